@@ -1,0 +1,109 @@
+//! Errors and warnings as values, and the console that the library reports to.
+
+mod problem;
+mod render;
+
+use std::ops::Range;
+
+pub use problem::Problem;
+
+/// The result of anything that can end the run.
+pub type Result<T> = std::result::Result<T, Diagnostic>;
+
+/// A place in a makefile.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Location {
+    /// The makefile, as it was spelled.
+    pub file: String,
+    /// The line, counted from one.
+    pub line: u32,
+    /// The text of that line, if it is at hand.
+    pub text: Option<String>,
+    /// The bytes of `text` to underline; all of it by default.
+    pub span: Option<Range<usize>>,
+}
+
+/// An error or warning, with what is known about its cause.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic(Box<Details>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Details {
+    problem: Problem,
+    location: Option<Location>,
+    /// Whether the error line starts with the location rather than with `NMAKE`.
+    leads_with_location: bool,
+    hints: Vec<String>,
+}
+
+impl From<Problem> for Diagnostic {
+    fn from(problem: Problem) -> Self {
+        Self(Box::new(Details {
+            problem,
+            location: None,
+            leads_with_location: false,
+            hints: Vec::new(),
+        }))
+    }
+}
+
+impl Diagnostic {
+    /// Starts the error line with `file(line)`, unless the diagnostic has a location already.
+    #[must_use]
+    pub fn at(mut self, location: Location) -> Self {
+        if self.0.location.is_none() {
+            self.0.location = Some(location);
+            self.0.leads_with_location = true;
+        }
+        self
+    }
+
+    /// Shows `location` on a terminal only. NMAKE starts build errors with its own name, and
+    /// editors match that.
+    #[must_use]
+    pub fn near(mut self, location: Location) -> Self {
+        self.0.location.get_or_insert(location);
+        self
+    }
+
+    /// Adds advice for the reader at a terminal.
+    #[must_use]
+    pub fn hint(mut self, hint: impl Into<String>) -> Self {
+        self.0.hints.push(hint.into());
+        self
+    }
+
+    /// NMAKE's number for this kind of problem, without the `U`.
+    pub fn code(&self) -> u16 {
+        self.0.problem.code()
+    }
+
+    /// Whether the run goes on.
+    pub fn is_warning(&self) -> bool {
+        self.code() >= 4000
+    }
+
+    /// Where the cause is, if it is in a makefile.
+    pub fn location(&self) -> Option<&Location> {
+        self.0.location.as_ref()
+    }
+
+    pub(crate) fn location_mut(&mut self) -> Option<&mut Location> {
+        self.0.location.as_mut()
+    }
+
+    pub(crate) fn problem(&self) -> &Problem {
+        &self.0.problem
+    }
+}
+
+impl std::error::Error for Diagnostic {}
+
+/// Where the library's own words go. What commands print does not pass through here.
+pub trait Console: Sync {
+    /// A line for standard output: a command's echo, or a `!MESSAGE`.
+    fn print(&self, line: &str);
+
+    /// A warning, or an error that does not end the run.
+    fn report(&self, diagnostic: &Diagnostic);
+}

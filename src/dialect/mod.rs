@@ -1,0 +1,3 @@
+//! The readers: one for each makefile language.
+
+pub mod ms;

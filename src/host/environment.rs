@@ -1,0 +1,68 @@
+//! Environment variables, whose names ignore case as they do on Windows.
+
+use std::collections::BTreeMap;
+use std::ffi::{OsStr, OsString};
+use std::sync::Arc;
+
+/// A set of variables. A clone is cheap, and changes to it leave the original alone.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Environment {
+    /// A host can have both `http_proxy` and `HTTP_PROXY`, and its programs must see both.
+    by_upper_case_name: Arc<BTreeMap<String, Vec<(OsString, OsString)>>>,
+}
+
+impl Environment {
+    /// The variables that this process was started with.
+    pub fn of_process() -> Self {
+        std::env::vars_os().collect()
+    }
+
+    /// The value of `name`, if it has one that is text.
+    pub fn get(&self, name: &str) -> Option<&str> {
+        self.by_upper_case_name.get(&name.to_uppercase())?.first()?.1.to_str()
+    }
+
+    /// Sets `name`. A variable that exists keeps its spelling.
+    pub fn set(&mut self, name: &str, value: &str) {
+        let spellings =
+            Arc::make_mut(&mut self.by_upper_case_name).entry(name.to_uppercase()).or_default();
+        if spellings.is_empty() {
+            spellings.push((name.into(), OsString::new()));
+        }
+        for (_, old) in spellings {
+            *old = value.into();
+        }
+    }
+
+    /// Removes `name`.
+    pub fn remove(&mut self, name: &str) {
+        Arc::make_mut(&mut self.by_upper_case_name).remove(&name.to_uppercase());
+    }
+
+    /// The variables that are text, one for each name, in name order.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.by_upper_case_name.values().filter_map(|spellings| {
+            let (name, value) = spellings.first()?;
+            Some((name.to_str()?, value.to_str()?))
+        })
+    }
+
+    /// Every variable, as a child process gets it.
+    pub fn for_child(&self) -> impl Iterator<Item = (&OsStr, &OsStr)> {
+        let all = self.by_upper_case_name.values().flatten();
+        all.map(|(name, value)| (name.as_os_str(), value.as_os_str()))
+    }
+}
+
+impl<Name: Into<OsString>, Value: Into<OsString>> FromIterator<(Name, Value)> for Environment {
+    fn from_iter<Pairs: IntoIterator<Item = (Name, Value)>>(pairs: Pairs) -> Self {
+        let mut variables = BTreeMap::<String, Vec<_>>::new();
+        for (name, value) in pairs {
+            let name: OsString = name.into();
+            let spellings = variables.entry(name.to_string_lossy().to_uppercase()).or_default();
+            spellings.push((name, value.into()));
+            spellings.sort();
+        }
+        Self { by_upper_case_name: Arc::new(variables) }
+    }
+}

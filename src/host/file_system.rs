@@ -1,0 +1,203 @@
+//! Finds the host's file for a Windows name: drives, either slash, any letter case.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use super::{Listing, name};
+
+/// The drive that stands for the host's root, as it does under Wine.
+const ROOT_DRIVE: char = 'Z';
+
+/// A directory is read again after one miss for each so many names in it. Small directories are
+/// thus always fresh, and a build that fills a huge one is not quadratic.
+const NAMES_PER_MISS: usize = 512;
+
+/// A name on a drive or share that `nmake.toml` does not map.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("'{name}' is on '{drive}', which is not mapped: add it to [drives] in nmake.toml")]
+pub struct UnmappedDrive {
+    /// The whole name.
+    pub name: String,
+    /// Its drive or server.
+    pub drive: String,
+}
+
+/// A file or directory that a wildcard matched.
+#[derive(Clone, Debug)]
+pub struct Match {
+    /// The pattern's directory as it was written, then the file's name on disk.
+    pub name: String,
+    /// Where it is on the host.
+    pub path: PathBuf,
+}
+
+/// The host's files, seen through Windows names.
+#[derive(Debug)]
+pub struct FileSystem {
+    root: PathBuf,
+    drives: BTreeMap<char, PathBuf>,
+    /// Listings of big directories, each with the number of misses that it may still answer.
+    big_directories: Mutex<FxHashMap<PathBuf, (Listing, usize)>>,
+}
+
+impl Default for FileSystem {
+    fn default() -> Self {
+        Self::new(PathBuf::from("/"), BTreeMap::new())
+    }
+}
+
+impl FileSystem {
+    /// `root` is what `\` means, and `Z:\` too unless `drives` says otherwise.
+    pub fn new(root: PathBuf, drives: BTreeMap<char, PathBuf>) -> Self {
+        let mut drives: BTreeMap<_, _> =
+            drives.into_iter().map(|(letter, path)| (letter.to_ascii_uppercase(), path)).collect();
+        drives.entry(ROOT_DRIVE).or_insert_with(|| root.clone());
+        Self { root, drives, big_directories: Mutex::default() }
+    }
+
+    /// The directory that `\` means.
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    /// The absolute host path of `name`, seen from `directory`, in the case it was written in.
+    pub fn map(&self, directory: &Path, name: &str) -> Result<PathBuf, UnmappedDrive> {
+        let (mut path, rest) = self.anchor(directory, name)?;
+        path.extend(rest.split('/').filter(|part| !part.is_empty()));
+        Ok(path)
+    }
+
+    /// The absolute host path of `name`, seen from `directory`. As much of it as exists is
+    /// spelled as on disk; the rest stays as written.
+    pub fn locate(&self, directory: &Path, name: &str) -> Result<PathBuf, UnmappedDrive> {
+        let written = self.map(directory, name)?;
+        if cfg!(windows) || written.symlink_metadata().is_ok() {
+            return Ok(written);
+        }
+        let (mut path, rest) = self.anchor(directory, name)?;
+        let mut parts = rest.split('/').filter(|part| !part.is_empty());
+        for part in parts.by_ref() {
+            if path.join(part).symlink_metadata().is_ok() {
+                path.push(part);
+            } else if let Some(spelling) = self.spelling_in(&path, part) {
+                path.push(spelling);
+            } else {
+                path.push(part);
+                break;
+            }
+        }
+        path.extend(parts);
+        Ok(path)
+    }
+
+    /// Whether `name` is a file or directory. Nothing exists on an unmapped drive.
+    pub fn exists(&self, directory: &Path, name: &str) -> bool {
+        self.locate(directory, name).is_ok_and(|path| path.exists())
+    }
+
+    /// What matches the wildcards in the last part of `pattern`, in name order.
+    pub fn matches(&self, directory: &Path, pattern: &str) -> Result<Vec<Match>, UnmappedDrive> {
+        let pattern = name::unquote(pattern);
+        let (parent, file) = name::split_file(&pattern);
+        let path = self.locate(directory, parent)?;
+        let entries = path.read_dir().into_iter().flatten().flatten();
+        let mut found: Vec<_> = entries
+            .filter_map(|entry| entry.file_name().into_string().ok())
+            .filter(|entry| name::matches_wildcard(file, entry))
+            .collect();
+        found.sort_by_cached_key(|entry| (entry.to_uppercase(), entry.clone()));
+        let matched =
+            |entry: String| Match { name: [parent, &entry].concat(), path: path.join(entry) };
+        Ok(found.into_iter().map(matched).collect())
+    }
+
+    /// The Windows name of an absolute host path, on the drive that is nearest to it.
+    pub fn windows_name(&self, path: &Path) -> String {
+        let on_drive = self
+            .drives
+            .iter()
+            .filter_map(|(letter, top)| Some((letter, path.strip_prefix(top).ok()?)))
+            .min_by_key(|(_, rest)| rest.as_os_str().len());
+        match on_drive {
+            Some((letter, rest)) if !cfg!(windows) => format!("{letter}:\\{}", rest.display()),
+            _ => path.display().to_string(),
+        }
+        .replace('/', "\\")
+    }
+
+    /// Makes the next look-up read its directory, however big.
+    pub fn forget_listings(&self) {
+        self.big_directories.lock().unwrap_or_else(PoisonError::into_inner).clear();
+    }
+
+    /// The existing directory that `name` starts from, and the rest of it, which has no `..`.
+    fn anchor(&self, directory: &Path, name: &str) -> Result<(PathBuf, String), UnmappedDrive> {
+        let tidied = name::tidy(name);
+        if cfg!(windows) {
+            let path = directory.join(tidied.replace('/', "\\"));
+            return Ok((std::path::absolute(&path).unwrap_or(path), String::new()));
+        }
+        let unmapped = |drive: &str| UnmappedDrive {
+            name: name::unquote(name).into_owned(),
+            drive: drive.to_owned(),
+        };
+        if let Some(share) = tidied.strip_prefix("//") {
+            return Err(unmapped(&format!("\\\\{}", share.split('/').next().unwrap_or(share))));
+        }
+        let (drive, mut rest) = name::split_drive(&tidied);
+        let top = match drive.chars().next() {
+            Some(letter) => {
+                self.drives.get(&letter.to_ascii_uppercase()).ok_or_else(|| unmapped(drive))?
+            }
+            None => &self.root,
+        };
+        let on_this_drive = drive.is_empty() || directory.starts_with(top);
+        let mut path =
+            if on_this_drive && !rest.starts_with('/') { directory } else { top }.to_owned();
+        while rest == ".." || rest.starts_with("../") {
+            if path != *top {
+                path.pop();
+            }
+            rest = rest.get(3..).unwrap_or_default();
+        }
+        Ok((path, if rest == "." { "" } else { rest }.to_owned()))
+    }
+
+    fn spelling_in(&self, directory: &Path, name: &str) -> Option<String> {
+        let big = || self.big_directories.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((listing, misses @ 1..)) = big().get_mut(directory) {
+            *misses -= 1;
+            return listing.find(name).map(str::to_owned);
+        }
+        let listing = Listing::read(directory).ok()?;
+        let spelling = listing.find(name).map(str::to_owned);
+        if let misses @ 1.. = listing.size() / NAMES_PER_MISS / 2 {
+            big().insert(directory.to_owned(), (listing, misses * 2));
+        }
+        spelling
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_are_found_in_any_case_and_on_mapped_drives_only() {
+        let root = tempfile::tempdir().unwrap();
+        let top = root.path();
+        std::fs::create_dir_all(top.join("Work/Src")).unwrap();
+        let files = FileSystem::new(top.to_owned(), BTreeMap::from([('c', top.join("Work"))]));
+        let here = top.join("Work");
+
+        assert_eq!(files.locate(&here, r"SRC\New.c"), Ok(top.join("Work/Src/New.c")));
+        assert_eq!(files.locate(&here, r"C:\src"), Ok(top.join("Work/Src")));
+        assert_eq!(files.locate(&here, r"..\..\..\work"), Ok(top.join("Work")));
+        assert_eq!(files.locate(&here, r"d:\x").unwrap_err().drive, "d:");
+        assert_eq!(files.windows_name(&top.join("Work/Src")), r"C:\Src");
+        assert_eq!(files.windows_name(top), r"Z:\");
+    }
+}

@@ -1,0 +1,11 @@
+//! The machine we run on: names, files, variables, encodings and processes.
+
+pub mod encoding;
+mod environment;
+mod file_system;
+mod listing;
+pub mod name;
+
+pub use environment::Environment;
+pub use file_system::{FileSystem, Match, UnmappedDrive};
+pub use listing::Listing;

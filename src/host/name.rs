@@ -1,0 +1,171 @@
+//! File names as Windows spells them. Nothing here touches the disk.
+
+use std::borrow::Cow;
+
+/// Both characters that Windows accepts between directories.
+pub const SEPARATORS: [char; 2] = ['\\', '/'];
+
+/// The name without its double quotes, which no file name can hold.
+pub fn unquote(name: &str) -> Cow<'_, str> {
+    if name.as_bytes().contains(&b'"') {
+        Cow::Owned(name.replace('"', ""))
+    } else {
+        Cow::Borrowed(name)
+    }
+}
+
+/// The name in double quotes if a command line would otherwise split it.
+pub fn quote_if_needed(name: &str) -> Cow<'_, str> {
+    if name.contains([' ', '\t']) && !name.contains('"') {
+        Cow::Owned(format!("\"{name}\""))
+    } else {
+        Cow::Borrowed(name)
+    }
+}
+
+/// Splits `c:\a` into `c:` and `\a`. The first part is empty when there is no drive.
+pub fn split_drive(name: &str) -> (&str, &str) {
+    match name.as_bytes() {
+        [letter, b':', ..] if letter.is_ascii_alphabetic() => name.split_at(2),
+        _ => ("", name),
+    }
+}
+
+/// Whether the name starts with a drive or a separator.
+pub fn is_rooted(name: &str) -> bool {
+    name.starts_with(SEPARATORS) || !split_drive(name).0.is_empty()
+}
+
+/// Splits `a\b.c` into `a\` and `b.c`.
+pub fn split_file(name: &str) -> (&str, &str) {
+    let last = name.bytes().rposition(|byte| matches!(byte, b'\\' | b'/'));
+    name.split_at(last.map_or(split_drive(name).0.len(), |index| index + 1))
+}
+
+/// Splits `a\b.tar.gz` into `a\b.tar` and `.gz`.
+pub fn split_extension(name: &str) -> (&str, &str) {
+    let file = split_file(name).1;
+    match file.bytes().rposition(|byte| byte == b'.') {
+        Some(dot) if file != "." && file != ".." => name.split_at(name.len() - file.len() + dot),
+        _ => (name, ""),
+    }
+}
+
+/// `directory\file`, with no second separator when the directory already ends in one.
+pub fn join(directory: &str, file: &str) -> String {
+    let bare = directory.is_empty() || directory.ends_with(['\\', '/', ':']);
+    [directory, if bare { "" } else { "\\" }, file].concat()
+}
+
+/// Whether the name holds `*` or `?`.
+pub fn has_wildcard(name: &str) -> bool {
+    name.bytes().any(|byte| matches!(byte, b'*' | b'?'))
+}
+
+/// Whether one file name matches a pattern by the rules of Windows.
+pub fn matches_wildcard(pattern: &str, file: &str) -> bool {
+    let matches = |pattern| wildmatch::WildMatch::new_case_insensitive(pattern).matches(file);
+    // `*.*` and `a.*` also match names that have no dot, and `*.` matches only those.
+    let undotted = pattern.strip_suffix(".*").or(pattern.strip_suffix('.'));
+    matches(pattern) || (!file.contains('.') && undotted.is_some_and(matches))
+}
+
+/// The text in lower case, for comparing names.
+pub fn fold_case(text: &str) -> Cow<'_, str> {
+    if !text.is_ascii() {
+        Cow::Owned(text.chars().flat_map(char::to_lowercase).collect())
+    } else if text.bytes().any(|byte| byte.is_ascii_uppercase()) {
+        Cow::Owned(text.to_ascii_lowercase())
+    } else {
+        Cow::Borrowed(text)
+    }
+}
+
+/// The name without quotes, with `/` between directories, and with `.`, `..` and repeated or
+/// final separators folded away as Windows does, without asking the disk. Case is kept.
+pub fn tidy(name: &str) -> String {
+    let mut tidied = String::with_capacity(name.len());
+    tidy_into(name, &mut tidied);
+    tidied
+}
+
+/// Replaces the content of `tidied` with [`tidy`] of `name`.
+pub fn tidy_into(name: &str, tidied: &mut String) {
+    let name = unquote(name);
+    let (drive, rest) = split_drive(&name);
+    tidied.clear();
+    tidied.push_str(drive);
+    let rooted = rest.starts_with(SEPARATORS);
+    if rooted {
+        tidied.push_str(if drive.is_empty() && rest.starts_with("\\\\") { "//" } else { "/" });
+    }
+    let start = tidied.len();
+    for part in rest.split(SEPARATORS) {
+        if part.is_empty() || part == "." {
+            continue;
+        }
+        if part == ".." {
+            let last = tidied[start..].rfind('/').map_or(start, |slash| start + slash + 1);
+            if tidied.len() > start && &tidied[last..] != ".." {
+                tidied.truncate(last.saturating_sub(1).max(start));
+                continue;
+            } else if rooted {
+                continue;
+            }
+        }
+        if tidied.len() > start {
+            tidied.push('/');
+        }
+        tidied.push_str(part);
+    }
+    if tidied.is_empty() {
+        tidied.push('.');
+    }
+}
+
+/// The text that all spellings of one name share.
+pub fn key(name: &str) -> String {
+    let mut key = String::with_capacity(name.len());
+    key_into(name, &mut key);
+    key
+}
+
+/// Replaces the content of `key` with [`key`] of `name`.
+pub fn key_into(name: &str, key: &mut String) {
+    tidy_into(name, key);
+    if key.is_ascii() {
+        key.make_ascii_lowercase();
+    } else {
+        *key = fold_case(key).into_owned();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spellings_of_one_name_share_a_key() {
+        for spelling in [r"Obj\A.obj", r".\obj//a.OBJ", r#""obj\x\..\a.obj""#] {
+            assert_eq!(key(spelling), "obj/a.obj");
+        }
+        assert_eq!(key(r"..\..\a\"), "../../a");
+        assert_eq!(key(r"C:\..\Ä"), "c:/ä");
+        assert_eq!(key(r"a\.."), ".");
+    }
+
+    #[test]
+    fn only_the_last_extension_of_the_file_is_split_off() {
+        assert_eq!(split_extension(r"d.x\a.tar.gz"), (r"d.x\a.tar", ".gz"));
+        assert_eq!(split_extension(r"d.x\a"), (r"d.x\a", ""));
+        assert_eq!(split_extension(".."), ("..", ""));
+        assert_eq!(split_file("c:a"), ("c:", "a"));
+    }
+
+    #[test]
+    fn star_dot_star_matches_names_without_a_dot() {
+        assert!(matches_wildcard("*.*", "README"));
+        assert!(matches_wildcard("*.C", "a.c"));
+        assert!(!matches_wildcard("*.", "a.c"));
+    }
+}

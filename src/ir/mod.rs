@@ -1,0 +1,207 @@
+//! The intermediate representation: what a makefile means, as flat tables with 32-bit ids.
+
+mod command;
+mod file_part;
+mod function;
+pub mod journal;
+mod names;
+mod table;
+
+pub use command::{
+    Argument, Command, FileMacro, FilePart, Fragment, InlineFile, NameParts, Recipe, Switches,
+};
+pub use function::Function;
+pub use names::{Name, Names, Node};
+pub use table::{Id, List, Table, Text, Texts};
+
+use crate::diagnostic::{Location, Problem};
+
+/// A file that was read, as it was spelled.
+#[derive(Clone, Debug)]
+pub struct Source {
+    /// Its name in messages.
+    pub name: String,
+    /// The name that finds it from the build directory; none for built-in text and standard input.
+    pub file: Option<String>,
+}
+
+/// A line of a [`Source`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Position {
+    /// The file.
+    pub source: Id<Source>,
+    /// The line, counted from one.
+    pub line: u32,
+}
+
+/// A dependent, in four bytes: big makefiles have millions.
+#[derive(Clone, Copy, Debug)]
+pub struct Dependent(u32);
+
+impl Dependent {
+    const SEARCHED: u32 = 1 << 31;
+
+    /// A plain name.
+    pub fn named(name: Id<Name>) -> Self {
+        Self(table::narrow(name.index()))
+    }
+
+    /// A name with a search path.
+    pub fn searched(search: Id<Search>) -> Self {
+        Self(table::narrow(search.index()) | Self::SEARCHED)
+    }
+
+    /// The name, or the search that gives it.
+    pub fn name(self) -> Result<Id<Name>, Id<Search>> {
+        let index = (self.0 & !Self::SEARCHED) as usize;
+        if self.0 & Self::SEARCHED == 0 { Ok(Id::new(index)) } else { Err(Id::new(index)) }
+    }
+}
+
+/// `{directories}name`
+#[derive(Clone, Copy, Debug)]
+pub struct Search {
+    /// Separated by semicolons.
+    pub directories: Text,
+    /// The name to look for.
+    pub name: Id<Name>,
+}
+
+/// What one dependency line says of one of its targets.
+#[derive(Clone, Copy, Debug)]
+pub struct Block {
+    /// The target, as this line spells it.
+    pub target: Id<Name>,
+    /// Where the line starts.
+    pub position: Position,
+    /// This line's dependents.
+    pub dependents: List<Dependent>,
+    /// Its commands. Of a target's `:` blocks at most one has any.
+    pub recipe: Option<Id<Recipe>>,
+    /// Whether it was written with `::`, and so is judged by itself.
+    pub independent: bool,
+    /// The switches in force at this line, which a rule's commands obey when they serve it.
+    pub switches: Switches,
+    /// The target's next block. [`Makefile::add_block`] sets it.
+    pub next: Option<Id<Block>>,
+}
+
+/// An inference rule.
+#[derive(Clone, Copy, Debug)]
+pub struct Rule {
+    /// Where it is defined.
+    pub position: Position,
+    /// The text in the first braces, without quotes; `.` for `{}`.
+    pub from_path: Option<Text>,
+    /// With its dot, as written.
+    pub from_extension: Text,
+    /// The text in the second braces, without quotes; `.` for `{}`.
+    pub to_path: Option<Text>,
+    /// With its dot, as written.
+    pub to_extension: Text,
+    /// Whether it was written with `::`.
+    pub batch: bool,
+    /// Its commands, bound to the final values of macros.
+    pub recipe: Id<Recipe>,
+}
+
+/// A macro as reading left it.
+#[derive(Clone, Copy, Debug)]
+pub struct Macro {
+    /// Its name.
+    pub name: Text,
+    /// Its value, unexpanded.
+    pub value: Text,
+}
+
+/// Everything that was read.
+#[derive(Clone, Debug, Default)]
+pub struct Makefile {
+    /// The files, in the order they were opened.
+    pub sources: Table<Source>,
+    /// Targets and dependents.
+    pub names: Names,
+    /// All other text.
+    pub texts: Texts,
+    /// In makefile order. The first one's target is the default goal.
+    pub blocks: Table<Block>,
+    /// The rows of [`Block::dependents`].
+    pub dependents: Table<Dependent>,
+    /// The dependents that have search paths.
+    pub searches: Table<Search>,
+    /// In order of definition, the predefined ones first. A redefined rule is here only once.
+    pub rules: Table<Rule>,
+    /// The final `.SUFFIXES`, with dots.
+    pub suffixes: Vec<String>,
+    /// The `.PRECIOUS` targets.
+    pub precious: Vec<Id<Name>>,
+    /// The commands of blocks and rules.
+    pub recipes: Table<Recipe>,
+    /// The rows of [`Recipe::commands`].
+    pub commands: Table<Command>,
+    /// The rows of every list of fragments.
+    pub fragments: Table<Fragment>,
+    /// The rows of [`Fragment::Call`].
+    pub arguments: Table<Argument>,
+    /// The rows of [`Fragment::Inline`].
+    pub inline_files: Table<InlineFile>,
+    /// The rows of [`Fragment::Fault`].
+    pub faults: Table<Problem>,
+    /// The predefined macros and those of the makefiles and arguments, by name, for `/P`.
+    pub macros: Vec<Macro>,
+    /// The variables that reading set for all commands, in order; `None` removes one.
+    pub exports: Vec<(String, Option<String>)>,
+    /// For each node that is a target, its first and last block.
+    chains: Vec<Option<(Id<Block>, Id<Block>)>>,
+}
+
+impl Makefile {
+    /// Adds a block after the others of its target.
+    pub fn add_block(&mut self, block: Block) -> Id<Block> {
+        let node = self.names.node(block.target).index();
+        let id = self.blocks.push(block);
+        if self.chains.len() <= node {
+            self.chains.resize(node + 1, None);
+        }
+        match &mut self.chains[node] {
+            Some((_, last)) => self.blocks[std::mem::replace(last, id)].next = Some(id),
+            empty @ None => *empty = Some((id, id)),
+        }
+        id
+    }
+
+    /// The first block that has `node` as its target.
+    pub fn first_block(&self, node: Id<Node>) -> Option<Id<Block>> {
+        self.chains.get(node.index()).copied().flatten().map(|(first, _)| first)
+    }
+
+    /// The blocks that have `node` as their target.
+    pub fn blocks_of(&self, node: Id<Node>) -> impl Iterator<Item = &Block> {
+        std::iter::successors(self.first_block(node), |&id| self.blocks[id].next)
+            .map(|id| &self.blocks[id])
+    }
+
+    /// The target that is built when none is named.
+    pub fn default_goal(&self) -> Option<Id<Name>> {
+        self.blocks.rows().first().map(|block| block.target)
+    }
+
+    /// A position as diagnostics want it.
+    pub fn location(&self, position: Position) -> Location {
+        Location {
+            file: self.sources[position.source].name.clone(),
+            line: position.line,
+            text: None,
+            span: None,
+        }
+    }
+
+    /// A rule's first line without the colon, such as `{src}.c{obj}.obj`.
+    pub fn rule_head(&self, rule: &Rule) -> String {
+        let path = |path: Option<Text>| {
+            path.map(|path| format!("{{{}}}", &self.texts[path])).unwrap_or_default()
+        };
+        let (from, to) = (&self.texts[rule.from_extension], &self.texts[rule.to_extension]);
+        format!("{}{from}{}{to}", path(rule.from_path), path(rule.to_path))
+    }
+}

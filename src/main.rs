@@ -1,0 +1,3 @@
+//! The `nmake` program.
+
+fn main() {}

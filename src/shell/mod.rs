@@ -1,0 +1,87 @@
+//! Recipe lines are cmd.exe text. This module parses them, and runs them where there is no cmd.exe.
+
+pub mod builtin;
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::host::encoding::CodePage;
+use crate::host::{Environment, FileSystem, UnmappedDrive};
+
+/// What every shell of one run shares.
+#[derive(Debug, Default)]
+pub struct Machine {
+    /// The drives.
+    pub files: FileSystem,
+    /// The encoding of batch files that are not Unicode.
+    pub code_page: CodePage,
+    /// For a tool's name in lower case and without `.exe`, the program and first arguments to run.
+    pub tools: BTreeMap<String, Vec<String>>,
+    /// The program and first arguments that run a Windows `.exe`; Wine if empty.
+    pub runner: Vec<String>,
+    /// Overrides of path conversion.
+    pub paths: PathRules,
+}
+
+/// Overrides for the rule that only real paths are converted for host programs.
+#[derive(Clone, Debug, Default, serde::Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct PathRules {
+    /// Programs that take Windows names, and so get their arguments as written.
+    pub verbatim_tools: Vec<String>,
+    /// Wildcard patterns of arguments that are never converted.
+    pub never: Vec<String>,
+    /// Wildcard patterns of arguments that are always converted.
+    pub always: Vec<String>,
+}
+
+/// Why a line could not be run at all. A command that ran and failed has an exit code instead.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum ShellError {
+    /// A construct, command or switch that the interpreter does not have.
+    #[error("{0} is not supported without cmd.exe")]
+    Unsupported(String),
+    /// A command that could destroy files far outside the build.
+    #[error("{0}")]
+    Refused(String),
+    /// A name on an unknown drive.
+    #[error(transparent)]
+    Unmapped(#[from] UnmappedDrive),
+}
+
+/// The standard streams of a command. `None` is the stream of this process.
+#[derive(Clone, Debug, Default)]
+pub struct Streams {
+    /// Standard input.
+    pub input: Option<Arc<File>>,
+    /// Standard output.
+    pub output: Option<Arc<File>>,
+    /// Standard error.
+    pub error: Option<Arc<File>>,
+}
+
+/// A directory and environment in which lines run. It never touches the process's own.
+#[derive(Clone, Debug)]
+pub struct Shell {
+    /// The settings of the run.
+    pub machine: Arc<Machine>,
+    /// The current directory, as an absolute host path.
+    pub directory: PathBuf,
+    /// The variables.
+    pub environment: Environment,
+}
+
+impl Shell {
+    /// Runs one line as `cmd /c` would and returns its exit code. Nothing that it changes lasts.
+    pub fn run(&self, _line: &str, _streams: &Streams) -> Result<i32, ShellError> {
+        Err(ShellError::Unsupported("running commands".to_owned()))
+    }
+
+    /// Runs one line of a recipe. NMAKE performs a simple `cd`, `chdir`, `X:` or `set` itself, so
+    /// its effect lasts; any other line is [`Self::run`].
+    pub fn run_recipe_line(&mut self, line: &str, streams: &Streams) -> Result<i32, ShellError> {
+        self.run(line, streams)
+    }
+}
