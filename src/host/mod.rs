@@ -1,5 +1,6 @@
 //! The machine we run on: names, files, variables, encodings and processes.
 
+pub mod attributes;
 pub mod encoding;
 mod environment;
 mod file_system;
