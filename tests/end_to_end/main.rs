@@ -2,4 +2,19 @@
 //!
 //! They share one test binary, since linking takes longer than running them.
 
+mod blocks;
+mod command_line;
+mod commands;
+mod directives;
+mod encodings;
+mod errors;
+mod examples;
 mod harness;
+mod inline_files;
+mod macros;
+mod ninja;
+mod options;
+mod recipes;
+mod recursion;
+mod rules;
+mod staleness;

@@ -16,4 +16,4 @@
 mod project;
 mod run;
 
-pub use project::{Project, unindent};
+pub use project::Project;

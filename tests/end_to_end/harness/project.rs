@@ -167,7 +167,7 @@ impl Project {
 
 /// Lets a file be written in line with the test around it. Text that does not open with a line
 /// break is taken as it is.
-pub fn unindent(text: &str) -> String {
+fn unindent(text: &str) -> String {
     let Some(body) = text.strip_prefix('\n') else { return text.to_owned() };
     let lines = || body.trim_end_matches(' ').lines();
     let margin = lines()
