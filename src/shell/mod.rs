@@ -1,12 +1,19 @@
 //! Recipe lines are cmd.exe text. This module parses them, and runs them where there is no cmd.exe.
 
 pub mod builtin;
+pub mod convert;
+mod interpreter;
+mod line;
+pub mod lookup;
+pub mod syntax;
+pub mod text;
 
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub use self::line::{Lasting, lasting_effect, simple_command};
 use crate::host::encoding::CodePage;
 use crate::host::{Environment, FileSystem, UnmappedDrive};
 
@@ -23,6 +30,10 @@ pub struct Machine {
     pub runner: Vec<String>,
     /// Overrides of path conversion.
     pub paths: PathRules,
+    /// This executable, which a bare `nmake` means when PATH has none.
+    pub own_program: Option<PathBuf>,
+    /// What earlier searches for programs learned.
+    pub programs: lookup::ProgramCache,
 }
 
 /// Overrides for the rule that only real paths are converted for host programs.
@@ -60,6 +71,9 @@ pub struct Streams {
     pub output: Option<Arc<File>>,
     /// Standard error.
     pub error: Option<Arc<File>>,
+    /// `output` and `error` only collect what would have gone to the console, so built-in
+    /// commands end their lines there as the host does, and `con` means `output`.
+    pub is_console: bool,
 }
 
 /// A directory and environment in which lines run. It never touches the process's own.
@@ -75,13 +89,16 @@ pub struct Shell {
 
 impl Shell {
     /// Runs one line as `cmd /c` would and returns its exit code. Nothing that it changes lasts.
-    pub fn run(&self, _line: &str, _streams: &Streams) -> Result<i32, ShellError> {
-        Err(ShellError::Unsupported("running commands".to_owned()))
+    pub fn run(&self, line: &str, streams: &Streams) -> Result<i32, ShellError> {
+        interpreter::run(self, line, streams)
     }
 
     /// Runs one line of a recipe. NMAKE performs a simple `cd`, `chdir`, `X:` or `set` itself, so
     /// its effect lasts; any other line is [`Self::run`].
     pub fn run_recipe_line(&mut self, line: &str, streams: &Streams) -> Result<i32, ShellError> {
-        self.run(line, streams)
+        match lasting_effect(line) {
+            Some(effect) => interpreter::apply(self, &effect, streams),
+            None => self.run(line, streams),
+        }
     }
 }

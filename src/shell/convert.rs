@@ -1,0 +1,127 @@
+//! Turns the Windows names among a host program's arguments into the host's.
+//!
+//! A backslash is not always a separator: SQLite hands tclsh both `.\tool\replace.tcl` and `\1`.
+//! So an argument is converted only if the disk shows it to be a path.
+
+use std::path::Path;
+
+use wildmatch::WildMatch;
+
+use super::Machine;
+use crate::host::name::{self, SEPARATORS};
+
+/// Options such as `-I` and `/Fo` touch their value. These have more letters than most.
+const LONG_OPTIONS: [&str; 6] = ["isystem", "include", "iquote", "idirafter", "imacros", "imsvc"];
+const SHORT_OPTION_LETTERS: usize = 3;
+
+/// A longer text is a script or a list, and not worth a look at the disk.
+const LONGEST_PATH: usize = 4096;
+
+/// Whether `nmake.toml` says that the program takes Windows names.
+pub fn is_verbatim(machine: &Machine, program: &str) -> bool {
+    let key = super::lookup::tool_key(program);
+    machine.paths.verbatim_tools.iter().any(|tool| super::lookup::tool_key(tool) == key)
+}
+
+/// The argument as a host program that runs in `directory` needs it.
+pub fn argument(machine: &Machine, directory: &Path, argument: &str) -> String {
+    argument_with(machine, directory, argument, &|path| path.exists())
+}
+
+/// [`argument`], with another judge of what exists: a translation knows what will have been built.
+pub fn argument_with(
+    machine: &Machine,
+    directory: &Path,
+    argument: &str,
+    exists: &dyn Fn(&Path) -> bool,
+) -> String {
+    let listed = |patterns: &[String]| {
+        patterns.iter().any(|pattern| WildMatch::new_case_insensitive(pattern).matches(argument))
+    };
+    if listed(&machine.paths.never) {
+        return argument.to_owned();
+    }
+    let converted = value_starts(argument).find_map(|start| {
+        let (prefix, value) = argument.split_at(start);
+        Some([prefix, &real_path(machine, directory, value, exists)?].concat())
+    });
+    match converted {
+        Some(converted) => converted,
+        None if listed(&machine.paths.always) => argument.replace('\\', "/"),
+        None => argument.to_owned(),
+    }
+}
+
+/// The offsets at which a path could start: the argument's own, and after each kind of prefix.
+fn value_starts(argument: &str) -> impl Iterator<Item = usize> {
+    let option = argument.strip_prefix(['-', '/']);
+    let first_separator = option.and_then(|rest| rest.find(SEPARATORS));
+    let whole = match argument.as_bytes().first() {
+        Some(b'@') => Some(1),
+        _ if option.is_none() => Some(0),
+        Some(b'/') => first_separator.map(|_| 0),
+        _ => None,
+    };
+    let touching = option.filter(|_| first_separator.is_some()).into_iter().flat_map(|rest| {
+        let letters = rest.bytes().take(SHORT_OPTION_LETTERS).take_while(u8::is_ascii_alphabetic);
+        let long = LONG_OPTIONS.iter().filter(move |long| rest.starts_with(**long));
+        (1..=letters.count()).chain(long.map(|long| long.len())).map(|length| length + 1)
+    });
+    let marks = if option.is_some() { &['=', ':', ','][..] } else { &['='] };
+    let marked = argument.match_indices(marks).map(|(at, _)| at + 1);
+    whole.into_iter().chain(touching).chain(marked.filter(|_| argument.len() <= LONGEST_PATH))
+}
+
+/// The host's spelling of `value`, if it or its directory exists.
+fn real_path(
+    machine: &Machine,
+    directory: &Path,
+    value: &str,
+    exists: &dyn Fn(&Path) -> bool,
+) -> Option<String> {
+    let (drive, rest) = name::split_drive(value);
+    // A bare word is left alone: `make install` does not mean the file INSTALL.
+    if !rest.contains(['\\', '/', '.']) || value.contains('"') || value.len() > LONGEST_PATH {
+        return None;
+    }
+    if !drive.is_empty() && !rest.starts_with(SEPARATORS) {
+        return None;
+    }
+    let path = machine.files.locate(directory, value).ok()?;
+    if drive.is_empty() {
+        // That the root exists says nothing about `\1` or `\.`.
+        let telling = |path: &Path| path != machine.files.root() || !name::is_rooted(value);
+        let has_parent = value.trim_end_matches(SEPARATORS).contains(SEPARATORS);
+        let is_real = |path: &Path| telling(path) && exists(path);
+        if !is_real(&path) && !(has_parent && telling(&path) && path.parent().is_some_and(is_real))
+        {
+            return None;
+        }
+    }
+    let mut spelled = if !drive.is_empty() || value.starts_with('\\') {
+        path.to_str()?.to_owned()
+    } else if value.contains("\\..") && value.trim_start_matches(['.', '\\', '/']).contains("\\..")
+    {
+        // Windows folds `a\..` away even if there is no `a`.
+        respell(&name::tidy(value), &path)
+    } else {
+        respell(value, &path)
+    };
+    if value.ends_with(SEPARATORS) && !spelled.ends_with('/') {
+        spelled.push('/');
+    }
+    Some(spelled)
+}
+
+/// `value` with forward slashes, and with the letter case of `path`, which it names.
+fn respell(value: &str, path: &Path) -> String {
+    let mut parts: Vec<_> = value.split(SEPARATORS).collect();
+    let named = parts.iter_mut().rev().filter(|part| !matches!(**part, "" | "."));
+    for (part, on_disk) in named.zip(path.iter().rev().filter_map(|part| part.to_str())) {
+        if name::fold_case(part) != name::fold_case(on_disk) {
+            break;
+        }
+        *part = on_disk;
+    }
+    parts.join("/")
+}

@@ -1,0 +1,284 @@
+//! Batch files: lines, labels, arguments and local environments.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::handles::Handles;
+use super::{Interpreter, Outcome, Stop};
+use crate::host::name;
+use crate::shell::syntax::{self, Command, DELIMITERS, SyntaxError};
+use crate::shell::text::parameter::Parameter;
+use crate::shell::text::{after_prefix, split_word, variable, words};
+use crate::shell::{Shell, ShellError};
+
+/// How many `setlocal` may be open in one batch file or subroutine, as in cmd.exe.
+const MAXIMUM_LOCALS: usize = 32;
+
+/// The exit code of a batch file with a syntax error.
+const SYNTAX_ERROR: i32 = 255;
+
+struct Script {
+    /// The absolute Windows name.
+    name: String,
+    lines: Vec<String>,
+}
+
+/// One run of a batch file or of a subroutine in it.
+pub(super) struct Frame {
+    script: Arc<Script>,
+    next_line: usize,
+    /// `%0` and those after it.
+    arguments: Vec<String>,
+    /// `%*`, which `shift` leaves alone.
+    all_arguments: String,
+    /// The state before each open `setlocal`, with its delayed expansion.
+    locals: Vec<(Shell, bool)>,
+}
+
+impl Frame {
+    fn new(script: Arc<Script>, next_line: usize, name: &str, arguments: &str) -> Self {
+        Self {
+            script,
+            next_line,
+            arguments: [name].into_iter().chain(words(arguments)).map(str::to_owned).collect(),
+            all_arguments: arguments.trim_matches([' ', '\t']).to_owned(),
+            locals: Vec::new(),
+        }
+    }
+
+    /// The line after the label. The search starts here and wraps round, so labels may repeat.
+    fn after_label(&self, label: &str) -> Option<usize> {
+        let (lines, wanted) = (&self.script.lines, label_name(label));
+        let mut order = (self.next_line..lines.len()).chain(0..self.next_line);
+        let found = order.find(|&index| {
+            let line = lines[index].trim_start_matches(DELIMITERS).trim_start_matches('@');
+            line.starts_with(':') && !wanted.is_empty() && label_name(line) == wanted
+        });
+        found.map(|index| index + 1)
+    }
+
+    /// In a `.cmd` file, but not a `.bat` file, a `set` that succeeds clears the error level.
+    pub(super) fn set_clears_error_level(&self) -> bool {
+        name::split_extension(&self.script.name).1.eq_ignore_ascii_case(".cmd")
+    }
+}
+
+fn label_name(text: &str) -> String {
+    let text = text.trim_start_matches(DELIMITERS);
+    let text = text.strip_prefix(':').unwrap_or(text).trim_start();
+    let end = text.find([' ', '\t', ',', ';', '=', ':', '+', '&', '|', '<', '>']);
+    text[..end.unwrap_or(text.len())].to_lowercase()
+}
+
+impl Interpreter {
+    /// Runs the batch file at `path`, which the command spelled as `written`.
+    pub(super) fn run_batch(
+        &mut self,
+        path: &Path,
+        written: &str,
+        arguments: &str,
+        handles: &Handles,
+    ) -> Outcome {
+        let name = self.shell.machine.files.windows_name(path);
+        let text = match std::fs::read(path) {
+            Ok(bytes) => self.shell.machine.code_page.decode(bytes),
+            Err(error) => {
+                return Ok(self.fail(handles, format_args!("Cannot read {name}: {error}")));
+            }
+        };
+        // Ctrl-Z, which old editors append, ends a line.
+        let lines = text.split_terminator(['\n', '\x1a']).map(|it| it.replace('\r', "")).collect();
+        let frame = Frame::new(Arc::new(Script { name, lines }), 0, written, arguments);
+        let echo = self.echo;
+        let outcome = self.run_frame(frame, handles);
+        if self.frame.is_none() {
+            self.echo = echo;
+        }
+        outcome
+    }
+
+    fn run_frame(&mut self, frame: Frame, handles: &Handles) -> Outcome {
+        let caller = self.frame.replace(frame);
+        let loop_variables = std::mem::take(&mut self.loop_variables);
+        let outcome = self.run_lines(handles);
+        self.loop_variables = loop_variables;
+        let ended = std::mem::replace(&mut self.frame, caller);
+        if let Some(outermost) = ended.and_then(|frame| frame.locals.into_iter().next()) {
+            (self.shell, self.delayed_expansion) = outermost;
+        }
+        match outcome {
+            Err(Stop::Abort(code)) if self.frame.is_none() => self.error_level = code,
+            Ok(code) | Err(Stop::Return(code)) => self.error_level = code,
+            Err(stop) => return Err(stop),
+        }
+        Ok(self.error_level)
+    }
+
+    fn run_lines(&mut self, handles: &Handles) -> Outcome {
+        while let Some(frame) =
+            self.frame.as_ref().filter(|it| it.next_line < it.script.lines.len())
+        {
+            let (script, line) = (frame.script.clone(), frame.next_line + 1);
+            let place = || format!("{}({line})", script.name);
+            let outcome = match self.read_command() {
+                Ok(Ok(command)) => self
+                    .echo_command(&command, handles)
+                    .and_then(|()| self.execute(&command, handles)),
+                Ok(Err(error)) => {
+                    handles.complain(format_args!("{}: {error}", place()));
+                    Err(Stop::Abort(SYNTAX_ERROR))
+                }
+                Err(error) => Err(error.into()),
+            };
+            match outcome {
+                Ok(_) | Err(Stop::Jump) => {}
+                Err(Stop::Failed(error)) => return Err(Stop::Failed(placed(error, &place()))),
+                Err(stop) => return Err(stop),
+            }
+        }
+        Ok(self.error_level)
+    }
+
+    /// Reads lines until they make a whole command. All are expanded before any of it runs.
+    fn read_command(&mut self) -> Result<Result<Command, SyntaxError>, ShellError> {
+        let (mut text, mut may_be_whole) = (String::new(), true);
+        while let Some(frame) = &mut self.frame
+            && let Some(line) = frame.script.lines.get(frame.next_line).cloned()
+        {
+            frame.next_line += 1;
+            let line = self.expand_percents(&line)?;
+            // A caret before an empty line escapes that line's end, and so joins a third.
+            let continued =
+                syntax::is_continued(&line) || (line.is_empty() && text.ends_with("^\n"));
+            may_be_whole |= line.contains(')');
+            text.push_str(&line);
+            variable::check_size(&text)?;
+            if may_be_whole && !continued {
+                match syntax::parse(&text) {
+                    Err(SyntaxError::Unclosed) => may_be_whole = false,
+                    parsed => return Ok(parsed),
+                }
+            }
+            text.push('\n');
+        }
+        Ok(syntax::parse(&text))
+    }
+
+    /// Expands `%` by the rules of a batch file if one is running, and else of the prompt.
+    pub(super) fn expand_percents(&self, text: &str) -> Result<String, ShellError> {
+        let lookup = |name: &str| self.variable(name);
+        let Some(frame) = &self.frame else {
+            return variable::expand_prompt(text, &lookup);
+        };
+        variable::expand_batch(text, &lookup, &|parameter: Parameter<'_>| {
+            let Some(index) = parameter.name.to_digit(10) else {
+                return frame.all_arguments.clone();
+            };
+            // `%~dp0` is the file's directory even after `cd`, and in a subroutine.
+            if index == 0 && parameter.modifiers.is_some_and(|letters| !letters.is_empty()) {
+                return self.modify(parameter, &frame.script.name);
+            }
+            self.modify(parameter, frame.arguments.get(index as usize).map_or("", |it| it))
+        })
+    }
+
+    pub(super) fn call(&mut self, arguments: &str, handles: &Handles) -> Outcome {
+        // The second expansion is what `call set x=%%%name%%%` is written for.
+        let text = self.expand_percents(arguments)?;
+        let (label, rest) = split_word(&text);
+        if !label.starts_with(':') {
+            // Scripts use `(call)` and `(call )` to set the error level to 1 and 0.
+            self.error_level = match label {
+                "" => i32::from(text.is_empty()),
+                _ => self.deeper(|this| this.dispatch(&text, true, handles))?,
+            };
+            return Ok(self.error_level);
+        }
+        let Some(frame) = &self.frame else {
+            return Ok(
+                self.fail(handles, "Invalid attempt to call batch label outside of batch script.")
+            );
+        };
+        match frame.after_label(label) {
+            Some(line) => {
+                self.run_frame(Frame::new(frame.script.clone(), line, label, rest), handles)
+            }
+            None if label.eq_ignore_ascii_case(":eof") => Ok(0),
+            None => Ok(self.missing_label(label, handles)),
+        }
+    }
+
+    pub(super) fn go_to(&mut self, label: &str, handles: &Handles) -> Outcome {
+        let Some(frame) = &mut self.frame else {
+            return Ok(0);
+        };
+        match frame.after_label(label) {
+            _ if split_word(label).0.eq_ignore_ascii_case(":eof") => {
+                Err(Stop::Return(self.error_level))
+            }
+            Some(line) => {
+                frame.next_line = line;
+                Err(Stop::Jump)
+            }
+            None => Err(Stop::Return(self.missing_label(label, handles))),
+        }
+    }
+
+    fn missing_label(&mut self, label: &str, handles: &Handles) -> i32 {
+        let label = label_name(label);
+        self.fail(
+            handles,
+            format_args!("The system cannot find the batch label specified - {label}"),
+        )
+    }
+
+    pub(super) fn shift(&mut self, arguments: &str) {
+        let first = after_prefix(arguments.trim(), "/").and_then(|it| it.parse().ok()).unwrap_or(0);
+        if let Some(frame) = self.frame.as_mut().filter(|frame| first < frame.arguments.len()) {
+            frame.arguments.remove(first);
+        }
+    }
+
+    pub(super) fn set_local(&mut self, arguments: &str, handles: &Handles) -> Outcome {
+        let Some(frame) = &mut self.frame else {
+            return Ok(0);
+        };
+        if frame.locals.len() == MAXIMUM_LOCALS {
+            return Ok(self.fail(handles, "Maximum setlocal recursion level reached."));
+        }
+        frame.locals.push((self.shell.clone(), self.delayed_expansion));
+        for word in words(arguments) {
+            match &*name::fold_case(word) {
+                "enabledelayedexpansion" => self.delayed_expansion = true,
+                "disabledelayedexpansion" => self.delayed_expansion = false,
+                "enableextensions" => {}
+                "disableextensions" => {
+                    return Err(ShellError::Unsupported(format!("'setlocal {word}'")).into());
+                }
+                _ => return Ok(self.fail(handles, "Invalid parameter to SETLOCAL command")),
+            }
+        }
+        self.error_level = 0;
+        Ok(0)
+    }
+
+    pub(super) fn end_local(&mut self) {
+        if let Some(saved) = self.frame.as_mut().and_then(|frame| frame.locals.pop()) {
+            (self.shell, self.delayed_expansion) = saved;
+        }
+    }
+}
+
+/// Adds the batch file and line to an error, unless a batch file further in has done so.
+fn placed(error: ShellError, place: &str) -> ShellError {
+    const MARK: &str = " in batch file ";
+    match error {
+        ShellError::Unsupported(what) if !what.contains(MARK) => {
+            ShellError::Unsupported([&what, MARK, place].concat())
+        }
+        ShellError::Refused(why) if !why.contains(MARK) => {
+            ShellError::Refused([&why, ",", MARK, place].concat())
+        }
+        other => other,
+    }
+}

@@ -1,0 +1,157 @@
+//! Decides what a simple command's name means.
+
+use super::handles::Handles;
+use super::{Interpreter, Outcome, Stop, finish, state};
+use crate::host::name;
+use crate::shell::ShellError;
+use crate::shell::builtin::{Builtin, Call};
+use crate::shell::line::split_program;
+use crate::shell::lookup::{Program, tool_key};
+use crate::shell::text::internal::{self, NestedShell};
+use crate::shell::text::split_word;
+
+/// The commands inside cmd.exe that the interpreter lacks.
+const MISSING: [&str; 7] = ["start", "assoc", "ftype", "mklink", "vol", "dpath", "keys"];
+
+/// The error level after a name that is no command.
+const NOT_FOUND: i32 = 9009;
+
+/// What a name that is not inside cmd.exe stands for.
+enum Meaning {
+    Shell,
+    Builtin(Builtin),
+    /// A program, and the arguments that `nmake.toml` puts first.
+    Program(Program, Vec<String>),
+}
+
+impl Interpreter {
+    /// Runs an expanded command. Unless it is `called`, a batch file takes the running one's place.
+    pub(super) fn dispatch(&mut self, text: &str, called: bool, handles: &Handles) -> Outcome {
+        if split_word(text).0.is_empty() {
+            return Ok(0);
+        }
+        if internal::is_drive(text) {
+            return self.change_directory(text.trim(), handles);
+        }
+        if let Some((name, arguments)) = internal::split_name(text) {
+            if let Some(action) = state::named(&name).filter(|_| !self.names_file(text, arguments))
+            {
+                return action(self, arguments, handles);
+            }
+            // Those that are programs on Windows can be overridden, like any program.
+            if let Some(builtin) = Builtin::named(&name)
+                && Builtin::named(&format!("{name}.exe")).is_none()
+                && !self.names_file(text, arguments)
+            {
+                return self.run_builtin(builtin, arguments, handles);
+            }
+        }
+        let Some((meaning, written, arguments)) = self.resolve(text) else {
+            return self.not_found(text, handles);
+        };
+        self.error_level = match meaning {
+            Meaning::Shell => self.run_nested(arguments, handles)?,
+            Meaning::Builtin(builtin) => self.run_builtin(builtin, arguments, handles)?,
+            Meaning::Program(Program::Batch(path), first) => {
+                let arguments = crate::host::arguments::join(first) + arguments;
+                let code = self.run_batch(&path, written, &arguments, handles)?;
+                if !called && self.frame.is_some() {
+                    return Err(Stop::Return(code));
+                }
+                code
+            }
+            Meaning::Program(program, first) => {
+                self.launch(&program, written, first, arguments, handles)
+            }
+        };
+        Ok(self.error_level)
+    }
+
+    /// Whether a command that starts like a built-in one, as `copy.bat` and `dir\tool` do, is a file.
+    fn names_file(&self, text: &str, after_name: &str) -> bool {
+        let Some(rest) = after_name.strip_prefix(['.', '\\', '/']) else {
+            return false;
+        };
+        !rest.is_empty()
+            && !rest.starts_with([' ', '\t'])
+            && self.shell.find_program(&name::unquote(split_word(text).0)).is_some()
+    }
+
+    /// The meaning of the command's name, the name, and the text after it. A slash is part of
+    /// the name if that finds a program, and otherwise starts a switch.
+    fn resolve<'a>(&self, text: &'a str) -> Option<(Meaning, &'a str, &'a str)> {
+        let text = text.trim_start_matches(crate::shell::syntax::DELIMITERS);
+        let (likely, word) = (split_program(text).0, split_word(text).0);
+        let slashes = word.match_indices('/').map(|(at, _)| at).filter(|&at| at > 0);
+        let others = [word.len()].into_iter().chain(slashes).filter(|&end| end != likely.len());
+        [likely.len()].into_iter().chain(others).find_map(|end| {
+            let (written, arguments) = text.split_at(end);
+            Some((self.meaning(&name::unquote(written))?, written, arguments))
+        })
+    }
+
+    fn meaning(&self, command: &str) -> Option<Meaning> {
+        let (machine, key) = (&self.shell.machine, tool_key(command));
+        let parent = name::fold_case(name::split_file(command).0);
+        let plain = |program| Meaning::Program(program, Vec::new());
+        let mapped = || {
+            let (program, first) = machine.tools.get(&key)?.split_first()?;
+            Some(Meaning::Program(self.shell.find_program(program)?, first.to_vec()))
+        };
+        if parent.is_empty() && machine.tools.contains_key(&key) {
+            return mapped();
+        }
+        let is_system =
+            parent.is_empty() || parent.trim_end_matches(name::SEPARATORS).ends_with("system32");
+        if key == "cmd" && (is_system || self.shell.find_program(command).is_none()) {
+            return Some(Meaning::Shell);
+        }
+        if is_system && let Some(builtin) = Builtin::named(&format!("{key}.exe")) {
+            // A `sort.exe` that the build made wins; the host's `sort` on PATH must not.
+            return Some(
+                self.shell.find_program_here(command).map_or(Meaning::Builtin(builtin), plain),
+            );
+        }
+        let own = || machine.own_program.clone().filter(|_| parent.is_empty() && key == "nmake");
+        let found = self.shell.find_program(command).or_else(|| own().map(Program::Host));
+        found.map(plain).or_else(mapped)
+    }
+
+    fn not_found(&mut self, text: &str, handles: &Handles) -> Outcome {
+        if let Some((name, _)) = internal::split_name(text).filter(|it| MISSING.contains(&&*it.0)) {
+            return Err(ShellError::Unsupported(format!("the command '{name}'")).into());
+        }
+        let written = split_program(text).0;
+        let mapped = self.shell.machine.tools.get(&tool_key(&name::unquote(written)));
+        let name = mapped.and_then(|tool| tool.first()).map_or(written, String::as_str);
+        handles.complain(format_args!(
+            "'{name}' is not recognized as an internal or external command,\r\n\
+             operable program or batch file."
+        ));
+        if let Err(unmapped) = self.locate(written) {
+            handles.complain(unmapped);
+        }
+        self.error_level = NOT_FOUND;
+        Ok(1)
+    }
+
+    fn run_builtin(&mut self, builtin: Builtin, arguments: &str, handles: &Handles) -> Outcome {
+        let mut output = handles.get(1).writer();
+        self.error_level = builtin.run(&mut Call {
+            shell: &self.shell,
+            arguments,
+            input: &mut handles.get(0),
+            output: &mut output,
+            error: &mut handles.get(2).writer(),
+        })?;
+        Ok(self.error_level)
+    }
+
+    /// Runs `cmd` with these arguments.
+    pub(super) fn run_nested(&self, arguments: &str, handles: &Handles) -> Result<i32, ShellError> {
+        let nested = NestedShell::read(arguments, &|name| self.shell.find_program(name).is_some())?;
+        let mut child =
+            Self { echo: !nested.quiet, delayed_expansion: nested.delayed, ..self.child() };
+        finish(child.run_line(&nested.line, handles))
+    }
+}

@@ -1,0 +1,133 @@
+//! The values of variables, `for` variables and batch arguments.
+
+use std::fs::Metadata;
+use std::hash::{BuildHasher, RandomState};
+use std::path::PathBuf;
+
+use jiff::ZonedDateTime;
+
+use super::Interpreter;
+use crate::host::name;
+use crate::shell::ShellError;
+use crate::shell::lookup::path_entries;
+use crate::shell::text::parameter::{self, Parameter, strip_quotes};
+use crate::shell::text::variable;
+
+/// The version of the command extensions in every Windows since 2000.
+pub(super) const EXTENSIONS_VERSION: i32 = 2;
+
+/// Dates and times have the United States' form, which scripts that slice `%DATE%` expect.
+pub(super) const DATE_FORMAT: &str = "%a %m/%d/%Y";
+
+pub(super) fn now(format: &str) -> String {
+    ZonedDateTime::now().strftime(format).to_string()
+}
+
+impl Interpreter {
+    /// A variable of the environment, or else one that cmd.exe computes.
+    pub(super) fn variable(&self, name: &str) -> Option<String> {
+        if let Some(value) = self.shell.environment.get(name) {
+            return Some(value.to_owned());
+        }
+        Some(match name.to_ascii_uppercase().as_str() {
+            "CD" => self.directory_name(),
+            "__CD__" => name::join(&self.directory_name(), ""),
+            "ERRORLEVEL" => self.error_level.to_string(),
+            "DATE" => now(DATE_FORMAT),
+            "TIME" => now("%k:%M:%S.%2f"),
+            "RANDOM" => (RandomState::new().hash_one(0) % 32768).to_string(),
+            "CMDEXTVERSION" => EXTENSIONS_VERSION.to_string(),
+            "COMSPEC" => r"C:\Windows\system32\cmd.exe".to_owned(),
+            _ => return None,
+        })
+    }
+
+    /// The expansions that follow parsing: `for` variables, then `!VARIABLE!`.
+    pub(super) fn expand(&self, text: &str) -> Result<String, ShellError> {
+        let text = self.substitute(text)?;
+        if !self.delayed_expansion {
+            return Ok(text);
+        }
+        variable::expand_delayed(&text, &|name| self.variable(name), self.frame.is_some())
+    }
+
+    pub(super) fn substitute(&self, text: &str) -> Result<String, ShellError> {
+        let value = |name| self.loop_variables.iter().rfind(|it| it.0 == name).map(|it| &*it.1);
+        parameter::substitute(text, &|name| value(name).is_some(), &|parameter| {
+            self.modify(parameter, value(parameter.name).unwrap_or_default())
+        })
+    }
+
+    pub(super) fn locate(&self, name: &str) -> Result<PathBuf, ShellError> {
+        Ok(self.shell.machine.files.locate(&self.shell.directory, name)?)
+    }
+
+    /// The absolute Windows name. A name on an unmapped drive is only tidied.
+    pub(super) fn full_name(&self, name: &str) -> String {
+        let full = match self.locate(name) {
+            Ok(path) => self.shell.machine.files.windows_name(&path),
+            Err(_) => name::tidy(name).replace('/', "\\"),
+        };
+        if name.ends_with(name::SEPARATORS) { name::join(&full, "") } else { full }
+    }
+
+    /// Applies the parameter's `~` modifiers to its value.
+    pub(super) fn modify(&self, parameter: Parameter<'_>, value: &str) -> String {
+        let Some(modifiers) = parameter.modifiers else {
+            return value.to_owned();
+        };
+        let value = strip_quotes(value);
+        if value.is_empty() || (modifiers.is_empty() && parameter.search.is_none()) {
+            return value.to_owned();
+        }
+        let Some(full) =
+            parameter.search.map_or(Some(self.full_name(value)), |it| self.search(it, value))
+        else {
+            return String::new();
+        };
+        let mut fields = Vec::new();
+        if "atz".contains(|letter| parameter.has(letter))
+            && let Some(metadata) = self.locate(&full).ok().and_then(|path| path.metadata().ok())
+        {
+            fields.extend(parameter.has('a').then(|| attributes(&metadata)));
+            fields.extend(parameter.has('t').then(|| time(&metadata)).flatten());
+            fields.extend(parameter.has('z').then(|| metadata.len().to_string()));
+        }
+        let (drive, rest) = name::split_drive(&full);
+        let (directory, file) = name::split_file(rest);
+        let (stem, extension) = name::split_extension(file);
+        let parts = [('d', drive), ('p', directory), ('n', stem), ('x', extension)];
+        let chosen: Vec<_> = parts.iter().filter(|it| parameter.has(it.0)).map(|it| it.1).collect();
+        if !chosen.is_empty() {
+            fields.push(chosen.concat());
+        } else if parameter.has('f') || parameter.has('s') || modifiers.is_empty() {
+            fields.push(full);
+        }
+        fields.join(" ")
+    }
+
+    /// `%~$list:1`. As for commands, `cl.exe` finds the host's `cl`.
+    fn search(&self, list: &str, file: &str) -> Option<String> {
+        let host_name =
+            Some(name::split_extension(file)).filter(|it| it.1.eq_ignore_ascii_case(".exe"));
+        let names = path_entries(self.shell.environment.get(list)?).flat_map(|directory| {
+            let files = [Some(file), host_name.map(|it| it.0)].into_iter().flatten();
+            files.map(move |file| {
+                if name::is_rooted(file) { file.to_owned() } else { name::join(directory, file) }
+            })
+        });
+        let mut found = names.filter(|name| self.locate(name).is_ok_and(|path| path.exists()));
+        found.next().map(|name| self.full_name(&name))
+    }
+}
+
+fn attributes(metadata: &Metadata) -> String {
+    let (directory, archive) = if metadata.is_dir() { ('d', '-') } else { ('-', 'a') };
+    let read_only = if metadata.permissions().readonly() { 'r' } else { '-' };
+    format!("{directory}{read_only}{archive}--------")
+}
+
+fn time(metadata: &Metadata) -> Option<String> {
+    let modified = ZonedDateTime::try_from(metadata.modified().ok()?).ok()?;
+    Some(modified.strftime("%m/%d/%Y %I:%M %p").to_string())
+}

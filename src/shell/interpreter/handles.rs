@@ -1,0 +1,207 @@
+//! The ten numbered streams of a command, and redirection.
+
+use std::fmt::Display;
+use std::fs::File;
+use std::io::{self, ErrorKind, Read, Write};
+use std::process::Stdio;
+use std::sync::Arc;
+
+use super::{Interpreter, Outcome, Stop};
+use crate::host::process;
+use crate::shell::syntax::{Redirection, Target};
+use crate::shell::text::Device;
+use crate::shell::{ShellError, Streams};
+
+#[derive(Clone, Debug)]
+pub(super) enum Handle {
+    Input,
+    Output,
+    Error,
+    /// A file that stands in for this process's output.
+    Captured(Arc<File>),
+    /// A file or pipe.
+    File(Arc<File>),
+    Null,
+}
+
+impl Handle {
+    pub(super) fn for_child(&self, number: u8) -> io::Result<Stdio> {
+        Ok(match (self, number) {
+            (Self::Input, 0) | (Self::Output, 1) | (Self::Error, 2) => Stdio::inherit(),
+            (Self::Output, _) => io::stdout().into(),
+            (Self::Error, _) => io::stderr().into(),
+            (Self::Captured(file) | Self::File(file), _) => file.try_clone()?.into(),
+            (Self::Input | Self::Null, _) => Stdio::null(),
+        })
+    }
+
+    pub(super) fn writer(&self) -> Writer<'_> {
+        Writer { handle: self, holds_return: false }
+    }
+
+    fn write_all(&self, bytes: &[u8]) -> io::Result<()> {
+        match self {
+            Self::Output => {
+                let mut output = io::stdout().lock();
+                output.write_all(bytes).and_then(|()| output.flush())
+            }
+            Self::Error => io::stderr().write_all(bytes),
+            Self::Captured(file) | Self::File(file) => (&**file).write_all(bytes),
+            Self::Input | Self::Null => Ok(()),
+        }
+    }
+
+    /// Reads no further than the line's end, since the next command may want the rest.
+    pub(super) fn read_line(&self) -> Vec<u8> {
+        let (mut line, mut byte, mut input) = (Vec::new(), [0], self);
+        while line.len() < crate::shell::text::variable::MAXIMUM_TEXT
+            && input.read_exact(&mut byte).is_ok()
+            && byte != *b"\n"
+        {
+            line.extend(byte);
+        }
+        line.pop_if(|last| *last == b'\r');
+        line
+    }
+}
+
+impl Read for &Handle {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self {
+            Handle::Input => process::standard_input()?.read(buffer),
+            Handle::File(file) => (&**file).read(buffer),
+            _ => Ok(0),
+        }
+    }
+}
+
+/// Writes to a handle without a buffer. On the console, CRLF becomes LF.
+pub(super) struct Writer<'a> {
+    handle: &'a Handle,
+    /// The last byte was a CR, and the next decides whether it is written.
+    holds_return: bool,
+}
+
+impl Write for Writer<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if process::IS_WINDOWS || matches!(self.handle, Handle::File(_) | Handle::Null) {
+            return self.handle.write_all(bytes).map(|()| bytes.len());
+        }
+        let mut text = Vec::with_capacity(bytes.len() + 1);
+        for &byte in bytes {
+            if std::mem::replace(&mut self.holds_return, byte == b'\r') && byte != b'\n' {
+                text.push(b'\r');
+            }
+            text.extend((byte != b'\r').then_some(byte));
+        }
+        self.handle.write_all(&text).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Drop for Writer<'_> {
+    fn drop(&mut self) {
+        if self.holds_return {
+            let _ = self.handle.write_all(b"\r");
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Handles {
+    numbered: Vec<Handle>,
+    /// Where `con` writes, whatever is redirected.
+    console: Handle,
+}
+
+impl Handles {
+    pub(super) fn new(streams: &Streams) -> Self {
+        let output = if streams.is_console { Handle::Captured } else { Handle::File };
+        let numbered = vec![
+            streams.input.clone().map_or(Handle::Input, Handle::File),
+            streams.output.clone().map_or(Handle::Output, output),
+            streams.error.clone().map_or(Handle::Error, output),
+        ];
+        let console = if streams.is_console { numbered[1].clone() } else { Handle::Output };
+        Self { numbered, console }
+    }
+
+    pub(super) fn get(&self, number: u8) -> &Handle {
+        self.numbered.get(usize::from(number)).unwrap_or(&Handle::Null)
+    }
+
+    pub(super) fn set(&mut self, number: u8, handle: Handle) {
+        let index = usize::from(number);
+        self.numbered.resize(self.numbered.len().max(index + 1), Handle::Null);
+        self.numbered[index] = handle;
+    }
+
+    /// Writes to standard output. Once a pipe has no reader, the shell that feeds it ends.
+    pub(super) fn print(&self, text: &str) -> Outcome {
+        match self.get(1).writer().write_all(text.as_bytes()) {
+            Ok(()) => Ok(0),
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => Err(Stop::Exit(1)),
+            Err(error) => {
+                self.complain(format_args!("Cannot write: {error}"));
+                Ok(1)
+            }
+        }
+    }
+
+    pub(super) fn print_line(&self, text: &str) -> Outcome {
+        self.print(&[text, "\r\n"].concat())
+    }
+
+    pub(super) fn complain(&self, message: impl Display) {
+        // There is nowhere left to report that standard error failed.
+        let _ = self.get(2).writer().write_all(format!("{message}\r\n").as_bytes());
+    }
+}
+
+impl Interpreter {
+    /// The handles after the redirections, or the message for a file that does not open.
+    pub(super) fn redirect(
+        &self,
+        redirections: &[Redirection],
+        handles: &Handles,
+    ) -> Result<Result<Handles, String>, ShellError> {
+        let mut handles = handles.clone();
+        for Redirection { handle, target } in redirections {
+            let mut options = File::options();
+            let (name, options) = match target {
+                Target::Handle(source) => {
+                    handles.set(*handle, handles.get(*source).clone());
+                    continue;
+                }
+                Target::Read(name) => (name, options.read(true)),
+                Target::Write(name) => (name, options.write(true).create(true).truncate(true)),
+                Target::Append(name) => (name, options.append(true).create(true)),
+            };
+            let name = self.expand(name)?;
+            let opened = match Device::named(&name) {
+                Some(Device::Null) => Handle::Null,
+                Some(Device::Console) if matches!(target, Target::Read(_)) => Handle::Input,
+                Some(Device::Console) => handles.console.clone(),
+                None => match options.open(self.locate(&name)?) {
+                    Ok(file) => Handle::File(Arc::new(file)),
+                    Err(error) => return Ok(Err(format!("{} ({name})", describe(&error, target)))),
+                },
+            };
+            handles.set(*handle, opened);
+        }
+        Ok(Ok(handles))
+    }
+}
+
+fn describe(error: &io::Error, target: &Target) -> String {
+    match (error.kind(), target) {
+        (ErrorKind::NotFound, Target::Read(_)) => "The system cannot find the file specified.",
+        (ErrorKind::NotFound | ErrorKind::NotADirectory, _) => super::state::NO_SUCH_PATH,
+        (ErrorKind::PermissionDenied | ErrorKind::IsADirectory, _) => "Access is denied.",
+        _ => return error.to_string(),
+    }
+    .to_owned()
+}

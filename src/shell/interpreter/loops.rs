@@ -1,0 +1,163 @@
+//! The four kinds of `for`.
+
+use std::io::{self, Read};
+use std::sync::Arc;
+use std::thread;
+
+use super::handles::{Handle, Handles};
+use super::{Interpreter, Outcome, Stop};
+use crate::host::{name, process};
+use crate::shell::syntax::{For, Loop};
+use crate::shell::text::fields::{Options, Source};
+use crate::shell::text::{Device, small_integer, words};
+
+/// The most output of a command that `for /f` holds in memory.
+const MAXIMUM_OUTPUT: u64 = 1 << 30;
+
+impl Interpreter {
+    /// A loop's exit code is that of its last round.
+    pub(super) fn run_loop(&mut self, command: &For, handles: &Handles) -> Outcome {
+        let set = self.expand(&command.set)?;
+        match &command.kind {
+            Loop::Names { directories, root: None } => self
+                .over_names(command, &set, "", *directories, handles)
+                .map(Option::unwrap_or_default),
+            Loop::Names { directories, root: Some(root) } => {
+                let root = self.full_name(&name::unquote(&self.expand(root)?));
+                self.over_tree(command, &set, root, *directories, handles)
+            }
+            Loop::Numbers => self.over_numbers(command, &set, handles),
+            Loop::Lines { options } => match Options::parse(&self.expand(options)?) {
+                Ok(options) => self.over_source(command, &set, &options, handles),
+                Err(error) => Ok(self.fail(handles, error)),
+            },
+        }
+    }
+
+    /// Runs the body with the values in the loop's variable and the letters after it.
+    fn round(&mut self, command: &For, values: &[&str], handles: &Handles) -> Outcome {
+        let outer = self.loop_variables.len();
+        let values = values.iter().map(|&value| value.to_owned());
+        self.loop_variables.extend((command.variable..=char::MAX).zip(values));
+        let echoed = self.echo_command(&command.body, handles);
+        let outcome = echoed.and_then(|()| self.execute(&command.body, handles));
+        self.loop_variables.truncate(outer);
+        outcome
+    }
+
+    fn over_names(
+        &mut self,
+        command: &For,
+        set: &str,
+        parent: &str,
+        directories: bool,
+        handles: &Handles,
+    ) -> Result<Option<i32>, Stop> {
+        let mut code = None;
+        for word in words(set) {
+            let word = name::join(parent, word);
+            if !name::has_wildcard(&word) {
+                code = Some(self.round(command, &[&word], handles)?);
+                continue;
+            }
+            for found in self.shell.machine.files.matches(&self.shell.directory, &word)? {
+                if found.path.is_dir() == directories {
+                    code = Some(self.round(command, &[&found.name], handles)?);
+                }
+            }
+        }
+        Ok(code)
+    }
+
+    fn over_tree(
+        &mut self,
+        command: &For,
+        set: &str,
+        root: String,
+        directories: bool,
+        handles: &Handles,
+    ) -> Outcome {
+        let (mut code, mut waiting) = (0, vec![root]);
+        while let Some(parent) = waiting.pop() {
+            code = self.over_names(command, set, &parent, directories, handles)?.unwrap_or(code);
+            let all = name::join(&parent, "*");
+            let entries = self.shell.machine.files.matches(&self.shell.directory, &all)?;
+            // Links are not followed: one could lead back up.
+            let below = entries.into_iter().filter(|it| it.path.is_dir() && !it.path.is_symlink());
+            waiting.extend(below.rev().map(|entry| entry.name));
+        }
+        Ok(code)
+    }
+
+    fn over_numbers(&mut self, command: &For, set: &str, handles: &Handles) -> Outcome {
+        let mut numbers = words(set).map(|word| small_integer(word).unwrap_or(0));
+        let [start, step, end] = [(); 3].map(|()| numbers.next().unwrap_or(0));
+        let all = std::iter::successors(Some(start), |number| number.checked_add(step));
+        all.take_while(|&number| if step < 0 { number >= end } else { number <= end })
+            .try_fold(0, |_, number| self.round(command, &[&number.to_string()], handles))
+    }
+
+    fn over_source(
+        &mut self,
+        command: &For,
+        set: &str,
+        options: &Options,
+        handles: &Handles,
+    ) -> Outcome {
+        let code_page = self.shell.machine.code_page;
+        match options.source(set) {
+            Source::Text(text) => self.over_lines(command, text, options, handles),
+            Source::Command(line) => match self.capture(line, handles)? {
+                Ok(output) => self.over_lines(command, &code_page.decode(output), options, handles),
+                Err(error) => Ok(self.fail(handles, format_args!("Cannot read '{line}': {error}"))),
+            },
+            Source::Files(names) => {
+                let mut code = 0;
+                for file in words(names).filter(|file| Device::named(file) != Some(Device::Null)) {
+                    let Ok(bytes) = std::fs::read(self.locate(file)?) else {
+                        let message =
+                            format!("The system cannot find the file {}.", name::unquote(file));
+                        return Ok(self.fail(handles, message));
+                    };
+                    code = self.over_lines(command, &code_page.decode(bytes), options, handles)?;
+                }
+                Ok(code)
+            }
+        }
+    }
+
+    fn over_lines(
+        &mut self,
+        command: &For,
+        text: &str,
+        options: &Options,
+        handles: &Handles,
+    ) -> Outcome {
+        let mut rounds = text.lines().skip(options.skip).filter_map(|line| options.fields(line));
+        rounds.try_fold(0, |_, fields| self.round(command, &fields, handles))
+    }
+
+    /// The output of `cmd /c line`.
+    fn capture(&self, line: &str, handles: &Handles) -> Result<io::Result<Vec<u8>>, Stop> {
+        let (reader, writer) = match process::pipe() {
+            Ok(ends) => ends,
+            Err(error) => return Ok(Err(error)),
+        };
+        thread::scope(|scope| {
+            let reading = scope.spawn(move || {
+                let (mut output, mut reader) = (Vec::new(), reader.take(MAXIMUM_OUTPUT));
+                reader.read_to_end(&mut output)?;
+                if reader.limit() == 0 {
+                    Err(io::ErrorKind::FileTooLarge.into())
+                } else {
+                    Ok(output)
+                }
+            });
+            let mut own = handles.clone();
+            own.set(1, Handle::File(Arc::new(writer)));
+            self.run_nested(&format!("/c {line}"), &own)?;
+            drop(own);
+            Ok(reading.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        })
+    }
+}

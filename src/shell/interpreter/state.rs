@@ -1,0 +1,200 @@
+//! The built-in commands that read or change the shell itself.
+
+use super::expand::{DATE_FORMAT, now};
+use super::handles::Handles;
+use super::{Interpreter, Outcome, Stop};
+use crate::host::name;
+use crate::shell::ShellError;
+use crate::shell::text::internal::{self, Echo, Set};
+use crate::shell::text::{after_prefix, arithmetic, split_word};
+
+pub(super) const NO_SUCH_PATH: &str = "The system cannot find the path specified.";
+
+type Action = fn(&mut Interpreter, &str, &Handles) -> Outcome;
+
+/// The command with this lower-case name.
+pub(super) fn named(name: &str) -> Option<Action> {
+    Some(match name {
+        "echo" => Interpreter::echo,
+        "set" => Interpreter::set,
+        "cd" | "chdir" => Interpreter::cd,
+        "pushd" => Interpreter::push_directory,
+        "popd" => |this, _, _| Ok(this.pop_directory()),
+        "path" => Interpreter::path,
+        "exit" => |this, arguments, _| Err(this.exit(arguments)),
+        "call" => Interpreter::call,
+        "goto" => Interpreter::go_to,
+        "setlocal" => Interpreter::set_local,
+        "endlocal" => |this, _, _| {
+            this.end_local();
+            Ok(0)
+        },
+        "shift" => |this, arguments, _| {
+            this.shift(arguments);
+            Ok(0)
+        },
+        "rem" | "cls" | "title" | "color" | "break" | "prompt" => |_, _, _| Ok(0),
+        // Scripts run `ver >nul` to clear the error level, and `verify other` to set it.
+        "ver" => |this, _, handles| {
+            this.error_level = 0;
+            handles.print_line("\r\nnmake command interpreter [Version 10.0]")
+        },
+        "verify" => Interpreter::verify,
+        "chcp" => |_, arguments, handles| {
+            let page = Some(arguments.trim()).filter(|page| !page.is_empty());
+            handles.print_line(&format!("Active code page: {}", page.unwrap_or("65001")))
+        },
+        "pause" => |_, _, handles| {
+            handles.print("Press any key to continue . . . ")?;
+            handles.get(0).read_line();
+            handles.print_line("")
+        },
+        "date" => |_, arguments, handles| clock("date", arguments, DATE_FORMAT, handles),
+        "time" => |_, arguments, handles| clock("time", arguments, "%I:%M %p", handles),
+        _ => return None,
+    })
+}
+
+fn clock(command: &str, arguments: &str, format: &str, handles: &Handles) -> Outcome {
+    if !arguments.trim().eq_ignore_ascii_case("/t") {
+        return Err(ShellError::Unsupported(format!("'{command}' with no /t")).into());
+    }
+    handles.print_line(&now(format))
+}
+
+impl Interpreter {
+    fn echo(&mut self, arguments: &str, handles: &Handles) -> Outcome {
+        match Echo::read(arguments) {
+            Echo::Print(text) => handles.print_line(text),
+            Echo::Report => {
+                handles.print_line(if self.echo { "ECHO is on." } else { "ECHO is off." })
+            }
+            Echo::Switch(on) => {
+                self.echo = on;
+                Ok(0)
+            }
+        }
+    }
+
+    fn set(&mut self, arguments: &str, handles: &Handles) -> Outcome {
+        match Set::read(arguments) {
+            Set::Assign(name, value) => self.assign(name, value),
+            Set::List(prefix) => return self.list_variables(prefix, handles),
+            Set::Calculate(text) => {
+                match arithmetic::calculate(text, &mut self.shell.environment) {
+                    Ok(value) if self.frame.is_none() => return handles.print(&value.to_string()),
+                    Ok(_) => {}
+                    Err(error) => return Ok(self.fail(handles, error)),
+                }
+            }
+            Set::Ask(name, prompt) => {
+                handles.print(prompt)?;
+                let answer = self.shell.machine.code_page.decode(handles.get(0).read_line());
+                if answer.is_empty() || name.is_empty() {
+                    self.error_level = 1;
+                    return Ok(1);
+                }
+                self.assign(name, &answer);
+            }
+            Set::Invalid => {
+                return Ok(self.fail(handles, "The syntax of the command is incorrect."));
+            }
+        }
+        if self.frame.as_ref().is_some_and(super::Frame::set_clears_error_level) {
+            self.error_level = 0;
+        }
+        Ok(0)
+    }
+
+    pub(super) fn assign(&mut self, name: &str, value: &str) {
+        if value.is_empty() {
+            self.shell.environment.remove(name);
+        } else {
+            self.shell.environment.set(name, value);
+        }
+    }
+
+    fn list_variables(&mut self, prefix: &str, handles: &Handles) -> Outcome {
+        let folded = name::fold_case(prefix);
+        let chosen =
+            self.shell.environment.iter().filter(|it| name::fold_case(it.0).starts_with(&*folded));
+        let listing: String = chosen.flat_map(|(name, value)| [name, "=", value, "\r\n"]).collect();
+        if listing.is_empty() && !prefix.is_empty() {
+            return Ok(
+                self.fail(handles, format_args!("Environment variable {prefix} not defined"))
+            );
+        }
+        handles.print(&listing)
+    }
+
+    fn path(&mut self, arguments: &str, handles: &Handles) -> Outcome {
+        match arguments.trim_start_matches([' ', '\t', '=']).trim_end() {
+            "" => {
+                let path = self.shell.environment.get("PATH").unwrap_or("(null)");
+                return handles.print_line(&format!("PATH={path}"));
+            }
+            ";" => self.assign("PATH", ""),
+            list => self.assign("PATH", list),
+        }
+        Ok(0)
+    }
+
+    fn cd(&mut self, arguments: &str, handles: &Handles) -> Outcome {
+        match internal::directory(arguments) {
+            Some(directory) => self.change_directory(&directory, handles),
+            None => handles.print_line(&self.directory_name()),
+        }
+    }
+
+    pub(super) fn change_directory(&mut self, name: &str, handles: &Handles) -> Outcome {
+        let found = if name::has_wildcard(name) {
+            let matches = self.shell.machine.files.matches(&self.shell.directory, name)?;
+            matches.into_iter().map(|found| found.path).find(|path| path.is_dir())
+        } else {
+            Some(self.locate(name)?).filter(|path| path.is_dir())
+        };
+        let Some(directory) = found else {
+            return Ok(self.fail(handles, format_args!("{NO_SUCH_PATH} ({name})")));
+        };
+        self.shell.directory = directory;
+        self.error_level = 0;
+        Ok(0)
+    }
+
+    fn push_directory(&mut self, arguments: &str, handles: &Handles) -> Outcome {
+        let Some(directory) = internal::directory(arguments) else {
+            let files = &self.shell.machine.files;
+            let mut pushed = self.pushed_directories.iter().rev();
+            return pushed.try_fold(0, |_, path| handles.print_line(&files.windows_name(path)));
+        };
+        let before = self.shell.directory.clone();
+        let code = self.change_directory(&directory, handles)?;
+        self.pushed_directories.extend((code == 0).then_some(before));
+        Ok(code)
+    }
+
+    fn pop_directory(&mut self) -> i32 {
+        self.pushed_directories.pop().map_or(1, |directory| {
+            self.shell.directory = directory;
+            0
+        })
+    }
+
+    fn exit(&self, arguments: &str) -> Stop {
+        let only_batch = after_prefix(arguments.trim_start(), "/b");
+        let code = match split_word(only_batch.unwrap_or(arguments)).0 {
+            "" => self.error_level,
+            number => number.parse().or(number.parse().map(u32::cast_signed)).unwrap_or(0),
+        };
+        if only_batch.is_some() { Stop::Return(code) } else { Stop::Exit(code) }
+    }
+
+    fn verify(&mut self, arguments: &str, handles: &Handles) -> Outcome {
+        self.error_level = 0;
+        match &*name::fold_case(arguments.trim()) {
+            "" => handles.print_line("VERIFY is off."),
+            "on" | "off" => Ok(0),
+            _ => Ok(self.fail(handles, "An incorrect parameter was entered for the command.")),
+        }
+    }
+}

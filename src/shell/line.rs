@@ -1,0 +1,79 @@
+//! What can be told about a recipe line without running it.
+
+use super::syntax::{self, Command};
+use super::text::internal::{self, Set};
+use super::text::split_word;
+use crate::host::{arguments, name};
+
+/// The effect of a line that NMAKE performs itself. `%VARIABLE%` is not yet expanded in it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Lasting {
+    /// `cd`, `chdir` or a drive.
+    Directory(String),
+    /// `set`
+    Variable {
+        /// The name, as written.
+        name: String,
+        /// An empty value removes the variable.
+        value: String,
+    },
+}
+
+/// What `line` changes for the lines after it, if it is a simple `cd`, `chdir`, `X:` or `set`.
+pub fn lasting_effect(line: &str) -> Option<Lasting> {
+    let (command, rest) = internal::split_name(line)?;
+    let effect = match command.as_str() {
+        _ if internal::is_drive(line) => Lasting::Directory(line.trim().to_owned()),
+        // `cd.bat` and `set\up.exe` are programs.
+        "cd" | "chdir"
+            if rest.strip_prefix('.').is_some_and(|it| it.starts_with(char::is_alphabetic)) =>
+        {
+            return None;
+        }
+        "cd" | "chdir" => Lasting::Directory(internal::directory(rest)?),
+        "set" if rest.starts_with([' ', '\t', '"']) => match Set::read(rest) {
+            Set::Assign(name, value) => {
+                Lasting::Variable { name: name.into(), value: value.into() }
+            }
+            _ => return None,
+        },
+        _ => return None,
+    };
+    let mut unquoted = line.split('"').step_by(2);
+    (!unquoted.any(|text| text.contains(['&', '|', '<', '>'])) && !line.contains('\n'))
+        .then_some(effect)
+}
+
+/// The program (or built-in command) and the arguments of a line that is one plain command, with
+/// no operator, redirection or variable. The program has no quotes, and no switch touching them.
+pub fn simple_command(line: &str) -> Option<(String, Vec<String>)> {
+    if line.matches('%').nth(1).is_some() {
+        return None;
+    }
+    match syntax::parse(line).ok()? {
+        Command::Simple { text, redirections } if redirections.is_empty() => {
+            let (program, rest) = split_program(&text);
+            Some((name::unquote(program).into_owned(), arguments::split(rest)))
+        }
+        _ => None,
+    }
+}
+
+/// Splits off the first word, or less if a switch touches a name that is plainly complete:
+/// `"my tool"/x`, `tool.exe/x` or `Z:\bin\nmake/nologo`. In `tools/show` it is not.
+pub fn split_program(text: &str) -> (&str, &str) {
+    let text = text.trim_start_matches(syntax::DELIMITERS);
+    let (word, rest) = split_word(text);
+    let is_complete = |program: &str| {
+        let file = name::fold_case(name::split_file(program).1);
+        (program.ends_with('"') || [".exe", ".bat", ".cmd"].iter().any(|it| file.ends_with(it)))
+            && program.matches('"').count() % 2 == 0
+    };
+    let mut slashes = word.match_indices('/').map(|(at, _)| at);
+    let switch = slashes.find(|&at| {
+        let is_last_name = !word[at..].contains('\\') && !word[at + 1..].starts_with('"');
+        let is_nmake = word[..at].contains('\\') && super::lookup::tool_key(&word[..at]) == "nmake";
+        is_last_name && (is_nmake || is_complete(&word[..at]))
+    });
+    switch.map_or((word, rest), |at| text.split_at(at))
+}

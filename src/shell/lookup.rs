@@ -1,0 +1,172 @@
+//! Finds programs as Windows does: here first, then along PATH, in any case, extensions implied.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, SystemTime};
+
+use rustc_hash::FxHashMap;
+
+use super::Shell;
+use crate::host::{Listing, name, process};
+
+/// The extensions that can be run, in the order of the default PATHEXT.
+const EXTENSIONS: [&str; 4] = [".com", ".exe", ".bat", ".cmd"];
+
+/// A directory that changed more recently than this may change again with the same time stamp.
+const CLOCK_GRAIN: Duration = Duration::from_secs(2);
+
+/// A changing directory is read again after one search for each so many names in it, so that a
+/// build that fills a huge one is not quadratic. Until then new names match in exact case only.
+const NAMES_PER_SEARCH: usize = 128;
+
+/// A file that can be run.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Program {
+    /// The host starts it.
+    Host(PathBuf),
+    /// A Windows program, for the runner.
+    Windows(PathBuf),
+    /// A batch file, for the interpreter.
+    Batch(PathBuf),
+}
+
+/// The listings of the directories that were searched, so that most cost one `stat` a search.
+#[derive(Debug, Default)]
+pub struct ProgramCache(Mutex<FxHashMap<PathBuf, Snapshot>>);
+
+#[derive(Debug)]
+struct Snapshot {
+    listing: Arc<Listing>,
+    /// The directory's time, if any later change is sure to alter it.
+    settled: Option<SystemTime>,
+    searches_left: usize,
+}
+
+impl ProgramCache {
+    fn lock(&self) -> MutexGuard<'_, FxHashMap<PathBuf, Snapshot>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The names in `directory`, and whether they are known to be all.
+    fn listing(&self, directory: &Path) -> Option<(Arc<Listing>, bool)> {
+        let modified = directory.metadata().ok()?.modified().ok()?;
+        if let Some(snapshot) = self.lock().get_mut(directory) {
+            let is_current = snapshot.settled == Some(modified);
+            if is_current || snapshot.searches_left > 0 {
+                snapshot.searches_left -= usize::from(!is_current);
+                return Some((snapshot.listing.clone(), is_current));
+            }
+        }
+        let is_old = modified.elapsed().is_ok_and(|age| age > CLOCK_GRAIN);
+        let Ok(listing) = Listing::read(directory).map(Arc::new) else {
+            return Some((Arc::default(), false));
+        };
+        let snapshot = Snapshot {
+            searches_left: listing.size() / NAMES_PER_SEARCH,
+            listing: listing.clone(),
+            settled: is_old.then_some(modified),
+        };
+        self.lock().insert(directory.to_owned(), snapshot);
+        Some((listing, true))
+    }
+}
+
+/// The name by which `nmake.toml` knows a program: no directory, no `.exe`, lower case.
+pub fn tool_key(program: &str) -> String {
+    let file = name::fold_case(name::split_file(program).1);
+    file.strip_suffix(".exe").unwrap_or(&file).to_owned()
+}
+
+/// The entries of a PATH, which after `set PATH=tools\bin;%PATH%` has both kinds of separator.
+pub fn path_entries(list: &str) -> impl Iterator<Item = &str> {
+    let parts = list.split(';').flat_map(|mut rest| {
+        std::iter::from_fn(move || {
+            let start = match name::split_drive(rest.trim_start_matches('"')) {
+                _ if rest.is_empty() => return None,
+                (drive, after) if !drive.is_empty() && after.starts_with(name::SEPARATORS) => {
+                    rest.len() - after.len()
+                }
+                _ => 0,
+            };
+            let end = rest[start..].find(':').map_or(rest.len(), |colon| start + colon);
+            let entry = &rest[..end];
+            rest = rest.get(end + 1..).unwrap_or_default();
+            Some(entry)
+        })
+    });
+    parts.map(str::trim).filter(|entry| !entry.is_empty())
+}
+
+impl Shell {
+    /// The program that `command`, without quotes, names.
+    pub fn find_program(&self, command: &str) -> Option<Program> {
+        let search = || {
+            let is_bare = name::split_file(command).0.is_empty();
+            self.find_program_here(command).or_else(|| {
+                let mut directories = self.search_path().filter(|_| is_bare);
+                directories.find_map(|directory| self.program_in(&directory, command, true))
+            })
+        };
+        search().or_else(|| {
+            self.machine.programs.lock().clear();
+            search()
+        })
+    }
+
+    /// [`Self::find_program`] without PATH.
+    pub(super) fn find_program_here(&self, command: &str) -> Option<Program> {
+        match name::split_file(command) {
+            ("", file) => self.program_in(&self.directory, file, false),
+            (parent, file) => {
+                let directory = self.machine.files.locate(&self.directory, parent).ok()?;
+                self.program_in(&directory, file, false)
+            }
+        }
+    }
+
+    /// The host's directories for the entries of PATH. Those on unmapped drives are left out.
+    pub(super) fn search_path(&self) -> impl Iterator<Item = PathBuf> {
+        path_entries(self.environment.get("PATH").unwrap_or_default()).filter_map(|entry| {
+            if entry.starts_with('/') && !entry.contains('\\') {
+                return Some(PathBuf::from(entry));
+            }
+            self.machine.files.locate(&self.directory, entry).ok()
+        })
+    }
+
+    /// With `host_first`, `tool` is preferred to `tool.cmd`: packages install both on PATH.
+    fn program_in(&self, directory: &Path, file: &str, host_first: bool) -> Option<Program> {
+        let (listing, is_complete) = self.machine.programs.listing(directory)?;
+        let program = |file: &str| {
+            let spelling = listing.find(file);
+            let exact = (spelling.is_some() || !is_complete).then_some(file);
+            exact.into_iter().chain(spelling).find_map(|file| classify(directory.join(file)))
+        };
+        let implied = || {
+            let listed = self.environment.get("PATHEXT").map(str::to_ascii_lowercase);
+            let mut extensions = EXTENSIONS;
+            extensions
+                .sort_by_key(|extension| listed.as_ref()?.find(extension).or(Some(usize::MAX)));
+            extensions.iter().find_map(|extension| program(&[file, extension].concat()))
+        };
+        match name::split_extension(file) {
+            ("", "") => None,
+            (stem, extension) if extension.eq_ignore_ascii_case(".exe") => {
+                program(file).or_else(|| program(stem))
+            }
+            (_, "") if !host_first => implied().or_else(|| program(file)),
+            _ => program(file).or_else(implied),
+        }
+    }
+}
+
+fn classify(path: PathBuf) -> Option<Program> {
+    let metadata = path.metadata().ok().filter(std::fs::Metadata::is_file)?;
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    match extension.to_str() {
+        Some("bat" | "cmd") => Some(Program::Batch(path)),
+        Some("exe" | "com") if process::needs_runner(&path) => Some(Program::Windows(path)),
+        Some("exe" | "com") => Some(Program::Host(path)),
+        _ => process::is_executable(&metadata).then_some(Program::Host(path)),
+    }
+}

@@ -1,0 +1,76 @@
+//! How cmd.exe reads the text inside a command. Nothing here touches the disk or runs anything.
+
+pub mod arithmetic;
+pub mod fields;
+pub mod internal;
+pub mod parameter;
+pub mod variable;
+
+use super::syntax::DELIMITERS;
+use crate::host::name;
+
+/// Splits off the first word, which keeps its quotes. The rest starts with its delimiter.
+pub fn split_word(text: &str) -> (&str, &str) {
+    let text = text.trim_start_matches(DELIMITERS);
+    let mut quoted = false;
+    let end = text.find(|character| {
+        quoted ^= character == '"';
+        !quoted && DELIMITERS.contains(&character)
+    });
+    text.split_at(end.unwrap_or(text.len()))
+}
+
+/// The words of a batch file's arguments or a `for` set, with their quotes.
+pub fn words(mut text: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let word;
+        (word, text) = split_word(text);
+        Some(word).filter(|word| !word.is_empty())
+    })
+}
+
+/// The rest of `text`, if it starts with `prefix` in any case.
+pub fn after_prefix<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
+    let (start, rest) = text.split_at_checked(prefix.len())?;
+    start.eq_ignore_ascii_case(prefix).then_some(rest)
+}
+
+/// A decimal, `0x` hexadecimal or `0` octal number with an optional sign.
+pub fn integer(text: &str) -> Option<i64> {
+    let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
+    let (digits, radix) = match after_prefix(digits, "0x") {
+        Some(digits) => (digits, 16),
+        None => (digits, if digits.starts_with('0') { 8 } else { 10 }),
+    };
+    if digits.is_empty() || !digits.chars().all(|digit| digit.is_digit(radix)) {
+        return None;
+    }
+    let size = i64::from_str_radix(digits, radix).unwrap_or(i64::MAX);
+    Some(if text.starts_with('-') { -size } else { size })
+}
+
+/// [`integer`], held to the 32 bits that cmd.exe counts in.
+pub fn small_integer(text: &str) -> Option<i32> {
+    integer(text).map(|it| i32::try_from(it).unwrap_or(if it < 0 { i32::MIN } else { i32::MAX }))
+}
+
+/// A name that is no file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Device {
+    /// `nul`
+    Null,
+    /// `con`
+    Console,
+}
+
+impl Device {
+    /// The device that `name` stands for. Devices are in every directory.
+    pub fn named(name: &str) -> Option<Self> {
+        let name = name::unquote(name);
+        match &*name::fold_case(name::split_file(name.trim_end_matches([':', '.', ' '])).1) {
+            "nul" => Some(Self::Null),
+            "con" | "conout$" | "conin$" => Some(Self::Console),
+            _ => None,
+        }
+    }
+}
