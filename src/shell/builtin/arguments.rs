@@ -21,6 +21,8 @@ pub(super) struct Syntax {
     pub switches: &'static str,
     /// The switches that Windows has and we do not.
     pub unsupported: &'static str,
+    /// Whether `/sy` means `/s /y`.
+    pub clusters: bool,
     /// The message for any other switch, with `{}` for its text, and the exit code.
     pub invalid: (&'static str, i32),
 }
@@ -42,7 +44,16 @@ impl Syntax {
     /// The syntax of a command inside cmd.exe.
     pub const fn internal(command: &'static str, switches: &'static str) -> Self {
         let invalid = ("Invalid switch - \"{}\".", 1);
-        Self { command, words: Rule::internal, switches, unsupported: "", invalid }
+        Self { command, words: Rule::internal, switches, unsupported: "", clusters: false, invalid }
+    }
+
+    /// The syntax of a command that is a program on Windows.
+    pub const fn program(
+        command: &'static str,
+        switches: &'static str,
+        invalid: (&'static str, i32),
+    ) -> Self {
+        Self { words: Rule::program, invalid, ..Self::internal(command, switches) }
     }
 
     pub fn read(&self, text: &str) -> Result<Arguments, Failure> {
@@ -77,9 +88,13 @@ impl Syntax {
         let ends_a_name = before.ends_with('"')
             || name::has_wildcard(file)
             || name::split_extension(file).1.len() > 1;
+        let is_path = after.split('/').any(|part| part.len() > 2)
+            || !(ends_a_name || (after.matches('/').count() > 1 && !before.ends_with('.')));
         match self.read_switches(after) {
-            Ok(switches) if before.is_empty() => arguments.extend(switches),
-            Ok(switches) if ends_a_name || (switches.len() > 1 && !before.ends_with('.')) => {
+            Ok(switches) if before.is_empty() && !(self.clusters && is_long_path(word)) => {
+                arguments.extend(switches);
+            }
+            Ok(switches) if !before.is_empty() && !is_path => {
                 arguments.push(Argument::Word(before.to_owned()));
                 arguments.extend(switches);
             }
@@ -98,13 +113,20 @@ impl Syntax {
         let mut switches = Vec::new();
         while let Some(rest) = text.strip_prefix('/') {
             let part = rest.split('/').next().unwrap_or(rest);
-            let known = self.switches.split(' ').chain(self.unsupported.split(' ')).chain(["?"]);
-            let (switch, length) = known
-                .filter(|form| !form.is_empty())
-                .find_map(|form| read_switch(form, part, rest))
-                .ok_or(part)?;
-            switches.push(switch);
-            text = &rest[length..];
+            let forms = self.switches.split(' ').chain(self.unsupported.split(' ')).chain(["?"]);
+            let forms = forms.filter(|form| !form.is_empty());
+            let read = |part, rest| forms.clone().find_map(|form| read_switch(form, part, rest));
+            if let Some((switch, length)) = read(part, rest) {
+                switches.push(switch);
+                text = &rest[length..];
+            } else if self.clusters && !part.is_empty() {
+                for letter in part.split_inclusive(|_| true) {
+                    switches.push(read(letter, letter).ok_or(part)?.0);
+                }
+                text = &rest[part.len()..];
+            } else {
+                return Err(part);
+            }
         }
         Ok(switches)
     }
@@ -134,6 +156,11 @@ pub(super) fn is_rooted_path(word: &str) -> bool {
     word.ends_with('/')
         || word.contains(['\\', '.', '*'])
         || (parts().count() > 1 && parts().any(|part| part.len() > 2))
+}
+
+/// Whether a word is like `/usr/src`, whose letters could all be switches of `xcopy`.
+fn is_long_path(word: &str) -> bool {
+    !word.contains(':') && is_rooted_path(word)
 }
 
 fn words(rule: Rule, text: &str) -> Result<impl Iterator<Item = Pair<'_, Rule>>, Failure> {

@@ -13,11 +13,10 @@ use super::{Call, Failure};
 use crate::host::{Match, name};
 
 const SYNTAX: Syntax = Syntax {
-    command: "copy",
     words: Rule::copy,
-    switches: "a b y -y v d n z",
     unsupported: "l",
     invalid: (BAD_SYNTAX, 1),
+    ..Syntax::internal("copy", "a b y -y v d n z")
 };
 
 /// Ctrl+Z, which ends a text file.

@@ -5,7 +5,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Builtin, Call, Failure};
+use super::{Builtin, Call};
 use crate::host::name;
 use crate::shell::ShellError;
 
@@ -45,7 +45,10 @@ pub(super) fn check_contents(
     recursive: bool,
 ) -> Result<(), ShellError> {
     check_spelling(command, name)?;
-    let sweeps = recursive || matches_everything(pattern);
+    // `$(OUT)/lib/*.a` is an accident, but `%TEMP%\build*.tmp` is not.
+    let is_temporary = directory == call.files().root().join("tmp");
+    let sweeps =
+        recursive || matches_everything(pattern) || (name::has_wildcard(pattern) && !is_temporary);
     match depth(call, directory) {
         0 => Err(refusal(command, name, "it reaches the root directory")),
         // Containers often build in a directory such as `/src`, which must be able to clean itself.
@@ -125,7 +128,14 @@ mod tests {
                 assert_eq!(scratch.everything(), before, "{line}");
             }
         }
-        for line in [r"move a.obj \", r"move a.obj \bin", r"move a.obj Z:\", r"ren \bin x"] {
+        for line in [
+            r"move a.obj \",
+            r"move a.obj \bin",
+            r"move a.obj Z:\",
+            r"ren \bin x",
+            "del /bin/s*",
+            "move /bin/s* keep",
+        ] {
             assert!(matches!(scratch.try_run(line, b""), Err(ShellError::Refused(_))), "{line}");
         }
         assert_eq!(scratch.everything(), before);

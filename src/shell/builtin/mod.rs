@@ -3,18 +3,28 @@
 //! Each command is a request type with a `parse` that reads only the argument text, and a `run`.
 
 mod arguments;
+pub mod attrib;
 mod call;
+pub mod compare;
 pub mod copy;
 pub mod delete;
 pub mod directory;
 mod failure;
+pub mod find;
+pub mod findstr;
 mod guard;
+mod lines;
+pub mod list;
+mod pattern;
 pub mod rename;
 #[cfg(test)]
 mod scratch;
+pub mod search_path;
 pub mod selection;
 pub mod show;
+pub mod sort;
 mod transfer;
+pub mod xcopy;
 
 use std::io::{ErrorKind, Read, Write};
 
@@ -53,6 +63,24 @@ pub enum Builtin {
     Rename,
     /// `type`
     Type,
+    /// `attrib`
+    Attrib,
+    /// `fc`
+    Compare,
+    /// `dir`
+    Dir,
+    /// `find`
+    Find,
+    /// `findstr`
+    FindString,
+    /// `more`
+    More,
+    /// `sort`
+    Sort,
+    /// `where`
+    Where,
+    /// `xcopy`
+    Xcopy,
 }
 
 impl Builtin {
@@ -67,6 +95,15 @@ impl Builtin {
             "rd" | "rmdir" => Self::RemoveDirectory,
             "ren" | "rename" => Self::Rename,
             "type" => Self::Type,
+            "attrib" | "attrib.exe" => Self::Attrib,
+            "fc" | "fc.exe" => Self::Compare,
+            "dir" => Self::Dir,
+            "find" | "find.exe" => Self::Find,
+            "findstr" | "findstr.exe" => Self::FindString,
+            "more" | "more.exe" | "more.com" => Self::More,
+            "sort" | "sort.exe" => Self::Sort,
+            "where" | "where.exe" => Self::Where,
+            "xcopy" | "xcopy.exe" => Self::Xcopy,
             _ => return None,
         })
     }
@@ -96,6 +133,12 @@ impl Builtin {
         }
     }
 
+    /// Whether the command reads standard input for answers. It must then get an empty input in
+    /// place of a terminal, or the build would wait for somebody to type.
+    pub fn asks_questions(self) -> bool {
+        matches!(self, Self::Copy | Self::Delete | Self::Move | Self::RemoveDirectory | Self::Xcopy)
+    }
+
     /// The command's usual name.
     pub fn name(self) -> &'static str {
         match self {
@@ -106,6 +149,15 @@ impl Builtin {
             Self::RemoveDirectory => "rmdir",
             Self::Rename => "ren",
             Self::Type => "type",
+            Self::Attrib => "attrib",
+            Self::Compare => "fc",
+            Self::Dir => "dir",
+            Self::Find => "find",
+            Self::FindString => "findstr",
+            Self::More => "more",
+            Self::Sort => "sort",
+            Self::Where => "where",
+            Self::Xcopy => "xcopy",
         }
     }
 
@@ -119,6 +171,15 @@ impl Builtin {
             Self::RemoveDirectory => directory::RemoveDirectory::parse(text)?.run(call),
             Self::Rename => rename::Rename::parse(text)?.run(call),
             Self::Type => show::Type::parse(text)?.run(call),
+            Self::Attrib => attrib::Attrib::parse(text)?.run(call),
+            Self::Compare => compare::Compare::parse(text)?.run(call),
+            Self::Dir => list::Dir::parse(text)?.run(call),
+            Self::Find => find::Find::parse(text)?.run(call),
+            Self::FindString => findstr::FindString::parse(text)?.run(call),
+            Self::More => show::More::parse(text)?.run(call),
+            Self::Sort => sort::Sort::parse(text)?.run(call),
+            Self::Where => search_path::Where::parse(text)?.run(call),
+            Self::Xcopy => xcopy::Xcopy::parse(text)?.run(call),
         }
     }
 }

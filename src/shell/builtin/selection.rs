@@ -67,3 +67,8 @@ pub(super) fn signed_letters(value: &str) -> Vec<(char, bool)> {
     let letters = value.char_indices().filter(|(_, letter)| *letter != '-');
     letters.map(|(index, letter)| (letter, !value[..index].ends_with('-'))).collect()
 }
+
+/// The Windows name of `path`, seen from `top`, which it is in.
+pub(super) fn relative_name(top: &Path, path: &Path) -> String {
+    path.strip_prefix(top).unwrap_or(path).to_string_lossy().replace('/', "\\")
+}

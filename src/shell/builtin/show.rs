@@ -2,6 +2,7 @@
 
 use super::arguments::Syntax;
 use super::failure::{ACCESS_DENIED, BAD_SYNTAX, describe, missing};
+use super::lines::{self, narrowed};
 use super::{Call, Failure};
 use crate::host::name;
 
@@ -52,11 +53,64 @@ impl Type {
     }
 }
 
-/// UTF-16 with a byte-order mark as UTF-8, and any other bytes as they are.
-pub(super) fn narrowed(bytes: Vec<u8>) -> Vec<u8> {
-    match bytes.strip_prefix(b"\xff\xfe") {
-        Some(wide) => encoding_rs::UTF_16LE.decode_without_bom_handling(wide).0.into_owned().into(),
-        None => bytes,
+/// A request to print files or standard input, without pausing between pages.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct More {
+    /// Standard input if there are none.
+    pub names: Vec<String>,
+    /// `+n`: how many lines to leave out at the start.
+    pub skip: usize,
+    /// `/s`: print one of several blank lines.
+    pub squeeze: bool,
+    /// `/tn`: the distance between tab stops.
+    pub tab_width: u8,
+}
+
+impl More {
+    /// Reads the arguments.
+    pub fn parse(text: &str) -> Result<Self, Failure> {
+        let arguments =
+            Syntax::program("more", "e c p s t:0123456789", ("Invalid switch - /{}", 1))
+                .read(text)?;
+        let (mut names, mut skip) = (arguments.names(), 0);
+        names.retain(|name| {
+            let count = name.strip_prefix('+').and_then(|count| count.parse().ok());
+            skip = count.unwrap_or(skip);
+            count.is_none()
+        });
+        let tab_width = arguments.value("t").map_or(Ok(lines::TAB_WIDTH), str::parse);
+        let tab_width = tab_width.map_err(|_| Failure::syntax())?;
+        Ok(Self { names, skip, squeeze: arguments.has("s"), tab_width })
+    }
+
+    pub(super) fn run(&self, call: &mut Call<'_>) -> Result<i32, Failure> {
+        if self.names.is_empty() {
+            let bytes = call.read_input()?;
+            self.print(call, bytes)?;
+        }
+        for name in &self.names {
+            let files = call.expand_readable(name)?;
+            if files.is_empty() {
+                let shown = call.windows_name(&call.locate(name)?);
+                return Err(Failure::exit(format!("Cannot access file {shown}"), 1));
+            }
+            for file in files {
+                let bytes = call.read(&file)?;
+                self.print(call, bytes)?;
+            }
+        }
+        Ok(0)
+    }
+
+    fn print(&self, call: &mut Call<'_>, bytes: Vec<u8>) -> Result<(), Failure> {
+        let (mut printed, mut after_blank) = (Vec::new(), false);
+        for line in lines::split(&narrowed(bytes)).skip(self.skip) {
+            if !(self.squeeze && after_blank && line.is_empty()) {
+                lines::push(&mut printed, &lines::expand_tabs(line, self.tab_width));
+            }
+            after_blank = line.is_empty();
+        }
+        Ok(call.output.write_all(&printed)?)
     }
 }
 
@@ -80,5 +134,18 @@ mod tests {
         );
         let error = Scratch::with("").run("type gone").error;
         assert_eq!(error, "The system cannot find the file specified.\r\n");
+    }
+
+    #[test]
+    fn more_is_a_filter() {
+        check_output(
+            &[("a", b"1\n\n\r\nx\t\xe9")],
+            &[
+                ("more a", 0, b"1\r\n\r\n\r\nx       \xe9\r\n"),
+                ("more.com /s /T2 +1 a", 0, b"\r\nx \xe9\r\n"),
+                ("echo hi| more", 0, b"hi\r\n"),
+                ("more gone", 1, b""),
+            ],
+        );
     }
 }
