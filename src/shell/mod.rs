@@ -5,6 +5,7 @@ pub mod convert;
 mod interpreter;
 mod line;
 pub mod lookup;
+pub mod print;
 pub mod syntax;
 pub mod text;
 
