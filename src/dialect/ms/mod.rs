@@ -1,11 +1,33 @@
 //! Reads Microsoft NMAKE makefiles.
 
-use std::collections::BTreeSet;
+mod block;
+mod command;
+mod directive;
+mod expansion;
+mod expression;
+mod hint;
+mod include;
+mod limit;
+mod line;
+mod macros;
+mod outside;
+mod reader;
+mod recipe;
+mod rule;
+mod statement;
+mod syntax;
+mod template;
+mod word;
 
-use crate::diagnostic::{Console, Problem, Result};
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::diagnostic::{Console, Result};
 use crate::ir::Makefile;
 use crate::ir::journal::Journal;
 use crate::shell::Shell;
+
+/// The version of NMAKE whose language this is: the value of `_NMAKE_VER`.
+pub const VERSION: &str = "14.40.33811.0";
 
 /// A makefile to read.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,6 +51,26 @@ pub struct Request {
     pub make: String,
 }
 
+impl Request {
+    /// The variables that the argument macros set. [`Makefile::exports`] starts with them.
+    pub fn exports(&self) -> Vec<(String, Option<String>)> {
+        let values = self.macro_values();
+        let export = |(name, _): &(String, String)| {
+            (name.clone(), values.get(&name.to_uppercase()).cloned())
+        };
+        self.macros.iter().map(export).collect()
+    }
+
+    /// The macros that the arguments define. Of one spelling the first value wins; the upper-case
+    /// twin that each implies takes the last, unless it is given itself.
+    pub fn macro_values(&self) -> BTreeMap<String, String> {
+        let twins = self.macros.iter().map(|(name, value)| (name.to_uppercase(), value.clone()));
+        let mut values = BTreeMap::new();
+        values.extend(twins.chain(self.macros.iter().rev().cloned()));
+        values
+    }
+}
+
 /// What reading yields.
 #[derive(Debug)]
 pub struct Reading {
@@ -41,6 +83,6 @@ pub struct Reading {
 }
 
 /// Reads the makefiles from the shell's directory, running their `[commands]` in it.
-pub fn read(_request: &Request, _shell: &Shell, _console: &dyn Console) -> Result<Reading> {
-    Err(Problem::NothingToRead.into())
+pub fn read(request: &Request, shell: &Shell, console: &dyn Console) -> Result<Reading> {
+    reader::Reader::new(request, outside::Outside::new(request, shell, console)).read(request)
 }

@@ -1,0 +1,31 @@
+//! Bounds on recursion and growth, each far above what real makefiles need.
+
+use crate::diagnostic::Problem;
+
+const MEBIBYTE: usize = 1 << 20;
+
+/// The most there may be of something, and its name in the error.
+#[derive(Clone, Copy)]
+pub struct Limit(&'static str, pub usize);
+
+pub const FILE_SIZE: Limit = Limit("the size of a makefile in bytes", 512 * MEBIBYTE);
+pub const TOTAL_SIZE: Limit = Limit("the size of all makefiles in bytes", 1024 * MEBIBYTE);
+pub const TABLE_SIZE: Limit = Limit("the size of the expanded makefile in bytes", 768 * MEBIBYTE);
+pub const FILES: Limit = Limit("the number of included files", 200_000);
+pub const INCLUDE_DEPTH: Limit = Limit("the nesting of included files", 200);
+pub const CONDITIONAL_DEPTH: Limit = Limit("the nesting of !IF blocks", 10_000);
+pub const EXPRESSION_DEPTH: Limit = Limit("the nesting of an expression", 256);
+pub const CALL_DEPTH: Limit = Limit("the nesting of macro functions", 64);
+pub const MACRO_DEPTH: Limit = Limit("the nesting of macros", 2_000_000);
+pub const EXPANSION_SIZE: Limit = Limit("the size of an expansion in bytes", 64 * MEBIBYTE);
+pub const EXPANSION_MARKS: Limit = Limit("the number of special macros in an expansion", 500_000);
+/// Macros that double an empty value take time but no room.
+pub const EXPANSION_STEPS: Limit = Limit("the number of steps in an expansion", 5_000_000);
+pub const FUNCTION_INPUT: Limit =
+    Limit("the text given to the functions of an expansion, in bytes,", 256 * MEBIBYTE);
+
+impl Limit {
+    pub fn check(self, amount: usize) -> Result<(), Problem> {
+        if amount > self.1 { Err(Problem::PastLimit(self.0, self.1)) } else { Ok(()) }
+    }
+}

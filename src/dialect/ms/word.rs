@@ -1,0 +1,83 @@
+//! Splits an expanded list of names into words.
+
+use super::expansion::Bound;
+use crate::diagnostic::Problem;
+
+/// One name as it was written, with any quotes and braces.
+#[derive(Clone, Copy)]
+pub struct Word<'text> {
+    pub text: &'text str,
+    /// The length of the `{path}` that it starts with, or zero.
+    braces: usize,
+    /// Whether it has a `*` or `?`.
+    pub wild: bool,
+}
+
+impl<'text> Word<'text> {
+    /// The directories and the name of `{directories}name`.
+    pub fn search(self) -> Option<(&'text str, &'text str)> {
+        (self.braces > 0).then(|| (&self.text[1..self.braces - 1], &self.text[self.braces..]))
+    }
+}
+
+pub struct Words<'text> {
+    list: &'text Bound,
+    at: usize,
+}
+
+impl<'text> Words<'text> {
+    pub fn of(list: &'text Bound) -> Self {
+        Self { list, at: 0 }
+    }
+
+    /// The next word. Blanks inside quotes or inside the braces of a path do not end it.
+    fn cut(&mut self) -> Result<Word<'text>, Problem> {
+        let (text, start) = (self.list.text.as_str(), self.at);
+        let bytes = text.as_bytes();
+        let (mut braces, mut wild) = (0, false);
+        let notable = |byte: &u8| matches!(byte, 0..=b'"' | b'*' | b'?' | b'{');
+        loop {
+            self.at += bytes[self.at..].iter().position(notable).unwrap_or(bytes.len() - self.at);
+            let at = self.at;
+            match bytes.get(at) {
+                None | Some(b' ' | b'\t' | b'\n' | b'\r' | b'\x0c') => break,
+                Some(b'"') => {
+                    let unclosed = if at == start + braces {
+                        Problem::UnclosedQuote
+                    } else {
+                        Problem::QuoteInName
+                    };
+                    self.at += 1 + text[at + 1..].find('"').ok_or(unclosed)?;
+                    wild |= text[at..self.at].contains(['*', '?']);
+                }
+                Some(b'{') if matches!(bytes[start], b'{' | b'.') && !self.is_escaped(at) => {
+                    self.at += text[at..].find('}').ok_or(Problem::UnclosedSearchPath)?;
+                    if at == start {
+                        braces = self.at + 1 - start;
+                    }
+                }
+                Some(byte) => wild |= matches!(byte, b'*' | b'?'),
+            }
+            self.at += 1;
+        }
+        Ok(Word { text: &text[start..self.at], braces, wild })
+    }
+
+    fn is_escaped(&self, at: usize) -> bool {
+        self.list.marks.binary_search_by_key(&at, |(offset, _)| *offset).is_ok()
+    }
+}
+
+impl<'text> Iterator for Words<'text> {
+    type Item = Result<Word<'text>, Problem>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let rest = &self.list.text.as_bytes()[self.at..];
+        self.at += rest.iter().position(|byte| !byte.is_ascii_whitespace())?;
+        let word = self.cut();
+        if word.is_err() {
+            self.at = self.list.text.len();
+        }
+        Some(word)
+    }
+}
