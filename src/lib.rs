@@ -1,7 +1,13 @@
 //! Runs NMAKE makefiles unchanged on any system, and translates them to other build tools.
 
+mod cli;
 mod diagnostic;
 mod dialect;
+mod emit;
 mod host;
 mod ir;
+mod lower;
+mod run;
 mod shell;
+
+pub use cli::command_line;

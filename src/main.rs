@@ -1,3 +1,13 @@
 //! The `nmake` program.
 
-fn main() {}
+use std::process::ExitCode;
+
+#[path = "host/allocator.rs"]
+mod allocator;
+
+#[global_allocator]
+static ALLOCATOR: allocator::ExitWhenFull = allocator::ExitWhenFull;
+
+fn main() -> ExitCode {
+    nmake::command_line(std::env::args_os())
+}

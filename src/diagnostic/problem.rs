@@ -69,6 +69,10 @@ pub enum Problem {
     NothingToRead,
     #[error("invalid option '{0}'")]
     InvalidOption(String),
+    #[error("{0}")]
+    InvalidLongOption(String),
+    #[error("directory '{0}' not found")]
+    DirectoryNotFound(String),
     #[error("no match found for wildcard '{0}'")]
     NoWildcardMatch(String),
     #[error("cycle in macro definition '{0}'")]
@@ -165,7 +169,7 @@ impl Problem {
             Self::EmptyOperand => 1047,
             Self::CannotWrite(..) => 1048,
             Self::User(..) => 1050,
-            Self::FileNotFound(..) => 1052,
+            Self::FileNotFound(..) | Self::DirectoryNotFound(..) => 1052,
             Self::Unreadable(..) => 1053,
             Self::CannotCreateInlineFile(..) => 1054,
             Self::UnclosedSearchPath => 1059,
@@ -173,7 +177,7 @@ impl Problem {
             Self::ErrorFileNameMissing => 1062,
             Self::ArgumentMacroNameMissing => 1063,
             Self::NothingToRead => 1064,
-            Self::InvalidOption(..) => 1065,
+            Self::InvalidOption(..) | Self::InvalidLongOption(..) => 1065,
             Self::NoWildcardMatch(..) => 1069,
             Self::MacroCycle(..) => 1070,
             Self::DependencyCycle(..) => 1071,

@@ -181,6 +181,11 @@ impl FileSystem {
     }
 }
 
+/// The path that a process started in `directory` would report as its current one.
+pub fn resolve_links(directory: PathBuf) -> PathBuf {
+    if cfg!(windows) { directory } else { directory.canonicalize().unwrap_or(directory) }
+}
+
 #[cfg(all(test, unix))]
 mod tests {
     use super::*;

@@ -7,8 +7,10 @@ mod environment;
 mod file_system;
 mod listing;
 pub mod name;
+pub mod output;
 pub mod process;
+pub mod stamp;
 
 pub use environment::Environment;
-pub use file_system::{FileSystem, Match, UnmappedDrive};
+pub use file_system::{FileSystem, Match, UnmappedDrive, resolve_links};
 pub use listing::Listing;

@@ -95,7 +95,10 @@ impl Statement {
                 (b':', _) => (self.separator, *part) = (Some(at), Part::Dependents),
                 (b';', _) => (self.semicolon, *part) = (Some(at), Part::Command),
                 _ => {
-                    return Err(Flaw { problem: Problem::Unexpected("=".into()), span: at..at + 1 });
+                    return Err(Flaw {
+                        problem: Problem::Unexpected("=".into()),
+                        span: at..at + 1,
+                    });
                 }
             }
             at += 1;

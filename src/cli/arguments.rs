@@ -1,0 +1,142 @@
+//! NMAKE's command line: options, macros, targets and `@` files, in any order.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use super::long_options;
+use crate::diagnostic::{Diagnostic, Problem, Result};
+use crate::host::{self, Environment, name};
+use crate::shell::Machine;
+
+/// The options that are one letter and take nothing. `L` is how MAKEFLAGS spells `/NOLOGO`.
+const LETTERS: &str = "ABCDEGIKLMNPQRSTUVWY";
+
+/// Those of GNU make's letters that mean the same to us.
+const GNU_LETTERS: &str = "ikns";
+
+/// What the command line says.
+#[derive(Debug, Default)]
+pub struct Arguments {
+    pub flags: BTreeSet<char>,
+    pub makefiles: Vec<String>,
+    pub error_file: Option<String>,
+    pub macros: Vec<(String, String)>,
+    pub goals: Vec<String>,
+    pub help: bool,
+    /// Our own options, for clap.
+    pub long: Vec<String>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Arguments {
+    pub fn parse(words: Vec<String>) -> Result<Self> {
+        let mut arguments = Self::default();
+        let mut words = words.into_iter();
+        while let Some(written) = words.next() {
+            let word = written.trim();
+            if word.starts_with("--") {
+                arguments.long.push(word.to_owned());
+                if long_options::takes_value(word) {
+                    arguments.long.extend(words.next());
+                }
+            } else if let Some(cluster) = word.strip_prefix(['/', '-']) {
+                arguments.take_options(cluster, &mut words)?;
+            } else if word.starts_with('@') {
+                arguments.warnings.push(Problem::NestedCommandFile.into());
+            } else if let Some((name, value)) = word.split_once('=') {
+                let name = name::unquote(name);
+                if name.trim().is_empty() {
+                    return Err(Problem::ArgumentMacroNameMissing.into());
+                }
+                arguments.macros.push((name.trim().to_owned(), value.trim().to_owned()));
+            } else if !word.is_empty() {
+                arguments.goals.push(name::quote_if_needed(word).into_owned());
+            }
+        }
+        Ok(arguments)
+    }
+
+    fn take_options(
+        &mut self,
+        cluster: &str,
+        words: &mut impl Iterator<Item = String>,
+    ) -> Result<()> {
+        let mut rest = cluster;
+        while let Some(first) = rest.chars().next() {
+            let after_word = |word: &str| {
+                rest.split_at_checked(word.len())
+                    .filter(|(start, _)| start.eq_ignore_ascii_case(word))
+            };
+            let letter = first.to_ascii_uppercase();
+            let mut after = &rest[first.len_utf8()..];
+            if let Some((_, more)) = after_word("NOLOGO") {
+                self.flags.insert('L');
+                after = more;
+            } else if let Some((_, more)) = after_word("HELP").or(after_word("?")) {
+                self.help = true;
+                after = more;
+            } else if after_word("ERRORREPORT").is_some() {
+                return Ok(());
+            } else if matches!(letter, 'F' | 'X') {
+                let attached = Some(after.trim().to_owned()).filter(|value| !value.is_empty());
+                let value = attached.or_else(|| words.next());
+                match letter {
+                    'F' => self.makefiles.push(value.ok_or(Problem::MakefileNameMissing)?),
+                    _ => self.error_file = Some(value.ok_or(Problem::ErrorFileNameMissing)?),
+                }
+                return Ok(());
+            } else if LETTERS.contains(letter) {
+                self.flags.insert(letter);
+            } else if !matches!(letter, '/' | ' ') {
+                return Err(Problem::InvalidOption(first.to_string()).into());
+            }
+            rest = after;
+        }
+        Ok(())
+    }
+
+    /// Adds the options in MAKEFLAGS, which may also come from a GNU make or cargo above us.
+    pub fn inherit(&mut self, environment: &Environment) {
+        let value = environment.get("MAKEFLAGS").unwrap_or_default();
+        let word = value.split_whitespace().next().unwrap_or_default().trim_start_matches('/');
+        if !word.bytes().all(|byte| byte.is_ascii_alphabetic()) {
+            return;
+        }
+        let from_gnu = (environment.get("MAKELEVEL").is_some() || value.contains('-'))
+            && word.bytes().any(|byte| byte.is_ascii_lowercase());
+        let letters: String =
+            word.chars().filter(|&letter| !from_gnu || GNU_LETTERS.contains(letter)).collect();
+        let letters = letters.to_ascii_uppercase().replace("NOLOGO", "L");
+        self.flags.extend(letters.chars().filter(|&letter| LETTERS.contains(letter)));
+    }
+}
+
+/// Replaces each `@file` with the words in it.
+pub fn expand_command_files(
+    words: Vec<String>,
+    machine: &Machine,
+    directory: &Path,
+) -> Result<Vec<String>> {
+    let mut expanded = Vec::new();
+    for word in words {
+        let Some(file) = word.strip_prefix('@') else {
+            expanded.push(word);
+            continue;
+        };
+        let path = machine.files.locate(directory, file).ok().filter(|path| path.exists());
+        let bytes = std::fs::read(path.ok_or_else(|| Problem::FileNotFound(file.to_owned()))?)
+            .map_err(|error| Problem::Unreadable(file.to_owned(), error.to_string()))?;
+        let text = machine.code_page.decode(bytes);
+        let mut joined = String::new();
+        for line in text.split('\x1a').next().unwrap_or_default().split(['\r', '\n']) {
+            // Only inside quotes does a final backslash continue: outside, it ends a directory.
+            let quoted = (joined.matches('"').count() + line.matches('"').count()) % 2 == 1;
+            joined.push_str(line.trim_end().strip_suffix('\\').filter(|_| quoted).unwrap_or(line));
+            if !line.is_empty() {
+                joined.push(' ');
+            }
+        }
+        expanded.extend(host::arguments::split(&joined));
+    }
+    Ok(expanded)
+}

@@ -1,0 +1,116 @@
+//! One run of the program once its options are known: read, then build or translate.
+
+use std::io::Read;
+
+use super::arguments::Arguments;
+use super::long_options::LongOptions;
+use super::terminal::Terminal;
+use crate::diagnostic::{Console, Problem, Result};
+use crate::dialect::ms::{self, Input, Reading, Request};
+use crate::emit;
+use crate::host::name;
+use crate::run::{self, Outcome};
+use crate::shell::Shell;
+
+/// Counts the makes above this one, so that a makefile that calls itself comes to an end.
+const DEPTH_VARIABLE: &str = "NMAKE_DEPTH";
+const RECURSION_LIMIT: usize = 64;
+
+pub struct Invocation<'a> {
+    pub arguments: Arguments,
+    pub long: LongOptions,
+    pub shell: Shell,
+    pub terminal: &'a Terminal,
+}
+
+impl Invocation<'_> {
+    /// Returns the exit code.
+    pub fn run(mut self) -> Result<u8> {
+        self.count_depth()?;
+        let request = self.request()?;
+        let Reading { mut makefile, flags, .. } = ms::read(&request, &self.shell, self.terminal)?;
+        if flags.contains(&'P') {
+            self.terminal.print(&emit::listing(&makefile, self.terminal)?);
+        }
+        let mut goals: Vec<_> =
+            self.arguments.goals.iter().map(|goal| makefile.names.intern(goal)).collect();
+        if goals.is_empty() {
+            goals.extend(makefile.default_goal());
+        }
+        if goals.is_empty() && request.inputs.is_empty() && !flags.contains(&'P') {
+            return Err(Problem::NothingToRead.into());
+        }
+
+        let mut shell = self.shell;
+        for (name, value) in &makefile.exports {
+            match value {
+                Some(value) => shell.environment.set(name, value),
+                None => shell.environment.remove(name),
+            }
+        }
+        if !makefile.exports.iter().any(|(name, _)| name == "MAKEFLAGS") {
+            shell.environment.set("MAKEFLAGS", &flags.iter().collect::<String>());
+        }
+        let options = run::Options {
+            always: flags.contains(&'A'),
+            equal_is_stale: flags.contains(&'B'),
+            quiet: flags.contains(&'C'),
+            keep_going: flags.contains(&'K'),
+            question: flags.contains(&'Q'),
+            touch: flags.contains(&'T'),
+            show_inline_files: flags.contains(&'U'),
+        };
+        Ok(match run::run(makefile, &goals, shell, &options, self.terminal)? {
+            Outcome::Complete => 0,
+            Outcome::Incomplete => 1,
+            Outcome::Stale => 255,
+        })
+    }
+
+    fn count_depth(&mut self) -> Result<()> {
+        let environment = &mut self.shell.environment;
+        let depth =
+            environment.get(DEPTH_VARIABLE).and_then(|depth| depth.parse().ok()).unwrap_or(0);
+        if depth >= RECURSION_LIMIT {
+            return Err(Problem::PastLimit("the depth of recursive calls", RECURSION_LIMIT).into());
+        }
+        environment.set(DEPTH_VARIABLE, &(depth + 1).to_string());
+        Ok(())
+    }
+
+    fn request(&self) -> Result<Request> {
+        let Shell { machine, directory, .. } = &self.shell;
+        let mut inputs = Vec::new();
+        for file in &self.arguments.makefiles {
+            inputs.push(if file == "-" {
+                self.standard_input()?
+            } else {
+                Input::File(file.clone())
+            });
+        }
+        let default =
+            machine.files.locate(directory, "makefile").ok().filter(|path| path.is_file());
+        if let Some(file) =
+            default.as_ref().and_then(|path| path.file_name()).filter(|_| inputs.is_empty())
+        {
+            inputs.push(Input::File(file.to_string_lossy().into_owned()));
+        }
+        // A translation must not hold this machine's path to the program.
+        let program = std::env::current_exe().ok().filter(|_| self.long.emit.is_none());
+        let make = program.map_or("nmake".to_owned(), |path| machine.files.windows_name(&path));
+        Ok(Request {
+            inputs,
+            macros: self.arguments.macros.clone(),
+            flags: self.arguments.flags.clone(),
+            make: name::quote_if_needed(&make).into_owned(),
+        })
+    }
+
+    fn standard_input(&self) -> Result<Input> {
+        let mut bytes = Vec::new();
+        std::io::stdin()
+            .read_to_end(&mut bytes)
+            .map_err(|error| Problem::Unreadable("-".to_owned(), error.to_string()))?;
+        Ok(Input::Text(self.shell.machine.code_page.decode(bytes)))
+    }
+}

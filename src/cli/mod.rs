@@ -1,0 +1,109 @@
+//! The command line, from arguments to exit code. Only this module uses the process's streams.
+
+mod arguments;
+mod invocation;
+mod long_options;
+mod settings;
+mod terminal;
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use clap::{CommandFactory, Parser};
+
+use self::arguments::Arguments;
+use self::invocation::Invocation;
+use self::long_options::LongOptions;
+use self::settings::Settings;
+use self::terminal::{ErrorStream, Terminal};
+use crate::diagnostic::{Console, Problem, Result};
+use crate::dialect::ms;
+use crate::host::encoding::CodePage;
+use crate::host::{Environment, FileSystem};
+use crate::shell::{Machine, Shell};
+
+/// The exit code of every fatal error.
+const FAILED: u8 = 2;
+
+/// Does all that the `nmake` program does for these arguments, the first being its own name.
+pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    let decode = |word: OsString| {
+        word.into_string()
+            .unwrap_or_else(|raw| CodePage::default().decode(raw.into_encoded_bytes()))
+    };
+    let words = arguments.into_iter().skip(1).map(decode).collect();
+    let mut terminal = Terminal::default();
+    ExitCode::from(start(words, &mut terminal).unwrap_or_else(|error| {
+        terminal.stop(&error);
+        FAILED
+    }))
+}
+
+fn start(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
+    let started_in = std::env::current_dir()
+        .map_err(|error| Problem::Unreadable(".".to_owned(), error.to_string()))?;
+    let mut environment = Environment::of_process();
+    let words = arguments::expand_command_files(words, &Machine::default(), &started_in)?;
+    let mut arguments = Arguments::parse(words)?;
+    arguments.inherit(&environment);
+    terminal.quiet = arguments.flags.contains(&'C');
+    let long = match LongOptions::try_parse_from(
+        std::iter::once("nmake").chain(arguments.long.iter().map(String::as_str)),
+    ) {
+        Ok(long) => long,
+        Err(answer) if !answer.use_stderr() => return Ok(answer.print().map_or(FAILED, |()| 0)),
+        Err(error) => return Err(long_options::refusal(&error)),
+    };
+    if arguments.help || !(terminal.quiet || arguments.flags.contains(&'L')) {
+        terminal.error_text(&banner());
+    }
+    if arguments.help {
+        terminal.print(&LongOptions::command().render_help().to_string());
+        return Ok(0);
+    }
+
+    let directory = match &long.directory {
+        Some(wanted) => enter(&started_in, wanted)?,
+        None => started_in,
+    };
+    let settings = Settings::load(&directory, &mut environment)?;
+    let machine = Arc::new(settings.machine()?);
+    terminal.makefiles = Some((machine.clone(), directory.clone()));
+    if let Some(file) = &arguments.error_file {
+        terminal.errors = error_stream(file, &machine.files, &directory)?;
+    }
+    for warning in &arguments.warnings {
+        terminal.report(warning);
+    }
+    Invocation { arguments, long, shell: Shell { machine, directory, environment }, terminal }.run()
+}
+
+/// CMake looks for the second line, and takes the version to mean that UTF-8 makefiles work.
+fn banner() -> String {
+    format!(
+        "\nnmake-rs {}, a make and makefile compiler\nCompatible with Program Maintenance Utility Version {}\n\n",
+        env!("CARGO_PKG_VERSION"),
+        ms::VERSION
+    )
+}
+
+fn enter(started_in: &Path, wanted: &Path) -> Result<PathBuf> {
+    let name = wanted.to_string_lossy();
+    let path = FileSystem::default().locate(started_in, &name).ok().filter(|path| path.is_dir());
+    let path = path.ok_or_else(|| Problem::DirectoryNotFound(name.into_owned()))?;
+    Ok(crate::host::resolve_links(path))
+}
+
+fn error_stream(file: &str, files: &FileSystem, directory: &Path) -> Result<ErrorStream> {
+    let created = match file.to_ascii_lowercase().as_str() {
+        "-" | "con" => return Ok(ErrorStream::StandardOutput),
+        "nul" => tempfile::tempfile(),
+        _ => files.locate(directory, file).map_err(std::io::Error::other).and_then(File::create),
+    };
+    Ok(ErrorStream::File(
+        created.map_err(|error| Problem::CannotWrite(file.to_owned(), error.to_string()))?,
+    ))
+}

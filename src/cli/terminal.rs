@@ -1,0 +1,83 @@
+//! The process's standard streams as a [`Console`].
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::diagnostic::{Console, Diagnostic, Location};
+use crate::shell::Machine;
+
+/// Where errors go.
+#[derive(Debug, Default)]
+pub enum ErrorStream {
+    #[default]
+    StandardError,
+    StandardOutput,
+    File(File),
+}
+
+#[derive(Debug, Default)]
+pub struct Terminal {
+    pub errors: ErrorStream,
+    /// `/C`
+    pub quiet: bool,
+    /// What finds a makefile again, to show the line that a build error is about.
+    pub makefiles: Option<(Arc<Machine>, PathBuf)>,
+}
+
+impl Terminal {
+    /// Writes to the error stream. A closed pipe is the reader's choice, and no fault of the build.
+    pub fn error_text(&self, text: &str) {
+        let _ = match &self.errors {
+            ErrorStream::StandardError => anstream::stderr().write_all(text.as_bytes()),
+            ErrorStream::StandardOutput => anstream::stdout().write_all(text.as_bytes()),
+            ErrorStream::File(file) => (&*file).write_all(text.as_bytes()),
+        };
+    }
+
+    /// Reports the error that ends the run.
+    pub fn stop(&self, error: &Diagnostic) {
+        self.report(error);
+        self.error_text("Stop.\n");
+    }
+
+    fn is_watched(&self) -> bool {
+        match self.errors {
+            ErrorStream::StandardError => io::stderr().is_terminal(),
+            ErrorStream::StandardOutput => io::stdout().is_terminal(),
+            ErrorStream::File(_) => false,
+        }
+    }
+
+    fn source_line(&self, location: &Location) -> Option<String> {
+        let (machine, directory) = self.makefiles.as_ref()?;
+        let path =
+            machine.files.locate(directory, &location.file).ok().filter(|path| path.is_file())?;
+        let text = machine.code_page.decode(std::fs::read(path).ok()?);
+        text.lines().nth((location.line as usize).checked_sub(1)?).map(str::to_owned)
+    }
+}
+
+impl Console for Terminal {
+    fn print(&self, line: &str) {
+        let _ = io::stdout().write_all([line, "\n"].concat().as_bytes());
+    }
+
+    fn report(&self, diagnostic: &Diagnostic) {
+        if self.quiet && diagnostic.is_warning() {
+            return;
+        }
+        let mut text = if self.quiet { diagnostic.line("") } else { diagnostic.to_string() } + "\n";
+        if self.is_watched() {
+            let mut diagnostic = diagnostic.clone();
+            if let Some(location) =
+                diagnostic.location_mut().filter(|location| location.text.is_none())
+            {
+                location.text = self.source_line(location);
+            }
+            text.extend(diagnostic.explanation().map(|explanation| explanation + "\n"));
+        }
+        self.error_text(&text);
+    }
+}

@@ -1,0 +1,23 @@
+//! Writes a file whole or not at all.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+/// Lets `write` fill a temporary file beside `path`, and then gives it that name.
+pub fn write_whole(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let directory = path.parent().unwrap_or(Path::new("."));
+    // Created by hand so that the user's umask, not a private mode, decides who may read it.
+    let temporary = tempfile::Builder::new()
+        .prefix(".nmake-")
+        .make_in(directory, |path| File::create_new(path))?;
+    let mut buffered = BufWriter::with_capacity(1 << 16, temporary.as_file());
+    write(&mut buffered)?;
+    buffered.flush()?;
+    drop(buffered);
+    temporary.persist(path)?;
+    Ok(())
+}

@@ -1,0 +1,82 @@
+//! What the disk says of one name: missing, or a file or directory with its time.
+
+use std::fs::{File, Metadata};
+use std::io;
+use std::path::Path;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+/// A modification time, in nanoseconds since 1970.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Time(pub i64);
+
+impl Time {
+    /// Older than any file.
+    pub const EARLIEST: Self = Self(i64::MIN);
+    /// Newer than any file, even one dated in the future.
+    pub const NOW: Self = Self(i64::MAX);
+
+    /// The time as `/D` shows it.
+    pub fn display(self) -> String {
+        let time = match self {
+            Self::NOW => jiff::Timestamp::now(),
+            _ => jiff::Timestamp::from_nanosecond(self.0.into()).unwrap_or_default(),
+        };
+        time.to_zoned_datetime(jiff::tz::TimeZone::system())
+            .strftime("%a %b %d %H:%M:%S %Y")
+            .to_string()
+    }
+}
+
+impl From<SystemTime> for Time {
+    fn from(time: SystemTime) -> Self {
+        let nanoseconds = |span: Duration| i64::try_from(span.as_nanos()).unwrap_or(i64::MAX - 1);
+        Self(
+            time.duration_since(UNIX_EPOCH)
+                .map_or_else(|before| -nanoseconds(before.duration()), nanoseconds),
+        )
+    }
+}
+
+/// The state of a name on disk.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stamp {
+    /// Nothing has the name.
+    Missing,
+    /// A file.
+    File(Time),
+    /// A directory.
+    Directory(Time),
+}
+
+impl Stamp {
+    /// Asks the disk, following links.
+    pub fn of(path: &Path) -> Self {
+        path.metadata().map_or(Self::Missing, |metadata| Self::from(&metadata))
+    }
+
+    /// The time, unless the name is missing.
+    pub fn time(self) -> Option<Time> {
+        match self {
+            Self::Missing => None,
+            Self::File(time) | Self::Directory(time) => Some(time),
+        }
+    }
+
+    /// Whether the name is a file or directory.
+    pub fn exists(self) -> bool {
+        self != Self::Missing
+    }
+}
+
+impl From<&Metadata> for Stamp {
+    fn from(metadata: &Metadata) -> Self {
+        let time = metadata.modified().map_or(Time::EARLIEST, Time::from);
+        if metadata.is_dir() { Self::Directory(time) } else { Self::File(time) }
+    }
+}
+
+/// Sets the time of an existing file to now.
+pub fn touch(path: &Path) -> io::Result<()> {
+    let file = File::options().append(true).open(path).or_else(|_| File::open(path))?;
+    file.set_modified(SystemTime::now())
+}

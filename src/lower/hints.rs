@@ -1,0 +1,79 @@
+//! The errors of lowering, with what helps to find their cause.
+
+use super::inference::{self, Rules};
+use crate::diagnostic::{Diagnostic, Problem};
+use crate::host::name;
+use crate::ir::{Block, Id, Makefile, Name};
+
+/// How many targets of a long chain are shown at each end.
+const CHAIN_END: usize = 4;
+
+fn chain(makefile: &Makefile, names: impl Iterator<Item = Id<Name>>) -> String {
+    let mut links: Vec<_> =
+        names.map(|name| format!("'{}'", makefile.names.spelling(name))).collect();
+    if links.len() > 2 * CHAIN_END + 1 {
+        links.splice(CHAIN_END..links.len() - CHAIN_END, ["...".to_owned()]);
+    }
+    links.join(" -> ")
+}
+
+/// U1071. `path` leads from the goal to the target that wants `name` again.
+pub fn cycle(makefile: &Makefile, name: Id<Name>, path: &[Id<Name>]) -> Diagnostic {
+    let names = &makefile.names;
+    let ring = path.iter().copied().skip_while(|&open| names.node(open) != names.node(name));
+    let error = Diagnostic::from(Problem::DependencyCycle(names.spelling(name).to_owned()))
+        .hint(format!("the cycle is {}", chain(makefile, ring.chain([name]))));
+    match path.last().and_then(|&last| makefile.first_block(names.node(last))) {
+        Some(block) => error.near(makefile.location(makefile.blocks[block].position)),
+        None => error,
+    }
+}
+
+/// U1073. `wanted_by` leads from the goal to the target whose `block` lists `name`.
+pub fn no_way_to_make(
+    makefile: &Makefile,
+    rules: &Rules,
+    name: Id<Name>,
+    wanted_by: &[Id<Name>],
+    block: Option<Id<Block>>,
+) -> Diagnostic {
+    let names = &makefile.names;
+    let spelling = names.spelling(name);
+    let key = names.key(names.node(name));
+    let mut error = Diagnostic::from(Problem::NoWayToMake(spelling.to_owned()));
+    if let Some(block) = block {
+        error = error.near(makefile.location(makefile.blocks[block].position));
+    }
+    if !wanted_by.is_empty() {
+        let path = chain(makefile, wanted_by.iter().copied().chain([name]));
+        error = error.hint(format!("it is wanted by way of {path}"));
+    }
+    let distance = |other: Id<Name>| {
+        let other = names.key(names.node(other));
+        let close_in_length = other.len().abs_diff(key.len()) <= 2;
+        if close_in_length { strsim::osa_distance(key, other) } else { usize::MAX }
+    };
+    let targets = makefile.blocks.rows().iter().map(|block| (distance(block.target), block.target));
+    if let Some((edits, near)) = targets.min_by_key(|(edits, _)| *edits)
+        && edits <= (key.len() / 3).clamp(1, 2)
+    {
+        error = error.hint(format!("did you mean '{}'?", names.spelling(near)));
+    }
+    let sources: Vec<_> = rules
+        .candidates(key)
+        .iter()
+        .map(|candidate| &makefile.rules[candidate.rule])
+        .filter(|rule| makefile.sources[rule.position.source].file.is_some())
+        .map(|rule| {
+            format!("'{}'", inference::source_name(makefile, rule, &name::unquote(spelling)))
+        })
+        .take(2 * CHAIN_END)
+        .collect();
+    if !sources.is_empty() {
+        error = error.hint(format!("a rule could make it from {}", sources.join(" or ")));
+    }
+    if makefile.blocks.rows().iter().any(|block| names.spelling(block.target).starts_with("%.")) {
+        error = error.hint("this looks like a GNU makefile: NMAKE has no '%' rules");
+    }
+    error
+}

@@ -1,0 +1,97 @@
+//! Inference rules, indexed by the extension and directory of the targets that they serve.
+
+use rustc_hash::FxHashMap;
+
+use crate::host::name;
+use crate::ir::{Id, Makefile, Rule};
+
+/// A rule that is usable, because its source's extension is in `.SUFFIXES`.
+#[derive(Clone, Debug)]
+pub struct Candidate {
+    pub rule: Id<Rule>,
+    /// The place of the source's extension in `.SUFFIXES`. The lowest wins.
+    pub rank: usize,
+    /// The source's extension, in lower case.
+    pub extension: String,
+}
+
+#[derive(Debug, Default)]
+struct ForExtension {
+    /// Rules with no paths, which serve every directory.
+    anywhere: Vec<Candidate>,
+    /// For each directory that has rules of its own, those and the ones above.
+    by_directory: FxHashMap<String, Vec<Candidate>>,
+}
+
+/// The rules of a makefile.
+#[derive(Debug)]
+pub struct Rules {
+    by_extension: FxHashMap<String, ForExtension>,
+    ranks: FxHashMap<String, usize>,
+}
+
+impl Rules {
+    pub fn new(makefile: &Makefile) -> Self {
+        let folded = |text: &str| name::fold_case(text).into_owned();
+        let suffixes = makefile.suffixes.iter().enumerate().rev();
+        let ranks: FxHashMap<_, _> =
+            suffixes.map(|(rank, suffix)| (folded(suffix), rank)).collect();
+        let mut by_extension = FxHashMap::<String, ForExtension>::default();
+        for (id, rule) in makefile.rules.iter() {
+            let extension = folded(&makefile.texts[rule.from_extension]);
+            let Some(&rank) = ranks.get(&extension) else { continue };
+            let rules = by_extension.entry(folded(&makefile.texts[rule.to_extension])).or_default();
+            let list = match (rule.from_path, rule.to_path) {
+                (None, None) => &mut rules.anywhere,
+                (_, to_path) => {
+                    let directory = name::key(to_path.map_or(".", |path| &makefile.texts[path]));
+                    rules.by_directory.entry(directory).or_default()
+                }
+            };
+            list.push(Candidate { rule: id, rank, extension });
+        }
+        let priority =
+            |candidate: &Candidate| (candidate.rank, std::cmp::Reverse(candidate.rule.index()));
+        for rules in by_extension.values_mut() {
+            rules.anywhere.sort_by_key(priority);
+            for list in rules.by_directory.values_mut() {
+                list.extend(rules.anywhere.iter().cloned());
+                list.sort_by_key(priority);
+            }
+        }
+        Self { by_extension, ranks }
+    }
+
+    /// The rules that could make the target with this [`name::key`], best first.
+    pub fn candidates(&self, key: &str) -> &[Candidate] {
+        let Some(rules) = self.by_extension.get(name::split_extension(key).1) else { return &[] };
+        let directory = match name::split_file(key).0 {
+            "" => ".",
+            top if name::split_drive(top).1.len() <= 1 => top,
+            directory => &directory[..directory.len() - 1],
+        };
+        rules.by_directory.get(directory).unwrap_or(&rules.anywhere)
+    }
+
+    /// The place in `.SUFFIXES` of the extension of the name with this [`name::key`].
+    pub fn rank(&self, key: &str) -> Option<usize> {
+        self.ranks.get(name::split_extension(key).1).copied()
+    }
+}
+
+/// The directory in which `rule` looks for the source of `target`, as it will be spelled.
+pub fn source_directory<'a>(makefile: &'a Makefile, rule: &Rule, target: &'a str) -> &'a str {
+    match (rule.from_path, rule.to_path) {
+        (Some(path), _) => &makefile.texts[path],
+        (None, Some(_)) => "",
+        (None, None) => name::split_file(target).0,
+    }
+}
+
+/// The source that `rule` would make the unquoted `target` from.
+pub fn source_name(makefile: &Makefile, rule: &Rule, target: &str) -> String {
+    let base = name::split_extension(name::split_file(target).1).0;
+    let mut source = name::join(source_directory(makefile, rule, target), base);
+    source.push_str(&makefile.texts[rule.from_extension]);
+    source
+}

@@ -1,0 +1,34 @@
+//! Turns goals into steps. Running and translating both consume these, and decide nothing twice.
+
+mod disk;
+mod hints;
+mod inference;
+mod script;
+mod walk;
+
+pub use disk::Disk;
+pub use script::{Line, Names, Script};
+pub use walk::{Lowering, Progress};
+
+use crate::ir::{Id, Name, Position, Recipe, Rule, Switches};
+
+/// What one target, or one of its `::` blocks, needs and does. Whether it is stale is not decided.
+#[derive(Clone, Debug)]
+pub struct Step {
+    /// What it makes.
+    pub target: Id<Name>,
+    /// Its dependents in order, without repeats; an inferred one is first.
+    pub inputs: Vec<Id<Name>>,
+    /// Its commands, still as fragments.
+    pub recipe: Option<Id<Recipe>>,
+    /// The rule that `recipe` belongs to, and the source that it found: `$<`.
+    pub inference: Option<(Id<Rule>, Id<Name>)>,
+    /// The dependency line, or else the rule.
+    pub position: Position,
+    /// The switches that its commands obey.
+    pub switches: Switches,
+    /// Which of the target's `::` blocks this is, from zero.
+    pub part: Option<u32>,
+    /// How many targets stand between it and the goal.
+    pub depth: usize,
+}

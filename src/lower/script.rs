@@ -1,0 +1,176 @@
+//! Fills a step's fragments in, once its consumer knows the stale files and the inline files' names.
+
+use super::Step;
+use crate::diagnostic::{Diagnostic, Problem, Result};
+use crate::ir::{Command, FileMacro, Fragment, Id, List, Makefile, Name, Position};
+use crate::shell::print::InlineText;
+
+/// The values of the filename macros.
+#[derive(Clone, Debug, Default)]
+pub struct Names<'a> {
+    /// `$@`
+    pub target: &'a str,
+    /// `$**`
+    pub dependents: Vec<&'a str>,
+    /// `$?`
+    pub newer: Vec<&'a str>,
+    /// `$<`: one name, or those of a batch.
+    pub sources: Vec<&'a str>,
+}
+
+impl<'a> Names<'a> {
+    /// The names of `step`, when `newer` are the dependents that are newer than its target.
+    pub fn of(makefile: &'a Makefile, step: &Step, newer: &[Id<Name>]) -> Self {
+        let spell = |name: &Id<Name>| makefile.names.spelling(*name);
+        Self {
+            target: spell(&step.target),
+            dependents: step.inputs.iter().map(spell).collect(),
+            newer: newer.iter().map(spell).collect(),
+            sources: step.inference.iter().map(|(_, source)| spell(source)).collect(),
+        }
+    }
+
+    fn list(&self, which: FileMacro) -> &[&'a str] {
+        match which {
+            FileMacro::Target | FileMacro::Stem => std::slice::from_ref(&self.target),
+            FileMacro::Dependents => &self.dependents,
+            FileMacro::Newer => &self.newer,
+            FileMacro::Source => &self.sources,
+        }
+    }
+}
+
+/// A finished command.
+#[derive(Clone, Debug)]
+pub struct Line {
+    /// For cmd.exe.
+    pub text: String,
+    /// Where it is written.
+    pub position: Position,
+    /// Whether it is not echoed.
+    pub silent: bool,
+    /// The highest exit code, read as unsigned, that is no failure.
+    pub tolerated: u32,
+    /// Whether it invokes `$(MAKE)`.
+    pub recursive: bool,
+    /// Its inline files.
+    pub inline_files: Vec<InlineText>,
+}
+
+/// What turns a step into lines.
+pub struct Script<'a> {
+    /// The tables.
+    pub makefile: &'a Makefile,
+    /// The Windows name of the current directory, for `abspath`.
+    pub directory: &'a str,
+    /// Names an inline file that the makefile left unnamed. It is told whether the file is kept.
+    pub name_inline_file: &'a mut dyn FnMut(bool) -> String,
+}
+
+impl Script<'_> {
+    /// The step's commands, with `!` unrolled and empty ones left out.
+    pub fn lines(&mut self, step: &Step, names: &Names<'_>) -> Result<Vec<Line>> {
+        let makefile = self.makefile;
+        let commands =
+            step.recipe.map(|recipe| makefile.recipes[recipe].commands).unwrap_or_default();
+        let mut lines = Vec::new();
+        for command in &makefile.commands[commands] {
+            let repeated_for =
+                [FileMacro::Newer, FileMacro::Dependents].into_iter().find(|&list| {
+                    command.for_each_dependent && mentions(makefile, command.fragments, list)
+                });
+            match repeated_for {
+                Some(list) => {
+                    for &item in names.list(list) {
+                        let one = Names {
+                            target: names.target,
+                            dependents: vec![item],
+                            newer: vec![item],
+                            sources: names.sources.clone(),
+                        };
+                        lines.push(self.line(step, command, &one)?);
+                    }
+                }
+                None => lines.push(self.line(step, command, names)?),
+            }
+        }
+        lines.retain(|line| !line.text.trim().is_empty());
+        Ok(lines)
+    }
+
+    fn line(&mut self, step: &Step, command: &Command, names: &Names<'_>) -> Result<Line> {
+        let mut inline_files = Vec::new();
+        let text = self.expand(command.fragments, names, &mut inline_files).map_err(|problem| {
+            Diagnostic::from(problem).at(self.makefile.location(command.position))
+        })?;
+        Ok(Line {
+            text,
+            position: command.position,
+            silent: command.silent || step.switches.silent,
+            tolerated: if step.switches.ignore_errors { u32::MAX } else { command.tolerated },
+            recursive: command.recursive,
+            inline_files,
+        })
+    }
+
+    fn expand(
+        &mut self,
+        fragments: List<Fragment>,
+        names: &Names<'_>,
+        inline_files: &mut Vec<InlineText>,
+    ) -> std::result::Result<String, Problem> {
+        let makefile = self.makefile;
+        let mut text = String::new();
+        for fragment in &makefile.fragments[fragments] {
+            match *fragment {
+                Fragment::Text(piece) => text.push_str(&makefile.texts[piece]),
+                Fragment::File(which, part) => {
+                    for (index, name) in names.list(which).iter().enumerate() {
+                        text.push_str(if index == 0 { "" } else { " " });
+                        text.push_str(&which.select(part, name));
+                    }
+                }
+                Fragment::FirstDependent(parts) => {
+                    let first = names.dependents.first().ok_or(Problem::PartsWithoutDependent)?;
+                    text.push_str(&parts.select(first));
+                }
+                Fragment::Call(function, arguments) => {
+                    let arguments = makefile.arguments[arguments]
+                        .iter()
+                        .map(|argument| self.expand(argument.0, names, inline_files))
+                        .collect::<std::result::Result<Vec<_>, _>>()?;
+                    text.push_str(&function.apply(&arguments, self.directory));
+                }
+                Fragment::Inline(id) => {
+                    let file = makefile.inline_files[id];
+                    let given = self.expand(file.name, names, inline_files)?;
+                    let named = !given.is_empty();
+                    let name = if named { given } else { (self.name_inline_file)(file.keep) };
+                    let content = self.expand(file.content, names, inline_files)?;
+                    text.push_str(&name);
+                    inline_files.push(InlineText {
+                        name,
+                        named,
+                        content,
+                        keep: file.keep,
+                        unicode: file.unicode,
+                    });
+                }
+                Fragment::Fault(id) => return Err(makefile.faults[id].clone()),
+            }
+        }
+        Ok(text)
+    }
+}
+
+/// Whether the fragments use a filename macro, also by way of a function or an inline file.
+pub fn mentions(makefile: &Makefile, fragments: List<Fragment>, wanted: FileMacro) -> bool {
+    makefile.fragments[fragments].iter().any(|fragment| match *fragment {
+        Fragment::File(which, _) => which == wanted,
+        Fragment::Call(_, arguments) => makefile.arguments[arguments]
+            .iter()
+            .any(|argument| mentions(makefile, argument.0, wanted)),
+        Fragment::Inline(id) => mentions(makefile, makefile.inline_files[id].content, wanted),
+        Fragment::Text(_) | Fragment::FirstDependent(_) | Fragment::Fault(_) => false,
+    })
+}

@@ -1,0 +1,347 @@
+//! The walk over a goal's dependents: depth first, left to right, and resumable.
+//!
+//! Nothing about a target is decided before its turn, since earlier commands may write its source.
+
+use super::inference::{self, Rules};
+use super::{Disk, Step, hints};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::host::name;
+use crate::ir::{Block, Id, Makefile, Name, Node, Rule, Search};
+
+/// What the walk came to next.
+#[derive(Debug)]
+pub enum Progress {
+    /// A target whose dependents have all had their steps.
+    Step(Step),
+    /// A name with no file, block or rule. The next call tries it again, unless it is skipped.
+    Unresolved(Id<Name>),
+    /// The goal is done.
+    Finished,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum State {
+    Unvisited,
+    /// On the stack.
+    Open,
+    /// Visited, and has no commands.
+    Closed,
+    /// Visited, and has commands: it counts as existing even if they have yet to run.
+    Made,
+}
+
+/// A target whose dependents are being visited.
+#[derive(Debug)]
+struct Frame {
+    target: Id<Name>,
+    /// The first of the blocks that make up the step: all `:` blocks, or one `::` block.
+    first: Option<Id<Block>>,
+    /// The block whose dependents are being visited, and how many of them have been.
+    cursor: Option<(Id<Block>, usize)>,
+    inputs: Vec<Id<Name>>,
+    inference: Option<(Id<Rule>, Id<Name>)>,
+    part: u32,
+    made: bool,
+    /// The number of steps with commands when a rule was last looked for.
+    inferred_at: Option<usize>,
+}
+
+/// A makefile and the state of the walk over it.
+#[derive(Debug)]
+pub struct Lowering {
+    /// The tables. Lowering adds names to them, and nothing else.
+    pub makefile: Makefile,
+    rules: Rules,
+    states: Vec<State>,
+    stack: Vec<Frame>,
+    /// The name whose turn it is.
+    wanted: Option<Id<Name>>,
+    /// For each node, the last step that listed it, to drop repeats in one pass.
+    listed_by: Vec<u32>,
+    steps: u32,
+    steps_with_commands: usize,
+}
+
+impl Lowering {
+    /// A walk that has visited nothing.
+    pub fn new(makefile: Makefile) -> Self {
+        Self {
+            rules: Rules::new(&makefile),
+            makefile,
+            states: Vec::new(),
+            stack: Vec::new(),
+            wanted: None,
+            listed_by: Vec::new(),
+            steps: 0,
+            steps_with_commands: 0,
+        }
+    }
+
+    /// Turns to a goal. Targets that earlier goals reached are not visited again.
+    pub fn start(&mut self, goal: Id<Name>) {
+        while let Some(abandoned) = self.stack.pop() {
+            self.set_state(abandoned.target, State::Unvisited);
+        }
+        self.wanted = Some(goal);
+    }
+
+    /// Goes on past the name that was [`Progress::Unresolved`].
+    pub fn skip(&mut self) {
+        if let Some(name) = self.wanted.take() {
+            self.set_state(name, State::Closed);
+        }
+    }
+
+    /// The error for a name that stays [`Progress::Unresolved`].
+    pub fn no_way_to_make(&self, name: Id<Name>) -> Diagnostic {
+        let wanted_by: Vec<_> = self.stack.iter().map(|frame| frame.target).collect();
+        let block = self.stack.last().and_then(|frame| frame.cursor).map(|(block, _)| block);
+        hints::no_way_to_make(&self.makefile, &self.rules, name, &wanted_by, block)
+    }
+
+    /// Walks on until there is something to tell.
+    pub fn next(&mut self, disk: &mut Disk) -> Result<Progress> {
+        loop {
+            if let Some(name) = self.wanted {
+                if !self.enter(name, disk)? {
+                    return Ok(Progress::Unresolved(name));
+                }
+                self.wanted = None;
+            }
+            let Some(mut frame) = self.stack.pop() else { return Ok(Progress::Finished) };
+            self.wanted = self.next_input(&mut frame, disk);
+            if self.wanted.is_none() {
+                return Ok(Progress::Step(self.finish(frame)));
+            }
+            self.stack.push(frame);
+        }
+    }
+
+    fn state(&self, node: Id<Node>) -> State {
+        self.states.get(node.index()).copied().unwrap_or(State::Unvisited)
+    }
+
+    fn set_state(&mut self, name: Id<Name>, state: State) {
+        self.states.resize(self.makefile.names.node_count(), State::Unvisited);
+        self.states[self.makefile.names.node(name).index()] = state;
+    }
+
+    /// Begins the visit of a name, and says whether there is any way to have it.
+    fn enter(&mut self, name: Id<Name>, disk: &mut Disk) -> Result<bool> {
+        let node = self.makefile.names.node(name);
+        match self.state(node) {
+            State::Closed | State::Made => return Ok(true),
+            State::Open => {
+                let path: Vec<_> = self.stack.iter().map(|frame| frame.target).collect();
+                return Err(hints::cycle(&self.makefile, name, &path));
+            }
+            State::Unvisited => {}
+        }
+        let first = self.makefile.first_block(node);
+        // `$@` is spelled as the block spells it, since that is what its commands were written for.
+        let with_commands = self.makefile.blocks_of(node).find(|block| block.recipe.is_some());
+        let target = with_commands.or(first.map(|id| &self.makefile.blocks[id]));
+        let mut frame = Frame {
+            target: target.map_or(name, |block| block.target),
+            first,
+            cursor: first.map(|block| (block, 0)),
+            inputs: Vec::new(),
+            inference: None,
+            part: 0,
+            made: false,
+            inferred_at: None,
+        };
+        if first.is_none() {
+            frame.inference = self.infer(&frame, disk);
+            if frame.inference.is_none() {
+                let exists = disk.stamp(&self.makefile.names, name).exists();
+                if exists {
+                    self.set_state(name, State::Closed);
+                }
+                return Ok(exists);
+            }
+        }
+        self.set_state(name, State::Open);
+        self.stack.push(frame);
+        Ok(true)
+    }
+
+    /// The next of the frame's dependents that has not been visited.
+    fn next_input(&mut self, frame: &mut Frame, disk: &mut Disk) -> Option<Id<Name>> {
+        if frame.inferred_at.is_none()
+            && let Some(source) = self.take_inferred(frame, disk)
+        {
+            return Some(source);
+        }
+        let own = self.makefile.names.node(frame.target);
+        while let Some((id, index)) = frame.cursor {
+            let block = self.makefile.blocks[id];
+            let Some(&dependent) = self.makefile.dependents[block.dependents].get(index) else {
+                frame.cursor = block.next.filter(|_| !block.independent).map(|next| (next, 0));
+                continue;
+            };
+            frame.cursor = Some((id, index + 1));
+            let input = dependent.name().unwrap_or_else(|search| self.search(search, disk));
+            let names = &self.makefile.names;
+            let node = names.node(input);
+            // NMAKE compares spellings, so `.\a: a` is no cycle there.
+            if node == own
+                && !names.spelling(input).eq_ignore_ascii_case(names.spelling(block.target))
+            {
+                continue;
+            }
+            frame.inputs.push(input);
+            if matches!(self.state(node), State::Unvisited | State::Open) {
+                return Some(input);
+            }
+        }
+        // The dependents' commands may have written the source.
+        let may_have_appeared = frame.inference.is_none()
+            && frame.inferred_at != Some(self.steps_with_commands)
+            && !self.has_commands(frame);
+        may_have_appeared.then(|| self.take_inferred(frame, disk)).flatten()
+    }
+
+    fn take_inferred(&mut self, frame: &mut Frame, disk: &mut Disk) -> Option<Id<Name>> {
+        frame.inferred_at = Some(self.steps_with_commands);
+        if frame.inference.is_none() && !frame.made {
+            frame.inference = self.infer(frame, disk);
+        }
+        let (_, source) = frame.inference?;
+        frame.inputs.insert(0, source);
+        Some(source)
+    }
+
+    fn blocks(&self, frame: &Frame) -> impl Iterator<Item = &Block> {
+        let block = |id: Id<Block>| &self.makefile.blocks[id];
+        std::iter::successors(frame.first.map(block), move |last| {
+            last.next.filter(|_| !last.independent).map(block)
+        })
+    }
+
+    fn has_commands(&self, frame: &Frame) -> bool {
+        self.blocks(frame).any(|block| block.recipe.is_some())
+    }
+
+    /// The best rule whose source exists or is a target.
+    fn infer(&mut self, frame: &Frame, disk: &mut Disk) -> Option<(Id<Rule>, Id<Name>)> {
+        let makefile = &self.makefile;
+        let candidates =
+            self.rules.candidates(makefile.names.key(makefile.names.node(frame.target)));
+        if candidates.is_empty() {
+            return None;
+        }
+        let target = name::unquote(makefile.names.spelling(frame.target));
+        let (candidate, source) = candidates.iter().find_map(|candidate| {
+            let rule = &makefile.rules[candidate.rule];
+            let source = inference::source_name(makefile, rule, &target);
+            let known = makefile.names.find(&name::key(&source));
+            let available = match known {
+                Some(node) if self.state(node) == State::Open => false,
+                Some(node)
+                    if makefile.first_block(node).is_some() || self.state(node) == State::Made =>
+                {
+                    true
+                }
+                Some(node) => disk.stamp(&makefile.names, makefile.names.first_name(node)).exists(),
+                None => {
+                    let directory = inference::source_directory(makefile, rule, &target);
+                    disk.may_hold(directory, &candidate.extension) && disk.read(&source).exists()
+                }
+            };
+            available.then_some((candidate, source))
+        })?;
+        if self.has_commands(frame) && self.outranked(frame, candidate.rank, &source) {
+            return None;
+        }
+        let rule = candidate.rule;
+        Some((rule, self.makefile.names.intern(&name::quote_if_needed(&source))))
+    }
+
+    /// Whether an explicit dependent takes the place of an inferred one. Without this,
+    /// `app.exe: app.obj` would hand `app.c` to the linker in `$**`.
+    fn outranked(&self, frame: &Frame, rank: usize, source: &str) -> bool {
+        let names = &self.makefile.names;
+        let source = name::key(source);
+        self.blocks(frame)
+            .flat_map(|block| &self.makefile.dependents[block.dependents])
+            .map(|dependent| {
+                dependent.name().unwrap_or_else(|search| self.makefile.searches[search].name)
+            })
+            .map(|name| names.key(names.node(name)))
+            .any(|key| {
+                name::split_file(key).1 == name::split_file(&source).1
+                    || self.rules.rank(key).is_some_and(|own| own < rank)
+            })
+    }
+
+    /// The name in the current directory, or else in the first listed one that has it.
+    fn search(&mut self, search: Id<Search>, disk: &mut Disk) -> Id<Name> {
+        let Search { directories, name } = self.makefile.searches[search];
+        let names = &self.makefile.names;
+        let is_made = |node| self.state(node) == State::Made;
+        if disk.stamp(names, name).exists() || is_made(names.node(name)) {
+            return name;
+        }
+        let file = name::unquote(names.spelling(name));
+        let found = self.makefile.texts[directories]
+            .split(';')
+            .map(|directory| name::join(name::unquote(directory).trim(), &file))
+            .find(|path| {
+                names.find(&name::key(path)).is_some_and(is_made) || disk.read(path).exists()
+            });
+        found.map_or(name, |path| self.makefile.names.intern(&name::quote_if_needed(&path)))
+    }
+
+    fn finish(&mut self, mut frame: Frame) -> Step {
+        self.steps += 1;
+        let names = &self.makefile.names;
+        self.listed_by.resize(names.node_count(), 0);
+        let mut inputs = std::mem::take(&mut frame.inputs);
+        inputs.retain(|&input| {
+            std::mem::replace(&mut self.listed_by[names.node(input).index()], self.steps)
+                != self.steps
+        });
+
+        let first = frame.first.map(|id| self.makefile.blocks[id]);
+        let own = self.blocks(&frame).find(|block| block.recipe.is_some()).copied();
+        let inference = frame.inference.filter(|_| own.is_none());
+        let rule = inference.map(|(rule, _)| self.makefile.rules[rule]);
+        let recipe = own.and_then(|block| block.recipe).or(rule.map(|rule| rule.recipe));
+        let block = own.or(first);
+        let recipe_switches = recipe.map(|recipe| self.makefile.recipes[recipe].switches);
+        let step = Step {
+            target: frame.target,
+            inputs,
+            recipe,
+            inference,
+            position: block
+                .map(|block| block.position)
+                .or(rule.map(|rule| rule.position))
+                .expect("a frame is opened only for a block or a rule"),
+            switches: match (own, first) {
+                (None, Some(block)) => block.switches,
+                _ => recipe_switches.unwrap_or_default(),
+            },
+            part: first.filter(|block| block.independent).map(|_| frame.part),
+            depth: self.stack.len(),
+        };
+
+        self.steps_with_commands += usize::from(recipe.is_some());
+        frame.made |= recipe.is_some();
+        match first.filter(|block| block.independent).and_then(|block| block.next) {
+            Some(next) => self.stack.push(Frame {
+                first: Some(next),
+                cursor: Some((next, 0)),
+                inference: None,
+                part: frame.part + 1,
+                inferred_at: None,
+                ..frame
+            }),
+            None => {
+                self.set_state(frame.target, if frame.made { State::Made } else { State::Closed })
+            }
+        }
+        step
+    }
+}

@@ -1,0 +1,34 @@
+//! What `/D` prints.
+
+use super::staleness::{Ledger, Standing, Verdict};
+use crate::diagnostic::Console;
+use crate::host::stamp::Stamp;
+use crate::ir::Names;
+use crate::lower::{Disk, Step};
+
+/// Prints the times of a step's plain files and of its target, and which dependents are newer.
+pub fn times(
+    console: &dyn Console,
+    names: &Names,
+    disk: &mut Disk,
+    ledger: &Ledger,
+    step: &Step,
+    verdict: &Verdict,
+) {
+    let show = |depth: usize, name: &str, stamp: Stamp| {
+        let time = stamp.time().map_or("target does not exist".to_owned(), |time| time.display());
+        console.print(&format!("{:<26} {time}", "  ".repeat(depth.min(40)) + name));
+    };
+    for &input in &step.inputs {
+        if ledger.standing(names, input) == Standing::OnDisk {
+            show(step.depth + 1, names.spelling(input), disk.stamp(names, input));
+        }
+    }
+    let target = names.spelling(step.target);
+    show(step.depth, target, verdict.before);
+    if verdict.before.exists() {
+        for &input in &verdict.newer {
+            console.print(&format!("** {} newer than {target}", names.spelling(input)));
+        }
+    }
+}

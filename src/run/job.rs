@@ -1,0 +1,90 @@
+//! Runs the finished commands of one step or batch.
+
+use super::Options;
+use super::inline_files::{self, InlineFiles};
+use crate::diagnostic::{Console, Problem};
+use crate::ir::Position;
+use crate::lower::Line;
+use crate::shell::{self, Shell, Streams};
+
+/// Commands that run one after another.
+#[derive(Debug)]
+pub struct Job {
+    pub lines: Vec<Line>,
+    /// Whether they are only shown.
+    pub dry_run: bool,
+}
+
+/// Why a job stopped, and at which command.
+pub type Failure = (Problem, Position);
+
+/// What all jobs of a build share.
+pub struct Workshop<'a> {
+    pub options: &'a Options,
+    pub inline_files: InlineFiles,
+}
+
+impl Job {
+    pub fn run(
+        &self,
+        workshop: &Workshop<'_>,
+        shell: &mut Shell,
+        streams: &Streams,
+        console: &dyn Console,
+    ) -> Result<(), Failure> {
+        // Under /N a directory may not have been made. A child started in the wrong one could
+        // read this same makefile again, for ever.
+        let mut lost = false;
+        for line in &self.lines {
+            if self.dry_run && workshop.options.show_inline_files {
+                for command in line.inline_files.iter().flat_map(inline_files::as_commands) {
+                    console.print(&format!("\t{command}"));
+                }
+            }
+            if self.dry_run || !line.silent {
+                console.print(&format!("\t{}", line.text));
+            }
+            if !self.dry_run || (line.recursive && !lost) {
+                self.run_line(line, workshop, shell, streams)
+                    .map_err(|problem| (problem, line.position))?;
+            } else if shell::lasting_effect(&line.text).is_some() {
+                lost |= !follow_quietly(shell, &line.text);
+            }
+        }
+        Ok(())
+    }
+
+    fn run_line(
+        &self,
+        line: &Line,
+        workshop: &Workshop<'_>,
+        shell: &mut Shell,
+        streams: &Streams,
+    ) -> Result<(), Problem> {
+        for file in &line.inline_files {
+            workshop.inline_files.write(shell, file)?;
+        }
+        let result = if self.dry_run {
+            // `!CMDSWITCHES +N` must reach the child just as /N does.
+            let mut child = shell.clone();
+            let flags = format!("N{}", shell.environment.get("MAKEFLAGS").unwrap_or_default());
+            child.environment.set("MAKEFLAGS", &flags);
+            child.run(&line.text, streams)
+        } else {
+            shell.run_recipe_line(&line.text, streams)
+        };
+        let code = result.map_err(|error| Problem::Refused(error.to_string()))?;
+        if code.cast_unsigned() > line.tolerated {
+            return Err(Problem::CommandFailed(line.text.trim().to_owned(), code));
+        }
+        Ok(())
+    }
+}
+
+/// Performs a `cd` or `set` under /N, since recursive calls depend on it, and says if it worked.
+fn follow_quietly(shell: &mut Shell, text: &str) -> bool {
+    let sink = tempfile::tempfile().ok().map(std::sync::Arc::new);
+    let streams = Streams { output: sink.clone(), error: sink, ..Streams::default() };
+    let moves = matches!(shell::lasting_effect(text), Some(shell::Lasting::Directory(_)));
+    shell.run_recipe_line(text, &streams) == Ok(0) || !moves
+}

@@ -1,0 +1,84 @@
+//! Brings goals up to date: judges each step, and runs the commands of the stale ones.
+
+mod build;
+mod display;
+mod inline_files;
+mod job;
+mod staleness;
+
+use crate::diagnostic::{Console, Problem, Result};
+use crate::host::stamp;
+use crate::ir::{Id, Makefile, Name};
+use crate::shell::Shell;
+
+/// How to build. The switches that a makefile can change are in its steps instead.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// `/A`: everything is stale.
+    pub always: bool,
+    /// `/B`: equal times are stale.
+    pub equal_is_stale: bool,
+    /// `/C`: no remarks.
+    pub quiet: bool,
+    /// `/K`
+    pub keep_going: bool,
+    /// `/Q`: run nothing, and only say whether anything is stale.
+    pub question: bool,
+    /// `/T`
+    pub touch: bool,
+    /// `/U`: under `/N`, show inline files too.
+    pub show_inline_files: bool,
+}
+
+/// How a build ended that no error stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// Every goal is up to date.
+    Complete,
+    /// `/K` went on past a failure.
+    Incomplete,
+    /// `/Q` found work to do.
+    Stale,
+}
+
+/// Builds the goals from left to right.
+pub fn run(
+    makefile: Makefile,
+    goals: &[Id<Name>],
+    shell: Shell,
+    options: &Options,
+    console: &dyn Console,
+) -> Result<Outcome> {
+    if options.touch && !options.question {
+        return touch(&makefile, goals, &shell, console).map(|()| Outcome::Complete);
+    }
+    build::Build::new(makefile, shell, options, console).run(goals)
+}
+
+fn touch(
+    makefile: &Makefile,
+    goals: &[Id<Name>],
+    shell: &Shell,
+    console: &dyn Console,
+) -> Result<()> {
+    for &goal in goals {
+        let name = makefile.names.spelling(goal);
+        let block = makefile.blocks_of(makefile.names.node(goal)).next();
+        let path =
+            shell.machine.files.locate(&shell.directory, name).ok().filter(|path| path.exists());
+        let switches = block.map(|block| block.switches).unwrap_or_default();
+        let Some(path) = path else {
+            // A pseudotarget has no time to change.
+            block.ok_or_else(|| Problem::NoWayToMake(name.to_owned()))?;
+            continue;
+        };
+        if !switches.silent {
+            console.print(&format!("\ttouch {name}"));
+        }
+        if !switches.dry_run {
+            stamp::touch(&path)
+                .map_err(|error| Problem::CannotWrite(name.to_owned(), error.to_string()))?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,116 @@
+//! Decides from file times whether a step must run, and what time its target then passes on.
+
+use rustc_hash::FxHashMap;
+
+use super::Options;
+use crate::host::stamp::{Stamp, Time};
+use crate::ir::{Id, Name, Names, Node};
+use crate::lower::{Disk, Step};
+
+/// How far a target has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Standing {
+    /// It has had no step, so the disk speaks for it.
+    OnDisk,
+    /// Its commands have yet to finish.
+    Pending,
+    /// It is done, and counts as this old.
+    Done(Time),
+    /// It, or something that it needs, could not be built.
+    Failed,
+}
+
+/// What the times say of one step.
+#[derive(Debug)]
+pub struct Verdict {
+    /// The target before any of its commands ran.
+    pub before: Stamp,
+    /// The dependents that are newer: `$?`.
+    pub newer: Vec<Id<Name>>,
+    /// Whether the commands must run.
+    pub stale: bool,
+    newest: Option<Time>,
+}
+
+/// The standing of every target.
+#[derive(Debug, Default)]
+pub struct Ledger {
+    standings: Vec<Standing>,
+    /// Each `::` block is judged against the time from before the first one ran.
+    before_first_part: FxHashMap<Id<Node>, Stamp>,
+}
+
+impl Ledger {
+    pub fn standing(&self, names: &Names, name: Id<Name>) -> Standing {
+        self.standings.get(names.node(name).index()).copied().unwrap_or(Standing::OnDisk)
+    }
+
+    pub fn set(&mut self, names: &Names, name: Id<Name>, standing: Standing) {
+        self.standings.resize(names.node_count(), Standing::OnDisk);
+        self.standings[names.node(name).index()] = standing;
+    }
+
+    /// Whether a dependent of the step, or an earlier `::` block of its target, has this standing.
+    pub fn waits_on(&self, names: &Names, step: &Step, standing: Standing) -> bool {
+        step.inputs.iter().chain([&step.target]).any(|&name| self.standing(names, name) == standing)
+    }
+
+    /// The time that a finished dependent is compared by.
+    pub fn time(&self, names: &Names, disk: &mut Disk, name: Id<Name>) -> Time {
+        match self.standing(names, name) {
+            Standing::Done(time) => time,
+            _ => as_dependent(disk.stamp(names, name)).unwrap_or(Time::NOW),
+        }
+    }
+
+    pub fn judge(
+        &mut self,
+        names: &Names,
+        disk: &mut Disk,
+        step: &Step,
+        options: &Options,
+    ) -> Verdict {
+        let mut before = disk.stamp(names, step.target);
+        if step.part.is_some() {
+            before = *self.before_first_part.entry(names.node(step.target)).or_insert(before);
+        }
+        let own = before.time().filter(|_| !options.always);
+        let mut verdict = Verdict { before, newer: Vec::new(), stale: own.is_none(), newest: None };
+        for &input in &step.inputs {
+            let time = self.time(names, disk, input);
+            verdict.newest = verdict.newest.max(Some(time));
+            if own.is_none_or(|own| time > own || (time == own && options.equal_is_stale)) {
+                verdict.newer.push(input);
+                verdict.stale = true;
+            }
+        }
+        verdict
+    }
+
+    /// Records a step whose commands did not run, because it has none or is up to date.
+    pub fn pass(&mut self, names: &Names, step: &Step, verdict: &Verdict) {
+        // A name with no file and no dependents is the FORCE idiom.
+        let time = as_dependent(verdict.before).max(verdict.newest).unwrap_or(Time::NOW);
+        let time = match self.standing(names, step.target) {
+            Standing::Done(earlier_part) => time.max(earlier_part),
+            _ => time,
+        };
+        self.set(names, step.target, Standing::Done(time));
+    }
+
+    /// Records a step whose commands have run. If they left the file as it was, nothing above it
+    /// is rebuilt on its account.
+    pub fn built(&mut self, names: &Names, disk: &mut Disk, step: &Step) {
+        let time = as_dependent(disk.stamp(names, step.target)).filter(|_| !step.switches.dry_run);
+        self.set(names, step.target, Standing::Done(time.unwrap_or(Time::NOW)));
+    }
+}
+
+/// A directory's time changes with every file written to it, and Visual C++ makes each object
+/// depend on its own directory. So a directory need only exist.
+fn as_dependent(stamp: Stamp) -> Option<Time> {
+    match stamp {
+        Stamp::Directory(_) => Some(Time::EARLIEST),
+        _ => stamp.time(),
+    }
+}
