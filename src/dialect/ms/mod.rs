@@ -17,6 +17,8 @@ mod rule;
 mod statement;
 mod syntax;
 mod template;
+#[cfg(test)]
+mod tests;
 mod word;
 
 use std::collections::{BTreeMap, BTreeSet};

@@ -1,0 +1,57 @@
+//! Big makefiles are read, and runaway ones refused. Quadratic work here would take minutes.
+
+use super::{project, value};
+use crate::diagnostic::Problem;
+
+const MANY: usize = 100_000;
+
+fn numbered(count: usize, line: impl Fn(usize) -> String) -> String {
+    (0..count).map(line).collect()
+}
+
+fn assert_refused(text: &str, what: &str) {
+    let error = project(text).error();
+    assert!(matches!(error.problem(), Problem::PastLimit(name, _) if name.contains(what)), "{error}");
+}
+
+#[test]
+fn a_macro_can_be_appended_to_many_times() {
+    let text = "LIB = a$(LIB)b\n".repeat(MANY);
+    let exports = project(text).variable("LIB", "-").exports();
+    assert_eq!(exports, [format!("LIB={}-{}", "a".repeat(MANY), "b".repeat(MANY))]);
+}
+
+#[test]
+fn a_target_can_have_many_lines_and_a_line_many_continuations() {
+    let lines = numbered(MANY, |number| format!("all: a{number}\n"));
+    let continued = numbered(MANY, |number| format!(" a{number} \\\n"));
+    let makefile = project(format!("{lines}all: {continued}")).reading().makefile;
+    assert_eq!(makefile.blocks.rows().len(), MANY + 1);
+    assert_eq!(makefile.dependents.rows().len(), 2 * MANY);
+}
+
+#[test]
+fn doubling_is_refused() {
+    let doubled = numbered(40, |number| format!("A{} = $(A{number})$(A{number})\n", number + 1));
+    let long = "x".repeat(1000);
+    assert_refused(&format!("A0 = {long}\n{doubled}all: $(A40)"), "size");
+    assert_refused(&format!("A0 =\n{doubled}all: $(A40)"), "steps");
+    assert_refused(&format!("A0 = $@\n{doubled}all:\n\t$(A40)"), "special macros");
+    assert_refused(&format!("A = x\n{}all: $A", format!("A = $(A:x={long})\n").repeat(9)), "size");
+}
+
+#[test]
+fn deep_nesting_is_refused_before_the_stack_overflows() {
+    let calls = |depth: usize| format!("X = {}a{}", "$(strip ".repeat(depth), ")".repeat(depth));
+    assert_eq!(value(&calls(64)), "a");
+    assert_refused(&calls(MANY), "functions");
+    assert_refused(&format!("{}: a", "$(".repeat(MANY)), "functions");
+    assert_refused(&format!("A = $@\n{}all:\n\t$A", "A = $(A:a=b)\n".repeat(99)), "functions");
+    assert_refused(&format!("!IF {}1", "(".repeat(MANY)), "expression");
+    assert_refused(&format!("!IF {}1", "!".repeat(MANY)), "expression");
+    assert_refused(&"!IFDEF A\n".repeat(MANY), "!IF");
+    let chain = (0..300).fold(project("!INCLUDE 0"), |chain, number| {
+        chain.file(&number.to_string(), format!("!INCLUDE {}", number + 1))
+    });
+    assert_eq!(chain.error().code(), 1902);
+}
