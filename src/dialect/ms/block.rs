@@ -59,7 +59,7 @@ impl Reader<'_> {
         position: Position,
     ) -> Outcome<Owner> {
         self.store(targets.text.len())?;
-        let words = Words::of(targets).collect::<Outcome<Vec<_>>>()?;
+        let words = Words::all(targets)?;
         if let Some(directive) = words.iter().find(|word| DOT_DIRECTIVES.contains(&word.text)) {
             if words.len() > 1 {
                 return Err(Problem::MixedDotDirectives);
@@ -80,7 +80,7 @@ impl Reader<'_> {
 
     fn dot_directive(&mut self, directive: &str, dependents: &Bound) -> Outcome<()> {
         self.store(dependents.text.len() * size_of::<String>())?;
-        let words = Words::of(dependents).collect::<Outcome<Vec<_>>>()?;
+        let words = Words::all(dependents)?;
         match directive {
             ".SUFFIXES" if words.is_empty() => self.makefile.suffixes.clear(),
             ".SUFFIXES" => {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::expansion::{Bound, Context, Mark};
+use super::limit;
 use super::reader::{Reader, first_word};
 use super::recipe::{WrittenCommand, WrittenFile};
 use super::syntax::{self, Rule};
@@ -70,6 +71,9 @@ impl Reader<'_> {
             self.store(bound.text.len()).map(|()| bound)
         };
         let bound = expand(&written.text)?;
+        let signs =
+            bound.text.bytes().filter(|byte| matches!(byte, b'@' | b'-' | b'!' | b'%' | b'\n'));
+        limit::COMMAND_SIGNS.check(signs.count())?;
         let contents = written.inline_files.iter().map(|file| expand(&file.content));
         let contents = contents.collect::<Result<Vec<_>>>()?;
         let find = |wanted| contents.iter().chain([&bound]).find_map(|text| text.find_file(wanted));

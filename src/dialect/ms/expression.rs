@@ -44,6 +44,7 @@ type Tokens<'text> = Peekable<std::vec::IntoIter<Token<'text>>>;
 impl Reader<'_> {
     /// The value of an expanded condition. Its commands all run first, so `&&` never skips one.
     pub fn evaluate(&mut self, text: &str, position: Position) -> Result<i32> {
+        limit::EXPRESSION_SIZE.check(text.len())?;
         let pairs: Vec<_> = syntax::tokens(Rule::expression, text).collect();
         if let Some(stray) = pairs.last().filter(|last| last.as_rule() == Rule::stray) {
             return Err(match stray.as_str().chars().next() {

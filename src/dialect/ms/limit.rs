@@ -15,6 +15,10 @@ pub const FILES: Limit = Limit("the number of included files", 200_000);
 pub const INCLUDE_DEPTH: Limit = Limit("the nesting of included files", 200);
 pub const CONDITIONAL_DEPTH: Limit = Limit("the nesting of !IF blocks", 10_000);
 pub const EXPRESSION_DEPTH: Limit = Limit("the nesting of an expression", 256);
+pub const EXPRESSION_SIZE: Limit = Limit("the size of an expression in bytes", 2 * MEBIBYTE);
+pub const COMMAND_SIGNS: Limit =
+    Limit("the number of modifiers, percent signs and line breaks in a command", 1_000_000);
+pub const WORDS: Limit = Limit("the number of targets on a line", 4_000_000);
 pub const CALL_DEPTH: Limit = Limit("the nesting of macro functions", 64);
 pub const MACRO_DEPTH: Limit = Limit("the nesting of macros", 2_000_000);
 pub const EXPANSION_SIZE: Limit = Limit("the size of an expansion in bytes", 64 * MEBIBYTE);

@@ -38,7 +38,7 @@ pub fn check_nesting(text: &str) -> Result<(), Problem> {
     for at in memchr::memchr2_iter(b'(', b')', bytes) {
         match (at.checked_sub(1).map(|before| bytes[before]), bytes[at]) {
             (Some(b'$'), b'(') => depth += 1,
-            (Some(b'^'), _) | (_, b'(') => {}
+            (Some(b'^' | b'$'), _) | (_, b'(') => {}
             _ => depth = depth.saturating_sub(1),
         }
         limit::CALL_DEPTH.check(depth)?;

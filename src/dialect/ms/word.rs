@@ -1,6 +1,7 @@
 //! Splits an expanded list of names into words.
 
 use super::expansion::Bound;
+use super::limit;
 use crate::diagnostic::Problem;
 
 /// One name as it was written, with any quotes and braces.
@@ -28,6 +29,11 @@ pub struct Words<'text> {
 impl<'text> Words<'text> {
     pub fn of(list: &'text Bound) -> Self {
         Self { list, at: 0 }
+    }
+
+    pub fn all(list: &'text Bound) -> Result<Vec<Word<'text>>, Problem> {
+        let words: Vec<_> = Self::of(list).take(limit::WORDS.1 + 1).collect::<Result<_, _>>()?;
+        limit::WORDS.check(words.len()).map(|()| words)
     }
 
     /// The next word. Blanks inside quotes or inside the braces of a path do not end it.

@@ -51,7 +51,9 @@ fn filename_macros_among_dependents_name_each_target() {
 
 #[test]
 fn wildcards_expand_while_reading() {
-    let files = project("all: SUB\\*.C none*.h {sub}?.c\nsub/a.?:").file("sub/b c.c", "").file("sub/a.c", "");
+    let files = project("all: SUB\\*.C none*.h {sub}?.c\nsub/a.?:")
+        .file("sub/b c.c", "")
+        .file("sub/a.c", "");
     assert_eq!(files.blocks(), [r#"all: SUB\a.c "SUB\b c.c" none*.h sub\a.c"#, "sub/a.c:"]);
 }
 
@@ -116,7 +118,12 @@ fn a_redefined_rule_replaces_the_earlier_one() {
                 {S\\}.C{c:\\o}.obj::\n\tthree $<\n{S\\}.C{o}.obj:\n\tfour";
     assert_eq!(
         project(text).flags("R").rules(),
-        ["{a b}.c.obj: | two", ".c{.}.obj: |", r"{S\}.C{c:\o}.obj:: | three [<]", r"{S\}.C{o}.obj: | four"]
+        [
+            "{a b}.c.obj: | two",
+            ".c{.}.obj: |",
+            r"{S\}.C{c:\o}.obj:: | three [<]",
+            r"{S\}.C{o}.obj: | four"
+        ]
     );
     assert_eq!(blocks(".c .obj:\n..\\a.b:"), [".c:", ".obj:", "..\\a.b:"]);
 }
@@ -124,7 +131,10 @@ fn a_redefined_rule_replaces_the_earlier_one() {
 #[test]
 fn errors_in_rules_wait_until_the_rule_is_used() {
     let text = "A = $(B)\nB = $(A)\nT = $@\n.a.b:\n\t$A\n.c.d::\n\tx <<\n$T\n<<\n.e.f:\n\t$B";
-    assert_eq!(project(text).flags("R").rules(), [".a.b: | [U1070]", ".c.d:: | [U1100]", ".e.f: | [U1070]"]);
+    assert_eq!(
+        project(text).flags("R").rules(),
+        [".a.b: | [U1070]", ".c.d:: | [U1100]", ".e.f: | [U1070]"]
+    );
     assert_eq!(project(text).flags("RY").rules()[1], ".c.d: | x [<<[@]\n]");
 }
 

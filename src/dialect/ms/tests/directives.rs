@@ -16,7 +16,8 @@ fn conditions_are_32_bit_c_expressions() {
         ("EXIST(none) || EXIST(\"\") || EXIST(q:\\none)", false),
         ("1 && \\\n!DEFINED(NONE)", true),
     ] {
-        let text = format!("EMPTY =\n!IF {condition}\n!MESSAGE true\n!ELSE\n!MESSAGE false\n!ENDIF");
+        let text =
+            format!("EMPTY =\n!IF {condition}\n!MESSAGE true\n!ELSE\n!MESSAGE false\n!ENDIF");
         let printed = project(text).file("a (1)/b", "").printed();
         assert_eq!(printed, [holds.to_string()], "{condition}");
     }
@@ -25,7 +26,10 @@ fn conditions_are_32_bit_c_expressions() {
 #[test]
 fn one_branch_is_read_and_the_others_are_not_even_parsed() {
     for (lines, expected) in [
-        ("!if(0)\nX=1\n! else if 0\nX=2\n!ELSEIFDEF CC\nX=3\n!ELSEIF 1/0\n!ELSE\nX=4\n!endif x", "3"),
+        (
+            "!if(0)\nX=1\n! else if 0\nX=2\n!ELSEIFDEF CC\nX=3\n!ELSEIF 1/0\n!ELSE\nX=4\n!endif x",
+            "3",
+        ),
         ("!IFNDEF CC\nX=1\n!ELSE IFNDEF NONE\nX=2\n!ENDIF", "2"),
         ("!IF 0\n!IF $(\n!ERROR\n!ELSE\nX=1\n!ENDIF\n!BOGUS\n$(\n!ELSE # note\nX=2\n!ENDIF", "2"),
         ("N = CC\n!IFDEF $(N)\nX=1\n!ENDIF", "1"),
@@ -49,7 +53,8 @@ fn includes_are_found_here_then_beside_their_parents_then_along_include() {
         .file("mk/c.mk", "")
         .file("far/d.mk", "!MESSAGE $X");
     assert_eq!(tree.printed(), ["b"]);
-    let shown = [r"mk\a.mk", "b.mk", r"mk\c.mk", r"far\d.mk"].map(|file| format!("Included: {file}"));
+    let shown =
+        [r"mk\a.mk", "b.mk", r"mk\c.mk", r"far\d.mk"].map(|file| format!("Included: {file}"));
     assert_eq!(tree.flags("G").printed()[..4], shown);
 }
 

@@ -11,7 +11,10 @@ fn numbered(count: usize, line: impl Fn(usize) -> String) -> String {
 
 fn assert_refused(text: &str, what: &str) {
     let error = project(text).error();
-    assert!(matches!(error.problem(), Problem::PastLimit(name, _) if name.contains(what)), "{error}");
+    assert!(
+        matches!(error.problem(), Problem::PastLimit(name, _) if name.contains(what)),
+        "{error}"
+    );
 }
 
 #[test]
@@ -41,10 +44,19 @@ fn doubling_is_refused() {
 }
 
 #[test]
+fn text_that_would_be_millions_of_tokens_is_refused() {
+    let grown = |seed: &str| format!("A = {}\n{}", seed.repeat(1024), "A = $A$A\n".repeat(12));
+    assert_refused(&(grown("%") + "all:\n\t$A"), "percent signs");
+    assert_refused(&(grown("1+") + "!IF $A"), "expression");
+    assert_refused(&(grown("a ") + "$A:"), "targets");
+}
+
+#[test]
 fn deep_nesting_is_refused_before_the_stack_overflows() {
     let calls = |depth: usize| format!("X = {}a{}", "$(strip ".repeat(depth), ")".repeat(depth));
     assert_eq!(value(&calls(64)), "a");
     assert_refused(&calls(MANY), "functions");
+    assert_refused(&format!("A = {}", "$(strip $)".repeat(MANY)), "functions");
     assert_refused(&format!("{}: a", "$(".repeat(MANY)), "functions");
     assert_refused(&format!("A = $@\n{}all:\n\t$A", "A = $(A:a=b)\n".repeat(99)), "functions");
     assert_refused(&format!("!IF {}1", "(".repeat(MANY)), "expression");

@@ -33,7 +33,7 @@ fn facts_are_recorded_in_order_and_once() {
         entries(&recorded),
         [
             "options R",
-            "read Makefile 42",
+            "read Makefile 41",
             r"read mk\a 33",
             "absent b",
             r"read mk\b 14",

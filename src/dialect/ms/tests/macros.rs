@@ -129,7 +129,9 @@ fn the_invocation_is_described_by_macros() {
 
 #[test]
 fn the_listing_has_earlier_values_put_in() {
-    let makefile = project("X = a $(B)\nX = $(X) c").flags("R").argument("Y", "1").reading().makefile;
-    let listed = makefile.macros.iter().map(|it| (&makefile.texts[it.name], &makefile.texts[it.value]));
+    let makefile =
+        project("X = a $(B)\nX = $(X) c").flags("R").argument("Y", "1").reading().makefile;
+    let listed =
+        makefile.macros.iter().map(|it| (&makefile.texts[it.name], &makefile.texts[it.value]));
     assert_eq!(listed.collect::<Vec<_>>(), [("X", "a $(B) c"), ("Y", "1")]);
 }

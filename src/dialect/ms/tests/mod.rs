@@ -99,7 +99,11 @@ impl Project {
                 line += &match dependent.name().map_err(|search| makefile.searches[search]) {
                     Ok(name) => format!(" {}", spelling(name)),
                     Err(search) => {
-                        format!(" {} in {}", spelling(search.name), &makefile.texts[search.directories])
+                        format!(
+                            " {} in {}",
+                            spelling(search.name),
+                            &makefile.texts[search.directories]
+                        )
                     }
                 };
             }
@@ -135,7 +139,8 @@ fn commands(makefile: &Makefile, recipe: Id<Recipe>) -> String {
         let marks: String = marks.into_iter().filter(|mark| mark.0).map(|mark| mark.1).collect();
         format!(" | {marks}{}", fragments(makefile, command.fragments))
     };
-    let shown: String = makefile.commands[makefile.recipes[recipe].commands].iter().map(show).collect();
+    let shown: String =
+        makefile.commands[makefile.recipes[recipe].commands].iter().map(show).collect();
     if shown.is_empty() { " |".into() } else { shown }
 }
 
@@ -152,7 +157,8 @@ fn fragments(makefile: &Makefile, list: List<Fragment>) -> String {
         }
         Fragment::Inline(file) => {
             let file = makefile.inline_files[file];
-            let (name, content) = (fragments(makefile, file.name), fragments(makefile, file.content));
+            let (name, content) =
+                (fragments(makefile, file.name), fragments(makefile, file.content));
             format!("[{name}<<{content}{}]", if file.keep { "keep" } else { "" })
         }
         Fragment::Fault(problem) => format!("[U{}]", makefile.faults[problem].code()),
