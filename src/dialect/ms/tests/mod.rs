@@ -96,7 +96,7 @@ impl Project {
             let mut line = spelling(block.target).to_owned();
             line += if block.independent { "::" } else { ":" };
             for dependent in &makefile.dependents[block.dependents] {
-                line += &match dependent.name().map_err(|search| makefile.searches[search]) {
+                let shown = match dependent.name().map_err(|search| makefile.searches[search]) {
                     Ok(name) => format!(" {}", spelling(name)),
                     Err(search) => {
                         format!(
@@ -106,6 +106,7 @@ impl Project {
                         )
                     }
                 };
+                line += &shown;
             }
             line + &block.recipe.map(|recipe| commands(&makefile, recipe)).unwrap_or_default()
         });
