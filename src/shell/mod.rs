@@ -103,3 +103,6 @@ impl Shell {
         }
     }
 }
+
+#[cfg(all(test, unix))]
+mod tests;
