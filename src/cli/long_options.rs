@@ -33,6 +33,10 @@ pub struct LongOptions {
     #[arg(long, value_name = "FILE", requires = "emit")]
     pub output: Option<String>,
 
+    /// Run one cmd.exe line instead of a makefile
+    #[arg(long, value_name = "LINE", allow_hyphen_values = true)]
+    pub command: Option<String>,
+
     /// Print this help
     #[arg(long, action = clap::ArgAction::Help)]
     help: (),

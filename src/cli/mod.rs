@@ -1,6 +1,7 @@
 //! The command line, from arguments to exit code. Only this module uses the process's streams.
 
 mod arguments;
+mod command;
 mod invocation;
 mod long_options;
 mod settings;
@@ -57,7 +58,8 @@ fn start(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
         Err(answer) if !answer.use_stderr() => return Ok(answer.print().map_or(FAILED, |()| 0)),
         Err(error) => return Err(long_options::refusal(&error)),
     };
-    if arguments.help || !(terminal.quiet || arguments.flags.contains(&'L')) {
+    let is_bare = terminal.quiet || arguments.flags.contains(&'L') || long.command.is_some();
+    if arguments.help || !is_bare {
         terminal.error_text(&banner());
     }
     if arguments.help {
@@ -71,6 +73,9 @@ fn start(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
     };
     let settings = Settings::load(&directory, &mut environment)?;
     let machine = Arc::new(settings.machine()?);
+    if let Some(line) = &long.command {
+        return command::run(&Shell { machine, directory, environment }, line);
+    }
     terminal.makefiles = Some((machine.clone(), directory.clone()));
     if let Some(file) = &arguments.error_file {
         terminal.errors = error_stream(file, &machine.files, &directory)?;
