@@ -2,6 +2,7 @@
 
 use super::Step;
 use crate::diagnostic::{Diagnostic, Problem, Result};
+use crate::dialect::ms::EXPANSION_SIZE;
 use crate::ir::{Command, FileMacro, Fragment, Id, List, Makefile, Name, Position};
 use crate::shell::print::InlineText;
 
@@ -139,6 +140,8 @@ impl Script<'_> {
                         .iter()
                         .map(|argument| self.expand(argument.0, names, inline_files))
                         .collect::<std::result::Result<Vec<_>, _>>()?;
+                    let size = function.size_bound(&arguments, self.directory);
+                    EXPANSION_SIZE.check(size.saturating_add(text.len()))?;
                     text.push_str(&function.apply(&arguments, self.directory));
                 }
                 Fragment::Inline(id) => {

@@ -31,10 +31,10 @@ fn a_number_after_the_dash_is_the_highest_code_ignored() {
 #[test]
 fn an_unknown_program_fails_unless_ignored() {
     with("all :\n\t@no-such-program\n").build([]).stderr_has("no-such-program").exit(2);
-    with("all :\n\t@-no-such-program\n\t@echo on\n")
+    with("all :\n\t@-no-such-program\n\t@echo next\n")
         .build([])
         .stderr_has("no-such-program")
-        .prints("on\n");
+        .prints("next\n");
 }
 
 #[test]

@@ -85,15 +85,28 @@ fn an_error_names_the_included_file() {
 }
 
 #[test]
-fn a_bad_function_call_names_the_function() {
-    for (call, name) in [("$(wildcard *.c)", "wildcard"), ("$(subst a,b)", "subst")] {
-        Project::new()
-            .makefile(&format!("all : {call}\n"))
-            .build([])
-            .stderr_has("makefile(1) : fatal error U1")
-            .stderr_has(name)
-            .exit(2);
-    }
+fn a_bad_function_call_is_an_error() {
+    let project = |call: &str| Project::new().makefile(&format!("all : {call}\n"));
+    project("$(subst a,b)")
+        .build([])
+        .stderr_has("makefile(1) : fatal error U1903")
+        .stderr_has("'subst' takes 3 arguments, not 2")
+        .exit(2);
+    // A name that is no function is a macro's, and the blank comes where `)` should.
+    project("$(wildcard *.c)")
+        .build([])
+        .stops("makefile(1) : fatal error U1000: syntax error : ')' missing in macro invocation");
+}
+
+#[test]
+fn functions_of_filename_macros_cannot_grow_without_bound() {
+    let wide = "a".repeat(1000);
+    let call = (0..4).fold("$@".to_owned(), |inner, _| format!("$(subst a,{wide},{inner})"));
+    Project::new()
+        .makefile(&format!("all :\n\t@rem {call}\n"))
+        .build([])
+        .stderr_has("makefile(2) : fatal error U1902")
+        .exit(2);
 }
 
 #[test]

@@ -61,7 +61,7 @@ fn predefined_macros_name_the_tools() {
 
 #[test]
 fn text_functions() {
-    expands("", "$(subst ss,t,Mississippi) $(substi M,,Mimic)", "Mititippi ic");
+    expands("", "$(subst ss,t,Mississippi) $(substi M,,Mimic)", "Mititippi iic");
     expands("", "$(findstring ell,Hello).$(findstring ELL,Hello).", "ell..");
     expands("", "$(findstringi ELL,Hello)", "ELL");
     expands("", "$(uppercase Mixed up) $(lowercase Mixed UP)", "MIXED UP mixed up");

@@ -13,6 +13,7 @@ fn predefined_rules_need_no_makefile() {
     project.build(["/N", "e.res"]).prints("\trc  /r e.rc\n");
 }
 
+/// Extensions match in any case, and the source is spelled with the rule's.
 #[test]
 fn a_rule_serves_targets_without_commands() {
     Project::new()
@@ -28,7 +29,7 @@ fn a_rule_serves_targets_without_commands() {
         )
         .files(["a.c", "b.c", "b.h", "c.c"])
         .build([])
-        .prints("a.c gives a.obj from a.c\nb.c gives b.obj from b.c b.h\nown commands\n");
+        .prints("a.C gives a.obj from a.C\nb.C gives b.obj from b.C b.h\nown commands\n");
 }
 
 #[test]

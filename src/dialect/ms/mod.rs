@@ -23,6 +23,7 @@ mod word;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+pub use self::limit::EXPANSION_SIZE;
 use crate::diagnostic::{Console, Result};
 use crate::ir::Makefile;
 use crate::ir::journal::Journal;
