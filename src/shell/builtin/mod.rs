@@ -133,8 +133,8 @@ impl Builtin {
         }
     }
 
-    /// Whether the command reads standard input for answers. It must then get an empty input in
-    /// place of a terminal, or the build would wait for somebody to type.
+    /// Whether the command reads standard input for answers. Where its questions cannot be seen,
+    /// it must get an empty input in place of a terminal.
     pub fn asks_questions(self) -> bool {
         matches!(self, Self::Copy | Self::Delete | Self::Move | Self::RemoveDirectory | Self::Xcopy)
     }

@@ -1,6 +1,6 @@
 //! Decides what a simple command's name means.
 
-use super::handles::Handles;
+use super::handles::{Handle, Handles};
 use super::{Interpreter, Outcome, Stop, finish, state};
 use crate::host::name;
 use crate::shell::ShellError;
@@ -137,10 +137,15 @@ impl Interpreter {
 
     fn run_builtin(&mut self, builtin: Builtin, arguments: &str, handles: &Handles) -> Outcome {
         let mut output = handles.get(1).writer();
+        // After `rmdir /s out >nul`, the build would wait for the answer to a hidden question.
+        let would_hang = builtin.asks_questions()
+            && handles.get(0).is_terminal()
+            && !handles.get(1).is_terminal();
+        let mut input = if would_hang { &Handle::Null } else { handles.get(0) };
         self.error_level = builtin.run(&mut Call {
             shell: &self.shell,
             arguments,
-            input: &mut handles.get(0),
+            input: &mut input,
             output: &mut output,
             error: &mut handles.get(2).writer(),
         })?;

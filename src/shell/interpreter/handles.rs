@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::fs::File;
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, IsTerminal, Read, Write};
 use std::process::Stdio;
 use std::sync::Arc;
 
@@ -33,6 +33,16 @@ impl Handle {
             (Self::Captured(file) | Self::File(file), _) => file.try_clone()?.into(),
             (Self::Input | Self::Null, _) => Stdio::null(),
         })
+    }
+
+    pub(super) fn is_terminal(&self) -> bool {
+        match self {
+            Self::Input => io::stdin().is_terminal(),
+            Self::Output => io::stdout().is_terminal(),
+            Self::Error => io::stderr().is_terminal(),
+            Self::Captured(file) | Self::File(file) => file.is_terminal(),
+            Self::Null => false,
+        }
     }
 
     pub(super) fn writer(&self) -> Writer<'_> {
