@@ -147,13 +147,13 @@ impl Script<'_> {
                 Fragment::Inline(id) => {
                     let file = makefile.inline_files[id];
                     let given = self.expand(file.name, names, inline_files)?;
-                    let named = !given.is_empty();
-                    let name = if named { given } else { (self.name_inline_file)(file.keep) };
+                    let is_named = !given.is_empty();
+                    let name = if is_named { given } else { (self.name_inline_file)(file.keep) };
                     let content = self.expand(file.content, names, inline_files)?;
                     text.push_str(&name);
                     inline_files.push(InlineText {
                         name,
-                        named,
+                        named: is_named,
                         content,
                         keep: file.keep,
                         unicode: file.unicode,

@@ -339,7 +339,7 @@ impl Lowering {
                 ..frame
             }),
             None => {
-                self.set_state(frame.target, if frame.made { State::Made } else { State::Closed })
+                self.set_state(frame.target, if frame.made { State::Made } else { State::Closed });
             }
         }
         step

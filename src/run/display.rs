@@ -16,7 +16,10 @@ pub fn times(
     verdict: &Verdict,
 ) {
     let show = |depth: usize, name: &str, stamp: Stamp| {
-        let time = stamp.time().map_or("target does not exist".to_owned(), |time| time.display());
+        let time = match stamp.time() {
+            Some(time) => time.display(),
+            None => "target does not exist".to_owned(),
+        };
         console.print(&format!("{:<26} {time}", "  ".repeat(depth.min(40)) + name));
     };
     for &input in &step.inputs {

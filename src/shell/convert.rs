@@ -93,8 +93,9 @@ fn real_path(
         let telling = |path: &Path| path != machine.files.root() || !name::is_rooted(value);
         let has_parent = value.trim_end_matches(SEPARATORS).contains(SEPARATORS);
         let is_real = |path: &Path| telling(path) && exists(path);
-        if !is_real(&path) && !(has_parent && telling(&path) && path.parent().is_some_and(is_real))
-        {
+        let in_real_directory =
+            || has_parent && telling(&path) && path.parent().is_some_and(is_real);
+        if !is_real(&path) && !in_real_directory() {
             return None;
         }
     }

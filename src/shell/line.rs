@@ -67,7 +67,7 @@ pub fn split_program(text: &str) -> (&str, &str) {
     let is_complete = |program: &str| {
         let file = name::fold_case(name::split_file(program).1);
         (program.ends_with('"') || [".exe", ".bat", ".cmd"].iter().any(|it| file.ends_with(it)))
-            && program.matches('"').count() % 2 == 0
+            && program.matches('"').count().is_multiple_of(2)
     };
     let mut slashes = word.match_indices('/').map(|(at, _)| at);
     let switch = slashes.find(|&at| {

@@ -121,3 +121,19 @@ fn pipelines_run_side_by_side() {
         ("absent", 1),
     ]);
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_hidden_question_is_not_put_to_a_terminal() {
+    use std::io::Write;
+
+    let scratch = Scratch::new(&[("out/deep/a.obj", "")]);
+    let mut terminal = std::fs::File::options().read(true).write(true).open("/dev/ptmx").unwrap();
+    // The terminal echoes this, so a command that did ask would get a yes and not hang.
+    terminal.write_all(b"y\n").unwrap();
+    let streams = super::Streams { input: Some(Arc::new(terminal)), ..Default::default() };
+    assert_eq!(scratch.shell.run(r"rmdir /s out\deep >nul", &streams), Ok(1));
+    assert!(scratch.path("out/deep/a.obj").exists());
+    assert_eq!(scratch.shell.run(r"echo y| rmdir /s out\deep >nul", &streams), Ok(0));
+    assert!(!scratch.path("out/deep").exists());
+}

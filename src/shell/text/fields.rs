@@ -77,9 +77,9 @@ impl Options {
             self.rest = list.ends_with('*');
             self.tokens.clear();
             for range in list.trim_end_matches('*').split(',').filter(|range| !range.is_empty()) {
-                let (first, last) = range.split_once('-').unwrap_or((range, range));
+                let (first, end) = range.split_once('-').unwrap_or((range, range));
                 let first = number(first).filter(|&first| first > 0)?;
-                self.tokens.extend(first..=number(last)?.min(LAST_TOKEN));
+                self.tokens.extend(first..=number(end)?.min(LAST_TOKEN));
             }
             self.tokens.sort_unstable();
             self.tokens.dedup();
