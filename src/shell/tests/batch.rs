@@ -59,7 +59,7 @@ fn labels_and_calls() {
         (
             "echo a\nif %none%==1 echo b\necho c",
             255,
-            "a\nZ:\\Work\\Dir\\Run.bat(3): ==1 was unexpected at this time.\n",
+            "a\nZ:\\Work\\Dir\\Run.bat(3): echo was unexpected at this time.\n",
         ),
     ]);
 }

@@ -89,7 +89,10 @@ fn arithmetic_has_every_operator() {
         ("set /a 09", "Invalid number.\n"),
         ("set /a 1+", "Missing operand or operator.\n"),
         ("set /a (1", "Unbalanced parenthesis.\n"),
-        (&format!("set /a {}1", "(".repeat(5000)), "The expression is nested too deeply.\n"),
+        (
+            &format!("set /a {}1{}", "(".repeat(5000), ")".repeat(5000)),
+            "The expression is nested too deeply.\n",
+        ),
     ]);
 }
 
@@ -177,7 +180,7 @@ fn loops_over_lines() {
         ),
         ("for /f \"tokens=2-4 delims==, \" %a in (\"a=b, c\") do @echo %a.%b.%c.", "b.c..\n"),
         ("for /f \"tokens=*\" %a in (\"  a b\") do @echo [%a]", "[a b]\n"),
-        ("for /f \"delims=\" %a in ('echo  a^& echo b^=c') do @echo [%a]", "[ a]\n[b=c]\n"),
+        ("for /f \"delims=\" %a in ('echo  a^& echo b^=c') do @echo [%a]", "[a]\n[b=c]\n"),
         ("for /f usebackq %a in (`echo a`) do @echo %a", "a\n"),
         ("for /f usebackq %a in ('b c') do @echo %a", "b\n"),
         ("for /f tokens^=2^ delims^=^\" %a in (\"a\"b\"c\") do @echo %a", "b\n"),

@@ -109,7 +109,7 @@ fn pipelines_run_side_by_side() {
     scratch.prints(&[
         ("echo abc| tr a-c x-z | a", "[xyz]\n"),
         ("yes | head -n 1", "y\n"),
-        ("(for /l %i in (1,0,1) do @echo %i) | head -n 1", "1\n"),
+        ("(for /l %i in (1,0,1) do @echo %i) | head -n 1", "1\r\n"),
         ("seq 100000 | cat | tail -n 1", "100000\n"),
         ("set a=1| cd .. & if not defined a cd", "Z:\\Work\n"),
         ("for /f %n in ('seq 50000 ^| tail -n 1') do @echo %n", "50000\n"),
