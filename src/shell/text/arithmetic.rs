@@ -34,7 +34,12 @@ pub fn calculate(expression: &str, variables: &mut Environment) -> Value {
     let expression = expression.replace('"', "");
     let pairs = Grammar::parse(Rule::arithmetic, &expression).ok();
     let list = pairs.and_then(|mut pairs| pairs.next()?.into_inner().next());
-    evaluate(list.ok_or(ArithmeticError::Malformed)?, variables)
+    let list = list.ok_or(ArithmeticError::Malformed)?;
+    // `too_deep` takes the closing brackets too, so the outer ones would look unbalanced.
+    if list.clone().into_inner().flatten().any(|pair| pair.as_rule() == Rule::too_deep) {
+        return Err(ArithmeticError::TooDeep);
+    }
+    evaluate(list, variables)
 }
 
 fn evaluate(pair: Pair<'_, Rule>, variables: &mut Environment) -> Value {
@@ -58,7 +63,6 @@ fn evaluate(pair: Pair<'_, Rule>, variables: &mut Environment) -> Value {
             value.ok_or(ArithmeticError::InvalidNumber)
         }
         Rule::variable => Ok(value_of(pair.as_str(), variables)),
-        Rule::too_deep => Err(ArithmeticError::TooDeep),
         _ => Err(ArithmeticError::Unbalanced),
     }
 }
