@@ -3,7 +3,7 @@
 //! A backslash is not always a separator: SQLite hands tclsh both `.\tool\replace.tcl` and `\1`.
 //! So an argument is converted only if the disk shows it to be a path.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use wildmatch::WildMatch;
 
@@ -35,6 +35,16 @@ pub fn argument_with(
     argument: &str,
     exists: &dyn Fn(&Path) -> bool,
 ) -> String {
+    located_argument(machine, argument, &|name| machine.files.locate(directory, name).ok(), exists)
+}
+
+/// [`argument_with`], with another judge of how names are spelled too.
+pub(super) fn located_argument(
+    machine: &Machine,
+    argument: &str,
+    locate: &dyn Fn(&str) -> Option<PathBuf>,
+    exists: &dyn Fn(&Path) -> bool,
+) -> String {
     let listed = |patterns: &[String]| {
         patterns.iter().any(|pattern| WildMatch::new_case_insensitive(pattern).matches(argument))
     };
@@ -43,7 +53,7 @@ pub fn argument_with(
     }
     let converted = value_starts(argument).find_map(|start| {
         let (prefix, value) = argument.split_at(start);
-        Some([prefix, &real_path(machine, directory, value, exists)?].concat())
+        Some([prefix, &real_path(machine, value, locate, exists)?].concat())
     });
     match converted {
         Some(converted) => converted,
@@ -75,8 +85,8 @@ fn value_starts(argument: &str) -> impl Iterator<Item = usize> {
 /// The host's spelling of `value`, if it or its directory exists.
 fn real_path(
     machine: &Machine,
-    directory: &Path,
     value: &str,
+    locate: &dyn Fn(&str) -> Option<PathBuf>,
     exists: &dyn Fn(&Path) -> bool,
 ) -> Option<String> {
     let (drive, rest) = name::split_drive(value);
@@ -87,7 +97,7 @@ fn real_path(
     if !drive.is_empty() && !rest.starts_with(SEPARATORS) {
         return None;
     }
-    let path = machine.files.locate(directory, value).ok()?;
+    let path = locate(value)?;
     if drive.is_empty() {
         // That the root exists says nothing about `\1` or `\.`.
         let telling = |path: &Path| path != machine.files.root() || !name::is_rooted(value);
@@ -115,7 +125,7 @@ fn real_path(
 }
 
 /// `value` with forward slashes, and with the letter case of `path`, which it names.
-fn respell(value: &str, path: &Path) -> String {
+pub(super) fn respell(value: &str, path: &Path) -> String {
     let mut parts: Vec<_> = value.split(SEPARATORS).collect();
     let named = parts.iter_mut().rev().filter(|part| !matches!(**part, "" | "."));
     for (part, on_disk) in named.zip(path.iter().rev().filter_map(|part| part.to_str())) {

@@ -6,7 +6,7 @@ use std::time::{Duration, SystemTime};
 
 use rustc_hash::FxHashMap;
 
-use super::Shell;
+use super::{Machine, Shell};
 use crate::host::{Listing, name, process};
 
 /// The extensions that can be run, in the order of the default PATHEXT.
@@ -134,16 +134,28 @@ impl Shell {
         })
     }
 
-    /// With `host_first`, `tool` is preferred to `tool.cmd`: packages install both on PATH.
     fn program_in(&self, directory: &Path, file: &str, host_first: bool) -> Option<Program> {
-        let (listing, is_complete) = self.machine.programs.listing(directory)?;
+        self.machine.program_in(directory, file, host_first, self.environment.get("PATHEXT"))
+    }
+}
+
+impl Machine {
+    /// With `host_first`, `tool` is preferred to `tool.cmd`: packages install both on PATH.
+    pub(super) fn program_in(
+        &self,
+        directory: &Path,
+        file: &str,
+        host_first: bool,
+        path_extensions: Option<&str>,
+    ) -> Option<Program> {
+        let (listing, is_complete) = self.programs.listing(directory)?;
         let program = |file: &str| {
             let spelling = listing.find(file);
             let exact = (spelling.is_some() || !is_complete).then_some(file);
             exact.into_iter().chain(spelling).find_map(|file| classify(directory.join(file)))
         };
         let implied = || {
-            let listed = self.environment.get("PATHEXT").map(str::to_ascii_lowercase);
+            let listed = path_extensions.map(str::to_ascii_lowercase);
             let mut extensions = EXTENSIONS;
             extensions
                 .sort_by_key(|extension| listed.as_ref()?.find(extension).or(Some(usize::MAX)));

@@ -63,7 +63,7 @@ impl Frame {
     }
 }
 
-fn label_name(text: &str) -> String {
+pub(in crate::shell) fn label_name(text: &str) -> String {
     let text = text.trim_start_matches(DELIMITERS);
     let text = text.strip_prefix(':').unwrap_or(text).trim_start();
     let end = text.find([' ', '\t', ',', ';', '=', ':', '+', '&', '|', '<', '>']);

@@ -38,7 +38,12 @@ impl Interpreter {
     }
 }
 
-fn compare(left: &str, comparator: Comparator, right: &str, ignore_case: bool) -> bool {
+pub(in crate::shell) fn compare(
+    left: &str,
+    comparator: Comparator,
+    right: &str,
+    ignore_case: bool,
+) -> bool {
     let order = match (small_integer(left), small_integer(right)) {
         (Some(left), Some(right)) if comparator != Comparator::Same => left.cmp(&right),
         // Text sorts as in a dictionary: a, A, b, B.

@@ -14,6 +14,8 @@ use std::sync::Arc;
 use std::thread;
 
 use self::batch::Frame;
+pub(super) use self::batch::label_name;
+pub(super) use self::condition::compare;
 use self::handles::{Handle, Handles};
 use super::syntax::{self, Command, Redirection};
 use super::text::variable;
@@ -255,7 +257,7 @@ impl Interpreter {
 }
 
 /// A leading `@` silences the whole line.
-fn is_quiet(command: &Command) -> bool {
+pub(super) fn is_quiet(command: &Command) -> bool {
     match command {
         Command::Quiet(_) => true,
         Command::Remark(text) => text.is_empty() || text.starts_with([':', ')']),

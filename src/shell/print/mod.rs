@@ -1,11 +1,17 @@
 //! Prints a recipe as one command for another build tool to run.
 
+mod posix;
+mod windows;
+
 use std::path::Path;
 
 use super::Machine;
 
 /// In a line's text and inline files, this stands for `$?`, which only the build can know.
 pub const NEWER: char = '\u{E000}';
+
+/// In the recipe of an inference rule, this stands for the stem of any plain file name.
+pub const STEM: &str = "NmakeStem0Q";
 
 /// Whose shell the commands are for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
@@ -80,7 +86,7 @@ pub struct Printed {
     /// One line, run in the build directory after [`Printer::preamble`]. It is not yet escaped
     /// for the build tool.
     pub command: String,
-    /// The files in the support directory that it needs, with their content.
+    /// The files that it needs, by their names within the support directory, with their content.
     pub support: Vec<(String, String)>,
     /// The indices of the lines that call nmake back, each with the reason.
     pub callbacks: Vec<(usize, String)>,
@@ -107,11 +113,24 @@ pub struct Printer<'a> {
 impl Printer<'_> {
     /// The text that goes before every command; it may be empty.
     pub fn preamble(&self) -> String {
-        String::new()
+        match self.host {
+            Host::Posix => posix::preamble(self),
+            Host::Windows => String::new(),
+        }
     }
 
     /// The command for `recipe`.
-    pub fn print(&self, _recipe: &Recipe<'_>) -> Printed {
-        Printed::default()
+    pub fn print(&self, recipe: &Recipe<'_>) -> Printed {
+        match self.host {
+            Host::Posix => posix::print(self, recipe),
+            Host::Windows => windows::print(self, recipe),
+        }
     }
+}
+
+/// The name of a support file. It changes with the content, and so the command does, which is how
+/// Ninja knows to run it again. The hash is FNV-1a, which is the same in every release.
+fn hashed_name(label: &str, content: &str, extension: &str) -> String {
+    let step = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+    format!("{label}.{:016x}.{extension}", content.bytes().fold(0xcbf2_9ce4_8422_2325, step))
 }

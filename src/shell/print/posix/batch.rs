@@ -1,0 +1,335 @@
+//! Batch files. Each run of one becomes a function with its arguments filled in. If it has labels,
+//! its body is a `case` in a loop, and `goto` chooses the next branch.
+
+use std::fmt::Write;
+use std::path::Path;
+use std::rc::Rc;
+
+use super::code::{Code, has_hole};
+use super::{Translated, Translator};
+use crate::host::name;
+use crate::shell::interpreter::label_name;
+use crate::shell::syntax::{self, Command, DELIMITERS, SyntaxError};
+use crate::shell::text::parameter::Parameter;
+use crate::shell::text::{split_word, words};
+
+/// How deep batch files and subroutines may call one another.
+const MAXIMUM_CALLS: usize = 8;
+
+const RETURN: &str = "return \"$(cmd_status \"$cmd_errorlevel\")\"";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Local {
+    NotYet,
+    Open,
+    Ended,
+}
+
+/// One run of a batch file or of a subroutine in it.
+#[derive(Clone)]
+pub(super) struct Frame {
+    /// Its name for `%~dp0`.
+    file: String,
+    lines: Rc<[String]>,
+    next_line: usize,
+    /// `%0` and those after it.
+    arguments: Vec<String>,
+    all_arguments: String,
+    /// The variable that holds the line to go to.
+    position: String,
+    /// The lines that a `goto` leads to.
+    jumps: Vec<usize>,
+    local: Local,
+    calls: usize,
+    /// How many loops of sh are open.
+    pub loops: usize,
+    pub set_clears_error_level: bool,
+}
+
+impl Frame {
+    /// The line after the label. The search starts here and wraps round, so labels may repeat.
+    fn after_label(&self, label: &str) -> Option<usize> {
+        let wanted = label_name(label);
+        let mut order = (self.next_line..self.lines.len()).chain(0..self.next_line);
+        order
+            .find(|&index| label_of(&self.lines[index]).is_some_and(|it| it == wanted))
+            .map(|it| it + 1)
+    }
+}
+
+fn label_of(line: &str) -> Option<String> {
+    let line = line.trim_start_matches(DELIMITERS).trim_start_matches('@');
+    line.starts_with(':').then(|| label_name(line)).filter(|label| !label.is_empty())
+}
+
+impl Translator<'_> {
+    fn frame(&mut self) -> Translated<&mut Frame> {
+        self.scope.frame.as_mut().ok_or_else(|| "it calls a label outside a batch file".to_owned())
+    }
+
+    pub(super) fn batch(
+        &mut self,
+        path: &Path,
+        written: &str,
+        arguments: &str,
+        called: bool,
+    ) -> Translated {
+        let shown = name::unquote(written);
+        let text = match self.made.iter().rfind(|it| it.0 == path) {
+            Some((_, Some(inline))) => inline.clone(),
+            _ if self.planned(path).is_some() => {
+                return Err(format!("the build writes the batch file '{shown}'"));
+            }
+            _ => {
+                let bytes = std::fs::read(path).map_err(|error| format!("'{shown}': {error}"))?;
+                self.differences
+                    .push(format!("later edits of the batch file '{shown}' have no effect"));
+                self.printer.machine.code_page.decode(bytes)
+            }
+        };
+        let frame = Frame {
+            file: self.anchored(&path.to_string_lossy()),
+            lines: text.split_terminator(['\n', '\x1a']).map(|it| it.replace('\r', "")).collect(),
+            next_line: 0,
+            arguments: Vec::new(),
+            all_arguments: String::new(),
+            position: String::new(),
+            jumps: Vec::new(),
+            local: Local::NotYet,
+            calls: self.scope.frame.as_ref().map_or(0, |frame| frame.calls),
+            loops: 0,
+            set_clears_error_level: path
+                .extension()
+                .is_some_and(|it| it.eq_ignore_ascii_case("cmd")),
+        };
+        let (echo, is_in_batch) = (self.scope.echo, self.scope.frame.is_some());
+        let mut steps = Vec::new();
+        if !std::mem::replace(&mut self.scope.keeps_error_level, true) {
+            steps.push(Code::command("cmd_errorlevel=0"));
+        }
+        steps.push(self.run_frame(frame, written, arguments)?);
+        if !is_in_batch {
+            self.scope.echo = echo;
+        } else if !called {
+            steps.push(Code::command("return"));
+        }
+        Ok(Code::sequence(steps))
+    }
+
+    fn run_frame(&mut self, frame: Frame, name: &str, arguments: &str) -> Translated {
+        if frame.calls == MAXIMUM_CALLS {
+            return Err("its batch files call one another too deeply".to_owned());
+        }
+        // The callee may change what a hole in its arguments was computed from.
+        let mut fixed = String::new();
+        for character in arguments.chars() {
+            let is_hole = super::code::is_hole(character);
+            fixed.push(if is_hole { self.captured(&character.to_string()) } else { character });
+        }
+        let mut steps = std::mem::take(&mut self.prelude);
+        let (function, position) = (self.fresh_name(), self.fresh_name());
+        let frame = Frame {
+            arguments: [name].into_iter().chain(words(&fixed)).map(str::to_owned).collect(),
+            all_arguments: fixed.trim_matches([' ', '\t']).to_owned(),
+            position,
+            jumps: vec![frame.next_line],
+            local: Local::NotYet,
+            calls: frame.calls + 1,
+            loops: 0,
+            ..frame
+        };
+        let before = self.scope.clone();
+        self.scope.frame = Some(frame);
+        self.scope.loop_variables.clear();
+        self.uses_support = true;
+        let body = self.frame_body()?;
+        let is_local = self.frame()?.local != Local::NotYet;
+        if is_local {
+            self.scope = super::Scope { echo: self.scope.echo, ..before };
+        } else {
+            (self.scope.frame, self.scope.loop_variables) = (before.frame, before.loop_variables);
+            self.scope.is_conditional = before.is_conditional;
+        }
+        let body = if is_local { format!("( {body} )") } else { format!("{{ {body}; }}") };
+        steps.push(Code::list(format!("{function}() {body}; {function}; cmd_level")));
+        Ok(Code::sequence(steps))
+    }
+
+    /// Translates the parts of the file that can be reached.
+    fn frame_body(&mut self) -> Translated<String> {
+        let (mut branches, mut done) = (Vec::new(), 0);
+        while let Some(&start) = self.frame()?.jumps.get(done) {
+            done += 1;
+            self.frame()?.next_line = start;
+            // A `goto` may lead back to the first part too, unless it starts the file.
+            if start > 0 {
+                self.forget_values();
+                self.scope.is_conditional = true;
+            }
+            branches.push((start, self.branch()?.text));
+        }
+        if let [(_, only)] = &branches[..]
+            && !only.contains(&format!("{}=", self.frame()?.position))
+        {
+            return Ok(only.clone());
+        }
+        let position = &self.frame()?.position;
+        let mut text = format!("{position}={}; while :; do case ${position} in ", branches[0].0);
+        for (start, code) in branches {
+            let _ = write!(text, "({start}) {code};; ");
+        }
+        Ok(text + "esac; done")
+    }
+
+    /// The commands up to the next label, or up to one that is sure to leave.
+    fn branch(&mut self) -> Translated {
+        let mut steps = Vec::new();
+        loop {
+            let frame = self.frame()?;
+            let Some(line) = frame.lines.get(frame.next_line) else {
+                steps.push(Code::command(RETURN));
+                return Ok(Code::sequence(steps));
+            };
+            if label_of(line).is_some() {
+                let line = frame.next_line + 1;
+                steps.push(self.jump(line)?);
+                return Ok(Code::sequence(steps));
+            }
+            let command = self.read_command()?;
+            steps.append(&mut self.prelude);
+            self.check_echo(&command)?;
+            let code = self.command(&command)?;
+            steps.extend((!code.is_nothing()).then_some(code));
+            if leaves(&command) {
+                return Ok(Code::sequence(steps));
+            }
+        }
+    }
+
+    /// Reads lines until they make a whole command. All are expanded before any of it runs.
+    fn read_command(&mut self) -> Translated<Command> {
+        let (mut text, mut may_be_whole) = (String::new(), true);
+        loop {
+            let frame = self.frame()?;
+            let Some(line) = frame.lines.get(frame.next_line).cloned() else {
+                break;
+            };
+            frame.next_line += 1;
+            if !text.is_empty() && label_of(&line).is_some() {
+                return Err("a batch file has a label inside brackets".to_owned());
+            }
+            let line = self.expand_percents(&line)?;
+            let continued =
+                syntax::is_continued(&line) || (line.is_empty() && text.ends_with("^\n"));
+            may_be_whole |= line.contains(')');
+            text.push_str(&line);
+            if may_be_whole && !continued {
+                match syntax::parse(&text) {
+                    Err(SyntaxError::Unclosed) => may_be_whole = false,
+                    _ => break,
+                }
+            }
+            text.push('\n');
+        }
+        syntax::parse(&text).map_err(|error| format!("in a batch file: {error}"))
+    }
+
+    fn jump(&mut self, line: usize) -> Translated {
+        let frame = self.frame()?;
+        if !frame.jumps.contains(&line) {
+            frame.jumps.push(line);
+        }
+        Ok(Code::list(format!("{}={line}; continue {}", frame.position, frame.loops + 1)))
+    }
+
+    pub(super) fn batch_argument(&mut self, parameter: Parameter<'_>) -> Translated<String> {
+        let frame = self.frame()?;
+        let value = match parameter.name.to_digit(10) {
+            None => return Ok(frame.all_arguments.clone()),
+            Some(0) if parameter.modifiers.is_some_and(|it| !it.is_empty()) => frame.file.clone(),
+            Some(index) => frame.arguments.get(index as usize).cloned().unwrap_or_default(),
+        };
+        self.modify(parameter, &value)
+    }
+
+    pub(super) fn call(&mut self, arguments: &str) -> Translated {
+        let text = self.expand_percents(arguments)?;
+        let mut steps = std::mem::take(&mut self.prelude);
+        let (label, rest) = split_word(&text);
+        let code = if label.is_empty() {
+            Code::command(if text.is_empty() { "false" } else { "true" })
+        } else if label.starts_with(':') {
+            let frame = self.frame()?.clone();
+            let next_line =
+                frame.after_label(label).ok_or_else(|| format!("there is no label '{label}'"))?;
+            self.run_frame(Frame { next_line, ..frame }, label, rest)?
+        } else {
+            self.simple(&text, true)?
+        };
+        steps.push(if code.text.ends_with("cmd_level") { code } else { self.leveled(code) });
+        Ok(Code::sequence(steps))
+    }
+
+    /// The whole frame is one subshell, which is right only if nothing depends on `endlocal`.
+    pub(super) fn check_local(&self, command: &str) -> Translated<()> {
+        let has_ended = self.scope.frame.as_ref().is_some_and(|it| it.local == Local::Ended);
+        if has_ended && !["goto", "exit", "rem", "endlocal"].contains(&command) {
+            return Err("a batch file goes on after 'endlocal'".to_owned());
+        }
+        Ok(())
+    }
+
+    /// `goto`, `setlocal`, `endlocal` and `shift`, which do nothing outside a batch file.
+    pub(super) fn batch_command(&mut self, name: &str, arguments: &str) -> Translated {
+        let is_conditional = self.scope.is_conditional;
+        let Some(frame) = &mut self.scope.frame else {
+            return Ok(Code::nothing());
+        };
+        match name {
+            "goto" if has_hole(arguments) => return Err("'goto' has a computed label".to_owned()),
+            "goto" if split_word(arguments).0.eq_ignore_ascii_case(":eof") => {
+                return Ok(Code::command(RETURN));
+            }
+            "goto" => {
+                let line = frame.after_label(arguments);
+                return self.jump(
+                    line.ok_or_else(|| format!("there is no label '{}'", arguments.trim()))?,
+                );
+            }
+            "shift"
+                if is_conditional
+                    || !arguments.trim().is_empty()
+                    || !frame.jumps[1..].is_empty() =>
+            {
+                return Err("a batch file uses 'shift' in a loop or condition".to_owned());
+            }
+            "shift" => drop(frame.arguments.drain(..frame.arguments.len().min(1))),
+            "endlocal" if frame.local == Local::Open => frame.local = Local::Ended,
+            "setlocal" => {
+                frame.local = Local::Open;
+                for word in words(arguments) {
+                    match &*name::fold_case(word) {
+                        "enabledelayedexpansion" => self.scope.delayed_expansion = true,
+                        "disabledelayedexpansion" => self.scope.delayed_expansion = false,
+                        "enableextensions" => {}
+                        _ => return Err(format!("sh has no form for 'setlocal {word}'")),
+                    }
+                }
+                return Ok(Code::command("cmd_errorlevel=0"));
+            }
+            _ => {}
+        }
+        Ok(Code::nothing())
+    }
+}
+
+/// Whether the line after this command is never the next to run.
+fn leaves(command: &Command) -> bool {
+    match command {
+        Command::Quiet(command) => leaves(command),
+        Command::Simple { text, .. } => {
+            ["goto", "exit"].iter().any(|word| split_word(text).0.eq_ignore_ascii_case(word))
+        }
+        _ => false,
+    }
+}

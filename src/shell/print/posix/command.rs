@@ -1,0 +1,276 @@
+//! Operators, redirections and `if`.
+
+use std::fmt::Write;
+
+use super::code::{Binding, Code, has_hole};
+use super::{Stream, Translated, Translator};
+use crate::host::name;
+use crate::shell::interpreter::is_quiet;
+use crate::shell::syntax::{self, Command, Comparator, Condition, If, Redirection, Target};
+use crate::shell::text::Device;
+
+/// How deep commands, `cmd /c` and batch files may nest.
+const MAXIMUM_DEPTH: usize = 100;
+
+impl Translator<'_> {
+    /// A line in a cmd.exe of its own.
+    pub(super) fn nested_line(&mut self, line: &str, delayed: bool, echo: bool) -> Translated {
+        self.apart(|this| {
+            let folded = name::fold_case(line);
+            let is_nested = this.scope.keeps_error_level;
+            this.scope.keeps_error_level = folded.contains("errorlevel") || has_bare_exit(&folded);
+            (this.scope.delayed_expansion, this.scope.echo) = (delayed, echo);
+            this.scope.loop_variables.clear();
+            let line = this.expand_percents(line)?;
+            let mut steps = std::mem::take(&mut this.prelude);
+            if this.scope.keeps_error_level {
+                this.scope.is_changed |= is_nested;
+                steps.push(Code::command("cmd_errorlevel=0"));
+            }
+            steps.push(match syntax::parse(&line) {
+                Ok(command) => this.command(&command)?,
+                Err(error) => this.failure(&error.to_string(), 1),
+            });
+            Ok(Code::sequence(steps))
+        })
+    }
+
+    pub(super) fn after_prelude(&mut self, code: Code) -> Code {
+        let mut steps = std::mem::take(&mut self.prelude);
+        steps.push(code);
+        Code::sequence(steps)
+    }
+
+    pub(super) fn failure(&mut self, message: &str, code: i32) -> Code {
+        self.helper(["cmd_fail", &status(code).to_string(), message])
+    }
+
+    /// `code`, which sets the error level to its status.
+    pub(super) fn leveled(&mut self, code: Code) -> Code {
+        if !self.scope.keeps_error_level {
+            return code;
+        }
+        Code::sequence(vec![code, self.helper(["cmd_level"])])
+    }
+
+    pub(super) fn command(&mut self, command: &Command) -> Translated {
+        if self.budget == 0 || self.depth >= MAXIMUM_DEPTH {
+            return Err("its loops or calls unroll into too many commands".to_owned());
+        }
+        (self.budget, self.depth) = (self.budget - 1, self.depth + 1);
+        let code = self.compound(command);
+        self.depth -= 1;
+        code
+    }
+
+    fn compound(&mut self, command: &Command) -> Translated {
+        match command {
+            Command::Remark(_) => Ok(Code::nothing()),
+            Command::Simple { text, redirections } => {
+                let text = self.expand(text)?;
+                self.redirected(redirections, |this| this.simple(&text, false))
+            }
+            Command::Block { body, redirections } => {
+                self.redirected(redirections, |this| this.command(body))
+            }
+            Command::Quiet(command) => self.command(command),
+            Command::Sequence(members) => {
+                let members = members.iter().map(|member| self.command(member));
+                Ok(Code::sequence(members.collect::<Translated<_>>()?))
+            }
+            Command::And(members) => {
+                let was_conditional = self.scope.is_conditional;
+                let members = members.iter().map(|member| {
+                    let code = self.command(member);
+                    self.scope.is_conditional = true;
+                    code
+                });
+                let members = members.collect::<Translated<_>>();
+                self.scope.is_conditional = was_conditional;
+                Ok(Code::all(members?))
+            }
+            Command::Or(members) => {
+                let members = members.iter().enumerate().map(|(index, member)| match index {
+                    0 => self.command(member),
+                    _ => self.perhaps(|this| this.command(member)),
+                });
+                Ok(Code::any(members.collect::<Translated<_>>()?))
+            }
+            Command::Pipeline(members) => self.pipeline(members),
+            Command::If(command) => self.if_command(command),
+            Command::For(command) => self.for_command(command),
+        }
+    }
+
+    fn pipeline(&mut self, members: &[Command]) -> Translated {
+        let mut codes = Vec::new();
+        for (index, member) in members.iter().enumerate() {
+            let is_in_batch = self.scope.frame.is_some();
+            codes.push(self.apart(|this| {
+                this.scope.echo &= !is_in_batch;
+                if index + 1 < members.len() {
+                    this.scope.streams[1] = Stream::File;
+                }
+                this.command(member)
+            })?);
+        }
+        Ok(self.leveled(Code::pipeline(codes)))
+    }
+
+    /// Commands are not shown after a prompt, which matters only if that output is kept.
+    pub(super) fn check_echo(&self, command: &Command) -> Translated<()> {
+        if self.scope.echo && self.scope.streams[1] == Stream::File && !is_quiet(command) {
+            return Err("the echo of its commands goes to a file or pipe".to_owned());
+        }
+        Ok(())
+    }
+
+    fn redirected(
+        &mut self,
+        redirections: &[Redirection],
+        translate: impl FnOnce(&mut Self) -> Translated,
+    ) -> Translated {
+        if redirections.is_empty() {
+            return translate(self);
+        }
+        let (outer, mut suffix) = (self.scope.streams, String::new());
+        for Redirection { handle, target } in redirections {
+            let (operator, name, stream) = match target {
+                Target::Handle(source) => {
+                    (">&", source.to_string(), self.scope.streams[usize::from(*source)])
+                }
+                Target::Read(name) | Target::Write(name) | Target::Append(name) => {
+                    let operator = match target {
+                        Target::Read(_) => "<",
+                        Target::Write(_) => ">",
+                        _ => ">>",
+                    };
+                    let name = self.expand(name)?;
+                    match Device::named(&name) {
+                        Some(Device::Null) => (operator, "/dev/null".to_owned(), Stream::Null),
+                        Some(Device::Console)
+                            if outer[1] == Stream::Console && suffix.is_empty() =>
+                        {
+                            let source = if operator == "<" { "0" } else { "1" };
+                            (">&", source.to_owned(), Stream::Console)
+                        }
+                        Some(Device::Console) => return Err("it redirects to 'con'".to_owned()),
+                        None => match self.host_name(&name) {
+                            Ok(spelled) => {
+                                let path = self.locate(&name).filter(|_| operator != "<");
+                                self.made.extend(path.map(|path| (path, None)));
+                                (operator, spelled, Stream::File)
+                            }
+                            Err(reason) => {
+                                self.scope.streams = outer;
+                                return Ok(self.fatal(&reason));
+                            }
+                        },
+                    }
+                }
+            };
+            self.scope.streams[usize::from(*handle)] = stream;
+            let is_implied = *handle == u8::from(operator != "<");
+            let number = if is_implied { String::new() } else { handle.to_string() };
+            let _ = write!(suffix, " {number}{operator}{}", self.word(&name));
+        }
+        let code = translate(self);
+        self.scope.streams = outer;
+        let code = code?;
+        // A redirection that fails on a special built-in ends sh itself. And one that follows
+        // another must not come after it: `(a >x) >y` writes to x.
+        let is_special =
+            ["export ", "unset ", "exit ", "eval "].iter().any(|it| code.text.starts_with(it));
+        let text = match code {
+            _ if code.is_nothing() => "true".to_owned(),
+            _ if is_special || code.binding == Binding::Redirected => {
+                format!("{{ {}; }}", code.text)
+            }
+            _ => code.within(Binding::Command),
+        };
+        Ok(Code { text: text + &suffix, binding: Binding::Redirected })
+    }
+
+    fn if_command(&mut self, command: &If) -> Translated {
+        let test = match self.condition(&command.condition)? {
+            Test::Known(holds) if holds != command.negated => return self.command(&command.then),
+            Test::Known(_) => {
+                return command
+                    .otherwise
+                    .as_ref()
+                    .map_or(Ok(Code::nothing()), |it| self.command(it));
+            }
+            Test::Run(code) => code.text,
+        };
+        let not = if command.negated { "! " } else { "" };
+        let then = self.perhaps(|this| this.command(&command.then))?;
+        let mut text = format!("if {not}{test}; then {}; ", then.text);
+        if let Some(otherwise) = &command.otherwise {
+            let _ = write!(text, "else {}; ", self.perhaps(|this| this.command(otherwise))?.text);
+        }
+        Ok(Code::command(text + "fi"))
+    }
+
+    fn condition(&mut self, condition: &Condition) -> Translated<Test> {
+        Ok(Test::Run(match condition {
+            Condition::Exist(name) => {
+                let name = self.expand(name)?;
+                let name = self.operand(name::unquote(&name).trim_end());
+                self.helper(["cmd_exist", &name])
+            }
+            Condition::Defined(name) => {
+                let name = self.expand(name)?;
+                self.helper(["cmd_defined", &name])
+            }
+            Condition::ErrorLevel(level) => {
+                Code::command(format!("[ \"$cmd_errorlevel\" -ge {level} ]"))
+            }
+            Condition::Extensions(version) => return Ok(Test::Known(*version <= 2)),
+            Condition::Compare { left, comparator, right, ignore_case } => {
+                let (left, right) = (self.expand(left)?, self.expand(right)?);
+                if !has_hole(&left) && !has_hole(&right) {
+                    let holds = crate::shell::interpreter::compare(
+                        &left,
+                        *comparator,
+                        &right,
+                        *ignore_case,
+                    );
+                    return Ok(Test::Known(holds));
+                }
+                let operator = match comparator {
+                    Comparator::Same => "=",
+                    Comparator::Equal => "-eq",
+                    Comparator::NotEqual => "-ne",
+                    Comparator::Less => "-lt",
+                    Comparator::LessOrEqual => "-le",
+                    Comparator::Greater => "-gt",
+                    Comparator::GreaterOrEqual => "-ge",
+                };
+                let words = ["cmd_compare", &left, operator, &right];
+                self.helper(words.into_iter().chain(ignore_case.then_some("ignore-case")))
+            }
+        }))
+    }
+}
+
+enum Test {
+    Known(bool),
+    Run(Code),
+}
+
+/// An exit code as a byte. A failure stays one.
+pub(super) fn status(code: i32) -> u8 {
+    u8::try_from(code).unwrap_or(u8::MAX)
+}
+
+/// Whether an `exit` has no number, and so exits with the error level.
+fn has_bare_exit(folded: &str) -> bool {
+    folded.split("exit").skip(1).any(|rest| {
+        let rest = rest.trim_start();
+        !rest
+            .strip_prefix("/b")
+            .unwrap_or(rest)
+            .trim_start()
+            .starts_with(|it: char| it.is_ascii_digit())
+    })
+}

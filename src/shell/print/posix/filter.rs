@@ -1,0 +1,149 @@
+//! The commands that search, sort, compare and list.
+
+use super::Translator;
+use super::builtin::{Call, call, refuse_if};
+use super::code::has_hole;
+use crate::host::name;
+use crate::shell::builtin::Builtin;
+use crate::shell::builtin::compare::Compare;
+use crate::shell::builtin::find::Find;
+use crate::shell::builtin::findstr::FindString;
+use crate::shell::builtin::list::Dir;
+use crate::shell::builtin::search_path::Where;
+use crate::shell::builtin::show::More;
+use crate::shell::builtin::sort::Sort;
+
+impl Translator<'_> {
+    pub(super) fn filter(&mut self, builtin: Builtin, text: &str) -> Call {
+        Ok(match builtin {
+            // `find` and `findstr` print names as they were written.
+            Builtin::Find => {
+                let Find { text, names, invert, count, number, ignore_case } = Find::parse(text)?;
+                let switches = [('c', count), ('i', ignore_case), ('n', number), ('v', invert)];
+                [call("cmd_find", &switches), vec!["--".to_owned(), text], names].concat()
+            }
+            Builtin::FindString => find_string(FindString::parse(text)?)?,
+            Builtin::Sort => {
+                let request = Sort::parse(text)?;
+                let switches = [
+                    ('c', request.case_sensitive),
+                    ('l', request.by_code),
+                    ('r', request.reverse),
+                    ('u', request.unique),
+                ];
+                let mut words = call("cmd_sort", &switches);
+                words.push(request.skip.to_string());
+                let names = [request.input, request.output];
+                words.extend(names.map(|name| self.operand(name.as_deref().unwrap_or("con"))));
+                words
+            }
+            Builtin::Compare => {
+                let request = Compare::parse(text)?;
+                let names = [request.first, request.second];
+                refuse_if(names.iter().any(|it| name::has_wildcard(it)), "'fc' with wildcards")?;
+                let switches = [
+                    ('b', request.binary == Some(true)),
+                    ('c', request.ignore_case),
+                    ('l', request.binary == Some(false)),
+                    ('t', request.keep_tabs),
+                    ('w', request.ignore_blanks),
+                ];
+                [call("cmd_fc", &switches), vec!["--".to_owned()], names.into()].concat()
+            }
+            Builtin::Dir => {
+                let request = Dir::parse(text)?;
+                refuse_if(!request.bare, "'dir' without /b")?;
+                refuse_if(request.order.iter().any(|it| *it != ('n', true)), "this 'dir /o'")?;
+                let attributes = &request.attributes.0;
+                refuse_if(attributes.iter().any(|it| it.0 != 'd'), "this 'dir /a'")?;
+                let switches = [
+                    ('d', attributes.contains(&('d', true))),
+                    ('f', attributes.contains(&('d', false))),
+                    ('l', request.lower_case),
+                    ('s', request.recursive),
+                ];
+                self.with_names(call("cmd_dir", &switches), &request.names, text)
+            }
+            Builtin::More => {
+                let More { names, skip, squeeze, tab_width } = More::parse(text)?;
+                let mut words = call("cmd_more", &[('s', squeeze)]);
+                words.extend([skip.to_string(), tab_width.max(1).to_string()]);
+                self.with_names(words, &names, text)
+            }
+            _ => {
+                let Where { patterns, below, quiet, quote } = Where::parse(text)?;
+                let is_plain = patterns.iter().all(|it| !it.contains([':', '*', '?']));
+                refuse_if(below.is_some() || quote || !is_plain, "this 'where'")?;
+                [call("cmd_where", &[('q', quiet)]), vec!["--".to_owned()], patterns].concat()
+            }
+        })
+    }
+}
+
+fn find_string(request: FindString) -> Call {
+    let has_lists = request.strings_file.is_some() || request.names_file.is_some();
+    refuse_if(
+        has_lists || request.letters.contains(['o', 'p']),
+        "'findstr' with /f, /g, /o or /p",
+    )?;
+    let words = request.words.iter().map(|word| (word, !request.has('l')));
+    let phrases = request.phrases.iter().map(|phrase| (phrase, request.has('r')));
+    let expressions: Vec<_> = words.chain(phrases).collect();
+    refuse_if(expressions.is_empty(), "'findstr' without strings")?;
+    let start = if request.has('b') || request.has('x') { "^" } else { "" };
+    let end = if request.has('e') || request.has('x') { "$" } else { "" };
+    let mut words = call("cmd_findstr", &['i', 'm', 'n', 's', 'v'].map(|it| (it, request.has(it))));
+    words.extend(["--".to_owned(), expressions.len().to_string()]);
+    for (text, is_regular) in expressions {
+        refuse_if(has_hole(text), "'findstr' with a computed string")?;
+        words.push([start, &extended(text, is_regular), end].concat());
+    }
+    Ok([words, request.names].concat())
+}
+
+/// A search string as an extended regular expression.
+fn extended(text: &str, is_regular: bool) -> String {
+    let escaped =
+        |it: char| if r"\^$.[]|()*+?{}".contains(it) { format!(r"\{it}") } else { it.into() };
+    let has_operator =
+        text.contains(['.', '*', '^', '$', '[']) || text.contains(r"\<") || text.contains(r"\>");
+    let is_regular = is_regular && has_operator;
+    let (mut out, mut rest, mut can_repeat) = (String::new(), text, false);
+    while let Some(character) = rest.chars().next() {
+        let is_first = rest.len() == text.len();
+        rest = &rest[character.len_utf8()..];
+        let could_repeat = std::mem::replace(&mut can_repeat, true);
+        let next = rest.chars().next();
+        match (character, next) {
+            ('\\', Some(next)) if is_regular || next.is_ascii_punctuation() => {
+                rest = &rest[next.len_utf8()..];
+                match next {
+                    '<' if is_regular => out += "(^|[^A-Za-z0-9_])",
+                    '>' if is_regular => out += "($|[^A-Za-z0-9_])",
+                    _ => out += &escaped(next),
+                }
+            }
+            _ if !is_regular => out += &escaped(character),
+            ('^', _) if is_first => (out, can_repeat) = ("^".to_owned(), false),
+            ('$', None) | ('.', _) => out.push(character),
+            ('*', _) if could_repeat => {
+                out.push('*');
+                rest = rest.trim_start_matches('*');
+            }
+            ('[', _) if class_length(rest).is_some() => {
+                let (class, after) = rest.split_at(class_length(rest).unwrap_or(0));
+                out.extend(["[", class]);
+                rest = after;
+            }
+            _ => out += &escaped(character),
+        }
+    }
+    out
+}
+
+/// The length of a class after its `[`, up to and with its `]`.
+fn class_length(text: &str) -> Option<usize> {
+    let members = text.char_indices().skip(1 + usize::from(text.starts_with('^')));
+    let mut ends = members.filter(|&(at, it)| it == ']' && !text[..at].ends_with('\\'));
+    ends.next().map(|it| it.0 + 1)
+}

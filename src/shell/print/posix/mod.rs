@@ -1,0 +1,133 @@
+//! Prints cmd.exe text as POSIX sh that does what the interpreter does.
+
+mod batch;
+mod builtin;
+mod code;
+mod command;
+mod filter;
+mod internal;
+mod loops;
+mod names;
+mod program;
+mod recipe;
+mod support;
+mod variables;
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use self::code::{Code, Holes};
+pub(super) use self::recipe::{preamble, print};
+use super::Printer;
+
+/// A failure is the reason why the line must call nmake back.
+type Translated<Output = Code> = Result<Output, String>;
+
+/// Where a numbered stream leads. Built-in commands end lines with CRLF in a file or pipe.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Stream {
+    Console,
+    File,
+    Null,
+}
+
+/// What is known, while translating, of the cmd.exe that would run the command.
+#[derive(Clone)]
+struct Scope {
+    directory: PathBuf,
+    pushed_directories: Vec<PathBuf>,
+    /// By upper-case name: the spelling, and the value unless only the build knows it.
+    variables: BTreeMap<String, (String, Option<String>)>,
+    loop_variables: Vec<(char, String)>,
+    streams: [Stream; 10],
+    echo: bool,
+    delayed_expansion: bool,
+    /// Whether `$cmd_errorlevel` is kept up to date.
+    keeps_error_level: bool,
+    /// Whether the command may not run, so that what it sets is not known afterwards.
+    is_conditional: bool,
+    /// Whether a command changed or ended the shell, which then has to be a subshell.
+    is_changed: bool,
+    frame: Option<batch::Frame>,
+}
+
+/// Translates one recipe.
+struct Translator<'a> {
+    printer: &'a Printer<'a>,
+    scope: Scope,
+    holes: Holes,
+    /// How many sh variables and functions have been named.
+    named: usize,
+    /// Assignments that must run before the command that is being translated.
+    prelude: Vec<Code>,
+    /// What the recipe has made so far, with the text of an inline file.
+    made: Vec<(PathBuf, Option<String>)>,
+    differences: Vec<String>,
+    uses_support: bool,
+    /// Whether `$cmd_top`, the build directory, is used.
+    uses_top: bool,
+    /// How many more commands the line may unroll into.
+    budget: usize,
+    depth: usize,
+}
+
+impl Translator<'_> {
+    fn word(&mut self, text: &str) -> String {
+        self.uses_support |= text.contains(['\n', '\r']);
+        self.holes.word(text)
+    }
+
+    /// A command made of these words.
+    fn words(&mut self, words: impl IntoIterator<Item = impl AsRef<str>>) -> Code {
+        let words: Vec<_> = words.into_iter().map(|word| self.word(word.as_ref())).collect();
+        Code::command(words.join(" "))
+    }
+
+    /// [`Self::words`], the first of which is a function of the support file.
+    fn helper(&mut self, words: impl IntoIterator<Item = impl AsRef<str>>) -> Code {
+        self.uses_support = true;
+        self.words(words)
+    }
+
+    /// A hole for what a function of the support file prints.
+    fn output_of(&mut self, words: impl IntoIterator<Item = impl AsRef<str>>) -> char {
+        let call = self.helper(words);
+        self.holes.add(format!("$({})", call.text))
+    }
+
+    /// A new name for a variable or function of sh.
+    fn fresh_name(&mut self) -> String {
+        self.named += 1;
+        format!("cmd_{}", self.named)
+    }
+
+    /// A hole for the value that `text` has just before the command starts.
+    fn captured(&mut self, text: &str) -> char {
+        let (variable, value) = (self.fresh_name(), self.word(text));
+        self.prelude.push(Code::command(format!("{variable}={value}")));
+        self.holes.add(format!("${variable}"))
+    }
+
+    /// Translates what runs in a cmd.exe of its own, and says whether it changed that shell.
+    fn apart(&mut self, translate: impl FnOnce(&mut Self) -> Translated) -> Translated {
+        let outer = self.scope.clone();
+        (self.scope.is_changed, self.scope.is_conditional, self.scope.frame) = (false, false, None);
+        let code = translate(self);
+        let is_changed = std::mem::replace(&mut self.scope, outer).is_changed;
+        Ok(if is_changed { code?.in_subshell() } else { code? })
+    }
+
+    /// Translates what may run any number of times.
+    fn perhaps(&mut self, translate: impl FnOnce(&mut Self) -> Translated) -> Translated {
+        let before = self.scope.directory.clone();
+        let was_conditional = std::mem::replace(&mut self.scope.is_conditional, true);
+        let code = translate(self);
+        self.scope.is_conditional = was_conditional;
+        if self.scope.directory != before {
+            self.scope.directory = before;
+            self.differences
+                .push("names after a conditional 'cd' are spelled as if it did not run".into());
+        }
+        code
+    }
+}

@@ -1,0 +1,143 @@
+//! Spells Windows names for the host, by the disk and by what the build will make.
+
+use std::path::{Path, PathBuf};
+
+use super::code::{Code, has_hole};
+use super::{Translated, Translator};
+use crate::host::name::{self, SEPARATORS};
+use crate::shell::convert;
+use crate::shell::print::STEM;
+
+impl Translator<'_> {
+    /// The spelling of a path that the build or this recipe makes, or makes something in.
+    pub(super) fn planned(&self, path: &Path) -> Option<PathBuf> {
+        (self.printer.planned)(path).or_else(|| {
+            let wanted = name::fold_case(path.to_str()?);
+            let is_same = |it: &&Path| it.to_str().is_some_and(|it| name::fold_case(it) == wanted);
+            self.made.iter().find_map(|it| it.0.ancestors().find(is_same)).map(Path::to_owned)
+        })
+    }
+
+    pub(super) fn will_exist(&self, path: &Path) -> bool {
+        self.planned(path).is_some() || path.exists()
+    }
+
+    /// The absolute host path of a name, unless its drive is not mapped.
+    pub(super) fn locate(&self, name: &str) -> Option<PathBuf> {
+        let (files, directory) = (&self.printer.machine.files, &self.scope.directory);
+        let written = files.map(directory, name).ok()?;
+        if let Some(planned) = self.planned(&written) {
+            return Some(planned);
+        }
+        let located = files.locate(directory, name).ok()?;
+        let mut missing = located.ancestors().take_while(|above| !above.exists());
+        let respelled = missing.find_map(|above| {
+            let rest = located.strip_prefix(above).ok()?;
+            Some(self.planned(above)?.iter().chain(rest).collect())
+        });
+        Some(respelled.unwrap_or(located))
+    }
+
+    /// `text`, with a hole for the build directory if it holds that, so that the tree can move.
+    pub(super) fn anchored(&mut self, text: &str) -> String {
+        let top = self.printer.root.to_string_lossy();
+        match text.split_once(&*top) {
+            Some((before, after))
+                if top.len() > 1
+                    && (after.is_empty() || after.starts_with('/'))
+                    && !before.get(1..).is_some_and(|it| it.contains('/')) =>
+            {
+                self.uses_top = true;
+                format!("{before}{}{after}", self.holes.add("$cmd_top".to_owned()))
+            }
+            _ => text.to_owned(),
+        }
+    }
+
+    /// What leads from the current directory to the build directory: nothing, or such as `../`.
+    pub(super) fn way_to_top(&self) -> String {
+        let (here, top) = (&self.scope.directory, self.printer.root);
+        let shared = here.iter().zip(top).take_while(|(one, other)| one == other).count();
+        let down = top.iter().skip(shared).map(|part| format!("{}/", part.to_string_lossy()));
+        "../".repeat(here.iter().count() - shared) + &down.collect::<String>()
+    }
+
+    /// The name as the host takes it. It fails on a drive that is not mapped.
+    pub(super) fn host_name(&mut self, name: &str) -> Translated<String> {
+        if has_hole(name) {
+            return Ok(self.output_of(["cmd_path", name]).to_string());
+        }
+        let Some(path) = self.locate(name) else {
+            let mapped = self.printer.machine.files.map(&self.scope.directory, name);
+            return Err(mapped.err().map(|error| error.to_string()).unwrap_or_default());
+        };
+        let tidied = name::tidy(name);
+        if name::is_rooted(&tidied) {
+            return Ok(self.anchored(&path.to_string_lossy()));
+        }
+        let spelled = convert::respell(&tidied, &path);
+        Ok(if spelled.starts_with('-') { format!("./{spelled}") } else { spelled })
+    }
+
+    /// The name for a function of the support file, which looks for it again in any case. A name
+    /// that starts at a root stays as written, for the guard to judge.
+    pub(super) fn operand(&mut self, name: &str) -> String {
+        let is_in_tree = || self.locate(name).is_some_and(|it| it.starts_with(self.printer.root));
+        if has_hole(name) || name.trim().is_empty() || name.starts_with(SEPARATORS) {
+            return name.to_owned();
+        }
+        if name::is_rooted(name) && !is_in_tree() {
+            return name.to_owned();
+        }
+        let mut spelled = self.host_name(name).unwrap_or_else(|_| name.to_owned());
+        if name.ends_with(SEPARATORS) || name.ends_with(r"\.") {
+            spelled.push('/');
+        }
+        spelled
+    }
+
+    /// A host program's argument.
+    pub(super) fn argument(&mut self, argument: &str) -> String {
+        if !argument.contains(['\\', '/', '.']) {
+            return argument.to_owned();
+        }
+        let locate = |name: &str| self.locate(name);
+        let exists = |path: &Path| self.will_exist(path);
+        let converted = convert::located_argument(self.printer.machine, argument, &locate, &exists);
+        if converted != argument {
+            return self.anchored(&converted);
+        }
+        // Its directory may be made by a command that declares no such thing, as SQLite's tsrc is.
+        let could_be_path = argument.find('\\').is_some_and(|at| at > 0)
+            && !argument.contains(['"', '^', '[', '|', '<', '>', '\n']);
+        if could_be_path || (argument.contains(STEM) && argument.contains('\\')) {
+            return self.output_of(["cmd_argument", argument]).to_string();
+        }
+        converted
+    }
+
+    pub(super) fn change_directory(&mut self, name: &str) -> Code {
+        self.scope.is_changed = true;
+        if has_hole(name) || name::has_wildcard(name) {
+            let difference = "names after a computed 'cd' are spelled as if it did not run";
+            self.differences.push(difference.to_owned());
+            return self.helper(["cmd_cd", name]);
+        }
+        let spelled = match self.host_name(name) {
+            Ok(spelled) => spelled,
+            Err(reason) => return self.fatal(&reason),
+        };
+        if let Some(path) = self.locate(name) {
+            self.scope.directory = path;
+        }
+        // Without `./`, CDPATH would have a say.
+        let is_anchored =
+            name::is_rooted(name) || matches!(spelled.split('/').next(), Some("." | ".."));
+        self.words(["cd", &[if is_anchored { "" } else { "./" }, &spelled].concat()])
+    }
+
+    /// Ends the recipe whatever failures it tolerates, as an error of the interpreter does.
+    pub(super) fn fatal(&mut self, message: &str) -> Code {
+        self.helper(["cmd_fatal", message])
+    }
+}

@@ -1,0 +1,218 @@
+//! Decides what a simple command's name means, and prints the start of a program.
+
+use std::path::{Path, PathBuf};
+
+use super::code::{Code, has_hole};
+use super::{Translated, Translator};
+use crate::host::{arguments, name, process};
+use crate::shell::builtin::Builtin;
+use crate::shell::convert;
+use crate::shell::line::split_program;
+use crate::shell::lookup::{Program, tool_key};
+use crate::shell::text::internal::{self, NestedShell};
+use crate::shell::text::split_word;
+
+/// These are expected on PATH when the build runs, whether or not they are there now.
+const USUAL_TOOLS: [&str; 14] = [
+    "cl", "clang-cl", "dumpbin", "lib", "link", "lld-link", "llvm-lib", "llvm-rc", "midl", "ml",
+    "ml64", "mt", "nmake", "rc",
+];
+
+/// The commands inside cmd.exe that the interpreter lacks too.
+const MISSING: [&str; 7] = ["start", "assoc", "ftype", "mklink", "vol", "dpath", "keys"];
+
+/// Tells `cmd_split` that the next word is text to split into arguments.
+pub(super) const SPLIT: &str = ":split:";
+
+/// Like [`SPLIT`], and the paths among them are converted.
+const CONVERT: &str = ":convert:";
+
+enum Found {
+    /// A host program, as sh finds it.
+    Host(String),
+    Batch(PathBuf),
+    /// A program whose place or kind only the build knows.
+    Later,
+}
+
+impl Translator<'_> {
+    /// An expanded command. Unless it is `called`, a batch file takes the running one's place.
+    pub(super) fn simple(&mut self, text: &str, called: bool) -> Translated {
+        let first = name::unquote(split_word(text).0);
+        if split_word(text).0.is_empty() {
+            return Ok(Code::nothing());
+        }
+        if internal::is_drive(text) {
+            return Ok(self.change_directory(text.trim()));
+        }
+        if let Some((name, arguments)) = internal::split_name(text) {
+            self.check_local(&name)?;
+            let touches = arguments.starts_with(['.', '\\', '/']) && first.len() > name.len() + 1;
+            if !(touches && self.in_tree(&first).is_some()) {
+                if let Some(code) = self.internal(&name, arguments)? {
+                    return Ok(code);
+                }
+                let is_program = Builtin::named(&format!("{name}.exe")).is_some();
+                // `find/c` is the program with a switch.
+                let is_switched =
+                    arguments.starts_with('/') && !self.printer.machine.tools.contains_key(&name);
+                if let Some(builtin) = Builtin::named(&name).filter(|_| !is_program || is_switched)
+                {
+                    return self.builtin(builtin, arguments);
+                }
+                if MISSING.contains(&&*name) && self.in_tree(&first).is_none() {
+                    return Err(format!("sh has no form for '{name}'"));
+                }
+            }
+        }
+        let (mut written, mut rest) = split_program(text);
+        if let Some((start, _)) = written.split_once('/')
+            && self.in_tree(&name::unquote(written)).is_none()
+            && (start.eq_ignore_ascii_case("cmd")
+                || USUAL_TOOLS.contains(&&*name::fold_case(start)))
+            && !self
+                .locate(start)
+                .is_some_and(|path| path.is_dir() || self.planned(&path).is_some())
+        {
+            (written, rest) = text[text.len() - written.len() - rest.len()..].split_at(start.len());
+        }
+        self.program(written, rest, called)
+    }
+
+    fn program(&mut self, written: &str, rest: &str, called: bool) -> Translated {
+        let (machine, command) = (self.printer.machine, name::unquote(written));
+        let (key, parent) = (tool_key(&command), name::fold_case(name::split_file(&command).0));
+        let is_system =
+            parent.is_empty() || parent.trim_end_matches(name::SEPARATORS).ends_with("system32");
+        let is_mapped = parent.is_empty() || self.in_tree(&command).is_none();
+        let tool = machine.tools.get(&key).filter(|_| is_mapped).and_then(|it| it.split_first());
+        if tool.is_none() && is_system {
+            if key == "cmd" {
+                let nested = NestedShell::read(rest, &|name| self.in_tree(name).is_some());
+                let nested = nested.map_err(|error| error.to_string())?;
+                let code = self.nested_line(&nested.line, nested.delayed, !nested.quiet)?;
+                return Ok(self.leveled(code));
+            }
+            let builtin = Builtin::named(&format!("{key}.exe"));
+            if let Some(builtin) = builtin.filter(|_| self.in_tree(&command).is_none()) {
+                return self.builtin(builtin, rest);
+            }
+        }
+        let (program, first) = tool.map_or((&*command, &[][..]), |it| (it.0, it.1));
+        let is_verbatim = key == "nmake"
+            || [&*command, program].iter().any(|it| convert::is_verbatim(machine, it));
+        let found = self.find(program)?;
+        let converts = !is_verbatim && matches!(found, Found::Host(_));
+        let mut words = match found {
+            Found::Batch(path) => {
+                return self.batch(&path, written, &(arguments::join(first) + rest), called);
+            }
+            Found::Host(name) => vec![name],
+            Found::Later => {
+                self.uses_support = true;
+                let start = if is_verbatim { "cmd_start_verbatim" } else { "cmd_start" };
+                if has_hole(program) {
+                    vec![start.to_owned(), SPLIT.to_owned(), written.to_owned()]
+                } else {
+                    vec![start.to_owned(), self.operand_of_start(program)]
+                }
+            }
+        };
+        words.extend(first.iter().map(|word| self.anchored(word)));
+        for piece in pieces(rest) {
+            if has_hole(piece) {
+                words.extend([if converts { CONVERT } else { SPLIT }, piece].map(str::to_owned));
+            } else {
+                let split = arguments::split(piece).into_iter();
+                words.extend(split.map(|it| if converts { self.argument(&it) } else { it }));
+            }
+        }
+        if has_hole(rest) || has_hole(program) {
+            if rest.contains(SPLIT) || rest.contains(CONVERT) {
+                return Err(format!("an argument is '{SPLIT}' or '{CONVERT}'"));
+            }
+            self.uses_support = true;
+            words.insert(0, "cmd_split".to_owned());
+        }
+        let code = self.words(words);
+        Ok(self.leveled(code))
+    }
+
+    /// A name with a directory keeps one, so that PATH is not searched.
+    fn operand_of_start(&mut self, program: &str) -> String {
+        let name = self.operand(program);
+        let lost_directory = program.contains(name::SEPARATORS) && !name.contains(name::SEPARATORS);
+        if lost_directory { format!("./{name}") } else { name }
+    }
+
+    /// The file that a command names without the help of PATH, now or once it is built.
+    fn in_tree(&self, command: &str) -> Option<PathBuf> {
+        if has_hole(command) {
+            return None;
+        }
+        let written = self.printer.machine.files.map(&self.scope.directory, command).ok()?;
+        let planned = [".com", ".exe", ".bat", ".cmd", ""].iter().find_map(|extension| {
+            let path = self.planned(Path::new(&[written.to_str()?, extension].concat()))?;
+            let own = path.extension()?.to_ascii_lowercase();
+            ["com", "exe", "bat", "cmd"].iter().any(|it| own == *it).then_some(path)
+        });
+        planned.or_else(|| {
+            let (parent, file) = name::split_file(command);
+            let directory =
+                if parent.is_empty() { self.scope.directory.clone() } else { self.locate(parent)? };
+            let (Program::Host(path) | Program::Windows(path) | Program::Batch(path)) =
+                self.printer.machine.program_in(&directory, file, false, None)?;
+            Some(path)
+        })
+    }
+
+    fn find(&mut self, command: &str) -> Translated<Found> {
+        let key = tool_key(command);
+        let is_bare = name::split_file(command).0.is_empty();
+        let extension = |name: &str| name::split_extension(name).1.to_ascii_lowercase();
+        if is_bare && key == "nmake" {
+            return Ok(Found::Host(key));
+        }
+        if let Some(path) = self.in_tree(command) {
+            let file = path.file_name().unwrap_or_default().to_string_lossy();
+            return Ok(match &*extension(&file) {
+                ".bat" | ".cmd" => Found::Batch(path),
+                ".exe" | ".com" => Found::Later,
+                _ => {
+                    let name = self.host_name(&[name::split_file(command).0, &file].concat())?;
+                    Found::Host(if name.contains('/') { name } else { format!("./{name}") })
+                }
+            });
+        }
+        if matches!(&*extension(command), ".bat" | ".cmd") {
+            return Err(format!("the batch file '{command}' is not in the tree yet"));
+        }
+        if is_bare && USUAL_TOOLS.contains(&&*key) {
+            return Ok(Found::Host(key));
+        }
+        if !is_bare || has_hole(command) || self.scope.variables.contains_key("PATH") {
+            return Ok(Found::Later);
+        }
+        let list = std::env::var_os("PATH").unwrap_or_default();
+        let on_path = std::env::split_paths(&list)
+            .find_map(|directory| self.printer.machine.program_in(&directory, command, true, None));
+        Ok(match on_path {
+            Some(Program::Host(path)) if !process::IS_WINDOWS => {
+                Found::Host(path.file_name().unwrap_or_default().to_string_lossy().into_owned())
+            }
+            Some(Program::Batch(_)) => return Err(format!("'{command}' is a batch file on PATH")),
+            _ => Found::Later,
+        })
+    }
+}
+
+/// Cuts argument text at the blanks where the C runtime would, and leaves the pieces as written.
+fn pieces(text: &str) -> impl Iterator<Item = &str> {
+    let (mut quoted, mut escaped) = (false, false);
+    let is_gap = move |character| {
+        quoted ^= character == '"' && !escaped;
+        escaped = character == '\\' && !escaped;
+        !quoted && matches!(character, ' ' | '\t')
+    };
+    text.split(is_gap).filter(|piece| !piece.is_empty())
+}

@@ -1,0 +1,220 @@
+//! Keeps a recipe as cmd.exe text: one `cmd /c` if that is safe, and otherwise a script.
+
+use std::fmt::Write;
+
+use super::{InlineText, Line, NEWER, Printed, Printer, Recipe, STEM, Setting, hashed_name};
+use crate::host::name;
+use crate::shell::line::split_program;
+use crate::shell::lookup::tool_key;
+use crate::shell::{Lasting, lasting_effect, simple_command};
+
+/// The longest line that cmd.exe reads, less room for what goes round a recipe's line.
+const LONGEST_LINE: usize = 8191 - 64;
+
+const OPERATORS: [char; 5] = ['&', '|', '<', '>', '^'];
+
+/// Tools that read `@file`, which is how a line too long for cmd.exe reaches them.
+const READ_RESPONSE_FILES: [&str; 7] =
+    ["cl", "clang-cl", "link", "lld-link", "lib", "llvm-lib", "ml64"];
+
+pub(super) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>) -> Printed {
+    let mut script = Script { printer, recipe, printed: Printed::default(), temporary: Vec::new() };
+    script.printed.command = script.one_line().unwrap_or_else(|| script.write());
+    script.printed
+}
+
+struct Script<'a> {
+    printer: &'a Printer<'a>,
+    recipe: &'a Recipe<'a>,
+    printed: Printed,
+    /// The variables that hold the full names of the inline files to delete.
+    temporary: Vec<String>,
+}
+
+impl Script<'_> {
+    fn settings(&self) -> impl Iterator<Item = &Setting> {
+        self.printer.exports.iter().chain(self.recipe.settings)
+    }
+
+    /// Ninja starts the command itself, but GNU make may put it in a batch file first. So it can
+    /// hold no `%`, and no operator that this outer cmd.exe would see.
+    fn one_line(&self) -> Option<String> {
+        let line = match &self.recipe.lines[..] {
+            [] => return Some("cmd /c rem".to_owned()),
+            [line] if line.inline_files.is_empty() && line.if_newer.is_none() => line,
+            _ => return None,
+        };
+        let mut text = String::new();
+        if self.recipe.directory != "." {
+            let _ = write!(text, "cd {}&& ", self.recipe.directory.replace('/', "\\"));
+        }
+        for Setting { name, value, .. } in self.settings() {
+            // Removing a variable that is not set fails.
+            let _ =
+                write!(text, "set {name}={value}{} ", if value.is_empty() { "&" } else { "&&" });
+        }
+        let values = self.settings().flat_map(|it| [&*it.name, &*it.value]);
+        let is_awkward = |text: &str| text.contains(OPERATORS) || text.contains('"');
+        if values.chain([self.recipe.directory]).any(is_awkward)
+            || (!text.is_empty() && line.text.contains(OPERATORS))
+        {
+            return None;
+        }
+        text += line.text.trim_start();
+        if line.tolerated > 0 || text.contains(['%', '\n', NEWER]) || text.len() > LONGEST_LINE {
+            return None;
+        }
+        if !text.contains(OPERATORS) && !text.starts_with('"') && !text.ends_with([' ', '\\']) {
+            return Some(format!("cmd /c {text}"));
+        }
+        let quoted = format!("\"{text}\"");
+        (escape(&quoted) == quoted).then(|| format!("cmd /c {quoted}"))
+    }
+
+    fn write(&mut self) -> String {
+        let mut body = vec!["set \"nmake_top=%CD%\"".to_owned()];
+        if self.recipe.directory != "." {
+            let directory = self.recipe.directory.replace('/', "\\").replace('%', "%%");
+            body.push(format!("cd \"{directory}\" || exit /b 1"));
+        }
+        body.extend(self.settings().map(|it| assignment(&it.name, &it.value, it.expands)));
+        for (index, line) in self.recipe.lines.iter().enumerate() {
+            self.line(index, line, &mut body);
+        }
+        body.extend(["set nmake_code=0", ":end"].map(str::to_owned));
+        body.extend(
+            self.temporary.iter().map(|it| format!("if defined {it} del \"%{it}%\" 2>nul")),
+        );
+        body.push("exit /b %nmake_code%\r\n".to_owned());
+        let body = body.join("\r\n");
+        let code_page = if body.is_ascii() { "" } else { "chcp 65001 >nul\r\n" };
+        // One script serves every file of an inference rule, and gets the stem as its argument.
+        let argument = if body.contains(STEM) { format!(" {STEM}") } else { String::new() };
+        let content = format!("@echo off\r\nsetlocal\r\n{code_page}{}", body.replace(STEM, "%1"));
+        let path = self.add("cmd", content);
+        format!("cmd /c {}{argument}", name::quote_if_needed(&path))
+    }
+
+    /// Adds a support file, and returns its name as seen from the build directory.
+    fn add(&mut self, extension: &str, content: String) -> String {
+        let file = hashed_name(&self.recipe.label.replace(STEM, "rule"), &content, extension);
+        let path = name::join(&self.printer.support.replace('/', "\\"), &file);
+        self.printed.support.push((file, content));
+        path
+    }
+
+    fn approximate(&mut self, index: usize, difference: &str) {
+        self.printed.approximations.push((index, difference.to_owned()));
+    }
+
+    fn with_newer(&mut self, index: usize, text: &str) -> String {
+        if !text.contains(NEWER) {
+            return text.to_owned();
+        }
+        self.approximate(index, "cmd.exe cannot compare file times, so $? is every dependent");
+        let names: Vec<_> =
+            self.recipe.dependents.iter().map(|it| name::quote_if_needed(it)).collect();
+        text.replace(NEWER, &names.join(" "))
+    }
+
+    fn line(&mut self, index: usize, line: &Line<'_>, body: &mut Vec<String>) {
+        if line.if_newer.is_some() {
+            self.approximate(index, "cmd.exe cannot compare file times, so the line always runs");
+        }
+        for file in line.inline_files {
+            self.inline_file(index, file, body);
+        }
+        let text = self.with_newer(index, line.text);
+        match lasting_effect(&text) {
+            Some(Lasting::Variable { name, value }) => {
+                return body.push(assignment(&name, &value, true));
+            }
+            Some(Lasting::Directory(directory)) => body.push(format!("cd /d \"{directory}\"")),
+            // A cmd.exe of its own reads `%` as the prompt does, and `exit` or `cd` ends with it.
+            None => {
+                if text.contains('\n') {
+                    self.approximate(index, "a line break in a command becomes '&'");
+                }
+                let command = self.shortened(index, &text.trim_start().replace('\n', "&"));
+                body.push(format!("cmd /s /c {}", escape(&format!("\"{command}\""))));
+            }
+        }
+        if line.tolerated < u32::MAX {
+            body.push("set nmake_code=%errorlevel%".to_owned());
+            body.push(match i32::try_from(line.tolerated) {
+                Ok(0) => "if %nmake_code% neq 0 goto end".to_owned(),
+                limit => format!(
+                    "if %nmake_code% lss 0 goto end\r\nif %nmake_code% gtr {} goto end",
+                    limit.unwrap_or(i32::MAX)
+                ),
+            });
+        }
+    }
+
+    fn shortened(&mut self, index: usize, text: &str) -> String {
+        if text.len() <= LONGEST_LINE {
+            return text.to_owned();
+        }
+        let takes_file = |it: (String, _)| READ_RESPONSE_FILES.contains(&&*tool_key(&it.0));
+        if !simple_command(text).is_some_and(takes_file) || text.contains(STEM) {
+            self.approximate(index, "the line is longer than cmd.exe allows");
+            return text.to_owned();
+        }
+        let (program, arguments) = split_program(text);
+        let path = self.add("rsp", format!("{}\r\n", arguments.trim()));
+        format!("{program} @\"%nmake_top%\\{path}\"")
+    }
+
+    fn inline_file(&mut self, index: usize, file: &InlineText, body: &mut Vec<String>) {
+        let target = name::unquote(&file.name).replace('/', "\\").replace('%', "%%");
+        let content = self.with_newer(index, &file.content);
+        if file.unicode {
+            self.approximate(index, "the inline file is written as UTF-8, not UTF-16");
+        }
+        if content.contains(STEM) {
+            body.push(format!("type nul >\"{target}\""));
+            body.extend(content.lines().map(|it| format!(">>\"{target}\" echo({}", escape(it))));
+        } else {
+            let mark = if file.unicode { "\u{feff}" } else { "" };
+            let source = self.add("txt", [mark, &content.replace('\n', "\r\n")].concat());
+            // Unlike `copy`, this gives the file the time of the build.
+            body.push(format!("type \"%nmake_top%\\{source}\" >\"{target}\""));
+        }
+        if !file.keep {
+            let variable = format!("nmake_file{}", self.temporary.len());
+            body.push(format!("for %%f in (\"{target}\") do set \"{variable}=%%~ff\""));
+            self.temporary.push(variable);
+        }
+    }
+}
+
+fn assignment(name: &str, value: &str, expands: bool) -> String {
+    let line = escape(&format!("set \"{name}={value}\""));
+    if !expands {
+        return line;
+    }
+    let mut parts = line.split("%%").peekable();
+    let mut expanding = parts.next().unwrap_or_default().to_owned();
+    while let Some(part) = parts.next() {
+        let _ = match parts.next_if(|_| !part.is_empty()) {
+            Some(after) => write!(expanding, "%{part}%{after}"),
+            None => write!(expanding, "%%{part}"),
+        };
+    }
+    expanding
+}
+
+/// The text as a batch file must hold it for a command to receive it unchanged.
+fn escape(text: &str) -> String {
+    let (mut escaped, mut quoted) = (String::with_capacity(text.len()), false);
+    for character in text.chars() {
+        quoted ^= character == '"';
+        if character == '%' {
+            escaped.push('%');
+        } else if !quoted && OPERATORS.contains(&character) {
+            escaped.push('^');
+        }
+        escaped.push(character);
+    }
+    escaped
+}

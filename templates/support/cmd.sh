@@ -1,0 +1,261 @@
+# Written by nmake. These functions stand in for cmd.exe in translated recipes.
+# They need a POSIX shell and its utilities, and not nmake.
+
+cmd_top=$PWD
+cmd_tools=$PATH
+cmd_lf='
+'
+cmd_cr=$(printf '\r')
+cmd_tab='	'
+cmd_eol=
+# SETTINGS
+
+# A refusal ends the recipe even from a subshell, or from a line that may fail.
+trap 'exit 2' USR1
+cmd_fatal() {
+  printf 'NMAKE : fatal error: %s\n' "$1" >&2
+  kill -USR1 $$
+  exit 2
+}
+
+cmd_host() { PATH=$cmd_tools LC_ALL=C "$@"; }
+cmd_say() { printf '%s%s\n' "$1" "$cmd_eol"; }
+cmd_fail() { printf '%s\n' "$2" >&2; return "$1"; }
+
+# Runs a function whose output goes to a file or pipe, where lines end in CRLF.
+cmd_crlf() (cmd_eol=$cmd_cr; "$@")
+
+# A function's switches are letters in its first argument, such as -qs.
+cmd_switches='cmd_on=; case $1 in --) ;; -*) cmd_on=$1; shift; esac; [ "$1" != -- ] || shift'
+cmd_has() { case $cmd_on in *$1*) ;; *) false; esac; }
+
+# Sets cmd_replaced to TEXT with every OLD changed to NEW.
+cmd_replace() {
+  cmd_replaced=
+  while case $1 in *"$2"*) ;; *) false; esac; do
+    cmd_replaced=$cmd_replaced${1%%"$2"*}$3
+    set -- "${1#*"$2"}" "$2" "$3"
+  done
+  cmd_replaced=$cmd_replaced$1
+}
+
+# Adds a word to cmd_list, for `eval "set -- $cmd_list"`.
+cmd_add() {
+  cmd_replace "$1" "'" "'\\''"
+  cmd_list="$cmd_list '$cmd_replaced'"
+}
+
+# Sets cmd_glob to a pattern that matches NAME in any case, and keeps its * and ?.
+cmd_fold() {
+  cmd_glob=
+  while [ -n "$1" ]; do
+    set -- "${1#?}" "${1%"${1#?}"}"
+    for cmd_pair in aA bB cC dD eE fF gG hH iI jJ kK lL mM nN oO pP qQ rR sS tT uU vV wW xX yY zZ ''; do
+      case $cmd_pair in *"$2"*) break; esac
+    done
+    case $cmd_pair:$2 in
+      ?*:*) cmd_glob=$cmd_glob[$cmd_pair] ;;
+      :[][]) cmd_glob=$cmd_glob[$2] ;;
+      :\\) cmd_glob=$cmd_glob\\\\ ;;
+      *) cmd_glob=$cmd_glob$2 ;;
+    esac
+  done
+}
+
+cmd_is_there() { [ -e "$1" ] || [ -L "$1" ]; }
+cmd_is_wild() { case $1 in *[*?]*) ;; *) false; esac; }
+cmd_is_null() { case /$1 in *[/\\][nN][uU][lL] | *[/\\][nN][uU][lL]:) ;; *) false; esac; }
+cmd_is_console() { case $1 in [cC][oO][nN] | [cC][oO][nN]:) ;; *) false; esac; }
+
+# Sets cmd_found to the host's path for a Windows name, with as much of it as exists spelled as on
+# disk. It fails on a drive that is not mapped.
+cmd_try_locate() {
+  cmd_replace "$1" '"' ''
+  case $cmd_replaced in \\\\*) return 1; esac
+  cmd_replace "$cmd_replaced" \\ /
+  cmd_rest=$cmd_replaced cmd_found=. cmd_floor=
+  case $cmd_rest in
+    [A-Za-z]:*)
+      cmd_fold "${cmd_rest%%:*}"
+      cmd_found=$cmd_lf$cmd_drives
+      case $cmd_found in *"$cmd_lf"$cmd_glob:*) ;; *) return 1; esac
+      cmd_found=${cmd_found#*"$cmd_lf"$cmd_glob:}
+      cmd_found=${cmd_found%%"$cmd_lf"*} cmd_rest=${cmd_rest#?:}
+      cmd_floor=$cmd_found/
+      case $cmd_rest:$PWD/ in /*) ;; *:"$cmd_floor"*) cmd_found=.; esac ;;
+    "$cmd_top" | "$cmd_top"/*) cmd_found=$cmd_top cmd_rest=${cmd_rest#"$cmd_top"} cmd_floor=$cmd_root/ ;;
+    /*) cmd_found=$cmd_root cmd_floor=$cmd_root/ ;;
+  esac
+  cmd_rest=$cmd_rest/
+  while [ -n "$cmd_rest" ]; do
+    cmd_part=${cmd_rest%%/*} cmd_rest=${cmd_rest#*/}
+    case $cmd_part in
+      '' | .) continue ;;
+      ..)
+        case $cmd_found/ in
+          "$cmd_floor") ;;
+          ./ | */../) cmd_found=$cmd_found/.. ;;
+          *) cmd_found=${cmd_found%/*} ;;
+        esac
+        continue ;;
+    esac
+    if ! cmd_is_there "$cmd_found/$cmd_part" && [ -d "$cmd_found/" ] && ! cmd_is_wild "$cmd_part"; then
+      cmd_fold "$cmd_part"
+      IFS=
+      for cmd_other in "$cmd_found"/$cmd_glob; do
+        if cmd_is_there "$cmd_other"; then cmd_part=${cmd_other##*/}; fi
+      done
+      unset IFS
+    fi
+    cmd_found=$cmd_found/$cmd_part
+  done
+  case $cmd_found in '') cmd_found=/ ;; ./-*) ;; *) cmd_found=${cmd_found#./}; esac
+}
+
+cmd_locate() {
+  cmd_try_locate "$1" ||
+    cmd_fatal "'$1' is on a drive that is not mapped: add it to [drives] in nmake.toml"
+}
+
+cmd_path() {
+  if cmd_is_null "$1"; then cmd_found=/dev/null; else cmd_locate "$1"; fi
+  printf %s "$cmd_found"
+}
+
+# Sets cmd_parent and cmd_file to the two parts of a Windows name.
+cmd_part_name() {
+  cmd_replace "$1" '"' ''
+  cmd_file=${cmd_replaced##*[/\\:]}
+  cmd_parent=${cmd_replaced%"$cmd_file"}
+}
+
+# Sets cmd_full to the absolute Windows name of NAME, on the drive that is nearest to it.
+cmd_full_name() {
+  cmd_try_locate "$1" || { cmd_full=$1; return; }
+  case $cmd_found in /*) ;; *) cmd_found=${PWD%/}/$cmd_found; esac
+  cmd_rest=${cmd_found#/}/ cmd_found=
+  while [ -n "$cmd_rest" ]; do
+    cmd_part=${cmd_rest%%/*} cmd_rest=${cmd_rest#*/}
+    case $cmd_part in '' | .) ;; ..) cmd_found=${cmd_found%/*} ;; *) cmd_found=$cmd_found/$cmd_part; esac
+  done
+  cmd_rest=$cmd_drives cmd_full=
+  while [ -n "$cmd_rest" ]; do
+    cmd_part=${cmd_rest%%"$cmd_lf"*} cmd_rest=${cmd_rest#*"$cmd_lf"}
+    case $cmd_found/ in "${cmd_part#?:}"/*)
+      cmd_other=${cmd_found#"${cmd_part#?:}"}
+      cmd_other=${cmd_part%%:*}:${cmd_other:-/}
+      if [ -z "$cmd_full" ] || [ ${#cmd_other} -lt ${#cmd_full} ]; then cmd_full=$cmd_other; fi
+    esac
+  done
+  cmd_replace "${cmd_full:-$cmd_found}" / \\
+  cmd_full=$cmd_replaced
+  case $1 in *[/\\]) cmd_full=${cmd_full%\\}\\; esac
+}
+
+# Prints the paths in DIRECTORY that match PATTERN, a line each, in the order of Windows.
+cmd_entries() (
+  cmd_fold "$2"
+  # `*.*` and `a.*` also match names that have no dot, and `*.` matches only those.
+  case $2 in *.\*) undotted=${cmd_glob%.\*} ;; *.) undotted=${cmd_glob%.} ;; *) undotted=/; esac
+  for path in "${1%/}"/* "${1%/}"/.*; do
+    case ${path##*/} in
+      . | ..) continue ;;
+      $cmd_glob) ;;
+      *.*) continue ;;
+      $undotted) ;;
+      *) continue ;;
+    esac
+    if cmd_is_there "$path"; then printf '%s\n' "$path"; fi
+  done | cmd_host sort -f
+)
+
+# Prints DIRECTORY and, if the switch s is on, those below it. Links are entered only if asked.
+cmd_tree() (
+  printf '%s\n' "$1"
+  cmd_has s || exit 0
+  cmd_entries "$1" '*' | while IFS= read -r path; do
+    [ -d "$path" ] || continue
+    if [ -L "$path" ]; then
+      [ -n "$2" ] || continue
+      case $(cd -P -- "$1" && pwd)/ in "$(cd -P -- "$path" && pwd)"/*) continue; esac
+    fi
+    cmd_tree "$path" "$2"
+  done
+)
+
+# Sets cmd_list to the files that match PATTERN in what cmd_tree prints for DIRECTORY.
+cmd_files_in() {
+  cmd_list=$(cmd_tree "$1" "$3" | while IFS= read -r directory; do cmd_entries "$directory" "$2"; done |
+    while IFS= read -r path; do
+      [ -d "$path" ] || { cmd_list=; cmd_add "$path"; printf %s "$cmd_list"; }
+    done)
+}
+
+# Sets cmd_list to the files that a name or pattern stands for.
+cmd_files() {
+  cmd_part_name "$1"
+  cmd_list=
+  if cmd_is_wild "$cmd_file" || cmd_has s; then
+    cmd_locate "$cmd_parent"
+    cmd_files_in "$cmd_found" "$cmd_file"
+  else
+    cmd_locate "$1"
+    if cmd_is_there "$cmd_found" && [ ! -d "$cmd_found" ]; then cmd_add "$cmd_found"; fi
+  fi
+}
+
+# Like cmd_files, for a command that also reads devices.
+cmd_readable() {
+  if cmd_is_null "$1"; then cmd_list=/dev/null
+  elif cmd_is_console "$1"; then cmd_list=-
+  else cmd_files "$1"; fi
+}
+
+# Sets cmd_found and cmd_file to the directory and pattern of NAME. A directory means all in it.
+cmd_place() {
+  cmd_part_name "$1"
+  cmd_locate "$1"
+  if ! cmd_is_wild "$cmd_file" && [ -d "$cmd_found" ]; then cmd_file='*'; else cmd_locate "$cmd_parent"; fi
+}
+
+# Prints a file, with UTF-16 as UTF-8.
+cmd_read() {
+  if [ -f "$1" ] && [ "$(cmd_host od -An -N2 -tx1 "$1" | cmd_host tr -d ' ')" = fffe ]; then
+    cmd_host iconv -f UTF-16 -t UTF-8 "$1"
+  else
+    cmd_host cat "$1"
+  fi
+}
+
+cmd_exist() {
+  cmd_part_name "$1"
+  [ -n "$cmd_parent$cmd_file" ] || return
+  case $cmd_file in
+    '' | \* | \*.\* | [nN][uU][lL]) cmd_try_locate "$cmd_parent" && [ -d "$cmd_found" ] ;;
+    *[*?]*) cmd_try_locate "$cmd_parent" && [ -n "$(cmd_entries "$cmd_found" "$cmd_file")" ] ;;
+    *) cmd_try_locate "$1" && [ -e "$cmd_found" ] ;;
+  esac
+}
+
+# Sets cmd_newer, which is $?, to the DEPENDENTS that are missing or newer than TARGET.
+cmd_find_newer() {
+  cmd_try_locate "$1" || cmd_found=
+  cmd_target=$cmd_found cmd_newer=
+  shift
+  for cmd_name do
+    if [ -e "$cmd_target" ] && cmd_try_locate "$cmd_name" && [ -e "$cmd_found" ]; then
+      [ "$cmd_found" -nt "$cmd_target" ] || continue
+    fi
+    case $cmd_name in *\"*) ;; *' '*) cmd_name=\"$cmd_name\"; esac
+    cmd_newer=${cmd_newer:+$cmd_newer }$cmd_name
+  done
+}
+
+# Sets VARIABLE to true or false: whether TARGET is missing, or older than one of the DEPENDENTS.
+cmd_stale() {
+  if (shift; cmd_find_newer "$@"; [ -n "$cmd_newer" ] || [ ! -e "$cmd_target" ]); then
+    eval "$1=true"
+  else
+    eval "$1=false"
+  fi
+}

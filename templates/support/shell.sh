@@ -1,0 +1,261 @@
+# Variables, the error level, directories, `if` and `for`.
+
+cmd_level() {
+  cmd_errorlevel=$?
+  [ $cmd_errorlevel != 127 ] || { cmd_errorlevel=9009; return 1; }
+  return $cmd_errorlevel
+}
+
+# Prints an exit code as a byte. A failure stays one.
+cmd_status() {
+  case $1 in '' | - | *[!0-9-]* | ?*-*) echo 0 ;; -* | ????*) echo 255 ;; *) [ "$1" -gt 255 ] && echo 255 || echo "$1"; esac
+}
+
+cmd_is_name() { case $1 in '' | [0-9]* | *[!A-Za-z0-9_]*) false; esac; }
+
+# Sets cmd_spelling to the environment's spelling of a variable, and fails if there is none.
+cmd_spell() {
+  cmd_is_name "$1" || return
+  cmd_spelling=$(cmd_host awk 'BEGIN {
+    if (ARGV[1] in ENVIRON) print ARGV[1]
+    else for (name in ENVIRON) if (toupper(name) == toupper(ARGV[1])) { print name; exit }
+  }' "$1")
+  [ -n "$cmd_spelling" ] && eval "[ -n \"\${$cmd_spelling+set}\" ]"
+}
+
+# Sets cmd_value, and fails if the variable is not defined.
+cmd_defined() {
+  if cmd_spell "$1"; then
+    eval "cmd_value=\$$cmd_spelling"
+    [ "$cmd_spelling" != PATH ] || cmd_value=${cmd_windows_path-$PATH}
+    return 0
+  fi
+  case $(printf %s "$1" | cmd_host tr a-z A-Z) in
+    CD) cmd_full_name .; cmd_value=$cmd_full ;;
+    __CD__) cmd_full_name ./; cmd_value=$cmd_full ;;
+    ERRORLEVEL) cmd_value=${cmd_errorlevel-0} ;;
+    DATE) cmd_value=$(cmd_host date '+%a %m/%d/%Y') ;;
+    TIME) cmd_value=$(cmd_host date +%H:%M:%S.00); case $cmd_value in 0*) cmd_value=" ${cmd_value#0}"; esac ;;
+    RANDOM) cmd_value=$(($(cmd_host od -An -N2 -tu2 /dev/urandom) % 32768)) ;;
+    *) false ;;
+  esac
+}
+
+# Prints %NAME%, or else UNDEFINED. An edit is: slice START [LENGTH], all OLD NEW or start OLD NEW.
+cmd_get() {
+  cmd_defined "$1" || { printf %s "$2"; return; }
+  [ $# -gt 2 ] || { printf %s "$cmd_value"; return; }
+  shift 2
+  cmd_host awk 'BEGIN {
+    text = ARGV[1]; size = length(text)
+    if (ARGV[2] == "slice") {
+      start = ARGV[3] + 0; if (start < 0) start += size; if (start < 0) start = 0
+      count = ARGC > 4 ? ARGV[4] + 0 : size; if (count < 0) count += size - start
+      text = count > 0 ? substr(text, start + 1, count) : ""
+    } else while (at = index(tolower(text), tolower(ARGV[3]))) {
+      printf "%s%s", ARGV[2] == "all" ? substr(text, 1, at - 1) : "", ARGV[4]
+      text = substr(text, at + length(ARGV[3]))
+      if (ARGV[2] != "all") break
+    }
+    printf "%s", text
+  }' "$cmd_value" "$@"
+}
+
+cmd_set() {
+  cmd_is_name "$1" || return 0
+  case $1 in [pP][aA][tT][hH]) cmd_set_path "$2"; return; esac
+  cmd_spell "$1" || cmd_spelling=$1
+  if [ -n "$2" ]; then export "$cmd_spelling=$2"; else unset "$cmd_spelling"; fi
+}
+
+# After `set PATH=tools\bin;%PATH%` the list has both kinds of separator. Wine reads WINEPATH.
+cmd_set_path() {
+  cmd_windows_path=$1
+  cmd_replace "$1" '"' ''
+  cmd_text=$cmd_replaced\; cmd_host_path= cmd_wine_path=
+  while [ -n "$cmd_text" ]; do
+    case $cmd_text in [A-Za-z]:[/\\]*) cmd_name=${cmd_text%%:*}: cmd_text=${cmd_text#?:} ;; *) cmd_name=; esac
+    cmd_name=$cmd_name${cmd_text%%[:;]*} cmd_text=${cmd_text#*[:;]}
+    case $cmd_name in
+      '') continue ;;
+      *\\* | [!/]*) cmd_try_locate "$cmd_name" || continue ;;
+      *) cmd_found=$cmd_name ;;
+    esac
+    case $cmd_found in /*) ;; *) cmd_found=$PWD/$cmd_found; esac
+    cmd_host_path=$cmd_host_path:$cmd_found
+    cmd_full_name "$cmd_name"
+    cmd_wine_path=$cmd_wine_path$cmd_full\;
+  done
+  export PATH="${cmd_host_path#:}"
+}
+
+cmd_list_variables() {
+  cmd_host awk 'BEGIN {
+    for (name in ENVIRON) if (substr(toupper(name), 1, length(ARGV[1])) == toupper(ARGV[1]))
+      print name "=" ENVIRON[name] ARGV[2]
+  }' "$1" "$cmd_eol" | cmd_host sort -f -t = -k 1,1 | cmd_host grep '' ||
+    cmd_fail 1 "Environment variable $1 not defined"
+}
+
+cmd_ask() {
+  printf %s "$2"
+  IFS= read -r cmd_answer
+  cmd_answer=${cmd_answer%"$cmd_cr"}
+  [ -n "$1" ] && [ -n "$cmd_answer" ] && cmd_set "$1" "$cmd_answer"
+}
+
+cmd_is_number() {
+  case ${1#[-+]} in
+    0[xX] | 0[xX]*[!0-9a-fA-F]*) false ;;
+    0[xX]*) ;;
+    '' | *[!0-9]* | 0*[89]* | ???????????????????*) false ;;
+  esac
+}
+
+# Prints an operand of `set /a`: a number, or the number that a variable starts with.
+cmd_number() {
+  cmd_value=$1
+  if cmd_is_name "$1"; then cmd_defined "$1" || cmd_value=; fi
+  cmd_value=${cmd_value#"${cmd_value%%[! ]*}"}
+  while [ -n "$cmd_value" ] && ! cmd_is_number "$cmd_value"; do cmd_value=${cmd_value%?}; done
+  printf '(%s)' "${cmd_value:-0}"
+}
+
+cmd_calculate() {
+  cmd_result=$((($2 & 0xffffffff ^ 0x80000000) - 0x80000000))
+  cmd_set "$1" "$cmd_result"
+}
+
+cmd_unless_blank() { case $1 in *[!\ $cmd_tab]*) printf %s "$1" ;; *) printf %s "$2"; esac; }
+
+cmd_cd() {
+  cmd_part_name "$1"
+  if cmd_is_wild "$cmd_file"; then
+    cmd_names directories "\"$cmd_parent$cmd_file\""
+    eval "set -- $cmd_list \"\$1\""
+  fi
+  cmd_locate "$1"
+  [ -d "$cmd_found" ] || cmd_fail 1 "The system cannot find the path specified. ($1)" || return
+  CDPATH= cd -- "$cmd_found"
+}
+
+cmd_pushd() { "$@" && cmd_pushed=$OLDPWD$cmd_lf$cmd_pushed || return 1; }
+cmd_popd() {
+  [ -n "$cmd_pushed" ] && cd "${cmd_pushed%%"$cmd_lf"*}" && cmd_pushed=${cmd_pushed#*"$cmd_lf"}
+}
+
+# LEFT OPERATOR RIGHT [ignore-case]. Text sorts as in a dictionary: a, A, b, B.
+cmd_compare() {
+  if [ "$2" = = ]; then
+    [ -n "$4" ] || { [ "x$1" = "x$3" ]; return; }
+    set -- "$1" -eq "$3" "$4"
+  elif cmd_is_number "$1" && cmd_is_number "$3"; then
+    [ $(($1)) "$2" $(($3)) ]
+    return
+  fi
+  [ "$(cmd_host awk 'function order(a, b) { return (a "" > b "") - (a "" < b "") } BEGIN {
+    folded = order(tolower(ARGV[1]), tolower(ARGV[2]))
+    print folded || ARGV[3] != "" ? folded : order(ARGV[2], ARGV[1])
+  }' "$1" "$3" "$4")" "$2" 0 ]
+}
+
+# Prints VALUE as %~LETTERS gives it.
+cmd_modify() (
+  cmd_on=$1 value=$2 shown=
+  case $value in \"*) value=${value#\"} value=${value%\"}; esac
+  [ -n "$1" ] && [ -n "$value" ] || { printf %s "$value"; exit; }
+  cmd_full_name "$value"
+  cmd_part_name "$cmd_full"
+  path=${cmd_parent#?:} stem=${cmd_file%.*}
+  if cmd_has z && cmd_try_locate "$value" && [ -f "$cmd_found" ]; then
+    printf %s $(($(cmd_host wc -c <"$cmd_found")))
+    if cmd_has '[dpnxfs]'; then shown=' '; fi
+  fi
+  if cmd_has d; then shown=$shown${cmd_parent%"$path"}; fi
+  if cmd_has p; then shown=$shown$path; fi
+  if cmd_has n; then shown=$shown$stem; fi
+  if cmd_has x; then shown=$shown${cmd_file#"$stem"}; fi
+  if ! cmd_has '[dpnx]' && cmd_has '[fs]'; then shown=$shown$cmd_full; fi
+  printf %s "$shown"
+)
+
+# Sets cmd_list to the values of a `for` over files or directories, in SET, below ROOT if given.
+cmd_names() {
+  cmd_list=$(
+    kind=$1 cmd_on=s cmd_list=
+    if [ $# -gt 2 ]; then cmd_locate "$3"; cmd_tree "$cmd_found"; else echo; fi | {
+      while IFS= read -r top; do
+        [ -z "$top" ] || { cmd_full_name "$top/"; top=$cmd_full; }
+        rest="$2 " word=
+        while [ -n "$rest" ]; do
+          piece=${rest%%[\"\ $cmd_tab,;=]*}
+          word=$word$piece rest=${rest#"$piece"}
+          case $rest in
+            \"*\"*) rest=${rest#\"}; word=$word\"${rest%%\"*}\" rest=${rest#*\"}; continue ;;
+            \"*) word=$word${rest% } rest= ;;
+            *) rest=${rest#?} ;;
+          esac
+          if cmd_is_wild "$word"; then cmd_add_matches "$top$word"
+          elif [ -n "$word" ]; then cmd_add "$top$word"; fi
+          word=
+        done
+      done
+      printf %s "$cmd_list"
+    }
+  )
+}
+
+cmd_add_matches() {
+  cmd_part_name "$1"
+  cmd_locate "$cmd_parent"
+  while IFS= read -r path; do
+    if [ -d "$path" ]; then is=directories; else is=files; fi
+    if [ -n "$path" ] && [ "$is" = "$kind" ]; then cmd_add "$cmd_parent${path##*/}"; fi
+  done <<END
+$(cmd_entries "$cmd_found" "$cmd_file")
+END
+}
+
+cmd_numbers() {
+  cmd_list=$(cmd_host awk 'BEGIN {
+    step = ARGV[2] + 0; end = ARGV[3] + 0
+    for (at = ARGV[1] + 0; step < 0 ? at >= end : step && at <= end; at += step) printf "%d ", at
+  }' "$@")
+}
+
+cmd_load() {
+  cmd_locate "$1"
+  [ -f "$cmd_found" ] || cmd_fail 1 "The system cannot find the file $1." || return
+  cmd_text=$(cmd_read "$cmd_found")
+}
+
+# DELIMITERS COMMENT SKIP TOKENS VARIABLES: sets cmd_list to a word for each round of a `for /f`
+# over cmd_text. The word assigns the variables. One more variable than tokens takes the rest.
+cmd_fields() {
+  cmd_list=$(printf '%s\n' "$cmd_text" | cmd_host awk '
+    function quoted(text,  parts, count, at, out) {
+      count = split(text, parts, "\047"); out = parts[1]
+      for (at = 2; at <= count; at++) out = out "\047\\\047\047" parts[at]
+      return "\047" out "\047"
+    }
+    function span(wanted,  at, taken) {
+      for (at = 1; at <= length(rest) && (index(gaps, substr(rest, at, 1)) > 0) == wanted; at++) ;
+      taken = substr(rest, 1, at - 1); rest = substr(rest, at)
+      return taken
+    }
+    BEGIN {
+      gaps = ARGV[1]; comment = ARGV[2]; skip = ARGV[3] + 0
+      tokens = split(ARGV[4], token, " "); names = split(ARGV[5], name, " "); ARGC = 1
+    }
+    NR == 1 { sub(/^\357\273\277/, "") }
+    { sub(/\r$/, ""); rest = $0; span(1) }
+    NR > skip && $0 != "" && (comment == "" || substr(rest, 1, 1) != comment) {
+      row = all = ""; taken = 0
+      for (number = 1; taken < tokens; number++) {
+        field = span(0); span(1)
+        if (number == token[taken + 1]) { row = row " " name[++taken] "=" quoted(field); all = all field }
+      }
+      if (names > tokens) { row = row " " name[names] "=" quoted(rest); all = all rest }
+      if (!tokens || all != "") printf " %s", quoted(row)
+    }' "$@")
+}
