@@ -276,7 +276,8 @@ cmd_xcopy_all() {
   elif cmd_is_wild "$pattern" && cmd_has i; then cmd_answer=d
   elif ! cmd_is_wild "$pattern" && cmd_has I; then cmd_answer=f
   else
-    cmd_say "Does $2 specify a file name"
+    cmd_replace "$2" / \\
+    cmd_say "Does $cmd_replaced specify a file name"
     cmd_say 'or directory name on the target'
     cmd_question '(F = file, D = directory)? ' FfDd ||
       cmd_fail 4 "No answer was given: end a directory with \\, or use 'echo f | xcopy'." || return

@@ -134,3 +134,6 @@ fn hashed_name(label: &str, content: &str, extension: &str) -> String {
     let step = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
     format!("{label}.{:016x}.{extension}", content.bytes().fold(0xcbf2_9ce4_8422_2325, step))
 }
+
+#[cfg(all(test, unix))]
+mod tests;

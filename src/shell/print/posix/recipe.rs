@@ -114,7 +114,10 @@ impl Translator<'_> {
             parts.push(match line.tolerated {
                 0 => code,
                 255.. => Code::any(vec![code, Code::command("true")]),
-                limit => Code::any(vec![code, Code::command(format!("[ $? -le {limit} ]"))]),
+                limit => Code::any(vec![
+                    code,
+                    Code::command(format!("(code=$?; [ $code -le {limit} ] || exit $code)")),
+                ]),
             });
             if let Some(dependents) = line.if_newer {
                 let stale = self.fresh_name();

@@ -29,7 +29,8 @@ pub(super) fn content(printer: &Printer<'_>) -> String {
     let mut settings = format!("cmd_root={}\ncmd_drives=\n", place(machine.files.root()));
     for letter in 'A'..='Z' {
         if let Ok(path) = machine.files.map(printer.root, &format!("{letter}:\\")) {
-            let _ = writeln!(settings, "cmd_drives=$cmd_drives{letter}:{}$cmd_lf", place(&path));
+            let _ =
+                writeln!(settings, "cmd_drives=${{cmd_drives}}{letter}:{}$cmd_lf", place(&path));
         }
     }
     let runner: Vec<_> = machine.runner.iter().map(|word| place(Path::new(word))).collect();

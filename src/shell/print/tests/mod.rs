@@ -1,0 +1,171 @@
+//! Runs recipes by the interpreter and by sh, in twin scratch trees that stand in for the root.
+
+mod recipes;
+mod text;
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::Arc;
+
+use super::{Host, Line, Printed, Printer, Recipe};
+use crate::host::FileSystem;
+use crate::shell::{Machine, Shell, Streams};
+
+const SHOW: &str = "#!/bin/sh\nfor a; do printf '<%s>' \"$a\"; done; echo\n";
+
+const TREE: [(&str, &str); 13] = [
+    ("bin/mt", SHOW),
+    ("bin/show", SHOW),
+    ("bin/fail", "#!/bin/sh\nexit $1\n"),
+    ("bin/wine", "#!/bin/sh\nprintf 'wine %s ' \"${1##*/}\"; shift; show \"$@\"\n"),
+    ("Tool.exe", "MZ"),
+    ("a.txt", "one two\r\nBeta,3\r\n;note\r\n\r\nalpha-1"),
+    ("B.txt", "one two\nBeta,3\n;note\n\nalpha-1\n"),
+    ("it's $x.dat", "text\x1ahidden"),
+    ("Src/Main.c", "main\n"),
+    ("Src/util.c", "util\n"),
+    ("Src/README", "read\n"),
+    ("Src/Deep/x.h", "x\n"),
+    ("../Other/keep.txt", "keep\n"),
+];
+
+struct Twin {
+    root: tempfile::TempDir,
+    work: PathBuf,
+    machine: Arc<Machine>,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+struct Outcome {
+    /// That of the line that failed, as a byte. A refusal is 2.
+    status: u8,
+    output: String,
+    files: BTreeMap<String, String>,
+}
+
+fn line(text: &str) -> Line<'_> {
+    let (text, tolerated) = text.strip_prefix('-').map_or((text, 0), |text| (text, u32::MAX));
+    Line { text, tolerated, inline_files: &[], if_newer: None }
+}
+
+fn recipe(lines: Vec<Line<'_>>) -> Recipe<'_> {
+    Recipe { label: "r", directory: ".", settings: &[], target: "out", dependents: &[], lines }
+}
+
+impl Twin {
+    fn new(extra: &[(&str, &str)]) -> Self {
+        let root = tempfile::tempdir().unwrap();
+        let work = root.path().join("Work");
+        for (name, content) in TREE.iter().chain(extra) {
+            let path = work.join(name);
+            fs::create_dir_all(path.parent().unwrap()).unwrap();
+            fs::write(&path, content).unwrap();
+            if content.starts_with("#!") {
+                fs::set_permissions(path, fs::Permissions::from_mode(0o755)).unwrap();
+            }
+        }
+        let files = FileSystem::new(root.path().to_owned(), [('s', work.join("Src"))].into());
+        Self { root, work, machine: Arc::new(Machine { files, ..Machine::default() }) }
+    }
+
+    fn environment(&self) -> [(&'static str, String); 2] {
+        let path = format!("{}/bin:{}", self.work.display(), std::env::var("PATH").unwrap());
+        [("PATH", path), ("Word", "abcDEF abc".to_owned())]
+    }
+
+    fn print(&self, host: Host, recipe: &Recipe<'_>) -> Printed {
+        let planned = |path: &Path| {
+            let made = self.work.join("Obj/Made.obj");
+            made.ancestors()
+                .find(|it| it.as_os_str().eq_ignore_ascii_case(path))
+                .map(Path::to_owned)
+        };
+        let (machine, root) = (&*self.machine, &*self.work);
+        Printer { host, machine, root, support: ".nmake", exports: &[], planned: &planned }
+            .print(recipe)
+    }
+
+    fn interpret(&self, recipe: &Recipe<'_>) -> Outcome {
+        let console = tempfile::NamedTempFile::new().unwrap();
+        let sink = |file| Some(Arc::new(file));
+        let streams = Streams {
+            input: sink(tempfile::tempfile().unwrap()),
+            output: sink(console.reopen().unwrap()),
+            error: sink(tempfile::tempfile().unwrap()),
+            is_console: true,
+        };
+        let environment = self.environment().into_iter().collect();
+        let mut shell =
+            Shell { machine: self.machine.clone(), directory: self.work.clone(), environment };
+        let failure =
+            recipe.lines.iter().find_map(|line| match shell.run_recipe_line(line.text, &streams) {
+                Ok(code) if code.cast_unsigned() <= line.tolerated => None,
+                Ok(code) => Some(u8::try_from(code).unwrap_or(u8::MAX)),
+                Err(_) => Some(2),
+            });
+        self.outcome(failure.unwrap_or(0), &fs::read(console.path()).unwrap())
+    }
+
+    fn run(&self, printed: &Printed) -> Outcome {
+        assert!(!printed.command.contains('\n'), "{}", printed.command);
+        for (name, content) in &printed.support {
+            fs::create_dir_all(self.work.join(".nmake")).unwrap();
+            fs::write(self.work.join(".nmake").join(name), content).unwrap();
+        }
+        let mut sh = Command::new("/bin/sh");
+        sh.args(["-c", &printed.command]).current_dir(&self.work).env_clear();
+        let output = sh.envs(self.environment()).stdin(Stdio::null()).output().unwrap();
+        eprint!("{}", String::from_utf8_lossy(&output.stderr));
+        self.outcome(u8::try_from(output.status.code().unwrap()).unwrap(), &output.stdout)
+    }
+
+    fn outcome(&self, status: u8, output: &[u8]) -> Outcome {
+        let top = self.root.path().to_str().unwrap();
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).replace(top, "ROOT");
+        let (mut files, mut waiting) = (BTreeMap::new(), vec![self.root.path().to_owned()]);
+        while let Some(directory) = waiting.pop() {
+            for path in directory.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+                let name = text(path.as_os_str().as_encoded_bytes());
+                if path.is_file() {
+                    let mode = File::open(&path).unwrap().metadata().unwrap().permissions().mode();
+                    files.insert(name, format!("{mode:o} {}", text(&fs::read(path).unwrap())));
+                } else if !path.ends_with(".nmake") {
+                    files.insert(name, "directory".to_owned());
+                    waiting.push(path);
+                }
+            }
+        }
+        // `type` passes CRLF on to the console, where the interpreter drops the CR.
+        Outcome { status, output: text(output).replace("\r\n", "\n"), files }
+    }
+}
+
+/// Each case is the lines of a recipe. A line that starts with `-` may fail.
+#[track_caller]
+fn agree(extra: &[(&str, &str)], cases: &[&str]) {
+    let mut report = Vec::new();
+    for case in cases {
+        let recipe = recipe(case.lines().map(line).collect());
+        let (direct, translated) = (Twin::new(extra), Twin::new(extra));
+        let printed = translated.print(Host::Posix, &recipe);
+        if !printed.callbacks.is_empty() {
+            report.push(format!("{case}\n  {:?}", printed.callbacks));
+            continue;
+        }
+        let (mut wanted, mut got) = (direct.interpret(&recipe), translated.run(&printed));
+        if wanted != got {
+            wanted.files.retain(|name, content| {
+                let is_same = got.files.get(name) == Some(content);
+                !(is_same && got.files.remove(name).is_some())
+            });
+            report.push(format!(
+                "{case}\n  {}\n  wanted {wanted:?}\n  got    {got:?}",
+                printed.command
+            ));
+        }
+    }
+    assert!(report.is_empty(), "{}", report.join("\n"));
+}

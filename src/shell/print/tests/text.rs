@@ -1,0 +1,109 @@
+//! The printed text, and what only a recipe has: inline files, `$?` and settings.
+
+use std::fs::File;
+use std::time::{Duration, SystemTime};
+
+use super::{Twin, line, recipe};
+use crate::shell::print::{Host, InlineText, Line, NEWER, Recipe, Setting};
+
+fn inline(name: &str, content: &str, keep: bool) -> InlineText {
+    let named = !name.starts_with(".nmake");
+    InlineText { name: name.into(), named, content: content.into(), keep, unicode: false }
+}
+
+#[test]
+fn a_compile_needs_nothing_else() {
+    let text = r#"CL.EXE /c /DA="b c" /Foobj\NmakeStem0Q.obj src\NmakeStem0Q.c obj\made.obj"#;
+    let printed = Twin::new(&[]).print(Host::Posix, &recipe(vec![line(text)]));
+    assert_eq!(
+        printed.command,
+        "cl /c '/DA=b c' /FoObj/NmakeStem0Q.obj Src/NmakeStem0Q.c Obj/Made.obj"
+    );
+    assert!(printed.support.is_empty());
+}
+
+#[test]
+fn what_sh_cannot_do_calls_back() {
+    let printed = Twin::new(&[]).print(Host::Posix, &recipe(vec![line("nmake a\\b"), line("dir")]));
+    assert_eq!(printed.command, r"nmake 'a\b' && nmake --command=dir");
+    assert_eq!(printed.callbacks, [(1, "sh has no form for 'dir' without /b".to_owned())]);
+}
+
+#[test]
+fn inline_files_are_written_and_removed() {
+    let files = [inline(".nmake/r.0.tmp", "a 'b' %s\n\\n\n", false), inline("kept", "k\n", true)];
+    let script = [inline("t.bat", "@echo off\ntype main.c >copy\n", false)];
+    let lines = vec![
+        line("cd src"),
+        Line { inline_files: &files, ..line("type .nmake/r.0.tmp >out") },
+        Line { inline_files: &script, ..line("t.bat") },
+        line("fail 3"),
+    ];
+    let twin = Twin::new(&[]);
+    let outcome = twin.run(&twin.print(Host::Posix, &recipe(lines)));
+    let read = |name: &str| std::fs::read_to_string(twin.work.join(name)).ok();
+    assert_eq!(outcome.status, 3);
+    assert_eq!(read("Src/out").unwrap(), "a 'b' %s\r\n\\n\r\n");
+    assert_eq!(read("Src/kept").unwrap(), "k\r\n");
+    assert_eq!(read("Src/copy").unwrap(), "main\n");
+    assert_eq!((read(".nmake/r.0.tmp"), read("Src/t.bat")), (None, None));
+}
+
+#[test]
+fn newer_dependents_are_chosen_by_the_build() {
+    let twin = Twin::new(&[("out", "")]);
+    for (name, age) in [("a.txt", 30), ("out", 20)] {
+        let time = SystemTime::now() - Duration::from_secs(age);
+        File::open(twin.work.join(name)).unwrap().set_modified(time).unwrap();
+    }
+    let dependents = ["a.txt", r"src\main.c", "it's $x.dat"].map(str::to_owned);
+    let text = format!("show {NEWER} %Colour%");
+    let lines = vec![
+        line(&text),
+        line("echo.>out"),
+        Line { if_newer: Some(&dependents[..1]), ..line("echo old") },
+        Line { if_newer: Some(&dependents[1..2]), ..line("echo new") },
+        Line { tolerated: 3, ..line("exit 3") },
+        Line { tolerated: 3, ..line("exit 4") },
+    ];
+    let settings = [Setting { name: "COLOUR".into(), value: "%word:~0,2%".into(), expands: true }];
+    let recipe = Recipe { dependents: &dependents, settings: &settings, ..recipe(lines) };
+    let outcome = twin.run(&twin.print(Host::Posix, &recipe));
+    assert_eq!((outcome.status, &*outcome.output), (4, "<Src/Main.c><it's $x.dat><ab>\nnew\n"));
+}
+
+#[test]
+fn a_long_command_becomes_a_script() {
+    let (twin, text) = (Twin::new(&[]), "word ".repeat(30_000));
+    let printed = twin.print(Host::Posix, &recipe(vec![line(&format!("echo {text}NmakeStem0Q"))]));
+    assert!(printed.command.starts_with("sh .nmake/r."));
+    assert_eq!(twin.run(&printed).output, format!("{text}NmakeStem0Q\n"));
+}
+
+#[test]
+fn windows_keeps_the_text() {
+    let twin = Twin::new(&[]);
+    let print = |lines: &[&str]| {
+        twin.print(Host::Windows, &recipe(lines.iter().copied().map(line).collect()))
+    };
+    assert_eq!(print(&[r#"cl /c "a b.c""#]).command, r#"cmd /c cl /c "a b.c""#);
+    assert_eq!(print(&["a && b >c"]).command, r#"cmd /c "a && b >c""#);
+    let printed = print(&["set A=%B%;5%", r#"for %i in (a) do echo "%i&" >x"#, "-del x"]);
+    let [(name, script)] = &printed.support[..] else { panic!("{printed:?}") };
+    assert_eq!(printed.command, format!(r"cmd /c .nmake\{name}"));
+    let wanted = [
+        r#"set "A=%B%;5%%""#,
+        r#"cmd /s /c "for %%i in (a) do echo "%%i^&" >x""#,
+        "set nmake_code=%errorlevel%",
+        "if %nmake_code% neq 0 goto end",
+        r#"cmd /s /c "del x""#,
+        "set nmake_code=0",
+    ];
+    assert!(script.contains(&wanted.join("\r\n")), "{script}");
+    let long = print(&[&format!("link {}", "a.obj ".repeat(2000))]);
+    assert!(
+        long.support[1].1.contains(r#"link @"%%nmake_top%%\.nmake\r."#),
+        "{}",
+        long.support[1].1
+    );
+}
