@@ -192,7 +192,7 @@ impl Translator<'_> {
     }
 
     fn if_command(&mut self, command: &If) -> Translated {
-        let test = match self.condition(&command.condition)? {
+        let check = match self.condition(&command.condition)? {
             Test::Known(holds) if holds != command.negated => return self.command(&command.then),
             Test::Known(_) => {
                 return command
@@ -204,7 +204,7 @@ impl Translator<'_> {
         };
         let not = if command.negated { "! " } else { "" };
         let then = self.perhaps(|this| this.command(&command.then))?;
-        let mut text = format!("if {not}{test}; then {}; ", then.text);
+        let mut text = format!("if {not}{check}; then {}; ", then.text);
         if let Some(otherwise) = &command.otherwise {
             let _ = write!(text, "else {}; ", self.perhaps(|this| this.command(otherwise))?.text);
         }

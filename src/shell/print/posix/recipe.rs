@@ -61,24 +61,24 @@ pub(in crate::shell::print) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>)
         budget: BUDGET,
         depth: 0,
     };
-    let mut printed = Printed::default();
-    printed.command = translator.recipe(recipe, &mut printed).within(Binding::AndOr);
-    if printed.command.len() > LONGEST_COMMAND {
+    let mut result = Printed::default();
+    result.command = translator.recipe(recipe, &mut result).within(Binding::AndOr);
+    if result.command.len() > LONGEST_COMMAND {
         // One script serves every file of an inference rule, and gets the stem as its argument.
-        let (argument, script) = if printed.command.contains(STEM) {
-            let text = quote(&printed.command).replace(STEM, "'\"$1\"'");
+        let (argument, script) = if result.command.contains(STEM) {
+            let text = quote(&result.command).replace(STEM, "'\"$1\"'");
             (format!(" {STEM}"), format!("eval {text}\n"))
         } else {
-            (String::new(), format!("{}\n", printed.command))
+            (String::new(), format!("{}\n", result.command))
         };
         let file = hashed_name(&recipe.label.replace(STEM, "rule"), &script, "sh");
-        printed.command = format!("sh {}{argument}", support_path(printer, &file));
-        printed.support.push((file, script));
+        result.command = format!("sh {}{argument}", support_path(printer, &file));
+        result.support.push((file, script));
     }
     if translator.uses_support {
-        printed.support.push((support::NAME.to_owned(), support::content(printer)));
+        result.support.push((support::NAME.to_owned(), support::content(printer)));
     }
-    printed
+    result
 }
 
 fn support_path(printer: &Printer<'_>, file: &str) -> String {
