@@ -18,10 +18,11 @@ const BUDGET: usize = 20_000;
 
 /// Whether the preamble can set it, which has no support file.
 pub(super) fn is_plain(setting: &Setting) -> bool {
+    let has_reference = setting.expands && setting.value.contains('%');
     is_identifier(&setting.name)
         && !setting.name.eq_ignore_ascii_case("PATH")
         && !setting.value.contains(['\n', '\r'])
-        && !(setting.expands && setting.value.contains('%'))
+        && !has_reference
 }
 
 pub(in crate::shell::print) fn preamble(printer: &Printer<'_>) -> String {

@@ -127,7 +127,7 @@ impl Translator<'_> {
             }
             Some(Edit::Replace(old, new)) => words.extend(["all", old, new].map(str::to_owned)),
             Some(Edit::ReplaceStart(old, new)) => {
-                words.extend(["start", old, new].map(str::to_owned))
+                words.extend(["start", old, new].map(str::to_owned));
             }
         }
         let value = self.output_of(words).to_string();
