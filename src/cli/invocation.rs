@@ -27,6 +27,9 @@ impl Invocation<'_> {
     /// Returns the exit code.
     pub fn run(mut self) -> Result<u8> {
         self.count_depth()?;
+        if let Some(format) = self.long.emit {
+            return self.translate(format).map(|()| 0);
+        }
         let request = self.request()?;
         let Reading { mut makefile, flags, .. } = ms::read(&request, &self.shell, self.terminal)?;
         if flags.contains(&'P') {
@@ -78,39 +81,39 @@ impl Invocation<'_> {
         Ok(())
     }
 
-    fn request(&self) -> Result<Request> {
-        let Shell { machine, directory, .. } = &self.shell;
-        let mut inputs = Vec::new();
-        for file in &self.arguments.makefiles {
-            inputs.push(if file == "-" {
-                self.standard_input()?
-            } else {
-                Input::File(file.clone())
-            });
-        }
-        let default =
-            machine.files.locate(directory, "makefile").ok().filter(|path| path.is_file());
-        if let Some(file) =
-            default.as_ref().and_then(|path| path.file_name()).filter(|_| inputs.is_empty())
-        {
-            inputs.push(Input::File(file.to_string_lossy().into_owned()));
-        }
+    pub(super) fn request(&self) -> Result<Request> {
         // A translation must not hold this machine's path to the program.
         let program = std::env::current_exe().ok().filter(|_| self.long.emit.is_none());
-        let make = program.map_or("nmake".to_owned(), |path| machine.files.windows_name(&path));
-        Ok(Request {
-            inputs,
-            macros: self.arguments.macros.clone(),
-            flags: self.arguments.flags.clone(),
-            make: name::quote_if_needed(&make).into_owned(),
-        })
+        let files = &self.shell.machine.files;
+        let make = program.map_or("nmake".to_owned(), |path| files.windows_name(&path));
+        request(&self.arguments, &self.shell, &make)
     }
+}
 
-    fn standard_input(&self) -> Result<Input> {
-        let mut bytes = Vec::new();
-        std::io::stdin()
-            .read_to_end(&mut bytes)
-            .map_err(|error| Problem::Unreadable("-".to_owned(), error.to_string()))?;
-        Ok(Input::Text(self.shell.machine.code_page.decode(bytes)))
+/// What the arguments ask the reader for. `make` is the value of `$(MAKE)`.
+pub fn request(arguments: &Arguments, shell: &Shell, make: &str) -> Result<Request> {
+    let mut inputs = Vec::new();
+    for file in &arguments.makefiles {
+        inputs.push(if file == "-" { standard_input(shell)? } else { Input::File(file.clone()) });
     }
+    let default = shell.machine.files.locate(&shell.directory, "makefile").ok();
+    let default = default.filter(|path| path.is_file() && inputs.is_empty());
+    if let Some(file) = default.as_ref().and_then(|path| path.file_name()) {
+        inputs.push(Input::File(file.to_string_lossy().into_owned()));
+    }
+    Ok(Request {
+        inputs,
+        macros: arguments.macros.clone(),
+        flags: arguments.flags.clone(),
+        make: name::quote_if_needed(make).into_owned(),
+        refuse_commands: false,
+    })
+}
+
+fn standard_input(shell: &Shell) -> Result<Input> {
+    let mut bytes = Vec::new();
+    std::io::stdin()
+        .read_to_end(&mut bytes)
+        .map_err(|error| Problem::Unreadable("-".to_owned(), error.to_string()))?;
+    Ok(Input::Text(shell.machine.code_page.decode(bytes)))
 }

@@ -7,6 +7,7 @@ use clap::{CommandFactory, Parser};
 
 use crate::diagnostic::{Diagnostic, Problem};
 use crate::emit::Format;
+use crate::shell::print::Host;
 
 /// Runs NMAKE makefiles unchanged on any system, and translates them to other build tools.
 #[derive(Debug, Default, Parser)]
@@ -33,6 +34,22 @@ pub struct LongOptions {
     #[arg(long, value_name = "FILE", requires = "emit")]
     pub output: Option<String>,
 
+    /// Whose shell its commands are for [default: this machine's]
+    #[arg(long, value_name = "HOST", requires = "emit")]
+    pub host: Option<Host>,
+
+    /// Use the templates in DIR in place of the built-in ones
+    #[arg(long, value_name = "DIR", requires = "emit")]
+    pub templates: Option<String>,
+
+    /// Refuse a translation that approximates something or calls nmake
+    #[arg(long, requires = "emit")]
+    pub strict: bool,
+
+    /// Overwrite a file that nmake did not generate
+    #[arg(long, requires = "emit")]
+    pub force: bool,
+
     /// Run one cmd.exe line instead of a makefile
     #[arg(long, value_name = "LINE", allow_hyphen_values = true)]
     pub command: Option<String>,
@@ -44,6 +61,21 @@ pub struct LongOptions {
     /// Print the version
     #[arg(long, action = clap::ArgAction::Version)]
     version: (),
+}
+
+impl LongOptions {
+    /// The options that write the same translation again, from the build directory.
+    pub fn for_regeneration(&self) -> Vec<String> {
+        let host = self.host.map(|host| if host == Host::Windows { "windows" } else { "posix" });
+        let values = [
+            ("--emit", self.emit.map(Format::name)),
+            ("--output", self.output.as_deref().filter(|&file| file != "-")),
+            ("--host", host),
+            ("--templates", self.templates.as_deref()),
+        ];
+        let given = values.into_iter().filter_map(|(option, value)| Some([option, value?]));
+        given.flatten().chain(self.strict.then_some("--strict")).map(str::to_owned).collect()
+    }
 }
 
 /// Whether the argument after `option` is its value.

@@ -6,6 +6,7 @@ mod invocation;
 mod long_options;
 mod settings;
 mod terminal;
+mod translation;
 
 use std::ffi::OsString;
 use std::fs::File;

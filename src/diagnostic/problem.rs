@@ -125,6 +125,8 @@ pub enum Problem {
     FunctionCall(String),
     #[error("{0}")]
     Translation(String),
+    #[error("reading this makefile would run [{0}]")]
+    CommandsRefused(String),
     #[error("command file can be invoked only from command line")]
     NestedCommandFile,
     #[error("resetting value of special macro '{0}'")]
@@ -204,6 +206,7 @@ impl Problem {
             Self::PastLimit(..) => 1902,
             Self::FunctionCall(..) => 1903,
             Self::Translation(..) => 1904,
+            Self::CommandsRefused(..) => 1905,
             Self::NestedCommandFile => 4001,
             Self::SpecialMacroReset(..) => 4002,
             Self::TooManyRules(..) => 4004,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::host::name;
-use crate::host::stamp::Stamp;
+use crate::host::stamp::{Stamp, Time};
 use crate::ir::{Id, Name, Names};
 use crate::shell::Machine;
 
@@ -30,6 +30,8 @@ pub struct Disk {
     generation: u32,
     stamps: Vec<(u32, Stamp)>,
     extensions: FxHashMap<String, Extensions>,
+    /// The paths and extensions, in lower case, of files that steps which have not run will write.
+    promised: FxHashSet<String>,
 }
 
 impl Disk {
@@ -41,6 +43,7 @@ impl Disk {
             generation: 1,
             stamps: Vec::new(),
             extensions: FxHashMap::default(),
+            promised: FxHashSet::default(),
         }
     }
 
@@ -59,6 +62,13 @@ impl Disk {
         self.machine.files.forget_listings();
     }
 
+    /// Counts the file at this absolute path as existing from now on.
+    pub fn promise(&mut self, path: &Path) {
+        let key = name::key(&path.to_string_lossy());
+        self.promised.insert(name::split_extension(&key).1.to_owned());
+        self.promised.insert(key);
+    }
+
     /// The state of a name.
     pub fn stamp(&mut self, names: &Names, name: Id<Name>) -> Stamp {
         let node = names.node(name).index();
@@ -73,6 +83,9 @@ impl Disk {
 
     /// Whether `directory` may hold a file with this lower-case extension.
     pub fn may_hold(&mut self, directory: &str, extension: &str) -> bool {
+        if self.promised.contains(extension) {
+            return true;
+        }
         match self.extensions.get(directory) {
             Some(known) if known.generation == self.generation => {
                 return known.present.contains(extension);
@@ -97,11 +110,18 @@ impl Disk {
         present
     }
 
+    fn is_promised(&self, spelling: &str) -> bool {
+        let is_listed = |path: PathBuf| self.promised.contains(&name::key(&path.to_string_lossy()));
+        !self.promised.is_empty()
+            && self.machine.files.map(&self.directory, spelling).is_ok_and(is_listed)
+    }
+
     /// The state of a name that may not be interned.
     pub fn read(&self, spelling: &str) -> Stamp {
         let files = &self.machine.files;
         let stamp = |path: Result<PathBuf, _>| path.map_or(Stamp::Missing, |path| Stamp::of(&path));
         match stamp(files.map(&self.directory, spelling)) {
+            Stamp::Missing if self.is_promised(spelling) => Stamp::File(Time::NOW),
             Stamp::Missing => stamp(files.locate(&self.directory, spelling)),
             found => found,
         }

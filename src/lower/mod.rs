@@ -1,13 +1,23 @@
 //! Turns goals into steps. Running and translating both consume these, and decide nothing twice.
 
+mod amend;
 mod disk;
+mod effects;
 mod hints;
 mod inference;
+mod order;
+mod places;
 mod script;
+mod tools;
 mod walk;
 
+pub use amend::Amendments;
 pub use disk::Disk;
-pub use script::{Line, Names, Script};
+pub use effects::{Declared, Effects};
+pub use order::{Order, Wait};
+pub use places::{File, Places};
+pub use script::{Line, Names, Newer, Script};
+pub use tools::Tool;
 pub use walk::{Lowering, Progress};
 
 use crate::ir::{Id, Name, Position, Recipe, Rule, Switches};

@@ -3,8 +3,8 @@
 use super::Step;
 use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::dialect::ms::EXPANSION_SIZE;
-use crate::ir::{Command, FileMacro, Fragment, Id, List, Makefile, Name, Position};
-use crate::shell::print::InlineText;
+use crate::ir::{Command, FileMacro, FilePart, Fragment, Id, List, Makefile, Name, Position};
+use crate::shell::print::{InlineText, NEWER};
 
 /// The values of the filename macros.
 #[derive(Clone, Debug, Default)]
@@ -17,6 +17,20 @@ pub struct Names<'a> {
     pub newer: Vec<&'a str>,
     /// `$<`: one name, or those of a batch.
     pub sources: Vec<&'a str>,
+    /// Whether a plain `$?` is left as [`NEWER`], for a build that is yet to come.
+    pub newer_is_unknown: bool,
+}
+
+/// How a line depends on `$?`.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Newer {
+    /// Not at all, or by way of [`NEWER`].
+    #[default]
+    Unused,
+    /// `!` repeated it for this dependent.
+    Only(String),
+    /// It holds the names in [`Names::newer`].
+    Listed,
 }
 
 impl<'a> Names<'a> {
@@ -28,6 +42,7 @@ impl<'a> Names<'a> {
             dependents: step.inputs.iter().map(spell).collect(),
             newer: newer.iter().map(spell).collect(),
             sources: step.inference.iter().map(|(_, source)| spell(source)).collect(),
+            newer_is_unknown: false,
         }
     }
 
@@ -56,6 +71,8 @@ pub struct Line {
     pub recursive: bool,
     /// Its inline files.
     pub inline_files: Vec<InlineText>,
+    /// What `$?` did to it.
+    pub newer: Newer,
 }
 
 /// What turns a step into lines.
@@ -88,8 +105,14 @@ impl Script<'_> {
                             dependents: vec![item],
                             newer: vec![item],
                             sources: names.sources.clone(),
+                            newer_is_unknown: false,
                         };
-                        lines.push(self.line(step, command, &one)?);
+                        let mut line = self.line(step, command, &one)?;
+                        line.newer = match list {
+                            FileMacro::Newer => Newer::Only(item.to_owned()),
+                            _ => Newer::Unused,
+                        };
+                        lines.push(line);
                     }
                 }
                 None => lines.push(self.line(step, command, names)?),
@@ -101,6 +124,9 @@ impl Script<'_> {
 
     fn line(&mut self, step: &Step, command: &Command, names: &Names<'_>) -> Result<Line> {
         let mut inline_files = Vec::new();
+        let is_listed = names.newer_is_unknown && edits_newer(self.makefile, command.fragments);
+        let listed = is_listed.then(|| Names { newer_is_unknown: false, ..names.clone() });
+        let names = listed.as_ref().unwrap_or(names);
         let text = self.expand(command.fragments, names, &mut inline_files).map_err(|problem| {
             Diagnostic::from(problem).at(self.makefile.location(command.position))
         })?;
@@ -111,6 +137,7 @@ impl Script<'_> {
             tolerated: if step.switches.ignore_errors { u32::MAX } else { command.tolerated },
             recursive: command.recursive,
             inline_files,
+            newer: if is_listed { Newer::Listed } else { Newer::Unused },
         })
     }
 
@@ -125,6 +152,7 @@ impl Script<'_> {
         for fragment in &makefile.fragments[fragments] {
             match *fragment {
                 Fragment::Text(piece) => text.push_str(&makefile.texts[piece]),
+                Fragment::File(FileMacro::Newer, _) if names.newer_is_unknown => text.push(NEWER),
                 Fragment::File(which, part) => {
                     for (index, name) in names.list(which).iter().enumerate() {
                         text.push_str(if index == 0 { "" } else { " " });
@@ -164,6 +192,18 @@ impl Script<'_> {
         }
         Ok(text)
     }
+}
+
+/// Whether `$?` has a modifier or passes through a function.
+fn edits_newer(makefile: &Makefile, fragments: List<Fragment>) -> bool {
+    makefile.fragments[fragments].iter().any(|fragment| match *fragment {
+        Fragment::File(which, part) => which == FileMacro::Newer && part != FilePart::Whole,
+        Fragment::Call(_, arguments) => makefile.arguments[arguments]
+            .iter()
+            .any(|argument| mentions(makefile, argument.0, FileMacro::Newer)),
+        Fragment::Inline(id) => edits_newer(makefile, makefile.inline_files[id].content),
+        Fragment::Text(_) | Fragment::FirstDependent(_) | Fragment::Fault(_) => false,
+    })
 }
 
 /// Whether the fragments use a filename macro, also by way of a function or an inline file.

@@ -92,6 +92,12 @@ impl Lowering {
         }
     }
 
+    /// Whether a rule could make the name, if its source appeared.
+    pub fn has_rule_for(&self, name: Id<Name>) -> bool {
+        let names = &self.makefile.names;
+        !self.rules.candidates(names.key(names.node(name))).is_empty()
+    }
+
     /// The error for a name that stays [`Progress::Unresolved`].
     pub fn no_way_to_make(&self, name: Id<Name>) -> Diagnostic {
         let wanted_by: Vec<_> = self.stack.iter().map(|frame| frame.target).collect();

@@ -14,7 +14,7 @@ use std::fs::File;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub use self::line::{Lasting, lasting_effect, simple_command};
+pub use self::line::{Lasting, lasting_effect, simple_command, split_program};
 use crate::host::encoding::CodePage;
 use crate::host::{Environment, FileSystem, UnmappedDrive};
 

@@ -52,6 +52,8 @@ pub struct Request {
     pub flags: BTreeSet<char>,
     /// The value of `$(MAKE)`.
     pub make: String,
+    /// Whether a `[command]` is an error, and is not run.
+    pub refuse_commands: bool,
 }
 
 impl Request {

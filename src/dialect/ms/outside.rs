@@ -140,6 +140,9 @@ impl<'run> Outside<'run> {
 
     /// Runs a `[command]` and gives its exit code.
     pub fn run(&mut self, text: &str, position: Position) -> Result<i32, Problem> {
+        if self.request.refuse_commands {
+            return Err(Problem::CommandsRefused(text.trim().to_owned()));
+        }
         let outcome = self.shell.run(text, &Streams::default());
         let exit_code = outcome.map_err(|error| Problem::Refused(error.to_string()))?;
         // The next line often includes what the command wrote.

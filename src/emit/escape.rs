@@ -1,0 +1,80 @@
+//! How Ninja and GNU make spell names and commands, so that a user's text stays text.
+
+use super::Format;
+use super::graph::Piece;
+
+/// Why the format cannot hold the name, if it cannot.
+pub fn objection(format: Format, path: &str) -> Option<&'static str> {
+    let has = |bytes: &[u8]| path.bytes().any(|byte| bytes.contains(&byte));
+    match format {
+        Format::Ninja if has(b"|\n\r\0") => Some("Ninja cannot spell '|' or a line break"),
+        Format::Make if has(b";|*?\\\t\n\r\0") => {
+            Some("GNU make cannot spell ';', '|', '*', '?', a backslash, a tab or a line break")
+        }
+        Format::Make if path.ends_with(')') && has(b"(") => {
+            Some("GNU make takes it for a member of an archive")
+        }
+        Format::Make if path.starts_with('~') => Some("GNU make takes it for a home directory"),
+        Format::Make if path.ends_with('&') => Some("GNU make takes '&:' for grouped targets"),
+        _ => None,
+    }
+}
+
+fn push_escaped(text: &str, out: &mut String, escape: impl Fn(u8) -> Option<&'static str>) {
+    let mut start = 0;
+    for (index, byte) in text.bytes().enumerate() {
+        if let Some(escaped) = escape(byte) {
+            out.push_str(&text[start..index]);
+            out.push_str(escaped);
+            start = index + 1;
+        }
+    }
+    out.push_str(&text[start..]);
+}
+
+pub fn ninja_path(path: &str, out: &mut String) {
+    push_escaped(path, out, |byte| match byte {
+        b'$' => Some("$$"),
+        b' ' => Some("$ "),
+        b':' => Some("$:"),
+        _ => None,
+    });
+}
+
+fn make_escape(byte: u8) -> Option<&'static str> {
+    match byte {
+        b'$' => Some("$$"),
+        b' ' => Some("\\ "),
+        b':' => Some("\\:"),
+        b'#' => Some("\\#"),
+        // A bare one would make the line an assignment.
+        b'=' => Some("$(strip =)"),
+        _ => None,
+    }
+}
+
+pub fn make_prerequisite(path: &str, out: &mut String) {
+    push_escaped(path, out, make_escape);
+}
+
+/// Only on the left of the colon does `%` make a pattern.
+pub fn make_target(path: &str, out: &mut String) {
+    push_escaped(path, out, |byte| make_escape(byte).or((byte == b'%').then_some("\\%")));
+}
+
+/// A command with `$` doubled, and with these words for source, target, stem and the build tool.
+pub fn command(pieces: &[Piece], [source, target, stem, again]: [&str; 4]) -> String {
+    let mut out = String::new();
+    for piece in pieces {
+        match piece {
+            Piece::Text(text) => {
+                push_escaped(text, &mut out, |byte| (byte == b'$').then_some("$$"))
+            }
+            Piece::Source => out.push_str(source),
+            Piece::Target => out.push_str(target),
+            Piece::Stem => out.push_str(stem),
+            Piece::Again => out.push_str(again),
+        }
+    }
+    out
+}

@@ -1,0 +1,132 @@
+//! What a translation says, in no dialect and for no format.
+
+use crate::shell::print::Host;
+
+/// A place in [`Graph::paths`].
+pub type PathId = u32;
+
+/// Part of a command. The text is not escaped for any build tool.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Piece {
+    Text(String),
+    /// In a rule: the edge's first input.
+    Source,
+    /// In a rule: the edge's output.
+    Target,
+    /// In a rule: the output's name without directory and extension.
+    Stem,
+    /// The build tool itself, reading this same graph.
+    Again,
+}
+
+/// One line for the host's shell, run in the build directory after [`Graph::preamble`].
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Command {
+    pub pieces: Vec<Piece>,
+    /// Whether it may leave its output as it was, so that nothing above need be rebuilt.
+    pub restat: bool,
+    /// Whether file times alone decide if it runs, even when the command is new or has changed.
+    pub by_time_alone: bool,
+    /// Whether it prints the headers that it reads, as `/showIncludes` does.
+    pub shows_includes: bool,
+    /// Whether it gets the terminal.
+    pub console: bool,
+    /// Whether the makefile did not echo it.
+    pub silent: bool,
+}
+
+/// A command that many edges share.
+#[derive(Clone, Debug)]
+pub struct Rule {
+    /// Letters, digits and underscores.
+    pub name: String,
+    /// As the makefile wrote it.
+    pub head: String,
+    pub origin: Origin,
+    pub command: Command,
+}
+
+/// A line of a makefile.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Origin {
+    pub file: String,
+    pub line: u32,
+}
+
+/// How an edge makes its output.
+#[derive(Clone, Debug)]
+pub enum Action {
+    /// It only stands for its inputs.
+    None,
+    /// A place in [`Graph::rules`].
+    Rule(usize),
+    Command(Box<Command>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Edge {
+    pub output: PathId,
+    pub inputs: Vec<PathId>,
+    /// What must be done first, but never makes the output stale.
+    pub after: Vec<PathId>,
+    pub action: Action,
+    pub origin: Option<Origin>,
+    /// Whether the output is known to be no file.
+    pub phony: bool,
+}
+
+/// How the translation follows its makefiles.
+#[derive(Clone, Debug)]
+pub struct Regeneration {
+    pub inputs: Vec<PathId>,
+    /// Those of `inputs` that no edge makes.
+    pub sources: Vec<PathId>,
+    /// It does nothing where nmake or the makefile is missing.
+    pub command: String,
+}
+
+/// One source's compile, for a compilation database.
+#[derive(Clone, Debug)]
+pub struct Compilation {
+    /// From the build directory.
+    pub directory: String,
+    /// From `directory`.
+    pub source: String,
+    /// From the build directory.
+    pub output: String,
+    /// The compiler and its arguments, as the host's program gets them.
+    pub arguments: Vec<String>,
+}
+
+/// All targets of a build.
+#[derive(Clone, Debug)]
+pub struct Graph {
+    pub host: Host,
+    /// The translation's own name.
+    pub output: String,
+    /// The command line that wrote it.
+    pub command_line: String,
+    /// From the build directory, with `/` between the parts.
+    pub paths: Vec<String>,
+    /// Goes before every command.
+    pub preamble: String,
+    pub rules: Vec<Rule>,
+    pub edges: Vec<Edge>,
+    pub default: Option<PathId>,
+    pub regeneration: Option<Regeneration>,
+    /// Scripts that the commands need, each with its content.
+    pub support: Vec<(String, String)>,
+    /// Filled only for a format that lists them.
+    pub compilations: Vec<Compilation>,
+}
+
+impl Graph {
+    pub fn path(&self, id: PathId) -> &str {
+        &self.paths[id as usize]
+    }
+
+    pub fn add_path(&mut self, path: String) -> PathId {
+        self.paths.push(path);
+        PathId::try_from(self.paths.len() - 1).expect("the reader's limits keep names below 2^32")
+    }
+}

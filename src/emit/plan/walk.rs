@@ -1,0 +1,393 @@
+//! Drives lowering over every target, and makes a task of each step.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::Planner;
+use super::task::{Action, Input, Kind, Task, TaskId, Work};
+use crate::diagnostic::Result;
+use crate::emit::report::NoteKind;
+use crate::host::name;
+use crate::host::stamp::Stamp;
+use crate::ir::{Id, Name, Node};
+use crate::lower::{Declared, Effects, File, Line, Newer, Progress, Step};
+use crate::shell::print::Setting;
+use crate::shell::{Lasting, lasting_effect};
+
+/// The state that a serial run would have, within one goal of one call.
+pub struct Walk {
+    pub call: usize,
+    /// Whether only these goals lead to the steps, so that a lasting `cd` can be built into them.
+    pub is_sole_path: bool,
+    pub directory: String,
+    pub settings: Vec<Setting>,
+    /// Whether a step so far may have written files that we cannot name.
+    pub tainted: bool,
+    /// The first task that this walk made.
+    pub start: TaskId,
+    /// The `::` blocks so far of the targets that have more to come.
+    parts: FxHashMap<Id<Node>, Task>,
+}
+
+/// The lasting `set` commands among the lines.
+pub fn settings_of(lines: &[Line]) -> Vec<Setting> {
+    let effects = lines.iter().filter_map(|line| lasting_effect(&line.text));
+    let settings = effects.filter_map(|effect| match effect {
+        Lasting::Variable { name, value } => Some(Setting { name, value, expands: true }),
+        Lasting::Directory(_) => None,
+    });
+    settings.collect()
+}
+
+impl Planner<'_> {
+    pub(super) fn new_walk(&mut self, call: usize, is_sole_path: bool) -> Walk {
+        Walk {
+            call,
+            is_sole_path,
+            directory: self.calls[call].directory.clone(),
+            settings: Vec::new(),
+            tainted: false,
+            start: self.tasks.len(),
+            parts: FxHashMap::default(),
+        }
+    }
+
+    /// Walks the goals and then every other target. Returns what stands for the goals.
+    pub(super) fn walk_all(&mut self, goals: &[String]) -> Result<Option<Input>> {
+        self.calls[0].active = true;
+        let mut walk = self.new_walk(0, true);
+        let mut reached = self.walk_goals(&mut walk, goals);
+        for &input in &reached {
+            if let Input::Task(task) = input
+                && self.tasks[task].kind == Kind::Expected
+                && self.tasks[task].inputs.is_empty()
+            {
+                let name = self.places.name(self.tasks[task].file).to_owned();
+                let lowering = &mut self.calls[0].lowering;
+                let name = lowering.makefile.names.intern(&name);
+                return Err(lowering.no_way_to_make(name));
+            }
+        }
+        if reached.len() > 1 {
+            let mut all = Task::new(self.places.located("nmake-goals"), Kind::Group, 0, None);
+            all.inputs = reached;
+            reached = vec![Input::Task(self.push(all))];
+        }
+
+        // Targets that nothing needs go first, so that tasks are made in an order that some goal has.
+        let makefile = self.makefile(0);
+        let mut is_needed = vec![false; makefile.names.node_count()];
+        for name in makefile.dependents.rows().iter().filter_map(|dependent| dependent.name().ok())
+        {
+            is_needed[makefile.names.node(name).index()] = true;
+        }
+        let mut targets: Vec<_> = makefile.blocks.rows().iter().map(|block| block.target).collect();
+        targets.sort_by_key(|&target| is_needed[makefile.names.node(target).index()]);
+        for target in targets {
+            if self.known(0, target).is_none() {
+                let mut walk = self.new_walk(0, false);
+                self.walk(&mut walk, target);
+            }
+        }
+        Ok(reached.pop())
+    }
+
+    /// Walks the named goals, or else the makefile's default.
+    pub(super) fn walk_goals(&mut self, walk: &mut Walk, goals: &[String]) -> Vec<Input> {
+        let makefile = &mut self.calls[walk.call].lowering.makefile;
+        let mut names: Vec<_> = goals.iter().map(|goal| makefile.names.intern(goal)).collect();
+        names.extend(makefile.default_goal().filter(|_| goals.is_empty()));
+        let reached = names.into_iter().map(|goal| self.walk(walk, goal)).collect();
+        if walk.directory != self.calls[walk.call].directory {
+            let start = self.host_path(&self.calls[walk.call].directory);
+            self.calls[walk.call].disk.changed(&start);
+        }
+        reached
+    }
+
+    fn walk(&mut self, walk: &mut Walk, goal: Id<Name>) -> Input {
+        self.calls[walk.call].lowering.start(goal);
+        loop {
+            self.share_promises(walk.call);
+            let call = &mut self.calls[walk.call];
+            match call.lowering.next(&mut call.disk) {
+                Ok(Progress::Step(step)) => self.take(walk, &step),
+                Ok(Progress::Unresolved(name)) => {
+                    let input = self.unresolved(walk, name);
+                    self.record(walk.call, name, input);
+                    self.calls[walk.call].lowering.skip();
+                }
+                Ok(Progress::Finished) => break,
+                Err(error) => {
+                    let task = self.failure(walk, goal, &error);
+                    let input = Input::Task(self.push(task));
+                    self.record(walk.call, goal, input);
+                    break;
+                }
+            }
+        }
+        self.input(walk, goal)
+    }
+
+    fn share_promises(&mut self, call: usize) {
+        let known = std::mem::replace(&mut self.calls[call].promises_known, self.promised.len());
+        let shell = self.request.shell;
+        for &file in &self.promised[known..] {
+            if let Ok(path) = shell.machine.files.map(&shell.directory, self.places.name(file)) {
+                self.calls[call].disk.promise(&path);
+            }
+        }
+    }
+
+    fn known(&self, call: usize, name: Id<Name>) -> Option<Input> {
+        let node = self.makefile(call).names.node(name);
+        self.calls[call].inputs.get(node.index()).copied().flatten()
+    }
+
+    fn record(&mut self, call: usize, name: Id<Name>, input: Input) {
+        let call = &mut self.calls[call];
+        let names = &call.lowering.makefile.names;
+        call.inputs.resize(names.node_count(), None);
+        call.inputs[names.node(name).index()] = Some(input);
+    }
+
+    pub(super) fn file(&mut self, walk: &Walk, name: Id<Name>) -> File {
+        let names = &self.calls[walk.call].lowering.makefile.names;
+        self.places.file(&walk.directory, names.spelling(name))
+    }
+
+    pub(super) fn file_of(&self, input: Input) -> File {
+        match input {
+            Input::Task(task) => self.tasks[task].file,
+            Input::Source(file) => file,
+        }
+    }
+
+    fn stamp(&mut self, walk: &Walk, name: Id<Name>) -> Stamp {
+        let call = &mut self.calls[walk.call];
+        call.disk.stamp(&call.lowering.makefile.names, name)
+    }
+
+    /// What a name that has been visited became.
+    fn input(&mut self, walk: &Walk, name: Id<Name>) -> Input {
+        if let Some(known) = self.known(walk.call, name) {
+            return known;
+        }
+        let file = self.file(walk, name);
+        let input = self.made_elsewhere(walk, name, file).unwrap_or(Input::Source(file));
+        if matches!(self.stamp(walk, name), Stamp::Directory(_)) {
+            self.directories.insert(file);
+        }
+        self.record(walk.call, name, input);
+        input
+    }
+
+    /// The task behind a file that has no rule here, but is known to be written.
+    pub(super) fn made_elsewhere(
+        &mut self,
+        walk: &Walk,
+        name: Id<Name>,
+        file: File,
+    ) -> Option<Input> {
+        if let Some(&owner) = self.owners.get(&file) {
+            return Some(Input::Task(owner));
+        }
+        let writer = *self.writers.get(&file)?;
+        // Another goal's pseudotarget must not run on this one's account.
+        let is_ours = writer >= walk.start || !self.tasks[writer].is_nameless();
+        let is_file = !matches!(self.stamp(walk, name), Stamp::Directory(_));
+        (is_ours && is_file).then(|| self.expectation(walk, name, Some(writer)))
+    }
+
+    pub(super) fn push(&mut self, mut task: Task) -> TaskId {
+        let foreign = task.work().is_some_and(|work| work.effects.foreign);
+        task.tainted = foreign || task.needs().any(|input| self.tasks[input].tainted);
+        self.tasks.push(task);
+        self.tasks.len() - 1
+    }
+
+    fn take(&mut self, walk: &mut Walk, step: &Step) {
+        let file = self.file(walk, step.target);
+        let mut task = Task::new(file, Kind::Group, walk.call, Some(step.position));
+        task.inputs = step.inputs.iter().map(|&input| self.input(walk, input)).collect();
+        walk.tainted |= task.needs().any(|input| self.tasks[input].tainted);
+        let stamp = self.stamp(walk, step.target);
+        if matches!(stamp, Stamp::Directory(_)) {
+            self.directories.insert(file);
+        }
+        if step.recipe.is_some() {
+            match self.work(walk, step, &task) {
+                Ok(work) => self.give_work(walk, &mut task, work, stamp.exists()),
+                Err(error) => {
+                    task = Task { inputs: task.inputs, ..self.failure(walk, step.target, &error) }
+                }
+            }
+        } else if stamp.exists()
+            || self.writers.contains_key(&file)
+            || self.owners.contains_key(&file)
+        {
+            task.kind = Kind::FileGroup;
+        } else if walk.tainted && self.calls[walk.call].lowering.has_rule_for(step.target) {
+            task = Task {
+                inputs: task.inputs,
+                ..self.deferral(walk, step.target, Some(step.position))
+            };
+        }
+        let Some(mut task) = self.merge_parts(walk, step, task) else { return };
+        task.public = walk.call == 0;
+        let id = self.add(task);
+        self.record(walk.call, step.target, Input::Task(id));
+    }
+
+    fn work(&mut self, walk: &Walk, step: &Step, task: &Task) -> Result<Work> {
+        let mut work = self.expand(walk, step)?;
+        if step.switches.dry_run {
+            work.lines.clear();
+            work.pattern = None;
+            let text = "commands that /N only shows are left out".to_owned();
+            self.note(NoteKind::Approximated, walk.call, Some(step.position), text);
+        }
+        for line in work.lines.iter().filter(|line| line.newer == Newer::Listed) {
+            let text = "$? with a modifier or function names all dependents".to_owned();
+            self.note(NoteKind::Approximated, walk.call, Some(line.position), text);
+        }
+        work.effects = self.examine(&work, task);
+        Ok(work)
+    }
+
+    pub(super) fn examine(&mut self, work: &Work, task: &Task) -> Effects {
+        let inputs: Vec<_> = task.inputs.iter().map(|&input| self.file_of(input)).collect();
+        let declared = Declared { directory: &work.directory, target: task.file, inputs: &inputs };
+        Effects::of(&work.lines, &declared, &mut self.places)
+    }
+
+    fn give_work(&mut self, walk: &mut Walk, task: &mut Task, work: Work, exists: bool) {
+        let effects = &work.effects;
+        let is_bare = name::split_extension(self.places.name(task.file)).1.is_empty();
+        task.kind = if effects.writes_target || (effects.mentions_target && !is_bare) {
+            Kind::File
+        } else if exists || effects.mentions_target || !is_bare {
+            Kind::Unsure
+        } else {
+            Kind::Pseudo
+        };
+        if effects.directories.contains(&task.file) {
+            self.directories.insert(task.file);
+        }
+        if effects.sets {
+            task.leaks = settings_of(&work.lines);
+        }
+        let moves_to = effects.moves_to.clone().filter(|_| walk.is_sole_path);
+        if effects.calls.is_empty() || !self.flatten(walk, task, &work) {
+            walk.tainted |= work.effects.foreign;
+            task.action = Action::Run(Rc::new(work));
+        }
+        walk.settings.extend(task.leaks.iter().cloned());
+        if let Some(directory) = moves_to {
+            let path = self.host_path(&directory);
+            self.calls[walk.call].disk.changed(&path);
+            walk.directory = directory;
+            if task.kind != Kind::Pseudo && !task.flattened {
+                let text = "its cd holds for later targets even when it does not run".to_owned();
+                self.note(NoteKind::Approximated, walk.call, task.position, text);
+            }
+        }
+    }
+
+    /// Joins a `::` block to those before it, and returns the whole after the last one.
+    fn merge_parts(&mut self, walk: &mut Walk, step: &Step, mut task: Task) -> Option<Task> {
+        let Some(part) = step.part else { return Some(task) };
+        let makefile = self.makefile(walk.call);
+        let node = makefile.names.node(step.target);
+        let is_last = makefile.blocks_of(node).nth(part as usize + 1).is_none();
+        if let (false, Action::Run(work)) = (task.is_nameless(), &mut task.action) {
+            let spell = |name: &Id<Name>| makefile.names.spelling(*name).to_owned();
+            // Nothing is newer than itself, so a block with no dependents runs for a missing target.
+            let own = step.inputs.is_empty().then_some(&step.target);
+            let guard: Rc<[String]> = step.inputs.iter().chain(own).map(spell).collect();
+            let work = Rc::make_mut(work);
+            (work.guards, work.pattern) = (vec![guard; work.lines.len()], None);
+        }
+        match walk.parts.remove(&node) {
+            Some(earlier)
+                if earlier.work().is_some()
+                    && !earlier.is_nameless()
+                    && task.kind != Kind::Pseudo =>
+            {
+                task = self.append(earlier, task);
+            }
+            Some(earlier) if earlier.work().is_none() && !earlier.flattened => {
+                task.inputs.splice(0..0, earlier.inputs);
+            }
+            Some(earlier) => {
+                let earlier = self.add(earlier);
+                task.inputs.insert(0, Input::Task(earlier));
+            }
+            None => {}
+        }
+        if is_last {
+            return Some(task);
+        }
+        // A pseudotarget's block runs before the dependents of its next block.
+        if task.is_nameless() && task.work().is_some() {
+            let (file, position) = (task.file, task.position);
+            let id = self.add(task);
+            task = Task::new(file, Kind::Group, walk.call, position);
+            task.inputs.push(Input::Task(id));
+        }
+        walk.parts.insert(node, task);
+        None
+    }
+
+    /// One task that runs each of a file's `::` blocks if that block's dependents are newer.
+    fn append(&mut self, mut earlier: Task, later: Task) -> Task {
+        earlier.inputs.extend(&later.inputs);
+        earlier.leaks.extend(later.leaks.iter().cloned());
+        if later.kind == Kind::File {
+            earlier.kind = Kind::File;
+        }
+        if let (Some(first), Some(second)) = (earlier.work(), later.work()) {
+            let mut work = first.clone();
+            work.lines.extend(second.lines.iter().cloned());
+            work.guards.extend(second.guards.iter().cloned());
+            work.dependents.extend(second.dependents.iter().cloned());
+            work.effects = self.examine(&work, &earlier);
+            earlier.action = Action::Run(Rc::new(work));
+        }
+        earlier
+    }
+
+    /// Adds a task and notes what it writes, unless another call has the very same one.
+    pub(super) fn add(&mut self, task: Task) -> TaskId {
+        let Action::Run(work) = task.action.clone() else { return self.push(task) };
+        let (file, call) = (task.file, task.call);
+        if let Some(&owner) = self.owners.get(&file).filter(|_| !task.is_nameless()) {
+            let other = &self.tasks[owner];
+            if other.call != call && other.work().is_some_and(|other| is_same(other, &work)) {
+                self.tasks[owner].public |= task.public;
+                return owner;
+            }
+            let later = &self.calls[call.max(other.call)];
+            self.conflicts.extend(later.site.clone().filter(|_| other.call != call));
+        }
+        let is_file = !task.is_nameless();
+        let id = self.push(task);
+        if is_file {
+            self.owners.entry(file).or_insert(id);
+            self.promised.extend((call != 0).then_some(file));
+        }
+        for &written in work.effects.writes.iter().filter(|&&written| written != file) {
+            if !self.places.is_resource(written) && !work.effects.removes.contains(&written) {
+                self.writers.insert(written, id);
+                self.promised.push(written);
+            }
+        }
+        id
+    }
+}
+
+fn is_same(one: &Work, other: &Work) -> bool {
+    let text = |line: &Line| (line.text.clone(), line.inline_files.clone(), line.tolerated);
+    one.directory == other.directory && one.lines.iter().map(text).eq(other.lines.iter().map(text))
+}

@@ -1,0 +1,55 @@
+//! The changes that make a recipe safe beside others, and that let its headers be tracked.
+
+use super::{Effects, Line};
+
+/// What to do to the compiles of a recipe.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Amendments<'a> {
+    /// Whether other steps may run at the same time.
+    pub parallel: bool,
+    /// Whether to ask the compiler for the headers that it reads.
+    pub show_includes: bool,
+    /// A command to put before each compiler.
+    pub launcher: Option<&'a str>,
+}
+
+impl Amendments<'_> {
+    /// Amends the lines that `effects` came from, and says whether they will show their headers.
+    pub fn apply(&self, lines: &mut [Line], effects: &Effects) -> bool {
+        let mut shows_includes = false;
+        // From the end, so that each offset still holds.
+        for compile in effects.compiles.iter().rev() {
+            let Some(program) = &compile.program else { continue };
+            let text = &mut lines[compile.line].text;
+            if text.get(program.clone()).is_none() {
+                continue;
+            }
+            if self.show_includes && compile.can_show_includes {
+                text.insert_str(
+                    program.end,
+                    " /showIncludes ".trim_end_matches(blank(text, program.end)),
+                );
+                shows_includes = true;
+            }
+            if self.parallel && compile.locks_database {
+                text.insert_str(program.end, " /FS ".trim_end_matches(blank(text, program.end)));
+            }
+            if let Some(launcher) = self.launcher.filter(|_| compile.tool.takes_launcher()) {
+                text.insert_str(program.start, &format!("{launcher} "));
+            }
+        }
+        if self.parallel {
+            // Another step may make the directory between the test and the mkdir.
+            for &index in &effects.ensuring_lines {
+                lines[index].tolerated = lines[index].tolerated.max(1);
+            }
+        }
+        shows_includes
+    }
+}
+
+/// Matches blanks if `text` has one at `offset`, so that none is doubled.
+fn blank(text: &str, offset: usize) -> impl Fn(char) -> bool + use<> {
+    let is_blank = text[offset..].starts_with([' ', '\t']);
+    move |character| is_blank && character == ' '
+}

@@ -1,0 +1,247 @@
+//! Walks the syntax of each line, and notes the files that it names.
+
+use super::{Declared, Effects};
+use crate::host::name;
+use crate::lower::{File, Line, Places};
+use crate::shell::builtin::Builtin;
+use crate::shell::print::NEWER;
+use crate::shell::syntax::{self, Command, Condition, Redirection, Target};
+use crate::shell::text::{Device, internal};
+use crate::shell::{Lasting, lasting_effect, split_program};
+
+const HEADER_EXTENSIONS: [&str; 8] = [".h", ".hh", ".hpp", ".hxx", ".inc", ".inl", ".def", ".rh"];
+
+pub(super) struct Examiner<'a> {
+    pub effects: Effects,
+    pub places: &'a mut Places,
+    pub target: File,
+    pub inputs: Vec<usize>,
+    pub directory: String,
+    pub lines: &'a [Line],
+    pub line: usize,
+    /// Whether the current line names the target, and whether it runs an unknown program.
+    pub names_target: bool,
+    pub runs_unknown: bool,
+}
+
+impl<'a> Examiner<'a> {
+    pub fn new(lines: &'a [Line], declared: &Declared<'_>, places: &'a mut Places) -> Self {
+        let mut inputs: Vec<_> = declared.inputs.iter().map(|file| file.index()).collect();
+        inputs.sort_unstable();
+        Self {
+            effects: Effects::default(),
+            places,
+            target: declared.target,
+            inputs,
+            directory: declared.directory.to_owned(),
+            lines,
+            line: 0,
+            names_target: false,
+            runs_unknown: false,
+        }
+    }
+
+    pub fn examine(mut self, started_in: &str) -> Effects {
+        for index in 0..self.lines.len() {
+            self.line(index);
+        }
+        let mut effects = std::mem::take(&mut self.effects);
+        effects.generates |= effects.compiles.is_empty() && !effects.links;
+        effects.moves_to =
+            Some(self.directory).filter(|now| name::key(now) != name::key(started_in));
+        let parents = effects.writes.iter().filter_map(|&file| self.places.parent(file));
+        effects.needs = parents.filter(|parent| !effects.directories.contains(parent)).collect();
+        effects.needs.dedup();
+        effects
+    }
+
+    pub fn unknowable(&mut self) {
+        (self.effects.opaque, self.effects.foreign) = (true, true);
+    }
+
+    fn line(&mut self, index: usize) {
+        let line = &self.lines[index];
+        (self.line, self.names_target, self.runs_unknown) = (index, false, false);
+        for file in line.inline_files.iter().filter(|file| file.named) {
+            self.write(&file.name);
+        }
+        match lasting_effect(&line.text) {
+            Some(Lasting::Directory(to)) => return self.enter(&to),
+            Some(Lasting::Variable { .. }) => return self.effects.sets = true,
+            None => {}
+        }
+        let started_in = self.directory.clone();
+        let text = line.text.trim_start();
+        let first = text.split([' ', '\t', '/']).next().unwrap_or_default();
+        // Most lines are one plain command, and big builds have too many to parse.
+        let is_plain = !text.contains(['&', '|', '<', '>', '(', '^', '@', '\n'])
+            && !["if", "for", "rem"].iter().any(|word| first.eq_ignore_ascii_case(word))
+            && !text.starts_with(':');
+        if is_plain {
+            self.simple(text, false);
+        } else if let Ok(command) = syntax::parse(text) {
+            self.command(&command, false);
+            if ensures_directory(&command) {
+                self.effects.ensuring_lines.push(index);
+            }
+        } else {
+            self.unknowable();
+        }
+        if self.runs_unknown && !self.names_target {
+            self.unknowable();
+        }
+        if line.recursive && self.effects.calls.last() != Some(&index) {
+            self.effects.calls.push(index);
+            self.unknowable();
+        }
+        self.directory = started_in;
+    }
+
+    fn enter(&mut self, to: &str) {
+        if to.contains('%') {
+            self.unknowable();
+        } else if !internal::is_drive(to) {
+            self.directory = self.places.locate(&self.directory, to);
+            let file = self.places.located(&self.directory);
+            self.effects.reads.push(file);
+        }
+    }
+
+    fn command(&mut self, command: &Command, redirected: bool) {
+        match command {
+            Command::Remark(_) => {}
+            Command::Simple { text, redirections } => {
+                let redirected = self.redirect(redirections) || redirected;
+                self.simple(text, redirected);
+            }
+            Command::Block { body, redirections } => {
+                let redirected = self.redirect(redirections) || redirected;
+                self.command(body, redirected);
+            }
+            Command::Quiet(inner) => self.command(inner, redirected),
+            Command::Sequence(members) | Command::Or(members) | Command::And(members) => {
+                members.iter().for_each(|member| self.command(member, redirected));
+            }
+            Command::Pipeline(members) => members.iter().for_each(|it| self.command(it, true)),
+            Command::If(test) => {
+                if let Condition::Exist(file) = &test.condition
+                    && !ensures_directory(command)
+                {
+                    self.read(file);
+                }
+                self.command(&test.then, redirected);
+                test.otherwise.iter().for_each(|other| self.command(other, redirected));
+            }
+            Command::For(repeat) => {
+                self.effects.opaque = true;
+                self.command(&repeat.body, true);
+            }
+        }
+    }
+
+    /// Says whether standard output is redirected.
+    fn redirect(&mut self, redirections: &[Redirection]) -> bool {
+        for redirection in redirections {
+            match &redirection.target {
+                Target::Read(file) => self.read(file),
+                Target::Write(file) | Target::Append(file) => self.write(file),
+                Target::Handle(_) => {}
+            }
+        }
+        redirections.iter().any(|redirection| redirection.handle == 1)
+    }
+
+    /// The file, unless the name is a device or stands for names that we cannot know.
+    pub fn file(&mut self, written: &str) -> Option<File> {
+        if name::has_wildcard(written) || written.contains('%') {
+            self.effects.opaque = true;
+            return None;
+        }
+        let is_file = Device::named(written).is_none() && !written.contains(NEWER);
+        is_file.then(|| self.places.file(&self.directory, written))
+    }
+
+    /// A linker finds a library along a search path, so those of one name are all one to us.
+    fn library(&mut self, written: &str) -> Option<File> {
+        let file = name::unquote(name::split_file(written).1);
+        let is_library = name::split_extension(&file).1.eq_ignore_ascii_case(".lib");
+        is_library.then(|| self.places.resource(&file))
+    }
+
+    pub fn read(&mut self, written: &str) {
+        let files = [self.file(written), self.library(written)];
+        self.effects.reads.extend(files.into_iter().flatten());
+    }
+
+    pub fn write(&mut self, written: &str) {
+        self.effects.foreign |= name::has_wildcard(written) || written.contains('%');
+        let Some(file) = self.file(written) else { return };
+        if file == self.target {
+            (self.effects.writes_target, self.names_target) = (true, true);
+        } else {
+            self.disturb(file);
+        }
+        let library = self.library(written);
+        self.effects.writes.extend([file].into_iter().chain(library));
+    }
+
+    pub fn remove(&mut self, written: &str) {
+        self.effects.deletes = true;
+        if let Some(file) = self.file(written) {
+            self.effects.removes.push(file);
+            if file != self.target {
+                self.disturb(file);
+            }
+        }
+    }
+
+    /// Any compile, before or after, may include a header without saying so.
+    fn disturb(&mut self, file: File) {
+        let extension = name::fold_case(name::split_extension(self.places.name(file)).1);
+        self.effects.opaque |= HEADER_EXTENSIONS.contains(&&*extension);
+    }
+
+    fn simple(&mut self, text: &str, redirected: bool) {
+        let (command, rest) = internal::split_name(text).unwrap_or_default();
+        match command.as_str() {
+            "echo" | "rem" | "exit" | "set" | "setlocal" | "endlocal" | "title" | "ver" | "cls" => {
+            }
+            "cd" | "chdir" | "pushd" => {
+                internal::directory(rest).iter().for_each(|to| self.enter(to))
+            }
+            "popd" => self.unknowable(),
+            _ => {
+                if let Some(builtin) = Builtin::named(&command) {
+                    return self.builtin(builtin, rest);
+                }
+                let (program, rest) = split_program(text);
+                match Builtin::named(&name::unquote(program)) {
+                    Some(builtin) => self.builtin(builtin, rest),
+                    None => self.program(text, program, rest, redirected),
+                }
+            }
+        }
+    }
+}
+
+/// Whether the command is `if not exist X mkdir X`, or the like.
+fn ensures_directory(command: &Command) -> bool {
+    fn makes(command: &Command) -> bool {
+        match command {
+            Command::Quiet(inner) | Command::Block { body: inner, .. } => makes(inner),
+            Command::Simple { text, .. } => internal::split_name(text)
+                .is_some_and(|(name, _)| Builtin::named(&name) == Some(Builtin::MakeDirectory)),
+            _ => false,
+        }
+    }
+    match command {
+        Command::Quiet(inner) => ensures_directory(inner),
+        Command::If(test) => {
+            matches!(test.condition, Condition::Exist(_))
+                && test.negated
+                && test.otherwise.is_none()
+                && makes(&test.then)
+        }
+        _ => false,
+    }
+}
