@@ -148,11 +148,6 @@ impl Texts {
         self.0.push_str(text);
         Text { start, end: narrow(self.0.len()) }
     }
-
-    /// The bytes held so far.
-    pub fn size(&self) -> usize {
-        self.0.len()
-    }
 }
 
 impl Index<Text> for Texts {

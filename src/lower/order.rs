@@ -123,7 +123,7 @@ impl Order {
     }
 
     fn cover(&mut self, turns: impl Iterator<Item = Turn>) -> bool {
-        turns.fold(false, |any, turn| self.stretch.uncovered.remove(&turn) || any)
+        turns.filter(|turn| self.stretch.uncovered.remove(turn)).count() > 0
     }
 }
 

@@ -21,7 +21,7 @@ pub enum Tool {
     /// `lib`.
     Librarian,
     /// `mt`.
-    ManifestTool,
+    ManifestEmbedder,
     /// `cc`, `gcc` and `clang`.
     UnixCompiler,
     /// `ar`.
@@ -58,7 +58,7 @@ impl Tool {
             "rc" | "llvm-rc" => Self::ResourceCompiler,
             "link" | "lld-link" | "xilink" => Self::Linker,
             "lib" | "llvm-lib" | "xilib" => Self::Librarian,
-            "mt" | "llvm-mt" => Self::ManifestTool,
+            "mt" | "llvm-mt" => Self::ManifestEmbedder,
             "cc" | "c++" | "gcc" | "g++" | "clang" | "clang++" => Self::UnixCompiler,
             "ar" | "llvm-ar" => Self::UnixArchiver,
             cross if cross.ends_with("-gcc") || cross.ends_with("-g++") => Self::UnixCompiler,
@@ -79,7 +79,7 @@ impl Tool {
             Self::ResourceCompiler => found.compile_resources(arguments),
             Self::Linker => found.link(arguments, None, false),
             Self::Librarian => found.link(arguments, None, true),
-            Self::ManifestTool => found.embed_manifest(arguments),
+            Self::ManifestEmbedder => found.embed_manifest(arguments),
             Self::UnixArchiver => {
                 let mut files = arguments.iter().skip(1).filter(|it| !it.starts_with('-')).cloned();
                 found.writes.extend(files.next());

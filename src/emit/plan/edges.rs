@@ -200,10 +200,12 @@ impl Planner<'_> {
         }
         draft.graph.edges.extend(always.map(|always| group(always, Vec::new())));
     }
+}
 
-    /// Whether an edge has the file as its output.
-    pub(super) fn maker(&self, draft: &Draft, file: File) -> Option<TaskId> {
-        let path = draft.files.get(file.index()).copied().flatten()?;
-        draft.outputs.iter().position(|&output| output == Some(path))
+impl Draft {
+    /// The task whose edge has the file as its output.
+    pub fn maker(&self, file: File) -> Option<TaskId> {
+        let path = self.files.get(file.index()).copied().flatten()?;
+        self.outputs.iter().position(|&output| output == Some(path))
     }
 }

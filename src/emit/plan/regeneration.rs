@@ -54,7 +54,7 @@ impl Planner<'_> {
         }
         let (mut inputs, mut sources) = (Vec::new(), Vec::new());
         for file in self.lasting_makefiles() {
-            let maker = self.maker(draft, file);
+            let maker = draft.maker(file);
             if maker.is_none_or(|maker| self.has_no_side_effects(maker)) {
                 let path = self.path_of(draft, Input::Source(file));
                 inputs.push(path);

@@ -315,7 +315,7 @@ impl Planner<'_> {
                     && !earlier.is_nameless()
                     && task.kind != Kind::Pseudo =>
             {
-                task = self.append(earlier, task);
+                task = self.append(earlier, &task);
             }
             Some(earlier) if earlier.work().is_none() && !earlier.flattened => {
                 task.inputs.splice(0..0, earlier.inputs);
@@ -341,7 +341,7 @@ impl Planner<'_> {
     }
 
     /// One task that runs each of a file's `::` blocks if that block's dependents are newer.
-    fn append(&mut self, mut earlier: Task, later: Task) -> Task {
+    fn append(&mut self, mut earlier: Task, later: &Task) -> Task {
         earlier.inputs.extend(&later.inputs);
         earlier.leaks.extend(later.leaks.iter().cloned());
         if later.kind == Kind::File {

@@ -19,9 +19,6 @@ pub struct Compile {
     pub tool: Tool,
     /// Where it runs, from the build directory.
     pub directory: String,
-    /// The program and its arguments, with response files expanded.
-    pub words: Vec<String>,
-    pub sources: Vec<String>,
     /// Whether `/showIncludes` can be added, and its output would reach the build tool.
     pub can_show_includes: bool,
     /// Whether it needs `/FS` to run beside another compile.

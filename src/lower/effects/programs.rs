@@ -35,7 +35,10 @@ impl Examiner<'_> {
             // The build may have made the program.
             self.read(&program);
             self.read(&format!("{program}.exe"));
-            return if is_script { () } else { self.unknown_program(&arguments) };
+            if !is_script {
+ self.unknown_program(&arguments);
+}
+return;
         };
         let used = tool.examine(&arguments);
         used.sources.iter().chain(&used.reads).for_each(|file| self.read(file));
@@ -59,11 +62,11 @@ impl Examiner<'_> {
                 program: start.map(|start| start..start + written.len()),
                 tool,
                 directory: self.directory.clone(),
-                words: std::iter::once(program.into_owned()).chain(arguments).collect(),
+                
                 can_show_includes: tool == Tool::Compiler
                     && !(redirected || used.preprocesses || used.shows_includes),
                 locks_database: used.locks_database,
-                sources: used.sources,
+                
             });
         }
     }
