@@ -100,9 +100,9 @@ struct Messages<'a> {
 impl Console for Messages<'_> {
     fn print(&self, line: &str) {
         if self.aside {
-            self.terminal.error_text(&format!("{line}\n"))
+            self.terminal.error_text(&format!("{line}\n"));
         } else {
-            self.terminal.print(line)
+            self.terminal.print(line);
         }
     }
 

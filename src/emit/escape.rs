@@ -68,7 +68,7 @@ pub fn command(pieces: &[Piece], [source, target, stem, again]: [&str; 4]) -> St
     for piece in pieces {
         match piece {
             Piece::Text(text) => {
-                push_escaped(text, &mut out, |byte| (byte == b'$').then_some("$$"))
+                push_escaped(text, &mut out, |byte| (byte == b'$').then_some("$$"));
             }
             Piece::Source => out.push_str(source),
             Piece::Target => out.push_str(target),

@@ -134,7 +134,7 @@ impl Planner<'_> {
                     }
                 }
                 Some(group) if group.kind == Kind::FileGroup => {
-                    inputs.push(Input::Source(group.file))
+                    inputs.push(Input::Source(group.file));
                 }
                 _ => inputs.push(input),
             }

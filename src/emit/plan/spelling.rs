@@ -25,7 +25,7 @@ impl Planner<'_> {
     pub(super) fn spell_outputs(&mut self) -> Spellings {
         let mut spellings = Spellings::default();
         let mut made = Vec::new();
-        for task in self.tasks.iter() {
+        for task in &self.tasks {
             let Some(work) = task.work() else { continue };
             made.extend((!task.is_nameless()).then_some(task.file));
             made.extend(work.effects.writes.iter().chain(&work.effects.directories));

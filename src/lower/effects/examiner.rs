@@ -207,7 +207,7 @@ impl<'a> Examiner<'a> {
             "echo" | "rem" | "exit" | "set" | "setlocal" | "endlocal" | "title" | "ver" | "cls" => {
             }
             "cd" | "chdir" | "pushd" => {
-                internal::directory(rest).iter().for_each(|to| self.enter(to))
+                internal::directory(rest).iter().for_each(|to| self.enter(to));
             }
             "popd" => self.unknowable(),
             _ => {

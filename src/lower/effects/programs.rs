@@ -36,9 +36,9 @@ impl Examiner<'_> {
             self.read(&program);
             self.read(&format!("{program}.exe"));
             if !is_script {
- self.unknown_program(&arguments);
-}
-return;
+                self.unknown_program(&arguments);
+            }
+            return;
         };
         let used = tool.examine(&arguments);
         used.sources.iter().chain(&used.reads).for_each(|file| self.read(file));
@@ -62,11 +62,10 @@ return;
                 program: start.map(|start| start..start + written.len()),
                 tool,
                 directory: self.directory.clone(),
-                
+
                 can_show_includes: tool == Tool::Compiler
                     && !(redirected || used.preprocesses || used.shows_includes),
                 locks_database: used.locks_database,
-                
             });
         }
     }
