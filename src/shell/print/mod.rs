@@ -86,7 +86,7 @@ pub struct Printed {
     /// One line, run in the build directory after [`Printer::preamble`]. It is not yet escaped
     /// for the build tool.
     pub command: String,
-    /// The files that it needs, by their names within the support directory, with their content.
+    /// The support files that it needs, named from the build directory, with their content.
     pub support: Vec<(String, String)>,
     /// The indices of the lines that call nmake back, each with the reason.
     pub callbacks: Vec<(usize, String)>,
@@ -121,10 +121,14 @@ impl Printer<'_> {
 
     /// The command for `recipe`.
     pub fn print(&self, recipe: &Recipe<'_>) -> Printed {
-        match self.host {
+        let mut printed = match self.host {
             Host::Posix => posix::print(self, recipe),
             Host::Windows => windows::print(self, recipe),
+        };
+        for (name, _) in &mut printed.support {
+            *name = format!("{}/{name}", self.support);
         }
+        printed
     }
 }
 

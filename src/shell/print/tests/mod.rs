@@ -113,7 +113,7 @@ impl Twin {
         assert!(!printed.command.contains('\n'), "{}", printed.command);
         for (name, content) in &printed.support {
             fs::create_dir_all(self.work.join(".nmake")).unwrap();
-            fs::write(self.work.join(".nmake").join(name), content).unwrap();
+            fs::write(self.work.join(name), content).unwrap();
         }
         let mut sh = Command::new("/bin/sh");
         sh.args(["-c", &printed.command]).current_dir(&self.work).env_clear();

@@ -90,7 +90,7 @@ fn windows_keeps_the_text() {
     assert_eq!(print(&["a && b >c"]).command, r#"cmd /c "a && b >c""#);
     let printed = print(&["set A=%B%;5%", r#"for %i in (a) do echo "%i&" >x"#, "-del x"]);
     let [(name, script)] = &printed.support[..] else { panic!("{printed:?}") };
-    assert_eq!(printed.command, format!(r"cmd /c .nmake\{name}"));
+    assert_eq!(printed.command, format!("cmd /c {}", name.replace('/', "\\")));
     let wanted = [
         r#"set "A=%B%;5%%""#,
         r#"cmd /s /c "for %%i in (a) do echo "%%i^&" >x""#,
