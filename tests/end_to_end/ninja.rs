@@ -21,7 +21,7 @@ fn library() -> Project {
 #[test]
 fn the_translation_builds_and_follows_an_edit() {
     let project = library();
-    project.build(["--emit", "ninja"]).exit(0);
+    project.build(["--emit", "ninja"]).stderr_has("0 calling nmake").exit(0);
     project.lacks("ran.log");
     project.run("ninja", []).stdout_lacks("no work to do").exit(0);
     project.holds("all.txt", "ab");
@@ -35,8 +35,15 @@ fn the_translation_builds_and_follows_an_edit() {
 #[test]
 fn output_names_another_file_or_standard_output() {
     let project = library();
-    project.build(["--emit", "ninja", "--output", "-"]).stdout_has("build all.txt").exit(0);
-    project.build(["--emit", "ninja", "--output", "other.ninja"]).exit(0);
+    project
+        .build(["--emit", "ninja", "--output", "-"])
+        .stdout_has("build all.txt")
+        .stderr_has("0 calling nmake")
+        .exit(0);
+    project
+        .build(["--emit", "ninja", "--output", "other.ninja"])
+        .stderr_has("0 calling nmake")
+        .exit(0);
     project.lacks("build.ninja");
     project.run("ninja", ["-f", "other.ninja"]).stdout_lacks("no work to do").exit(0);
     project.holds("all.txt", "ab");
@@ -45,7 +52,7 @@ fn output_names_another_file_or_standard_output() {
 #[test]
 fn a_failing_command_fails_ninja() {
     let project = Project::new().tool("fail", "exit 3").makefile("all :\n\tfail\n\techo x> on\n");
-    project.build(["--emit", "ninja"]).exit(0);
+    project.build(["--emit", "ninja"]).stderr_has("0 calling nmake").exit(0);
     project.run("ninja", []).stdout_has("FAILED").exit(1);
     project.lacks("on");
 }
