@@ -27,8 +27,12 @@ fn the_translation_builds_and_follows_an_edit() {
     project.holds("all.txt", "ab");
     project.run("ninja", []).prints("ninja: no work to do.\n");
 
-    let project = project.file("ran.log", "").file("src/b.in", "B");
-    project.touch("src/b.in").run("ninja", []).stdout_lacks("no work to do").exit(0);
+    project
+        .edit("ran.log", "")
+        .edit("src/b.in", "B")
+        .run("ninja", [])
+        .stdout_lacks("no work to do")
+        .exit(0);
     project.holds("all.txt", "aB").holds("ran.log", "b.part\nall.txt\n");
 }
 

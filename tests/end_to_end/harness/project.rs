@@ -89,6 +89,16 @@ impl Project {
         self
     }
 
+    /// Writes a file now. Ninja logs times, so [`Self::touch`] cannot turn its clock back.
+    pub fn edit(&self, name: &str, content: &str) -> &Self {
+        // File times advance in ticks of a few milliseconds.
+        let tick = Duration::from_millis(20);
+        std::thread::sleep(tick);
+        fs::write(self.path(name), content).unwrap();
+        std::thread::sleep(tick);
+        self
+    }
+
     pub fn nmake<const N: usize>(&self, arguments: [&str; N]) -> Run {
         self.run(NMAKE, arguments)
     }
