@@ -209,6 +209,7 @@ impl Use {
                 "implib" => import_library = Some(value.to_owned()),
                 "lib" => archives = true,
                 "dll" => exports = true,
+                "pdb" if value.eq_ignore_ascii_case("none") => {}
                 "pdb" | "map" if !value.is_empty() => self.writes.push(value.to_owned()),
                 "def" | "defaultlib" | "manifestinput" | "wholearchive" if !value.is_empty() => {
                     self.reads.push(value.to_owned());

@@ -152,6 +152,13 @@ cmd_full_name() {
   case $1 in *[/\\]) cmd_full=${cmd_full%\\}\\; esac
 }
 
+# Sets cmd_windows_top and cmd_slashed_top to the Windows name of the build directory.
+cmd_name_top() {
+  cmd_full_name .
+  cmd_replace "$cmd_full" \\ /
+  cmd_windows_top=$cmd_full cmd_slashed_top=$cmd_replaced
+}
+
 # Prints the paths in DIRECTORY that match PATTERN, a line each, in the order of Windows.
 cmd_entries() (
   cmd_fold "$2"

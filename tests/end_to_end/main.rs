@@ -14,6 +14,7 @@ mod inline_files;
 mod macros;
 mod ninja;
 mod options;
+mod real_patterns;
 mod recipes;
 mod recursion;
 mod rules;

@@ -282,7 +282,10 @@ impl Typesetter<'_> {
 
         let makefile = self.planner.makefile(task.call);
         let rule = &makefile.rules[pattern.rule];
-        let head = makefile.rule_head(rule);
+        let shell = self.planner.request.shell;
+        let top = shell.machine.files.windows_name(&shell.directory);
+        let head = makefile.rule_head(rule).replace(&format!("{{{top}\\"), "{");
+        let head = head.replace(&format!("{{{top}}}"), "{.}");
         let location = self.planner.location(task.call, rule.position);
         let rules = &mut self.graph.rules;
         Some(*self.rule_of_command.entry((head.clone(), command.clone())).or_insert_with(|| {

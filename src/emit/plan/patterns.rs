@@ -61,7 +61,9 @@ impl Planner<'_> {
     /// The step's work, not yet examined.
     pub(super) fn expand(&mut self, walk: &Walk, step: &Step) -> Result<Work> {
         let makefile = &self.calls[walk.call].lowering.makefile;
-        let names = Names { newer_is_unknown: true, ..Names::of(makefile, step, &step.inputs) };
+        // A step with one dependent runs only when that one is in `$?`.
+        let newer_is_unknown = step.inputs.len() != 1;
+        let names = Names { newer_is_unknown, ..Names::of(makefile, step, &step.inputs) };
         let label = self.label(walk, step, names.target);
         let lines = self.lines(walk, step, &names, &label)?;
         let is_symbolic = |line: &Line| {
@@ -129,8 +131,8 @@ impl Planner<'_> {
             let (target, source) = (key.3.clone(), key.4.clone());
             let label = self.label(walk, step, &target);
             let sources = vec![source.as_str()];
-            let names =
-                Names { target: &target, dependents: sources.clone(), sources, ..Names::default() };
+            let (dependents, newer) = (sources.clone(), sources.clone());
+            let names = Names { target: &target, dependents, newer, sources, ..Names::default() };
             let lines = self.lines(walk, step, &names, &label).ok()?;
             let [made, read] =
                 [&target, &source].map(|name| self.places.file(&walk.directory, name));

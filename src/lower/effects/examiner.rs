@@ -11,6 +11,9 @@ use crate::shell::{Lasting, lasting_effect, split_program};
 
 const HEADER_EXTENSIONS: [&str; 8] = [".h", ".hh", ".hpp", ".hxx", ".inc", ".inl", ".def", ".rh"];
 
+/// No compile includes these. A `.dll` or `.exe` is not among them, since `#import` reads it.
+const BINARY_EXTENSIONS: [&str; 6] = [".lib", ".a", ".obj", ".o", ".res", ".exp"];
+
 pub(super) struct Examiner<'a> {
     pub effects: Effects,
     pub places: &'a mut Places,
@@ -46,7 +49,14 @@ impl<'a> Examiner<'a> {
             self.line(index);
         }
         let mut effects = std::mem::take(&mut self.effects);
-        effects.generates |= effects.compiles.is_empty() && !effects.links;
+        let is_binary = |file: &File| {
+            let extension = name::fold_case(name::split_extension(self.places.name(*file)).1);
+            BINARY_EXTENSIONS.contains(&&*extension)
+        };
+        let only_binaries = effects.directories.is_empty()
+            && !effects.writes.is_empty()
+            && effects.writes.iter().all(is_binary);
+        effects.generates |= effects.compiles.is_empty() && !effects.links && !only_binaries;
         effects.moves_to =
             Some(self.directory).filter(|now| name::key(now) != name::key(started_in));
         let parents = effects.writes.iter().filter_map(|&file| self.places.parent(file));

@@ -66,6 +66,10 @@ struct Translator<'a> {
     uses_support: bool,
     /// Whether `$cmd_top`, the build directory, is used.
     uses_top: bool,
+    /// The build directory's Windows name, unless it is the top of a drive.
+    windows_top: Option<String>,
+    /// Whether `$cmd_windows_top`, that name, is used.
+    uses_windows_top: bool,
     /// How many more commands the line may unroll into.
     budget: usize,
     depth: usize,
@@ -74,7 +78,8 @@ struct Translator<'a> {
 impl Translator<'_> {
     fn word(&mut self, text: &str) -> String {
         self.uses_support |= text.contains(['\n', '\r']);
-        self.holes.word(text)
+        let text = self.movable(text);
+        self.holes.word(&text)
     }
 
     /// A command made of these words.

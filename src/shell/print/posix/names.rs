@@ -8,6 +8,9 @@ use crate::host::name::{self, SEPARATORS};
 use crate::shell::convert;
 use crate::shell::print::STEM;
 
+/// A path that shares fewer directories with the build is no part of the project.
+const SHARED_DIRECTORIES: usize = 2;
+
 impl Translator<'_> {
     /// The spelling of a path that the build or this recipe makes, or makes something in.
     pub(super) fn planned(&self, path: &Path) -> Option<PathBuf> {
@@ -38,20 +41,46 @@ impl Translator<'_> {
         Some(respelled.unwrap_or(located))
     }
 
-    /// `text`, with a hole for the build directory if it holds that, so that the tree can move.
+    /// `text`, with a hole for the build directory if it leads there or near, so that the tree can move.
     pub(super) fn anchored(&mut self, text: &str) -> String {
-        let top = self.printer.root.to_string_lossy();
-        match text.split_once(&*top) {
-            Some((before, after))
-                if top.len() > 1
-                    && (after.is_empty() || after.starts_with('/'))
-                    && !before.get(1..).is_some_and(|it| it.contains('/')) =>
+        let root = self.printer.root;
+        let is_near = |above: &&Path| above.iter().count() > SHARED_DIRECTORIES;
+        let tops = root.ancestors().take(1).chain(root.ancestors().skip(1).take_while(is_near));
+        for (steps, top) in tops.enumerate() {
+            let top = top.to_string_lossy();
+            if let Some((before, after)) = text.split_once(&*top)
+                && top.len() > 1
+                && (after.is_empty() || after.starts_with('/'))
+                && !before.get(1..).is_some_and(|it| it.contains('/'))
             {
                 self.uses_top = true;
-                format!("{before}{}{after}", self.holes.add("$cmd_top".to_owned()))
+                let hole = self.holes.add("$cmd_top".to_owned());
+                return format!("{before}{hole}{}{after}", "/..".repeat(steps));
             }
-            _ => text.to_owned(),
         }
+        text.to_owned()
+    }
+
+    /// `text`, with a hole wherever it holds `$(MAKEDIR)`, with either kind of slash.
+    pub(super) fn movable(&mut self, text: &str) -> String {
+        let mut text = text.to_owned();
+        let Some(top) = self.windows_top.clone().filter(|_| text.contains(':')) else {
+            return text;
+        };
+        let slashed = top.replace('\\', "/");
+        for (top, variable) in [(top, "$cmd_windows_top"), (slashed, "$cmd_slashed_top")] {
+            let ends_name = |rest: &str| {
+                rest.chars().next().is_none_or(|next| "\\/\"';,)]} \t\r\n".contains(next))
+            };
+            let starts = text.match_indices(&top).map(|(at, _)| at);
+            let starts: Vec<_> = starts.filter(|at| ends_name(&text[at + top.len()..])).collect();
+            for at in starts.into_iter().rev() {
+                (self.uses_support, self.uses_windows_top) = (true, true);
+                let hole = self.holes.add(variable.to_owned());
+                text.replace_range(at..at + top.len(), &hole.to_string());
+            }
+        }
+        text
     }
 
     /// What leads from the current directory to the build directory: nothing, or such as `../`.

@@ -59,6 +59,9 @@ pub(in crate::shell::print) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>)
         differences: Vec::new(),
         uses_support: false,
         uses_top: false,
+        windows_top: Some(printer.machine.files.windows_name(printer.root))
+            .filter(|top| !top.ends_with('\\')),
+        uses_windows_top: false,
         budget: BUDGET,
         depth: 0,
     };
@@ -137,6 +140,9 @@ impl Translator<'_> {
             lines = vec![Code::all(lines).in_subshell()];
         }
         steps.extend(lines);
+        if self.uses_windows_top {
+            steps.insert(0, Code::command("cmd_name_top"));
+        }
         if self.uses_support {
             let source = format!(". {}", support_path(self.printer, support::NAME));
             steps.insert(0, Code::command(source));
