@@ -27,8 +27,8 @@ impl Invocation<'_> {
     /// Returns the exit code.
     pub fn run(mut self) -> Result<u8> {
         self.count_depth()?;
-        if let Some(format) = self.long.emit {
-            return self.translate(format).map(|()| 0);
+        if let Some(format) = self.long.emit.clone() {
+            return self.translate(&format).map(|()| 0);
         }
         let request = self.request()?;
         let Reading { mut makefile, flags, .. } = ms::read(&request, &self.shell, self.terminal)?;

@@ -6,7 +6,6 @@ use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, Parser};
 
 use crate::diagnostic::{Diagnostic, Problem};
-use crate::emit::Format;
 use crate::shell::print::Host;
 
 /// Runs NMAKE makefiles unchanged on any system, and translates them to other build tools.
@@ -26,9 +25,9 @@ pub struct LongOptions {
     #[arg(long, value_name = "DIR")]
     pub directory: Option<PathBuf>,
 
-    /// Write a translation instead of building
+    /// Write instead of building: ninja, make, compdb, dot, json, or a template's name
     #[arg(long, value_name = "FORMAT")]
-    pub emit: Option<Format>,
+    pub emit: Option<String>,
 
     /// Write it to FILE; - is standard output
     #[arg(long, value_name = "FILE", requires = "emit")]
@@ -68,7 +67,7 @@ impl LongOptions {
     pub fn for_regeneration(&self) -> Vec<String> {
         let host = self.host.map(|host| if host == Host::Windows { "windows" } else { "posix" });
         let values = [
-            ("--emit", self.emit.map(Format::name)),
+            ("--emit", self.emit.as_deref()),
             ("--output", self.output.as_deref().filter(|&file| file != "-")),
             ("--host", host),
             ("--templates", self.templates.as_deref()),

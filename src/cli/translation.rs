@@ -29,18 +29,22 @@ impl Console for Silence {
 
 impl Invocation<'_> {
     /// Writes the translation that the command line asks for.
-    pub(super) fn translate(&mut self, format: Format) -> Result<()> {
-        let to_stream = self.long.output.as_deref() == Some("-");
+    pub(super) fn translate(&mut self, name: &str) -> Result<()> {
+        let format = Format::named(name);
+        let file = self.long.output.as_deref().unwrap_or(format.default_file(name));
+        let to_stream = file == "-";
         let file =
-            self.long.output.as_deref().filter(|_| !to_stream).unwrap_or(format.default_file());
-        let file = crate::host::name::tidy(file);
+            crate::host::name::tidy(if to_stream { format.default_file(name) } else { file });
         let directory = &self.shell.directory;
         let own_templates = self.long.templates.as_ref().map(|templates| directory.join(templates));
         if let Some(missing) = own_templates.as_ref().filter(|path| !path.is_dir()) {
             return Err(Problem::DirectoryNotFound(missing.display().to_string()).into());
         }
         let templates = Templates::new(own_templates);
-        let output = Output { format, templates: &templates, directory, force: self.long.force };
+        let template = templates.of_format(name)?;
+        let force = self.long.force;
+        let output =
+            Output { format, template: &template, templates: &templates, directory, force };
 
         // A file system's clock can lag the system's by a tick.
         let started = SystemTime::now() - std::time::Duration::from_millis(10);
@@ -69,7 +73,7 @@ impl Invocation<'_> {
                 }),
                 output: &file,
                 arguments: &arguments,
-                regenerates: !to_stream,
+                regenerates: !to_stream && format.builds(),
                 started,
                 launcher: None,
                 read_child: &|directory, environment, words| {
@@ -86,7 +90,8 @@ impl Invocation<'_> {
         let mut stream = std::io::BufWriter::new(std::io::stdout().lock());
         output.write(graph, to_stream.then_some(&mut stream))?;
         if !self.terminal.quiet {
-            self.terminal.error_text(&report.render(&templates, &file)?);
+            let written = if to_stream { "standard output" } else { &file };
+            self.terminal.error_text(&report.render(&templates, written)?);
         }
         Ok(())
     }

@@ -1,18 +1,19 @@
 //! The graph as templates see it. Nothing is copied before a template asks for it.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use minijinja::value::{Enumerator, Object, ObjectRepr};
-use minijinja::{Environment, Value, context};
+use minijinja::{Environment, Error, ErrorKind, Value, context};
 
+use super::dependency_order::DependencyOrder;
 use super::escape;
 use super::graph::{Action, Command, Edge, Graph, Origin, PathId, Piece};
 use crate::host::name;
 use crate::shell::print::Host;
 
-/// The variables of a translation's template.
-pub fn variables(graph: &Arc<Graph>) -> Value {
+/// The variables of a translation's template. `again` starts its build tool.
+pub fn variables(graph: &Arc<Graph>, mark: &str, again: &'static str) -> Value {
     let paths = |ids: &[PathId]| ids.iter().map(|&id| graph.path(id)).collect::<Value>();
     let rules: Vec<_> = graph
         .rules
@@ -23,7 +24,7 @@ pub fn variables(graph: &Arc<Graph>) -> Value {
                 head => rule.head.as_str(),
                 origin => origin(&rule.origin),
                 uses_stem => rule.command.pieces.contains(&Piece::Stem),
-                command => Value::from_object(CommandView(rule.command.clone())),
+                command => Value::from_object(CommandView(rule.command.clone(), again)),
             }
         })
         .collect();
@@ -42,7 +43,13 @@ pub fn variables(graph: &Arc<Graph>) -> Value {
             arguments => compilation.arguments.clone(),
         }
     });
-    let shared = Arc::new(Shared { graph: graph.clone(), rules: rules.clone() });
+    let shared = Arc::new(Shared { graph: graph.clone(), rules: rules.clone(), again });
+    let (all, order) = (shared.clone(), OnceLock::new());
+    let needed = Value::from_function(move |goal: Option<String>| -> Value {
+        let order = order.get_or_init(|| DependencyOrder::new(&all.graph));
+        let indices = goal.into_iter().flat_map(|goal| order.needed(&all.graph, &goal));
+        indices.map(|index| Value::from_object(EdgeView(all.clone(), index))).collect()
+    });
     let count = graph.edges.len();
     let edges = Value::make_iterable(move || {
         let shared = shared.clone();
@@ -56,6 +63,8 @@ pub fn variables(graph: &Arc<Graph>) -> Value {
         preamble => graph.preamble.as_str(),
         default => graph.default.map(|id| graph.path(id)),
         compilations => compilations.collect::<Value>(),
+        mark,
+        needed,
         rules,
         edges,
         regeneration,
@@ -64,6 +73,13 @@ pub fn variables(graph: &Arc<Graph>) -> Value {
 
 /// Adds the filters that spell a name, a list of names or a command.
 pub fn add_filters(environment: &mut Environment<'_>) {
+    let refusal = |text: String| Error::new(ErrorKind::InvalidOperation, text);
+    environment.add_function("fail", move |text: String| Err::<Value, _>(refusal(text)));
+    environment.add_filter("json", move |value: &Value| {
+        serde_json::to_string(value).map_err(|error| refusal(error.to_string()))
+    });
+    environment.add_filter("sh_quote", |value: &Value| spell(value, escape::sh_word));
+    environment.add_filter("dot_string", |value: &Value| spell(value, escape::dot_string));
     environment.add_filter("ninja_path", |value: &Value| spell(value, escape::ninja_path));
     environment.add_filter("make_target", |value: &Value| spell(value, escape::make_target));
     environment.add_filter("make_path", |value: &Value| spell(value, escape::make_prerequisite));
@@ -86,6 +102,8 @@ fn spell(value: &Value, escape: fn(&str, &mut String)) -> String {
     };
     if let Some(paths) = value.downcast_object_ref::<Paths>() {
         paths.ids().iter().for_each(|&id| push(paths.0.0.graph.path(id)));
+    } else if let Some(command) = value.downcast_object_ref::<CommandView>() {
+        push(&command.text());
     } else if let Some(path) = value.as_str() {
         push(path);
     } else {
@@ -109,6 +127,7 @@ fn origin(origin: &Origin) -> String {
 struct Shared {
     graph: Arc<Graph>,
     rules: Vec<Value>,
+    again: &'static str,
 }
 
 #[derive(Clone, Debug)]
@@ -155,13 +174,16 @@ impl Object for EdgeView {
         let list = |list| Value::from_object(Paths((**self).clone(), list));
         Some(match key {
             "output" => graph.path(edge.output).into(),
+            "index" => self.1.into(),
             "inputs" => list(List::Inputs),
             "other_inputs" => list(List::InputsAfterFirst),
             "after" => list(List::After),
             "source" => rule.map(|_| graph.path(edge.inputs[0])).into(),
             "stem" => self.stem().into(),
             "rule" => rule.map(|rule| self.0.rules[rule].clone()).into(),
-            "command" => self.command().map(|it| Value::from_object(CommandView(it))).into(),
+            "command" => {
+                self.command().map(|it| Value::from_object(CommandView(it, self.0.again))).into()
+            }
             "origin" => edge.origin.as_ref().map(origin).into(),
             "phony" => edge.phony.into(),
             _ => return None,
@@ -205,7 +227,7 @@ impl Object for Paths {
 }
 
 #[derive(Debug)]
-struct CommandView(Command);
+struct CommandView(Command, &'static str);
 
 impl CommandView {
     fn text(&self) -> String {
@@ -214,7 +236,7 @@ impl CommandView {
             Piece::Source => "{source}".to_owned(),
             Piece::Target => "{output}".to_owned(),
             Piece::Stem => "{stem}".to_owned(),
-            Piece::Again => "{again}".to_owned(),
+            Piece::Again => self.1.to_owned(),
         };
         self.0.pieces.iter().map(text).collect()
     }

@@ -41,6 +41,26 @@ pub fn ninja_path(path: &str, out: &mut String) {
     });
 }
 
+/// One word of POSIX sh. It is always quoted, so that it can be a command or a pattern too.
+pub fn sh_word(text: &str, out: &mut String) {
+    out.push('\'');
+    push_escaped(text, out, |byte| (byte == b'\'').then_some(r"'\''"));
+    out.push('\'');
+}
+
+/// Graphviz reads backslash escapes and HTML entities in what it draws.
+pub fn dot_string(text: &str, out: &mut String) {
+    out.push('"');
+    push_escaped(text, out, |byte| match byte {
+        b'"' => Some("\\\""),
+        b'\\' => Some(r"\\"),
+        b'&' => Some("&amp;"),
+        b'\n' => Some(r"\n"),
+        _ => None,
+    });
+    out.push('"');
+}
+
 fn make_escape(byte: u8) -> Option<&'static str> {
     match byte {
         b'$' => Some("$$"),

@@ -19,7 +19,8 @@ pub enum Piece {
     Again,
 }
 
-/// One line for the host's shell, run in the build directory after [`Graph::preamble`].
+/// One line for the host's shell, run in the build directory after [`Graph::preamble`]. For a
+/// format that builds nothing, it is the makefile's own commands, one on each line.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Command {
     pub pieces: Vec<Piece>,
@@ -88,11 +89,9 @@ pub struct Regeneration {
 /// One source's compile, for a compilation database.
 #[derive(Clone, Debug)]
 pub struct Compilation {
-    /// From the build directory.
+    /// Where it runs. This and the next two are absolute.
     pub directory: String,
-    /// From `directory`.
     pub source: String,
-    /// From the build directory.
     pub output: String,
     /// The compiler and its arguments, as the host's program gets them.
     pub arguments: Vec<String>,

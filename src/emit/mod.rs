@@ -1,6 +1,7 @@
 //! Writes a makefile in other forms, through templates.
 
 mod context;
+mod dependency_order;
 mod escape;
 pub mod graph;
 mod listing;
@@ -13,29 +14,62 @@ pub use listing::listing;
 pub use output::Output;
 pub use templates::Templates;
 
+use crate::shell::print::Host;
+
 /// What `--emit` writes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
-    /// build.ninja
     Ninja,
-    /// GNUmakefile
     Make,
+    Compdb,
+    Dot,
+    Json,
+    /// A build file from a template of the user's.
+    Custom,
 }
 
 impl Format {
-    /// Its name on the command line.
+    pub const BUILT_IN: [Self; 5] = [Self::Ninja, Self::Make, Self::Compdb, Self::Dot, Self::Json];
+
+    /// The format that `--emit` calls `name`.
+    pub fn named(name: &str) -> Self {
+        Self::BUILT_IN.into_iter().find(|format| format.name() == name).unwrap_or(Self::Custom)
+    }
+
+    /// Its name on the command line, if it is built in.
     pub fn name(self) -> &'static str {
         match self {
             Self::Ninja => "ninja",
             Self::Make => "make",
+            Self::Compdb => "compdb",
+            Self::Dot => "dot",
+            Self::Json => "json",
+            Self::Custom => "custom",
         }
     }
 
-    /// The file that it is written to, unless the user names another.
-    pub fn default_file(self) -> &'static str {
+    /// Whether its output is run. The others describe the makefile, and need no other file.
+    pub fn builds(self) -> bool {
+        matches!(self, Self::Ninja | Self::Make | Self::Custom)
+    }
+
+    /// The command that starts its build tool again.
+    pub fn program(self, host: Host) -> &'static str {
+        match (self, host) {
+            (Self::Custom, Host::Posix) => "$NMAKE_AGAIN",
+            (Self::Custom, Host::Windows) => "%NMAKE_AGAIN%",
+            _ => self.name(),
+        }
+    }
+
+    /// Where `--emit name` writes, unless the user names a file. `-` is standard output.
+    pub fn default_file(self, name: &str) -> &str {
         match self {
             Self::Ninja => "build.ninja",
             Self::Make => "GNUmakefile",
+            Self::Compdb => "compile_commands.json",
+            Self::Dot | Self::Json => "-",
+            Self::Custom => name,
         }
     }
 }

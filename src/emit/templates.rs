@@ -6,10 +6,14 @@ use std::path::PathBuf;
 use minijinja::syntax::SyntaxConfig;
 use minijinja::{AutoEscape, Environment, Error, ErrorKind, UndefinedBehavior, Value};
 
+use super::Format;
 use crate::diagnostic::{Diagnostic, Location, Problem, Result};
 use crate::host::encoding::CodePage;
 
-const BUILT_IN: [(&str, &str); 3] = [
+const BUILT_IN: [(&str, &str); 6] = [
+    ("compdb.j2", include_str!("../../templates/compdb.j2")),
+    ("dot.j2", include_str!("../../templates/dot.j2")),
+    ("json.j2", include_str!("../../templates/json.j2")),
     ("ninja.j2", include_str!("../../templates/ninja.j2")),
     ("make.j2", include_str!("../../templates/make.j2")),
     ("report.txt.j2", include_str!("../../templates/report.txt.j2")),
@@ -50,6 +54,24 @@ impl Templates {
                 .map(|(_, text)| (*text).to_owned()))
         });
         Self(environment)
+    }
+
+    /// The name of the template for `--emit format`, which must exist and compile.
+    pub fn of_format(&self, format: &str) -> Result<String> {
+        let name = format!("{format}.j2");
+        let is_plain =
+            !format.is_empty() && format != "report.txt" && !format.contains(['/', '\\']);
+        match is_plain.then(|| self.0.get_template(&name)) {
+            Some(Ok(_)) => Ok(name),
+            Some(Err(error)) if error.kind() != ErrorKind::TemplateNotFound => {
+                Err(diagnostic(&error))
+            }
+            _ => Err(Problem::InvalidLongOption(format!(
+                "unknown format '{format}'; --emit takes {}, or NAME for a NAME.j2 in --templates",
+                Format::BUILT_IN.map(Format::name).join(", ")
+            ))
+            .into()),
+        }
     }
 
     pub fn render(&self, name: &str, variables: Value, out: &mut dyn Write) -> Result<()> {

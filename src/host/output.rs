@@ -21,3 +21,21 @@ pub fn write_whole(
     temporary.persist(path)?;
     Ok(())
 }
+
+/// If the file starts with `#!`, lets those who may read it run it.
+pub fn make_script_executable(path: &Path) -> io::Result<()> {
+    #[cfg(unix)]
+    {
+        use std::io::Read;
+        use std::os::unix::fs::PermissionsExt;
+
+        let (mut file, mut start) = (File::open(path)?, [0; 2]);
+        if file.read_exact(&mut start).is_ok() && start == *b"#!" {
+            let mode = file.metadata()?.permissions().mode();
+            file.set_permissions(PermissionsExt::from_mode(mode | (mode & 0o444) >> 2))?;
+        }
+    }
+    #[cfg(not(unix))]
+    let _ = path;
+    Ok(())
+}

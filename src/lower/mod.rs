@@ -13,7 +13,7 @@ mod walk;
 
 pub use amend::Amendments;
 pub use disk::Disk;
-pub use effects::{Declared, Effects};
+pub use effects::{Compile, Declared, Effects};
 pub use order::{Order, Wait};
 pub use places::{File, Places};
 pub use script::{Line, Names, Newer, Script};

@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::harness::Project;
 
 /// A copy of an example, less what a build in place may have left.
-fn example(name: &str) -> Project {
+pub fn example(name: &str) -> Project {
     fn copy(from: &Path, to: &Path) {
         fs::create_dir_all(to).unwrap();
         for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {

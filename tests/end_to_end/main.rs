@@ -9,6 +9,7 @@ mod directives;
 mod encodings;
 mod errors;
 mod examples;
+mod formats;
 mod harness;
 mod inline_files;
 mod macros;

@@ -223,7 +223,7 @@ impl Typesetter<'_> {
             }],
         });
         for (_, script) in &mut printed.support {
-            *script = script.replace(AGAIN, self.planner.request.format.name());
+            *script = script.replace(AGAIN, self.planner.request.format.program(self.printer.host));
         }
         let pieces = split(vec![Piece::Text(printed.command.clone())], AGAIN, &Piece::Again, false);
         (Command { pieces, console: true, silent: true, ..Command::default() }, printed)

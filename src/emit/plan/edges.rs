@@ -41,8 +41,12 @@ impl Planner<'_> {
             let edge = self.edge(&mut draft, task);
             draft.graph.edges.push(edge);
         }
-        self.add_commands(&mut draft, &written)?;
-        self.add_helpers(&mut draft, &written);
+        if self.request.format.builds() {
+            self.add_commands(&mut draft, &written)?;
+            self.add_helpers(&mut draft, &written);
+        } else {
+            self.describe(&mut draft, &written);
+        }
         self.add_regeneration(&mut draft);
         draft.graph.default = default.map(|default| self.path_of(&mut draft, default));
         Ok((draft.graph, self.report))

@@ -4,6 +4,8 @@
 //! that each goal needs, and [`edges`] prints the result.
 
 mod commands;
+mod compilations;
+mod description;
 mod edges;
 mod goals;
 mod patterns;
@@ -119,7 +121,9 @@ pub fn plan(mut root: Loaded, request: &Request<'_>) -> Result<(Graph, Report)> 
         planner.add_call(root, ".", request.shell.environment.clone(), Vec::new(), None);
         let default = planner.walk_all(&goals)?;
         if planner.conflicts.is_empty() {
-            planner.order_goals(default);
+            if request.format.builds() {
+                planner.order_goals(default);
+            }
             planner.note_frozen_facts();
             return planner.into_graph(default);
         }

@@ -134,7 +134,7 @@ impl Planner<'_> {
         Ok(Child { loaded, directory, environment, settings, site })
     }
 
-    fn environment_with(&self, settings: &[Setting]) -> Environment {
+    pub(super) fn environment_with(&self, settings: &[Setting]) -> Environment {
         let mut shell = self.request.shell.clone();
         for setting in exports(self.makefile(0)).chain(settings.iter().cloned()) {
             let Setting { name, value, expands } = setting;

@@ -17,6 +17,9 @@ pub struct Compile {
     /// The bytes of the program's name in that line, if the line holds it plainly.
     pub program: Option<std::ops::Range<usize>>,
     pub tool: Tool,
+    /// The program's name, and its arguments with inline response files expanded.
+    pub command: String,
+    pub arguments: Vec<String>,
     /// Where it runs, from the build directory.
     pub directory: String,
     /// Whether `/showIncludes` can be added, and its output would reach the build tool.

@@ -61,6 +61,8 @@ impl Examiner<'_> {
                 line: self.line,
                 program: start.map(|start| start..start + written.len()),
                 tool,
+                command: program.to_string(),
+                arguments,
                 directory: self.directory.clone(),
 
                 can_show_includes: tool == Tool::Compiler

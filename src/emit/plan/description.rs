@@ -1,0 +1,26 @@
+//! Completes a graph that is read and never run.
+
+use super::Planner;
+use super::edges::Draft;
+use super::task::TaskId;
+use crate::emit::Format;
+use crate::emit::graph::{Action, Command, Piece};
+use crate::shell::print::NEWER;
+
+impl Planner<'_> {
+    /// Gives each edge the makefile's own commands. The edges are those of `written`, in order.
+    pub(super) fn describe(&mut self, draft: &mut Draft, written: &[TaskId]) {
+        for (edge, &id) in draft.graph.edges.iter_mut().zip(written) {
+            let task = &self.tasks[id];
+            edge.phony = task.is_nameless();
+            if let Some(work) = task.work().filter(|work| !work.lines.is_empty()) {
+                let lines: Vec<_> = work.lines.iter().map(|line| line.text.trim()).collect();
+                let pieces = vec![Piece::Text(lines.join("\n").replace(NEWER, "$?"))];
+                edge.action = Action::Command(Box::new(Command { pieces, ..Command::default() }));
+            }
+        }
+        if self.request.format == Format::Compdb {
+            draft.graph.compilations = self.compilations(&draft.spellings);
+        }
+    }
+}
