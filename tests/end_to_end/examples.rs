@@ -57,3 +57,14 @@ fn the_c_library_builds_and_follows_edits() {
     project.build(["clean"]).stdout_has("rmdir").exit(0);
     project.lacks("out");
 }
+
+#[test]
+fn the_c_library_builds_from_its_translations() {
+    for tool in ["ninja", "make"] {
+        let project = example("checksum");
+        project.build(["/C", "--emit", tool, "--strict"]).exit(0);
+        project.run(tool, ["test"]).stdout_has("checksum 1.0\ncrc32 cbf43926\n").exit(0);
+        project.run(tool, ["rebuild"]).stdout_has("out/checksum.exe").exit(0);
+        project.has("out/checksum.exe");
+    }
+}
