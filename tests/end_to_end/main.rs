@@ -18,5 +18,6 @@ mod options;
 mod real_patterns;
 mod recipes;
 mod recursion;
+mod routes_agree;
 mod rules;
 mod staleness;

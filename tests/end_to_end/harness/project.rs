@@ -117,6 +117,14 @@ impl Project {
         Run::new(command)
     }
 
+    /// Runs a program with its arguments. If it fails, the error is all that it printed.
+    pub fn attempt(&self, words: &[&str]) -> Result<(), String> {
+        let output = self.command(words[0]).args(&words[1..]).output();
+        let output = output.map_err(|error| format!("cannot start {}: {error}", words[0]))?;
+        let printed = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+        if output.status.success() { Ok(()) } else { Err(printed) }
+    }
+
     /// The environment is emptied, since each variable would become a macro.
     fn command(&self, program: &str) -> Command {
         let inherited = env::var_os("PATH").unwrap_or_default();
