@@ -163,8 +163,10 @@ impl Planner<'_> {
         // A pseudotarget stops running once a file has its name, in NMAKE too.
         edge.phony = task.is_nameless() && (task.work().is_none() || !task.public);
         let declared = declared.into_iter().map(|input| (input, false));
+        // Whatever an expected file waits for may rewrite it, and the tool must then look again.
+        let only_first = task.kind != Kind::Expected;
         for (input, only_first) in
-            declared.chain(waits.into_iter().map(|it| (Input::Task(it), true)))
+            declared.chain(waits.into_iter().map(|it| (Input::Task(it), only_first)))
         {
             let is_directory = is_judged && self.directories.contains(&self.file_of(input));
             let path = self.path_of(draft, input);

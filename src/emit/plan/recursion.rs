@@ -12,7 +12,7 @@ use crate::lower::Line;
 use crate::shell::lookup::tool_key;
 use crate::shell::print::Setting;
 use crate::shell::syntax::{self, Command};
-use crate::shell::text::internal;
+use crate::shell::text::{holds_variable, internal};
 use crate::shell::{Streams, split_program};
 
 const DEPTH_LIMIT: usize = 32;
@@ -206,11 +206,12 @@ impl Planner<'_> {
 
 /// The directories entered and the arguments of `nmake ...` or `cd sub && nmake ... && cd ..`.
 fn plain_call(text: &str) -> Option<(Vec<String>, Vec<String>)> {
-    let (members, keeps_status) = match syntax::parse(text).ok().filter(|_| !text.contains('%'))? {
-        Command::And(members) => (members, true),
-        Command::Sequence(members) => (members, false),
-        single => (vec![single], true),
-    };
+    let (members, keeps_status) =
+        match syntax::parse(text).ok().filter(|_| !holds_variable(text))? {
+            Command::And(members) => (members, true),
+            Command::Sequence(members) => (members, false),
+            single => (vec![single], true),
+        };
     let (mut entered, mut call) = (Vec::new(), None);
     for member in &members {
         let member = if let Command::Quiet(inner) = member { inner } else { member };

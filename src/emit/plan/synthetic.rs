@@ -10,6 +10,7 @@ use crate::emit::report::NoteKind;
 use crate::host::{arguments, name};
 use crate::ir::{Id, Name, Position};
 use crate::lower::{Effects, Line, Newer};
+use crate::shell::print::Host;
 
 /// A line of cmd.exe text that we wrote.
 pub fn line(text: String, position: Option<Position>) -> Line {
@@ -87,6 +88,12 @@ impl Planner<'_> {
         if !walk.tainted {
             let text = format!("whatever needs '{}', which is missing", self.spelling(walk, name));
             self.report.add(NoteKind::Fails, error.location().cloned(), text);
+        } else if self.request.host == Host::Posix {
+            let text = format!(
+                "'{}' has no rule, so an earlier command must write it in just this letter case",
+                name::unquote(&self.spelling(walk, name))
+            );
+            self.report.add(NoteKind::Approximated, error.location().cloned(), text);
         }
         self.expectation(walk, name, None)
     }

@@ -6,7 +6,7 @@ use crate::lower::{File, Line, Places};
 use crate::shell::builtin::Builtin;
 use crate::shell::print::NEWER;
 use crate::shell::syntax::{self, Command, Condition, Redirection, Target};
-use crate::shell::text::{Device, internal};
+use crate::shell::text::{Device, holds_variable, internal};
 use crate::shell::{Lasting, lasting_effect, split_program};
 
 const HEADER_EXTENSIONS: [&str; 8] = [".h", ".hh", ".hpp", ".hxx", ".inc", ".inl", ".def", ".rh"];
@@ -25,6 +25,8 @@ pub(super) struct Examiner<'a> {
     /// Whether the current line names the target, and whether it runs an unknown program.
     pub names_target: bool,
     pub runs_unknown: bool,
+    /// Whether a `for` has begun on the current line.
+    loops: bool,
 }
 
 impl<'a> Examiner<'a> {
@@ -41,6 +43,7 @@ impl<'a> Examiner<'a> {
             line: 0,
             names_target: false,
             runs_unknown: false,
+            loops: false,
         }
     }
 
@@ -69,9 +72,15 @@ impl<'a> Examiner<'a> {
         (self.effects.opaque, self.effects.foreign) = (true, true);
     }
 
+    /// Whether a variable may stand in the text. Outside a loop, a lone `%` is part of a name.
+    pub fn may_expand(&self, text: &str) -> bool {
+        if self.loops { text.contains('%') } else { holds_variable(text) }
+    }
+
     fn line(&mut self, index: usize) {
         let line = &self.lines[index];
         (self.line, self.names_target, self.runs_unknown) = (index, false, false);
+        self.loops = false;
         for file in line.inline_files.iter().filter(|file| file.named) {
             self.write(&file.name);
         }
@@ -108,7 +117,7 @@ impl<'a> Examiner<'a> {
     }
 
     fn enter(&mut self, to: &str) {
-        if to.contains('%') {
+        if self.may_expand(to) {
             self.unknowable();
         } else if !internal::is_drive(to) {
             self.directory = self.places.locate(&self.directory, to);
@@ -143,7 +152,7 @@ impl<'a> Examiner<'a> {
                 test.otherwise.iter().for_each(|other| self.command(other, redirected));
             }
             Command::For(repeat) => {
-                self.effects.opaque = true;
+                (self.effects.opaque, self.loops) = (true, true);
                 self.command(&repeat.body, true);
             }
         }
@@ -163,7 +172,7 @@ impl<'a> Examiner<'a> {
 
     /// The file, unless the name is a device or stands for names that we cannot know.
     pub fn file(&mut self, written: &str) -> Option<File> {
-        if name::has_wildcard(written) || written.contains('%') {
+        if name::has_wildcard(written) || self.may_expand(written) {
             self.effects.opaque = true;
             return None;
         }
@@ -184,7 +193,7 @@ impl<'a> Examiner<'a> {
     }
 
     pub fn write(&mut self, written: &str) {
-        self.effects.foreign |= name::has_wildcard(written) || written.contains('%');
+        self.effects.foreign |= name::has_wildcard(written) || self.may_expand(written);
         let Some(file) = self.file(written) else { return };
         if file == self.target {
             (self.effects.writes_target, self.names_target) = (true, true);

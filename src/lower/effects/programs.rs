@@ -21,7 +21,7 @@ impl Examiner<'_> {
         let extension = name::fold_case(name::split_extension(&program).1);
         let is_script = matches!(&*extension, ".bat" | ".cmd")
             || matches!(key.as_str(), "nmake" | "cmd" | "call" | "start" | "make");
-        if is_script || text.contains('%') {
+        if is_script || self.may_expand(text) {
             self.unknowable();
         }
         let arguments = self.expand_response_files(rest);

@@ -74,3 +74,11 @@ impl Device {
         }
     }
 }
+
+/// Whether a recipe line's text has the shape of `%NAME%` or `%NAME:...%`. What lies between two
+/// file names that each hold a `%` does not: no variable's name has a quote, slash or dot.
+pub fn holds_variable(text: &str) -> bool {
+    let Some((before_last, _)) = text.rsplit_once('%') else { return false };
+    let mut names = before_last.split('%').skip(1).filter_map(|between| between.split(':').next());
+    names.any(|name| !name.is_empty() && !name.contains(['"', '/', '\\', '.']))
+}

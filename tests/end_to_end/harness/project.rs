@@ -121,7 +121,8 @@ impl Project {
     pub fn attempt(&self, words: &[&str]) -> Result<(), String> {
         let output = self.command(words[0]).args(&words[1..]).output();
         let output = output.map_err(|error| format!("cannot start {}: {error}", words[0]))?;
-        let printed = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+        let printed =
+            String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
         if output.status.success() { Ok(()) } else { Err(printed) }
     }
 

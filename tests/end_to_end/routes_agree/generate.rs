@@ -73,7 +73,8 @@ impl Generator {
         for _ in 0..=self.words.random.below(size) {
             self.words.random.pick(&CONSTRUCTS)(self);
         }
-        let text = format!("HASH = ^#\nall : {}\n{}\n", self.goals.join(" "), self.lines.join("\n"));
+        let text =
+            format!("HASH = ^#\nall : {}\n{}\n", self.goals.join(" "), self.lines.join("\n"));
         self.case.makefiles.push((format!("{}{name}", self.home), text));
     }
 
@@ -84,7 +85,8 @@ impl Generator {
     }
 
     fn new_name(&mut self, extension: &str) -> String {
-        let parent = if self.words.random.one_in(3) { self.directory() + "/" } else { String::new() };
+        let parent =
+            if self.words.random.one_in(3) { self.directory() + "/" } else { String::new() };
         format!("{parent}{}.{extension}", self.words.stem())
     }
 
@@ -150,12 +152,15 @@ impl Generator {
         let tag = self.words.plain().to_lowercase();
         let (from, to) = (format!("{tag}i"), format!("{tag}o"));
         let has_paths = self.words.random.one_in(2);
-        let [above, below] = [(); 2].map(|()| if has_paths { self.directory() } else { ".".into() });
+        // `$<` is quoted only if it holds a blank, and a bare `&` would end the command.
+        let mut stem = || self.words.stem().replace('&', " & ");
+        let [above, below] = [(); 2].map(|()| if has_paths { stem() } else { ".".into() });
+        self.case.directories.push(format!("{}{below}/", self.home));
         let [left, right] = [&above, &below]
             .map(|path| if has_paths { format!("{{{}}}", spell(path)) } else { String::new() });
         self.lines.push(format!(".SUFFIXES : .{from}"));
         for _ in 0..=self.words.random.below(3) {
-            let stem = self.words.stem();
+            let stem = self.words.stem().replace('&', " & ");
             self.source(&format!("{above}/{stem}.{from}"));
             let name = format!("{below}/{stem}.{to}").trim_start_matches("./").to_owned();
             if self.words.random.one_in(3) {
@@ -183,7 +188,10 @@ impl Generator {
         let name = self.new_name("out");
         for _ in 0..2 {
             let (dependents, text) = (self.dependents(), self.words.text());
-            self.add(format!("{} :: {dependents}", spell(&name)), &[&format!("note $@ {text} $**")]);
+            self.add(
+                format!("{} :: {dependents}", spell(&name)),
+                &[&format!("note $@ {text} $**")],
+            );
         }
         self.offer(name);
     }
@@ -268,6 +276,7 @@ impl Generator {
         let (side, dependents) = (self.new_name("side"), self.dependents());
         let write = format!("type $@ > {}", in_command(&spell(&side)));
         self.target(&dependents, &["join $@ $**", &write]);
+        self.words.unseen.extend((side.matches('%').count() > 1).then(|| side.clone()));
         let side = self.words.mention(&side);
         self.target(&side, &["join $@ $**"]);
     }
@@ -290,6 +299,8 @@ impl Generator {
             self.add(format!("{name} :"), &[&format!("{enter} && {call}")]);
         }
         self.goals.push(name);
-        self.files.push(format!("{directory}/{}", child.files.last().unwrap()));
+        let made = format!("{directory}/{}", child.files.last().unwrap());
+        self.words.unseen.push(made.clone());
+        self.files.push(made);
     }
 }

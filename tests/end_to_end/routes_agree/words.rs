@@ -3,23 +3,25 @@
 use super::random::Random;
 
 const IN_NAMES: [&str; 20] = [
-    " ", "$", "#", "%", "=", "&", "'", "(", ")", "(1)", "[", "[1]", ",", "é", "日本", "+", "@", "~",
-    "`", "-",
+    " ", "$", "#", "%", "=", "&", "'", "(", ")", "(1)", "[", "[1]", ",", "é", "日本", "+", "@",
+    "~", "`", "-",
 ];
 
 const IN_TEXT: [&str; 22] = [
-    " ", "  ", "$$", "$$HOME", "$$(x)", "$${y}", "#", "%%", "=", "&", "'", "(", ")", "[a]", ",", ":",
-    ";", "é", "*", "`", "~", "\\n",
+    " ", "  ", "$$", "$$HOME", "$$(x)", "$${y}", "#", "%%", "=", "&", "'", "(", ")", "[a]", ",",
+    ":", ";", "é", "*", "`", "~", "\\n",
 ];
 
 pub struct Words {
     pub random: Random,
     count: usize,
+    /// Files that a translation cannot see being written, and so cannot spell. Its report says so.
+    pub unseen: Vec<String>,
 }
 
 impl Words {
     pub fn new(seed: u64) -> Self {
-        Self { random: Random(seed), count: 0 }
+        Self { random: Random(seed), count: 0, unseen: Vec::new() }
     }
 
     /// A new name that needs no quotes.
@@ -31,9 +33,18 @@ impl Words {
     /// A new name with no extension.
     pub fn stem(&mut self) -> String {
         let mut stem = self.plain();
+        if self.random.one_in(8) {
+            stem.insert_str(
+                0,
+                self.random.pick(&["$", "#", "%", "=", "'", "(", "[", ",", "é", "+"]),
+            );
+        }
         for _ in 0..self.random.below(3) {
             stem.push_str(self.random.pick(&IN_NAMES));
             stem.push(self.random.pick(&['g', 'H']));
+        }
+        if self.random.one_in(8) {
+            stem.push(self.random.pick(&['$', '#', '%', '=', '\'', ']', ',', 'é', '+']));
         }
         stem
     }
@@ -51,6 +62,7 @@ impl Words {
     /// The name as a careless makefile refers to it: in any case, with either slash.
     pub fn mention(&mut self, name: &str) -> String {
         let name = match self.random.below(6) {
+            _ if self.unseen.iter().any(|unseen| unseen == name) => name.to_owned(),
             0 => name.to_ascii_uppercase(),
             1 => name.to_ascii_lowercase(),
             _ => name.to_owned(),
