@@ -81,8 +81,20 @@ impl Output<'_> {
             .map_err(|error| Problem::CannotWrite(file.to_owned(), error.to_string()).into())
     }
 
+    fn matches_another(&self, graph: &Graph, path: &str) -> bool {
+        let Some(wildcard) = escape::make_wildcard(path) else { return false };
+        let parent = &path[..path.rfind('/').map_or(0, |slash| slash + 1)];
+        let siblings = std::fs::read_dir(self.directory.join(parent)).into_iter().flatten();
+        let siblings = siblings.flatten().map(|it| format!("{parent}{}", it.file_name().display()));
+        siblings.chain(graph.paths.iter().cloned()).any(|other| wildcard.is_match(&other))
+    }
+
     fn check_names(&self, graph: &Graph) -> Result<()> {
-        let objection = |path: &String| escape::objection(self.format, path);
+        let objection = |path: &String| {
+            let is_mistaken = self.format == Format::Make && self.matches_another(graph, path);
+            let mistake = "GNU make takes its brackets for a wildcard, which matches another file";
+            escape::objection(self.format, path).or(is_mistaken.then_some(mistake))
+        };
         let found = graph.paths.iter().zip(0..).find_map(|(path, id)| Some((id, objection(path)?)));
         let Some((id, reason)) = found else { return Ok(()) };
         let text = format!("the name '{}' cannot be translated: {reason}", graph.path(id));

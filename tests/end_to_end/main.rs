@@ -2,6 +2,7 @@
 //!
 //! They share one test binary, since linking takes longer than running them.
 
+mod awkward;
 mod blocks;
 mod command_line;
 mod commands;

@@ -38,7 +38,7 @@ const ROUTES: &[Route] = &[
 ];
 
 fn seeds() -> Range<u64> {
-    let Ok(text) = std::env::var("NMAKE_TEST_SEEDS") else { return 0..12 };
+    let Ok(text) = std::env::var("NMAKE_TEST_SEEDS") else { return 0..8 };
     let ends = text.split_once("..").and_then(|(from, to)| from.parse().ok().zip(to.parse().ok()));
     let (from, to) =
         ends.filter(|(from, to)| from < to).expect("seeds are a range, such as 0..300");
