@@ -68,7 +68,10 @@ fn a_makefile_may_call_itself_with_other_macros() {
             @echo $(CFG)-%%CFG%%>>ran.log
     ";
     for route in Route::ALL {
-        route.prepare(Project::new().makefile(makefile), "0 calling nmake").runs("", "a-a b-b").runs("", "");
+        route
+            .prepare(Project::new().makefile(makefile), "0 calling nmake")
+            .runs("", "a-a b-b")
+            .runs("", "");
     }
 }
 
@@ -82,7 +85,12 @@ fn a_child_whose_include_the_build_writes_is_called_back() {
     for route in Route::ALL {
         let project = with_library(makefile).file("lib/mode.mk", "MODE = 0\n");
         let project = project.file("lib/outer.mk", "!INCLUDE mode.mk\n!INCLUDE makefile\n");
-        route.prepare(project, "makefile(3) : cd lib && nmake /NOLOGO /F outer.mk: the build writes 'mode.mk'").runs("", "lib7");
+        route
+            .prepare(
+                project,
+                "makefile(3) : cd lib && nmake /NOLOGO /F outer.mk: the build writes 'mode.mk'",
+            )
+            .runs("", "lib7");
     }
 }
 
@@ -93,7 +101,10 @@ fn a_call_for_a_file_runs_only_when_that_file_is_stale() {
             @cd lib && $(MAKE) /NOLOGO
     ";
     for route in Route::ALL {
-        let build = route.prepare(with_library(makefile).files(["stamp"]), "only when its target is out of date");
+        let build = route.prepare(
+            with_library(makefile).files(["stamp"]),
+            "only when its target is out of date",
+        );
         build.runs("", "lib").edit("lib/x.c", "y").runs("", "");
     }
 }
@@ -102,6 +113,9 @@ fn a_call_for_a_file_runs_only_when_that_file_is_stale() {
 fn editing_a_childs_makefile_regenerates() {
     for route in Route::TRANSLATED {
         let build = route.prepare(with_library("all :\n\t@cd lib && $(MAKE)\n"), "0 calling nmake");
-        build.runs("", "lib").edit("lib/makefile", "all :\n\t@echo new>>..\\ran.log\n").runs("", "new");
+        build
+            .runs("", "lib")
+            .edit("lib/makefile", "all :\n\t@echo new>>..\\ran.log\n")
+            .runs("", "new");
     }
 }

@@ -72,9 +72,12 @@ fn a_goal_that_builds_on_the_default_runs_each_pseudotarget_once() {
         copy :
             @echo copy>>ran.log
     ";
-    by_every_route(|| Project::new().makefile(makefile), |build| {
-        build.runs("install", "first check copy");
-    });
+    by_every_route(
+        || Project::new().makefile(makefile),
+        |build| {
+            build.runs("install", "first check copy");
+        },
+    );
 }
 
 #[test]
@@ -94,9 +97,14 @@ fn a_setting_reaches_only_the_goal_that_makes_it() {
             @echo shown-%%MODE%%>>ran.log
         FORCE :
     ";
-    by_every_route(|| Project::new().makefile(makefile), |build| {
-        build.runs("release", "made-release shown-release").runs("debug", "made-debug shown-debug");
-    });
+    by_every_route(
+        || Project::new().makefile(makefile),
+        |build| {
+            build
+                .runs("release", "made-release shown-release")
+                .runs("debug", "made-debug shown-debug");
+        },
+    );
 }
 
 #[test]
@@ -109,9 +117,12 @@ fn a_lasting_cd_moves_the_later_targets() {
             @echo x> $@
             @echo out>>..\ran.log
     ";
-    by_every_route(|| Project::new().directory("sub").makefile(makefile), |build| {
-        build.runs("", "out").runs("", "").project.has("sub/out.txt");
-    });
+    by_every_route(
+        || Project::new().directory("sub").makefile(makefile),
+        |build| {
+            build.runs("", "out").runs("", "").project.has("sub/out.txt");
+        },
+    );
 }
 
 #[test]
@@ -147,9 +158,12 @@ fn an_import_library_is_known_to_come_from_its_link() {
     let link = r#"
         case $1 in /dll) sleep 0.1; touch z.dll z.lib; echo dll;; *) cat z.lib >app.exe; echo app;; esac >>ran.log
     "#;
-    by_every_route(|| Project::new().tool("link", link).files(["z.obj"]).makefile(makefile), |build| {
-        build.runs("", "dll app").runs("", "").edit("z.obj", "new").runs("", "dll app");
-    });
+    by_every_route(
+        || Project::new().tool("link", link).files(["z.obj"]).makefile(makefile),
+        |build| {
+            build.runs("", "dll app").runs("", "").edit("z.obj", "new").runs("", "dll app");
+        },
+    );
 }
 
 #[test]
@@ -163,10 +177,13 @@ fn times_pass_through_targets_without_commands() {
         dir :
             @mkdir dir
     ";
-    by_every_route(|| Project::new().files(["outer.h", "inner.h"]).makefile(makefile), |build| {
-        build.runs("", "out").edit("dir/new.txt", "").runs("", "");
-        build.edit("inner.h", "x").runs("", "out").edit("outer.h", "x").runs("", "out");
-    });
+    by_every_route(
+        || Project::new().files(["outer.h", "inner.h"]).makefile(makefile),
+        |build| {
+            build.runs("", "out").edit("dir/new.txt", "").runs("", "");
+            build.edit("inner.h", "x").runs("", "out").edit("outer.h", "x").runs("", "out");
+        },
+    );
 }
 
 #[test]
@@ -180,9 +197,12 @@ fn the_blocks_of_a_pseudotarget_run_between_their_dependents() {
             @echo x> $@
             @echo $(@B)>>ran.log
     ";
-    by_every_route(|| Project::new().makefile(makefile), |build| {
-        build.runs("", "a one b two").runs("", "one two");
-    });
+    by_every_route(
+        || Project::new().makefile(makefile),
+        |build| {
+            build.runs("", "a one b two").runs("", "one two");
+        },
+    );
 }
 
 #[test]
@@ -193,9 +213,15 @@ fn newer_dependents_are_found_while_building() {
             !@echo each:$?>>ran.log
             @echo x> $@
     ";
-    by_every_route(|| Project::new().files(["a", "b", "c"]).makefile(makefile), |build| {
-        build.runs("", "all:a b c each:a each:b each:c").edit("b", "x").runs("", "all:b each:b");
-    });
+    by_every_route(
+        || Project::new().files(["a", "b", "c"]).makefile(makefile),
+        |build| {
+            build
+                .runs("", "all:a b c each:a each:b each:c")
+                .edit("b", "x")
+                .runs("", "all:b each:b");
+        },
+    );
 }
 
 #[test]
@@ -208,10 +234,13 @@ fn a_broken_target_spoils_no_other() {
         loop : round
         round : loop
     ";
-    by_every_route(|| Project::new().makefile(makefile), |build| {
-        build.runs("", "good").fails("lacking", "U1073: don't know how to make 'missing.h'");
-        build.fails("loop", "U1071").fails("round", "U1071");
-    });
+    by_every_route(
+        || Project::new().makefile(makefile),
+        |build| {
+            build.runs("", "good").fails("lacking", "U1073: don't know how to make 'missing.h'");
+            build.fails("loop", "U1071").fails("round", "U1071");
+        },
+    );
 }
 
 #[test]
@@ -227,6 +256,9 @@ fn a_source_that_an_earlier_command_writes_is_found() {
         route.prepare(known, NO_CALLBACK).runs("", "out").runs("", "");
         let hidden = Project::new().tool("hide", "test -e a.in || echo x >a.in");
         let hidden = hidden.file("makefile", makefile("hide"));
-        route.prepare(hidden, "'a.out': its source does not exist yet").runs("", "out").runs("", "");
+        route
+            .prepare(hidden, "'a.out': its source does not exist yet")
+            .runs("", "out")
+            .runs("", "");
     }
 }

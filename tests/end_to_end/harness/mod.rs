@@ -14,6 +14,8 @@
 //! ```
 
 mod project;
+mod route;
 mod run;
 
 pub use project::Project;
+pub use route::{Route, Routed};

@@ -41,7 +41,8 @@ impl Route {
 impl Routed {
     fn start(&self, goal: &str) -> super::run::Run {
         let _ = std::fs::remove_file(self.project.path("ran.log"));
-        let (program, option) = self.route.tool().map_or(("nmake", "/NOLOGO"), |tool| (tool, "-j4"));
+        let (program, option) =
+            self.route.tool().map_or(("nmake", "/NOLOGO"), |tool| (tool, "-j4"));
         let run = match goal {
             "" => self.project.run(program, [option]),
             goal => self.project.run(program, [option, goal]),
