@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::edges::Draft;
-use super::patterns::{self, STEM, is_plain, split_stem};
+use super::patterns::{self, is_plain, split_stem};
+use super::regeneration::quote_for_sh;
 use super::task::{Action, Input, Kind, Task, TaskId, Work};
 use super::{Planner, exports, synthetic};
 use crate::diagnostic::Result;
@@ -14,7 +15,7 @@ use crate::emit::graph::{self, Command, Edge, Graph, Origin, Piece, Rule};
 use crate::emit::report::{NoteKind, Report};
 use crate::host::arguments;
 use crate::lower::{Amendments, Effects, Line, Newer};
-use crate::shell::print::{self, Host, Printed, Printer, Recipe, Setting};
+use crate::shell::print::{self, Host, Printed, Printer, Recipe, STEM, Setting};
 
 /// Stands for the build tool in a printed command.
 const AGAIN: &str = "NmakeAgain0Q";
@@ -207,6 +208,12 @@ impl Typesetter<'_> {
         };
         let mut words = vec!["-f", self.graph.output.as_str()];
         words.extend(goals.iter().filter_map(name));
+        let command =
+            |pieces| Command { pieces, console: true, silent: true, ..Command::default() };
+        if self.printer.host == Host::Posix && task.inherited.is_empty() {
+            let words = words.into_iter().flat_map(|word| [" ".to_owned(), quote_for_sh(word)]);
+            return (command(vec![Piece::Again, Piece::Text(words.collect())]), Printed::default());
+        }
         let line = synthetic::line(format!("{AGAIN} {}", arguments::join(words)), task.position);
         let output = self.graph.path(self.graph.edges[index].output);
         let mut printed = self.printer.print(&Recipe {
@@ -226,7 +233,7 @@ impl Typesetter<'_> {
             *script = script.replace(AGAIN, self.planner.request.format.program(self.printer.host));
         }
         let pieces = split(vec![Piece::Text(printed.command.clone())], AGAIN, &Piece::Again, false);
-        (Command { pieces, console: true, silent: true, ..Command::default() }, printed)
+        (command(pieces), printed)
     }
 
     /// The rule that serves the edge, if its command is an inference rule's with the names put in.

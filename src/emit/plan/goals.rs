@@ -34,7 +34,10 @@ impl Planner<'_> {
             let task = &self.tasks[goal];
             let is_trivial =
                 task.needs().nth(usize::from(task.is_nameless() && !has_leaks)).is_none();
-            if is_trivial || claims.by.contains_key(&goal) {
+            if is_trivial
+                || claims.by.contains_key(&goal)
+                || claims.ordered.get(&goal) == Some(&goal)
+            {
                 continue;
             }
             let run = self.serial_run(goal, &mut claims);
@@ -68,13 +71,16 @@ impl Planner<'_> {
                 task.inherited.clone_from(&visit.inherited);
             }
         }
+        for visit in run.visits.iter().filter(|visit| visit.is_copyable) {
+            claims.ordered.insert(visit.task, *stand_ins.get(&visit.task).unwrap_or(&visit.task));
+        }
         claims.by.insert(goal, goal);
     }
 
     /// Orders a goal that has no right to change what other goals share.
     fn borrow(&mut self, run: &Run, claims: &Claims) {
+        let Some(goal) = run.visits.last().map(|visit| visit.task) else { return };
         if let Some(reason) = self.beyond_translation(run) {
-            let Some(goal) = run.visits.last().map(|visit| visit.task) else { return };
             let mut task = self.tasks[goal].clone();
             let target = name_in_call(self, &task);
             self.call_back(&mut task, &target, reason);
@@ -86,7 +92,9 @@ impl Planner<'_> {
         for visit in run.visits.iter().filter(|visit| !visit.is_copyable) {
             let task = &self.tasks[visit.task];
             let claim = claims.by.get(&visit.task);
-            let outside = |wait: &&TaskId| run.visits[run.places[*wait]].item != visit.item;
+            let outside = |wait: &&TaskId| {
+                run.visits[run.places[*wait]].item != visit.item && !task.waits.contains(wait)
+            };
             for &wait in visit.waits.iter().filter(outside) {
                 let is_file = !matches!(self.tasks[wait].kind, Kind::Pseudo | Kind::Group);
                 if claim.is_none() && is_file && claims.rank(wait) < visit.task {
@@ -107,6 +115,11 @@ impl Planner<'_> {
         }
         if late_items.is_empty() {
             self.copy_pseudotargets(run);
+        } else if let Some(&ordered) = claims.ordered.get(&goal) {
+            // Its files already wait for the default goal's copies, which would run a second time.
+            let task = &mut self.tasks[goal];
+            (task.action, task.kind) = (Action::None, Kind::Group);
+            task.rewired = Some(vec![Input::Task(ordered)]);
         } else {
             self.sequence(run, &late_items);
         }

@@ -11,10 +11,7 @@ use crate::diagnostic::Result;
 use crate::host::name;
 use crate::ir::{Id, Rule};
 use crate::lower::{Declared, Effects, Line, Names, Newer, Script, Step};
-use crate::shell::print::NEWER;
-
-/// Stands for the stem in a pattern. It survives every kind of quoting unchanged.
-pub const STEM: &str = "NmakeStem0Q";
+use crate::shell::print::{NEWER, STEM};
 
 /// A rule's commands for one pair of directories, with [`STEM`] in the names.
 pub struct Pattern {

@@ -14,7 +14,7 @@ use crate::shell::print::Host;
 /// These describe the machine that regenerates, not the one that first translated.
 const MACHINE_VARIABLES: [&str; 7] = ["PATH", "TMP", "TEMP", "HOME", "USER", "PWD", "MAKEFLAGS"];
 
-fn quote_for_sh(word: &str) -> String {
+pub fn quote_for_sh(word: &str) -> String {
     let is_safe = |byte: u8| byte.is_ascii_alphanumeric() || b"_-./=:,+@".contains(&byte);
     if !word.is_empty() && word.bytes().all(is_safe) {
         word.to_owned()

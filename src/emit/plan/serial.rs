@@ -34,6 +34,8 @@ pub struct Run {
 pub struct Claims {
     /// For each task whose waits are settled, the goal that settled them.
     pub by: FxHashMap<TaskId, TaskId>,
+    /// For each pseudotarget that a claim has ordered, the task that holds that order.
+    pub ordered: FxHashMap<TaskId, TaskId>,
     /// For each join, the latest task in it. Waits go only to earlier tasks, so no cycle can form.
     pub latest: FxHashMap<TaskId, TaskId>,
 }
