@@ -40,6 +40,8 @@ pub struct Use {
     pub links: bool,
     /// Whether it only preprocesses, and so writes text that others may include.
     pub preprocesses: bool,
+    /// Whether it only checks syntax, and so writes no such text after all.
+    pub only_checks: bool,
     pub creates_precompiled_header: bool,
     pub uses_precompiled_header: bool,
     /// Whether it writes a `.pdb` file without `/FS`, which two compiles cannot do at once.
@@ -113,7 +115,7 @@ impl Use {
         let (mut object, mut program, mut output) = (None, None, None);
         let (mut only_compiles, mut library, mut debugs, mut synchronized) =
             (false, false, false, false);
-        let mut for_linker = Vec::new();
+        let (mut for_linker, mut checks) = (Vec::new(), false);
         let mut rest = arguments.iter().map(String::as_str);
         while let Some(argument) = rest.next() {
             let switch = if unix { argument.strip_prefix('-') } else { option(argument) };
@@ -130,7 +132,8 @@ impl Use {
             };
             match (switch, head) {
                 ("c", _) => only_compiles = true,
-                ("E" | "EP" | "P" | "Zs", _) => self.preprocesses = true,
+                ("E" | "EP" | "P", _) => self.preprocesses = true,
+                ("Zs" | "fsyntax-only", _) => checks = true,
                 ("S", _) if unix => self.preprocesses = true,
                 ("LD" | "LDd", _) => library = true,
                 ("Zi" | "ZI", _) => debugs = true,
@@ -154,6 +157,8 @@ impl Use {
             }
         }
         self.locks_database = tool == Tool::Compiler && debugs && !synchronized;
+        self.only_checks = checks && !self.preprocesses;
+        self.preprocesses |= checks;
         if self.preprocesses {
             self.writes.extend(output.map(str::to_owned));
             return;

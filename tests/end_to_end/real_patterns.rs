@@ -89,3 +89,36 @@ fn names_built_on_makedir_move_with_the_tree() {
         assert!(project.read("moved/win/inline.txt").contains(r"\moved\win\z"));
     }
 }
+
+#[test]
+fn compiles_that_list_their_headers_in_a_nested_shell_stay_parallel() {
+    for (route, _) in ROUTES {
+        let project = Project::new().tool("cl", r#"echo "$@""#).files(["a.c", "b.c"]).makefile(
+            r#"
+            all : a.obj b.obj
+            a.obj b.obj : $*.c
+                "cl" /c /Fo$@ "$*.c"
+                cmd /C ""cl" /Zs /Zi /showIncludes "$*.c" > $*.d 2>&1"
+            "#,
+        );
+        translate(&project, route);
+        if route == "ninja" {
+            assert_eq!(edge(&project, "b.obj"), "build b.obj: run b.c");
+        }
+        project.run(route, []).stdout_lacks("error").exit(0);
+        project.holds("b.d", "/FS /Zs /Zi /showIncludes b.c\n");
+    }
+}
+
+#[test]
+fn a_nested_shell_that_writes_a_header_is_still_waited_for() {
+    let project = Project::new().files(["a.c"]).makefile(
+        r#"
+        all : stamp.obj a.obj
+        stamp.obj :
+            cmd /c "echo x> made.h & echo x> $@"
+        "#,
+    );
+    translate(&project, "ninja");
+    assert!(edge(&project, "a.obj").ends_with("|| stamp.obj"));
+}

@@ -27,6 +27,8 @@ pub(super) struct Examiner<'a> {
     pub runs_unknown: bool,
     /// Whether a `for` has begun on the current line.
     loops: bool,
+    /// Whether the command is inside `cmd /c`.
+    is_nested: bool,
 }
 
 impl<'a> Examiner<'a> {
@@ -44,6 +46,7 @@ impl<'a> Examiner<'a> {
             names_target: false,
             runs_unknown: false,
             loops: false,
+            is_nested: false,
         }
     }
 
@@ -114,6 +117,18 @@ impl<'a> Examiner<'a> {
             self.unknowable();
         }
         self.directory = started_in;
+    }
+
+    /// Examines the line that `cmd` is given, and says whether that was possible.
+    pub fn nested_shell(&mut self, arguments: &str, redirected: bool) -> bool {
+        let shell = internal::NestedShell::read(arguments, &|_| false).ok();
+        let shell = shell.filter(|it| !(self.is_nested || it.delayed || it.line.contains('%')));
+        let Some(command) = shell.and_then(|it| syntax::parse(&it.line).ok()) else { return false };
+        let started_in = self.directory.clone();
+        self.is_nested = true;
+        self.command(&command, redirected);
+        (self.is_nested, self.directory) = (false, started_in);
+        true
     }
 
     fn enter(&mut self, to: &str) {

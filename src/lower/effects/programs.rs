@@ -15,6 +15,9 @@ impl Examiner<'_> {
         if HARMLESS.contains(&key.as_str()) || program.is_empty() {
             return;
         }
+        if key == "cmd" && self.nested_shell(rest, redirected) {
+            return;
+        }
         if key == "nmake" && self.effects.calls.last() != Some(&self.line) {
             self.effects.calls.push(self.line);
         }
@@ -53,7 +56,7 @@ impl Examiner<'_> {
             if used.creates_precompiled_header { writes } else { reads }.push(header);
         }
         self.effects.links |= used.links;
-        self.effects.generates |= used.preprocesses;
+        self.effects.generates |= used.preprocesses && !used.only_checks;
         if !used.sources.is_empty() {
             let line = &self.lines[self.line].text;
             let start = line.find(text.trim()).and_then(|at| Some(at + line[at..].find(written)?));
