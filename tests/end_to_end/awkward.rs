@@ -102,3 +102,27 @@ fn make_is_not_given_brackets_that_match_another_file() {
     let project = project.files(["a1.in"]);
     project.build(["--emit", "make"]).stderr_has("takes its brackets for a wildcard").exit(2);
 }
+
+#[test]
+fn the_default_goal_makes_a_file_once_though_a_group_in_it_has_stages() {
+    let project = || {
+        Project::new().file("a.in", "old").makefile(
+            r"
+            all : group b.out
+            group : setup a.out
+            setup :
+                set FLAVOUR=plain
+            a.out : a.in
+                join $@ $**
+            b.out : a.out
+                join $@ $**
+                echo made>> log
+            ",
+        )
+    };
+    by_each_tool(project, "0 approximated", |project, tool| {
+        follows_an_edit(project, tool);
+        project.attempt(&[tool]).unwrap();
+        project.holds("log", "made\r\nmade\r\n");
+    });
+}

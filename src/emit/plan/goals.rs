@@ -16,6 +16,7 @@ impl Planner<'_> {
         let mut claims = Claims::default();
         let count = self.tasks.len();
         let mut defaults: Vec<_> = default.and_then(Input::task).into_iter().collect();
+        let mut ordered = FxHashSet::default();
         while let Some(goal) = defaults.pop() {
             if claims.by.contains_key(&goal) {
                 continue;
@@ -25,7 +26,9 @@ impl Planner<'_> {
             if self.destroys_before_files(&run) {
                 defaults.extend(self.tasks[goal].needs().rev());
             } else {
+                let first_copy = self.tasks.len();
                 self.claim(&run, &mut claims);
+                ordered.extend(run.places.keys().copied().chain(first_copy..self.tasks.len()));
             }
         }
         let has_leaks = self.tasks.iter().any(|task| !task.leaks.is_empty());
@@ -42,10 +45,32 @@ impl Planner<'_> {
             }
             let run = self.serial_run(goal, &mut claims);
             if self.tasks[goal].is_nameless() {
+                let (plain, first_link) = (self.tasks[goal].clone(), self.tasks.len());
                 self.borrow(&run, &claims);
+                let starts_again = |task: &Task| matches!(task.action, Action::Again(_));
+                if ordered.contains(&goal) && self.tasks[first_link..].iter().any(starts_again) {
+                    self.keep_plain(goal, plain, &mut ordered);
+                }
             } else {
                 self.claim(&run, &mut claims);
             }
+        }
+    }
+
+    /// Gives the default goal's tasks the goal as it was. They are in order already, and a second
+    /// run of the build tool would make their files beside the first.
+    fn keep_plain(&mut self, goal: TaskId, plain: Task, ordered: &mut FxHashSet<TaskId>) {
+        let copy = self.push(Task { public: false, ..plain });
+        ordered.remove(&goal);
+        ordered.insert(copy);
+        let replace = |task: TaskId| if task == goal { copy } else { task };
+        let rewire = |input: &Input| input.task().map_or(*input, |it| Input::Task(replace(it)));
+        for &user in ordered.iter() {
+            let task = &mut self.tasks[user];
+            if task.wired().contains(&Input::Task(goal)) {
+                task.rewired = Some(task.wired().iter().map(rewire).collect());
+            }
+            task.waits.iter_mut().for_each(|wait| *wait = replace(*wait));
         }
     }
 
