@@ -9,5 +9,6 @@ mod ir;
 mod lower;
 mod run;
 mod shell;
+mod verify;
 
 pub use cli::command_line;

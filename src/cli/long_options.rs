@@ -49,6 +49,14 @@ pub struct LongOptions {
     #[arg(long, requires = "emit")]
     pub force: bool,
 
+    /// Build scratch copies directly and from the translation, and compare them
+    #[arg(long, conflicts_with_all = ["output", "host", "command"])]
+    pub verify: bool,
+
+    /// The directory that --verify copies [default: as far up as the makefile reads]
+    #[arg(long, value_name = "DIR", requires = "verify")]
+    pub verify_root: Option<PathBuf>,
+
     /// Run one cmd.exe line instead of a makefile
     #[arg(long, value_name = "LINE", allow_hyphen_values = true)]
     pub command: Option<String>,

@@ -7,6 +7,7 @@ mod long_options;
 mod settings;
 mod terminal;
 mod translation;
+mod verification;
 
 use std::ffi::OsString;
 use std::fs::File;
@@ -36,9 +37,11 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         word.into_string()
             .unwrap_or_else(|raw| CodePage::default().decode(raw.into_encoded_bytes()))
     };
-    let words = arguments.into_iter().skip(1).map(decode).collect();
+    let words: Vec<_> = arguments.into_iter().skip(1).collect();
     let mut terminal = Terminal::default();
-    ExitCode::from(start(words, &mut terminal).unwrap_or_else(|error| {
+    let outcome = crate::verify::record(&words)
+        .unwrap_or_else(|| start(words.into_iter().map(decode).collect(), &mut terminal));
+    ExitCode::from(outcome.unwrap_or_else(|error| {
         terminal.stop(&error);
         FAILED
     }))
@@ -49,7 +52,7 @@ fn start(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
         .map_err(|error| Problem::Unreadable(".".to_owned(), error.to_string()))?;
     let mut environment = Environment::of_process();
     let words = arguments::expand_command_files(words, &Machine::default(), &started_in)?;
-    let mut arguments = Arguments::parse(words)?;
+    let mut arguments = Arguments::parse(words.clone())?;
     arguments.inherit(&environment);
     terminal.quiet = arguments.flags.contains(&'C');
     let long = match LongOptions::try_parse_from(
@@ -72,6 +75,9 @@ fn start(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
         Some(wanted) => enter(&started_in, wanted)?,
         None => started_in,
     };
+    if long.verify {
+        return verification::run(words, &arguments, &long, &directory, terminal);
+    }
     let settings = Settings::load(&directory, &mut environment)?;
     let machine = Arc::new(settings.machine()?);
     if let Some(line) = &long.command {

@@ -98,6 +98,7 @@ impl Settings {
                 .transpose()?
                 .unwrap_or_default(),
             paths: self.paths.clone(),
+            watch: crate::verify::watch(),
             own_program: std::env::current_exe().ok(),
             ..Machine::default()
         })

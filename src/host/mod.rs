@@ -9,6 +9,7 @@ mod listing;
 pub mod name;
 pub mod output;
 pub mod process;
+pub mod sandbox;
 pub mod stamp;
 
 pub use environment::Environment;

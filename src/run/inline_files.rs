@@ -33,6 +33,7 @@ impl InlineFiles {
     /// Writes the file with CRLF line ends, as NMAKE does.
     pub fn write(&self, shell: &Shell, file: &InlineText) -> Result<(), Problem> {
         let failed = |reason: String| Problem::CannotCreateInlineFile(file.name.clone(), reason);
+        shell.may_write(&file.name).map_err(|error| Problem::Refused(error.to_string()))?;
         let path = shell.machine.files.locate(&shell.directory, &file.name);
         let path = path.map_err(|error| failed(error.to_string()))?;
         let text = file.content.replace('\n', "\r\n");

@@ -8,6 +8,7 @@ pub mod lookup;
 pub mod print;
 pub mod syntax;
 pub mod text;
+pub mod watch;
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -35,6 +36,15 @@ pub struct Machine {
     pub own_program: Option<PathBuf>,
     /// What earlier searches for programs learned.
     pub programs: lookup::ProgramCache,
+    /// What judges and records commands under `--verify`.
+    pub watch: Option<Box<dyn watch::Watch>>,
+}
+
+impl Machine {
+    /// The words that go before a program: none, except under `--verify`.
+    pub fn recorder(&self) -> Vec<String> {
+        self.watch.as_ref().map(|watch| watch.recorder()).unwrap_or_default()
+    }
 }
 
 /// Overrides for the rule that only real paths are converted for host programs.

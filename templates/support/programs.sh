@@ -161,7 +161,7 @@ operable program or batch file." || exit
     shift
     set -- "$@" "$cmd_value"
   done
-  exec "$cmd_program" "$@"
+  cmd_exec "$cmd_program" "$@"
 )
 
 cmd_where() (

@@ -24,3 +24,4 @@ mod recursion;
 mod routes_agree;
 mod rules;
 mod staleness;
+mod verify;

@@ -61,6 +61,7 @@ impl Interpreter {
                 code
             }
             Meaning::Program(program, first) => {
+                self.shell.may_start(written, arguments)?;
                 self.launch(&program, written, first, arguments, handles)
             }
         };
@@ -136,6 +137,7 @@ impl Interpreter {
     }
 
     fn run_builtin(&mut self, builtin: Builtin, arguments: &str, handles: &Handles) -> Outcome {
+        self.shell.may_run(builtin, arguments)?;
         let mut output = handles.get(1).writer();
         // After `rmdir /s out >nul`, the build would wait for the answer to a hidden question.
         let would_hang = builtin.asks_questions()

@@ -191,6 +191,9 @@ impl Interpreter {
                 Target::Append(name) => (name, options.append(true).create(true)),
             };
             let name = self.expand(name)?;
+            if !matches!(target, Target::Read(_)) && Device::named(&name).is_none() {
+                self.shell.may_write(&name)?;
+            }
             let opened = match Device::named(&name) {
                 Some(Device::Null) => Handle::Null,
                 Some(Device::Console) if matches!(target, Target::Read(_)) => Handle::Input,

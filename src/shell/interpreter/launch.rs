@@ -79,7 +79,11 @@ impl Interpreter {
 
     /// An absolute `path` and no `pre_exec` keep the standard library on `posix_spawn`.
     fn command(&self, path: &Path) -> Command {
-        let mut command = Command::new(path);
+        let recorder = self.shell.machine.recorder();
+        let mut command = Command::new(recorder.first().map_or(path, Path::new));
+        if let Some((_, words)) = recorder.split_first() {
+            command.args(words).arg(path);
+        }
         command.current_dir(&self.shell.directory).env_clear();
         let host_path =
             self.has_windows_path().then(|| std::env::join_paths(self.shell.search_path()).ok());

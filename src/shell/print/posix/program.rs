@@ -107,7 +107,7 @@ impl Translator<'_> {
             Found::Batch(path) => {
                 return self.batch(&path, written, &(arguments::join(first) + rest), called);
             }
-            Found::Host(name) => vec![name],
+            Found::Host(name) => [machine.recorder(), vec![name]].concat(),
             Found::Later => {
                 self.uses_support = true;
                 let start = if is_verbatim { "cmd_start_verbatim" } else { "cmd_start" };

@@ -35,7 +35,10 @@ pub(super) fn content(printer: &Printer<'_>) -> String {
     }
     let runner: Vec<_> = machine.runner.iter().map(|word| place(Path::new(word))).collect();
     let runner = if runner.is_empty() { "wine".to_owned() } else { runner.join(" ") };
-    let _ = writeln!(settings, "cmd_runner() {{ {runner} \"$@\"; }}");
+    let recorder: String =
+        machine.recorder().iter().map(|word| [&quote(word), " "].concat()).collect();
+    let _ = writeln!(settings, "cmd_runner() {{ {recorder}{runner} \"$@\"; }}");
+    let _ = writeln!(settings, "cmd_exec() {{ exec {recorder}\"$@\"; }}");
     let _ = writeln!(settings, "cmd_never={}", quote(&machine.paths.never.join("\n")));
     let _ = writeln!(settings, "cmd_always={}", quote(&machine.paths.always.join("\n")));
     let first = FUNCTIONS[0].replacen(SETTINGS, &settings, 1);

@@ -1,0 +1,70 @@
+//! `--verify`: turns the command line into the runs that are compared.
+
+use std::path::Path;
+
+use super::arguments::Arguments;
+use super::long_options::{self, LongOptions};
+use super::terminal::Terminal;
+use crate::diagnostic::{Problem, Result};
+use crate::emit::Format;
+use crate::verify::{self, Request, Route};
+
+/// The options with which nothing is built, or not only what is stale.
+const DIVERTING_FLAGS: &str = "ABNPQT";
+
+/// The options that a direct build in the copy must not get.
+const WITHHELD: [&str; 7] =
+    ["--verify", "--verify-root", "--directory", "--emit", "--templates", "--strict", "--force"];
+
+/// Returns the exit code: 1 if anything differs.
+pub fn run(
+    words: Vec<String>,
+    arguments: &Arguments,
+    long: &LongOptions,
+    directory: &Path,
+    terminal: &Terminal,
+) -> Result<u8> {
+    let flag = arguments.flags.iter().find(|&&flag| DIVERTING_FLAGS.contains(flag));
+    let unfit = (flag.map(|flag| format!("/{flag}")))
+        .or(arguments.error_file.as_ref().map(|_| "/X".to_owned()))
+        .or(arguments.makefiles.contains(&"-".to_owned()).then(|| "/F -".to_owned()));
+    if let Some(option) = unfit {
+        let message = format!("--verify cannot be used with {option}");
+        return Err(Problem::InvalidLongOption(message).into());
+    }
+    let formats = long.emit.map_or(vec![Format::Ninja, Format::Make], |format| vec![format]);
+    let routes: Result<Vec<_>> = formats.into_iter().map(|it| route(it, long, directory)).collect();
+    let request = Request {
+        directory,
+        root: long.verify_root.as_ref().map(|root| directory.join(root)),
+        makefiles: &arguments.makefiles,
+        words: for_direct_build(words),
+        routes: routes?,
+    };
+    Ok(u8::from(!verify::verify(&request, terminal)?))
+}
+
+fn route(format: Format, long: &LongOptions, directory: &Path) -> Result<Route> {
+    let (program, file) = (format.name(), format.default_file());
+    if !matches!(program, "ninja" | "make") {
+        let message = format!("--verify builds with ninja or make, not {program}");
+        return Err(Problem::InvalidLongOption(message).into());
+    }
+    let mut options = vec![format!("--emit={program}"), "--force".to_owned()];
+    options.extend(long.strict.then(|| "--strict".to_owned()));
+    let templates = long.templates.as_ref().map(|templates| directory.join(templates));
+    options.extend(templates.map(|path| format!("--templates={}", path.display())));
+    Ok(Route { program, file, options })
+}
+
+fn for_direct_build(words: Vec<String>) -> Vec<String> {
+    let (mut kept, mut words) = (Vec::new(), words.into_iter());
+    while let Some(word) = words.next() {
+        let has_value = word.starts_with("--") && long_options::takes_value(word.trim());
+        let value = if has_value { words.next() } else { None };
+        if !WITHHELD.contains(&word.trim().split('=').next().unwrap_or_default()) {
+            kept.extend([word].into_iter().chain(value));
+        }
+    }
+    kept
+}

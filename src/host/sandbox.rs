@@ -1,0 +1,64 @@
+//! What a build in a scratch copy needs from the system: links, wrappers and a write barrier.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+/// Makes a symbolic link.
+pub fn link(target: &Path, link: &Path) -> io::Result<()> {
+    #[cfg(unix)]
+    return std::os::unix::fs::symlink(target, link);
+    #[cfg(windows)]
+    return std::os::windows::fs::symlink_file(target, link);
+}
+
+/// Writes a script that can be run.
+pub fn write_script(path: &Path, text: &str) -> io::Result<()> {
+    std::fs::write(path, text)?;
+    #[cfg(unix)]
+    std::fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o755))?;
+    Ok(())
+}
+
+/// Becomes `command` where the system can, and otherwise runs it and gives its exit code.
+pub fn hand_over(command: &mut Command) -> io::Result<i32> {
+    #[cfg(unix)]
+    return Err(std::os::unix::process::CommandExt::exec(command));
+    #[cfg(not(unix))]
+    command.status().map(super::process::exit_code)
+}
+
+/// Takes from this thread and its children the right to write in `protected`, except in `open`.
+/// Says whether the system enforces that.
+#[cfg(target_os = "linux")]
+pub fn protect(protected: &[PathBuf], open: &Path) -> bool {
+    use landlock::{
+        ABI, AccessFs, Ruleset, RulesetAttr, RulesetCreatedAttr, RulesetStatus, path_beneath_rules,
+    };
+
+    // Landlock only grants, so everything beside the way to a protected path is granted.
+    let (mut granted, mut pending) = (vec![open.to_owned()], vec![PathBuf::from("/")]);
+    while let Some(path) = pending.pop() {
+        if path.is_symlink() || protected.contains(&path) {
+            continue;
+        }
+        if protected.iter().any(|it| it.starts_with(&path)) {
+            pending.extend(path.read_dir().into_iter().flatten().flatten().map(|it| it.path()));
+        } else {
+            granted.push(path);
+        }
+    }
+    let writes = AccessFs::from_write(ABI::V3);
+    let status = Ruleset::default()
+        .handle_access(writes)
+        .and_then(Ruleset::create)
+        .and_then(|rules| rules.add_rules(path_beneath_rules(granted, writes)))
+        .and_then(landlock::RulesetCreated::restrict_self);
+    status.is_ok_and(|status| status.ruleset == RulesetStatus::FullyEnforced)
+}
+
+/// This system has no write barrier.
+#[cfg(not(target_os = "linux"))]
+pub fn protect(_protected: &[PathBuf], _open: &Path) -> bool {
+    false
+}

@@ -1,0 +1,88 @@
+//! Lists and copies trees, without following links.
+
+use std::collections::BTreeMap;
+use std::path::{Component, Path, PathBuf};
+use std::time::SystemTime;
+use std::{fs, io};
+
+use crate::host::sandbox;
+
+/// Enough about an entry to tell whether a build touched it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Entry {
+    Directory,
+    File { modified: SystemTime, size: u64 },
+    Link(PathBuf),
+}
+
+/// Entries by their names from the top. A directory comes before what it holds.
+pub type Listing = BTreeMap<PathBuf, Entry>;
+
+fn naming(path: &Path) -> impl Fn(io::Error) -> io::Error {
+    move |error| io::Error::new(error.kind(), format!("{}: {error}", path.display()))
+}
+
+/// Lists `top`. Pipes, sockets and devices are left out.
+pub fn list(top: &Path) -> io::Result<Listing> {
+    let (mut listing, mut pending) = (Listing::new(), vec![PathBuf::new()]);
+    while let Some(directory) = pending.pop() {
+        let path = top.join(&directory);
+        for entry in path.read_dir().map_err(naming(&path))? {
+            let entry = entry?;
+            let (name, data) = (directory.join(entry.file_name()), entry.metadata()?);
+            if data.is_dir() {
+                pending.push(name.clone());
+                listing.insert(name, Entry::Directory);
+            } else if data.is_symlink() {
+                listing.insert(name, Entry::Link(entry.path().read_link()?));
+            } else if data.is_file() {
+                listing.insert(name, Entry::File { modified: data.modified()?, size: data.len() });
+            }
+        }
+    }
+    Ok(listing)
+}
+
+/// Copies the listed entries, with the listed times. A link within the tree stays within the copy,
+/// and one that leads out still leads to the same place.
+pub fn copy(listing: &Listing, from: &Path, to: &Path) -> io::Result<()> {
+    fs::create_dir_all(to)?;
+    for (name, entry) in listing {
+        let (source, copy) = (from.join(name), to.join(name));
+        match entry {
+            Entry::Directory => fs::create_dir(&copy),
+            Entry::File { modified, .. } => fs::copy(&source, &copy)
+                .and_then(|_| fs::File::open(&copy)?.set_modified(*modified)),
+            Entry::Link(_) => {
+                let real = resolve(&source);
+                sandbox::link(
+                    &real.strip_prefix(from).map_or(real.clone(), |it| to.join(it)),
+                    &copy,
+                )
+            }
+        }
+        .map_err(naming(&source))?;
+    }
+    Ok(())
+}
+
+/// Where an absolute path leads through links, even if its end does not exist.
+pub fn resolve(path: &Path) -> PathBuf {
+    fn follow(path: &Path, links_left: &mut u32) -> PathBuf {
+        let mut real = PathBuf::new();
+        for part in path.components() {
+            if part == Component::ParentDir {
+                real.pop();
+                continue;
+            }
+            real.push(part);
+            if let Some(target) = real.read_link().ok().filter(|_| *links_left > 0) {
+                *links_left -= 1;
+                real.pop();
+                real = follow(&real.join(target), links_left);
+            }
+        }
+        real
+    }
+    follow(path, &mut 40)
+}

@@ -1,0 +1,148 @@
+//! `--verify`: what it accepts, what it catches, and what it leaves alone.
+#![cfg(unix)]
+
+use std::os::unix::fs::{PermissionsExt, symlink};
+
+use crate::harness::Project;
+
+const JOIN: &str = r#"out=$1; shift; cat "$@" > "$out""#;
+
+fn library() -> Project {
+    Project::new().tool("join", JOIN).tool("note", "").file("a.in", "a").makefile(
+        r"
+        out\all.txt : a.in
+            if not exist out mkdir out
+            join $@ a.in
+            note -O2 @<<
+        -DLEVEL=1
+        <<
+        ",
+    )
+}
+
+/// The built-in Ninja template, with one text replaced in every command.
+fn damaged(project: Project, from: &str, to: &str) -> Project {
+    let filter = format!("ninja_command | replace('{from}', '{to}')");
+    let template = include_str!("../../templates/ninja.j2").replace("ninja_command", &filter);
+    project.file("damaged/ninja.j2", template)
+}
+
+const DAMAGED: [&str; 5] = ["--verify", "--emit", "ninja", "--templates", "damaged"];
+
+#[track_caller]
+fn agrees<const N: usize>(project: &Project, arguments: [&str; N], compared: &str) {
+    let line = |tool| format!("{tool} agrees with the direct build: compared {compared}\n");
+    project.build(arguments).stdout_has(&line("ninja")).stdout_has(&line("make")).exit(0);
+}
+
+#[test]
+fn both_tools_agree_and_the_tree_is_left_alone() {
+    let project = library().text("tools.ini", "[NMAKE]\n!IF [echo x> probed]\n!ENDIF\n");
+    agrees(&project, ["--verify"], "2 files and 2 tool calls");
+    project.lacks("out").lacks("probed").lacks("build.ninja").lacks("GNUmakefile");
+    assert_eq!(project.temporary().read_dir().unwrap().count(), 0);
+}
+
+#[test]
+fn a_changed_argument_is_caught_though_the_files_are_equal() {
+    damaged(library(), "-O2", "-O0")
+        .build(DAMAGED)
+        .stdout_has("ninja differs")
+        .stdout_has("note -O2 -DLEVEL=1\n")
+        .stdout_has("note -O0 -DLEVEL=1\n")
+        .exit(1);
+}
+
+#[test]
+fn a_changed_response_file_is_caught() {
+    damaged(library(), "LEVEL=1", "LEVEL=2").build(DAMAGED).stdout_has("-DLEVEL=2").exit(1);
+}
+
+#[test]
+fn a_changed_file_is_caught_beside_a_time_stamp() {
+    let project =
+        Project::new().tool("now", "date +%s").makefile("a :\n\tnow > a\n\techo one>> a\n");
+    project.build(["--verify"]).stdout_lacks("differs").exit(0);
+    damaged(project, "one", "two").build(DAMAGED).stdout_has("a differs at line 2").exit(1);
+}
+
+#[test]
+fn a_failing_translation_is_a_difference() {
+    damaged(library(), "a.in", "b.in").build(DAMAGED).stdout_has("ninja fails where").exit(1);
+}
+
+#[test]
+fn a_built_tree_is_built_again() {
+    let project = library();
+    project.build(["/S"]).exit(0);
+    let built = project.modified("out/all.txt");
+    agrees(&project, ["--verify"], "1 file and 2 tool calls");
+    assert_eq!(project.modified("out/all.txt"), built);
+}
+
+#[test]
+fn batches_and_added_switches_are_no_difference() {
+    let project = Project::new()
+        .tool("cl", "for it do case $it in *.c) cp $it ${it%.c}.obj; esac; done")
+        .files(["a.c", "b.c", "c.c"])
+        .makefile("all : a.obj b.obj c.obj\n.c.obj ::\n\tcl /Zi /c $<\n");
+    agrees(&project, ["--verify"], "3 files and 1 tool call");
+}
+
+#[test]
+fn tools_named_by_path_or_in_the_settings_are_recorded() {
+    let project = Project::new()
+        .file("bin/own", "#!/bin/sh\n")
+        .file("nmake.toml", "[tools]\nmapped = 'bin/own --first'\n")
+        .makefile("all :\n\tbin\\own -O2\n\tmapped -O2 <<\ntext\n<<\n");
+    std::fs::set_permissions(project.path("bin/own"), PermissionsExt::from_mode(0o755)).unwrap();
+    agrees(&project, ["--verify"], "0 files and 2 tool calls");
+    damaged(project, "-O2", "-O0")
+        .build(DAMAGED)
+        .stdout_has("bin/own -O0\n")
+        .stdout_has("bin/own --first -O0 ")
+        .exit(1);
+}
+
+#[test]
+fn a_makefile_in_a_subdirectory_reaches_its_project_through_links_too() {
+    let project = Project::new()
+        .tool("join", JOIN)
+        .file("src/a.in", "a")
+        .directory("real")
+        .file("win32/makefile", "..\\out\\a.txt : ..\\src\\a.in\n\tjoin $@ $**\n");
+    symlink(project.path("real"), project.path("out")).unwrap();
+    agrees(&project, ["--directory", "win32", "--verify"], "1 file and 1 tool call");
+    project.lacks("real/a.txt");
+}
+
+#[test]
+fn writes_outside_the_copy_are_refused_by_name_and_line() {
+    let project = Project::new().tool("join", JOIN).tool("cl", "").file("kept", "kept");
+    let outside = project.root().with_file_name("outside");
+    std::fs::create_dir(&outside).unwrap();
+    symlink(&outside, project.path("link")).unwrap();
+    let kept = project.path("kept").display().to_string();
+    for name in [&kept, r"..\..\new", r"link\new"] {
+        for command in
+            ["echo x> ?", "-copy makefile ?", "del ?", "join ? kept", "cl /c /Fo?.obj a.c"]
+        {
+            project.edit("makefile", &format!("all :\n\t{}\n", command.replace('?', name)));
+            project
+                .build(["--verify"])
+                .stderr_has("makefile(2) : fatal error U1900: cannot verify")
+                .stderr_has(&format!("'{name}"))
+                .exit(2);
+        }
+    }
+    project.holds("kept", "kept");
+    assert_eq!(outside.read_dir().unwrap().count(), 0);
+}
+
+#[test]
+fn a_build_that_fails_or_does_nothing_is_no_evidence() {
+    let project = Project::new().makefile("idle :\nbad :\n\texit 3\n");
+    project.build(["--verify"]).stderr_has("makes no file and runs no tool").exit(2);
+    project.build(["--verify", "bad"]).stderr_has("the direct build fails").exit(2);
+    project.build(["--verify", "/N"]).stderr_has("cannot be used with /N").exit(2);
+}
