@@ -32,7 +32,7 @@ pub fn run(
         let message = format!("--verify cannot be used with {option}");
         return Err(Problem::InvalidLongOption(message).into());
     }
-    let formats = long.emit.map_or(vec![Format::Ninja, Format::Make], |format| vec![format]);
+    let formats = long.emit.as_deref().map_or(vec!["ninja", "make"], |name| vec![name]);
     let routes: Result<Vec<_>> = formats.into_iter().map(|it| route(it, long, directory)).collect();
     let request = Request {
         directory,
@@ -44,10 +44,11 @@ pub fn run(
     Ok(u8::from(!verify::verify(&request, terminal)?))
 }
 
-fn route(format: Format, long: &LongOptions, directory: &Path) -> Result<Route> {
-    let (program, file) = (format.name(), format.default_file());
-    if !matches!(program, "ninja" | "make") {
-        let message = format!("--verify builds with ninja or make, not {program}");
+fn route(name: &str, long: &LongOptions, directory: &Path) -> Result<Route> {
+    let format = Format::named(name);
+    let (program, file) = (format.name(), format.default_file(format.name()));
+    if !matches!(format, Format::Ninja | Format::Make) {
+        let message = format!("--verify builds with ninja or make, not {name}");
         return Err(Problem::InvalidLongOption(message).into());
     }
     let mut options = vec![format!("--emit={program}"), "--force".to_owned()];
