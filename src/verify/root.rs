@@ -6,9 +6,9 @@ use super::{Request, failure};
 use crate::diagnostic::Result;
 use crate::host::encoding::CodePage;
 use crate::host::{FileSystem, name};
+use crate::shell::text::after_prefix;
 
 const REPOSITORY_MARKS: [&str; 4] = [".git", ".hg", ".svn", ".fslckout"];
-const MAKEFILE_EXTENSIONS: [&str; 7] = [".mak", ".mk", ".inc", ".msc", ".msvc", ".vc", ".toml"];
 const CHANGING_COMMANDS: [&str; 6] = ["del", "erase", "rd", "rmdir", "md", "mkdir"];
 
 /// The highest directory that the makefiles' `..` names reach. Outside a repository only names
@@ -39,17 +39,25 @@ pub fn choose(request: &Request<'_>) -> Result<PathBuf> {
     Ok(root.to_owned())
 }
 
-/// The command line, its makefiles, and what in the build directory they may include.
+/// The command line, the settings, the makefiles, and what they include by a plain name. Other
+/// tools' makefiles often lie beside them, and say nothing about this build.
 fn texts(request: &Request<'_>, files: &FileSystem) -> Vec<String> {
-    let is_makefile = |path: &PathBuf| {
-        let file = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        file.starts_with("makefile") || MAKEFILE_EXTENSIONS.iter().any(|it| file.ends_with(it))
-    };
-    let beside = request.directory.read_dir().into_iter().flatten().flatten().map(|it| it.path());
-    let named = request.makefiles.iter().filter_map(|it| files.locate(request.directory, it).ok());
-    let paths = named.chain(beside.filter(is_makefile)).filter(|path| path.is_file());
-    let read = paths.filter_map(|path| Some(CodePage::default().decode(std::fs::read(path).ok()?)));
-    read.chain(request.words.iter().cloned()).collect()
+    let (mut texts, mut seen) = (request.words.clone(), Vec::new());
+    let mut pending = request.makefiles.to_vec();
+    pending.extend(pending.is_empty().then(|| "makefile".to_owned()));
+    pending.push("nmake.toml".to_owned());
+    while let Some(file) = pending.pop() {
+        let path = files.locate(request.directory, &file).ok();
+        let Some(path) = path.filter(|it| it.is_file() && !seen.contains(it)) else { continue };
+        let text = CodePage::default().decode(std::fs::read(&path).unwrap_or_default());
+        pending.extend(text.lines().filter_map(|line| {
+            let file = after_prefix(line.trim_start_matches(['!', ' ', '\t']), "include")?;
+            Some(file.trim().trim_matches(['<', '>', '"']).to_owned())
+        }));
+        seen.push(path);
+        texts.push(text);
+    }
+    texts
 }
 
 /// The names in a line that start with `..`, up to any macro or wildcard, and whether it writes them.

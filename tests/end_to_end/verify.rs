@@ -146,3 +146,10 @@ fn a_build_that_fails_or_does_nothing_is_no_evidence() {
     project.build(["--verify", "bad"]).stderr_has("the direct build fails").exit(2);
     project.build(["--verify", "/N"]).stderr_has("cannot be used with /N").exit(2);
 }
+
+#[test]
+fn another_tools_makefile_does_not_widen_the_copy() {
+    let project =
+        Project::new().file("Makefile.in", "TOP = ..\n").makefile("a :\n\techo x> ..\\a\n");
+    project.build(["--verify"]).stderr_has("outside the copy").exit(2);
+}
