@@ -119,3 +119,24 @@ fn editing_a_childs_makefile_regenerates() {
             .runs("", "new");
     }
 }
+
+#[test]
+fn what_a_called_back_child_makes_is_followed_in_one_run() {
+    let makefile = r"
+        all : library other.txt app.exe
+        library :
+            @if exist lib cd lib && $(MAKE) /NOLOGO
+        other.txt :
+            @echo x> $@
+        app.exe : lib\x.lib
+            @type $** > $@
+            @echo app>>ran.log
+    ";
+    for route in Route::TRANSLATED {
+        let build = route.prepare(with_library(makefile), "1 calling nmake");
+        build.runs("", "lib app").edit("lib/x.c", "y").runs("", "lib app").runs("", "");
+        // Now the library exists, and looks like a source.
+        let build = route.prepare(build.project, "1 calling nmake");
+        build.edit("lib/x.c", "z").runs("", "lib app").runs("", "");
+    }
+}

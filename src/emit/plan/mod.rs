@@ -102,6 +102,8 @@ struct Planner<'a> {
     owners: FxHashMap<File, TaskId>,
     /// The last task that writes each file on the side.
     writers: FxHashMap<File, TaskId>,
+    /// The tasks that may write files that we cannot name, in order.
+    foreign: Vec<TaskId>,
     /// Files that will exist, though a makefile that comes to them may have no rule for them.
     promised: Vec<File>,
     /// Directories that are named as dependents.
@@ -155,6 +157,7 @@ impl<'a> Planner<'a> {
             patterns: Patterns::default(),
             owners: FxHashMap::default(),
             writers: FxHashMap::default(),
+            foreign: Vec::new(),
             promised: Vec::new(),
             directories: FxHashSet::default(),
             refused,

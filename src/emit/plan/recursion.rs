@@ -195,7 +195,7 @@ impl Planner<'_> {
             self.add_call(loaded, &directory, environment, settings, Some(site))
         });
         let mut walk = self.new_walk(call, true);
-        walk.start = parent.start;
+        (walk.start, walk.is_default) = (parent.start, parent.is_default);
         self.calls[call].active = true;
         let reached = self.walk_goals(&mut walk, &goals);
         self.calls[call].active = false;

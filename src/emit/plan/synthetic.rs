@@ -108,12 +108,16 @@ impl Planner<'_> {
     ) -> Input {
         let file = self.file(walk, name);
         let mut task = Task::new(file, Kind::Expected, walk.call, None);
-        task.inputs.extend(writer.map(Input::Task));
+        let suspects = self.suspects(walk).filter(|_| writer.is_none());
+        task.inputs = writer.into_iter().chain(suspects).map(Input::Task).collect();
         let target = self.spelling(walk, name);
         let error = crate::diagnostic::Problem::NoWayToMake(target.clone()).into();
         let text = format!("if not exist \"{}\" ({})", name::unquote(&target), complaint(&error));
         // Without a known writer, anything before it may be the one.
-        let effects = Effects { writes_target: writer.is_some(), ..Effects::default() };
+        let effects = Effects {
+            writes_target: writer.is_some() || self.host_path(self.places.name(file)).exists(),
+            ..Effects::default()
+        };
         self.give_line(&mut task, &walk.directory, &target, text, effects);
         Input::Task(self.push(task))
     }

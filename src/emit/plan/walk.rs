@@ -15,11 +15,17 @@ use crate::lower::{Declared, Effects, File, Line, Newer, Progress, Step};
 use crate::shell::print::Setting;
 use crate::shell::{Lasting, lasting_effect};
 
+/// People write these. Checking each after every unknown command would bury the graph.
+const SOURCE_EXTENSIONS: &str =
+    ".c .cc .cpp .cxx .h .hh .hpp .hxx .asm .s .rc .ico .in .y .l .pl .pm .py .tcl .bat .mak .mk";
+
 /// The state that a serial run would have, within one goal of one call.
 pub struct Walk {
     pub call: usize,
     /// Whether only these goals lead to the steps, so that a lasting `cd` can be built into them.
     pub is_sole_path: bool,
+    /// Whether it serves the translation's default goals.
+    pub is_default: bool,
     pub directory: String,
     pub settings: Vec<Setting>,
     /// Whether a step so far may have written files that we cannot name.
@@ -45,6 +51,7 @@ impl Planner<'_> {
         Walk {
             call,
             is_sole_path,
+            is_default: is_sole_path && call == 0,
             directory: self.calls[call].directory.clone(),
             settings: Vec::new(),
             tainted: false,
@@ -175,12 +182,35 @@ impl Planner<'_> {
             return known;
         }
         let file = self.file(walk, name);
-        let input = self.made_elsewhere(walk, name, file).unwrap_or(Input::Source(file));
+        let input = match self.made_elsewhere(walk, name, file) {
+            Some(input) => input,
+            None if self.may_be_rewritten(walk, name, file) => self.expectation(walk, name, None),
+            None => Input::Source(file),
+        };
         if matches!(self.stamp(walk, name), Stamp::Directory(_)) {
             self.directories.insert(file);
         }
         self.record(walk.call, name, input);
         input
+    }
+
+    /// Whether a file that exists may be what an earlier command leaves behind.
+    fn may_be_rewritten(&mut self, walk: &Walk, name: Id<Name>, file: File) -> bool {
+        let extension = name::fold_case(name::split_extension(self.places.name(file)).1);
+        walk.tainted
+            && !SOURCE_EXTENSIONS.split(' ').any(|source| source == extension)
+            && matches!(self.stamp(walk, name), Stamp::File(_))
+            && self.suspects(walk).next().is_some()
+    }
+
+    /// The tasks so far that may write any file, and that may run on a later one's account.
+    pub(super) fn suspects(&self, walk: &Walk) -> impl Iterator<Item = TaskId> {
+        let recent = &self.foreign[self.foreign.partition_point(|&task| task < walk.start)..];
+        let is_default = walk.is_default;
+        recent.iter().copied().filter(move |&id| {
+            let task = &self.tasks[id];
+            !task.is_nameless() || (is_default && task.work().is_some_and(|it| !it.effects.deletes))
+        })
     }
 
     /// The task behind a file that has no rule here, but is known to be written.
@@ -203,6 +233,7 @@ impl Planner<'_> {
     pub(super) fn push(&mut self, mut task: Task) -> TaskId {
         let foreign = task.work().is_some_and(|work| work.effects.foreign);
         task.tainted = foreign || task.needs().any(|input| self.tasks[input].tainted);
+        self.foreign.extend(foreign.then_some(self.tasks.len()));
         self.tasks.push(task);
         self.tasks.len() - 1
     }
