@@ -85,6 +85,12 @@ impl Arguments {
                     _ => self.error_file = Some(value.ok_or(Problem::ErrorFileNameMissing)?),
                 }
                 return Ok(());
+            } else if letter == 'J' {
+                let attached = Some(after.trim().to_owned()).filter(|value| !value.is_empty());
+                self.long.extend(
+                    ["--jobs".to_owned()].into_iter().chain(attached.or_else(|| words.next())),
+                );
+                return Ok(());
             } else if LETTERS.contains(letter) {
                 self.flags.insert(letter);
             } else if !matches!(letter, '/' | ' ') {

@@ -8,6 +8,7 @@ use super::terminal::Terminal;
 use crate::diagnostic::{Console, Problem, Result};
 use crate::dialect::ms::{self, Input, Reading, Request};
 use crate::emit;
+use crate::host::jobserver::Jobserver;
 use crate::host::name;
 use crate::run::{self, Outcome};
 use crate::shell::Shell;
@@ -19,6 +20,8 @@ const RECURSION_LIMIT: usize = 64;
 pub struct Invocation<'a> {
     pub arguments: Arguments,
     pub long: LongOptions,
+    /// The one that a parent offers.
+    pub jobserver: Option<Jobserver>,
     pub shell: Shell,
     pub terminal: &'a Terminal,
 }
@@ -44,6 +47,7 @@ impl Invocation<'_> {
             return Err(Problem::NothingToRead.into());
         }
 
+        let limit = self.limit()?;
         let mut shell = self.shell;
         for (name, value) in &makefile.exports {
             match value {
@@ -54,7 +58,12 @@ impl Invocation<'_> {
         if !makefile.exports.iter().any(|(name, _)| name == "MAKEFLAGS") {
             shell.environment.set("MAKEFLAGS", &flags.iter().collect::<String>());
         }
+        if let Some(limit) = &limit {
+            limit.server.announce(&mut shell.environment);
+        }
         let options = run::Options {
+            limit,
+            trust_graph: self.long.trust_graph,
             always: flags.contains(&'A'),
             equal_is_stale: flags.contains(&'B'),
             quiet: flags.contains(&'C'),
@@ -68,6 +77,18 @@ impl Invocation<'_> {
             Outcome::Incomplete => 1,
             Outcome::Stale => 255,
         })
+    }
+
+    /// The limit on jobs: a parent's, the user's, or the lower of the two.
+    fn limit(&mut self) -> Result<Option<run::Limit>> {
+        let jobs = self.long.jobs.map(|jobs| usize::from(jobs.get()));
+        let server = match (self.jobserver.take(), jobs) {
+            (Some(inherited), None | Some(2..)) => inherited,
+            (None, None | Some(1)) => return Ok(None),
+            (_, jobs) => Jobserver::new(jobs.unwrap_or(1))
+                .map_err(|error| Problem::Refused(format!("cannot share out jobs: {error}")))?,
+        };
+        Ok(Some(run::Limit { jobs: jobs.unwrap_or(usize::MAX), server }))
     }
 
     fn count_depth(&mut self) -> Result<()> {

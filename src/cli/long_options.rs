@@ -1,5 +1,6 @@
 //! Our own options. They are all long, so that no makefile's target or switch collides with them.
 
+use std::num::NonZeroU16;
 use std::path::PathBuf;
 
 use clap::error::{ContextKind, ErrorKind};
@@ -24,6 +25,14 @@ pub struct LongOptions {
     /// Work in DIR
     #[arg(long, value_name = "DIR")]
     pub directory: Option<PathBuf>,
+
+    /// Run up to N jobs at once; also /J N
+    #[arg(long, value_name = "N")]
+    pub jobs: Option<NonZeroU16>,
+
+    /// Let jobs wait only for their declared dependents
+    #[arg(long)]
+    pub trust_graph: bool,
 
     /// Write instead of building: ninja, make, compdb, dot, json, or a template's name
     #[arg(long, value_name = "FORMAT")]

@@ -25,6 +25,7 @@ use self::terminal::{ErrorStream, Terminal};
 use crate::diagnostic::{Console, Problem, Result};
 use crate::dialect::ms;
 use crate::host::encoding::CodePage;
+use crate::host::jobserver::Jobserver;
 use crate::host::{Environment, FileSystem};
 use crate::shell::{Machine, Shell};
 
@@ -51,11 +52,12 @@ fn start(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
     let started_in = std::env::current_dir()
         .map_err(|error| Problem::Unreadable(".".to_owned(), error.to_string()))?;
     let mut environment = Environment::of_process();
+    let jobserver = Jobserver::inherited(&environment);
     let words = arguments::expand_command_files(words, &Machine::default(), &started_in)?;
     let mut arguments = Arguments::parse(words.clone())?;
     arguments.inherit(&environment);
     terminal.quiet = arguments.flags.contains(&'C');
-    let long = match LongOptions::try_parse_from(
+    let mut long = match LongOptions::try_parse_from(
         std::iter::once("nmake").chain(arguments.long.iter().map(String::as_str)),
     ) {
         Ok(long) => long,
@@ -79,6 +81,7 @@ fn start(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
         return verification::run(words, &arguments, &long, &directory, terminal);
     }
     let settings = Settings::load(&directory, &mut environment)?;
+    settings.complete(&mut long);
     let machine = Arc::new(settings.machine()?);
     if let Some(line) = &long.command {
         return command::run(&Shell { machine, directory, environment }, line);
@@ -90,7 +93,14 @@ fn start(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
     for warning in &arguments.warnings {
         terminal.report(warning);
     }
-    Invocation { arguments, long, shell: Shell { machine, directory, environment }, terminal }.run()
+    Invocation {
+        arguments,
+        long,
+        jobserver,
+        shell: Shell { machine, directory, environment },
+        terminal,
+    }
+    .run()
 }
 
 /// CMake looks for the second line, and takes the version to mean that UTF-8 makefiles work.

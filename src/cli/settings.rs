@@ -1,13 +1,16 @@
 //! `nmake.toml`: what the machine is like, for makefiles that cannot say.
 
 use std::collections::BTreeMap;
+use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
+use super::long_options::LongOptions;
 use crate::diagnostic::{Diagnostic, Location, Problem, Result};
 use crate::host::encoding::CodePage;
 use crate::host::{self, Environment, FileSystem};
+use crate::shell::print::Host;
 use crate::shell::{Machine, PathRules};
 
 const FILE: &str = "nmake.toml";
@@ -26,6 +29,9 @@ enum Words {
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Settings {
+    jobs: Option<NonZeroU16>,
+    trust_graph: bool,
+    host: Option<Host>,
     code_page: Option<u32>,
     runner: Option<Words>,
     drives: BTreeMap<String, PathBuf>,
@@ -63,6 +69,13 @@ impl Settings {
         environment.set(INHERITED, &path.to_string_lossy());
         path.parent().unwrap_or(directory).clone_into(&mut settings.home);
         Ok(settings)
+    }
+
+    /// Fills in the options that the command line leaves open.
+    pub fn complete(&self, long: &mut LongOptions) {
+        long.jobs = long.jobs.or(self.jobs);
+        long.trust_graph |= self.trust_graph;
+        long.host = long.host.or(self.host);
     }
 
     pub fn machine(&self) -> Result<Machine> {

@@ -64,6 +64,11 @@ impl Console for Terminal {
         let _ = io::stdout().write_all([line, "\n"].concat().as_bytes());
     }
 
+    fn relay(&self, output: &[u8], errors: &[u8]) {
+        let mut stream = io::stdout().lock();
+        let _ = stream.write_all(output).and(stream.flush()).and(io::stderr().write_all(errors));
+    }
+
     fn report(&self, diagnostic: &Diagnostic) {
         if self.quiet && diagnostic.is_warning() {
             return;

@@ -106,4 +106,11 @@ pub trait Console: Sync {
 
     /// A warning, or an error that does not end the run.
     fn report(&self, diagnostic: &Diagnostic);
+
+    /// All that a job of a parallel build wrote to standard output and standard error.
+    fn relay(&self, output: &[u8], errors: &[u8]) {
+        String::from_utf8_lossy(&[output, errors].concat())
+            .lines()
+            .for_each(|line| self.print(line));
+    }
 }

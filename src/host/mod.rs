@@ -2,9 +2,11 @@
 
 pub mod arguments;
 pub mod attributes;
+pub mod capture;
 pub mod encoding;
 mod environment;
 mod file_system;
+pub mod jobserver;
 mod listing;
 pub mod name;
 pub mod output;

@@ -69,6 +69,12 @@ impl Disk {
         self.promised.insert(key);
     }
 
+    /// Lets the disk speak for a promised file again.
+    pub fn withdraw(&mut self, path: &Path) {
+        self.promised.remove(&name::key(&path.to_string_lossy()));
+        self.generation += 1;
+    }
+
     /// The state of a name.
     pub fn stamp(&mut self, names: &Names, name: Id<Name>) -> Stamp {
         let node = names.node(name).index();

@@ -84,6 +84,11 @@ impl Order {
         without(open.copied().chain(barrier).map(Wait::Turn).collect(), inputs)
     }
 
+    /// The last step since the barrier that writes the file.
+    pub fn writer(&self, file: File) -> Option<Turn> {
+        self.stretch.writers.get(&file).copied()
+    }
+
     /// The earlier steps that write what this one touches, or read what it changes.
     fn hazards(&mut self, turn: Turn, effects: &Effects) -> Vec<Wait> {
         let Stretch { writers, readers, directory_makers, .. } = &mut self.stretch;

@@ -26,6 +26,11 @@ impl Places {
         Self { machine, root, names: Names::default() }
     }
 
+    /// The build directory.
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
     /// The [`name::tidy`] name, from the build directory, of what `directory` calls `written`.
     pub fn locate(&self, directory: &str, written: &str) -> String {
         let written = name::unquote(written);

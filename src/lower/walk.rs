@@ -92,6 +92,12 @@ impl Lowering {
         }
     }
 
+    /// Takes back a step without commands, so that a rule is looked for again.
+    pub fn reopen(&mut self, step: &Step) {
+        self.set_state(step.target, State::Unvisited);
+        self.wanted = Some(step.target);
+    }
+
     /// Whether a rule could make the name, if its source appeared.
     pub fn has_rule_for(&self, name: Id<Name>) -> bool {
         let names = &self.makefile.names;

@@ -1,24 +1,28 @@
 //! The loop of a build: takes steps from lowering, and runs them or collects them into batches.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::inline_files::{self, InlineFiles};
-use super::job::{Job, Workshop};
+use super::job::{Failure, Job, Workshop};
+use super::parallel::Parallel;
 use super::staleness::{Ledger, Standing};
 use super::{Options, Outcome, display};
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::ir::{Id, Makefile, Name, Rule};
-use crate::lower::{Disk, Lowering, Names, Progress, Script, Step};
+use crate::lower::{Disk, Line, Lowering, Names, Progress, Script, Step};
 use crate::shell::{Shell, Streams};
 
 pub struct Build<'a> {
-    lowering: Lowering,
-    disk: Disk,
+    pub lowering: Lowering,
+    pub disk: Disk,
     ledger: Ledger,
-    shell: Shell,
-    workshop: Workshop<'a>,
-    options: &'a Options,
-    console: &'a dyn Console,
+    /// The state that the steps so far leave, in serial order.
+    pub shell: Shell,
+    pub workshop: Arc<Workshop>,
+    pub options: &'a Options,
+    pub console: &'a dyn Console,
     /// Stale steps of batch rules, in the order in which their rules were first used.
     batches: Vec<Vec<Step>>,
     batch_of_rule: FxHashMap<Id<Rule>, usize>,
@@ -38,7 +42,10 @@ impl<'a> Build<'a> {
             disk: Disk::new(shell.machine.clone(), shell.directory.clone()),
             ledger: Ledger::default(),
             shell,
-            workshop: Workshop { options, inline_files: InlineFiles::default() },
+            workshop: Arc::new(Workshop {
+                show_inline_files: options.show_inline_files,
+                inline_files: InlineFiles::default(),
+            }),
             options,
             console,
             batches: Vec::new(),
@@ -49,9 +56,11 @@ impl<'a> Build<'a> {
     }
 
     pub fn run(mut self, goals: &[Id<Name>]) -> Result<Outcome> {
+        let limit = self.options.limit.as_ref().filter(|it| it.jobs > 1 && !self.options.question);
+        let mut parallel = limit.map(|limit| Parallel::new(limit, &self.shell)).transpose()?;
         for &goal in goals {
             let jobs_before = self.jobs_started;
-            self.build(goal)?;
+            self.build(goal, &mut parallel)?;
             let names = &self.lowering.makefile.names;
             if self.jobs_started == jobs_before
                 && !(self.options.quiet || self.options.question)
@@ -64,70 +73,113 @@ impl<'a> Build<'a> {
         Ok(self.outcome)
     }
 
-    fn build(&mut self, goal: Id<Name>) -> Result<()> {
+    fn build(&mut self, goal: Id<Name>, parallel: &mut Option<Parallel>) -> Result<()> {
         self.lowering.start(goal);
         let mut retried = None;
         while self.outcome != Outcome::Stale {
-            match self.lowering.next(&mut self.disk)? {
-                Progress::Step(step) => self.take(step)?,
-                Progress::Unresolved(name) if retried != Some(name) => {
-                    self.run_batches()?;
+            match (self.lowering.next(&mut self.disk), parallel.as_mut()) {
+                (Ok(Progress::Step(step)), Some(parallel)) => parallel.take(self, step)?,
+                (Ok(Progress::Step(step)), None) => self.take(step)?,
+                (Ok(Progress::Unresolved(name)), parallel) if retried != Some(name) => {
+                    self.catch_up(parallel)?;
                     self.disk.look_again();
                     retried = Some(name);
                 }
-                Progress::Unresolved(name) => {
+                (Ok(Progress::Unresolved(name)), _) => {
                     self.fail(self.lowering.no_way_to_make(name), &[name])?;
                     self.lowering.skip();
                 }
-                Progress::Finished => break,
+                (Ok(Progress::Finished), _) => break,
+                (Err(error), parallel) => {
+                    parallel.map_or(Ok(()), |parallel| parallel.drain(self))?;
+                    return Err(error);
+                }
             }
         }
+        self.catch_up(parallel.as_mut())
+    }
+
+    /// Finishes all the steps so far.
+    fn catch_up(&mut self, parallel: Option<&mut Parallel>) -> Result<()> {
+        parallel.map_or(Ok(()), |parallel| parallel.drain(self))?;
         self.run_batches()
     }
 
-    fn take(&mut self, step: Step) -> Result<()> {
-        if self.ledger.waits_on(&self.lowering.makefile.names, &step, Standing::Pending) {
-            self.run_batches()?;
-        }
-        let makefile = &self.lowering.makefile;
-        let names = &makefile.names;
-        if self.outcome == Outcome::Incomplete
-            && self.ledger.waits_on(names, &step, Standing::Failed)
-        {
-            let target = names.spelling(step.target).to_owned();
-            self.console.report(&Problem::DependentsFailed(target).into());
-            self.ledger.set(names, step.target, Standing::Failed);
-            return Ok(());
-        }
-        let verdict = self.ledger.judge(names, &mut self.disk, &step, self.options);
-        if step.switches.display && !self.options.quiet {
-            display::times(self.console, names, &mut self.disk, &self.ledger, &step, &verdict);
-        }
-        if !verdict.stale || step.recipe.is_none() {
-            self.ledger.pass(names, &step, &verdict);
-        } else if self.options.question {
+    /// Takes a step when no job is running.
+    pub fn take(&mut self, mut step: Step) -> Result<()> {
+        self.run_batches_needed_by(&step)?;
+        let Some(newer) = self.consider(&mut step) else { return Ok(()) };
+        if self.options.question {
             self.outcome = Outcome::Stale;
-        } else if let Some((rule, _)) =
-            step.inference.filter(|&(rule, _)| makefile.rules[rule].batch)
-        {
-            self.ledger.set(names, step.target, Standing::Pending);
+        } else if let Some(rule) = self.batch_rule(&step) {
+            self.ledger.set(&self.lowering.makefile.names, step.target, Standing::Pending);
             let index = *self.batch_of_rule.entry(rule).or_insert(self.batches.len());
             self.batches.resize_with(self.batches.len().max(index + 1), Vec::new);
             self.batches[index].push(step);
         } else {
             self.run_batches()?;
-            self.execute(&[step], &verdict.newer)?;
+            self.execute(&[step], &newer)?;
         }
         Ok(())
     }
 
-    fn run_batches(&mut self) -> Result<()> {
+    /// Judges a step whose dependents are done. If its commands must run, returns `$?`.
+    pub fn consider(&mut self, step: &mut Step) -> Option<Vec<Id<Name>>> {
+        let names = &self.lowering.makefile.names;
+        if self.outcome == Outcome::Incomplete
+            && self.ledger.waits_on(names, step, Standing::Failed)
+        {
+            let target = names.spelling(step.target).to_owned();
+            self.console.report(&Problem::DependentsFailed(target).into());
+            self.ledger.set(names, step.target, Standing::Failed);
+            return None;
+        }
+        let verdict = self.ledger.judge(names, &mut self.disk, step, self.options);
+        // A parallel build may judge a step twice.
+        if std::mem::take(&mut step.switches.display) && !self.options.quiet {
+            display::times(self.console, names, &mut self.disk, &self.ledger, step, &verdict);
+        }
+        if verdict.stale && step.recipe.is_some() {
+            return Some(verdict.newer);
+        }
+        self.ledger.pass(names, step, &verdict);
+        None
+    }
+
+    /// Whether a step without commands could get some, if a running job wrote its source.
+    pub fn may_yet_find_rule(&mut self, step: &Step) -> bool {
+        step.part.is_none()
+            && self.lowering.has_rule_for(step.target)
+            && !self.disk.stamp(&self.lowering.makefile.names, step.target).exists()
+    }
+
+    pub fn batch_rule(&self, step: &Step) -> Option<Id<Rule>> {
+        step.inference
+            .map(|(rule, _)| rule)
+            .filter(|&rule| self.lowering.makefile.rules[rule].batch)
+    }
+
+    pub fn run_batches_needed_by(&mut self, step: &Step) -> Result<()> {
+        let names = &self.lowering.makefile.names;
+        if !self.batches.is_empty() && self.ledger.waits_on(names, step, Standing::Pending) {
+            self.run_batches()?;
+        }
+        Ok(())
+    }
+
+    pub fn run_batches(&mut self) -> Result<()> {
         self.batch_of_rule.clear();
         std::mem::take(&mut self.batches).iter().try_for_each(|steps| self.execute(steps, &[]))
     }
 
-    /// Runs the commands of one step, or once for all the steps of a batch.
     fn execute(&mut self, steps: &[Step], newer: &[Id<Name>]) -> Result<()> {
+        let job = self.job(steps, newer, &self.shell.clone())?;
+        let result = job.run(&self.workshop, &mut self.shell, &Streams::default(), self.console);
+        self.conclude(steps, result)
+    }
+
+    /// The commands of one step, or of all the steps of a batch.
+    pub fn lines(&self, steps: &[Step], newer: &[Id<Name>], shell: &Shell) -> Result<Vec<Line>> {
         let makefile = &self.lowering.makefile;
         let mut names = Names::of(makefile, &steps[0], newer);
         let mut listed = FxHashSet::default();
@@ -136,16 +188,28 @@ impl<'a> Build<'a> {
             .filter(|&source| listed.insert(source))
             .map(|source| makefile.names.spelling(source))
             .collect();
-        let lines = Script {
+        Script {
             makefile,
-            directory: &self.shell.machine.files.windows_name(&self.shell.directory),
-            name_inline_file: &mut |keep| inline_files::fresh_name(&self.shell, keep),
+            directory: &shell.machine.files.windows_name(&shell.directory),
+            name_inline_file: &mut |keep| inline_files::fresh_name(shell, keep),
         }
-        .lines(&steps[0], &names)?;
+        .lines(&steps[0], &names)
+    }
 
+    /// The job for steps that are about to run.
+    pub fn job(&mut self, steps: &[Step], newer: &[Id<Name>], shell: &Shell) -> Result<Job> {
         self.jobs_started += 1;
-        let job = Job { lines, dry_run: steps[0].switches.dry_run };
-        let result = job.run(&self.workshop, &mut self.shell, &Streams::default(), self.console);
+        let newer = if self.batch_rule(&steps[0]).is_some() { &[] } else { newer };
+        Ok(Job { lines: self.lines(steps, newer, shell)?, dry_run: steps[0].switches.dry_run })
+    }
+
+    /// Records how a job ended.
+    pub fn conclude(
+        &mut self,
+        steps: &[Step],
+        result: std::result::Result<(), Failure>,
+    ) -> Result<()> {
+        let makefile = &self.lowering.makefile;
         self.disk.changed(&self.shell.directory);
         let Err((problem, position)) = result else {
             for step in steps {

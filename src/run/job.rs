@@ -1,6 +1,5 @@
 //! Runs the finished commands of one step or batch.
 
-use super::Options;
 use super::inline_files::{self, InlineFiles};
 use crate::diagnostic::{Console, Problem};
 use crate::ir::Position;
@@ -19,15 +18,16 @@ pub struct Job {
 pub type Failure = (Problem, Position);
 
 /// What all jobs of a build share.
-pub struct Workshop<'a> {
-    pub options: &'a Options,
+pub struct Workshop {
+    /// `/U`
+    pub show_inline_files: bool,
     pub inline_files: InlineFiles,
 }
 
 impl Job {
     pub fn run(
         &self,
-        workshop: &Workshop<'_>,
+        workshop: &Workshop,
         shell: &mut Shell,
         streams: &Streams,
         console: &dyn Console,
@@ -36,7 +36,7 @@ impl Job {
         // read this same makefile again, for ever.
         let mut lost = false;
         for line in &self.lines {
-            if self.dry_run && workshop.options.show_inline_files {
+            if self.dry_run && workshop.show_inline_files {
                 for command in line.inline_files.iter().flat_map(inline_files::as_commands) {
                     console.print(&format!("\t{command}"));
                 }
@@ -57,7 +57,7 @@ impl Job {
     fn run_line(
         &self,
         line: &Line,
-        workshop: &Workshop<'_>,
+        workshop: &Workshop,
         shell: &mut Shell,
         streams: &Streams,
     ) -> Result<(), Problem> {

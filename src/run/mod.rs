@@ -4,8 +4,12 @@ mod build;
 mod display;
 mod inline_files;
 mod job;
+mod parallel;
+mod pool;
+mod schedule;
 mod staleness;
 
+pub use self::pool::Limit;
 use crate::diagnostic::{Console, Problem, Result};
 use crate::host::stamp;
 use crate::ir::{Id, Makefile, Name};
@@ -28,6 +32,10 @@ pub struct Options {
     pub touch: bool,
     /// `/U`: under `/N`, show inline files too.
     pub show_inline_files: bool,
+    /// How many jobs may run at once; one if there is none.
+    pub limit: Option<Limit>,
+    /// Whether steps wait only for their declared dependents.
+    pub trust_graph: bool,
 }
 
 /// How a build ended that no error stopped.

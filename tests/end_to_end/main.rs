@@ -14,6 +14,7 @@ mod flattening;
 mod formats;
 mod harness;
 mod inline_files;
+mod jobs;
 mod macros;
 mod ninja;
 mod options;

@@ -155,9 +155,9 @@ fn an_import_library_is_known_to_come_from_its_link() {
         app.exe : z.lib
             @link /out:$@ z.lib
     ";
-    let link = r#"
+    let link = r"
         case $1 in /dll) sleep 0.1; touch z.dll z.lib; echo dll;; *) cat z.lib >app.exe; echo app;; esac >>ran.log
-    "#;
+    ";
     by_every_route(
         || Project::new().tool("link", link).files(["z.obj"]).makefile(makefile),
         |build| {

@@ -6,6 +6,7 @@ use super::Project;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Route {
     Direct,
+    Jobs,
     Ninja,
     Make,
 }
@@ -17,7 +18,7 @@ pub struct Routed {
 }
 
 impl Route {
-    pub const ALL: [Self; 3] = [Self::Direct, Self::Ninja, Self::Make];
+    pub const ALL: [Self; 4] = [Self::Direct, Self::Jobs, Self::Ninja, Self::Make];
     pub const TRANSLATED: [Self; 2] = [Self::Ninja, Self::Make];
 
     /// Translates the project if need be. The report must hold `reported`.
@@ -31,7 +32,7 @@ impl Route {
 
     pub fn tool(self) -> Option<&'static str> {
         match self {
-            Self::Direct => None,
+            Self::Direct | Self::Jobs => None,
             Self::Ninja => Some("ninja"),
             Self::Make => Some("make"),
         }
@@ -41,8 +42,8 @@ impl Route {
 impl Routed {
     fn start(&self, goal: &str) -> super::run::Run {
         let _ = std::fs::remove_file(self.project.path("ran.log"));
-        let (program, option) =
-            self.route.tool().map_or(("nmake", "/NOLOGO"), |tool| (tool, "-j4"));
+        let program = self.route.tool().unwrap_or("nmake");
+        let option = if self.route == Route::Direct { "/NOLOGO" } else { "-j4" };
         let run = match goal {
             "" => self.project.run(program, [option]),
             goal => self.project.run(program, [option, goal]),

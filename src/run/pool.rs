@@ -1,0 +1,188 @@
+//! Runs jobs on threads, within a limit, and shows the output of each in one piece.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::diagnostic::{Console, Diagnostic};
+use crate::host::capture;
+use crate::host::jobserver::Jobserver;
+use crate::shell::Streams;
+
+/// How many jobs may run at once.
+#[derive(Clone, Debug)]
+pub struct Limit {
+    pub jobs: usize,
+    /// What shares a limit with the builds above and below this one.
+    pub server: Jobserver,
+}
+
+/// A job gets the streams for its programs, and the console for its own words.
+pub type Work<Outcome> = Box<dyn FnOnce(&Streams, &dyn Console) -> Outcome + Send>;
+
+enum Event<Outcome> {
+    Token(io::Result<jobserver::Acquired>),
+    Finished { outcome: Outcome, output: Vec<u8>, errors: Vec<u8> },
+}
+
+pub struct Pool<Outcome> {
+    jobs: usize,
+    running: usize,
+    workers: usize,
+    tokens: Vec<jobserver::Acquired>,
+    token_is_requested: bool,
+    helper: jobserver::HelperThread,
+    work: Sender<Work<Outcome>>,
+    shared_work: Arc<Mutex<Receiver<Work<Outcome>>>>,
+    events: Receiver<Event<Outcome>>,
+    report: Sender<Event<Outcome>>,
+}
+
+impl<Outcome: Send + 'static> Pool<Outcome> {
+    pub fn new(limit: &Limit) -> io::Result<Self> {
+        let (work, shared_work) = channel();
+        let (report, events) = channel();
+        let tokens = report.clone();
+        let helper = limit.server.client.clone().into_helper_thread(move |token| {
+            // If the pool has gone, dropping the token gives it back.
+            let _ = tokens.send(Event::Token(token));
+        })?;
+        Ok(Self {
+            jobs: limit.jobs,
+            running: 0,
+            workers: 0,
+            tokens: Vec::new(),
+            token_is_requested: false,
+            helper,
+            work,
+            shared_work: Arc::new(Mutex::new(shared_work)),
+            events,
+            report,
+        })
+    }
+
+    pub fn running(&self) -> usize {
+        self.running
+    }
+
+    /// Whether a job can start now. If a token is all that it lacks, one is asked for.
+    pub fn has_room(&mut self) -> bool {
+        let has_token = self.running <= self.tokens.len();
+        if !has_token && self.running < self.jobs && !self.token_is_requested {
+            self.helper.request_token();
+            self.token_is_requested = true;
+        }
+        has_token && self.running < self.jobs
+    }
+
+    /// Starts a job for which there is room.
+    pub fn start(&mut self, work: Work<Outcome>) -> io::Result<()> {
+        if self.workers == self.running {
+            let (queue, report, capture) =
+                (self.shared_work.clone(), self.report.clone(), Capture::new()?);
+            // The interpreter recurses as deeply as on the main thread.
+            std::thread::Builder::new()
+                .stack_size(8 << 20)
+                .spawn(move || capture.serve(&queue, &report))?;
+            self.workers += 1;
+        }
+        self.running += 1;
+        self.work.send(work).map_err(|_| io::Error::other("a worker has ended"))
+    }
+
+    /// Gives back the tokens that no job uses, so that other builds can have them.
+    pub fn release_spare_tokens(&mut self) {
+        self.tokens.truncate(self.running.saturating_sub(1));
+    }
+
+    /// Gives back every token, also one that is yet to arrive. Nothing may be running.
+    pub fn settle(&mut self, limit: &Limit) -> io::Result<()> {
+        if self.token_is_requested {
+            let tokens = self.report.clone();
+            self.helper = limit.server.client.clone().into_helper_thread(move |token| {
+                let _ = tokens.send(Event::Token(token));
+            })?;
+            self.events.try_iter().for_each(drop);
+            self.token_is_requested = false;
+        }
+        self.tokens.clear();
+        Ok(())
+    }
+
+    /// The outcome of a job that has ended, whose output is now shown. With `block`, waits until
+    /// one has ended or there is more room.
+    pub fn poll(&mut self, block: bool, console: &dyn Console) -> Option<Outcome> {
+        match if block { self.events.recv().ok() } else { self.events.try_recv().ok() }? {
+            Event::Token(token) => {
+                // A broken jobserver is not asked again, and leaves us the tokens that we have.
+                self.token_is_requested = token.is_err();
+                self.tokens.extend(token);
+                None
+            }
+            Event::Finished { outcome, output, errors } => {
+                self.running -= 1;
+                console.relay(&output, &errors);
+                Some(outcome)
+            }
+        }
+    }
+}
+
+/// One worker's files.
+struct Capture {
+    input: Arc<File>,
+    output: Arc<File>,
+    errors: Arc<File>,
+}
+
+impl Capture {
+    fn new() -> io::Result<Self> {
+        let output = Arc::new(tempfile::tempfile()?);
+        let errors = if capture::streams_are_joined() {
+            output.clone()
+        } else {
+            Arc::new(tempfile::tempfile()?)
+        };
+        Ok(Self { input: Arc::new(capture::empty_input()?), output, errors })
+    }
+
+    fn serve<Outcome>(
+        &self,
+        queue: &Mutex<Receiver<Work<Outcome>>>,
+        report: &Sender<Event<Outcome>>,
+    ) {
+        let streams = Streams {
+            input: Some(self.input.clone()),
+            output: Some(self.output.clone()),
+            error: Some(self.errors.clone()),
+            is_console: true,
+        };
+        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).recv();
+        while let Ok(work) = next() {
+            let outcome = work(&streams, self);
+            let [output, errors] = [&self.output, &self.errors].map(|file| {
+                capture::drain(file)
+                    .unwrap_or_else(|error| format!("output lost: {error}\n").into())
+            });
+            if report.send(Event::Finished { outcome, output, errors }).is_err() {
+                return;
+            }
+        }
+    }
+}
+
+impl Console for Capture {
+    fn print(&self, line: &str) {
+        self.relay([line, "\n"].concat().as_bytes(), &[]);
+    }
+
+    fn report(&self, diagnostic: &Diagnostic) {
+        self.relay(&[], format!("{diagnostic}\n").as_bytes());
+    }
+
+    fn relay(&self, output: &[u8], errors: &[u8]) {
+        // If the disk is full, the job's own commands will say so.
+        let _ = (&*self.output).write_all(output).and((&*self.errors).write_all(errors));
+    }
+}
