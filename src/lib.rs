@@ -4,6 +4,7 @@ mod cli;
 mod diagnostic;
 mod dialect;
 mod emit;
+mod frozen;
 mod host;
 mod ir;
 mod lower;

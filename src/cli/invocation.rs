@@ -3,10 +3,11 @@
 use std::io::Read;
 
 use super::arguments::Arguments;
+use super::loading::Loader;
 use super::long_options::LongOptions;
 use super::terminal::Terminal;
 use crate::diagnostic::{Console, Problem, Result};
-use crate::dialect::ms::{self, Input, Reading, Request};
+use crate::dialect::{Input, Reading, Request};
 use crate::emit;
 use crate::host::jobserver::Jobserver;
 use crate::host::name;
@@ -31,10 +32,14 @@ impl Invocation<'_> {
     pub fn run(mut self) -> Result<u8> {
         self.count_depth()?;
         if let Some(format) = self.long.emit.clone() {
-            return self.translate(&format).map(|()| 0);
+            return if format == "mo" { self.freeze() } else { self.translate(&format) }
+                .map(|()| 0);
         }
-        let request = self.request()?;
-        let Reading { mut makefile, flags, .. } = ms::read(&request, &self.shell, self.terminal)?;
+        let mut request = self.request()?;
+        // The listing has the macros that nothing consulted, and so no fact covers.
+        let loader =
+            Loader { needs_text: request.flags.contains(&'P'), ..self.loader(self.terminal) };
+        let Reading { mut makefile, flags, .. } = loader.load(&mut request)?;
         if flags.contains(&'P') {
             self.terminal.print(&emit::listing(&makefile, self.terminal)?);
         }
@@ -79,6 +84,17 @@ impl Invocation<'_> {
         })
     }
 
+    pub(super) fn loader<'run>(&'run self, console: &'run dyn Console) -> Loader<'run> {
+        Loader {
+            shell: &self.shell,
+            console,
+            explain: self.long.explain,
+            refresh: true,
+            needs_text: false,
+            started: std::time::SystemTime::now(),
+        }
+    }
+
     /// The limit on jobs: a parent's, the user's, or the lower of the two.
     fn limit(&mut self) -> Result<Option<run::Limit>> {
         let jobs = self.long.jobs.map(|jobs| usize::from(jobs.get()));
@@ -104,7 +120,9 @@ impl Invocation<'_> {
 
     pub(super) fn request(&self) -> Result<Request> {
         // A translation must not hold this machine's path to the program.
-        let program = std::env::current_exe().ok().filter(|_| self.long.emit.is_none());
+        let program = std::env::current_exe()
+            .ok()
+            .filter(|_| self.long.emit.as_ref().is_none_or(|it| it == "mo"));
         let files = &self.shell.machine.files;
         let make = program.map_or("nmake".to_owned(), |path| files.windows_name(&path));
         request(&self.arguments, &self.shell, &make)
@@ -117,10 +135,12 @@ pub fn request(arguments: &Arguments, shell: &Shell, make: &str) -> Result<Reque
     for file in &arguments.makefiles {
         inputs.push(if file == "-" { standard_input(shell)? } else { Input::File(file.clone()) });
     }
-    let default = shell.machine.files.locate(&shell.directory, "makefile").ok();
-    let default = default.filter(|path| path.is_file() && inputs.is_empty());
-    if let Some(file) = default.as_ref().and_then(|path| path.file_name()) {
-        inputs.push(Input::File(file.to_string_lossy().into_owned()));
+    if inputs.is_empty() {
+        let found = ["makefile", "makefile.mo"].into_iter().find_map(|file| {
+            let path = shell.machine.files.locate(&shell.directory, file).ok()?;
+            Some(path.file_name().filter(|_| path.is_file())?.to_string_lossy().into_owned())
+        });
+        inputs.extend(found.map(Input::File));
     }
     Ok(Request {
         inputs,

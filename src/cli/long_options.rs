@@ -34,6 +34,10 @@ pub struct LongOptions {
     #[arg(long)]
     pub trust_graph: bool,
 
+    /// Say whether a frozen object was used, and if not, why
+    #[arg(long)]
+    pub explain: bool,
+
     /// Write instead of building: ninja, make, compdb, dot, json, or a template's name
     #[arg(long, value_name = "FORMAT")]
     pub emit: Option<String>,

@@ -3,6 +3,7 @@
 mod arguments;
 mod command;
 mod invocation;
+mod loading;
 mod long_options;
 mod settings;
 mod terminal;

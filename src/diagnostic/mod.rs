@@ -5,13 +5,15 @@ mod render;
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 pub use problem::Problem;
 
 /// The result of anything that can end the run.
 pub type Result<T> = std::result::Result<T, Diagnostic>;
 
 /// A place in a makefile.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Location {
     /// The makefile, as it was spelled.
     pub file: String,
@@ -24,10 +26,10 @@ pub struct Location {
 }
 
 /// An error or warning, with what is known about its cause.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Diagnostic(Box<Details>);
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 struct Details {
     problem: Problem,
     location: Option<Location>,

@@ -127,6 +127,11 @@ pub enum Problem {
     Translation(String),
     #[error("reading this makefile would run [{0}]")]
     CommandsRefused(String),
+    #[error("cannot use '{0}': {1}")]
+    Frozen(String, String),
+    /// One that was stored in a frozen object, by its code and wording.
+    #[error("{1}")]
+    Stored(u16, String),
     #[error("command file can be invoked only from command line")]
     NestedCommandFile,
     #[error("resetting value of special macro '{0}'")]
@@ -207,6 +212,8 @@ impl Problem {
             Self::FunctionCall(..) => 1903,
             Self::Translation(..) => 1904,
             Self::CommandsRefused(..) => 1905,
+            Self::Frozen(..) => 1910,
+            Self::Stored(code, _) => *code,
             Self::NestedCommandFile => 4001,
             Self::SpecialMacroReset(..) => 4002,
             Self::TooManyRules(..) => 4004,
@@ -215,5 +222,19 @@ impl Problem {
             Self::BuildFailed(..) => 4010,
             Self::DependentsFailed(..) => 4011,
         }
+    }
+}
+
+impl serde::Serialize for Problem {
+    fn serialize<To: serde::Serializer>(&self, serializer: To) -> Result<To::Ok, To::Error> {
+        (self.code(), self.to_string()).serialize(serializer)
+    }
+}
+
+impl<'de> serde::Deserialize<'de> for Problem {
+    fn deserialize<From: serde::Deserializer<'de>>(
+        deserializer: From,
+    ) -> Result<Self, From::Error> {
+        <(u16, String)>::deserialize(deserializer).map(|(code, text)| Self::Stored(code, text))
     }
 }

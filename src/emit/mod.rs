@@ -3,6 +3,7 @@
 mod context;
 mod dependency_order;
 mod escape;
+mod frozen_header;
 pub mod graph;
 mod listing;
 mod output;
@@ -10,6 +11,7 @@ pub mod plan;
 pub mod report;
 mod templates;
 
+pub use frozen_header::frozen_header;
 pub use listing::listing;
 pub use output::Output;
 pub use templates::Templates;

@@ -10,7 +10,8 @@ use super::Format;
 use crate::diagnostic::{Diagnostic, Location, Problem, Result};
 use crate::host::encoding::CodePage;
 
-const BUILT_IN: [(&str, &str); 6] = [
+const BUILT_IN: [(&str, &str); 7] = [
+    ("mo.j2", include_str!("../../templates/mo.j2")),
     ("compdb.j2", include_str!("../../templates/compdb.j2")),
     ("dot.j2", include_str!("../../templates/dot.j2")),
     ("json.j2", include_str!("../../templates/json.j2")),
@@ -67,7 +68,7 @@ impl Templates {
                 Err(diagnostic(&error))
             }
             _ => Err(Problem::InvalidLongOption(format!(
-                "unknown format '{format}'; --emit takes {}, or NAME for a NAME.j2 in --templates",
+                "unknown format '{format}'; --emit takes {}, mo, or NAME for a NAME.j2 in --templates",
                 Format::BUILT_IN.map(Format::name).join(", ")
             ))
             .into()),

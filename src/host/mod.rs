@@ -6,6 +6,7 @@ pub mod capture;
 pub mod encoding;
 mod environment;
 mod file_system;
+pub mod fingerprint;
 pub mod jobserver;
 mod listing;
 pub mod name;

@@ -1,9 +1,11 @@
 //! Commands, with ordinary macros bound and everything that depends on the target left symbolic.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Function, Id, List, Position, Text};
 
 /// The commands of one description block or inference rule.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Recipe {
     /// May be empty: a line of blanks is a command that stops inference.
     pub commands: List<Command>,
@@ -12,7 +14,7 @@ pub struct Recipe {
 }
 
 /// The options that a makefile can turn on and off between blocks.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Switches {
     /// `/D`
     pub display: bool,
@@ -25,7 +27,7 @@ pub struct Switches {
 }
 
 /// One line of a recipe.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Command {
     /// Where it starts.
     pub position: Position,
@@ -42,7 +44,7 @@ pub struct Command {
 }
 
 /// A piece of a command or of an inline file.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub enum Fragment {
     /// Finished text.
     Text(Text),
@@ -59,11 +61,11 @@ pub enum Fragment {
 }
 
 /// One argument of a [`Fragment::Call`].
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Argument(pub List<Fragment>);
 
 /// The macros that name a step's files.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum FileMacro {
     /// `$@`
     Target,
@@ -78,7 +80,7 @@ pub enum FileMacro {
 }
 
 /// The modifier of a filename macro.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum FilePart {
     /// No modifier.
     Whole,
@@ -93,7 +95,7 @@ pub enum FilePart {
 }
 
 /// The letters of `%|dpfeF`. `%s` and `%|F` have all four.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct NameParts {
     /// `d`
     pub drive: bool,
@@ -106,7 +108,7 @@ pub struct NameParts {
 }
 
 /// A file that is written just before its command runs.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct InlineFile {
     /// Empty when the name is left to us.
     pub name: List<Fragment>,

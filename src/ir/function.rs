@@ -3,11 +3,12 @@
 use std::borrow::Cow;
 
 use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
 
 use crate::host::name::{self, SEPARATORS};
 
 /// A macro function.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Function {
     /// `subst`
     Substitute,

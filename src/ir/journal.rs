@@ -4,11 +4,13 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::Position;
 use crate::diagnostic::Diagnostic;
 
 /// The facts of one reading.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Journal {
     /// In the order they were met. A command can change what any later entry finds.
     pub entries: Vec<Entry>,
@@ -16,7 +18,7 @@ pub struct Journal {
 
 /// Something that reading learned from outside, or did to it. Names of files are Windows names,
 /// seen from the build directory.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Entry {
     /// The letters of the options in force that reading depends on.
     Options(String),
@@ -25,6 +27,7 @@ pub enum Entry {
         /// The name that found it.
         name: String,
         /// Its bytes.
+        #[serde(skip)]
         content: Content,
     },
     /// A makefile was read from standard input.
@@ -78,7 +81,7 @@ pub enum Entry {
 }
 
 /// Where a value that no makefile defines comes from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Provider {
     /// The macros given as arguments, with their upper-case twins.
     Argument,
@@ -89,8 +92,11 @@ pub enum Provider {
 }
 
 /// The bytes of a file, exactly as they were on disk.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Content {
+    /// Bytes that are known not to have changed since they were frozen.
+    #[default]
+    Unread,
     /// Bytes that needed no decoding. The reader works on this same allocation.
     Plain(Arc<String>),
     /// Bytes with a byte-order mark, or in another encoding than UTF-8.
@@ -98,9 +104,21 @@ pub enum Content {
 }
 
 impl Content {
+    /// Sorts bytes by whether they need decoding.
+    pub fn new(bytes: Vec<u8>) -> Self {
+        let marked =
+            bytes.starts_with("\u{feff}".as_bytes()) || bytes.iter().take(2).any(|&b| b == 0);
+        match String::from_utf8(bytes) {
+            Ok(text) if !marked => Self::Plain(Arc::new(text)),
+            Ok(text) => Self::Encoded(text.into_bytes().into()),
+            Err(error) => Self::Encoded(error.into_bytes().into()),
+        }
+    }
+
     /// The bytes.
     pub fn bytes(&self) -> &[u8] {
         match self {
+            Self::Unread => &[],
             Self::Plain(text) => text.as_bytes(),
             Self::Encoded(bytes) => bytes,
         }

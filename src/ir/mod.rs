@@ -5,6 +5,7 @@ mod file_part;
 mod function;
 pub mod journal;
 mod names;
+mod soundness;
 mod table;
 
 pub use command::{
@@ -14,10 +15,12 @@ pub use function::Function;
 pub use names::{Name, Names, Node};
 pub use table::{Id, List, Table, Text, Texts};
 
+use serde::{Deserialize, Serialize};
+
 use crate::diagnostic::{Location, Problem};
 
 /// A file that was read, as it was spelled.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Source {
     /// Its name in messages.
     pub name: String,
@@ -26,7 +29,7 @@ pub struct Source {
 }
 
 /// A line of a [`Source`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Position {
     /// The file.
     pub source: Id<Source>,
@@ -35,7 +38,7 @@ pub struct Position {
 }
 
 /// A dependent, in four bytes: big makefiles have millions.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Dependent(u32);
 
 impl Dependent {
@@ -59,7 +62,7 @@ impl Dependent {
 }
 
 /// `{directories}name`
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Search {
     /// Separated by semicolons.
     pub directories: Text,
@@ -68,7 +71,7 @@ pub struct Search {
 }
 
 /// What one dependency line says of one of its targets.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Block {
     /// The target, as this line spells it.
     pub target: Id<Name>,
@@ -87,7 +90,7 @@ pub struct Block {
 }
 
 /// An inference rule.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Rule {
     /// Where it is defined.
     pub position: Position,
@@ -106,7 +109,7 @@ pub struct Rule {
 }
 
 /// A macro as reading left it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Macro {
     /// Its name.
     pub name: Text,
@@ -115,7 +118,7 @@ pub struct Macro {
 }
 
 /// Everything that was read.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Makefile {
     /// The files, in the order they were opened.
     pub sources: Table<Source>,
@@ -150,6 +153,7 @@ pub struct Makefile {
     /// The predefined macros and those of the makefiles and arguments, by name, for `/P`.
     pub macros: Vec<Macro>,
     /// The variables that reading set for all commands, in order; `None` removes one.
+    #[serde(skip)]
     pub exports: Vec<(String, Option<String>)>,
     /// For each node that is a target, its first and last block.
     chains: Vec<Option<(Id<Block>, Id<Block>)>>,

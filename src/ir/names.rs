@@ -4,32 +4,36 @@ use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
+use serde::{Deserialize, Serialize};
 
 use super::{Id, Table, Text, Texts};
 use crate::host::name;
 
 /// A name exactly as it was written, quotes included.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Name {
     spelling: Text,
     node: Id<Node>,
 }
 
 /// A file or pseudotarget, whatever its spelling.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Node {
     key: Text,
     first_name: Id<Name>,
 }
 
 /// Every name that a makefile or its lowering has met.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Names {
     texts: Texts,
     spellings: Table<Name>,
     nodes: Table<Node>,
+    #[serde(skip)]
     by_spelling: HashTable<Id<Name>>,
+    #[serde(skip)]
     by_key: HashTable<Id<Node>>,
+    #[serde(skip)]
     scratch: String,
 }
 
@@ -61,6 +65,32 @@ impl Names {
         self.by_spelling
             .insert_unique(spelling_hash, id, |&id| hash(&self.texts[self.spellings[id].spelling]));
         id
+    }
+
+    /// Checks names that were loaded, and indexes them.
+    pub(super) fn revive(&mut self) -> bool {
+        let Self { texts, spellings, nodes, by_spelling, by_key, .. } = self;
+        let is_sound =
+            spellings.rows().iter().all(|it| texts.has(it.spelling) && nodes.has(it.node))
+                && nodes.rows().iter().all(|it| texts.has(it.key) && spellings.has(it.first_name));
+        if is_sound {
+            let of_spelling = |id: &Id<Name>| hash(&texts[spellings[*id].spelling]);
+            by_spelling.reserve(spellings.rows().len(), of_spelling);
+            for (id, _) in spellings.iter() {
+                by_spelling.insert_unique(of_spelling(&id), id, of_spelling);
+            }
+            let of_key = |id: &Id<Node>| hash(&texts[nodes[*id].key]);
+            by_key.reserve(nodes.rows().len(), of_key);
+            for (id, _) in nodes.iter() {
+                by_key.insert_unique(of_key(&id), id, of_key);
+            }
+        }
+        is_sound
+    }
+
+    /// Whether the id is one of its spellings.
+    pub(super) fn has(&self, name: Id<Name>) -> bool {
+        self.spellings.has(name)
     }
 
     /// The node with this [`name::key`].

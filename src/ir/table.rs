@@ -5,13 +5,17 @@ use std::hash::{Hash, Hasher};
 use std::marker::PhantomData;
 use std::ops::{Index, IndexMut};
 
+use serde::{Deserialize, Serialize};
+
 /// A table position as 32 bits. The limits on what is read keep every table smaller than that.
 pub(super) fn narrow(index: usize) -> u32 {
     u32::try_from(index).expect("the reader's limits keep tables below 2^32 rows")
 }
 
 /// One row of a [`Table`].
-pub struct Id<Row>(u32, PhantomData<fn() -> Row>);
+#[derive(Serialize, Deserialize)]
+#[serde(bound = "", transparent)]
+pub struct Id<Row>(u32, #[serde(skip)] PhantomData<fn() -> Row>);
 
 impl<Row> Id<Row> {
     /// The id of the row at `index`.
@@ -50,13 +54,19 @@ impl<Row> fmt::Debug for Id<Row> {
 }
 
 /// Consecutive rows of a [`Table`].
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound = "")]
 pub struct List<Row> {
     start: Id<Row>,
     end: Id<Row>,
 }
 
 impl<Row> List<Row> {
+    /// The rows' positions in their table.
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start.index()..self.end.index()
+    }
+
     /// Whether there are no rows.
     pub fn is_empty(self) -> bool {
         self.start == self.end
@@ -76,7 +86,7 @@ impl<Row> Default for List<Row> {
 }
 
 /// Rows that are only ever added.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Table<Row>(Vec<Row>);
 
 impl<Row> Default for Table<Row> {
@@ -104,6 +114,16 @@ impl<Row> Table<Row> {
         &self.0
     }
 
+    /// Whether the id is one of its rows.
+    pub fn has(&self, id: Id<Row>) -> bool {
+        id.index() < self.0.len()
+    }
+
+    /// Whether the list lies within it.
+    pub fn has_all(&self, list: List<Row>) -> bool {
+        self.0.get(list.range()).is_some()
+    }
+
     /// All rows with their ids.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (Id<Row>, &Row)> {
         self.0.iter().enumerate().map(|(index, row)| (Id::new(index), row))
@@ -126,22 +146,27 @@ impl<Row> IndexMut<Id<Row>> for Table<Row> {
 impl<Row> Index<List<Row>> for Table<Row> {
     type Output = [Row];
     fn index(&self, list: List<Row>) -> &[Row] {
-        &self.0[list.start.index()..list.end.index()]
+        &self.0[list.range()]
     }
 }
 
 /// A piece of [`Texts`].
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Text {
     start: u32,
     end: u32,
 }
 
 /// Many strings in one allocation.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Texts(String);
 
 impl Texts {
+    /// Whether the piece lies within it.
+    pub fn has(&self, text: Text) -> bool {
+        self.0.get(text.start as usize..text.end as usize).is_some()
+    }
+
     /// Adds a string.
     pub fn push(&mut self, text: &str) -> Text {
         let start = narrow(self.0.len());

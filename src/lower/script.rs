@@ -2,7 +2,7 @@
 
 use super::Step;
 use crate::diagnostic::{Diagnostic, Problem, Result};
-use crate::dialect::ms::EXPANSION_SIZE;
+use crate::dialect::limit::EXPANSION_SIZE;
 use crate::ir::{Command, FileMacro, FilePart, Fragment, Id, List, Makefile, Name, Position};
 use crate::shell::print::{InlineText, NEWER};
 

@@ -127,7 +127,8 @@ fn recursive_calls_share_the_limit() {
 #[test]
 fn the_limit_is_shared_with_gnu_make_in_both_directions() {
     let objects = "all : a.obj b.obj c.obj d.obj\n";
-    let project = compiling(&[objects, ".c.obj :\n\tcl /c $<\n"].concat()).file("outer.mk", "all:\n\t+@nmake /NOLOGO\n");
+    let project = compiling(&[objects, ".c.obj :\n\tcl /c $<\n"].concat())
+        .file("outer.mk", "all:\n\t+@nmake /NOLOGO\n");
     project.run("make", ["-j2", "-f", "outer.mk"]).env("TOGETHER", "2").stdout_has("end d").exit(0);
     assert_eq!(peak(&project), 2);
 

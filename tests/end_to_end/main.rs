@@ -12,6 +12,7 @@ mod errors;
 mod examples;
 mod flattening;
 mod formats;
+mod frozen;
 mod harness;
 mod inline_files;
 mod jobs;

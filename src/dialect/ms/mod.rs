@@ -7,10 +7,8 @@ mod expansion;
 mod expression;
 mod hint;
 mod include;
-mod limit;
 mod line;
 mod macros;
-mod outside;
 mod reader;
 mod recipe;
 mod rule;
@@ -21,73 +19,13 @@ mod template;
 mod tests;
 mod word;
 
-use std::collections::{BTreeMap, BTreeSet};
-
-pub use self::limit::EXPANSION_SIZE;
-use crate::diagnostic::{Console, Result};
-use crate::ir::Makefile;
-use crate::ir::journal::Journal;
-use crate::shell::Shell;
+use super::{Input, Outside, Reading, Request, limit, outside};
+use crate::diagnostic::Result;
 
 /// The version of NMAKE whose language this is: the value of `_NMAKE_VER`.
 pub const VERSION: &str = "14.40.33811.0";
 
-/// A makefile to read.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Input {
-    /// A file, as the user spelled it.
-    File(String),
-    /// The text of standard input.
-    Text(String),
-}
-
-/// What the command line says to the reader.
-#[derive(Clone, Debug, Default)]
-pub struct Request {
-    /// The makefiles, in order. With none, only TOOLS.INI and the predefined rules are read.
-    pub inputs: Vec<Input>,
-    /// The macros given as arguments, in order.
-    pub macros: Vec<(String, String)>,
-    /// The options in force, as upper-case letters; `L` is `/NOLOGO`.
-    pub flags: BTreeSet<char>,
-    /// The value of `$(MAKE)`.
-    pub make: String,
-    /// Whether a `[command]` is an error, and is not run.
-    pub refuse_commands: bool,
-}
-
-impl Request {
-    /// The variables that the argument macros set. [`Makefile::exports`] starts with them.
-    pub fn exports(&self) -> Vec<(String, Option<String>)> {
-        let values = self.macro_values();
-        let export = |(name, _): &(String, String)| {
-            (name.clone(), values.get(&name.to_uppercase()).cloned())
-        };
-        self.macros.iter().map(export).collect()
-    }
-
-    /// The macros that the arguments define. Of one spelling the first value wins; the upper-case
-    /// twin that each implies takes the last, unless it is given itself.
-    pub fn macro_values(&self) -> BTreeMap<String, String> {
-        let twins = self.macros.iter().map(|(name, value)| (name.to_uppercase(), value.clone()));
-        let mut values = BTreeMap::new();
-        values.extend(twins.chain(self.macros.iter().rev().cloned()));
-        values
-    }
-}
-
-/// What reading yields.
-#[derive(Debug)]
-pub struct Reading {
-    /// The tables.
-    pub makefile: Makefile,
-    /// The outside facts that they rest on.
-    pub journal: Journal,
-    /// [`Request::flags`] as TOOLS.INI left them.
-    pub flags: BTreeSet<char>,
-}
-
-/// Reads the makefiles from the shell's directory, running their `[commands]` in it.
-pub fn read(request: &Request, shell: &Shell, console: &dyn Console) -> Result<Reading> {
-    reader::Reader::new(request, outside::Outside::new(request, shell, console)).read(request)
+/// Reads the makefiles that `request` names.
+pub fn read(request: &Request, outside: Outside<'_>) -> Result<Reading> {
+    reader::Reader::new(request, outside).read(request)
 }

@@ -7,6 +7,7 @@ use super::Project;
 pub enum Route {
     Direct,
     Jobs,
+    Frozen,
     Ninja,
     Make,
 }
@@ -18,7 +19,7 @@ pub struct Routed {
 }
 
 impl Route {
-    pub const ALL: [Self; 4] = [Self::Direct, Self::Jobs, Self::Ninja, Self::Make];
+    pub const ALL: [Self; 5] = [Self::Direct, Self::Jobs, Self::Frozen, Self::Ninja, Self::Make];
     pub const TRANSLATED: [Self; 2] = [Self::Ninja, Self::Make];
 
     /// Translates the project if need be. The report must hold `reported`.
@@ -27,12 +28,15 @@ impl Route {
         if let Some(format) = self.tool() {
             project.build(["--emit", format]).stderr_has(reported).exit(0);
         }
+        if self == Self::Frozen {
+            project.build(["--emit", "mo"]).exit(0);
+        }
         Routed { project, route: self }
     }
 
     pub fn tool(self) -> Option<&'static str> {
         match self {
-            Self::Direct | Self::Jobs => None,
+            Self::Direct | Self::Jobs | Self::Frozen => None,
             Self::Ninja => Some("ninja"),
             Self::Make => Some("make"),
         }
@@ -43,7 +47,8 @@ impl Routed {
     fn start(&self, goal: &str) -> super::run::Run {
         let _ = std::fs::remove_file(self.project.path("ran.log"));
         let program = self.route.tool().unwrap_or("nmake");
-        let option = if self.route == Route::Direct { "/NOLOGO" } else { "-j4" };
+        let option =
+            if matches!(self.route, Route::Direct | Route::Frozen) { "/NOLOGO" } else { "-j4" };
         let run = match goal {
             "" => self.project.run(program, [option]),
             goal => self.project.run(program, [option, goal]),

@@ -70,7 +70,8 @@ impl Project {
             environment: self.variables.iter().cloned().collect(),
         };
         let transcript = Transcript::default();
-        (read(&self.request, &shell, &transcript), transcript.0.into_inner().unwrap())
+        let reading = read(&self.request, super::Outside::new(&self.request, &shell, &transcript));
+        (reading, transcript.0.into_inner().unwrap())
     }
 
     fn reading(&self) -> Reading {

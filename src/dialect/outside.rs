@@ -1,15 +1,16 @@
 //! The reader's only way to the world. Whatever passes through here is written in the journal.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::fs::File;
 use std::io::Read;
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Request, limit};
 use crate::diagnostic::{Console, Diagnostic, Problem};
-use crate::host::Environment;
+use crate::host::{Environment, name};
 use crate::ir::Position;
 use crate::ir::journal::{Content, Entry, Journal, Provider};
 use crate::shell::{Shell, Streams};
@@ -32,10 +33,14 @@ pub struct Outside<'run> {
     exports: Vec<(String, Option<String>)>,
     consulted: FxHashSet<(Provider, String)>,
     journal: Journal,
+    original: &'run Shell,
+    /// What a replay has already asked and done.
+    answers: VecDeque<Entry>,
+    stand_ins: FxHashMap<String, Content>,
 }
 
 impl<'run> Outside<'run> {
-    pub fn new(request: &'run Request, shell: &Shell, console: &'run dyn Console) -> Self {
+    pub fn new(request: &'run Request, shell: &'run Shell, console: &'run dyn Console) -> Self {
         let options = request.flags.iter().filter(|flag| READING_OPTIONS.contains(**flag));
         let mut outside = Self {
             request,
@@ -43,6 +48,9 @@ impl<'run> Outside<'run> {
             arguments: request.macro_values(),
             inherited: shell.environment.clone(),
             shell: shell.clone(),
+            original: shell,
+            answers: VecDeque::new(),
+            stand_ins: FxHashMap::default(),
             exports: Vec::new(),
             consulted: FxHashSet::default(),
             journal: Journal { entries: vec![Entry::Options(options.collect())] },
@@ -58,14 +66,61 @@ impl<'run> Outside<'run> {
         (self.journal, self.exports)
     }
 
-    /// The text of a file, or `None` if there is no such file.
-    pub fn read(&mut self, name: &str) -> Result<Option<Arc<String>>, Problem> {
-        let machine = &self.shell.machine;
-        let path = machine.files.locate(&self.shell.directory, name).ok();
-        let Some(path) = path.filter(|path| path.metadata().is_ok_and(|found| !found.is_dir()))
-        else {
-            self.journal.entries.push(Entry::Absent(name.to_owned()));
-            return Ok(None);
+    pub(super) fn entries(&self) -> &[Entry] {
+        &self.journal.entries
+    }
+
+    pub(super) fn record(&mut self, entry: Entry) {
+        self.journal.entries.push(entry);
+    }
+
+    /// Gives files a content for when they are not on the disk.
+    pub fn stand_in<'name>(&mut self, files: impl Iterator<Item = (&'name str, Vec<u8>)>) {
+        self.stand_ins.extend(files.map(|(file, bytes)| (name::key(file), Content::new(bytes))));
+    }
+
+    /// A new start that gets the answers so far again, so that no command runs twice and no message
+    /// is repeated. `frozen` gives the bytes of the files that were not read, by their place.
+    pub fn start_over(self, frozen: impl FnOnce() -> Vec<Vec<u8>>) -> Result<Self, Problem> {
+        let mut next = Self::new(self.request, self.original, self.console);
+        next.stand_ins = self.stand_ins;
+        next.answers = self.journal.entries.into();
+        next.answers.retain(|it| {
+            !matches!(it, Entry::Options(_) | Entry::Value { .. } | Entry::Export { .. })
+        });
+        // Without commands nothing has changed the disk, so it still has those bytes.
+        let has_run = next.answers.iter().any(|entry| matches!(entry, Entry::Command { .. }));
+        let mut frozen = if has_run { frozen() } else { Vec::new() }.into_iter();
+        let mut answers = std::mem::take(&mut next.answers);
+        for entry in &mut answers {
+            let Entry::Read { name, content } = entry else { continue };
+            match (frozen.next(), &*content) {
+                (Some(bytes), Content::Unread) => *content = Content::new(bytes),
+                (None, Content::Unread) => *content = next.content(name)?.unwrap_or_default(),
+                _ => {}
+            }
+        }
+        next.answers = answers;
+        Ok(next)
+    }
+
+    /// The answer that a replay already got, if this is its question.
+    fn answer<Answer>(&mut self, of: impl FnOnce(Entry) -> Option<Answer>) -> Option<Answer> {
+        let answer = self.answers.pop_front().and_then(of);
+        if answer.is_none() {
+            self.answers.clear();
+        }
+        answer
+    }
+
+    pub(super) fn path(&self, name: &str) -> Option<PathBuf> {
+        let path = self.shell.machine.files.locate(&self.shell.directory, name).ok();
+        path.filter(|path| path.metadata().is_ok_and(|found| !found.is_dir()))
+    }
+
+    fn content(&self, name: &str) -> Result<Option<Content>, Problem> {
+        let Some(path) = self.path(name) else {
+            return Ok(self.stand_ins.get(&name::key(name)).cloned());
         };
         let unreadable =
             |error: std::io::Error| Problem::Unreadable(name.to_owned(), error.to_string());
@@ -77,19 +132,27 @@ impl<'run> Outside<'run> {
         let mut bytes = Vec::with_capacity(size + 1);
         file.take(limit::FILE_SIZE.1 as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
         limit::FILE_SIZE.check(bytes.len())?;
+        Ok(Some(Content::new(bytes)))
+    }
 
-        let marked =
-            bytes.starts_with("\u{feff}".as_bytes()) || bytes.iter().take(2).any(|&b| b == 0);
-        let content = match String::from_utf8(bytes) {
-            Ok(text) if !marked => Content::Plain(Arc::new(text)),
-            Ok(text) => Content::Encoded(text.into_bytes().into()),
-            Err(error) => Content::Encoded(error.into_bytes().into()),
+    /// The text of a file, or `None` if there is no such file.
+    pub fn read(&mut self, name: &str) -> Result<Option<Arc<String>>, Problem> {
+        let known = self.answer(|entry| match entry {
+            Entry::Read { name: asked, content } if name::key(&asked) == name::key(name) => {
+                Some(Some(content))
+            }
+            Entry::Absent(asked) if asked == name => Some(None),
+            _ => None,
+        });
+        let Some(content) = known.map_or_else(|| self.content(name), Ok)? else {
+            self.record(Entry::Absent(name.to_owned()));
+            return Ok(None);
         };
         let text = match &content {
             Content::Plain(text) => Arc::clone(text),
-            Content::Encoded(_) => Arc::new(machine.code_page.decode(content.bytes().to_vec())),
+            _ => Arc::new(self.shell.machine.code_page.decode(content.bytes().to_vec())),
         };
-        self.journal.entries.push(Entry::Read { name: name.to_owned(), content });
+        self.record(Entry::Read { name: name.to_owned(), content });
         Ok(Some(text))
     }
 
@@ -101,15 +164,28 @@ impl<'run> Outside<'run> {
     }
 
     pub fn exists(&mut self, name: &str) -> bool {
-        let found = self.shell.machine.files.exists(&self.shell.directory, name);
+        let known = self.answer(|entry| match entry {
+            Entry::Exists { name: asked, found } if asked == name => Some(found),
+            _ => None,
+        });
+        let found = known.unwrap_or_else(|| {
+            self.shell.machine.files.exists(&self.shell.directory, name)
+                || self.stand_ins.contains_key(&name::key(name))
+        });
         self.journal.entries.push(Entry::Exists { name: name.to_owned(), found });
         found
     }
 
     /// The names that a wildcard matches. Nothing is on an unmapped drive.
     pub fn matches(&mut self, pattern: &str) -> Vec<String> {
-        let found = self.shell.machine.files.matches(&self.shell.directory, pattern);
-        let names: Vec<_> = found.into_iter().flatten().map(|found| found.name).collect();
+        let known = self.answer(|entry| match entry {
+            Entry::Wildcard { pattern: asked, names } if asked == pattern => Some(names),
+            _ => None,
+        });
+        let names = known.unwrap_or_else(|| {
+            let found = self.shell.machine.files.matches(&self.shell.directory, pattern);
+            found.into_iter().flatten().map(|found| found.name).collect()
+        });
         let entry = Entry::Wildcard { pattern: pattern.to_owned(), names: names.clone() };
         self.journal.entries.push(entry);
         names
@@ -143,7 +219,11 @@ impl<'run> Outside<'run> {
         if self.request.refuse_commands {
             return Err(Problem::CommandsRefused(text.trim().to_owned()));
         }
-        let outcome = self.shell.run(text, &Streams::default());
+        let known = self.answer(|entry| match entry {
+            Entry::Command { text: asked, exit_code, .. } if asked == text => Some(exit_code),
+            _ => None,
+        });
+        let outcome = known.map_or_else(|| self.shell.run(text, &Streams::default()), Ok);
         let exit_code = outcome.map_err(|error| Problem::Refused(error.to_string()))?;
         // The next line often includes what the command wrote.
         self.shell.machine.files.forget_listings();
@@ -165,12 +245,16 @@ impl<'run> Outside<'run> {
     }
 
     pub fn print(&mut self, line: String) {
-        self.console.print(&line);
+        if self.answer(|entry| matches!(entry, Entry::Message(_)).then_some(())).is_none() {
+            self.console.print(&line);
+        }
         self.journal.entries.push(Entry::Message(line));
     }
 
     pub fn warn(&mut self, warning: Diagnostic) {
-        self.console.report(&warning);
+        if self.answer(|entry| matches!(entry, Entry::Warning(_)).then_some(())).is_none() {
+            self.console.report(&warning);
+        }
         self.journal.entries.push(Entry::Warning(warning));
     }
 }

@@ -1,0 +1,61 @@
+//! What a reader is asked, and what it answers.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::ir::Makefile;
+use crate::ir::journal::Journal;
+
+/// A makefile to read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Input {
+    /// A file, as the user spelled it.
+    File(String),
+    /// The text of standard input.
+    Text(String),
+}
+
+/// What the command line says to the reader.
+#[derive(Clone, Debug, Default)]
+pub struct Request {
+    /// The makefiles, in order. With none, only TOOLS.INI and the predefined rules are read.
+    pub inputs: Vec<Input>,
+    /// The macros given as arguments, in order.
+    pub macros: Vec<(String, String)>,
+    /// The options in force, as upper-case letters; `L` is `/NOLOGO`.
+    pub flags: BTreeSet<char>,
+    /// The value of `$(MAKE)`.
+    pub make: String,
+    /// Whether a `[command]` is an error, and is not run.
+    pub refuse_commands: bool,
+}
+
+impl Request {
+    /// The variables that the argument macros set. [`Makefile::exports`] starts with them.
+    pub fn exports(&self) -> Vec<(String, Option<String>)> {
+        let values = self.macro_values();
+        let export = |(name, _): &(String, String)| {
+            (name.clone(), values.get(&name.to_uppercase()).cloned())
+        };
+        self.macros.iter().map(export).collect()
+    }
+
+    /// The macros that the arguments define. Of one spelling the first value wins; the upper-case
+    /// twin that each implies takes the last, unless it is given itself.
+    pub fn macro_values(&self) -> BTreeMap<String, String> {
+        let twins = self.macros.iter().map(|(name, value)| (name.to_uppercase(), value.clone()));
+        let mut values = BTreeMap::new();
+        values.extend(twins.chain(self.macros.iter().rev().cloned()));
+        values
+    }
+}
+
+/// What reading yields.
+#[derive(Debug)]
+pub struct Reading {
+    /// The tables.
+    pub makefile: Makefile,
+    /// The outside facts that they rest on.
+    pub journal: Journal,
+    /// [`Request::flags`] as TOOLS.INI left them.
+    pub flags: BTreeSet<char>,
+}

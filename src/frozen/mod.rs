@@ -1,0 +1,29 @@
+//! The `.mo` file: a readable header, the makefiles' own text, and tables that cache their reading.
+//!
+//! docs/frozen.md describes the format. The header, manifest and text are a promise to every later
+//! release. The tables are not.
+
+mod container;
+mod tables;
+
+use serde::{Deserialize, Serialize};
+
+pub use self::container::{FORMAT, Flaw, Object, is_object, write};
+pub use self::tables::{Mark, Tables};
+
+/// What an object holds.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Manifest {
+    pub dialect: String,
+    /// The makefiles that reading starts from.
+    pub makefiles: Vec<String>,
+    /// Every file that was read, in order.
+    pub files: Vec<Embedded>,
+}
+
+/// A file whose bytes are in the object.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Embedded {
+    pub name: String,
+    pub size: usize,
+}
