@@ -97,7 +97,7 @@ fn commands_and_messages_come_once_whether_or_not_the_tables_hold() {
     let project = Project::new().file("word", "WORD = one\n").makefile(
         r"
         !MESSAGE reading
-        !IF [echo ran>>ran.log & copy word made.mk >nul]
+        !IF [echo ran>>ran.log& copy word made.mk >nul]
         !ENDIF
         !INCLUDE made.mk
         !IF [del made.mk] || [if exist flag exit 1]

@@ -8,7 +8,7 @@ const COMPILER: &str = r#"
     for a; do case $a in *.c) sources="$sources ${a%.c}";; esac; done
     echo "begin$sources"; touch "$top/$$.started" "$top/$$.running"
     for i in $(seq 200); do [ $(ls "$top"/*.started | wc -l) -ge "${TOGETHER:-1}" ] && met=1 && break; sleep 0.05; done
-    sleep 0.1; ls "$top"/*.running | wc -l >>"$top/peaks"; rm "$top/$$.running"
+    sleep 0.1; ls "$top" | grep -c running >>"$top/peaks"; rm "$top/$$.running"
     echo "end$sources"
     [ "$met" ] && [ "$sources" != " bad" ] || exit 2
     for n in $sources; do touch $n.obj; done

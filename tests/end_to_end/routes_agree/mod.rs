@@ -25,6 +25,12 @@ struct Route {
 const DIRECT: Route = Route { prepare: None, build: &["nmake", "/NOLOGO"], own: &[] };
 
 const ROUTES: &[Route] = &[
+    Route { prepare: None, build: &["nmake", "/NOLOGO", "/J3"], own: &[] },
+    Route {
+        prepare: Some(&["nmake", "--emit", "mo"]),
+        build: &["nmake", "/NOLOGO"],
+        own: &["makefile.mo"],
+    },
     Route {
         prepare: Some(&["nmake", "--emit", "ninja"]),
         build: &["ninja", "-j3"],
