@@ -38,7 +38,7 @@ pub struct LongOptions {
     #[arg(long)]
     pub explain: bool,
 
-    /// Write instead of building: ninja, make, compdb, dot, json, or a template's name
+    /// Write instead of building: ninja, make, mo, compdb, dot, json, or a template's name
     #[arg(long, value_name = "FORMAT")]
     pub emit: Option<String>,
 
