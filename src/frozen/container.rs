@@ -1,14 +1,12 @@
 //! The sections of an object, each with its length and checksum.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Take, Write};
 use std::path::Path;
 
-use serde::Serialize;
-use serde::de::DeserializeOwned;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
-use super::Manifest;
+use super::{Manifest, Tables};
 
 /// The version that this release writes, and the highest that it reads.
 pub const FORMAT: u32 = 1;
@@ -139,13 +137,38 @@ impl<Source: Read + Seek> Object<Source> {
     }
 
     /// The tables. The caller must still check that their ids are sound.
-    pub fn tables<Tables: DeserializeOwned>(&mut self) -> Result<Tables, Flaw> {
+    pub(super) fn tables<'a>(&mut self) -> Result<Tables<'a>, Flaw> {
         self.source.seek(SeekFrom::Start(self.text))?;
         let (length, _) = self.section_head()?;
         self.source.seek_relative(length.cast_signed())?;
-        let bytes = self.section("tables")?;
-        let bytes = bytes.strip_prefix(WRITER.as_bytes()).ok_or(Flaw::OtherWriter)?;
-        postcard::from_bytes(bytes).map_err(|_| Flaw::Damaged("tables"))
+        let (length, checksum) = self.section_head()?;
+        // The section is summed on its way into the tables, so that it is never held twice.
+        let mut input = Summed { source: &mut self.source, sum: Xxh3::new() }.take(length);
+        let tables = read_tables(&mut input);
+        io::copy(&mut input, &mut io::sink())?;
+        if input.get_ref().sum.digest() == checksum { tables } else { Err(Flaw::Damaged("tables")) }
+    }
+}
+
+fn read_tables<'a>(input: &mut Take<impl Read>) -> Result<Tables<'a>, Flaw> {
+    let mut writer = [0; WRITER.len()];
+    if input.read_exact(&mut writer).is_err() || writer != WRITER.as_bytes() {
+        return Err(Flaw::OtherWriter);
+    }
+    Tables::decode(input).ok_or(Flaw::Damaged("tables"))
+}
+
+/// Keeps the checksum of what is read through it.
+struct Summed<Source> {
+    source: Source,
+    sum: Xxh3,
+}
+
+impl<Source: Read> Read for Summed<Source> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.source.read(buffer)?;
+        self.sum.update(&buffer[..count]);
+        Ok(count)
     }
 }
 
@@ -155,17 +178,14 @@ pub fn write(
     header: &str,
     manifest: &Manifest,
     texts: &[&[u8]],
-    tables: &impl Serialize,
+    tables: &Tables<'_>,
 ) -> io::Result<()> {
     writeln!(out, "{MAGIC}{FORMAT}")?;
     out.write_all(header.replace(char::from(END_OF_HEADER), "").as_bytes())?;
     out.write_all(&[END_OF_HEADER])?;
     write_section(out, &[&serde_json::to_vec(manifest)?])?;
     write_section(out, texts)?;
-    write_section(
-        out,
-        &[WRITER.as_bytes(), &postcard::to_stdvec(tables).map_err(io::Error::other)?],
-    )
+    write_section(out, &[WRITER.as_bytes(), &tables.encode()?])
 }
 
 fn write_section(out: &mut dyn Write, parts: &[&[u8]]) -> io::Result<()> {

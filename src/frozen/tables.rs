@@ -2,14 +2,14 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
-use std::io::{Read, Seek};
+use std::io::{self, Read, Seek, Take};
 
 use serde::{Deserialize, Serialize};
 
 use super::{Flaw, Object};
 use crate::host::fingerprint::Fingerprint;
-use crate::ir::Makefile;
 use crate::ir::journal::{Entry, Journal};
+use crate::ir::{Makefile, flat};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Tables<'a> {
@@ -29,6 +29,19 @@ impl Tables<'_> {
     pub fn of(object: &mut Object<impl Read + Seek>) -> Result<Self, Flaw> {
         let mut tables: Self = object.tables()?;
         if tables.revive() { Ok(tables) } else { Err(Flaw::Damaged("tables")) }
+    }
+
+    pub(super) fn encode(&self) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        flat::write_bytes(&mut bytes, &postcard::to_stdvec(self).map_err(io::Error::other)?);
+        self.makefile.write_flat(&mut bytes);
+        Ok(bytes)
+    }
+
+    pub(super) fn decode(input: &mut Take<impl Read>) -> Option<Self> {
+        let mut tables: Self = postcard::from_bytes(&flat::read_bytes(input).ok()?).ok()?;
+        tables.makefile.to_mut().read_flat(input).ok()?;
+        Some(tables)
     }
 
     fn revive(&mut self) -> bool {

@@ -9,11 +9,13 @@ mod file_system;
 pub mod fingerprint;
 pub mod jobserver;
 mod listing;
+pub mod memory;
 pub mod name;
 pub mod output;
 pub mod process;
 pub mod sandbox;
 pub mod stamp;
+pub mod survey;
 
 pub use environment::Environment;
 pub use file_system::{FileSystem, Match, UnmappedDrive, resolve_links};

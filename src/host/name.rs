@@ -53,8 +53,13 @@ pub fn split_extension(name: &str) -> (&str, &str) {
 
 /// `directory\file`, with no second separator when the directory already ends in one.
 pub fn join(directory: &str, file: &str) -> String {
+    joined(directory, file).concat()
+}
+
+/// The pieces of [`join`].
+pub fn joined<'a>(directory: &'a str, file: &'a str) -> [&'a str; 3] {
     let bare = directory.is_empty() || directory.ends_with(['\\', '/', ':']);
-    [directory, if bare { "" } else { "\\" }, file].concat()
+    [directory, if bare { "" } else { "\\" }, file]
 }
 
 /// Whether the name holds `*` or `?`.
@@ -91,6 +96,33 @@ pub fn tidy(name: &str) -> String {
 
 /// Replaces the content of `tidied` with [`tidy`] of `name`.
 pub fn tidy_into(name: &str, tidied: &mut String) {
+    if !respell_plain(name, tidied, |byte| byte) {
+        tidy_parts(name, tidied);
+    }
+}
+
+/// Tidies the usual name, in which only the separators change, and says whether this was one.
+/// The loops have no branches, so that they take many bytes at a time.
+fn respell_plain(name: &str, out: &mut String, fold: impl Fn(u8) -> u8) -> bool {
+    let is_separator = |byte: u8| (byte == b'\\') | (byte == b'/');
+    let is_odd = |byte: u8| (byte == b'"') | (byte == b':') | !byte.is_ascii();
+    let bytes = name.as_bytes();
+    let (Some(&first), Some(&last)) = (bytes.first(), bytes.last()) else { return false };
+    let has_odd_part = bytes.iter().zip(&bytes[1..]).fold(false, |found, (&byte, &next)| {
+        found | is_odd(next) | (is_separator(byte) & (is_separator(next) | (next == b'.')))
+    });
+    if has_odd_part || is_odd(first) || first == b'.' || is_separator(first) || is_separator(last) {
+        return false;
+    }
+    let mut respelled = std::mem::take(out).into_bytes();
+    respelled.clear();
+    respelled.extend(bytes.iter().map(|&byte| if byte == b'\\' { b'/' } else { fold(byte) }));
+    // SAFETY: the name is ASCII, and both callers fold ASCII to ASCII.
+    *out = unsafe { String::from_utf8_unchecked(respelled) };
+    true
+}
+
+fn tidy_parts(name: &str, tidied: &mut String) {
     let name = unquote(name);
     let (drive, rest) = split_drive(&name);
     tidied.clear();
@@ -132,7 +164,10 @@ pub fn key(name: &str) -> String {
 
 /// Replaces the content of `key` with [`key`] of `name`.
 pub fn key_into(name: &str, key: &mut String) {
-    tidy_into(name, key);
+    if respell_plain(name, key, |byte| byte.to_ascii_lowercase()) {
+        return;
+    }
+    tidy_parts(name, key);
     if key.is_ascii() {
         key.make_ascii_lowercase();
     } else {
@@ -143,6 +178,18 @@ pub fn key_into(name: &str, key: &mut String) {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_short_way_to_tidy_agrees_with_the_long_one() {
+        let letters = ["", "A", ".", "\\", "/", ":", "\"", "É"];
+        for number in 0..8_usize.pow(5) {
+            let name: String = (0..5).map(|place| letters[number >> (3 * place) & 7]).collect();
+            let mut long = String::new();
+            tidy_parts(&name, &mut long);
+            assert_eq!(tidy(&name), long);
+            assert_eq!(key(&name), fold_case(&long));
+        }
+    }
 
     #[test]
     fn spellings_of_one_name_share_a_key() {

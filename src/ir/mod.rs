@@ -2,7 +2,9 @@
 
 mod command;
 mod file_part;
+pub mod flat;
 mod function;
+mod index;
 pub mod journal;
 mod names;
 mod soundness;
@@ -117,18 +119,22 @@ pub struct Macro {
     pub value: Text,
 }
 
-/// Everything that was read.
+/// Everything that was read. Serde skips the big tables, which [`flat`] stores.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Makefile {
     /// The files, in the order they were opened.
     pub sources: Table<Source>,
     /// Targets and dependents.
+    #[serde(skip)]
     pub names: Names,
     /// All other text.
+    #[serde(skip)]
     pub texts: Texts,
     /// In makefile order. The first one's target is the default goal.
+    #[serde(skip)]
     pub blocks: Table<Block>,
     /// The rows of [`Block::dependents`].
+    #[serde(skip)]
     pub dependents: Table<Dependent>,
     /// The dependents that have search paths.
     pub searches: Table<Search>,
@@ -156,6 +162,7 @@ pub struct Makefile {
     #[serde(skip)]
     pub exports: Vec<(String, Option<String>)>,
     /// For each node that is a target, its first and last block.
+    #[serde(skip)]
     chains: Vec<Option<(Id<Block>, Id<Block>)>>,
 }
 

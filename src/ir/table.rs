@@ -2,10 +2,13 @@
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::io::{self, Read, Take};
 use std::marker::PhantomData;
 use std::ops::{Index, IndexMut};
 
 use serde::{Deserialize, Serialize};
+
+use super::flat::{self, Flat};
 
 /// A table position as 32 bits. The limits on what is read keep every table smaller than that.
 pub(super) fn narrow(index: usize) -> u32 {
@@ -73,6 +76,15 @@ impl<Row> List<Row> {
     }
 }
 
+impl<Row> Flat<2> for List<Row> {
+    fn to_words(self) -> [u32; 2] {
+        [self.start.0, self.end.0]
+    }
+    fn from_words([start, end]: [u32; 2]) -> Self {
+        Self { start: flat::id(start), end: flat::id(end) }
+    }
+}
+
 impl<Row> Clone for List<Row> {
     fn clone(&self) -> Self {
         *self
@@ -92,6 +104,12 @@ pub struct Table<Row>(Vec<Row>);
 impl<Row> Default for Table<Row> {
     fn default() -> Self {
         Self(Vec::new())
+    }
+}
+
+impl<Row> From<Vec<Row>> for Table<Row> {
+    fn from(rows: Vec<Row>) -> Self {
+        Self(rows)
     }
 }
 
@@ -157,11 +175,30 @@ pub struct Text {
     end: u32,
 }
 
+impl Flat<2> for Text {
+    fn to_words(self) -> [u32; 2] {
+        [self.start, self.end]
+    }
+    fn from_words([start, end]: [u32; 2]) -> Self {
+        Self { start, end }
+    }
+}
+
 /// Many strings in one allocation.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Texts(String);
 
 impl Texts {
+    pub(super) fn write_flat(&self, out: &mut Vec<u8>) {
+        flat::write_bytes(out, self.0.as_bytes());
+    }
+
+    pub(super) fn read_flat(&mut self, input: &mut Take<impl Read>) -> io::Result<()> {
+        let text = String::from_utf8(flat::read_bytes(input)?);
+        self.0 = text.map_err(|_| io::ErrorKind::InvalidData)?;
+        Ok(())
+    }
+
     /// Whether the piece lies within it.
     pub fn has(&self, text: Text) -> bool {
         self.0.get(text.start as usize..text.end as usize).is_some()

@@ -5,19 +5,29 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::host::name;
 use crate::host::stamp::{Stamp, Time};
+use crate::host::{name, survey};
 use crate::ir::{Id, Name, Names};
 use crate::shell::Machine;
 
 /// A directory with more names than this is not listed again after every command.
 const SMALL_DIRECTORY: usize = 1024;
 
+/// Such a directory is listed again once it has been asked about once for each so many names.
+const NAMES_PER_QUESTION: usize = 512;
+
+/// After so many names were asked for one by one, with no command between, more will follow.
+const SURVEY_AFTER: usize = 128;
+/// The most names in one survey.
+const SURVEY_LIMIT: usize = 1 << 15;
+
 /// The extensions in one directory. Inference tries many names, and most have one that is absent.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 struct Extensions {
     generation: u32,
     size: usize,
+    /// The generation of the last question that it was too old to answer, and how many that had.
+    unanswered: (u32, usize),
     present: FxHashSet<String>,
 }
 
@@ -29,6 +39,10 @@ pub struct Disk {
     /// Counts the times that everything was forgotten. An entry of another generation is void.
     generation: u32,
     stamps: Vec<(u32, Stamp)>,
+    /// How many names were asked for one by one since the last command or survey.
+    asked: usize,
+    /// How many names were surveyed since the last command.
+    surveyed: usize,
     extensions: FxHashMap<String, Extensions>,
     /// The paths and extensions, in lower case, of files that steps which have not run will write.
     promised: FxHashSet<String>,
@@ -42,14 +56,21 @@ impl Disk {
             directory,
             generation: 1,
             stamps: Vec::new(),
+            asked: 0,
+            surveyed: 0,
             extensions: FxHashMap::default(),
             promised: FxHashSet::default(),
         }
     }
 
+    fn forget(&mut self) {
+        self.generation += 1;
+        (self.asked, self.surveyed) = (0, 0);
+    }
+
     /// Forgets everything, since a command has run, and looks from `directory` from now on.
     pub fn changed(&mut self, directory: &Path) {
-        self.generation += 1;
+        self.forget();
         if self.directory != directory {
             directory.clone_into(&mut self.directory);
             self.extensions.clear();
@@ -58,7 +79,7 @@ impl Disk {
 
     /// Forgets even what is known of huge directories, before a missing name becomes an error.
     pub fn look_again(&mut self) {
-        self.generation += 1;
+        self.forget();
         self.machine.files.forget_listings();
     }
 
@@ -72,19 +93,49 @@ impl Disk {
     /// Lets the disk speak for a promised file again.
     pub fn withdraw(&mut self, path: &Path) {
         self.promised.remove(&name::key(&path.to_string_lossy()));
-        self.generation += 1;
+        self.forget();
     }
 
     /// The state of a name.
     pub fn stamp(&mut self, names: &Names, name: Id<Name>) -> Stamp {
         let node = names.node(name).index();
+        match self.stamps.get(node) {
+            Some(&(generation, stamp)) if generation == self.generation => stamp,
+            _ => {
+                let stamp = self.read(names.spelling(name));
+                self.asked += 1;
+                self.remember(node, stamp);
+                stamp
+            }
+        }
+    }
+
+    fn remember(&mut self, node: usize, stamp: Stamp) {
         if self.stamps.len() <= node {
-            self.stamps.resize(names.node_count(), (0, Stamp::Missing));
+            self.stamps.resize(node + 1, (0, Stamp::Missing));
         }
-        if self.stamps[node].0 != self.generation {
-            self.stamps[node] = (self.generation, self.read(names.spelling(name)));
+        self.stamps[node] = (self.generation, stamp);
+    }
+
+    /// How many coming names are worth a survey now. It grows with the stretch since the last
+    /// command, so the next command voids little more than was used.
+    pub(super) fn appetite(&self) -> Option<usize> {
+        (self.asked >= SURVEY_AFTER).then(|| (self.surveyed + 4 * SURVEY_AFTER).min(SURVEY_LIMIT))
+    }
+
+    /// Learns the states of many names at once.
+    pub(super) fn survey(&mut self, names: &Names, coming: &[Id<Name>]) {
+        self.asked = 0;
+        self.surveyed += coming.len();
+        if coming.is_empty() {
+            return;
         }
-        self.stamps[node].1
+        let spellings: Vec<_> = coming.iter().map(|&name| names.spelling(name)).collect();
+        let stamps = survey::stamps(&self.machine.files, &self.directory, &spellings);
+        // A missing name may be promised, or on the disk in another case: its turn will tell.
+        for (&name, stamp) in coming.iter().zip(stamps).filter(|(_, stamp)| stamp.exists()) {
+            self.remember(names.node(name).index(), stamp);
+        }
     }
 
     /// Whether `directory` may hold a file with this lower-case extension.
@@ -92,15 +143,21 @@ impl Disk {
         if self.promised.contains(extension) {
             return true;
         }
-        match self.extensions.get(directory) {
+        match self.extensions.get_mut(directory) {
             Some(known) if known.generation == self.generation => {
                 return known.present.contains(extension);
             }
-            Some(known) if known.size > SMALL_DIRECTORY => return true,
+            Some(known) if known.size > SMALL_DIRECTORY => {
+                let (generation, count) = known.unanswered;
+                let count = if generation == self.generation { count + 1 } else { 1 };
+                known.unanswered = (self.generation, count);
+                if count <= known.size / NAMES_PER_QUESTION {
+                    return true;
+                }
+            }
             _ => {}
         }
-        let mut listed =
-            Extensions { generation: self.generation, size: 0, present: FxHashSet::default() };
+        let mut listed = Extensions { generation: self.generation, ..Extensions::default() };
         let path = self.machine.files.locate(&self.directory, directory);
         for entry in path.iter().flat_map(|path| path.read_dir()).flatten().flatten() {
             let file = entry.file_name();

@@ -88,10 +88,17 @@ pub fn source_directory<'a>(makefile: &'a Makefile, rule: &Rule, target: &'a str
     }
 }
 
+/// Replaces the content of `source` with [`source_name`].
+pub fn source_name_into(makefile: &Makefile, rule: &Rule, target: &str, source: &mut String) {
+    let base = name::split_extension(name::split_file(target).1).0;
+    source.clear();
+    source.extend(name::joined(source_directory(makefile, rule, target), base));
+    source.push_str(&makefile.texts[rule.from_extension]);
+}
+
 /// The source that `rule` would make the unquoted `target` from.
 pub fn source_name(makefile: &Makefile, rule: &Rule, target: &str) -> String {
-    let base = name::split_extension(name::split_file(target).1).0;
-    let mut source = name::join(source_directory(makefile, rule, target), base);
-    source.push_str(&makefile.texts[rule.from_extension]);
+    let mut source = String::new();
+    source_name_into(makefile, rule, target, &mut source);
     source
 }

@@ -7,6 +7,7 @@ mod hints;
 mod inference;
 mod order;
 mod places;
+mod reach;
 mod script;
 mod tools;
 mod walk;

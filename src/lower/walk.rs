@@ -3,6 +3,7 @@
 //! Nothing about a target is decided before its turn, since earlier commands may write its source.
 
 use super::inference::{self, Rules};
+use super::reach::{self, Reach};
 use super::{Disk, Step, hints};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::host::name;
@@ -60,6 +61,9 @@ pub struct Lowering {
     listed_by: Vec<u32>,
     steps: u32,
     steps_with_commands: usize,
+    ahead: Reach,
+    /// Room for the name and the key of each source that inference tries.
+    scratch: (String, String),
 }
 
 impl Lowering {
@@ -74,6 +78,8 @@ impl Lowering {
             listed_by: Vec::new(),
             steps: 0,
             steps_with_commands: 0,
+            ahead: Reach::default(),
+            scratch: Default::default(),
         }
     }
 
@@ -83,6 +89,7 @@ impl Lowering {
             self.set_state(abandoned.target, State::Unvisited);
         }
         self.wanted = Some(goal);
+        self.ahead.start(goal);
     }
 
     /// Goes on past the name that was [`Progress::Unresolved`].
@@ -115,6 +122,7 @@ impl Lowering {
     pub fn next(&mut self, disk: &mut Disk) -> Result<Progress> {
         loop {
             if let Some(name) = self.wanted {
+                self.look_ahead(disk);
                 if !self.enter(name, disk)? {
                     return Ok(Progress::Unresolved(name));
                 }
@@ -127,6 +135,21 @@ impl Lowering {
             }
             self.stack.push(frame);
         }
+    }
+
+    /// Has the disk learn the times of the coming names all at once, when that pays.
+    fn look_ahead(&mut self, disk: &mut Disk) {
+        let Some(count) = disk.appetite() else { return };
+        let mut coming = Vec::new();
+        while coming.len() < count
+            && let Some(name) = self.ahead.next(&self.makefile)
+        {
+            if matches!(self.state(self.makefile.names.node(name)), State::Unvisited | State::Open)
+            {
+                coming.push(name);
+            }
+        }
+        disk.survey(&self.makefile.names, &coming);
     }
 
     fn state(&self, node: Id<Node>) -> State {
@@ -150,14 +173,13 @@ impl Lowering {
             State::Unvisited => {}
         }
         let first = self.makefile.first_block(node);
-        // `$@` is spelled as the block spells it, since that is what its commands were written for.
-        let with_commands = self.makefile.blocks_of(node).find(|block| block.recipe.is_some());
-        let target = with_commands.or(first.map(|id| &self.makefile.blocks[id]));
         let mut frame = Frame {
-            target: target.map_or(name, |block| block.target),
+            target: reach::target_name(&self.makefile, name),
             first,
             cursor: first.map(|block| (block, 0)),
-            inputs: Vec::new(),
+            inputs: first.map_or_else(Vec::new, |block| {
+                Vec::with_capacity(self.makefile.blocks[block].dependents.range().len() + 1)
+            }),
             inference: None,
             part: 0,
             made: false,
@@ -244,11 +266,12 @@ impl Lowering {
             return None;
         }
         let target = name::unquote(makefile.names.spelling(frame.target));
-        let (candidate, source) = candidates.iter().find_map(|candidate| {
+        let (mut source, mut key) = std::mem::take(&mut self.scratch);
+        let candidate = candidates.iter().find(|candidate| {
             let rule = &makefile.rules[candidate.rule];
-            let source = inference::source_name(makefile, rule, &target);
-            let known = makefile.names.find(&name::key(&source));
-            let available = match known {
+            inference::source_name_into(makefile, rule, &target, &mut source);
+            name::key_into(&source, &mut key);
+            match makefile.names.find(&key) {
                 Some(node) if self.state(node) == State::Open => false,
                 Some(node)
                     if makefile.first_block(node).is_some() || self.state(node) == State::Made =>
@@ -260,21 +283,21 @@ impl Lowering {
                     let directory = inference::source_directory(makefile, rule, &target);
                     disk.may_hold(directory, &candidate.extension) && disk.read(&source).exists()
                 }
-            };
-            available.then_some((candidate, source))
-        })?;
-        if self.has_commands(frame) && self.outranked(frame, candidate.rank, &source) {
-            return None;
-        }
-        let rule = candidate.rule;
-        Some((rule, self.makefile.names.intern(&name::quote_if_needed(&source))))
+            }
+        });
+        let rule = candidate
+            .filter(|it| !(self.has_commands(frame) && self.outranked(frame, it.rank, &key)))
+            .map(|candidate| candidate.rule);
+        let inference =
+            rule.map(|rule| (rule, self.makefile.names.intern(&name::quote_if_needed(&source))));
+        self.scratch = (source, key);
+        inference
     }
 
     /// Whether an explicit dependent takes the place of an inferred one. Without this,
     /// `app.exe: app.obj` would hand `app.c` to the linker in `$**`.
-    fn outranked(&self, frame: &Frame, rank: usize, source: &str) -> bool {
+    fn outranked(&self, frame: &Frame, rank: usize, source_key: &str) -> bool {
         let names = &self.makefile.names;
-        let source = name::key(source);
         self.blocks(frame)
             .flat_map(|block| &self.makefile.dependents[block.dependents])
             .map(|dependent| {
@@ -282,7 +305,7 @@ impl Lowering {
             })
             .map(|name| names.key(names.node(name)))
             .any(|key| {
-                name::split_file(key).1 == name::split_file(&source).1
+                name::split_file(key).1 == name::split_file(source_key).1
                     || self.rules.rank(key).is_some_and(|own| own < rank)
             })
     }

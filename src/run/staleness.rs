@@ -46,8 +46,11 @@ impl Ledger {
     }
 
     pub fn set(&mut self, names: &Names, name: Id<Name>, standing: Standing) {
-        self.standings.resize(names.node_count(), Standing::OnDisk);
-        self.standings[names.node(name).index()] = standing;
+        let node = names.node(name).index();
+        if self.standings.len() <= node {
+            self.standings.resize(node + 1, Standing::OnDisk);
+        }
+        self.standings[node] = standing;
     }
 
     /// Whether a dependent of the step, or an earlier `::` block of its target, has this standing.

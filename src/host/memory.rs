@@ -1,0 +1,23 @@
+//! Memory for big tables.
+
+/// An empty vector that is about to get `count` rows. Faulting its pages in one at a time would
+/// cost more than filling them.
+pub fn about_to_fill<Row>(count: usize) -> Vec<Row> {
+    let rows = Vec::<Row>::with_capacity(count);
+    #[cfg(target_os = "linux")]
+    {
+        /// A multiple of every page size.
+        const ALIGNMENT: usize = 64 << 10;
+        let start = rows.as_ptr().cast::<u8>();
+        let skipped = start.align_offset(ALIGNMENT);
+        let length = (count * size_of::<Row>()).saturating_sub(skipped) / ALIGNMENT * ALIGNMENT;
+        for advice in [libc::MADV_HUGEPAGE, libc::MADV_POPULATE_WRITE] {
+            if length > 0 {
+                // SAFETY: the range lies in the vector's allocation, and neither advice changes
+                // its content. A kernel that refuses one leaves the pages to fault as usual.
+                unsafe { libc::madvise(start.add(skipped).cast_mut().cast(), length, advice) };
+            }
+        }
+    }
+    rows
+}
