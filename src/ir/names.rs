@@ -51,10 +51,15 @@ pub struct Names {
     spellings: Table<Name>,
     nodes: Table<Node>,
     by_key: Index,
-    /// The spellings that are not their node's first.
-    other_spellings: HashTable<Id<Name>>,
+    /// All spellings that are not their node's first, and a sample of those that were met again.
+    by_spelling: HashTable<Id<Name>>,
+    repeats: usize,
     scratch: String,
 }
+
+/// One in so many repeats enters the index of spellings. It thus stays small, and soon has the
+/// headers that every line names.
+const REPEATS_PER_SAMPLE: usize = 8;
 
 /// The same on every machine, since objects hold the index.
 fn hash(text: &str) -> u64 {
@@ -64,18 +69,24 @@ fn hash(text: &str) -> u64 {
 impl Names {
     /// The id of this spelling, which is added if it is new.
     pub fn intern(&mut self, spelling: &str) -> Id<Name> {
+        if let Some(&known) =
+            self.by_spelling.find(hash(spelling), |&id| self.spelling(id) == spelling)
+        {
+            return known;
+        }
         name::key_into(spelling, &mut self.scratch);
         let Some(node) = self.find(&self.scratch) else { return self.add_node(spelling) };
-        let first = self.first_name(node);
-        if self.spelling(first) == spelling {
-            return first;
+        let mut id = self.first_name(node);
+        if self.spelling(id) == spelling {
+            self.repeats += 1;
+            if !self.repeats.is_multiple_of(REPEATS_PER_SAMPLE) {
+                return id;
+            }
+        } else {
+            id = self.spellings.push(Name { spelling: self.texts.push(spelling), node });
         }
-        let known = self.other_spellings.find(hash(spelling), |&id| self.spelling(id) == spelling);
-        known.copied().unwrap_or_else(|| {
-            let id = self.spellings.push(Name { spelling: self.texts.push(spelling), node });
-            self.index_other_spelling(id);
-            id
-        })
+        self.index_spelling(id);
+        id
     }
 
     /// Adds the first spelling of the key in `scratch`.
@@ -88,9 +99,9 @@ impl Names {
         spellings.push(Name { spelling, node })
     }
 
-    fn index_other_spelling(&mut self, id: Id<Name>) {
+    fn index_spelling(&mut self, id: Id<Name>) {
         let hash_of = |id: &Id<Name>| hash(&self.texts[self.spellings[*id].spelling]);
-        self.other_spellings.insert_unique(hash_of(&id), id, hash_of);
+        self.by_spelling.insert_unique(hash_of(&id), id, hash_of);
     }
 
     pub(super) fn write_flat(&self, out: &mut Vec<u8>) {
@@ -118,7 +129,7 @@ impl Names {
         if is_sound {
             for id in (0..spellings.rows().len()).map(Id::new) {
                 if self.first_name(self.node(id)) != id {
-                    self.index_other_spelling(id);
+                    self.index_spelling(id);
                 }
             }
         }
@@ -158,5 +169,29 @@ impl Names {
     /// How many nodes there are.
     pub fn node_count(&self) -> usize {
         self.nodes.rows().len()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_spelling_keeps_its_id_through_growth_and_freezing() {
+        let spellings: Vec<_> =
+            (0..1000).flat_map(|it| [format!("d/f{it}"), format!(r"D\F{it}")]).collect();
+        let intern =
+            |names: &mut Names| spellings.iter().map(|it| names.intern(it)).collect::<Vec<_>>();
+        let (mut names, mut loaded, mut bytes) = (Names::default(), Names::default(), Vec::new());
+        let ids = intern(&mut names);
+        assert_eq!((intern(&mut names), names.node_count()), (ids.clone(), 1000));
+
+        names.write_flat(&mut bytes);
+        loaded.read_flat(&mut bytes.take(bytes.len() as u64)).unwrap();
+        let mut unsound = loaded.clone();
+        assert!(loaded.revive());
+        assert_eq!((intern(&mut loaded), loaded.node_count()), (ids, 1000));
+        *unsound.by_key.slots.iter_mut().find(|slot| **slot != 0).unwrap() = u32::MAX;
+        assert!(!unsound.revive());
     }
 }

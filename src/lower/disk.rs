@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::host::stamp::{Stamp, Time};
-use crate::host::{name, survey};
+use crate::host::{Listing, name, survey};
 use crate::ir::{Id, Name, Names};
 use crate::shell::Machine;
 
@@ -20,6 +20,9 @@ const NAMES_PER_QUESTION: usize = 512;
 const SURVEY_AFTER: usize = 128;
 /// The most names in one survey.
 const SURVEY_LIMIT: usize = 1 << 15;
+
+/// After so many misses in one directory, with no command between, one listing answers the rest.
+const MISSES_BEFORE_LISTING: usize = 64;
 
 /// The extensions in one directory. Inference tries many names, and most have one that is absent.
 #[derive(Debug, Default)]
@@ -44,6 +47,8 @@ pub struct Disk {
     /// How many names were surveyed since the last command.
     surveyed: usize,
     extensions: FxHashMap<String, Extensions>,
+    /// For each directory, its misses since the last command, and the listing that they earned.
+    misses: FxHashMap<String, (usize, Option<Listing>)>,
     /// The paths and extensions, in lower case, of files that steps which have not run will write.
     promised: FxHashSet<String>,
 }
@@ -59,6 +64,7 @@ impl Disk {
             asked: 0,
             surveyed: 0,
             extensions: FxHashMap::default(),
+            misses: FxHashMap::default(),
             promised: FxHashSet::default(),
         }
     }
@@ -66,6 +72,7 @@ impl Disk {
     fn forget(&mut self) {
         self.generation += 1;
         (self.asked, self.surveyed) = (0, 0);
+        self.misses = FxHashMap::default();
     }
 
     /// Forgets everything, since a command has run, and looks from `directory` from now on.
@@ -179,13 +186,27 @@ impl Disk {
             && self.machine.files.map(&self.directory, spelling).is_ok_and(is_listed)
     }
 
+    /// Whether a name that is missing as it is written may be there in another letter case.
+    fn may_be_respelled(&mut self, spelling: &str) -> bool {
+        let tidied = name::tidy(spelling);
+        let (directory, file) = name::split_file(&tidied);
+        let (count, listing) = self.misses.entry(directory.to_owned()).or_default();
+        *count += 1;
+        if *count == MISSES_BEFORE_LISTING {
+            let path = self.machine.files.locate(&self.directory, directory).ok();
+            *listing = path.and_then(|path| Listing::read(&path).ok());
+        }
+        matches!(file, "" | "." | "..") || listing.as_ref().is_none_or(|it| it.find(file).is_some())
+    }
+
     /// The state of a name that may not be interned.
-    pub fn read(&self, spelling: &str) -> Stamp {
-        let files = &self.machine.files;
+    pub fn read(&mut self, spelling: &str) -> Stamp {
         let stamp = |path: Result<PathBuf, _>| path.map_or(Stamp::Missing, |path| Stamp::of(&path));
-        match stamp(files.map(&self.directory, spelling)) {
+        match stamp(self.machine.files.map(&self.directory, spelling)) {
             Stamp::Missing if self.is_promised(spelling) => Stamp::File(Time::NOW),
-            Stamp::Missing => stamp(files.locate(&self.directory, spelling)),
+            Stamp::Missing if self.may_be_respelled(spelling) => {
+                stamp(self.machine.files.locate(&self.directory, spelling))
+            }
             found => found,
         }
     }

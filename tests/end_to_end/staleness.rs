@@ -92,3 +92,29 @@ fn a_failing_command_leaves_its_target() {
     project.build([]).stderr_has("U1077").exit(2);
     project.holds("new.txt", "half\r\n");
 }
+
+#[test]
+fn times_that_were_surveyed_ahead_do_not_outlive_a_command() {
+    let names: Vec<_> = (0..400).map(|number| format!("{number}.in")).collect();
+    let makefile = format!(
+        "all : {} rewrite {} out.txt LATE.IN\nrewrite :\n\t@echo new > a.in\n\
+         out.txt : a.in\n\t@echo stale\n",
+        names[..200].join(" "),
+        names[200..].join(" "),
+    );
+    let project = names.iter().fold(with(&makefile), |project, name| project.file(name, ""));
+    project.files(["late.in"]).age("a.in", 500).build([]).prints("stale\n");
+}
+
+#[test]
+fn many_misses_hide_neither_another_case_nor_a_new_file() {
+    let pseudotargets =
+        |prefix| (0..100).map(|it| format!("{prefix}{it}")).collect::<Vec<_>>().join(" ");
+    let (early, late) = (pseudotargets("early"), pseudotargets("late"));
+    with(&format!(
+        "all : {early} A.IN write {late} NEW.IN\n{early} {late} :\nwrite :\n\t@echo x > new.in\n\
+         A.IN NEW.IN :\n\t@echo missed $@\n"
+    ))
+    .build([])
+    .prints("");
+}
