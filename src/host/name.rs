@@ -103,6 +103,7 @@ pub fn tidy_into(name: &str, tidied: &mut String) {
 
 /// Tidies the usual name, in which only the separators change, and says whether this was one.
 /// The loops have no branches, so that they take many bytes at a time.
+#[expect(clippy::needless_bitwise_bool, reason = "a lazy operator is a branch")]
 fn respell_plain(name: &str, out: &mut String, fold: impl Fn(u8) -> u8) -> bool {
     let is_separator = |byte: u8| (byte == b'\\') | (byte == b'/');
     let is_odd = |byte: u8| (byte == b'"') | (byte == b':') | !byte.is_ascii();
