@@ -16,6 +16,7 @@ const BATCH_PARTS_LIMIT: usize = 64;
 
 pub struct Parallel {
     limit: Limit,
+    batch_parts: usize,
     pool: Pool<(Vec<Turn>, std::result::Result<(), Failure>)>,
     schedule: Schedule,
     places: Places,
@@ -27,7 +28,9 @@ fn cannot_start(error: &std::io::Error) -> Problem {
 
 impl Parallel {
     pub fn new(limit: &Limit, shell: &Shell) -> Result<Self> {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         Ok(Self {
+            batch_parts: if limit.jobs > BATCH_PARTS_LIMIT { cores() } else { limit.jobs },
             limit: limit.clone(),
             pool: Pool::new(limit).map_err(|error| cannot_start(&error))?,
             schedule: Schedule::default(),
@@ -145,13 +148,7 @@ impl Parallel {
         loop {
             self.judge_unblocked(build);
             if block {
-                let cores = std::thread::available_parallelism().map_or(1, usize::from);
-                let jobs = self.limit.jobs;
-                self.schedule.share_out_batches(if jobs > BATCH_PARTS_LIMIT {
-                    cores
-                } else {
-                    jobs
-                });
+                self.schedule.share_out_batches(self.batch_parts);
             }
             let started = self.start_ready(build);
             let ended = started.and_then(|()| {

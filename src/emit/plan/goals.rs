@@ -32,18 +32,21 @@ impl Planner<'_> {
             }
         }
         let has_leaks = self.tasks.iter().any(|task| !task.leaks.is_empty());
+        let mut is_in_order = vec![false; count];
         // From the last, so that each goal sees those below it as the makefile wrote them.
         for goal in (0..count).rev() {
             let task = &self.tasks[goal];
             let is_trivial =
                 task.needs().nth(usize::from(task.is_nameless() && !has_leaks)).is_none();
             if is_trivial
+                || is_in_order[goal]
                 || claims.by.contains_key(&goal)
                 || claims.ordered.get(&goal) == Some(&goal)
             {
                 continue;
             }
             let run = self.serial_run(goal, &mut claims);
+            self.mark_goals_in_order(&run, &mut is_in_order);
             if self.tasks[goal].is_nameless() {
                 let (plain, first_link) = (self.tasks[goal].clone(), self.tasks.len());
                 self.borrow(&run, &claims);
@@ -53,6 +56,29 @@ impl Planner<'_> {
                 }
             } else {
                 self.claim(&run, &mut claims);
+            }
+        }
+    }
+
+    /// Marks the pseudotargets whose own run is a stretch of this one in which nothing waits.
+    /// Replaying each of them would find nothing to do, and be quadratic in a long chain.
+    fn mark_goals_in_order(&self, run: &Run, is_in_order: &mut [bool]) {
+        let mut lowest: Vec<usize> = Vec::with_capacity(run.visits.len());
+        let mut quiet_since = 0;
+        for (place, visit) in run.visits.iter().enumerate() {
+            let task = &self.tasks[visit.task];
+            let reaches = task.needs().map(|input| lowest[run.places[&input]]);
+            lowest.push(reaches.min().unwrap_or(place));
+            let is_quiet = visit.waits.is_empty()
+                && task.leaks.is_empty()
+                && task.rewired.is_none()
+                && !task.flattened
+                && task.work().is_none_or(|work| work.effects.moves_to.is_none());
+            if !is_quiet {
+                quiet_since = place + 1;
+            }
+            if task.is_nameless() && quiet_since <= visit.start && lowest[place] >= visit.start {
+                is_in_order.get_mut(visit.task).into_iter().for_each(|mark| *mark = true);
             }
         }
     }

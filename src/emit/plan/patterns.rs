@@ -46,6 +46,16 @@ fn with_stem(file: &str, stem: &str) -> String {
     [directory, stem, extension].concat()
 }
 
+/// Whether `text` is `pattern` with `stem` in place of [`STEM`].
+fn is_filled(mut pattern: &str, stem: &str, mut text: &str) -> bool {
+    while let Some(at) = memchr::memmem::find(pattern.as_bytes(), STEM.as_bytes()) {
+        let rest = text.strip_prefix(&pattern[..at]).and_then(|rest| rest.strip_prefix(stem));
+        let Some(rest) = rest else { return false };
+        (pattern, text) = (&pattern[at + STEM.len()..], rest);
+    }
+    pattern == text
+}
+
 /// A file name for a task's support files. It does not change when other targets come and go.
 pub fn label(directory: &str, target: &str, variant: impl std::hash::Hash) -> String {
     let (parent, stem, extension) = split_stem(target);
@@ -96,7 +106,6 @@ impl Planner<'_> {
     fn lines(&self, walk: &Walk, step: &Step, names: &Names<'_>, label: &str) -> Result<Vec<Line>> {
         let shell = self.request.shell;
         let files = &shell.machine.files;
-        let here = files.map(&shell.directory, &walk.directory).unwrap_or_default();
         let mut count = 0;
         let mut name_inline_file = |_| {
             count += 1;
@@ -106,7 +115,7 @@ impl Planner<'_> {
         };
         let mut script = Script {
             makefile: self.makefile(walk.call),
-            directory: &files.windows_name(&here),
+            directory: &walk.windows_directory,
             name_inline_file: &mut name_inline_file,
         };
         script.lines(step, names)
@@ -139,7 +148,7 @@ impl Planner<'_> {
             self.patterns.by_key.insert(key, self.patterns.rows.len() - 1);
             self.patterns.rows.len() - 1
         };
-        let fits = |pattern: &str, text: &str| pattern.replace(STEM, stem) == text;
+        let fits = |pattern: &str, text: &str| is_filled(pattern, stem, text);
         let line_fits = |(pattern, line): (&Line, &Line)| {
             let mut files = pattern.inline_files.iter().zip(&line.inline_files);
             fits(&pattern.text, &line.text)

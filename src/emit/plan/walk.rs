@@ -27,13 +27,24 @@ pub struct Walk {
     /// Whether it serves the translation's default goals.
     pub is_default: bool,
     pub directory: String,
+    /// The same directory, as an absolute Windows name.
+    pub windows_directory: String,
     pub settings: Vec<Setting>,
     /// Whether a step so far may have written files that we cannot name.
     pub tainted: bool,
     /// The first task that this walk made.
     pub start: TaskId,
     /// The `::` blocks so far of the targets that have more to come.
-    parts: FxHashMap<Id<Node>, Task>,
+    parts: FxHashMap<Id<Node>, Parts>,
+}
+
+/// The `::` blocks of a target so far, as one task.
+struct Parts {
+    task: Task,
+    /// How many blocks the target has.
+    count: usize,
+    /// If its effects are out of date, how many inputs it had when its last commands were added.
+    unexamined: Option<usize>,
 }
 
 /// The lasting `set` commands among the lines.
@@ -53,11 +64,18 @@ impl Planner<'_> {
             is_sole_path,
             is_default: is_sole_path && call == 0,
             directory: self.calls[call].directory.clone(),
+            windows_directory: self.windows_name(&self.calls[call].directory),
             settings: Vec::new(),
             tainted: false,
             start: self.tasks.len(),
             parts: FxHashMap::default(),
         }
+    }
+
+    fn windows_name(&self, located: &str) -> String {
+        let shell = self.request.shell;
+        let files = &shell.machine.files;
+        files.windows_name(&files.map(&shell.directory, located).unwrap_or_default())
     }
 
     /// Walks the goals and then every other target. Returns what stands for the goals.
@@ -196,9 +214,11 @@ impl Planner<'_> {
 
     /// Whether a file that exists may be what an earlier command leaves behind.
     fn may_be_rewritten(&mut self, walk: &Walk, name: Id<Name>, file: File) -> bool {
+        if !walk.tainted {
+            return false;
+        }
         let extension = name::fold_case(name::split_extension(self.places.name(file)).1);
-        walk.tainted
-            && !SOURCE_EXTENSIONS.split(' ').any(|source| source == extension)
+        !SOURCE_EXTENSIONS.split(' ').any(|source| source == extension)
             && matches!(self.stamp(walk, name), Stamp::File(_))
             && self.suspects(walk).next().is_some()
     }
@@ -318,6 +338,7 @@ impl Planner<'_> {
         if let Some(directory) = moves_to {
             let path = self.host_path(&directory);
             self.calls[walk.call].disk.changed(&path);
+            walk.windows_directory = self.windows_name(&directory);
             walk.directory = directory;
             if task.kind != Kind::Pseudo && !task.flattened {
                 let text = "its cd holds for later targets even when it does not run".to_owned();
@@ -331,7 +352,8 @@ impl Planner<'_> {
         let Some(part) = step.part else { return Some(task) };
         let makefile = self.makefile(walk.call);
         let node = makefile.names.node(step.target);
-        let is_last = makefile.blocks_of(node).nth(part as usize + 1).is_none();
+        let earlier = walk.parts.remove(&node);
+        let count = earlier.as_ref().map_or_else(|| makefile.blocks_of(node).count(), |it| it.count);
         if let (false, Action::Run(work)) = (task.is_nameless(), &mut task.action) {
             let spell = |name: &Id<Name>| makefile.names.spelling(*name).to_owned();
             // Nothing is newer than itself, so a block with no dependents runs for a missing target.
@@ -340,25 +362,32 @@ impl Planner<'_> {
             let work = Rc::make_mut(work);
             (work.guards, work.pattern) = (vec![guard; work.lines.len()], None);
         }
-        match walk.parts.remove(&node) {
-            Some(earlier)
+        let mut unexamined = None;
+        match earlier {
+            Some(Parts { task: earlier, unexamined: before, .. })
                 if earlier.work().is_some()
                     && !earlier.is_nameless()
                     && task.kind != Kind::Pseudo =>
             {
-                task = self.append(earlier, &task);
+                let has_work = task.work().is_some();
+                task = append(earlier, task);
+                unexamined = has_work.then_some(task.inputs.len()).or(before);
             }
-            Some(earlier) if earlier.work().is_none() && !earlier.flattened => {
-                task.inputs.splice(0..0, earlier.inputs);
+            Some(Parts { task: mut earlier, .. })
+                if earlier.work().is_none() && !earlier.flattened =>
+            {
+                earlier.inputs.append(&mut task.inputs);
+                task.inputs = earlier.inputs;
             }
             Some(earlier) => {
+                let earlier = self.examined(earlier);
                 let earlier = self.add(earlier);
                 task.inputs.insert(0, Input::Task(earlier));
             }
             None => {}
         }
-        if is_last {
-            return Some(task);
+        if part as usize + 1 >= count {
+            return Some(self.examined(Parts { task, count, unexamined }));
         }
         // A pseudotarget's block runs before the dependents of its next block.
         if task.is_nameless() && task.work().is_some() {
@@ -367,26 +396,20 @@ impl Planner<'_> {
             task = Task::new(file, Kind::Group, walk.call, position);
             task.inputs.push(Input::Task(id));
         }
-        walk.parts.insert(node, task);
+        walk.parts.insert(node, Parts { task, count, unexamined });
         None
     }
 
-    /// One task that runs each of a file's `::` blocks if that block's dependents are newer.
-    fn append(&mut self, mut earlier: Task, later: &Task) -> Task {
-        earlier.inputs.extend(&later.inputs);
-        earlier.leaks.extend(later.leaks.iter().cloned());
-        if later.kind == Kind::File {
-            earlier.kind = Kind::File;
+    /// Examines joined blocks once, since doing so after each would be quadratic.
+    fn examined(&mut self, Parts { mut task, unexamined, .. }: Parts) -> Task {
+        let Some(declared) = unexamined else { return task };
+        let later = task.inputs.split_off(declared);
+        let effects = task.work().map(|work| self.examine(work, &task));
+        if let (Action::Run(work), Some(effects)) = (&mut task.action, effects) {
+            Rc::make_mut(work).effects = effects;
         }
-        if let (Some(first), Some(second)) = (earlier.work(), later.work()) {
-            let mut work = first.clone();
-            work.lines.extend(second.lines.iter().cloned());
-            work.guards.extend(second.guards.iter().cloned());
-            work.dependents.extend(second.dependents.iter().cloned());
-            work.effects = self.examine(&work, &earlier);
-            earlier.action = Action::Run(Rc::new(work));
-        }
-        earlier
+        task.inputs.extend(later);
+        task
     }
 
     /// Adds a task and notes what it writes, unless another call has the very same one.
@@ -416,6 +439,22 @@ impl Planner<'_> {
         }
         id
     }
+}
+
+/// One task that runs each of a file's `::` blocks if that block's dependents are newer.
+fn append(mut earlier: Task, later: Task) -> Task {
+    if let (Action::Run(first), Some(second)) = (&mut earlier.action, later.work()) {
+        let work = Rc::make_mut(first);
+        work.lines.extend(second.lines.iter().cloned());
+        work.guards.extend(second.guards.iter().cloned());
+        work.dependents.extend(second.dependents.iter().cloned());
+    }
+    earlier.inputs.extend(later.inputs);
+    earlier.leaks.extend(later.leaks);
+    if later.kind == Kind::File {
+        earlier.kind = Kind::File;
+    }
+    earlier
 }
 
 fn is_same(one: &Work, other: &Work) -> bool {
