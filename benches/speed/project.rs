@@ -60,7 +60,8 @@ pub fn generate(root: &Path, count: usize) -> io::Result<()> {
     let mut texts = Descriptions {
         nmake: macros.to_owned(),
         make: macros.to_owned(),
-        ninja: "rule compile\n  command = cp -f $in $out\nrule link\n  command = touch $out\n".into(),
+        ninja: "rule compile\n  command = cp -f $in $out\nrule link\n  command = touch $out\n"
+            .into(),
     };
     let parts = 0..count.div_ceil(OBJECTS_PER_LIBRARY);
     let libraries: Vec<_> = parts.map(|number| format!("out/part{number}.lib")).collect();

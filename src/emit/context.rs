@@ -95,7 +95,7 @@ pub fn add_filters(environment: &mut Environment<'_>) {
 }
 
 fn spell(value: &Value, escape: fn(&str, &mut String)) -> String {
-    let mut out = String::new();
+    let mut out = String::with_capacity(256);
     let mut push = |path: &str| {
         out.extend((!out.is_empty()).then_some(' '));
         escape(path, &mut out);

@@ -9,7 +9,9 @@ use super::graph::Piece;
 pub fn objection(format: Format, path: &str) -> Option<&'static str> {
     let has = |bytes: &[u8]| path.bytes().any(|byte| bytes.contains(&byte));
     match format {
-        Format::Ninja if has(b"|\n\r\0") => Some("Ninja cannot spell '|' or a line break"),
+        Format::Ninja if path.bytes().any(|byte| matches!(byte, b'|' | b'\n' | b'\r' | 0)) => {
+            Some("Ninja cannot spell '|' or a line break")
+        }
         Format::Make if has(b";|*?\\\t\n\r\0") => {
             Some("GNU make cannot spell ';', '|', '*', '?', a backslash, a tab or a line break")
         }
@@ -51,6 +53,9 @@ fn push_escaped(text: &str, out: &mut String, escape: impl Fn(u8) -> Option<&'st
 }
 
 pub fn ninja_path(path: &str, out: &mut String) {
+    if memchr::memchr3(b'$', b' ', b':', path.as_bytes()).is_none() {
+        return out.push_str(path);
+    }
     push_escaped(path, out, |byte| match byte {
         b'$' => Some("$$"),
         b' ' => Some("$ "),

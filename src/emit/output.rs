@@ -49,7 +49,8 @@ impl Output<'_> {
     /// Writes the graph to `stream`, or else to its own file.
     pub fn write(&self, graph: Graph, stream: Option<&mut dyn Write>) -> Result<()> {
         self.check_names(&graph)?;
-        let graph = Arc::new(graph);
+        // Like the plan, it is left for the end of the run to free.
+        let graph = std::mem::ManuallyDrop::new(Arc::new(graph));
         let mark = if self.format == Format::Compdb { BLANK_MARK } else { MARK };
         // The support files come last, so that a faulty template changes nothing.
         let write = |out: &mut dyn Write| {

@@ -3,6 +3,20 @@
 use std::fs::File;
 use std::io::{self, Read, Seek};
 
+/// An empty file with no name. Emptying one on a disk after every job costs a journal entry.
+pub fn new_file() -> io::Result<File> {
+    #[cfg(target_os = "linux")]
+    {
+        // SAFETY: the name is a C string.
+        let descriptor = unsafe { libc::memfd_create(c"nmake-job".as_ptr(), libc::MFD_CLOEXEC) };
+        if descriptor >= 0 {
+            // SAFETY: the descriptor is new, so nothing else owns it.
+            return Ok(unsafe { std::os::fd::FromRawFd::from_raw_fd(descriptor) });
+        }
+    }
+    tempfile::tempfile()
+}
+
 /// The device that reads as empty.
 pub fn empty_input() -> io::Result<File> {
     File::open(if cfg!(windows) { "NUL" } else { "/dev/null" })

@@ -1,10 +1,14 @@
 //! Gives each file one identity, whichever directory and spelling it is named from.
 
+use std::hash::BuildHasher;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
 use crate::host::name;
-use crate::ir::{Id, Names, Node};
+use crate::ir::{Id, Node};
 use crate::shell::Machine;
 
 /// A file, or something else that steps contend for.
@@ -18,12 +22,34 @@ const SHARED_DIRECTORIES: usize = 2;
 pub struct Places {
     machine: Arc<Machine>,
     root: PathBuf,
-    names: Names,
+    /// Every file's name, one after another, and where each starts and ends.
+    names: String,
+    bounds: Vec<usize>,
+    /// Each file with its [`hash`], so that the table can grow without reading a name.
+    files: HashTable<(u32, File)>,
+    scratch: String,
+}
+
+/// The same for all letter cases of a name.
+fn hash(located: &str) -> u32 {
+    (FxBuildHasher.hash_one(name::fold_case(located).as_bytes()) >> 32) as u32
+}
+
+/// The table takes bits from both ends of a hash.
+fn widen(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl Places {
     pub fn new(machine: Arc<Machine>, root: PathBuf) -> Self {
-        Self { machine, root, names: Names::default() }
+        Self {
+            machine,
+            root,
+            names: String::new(),
+            bounds: vec![0],
+            files: HashTable::new(),
+            scratch: String::new(),
+        }
     }
 
     /// The build directory.
@@ -66,21 +92,55 @@ impl Places {
         Some(if way.is_empty() { ".".to_owned() } else { way.join("/") })
     }
 
+    /// [`Self::locate`] into a buffer that the caller puts back, so that most names allocate nothing.
+    fn locate_in_scratch(&mut self, directory: &str, written: &str) -> String {
+        let mut located = std::mem::take(&mut self.scratch);
+        if directory == "." {
+            name::tidy_into(written, &mut located);
+            if !name::is_rooted(&located) && !located.starts_with("..") {
+                return located;
+            }
+        }
+        self.locate(directory, written)
+    }
+
     /// The file that `directory` calls `written`.
     pub fn file(&mut self, directory: &str, written: &str) -> File {
-        let located = self.locate(directory, written);
-        self.located(&located)
+        let located = self.locate_in_scratch(directory, written);
+        let file = self.located(&located);
+        self.scratch = located;
+        file
+    }
+
+    /// [`Self::file`], if anything has named it.
+    pub fn known_file(&mut self, directory: &str, written: &str) -> Option<File> {
+        self.scratch = self.locate_in_scratch(directory, written);
+        self.find(&self.scratch)
     }
 
     /// The file with a name that [`Self::locate`] gave.
     pub fn located(&mut self, located: &str) -> File {
-        let name = self.names.intern(located);
-        self.names.node(name)
+        let hash = hash(located);
+        self.find_hashed(hash, located).unwrap_or_else(|| {
+            let file = File::new(self.count());
+            self.names.push_str(located);
+            self.bounds.push(self.names.len());
+            self.files.insert_unique(widen(hash), (hash, file), |&(hash, _)| widen(hash));
+            file
+        })
     }
 
     /// [`Self::located`], if anything has named it.
     pub fn find(&self, located: &str) -> Option<File> {
-        self.names.find(&name::key(located))
+        self.find_hashed(hash(located), located)
+    }
+
+    fn find_hashed(&self, hash: u32, located: &str) -> Option<File> {
+        let is_same =
+            |known: &str| known == located || name::fold_case(known) == name::fold_case(located);
+        let found =
+            self.files.find(widen(hash), |&(own, file)| own == hash && is_same(self.name(file)));
+        found.map(|&(_, file)| file)
     }
 
     /// Something that is contended for but is no file. No Windows name holds `|`.
@@ -95,19 +155,24 @@ impl Places {
 
     /// The file's name in the case that it was first written in.
     pub fn name(&self, file: File) -> &str {
-        self.names.spelling(self.names.first_name(file))
+        &self.names[self.bounds[file.index()]..self.bounds[file.index() + 1]]
     }
 
     /// The directory that holds the file, unless that is the build directory or a root.
     pub fn parent(&mut self, file: File) -> Option<File> {
         let (directory, _) = self.name(file).rsplit_once('/')?;
         let is_root = name::split_drive(directory).1.trim_matches('/').is_empty();
-        let directory = (!is_root).then(|| directory.to_owned())?;
-        Some(self.located(&directory))
+        if is_root {
+            return None;
+        }
+        self.find(directory).or_else(|| {
+            let directory = self.name(file).rsplit_once('/')?.0.to_owned();
+            Some(self.located(&directory))
+        })
     }
 
     /// How many files have been named.
     pub fn count(&self) -> usize {
-        self.names.node_count()
+        self.bounds.len() - 1
     }
 }

@@ -91,7 +91,7 @@ impl Script<'_> {
         let makefile = self.makefile;
         let commands =
             step.recipe.map(|recipe| makefile.recipes[recipe].commands).unwrap_or_default();
-        let mut lines = Vec::new();
+        let mut lines = Vec::with_capacity(makefile.commands[commands].len());
         for command in &makefile.commands[commands] {
             let repeated_for =
                 [FileMacro::Newer, FileMacro::Dependents].into_iter().find(|&list| {

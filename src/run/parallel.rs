@@ -184,7 +184,8 @@ impl Parallel {
     }
 
     fn start_ready(&mut self, build: &mut Build<'_>) -> Result<()> {
-        while !self.schedule.ready.is_empty() && self.pool.has_room() {
+        self.pool.start_waiting().map_err(|error| cannot_start(&error))?;
+        while !self.schedule.ready.is_empty() && self.pool.wants_more() {
             let Some((_, turns)) = self.schedule.ready.pop_first() else { break };
             let steps: Vec<_> = turns
                 .iter()
@@ -197,11 +198,13 @@ impl Parallel {
             Amendments { parallel: true, ..Amendments::default() }.apply(&mut job.lines, &effects);
             let workshop = build.workshop.clone();
             let work = move |streams: &Streams, console: &dyn crate::diagnostic::Console| {
-                (turns, job.run(&workshop, &mut shell, streams, console))
+                let result = job.run(&workshop, &mut shell, streams, console);
+                let succeeded = result.is_ok();
+                ((turns, result), succeeded)
             };
-            self.pool.start(Box::new(work)).map_err(|error| cannot_start(&error))?;
+            self.pool.add(Box::new(work)).map_err(|error| cannot_start(&error))?;
         }
-        if self.schedule.ready.is_empty() {
+        if self.schedule.ready.is_empty() && !self.pool.has_waiting() {
             self.pool.release_spare_tokens();
         }
         Ok(())
@@ -225,6 +228,7 @@ impl Parallel {
 
     /// Lets the running jobs end after a failure, and starts no more.
     fn abandon(&mut self, build: &mut Build<'_>) {
+        self.pool.cancel_waiting();
         while self.pool.running() > 0 {
             if let Some((turns, result)) = self.pool.poll(true, build.console)
                 && let Err(error) = self.conclude(build, &turns, result)

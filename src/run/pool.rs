@@ -1,9 +1,10 @@
 //! Runs jobs on threads, within a limit, and shows the output of each in one piece.
 
+use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Write};
 use std::sync::mpsc::{Receiver, Sender, channel};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::diagnostic::{Console, Diagnostic};
 use crate::host::capture;
@@ -18,12 +19,25 @@ pub struct Limit {
     pub server: Jobserver,
 }
 
-/// A job gets the streams for its programs, and the console for its own words.
-pub type Work<Outcome> = Box<dyn FnOnce(&Streams, &dyn Console) -> Outcome + Send>;
+/// A job gets the streams for its programs, and the console for its own words. It returns
+/// its outcome, and whether it succeeded.
+pub type Work<Outcome> = Box<dyn FnOnce(&Streams, &dyn Console) -> (Outcome, bool) + Send>;
+
+/// Jobs that wait for room. A worker goes on to one at once, so that no core idles while the main
+/// thread wakes up.
+struct Backlog<Outcome> {
+    jobs: VecDeque<Work<Outcome>>,
+    /// How many failures the main thread has yet to see. Until it has, nothing may start.
+    failures: usize,
+}
+
+fn lock<Content>(mutex: &Mutex<Content>) -> MutexGuard<'_, Content> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 enum Event<Outcome> {
     Token(io::Result<jobserver::Acquired>),
-    Finished { outcome: Outcome, output: Vec<u8>, errors: Vec<u8> },
+    Finished { outcome: Outcome, output: Vec<u8>, errors: Vec<u8>, succeeded: bool, goes_on: bool },
 }
 
 pub struct Pool<Outcome> {
@@ -35,6 +49,9 @@ pub struct Pool<Outcome> {
     helper: jobserver::HelperThread,
     work: Sender<Work<Outcome>>,
     shared_work: Arc<Mutex<Receiver<Work<Outcome>>>>,
+    backlog: Arc<Mutex<Backlog<Outcome>>>,
+    /// Failures that have been handed out, and may yet end the build.
+    failures_seen: usize,
     events: Receiver<Event<Outcome>>,
     report: Sender<Event<Outcome>>,
 }
@@ -57,6 +74,8 @@ impl<Outcome: Send + 'static> Pool<Outcome> {
             helper,
             work,
             shared_work: Arc::new(Mutex::new(shared_work)),
+            backlog: Arc::new(Mutex::new(Backlog { jobs: VecDeque::new(), failures: 0 })),
+            failures_seen: 0,
             events,
             report,
         })
@@ -67,7 +86,7 @@ impl<Outcome: Send + 'static> Pool<Outcome> {
     }
 
     /// Whether a job can start now. If a token is all that it lacks, one is asked for.
-    pub fn has_room(&mut self) -> bool {
+    fn has_room(&mut self) -> bool {
         let has_token = self.running <= self.tokens.len();
         if !has_token && self.running < self.jobs && !self.token_is_requested {
             self.helper.request_token();
@@ -76,15 +95,48 @@ impl<Outcome: Send + 'static> Pool<Outcome> {
         has_token && self.running < self.jobs
     }
 
-    /// Starts a job for which there is room.
-    pub fn start(&mut self, work: Work<Outcome>) -> io::Result<()> {
+    /// Whether another job is wanted: there is one in waiting for each that runs.
+    pub fn wants_more(&self) -> bool {
+        lock(&self.backlog).jobs.len() < self.running.max(1)
+    }
+
+    /// Adds a job, which starts when there is room.
+    pub fn add(&mut self, work: Work<Outcome>) -> io::Result<()> {
+        lock(&self.backlog).jobs.push_back(work);
+        self.start_waiting()
+    }
+
+    /// Starts the jobs for which there is room. The failures so far have not ended the build.
+    pub fn start_waiting(&mut self) -> io::Result<()> {
+        lock(&self.backlog).failures -= std::mem::take(&mut self.failures_seen);
+        while self.has_waiting() && self.has_room() {
+            let mut backlog = lock(&self.backlog);
+            let may_start = backlog.failures == 0;
+            let Some(work) = may_start.then(|| backlog.jobs.pop_front()).flatten() else { break };
+            drop(backlog);
+            self.start(work)?;
+        }
+        Ok(())
+    }
+
+    pub fn has_waiting(&self) -> bool {
+        !lock(&self.backlog).jobs.is_empty()
+    }
+
+    /// Drops the jobs that have not started.
+    pub fn cancel_waiting(&mut self) {
+        lock(&self.backlog).jobs.clear();
+    }
+
+    fn start(&mut self, work: Work<Outcome>) -> io::Result<()> {
         if self.workers == self.running {
             let (queue, report, capture) =
                 (self.shared_work.clone(), self.report.clone(), Capture::new()?);
+            let backlog = self.backlog.clone();
             // The interpreter recurses as deeply as on the main thread.
             std::thread::Builder::new()
                 .stack_size(8 << 20)
-                .spawn(move || capture.serve(&queue, &report))?;
+                .spawn(move || capture.serve(&queue, &backlog, &report))?;
             self.workers += 1;
         }
         self.running += 1;
@@ -120,8 +172,9 @@ impl<Outcome: Send + 'static> Pool<Outcome> {
                 self.tokens.extend(token);
                 None
             }
-            Event::Finished { outcome, output, errors } => {
-                self.running -= 1;
+            Event::Finished { outcome, output, errors, succeeded, goes_on } => {
+                self.running -= usize::from(!goes_on);
+                self.failures_seen += usize::from(!succeeded);
                 console.relay(&output, &errors);
                 Some(outcome)
             }
@@ -138,11 +191,11 @@ struct Capture {
 
 impl Capture {
     fn new() -> io::Result<Self> {
-        let output = Arc::new(tempfile::tempfile()?);
+        let output = Arc::new(capture::new_file()?);
         let errors = if capture::streams_are_joined() {
             output.clone()
         } else {
-            Arc::new(tempfile::tempfile()?)
+            Arc::new(capture::new_file()?)
         };
         Ok(Self { input: Arc::new(capture::empty_input()?), output, errors })
     }
@@ -150,6 +203,7 @@ impl Capture {
     fn serve<Outcome>(
         &self,
         queue: &Mutex<Receiver<Work<Outcome>>>,
+        backlog: &Mutex<Backlog<Outcome>>,
         report: &Sender<Event<Outcome>>,
     ) {
         let streams = Streams {
@@ -158,14 +212,23 @@ impl Capture {
             error: Some(self.errors.clone()),
             is_console: true,
         };
-        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).recv();
-        while let Ok(work) = next() {
-            let outcome = work(&streams, self);
+        let mut next = None;
+        let receive = || lock(queue).recv().ok();
+        while let Some(work) = next.take().or_else(receive) {
+            let (outcome, succeeded) = work(&streams, self);
+            let mut waiting = lock(backlog);
+            waiting.failures += usize::from(!succeeded);
+            if waiting.failures == 0 {
+                next = waiting.jobs.pop_front();
+            }
+            drop(waiting);
             let [output, errors] = [&self.output, &self.errors].map(|file| {
                 capture::drain(file)
                     .unwrap_or_else(|error| format!("output lost: {error}\n").into())
             });
-            if report.send(Event::Finished { outcome, output, errors }).is_err() {
+            let goes_on = next.is_some();
+            if report.send(Event::Finished { outcome, output, errors, succeeded, goes_on }).is_err()
+            {
                 return;
             }
         }

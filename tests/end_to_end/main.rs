@@ -16,6 +16,7 @@ mod frozen;
 mod harness;
 mod inline_files;
 mod jobs;
+mod large;
 mod macros;
 mod ninja;
 mod options;

@@ -13,7 +13,7 @@ use crate::diagnostic::Result;
 use crate::emit::Format;
 use crate::emit::graph::{self, Command, Edge, Graph, Origin, Piece, Rule};
 use crate::emit::report::{NoteKind, Report};
-use crate::host::arguments;
+use crate::host::{arguments, name};
 use crate::lower::{Amendments, Effects, Line, Newer};
 use crate::shell::print::{self, Host, Printed, Printer, Recipe, STEM, Setting};
 
@@ -242,8 +242,8 @@ impl Typesetter<'_> {
         let Edge { output, inputs, .. } = &self.graph.edges[index];
         let (output, first) = (self.graph.path(*output), self.graph.path(*inputs.first()?));
         let stem = split_stem(&work.target).1;
-        let is_source = crate::host::name::key(first)
-            == crate::host::name::key(self.planner.places.name(source));
+        let source = self.planner.places.name(source);
+        let is_source = first == source || name::key(first) == name::key(source);
         if split_stem(output).1 != stem || split_stem(first).1 != stem || !is_source {
             return None;
         }

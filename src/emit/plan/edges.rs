@@ -1,9 +1,9 @@
 //! Names the tasks and turns them into edges.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Planner;
-use super::spelling::Spellings;
+use super::spelling::{ReadAhead, Spellings};
 use super::task::{Action, Input, Kind, Task, TaskId};
 use crate::diagnostic::Result;
 use crate::emit::Format;
@@ -25,16 +25,23 @@ pub struct Draft {
     files: Vec<Option<PathId>>,
     /// For each path, the last edge that listed it, to drop repeats in one pass.
     listed_by: Vec<usize>,
+    /// The name of each call's each source.
+    makefiles: FxHashMap<(usize, usize), String>,
 }
 
 impl Planner<'_> {
-    pub(super) fn into_graph(mut self, default: Option<Input>) -> Result<(Graph, Report)> {
+    pub(super) fn into_graph(
+        mut self,
+        default: Option<Input>,
+        listings: ReadAhead,
+    ) -> Result<(Graph, Report)> {
         let mut draft = Draft {
             graph: self.empty_graph(),
-            spellings: self.spell_outputs(),
+            spellings: self.spell_outputs(listings),
             outputs: vec![None; self.tasks.len()],
             files: Vec::new(),
             listed_by: Vec::new(),
+            makefiles: FxHashMap::default(),
         };
         let written = self.name_tasks(&mut draft, default);
         for &task in &written {
@@ -49,7 +56,10 @@ impl Planner<'_> {
         }
         self.add_regeneration(&mut draft);
         draft.graph.default = default.map(|default| self.path_of(&mut draft, default));
-        Ok((draft.graph, self.report))
+        let report = std::mem::take(&mut self.report);
+        // A run translates once and ends. Freeing each task first would add a tenth to its time.
+        std::mem::forget((self, draft.spellings));
+        Ok((draft.graph, report))
     }
 
     /// Gives a name to each task that anything can reach, and returns those that need an edge.
@@ -69,14 +79,14 @@ impl Planner<'_> {
         }
         let mut reached: Vec<_> = (0..self.tasks.len()).filter(|&task| is_reached[task]).collect();
         // Of the tasks that want one name, the first here gets it.
-        reached.sort_by_key(|&id| match &self.tasks[id] {
+        reached.sort_by_cached_key(|&id| match &self.tasks[id] {
             Task { kind: Kind::File | Kind::Unsure, .. } => 0,
             Task { kind: Kind::Expected, .. } => 1,
             Task { public: true, .. } => 2,
             _ => 3,
         });
         let mut taken = FxHashSet::default();
-        let mut copies = rustc_hash::FxHashMap::default();
+        let mut copies = FxHashMap::default();
         reached.retain(|&id| {
             let Task { file, kind, public, call, .. } = self.tasks[id];
             // A copy must not take the name of a file, or of a pseudotarget that nothing reaches.
@@ -123,6 +133,10 @@ impl Planner<'_> {
     /// The inputs by whose times a task is judged. Neither tool passes a time on through a target
     /// that has no commands, so the members of groups are listed in their place.
     fn judged_by(&self, task: &Task) -> Vec<Input> {
+        let is_group = |id: TaskId| matches!(self.tasks[id].kind, Kind::Group | Kind::FileGroup);
+        if !task.wired().iter().filter_map(|input| input.task()).any(is_group) {
+            return task.wired().to_vec();
+        }
         let mut inputs = Vec::new();
         let mut opened = FxHashSet::default();
         let mut pending: Vec<_> = task.wired().iter().rev().copied().collect();
@@ -151,13 +165,17 @@ impl Planner<'_> {
         let is_judged = task.work().is_some() && !task.is_nameless();
         let declared = if is_judged { self.judged_by(task) } else { task.wired().to_vec() };
         let waits = task.waits.clone();
-        let origin = task.position.map(|position| self.location(task.call, position));
+        let origin = task.position.map(|position| {
+            let file = draft.makefiles.entry((task.call, position.source.index()));
+            let file = file.or_insert_with(|| self.location(task.call, position).file);
+            Origin { file: file.clone(), line: position.line }
+        });
         let mut edge = Edge {
             output: draft.outputs[id].unwrap_or_default(),
             inputs: Vec::with_capacity(declared.len()),
             after: Vec::new(),
             action: graph::Action::None,
-            origin: origin.map(|location| Origin { file: location.file, line: location.line }),
+            origin,
             phony: false,
         };
         // A pseudotarget stops running once a file has its name, in NMAKE too.
@@ -168,7 +186,9 @@ impl Planner<'_> {
         for (input, only_first) in
             declared.chain(waits.into_iter().map(|it| (Input::Task(it), only_first)))
         {
-            let is_directory = is_judged && self.directories.contains(&self.file_of(input));
+            let is_directory = is_judged
+                && !self.directories.is_empty()
+                && self.directories.contains(&self.file_of(input));
             let path = self.path_of(draft, input);
             draft.listed_by.resize(draft.graph.paths.len(), usize::MAX);
             let is_new = std::mem::replace(&mut draft.listed_by[path as usize], id) != id;

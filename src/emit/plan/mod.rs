@@ -23,6 +23,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::patterns::Patterns;
 use self::recursion::Site;
+use self::spelling::ReadAhead;
 use self::task::{Input, Task, TaskId};
 use super::Format;
 use super::graph::Graph;
@@ -117,6 +118,7 @@ struct Planner<'a> {
 /// The graph of all targets. The goals become its default.
 pub fn plan(mut root: Loaded, request: &Request<'_>) -> Result<(Graph, Report)> {
     let mut refused = FxHashSet::default();
+    let listings = ReadAhead::start(&root.makefile.names, &request.shell.directory);
     loop {
         let goals = root.goals.clone();
         let mut planner = Planner::new(request, &refused);
@@ -127,7 +129,7 @@ pub fn plan(mut root: Loaded, request: &Request<'_>) -> Result<(Graph, Report)> 
                 planner.order_goals(default);
             }
             planner.note_frozen_facts();
-            return planner.into_graph(default);
+            return planner.into_graph(default, listings);
         }
         // Each attempt refuses more calls, so there is a last one.
         let (conflicts, first) = (planner.conflicts, planner.calls.swap_remove(0));

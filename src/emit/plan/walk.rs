@@ -353,7 +353,8 @@ impl Planner<'_> {
         let makefile = self.makefile(walk.call);
         let node = makefile.names.node(step.target);
         let earlier = walk.parts.remove(&node);
-        let count = earlier.as_ref().map_or_else(|| makefile.blocks_of(node).count(), |it| it.count);
+        let count =
+            earlier.as_ref().map_or_else(|| makefile.blocks_of(node).count(), |it| it.count);
         if let (false, Action::Run(work)) = (task.is_nameless(), &mut task.action) {
             let spell = |name: &Id<Name>| makefile.names.spelling(*name).to_owned();
             // Nothing is newer than itself, so a block with no dependents runs for a missing target.

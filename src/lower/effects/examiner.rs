@@ -96,7 +96,9 @@ impl<'a> Examiner<'a> {
         let text = line.text.trim_start();
         let first = text.split([' ', '\t', '/']).next().unwrap_or_default();
         // Most lines are one plain command, and big builds have too many to parse.
-        let is_plain = !text.contains(['&', '|', '<', '>', '(', '^', '@', '\n'])
+        let is_plain = !text
+            .bytes()
+            .any(|byte| matches!(byte, b'&' | b'|' | b'<' | b'>' | b'(' | b'^' | b'@' | b'\n'))
             && !["if", "for", "rem"].iter().any(|word| first.eq_ignore_ascii_case(word))
             && !text.starts_with(':');
         if is_plain {

@@ -37,7 +37,7 @@ impl Examiner<'_> {
             }
             // The build may have made the program.
             self.read(&program);
-            self.read(&format!("{program}.exe"));
+            self.read(&[&program, ".exe"].concat());
             if !is_script {
                 self.unknown_program(&arguments);
             }
@@ -106,7 +106,7 @@ impl Examiner<'_> {
                 argument.get(3..).filter(|_| is_option),
             ];
             let declared = values.into_iter().flatten().find_map(|value| {
-                let file = self.places.find(&self.places.locate(&self.directory, value))?;
+                let file = self.places.known_file(&self.directory, value)?;
                 let is_input = self.inputs.binary_search(&file.index()).is_ok();
                 (is_input || file == self.target).then_some(file)
             });

@@ -32,7 +32,13 @@ impl Translator<'_> {
         if let Some(planned) = self.planned(&written) {
             return Some(planned);
         }
-        let located = files.locate(directory, name).ok()?;
+        let located = match name::split_file(name) {
+            // The placeholder is on no disk, and a miss would read the whole directory.
+            (parent, file) if file.contains(STEM) && !name.contains('"') => {
+                files.locate(directory, parent).ok()?.join(file)
+            }
+            _ => files.locate(directory, name).ok()?,
+        };
         let mut missing = located.ancestors().take_while(|above| !above.exists());
         let respelled = missing.find_map(|above| {
             let rest = located.strip_prefix(above).ok()?;
