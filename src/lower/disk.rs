@@ -49,6 +49,8 @@ pub struct Disk {
     extensions: FxHashMap<String, Extensions>,
     /// For each directory, its misses since the last command, and the listing that they earned.
     misses: FxHashMap<String, (usize, Option<Listing>)>,
+    /// How many names each of those listings had. A bigger directory must earn it with more misses.
+    sizes: FxHashMap<String, usize>,
     /// The paths and extensions, in lower case, of files that steps which have not run will write.
     promised: FxHashSet<String>,
 }
@@ -65,6 +67,7 @@ impl Disk {
             surveyed: 0,
             extensions: FxHashMap::default(),
             misses: FxHashMap::default(),
+            sizes: FxHashMap::default(),
             promised: FxHashSet::default(),
         }
     }
@@ -192,9 +195,11 @@ impl Disk {
         let (directory, file) = name::split_file(&tidied);
         let (count, listing) = self.misses.entry(directory.to_owned()).or_default();
         *count += 1;
-        if *count == MISSES_BEFORE_LISTING {
+        let size = self.sizes.get(directory).copied().unwrap_or(0);
+        if listing.is_none() && *count == MISSES_BEFORE_LISTING + size / NAMES_PER_QUESTION {
             let path = self.machine.files.locate(&self.directory, directory).ok();
             *listing = path.and_then(|path| Listing::read(&path).ok());
+            self.sizes.insert(directory.to_owned(), listing.as_ref().map_or(0, Listing::size));
         }
         matches!(file, "" | "." | "..") || listing.as_ref().is_none_or(|it| it.find(file).is_some())
     }
