@@ -96,6 +96,7 @@ impl Invocation<'_> {
         }
         let arguments =
             [&loaded.arguments[..], &loaded.goals, &self.long.for_regeneration()].concat();
+        self.shell.machine.files.hold_still();
         let (graph, report) = plan::plan(
             loaded,
             &plan::Request {

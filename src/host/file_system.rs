@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
@@ -41,6 +42,8 @@ pub struct FileSystem {
     drives: BTreeMap<char, PathBuf>,
     /// Listings of big directories, each with the number of misses that it may still answer.
     big_directories: Mutex<FxHashMap<PathBuf, (Listing, usize)>>,
+    /// Whether nothing writes any more, so that one listing answers every miss.
+    is_still: AtomicBool,
 }
 
 impl Default for FileSystem {
@@ -55,7 +58,7 @@ impl FileSystem {
         let mut drives: BTreeMap<_, _> =
             drives.into_iter().map(|(letter, path)| (letter.to_ascii_uppercase(), path)).collect();
         drives.entry(ROOT_DRIVE).or_insert_with(|| root.clone());
-        Self { root, drives, big_directories: Mutex::default() }
+        Self { root, drives, big_directories: Mutex::default(), is_still: AtomicBool::new(false) }
     }
 
     /// The directory that `\` means.
@@ -128,6 +131,11 @@ impl FileSystem {
         .replace('/', "\\")
     }
 
+    /// Says that no command runs from now on.
+    pub fn hold_still(&self) {
+        self.is_still.store(true, Ordering::Relaxed);
+    }
+
     /// Makes the next look-up read its directory, however big.
     pub fn forget_listings(&self) {
         self.big_directories.lock().unwrap_or_else(PoisonError::into_inner).clear();
@@ -174,7 +182,9 @@ impl FileSystem {
         }
         let listing = Listing::read(directory).ok()?;
         let spelling = listing.find(name).map(str::to_owned);
-        if let misses @ 1.. = listing.size() / NAMES_PER_MISS / 2 {
+        if self.is_still.load(Ordering::Relaxed) {
+            big().insert(directory.to_owned(), (listing, usize::MAX));
+        } else if let misses @ 1.. = listing.size() / NAMES_PER_MISS / 2 {
             big().insert(directory.to_owned(), (listing, misses * 2));
         }
         spelling
