@@ -52,6 +52,11 @@ impl Invocation<'_> {
             return Err(Problem::NothingToRead.into());
         }
 
+        if self.long.targets {
+            emit::targets(&makefile).for_each(|line| self.terminal.print(&line));
+            return Ok(0);
+        }
+
         let limit = self.limit()?;
         let mut shell = self.shell;
         for (name, value) in &makefile.exports {
@@ -69,6 +74,10 @@ impl Invocation<'_> {
         let options = run::Options {
             limit,
             trust_graph: self.long.trust_graph,
+            track: self.long.track,
+            explain: self.long.explain,
+            trace: self.long.trace.map(|file| shell.directory.join(file)),
+            launcher: self.long.launcher,
             always: flags.contains(&'A'),
             equal_is_stale: flags.contains(&'B'),
             quiet: flags.contains(&'C'),

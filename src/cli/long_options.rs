@@ -7,6 +7,7 @@ use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, Parser};
 
 use crate::diagnostic::{Diagnostic, Problem};
+use crate::host::{Environment, arguments};
 use crate::shell::print::Host;
 
 /// Runs NMAKE makefiles unchanged on any system, and translates them to other build tools.
@@ -34,9 +35,25 @@ pub struct LongOptions {
     #[arg(long)]
     pub trust_graph: bool,
 
-    /// Say whether a frozen object was used, and if not, why
+    /// Also rebuild a target when its commands or its included headers change
+    #[arg(long)]
+    pub track: bool,
+
+    /// Put COMMAND, such as ccache, before each compiler
+    #[arg(long, value_name = "COMMAND")]
+    pub launcher: Option<String>,
+
+    /// Say why each target is built, and whether a frozen object was used
     #[arg(long)]
     pub explain: bool,
+
+    /// List the targets with their makefile lines instead of building
+    #[arg(long, conflicts_with = "emit")]
+    pub targets: bool,
+
+    /// Write a Chrome trace of the jobs to FILE
+    #[arg(long, value_name = "FILE")]
+    pub trace: Option<PathBuf>,
 
     /// Write instead of building: ninja, make, mo, compdb, dot, json, or a template's name
     #[arg(long, value_name = "FORMAT")]
@@ -83,7 +100,27 @@ pub struct LongOptions {
     version: (),
 }
 
+/// Carries options to recursive calls. MAKEFLAGS cannot, since other makes read it too.
+const INHERITED: &str = "NMAKE_OPTIONS";
+
+/// The options that a parent passed down.
+pub fn inherited(environment: &Environment) -> Vec<String> {
+    arguments::split(environment.get(INHERITED).unwrap_or_default())
+}
+
 impl LongOptions {
+    /// Passes down the options that hold for a whole build.
+    pub fn bequeath(&self, environment: &mut Environment) {
+        let switches = [("--track", self.track), ("--explain", self.explain)];
+        let words =
+            switches.into_iter().filter(|&(_, is_on)| is_on).map(|(word, _)| word.to_owned());
+        let words: Vec<_> =
+            words.chain(self.launcher.iter().map(|it| format!("--launcher={it}"))).collect();
+        if !words.is_empty() {
+            environment.set(INHERITED, &arguments::join(words));
+        }
+    }
+
     /// The options that write the same translation again, from the build directory.
     pub fn for_regeneration(&self) -> Vec<String> {
         let host = self.host.map(|host| if host == Host::Windows { "windows" } else { "posix" });
@@ -91,6 +128,7 @@ impl LongOptions {
             ("--emit", self.emit.as_deref()),
             ("--output", self.output.as_deref().filter(|&file| file != "-")),
             ("--host", host),
+            ("--launcher", self.launcher.as_deref()),
             ("--templates", self.templates.as_deref()),
         ];
         let given = values.into_iter().filter_map(|(option, value)| Some([option, value?]));

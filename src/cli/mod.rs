@@ -5,6 +5,7 @@ mod command;
 mod invocation;
 mod loading;
 mod long_options;
+mod progress;
 mod settings;
 mod terminal;
 mod translation;
@@ -57,6 +58,7 @@ fn start(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
     let words = arguments::expand_command_files(words, &Machine::default(), &started_in)?;
     let mut arguments = Arguments::parse(words.clone())?;
     arguments.inherit(&environment);
+    arguments.long.splice(..0, long_options::inherited(&environment));
     terminal.quiet = arguments.flags.contains(&'C');
     let mut long = match LongOptions::try_parse_from(
         std::iter::once("nmake").chain(arguments.long.iter().map(String::as_str)),
@@ -82,6 +84,7 @@ fn start(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
         return verification::run(words, &arguments, &long, &directory, terminal);
     }
     let settings = Settings::load(&directory, &mut environment)?;
+    long.bequeath(&mut environment);
     settings.complete(&mut long);
     let machine = Arc::new(settings.machine()?);
     if let Some(line) = &long.command {

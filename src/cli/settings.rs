@@ -31,6 +31,8 @@ enum Words {
 pub struct Settings {
     jobs: Option<NonZeroU16>,
     trust_graph: bool,
+    track: bool,
+    launcher: Option<String>,
     host: Option<Host>,
     code_page: Option<u32>,
     runner: Option<Words>,
@@ -75,6 +77,8 @@ impl Settings {
     pub fn complete(&self, long: &mut LongOptions) {
         long.jobs = long.jobs.or(self.jobs);
         long.trust_graph |= self.trust_graph;
+        long.track |= self.track;
+        long.launcher = long.launcher.take().or(self.launcher.clone()).filter(|it| !it.is_empty());
         long.host = long.host.or(self.host);
     }
 

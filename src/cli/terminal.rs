@@ -5,7 +5,8 @@ use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::diagnostic::{Console, Diagnostic, Location};
+use super::progress::Bar;
+use crate::diagnostic::{Console, Diagnostic, Location, Progress};
 use crate::shell::Machine;
 
 /// Where errors go.
@@ -22,6 +23,7 @@ pub struct Terminal {
     pub errors: ErrorStream,
     /// `/C`
     pub quiet: bool,
+    pub bar: Bar,
     /// What finds a makefile again, to show the line that a build error is about.
     pub makefiles: Option<(Arc<Machine>, PathBuf)>,
 }
@@ -61,12 +63,18 @@ impl Terminal {
 
 impl Console for Terminal {
     fn print(&self, line: &str) {
-        let _ = io::stdout().write_all([line, "\n"].concat().as_bytes());
+        let _ = self.bar.above(|| io::stdout().write_all([line, "\n"].concat().as_bytes()));
     }
 
     fn relay(&self, output: &[u8], errors: &[u8]) {
-        let mut stream = io::stdout().lock();
-        let _ = stream.write_all(output).and(stream.flush()).and(io::stderr().write_all(errors));
+        let _ = self.bar.above(|| {
+            let mut stream = io::stdout().lock();
+            stream.write_all(output).and(stream.flush()).and(io::stderr().write_all(errors))
+        });
+    }
+
+    fn progress(&self, progress: Option<Progress>) {
+        self.bar.show(progress.filter(|_| !self.quiet));
     }
 
     fn report(&self, diagnostic: &Diagnostic) {
@@ -83,6 +91,6 @@ impl Console for Terminal {
             }
             text.extend(diagnostic.explanation().map(|explanation| explanation + "\n"));
         }
-        self.error_text(&text);
+        self.bar.above(|| self.error_text(&text));
     }
 }

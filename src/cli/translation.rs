@@ -111,7 +111,7 @@ impl Invocation<'_> {
                 arguments: &arguments,
                 regenerates: !to_stream && format.builds(),
                 started,
-                launcher: None,
+                launcher: self.long.launcher.as_deref().filter(|_| format.builds()),
                 read_child: &|directory, environment, words| {
                     read_child(&self.shell, directory, environment, words)
                 },

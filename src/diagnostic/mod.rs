@@ -101,6 +101,18 @@ impl Diagnostic {
 
 impl std::error::Error for Diagnostic {}
 
+/// How far a parallel build has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The steps that are done.
+    pub done: usize,
+    /// The steps that have been reached, done or not.
+    pub known: usize,
+    /// The jobs that are running.
+    pub running: usize,
+}
+
 /// Where the library's own words go. What commands print does not pass through here.
 pub trait Console: Sync {
     /// A line for standard output: a command's echo, or a `!MESSAGE`.
@@ -108,6 +120,9 @@ pub trait Console: Sync {
 
     /// A warning, or an error that does not end the run.
     fn report(&self, diagnostic: &Diagnostic);
+
+    /// Says how far the build has come; `None` before a command gets the terminal.
+    fn progress(&self, _progress: Option<Progress>) {}
 
     /// All that a job of a parallel build wrote to standard output and standard error.
     fn relay(&self, output: &[u8], errors: &[u8]) {

@@ -146,6 +146,8 @@ pub enum Problem {
     BuildFailed(String),
     #[error("'{0}' : not all dependents available; target not built")]
     DependentsFailed(String),
+    #[error("the state cannot be saved: {0}")]
+    StateNotSaved(String),
 }
 
 impl Problem {
@@ -221,6 +223,7 @@ impl Problem {
             Self::SpecialMacroUndefined(..) => 4006,
             Self::BuildFailed(..) => 4010,
             Self::DependentsFailed(..) => 4011,
+            Self::StateNotSaved(..) => 4900,
         }
     }
 }

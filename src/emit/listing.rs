@@ -6,6 +6,22 @@ use super::templates;
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::ir::{Block, Command, FileMacro, FilePart, Fragment, Id, List, Makefile, Recipe};
 
+/// A line for each target, in the shape that editors can jump to.
+pub fn targets(makefile: &Makefile) -> impl Iterator<Item = String> {
+    let firsts = makefile
+        .blocks
+        .iter()
+        .filter(|(id, block)| makefile.first_block(makefile.names.node(block.target)) == Some(*id));
+    firsts.map(|(_, first)| {
+        let mut blocks = makefile.blocks_of(makefile.names.node(first.target));
+        let block = blocks.find(|block| block.recipe.is_some()).unwrap_or(first);
+        let (location, name) =
+            (makefile.location(block.position), makefile.names.spelling(block.target));
+        let remark = if makefile.default_goal() == Some(first.target) { " (default)" } else { "" };
+        format!("{}({}) : {name}{remark}", location.file, location.line)
+    })
+}
+
 /// The listing. Rules that can never be used are reported on the way.
 pub fn listing(makefile: &Makefile, console: &dyn Console) -> Result<String> {
     let macros: Vec<_> = makefile

@@ -12,7 +12,7 @@ pub mod report;
 mod templates;
 
 pub use frozen_header::frozen_header;
-pub use listing::listing;
+pub use listing::{listing, targets};
 pub use output::Output;
 pub use templates::Templates;
 

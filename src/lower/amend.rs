@@ -1,6 +1,9 @@
 //! The changes that make a recipe safe beside others, and that let its headers be tracked.
 
 use super::{Effects, Line};
+use crate::host::{arguments, name};
+use crate::shell::Machine;
+use crate::shell::lookup::tool_key;
 
 /// What to do to the compiles of a recipe.
 #[derive(Clone, Copy, Debug, Default)]
@@ -9,8 +12,8 @@ pub struct Amendments<'a> {
     pub parallel: bool,
     /// Whether to ask the compiler for the headers that it reads.
     pub show_includes: bool,
-    /// A command to put before each compiler.
-    pub launcher: Option<&'a str>,
+    /// A command to put before each compiler, and the settings that say which program that is.
+    pub launcher: Option<(&'a str, &'a Machine)>,
 }
 
 impl Amendments<'_> {
@@ -34,8 +37,11 @@ impl Amendments<'_> {
             if self.parallel && compile.locks_database {
                 text.insert_str(program.end, " /FS ".trim_end_matches(blank(text, program.end)));
             }
-            if let Some(launcher) = self.launcher.filter(|_| compile.tool.takes_launcher()) {
-                text.insert_str(program.start, &format!("{launcher} "));
+            if let Some((launcher, machine)) =
+                self.launcher.filter(|_| compile.tool.takes_launcher())
+            {
+                let compiler = launched_name(machine, &text[program.clone()]);
+                text.replace_range(program.clone(), &format!("{launcher} {compiler}"));
             }
         }
         if self.parallel {
@@ -45,6 +51,18 @@ impl Amendments<'_> {
             }
         }
         shows_includes
+    }
+}
+
+/// A launcher knows neither `nmake.toml` nor that `CL.EXE` means `cl`.
+fn launched_name(machine: &Machine, written: &str) -> String {
+    let program = name::unquote(written);
+    let key = tool_key(&program);
+    let is_bare = name::split_file(&program).0.is_empty();
+    match machine.tools.get(&key) {
+        Some(words) if is_bare || name::is_rooted(&program) => arguments::join(words),
+        _ if is_bare => key,
+        _ => written.to_owned(),
     }
 }
 

@@ -4,20 +4,31 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::includes::Includes;
 use super::inline_files::{self, InlineFiles};
 use super::job::{Failure, Job, Workshop};
 use super::parallel::Parallel;
 use super::staleness::{Ledger, Standing};
+use super::trace::Trace;
+use super::tracking::Tracker;
 use super::{Options, Outcome, display};
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::ir::{Id, Makefile, Name, Rule};
-use crate::lower::{Disk, Line, Lowering, Names, Progress, Script, Step};
+use crate::lower::{
+    Amendments, Declared, Disk, Effects, File, Line, Lowering, Names, Places, Progress, Script,
+    Step,
+};
 use crate::shell::{Shell, Streams};
 
 pub struct Build<'a> {
     pub lowering: Lowering,
     pub disk: Disk,
+    pub places: Places,
     ledger: Ledger,
+    pub tracker: Option<Tracker>,
+    pub tracking_has_failed: bool,
+    /// The headers that the running jobs find, by their first target.
+    includes: FxHashMap<Id<Name>, Includes>,
     /// The state that the steps so far leave, in serial order.
     pub shell: Shell,
     pub workshop: Arc<Workshop>,
@@ -26,6 +37,7 @@ pub struct Build<'a> {
     /// Stale steps of batch rules, in the order in which their rules were first used.
     batches: Vec<Vec<Step>>,
     batch_of_rule: FxHashMap<Id<Rule>, usize>,
+    explained: FxHashSet<(Id<Name>, Option<u32>)>,
     jobs_started: usize,
     outcome: Outcome,
 }
@@ -40,24 +52,45 @@ impl<'a> Build<'a> {
         Self {
             lowering: Lowering::new(makefile),
             disk: Disk::new(shell.machine.clone(), shell.directory.clone()),
+            places: Places::new(shell.machine.clone(), shell.directory.clone()),
             ledger: Ledger::default(),
+            tracker: options.track.then(|| Tracker::load(&shell.directory)),
+            tracking_has_failed: false,
+            includes: FxHashMap::default(),
             shell,
             workshop: Arc::new(Workshop {
                 show_inline_files: options.show_inline_files,
                 inline_files: InlineFiles::default(),
+                trace: options.trace.as_ref().map(|_| Trace::default()),
             }),
             options,
             console,
             batches: Vec::new(),
             batch_of_rule: FxHashMap::default(),
+            explained: FxHashSet::default(),
             jobs_started: 0,
             outcome: Outcome::Complete,
         }
     }
 
     pub fn run(mut self, goals: &[Id<Name>]) -> Result<Outcome> {
+        let outcome = self.build_goals(goals);
+        self.console.progress(None);
+        if self.jobs_started > 0 {
+            self.settle_tracking();
+        }
+        let traced =
+            self.workshop.trace.iter().zip(&self.options.trace).try_for_each(|(trace, path)| {
+                trace.write(path).map_err(|error| {
+                    Problem::CannotWrite(path.display().to_string(), error.to_string())
+                })
+            });
+        outcome.and_then(|outcome| Ok(traced.map(|()| outcome)?))
+    }
+
+    fn build_goals(&mut self, goals: &[Id<Name>]) -> Result<Outcome> {
         let limit = self.options.limit.as_ref().filter(|it| it.jobs > 1 && !self.options.question);
-        let mut parallel = limit.map(|limit| Parallel::new(limit, &self.shell)).transpose()?;
+        let mut parallel = limit.map(Parallel::new).transpose()?;
         for &goal in goals {
             let jobs_before = self.jobs_started;
             self.build(goal, &mut parallel)?;
@@ -134,12 +167,23 @@ impl<'a> Build<'a> {
             self.ledger.set(names, step.target, Standing::Failed);
             return None;
         }
-        let verdict = self.ledger.judge(names, &mut self.disk, step, self.options);
+        let mut verdict = self.ledger.judge(names, &mut self.disk, step, self.options);
+        let may_be_spared = !verdict.stale && step.recipe.is_some();
+        let change = may_be_spared.then(|| self.tracked_change(step, &verdict)).flatten();
+        if change.is_some() {
+            (verdict.stale, verdict.newer) = (true, step.inputs.clone());
+        }
+        let names = &self.lowering.makefile.names;
         // A parallel build may judge a step twice.
         if std::mem::take(&mut step.switches.display) && !self.options.quiet {
             display::times(self.console, names, &mut self.disk, &self.ledger, step, &verdict);
         }
         if verdict.stale && step.recipe.is_some() {
+            if self.options.explain && self.explained.insert((step.target, step.part)) {
+                let (target, reason) =
+                    (names.spelling(step.target), self.reason(&verdict, change.as_ref()));
+                self.console.print(&format!("'{target}' is built because {reason}"));
+            }
             return Some(verdict.newer);
         }
         self.ledger.pass(names, step, &verdict);
@@ -156,7 +200,7 @@ impl<'a> Build<'a> {
     pub fn batch_rule(&self, step: &Step) -> Option<Id<Rule>> {
         step.inference
             .map(|(rule, _)| rule)
-            .filter(|&rule| self.lowering.makefile.rules[rule].batch)
+            .filter(|&rule| self.lowering.makefile.rules[rule].batch && !self.options.track)
     }
 
     pub fn run_batches_needed_by(&mut self, step: &Step) -> Result<()> {
@@ -173,7 +217,7 @@ impl<'a> Build<'a> {
     }
 
     fn execute(&mut self, steps: &[Step], newer: &[Id<Name>]) -> Result<()> {
-        let job = self.job(steps, newer, &self.shell.clone())?;
+        let job = self.job(steps, newer, &self.shell.clone(), false)?;
         let result = job.run(&self.workshop, &mut self.shell, &Streams::default(), self.console);
         self.conclude(steps, result)
     }
@@ -196,11 +240,53 @@ impl<'a> Build<'a> {
         .lines(&steps[0], &names)
     }
 
-    /// The job for steps that are about to run.
-    pub fn job(&mut self, steps: &[Step], newer: &[Id<Name>], shell: &Shell) -> Result<Job> {
+    /// The files that a step declares, its target last, and what its lines do.
+    pub fn examine(&mut self, shell: &Shell, step: &Step, lines: &[Line]) -> (Vec<File>, Effects) {
+        let directory = self.places.relative(&shell.directory, 0).unwrap_or_default();
+        let names = &self.lowering.makefile.names;
+        let declared = step.inputs.iter().chain([&step.target]);
+        let files: Vec<_> =
+            declared.map(|&name| self.places.file(&directory, names.spelling(name))).collect();
+        let (inputs, target) = (&files[..step.inputs.len()], files[step.inputs.len()]);
+        let effects = Effects::of(
+            lines,
+            &Declared { directory: &directory, target, inputs },
+            &mut self.places,
+        );
+        (files, effects)
+    }
+
+    /// The job for steps that are about to run, perhaps beside others.
+    pub fn job(
+        &mut self,
+        steps: &[Step],
+        newer: &[Id<Name>],
+        shell: &Shell,
+        parallel: bool,
+    ) -> Result<Job> {
         self.jobs_started += 1;
-        let newer = if self.batch_rule(&steps[0]).is_some() { &[] } else { newer };
-        Ok(Job { lines: self.lines(steps, newer, shell)?, dry_run: steps[0].switches.dry_run })
+        let (step, options) = (&steps[0], self.options);
+        let newer = if self.batch_rule(step).is_some() { &[] } else { newer };
+        let mut job = Job {
+            lines: self.lines(steps, newer, shell)?,
+            dry_run: step.switches.dry_run,
+            name: self.lowering.makefile.names.spelling(step.target).to_owned(),
+            includes: Includes::default(),
+        };
+        if parallel || options.track || options.launcher.is_some() {
+            let (_, effects) = self.examine(shell, step, &job.lines);
+            let launcher = options.launcher.as_deref().map(|launcher| (launcher, &*shell.machine));
+            let show_includes = options.track && !job.dry_run;
+            if (Amendments { parallel, show_includes, launcher }).apply(&mut job.lines, &effects) {
+                let compiles = effects.compiles.iter().filter(|compile| compile.can_show_includes);
+                let locate =
+                    |directory| shell.machine.files.locate(self.places.root(), directory).ok();
+                job.includes.lines =
+                    compiles.filter_map(|it| Some((it.line, locate(&it.directory)?))).collect();
+                self.includes.insert(step.target, job.includes.clone());
+            }
+        }
+        Ok(job)
     }
 
     /// Records how a job ended.
@@ -209,15 +295,17 @@ impl<'a> Build<'a> {
         steps: &[Step],
         result: std::result::Result<(), Failure>,
     ) -> Result<()> {
-        let makefile = &self.lowering.makefile;
         self.disk.changed(&self.shell.directory);
+        self.tracker.iter_mut().for_each(Tracker::forget_times);
+        let includes = self.includes.remove(&steps[0].target).unwrap_or_default();
         let Err((problem, position)) = result else {
             for step in steps {
-                self.ledger.built(&makefile.names, &mut self.disk, step);
+                self.ledger.built(&self.lowering.makefile.names, &mut self.disk, step);
+                self.track(step, &includes);
             }
             return Ok(());
         };
-        let location = makefile.location(position);
+        let location = self.lowering.makefile.location(position);
         let error = match problem {
             Problem::CommandFailed(..) => Diagnostic::from(problem).near(location),
             _ => Diagnostic::from(problem).at(location),

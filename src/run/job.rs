@@ -1,6 +1,8 @@
 //! Runs the finished commands of one step or batch.
 
+use super::includes::Includes;
 use super::inline_files::{self, InlineFiles};
+use super::trace::Trace;
 use crate::diagnostic::{Console, Problem};
 use crate::ir::Position;
 use crate::lower::Line;
@@ -12,6 +14,9 @@ pub struct Job {
     pub lines: Vec<Line>,
     /// Whether they are only shown.
     pub dry_run: bool,
+    /// What it makes, for a trace.
+    pub name: String,
+    pub includes: Includes,
 }
 
 /// Why a job stopped, and at which command.
@@ -22,6 +27,7 @@ pub struct Workshop {
     /// `/U`
     pub show_inline_files: bool,
     pub inline_files: InlineFiles,
+    pub trace: Option<Trace>,
 }
 
 impl Job {
@@ -32,10 +38,25 @@ impl Job {
         streams: &Streams,
         console: &dyn Console,
     ) -> Result<(), Failure> {
+        let started = std::time::Instant::now();
+        let result = self.run_lines(workshop, shell, streams, console);
+        if let Some(trace) = &workshop.trace {
+            trace.add(&self.name, started, result.is_ok());
+        }
+        result
+    }
+
+    fn run_lines(
+        &self,
+        workshop: &Workshop,
+        shell: &mut Shell,
+        streams: &Streams,
+        console: &dyn Console,
+    ) -> Result<(), Failure> {
         // Under /N a directory may not have been made. A child started in the wrong one could
         // read this same makefile again, for ever.
         let mut lost = false;
-        for line in &self.lines {
+        for (index, line) in self.lines.iter().enumerate() {
             if self.dry_run && workshop.show_inline_files {
                 for command in line.inline_files.iter().flat_map(inline_files::as_commands) {
                     console.print(&format!("\t{command}"));
@@ -45,7 +66,7 @@ impl Job {
                 console.print(&format!("\t{}", line.text));
             }
             if !self.dry_run || (line.recursive && !lost) {
-                self.run_line(line, workshop, shell, streams)
+                self.run_line(index, workshop, shell, streams, console)
                     .map_err(|problem| (problem, line.position))?;
             } else if shell::lasting_effect(&line.text).is_some() {
                 lost |= !follow_quietly(shell, &line.text);
@@ -56,11 +77,13 @@ impl Job {
 
     fn run_line(
         &self,
-        line: &Line,
+        index: usize,
         workshop: &Workshop,
         shell: &mut Shell,
         streams: &Streams,
+        console: &dyn Console,
     ) -> Result<(), Problem> {
+        let line = &self.lines[index];
         for file in &line.inline_files {
             workshop.inline_files.write(shell, file)?;
         }
@@ -70,6 +93,8 @@ impl Job {
             let flags = format!("N{}", shell.environment.get("MAKEFLAGS").unwrap_or_default());
             child.environment.set("MAKEFLAGS", &flags);
             child.run(&line.text, streams)
+        } else if let Some((_, directory)) = self.includes.lines.iter().find(|it| it.0 == index) {
+            self.includes.run(&line.text, directory, shell, streams, console)
         } else {
             shell.run_recipe_line(&line.text, streams)
         };

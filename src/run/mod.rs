@@ -2,12 +2,16 @@
 
 mod build;
 mod display;
+mod includes;
 mod inline_files;
 mod job;
 mod parallel;
 mod pool;
+mod recording;
 mod schedule;
 mod staleness;
+mod trace;
+mod tracking;
 
 pub use self::pool::Limit;
 use crate::diagnostic::{Console, Problem, Result};
@@ -36,6 +40,14 @@ pub struct Options {
     pub limit: Option<Limit>,
     /// Whether steps wait only for their declared dependents.
     pub trust_graph: bool,
+    /// Whether a changed command or header makes a target stale.
+    pub track: bool,
+    /// Whether to say why each target is built.
+    pub explain: bool,
+    /// Where to write when each job ran.
+    pub trace: Option<std::path::PathBuf>,
+    /// A command to put before each compiler.
+    pub launcher: Option<String>,
 }
 
 /// How a build ended that no error stopped.

@@ -7,9 +7,9 @@ use super::build::Build;
 use super::job::Failure;
 use super::pool::{Limit, Pool};
 use super::schedule::{Pending, Schedule, Turn};
-use crate::diagnostic::{Problem, Result};
-use crate::lower::{Amendments, Declared, Effects, File, Line, Places, Step, Wait};
-use crate::shell::{Shell, Streams, lasting_effect};
+use crate::diagnostic::{Problem, Progress, Result};
+use crate::lower::{File, Step, Wait};
+use crate::shell::{Streams, lasting_effect};
 
 /// Where a jobserver sets the only limit, batches are split for this many jobs.
 const BATCH_PARTS_LIMIT: usize = 64;
@@ -19,7 +19,9 @@ pub struct Parallel {
     batch_parts: usize,
     pool: Pool<(Vec<Turn>, std::result::Result<(), Failure>)>,
     schedule: Schedule,
-    places: Places,
+    /// How many steps have been scheduled, and how many of them are done.
+    known: usize,
+    done: usize,
 }
 
 fn cannot_start(error: &std::io::Error) -> Problem {
@@ -27,37 +29,16 @@ fn cannot_start(error: &std::io::Error) -> Problem {
 }
 
 impl Parallel {
-    pub fn new(limit: &Limit, shell: &Shell) -> Result<Self> {
+    pub fn new(limit: &Limit) -> Result<Self> {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         Ok(Self {
             batch_parts: if limit.jobs > BATCH_PARTS_LIMIT { cores() } else { limit.jobs },
             limit: limit.clone(),
             pool: Pool::new(limit).map_err(|error| cannot_start(&error))?,
             schedule: Schedule::default(),
-            places: Places::new(shell.machine.clone(), shell.directory.clone()),
+            known: 0,
+            done: 0,
         })
-    }
-
-    /// The files that a step declares, and what its lines do.
-    fn examine(
-        &mut self,
-        build: &Build<'_>,
-        shell: &Shell,
-        step: &Step,
-        lines: &[Line],
-    ) -> (Vec<File>, Effects) {
-        let directory = self.places.relative(&shell.directory, 0).unwrap_or_default();
-        let names = &build.lowering.makefile.names;
-        let declared = step.inputs.iter().chain([&step.target]);
-        let files: Vec<_> =
-            declared.map(|&name| self.places.file(&directory, names.spelling(name))).collect();
-        let (inputs, target) = (&files[..step.inputs.len()], files[step.inputs.len()]);
-        let effects = Effects::of(
-            lines,
-            &Declared { directory: &directory, target, inputs },
-            &mut self.places,
-        );
-        (files, effects)
     }
 
     /// Takes the next step in serial order.
@@ -75,7 +56,7 @@ impl Parallel {
         // A step whose commands cannot be expanded fails in its turn, if it is stale.
         let lines = build.lines(std::slice::from_ref(&step), &step.inputs, &build.shell).ok();
         let (files, effects) =
-            self.examine(build, &build.shell, &step, lines.as_deref().unwrap_or_default());
+            build.examine(&build.shell.clone(), &step, lines.as_deref().unwrap_or_default());
         let names = &build.lowering.makefile.names;
         let makers = step
             .inputs
@@ -87,7 +68,7 @@ impl Parallel {
             makers.chain(writers).filter(|&turn| !self.schedule.is_done(turn)).collect();
 
         let target = files[step.inputs.len()];
-        let on_the_side = |file: &&File| **file != target && !self.places.is_resource(**file);
+        let on_the_side = |file: &&File| **file != target && !build.places.is_resource(**file);
         let side_writes: Vec<_> = effects.writes.iter().filter(on_the_side).copied().collect();
         let is_exclusive = step.recipe.is_some()
             && (lines.is_none()
@@ -108,7 +89,7 @@ impl Parallel {
         build.run_batches()?;
 
         let path = |file: &File| {
-            build.shell.machine.files.map(self.places.root(), self.places.name(*file)).ok()
+            build.shell.machine.files.map(build.places.root(), build.places.name(*file)).ok()
         };
         let promises: Vec<_> = side_writes.iter().filter_map(path).collect();
         promises.iter().for_each(|promise| build.disk.promise(promise));
@@ -116,6 +97,7 @@ impl Parallel {
         let is_ordered = step.recipe.is_some() && !build.options.trust_graph;
         let turn =
             self.schedule.add(node, Pending { step, shell: build.shell.clone(), newer, promises });
+        self.known += 1;
         let mut waits: Vec<_> = blockers.iter().copied().map(Wait::Turn).collect();
         if is_ordered {
             waits.extend(self.schedule.order.admit(turn, &blockers, &effects));
@@ -139,6 +121,7 @@ impl Parallel {
             self.advance(build, true)?;
         }
         self.schedule = Schedule::default();
+        build.console.progress(None);
         // A recursive call may be next, and it needs the tokens.
         self.pool.settle(&self.limit).map_err(|error| cannot_start(&error).into())
     }
@@ -153,6 +136,14 @@ impl Parallel {
             let started = self.start_ready(build);
             let ended = started.and_then(|()| {
                 let waits = block && self.pool.running() > 0 && self.schedule.unblocked.is_empty();
+                if waits {
+                    let running = self.pool.running();
+                    build.console.progress(Some(Progress {
+                        done: self.done,
+                        known: self.known,
+                        running,
+                    }));
+                }
                 let ended = self.pool.poll(waits, build.console);
                 ended.map(|(turns, result)| self.conclude(build, &turns, result)).transpose()
             });
@@ -193,9 +184,8 @@ impl Parallel {
                 .collect();
             let Some(first) = self.schedule.pending(turns[0]) else { continue };
             let (mut shell, newer) = (first.shell.clone(), first.newer.take().unwrap_or_default());
-            let mut job = build.job(&steps, &newer, &shell)?;
-            let (_, effects) = self.examine(build, &shell, &steps[0], &job.lines);
-            Amendments { parallel: true, ..Amendments::default() }.apply(&mut job.lines, &effects);
+            let job = build.job(&steps, &newer, &shell, true)?;
+
             let workshop = build.workshop.clone();
             let work = move |streams: &Streams, console: &dyn crate::diagnostic::Console| {
                 let result = job.run(&workshop, &mut shell, streams, console);
@@ -213,6 +203,7 @@ impl Parallel {
     fn finish(&mut self, build: &mut Build<'_>, turn: Turn) -> Option<Step> {
         let pending = self.schedule.finish(turn)?;
         pending.promises.iter().for_each(|promise| build.disk.withdraw(promise));
+        self.done += 1;
         Some(pending.step)
     }
 

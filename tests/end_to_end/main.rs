@@ -27,4 +27,5 @@ mod recursion;
 mod routes_agree;
 mod rules;
 mod staleness;
+mod tracking;
 mod verify;

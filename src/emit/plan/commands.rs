@@ -121,7 +121,7 @@ impl Typesetter<'_> {
                 && task.kind == Kind::File
                 && effects.calls.is_empty()
                 && directory.is_some_and(|it| it == "." || is_plain(it)),
-            launcher: request.launcher,
+            launcher: request.launcher.map(|launcher| (launcher, &*request.shell.machine)),
         };
         let shows_includes = amendments.apply(&mut lines, effects);
         if request.format == Format::Ninja && !effects.directories.is_empty() {
