@@ -41,6 +41,7 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
             .unwrap_or_else(|raw| CodePage::default().decode(raw.into_encoded_bytes()))
     };
     let words: Vec<_> = arguments.into_iter().skip(1).collect();
+    let _family = crate::host::family::Family::bind();
     let mut terminal = Terminal::default();
     let outcome = crate::verify::record(&words)
         .unwrap_or_else(|| start(words.into_iter().map(decode).collect(), &mut terminal));

@@ -34,6 +34,7 @@ pub struct Settings {
     track: bool,
     launcher: Option<String>,
     host: Option<Host>,
+    shell: crate::shell::Choice,
     code_page: Option<u32>,
     runner: Option<Words>,
     drives: BTreeMap<String, PathBuf>,
@@ -105,6 +106,7 @@ impl Settings {
                 .ok_or_else(|| invalid(format!("code page {number} is not known")))
         });
         Ok(Machine {
+            shell: self.shell,
             files: FileSystem::new(PathBuf::from("/"), drives),
             code_page: code_page.transpose()?.unwrap_or_default(),
             tools,

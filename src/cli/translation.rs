@@ -102,7 +102,7 @@ impl Invocation<'_> {
             &plan::Request {
                 shell: &self.shell,
                 format,
-                host: self.long.host.unwrap_or(if cfg!(windows) {
+                host: self.long.host.unwrap_or(if crate::host::process::IS_WINDOWS {
                     Host::Windows
                 } else {
                     Host::Posix

@@ -8,6 +8,11 @@ pub struct CodePage(&'static Encoding);
 
 impl Default for CodePage {
     fn default() -> Self {
+        #[cfg(windows)]
+        // SAFETY: the call takes nothing and cannot fail.
+        if let Some(page) = Self::numbered(unsafe { windows_sys::Win32::Globalization::GetACP() }) {
+            return page;
+        }
         Self(WINDOWS_1252)
     }
 }
@@ -25,6 +30,18 @@ impl CodePage {
             _ => format!("windows-{number}"),
         };
         Encoding::for_label(label.as_bytes()).map(Self)
+    }
+
+    /// The bytes of a text file for this host's programs. Those of Windows assume this code page,
+    /// so text that it cannot hold is marked as UTF-8.
+    pub fn encode_for_programs(self, text: String) -> Vec<u8> {
+        if !cfg!(windows) {
+            return text.into_bytes();
+        }
+        match self.0.encode(&text) {
+            (bytes, _, false) => bytes.into_owned(),
+            _ => ["\u{feff}", &text].concat().into_bytes(),
+        }
     }
 
     /// Decodes by the byte-order mark; without one, as UTF-16 or UTF-8 if the bytes can only be
@@ -59,7 +76,7 @@ mod tests {
             b"a\0=\0\xe9\0",
         ];
         for bytes in saved {
-            assert_eq!(CodePage::default().decode(bytes.to_vec()), "a=é");
+            assert_eq!(CodePage(WINDOWS_1252).decode(bytes.to_vec()), "a=é");
         }
         assert_eq!(CodePage::numbered(1251).unwrap().decode(vec![0xe9]), "й");
     }

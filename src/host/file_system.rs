@@ -145,8 +145,15 @@ impl FileSystem {
     fn anchor(&self, directory: &Path, name: &str) -> Result<(PathBuf, String), UnmappedDrive> {
         let tidied = name::tidy(name);
         if cfg!(windows) {
-            let path = directory.join(tidied.replace('/', "\\"));
-            return Ok((std::path::absolute(&path).unwrap_or(path), String::new()));
+            // `C:a` starts from this directory if that is on C:, not from the process's.
+            let (drive, rest) = name::split_drive(&tidied);
+            let here = directory.to_string_lossy();
+            let is_here = drive.eq_ignore_ascii_case(name::split_drive(&here).0);
+            let path = directory.join(if is_here { rest } else { &tidied }.replace('/', "\\"));
+            return Ok((
+                std::path::absolute(&path).unwrap_or(path).components().collect(),
+                String::new(),
+            ));
         }
         let unmapped = |drive: &str| UnmappedDrive {
             name: name::unquote(name).into_owned(),

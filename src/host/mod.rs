@@ -5,6 +5,7 @@ pub mod attributes;
 pub mod capture;
 pub mod encoding;
 mod environment;
+pub mod family;
 mod file_system;
 pub mod fingerprint;
 pub mod jobserver;

@@ -130,7 +130,9 @@ fn tidy_parts(name: &str, tidied: &mut String) {
     tidied.push_str(drive);
     let rooted = rest.starts_with(SEPARATORS);
     if rooted {
-        tidied.push_str(if drive.is_empty() && rest.starts_with("\\\\") { "//" } else { "/" });
+        let is_share =
+            rest.starts_with("\\\\") || (cfg!(windows) && rest[1..].starts_with(SEPARATORS));
+        tidied.push_str(if drive.is_empty() && is_share { "//" } else { "/" });
     }
     let start = tidied.len();
     for part in rest.split(SEPARATORS) {

@@ -30,6 +30,18 @@ pub fn spawn(command: &mut Command) -> io::Result<Child> {
     command.spawn()
 }
 
+/// Gives `command` the arguments in `text`. A Windows program splits its own command line, and not
+/// always by the C runtime's rules, so there it gets the text untouched.
+pub fn add_arguments(command: &mut Command, text: &str) {
+    #[cfg(windows)]
+    if !text.trim().is_empty() {
+        let text = text.trim_start_matches([' ', '\t']);
+        std::os::windows::process::CommandExt::raw_arg(command, text);
+    }
+    #[cfg(not(windows))]
+    command.args(super::arguments::split(text));
+}
+
 /// The exit code, or 128 plus the signal that ended the program.
 pub fn exit_code(status: ExitStatus) -> i32 {
     #[cfg(unix)]

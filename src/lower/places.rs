@@ -83,7 +83,7 @@ impl Places {
         let same =
             |(one, other): &(&String, &String)| name::fold_case(one) == name::fold_case(other);
         let common = root.iter().zip(&path).take_while(same).count();
-        let top = 1 + usize::from(cfg!(windows));
+        let top = 1 + usize::from(crate::host::process::IS_WINDOWS);
         if common < root.len().min(top + shared) {
             return None;
         }

@@ -49,6 +49,10 @@ impl ProgramCache {
 
     /// The names in `directory`, and whether they are known to be all.
     fn listing(&self, directory: &Path) -> Option<(Arc<Listing>, bool)> {
+        // Windows ignores case by itself.
+        if process::IS_WINDOWS {
+            return Some((Arc::default(), false));
+        }
         let modified = directory.metadata().ok()?.modified().ok()?;
         if let Some(snapshot) = self.lock().get_mut(directory) {
             let is_current = snapshot.settled == Some(modified);
@@ -83,6 +87,7 @@ pub fn path_entries(list: &str) -> impl Iterator<Item = &str> {
         std::iter::from_fn(move || {
             let start = match name::split_drive(rest.trim_start_matches('"')) {
                 _ if rest.is_empty() => return None,
+                _ if process::IS_WINDOWS => rest.len(),
                 (drive, after) if !drive.is_empty() && after.starts_with(name::SEPARATORS) => {
                     rest.len() - after.len()
                 }

@@ -1,4 +1,4 @@
-//! Recipe lines are cmd.exe text. This module parses them, and runs them where there is no cmd.exe.
+//! Recipe lines are cmd.exe text. This module parses them, and runs them with or without cmd.exe.
 
 pub mod builtin;
 pub mod convert;
@@ -22,6 +22,8 @@ use crate::host::{Environment, FileSystem, UnmappedDrive};
 /// What every shell of one run shares.
 #[derive(Debug, Default)]
 pub struct Machine {
+    /// What runs a line.
+    pub shell: Choice,
     /// The drives.
     pub files: FileSystem,
     /// The encoding of batch files that are not Unicode.
@@ -38,6 +40,17 @@ pub struct Machine {
     pub programs: lookup::ProgramCache,
     /// What judges and records commands under `--verify`.
     pub watch: Option<Box<dyn watch::Watch>>,
+}
+
+/// The values of the `shell` setting.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Choice {
+    /// cmd.exe on Windows, and the interpreter elsewhere.
+    #[default]
+    Auto,
+    /// The interpreter everywhere.
+    Builtin,
 }
 
 impl Machine {

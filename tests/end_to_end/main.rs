@@ -1,6 +1,8 @@
 //! Runs the `nmake` program in temporary directories: a module for each feature.
 //!
-//! They share one test binary, since linking takes longer than running them.
+//! They share one test binary, since linking takes longer than running them. Their stand-in
+//! tools are sh scripts, so Windows has `tests/windows` instead.
+#![cfg(unix)]
 
 mod awkward;
 mod blocks;

@@ -1,5 +1,4 @@
 //! `--verify`: what it accepts, what it catches, and what it leaves alone.
-#![cfg(unix)]
 
 use std::os::unix::fs::{PermissionsExt, symlink};
 

@@ -219,7 +219,11 @@ impl Planner<'_> {
             }
             let (own, spelled) = (self.places.name(task.file), draft.graph.path(output));
             let is_goal = task.public && task.work().is_none_or(|work| work.pattern.is_none());
-            if is_goal && own != spelled && name::key(own) == name::key(spelled) && !cfg!(windows) {
+            if is_goal
+                && own != spelled
+                && name::key(own) == name::key(spelled)
+                && !crate::host::process::IS_WINDOWS
+            {
                 let alias = draft.graph.add_path(own.to_owned());
                 draft.graph.edges.push(group(alias, vec![output]));
             }

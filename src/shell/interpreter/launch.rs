@@ -33,7 +33,7 @@ impl Interpreter {
                 let mut command = self.command(path);
                 command.args(first);
                 if self.takes_windows_names(path, &written) {
-                    command.args(rest);
+                    process::add_arguments(&mut command, text);
                 } else {
                     let (machine, directory) = (&self.shell.machine, &self.shell.directory);
                     command.args(rest.iter().map(|it| convert::argument(machine, directory, it)));
@@ -93,7 +93,9 @@ impl Interpreter {
                 _ => command.env(name, value),
             };
         }
-        command.env("PWD", &self.shell.directory);
+        if !process::IS_WINDOWS {
+            command.env("PWD", &self.shell.directory);
+        }
         command
     }
 

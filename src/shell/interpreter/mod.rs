@@ -8,6 +8,7 @@ mod handles;
 mod launch;
 mod loops;
 mod state;
+mod system;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -68,7 +69,11 @@ struct Interpreter {
 
 /// Runs a line in a new cmd.exe.
 pub(super) fn run(shell: &Shell, line: &str, streams: &Streams) -> Result<i32, ShellError> {
-    finish(Interpreter::new(shell.clone(), 0).run_line(line, &Handles::new(streams)))
+    let (mut interpreter, handles) = (Interpreter::new(shell.clone(), 0), Handles::new(streams));
+    if shell.uses_system() {
+        return Ok(interpreter.run_on_system(line, &handles));
+    }
+    finish(interpreter.run_line(line, &handles))
 }
 
 /// Performs a line that NMAKE does not hand to cmd.exe.

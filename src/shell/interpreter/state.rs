@@ -147,6 +147,19 @@ impl Interpreter {
     }
 
     pub(super) fn change_directory(&mut self, name: &str, handles: &Handles) -> Outcome {
+        // Windows keeps each drive's current directory in a variable such as `=C:`.
+        let variable = |name: &str| format!("={}", name::split_drive(name).0.to_uppercase());
+        let mut remembered = None;
+        if crate::host::process::IS_WINDOWS {
+            let here = self.directory_name();
+            if !name::split_drive(&here).0.is_empty() {
+                self.shell.environment.set(&variable(&here), &here);
+            }
+            let (last, rest) =
+                (self.shell.environment.get(&variable(name)), name::split_drive(name).1);
+            remembered = last.filter(|_| !name::is_rooted(rest)).map(|it| name::join(it, rest));
+        }
+        let name = remembered.as_deref().unwrap_or(name);
         let found = if name::has_wildcard(name) {
             let matches = self.shell.machine.files.matches(&self.shell.directory, name)?;
             matches.into_iter().map(|found| found.path).find(|path| path.is_dir())

@@ -1,0 +1,92 @@
+//! Runs a line on Windows: a plain command directly, and any other through the real cmd.exe.
+
+use std::path::PathBuf;
+
+use super::Interpreter;
+use super::handles::Handles;
+use crate::host::{arguments, name, process};
+use crate::shell::lookup::{Program, tool_key};
+use crate::shell::text::internal;
+use crate::shell::{Choice, Shell, simple_command, split_program};
+
+/// The commands inside cmd.exe. They win over programs such as the `echo.exe` that Git ships.
+const INTERNAL: &str = "assoc break call cd chdir cls color copy date del dir dpath echo endlocal \
+    erase exit for ftype goto if keys md mkdir mklink move path pause popd prompt pushd rd rem ren \
+    rename rmdir set setlocal shift start time title type ver verify vol";
+
+/// The longest current directory that Windows gives a new process.
+const LONGEST_DIRECTORY: usize = 258;
+
+impl Shell {
+    /// Whether lines go to cmd.exe. Started on a share, it would move to the Windows directory and
+    /// run `del *.*` there; and `--verify` cannot see what it does.
+    pub(super) fn uses_system(&self) -> bool {
+        process::IS_WINDOWS
+            && self.machine.shell == Choice::Auto
+            && self.machine.watch.is_none()
+            && {
+                let directory = self.directory.to_string_lossy();
+                !directory.starts_with(r"\\")
+                    && directory.encode_utf16().count() <= LONGEST_DIRECTORY
+            }
+    }
+}
+
+impl Interpreter {
+    pub(super) fn run_on_system(&mut self, line: &str, handles: &Handles) -> i32 {
+        if line.trim().is_empty() {
+            return 0;
+        }
+        let (written, rest) = split_program(line);
+        let found = self.leading_program(line, &name::unquote(written));
+        let is_plain = !line.contains('^') && simple_command(line).is_some();
+        let line = match found {
+            Some((program @ Program::Host(_), first)) if is_plain => {
+                return self.launch(&program, written, first.unwrap_or_default(), rest, handles);
+            }
+            Some((Program::Host(path) | Program::Batch(path), Some(first))) => {
+                format!("\"{}\" {}{rest}", path.display(), arguments::join(first))
+            }
+            _ => line.to_owned(),
+        };
+        self.offer_own_program(&line);
+        // With /s, cmd.exe drops the outer quotes and leaves the rest alone. /d skips AutoRun.
+        let text = format!("/d /s /c \"{line}\"");
+        self.launch(&Program::Host(self.command_processor()), "cmd.exe", Vec::new(), &text, handles)
+    }
+
+    /// The program that the line starts with, and its first arguments if `nmake.toml` maps it.
+    fn leading_program(&self, line: &str, command: &str) -> Option<(Program, Option<Vec<String>>)> {
+        let is_internal = |(word, _): (String, _)| INTERNAL.split(' ').any(|it| it == word);
+        if command.is_empty() || internal::split_name(line).is_some_and(is_internal) {
+            return None;
+        }
+        let found = || self.shell.find_program(command).map(|program| (program, None));
+        let Some(tool) = self.shell.machine.tools.get(&tool_key(command)) else { return found() };
+        let has_directory = !name::split_file(command).0.is_empty();
+        has_directory.then(found).flatten().or_else(|| {
+            let (program, first) = tool.split_first()?;
+            Some((self.shell.find_program(program)?, Some(first.to_vec())))
+        })
+    }
+
+    /// Lets a bare `nmake` mean this program when PATH has none.
+    fn offer_own_program(&mut self, line: &str) {
+        if name::fold_case(line).contains("nmake")
+            && self.shell.find_program("nmake").is_none()
+            && let Some(home) = self.shell.machine.own_program.as_ref().and_then(|it| it.parent())
+        {
+            let path = self.shell.environment.get("PATH").unwrap_or_default();
+            let path = format!("{path};{}", home.display());
+            self.shell.environment.set("PATH", &path);
+        }
+    }
+
+    fn command_processor(&self) -> PathBuf {
+        let variable = |name| self.shell.environment.get(name);
+        let named = variable("COMSPEC").map(|it| PathBuf::from(&*name::unquote(it)));
+        named.filter(|path| path.is_file()).unwrap_or_else(|| {
+            [variable("SYSTEMROOT").unwrap_or(r"C:\Windows"), r"System32\cmd.exe"].iter().collect()
+        })
+    }
+}
