@@ -87,7 +87,7 @@ fn cd_and_set_last_and_a_drive_keeps_its_directory() {
 
 #[test]
 fn parallel_jobs_keep_their_output() {
-    let root = project(&[("Makefile", "all: a b c\na b c:\n\techo $@> $@\n\ttype $@\n")]);
+    let root = project(&[("Makefile", "all: a b c\na b c :\n\techo $@> $@\n\ttype $@\n")]);
     let mut printed = lines(nmake(root.path()).args(["--jobs", "3"]));
     printed.sort();
     assert_eq!(printed, ["a", "b", "c"]);
