@@ -12,4 +12,4 @@ mod run;
 mod shell;
 mod verify;
 
-pub use cli::command_line;
+pub use cli::{command_line, own_process};

@@ -9,5 +9,6 @@ mod allocator;
 static ALLOCATOR: allocator::ExitWhenFull = allocator::ExitWhenFull;
 
 fn main() -> ExitCode {
+    nmake::own_process();
     nmake::command_line(std::env::args_os())
 }

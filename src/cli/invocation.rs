@@ -3,6 +3,7 @@
 use std::io::Read;
 
 use super::arguments::Arguments;
+use super::depth::Depth;
 use super::loading::Loader;
 use super::long_options::LongOptions;
 use super::terminal::Terminal;
@@ -13,10 +14,6 @@ use crate::host::jobserver::Jobserver;
 use crate::host::name;
 use crate::run::{self, Outcome};
 use crate::shell::Shell;
-
-/// Counts the makes above this one, so that a makefile that calls itself comes to an end.
-const DEPTH_VARIABLE: &str = "NMAKE_DEPTH";
-const RECURSION_LIMIT: usize = 64;
 
 pub struct Invocation<'a> {
     pub arguments: Arguments,
@@ -30,15 +27,21 @@ pub struct Invocation<'a> {
 impl Invocation<'_> {
     /// Returns the exit code.
     pub fn run(mut self) -> Result<u8> {
-        self.count_depth()?;
+        let depth = Depth::enter(&mut self.shell.environment)?;
+        depth.leave(self.perform())
+    }
+
+    fn perform(mut self) -> Result<u8> {
         if let Some(format) = self.long.emit.clone() {
             return if format == "mo" { self.freeze() } else { self.translate(&format) }
                 .map(|()| 0);
         }
         let mut request = self.request()?;
         // The listing has the macros that nothing consulted, and so no fact covers.
-        let loader =
-            Loader { needs_text: request.flags.contains(&'P'), ..self.loader(self.terminal) };
+        let loader = Loader {
+            needs_text: request.flags.contains(&'P') || self.long.no_commands,
+            ..self.loader(self.terminal)
+        };
         let Reading { mut makefile, flags, .. } = loader.load(&mut request)?;
         if flags.contains(&'P') {
             self.terminal.print(&emit::listing(&makefile, self.terminal)?);
@@ -78,6 +81,9 @@ impl Invocation<'_> {
             explain: self.long.explain,
             trace: self.long.trace.map(|file| shell.directory.join(file)),
             launcher: self.long.launcher,
+            // Not `flags`, which TOOLS.INI can change.
+            runs_nothing: self.long.no_commands
+                && self.arguments.flags.iter().any(|&flag| "NPQ".contains(flag)),
             always: flags.contains(&'A'),
             equal_is_stale: flags.contains(&'B'),
             quiet: flags.contains(&'C'),
@@ -98,8 +104,9 @@ impl Invocation<'_> {
             shell: &self.shell,
             console,
             explain: self.long.explain,
-            refresh: true,
-            needs_text: false,
+            refresh: !self.long.no_commands,
+            // An object's tables need not be what its text says.
+            needs_text: self.long.no_commands,
             started: std::time::SystemTime::now(),
         }
     }
@@ -116,17 +123,6 @@ impl Invocation<'_> {
         Ok(Some(run::Limit { jobs: jobs.unwrap_or(usize::MAX), server }))
     }
 
-    fn count_depth(&mut self) -> Result<()> {
-        let environment = &mut self.shell.environment;
-        let depth =
-            environment.get(DEPTH_VARIABLE).and_then(|depth| depth.parse().ok()).unwrap_or(0);
-        if depth >= RECURSION_LIMIT {
-            return Err(Problem::PastLimit("the depth of recursive calls", RECURSION_LIMIT).into());
-        }
-        environment.set(DEPTH_VARIABLE, &(depth + 1).to_string());
-        Ok(())
-    }
-
     pub(super) fn request(&self) -> Result<Request> {
         // A translation must not hold this machine's path to the program.
         let program = std::env::current_exe()
@@ -134,7 +130,8 @@ impl Invocation<'_> {
             .filter(|_| self.long.emit.as_ref().is_none_or(|it| it == "mo"));
         let files = &self.shell.machine.files;
         let make = program.map_or("nmake".to_owned(), |path| files.windows_name(&path));
-        request(&self.arguments, &self.shell, &make)
+        let request = request(&self.arguments, &self.shell, &make)?;
+        Ok(Request { refuse_commands: self.long.no_commands, ..request })
     }
 }
 

@@ -51,6 +51,11 @@ pub struct LongOptions {
     #[arg(long, conflicts_with = "emit")]
     pub targets: bool,
 
+    /// Refuse a makefile's [commands]; with /N, /P or /Q, run nothing at all
+    #[arg(long, conflicts_with = "verify")]
+    #[allow(rustdoc::broken_intra_doc_links)]
+    pub no_commands: bool,
+
     /// Write a Chrome trace of the jobs to FILE
     #[arg(long, value_name = "FILE")]
     pub trace: Option<PathBuf>,
@@ -111,7 +116,11 @@ pub fn inherited(environment: &Environment) -> Vec<String> {
 impl LongOptions {
     /// Passes down the options that hold for a whole build.
     pub fn bequeath(&self, environment: &mut Environment) {
-        let switches = [("--track", self.track), ("--explain", self.explain)];
+        let switches = [
+            ("--track", self.track),
+            ("--explain", self.explain),
+            ("--no-commands", self.no_commands),
+        ];
         let words =
             switches.into_iter().filter(|&(_, is_on)| is_on).map(|(word, _)| word.to_owned());
         let words: Vec<_> =
@@ -132,7 +141,12 @@ impl LongOptions {
             ("--templates", self.templates.as_deref()),
         ];
         let given = values.into_iter().filter_map(|(option, value)| Some([option, value?]));
-        given.flatten().chain(self.strict.then_some("--strict")).map(str::to_owned).collect()
+        given
+            .flatten()
+            .chain(self.strict.then_some("--strict"))
+            .chain(self.no_commands.then_some("--no-commands"))
+            .map(str::to_owned)
+            .collect()
     }
 }
 

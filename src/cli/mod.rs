@@ -2,6 +2,7 @@
 
 mod arguments;
 mod command;
+mod depth;
 mod invocation;
 mod loading;
 mod long_options;
@@ -24,15 +25,23 @@ use self::invocation::Invocation;
 use self::long_options::LongOptions;
 use self::settings::Settings;
 use self::terminal::{ErrorStream, Terminal};
-use crate::diagnostic::{Console, Problem, Result};
+use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::dialect::ms;
 use crate::host::encoding::CodePage;
+use crate::host::interrupt;
 use crate::host::jobserver::Jobserver;
 use crate::host::{Environment, FileSystem};
 use crate::shell::{Machine, Shell};
 
 /// The exit code of every fatal error.
 const FAILED: u8 = 2;
+
+/// Makes the process the `nmake` program's own: from now on Ctrl-C and SIGTERM stop all its
+/// descendants, clean up and end it. Call it first in `main`, or not at all.
+pub fn own_process() {
+    crate::host::memory::fit_address_space();
+    interrupt::install(format!("{}\nStop.\n", Diagnostic::from(Problem::Interrupted)));
+}
 
 /// Does all that the `nmake` program does for these arguments, the first being its own name.
 pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
@@ -45,6 +54,8 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let mut terminal = Terminal::default();
     let outcome = crate::verify::record(&words)
         .unwrap_or_else(|| start(words.into_iter().map(decode).collect(), &mut terminal));
+    interrupt::wait_for_children();
+    let outcome = if interrupt::requested() { Err(Problem::Interrupted.into()) } else { outcome };
     ExitCode::from(outcome.unwrap_or_else(|error| {
         terminal.stop(&error);
         FAILED

@@ -90,6 +90,8 @@ impl Console for Terminal {
                 location.text = self.source_line(location);
             }
             text.extend(diagnostic.explanation().map(|explanation| explanation + "\n"));
+        } else if let Some(cause) = diagnostic.unseen_cause() {
+            text.extend(["  note: ", &cause, "\n"]);
         }
         self.bar.above(|| self.error_text(&text));
     }

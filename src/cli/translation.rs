@@ -47,7 +47,9 @@ impl Invocation<'_> {
         let loader = Loader { needs_text: true, ..self.loader(&messages) };
         let reading = loader.load(&mut request)?;
         if to_stream {
-            return loader.freeze(&mut std::io::stdout().lock(), &request, &reading, &templates);
+            let mut stream = std::io::stdout().lock();
+            loader.freeze(&mut stream, &request, &reading, &templates)?;
+            return flush(&mut stream);
         }
         let beside = match request.inputs.first().ok_or(Problem::NothingToRead)? {
             Input::File(first) => format!("{}.mo", crate::host::name::unquote(first)),
@@ -125,12 +127,19 @@ impl Invocation<'_> {
         }
         let mut stream = std::io::BufWriter::new(std::io::stdout().lock());
         output.write(graph, to_stream.then_some(&mut stream))?;
+        flush(&mut stream)?;
         if !self.terminal.quiet {
             let written = if to_stream { "standard output" } else { &file };
             self.terminal.error_text(&report.render(&templates, written)?);
         }
         Ok(())
     }
+}
+
+/// Dropping a buffer would hide that its end was lost.
+fn flush(stream: &mut dyn std::io::Write) -> Result<()> {
+    let failed = |error: std::io::Error| Problem::CannotWrite("-".to_owned(), error.to_string());
+    Ok(stream.flush().map_err(failed)?)
 }
 
 struct Messages<'a> {

@@ -36,6 +36,9 @@ struct Details {
     /// Whether the error line starts with the location rather than with `NMAKE`.
     leads_with_location: bool,
     hints: Vec<String>,
+    /// Only errors have one, and they are never stored.
+    #[serde(skip)]
+    unseen_cause: Option<String>,
 }
 
 impl From<Problem> for Diagnostic {
@@ -45,6 +48,7 @@ impl From<Problem> for Diagnostic {
             location: None,
             leads_with_location: false,
             hints: Vec::new(),
+            unseen_cause: None,
         }))
     }
 }
@@ -73,6 +77,22 @@ impl Diagnostic {
     pub fn hint(mut self, hint: impl Into<String>) -> Self {
         self.0.hints.push(hint.into());
         self
+    }
+
+    /// Names a cause that no editor shows. Unlike a hint, it goes to logs too.
+    #[must_use]
+    pub(crate) fn caused_by(mut self, cause: String) -> Self {
+        self.0.unseen_cause = Some(cause);
+        self
+    }
+
+    pub(crate) fn unseen_cause(&self) -> Option<String> {
+        let line = self.location().and_then(|location| location.text.as_deref());
+        let texts = [line.unwrap_or_default(), &self.0.problem.to_string()];
+        let is_named = matches!(self.0.problem, Problem::NearMiss(_) | Problem::Stored(..));
+        let space = (!is_named && texts.iter().any(|text| text.contains('\u{a0}')))
+            .then(|| "the text has a non-breaking space (U+00A0), which is not a blank".to_owned());
+        self.0.unseen_cause.clone().or(space)
     }
 
     /// NMAKE's number for this kind of problem, without the `U`.

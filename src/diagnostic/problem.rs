@@ -59,6 +59,8 @@ pub enum Problem {
     CannotCreateInlineFile(String, String),
     #[error("syntax error : '}}' missing in dependent")]
     UnclosedSearchPath,
+    #[error("terminated by user")]
+    Interrupted,
     #[error("/F option requires a filename")]
     MakefileNameMissing,
     #[error("missing filename with /X option")]
@@ -148,6 +150,8 @@ pub enum Problem {
     DependentsFailed(String),
     #[error("the state cannot be saved: {0}")]
     StateNotSaved(String),
+    #[error("{0}")]
+    NearMiss(&'static str),
 }
 
 impl Problem {
@@ -185,6 +189,7 @@ impl Problem {
             Self::MakefileNameMissing => 1061,
             Self::ErrorFileNameMissing => 1062,
             Self::ArgumentMacroNameMissing => 1063,
+            Self::Interrupted => 1058,
             Self::NothingToRead => 1064,
             Self::InvalidOption(..) | Self::InvalidLongOption(..) => 1065,
             Self::NoWildcardMatch(..) => 1069,
@@ -224,6 +229,7 @@ impl Problem {
             Self::BuildFailed(..) => 4010,
             Self::DependentsFailed(..) => 4011,
             Self::StateNotSaved(..) => 4900,
+            Self::NearMiss(..) => 4910,
         }
     }
 }

@@ -39,7 +39,8 @@ impl Diagnostic {
             group = group
                 .element(snippet.annotation(AnnotationKind::Primary.span(span.unwrap_or(whole))));
         }
-        let group = group.elements(self.0.hints.iter().map(|hint| Level::HELP.message(hint)));
+        let hints = self.unseen_cause().into_iter().chain(self.0.hints.iter().cloned());
+        let group = group.elements(hints.map(|hint| Level::HELP.message(hint)));
         (!group.is_empty()).then(|| Renderer::styled().render(&[group]))
     }
 }

@@ -8,6 +8,7 @@ mod environment;
 pub mod family;
 mod file_system;
 pub mod fingerprint;
+pub mod interrupt;
 pub mod jobserver;
 mod listing;
 pub mod memory;

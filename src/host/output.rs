@@ -9,23 +9,41 @@ pub fn write_whole(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<()> {
+    // A device or pipe must not be replaced.
+    if path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+        return fill(&File::options().write(true).open(path)?, write);
+    }
     let directory = path.parent().unwrap_or(Path::new("."));
     // Created by hand so that the user's umask, not a private mode, decides who may read it.
     let temporary = tempfile::Builder::new()
         .prefix(".nmake-")
         .make_in(directory, |path| File::create_new(path))?;
-    let mut buffered = BufWriter::with_capacity(1 << 16, temporary.as_file());
+    let _cleanup = super::interrupt::Cleanup::removing(temporary.path().to_owned());
+    fill(temporary.as_file(), write)?;
+    temporary.persist(path)?;
+    Ok(())
+}
+
+fn fill(file: &File, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let mut buffered = BufWriter::with_capacity(1 << 16, file);
     write(&mut buffered)?;
     buffered.flush()?;
-    drop(buffered);
-    temporary.persist(path)?;
+    // A network file system may report a full disk only on closing, which `File` ignores.
+    #[cfg(unix)]
+    {
+        let copy = std::os::fd::IntoRawFd::into_raw_fd(file.try_clone()?);
+        // SAFETY: nothing else owns the descriptor.
+        if unsafe { libc::close(copy) } != 0 {
+            return Err(io::Error::last_os_error());
+        }
+    }
     Ok(())
 }
 
 /// If the file starts with `#!`, lets those who may read it run it.
 pub fn make_script_executable(path: &Path) -> io::Result<()> {
     #[cfg(unix)]
-    {
+    if path.is_file() {
         use std::io::Read;
         use std::os::unix::fs::PermissionsExt;
 

@@ -19,6 +19,9 @@ pub const IS_WINDOWS: bool = cfg!(windows);
 /// Starts `command`. A program that one thread has just written stays busy until the children
 /// that other threads are starting have dropped its descriptor, so that error is waited out.
 pub fn spawn(command: &mut Command) -> io::Result<Child> {
+    if super::interrupt::requested() {
+        return Err(io::Error::other("the build is interrupted"));
+    }
     for attempt in 0..BUSY_ATTEMPTS {
         match command.spawn() {
             Err(error) if error.kind() == io::ErrorKind::ExecutableFileBusy => {

@@ -13,6 +13,7 @@ use super::trace::Trace;
 use super::tracking::Tracker;
 use super::{Options, Outcome, display};
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
+use crate::host::interrupt;
 use crate::ir::{Id, Makefile, Name, Rule};
 use crate::lower::{
     Amendments, Declared, Disk, Effects, File, Line, Lowering, Names, Places, Progress, Script,
@@ -110,9 +111,18 @@ impl<'a> Build<'a> {
         self.lowering.start(goal);
         let mut retried = None;
         while self.outcome != Outcome::Stale {
+            if interrupt::requested() {
+                parallel.as_mut().map_or(Ok(()), |parallel| parallel.drain(self))?;
+                return Err(Problem::Interrupted.into());
+            }
             match (self.lowering.next(&mut self.disk), parallel.as_mut()) {
-                (Ok(Progress::Step(step)), Some(parallel)) => parallel.take(self, step)?,
-                (Ok(Progress::Step(step)), None) => self.take(step)?,
+                (Ok(Progress::Step(mut step)), parallel) => {
+                    step.switches.dry_run |= self.options.runs_nothing;
+                    match parallel {
+                        Some(parallel) => parallel.take(self, step)?,
+                        None => self.take(step)?,
+                    }
+                }
                 (Ok(Progress::Unresolved(name)), parallel) if retried != Some(name) => {
                     self.catch_up(parallel)?;
                     self.disk.look_again();
@@ -267,12 +277,20 @@ impl<'a> Build<'a> {
         self.jobs_started += 1;
         let (step, options) = (&steps[0], self.options);
         let newer = if self.batch_rule(step).is_some() { &[] } else { newer };
+        let dry_run = step.switches.dry_run;
+        let Makefile { names, precious, .. } = &self.lowering.makefile;
+        let is_precious = |target| precious.iter().any(|&it| names.node(it) == names.node(target));
+        let perishable = steps.iter().filter(|step| !dry_run && !is_precious(step.target));
         let mut job = Job {
+            perishable: perishable.map(|step| names.spelling(step.target).to_owned()).collect(),
             lines: self.lines(steps, newer, shell)?,
-            dry_run: step.switches.dry_run,
+            dry_run,
             name: self.lowering.makefile.names.spelling(step.target).to_owned(),
             includes: Includes::default(),
         };
+        if options.runs_nothing {
+            job.lines.iter_mut().for_each(|line| line.recursive = false);
+        }
         if parallel || options.track || options.launcher.is_some() {
             let (_, effects) = self.examine(shell, step, &job.lines);
             let launcher = options.launcher.as_deref().map(|launcher| (launcher, &*shell.machine));
@@ -307,6 +325,7 @@ impl<'a> Build<'a> {
         };
         let location = self.lowering.makefile.location(position);
         let error = match problem {
+            Problem::Interrupted => return Err(problem.into()),
             Problem::CommandFailed(..) => Diagnostic::from(problem).near(location),
             _ => Diagnostic::from(problem).at(location),
         };

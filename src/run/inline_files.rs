@@ -1,12 +1,13 @@
 //! Writes inline files, and removes those that are not kept.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::hash::{BuildHasher, RandomState};
 use std::io::Write;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
 use crate::diagnostic::Problem;
+use crate::host::interrupt::Cleanup;
 use crate::host::name;
 use crate::shell::Shell;
 use crate::shell::print::InlineText;
@@ -14,7 +15,7 @@ use crate::shell::print::InlineText;
 /// Files that are removed when this is dropped, however the build ends.
 #[derive(Debug, Default)]
 pub struct InlineFiles {
-    temporary: Mutex<BTreeSet<PathBuf>>,
+    temporary: Mutex<BTreeMap<PathBuf, Cleanup>>,
 }
 
 /// A fresh name for a file that the makefile left unnamed.
@@ -50,7 +51,7 @@ impl InlineFiles {
         options.write(true).create(true).truncate(true).create_new(!file.named);
         let mut opened = options.open(&path).map_err(|error| failed(error.to_string()))?;
         let mut temporary = self.temporary.lock().unwrap_or_else(PoisonError::into_inner);
-        temporary.insert(path.clone());
+        temporary.entry(path.clone()).or_insert_with(|| Cleanup::removing(path.clone()));
         opened.write_all(&bytes).map_err(|error| failed(error.to_string()))?;
         if file.keep {
             temporary.remove(&path);
@@ -61,7 +62,7 @@ impl InlineFiles {
 
 impl Drop for InlineFiles {
     fn drop(&mut self) {
-        for path in &*self.temporary.get_mut().unwrap_or_else(PoisonError::into_inner) {
+        for path in self.temporary.get_mut().unwrap_or_else(PoisonError::into_inner).keys() {
             // A command may have moved or deleted it.
             let _ = std::fs::remove_file(path);
         }

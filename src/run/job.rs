@@ -3,7 +3,9 @@
 use super::includes::Includes;
 use super::inline_files::{self, InlineFiles};
 use super::trace::Trace;
+use super::unfinished;
 use crate::diagnostic::{Console, Problem};
+use crate::host::interrupt;
 use crate::ir::Position;
 use crate::lower::Line;
 use crate::shell::{self, Shell, Streams};
@@ -17,6 +19,8 @@ pub struct Job {
     /// What it makes, for a trace.
     pub name: String,
     pub includes: Includes,
+    /// The targets to delete if it is interrupted.
+    pub perishable: Vec<String>,
 }
 
 /// Why a job stopped, and at which command.
@@ -39,6 +43,8 @@ impl Job {
         console: &dyn Console,
     ) -> Result<(), Failure> {
         let started = std::time::Instant::now();
+        let _guards: Vec<_> =
+            self.perishable.iter().map(|target| unfinished::guard(shell, target)).collect();
         let result = self.run_lines(workshop, shell, streams, console);
         if let Some(trace) = &workshop.trace {
             trace.add(&self.name, started, result.is_ok());
@@ -57,6 +63,9 @@ impl Job {
         // read this same makefile again, for ever.
         let mut lost = false;
         for (index, line) in self.lines.iter().enumerate() {
+            if interrupt::requested() {
+                return Err((Problem::Interrupted, line.position));
+            }
             if self.dry_run && workshop.show_inline_files {
                 for command in line.inline_files.iter().flat_map(inline_files::as_commands) {
                     console.print(&format!("\t{command}"));
@@ -98,6 +107,9 @@ impl Job {
         } else {
             shell.run_recipe_line(&line.text, streams)
         };
+        if interrupt::requested_after(*result.as_ref().unwrap_or(&0)) {
+            return Err(Problem::Interrupted);
+        }
         let code = result.map_err(|error| Problem::Refused(error.to_string()))?;
         if code.cast_unsigned() > line.tolerated {
             return Err(Problem::CommandFailed(line.text.trim().to_owned(), code));

@@ -12,6 +12,7 @@ mod schedule;
 mod staleness;
 mod trace;
 mod tracking;
+mod unfinished;
 
 pub use self::pool::Limit;
 use crate::diagnostic::{Console, Problem, Result};
@@ -46,6 +47,8 @@ pub struct Options {
     pub explain: bool,
     /// Where to write when each job ran.
     pub trace: Option<std::path::PathBuf>,
+    /// Whether every command is only shown, whatever the makefile says, and `$(MAKE)` too.
+    pub runs_nothing: bool,
     /// A command to put before each compiler.
     pub launcher: Option<String>,
 }
@@ -69,7 +72,7 @@ pub fn run(
     options: &Options,
     console: &dyn Console,
 ) -> Result<Outcome> {
-    if options.touch && !options.question {
+    if options.touch && !options.question && !options.runs_nothing {
         return touch(&makefile, goals, &shell, console).map(|()| Outcome::Complete);
     }
     build::Build::new(makefile, shell, options, console).run(goals)

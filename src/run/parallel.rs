@@ -223,6 +223,7 @@ impl Parallel {
         while self.pool.running() > 0 {
             if let Some((turns, result)) = self.pool.poll(true, build.console)
                 && let Err(error) = self.conclude(build, &turns, result)
+                && *error.problem() != Problem::Interrupted
             {
                 build.console.report(&error);
             }

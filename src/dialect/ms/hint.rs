@@ -1,5 +1,6 @@
 //! Guesses at why a line is wrong.
 
+use super::statement::Part;
 use super::syntax::BLANKS;
 use crate::diagnostic::Problem;
 use crate::ir::Function;
@@ -39,34 +40,60 @@ pub fn near_miss<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) 
         .map(|best| best.1)
 }
 
-/// Advice on `problem` in `line`. `previous` is the number and text of the last line of the
-/// statement before it, and `in_block` tells whether a command could stand here.
-pub fn for_line(
-    problem: &Problem,
-    line: &str,
-    previous: Option<(u32, &str)>,
-    in_block: bool,
-) -> Option<String> {
-    let misshapen = matches!(
+fn is_misshapen(problem: &Problem) -> bool {
+    matches!(
         problem,
         Problem::SeparatorMissing
             | Problem::SeparatorExpected
             | Problem::TooManyMacroNames
             | Problem::UnclosedQuote
             | Problem::Unexpected(_)
-    );
+    )
+}
+
+/// What comes before a final backslash, if blanks follow that.
+fn before_spoiled_backslash(line: &str) -> Option<&str> {
+    let trimmed = line.trim_end_matches([' ', '\t', '\u{a0}']);
+    trimmed.strip_suffix('\\').filter(|_| trimmed.len() < line.len())
+}
+
+/// The cause of `problem`, if it is that the line before, given with its number, was meant to go on.
+pub fn broken_continuation(problem: &Problem, (number, before): (u32, &str)) -> Option<String> {
+    (is_misshapen(problem) && before_spoiled_backslash(before).is_some())
+        .then(|| format!("line {number} is not continued: it has a blank after its backslash"))
+}
+
+/// A slip that cannot be seen, in a line that ends in `part` and may well read without an error.
+pub fn unseen_slip(line: &str, part: Part) -> Option<&'static str> {
+    // A blank after `dir\` is the usual way to end a value with a backslash, and `cd \` is a command.
+    let is_spoiled = before_spoiled_backslash(line).is_some_and(|before| {
+        let is_cd = before.trim().trim_start_matches(['@', '-']).eq_ignore_ascii_case("cd");
+        before.ends_with(BLANKS) && !before.trim_end().ends_with('=') && !is_cd
+    });
+    if is_spoiled && part != Part::Message {
+        return Some("this line is not continued: it has a blank after its backslash");
+    }
+    // In a command or message it may be meant, as it may between the words of a value.
+    let has_space = match part {
+        Part::Dependents => !line.is_ascii() && line.contains('\u{a0}'),
+        Part::Value if !line.is_ascii() => line.split_once('=').is_some_and(|(_, value)| {
+            let value = value.trim_matches(BLANKS);
+            value.starts_with('\u{a0}') || value.ends_with('\u{a0}')
+        }),
+        _ => false,
+    };
+    has_space.then_some("this line has a non-breaking space (U+00A0), which is not a blank")
+}
+
+/// Advice on `problem` in `line`. `in_block` tells whether a command could stand here.
+pub fn for_line(problem: &Problem, line: &str, in_block: bool) -> Option<String> {
+    let misshapen = is_misshapen(problem);
     if !misshapen && !matches!(problem.code(), 1000..=1005 | 1023 | 4004 | 4006) {
         return None;
     }
     if line.contains('\u{a0}') {
-        return Some("this line has a non-breaking space (U+00A0), which is not a blank".into());
-    }
-    if misshapen
-        && let Some((number, before)) = previous
-        && before.ends_with(BLANKS)
-        && before.trim_end_matches(BLANKS).ends_with('\\')
-    {
-        return Some(format!("line {number} is not continued: it has a blank after its backslash"));
+        // The diagnostic names it, and other guesses would mislead.
+        return None;
     }
     if let Some(sign) = gnu_sign(line).filter(|_| *problem != Problem::ExpressionSyntax) {
         return Some(format!("this looks like a GNU makefile: NMAKE has no '{sign}'"));

@@ -261,12 +261,17 @@ impl<'run> Reader<'run> {
     pub fn error(&self, problem: Problem, line: &Line, span: Option<Range<usize>>) -> Diagnostic {
         let text = line.text();
         let previous = self.previous.as_ref().map(|line| (line.position.line, line.text()));
-        let advice = hint::for_line(&problem, text, previous, self.takes_commands());
+        let cause = previous.and_then(|previous| hint::broken_continuation(&problem, previous));
+        let advice = hint::for_line(&problem, text, self.takes_commands());
         let mut location = self.makefile.location(line.position);
         location.text = Some(text.to_owned());
         location.span = span
             .map(|span| span.start..span.end.min(text.len()))
             .filter(|span| text.get(span.clone()).is_some_and(|text| !text.is_empty()));
-        advice.into_iter().fold(Diagnostic::from(problem).at(location), Diagnostic::hint)
+        let error = Diagnostic::from(problem).at(location);
+        match cause {
+            Some(cause) => error.caused_by(cause),
+            None => advice.into_iter().fold(error, Diagnostic::hint),
+        }
     }
 }

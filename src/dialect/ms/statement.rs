@@ -131,6 +131,9 @@ impl Reader<'_> {
             if !appended.map_err(|flaw| self.flawed(&statement, 0, flaw))? {
                 return Ok(statement);
             }
+            if let Some(slip) = super::hint::unseen_slip(content, part) {
+                self.outside.warn(self.error(Problem::NearMiss(slip), &line, None));
+            }
             let joined = content.strip_suffix('\\').is_some_and(|before| {
                 !(ends_in_caret(before) || part == Part::Value && before.ends_with('\\'))
             });

@@ -143,6 +143,9 @@ impl Interpreter {
     }
 
     fn deeper(&mut self, run: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+        if crate::host::interrupt::requested() {
+            return Err(ShellError::Refused("the build is interrupted".to_owned()).into());
+        }
         if self.depth >= MAXIMUM_DEPTH {
             let message = format!("commands and calls are nested more than {MAXIMUM_DEPTH} deep");
             return Err(ShellError::Refused(message).into());

@@ -127,7 +127,7 @@ impl Project {
     }
 
     /// The environment is emptied, since each variable would become a macro.
-    fn command(&self, program: &str) -> Command {
+    pub fn command(&self, program: &str) -> Command {
         let inherited = env::var_os("PATH").unwrap_or_default();
         let search = iter::once(self.scratch.path().join("tools"))
             .chain(Path::new(NMAKE).parent().map(Path::to_owned))
