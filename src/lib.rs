@@ -5,6 +5,8 @@ mod diagnostic;
 mod dialect;
 mod emit;
 mod frozen;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod host;
 mod ir;
 mod lower;

@@ -1,0 +1,147 @@
+//! What the targets in `fuzz/` call. None of them runs a command.
+
+use std::io::Cursor;
+use std::sync::Arc;
+
+use tempfile::TempDir;
+
+use crate::diagnostic::{Console, Diagnostic, Result};
+use crate::dialect::{Input, Outside, Reading, Request, ms};
+use crate::frozen::{Object, Tables};
+use crate::host::FileSystem;
+use crate::ir::Makefile;
+use crate::lower::{Declared, Disk, Effects, Lowering, Names, Places, Progress, Script};
+use crate::shell::print::{Host, Line, Printer, Recipe};
+use crate::shell::{Machine, Shell, syntax};
+
+/// Reads `data` as an NMAKE makefile, and lowers every target.
+pub fn makefile(data: &[u8]) {
+    read_and_lower(data, ms::read);
+}
+
+/// Parses `data` as cmd.exe lines, and prints them for both hosts.
+pub fn command(data: &[u8]) {
+    let Ok(text) = str::from_utf8(data) else { return };
+    if let Ok(tree) = syntax::parse(text) {
+        let _ = syntax::parse(&tree.to_string());
+    }
+    let (_scratch, shell) = empty_shell();
+    let line = |text| Line { text, tolerated: 0, inline_files: &[], if_newer: None };
+    let recipe = Recipe {
+        label: "target",
+        directory: ".",
+        settings: &[],
+        target: "target",
+        dependents: &[],
+        lines: text.lines().map(line).collect(),
+    };
+    for host in [Host::Posix, Host::Windows] {
+        let printer = Printer {
+            host,
+            machine: &shell.machine,
+            root: &shell.directory,
+            support: "support",
+            exports: &[],
+            planned: &|_| None,
+        };
+        printer.print(&recipe);
+    }
+}
+
+/// Loads `data` as a frozen object, as it is and with right checksums, and lowers every target.
+pub fn object(data: &[u8]) {
+    for bytes in [Some(data.to_vec()), resealed(data)].into_iter().flatten() {
+        let Ok(mut object) = Object::from_source(Cursor::new(bytes)) else { continue };
+        let _ = object.texts();
+        let Ok(tables) = Tables::of(&mut object) else { continue };
+        let (_scratch, shell) = empty_shell();
+        let request = request();
+        let _ = Outside::new(&request, &shell, &Discard).replay(&tables);
+        lower(tables.makefile.into_owned(), &shell);
+    }
+}
+
+/// The object as this build would have sealed it. The last section takes all that is left.
+fn resealed(data: &[u8]) -> Option<Vec<u8>> {
+    const WRITER: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!("NMAKE_READER_HASH"), "\n");
+    let mut bytes = data.to_vec();
+    let mut rest = &mut bytes[memchr::memchr(0x1a, data)? + 1..];
+    for is_tables in [false, false, true] {
+        let (length, checksum) = rest.split_off_mut(..16)?.split_at_mut(8);
+        if is_tables {
+            length.copy_from_slice(&(rest.len() as u64).to_le_bytes());
+            rest.get_mut(..WRITER.len())?.copy_from_slice(WRITER.as_bytes());
+        }
+        let length = usize::try_from(u64::from_le_bytes(*length.first_chunk()?)).ok()?;
+        let sum = xxhash_rust::xxh3::xxh3_64(rest.split_off_mut(..length)?);
+        checksum.copy_from_slice(&sum.to_le_bytes());
+    }
+    Some(bytes)
+}
+
+/// Formats each diagnostic, since that can fail too, and drops it.
+struct Discard;
+
+impl Console for Discard {
+    fn print(&self, _: &str) {}
+
+    fn report(&self, diagnostic: &Diagnostic) {
+        std::hint::black_box((diagnostic.to_string(), diagnostic.explanation()));
+    }
+}
+
+/// A shell with no variables, in an empty directory that is also what `\` means.
+fn empty_shell() -> (TempDir, Shell) {
+    let scratch = tempfile::tempdir().expect("a scratch directory");
+    let directory = scratch.path().to_owned();
+    let files = FileSystem::new(directory.clone(), [].into());
+    let machine = Arc::new(Machine { files, ..Machine::default() });
+    (scratch, Shell { machine, directory, environment: crate::host::Environment::default() })
+}
+
+fn request() -> Request {
+    let inputs = vec![Input::File("makefile".to_owned())];
+    Request { inputs, make: "nmake".to_owned(), refuse_commands: true, ..Request::default() }
+}
+
+fn read_and_lower(data: &[u8], read: fn(&Request, Outside<'_>) -> Result<Reading>) {
+    let (_scratch, shell) = empty_shell();
+    std::fs::write(shell.directory.join("makefile"), data).expect("a scratch file");
+    let request = request();
+    match read(&request, Outside::new(&request, &shell, &Discard)) {
+        Ok(reading) => lower(reading.makefile, &shell),
+        Err(error) => Discard.report(&error),
+    }
+}
+
+fn lower(makefile: Makefile, shell: &Shell) {
+    let goals: Vec<_> = makefile.blocks.rows().iter().map(|block| block.target).collect();
+    let mut disk = Disk::new(shell.machine.clone(), shell.directory.clone());
+    let mut places = Places::new(shell.machine.clone(), shell.directory.clone());
+    let mut lowering = Lowering::new(makefile);
+    let mut lower_goal = |goal| -> Result<()> {
+        lowering.start(goal);
+        loop {
+            match lowering.next(&mut disk)? {
+                Progress::Finished => return Ok(()),
+                Progress::Unresolved(name) => {
+                    Discard.report(&lowering.no_way_to_make(name));
+                    lowering.skip();
+                }
+                Progress::Step(step) => {
+                    let makefile = &lowering.makefile;
+                    let names = Names::of(makefile, &step, &step.inputs);
+                    let name_inline_file = &mut |_| "inline.tmp".to_owned();
+                    let lines = Script { makefile, directory: "Z:\\", name_inline_file }
+                        .lines(&step, &names)?;
+                    let target = places.file(".", names.target);
+                    let declared = Declared { directory: ".", target, inputs: &[] };
+                    Effects::of(&lines, &declared, &mut places);
+                }
+            }
+        }
+    };
+    for error in goals.into_iter().filter_map(|goal| lower_goal(goal).err()) {
+        Discard.report(&error);
+    }
+}
