@@ -1,5 +1,6 @@
 //! One run of the program once its options are known: read, then build or translate.
 
+use std::collections::BTreeSet;
 use std::io::Read;
 
 use super::arguments::Arguments;
@@ -11,7 +12,8 @@ use crate::diagnostic::{Console, Problem, Result};
 use crate::dialect::{Input, Reading, Request};
 use crate::emit;
 use crate::host::jobserver::Jobserver;
-use crate::host::name;
+use crate::host::{Environment, name};
+use crate::ir::Makefile;
 use crate::run::{self, Outcome};
 use crate::shell::Shell;
 
@@ -62,15 +64,7 @@ impl Invocation<'_> {
 
         let limit = self.limit()?;
         let mut shell = self.shell;
-        for (name, value) in &makefile.exports {
-            match value {
-                Some(value) => shell.environment.set(name, value),
-                None => shell.environment.remove(name),
-            }
-        }
-        if !makefile.exports.iter().any(|(name, _)| name == "MAKEFLAGS") {
-            shell.environment.set("MAKEFLAGS", &flags.iter().collect::<String>());
-        }
+        export(&makefile, &flags, &mut shell.environment);
         if let Some(limit) = &limit {
             limit.server.announce(&mut shell.environment);
         }
@@ -132,6 +126,19 @@ impl Invocation<'_> {
         let make = program.map_or("nmake".to_owned(), |path| files.windows_name(&path));
         let request = request(&self.arguments, &self.shell, &make)?;
         Ok(Request { refuse_commands: self.long.no_commands, ..request })
+    }
+}
+
+/// Sets the variables that the makefile's commands get.
+pub fn export(makefile: &Makefile, flags: &BTreeSet<char>, environment: &mut Environment) {
+    for (name, value) in &makefile.exports {
+        match value {
+            Some(value) => environment.set(name, value),
+            None => environment.remove(name),
+        }
+    }
+    if !makefile.exports.iter().any(|(name, _)| name == "MAKEFLAGS") {
+        environment.set("MAKEFLAGS", &flags.iter().collect::<String>());
     }
 }
 

@@ -96,6 +96,14 @@ pub struct LongOptions {
     #[arg(long, value_name = "LINE", allow_hyphen_values = true)]
     pub command: Option<String>,
 
+    /// Print a completion script for SHELL
+    #[arg(long, value_name = "SHELL")]
+    pub completions: Option<clap_complete::Shell>,
+
+    /// Print the manual page, in roff
+    #[arg(long)]
+    pub man: bool,
+
     /// Print this help
     #[arg(long, action = clap::ArgAction::Help)]
     help: (),

@@ -6,6 +6,7 @@ mod depth;
 mod invocation;
 mod loading;
 mod long_options;
+mod manual;
 mod progress;
 mod settings;
 mod terminal;
@@ -20,11 +21,14 @@ use std::sync::Arc;
 
 use clap::{CommandFactory, Parser};
 
-use self::arguments::Arguments;
+pub(crate) use self::arguments::Arguments;
 use self::invocation::Invocation;
-use self::long_options::LongOptions;
-use self::settings::Settings;
+pub(crate) use self::invocation::{export, request};
+pub(crate) use self::loading::Loader;
+pub(crate) use self::long_options::LongOptions;
+pub(crate) use self::settings::Settings;
 use self::terminal::{ErrorStream, Terminal};
+pub(crate) use self::translation::{loaded, read_child};
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::dialect::ms;
 use crate::host::encoding::CodePage;
@@ -79,6 +83,15 @@ fn start(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
         Err(answer) if !answer.use_stderr() => return Ok(answer.print().map_or(FAILED, |()| 0)),
         Err(error) => return Err(long_options::refusal(&error)),
     };
+    if let Some(shell) = long.completions {
+        terminal.print(manual::completions(shell).trim_end());
+        return Ok(0);
+    }
+    if long.man {
+        let failed = |error| Problem::CannotWrite("the manual".to_owned(), format!("{error}"));
+        terminal.print(manual::page().map_err(failed)?.trim_end());
+        return Ok(0);
+    }
     let is_bare = terminal.quiet || arguments.flags.contains(&'L') || long.command.is_some();
     if arguments.help || !is_bare {
         terminal.error_text(&banner());

@@ -114,6 +114,7 @@ impl Invocation<'_> {
                 regenerates: !to_stream && format.builds(),
                 started,
                 launcher: self.long.launcher.as_deref().filter(|_| format.builds()),
+                ends_process: true,
                 read_child: &|directory, environment, words| {
                     read_child(&self.shell, directory, environment, words)
                 },
@@ -126,7 +127,9 @@ impl Invocation<'_> {
             return Err(last);
         }
         let mut stream = std::io::BufWriter::new(std::io::stdout().lock());
-        output.write(graph, to_stream.then_some(&mut stream))?;
+        // Like the plan, it is left for the end of the run to free.
+        let graph = std::mem::ManuallyDrop::new(std::sync::Arc::new(graph));
+        output.write(&graph, to_stream.then_some(&mut stream))?;
         flush(&mut stream)?;
         if !self.terminal.quiet {
             let written = if to_stream { "standard output" } else { &file };
@@ -161,7 +164,7 @@ impl Console for Messages<'_> {
     }
 }
 
-fn loaded(Reading { makefile, journal, flags }: Reading, arguments: &Arguments) -> Loaded {
+pub fn loaded(Reading { makefile, journal, flags }: Reading, arguments: &Arguments) -> Loaded {
     let is_lasting = |flag: &&char| LASTING_FLAGS.contains(**flag);
     let mut words: Vec<_> =
         arguments.flags.iter().filter(is_lasting).map(|it| format!("/{it}")).collect();
@@ -171,7 +174,7 @@ fn loaded(Reading { makefile, journal, flags }: Reading, arguments: &Arguments) 
     Loaded { makefile, journal, flags, arguments: words, goals: arguments.goals.clone() }
 }
 
-fn read_child(
+pub fn read_child(
     parent: &Shell,
     directory: &Path,
     environment: &Environment,

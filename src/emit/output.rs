@@ -47,14 +47,12 @@ impl Output<'_> {
     }
 
     /// Writes the graph to `stream`, or else to its own file.
-    pub fn write(&self, graph: Graph, stream: Option<&mut dyn Write>) -> Result<()> {
-        self.check_names(&graph)?;
-        // Like the plan, it is left for the end of the run to free.
-        let graph = std::mem::ManuallyDrop::new(Arc::new(graph));
+    pub fn write(&self, graph: &Arc<Graph>, stream: Option<&mut dyn Write>) -> Result<()> {
+        self.check_names(graph)?;
         let mark = if self.format == Format::Compdb { BLANK_MARK } else { MARK };
         // The support files come last, so that a faulty template changes nothing.
         let write = |out: &mut dyn Write| {
-            let variables = context::variables(&graph, mark, self.format.program(graph.host));
+            let variables = context::variables(graph, mark, self.format.program(graph.host));
             self.templates.render(self.template, variables, out)?;
             graph.support.iter().try_for_each(|(file, content)| self.write_support(file, content))
         };

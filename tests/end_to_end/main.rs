@@ -20,8 +20,12 @@ mod inline_files;
 mod interrupts;
 mod jobs;
 mod large;
+#[cfg(unix)]
+mod launchers;
+mod library;
 mod limits;
 mod macros;
+mod manual;
 mod ninja;
 mod options;
 mod order;

@@ -57,8 +57,10 @@ impl Planner<'_> {
         self.add_regeneration(&mut draft);
         draft.graph.default = default.map(|default| self.path_of(&mut draft, default));
         let report = std::mem::take(&mut self.report);
-        // A run translates once and ends. Freeing each task first would add a tenth to its time.
-        std::mem::forget((self, draft.spellings));
+        if self.request.ends_process {
+            // Freeing each task first would add a tenth to the run's time.
+            std::mem::forget((self, draft.spellings));
+        }
         Ok((draft.graph, report))
     }
 

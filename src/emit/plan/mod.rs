@@ -67,6 +67,8 @@ pub struct Request<'a> {
     /// When reading began.
     pub started: std::time::SystemTime,
     pub launcher: Option<&'a str>,
+    /// Whether the process ends once the graph is written, so that nothing need be freed.
+    pub ends_process: bool,
     pub read_child: ChildReader<'a>,
 }
 
