@@ -252,7 +252,7 @@ impl Makefile {
         self.arguments.goals = goals.iter().map(|it| name::quote_if_needed(it).into()).collect();
         self.long.emit = Some(format.name().to_owned());
         let loaded = cli::loaded(self.reading, &self.arguments);
-        let own_host = if cfg!(windows) { Host::Windows } else { Host::Posix };
+        let own_host = if crate::host::process::IS_WINDOWS { Host::Windows } else { Host::Posix };
         self.shell.machine.files.hold_still();
         let request = plan::Request {
             shell: &self.shell,
