@@ -111,7 +111,7 @@ impl Reader {
         self
     }
 
-    /// Reads the makefile, or its frozen object while that is valid.
+    /// Reads the makefile, which may be a frozen object.
     pub fn read(self) -> Result<Makefile, Error> {
         // A file system's clock can lag the system's by a tick.
         let started = SystemTime::now() - Duration::from_millis(10);
@@ -138,7 +138,8 @@ impl Reader {
             console: &self.messages,
             explain: false,
             refresh: false,
-            needs_text: false,
+            // As under --no-commands: an object's tables need not be what its text says.
+            needs_text: !self.allows_commands,
             started,
         };
         let mut request = Request { refuse_commands: !self.allows_commands, ..request };

@@ -42,7 +42,8 @@ fn a_makefile_that_calls_itself_ends_even_if_it_ignores_errors() {
 
 #[test]
 fn a_batch_file_that_calls_itself_is_refused() {
-    let project = with("out:\n\t@self.bat out\n").file("self.bat", "@call self.bat\n@call self.bat\n");
+    let project =
+        with("out:\n\t@self.bat out\n").file("self.bat", "@call self.bat\n@call self.bat\n");
     refused(&project, "", "nested more than");
     refused(&project, "--jobs 2 --trust-graph", "nested more than");
 }
