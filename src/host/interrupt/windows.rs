@@ -4,19 +4,26 @@ use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::io;
 use std::os::windows::ffi::OsStringExt;
+use std::ptr::{null, null_mut};
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::SeqCst;
 
+use windows_sys::Win32::Foundation::{CloseHandle, HANDLE, STATUS_CONTROL_C_EXIT};
+use windows_sys::Win32::System::Console::SetConsoleCtrlHandler;
+use windows_sys::Win32::System::JobObjects::{
+    AssignProcessToJobObject, CreateJobObjectW, JOB_OBJECT_LIMIT_BREAKAWAY_OK,
+    JOBOBJECT_EXTENDED_LIMIT_INFORMATION as Limits, JobObjectBasicProcessIdList,
+    JobObjectExtendedLimitInformation, QueryInformationJobObject, SetInformationJobObject,
+};
+use windows_sys::Win32::System::Threading::{
+    GetCurrentProcess, OpenProcess, PROCESS_QUERY_LIMITED_INFORMATION, PROCESS_TERMINATE,
+    QueryFullProcessImageNameW, TerminateProcess,
+};
+
 use super::{Descendant, REQUESTED};
 
-/// STATUS_CONTROL_C_EXIT
-pub const INTERRUPTED_CODES: [i32; 1] = [0xC000_013A_u32.cast_signed()];
+pub const INTERRUPTED_CODES: [i32; 1] = [STATUS_CONTROL_C_EXIT];
 
-const PROCESS_TERMINATE: u32 = 0x1;
-const PROCESS_QUERY_LIMITED_INFORMATION: u32 = 0x1000;
-const BASIC_PROCESS_ID_LIST: i32 = 3;
-const EXTENDED_LIMIT_INFORMATION: i32 = 9;
-const LIMIT_BREAKAWAY_OK: u32 = 0x800;
 const MOST_LISTED: usize = 1024;
 
 #[repr(C)]
@@ -24,44 +31,6 @@ struct ProcessList {
     assigned: u32,
     listed: u32,
     ids: [usize; MOST_LISTED],
-}
-
-#[repr(C)]
-#[derive(Default)]
-struct Limits {
-    times: [i64; 2],
-    flags: u32,
-    working_set: [usize; 2],
-    processes: u32,
-    affinity: usize,
-    classes: [u32; 2],
-    counters: [u64; 6],
-    memory: [usize; 4],
-}
-
-#[link(name = "kernel32")]
-unsafe extern "system" {
-    fn SetConsoleCtrlHandler(handler: extern "system" fn(u32) -> i32, add: i32) -> i32;
-    fn CreateJobObjectW(attributes: usize, name: usize) -> isize;
-    fn SetInformationJobObject(job: isize, class: i32, limits: *const Limits, size: u32) -> i32;
-    fn AssignProcessToJobObject(job: isize, process: isize) -> i32;
-    fn QueryInformationJobObject(
-        job: isize,
-        class: i32,
-        list: *mut ProcessList,
-        size: u32,
-        written: usize,
-    ) -> i32;
-    fn GetCurrentProcess() -> isize;
-    fn OpenProcess(access: u32, inherit: i32, id: u32) -> isize;
-    fn QueryFullProcessImageNameW(
-        process: isize,
-        flags: u32,
-        name: *mut u16,
-        size: *mut u32,
-    ) -> i32;
-    fn TerminateProcess(process: isize, code: u32) -> i32;
-    fn CloseHandle(handle: isize) -> i32;
 }
 
 static WATCH: OnceLock<(Family, String)> = OnceLock::new();
@@ -81,26 +50,28 @@ extern "system" fn handle(_: u32) -> i32 {
 }
 
 pub fn install(last_words: String) -> io::Result<()> {
-    let limits = Limits { flags: LIMIT_BREAKAWAY_OK, ..Limits::default() };
-    // SAFETY: `Limits` has the layout of JOBOBJECT_EXTENDED_LIMIT_INFORMATION. If there is no job,
+    let mut limits = Limits::default();
+    limits.BasicLimitInformation.LimitFlags = JOB_OBJECT_LIMIT_BREAKAWAY_OK;
+    // SAFETY: the structure is of the class and size given. If there is no job,
     // the calls on it fail and the list of descendants is empty.
     let installed = unsafe {
-        let job = CreateJobObjectW(0, 0);
+        let job = CreateJobObjectW(null(), null());
         SetInformationJobObject(
             job,
-            EXTENDED_LIMIT_INFORMATION,
-            &raw const limits,
+            JobObjectExtendedLimitInformation,
+            (&raw const limits).cast(),
             size::<Limits>(),
         );
         AssignProcessToJobObject(job, GetCurrentProcess());
-        WATCH.get_or_init(|| (Family { job }, last_words));
-        SetConsoleCtrlHandler(handle, 1)
+        WATCH.get_or_init(|| (Family { job: job as usize }, last_words));
+        SetConsoleCtrlHandler(Some(handle), 1)
     };
     if installed == 0 { Err(io::Error::last_os_error()) } else { Ok(()) }
 }
 
 pub struct Family {
-    job: isize,
+    /// A handle, which stays open until the process ends.
+    job: usize,
 }
 
 fn program(id: u32) -> Option<OsString> {
@@ -122,7 +93,13 @@ impl Family {
         let size = size::<ProcessList>();
         // SAFETY: `ProcessList` has the layout of JOBOBJECT_BASIC_PROCESS_ID_LIST, and that size.
         unsafe {
-            QueryInformationJobObject(self.job, BASIC_PROCESS_ID_LIST, &raw mut list, size, 0)
+            QueryInformationJobObject(
+                self.job as HANDLE,
+                JobObjectBasicProcessIdList,
+                (&raw mut list).cast(),
+                size,
+                null_mut(),
+            )
         };
         let own = program(std::process::id());
         let ids = list.ids.iter().take(list.listed as usize).flat_map(|&id| u32::try_from(id));
@@ -139,7 +116,7 @@ pub fn kill(id: u32) {
     // SAFETY: the handle is ours to close; both calls fail harmlessly if there is none.
     unsafe {
         let process = OpenProcess(PROCESS_TERMINATE, 0, id);
-        TerminateProcess(process, INTERRUPTED_CODES[0].cast_unsigned());
+        TerminateProcess(process, STATUS_CONTROL_C_EXIT.cast_unsigned());
         CloseHandle(process);
     }
 }

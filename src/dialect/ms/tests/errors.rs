@@ -93,7 +93,7 @@ fn common_mistakes_get_hints() {
         ("A = $(patsubts a,b,c)", "'patsubst'"),
         ("!IF $(CC) == 1", "expands to 'cl == 1'"),
     ] {
-        let error = format!("{:?}", project(text).error());
+        let error = project(text).error().explanation().unwrap_or_default();
         assert!(error.contains(hint), "{text}: {error}");
     }
 }
