@@ -41,6 +41,7 @@ fn fill(file: &File, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io
 }
 
 /// If the file starts with `#!`, lets those who may read it run it.
+#[cfg_attr(not(unix), expect(clippy::unnecessary_wraps, reason = "it can fail on Unix"))]
 pub fn make_script_executable(path: &Path) -> io::Result<()> {
     #[cfg(unix)]
     if path.is_file() {

@@ -86,6 +86,14 @@ fn cd_and_set_last_and_a_drive_keeps_its_directory() {
 }
 
 #[test]
+fn a_line_too_long_for_cmd_still_runs() {
+    let text = "word ".repeat(2000) + "end";
+    let root = project(&[("Makefile", &format!("all:\n\techo {text}> long.txt\n"))]);
+    lines(&mut nmake(root.path()));
+    assert_eq!(fs::read_to_string(root.path().join("long.txt")).unwrap(), text + "\r\n");
+}
+
+#[test]
 fn parallel_jobs_keep_their_output() {
     let root = project(&[("Makefile", "all: a b c\na b c :\n\techo $@> $@\n\ttype $@\n")]);
     let mut printed = lines(nmake(root.path()).args(["--jobs", "3"]));

@@ -70,8 +70,10 @@ struct Interpreter {
 /// Runs a line in a new cmd.exe.
 pub(super) fn run(shell: &Shell, line: &str, streams: &Streams) -> Result<i32, ShellError> {
     let (mut interpreter, handles) = (Interpreter::new(shell.clone(), 0), Handles::new(streams));
-    if shell.uses_system() {
-        return Ok(interpreter.run_on_system(line, &handles));
+    if shell.uses_system()
+        && let Some(code) = interpreter.run_on_system(line, &handles)
+    {
+        return Ok(code);
     }
     finish(interpreter.run_line(line, &handles))
 }

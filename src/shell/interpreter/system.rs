@@ -17,6 +17,9 @@ const INTERNAL: &str = "assoc break call cd chdir cls color copy date del dir dp
 /// The longest current directory that Windows gives a new process.
 const LONGEST_DIRECTORY: usize = 258;
 
+/// The longest command line that cmd.exe takes, with its own name.
+const LONGEST_LINE: usize = 8191;
+
 impl Shell {
     /// Whether lines go to cmd.exe. Started on a share, it would move to the Windows directory and
     /// run `del *.*` there; and `--verify` cannot see what it does.
@@ -33,26 +36,33 @@ impl Shell {
 }
 
 impl Interpreter {
-    pub(super) fn run_on_system(&mut self, line: &str, handles: &Handles) -> i32 {
+    /// The exit code, or nothing if the line needs a shell and is too long for cmd.exe.
+    pub(super) fn run_on_system(&mut self, line: &str, handles: &Handles) -> Option<i32> {
         if line.trim().is_empty() {
-            return 0;
+            return Some(0);
         }
         let (written, rest) = split_program(line);
         let found = self.leading_program(line, &name::unquote(written));
         let is_plain = !line.contains('^') && simple_command(line).is_some();
         let line = match found {
             Some((program @ Program::Host(_), first)) if is_plain => {
-                return self.launch(&program, written, first.unwrap_or_default(), rest, handles);
+                let first = first.unwrap_or_default();
+                return Some(self.launch(&program, written, first, rest, handles));
             }
             Some((Program::Host(path) | Program::Batch(path), Some(first))) => {
                 format!("\"{}\" {}{rest}", path.display(), arguments::join(first))
             }
             _ => line.to_owned(),
         };
-        self.offer_own_program(&line);
         // With /s, cmd.exe drops the outer quotes and leaves the rest alone. /d skips AutoRun.
         let text = format!("/d /s /c \"{line}\"");
-        self.launch(&Program::Host(self.command_processor()), "cmd.exe", Vec::new(), &text, handles)
+        let processor = self.command_processor();
+        if processor.as_os_str().len() + "\"\" ".len() + text.encode_utf16().count() > LONGEST_LINE
+        {
+            return None;
+        }
+        self.offer_own_program(&line);
+        Some(self.launch(&Program::Host(processor), "cmd.exe", Vec::new(), &text, handles))
     }
 
     /// The program that the line starts with, and its first arguments if `nmake.toml` maps it.
