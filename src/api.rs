@@ -277,8 +277,7 @@ impl Makefile {
 }
 
 fn find_goals(makefile: &mut ir::Makefile, goals: &[&str]) -> Vec<Id<Name>> {
-    if goals.is_empty() {
-        return makefile.default_goal().into_iter().collect();
-    }
-    goals.iter().map(|goal| makefile.names.intern(&name::quote_if_needed(goal))).collect()
+    makefile.goals_for(
+        &goals.iter().map(|goal| name::quote_if_needed(goal).into_owned()).collect::<Vec<_>>(),
+    )
 }

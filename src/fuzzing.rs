@@ -6,7 +6,7 @@ use std::sync::Arc;
 use tempfile::TempDir;
 
 use crate::diagnostic::{Console, Diagnostic, Result};
-use crate::dialect::{Input, Outside, Reading, Request, ms};
+use crate::dialect::{self, Dialect, Input, Outside, Reading, Request, ms};
 use crate::frozen::{Object, Tables};
 use crate::host::FileSystem;
 use crate::ir::Makefile;
@@ -17,6 +17,16 @@ use crate::shell::{Machine, Shell, syntax};
 /// Reads `data` as an NMAKE makefile, and lowers every target.
 pub fn makefile(data: &[u8]) {
     read_and_lower(data, ms::read);
+}
+
+/// Reads `data` as an omake makefile, and expands every script that needs no command run.
+pub fn omake(data: &[u8]) {
+    read_and_lower(data, |request, outside| {
+        let request = Request { dialect: Dialect::Omake, ..request.clone() };
+        let mut reading = dialect::read(&request, outside)?;
+        dialect::attach(&mut reading.makefile, &request, &empty_shell().1);
+        Ok(reading)
+    });
 }
 
 /// Parses `data` as cmd.exe lines, and prints them for both hosts.

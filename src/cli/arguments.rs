@@ -1,10 +1,11 @@
 //! NMAKE's command line: options, macros, targets and `@` files, in any order.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use super::long_options;
 use crate::diagnostic::{Diagnostic, Problem, Result};
+use crate::dialect::Dialect;
 use crate::host::{self, Environment, name};
 use crate::shell::Machine;
 
@@ -17,6 +18,9 @@ const GNU_LETTERS: &str = "ikns";
 /// What the command line says.
 #[derive(Debug, Default)]
 pub struct Arguments {
+    pub dialect: Dialect,
+    /// What only one dialect's command line says.
+    pub values: BTreeMap<String, String>,
     pub flags: BTreeSet<char>,
     pub makefiles: Vec<String>,
     pub error_file: Option<String>,
@@ -29,7 +33,25 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn parse(words: Vec<String>) -> Result<Self> {
+    /// Reads the words as the dialect that they, or the surroundings, choose.
+    pub fn parse(words: Vec<String>, environment: &Environment, started_in: &Path) -> Result<Self> {
+        match super::dialect::choose(&words, environment, started_in)? {
+            Dialect::Omake => Self::parse_omake(words, environment),
+            Dialect::Ms => Self::parse_ms(words),
+        }
+    }
+
+    /// The words that choose the dialect and its manner of reading again.
+    pub fn dialect_words(&self) -> Vec<String> {
+        let own =
+            (self.dialect != Dialect::Ms).then(|| format!("--dialect={}", self.dialect.name()));
+        let options = self.values.iter().filter(|(key, _)| key.starts_with('-'));
+        let words = options
+            .flat_map(|(key, value)| [Some(key.clone()), (key == "-b").then(|| value.clone())]);
+        own.into_iter().chain(words.flatten()).collect()
+    }
+
+    fn parse_ms(words: Vec<String>) -> Result<Self> {
         let mut arguments = Self::default();
         let mut words = words.into_iter();
         while let Some(written) = words.next() {
@@ -56,7 +78,7 @@ impl Arguments {
         Ok(arguments)
     }
 
-    fn take_options(
+    pub(super) fn take_options(
         &mut self,
         cluster: &str,
         words: &mut impl Iterator<Item = String>,

@@ -9,7 +9,7 @@ use super::loading::Loader;
 use super::long_options::LongOptions;
 use super::terminal::Terminal;
 use crate::diagnostic::{Console, Problem, Result};
-use crate::dialect::{Input, Reading, Request};
+use crate::dialect::{Dialect, Input, Reading, Request};
 use crate::emit;
 use crate::host::jobserver::Jobserver;
 use crate::host::{Environment, name};
@@ -48,11 +48,7 @@ impl Invocation<'_> {
         if flags.contains(&'P') {
             self.terminal.print(&emit::listing(&makefile, self.terminal)?);
         }
-        let mut goals: Vec<_> =
-            self.arguments.goals.iter().map(|goal| makefile.names.intern(goal)).collect();
-        if goals.is_empty() {
-            goals.extend(makefile.default_goal());
-        }
+        let goals = makefile.goals_for(&self.arguments.goals);
         if goals.is_empty() && request.inputs.is_empty() && !flags.contains(&'P') {
             return Err(Problem::NothingToRead.into());
         }
@@ -80,7 +76,7 @@ impl Invocation<'_> {
                 && self.arguments.flags.iter().any(|&flag| "NPQ".contains(flag)),
             always: flags.contains(&'A'),
             equal_is_stale: flags.contains(&'B'),
-            quiet: flags.contains(&'C'),
+            quiet: flags.contains(&'C') || request.dialect != Dialect::Ms && !flags.contains(&'D'),
             keep_going: flags.contains(&'K'),
             question: flags.contains(&'Q'),
             touch: flags.contains(&'T'),
@@ -149,17 +145,29 @@ pub fn request(arguments: &Arguments, shell: &Shell, make: &str) -> Result<Reque
         inputs.push(if file == "-" { standard_input(shell)? } else { Input::File(file.clone()) });
     }
     if inputs.is_empty() {
-        let found = ["makefile", "makefile.mo"].into_iter().find_map(|file| {
+        let names: &[_] = match arguments.dialect {
+            Dialect::Omake => &["makefile", "makefile.mak", "makefile.mo", "makefile.mak.mo"],
+            Dialect::Ms => &["makefile", "makefile.mo"],
+        };
+        let found = names.iter().find_map(|file| {
             let path = shell.machine.files.locate(&shell.directory, file).ok()?;
             Some(path.file_name().filter(|_| path.is_file())?.to_string_lossy().into_owned())
         });
         inputs.extend(found.map(Input::File));
     }
+    let mut values = arguments.values.clone();
+    let home = shell.machine.own_program.as_ref().and_then(|program| program.parent());
+    values.extend(home.map(|home| ("home".to_owned(), shell.machine.files.windows_name(home))));
+    let make = [name::quote_if_needed(make).into_owned()]
+        .into_iter()
+        .chain(arguments.dialect_words().into_iter().take(1));
     Ok(Request {
+        dialect: arguments.dialect,
+        values,
         inputs,
         macros: arguments.macros.clone(),
         flags: arguments.flags.clone(),
-        make: name::quote_if_needed(make).into_owned(),
+        make: make.collect::<Vec<_>>().join(" "),
         refuse_commands: false,
     })
 }

@@ -5,8 +5,10 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use clap::ValueEnum;
+
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
-use crate::dialect::{Input, Outside, Reading, Request, ms};
+use crate::dialect::{self, Dialect, Input, Outside, Reading, Request};
 use crate::emit::Templates;
 use crate::frozen::{self, Embedded, Flaw, Manifest, Mark, Object, Tables};
 use crate::host::fingerprint::Fingerprint;
@@ -14,8 +16,6 @@ use crate::host::name;
 use crate::host::output::write_whole;
 use crate::ir::journal::Entry;
 use crate::shell::Shell;
-
-const DIALECT: &str = "ms";
 
 pub struct Loader<'a> {
     pub shell: &'a Shell,
@@ -50,18 +50,36 @@ fn files(inputs: &[Input]) -> Option<Vec<String>> {
 impl Loader<'_> {
     /// Reads what `request` asks for. If that is an object, its makefiles take its place there.
     pub fn load(&self, request: &mut Request) -> Result<Reading> {
+        let mut reading = self.tables(request)?;
+        dialect::attach(&mut reading.makefile, request, self.shell);
+        Ok(reading)
+    }
+
+    fn tables(&self, request: &mut Request) -> Result<Reading> {
         let Some(found) = self.find(request) else {
-            return ms::read(request, self.outside(request));
+            return dialect::read(request, self.outside(request));
         };
         let unusable = |flaw: &Flaw| Problem::Frozen(found.name.clone(), flaw.to_string());
         let mut object = match Object::open(&found.path) {
-            Ok(object) if object.manifest.dialect == DIALECT => object,
+            Ok(object) if object.manifest.dialect == request.dialect.name() => object,
+            Ok(object)
+                if found.is_named
+                    && Dialect::value_variants()
+                        .iter()
+                        .any(|it| it.name() == object.manifest.dialect) =>
+            {
+                return Err(Problem::Frozen(
+                    found.name,
+                    format!("it needs --dialect {}", object.manifest.dialect),
+                )
+                .into());
+            }
             other => {
                 let flaw = other.err().unwrap_or(Flaw::Foreign);
                 let makefile = found.beside.clone().ok_or_else(|| unusable(&flaw))?;
                 self.say(&found, &format!("reading '{makefile}' instead: {flaw}"));
                 request.inputs[0] = Input::File(makefile);
-                let reading = ms::read(request, self.outside(request))?;
+                let reading = dialect::read(request, self.outside(request))?;
                 self.refresh(&found, request, &reading, flaw.is_repairable());
                 return Ok(reading);
             }
@@ -106,7 +124,7 @@ impl Loader<'_> {
         };
         self.say(&found, &format!("reading the text again: {change}"));
         let reading =
-            ms::read(request, outside.start_over(|| object.texts().unwrap_or_default())?)?;
+            dialect::read(request, outside.start_over(|| object.texts().unwrap_or_default())?)?;
         // Another reading may open fewer files, and the object is their only copy.
         self.refresh(
             &found,
@@ -194,7 +212,8 @@ impl Loader<'_> {
     ) -> Result<()> {
         let makefiles = files(&request.inputs)
             .ok_or_else(|| Problem::Translation("standard input cannot be frozen".to_owned()))?;
-        let mut manifest = Manifest { dialect: DIALECT.to_owned(), makefiles, files: Vec::new() };
+        let mut manifest =
+            Manifest { dialect: request.dialect.name().to_owned(), makefiles, files: Vec::new() };
         let (mut texts, mut marks) = (Vec::new(), Vec::new());
         for entry in &reading.journal.entries {
             let Entry::Read { name, content } = entry else { continue };

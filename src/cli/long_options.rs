@@ -7,6 +7,7 @@ use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, Parser};
 
 use crate::diagnostic::{Diagnostic, Problem};
+use crate::dialect::Dialect;
 use crate::host::{Environment, arguments};
 use crate::shell::print::Host;
 
@@ -26,6 +27,10 @@ pub struct LongOptions {
     /// Work in DIR
     #[arg(long, value_name = "DIR")]
     pub directory: Option<PathBuf>,
+
+    /// The language of the makefiles, and of the rest of the command line
+    #[arg(long, value_name = "DIALECT", ignore_case = true)]
+    pub dialect: Option<Dialect>,
 
     /// Run up to N jobs at once; also /J N
     #[arg(long, value_name = "N")]
@@ -133,7 +138,12 @@ impl LongOptions {
             switches.into_iter().filter(|&(_, is_on)| is_on).map(|(word, _)| word.to_owned());
         let words: Vec<_> =
             words.chain(self.launcher.iter().map(|it| format!("--launcher={it}"))).collect();
-        if !words.is_empty() {
+        let dialect = self
+            .dialect
+            .filter(|&it| it != Dialect::Ms)
+            .map(|it| format!("--dialect={}", it.name()));
+        let words = [words, dialect.into_iter().collect()].concat();
+        if !words.is_empty() || environment.get(INHERITED).is_some() {
             environment.set(INHERITED, &arguments::join(words));
         }
     }

@@ -3,10 +3,12 @@
 mod arguments;
 mod command;
 mod depth;
+mod dialect;
 mod invocation;
 mod loading;
 mod long_options;
 mod manual;
+mod omake_arguments;
 mod progress;
 mod settings;
 mod terminal;
@@ -30,7 +32,7 @@ pub(crate) use self::settings::Settings;
 use self::terminal::{ErrorStream, Terminal};
 pub(crate) use self::translation::{loaded, read_child};
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
-use crate::dialect::ms;
+use crate::dialect::{Dialect, ms};
 use crate::host::encoding::CodePage;
 use crate::host::interrupt;
 use crate::host::jobserver::Jobserver;
@@ -53,7 +55,12 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         word.into_string()
             .unwrap_or_else(|raw| CodePage::default().decode(raw.into_encoded_bytes()))
     };
-    let words: Vec<_> = arguments.into_iter().skip(1).collect();
+    let mut arguments = arguments.into_iter();
+    let program = arguments.next().unwrap_or_default();
+    let is_omake =
+        Path::new(&program).file_stem().is_some_and(|it| it.eq_ignore_ascii_case("omake"));
+    let words: Vec<_> =
+        is_omake.then(|| "--dialect=omake".into()).into_iter().chain(arguments).collect();
     let _family = crate::host::family::Family::bind();
     let mut terminal = Terminal::default();
     let outcome = crate::verify::record(&words)
@@ -72,7 +79,8 @@ fn start(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
     let mut environment = Environment::of_process();
     let jobserver = Jobserver::inherited(&environment);
     let words = arguments::expand_command_files(words, &Machine::default(), &started_in)?;
-    let mut arguments = Arguments::parse(words.clone())?;
+    let mut arguments = Arguments::parse(words.clone(), &environment, &started_in)?;
+    terminal.dialect = arguments.dialect;
     arguments.inherit(&environment);
     arguments.long.splice(..0, long_options::inherited(&environment));
     terminal.quiet = arguments.flags.contains(&'C');
@@ -92,7 +100,11 @@ fn start(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
         terminal.print(manual::page().map_err(failed)?.trim_end());
         return Ok(0);
     }
-    let is_bare = terminal.quiet || arguments.flags.contains(&'L') || long.command.is_some();
+    long.dialect = Some(arguments.dialect);
+    let is_bare = arguments.dialect != Dialect::Ms
+        || terminal.quiet
+        || arguments.flags.contains(&'L')
+        || long.command.is_some();
     if arguments.help || !is_bare {
         terminal.error_text(&banner());
     }

@@ -29,6 +29,7 @@ enum Words {
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Settings {
+    pub dialect: Option<crate::dialect::Dialect>,
     jobs: Option<NonZeroU16>,
     trust_graph: bool,
     track: bool,

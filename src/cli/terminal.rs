@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::progress::Bar;
 use crate::diagnostic::{Console, Diagnostic, Location, Progress};
+use crate::dialect::{Dialect, omake};
 use crate::shell::Machine;
 
 /// Where errors go.
@@ -23,6 +24,8 @@ pub struct Terminal {
     pub errors: ErrorStream,
     /// `/C`
     pub quiet: bool,
+    /// Whose words errors are in.
+    pub dialect: Dialect,
     pub bar: Bar,
     /// What finds a makefile again, to show the line that a build error is about.
     pub makefiles: Option<(Arc<Machine>, PathBuf)>,
@@ -40,8 +43,10 @@ impl Terminal {
 
     /// Reports the error that ends the run.
     pub fn stop(&self, error: &Diagnostic) {
-        self.report(error);
-        self.error_text("Stop.\n");
+        self.tell(error, true);
+        if self.dialect == Dialect::Ms {
+            self.error_text("Stop.\n");
+        }
     }
 
     fn is_watched(&self) -> bool {
@@ -78,10 +83,20 @@ impl Console for Terminal {
     }
 
     fn report(&self, diagnostic: &Diagnostic) {
+        self.tell(diagnostic, false);
+    }
+}
+
+impl Terminal {
+    fn tell(&self, diagnostic: &Diagnostic, is_last: bool) {
         if self.quiet && diagnostic.is_warning() {
             return;
         }
-        let mut text = if self.quiet { diagnostic.line("") } else { diagnostic.to_string() } + "\n";
+        let mut text = match self.dialect {
+            Dialect::Omake => omake::message(diagnostic) + if is_last { " Stop." } else { "" },
+            Dialect::Ms if self.quiet => diagnostic.line(""),
+            Dialect::Ms => diagnostic.to_string(),
+        } + "\n";
         if self.is_watched() {
             let mut diagnostic = diagnostic.clone();
             if let Some(location) =

@@ -168,6 +168,7 @@ pub fn loaded(Reading { makefile, journal, flags }: Reading, arguments: &Argumen
     let is_lasting = |flag: &&char| LASTING_FLAGS.contains(**flag);
     let mut words: Vec<_> =
         arguments.flags.iter().filter(is_lasting).map(|it| format!("/{it}")).collect();
+    words.splice(..0, arguments.dialect_words());
     words.extend(arguments.makefiles.iter().flat_map(|file| ["/F".to_owned(), file.clone()]));
     words.extend(arguments.macros.iter().map(|(name, value)| format!("{name}={value}")));
     let flags = flags.iter().filter(is_lasting).collect();
@@ -188,13 +189,15 @@ pub fn read_child(
         ..parent.clone()
     };
     let words = arguments::expand_command_files(words.to_vec(), &shell.machine, directory);
-    let mut arguments = words.and_then(Arguments::parse).map_err(unreadable)?;
+    let mut arguments = words
+        .and_then(|words| Arguments::parse(words, environment, directory))
+        .map_err(unreadable)?;
     arguments.inherit(environment);
     let is_diverted =
         arguments.flags.iter().any(|&flag| DIVERTING_FLAGS.contains(flag) || flag == 'K');
     if is_diverted
         || arguments.help
-        || !arguments.long.is_empty()
+        || arguments.long.iter().any(|word| !word.starts_with("--dialect="))
         || arguments.makefiles.contains(&"-".to_owned())
     {
         return Err("its options change how it builds".to_owned());

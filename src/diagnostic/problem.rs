@@ -131,6 +131,12 @@ pub enum Problem {
     CommandsRefused(String),
     #[error("cannot use '{0}': {1}")]
     Frozen(String, String),
+    #[error("{0}")]
+    Omake(String),
+    #[error("{0} can be decided only while the script runs")]
+    NeedsEngine(String),
+    #[error("{0}")]
+    OmakeWarning(String),
     /// One that was stored in a frozen object, by its code and wording.
     #[error("{1}")]
     Stored(u16, String),
@@ -220,6 +226,9 @@ impl Problem {
             Self::Translation(..) => 1904,
             Self::CommandsRefused(..) => 1905,
             Self::Frozen(..) => 1910,
+            Self::Omake(..) => 1920,
+            Self::NeedsEngine(..) => 1921,
+            Self::OmakeWarning(..) => 4920,
             Self::Stored(code, _) => *code,
             Self::NestedCommandFile => 4001,
             Self::SpecialMacroReset(..) => 4002,

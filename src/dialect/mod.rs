@@ -2,9 +2,55 @@
 
 pub mod limit;
 pub mod ms;
+pub mod omake;
 mod outside;
 mod replay;
 mod request;
 
 pub use self::outside::Outside;
 pub use self::request::{Input, Reading, Request};
+use crate::diagnostic::Result;
+use crate::ir::Makefile;
+use crate::shell::Shell;
+
+/// A makefile language.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Dialect {
+    /// Microsoft NMAKE
+    #[default]
+    Ms,
+    /// ClearCase omake
+    Omake,
+}
+
+impl Dialect {
+    /// Its name on the command line and in frozen objects.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ms => "ms",
+            Self::Omake => "omake",
+        }
+    }
+}
+
+/// Reads the makefiles that `request` names.
+pub fn read(request: &Request, outside: Outside<'_>) -> Result<Reading> {
+    match request.dialect {
+        Dialect::Omake => omake::read(request, outside),
+        Dialect::Ms => ms::read(request, outside),
+    }
+}
+
+/// Gives tables, whether read or loaded, the part of their dialect that works while building.
+pub fn attach(makefile: &mut Makefile, request: &Request, shell: &Shell) {
+    if request.dialect == Dialect::Omake {
+        omake::attach(makefile, request, shell);
+    }
+}
+
+/// What to say of a makefile that NMAKE cannot read, if it looks like another dialect's.
+fn foreign_hint(text: &str) -> Option<String> {
+    let is_omake = text.lines().any(omake::recognizes);
+    is_omake.then(|| "this looks like an omake makefile: pass --dialect omake".to_owned())
+}

@@ -200,13 +200,33 @@ impl<'run> Outside<'run> {
                 Some(self.shell.machine.files.windows_name(&self.shell.directory))
             }
             (Provider::Invocation, "MAKEFLAGS") => Some(flag_letters(&self.request.flags)),
-            (Provider::Invocation, _) => None,
+            (Provider::Invocation, _) => self.request.values.get(name).cloned(),
+            (Provider::File, _) => self.file_property(name),
         };
-        if self.consulted.insert((provider, name.to_owned())) {
+        // A command may change a file, so each such answer is a fact of its own.
+        if provider == Provider::File || self.consulted.insert((provider, name.to_owned())) {
             let entry = Entry::Value { provider, name: name.to_owned(), value: value.clone() };
             self.journal.entries.push(entry);
         }
         value
+    }
+
+    /// Answers `kind of NAME`, `time of NAME` or `writable of NAME`.
+    fn file_property(&self, question: &str) -> Option<String> {
+        let (property, file) = question.split_once(" of ")?;
+        let found =
+            self.shell.machine.files.locate(&self.shell.directory, file).ok()?.metadata().ok()?;
+        Some(match property {
+            "kind" => if found.is_dir() { "directory" } else { "file" }.to_owned(),
+            "writable" => u8::from(!found.permissions().readonly()).to_string(),
+            _ => found
+                .modified()
+                .ok()?
+                .duration_since(std::time::UNIX_EPOCH)
+                .ok()?
+                .as_secs()
+                .to_string(),
+        })
     }
 
     /// The Windows name of the build directory.

@@ -23,10 +23,13 @@ impl Outside<'_> {
                 Entry::Wildcard { pattern, names } => (self.matches(pattern) != *names)
                     .then(|| format!("'{pattern}' matches other names")),
                 Entry::Value { provider, name, value } => {
-                    let kind =
-                        if *provider == Provider::Environment { "variable" } else { "macro" };
+                    let kind = match provider {
+                        Provider::Environment => "the variable ",
+                        Provider::File => "the ",
+                        _ => "the macro ",
+                    };
                     (self.value(*provider, name) != *value)
-                        .then(|| format!("the {kind} {name} has changed"))
+                        .then(|| format!("{kind}{} has changed", name.trim_start_matches('=')))
                 }
                 Entry::Command { text, position, exit_code } => {
                     let at =

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::Dialect;
 use crate::ir::Makefile;
 use crate::ir::journal::Journal;
 
@@ -17,6 +18,9 @@ pub enum Input {
 /// What the command line says to the reader.
 #[derive(Clone, Debug, Default)]
 pub struct Request {
+    pub dialect: Dialect,
+    /// What else of the command line a dialect may ask for, by name.
+    pub values: BTreeMap<String, String>,
     /// The makefiles, in order. With none, only TOOLS.INI and the predefined rules are read.
     pub inputs: Vec<Input>,
     /// The macros given as arguments, in order.
@@ -36,12 +40,20 @@ impl Request {
         let export = |(name, _): &(String, String)| {
             (name.clone(), values.get(&name.to_uppercase()).cloned())
         };
-        self.macros.iter().map(export).collect()
+        self.macros.iter().filter(|_| self.dialect == Dialect::Ms).map(export).collect()
     }
 
     /// The macros that the arguments define. Of one spelling the first value wins; the upper-case
     /// twin that each implies takes the last, unless it is given itself.
     pub fn macro_values(&self) -> BTreeMap<String, String> {
+        if self.dialect == Dialect::Omake {
+            // No name holds `=`, so these keys are free for look-ups in any case.
+            let folded = self
+                .macros
+                .iter()
+                .map(|(name, value)| (format!("={}", name.to_uppercase()), value.clone()));
+            return folded.chain(self.macros.iter().cloned()).collect();
+        }
         let twins = self.macros.iter().map(|(name, value)| (name.to_uppercase(), value.clone()));
         let mut values = BTreeMap::new();
         values.extend(twins.chain(self.macros.iter().rev().cloned()));

@@ -16,7 +16,7 @@ pub fn frozen_header(
     let given_by = |wanted| {
         journal.entries.iter().filter_map(move |entry| match entry {
             Entry::Value { provider, name, value: Some(value) } if *provider == wanted => {
-                Some((name, value))
+                Some((name.trim_start_matches('='), value))
             }
             _ => None,
         })
@@ -27,7 +27,7 @@ pub fn frozen_header(
         dialect => manifest.dialect.as_str(),
         sources => manifest.files.iter().map(|file| file.name.as_str()).collect::<Value>(),
         macros => given_by(Provider::Argument).map(|(name, value)| context! { name, value }).collect::<Value>(),
-        variables => given_by(Provider::Environment).map(|(name, _)| name.as_str()).collect::<Value>(),
+        variables => given_by(Provider::Environment).map(|(name, _)| name).collect::<Value>(),
     };
     let mut text = Vec::new();
     templates.render("mo.j2", variables, &mut text)?;

@@ -34,14 +34,17 @@ pub fn listing(makefile: &Makefile, console: &dyn Console) -> Result<String> {
         let head = makefile.rule_head(rule);
         let extension = &makefile.texts[rule.from_extension];
         let usable = makefile.suffixes.iter().any(|suffix| suffix.eq_ignore_ascii_case(extension));
-        if !usable && makefile.sources[rule.position.source].file.is_some() {
+        if !usable
+            && rule.matching == crate::ir::Matching::Extensions
+            && makefile.sources[rule.position.source].file.is_some()
+        {
             console.report(
                 &Diagnostic::from(Problem::RuleIgnored(head.clone()))
                     .at(makefile.location(rule.position)),
             );
         }
         rules.push(context! {
-            head => head + if rule.batch { "::" } else { ":" },
+            head => if head.contains(" : ") { head } else { head + if rule.batch { "::" } else { ":" } },
             commands => commands(makefile, Some(rule.recipe)),
         });
     }
@@ -114,7 +117,9 @@ fn modifiers(command: &Command) -> String {
 
 fn spell(makefile: &Makefile, fragments: List<Fragment>) -> String {
     let one = |fragment: &Fragment| match *fragment {
-        Fragment::Text(text) => makefile.texts[text].to_owned(),
+        Fragment::Text(text) => {
+            makefile.texts[text].rsplit('\0').next().unwrap_or_default().to_owned()
+        }
         Fragment::File(which, part) => file_macro(which, part),
         Fragment::FirstDependent(parts) => {
             let letters =

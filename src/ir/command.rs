@@ -119,3 +119,14 @@ pub struct InlineFile {
     /// Whether it is written as UTF-16.
     pub unicode: bool,
 }
+
+impl Switches {
+    /// These, and those of `other` that say how commands are run.
+    pub fn with(self, other: Self) -> Self {
+        Self {
+            ignore_errors: self.ignore_errors || other.ignore_errors,
+            silent: self.silent || other.silent,
+            ..self
+        }
+    }
+}

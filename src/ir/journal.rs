@@ -89,6 +89,8 @@ pub enum Provider {
     Environment,
     /// `MAKE`, `MAKEDIR`, and `MAKEFLAGS` as it was before any directive.
     Invocation,
+    /// A file's kind, time or permissions.
+    File,
 }
 
 /// The bytes of a file, exactly as they were on disk.

@@ -5,6 +5,7 @@ mod file_part;
 pub mod flat;
 mod function;
 mod index;
+pub mod interpreter;
 pub mod journal;
 mod names;
 mod soundness;
@@ -108,6 +109,44 @@ pub struct Rule {
     pub batch: bool,
     /// Its commands, bound to the final values of macros.
     pub recipe: Id<Recipe>,
+    /// How it is matched with a target.
+    pub matching: Matching,
+    /// What each of its targets depends on beside the source.
+    pub dependents: List<Dependent>,
+}
+
+/// How a rule finds its targets and their sources. For all but the first kind, a rule's paths and
+/// extensions are any text before and after a stem.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Matching {
+    /// By directory and extension, in the order of `.SUFFIXES`.
+    Extensions,
+    /// By text, in the order of the rules. With `chains`, another rule may make the source.
+    Pattern { chains: bool },
+    /// It serves targets that have dependents but no commands, and adds no source.
+    WithoutSource,
+    /// It serves missing names that nothing else makes.
+    LastResort,
+}
+
+/// The targets for which pattern rules are tried otherwise than usual.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct InferenceExceptions {
+    /// They get a source although they have commands.
+    pub always: Vec<Id<Node>>,
+    pub never: Vec<Id<Node>>,
+    /// Their source must exist, or be a target.
+    pub unchained: Vec<Id<Node>>,
+}
+
+/// What is built besides, or in place of, the goals that the user names.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Goals {
+    /// Whether `default` counts, and not the first block.
+    pub first_is_no_default: bool,
+    pub default: Option<Id<Name>>,
+    pub before: Option<Id<Name>>,
+    pub after: Option<Id<Name>>,
 }
 
 /// A macro as reading left it.
@@ -161,6 +200,11 @@ pub struct Makefile {
     /// The variables that reading set for all commands, in order; `None` removes one.
     #[serde(skip)]
     pub exports: Vec<(String, Option<String>)>,
+    pub inference: InferenceExceptions,
+    pub goals: Goals,
+    /// What expands the recipes, in a dialect that does so only when they run.
+    #[serde(skip)]
+    pub interpreter: Option<std::sync::Arc<dyn interpreter::Interpreter>>,
     /// For each node that is a target, its first and last block.
     #[serde(skip)]
     chains: Vec<Option<(Id<Block>, Id<Block>)>>,
@@ -194,7 +238,15 @@ impl Makefile {
 
     /// The target that is built when none is named.
     pub fn default_goal(&self) -> Option<Id<Name>> {
-        self.blocks.rows().first().map(|block| block.target)
+        let first = self.blocks.rows().first().filter(|_| !self.goals.first_is_no_default);
+        first.map(|block| block.target).or(self.goals.default)
+    }
+
+    /// All that a run builds, in order, when it is asked for these goals or for none.
+    pub fn goals_for(&mut self, named: &[String]) -> Vec<Id<Name>> {
+        let mut goals: Vec<_> = named.iter().map(|goal| self.names.intern(goal)).collect();
+        goals.extend(self.default_goal().filter(|_| named.is_empty()));
+        self.goals.before.into_iter().chain(goals).chain(self.goals.after).collect()
     }
 
     /// A position as diagnostics want it.
@@ -209,6 +261,17 @@ impl Makefile {
 
     /// A rule's first line without the colon, such as `{src}.c{obj}.obj`.
     pub fn rule_head(&self, rule: &Rule) -> String {
+        let pattern = |prefix: Option<Text>, suffix| {
+            format!("{}%{}", prefix.map_or("", |it| &self.texts[it]), &self.texts[suffix])
+        };
+        let target = pattern(rule.to_path, rule.to_extension);
+        match rule.matching {
+            Matching::Extensions => {}
+            Matching::Pattern { .. } => {
+                return format!("{target} : {}", pattern(rule.from_path, rule.from_extension));
+            }
+            Matching::WithoutSource | Matching::LastResort => return target,
+        }
         let path = |path: Option<Text>| {
             path.map(|path| format!("{{{}}}", &self.texts[path])).unwrap_or_default()
         };

@@ -28,6 +28,7 @@ impl Makefile {
                 [rule.from_path, rule.to_path, Some(rule.from_extension), Some(rule.to_extension)];
             self.has_position(rule.position)
                 && self.recipes.has(rule.recipe)
+                && self.dependents.has_all(rule.dependents)
                 && texts.into_iter().flatten().all(|text| self.texts.has(text))
         });
         blocks
@@ -41,7 +42,15 @@ impl Makefile {
                 .rows()
                 .iter()
                 .all(|it| self.names.has(it.name) && self.texts.has(it.directories))
-            && self.precious.iter().all(|&name| self.names.has(name))
+            && self
+                .precious
+                .iter()
+                .chain(
+                    [&self.goals.default, &self.goals.before, &self.goals.after]
+                        .into_iter()
+                        .flatten(),
+                )
+                .all(|&name| self.names.has(name))
             && self.macros.iter().all(|it| self.texts.has(it.name) && self.texts.has(it.value))
             && self
                 .chains

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::host::name;
-use crate::ir::{Id, Makefile, Rule};
+use crate::ir::{Id, Makefile, Matching, Rule};
 
 /// A rule that is usable, because its source's extension is in `.SUFFIXES`.
 #[derive(Clone, Debug)]
@@ -28,6 +28,8 @@ struct ForExtension {
 pub struct Rules {
     by_extension: FxHashMap<String, ForExtension>,
     ranks: FxHashMap<String, usize>,
+    /// The rules that are matched by text, best first.
+    pub patterns: Vec<Id<Rule>>,
 }
 
 impl Rules {
@@ -59,7 +61,9 @@ impl Rules {
                 list.sort_by_key(priority);
             }
         }
-        Self { by_extension, ranks }
+        let patterns =
+            makefile.rules.iter().filter(|(_, rule)| rule.matching != Matching::Extensions);
+        Self { by_extension, ranks, patterns: patterns.map(|(id, _)| id).collect() }
     }
 
     /// The rules that could make the target with this [`name::key`], best first.

@@ -6,6 +6,7 @@ mod effects;
 mod hints;
 mod inference;
 mod order;
+mod pattern_rules;
 mod places;
 mod reach;
 mod script;
@@ -17,7 +18,7 @@ pub use disk::Disk;
 pub use effects::{Compile, Declared, Effects};
 pub use order::{Order, Wait};
 pub use places::{File, Places};
-pub use script::{Line, Names, Newer, Script};
+pub use script::{Line, Names, Newer, Script, perform};
 pub use tools::Tool;
 pub use walk::{Lowering, Progress};
 

@@ -3,7 +3,10 @@
 use super::Step;
 use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::dialect::limit::EXPANSION_SIZE;
+use crate::host::name;
+use crate::ir::interpreter::{Spoken, Stage, Subject};
 use crate::ir::{Command, FileMacro, FilePart, Fragment, Id, List, Makefile, Name, Position};
+use crate::shell::Shell;
 use crate::shell::print::{InlineText, NEWER};
 
 /// The values of the filename macros.
@@ -75,6 +78,66 @@ pub struct Line {
     pub newer: Newer,
 }
 
+impl Line {
+    /// A command of an interpreted script, under its step's switches.
+    pub fn spoken(command: Spoken, step: &Step) -> Self {
+        Self {
+            text: command.text,
+            position: command.position,
+            silent: command.silent || step.switches.silent,
+            tolerated: if step.switches.ignore_errors { u32::MAX } else { command.tolerated },
+            recursive: command.recursive,
+            inline_files: command.inline_files,
+            newer: Newer::Unused,
+        }
+    }
+}
+
+/// Has the makefile's interpreter perform the step's script.
+pub fn perform(
+    makefile: &Makefile,
+    step: &Step,
+    names: &Names<'_>,
+    stage: &mut dyn Stage,
+) -> Result<()> {
+    let subject = Subject {
+        target: names.target,
+        dependents: &names.dependents,
+        newer: Some(&names.newer[..]).filter(|_| !names.newer_is_unknown),
+        source: names
+            .sources
+            .first()
+            .copied()
+            .filter(|&source| name::key(source) != name::key(names.target)),
+    };
+    let script = makefile.interpreter.as_ref().zip(step.recipe);
+    script.map_or(Ok(()), |(interpreter, recipe)| {
+        interpreter.perform(makefile, recipe, subject, stage)
+    })
+}
+
+/// A stage that runs nothing.
+struct Notes<'a> {
+    step: &'a Step,
+    lines: Vec<Line>,
+    name_inline_file: &'a mut dyn FnMut(bool) -> String,
+}
+
+impl Stage for Notes<'_> {
+    fn shell(&self) -> Option<&Shell> {
+        None
+    }
+
+    fn command(&mut self, command: Spoken) -> Result<i32> {
+        self.lines.push(Line::spoken(command, self.step));
+        Ok(0)
+    }
+
+    fn name_inline_file(&mut self, keep: bool) -> String {
+        (self.name_inline_file)(keep)
+    }
+}
+
 /// What turns a step into lines.
 pub struct Script<'a> {
     /// The tables.
@@ -89,6 +152,11 @@ impl Script<'_> {
     /// The step's commands, with `!` unrolled and empty ones left out.
     pub fn lines(&mut self, step: &Step, names: &Names<'_>) -> Result<Vec<Line>> {
         let makefile = self.makefile;
+        if makefile.interpreter.is_some() {
+            let mut notes =
+                Notes { step, lines: Vec::new(), name_inline_file: self.name_inline_file };
+            return perform(makefile, step, names, &mut notes).map(|()| notes.lines);
+        }
         let commands =
             step.recipe.map(|recipe| makefile.recipes[recipe].commands).unwrap_or_default();
         let mut lines = Vec::with_capacity(makefile.commands[commands].len());

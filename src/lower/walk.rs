@@ -4,10 +4,10 @@
 
 use super::inference::{self, Rules};
 use super::reach::{self, Reach};
-use super::{Disk, Step, hints};
+use super::{Disk, Step, hints, pattern_rules};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::host::name;
-use crate::ir::{Block, Id, Makefile, Name, Node, Rule, Search};
+use crate::ir::{Block, Id, Makefile, Matching, Name, Node, Rule, Search};
 
 /// What the walk came to next.
 #[derive(Debug)]
@@ -41,6 +41,8 @@ struct Frame {
     cursor: Option<(Id<Block>, usize)>,
     inputs: Vec<Id<Name>>,
     inference: Option<(Id<Rule>, Id<Name>)>,
+    /// The rule's own dependents that are yet to be visited, last first.
+    from_rule: Vec<Id<Name>>,
     part: u32,
     made: bool,
     /// The number of steps with commands when a rule was last looked for.
@@ -108,7 +110,14 @@ impl Lowering {
     /// Whether a rule could make the name, if its source appeared.
     pub fn has_rule_for(&self, name: Id<Name>) -> bool {
         let names = &self.makefile.names;
+        let (makefile, target) = (&self.makefile, name::unquote(names.spelling(name)));
+        let fits = |&id: &Id<Rule>| {
+            let rule = &makefile.rules[id];
+            matches!(rule.matching, Matching::Pattern { .. })
+                && pattern_rules::stem(makefile, rule, &target).is_some()
+        };
         !self.rules.candidates(names.key(names.node(name))).is_empty()
+            || self.rules.patterns.iter().any(fits)
     }
 
     /// The error for a name that stays [`Progress::Unresolved`].
@@ -181,6 +190,7 @@ impl Lowering {
                 Vec::with_capacity(self.makefile.blocks[block].dependents.range().len() + 1)
             }),
             inference: None,
+            from_rule: Vec::new(),
             part: 0,
             made: false,
             inferred_at: None,
@@ -229,6 +239,10 @@ impl Lowering {
                 return Some(input);
             }
         }
+        if let Some(input) = frame.from_rule.pop() {
+            frame.inputs.push(input);
+            return Some(input);
+        }
         // The dependents' commands may have written the source.
         let may_have_appeared = frame.inference.is_none()
             && frame.inferred_at != Some(self.steps_with_commands)
@@ -241,7 +255,15 @@ impl Lowering {
         if frame.inference.is_none() && !frame.made {
             frame.inference = self.infer(frame, disk);
         }
-        let (_, source) = frame.inference?;
+        let (rule, source) = frame.inference?;
+        let (makefile, names) = (&self.makefile, &self.makefile.names);
+        let others = makefile.dependents[makefile.rules[rule].dependents]
+            .iter()
+            .filter_map(|it| it.name().ok());
+        frame.from_rule = others.rev().collect();
+        // A rule without a source gives the target in its place.
+        let source =
+            Some(source).filter(|&source| names.node(source) != names.node(frame.target))?;
         frame.inputs.insert(0, source);
         Some(source)
     }
@@ -257,8 +279,41 @@ impl Lowering {
         self.blocks(frame).any(|block| block.recipe.is_some())
     }
 
+    fn infer_by_pattern(&mut self, frame: &Frame, disk: &mut Disk) -> Option<(Id<Rule>, Id<Name>)> {
+        let (makefile, has_commands) = (&self.makefile, self.has_commands(frame));
+        let (node, exceptions) = (makefile.names.node(frame.target), &makefile.inference);
+        if exceptions.never.contains(&node) || (has_commands && !exceptions.always.contains(&node))
+        {
+            return None;
+        }
+        let is_target = |source: &str| {
+            let other = makefile.names.find(&name::key(source))?;
+            let is_open = other == node || self.state(other) == State::Open;
+            (is_open || makefile.first_block(other).is_some() || self.state(other) == State::Made)
+                .then_some(!is_open)
+        };
+        let mut search = pattern_rules::Search {
+            makefile,
+            rules: &self.rules.patterns,
+            disk,
+            is_target: &is_target,
+        };
+        let (spelling, may_chain) =
+            (makefile.names.spelling(frame.target), !exceptions.unchained.contains(&node));
+        let has_dependents = self.blocks(frame).any(|block| !block.dependents.is_empty());
+        let (rule, source) = search.find(
+            &name::unquote(spelling),
+            frame.first.map(|_| has_dependents),
+            may_chain,
+        )?;
+        Some((rule, self.makefile.names.intern(&name::quote_if_needed(&source))))
+    }
+
     /// The best rule whose source exists or is a target.
     fn infer(&mut self, frame: &Frame, disk: &mut Disk) -> Option<(Id<Rule>, Id<Name>)> {
+        if !self.rules.patterns.is_empty() {
+            return self.infer_by_pattern(frame, disk);
+        }
         let makefile = &self.makefile;
         let candidates =
             self.rules.candidates(makefile.names.key(makefile.names.node(frame.target)));
@@ -355,6 +410,11 @@ impl Lowering {
                 .or(rule.map(|rule| rule.position))
                 .expect("a frame is opened only for a block or a rule"),
             switches: match (own, first) {
+                (None, Some(block))
+                    if rule.is_some_and(|it| it.matching != Matching::Extensions) =>
+                {
+                    block.switches.with(recipe_switches.unwrap_or_default())
+                }
                 (None, Some(block)) => block.switches,
                 _ => recipe_switches.unwrap_or_default(),
             },

@@ -227,7 +227,12 @@ impl<'a> Build<'a> {
     }
 
     fn execute(&mut self, steps: &[Step], newer: &[Id<Name>]) -> Result<()> {
-        let job = self.job(steps, newer, &self.shell.clone(), false)?;
+        let job = match self.job(steps, newer, &self.shell.clone(), false) {
+            Err(error) if matches!(error.problem(), Problem::NeedsEngine(_)) => {
+                return self.execute_live(&steps[0], newer);
+            }
+            job => job?,
+        };
         let result = job.run(&self.workshop, &mut self.shell, &Streams::default(), self.console);
         self.conclude(steps, result)
     }

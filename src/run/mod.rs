@@ -5,6 +5,7 @@ mod display;
 mod includes;
 mod inline_files;
 mod job;
+mod live;
 mod parallel;
 mod pool;
 mod recording;

@@ -27,6 +27,7 @@ mod limits;
 mod macros;
 mod manual;
 mod ninja;
+mod omake;
 mod options;
 mod order;
 mod real_patterns;

@@ -40,7 +40,7 @@ pub fn near_miss<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) 
         .map(|best| best.1)
 }
 
-fn is_misshapen(problem: &Problem) -> bool {
+pub fn is_misshapen(problem: &Problem) -> bool {
     matches!(
         problem,
         Problem::SeparatorMissing

@@ -32,6 +32,10 @@ pub struct OpenFile {
 }
 
 impl OpenFile {
+    pub fn whole(&self) -> &str {
+        &self.text
+    }
+
     pub fn new(text: Arc<String>, source: Id<Source>) -> Self {
         let end = memchr::memchr(END_OF_FILE, text.as_bytes()).unwrap_or(text.len());
         Self { text, unread: 0..end, position: Position { source, line: 0 }, in_section: false }

@@ -269,6 +269,10 @@ impl<'run> Reader<'run> {
             .map(|span| span.start..span.end.min(text.len()))
             .filter(|span| text.get(span.clone()).is_some_and(|text| !text.is_empty()));
         let error = Diagnostic::from(problem).at(location);
+        let whole = self.files.last().map_or(text, |file| file.whole());
+        let cause = cause.or_else(|| {
+            crate::dialect::foreign_hint(whole).filter(|_| hint::is_misshapen(error.problem()))
+        });
         match cause {
             Some(cause) => error.caused_by(cause),
             None => advice.into_iter().fold(error, Diagnostic::hint),

@@ -95,6 +95,8 @@ impl Reader<'_> {
             let [from_path, to_path] = paths.map(|path| Some(makefile.texts.push(&path?)));
             let [from_extension, to_extension] = extensions.map(|text| makefile.texts.push(&text));
             makefile.rules.push(ir::Rule {
+                matching: ir::Matching::Extensions,
+                dependents: ir::List::default(),
                 position: rule.position,
                 from_path,
                 from_extension,

@@ -247,7 +247,7 @@ impl<'a> Planner<'a> {
 fn frozen_fact(entry: &Entry, call: usize) -> Option<(Option<Position>, String)> {
     Some(match entry {
         Entry::Value { provider: Provider::Argument, name, value: Some(value) } if call == 0 => {
-            (None, format!("macro {name}={value}"))
+            (None, format!("macro {}={value}", name.trim_start_matches('=')))
         }
         // The value may be a secret, and reports end up in logs.
         Entry::Value { provider: Provider::Environment, name, value: Some(_) } if call == 0 => {

@@ -9,7 +9,7 @@ use crate::diagnostic::Diagnostic;
 use crate::emit::report::NoteKind;
 use crate::host::{arguments, name};
 use crate::ir::{Id, Name, Position};
-use crate::lower::{Effects, Line, Newer};
+use crate::lower::{Effects, Line, Newer, Step};
 use crate::shell::print::Host;
 
 /// A line of cmd.exe text that we wrote.
@@ -133,6 +133,34 @@ impl Planner<'_> {
         let target = self.spelling(walk, name);
         self.call_back(&mut task, &target, "its source does not exist yet, so its rule is unknown");
         task
+    }
+
+    /// Calls nmake back for a script that cannot be expanded before it runs.
+    pub(super) fn leave_to_engine(
+        &mut self,
+        walk: &mut Walk,
+        step: &Step,
+        task: &mut Task,
+        error: &Diagnostic,
+    ) {
+        let line = error.location().map_or(step.position.line, |location| location.line);
+        let makefile = self.makefile(walk.call);
+        let first = step
+            .recipe
+            .and_then(|recipe| makefile.commands[makefile.recipes[recipe].commands].first());
+        task.position =
+            Some(Position { line, ..first.map_or(step.position, |command| command.position) });
+        (task.kind, walk.tainted) = (Kind::Unsure, true);
+        let reason = error.problem().to_string();
+        if reason.starts_with("%set") || reason.starts_with("%undef") {
+            self.note(
+                NoteKind::Approximated,
+                walk.call,
+                task.position,
+                "other scripts do not see this change of a macro".to_owned(),
+            );
+        }
+        self.call_back(task, &self.spelling(walk, step.target), &reason);
     }
 
     /// Leaves all of the task to nmake.

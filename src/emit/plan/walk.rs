@@ -121,8 +121,7 @@ impl Planner<'_> {
     /// Walks the named goals, or else the makefile's default.
     pub(super) fn walk_goals(&mut self, walk: &mut Walk, goals: &[String]) -> Vec<Input> {
         let makefile = &mut self.calls[walk.call].lowering.makefile;
-        let mut names: Vec<_> = goals.iter().map(|goal| makefile.names.intern(goal)).collect();
-        names.extend(makefile.default_goal().filter(|_| goals.is_empty()));
+        let names = makefile.goals_for(goals);
         let reached = names.into_iter().map(|goal| self.walk(walk, goal)).collect();
         if walk.directory != self.calls[walk.call].directory {
             let start = self.host_path(&self.calls[walk.call].directory);
@@ -270,6 +269,11 @@ impl Planner<'_> {
         if step.recipe.is_some() {
             match self.work(walk, step, &task) {
                 Ok(work) => self.give_work(walk, &mut task, work, stamp.exists()),
+                Err(error)
+                    if matches!(error.problem(), crate::diagnostic::Problem::NeedsEngine(_)) =>
+                {
+                    self.leave_to_engine(walk, step, &mut task, &error);
+                }
                 Err(error) => {
                     task = Task { inputs: task.inputs, ..self.failure(walk, step.target, &error) }
                 }

@@ -11,7 +11,9 @@ const HARMLESS: [&str; 5] = ["sleep", "true", "false", "ping", "timeout"];
 impl Examiner<'_> {
     pub fn program(&mut self, text: &str, written: &str, rest: &str, redirected: bool) {
         let program = name::unquote(written);
-        let key = tool_key(&program);
+        let key = Some(tool_key(&program))
+            .filter(|key| key != "omake")
+            .unwrap_or_else(|| "nmake".to_owned());
         if HARMLESS.contains(&key.as_str()) || program.is_empty() {
             return;
         }

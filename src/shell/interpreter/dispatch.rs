@@ -113,7 +113,12 @@ impl Interpreter {
                 self.shell.find_program_here(command).map_or(Meaning::Builtin(builtin), plain),
             );
         }
-        let own = || machine.own_program.clone().filter(|_| parent.is_empty() && key == "nmake");
+        let own = || {
+            machine
+                .own_program
+                .clone()
+                .filter(|_| parent.is_empty() && matches!(&*key, "nmake" | "omake"))
+        };
         let found = self.shell.find_program(command).or_else(|| own().map(Program::Host));
         found.map(plain).or_else(mapped)
     }

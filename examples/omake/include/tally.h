@@ -1,0 +1,2 @@
+long sum(int count, char **words);
+long mean(int count, char **words);

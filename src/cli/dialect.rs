@@ -1,0 +1,38 @@
+//! Finds the dialect before the command line is read, since each has its own.
+
+use std::path::Path;
+
+use clap::ValueEnum;
+
+use super::{Settings, long_options};
+use crate::diagnostic::{Problem, Result};
+use crate::dialect::Dialect;
+use crate::host::Environment;
+
+/// The last value that the words give a long option.
+fn value_of<'a>(option: &str, words: &'a [String]) -> Option<&'a str> {
+    words.iter().enumerate().rev().find_map(|(index, word)| match word.strip_prefix(option)? {
+        "" => words.get(index + 1).map(String::as_str),
+        rest => rest.strip_prefix('='),
+    })
+}
+
+/// The dialect that the words name, or else the settings, or else a parent.
+pub fn choose(words: &[String], environment: &Environment, started_in: &Path) -> Result<Dialect> {
+    let named = |name: &str| {
+        let unknown = |_| {
+            Problem::InvalidLongOption(format!(
+                "unknown dialect '{name}'; there are ms, omake and att"
+            ))
+        };
+        Ok(Dialect::from_str(name, true).map_err(unknown)?)
+    };
+    if let Some(name) = value_of("--dialect", words) {
+        return named(name);
+    }
+    let directory = started_in.join(value_of("--directory", words).unwrap_or("."));
+    // A fault in the settings is reported when they are loaded for use.
+    let set = Settings::load(&directory, &mut environment.clone()).ok().and_then(|it| it.dialect);
+    let inherited = long_options::inherited(environment);
+    set.map_or_else(|| value_of("--dialect", &inherited).map_or(Ok(Dialect::Ms), named), Ok)
+}

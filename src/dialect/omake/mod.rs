@@ -1,0 +1,57 @@
+//! Reads ClearCase omake makefiles. Their scripts stay text until they run.
+
+mod condition;
+mod flow;
+mod lines;
+mod macros;
+mod modifiers;
+mod reader;
+mod rules;
+mod script;
+mod syntax;
+mod tables;
+
+use std::sync::Arc;
+
+use super::{Outside, Reading, Request};
+use crate::diagnostic::{Problem, Result};
+use crate::ir::Makefile;
+use crate::shell::Shell;
+
+/// The dependent that makes a target always stale.
+const ALWAYS: &str = ".ALWAYS";
+
+type Outcome<Value> = std::result::Result<Value, Problem>;
+
+fn fault<Value>(text: impl Into<String>) -> Outcome<Value> {
+    Err(Problem::Omake(text.into()))
+}
+
+/// Reads the initialization file and the makefiles that `request` names.
+pub fn read(request: &Request, outside: Outside<'_>) -> Result<Reading> {
+    reader::Reader::new(request, outside).read()
+}
+
+/// Gives the makefile what expands its scripts.
+pub fn attach(makefile: &mut Makefile, request: &Request, shell: &Shell) {
+    makefile.interpreter = Some(Arc::new(script::Scripts::new(makefile, request, shell)));
+}
+
+/// Whether a line that NMAKE cannot read is omake's.
+pub fn recognizes(line: &str) -> bool {
+    let is_directive = line.starts_with('%') && syntax::directive(line).is_some();
+    let marks = ["$(.TARGET", "$(.SOURCE", "$(.NEWSOURCES", "!foreach"];
+    is_directive || marks.iter().any(|mark| line.contains(mark))
+}
+
+/// A diagnostic in omake's words.
+pub fn message(diagnostic: &crate::diagnostic::Diagnostic) -> String {
+    let place = diagnostic.location().map(|it| format!("{} (line {}): ", it.file, it.line));
+    let text = match diagnostic.problem() {
+        Problem::CommandFailed(_, code) => format!("Shell line exit status {code}"),
+        Problem::NoWayToMake(name) => format!("Don't know how to make '{name}'"),
+        other => other.to_string(),
+    };
+    let end = if diagnostic.is_warning() { " (warning)." } else { "." };
+    format!("omake: {}{text}{end}", place.unwrap_or_default())
+}

@@ -1,0 +1,404 @@
+//! Expands a script as it runs, and obeys its directives.
+
+use std::sync::{Mutex, PoisonError};
+
+use super::flow::{Flow, Verdict};
+use super::macros::{EMULATION, Macros, Scope};
+use super::syntax::{self, Keyword, Rule};
+use super::{ALWAYS, Outcome, fault};
+use crate::diagnostic::{Console, Diagnostic, Problem, Result};
+use crate::dialect::{Outside, Request, limit};
+use crate::host::name;
+use crate::ir::interpreter::{Interpreter, Spoken, Stage, Subject};
+use crate::ir::{Fragment, Id, Makefile, Position, Recipe};
+use crate::shell::Shell;
+use crate::shell::print::InlineText;
+
+/// The macros as reading left them, and as `%set` has changed them since.
+#[derive(Debug)]
+pub struct Scripts {
+    request: Request,
+    shell: Shell,
+    macros: Mutex<Macros>,
+}
+
+impl Scripts {
+    pub fn new(makefile: &Makefile, request: &Request, shell: &Shell) -> Self {
+        let mut macros = Macros::default();
+        for each in &makefile.macros {
+            macros.put(&makefile.texts[each.name], makefile.texts[each.value].to_owned());
+        }
+        Self { request: request.clone(), shell: shell.clone(), macros: Mutex::new(macros) }
+    }
+}
+
+impl Interpreter for Scripts {
+    fn perform(
+        &self,
+        makefile: &Makefile,
+        recipe: Id<Recipe>,
+        subject: Subject<'_>,
+        stage: &mut dyn Stage,
+    ) -> Result<()> {
+        let mut macros = self.macros.lock().unwrap_or_else(PoisonError::into_inner);
+        macros.locals.clear();
+        Performance {
+            scripts: self,
+            makefile,
+            macros: &mut macros,
+            subject,
+            stage,
+            depth: 0,
+            lines: 0,
+        }
+        .run(recipe)
+    }
+}
+
+/// Nothing that a script expands prints by itself.
+struct Unused;
+
+impl Console for Unused {
+    fn print(&self, _: &str) {}
+    fn report(&self, _: &Diagnostic) {}
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Prefixes {
+    silent: bool,
+    tolerated: u32,
+    iterates: bool,
+}
+
+impl Prefixes {
+    /// Adds the prefixes at the start of `text`, and returns the rest.
+    fn take<'text>(&mut self, text: &'text str) -> Outcome<&'text str> {
+        for part in syntax::parse(Rule::prefixed, text)?.into_iter().flatten() {
+            let rest = &text[part.as_span().start()..];
+            match part.as_str() {
+                _ if part.as_rule() == Rule::rest || syntax::directive(rest).is_some() => {
+                    return Ok(rest);
+                }
+                "@" | "@@" => self.silent = true,
+                "!" => self.iterates = true,
+                "-" | "--" => self.tolerated = u32::MAX,
+                other => self.tolerated = other[1..].parse().unwrap_or(self.tolerated),
+            }
+        }
+        Ok(text)
+    }
+}
+
+/// cmd.exe text that prints one line as it is.
+fn echo(text: &str) -> String {
+    let (mut line, mut is_quoted, mut after_percent) = (String::from("echo("), false, false);
+    for character in text.chars() {
+        let is_special = "^&|<>()".contains(character) || (after_percent && character != '"');
+        line.extend((is_special && !is_quoted).then_some('^'));
+        line.push(character);
+        (is_quoted, after_percent) = (is_quoted ^ (character == '"'), character == '%');
+    }
+    line
+}
+
+struct Performance<'a> {
+    scripts: &'a Scripts,
+    makefile: &'a Makefile,
+    macros: &'a mut Macros,
+    subject: Subject<'a>,
+    stage: &'a mut dyn Stage,
+    depth: usize,
+    lines: usize,
+}
+
+impl<'a> Performance<'a> {
+    fn at(&self, position: Position) -> impl Fn(Problem) -> Diagnostic + use<'a> {
+        let makefile = self.makefile;
+        move |problem| Diagnostic::from(problem).at(makefile.location(position))
+    }
+
+    fn in_scope<Value>(
+        &mut self,
+        position: Position,
+        act: impl FnOnce(&mut Scope<'_, '_>) -> Outcome<Value>,
+    ) -> Result<Value> {
+        let Scripts { request, shell, .. } = self.scripts;
+        // Variables became macros at the start, but files are found from where the script is now.
+        let directory = self.stage.shell().unwrap_or(shell).directory.clone();
+        let shell = Shell { directory, ..shell.clone() };
+        let mut outside = Outside::new(request, &shell, &Unused);
+        let mut scope = Scope::new(self.macros, &mut outside, request.flags.contains(&'E'));
+        (scope.subject, scope.is_live) = (Some(self.subject), self.stage.shell().is_some());
+        let outcome = act(&mut scope);
+        for warning in scope.warnings {
+            let text = super::message(&self.at(position)(warning));
+            self.say(format!("1>&2 {}", echo(&text)), 0, position)?;
+        }
+        outcome.map_err(self.at(position))
+    }
+
+    fn say(&mut self, text: String, tolerated: u32, position: Position) -> Result<i32> {
+        self.stage.command(Spoken {
+            text,
+            position,
+            silent: true,
+            tolerated,
+            recursive: false,
+            inline_files: Vec::new(),
+        })
+    }
+
+    fn run(&mut self, recipe: Id<Recipe>) -> Result<()> {
+        let makefile = self.makefile;
+        let commands = &makefile.commands[makefile.recipes[recipe].commands];
+        let (mut flow, mut index) = (Flow::default(), 0);
+        while let Some(command) = commands.get(index) {
+            let [Fragment::Text(text)] = makefile.fragments[command.fragments] else { break };
+            self.lines += 1;
+            limit::OMAKE_LINES.check(self.lines).map_err(self.at(command.position))?;
+            // The variables of read-time loops come first. They lie below those of run-time loops.
+            let mut parts: Vec<_> = makefile.texts[text].split('\0').collect();
+            let text = parts.pop().unwrap_or_default();
+            let bound = parts.chunks_exact(2).map(|pair| (pair[0].to_owned(), pair[1].to_owned()));
+            self.macros.locals.splice(..0, bound);
+            let next = self.line(text, index, command.position, &mut flow);
+            self.macros.locals.drain(..(parts.len() / 2).min(self.macros.locals.len()));
+            let Some(next) = next? else { return Ok(()) };
+            index = next;
+        }
+        flow.unclosed().map_or(Ok(()), |open| {
+            Err(self.at(open)(Problem::Omake("This block is never closed".to_owned())))
+        })
+    }
+
+    /// Performs a line, and returns the index of the next unless the script ends here.
+    fn line(
+        &mut self,
+        text: &str,
+        index: usize,
+        position: Position,
+        flow: &mut Flow,
+    ) -> Result<Option<usize>> {
+        let mut prefixes = Prefixes::default();
+        let rest = prefixes.take(text).map_err(self.at(position))?;
+        if let Some(directive) = syntax::directive(rest) {
+            return match self
+                .in_scope(position, |scope| flow.obey(directive, index, position, scope))?
+            {
+                Verdict::Next(next) => Ok(Some(next)),
+                Verdict::Command => self
+                    .repeat(prefixes, rest, position, |this| {
+                        this.command(directive, prefixes, position)
+                    })
+                    .map(|goes_on| goes_on.then_some(index + 1)),
+            };
+        }
+        if flow.is_live() {
+            self.repeat(prefixes, rest, position, |this| {
+                this.shell_line(rest, prefixes, position).map(|()| true)
+            })?;
+        }
+        Ok(Some(index + 1))
+    }
+
+    /// Does `act` once, or under the prefix `!` once for each dependent.
+    fn repeat(
+        &mut self,
+        prefixes: Prefixes,
+        text: &str,
+        position: Position,
+        act: impl Fn(&mut Self) -> Result<bool>,
+    ) -> Result<bool> {
+        if !prefixes.iterates {
+            return act(self);
+        }
+        let whole = self.subject;
+        let uses_newer =
+            self.in_scope(position, |scope| scope.expand(text).map(|_| scope.used_newer))?;
+        let list = if uses_newer { whole.newer } else { Some(whole.dependents) };
+        let list = list.ok_or_else(|| {
+            self.at(position)(Problem::NeedsEngine("! with .NEWSOURCES".to_owned()))
+        })?;
+        for one in list.chunks(1).filter(|one| one[0] != ALWAYS) {
+            self.subject = Subject { dependents: one, newer: Some(one), ..whole };
+            act(self)?;
+        }
+        self.subject = whole;
+        Ok(true)
+    }
+
+    fn shell_line(&mut self, text: &str, mut prefixes: Prefixes, position: Position) -> Result<()> {
+        let (mut text, mut recursive) =
+            self.in_scope(position, |scope| Ok((scope.expand(text)?, scope.used_make)))?;
+        if self.macros.is_on(EMULATION) {
+            text = text.replace("%%", "%");
+        }
+        let mut lines = text.split('\n');
+        while let Some(line) = lines.next() {
+            let line = prefixes.take(line).map_err(self.at(position))?;
+            let (mut finished, mut inline_files) = (String::new(), Vec::new());
+            for part in syntax::parse(Rule::inline_line, line)
+                .map_err(self.at(position))?
+                .into_iter()
+                .flatten()
+            {
+                let Some(written) =
+                    part.as_str().strip_prefix("<<").filter(|_| part.as_rule() == Rule::marker)
+                else {
+                    finished += part.as_str();
+                    continue;
+                };
+                let (mut content, mut keep) = (String::new(), false);
+                for line in lines.by_ref() {
+                    if let Some(end) = line.trim_start().strip_prefix("<<") {
+                        keep = end.split_whitespace().any(|word| word.eq_ignore_ascii_case("keep"));
+                        break;
+                    }
+                    content.extend([line, "\n"]);
+                }
+                let name = if written.is_empty() {
+                    self.stage.name_inline_file(keep)
+                } else {
+                    written.to_owned()
+                };
+                finished += &name;
+                inline_files.push(InlineText {
+                    name,
+                    named: !written.is_empty(),
+                    content,
+                    keep,
+                    unicode: false,
+                });
+            }
+            if !finished.trim().is_empty() {
+                let Prefixes { silent, tolerated, .. } = prefixes;
+                let recursive = std::mem::take(&mut recursive);
+                let status = self.stage.command(Spoken {
+                    text: finished,
+                    position,
+                    silent,
+                    tolerated,
+                    recursive,
+                    inline_files,
+                })?;
+                self.set_status(status);
+            }
+        }
+        Ok(())
+    }
+
+    fn set_status(&mut self, status: i32) {
+        if self.stage.shell().is_some() {
+            self.macros.status = status;
+        }
+    }
+
+    /// Obeys a directive, and says whether the script goes on.
+    fn command(
+        &mut self,
+        (keyword, rest): (Keyword, &str),
+        prefixes: Prefixes,
+        position: Position,
+    ) -> Result<bool> {
+        let text = self.in_scope(position, |scope| match keyword {
+            Keyword::Set => {
+                scope.require_engine("%set")?;
+                scope.define(syntax::required_definition(rest)?).map(|()| String::new())
+            }
+            Keyword::Undefine => scope.require_engine("%undef").and_then(|()| scope.expand(rest)),
+            Keyword::Include | Keyword::Restart | Keyword::Switches => {
+                fault("%include, %restart and !CMDSWITCHES are not supported in a script")
+            }
+            _ => scope.expand(rest),
+        })?;
+        match keyword {
+            Keyword::Echo => self.echo(&text, position)?,
+            Keyword::Undefine => {
+                syntax::words(&text).into_iter().for_each(|name| self.macros.undefine(name))
+            }
+            Keyword::ChangeDirectory => {
+                self.say(format!("cd /d {text}"), prefixes.tolerated, position)?;
+            }
+            Keyword::SetVariable => {
+                let (variable, value) = text.split_once(['=', ' ', '\t']).unwrap_or((&text, ""));
+                let value = value.trim_start().strip_prefix('=').unwrap_or(value).trim();
+                self.say(format!("set \"{variable}={value}\""), 0, position)?;
+            }
+            Keyword::Execute => {
+                let status = self.say(text, u32::MAX, position)?;
+                self.set_status(status);
+            }
+            Keyword::Do => self.call(&text, position)?,
+            Keyword::Abort | Keyword::Error | Keyword::Exit => {
+                let (status, message) = syntax::status_and_message(text.trim());
+                if !message.is_empty() {
+                    self.say(format!("1>&2 {}", echo(message)), 0, position)?;
+                }
+                let status = status.unwrap_or(i32::from(keyword != Keyword::Exit));
+                let tolerated = if keyword == Keyword::Error { prefixes.tolerated } else { 0 };
+                self.say(format!("exit {status}"), tolerated, position)?;
+                return Ok(keyword == Keyword::Error);
+            }
+            _ => {}
+        }
+        Ok(true)
+    }
+
+    fn echo(&mut self, text: &str, position: Position) -> Result<()> {
+        // omake's own `%echo text > file` is how scripts write response files.
+        let redirection = text.rfind('>').filter(|&at| {
+            text[..at].matches('"').count() % 2 == 0 && syntax::words(&text[at + 1..]).len() == 1
+        });
+        let (text, mut operator, file) =
+            match redirection.map(|at| (&text[..at], text[at + 1..].trim())) {
+                Some((before, file)) if before.ends_with('>') => {
+                    (before[..before.len() - 1].trim_end(), ">>", file)
+                }
+                Some((before, file)) if before.is_empty() || before.ends_with([' ', '\t']) => {
+                    (before.trim_end(), ">", file)
+                }
+                _ => (text, "", ""),
+            };
+        let (text, ends_line) = text.strip_prefix("-n ").map_or((text, true), |text| (text, false));
+        for line in text.split('\n') {
+            let (command, tolerated) =
+                if ends_line { (echo(line), 0) } else { (format!("<nul set /p \"={line}\""), 1) };
+            let start = if file.is_empty() { String::new() } else { format!("{operator}{file} ") };
+            self.say(start + &command, tolerated, position)?;
+            operator = ">>";
+        }
+        Ok(())
+    }
+
+    /// `%do target [macro=value ...]`
+    fn call(&mut self, text: &str, position: Position) -> Result<()> {
+        let (makefile, words) = (self.makefile, syntax::words(text));
+        let wanted = name::key(words.first().copied().unwrap_or_default());
+        let of_target = makefile
+            .names
+            .find(&wanted)
+            .and_then(|node| makefile.blocks_of(node).find_map(|block| block.recipe));
+        let is_named = |rule: &&crate::ir::Rule| {
+            makefile.rule_head(rule).split(" :").next().is_some_and(|it| name::key(it) == wanted)
+        };
+        let recipe = of_target
+            .or_else(|| makefile.rules.rows().iter().find(is_named).map(|rule| rule.recipe));
+        let recipe = recipe.ok_or_else(|| {
+            self.at(position)(Problem::Omake(format!("%do: '{wanted}' has no script")))
+        })?;
+        let outer = self.macros.locals.len();
+        for word in &words[1..] {
+            let word = name::unquote(word);
+            let (name, value) = word.split_once('=').ok_or_else(|| {
+                self.at(position)(Problem::Omake(format!("%do: '{word}' is no definition")))
+            })?;
+            self.macros.locals.push((name.to_owned(), value.replace('$', "$$")));
+        }
+        self.depth += 1;
+        limit::OMAKE_INCLUDES.check(self.depth).map_err(self.at(position))?;
+        self.run(recipe)?;
+        self.depth -= 1;
+        self.macros.locals.truncate(outer);
+        Ok(())
+    }
+}

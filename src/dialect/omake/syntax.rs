@@ -1,0 +1,126 @@
+//! The grammar, and what its rules give.
+
+use pest::Parser;
+use pest::iterators::Pairs;
+
+use super::{Outcome, fault};
+use crate::dialect::limit;
+
+#[derive(pest_derive::Parser)]
+#[grammar = "../grammar/omake.pest"]
+struct Grammar;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Keyword {
+    If,
+    IfDefined,
+    IfUndefined,
+    ElseIf,
+    Else,
+    EndIf,
+    ForEach,
+    While,
+    End,
+    Break,
+    Continue,
+    Abort,
+    ChangeDirectory,
+    Do,
+    Echo,
+    Error,
+    Execute,
+    Exit,
+    Include,
+    Restart,
+    Set,
+    SetVariable,
+    Undefine,
+    Switches,
+}
+
+/// The parts of `text` by this rule, or `None` if it does not match.
+pub fn parse(rule: Rule, text: &str) -> Outcome<Option<Pairs<'_, Rule>>> {
+    // The parser recurses for each open bracket.
+    let mut depth = 0_usize;
+    for byte in text.bytes() {
+        match byte {
+            b'(' | b'{' => depth += 1,
+            b')' | b'}' => depth = depth.saturating_sub(1),
+            _ => continue,
+        }
+        limit::EXPRESSION_DEPTH.check(depth)?;
+    }
+    Ok(Grammar::parse(rule, text)
+        .ok()
+        .and_then(|mut pairs| pairs.next())
+        .map(pest::iterators::Pair::into_inner))
+}
+
+/// The texts of the first parts; those that are absent are empty.
+pub fn parts<const COUNT: usize>(rule: Rule, text: &str) -> Outcome<Option<[&str; COUNT]>> {
+    let texts = |mut pairs: Pairs<'_, Rule>| -> [std::ops::Range<usize>; COUNT] {
+        std::array::from_fn(|_| {
+            pairs.next().map_or(0..0, |pair| pair.as_span().start()..pair.as_span().end())
+        })
+    };
+    Ok(parse(rule, text)?.map(texts).map(|ranges| ranges.map(|range| &text[range])))
+}
+
+/// The directive on a line, and its argument.
+pub fn directive(text: &str) -> Option<(Keyword, &str)> {
+    if !text.trim_start().starts_with(['%', '!']) {
+        return None;
+    }
+    let mut pairs = Grammar::parse(Rule::directive, text).ok()?.next()?.into_inner();
+    let (word, rest) = (pairs.next()?.as_str(), pairs.next()?.as_str());
+    let keyword = match word.to_ascii_lowercase().as_str() {
+        "if" => Keyword::If,
+        "ifdef" => Keyword::IfDefined,
+        "ifndef" => Keyword::IfUndefined,
+        "elif" | "elseif" => Keyword::ElseIf,
+        "else" => Keyword::Else,
+        "endif" => Keyword::EndIf,
+        "foreach" => Keyword::ForEach,
+        "while" => Keyword::While,
+        "end" | "endfor" | "endwhile" => Keyword::End,
+        "break" => Keyword::Break,
+        "continue" => Keyword::Continue,
+        "abort" => Keyword::Abort,
+        "chdir" => Keyword::ChangeDirectory,
+        "do" => Keyword::Do,
+        "echo" | "message" => Keyword::Echo,
+        "error" => Keyword::Error,
+        "exec" => Keyword::Execute,
+        "exit" => Keyword::Exit,
+        "include" => Keyword::Include,
+        "restart" => Keyword::Restart,
+        "set" => Keyword::Set,
+        "setenv" => Keyword::SetVariable,
+        "undef" => Keyword::Undefine,
+        "cmdswitches" => Keyword::Switches,
+        _ => return None,
+    };
+    Some((keyword, rest))
+}
+
+/// The blank-separated elements of a text. Quotes join, and stay.
+pub fn words(text: &str) -> Vec<&str> {
+    let lines = text.lines().filter_map(|line| Grammar::parse(Rule::words, line).ok());
+    lines
+        .flat_map(Pairs::flatten)
+        .filter(|pair| pair.as_rule() == Rule::word)
+        .map(|it| it.as_str())
+        .collect()
+}
+
+/// A leading number and the rest, as `%abort` and `%error` take them.
+pub fn status_and_message(text: &str) -> (Option<i32>, &str) {
+    let (first, rest) = text.split_once([' ', '\t']).unwrap_or((text, ""));
+    first.parse().map_or((None, text), |status| (Some(status), rest.trim_start()))
+}
+
+/// The name, operator and value of a definition, which a directive must have.
+pub fn required_definition(text: &str) -> Outcome<[&str; 3]> {
+    parts(Rule::definition, text)?
+        .map_or_else(|| fault(format!("Expected 'name = value' in '{text}'")), Ok)
+}
