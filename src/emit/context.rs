@@ -63,6 +63,7 @@ pub fn variables(graph: &Arc<Graph>, mark: &str, again: &'static str) -> Value {
         preamble => graph.preamble.as_str(),
         default => graph.default.map(|id| graph.path(id)),
         compilations => compilations.collect::<Value>(),
+        pools => graph.pools.clone(),
         mark,
         needed,
         rules,
@@ -174,6 +175,7 @@ impl Object for EdgeView {
         let list = |list| Value::from_object(Paths((**self).clone(), list));
         Some(match key {
             "output" => graph.path(edge.output).into(),
+            "other_outputs" => list(List::OtherOutputs),
             "index" => self.1.into(),
             "inputs" => list(List::Inputs),
             "other_inputs" => list(List::InputsAfterFirst),
@@ -193,6 +195,7 @@ impl Object for EdgeView {
 
 #[derive(Clone, Copy, Debug)]
 enum List {
+    OtherOutputs,
     Inputs,
     InputsAfterFirst,
     After,
@@ -205,6 +208,7 @@ impl Paths {
     fn ids(&self) -> &[PathId] {
         let edge = self.0.edge();
         match self.1 {
+            List::OtherOutputs => &edge.other_outputs,
             List::Inputs => &edge.inputs,
             List::InputsAfterFirst => edge.inputs.get(1..).unwrap_or_default(),
             List::After => &edge.after,
@@ -251,6 +255,7 @@ impl Object for CommandView {
             "by_time_alone" => command.by_time_alone.into(),
             "shows_includes" => command.shows_includes.into(),
             "console" => command.console.into(),
+            "pool" => command.pool.into(),
             "silent" => command.silent.into(),
             "starts_again" => command.pieces.contains(&Piece::Again).into(),
             _ => return None,

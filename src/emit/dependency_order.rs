@@ -9,7 +9,11 @@ pub struct DependencyOrder(FxHashMap<String, usize>);
 
 impl DependencyOrder {
     pub fn new(graph: &Graph) -> Self {
-        Self(graph.edges.iter().map(|edge| graph.path(edge.output).to_owned()).zip(0..).collect())
+        let makers = graph.edges.iter().zip(0..).flat_map(|(edge, index)| {
+            let outputs = std::iter::once(&edge.output).chain(&edge.other_outputs);
+            outputs.map(move |&id| (graph.path(id).to_owned(), index))
+        });
+        Self(makers.collect())
     }
 
     /// Places in [`Graph::edges`]. The goal's own is the last.

@@ -34,6 +34,8 @@ pub struct Command {
     pub console: bool,
     /// Whether the makefile did not echo it.
     pub silent: bool,
+    /// A place in [`Graph::pools`].
+    pub pool: Option<u16>,
 }
 
 /// A command that many edges share.
@@ -67,6 +69,8 @@ pub enum Action {
 #[derive(Clone, Debug)]
 pub struct Edge {
     pub output: PathId,
+    /// What the same command makes besides.
+    pub other_outputs: Vec<PathId>,
     pub inputs: Vec<PathId>,
     /// What must be done first, but never makes the output stale.
     pub after: Vec<PathId>,
@@ -111,6 +115,8 @@ pub struct Graph {
     pub preamble: String,
     pub rules: Vec<Rule>,
     pub edges: Vec<Edge>,
+    /// For each pool, how many of its commands may run at once.
+    pub pools: Vec<u32>,
     pub default: Option<PathId>,
     pub regeneration: Option<Regeneration>,
     /// Scripts that the commands need, each with its content.

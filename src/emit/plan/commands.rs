@@ -179,6 +179,7 @@ impl Typesetter<'_> {
             shows_includes,
             console: task.kind == Kind::Pseudo,
             silent: lines.iter().all(|line| line.silent),
+            pool: None,
         };
         (command, printed)
     }

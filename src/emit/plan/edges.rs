@@ -174,6 +174,7 @@ impl Planner<'_> {
         });
         let mut edge = Edge {
             output: draft.outputs[id].unwrap_or_default(),
+            other_outputs: Vec::new(),
             inputs: Vec::with_capacity(declared.len()),
             after: Vec::new(),
             action: graph::Action::None,
@@ -206,6 +207,7 @@ impl Planner<'_> {
     fn add_helpers(&mut self, draft: &mut Draft, written: &[TaskId]) {
         let group = |output, inputs| Edge {
             output,
+            other_outputs: Vec::new(),
             inputs,
             after: Vec::new(),
             action: graph::Action::None,

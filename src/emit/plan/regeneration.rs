@@ -40,6 +40,7 @@ impl Planner<'_> {
             preamble: String::new(),
             rules: Vec::new(),
             edges: Vec::new(),
+            pools: Vec::new(),
             default: None,
             regeneration: None,
             support: Vec::new(),
