@@ -1,0 +1,163 @@
+//! The evaluator's state, and how it speaks.
+
+use std::path::PathBuf;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::atom::{AtomId, Atoms, Place};
+use super::jobs::{Recorded, Runner};
+use super::options::Options;
+use super::state::{Record, State};
+use super::variables::{Rank, Variables};
+use crate::diagnostic::Console;
+use crate::dialect::limit::Limit;
+use crate::host::Environment;
+
+/// Why evaluation ends early.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// An error that is yet to be shown, with [`Engine::complain`]. The exit code is 1.
+    Error(Option<Place>, String),
+    /// All has been said; this is the exit code.
+    Exit(u8),
+    Interrupted,
+}
+
+pub type Outcome<Value> = Result<Value, Stop>;
+
+/// An atom that is being made, a function that is being called, or an operator being applied.
+#[derive(Debug)]
+pub struct Frame {
+    pub target: AtomId,
+    pub locals: Variables,
+    /// `$(%)` of a function.
+    pub arguments: Option<String>,
+    /// `$(<)`, `$(>)` and `$(@)` of an operator.
+    pub operands: Option<[String; 3]>,
+    /// `$(#)`
+    pub count: usize,
+}
+
+impl Frame {
+    pub fn new(target: AtomId) -> Self {
+        Self { target, locals: Variables::default(), arguments: None, operands: None, count: 0 }
+    }
+}
+
+pub struct Engine<'a> {
+    pub atoms: Atoms,
+    pub variables: Variables,
+    pub options: Options,
+    pub state: State,
+    /// The current directory, which is absolute. The process's own is never used.
+    pub directory: PathBuf,
+    /// What actions get.
+    pub environment: Environment,
+    /// For each lower view, the absolute name of the directory that mirrors the current one.
+    pub views: Vec<String>,
+    /// The rank of the assignments being read.
+    pub rank: Rank,
+    /// Innermost last.
+    pub frames: Vec<Frame>,
+    /// The statement being obeyed.
+    pub place: Option<Place>,
+    /// While makefiles are read: the variables that were looked up, whether or not they exist.
+    pub consulted: Option<FxHashSet<String>>,
+    /// Each makefile that was read, with its bytes; or looked for, and absent.
+    pub files_read: Vec<(String, Option<Vec<u8>>)>,
+    /// How many actions have failed.
+    pub failures: usize,
+    /// With the option `record`, the shell actions that would have run, in order.
+    pub recorded: Vec<Recorded>,
+    pub console: &'a dyn Console,
+    pub runner: Box<dyn Runner + 'a>,
+    /// The actions that are running, each with the record that its success will leave.
+    pub(super) running: FxHashMap<AtomId, Record>,
+    /// The names in directories. It is dropped when the first action runs.
+    pub(super) listings: Option<FxHashMap<Rc<str>, FxHashSet<Box<str>>>>,
+    /// The variables being expanded.
+    pub(super) expanding: Vec<String>,
+    /// How deeply the evaluator has recursed, and how much it has done for one statement or action.
+    pub(super) depth: usize,
+    pub(super) steps: usize,
+    pub(super) caches: super::edit::Caches,
+}
+
+impl<'a> Engine<'a> {
+    pub fn new(directory: PathBuf, environment: Environment, console: &'a dyn Console, runner: Box<dyn Runner + 'a>) -> Self {
+        Self {
+            atoms: Atoms::default(),
+            variables: Variables::default(),
+            options: Options::default(),
+            state: State::default(),
+            directory,
+            environment,
+            views: Vec::new(),
+            rank: Rank::Global,
+            frames: Vec::new(),
+            place: None,
+            consulted: None,
+            files_read: Vec::new(),
+            failures: 0,
+            recorded: Vec::new(),
+            console,
+            runner,
+            running: FxHashMap::default(),
+            listings: Some(FxHashMap::default()),
+            expanding: Vec::new(),
+            depth: 0,
+            steps: 0,
+            caches: super::edit::Caches::default(),
+        }
+    }
+
+    /// Whether shell actions are recorded for a translation, and not run.
+    pub fn is_recording(&self) -> bool {
+        self.options.record
+    }
+
+    /// An error in the current statement.
+    pub fn error(&self, text: impl Into<String>) -> Stop {
+        Stop::Error(self.place.clone(), text.into())
+    }
+
+    pub fn within(&self, limit: Limit, amount: usize) -> Outcome<()> {
+        limit.check(amount).map_err(|problem| self.error(problem.to_string()))
+    }
+
+    /// Does something that may come back to itself, within the limit on nesting.
+    pub fn nested<Value>(&mut self, act: impl FnOnce(&mut Self) -> Outcome<Value>) -> Outcome<Value> {
+        self.within(crate::dialect::limit::ATT_DEPTH, self.depth)?;
+        self.depth += 1;
+        let outcome = act(self);
+        self.depth -= 1;
+        outcome
+    }
+
+    /// Does something with `frame` as the innermost one.
+    pub fn in_frame<Value>(&mut self, frame: Frame, act: impl FnOnce(&mut Self) -> Outcome<Value>) -> Outcome<Value> {
+        let place = self.place.clone();
+        self.frames.push(frame);
+        let outcome = self.nested(act);
+        self.frames.pop();
+        self.place = place;
+        outcome
+    }
+
+    /// Writes a line to standard error.
+    pub fn say(&self, line: &str) {
+        self.console.relay(&[], [line, "\n"].concat().as_bytes());
+    }
+
+    /// Writes a message in the name of make.
+    pub fn complain(&self, place: Option<&Place>, text: &str) {
+        let id = Some(&self.options.errorid).filter(|id| !id.is_empty()).map(|id| format!(" [{id}]"));
+        let place = place.map(|place| format!("\"{}\", line {}: ", place.file, place.line));
+        self.say(&format!("make{}: {}{text}", id.unwrap_or_default(), place.unwrap_or_default()));
+    }
+
+    pub fn warn(&self, text: &str) {
+        self.complain(self.place.as_ref(), &format!("warning: {text}"));
+    }
+}

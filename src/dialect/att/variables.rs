@@ -1,0 +1,103 @@
+//! Variables, and the ranks that decide which assignment holds.
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use super::engine::{Engine, Outcome};
+use crate::dialect::limit;
+
+/// Where an assignment comes from. It has no effect on a value of a higher rank.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Rank {
+    /// The engine, the base rules and global makefiles.
+    #[default]
+    Global,
+    Environment,
+    Makefile,
+    Import,
+    CommandLine,
+    /// Made while building.
+    Dynamic,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Variable {
+    /// Unexpanded.
+    pub value: String,
+    /// What `&=` gave. It follows the value, and is no part of the state.
+    pub auxiliary: String,
+    pub rank: Rank,
+    /// Whether scanning looks for it: `==` or `.STATE`.
+    pub is_state: bool,
+    /// Whether `.RETAIN` keeps it in the state file.
+    pub is_retained: bool,
+}
+
+pub type Variables = FxHashMap<String, Variable>;
+
+impl Engine<'_> {
+    /// The innermost variable with this name.
+    pub fn variable(&mut self, name: &str) -> Option<&Variable> {
+        if let Some(depth) = self.frames.iter().rposition(|frame| frame.locals.contains_key(name)) {
+            return self.frames[depth].locals.get(name);
+        }
+        if let Some(consulted) = self.consulted.as_mut().filter(|it| !it.contains(name)) {
+            consulted.insert(name.to_owned());
+        }
+        self.variables.get(name)
+    }
+
+    /// `name = value`, with no expansion.
+    pub fn set_variable(&mut self, name: &str, value: String) {
+        self.change(name, |variable| variable.value = value);
+    }
+
+    fn change(&mut self, name: &str, change: impl FnOnce(&mut Variable)) {
+        if let Some(local) = self.frames.iter_mut().rev().find_map(|frame| frame.locals.get_mut(name)) {
+            return change(local);
+        }
+        if !self.variables.contains_key(name) {
+            self.variables.insert(name.to_owned(), Variable::default());
+        }
+        if let Some(variable) = self.variables.get_mut(name).filter(|it| it.rank <= self.rank) {
+            variable.rank = self.rank;
+            change(variable);
+        }
+    }
+
+    /// Obeys an assignment whose name is expanded and whose value is not.
+    pub fn assign(&mut self, name: &str, operator: &str, value: &str) -> Outcome<()> {
+        let value = if matches!(operator, "=" | "==") { value.to_owned() } else { self.expand(value)? };
+        match operator {
+            "+=" => {
+                let size = self.variable(name).map_or(0, |old| old.value.len());
+                self.within(limit::EXPANSION_SIZE, size + value.len())?;
+                let value = value.trim_matches([' ', '\t']);
+                self.change(name, |old| {
+                    old.value.extend((!old.value.is_empty() && !value.is_empty()).then_some(' '));
+                    old.value.push_str(value);
+                });
+            }
+            "&=" => self.variables.entry(name.to_owned()).or_default().auxiliary = value,
+            _ => self.set_variable(name, value),
+        }
+        if operator == "==" {
+            self.mark_state(name);
+        }
+        Ok(())
+    }
+
+    /// Makes the variable one that scanning looks for.
+    pub fn mark_state(&mut self, name: &str) {
+        self.variables.entry(name.to_owned()).or_default().is_state = true;
+        self.atoms.intern(&format!("({name})"));
+    }
+
+    /// Declares a variable that lasts as long as the current action.
+    pub fn declare_local(&mut self, name: &str, value: String) {
+        match self.frames.last_mut() {
+            Some(frame) => drop(frame.locals.insert(name.to_owned(), Variable { value, ..Variable::default() })),
+            None => self.set_variable(name, value),
+        }
+    }
+}
