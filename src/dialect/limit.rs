@@ -33,6 +33,10 @@ pub const OMAKE_INCLUDES: Limit = Limit("the nesting of %include or %do", 64);
 pub const OMAKE_ROUNDS: Limit =
     Limit("the number of rounds and blocks in a file or script", 1_000_000);
 pub const OMAKE_LINES: Limit = Limit("the number of lines obeyed", 10_000_000);
+pub const ATT_DEPTH: Limit = Limit("the nesting of targets, calls, references and blocks", 2000);
+pub const ATT_BLOCKS: Limit = Limit("the nesting of if, for, while and eval", 100);
+pub const ATT_STEPS: Limit =
+    Limit("the number of loop rounds and references for one statement or target", 5_000_000);
 
 impl Limit {
     pub fn check(self, amount: usize) -> Result<(), Problem> {

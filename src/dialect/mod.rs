@@ -1,5 +1,6 @@
 //! The readers. Each turns one language into the IR, and meets the world only through [`outside`].
 
+pub mod att;
 pub mod limit;
 pub mod ms;
 pub mod omake;

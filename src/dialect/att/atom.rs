@@ -113,6 +113,14 @@ pub struct Progress {
     /// The metarule's source and stem.
     pub primary: Option<AtomId>,
     pub stem: Option<Rc<str>>,
+    /// The metarule that was applied to it.
+    pub rule: Option<AtomId>,
+    /// The target that `.BIND.pattern` made it stand for.
+    pub alias: Option<AtomId>,
+    /// The prerequisites whose `.USE` or `.REQUIRE` has been obeyed.
+    pub lenders: Vec<AtomId>,
+    /// The `.REPEAT` prerequisites that have been made for it.
+    pub repeated: Vec<AtomId>,
     /// `$(>)`: the prerequisites that are new or have changed.
     pub changed: Vec<AtomId>,
     pub is_triggered: bool,
@@ -202,7 +210,8 @@ impl Atoms {
     /// The atom with this name, which is added if it is new.
     pub fn intern(&mut self, name: &str) -> AtomId {
         self.find(name).unwrap_or_else(|| {
-            let (id, name) = (AtomId(u32::try_from(self.rows.len()).unwrap_or(u32::MAX)), Rc::<str>::from(name));
+            let (id, name) =
+                (AtomId(u32::try_from(self.rows.len()).unwrap_or(u32::MAX)), Rc::<str>::from(name));
             self.by_name.insert(name.clone(), id);
             self.rows.push(Atom { name, ..Atom::default() });
             id
@@ -220,9 +229,19 @@ impl Atoms {
 
     /// Indexes a table that was loaded, and says whether its ids are sound.
     pub fn revive(&mut self) -> bool {
-        self.by_name = self.rows.iter().zip(0..).map(|(atom, id)| (atom.name.clone(), AtomId(id))).collect();
-        let own = self.rows.iter().flat_map(|it| it.named.iter().chain(&it.prerequisites).chain(it.joint.iter().flat_map(|all| all.iter())));
-        let others = self.metarules.iter().map(|rule| &rule.atom).chain(self.associations.values().flatten().map(|(_, id)| id));
+        self.by_name =
+            self.rows.iter().zip(0..).map(|(atom, id)| (atom.name.clone(), AtomId(id))).collect();
+        let own = self.rows.iter().flat_map(|it| {
+            it.named
+                .iter()
+                .chain(&it.prerequisites)
+                .chain(it.joint.iter().flat_map(|all| all.iter()))
+        });
+        let others = self
+            .metarules
+            .iter()
+            .map(|rule| &rule.atom)
+            .chain(self.associations.values().flatten().map(|(_, id)| id));
         own.chain(others).all(|id| (id.0 as usize) < self.rows.len())
     }
 }

@@ -35,13 +35,22 @@ pub struct Frame {
     pub arguments: Option<String>,
     /// `$(<)`, `$(>)` and `$(@)` of an operator.
     pub operands: Option<[String; 3]>,
+    /// Where the operator was used.
+    pub place: Option<Place>,
     /// `$(#)`
     pub count: usize,
 }
 
 impl Frame {
     pub fn new(target: AtomId) -> Self {
-        Self { target, locals: Variables::default(), arguments: None, operands: None, count: 0 }
+        Self {
+            target,
+            locals: Variables::default(),
+            arguments: None,
+            operands: None,
+            place: None,
+            count: 0,
+        }
     }
 }
 
@@ -85,7 +94,12 @@ pub struct Engine<'a> {
 }
 
 impl<'a> Engine<'a> {
-    pub fn new(directory: PathBuf, environment: Environment, console: &'a dyn Console, runner: Box<dyn Runner + 'a>) -> Self {
+    pub fn new(
+        directory: PathBuf,
+        environment: Environment,
+        console: &'a dyn Console,
+        runner: Box<dyn Runner + 'a>,
+    ) -> Self {
         Self {
             atoms: Atoms::default(),
             variables: Variables::default(),
@@ -127,7 +141,10 @@ impl<'a> Engine<'a> {
     }
 
     /// Does something that may come back to itself, within the limit on nesting.
-    pub fn nested<Value>(&mut self, act: impl FnOnce(&mut Self) -> Outcome<Value>) -> Outcome<Value> {
+    pub fn nested<Value>(
+        &mut self,
+        act: impl FnOnce(&mut Self) -> Outcome<Value>,
+    ) -> Outcome<Value> {
         self.within(crate::dialect::limit::ATT_DEPTH, self.depth)?;
         self.depth += 1;
         let outcome = act(self);
@@ -136,7 +153,11 @@ impl<'a> Engine<'a> {
     }
 
     /// Does something with `frame` as the innermost one.
-    pub fn in_frame<Value>(&mut self, frame: Frame, act: impl FnOnce(&mut Self) -> Outcome<Value>) -> Outcome<Value> {
+    pub fn in_frame<Value>(
+        &mut self,
+        frame: Frame,
+        act: impl FnOnce(&mut Self) -> Outcome<Value>,
+    ) -> Outcome<Value> {
         let place = self.place.clone();
         self.frames.push(frame);
         let outcome = self.nested(act);
@@ -152,7 +173,8 @@ impl<'a> Engine<'a> {
 
     /// Writes a message in the name of make.
     pub fn complain(&self, place: Option<&Place>, text: &str) {
-        let id = Some(&self.options.errorid).filter(|id| !id.is_empty()).map(|id| format!(" [{id}]"));
+        let id =
+            Some(&self.options.errorid).filter(|id| !id.is_empty()).map(|id| format!(" [{id}]"));
         let place = place.map(|place| format!("\"{}\", line {}: ", place.file, place.line));
         self.say(&format!("make{}: {}{text}", id.unwrap_or_default(), place.unwrap_or_default()));
     }

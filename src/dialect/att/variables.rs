@@ -53,7 +53,9 @@ impl Engine<'_> {
     }
 
     fn change(&mut self, name: &str, change: impl FnOnce(&mut Variable)) {
-        if let Some(local) = self.frames.iter_mut().rev().find_map(|frame| frame.locals.get_mut(name)) {
+        if let Some(local) =
+            self.frames.iter_mut().rev().find_map(|frame| frame.locals.get_mut(name))
+        {
             return change(local);
         }
         if !self.variables.contains_key(name) {
@@ -67,7 +69,8 @@ impl Engine<'_> {
 
     /// Obeys an assignment whose name is expanded and whose value is not.
     pub fn assign(&mut self, name: &str, operator: &str, value: &str) -> Outcome<()> {
-        let value = if matches!(operator, "=" | "==") { value.to_owned() } else { self.expand(value)? };
+        let value =
+            if matches!(operator, "=" | "==") { value.to_owned() } else { self.expand(value)? };
         match operator {
             "+=" => {
                 let size = self.variable(name).map_or(0, |old| old.value.len());
@@ -96,7 +99,9 @@ impl Engine<'_> {
     /// Declares a variable that lasts as long as the current action.
     pub fn declare_local(&mut self, name: &str, value: String) {
         match self.frames.last_mut() {
-            Some(frame) => drop(frame.locals.insert(name.to_owned(), Variable { value, ..Variable::default() })),
+            Some(frame) => drop(
+                frame.locals.insert(name.to_owned(), Variable { value, ..Variable::default() }),
+            ),
             None => self.set_variable(name, value),
         }
     }

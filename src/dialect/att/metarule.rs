@@ -1,0 +1,207 @@
+//! Chooses the metarule for a target that has no action.
+
+use std::rc::Rc;
+
+use super::atom::{AtomId, Attributes, Metarule};
+use super::engine::{Engine, Outcome};
+
+/// The most metarules between a target and a file that exists.
+const CHAIN_LIMIT: usize = 4;
+
+/// A longer list of a parent's prerequisites is not searched for a source.
+const SIBLING_LIMIT: usize = 64;
+
+/// What `%` stands for, if the name matches the pattern.
+pub fn stem<'a>(pattern: &str, name: &'a str) -> Option<&'a str> {
+    let (prefix, suffix) = pattern.split_once('%')?;
+    name.strip_suffix(suffix)?.strip_prefix(prefix).filter(|stem| !stem.is_empty())
+}
+
+/// The directory, with its slash, and the stem. A pattern with no slash is for the last part alone.
+fn split_stem<'a>(pattern: &str, name: &'a str) -> Option<(&'a str, &'a str)> {
+    let start = name.rfind('/').filter(|_| !pattern.contains('/')).map_or(0, |slash| slash + 1);
+    Some((&name[..start], stem(pattern, &name[start..])?))
+}
+
+fn fill(pattern: &str, (directory, stem): (&str, &str)) -> String {
+    [directory, &pattern.replacen('%', stem, 1)].concat()
+}
+
+fn matched<'a>(rule: &Metarule, name: &'a str) -> Option<(&'a str, &'a str)> {
+    // Of `%.c c_%.c`, the longer pattern is the one meant for `c_x.c`.
+    rule.targets
+        .iter()
+        .filter_map(|pattern| split_stem(pattern, name))
+        .min_by_key(|(_, stem)| stem.len())
+}
+
+fn matches_all(rule: &Metarule) -> bool {
+    rule.targets == ["%"]
+}
+
+impl Engine<'_> {
+    /// Gives the target a metarule's source, prerequisites and action, and says whether one fits.
+    pub(super) fn apply_metarule(&mut self, id: AtomId) -> Outcome<bool> {
+        let name = self.atoms[id].name.clone();
+        let only_terminal = self.atoms[id].has(Attributes::TERMINAL);
+        let choice = match self.rule_for_prerequisite(id).filter(|_| !only_terminal) {
+            Some(choice) => Some(choice),
+            None => self.choose(&name, only_terminal, &mut Vec::new())?,
+        };
+        let Some((rule, source)) = choice else { return Ok(false) };
+        let parts = matched(&rule, &name).unwrap_or_default();
+        let lender = self.atoms[rule.atom].clone();
+        let source = (!source.is_empty()).then(|| self.atoms.intern(&source));
+        let mut added = Vec::new();
+        for &prerequisite in &lender.prerequisites {
+            let pattern = self.atoms[prerequisite].name.clone();
+            added.push(match source {
+                Some(source) if *pattern == *rule.source => source,
+                _ if pattern.contains('%') && !pattern.contains("$(") => {
+                    self.atoms.intern(&fill(&pattern, parts))
+                }
+                _ => prerequisite,
+            });
+        }
+        if let Some(source) = source.filter(|_| lender.has(Attributes::TERMINAL)) {
+            self.atoms[source].attributes |= Attributes::TERMINAL;
+        }
+        let siblings = rule.targets.iter().map(|pattern| self.atoms.intern(&fill(pattern, parts)));
+        let joint = (rule.targets.len() > 1).then(|| siblings.collect::<Rc<[AtomId]>>());
+        for &target in joint.as_deref().unwrap_or(&[id]) {
+            self.add_prerequisites(target, &added, false);
+            let atom = &mut self.atoms[target];
+            if atom.action.is_none() || self.options.overrides {
+                atom.action.clone_from(&lender.action);
+                atom.attributes |= lender.attributes - Attributes::TERMINAL;
+                atom.scope.extend(lender.scope.iter().cloned());
+                atom.joint = joint.clone().or(atom.joint.take());
+            }
+            (atom.run.primary, atom.run.stem) = (source, Some([parts.0, parts.1].concat().into()));
+            atom.run.rule = Some(rule.atom);
+        }
+        Ok(true)
+    }
+
+    /// A rule whose source, in any directory, the target or its parent lists already.
+    fn rule_for_prerequisite(&self, id: AtomId) -> Option<(Rc<Metarule>, String)> {
+        let parent = self
+            .frames
+            .iter()
+            .rev()
+            .nth(1)
+            .map(|frame| &self.atoms[frame.target].prerequisites[..]);
+        let siblings = parent.filter(|list| list.len() <= SIBLING_LIMIT).unwrap_or_default();
+        let name = &self.atoms[id].name;
+        let listed = |list: &[AtomId], may_match_all: bool| {
+            self.atoms
+                .metarules
+                .iter()
+                .filter(|rule| !list.is_empty() && (may_match_all || !matches_all(rule)))
+                .find_map(|rule| {
+                    let (_, wanted) = matched(rule, name)?;
+                    let mut names =
+                        list.iter().filter(|&&it| it != id).map(|&it| &self.atoms[it].name);
+                    let source = names.find(|source| {
+                        split_stem(&rule.source, source).is_some_and(|(_, own)| own == wanted)
+                    })?;
+                    Some((rule.clone(), source.to_string()))
+                })
+        };
+        listed(&self.atoms[id].prerequisites, true)
+            .or_else(|| listed(siblings, false).filter(|_| self.atoms[id].time().is_none()))
+    }
+
+    /// The rule and source for a name. `used` holds the rules above it in a chain.
+    fn choose(
+        &mut self,
+        name: &str,
+        only_terminal: bool,
+        used: &mut Vec<AtomId>,
+    ) -> Outcome<Option<(Rc<Metarule>, String)>> {
+        let fitting = self
+            .atoms
+            .metarules
+            .iter()
+            .filter(|rule| !used.contains(&rule.atom) && matched(rule, name).is_some());
+        let mut rules: Vec<_> = fitting.cloned().collect();
+        let is_terminal =
+            |engine: &Self, rule: &Metarule| engine.atoms[rule.atom].has(Attributes::TERMINAL);
+        let is_constrained = !used.is_empty() || !rules.iter().all(|rule| matches_all(rule));
+        rules.retain(|rule| {
+            is_terminal(self, rule) || !(only_terminal || (is_constrained && matches_all(rule)))
+        });
+        rules
+            .sort_by_key(|rule| (matches_all(rule), matches_all(rule) && !is_terminal(self, rule)));
+        for may_chain in [false, true] {
+            for rule in &rules {
+                let parts = matched(rule, name).unwrap_or_default();
+                if rule.source.is_empty() {
+                    return Ok(Some((rule.clone(), String::new())));
+                }
+                // `obj/a.o` may come from `a.c`, wherever that is found.
+                for source in [Some(parts), Some(("", parts.1)).filter(|_| !parts.0.is_empty())]
+                    .into_iter()
+                    .flatten()
+                    .map(|it| fill(&rule.source, it))
+                {
+                    let is_found = if !may_chain {
+                        self.is_available(&source)?
+                    } else if is_terminal(self, rule) || used.len() + 1 >= CHAIN_LIMIT {
+                        false
+                    } else {
+                        used.push(rule.atom);
+                        let further = self.choose(&source, false, used);
+                        used.pop();
+                        further?.is_some()
+                    };
+                    if is_found {
+                        return Ok(Some((rule.clone(), source)));
+                    }
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether a source exists or has a way to be made, and is not what is being made.
+    fn is_available(&mut self, source: &str) -> Outcome<bool> {
+        if let Some(id) = self.atoms.find(source) {
+            let atom = &self.atoms[id];
+            if self.frames.iter().any(|frame| frame.target == id) {
+                return Ok(false);
+            } else if atom.action.is_some()
+                || atom.time().is_some()
+                || atom.prerequisites.iter().any(|&it| self.atoms[it].has(Attributes::USE))
+            {
+                return Ok(true);
+            }
+        }
+        Ok(self.find_file(source)?.is_some_and(|found| found.is_regular))
+    }
+
+    /// `:G`: the names matching `pattern` that metarules can make from `source`, without directory.
+    pub fn generated_from(&self, source: &str, pattern: &str) -> Vec<String> {
+        let mut names = vec![source.rsplit('/').next().unwrap_or(source).to_owned()];
+        for _ in 0..CHAIN_LIMIT {
+            let mut next = Vec::new();
+            for name in &names {
+                for rule in
+                    self.atoms.metarules.iter().filter(|rule| pattern == "%" || !matches_all(rule))
+                {
+                    let made = split_stem(&rule.source, name)
+                        .into_iter()
+                        .flat_map(|parts| rule.targets.iter().map(move |it| fill(it, parts)));
+                    next.extend(made.filter(|made| !next.contains(made)).collect::<Vec<_>>());
+                }
+            }
+            let found: Vec<_> =
+                next.iter().filter(|name| stem(pattern, name).is_some()).cloned().collect();
+            if !found.is_empty() || next.is_empty() {
+                return found;
+            }
+            names = next;
+        }
+        Vec::new()
+    }
+}

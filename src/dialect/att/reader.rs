@@ -1,0 +1,288 @@
+//! Obeys statements, whether of a makefile or of a `.MAKE` action.
+
+use std::rc::Rc;
+
+use super::atom::{Action, Place};
+use super::edit::tokens;
+use super::engine::{Engine, Outcome, Stop};
+use super::lines::{self, Line};
+use super::syntax::{self, Kind, Statement};
+use super::variables::Rank;
+use crate::dialect::limit;
+use crate::host::encoding::CodePage;
+use crate::host::interrupt;
+
+/// How a list of statements ended.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Flow {
+    Next,
+    Break,
+    Continue,
+    /// With its expanded text.
+    Return(String),
+}
+
+/// The word without the double quotes that protect it.
+pub fn unquote(word: &str) -> &str {
+    word.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(word)
+}
+
+impl Engine<'_> {
+    /// Reads the makefile at `path`, and says whether there is one.
+    pub fn read_file(&mut self, path: &str) -> Outcome<bool> {
+        let whole = self.directory.join(path);
+        let size = whole.metadata().ok().filter(|found| !found.is_dir()).map(|found| found.len());
+        let Some(size) = size else {
+            self.files_read.push((path.to_owned(), None));
+            return Ok(false);
+        };
+        self.within(limit::FILE_SIZE, usize::try_from(size).unwrap_or(usize::MAX))?;
+        self.within(limit::FILES, self.files_read.len())?;
+        let bytes = std::fs::read(whole)
+            .map_err(|error| self.error(format!("{path}: cannot read: {error}")))?;
+        self.files_read.push((path.to_owned(), Some(bytes.clone())));
+        self.read_text(path, &CodePage::default().decode(bytes)).map(|()| true)
+    }
+
+    /// Reads makefile text, which messages call `name`.
+    pub fn read_text(&mut self, name: &str, text: &str) -> Outcome<()> {
+        let file = Rc::<str>::from(name);
+        let at = |(line, text): (u32, &str)| {
+            Stop::Error(Some(Place { file: file.clone(), line }), text.to_owned())
+        };
+        let text = lines::without_comments(text).map_err(at)?;
+        self.obey_text(&text, &Place { file, line: 1 }).map(drop)
+    }
+
+    fn obey_text(&mut self, text: &str, place: &Place) -> Outcome<Flow> {
+        let statements = syntax::parse(text, place, self.rank == Rank::Global)?;
+        let outer = self.place.clone();
+        let flow = self.obey(&statements, &place.file)?;
+        self.place = outer;
+        Ok(flow)
+    }
+
+    /// Runs a `.MAKE` action in the current frame, and gives what it returned.
+    pub(super) fn obey_action(&mut self, action: &Action) -> Outcome<Option<String>> {
+        if action.statements.get().is_none() {
+            let _ = action.statements.set(syntax::parse(&action.text, &action.place, true)?.into());
+        }
+        let statements = action.statements.get().map_or(&[][..], |statements| statements);
+        Ok(if let Flow::Return(text) = self.obey(statements, &action.place.file)? {
+            Some(text)
+        } else {
+            None
+        })
+    }
+
+    fn obey(&mut self, statements: &[Statement], file: &Rc<str>) -> Outcome<Flow> {
+        self.nested(|engine| {
+            for statement in statements {
+                engine.place = Some(Place { file: file.clone(), line: statement.line });
+                engine.steps = if engine.depth == 1 { 0 } else { engine.steps };
+                let flow = engine.statement(&statement.kind, file)?;
+                if flow != Flow::Next {
+                    return Ok(flow);
+                }
+            }
+            Ok(Flow::Next)
+        })
+    }
+
+    /// Counts a round of a loop or a reference, so that no makefile runs for ever.
+    pub(super) fn step(&mut self) -> Outcome<()> {
+        self.steps += 1;
+        if interrupt::requested() {
+            return Err(Stop::Interrupted);
+        }
+        self.within(limit::ATT_STEPS, self.steps)
+    }
+
+    fn statement(&mut self, kind: &Kind, file: &Rc<str>) -> Outcome<Flow> {
+        match kind {
+            Kind::If(branches) => {
+                for (line, condition, body) in branches {
+                    self.place = Some(Place { file: file.clone(), line: *line });
+                    if condition.as_ref().map_or(Ok(1), |condition| self.evaluate(condition))? != 0
+                    {
+                        return self.obey(body, file);
+                    }
+                }
+            }
+            Kind::For(head, body) => {
+                let head = self.expand(head)?;
+                let words = tokens(&head);
+                let (variable, values) =
+                    words.split_first().ok_or_else(|| self.error("for needs a variable"))?;
+                let mut values = values.iter().filter(|value| **value != "\n");
+                return self.repeat(body, file, |engine| {
+                    Ok(values
+                        .next()
+                        .map(|it| engine.set_variable(variable, (*it).to_owned()))
+                        .is_some())
+                });
+            }
+            Kind::While(condition, body) => {
+                return self.repeat(body, file, |engine| Ok(engine.evaluate(condition)? != 0));
+            }
+            Kind::Eval(lines) => return self.eval(lines),
+            Kind::Simple(word, rest) => return self.simple(word, rest),
+            Kind::Assignment { name, operator, value } => {
+                let name = self.expand(name)?;
+                let name = unquote(name.trim());
+                if name.is_empty() || name.contains([' ', '\t']) {
+                    return Err(self.error(format!("'{name}' is not a variable's name")));
+                }
+                self.assign(name, operator, value)?;
+            }
+            Kind::Assertion { targets, operator, prerequisites, action } => {
+                let (targets, prerequisites) = (self.expand(targets)?, self.expand(prerequisites)?);
+                if operator == ":" {
+                    self.assert(&targets, &prerequisites, action.as_ref())?;
+                } else {
+                    self.apply_operator(operator, &targets, &prerequisites, action.as_deref())?;
+                }
+            }
+            Kind::Bare(text) => {
+                let expanded = self.expand(text)?;
+                if expanded == *text {
+                    let start: String = text.chars().take(80).collect();
+                    return Err(self.error(format!("no operator on line: {start}")));
+                }
+                return self.obey_text(&expanded, &self.place.clone().unwrap_or_default());
+            }
+        }
+        Ok(Flow::Next)
+    }
+
+    fn repeat(
+        &mut self,
+        body: &[Statement],
+        file: &Rc<str>,
+        mut goes_on: impl FnMut(&mut Self) -> Outcome<bool>,
+    ) -> Outcome<Flow> {
+        let place = self.place.clone();
+        while goes_on(self)? {
+            self.step()?;
+            match self.obey(body, file)? {
+                Flow::Break => break,
+                Flow::Next | Flow::Continue => self.place.clone_from(&place),
+                returned @ Flow::Return(_) => return Ok(returned),
+            }
+        }
+        Ok(Flow::Next)
+    }
+
+    fn eval(&mut self, lines: &[Line]) -> Outcome<Flow> {
+        let mut text = String::new();
+        for line in lines {
+            // An action that is put in keeps the indentation of the reference to it.
+            let margin = &line.text[..line.text.len() - line.text.trim_start().len()];
+            text.extend([&self.expand(&line.text)?.replace('\n', &format!("\n{margin}")), "\n"]);
+            self.within(limit::EXPANSION_SIZE, text.len())?;
+        }
+        let mut place = self.place.clone().unwrap_or_default();
+        place.line += 1;
+        // What an operator asserts for its user is the user's.
+        let is_operator = self.frames.last().is_some_and(|frame| frame.operands.is_some());
+        let statements = syntax::parse(&text, &place, self.rank == Rank::Global || is_operator)?;
+        self.obey(&statements, &place.file)
+    }
+
+    fn simple(&mut self, word: &str, rest: &str) -> Outcome<Flow> {
+        if word == "let" {
+            return self.evaluate(rest).map(|_| Flow::Next);
+        }
+        let text = self.expand(rest)?;
+        let text = text.trim_matches([' ', '\t']);
+        match word {
+            "break" => return Ok(Flow::Break),
+            "continue" => return Ok(Flow::Continue),
+            "return" => return Ok(Flow::Return(text.to_owned())),
+            "local" => self.locals(text),
+            "print" => self.print_statement(text)?,
+            "read" => self.read_statement(text)?,
+            "set" => self.set_options(text)?,
+            "error" => self.error_statement(text)?,
+            "include" => self.include(text)?,
+            // `rules` was obeyed before the base rules were read.
+            _ => {}
+        }
+        Ok(Flow::Next)
+    }
+
+    /// `local a b=1`, `local (a b) actual...` or `local -[n] actual...`
+    fn locals(&mut self, text: &str) {
+        let (formals, actual): (Vec<String>, _) =
+            if let Some((names, rest)) = text.strip_prefix('(').and_then(|it| it.split_once(')')) {
+                (tokens(names).into_iter().map(str::to_owned).collect(), tokens(rest))
+            } else if let Some(rest) = text.strip_prefix('-') {
+                let (count, rest) = rest.split_once([' ', '\t']).unwrap_or((rest, ""));
+                let actual = tokens(rest);
+                (
+                    (1..=count.parse().unwrap_or(actual.len()).min(actual.len() + 64))
+                        .map(|it| it.to_string())
+                        .collect(),
+                    actual,
+                )
+            } else {
+                for word in tokens(text) {
+                    let (name, value) = word.split_once('=').unwrap_or((word, ""));
+                    self.declare_local(name, unquote(value).to_owned());
+                }
+                return;
+            };
+        for (index, name) in formals.iter().enumerate() {
+            // The last one takes all that is left.
+            let end = if index + 1 == formals.len() { actual.len() } else { index + 1 };
+            self.declare_local(name, actual.get(index..end).unwrap_or_default().join(" "));
+        }
+        if let Some(frame) = self.frames.last_mut() {
+            frame.count = actual.len();
+        }
+    }
+
+    fn error_statement(&mut self, text: &str) -> Outcome<()> {
+        let (first, rest) = text.split_once([' ', '\t']).unwrap_or((text, ""));
+        let (level, message) =
+            first.parse::<i64>().map_or((0, text), |level| (level, rest.trim_start()));
+        match level {
+            ..0 => {}
+            0 => self.say(message),
+            1 => self.complain(None, &format!("warning: {message}")),
+            2 => self.complain(None, message),
+            _ => {
+                self.complain(None, message);
+                return Err(Stop::Exit(u8::try_from(level - 2).unwrap_or(u8::MAX)));
+            }
+        }
+        Ok(())
+    }
+
+    fn include(&mut self, text: &str) -> Outcome<()> {
+        let words = tokens(text);
+        let is_optional = words.first() == Some(&"-");
+        for word in words.iter().filter(|word| !matches!(**word, "-" | "+")) {
+            let file = unquote(word);
+            let beside = self
+                .place
+                .as_ref()
+                .and_then(|place| Some(place.file.rsplit_once('/')?.0.to_owned()));
+            let lists =
+                [".SOURCE.mk", ".SOURCE.%.mk", ".SOURCE"].map(|list| self.directories_of(list));
+            let directories: Vec<Rc<str>> = [".".into()]
+                .into_iter()
+                .chain(beside.map(Into::into))
+                .chain(lists.into_iter().flatten())
+                .collect();
+            let mut found = false;
+            for (path, ..) in self.candidates(file, &directories) {
+                found = found || self.read_file(&path)?;
+            }
+            if !found && !is_optional {
+                return Err(self.error(format!("{file}: cannot read include file")));
+            }
+        }
+        Ok(())
+    }
+}
