@@ -21,7 +21,7 @@ const NOT_MAIN: Attributes = Attributes::FUNCTIONAL
 /// Below this many, a search for repeats is quicker without a set.
 const SHORT_LIST: usize = 8;
 
-const UNSUPPORTED: [&str; 4] = [".ALARM", ".BATCH", ".QUERY", ".NOCROSSPRODUCT"];
+const UNSUPPORTED: [&str; 4] = [".ALARM", ".BATCH", ".BATCHED", ".QUERY"];
 
 /// The right side of an assertion.
 #[derive(Debug, Default)]
@@ -66,7 +66,7 @@ impl Engine<'_> {
                     right.permits =
                         right.permits.saturating_add(u8::from(attribute == Attributes::SEMAPHORE));
                 }
-                _ if UNSUPPORTED.contains(&word) => {
+                _ if UNSUPPORTED.contains(&word) || word.starts_with(".NOCROSSPRODUCT") => {
                     return Err(self.error(format!("{word} is not supported")));
                 }
                 (.., Some(name)) if Attributes::named(&name).is_some() => {
@@ -262,6 +262,10 @@ impl Engine<'_> {
             .find(|it| it.contains('%') && !it.contains("$("));
         let source = source.map(ToString::to_string).unwrap_or_default();
         let atom = self.atoms.intern(&format!("{source}>{}", targets[0]));
+        if right.clears && action.is_none() {
+            self.atoms.metarules.retain(|rule| rule.atom != atom);
+            return Ok(());
+        }
         (right.clears, right.is_special) = (right.clears || action.is_some(), true);
         self.update(atom, right, action);
         let rule = Rc::new(Metarule {
@@ -287,7 +291,10 @@ impl Engine<'_> {
         right: &Right,
         action: Option<&Rc<Action>>,
     ) -> Outcome<bool> {
-        if UNSUPPORTED.contains(&name) || name.starts_with(".INTERRUPT.") {
+        if name == ".QUERY" {
+            right.prerequisites.iter().for_each(|&id| self.describe(id));
+            return Ok(true);
+        } else if UNSUPPORTED.contains(&name) || name.starts_with(".INTERRUPT.") {
             return Err(self.error(format!("{name} is not supported")));
         } else if !matches!(
             name,
@@ -335,6 +342,24 @@ impl Engine<'_> {
             })?;
         }
         Ok(true)
+    }
+
+    /// What `.QUERY` says of an atom.
+    fn describe(&self, id: AtomId) {
+        let atom = &self.atoms[id];
+        let time = atom
+            .time()
+            .map_or("not found".to_owned(), |time| crate::host::stamp::Time(time).display());
+        let attributes = atom.attributes.iter_names().map(|(name, _)| name.to_lowercase());
+        let marks: Vec<_> =
+            attributes.chain(atom.is_target().then(|| "target".to_owned())).collect();
+        self.say(&format!(
+            "{} : [{time}] {} {}",
+            atom.name,
+            marks.join(" "),
+            format!("{:?}", atom.run.status).to_uppercase()
+        ));
+        self.say(&format!(" prerequisites: {}", self.names(&atom.prerequisites)));
     }
 
     /// `left :NAME: right`, whose sides are expanded.

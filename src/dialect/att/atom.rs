@@ -84,6 +84,8 @@ pub enum Status {
     Making,
     Exists,
     Failed,
+    /// It could not be made, and is `.DONTCARE`.
+    Ignored,
 }
 
 /// What a name was found to be.

@@ -70,7 +70,7 @@ impl Engine<'_> {
         self.query(sign, target).map(Some)
     }
 
-    fn names(&self, atoms: &[AtomId]) -> String {
+    pub(super) fn names(&self, atoms: &[AtomId]) -> String {
         atoms.iter().map(|&atom| &*self.atoms[atom].name).collect::<Vec<_>>().join(" ")
     }
 
@@ -127,7 +127,12 @@ impl Engine<'_> {
             '>' => self.files(
                 &atom.run.primary.map_or_else(|| atom.run.changed.clone(), |primary| vec![primary]),
             )?,
-            // A list such as .SOURCE names directories, which are not to be searched for.
+            '*' if atom.name.starts_with(".SOURCE") => {
+                let directories = self.expanded_directories(id)?;
+                let places = self.candidates(".", &directories);
+                places.into_iter().map(|(path, ..)| path).collect::<Vec<_>>().join(" ")
+            }
+            // Such a list names things that are not to be searched for.
             '*' if is_special(&atom.name) && atom.action.is_none() => {
                 self.names(&atom.prerequisites)
             }

@@ -37,19 +37,33 @@ impl Engine<'_> {
         self.atoms.list(list).iter().map(|&it| self.atoms[it].name.clone()).collect()
     }
 
+    /// The directories of a list such as `.SOURCE.h`, with those written as `$$(...)` expanded.
+    pub(super) fn expanded_directories(&mut self, list: AtomId) -> Outcome<Vec<Rc<str>>> {
+        let mut directories = Vec::new();
+        for entry in self.atoms[list].prerequisites.clone() {
+            let directory = self.atoms[entry].name.clone();
+            if directory.contains("$(") {
+                directories.extend(self.expand(&directory)?.split_whitespace().map(Rc::from));
+            } else {
+                directories.push(directory);
+            }
+        }
+        Ok(directories)
+    }
+
     /// The directories in which a name is looked for, in order.
     pub fn search_path(&mut self, name: &str) -> Outcome<Vec<Rc<str>>> {
         let mut directories = vec![Rc::from(".")];
-        for list in self.associated(".SOURCE", name).into_iter().chain(self.atoms.find(".SOURCE")) {
-            for index in 0..self.atoms[list].prerequisites.len() {
-                let Some(&entry) = self.atoms[list].prerequisites.get(index) else { break };
-                let directory = self.atoms[entry].name.clone();
-                if directory.contains("$(") {
-                    directories.extend(self.expand(&directory)?.split_whitespace().map(Rc::from));
-                } else {
-                    directories.push(directory);
-                }
-            }
+        let own = self.associated(".SOURCE", name);
+        let is_closed = own.iter().any(|&list| self.atoms[list].has(Attributes::FORCE));
+        for list in own.into_iter().chain(self.atoms.find(".SOURCE").filter(|_| !is_closed)) {
+            directories.extend(self.expanded_directories(list)?);
+        }
+        if name.contains('/') {
+            // A .TERMINAL directory is said to have no others in it.
+            directories.retain(|it| {
+                self.atoms.find(it).is_none_or(|id| !self.atoms[id].has(Attributes::TERMINAL))
+            });
         }
         Ok(directories)
     }

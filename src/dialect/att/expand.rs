@@ -153,7 +153,13 @@ impl Engine<'_> {
             if engine.atoms[function].has(Attributes::MAKE) {
                 return engine.obey_action(&action);
             }
-            engine.capture(function, &action).map(|output| Some(output.trim_end().to_owned()))
+            let output = engine.capture(function, &action)?;
+            if engine.atoms[function].has(Attributes::READ) {
+                return engine
+                    .read_text(&engine.atoms[function].name.clone(), &output)
+                    .map(|()| None);
+            }
+            Ok(Some(output.trim_end().to_owned()))
         });
         self.expanding = expanding;
         self.atoms[function].run.value.clone_from(value.as_ref().unwrap_or(&None));

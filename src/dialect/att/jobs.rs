@@ -210,6 +210,9 @@ impl Engine<'_> {
         if self.options.touch {
             return self.touch(id, record);
         }
+        while self.running.len() >= self.options.jobs.max(1) || self.lacks_permit(id) {
+            self.wait_for_any()?;
+        }
         for &sibling in self.siblings(id).iter() {
             // Whatever view had it, it is written in the top one.
             let atom = &mut self.atoms[sibling];
@@ -248,9 +251,6 @@ impl Engine<'_> {
             self.finish_jobs()?;
             let code = self.run(&script, None)?;
             return self.conclude(id, record, code, true);
-        }
-        while self.running.len() >= self.options.jobs || self.lacks_permit(id) {
-            self.wait_for_any()?;
         }
         self.forget_listings();
         self.runner.start(script, self.options.jobs).map_err(|reason| self.error(reason))?;

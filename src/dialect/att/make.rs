@@ -80,7 +80,8 @@ impl Engine<'_> {
             // A sibling's action has made it meanwhile.
             Ok(())
         } else if !is_sound {
-            self.atoms[id].run.status = Status::Failed;
+            let is_excused = self.atoms[id].has(Attributes::DONTCARE);
+            self.atoms[id].run.status = if is_excused { Status::Ignored } else { Status::Failed };
             Ok(())
         } else if self.atoms[id].action.is_some() {
             self.consider_action(id)
@@ -263,7 +264,13 @@ impl Engine<'_> {
         if atom.time().is_none() && !is_label {
             let chain = self.frames.iter().map(|frame| &*self.atoms[frame.target].name);
             let chain: Vec<_> = chain.filter(|name| !is_special(name)).collect();
-            self.complain(None, &format!("don't know how to make {}", chain.join(" : ")));
+            let text = format!("don't know how to make {}", chain.join(" : "));
+            if self.frames.iter().any(|frame| self.atoms[frame.target].has(Attributes::DONTCARE)) {
+                self.complain(None, &format!("warning: {text}"));
+                self.atoms[id].run.status = Status::Failed;
+                return Ok(());
+            }
+            self.complain(None, &text);
             return self.fail(id);
         }
         let own = if atom.variable().is_some() {

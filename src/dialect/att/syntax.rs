@@ -95,7 +95,7 @@ impl Tree<'_> {
         let mut statements = Vec::new();
         while let Some(line) = self.lines.get(self.next) {
             self.next += 1;
-            let text = line.text.trim_start().replace("\\\n", " ");
+            let text = line.text.split("\\\n").map(str::trim).collect::<Vec<_>>().join(" ");
             if !is_shallow(&text) {
                 return Err(self.error(line.number, "brackets are nested too deeply"));
             }
