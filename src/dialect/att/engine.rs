@@ -91,6 +91,7 @@ pub struct Engine<'a> {
     pub(super) depth: usize,
     pub(super) steps: usize,
     pub(super) caches: super::edit::Caches,
+    pub(super) scanner: super::scan::Scanner,
 }
 
 impl<'a> Engine<'a> {
@@ -123,6 +124,7 @@ impl<'a> Engine<'a> {
             depth: 0,
             steps: 0,
             caches: super::edit::Caches::default(),
+            scanner: super::scan::Scanner::default(),
         }
     }
 

@@ -248,7 +248,13 @@ impl Engine<'_> {
 
     fn settle_without_action(&mut self, id: AtomId) -> Outcome<()> {
         if let Some(other) = self.atoms[id].run.alias {
-            self.atoms[id].run.binding = self.atoms[other].run.binding.clone();
+            // A header keeps the directory in which the search found its name.
+            let own = self.atoms[id].run.binding.take().filter(|it| &*it.directory != ".");
+            let mut binding = self.atoms[other].run.binding.clone();
+            if let Some((binding, own)) = binding.as_mut().zip(own).filter(|(it, _)| it.view == 0) {
+                binding.directory = own.directory;
+            }
+            self.atoms[id].run.binding = binding;
         }
         let atom = &self.atoms[id];
         let is_label = atom.is_target()
@@ -291,8 +297,9 @@ impl Engine<'_> {
     /// Ends the making of an atom that is up to date: scans it, and makes what it includes.
     pub(super) fn finish(&mut self, id: AtomId) -> Outcome<()> {
         self.atoms[id].run.status = Status::Exists;
-        let is_readable =
-            self.atoms[id].run.binding.as_ref().is_some_and(|binding| binding.is_regular);
+        let run = &self.atoms[id].run;
+        let is_readable = run.binding.as_ref().is_some_and(|binding| binding.is_regular)
+            || (run.is_triggered && self.is_recording());
         let Some(strategy) = self.scan_strategy(id).filter(|_| self.options.scan && is_readable)
         else {
             return Ok(());

@@ -83,6 +83,12 @@ impl Engine<'_> {
         Ok(true)
     }
 
+    /// Whether a metarule with a pattern of its own could make the name.
+    pub(super) fn has_metarule(&mut self, name: &str) -> Outcome<bool> {
+        let choice = self.choose(name, false, &mut Vec::new())?;
+        Ok(choice.is_some_and(|(rule, _)| !matches_all(&rule) || self.atoms[rule.atom].has(Attributes::TERMINAL)))
+    }
+
     /// A rule whose source, in any directory, the target or its parent lists already.
     fn rule_for_prerequisite(&self, id: AtomId) -> Option<(Rc<Metarule>, String)> {
         let parent = self

@@ -93,6 +93,7 @@ impl Engine<'_> {
     /// Makes the variable one that scanning looks for.
     pub fn mark_state(&mut self, name: &str) {
         self.variables.entry(name.to_owned()).or_default().is_state = true;
+        self.scanner.candidates = None;
         self.atoms.intern(&format!("({name})"));
     }
 

@@ -1,19 +1,101 @@
-//! Finds a file's implicit prerequisites.
+//! Finds a file's implicit prerequisites. The state keeps what each text said, so a file is read
+//! only when it has changed; the names are bound anew in every run.
 
+mod c;
+mod found;
+mod headers;
+mod languages;
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64;
 
+use self::found::{Found, Strategy};
 use super::atom::AtomId;
 use super::engine::{Engine, Outcome};
 
 /// What the state keeps of one file's scan.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Scanned {}
+pub struct Scanned {
+    /// The file's time, the strategy, and a hash of the variables that were looked for.
+    key: (Option<i64>, Option<Strategy>, u64),
+    found: Rc<Found>,
+}
+
+/// The variables that scanning looks for.
+#[derive(Debug, Default)]
+pub struct Candidates {
+    names: FxHashSet<Box<[u8]>>,
+    hash: u64,
+}
+
+/// What this run's scans have worked out.
+#[derive(Debug, Default)]
+pub struct Scanner {
+    /// Dropped when a variable becomes a candidate.
+    pub candidates: Option<Rc<Candidates>>,
+    headers: headers::Memory,
+}
 
 impl Engine<'_> {
-    /// The files and state variables that a made, bound file names itself, by `scan_strategy`. The
-    /// caller makes each, and so scans it in turn: give a header its strategy in `named`, bind it
-    /// with `bind_along`, and make it `.DONTCARE` if it may be missing.
-    pub fn scan(&mut self, _file: AtomId, _strategy: &str) -> Outcome<Vec<AtomId>> {
-        Ok(Vec::new())
+    /// The files and state variables that a made file names itself. The caller makes each, and so
+    /// scans it in turn.
+    pub fn scan(&mut self, file: AtomId, strategy: &str) -> Outcome<Vec<AtomId>> {
+        let Some(strategy) = Strategy::named(strategy) else {
+            let name = &self.atoms[file].name;
+            return Err(self.error(format!("{name}: .SCAN.{strategy} is not supported")));
+        };
+        let is_unwritten = self.is_recording() && self.atoms[file].time().is_none();
+        let found =
+            if is_unwritten { self.foresee(file, strategy) } else { self.text_of(file, strategy)? };
+        let mut atoms = self.bind_includes(file, strategy, &found.includes)?;
+        atoms.extend(
+            found.variables.iter().map(|name| self.atoms.intern(&["(", name, ")"].concat())),
+        );
+        Ok(atoms)
+    }
+
+    fn scan_candidates(&mut self) -> Rc<Candidates> {
+        if let Some(known) = &self.scanner.candidates {
+            return known.clone();
+        }
+        let assigned = self.variables.iter().filter(|(_, it)| it.is_state).map(|(name, _)| &**name);
+        let mark = self.atoms.find(".SCAN.STATE");
+        let marked =
+            self.atoms.rows.iter().filter(|it| mark.is_some_and(|mark| it.named.contains(&mark)));
+        let marked = marked.map(|atom| atom.variable().unwrap_or(&atom.name));
+        let names: FxHashSet<Box<[u8]>> =
+            assigned.chain(marked).map(|it| it.as_bytes().into()).collect();
+        let hash = names.iter().fold(0, |hash, name| hash ^ xxh3_64(name));
+        self.scanner.candidates.insert(Rc::new(Candidates { names, hash })).clone()
+    }
+
+    fn text_of(&mut self, file: AtomId, strategy: Strategy) -> Outcome<Rc<Found>> {
+        let (candidates, path) = (self.scan_candidates(), self.atoms[file].path().clone());
+        let key = (self.atoms[file].time(), Some(strategy), candidates.hash);
+        if let Some(known) = self.state.scans.get(&*path).filter(|known| known.key == key) {
+            return Ok(known.found.clone());
+        }
+        let text = std::fs::read(self.directory.join(&*path))
+            .map_err(|error| self.error(format!("{path}: cannot read: {error}")))?;
+        let found = Rc::new(found::read(strategy, &text, &candidates.names));
+        self.state.scans.insert(path.to_string(), Scanned { key, found: found.clone() });
+        self.state.is_changed = true;
+        Ok(found)
+    }
+
+    /// A translation cannot read a file that is yet to be made. What it will say most likely stands
+    /// in its action or in the files that it is made from.
+    fn foresee(&mut self, file: AtomId, strategy: Strategy) -> Rc<Found> {
+        let candidates = self.scan_candidates();
+        let makers = self.atoms[file].joint.clone().unwrap_or_else(|| Rc::new([file]));
+        let action = self.recorded.iter().rev().find(|it| makers.contains(&it.atom));
+        let mut texts: Vec<_> = action.iter().map(|it| it.text.clone().into_bytes()).collect();
+        let sources = self.counted(file).filter(|&it| self.is_file_prerequisite(it));
+        let read = sources.map(|it| std::fs::read(self.directory.join(&**self.atoms[it].path())));
+        texts.extend(read.flatten().filter(|text| !text.contains(&0)));
+        Rc::new(found::guess(strategy, &texts.join(&b'\n'), &candidates.names))
     }
 }
