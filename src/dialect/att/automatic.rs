@@ -28,6 +28,8 @@ impl Engine<'_> {
     pub(super) fn automatic(&mut self, name: &str) -> Outcome<Option<String>> {
         if name == "..." {
             return Ok(Some(self.names(&self.atoms.ids().collect::<Vec<_>>())));
+        } else if name == ".GENERATED." {
+            return Ok(Some(self.generated_files()));
         }
         let Some(sign) = name.chars().next().filter(|first| "<>*~!&?%@^;#=-+".contains(*first))
         else {

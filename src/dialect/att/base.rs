@@ -1,4 +1,22 @@
 //! The base rules, which are written in the language itself.
+//!
+//! Names in capitals after a dot are theirs: `.NAME` is a rule or a list, and `.NAME.` a function
+//! or a variable. Locals start with a dot too, or they would hide a makefile's variables.
+
+macro_rules! parts {
+    ($($file:literal),*) => { [$((concat!("base/", $file), include_str!(concat!("base/", $file)))),*] };
+}
 
 /// Each part's name and text, in reading order.
-pub const PARTS: [(&str, &str); 1] = [("base/core.mk", include_str!("base/core.mk"))];
+pub const PARTS: [(&str, &str); 10] = parts![
+    "variables.mk",
+    "core.mk",
+    "compile.mk",
+    "link.mk",
+    "libraries.mk",
+    "operators.mk",
+    "install.mk",
+    "clean.mk",
+    "save.mk",
+    "recurse.mk"
+];

@@ -184,13 +184,9 @@ impl Engine<'_> {
         if found.is_none() && is_file && !is_special(&name) {
             found = self.bind_by_rule(id)?;
         }
-        let member = self.state.records.get(&*name).filter(|_| self.atoms[id].run.is_member);
-        let binding =
-            found.unwrap_or(Binding { time: member.and_then(|record| record.time), ..absent });
-        let is_archive = binding.is_regular && self.atoms[id].has(Attributes::ARCHIVE);
-        self.atoms[id].run.binding = Some(binding);
-        if is_archive && !self.is_recording() {
-            self.bind_members(id);
+        self.atoms[id].run.binding = Some(found.unwrap_or(absent));
+        if self.atoms[id].has(Attributes::ARCHIVE) && !self.is_recording() {
+            self.bind_members(id)?;
         }
         Ok(())
     }

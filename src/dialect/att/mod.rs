@@ -11,6 +11,7 @@ mod edit;
 pub mod engine;
 mod expand;
 mod expression;
+mod generated;
 pub mod jobs;
 mod lines;
 mod make;

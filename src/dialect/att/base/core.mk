@@ -1,4 +1,77 @@
+/* Functions for the other parts, and what is done before any target is made. */
+
 .FUNCTION : .USE .MAKE .FUNCTIONAL .VIRTUAL .FORCE .REPEAT
 
-/* `a.o : header.h` adds to what the metarule finds. */
-.ATTRIBUTE.%.o : .IMPLICIT
+/* The value of the setting $(%), or null if it is 0. */
+.SETTING. : .FUNCTION
+	return $($(%):N!=0)
+
+/* The value of the variable $(%), less its auxiliary value. */
+.PRIMARY. : .FUNCTION
+	eval
+	return $($(%):VP)
+	end
+
+/* The directories $(%), each in every view, in the order of a search. */
+.IN.VIEWS. : .FUNCTION
+	local .directory .all
+	if $(*.VIEW:O) < 2
+		return $(%)
+	elif ! "$(-strictview)"
+		return $(*.VIEW:X=$(%):P=C)
+	end
+	for .directory $(%)
+		.all += $(*.VIEW:X=$(.directory):P=C)
+	end
+	return $(.all)
+
+/* A prerequisite, and no action, so that a makefile can add either. */
+.MAKEINIT : .BASE.INIT
+
+.BASE.INIT : .MAKE .VIRTUAL .FORCE .IGNORE
+	local .name
+	for .name ccase_audit cctype implicit_include instrument localprobe physical quoteinclude sge_qrsh
+		if "$($(.name):N!=0)"
+			error 3 the base rule variable $(.name) is not supported
+		end
+	end
+	if "$(nativepp)" == "0"
+		error 3 nativepp=0 is not supported: the compiler's own preprocessor is always used
+	end
+	if "$(viewverify:N!=0)" && $(*.VIEW:O) < 2
+		error $(viewverify) viewpath not set
+	end
+	if "$(ancestor:N!=0)"
+		$(.SEARCH.ANCESTORS.)
+	end
+	/* Whatever a makefile assigns to CCFLAGS, these follow it. */
+	CCFLAGS &= $(CCFLAGS:VA) $$(.INCLUDE.FLAGS.) $$(&:T=D)
+	$(.PLAN.RECURSION.)
+	/* A common action is the rule of its name in capitals, unless the makefile has the name. */
+	for .name $(.COMMON.ACTIONS.:T=Q:A!=.TARGET)
+		if "$(*.ARGS:N=$(.name))" || ! "$(.name:P=X)"
+			$(.name) : .VIRTUAL .$(.name:F=U)
+		end
+	end
+	if ! "$(*.ALL)" && "$(*.ARGS:N=all)"
+		.ALL : $(*.MAIN:N!=.ALL)
+	end
+
+.COMMON.ACTIONS. = all clean clobber cpio install pax recurse shar tar
+
+.ALL : .VIRTUAL
+
+.SEARCH.ANCESTORS. : .FUNCTION
+	local .level=0 .up=.. .word .list
+	while $(.level) < $(ancestor)
+		for .word $(ancestor_list)
+			if "$(.word)" == ".SOURCE*"
+				.list := $(.word)
+			else
+				$(.list) : $(.up)/$(.word)
+			end
+		end
+		.up := $(.up)/..
+		.level := $("$(.level) + 1":E)
+	end
+	return

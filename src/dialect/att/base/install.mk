@@ -1,0 +1,124 @@
+/* The common action install, and its operators. */
+
+.INSTALL : .VIRTUAL .ALL .INSTALL.PLAN $$(*.INSTALLED)
+
+":INSTALL:" : .MAKE .OPERATOR
+	if "$(<)"
+		eval
+		$$(<) : .SPECIAL .SCAN.IGNORE .TERMINAL $$(>:N!=*=*) $$(.OWNERSHIP. $$(>)) .DO.INSTALL
+			$(@:V)
+		end
+		.INSTALLED : $(<)
+	elif "$(>)"
+		.INSTALLED : $(>)
+	else
+		eval
+		.DO.INSTALL : .SPECIAL
+			$(@:V)
+		end
+	end
+
+":INSTALLDIR:" : .MAKE .OPERATOR
+	local .file .target
+	.PLACED : $(>:N!=*=*)
+	for .file $(>:N!=*=*|.[A-Z]*)
+		.target := $(<:X=$(.file:B:S):N!=$(.file))
+		if "$(.target)"
+			.COPIES.$(.file). += $(.target)
+			eval
+			$$(.target) :INSTALL: $$(.file) $$(>:N=*=*)
+				$(@:V)
+			end
+		end
+	end
+
+":INSTALLMAP:" : .MAKE .OPERATOR
+	.MAPS. += $(.MAPS.:O)
+	.MAP.$(.MAPS.:O). := $(<) $(>)
+
+":INSTALLPROTO:" : .MAKE .OPERATOR
+	$(<) :INSTALLDIR: $(>)
+		$(SILENT) test -d $(<:D) || $(MKDIR) -p $(<:D)
+		$(PROTO) -p $(PROTOFLAGS) $(*:O=1) > $(<).new
+		$(MV) $(<).new $(<)
+
+/* user=, group= and mode= get names that no makefile or environment has. */
+.OWNERSHIP. : .FUNCTION
+	return $(%:N=*=*:C,^user=,.USER.=,:C,^group=,.GROUP.=,:C,^mode=,.MODE.=,)
+
+/* Decided late, so that the directories may be set anywhere and a map sees what the build found. */
+.INSTALL.PLAN : .MAKE .VIRTUAL .FORCE .IGNORE
+	local .file .original .copy .map .directory .edits .files .plain
+	for .file $(*.PRODUCTS)
+		if "$(*.PLACED:N=$(.file))"
+			continue
+		elif "$(.file:A=.ARCHIVE)" || "$(.file)" == "*.so|*.so.*"
+			$(LIBDIR) :INSTALLDIR: $(.file)
+		elif "$(.file:A=.COMMAND)"
+			$(BINDIR) :INSTALLDIR: $(.file)
+		end
+	end
+	for .file $(*.PRODUCTS:N=*.so.*)
+		for .copy $(.COPIES.$(.file).)
+			.plain := $(.copy:C,\.so\.[^/]*$,.so,)
+			if "$(.SETTING. sharedliblinks)"
+				$(.plain) : .SPECIAL $(.copy) .DO.SYMBOLIC.LINK
+				.INSTALLED : $(.plain)
+			end
+		end
+	end
+	for .file $(*.LISTED)
+		$(LIBDIR)/lib/$(.file:B) :INSTALL: $(.file)
+	end
+	for .file $(*.LINKS:N!=*/*)
+		.original := $(~$(.file):O=1)
+		for .copy $(.COPIES.$(.original).)
+			$(.copy:D)/$(.file) : .SPECIAL $(.copy) .DO.LINK
+			.INSTALLED : $(.copy:D)/$(.file)
+		end
+	end
+	for .map $(.MAPS.)
+		.directory := $(.MAP.$("$(.map) + 1":E).)
+		.edits := $(.directory:O>1)
+		eval
+		.files := $$(...:$(.edits))
+		end
+		$(.directory:O=1) :INSTALLDIR: $(.files:A!=.DO.INSTALL)
+	end
+
+.DO.INSTALL : .USE
+	$(SILENT) test -d $(<:D) || $(MKDIR) -p $(<:D)
+	if $(.INSTALL.IS.CURRENT. $(*:O=1) $(<))
+	then $(SILENT) true
+	else
+		if $(SILENT) test -f $(<) -o -h $(<)
+		then $(.INSTALL.SET.ASIDE. $(<))
+		fi
+		$(.INSTALL.COPY. $(*:O=1) $(<))
+	fi
+	$(.GROUP.:@?$(CHGRP) $(.GROUP.) $(<)??)
+	$(.USER.:@?$(CHOWN) $(.USER.) $(<)??)
+	$(.MODE.:@?$(CHMOD) $(.MODE.) $(<)??)
+
+.INSTALL.IS.CURRENT. : .FUNCTION
+	if "$(.SETTING. compare)" && ! "$(-record)"
+		return $(SILENT) $(CMP) -s $(%)
+	end
+	/* Setting a file aside that is its own source would lose it. */
+	return $(SILENT) test $(%:O=1:P=A:Q) = $(%:O=2:P=A:Q)
+
+.INSTALL.SET.ASIDE. : .FUNCTION
+	local .patterns
+	.patterns := $(preserve:N!=0:C,^1$,*,:@C, ,|,G)
+	if "$(.patterns)" && "$(%:N=$(.patterns))$(%:B:S:N=$(.patterns))"
+		return $(MV) $(%) "$(%)#`$(LS) -i $(%) | $(AWK) '{ print $1 }'`"
+	elif "$(.SETTING. clobber)"
+		return $(RM) $(RMFLAGS) $(%)
+	end
+	return $(MV) -f $(%) $(%).old
+
+.INSTALL.COPY. : .FUNCTION
+	if "$(link)" == "1" || "$(%:O=2:B:S:N=$(link:N!=0:@C, ,|,G))"
+		return $(.LINK.COMMAND. $(%) 1)
+	end
+	return $(CP) $(%)

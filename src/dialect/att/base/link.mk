@@ -1,0 +1,148 @@
+/* `::`, and the rules that make programs and libraries of objects. */
+
+.ATTRIBUTE.%.a : .ARCHIVE
+
+.LINKABLE. = *.o|*.a|*.so|*.so.*|*.sl|*.dylib|-?*
+.LIBRARIES. = $(LDLIBRARIES) $(*.PACKAGE.LIBRARIES)
+
+/* Those of the files $(%) that are for the linker. Headers and the like may be listed too. */
+.LINKED. : .FUNCTION
+	local .others
+	.others := $(%:N!=$(.LINKABLE.):A!=.ARCHIVE)
+	if "$(.others)"
+		return $(%:N!=$(.others:@C, ,|,G))
+	end
+	return $(%)
+
+.COMMAND.o : .USE .COMMAND (CCLD) (CCFLAGS) (LDFLAGS) (LDLIBRARIES) $$(.LIBRARIES.)
+	$(CCLD) $(.PRIMARY. CCFLAGS) $(LDFLAGS) -o $(<) $(.LINKED. $(*))
+
+.SHARED.o : .USE .COMMAND (CCLD) (CCFLAGS) (LDFLAGS)
+	$(CCLD) $(CC.SHARED) $(.PRIMARY. CCFLAGS) $(LDFLAGS) -o $(<) $(.LINKED. $(*))
+
+/* A shared library with all of the archive that is its first prerequisite. */
+.SHARED.a : .USE .COMMAND (CCLD) (CCFLAGS) (LDFLAGS)
+	$(CCLD) $(CC.SHARED) $(.PRIMARY. CCFLAGS) $(LDFLAGS) $(CC.SHARED.NAME:@?$(CC.SHARED.NAME)$(<:B:S)??) -o $(<) $(CC.WHOLE.BEGIN) $(*:O=1) $(CC.WHOLE.END) $(*:O>1)
+
+.OBJECT.o : .USE .TERMINAL (LD)
+	$(LD) -r -o $(<) $(.LINKED. $(*))
+
+.ARCHIVE.o : .USE .ARCHIVE (AR) (ARFLAGS)
+	$(.ARCHIVE.COMMANDS.)
+	$(@.ARCLEAN)
+
+/* An archive is updated in place, but a translation has no state to tell it what is new. */
+.ARCHIVE.COMMANDS. : .FUNCTION
+	local .text .new .old .member
+	if "$(-record)"
+		.text := $(RM) $(RMFLAGS) $(<<)$("\n")
+		.new := $(**:N=*.o)
+	else
+		.new := $(>>:N=*.o)
+	end
+	if "$(^^)"
+		.text := $(.text)$(CP) $(^^) $(<<)$("\n")$(SILENT) $(CHMOD) u+w $(<<)$("\n")
+	end
+	for .member $(.DROPPED.$(<<).)
+		if ! "$(~~:N=$(.member))"
+			.old += $(.member:B:S)
+		end
+	end
+	if "$(.old)"
+		.text := $(.text)$(AR) d $(<<) $(.old)$("\n")
+	end
+	if ! "$(.new)" && ! "$(.old)" && "$(<<:A=.DONTCARE)"
+		return $(.text)
+	end
+	return $(.text)$(AR) $(ARFLAGS) $(<<) $(.new)$("\n")$(RANLIB) $(<<)
+
+/* Its action ends each archive's. The engine lists in .OWN.name. what no other target needs. */
+.ARCLEAN : .USE
+	$(.REMOVE. $(>:I=$(.OWN.$(<).):T=G$(arclean:@?:$(arclean)??)))
+
+.REMOVE. : .FUNCTION
+	if "$(%)"
+		return $(RM) $(RMFLAGS) $(%)
+	end
+	return
+
+"::" : .MAKE .OPERATOR
+	local .target .parts .rule .others
+	.SOURCES : $(>:N!=-*|.[A-Z]*|*=*|*.o|*.a|\(*)
+	if ! "$(<)"
+		return
+	end
+	if "$(>:N=-l*)"
+		$(>:N=-l*) : .SPECIAL .MULTIPLE
+	end
+	.parts := $(.OBJECTS. $(>))
+	for .target $(<)
+		if "$(.target:A=.ARCHIVE)" || "$(>:N=.ARCHIVE)"
+			.rule = .ARCHIVE .ARCHIVE.o
+		elif "$(.parts:N=$(.target))" && $(.parts:N=*.o:O) == 1
+			.rule =
+		elif "$(.parts:N=$(.target))"
+			error 3 $(.target) cannot be made of itself and other objects
+		elif "$(.target)" == "*.o"
+			.rule = .TERMINAL .OBJECT.o
+		elif "$(.target)" == "*.so|*.so.*"
+			.rule = .COMMAND .SHARED.o
+		elif "$(.parts:N=$(.LINKABLE.):O=1)"
+			.rule = .COMMAND .COMMAND.o
+		elif "$(.parts:N=*.sh)"
+			.rule = .COMMAND .COMMAND.sh
+		else
+			.rule = .IMPLICIT
+		end
+		/* An action of its own takes the place of the rule's. */
+		eval
+		$$(.target) : $$(.parts:N!=$$(.target)) $$(.rule)
+			$(@:V)
+		end
+	end
+	.ALL .PRODUCTS : $(<)
+
+/* The words $(%) with each source replaced by its objects, which are told where they come from. */
+.OBJECTS. : .FUNCTION
+	local .word .object .objects .between .middle .all
+	for .word $(%)
+		if "$(.word)" == "*=*"
+			.all += $(.word)
+		elif "$(.word)" == "$(.COMPILED.)"
+			.object := $(.word:B:S=.o)
+			if "$(.word)" == "*/*"
+				.object := $(.OBJECT.ELSEWHERE. $(.word))
+			end
+			$(.object) : .SPECIAL $(.word)
+			.all += $(.object)
+		elif "$(.word)" == "*.o" || ! "$(.word:G=%.o)"
+			.all += $(.word)
+		else
+			.objects := $(.word:G=%.o)
+			.between := $(.word:G=%.c) $(.word:G=%.C) $(.word:G=%.cc) $(.word:G=%.cpp) $(.word:G=%.s)
+			for .middle $(.between)
+				$(.middle) : .SPECIAL .IMPLICIT $(.word)
+				$(.middle:B:S=.o) : .SPECIAL $(.middle)
+			end
+			if $(.between:O) == 0
+				$(.objects) : .SPECIAL $(.word)
+			else
+				/* Scanning must know that such a header can be made. */
+				$(.word:G=%.h) : .SPECIAL .IMPLICIT $(.word)
+			end
+			.all += $(.objects)
+		end
+	end
+	return $(.all)
+
+/* The object for the source $(%), which is in another directory. */
+.OBJECT.ELSEWHERE. : .FUNCTION
+	local .rival
+	if "$(-targetcontext)"
+		return $(%:D:B:S=.o)
+	end
+	.rival := $(~$(%:B:S=.o))
+	if "$(.rival)" && "$(.rival:N=*/$(%:B:S)|$(%:B:S):N!=$(%))"
+		error 3 $(%) and $(.rival:N=*$(%:B:S)) would both be compiled to $(%:B:S=.o)
+	end
+	return $(%:B:S=.o)
