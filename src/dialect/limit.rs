@@ -35,6 +35,9 @@ pub const OMAKE_ROUNDS: Limit =
 pub const OMAKE_LINES: Limit = Limit("the number of lines obeyed", 10_000_000);
 pub const ATT_DEPTH: Limit = Limit("the nesting of targets, calls, references and blocks", 2000);
 pub const ATT_BLOCKS: Limit = Limit("the nesting of if, for, while and eval", 100);
+pub const ATT_PATTERN_SIZE: Limit = Limit("the size of a pattern in bytes", MEBIBYTE);
+pub const ATT_MATCH_STEPS: Limit = Limit("the number of steps in matching a pattern", 20_000_000);
+pub const ATT_FIELD: Limit = Limit("the width or precision of a format", 10_000);
 pub const ATT_STEPS: Limit =
     Limit("the number of loop rounds and references for one statement or target", 5_000_000);
 

@@ -119,7 +119,7 @@ impl Engine<'_> {
     }
 
     /// The rule and source for a name. `used` holds the rules above it in a chain.
-    fn choose(
+    pub(super) fn choose(
         &mut self,
         name: &str,
         only_terminal: bool,
