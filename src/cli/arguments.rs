@@ -29,6 +29,8 @@ pub struct Arguments {
     pub help: bool,
     /// Our own options, for clap.
     pub long: Vec<String>,
+    /// All the words, for a dialect that reads them once it knows the directory.
+    pub words: Vec<String>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -38,6 +40,10 @@ impl Arguments {
         match super::dialect::choose(&words, environment, started_in)? {
             Dialect::Omake => Self::parse_omake(words, environment),
             Dialect::Ms => Self::parse_ms(words),
+            Dialect::Att => {
+                let (_, long) = super::att_arguments::parse(&words)?;
+                Ok(Self { dialect: Dialect::Att, long, words, ..Self::default() })
+            }
         }
     }
 

@@ -29,6 +29,9 @@ pub struct Invocation<'a> {
 impl Invocation<'_> {
     /// Returns the exit code.
     pub fn run(mut self) -> Result<u8> {
+        if self.arguments.dialect == Dialect::Att {
+            return self.run_att();
+        }
         let depth = Depth::enter(&mut self.shell.environment)?;
         depth.leave(self.perform())
     }
@@ -147,7 +150,7 @@ pub fn request(arguments: &Arguments, shell: &Shell, make: &str) -> Result<Reque
     if inputs.is_empty() {
         let names: &[_] = match arguments.dialect {
             Dialect::Omake => &["makefile", "makefile.mak", "makefile.mo", "makefile.mak.mo"],
-            Dialect::Ms => &["makefile", "makefile.mo"],
+            Dialect::Ms | Dialect::Att => &["makefile", "makefile.mo"],
         };
         let found = names.iter().find_map(|file| {
             let path = shell.machine.files.locate(&shell.directory, file).ok()?;

@@ -1,6 +1,8 @@
 //! The command line, from arguments to exit code. Only this module uses the process's streams.
 
 mod arguments;
+mod att;
+mod att_arguments;
 mod command;
 mod depth;
 mod dialect;
@@ -69,7 +71,7 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let outcome = if interrupt::requested() { Err(Problem::Interrupted.into()) } else { outcome };
     ExitCode::from(outcome.unwrap_or_else(|error| {
         terminal.stop(&error);
-        FAILED
+        if terminal.dialect == Dialect::Att { 1 } else { FAILED }
     }))
 }
 
@@ -79,9 +81,11 @@ fn start(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
     let mut environment = Environment::of_process();
     let jobserver = Jobserver::inherited(&environment);
     let words = arguments::expand_command_files(words, &Machine::default(), &started_in)?;
+    terminal.dialect = dialect::choose(&words, &environment, &started_in)?;
     let mut arguments = Arguments::parse(words.clone(), &environment, &started_in)?;
-    terminal.dialect = arguments.dialect;
-    arguments.inherit(&environment);
+    if arguments.dialect != Dialect::Att {
+        arguments.inherit(&environment);
+    }
     arguments.long.splice(..0, long_options::inherited(&environment));
     terminal.quiet = arguments.flags.contains(&'C');
     let mut long = match LongOptions::try_parse_from(

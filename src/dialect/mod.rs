@@ -23,6 +23,8 @@ pub enum Dialect {
     Ms,
     /// ClearCase omake
     Omake,
+    /// AT&T and Lucent nmake
+    Att,
 }
 
 impl Dialect {
@@ -31,6 +33,7 @@ impl Dialect {
         match self {
             Self::Ms => "ms",
             Self::Omake => "omake",
+            Self::Att => "att",
         }
     }
 }
@@ -40,6 +43,10 @@ pub fn read(request: &Request, outside: Outside<'_>) -> Result<Reading> {
     match request.dialect {
         Dialect::Omake => omake::read(request, outside),
         Dialect::Ms => ms::read(request, outside),
+        Dialect::Att => {
+            let text = "the att dialect has no tables of this kind: it is run by its own evaluator";
+            Err(crate::diagnostic::Problem::Refused(text.to_owned()).into())
+        }
     }
 }
 

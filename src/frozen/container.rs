@@ -18,7 +18,7 @@ const END_OF_HEADER: u8 = 0x1a;
 const HEADER_LIMIT: u64 = 64 << 20;
 
 /// Tables are read only by the code that wrote them.
-const WRITER: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!("NMAKE_READER_HASH"), "\n");
+pub const WRITER: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!("NMAKE_READER_HASH"), "\n");
 
 /// Why an object, or a part of it, cannot be used.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -59,6 +59,11 @@ pub fn is_object(path: &Path) -> bool {
     path.is_file()
         && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
         && start == MAGIC.as_bytes()
+}
+
+/// Whether the bytes start as an object does.
+pub fn starts_as_object(bytes: &[u8]) -> bool {
+    bytes.starts_with(MAGIC.as_bytes())
 }
 
 /// An open object. It stays whole even if another run replaces the file.
@@ -136,11 +141,26 @@ impl<Source: Read + Seek> Object<Source> {
         self.manifest.files.iter().map(|file| next(file.size)).collect()
     }
 
-    /// The tables. The caller must still check that their ids are sound.
-    pub(super) fn tables<'a>(&mut self) -> Result<Tables<'a>, Flaw> {
+    fn skip_to_tables(&mut self) -> Result<(), Flaw> {
         self.source.seek(SeekFrom::Start(self.text))?;
         let (length, _) = self.section_head()?;
-        self.source.seek_relative(length.cast_signed())?;
+        Ok(self.source.seek_relative(length.cast_signed())?)
+    }
+
+    /// The tables of a dialect that encodes its own.
+    pub fn own_tables(&mut self) -> Result<Vec<u8>, Flaw> {
+        self.skip_to_tables()?;
+        let mut bytes = self.section("tables")?;
+        if !bytes.starts_with(WRITER.as_bytes()) {
+            return Err(Flaw::OtherWriter);
+        }
+        bytes.drain(..WRITER.len());
+        Ok(bytes)
+    }
+
+    /// The tables. The caller must still check that their ids are sound.
+    pub(super) fn tables<'a>(&mut self) -> Result<Tables<'a>, Flaw> {
+        self.skip_to_tables()?;
         let (length, checksum) = self.section_head()?;
         // The section is summed on its way into the tables, so that it is never held twice.
         let mut input = Summed { source: &mut self.source, sum: Xxh3::new() }.take(length);
@@ -180,15 +200,21 @@ pub fn write(
     texts: &[&[u8]],
     tables: &Tables<'_>,
 ) -> io::Result<()> {
+    write_own(out, header, manifest, texts, &tables.encode()?)
+}
+
+/// The same for a dialect that encodes its own tables.
+pub fn write_own(out: &mut dyn Write, header: &str, manifest: &Manifest, texts: &[&[u8]], tables: &[u8]) -> io::Result<()> {
     writeln!(out, "{MAGIC}{FORMAT}")?;
     out.write_all(header.replace(char::from(END_OF_HEADER), "").as_bytes())?;
     out.write_all(&[END_OF_HEADER])?;
     write_section(out, &[&serde_json::to_vec(manifest)?])?;
     write_section(out, texts)?;
-    write_section(out, &[WRITER.as_bytes(), &tables.encode()?])
+    write_section(out, &[WRITER.as_bytes(), tables])
 }
 
-fn write_section(out: &mut dyn Write, parts: &[&[u8]]) -> io::Result<()> {
+/// Writes the parts as one section: its length, its checksum, then they.
+pub fn write_section(out: &mut dyn Write, parts: &[&[u8]]) -> io::Result<()> {
     let mut checksum = Xxh3::new();
     parts.iter().for_each(|part| checksum.update(part));
     out.write_all(&parts.iter().map(|part| part.len() as u64).sum::<u64>().to_le_bytes())?;

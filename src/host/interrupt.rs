@@ -31,6 +31,7 @@ type Actions = BTreeMap<u64, Box<dyn FnOnce() + Send>>;
 static INSTALLED: AtomicBool = AtomicBool::new(false);
 static REQUESTED: AtomicBool = AtomicBool::new(false);
 static CHILDREN_ARE_GONE: AtomicBool = AtomicBool::new(false);
+static IS_WINDING_UP: AtomicBool = AtomicBool::new(false);
 static NEXT_CLEANUP: AtomicU64 = AtomicU64::new(0);
 static CLEANUPS: Mutex<Actions> = Mutex::new(BTreeMap::new());
 
@@ -68,6 +69,23 @@ pub fn wait_for_children() {
     while requested() && !CHILDREN_ARE_GONE.load(SeqCst) {
         std::thread::sleep(TICK);
     }
+}
+
+/// Whether the process is the program's own, and so ends when the run does.
+pub fn owns_process() -> bool {
+    INSTALLED.load(SeqCst)
+}
+
+/// Does something after an interrupt as if none had come. A second one cuts it short.
+pub fn afterwards<Value>(act: impl FnOnce() -> Value) -> Value {
+    wait_for_children();
+    IS_WINDING_UP.store(true, SeqCst);
+    REQUESTED.store(false, SeqCst);
+    // The watcher may be in the middle of a search for children.
+    std::thread::sleep(5 * TICK);
+    let value = act();
+    REQUESTED.store(true, SeqCst);
+    value
 }
 
 /// Something to do if an interrupt comes while this value lives. It is done once the children
@@ -113,6 +131,10 @@ fn shut_down(family: &system::Family, last_words: &str) -> ! {
     let started = Instant::now();
     let (mut asked, mut last_seen) = (BTreeSet::new(), started);
     while last_seen.elapsed() < UNWINDING {
+        while IS_WINDING_UP.load(SeqCst) && !requested() {
+            std::thread::sleep(TICK);
+            last_seen = Instant::now();
+        }
         let living = family.descendants(&asked);
         for process in &living {
             if asked.insert(process.id) {

@@ -11,6 +11,7 @@ pub mod fingerprint;
 pub mod interrupt;
 pub mod jobserver;
 mod listing;
+pub mod lock;
 pub mod memory;
 pub mod name;
 pub mod output;

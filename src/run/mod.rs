@@ -10,6 +10,7 @@ mod parallel;
 mod pool;
 mod recording;
 mod schedule;
+pub mod scripts;
 mod staleness;
 mod trace;
 mod tracking;

@@ -1,5 +1,6 @@
 //! Recipe lines are cmd.exe text. This module parses them, and runs them with or without cmd.exe.
 
+pub mod bourne;
 pub mod builtin;
 pub mod convert;
 mod interpreter;

@@ -118,7 +118,11 @@ impl Engine<'_> {
     pub fn find_along(&mut self, name: &str, directories: &[Rc<str>]) -> Option<Binding> {
         self.candidates(name, directories).into_iter().find_map(|(path, view, directory)| {
             let found =
-                self.may_exist(&path).then(|| self.directory.join(&path).metadata().ok())??;
+                self.may_exist(&path).then(|| self.directory.join(&path).metadata().ok()).flatten();
+            if self.consulted.is_some() {
+                self.reading.probes.push((path.clone(), found.is_some()));
+            }
+            let found = found?;
             let time = Some(found.modified().map_or(0, |time| Time::from(time).0));
             Some(Binding { path: path.into(), time, is_regular: found.is_file(), view, directory })
         })

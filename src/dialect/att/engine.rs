@@ -75,6 +75,7 @@ pub struct Engine<'a> {
     pub consulted: Option<FxHashSet<String>>,
     /// Each makefile that was read, with its bytes; or looked for, and absent.
     pub files_read: Vec<(String, Option<Vec<u8>>)>,
+    pub reading: super::compiled::Reading,
     /// How many actions have failed.
     pub failures: usize,
     /// With the option `record`, the shell actions that would have run, in order.
@@ -114,6 +115,7 @@ impl<'a> Engine<'a> {
             place: None,
             consulted: None,
             files_read: Vec::new(),
+            reading: super::compiled::Reading::default(),
             failures: 0,
             recorded: Vec::new(),
             console,

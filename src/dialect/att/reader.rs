@@ -34,13 +34,22 @@ impl Engine<'_> {
         let size = whole.metadata().ok().filter(|found| !found.is_dir()).map(|found| found.len());
         let Some(size) = size else {
             self.files_read.push((path.to_owned(), None));
-            return Ok(false);
+            let copy = self.reading.stand_ins.get(path).cloned();
+            return copy.map_or(Ok(false), |bytes| self.read_bytes(path, bytes));
         };
         self.within(limit::FILE_SIZE, usize::try_from(size).unwrap_or(usize::MAX))?;
         self.within(limit::FILES, self.files_read.len())?;
         let bytes = std::fs::read(whole)
             .map_err(|error| self.error(format!("{path}: cannot read: {error}")))?;
+        self.reading.inclusions.push((self.place.clone(), self.files_read.len()));
         self.files_read.push((path.to_owned(), Some(bytes.clone())));
+        self.read_bytes(path, bytes)
+    }
+
+    fn read_bytes(&mut self, path: &str, bytes: Vec<u8>) -> Outcome<bool> {
+        if crate::frozen::starts_as_object(&bytes) {
+            return self.read_object(path, &bytes).map(|()| true);
+        }
         self.read_text(path, &CodePage::default().decode(bytes)).map(|()| true)
     }
 
@@ -247,6 +256,9 @@ impl Engine<'_> {
         let (level, message) =
             first.parse::<i64>().map_or((0, text), |level| (level, rest.trim_start()));
         match level {
+            ..0 if level.unsigned_abs() <= self.options.debug as u64 => {
+                self.complain(None, &format!("debug{level}: {message}"));
+            }
             ..0 => {}
             0 => self.say(message),
             1 => self.complain(None, &format!("warning: {message}")),

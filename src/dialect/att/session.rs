@@ -1,4 +1,169 @@
 //! One run, from the command line to the saved state.
-//!
-//! The core offers `read_file`, `read_text`, `make_now` (one atom, to its end), `make_if_defined`
-//! and `finish_jobs`. Set `Engine::rank` before each.
+
+use super::atom::Status;
+use super::engine::{Engine, Outcome, Stop};
+use super::options::Setting;
+use super::variables::Rank;
+use crate::dialect::limit;
+use crate::host::interrupt;
+
+/// What the command line asks for.
+#[derive(Clone, Debug, Default)]
+pub struct Request {
+    pub settings: Vec<Setting>,
+    pub scripts: Vec<String>,
+    pub goals: Vec<String>,
+    /// The value of `$(MAKE)`.
+    pub make: String,
+    /// The text of `-f -`.
+    pub standard_input: Option<String>,
+}
+
+/// Tells recursive calls of `-n`, which a `$(MAKE)` without `$(-)` would not.
+pub(super) const NO_EXECUTION: &str = "NMAKE_NOEXEC";
+
+/// Whether the script is a plain assignment, which must be in force while makefiles are read.
+/// Other scripts may need the base rules, and `+=` adds to what the makefile says.
+pub(super) fn is_early(script: &str) -> bool {
+    let name = script.split_once('=').map(|(left, _)| left.trim_end_matches(':').trim());
+    name.is_some_and(|name| name.chars().all(|it| it.is_alphanumeric() || "._".contains(it)))
+}
+
+impl Engine<'_> {
+    /// Takes in the options, the environment and the command line's variables.
+    pub fn start(&mut self, request: &Request) -> Outcome<()> {
+        let inherited = [("NPROC", "jobs"), (NO_EXECUTION, "noexec")];
+        for (variable, name) in inherited {
+            if let Some(value) = self.environment.get(variable).filter(|it| !it.is_empty()) {
+                let value = Some(value.to_owned());
+                self.set_option(&Setting { name: name.to_owned(), is_on: true, value }, true)?;
+            }
+        }
+        request.settings.iter().try_for_each(|setting| self.set_option(setting, true))?;
+        self.options.scripts.clone_from(&request.scripts);
+        self.take_environment(&request.make);
+        self.read_scripts(true)?;
+        self.find_views()
+    }
+
+    fn read_scripts(&mut self, early: bool) -> Outcome<()> {
+        self.rank = Rank::CommandLine;
+        let scripts = self.options.scripts.clone();
+        let mut due = scripts.iter().filter(|script| is_early(script) == early);
+        due.try_for_each(|script| self.read_text("command line", script))
+    }
+
+    /// Fills the tables, from the object or the makefiles, and then from the command line.
+    pub fn load(&mut self, request: &Request) -> Outcome<()> {
+        self.find_makefiles()?;
+        self.open_state();
+        self.read_or_load(request)?;
+        self.read_scripts(false)?;
+        (self.rank, self.place) = (Rank::Dynamic, None);
+        self.refuse_unknown_option()
+    }
+
+    /// Does what is asked for once the tables are full.
+    pub fn perform(&mut self, goals: &[String]) -> Outcome<()> {
+        if self.options.is_on("list") {
+            self.list();
+            return Ok(());
+        } else if self.options.is_on("compile") {
+            return Ok(());
+        }
+        self.adopt_state()?;
+        let outcome = self.build(goals);
+        let outcome = if interrupt::requested() { self.wind_up() } else { outcome.and(self.save_state()) };
+        self.dump();
+        outcome
+    }
+
+    /// Makes the goals, or else the main targets, between the atoms that begin and end a run.
+    pub fn build(&mut self, goals: &[String]) -> Outcome<()> {
+        (self.rank, self.place) = (Rank::Dynamic, None);
+        let mut outcome = self.make_goals(goals);
+        outcome = self.told(outcome);
+        let finished = self.finish_jobs();
+        outcome = outcome.and(self.told(finished));
+        for name in [".DONE", ".MAKEDONE"] {
+            if !interrupt::requested() {
+                let made = self.make_if_defined(name).map(drop).and(self.finish_jobs());
+                outcome = outcome.and(self.told(made));
+            }
+        }
+        if self.failures > 0 && outcome.is_ok() {
+            let plural = if self.failures == 1 { "" } else { "s" };
+            self.complain(None, &format!("*** {} action{plural} failed", self.failures));
+            return Err(Stop::Exit(1));
+        }
+        outcome
+    }
+
+    fn make_goals(&mut self, goals: &[String]) -> Outcome<()> {
+        let list = self.atoms.intern(".ARGS");
+        let named: Vec<_> = goals.iter().map(|goal| self.atoms.intern(goal)).collect();
+        self.atoms[list].prerequisites.splice(..0, named);
+        for name in [".MAKEINIT", ".INIT"] {
+            self.export()?;
+            if !self.make_if_defined(name)? {
+                return Ok(());
+            }
+        }
+        self.export()?;
+        // `clean all` must not overlap, as the prerequisites of `.MAIN` may.
+        let is_serial = !self.atoms[list].prerequisites.is_empty();
+        if !is_serial {
+            self.atoms[list].prerequisites = self.atoms.list(".MAIN").to_vec();
+        }
+        // What is made may change the list.
+        let mut count = 0;
+        while !self.atoms[list].prerequisites.is_empty() {
+            count += 1;
+            self.within(limit::ATT_STEPS, count)?;
+            let goal = self.atoms[list].prerequisites.remove(0);
+            let name = self.atoms[goal].name.clone();
+            if name.contains("$(") {
+                let text = self.expand(&name)?;
+                let named: Vec<_> = text.split_whitespace().map(|it| self.atoms.intern(it)).collect();
+                self.atoms[list].prerequisites.splice(..0, named);
+            } else if &*name != "-" {
+                self.make(goal)?;
+            }
+            if is_serial || &*name == "-" {
+                self.finish_jobs()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// What follows an interrupt.
+    fn wind_up(&mut self) -> Outcome<()> {
+        let outcome = interrupt::afterwards(|| {
+            self.save_state()?;
+            if let Some(handler) = self.atoms.find(".INTERRUPT") {
+                self.atoms[handler].run.status = Status::NotYet;
+            }
+            self.make_if_defined(".INTERRUPT").map(drop)
+        });
+        self.told(outcome).and(Err(Stop::Interrupted))
+    }
+
+    /// Shows the error, if it has yet to be shown.
+    pub fn told(&self, outcome: Outcome<()>) -> Outcome<()> {
+        let Err(Stop::Error(place, text)) = outcome else { return outcome };
+        if interrupt::requested() {
+            return Err(Stop::Interrupted);
+        }
+        self.complain(place.as_ref(), &text);
+        Err(Stop::Exit(1))
+    }
+
+    /// Ends the run, and gives its exit code.
+    pub fn exit_code(&self, outcome: Outcome<()>) -> u8 {
+        match self.told(outcome) {
+            Ok(()) => 0,
+            Err(Stop::Exit(code)) => code,
+            Err(_) => 1,
+        }
+    }
+}
