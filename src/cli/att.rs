@@ -3,9 +3,9 @@
 use std::io::{IsTerminal, Read};
 use std::path::Path;
 
+use super::att_arguments;
 use super::depth::Depth;
 use super::invocation::Invocation;
-use super::att_arguments;
 use crate::diagnostic::{Console, Problem, Result};
 use crate::dialect::att::engine::{Engine, Outcome};
 use crate::dialect::att::options::Setting;
@@ -21,23 +21,28 @@ const STACK: usize = 512 << 20;
 impl Invocation<'_> {
     /// Returns the exit code.
     pub(super) fn run_att(mut self) -> Result<u8> {
-        let refused = [("--trace", self.long.trace.is_some()), ("--launcher", self.long.launcher.is_some())];
+        let refused =
+            [("--trace", self.long.trace.is_some()), ("--launcher", self.long.launcher.is_some())];
         if let Some((option, _)) = refused.iter().find(|(_, is_given)| *is_given) {
-            return Err(Problem::Refused(format!("{option} is not supported in this dialect")).into());
+            return Err(
+                Problem::Refused(format!("{option} is not supported in this dialect")).into()
+            );
         }
         let request = self.att_request()?;
         let depth = Depth::enter(&mut self.shell.environment)?;
         depth.leave(std::thread::scope(|scope| {
             let thread = std::thread::Builder::new().stack_size(STACK);
             let thread = thread.spawn_scoped(scope, || self.evaluate(&request));
-            let thread = thread.map_err(|error| Problem::Refused(format!("cannot start: {error}")))?;
+            let thread =
+                thread.map_err(|error| Problem::Refused(format!("cannot start: {error}")))?;
             Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         }))
     }
 
     fn att_request(&self) -> Result<Request> {
         let words = att_arguments::from_file(&self.shell.environment, &self.shell.directory)?;
-        let (mut request, long) = att_arguments::parse(&[words, self.arguments.words.clone()].concat())?;
+        let (mut request, long) =
+            att_arguments::parse(&[words, self.arguments.words.clone()].concat())?;
         if long != att_arguments::parse(&self.arguments.words)?.1 {
             return Err(Problem::Refused(format!("{} cannot be given in Makeargs", long[0])).into());
         }
@@ -49,8 +54,10 @@ impl Invocation<'_> {
         // A translation must not hold this machine's path to the program.
         let is_translation = self.long.emit.as_ref().is_some_and(|format| format != "mo");
         let program = std::env::current_exe().ok().filter(|_| !is_translation);
-        request.make = program.map_or("nmake".to_owned(), |it| bourne::quote(&it.to_string_lossy()));
-        let is_input = |it: &Setting| matches!(&*it.name, "f" | "file") && it.value.as_deref() == Some("-");
+        request.make =
+            program.map_or("nmake".to_owned(), |it| bourne::quote(&it.to_string_lossy()));
+        let is_input =
+            |it: &Setting| matches!(&*it.name, "f" | "file") && it.value.as_deref() == Some("-");
         if request.settings.iter().any(is_input) && !std::io::stdin().is_terminal() {
             let mut bytes = Vec::new();
             let read = std::io::stdin().read_to_end(&mut bytes);
@@ -65,7 +72,8 @@ impl Invocation<'_> {
     }
 
     fn evaluate(&self, request: &Request) -> u8 {
-        let (directory, environment) = (self.shell.directory.clone(), self.shell.environment.clone());
+        let (directory, environment) =
+            (self.shell.directory.clone(), self.shell.environment.clone());
         let mut engine = Engine::new(directory, environment, self.terminal, self.scripts());
         let outcome = self.drive(&mut engine, request);
         let code = engine.exit_code(outcome);
@@ -119,7 +127,9 @@ impl Invocation<'_> {
         let path = engine.directory.join(Path::new(&file));
         let is_empty = path.metadata().ok().is_none_or(|found| found.len() == 0);
         let written = if file == "-" {
-            engine.write_object(&mut std::io::stdout().lock()).and_then(|()| std::io::Write::flush(&mut std::io::stdout()))
+            engine
+                .write_object(&mut std::io::stdout().lock())
+                .and_then(|()| std::io::Write::flush(&mut std::io::stdout()))
         } else if self.long.force || is_empty || crate::frozen::is_object(&path) {
             write_whole(&path, |out| engine.write_object(out))
         } else {

@@ -21,7 +21,8 @@ pub fn from_file(environment: &Environment, directory: &Path) -> Result<Vec<Stri
     let bytes = std::fs::read(directory.join(name))
         .map_err(|error| Problem::Unreadable(name.to_owned(), error.to_string()))?;
     let text = CodePage::default().decode(bytes);
-    let lines = text.split(['\r', '\n']).filter(|line| !line.starts_with('#') && !line.trim().is_empty());
+    let lines =
+        text.split(['\r', '\n']).filter(|line| !line.starts_with('#') && !line.trim().is_empty());
     Ok(lines.map(str::to_owned).collect())
 }
 
@@ -73,14 +74,16 @@ fn take_letters<'a>(
             }
             Some((_, Kind::Number)) | None => {
                 let digits;
-                (digits, rest) = rest.split_at(rest.find(|it: char| !it.is_ascii_digit()).unwrap_or(rest.len()));
+                (digits, rest) =
+                    rest.split_at(rest.find(|it: char| !it.is_ascii_digit()).unwrap_or(rest.len()));
                 Some(digits.to_owned()).filter(|digits| !digits.is_empty())
             }
             Some(_) => None,
         };
         match value {
             Some(text) if letter == 'o' => {
-                settings.extend(Setting::all_in(&text).into_iter().map(|it| Setting { is_on, ..it }));
+                settings
+                    .extend(Setting::all_in(&text).into_iter().map(|it| Setting { is_on, ..it }));
             }
             value => settings.push(Setting { name: letter.to_string(), is_on, value }),
         }

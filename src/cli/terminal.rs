@@ -95,7 +95,8 @@ impl Terminal {
         let mut text = match self.dialect {
             Dialect::Omake => omake::message(diagnostic) + if is_last { " Stop." } else { "" },
             Dialect::Att => {
-                let place = diagnostic.location().map(|it| format!("\"{}\", line {}: ", it.file, it.line));
+                let place =
+                    diagnostic.location().map(|it| format!("\"{}\", line {}: ", it.file, it.line));
                 format!("make: {}{}", place.unwrap_or_default(), diagnostic.problem())
             }
             Dialect::Ms if self.quiet => diagnostic.line(""),

@@ -204,7 +204,13 @@ pub fn write(
 }
 
 /// The same for a dialect that encodes its own tables.
-pub fn write_own(out: &mut dyn Write, header: &str, manifest: &Manifest, texts: &[&[u8]], tables: &[u8]) -> io::Result<()> {
+pub fn write_own(
+    out: &mut dyn Write,
+    header: &str,
+    manifest: &Manifest,
+    texts: &[&[u8]],
+    tables: &[u8],
+) -> io::Result<()> {
     writeln!(out, "{MAGIC}{FORMAT}")?;
     out.write_all(header.replace(char::from(END_OF_HEADER), "").as_bytes())?;
     out.write_all(&[END_OF_HEADER])?;

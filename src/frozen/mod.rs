@@ -8,7 +8,9 @@ mod tables;
 
 use serde::{Deserialize, Serialize};
 
-pub use self::container::{FORMAT, Flaw, Object, WRITER, is_object, starts_as_object, write, write_own, write_section};
+pub use self::container::{
+    FORMAT, Flaw, Object, WRITER, is_object, starts_as_object, write, write_own, write_section,
+};
 pub use self::tables::{Mark, Tables};
 
 /// What an object holds.

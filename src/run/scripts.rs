@@ -128,7 +128,12 @@ fn complaint(script: &Script, error: &io::Error) -> String {
     format!("{}: cannot run {}: {error}", script.target, shell_of(script))
 }
 
-fn execute(script: &Script, directory: &Path, streams: &Streams, capture: Option<&mut Vec<u8>>) -> io::Result<i32> {
+fn execute(
+    script: &Script,
+    directory: &Path,
+    streams: &Streams,
+    capture: Option<&mut Vec<u8>>,
+) -> io::Result<i32> {
     if Path::new(shell_of(script)).ends_with("coshell") {
         return Err(io::Error::other("the coshell service is not supported; unset COSHELL"));
     }

@@ -98,12 +98,18 @@ mod tests {
     #[test]
     fn only_commands_are_rewritten() {
         for (action, expected) in [
-            ("silent a 'b;c' >&2 && silent d | e # silent f", "[a 'b;c' >&2] && [d] | e # silent f"),
+            (
+                "silent a 'b;c' >&2 && silent d | e # silent f",
+                "[a 'b;c' >&2] && [d] | e # silent f",
+            ),
             ("if silent a\nthen silent b \\\n c; fi", "if [a]\nthen [b \\\n c]; fi"),
             ("silent a `silent b` \"$(silent c)\"", "[a `[b]` \"$([c])\"]"),
             ("case x in a) silent b;; silent ) ;; esac", "case x in a) [b];; silent ) ;; esac"),
             ("silent a <<'E'\nsilent it's\nE\nsilent b", "[a <<'E']\nsilent it's\nE\n[b]"),
-            ("echo silent a '\nsilent b' $((1<<2))\nsilent c", "echo silent a '\nsilent b' $((1<<2))\n[c]"),
+            (
+                "echo silent a '\nsilent b' $((1<<2))\nsilent c",
+                "echo silent a '\nsilent b' $((1<<2))\n[c]",
+            ),
         ] {
             assert_eq!(hush_with(action, "[", "]"), expected);
         }

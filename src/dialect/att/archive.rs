@@ -112,7 +112,8 @@ impl Engine<'_> {
         let path = atom.name.clone();
         let file = atom.run.binding.as_ref().filter(|binding| binding.time.is_some());
         let mut higher = 0..file.map_or(self.views.len() + 1, |file| file.view);
-        let was_built = |&view: &usize| self.record_in(view, &path).is_some_and(|it| it.time == time);
+        let was_built =
+            |&view: &usize| self.record_in(view, &path).is_some_and(|it| it.time == time);
         if let Some(view) = higher.find(was_built) {
             let member = Binding { path, time, is_regular: false, view, directory: ".".into() };
             self.atoms[object].run.binding = Some(member);

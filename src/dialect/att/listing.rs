@@ -24,14 +24,20 @@ impl Engine<'_> {
         self.list_variables(false);
         self.console.print("\n/* Rules */");
         for atom in self.atoms.rows.iter().filter(|it| it.is_target() || it.action.is_some()) {
-            let rule = self.atoms.metarules.iter().find(|rule| self.atoms[rule.atom].name == atom.name);
+            let rule =
+                self.atoms.metarules.iter().find(|rule| self.atoms[rule.atom].name == atom.name);
             let head = rule.map_or_else(
                 || format!("{} :", spelled(&atom.name)),
                 |rule| format!("{} : {}", rule.targets.join(" "), rule.source),
             );
             let attributes = atom.attributes.iter_names().map(|(name, _)| format!(".{name}"));
-            let others = [self.names_of(&atom.named), self.names_of(&atom.prerequisites), atom.scope.clone()];
-            let words: Vec<_> = [head].into_iter().chain(attributes).chain(others.concat()).collect();
+            let others = [
+                self.names_of(&atom.named),
+                self.names_of(&atom.prerequisites),
+                atom.scope.clone(),
+            ];
+            let words: Vec<_> =
+                [head].into_iter().chain(attributes).chain(others.concat()).collect();
             self.console.print(&format!("\n{}", words.join(" ")));
             self.list_action(atom);
         }
@@ -55,11 +61,27 @@ impl Engine<'_> {
                 Status::Ignored => "IGNORE",
                 Status::Failed => "FAILED",
             };
-            let marks = [(atom.is_target(), "target"), (atom.run.is_triggered, "triggered"), (true, status)];
+            let marks = [
+                (atom.is_target(), "target"),
+                (atom.run.is_triggered, "triggered"),
+                (true, status),
+            ];
             let marks = marks.into_iter().filter(|mark| mark.0).map(|mark| mark.1.to_owned());
-            let words: Vec<_> = atom.attributes.iter_names().map(|(name, _)| name.to_lowercase()).chain(marks).collect();
-            self.console.print(&format!("\n{} : [{}] {}", spelled(&atom.name), time(atom.time()), words.join(" ")));
-            for (title, list) in [("prerequisites", &atom.prerequisites), ("implicit", &atom.run.implicit)] {
+            let words: Vec<_> = atom
+                .attributes
+                .iter_names()
+                .map(|(name, _)| name.to_lowercase())
+                .chain(marks)
+                .collect();
+            self.console.print(&format!(
+                "\n{} : [{}] {}",
+                spelled(&atom.name),
+                time(atom.time()),
+                words.join(" ")
+            ));
+            for (title, list) in
+                [("prerequisites", &atom.prerequisites), ("implicit", &atom.run.implicit)]
+            {
                 if !list.is_empty() {
                     self.console.print(&format!(" {title}: {}", self.names_of(list).join(" ")));
                 }
@@ -82,10 +104,15 @@ impl Engine<'_> {
 
     fn list_variables(&self, with_ranks: bool) {
         self.console.print("/* Variables */\n");
-        let mut variables: Vec<_> = self.variables.iter().filter(|(_, it)| it.rank != Rank::Environment).collect();
+        let mut variables: Vec<_> =
+            self.variables.iter().filter(|(_, it)| it.rank != Rank::Environment).collect();
         variables.sort_by_key(|(name, _)| *name);
         for (name, variable) in variables {
-            let rank = if with_ranks { format!(" [{:?}]", variable.rank).to_lowercase() } else { String::new() };
+            let rank = if with_ranks {
+                format!(" [{:?}]", variable.rank).to_lowercase()
+            } else {
+                String::new()
+            };
             let operator = if variable.is_state { "==" } else { "=" };
             self.console.print(format!("{name}{rank} {operator} {}", variable.value).trim_end());
             if !variable.auxiliary.is_empty() {
@@ -96,8 +123,15 @@ impl Engine<'_> {
 
     /// Lists the targets that the user's makefiles name, each with its line.
     pub fn list_targets(&self) {
-        for atom in self.atoms.rows.iter().filter(|it| !is_special(&it.name) && !it.name.contains(['%', ':'])) {
-            let is_users = |place: &&super::atom::Place| self.files_read.iter().any(|(name, _)| *name == *place.file);
+        for atom in self
+            .atoms
+            .rows
+            .iter()
+            .filter(|it| !is_special(&it.name) && !it.name.contains(['%', ':']))
+        {
+            let is_users = |place: &&super::atom::Place| {
+                self.files_read.iter().any(|(name, _)| *name == *place.file)
+            };
             if let Some(place) = atom.place.as_ref().filter(is_users) {
                 self.console.print(&format!("{}({}) : {}", place.file, place.line, atom.name));
             }

@@ -80,7 +80,11 @@ impl Engine<'_> {
             "makerules" | "Makerules" => {
                 base::PARTS.iter().try_for_each(|(name, text)| self.read_text(name, text))?;
             }
-            stem => drop(self.read_first(&[format!("{stem}.mk"), format!("{stem}.mo"), rules.clone()])?),
+            stem => drop(self.read_first(&[
+                format!("{stem}.mk"),
+                format!("{stem}.mo"),
+                rules.clone(),
+            ])?),
         }
         for name in self.options.globals.clone() {
             self.read_first(&[name])?;

@@ -86,7 +86,9 @@ impl Engine<'_> {
     /// Whether a metarule with a pattern of its own could make the name.
     pub(super) fn has_metarule(&mut self, name: &str) -> Outcome<bool> {
         let choice = self.choose(name, false, &mut Vec::new())?;
-        Ok(choice.is_some_and(|(rule, _)| !matches_all(&rule) || self.atoms[rule.atom].has(Attributes::TERMINAL)))
+        Ok(choice.is_some_and(|(rule, _)| {
+            !matches_all(&rule) || self.atoms[rule.atom].has(Attributes::TERMINAL)
+        }))
     }
 
     /// A rule whose source, in any directory, the target or its parent lists already.

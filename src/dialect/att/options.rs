@@ -309,7 +309,9 @@ impl Engine<'_> {
         match name.as_str() {
             "byname" => {
                 let all = Setting::all_in(&value);
-                self.nested(|it| all.iter().try_for_each(|one| it.set_option(one, is_from_command_line)))
+                self.nested(|it| {
+                    all.iter().try_for_each(|one| it.set_option(one, is_from_command_line))
+                })
             }
             "option" => self.define_option(&value),
             "file" | "global" if !is_from_command_line => {
@@ -350,7 +352,9 @@ impl Engine<'_> {
             && !name.is_empty()
             && kind.chars().all(|it| "bnsx".contains(it));
         if !is_sound {
-            return Err(self.error(format!("option={text}: expected letter,name[,type[,function]]")));
+            return Err(
+                self.error(format!("option={text}: expected letter,name[,type[,function]]"))
+            );
         } else if KNOWN.iter().any(|known| known.0 == name) {
             return Err(self.error(format!("option={text}: {name} is a built-in option")));
         }
@@ -384,7 +388,11 @@ impl Engine<'_> {
         self.reading.asks_for_options = true;
         if name.is_empty() {
             let all = self.options.all_spelled().join(" ");
-            return Ok(if sign == '+' || all.is_empty() { all } else { format!("-o {}", quote(&all)) });
+            return Ok(if sign == '+' || all.is_empty() {
+                all
+            } else {
+                format!("-o {}", quote(&all))
+            });
         }
         let Some((full, kind)) = self.options.find(name) else { return Ok(String::new()) };
         Ok(match sign {

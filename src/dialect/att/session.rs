@@ -73,7 +73,8 @@ impl Engine<'_> {
         }
         self.adopt_state()?;
         let outcome = self.build(goals);
-        let outcome = if interrupt::requested() { self.wind_up() } else { outcome.and(self.save_state()) };
+        let outcome =
+            if interrupt::requested() { self.wind_up() } else { outcome.and(self.save_state()) };
         self.dump();
         outcome
     }
@@ -124,7 +125,8 @@ impl Engine<'_> {
             let name = self.atoms[goal].name.clone();
             if name.contains("$(") {
                 let text = self.expand(&name)?;
-                let named: Vec<_> = text.split_whitespace().map(|it| self.atoms.intern(it)).collect();
+                let named: Vec<_> =
+                    text.split_whitespace().map(|it| self.atoms.intern(it)).collect();
                 self.atoms[list].prerequisites.splice(..0, named);
             } else if &*name != "-" {
                 self.make(goal)?;

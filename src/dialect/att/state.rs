@@ -70,7 +70,8 @@ impl State {
         }
         let bytes = std::fs::read(path).map_err(Flaw::Unreadable)?;
         let Some(rest) = bytes.strip_prefix(MAGIC.as_bytes()) else {
-            let is_remnant = MAGIC.as_bytes().starts_with(&bytes) || bytes.iter().all(|&it| it == 0);
+            let is_remnant =
+                MAGIC.as_bytes().starts_with(&bytes) || bytes.iter().all(|&it| it == 0);
             return Err(if is_remnant { Flaw::Damaged } else { Flaw::Foreign });
         };
         let (line, mut rest) = rest.split_at(memchr::memchr(b'\n', rest).map_or(0, |end| end + 1));
@@ -81,13 +82,15 @@ impl State {
         }
         let lasting = section(&mut rest).and_then(|bytes| postcard::from_bytes(bytes).ok());
         let (records, retained) = lasting.ok_or(Flaw::Damaged)?;
-        let scans = with_scans.then(|| section(&mut rest)?.strip_prefix(WRITER.as_bytes())).flatten();
+        let scans =
+            with_scans.then(|| section(&mut rest)?.strip_prefix(WRITER.as_bytes())).flatten();
         let scans = scans.and_then(|bytes| postcard::from_bytes(bytes).ok()).unwrap_or_default();
         Ok(Self { records, scans, retained, ..Self::default() })
     }
 
     fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        let lasting = postcard::to_stdvec(&(&self.records, &self.retained)).map_err(io::Error::other)?;
+        let lasting =
+            postcard::to_stdvec(&(&self.records, &self.retained)).map_err(io::Error::other)?;
         let scans = postcard::to_stdvec(&self.scans).map_err(io::Error::other)?;
         writeln!(out, "{MAGIC}{FORMAT}")?;
         write_section(out, &[&lasting])?;
@@ -102,7 +105,8 @@ impl State {
     pub fn listing(path: &Path) -> Option<Vec<String>> {
         let state = path.is_file().then(|| Self::read(path, false).ok())??;
         let line = |(name, record): (&String, &Record)| {
-            let names: Vec<_> = record.prerequisites.iter().map(|(name, _)| name.as_str()).collect();
+            let names: Vec<_> =
+                record.prerequisites.iter().map(|(name, _)| name.as_str()).collect();
             format!("{name} : [{}] {}", super::listing::time(record.time), names.join(" "))
         };
         let mut lines: Vec<_> = state.records.iter().map(line).collect();
@@ -115,7 +119,10 @@ impl State {
 impl Engine<'_> {
     /// Whether this run writes the file that the option is for.
     pub(super) fn writes(&self, option: &str) -> bool {
-        self.options.is_on(option) && self.options.exec && !self.is_recording() && !self.options.is_on("list")
+        self.options.is_on(option)
+            && self.options.exec
+            && !self.is_recording()
+            && !self.options.is_on("list")
     }
 
     /// Locks and reads the state file. A makefile may set the options that decide what a fault
@@ -126,7 +133,8 @@ impl Engine<'_> {
         }
         let is_writer = self.writes("writestate") && !self.options.is_on("compile");
         // Where no file can be made, no state can be written either.
-        let lock = is_writer.then(|| Lock::take(&self.directory.join(self.own_file("ml"))).ok()).flatten();
+        let lock =
+            is_writer.then(|| Lock::take(&self.directory.join(self.own_file("ml"))).ok()).flatten();
         self.state = State::read(&self.directory.join(self.own_file("ms")), true)
             .unwrap_or_else(|flaw| State { flaw: Some(flaw), ..State::default() });
         self.state.is_locked_out = matches!(lock, Some(None));
@@ -151,8 +159,12 @@ impl Engine<'_> {
                      pass -X to accept the targets as they are, or -S to remake them"
                 )));
             }
-            Some(Flaw::Damaged) if is_wanted => self.warn(&format!("{name} is damaged; remaking all")),
-            Some(Flaw::Unreadable(error)) if is_wanted => self.warn(&format!("{name}: cannot read: {error}")),
+            Some(Flaw::Damaged) if is_wanted => {
+                self.warn(&format!("{name} is damaged; remaking all"))
+            }
+            Some(Flaw::Unreadable(error)) if is_wanted => {
+                self.warn(&format!("{name}: cannot read: {error}"))
+            }
             _ => {}
         }
         if !is_wanted {
@@ -173,14 +185,18 @@ impl Engine<'_> {
     fn set_aside(&self, name: &str) -> Outcome<()> {
         let aside = format!("{name}.old");
         let is_used = self.atoms.find(name).is_some_and(|id| {
-            let is_user = |atom: &super::atom::Atom| !atom.name.starts_with('.') && atom.prerequisites.contains(&id);
+            let is_user = |atom: &super::atom::Atom| {
+                !atom.name.starts_with('.') && atom.prerequisites.contains(&id)
+            };
             self.atoms.rows.iter().any(is_user)
         });
         let is_moved = !is_used
             && !self.directory.join(&aside).exists()
             && std::fs::rename(self.directory.join(name), self.directory.join(&aside)).is_ok();
         if !is_moved {
-            return Err(self.error(format!("{name} is not a state file; rename it or the makefile")));
+            return Err(
+                self.error(format!("{name} is not a state file; rename it or the makefile"))
+            );
         }
         self.warn(&format!("{name} is not a state file of this nmake; it is now {aside}"));
         Ok(())
@@ -207,7 +223,8 @@ impl Engine<'_> {
             return Ok(());
         }
         let retained = self.variables.iter().filter(|(_, variable)| variable.is_retained);
-        let mut retained: Vec<_> = retained.map(|(name, it)| (name.clone(), it.value.clone())).collect();
+        let mut retained: Vec<_> =
+            retained.map(|(name, it)| (name.clone(), it.value.clone())).collect();
         retained.sort();
         let name = self.own_file("ms");
         let path = self.directory.join(&name);

@@ -28,7 +28,8 @@ impl Engine<'_> {
             Some((name.to_owned(), value.to_string_lossy().into_owned(), rank))
         });
         let set = Setting::all_in(self.environment.get("MAKE_OPTIONS").unwrap_or_default());
-        let set = set.into_iter().map(|it| (it.name, it.value.unwrap_or("1".into()), Rank::Environment));
+        let set =
+            set.into_iter().map(|it| (it.name, it.value.unwrap_or("1".into()), Rank::Environment));
         variables.chain(set).collect()
     }
 
@@ -62,7 +63,8 @@ impl Engine<'_> {
         };
         let nodes: Vec<_> = self.parts_of("VPATH")?.iter().map(whole).collect();
         let mut views: Vec<_> = self.parts_of("MAKEPATH")?.iter().map(whole).collect();
-        let offset = nodes.first().and_then(|top| here.strip_prefix(resolve_links(top.clone())).ok());
+        let offset =
+            nodes.first().and_then(|top| here.strip_prefix(resolve_links(top.clone())).ok());
         if let Some(offset) = offset {
             views.extend(nodes[1..].iter().map(|node| node.join(offset)));
         }
@@ -80,7 +82,9 @@ impl Engine<'_> {
         let down = offset.iter().flat_map(|offset| offset.iter());
         let down: Vec<_> = down.map(|part| part.to_string_lossy()).collect();
         self.rank = Rank::Import;
-        for (name, path) in [("VOFFSET", down.join("/")), ("VROOT", vec![".."; down.len()].join("/"))] {
+        for (name, path) in
+            [("VOFFSET", down.join("/")), ("VROOT", vec![".."; down.len()].join("/"))]
+        {
             self.set_variable(name, if path.is_empty() { ".".to_owned() } else { path });
         }
         let views = [vec![".".to_owned()], self.views.clone()].concat();
