@@ -6,14 +6,17 @@ use std::path::Path;
 use super::att_arguments;
 use super::depth::Depth;
 use super::invocation::Invocation;
+use super::translation::Messages;
 use crate::diagnostic::{Console, Problem, Result};
-use crate::dialect::att::engine::{Engine, Outcome};
+use crate::dialect::att::engine::{Engine, Outcome, Stop};
 use crate::dialect::att::options::Setting;
 use crate::dialect::att::session::Request;
 use crate::dialect::att::state::State;
+use crate::emit::recorded::{self, Transcript};
 use crate::host::output::write_whole;
 use crate::run::scripts::{Refusal, Scripts};
 use crate::shell::bourne;
+use crate::shell::print::Host;
 
 /// The evaluator recurses along chains of prerequisites, as deep as its limit allows.
 const STACK: usize = 512 << 20;
@@ -21,8 +24,12 @@ const STACK: usize = 512 << 20;
 impl Invocation<'_> {
     /// Returns the exit code.
     pub(super) fn run_att(mut self) -> Result<u8> {
-        let refused =
-            [("--trace", self.long.trace.is_some()), ("--launcher", self.long.launcher.is_some())];
+        let refused = [
+            ("--trace", self.long.trace.is_some()),
+            ("--launcher", self.long.launcher.is_some()),
+            ("--verify", self.long.verify),
+            ("--host windows", self.long.host == Some(Host::Windows)),
+        ];
         if let Some((option, _)) = refused.iter().find(|(_, is_given)| *is_given) {
             return Err(
                 Problem::Refused(format!("{option} is not supported in this dialect")).into()
@@ -51,11 +58,9 @@ impl Invocation<'_> {
             self.long.explain.then(|| "explain".to_owned()),
         ];
         request.settings.splice(..0, implied.iter().flatten().flat_map(|it| Setting::all_in(it)));
-        // A translation must not hold this machine's path to the program.
-        let is_translation = self.long.emit.as_ref().is_some_and(|format| format != "mo");
-        let program = std::env::current_exe().ok().filter(|_| !is_translation);
+        let program = std::env::current_exe().ok().filter(|_| self.translation().is_none());
         request.make =
-            program.map_or("nmake".to_owned(), |it| bourne::quote(&it.to_string_lossy()));
+            program.map_or(recorded::MAKE.to_owned(), |it| bourne::quote(&it.to_string_lossy()));
         let is_input =
             |it: &Setting| matches!(&*it.name, "f" | "file") && it.value.as_deref() == Some("-");
         if request.settings.iter().any(is_input) && !std::io::stdin().is_terminal() {
@@ -67,6 +72,11 @@ impl Invocation<'_> {
         Ok(request)
     }
 
+    /// The format of `--emit`, unless it is an object.
+    fn translation(&self) -> Option<&str> {
+        self.long.emit.as_deref().filter(|&format| format != "mo")
+    }
+
     fn scripts(&self) -> Box<Scripts<'_>> {
         Box::new(Scripts::new(self.shell.directory.clone(), self.terminal, self.jobserver.clone()))
     }
@@ -74,8 +84,19 @@ impl Invocation<'_> {
     fn evaluate(&self, request: &Request) -> u8 {
         let (directory, environment) =
             (self.shell.directory.clone(), self.shell.environment.clone());
+        // Standard output may be the translation.
+        let messages = Messages { terminal: self.terminal, aside: true };
+        let transcript = Transcript::default();
         let mut engine = Engine::new(directory, environment, self.terminal, self.scripts());
-        let outcome = self.drive(&mut engine, request);
+        if self.long.no_commands {
+            (engine.runner, engine.options.refuses_writing) = (Box::new(Refusal), true);
+        }
+        let outcome = if let Some(format) = self.translation() {
+            engine.console = &messages;
+            self.translate_att(format, &mut engine, &transcript, request)
+        } else {
+            self.drive(&mut engine, request)
+        };
         let code = engine.exit_code(outcome);
         // Freeing large tables takes a noticeable part of a run that has nothing to do.
         engine.state.unlock();
@@ -87,14 +108,9 @@ impl Invocation<'_> {
     }
 
     fn drive<'a>(&'a self, engine: &mut Engine<'a>, request: &Request) -> Outcome<()> {
-        if self.long.no_commands {
-            (engine.runner, engine.options.refuses_writing) = (Box::new(Refusal), true);
-        }
         engine.start(request)?;
-        match self.long.emit.as_deref() {
-            Some("mo") => return self.freeze_att(engine, request),
-            Some(format) => return Err(engine.error(format!("--emit {format} is not supported"))),
-            None => {}
+        if self.long.emit.is_some() {
+            return self.freeze_att(engine, request);
         }
         let state = engine.options.files.first().filter(|_| engine.options.is_on("list"));
         if let Some(lines) = state.and_then(|file| State::listing(&engine.directory.join(file))) {
@@ -114,6 +130,41 @@ impl Invocation<'_> {
             (engine.runner, engine.options.refuses_writing) = (self.scripts(), false);
         }
         engine.perform(&request.goals)
+    }
+
+    /// `--emit`, for any format but an object.
+    fn translate_att<'a>(
+        &self,
+        format: &str,
+        engine: &mut Engine<'a>,
+        transcript: &'a Transcript,
+        request: &Request,
+    ) -> Outcome<()> {
+        let told = |error| {
+            self.terminal.stop(&error);
+            Stop::Exit(1)
+        };
+        let destination = self.destination(format).map_err(told)?;
+        destination.check().map_err(told)?;
+        engine.options.record = true;
+        engine.start(request)?;
+        engine.load(request)?;
+        // Whatever was asked, the actions are all recorded, one after another.
+        (engine.options.jobs, engine.options.touch, engine.options.keepgoing) = (1, false, false);
+        let (graph, report) = recorded::plan(
+            engine,
+            transcript,
+            &recorded::Request {
+                format: destination.format,
+                output: &destination.file,
+                words: &att_arguments::without_goals(&self.arguments.words).map_err(told)?,
+                goals: &request.goals,
+                options: &self.long.for_regeneration(),
+                regenerates: destination.regenerates(),
+            },
+        )?;
+        let is_quiet = engine.options.is_on("compatibility");
+        self.publish(&destination, graph, &report, is_quiet).map_err(told)
     }
 
     /// `--emit mo`

@@ -55,6 +55,20 @@ pub fn parse(words: &[String]) -> Result<(Request, Vec<String>)> {
     Ok((request, long))
 }
 
+/// The options and scripts among the words, less the `-C` that a regeneration adds.
+pub fn without_goals(words: &[String]) -> Result<Vec<String>> {
+    let (request, long) = parse(words)?;
+    let mut kept = words.to_vec();
+    for word in long.iter().chain(&request.goals) {
+        // From the end, since a goal may be spelled like the value of an option before it.
+        if let Some(index) = kept.iter().rposition(|it| it == word) {
+            kept.remove(index);
+        }
+    }
+    kept.retain(|word| word != "-C");
+    Ok(kept)
+}
+
 fn take_letters<'a>(
     word: &str,
     words: &mut Peekable<impl Iterator<Item = &'a String>>,

@@ -5,9 +5,10 @@ use std::path::Path;
 use clap::ValueEnum;
 
 use super::{Settings, long_options};
-use crate::diagnostic::{Problem, Result};
-use crate::dialect::Dialect;
+use crate::diagnostic::{Diagnostic, Problem, Result};
+use crate::dialect::{Dialect, att};
 use crate::host::Environment;
+use crate::shell::Shell;
 
 /// The last value that the words give a long option.
 fn value_of<'a>(option: &str, words: &'a [String]) -> Option<&'a str> {
@@ -35,4 +36,22 @@ pub fn choose(words: &[String], environment: &Environment, started_in: &Path) ->
     let set = Settings::load(&directory, &mut environment.clone()).ok().and_then(|it| it.dialect);
     let inherited = long_options::inherited(environment);
     set.map_or_else(|| value_of("--dialect", &inherited).map_or(Ok(Dialect::Ms), named), Ok)
+}
+
+/// Says so if one of the makefiles that NMAKE failed on is AT&T's. Many read as NMAKE's, and fail
+/// only when they are built.
+pub fn with_dialect_hint(error: Diagnostic, makefiles: &[String], shell: &Shell) -> Diagnostic {
+    const LONGEST: u64 = 4 << 20;
+    let text_of = |name: &String| {
+        let path = shell.machine.files.locate(&shell.directory, name).ok()?;
+        path.metadata().ok().filter(|file| file.is_file() && file.len() <= LONGEST)?;
+        Some(shell.machine.code_page.decode(std::fs::read(path).ok()?))
+    };
+    let line = error.location().and_then(|it| it.text.as_deref()).unwrap_or_default();
+    let mut texts = makefiles.iter().filter_map(text_of);
+    if error.unseen_cause().is_none() && texts.any(|text| att::hint::recognizes(&text, line)) {
+        return error
+            .caused_by("this looks like an AT&T nmake makefile: pass --dialect att".into());
+    }
+    error
 }

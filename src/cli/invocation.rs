@@ -5,6 +5,7 @@ use std::io::Read;
 
 use super::arguments::Arguments;
 use super::depth::Depth;
+use super::dialect::with_dialect_hint;
 use super::loading::Loader;
 use super::long_options::LongOptions;
 use super::terminal::Terminal;
@@ -33,7 +34,11 @@ impl Invocation<'_> {
             return self.run_att();
         }
         let depth = Depth::enter(&mut self.shell.environment)?;
-        depth.leave(self.perform())
+        let mut names = self.arguments.makefiles.clone();
+        names.extend(names.is_empty().then(|| "makefile".to_owned()));
+        names.retain(|_| self.arguments.dialect == Dialect::Ms);
+        let shell = self.shell.clone();
+        depth.leave(self.perform()).map_err(|error| with_dialect_hint(error, &names, &shell))
     }
 
     fn perform(mut self) -> Result<u8> {

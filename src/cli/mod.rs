@@ -121,7 +121,7 @@ fn start(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
         Some(wanted) => enter(&started_in, wanted)?,
         None => started_in,
     };
-    if long.verify {
+    if long.verify && arguments.dialect != Dialect::Att {
         return verification::run(words, &arguments, &long, &directory, terminal);
     }
     let settings = Settings::load(&directory, &mut environment)?;

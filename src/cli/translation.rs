@@ -1,6 +1,6 @@
 //! `--emit`: plans, reports and writes a translation.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use super::arguments::{self, Arguments};
@@ -8,7 +8,9 @@ use super::invocation::{self, Invocation};
 use super::loading::Loader;
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::dialect::{Input, Reading};
+use crate::emit::graph::Graph;
 use crate::emit::plan::{self, Loaded};
+use crate::emit::report::Report;
 use crate::emit::{Format, Output, Templates};
 use crate::host::Environment;
 use crate::shell::Shell;
@@ -68,17 +70,8 @@ impl Invocation<'_> {
 
     /// Writes the translation that the command line asks for.
     pub(super) fn translate(&mut self, name: &str) -> Result<()> {
-        let format = Format::named(name);
-        let file = self.long.output.as_deref().unwrap_or(format.default_file(name));
-        let to_stream = file == "-";
-        let file =
-            crate::host::name::tidy(if to_stream { format.default_file(name) } else { file });
-        let directory = &self.shell.directory;
-        let templates = self.templates()?;
-        let template = templates.of_format(name)?;
-        let force = self.long.force;
-        let output =
-            Output { format, template: &template, templates: &templates, directory, force };
+        let destination = self.destination(name)?;
+        let (format, file) = (destination.format, &destination.file);
 
         // A file system's clock can lag the system's by a tick.
         let started = SystemTime::now() - std::time::Duration::from_millis(10);
@@ -88,14 +81,12 @@ impl Invocation<'_> {
             return Err(Problem::NothingToRead.into());
         }
         // Standard output may be the translation.
-        let messages = Messages { terminal: self.terminal, aside: to_stream };
+        let messages = Messages { terminal: self.terminal, aside: destination.to_stream };
         let loaded = loaded(
             Loader { refresh: false, ..self.loader(&messages) }.load(&mut request)?,
             &self.arguments,
         );
-        if !to_stream {
-            output.check(&file)?;
-        }
+        destination.check()?;
         let arguments =
             [&loaded.arguments[..], &loaded.goals, &self.long.for_regeneration()].concat();
         self.shell.machine.files.hold_still();
@@ -109,9 +100,9 @@ impl Invocation<'_> {
                 } else {
                     Host::Posix
                 }),
-                output: &file,
+                output: file,
                 arguments: &arguments,
-                regenerates: !to_stream && format.builds(),
+                regenerates: destination.regenerates(),
                 started,
                 launcher: self.long.launcher.as_deref().filter(|_| format.builds()),
                 ends_process: true,
@@ -120,7 +111,34 @@ impl Invocation<'_> {
                 },
             },
         )?;
+        self.publish(&destination, graph, &report, self.terminal.quiet)
+    }
 
+    /// Where `--emit name` writes.
+    pub(super) fn destination(&self, name: &str) -> Result<Destination> {
+        let format = Format::named(name);
+        let file = self.long.output.as_deref().unwrap_or(format.default_file(name));
+        let to_stream = file == "-";
+        let templates = self.templates()?;
+        Ok(Destination {
+            format,
+            file: crate::host::name::tidy(if to_stream { format.default_file(name) } else { file }),
+            to_stream,
+            template: templates.of_format(name)?,
+            templates,
+            directory: self.shell.directory.clone(),
+            force: self.long.force,
+        })
+    }
+
+    /// Writes the graph and its report, unless `--strict` objects.
+    pub(super) fn publish(
+        &self,
+        destination: &Destination,
+        graph: Graph,
+        report: &Report,
+        is_quiet: bool,
+    ) -> Result<()> {
         let mut objections = if self.long.strict { report.objections() } else { Vec::new() };
         if let Some(last) = objections.pop() {
             objections.iter().for_each(|objection| self.terminal.report(objection));
@@ -129,13 +147,40 @@ impl Invocation<'_> {
         let mut stream = std::io::BufWriter::new(std::io::stdout().lock());
         // Like the plan, it is left for the end of the run to free.
         let graph = std::mem::ManuallyDrop::new(std::sync::Arc::new(graph));
-        output.write(&graph, to_stream.then_some(&mut stream))?;
+        destination.output().write(&graph, destination.to_stream.then_some(&mut stream))?;
         flush(&mut stream)?;
-        if !self.terminal.quiet {
-            let written = if to_stream { "standard output" } else { &file };
-            self.terminal.error_text(&report.render(&templates, written)?);
+        if !is_quiet {
+            let written = if destination.to_stream { "standard output" } else { &destination.file };
+            self.terminal.error_text(&report.render(&destination.templates, written)?);
         }
         Ok(())
+    }
+}
+
+pub(super) struct Destination {
+    pub format: Format,
+    /// The translation's own name, even if it goes to standard output.
+    pub file: String,
+    to_stream: bool,
+    template: String,
+    templates: Templates,
+    directory: PathBuf,
+    force: bool,
+}
+
+impl Destination {
+    fn output(&self) -> Output<'_> {
+        let Self { format, template, templates, directory, force, .. } = self;
+        Output { format: *format, template, templates, directory, force: *force }
+    }
+
+    /// Refuses a file that is the user's own.
+    pub fn check(&self) -> Result<()> {
+        if self.to_stream { Ok(()) } else { self.output().check(&self.file) }
+    }
+
+    pub fn regenerates(&self) -> bool {
+        !self.to_stream && self.format.builds()
     }
 }
 
@@ -145,9 +190,9 @@ fn flush(stream: &mut dyn std::io::Write) -> Result<()> {
     Ok(stream.flush().map_err(failed)?)
 }
 
-struct Messages<'a> {
-    terminal: &'a super::terminal::Terminal,
-    aside: bool,
+pub(super) struct Messages<'a> {
+    pub terminal: &'a super::terminal::Terminal,
+    pub aside: bool,
 }
 
 impl Console for Messages<'_> {

@@ -64,6 +64,7 @@ pub fn variables(graph: &Arc<Graph>, mark: &str, again: &'static str) -> Value {
         default => graph.default.map(|id| graph.path(id)),
         compilations => compilations.collect::<Value>(),
         pools => graph.pools.clone(),
+        hides_vpath => graph.hides_vpath,
         mark,
         needed,
         rules,

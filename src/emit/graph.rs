@@ -80,6 +80,10 @@ pub struct Edge {
     pub phony: bool,
 }
 
+/// These describe the machine that regenerates, not the one that first translated.
+pub const MACHINE_VARIABLES: [&str; 7] =
+    ["PATH", "TMP", "TEMP", "HOME", "USER", "PWD", "MAKEFLAGS"];
+
 /// How the translation follows its makefiles.
 #[derive(Clone, Debug)]
 pub struct Regeneration {
@@ -117,6 +121,8 @@ pub struct Graph {
     pub edges: Vec<Edge>,
     /// For each pool, how many of its commands may run at once.
     pub pools: Vec<u32>,
+    /// Whether `VPATH` in the environment is meant for nmake, so that GNU make must not search it.
+    pub hides_vpath: bool,
     pub default: Option<PathId>,
     pub regeneration: Option<Regeneration>,
     /// Scripts that the commands need, each with its content.
@@ -126,6 +132,25 @@ pub struct Graph {
 }
 
 impl Graph {
+    /// A graph with no edges, which `command_line` writes to `output`.
+    pub fn new(host: Host, output: &str, command_line: &str) -> Self {
+        Self {
+            host,
+            output: output.to_owned(),
+            command_line: command_line.replace(['\n', '\r'], " "),
+            paths: Vec::new(),
+            preamble: String::new(),
+            rules: Vec::new(),
+            edges: Vec::new(),
+            pools: Vec::new(),
+            hides_vpath: false,
+            default: None,
+            regeneration: None,
+            support: Vec::new(),
+            compilations: Vec::new(),
+        }
+    }
+
     pub fn path(&self, id: PathId) -> &str {
         &self.paths[id as usize]
     }

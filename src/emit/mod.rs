@@ -8,6 +8,7 @@ pub mod graph;
 mod listing;
 mod output;
 pub mod plan;
+pub mod recorded;
 pub mod report;
 mod templates;
 

@@ -12,6 +12,8 @@ pub enum NoteKind {
     Frozen,
     /// Something whose meaning changed.
     Approximated,
+    /// A way in which any translation of the dialect differs from a direct run.
+    General,
     /// Something that needs nmake at build time.
     Callback,
     /// A target that fails when it is asked for, as it does in a direct run.
@@ -54,6 +56,7 @@ impl Report {
             output,
             frozen => of(NoteKind::Frozen),
             approximated => of(NoteKind::Approximated),
+            general => of(NoteKind::General),
             callbacks => of(NoteKind::Callback),
             failing => of(NoteKind::Fails),
         };
@@ -68,7 +71,7 @@ impl Report {
             let verb = match note.kind {
                 NoteKind::Approximated => "is approximated",
                 NoteKind::Callback => "calls nmake",
-                NoteKind::Frozen | NoteKind::Fails => return None,
+                NoteKind::Frozen | NoteKind::General | NoteKind::Fails => return None,
             };
             let text = format!("--strict: this {verb}: {}", note.text);
             let error = Diagnostic::from(Problem::Translation(text));

@@ -37,6 +37,27 @@ pub fn script(action: &str, traced: bool) -> String {
     }
 }
 
+/// The simple commands of an action, in order, each on one line and up to its first redirection.
+pub fn commands(action: &str) -> Vec<String> {
+    let Some(Ok(pairs)) = (depth(action) <= DEEPEST).then(|| Grammar::parse(Rule::script, action))
+    else {
+        return Vec::new();
+    };
+    let is_redirection = |word: &str| word.trim_start_matches(['1', '2']).starts_with(['<', '>']);
+    let command = |text: &str| {
+        let text = text.replace("\\\n", "");
+        let is_whole = |end: usize| shlex::split(&text[..end]).is_some();
+        let mut blanks = text.match_indices([' ', '\t']).map(|(at, _)| at);
+        let end = blanks.find(|&at| is_redirection(&text[at + 1..]) && is_whole(at));
+        text[..end.unwrap_or(text.len())].to_owned()
+    };
+    pairs
+        .flatten()
+        .filter(|it| it.as_rule() == Rule::simple)
+        .map(|it| command(it.as_str()))
+        .collect()
+}
+
 /// The text as one word of a command.
 pub fn quote(text: &str) -> String {
     let is_plain = |it: char| it.is_alphanumeric() || "_-+=,.:/@%".contains(it);

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::atom::{Action, AtomId, Attributes, Metarule, Status};
+use super::atom::{Action, AtomId, Attributes, Metarule};
 use super::automatic::is_special;
 use super::edit::tokens;
 use super::engine::{Engine, Frame, Outcome};
@@ -21,7 +21,11 @@ const NOT_MAIN: Attributes = Attributes::FUNCTIONAL
 /// Below this many, a search for repeats is quicker without a set.
 const SHORT_LIST: usize = 8;
 
-const UNSUPPORTED: [&str; 4] = [".ALARM", ".BATCH", ".BATCHED", ".QUERY"];
+/// Prerequisites that are refused.
+const UNSUPPORTED: [&str; 3] = [".BATCH", ".BATCHED", ".QUERY"];
+
+/// Targets that need the evaluator while the build runs.
+const UNTRANSLATED: [&str; 6] = [".ACCEPT", ".ALARM", ".ERROR", ".INTERRUPT", ".QUERY", ".RETAIN"];
 
 /// The right side of an assertion.
 #[derive(Debug, Default)]
@@ -105,12 +109,16 @@ impl Engine<'_> {
     ) -> Outcome<()> {
         let names: Vec<_> = words(targets).map(unquote).collect();
         let mut right = self.right(prerequisites)?;
+        if right.set.contains(Attributes::ACCEPT) {
+            self.refuse_translation(".ACCEPT")?;
+        }
         if names.iter().any(|name| name.contains('%') && !is_special(name)) {
             return self.assert_metarule(&names, &mut right, action);
         }
         let mut ids = Vec::new();
         for name in names {
-            if !self.immediate_rule(name, &right, action)? {
+            self.check_target(name)?;
+            if !self.immediate_rule(name, &right.prerequisites, action)? {
                 ids.push(self.atoms.intern(name));
             }
         }
@@ -138,6 +146,17 @@ impl Engine<'_> {
             }
         }
         Ok(())
+    }
+
+    fn check_target(&self, name: &str) -> Outcome<()> {
+        let is_signal = name.starts_with(".INTERRUPT.") && name != ".INTERRUPT.ALARM";
+        if is_signal || name.ends_with(".BATCH") {
+            Err(self.error(format!("{name} is not supported")))
+        } else if UNTRANSLATED.contains(&name) {
+            self.refuse_translation(name)
+        } else {
+            Ok(())
+        }
     }
 
     /// Keeps the lists that the engine consults.
@@ -181,7 +200,7 @@ impl Engine<'_> {
     }
 
     fn update(&mut self, id: AtomId, right: &Right, action: Option<&Rc<Action>>) {
-        let place = self.user_place();
+        let place = self.assertion_place();
         let atom = &mut self.atoms[id];
         if right.clears {
             *atom = super::atom::Atom {
@@ -222,7 +241,7 @@ impl Engine<'_> {
     }
 
     /// The makefile's line that led here, also by way of an operator.
-    fn user_place(&self) -> super::atom::Place {
+    fn assertion_place(&self) -> super::atom::Place {
         let operator = self.frames.iter().find(|frame| frame.operands.is_some());
         operator.and_then(|frame| frame.place.clone()).or(self.place.clone()).unwrap_or_default()
     }
@@ -282,84 +301,6 @@ impl Engine<'_> {
         let list = self.atoms.intern(".METARULE");
         self.add_prerequisites(list, &patterns, false);
         Ok(())
-    }
-
-    /// Obeys an assertion on an atom that acts at once, and says whether `name` is one.
-    fn immediate_rule(
-        &mut self,
-        name: &str,
-        right: &Right,
-        action: Option<&Rc<Action>>,
-    ) -> Outcome<bool> {
-        if name == ".QUERY" {
-            right.prerequisites.iter().for_each(|&id| self.describe(id));
-            return Ok(true);
-        } else if UNSUPPORTED.contains(&name) || name.starts_with(".INTERRUPT.") {
-            return Err(self.error(format!("{name} is not supported")));
-        } else if !matches!(
-            name,
-            ".ACCEPT"
-                | ".BIND"
-                | ".UNBIND"
-                | ".REBIND"
-                | ".IMMEDIATE"
-                | ".MAKE"
-                | ".RETAIN"
-                | ".STATE"
-                | ".SYNC"
-        ) {
-            return Ok(false);
-        }
-        for &id in &right.prerequisites {
-            let variable = self.atoms[id].variable().unwrap_or(&self.atoms[id].name).to_owned();
-            match name {
-                ".ACCEPT" => self.atoms[id].run.is_accepted = true,
-                ".BIND" => self.bind(id)?,
-                ".UNBIND" => {
-                    self.listings = None;
-                    self.atoms[id].run.binding = None;
-                    if self.atoms[id].run.status == Status::Exists {
-                        self.atoms[id].run.status = Status::NotYet;
-                    }
-                }
-                ".REBIND" => self.rebind(id)?,
-                ".IMMEDIATE" | ".MAKE" => drop(self.make_now(id)?),
-                ".RETAIN" => self.variables.entry(variable).or_default().is_retained = true,
-                ".STATE" => self.mark_state(&variable),
-                _ => {}
-            }
-        }
-        if name == ".SYNC" {
-            self.save_state()?;
-        } else if let Some(action) = action.filter(|_| matches!(name, ".MAKE" | ".IMMEDIATE")) {
-            let id = self.atoms.intern(name);
-            self.in_frame(Frame::new(id), |engine| {
-                if name == ".MAKE" {
-                    engine.obey_action(action).map(drop)
-                } else {
-                    engine.run_at_once(id, action)
-                }
-            })?;
-        }
-        Ok(true)
-    }
-
-    /// What `.QUERY` says of an atom.
-    fn describe(&self, id: AtomId) {
-        let atom = &self.atoms[id];
-        let time = atom
-            .time()
-            .map_or("not found".to_owned(), |time| crate::host::stamp::Time(time).display());
-        let attributes = atom.attributes.iter_names().map(|(name, _)| name.to_lowercase());
-        let marks: Vec<_> =
-            attributes.chain(atom.is_target().then(|| "target".to_owned())).collect();
-        self.say(&format!(
-            "{} : [{time}] {} {}",
-            atom.name,
-            marks.join(" "),
-            format!("{:?}", atom.run.status).to_uppercase()
-        ));
-        self.say(&format!(" prerequisites: {}", self.names(&atom.prerequisites)));
     }
 
     /// `left :NAME: right`, whose sides are expanded.

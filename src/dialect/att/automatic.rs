@@ -28,6 +28,9 @@ impl Engine<'_> {
     pub(super) fn automatic(&mut self, name: &str) -> Outcome<Option<String>> {
         if name == "..." {
             return Ok(Some(self.names(&self.atoms.ids().collect::<Vec<_>>())));
+        } else if name == ".ALARM" {
+            let due = self.alarm.and_then(|due| due.duration_since(std::time::UNIX_EPOCH).ok());
+            return Ok(Some(due.unwrap_or_default().as_secs().to_string()));
         } else if name == ".GENERATED." {
             return Ok(Some(self.generated_files()));
         }
@@ -126,11 +129,19 @@ impl Engine<'_> {
         };
         Ok(match sign {
             '<' => atom.joint.as_ref().map_or_else(|| atom.name.to_string(), |all| self.names(all)),
-            '>' => self.files(
-                &atom.run.primary.map_or_else(|| atom.run.changed.clone(), |primary| vec![primary]),
-            )?,
+            '>' => {
+                if let Some(primary) = atom.run.primary {
+                    self.files(&[primary])?
+                } else {
+                    let changed = atom.run.changed.clone();
+                    self.note_changed_list(id);
+                    self.files(&changed)?
+                }
+            }
             '*' if atom.name.starts_with(".SOURCE") => {
-                let directories = self.expanded_directories(id)?;
+                let mut directories = self.expanded_directories(id)?;
+                directories.retain(|it| &**it != ".");
+                directories.insert(0, ".".into());
                 let places = self.candidates(".", &directories);
                 places.into_iter().map(|(path, ..)| path).collect::<Vec<_>>().join(" ")
             }
@@ -147,7 +158,7 @@ impl Engine<'_> {
                 let state = self.names(&variables(&all));
                 [self.files(&all)?, state].join(" ").trim().to_owned()
             }
-            '%' => atom.run.stem.as_deref().unwrap_or_default().to_owned(),
+            '%' => atom.run.stem.as_deref().unwrap_or(&atom.name).to_owned(),
             '@' => atom.action.as_ref().map(|action| action.text.clone()).unwrap_or_default(),
             '^' => atom.run.lower.as_deref().unwrap_or_default().to_owned(),
             ';' => match atom.variable().map(str::to_owned) {

@@ -3,8 +3,15 @@
 //! Names in capitals after a dot are theirs: `.NAME` is a rule or a list, and `.NAME.` a function
 //! or a variable. Locals start with a dot too, or they would hide a makefile's variables.
 
+use super::atom::Place;
+
+/// Whether the line is one of theirs.
+pub fn holds(place: &Place) -> bool {
+    place.file.starts_with("<base>/")
+}
+
 macro_rules! parts {
-    ($($file:literal),*) => { [$((concat!("base/", $file), include_str!(concat!("base/", $file)))),*] };
+    ($($file:literal),*) => { [$((concat!("<base>/", $file), include_str!(concat!("base/", $file)))),*] };
 }
 
 /// Each part's name and text, in reading order.

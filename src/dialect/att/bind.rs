@@ -38,7 +38,7 @@ impl Engine<'_> {
     }
 
     /// The directories of a list such as `.SOURCE.h`, with those written as `$$(...)` expanded.
-    pub(super) fn expanded_directories(&mut self, list: AtomId) -> Outcome<Vec<Rc<str>>> {
+    pub fn expanded_directories(&mut self, list: AtomId) -> Outcome<Vec<Rc<str>>> {
         let mut directories = Vec::new();
         for entry in self.atoms[list].prerequisites.clone() {
             let directory = self.atoms[entry].name.clone();
@@ -119,9 +119,7 @@ impl Engine<'_> {
         self.candidates(name, directories).into_iter().find_map(|(path, view, directory)| {
             let found =
                 self.may_exist(&path).then(|| self.directory.join(&path).metadata().ok()).flatten();
-            if self.consulted.is_some() {
-                self.reading.probes.push((path.clone(), found.is_some()));
-            }
+            self.note_probe(&path, found.is_some());
             let found = found?;
             let time = Some(found.modified().map_or(0, |time| Time::from(time).0));
             Some(Binding { path: path.into(), time, is_regular: found.is_file(), view, directory })

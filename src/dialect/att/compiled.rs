@@ -81,6 +81,13 @@ impl Engine<'_> {
         self.reading.is_volatile = true;
     }
 
+    /// Says that what is being read depends on whether the path exists.
+    pub fn note_probe(&mut self, path: &str, exists: bool) {
+        if self.consulted.is_some() {
+            self.reading.probes.push((path.to_owned(), exists));
+        }
+    }
+
     fn choice(&self) -> u64 {
         hash(&(&self.options.files, &self.options.globals, &self.options.includes))
     }

@@ -6,8 +6,9 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::atom::{AtomId, Atoms, Place};
-use super::jobs::{Recorded, Runner};
+use super::jobs::Runner;
 use super::options::Options;
+use super::recording::Recording;
 use super::state::{Record, State};
 use super::variables::{Rank, Variables};
 use crate::diagnostic::Console;
@@ -27,7 +28,7 @@ pub enum Stop {
 pub type Outcome<Value> = Result<Value, Stop>;
 
 /// An atom that is being made, a function that is being called, or an operator being applied.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Frame {
     pub target: AtomId,
     pub locals: Variables,
@@ -78,12 +79,15 @@ pub struct Engine<'a> {
     pub reading: super::compiled::Reading,
     /// How many actions have failed.
     pub failures: usize,
-    /// With the option `record`, the shell actions that would have run, in order.
-    pub recorded: Vec<Recorded>,
+    pub recording: Recording,
     pub console: &'a dyn Console,
     pub runner: Box<dyn Runner + 'a>,
     /// The actions that are running, each with the record that its success will leave.
     pub(super) running: FxHashMap<AtomId, Record>,
+    /// The targets that wait for running actions.
+    pub(super) blocked: Vec<super::waiting::Blocked>,
+    /// When `.INTERRUPT.ALARM` is due.
+    pub(super) alarm: Option<std::time::SystemTime>,
     /// The names in directories. It is dropped when the first action runs.
     pub(super) listings: Option<FxHashMap<Rc<str>, FxHashSet<Box<str>>>>,
     /// The variables being expanded.
@@ -117,7 +121,9 @@ impl<'a> Engine<'a> {
             files_read: Vec::new(),
             reading: super::compiled::Reading::default(),
             failures: 0,
-            recorded: Vec::new(),
+            recording: Recording::default(),
+            blocked: Vec::new(),
+            alarm: None,
             console,
             runner,
             running: FxHashMap::default(),
@@ -137,7 +143,14 @@ impl<'a> Engine<'a> {
 
     /// An error in the current statement.
     pub fn error(&self, text: impl Into<String>) -> Stop {
-        Stop::Error(self.place.clone(), text.into())
+        Stop::Error(self.user_place().or(self.place.clone()), text.into())
+    }
+
+    /// The line of the user's makefile that led here, also by way of the base rules.
+    pub fn user_place(&self) -> Option<Place> {
+        let frames = self.frames.iter().rev();
+        let outer = frames.flat_map(|frame| [&frame.place, &self.atoms[frame.target].place]);
+        [&self.place].into_iter().chain(outer).flatten().find(|it| !super::base::holds(it)).cloned()
     }
 
     pub fn within(&self, limit: Limit, amount: usize) -> Outcome<()> {
@@ -183,7 +196,14 @@ impl<'a> Engine<'a> {
         self.say(&format!("make{}: {}{text}", id.unwrap_or_default(), place.unwrap_or_default()));
     }
 
+    /// `-d`
+    pub fn trace(&self, text: std::fmt::Arguments<'_>) {
+        if self.options.debug > 0 {
+            self.complain(None, &format!("debug: {text}"));
+        }
+    }
+
     pub fn warn(&self, text: &str) {
-        self.complain(self.place.as_ref(), &format!("warning: {text}"));
+        self.complain(self.user_place().as_ref(), &format!("warning: {text}"));
     }
 }

@@ -8,6 +8,9 @@ use crate::host::stamp::Time;
 impl Engine<'_> {
     /// The files of the top view that, by the state, an action has written. Never a directory.
     pub(super) fn generated_files(&self) -> String {
+        if self.is_recording() {
+            return self.recording.generated.join(" ");
+        }
         let records = self.state.records.iter();
         let mut names: Vec<_> =
             records.filter(|(name, it)| self.was_written(name, it)).map(|it| &**it.0).collect();

@@ -5,7 +5,7 @@ use std::time::SystemTime;
 
 use super::atom::{Action, AtomId, Attributes, Binding, Status};
 use super::automatic::is_special;
-use super::engine::{Engine, Frame, Outcome, Stop};
+use super::engine::{Engine, Outcome, Stop};
 use super::state::Record;
 use crate::host::stamp::{self, Time};
 use crate::host::{Environment, interrupt};
@@ -34,23 +34,13 @@ pub trait Runner {
     fn wait(&mut self) -> Option<(AtomId, i32)>;
 }
 
-/// A shell action that a translation must hold.
-#[derive(Clone, Debug)]
-pub struct Recorded {
-    pub atom: AtomId,
-    /// Expanded.
-    pub text: String,
-    /// The atoms that were being made, outermost first; the last is `atom`.
-    pub chain: Vec<AtomId>,
-}
-
 pub(super) fn now() -> i64 {
     Time::from(SystemTime::now()).0
 }
 
 impl Engine<'_> {
     /// The targets that the atom's action makes.
-    fn siblings(&self, id: AtomId) -> Rc<[AtomId]> {
+    pub(super) fn siblings(&self, id: AtomId) -> Rc<[AtomId]> {
         self.atoms[id].joint.clone().unwrap_or_else(|| Rc::new([id]))
     }
 
@@ -68,6 +58,7 @@ impl Engine<'_> {
             self.take_stamp(id, record.event);
             return self.finish(id);
         };
+        self.trace(format_args!("triggering {} action", self.atoms[id].name));
         if self.options.explain && !is_special(&self.atoms[id].name) {
             self.say(&format!("{} is out of date: {reason}", self.atoms[id].name));
         }
@@ -146,13 +137,11 @@ impl Engine<'_> {
     }
 
     /// Shows or records a script that is not to run, and says whether it is to run.
-    fn is_to_run(&mut self, script: &Script, action: &Action) -> bool {
+    fn is_to_run(&mut self, script: &Script, action: &Action) -> Outcome<bool> {
         if script.text.trim().is_empty() {
-            return false;
+            return Ok(false);
         } else if self.is_recording() {
-            let chain = self.frames.iter().map(|frame| frame.target).collect();
-            self.recorded.push(Recorded { atom: script.atom, text: script.text.clone(), chain });
-            return false;
+            return self.record(script).map(|()| false);
         }
         let insists = self.atoms[script.atom].has(Attributes::ALWAYS | Attributes::READ)
             || action.text.contains("$(MAKE)");
@@ -164,38 +153,38 @@ impl Engine<'_> {
                 .filter(|line| !line.trim().is_empty())
                 .for_each(|line| self.console.print(&format!("+ {line}")));
         }
-        runs
+        Ok(runs)
     }
 
     fn run(&mut self, script: &Script, capture: Option<&mut Vec<u8>>) -> Outcome<i32> {
         self.forget_listings();
         let code = self.runner.run(script, capture).map_err(|reason| self.error(reason))?;
-        if interrupt::requested_after(code) { Err(Stop::Interrupted) } else { Ok(code) }
+        if interrupt::requested_after(code) {
+            return Err(Stop::Interrupted);
+        }
+        self.check_alarm().map(|()| code)
     }
 
     /// Runs a shell action outside the graph, as an operator's is.
     pub(super) fn run_at_once(&mut self, id: AtomId, action: &Action) -> Outcome<()> {
         let script = self.script(id, action)?;
-        let code = if self.is_to_run(&script, action) { self.run(&script, None)? } else { 0 };
+        let code = if self.is_to_run(&script, action)? { self.run(&script, None)? } else { 0 };
         if code == 0 { Ok(()) } else { self.report_failure(id, code) }
     }
 
     /// The standard output of a shell action. It runs under `-n` and in a translation too.
     pub(super) fn capture(&mut self, id: AtomId, action: &Action) -> Outcome<String> {
         let (script, mut output) = (self.script(id, action)?, Vec::new());
-        let needs_built =
-            self.counted(id).any(|it| self.recorded.iter().any(|recorded| recorded.atom == it));
-        if needs_built {
-            return Err(self.error(format!(
-                "{}: the output of a command on built files cannot be translated",
-                script.target
-            )));
+        if let Some(known) = self.recorded_answer(&script)? {
+            return Ok(known);
         }
         let code = if self.options.never { 0 } else { self.run(&script, Some(&mut output))? };
         if code != 0 {
             self.report_failure(id, code)?;
         }
-        Ok(String::from_utf8_lossy(&output).into_owned())
+        let output = String::from_utf8_lossy(&output).into_owned();
+        self.record_answer(script, &output);
+        Ok(output)
     }
 
     fn report_failure(&mut self, id: AtomId, code: i32) -> Outcome<()> {
@@ -242,7 +231,7 @@ impl Engine<'_> {
             return self.conclude(id, record, 0, true);
         }
         let script = self.script(id, action)?;
-        if !self.is_to_run(&script, action) {
+        if !self.is_to_run(&script, action)? {
             return self.conclude(id, record, 0, script.text.trim().is_empty());
         }
         if self.options.jobs <= 1
@@ -289,7 +278,13 @@ impl Engine<'_> {
     }
 
     /// Takes in the result of an action, which `has_run` or was only shown or recorded.
-    fn conclude(&mut self, id: AtomId, record: Record, code: i32, has_run: bool) -> Outcome<()> {
+    pub(super) fn conclude(
+        &mut self,
+        id: AtomId,
+        record: Record,
+        code: i32,
+        has_run: bool,
+    ) -> Outcome<()> {
         let siblings = self.siblings(id);
         if code != 0 {
             siblings.iter().for_each(|&it| self.atoms[it].run.status = Status::Failed);
@@ -331,38 +326,5 @@ impl Engine<'_> {
             }
         }
         Ok(())
-    }
-
-    fn wait_for_any(&mut self) -> Outcome<()> {
-        let (id, code) = self.runner.wait().ok_or_else(|| self.error("a job was lost"))?;
-        let record = self.running.remove(&id).unwrap_or_default();
-        if interrupt::requested_after(code) {
-            return Err(Stop::Interrupted);
-        }
-        self.in_frame(Frame::new(id), |engine| {
-            engine.enter_scope(id)?;
-            engine.conclude(id, record, code, true)
-        })
-    }
-
-    /// Waits until the atom's action has ended, if it is running.
-    pub fn wait_for(&mut self, id: AtomId) -> Outcome<()> {
-        while self.atoms[id].run.status == Status::Making
-            && self.siblings(id).iter().any(|it| self.running.contains_key(it))
-        {
-            self.wait_for_any()?;
-        }
-        Ok(())
-    }
-
-    /// Waits for every running action, also after a failure, and returns the first error.
-    pub fn finish_jobs(&mut self) -> Outcome<()> {
-        let mut outcome = Ok(());
-        for _ in 0..self.running.len() {
-            if !self.running.is_empty() {
-                outcome = outcome.and(self.wait_for_any());
-            }
-        }
-        outcome
     }
 }

@@ -37,6 +37,7 @@ impl Engine<'_> {
             if atom.has(Attributes::REPEAT) { None } else { Some(std::mem::take(&mut self.steps)) };
         self.step()?;
         self.atoms[id].run.status = Status::Active;
+        self.trace(format_args!("make({})", self.atoms[id].name));
         let expanding = std::mem::take(&mut self.expanding);
         let outcome = self.in_frame(Frame::new(id), |engine| engine.bring_up_to_date(id));
         (self.steps, self.expanding) = (steps.unwrap_or(self.steps), expanding);
@@ -66,12 +67,20 @@ impl Engine<'_> {
             }
         }
         self.enter_scope(id)?;
-        let mut is_sound = self.make_prerequisites(id)?;
-        if is_sound && self.takes_metarule(id) && self.apply_metarule(id)? {
+        self.start_listed(id, &mut Vec::new())?;
+        if self.takes_metarule(id) && self.await_prerequisites(id)? && self.apply_metarule(id)? {
             self.inherit(id);
             self.enter_scope(id)?;
-            is_sound = self.make_prerequisites_again(id)?;
+            // A `.REPEAT` prerequisite must not be made twice.
+            let mut repeated = std::mem::take(&mut self.atoms[id].run.repeated);
+            self.start_listed(id, &mut repeated)?;
         }
+        if self.block(id) { Ok(()) } else { self.complete(id) }
+    }
+
+    /// What follows the start of the target's prerequisites.
+    pub(super) fn complete(&mut self, id: AtomId) -> Outcome<()> {
+        let is_sound = self.await_prerequisites(id)?;
         if let Some(variable) = self.atoms[id].variable().map(str::to_owned) {
             self.atoms[id].run.stamp =
                 xxhash_rust::xxh3::xxh3_64(self.primary_value(&variable)?.as_bytes());
@@ -148,21 +157,12 @@ impl Engine<'_> {
 
     /// Makes the explicit prerequisites to their ends, and says whether all succeeded.
     pub(super) fn make_prerequisites(&mut self, id: AtomId) -> Outcome<bool> {
-        self.make_listed(id, &mut Vec::new())
+        self.start_listed(id, &mut Vec::new())?;
+        self.await_prerequisites(id)
     }
 
-    /// The same for those that were added since, so that a `.REPEAT` one is not made twice.
-    fn make_prerequisites_again(&mut self, id: AtomId) -> Outcome<bool> {
-        let repeated = self.atoms[id].prerequisites.iter().copied();
-        let mut done = repeated
-            .filter(|&it| {
-                self.atoms[it].has(Attributes::REPEAT) && self.atoms[id].run.repeated.contains(&it)
-            })
-            .collect();
-        self.make_listed(id, &mut done)
-    }
-
-    fn make_listed(&mut self, id: AtomId, repeated: &mut Vec<AtomId>) -> Outcome<bool> {
+    /// Makes the explicit prerequisites, whose actions may still be running afterwards.
+    fn start_listed(&mut self, id: AtomId, repeated: &mut Vec<AtomId>) -> Outcome<()> {
         let mut index = 0;
         // A `.MAKE` prerequisite may change the list.
         while let Some(&next) = self.atoms[id].prerequisites.get(index) {
@@ -171,9 +171,7 @@ impl Engine<'_> {
             }
             index += 1;
             if &*self.atoms[next].name == "-" {
-                for earlier in self.atoms[id].prerequisites[..index].to_vec() {
-                    self.wait_for(earlier)?;
-                }
+                self.await_all(&self.atoms[id].prerequisites[..index].to_vec())?;
                 continue;
             }
             self.inherit(next);
@@ -191,16 +189,7 @@ impl Engine<'_> {
             }
         }
         self.atoms[id].run.repeated = std::mem::take(repeated);
-        self.all_succeed(&self.atoms[id].prerequisites.clone())
-    }
-
-    fn all_succeed(&mut self, atoms: &[AtomId]) -> Outcome<bool> {
-        let mut is_sound = true;
-        for &atom in atoms {
-            self.wait_for(atom)?;
-            is_sound &= self.atoms[atom].run.status != Status::Failed;
-        }
-        Ok(is_sound)
+        Ok(())
     }
 
     /// Replaces a `$$(...)` prerequisite, or one that `.REQUIRE` maps, and says whether it did.
@@ -307,7 +296,7 @@ impl Engine<'_> {
         let found = self.scan(id, &strategy)?;
         (self.atoms[id].run.implicit, self.atoms[id].run.is_scanned) = (found.clone(), true);
         found.iter().try_for_each(|&atom| self.make(atom))?;
-        if !self.all_succeed(&found)? {
+        if found.iter().any(|&it| self.atoms[it].run.status == Status::Failed) {
             self.atoms[id].run.status = Status::Failed;
         }
         Ok(())
@@ -316,26 +305,28 @@ impl Engine<'_> {
     /// Gives up on an atom whose error has been shown, and on the run unless `.ERROR` or `-k` saves it.
     pub(super) fn fail(&mut self, id: AtomId) -> Outcome<()> {
         self.atoms[id].run.status = Status::Failed;
-        let handler = self
-            .atoms
-            .find(".ERROR")
-            .filter(|&it| !self.frames.iter().any(|frame| frame.target == it));
-        if let Some((handler, action)) =
-            handler.and_then(|it| Some((it, self.atoms[it].action.clone()?)))
+        if let Some(handler) = self.atoms.find(".ERROR")
+            && self.goes_on_after(handler)?
         {
-            let answer = self.in_frame(Frame::new(handler), |engine| {
-                if engine.atoms[handler].has(Attributes::MAKE) {
-                    engine.obey_action(&action)
-                } else {
-                    engine.run_at_once(handler, &action).map(|()| Some("-1".to_owned()))
-                }
-            })?;
-            if answer.as_deref() != Some("-1") {
-                self.atoms[id].run.status = Status::Exists;
-                return Ok(());
-            }
+            self.atoms[id].run.status = Status::Exists;
+            return Ok(());
         }
         self.failures += 1;
         if self.options.keepgoing { Ok(()) } else { Err(Stop::Exit(1)) }
+    }
+
+    /// Runs a handler's action, and says whether it lets the run go on.
+    pub(super) fn goes_on_after(&mut self, handler: AtomId) -> Outcome<bool> {
+        let is_active = self.frames.iter().any(|frame| frame.target == handler);
+        let Some(action) = self.atoms[handler].action.clone().filter(|_| !is_active) else {
+            return Ok(false);
+        };
+        self.in_frame(Frame::new(handler), |engine| {
+            if engine.atoms[handler].has(Attributes::MAKE) {
+                Ok(engine.obey_action(&action)?.as_deref() != Some("-1"))
+            } else {
+                engine.run_at_once(handler, &action).map(|()| false)
+            }
+        })
     }
 }

@@ -68,7 +68,7 @@ const ON_BY_DEFAULT: [&str; 7] =
 const REFUSED: [&str; 6] = ["interrupt", "mam", "preprocess", "targetcontext", "test", "tolerance"];
 
 /// Those that `$(-)` leaves out, since they are about this call's own files.
-const PRIVATE: [&str; 5] = ["base", "errorid", "file", "global", "include"];
+const PRIVATE: [&str; 6] = ["base", "compatibility", "errorid", "file", "global", "include"];
 
 const MOST_JOBS: usize = 4096;
 
@@ -393,6 +393,10 @@ impl Engine<'_> {
             } else {
                 format!("-o {}", quote(&all))
             });
+        }
+        if name == "record" {
+            // The base rules ask for it; nothing can set it.
+            return Ok(if self.is_recording() { "1" } else { "" }.to_owned());
         }
         let Some((full, kind)) = self.options.find(name) else { return Ok(String::new()) };
         Ok(match sign {

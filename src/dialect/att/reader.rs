@@ -103,6 +103,8 @@ impl Engine<'_> {
         self.steps += 1;
         if interrupt::requested() {
             return Err(Stop::Interrupted);
+        } else if self.alarm.is_some() {
+            self.check_alarm()?;
         }
         self.within(limit::ATT_STEPS, self.steps)
     }
@@ -264,7 +266,8 @@ impl Engine<'_> {
             1 => self.complain(None, &format!("warning: {message}")),
             2 => self.complain(None, message),
             _ => {
-                self.complain(None, message);
+                let is_base = self.place.as_ref().is_some_and(super::base::holds);
+                self.complain(self.user_place().filter(|_| is_base).as_ref(), message);
                 return Err(Stop::Exit(u8::try_from(level - 2).unwrap_or(u8::MAX)));
             }
         }

@@ -3,6 +3,7 @@
 use super::atom::Status;
 use super::engine::{Engine, Outcome, Stop};
 use super::options::Setting;
+use super::recording::Phase;
 use super::variables::Rank;
 use crate::dialect::limit;
 use crate::host::interrupt;
@@ -82,10 +83,12 @@ impl Engine<'_> {
     /// Makes the goals, or else the main targets, between the atoms that begin and end a run.
     pub fn build(&mut self, goals: &[String]) -> Outcome<()> {
         (self.rank, self.place) = (Rank::Dynamic, None);
+        self.recording.phase = Phase::Start;
         let mut outcome = self.make_goals(goals);
         outcome = self.told(outcome);
-        let finished = self.finish_jobs();
+        let finished = if outcome.is_ok() { self.finish_jobs() } else { self.abandon_jobs() };
         outcome = outcome.and(self.told(finished));
+        self.recording.phase = Phase::Finish;
         for name in [".DONE", ".MAKEDONE"] {
             if !interrupt::requested() {
                 let made = self.make_if_defined(name).map(drop).and(self.finish_jobs());
@@ -111,10 +114,15 @@ impl Engine<'_> {
             }
         }
         self.export()?;
+        self.recording.phase = Phase::Goals;
         // `clean all` must not overlap, as the prerequisites of `.MAIN` may.
         let is_serial = !self.atoms[list].prerequisites.is_empty();
         if !is_serial {
             self.atoms[list].prerequisites = self.atoms.list(".MAIN").to_vec();
+            if self.atoms[list].prerequisites.is_empty() && !self.is_recording() {
+                let makefile = self.options.files.first().map_or("", String::as_str);
+                return Err(self.error(format!("{makefile}: a main target must be specified")));
+            }
         }
         // What is made may change the list.
         let mut count = 0;
@@ -128,8 +136,11 @@ impl Engine<'_> {
                 let named: Vec<_> =
                     text.split_whitespace().map(|it| self.atoms.intern(it)).collect();
                 self.atoms[list].prerequisites.splice(..0, named);
-            } else if &*name != "-" {
-                self.make(goal)?;
+            } else {
+                self.record_goal(goal, is_serial);
+                if &*name != "-" {
+                    self.make(goal)?;
+                }
             }
             if is_serial || &*name == "-" {
                 self.finish_jobs()?;

@@ -2,11 +2,11 @@
 
 use std::fs::File;
 use std::io::Write;
-use std::path::{Component, Path};
 
 use super::edit::grammar::{self, Checked, Rule, excerpt};
 use super::edit::{Format, tokens, unescape};
 use super::engine::{Engine, Outcome};
+use super::recording::Phase;
 use crate::dialect::limit;
 use crate::host::encoding::CodePage;
 
@@ -83,6 +83,9 @@ impl Engine<'_> {
         }
         match (self.caches.units[unit].clone(), unit, printed.strip_suffix('\n')) {
             (Some(file), ..) => self.write_file(&file, &printed, true)?,
+            (_, 1 | 2, _) if self.is_recording() && self.recording.phase != Phase::Reading => {
+                self.record_message(&printed, unit)
+            }
             (_, 1, Some(line)) => self.console.print(line),
             (_, 1, None) => self.console.relay(printed.as_bytes(), &[]),
             (_, 2, _) => self.console.relay(&[], printed.as_bytes()),
@@ -108,9 +111,8 @@ impl Engine<'_> {
 
     /// The text of a file, without the newlines that end it.
     pub(super) fn contents(&mut self, path: &str) -> Outcome<String> {
-        let is_built =
-            self.find_by_path(path).is_some_and(|id| self.recorded.iter().any(|it| it.atom == id));
-        if is_built {
+        self.note_volatile();
+        if self.find_by_path(path).is_some_and(|id| self.is_yet_to_be_built(id)) {
             return Err(self.error(format!("{path}: reading a built file cannot be translated")));
         }
         let failure =
@@ -122,7 +124,7 @@ impl Engine<'_> {
         }
         self.within(limit::EXPANSION_SIZE, usize::try_from(found.len()).unwrap_or(usize::MAX))?;
         let bytes = std::fs::read(whole).map_err(|error| failure(&error))?;
-        // A translation is out of date when the file changes, though a `.mo` is not.
+        // A translation is out of date when the file changes.
         if self.is_recording() && self.files_read.iter().all(|(known, _)| known != path) {
             self.files_read.push((path.to_owned(), Some(bytes.clone())));
         }
@@ -134,10 +136,14 @@ impl Engine<'_> {
     }
 
     pub(super) fn write_file(&mut self, path: &str, text: &str, appends: bool) -> Outcome<()> {
-        let is_below = Path::new(path).components().all(|it| matches!(it, Component::Normal(_)));
-        if cfg!(fuzzing) && !is_below {
-            return Err(self.error("a fuzzer writes only in its own directory"));
+        if self.options.refuses_writing {
+            return Err(self.error(format!("{path}: not written, because of --no-commands")));
+        } else if self.is_recording() && self.recording.phase != Phase::Reading {
+            return Err(self.error(format!(
+                "{path}: a file written by nmake while it builds cannot be translated"
+            )));
         }
+        self.note_volatile();
         self.forget_listings();
         self.steps += text.len() / 64;
         let mut options = File::options();

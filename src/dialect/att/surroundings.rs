@@ -50,7 +50,7 @@ impl Engine<'_> {
     }
 
     /// The parts of a variable that colons separate.
-    pub(super) fn parts_of(&mut self, variable: &str) -> Outcome<Vec<String>> {
+    pub fn parts_of(&mut self, variable: &str) -> Outcome<Vec<String>> {
         let value = self.value(variable)?;
         Ok(value.split(':').map(str::trim).filter(|it| !it.is_empty()).map(str::to_owned).collect())
     }
@@ -58,7 +58,7 @@ impl Engine<'_> {
     pub(super) fn find_views(&mut self) -> Outcome<()> {
         let here = self.directory.clone();
         let whole = |name: &String| match here.join(name) {
-            path if Path::new(name).is_absolute() => path,
+            path if Path::new(name).is_absolute() && !name.contains("..") => path,
             path => resolve_links(path),
         };
         let nodes: Vec<_> = self.parts_of("VPATH")?.iter().map(whole).collect();

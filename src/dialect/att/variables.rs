@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use super::atom::Attributes;
 use super::engine::{Engine, Outcome};
 use crate::dialect::limit;
 
@@ -44,7 +45,12 @@ impl Engine<'_> {
         if let Some(consulted) = self.consulted.as_mut().filter(|it| !it.contains(name)) {
             consulted.insert(name.to_owned());
         }
-        self.variables.get(name)
+        let variable = self.variables.get(name);
+        let is_inherited = |it: &Variable| matches!(it.rank, Rank::Environment | Rank::Import);
+        if self.options.record && variable.is_some_and(is_inherited) {
+            self.recording.imported.insert(name.to_owned());
+        }
+        variable
     }
 
     /// `name = value`, with no expansion.
@@ -57,6 +63,12 @@ impl Engine<'_> {
             self.frames.iter_mut().rev().find_map(|frame| frame.locals.get_mut(name))
         {
             return change(local);
+        }
+        if let [.., parent, own] = &mut self.frames[..]
+            && self.atoms[own.target].attributes.contains(Attributes::LOCAL | Attributes::MAKE)
+        {
+            let outer = self.variables.get(name).cloned().unwrap_or_default();
+            return change(parent.locals.entry(name.to_owned()).or_insert(outer));
         }
         if !self.variables.contains_key(name) {
             self.variables.insert(name.to_owned(), Variable::default());

@@ -6,7 +6,6 @@ use rustc_hash::FxHashMap;
 
 use super::edges::Draft;
 use super::patterns::{self, is_plain, split_stem};
-use super::regeneration::quote_for_sh;
 use super::task::{Action, Input, Kind, Task, TaskId, Work};
 use super::{Planner, exports, synthetic};
 use crate::diagnostic::Result;
@@ -15,6 +14,7 @@ use crate::emit::graph::{self, Command, Edge, Graph, Origin, Piece, Rule};
 use crate::emit::report::{NoteKind, Report};
 use crate::host::{arguments, name};
 use crate::lower::{Amendments, Effects, Line, Newer};
+use crate::shell::bourne::quote;
 use crate::shell::print::{self, Host, Printed, Printer, Recipe, STEM, Setting};
 
 /// Stands for the build tool in a printed command.
@@ -212,7 +212,7 @@ impl Typesetter<'_> {
         let command =
             |pieces| Command { pieces, console: true, silent: true, ..Command::default() };
         if self.printer.host == Host::Posix && task.inherited.is_empty() {
-            let words = words.into_iter().flat_map(|word| [" ".to_owned(), quote_for_sh(word)]);
+            let words = words.into_iter().flat_map(|word| [" ".to_owned(), quote(word)]);
             return (command(vec![Piece::Again, Piece::Text(words.collect())]), Printed::default());
         }
         let line = synthetic::line(format!("{AGAIN} {}", arguments::join(words)), task.position);

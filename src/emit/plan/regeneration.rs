@@ -5,47 +5,21 @@ use std::collections::BTreeMap;
 use super::Planner;
 use super::edges::Draft;
 use super::task::{Input, TaskId};
-use crate::emit::graph::{Graph, Regeneration};
+use crate::emit::graph::{Graph, MACHINE_VARIABLES, Regeneration};
 use crate::host::arguments;
 use crate::ir::journal::{Entry, Provider};
 use crate::lower::File;
+use crate::shell::bourne::quote;
 use crate::shell::print::Host;
-
-/// These describe the machine that regenerates, not the one that first translated.
-const MACHINE_VARIABLES: [&str; 7] = ["PATH", "TMP", "TEMP", "HOME", "USER", "PWD", "MAKEFLAGS"];
-
-pub fn quote_for_sh(word: &str) -> String {
-    let is_safe = |byte: u8| byte.is_ascii_alphanumeric() || b"_-./=:,+@".contains(&byte);
-    if !word.is_empty() && word.bytes().all(is_safe) {
-        word.to_owned()
-    } else {
-        format!("'{}'", word.replace('\'', r"'\''"))
-    }
-}
 
 impl Planner<'_> {
     pub(super) fn empty_graph(&self) -> Graph {
         let words = self.request.arguments;
         let line = match self.request.host {
-            Host::Posix => {
-                words.iter().map(|word| quote_for_sh(word)).collect::<Vec<_>>().join(" ")
-            }
+            Host::Posix => words.iter().map(|word| quote(word)).collect::<Vec<_>>().join(" "),
             Host::Windows => arguments::join(words),
         };
-        Graph {
-            host: self.request.host,
-            output: self.request.output.to_owned(),
-            command_line: format!("nmake {}", line.replace(['\n', '\r'], " ")),
-            paths: Vec::new(),
-            preamble: String::new(),
-            rules: Vec::new(),
-            edges: Vec::new(),
-            pools: Vec::new(),
-            default: None,
-            regeneration: None,
-            support: Vec::new(),
-            compilations: Vec::new(),
-        }
+        Graph::new(self.request.host, self.request.output, &format!("nmake {line}"))
     }
 
     pub(super) fn add_regeneration(&mut self, draft: &mut Draft) {
@@ -67,9 +41,9 @@ impl Planner<'_> {
         let variables = self.consulted_variables().into_iter();
         let command = match self.request.host {
             Host::Posix => {
-                let set: String = variables.map(|it| quote_for_sh(&it) + " ").collect();
+                let set: String = variables.map(|it| quote(&it) + " ").collect();
                 let (set, first) =
-                    (if set.is_empty() { set } else { format!("env {set}") }, quote_for_sh(&first));
+                    (if set.is_empty() { set } else { format!("env {set}") }, quote(&first));
                 format!(
                     "if command -v nmake >/dev/null && test -f {first}; then {set}{line} /C; fi"
                 )

@@ -1,23 +1,22 @@
 /* The common actions clean and clobber. The engine lists in .GENERATED. what actions have written. */
 
-.CLEAN : .VIRTUAL .FORCE .NOT.TRANSLATED .INSTALL.PLAN
+.CLEAN : .VIRTUAL .FORCE .INSTALL.PLAN
 	$(.REMOVE. $(.INTERMEDIATE.))
 
 .INTERMEDIATE. : .FUNCTION
-	local .kept
-	.kept := $(*.ALL) $(*.MAIN) $(*.INSTALLED) $(cleanignore)
-	return $(.GENERATED.:A!=.COMMAND|.ARCHIVE|.COMMAND.o|.ARCHIVE.o:N!=$(.kept:@C, +,|,G))
+	local .files .pattern
+	.files := $(.GENERATED.:A!=.COMMAND|.ARCHIVE|.COMMAND.o|.ARCHIVE.o)
+	.files := $(.files:I!=$(*.ALL) $(*.MAIN) $(*.INSTALLED))
+	for .pattern $(cleanignore)
+		.files := $(.files:N!=$(.pattern))
+	end
+	return $(.files)
 
-.CLOBBER : .VIRTUAL .FORCE .NOT.TRANSLATED .INSTALL.PLAN .FORGET.STATE
+.CLOBBER : .VIRTUAL .FORCE .INSTALL.PLAN .FORGET.STATE
 	$(.REMOVE. $(.GENERATED.) $(MAKEFILE:B:S=.mo) $(MAKEFILE:B:S=.ms))
 
 /* A later goal, as in `clobber install`, will have a state to keep. */
 .FORGET.STATE : .MAKE .VIRTUAL .FORCE
 	if ! "$(*.ARGS:N!=clean|clobber|recurse)"
 		set nowritestate
-	end
-
-.NOT.TRANSLATED : .MAKE .VIRTUAL .FORCE .REPEAT
-	if "$(-record)"
-		error 3 $(<<<) needs the state file and cannot be translated; use ninja -t clean
 	end

@@ -110,6 +110,6 @@ end
 	if $(.found:O) < 2
 		return $(.found)
 	end
-	.order := $(.IN.VIEWS. . $(*.SOURCE.c) $(*.SOURCE) $(*.SOURCE.h))
+	.order := $(*.SOURCE.c) $(*.SOURCE) $(*.SOURCE.h)
 	.order := $(.order:I=$(.found)) $(.found)
 	return $(.order:I=$(.order))

@@ -30,9 +30,9 @@
 
 .BASE.INIT : .MAKE .VIRTUAL .FORCE .IGNORE
 	local .name
-	for .name ccase_audit cctype implicit_include instrument localprobe physical quoteinclude sge_qrsh
+	for .name MAKECONVERT ccase_audit cctype implicit_include instrument localprobe physical quoteinclude sge_qrsh
 		if "$($(.name):N!=0)"
-			error 3 the base rule variable $(.name) is not supported
+			error 3 the variable $(.name) is not supported
 		end
 	end
 	if "$(nativepp)" == "0"

@@ -105,7 +105,7 @@
 		return $(SILENT) $(CMP) -s $(%)
 	end
 	/* Setting a file aside that is its own source would lose it. */
-	return $(SILENT) test $(%:O=1:P=A:Q) = $(%:O=2:P=A:Q)
+	return $(SILENT) test $(%:O=1) -ef $(%:O=2)
 
 .INSTALL.SET.ASIDE. : .FUNCTION
 	local .patterns

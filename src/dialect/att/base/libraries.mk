@@ -1,6 +1,6 @@
 /* -lname, :LIBRARY: and :PACKAGE: */
 
-.SOURCE.%.so : $$(*.SOURCE.a)
+.SOURCE.%.so : $$(~.SOURCE.a)
 
 /* What follows a library's name if it is built for debugging or profiling. */
 .VARIANT. : .FUNCTION
@@ -29,7 +29,7 @@
 		return $(.shared) $(.archive)
 	end
 	/* As with a linker, the first directory wins, and in it the shared library. */
-	.order := $(.IN.VIEWS. . $(*.SOURCE.a) $(*.SOURCE))
+	.order := $(*.SOURCE.a) $(*.SOURCE)
 	.order := $(.order:I=$(.shared:D) $(.archive:D):O=1)
 	if "$(.order:I=$(.shared:D))"
 		return $(.shared)
@@ -68,7 +68,7 @@
 	local .name .needed .list
 	.name := $(%:C,^-l,,)
 	.needed := $(.REQUIRED.$(.name).)
-	if ! "$(.needed)" && "$(*.SOURCE.a)"
+	if ! "$(.needed)" && "$(~.SOURCE.a)"
 		.list := $(.LIBRARY.FILE. $(.name))
 		.list := $(.list:D:X=lib/$(.name):P=X:T=F:A=.REGULAR)
 		.needed := $(.list:T=I-:N=-l*:N!=$(%))

@@ -60,11 +60,14 @@
 .ARCLEAN : .USE
 	$(.REMOVE. $(>:I=$(.OWN.$(<).):T=G$(arclean:@?:$(arclean)??)))
 
+/* A translation cannot tell which targets are directories, and those stay. */
 .REMOVE. : .FUNCTION
-	if "$(%)"
-		return $(RM) $(RMFLAGS) $(%)
+	if ! "$(%)"
+		return
+	elif "$(-record)"
+		return for file in $(%); do test -d "$file" || $(RM) $(RMFLAGS) "$file"; done
 	end
-	return
+	return $(RM) $(RMFLAGS) $(%)
 
 "::" : .MAKE .OPERATOR
 	local .target .parts .rule .others
@@ -138,9 +141,6 @@
 /* The object for the source $(%), which is in another directory. */
 .OBJECT.ELSEWHERE. : .FUNCTION
 	local .rival
-	if "$(-targetcontext)"
-		return $(%:D:B:S=.o)
-	end
 	.rival := $(~$(%:B:S=.o))
 	if "$(.rival)" && "$(.rival:N=*/$(%:B:S)|$(%:B:S):N!=$(%))"
 		error 3 $(%) and $(.rival:N=*$(%:B:S)) would both be compiled to $(%:B:S=.o)

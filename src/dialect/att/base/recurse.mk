@@ -57,7 +57,7 @@
 .PLACES. : .FUNCTION
 	local .word .directory .parent .all
 	for .word $(%)
-		if "$(.word:M=[*?[(])"
+		if "$(.word:M=[*?[]|\()"
 			.parent := $(.word:D)
 			for .directory $(.parent:X=$(.LIST. $(.parent) $(.word:B:S)))
 				if "$(.directory:X=$(MAKEFILES:C,:, ,G):T=F)"

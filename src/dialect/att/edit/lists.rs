@@ -79,7 +79,9 @@ impl Engine<'_> {
         let pattern =
             self.pattern(if edit.argument().is_empty() { "*" } else { edit.argument() })?;
         let (mut names, mut seen) = (Vec::new(), FxHashSet::default());
+        self.note_volatile();
         for directory in edit.words().into_iter().filter(|it| seen.insert(*it)) {
+            self.note_listed(directory);
             let entries = self.directory.join(directory).read_dir().into_iter().flatten().flatten();
             for name in entries.filter_map(|entry| entry.file_name().into_string().ok()) {
                 self.step()?;

@@ -21,6 +21,7 @@ use regex::Regex;
 
 pub(super) use self::format::Format;
 use self::grammar::{Cache, Checked, Rule, excerpt};
+pub use self::names::{canonical, relative};
 use self::operator::Operator;
 pub(super) use self::operator::Relation;
 use self::pattern::Pattern;
@@ -207,13 +208,5 @@ impl Engine<'_> {
             }
         }
         Ok(joined.0)
-    }
-
-    /// Fails in a translation, which cannot know what `subject` asks.
-    fn refuse_translation(&self, subject: &str) -> Outcome<()> {
-        if self.is_recording() {
-            return Err(self.error(format!("{subject} cannot be translated")));
-        }
-        Ok(())
     }
 }

@@ -49,7 +49,7 @@ pub(super) fn components(edit: &Edit) -> Checked<String> {
 }
 
 /// The name without `.`, doubled slashes, and each `..` that has a directory to cancel.
-pub(super) fn canonical(path: &str) -> String {
+pub fn canonical(path: &str) -> String {
     let mut kept = Vec::new();
     for part in path.split('/').filter(|part| !matches!(*part, "" | ".")) {
         if part == ".." && kept.last().is_some_and(|last| *last != "..") {
@@ -75,7 +75,7 @@ pub(super) fn under(directory: &str, path: &str) -> String {
 }
 
 /// The way from one canonical, absolute directory to a name of the same kind.
-pub(super) fn relative(from: &str, to: &str) -> String {
+pub fn relative(from: &str, to: &str) -> String {
     let [from, to] =
         [from, to].map(|it| it.split('/').filter(|it| !it.is_empty()).collect::<Vec<_>>());
     let shared = from.iter().zip(&to).take_while(|(one, other)| one == other).count();

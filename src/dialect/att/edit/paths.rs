@@ -54,9 +54,12 @@ impl Engine<'_> {
                 self.map_words(edit, |engine, it| Ok(select(it, engine.bound_file(it).is_some())))
             }
             "X" => self.map_words(edit, |engine, token| {
-                Ok(select(token, engine.directory.join(unquote(token)).exists()))
+                let exists = engine.directory.join(unquote(token)).exists();
+                engine.note_probe(unquote(token), exists);
+                Ok(select(token, exists))
             }),
             "VL" | "L*" | "L!" => {
+                self.note_volatile();
                 let root = self.value("VROOT")?;
                 self.map_words(edit, |engine, token| Ok(engine.in_views(form, token, &root)))
             }

@@ -5,6 +5,7 @@ use super::super::automatic::is_special;
 use super::super::jobs::now;
 use super::super::reader::unquote;
 use super::grammar::excerpt;
+use super::token::quote;
 use super::{Edit, Engine, Outcome, Relation};
 
 const NANOSECONDS: i64 = 1_000_000_000;
@@ -29,6 +30,7 @@ impl Engine<'_> {
             return Err(self.error(format!("unknown edit operator :T={form}{rest}")));
         } else if form.starts_with(['R', 'T', 'Z']) {
             self.refuse_translation(&format!("the time that :T={form} asks for"))?;
+            self.note_volatile();
         }
         let is_empty = edit.value.trim().is_empty();
         match form {
@@ -120,13 +122,6 @@ impl Engine<'_> {
                 None => state_variable(name).unwrap_or(token).to_owned(),
             }),
             _ if form.starts_with('O') => {
-                let is_building = self
-                    .frames
-                    .last()
-                    .is_some_and(|it| !self.atoms[it.target].has(Attributes::MAKE));
-                if is_building {
-                    self.refuse_translation("a file written by :T=O in a shell action")?;
-                }
                 let end = if form.contains('-') { "" } else { "\n" };
                 self.write_file(name, &[&edit.texts[0], end].concat(), form.contains('+'))?;
                 None
@@ -138,13 +133,15 @@ impl Engine<'_> {
     /// `-DX=value` or `X=value`
     fn definition(&mut self, form: &str, token: &str) -> Outcome<Option<String>> {
         let Some(name) = state_variable(token) else { return Ok(None) };
-        let is_parameter =
-            self.atoms.find(token).is_some_and(|it| self.atoms[it].has(Attributes::PARAMETER));
+        if self.atoms.find(token).is_some_and(|it| self.atoms[it].has(Attributes::PARAMETER)) {
+            return Ok(None);
+        }
         Ok(match self.primary_value(name)?.trim() {
-            value if form == "E" => Some(format!("{name}={value}")),
-            value if value.is_empty() || is_parameter => None,
-            "1" => Some(format!("-D{name}")),
-            value => Some(format!("-D{name}={value}")),
+            "" if form == "D" => None,
+            "1" if form == "D" => Some(format!("-D{name}")),
+            value => {
+                Some(format!("{}{name}={}", if form == "D" { "-D" } else { "" }, quote(value)))
+            }
         })
     }
 

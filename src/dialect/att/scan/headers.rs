@@ -90,7 +90,7 @@ impl Engine<'_> {
             (_, Form::Sql) => &["", ".h"],
             (_, Form::Plain) => &[],
         };
-        let mut text = String::from(if form == Form::Standard { "" } else { "." });
+        let mut text = String::from(".");
         for list in lists.iter().flat_map(|it| [format!(".SOURCE{it}"), format!(".SOURCE.%{it}")]) {
             text.extend(self.directories_of(&list).iter().flat_map(|it| ["\n", it]));
         }

@@ -47,9 +47,11 @@ impl Engine<'_> {
             let name = &self.atoms[file].name;
             return Err(self.error(format!("{name}: .SCAN.{strategy} is not supported")));
         };
-        let is_unwritten = self.is_recording() && self.atoms[file].time().is_none();
-        let found =
-            if is_unwritten { self.foresee(file, strategy) } else { self.text_of(file, strategy)? };
+        let found = if self.is_yet_to_be_built(file) {
+            self.foresee(file, strategy)
+        } else {
+            self.text_of(file, strategy)?
+        };
         let mut atoms = self.bind_includes(file, strategy, &found.includes)?;
         atoms.extend(
             found.variables.iter().map(|name| self.atoms.intern(&["(", name, ")"].concat())),
@@ -87,15 +89,20 @@ impl Engine<'_> {
     }
 
     /// A translation cannot read a file that is yet to be made. What it will say most likely stands
-    /// in its action or in the files that it is made from.
+    /// in its action, in the files that it is made from, or in the copy that an earlier build left.
     fn foresee(&mut self, file: AtomId, strategy: Strategy) -> Rc<Found> {
         let candidates = self.scan_candidates();
-        let makers = self.atoms[file].joint.clone().unwrap_or_else(|| Rc::new([file]));
-        let action = self.recorded.iter().rev().find(|it| makers.contains(&it.atom));
+        let action = self.recorded_action(file);
         let mut texts: Vec<_> = action.iter().map(|it| it.text.clone().into_bytes()).collect();
         let sources = self.counted(file).filter(|&it| self.is_file_prerequisite(it));
-        let read = sources.map(|it| std::fs::read(self.directory.join(&**self.atoms[it].path())));
-        texts.extend(read.flatten().filter(|text| !text.contains(&0)));
-        Rc::new(found::guess(strategy, &texts.join(&b'\n'), &candidates.names))
+        let sources = sources.filter(|&it| !self.is_yet_to_be_built(it)).chain([file]);
+        let paths = sources.map(|it| self.directory.join(&**self.atoms[it].path()));
+        let read = paths.filter(|path| path.is_file()).flat_map(std::fs::read);
+        texts.extend(read.filter(|text| !text.contains(&0)));
+        let found = found::guess(strategy, &texts.join(&b'\n'), &candidates.names);
+        let names = candidates.names.iter().map(|name| String::from_utf8_lossy(name).into_owned());
+        let unforeseen = names.filter(|name| !found.variables.contains(name)).collect();
+        self.record_guess(file, unforeseen);
+        Rc::new(found)
     }
 }

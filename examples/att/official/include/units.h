@@ -1,0 +1,2 @@
+double to_feet(double metres);
+double to_miles(double metres);

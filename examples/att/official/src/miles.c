@@ -1,0 +1,3 @@
+#include "units.h"
+
+double to_miles(double metres) { return metres / 1600; }

@@ -1,0 +1,331 @@
+//! Gives a recorded action its edge: an inline command, a shared rule, or a script.
+
+use super::MAKE;
+use super::draft::{Draft, origin};
+use super::needs::Needs;
+use crate::dialect::att::atom::{Atom, Attributes, Place};
+use crate::dialect::att::automatic::is_special;
+use crate::dialect::att::engine::Engine;
+use crate::dialect::att::recording::Recorded;
+use crate::emit::Format;
+use crate::emit::graph::{Action, Command, Edge, PathId, Piece, Rule};
+use crate::shell::bourne::{self, quote};
+
+/// Systems limit the size of the one argument that a build tool gives its shell.
+const LONGEST_LINE: usize = 32 << 10;
+
+/// An action, and those that follow it in the same command.
+pub struct Job<'a> {
+    pub action: &'a Recorded,
+    pub followers: Vec<&'a Recorded>,
+    pub text: String,
+}
+
+impl<'a> Job<'a> {
+    pub fn new(action: &'a Recorded) -> Self {
+        Self { action, followers: Vec::new(), text: action.text.trim().to_owned() }
+    }
+
+    /// Each action has a shell of its own, so that a `cd` or `exit` ends with it.
+    pub fn append(&mut self, follower: &'a Recorded) {
+        if self.followers.is_empty() {
+            self.text = format!("(\n{}\n)", self.text);
+        }
+        self.text += &format!("\n(\n{}\n)", follower.text.trim());
+        self.followers.push(follower);
+    }
+
+    fn makes_file(&self, atom: &Atom) -> bool {
+        let no_file =
+            Attributes::VIRTUAL | Attributes::STATE | Attributes::OPERATOR | Attributes::AFTER;
+        !(self.action.is_message
+            || atom.has(no_file)
+            || atom.variable().is_some()
+            || is_special(&atom.name))
+    }
+}
+
+impl Draft<'_> {
+    /// The output of the edge that an earlier goal has added for the job.
+    pub(super) fn edge_for(&self, engine: &Engine<'_>, job: &Job<'_>) -> Option<PathId> {
+        let atom = &engine.atoms[job.action.atom];
+        if job.makes_file(atom) {
+            self.find(&atom.name).filter(|output| self.scripts.contains_key(output))
+        } else {
+            self.nameless.get(&(atom.name.to_string(), job.text.clone())).copied()
+        }
+    }
+
+    /// Whether an earlier goal makes the job's file in another way.
+    pub(super) fn disagrees(&self, engine: &Engine<'_>, job: &Job<'_>) -> bool {
+        let known = self.edge_for(engine, job).and_then(|output| self.scripts.get(&output));
+        known.is_some_and(|script| *script != job.text)
+    }
+
+    /// Adds the job's edge, and gives its output.
+    pub(super) fn add_job(
+        &mut self,
+        engine: &Engine<'_>,
+        job: &Job<'_>,
+        mut needs: Needs,
+    ) -> PathId {
+        let (action, builds) = (job.action, self.request.format.builds());
+        let (atom, place) = (&engine.atoms[action.atom], action.place.as_ref());
+        let (is_file, mut text) = (job.makes_file(atom), job.text.clone());
+        let is_remembered = !action.is_message
+            && !atom.has(Attributes::FORCE)
+            && (atom.has(Attributes::VIRTUAL | Attributes::STATE) || atom.variable().is_some());
+        let mut other_outputs = Vec::new();
+        let mut output = if is_file {
+            let siblings =
+                atom.joint.iter().flat_map(|all| all.iter()).filter(|&&it| it != action.atom);
+            other_outputs = siblings.map(|&it| self.path(&engine.atoms[it].name)).collect();
+            other_outputs.retain(|it| !self.scripts.contains_key(it));
+            self.path(&atom.name)
+        } else if action.is_message || self.has_path(&atom.name) || !super::is_goal(atom) {
+            self.private_path(atom.name.trim_matches([':', '(', ')']))
+        } else {
+            self.path(&atom.name)
+        };
+        if is_file {
+            for &file in other_outputs.iter().chain([&output]) {
+                self.scripts.insert(file, text.clone());
+                // A target such as `test` may share its name with a file of the user's.
+                let is_written = atom.run.rule.is_some() || text.contains(self.graph.path(file));
+                self.removable.extend(is_written.then_some(file));
+            }
+        } else {
+            if is_remembered && builds {
+                let stamp = self.new_support_name(&atom.name, "stamp");
+                text = format!("(\n{text}\n)\ntouch {}", quote(&stamp));
+                let stamp = self.path(&stamp);
+                self.add_group(output, vec![stamp], place);
+                output = stamp;
+            }
+            self.nameless.insert((atom.name.to_string(), job.text.clone()), output);
+        }
+        if builds {
+            text = with_guard(engine, action, text);
+            self.add_values(engine, job, &mut needs);
+            if atom.has(Attributes::FORCE) || !(is_file || is_remembered) {
+                needs.inputs.push(self.always());
+            }
+        }
+        let mut needs = needs.without_repeats();
+        needs.inputs.retain(|it| *it != output && !other_outputs.contains(it));
+        let mut command = self.command(&atom.name, &text, &mut needs.inputs);
+        (command.restat, command.silent) = (is_file, action.is_message || engine.options.silent);
+        command.console = atom.has(Attributes::FOREGROUND);
+        let is_pooled = self.note_semaphores(engine, action);
+        let edge = Edge {
+            output,
+            other_outputs,
+            inputs: needs.inputs,
+            after: needs.after,
+            action: Action::Command(Box::new(command)),
+            origin: place.map(origin),
+            phony: !(is_file || is_remembered && builds),
+        };
+        let edge = if is_pooled || !builds { edge } else { self.with_rule(engine, atom, edge) };
+        self.graph.edges.push(edge);
+        self.note_differences(engine, job);
+        if self.request.format == Format::Compdb {
+            self.add_compilations(engine, job);
+        }
+        output
+    }
+
+    /// A state variable is followed through the command's text, or else through a file of its value.
+    fn add_values(&mut self, engine: &Engine<'_>, job: &Job<'_>, needs: &mut Needs) {
+        let atom = &engine.atoms[job.action.atom];
+        let written = atom.action.as_ref().map_or("", |action| &action.text);
+        let scanned = needs.variables.iter().map(|&it| &engine.atoms[it]);
+        for name in scanned.chain([atom]).filter_map(Atom::variable) {
+            let is_defined = |word: &str| {
+                let word = word.strip_prefix("-D").unwrap_or_default();
+                word.split('=').next() == Some(name)
+            };
+            let is_in_text =
+                written.contains(&format!("$({name})")) || job.text.split(' ').any(is_defined);
+            // GNU make does not notice that a command has changed.
+            if !is_in_text || self.request.format != Format::Ninja {
+                let file = self.support_name(&format!("{}.value", name.replace('/', "_")));
+                if !self.has_path(&file) {
+                    let value = self.values.get(name).cloned().unwrap_or_default();
+                    self.graph.support.push((file.clone(), value + "\n"));
+                }
+                needs.inputs.push(self.path(&file));
+            }
+        }
+    }
+
+    /// The command that runs `text`. A script that holds it is added to the inputs.
+    fn command(&mut self, target: &str, text: &str, inputs: &mut Vec<PathId>) -> Command {
+        self.calls_back |= text.contains(MAKE);
+        let mut line = text.to_owned();
+        if self.request.format.builds() {
+            line = bourne::script(text, false);
+            if text.contains("COTEMP") {
+                line.insert_str(0, "export COTEMP=$$; ");
+            }
+            let shell = self.shell.clone();
+            if line != text
+                || line.contains(['\n', '\r'])
+                || line.len() > LONGEST_LINE
+                || shell.is_some()
+            {
+                let file = self.new_support_name(target, "sh");
+                inputs.push(self.path(&file));
+                let command =
+                    format!("{} -e {}", quote(shell.as_deref().unwrap_or("sh")), quote(&file));
+                self.graph.support.push((file, std::mem::replace(&mut line, command) + "\n"));
+            }
+        }
+        Command { pieces: vec![Piece::Text(line)], ..Command::default() }
+    }
+
+    /// The edge with a named rule in place of its command, if a metarule gave that.
+    fn with_rule(&mut self, engine: &Engine<'_>, atom: &Atom, mut edge: Edge) -> Edge {
+        let (Some(rule), Some(source), Action::Command(command), Some(origin)) =
+            (atom.run.rule, atom.run.primary, &edge.action, &edge.origin)
+        else {
+            return edge;
+        };
+        let (source, target) = (&**engine.atoms[source].path(), self.graph.path(edge.output));
+        let first = edge.inputs.iter().position(|&it| self.graph.path(it) == source);
+        let is_plain =
+            quote(source) == source && quote(target) == target && edge.other_outputs.is_empty();
+        let (Some(first), [Piece::Text(text)], true) = (first, &command.pieces[..], is_plain)
+        else {
+            return edge;
+        };
+        let mut pieces = Vec::new();
+        for word in text.split_inclusive(' ') {
+            let (bare, mut rest) = (word.trim_end(), word);
+            if bare == source || bare == target {
+                pieces.push(if bare == source { Piece::Source } else { Piece::Target });
+                rest = &word[bare.len()..];
+            }
+            match pieces.last_mut() {
+                Some(Piece::Text(last)) => last.push_str(rest),
+                _ => pieces.push(Piece::Text(rest.to_owned())),
+            }
+        }
+        if !pieces.contains(&Piece::Source) || command.console {
+            return edge;
+        }
+        let rules = &mut self.graph.rules;
+        let index = *self.rules.entry(pieces.clone()).or_insert_with(|| {
+            let (from, to) = engine.atoms[rule].name.split_once('>').unwrap_or_default();
+            let word = |pattern: &str| pattern.replace(|it: char| !it.is_ascii_alphanumeric(), "");
+            rules.push(Rule {
+                name: format!("{}_to_{}_{}", word(from), word(to), rules.len() + 1),
+                head: format!("{to} : {from}"),
+                origin: origin.clone(),
+                command: Command { pieces, ..(**command).clone() },
+            });
+            rules.len() - 1
+        });
+        edge.inputs[..=first].rotate_right(1);
+        edge.action = Action::Rule(index);
+        edge
+    }
+
+    /// Adds a goal that only runs the script.
+    pub(super) fn add_scripted_goal(&mut self, name: &str, place: Option<&Place>, script: &str) {
+        let mut inputs = Vec::new();
+        let command = Command { silent: true, ..self.command(name, script, &mut inputs) };
+        self.add_commanded_goal(name, place, command, inputs);
+    }
+
+    /// Adds a goal that starts the build tool once for each stage. On shared edges, the order of
+    /// `rebuild : clean - all` would make every build clean.
+    pub(super) fn add_staged_goal(
+        &mut self,
+        name: &str,
+        place: Option<&Place>,
+        stages: Vec<Vec<PathId>>,
+    ) {
+        let mut pieces = Vec::new();
+        for stage in stages.into_iter().filter(|stage| !stage.is_empty()) {
+            let group = self.private_path(name);
+            self.add_group(group, stage, None);
+            let (file, group) = (quote(self.request.output), quote(self.graph.path(group)));
+            pieces.extend((!pieces.is_empty()).then(|| Piece::Text(" && ".to_owned())));
+            pieces.extend([Piece::Again, Piece::Text(format!(" -f {file} {group}"))]);
+        }
+        let command = Command { pieces, console: true, silent: true, ..Command::default() };
+        self.add_commanded_goal(name, place, command, Vec::new());
+    }
+
+    fn add_commanded_goal(
+        &mut self,
+        name: &str,
+        place: Option<&Place>,
+        command: Command,
+        mut inputs: Vec<PathId>,
+    ) {
+        inputs.push(self.always());
+        let output = self.path(name);
+        self.add_group(output, inputs, place);
+        if let Some(edge) = self.graph.edges.last_mut() {
+            edge.action = Action::Command(Box::new(command));
+        }
+    }
+
+    /// Says that the next edge holds the action's semaphores, and whether it has any.
+    fn note_semaphores(&mut self, engine: &Engine<'_>, action: &Recorded) -> bool {
+        let held = engine.atoms[action.atom].prerequisites.iter().map(|&it| &engine.atoms[it]);
+        let held: Vec<_> = held.filter(|it| it.has(Attributes::SEMAPHORE)).collect();
+        // An edge has one pool.
+        let Some(semaphore) = held.iter().min_by_key(|it| it.permits) else { return false };
+        let pool = self.semaphores.entry(semaphore.name.to_string());
+        pool.or_insert((semaphore.permits.max(1), Vec::new())).1.push(self.graph.edges.len());
+        if held.len() > 1 {
+            let text = format!("of its semaphores, only '{}' is kept", semaphore.name);
+            self.note_on(crate::emit::report::NoteKind::Approximated, engine, action, &text);
+        }
+        true
+    }
+
+    /// Makes a pool of each semaphore that can hold anything back.
+    pub(super) fn add_pools(&mut self) {
+        for (permits, holders) in
+            self.semaphores.values().filter(|it| it.1.len() > usize::from(it.0))
+        {
+            for &holder in holders {
+                if let Action::Command(command) = &mut self.graph.edges[holder].action {
+                    (command.pool, command.console) =
+                        (u16::try_from(self.graph.pools.len()).ok(), false);
+                }
+            }
+            self.graph.pools.push(u32::from(*permits));
+        }
+    }
+}
+
+/// The script, made to fail if a file that it writes uses a state variable that scanning did not
+/// foresee. The compile would lack its `-D`, and might well succeed.
+fn with_guard(engine: &Engine<'_>, action: &Recorded, mut text: String) -> String {
+    let guesses: Vec<_> = action.guesses.iter().filter(|(_, names)| !names.is_empty()).collect();
+    if !guesses.is_empty() {
+        text = format!("(\n{text}\n)");
+    }
+    for (file, names) in guesses {
+        let name = &engine.atoms[*file].name;
+        let words: String =
+            names.iter().flat_map(|name| [" -e ".to_owned(), quote(name)]).collect();
+        let place = action.place.as_ref().map(|it| format!("\"{}\", line {}: ", it.file, it.line));
+        let message = format!(
+            "nmake: {}{name} uses a state variable that the translation did not foresee; translate again",
+            place.unwrap_or_default()
+        );
+        let (file, message) = (quote(name), quote(&message));
+        // The file stays for the next translation to scan, and is made old so that it is not trusted.
+        text += &format!(
+            "\nif grep -qsFw{words} -- {file}; then\n    printf '%s\\n' {message} >&2\n    \
+             touch -t 198001020000 -- {file}\n    exit 1\nfi"
+        );
+    }
+    text
+}
