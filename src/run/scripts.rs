@@ -140,7 +140,7 @@ fn execute(
     let mut command = Command::new(shell_of(script));
     command.current_dir(directory).env_clear().envs(script.environment.for_child());
     command.args((!script.ignore).then_some("-e")).args((!script.silent).then_some("-x"));
-    let text = bourne::script(&script.text, !script.silent);
+    let text = bourne::script(&script.text, shell_of(script), !script.silent);
     let mut file = None;
     if text.len() > LONGEST_ARGUMENT {
         let mut temporary = tempfile::NamedTempFile::new()?;

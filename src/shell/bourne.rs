@@ -23,17 +23,32 @@ const TRACED: &str = concat!(
 const BEFORE: &str = "{ { nmake_hush; } 2>/dev/null; ";
 const AFTER: &str = "; { nmake_resume $?; } 2>/dev/null; }";
 
+/// ksh traces a redirection, and so cannot be hushed by one; but it does not trace `set +x`.
+const KORN_BEFORE: &str = concat!(
+    "{ case $- in *x*) set +x; nmake_options=x/${nmake_options-};; ",
+    "*) nmake_options=/${nmake_options-};; esac; ",
+);
+const KORN_AFTER: &str = "; nmake_resume $?; }";
+const KORN_RESUME: &str = concat!(
+    r#"nmake_resume() { set -- "$1" "${nmake_options%%/*}"; nmake_options=${nmake_options#*/}; "#,
+    r#"case $2$1 in x0) set -x;; x*) ! set -x;; *) return "$1";; esac; }; "#,
+    r#"silent() { "$@"; }; "#,
+);
+
 /// Text that nests deeper is left as it is, and its `silent` commands show.
 const DEEPEST: usize = 100;
 
-/// The action as a script that needs nothing else. `traced` says whether it runs under `-x`.
-pub fn script(action: &str, traced: bool) -> String {
+/// The action as a script for `shell` that needs nothing else. `traced` says whether it runs under `-x`.
+pub fn script(action: &str, shell: &str, traced: bool) -> String {
     if !action.contains("silent") && !action.contains("ignore") {
         action.to_owned()
-    } else if traced || action.contains("set -x") {
-        [TRACED, &hush(action)].concat()
-    } else {
+    } else if !traced && !action.contains("set -x") {
         [UNTRACED, &hush_with(action, "", "")].concat()
+    } else if shell.rsplit('/').next().is_some_and(|name| name.starts_with("ksh")) {
+        let ignore = format!(r#"ignore() {KORN_BEFORE}"$@" || :{KORN_AFTER}; "#);
+        [KORN_RESUME, &ignore, &hush_with(action, KORN_BEFORE, KORN_AFTER)].concat()
+    } else {
+        [TRACED, &hush_with(action, BEFORE, AFTER)].concat()
     }
 }
 
@@ -66,10 +81,6 @@ pub fn quote(text: &str) -> String {
     } else {
         format!("'{}'", text.replace('\'', r"'\''"))
     }
-}
-
-fn hush(action: &str) -> String {
-    hush_with(action, BEFORE, AFTER)
 }
 
 fn hush_with(action: &str, before: &str, after: &str) -> String {

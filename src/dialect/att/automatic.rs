@@ -23,6 +23,11 @@ pub fn is_special(name: &str) -> bool {
         .is_some_and(|rest| rest.starts_with(|first: char| first.is_ascii_uppercase()))
 }
 
+/// Whether the name is that of `.SOURCE` or one of its kin.
+pub fn is_search_list(name: &str) -> bool {
+    name == ".SOURCE" || name.starts_with(".SOURCE.")
+}
+
 impl Engine<'_> {
     /// The value of `name`, if it is an automatic variable.
     pub(super) fn automatic(&mut self, name: &str) -> Outcome<Option<String>> {
@@ -47,6 +52,9 @@ impl Engine<'_> {
             _ if !rest.trim().is_empty() => {
                 let mut values = Vec::new();
                 for word in tokens(rest) {
+                    if is_search_list(word) {
+                        self.atoms.intern(word);
+                    }
                     values.push(
                         self.find_by_path(word)
                             .map_or(Ok(String::new()), |atom| self.query(sign, atom))?,
@@ -138,7 +146,7 @@ impl Engine<'_> {
                     self.files(&changed)?
                 }
             }
-            '*' if atom.name.starts_with(".SOURCE") => {
+            '*' if is_search_list(&atom.name) => {
                 let mut directories = self.expanded_directories(id)?;
                 directories.retain(|it| &**it != ".");
                 directories.insert(0, ".".into());

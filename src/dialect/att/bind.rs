@@ -10,9 +10,9 @@ use crate::host::stamp::Time;
 
 fn join(directory: &str, name: &str) -> String {
     match (directory, name) {
-        (".", _) => name.to_owned(),
+        ("." | "./", _) => name.to_owned(),
         (_, ".") => directory.to_owned(),
-        _ => [directory.trim_end_matches('/'), "/", name].concat(),
+        _ => [directory.trim_start_matches("./").trim_end_matches('/'), "/", name].concat(),
     }
 }
 

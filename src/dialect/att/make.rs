@@ -258,7 +258,8 @@ impl Engine<'_> {
         let is_label = is_label || atom.run.alias.is_some() || !atom.prerequisites.is_empty();
         if atom.time().is_none() && !is_label {
             let chain = self.frames.iter().map(|frame| &*self.atoms[frame.target].name);
-            let chain: Vec<_> = chain.filter(|name| !is_special(name)).collect();
+            let chain: Vec<_> =
+                chain.filter(|name| !is_special(name) || **name == *atom.name).collect();
             let text = format!("don't know how to make {}", chain.join(" : "));
             if self.frames.iter().any(|frame| self.atoms[frame.target].has(Attributes::DONTCARE)) {
                 self.complain(None, &format!("warning: {text}"));

@@ -194,6 +194,11 @@ impl Engine<'_> {
         }
         let mut place = self.place.clone().unwrap_or_default();
         place.line += 1;
+        if super::base::holds(&place) {
+            // Its action is the user's, and errors in it need the user's line.
+            let used_at = self.frames.iter().find_map(|frame| frame.place.clone());
+            place = used_at.filter(|_| text.trim().contains('\n')).unwrap_or(place);
+        }
         // What an operator asserts for its user is the user's.
         let is_operator = self.frames.last().is_some_and(|frame| frame.operands.is_some());
         let statements = syntax::parse(&text, &place, self.rank == Rank::Global || is_operator)?;

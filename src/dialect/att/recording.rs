@@ -186,8 +186,12 @@ impl Engine<'_> {
     }
 
     pub(super) fn note_listed(&mut self, directory: &str) {
-        if self.is_recording() && self.recording.listed.iter().all(|(known, _)| known != directory)
-        {
+        // The base rules list the directories of `:MAKE:`, which every build changes.
+        let is_users = self.is_recording()
+            && !self.frames.last().is_some_and(|frame| {
+                self.atoms[frame.target].place.as_ref().is_some_and(super::base::holds)
+            });
+        if is_users && self.recording.listed.iter().all(|(known, _)| known != directory) {
             self.recording.listed.push((directory.to_owned(), self.user_place()));
         }
     }

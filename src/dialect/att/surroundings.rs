@@ -39,6 +39,12 @@ impl Engine<'_> {
         if logical.is_none_or(|it| !it.is_absolute() || resolve_links(it) != self.directory) {
             self.environment.set("PWD", &self.directory.to_string_lossy());
         }
+        // Makefiles were written for ksh, and use its `[[` and `print`.
+        let search = std::env::split_paths(self.environment.get("PATH").unwrap_or_default());
+        let has_ksh = || search.into_iter().any(|it| it.is_absolute() && it.join("ksh").is_file());
+        if self.environment.get("COSHELL").is_none_or(str::is_empty) && has_ksh() {
+            self.environment.set("COSHELL", "ksh");
+        }
         self.rank = Rank::Global;
         for (name, value) in DEFAULTS.into_iter().chain([("MAKE", make)]) {
             self.set_variable(name, value.to_owned());

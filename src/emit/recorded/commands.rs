@@ -5,6 +5,7 @@ use super::draft::{Draft, origin};
 use super::needs::Needs;
 use crate::dialect::att::atom::{Atom, Attributes, Place};
 use crate::dialect::att::automatic::is_special;
+use crate::dialect::att::base;
 use crate::dialect::att::engine::Engine;
 use crate::dialect::att::recording::Recorded;
 use crate::emit::Format;
@@ -82,7 +83,10 @@ impl Draft<'_> {
             other_outputs = siblings.map(|&it| self.path(&engine.atoms[it].name)).collect();
             other_outputs.retain(|it| !self.scripts.contains_key(it));
             self.path(&atom.name)
-        } else if action.is_message || self.has_path(&atom.name) || !super::is_goal(atom) {
+        } else if action.is_message
+            || self.has_path(&atom.name)
+            || atom.name.starts_with(['.', ':', '('])
+        {
             self.private_path(atom.name.trim_matches([':', '(', ')']))
         } else {
             self.path(&atom.name)
@@ -113,7 +117,11 @@ impl Draft<'_> {
         }
         let mut needs = needs.without_repeats();
         needs.inputs.retain(|it| *it != output && !other_outputs.contains(it));
-        let mut command = self.command(&atom.name, &text, &mut needs.inputs);
+        // The base rules need no more than POSIX sh.
+        let is_users = atom.action.as_ref().is_some_and(|it| !base::holds(&it.place))
+            || !job.followers.is_empty();
+        let shell = self.shell.clone().filter(|_| is_users);
+        let mut command = self.command(&atom.name, &text, shell, &mut needs.inputs);
         (command.restat, command.silent) = (is_file, action.is_message || engine.options.silent);
         command.console = atom.has(Attributes::FOREGROUND);
         let is_pooled = self.note_semaphores(engine, action);
@@ -160,15 +168,20 @@ impl Draft<'_> {
     }
 
     /// The command that runs `text`. A script that holds it is added to the inputs.
-    fn command(&mut self, target: &str, text: &str, inputs: &mut Vec<PathId>) -> Command {
+    fn command(
+        &mut self,
+        target: &str,
+        text: &str,
+        shell: Option<String>,
+        inputs: &mut Vec<PathId>,
+    ) -> Command {
         self.calls_back |= text.contains(MAKE);
         let mut line = text.to_owned();
         if self.request.format.builds() {
-            line = bourne::script(text, false);
+            line = bourne::script(text, shell.as_deref().unwrap_or("sh"), false);
             if text.contains("COTEMP") {
                 line.insert_str(0, "export COTEMP=$$; ");
             }
-            let shell = self.shell.clone();
             if line != text
                 || line.contains(['\n', '\r'])
                 || line.len() > LONGEST_LINE
@@ -234,7 +247,7 @@ impl Draft<'_> {
     /// Adds a goal that only runs the script.
     pub(super) fn add_scripted_goal(&mut self, name: &str, place: Option<&Place>, script: &str) {
         let mut inputs = Vec::new();
-        let command = Command { silent: true, ..self.command(name, script, &mut inputs) };
+        let command = Command { silent: true, ..self.command(name, script, None, &mut inputs) };
         self.add_commanded_goal(name, place, command, inputs);
     }
 

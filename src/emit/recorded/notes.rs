@@ -34,7 +34,8 @@ impl Draft<'_> {
     /// Reports how the job's edge differs from its action.
     pub(super) fn note_differences(&mut self, engine: &Engine<'_>, job: &Job<'_>) {
         let (action, atom) = (job.action, &engine.atoms[job.action.atom]);
-        let is_archive = atom.action.as_ref().is_some_and(|it| it.text.contains("$(.ARCHIVE.COMMANDS.)"));
+        let is_archive =
+            atom.action.as_ref().is_some_and(|it| it.text.contains("$(.ARCHIVE.COMMANDS.)"));
         let differences = [
             (is_archive, "the archive is rebuilt whole, and its objects are kept"),
             (
@@ -77,7 +78,7 @@ impl Draft<'_> {
             let text = format!("the output of '{}': {}", first(script), first(output));
             self.note(NoteKind::Frozen, place.as_ref(), text);
         }
-        for (directory, place) in engine.recording.listed.iter().filter(|it| it.1.is_some()) {
+        for (directory, place) in &engine.recording.listed {
             self.note(
                 NoteKind::Frozen,
                 place.as_ref(),

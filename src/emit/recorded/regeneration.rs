@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::MAKE;
 use super::draft::Draft;
 use crate::dialect::att::atom::{Atom, Status};
+use crate::dialect::att::automatic::is_search_list;
 use crate::dialect::att::edit::{canonical, relative};
 use crate::dialect::att::engine::{Engine, Outcome};
 use crate::emit::graph::{Action, Command, Edge, MACHINE_VARIABLES, PathId, Piece, Regeneration};
@@ -25,7 +26,7 @@ impl Draft<'_> {
             engine.environment.get("COSHELL").filter(|it| !it.is_empty()).map(str::to_owned);
         for id in engine.atoms.ids() {
             let atom = &engine.atoms[id];
-            if atom.name.starts_with(".SOURCE") && &*atom.name != ".SOURCES" {
+            if is_search_list(&atom.name) {
                 let mut directories = engine.expanded_directories(id)?;
                 directories.push(".".into());
                 let places = engine.candidates(".", &directories);

@@ -1,7 +1,5 @@
 /* :MAKE: and the common action recurse. */
 
-.RECURSE : .VIRTUAL
-
 ":MAKE:" : .MAKE .OPERATOR
 	local .target .words
 	.words := $(>)
@@ -12,6 +10,7 @@
 	if "$(<)"
 		$(<) : .VIRTUAL $$(.STEPS.)
 	else
+		.RECURSE : .VIRTUAL
 		.ALL : .RECURSE
 		if ! "$(*.MAIN)"
 			.MAIN : .ALL
@@ -23,6 +22,7 @@
 /* Each directory or makefile becomes a target, so that it can be a goal or have prerequisites. */
 .PLAN.RECURSION. : .FUNCTION
 	local .target .steps .goals .count=0
+	.RECURSE : .VIRTUAL
 	if $(MAKELEVEL|"0") > 0
 		$(.ANNOUNCE. Entering begin)
 		.MAKEDONE : .RECURSE.DONE

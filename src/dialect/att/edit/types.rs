@@ -178,8 +178,7 @@ impl Engine<'_> {
             kind => {
                 let id = self.atom_of(name);
                 let name = id.map_or(name, |id| &self.atoms[id].name);
-                let is_known = is_forced || id.is_some() || self.state.records.contains_key(name);
-                return is_known.then(|| format!("({}){name}", if kind == "P" { "+" } else { "" }));
+                return Some(format!("({}){name}", if kind == "P" { "+" } else { "" }));
             }
         };
         if is_forced {
