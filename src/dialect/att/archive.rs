@@ -92,13 +92,17 @@ impl Engine<'_> {
     }
 
     /// The target's prerequisites, less those that anything else needs as files.
-    fn listed_only_by(&self, target: AtomId) -> Vec<AtomId> {
-        let mut is_shared = vec![false; self.atoms.rows.len()];
-        for other in self.atoms.ids().filter(|&other| other != target) {
-            self.atoms[other].prerequisites.iter().for_each(|it| is_shared[it.0 as usize] = true);
-        }
-        let listed = self.atoms[target].prerequisites.iter().copied();
-        listed.filter(|it| !is_shared[it.0 as usize]).collect()
+    fn listed_only_by(&mut self, target: AtomId) -> Vec<AtomId> {
+        let atoms = &self.atoms;
+        let counts = self.sharing.get_or_insert_with(|| {
+            let mut counts = vec![0; atoms.rows.len()];
+            for listed in atoms.rows.iter().flat_map(|atom| &atom.prerequisites) {
+                counts[listed.0 as usize] = 2.min(counts[listed.0 as usize] + 1);
+            }
+            counts
+        });
+        let listed = atoms[target].prerequisites.iter().copied();
+        listed.filter(|it| counts.get(it.0 as usize).is_none_or(|&count| count < 2)).collect()
     }
 
     /// Lets a member stand for its file, if the state says that the file as last built is what was
@@ -115,7 +119,7 @@ impl Engine<'_> {
         let was_built =
             |&view: &usize| self.record_in(view, &path).is_some_and(|it| it.time == time);
         if let Some(view) = higher.find(was_built) {
-            let member = Binding { path, time, is_regular: false, view, directory: ".".into() };
+            let member = Binding { time, view, ..Binding::absent(path) };
             self.atoms[object].run.binding = Some(member);
         }
         Ok(())

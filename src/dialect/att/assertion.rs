@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::atom::{Action, AtomId, Attributes, Metarule};
-use super::automatic::is_special;
+use super::atom::{Action, Association, AtomId, Attributes, Metarule, Pattern};
+use super::automatic::{is_search_list, is_special};
 use super::edit::tokens;
 use super::engine::{Engine, Frame, Outcome};
 use super::reader::unquote;
@@ -108,6 +108,11 @@ impl Engine<'_> {
         action: Option<&Rc<Action>>,
     ) -> Outcome<()> {
         let names: Vec<_> = words(targets).map(unquote).collect();
+        self.search.changes += 1;
+        self.sharing = None;
+        if names.iter().any(|name| is_search_list(name)) {
+            self.forget_search_paths();
+        }
         let mut right = self.right(prerequisites)?;
         if right.set.contains(Attributes::ACCEPT) {
             self.refuse_translation(".ACCEPT")?;
@@ -176,11 +181,9 @@ impl Engine<'_> {
         else {
             return;
         };
-        let pattern =
-            if pattern.contains('%') { pattern.to_owned() } else { format!("%.{pattern}") };
         let list = self.atoms.associations.entry(format!(".{base}")).or_default();
         if !list.iter().any(|&(_, known)| known == id) {
-            list.push((pattern, id));
+            list.push((Association::new(pattern), id));
         }
     }
 
@@ -289,8 +292,8 @@ impl Engine<'_> {
         self.update(atom, right, action);
         let rule = Rc::new(Metarule {
             atom,
-            targets: targets.iter().map(|&it| it.to_owned()).collect(),
-            source,
+            targets: targets.iter().filter_map(|it| Pattern::new(it)).collect(),
+            source: Pattern::new(&source),
         });
         match self.atoms.metarules.iter().position(|known| known.atom == atom) {
             Some(known) => self.atoms.metarules[known] = rule,

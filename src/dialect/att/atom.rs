@@ -102,6 +102,13 @@ pub struct Binding {
     pub directory: Rc<str>,
 }
 
+impl Binding {
+    /// That of a name that no file has.
+    pub fn absent(path: Rc<str>) -> Self {
+        Self { path, time: None, is_regular: false, view: 0, directory: ".".into() }
+    }
+}
+
 /// What this run has learned of an atom. None of it is compiled into a `.mo`.
 #[derive(Clone, Debug, Default)]
 pub struct Progress {
@@ -183,12 +190,73 @@ impl Atom {
     }
 }
 
+/// `prefix%suffix`
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Pattern {
+    pub prefix: String,
+    pub suffix: String,
+    pub has_directory: bool,
+}
+
+impl Pattern {
+    pub fn new(text: &str) -> Option<Self> {
+        let (prefix, suffix) = text.split_once('%')?;
+        Some(Self {
+            prefix: prefix.to_owned(),
+            suffix: suffix.to_owned(),
+            has_directory: text.contains('/'),
+        })
+    }
+
+    /// What `%` stands for, if the name matches. It may be empty.
+    pub fn strip<'a>(&self, name: &'a str) -> Option<&'a str> {
+        // Most names fail at their last byte, and a call to compare would cost more.
+        let ends_alike =
+            name.bytes().rev().zip(self.suffix.bytes().rev()).all(|(one, other)| one == other);
+        let rest = name.get(..name.len().checked_sub(self.suffix.len()).filter(|_| ends_alike)?)?;
+        if self.prefix.is_empty() { Some(rest) } else { rest.strip_prefix(&self.prefix) }
+    }
+}
+
+impl std::fmt::Display for Pattern {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{}%{}", self.prefix, self.suffix)
+    }
+}
+
+/// What an atom such as `.SOURCE.%.c` applies to.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Association {
+    Name(Pattern),
+    /// `%.NAME`, which is also a suffix such as `.C`.
+    Attribute(String),
+}
+
+impl Association {
+    /// `text` is what follows `.SOURCE.`: a pattern, or a bare suffix.
+    pub fn new(text: &str) -> Self {
+        let pattern = Pattern::new(text).unwrap_or_else(|| Pattern {
+            prefix: String::new(),
+            suffix: format!(".{text}"),
+            has_directory: false,
+        });
+        if pattern.prefix.is_empty()
+            && pattern.suffix.len() > 2
+            && super::automatic::is_special(&pattern.suffix)
+        {
+            Self::Attribute(pattern.suffix)
+        } else {
+            Self::Name(pattern)
+        }
+    }
+}
+
 /// `targets : source`, whose action and other prerequisites are those of the atom `source>target`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Metarule {
     pub atom: AtomId,
-    pub targets: Vec<String>,
-    pub source: String,
+    pub targets: Vec<Pattern>,
+    pub source: Option<Pattern>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -197,7 +265,7 @@ pub struct Atoms {
     /// In the order in which they are tried.
     pub metarules: Vec<Rc<Metarule>>,
     /// For `.SOURCE` and its kin, each atom such as `.SOURCE.%.c` with its pattern.
-    pub associations: FxHashMap<String, Vec<(String, AtomId)>>,
+    pub associations: FxHashMap<String, Vec<(Association, AtomId)>>,
     /// Whether `.MAIN` holds the first target, for want of an assertion of its own.
     pub main_is_implied: bool,
     #[serde(skip)]

@@ -1,135 +1,25 @@
-//! Finds the file for a name, along `.SOURCE` and down the viewpath.
+//! Binds an atom to its file, and gives it what `.ATTRIBUTE.pattern` and its kin say of its name.
 
-use std::rc::Rc;
+use std::cell::OnceCell;
 
-use super::atom::{AtomId, Attributes, Binding, Status};
+use super::atom::{Association, AtomId, Attributes, Binding, Status};
 use super::automatic::is_special;
 use super::engine::{Engine, Outcome};
-use super::metarule;
-use crate::host::stamp::Time;
-
-fn join(directory: &str, name: &str) -> String {
-    match (directory, name) {
-        ("." | "./", _) => name.to_owned(),
-        (_, ".") => directory.to_owned(),
-        _ => [directory.trim_start_matches("./").trim_end_matches('/'), "/", name].concat(),
-    }
-}
+use super::search::SearchPath;
 
 impl Engine<'_> {
     /// The atoms such as `.SOURCE.%.c` whose pattern the name matches. `%.NAME` matches an attribute too.
     pub fn associated(&self, base: &str, name: &str) -> Vec<AtomId> {
         let Some(list) = self.atoms.associations.get(base) else { return Vec::new() };
-        let fits = |pattern: &str| {
-            metarule::stem(pattern, name).is_some()
-                || pattern.strip_prefix('%').is_some_and(|it| {
-                    it.starts_with('.')
-                        && it[1..].starts_with(char::is_uppercase)
-                        && self.atoms.find(name).is_some_and(|id| self.is_given(id, it))
-                })
-                || pattern.replace('%', "") == name
+        let atom = OnceCell::new();
+        let fits = |association: &Association| match association {
+            Association::Attribute(attribute) => {
+                let id = atom.get_or_init(|| self.atoms.find(name));
+                id.is_some_and(|id| self.is_given(id, attribute)) || name.ends_with(attribute)
+            }
+            Association::Name(pattern) => pattern.strip(name).is_some(),
         };
         list.iter().filter(|(pattern, _)| fits(pattern)).map(|&(_, id)| id).collect()
-    }
-
-    /// The names of the prerequisites of a list such as `.SOURCE.h`.
-    pub fn directories_of(&self, list: &str) -> Vec<Rc<str>> {
-        self.atoms.list(list).iter().map(|&it| self.atoms[it].name.clone()).collect()
-    }
-
-    /// The directories of a list such as `.SOURCE.h`, with those written as `$$(...)` expanded.
-    pub fn expanded_directories(&mut self, list: AtomId) -> Outcome<Vec<Rc<str>>> {
-        let mut directories = Vec::new();
-        for entry in self.atoms[list].prerequisites.clone() {
-            let directory = self.atoms[entry].name.clone();
-            if directory.contains("$(") {
-                directories.extend(self.expand(&directory)?.split_whitespace().map(Rc::from));
-            } else {
-                directories.push(directory);
-            }
-        }
-        Ok(directories)
-    }
-
-    /// The directories in which a name is looked for, in order.
-    pub fn search_path(&mut self, name: &str) -> Outcome<Vec<Rc<str>>> {
-        let mut directories = vec![Rc::from(".")];
-        let own = self.associated(".SOURCE", name);
-        let is_closed = own.iter().any(|&list| self.atoms[list].has(Attributes::FORCE));
-        for list in own.into_iter().chain(self.atoms.find(".SOURCE").filter(|_| !is_closed)) {
-            directories.extend(self.expanded_directories(list)?);
-        }
-        if name.contains('/') {
-            // A .TERMINAL directory is said to have no others in it.
-            directories.retain(|it| {
-                self.atoms.find(it).is_none_or(|id| !self.atoms[id].has(Attributes::TERMINAL))
-            });
-        }
-        Ok(directories)
-    }
-
-    /// Each place where the name could be, with its view and directory, in the order of the search.
-    pub fn candidates(&self, name: &str, directories: &[Rc<str>]) -> Vec<(String, usize, Rc<str>)> {
-        if name.starts_with('/') {
-            return vec![(name.to_owned(), 0, Rc::from("."))];
-        }
-        let mut places = Vec::new();
-        for directory in directories {
-            places.push((join(directory, name), 0, directory.clone()));
-            for (view, top) in self.views.iter().enumerate().filter(|_| !directory.starts_with('/'))
-            {
-                let directory = crate::host::name::tidy(&join(top, directory));
-                places.push((
-                    crate::host::name::tidy(&join(&directory, name)),
-                    view + 1,
-                    directory.into(),
-                ));
-            }
-        }
-        if !self.options.strictview {
-            places.sort_by_key(|&(_, view, _)| view);
-        }
-        places
-    }
-
-    /// Whether `path` may exist. Metarules try many names that do not.
-    fn may_exist(&mut self, path: &str) -> bool {
-        let Some(listings) = &mut self.listings else { return true };
-        let (directory, file) = path.rsplit_once('/').unwrap_or((".", path));
-        if !listings.contains_key(directory) {
-            let entries =
-                self.directory.join(if directory.is_empty() { "/" } else { directory }).read_dir();
-            let names = entries
-                .into_iter()
-                .flatten()
-                .flatten()
-                .filter_map(|entry| entry.file_name().into_string().ok());
-            listings.insert(directory.into(), names.map(String::into_boxed_str).collect());
-        }
-        matches!(file, "" | "." | "..") || listings[directory].contains(file)
-    }
-
-    /// Says that files may have been written, so that nothing is answered from an old listing.
-    pub fn forget_listings(&mut self) {
-        self.listings = None;
-    }
-
-    /// The first file with this name in the directories.
-    pub fn find_along(&mut self, name: &str, directories: &[Rc<str>]) -> Option<Binding> {
-        self.candidates(name, directories).into_iter().find_map(|(path, view, directory)| {
-            let found =
-                self.may_exist(&path).then(|| self.directory.join(&path).metadata().ok()).flatten();
-            self.note_probe(&path, found.is_some());
-            let found = found?;
-            let time = Some(found.modified().map_or(0, |time| Time::from(time).0));
-            Some(Binding { path: path.into(), time, is_regular: found.is_file(), view, directory })
-        })
-    }
-
-    /// The file that the name would be bound to. No atom is made for it.
-    pub fn find_file(&mut self, name: &str) -> Outcome<Option<Binding>> {
-        let directories = self.search_path(name)?;
-        Ok(self.find_along(name, &directories))
     }
 
     /// The atom with this name, or else the one that is bound to this path.
@@ -151,7 +41,7 @@ impl Engine<'_> {
     }
 
     /// Binds the atom by a search of these directories, in place of its own.
-    pub fn bind_along(&mut self, id: AtomId, directories: &[Rc<str>]) -> Outcome<()> {
+    pub fn bind_along(&mut self, id: AtomId, directories: &SearchPath) -> Outcome<()> {
         let name = self.atoms[id].name.clone();
         for lender in
             self.associated(".ATTRIBUTE", &name).into_iter().filter(|_| !is_special(&name))
@@ -173,20 +63,13 @@ impl Engine<'_> {
         let is_file = !atom.has(Attributes::VIRTUAL | Attributes::STATE)
             && atom.variable().is_none()
             && &*name != "-";
-        let absent = Binding {
-            path: name.clone(),
-            time: None,
-            is_regular: false,
-            view: 0,
-            directory: Rc::from("."),
-        };
         let mut found = is_file.then(|| self.find_along(&name, directories)).flatten();
-        // Bound for now, since a rule that computes a name may ask about this one.
-        self.atoms[id].run.binding = Some(absent.clone());
         if found.is_none() && is_file && !is_special(&name) {
+            // Bound for now, since a rule that computes a name may ask about this one.
+            self.atoms[id].run.binding = Some(Binding::absent(name.clone()));
             found = self.bind_by_rule(id)?;
         }
-        self.atoms[id].run.binding = Some(found.unwrap_or(absent));
+        self.atoms[id].run.binding = Some(found.unwrap_or_else(|| Binding::absent(name)));
         if self.atoms[id].has(Attributes::ARCHIVE) && !self.is_recording() {
             self.bind_members(id)?;
         }
@@ -201,13 +84,7 @@ impl Engine<'_> {
             let Some(other) = answer.split_whitespace().find(|it| !matches!(*it, "-" | "+")) else {
                 continue;
             };
-            let kept = Binding {
-                path: other.into(),
-                time: None,
-                is_regular: false,
-                view: 0,
-                directory: Rc::from("."),
-            };
+            let kept = Binding::absent(other.into());
             if let Some(target) =
                 self.atoms.find(other).filter(|&it| it != id && self.atoms[it].is_target())
             {

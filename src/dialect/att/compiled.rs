@@ -33,6 +33,8 @@ pub struct Reading {
     pub asks_for_options: bool,
     /// The paths that were tried for a file, and whether each was there.
     pub probes: Vec<(String, bool)>,
+    /// The variables that were given a default or a mark, which the environment may hide.
+    pub defaulted: FxHashSet<String>,
     /// The text of each `set`.
     pub settings: Vec<String>,
     /// The paths of the makefiles that it started from.
@@ -53,6 +55,8 @@ struct Facts {
     files: Vec<(String, Option<(i64, u64)>)>,
     /// The hash of the value that each frozen variable had from outside.
     frozen: BTreeMap<String, Option<u64>>,
+    /// For each of [`Reading::defaulted`], whether the environment had it.
+    defaulted: BTreeMap<String, bool>,
     /// The hashes of the rest of what was given; the second only if options were asked for.
     surroundings: (u64, Option<u64>),
     probes: Vec<(String, bool)>,
@@ -95,8 +99,9 @@ impl Engine<'_> {
     /// The facts that are known before anything is read.
     fn given_facts(&self, request: &Request) -> Facts {
         let early: Vec<_> = request.scripts.iter().filter(|it| is_early(it)).collect();
-        // An inherited value counts only if it is frozen, but its presence hides assignments.
+        // An imported value counts only if it is frozen, but its presence hides assignments.
         let variables: BTreeMap<_, _> = (self.variables.iter())
+            .filter(|(_, it)| it.rank != Rank::Environment)
             .map(|(name, it)| (name, (it.rank, (!is_inherited(it.rank)).then_some(&it.value))))
             .collect();
         let search = (&self.directory, &self.views, self.options.strictview);
@@ -168,6 +173,8 @@ impl Engine<'_> {
             return Ok(());
         }
 
+        // A target may be made while the text is read.
+        self.await_state();
         let given = self.variables.clone();
         self.reading = Reading::default();
         self.consulted = Some(FxHashSet::default());
@@ -182,6 +189,8 @@ impl Engine<'_> {
         }
         let consulted = self.consulted.take().unwrap_or_default();
         facts.frozen = consulted.into_iter().map(|it| (it.clone(), outside(&given, &it))).collect();
+        let defaulted = self.reading.defaulted.drain();
+        facts.defaulted = defaulted.map(|it| (it.clone(), given.contains_key(&it))).collect();
         let files = self.files_read.iter();
         facts.files = files
             .map(|(path, bytes)| (path.clone(), self.file_fact(path, bytes.as_deref())))
@@ -219,6 +228,7 @@ impl Engine<'_> {
             && !self.options.refuses_writing
             && old.surroundings.0 == new.surroundings.0
             && old.surroundings.1.is_none_or(|it| Some(it) == new.surroundings.1)
+            && old.defaulted.iter().all(|(name, was)| self.variables.contains_key(name) == *was)
             && old.probes.iter().all(|(path, was)| self.directory.join(path).exists() == *was)
     }
 
@@ -229,8 +239,12 @@ impl Engine<'_> {
         if !atoms.revive() {
             return Ok(false);
         }
-        for (name, variable) in variables.iter_mut().filter(|(_, it)| is_inherited(it.rank)) {
-            variable.value = self.variables.remove(name).unwrap_or_default().value;
+        variables.retain(|name, it| !is_inherited(it.rank) || self.variables.contains_key(name));
+        for (name, given) in std::mem::take(&mut self.variables) {
+            let variable = variables.entry(name).or_insert_with(|| given.clone());
+            if is_inherited(variable.rank) {
+                variable.value = given.value;
+            }
         }
         (self.atoms, self.variables, self.reading.makefiles) = (atoms, variables, makefiles);
         settings.iter().try_for_each(|text| self.set_options(text)).map(|()| true)

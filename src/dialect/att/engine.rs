@@ -1,7 +1,6 @@
 //! The evaluator's state, and how it speaks.
 
 use std::path::PathBuf;
-use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -60,6 +59,8 @@ pub struct Engine<'a> {
     pub variables: Variables,
     pub options: Options,
     pub state: State,
+    /// Reads the state while the object is loaded.
+    pub(super) state_reader: Option<std::thread::JoinHandle<State>>,
     /// The current directory, which is absolute. The process's own is never used.
     pub directory: PathBuf,
     /// What actions get.
@@ -88,8 +89,9 @@ pub struct Engine<'a> {
     pub(super) blocked: Vec<super::waiting::Blocked>,
     /// When `.INTERRUPT.ALARM` is due.
     pub(super) alarm: Option<std::time::SystemTime>,
-    /// The names in directories. It is dropped when the first action runs.
-    pub(super) listings: Option<FxHashMap<Rc<str>, FxHashSet<Box<str>>>>,
+    pub(super) search: super::search::Memory,
+    /// For each atom, how many targets list it, up to two. It is dropped by each assertion.
+    pub(super) sharing: Option<Vec<u8>>,
     /// The variables being expanded.
     pub(super) expanding: Vec<String>,
     /// How deeply the evaluator has recursed, and how much it has done for one statement or action.
@@ -111,6 +113,7 @@ impl<'a> Engine<'a> {
             variables: Variables::default(),
             options: Options::default(),
             state: State::default(),
+            state_reader: None,
             directory,
             environment,
             views: Vec::new(),
@@ -127,7 +130,8 @@ impl<'a> Engine<'a> {
             console,
             runner,
             running: FxHashMap::default(),
-            listings: Some(FxHashMap::default()),
+            search: super::search::Memory::default(),
+            sharing: None,
             expanding: Vec::new(),
             depth: 0,
             steps: 0,

@@ -3,12 +3,14 @@
 use pest::iterators::Pair;
 
 use super::atom::{AtomId, Attributes, Status};
+use super::edit::grammar::{Checked, excerpt};
+use super::edit::unescape;
 use super::engine::{Engine, Frame, Outcome};
 use super::syntax::{self, Rule};
 use crate::dialect::limit;
 
 /// Which of a variable's values a reference wants.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Wanted {
     Expanded,
     /// `:V`
@@ -19,19 +21,56 @@ enum Wanted {
     Auxiliary,
 }
 
-/// The text of a quoted literal, with its backslash constants.
-fn literal(text: &str) -> String {
-    let (mut value, mut characters) = (String::new(), text.chars().peekable());
-    while let Some(character) = characters.next() {
-        let escaped = characters.next_if(|next| character == '\\' && "ntr\"\\".contains(*next));
-        value.push(match escaped {
-            Some('n') => '\n',
-            Some('t') => '\t',
-            Some('r') => '\r',
-            other => other.unwrap_or(character),
-        });
+/// Text, cut at its references.
+#[derive(Debug)]
+pub struct Template(Vec<Piece>);
+
+#[derive(Debug)]
+enum Piece {
+    Text(String),
+    Reference { choices: Vec<Choice>, wanted: Wanted, edits: String },
+}
+
+/// One of `$(a|b|"c")`.
+#[derive(Debug)]
+enum Choice {
+    Name(String),
+    Literal(String),
+}
+
+impl Template {
+    fn new(text: &str) -> Checked<Self> {
+        let pieces = syntax::is_shallow(text).then(|| syntax::pairs(Rule::text, text)).flatten();
+        let pieces =
+            pieces.ok_or_else(|| format!("missing ) or too many ( in: {}", excerpt(text)))?;
+        let piece = |pair: Pair<'_, Rule>| match pair.as_rule() {
+            Rule::delayed => Piece::Text(pair.as_str()[1..].to_owned()),
+            Rule::reference => Piece::reference(pair),
+            _ => Piece::Text(pair.as_str().to_owned()),
+        };
+        Ok(Self(pieces.map(piece).collect()))
     }
-    value
+}
+
+impl Piece {
+    fn reference(reference: Pair<'_, Rule>) -> Self {
+        let (mut choices, mut edits) = (Vec::new(), "");
+        for part in reference.into_inner() {
+            let text = part.as_str();
+            match text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+                _ if part.as_rule() == Rule::edits => edits = text,
+                Some(quoted) => choices.push(Choice::Literal(unescape(quoted))),
+                None => choices.push(Choice::Name(text.to_owned())),
+            }
+        }
+        let (wanted, edits) = match edits.split_once(':').unwrap_or((edits, "")) {
+            ("V", rest) => (Wanted::Verbatim, rest),
+            ("VP", rest) => (Wanted::Primary, rest),
+            ("VA", rest) => (Wanted::Auxiliary, rest),
+            _ => (Wanted::Expanded, edits),
+        };
+        Self::Reference { choices, wanted, edits: edits.to_owned() }
+    }
 }
 
 impl Engine<'_> {
@@ -39,49 +78,30 @@ impl Engine<'_> {
         if !text.contains("$(") {
             return Ok(text.to_owned());
         }
-        let pieces = syntax::is_shallow(text).then(|| syntax::pairs(Rule::text, text)).flatten();
-        let start = || text.chars().take(80).collect::<String>();
-        let pieces =
-            pieces.ok_or_else(|| self.error(format!("missing ) or too many ( in: {}", start())))?;
+        let template = self.caches.templates.get(text, Template::new);
         let mut expanded = String::new();
-        for piece in pieces {
-            match piece.as_rule() {
-                Rule::delayed => expanded += &piece.as_str()[1..],
-                Rule::reference => {
+        for piece in &self.checked(template)?.0 {
+            match piece {
+                Piece::Text(text) => expanded += text,
+                Piece::Reference { choices, wanted, edits } => {
                     self.step()?;
-                    expanded += &self.nested(|engine| engine.reference(piece))?;
+                    expanded += &self.nested(|engine| engine.reference(choices, *wanted, edits))?;
                     self.within(limit::EXPANSION_SIZE, expanded.len())?;
                 }
-                _ => expanded += piece.as_str(),
             }
         }
         Ok(expanded)
     }
 
-    fn reference(&mut self, reference: Pair<'_, Rule>) -> Outcome<String> {
-        let mut parts = reference.into_inner();
-        let edits = parts
-            .clone()
-            .next_back()
-            .filter(|last| last.as_rule() == Rule::edits)
-            .map_or("", |it| it.as_str());
-        let (first, rest) = edits.split_once(':').unwrap_or((edits, ""));
-        let (wanted, edits) = match first {
-            "V" => (Wanted::Verbatim, rest),
-            "VP" => (Wanted::Primary, rest),
-            "VA" => (Wanted::Auxiliary, rest),
-            _ => (Wanted::Expanded, edits),
-        };
+    fn reference(&mut self, choices: &[Choice], wanted: Wanted, edits: &str) -> Outcome<String> {
         let mut value = String::new();
-        while let Some(choice) =
-            parts.next().filter(|it| it.as_rule() == Rule::choice && value.is_empty())
-        {
-            value = match choice.as_str().strip_prefix('"').and_then(|rest| rest.strip_suffix('"'))
-            {
-                Some(text) if wanted == Wanted::Expanded => self.expand(&literal(text))?,
-                Some(text) => literal(text),
-                None => {
-                    let name = self.expand(choice.as_str())?;
+        for choice in choices {
+            value = match choice {
+                _ if !value.is_empty() => break,
+                Choice::Literal(text) if wanted == Wanted::Expanded => self.expand(text)?,
+                Choice::Literal(text) => text.clone(),
+                Choice::Name(text) => {
+                    let name = self.expand(text)?;
                     self.value_of(&name, wanted)?
                 }
             };

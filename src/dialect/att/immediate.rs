@@ -43,7 +43,7 @@ impl Engine<'_> {
                 ".ACCEPT" => self.atoms[id].run.is_accepted = true,
                 ".BIND" => self.bind(id)?,
                 ".UNBIND" => {
-                    self.listings = None;
+                    self.forget_listings();
                     self.atoms[id].run.binding = None;
                     if self.atoms[id].run.status == Status::Exists {
                         self.atoms[id].run.status = Status::NotYet;
@@ -51,7 +51,7 @@ impl Engine<'_> {
                 }
                 ".REBIND" => self.rebind(id)?,
                 ".IMMEDIATE" | ".MAKE" => drop(self.make_now(id)?),
-                ".RETAIN" => self.variables.entry(variable).or_default().is_retained = true,
+                ".RETAIN" => self.entry(&variable, true).is_retained = true,
                 ".STATE" => self.mark_state(&variable),
                 _ => {}
             }

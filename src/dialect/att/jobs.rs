@@ -214,13 +214,7 @@ impl Engine<'_> {
             atom.run.lower =
                 old.as_ref().filter(|binding| binding.view > 0).map(|binding| binding.path.clone());
             let kept = old.filter(|binding| binding.path == atom.name);
-            atom.run.binding = kept.or(Some(Binding {
-                path: atom.name.clone(),
-                time: None,
-                is_regular: false,
-                view: 0,
-                directory: ".".into(),
-            }));
+            atom.run.binding = kept.or_else(|| Some(Binding::absent(atom.name.clone())));
             (atom.run.is_triggered, atom.run.status) = (true, Status::Making);
             // Until it has succeeded, it has no record.
             self.state.is_changed |= self.state.records.remove(&*atom.name).is_some();

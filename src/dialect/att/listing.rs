@@ -28,7 +28,12 @@ impl Engine<'_> {
                 self.atoms.metarules.iter().find(|rule| self.atoms[rule.atom].name == atom.name);
             let head = rule.map_or_else(
                 || format!("{} :", spelled(&atom.name)),
-                |rule| format!("{} : {}", rule.targets.join(" "), rule.source),
+                |rule| {
+                    format!(
+                        "{} :",
+                        rule.targets.iter().map(ToString::to_string).collect::<Vec<_>>().join(" ")
+                    )
+                },
             );
             let attributes = atom.attributes.iter_names().map(|(name, _)| format!(".{name}"));
             let others = [

@@ -249,7 +249,7 @@ impl Engine<'_> {
         let is_label = atom.is_target()
             || atom.variable().is_some()
             || atom.has(Attributes::DONTCARE | Attributes::VIRTUAL);
-        if atom.time().is_none() && self.listings.is_none() && atom.run.alias.is_none() {
+        if atom.time().is_none() && self.search.is_outdated && atom.run.alias.is_none() {
             // An action may have left it since it was bound.
             self.atoms[id].run.binding = None;
             self.bind(id)?;

@@ -17,7 +17,7 @@ impl Engine<'_> {
     pub(super) fn find_makefiles(&mut self) -> Outcome<()> {
         if self.options.files.is_empty() {
             let names = self.parts_of("MAKEFILES")?;
-            let here = [Rc::from(".")];
+            let here = self.path_through(vec![".".into()]);
             let mut found = names.iter().filter(|name| self.find_along(name, &here).is_some());
             let first = found.next().cloned().ok_or_else(|| {
                 self.error(format!("a makefile must be specified when {} omitted", names.join(",")))

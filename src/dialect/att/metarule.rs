@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::atom::{AtomId, Attributes, Metarule};
+use super::atom::{AtomId, Attributes, Metarule, Pattern};
 use super::engine::{Engine, Outcome};
 
 /// The most metarules between a target and a file that exists.
@@ -11,20 +11,17 @@ const CHAIN_LIMIT: usize = 4;
 /// A longer list of a parent's prerequisites is not searched for a source.
 const SIBLING_LIMIT: usize = 64;
 
-/// What `%` stands for, if the name matches the pattern.
-pub fn stem<'a>(pattern: &str, name: &'a str) -> Option<&'a str> {
-    let (prefix, suffix) = pattern.split_once('%')?;
-    name.strip_suffix(suffix)?.strip_prefix(prefix).filter(|stem| !stem.is_empty())
-}
-
 /// The directory, with its slash, and the stem. A pattern with no slash is for the last part alone.
-fn split_stem<'a>(pattern: &str, name: &'a str) -> Option<(&'a str, &'a str)> {
-    let start = name.rfind('/').filter(|_| !pattern.contains('/')).map_or(0, |slash| slash + 1);
-    Some((&name[..start], stem(pattern, &name[start..])?))
+fn split_stem<'a>(pattern: &Pattern, name: &'a str) -> Option<(&'a str, &'a str)> {
+    if pattern.prefix.is_empty() {
+        pattern.strip(name)?;
+    }
+    let start = name.rfind('/').filter(|_| !pattern.has_directory).map_or(0, |slash| slash + 1);
+    Some((&name[..start], pattern.strip(&name[start..]).filter(|stem| !stem.is_empty())?))
 }
 
-fn fill(pattern: &str, (directory, stem): (&str, &str)) -> String {
-    [directory, &pattern.replacen('%', stem, 1)].concat()
+fn fill(pattern: &Pattern, (directory, stem): (&str, &str)) -> String {
+    [directory, &pattern.prefix, stem, &pattern.suffix].concat()
 }
 
 fn matched<'a>(rule: &Metarule, name: &'a str) -> Option<(&'a str, &'a str)> {
@@ -36,7 +33,7 @@ fn matched<'a>(rule: &Metarule, name: &'a str) -> Option<(&'a str, &'a str)> {
 }
 
 fn matches_all(rule: &Metarule) -> bool {
-    rule.targets == ["%"]
+    matches!(&rule.targets[..], [only] if only.prefix.is_empty() && only.suffix.is_empty())
 }
 
 impl Engine<'_> {
@@ -50,20 +47,26 @@ impl Engine<'_> {
         };
         let Some((rule, source)) = choice else { return Ok(false) };
         let parts = matched(&rule, &name).unwrap_or_default();
-        let lender = self.atoms[rule.atom].clone();
+        let lender = &self.atoms[rule.atom];
+        let (action, attributes, scope) =
+            (lender.action.clone(), lender.attributes, lender.scope.clone());
+        let mut added = lender.prerequisites.clone();
         let source = (!source.is_empty()).then(|| self.atoms.intern(&source));
-        let mut added = Vec::new();
-        for &prerequisite in &lender.prerequisites {
-            let pattern = self.atoms[prerequisite].name.clone();
-            added.push(match source {
-                Some(source) if *pattern == *rule.source => source,
-                _ if pattern.contains('%') && !pattern.contains("$(") => {
-                    self.atoms.intern(&fill(&pattern, parts))
-                }
-                _ => prerequisite,
-            });
+        let mut primary = source;
+        for prerequisite in &mut added {
+            let name = &self.atoms[*prerequisite].name;
+            if name.contains('%') && !name.contains("$(") {
+                let filled = || Pattern::new(name).map(|it| fill(&it, parts)).unwrap_or_default();
+                *prerequisite = match primary.take() {
+                    Some(source) => source,
+                    None => {
+                        let filled = filled();
+                        self.atoms.intern(&filled)
+                    }
+                };
+            }
         }
-        if let Some(source) = source.filter(|_| lender.has(Attributes::TERMINAL)) {
+        if let Some(source) = source.filter(|_| attributes.contains(Attributes::TERMINAL)) {
             self.atoms[source].attributes |= Attributes::TERMINAL;
         }
         let siblings = rule.targets.iter().map(|pattern| self.atoms.intern(&fill(pattern, parts)));
@@ -72,9 +75,9 @@ impl Engine<'_> {
             self.add_prerequisites(target, &added, false);
             let atom = &mut self.atoms[target];
             if atom.action.is_none() || self.options.overrides {
-                atom.action.clone_from(&lender.action);
-                atom.attributes |= lender.attributes - Attributes::TERMINAL;
-                atom.scope.extend(lender.scope.iter().cloned());
+                atom.action.clone_from(&action);
+                atom.attributes |= attributes - Attributes::TERMINAL;
+                atom.scope.extend(scope.iter().cloned());
                 atom.joint = joint.clone().or(atom.joint.take());
             }
             (atom.run.primary, atom.run.stem) = (source, Some([parts.0, parts.1].concat().into()));
@@ -107,11 +110,11 @@ impl Engine<'_> {
                 .iter()
                 .filter(|rule| !list.is_empty() && (may_match_all || !matches_all(rule)))
                 .find_map(|rule| {
-                    let (_, wanted) = matched(rule, name)?;
+                    let ((_, wanted), pattern) = (matched(rule, name)?, rule.source.as_ref()?);
                     let mut names =
                         list.iter().filter(|&&it| it != id).map(|&it| &self.atoms[it].name);
                     let source = names.find(|source| {
-                        split_stem(&rule.source, source).is_some_and(|(_, own)| own == wanted)
+                        split_stem(pattern, source).is_some_and(|(_, own)| own == wanted)
                     })?;
                     Some((rule.clone(), source.to_string()))
                 })
@@ -127,31 +130,30 @@ impl Engine<'_> {
         only_terminal: bool,
         used: &mut Vec<AtomId>,
     ) -> Outcome<Option<(Rc<Metarule>, String)>> {
-        let fitting = self
-            .atoms
-            .metarules
-            .iter()
-            .filter(|rule| !used.contains(&rule.atom) && matched(rule, name).is_some());
-        let mut rules: Vec<_> = fitting.cloned().collect();
         let is_terminal =
             |engine: &Self, rule: &Metarule| engine.atoms[rule.atom].has(Attributes::TERMINAL);
-        let is_constrained = !used.is_empty() || !rules.iter().all(|rule| matches_all(rule));
-        rules.retain(|rule| {
-            is_terminal(self, rule) || !(only_terminal || (is_constrained && matches_all(rule)))
+        let fits =
+            |rule: &&Rc<Metarule>| !used.contains(&rule.atom) && matched(rule, name).is_some();
+        let all = self.atoms.metarules.iter();
+        let is_constrained =
+            !used.is_empty() || all.clone().any(|it| !matches_all(it) && fits(&it));
+        let allowed = all.filter(|rule| {
+            !(only_terminal || (is_constrained && matches_all(rule))) || is_terminal(self, rule)
         });
+        let mut rules: Vec<_> = allowed.filter(fits).cloned().collect();
         rules
             .sort_by_key(|rule| (matches_all(rule), matches_all(rule) && !is_terminal(self, rule)));
         for may_chain in [false, true] {
             for rule in &rules {
                 let parts = matched(rule, name).unwrap_or_default();
-                if rule.source.is_empty() {
+                let Some(pattern) = &rule.source else {
                     return Ok(Some((rule.clone(), String::new())));
-                }
+                };
                 // `obj/a.o` may come from `a.c`, wherever that is found.
                 for source in [Some(parts), Some(("", parts.1)).filter(|_| !parts.0.is_empty())]
                     .into_iter()
                     .flatten()
-                    .map(|it| fill(&rule.source, it))
+                    .map(|it| fill(pattern, it))
                 {
                     let is_found = if !may_chain {
                         self.is_available(&source)?
@@ -190,6 +192,7 @@ impl Engine<'_> {
 
     /// `:G`: the names matching `pattern` that metarules can make from `source`, without directory.
     pub fn generated_from(&self, source: &str, pattern: &str) -> Vec<String> {
+        let Some(wanted) = Pattern::new(pattern) else { return Vec::new() };
         let mut names = vec![source.rsplit('/').next().unwrap_or(source).to_owned()];
         for _ in 0..CHAIN_LIMIT {
             let mut next = Vec::new();
@@ -197,14 +200,20 @@ impl Engine<'_> {
                 for rule in
                     self.atoms.metarules.iter().filter(|rule| pattern == "%" || !matches_all(rule))
                 {
-                    let made = split_stem(&rule.source, name)
+                    let made = rule
+                        .source
+                        .as_ref()
+                        .and_then(|source| split_stem(source, name))
                         .into_iter()
                         .flat_map(|parts| rule.targets.iter().map(move |it| fill(it, parts)));
                     next.extend(made.filter(|made| !next.contains(made)).collect::<Vec<_>>());
                 }
             }
-            let found: Vec<_> =
-                next.iter().filter(|name| stem(pattern, name).is_some()).cloned().collect();
+            let found: Vec<_> = next
+                .iter()
+                .filter(|name| wanted.strip(name).is_some_and(|it| !it.is_empty()))
+                .cloned()
+                .collect();
             if !found.is_empty() || next.is_empty() {
                 return found;
             }

@@ -25,6 +25,7 @@ pub mod options;
 mod reader;
 pub mod recording;
 mod scan;
+mod search;
 pub mod session;
 pub mod staleness;
 pub mod state;

@@ -86,6 +86,7 @@ impl Engine<'_> {
         self.recording.incremental.clear();
         (self.scanner, self.failures) = (Scanner::default(), 0);
         self.state.records.clear();
+        self.forget_search_paths();
     }
 
     /// Fails in a translation, which cannot know what `subject` asks.

@@ -57,8 +57,12 @@ impl Engine<'_> {
     /// Fills the tables, from the object or the makefiles, and then from the command line.
     pub fn load(&mut self, request: &Request) -> Outcome<()> {
         self.find_makefiles()?;
-        self.open_state();
-        self.read_or_load(request)?;
+        let reader = std::thread::Builder::new().spawn(self.open_state());
+        self.state_reader =
+            Some(reader.map_err(|error| self.error(format!("cannot start: {error}")))?);
+        let outcome = self.read_or_load(request);
+        self.await_state();
+        outcome?;
         self.read_scripts(false)?;
         (self.rank, self.place) = (Rank::Dynamic, None);
         self.refuse_unknown_option()

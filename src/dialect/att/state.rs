@@ -125,20 +125,26 @@ impl Engine<'_> {
             && !self.options.is_on("list")
     }
 
-    /// Locks and reads the state file. A makefile may set the options that decide what a fault
-    /// means, so [`Self::adopt_state`] reports it.
-    pub(super) fn open_state(&mut self) {
-        if self.is_recording() {
-            return;
-        }
+    /// Locks the state file, and gives what reads it. A makefile may set the options that decide
+    /// what a fault means, so [`Self::adopt_state`] reports it.
+    pub(super) fn open_state(&self) -> impl FnOnce() -> State + use<> {
         let is_writer = self.writes("writestate") && !self.options.is_on("compile");
         // Where no file can be made, no state can be written either.
         let lock =
             is_writer.then(|| Lock::take(&self.directory.join(self.own_file("ml"))).ok()).flatten();
-        self.state = State::read(&self.directory.join(self.own_file("ms")), true)
-            .unwrap_or_else(|flaw| State { flaw: Some(flaw), ..State::default() });
-        self.state.is_locked_out = matches!(lock, Some(None));
-        self.state.lock = lock.flatten();
+        let path = (!self.is_recording()).then(|| self.directory.join(self.own_file("ms")));
+        move || {
+            let read = path.map_or(Ok(State::default()), |path| State::read(&path, true));
+            let state = read.unwrap_or_else(|flaw| State { flaw: Some(flaw), ..State::default() });
+            State { is_locked_out: matches!(lock, Some(None)), lock: lock.flatten(), ..state }
+        }
+    }
+
+    /// Waits for the state, if it is still being read.
+    pub(super) fn await_state(&mut self) {
+        if let Some(reader) = self.state_reader.take() {
+            self.state = reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        }
     }
 
     /// Decides what becomes of the state that was read, now that all options are known.

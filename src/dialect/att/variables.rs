@@ -53,6 +53,15 @@ impl Engine<'_> {
         variable
     }
 
+    /// The global variable, which is added if it is new. `yields` says that what is about to be
+    /// done to it depends on whether the environment has it.
+    pub(super) fn entry(&mut self, name: &str, yields: bool) -> &mut Variable {
+        if yields && self.consulted.is_some() {
+            self.reading.defaulted.insert(name.to_owned());
+        }
+        self.variables.entry(name.to_owned()).or_default()
+    }
+
     /// `name = value`, with no expansion.
     pub fn set_variable(&mut self, name: &str, value: String) {
         self.change(name, |variable| variable.value = value);
@@ -70,8 +79,8 @@ impl Engine<'_> {
             let outer = self.variables.get(name).cloned().unwrap_or_default();
             return change(parent.locals.entry(name.to_owned()).or_insert(outer));
         }
-        if !self.variables.contains_key(name) {
-            self.variables.insert(name.to_owned(), Variable::default());
+        if self.rank == Rank::Global || !self.variables.contains_key(name) {
+            self.entry(name, self.rank == Rank::Global);
         }
         if let Some(variable) = self.variables.get_mut(name).filter(|it| it.rank <= self.rank) {
             variable.rank = self.rank;
@@ -93,7 +102,7 @@ impl Engine<'_> {
                     old.value.push_str(value);
                 });
             }
-            "&=" => self.variables.entry(name.to_owned()).or_default().auxiliary = value,
+            "&=" => self.entry(name, true).auxiliary = value,
             _ => self.set_variable(name, value),
         }
         if operator == "==" {
@@ -104,7 +113,8 @@ impl Engine<'_> {
 
     /// Makes the variable one that scanning looks for.
     pub fn mark_state(&mut self, name: &str) {
-        self.variables.entry(name.to_owned()).or_default().is_state = true;
+        let is_assigned = self.variables.get(name).is_some_and(|it| it.rank >= Rank::Makefile);
+        self.entry(name, !is_assigned).is_state = true;
         self.scanner.candidates = None;
         self.atoms.intern(&format!("({name})"));
     }

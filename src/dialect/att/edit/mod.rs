@@ -42,6 +42,7 @@ pub struct Caches {
     substitutions: Cache<Regex>,
     searches: Cache<Regex>,
     formats: Cache<Format>,
+    pub(super) templates: Cache<super::expand::Template>,
     pub(super) expressions: Cache<Option<Program>>,
     /// The files that `print -u` has opened, by their number.
     pub(super) units: [Option<String>; 10],

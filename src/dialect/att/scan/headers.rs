@@ -23,6 +23,8 @@ struct Search {
     directories: Directories,
     /// The names that have been found.
     bound: FxHashMap<Box<str>, AtomId>,
+    /// The names that have not, each with the count of changes at the time.
+    missed: FxHashMap<Box<str>, u64>,
     /// For a prefix, the names in it along all the directories.
     beside: FxHashMap<Box<str>, FxHashSet<Box<str>>>,
 }
@@ -32,6 +34,12 @@ pub struct Memory {
     searches: FxHashMap<(Strategy, Form), Search>,
     /// The files that were included inside `#if`. What they include may be missing too.
     conditional: FxHashSet<AtomId>,
+}
+
+impl super::Scanner {
+    pub fn forget_search_paths(&mut self) {
+        self.headers.searches.clear();
+    }
 }
 
 impl Engine<'_> {
@@ -113,11 +121,12 @@ impl Engine<'_> {
     /// Whether `prefix/name` is worth a search. For most includes it is not.
     fn may_lie_in(&mut self, key: (Strategy, Form), prefix: &str, name: &str) -> bool {
         let first = name.split('/').next().unwrap_or(name);
-        let search = &self.scanner.headers.searches[&key];
+        let search = self.scanner.headers.searches.entry(key).or_default();
         if let Some(names) = search.beside.get(prefix) {
             return matches!(first, "." | "..") || names.contains(first);
         }
-        let places = self.candidates(prefix, &search.directories);
+        let directories = search.directories.clone();
+        let places = self.candidates(prefix, &directories);
         let entries = places.iter().flat_map(|(path, ..)| self.directory.join(path).read_dir());
         let names = entries.flatten().flatten().filter_map(|it| it.file_name().into_string().ok());
         let names = names.map(String::into_boxed_str).collect();
@@ -127,15 +136,18 @@ impl Engine<'_> {
 
     /// The atom for an include that exists or can be made.
     fn bind_header(&mut self, key: (Strategy, Form), name: &str) -> Outcome<Option<AtomId>> {
-        let search = &self.scanner.headers.searches[&key];
+        let search = self.scanner.headers.searches.entry(key).or_default();
         if let Some(&known) = search.bound.get(name) {
             return Ok(Some(known));
+        } else if search.missed.get(name) == Some(&self.search.changes) {
+            return Ok(None);
         }
         let mut directories = search.directories.to_vec();
         if key.1 != Form::Standard {
-            directories.extend(self.search_path(name)?);
+            directories.extend(self.search_path(name)?.directories.iter().cloned());
         }
-        let file = self.find_along(name, &directories).filter(|file| file.is_regular);
+        let along = self.path_through(directories.clone());
+        let file = self.find_along(name, &along).filter(|file| file.is_regular);
         // `include/config.h : ...` makes what `.SOURCE.h : include` finds as `config.h`.
         let mut places = self.candidates(name, &directories).into_iter();
         let mut ruled = None;
@@ -155,13 +167,7 @@ impl Engine<'_> {
                 self.add_prerequisites(header, &[id], false);
                 let run = &mut self.atoms[header].run;
                 run.alias = Some(id);
-                run.binding.get_or_insert(Binding {
-                    path,
-                    time: None,
-                    is_regular: false,
-                    view: 0,
-                    directory,
-                });
+                run.binding.get_or_insert(Binding { directory, ..Binding::absent(path) });
                 header
             }
             _ if file.is_some() => self.atoms.intern(name),
@@ -170,7 +176,11 @@ impl Engine<'_> {
             {
                 self.atoms.intern(name)
             }
-            _ => return Ok(None),
+            _ => {
+                let missed = &mut self.scanner.headers.searches.entry(key).or_default().missed;
+                missed.insert(name.into(), self.search.changes);
+                return Ok(None);
+            }
         };
         let atom = &self.atoms[id];
         if file.is_some()
@@ -182,7 +192,7 @@ impl Engine<'_> {
             (self.atoms[id].run.binding, self.atoms[id].run.status) = (None, Status::NotYet);
         }
         if self.atoms[id].run.binding.is_none() {
-            self.bind_along(id, &directories)?;
+            self.bind_along(id, &along)?;
         }
         self.mark_header(id, key);
         self.scanner.headers.searches.entry(key).or_default().bound.insert(name.into(), id);

@@ -7,6 +7,7 @@ mod headers;
 mod languages;
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
@@ -21,7 +22,7 @@ use super::engine::{Engine, Outcome};
 pub struct Scanned {
     /// The file's time, the strategy, and a hash of the variables that were looked for.
     key: (Option<i64>, Option<Strategy>, u64),
-    found: Rc<Found>,
+    found: Arc<Found>,
 }
 
 /// The variables that scanning looks for.
@@ -74,7 +75,7 @@ impl Engine<'_> {
         self.scanner.candidates.insert(Rc::new(Candidates { names, hash })).clone()
     }
 
-    fn text_of(&mut self, file: AtomId, strategy: Strategy) -> Outcome<Rc<Found>> {
+    fn text_of(&mut self, file: AtomId, strategy: Strategy) -> Outcome<Arc<Found>> {
         let (candidates, path) = (self.scan_candidates(), self.atoms[file].path().clone());
         let key = (self.atoms[file].time(), Some(strategy), candidates.hash);
         if let Some(known) = self.state.scans.get(&*path).filter(|known| known.key == key) {
@@ -82,7 +83,7 @@ impl Engine<'_> {
         }
         let text = std::fs::read(self.directory.join(&*path))
             .map_err(|error| self.error(format!("{path}: cannot read: {error}")))?;
-        let found = Rc::new(found::read(strategy, &text, &candidates.names));
+        let found = Arc::new(found::read(strategy, &text, &candidates.names));
         self.state.scans.insert(path.to_string(), Scanned { key, found: found.clone() });
         self.state.is_changed = true;
         Ok(found)
@@ -90,7 +91,7 @@ impl Engine<'_> {
 
     /// A translation cannot read a file that is yet to be made. What it will say most likely stands
     /// in its action, in the files that it is made from, or in the copy that an earlier build left.
-    fn foresee(&mut self, file: AtomId, strategy: Strategy) -> Rc<Found> {
+    fn foresee(&mut self, file: AtomId, strategy: Strategy) -> Arc<Found> {
         let candidates = self.scan_candidates();
         let action = self.recorded_action(file);
         let mut texts: Vec<_> = action.iter().map(|it| it.text.clone().into_bytes()).collect();
@@ -103,6 +104,6 @@ impl Engine<'_> {
         let names = candidates.names.iter().map(|name| String::from_utf8_lossy(name).into_owned());
         let unforeseen = names.filter(|name| !found.variables.contains(name)).collect();
         self.record_guess(file, unforeseen);
-        Rc::new(found)
+        Arc::new(found)
     }
 }
