@@ -6,11 +6,15 @@ use std::sync::Arc;
 use tempfile::TempDir;
 
 use crate::diagnostic::{Console, Diagnostic, Result};
+use crate::dialect::att::engine::Engine;
+use crate::dialect::att::session;
 use crate::dialect::{self, Dialect, Input, Outside, Reading, Request, ms};
+use crate::emit::{Format, recorded};
 use crate::frozen::{Object, Tables};
 use crate::host::FileSystem;
 use crate::ir::Makefile;
 use crate::lower::{Declared, Disk, Effects, Lowering, Names, Places, Progress, Script};
+use crate::run::scripts::Refusal;
 use crate::shell::print::{Host, Line, Printer, Recipe};
 use crate::shell::{Machine, Shell, syntax};
 
@@ -26,6 +30,36 @@ pub fn omake(data: &[u8]) {
         let mut reading = dialect::read(&request, outside)?;
         dialect::attach(&mut reading.makefile, &request, &empty_shell().1);
         Ok(reading)
+    });
+}
+
+/// Evaluates `data` as an AT&T makefile, and plans its translation. It may write no file.
+pub fn att(data: &[u8]) {
+    let (_scratch, shell) = empty_shell();
+    std::fs::write(shell.directory.join("Makefile"), data).expect("a scratch file");
+    // The file is a source too, so that the scanners see the data.
+    std::fs::write(shell.directory.join("a.c"), data).expect("a scratch file");
+    let evaluate = || {
+        let transcript = recorded::Transcript::default();
+        let mut engine =
+            Engine::new(shell.directory, shell.environment, &Discard, Box::new(Refusal));
+        (engine.options.record, engine.options.refuses_writing) = (true, true);
+        let request = recorded::Request {
+            format: if data.len() % 2 == 0 { Format::Ninja } else { Format::Compdb },
+            output: "output",
+            words: &[],
+            goals: &[],
+            options: &[],
+            regenerates: true,
+        };
+        let given = session::Request::default();
+        let loaded = engine.start(&given).and_then(|()| engine.load(&given));
+        let planned = loaded.and_then(|()| recorded::plan(&mut engine, &transcript, &request));
+        engine.exit_code(planned.map(drop));
+    };
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(session::STACK);
+        thread.spawn_scoped(scope, evaluate).expect("a thread");
     });
 }
 

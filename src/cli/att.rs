@@ -10,16 +10,13 @@ use super::translation::Messages;
 use crate::diagnostic::{Console, Problem, Result};
 use crate::dialect::att::engine::{Engine, Outcome, Stop};
 use crate::dialect::att::options::Setting;
-use crate::dialect::att::session::Request;
+use crate::dialect::att::session::{Request, STACK};
 use crate::dialect::att::state::State;
 use crate::emit::recorded::{self, Transcript};
 use crate::host::output::write_whole;
 use crate::run::scripts::{Refusal, Scripts};
 use crate::shell::bourne;
 use crate::shell::print::Host;
-
-/// The evaluator recurses along chains of prerequisites, as deep as its limit allows.
-const STACK: usize = 512 << 20;
 
 impl Invocation<'_> {
     /// Returns the exit code.

@@ -4,6 +4,7 @@
 //! tools are sh scripts, so Windows has `tests/windows` instead.
 #![cfg(unix)]
 
+mod att;
 mod awkward;
 mod blocks;
 mod command_line;

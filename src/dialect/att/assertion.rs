@@ -74,14 +74,14 @@ impl Engine<'_> {
                     return Err(self.error(format!("{word} is not supported")));
                 }
                 (.., Some(name)) if Attributes::named(&name).is_some() => {
-                    right.cleared |= Attributes::named(&name).unwrap_or_default()
+                    right.cleared |= Attributes::named(&name).unwrap_or_default();
                 }
                 (.., Some(name)) if name == ".SCANNED" || is_named(self, &name) => {
-                    right.unnamed.push(self.atoms.intern(&name))
+                    right.unnamed.push(self.atoms.intern(&name));
                 }
                 _ if is_named(self, word) => right.named.push(self.atoms.intern(word)),
                 _ if word.contains('=') && !word.starts_with(['"', '$', '-']) => {
-                    right.scope.push(word.to_owned())
+                    right.scope.push(word.to_owned());
                 }
                 _ => right.prerequisites.push(self.atoms.intern(unquote(word))),
             }
@@ -155,7 +155,7 @@ impl Engine<'_> {
 
     fn check_target(&self, name: &str) -> Outcome<()> {
         let is_signal = name.starts_with(".INTERRUPT.") && name != ".INTERRUPT.ALARM";
-        if is_signal || name.ends_with(".BATCH") {
+        if is_signal || name.rsplit('.').next() == Some("BATCH") && name.contains('.') {
             Err(self.error(format!("{name} is not supported")))
         } else if UNTRANSLATED.contains(&name) {
             self.refuse_translation(name)

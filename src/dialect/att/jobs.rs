@@ -198,7 +198,7 @@ impl Engine<'_> {
 
     fn trigger(&mut self, id: AtomId, action: &Action, record: Record) -> Outcome<()> {
         if self.options.touch {
-            return self.touch(id, record);
+            return self.touch(id, &record);
         }
         while self.running.len() >= self.options.jobs.max(1) || self.lacks_permit(id) {
             self.wait_for_any()?;
@@ -222,11 +222,11 @@ impl Engine<'_> {
         if self.atoms[id].has(Attributes::READ) {
             let text = self.capture(id, action)?;
             self.read_text(&self.atoms[id].name.clone(), &text)?;
-            return self.conclude(id, record, 0, true);
+            return self.conclude(id, &record, 0, true);
         }
         let script = self.script(id, action)?;
         if !self.is_to_run(&script, action)? {
-            return self.conclude(id, record, 0, script.text.trim().is_empty());
+            return self.conclude(id, &record, 0, script.text.trim().is_empty());
         }
         if self.options.jobs <= 1
             || self.atoms[id].has(Attributes::FOREGROUND)
@@ -234,7 +234,7 @@ impl Engine<'_> {
         {
             self.finish_jobs()?;
             let code = self.run(&script, None)?;
-            return self.conclude(id, record, code, true);
+            return self.conclude(id, &record, code, true);
         }
         self.forget_listings();
         self.runner.start(script, self.options.jobs).map_err(|reason| self.error(reason))?;
@@ -255,7 +255,7 @@ impl Engine<'_> {
     }
 
     /// `-t`
-    fn touch(&mut self, id: AtomId, record: Record) -> Outcome<()> {
+    fn touch(&mut self, id: AtomId, record: &Record) -> Outcome<()> {
         let atom = &self.atoms[id];
         if atom.run.binding.as_ref().is_some_and(|binding| binding.is_regular && binding.view == 0)
         {
@@ -275,7 +275,7 @@ impl Engine<'_> {
     pub(super) fn conclude(
         &mut self,
         id: AtomId,
-        record: Record,
+        record: &Record,
         code: i32,
         has_run: bool,
     ) -> Outcome<()> {

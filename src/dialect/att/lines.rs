@@ -21,7 +21,7 @@ pub fn without_comments(text: &str) -> Result<String, (u32, &'static str)> {
     let mut keep = |kept: &mut String, piece: &str, more: usize| {
         match piece.split_once('\n').filter(|_| owed > 0) {
             Some((first, rest)) => {
-                kept.extend([first, &"\n".repeat(1 + std::mem::take(&mut owed)), rest])
+                kept.extend([first, &"\n".repeat(1 + std::mem::take(&mut owed)), rest]);
             }
             None => kept.push_str(piece),
         }

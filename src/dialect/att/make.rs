@@ -171,7 +171,8 @@ impl Engine<'_> {
             }
             index += 1;
             if &*self.atoms[next].name == "-" {
-                self.await_all(&self.atoms[id].prerequisites[..index].to_vec())?;
+                let earlier = self.atoms[id].prerequisites[..index].to_vec();
+                self.await_all(&earlier)?;
                 continue;
             }
             self.inherit(next);

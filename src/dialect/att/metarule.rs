@@ -55,16 +55,15 @@ impl Engine<'_> {
         let mut primary = source;
         for prerequisite in &mut added {
             let name = &self.atoms[*prerequisite].name;
-            if name.contains('%') && !name.contains("$(") {
-                let filled = || Pattern::new(name).map(|it| fill(&it, parts)).unwrap_or_default();
-                *prerequisite = match primary.take() {
-                    Some(source) => source,
-                    None => {
-                        let filled = filled();
-                        self.atoms.intern(&filled)
-                    }
-                };
+            if !name.contains('%') || name.contains("$(") {
+                continue;
             }
+            *prerequisite = if let Some(source) = primary.take() {
+                source
+            } else {
+                let filled = Pattern::new(name).map(|it| fill(&it, parts)).unwrap_or_default();
+                self.atoms.intern(&filled)
+            };
         }
         if let Some(source) = source.filter(|_| attributes.contains(Attributes::TERMINAL)) {
             self.atoms[source].attributes |= Attributes::TERMINAL;

@@ -1,5 +1,7 @@
 //! Obeys statements, whether of a makefile or of a `.MAKE` action.
 
+use std::fs::File;
+use std::io::Read;
 use std::rc::Rc;
 
 use super::atom::{Action, Place};
@@ -39,8 +41,11 @@ impl Engine<'_> {
         };
         self.within(limit::FILE_SIZE, usize::try_from(size).unwrap_or(usize::MAX))?;
         self.within(limit::FILES, self.files_read.len())?;
-        let bytes = std::fs::read(whole)
-            .map_err(|error| self.error(format!("{path}: cannot read: {error}")))?;
+        // A device or a pipe has no size to go by.
+        let (mut bytes, most) = (Vec::new(), limit::FILE_SIZE.1 as u64 + 1);
+        let read = File::open(whole).and_then(|file| file.take(most).read_to_end(&mut bytes));
+        let size = read.map_err(|error| self.error(format!("{path}: cannot read: {error}")))?;
+        self.within(limit::FILE_SIZE, size)?;
         self.reading.inclusions.push((self.place.clone(), self.files_read.len()));
         self.files_read.push((path.to_owned(), Some(bytes.clone())));
         self.read_bytes(path, bytes)

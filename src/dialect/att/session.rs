@@ -8,6 +8,9 @@ use super::variables::Rank;
 use crate::dialect::limit;
 use crate::host::interrupt;
 
+/// The stack that a run needs: it recurses along chains of prerequisites, as deep as its limit allows.
+pub const STACK: usize = 256 << 20;
+
 /// What the command line asks for.
 #[derive(Clone, Debug, Default)]
 pub struct Request {

@@ -166,10 +166,10 @@ impl Engine<'_> {
                 )));
             }
             Some(Flaw::Damaged) if is_wanted => {
-                self.warn(&format!("{name} is damaged; remaking all"))
+                self.warn(&format!("{name} is damaged; remaking all"));
             }
             Some(Flaw::Unreadable(error)) if is_wanted => {
-                self.warn(&format!("{name}: cannot read: {error}"))
+                self.warn(&format!("{name}: cannot read: {error}"));
             }
             _ => {}
         }

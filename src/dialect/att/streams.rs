@@ -84,7 +84,7 @@ impl Engine<'_> {
         match (self.caches.units[unit].clone(), unit, printed.strip_suffix('\n')) {
             (Some(file), ..) => self.write_file(&file, &printed, true)?,
             (_, 1 | 2, _) if self.is_recording() && self.recording.phase != Phase::Reading => {
-                self.record_message(&printed, unit)
+                self.record_message(&printed, unit);
             }
             (_, 1, Some(line)) => self.console.print(line),
             (_, 1, None) => self.console.relay(printed.as_bytes(), &[]),

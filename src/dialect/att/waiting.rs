@@ -90,7 +90,7 @@ impl Engine<'_> {
         self.check_alarm()?;
         self.in_frame(Frame::new(id), |engine| {
             engine.enter_scope(id)?;
-            engine.conclude(id, record, code, true)
+            engine.conclude(id, &record, code, true)
         })
     }
 

@@ -225,10 +225,10 @@ impl<'run> Reader<'run> {
     fn obey(&mut self, keyword: Keyword, text: &str, position: Position) -> Outcome<()> {
         match keyword {
             Keyword::Echo => {
-                self.outside.print(text.strip_prefix("-n ").unwrap_or(text).to_owned())
+                self.outside.print(text.strip_prefix("-n ").unwrap_or(text).to_owned());
             }
             Keyword::Undefine => {
-                syntax::words(text).into_iter().for_each(|name| self.macros.undefine(name))
+                syntax::words(text).into_iter().for_each(|name| self.macros.undefine(name));
             }
             Keyword::Execute => self.macros.status = self.outside.run(text, position)?,
             Keyword::SetVariable => {

@@ -314,7 +314,7 @@ impl<'a> Performance<'a> {
         match keyword {
             Keyword::Echo => self.echo(&text, position)?,
             Keyword::Undefine => {
-                syntax::words(&text).into_iter().for_each(|name| self.macros.undefine(name))
+                syntax::words(&text).into_iter().for_each(|name| self.macros.undefine(name));
             }
             Keyword::ChangeDirectory => {
                 self.say(format!("cd /d {text}"), prefixes.tolerated, position)?;
@@ -347,7 +347,8 @@ impl<'a> Performance<'a> {
     fn echo(&mut self, text: &str, position: Position) -> Result<()> {
         // omake's own `%echo text > file` is how scripts write response files.
         let redirection = text.rfind('>').filter(|&at| {
-            text[..at].matches('"').count() % 2 == 0 && syntax::words(&text[at + 1..]).len() == 1
+            text[..at].matches('"').count().is_multiple_of(2)
+                && syntax::words(&text[at + 1..]).len() == 1
         });
         let (text, mut operator, file) =
             match redirection.map(|at| (&text[..at], text[at + 1..].trim())) {

@@ -1,15 +1,15 @@
-//! Gives a recorded action its edge: an inline command, a shared rule, or a script.
+//! Gives a recorded action its edge, with an inline command or a script.
 
 use super::MAKE;
 use super::draft::{Draft, origin};
 use super::needs::Needs;
-use crate::dialect::att::atom::{Atom, Attributes, Place};
+use crate::dialect::att::atom::{Atom, Attributes};
 use crate::dialect::att::automatic::is_special;
 use crate::dialect::att::base;
 use crate::dialect::att::engine::Engine;
 use crate::dialect::att::recording::Recorded;
 use crate::emit::Format;
-use crate::emit::graph::{Action, Command, Edge, PathId, Piece, Rule};
+use crate::emit::graph::{Action, Command, Edge, PathId, Piece};
 use crate::shell::bourne::{self, quote};
 
 /// Systems limit the size of the one argument that a build tool gives its shell.
@@ -32,7 +32,7 @@ impl<'a> Job<'a> {
         if self.followers.is_empty() {
             self.text = format!("(\n{}\n)", self.text);
         }
-        self.text += &format!("\n(\n{}\n)", follower.text.trim());
+        self.text.extend(["\n(\n", follower.text.trim(), "\n)"]);
         self.followers.push(follower);
     }
 
@@ -121,7 +121,7 @@ impl Draft<'_> {
         let is_users = atom.action.as_ref().is_some_and(|it| !base::holds(&it.place))
             || !job.followers.is_empty();
         let shell = self.shell.clone().filter(|_| is_users);
-        let mut command = self.command(&atom.name, &text, shell, &mut needs.inputs);
+        let mut command = self.command(&atom.name, &text, shell.as_deref(), &mut needs.inputs);
         (command.restat, command.silent) = (is_file, action.is_message || engine.options.silent);
         command.console = atom.has(Attributes::FOREGROUND);
         let is_pooled = self.note_semaphores(engine, action);
@@ -168,17 +168,17 @@ impl Draft<'_> {
     }
 
     /// The command that runs `text`. A script that holds it is added to the inputs.
-    fn command(
+    pub(super) fn command(
         &mut self,
         target: &str,
         text: &str,
-        shell: Option<String>,
+        shell: Option<&str>,
         inputs: &mut Vec<PathId>,
     ) -> Command {
         self.calls_back |= text.contains(MAKE);
         let mut line = text.to_owned();
         if self.request.format.builds() {
-            line = bourne::script(text, shell.as_deref().unwrap_or("sh"), false);
+            line = bourne::script(text, shell.unwrap_or("sh"), false);
             if text.contains("COTEMP") {
                 line.insert_str(0, "export COTEMP=$$; ");
             }
@@ -189,131 +189,11 @@ impl Draft<'_> {
             {
                 let file = self.new_support_name(target, "sh");
                 inputs.push(self.path(&file));
-                let command =
-                    format!("{} -e {}", quote(shell.as_deref().unwrap_or("sh")), quote(&file));
+                let command = format!("{} -e {}", quote(shell.unwrap_or("sh")), quote(&file));
                 self.graph.support.push((file, std::mem::replace(&mut line, command) + "\n"));
             }
         }
         Command { pieces: vec![Piece::Text(line)], ..Command::default() }
-    }
-
-    /// The edge with a named rule in place of its command, if a metarule gave that.
-    fn with_rule(&mut self, engine: &Engine<'_>, atom: &Atom, mut edge: Edge) -> Edge {
-        let (Some(rule), Some(source), Action::Command(command), Some(origin)) =
-            (atom.run.rule, atom.run.primary, &edge.action, &edge.origin)
-        else {
-            return edge;
-        };
-        let (source, target) = (&**engine.atoms[source].path(), self.graph.path(edge.output));
-        let first = edge.inputs.iter().position(|&it| self.graph.path(it) == source);
-        let is_plain =
-            quote(source) == source && quote(target) == target && edge.other_outputs.is_empty();
-        let (Some(first), [Piece::Text(text)], true) = (first, &command.pieces[..], is_plain)
-        else {
-            return edge;
-        };
-        let mut pieces = Vec::new();
-        for word in text.split_inclusive(' ') {
-            let (bare, mut rest) = (word.trim_end(), word);
-            if bare == source || bare == target {
-                pieces.push(if bare == source { Piece::Source } else { Piece::Target });
-                rest = &word[bare.len()..];
-            }
-            match pieces.last_mut() {
-                Some(Piece::Text(last)) => last.push_str(rest),
-                _ => pieces.push(Piece::Text(rest.to_owned())),
-            }
-        }
-        if !pieces.contains(&Piece::Source) || command.console {
-            return edge;
-        }
-        let rules = &mut self.graph.rules;
-        let index = *self.rules.entry(pieces.clone()).or_insert_with(|| {
-            let (from, to) = engine.atoms[rule].name.split_once('>').unwrap_or_default();
-            let word = |pattern: &str| pattern.replace(|it: char| !it.is_ascii_alphanumeric(), "");
-            rules.push(Rule {
-                name: format!("{}_to_{}_{}", word(from), word(to), rules.len() + 1),
-                head: format!("{to} : {from}"),
-                origin: origin.clone(),
-                command: Command { pieces, ..(**command).clone() },
-            });
-            rules.len() - 1
-        });
-        edge.inputs[..=first].rotate_right(1);
-        edge.action = Action::Rule(index);
-        edge
-    }
-
-    /// Adds a goal that only runs the script.
-    pub(super) fn add_scripted_goal(&mut self, name: &str, place: Option<&Place>, script: &str) {
-        let mut inputs = Vec::new();
-        let command = Command { silent: true, ..self.command(name, script, None, &mut inputs) };
-        self.add_commanded_goal(name, place, command, inputs);
-    }
-
-    /// Adds a goal that starts the build tool once for each stage. On shared edges, the order of
-    /// `rebuild : clean - all` would make every build clean.
-    pub(super) fn add_staged_goal(
-        &mut self,
-        name: &str,
-        place: Option<&Place>,
-        stages: Vec<Vec<PathId>>,
-    ) {
-        let mut pieces = Vec::new();
-        for stage in stages.into_iter().filter(|stage| !stage.is_empty()) {
-            let group = self.private_path(name);
-            self.add_group(group, stage, None);
-            let (file, group) = (quote(self.request.output), quote(self.graph.path(group)));
-            pieces.extend((!pieces.is_empty()).then(|| Piece::Text(" && ".to_owned())));
-            pieces.extend([Piece::Again, Piece::Text(format!(" -f {file} {group}"))]);
-        }
-        let command = Command { pieces, console: true, silent: true, ..Command::default() };
-        self.add_commanded_goal(name, place, command, Vec::new());
-    }
-
-    fn add_commanded_goal(
-        &mut self,
-        name: &str,
-        place: Option<&Place>,
-        command: Command,
-        mut inputs: Vec<PathId>,
-    ) {
-        inputs.push(self.always());
-        let output = self.path(name);
-        self.add_group(output, inputs, place);
-        if let Some(edge) = self.graph.edges.last_mut() {
-            edge.action = Action::Command(Box::new(command));
-        }
-    }
-
-    /// Says that the next edge holds the action's semaphores, and whether it has any.
-    fn note_semaphores(&mut self, engine: &Engine<'_>, action: &Recorded) -> bool {
-        let held = engine.atoms[action.atom].prerequisites.iter().map(|&it| &engine.atoms[it]);
-        let held: Vec<_> = held.filter(|it| it.has(Attributes::SEMAPHORE)).collect();
-        // An edge has one pool.
-        let Some(semaphore) = held.iter().min_by_key(|it| it.permits) else { return false };
-        let pool = self.semaphores.entry(semaphore.name.to_string());
-        pool.or_insert((semaphore.permits.max(1), Vec::new())).1.push(self.graph.edges.len());
-        if held.len() > 1 {
-            let text = format!("of its semaphores, only '{}' is kept", semaphore.name);
-            self.note_on(crate::emit::report::NoteKind::Approximated, engine, action, &text);
-        }
-        true
-    }
-
-    /// Makes a pool of each semaphore that can hold anything back.
-    pub(super) fn add_pools(&mut self) {
-        for (permits, holders) in
-            self.semaphores.values().filter(|it| it.1.len() > usize::from(it.0))
-        {
-            for &holder in holders {
-                if let Action::Command(command) = &mut self.graph.edges[holder].action {
-                    (command.pool, command.console) =
-                        (u16::try_from(self.graph.pools.len()).ok(), false);
-                }
-            }
-            self.graph.pools.push(u32::from(*permits));
-        }
     }
 }
 
@@ -335,8 +215,8 @@ fn with_guard(engine: &Engine<'_>, action: &Recorded, mut text: String) -> Strin
         );
         let (file, message) = (quote(name), quote(&message));
         // The file stays for the next translation to scan, and is made old so that it is not trusted.
-        text += &format!(
-            "\nif grep -qsFw{words} -- {file}; then\n    printf '%s\\n' {message} >&2\n    \
+        text = format!(
+            "{text}\nif grep -qsFw{words} -- {file}; then\n    printf '%s\\n' {message} >&2\n    \
              touch -t 198001020000 -- {file}\n    exit 1\nfi"
         );
     }

@@ -6,9 +6,12 @@
 mod commands;
 mod compilations;
 mod draft;
+mod goals;
 mod needs;
 mod notes;
+mod pools;
 mod regeneration;
+mod rules;
 mod run;
 
 use std::sync::{Mutex, PoisonError};
@@ -54,7 +57,7 @@ impl Transcript {
 
 impl Console for Transcript {
     fn print(&self, line: &str) {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) += &format!("{line}\n");
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).extend([line, "\n"]);
     }
 
     fn report(&self, diagnostic: &Diagnostic) {
@@ -104,11 +107,11 @@ pub fn plan<'a>(
     let Planner { engine, mut draft, .. } = planner;
     engine.console = console;
 
-    draft.note_frozen(engine);
     if request.format.builds() {
         draft.add_pools();
         draft.add_environment(engine);
     }
+    draft.note_frozen(engine);
     if request.regenerates {
         draft.add_regeneration(engine);
     }

@@ -101,8 +101,8 @@ impl Draft<'_> {
                 "a changed action of one line rebuilds nothing, unless a state variable changed",
             ),
             (
-                is_make && !self.semaphores.is_empty(),
-                "if actions share a semaphore, the build is serial",
+                is_make && !self.graph.pools.is_empty(),
+                "actions share a semaphore, so the build is serial",
             ),
             (
                 !engine.views.is_empty(),

@@ -71,7 +71,7 @@ impl Draft<'_> {
         if !exports.is_empty() {
             let file = self.new_support_name("environment", "sh");
             let start = if file.starts_with('/') { "" } else { "./" };
-            self.graph.preamble += &format!(". {}; ", quote(&format!("{start}{file}")));
+            self.graph.preamble.extend([". ", &quote(&format!("{start}{file}")), "; "]);
             self.graph.support.push((file, exports));
         }
         self.graph.hides_vpath = true;

@@ -65,10 +65,10 @@ impl<'p, 'a, 'r> Run<'p, 'a, 'r> {
         let (engine, jobs) = (self.engine, self.jobs());
         let (own, last): (Vec<_>, Vec<_>) =
             jobs.into_iter().partition(|it| it.action.phase < Phase::Finish);
-        own.into_iter().for_each(|job| self.lower(job));
+        own.iter().for_each(|job| self.lower(job));
         let goals = self.needs(&engine.recording.goals).all();
         self.previous.extend(goals);
-        for job in last {
+        for job in &last {
             let text = "it follows the default goal only, and not if that fails";
             self.draft.note_on(NoteKind::Approximated, engine, job.action, text);
             self.lower(job);
@@ -107,19 +107,17 @@ impl<'p, 'a, 'r> Run<'p, 'a, 'r> {
         if goal.is_none_or(|goal| !engine.recording.makers.contains_key(&goal)) {
             self.rounds = Some(vec![Vec::new()]);
         }
-        jobs.into_iter().for_each(|job| self.lower(job));
+        jobs.iter().for_each(|job| self.lower(job));
         let inputs = [self.needs(&engine.recording.goals).all(), self.previous].concat();
         // A source is its own input.
         if self.draft.has_path(name) {
             return;
         }
-        match self.rounds.filter(|rounds| rounds.len() > 1) {
-            Some(rounds) => self.draft.add_staged_goal(name, place, rounds),
-            None => {
-                let output = self.draft.path(name);
-                self.draft.add_group(output, inputs, place);
-            }
+        if let Some(rounds) = self.rounds.filter(|rounds| rounds.len() > 1) {
+            return self.draft.add_staged_goal(name, place, rounds);
         }
+        let output = self.draft.path(name);
+        self.draft.add_group(output, inputs, place);
     }
 
     /// The actions, each with those of its `.AFTER` prerequisites appended.
@@ -151,10 +149,10 @@ impl<'p, 'a, 'r> Run<'p, 'a, 'r> {
         self.outputs.get(&id).copied().or_else(earlier)
     }
 
-    fn lower(&mut self, job: Job<'p>) {
+    fn lower(&mut self, job: &Job<'p>) {
         let (engine, action) = (self.engine, job.action);
         let atom = &engine.atoms[action.atom];
-        let known = self.draft.edge_for(engine, &job);
+        let known = self.draft.edge_for(engine, job);
         let barriers = self.barriers(action, known.is_some());
         let output = known.unwrap_or_else(|| {
             let mut needs = self.needs(&atom.prerequisites);
@@ -170,7 +168,7 @@ impl<'p, 'a, 'r> Run<'p, 'a, 'r> {
                 needs.after.extend(self.needs(&others).all());
             }
             needs.after.extend(barriers.iter().chain(&self.previous));
-            self.draft.add_job(engine, &job, needs.without_repeats())
+            self.draft.add_job(engine, job, needs.without_repeats())
         });
         if action.is_message {
             self.messages.entry(action.atom).or_default().push(output);

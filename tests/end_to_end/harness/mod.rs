@@ -19,3 +19,4 @@ mod run;
 
 pub use project::Project;
 pub use route::{Route, Routed};
+pub use run::Run;

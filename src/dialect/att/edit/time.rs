@@ -25,9 +25,9 @@ pub fn format(fields: &str, seconds: i64) -> Checked<String> {
             'C' => spelled += "%a %b %e %T %Z %Y",
             'E' => spelled += "%-d",
             'i' => spelled += "%a %b %e %T %z %Y",
-            'J' => spelled += &format!("{:03}", time.day_of_year() - 1),
+            'J' => spelled.extend([format!("{:03}", time.day_of_year() - 1)]),
             'l' if Timestamp::now().as_second().abs_diff(seconds) < HALF_YEAR => {
-                spelled += "%b %e %R"
+                spelled += "%b %e %R";
             }
             'l' => spelled += "%b %e  %Y",
             'r' => spelled += "%I:%M:%S %p",

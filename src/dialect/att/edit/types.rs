@@ -80,8 +80,6 @@ impl Engine<'_> {
         let may_bind = !edit.operator.is_modified;
         let seconds = |time: i64| time.div_euclid(NANOSECONDS).to_string();
         Ok(match form {
-            // Every `ar` in use keeps the symbol table itself, so the action is empty.
-            "A" => None,
             "D" | "E" => self.definition(form, name)?,
             "F" | "P" => {
                 let path = self.file_of(token, may_bind)?.map(|file| file.path);
@@ -93,7 +91,8 @@ impl Engine<'_> {
                 self.file_of(token, may_bind)?
                     .map_or_else(|| token.to_owned(), |it| it.path.to_string()),
             ),
-            "G" => None,
+            // Every `ar` in use keeps the symbol table itself, so the action of `A` is empty.
+            "A" | "G" => None,
             "I" | "I-" => self.included(token, form == "I")?,
             "M" => self.atom_of(token).and_then(|id| {
                 let end = self.frames.iter().rposition(|frame| frame.target == id)?;

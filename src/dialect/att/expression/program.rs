@@ -112,7 +112,7 @@ impl Compiler {
                 ));
             }
             Rule::prefix => {
-                self.pending.push((PREFIX, Pending::Emit(Instruction::Prefix(text.to_owned()))))
+                self.pending.push((PREFIX, Pending::Emit(Instruction::Prefix(text.to_owned()))));
             }
             Rule::assign => {
                 let assign = Instruction::Assign(inner(Rule::name)?, inner(Rule::compound));

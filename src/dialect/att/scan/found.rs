@@ -146,7 +146,7 @@ pub fn guess(strategy: Strategy, text: &[u8], candidates: &FxHashSet<Box<[u8]>>)
     let mut found = read(strategy, text, candidates);
     if strategy == Strategy::C {
         let text = String::from_utf8_lossy(text).replace("\\\"", "\"");
-        let lines = text.split('#').flat_map(|rest| rest.lines().next());
+        let lines = text.split('#').filter_map(|rest| rest.lines().next());
         let lines = lines.filter(|line| line.trim_start().starts_with("include"));
         let directives: String = lines.flat_map(|line| ["#", line, "\n"]).collect();
         found.includes = read(strategy, directives.as_bytes(), candidates).includes;

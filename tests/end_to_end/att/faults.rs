@@ -1,0 +1,66 @@
+//! Errors, limits, and what is refused by name.
+
+use super::{make, project};
+
+#[track_caller]
+fn fails(makefile: &str, message: &str) {
+    make(&project(makefile), []).stderr_has(message).exit(1);
+}
+
+#[test]
+fn errors_name_the_users_line() {
+    for (makefile, message) in [
+        ("all :\nif 1\n", r#""Makefile", line 2: this if has no end"#),
+        ("all :\n/* open\n", r#""Makefile", line 2: this comment is never closed"#),
+        ("all :\nwords\n", r#""Makefile", line 2: no operator on line: words"#),
+        ("A = $(A)\nall :\n\t: $(A)\n", r#""Makefile", line 3: A: recursive variable definition"#),
+        ("all :\n\t: $(A:Z)\n", r#""Makefile", line 2: unknown edit operator :Z"#),
+        ("A = 1\na :JOINT:\n\t: $(A:Z)\n", r#""Makefile", line 3: unknown edit operator :Z"#),
+        ("A = 1\n:LIBRARY: a.c\n", r#""Makefile", line 2: :LIBRARY: needs the name of a library"#),
+        ("a :WHAT: b\n", r#""Makefile", line 1: operator :WHAT: is not defined"#),
+        ("a : b\nb : c\n", "make: don't know how to make a : b : c"),
+        ("A = 1\n", "make: Makefile: a main target must be specified"),
+    ] {
+        fails(makefile, message);
+    }
+}
+
+#[test]
+fn what_is_left_out_is_refused_by_name() {
+    for (makefile, message) in [
+        ("#include \"x\"\n", "cpp directives are not supported"),
+        ("a : .BATCH\n", ".BATCH is not supported"),
+        (".DONE : .QUERY\n", ".QUERY is not supported"),
+        (".INTERRUPT.INT :\n", ".INTERRUPT.INT is not supported"),
+        ("set targetcontext\n", "targetcontext: option is not supported"),
+        ("instrument = purify\nall :\n", "instrument is not supported"),
+        ("A := $(CC:P=P=C)\n", ":P=P is not supported"),
+        ("all : Makefile\nMakefile : .SCAN.java\n", ".SCAN.java is not supported"),
+    ] {
+        fails(makefile, message);
+    }
+    make(&project("all :\n"), ["--verify"])
+        .stderr("make: --verify is not supported in this dialect\n")
+        .exit(1);
+}
+
+#[test]
+fn endless_loops_and_recursion_meet_a_limit() {
+    fails("while 1\nend\n", "the number of loop rounds");
+    fails("f : .FUNCTION\n\treturn $(f)\nA := $(f)\n", "the nesting of targets, calls");
+    fails("include Makefile\n", "the nesting of targets, calls");
+    fails("A = x\nwhile 1\nA := $(A)$(A)\nend\n", "the size of an expansion");
+}
+
+#[test]
+fn no_commands_neither_runs_nor_writes_while_reading() {
+    for makefile in [
+        "A :COMMAND:\n\ttouch made\nB := $(A)\n",
+        "print -o made text\n",
+        "A := $(\"made\":T=O=text)\n",
+    ] {
+        let project = project(makefile);
+        make(&project, ["--no-commands", "-n"]).stderr_has("because of --no-commands").exit(1);
+        project.lacks("made");
+    }
+}

@@ -1,0 +1,104 @@
+//! The automatic `.mo`, and the `.ms` state file.
+
+use super::{NMAKE, make, project, ran};
+use crate::harness::Project;
+
+const TELLS: &str = "print read\nEARLY := $(FROZEN)\nall : .MAKE\n\tprint $(EARLY) $(LATE) $(CC)\n";
+
+#[test]
+fn the_object_serves_until_something_that_reading_met_changes() {
+    let project = project(TELLS);
+    make(&project, []).env("LATE", "a").prints("read\na cc\n");
+    make(&project, []).env("LATE", "b").env("UNUSED", "1").prints("b cc\n");
+    make(&project, []).prints("cc\n");
+    make(&project, []).env("FROZEN", "f").prints("read\nf  cc\n");
+    make(&project, []).env("FROZEN", "f").env("CC", "gcc").prints("read\nf  gcc\n");
+    make(&project, []).env("FROZEN", "f").prints("read\nf  cc\n");
+    make(project.edit("Makefile", &TELLS.replace("read", "new")), [])
+        .env("FROZEN", "f")
+        .prints("new\nf  cc\n");
+}
+
+#[test]
+fn the_object_never_hides_a_new_file() {
+    for reference in [r#"$(".":L=*.c)"#, r#"$("new.c":P=X)"#, r#"$("new.c":T=F)"#] {
+        let project = project(&format!("FOUND := {reference}\nall : .MAKE\n\tprint [$(FOUND)]\n"));
+        make(&project, []).prints("[]\n");
+        make(project.edit("new.c", ""), []).prints("[new.c]\n");
+    }
+}
+
+#[test]
+fn an_emitted_object_runs_without_its_makefiles() {
+    let project = project("include part.mk\n").file("part.mk", "all :\n\tsilent echo whole\n");
+    make(&project, ["--emit", "mo", "--output", "frozen.mo"]).exit(0);
+    for name in ["Makefile", "part.mk"] {
+        std::fs::remove_file(project.path(name)).unwrap();
+    }
+    make(&project, ["-f", "frozen.mo"]).prints("whole\n");
+}
+
+const ONCE: &str = "once : (MODE) .VIRTUAL\n\techo once >>ran.log\n";
+
+fn built() -> Project {
+    let project = project(ONCE);
+    assert_eq!(ran(&project, &[NMAKE]), "once");
+    project
+}
+
+#[test]
+fn files_of_format_1_still_open() {
+    let project = project(ONCE).file("Makefile.ms", include_bytes!("../../fixtures/att-1.ms"));
+    assert_eq!(ran(&project, &[NMAKE, "MODE=kept"]), "");
+    assert_eq!(ran(&project, &[NMAKE, "MODE=other"]), "once");
+    let frozen = Project::new().file("old.mo", include_bytes!("../../fixtures/att-1.mo"));
+    assert_eq!(ran(&frozen, &[NMAKE, "--dialect=att", "-f", "old.mo"]), "once");
+}
+
+#[test]
+fn a_damaged_state_or_object_costs_a_rebuild_at_most() {
+    for file in ["Makefile.ms", "Makefile.mo"] {
+        let project = built();
+        let bytes = std::fs::read(project.path(file)).unwrap();
+        let project = project.file(file, &bytes[..40]);
+        assert_eq!(ran(&project, &[NMAKE]), if file == "Makefile.ms" { "once" } else { "" });
+        assert_eq!(ran(&project, &[NMAKE]), "");
+    }
+}
+
+#[test]
+fn a_newer_state_is_refused_and_a_foreign_one_kept() {
+    let project = built().file("Makefile.ms", "# nmake state, format 99\n");
+    make(&project, []).stderr_has("Makefile.ms has format 99").exit(1);
+    let project = project.file("Makefile.ms", ".TL\nA paper\n");
+    make(&project, ["-s"]).stderr_has("it is now Makefile.ms.old").exit(0);
+    project.holds("Makefile.ms.old", ".TL\nA paper\n");
+}
+
+#[test]
+fn a_second_run_on_one_makefile_is_locked_out() {
+    let project =
+        project("outer :\n\tsilent $(MAKE) $(FLAG) inner\ninner :\n\tsilent echo inner\n");
+    make(&project, []).stderr_has("another make has been running on Makefile").exit(1);
+    make(&project, ["FLAG=-K"]).prints("inner\n");
+    project.lacks("Makefile.ml");
+}
+
+#[test]
+fn an_interrupt_keeps_what_was_finished_and_forgets_what_was_not() {
+    let project = project(
+        r"
+        all : done half
+        done :
+            touch done; echo done >>ran.log
+        half :
+            touch half; echo half >>ran.log
+            test -f calm || { kill -TERM $PPID; sleep 20; }
+        .INTERRUPT :
+            touch handled
+        ",
+    );
+    make(&project, ["-s"]).stderr_has("terminated").exit(1);
+    project.has("handled");
+    assert_eq!(ran(project.edit("calm", ""), &[NMAKE]), "half");
+}
