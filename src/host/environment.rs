@@ -1,15 +1,24 @@
 //! Environment variables, whose names ignore case as they do on Windows.
 
 use std::collections::BTreeMap;
-use std::ffi::{OsStr, OsString};
-use std::sync::Arc;
+use std::ffi::{CString, OsStr, OsString};
+use std::sync::{Arc, OnceLock};
 
 /// A set of variables. A clone is cheap, and changes to it leave the original alone.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default)]
 pub struct Environment {
     /// A host can have both `http_proxy` and `HTTP_PROXY`, and its programs must see both.
     by_upper_case_name: Arc<BTreeMap<String, Vec<(OsString, OsString)>>>,
+    entries: Arc<OnceLock<Option<Vec<CString>>>>,
 }
+
+impl PartialEq for Environment {
+    fn eq(&self, other: &Self) -> bool {
+        self.by_upper_case_name == other.by_upper_case_name
+    }
+}
+
+impl Eq for Environment {}
 
 impl Environment {
     /// The variables that this process was started with.
@@ -24,6 +33,7 @@ impl Environment {
 
     /// Sets `name`. A variable that exists keeps its spelling.
     pub fn set(&mut self, name: &str, value: &str) {
+        self.entries = Arc::default();
         let spellings =
             Arc::make_mut(&mut self.by_upper_case_name).entry(name.to_uppercase()).or_default();
         if spellings.is_empty() {
@@ -36,6 +46,7 @@ impl Environment {
 
     /// Removes `name`.
     pub fn remove(&mut self, name: &str) {
+        self.entries = Arc::default();
         Arc::make_mut(&mut self.by_upper_case_name).remove(&name.to_uppercase());
     }
 
@@ -45,6 +56,15 @@ impl Environment {
             let (name, value) = spellings.first()?;
             Some((name.to_str()?, value.to_str()?))
         })
+    }
+
+    /// Each `name=value` as a C string, unless one cannot be.
+    #[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "only `spawn` on Linux asks"))]
+    pub(super) fn entries(&self) -> Option<&[CString]> {
+        let entry = |(name, value): (&OsStr, &OsStr)| {
+            CString::new([name.as_encoded_bytes(), b"=", value.as_encoded_bytes()].concat()).ok()
+        };
+        self.entries.get_or_init(|| self.for_child().map(entry).collect()).as_deref()
     }
 
     /// Every variable, as a child process gets it.
@@ -63,6 +83,6 @@ impl<Name: Into<OsString>, Value: Into<OsString>> FromIterator<(Name, Value)> fo
             spellings.push((name, value.into()));
             spellings.sort();
         }
-        Self { by_upper_case_name: Arc::new(variables) }
+        Self { by_upper_case_name: Arc::new(variables), entries: Arc::default() }
     }
 }

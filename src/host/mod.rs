@@ -17,6 +17,7 @@ pub mod name;
 pub mod output;
 pub mod process;
 pub mod sandbox;
+pub mod spawn;
 pub mod stamp;
 pub mod survey;
 

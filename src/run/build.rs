@@ -39,6 +39,8 @@ pub struct Build<'a> {
     batches: Vec<Vec<Step>>,
     batch_of_rule: FxHashMap<Id<Rule>, usize>,
     explained: FxHashSet<(Id<Name>, Option<u32>)>,
+    /// The stale targets that have no file, until their jobs are made.
+    missing: FxHashSet<Id<Name>>,
     jobs_started: usize,
     outcome: Outcome,
 }
@@ -69,6 +71,7 @@ impl<'a> Build<'a> {
             batches: Vec::new(),
             batch_of_rule: FxHashMap::default(),
             explained: FxHashSet::default(),
+            missing: FxHashSet::default(),
             jobs_started: 0,
             outcome: Outcome::Complete,
         }
@@ -194,6 +197,8 @@ impl<'a> Build<'a> {
                     (names.spelling(step.target), self.reason(&verdict, change.as_ref()));
                 self.console.print(&format!("'{target}' is built because {reason}"));
             }
+            self.missing
+                .extend((!verdict.before.exists() && step.part.is_none()).then_some(step.target));
             return Some(verdict.newer);
         }
         self.ledger.pass(names, step, &verdict);
@@ -290,6 +295,7 @@ impl<'a> Build<'a> {
             perishable: perishable.map(|step| names.spelling(step.target).to_owned()).collect(),
             lines: self.lines(steps, newer, shell)?,
             dry_run,
+            is_new: self.missing.remove(&step.target),
             name: self.lowering.makefile.names.spelling(step.target).to_owned(),
             includes: Includes::default(),
         };

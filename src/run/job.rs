@@ -18,6 +18,8 @@ pub struct Job {
     pub dry_run: bool,
     /// What it makes, for a trace.
     pub name: String,
+    /// Whether no file had that name when the step was judged.
+    pub is_new: bool,
     pub includes: Includes,
     /// The targets to delete if it is interrupted.
     pub perishable: Vec<String>,
@@ -105,7 +107,8 @@ impl Job {
         } else if let Some((_, directory)) = self.includes.lines.iter().find(|it| it.0 == index) {
             self.includes.run(&line.text, directory, shell, streams, console)
         } else {
-            shell.run_recipe_line(&line.text, streams)
+            let is_absent = self.is_new && index == 0 && line.inline_files.is_empty();
+            shell.run_making(is_absent.then_some(&self.name), &line.text, streams)
         };
         if interrupt::requested_after(*result.as_ref().unwrap_or(&0)) {
             return Err(Problem::Interrupted);

@@ -35,6 +35,7 @@ impl Stage for Live<'_> {
             lines,
             dry_run: self.step.switches.dry_run,
             name: self.name.clone(),
+            is_new: false,
             includes: Includes::default(),
         };
         match job.run(self.workshop, self.shell, &Streams::default(), self.console) {

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -187,6 +187,8 @@ struct Capture {
     input: Arc<File>,
     output: Arc<File>,
     errors: Arc<File>,
+    /// What the job printed before its programs did. Most print nothing, and the file stays empty.
+    lead: Mutex<Vec<u8>>,
 }
 
 impl Capture {
@@ -197,7 +199,12 @@ impl Capture {
         } else {
             Arc::new(capture::new_file()?)
         };
-        Ok(Self { input: Arc::new(capture::empty_input()?), output, errors })
+        Ok(Self {
+            input: Arc::new(capture::empty_input()?),
+            output,
+            errors,
+            lead: Mutex::default(),
+        })
     }
 
     fn serve<Outcome>(
@@ -226,6 +233,7 @@ impl Capture {
                 capture::drain(file)
                     .unwrap_or_else(|error| format!("output lost: {error}\n").into())
             });
+            let output = [std::mem::take(&mut *lock(&self.lead)), output].concat();
             let goes_on = next.is_some();
             if report.send(Event::Finished { outcome, output, errors, succeeded, goes_on }).is_err()
             {
@@ -237,7 +245,11 @@ impl Capture {
 
 impl Console for Capture {
     fn print(&self, line: &str) {
-        self.relay([line, "\n"].concat().as_bytes(), &[]);
+        if (&*self.output).seek(SeekFrom::End(0)).is_ok_and(|size| size == 0) {
+            lock(&self.lead).extend([line, "\n"].concat().bytes());
+        } else {
+            self.relay([line, "\n"].concat().as_bytes(), &[]);
+        }
     }
 
     fn report(&self, diagnostic: &Diagnostic) {

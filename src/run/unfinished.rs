@@ -1,5 +1,9 @@
 //! Deletes a half-written target after an interrupt, since its time would pass it for a whole one.
 
+use std::path::Path;
+use std::time::SystemTime;
+
+use crate::host::fingerprint::Fingerprint;
 use crate::host::interrupt::Cleanup;
 use crate::shell::Shell;
 
@@ -7,16 +11,23 @@ use crate::shell::Shell;
 /// A directory stays, and so does a file that they have not changed.
 pub fn guard(shell: &Shell, target: &str) -> Cleanup {
     let (machine, directory) = (shell.machine.clone(), shell.directory.clone());
-    let target = target.to_owned();
-    let look = move || {
-        let path = machine.files.locate(&directory, &target).ok()?;
+    let (target, started) = (target.to_owned(), SystemTime::now());
+    let look = |path: &Path| {
         let found = path.metadata().ok().filter(std::fs::Metadata::is_file)?;
-        Some((path, found.modified().ok(), found.len()))
+        Some((found.modified().ok(), found.len()))
     };
-    let (before, machine) = (look(), shell.machine.clone());
+    // Looking in other letter cases would read the directory for every new target.
+    let written = machine.files.map(&directory, &target).ok();
+    let before = written.as_deref().and_then(look);
     Cleanup::new(move || {
         machine.files.forget_listings();
-        if let Some((path, ..)) = look().filter(|now| Some(now) != before.as_ref()) {
+        let Ok(path) = machine.files.locate(&directory, &target) else { return };
+        let has_changed = if Some(&path) == written.as_ref() {
+            look(&path).is_some_and(|now| Some(now) != before)
+        } else {
+            Fingerprint::of(&path).is_some_and(|now| !now.was_settled_by(started))
+        };
+        if has_changed {
             let _ = std::fs::remove_file(path);
         }
     })

@@ -23,12 +23,8 @@ pub fn is_verbatim(machine: &Machine, program: &str) -> bool {
     machine.paths.verbatim_tools.iter().any(|tool| super::lookup::tool_key(tool) == key)
 }
 
-/// The argument as a host program that runs in `directory` needs it.
-pub fn argument(machine: &Machine, directory: &Path, argument: &str) -> String {
-    argument_with(machine, directory, argument, &|path| path.exists())
-}
-
-/// [`argument`], with another judge of what exists: a translation knows what will have been built.
+/// The argument as a host program that runs in `directory` needs it. `exists` is the judge of that,
+/// since a translation knows what will have been built.
 pub fn argument_with(
     machine: &Machine,
     directory: &Path,

@@ -115,15 +115,25 @@ pub struct Shell {
 impl Shell {
     /// Runs one line as `cmd /c` would and returns its exit code. Nothing that it changes lasts.
     pub fn run(&self, line: &str, streams: &Streams) -> Result<i32, ShellError> {
-        interpreter::run(self, line, streams)
+        interpreter::run(self, line, None, streams)
     }
 
     /// Runs one line of a recipe. NMAKE performs a simple `cd`, `chdir`, `X:` or `set` itself, so
     /// its effect lasts; any other line is [`Self::run`].
     pub fn run_recipe_line(&mut self, line: &str, streams: &Streams) -> Result<i32, ShellError> {
+        self.run_making(None, line, streams)
+    }
+
+    /// [`Self::run_recipe_line`], where no file has the name `absent` in any letter case.
+    pub fn run_making(
+        &mut self,
+        absent: Option<&str>,
+        line: &str,
+        streams: &Streams,
+    ) -> Result<i32, ShellError> {
         match lasting_effect(line) {
             Some(effect) => interpreter::apply(self, &effect, streams),
-            None => self.run(line, streams),
+            None => interpreter::run(self, line, absent, streams),
         }
     }
 }

@@ -145,3 +145,13 @@ fn the_number_of_jobs_must_be_positive() {
         .stderr_has("invalid value '0' for '--jobs <N>'")
         .exit(2);
 }
+
+#[test]
+fn a_new_target_is_found_in_the_case_that_an_earlier_command_gave_it() {
+    for jobs in ["1", "2"] {
+        let makefile = "sub\\out.txt:\n\t@touch sub\\OUT.TXT & cp SUB\\out.txt seen.txt & cp sub\\out.txt too.txt\n";
+        let project = Project::new().makefile(makefile).directory("sub");
+        project.build(["--jobs", jobs]).exit(0);
+        project.has("seen.txt").has("too.txt");
+    }
+}

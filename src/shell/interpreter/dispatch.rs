@@ -27,6 +27,7 @@ enum Meaning {
 impl Interpreter {
     /// Runs an expanded command. Unless it is `called`, a batch file takes the running one's place.
     pub(super) fn dispatch(&mut self, text: &str, called: bool, handles: &Handles) -> Outcome {
+        let absent = self.absent.take();
         if split_word(text).0.is_empty() {
             return Ok(0);
         }
@@ -62,7 +63,10 @@ impl Interpreter {
             }
             Meaning::Program(program, first) => {
                 self.shell.may_start(written, arguments)?;
-                self.launch(&program, written, first, arguments, handles)
+                self.absent = absent;
+                let code = self.launch(&program, written, first, arguments, handles);
+                self.absent = None;
+                code
             }
         };
         Ok(self.error_level)

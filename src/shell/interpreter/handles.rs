@@ -35,6 +35,16 @@ impl Handle {
         })
     }
 
+    /// The file that a child gets as stream `number`, or `Some(None)` if it inherits that stream.
+    #[expect(clippy::option_option, reason = "a third kind of stream needs the standard library")]
+    pub(super) fn as_file(&self, number: u8) -> Option<Option<&File>> {
+        match (self, number) {
+            (Self::Input, 0) | (Self::Output, 1) | (Self::Error, 2) => Some(None),
+            (Self::Captured(file) | Self::File(file), _) => Some(Some(file)),
+            _ => None,
+        }
+    }
+
     pub(super) fn is_terminal(&self) -> bool {
         match self {
             Self::Input => io::stdin().is_terminal(),

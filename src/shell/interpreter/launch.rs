@@ -6,7 +6,7 @@ use std::process::Command;
 
 use super::Interpreter;
 use super::handles::Handles;
-use crate::host::{arguments, name, process};
+use crate::host::{arguments, name, process, spawn};
 use crate::shell::convert;
 use crate::shell::lookup::{Program, tool_key};
 
@@ -35,16 +35,29 @@ impl Interpreter {
                 if self.takes_windows_names(path, &written) {
                     process::add_arguments(&mut command, text);
                 } else {
-                    let (machine, directory) = (&self.shell.machine, &self.shell.directory);
-                    command.args(rest.iter().map(|it| convert::argument(machine, directory, it)));
+                    command.args(rest.iter().map(|it| self.host_argument(it)));
                 }
                 Ok(command)
             }
         };
-        command.and_then(|command| wait_for(command, handles)).unwrap_or_else(|error| {
+        command.and_then(|command| self.wait_for(command, handles)).unwrap_or_else(|error| {
             handles.complain(format_args!("Cannot run '{written}': {error}"));
             1
         })
+    }
+
+    /// Looking for a new target in other letter cases would read its directory for every command.
+    fn host_argument(&self, argument: &str) -> String {
+        let (machine, directory) = (&self.shell.machine, &self.shell.directory);
+        let locate = |wanted: &str| match name::split_file(wanted) {
+            (parent, file)
+                if self.absent.as_deref() == Some(wanted) && !matches!(file, "" | "." | "..") =>
+            {
+                Some(machine.files.locate(directory, parent).ok()?.join(file))
+            }
+            _ => machine.files.locate(directory, wanted).ok(),
+        };
+        convert::located_argument(machine, argument, &locate, &Path::exists)
     }
 
     /// A child nmake does: `DIR=src\lib` must define the same macro as on Windows.
@@ -84,14 +97,11 @@ impl Interpreter {
         if let Some((_, words)) = recorder.split_first() {
             command.args(words).arg(path);
         }
-        command.current_dir(&self.shell.directory).env_clear();
-        let host_path =
-            self.has_windows_path().then(|| std::env::join_paths(self.shell.search_path()).ok());
-        for (name, value) in self.shell.environment.for_child() {
-            match &host_path {
-                Some(Some(list)) if name.eq_ignore_ascii_case("PATH") => command.env("PATH", list),
-                _ => command.env(name, value),
-            };
+        command.current_dir(&self.shell.directory);
+        if self.has_windows_path()
+            && let Ok(list) = std::env::join_paths(self.shell.search_path())
+        {
+            command.env("PATH", list);
         }
         if !process::IS_WINDOWS {
             command.env("PWD", &self.shell.directory);
@@ -99,14 +109,28 @@ impl Interpreter {
         command
     }
 
+    /// Runs the command, whose own variables come before the shell's.
+    fn wait_for(&self, mut command: Command, handles: &Handles) -> io::Result<i32> {
+        let streams = [0, 1, 2].map(|number| handles.get(number));
+        if let [Some(input), Some(output), Some(error)] =
+            [0, 1, 2].map(|it| streams[usize::from(it)].as_file(it))
+            && let Some(code) =
+                spawn::run(&command, &self.shell.environment, [input, output, error])
+        {
+            return code;
+        }
+        let own: Vec<_> = command
+            .get_envs()
+            .filter_map(|(name, value)| Some((name.to_owned(), value?.to_owned())))
+            .collect();
+        command.env_clear().envs(self.shell.environment.for_child()).envs(own);
+        let stream = |number: u8| streams[usize::from(number)].for_child(number);
+        command.stdin(stream(0)?).stdout(stream(1)?).stderr(stream(2)?);
+        Ok(process::exit_code(process::spawn(&mut command)?.wait()?))
+    }
+
     fn has_windows_path(&self) -> bool {
         !process::IS_WINDOWS
             && self.shell.environment.get("PATH").is_some_and(|list| list.contains([';', '\\']))
     }
-}
-
-fn wait_for(mut command: Command, handles: &Handles) -> io::Result<i32> {
-    let stream = |number| handles.get(number).for_child(number);
-    command.stdin(stream(0)?).stdout(stream(1)?).stderr(stream(2)?);
-    Ok(process::exit_code(process::spawn(&mut command)?.wait()?))
 }

@@ -65,11 +65,19 @@ struct Interpreter {
     /// The batch file or subroutine that is running.
     frame: Option<Frame>,
     depth: usize,
+    /// A name that no file has in any letter case, until the first command runs.
+    absent: Option<String>,
 }
 
 /// Runs a line in a new cmd.exe.
-pub(super) fn run(shell: &Shell, line: &str, streams: &Streams) -> Result<i32, ShellError> {
+pub(super) fn run(
+    shell: &Shell,
+    line: &str,
+    absent: Option<&str>,
+    streams: &Streams,
+) -> Result<i32, ShellError> {
     let (mut interpreter, handles) = (Interpreter::new(shell.clone(), 0), Handles::new(streams));
+    interpreter.absent = absent.map(str::to_owned);
     if shell.uses_system()
         && let Some(code) = interpreter.run_on_system(line, &handles)
     {
@@ -121,6 +129,7 @@ impl Interpreter {
             pushed_directories: Vec::new(),
             frame: None,
             depth,
+            absent: None,
         }
     }
 
