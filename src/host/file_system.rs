@@ -136,6 +136,11 @@ impl FileSystem {
         self.is_still.store(true, Ordering::Relaxed);
     }
 
+    /// Whether that has been said.
+    pub fn is_still(&self) -> bool {
+        self.is_still.load(Ordering::Relaxed)
+    }
+
     /// Makes the next look-up read its directory, however big.
     pub fn forget_listings(&self) {
         self.big_directories.lock().unwrap_or_else(PoisonError::into_inner).clear();
@@ -189,7 +194,7 @@ impl FileSystem {
         }
         let listing = Listing::read(directory).ok()?;
         let spelling = listing.find(name).map(str::to_owned);
-        if self.is_still.load(Ordering::Relaxed) {
+        if self.is_still() {
             big().insert(directory.to_owned(), (listing, usize::MAX));
         } else if let misses @ 1.. = listing.size() / NAMES_PER_MISS / 2 {
             big().insert(directory.to_owned(), (listing, misses * 2));

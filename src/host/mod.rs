@@ -3,6 +3,7 @@
 pub mod arguments;
 pub mod attributes;
 pub mod capture;
+mod catalog;
 pub mod encoding;
 mod environment;
 pub mod family;
@@ -21,6 +22,7 @@ pub mod spawn;
 pub mod stamp;
 pub mod survey;
 
+pub use catalog::Catalog;
 pub use environment::Environment;
 pub use file_system::{FileSystem, Match, UnmappedDrive, resolve_links};
 pub use listing::Listing;

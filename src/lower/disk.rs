@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::host::stamp::{Stamp, Time};
-use crate::host::{Listing, name, survey};
+use crate::host::{Catalog, Listing, name, survey};
 use crate::ir::{Id, Name, Names};
 use crate::shell::Machine;
 
@@ -53,6 +53,10 @@ pub struct Disk {
     sizes: FxHashMap<String, usize>,
     /// The paths and extensions, in lower case, of files that steps which have not run will write.
     promised: FxHashSet<String>,
+    catalog: Option<Arc<Catalog>>,
+    /// Whether the catalog is of this directory.
+    is_catalogued: bool,
+    tidied: String,
 }
 
 impl Disk {
@@ -69,7 +73,16 @@ impl Disk {
             misses: FxHashMap::default(),
             sizes: FxHashMap::default(),
             promised: FxHashSet::default(),
+            catalog: None,
+            is_catalogued: false,
+            tidied: String::new(),
         }
+    }
+
+    /// For a translation, which asks only what exists: listings answer, and times mean nothing.
+    #[must_use]
+    pub fn without_times(self, catalog: Arc<Catalog>) -> Self {
+        Self { is_catalogued: self.directory == catalog.root(), catalog: Some(catalog), ..self }
     }
 
     fn forget(&mut self) {
@@ -84,6 +97,7 @@ impl Disk {
         if self.directory != directory {
             directory.clone_into(&mut self.directory);
             self.extensions.clear();
+            self.is_catalogued = self.catalog.as_ref().is_some_and(|it| it.root() == directory);
         }
     }
 
@@ -130,7 +144,8 @@ impl Disk {
     /// How many coming names are worth a survey now. It grows with the stretch since the last
     /// command, so the next command voids little more than was used.
     pub(super) fn appetite(&self) -> Option<usize> {
-        (self.asked >= SURVEY_AFTER).then(|| (self.surveyed + 4 * SURVEY_AFTER).min(SURVEY_LIMIT))
+        (self.asked >= SURVEY_AFTER && !self.is_catalogued)
+            .then(|| (self.surveyed + 4 * SURVEY_AFTER).min(SURVEY_LIMIT))
     }
 
     /// Learns the states of many names at once.
@@ -168,15 +183,23 @@ impl Disk {
             _ => {}
         }
         let mut listed = Extensions { generation: self.generation, ..Extensions::default() };
-        let path = self.machine.files.locate(&self.directory, directory);
-        for entry in path.iter().flat_map(|path| path.read_dir()).flatten().flatten() {
-            let file = entry.file_name();
-            let file = file.to_string_lossy();
-            let found = name::fold_case(name::split_extension(&file).1);
+        let mut add = |file: &str| {
+            let found = name::fold_case(name::split_extension(file).1);
             listed.size += 1;
             if !listed.present.contains(&*found) {
                 listed.present.insert(found.into_owned());
             }
+        };
+        let start = name::tidy(directory);
+        let start = if start == "." { String::new() } else { start + "/" };
+        if let Some(listing) =
+            self.catalog.as_ref().filter(|_| self.is_catalogued).and_then(|it| it.listing(&start))
+        {
+            listing.folded_names().for_each(add);
+        } else {
+            let path = self.machine.files.locate(&self.directory, directory);
+            let entries = path.iter().flat_map(|path| path.read_dir()).flatten().flatten();
+            entries.for_each(|entry| add(&entry.file_name().to_string_lossy()));
         }
         let present = listed.present.contains(extension);
         self.extensions.insert(directory.to_owned(), listed);
@@ -204,8 +227,24 @@ impl Disk {
         matches!(file, "" | "." | "..") || listing.as_ref().is_none_or(|it| it.find(file).is_some())
     }
 
+    /// What the catalog says of a name, if it can tell.
+    fn catalogued(&mut self, spelling: &str) -> Option<Stamp> {
+        let catalog = self.catalog.as_ref().filter(|_| self.is_catalogued)?;
+        name::tidy_into(spelling, &mut self.tidied);
+        let (directory, file) = name::split_file(&self.tidied);
+        match catalog.listing(directory).filter(|_| !matches!(file, "" | "." | ".."))?.entry(file) {
+            Some((found, Some(true))) if found == file => Some(Stamp::Directory(Time::EARLIEST)),
+            Some((found, Some(false))) if found == file => Some(Stamp::File(Time::EARLIEST)),
+            None if !self.is_promised(spelling) => Some(Stamp::Missing),
+            _ => None,
+        }
+    }
+
     /// The state of a name that may not be interned.
     pub fn read(&mut self, spelling: &str) -> Stamp {
+        if let Some(stamp) = self.catalogued(spelling) {
+            return stamp;
+        }
         let stamp = |path: Result<PathBuf, _>| path.map_or(Stamp::Missing, |path| Stamp::of(&path));
         match stamp(self.machine.files.map(&self.directory, spelling)) {
             Stamp::Missing if self.is_promised(spelling) => Stamp::File(Time::NOW),

@@ -40,6 +40,8 @@ struct Snapshot {
     /// The directory's time, if any later change is sure to alter it.
     settled: Option<SystemTime>,
     searches_left: usize,
+    /// Whether it was current when the last command had run.
+    is_final: bool,
 }
 
 impl ProgramCache {
@@ -48,15 +50,19 @@ impl ProgramCache {
     }
 
     /// The names in `directory`, and whether they are known to be all.
-    fn listing(&self, directory: &Path) -> Option<(Arc<Listing>, bool)> {
+    fn listing(&self, directory: &Path, is_still: bool) -> Option<(Arc<Listing>, bool)> {
         // Windows ignores case by itself.
         if process::IS_WINDOWS {
             return Some((Arc::default(), false));
         }
+        if let Some(snapshot) = self.lock().get(directory).filter(|it| it.is_final) {
+            return Some((snapshot.listing.clone(), true));
+        }
         let modified = directory.metadata().ok()?.modified().ok()?;
         if let Some(snapshot) = self.lock().get_mut(directory) {
             let is_current = snapshot.settled == Some(modified);
-            if is_current || snapshot.searches_left > 0 {
+            if is_current || (snapshot.searches_left > 0 && !is_still) {
+                snapshot.is_final = is_still;
                 snapshot.searches_left -= usize::from(!is_current);
                 return Some((snapshot.listing.clone(), is_current));
             }
@@ -69,6 +75,7 @@ impl ProgramCache {
             searches_left: listing.size() / NAMES_PER_SEARCH,
             listing: listing.clone(),
             settled: is_old.then_some(modified),
+            is_final: is_still,
         };
         self.lock().insert(directory.to_owned(), snapshot);
         Some((listing, true))
@@ -153,7 +160,7 @@ impl Machine {
         host_first: bool,
         path_extensions: Option<&str>,
     ) -> Option<Program> {
-        let (listing, is_complete) = self.programs.listing(directory)?;
+        let (listing, is_complete) = self.programs.listing(directory, self.files.is_still())?;
         let program = |file: &str| {
             let spelling = listing.find(file);
             let exact = (spelling.is_some() || !is_complete).then_some(file);

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Planner;
-use super::spelling::{ReadAhead, Spellings};
+use super::spelling::Spellings;
 use super::task::{Action, Input, Kind, Task, TaskId};
 use crate::diagnostic::Result;
 use crate::emit::Format;
@@ -30,14 +30,10 @@ pub struct Draft {
 }
 
 impl Planner<'_> {
-    pub(super) fn into_graph(
-        mut self,
-        default: Option<Input>,
-        listings: ReadAhead,
-    ) -> Result<(Graph, Report)> {
+    pub(super) fn into_graph(mut self, default: Option<Input>) -> Result<(Graph, Report)> {
         let mut draft = Draft {
             graph: self.empty_graph(),
-            spellings: self.spell_outputs(listings),
+            spellings: self.spell_outputs(),
             outputs: vec![None; self.tasks.len()],
             files: Vec::new(),
             listed_by: Vec::new(),

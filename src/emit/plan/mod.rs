@@ -18,20 +18,20 @@ mod task;
 mod walk;
 
 use std::path::Path;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::patterns::Patterns;
 use self::recursion::Site;
-use self::spelling::ReadAhead;
 use self::task::{Input, Task, TaskId};
 use super::Format;
 use super::graph::Graph;
 use super::report::{NoteKind, Report};
 use crate::diagnostic::{Diagnostic, Location, Problem, Result};
-use crate::host::{Environment, name};
+use crate::host::{Catalog, Environment, name};
 use crate::ir::journal::{Entry, Journal, Provider};
-use crate::ir::{Makefile, Position};
+use crate::ir::{Id, Makefile, Position};
 use crate::lower::{Disk, File, Lowering, Places};
 use crate::shell::Shell;
 use crate::shell::print::{Host, Setting};
@@ -97,6 +97,7 @@ struct Call {
 
 struct Planner<'a> {
     request: &'a Request<'a>,
+    catalog: Arc<Catalog>,
     places: Places,
     calls: Vec<Call>,
     tasks: Vec<Task>,
@@ -120,10 +121,12 @@ struct Planner<'a> {
 /// The graph of all targets. The goals become its default.
 pub fn plan(mut root: Loaded, request: &Request<'_>) -> Result<(Graph, Report)> {
     let mut refused = FxHashSet::default();
-    let listings = ReadAhead::start(&root.makefile.names, &request.shell.directory);
+    let names = &root.makefile.names;
+    let spellings = (0..names.node_count()).map(|it| names.spelling(names.first_name(Id::new(it))));
+    let catalog = Catalog::start(&request.shell.directory, spellings);
     loop {
         let goals = root.goals.clone();
-        let mut planner = Planner::new(request, &refused);
+        let mut planner = Planner::new(request, &refused, catalog.clone());
         planner.add_call(root, ".", request.shell.environment.clone(), Vec::new(), None);
         let default = planner.walk_all(&goals)?;
         if planner.conflicts.is_empty() {
@@ -131,7 +134,7 @@ pub fn plan(mut root: Loaded, request: &Request<'_>) -> Result<(Graph, Report)> 
                 planner.order_goals(default);
             }
             planner.note_frozen_facts();
-            return planner.into_graph(default, listings);
+            return planner.into_graph(default);
         }
         // Each attempt refuses more calls, so there is a last one.
         let (conflicts, first) = (planner.conflicts, planner.calls.swap_remove(0));
@@ -152,8 +155,9 @@ fn exports(makefile: &Makefile) -> impl Iterator<Item = Setting> {
 }
 
 impl<'a> Planner<'a> {
-    fn new(request: &'a Request<'a>, refused: &'a FxHashSet<Site>) -> Self {
+    fn new(request: &'a Request<'a>, refused: &'a FxHashSet<Site>, catalog: Arc<Catalog>) -> Self {
         Self {
+            catalog,
             request,
             places: Places::new(request.shell.machine.clone(), request.shell.directory.clone()),
             calls: Vec::new(),
@@ -183,7 +187,8 @@ impl<'a> Planner<'a> {
         }
         self.calls.push(Call {
             lowering: Lowering::new(loaded.makefile),
-            disk: Disk::new(self.request.shell.machine.clone(), self.host_path(directory)),
+            disk: Disk::new(self.request.shell.machine.clone(), self.host_path(directory))
+                .without_times(self.catalog.clone()),
             journal: loaded.journal,
             flags: loaded.flags,
             arguments: loaded.arguments,

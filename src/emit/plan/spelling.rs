@@ -1,44 +1,17 @@
 //! The one spelling that a translation uses for each file: the disk's, or else the first written.
 
 use std::path::{Path, PathBuf};
-use std::thread::JoinHandle;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Planner;
 use super::patterns::split_stem;
 use crate::host::{Listing, name};
-use crate::ir::{Id, Names};
 use crate::lower::File;
 use crate::shell::print::Host;
 
-/// Reads the directories that a makefile names, while its targets are lowered.
-pub struct ReadAhead(Option<JoinHandle<FxHashMap<String, Listing>>>);
-
-impl ReadAhead {
-    pub fn start(names: &Names, root: &Path) -> Self {
-        let spellings =
-            (0..names.node_count()).map(|it| names.spelling(names.first_name(Id::new(it))));
-        let written: FxHashSet<_> = spellings.map(|it| name::split_file(it).0).collect();
-        let tidied = written.into_iter().map(name::tidy).filter(|it| !name::is_rooted(it));
-        let directories: FxHashSet<_> =
-            tidied.map(|it| if it == "." { String::new() } else { it + "/" }).collect();
-        let root = root.to_owned();
-        let read =
-            move |it: String| Listing::read(&root.join(&it)).ok().map(|listing| (it, listing));
-        let read_all = move || directories.into_iter().filter_map(read).collect();
-        Self(std::thread::Builder::new().spawn(read_all).ok())
-    }
-
-    fn finish(self) -> FxHashMap<String, Listing> {
-        self.0.and_then(|thread| thread.join().ok()).unwrap_or_default()
-    }
-}
-
 #[derive(Default)]
 pub struct Spellings {
-    /// Listings that nothing has asked for yet, by the start that they give to a spelling.
-    read_ahead: FxHashMap<String, Listing>,
     by_file: Vec<Option<String>>,
     /// Whether the build makes the file, or something in it.
     is_made: Vec<bool>,
@@ -49,8 +22,8 @@ pub struct Spellings {
 
 impl Planner<'_> {
     /// Spells everything that the build writes, so that commands can agree with the graph.
-    pub(super) fn spell_outputs(&mut self, listings: ReadAhead) -> Spellings {
-        let mut spellings = Spellings { read_ahead: listings.finish(), ..Spellings::default() };
+    pub(super) fn spell_outputs(&mut self) -> Spellings {
+        let mut spellings = Spellings::default();
         let mut made = Vec::new();
         for task in &self.tasks {
             let Some(work) = task.work() else { continue };
@@ -96,9 +69,9 @@ impl Planner<'_> {
             spelled.extend([self.spell(spellings, parent), "/"]);
         }
         let leaf = written.rsplit('/').next().unwrap_or(&written);
-        let listing = spellings.listings.entry(parent).or_insert_with(|| {
-            let read = || Listing::read(&self.request.shell.directory.join(&spelled)).ok();
-            spellings.read_ahead.remove(&spelled).or_else(read).unwrap_or_default()
+        let listing = self.catalog.listing(&spelled).unwrap_or_else(|| {
+            let read = || Listing::read(&self.request.shell.directory.join(&spelled));
+            spellings.listings.entry(parent).or_insert_with(|| read().unwrap_or_default())
         });
         match listing.find(leaf) {
             // Of two files that differ only in case, a direct run takes the one that was written.
