@@ -182,15 +182,13 @@ impl Draft<'_> {
             if text.contains("COTEMP") {
                 line.insert_str(0, "export COTEMP=$$; ");
             }
-            if line != text
-                || line.contains(['\n', '\r'])
-                || line.len() > LONGEST_LINE
-                || shell.is_some()
-            {
+            if line != text || line.contains(['\n', '\r']) || line.len() > LONGEST_LINE {
                 let file = self.new_support_name(target, "sh");
                 inputs.push(self.path(&file));
                 let command = format!("{} -e {}", quote(shell.unwrap_or("sh")), quote(&file));
                 self.graph.support.push((file, std::mem::replace(&mut line, command) + "\n"));
+            } else if let Some(shell) = shell {
+                line = format!("{} -ec -- {}", quote(shell), quote(&line));
             }
         }
         Command { pieces: vec![Piece::Text(line)], ..Command::default() }

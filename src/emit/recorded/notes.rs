@@ -46,6 +46,14 @@ impl Draft<'_> {
                 !action.guesses.is_empty(),
                 "it is scanned before it is built, by what its action and sources say",
             ),
+            (
+                atom.joint
+                    .iter()
+                    .flat_map(|all| all.iter())
+                    .chain([&action.atom])
+                    .any(|&it| engine.atoms[it].has(Attributes::DONTCARE)),
+                "a .DONTCARE file is taken to be written by its action",
+            ),
             (atom.has(Attributes::BEFORE), "it is made even if its parent is up to date"),
             (atom.has(Attributes::FOREGROUND), "other commands may run beside it"),
             (
@@ -66,12 +74,23 @@ impl Draft<'_> {
         for script in &engine.options.scripts {
             self.note(NoteKind::Frozen, None, format!("{script}, from the command line"));
         }
-        for name in
-            engine.recording.imported.iter().filter(|it| !matches!(&***it, "PWD" | "MAKELEVEL"))
+        for name in engine
+            .recording
+            .imported
+            .iter()
+            .filter(|it| !matches!(&***it, "PWD" | "MAKELEVEL" | "COSHELL"))
         {
-            if let Some(value) = engine.environment.get(name) {
-                self.note(NoteKind::Frozen, None, format!("{name}={value}, from the environment"));
+            // The value may be a secret, and reports end up in logs.
+            if engine.environment.get(name).is_some() {
+                self.note(NoteKind::Frozen, None, format!("environment variable {name}"));
             }
+        }
+        if let Some(shell) = self.shell.clone() {
+            self.note(
+                NoteKind::Frozen,
+                None,
+                format!("the shell {shell}, for the makefile's actions"),
+            );
         }
         for (script, output, place) in &engine.recording.answers {
             let first = |text: &str| text.trim().lines().next().unwrap_or_default().to_owned();

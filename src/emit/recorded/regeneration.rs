@@ -22,8 +22,11 @@ fn parent(path: &str) -> &str {
 impl Draft<'_> {
     /// Takes note of what the run that has just ended looked at.
     pub(super) fn survey(&mut self, engine: &mut Engine<'_>) -> Outcome<()> {
-        self.shell =
-            engine.environment.get("COSHELL").filter(|it| !it.is_empty()).map(str::to_owned);
+        self.shell = engine
+            .environment
+            .get("COSHELL")
+            .filter(|it| !matches!(*it, "" | "sh" | "/bin/sh"))
+            .map(str::to_owned);
         for id in engine.atoms.ids() {
             let atom = &engine.atoms[id];
             if is_search_list(&atom.name) {

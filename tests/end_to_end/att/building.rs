@@ -79,7 +79,10 @@ fn silent_and_ignore_work_in_sh_and_ksh() {
 
 #[test]
 fn ksh_is_the_shell_where_there_is_one() {
-    project("all :\n\tif [[ abc == a* ]]; then print -r korn; fi\n").nmake(["-s"]).prints("korn\n");
+    let project = project("all :\n\tif [[ abc == a* ]]; then print -r 'korn'; fi\n");
+    project.nmake(["-s"]).prints("korn\n");
+    project.nmake(["--emit", "make"]).stderr_has("the shell ksh").exit(0);
+    project.run("make", ["-s"]).prints("korn\n");
 }
 
 /// Marks its own start, and waits for the other's.

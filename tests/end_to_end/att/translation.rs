@@ -202,7 +202,7 @@ fn the_report_names_what_changes_meaning() {
     let makefile = "all : list libx.a\nlist : a.c b.c\n\techo $(>) $(WHO) $(HOST)\nlibx.a :: a.c\nHOST :COMMAND:\n\techo here\n";
     let project = project(makefile).files(["a.c", "b.c"]);
     (make(&project, ["--emit", "ninja"]).env("WHO", "me"))
-        .stderr_has("WHO=me, from the environment\n")
+        .stderr_has("environment variable WHO\n")
         .stderr_has("Makefile(5) : the output of 'echo here': here\n")
         .stderr_has("Makefile(2) : 'list': $(>) is all its prerequisites, changed or not\n")
         .stderr_has("Makefile(4) : 'libx.a': the archive is rebuilt whole")
