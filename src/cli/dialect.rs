@@ -6,7 +6,7 @@ use clap::ValueEnum;
 
 use super::{Settings, long_options};
 use crate::diagnostic::{Diagnostic, Problem, Result};
-use crate::dialect::{Dialect, att};
+use crate::dialect::{Dialect, foreign_hint};
 use crate::host::Environment;
 use crate::shell::Shell;
 
@@ -38,8 +38,8 @@ pub fn choose(words: &[String], environment: &Environment, started_in: &Path) ->
     set.map_or_else(|| value_of("--dialect", &inherited).map_or(Ok(Dialect::Ms), named), Ok)
 }
 
-/// Says so if one of the makefiles that NMAKE failed on is AT&T's. Many read as NMAKE's, and fail
-/// only when they are built.
+/// Says so if one of the makefiles that NMAKE failed on is in another dialect. Many read as
+/// NMAKE's, and fail only when they are built.
 pub fn with_dialect_hint(error: Diagnostic, makefiles: &[String], shell: &Shell) -> Diagnostic {
     const LONGEST: u64 = 4 << 20;
     let text_of = |name: &String| {
@@ -48,10 +48,7 @@ pub fn with_dialect_hint(error: Diagnostic, makefiles: &[String], shell: &Shell)
         Some(shell.machine.code_page.decode(std::fs::read(path).ok()?))
     };
     let line = error.location().and_then(|it| it.text.as_deref()).unwrap_or_default();
-    let mut texts = makefiles.iter().filter_map(text_of);
-    if error.unseen_cause().is_none() && texts.any(|text| att::hint::recognizes(&text, line)) {
-        return error
-            .caused_by("this looks like an AT&T nmake makefile: pass --dialect att".into());
-    }
-    error
+    let texts = makefiles.iter().filter(|_| error.unseen_cause().is_none()).filter_map(text_of);
+    let hint = texts.into_iter().find_map(|text| foreign_hint(&text, line));
+    hint.into_iter().fold(error, Diagnostic::caused_by)
 }

@@ -14,6 +14,20 @@ use crate::diagnostic::Result;
 use crate::ir::Makefile;
 use crate::shell::Shell;
 
+/// The binary operators of NMAKE's and omake's conditions, from the loosest to the tightest.
+const PRECEDENCE: [&[&str]; 10] = [
+    &["||"],
+    &["&&"],
+    &["|"],
+    &["^"],
+    &["&"],
+    &["==", "!="],
+    &["<", ">", "<=", ">="],
+    &["<<", ">>"],
+    &["+", "-"],
+    &["*", "/", "%"],
+];
+
 /// A makefile language.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -57,8 +71,15 @@ pub fn attach(makefile: &mut Makefile, request: &Request, shell: &Shell) {
     }
 }
 
-/// What to say of a makefile that NMAKE cannot read, if it looks like another dialect's.
-fn foreign_hint(text: &str) -> Option<String> {
-    let is_omake = text.lines().any(omake::recognizes);
-    is_omake.then(|| "this looks like an omake makefile: pass --dialect omake".to_owned())
+/// What to say of a makefile that NMAKE fails on, if it looks like another dialect's. `line` is
+/// the one that could not be read, if there is one.
+pub fn foreign_hint(text: &str, line: &str) -> Option<String> {
+    let hint = if text.lines().any(omake::recognizes) {
+        "this looks like an omake makefile: pass --dialect omake"
+    } else if att::hint::recognizes(text, line) {
+        "this looks like an AT&T nmake makefile: pass --dialect att"
+    } else {
+        return None;
+    };
+    Some(hint.to_owned())
 }

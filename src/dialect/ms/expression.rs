@@ -9,24 +9,11 @@ use super::limit;
 use super::reader::{Reader, first_word};
 use super::syntax::{self, Rule};
 use crate::diagnostic::Problem;
+use crate::dialect::PRECEDENCE;
 use crate::host::name;
 use crate::ir::Position;
 
 type Result<T> = std::result::Result<T, Problem>;
-
-/// The binary operators, from the loosest to the tightest.
-const PRECEDENCE: [&[&str]; 10] = [
-    &["||"],
-    &["&&"],
-    &["|"],
-    &["^"],
-    &["&"],
-    &["==", "!="],
-    &["<", ">", "<=", ">="],
-    &["<<", ">>"],
-    &["+", "-"],
-    &["*", "/", "%"],
-];
 
 enum Value {
     Number(i32),

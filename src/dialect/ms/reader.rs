@@ -271,7 +271,8 @@ impl<'run> Reader<'run> {
         let error = Diagnostic::from(problem).at(location);
         let whole = self.files.last().map_or(text, |file| file.whole());
         let cause = cause.or_else(|| {
-            crate::dialect::foreign_hint(whole).filter(|_| hint::is_misshapen(error.problem()))
+            hint::is_misshapen(error.problem())
+                .then(|| crate::dialect::foreign_hint(whole, text))?
         });
         match cause {
             Some(cause) => error.caused_by(cause),

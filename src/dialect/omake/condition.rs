@@ -8,25 +8,11 @@ use pest::iterators::{Pair, Pairs};
 use super::macros::Scope;
 use super::syntax::{self, Rule, words};
 use super::{Outcome, fault};
-use crate::dialect::limit;
+use crate::dialect::{PRECEDENCE, limit};
 use crate::host::name;
 use crate::ir::Position;
 use crate::ir::journal::Provider;
 use crate::shell::print::NEWER;
-
-/// From the loosest to the tightest.
-const LEVELS: [&[&str]; 10] = [
-    &["||"],
-    &["&&"],
-    &["|"],
-    &["^"],
-    &["&"],
-    &["==", "!="],
-    &["<", "<=", ">", ">="],
-    &["<<", ">>"],
-    &["+", "-"],
-    &["*", "/", "%"],
-];
 
 fn number(text: &str) -> Option<i64> {
     match text.strip_prefix("0x").or(text.strip_prefix("0X")) {
@@ -117,7 +103,7 @@ impl Evaluator<'_, '_, '_> {
         let first = pairs.next().filter(|_| matters);
         let mut left = first.map_or(Ok(String::new()), |operand| self.operand(operand))?;
         let level_of = |operator: &Pair<'_, Rule>| {
-            LEVELS.iter().position(|it| it.contains(&operator.as_str()))
+            PRECEDENCE.iter().position(|it| it.contains(&operator.as_str()))
         };
         while let Some(operator) = pairs.next_if(|it| level_of(it) >= Some(level)) {
             let is_decided = operator.as_str() == if is_true(&left) { "||" } else { "&&" };

@@ -49,6 +49,7 @@ pub fn message(diagnostic: &crate::diagnostic::Diagnostic) -> String {
     let place = diagnostic.location().map(|it| format!("{} (line {}): ", it.file, it.line));
     let text = match diagnostic.problem() {
         Problem::CommandFailed(_, code) => format!("Shell line exit status {code}"),
+        Problem::BuildFailed(name) => format!("'{name}' failed (keep working)"),
         Problem::NoWayToMake(name) => format!("Don't know how to make '{name}'"),
         other => other.to_string(),
     };
