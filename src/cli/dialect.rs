@@ -45,7 +45,9 @@ pub fn with_dialect_hint(error: Diagnostic, makefiles: &[String], shell: &Shell)
     let text_of = |name: &String| {
         let path = shell.machine.files.locate(&shell.directory, name).ok()?;
         path.metadata().ok().filter(|file| file.is_file() && file.len() <= LONGEST)?;
-        Some(shell.machine.code_page.decode(std::fs::read(path).ok()?))
+        let text = shell.machine.code_page.decode(std::fs::read(path).ok()?);
+        // A frozen object is no text, and its bytes may look like anything.
+        (!text.contains('\0')).then_some(text)
     };
     let line = error.location().and_then(|it| it.text.as_deref()).unwrap_or_default();
     let texts = makefiles.iter().filter(|_| error.unseen_cause().is_none()).filter_map(text_of);

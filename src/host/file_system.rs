@@ -188,9 +188,17 @@ impl FileSystem {
 
     fn spelling_in(&self, directory: &Path, name: &str) -> Option<String> {
         let big = || self.big_directories.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((listing, misses @ 1..)) = big().get_mut(directory) {
-            *misses -= 1;
-            return listing.find(name).map(str::to_owned);
+        if let Some((listing, misses)) = big().get_mut(directory) {
+            // A name that is still there does not age the listing: a makefile may spell all wrong.
+            let is_there = |it: &&str| self.is_still() || directory.join(it).exists();
+            match listing.find(name) {
+                Some(spelling) if is_there(&spelling) => return Some(spelling.to_owned()),
+                None if *misses > 0 => {
+                    *misses -= 1;
+                    return None;
+                }
+                _ => {}
+            }
         }
         let listing = Listing::read(directory).ok()?;
         let spelling = listing.find(name).map(str::to_owned);
@@ -226,5 +234,26 @@ mod tests {
         assert_eq!(files.locate(&here, r"d:\x").unwrap_err().drive, "d:");
         assert_eq!(files.windows_name(&top.join("Work/Src")), r"C:\Src");
         assert_eq!(files.windows_name(top), r"Z:\");
+    }
+
+    #[test]
+    fn a_big_listing_ages_by_misses_alone_and_never_names_a_file_that_is_gone() {
+        let root = tempfile::tempdir().unwrap();
+        let top = root.path();
+        for number in 0..2 * NAMES_PER_MISS {
+            std::fs::write(top.join(format!("file{number}")), "").unwrap();
+        }
+        let files = FileSystem::default();
+        let misses_left = || files.big_directories.lock().unwrap()[top].1;
+
+        assert_eq!(files.spelling_in(top, "FILE0").as_deref(), Some("file0"));
+        let fresh = misses_left();
+        assert_eq!(files.spelling_in(top, "FILE1").as_deref(), Some("file1"));
+        assert_eq!(misses_left(), fresh);
+        assert_eq!(files.spelling_in(top, "absent"), None);
+        assert_eq!(misses_left(), fresh - 1);
+
+        std::fs::rename(top.join("file2"), top.join("File2")).unwrap();
+        assert_eq!(files.spelling_in(top, "FILE2").as_deref(), Some("File2"));
     }
 }

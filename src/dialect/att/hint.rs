@@ -6,7 +6,7 @@ use regex::Regex;
 const SIGNS: &str = r"(?mx)
       ^ ([^\s\#!=][^=\n]*\s)? :(ALL|COMMAND|COPY|FUNCTION|INSTALL[A-Z]*|JOINT|LIBRARY|LINK|MAKE|PACKAGE):(\s|$)
     | ^ \.SOURCE (\.\S+)? [\ \t]* :
-    | ^ [^\s\#!=][^=\n]* : .* \s \.(FUNCTION(AL)?|JOINT|MAKE|OPERATOR|USE|VIRTUAL) \b
+    | ^ [^\s\#!=][^=\n]* : .* \s \.(FUNCTION(AL)?|JOINT|MAKE|OPERATOR|USE|VIRTUAL) (\s|$)
     | ^ \w+ [\ \t]* ==[\ \t]
     | ^ \S+ [\ \t]* :: .* \s -l\w
     | \$\(>[:)] | \$\(<\) .* \s\$\(\*\)(\s|$) | \s\$\(\*\)\s .* \$\(<\)
