@@ -11,6 +11,9 @@
 #[cfg_attr(windows, path = "interrupt/windows.rs")]
 mod system;
 
+#[cfg(target_os = "linux")]
+pub(super) use system::SIGNALS;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::Write;
 use std::sync::atomic::Ordering::SeqCst;

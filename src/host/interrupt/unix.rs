@@ -10,6 +10,9 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use super::{Descendant, REQUESTED};
 
+/// The signals that are handled.
+pub const SIGNALS: [libc::c_int; 3] = [libc::SIGINT, libc::SIGTERM, libc::SIGHUP];
+
 pub const INTERRUPTED_CODES: [i32; 3] =
     [128 + libc::SIGINT, 128 + libc::SIGTERM, 128 + libc::SIGHUP];
 
@@ -36,7 +39,7 @@ pub fn install(last_words: String) -> io::Result<()> {
             super::shut_down(&Family { badge }, &last_words);
         }
     })?;
-    for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
+    for signal in SIGNALS {
         // SAFETY: zeroes are a valid `sigaction`, and the handler is async-signal-safe.
         unsafe {
             let mut action: libc::sigaction = std::mem::zeroed();
