@@ -256,6 +256,7 @@ impl Engine<'_> {
 
     /// `-t`
     fn touch(&mut self, id: AtomId, record: &Record) -> Outcome<()> {
+        self.forget_listings();
         let atom = &self.atoms[id];
         if atom.run.binding.as_ref().is_some_and(|binding| binding.is_regular && binding.view == 0)
         {

@@ -22,6 +22,7 @@ mod make;
 mod makefiles;
 mod metarule;
 pub mod options;
+mod preview;
 mod reader;
 pub mod recording;
 mod scan;

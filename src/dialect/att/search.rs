@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::atom::{AtomId, Attributes, Binding};
 use super::edit::canonical;
 use super::engine::{Engine, Outcome};
-use crate::host::stamp::Time;
+use super::preview::{Preview, Sighting};
 
 type Listing = Rc<FxHashSet<Box<str>>>;
 
@@ -31,6 +31,7 @@ pub struct Memory {
     /// By the lists that they come from.
     paths: FxHashMap<(Vec<AtomId>, bool), Rc<SearchPath>>,
     listings: FxHashMap<Box<str>, Listing>,
+    preview: Preview,
     /// Whether files may have been written, so that listings say nothing.
     pub is_outdated: bool,
     /// Grows whenever a name that was missing may have come to exist, or to have a rule.
@@ -49,12 +50,16 @@ impl Memory {
         &self.listings[directory]
     }
 
-    /// Whether `path` may exist. Metarules try many names that do not.
-    fn may_exist(&mut self, start: &Path, path: &str) -> bool {
+    /// The file at `path`. Metarules try many names that have none, which listings answer.
+    fn look(&mut self, start: &Path, path: &str) -> Option<Sighting> {
         let (directory, file) = path.rsplit_once('/').unwrap_or((".", path));
-        self.is_outdated
-            || matches!(file, "" | "." | "..")
-            || self.listing(start, directory).contains(file)
+        if !self.is_outdated && !matches!(file, "" | "." | "..") {
+            self.listing(start, directory).get(file)?;
+            if let Some(seen) = self.preview.take(path) {
+                return Some(seen);
+            }
+        }
+        Sighting::of(&start.join(path))
     }
 }
 
@@ -132,6 +137,14 @@ impl Engine<'_> {
         self.scanner.forget_search_paths();
     }
 
+    /// Starts to look at the files that the state names, since most will be asked for.
+    pub(super) fn start_preview(&mut self) {
+        if !self.search.is_outdated {
+            let paths = self.state.scans.keys().chain(self.state.records.keys()).cloned();
+            self.search.preview = Preview::start(self.directory.clone(), paths.collect());
+        }
+    }
+
     /// Says that files may have been written, so that nothing is answered from an old listing.
     pub fn forget_listings(&mut self) {
         self.search.is_outdated = true;
@@ -189,13 +202,11 @@ impl Engine<'_> {
     }
 
     fn file_at(&mut self, path: &str, view: usize, directory: &Rc<str>) -> Option<Binding> {
-        let may_exist = self.search.may_exist(&self.directory, path);
-        let found = may_exist.then(|| self.directory.join(path).metadata().ok()).flatten();
+        let found = self.search.look(&self.directory, path);
         self.note_probe(path, found.is_some());
-        let found = found?;
-        let time = Some(found.modified().map_or(0, |time| Time::from(time).0));
+        let Sighting { time, is_regular } = found?;
         let (path, directory) = (path.into(), directory.clone());
-        Some(Binding { path, time, is_regular: found.is_file(), view, directory })
+        Some(Binding { path, time: Some(time), is_regular, view, directory })
     }
 
     /// The file that the name would be bound to. No atom is made for it.

@@ -80,6 +80,7 @@ impl Engine<'_> {
             return Ok(());
         }
         self.adopt_state()?;
+        self.start_preview();
         let outcome = self.build(goals);
         let outcome =
             if interrupt::requested() { self.wind_up() } else { outcome.and(self.save_state()) };

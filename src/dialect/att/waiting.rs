@@ -30,7 +30,8 @@ impl Engine<'_> {
 
     /// The last of the atoms and their includes that is not finished. An ancestor never will be.
     fn unfinished(&self, atoms: &[AtomId], frames: &[Frame]) -> Option<AtomId> {
-        if self.options.jobs <= 1 {
+        // Starting an action outdates the listings, and nothing waits before the first.
+        if self.options.jobs <= 1 || !self.search.is_outdated {
             return None;
         }
         self.with_includes(atoms)
