@@ -5,11 +5,17 @@ use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use crate::diagnostic::{Console, Diagnostic};
 use crate::host::capture;
 use crate::host::jobserver::Jobserver;
 use crate::shell::Streams;
+
+/// Waking the main thread for each job this brief would be a good part of its cost.
+const BRIEF: Duration = Duration::from_millis(5);
+/// After so many brief jobs in a row, each worker gets that many at a time.
+const STREAK: u32 = 32;
 
 /// How many jobs may run at once.
 #[derive(Clone, Debug)]
@@ -37,7 +43,17 @@ fn lock<Content>(mutex: &Mutex<Content>) -> MutexGuard<'_, Content> {
 
 enum Event<Outcome> {
     Token(io::Result<jobserver::Acquired>),
-    Finished { outcome: Outcome, output: Vec<u8>, errors: Vec<u8>, succeeded: bool, goes_on: bool },
+    Finished(Finished<Outcome>),
+}
+
+struct Finished<Outcome> {
+    outcome: Outcome,
+    output: Vec<u8>,
+    errors: Vec<u8>,
+    succeeded: bool,
+    /// Whether its worker has taken another job.
+    goes_on: bool,
+    took: Duration,
 }
 
 pub struct Pool<Outcome> {
@@ -52,6 +68,8 @@ pub struct Pool<Outcome> {
     backlog: Arc<Mutex<Backlog<Outcome>>>,
     /// Failures that have been handed out, and may yet end the build.
     failures_seen: usize,
+    /// How many of the latest jobs were brief, and the time that the last one took.
+    streak: (u32, Duration),
     events: Receiver<Event<Outcome>>,
     report: Sender<Event<Outcome>>,
 }
@@ -76,6 +94,7 @@ impl<Outcome: Send + 'static> Pool<Outcome> {
             shared_work: Arc::new(Mutex::new(shared_work)),
             backlog: Arc::new(Mutex::new(Backlog { jobs: VecDeque::new(), failures: 0 })),
             failures_seen: 0,
+            streak: (0, Duration::ZERO),
             events,
             report,
         })
@@ -95,9 +114,18 @@ impl<Outcome: Send + 'static> Pool<Outcome> {
         has_token && self.running < self.jobs
     }
 
-    /// Whether another job is wanted: there is one in waiting for each that runs.
+    /// Whether another job is wanted: there is one in waiting for each that runs, or a streak.
     pub fn wants_more(&self) -> bool {
-        lock(&self.backlog).jobs.len() < self.running.max(1)
+        let depth = if self.streak.0 == STREAK { STREAK as usize } else { 1 };
+        lock(&self.backlog).jobs.len() < self.running.max(1) * depth
+    }
+
+    /// Waits for an event. In a streak, the workers first get time for half of their backlog.
+    fn await_event(&self) -> Option<Event<Outcome>> {
+        if self.streak.0 == STREAK && !self.token_is_requested && !self.wants_more() {
+            std::thread::sleep(self.streak.1 * STREAK / 2);
+        }
+        self.events.recv().ok()
     }
 
     /// Adds a job, which starts when there is room.
@@ -165,14 +193,15 @@ impl<Outcome: Send + 'static> Pool<Outcome> {
     /// The outcome of a job that has ended, whose output is now shown. With `block`, waits until
     /// one has ended or there is more room.
     pub fn poll(&mut self, block: bool, console: &dyn Console) -> Option<Outcome> {
-        match if block { self.events.recv().ok() } else { self.events.try_recv().ok() }? {
+        match if block { self.await_event() } else { self.events.try_recv().ok() }? {
             Event::Token(token) => {
                 // A broken jobserver is not asked again, and leaves us the tokens that we have.
                 self.token_is_requested = token.is_err();
                 self.tokens.extend(token);
                 None
             }
-            Event::Finished { outcome, output, errors, succeeded, goes_on } => {
+            Event::Finished(Finished { outcome, output, errors, succeeded, goes_on, took }) => {
+                self.streak = (if took < BRIEF { STREAK.min(self.streak.0 + 1) } else { 0 }, took);
                 self.running -= usize::from(!goes_on);
                 self.failures_seen += usize::from(!succeeded);
                 console.relay(&output, &errors);
@@ -222,7 +251,9 @@ impl Capture {
         let mut next = None;
         let receive = || lock(queue).recv().ok();
         while let Some(work) = next.take().or_else(receive) {
+            let started = Instant::now();
             let (outcome, succeeded) = work(&streams, self);
+            let took = started.elapsed();
             let mut waiting = lock(backlog);
             waiting.failures += usize::from(!succeeded);
             if waiting.failures == 0 {
@@ -235,8 +266,8 @@ impl Capture {
             });
             let output = [std::mem::take(&mut *lock(&self.lead)), output].concat();
             let goes_on = next.is_some();
-            if report.send(Event::Finished { outcome, output, errors, succeeded, goes_on }).is_err()
-            {
+            let finished = Finished { outcome, output, errors, succeeded, goes_on, took };
+            if report.send(Event::Finished(finished)).is_err() {
                 return;
             }
         }

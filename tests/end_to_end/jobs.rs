@@ -66,6 +66,24 @@ fn a_failure_stops_new_jobs_unless_k_is_given() {
 }
 
 #[test]
+fn a_long_run_of_brief_jobs_loses_neither_a_job_nor_a_failure() {
+    let names: Vec<_> = (0..400).map(|number| format!("f{number}.txt")).collect();
+    let (before, after) = (names[..300].join(" "), names[300..].join(" "));
+    let makefile = format!(
+        "all : {before} bad.txt {after}\n{before} {after} :\n\t@echo x> $@\nbad.txt :\n\t@exit 3\n"
+    );
+    let project = Project::new().makefile(&makefile);
+    project.build(["/J2"]).stderr_has("U1077").exit(2);
+    for name in &names[..300] {
+        project.has(name);
+    }
+    project.build(["/J2", "/K", "/A"]).stderr_has("U4011").exit(1);
+    for name in &names[300..] {
+        project.has(name);
+    }
+}
+
+#[test]
 fn a_set_belongs_to_the_steps_after_it() {
     let project = Project::new().makefile(
         r"
