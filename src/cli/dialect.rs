@@ -42,6 +42,9 @@ pub fn choose(words: &[String], environment: &Environment, started_in: &Path) ->
 /// NMAKE's, and fail only when they are built.
 pub fn with_dialect_hint(error: Diagnostic, makefiles: &[String], shell: &Shell) -> Diagnostic {
     const LONGEST: u64 = 4 << 20;
+    if error.unseen_cause().is_some() {
+        return error;
+    }
     let text_of = |name: &String| {
         let path = shell.machine.files.locate(&shell.directory, name).ok()?;
         path.metadata().ok().filter(|file| file.is_file() && file.len() <= LONGEST)?;
@@ -50,7 +53,8 @@ pub fn with_dialect_hint(error: Diagnostic, makefiles: &[String], shell: &Shell)
         (!text.contains('\0')).then_some(text)
     };
     let line = error.location().and_then(|it| it.text.as_deref()).unwrap_or_default();
-    let texts = makefiles.iter().filter(|_| error.unseen_cause().is_none()).filter_map(text_of);
-    let hint = texts.into_iter().find_map(|text| foreign_hint(&text, line));
-    hint.into_iter().fold(error, Diagnostic::caused_by)
+    match makefiles.iter().filter_map(text_of).find_map(|text| foreign_hint(&text, line)) {
+        Some(hint) => error.caused_by(hint),
+        None => error,
+    }
 }
