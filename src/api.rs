@@ -7,14 +7,14 @@ use std::time::{Duration, SystemTime};
 
 use crate::cli::{self, Arguments, Loader, LongOptions, Settings};
 use crate::diagnostic::{Console, Diagnostic, Problem};
-use crate::dialect::{Reading, Request};
-use crate::emit::{self, Output, Templates, plan};
+use crate::dialect::tables::{build as run, plan};
+use crate::dialect::{ReadRequest, Reading};
+use crate::emit::{self, Output, Templates};
 use crate::host::{Environment, name};
 use crate::ir::{self, Id, Name};
-use crate::lower::{Disk, Lowering, Names, Progress, Script};
-use crate::run;
+use crate::lower::{Disk, Lowering, Names, Script, WalkEvent};
 use crate::shell::print::Host;
-use crate::shell::{Machine, Shell};
+use crate::shell::{Shell, ShellConfig};
 
 /// What stopped reading, lowering, a build or a translation. It displays as NMAKE's error line.
 #[derive(Clone, Debug)]
@@ -123,10 +123,10 @@ impl Reader {
         let settings = Settings::load(&directory, &mut environment).map_err(Error)?;
         let mut long = LongOptions::default();
         settings.complete(&mut long);
-        let machine = settings.machine(&long, &directory, &mut environment).map_err(Error)?;
+        let config = settings.config(&long, &directory, &mut environment).map_err(Error)?;
         // The running program is the caller's, and no nmake.
-        let machine = Machine { own_program: None, ..machine };
-        let shell = Shell { machine: Arc::new(machine), directory, environment };
+        let config = ShellConfig { own_program: None, ..config };
+        let shell = Shell { config: Arc::new(config), directory, environment };
 
         let arguments =
             Arguments { makefiles: self.makefiles, macros: self.macros, ..Arguments::default() };
@@ -143,7 +143,7 @@ impl Reader {
             needs_text: !self.allows_commands,
             started,
         };
-        let mut request = Request { refuse_commands: !self.allows_commands, ..request };
+        let mut request = ReadRequest { refuse_commands: !self.allows_commands, ..request };
         let reading = loader.load(&mut request).map_err(Error)?;
         Ok(Makefile { reading, arguments, long, shell, messages: self.messages, started })
     }
@@ -189,12 +189,12 @@ impl Makefile {
     ///
     /// Nothing runs, so a dependent that no file, block or rule provides yet is an error.
     pub fn lower(&self, goals: &[&str]) -> Result<Vec<Step>, Error> {
-        let Shell { machine, directory, .. } = &self.shell;
+        let Shell { config, directory, .. } = &self.shell;
         let mut makefile = self.reading.makefile.clone();
         let goals = find_goals(&mut makefile, goals);
         let mut lowering = Lowering::new(makefile);
-        let mut disk = Disk::new(machine.clone(), directory.clone());
-        let directory = &machine.files.windows_name(directory);
+        let mut disk = Disk::new(config.clone(), directory.clone());
+        let directory = &config.files.windows_name(directory);
         let mut inline_files = 0;
         let name_inline_file = &mut |_| {
             inline_files += 1;
@@ -205,9 +205,11 @@ impl Makefile {
             lowering.start(goal);
             loop {
                 let step = match lowering.next(&mut disk).map_err(Error)? {
-                    Progress::Step(step) => step,
-                    Progress::Unresolved(name) => return Err(Error(lowering.no_way_to_make(name))),
-                    Progress::Finished => break,
+                    WalkEvent::Step(step) => step,
+                    WalkEvent::Unresolved(name) => {
+                        return Err(Error(lowering.no_way_to_make(name)));
+                    }
+                    WalkEvent::Finished => break,
                 };
                 let makefile = &lowering.makefile;
                 let names = Names::of(makefile, &step, &step.inputs);
@@ -228,7 +230,7 @@ impl Makefile {
     pub fn run(self, goals: &[&str]) -> Result<(), Error> {
         let Self { reading: Reading { mut makefile, flags, .. }, long, mut shell, .. } = self;
         let goals = find_goals(&mut makefile, goals);
-        cli::export(&makefile, &flags, &mut shell.environment);
+        cli::export(&makefile, flags, &mut shell.environment);
         let options =
             run::Options { track: long.track, launcher: long.launcher, ..run::Options::default() };
         // Without /K or /Q, the only outcome is a complete build.
@@ -255,7 +257,7 @@ impl Makefile {
         self.long.emit = Some(format.name().to_owned());
         let loaded = cli::loaded(self.reading, &self.arguments);
         let own_host = if crate::host::process::IS_WINDOWS { Host::Windows } else { Host::Posix };
-        self.shell.machine.files.hold_still();
+        self.shell.config.files.assume_read_only();
         let request = plan::Request {
             shell: &self.shell,
             format,

@@ -7,16 +7,17 @@ use tempfile::TempDir;
 
 use crate::diagnostic::{Console, Diagnostic, Result};
 use crate::dialect::att::engine::Engine;
+use crate::dialect::att::runner::Refusal;
 use crate::dialect::att::session;
-use crate::dialect::{self, Dialect, Input, Outside, Reading, Request, ms};
-use crate::emit::{Format, recorded};
+use crate::dialect::att::translate as recorded;
+use crate::dialect::{self, Dialect, Input, JournaledHost, ReadRequest, Reading, ms};
+use crate::emit::Format;
 use crate::frozen::{Object, Tables};
 use crate::host::FileSystem;
 use crate::ir::Makefile;
-use crate::lower::{Declared, Disk, Effects, Lowering, Names, Places, Progress, Script};
-use crate::run::scripts::Refusal;
+use crate::lower::{Declared, Disk, Effects, FileTable, Lowering, Names, Script, WalkEvent};
 use crate::shell::print::{Host, Line, Printer, Recipe};
-use crate::shell::{Machine, Shell, syntax};
+use crate::shell::{Shell, ShellConfig, syntax};
 
 /// Reads `data` as an NMAKE makefile, and lowers every target.
 pub fn makefile(data: &[u8]) {
@@ -26,7 +27,7 @@ pub fn makefile(data: &[u8]) {
 /// Reads `data` as an omake makefile, and expands every script that needs no command run.
 pub fn omake(data: &[u8]) {
     read_and_lower(data, |request, outside| {
-        let request = Request { dialect: Dialect::Omake, ..request.clone() };
+        let request = ReadRequest { dialect: Dialect::Omake, ..request.clone() };
         let mut reading = dialect::read(&request, outside)?;
         dialect::attach(&mut reading.makefile, &request, &empty_shell().1);
         Ok(reading)
@@ -45,7 +46,7 @@ pub fn att(data: &[u8]) {
             Engine::new(shell.directory, shell.environment, &Discard, Box::new(Refusal));
         (engine.options.record, engine.options.refuses_writing) = (true, true);
         let request = recorded::Request {
-            machine: &shell.machine,
+            config: &shell.config,
             format: if data.len() % 2 == 0 { Format::Ninja } else { Format::Compdb },
             output: "output",
             words: &[],
@@ -83,7 +84,7 @@ pub fn command(data: &[u8]) {
     for host in [Host::Posix, Host::Windows] {
         let printer = Printer {
             host,
-            machine: &shell.machine,
+            config: &shell.config,
             root: &shell.directory,
             support: "support",
             exports: &[],
@@ -101,7 +102,7 @@ pub fn object(data: &[u8]) {
         let Ok(tables) = Tables::of(&mut object) else { continue };
         let (_scratch, shell) = empty_shell();
         let request = request();
-        let _ = Outside::new(&request, &shell, &Discard).replay(&tables);
+        let _ = JournaledHost::new(&request, &shell, &Discard).replay(&tables);
         lower(tables.makefile.into_owned(), &shell);
     }
 }
@@ -140,20 +141,25 @@ fn empty_shell() -> (TempDir, Shell) {
     let scratch = tempfile::tempdir().expect("a scratch directory");
     let directory = scratch.path().to_owned();
     let files = FileSystem::new(directory.clone(), [].into());
-    let machine = Arc::new(Machine { files, ..Machine::default() });
-    (scratch, Shell { machine, directory, environment: crate::host::Environment::default() })
+    let config = Arc::new(ShellConfig { files, ..ShellConfig::default() });
+    (scratch, Shell { config, directory, environment: crate::host::Environment::default() })
 }
 
-fn request() -> Request {
+fn request() -> ReadRequest {
     let inputs = vec![Input::File("makefile".to_owned())];
-    Request { inputs, make: "nmake".to_owned(), refuse_commands: true, ..Request::default() }
+    ReadRequest {
+        inputs,
+        make: "nmake".to_owned(),
+        refuse_commands: true,
+        ..ReadRequest::default()
+    }
 }
 
-fn read_and_lower(data: &[u8], read: fn(&Request, Outside<'_>) -> Result<Reading>) {
+fn read_and_lower(data: &[u8], read: fn(&ReadRequest, JournaledHost<'_>) -> Result<Reading>) {
     let (_scratch, shell) = empty_shell();
     std::fs::write(shell.directory.join("makefile"), data).expect("a scratch file");
     let request = request();
-    match read(&request, Outside::new(&request, &shell, &Discard)) {
+    match read(&request, JournaledHost::new(&request, &shell, &Discard)) {
         Ok(reading) => lower(reading.makefile, &shell),
         Err(error) => Discard.report(&error),
     }
@@ -161,27 +167,27 @@ fn read_and_lower(data: &[u8], read: fn(&Request, Outside<'_>) -> Result<Reading
 
 fn lower(makefile: Makefile, shell: &Shell) {
     let goals: Vec<_> = makefile.blocks.rows().iter().map(|block| block.target).collect();
-    let mut disk = Disk::new(shell.machine.clone(), shell.directory.clone());
-    let mut places = Places::new(shell.machine.clone(), shell.directory.clone());
+    let mut disk = Disk::new(shell.config.clone(), shell.directory.clone());
+    let mut file_table = FileTable::new(shell.config.clone(), shell.directory.clone());
     let mut lowering = Lowering::new(makefile);
     let mut lower_goal = |goal| -> Result<()> {
         lowering.start(goal);
         loop {
             match lowering.next(&mut disk)? {
-                Progress::Finished => return Ok(()),
-                Progress::Unresolved(name) => {
+                WalkEvent::Finished => return Ok(()),
+                WalkEvent::Unresolved(name) => {
                     Discard.report(&lowering.no_way_to_make(name));
                     lowering.skip();
                 }
-                Progress::Step(step) => {
+                WalkEvent::Step(step) => {
                     let makefile = &lowering.makefile;
                     let names = Names::of(makefile, &step, &step.inputs);
                     let name_inline_file = &mut |_| "inline.tmp".to_owned();
                     let lines = Script { makefile, directory: "Z:\\", name_inline_file }
                         .lines(&step, &names)?;
-                    let target = places.file(".", names.target);
+                    let target = file_table.file(".", names.target);
                     let declared = Declared { directory: ".", target, inputs: &[] };
-                    Effects::of(&lines, &declared, &mut places);
+                    Effects::of(&lines, &declared, &mut file_table);
                 }
             }
         }

@@ -30,13 +30,13 @@ mod cli;
 mod diagnostic;
 mod dialect;
 mod emit;
+mod exec;
 mod frozen;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod host;
 mod ir;
 mod lower;
-mod run;
 mod shell;
 mod toolchain;
 mod verify;

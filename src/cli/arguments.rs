@@ -1,16 +1,14 @@
 //! NMAKE's command line: options, macros, targets and `@` files, in any order.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::long_options;
 use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::dialect::Dialect;
+use crate::dialect::Flags;
 use crate::host::{self, Environment, name};
-use crate::shell::{Machine, Shell};
-
-/// The options that are one letter and take nothing. `L` is how MAKEFLAGS spells `/NOLOGO`.
-const LETTERS: &str = "ABCDEGIKLMNPQRSTUVWY";
+use crate::shell::{Shell, ShellConfig};
 
 /// Those of GNU make's letters that mean the same to us.
 const GNU_LETTERS: &str = "ikns";
@@ -21,7 +19,7 @@ pub struct Arguments {
     pub dialect: Dialect,
     /// What only one dialect's command line says.
     pub values: BTreeMap<String, String>,
-    pub flags: BTreeSet<char>,
+    pub flags: Flags,
     pub makefiles: Vec<String>,
     pub error_file: Option<String>,
     pub macros: Vec<(String, String)>,
@@ -98,7 +96,7 @@ impl Arguments {
             let letter = first.to_ascii_uppercase();
             let mut after = &rest[first.len_utf8()..];
             if let Some((_, more)) = after_word("NOLOGO") {
-                self.flags.insert('L');
+                self.flags.insert(Flags::NO_LOGO);
                 after = more;
             } else if let Some((_, more)) = after_word("HELP").or(after_word("?")) {
                 self.help = true;
@@ -119,8 +117,8 @@ impl Arguments {
                     ["--jobs".to_owned()].into_iter().chain(attached.or_else(|| words.next())),
                 );
                 return Ok(());
-            } else if LETTERS.contains(letter) {
-                self.flags.insert(letter);
+            } else if let Some(flag) = Flags::from_letter(letter) {
+                self.flags.insert(flag);
             } else if !matches!(letter, '/' | ' ') {
                 return Err(Problem::InvalidOption(first.to_string()).into());
             }
@@ -137,7 +135,7 @@ impl Arguments {
         for goal in std::mem::take(&mut self.goals) {
             let mut found = Vec::new();
             if name::has_wildcard(name::split_file(&goal).1) {
-                found = shell.machine.files.matches(&shell.directory, &goal).unwrap_or_default();
+                found = shell.config.files.matches(&shell.directory, &goal).unwrap_or_default();
             }
             if found.is_empty() {
                 self.goals.push(goal);
@@ -158,14 +156,14 @@ impl Arguments {
         let letters: String =
             word.chars().filter(|&letter| !from_gnu || GNU_LETTERS.contains(letter)).collect();
         let letters = letters.to_ascii_uppercase().replace("NOLOGO", "L");
-        self.flags.extend(letters.chars().filter(|&letter| LETTERS.contains(letter)));
+        self.flags.extend(letters.chars().filter_map(Flags::from_letter));
     }
 }
 
 /// Replaces each `@file` with the words in it.
 pub fn expand_command_files(
     words: Vec<String>,
-    machine: &Machine,
+    config: &ShellConfig,
     directory: &Path,
 ) -> Result<Vec<String>> {
     let mut expanded = Vec::new();
@@ -174,10 +172,10 @@ pub fn expand_command_files(
             expanded.push(word);
             continue;
         };
-        let path = machine.files.locate(directory, file).ok().filter(|path| path.exists());
+        let path = config.files.locate(directory, file).ok().filter(|path| path.exists());
         let bytes = std::fs::read(path.ok_or_else(|| Problem::FileNotFound(file.to_owned()))?)
             .map_err(|error| Problem::Unreadable(file.to_owned(), error.to_string()))?;
-        let text = machine.code_page.decode(bytes);
+        let text = config.code_page.decode(bytes);
         let mut joined = String::new();
         for line in text.split('\x1a').next().unwrap_or_default().split(['\r', '\n']) {
             // Only inside quotes does a final backslash continue: outside, it ends a directory.

@@ -10,11 +10,11 @@ use super::translation::Messages;
 use crate::diagnostic::{Console, Problem, Result};
 use crate::dialect::att::engine::{Engine, Outcome, Stop};
 use crate::dialect::att::options::Setting;
+use crate::dialect::att::runner::{Refusal, Scripts};
 use crate::dialect::att::session::{Request, STACK};
 use crate::dialect::att::state::State;
-use crate::emit::recorded::{self, Transcript};
+use crate::dialect::att::translate::{self as recorded, Transcript};
 use crate::host::output::write_whole;
-use crate::run::scripts::{Refusal, Scripts};
 use crate::shell::bourne;
 use crate::shell::print::Host;
 
@@ -64,7 +64,7 @@ impl Invocation<'_> {
             let mut bytes = Vec::new();
             let read = std::io::stdin().read_to_end(&mut bytes);
             read.map_err(|error| Problem::Unreadable("-".to_owned(), error.to_string()))?;
-            request.standard_input = Some(self.shell.machine.code_page.decode(bytes));
+            request.standard_input = Some(self.shell.config.code_page.decode(bytes));
         }
         Ok(request)
     }
@@ -152,7 +152,7 @@ impl Invocation<'_> {
             engine,
             transcript,
             &recorded::Request {
-                machine: &self.shell.machine,
+                config: &self.shell.config,
                 format: destination.format,
                 output: &destination.file,
                 words: &att_arguments::without_goals(&self.arguments.words).map_err(told)?,

@@ -46,9 +46,9 @@ pub fn with_dialect_hint(error: Diagnostic, makefiles: &[String], shell: &Shell)
         return error;
     }
     let text_of = |name: &String| {
-        let path = shell.machine.files.locate(&shell.directory, name).ok()?;
+        let path = shell.config.files.locate(&shell.directory, name).ok()?;
         path.metadata().ok().filter(|file| file.is_file() && file.len() <= LONGEST)?;
-        let text = shell.machine.code_page.decode(std::fs::read(path).ok()?);
+        let text = shell.config.code_page.decode(std::fs::read(path).ok()?);
         // A frozen object is no text, and its bytes may look like anything.
         (!text.contains('\0')).then_some(text)
     };

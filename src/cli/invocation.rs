@@ -1,6 +1,5 @@
 //! One run of the program once its options are known: read, then build or translate.
 
-use std::collections::BTreeSet;
 use std::io::Read;
 
 use super::arguments::Arguments;
@@ -10,12 +9,13 @@ use super::loading::Loader;
 use super::long_options::LongOptions;
 use super::terminal::Terminal;
 use crate::diagnostic::{Console, Problem, Result};
-use crate::dialect::{Dialect, Input, Reading, Request};
-use crate::emit;
+use crate::dialect::Flags;
+use crate::dialect::tables::build::{self as run, BuildStatus};
+use crate::dialect::tables::listing;
+use crate::dialect::{Dialect, Input, ReadRequest, Reading};
 use crate::host::jobserver::Jobserver;
 use crate::host::{Environment, name};
 use crate::ir::Makefile;
-use crate::run::{self, Outcome};
 use crate::shell::Shell;
 
 pub struct Invocation<'a> {
@@ -51,26 +51,26 @@ impl Invocation<'_> {
         let mut request = self.request()?;
         // The listing has the macros that nothing consulted, and so no fact covers.
         let loader = Loader {
-            needs_text: request.flags.contains(&'P') || self.long.no_commands,
+            needs_text: request.flags.contains(Flags::PRINT_TABLES) || self.long.no_commands,
             ..self.loader(self.terminal)
         };
         let Reading { mut makefile, flags, .. } = loader.load(&mut request)?;
-        if flags.contains(&'P') {
-            self.terminal.print(&emit::listing(&makefile, self.terminal)?);
+        if flags.contains(Flags::PRINT_TABLES) {
+            self.terminal.print(&listing::listing(&makefile, self.terminal)?);
         }
         let goals = makefile.goals_for(&self.arguments.goals);
-        if goals.is_empty() && request.inputs.is_empty() && !flags.contains(&'P') {
+        if goals.is_empty() && request.inputs.is_empty() && !flags.contains(Flags::PRINT_TABLES) {
             return Err(Problem::NothingToRead.into());
         }
 
         if self.long.targets {
-            emit::targets(&makefile).for_each(|line| self.terminal.print(&line));
+            listing::targets(&makefile).for_each(|line| self.terminal.print(&line));
             return Ok(0);
         }
 
         let limit = self.limit()?;
         let mut shell = self.shell;
-        export(&makefile, &flags, &mut shell.environment);
+        export(&makefile, flags, &mut shell.environment);
         if let Some(limit) = &limit {
             limit.server.announce(&mut shell.environment);
         }
@@ -83,19 +83,20 @@ impl Invocation<'_> {
             launcher: self.long.launcher,
             // Not `flags`, which TOOLS.INI can change.
             runs_nothing: self.long.no_commands
-                && self.arguments.flags.iter().any(|&flag| "NPQ".contains(flag)),
-            always: flags.contains(&'A'),
-            equal_is_stale: flags.contains(&'B'),
-            quiet: flags.contains(&'C') || request.dialect != Dialect::Ms && !flags.contains(&'D'),
-            keep_going: flags.contains(&'K'),
-            question: flags.contains(&'Q'),
-            touch: flags.contains(&'T'),
-            show_inline_files: flags.contains(&'U'),
+                && self.arguments.flags.intersects(Flags::INSPECTING),
+            always: flags.contains(Flags::ALWAYS_BUILD),
+            equal_is_stale: flags.contains(Flags::EQUAL_IS_STALE),
+            quiet: flags.contains(Flags::QUIET)
+                || request.dialect != Dialect::Ms && !flags.contains(Flags::DISPLAY_TIMES),
+            keep_going: flags.contains(Flags::KEEP_GOING),
+            question: flags.contains(Flags::QUESTION),
+            touch: flags.contains(Flags::TOUCH),
+            show_inline_files: flags.contains(Flags::SHOW_INLINE_FILES),
         };
         Ok(match run::run(makefile, &goals, shell, &options, self.terminal)? {
-            Outcome::Complete => 0,
-            Outcome::Incomplete => 1,
-            Outcome::Stale => 255,
+            BuildStatus::Complete => 0,
+            BuildStatus::Incomplete => 1,
+            BuildStatus::Stale => 255,
         })
     }
 
@@ -103,7 +104,7 @@ impl Invocation<'_> {
         let Some(file) = &self.long.trace else { return Ok(None) };
         let name = file.display().to_string();
         // In any letter case, or a new `makefile` would hide the user's `Makefile`.
-        let path = self.shell.machine.files.locate(&self.shell.directory, &name);
+        let path = self.shell.config.files.locate(&self.shell.directory, &name);
         let path = path.map_err(|error| Problem::CannotWrite(name.clone(), error.to_string()))?;
         Ok(Some(run::TraceFile::new(name, path, self.long.force)?))
     }
@@ -132,20 +133,20 @@ impl Invocation<'_> {
         Ok(Some(run::Limit { jobs: jobs.unwrap_or(usize::MAX), server }))
     }
 
-    pub(super) fn request(&self) -> Result<Request> {
+    pub(super) fn request(&self) -> Result<ReadRequest> {
         // A translation must not hold this machine's path to the program.
         let program = std::env::current_exe()
             .ok()
             .filter(|_| self.long.emit.as_ref().is_none_or(|it| it == "mo"));
-        let files = &self.shell.machine.files;
+        let files = &self.shell.config.files;
         let make = program.map_or("nmake".to_owned(), |path| files.windows_name(&path));
         let request = request(&self.arguments, &self.shell, &make)?;
-        Ok(Request { refuse_commands: self.long.no_commands, ..request })
+        Ok(ReadRequest { refuse_commands: self.long.no_commands, ..request })
     }
 }
 
 /// Sets the variables that the makefile's commands get.
-pub fn export(makefile: &Makefile, flags: &BTreeSet<char>, environment: &mut Environment) {
+pub fn export(makefile: &Makefile, flags: Flags, environment: &mut Environment) {
     for (name, value) in &makefile.exports {
         match value {
             Some(value) => environment.set(name, value),
@@ -153,12 +154,12 @@ pub fn export(makefile: &Makefile, flags: &BTreeSet<char>, environment: &mut Env
         }
     }
     if !makefile.exports.iter().any(|(name, _)| name == "MAKEFLAGS") {
-        environment.set("MAKEFLAGS", &flags.iter().collect::<String>());
+        environment.set("MAKEFLAGS", &flags.letters());
     }
 }
 
 /// What the arguments ask the reader for. `make` is the value of `$(MAKE)`.
-pub fn request(arguments: &Arguments, shell: &Shell, make: &str) -> Result<Request> {
+pub fn request(arguments: &Arguments, shell: &Shell, make: &str) -> Result<ReadRequest> {
     let mut inputs = Vec::new();
     for file in &arguments.makefiles {
         inputs.push(if file == "-" { standard_input(shell)? } else { Input::File(file.clone()) });
@@ -169,23 +170,23 @@ pub fn request(arguments: &Arguments, shell: &Shell, make: &str) -> Result<Reque
             Dialect::Ms | Dialect::Att => &["makefile", "makefile.mo"],
         };
         let found = names.iter().find_map(|file| {
-            let path = shell.machine.files.locate(&shell.directory, file).ok()?;
+            let path = shell.config.files.locate(&shell.directory, file).ok()?;
             Some(path.file_name().filter(|_| path.is_file())?.to_string_lossy().into_owned())
         });
         inputs.extend(found.map(Input::File));
     }
     let mut values = arguments.values.clone();
-    let home = shell.machine.own_program.as_ref().and_then(|program| program.parent());
-    values.extend(home.map(|home| ("home".to_owned(), shell.machine.files.windows_name(home))));
+    let home = shell.config.own_program.as_ref().and_then(|program| program.parent());
+    values.extend(home.map(|home| ("home".to_owned(), shell.config.files.windows_name(home))));
     let make = [name::quote_if_needed(make).into_owned()]
         .into_iter()
         .chain(arguments.dialect_words().into_iter().take(1));
-    Ok(Request {
+    Ok(ReadRequest {
         dialect: arguments.dialect,
         values,
         inputs,
         macros: arguments.macros.clone(),
-        flags: arguments.flags.clone(),
+        flags: arguments.flags,
         make: make.collect::<Vec<_>>().join(" "),
         refuse_commands: false,
     })
@@ -196,5 +197,5 @@ fn standard_input(shell: &Shell) -> Result<Input> {
     std::io::stdin()
         .read_to_end(&mut bytes)
         .map_err(|error| Problem::Unreadable("-".to_owned(), error.to_string()))?;
-    Ok(Input::Text(shell.machine.code_page.decode(bytes)))
+    Ok(Input::Text(shell.config.code_page.decode(bytes)))
 }

@@ -8,7 +8,7 @@ use std::time::SystemTime;
 use clap::ValueEnum;
 
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
-use crate::dialect::{self, Dialect, Input, Outside, Reading, Request};
+use crate::dialect::{self, Dialect, Flags, Input, JournaledHost, ReadRequest, Reading};
 use crate::emit::Templates;
 use crate::frozen::{self, Embedded, Flaw, Manifest, Mark, Object, Tables};
 use crate::host::fingerprint::Fingerprint;
@@ -49,13 +49,13 @@ fn files(inputs: &[Input]) -> Option<Vec<String>> {
 
 impl Loader<'_> {
     /// Reads what `request` asks for. If that is an object, its makefiles take its place there.
-    pub fn load(&self, request: &mut Request) -> Result<Reading> {
+    pub fn load(&self, request: &mut ReadRequest) -> Result<Reading> {
         let mut reading = self.tables(request)?;
         dialect::attach(&mut reading.makefile, request, self.shell);
         Ok(reading)
     }
 
-    fn tables(&self, request: &mut Request) -> Result<Reading> {
+    fn tables(&self, request: &mut ReadRequest) -> Result<Reading> {
         let Some(found) = self.find(request) else {
             return dialect::read(request, self.outside(request));
         };
@@ -116,7 +116,7 @@ impl Loader<'_> {
                     return Ok(Reading {
                         makefile,
                         journal,
-                        flags: &request.flags ^ &tables.toggled_flags,
+                        flags: request.flags ^ Flags::from_bits_truncate(tables.toggled_flags),
                     });
                 };
                 change
@@ -135,16 +135,16 @@ impl Loader<'_> {
         Ok(reading)
     }
 
-    fn outside<'run>(&'run self, request: &'run Request) -> Outside<'run> {
-        Outside::new(request, self.shell, self.console)
+    fn outside<'run>(&'run self, request: &'run ReadRequest) -> JournaledHost<'run> {
+        JournaledHost::new(request, self.shell, self.console)
     }
 
     fn existing(&self, file: &str) -> Option<PathBuf> {
-        let path = self.shell.machine.files.locate(&self.shell.directory, file).ok();
+        let path = self.shell.config.files.locate(&self.shell.directory, file).ok();
         path.filter(|path| path.exists() && !path.is_dir())
     }
 
-    fn find(&self, request: &Request) -> Option<Found> {
+    fn find(&self, request: &ReadRequest) -> Option<Found> {
         let Input::File(first) = request.inputs.first()? else { return None };
         let first = name::unquote(first).into_owned();
         let (stem, extension) = name::split_extension(&first);
@@ -166,7 +166,7 @@ impl Loader<'_> {
     }
 
     fn code_page(&self) -> String {
-        format!("{:?}", self.shell.machine.code_page)
+        format!("{:?}", self.shell.config.code_page)
     }
 
     fn say(&self, found: &Found, text: &str) {
@@ -175,7 +175,7 @@ impl Loader<'_> {
         }
     }
 
-    fn refresh(&self, found: &Found, request: &Request, reading: &Reading, may: bool) {
+    fn refresh(&self, found: &Found, request: &ReadRequest, reading: &Reading, may: bool) {
         // The object is a cache, so a directory that cannot be written stops no build.
         if may
             && self.refresh
@@ -189,7 +189,7 @@ impl Loader<'_> {
     pub fn freeze_to(
         &self,
         path: &Path,
-        request: &Request,
+        request: &ReadRequest,
         reading: &Reading,
         templates: &Templates,
     ) -> Result<()> {
@@ -206,7 +206,7 @@ impl Loader<'_> {
     pub fn freeze(
         &self,
         out: &mut dyn Write,
-        request: &Request,
+        request: &ReadRequest,
         reading: &Reading,
         templates: &Templates,
     ) -> Result<()> {
@@ -229,7 +229,7 @@ impl Loader<'_> {
             makefile: Cow::Borrowed(&reading.makefile),
             journal: Cow::Borrowed(&reading.journal),
             marks,
-            toggled_flags: &request.flags ^ &reading.flags,
+            toggled_flags: (request.flags ^ reading.flags).bits(),
             code_page: self.code_page(),
         };
         let header = crate::emit::frozen_header(templates, &manifest, &reading.journal)?;

@@ -33,12 +33,13 @@ pub(crate) use self::settings::Settings;
 use self::terminal::{ErrorStream, Terminal};
 pub(crate) use self::translation::{loaded, read_child};
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
+use crate::dialect::Flags;
 use crate::dialect::{Dialect, ms};
 use crate::host::encoding::CodePage;
 use crate::host::interrupt;
 use crate::host::jobserver::Jobserver;
 use crate::host::{Environment, FileSystem};
-use crate::shell::{Machine, Shell};
+use crate::shell::{Shell, ShellConfig};
 
 /// The exit code of every fatal error.
 const FAILED: u8 = 2;
@@ -79,14 +80,14 @@ fn start(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
         .map_err(|error| Problem::Unreadable(".".to_owned(), error.to_string()))?;
     let mut environment = Environment::of_process();
     let jobserver = Jobserver::inherited(&environment);
-    let words = arguments::expand_command_files(words, &Machine::default(), &started_in)?;
+    let words = arguments::expand_command_files(words, &ShellConfig::default(), &started_in)?;
     terminal.dialect = dialect::choose(&words, &environment, &started_in)?;
     let mut arguments = Arguments::parse(words.clone(), &environment, &started_in)?;
     if arguments.dialect != Dialect::Att {
         arguments.inherit(&environment);
     }
     arguments.long.splice(..0, long_options::inherited(&environment));
-    terminal.quiet = arguments.flags.contains(&'C');
+    terminal.quiet = arguments.flags.contains(Flags::QUIET);
     let mut long = match LongOptions::try_parse_from(
         std::iter::once("nmake").chain(arguments.long.iter().map(String::as_str)),
     ) {
@@ -106,7 +107,7 @@ fn start(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
     long.dialect = Some(arguments.dialect);
     let is_bare = arguments.dialect != Dialect::Ms
         || terminal.quiet
-        || arguments.flags.contains(&'L')
+        || arguments.flags.contains(Flags::NO_LOGO)
         || long.command.is_some();
     if arguments.help || !is_bare {
         terminal.error_text(&banner());
@@ -126,14 +127,13 @@ fn start(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
     let settings = Settings::load(&directory, &mut environment)?;
     long.bequeath(&mut environment);
     settings.complete(&mut long);
-    let machine = Arc::new(settings.machine(&long, &directory, &mut environment)?);
+    let config = Arc::new(settings.config(&long, &directory, &mut environment)?);
     if let Some(line) = &long.command {
-        return command::run(&Shell { machine, directory, environment }, line);
+        return command::run(&Shell { config, directory, environment }, line);
     }
-    terminal.makefiles = Some((machine.clone(), directory.clone()));
+    terminal.makefiles = Some((config.clone(), directory.clone()));
     if let Some(file) = &arguments.error_file {
-        terminal.errors =
-            ErrorStream::open(file, &arguments.makefiles, &machine.files, &directory)?;
+        terminal.errors = ErrorStream::open(file, &arguments.makefiles, &config.files, &directory)?;
     }
     for warning in &arguments.warnings {
         terminal.report(warning);
@@ -142,7 +142,7 @@ fn start(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
         arguments,
         long,
         jobserver,
-        shell: Shell { machine, directory, environment },
+        shell: Shell { config, directory, environment },
         terminal,
     }
     .run()

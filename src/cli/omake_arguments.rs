@@ -2,22 +2,22 @@
 
 use super::{Arguments, long_options};
 use crate::diagnostic::{Problem, Result};
-use crate::dialect::Dialect;
+use crate::dialect::{Dialect, Flags};
 use crate::host::{self, Environment, name};
 
-/// Each with NMAKE's letter for it.
-const SHARED: [(char, char); 11] = [
-    ('a', 'A'),
-    ('d', 'D'),
-    ('e', 'E'),
-    ('i', 'I'),
-    ('k', 'K'),
-    ('n', 'N'),
-    ('p', 'P'),
-    ('q', 'Q'),
-    ('r', 'R'),
-    ('s', 'S'),
-    ('t', 'T'),
+/// The options that NMAKE has too.
+const SHARED: [(char, Flags); 11] = [
+    ('a', Flags::ALWAYS_BUILD),
+    ('d', Flags::DISPLAY_TIMES),
+    ('e', Flags::ENVIRONMENT_WINS),
+    ('i', Flags::IGNORE_ERRORS),
+    ('k', Flags::KEEP_GOING),
+    ('n', Flags::DRY_RUN),
+    ('p', Flags::PRINT_TABLES),
+    ('q', Flags::QUESTION),
+    ('r', Flags::NO_PREDEFINED),
+    ('s', Flags::SILENT),
+    ('t', Flags::TOUCH),
 ];
 
 /// These steer ClearCase's records and omake's own bookkeeping. Time stamps decide instead.

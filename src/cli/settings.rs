@@ -12,7 +12,7 @@ use crate::host::encoding::CodePage;
 use crate::host::{self, Environment, FileSystem};
 use crate::shell::print::Host;
 use crate::shell::text::variable;
-use crate::shell::{Machine, PathRules};
+use crate::shell::{PathRules, ShellConfig};
 use crate::toolchain::{self, Target};
 
 const FILE: &str = "nmake.toml";
@@ -103,23 +103,23 @@ impl Settings {
     }
 
     /// The machine for a run in `directory`. Its variables go into `environment`.
-    pub fn machine(
+    pub fn config(
         &self,
         long: &LongOptions,
         directory: &Path,
         environment: &mut Environment,
-    ) -> Result<Machine> {
-        let mut machine = self.bare_machine()?;
+    ) -> Result<ShellConfig> {
+        let mut config = self.bare_machine()?;
         if let Some(target) = self.toolchain_target(long, directory)? {
             let search_path = crate::verify::real_search_path(environment);
-            toolchain::install(&target, &search_path, &mut machine, environment)?;
+            toolchain::install(&target, &search_path, &mut config, environment)?;
             long_options::pass_down(&target.options(), environment);
         } else if long.toolchain.is_some() {
             long_options::pass_down(&["--toolchain=none".to_owned()], environment);
         }
         // A makefile may change a variable for the one that it calls.
         if !self.is_inherited {
-            for (name, value) in &machine.variables {
+            for (name, value) in &config.variables {
                 let lookup = |name: &str| environment.get(name).map(str::to_owned);
                 match variable::expand_prompt(value, &lookup).map_err(invalid)? {
                     value if value.is_empty() => environment.remove(name),
@@ -127,7 +127,7 @@ impl Settings {
                 }
             }
         }
-        Ok(machine)
+        Ok(config)
     }
 
     fn toolchain_target(&self, long: &LongOptions, directory: &Path) -> Result<Option<Target>> {
@@ -166,7 +166,7 @@ impl Settings {
     }
 
     /// The machine without a toolchain.
-    fn bare_machine(&self) -> Result<Machine> {
+    fn bare_machine(&self) -> Result<ShellConfig> {
         let mut drives = BTreeMap::new();
         for (drive, path) in &self.drives {
             let &[letter @ (b'a'..=b'z' | b'A'..=b'Z')] = drive.trim_end_matches(':').as_bytes()
@@ -188,7 +188,7 @@ impl Settings {
             CodePage::numbered(number)
                 .ok_or_else(|| invalid(format!("code page {number} is not known")))
         });
-        Ok(Machine {
+        Ok(ShellConfig {
             shell: self.shell,
             files: FileSystem::new(PathBuf::from("/"), drives),
             code_page: code_page.transpose()?.unwrap_or_default(),
@@ -203,7 +203,7 @@ impl Settings {
             variables: self.variables()?,
             watch: crate::verify::watch(),
             own_program: std::env::current_exe().ok(),
-            ..Machine::default()
+            ..ShellConfig::default()
         })
     }
 

@@ -10,7 +10,7 @@ use crate::diagnostic::{Console, Diagnostic, Location, Problem, Progress, Result
 use crate::dialect::{Dialect, omake};
 use crate::host::attributes::same_file;
 use crate::host::{FileSystem, name};
-use crate::shell::Machine;
+use crate::shell::ShellConfig;
 
 /// The files that are read without being named.
 const INPUTS: [&str; 4] = ["makefile", "tools.ini", "make.ini", "nmake.toml"];
@@ -66,7 +66,7 @@ pub struct Terminal {
     pub dialect: Dialect,
     pub bar: Bar,
     /// What finds a makefile again, to show the line that a build error is about.
-    pub makefiles: Option<(Arc<Machine>, PathBuf)>,
+    pub makefiles: Option<(Arc<ShellConfig>, PathBuf)>,
 }
 
 impl Terminal {
@@ -96,10 +96,10 @@ impl Terminal {
     }
 
     fn source_line(&self, location: &Location) -> Option<String> {
-        let (machine, directory) = self.makefiles.as_ref()?;
+        let (config, directory) = self.makefiles.as_ref()?;
         let path =
-            machine.files.locate(directory, &location.file).ok().filter(|path| path.is_file())?;
-        let text = machine.code_page.decode(std::fs::read(path).ok()?);
+            config.files.locate(directory, &location.file).ok().filter(|path| path.is_file())?;
+        let text = config.code_page.decode(std::fs::read(path).ok()?);
         text.lines().nth((location.line as usize).checked_sub(1)?).map(str::to_owned)
     }
 }

@@ -7,20 +7,14 @@ use super::arguments::{self, Arguments};
 use super::invocation::{self, Invocation};
 use super::loading::Loader;
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
-use crate::dialect::{Input, Reading};
+use crate::dialect::tables::plan::{self, Loaded};
+use crate::dialect::{Flags, Input, Reading};
 use crate::emit::graph::Graph;
-use crate::emit::plan::{self, Loaded};
 use crate::emit::report::Report;
 use crate::emit::{Format, Output, Templates};
 use crate::host::Environment;
 use crate::shell::Shell;
 use crate::shell::print::Host;
-
-/// The options that shape commands, and so hold for a translation and for what it calls back.
-const LASTING_FLAGS: &str = "EIRSVY";
-
-/// The options that make a call do something else than build what is stale.
-const DIVERTING_FLAGS: &str = "ABNPQT";
 
 /// What a recursive call would print belongs to the build, not to its translation.
 struct Silence;
@@ -58,7 +52,7 @@ impl Invocation<'_> {
             Input::Text(_) => "makefile.mo".to_owned(),
         };
         let file = self.long.output.clone().unwrap_or(beside);
-        let path = self.shell.machine.files.locate(&self.shell.directory, &file);
+        let path = self.shell.config.files.locate(&self.shell.directory, &file);
         let path = path.map_err(|error| Problem::CannotWrite(file.clone(), error.to_string()))?;
         let is_empty = path.metadata().ok().is_none_or(|found| found.len() == 0);
         if !(self.long.force || is_empty || crate::frozen::is_object(&path)) {
@@ -74,7 +68,7 @@ impl Invocation<'_> {
 
         // A file system's clock can lag the system's by a tick.
         let started = SystemTime::now() - std::time::Duration::from_millis(10);
-        self.arguments.flags.retain(|&flag| !DIVERTING_FLAGS.contains(flag));
+        self.arguments.flags.remove(Flags::DIVERTING);
         let mut request = self.request()?;
         if request.inputs.is_empty() && self.arguments.goals.is_empty() {
             return Err(Problem::NothingToRead.into());
@@ -88,7 +82,7 @@ impl Invocation<'_> {
         destination.check()?;
         let arguments =
             [&loaded.arguments[..], &loaded.goals, &self.long.for_regeneration()].concat();
-        self.shell.machine.files.hold_still();
+        self.shell.config.files.assume_read_only();
         let (graph, report) = plan::plan(
             loaded,
             &plan::Request {
@@ -209,13 +203,12 @@ impl Console for Messages<'_> {
 }
 
 pub fn loaded(Reading { makefile, journal, flags }: Reading, arguments: &Arguments) -> Loaded {
-    let is_lasting = |flag: &&char| LASTING_FLAGS.contains(**flag);
     let mut words: Vec<_> =
-        arguments.flags.iter().filter(is_lasting).map(|it| format!("/{it}")).collect();
+        (arguments.flags & Flags::LASTING).letters().chars().map(|it| format!("/{it}")).collect();
     words.splice(..0, arguments.dialect_words());
     words.extend(arguments.makefiles.iter().flat_map(|file| ["/F".to_owned(), file.clone()]));
     words.extend(arguments.macros.iter().map(|(name, value)| format!("{name}={value}")));
-    let flags = flags.iter().filter(is_lasting).collect();
+    let flags = (flags & Flags::LASTING).letters();
     Loaded { makefile, journal, flags, arguments: words, goals: arguments.goals.clone() }
 }
 
@@ -232,14 +225,13 @@ pub fn read_child(
         environment: environment.clone(),
         ..parent.clone()
     };
-    let words = arguments::expand_command_files(words.to_vec(), &shell.machine, directory);
+    let words = arguments::expand_command_files(words.to_vec(), &shell.config, directory);
     let mut arguments = words
         .and_then(|words| Arguments::parse(words, environment, directory))
         .map_err(unreadable)?;
     arguments.inherit(environment);
     arguments.expand_goals(&shell);
-    let is_diverted =
-        arguments.flags.iter().any(|&flag| DIVERTING_FLAGS.contains(flag) || flag == 'K');
+    let is_diverted = arguments.flags.intersects(Flags::DIVERTING | Flags::KEEP_GOING);
     if is_diverted
         || arguments.help
         || arguments.long.iter().any(|word| !word.starts_with("--dialect="))
@@ -247,7 +239,7 @@ pub fn read_child(
     {
         return Err("its options change how it builds".to_owned());
     }
-    if directory != parent.directory && shell.machine.files.exists(directory, "nmake.toml") {
+    if directory != parent.directory && shell.config.files.exists(directory, "nmake.toml") {
         return Err("its directory has settings of its own".to_owned());
     }
     let mut request = invocation::request(&arguments, &shell, "nmake").map_err(unreadable)?;

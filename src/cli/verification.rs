@@ -6,11 +6,9 @@ use super::arguments::Arguments;
 use super::long_options::{self, LongOptions};
 use super::terminal::Terminal;
 use crate::diagnostic::{Problem, Result};
+use crate::dialect::Flags;
 use crate::emit::Format;
 use crate::verify::{self, Request, Route};
-
-/// The options with which nothing is built, or not only what is stale.
-const DIVERTING_FLAGS: &str = "ABNPQT";
 
 /// The options that a direct build in the copy must not get.
 const WITHHELD: [&str; 7] =
@@ -24,7 +22,7 @@ pub fn run(
     directory: &Path,
     terminal: &Terminal,
 ) -> Result<u8> {
-    let flag = arguments.flags.iter().find(|&&flag| DIVERTING_FLAGS.contains(flag));
+    let flag = (arguments.flags & Flags::DIVERTING).letters().chars().next();
     let unfit = (flag.map(|flag| format!("/{flag}")))
         .or(arguments.error_file.as_ref().map(|_| "/X".to_owned()))
         .or(arguments.makefiles.contains(&"-".to_owned()).then(|| "/F -".to_owned()));

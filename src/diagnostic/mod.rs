@@ -1,5 +1,6 @@
 //! Errors and warnings as values, and the console that the library reports to.
 
+pub mod limit;
 mod problem;
 mod render;
 

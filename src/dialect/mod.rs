@@ -1,16 +1,18 @@
-//! The readers. Each turns one language into the IR, and meets the world only through [`outside`].
+//! The readers. Each turns one language into the IR, and meets the world only through [`JournaledHost`].
 
 pub mod att;
-pub mod limit;
+mod flags;
+mod journaled_host;
 pub mod ms;
 pub mod omake;
-mod outside;
 mod replay;
 mod request;
+pub mod tables;
 
-pub use self::outside::Outside;
-pub use self::request::{Input, Reading, Request};
-use crate::diagnostic::Result;
+pub use self::flags::Flags;
+pub use self::journaled_host::JournaledHost;
+pub use self::request::{Input, ReadRequest, Reading};
+use crate::diagnostic::{Result, limit};
 use crate::ir::Makefile;
 use crate::shell::Shell;
 
@@ -53,7 +55,7 @@ impl Dialect {
 }
 
 /// Reads the makefiles that `request` names.
-pub fn read(request: &Request, outside: Outside<'_>) -> Result<Reading> {
+pub fn read(request: &ReadRequest, outside: JournaledHost<'_>) -> Result<Reading> {
     match request.dialect {
         Dialect::Omake => omake::read(request, outside),
         Dialect::Ms => ms::read(request, outside),
@@ -65,7 +67,7 @@ pub fn read(request: &Request, outside: Outside<'_>) -> Result<Reading> {
 }
 
 /// Gives tables, whether read or loaded, the part of their dialect that works while building.
-pub fn attach(makefile: &mut Makefile, request: &Request, shell: &Shell) {
+pub fn attach(makefile: &mut Makefile, request: &ReadRequest, shell: &Shell) {
     if request.dialect == Dialect::Omake {
         omake::attach(makefile, request, shell);
     }

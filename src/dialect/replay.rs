@@ -1,12 +1,12 @@
 //! Asks the world again what a journal says that it answered.
 
-use super::Outside;
+use super::JournaledHost;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::frozen::{Mark, Tables};
 use crate::host::fingerprint::Fingerprint;
 use crate::ir::journal::{Content, Entry, Provider};
 
-impl Outside<'_> {
+impl JournaledHost<'_> {
     /// Replays the journal in order: commands run and messages are printed. Stops at the first
     /// fact that no longer holds, and describes it.
     pub fn replay(&mut self, tables: &Tables<'_>) -> Result<Option<String>> {

@@ -1,8 +1,9 @@
 //! What a reader is asked, and what it answers.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::Dialect;
+use crate::dialect::Flags;
 use crate::ir::Makefile;
 use crate::ir::journal::Journal;
 
@@ -17,7 +18,7 @@ pub enum Input {
 
 /// What the command line says to the reader.
 #[derive(Clone, Debug, Default)]
-pub struct Request {
+pub struct ReadRequest {
     pub dialect: Dialect,
     /// What else of the command line a dialect may ask for, by name.
     pub values: BTreeMap<String, String>,
@@ -25,15 +26,15 @@ pub struct Request {
     pub inputs: Vec<Input>,
     /// The macros given as arguments, in order.
     pub macros: Vec<(String, String)>,
-    /// The options in force, as upper-case letters; `L` is `/NOLOGO`.
-    pub flags: BTreeSet<char>,
+    /// The options in force.
+    pub flags: Flags,
     /// The value of `$(MAKE)`.
     pub make: String,
     /// Whether a `[command]` is an error, and is not run.
     pub refuse_commands: bool,
 }
 
-impl Request {
+impl ReadRequest {
     /// The variables that the argument macros set. [`Makefile::exports`] starts with them.
     pub fn exports(&self) -> Vec<(String, Option<String>)> {
         let values = self.macro_values();
@@ -68,6 +69,6 @@ pub struct Reading {
     pub makefile: Makefile,
     /// The outside facts that they rest on.
     pub journal: Journal,
-    /// [`Request::flags`] as TOOLS.INI left them.
-    pub flags: BTreeSet<char>,
+    /// [`ReadRequest::flags`] as TOOLS.INI left them.
+    pub flags: Flags,
 }

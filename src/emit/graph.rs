@@ -1,7 +1,7 @@
 //! What a translation says, in no dialect and for no format.
 
 use crate::diagnostic::{Problem, Result};
-use crate::shell::Machine;
+use crate::shell::ShellConfig;
 use crate::shell::print::{Host, toolchain};
 
 /// A place in [`Graph::paths`].
@@ -135,10 +135,10 @@ pub struct Graph {
 
 impl Graph {
     /// Adds a copy of `--toolchain`'s adapters to the files of the `support` directory.
-    pub fn add_toolchain(&mut self, machine: &Machine, support: &str) -> Result<()> {
+    pub fn add_toolchain(&mut self, config: &ShellConfig, support: &str) -> Result<()> {
         let unreadable =
             |error| Problem::Unreadable("the toolchain".to_owned(), format!("{error}"));
-        self.support.extend(toolchain::files(machine, support).map_err(unreadable)?);
+        self.support.extend(toolchain::files(config, support).map_err(unreadable)?);
         Ok(())
     }
 

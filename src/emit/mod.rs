@@ -5,15 +5,11 @@ mod dependency_order;
 mod escape;
 mod frozen_header;
 pub mod graph;
-mod listing;
 mod output;
-pub mod plan;
-pub mod recorded;
 pub mod report;
 mod templates;
 
 pub use frozen_header::frozen_header;
-pub use listing::{listing, targets};
 pub use output::Output;
 pub use templates::{Templates, environment as template_environment};
 

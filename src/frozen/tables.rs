@@ -1,7 +1,6 @@
 //! The cached result of a reading, with the facts that it rests on.
 
 use std::borrow::Cow;
-use std::collections::BTreeSet;
 use std::io::{self, Read, Seek, Take};
 
 use serde::{Deserialize, Serialize};
@@ -18,8 +17,8 @@ pub struct Tables<'a> {
     pub journal: Cow<'a, Journal>,
     /// For each file in the journal, what shows that it is the same.
     pub marks: Vec<Mark>,
-    /// The options that reading turned on or off.
-    pub toggled_flags: BTreeSet<char>,
+    /// The bits of the options that reading turned on or off.
+    pub toggled_flags: u32,
     /// The code page that files were decoded by.
     pub code_page: String,
 }

@@ -164,7 +164,7 @@ impl FileSystem {
     }
 
     /// Says that no command runs from now on.
-    pub fn hold_still(&self) {
+    pub fn assume_read_only(&self) {
         self.is_still.store(true, Ordering::Relaxed);
     }
 

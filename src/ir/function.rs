@@ -109,7 +109,7 @@ impl Function {
     /// About how many bytes the result has at most, to be asked before it is made.
     pub fn size_bound(self, arguments: &[String], directory: &str) -> usize {
         let input = arguments.last().map_or("", String::as_str);
-        let (places, added) = match (self, arguments) {
+        let (file_table, added) = match (self, arguments) {
             (Self::Substitute | Self::SubstituteAnyCase, [old, new, _])
                 if !old.is_empty() && new.len() > old.len() =>
             {
@@ -123,7 +123,7 @@ impl Function {
             }
             _ => (0, 0),
         };
-        places.saturating_mul(added).saturating_add(input.len())
+        file_table.saturating_mul(added).saturating_add(input.len())
     }
 
     /// The result for expanded arguments. `directory` is the Windows name of the current one.

@@ -14,15 +14,15 @@ impl Index {
     #[expect(clippy::cast_possible_truncation, reason = "each half of the hash has its own use")]
     fn probe(&self, hash: u64) -> (impl Iterator<Item = usize> + use<>, u32, u32) {
         let mask = self.slots.len().saturating_sub(1);
-        let places =
+        let file_table =
             (0..self.slots.len()).map(move |step| (hash as usize).wrapping_add(step) & mask);
-        (places, mask as u32, (hash >> 32) as u32 & !(mask as u32))
+        (file_table, mask as u32, (hash >> 32) as u32 & !(mask as u32))
     }
 
     /// The row with this hash that `is_wanted` accepts.
     pub fn find(&self, hash: u64, is_wanted: impl Fn(usize) -> bool) -> Option<usize> {
-        let (places, mask, tag) = self.probe(hash);
-        places
+        let (file_table, mask, tag) = self.probe(hash);
+        file_table
             .map(|place| self.slots[place])
             .take_while(|slot| slot & mask != 0)
             .filter(|slot| slot & !mask == tag)
@@ -40,8 +40,8 @@ impl Index {
     }
 
     fn place(&mut self, row: usize, hash: u64) {
-        let (mut places, mask, tag) = self.probe(hash);
-        if let Some(free) = places.find(|&place| self.slots[place] & mask == 0) {
+        let (mut file_table, mask, tag) = self.probe(hash);
+        if let Some(free) = file_table.find(|&place| self.slots[place] & mask == 0) {
             self.slots[free] = tag | narrow(row + 1);
         }
     }

@@ -7,7 +7,7 @@ use crate::shell::print::InlineText;
 
 /// The files that a script is run for.
 #[derive(Clone, Copy, Debug)]
-pub struct Subject<'a> {
+pub struct RecipeContext<'a> {
     pub target: &'a str,
     pub dependents: &'a [&'a str],
     /// The dependents that are newer than the target, if that is known yet.
@@ -18,7 +18,7 @@ pub struct Subject<'a> {
 
 /// A finished command.
 #[derive(Clone, Debug)]
-pub struct Spoken {
+pub struct ExpandedCommand {
     pub text: String,
     pub position: Position,
     pub silent: bool,
@@ -28,13 +28,13 @@ pub struct Spoken {
 }
 
 /// Where a script's commands go.
-pub trait Stage {
+pub trait CommandSink {
     /// The shell, if commands run as they come. If not, a script that needs to look at files or
     /// exit codes must stop with [`crate::diagnostic::Problem::NeedsEngine`].
     fn shell(&self) -> Option<&Shell>;
 
     /// Takes a command, and returns its exit code if that is tolerated.
-    fn command(&mut self, command: Spoken) -> Result<i32>;
+    fn command(&mut self, command: ExpandedCommand) -> Result<i32>;
 
     /// Names an inline file that the makefile left unnamed. It is told whether the file is kept.
     fn name_inline_file(&mut self, keep: bool) -> String;
@@ -49,7 +49,7 @@ pub trait Interpreter: std::fmt::Debug + Send + Sync {
         &self,
         makefile: &Makefile,
         recipe: Id<Recipe>,
-        subject: Subject<'_>,
-        stage: &mut dyn Stage,
+        subject: RecipeContext<'_>,
+        stage: &mut dyn CommandSink,
     ) -> Result<()>;
 }

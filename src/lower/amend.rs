@@ -2,7 +2,7 @@
 
 use super::{Effects, Line};
 use crate::host::{arguments, name};
-use crate::shell::Machine;
+use crate::shell::ShellConfig;
 use crate::shell::lookup::tool_key;
 
 /// What to do to the compiles of a recipe.
@@ -13,7 +13,7 @@ pub struct Amendments<'a> {
     /// Whether to ask the compiler for the headers that it reads.
     pub show_includes: bool,
     /// A command to put before each compiler, and the settings that say which program that is.
-    pub launcher: Option<(&'a str, &'a Machine)>,
+    pub launcher: Option<(&'a str, &'a ShellConfig)>,
 }
 
 impl Amendments<'_> {
@@ -37,10 +37,10 @@ impl Amendments<'_> {
             if self.parallel && compile.locks_database {
                 text.insert_str(program.end, " /FS ".trim_end_matches(blank(text, program.end)));
             }
-            if let Some((launcher, machine)) =
+            if let Some((launcher, config)) =
                 self.launcher.filter(|_| compile.tool.takes_launcher())
             {
-                let compiler = launched_name(machine, &text[program.clone()]);
+                let compiler = launched_name(config, &text[program.clone()]);
                 text.replace_range(program.clone(), &format!("{launcher} {compiler}"));
             }
         }
@@ -55,13 +55,13 @@ impl Amendments<'_> {
 }
 
 /// A launcher knows neither `nmake.toml` nor that `CL.EXE` means `cl`.
-fn launched_name(machine: &Machine, written: &str) -> String {
+fn launched_name(config: &ShellConfig, written: &str) -> String {
     let program = name::unquote(written);
     let key = tool_key(&program);
     let is_bare = name::split_file(&program).0.is_empty();
-    match machine.tools.get(&key) {
+    match config.tools.get(&key) {
         // The toolchain's own `cl` is on PATH, and by that name ccache knows its options.
-        Some(words) if machine.is_adapted(words) => key,
+        Some(words) if config.is_adapted(words) => key,
         Some(words) if is_bare || name::is_rooted(&program) => arguments::join(words),
         _ if is_bare => key,
         _ => written.to_owned(),

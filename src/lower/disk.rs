@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::host::stamp::{Stamp, Time};
 use crate::host::{Catalog, Listing, name, survey};
 use crate::ir::{Id, Name, Names};
-use crate::shell::Machine;
+use crate::shell::ShellConfig;
 
 /// A directory with more names than this is not listed again after every command.
 const SMALL_DIRECTORY: usize = 1024;
@@ -37,7 +37,7 @@ struct Extensions {
 /// A cache of file times and directory contents.
 #[derive(Debug)]
 pub struct Disk {
-    machine: Arc<Machine>,
+    config: Arc<ShellConfig>,
     directory: PathBuf,
     /// Counts the times that everything was forgotten. An entry of another generation is void.
     generation: u32,
@@ -61,9 +61,9 @@ pub struct Disk {
 
 impl Disk {
     /// The disk as seen from `directory`.
-    pub fn new(machine: Arc<Machine>, directory: PathBuf) -> Self {
+    pub fn new(config: Arc<ShellConfig>, directory: PathBuf) -> Self {
         Self {
-            machine,
+            config,
             directory,
             generation: 1,
             stamps: Vec::new(),
@@ -104,7 +104,7 @@ impl Disk {
     /// Forgets even what is known of huge directories, before a missing name becomes an error.
     pub fn look_again(&mut self) {
         self.forget();
-        self.machine.files.forget_listings();
+        self.config.files.forget_listings();
     }
 
     /// Counts the file at this absolute path as existing from now on.
@@ -156,7 +156,7 @@ impl Disk {
             return;
         }
         let spellings: Vec<_> = coming.iter().map(|&name| names.spelling(name)).collect();
-        let stamps = survey::stamps(&self.machine.files, &self.directory, &spellings);
+        let stamps = survey::stamps(&self.config.files, &self.directory, &spellings);
         // A missing name may be promised, or on the disk in another case: its turn will tell.
         for (&name, stamp) in coming.iter().zip(stamps).filter(|(_, stamp)| stamp.exists()) {
             self.remember(names.node(name).index(), stamp);
@@ -197,7 +197,7 @@ impl Disk {
         {
             listing.folded_names().for_each(add);
         } else {
-            let path = self.machine.files.locate(&self.directory, directory);
+            let path = self.config.files.locate(&self.directory, directory);
             let entries = path.iter().flat_map(|path| path.read_dir()).flatten().flatten();
             entries.for_each(|entry| add(&entry.file_name().to_string_lossy()));
         }
@@ -209,19 +209,19 @@ impl Disk {
     fn is_promised(&self, spelling: &str) -> bool {
         let is_listed = |path: PathBuf| self.promised.contains(&name::key(&path.to_string_lossy()));
         !self.promised.is_empty()
-            && self.machine.files.map(&self.directory, spelling).is_ok_and(is_listed)
+            && self.config.files.map(&self.directory, spelling).is_ok_and(is_listed)
     }
 
     /// Whether a name that is missing as it is written may be there in another letter case.
     fn may_be_respelled(&mut self, spelling: &str) -> bool {
-        let pinned = self.machine.files.pinned_to_drive(&self.directory, spelling);
+        let pinned = self.config.files.pinned_to_drive(&self.directory, spelling);
         let tidied = name::tidy(pinned.as_deref().unwrap_or(spelling));
         let (directory, file) = name::split_file(&tidied);
         let (count, listing) = self.misses.entry(directory.to_owned()).or_default();
         *count += 1;
         let size = self.sizes.get(directory).copied().unwrap_or(0);
         if listing.is_none() && *count == MISSES_BEFORE_LISTING + size / NAMES_PER_QUESTION {
-            let path = self.machine.files.locate(&self.directory, directory).ok();
+            let path = self.config.files.locate(&self.directory, directory).ok();
             *listing = path.and_then(|path| Listing::read(&path).ok());
             self.sizes.insert(directory.to_owned(), listing.as_ref().map_or(0, Listing::size));
         }
@@ -231,7 +231,7 @@ impl Disk {
     /// What the catalog says of a name, if it can tell.
     fn catalogued(&mut self, spelling: &str) -> Option<Stamp> {
         let catalog = self.catalog.as_ref().filter(|_| self.is_catalogued)?;
-        if self.machine.files.pinned_to_drive(&self.directory, spelling).is_some() {
+        if self.config.files.pinned_to_drive(&self.directory, spelling).is_some() {
             return None;
         }
         name::tidy_into(spelling, &mut self.tidied);
@@ -252,7 +252,7 @@ impl Disk {
                 return Stamp::File(Time::NOW);
             }
             // `obj\nul` stands for its directory, which need only exist.
-            let path = self.machine.files.locate(&self.directory, directory);
+            let path = self.config.files.locate(&self.directory, directory);
             let exists = path.is_ok_and(|path| path.is_dir());
             return if exists { Stamp::Directory(Time::EARLIEST) } else { Stamp::Missing };
         }
@@ -260,10 +260,10 @@ impl Disk {
             return stamp;
         }
         let stamp = |path: Result<PathBuf, _>| path.map_or(Stamp::Missing, |path| Stamp::of(&path));
-        match stamp(self.machine.files.map(&self.directory, spelling)) {
+        match stamp(self.config.files.map(&self.directory, spelling)) {
             Stamp::Missing if self.is_promised(spelling) => Stamp::File(Time::NOW),
             Stamp::Missing if self.may_be_respelled(spelling) => {
-                stamp(self.machine.files.locate(&self.directory, spelling))
+                stamp(self.config.files.locate(&self.directory, spelling))
             }
             found => found,
         }

@@ -3,11 +3,11 @@
 mod amend;
 mod disk;
 mod effects;
+mod file_table;
 mod hints;
 mod inference;
 mod order;
 mod pattern_rules;
-mod places;
 mod reach;
 mod script;
 mod tools;
@@ -17,11 +17,11 @@ mod walk;
 pub use amend::Amendments;
 pub use disk::Disk;
 pub use effects::{Compile, Declared, Effects};
+pub use file_table::{File, FileTable};
 pub use order::{Order, Wait};
-pub use places::{File, Places};
 pub use script::{Line, Names, Newer, Script, perform};
 pub use tools::Tool;
-pub use walk::{Lowering, Progress};
+pub use walk::{Lowering, WalkEvent};
 
 use crate::ir::{Id, Name, Position, Recipe, Rule, Switches};
 

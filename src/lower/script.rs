@@ -1,10 +1,10 @@
 //! Fills a step's fragments in, once its consumer knows the stale files and the inline files' names.
 
 use super::Step;
+use crate::diagnostic::limit::EXPANSION_SIZE;
 use crate::diagnostic::{Diagnostic, Problem, Result};
-use crate::dialect::limit::EXPANSION_SIZE;
 use crate::host::name;
-use crate::ir::interpreter::{Spoken, Stage, Subject};
+use crate::ir::interpreter::{CommandSink, ExpandedCommand, RecipeContext};
 use crate::ir::{Command, FileMacro, FilePart, Fragment, Id, List, Makefile, Name, Position};
 use crate::shell::Shell;
 use crate::shell::print::{InlineText, NEWER};
@@ -80,7 +80,7 @@ pub struct Line {
 
 impl Line {
     /// A command of an interpreted script, under its step's switches.
-    pub fn spoken(command: Spoken, step: &Step) -> Self {
+    pub fn spoken(command: ExpandedCommand, step: &Step) -> Self {
         Self {
             text: command.text,
             position: command.position,
@@ -98,9 +98,9 @@ pub fn perform(
     makefile: &Makefile,
     step: &Step,
     names: &Names<'_>,
-    stage: &mut dyn Stage,
+    stage: &mut dyn CommandSink,
 ) -> Result<()> {
-    let subject = Subject {
+    let subject = RecipeContext {
         target: names.target,
         dependents: &names.dependents,
         newer: Some(&names.newer[..]).filter(|_| !names.newer_is_unknown),
@@ -123,12 +123,12 @@ struct Notes<'a> {
     name_inline_file: &'a mut dyn FnMut(bool) -> String,
 }
 
-impl Stage for Notes<'_> {
+impl CommandSink for Notes<'_> {
     fn shell(&self) -> Option<&Shell> {
         None
     }
 
-    fn command(&mut self, command: Spoken) -> Result<i32> {
+    fn command(&mut self, command: ExpandedCommand) -> Result<i32> {
         self.lines.push(Line::spoken(command, self.step));
         Ok(0)
     }

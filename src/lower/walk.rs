@@ -13,7 +13,7 @@ use crate::ir::{Block, Id, Makefile, Matching, Name, Node, Position, Rule, Searc
 
 /// What the walk came to next.
 #[derive(Debug)]
-pub enum Progress {
+pub enum WalkEvent {
     /// A target whose dependents have all had their steps.
     Step(Step),
     /// A name with no file, block or rule. The next call tries it again, unless it is skipped.
@@ -125,7 +125,7 @@ impl Lowering {
         self.ahead.start(goal);
     }
 
-    /// Goes on past the name that was [`Progress::Unresolved`].
+    /// Goes on past the name that was [`WalkEvent::Unresolved`].
     pub fn skip(&mut self) {
         if let Some(name) = self.wanted.take() {
             self.set_state(name, State::Closed);
@@ -152,7 +152,7 @@ impl Lowering {
             || self.rules.patterns.iter().any(fits)
     }
 
-    /// The error for a name that stays [`Progress::Unresolved`].
+    /// The error for a name that stays [`WalkEvent::Unresolved`].
     pub fn no_way_to_make(&self, name: Id<Name>) -> Diagnostic {
         let link = self.link();
         let wanted_by = self.trail.targets(&self.makefile.names, link);
@@ -187,19 +187,19 @@ impl Lowering {
     }
 
     /// Walks on until there is something to tell.
-    pub fn next(&mut self, disk: &mut Disk) -> Result<Progress> {
+    pub fn next(&mut self, disk: &mut Disk) -> Result<WalkEvent> {
         loop {
             if let Some(name) = self.wanted {
                 self.look_ahead(disk);
                 if !self.enter(name, disk)? {
-                    return Ok(Progress::Unresolved(name));
+                    return Ok(WalkEvent::Unresolved(name));
                 }
                 self.wanted = None;
             }
-            let Some(mut frame) = self.stack.pop() else { return Ok(Progress::Finished) };
+            let Some(mut frame) = self.stack.pop() else { return Ok(WalkEvent::Finished) };
             self.wanted = self.next_input(&mut frame, disk);
             if self.wanted.is_none() {
-                return Ok(Progress::Step(self.finish(frame)));
+                return Ok(WalkEvent::Step(self.finish(frame)));
             }
             self.stack.push(frame);
         }

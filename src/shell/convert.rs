@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use wildmatch::WildMatch;
 
-use super::Machine;
+use super::ShellConfig;
 use crate::host::name::{self, SEPARATORS};
 use crate::host::raw_name;
 
@@ -19,25 +19,25 @@ const SHORT_OPTION_LETTERS: usize = 3;
 const LONGEST_PATH: usize = 4096;
 
 /// Whether `nmake.toml` says that the program takes Windows names.
-pub fn is_verbatim(machine: &Machine, program: &str) -> bool {
+pub fn is_verbatim(config: &ShellConfig, program: &str) -> bool {
     let key = super::lookup::tool_key(program);
-    machine.paths.verbatim_tools.iter().any(|tool| super::lookup::tool_key(tool) == key)
+    config.paths.verbatim_tools.iter().any(|tool| super::lookup::tool_key(tool) == key)
 }
 
 /// The argument as a host program that runs in `directory` needs it. `exists` is the judge of that,
 /// since a translation knows what will have been built.
 pub fn argument_with(
-    machine: &Machine,
+    config: &ShellConfig,
     directory: &Path,
     argument: &str,
     exists: &dyn Fn(&Path) -> bool,
 ) -> String {
-    located_argument(machine, argument, &|name| machine.files.locate(directory, name).ok(), exists)
+    located_argument(config, argument, &|name| config.files.locate(directory, name).ok(), exists)
 }
 
 /// [`argument_with`], with another judge of how names are spelled too.
 pub(super) fn located_argument(
-    machine: &Machine,
+    config: &ShellConfig,
     argument: &str,
     locate: &dyn Fn(&str) -> Option<PathBuf>,
     exists: &dyn Fn(&Path) -> bool,
@@ -45,16 +45,16 @@ pub(super) fn located_argument(
     let listed = |patterns: &[String]| {
         patterns.iter().any(|pattern| WildMatch::new_case_insensitive(pattern).matches(argument))
     };
-    if listed(&machine.paths.never) {
+    if listed(&config.paths.never) {
         return argument.to_owned();
     }
     let converted = value_starts(argument).find_map(|start| {
         let (prefix, value) = argument.split_at(start);
-        Some([prefix, &real_path(machine, value, locate, exists)?].concat())
+        Some([prefix, &real_path(config, value, locate, exists)?].concat())
     });
     match converted {
         Some(converted) => converted,
-        None if listed(&machine.paths.always) => argument.replace('\\', "/"),
+        None if listed(&config.paths.always) => argument.replace('\\', "/"),
         None => argument.to_owned(),
     }
 }
@@ -81,7 +81,7 @@ fn value_starts(argument: &str) -> impl Iterator<Item = usize> {
 
 /// The host's spelling of `value`, if it or its directory exists.
 fn real_path(
-    machine: &Machine,
+    config: &ShellConfig,
     value: &str,
     locate: &dyn Fn(&str) -> Option<PathBuf>,
     exists: &dyn Fn(&Path) -> bool,
@@ -110,7 +110,7 @@ fn real_path(
     let file = name::split_file(value).1;
     let has_inner_climb = value.trim_start_matches(['.', '\\', '/']).contains("\\..");
     let climbs_off_drive = value.contains("..")
-        && locate(".").is_some_and(|here| machine.files.pinned_to_drive(&here, value).is_some());
+        && locate(".").is_some_and(|here| config.files.pinned_to_drive(&here, value).is_some());
     let mut spelled = if !drive.is_empty() || value.starts_with('\\') || climbs_off_drive {
         raw_name::to_text(path.as_os_str()).into_owned()
     } else if has_inner_climb || name::without_final_dots(file) != file {

@@ -2,7 +2,7 @@
 //! response files and variables, and expand wildcards. `templates/support/llvm.sh` does the same.
 
 use super::lookup::tool_key;
-use super::{Machine, Shell, convert};
+use super::{Shell, ShellConfig, convert};
 use crate::host::{arguments, name, process};
 
 /// The programs that take the command lines of Microsoft's.
@@ -17,11 +17,11 @@ pub const OPTION_VARIABLES: [&str; 4] = ["CL", "_CL_", "LINK", "_LINK_"];
 const DEEPEST_RESPONSE_FILE: usize = 16;
 
 /// Whether the command, which is a program and its arguments, runs one of these tools.
-pub fn is_tool(machine: &Machine, command: &[String]) -> bool {
+pub fn is_tool(config: &ShellConfig, command: &[String]) -> bool {
     if process::IS_WINDOWS {
         return false;
     }
-    if machine.is_adapted(command) {
+    if config.is_adapted(command) {
         return true;
     }
     let is_launcher = |word: &String| matches!(&*tool_key(word), "ccache" | "sccache" | "distcc");
@@ -56,13 +56,13 @@ pub fn expand(shell: &Shell, words: Vec<String>, convert: Convert<'_>) -> Vec<St
 }
 
 fn add(shell: &Shell, word: &str, depth: usize, convert: Convert<'_>, expanded: &mut Vec<String>) {
-    let (files, directory) = (&shell.machine.files, &shell.directory);
+    let (files, directory) = (&shell.config.files, &shell.directory);
     if let Some(file) = word.strip_prefix('@')
         && depth < DEEPEST_RESPONSE_FILE
         && let Ok(path) = files.locate(directory, file)
         && let Ok(bytes) = std::fs::read(path)
     {
-        let text = shell.machine.code_page.decode(bytes);
+        let text = shell.config.code_page.decode(bytes);
         for inner in text.split(['\r', '\n']).flat_map(arguments::split) {
             add(shell, &inner, depth + 1, convert, expanded);
         }
@@ -99,7 +99,7 @@ pub fn variables(shell: &Shell, convert: Convert<'_>) -> Vec<(&'static str, Stri
 
 /// A relative name stays one, since it ends up in objects. One on an unmapped drive is left alone.
 fn host_directory(shell: &Shell, entry: &str) -> String {
-    match shell.machine.files.locate(&shell.directory, entry) {
+    match shell.config.files.locate(&shell.directory, entry) {
         Ok(path) if name::is_rooted(&name::unquote(entry)) => path.to_string_lossy().into_owned(),
         Ok(path) => convert::respell(&name::tidy(entry), &path),
         Err(_) => entry.to_owned(),

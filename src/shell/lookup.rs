@@ -6,7 +6,7 @@ use std::time::{Duration, SystemTime};
 
 use rustc_hash::FxHashMap;
 
-use super::{Machine, Shell};
+use super::{Shell, ShellConfig};
 use crate::host::{Listing, name, process};
 
 /// The extensions that can be run, in the order of the default PATHEXT.
@@ -142,7 +142,7 @@ impl Shell {
             })
         };
         search().or_else(|| {
-            self.machine.programs.lock().clear();
+            self.config.programs.lock().clear();
             search()
         })
     }
@@ -161,7 +161,7 @@ impl Shell {
         match name::split_file(command) {
             ("", file) => self.program_in(&self.directory, file, false),
             (parent, file) => {
-                let directory = self.machine.files.locate(&self.directory, parent).ok()?;
+                let directory = self.config.files.locate(&self.directory, parent).ok()?;
                 self.program_in(&directory, file, false)
             }
         }
@@ -173,16 +173,16 @@ impl Shell {
             if entry.starts_with('/') && !entry.contains('\\') {
                 return Some(PathBuf::from(entry));
             }
-            self.machine.files.locate(&self.directory, entry).ok()
+            self.config.files.locate(&self.directory, entry).ok()
         })
     }
 
     fn program_in(&self, directory: &Path, file: &str, host_first: bool) -> Option<Program> {
-        self.machine.program_in(directory, file, host_first, self.environment.get("PATHEXT"))
+        self.config.program_in(directory, file, host_first, self.environment.get("PATHEXT"))
     }
 }
 
-impl Machine {
+impl ShellConfig {
     /// Whether `nmake.toml` maps one of the two commands inside cmd.exe that a tool may replace.
     pub(super) fn replaces_own_command(&self, name: &str) -> bool {
         matches!(name, "start" | "mklink") && self.tools.contains_key(name)

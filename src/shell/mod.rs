@@ -8,11 +8,11 @@ mod interpreter;
 mod line;
 mod llvm;
 pub mod lookup;
+pub mod observer;
 pub mod print;
 mod started;
 pub mod syntax;
 pub mod text;
-pub mod watch;
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -29,7 +29,7 @@ pub const DEFAULT_RUNNER: &str = "wine";
 
 /// What every shell of one run shares.
 #[derive(Debug, Default)]
-pub struct Machine {
+pub struct ShellConfig {
     /// What runs a line.
     pub shell: Choice,
     /// The drives.
@@ -51,7 +51,7 @@ pub struct Machine {
     /// What earlier searches for programs learned.
     pub programs: lookup::ProgramCache,
     /// What judges and records commands under `--verify`.
-    pub watch: Option<Box<dyn watch::Watch>>,
+    pub watch: Option<Box<dyn observer::CommandObserver>>,
 }
 
 /// The values of the `shell` setting.
@@ -65,7 +65,7 @@ pub enum Choice {
     Builtin,
 }
 
-impl Machine {
+impl ShellConfig {
     /// Whether the settings or the toolchain give this environment variable its value.
     pub fn sets(&self, variable: &str) -> bool {
         self.variables.iter().any(|(name, _)| name.eq_ignore_ascii_case(variable))
@@ -127,7 +127,7 @@ pub struct Streams {
 #[derive(Clone, Debug)]
 pub struct Shell {
     /// The settings of the run.
-    pub machine: Arc<Machine>,
+    pub config: Arc<ShellConfig>,
     /// The current directory, as an absolute host path.
     pub directory: PathBuf,
     /// The variables.

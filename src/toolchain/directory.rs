@@ -17,7 +17,7 @@ use crate::host::output::{make_script_executable, private_directory};
 use crate::host::{Environment, arguments};
 use crate::shell::adapters::Adapters;
 use crate::shell::bourne::quote;
-use crate::shell::{Machine, print};
+use crate::shell::{ShellConfig, print};
 
 macro_rules! embedded {
     ($($name:literal),* $(,)?) => {
@@ -57,7 +57,7 @@ pub struct Parts<'a> {
     pub programs: &'a Programs,
     pub sdk: &'a Sdk,
     pub prompt: &'a Prompt,
-    pub machine: &'a Machine,
+    pub config: &'a ShellConfig,
 }
 
 /// A file's name in the directory, and its content.
@@ -116,7 +116,7 @@ fn render(parts: &Parts<'_>) -> std::result::Result<Vec<File>, minijinja::Error>
 
     let mut files: Vec<File> =
         SCRIPTS.map(|(name, text)| (name.to_owned(), text.to_owned())).into();
-    files.push(("cmd.sh".to_owned(), print::standalone_functions(parts.machine)));
+    files.push(("cmd.sh".to_owned(), print::standalone_functions(parts.config)));
     for (name, template) in TEMPLATES {
         files.push((
             name.trim_end_matches(".j2").to_owned(),

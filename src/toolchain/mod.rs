@@ -19,7 +19,7 @@ use self::sdk::Sdk;
 use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::host::{Environment, process};
 use crate::shell::adapters::Adapters;
-use crate::shell::{DEFAULT_RUNNER, Machine};
+use crate::shell::{DEFAULT_RUNNER, ShellConfig};
 
 /// The values of `--toolchain`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
@@ -102,7 +102,7 @@ impl StandIn {
 pub fn install(
     target: &Target,
     search_path: &[PathBuf],
-    machine: &mut Machine,
+    config: &mut ShellConfig,
     environment: &mut Environment,
 ) -> Result<()> {
     if process::IS_WINDOWS {
@@ -112,22 +112,22 @@ pub fn install(
     }
     let programs = Programs::find(search_path)?;
     let sdk = Sdk::find(target, search_path)?;
-    let prompt = Prompt::new(target.arch, &sdk, &machine.files);
+    let prompt = Prompt::new(target.arch, &sdk, &config.files);
     let parts =
-        directory::Parts { target, programs: &programs, sdk: &sdk, prompt: &prompt, machine };
+        directory::Parts { target, programs: &programs, sdk: &sdk, prompt: &prompt, config };
     let directory = directory::prepare(&parts, environment)?;
     prompt.enter(&directory, environment);
 
     let place = directory.to_string_lossy().into_owned();
     for stand_in in &STAND_INS {
-        let entry = machine.tools.entry(stand_in.name.to_owned());
+        let entry = config.tools.entry(stand_in.name.to_owned());
         entry.or_insert_with(|| stand_in.command(&programs, &place));
     }
-    if machine.runner.is_empty() {
-        machine.runner.push(DEFAULT_RUNNER.to_owned());
+    if config.runner.is_empty() {
+        config.runner.push(DEFAULT_RUNNER.to_owned());
     }
-    machine.runner.insert(0, format!("{place}/with-tools"));
-    machine.adapters = Some(Adapters::new(directory, prompt.names()));
+    config.runner.insert(0, format!("{place}/with-tools"));
+    config.adapters = Some(Adapters::new(directory, prompt.names()));
     Ok(())
 }
 

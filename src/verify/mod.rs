@@ -3,18 +3,18 @@
 //! Every build is a child process with the user's own command line, so nothing here knows a dialect.
 
 mod calls;
-mod fence;
 mod files;
 mod recorder;
 mod root;
 mod scratch;
 mod tree;
+mod write_guard;
 
 use std::path::{Path, PathBuf};
 
-pub use self::fence::watch;
 pub use self::recorder::{real_search_path, record};
 use self::scratch::{Build, Scratch};
+pub use self::write_guard::watch;
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::host::{process, sandbox};
 

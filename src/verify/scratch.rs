@@ -228,7 +228,7 @@ impl Scratch {
         let output = String::from_utf8_lossy(&output);
         // A makefile may ignore the exit code of the child that was refused.
         if let Ok(reason) = fs::read_to_string(self.path.join(REFUSED)) {
-            return Err(super::fence::refusal(&reason, &output));
+            return Err(super::write_guard::refusal(&reason, &output));
         }
         let lines: Vec<_> = output.lines().map(|line| format!("  {line}")).collect();
         let end = &lines[lines.len().saturating_sub(LINES_OF_FAILURE)..];

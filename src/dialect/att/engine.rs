@@ -11,7 +11,7 @@ use super::recording::Recording;
 use super::state::{Record, State};
 use super::variables::{Rank, Variables};
 use crate::diagnostic::Console;
-use crate::dialect::limit::Limit;
+use crate::diagnostic::limit::Limit;
 use crate::host::Environment;
 
 /// Why evaluation ends early.
@@ -166,7 +166,7 @@ impl<'a> Engine<'a> {
         &mut self,
         act: impl FnOnce(&mut Self) -> Outcome<Value>,
     ) -> Outcome<Value> {
-        self.within(crate::dialect::limit::ATT_DEPTH, self.depth)?;
+        self.within(crate::diagnostic::limit::ATT_DEPTH, self.depth)?;
         self.depth += 1;
         let outcome = act(self);
         self.depth -= 1;

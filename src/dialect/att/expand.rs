@@ -7,7 +7,7 @@ use super::edit::grammar::{Checked, excerpt};
 use super::edit::unescape;
 use super::engine::{Engine, Frame, Outcome};
 use super::syntax::{self, Rule};
-use crate::dialect::limit;
+use crate::diagnostic::limit;
 
 /// Which of a variable's values a reference wants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,7 +10,7 @@ use super::engine::{Engine, Outcome, Stop};
 use super::lines::{self, Line};
 use super::syntax::{self, Kind, Statement};
 use super::variables::Rank;
-use crate::dialect::limit;
+use crate::diagnostic::limit;
 use crate::host::encoding::CodePage;
 use crate::host::interrupt;
 

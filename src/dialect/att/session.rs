@@ -5,7 +5,7 @@ use super::engine::{Engine, Outcome, Stop};
 use super::options::Setting;
 use super::recording::Phase;
 use super::variables::Rank;
-use crate::dialect::limit;
+use crate::diagnostic::limit;
 use crate::host::interrupt;
 
 /// The stack that a run needs: it recurses along chains of prerequisites, as deep as its limit allows.

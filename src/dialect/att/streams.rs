@@ -7,7 +7,7 @@ use super::edit::grammar::{self, Checked, Rule, excerpt};
 use super::edit::{Format, tokens, unescape};
 use super::engine::{Engine, Outcome};
 use super::recording::Phase;
-use crate::dialect::limit;
+use crate::diagnostic::limit;
 use crate::host::encoding::CodePage;
 
 #[derive(Default)]

@@ -8,7 +8,7 @@ use pest::iterators::Pairs;
 use super::atom::{Action, Place};
 use super::engine::{Outcome, Stop};
 use super::lines::{self, Line};
-use crate::dialect::limit;
+use crate::diagnostic::limit;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar/att.pest"]

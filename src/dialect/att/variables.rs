@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::atom::Attributes;
 use super::engine::{Engine, Outcome};
-use crate::dialect::limit;
+use crate::diagnostic::limit;
 
 /// Where an assignment comes from. It has no effect on a value of a higher rank.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

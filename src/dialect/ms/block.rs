@@ -8,6 +8,7 @@ use super::spellings::is_same_target;
 use super::statement::Statement;
 use super::word::{Word, Words};
 use crate::diagnostic::{Problem, Result};
+use crate::dialect::Flags;
 use crate::host::name;
 use crate::ir::{Block, Dependent, FileMacro, Id, List, Name, Position, Search};
 
@@ -98,8 +99,8 @@ impl Reader<'_> {
             _ if !words.is_empty() => {
                 return Err(Problem::DirectiveWithDependents(directive.to_owned()));
             }
-            ".IGNORE" => self.set_flag('I', true)?,
-            _ => self.set_flag('S', true)?,
+            ".IGNORE" => self.set_flag(Flags::IGNORE_ERRORS, true)?,
+            _ => self.set_flag(Flags::SILENT, true)?,
         }
         Ok(())
     }

@@ -9,6 +9,7 @@ use super::syntax::{self, Rule};
 use super::template::Template;
 use super::{hint, limit};
 use crate::diagnostic::{Diagnostic, Problem, Result};
+use crate::dialect::Flags;
 
 const MAKEFILE_SWITCHES: &str = "DINS";
 const TOOLS_INI_SWITCHES: &str = "ABCDEGIKMNPQRSTUVWY";
@@ -260,6 +261,7 @@ impl Reader<'_> {
         if letters.is_empty() || !letters.chars().all(|letter| allowed.contains(letter)) {
             return Err(Problem::IllegalSwitch);
         }
-        letters.chars().try_for_each(|letter| self.set_flag(letter, word.starts_with('+')))
+        let flags = letters.chars().filter_map(Flags::from_letter).collect();
+        self.set_flag(flags, word.starts_with('+'))
     }
 }

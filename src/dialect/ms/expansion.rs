@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
+use super::JournaledHost;
 use super::limit;
 use super::macros::{Definition, Macros};
-use super::outside::Outside;
 use super::template::{Operation, Template};
 use crate::diagnostic::Problem;
 use crate::ir::{FileMacro, FilePart, Function, Id};
@@ -64,7 +64,7 @@ impl Bound {
     }
 
     /// A list of dependents as it reads for one target.
-    pub fn for_target(&self, target: &str, outside: &mut Outside) -> Result<Self, Problem> {
+    pub fn for_target(&self, target: &str, outside: &mut JournaledHost) -> Result<Self, Problem> {
         let (mut filled, mut done) = (Self::default(), 0);
         for (offset, mark) in &self.marks {
             filled.text.push_str(&self.text[done..*offset]);
@@ -102,7 +102,11 @@ impl Bound {
     }
 }
 
-fn apply(function: Function, texts: &[String], outside: &mut Outside) -> Result<String, Problem> {
+fn apply(
+    function: Function,
+    texts: &[String],
+    outside: &mut JournaledHost,
+) -> Result<String, Problem> {
     let directory = (function == Function::AbsolutePath).then(|| outside.directory());
     let directory = directory.unwrap_or_default();
     limit::EXPANSION_SIZE.check(function.size_bound(texts, &directory))?;
@@ -134,7 +138,7 @@ impl Expansion {
         Bound { text: self.output.text.split_off(start), marks }
     }
 
-    fn call(&mut self, function: Function, outside: &mut Outside) -> Result<(), Problem> {
+    fn call(&mut self, function: Function, outside: &mut JournaledHost) -> Result<(), Problem> {
         let mut arguments: Vec<_> = (0..function.arity()).map(|_| self.take_argument()).collect();
         arguments.reverse();
         let size: usize = arguments.iter().map(|argument| argument.text.len()).sum();
@@ -161,7 +165,7 @@ impl Macros {
         &mut self,
         template: &Template,
         context: Context,
-        outside: &mut Outside,
+        outside: &mut JournaledHost,
     ) -> Result<Bound, Problem> {
         self.expand_from(Frame { definition: None, next: 0 }, template, context, outside)
     }
@@ -169,7 +173,7 @@ impl Macros {
     pub fn expand_definition(
         &mut self,
         id: Id<Definition>,
-        outside: &mut Outside,
+        outside: &mut JournaledHost,
     ) -> Result<String, Problem> {
         let frame = self.enter(id);
         Ok(self.expand_from(frame, &Template::default(), Context::Plain, outside)?.text)
@@ -192,7 +196,7 @@ impl Macros {
         first: Frame,
         root: &Template,
         context: Context,
-        outside: &mut Outside,
+        outside: &mut JournaledHost,
     ) -> Result<Bound, Problem> {
         let mut expansion = Expansion { frames: vec![first], ..Expansion::default() };
         let outcome = self.run(&mut expansion, root, context, outside);
@@ -208,7 +212,7 @@ impl Macros {
         expansion: &mut Expansion,
         root: &Template,
         context: Context,
-        outside: &mut Outside,
+        outside: &mut JournaledHost,
     ) -> Result<(), Problem> {
         let mut steps = 0;
         while let Some(frame) = expansion.frames.last_mut() {

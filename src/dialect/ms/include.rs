@@ -9,6 +9,7 @@ use super::line::OpenFile;
 use super::reader::Reader;
 use super::statement::Statement;
 use crate::diagnostic::{Problem, Result};
+use crate::dialect::Flags;
 use crate::host::name;
 use crate::ir::Source;
 
@@ -85,7 +86,7 @@ impl Reader<'_> {
     }
 
     fn show_included(&mut self, name: &str) {
-        if self.flags.contains(&'G') {
+        if self.flags.contains(Flags::SHOW_INCLUDED) {
             self.outside.print(format!("Included: {name}"));
         }
     }

@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::JournaledHost;
 use super::VERSION;
-use super::outside::Outside;
 use super::syntax::Rule;
 use super::template::{Operation, Template};
 use crate::diagnostic::Problem;
@@ -61,7 +61,7 @@ fn is_special(name: &str) -> bool {
 
 impl Macros {
     /// The definition in force. The outside is asked only about names that are used.
-    pub fn find(&mut self, name: &str, outside: &mut Outside) -> Option<Id<Definition>> {
+    pub fn find(&mut self, name: &str, outside: &mut JournaledHost) -> Option<Id<Definition>> {
         if let Some(&known) = self.current.get(name) {
             return known;
         }
@@ -75,7 +75,7 @@ impl Macros {
     fn outside_value(
         &self,
         name: &str,
-        outside: &mut Outside,
+        outside: &mut JournaledHost,
     ) -> Option<(String, Template, Origin)> {
         let parse = |text: &str| Template::parse(Rule::verbatim, text);
         if let Some(text) = outside.value(Provider::Argument, name) {
@@ -138,7 +138,7 @@ impl Macros {
         written: &str,
         template: Template,
         origin: Origin,
-        outside: &mut Outside,
+        outside: &mut JournaledHost,
     ) -> Result<(), Problem> {
         if name == "MAKEFLAGS" {
             return Ok(());
@@ -169,7 +169,7 @@ impl Macros {
     }
 
     /// `!UNDEF`. The variable goes too, or a recursive call would see the macro again.
-    pub fn undefine(&mut self, name: &str, outside: &mut Outside) -> Result<(), Problem> {
+    pub fn undefine(&mut self, name: &str, outside: &mut JournaledHost) -> Result<(), Problem> {
         let Some(id) = self.find(name, outside) else { return Ok(()) };
         self.export(outside)?;
         self.current.insert(name.into(), None);
@@ -182,19 +182,23 @@ impl Macros {
     }
 
     /// Gives `MAKEFLAGS` a new value.
-    pub fn set_flags(&mut self, letters: String, outside: &mut Outside) -> Result<(), Problem> {
+    pub fn set_flags(
+        &mut self,
+        letters: String,
+        outside: &mut JournaledHost,
+    ) -> Result<(), Problem> {
         self.before_change("MAKEFLAGS", outside)?;
         self.current.remove("MAKEFLAGS");
         self.flags = Some(letters);
         Ok(())
     }
 
-    fn before_change(&mut self, name: &str, outside: &mut Outside) -> Result<(), Problem> {
+    fn before_change(&mut self, name: &str, outside: &mut JournaledHost) -> Result<(), Problem> {
         if self.invoked.contains(name) { self.export(outside) } else { Ok(()) }
     }
 
     /// Brings the environment up to date. As on Windows, an empty value removes a variable.
-    pub fn export(&mut self, outside: &mut Outside) -> Result<(), Problem> {
+    pub fn export(&mut self, outside: &mut JournaledHost) -> Result<(), Problem> {
         for (variable, id) in std::mem::take(&mut self.unexported) {
             let value = self.expand_definition(id, outside)?;
             outside.export(&variable, Some(value).filter(|value| !value.is_empty()));
@@ -203,7 +207,7 @@ impl Macros {
     }
 
     /// `/V`: exports every macro of the makefiles. One that cannot be expanded was never used.
-    pub fn export_all(&mut self, outside: &mut Outside) {
+    pub fn export_all(&mut self, outside: &mut JournaledHost) {
         for (name, id) in self.defined() {
             if self.definitions[id].origin == Origin::Makefile
                 && !is_special(&name)

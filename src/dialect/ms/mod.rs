@@ -21,7 +21,7 @@ mod tests;
 mod word;
 
 pub use self::include::SDK_SOURCE;
-use super::{Input, Outside, Reading, Request, limit, outside};
+use super::{Input, JournaledHost, ReadRequest, Reading, limit};
 use crate::diagnostic::Result;
 
 /// The version of NMAKE whose language this is: the value of `_NMAKE_VER`.
@@ -31,6 +31,6 @@ pub const VERSION: &str = "14.40.33811.0";
 pub const PREDEFINED_SOURCE: &str = "<predefined>";
 
 /// Reads the makefiles that `request` names.
-pub fn read(request: &Request, outside: Outside<'_>) -> Result<Reading> {
+pub fn read(request: &ReadRequest, outside: JournaledHost<'_>) -> Result<Reading> {
     reader::Reader::new(request, outside).read(request)
 }

@@ -1,22 +1,22 @@
 //! The state of one reading, and the loop that tells the kinds of line apart.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::JournaledHost;
 use super::directive::Conditional;
 use super::expansion::Context;
 use super::line::{Line, OpenFile};
 use super::macros::{Macros, Origin};
-use super::outside::{Outside, flag_letters};
 use super::recipe::OpenBlock;
 use super::rule::Rules;
 use super::statement::{Part, Statement};
 use super::syntax::{BLANKS, Rule};
-use super::{Input, PREDEFINED_SOURCE, Reading, Request, hint, limit, spellings};
+use super::{Input, PREDEFINED_SOURCE, ReadRequest, Reading, hint, limit, spellings};
 use crate::diagnostic::{Diagnostic, Problem, Result};
+use crate::dialect::Flags;
 use crate::host::name;
 use crate::ir::journal::Provider;
 use crate::ir::{Block, Id, Macro, Makefile, Switches};
@@ -27,12 +27,12 @@ const PREDEFINED: &str = include_str!("predefined.mak");
 const QUOTED_CHARACTERS: usize = 80;
 
 pub struct Reader<'run> {
-    pub outside: Outside<'run>,
+    pub outside: JournaledHost<'run>,
     pub makefile: Makefile,
     pub macros: Macros,
     pub rules: Rules,
     /// The options in force at this line.
-    pub flags: BTreeSet<char>,
+    pub flags: Flags,
     pub switches: Switches,
     /// The strength of the definitions in the open files.
     pub origin: Origin,
@@ -61,13 +61,13 @@ fn is_name_character(character: char) -> bool {
 }
 
 impl<'run> Reader<'run> {
-    pub fn new(request: &Request, outside: Outside<'run>) -> Self {
+    pub fn new(request: &ReadRequest, outside: JournaledHost<'run>) -> Self {
         let mut reader = Self {
             outside,
             makefile: Makefile::default(),
             macros: Macros::default(),
             rules: Rules::default(),
-            flags: request.flags.clone(),
+            flags: request.flags,
             switches: Switches::default(),
             origin: Origin::Predefined,
             files: Vec::new(),
@@ -83,14 +83,14 @@ impl<'run> Reader<'run> {
         reader
     }
 
-    pub fn read(mut self, request: &Request) -> Result<Reading> {
-        if !self.flags.contains(&'R') {
+    pub fn read(mut self, request: &ReadRequest) -> Result<Reading> {
+        if !self.flags.contains(Flags::NO_PREDEFINED) {
             self.open(PREDEFINED_SOURCE, None, Arc::new(PREDEFINED.to_owned()))?;
             self.read_open_file()?;
             self.origin = Origin::ToolsIni;
             self.read_tools_ini()?;
         }
-        let flags = self.flags.clone();
+        let flags = self.flags;
         self.origin = Origin::Makefile;
         for input in &request.inputs {
             match input {
@@ -110,7 +110,7 @@ impl<'run> Reader<'run> {
         self.bind_rules()?;
         spellings::part_targets(&mut self.makefile);
         self.macros.export(&mut self.outside)?;
-        if flags.contains(&'V') {
+        if flags.contains(Flags::EXPORT_MACROS) {
             self.macros.export_all(&mut self.outside);
         }
         let mut makefile = self.makefile;
@@ -235,24 +235,20 @@ impl<'run> Reader<'run> {
     }
 
     /// Turns an option on or off from here on.
-    pub fn set_flag(&mut self, letter: char, on: bool) -> std::result::Result<(), Problem> {
-        if on {
-            self.flags.insert(letter);
-        } else {
-            self.flags.remove(&letter);
-        }
+    pub fn set_flag(&mut self, flag: Flags, on: bool) -> std::result::Result<(), Problem> {
+        self.flags.set(flag, on);
         self.obey_flags();
-        self.macros.set_flags(flag_letters(&self.flags), &mut self.outside)
+        self.macros.set_flags(self.flags.letters(), &mut self.outside)
     }
 
     fn obey_flags(&mut self) {
-        let on = |letter| self.flags.contains(&letter);
-        self.macros.environment_wins = on('E');
+        let on = |flag| self.flags.contains(flag);
+        self.macros.environment_wins = on(Flags::ENVIRONMENT_WINS);
         self.switches = Switches {
-            display: on('D'),
-            ignore_errors: on('I'),
-            dry_run: on('N'),
-            silent: on('S'),
+            display: on(Flags::DISPLAY_TIMES),
+            ignore_errors: on(Flags::IGNORE_ERRORS),
+            dry_run: on(Flags::DRY_RUN),
+            silent: on(Flags::SILENT),
         };
     }
 

@@ -7,6 +7,7 @@ use super::reader::Reader;
 use super::recipe::WrittenCommand;
 use super::syntax::{self, Rule};
 use crate::diagnostic::{Diagnostic, Problem, Result};
+use crate::dialect::Flags;
 use crate::host::name;
 use crate::ir::{self, Position, Recipe};
 
@@ -67,12 +68,12 @@ pub struct WrittenRule {
 pub struct Rules {
     /// A redefined rule leaves a gap.
     in_order: Vec<Option<WrittenRule>>,
-    places: FxHashMap<RuleKey, usize>,
+    file_table: FxHashMap<RuleKey, usize>,
 }
 
 impl Rules {
     pub fn add(&mut self, rule: WrittenRule) {
-        if let Some(earlier) = self.places.insert(rule.head.key(), self.in_order.len()) {
+        if let Some(earlier) = self.file_table.insert(rule.head.key(), self.in_order.len()) {
             self.in_order[earlier] = None;
         }
         self.in_order.push(Some(rule));
@@ -83,7 +84,7 @@ impl Reader<'_> {
     /// Puts the rules in the tables, now that every macro and switch has its final value.
     pub fn bind_rules(&mut self) -> Result<()> {
         for rule in std::mem::take(&mut self.rules).in_order.into_iter().flatten() {
-            let batch = rule.batch && !self.flags.contains(&'Y');
+            let batch = rule.batch && !self.flags.contains(Flags::NO_BATCHES);
             let place = if batch { Place::BatchRule(&rule.head.written) } else { Place::Rule };
             let mut commands = Vec::new();
             for written in &rule.commands {

@@ -3,7 +3,7 @@
 use super::macros::{EMULATION, Scope};
 use super::syntax::{self, Rule, words};
 use super::{Outcome, fault};
-use crate::dialect::limit;
+use crate::diagnostic::limit;
 
 /// Text that expands to itself.
 fn literal(text: &str) -> String {

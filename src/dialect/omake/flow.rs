@@ -3,7 +3,7 @@
 use super::macros::Scope;
 use super::syntax::{self, Keyword, words};
 use super::{Outcome, fault};
-use crate::dialect::limit;
+use crate::diagnostic::limit;
 use crate::ir::Position;
 use crate::shell::print::NEWER;
 

@@ -4,7 +4,7 @@ use super::flow::{Flow, Verdict};
 use super::macros::Scope;
 use super::syntax::{self, BLANKS};
 use super::{Outcome, fault};
-use crate::dialect::limit;
+use crate::diagnostic::limit;
 use crate::ir::Position;
 
 /// An inline file, and what its closing line says.

@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 use super::syntax::{self, Rule};
 use super::{ALWAYS, Outcome, fault, hidden};
 use crate::diagnostic::Problem;
-use crate::dialect::{Outside, limit};
+use crate::dialect::{JournaledHost, limit};
 use crate::host::name;
-use crate::ir::interpreter::Subject;
+use crate::ir::interpreter::RecipeContext;
 use crate::ir::journal::Provider;
 use crate::shell::print::NEWER;
 
@@ -92,10 +92,10 @@ impl Macros {
 /// What expansion can see.
 pub struct Scope<'a, 'run> {
     pub macros: &'a mut Macros,
-    pub outside: &'a mut Outside<'run>,
+    pub outside: &'a mut JournaledHost<'run>,
     /// `-e`
     pub environment_wins: bool,
-    pub subject: Option<Subject<'a>>,
+    pub subject: Option<RecipeContext<'a>>,
     /// Whether the disk and the last exit code are as the script would find them.
     pub is_live: bool,
     /// What to tell the user, once the line is known.
@@ -111,7 +111,7 @@ pub struct Scope<'a, 'run> {
 impl<'a, 'run> Scope<'a, 'run> {
     pub fn new(
         macros: &'a mut Macros,
-        outside: &'a mut Outside<'run>,
+        outside: &'a mut JournaledHost<'run>,
         environment_wins: bool,
     ) -> Self {
         Self {
@@ -137,7 +137,7 @@ impl<'a, 'run> Scope<'a, 'run> {
     /// The value of a macro that omake defines, which is not expanded further.
     fn predefined(&mut self, name: &str) -> Outcome<Option<String>> {
         let upper = name.to_ascii_uppercase();
-        let subject = self.subject.unwrap_or(Subject {
+        let subject = self.subject.unwrap_or(RecipeContext {
             target: "",
             dependents: &[],
             newer: Some(&[]),

@@ -21,7 +21,7 @@ mod transform;
 
 use std::sync::Arc;
 
-use super::{Outside, Reading, Request};
+use super::{JournaledHost, ReadRequest, Reading};
 use crate::diagnostic::{Problem, Result};
 use crate::ir::Makefile;
 use crate::shell::Shell;
@@ -49,12 +49,12 @@ fn fault<Value>(text: impl Into<String>) -> Outcome<Value> {
 }
 
 /// Reads the initialization file and the makefiles that `request` names.
-pub fn read(request: &Request, outside: Outside<'_>) -> Result<Reading> {
+pub fn read(request: &ReadRequest, outside: JournaledHost<'_>) -> Result<Reading> {
     reader::Reader::new(request, outside).read()
 }
 
 /// Gives the makefile what expands its scripts.
-pub fn attach(makefile: &mut Makefile, request: &Request, shell: &Shell) {
+pub fn attach(makefile: &mut Makefile, request: &ReadRequest, shell: &Shell) {
     makefile.interpreter = Some(Arc::new(script::Scripts::new(makefile, request, shell)));
 }
 

@@ -4,7 +4,7 @@ use super::macros::Scope;
 use super::regular::Notation;
 use super::syntax::{self, Rule, words};
 use super::{Outcome, fault, hidden};
-use crate::dialect::limit;
+use crate::diagnostic::limit;
 use crate::host::name;
 use crate::ir::journal::Provider;
 use crate::ir::{FileMacro, FilePart};

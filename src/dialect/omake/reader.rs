@@ -10,9 +10,10 @@ use super::shell_line;
 use super::syntax::{self, BLANKS, Keyword, Rule};
 use super::{Outcome, fault};
 use crate::diagnostic::{Diagnostic, Problem, Result};
-use crate::dialect::{Input, Outside, Reading, Request, limit};
+use crate::dialect::Flags;
+use crate::dialect::{Input, JournaledHost, ReadRequest, Reading, limit};
 use crate::host::name;
-use crate::ir::interpreter::Subject;
+use crate::ir::interpreter::RecipeContext;
 use crate::ir::journal::Provider;
 use crate::ir::{Id, Makefile, Position, Source};
 
@@ -26,8 +27,8 @@ pub enum Origin {
 }
 
 pub struct Reader<'run> {
-    pub request: &'run Request,
-    pub outside: Outside<'run>,
+    pub request: &'run ReadRequest,
+    pub outside: JournaledHost<'run>,
     pub makefile: Makefile,
     pub macros: Macros,
     pub rules: Rules,
@@ -51,15 +52,15 @@ struct Cursor<'text> {
 }
 
 impl<'run> Reader<'run> {
-    pub fn new(request: &'run Request, mut outside: Outside<'run>) -> Self {
+    pub fn new(request: &'run ReadRequest, mut outside: JournaledHost<'run>) -> Self {
         let mut macros = Macros::default();
         macros.switch(CASE, false);
         macros.switch(ENVIRONMENT, true);
         macros.switch(EMULATION, outside.value(Provider::Invocation, "-EN").is_some());
         let mut rules = Rules::default();
-        for (flag, attribute) in [('I', ".IGNORE"), ('S', ".SILENT")] {
-            rules.defaults.apply(attribute, request.flags.contains(&flag));
-            macros.switch(attribute, request.flags.contains(&flag));
+        for (flag, attribute) in [(Flags::IGNORE_ERRORS, ".IGNORE"), (Flags::SILENT, ".SILENT")] {
+            rules.defaults.apply(attribute, request.flags.contains(flag));
+            macros.switch(attribute, request.flags.contains(flag));
         }
         macros.switch(".ALWAYS", false);
         let (makefile, origin) = (Makefile::default(), Origin::BuiltIn);
@@ -76,7 +77,7 @@ impl<'run> Reader<'run> {
     }
 
     pub fn read(mut self) -> Result<Reading> {
-        if !self.request.flags.contains(&'R') {
+        if !self.request.flags.contains(Flags::NO_PREDEFINED) {
             self.read_text("<built-in>", None, include_str!("builtins.mak"))?;
         }
         let first = match self.request.inputs.first() {
@@ -109,8 +110,10 @@ impl<'run> Reader<'run> {
             }
         }
         self.fill_tables()?;
-        let mut flags = self.request.flags.clone();
-        flags.extend(self.macros.is_on(".KEEPWORKING").then_some('K'));
+        let mut flags = self.request.flags;
+        if self.macros.is_on(".KEEPWORKING") {
+            flags.insert(Flags::KEEP_GOING);
+        }
         let journal;
         (journal, self.makefile.exports) = self.outside.finish();
         Ok(Reading { makefile: self.makefile, journal, flags })
@@ -174,12 +177,15 @@ impl<'run> Reader<'run> {
     /// [`Self::in_scope`], with a value for `$@` and its kin.
     pub fn for_subject<Value>(
         &mut self,
-        subject: Option<Subject<'_>>,
+        subject: Option<RecipeContext<'_>>,
         position: Position,
         act: impl FnOnce(&mut Scope<'_, 'run>) -> Outcome<Value>,
     ) -> Result<Value> {
-        let mut scope =
-            Scope::new(&mut self.macros, &mut self.outside, self.request.flags.contains(&'E'));
+        let mut scope = Scope::new(
+            &mut self.macros,
+            &mut self.outside,
+            self.request.flags.contains(Flags::ENVIRONMENT_WINS),
+        );
         scope.subject = subject;
         let outcome = act(&mut scope);
         for warning in scope.warnings {

@@ -74,7 +74,7 @@ impl Notation {
 impl Rewriting<'_> {
     /// The text with its first match replaced, or all of them.
     pub fn apply(&self, text: &str) -> Outcome<String> {
-        crate::dialect::limit::EXPANSION_SIZE
+        crate::diagnostic::limit::EXPANSION_SIZE
             .check(text.len().saturating_mul(self.replacement.len()))?;
         let count = usize::from(!self.is_global);
         Ok(self.pattern.replacen(text, count, |found: &Captures<'_>| self.fill(found)).into_owned())

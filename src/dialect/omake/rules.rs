@@ -7,7 +7,7 @@ use super::syntax::{self, Rule, words};
 use crate::diagnostic::{Problem, Result};
 use crate::host::name;
 use crate::ir::Position;
-use crate::ir::interpreter::Subject;
+use crate::ir::interpreter::RecipeContext;
 
 const ATTRIBUTES: [&str; 17] = [
     ".DEPSRC",
@@ -207,7 +207,7 @@ impl Reader<'_> {
         let mut lists = Vec::new();
         loop {
             let target = targets.get(lists.len()).map_or("", String::as_str);
-            let subject = Subject { target, dependents: &[], newer: Some(&[]), source: None };
+            let subject = RecipeContext { target, dependents: &[], newer: Some(&[]), source: None };
             let (text, is_own) = self.for_subject(Some(subject), position, |scope| {
                 Ok((scope.expand(&written)?, scope.used_target))
             })?;

@@ -11,9 +11,10 @@ use super::shell_line::{self, Message, Prefixes, complaint};
 use super::syntax::{self, Keyword, Rule};
 use super::{ALWAYS, Outcome, fault, hidden};
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
-use crate::dialect::{Outside, Request, limit};
+use crate::dialect::Flags;
+use crate::dialect::{JournaledHost, ReadRequest, limit};
 use crate::host::name;
-use crate::ir::interpreter::{Interpreter, Spoken, Stage, Subject};
+use crate::ir::interpreter::{CommandSink, ExpandedCommand, Interpreter, RecipeContext};
 use crate::ir::{Fragment, Id, Makefile, Matching, Node, Position, Recipe};
 use crate::shell::Shell;
 use crate::shell::print::InlineText;
@@ -21,7 +22,7 @@ use crate::shell::print::InlineText;
 /// The macros as reading left them, and as `%set` has changed them since.
 #[derive(Debug)]
 pub struct Scripts {
-    request: Request,
+    request: ReadRequest,
     shell: Shell,
     macros: Mutex<Macros>,
     uncompared: Vec<Id<Node>>,
@@ -30,7 +31,7 @@ pub struct Scripts {
 }
 
 impl Scripts {
-    pub fn new(makefile: &Makefile, request: &Request, shell: &Shell) -> Self {
+    pub fn new(makefile: &Makefile, request: &ReadRequest, shell: &Shell) -> Self {
         let mut macros = Macros::default();
         for each in &makefile.macros {
             macros.put(&makefile.texts[each.name], makefile.texts[each.value].to_owned());
@@ -74,8 +75,8 @@ impl Interpreter for Scripts {
         &self,
         makefile: &Makefile,
         recipe: Id<Recipe>,
-        subject: Subject<'_>,
-        stage: &mut dyn Stage,
+        subject: RecipeContext<'_>,
+        stage: &mut dyn CommandSink,
     ) -> Result<()> {
         let mut macros = self.macros.lock().unwrap_or_else(PoisonError::into_inner);
         macros.locals.clear();
@@ -104,8 +105,8 @@ struct Performance<'a> {
     scripts: &'a Scripts,
     makefile: &'a Makefile,
     macros: &'a mut Macros,
-    subject: Subject<'a>,
-    stage: &'a mut dyn Stage,
+    subject: RecipeContext<'a>,
+    stage: &'a mut dyn CommandSink,
     depth: usize,
     lines: usize,
 }
@@ -125,8 +126,9 @@ impl<'a> Performance<'a> {
         // Variables became macros at the start, but files are found from where the script is now.
         let directory = self.stage.shell().unwrap_or(shell).directory.clone();
         let shell = Shell { directory, ..shell.clone() };
-        let mut outside = Outside::new(request, &shell, &Unused);
-        let mut scope = Scope::new(self.macros, &mut outside, request.flags.contains(&'E'));
+        let mut outside = JournaledHost::new(request, &shell, &Unused);
+        let mut scope =
+            Scope::new(self.macros, &mut outside, request.flags.contains(Flags::ENVIRONMENT_WINS));
         (scope.subject, scope.is_live) = (Some(self.subject), self.stage.shell().is_some());
         let outcome = act(&mut scope);
         for warning in scope.warnings {
@@ -137,7 +139,7 @@ impl<'a> Performance<'a> {
     }
 
     fn say(&mut self, text: String, tolerated: u32, position: Position) -> Result<i32> {
-        self.stage.command(Spoken {
+        self.stage.command(ExpandedCommand {
             text,
             position,
             silent: true,
@@ -219,7 +221,7 @@ impl<'a> Performance<'a> {
             self.at(position)(Problem::NeedsEngine("! with .NEWSOURCES".to_owned()))
         })?;
         for one in list.chunks(1).filter(|one| one[0] != ALWAYS) {
-            self.subject = Subject { dependents: one, newer: Some(one), ..whole };
+            self.subject = RecipeContext { dependents: one, newer: Some(one), ..whole };
             act(self)?;
         }
         self.subject = whole;
@@ -273,7 +275,7 @@ impl<'a> Performance<'a> {
             if !finished.trim().is_empty() {
                 let Prefixes { silent, tolerated, .. } = prefixes;
                 let recursive = std::mem::take(&mut recursive);
-                let status = self.stage.command(Spoken {
+                let status = self.stage.command(ExpandedCommand {
                     text: finished,
                     position,
                     silent,

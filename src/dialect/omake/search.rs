@@ -39,33 +39,33 @@ impl Scope<'_, '_> {
     }
 
     /// The names that a file may have, best first. There are none if it is not searched for.
-    pub fn places(&mut self, file: &str) -> Outcome<Vec<String>> {
+    pub fn file_table(&mut self, file: &str) -> Outcome<Vec<String>> {
         if has_directory(file) {
             return Ok(Vec::new());
         }
         let extension = name::fold_case(name::split_extension(file).1);
         let directories = self.search_path(&extension)?;
-        let mut places: Vec<_> = directories.iter().map(|it| inside(it, file)).collect();
-        if !places.is_empty() && !PRODUCTS.contains(&&*extension) {
-            places.push(file.to_owned());
+        let mut file_table: Vec<_> = directories.iter().map(|it| inside(it, file)).collect();
+        if !file_table.is_empty() && !PRODUCTS.contains(&&*extension) {
+            file_table.push(file.to_owned());
         }
-        Ok(places)
+        Ok(file_table)
     }
 
     /// The modifier `X`.
     pub fn located(&mut self, element: &str) -> Outcome<String> {
-        let places = self.places(&name::unquote(element))?;
-        let Some(first) = places.first() else { return Ok(element.to_owned()) };
+        let file_table = self.file_table(&name::unquote(element))?;
+        let Some(first) = file_table.first() else { return Ok(element.to_owned()) };
         // The script's own files have been found already, so a translation can name them.
         let own = self.subject.iter().flat_map(|it| it.dependents.iter().chain([&it.target]));
         let file = name::key(element);
         let mut namesakes = own.filter(|it| name::key(name::split_file(it).1) == file);
-        let is_place = |own: &&&str| places.iter().any(|it| name::key(it) == name::key(own));
+        let is_place = |own: &&&str| file_table.iter().any(|it| name::key(it) == name::key(own));
         if let Some(known) = namesakes.find(is_place) {
             return Ok((*known).to_owned());
         }
         self.require_engine("the modifier X")?;
-        let found = places.iter().find(|place| self.outside.exists(place));
+        let found = file_table.iter().find(|place| self.outside.exists(place));
         Ok(name::quote_if_needed(found.unwrap_or(first)).into_owned())
     }
 }

@@ -4,7 +4,7 @@ use pest::Parser;
 use pest::iterators::Pairs;
 
 use super::{Outcome, fault};
-use crate::dialect::limit;
+use crate::diagnostic::limit;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar/omake.pest"]

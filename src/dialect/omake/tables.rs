@@ -10,6 +10,7 @@ use super::rules::{Attributes, Entry, can_be_default};
 use super::search::has_directory;
 use super::{ALWAYS, hidden};
 use crate::diagnostic::{Problem, Result};
+use crate::dialect::Flags;
 use crate::host::name;
 use crate::ir::{
     Block, Command, Dependent, Fragment, Id, List, Macro, Name, Position, Recipe, Search, Switches,
@@ -177,15 +178,15 @@ impl Reader<'_> {
         } else if let Some((_, found, _)) = locations.found.get(&key) {
             return Ok(Some(found.clone()));
         }
-        let places = self.in_scope(position, |scope| scope.places(&file))?;
+        let file_table = self.in_scope(position, |scope| scope.file_table(&file))?;
         let is_named = |place: &&String| {
             has_directory(place) && locations.targets.contains_key(&name::key(place))
         };
         let found = if is_target || locations.may_be_made(&file) {
-            let found = places.iter().find(|it| is_named(it) || self.outside.exists(it));
-            found.or(places.first()).map_or(&*file, String::as_str)
+            let found = file_table.iter().find(|it| is_named(it) || self.outside.exists(it));
+            found.or(file_table.first()).map_or(&*file, String::as_str)
         } else {
-            let Some(found) = places.iter().find(is_named) else { return Ok(None) };
+            let Some(found) = file_table.iter().find(is_named) else { return Ok(None) };
             found
         };
         if found == file {
@@ -256,9 +257,9 @@ impl Reader<'_> {
 
     fn switches(&self, attributes: &Attributes) -> Switches {
         Switches {
-            display: self.request.flags.contains(&'D'),
+            display: self.request.flags.contains(Flags::DISPLAY_TIMES),
             ignore_errors: attributes.has(".IGNORE"),
-            dry_run: self.request.flags.contains(&'N') && !attributes.has(".MAKE"),
+            dry_run: self.request.flags.contains(Flags::DRY_RUN) && !attributes.has(".MAKE"),
             silent: attributes.has(".SILENT"),
         }
     }

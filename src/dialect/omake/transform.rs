@@ -3,7 +3,7 @@
 use super::modifiers::{each, join};
 use super::syntax::words;
 use super::{Outcome, fault};
-use crate::dialect::limit;
+use crate::diagnostic::limit;
 use crate::host::name;
 use crate::ir::{FileMacro, FilePart};
 

@@ -27,7 +27,7 @@ impl Examiner<'_> {
                 delete.names.iter().for_each(|file| self.remove(file));
                 // A name with no extension may be a directory, which del empties.
                 let is_bare = |file: &String| name::split_extension(file).1.is_empty();
-                self.effects.opaque |= delete.recursive || delete.names.iter().any(is_bare);
+                self.effects.unknown_access |= delete.recursive || delete.names.iter().any(is_bare);
             }),
             Builtin::MakeDirectory => directory::MakeDirectory::parse(text).ok().map(|made| {
                 for written in &made.names {
@@ -35,7 +35,7 @@ impl Examiner<'_> {
                     self.effects.writes_target |= next == Some(self.target);
                     while let Some(file) = next {
                         self.effects.directories.push(file);
-                        next = self.places.parent(file);
+                        next = self.file_table.parent(file);
                     }
                 }
             }),
@@ -47,7 +47,7 @@ impl Examiner<'_> {
                 None
             }
             Builtin::RemoveDirectory => {
-                (self.effects.opaque, self.effects.deletes) = (true, true);
+                (self.effects.unknown_access, self.effects.deletes) = (true, true);
                 Some(())
             }
             Builtin::Type | Builtin::Compare | Builtin::More | Builtin::Find => {
@@ -55,7 +55,7 @@ impl Examiner<'_> {
                 Some(())
             }
             Builtin::Dir | Builtin::Where | Builtin::FindString | Builtin::Attrib => {
-                self.effects.opaque = true;
+                self.effects.unknown_access = true;
                 Some(())
             }
             Builtin::Sort | Builtin::Xcopy => None,
@@ -83,7 +83,7 @@ impl Examiner<'_> {
     fn transfer(&mut self, source: &str, destination: &str) {
         let inside = name::join(destination, name::split_file(source).1);
         let is_target = |this: &mut Self, written: &str| {
-            this.places.file(&this.directory, written) == this.target
+            this.file_table.file(&this.directory, written) == this.target
         };
         let is_directory =
             matches!(name::split_file(destination).1, "" | "." | "..") || is_target(self, &inside);

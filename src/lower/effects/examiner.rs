@@ -2,7 +2,7 @@
 
 use super::{Declared, Effects};
 use crate::host::name;
-use crate::lower::{File, Line, Places};
+use crate::lower::{File, FileTable, Line};
 use crate::shell::builtin::Builtin;
 use crate::shell::lookup::tool_key;
 use crate::shell::print::NEWER;
@@ -17,7 +17,7 @@ const BINARY_EXTENSIONS: [&str; 6] = [".lib", ".a", ".obj", ".o", ".res", ".exp"
 
 pub(super) struct Examiner<'a> {
     pub effects: Effects,
-    pub places: &'a mut Places,
+    pub file_table: &'a mut FileTable,
     pub target: File,
     pub inputs: Vec<usize>,
     pub directory: String,
@@ -33,12 +33,12 @@ pub(super) struct Examiner<'a> {
 }
 
 impl<'a> Examiner<'a> {
-    pub fn new(lines: &'a [Line], declared: &Declared<'_>, places: &'a mut Places) -> Self {
+    pub fn new(lines: &'a [Line], declared: &Declared<'_>, file_table: &'a mut FileTable) -> Self {
         let mut inputs: Vec<_> = declared.inputs.iter().map(|file| file.index()).collect();
         inputs.sort_unstable();
         Self {
             effects: Effects::default(),
-            places,
+            file_table,
             target: declared.target,
             inputs,
             directory: declared.directory.to_owned(),
@@ -57,7 +57,7 @@ impl<'a> Examiner<'a> {
         }
         let mut effects = std::mem::take(&mut self.effects);
         let is_binary = |file: &File| {
-            let extension = name::fold_case(name::split_extension(self.places.name(*file)).1);
+            let extension = name::fold_case(name::split_extension(self.file_table.name(*file)).1);
             BINARY_EXTENSIONS.contains(&&*extension)
         };
         let only_binaries = effects.directories.is_empty()
@@ -66,14 +66,14 @@ impl<'a> Examiner<'a> {
         effects.generates |= effects.compiles.is_empty() && !effects.links && !only_binaries;
         effects.moves_to =
             Some(self.directory).filter(|now| name::key(now) != name::key(started_in));
-        let parents = effects.writes.iter().filter_map(|&file| self.places.parent(file));
+        let parents = effects.writes.iter().filter_map(|&file| self.file_table.parent(file));
         effects.needs = parents.filter(|parent| !effects.directories.contains(parent)).collect();
         effects.needs.dedup();
         effects
     }
 
     pub fn unknowable(&mut self) {
-        (self.effects.opaque, self.effects.foreign) = (true, true);
+        (self.effects.unknown_access, self.effects.unknown_writes) = (true, true);
     }
 
     /// Whether a variable may stand in the text. Outside a loop, a lone `%` is part of a name.
@@ -139,8 +139,8 @@ impl<'a> Examiner<'a> {
         if self.may_expand(to) {
             self.unknowable();
         } else if !internal::is_drive(to) {
-            self.directory = self.places.locate(&self.directory, to);
-            let file = self.places.located(&self.directory);
+            self.directory = self.file_table.locate(&self.directory, to);
+            let file = self.file_table.located(&self.directory);
             self.effects.reads.push(file);
         }
     }
@@ -171,7 +171,7 @@ impl<'a> Examiner<'a> {
                 test.otherwise.iter().for_each(|other| self.command(other, redirected));
             }
             Command::For(repeat) => {
-                (self.effects.opaque, self.loops) = (true, true);
+                (self.effects.unknown_access, self.loops) = (true, true);
                 self.command(&repeat.body, true);
             }
         }
@@ -192,18 +192,18 @@ impl<'a> Examiner<'a> {
     /// The file, unless the name is a device or stands for names that we cannot know.
     pub fn file(&mut self, written: &str) -> Option<File> {
         if name::has_wildcard(written) || self.may_expand(written) {
-            self.effects.opaque = true;
+            self.effects.unknown_access = true;
             return None;
         }
         let is_file = Device::named(written).is_none() && !written.contains(NEWER);
-        is_file.then(|| self.places.file(&self.directory, written))
+        is_file.then(|| self.file_table.file(&self.directory, written))
     }
 
     /// A linker finds a library along a search path, so those of one name are all one to us.
     fn library(&mut self, written: &str) -> Option<File> {
         let file = name::unquote(name::split_file(written).1);
         let is_library = name::split_extension(&file).1.eq_ignore_ascii_case(".lib");
-        is_library.then(|| self.places.resource(&file))
+        is_library.then(|| self.file_table.resource(&file))
     }
 
     pub fn read(&mut self, written: &str) {
@@ -212,7 +212,7 @@ impl<'a> Examiner<'a> {
     }
 
     pub fn write(&mut self, written: &str) {
-        self.effects.foreign |= name::has_wildcard(written) || self.may_expand(written);
+        self.effects.unknown_writes |= name::has_wildcard(written) || self.may_expand(written);
         let Some(file) = self.file(written) else { return };
         if file == self.target {
             (self.effects.writes_target, self.names_target) = (true, true);
@@ -235,8 +235,8 @@ impl<'a> Examiner<'a> {
 
     /// Any compile, before or after, may include a header without saying so.
     fn disturb(&mut self, file: File) {
-        let extension = name::fold_case(name::split_extension(self.places.name(file)).1);
-        self.effects.opaque |= HEADER_EXTENSIONS.contains(&&*extension);
+        let extension = name::fold_case(name::split_extension(self.file_table.name(file)).1);
+        self.effects.unknown_access |= HEADER_EXTENSIONS.contains(&&*extension);
     }
 
     pub fn simple(&mut self, text: &str, redirected: bool) {

@@ -6,7 +6,7 @@ mod programs;
 
 use self::examiner::Examiner;
 use super::Line;
-use super::places::{File, Places};
+use super::file_table::{File, FileTable};
 use super::tools::Tool;
 
 /// A compiler's command within a line.
@@ -32,9 +32,9 @@ pub struct Compile {
 #[derive(Clone, Debug, Default)]
 pub struct Effects {
     /// Whether it may touch files that are not listed here.
-    pub opaque: bool,
+    pub unknown_access: bool,
     /// Whether it may write files that are not listed here.
-    pub foreign: bool,
+    pub unknown_writes: bool,
     /// Whether it is known to write its target.
     pub writes_target: bool,
     /// Whether it hands its target's name to a program that we do not know.
@@ -73,13 +73,13 @@ pub struct Declared<'a> {
 
 impl Effects {
     /// Examines the finished lines of a step.
-    pub fn of(lines: &[Line], declared: &Declared<'_>, places: &mut Places) -> Self {
-        Examiner::new(lines, declared, places).examine(declared.directory)
+    pub fn of(lines: &[Line], declared: &Declared<'_>, file_table: &mut FileTable) -> Self {
+        Examiner::new(lines, declared, file_table).examine(declared.directory)
     }
 
     /// Whether nothing may overlap it. Commands that do not make their target are there for some
     /// other effect, on which later steps may rely.
     pub fn is_barrier(&self) -> bool {
-        self.opaque || !(self.writes_target || self.mentions_target)
+        self.unknown_access || !(self.writes_target || self.mentions_target)
     }
 }

@@ -50,7 +50,7 @@ impl Examiner<'_> {
             self.effects.implied.extend(pair);
         }
         if used.creates_precompiled_header || used.uses_precompiled_header {
-            let header = self.places.resource("precompiled header");
+            let header = self.file_table.resource("precompiled header");
             let Effects { reads, writes, .. } = &mut self.effects;
             if used.creates_precompiled_header { writes } else { reads }.push(header);
         }
@@ -85,7 +85,7 @@ impl Examiner<'_> {
             if let Some(inline) = inline.find(|inline| name::key(&inline.name) == name::key(file)) {
                 expanded.extend(inline.content.lines().flat_map(arguments::split));
             } else {
-                self.effects.opaque = true;
+                self.effects.unknown_access = true;
                 expanded.push(argument);
             }
         }
@@ -105,7 +105,7 @@ impl Examiner<'_> {
                 argument.get(3..).filter(|_| is_option),
             ];
             let declared = values.into_iter().flatten().find_map(|value| {
-                let file = self.places.known_file(&self.directory, value)?;
+                let file = self.file_table.known_file(&self.directory, value)?;
                 let is_input = self.inputs.binary_search(&file.index()).is_ok();
                 (is_input || file == self.target).then_some(file)
             });

@@ -30,7 +30,7 @@ impl Device {
 
 impl Call<'_> {
     pub(super) fn files(&self) -> &FileSystem {
-        &self.shell.machine.files
+        &self.shell.config.files
     }
 
     pub(super) fn locate(&self, name: &str) -> Result<PathBuf, Failure> {

@@ -41,7 +41,7 @@ impl Delete {
     }
 
     pub(super) fn run(&self, call: &mut Call<'_>) -> Result<i32, Failure> {
-        let mut places = Vec::new();
+        let mut file_table = Vec::new();
         for name in self.names.iter().filter(|name| Device::named(name).is_none()) {
             let (directory, pattern) = call.split_pattern(name)?;
             guard::check_contents(
@@ -51,10 +51,10 @@ impl Delete {
                 (&directory, pattern),
                 self.recursive,
             )?;
-            places.push((name, directory, pattern));
+            file_table.push((name, directory, pattern));
         }
         let mut code = 0;
-        for (name, directory, pattern) in places {
+        for (name, directory, pattern) in file_table {
             // Windows would empty the directory that the link points to.
             let is_named_itself = !matches!(name::split_file(name).1, "" | "." | "..");
             if is_named_itself && directory.is_symlink() && call.locate(name)? == directory {

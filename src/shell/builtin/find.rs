@@ -75,7 +75,7 @@ impl Find {
         let folded = name::fold_case(&self.text);
         let (mut printed, mut count) = (Vec::new(), 0_usize);
         for (line, number) in lines::split(&lines::narrowed(bytes)).zip(1_usize..) {
-            let text = lines::text(line, call.shell.machine.code_page);
+            let text = lines::text(line, call.shell.config.code_page);
             let holds = if self.ignore_case {
                 name::fold_case(&text).contains(&*folded)
             } else {

@@ -189,7 +189,7 @@ impl FindString {
         }
         let (mut printed, mut offset) = (Vec::new(), 0);
         for (line, number) in lines::split_with_ends(&bytes).zip(1_usize..) {
-            let text = lines::text(lines::without_end(line), call.shell.machine.code_page);
+            let text = lines::text(lines::without_end(line), call.shell.config.code_page);
             if strings.is_match(&text) != self.has('v') {
                 match label {
                     Some(label) if self.has('m') => {
@@ -223,7 +223,7 @@ fn read_list(call: &mut Call<'_>, name: &str, what: &str) -> Result<Vec<String>,
     let bytes = if name == "/" { call.read_input() } else { std::fs::read(call.locate(name)?) };
     let bytes =
         bytes.map_err(|_| Failure::exit(format!("FINDSTR: Cannot read {what} from {name}"), 2))?;
-    let text = call.shell.machine.code_page.decode(bytes);
+    let text = call.shell.config.code_page.decode(bytes);
     Ok(text.lines().filter(|line| !line.is_empty()).map(str::to_owned).collect())
 }
 

@@ -8,7 +8,7 @@ use std::time::{Duration, SystemTime};
 
 use super::{Builtin, Call, selection};
 use crate::host::{Environment, FileSystem};
-use crate::shell::{Machine, Shell, ShellError};
+use crate::shell::{Shell, ShellConfig, ShellError};
 
 /// A shell in `Z:\home\work`, where `Z:\` is a temporary directory.
 pub struct Scratch {
@@ -31,8 +31,8 @@ impl Scratch {
         let directory = root.path().join("home/work");
         fs::create_dir_all(&directory).unwrap();
         let drives = FileSystem::new(root.path().to_owned(), BTreeMap::new());
-        let machine = Arc::new(Machine { files: drives, ..Machine::default() });
-        let shell = Shell { machine, directory, environment: Environment::default() };
+        let config = Arc::new(ShellConfig { files: drives, ..ShellConfig::default() });
+        let shell = Shell { config, directory, environment: Environment::default() };
         let scratch = Self { root, shell };
         for file in files.split_whitespace() {
             if file.ends_with('/') {

@@ -82,7 +82,7 @@ impl Sort {
                 _ => return Err(Failure::exit(missing(&call.locate(name)?), 1)),
             },
         });
-        let code_page = call.shell.machine.code_page;
+        let code_page = call.shell.config.code_page;
         let keyed =
             lines::split(&bytes).map(|line| (self.key(&lines::text(line, code_page)), line));
         let mut keyed: Vec<_> = keyed.collect();

@@ -234,7 +234,7 @@ impl Xcopy {
         for name in &self.exclusion_files {
             let unreadable = |_| Failure::exit(format!("Can't read file: {name}"), FAILED);
             let bytes = fs::read(call.locate(name)?).map_err(unreadable)?;
-            let text = call.shell.machine.code_page.decode(bytes).replace('/', "\\");
+            let text = call.shell.config.code_page.decode(bytes).replace('/', "\\");
             let lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
             parts.extend(lines.map(|line| name::fold_case(line).into_owned()));
         }

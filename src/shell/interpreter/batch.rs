@@ -64,9 +64,9 @@ impl Interpreter {
         arguments: &str,
         handles: &Handles,
     ) -> Outcome {
-        let name = self.shell.machine.files.windows_name(path);
+        let name = self.shell.config.files.windows_name(path);
         let text = match std::fs::read(path) {
-            Ok(bytes) => self.shell.machine.code_page.decode(bytes),
+            Ok(bytes) => self.shell.config.code_page.decode(bytes),
             Err(error) => {
                 return Ok(handles.fail(format_args!("Cannot read {name}: {error}")));
             }

@@ -32,7 +32,7 @@ impl Interpreter {
 
     fn exists(&self, name: &str) -> bool {
         let is_directory = |name| self.locate(name).is_ok_and(|path| path.is_dir());
-        let (files, directory) = (&self.shell.machine.files, &self.shell.directory);
+        let (files, directory) = (&self.shell.config.files, &self.shell.directory);
         match name::split_file(name) {
             ("", "") => false,
             // `*` matches the `.` that even an empty directory holds.

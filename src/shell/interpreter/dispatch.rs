@@ -92,7 +92,7 @@ impl Interpreter {
     /// The command inside cmd.exe that the text starts with, its name, and the text after that.
     fn own_command<'a>(&self, text: &'a str) -> Option<(OwnCommand, String, &'a str)> {
         let (name, arguments) = internal::split_name(text)?;
-        if self.shell.machine.replaces_own_command(&name) {
+        if self.shell.config.replaces_own_command(&name) {
             return None;
         }
         let command = match state::named(&name) {
@@ -128,14 +128,14 @@ impl Interpreter {
     }
 
     fn meaning(&self, command: &str) -> Option<Meaning> {
-        let (machine, key) = (&self.shell.machine, tool_key(command));
+        let (config, key) = (&self.shell.config, tool_key(command));
         let parent = name::fold_case(name::split_file(command).0);
         let plain = |program| Meaning::Program(program, Vec::new());
         let mapped = || {
-            let (program, first) = machine.tools.get(&key)?.split_first()?;
+            let (program, first) = config.tools.get(&key)?.split_first()?;
             Some(Meaning::Program(self.shell.find_program(program)?, first.to_vec()))
         };
-        if parent.is_empty() && machine.tools.contains_key(&key) {
+        if parent.is_empty() && config.tools.contains_key(&key) {
             return mapped();
         }
         let is_system =
@@ -150,7 +150,7 @@ impl Interpreter {
             );
         }
         let own = || {
-            machine
+            config
                 .own_program
                 .clone()
                 .filter(|_| parent.is_empty() && matches!(&*key, "nmake" | "omake"))
@@ -164,7 +164,7 @@ impl Interpreter {
             return Err(ShellError::Unsupported(format!("the command '{name}'")).into());
         }
         let written = split_program(text).0;
-        let mapped = self.shell.machine.tools.get(&tool_key(&name::unquote(written)));
+        let mapped = self.shell.config.tools.get(&tool_key(&name::unquote(written)));
         let name = mapped.and_then(|tool| tool.first()).map_or(written, String::as_str);
         handles.complain(format_args!(
             "'{name}' is not recognized as an internal or external command,\r\n\

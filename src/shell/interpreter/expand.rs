@@ -72,13 +72,13 @@ impl Interpreter {
     }
 
     pub(super) fn locate(&self, name: &str) -> Result<PathBuf, ShellError> {
-        Ok(self.shell.machine.files.locate(&self.shell.directory, name)?)
+        Ok(self.shell.config.files.locate(&self.shell.directory, name)?)
     }
 
     /// The absolute Windows name. A name on an unmapped drive is only tidied.
     pub(super) fn full_name(&self, name: &str) -> String {
         let full = match self.locate(name) {
-            Ok(path) => self.shell.machine.files.windows_name(&path),
+            Ok(path) => self.shell.config.files.windows_name(&path),
             Err(_) => name::tidy(name).replace('/', "\\"),
         };
         if name.ends_with(name::SEPARATORS) { name::join(&full, "") } else { full }

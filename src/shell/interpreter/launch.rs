@@ -41,7 +41,7 @@ impl Interpreter {
                 if self.takes_windows_names(path, &written) {
                     process::add_arguments(&mut command, text);
                     Ok(command)
-                } else if llvm::is_tool(&self.shell.machine, &words) {
+                } else if llvm::is_tool(&self.shell.config, &words) {
                     self.add_llvm_arguments(&mut command, rest).map(|file| {
                         response_file = file;
                         command
@@ -81,29 +81,29 @@ impl Interpreter {
 
     /// Looking for a new target in other letter cases would read its directory for every command.
     fn host_argument(&self, argument: &str) -> String {
-        let (machine, directory) = (&self.shell.machine, &self.shell.directory);
+        let (config, directory) = (&self.shell.config, &self.shell.directory);
         let locate = |wanted: &str| match name::split_file(wanted) {
             (parent, file)
                 if self.absent.as_deref() == Some(wanted) && !matches!(file, "" | "." | "..") =>
             {
-                Some(machine.files.locate(directory, parent).ok()?.join(file))
+                Some(config.files.locate(directory, parent).ok()?.join(file))
             }
-            _ => machine.files.locate(directory, wanted).ok(),
+            _ => config.files.locate(directory, wanted).ok(),
         };
-        convert::located_argument(machine, argument, &locate, &Path::exists)
+        convert::located_argument(config, argument, &locate, &Path::exists)
     }
 
     /// A child nmake does: `DIR=src\lib` must define the same macro as on Windows.
     fn takes_windows_names(&self, path: &Path, written: &str) -> bool {
-        let machine = &self.shell.machine;
+        let config = &self.shell.config;
         process::IS_WINDOWS
-            || machine.own_program.as_deref() == Some(path)
+            || config.own_program.as_deref() == Some(path)
             || tool_key(written) == "nmake"
-            || [written, &path.to_string_lossy()].iter().any(|it| convert::is_verbatim(machine, it))
+            || [written, &path.to_string_lossy()].iter().any(|it| convert::is_verbatim(config, it))
     }
 
     fn runner(&self) -> io::Result<Command> {
-        let runner = &self.shell.machine.runner;
+        let runner = &self.shell.config.runner;
         let name = runner.first().map_or(DEFAULT_RUNNER, String::as_str);
         let Some(Program::Host(path)) = self.shell.find_program(name) else {
             return Err(io::Error::other(format!(
@@ -114,7 +114,7 @@ impl Interpreter {
         command.args(runner.iter().skip(1));
         // Wine ignores PATH, and a makefile extends it so that programs find their libraries.
         if self.has_windows_path() {
-            let files = &self.shell.machine.files;
+            let files = &self.shell.config.files;
             let mut names: Vec<_> =
                 self.shell.search_path().map(|it| files.windows_name(&it)).collect();
             names.extend(self.shell.environment.get("WINEPATH").map(str::to_owned));
@@ -125,7 +125,7 @@ impl Interpreter {
 
     /// An absolute `path` and no `pre_exec` keep the standard library on `posix_spawn`.
     fn command(&self, path: &Path) -> Command {
-        let recorder = self.shell.machine.recorder();
+        let recorder = self.shell.config.recorder();
         let mut command = Command::new(recorder.first().map_or(path, Path::new));
         if let Some((_, words)) = recorder.split_first() {
             command.args(words).arg(path);

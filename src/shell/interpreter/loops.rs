@@ -62,7 +62,7 @@ impl Interpreter {
                 continue;
             }
             let pattern = name::unquote(&word);
-            for found in self.shell.machine.files.matches(&self.shell.directory, &pattern)? {
+            for found in self.shell.config.files.matches(&self.shell.directory, &pattern)? {
                 if found.path.is_dir() == directories {
                     let file = &found.name[name::split_file(&pattern).0.len()..];
                     let value = [kept_directory(&pattern), file].concat();
@@ -85,7 +85,7 @@ impl Interpreter {
         while let Some(parent) = waiting.pop() {
             code = self.over_names(command, set, &parent, directories, handles)?.unwrap_or(code);
             let all = name::join(&parent, "*");
-            let entries = self.shell.machine.files.matches(&self.shell.directory, &all)?;
+            let entries = self.shell.config.files.matches(&self.shell.directory, &all)?;
             // Links are not followed: one could lead back up.
             let below = entries.into_iter().filter(|it| it.path.is_dir() && !it.path.is_symlink());
             waiting.extend(below.rev().map(|entry| entry.name));
@@ -108,7 +108,7 @@ impl Interpreter {
         options: &Options,
         handles: &Handles,
     ) -> Outcome {
-        let code_page = self.shell.machine.code_page;
+        let code_page = self.shell.config.code_page;
         match options.source(set) {
             Source::Text(text) => self.over_lines(command, text, options, handles),
             Source::Command(line) => match self.capture(line, handles)? {

@@ -252,7 +252,7 @@ impl Interpreter {
     }
 
     fn directory_name(&self) -> String {
-        self.shell.machine.files.windows_name(&self.shell.directory)
+        self.shell.config.files.windows_name(&self.shell.directory)
     }
 }
 

@@ -29,9 +29,8 @@ impl Interpreter {
             return child.not_found(start.command, handles);
         }
         // `--verify` must have judged all that a build does by the time it ends.
-        let machine = &self.shell.machine;
-        if let (false, Some(own_program), None) =
-            (start.waits, &machine.own_program, &machine.watch)
+        let config = &self.shell.config;
+        if let (false, Some(own_program), None) = (start.waits, &config.own_program, &config.watch)
         {
             return Ok(match child.leave_running(own_program, start.command, handles) {
                 Ok(()) => 0,

@@ -96,7 +96,7 @@ impl Interpreter {
             }
             Set::Ask(name, prompt) => {
                 handles.print(prompt)?;
-                let answer = self.shell.machine.code_page.decode(handles.get(0).read_line());
+                let answer = self.shell.config.code_page.decode(handles.get(0).read_line());
                 if answer.is_empty() || name.is_empty() {
                     return Ok(1);
                 }
@@ -162,7 +162,7 @@ impl Interpreter {
         }
         let name = remembered.as_deref().unwrap_or(name);
         let found = if name::has_wildcard(name) {
-            let matches = self.shell.machine.files.matches(&self.shell.directory, name)?;
+            let matches = self.shell.config.files.matches(&self.shell.directory, name)?;
             matches.into_iter().map(|found| found.path).find(|path| path.is_dir())
         } else {
             Some(self.locate(name)?).filter(|path| path.is_dir())
@@ -176,7 +176,7 @@ impl Interpreter {
 
     fn push_directory(&mut self, arguments: &str, handles: &Handles) -> Outcome {
         let Some(directory) = internal::directory(arguments) else {
-            let files = &self.shell.machine.files;
+            let files = &self.shell.config.files;
             let mut pushed = self.pushed_directories.iter().rev();
             return pushed.try_fold(0, |_, path| handles.print_line(&files.windows_name(path)));
         };

@@ -19,14 +19,10 @@ impl Shell {
     /// Whether lines go to cmd.exe. Started on a share, it would move to the Windows directory and
     /// run `del *.*` there; and `--verify` cannot see what it does.
     pub(super) fn uses_system(&self) -> bool {
-        process::IS_WINDOWS
-            && self.machine.shell == Choice::Auto
-            && self.machine.watch.is_none()
-            && {
-                let directory = self.directory.to_string_lossy();
-                !directory.starts_with(r"\\")
-                    && directory.encode_utf16().count() <= LONGEST_DIRECTORY
-            }
+        process::IS_WINDOWS && self.config.shell == Choice::Auto && self.config.watch.is_none() && {
+            let directory = self.directory.to_string_lossy();
+            !directory.starts_with(r"\\") && directory.encode_utf16().count() <= LONGEST_DIRECTORY
+        }
     }
 }
 
@@ -68,7 +64,7 @@ impl Interpreter {
             return None;
         }
         let found = || self.shell.find_program(command).map(|program| (program, None));
-        let Some(tool) = self.shell.machine.tools.get(&tool_key(command)) else { return found() };
+        let Some(tool) = self.shell.config.tools.get(&tool_key(command)) else { return found() };
         let has_directory = !name::split_file(command).0.is_empty();
         has_directory.then(found).flatten().or_else(|| {
             let (program, first) = tool.split_first()?;
@@ -80,7 +76,7 @@ impl Interpreter {
     fn offer_own_program(&mut self, line: &str) {
         if name::fold_case(line).contains("nmake")
             && self.shell.find_program("nmake").is_none()
-            && let Some(home) = self.shell.machine.own_program.as_ref().and_then(|it| it.parent())
+            && let Some(home) = self.shell.config.own_program.as_ref().and_then(|it| it.parent())
         {
             let path = self.shell.environment.get("PATH").unwrap_or_default();
             let path = format!("{path};{}", home.display());

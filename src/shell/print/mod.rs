@@ -7,7 +7,7 @@ mod windows;
 use std::path::Path;
 
 pub use self::posix::standalone_functions;
-use super::Machine;
+use super::ShellConfig;
 
 /// In a line's text and inline files, this stands for `$?`, which only the build can know.
 pub const NEWER: char = '\u{E000}';
@@ -101,7 +101,7 @@ pub struct Printer<'a> {
     /// Whose shell the commands are for.
     pub host: Host,
     /// The drives, tools, runner and path rules.
-    pub machine: &'a Machine,
+    pub config: &'a ShellConfig,
     /// The build directory.
     pub root: &'a Path,
     /// The name of the support directory, relative to `root`.
@@ -116,7 +116,7 @@ impl Printer<'_> {
     /// The text that goes before every command; it may be empty.
     pub fn preamble(&self) -> String {
         match self.host {
-            Host::Posix => toolchain::preamble(self.machine, self.support) + &posix::preamble(self),
+            Host::Posix => toolchain::preamble(self.config, self.support) + &posix::preamble(self),
             Host::Windows => String::new(),
         }
     }

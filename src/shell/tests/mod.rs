@@ -11,7 +11,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{Machine, Shell, ShellError, Streams};
+use super::{Shell, ShellConfig, ShellError, Streams};
 use crate::host::FileSystem;
 
 /// A host program that prints its arguments.
@@ -28,19 +28,19 @@ impl Scratch {
     }
 
     /// A name that ends in `/` is a directory, and a file that starts with `#!` is a program.
-    fn with(files: &[(&str, &str)], configure: impl FnOnce(&mut Machine)) -> Self {
+    fn with(files: &[(&str, &str)], configure: impl FnOnce(&mut ShellConfig)) -> Self {
         let root = tempfile::tempdir().unwrap();
-        let mut machine = Machine {
+        let mut config = ShellConfig {
             files: FileSystem::new(root.path().to_owned(), BTreeMap::new()),
-            ..Machine::default()
+            ..ShellConfig::default()
         };
-        configure(&mut machine);
+        configure(&mut config);
         let directory = root.path().join("Work");
         fs::create_dir(&directory).unwrap();
         let path = format!("{}/bin:/usr/bin:/bin", directory.display());
         let environment = [("PATH", &*path), ("Word", "abcdef")].into_iter().collect();
         let scratch =
-            Self { root, shell: Shell { machine: Arc::new(machine), directory, environment } };
+            Self { root, shell: Shell { config: Arc::new(config), directory, environment } };
         for (name, content) in files {
             scratch.write(name, content.as_bytes());
         }

@@ -83,15 +83,15 @@ fn only_real_paths_are_converted() {
 fn settings_choose_tools_runner_and_conversion() {
     let files =
         [("bin/show", SHOW), ("bin/raw", SHOW), ("obj/", ""), ("Prog.exe", "MZ"), ("self", SHOW)];
-    let mut scratch = Scratch::with(&files, |machine| {
-        machine.tools.insert("cl".into(), vec!["show".into(), "--cl".into()]);
-        machine.runner = vec!["show".into(), "--run".into()];
-        machine.paths.verbatim_tools = vec!["RAW.exe".into()];
-        machine.paths.never = vec!["-D*".into()];
-        machine.paths.always = vec!["*.gen".into()];
+    let mut scratch = Scratch::with(&files, |config| {
+        config.tools.insert("cl".into(), vec!["show".into(), "--cl".into()]);
+        config.runner = vec!["show".into(), "--run".into()];
+        config.paths.verbatim_tools = vec!["RAW.exe".into()];
+        config.paths.never = vec!["-D*".into()];
+        config.paths.always = vec!["*.gen".into()];
     });
     let own = scratch.path("self");
-    Arc::get_mut(&mut scratch.shell.machine).unwrap().own_program = Some(own);
+    Arc::get_mut(&mut scratch.shell.config).unwrap().own_program = Some(own);
     scratch.prints(&[
         (r"CL.exe obj\a -DX=obj\a no\a.gen", "<--cl><obj/a><-DX=obj\\a><no/a.gen>\n"),
         (r#""C:\VC\cl.exe" x"#, "<--cl><x>\n"),

@@ -4,7 +4,7 @@ use pest::iterators::Pair;
 
 use super::grammar::{self, Checked, Rule, excerpt, within};
 use super::time;
-use crate::dialect::limit;
+use crate::diagnostic::limit;
 
 #[derive(Debug)]
 pub struct Format {

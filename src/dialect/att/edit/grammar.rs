@@ -6,7 +6,7 @@ use pest::Parser;
 use pest::iterators::Pairs;
 use rustc_hash::FxHashMap;
 
-use crate::dialect::limit::{self, Limit};
+use crate::diagnostic::limit::{self, Limit};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar/att_edit.pest"]

@@ -3,7 +3,7 @@
 use pest::iterators::{Pair, Pairs};
 
 use super::grammar::{self, Checked, Rule, excerpt, within};
-use crate::dialect::limit;
+use crate::diagnostic::limit;
 
 #[derive(Debug)]
 pub struct Pattern(Vec<Sequence>);

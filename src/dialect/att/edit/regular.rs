@@ -4,7 +4,7 @@ use pest::iterators::Pair;
 use regex::{Regex, RegexBuilder};
 
 use super::grammar::{self, Checked, Rule, excerpt, within};
-use crate::dialect::limit;
+use crate::diagnostic::limit;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Syntax {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::grammar::{Checked, within};
-use crate::dialect::limit;
+use crate::diagnostic::limit;
 
 /// The blank-separated tokens. Quotes, backslashes and `$(...)` join, and stay in them. A newline is
 /// a token of its own.

@@ -60,7 +60,7 @@ impl Engine<'_> {
                 Rule::unquoted => expanded += &self.expand(part.as_str())?,
                 _ => expanded += part.as_str(),
             }
-            self.within(crate::dialect::limit::EXPRESSION_SIZE, expanded.len())?;
+            self.within(crate::diagnostic::limit::EXPRESSION_SIZE, expanded.len())?;
         }
         let program = self.program(&expanded)?;
         self.run_program(

@@ -164,5 +164,5 @@ fn dot_directives_and_switches_hold_from_where_they_stand() {
 fn tools_ini_comes_first_and_may_set_any_option() {
     let with_ini = project("all:").file("TOOLS.INI", "[nmake]\n!CMDSWITCHES +K\nfirst:\n");
     assert_eq!(with_ini.blocks(), ["first:", "all:"]);
-    assert_eq!(with_ini.reading().flags, ['K'].into());
+    assert_eq!(with_ini.reading().flags.letters(), "K");
 }

@@ -9,7 +9,7 @@ mod macros;
 
 use std::sync::{Arc, Mutex};
 
-use super::{Input, Reading, Request, read};
+use super::{Input, ReadRequest, Reading, read};
 use crate::diagnostic::{Console, Diagnostic, Result};
 use crate::ir::{Command, FilePart, Fragment, Id, List, Makefile, Recipe};
 use crate::shell::Shell;
@@ -29,13 +29,13 @@ impl Console for Transcript {
 
 struct Project {
     directory: tempfile::TempDir,
-    request: Request,
+    request: ReadRequest,
     variables: Vec<(String, String)>,
 }
 
 fn project(makefile: impl AsRef<[u8]>) -> Project {
     let inputs = vec![Input::File("Makefile".into())];
-    let request = Request { inputs, make: "nmake".into(), ..Request::default() };
+    let request = ReadRequest { inputs, make: "nmake".into(), ..ReadRequest::default() };
     Project { directory: tempfile::tempdir().unwrap(), request, variables: Vec::new() }
         .file("Makefile", makefile)
 }
@@ -49,7 +49,7 @@ impl Project {
     }
 
     fn flags(mut self, letters: &str) -> Self {
-        self.request.flags.extend(letters.chars());
+        self.request.flags.extend(letters.chars().filter_map(crate::dialect::Flags::from_letter));
         self
     }
 
@@ -65,12 +65,13 @@ impl Project {
 
     fn outcome(&self) -> (Result<Reading>, Vec<String>) {
         let shell = Shell {
-            machine: Arc::default(),
+            config: Arc::default(),
             directory: self.directory.path().to_owned(),
             environment: self.variables.iter().cloned().collect(),
         };
         let transcript = Transcript::default();
-        let reading = read(&self.request, super::Outside::new(&self.request, &shell, &transcript));
+        let reading =
+            read(&self.request, super::JournaledHost::new(&self.request, &shell, &transcript));
         (reading, transcript.0.into_inner().unwrap())
     }
 

@@ -60,7 +60,7 @@ impl Translator<'_> {
     /// The batch file with this bare name in a directory that the recipe has put on PATH.
     pub(super) fn batch_file_on_path(&self, file: &str) -> Option<PathBuf> {
         let mut directories = self.scope.path_entries.iter().filter_map(|it| self.locate(it));
-        match directories.find_map(|it| self.printer.machine.program_in(&it, file, true, None))? {
+        match directories.find_map(|it| self.printer.config.program_in(&it, file, true, None))? {
             Program::Batch(path) => Some(path),
             _ => None,
         }
@@ -95,7 +95,7 @@ impl Translator<'_> {
                 let bytes = std::fs::read(path).map_err(|error| format!("'{shown}': {error}"))?;
                 self.differences
                     .push(format!("later edits of the batch file '{shown}' have no effect"));
-                self.printer.machine.code_page.decode(bytes)
+                self.printer.config.code_page.decode(bytes)
             }
         };
         let frame = Frame {

@@ -13,11 +13,10 @@ impl Translator<'_> {
         let given = arguments::split(rest);
         let mut words: Vec<String> = command.iter().map(|word| self.tool_word(word)).collect();
         // An adapter converts the variables by itself.
-        let needs_variables =
-            !self.printer.machine.is_adapted(command) && self.sets_llvm_variable();
+        let needs_variables = !self.printer.config.is_adapted(command) && self.sets_llvm_variable();
         if !has_hole(rest) && !needs_variables && !given.iter().any(|it| llvm::needs_expansion(it))
         {
-            words.splice(..0, self.printer.machine.recorder());
+            words.splice(..0, self.printer.config.recorder());
             words.extend(given.iter().map(|argument| self.argument(argument)));
             return self.words(words);
         }
@@ -49,7 +48,7 @@ impl Translator<'_> {
 
     /// A word of a tool's command, which may name a file among the adapters or in the tree.
     fn tool_word(&mut self, word: &str) -> String {
-        match self.printer.machine.adapters.as_ref().and_then(|adapters| adapters.split(word)) {
+        match self.printer.config.adapters.as_ref().and_then(|adapters| adapters.split(word)) {
             Some((before, after)) => {
                 let hole = self.holes.add(format!("${}", toolchain::VARIABLE));
                 format!("{before}{hole}{after}")

@@ -27,7 +27,7 @@ impl Translator<'_> {
 
     /// The absolute host path of a name, unless its drive is not mapped.
     pub(super) fn locate(&self, name: &str) -> Option<PathBuf> {
-        let (files, directory) = (&self.printer.machine.files, &self.scope.directory);
+        let (files, directory) = (&self.printer.config.files, &self.scope.directory);
         let written = files.map(directory, name).ok()?;
         if let Some(planned) = self.planned(&written) {
             return Some(planned);
@@ -109,11 +109,11 @@ impl Translator<'_> {
             return Ok(self.output_of(["cmd_path", name]).to_string());
         }
         let Some(path) = self.locate(name) else {
-            let mapped = self.printer.machine.files.map(&self.scope.directory, name);
+            let mapped = self.printer.config.files.map(&self.scope.directory, name);
             return Err(mapped.err().map(|error| error.to_string()).unwrap_or_default());
         };
         let tidied = name::tidy(name);
-        let pinned = self.printer.machine.files.pinned_to_drive(&self.scope.directory, name);
+        let pinned = self.printer.config.files.pinned_to_drive(&self.scope.directory, name);
         if name::is_rooted(&tidied) || pinned.is_some() {
             return Ok(self.anchored(&path.to_string_lossy()));
         }
@@ -148,7 +148,7 @@ impl Translator<'_> {
         }
         let locate = |name: &str| self.locate(name);
         let exists = |path: &Path| self.will_exist(path);
-        let converted = convert::located_argument(self.printer.machine, argument, &locate, &exists);
+        let converted = convert::located_argument(self.printer.config, argument, &locate, &exists);
         if converted != argument {
             return self.anchored(&converted);
         }

@@ -49,7 +49,7 @@ impl Translator<'_> {
             self.check_local(&name)?;
             let touches = arguments.starts_with(['.', '\\', '/']) && first.len() > name.len() + 1;
             let is_file = touches && self.in_tree(&first).is_some();
-            if !is_file && !self.printer.machine.replaces_own_command(&name) {
+            if !is_file && !self.printer.config.replaces_own_command(&name) {
                 if called && let Some(path) = self.batch_file_named(&name) {
                     return self.batch(&path, &name, arguments, called);
                 }
@@ -59,7 +59,7 @@ impl Translator<'_> {
                 let is_program = Builtin::named(&format!("{name}.exe")).is_some();
                 // `find/c` is the program with a switch.
                 let is_switched =
-                    arguments.starts_with('/') && !self.printer.machine.tools.contains_key(&name);
+                    arguments.starts_with('/') && !self.printer.config.tools.contains_key(&name);
                 if let Some(builtin) = Builtin::named(&name).filter(|_| !is_program || is_switched)
                 {
                     return self.builtin(builtin, arguments);
@@ -84,12 +84,12 @@ impl Translator<'_> {
     }
 
     fn program(&mut self, written: &str, rest: &str, called: bool) -> Translated {
-        let (machine, command) = (self.printer.machine, name::unquote(written));
+        let (config, command) = (self.printer.config, name::unquote(written));
         let (key, parent) = (tool_key(&command), name::fold_case(name::split_file(&command).0));
         let is_system =
             parent.is_empty() || parent.trim_end_matches(name::SEPARATORS).ends_with("system32");
         let is_mapped = parent.is_empty() || self.in_tree(&command).is_none();
-        let tool = machine.tools.get(&key).filter(|_| is_mapped).and_then(|it| it.split_first());
+        let tool = config.tools.get(&key).filter(|_| is_mapped).and_then(|it| it.split_first());
         if tool.is_none() && is_system {
             if key == "cmd" {
                 let nested = NestedShell::read(rest, &|name| self.in_tree(name).is_some());
@@ -102,7 +102,7 @@ impl Translator<'_> {
         }
         let (program, first) = tool.map_or((&*command, &[][..]), |it| (it.0, it.1));
         let is_verbatim = key == "nmake"
-            || [&*command, program].iter().any(|it| convert::is_verbatim(machine, it));
+            || [&*command, program].iter().any(|it| convert::is_verbatim(config, it));
         if !is_verbatim && let Some(command) = self.llvm_command(program, first, rest)? {
             let code = self.llvm_tool(&command, rest);
             return Ok(self.leveled(code));
@@ -113,7 +113,7 @@ impl Translator<'_> {
             Found::Batch(path) => {
                 return self.batch(&path, written, &(arguments::join(first) + rest), called);
             }
-            Found::Host(name) => [machine.recorder(), vec![name]].concat(),
+            Found::Host(name) => [config.recorder(), vec![name]].concat(),
             Found::Later => {
                 self.uses_support = true;
                 let start = if is_verbatim { "cmd_start_verbatim" } else { "cmd_start" };
@@ -155,7 +155,7 @@ impl Translator<'_> {
         rest: &str,
     ) -> Translated<Option<Vec<String>>> {
         let mut command = [&[program.to_owned()], first].concat();
-        if !llvm::is_tool(self.printer.machine, &[command.clone(), arguments::split(rest)].concat())
+        if !llvm::is_tool(self.printer.config, &[command.clone(), arguments::split(rest)].concat())
         {
             return Ok(None);
         }
@@ -183,7 +183,7 @@ impl Translator<'_> {
         if has_hole(command) {
             return None;
         }
-        let written = self.printer.machine.files.map(&self.scope.directory, command).ok()?;
+        let written = self.printer.config.files.map(&self.scope.directory, command).ok()?;
         let planned = [".com", ".exe", ".bat", ".cmd", ""].iter().find_map(|extension| {
             let path = self.planned(Path::new(&[written.to_str()?, extension].concat()))?;
             let own = path.extension()?.to_ascii_lowercase();
@@ -194,7 +194,7 @@ impl Translator<'_> {
             let directory =
                 if parent.is_empty() { self.scope.directory.clone() } else { self.locate(parent)? };
             let (Program::Host(path) | Program::Windows(path) | Program::Batch(path)) =
-                self.printer.machine.program_in(&directory, file, false, None)?;
+                self.printer.config.program_in(&directory, file, false, None)?;
             Some(path)
         })
     }
@@ -234,7 +234,7 @@ impl Translator<'_> {
         }
         let list = std::env::var_os("PATH").unwrap_or_default();
         let on_path = std::env::split_paths(&list)
-            .find_map(|directory| self.printer.machine.program_in(&directory, command, true, None));
+            .find_map(|directory| self.printer.config.program_in(&directory, command, true, None));
         Ok(match on_path {
             Some(Program::Host(path)) if !process::IS_WINDOWS => {
                 Found::Host(path.file_name().unwrap_or_default().to_string_lossy().into_owned())

@@ -65,7 +65,7 @@ pub(in crate::shell::print) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>)
         started: None,
         uses_support: false,
         uses_top: false,
-        windows_top: Some(printer.machine.files.windows_name(printer.root))
+        windows_top: Some(printer.config.files.windows_name(printer.root))
             .filter(|top| !top.ends_with('\\')),
         uses_windows_top: false,
         budget: BUDGET,

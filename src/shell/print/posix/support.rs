@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::code::quote;
 use crate::shell::print::{Printer, toolchain};
-use crate::shell::{DEFAULT_RUNNER, Machine};
+use crate::shell::{DEFAULT_RUNNER, ShellConfig};
 
 pub(super) const NAME: &str = "cmd.sh";
 
@@ -23,18 +23,18 @@ const SETTINGS: &str = "# SETTINGS\n";
 
 /// The file for a translation, which names what is in the build directory so that it can move.
 pub(super) fn content(printer: &Printer<'_>) -> String {
-    with_settings(printer.machine, Some(printer.root), &printer.machine.recorder())
+    with_settings(printer.config, Some(printer.root), &printer.config.recorder())
 }
 
 /// The file for scripts that run in any directory.
-pub fn standalone_functions(machine: &Machine) -> String {
-    with_settings(machine, None, &[])
+pub fn standalone_functions(config: &ShellConfig) -> String {
+    with_settings(config, None, &[])
 }
 
-fn with_settings(machine: &Machine, root: Option<&Path>, recorder: &[String]) -> String {
+fn with_settings(config: &ShellConfig, root: Option<&Path>, recorder: &[String]) -> String {
     let place = |path: &Path| {
         let text = path.to_string_lossy();
-        if let Some((_, below)) = machine.adapters.as_ref().and_then(|it| it.split(&text)) {
+        if let Some((_, below)) = config.adapters.as_ref().and_then(|it| it.split(&text)) {
             return format!("\"${}\"{}", toolchain::VARIABLE, quote(below));
         }
         match root.and_then(|root| path.strip_prefix(root).ok()) {
@@ -43,20 +43,20 @@ fn with_settings(machine: &Machine, root: Option<&Path>, recorder: &[String]) ->
             None => quote(text.trim_end_matches('/')),
         }
     };
-    let mut settings = format!("cmd_root={}\ncmd_drives=\n", place(machine.files.root()));
+    let mut settings = format!("cmd_root={}\ncmd_drives=\n", place(config.files.root()));
     for letter in 'A'..='Z' {
-        if let Ok(path) = machine.files.map(machine.files.root(), &format!("{letter}:\\")) {
+        if let Ok(path) = config.files.map(config.files.root(), &format!("{letter}:\\")) {
             let _ =
                 writeln!(settings, "cmd_drives=${{cmd_drives}}{letter}:{}$cmd_lf", place(&path));
         }
     }
-    let runner: Vec<_> = machine.runner.iter().map(|word| place(Path::new(word))).collect();
+    let runner: Vec<_> = config.runner.iter().map(|word| place(Path::new(word))).collect();
     let runner = if runner.is_empty() { DEFAULT_RUNNER.to_owned() } else { runner.join(" ") };
     let recorder: String = recorder.iter().map(|word| [&quote(word), " "].concat()).collect();
     let _ = writeln!(settings, "cmd_runner() {{ {recorder}{runner} \"$@\"; }}");
     let _ = writeln!(settings, "cmd_exec() {{ exec {recorder}\"$@\"; }}");
-    let _ = writeln!(settings, "cmd_never={}", quote(&machine.paths.never.join("\n")));
-    let _ = writeln!(settings, "cmd_always={}", quote(&machine.paths.always.join("\n")));
+    let _ = writeln!(settings, "cmd_never={}", quote(&config.paths.never.join("\n")));
+    let _ = writeln!(settings, "cmd_always={}", quote(&config.paths.always.join("\n")));
     let first = FUNCTIONS[0].replacen(SETTINGS, &settings, 1);
     [&[&*first], &FUNCTIONS[1..]].concat().join("\n")
 }

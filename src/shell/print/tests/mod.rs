@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use super::{Host, Line, Printed, Printer, Recipe};
 use crate::host::FileSystem;
-use crate::shell::{Machine, Shell, Streams};
+use crate::shell::{Shell, ShellConfig, Streams};
 
 const SHOW: &str = "#!/bin/sh\nfor a; do printf '<%s>' \"$a\"; done; echo\n";
 
@@ -38,7 +38,7 @@ const TREE: [(&str, &str); 13] = [
 struct Twin {
     root: tempfile::TempDir,
     work: PathBuf,
-    machine: Arc<Machine>,
+    config: Arc<ShellConfig>,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -71,7 +71,7 @@ impl Twin {
             }
         }
         let files = FileSystem::new(root.path().to_owned(), [('s', work.join("Src"))].into());
-        Self { root, work, machine: Arc::new(Machine { files, ..Machine::default() }) }
+        Self { root, work, config: Arc::new(ShellConfig { files, ..ShellConfig::default() }) }
     }
 
     fn environment(&self) -> [(&'static str, String); 2] {
@@ -86,8 +86,8 @@ impl Twin {
                 .find(|it| it.as_os_str().eq_ignore_ascii_case(path))
                 .map(Path::to_owned)
         };
-        let (machine, root) = (&*self.machine, &*self.work);
-        Printer { host, machine, root, support: ".nmake", exports: &[], planned: &planned }
+        let (config, root) = (&*self.config, &*self.work);
+        Printer { host, config, root, support: ".nmake", exports: &[], planned: &planned }
             .print(recipe)
     }
 
@@ -102,7 +102,7 @@ impl Twin {
         };
         let environment = self.environment().into_iter().collect();
         let mut shell =
-            Shell { machine: self.machine.clone(), directory: self.work.clone(), environment };
+            Shell { config: self.config.clone(), directory: self.work.clone(), environment };
         let failure =
             recipe.lines.iter().find_map(|line| match shell.run_recipe_line(line.text, &streams) {
                 Ok(code) if code.cast_unsigned() <= line.tolerated => None,

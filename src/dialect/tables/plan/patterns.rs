@@ -1,0 +1,162 @@
+//! Expands a step's commands, and finds the pattern that an inference rule's steps share.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::Planner;
+use super::task::Work;
+use super::walk::Walk;
+use crate::diagnostic::Result;
+use crate::host::name;
+use crate::ir::{Id, Rule};
+use crate::lower::{Declared, Effects, Line, Names, Newer, Script, Step};
+use crate::shell::print::{NEWER, STEM};
+
+/// A rule's commands for one pair of directories, with [`STEM`] in the names.
+pub struct Pattern {
+    pub rule: Id<Rule>,
+    pub target: String,
+    pub label: String,
+    pub lines: Vec<Line>,
+    pub effects: Effects,
+}
+
+#[derive(Default)]
+pub struct Patterns {
+    pub rows: Vec<Pattern>,
+    by_key: FxHashMap<(usize, Id<Rule>, String, String, String), usize>,
+}
+
+/// Whether the text needs no quoting in any shell or build file.
+pub fn is_plain(text: &str) -> bool {
+    let is_safe = |byte: u8| byte.is_ascii_alphanumeric() || b"_.-+/".contains(&byte);
+    !text.is_empty() && !text.starts_with('-') && text.bytes().all(is_safe)
+}
+
+/// The parts of `dir\stem.ext`.
+pub fn split_stem(file: &str) -> (&str, &str, &str) {
+    let (directory, file) = name::split_file(file);
+    let (stem, extension) = name::split_extension(file);
+    (directory, stem, extension)
+}
+
+fn with_stem(file: &str, stem: &str) -> String {
+    let (directory, _, extension) = split_stem(file);
+    [directory, stem, extension].concat()
+}
+
+/// Whether `text` is `pattern` with `stem` in place of [`STEM`].
+fn is_filled(mut pattern: &str, stem: &str, mut text: &str) -> bool {
+    while let Some(at) = memchr::memmem::find(pattern.as_bytes(), STEM.as_bytes()) {
+        let rest = text.strip_prefix(&pattern[..at]).and_then(|rest| rest.strip_prefix(stem));
+        let Some(rest) = rest else { return false };
+        (pattern, text) = (&pattern[at + STEM.len()..], rest);
+    }
+    pattern == text
+}
+
+/// A file name for a task's support files. It does not change when other targets come and go.
+pub fn label(directory: &str, target: &str, variant: impl std::hash::Hash) -> String {
+    let (parent, stem, extension) = split_stem(target);
+    let (shown, hidden) = if is_plain(stem) { (stem, "") } else { ("target", stem) };
+    let hash = FxBuildHasher.hash_one((directory, parent, hidden, extension, variant));
+    format!("{shown}-{:08x}", hash >> 32)
+}
+
+impl Planner<'_> {
+    /// The step's work, not yet examined.
+    pub(super) fn expand(&mut self, walk: &Walk, step: &Step) -> Result<Work> {
+        let makefile = &self.calls[walk.call].lowering.makefile;
+        // A step with one dependent runs only when that one is in `$?`.
+        let newer_is_unknown = step.inputs.len() != 1;
+        let names = Names { newer_is_unknown, ..Names::of(makefile, step, &step.inputs) };
+        let label = self.label(walk, step, names.target);
+        let lines = self.lines(walk, step, &names, &label)?;
+        let is_symbolic = |line: &Line| {
+            line.newer != Newer::Unused
+                || line.text.contains(NEWER)
+                || line.inline_files.iter().any(|file| file.content.contains(NEWER))
+        };
+        let uses_newer = lines.iter().any(is_symbolic);
+        let dependents = names.dependents.iter().filter(|_| uses_newer);
+        let mut work = Work {
+            directory: walk.directory.clone(),
+            target: names.target.to_owned(),
+            dependents: dependents.map(|&name| name.to_owned()).collect(),
+            lines,
+            guards: Vec::new(),
+            settings: Vec::new(),
+            label,
+            pattern: None,
+            effects: Effects::default(),
+        };
+        if let Some((_, source)) = step.inference.filter(|_| !uses_newer) {
+            work.pattern = self.pattern(walk, step, &work).map(|id| (id, self.file(walk, source)));
+        }
+        Ok(work)
+    }
+
+    fn label(&self, walk: &Walk, step: &Step, target: &str) -> String {
+        let arguments =
+            self.calls[walk.call].site.as_ref().map(|_| &self.calls[walk.call].arguments);
+        label(&walk.directory, target, (arguments, step.part))
+    }
+
+    fn lines(&self, walk: &Walk, step: &Step, names: &Names<'_>, label: &str) -> Result<Vec<Line>> {
+        let shell = self.request.shell;
+        let files = &shell.config.files;
+        let mut count = 0;
+        let mut name_inline_file = |_| {
+            count += 1;
+            let file = format!("{}.d/{label}.{count}.tmp", self.request.output);
+            // Absolute, so that it holds after a `cd`. The printer makes it relative again.
+            name::quote_if_needed(&files.windows_name(&shell.directory.join(file))).into_owned()
+        };
+        let mut script = Script {
+            makefile: self.makefile(walk.call),
+            directory: &walk.windows_directory,
+            name_inline_file: &mut name_inline_file,
+        };
+        script.lines(step, names)
+    }
+
+    /// The pattern that gives the work's lines when its stem is put in, if there is one.
+    fn pattern(&mut self, walk: &Walk, step: &Step, work: &Work) -> Option<usize> {
+        let (rule, source) = step.inference?;
+        let source = self.makefile(walk.call).names.spelling(source);
+        let stem = split_stem(&work.target).1;
+        if !is_plain(stem) || split_stem(source).1 != stem {
+            return None;
+        }
+        let (target, source) = (with_stem(&work.target, STEM), with_stem(source, STEM));
+        let key = (walk.call, rule, walk.directory.clone(), target, source);
+        let id = if let Some(&known) = self.patterns.by_key.get(&key) {
+            known
+        } else {
+            let (target, source) = (key.3.clone(), key.4.clone());
+            let label = self.label(walk, step, &target);
+            let sources = vec![source.as_str()];
+            let (dependents, newer) = (sources.clone(), sources.clone());
+            let names = Names { target: &target, dependents, newer, sources, ..Names::default() };
+            let lines = self.lines(walk, step, &names, &label).ok()?;
+            let [made, read] =
+                [&target, &source].map(|name| self.file_table.file(&walk.directory, name));
+            let declared = Declared { directory: &walk.directory, target: made, inputs: &[read] };
+            let effects = Effects::of(&lines, &declared, &mut self.file_table);
+            self.patterns.rows.push(Pattern { rule, target, label, lines, effects });
+            self.patterns.by_key.insert(key, self.patterns.rows.len() - 1);
+            self.patterns.rows.len() - 1
+        };
+        let fits = |pattern: &str, text: &str| is_filled(pattern, stem, text);
+        let line_fits = |(pattern, line): (&Line, &Line)| {
+            let mut files = pattern.inline_files.iter().zip(&line.inline_files);
+            fits(&pattern.text, &line.text)
+                && pattern.tolerated == line.tolerated
+                && files.all(|(pattern, file)| fits(&pattern.content, &file.content))
+        };
+        let lines = &self.patterns.rows[id].lines;
+        (lines.len() == work.lines.len() && lines.iter().zip(&work.lines).all(line_fits))
+            .then_some(id)
+    }
+}

@@ -1,0 +1,90 @@
+//! Writes inline files, and removes those that are not kept.
+
+use std::collections::BTreeMap;
+use std::hash::{BuildHasher, RandomState};
+use std::io::Write;
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+
+use crate::diagnostic::Problem;
+use crate::host::interrupt::Cleanup;
+use crate::host::name;
+use crate::shell::Shell;
+use crate::shell::print::InlineText;
+
+/// Files that are removed when this is dropped, however the build ends.
+#[derive(Debug, Default)]
+pub struct InlineFiles {
+    temporary: Mutex<BTreeMap<PathBuf, Cleanup>>,
+}
+
+/// A fresh name for a file that the makefile left unnamed.
+pub fn fresh_name(shell: &Shell, keep: bool) -> String {
+    let files = &shell.config.files;
+    let chosen =
+        shell.environment.get("TMP").and_then(|name| files.locate(&shell.directory, name).ok());
+    let directory = chosen
+        .filter(|path| path.is_dir())
+        .unwrap_or_else(|| if keep { shell.directory.clone() } else { std::env::temp_dir() });
+    let file = format!("nm{:X}.tmp", RandomState::new().hash_one(std::process::id()) >> 16);
+    name::quote_if_needed(&files.windows_name(&directory.join(file))).into_owned()
+}
+
+impl InlineFiles {
+    /// Writes the file with CRLF line ends, as NMAKE does.
+    pub fn write(&self, shell: &Shell, file: &InlineText) -> Result<(), Problem> {
+        let failed = |reason: String| Problem::CannotCreateInlineFile(file.name.clone(), reason);
+        shell.may_write(&file.name).map_err(|error| Problem::Refused(error.to_string()))?;
+        let path = shell.config.files.locate(&shell.directory, &file.name);
+        let path = path.map_err(|error| failed(error.to_string()))?;
+        let text = file.content.replace('\n', "\r\n");
+        let bytes = if file.unicode {
+            "\u{feff}"
+                .encode_utf16()
+                .chain(text.encode_utf16())
+                .flat_map(u16::to_le_bytes)
+                .collect()
+        } else {
+            shell.config.code_page.encode_for_programs(&text)
+        };
+        let mut options = std::fs::File::options();
+        options.write(true).create(true).truncate(true).create_new(!file.named);
+        let mut opened = options.open(&path).map_err(|error| failed(error.to_string()))?;
+        let mut temporary = self.temporary.lock().unwrap_or_else(PoisonError::into_inner);
+        temporary.entry(path.clone()).or_insert_with(|| Cleanup::removing(path.clone()));
+        opened.write_all(&bytes).map_err(|error| failed(error.to_string()))?;
+        if file.keep {
+            temporary.remove(&path);
+        }
+        Ok(())
+    }
+}
+
+impl Drop for InlineFiles {
+    fn drop(&mut self) {
+        for path in self.temporary.get_mut().unwrap_or_else(PoisonError::into_inner).keys() {
+            // A command may have moved or deleted it.
+            let _ = std::fs::remove_file(path);
+        }
+    }
+}
+
+/// Commands that would write the file, for `/N /U`.
+pub fn as_commands(file: &InlineText) -> Vec<String> {
+    let escape = |line: &str| {
+        let mut quoted = false;
+        let mut escaped = String::new();
+        for character in line.chars() {
+            quoted ^= character == '"';
+            match character {
+                '%' => escaped.push('%'),
+                '^' | '&' | '|' | '<' | '>' if !quoted => escaped.push('^'),
+                _ => {}
+            }
+            escaped.push(character);
+        }
+        escaped
+    };
+    let lines = file.content.lines().map(|line| format!(">>{} echo({}", file.name, escape(line)));
+    std::iter::once(format!("type nul >{}", file.name)).chain(lines).collect()
+}

@@ -1,0 +1,181 @@
+//! Gives each file one identity, whichever directory and spelling it is named from.
+
+use std::hash::BuildHasher;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use crate::host::name;
+use crate::ir::{Id, Node};
+use crate::shell::ShellConfig;
+
+/// A file, or something else that steps contend for.
+pub type File = Id<Node>;
+
+/// An absolute name that shares fewer directories with the build is no part of the project.
+const SHARED_DIRECTORIES: usize = 2;
+
+/// The files of a build, named from its directory.
+#[derive(Debug)]
+pub struct FileTable {
+    config: Arc<ShellConfig>,
+    root: PathBuf,
+    /// Every file's name, one after another, and where each starts and ends.
+    names: String,
+    bounds: Vec<usize>,
+    /// Each file with its [`hash`], so that the table can grow without reading a name.
+    files: HashTable<(u32, File)>,
+    scratch: String,
+}
+
+/// The same for all letter cases of a name.
+fn hash(located: &str) -> u32 {
+    (FxBuildHasher.hash_one(name::fold_case(located).as_bytes()) >> 32) as u32
+}
+
+/// The table takes bits from both ends of a hash.
+fn widen(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+impl FileTable {
+    pub fn new(config: Arc<ShellConfig>, root: PathBuf) -> Self {
+        Self {
+            config,
+            root,
+            names: String::new(),
+            bounds: vec![0],
+            files: HashTable::new(),
+            scratch: String::new(),
+        }
+    }
+
+    /// The build directory.
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    /// The [`name::tidy`] name, from the build directory, of what `directory` calls `written`.
+    pub fn locate(&self, directory: &str, written: &str) -> String {
+        let written = name::unquote(written);
+        let files = &self.config.files;
+        let from_root = if directory == "." || name::is_rooted(&written) {
+            written
+        } else {
+            name::join(directory, &written).into()
+        };
+        let pinned = files.pinned_to_drive(&self.root, &from_root);
+        let tidied = name::tidy(pinned.as_deref().unwrap_or(&from_root));
+        let shared = match &tidied {
+            rooted if name::is_rooted(rooted) => SHARED_DIRECTORIES,
+            above if above.starts_with("..") => 0,
+            _ => return tidied,
+        };
+        let path = files.map(&self.root, &tidied).ok();
+        path.and_then(|path| self.relative(&path, shared)).unwrap_or(tidied)
+    }
+
+    /// The way to an absolute host path, if it shares that many directories with the build.
+    pub fn relative(&self, path: &Path, shared: usize) -> Option<String> {
+        let parts = |path: &Path| -> Vec<String> {
+            path.iter().map(|part| part.to_string_lossy().into_owned()).collect()
+        };
+        let (root, path) = (parts(&self.root), parts(path));
+        let same =
+            |(one, other): &(&String, &String)| name::fold_case(one) == name::fold_case(other);
+        let common = root.iter().zip(&path).take_while(same).count();
+        let top = 1 + usize::from(crate::host::process::IS_WINDOWS);
+        if common < root.len().min(top + shared) {
+            return None;
+        }
+        let up = std::iter::repeat_n("..", root.len() - common);
+        let way: Vec<_> = up.chain(path[common..].iter().map(String::as_str)).collect();
+        Some(if way.is_empty() { ".".to_owned() } else { way.join("/") })
+    }
+
+    /// [`Self::locate`] into a buffer that the caller puts back, so that most names allocate nothing.
+    fn locate_in_scratch(&mut self, directory: &str, written: &str) -> String {
+        let mut located = std::mem::take(&mut self.scratch);
+        if directory == "." {
+            name::tidy_into(written, &mut located);
+            if !name::is_rooted(&located) && !located.starts_with("..") {
+                return located;
+            }
+        }
+        self.locate(directory, written)
+    }
+
+    /// The file that `directory` calls `written`.
+    pub fn file(&mut self, directory: &str, written: &str) -> File {
+        let located = self.locate_in_scratch(directory, written);
+        let file = self.located(&located);
+        self.scratch = located;
+        file
+    }
+
+    /// [`Self::file`], if anything has named it.
+    pub fn known_file(&mut self, directory: &str, written: &str) -> Option<File> {
+        self.scratch = self.locate_in_scratch(directory, written);
+        self.find(&self.scratch)
+    }
+
+    /// The file with a name that [`Self::locate`] gave.
+    pub fn located(&mut self, located: &str) -> File {
+        let hash = hash(located);
+        self.find_hashed(hash, located).unwrap_or_else(|| {
+            let file = File::new(self.count());
+            self.names.push_str(located);
+            self.bounds.push(self.names.len());
+            self.files.insert_unique(widen(hash), (hash, file), |&(hash, _)| widen(hash));
+            file
+        })
+    }
+
+    /// [`Self::located`], if anything has named it.
+    pub fn find(&self, located: &str) -> Option<File> {
+        self.find_hashed(hash(located), located)
+    }
+
+    fn find_hashed(&self, hash: u32, located: &str) -> Option<File> {
+        let is_same =
+            |known: &str| known == located || name::fold_case(known) == name::fold_case(located);
+        let found =
+            self.files.find(widen(hash), |&(own, file)| own == hash && is_same(self.name(file)));
+        found.map(|&(_, file)| file)
+    }
+
+    /// Something that is contended for but is no file. No Windows name holds `|`.
+    pub fn resource(&mut self, label: &str) -> File {
+        self.located(&format!("|{label}"))
+    }
+
+    /// Whether this came from [`Self::resource`].
+    pub fn is_resource(&self, file: File) -> bool {
+        self.name(file).starts_with('|')
+    }
+
+    /// The file's name in the case that it was first written in.
+    pub fn name(&self, file: File) -> &str {
+        &self.names[self.bounds[file.index()]..self.bounds[file.index() + 1]]
+    }
+
+    /// The directory that holds the file, unless that is the build directory or a root.
+    pub fn parent(&mut self, file: File) -> Option<File> {
+        let (directory, _) = self.name(file).rsplit_once('/')?;
+        let is_root = name::split_drive(directory).1.trim_matches('/').is_empty();
+        if is_root {
+            return None;
+        }
+        self.find(directory).or_else(|| {
+            let directory = self.name(file).rsplit_once('/')?.0.to_owned();
+            Some(self.located(&directory))
+        })
+    }
+
+    /// How many files have been named.
+    pub fn count(&self) -> usize {
+        self.bounds.len() - 1
+    }
+}
