@@ -9,7 +9,7 @@ use crate::cli::{self, Arguments, Loader, LongOptions, Settings};
 use crate::diagnostic::{Console, Diagnostic, Problem};
 use crate::dialect::tables::{build as run, plan};
 use crate::dialect::{ReadRequest, Reading};
-use crate::emit::{self, Output, Templates};
+use crate::emit::{Output, Templates};
 use crate::host::{Environment, name};
 use crate::ir::{self, Id, Name};
 use crate::lower::{Disk, Lowering, Names, Script, WalkEvent};
@@ -242,15 +242,16 @@ impl Makefile {
     /// Returns the report on what it froze or approximated, which is for people to read. A file
     /// that nmake did not generate is never replaced.
     pub fn emit(mut self, format: Format, goals: &[&str]) -> Result<String, Error> {
-        let format = match format {
-            Format::Ninja => emit::Format::Ninja,
-            Format::Make => emit::Format::Make,
-            Format::CompilationDatabase => emit::Format::Compdb,
+        let name = match format {
+            Format::Ninja => "ninja",
+            Format::Make => "make",
+            Format::CompilationDatabase => "compdb",
         };
-        let (file, templates) = (format.default_file(format.name()), &Templates::new(None));
-        let template = &templates.of_format(format.name()).map_err(Error)?;
+        let templates = &Templates::new(None);
+        let format = &templates.format(name).map_err(Error)?;
+        let file = format.default_file();
         let directory = &self.shell.directory;
-        let output = Output { format, template, templates, directory, force: false };
+        let output = Output { format, templates, directory, force: false };
         output.check(file).map_err(Error)?;
 
         self.arguments.goals = goals.iter().map(|it| name::quote_if_needed(it).into()).collect();

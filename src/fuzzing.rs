@@ -11,7 +11,7 @@ use crate::dialect::att::runner::Refusal;
 use crate::dialect::att::session;
 use crate::dialect::att::translate as recorded;
 use crate::dialect::{self, Dialect, Input, JournaledHost, ReadRequest, Reading, ms};
-use crate::emit::Format;
+use crate::emit::Templates;
 use crate::frozen::{Object, Tables};
 use crate::host::FileSystem;
 use crate::ir::Makefile;
@@ -45,9 +45,11 @@ pub fn att(data: &[u8]) {
         let mut engine =
             Engine::new(shell.directory, shell.environment, &Discard, Box::new(Refusal));
         (engine.options.record, engine.options.refuses_writing) = (true, true);
+        let name = if data.len() % 2 == 0 { "ninja" } else { "compdb" };
+        let format = Templates::new(None).format(name).expect("a built-in format");
         let request = recorded::Request {
             config: &shell.config,
-            format: if data.len() % 2 == 0 { Format::Ninja } else { Format::Compdb },
+            format: &format,
             output: "output",
             words: &[],
             goals: &[],

@@ -153,7 +153,7 @@ impl Invocation<'_> {
             transcript,
             &recorded::Request {
                 config: &self.shell.config,
-                format: destination.format,
+                format: &destination.format,
                 output: &destination.file,
                 words: &att_arguments::without_goals(&self.arguments.words).map_err(told)?,
                 goals: &request.goals,

@@ -64,7 +64,7 @@ impl Invocation<'_> {
     /// Writes the translation that the command line asks for.
     pub(super) fn translate(&mut self, name: &str) -> Result<()> {
         let destination = self.destination(name)?;
-        let (format, file) = (destination.format, &destination.file);
+        let (format, file) = (&destination.format, &destination.file);
 
         // A file system's clock can lag the system's by a tick.
         let started = SystemTime::now() - std::time::Duration::from_millis(10);
@@ -109,15 +109,14 @@ impl Invocation<'_> {
 
     /// Where `--emit name` writes.
     pub(super) fn destination(&self, name: &str) -> Result<Destination> {
-        let format = Format::named(name);
-        let file = self.long.output.as_deref().unwrap_or(format.default_file(name));
-        let to_stream = file == "-";
         let templates = self.templates()?;
+        let format = templates.format(name)?;
+        let file = self.long.output.as_deref().unwrap_or(format.default_file());
+        let to_stream = file == "-";
         Ok(Destination {
-            format,
-            file: crate::host::name::tidy(if to_stream { format.default_file(name) } else { file }),
+            file: crate::host::name::tidy(if to_stream { format.default_file() } else { file }),
             to_stream,
-            template: templates.of_format(name)?,
+            format,
             templates,
             directory: self.shell.directory.clone(),
             force: self.long.force,
@@ -155,7 +154,6 @@ pub(super) struct Destination {
     /// The translation's own name, even if it goes to standard output.
     pub file: String,
     to_stream: bool,
-    template: String,
     templates: Templates,
     directory: PathBuf,
     force: bool,
@@ -163,8 +161,8 @@ pub(super) struct Destination {
 
 impl Destination {
     fn output(&self) -> Output<'_> {
-        let Self { format, template, templates, directory, force, .. } = self;
-        Output { format: *format, template, templates, directory, force: *force }
+        let Self { format, templates, directory, force, .. } = self;
+        Output { format, templates, directory, force: *force }
     }
 
     /// Refuses a file that is the user's own.

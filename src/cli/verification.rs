@@ -5,9 +5,9 @@ use std::path::Path;
 use super::arguments::Arguments;
 use super::long_options::{self, LongOptions};
 use super::terminal::Terminal;
-use crate::diagnostic::{Problem, Result};
+use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::dialect::Flags;
-use crate::emit::Format;
+use crate::emit::Templates;
 use crate::verify::{self, Request, Route};
 
 /// The options that a direct build in the copy must not get.
@@ -43,17 +43,17 @@ pub fn run(
 }
 
 fn route(name: &str, long: &LongOptions, directory: &Path) -> Result<Route> {
-    let format = Format::named(name);
-    let (program, file) = (format.name(), format.default_file(format.name()));
-    if !matches!(format, Format::Ninja | Format::Make) {
-        let message = format!("--verify builds with ninja or make, not {name}");
-        return Err(Problem::InvalidLongOption(message).into());
-    }
-    let mut options = vec![format!("--emit={program}"), "--force".to_owned()];
-    options.extend(long.strict.then(|| "--strict".to_owned()));
     let templates = long.templates.as_ref().map(|templates| directory.join(templates));
+    let unfit = || {
+        let message = format!("--verify builds with ninja or make, not {name}");
+        Diagnostic::from(Problem::InvalidLongOption(message))
+    };
+    let format = Templates::new(templates.clone()).format(name)?;
+    let (Some(program), true) = (format.program(), format.builds()) else { return Err(unfit()) };
+    let mut options = vec![format!("--emit={name}"), "--force".to_owned()];
+    options.extend(long.strict.then(|| "--strict".to_owned()));
     options.extend(templates.map(|path| format!("--templates={}", path.display())));
-    Ok(Route { program, file, options })
+    Ok(Route { program: program.to_owned(), format, options })
 }
 
 fn for_direct_build(words: Vec<String>) -> Vec<String> {

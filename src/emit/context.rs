@@ -6,14 +6,19 @@ use std::sync::{Arc, OnceLock};
 use minijinja::value::{Enumerator, Object, ObjectRepr};
 use minijinja::{Environment, Error, ErrorKind, Value, context};
 
+use super::Format;
 use super::dependency_order::DependencyOrder;
 use super::escape;
 use super::graph::{Action, Command, Edge, Graph, Origin, PathId, Piece};
 use crate::host::name;
 use crate::shell::print::Host;
 
-/// The variables of a translation's template. `again` starts its build tool.
-pub fn variables(graph: &Arc<Graph>, mark: &str, again: &'static str) -> Value {
+/// The variables of a translation's template.
+pub fn variables(graph: &Arc<Graph>, format: &Format, mark: &str) -> Value {
+    let tool = Arc::new(BuildTool {
+        program: format.program().map(str::to_owned),
+        again: format.again(graph.host).to_owned(),
+    });
     let paths = |ids: &[PathId]| ids.iter().map(|&id| graph.path(id)).collect::<Value>();
     let rules: Vec<_> = graph
         .rules
@@ -24,7 +29,7 @@ pub fn variables(graph: &Arc<Graph>, mark: &str, again: &'static str) -> Value {
                 head => rule.head.as_str(),
                 origin => origin(&rule.origin),
                 uses_stem => rule.command.pieces.contains(&Piece::Stem),
-                command => Value::from_object(CommandView(rule.command.clone(), again)),
+                command => Value::from_object(CommandView(rule.command.clone(), tool.clone())),
             }
         })
         .collect();
@@ -43,7 +48,7 @@ pub fn variables(graph: &Arc<Graph>, mark: &str, again: &'static str) -> Value {
             arguments => compilation.arguments.clone(),
         }
     });
-    let shared = Arc::new(Shared { graph: graph.clone(), rules: rules.clone(), again });
+    let shared = Arc::new(Shared { graph: graph.clone(), rules: rules.clone(), tool });
     let (all, order) = (shared.clone(), OnceLock::new());
     let needed = Value::from_function(move |goal: Option<String>| -> Value {
         let order = order.get_or_init(|| DependencyOrder::new(&all.graph));
@@ -86,7 +91,9 @@ pub fn add_filters(environment: &mut Environment<'_>) {
     environment.add_filter("make_target", |value: &Value| spell(value, escape::make_target));
     environment.add_filter("make_path", |value: &Value| spell(value, escape::make_prerequisite));
     environment.add_filter("ninja_command", |value: &Value| {
-        command(value, ["${in}", "${out}", "${stem}", "ninja"])
+        let view = value.downcast_object_ref::<CommandView>();
+        let program = view.and_then(|view| view.1.program.as_deref());
+        command(value, ["${in}", "${out}", "${stem}", program.unwrap_or("ninja")])
     });
     environment.add_filter("make_command", |value: &Value| {
         let mut text = command(value, ["$<", "$@", "$(basename $(@F))", "$(MAKE)"]);
@@ -129,7 +136,14 @@ fn origin(origin: &Origin) -> String {
 struct Shared {
     graph: Arc<Graph>,
     rules: Vec<Value>,
-    again: &'static str,
+    tool: Arc<BuildTool>,
+}
+
+/// What a command needs to know of the format, to spell [`Piece::Again`].
+#[derive(Debug)]
+struct BuildTool {
+    program: Option<String>,
+    again: String,
 }
 
 #[derive(Clone, Debug)]
@@ -184,9 +198,10 @@ impl Object for EdgeView {
             "source" => rule.map(|_| graph.path(edge.inputs[0])).into(),
             "stem" => self.stem().into(),
             "rule" => rule.map(|rule| self.0.rules[rule].clone()).into(),
-            "command" => {
-                self.command().map(|it| Value::from_object(CommandView(it, self.0.again))).into()
-            }
+            "command" => self
+                .command()
+                .map(|it| Value::from_object(CommandView(it, self.0.tool.clone())))
+                .into(),
             "origin" => edge.origin.as_ref().map(origin).into(),
             "phony" => edge.phony.into(),
             _ => return None,
@@ -232,7 +247,7 @@ impl Object for Paths {
 }
 
 #[derive(Debug)]
-struct CommandView(Command, &'static str);
+struct CommandView(Command, Arc<BuildTool>);
 
 impl CommandView {
     fn text(&self) -> String {
@@ -241,7 +256,7 @@ impl CommandView {
             Piece::Source => "{source}".to_owned(),
             Piece::Target => "{output}".to_owned(),
             Piece::Stem => "{stem}".to_owned(),
-            Piece::Again => self.1.to_owned(),
+            Piece::Again => self.1.again.clone(),
         };
         self.0.pieces.iter().map(text).collect()
     }

@@ -1,44 +1,6 @@
 //! How Ninja and GNU make spell names and commands, so that a user's text stays text.
 
-use regex::Regex;
-
-use super::Format;
 use super::graph::Piece;
-
-/// Why the format cannot hold the name, if it cannot.
-pub fn objection(format: Format, path: &str) -> Option<&'static str> {
-    let has = |bytes: &[u8]| path.bytes().any(|byte| bytes.contains(&byte));
-    match format {
-        Format::Ninja if path.bytes().any(|byte| matches!(byte, b'|' | b'\n' | b'\r' | 0)) => {
-            Some("Ninja cannot spell '|' or a line break")
-        }
-        Format::Make if has(b";|*?\\\t\n\r\0") => {
-            Some("GNU make cannot spell ';', '|', '*', '?', a backslash, a tab or a line break")
-        }
-        Format::Make if path.ends_with(')') => {
-            // The opening bracket may be in an earlier name on the line.
-            Some("GNU make takes it for a member of an archive")
-        }
-        Format::Make if path.starts_with('~') => Some("GNU make takes it for a home directory"),
-        Format::Make if path.ends_with('&') => Some("GNU make takes '&:' for grouped targets"),
-        _ => None,
-    }
-}
-
-/// What a name with `[...]` matches. GNU make puts any such file in its place, and has no escape
-/// that works for a file that is yet to be made.
-pub fn make_wildcard(path: &str) -> Option<Regex> {
-    let (mut pattern, mut rest) = (String::from("^"), path);
-    while let Some((before, after)) = rest.split_once('[') {
-        let Some((class, after)) = after.split_once(']') else { break };
-        let members = class.strip_prefix(['!', '^']);
-        let opening = if members.is_some() { "[^" } else { "[" };
-        let members = regex::escape(members.unwrap_or(class)).replace("\\-", "-");
-        pattern.extend([&regex::escape(before), opening, &members, "]"]);
-        rest = after;
-    }
-    (rest.len() < path.len()).then(|| Regex::new(&(pattern + &regex::escape(rest) + "$")).ok())?
-}
 
 fn push_escaped(text: &str, out: &mut String, escape: impl Fn(u8) -> Option<&'static str>) {
     let mut start = 0;

@@ -6,17 +6,13 @@ use std::path::PathBuf;
 use minijinja::syntax::SyntaxConfig;
 use minijinja::{AutoEscape, Environment, Error, ErrorKind, UndefinedBehavior, Value};
 
-use super::Format;
+use super::format::{self, Format};
 use crate::diagnostic::{Diagnostic, Location, Problem, Result};
 use crate::host::encoding::CodePage;
 
-const BUILT_IN: [(&str, &str); 7] = [
+/// The templates that are no formats.
+const OTHERS: [(&str, &str); 2] = [
     ("mo.j2", include_str!("../../templates/mo.j2")),
-    ("compdb.j2", include_str!("../../templates/compdb.j2")),
-    ("dot.j2", include_str!("../../templates/dot.j2")),
-    ("json.j2", include_str!("../../templates/json.j2")),
-    ("ninja.j2", include_str!("../../templates/ninja.j2")),
-    ("make.j2", include_str!("../../templates/make.j2")),
     ("report.txt.j2", include_str!("../../templates/report.txt.j2")),
 ];
 
@@ -49,29 +45,26 @@ impl Templates {
                 let text = CodePage::default().decode(std::fs::read(path).map_err(unreadable)?);
                 return Ok(Some(text.replace("\r\n", "\n")));
             }
-            Ok(BUILT_IN
-                .iter()
-                .find(|(known, _)| *known == name)
-                .map(|(_, text)| (*text).to_owned()))
+            Ok(built_in(name).map(str::to_owned))
         });
         Self(environment)
     }
 
-    /// The name of the template for `--emit format`, which must exist and compile.
-    pub fn of_format(&self, format: &str) -> Result<String> {
-        let name = format!("{format}.j2");
-        let is_plain =
-            !format.is_empty() && format != "report.txt" && !format.contains(['/', '\\']);
-        match is_plain.then(|| self.0.get_template(&name)) {
-            Some(Ok(_)) => Ok(name),
-            Some(Err(error)) if error.kind() != ErrorKind::TemplateNotFound => {
-                Err(diagnostic(&error))
-            }
-            _ => Err(Problem::InvalidLongOption(format!(
-                "unknown format '{format}'; --emit takes {}, mo, or NAME for a NAME.j2 in --templates",
-                Format::BUILT_IN.map(Format::name).join(", ")
+    /// The format of `--emit name`, whose template must exist and compile.
+    pub fn format(&self, name: &str) -> Result<Format> {
+        let unknown = || {
+            let known = format::BUILT_IN.map(|(name, _)| name).join(", ");
+            Problem::InvalidLongOption(format!(
+                "unknown format '{name}'; --emit takes {known}, mo, or NAME for a NAME.j2 in --templates"
             ))
-            .into()),
+        };
+        if name.is_empty() || name == "report.txt" || name.contains(['/', '\\']) {
+            return Err(unknown().into());
+        }
+        match self.0.get_template(&format!("{name}.j2")) {
+            Ok(template) => Format::new(name, template.source()),
+            Err(error) if error.kind() == ErrorKind::TemplateNotFound => Err(unknown().into()),
+            Err(error) => Err(diagnostic(&error)),
         }
     }
 
@@ -81,16 +74,28 @@ impl Templates {
     }
 }
 
+fn built_in(file: &str) -> Option<&'static str> {
+    match OTHERS.iter().find(|(name, _)| *name == file) {
+        Some(&(_, source)) => Some(source),
+        None => format::built_in_source(file.strip_suffix(".j2")?),
+    }
+}
+
 fn diagnostic(error: &Error) -> Diagnostic {
     let cause = std::error::Error::source(error).map(ToString::to_string);
-    let detail = cause.or(error.detail().map(str::to_owned)).map(|detail| format!(": {detail}"));
-    let problem = Problem::Translation(format!("{}{}", error.kind(), detail.unwrap_or_default()));
-    match error.name().zip(error.line()).filter(|_| error.kind() != ErrorKind::WriteFailure) {
-        Some((file, line)) => Diagnostic::from(problem).at(Location {
-            file: file.to_owned(),
-            line: u32::try_from(line).unwrap_or(u32::MAX),
-            ..Location::default()
-        }),
-        None => problem.into(),
+    let text = match cause.as_deref().or(error.detail()) {
+        Some(detail) => format!("{}: {detail}", error.kind()),
+        None => error.kind().to_string(),
+    };
+    let diagnostic = Diagnostic::from(Problem::Translation(text));
+    // A full disk is not the fault of the line that was being written.
+    if error.kind() == ErrorKind::WriteFailure {
+        return diagnostic;
     }
+    let (Some(file), Some(line)) = (error.name(), error.line()) else { return diagnostic };
+    diagnostic.at(Location {
+        file: file.to_owned(),
+        line: u32::try_from(line).unwrap_or(u32::MAX),
+        ..Location::default()
+    })
 }

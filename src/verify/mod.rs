@@ -35,8 +35,8 @@ pub struct Request<'a> {
 
 /// A translation, and the build tool that reads it.
 pub struct Route {
-    pub program: &'static str,
-    pub file: &'static str,
+    pub program: String,
+    pub format: crate::emit::Format,
     /// What turns a direct build's arguments into the translation's.
     pub options: Vec<String>,
 }
@@ -86,7 +86,7 @@ fn compare_routes(scratch: &Scratch, request: &Request<'_>, console: &dyn Consol
             continue;
         }
         let verdict = judge(&direct, again.as_ref(), build);
-        verdict.print(route.program, &direct, console);
+        verdict.print(&route.program, &direct, console);
         all_agree &= verdict.agrees();
     }
     Ok(all_agree)

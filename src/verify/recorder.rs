@@ -10,7 +10,7 @@ use std::process::Command;
 use std::{env, fs};
 
 use super::calls::Call;
-use super::scratch::{CALLS, SUPPORT, TEMPORARY, VARIABLE, WRAPPERS};
+use super::scratch::{CALLS, TEMPORARY, VARIABLE, WRAPPERS};
 use super::{failure, tree};
 use crate::diagnostic::Result;
 use crate::host::encoding::CodePage;
@@ -139,8 +139,10 @@ fn inline_file(
     argument.char_indices().find_map(|(start, _)| {
         let path = files.locate(directory, &argument[start..]).ok().filter(|it| it.is_file())?;
         let parent = path.parent()?;
-        let is_inline =
-            parent == scratch.join(TEMPORARY) || SUPPORT.iter().any(|it| parent.ends_with(it));
+        // A support directory has its translation's name, and ".d".
+        let is_support = parent.extension().is_some_and(|extension| extension == "d")
+            && parent.with_extension("").is_file();
+        let is_inline = parent == scratch.join(TEMPORARY) || is_support;
         let text = CodePage::default().decode(fs::read(&path).ok().filter(|_| is_inline)?);
         Some(format!("{}<<{}<<", &argument[..start], text.escape_debug()))
     })

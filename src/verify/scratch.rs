@@ -11,6 +11,7 @@ use super::calls::Call;
 use super::tree::{self, Entry, Listing};
 use super::{Request, Route, failure, recorder};
 use crate::diagnostic::Result;
+use crate::emit::{Format, support_directory};
 
 /// Tells a child where the scratch directory is.
 pub const VARIABLE: &str = "NMAKE_VERIFY";
@@ -24,10 +25,6 @@ pub const CALLS: &str = "calls";
 pub const REFUSED: &str = "refused";
 pub const ORIGINAL: &str = "original";
 pub const BARRIER: &str = "barrier";
-
-/// What translations and their build tools keep in the build directory.
-pub const SUPPORT: [&str; 2] = ["build.ninja.d", "GNUmakefile.d"];
-const BOOKKEEPING: [&str; 4] = ["build.ninja", "GNUmakefile", ".ninja_log", ".ninja_deps"];
 
 /// Archives count time in steps of up to two seconds.
 const CLOCK_GRAIN: Duration = Duration::from_millis(2100);
@@ -57,6 +54,19 @@ pub struct Scratch {
     copy: PathBuf,
     inner: PathBuf,
     program: PathBuf,
+    /// What translations and their build tools keep in the build directory.
+    bookkeeping: Vec<String>,
+}
+
+fn bookkeeping(request: &Request<'_>) -> Vec<String> {
+    let own = request.routes.iter().map(|route| route.format.clone());
+    let mut names = Vec::new();
+    for format in Format::built_in().filter(Format::builds).chain(own) {
+        names.push(format.default_file().to_owned());
+        names.push(support_directory(format.default_file()));
+        names.extend_from_slice(format.state_files());
+    }
+    names
 }
 
 impl Scratch {
@@ -74,6 +84,7 @@ impl Scratch {
             listing: tree::list(&root).map_err(failure)?,
             copy: path.join(COPY).join(root.file_name().unwrap_or_default()),
             inner: request.directory.strip_prefix(&root).map_err(failure)?.to_owned(),
+            bookkeeping: bookkeeping(request),
             _guard: guard,
             path,
             root,
@@ -168,9 +179,10 @@ impl Scratch {
         route: &Route,
     ) -> Result<Build> {
         let jobs = std::thread::available_parallelism().map_or(2, |cores| cores.get().max(2));
-        let mut tool = Command::new(route.program);
-        tool.args(["-f", route.file, &format!("-j{jobs}")]).env_remove("MAKEFLAGS");
-        self.build(route.program, start, vec![self.nmake(request, &route.options), tool])
+        let mut tool = Command::new(&route.program);
+        tool.args(["-f", route.format.default_file(), &format!("-j{jobs}")])
+            .env_remove("MAKEFLAGS");
+        self.build(&route.program, start, vec![self.nmake(request, &route.options), tool])
     }
 
     fn nmake(&self, request: &Request<'_>, options: &[String]) -> Command {
@@ -181,7 +193,7 @@ impl Scratch {
 
     fn is_bookkeeping(&self, name: &Path) -> bool {
         let first = name.strip_prefix(&self.inner).ok().and_then(|rest| rest.iter().next());
-        first.is_some_and(|first| BOOKKEEPING.iter().chain(&SUPPORT).any(|it| first == *it))
+        first.is_some_and(|first| self.bookkeeping.iter().any(|kept| first == &**kept))
     }
 
     fn build(&self, label: &str, start: &Listing, commands: Vec<Command>) -> Result<Build> {

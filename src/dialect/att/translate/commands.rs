@@ -9,7 +9,6 @@ use crate::dialect::att::base;
 use crate::dialect::att::engine::Engine;
 use crate::dialect::att::recording::Recorded;
 use crate::dialect::att::sources::{is_compiled, only_touches};
-use crate::emit::Format;
 use crate::emit::graph::{Action, Command, Edge, PathId, Piece};
 use crate::shell::bourne::{self, quote};
 
@@ -155,7 +154,7 @@ impl Draft<'_> {
         let edge = if is_pooled || !builds { edge } else { self.with_rule(engine, atom, edge) };
         self.graph.edges.push(edge);
         self.note_differences(engine, job);
-        if self.request.format == Format::Compdb {
+        if self.request.format.lists_compilations() {
             self.add_compilations(engine, job);
         }
         output
@@ -174,7 +173,7 @@ impl Draft<'_> {
             let is_in_text =
                 written.contains(&format!("$({name})")) || job.text.split(' ').any(is_defined);
             // GNU make does not notice that a command has changed.
-            if !is_in_text || self.request.format != Format::Ninja {
+            if !is_in_text || self.request.format.notices_changed_commands() != Some(true) {
                 let file = self.support_name(&format!("{}.value", name.replace('/', "_")));
                 if !self.has_path(&file) {
                     let value = self.values.get(name).cloned().unwrap_or_default();

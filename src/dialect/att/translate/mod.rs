@@ -37,7 +37,7 @@ const MOST_RUNS: usize = 200;
 
 pub struct Request<'a> {
     pub config: &'a ShellConfig,
-    pub format: Format,
+    pub format: &'a Format,
     pub output: &'a str,
     /// The options and scripts of the command line.
     pub words: &'a [String],

@@ -7,7 +7,6 @@ use crate::diagnostic::Location;
 use crate::dialect::att::atom::{Attributes, Place};
 use crate::dialect::att::engine::Engine;
 use crate::dialect::att::recording::Recorded;
-use crate::emit::Format;
 use crate::emit::report::NoteKind;
 
 impl Draft<'_> {
@@ -104,7 +103,7 @@ impl Draft<'_> {
                 format!("the list of files in '{directory}'"),
             );
         }
-        let is_make = self.request.format == Format::Make;
+        let is_make = self.request.format.notices_changed_commands() == Some(false);
         let general = [
             (
                 true,
@@ -120,7 +119,7 @@ impl Draft<'_> {
                 "a changed action of one line rebuilds nothing, unless a state variable changed",
             ),
             (
-                is_make && !self.graph.pools.is_empty(),
+                !self.request.format.has_pools() && !self.graph.pools.is_empty(),
                 "actions share a semaphore, so the build is serial",
             ),
             (

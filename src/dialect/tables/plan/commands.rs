@@ -9,7 +9,6 @@ use super::patterns::{self, is_plain, split_stem};
 use super::task::{Action, Input, Kind, Task, TaskId, Work};
 use super::{Planner, exports, synthetic};
 use crate::diagnostic::Result;
-use crate::emit::Format;
 use crate::emit::graph::{self, Command, Edge, Graph, Origin, Piece, Rule};
 use crate::emit::report::{NoteKind, Report};
 use crate::host::{arguments, name};
@@ -125,14 +124,14 @@ impl Typesetter<'_> {
         let directory = directories.next().filter(|first| directories.all(|other| other == *first));
         let amendments = Amendments {
             parallel: true,
-            show_includes: request.format == Format::Ninja
+            show_includes: request.format.reads_show_includes()
                 && task.kind == Kind::File
                 && effects.calls.is_empty()
                 && directory.is_some_and(|it| it == "." || is_plain(it)),
             launcher: request.launcher.map(|launcher| (launcher, &*request.shell.config)),
         };
         let shows_includes = amendments.apply(&mut lines, effects);
-        if request.format == Format::Ninja && !effects.directories.is_empty() {
+        if request.format.makes_output_directories() && !effects.directories.is_empty() {
             self.excuse_mkdir(task, &mut lines);
         }
         let only: Vec<_> = lines
@@ -241,7 +240,7 @@ impl Typesetter<'_> {
             }],
         });
         for (_, script) in &mut printed.support {
-            *script = script.replace(AGAIN, self.planner.request.format.program(self.printer.host));
+            *script = script.replace(AGAIN, self.planner.request.format.again(self.printer.host));
         }
         let pieces = split(vec![Piece::Text(printed.command.clone())], AGAIN, &Piece::Again, false);
         (command(pieces), printed)

@@ -3,7 +3,6 @@
 use super::Planner;
 use super::edges::Draft;
 use super::task::TaskId;
-use crate::emit::Format;
 use crate::emit::graph::{Action, Command, Piece};
 use crate::shell::print::NEWER;
 
@@ -19,7 +18,7 @@ impl Planner<'_> {
                 edge.action = Action::Command(Box::new(Command { pieces, ..Command::default() }));
             }
         }
-        if self.request.format == Format::Compdb {
+        if self.request.format.lists_compilations() {
             draft.graph.compilations = self.compilations(&draft.spellings);
         }
     }

@@ -6,7 +6,6 @@ use super::Planner;
 use super::spelling::Spellings;
 use super::task::{Action, Input, Kind, Task, TaskId};
 use crate::diagnostic::Result;
-use crate::emit::Format;
 use crate::emit::graph::{self, Edge, Graph, Origin, PathId};
 use crate::emit::report::Report;
 use crate::host::name;
@@ -108,7 +107,7 @@ impl Planner<'_> {
         let letters = self.file_table.name(task.file).strip_prefix('.');
         let is_directive =
             |word: &str| word.bytes().all(|it| it.is_ascii_uppercase() || it == b'_');
-        self.request.format == Format::Make
+        self.request.format.has_special_targets()
             && task.work().is_none()
             && letters.is_some_and(is_directive)
     }

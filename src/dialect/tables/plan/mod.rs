@@ -58,7 +58,7 @@ pub type ChildReader<'a> =
 pub struct Request<'a> {
     /// The build directory and the environment, before any makefile changed it.
     pub shell: &'a Shell,
-    pub format: Format,
+    pub format: &'a Format,
     pub host: Host,
     /// The file that the graph is written to, from the build directory.
     pub output: &'a str,
