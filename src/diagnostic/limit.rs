@@ -8,25 +8,27 @@ const MEBIBYTE: usize = 1 << 20;
 #[derive(Clone, Copy)]
 pub struct Limit(&'static str, pub usize);
 
-pub const FILE_SIZE: Limit = Limit("the size of a makefile in bytes", 512 * MEBIBYTE);
-pub const TOTAL_SIZE: Limit = Limit("the size of all makefiles in bytes", 1024 * MEBIBYTE);
-pub const TABLE_SIZE: Limit = Limit("the size of the expanded makefile in bytes", 768 * MEBIBYTE);
-pub const FILES: Limit = Limit("the number of included files", 200_000);
-pub const INCLUDE_DEPTH: Limit = Limit("the nesting of included files", 200);
-pub const CONDITIONAL_DEPTH: Limit = Limit("the nesting of !IF blocks", 10_000);
-pub const EXPRESSION_DEPTH: Limit = Limit("the nesting of an expression", 256);
-pub const EXPRESSION_SIZE: Limit = Limit("the size of an expression in bytes", 2 * MEBIBYTE);
+pub const FILE_SIZE: Limit = Limit::new("the size of a makefile in bytes", 512 * MEBIBYTE);
+pub const TOTAL_SIZE: Limit = Limit::new("the size of all makefiles in bytes", 1024 * MEBIBYTE);
+pub const TABLE_SIZE: Limit =
+    Limit::new("the size of the expanded makefile in bytes", 768 * MEBIBYTE);
+pub const FILES: Limit = Limit::new("the number of included files", 200_000);
+pub const INCLUDE_DEPTH: Limit = Limit::new("the nesting of included files", 200);
+pub const CONDITIONAL_DEPTH: Limit = Limit::new("the nesting of !IF blocks", 10_000);
+pub const EXPRESSION_DEPTH: Limit = Limit::new("the nesting of an expression", 256);
+pub const EXPRESSION_SIZE: Limit = Limit::new("the size of an expression in bytes", 2 * MEBIBYTE);
 pub const COMMAND_SIGNS: Limit =
-    Limit("the number of modifiers, percent signs and line breaks in a command", 1_000_000);
-pub const WORDS: Limit = Limit("the number of targets on a line", 4_000_000);
-pub const CALL_DEPTH: Limit = Limit("the nesting of macro functions", 64);
-pub const MACRO_DEPTH: Limit = Limit("the nesting of macros", 2_000_000);
-pub const EXPANSION_SIZE: Limit = Limit("the size of an expansion in bytes", 64 * MEBIBYTE);
-pub const EXPANSION_MARKS: Limit = Limit("the number of special macros in an expansion", 500_000);
+    Limit::new("the number of modifiers, percent signs and line breaks in a command", 1_000_000);
+pub const WORDS: Limit = Limit::new("the number of targets on a line", 4_000_000);
+pub const CALL_DEPTH: Limit = Limit::new("the nesting of macro functions", 64);
+pub const MACRO_DEPTH: Limit = Limit::new("the nesting of macros", 2_000_000);
+pub const EXPANSION_SIZE: Limit = Limit::new("the size of an expansion in bytes", 64 * MEBIBYTE);
+pub const EXPANSION_MARKS: Limit =
+    Limit::new("the number of special macros in an expansion", 500_000);
 /// Macros that double an empty value take time but no room.
-pub const EXPANSION_STEPS: Limit = Limit("the number of steps in an expansion", 5_000_000);
+pub const EXPANSION_STEPS: Limit = Limit::new("the number of steps in an expansion", 5_000_000);
 pub const FUNCTION_INPUT: Limit =
-    Limit("the text given to the functions of an expansion, in bytes,", 256 * MEBIBYTE);
+    Limit::new("the text given to the functions of an expansion, in bytes,", 256 * MEBIBYTE);
 pub const OMAKE_DEPTH: Limit = Limit("the nesting of macros", 200);
 pub const OMAKE_STEPS: Limit = Limit("the number of references in an expansion", 1_000_000);
 pub const OMAKE_INCLUDES: Limit = Limit("the nesting of %include or %do", 64);
@@ -42,7 +44,47 @@ pub const ATT_STEPS: Limit =
     Limit("the number of loop rounds and references for one statement or target", 5_000_000);
 
 impl Limit {
+    /// `what` completes the sentence "... is past the limit of `max`".
+    pub const fn new(what: &'static str, max: usize) -> Self {
+        Self(what, max)
+    }
+
+    pub const fn max(self) -> usize {
+        self.1
+    }
+
     pub fn check(self, amount: usize) -> Result<(), Problem> {
         if amount > self.1 { Err(Problem::PastLimit(self.0, self.1)) } else { Ok(()) }
+    }
+
+    /// Checks how deeply `brackets`, each an opener and its closer, nest in `text`. A pest parser
+    /// recurses for each open bracket, so this keeps it from overflowing the stack.
+    pub fn check_brackets(self, text: &str, brackets: &[[u8; 2]]) -> Result<(), Problem> {
+        if text.len() <= self.max() {
+            return Ok(());
+        }
+        let mut closers = Vec::new();
+        for byte in text.bytes() {
+            if let Some([_, closer]) = brackets.iter().find(|[opener, _]| *opener == byte) {
+                closers.push(*closer);
+                self.check(closers.len())?;
+            } else if closers.last() == Some(&byte) {
+                closers.pop();
+            }
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_its_own_closer_ends_a_bracket() {
+        let check = |text| Limit::new("the depth", 2).check_brackets(text, &[*b"()", *b"{}"]);
+        assert_eq!(check("(a{b}{c}) )) (()) [[["), Ok(()));
+        assert_eq!(check("({("), Err(Problem::PastLimit("the depth", 2)));
+        assert_eq!(check("(}(}(}"), Err(Problem::PastLimit("the depth", 2)));
     }
 }

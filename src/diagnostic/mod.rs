@@ -1,30 +1,19 @@
 //! Errors and warnings as values, and the console that the library reports to.
 
+mod code;
 pub mod limit;
+mod location;
 mod problem;
 mod render;
 
-use std::ops::Range;
-
 use serde::{Deserialize, Serialize};
 
+pub use code::Code;
+pub use location::{Location, Origin};
 pub use problem::Problem;
 
 /// The result of anything that can end the run.
 pub type Result<T> = std::result::Result<T, Diagnostic>;
-
-/// A place in a makefile.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Location {
-    /// The makefile, as it was spelled.
-    pub file: String,
-    /// The line, counted from one.
-    pub line: u32,
-    /// The text of that line, if it is at hand.
-    pub text: Option<String>,
-    /// The bytes of `text` to underline; all of it by default.
-    pub span: Option<Range<usize>>,
-}
 
 /// An error or warning, with what is known about its cause.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -113,12 +102,12 @@ impl Diagnostic {
 
     /// NMAKE's number for this kind of problem, without the `U`.
     pub fn code(&self) -> u16 {
-        self.0.problem.code()
+        self.0.problem.code().0
     }
 
     /// Whether the run goes on.
     pub fn is_warning(&self) -> bool {
-        self.code() >= 4000
+        self.0.problem.code().is_warning()
     }
 
     /// Where the cause is, if it is in a makefile.

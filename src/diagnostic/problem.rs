@@ -1,6 +1,8 @@
 //! Every error and warning, with its code and wording.
 
-/// What went wrong. Codes from 1900 to 1999 are ours: NMAKE has no such errors.
+use super::Code;
+
+/// What went wrong.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Problem {
     #[error("syntax error : ')' missing in macro invocation")]
@@ -139,9 +141,12 @@ pub enum Problem {
     NeedsEngine(String),
     #[error("{0}")]
     OmakeWarning(String),
-    /// One that was stored in a frozen object, by its code and wording.
+    /// A problem that only one dialect has, in that dialect's words.
     #[error("{1}")]
-    Stored(u16, String),
+    Dialect(Code, String),
+    /// A warning that was stored in a frozen object, by its code and wording.
+    #[error("{1}")]
+    Stored(Code, String),
     #[error("command file can be invoked only from command line")]
     NestedCommandFile,
     #[error("resetting value of special macro '{0}'")]
@@ -164,90 +169,90 @@ pub enum Problem {
 
 impl Problem {
     /// The number after the `U`.
-    pub fn code(&self) -> u16 {
+    pub fn code(&self) -> Code {
         match self {
-            Self::UnclosedInvocation => 1000,
-            Self::IllegalMacroCharacter(..) => 1001,
-            Self::LoneDollar => 1002,
-            Self::SubstitutionWithoutEquals => 1003,
-            Self::MacroNameMissing => 1004,
-            Self::SubstitutionWithoutText => 1005,
-            Self::UnclosedQuote => 1006,
-            Self::QuoteInName => 1007,
-            Self::UnknownDirective(..) => 1017,
-            Self::DirectiveIncomplete => 1018,
-            Self::UnclosedConditional => 1020,
-            Self::ElseUnexpected => 1021,
-            Self::UnclosedStringOrCommand(..) => 1022,
-            Self::ExpressionSyntax => 1023,
-            Self::IllegalSwitch => 1024,
-            Self::IncludeNameMissing => 1031,
-            Self::Unexpected(..) => 1033,
-            Self::SeparatorMissing => 1034,
-            Self::SeparatorExpected => 1035,
-            Self::TooManyMacroNames => 1036,
-            Self::TargetNameMissing => 1037,
-            Self::EmptyOperand => 1047,
-            Self::CannotWrite(..) => 1048,
-            Self::User(..) => 1050,
-            Self::FileNotFound(..) | Self::DirectoryNotFound(..) => 1052,
-            Self::Unreadable(..) => 1053,
-            Self::CannotCreateInlineFile(..) => 1054,
-            Self::UnclosedSearchPath => 1059,
-            Self::MakefileNameMissing => 1061,
-            Self::ErrorFileNameMissing => 1062,
-            Self::ArgumentMacroNameMissing => 1063,
-            Self::Interrupted => 1058,
-            Self::NothingToRead => 1064,
-            Self::InvalidOption(..) | Self::InvalidLongOption(..) => 1065,
-            Self::NoWildcardMatch(..) => 1069,
-            Self::MacroCycle(..) => 1070,
-            Self::DependencyCycle(..) => 1071,
-            Self::IncludeCycle(..) => 1072,
-            Self::NoWayToMake(..) => 1073,
-            Self::CommandFailed(..) => 1077,
-            Self::ConstantOverflow(..) => 1078,
-            Self::DivisionByZero => 1079,
-            Self::IllegalOperand => 1080,
-            Self::EmptyTarget(..) => 1083,
-            Self::RuleMixedWithTargets => 1085,
-            Self::RuleWithDependents => 1086,
-            Self::MixedSeparators => 1087,
-            Self::DirectiveWithCommands(..) => 1089,
-            Self::DirectiveWithDependents(..) => 1090,
-            Self::TooManyRuleNames => 1092,
-            Self::MixedDotDirectives => 1093,
-            Self::InlineFileEnding => 1094,
-            Self::PartsWithoutDependent => 1097,
-            Self::IllegalParts(..) => 1098,
-            Self::IllegalInBatchRule(..) => 1100,
-            Self::Refused(..) => 1900,
-            Self::Settings(..) => 1901,
-            Self::PastLimit(..) => 1902,
-            Self::FunctionCall(..) => 1903,
-            Self::Translation(..) | Self::ForeignOutput(..) => 1904,
-            Self::CommandsRefused(..) => 1905,
-            Self::Frozen(..) => 1910,
-            Self::Omake(..) => 1920,
-            Self::NeedsEngine(..) => 1921,
-            Self::OmakeWarning(..) => 4920,
-            Self::Stored(code, _) => *code,
-            Self::NestedCommandFile => 4001,
-            Self::SpecialMacroReset(..) => 4002,
-            Self::TooManyRules(..) => 4004,
-            Self::RuleIgnored(..) => 4005,
-            Self::SpecialMacroUndefined(..) => 4006,
-            Self::BuildFailed(..) => 4010,
-            Self::DependentsFailed(..) => 4011,
-            Self::StateNotSaved(..) => 4900,
-            Self::NearMiss(..) => 4910,
+            Self::UnclosedInvocation => Code(1000),
+            Self::IllegalMacroCharacter(..) => Code(1001),
+            Self::LoneDollar => Code(1002),
+            Self::SubstitutionWithoutEquals => Code(1003),
+            Self::MacroNameMissing => Code(1004),
+            Self::SubstitutionWithoutText => Code(1005),
+            Self::UnclosedQuote => Code(1006),
+            Self::QuoteInName => Code(1007),
+            Self::UnknownDirective(..) => Code(1017),
+            Self::DirectiveIncomplete => Code(1018),
+            Self::UnclosedConditional => Code(1020),
+            Self::ElseUnexpected => Code(1021),
+            Self::UnclosedStringOrCommand(..) => Code(1022),
+            Self::ExpressionSyntax => Code(1023),
+            Self::IllegalSwitch => Code(1024),
+            Self::IncludeNameMissing => Code(1031),
+            Self::Unexpected(..) => Code(1033),
+            Self::SeparatorMissing => Code(1034),
+            Self::SeparatorExpected => Code(1035),
+            Self::TooManyMacroNames => Code(1036),
+            Self::TargetNameMissing => Code(1037),
+            Self::EmptyOperand => Code(1047),
+            Self::CannotWrite(..) => Code(1048),
+            Self::User(..) => Code(1050),
+            Self::FileNotFound(..) | Self::DirectoryNotFound(..) => Code(1052),
+            Self::Unreadable(..) => Code(1053),
+            Self::CannotCreateInlineFile(..) => Code(1054),
+            Self::UnclosedSearchPath => Code(1059),
+            Self::MakefileNameMissing => Code(1061),
+            Self::ErrorFileNameMissing => Code(1062),
+            Self::ArgumentMacroNameMissing => Code(1063),
+            Self::Interrupted => Code(1058),
+            Self::NothingToRead => Code(1064),
+            Self::InvalidOption(..) | Self::InvalidLongOption(..) => Code(1065),
+            Self::NoWildcardMatch(..) => Code(1069),
+            Self::MacroCycle(..) => Code(1070),
+            Self::DependencyCycle(..) => Code(1071),
+            Self::IncludeCycle(..) => Code(1072),
+            Self::NoWayToMake(..) => Code(1073),
+            Self::CommandFailed(..) => Code(1077),
+            Self::ConstantOverflow(..) => Code(1078),
+            Self::DivisionByZero => Code(1079),
+            Self::IllegalOperand => Code(1080),
+            Self::EmptyTarget(..) => Code(1083),
+            Self::RuleMixedWithTargets => Code(1085),
+            Self::RuleWithDependents => Code(1086),
+            Self::MixedSeparators => Code(1087),
+            Self::DirectiveWithCommands(..) => Code(1089),
+            Self::DirectiveWithDependents(..) => Code(1090),
+            Self::TooManyRuleNames => Code(1092),
+            Self::MixedDotDirectives => Code(1093),
+            Self::InlineFileEnding => Code(1094),
+            Self::PartsWithoutDependent => Code(1097),
+            Self::IllegalParts(..) => Code(1098),
+            Self::IllegalInBatchRule(..) => Code(1100),
+            Self::Refused(..) => Code(1900),
+            Self::Settings(..) => Code(1901),
+            Self::PastLimit(..) => Code(1902),
+            Self::FunctionCall(..) => Code(1903),
+            Self::Translation(..) | Self::ForeignOutput(..) => Code(1904),
+            Self::CommandsRefused(..) => Code(1905),
+            Self::Frozen(..) => Code(1910),
+            Self::Omake(..) => Code(1920),
+            Self::NeedsEngine(..) => Code(1921),
+            Self::OmakeWarning(..) => Code(4920),
+            Self::Dialect(code, _) | Self::Stored(code, _) => *code,
+            Self::NestedCommandFile => Code(4001),
+            Self::SpecialMacroReset(..) => Code(4002),
+            Self::TooManyRules(..) => Code(4004),
+            Self::RuleIgnored(..) => Code(4005),
+            Self::SpecialMacroUndefined(..) => Code(4006),
+            Self::BuildFailed(..) => Code(4010),
+            Self::DependentsFailed(..) => Code(4011),
+            Self::StateNotSaved(..) => Code(4900),
+            Self::NearMiss(..) => Code(4910),
         }
     }
 }
 
 impl serde::Serialize for Problem {
     fn serialize<To: serde::Serializer>(&self, serializer: To) -> Result<To::Ok, To::Error> {
-        (self.code(), self.to_string()).serialize(serializer)
+        (self.code().0, self.to_string()).serialize(serializer)
     }
 }
 
@@ -255,6 +260,7 @@ impl<'de> serde::Deserialize<'de> for Problem {
     fn deserialize<From: serde::Deserializer<'de>>(
         deserializer: From,
     ) -> Result<Self, From::Error> {
-        <(u16, String)>::deserialize(deserializer).map(|(code, text)| Self::Stored(code, text))
+        <(u16, String)>::deserialize(deserializer)
+            .map(|(code, text)| Self::Stored(Code(code), text))
     }
 }

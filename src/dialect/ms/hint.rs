@@ -88,7 +88,7 @@ pub fn unseen_slip(line: &str, part: Part) -> Option<&'static str> {
 /// Advice on `problem` in `line`. `in_block` tells whether a command could stand here.
 pub fn for_line(problem: &Problem, line: &str, in_block: bool) -> Option<String> {
     let misshapen = is_misshapen(problem);
-    if !misshapen && !matches!(problem.code(), 1000..=1005 | 1023 | 4004 | 4006) {
+    if !misshapen && !matches!(problem.code().0, 1000..=1005 | 1023 | 4004 | 4006) {
         return None;
     }
     if line.contains('\u{a0}') {

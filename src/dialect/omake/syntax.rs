@@ -60,18 +60,7 @@ pub const BLANKS: [char; 2] = [' ', '\t'];
 
 /// The parts of `text` by this rule, or `None` if it does not match.
 pub fn parse(rule: Rule, text: &str) -> Outcome<Option<Pairs<'_, Rule>>> {
-    // The parser recurses for each open bracket.
-    let mut closers = Vec::new();
-    for byte in text.bytes() {
-        match byte {
-            b'(' => closers.push(b')'),
-            b'{' => closers.push(b'}'),
-            b'[' => closers.push(b']'),
-            _ if closers.last() == Some(&byte) => drop(closers.pop()),
-            _ => continue,
-        }
-        limit::EXPRESSION_DEPTH.check(closers.len())?;
-    }
+    limit::EXPRESSION_DEPTH.check_brackets(text, &[*b"()", *b"{}", *b"[]"])?;
     Ok(Grammar::parse(rule, text)
         .ok()
         .and_then(|mut pairs| pairs.next())

@@ -164,7 +164,7 @@ fn fragments(makefile: &Makefile, list: List<Fragment>) -> String {
                 (fragments(makefile, file.name), fragments(makefile, file.content));
             format!("[{name}<<{content}{}]", if file.keep { "keep" } else { "" })
         }
-        Fragment::Fault(problem) => format!("[U{}]", makefile.faults[problem].code()),
+        Fragment::Fault(problem) => format!("[U{}]", makefile.faults[problem].code().0),
     };
     makefile.fragments[list].iter().map(show).collect()
 }
