@@ -11,7 +11,7 @@ fn again(change: &str) -> String {
 }
 
 fn frozen(project: Project) -> Project {
-    project.build(["--emit", "mo"]).stdout_has("").exit(0);
+    project.build(["--emit", "mo"]).any_stdout().exit(0);
     project
 }
 

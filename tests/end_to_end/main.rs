@@ -23,7 +23,6 @@ mod inline_files;
 mod interrupts;
 mod jobs;
 mod large;
-#[cfg(unix)]
 mod launchers;
 mod library;
 mod limits;

@@ -32,7 +32,7 @@ fn the_example_is_verified_and_has_a_compilation_database() {
         .nmake(["--verify"])
         .stdout_has("ninja agrees")
         .stdout_has("make agrees")
-        .stderr_has("")
+        .any_stderr()
         .exit(0);
     project.nmake(["--emit", "compdb", "CFG=debug"]).stderr_has("macro CFG=debug").exit(0);
     let database = project.read("compile_commands.json");

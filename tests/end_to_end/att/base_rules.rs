@@ -24,7 +24,7 @@ fn a_shared_library_is_installed_with_its_link() {
     let project =
         project("INSTALLROOT = root\nCCFLAGS = $(CC.PIC)\npart 2.1 :LIBRARY: part.c -lm\n")
             .file("part.c", PART);
-    make(&project, ["-s", "install"]).stderr_has("").exit(0);
+    make(&project, ["-s", "install"]).any_stderr().exit(0);
     project.has("root/lib/libpart.a").holds("root/lib/lib/part", " -lpart -lm\n");
     assert_eq!(
         std::fs::read_link(project.path("root/lib/libpart.so")).unwrap().to_str(),

@@ -149,7 +149,7 @@ fn read_as_nmake_it_gets_a_hint() {
             .makefile(text)
             .files(["a.c"])
             .build([])
-            .stdout_has("")
+            .any_stdout()
             .stderr_has(hint)
             .exit(2);
     }

@@ -43,7 +43,7 @@ fn metarules_leave_files_that_only_share_a_stem_with_a_source() {
             project.holds(name, MINE);
         }
     });
-    make(&fresh(), ["-n"]).stdout_has("").stderr_has("not remade from notes.c").exit(0);
+    make(&fresh(), ["-n"]).any_stdout().stderr_has("not remade from notes.c").exit(0);
 }
 
 #[test]
@@ -128,6 +128,6 @@ fn clobber_leaves_targets_that_no_action_wrote() {
 #[test]
 fn clobber_leaves_a_foreign_file_with_the_objects_name() {
     let project = project("all :\n").file("Makefile.mo", MINE);
-    make(&project, ["-s", "clobber"]).stderr_has("").exit(0);
+    make(&project, ["-s", "clobber"]).any_stderr().exit(0);
     project.holds("Makefile.mo", MINE);
 }

@@ -53,7 +53,7 @@ impl Routed {
             "" => self.project.run(program, [option]),
             goal => self.project.run(program, [option, goal]),
         };
-        run.stdout_has("").stderr_has("")
+        run.any_output()
     }
 
     /// Builds the goal, or the default if it is empty. `ran.log` must then hold these words.

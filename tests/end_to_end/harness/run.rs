@@ -14,6 +14,7 @@ pub struct Run {
 }
 
 enum Check {
+    Anything,
     Is(String),
     Has(String),
     Lacks(String),
@@ -61,6 +62,21 @@ impl Run {
 
     pub fn stderr_lacks(mut self, text: &str) -> Self {
         self.stderr.push(Check::Lacks(text.to_owned()));
+        self
+    }
+
+    /// Lifts the rule that the streams must be empty. Other checks of them still hold.
+    pub fn any_output(self) -> Self {
+        self.any_stdout().any_stderr()
+    }
+
+    pub fn any_stdout(mut self) -> Self {
+        self.stdout.push(Check::Anything);
+        self
+    }
+
+    pub fn any_stderr(mut self) -> Self {
+        self.stderr.push(Check::Anything);
         self
     }
 

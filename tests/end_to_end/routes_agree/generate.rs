@@ -141,7 +141,8 @@ impl Generator {
     }
 
     fn block(&mut self) {
-        let (dependents, flourish) = (self.dependents(), self.flourish());
+        let dependents = self.dependents();
+        let flourish = self.flourish();
         let named = format!("join $@ {}", in_command(&dependents));
         let first = self.words.random.pick(&["join $@ $**", &named, "type $** > $@ 2>nul"]);
         self.target(&dependents, &[first, &flourish]);
@@ -187,7 +188,8 @@ impl Generator {
     fn double_colon(&mut self) {
         let name = self.new_name("out");
         for _ in 0..2 {
-            let (dependents, text) = (self.dependents(), self.words.text());
+            let dependents = self.dependents();
+            let text = self.words.text();
             self.add(
                 format!("{} :: {dependents}", spell(&name)),
                 &[&format!("note $@ {text} $**")],
@@ -197,13 +199,15 @@ impl Generator {
     }
 
     fn group(&mut self) {
-        let (group, members) = (spell(&self.words.stem()), self.dependents());
+        let group = spell(&self.words.stem());
+        let members = self.dependents();
         self.add(format!("{group} : {members}"), &[]);
         self.target(&group, &[&format!("join $@ {}", in_command(&members))]);
     }
 
     fn pseudotarget(&mut self) {
-        let (name, dependents) = (spell(&self.words.stem()), self.dependents());
+        let name = spell(&self.words.stem());
+        let dependents = self.dependents();
         let command = format!("look {} $**", self.words.text());
         self.add(format!("{name} : {dependents}"), &[&command]);
         if self.words.random.one_in(2) {
@@ -231,7 +235,8 @@ impl Generator {
     }
 
     fn lasting_directory(&mut self) {
-        let (directory, file) = (self.directory(), self.words.stem() + ".out");
+        let directory = self.directory();
+        let file = self.words.stem() + ".out";
         let dependents = self.dependents();
         let enter = format!("cd {}", in_command(&self.words.mention(&directory)));
         let write = format!("note {} {}", in_command(&spell(&file)), self.words.text());
@@ -248,7 +253,8 @@ impl Generator {
             self.goals.push(name);
             self.block();
         } else {
-            let (dependents, set) = (self.dependents(), format!("set OWN={value}"));
+            let dependents = self.dependents();
+            let set = format!("set OWN={value}");
             self.target(&dependents, &[&set, "echo %%OWN%%>> $@"]);
         }
     }
@@ -261,7 +267,8 @@ impl Generator {
     }
 
     fn made_directory(&mut self) {
-        let (directory, dependents) = (self.words.stem(), self.dependents());
+        let directory = self.words.stem();
+        let dependents = self.dependents();
         let command = self.words.random.pick(&["mkdir $@", "if not exist $@ mkdir $@"]);
         self.add(format!("{} :", spell(&directory)), &[command]);
         for _ in 0..2 {
@@ -273,24 +280,30 @@ impl Generator {
     }
 
     fn side_output(&mut self) {
-        let (side, dependents) = (self.new_name("side"), self.dependents());
+        let side = self.new_name("side");
+        let dependents = self.dependents();
         let write = format!("type $@ > {}", in_command(&spell(&side)));
         self.target(&dependents, &["join $@ $**", &write]);
-        self.words.unseen.extend((side.matches('%').count() > 1).then(|| side.clone()));
+        if side.matches('%').count() > 1 {
+            self.words.unseen.push(side.clone());
+        }
         let side = self.words.mention(&side);
         self.target(&side, &["join $@ $**"]);
     }
 
     fn recursion(&mut self) {
         if self.home.matches('/').count() > 1 {
-            return self.block();
+            self.block();
+            return;
         }
-        let (directory, name) = (self.directory(), self.words.plain());
+        let directory = self.directory();
+        let name = self.words.plain();
         let words = std::mem::replace(&mut self.words, Words::new(0));
         let home = format!("{}{directory}/", self.home);
         let mut child = Self::new(words, std::mem::take(&mut self.case), home);
         child.makefile("child.mak", 2);
-        (self.words, self.case) = (child.words, child.case);
+        self.words = child.words;
+        self.case = child.case;
         let enter = format!("cd {}", in_command(&self.words.mention(&directory)));
         let call = "$(MAKE) /NOLOGO /F child.mak";
         if self.words.random.one_in(2) {

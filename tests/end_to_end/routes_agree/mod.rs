@@ -86,7 +86,7 @@ fn compare(expected: &[Vec<String>], actual: &[Vec<String>]) -> Result<(), Strin
     };
     let mut text = format!("build {round} differs:\n");
     for (sign, one, other) in [('-', expected, actual), ('+', actual, expected)] {
-        let count = |facts: &[String], fact| facts.iter().filter(|&it| it == fact).count();
+        let count = |facts: &[String], fact| facts.iter().filter(|&listed| listed == fact).count();
         for fact in one.iter().filter(|&fact| count(one, fact) > count(other, fact)) {
             writeln!(text, "{sign} {fact}").unwrap();
         }
@@ -114,7 +114,9 @@ fn every_route_makes_and_remakes_the_same_files() {
         let faults = faults(&case);
         if !faults.is_empty() {
             println!("=== seed {seed}, with edits {:?}\n{}", case.edits, faults.concat());
-            case.makefiles.iter().for_each(|(name, text)| println!("--- {name}\n{text}"));
+            for (name, text) in &case.makefiles {
+                println!("--- {name}\n{text}");
+            }
             failed.push(seed);
         }
     }

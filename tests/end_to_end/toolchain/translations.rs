@@ -60,7 +60,7 @@ fn ninja_and_track_follow_a_header_that_is_named_in_another_case() {
     for builder in ["ninja", "nmake"] {
         let project = program().file("nmake.toml", "toolchain = \"llvm\"\ntrack = true\n");
         project.build(["/C", "--emit", "ninja"]).exit(0);
-        let test = || project.run(builder, ["test"]).stderr_has("");
+        let test = || project.run(builder, ["test"]).any_stderr();
         test().stdout_has("one x64").exit(0);
         test().stdout_lacks("Main").exit(0);
         project.edit("Src/word.h", "#define WORD \"two\"\n");
