@@ -1,4 +1,4 @@
-//! A C-like project, described three times: for nmake, for GNU make and for Ninja.
+//! A C-like project without recursive calls, described for nmake, for GNU make and for Ninja.
 
 use std::fmt::Write;
 use std::fs;
@@ -54,7 +54,9 @@ pub fn generate(root: &Path, count: usize) -> io::Result<()> {
     let header = |number: usize| format!("headers/header{}.h", number % header_count);
     fs::create_dir_all(root.join("headers"))?;
     fs::create_dir_all(root.join("out"))?;
-    (0..header_count).try_for_each(|number| fs::write(root.join(header(number)), ""))?;
+    for number in 0..header_count {
+        fs::write(root.join(header(number)), "")?;
+    }
 
     let macros = "CC = cp\nCFLAGS = -f\n";
     let mut texts = Descriptions {

@@ -1,133 +1,171 @@
-//! Times nmake beside Ninja and GNU make in one run: `cargo bench -- [att] [OBJECTS]`.
+//! Measures nmake beside Ninja and GNU make, and prints the table of docs/internals/performance.md.
+//!
+//! `cargo bench -- [att] [OBJECTS]` measures a release build. `cargo test --bench speed` runs the
+//! same steps on a tiny project, to show that they work.
 
-mod project;
+mod flat;
+mod measure;
+mod recursive;
 mod scanned;
+mod table;
 
 use std::error::Error;
 use std::path::Path;
-use std::process::{Command, Stdio};
-use std::time::Instant;
+use std::time::SystemTime;
+
+use self::measure::{Job, race};
+use self::table::Table;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 const NMAKE: &str = env!("CARGO_BIN_EXE_nmake");
-const DEFAULT_OBJECTS: usize = 100_000;
-const FULL_BUILD_OBJECTS: usize = 2000;
-const SCANNED_SOURCES: usize = 10_000;
-const ROUNDS: usize = 5;
 
-/// A label, and the program with its arguments.
-type Entrant<'a> = (&'a str, &'a [&'a str]);
+/// The size of the largest project. The others are fractions of it.
+const OBJECTS: usize = 100_000;
+const OBJECTS_IN_A_TEST: usize = 100;
 
-const NINJA: Entrant<'_> = ("ninja", &["ninja", "-j2", "-f", "peer.ninja"]);
-const MAKE: Entrant<'_> = ("make -r", &["make", "-j2", "-r", "-f", "peer.mk"]);
+const NINJA: &[&str] = &["ninja", "-j2", "-f", "peer.ninja"];
+const GNU_MAKE: &[&str] = &["make", "-j2", "-r", "-f", "peer.mk"];
 
-/// Runs a command that must succeed, and returns the seconds that it took.
-fn time(root: &Path, words: &[&str]) -> Result<f64> {
-    let mut command = Command::new(words[0]);
-    // Under cargo's jobserver, a tool would not keep to its own limit.
-    command.args(&words[1..]).current_dir(root).env_remove("MAKEFLAGS");
-    command.env_remove("CARGO_MAKEFLAGS").stdout(Stdio::null());
-    let start = Instant::now();
-    let output = command.output().map_err(|error| format!("cannot run {}: {error}", words[0]))?;
-    if !output.status.success() {
-        let errors = String::from_utf8_lossy(&output.stderr);
-        return Err(format!("{} failed\n{errors}", words.join(" ")).into());
+fn main() -> Result<()> {
+    // Cargo passes `--bench` to a benchmark, and nothing to a test.
+    let mut objects = OBJECTS_IN_A_TEST;
+    if std::env::args().any(|argument| argument == "--bench") {
+        objects = OBJECTS;
     }
-    Ok(start.elapsed().as_secs_f64())
-}
-
-/// Prints the medians of the peers and the entrants, with their ratios to each peer. They take
-/// turns, so that noise falls on all alike. `check` follows each run.
-fn race(
-    root: &Path,
-    peers: &[Entrant<'_>],
-    entrants: &[Entrant<'_>],
-    check: impl Fn() -> Result<()>,
-) -> Result<()> {
-    let entrants = [peers, entrants].concat();
-    let mut times = vec![Vec::new(); entrants.len()];
-    for _ in 0..ROUNDS {
-        for ((label, words), times) in entrants.iter().zip(&mut times) {
-            times.push(time(root, words)?);
-            check().map_err(|error| format!("{label}: {error}"))?;
+    let mut att_only = false;
+    for argument in std::env::args().skip(1).filter(|argument| !argument.starts_with('-')) {
+        if argument == "att" {
+            att_only = true;
+        } else {
+            objects = argument.parse().map_err(|_| "usage: cargo bench -- [att] [OBJECTS]")?;
         }
     }
-    times.iter_mut().for_each(|times| times.sort_by(f64::total_cmp));
-    let medians: Vec<_> = times.iter().map(|times| times[ROUNDS / 2]).collect();
-    let titles = peers.iter().map(|(_, words)| format!("{:>10}", format!("to {}", words[0])));
-    println!("  {:<28}{:>10}{}", "", "ms", titles.collect::<Vec<_>>().concat());
-    for ((label, _), median) in entrants.iter().zip(&medians) {
-        let ratios = medians[..peers.len()].iter().map(|peer| format!("{:>10.2}", median / peer));
-        println!("  {label:<28}{:>10.0}{}", median * 1000.0, ratios.collect::<Vec<_>>().concat());
+    if objects < OBJECTS_IN_A_TEST {
+        return Err(format!("the smallest size is {OBJECTS_IN_A_TEST} objects").into());
     }
+
+    let scratch = tempfile::tempdir()?;
+    let scratch = scratch.path();
+    let mut table = Table::new()?;
+    if !att_only {
+        no_op(&mut table, &scratch.join("no-op"), objects)?;
+        full_build(&mut table, &scratch.join("full"), objects / 50)?;
+        recursive_no_op(&mut table, &scratch.join("recursive"), objects / 100)?;
+    }
+    att_no_op(&mut table, &scratch.join("att"), objects / 10)?;
+    print!("\n{table}");
     Ok(())
 }
 
-fn nothing_to_do(root: &Path, count: usize) -> Result<()> {
-    println!("nothing to do, {count} objects (Ninja builds them first)");
-    project::generate(root, count)?;
-    // Only a real build fills Ninja's log.
-    time(root, NINJA.1)?;
-    time(root, &[NMAKE, "--emit", "mo", "--output", "frozen.mo"])?;
-    let modified = || root.join(project::PROGRAM).metadata()?.modified();
-    let built = modified()?;
-    let entrants: [Entrant<'_>; 5] = [
-        ("nmake", &[NMAKE]),
-        ("nmake from .mo", &[NMAKE, "/F", "frozen.mo"]),
-        ("nmake, one object", &[NMAKE, project::FIRST_OBJECT]),
-        ("nmake from .mo, one object", &[NMAKE, "/F", "frozen.mo", project::FIRST_OBJECT]),
-        ("nmake --emit ninja", &[NMAKE, "--emit", "ninja"]),
+fn no_op(table: &mut Table, scratch: &Path, objects: usize) -> Result<()> {
+    let large = scratch.join("large");
+    let small = scratch.join("small");
+    for (root, objects) in [(&large, objects), (&small, objects / 10)] {
+        eprintln!("Building {objects} objects with Ninja, since only that fills its log");
+        flat::generate(root, objects)?;
+        Job::new(root, NINJA).run()?;
+    }
+    Job::new(&large, &[NMAKE, "--emit", "mo", "--output", "frozen.mo"]).run()?;
+
+    eprintln!("Timing builds with nothing to do");
+    let ninja = Job::new(&large, NINJA);
+    let text = Job::new(&large, &[NMAKE]);
+    let emit = Job::new(&large, &[NMAKE, "--emit", "ninja"]);
+    let jobs = [
+        &ninja,
+        &text,
+        &Job::new(&large, &[NMAKE, "/F", "frozen.mo"]),
+        &Job::new(&large, &[NMAKE, flat::FIRST_OBJECT]),
+        &Job::new(&large, &[NMAKE, "/F", "frozen.mo", flat::FIRST_OBJECT]),
+        &Job::new(&small, &[NMAKE]),
+        &emit,
     ];
-    race(root, &[NINJA, MAKE], &entrants, || {
-        if modified()? == built { Ok(()) } else { Err("an up-to-date tree was rebuilt".into()) }
-    })
+    let programs = [large.join(flat::PROGRAM), small.join(flat::PROGRAM)];
+    let unchanged = stay_unchanged(&programs)?;
+    let [ninja_time, text_time, frozen_time, one_time, one_frozen_time, small_time, emit_time] =
+        race(jobs, Job::time, &unchanged)?;
+    let [ninja_memory, text_memory, emit_memory] =
+        race([&ninja, &text, &emit], Job::peak_memory, &unchanged)?;
+
+    let peer = "Ninja's no-op";
+    table.add(&format!("No-op, {objects} objects"), &text_time, peer, &ninja_time);
+    table.add("The same from `.mo`", &frozen_time, peer, &ninja_time);
+    table.add("One of those objects as the goal", &one_time, peer, &ninja_time);
+    table.add("One object from `.mo`", &one_frozen_time, peer, &ninja_time);
+    table.add("`--emit ninja`", &emit_time, peer, &ninja_time);
+    table.add("Memory of the no-op", &text_memory, peer, &ninja_memory);
+    table.add("Memory of `--emit ninja`", &emit_memory, peer, &ninja_memory);
+    table.add("Growth of the no-op", &text_time, "nmake on a tenth of the objects", &small_time);
+    Ok(())
 }
 
-fn full_build(root: &Path, count: usize) -> Result<()> {
-    println!("full build, {count} objects, 2 jobs");
-    project::generate(root, count)?;
-    race(root, &[NINJA, MAKE], &[("nmake", &[NMAKE, "--jobs", "2"])], || {
-        let (made, wanted) = (project::clean(root)?, project::output_count(count));
-        if made == wanted { Ok(()) } else { Err(format!("{made} of {wanted} files made").into()) }
-    })
-}
-
-/// The AT&T dialect beside Ninja on its translation. Each builds a copy of its own first.
-fn scanned(root: &Path, count: usize) -> Result<()> {
-    println!("nothing to do, {count} scanned C files in the AT&T dialect");
-    let (direct, translated) =
-        ([NMAKE, "--dialect=att", "--directory=direct", "-j2"], ["ninja", "-C", "translated"]);
-    for copy in ["direct", "translated"] {
-        scanned::generate(&root.join(copy), count)?;
-    }
-    time(root, &[NMAKE, "--dialect=att", "--directory=translated", "--emit=ninja"])?;
-    time(root, &translated)?;
-    time(root, &direct)?;
-    let modified = |copy: &str| root.join(copy).join(scanned::PROGRAM).metadata()?.modified();
-    let built = (modified("direct")?, modified("translated")?);
-    race(root, &[("ninja", &translated)], &[("nmake", &direct)], || {
-        let is_same = (modified("direct")?, modified("translated")?) == built;
-        if is_same { Ok(()) } else { Err("an up-to-date tree was rebuilt".into()) }
-    })
-}
-
-fn main() -> Result<()> {
-    let arguments: Vec<_> = std::env::args().skip(1).collect();
-    if !arguments.iter().any(|argument| argument == "--bench") {
-        println!("speed: a benchmark, which only `cargo bench` runs");
-        return Ok(());
-    }
-    let only_scanned = arguments.iter().any(|argument| argument == "att");
-    let count = match arguments.iter().find(|it| !it.starts_with('-') && *it != "att") {
-        Some(word) => word.parse().ok().filter(|&count| count > 0),
-        None => Some(DEFAULT_OBJECTS),
+fn full_build(table: &mut Table, root: &Path, objects: usize) -> Result<()> {
+    eprintln!("Timing full builds of {objects} objects");
+    flat::generate(root, objects)?;
+    let count_and_clean = || {
+        let made = flat::clean(root)?;
+        let wanted = flat::output_count(objects);
+        if made != wanted {
+            return Err(format!("it made {made} of {wanted} files").into());
+        }
+        Ok(())
     };
-    let count = count.ok_or("the argument is a number of objects, 1 or more")?;
-    let scratch = tempfile::tempdir()?;
-    if !only_scanned {
-        nothing_to_do(&scratch.path().join("built"), count)?;
-        full_build(&scratch.path().join("fresh"), count.min(FULL_BUILD_OBJECTS))?;
+    let jobs = [&Job::new(root, GNU_MAKE), &Job::new(root, &[NMAKE, "--jobs", "2"])];
+    let [make, nmake] = race(jobs, Job::time, &count_and_clean)?;
+    table.add(&format!("Full build, {objects} objects, 2 jobs"), &nmake, "GNU make", &make);
+    Ok(())
+}
+
+fn recursive_no_op(table: &mut Table, root: &Path, calls: usize) -> Result<()> {
+    eprintln!("Timing {calls} recursive calls with nothing to do");
+    let objects = recursive::generate(root, calls)?;
+    let ninja = Job::new(root, NINJA);
+    let nmake = Job::new(root, &[NMAKE, "--jobs", "2"]);
+    // nmake goes first, to show that its calls reach every object. Ninja then fills its log.
+    nmake.run()?;
+    modified(&objects)?;
+    ninja.run()?;
+    let [ninja, nmake] = race([&ninja, &nmake], Job::time, &stay_unchanged(&objects)?)?;
+    table.add(&format!("No-op, {calls} recursive calls"), &nmake, "Ninja on one flat file", &ninja);
+    Ok(())
+}
+
+fn att_no_op(table: &mut Table, scratch: &Path, sources: usize) -> Result<()> {
+    eprintln!("Building and timing {sources} scanned C files in the AT&T dialect");
+    // Each tool keeps its own record of a build, so each gets its own tree.
+    let direct = scratch.join("direct");
+    let translated = scratch.join("translated");
+    scanned::generate(&direct, sources)?;
+    scanned::generate(&translated, sources)?;
+    Job::new(&translated, &[NMAKE, "--dialect=att", "--emit=ninja"]).run()?;
+    let ninja = Job::new(&translated, &["ninja", "-j2"]);
+    let nmake = Job::new(&direct, &[NMAKE, "--dialect=att", "-j2"]);
+    ninja.run()?;
+    nmake.run()?;
+    let programs = [direct.join(scanned::PROGRAM), translated.join(scanned::PROGRAM)];
+    let [ninja, nmake] = race([&ninja, &nmake], Job::time, &stay_unchanged(&programs)?)?;
+    let measure = format!("AT&T no-op, {sources} scanned sources");
+    table.add(&measure, &nmake, "Ninja on the translation", &ninja);
+    Ok(())
+}
+
+/// A check that fails once any of the files is written again.
+fn stay_unchanged(files: &[impl AsRef<Path>]) -> Result<impl Fn() -> Result<()>> {
+    let built = modified(files)?;
+    Ok(move || {
+        if modified(files)? != built {
+            return Err("it rebuilt an up-to-date tree".into());
+        }
+        Ok(())
+    })
+}
+
+fn modified(files: &[impl AsRef<Path>]) -> Result<Vec<SystemTime>> {
+    let mut times = Vec::new();
+    for file in files.iter().map(AsRef::as_ref) {
+        let metadata = file.metadata().map_err(|error| format!("{}: {error}", file.display()))?;
+        times.push(metadata.modified()?);
     }
-    scanned(&scratch.path().join("scanned"), count.min(SCANNED_SOURCES))
+    Ok(times)
 }
