@@ -2,11 +2,13 @@
 
 use std::process::ExitCode;
 
-#[path = "host/allocator.rs"]
-mod allocator;
+/// The one part of `host` that belongs to the program: a library must not choose the allocator.
+mod host {
+    pub mod allocator;
+}
 
 #[global_allocator]
-static ALLOCATOR: allocator::ExitWhenFull = allocator::ExitWhenFull;
+static ALLOCATOR: host::allocator::ExitWhenFull = host::allocator::ExitWhenFull;
 
 fn main() -> ExitCode {
     nmake::own_process();

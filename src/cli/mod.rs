@@ -63,7 +63,7 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Path::new(&program).file_stem().is_some_and(|it| it.eq_ignore_ascii_case("omake"));
     let words: Vec<_> =
         is_omake.then(|| "--dialect=omake".into()).into_iter().chain(arguments).collect();
-    let _family = crate::host::family::Family::bind();
+    let _kill_guard = crate::host::kill_guard::KillGuard::bind();
     let mut terminal = Terminal::default();
     let outcome = crate::verify::record(&words)
         .unwrap_or_else(|| start(words.into_iter().map(decode).collect(), &mut terminal));

@@ -6,13 +6,9 @@ use std::io::{self, Read, Seek};
 /// An empty file with no name. Emptying one on a disk after every job costs a journal entry.
 pub fn new_file() -> io::Result<File> {
     #[cfg(target_os = "linux")]
+    if let Ok(descriptor) = rustix::fs::memfd_create(c"nmake-job", rustix::fs::MemfdFlags::CLOEXEC)
     {
-        // SAFETY: the name is a C string.
-        let descriptor = unsafe { libc::memfd_create(c"nmake-job".as_ptr(), libc::MFD_CLOEXEC) };
-        if descriptor >= 0 {
-            // SAFETY: the descriptor is new, so nothing else owns it.
-            return Ok(unsafe { std::os::fd::FromRawFd::from_raw_fd(descriptor) });
-        }
+        return Ok(descriptor.into());
     }
     tempfile::tempfile()
 }

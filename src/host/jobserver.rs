@@ -28,10 +28,11 @@ impl Jobserver {
     /// A new one that allows `jobs` at a time.
     pub fn new(jobs: usize) -> io::Result<Self> {
         let client = jobserver::Client::new(jobs.saturating_sub(1))?;
+        // The crate tells its announcement only to a `Command`. This one never starts.
         let mut probe = std::process::Command::new("");
         client.configure_make(&mut probe);
         let value =
-            probe.get_envs().find_map(|(name, value)| value.filter(|_| name == "MAKEFLAGS"));
+            probe.get_envs().find(|&(name, _)| name == "MAKEFLAGS").and_then(|(_, value)| value);
         let announcement = value.unwrap_or_default().to_string_lossy().into_owned();
         #[cfg(unix)]
         keep_open_in_children(&announcement);
@@ -51,7 +52,7 @@ impl Jobserver {
 fn keep_open_in_children(announcement: &str) {
     let pair = announcement.rsplit('=').next().unwrap_or_default();
     for descriptor in pair.split(',').filter_map(|number| number.parse().ok()) {
-        // SAFETY: it only clears close-on-exec on a descriptor that the client keeps open.
+        // SAFETY: the call only clears close-on-exec on a descriptor that the client keeps open.
         unsafe { libc::fcntl(descriptor, libc::F_SETFD, 0) };
     }
 }

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
-/// Held until it is dropped, which removes the file.
+/// A lock that is held until it is dropped, which removes the file.
 #[derive(Debug)]
 pub struct Lock {
     path: PathBuf,
@@ -15,18 +15,15 @@ impl Lock {
     /// Takes the lock, unless another process has it.
     #[cfg(unix)]
     pub fn take(path: &Path) -> io::Result<Option<Self>> {
-        use std::os::fd::AsRawFd;
         use std::os::unix::fs::MetadataExt;
+
+        use rustix::fs::{FlockOperation, flock};
         loop {
             let file = File::options().append(true).create(true).open(path)?;
-            // SAFETY: the descriptor is open.
-            if unsafe { libc::flock(file.as_raw_fd(), libc::LOCK_EX | libc::LOCK_NB) } != 0 {
-                let error = io::Error::last_os_error();
-                return if error.kind() == io::ErrorKind::WouldBlock {
-                    Ok(None)
-                } else {
-                    Err(error)
-                };
+            match flock(&file, FlockOperation::NonBlockingLockExclusive) {
+                Ok(()) => {}
+                Err(rustix::io::Errno::WOULDBLOCK) => return Ok(None),
+                Err(error) => return Err(error.into()),
             }
             // The last holder may have removed the file since it was opened.
             let own = file.metadata()?.ino();
@@ -51,7 +48,7 @@ impl Lock {
 
 impl Drop for Lock {
     fn drop(&mut self) {
-        // One with content is somebody's file that happens to have the name.
+        // A file with content is somebody else's, and only happens to have the name.
         if self.path.metadata().is_ok_and(|found| found.len() == 0) {
             let _ = std::fs::remove_file(&self.path);
         }

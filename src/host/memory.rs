@@ -25,14 +25,8 @@ pub fn about_to_fill<Row>(count: usize) -> Vec<Row> {
 /// Under a cap on address space, has all threads share one heap. glibc would reserve 64 MiB for each.
 pub fn fit_address_space() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    {
-        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
-        // SAFETY: the pointer is to a whole `rlimit`, and `mallopt` takes only numbers.
-        unsafe {
-            libc::getrlimit(libc::RLIMIT_AS, &raw mut limit);
-            if limit.rlim_cur != libc::RLIM_INFINITY {
-                libc::mallopt(libc::M_ARENA_MAX, 1);
-            }
-        }
+    if rustix::process::getrlimit(rustix::process::Resource::As).current.is_some() {
+        // SAFETY: `mallopt` takes only numbers.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
     }
 }

@@ -57,7 +57,7 @@ fn fill(file: &File, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io
 pub fn private_directory(name: &str) -> io::Result<PathBuf> {
     use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 
-    let user = tempfile::tempfile()?.metadata()?.uid();
+    let user = rustix::process::geteuid().as_raw();
     let path = std::env::temp_dir().join(format!("{name}-{user}"));
     std::fs::DirBuilder::new().recursive(true).mode(0o700).create(&path)?;
     let found = path.symlink_metadata()?;
@@ -82,7 +82,8 @@ pub fn make_script_executable(path: &Path) -> io::Result<()> {
     if path.is_file() {
         use std::os::unix::fs::PermissionsExt;
 
-        let (mut file, mut start) = (File::open(path)?, [0; 2]);
+        let mut file = File::open(path)?;
+        let mut start = [0; 2];
         if file.read_exact(&mut start).is_ok() && start == *b"#!" {
             let mode = file.metadata()?.permissions().mode();
             file.set_permissions(PermissionsExt::from_mode(mode | (mode & 0o444) >> 2))?;

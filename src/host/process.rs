@@ -1,4 +1,4 @@
-//! Starts programs and connects them.
+//! What this host can run, and the pipes between programs. [`super::spawn`] starts them.
 
 use std::fs::{File, Metadata};
 use std::io::{self, Read};
@@ -7,52 +7,9 @@ use std::os::fd::{AsFd, OwnedFd as Owned};
 #[cfg(windows)]
 use std::os::windows::io::{AsHandle, OwnedHandle as Owned};
 use std::path::Path;
-use std::process::{Child, Command, ExitStatus};
-use std::time::Duration;
-
-/// How often to try a program that is still open for writing, waiting twice as long each time.
-const BUSY_ATTEMPTS: u32 = 10;
 
 /// Whether this host runs Windows programs itself, and so takes Windows names.
 pub const IS_WINDOWS: bool = cfg!(windows);
-
-/// Starts `command`. A program that one thread has just written stays busy until the children
-/// that other threads are starting have dropped its descriptor, so that error is waited out.
-pub fn spawn(command: &mut Command) -> io::Result<Child> {
-    if super::interrupt::requested() {
-        return Err(io::Error::other("the build is interrupted"));
-    }
-    for attempt in 0..BUSY_ATTEMPTS {
-        match command.spawn() {
-            Err(error) if error.kind() == io::ErrorKind::ExecutableFileBusy => {
-                std::thread::sleep(Duration::from_millis(1 << attempt));
-            }
-            outcome => return outcome,
-        }
-    }
-    command.spawn()
-}
-
-/// Gives `command` the arguments in `text`. A Windows program splits its own command line, and not
-/// always by the C runtime's rules, so there it gets the text untouched.
-pub fn add_arguments(command: &mut Command, text: &str) {
-    #[cfg(windows)]
-    if !text.trim().is_empty() {
-        let text = text.trim_start_matches([' ', '\t']);
-        std::os::windows::process::CommandExt::raw_arg(command, text);
-    }
-    #[cfg(not(windows))]
-    command.args(super::arguments::split(text));
-}
-
-/// The exit code, or 128 plus the signal that ended the program.
-pub fn exit_code(status: ExitStatus) -> i32 {
-    #[cfg(unix)]
-    if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {
-        return 128 + signal;
-    }
-    status.code().unwrap_or(1)
-}
 
 /// The reading and writing ends of a new pipe.
 pub fn pipe() -> io::Result<(File, File)> {

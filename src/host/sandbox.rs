@@ -2,7 +2,6 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 /// Makes a symbolic link.
 pub fn link(target: &Path, link: &Path) -> io::Result<()> {
@@ -20,14 +19,6 @@ pub fn write_script(path: &Path, text: &str) -> io::Result<()> {
     Ok(())
 }
 
-/// Becomes `command` where the system can, and otherwise runs it and gives its exit code.
-pub fn hand_over(command: &mut Command) -> io::Result<i32> {
-    #[cfg(unix)]
-    return Err(std::os::unix::process::CommandExt::exec(command));
-    #[cfg(not(unix))]
-    command.status().map(super::process::exit_code)
-}
-
 /// Takes from this thread and its children the right to write in `protected`, except in `open`.
 /// Says whether the system enforces that.
 #[cfg(target_os = "linux")]
@@ -37,13 +28,15 @@ pub fn protect(protected: &[PathBuf], open: &Path) -> bool {
     };
 
     // Landlock only grants, so everything beside the way to a protected path is granted.
-    let (mut granted, mut pending) = (vec![open.to_owned()], vec![PathBuf::from("/")]);
+    let mut granted = vec![open.to_owned()];
+    let mut pending = vec![PathBuf::from("/")];
     while let Some(path) = pending.pop() {
         if path.is_symlink() || protected.contains(&path) {
             continue;
         }
-        if protected.iter().any(|it| it.starts_with(&path)) {
-            pending.extend(path.read_dir().into_iter().flatten().flatten().map(|it| it.path()));
+        if protected.iter().any(|inner| inner.starts_with(&path)) {
+            pending
+                .extend(path.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()));
         } else {
             granted.push(path);
         }

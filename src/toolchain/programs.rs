@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
 use super::error;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::host::process;
+use crate::host::spawn::{Spawn, Stream};
+use crate::host::{Environment, process};
 
 /// Older versions lack file system overlays in lld, and `--config` in clang's cl mode.
 const OLDEST_VERSION: u32 = 16;
@@ -180,8 +180,11 @@ fn version_in_real_path(path: &Path) -> Option<u32> {
 }
 
 fn ask_version(compiler: &Path) -> Option<u32> {
-    let answer = Command::new(compiler).arg("-dumpversion").stdin(Stdio::null()).output().ok()?;
-    String::from_utf8_lossy(&answer.stdout).split('.').next()?.trim().parse().ok()
+    let mut spawn = Spawn::new(compiler, &Environment::of_process());
+    spawn.arg("-dumpversion").streams([Stream::Null, Stream::Null, Stream::Null]);
+    let mut answer = Vec::new();
+    spawn.capture(&mut answer).ok()?;
+    String::from_utf8_lossy(&answer).split('.').next()?.trim().parse().ok()
 }
 
 #[cfg(all(test, unix))]

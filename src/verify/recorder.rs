@@ -6,7 +6,6 @@
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::process::Command;
 use std::{env, fs};
 
 use super::calls::Call;
@@ -14,6 +13,7 @@ use super::scratch::{CALLS, TEMPORARY, VARIABLE, WRAPPERS};
 use super::{failure, tree};
 use crate::diagnostic::Result;
 use crate::host::encoding::CodePage;
+use crate::host::spawn::Spawn;
 use crate::host::{Environment, FileSystem, arguments, name, process, sandbox};
 use crate::lower::Tool;
 use crate::shell::adapters::Adapters;
@@ -71,7 +71,9 @@ pub fn record(words: &[OsString]) -> Option<Result<u8>> {
 
 fn run(scratch: &Path, program: &Path, given: &[OsString]) -> io::Result<i32> {
     if tool_key(&program.to_string_lossy()) == "nmake" || env::current_exe()? == program {
-        return sandbox::hand_over(Command::new(program).args(given));
+        let mut nmake = Spawn::new(program, &Environment::of_process());
+        nmake.args(given);
+        return nmake.replace_this_process();
     }
     // What a tool starts is its own affair, so it gets PATH without the wrappers.
     let (wrappers, list) = (scratch.join(WRAPPERS), env::var_os("PATH").unwrap_or_default());
@@ -88,7 +90,9 @@ fn run(scratch: &Path, program: &Path, given: &[OsString]) -> io::Result<i32> {
     // One write to a file in append mode, so that parallel tools do not mix their lines.
     fs::File::options().append(true).open(scratch.join(CALLS))?.write_all(&line)?;
     let search = env::join_paths(search).map_err(io::Error::other)?;
-    sandbox::hand_over(Command::new(program).args(given).env("PATH", search))
+    let mut tool = Spawn::new(program, &Environment::of_process());
+    tool.args(given).variable("PATH", search);
+    tool.replace_this_process()
 }
 
 /// The call, without the differences that a translation intends.

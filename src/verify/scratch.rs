@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
 use super::calls::Call;
@@ -12,6 +12,8 @@ use super::tree::{self, Entry, Listing};
 use super::{Request, Route, failure, recorder};
 use crate::diagnostic::Result;
 use crate::emit::{Format, support_directory};
+use crate::host::Environment;
+use crate::host::spawn::{Spawn, Stream};
 
 /// Tells a child where the scratch directory is.
 pub const VARIABLE: &str = "NMAKE_VERIFY";
@@ -179,14 +181,15 @@ impl Scratch {
         route: &Route,
     ) -> Result<Build> {
         let jobs = std::thread::available_parallelism().map_or(2, |cores| cores.get().max(2));
-        let mut tool = Command::new(&route.program);
-        tool.args(["-f", route.format.default_file(), &format!("-j{jobs}")])
-            .env_remove("MAKEFLAGS");
+        let mut environment = Environment::of_process();
+        environment.remove("MAKEFLAGS");
+        let mut tool = Spawn::new(&route.program, &environment);
+        tool.args(["-f", route.format.default_file(), &format!("-j{jobs}")]);
         self.build(&route.program, start, vec![self.nmake(request, &route.options), tool])
     }
 
-    fn nmake(&self, request: &Request<'_>, options: &[String]) -> Command {
-        let mut command = Command::new(&self.program);
+    fn nmake(&self, request: &Request<'_>, options: &[String]) -> Spawn {
+        let mut command = Spawn::new(&self.program, &Environment::of_process());
         command.arg("/NOLOGO").args(options).args(&request.words);
         command
     }
@@ -196,7 +199,7 @@ impl Scratch {
         first.is_some_and(|first| self.bookkeeping.iter().any(|kept| first == &**kept))
     }
 
-    fn build(&self, label: &str, start: &Listing, commands: Vec<Command>) -> Result<Build> {
+    fn build(&self, label: &str, start: &Listing, commands: Vec<Spawn>) -> Result<Build> {
         tree::copy(start, &self.root, &self.copy).map_err(failure)?;
         let before = tree::list(&self.copy).map_err(failure)?;
         fs::write(self.path.join(CALLS), "").map_err(failure)?;
@@ -221,20 +224,22 @@ impl Scratch {
     }
 
     /// Runs a command in the copy, and gives the end of its output if it fails.
-    fn run(&self, mut command: Command) -> Result<Option<String>> {
+    fn run(&self, mut command: Spawn) -> Result<Option<String>> {
         // Not a pipe: a server that a tool leaves behind, as Wine does, would hold it open.
         let log_path = self.path.join("output");
-        let log = File::create(&log_path).map_err(failure)?;
+        let log = Stream::File(Arc::new(File::create(&log_path).map_err(failure)?));
         let inherited = std::env::var_os("PATH").unwrap_or_default();
         let search =
             [self.path.join(WRAPPERS)].into_iter().chain(std::env::split_paths(&inherited));
         let directory = self.copy.join(&self.inner);
-        command.current_dir(&directory).env("PWD", &directory).env(VARIABLE, &self.path);
-        command.env("PATH", std::env::join_paths(search).map_err(failure)?);
-        command.envs(["TMP", "TEMP", "TMPDIR"].map(|name| (name, self.path.join(TEMPORARY))));
-        command.stdin(Stdio::null()).stdout(log.try_clone().map_err(failure)?).stderr(log);
-        let program = command.get_program().display().to_string();
-        let status = command.status().map_err(|error| failure(format!("{program}: {error}")))?;
+        command.directory(&directory).variable("PWD", &directory).variable(VARIABLE, &self.path);
+        command.variable("PATH", std::env::join_paths(search).map_err(failure)?);
+        for name in ["TMP", "TEMP", "TMPDIR"] {
+            command.variable(name, self.path.join(TEMPORARY));
+        }
+        command.streams([Stream::Null, log.clone(), log]);
+        let program = command.program().display().to_string();
+        let code = command.run().map_err(|error| failure(format!("{program}: {error}")))?;
 
         let output = fs::read(log_path).map_err(failure)?;
         let output = String::from_utf8_lossy(&output);
@@ -244,6 +249,6 @@ impl Scratch {
         }
         let lines: Vec<_> = output.lines().map(|line| format!("  {line}")).collect();
         let end = &lines[lines.len().saturating_sub(LINES_OF_FAILURE)..];
-        Ok((!status.success()).then(|| end.join("\n")))
+        Ok((code != 0).then(|| end.join("\n")))
     }
 }

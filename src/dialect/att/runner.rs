@@ -1,10 +1,7 @@
 //! Runs the AT&T dialect's actions, each in a Bourne shell of its own.
 
-use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::sync::Arc;
 
 use crate::diagnostic::Console;
 use crate::dialect::att::atom::AtomId;
@@ -13,6 +10,7 @@ use crate::exec::pool::{Limit, Pool};
 use crate::host::interrupt::Cleanup;
 use crate::host::jobserver::Jobserver;
 use crate::host::process;
+use crate::host::spawn::{Spawn, Stream};
 use crate::shell::{Streams, bourne};
 
 /// A longer script goes in a file: systems limit the size of one argument.
@@ -137,8 +135,8 @@ fn execute(
     if Path::new(shell_of(script)).ends_with("coshell") {
         return Err(io::Error::other("the coshell service is not supported; unset COSHELL"));
     }
-    let mut command = Command::new(shell_of(script));
-    command.current_dir(directory).env_clear().envs(script.environment.for_child());
+    let mut command = Spawn::new(shell_of(script), &script.environment);
+    command.directory(directory);
     command.args((!script.ignore).then_some("-e")).args((!script.silent).then_some("-x"));
     let text = bourne::script(&script.text, shell_of(script), !script.silent);
     let mut file = None;
@@ -150,15 +148,13 @@ fn execute(
     } else {
         command.args(["-c", "--", &text]);
     }
-    let stream = |file: &Option<Arc<File>>| {
-        file.as_ref().map_or(Ok(Stdio::inherit()), |file| file.try_clone().map(Stdio::from))
+    command.streams(
+        [&streams.input, &streams.output, &streams.error].map(|file| Stream::from(file.clone())),
+    );
+    let code = match capture {
+        Some(output) => command.capture(output)?,
+        None => command.run()?,
     };
-    command.stdin(stream(&streams.input)?).stderr(stream(&streams.error)?);
-    command.stdout(if capture.is_some() { Stdio::piped() } else { stream(&streams.output)? });
-    let mut child = process::spawn(&mut command)?;
-    let read = capture.zip(child.stdout.take()).map(|(bytes, mut pipe)| pipe.read_to_end(bytes));
-    let code = process::exit_code(child.wait()?);
     drop(file);
-    read.transpose()?;
     Ok(if script.ignore && code < 128 { 0 } else { code })
 }

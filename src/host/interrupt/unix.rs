@@ -2,59 +2,70 @@
 //! terminal; the price is that they must be found one by one.
 
 use std::collections::BTreeSet;
-use std::io::{self, Read};
-use std::os::fd::{AsRawFd, IntoRawFd};
-use std::os::unix::net::UnixStream;
-use std::sync::atomic::AtomicI32;
+use std::ffi::c_int;
+use std::io;
+use std::os::fd::{AsRawFd, OwnedFd};
+use std::os::unix::net::UnixDatagram;
+use std::path::PathBuf;
 use std::sync::atomic::Ordering::SeqCst;
 
+use rustix::io::{FdFlags, fcntl_dupfd_cloexec, fcntl_setfd};
+use rustix::process::{Pid, Signal, kill_process};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use signal_hook::iterator::Signals;
+
 use super::{Descendant, REQUESTED};
+use crate::host::Environment;
+use crate::host::spawn::{Spawn, Stream};
 
 /// The signals that are handled.
-pub const SIGNALS: [libc::c_int; 3] = [libc::SIGINT, libc::SIGTERM, libc::SIGHUP];
+pub const SIGNALS: [c_int; 3] = [SIGINT, SIGTERM, SIGHUP];
 
-pub const INTERRUPTED_CODES: [i32; 3] =
-    [128 + libc::SIGINT, 128 + libc::SIGTERM, 128 + libc::SIGHUP];
+/// The exit codes of a child that one of them has ended.
+pub const INTERRUPTED_CODES: [i32; 3] = [128 + SIGINT, 128 + SIGTERM, 128 + SIGHUP];
 
 /// Above the descriptors that shell scripts use.
-const LOWEST_BADGE: i32 = 40;
+const LOWEST_MARKER_FD: i32 = 40;
 
-static ALARM: AtomicI32 = AtomicI32::new(-1);
-
-extern "C" fn handle(_: libc::c_int) {
-    if !REQUESTED.swap(true, SeqCst) {
-        // SAFETY: `write` is allowed in a handler, and the descriptor is never closed.
-        unsafe { libc::write(ALARM.load(SeqCst), c"!".as_ptr().cast(), 1) };
-    }
-}
-
-pub fn install(last_words: String) -> io::Result<()> {
-    // Not a pipe, which could be taken for a jobserver that a parent has closed.
-    let (mut listener, alarm) = UnixStream::pair()?;
-    // SAFETY: it only duplicates an open descriptor.
-    let badge = unsafe { libc::fcntl(listener.as_raw_fd(), libc::F_DUPFD, LOWEST_BADGE) };
-    ALARM.store(alarm.into_raw_fd(), SeqCst);
+pub fn install(exit_message: String) -> io::Result<()> {
+    // `Signals` and the marker are sockets. A pipe could be taken for a jobserver that a parent
+    // has closed.
+    let mut signals = Signals::new(std::iter::empty::<c_int>())?;
+    let tree = ProcessTree { marker_fd: open_marker().ok() };
+    let handle = signals.handle();
     std::thread::Builder::new().stack_size(256 << 10).spawn(move || {
-        if listener.read_exact(&mut [0]).is_ok() {
-            super::shut_down(&Family { badge }, &last_words);
+        if signals.forever().next().is_some() {
+            REQUESTED.store(true, SeqCst);
+            super::shut_down(&tree, &exit_message);
         }
     })?;
     for signal in SIGNALS {
-        // SAFETY: zeroes are a valid `sigaction`, and the handler is async-signal-safe.
-        unsafe {
-            let mut action: libc::sigaction = std::mem::zeroed();
-            libc::sigaction(signal, std::ptr::null(), &raw mut action);
-            // As under nohup.
-            if action.sa_sigaction != libc::SIG_IGN {
-                action.sa_sigaction = handle as extern "C" fn(libc::c_int) as usize;
-                action.sa_flags = libc::SA_RESTART;
-                libc::sigaction(signal, &raw const action, std::ptr::null_mut());
-            }
+        if !is_ignored(signal) {
+            handle.add_signal(signal)?;
+            // The build must not wait for the watcher to wake up.
+            signal_hook::flag::register(signal, &REQUESTED)?;
         }
     }
     Ok(())
 }
 
+/// Whether the parent chose to have the signal ignored, as `nohup` does.
+fn is_ignored(signal: c_int) -> bool {
+    // SAFETY: zeroes are a valid `sigaction`, and with no new action the call only reads the old.
+    unsafe {
+        let mut current: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &raw mut current);
+        current.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+fn open_marker() -> io::Result<OwnedFd> {
+    let marker = fcntl_dupfd_cloexec(UnixDatagram::unbound()?, LOWEST_MARKER_FD)?;
+    fcntl_setfd(&marker, FdFlags::empty())?;
+    Ok(marker)
+}
+
+/// A row of the system's table of processes.
 struct Process {
     id: u32,
     parent: u32,
@@ -66,88 +77,109 @@ impl Process {
     /// `fields` are the state, the parent and the group. A zombie is no process.
     fn parse(id: &str, name: &str, fields: &str) -> Option<Self> {
         let mut fields = fields.split_whitespace();
-        fields.next().filter(|state| !state.starts_with(['Z', 'X']))?;
-        let (parent, group) = (fields.next()?.parse().ok()?, fields.next()?.parse().ok()?);
-        Some(Self { id: id.parse().ok()?, parent, group, name: name.to_owned() })
+        if fields.next()?.starts_with(['Z', 'X']) {
+            return None;
+        }
+        Some(Self {
+            id: id.parse().ok()?,
+            parent: fields.next()?.parse().ok()?,
+            group: fields.next()?.parse().ok()?,
+            name: name.to_owned(),
+        })
     }
-}
 
-fn processes() -> Vec<Process> {
-    if std::fs::exists("/proc/self/stat").unwrap_or(false) {
-        let read = |entry: std::fs::DirEntry| {
-            entry.file_name().to_str()?.parse::<u32>().ok()?;
-            let bytes = std::fs::read(entry.path().join("stat")).ok()?;
-            let text = String::from_utf8_lossy(&bytes);
-            let (id, rest) = text.split_once(" (")?;
-            let (name, fields) = rest.rsplit_once(") ")?;
-            Process::parse(id, name, fields)
-        };
-        return std::fs::read_dir("/proc")
-            .into_iter()
-            .flatten()
-            .flatten()
-            .filter_map(read)
-            .collect();
+    fn from_proc(entry: &std::fs::DirEntry) -> Option<Self> {
+        entry.file_name().to_str()?.parse::<u32>().ok()?;
+        let bytes = std::fs::read(entry.path().join("stat")).ok()?;
+        let text = String::from_utf8_lossy(&bytes);
+        let (id, rest) = text.split_once(" (")?;
+        let (name, fields) = rest.rsplit_once(") ")?;
+        Self::parse(id, name, fields)
     }
-    let mut command = std::process::Command::new("/bin/ps");
-    command.args(["-A", "-opid=", "-ostat=", "-oppid=", "-opgid=", "-oucomm="]);
-    let listing = command.output().map(|output| output.stdout).unwrap_or_default();
-    let read = |line: &str| {
+
+    fn from_ps(line: &str) -> Option<Self> {
         let (id, fields) = line.trim().split_once(' ')?;
-        Process::parse(id, fields.rsplit(' ').next().filter(|&name| name != "ps")?, fields)
-    };
-    String::from_utf8_lossy(&listing).lines().filter_map(read).collect()
+        let name = fields.rsplit(' ').next()?;
+        // `ps` lists itself, as a child of ours.
+        if name == "ps" { None } else { Self::parse(id, name, fields) }
+    }
 }
 
-pub struct Family {
-    /// A descriptor that children inherit. It tells those whose parent has died.
-    badge: i32,
+fn all_processes() -> Vec<Process> {
+    if std::fs::exists("/proc/self/stat").unwrap_or(false) {
+        let entries = std::fs::read_dir("/proc").into_iter().flatten().flatten();
+        return entries.filter_map(|entry| Process::from_proc(&entry)).collect();
+    }
+    let mut ps = Spawn::new("/bin/ps", &Environment::of_process());
+    ps.args(["-A", "-opid=", "-ostat=", "-oppid=", "-opgid=", "-oucomm="]);
+    ps.streams([Stream::Null, Stream::Null, Stream::Null]).even_after_interrupt();
+    let mut listing = Vec::new();
+    // Without `ps`, no descendant is found.
+    let _ = ps.capture(&mut listing);
+    String::from_utf8_lossy(&listing).lines().filter_map(Process::from_ps).collect()
 }
 
-impl Family {
+/// The means to find this process's descendants.
+pub struct ProcessTree {
+    /// A descriptor that all descendants inherit, which identifies those whose parent has died.
+    marker_fd: Option<OwnedFd>,
+}
+
+impl ProcessTree {
     /// Parents come before their children. The `known` ones count even if they are orphans now.
     pub(super) fn descendants(&self, known: &BTreeSet<u32>) -> Vec<Descendant> {
-        let mut others = processes();
-        let Some(own) = others.iter().position(|it| it.id == std::process::id()) else {
+        let mut others = all_processes();
+        let Some(own) = others.iter().position(|process| process.id == std::process::id()) else {
             return Vec::new();
         };
         let own = others.swap_remove(own);
-        let badge = |id| std::fs::read_link(format!("/proc/{id}/fd/{}", self.badge)).ok();
-        let own_badge = badge(own.id);
-        // A daemon has left the group, and may serve other builds too.
-        let is_stray = |it: &Process| {
-            known.contains(&it.id)
-                || (it.group == own.group && own_badge.is_some() && badge(it.id) == own_badge)
+        let own_marker = self.marker_of(own.id);
+        let is_our_orphan = |process: &mut Process| {
+            if known.contains(&process.id) {
+                return true;
+            }
+            // A daemon has left the group, and may serve other builds too.
+            process.group == own.group
+                && own_marker.is_some()
+                && self.marker_of(process.id) == own_marker
         };
-        let (mut found, mut parents) = (Vec::new(), BTreeSet::from([own.id]));
+        let mut found = Vec::new();
+        let mut parents = BTreeSet::from([own.id]);
         loop {
             let mut next: Vec<_> =
-                others.extract_if(.., |it| parents.contains(&it.parent)).collect();
+                others.extract_if(.., |process| parents.contains(&process.parent)).collect();
             if next.is_empty() {
-                next.extend(others.extract_if(.., |it| is_stray(it)));
+                next.extend(others.extract_if(.., is_our_orphan));
             }
             if next.is_empty() {
                 return found;
             }
-            parents.extend(next.iter().map(|it| it.id));
-            found.extend(
-                next.iter()
-                    .map(|it| Descendant { id: it.id, is_this_program: it.name == own.name }),
-            );
+            for Process { id, name, .. } in next {
+                parents.insert(id);
+                found.push(Descendant { id, is_this_program: name == own.name });
+            }
         }
+    }
+
+    /// What the process has open under the marker's number.
+    fn marker_of(&self, id: u32) -> Option<PathBuf> {
+        let number = self.marker_fd.as_ref()?.as_raw_fd();
+        std::fs::read_link(format!("/proc/{id}/fd/{number}")).ok()
     }
 }
 
-fn send(id: u32, signal: libc::c_int) {
-    // SAFETY: it touches no memory.
-    unsafe { libc::kill(id.cast_signed(), signal) };
+fn send(id: u32, signal: Signal) {
+    if let Some(process) = Pid::from_raw(id.cast_signed()) {
+        // The process may have ended since it was listed.
+        let _ = kill_process(process, signal);
+    }
 }
 
 pub fn ask_to_end(id: u32) {
-    send(id, libc::SIGTERM);
-    send(id, libc::SIGCONT);
+    send(id, Signal::TERM);
+    send(id, Signal::CONT);
 }
 
 pub fn kill(id: u32) {
-    send(id, libc::SIGKILL);
+    send(id, Signal::KILL);
 }

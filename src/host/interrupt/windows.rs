@@ -33,23 +33,23 @@ struct ProcessList {
     ids: [usize; MOST_LISTED],
 }
 
-static WATCH: OnceLock<(Family, String)> = OnceLock::new();
+static WATCH: OnceLock<(ProcessTree, String)> = OnceLock::new();
 
 fn size<Type>() -> u32 {
     u32::try_from(size_of::<Type>()).unwrap_or(0)
 }
 
-/// Windows calls it on a new thread.
+/// The handler of console events. Windows calls it on a new thread, which becomes the watcher.
 extern "system" fn handle(_: u32) -> i32 {
-    if let Some((family, last_words)) = WATCH.get()
+    if let Some((tree, exit_message)) = WATCH.get()
         && !REQUESTED.swap(true, SeqCst)
     {
-        super::shut_down(family, last_words);
+        super::shut_down(tree, exit_message);
     }
     1
 }
 
-pub fn install(last_words: String) -> io::Result<()> {
+pub fn install(exit_message: String) -> io::Result<()> {
     let mut limits = Limits::default();
     limits.BasicLimitInformation.LimitFlags = JOB_OBJECT_LIMIT_BREAKAWAY_OK;
     // SAFETY: the structure is of the class and size given. If there is no job,
@@ -63,19 +63,21 @@ pub fn install(last_words: String) -> io::Result<()> {
             size::<Limits>(),
         );
         AssignProcessToJobObject(job, GetCurrentProcess());
-        WATCH.get_or_init(|| (Family { job: job as usize }, last_words));
+        WATCH.get_or_init(|| (ProcessTree { job: job as usize }, exit_message));
         SetConsoleCtrlHandler(Some(handle), 1)
     };
     if installed == 0 { Err(io::Error::last_os_error()) } else { Ok(()) }
 }
 
-pub struct Family {
+/// The means to find this process's descendants.
+pub struct ProcessTree {
     /// A handle, which stays open until the process ends.
     job: usize,
 }
 
 fn program(id: u32) -> Option<OsString> {
-    let (mut name, mut length) = ([0; 1024], 1024);
+    let mut name = [0; 1024];
+    let mut length = 1024;
     // SAFETY: `length` is the size of the buffer, and the handle is ours to close.
     let found = unsafe {
         let process = OpenProcess(PROCESS_QUERY_LIMITED_INFORMATION, 0, id);
@@ -86,7 +88,7 @@ fn program(id: u32) -> Option<OsString> {
     (found != 0).then(|| OsString::from_wide(&name[..length as usize]))
 }
 
-impl Family {
+impl ProcessTree {
     /// The job keeps orphans, so there is no need to remember any.
     pub(super) fn descendants(&self, _known: &BTreeSet<u32>) -> Vec<Descendant> {
         let mut list = ProcessList { assigned: 0, listed: 0, ids: [0; MOST_LISTED] };

@@ -1,20 +1,31 @@
-//! A child that shares our memory until it becomes its program. `posix_spawn` does the same, but
-//! makes 120 more system calls to reset the handler of every signal.
+//! The fast path of [`Spawn`](super::Spawn): a child that shares our memory until it becomes its
+//! program.
+//!
+//! The standard library sorts and copies the whole environment for every child, and its
+//! `posix_spawn` makes 120 system calls to reset the handler of every signal. That shows in a build
+//! of thousands of tiny jobs. To measure it, compile with `NMAKE_STANDARD_SPAWN=1` in the
+//! environment, which leaves every child to the standard library.
 
 use std::ffi::{CString, OsStr, c_char, c_int, c_void};
 use std::fs::File;
 use std::io;
 use std::mem::MaybeUninit;
-use std::os::fd::AsRawFd;
+use std::os::fd::{AsRawFd, RawFd};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::process::ExitStatusExt;
+use std::path::Path;
 use std::process::{Command, ExitStatus};
 use std::ptr;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
-use crate::host::{Environment, interrupt, process};
+use rustix::process::{Pid, WaitOptions, waitpid};
 
-/// The child makes a few system calls on it, and no more.
+use super::Stream;
+use crate::host::{Environment, interrupt};
+
+const IS_ENABLED: bool = option_env!("NMAKE_STANDARD_SPAWN").is_none();
+
+/// The child's stack. The child makes a few system calls, and no more.
 #[repr(align(16))]
 struct Stack {
     _room: [u8; 16 << 10],
@@ -24,56 +35,110 @@ struct Stack {
 struct Launch {
     words: Vec<*const c_char>,
     variables: Vec<*const c_char>,
-    directory: CString,
-    streams: [Option<c_int>; 3],
+    directory: Option<CString>,
+    /// What replaces standard input, output and error.
+    descriptors: [Option<RawFd>; 3],
     has_failed: AtomicBool,
 }
 
-/// Runs `command` to its end and gives its exit code. Its own variables replace those of
-/// `environment`, and a stream that is `None` is inherited. `None` says that nothing was started,
-/// and that the standard library must do it, or say why it cannot.
-pub fn run(
-    command: &Command,
-    environment: &Environment,
-    streams: [Option<&File>; 3],
-) -> Option<io::Result<i32>> {
-    let streams = streams.map(|file| file.map(File::as_raw_fd));
-    // A file with a standard number could be replaced before its own turn.
-    if interrupt::requested() || streams.iter().flatten().any(|&it| it <= libc::STDERR_FILENO) {
+/// Starts `command`, whose own variables replace those of `environment`. `None` says that nothing
+/// was started, and that the standard library must do it, or say why it cannot.
+pub fn start(command: &Command, environment: &Environment, streams: &[Stream; 3]) -> Option<Pid> {
+    if !IS_ENABLED || !Path::new(command.get_program()).is_absolute() {
         return None;
     }
-    let text = |word: &OsStr| CString::new(word.as_bytes()).ok();
+    let mut null_device = None;
+    let descriptors = descriptors(streams, &mut null_device)?;
+
     let words = [command.get_program()].into_iter().chain(command.get_args());
-    let words: Vec<_> = words.map(text).collect::<Option<_>>()?;
-    let entry = |(name, value): (&OsStr, Option<&OsStr>)| {
-        let whole = CString::new([name.as_bytes(), b"=", value?.as_bytes()].concat()).ok()?;
-        Some((name.len() + 1, whole))
+    let words: Vec<_> = words.map(c_string).collect::<Option<_>>()?;
+    let replacements: Vec<_> = command.get_envs().map(Variable::new).collect::<Option<_>>()?;
+    let is_kept = |entry: &&CString| !replacements.iter().any(|new| new.replaces(entry));
+    let inherited = environment.entries()?.iter().filter(is_kept);
+    let directory = match command.get_current_dir() {
+        Some(directory) => Some(c_string(directory.as_os_str())?),
+        None => None,
     };
-    let own: Vec<_> = command.get_envs().map(entry).collect::<Option<_>>()?;
-    let is_replaced = |it: &CString| {
-        own.iter().any(|(end, new)| it.as_bytes().starts_with(&new.as_bytes()[..*end]))
-    };
-    let inherited = environment.entries()?.iter().filter(|it| !is_replaced(it));
     let launch = Launch {
         words: pointers(words.iter()),
-        variables: pointers(inherited.chain(own.iter().map(|it| &it.1))),
-        directory: text(command.get_current_dir()?.as_os_str())?,
-        streams,
+        variables: pointers(inherited.chain(replacements.iter().map(|new| &new.entry))),
+        directory,
+        descriptors,
         has_failed: AtomicBool::new(false),
     };
-    let code = wait(start(&launch)?);
-    (!launch.has_failed.load(SeqCst)).then_some(code)
+    let child = clone_child(&launch)?;
+    if launch.has_failed.load(SeqCst) {
+        // The child has exited, and must not stay a zombie.
+        let _ = wait(child);
+        return None;
+    }
+    Some(child)
+}
+
+/// Waits for a child that [`start`] returned.
+pub fn wait(child: Pid) -> io::Result<ExitStatus> {
+    let ended = rustix::io::retry_on_intr(|| waitpid(Some(child), WaitOptions::empty()))?;
+    let (_, status) = ended.ok_or_else(|| io::Error::other("the process has not ended"))?;
+    Ok(ExitStatus::from_raw(status.as_raw()))
+}
+
+/// The descriptors of the streams, unless one has a standard number: the child could replace that
+/// one before its own turn.
+fn descriptors(
+    streams: &[Stream; 3],
+    null_device: &mut Option<File>,
+) -> Option<[Option<RawFd>; 3]> {
+    let mut descriptors = [None; 3];
+    for (slot, stream) in descriptors.iter_mut().zip(streams) {
+        let descriptor = match stream {
+            Stream::Inherit => continue,
+            Stream::OwnOutput | Stream::OwnError => return None,
+            Stream::File(file) => file.as_raw_fd(),
+            Stream::Null => {
+                if null_device.is_none() {
+                    *null_device = File::options().read(true).write(true).open("/dev/null").ok();
+                }
+                null_device.as_ref()?.as_raw_fd()
+            }
+        };
+        if descriptor <= libc::STDERR_FILENO {
+            return None;
+        }
+        *slot = Some(descriptor);
+    }
+    Some(descriptors)
+}
+
+struct Variable {
+    /// `name=value`
+    entry: CString,
+    name_length: usize,
+}
+
+impl Variable {
+    fn new((name, value): (&OsStr, Option<&OsStr>)) -> Option<Self> {
+        let entry = CString::new([name.as_bytes(), b"=", value?.as_bytes()].concat()).ok()?;
+        Some(Self { entry, name_length: name.len() })
+    }
+
+    fn replaces(&self, entry: &CString) -> bool {
+        entry.as_bytes().starts_with(&self.entry.as_bytes()[..=self.name_length])
+    }
+}
+
+fn c_string(word: &OsStr) -> Option<CString> {
+    CString::new(word.as_bytes()).ok()
 }
 
 fn pointers<'a>(texts: impl Iterator<Item = &'a CString>) -> Vec<*const c_char> {
     texts.map(|text| text.as_ptr()).chain([ptr::null()]).collect()
 }
 
-fn start(launch: &Launch) -> Option<libc::pid_t> {
+fn clone_child(launch: &Launch) -> Option<Pid> {
     let mut stack = MaybeUninit::<Stack>::uninit();
     // SAFETY: `CLONE_VFORK` stops this thread until the child has no more use for `stack` and
     // `launch`. The stack grows down from its end. Zeroes are a valid set of signals.
-    unsafe {
+    let child = unsafe {
         let (mut all, mut before) = std::mem::zeroed();
         libc::sigfillset(&raw mut all);
         // Our handler must not run in the child.
@@ -85,12 +150,13 @@ fn start(launch: &Launch) -> Option<libc::pid_t> {
             ptr::from_ref(launch).cast_mut().cast(),
         );
         libc::pthread_sigmask(libc::SIG_SETMASK, &raw const before, ptr::null_mut());
-        (child > 0).then_some(child)
-    }
+        child
+    };
+    if child < 0 { None } else { Pid::from_raw(child) }
 }
 
 extern "C" fn become_program(launch: *mut c_void) -> c_int {
-    // SAFETY: the pointer is the one that `start` gave, and both of its lists end in a null
+    // SAFETY: the pointer is the one that `clone_child` gave, and both of its lists end in a null
     // pointer. Every call is async-signal-safe, and none changes the parent's descriptors or handlers.
     unsafe {
         let launch = &*launch.cast::<Launch>();
@@ -104,10 +170,17 @@ extern "C" fn become_program(launch: *mut c_void) -> c_int {
         let mut none = std::mem::zeroed();
         libc::sigemptyset(&raw mut none);
         libc::sigprocmask(libc::SIG_SETMASK, &raw const none, ptr::null_mut());
-        let mut streams = launch.streams.into_iter().zip(0..);
-        if streams.all(|(file, number)| file.is_none_or(|file| libc::dup2(file, number) == number))
-            && libc::chdir(launch.directory.as_ptr()) == 0
-        {
+
+        let mut is_ready = true;
+        for (descriptor, number) in launch.descriptors.into_iter().zip(0..) {
+            if let Some(descriptor) = descriptor {
+                is_ready &= libc::dup2(descriptor, number) == number;
+            }
+        }
+        if let Some(directory) = &launch.directory {
+            is_ready &= libc::chdir(directory.as_ptr()) == 0;
+        }
+        if is_ready {
             let words = launch.words.as_ptr();
             libc::execve(*words, words, launch.variables.as_ptr());
         }
@@ -116,37 +189,22 @@ extern "C" fn become_program(launch: *mut c_void) -> c_int {
     }
 }
 
-fn wait(child: libc::pid_t) -> io::Result<i32> {
-    let mut status = 0;
-    // SAFETY: the pointer is to a whole number, and the child is ours.
-    while unsafe { libc::waitpid(child, &raw mut status, 0) } < 0 {
-        let error = io::Error::last_os_error();
-        if error.kind() != io::ErrorKind::Interrupted {
-            return Err(error);
-        }
-    }
-    Ok(process::exit_code(ExitStatus::from_raw(status)))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn shell(script: &str, directory: &std::path::Path, output: &File) -> Option<i32> {
-        let mut command = Command::new("/bin/sh");
-        command.args(["-c", script]).current_dir(directory).env("WORD", "own");
-        run(&command, &Environment::default(), [None, Some(output), None]).map(Result::unwrap)
+    fn exit_code_of(program: &str) -> Option<i32> {
+        let mut command = Command::new(program);
+        command.args(["-c", "exit 3"]);
+        let streams = [Stream::Null, Stream::Inherit, Stream::Inherit];
+        let child = start(&command, &Environment::default(), &streams)?;
+        wait(child).unwrap().code()
     }
 
     #[test]
-    fn a_child_gets_its_directory_streams_and_variables_and_dies_of_a_broken_pipe() {
-        let scratch = tempfile::tempdir().unwrap();
-        let (top, log) = (scratch.path(), scratch.path().join("log"));
-        let output = File::create(&log).unwrap();
-
-        assert_eq!(shell("echo $WORD *; exit 3", top, &output), Some(3));
-        assert_eq!(shell("kill -PIPE $$", top, &output), Some(128 + libc::SIGPIPE));
-        assert_eq!(shell("echo started", &top.join("absent"), &output), None);
-        assert_eq!(std::fs::read_to_string(log).unwrap(), "own log\n");
+    fn only_a_program_with_a_full_name_that_can_start_takes_the_fast_path() {
+        assert_eq!(exit_code_of("/bin/sh"), Some(3));
+        assert_eq!(exit_code_of("sh"), None);
+        assert_eq!(exit_code_of("/bin/no such shell"), None);
     }
 }

@@ -3,10 +3,10 @@
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Read, Write};
-use std::process::Stdio;
 use std::sync::Arc;
 
 use super::{Interpreter, Outcome, Stop};
+use crate::host::spawn::Stream;
 use crate::host::{process, raw_name};
 use crate::shell::syntax::{Redirection, Target};
 use crate::shell::text::Device;
@@ -25,23 +25,14 @@ pub(super) enum Handle {
 }
 
 impl Handle {
-    pub(super) fn for_child(&self, number: u8) -> io::Result<Stdio> {
-        Ok(match (self, number) {
-            (Self::Input, 0) | (Self::Output, 1) | (Self::Error, 2) => Stdio::inherit(),
-            (Self::Output, _) => io::stdout().into(),
-            (Self::Error, _) => io::stderr().into(),
-            (Self::Captured(file) | Self::File(file), _) => file.try_clone()?.into(),
-            (Self::Input | Self::Null, _) => Stdio::null(),
-        })
-    }
-
-    /// The file that a child gets as stream `number`, or `Some(None)` if it inherits that stream.
-    #[expect(clippy::option_option, reason = "a third kind of stream needs the standard library")]
-    pub(super) fn as_file(&self, number: u8) -> Option<Option<&File>> {
+    /// What a child gets if this is its stream `number`.
+    fn for_child(&self, number: u8) -> Stream {
         match (self, number) {
-            (Self::Input, 0) | (Self::Output, 1) | (Self::Error, 2) => Some(None),
-            (Self::Captured(file) | Self::File(file), _) => Some(Some(file)),
-            _ => None,
+            (Self::Input, 0) | (Self::Output, 1) | (Self::Error, 2) => Stream::Inherit,
+            (Self::Output, _) => Stream::OwnOutput,
+            (Self::Error, _) => Stream::OwnError,
+            (Self::Captured(file) | Self::File(file), _) => Stream::File(file.clone()),
+            (Self::Input | Self::Null, _) => Stream::Null,
         }
     }
 
@@ -151,6 +142,11 @@ impl Handles {
 
     pub(super) fn get(&self, number: u8) -> &Handle {
         self.numbered.get(usize::from(number)).unwrap_or(&Handle::Null)
+    }
+
+    /// A child's standard input, output and error.
+    pub(super) fn for_child(&self) -> [Stream; 3] {
+        [0, 1, 2].map(|number| self.get(number).for_child(number))
     }
 
     pub(super) fn set(&mut self, number: u8, handle: Handle) {

@@ -1,12 +1,11 @@
-//! `start`.
+//! cmd.exe's `start`, which runs a command and need not wait for it.
 
 use std::io;
 use std::path::Path;
-use std::process::{Command, Stdio};
 
 use super::handles::Handles;
 use super::{Interpreter, Outcome, finish};
-use crate::host::process;
+use crate::host::spawn::{Spawn, Stream};
 use crate::shell::ShellError;
 use crate::shell::text::start::{OPENS_WINDOW, Start};
 
@@ -30,7 +29,9 @@ impl Interpreter {
         }
         // `--verify` must have judged all that a build does by the time it ends.
         let config = &self.shell.config;
-        if let (false, Some(own_program), None) = (start.waits, &config.own_program, &config.watch)
+        if !start.waits
+            && config.watch.is_none()
+            && let Some(own_program) = &config.own_program
         {
             return Ok(match child.leave_running(own_program, start.command, handles) {
                 Ok(()) => 0,
@@ -50,22 +51,18 @@ impl Interpreter {
 
     /// Runs the command in another nmake, since it may outlast this one, which a thread cannot.
     fn leave_running(&self, nmake: &Path, text: &str, handles: &Handles) -> io::Result<()> {
-        let mut command = Command::new(nmake);
-        command.arg(format!("--command=start \"\" /wait {}", escaped(text)));
-        command.current_dir(&self.shell.directory);
-        command.env_clear().envs(self.shell.environment.for_child());
-        command.stdin(Stdio::null());
-        command.stdout(handles.get(1).for_child(1)?).stderr(handles.get(2).for_child(2)?);
-        let mut running = process::spawn(&mut command)?;
-        // Without the thread, the finished process only lingers until this one ends.
-        let _ = std::thread::Builder::new().spawn(move || running.wait());
-        Ok(())
+        let [_, output, error] = handles.for_child();
+        let mut spawn = Spawn::new(nmake, &self.shell.environment);
+        spawn.arg(format!("--command=start \"\" /wait {}", escaped(text)));
+        spawn.directory(&self.shell.directory).streams([Stream::Null, output, error]);
+        spawn.detach()
     }
 }
 
 /// The text with a `^` before whatever a second parse would take for an operator.
 fn escaped(text: &str) -> String {
-    let (mut result, mut quoted) = (String::new(), false);
+    let mut result = String::new();
+    let mut quoted = false;
     for character in text.chars() {
         quoted ^= character == '"';
         if !quoted && "^&|<>".contains(character) {

@@ -19,10 +19,12 @@ impl Shell {
     /// Whether lines go to cmd.exe. Started on a share, it would move to the Windows directory and
     /// run `del *.*` there; and `--verify` cannot see what it does.
     pub(super) fn uses_system(&self) -> bool {
-        process::IS_WINDOWS && self.config.shell == Choice::Auto && self.config.watch.is_none() && {
-            let directory = self.directory.to_string_lossy();
-            !directory.starts_with(r"\\") && directory.encode_utf16().count() <= LONGEST_DIRECTORY
+        if !process::IS_WINDOWS || self.config.shell != Choice::Auto || self.config.watch.is_some()
+        {
+            return false;
         }
+        let directory = self.directory.to_string_lossy();
+        !directory.starts_with(r"\\") && directory.encode_utf16().count() <= LONGEST_DIRECTORY
     }
 }
 
@@ -66,17 +68,18 @@ impl Interpreter {
         let found = || self.shell.find_program(command).map(|program| (program, None));
         let Some(tool) = self.shell.config.tools.get(&tool_key(command)) else { return found() };
         let has_directory = !name::split_file(command).0.is_empty();
-        has_directory.then(found).flatten().or_else(|| {
-            let (program, first) = tool.split_first()?;
-            Some((self.shell.find_program(program)?, Some(first.to_vec())))
-        })
+        if has_directory && let Some(named) = found() {
+            return Some(named);
+        }
+        let (program, first) = tool.split_first()?;
+        Some((self.shell.find_program(program)?, Some(first.to_vec())))
     }
 
     /// Lets a bare `nmake` mean this program when PATH has none.
     fn offer_own_program(&mut self, line: &str) {
         if name::fold_case(line).contains("nmake")
             && self.shell.find_program("nmake").is_none()
-            && let Some(home) = self.shell.config.own_program.as_ref().and_then(|it| it.parent())
+            && let Some(home) = self.shell.config.own_program.as_ref().and_then(|own| own.parent())
         {
             let path = self.shell.environment.get("PATH").unwrap_or_default();
             let path = format!("{path};{}", home.display());
@@ -86,7 +89,7 @@ impl Interpreter {
 
     fn command_processor(&self) -> PathBuf {
         let variable = |name| self.shell.environment.get(name);
-        let named = variable("COMSPEC").map(|it| PathBuf::from(&*name::unquote(it)));
+        let named = variable("COMSPEC").map(|value| PathBuf::from(&*name::unquote(value)));
         named.filter(|path| path.is_file()).unwrap_or_else(|| {
             [variable("SYSTEMROOT").unwrap_or(r"C:\Windows"), r"System32\cmd.exe"].iter().collect()
         })

@@ -4,12 +4,12 @@
 /// without dropping this, they all end. An orderly end spares them, since servers such as
 /// `mspdbsrv` and `sccache` outlive the compiler that started them and serve other builds.
 #[derive(Debug)]
-pub struct Family {
+pub struct KillGuard {
     #[cfg(windows)]
     _job: Option<job::Job>,
 }
 
-impl Family {
+impl KillGuard {
     /// Binds every later child to this process, where the system allows it.
     pub fn bind() -> Self {
         Self {
