@@ -12,7 +12,7 @@ use crate::dialect::{ReadRequest, Reading};
 use crate::emit::{Output, Templates};
 use crate::host::{Environment, name};
 use crate::ir::{self, Id, Name};
-use crate::lower::{Disk, Lowering, Names, Script, WalkEvent};
+use crate::lower::{Disk, Expander, FileNames, Lowering, WalkEvent};
 use crate::shell::print::Host;
 use crate::shell::{Shell, ShellConfig};
 
@@ -212,12 +212,17 @@ impl Makefile {
                     WalkEvent::Finished => break,
                 };
                 let makefile = &lowering.makefile;
-                let names = Names::of(makefile, &step, &step.inputs);
-                let lines = Script { makefile, directory, name_inline_file }.lines(&step, &names);
+                let names = FileNames::of(makefile, &step, &step.inputs);
+                let lines =
+                    Expander::new(makefile, directory, name_inline_file).commands(&step, &names);
                 steps.push(Step {
                     target: names.target.to_owned(),
                     dependents: names.dependents.into_iter().map(str::to_owned).collect(),
-                    commands: lines.map_err(Error)?.into_iter().map(|line| line.text).collect(),
+                    commands: lines
+                        .map_err(Error)?
+                        .into_iter()
+                        .map(|line| line.text.into_string())
+                        .collect(),
                 });
             }
         }

@@ -6,11 +6,11 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
+use crate::action::InlineFile;
 use crate::diagnostic::Problem;
 use crate::host::interrupt::Cleanup;
 use crate::host::name;
 use crate::shell::Shell;
-use crate::shell::print::InlineText;
 
 /// Files that are removed when this is dropped, however the build ends.
 #[derive(Debug, Default)]
@@ -32,12 +32,13 @@ pub fn fresh_name(shell: &Shell, keep: bool) -> String {
 
 impl InlineFiles {
     /// Writes the file with CRLF line ends, as NMAKE does.
-    pub fn write(&self, shell: &Shell, file: &InlineText) -> Result<(), Problem> {
-        let failed = |reason: String| Problem::CannotCreateInlineFile(file.name.clone(), reason);
-        shell.may_write(&file.name).map_err(|error| Problem::Refused(error.to_string()))?;
-        let path = shell.config.files.locate(&shell.directory, &file.name);
+    pub fn write(&self, shell: &Shell, file: &InlineFile) -> Result<(), Problem> {
+        let name = file.name.to_str();
+        let failed = |reason: String| Problem::CannotCreateInlineFile(name.to_string(), reason);
+        shell.may_write(&name).map_err(|error| Problem::Refused(error.to_string()))?;
+        let path = shell.config.files.locate(&shell.directory, &name);
         let path = path.map_err(|error| failed(error.to_string()))?;
-        let text = file.content.replace('\n', "\r\n");
+        let text = file.content.to_str().replace('\n', "\r\n");
         let bytes = if file.unicode {
             "\u{feff}"
                 .encode_utf16()
@@ -70,7 +71,7 @@ impl Drop for InlineFiles {
 }
 
 /// Commands that would write the file, for `/N /U`.
-pub fn as_commands(file: &InlineText) -> Vec<String> {
+pub fn as_commands(file: &InlineFile) -> Vec<String> {
     let escape = |line: &str| {
         let mut quoted = false;
         let mut escaped = String::new();
@@ -85,6 +86,7 @@ pub fn as_commands(file: &InlineText) -> Vec<String> {
         }
         escaped
     };
-    let lines = file.content.lines().map(|line| format!(">>{} echo({}", file.name, escape(line)));
+    let content = file.content.to_str();
+    let lines = content.lines().map(|line| format!(">>{} echo({}", file.name, escape(line)));
     std::iter::once(format!("type nul >{}", file.name)).chain(lines).collect()
 }

@@ -4,16 +4,15 @@ use super::includes::Includes;
 use super::inline_files::{self, InlineFiles};
 use super::trace::Trace;
 use super::unfinished;
-use crate::diagnostic::{Console, Problem};
+use crate::action::Command;
+use crate::diagnostic::{Console, Origin, Problem};
 use crate::host::interrupt;
-use crate::ir::Position;
-use crate::lower::Line;
 use crate::shell::{self, Shell, Streams};
 
 /// Commands that run one after another.
 #[derive(Debug)]
 pub struct Job {
-    pub lines: Vec<Line>,
+    pub lines: Vec<Command>,
     /// Whether they are only shown.
     pub dry_run: bool,
     /// What it makes, for a trace.
@@ -26,7 +25,7 @@ pub struct Job {
 }
 
 /// Why a job stopped, and at which command.
-pub type Failure = (Problem, Position);
+pub type Failure = (Problem, Option<Origin>);
 
 /// What all jobs of a build share.
 pub struct JobContext {
@@ -69,7 +68,7 @@ impl Job {
         let mut lost = false;
         for (index, line) in self.lines.iter().enumerate() {
             if interrupt::requested() {
-                return Err((Problem::Interrupted, line.position));
+                return Err((Problem::Interrupted, line.origin.clone()));
             }
             if self.dry_run && context.show_inline_files {
                 for command in line.inline_files.iter().flat_map(inline_files::as_commands) {
@@ -81,9 +80,9 @@ impl Job {
             }
             if !self.dry_run || (line.recursive && !lost) {
                 self.run_line(index, context, shell, streams, console)
-                    .map_err(|problem| (problem, line.position))?;
-            } else if shell::lasting_effect(&line.text).is_some() {
-                lost |= !follow_quietly(shell, &line.text);
+                    .map_err(|problem| (problem, line.origin.clone()))?;
+            } else if shell::lasting_effect(&line.text.to_str()).is_some() {
+                lost |= !follow_quietly(shell, &line.text.to_str());
             }
         }
         Ok(())
@@ -106,19 +105,19 @@ impl Job {
             let mut child = shell.clone();
             let flags = format!("N{}", shell.environment.get("MAKEFLAGS").unwrap_or_default());
             child.environment.set("MAKEFLAGS", &flags);
-            child.run(&line.text, streams)
+            child.run(&line.text.to_str(), streams)
         } else if let Some((_, directory)) = self.includes.lines.iter().find(|it| it.0 == index) {
-            self.includes.run(&line.text, directory, shell, streams, console)
+            self.includes.run(&line.text.to_str(), directory, shell, streams, console)
         } else {
             let is_absent = self.is_new && index == 0 && line.inline_files.is_empty();
-            shell.run_making(is_absent.then_some(&self.name), &line.text, streams)
+            shell.run_making(is_absent.then_some(&self.name), &line.text.to_str(), streams)
         };
         if interrupt::requested_after(*result.as_ref().unwrap_or(&0)) {
             return Err(Problem::Interrupted);
         }
         let code = result.map_err(|error| Problem::Refused(error.to_string()))?;
         if code.cast_unsigned() > line.tolerated {
-            return Err(Problem::CommandFailed(line.text.trim().to_owned(), code));
+            return Err(Problem::CommandFailed(line.text.to_str().trim().to_owned(), code));
         }
         Ok(())
     }

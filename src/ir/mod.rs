@@ -20,13 +20,13 @@ pub use table::{Id, List, Table, Text, Texts};
 
 use serde::{Deserialize, Serialize};
 
-use crate::diagnostic::{Location, Problem};
+use crate::diagnostic::{Location, Origin, Problem};
 
 /// A file that was read, as it was spelled.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Source {
     /// Its name in messages.
-    pub name: String,
+    pub name: std::sync::Arc<str>,
     /// The name that finds it from the build directory; none for built-in text and standard input.
     pub file: Option<String>,
 }
@@ -262,10 +262,21 @@ impl Makefile {
         self.goals.before.into_iter().chain(goals).chain(self.goals.after).collect()
     }
 
+    /// A position that needs this makefile no more.
+    pub fn origin(&self, position: Position) -> Origin {
+        Origin { file: self.sources[position.source].name.clone(), line: position.line }
+    }
+
+    /// The position that [`Self::origin`] was given, or the same line in another reading of its file.
+    pub fn position(&self, origin: &Origin) -> Option<Position> {
+        let (source, _) = self.sources.iter().find(|(_, source)| source.name == origin.file)?;
+        Some(Position { source, line: origin.line })
+    }
+
     /// A position as diagnostics want it.
     pub fn location(&self, position: Position) -> Location {
         Location {
-            file: self.sources[position.source].name.clone(),
+            file: self.sources[position.source].name.to_string(),
             line: position.line,
             text: None,
             span: None,

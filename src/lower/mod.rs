@@ -1,26 +1,16 @@
 //! Turns goals into steps. Running and translating both consume these, and decide nothing twice.
 
-mod amend;
 mod disk;
-mod effects;
-mod file_table;
 mod hints;
 mod inference;
-mod order;
 mod pattern_rules;
 mod reach;
-mod script;
-mod tools;
+mod recipe;
 mod trail;
 mod walk;
 
-pub use amend::Amendments;
 pub use disk::Disk;
-pub use effects::{Compile, Declared, Effects};
-pub use file_table::{File, FileTable};
-pub use order::{Order, Wait};
-pub use script::{Line, Names, Newer, Script, perform};
-pub use tools::Tool;
+pub use recipe::{Expander, FileNames, interpret, obey_switches};
 pub use walk::{Lowering, WalkEvent};
 
 use crate::ir::{Id, Name, Position, Recipe, Rule, Switches};

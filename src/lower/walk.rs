@@ -171,7 +171,7 @@ impl Lowering {
         let block = makefile.first_block(names.node(step.target));
         let own = Some(Link { target: step.target, block });
         // A predefined rule is in no file, but the line that asked for it is.
-        let is_in_file = makefile.sources[position.source].name != PREDEFINED_SOURCE;
+        let is_in_file = &*makefile.sources[position.source].name != PREDEFINED_SOURCE;
         let position = match self.trail.naming_block(names, own) {
             Some(block) if !is_in_file => makefile.blocks[block].position,
             _ => position,

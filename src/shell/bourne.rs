@@ -52,25 +52,43 @@ pub fn script(action: &str, shell: &str, traced: bool) -> String {
     }
 }
 
-/// The simple commands of an action, in order, each on one line and up to its first redirection.
-pub fn commands(action: &str) -> Vec<String> {
-    let Some(Ok(pairs)) = (depth(action) <= DEEPEST).then(|| Grammar::parse(Rule::script, action))
-    else {
+/// A simple command of a script.
+pub struct Call {
+    /// The program and its arguments, without quotes.
+    pub words: Vec<String>,
+    /// The bytes of the script that name the program.
+    pub program: std::ops::Range<usize>,
+}
+
+/// The simple commands of an action, in order, each up to its first redirection. The words that
+/// only prepare a command are left out: `silent`, `ignore` and assignments.
+pub fn calls(action: &str) -> Vec<Call> {
+    if depth(action) > DEEPEST {
         return Vec::new();
-    };
+    }
+    let Ok(pairs) = Grammar::parse(Rule::script, action) else { return Vec::new() };
+    let simple_commands = pairs.flatten().filter(|pair| pair.as_rule() == Rule::simple);
+    simple_commands.filter_map(call_of).collect()
+}
+
+fn call_of(simple: pest::iterators::Pair<'_, Rule>) -> Option<Call> {
     let is_redirection = |word: &str| word.trim_start_matches(['1', '2']).starts_with(['<', '>']);
-    let command = |text: &str| {
-        let text = text.replace("\\\n", "");
-        let is_whole = |end: usize| shlex::split(&text[..end]).is_some();
-        let mut blanks = text.match_indices([' ', '\t']).map(|(at, _)| at);
-        let end = blanks.find(|&at| is_redirection(&text[at + 1..]) && is_whole(at));
-        text[..end.unwrap_or(text.len())].to_owned()
-    };
-    pairs
-        .flatten()
-        .filter(|it| it.as_rule() == Rule::simple)
-        .map(|it| command(it.as_str()))
-        .collect()
+    let written = simple.into_inner().map(|word| word.as_span());
+    let written: Vec<_> = written
+        .skip_while(|word| is_preparation(word.as_str()))
+        .take_while(|word| !is_redirection(word.as_str()))
+        .collect();
+    let program = written.first()?;
+    let line: Vec<_> = written.iter().map(pest::Span::as_str).collect();
+    let words = shlex::split(&line.join(" ").replace("\\\n", ""))?;
+    Some(Call { words, program: program.start()..program.end() })
+}
+
+fn is_preparation(word: &str) -> bool {
+    let is_variable =
+        |name: &str| name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+    matches!(word, "silent" | "ignore")
+        || word.split_once('=').is_some_and(|(name, _)| is_variable(name))
 }
 
 /// The text as one word of a command.
@@ -126,6 +144,16 @@ fn depth(text: &str) -> usize {
 #[cfg(test)]
 mod tests {
     use super::hush_with;
+
+    #[test]
+    fn a_call_names_its_program_after_the_words_that_prepare_it() {
+        let script = "cd x && silent ignore A=1 'c c' -c \\\n a.c 2>log # cc";
+        let calls = super::calls(script);
+
+        assert_eq!(calls.len(), 2);
+        assert_eq!(calls[1].words, ["c c", "-c", "a.c"]);
+        assert_eq!(&script[calls[1].program.clone()], "'c c'");
+    }
 
     #[test]
     fn only_commands_are_rewritten() {

@@ -11,11 +11,11 @@ use std::{env, fs};
 use super::calls::Call;
 use super::scratch::{CALLS, TEMPORARY, VARIABLE, WRAPPERS};
 use super::{failure, tree};
+use crate::access::Tool;
 use crate::diagnostic::Result;
 use crate::host::encoding::CodePage;
 use crate::host::spawn::Spawn;
 use crate::host::{Environment, FileSystem, arguments, name, process, sandbox};
-use crate::lower::Tool;
 use crate::shell::adapters::Adapters;
 use crate::shell::lookup::tool_key;
 

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::scratch::{BARRIER, COPY, ORIGINAL, REFUSED, TEMPORARY, VARIABLE};
 use super::{recorder, tree};
+use crate::access::Tool;
 use crate::diagnostic::{Diagnostic, Location, Problem};
 use crate::host::{arguments, name};
-use crate::lower::Tool;
 use crate::shell::Shell;
 use crate::shell::lookup::tool_key;
 use crate::shell::observer::CommandObserver;

@@ -33,7 +33,7 @@ impl Reader<'_> {
         limit::FILES.check(self.makefile.sources.rows().len())?;
         let depth = self.files.len();
         limit::INCLUDE_DEPTH.check(depth)?;
-        let source = Source { name: spelling.to_owned(), file: file.map(str::to_owned) };
+        let source = Source { name: spelling.into(), file: file.map(str::to_owned) };
         self.files.push(OpenFile::new(text, self.makefile.sources.push(source)));
         Ok(&mut self.files[depth])
     }

@@ -5,6 +5,7 @@ use std::iter::Peekable;
 
 use pest::iterators::{Pair, Pairs};
 
+use super::macros::NEWER;
 use super::macros::Scope;
 use super::syntax::{self, Rule, words};
 use super::{Outcome, fault};
@@ -12,7 +13,6 @@ use crate::dialect::{PRECEDENCE, limit};
 use crate::host::name;
 use crate::ir::Position;
 use crate::ir::journal::Provider;
-use crate::shell::print::NEWER;
 
 fn number(text: &str) -> Option<i64> {
     match text.strip_prefix("0x").or(text.strip_prefix("0X")) {

@@ -1,11 +1,11 @@
 //! Conditions and loops, which work alike at read time and in scripts.
 
+use super::macros::NEWER;
 use super::macros::Scope;
 use super::syntax::{self, Keyword, words};
 use super::{Outcome, fault};
 use crate::diagnostic::limit;
 use crate::ir::Position;
-use crate::shell::print::NEWER;
 
 #[derive(Debug)]
 enum Kind {

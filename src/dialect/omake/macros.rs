@@ -9,7 +9,10 @@ use crate::dialect::{JournaledHost, limit};
 use crate::host::name;
 use crate::ir::interpreter::RecipeContext;
 use crate::ir::journal::Provider;
-use crate::shell::print::NEWER;
+
+/// What `$(.NEWSOURCES)` expands to in a translation, where only the build will know. Macros are
+/// strings, so it is a character that Unicode reserves for such inner uses.
+pub const NEWER: &str = "\u{FFFF}";
 
 /// The value that hides a variable which `%undef` removed.
 const UNDEFINED: &str = "\0";
@@ -159,7 +162,7 @@ impl<'a, 'run> Scope<'a, 'run> {
             ".SOURCES" | "**" | "^" => list(subject.dependents).join(" "),
             ".NEWSOURCES" | "?" => {
                 self.used_newer = true;
-                subject.newer.map_or(NEWER.to_string(), |newer| list(newer).join(" "))
+                subject.newer.map_or(NEWER.to_owned(), |newer| list(newer).join(" "))
             }
             "STATUS" if name == "status" => {
                 self.require_engine("$(status)")?;

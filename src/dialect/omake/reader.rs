@@ -199,7 +199,7 @@ impl<'run> Reader<'run> {
         let source = self
             .makefile
             .sources
-            .push(Source { name: spelling.to_owned(), file: file.map(str::to_owned) });
+            .push(Source { name: spelling.into(), file: file.map(str::to_owned) });
         let lines = lines::split(text);
         self.open.push(spelling.to_owned());
         self.macros.put("INPUTFILE", spelling.replace('$', "$$"));

@@ -6,18 +6,18 @@ use rustc_hash::FxHashSet;
 
 use super::flow::{Flow, Verdict};
 use super::inline::InlineFile;
-use super::macros::{EMULATION, Macros, Scope};
+use super::macros::{EMULATION, Macros, NEWER, Scope};
 use super::shell_line::{self, Message, Prefixes, complaint};
 use super::syntax::{self, Keyword, Rule};
 use super::{ALWAYS, Outcome, fault, hidden};
+use crate::action::{self, Command, Piece, Text};
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::dialect::Flags;
 use crate::dialect::{JournaledHost, ReadRequest, limit};
 use crate::host::name;
-use crate::ir::interpreter::{CommandSink, ExpandedCommand, Interpreter, RecipeContext};
+use crate::ir::interpreter::{CommandSink, Interpreter, RecipeContext};
 use crate::ir::{Fragment, Id, Makefile, Matching, Node, Position, Recipe};
 use crate::shell::Shell;
-use crate::shell::print::InlineText;
 
 /// The macros as reading left them, and as `%set` has changed them since.
 #[derive(Debug)]
@@ -71,7 +71,7 @@ impl Interpreter for Scripts {
         &self.uncompared
     }
 
-    fn perform(
+    fn expand_recipe(
         &self,
         makefile: &Makefile,
         recipe: Id<Recipe>,
@@ -91,6 +91,11 @@ impl Interpreter for Scripts {
         }
         .run(recipe)
     }
+}
+
+/// Expanded text, with a piece for each `$(.NEWSOURCES)` that only the build will know.
+fn with_newer(expanded: String) -> Text {
+    Text::from(expanded).replace(NEWER, &Piece::Newer)
 }
 
 /// Nothing that a script expands prints by itself.
@@ -139,13 +144,12 @@ impl<'a> Performance<'a> {
     }
 
     fn say(&mut self, text: String, tolerated: u32, position: Position) -> Result<i32> {
-        self.stage.command(ExpandedCommand {
-            text,
-            position,
+        let origin = Some(self.makefile.origin(position));
+        self.stage.command(Command {
+            origin,
             silent: true,
             tolerated,
-            recursive: false,
-            inline_files: Vec::new(),
+            ..Command::new(with_newer(text))
         })
     }
 
@@ -260,10 +264,10 @@ impl<'a> Performance<'a> {
                     written.to_owned()
                 };
                 finished += &name;
-                inline_files.push(InlineText {
-                    name,
+                inline_files.push(action::InlineFile {
+                    name: with_newer(name),
                     named: !written.is_empty(),
-                    content,
+                    content: with_newer(content),
                     keep,
                     unicode: false,
                 });
@@ -275,9 +279,10 @@ impl<'a> Performance<'a> {
             if !finished.trim().is_empty() {
                 let Prefixes { silent, tolerated, .. } = prefixes;
                 let recursive = std::mem::take(&mut recursive);
-                let status = self.stage.command(ExpandedCommand {
-                    text: finished,
-                    position,
+                let status = self.stage.command(Command {
+                    text: with_newer(finished),
+                    origin: Some(self.makefile.origin(position)),
+                    if_newer: None,
                     silent,
                     tolerated,
                     recursive,

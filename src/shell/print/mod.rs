@@ -1,19 +1,16 @@
-//! Prints a recipe as one command for another build tool to run.
+//! Prints an action's cmd.exe commands as one command for another build tool to run.
 
 mod posix;
+mod recipe;
 pub mod toolchain;
 mod windows;
 
 use std::path::Path;
 
 pub use self::posix::standalone_functions;
+use self::recipe::Recipe;
 use super::ShellConfig;
-
-/// In a line's text and inline files, this stands for `$?`, which only the build can know.
-pub const NEWER: char = '\u{E000}';
-
-/// In the recipe of an inference rule, this stands for the stem of any plain file name.
-pub const STEM: &str = "NmakeStem0Q";
+use crate::action::{Action, Piece, Setting, Text};
 
 /// Whose shell the commands are for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
@@ -25,74 +22,19 @@ pub enum Host {
     Windows,
 }
 
-/// A file to write just before its command.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct InlineText {
-    /// As the command spells it.
-    pub name: String,
-    /// Whether the makefile chose the name.
-    pub named: bool,
-    /// The lines, each ended by a line feed.
-    pub content: String,
-    /// Whether it outlives the run.
-    pub keep: bool,
-    /// Whether it is written as UTF-16.
-    pub unicode: bool,
-}
-
-/// A variable that was set before a recipe starts.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Setting {
-    /// Its name.
-    pub name: String,
-    /// Empty to remove it.
-    pub value: String,
-    /// Whether `%VARIABLE%` in the value is expanded, as in a `set` line.
-    pub expands: bool,
-}
-
-/// A line of a [`Recipe`].
-#[derive(Clone, Debug)]
-pub struct Line<'a> {
-    /// cmd.exe text. A simple `cd` or `set` lasts for the lines after it.
-    pub text: &'a str,
-    /// The highest exit code, read as unsigned, that is no failure.
-    pub tolerated: u32,
-    /// Written just before it runs.
-    pub inline_files: &'a [InlineText],
-    /// If there are any, the line runs only if the target was missing when the recipe started, or
-    /// one of these was missing or newer.
-    pub if_newer: Option<&'a [String]>,
-}
-
-/// The commands of one edge. Names are Windows names, seen from `directory`.
-#[derive(Clone, Debug)]
-pub struct Recipe<'a> {
-    /// A name that no other recipe has, fit for a file.
-    pub label: &'a str,
-    /// Where it starts, relative to the build directory, with `/` between the parts; or `.`.
-    pub directory: &'a str,
-    /// Applied in order before the first line.
-    pub settings: &'a [Setting],
-    /// What it makes.
-    pub target: &'a str,
-    /// What [`NEWER`] chooses from.
-    pub dependents: &'a [String],
-    /// In order.
-    pub lines: Vec<Line<'a>>,
-}
-
-/// A printed recipe.
+/// A printed action.
 #[derive(Clone, Debug, Default)]
 pub struct Printed {
     /// One line, run in the build directory after [`Printer::preamble`]. It is not yet escaped
-    /// for the build tool.
-    pub command: String,
+    /// for the build tool. Its pieces are the stem and the build tool, if the action had those.
+    pub command: Text,
     /// The support files that it needs, named from the build directory, with their content.
     pub support: Vec<(String, String)>,
-    /// The indices of the lines that call nmake back, each with the reason.
+    /// Whether a support file depends on the stem, so that targets cannot share the command.
+    pub has_stem_in_support: bool,
+    /// The indices of the commands that call nmake back, each with the reason.
     pub callbacks: Vec<(usize, String)>,
-    /// The indices of the lines whose meaning is not kept exactly, each with the difference.
+    /// The indices of the commands whose meaning is not kept exactly, each with the difference.
     pub approximations: Vec<(usize, String)>,
 }
 
@@ -106,6 +48,8 @@ pub struct Printer<'a> {
     pub root: &'a Path,
     /// The name of the support directory, relative to `root`.
     pub support: &'a str,
+    /// The command that starts the build tool, for scripts.
+    pub build_tool: &'a str,
     /// The variables that every command gets.
     pub exports: &'a [Setting],
     /// For an absolute host path in any case, its spelling if the build makes it or something in it.
@@ -121,14 +65,25 @@ impl Printer<'_> {
         }
     }
 
-    /// The command for `recipe`.
-    pub fn print(&self, recipe: &Recipe<'_>) -> Printed {
+    /// The command for `action`. `label` names its support files, and no other action has it.
+    pub fn print(&self, action: &Action, label: &str) -> Printed {
+        let recipe = Recipe::new(action, label);
         let mut printed = match self.host {
-            Host::Posix => posix::print(self, recipe),
-            Host::Windows => windows::print(self, recipe),
+            Host::Posix => posix::print(self, &recipe),
+            Host::Windows => windows::print(self, &recipe),
         };
-        for (name, _) in &mut printed.support {
+        let uses = |piece| action.commands.iter().any(|command| command.contains(&piece));
+        for (name, content) in &mut printed.support {
             *name = format!("{}/{name}", self.support);
+            if uses(Piece::Stem) && content.contains(recipe.stem()) {
+                printed.has_stem_in_support = true;
+            }
+            if uses(Piece::BuildTool) {
+                *content = content.replace(recipe.build_tool(), self.build_tool);
+            }
+        }
+        for (_, note) in printed.callbacks.iter_mut().chain(&mut printed.approximations) {
+            *note = recipe.recover(std::mem::take(note)).into_string();
         }
         printed
     }

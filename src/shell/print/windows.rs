@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use super::{InlineText, Line, NEWER, Printed, Printer, Recipe, STEM, Setting, hashed_name};
+use super::{Printed, Printer, Recipe, hashed_name};
+use crate::action::{Command, InlineFile, Piece, Setting, Text};
 use crate::host::name;
 use crate::shell::line::split_program;
 use crate::shell::lookup::tool_key;
@@ -19,7 +20,8 @@ const READ_RESPONSE_FILES: [&str; 7] =
 
 pub(super) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>) -> Printed {
     let mut script = Script { printer, recipe, printed: Printed::default(), temporary: Vec::new() };
-    script.printed.command = script.one_line().unwrap_or_else(|| script.write());
+    let command = script.one_line().unwrap_or_else(|| script.write());
+    script.printed.command = recipe.recover(command);
     script.printed
 }
 
@@ -33,20 +35,29 @@ struct Script<'a> {
 
 impl Script<'_> {
     fn settings(&self) -> impl Iterator<Item = &Setting> {
-        self.printer.exports.iter().chain(self.recipe.settings)
+        self.printer.exports.iter().chain(&self.recipe.action().settings)
     }
 
     /// Ninja starts the command itself, but GNU make may put it in a batch file first. So it can
     /// hold no `%`, and no operator that this outer cmd.exe would see.
     fn one_line(&self) -> Option<String> {
-        let line = match &self.recipe.lines[..] {
+        let command = match &self.recipe.action().commands[..] {
             [] => return Some("cmd /c rem".to_owned()),
-            [line] if line.inline_files.is_empty() && line.if_newer.is_none() => line,
+            [only] => only,
             _ => return None,
         };
+        let needs_script = !command.inline_files.is_empty()
+            || command.if_newer.is_some()
+            || command.tolerated > 0
+            || command.contains(&Piece::Newer);
+        if needs_script {
+            return None;
+        }
+        let line = self.recipe.spell(&command.text, "");
+        let directory = self.recipe.directory();
         let mut text = String::new();
-        if self.recipe.directory != "." {
-            let _ = write!(text, "cd {}&& ", self.recipe.directory.replace('/', "\\"));
+        if directory != "." {
+            let _ = write!(text, "cd {}&& ", directory.replace('/', "\\"));
         }
         for Setting { name, value, .. } in self.settings() {
             // Removing a variable that is not set fails.
@@ -55,13 +66,13 @@ impl Script<'_> {
         }
         let values = self.settings().flat_map(|it| [&*it.name, &*it.value]);
         let is_awkward = |text: &str| text.contains(OPERATORS) || text.contains('"');
-        if values.chain([self.recipe.directory]).any(is_awkward)
-            || (!text.is_empty() && line.text.contains(OPERATORS))
+        if values.chain([&*directory]).any(is_awkward)
+            || (!text.is_empty() && line.contains(OPERATORS))
         {
             return None;
         }
-        text += line.text.trim_start();
-        if line.tolerated > 0 || text.contains(['%', '\n', NEWER]) || text.len() > LONGEST_LINE {
+        text += line.trim_start();
+        if text.contains(['%', '\n']) || text.len() > LONGEST_LINE {
             return None;
         }
         if !text.contains(OPERATORS) && !text.starts_with('"') && !text.ends_with([' ', '\\']) {
@@ -73,12 +84,12 @@ impl Script<'_> {
 
     fn write(&mut self) -> String {
         let mut body = vec!["set \"nmake_top=%CD%\"".to_owned()];
-        if self.recipe.directory != "." {
-            let directory = self.recipe.directory.replace('/', "\\").replace('%', "%%");
+        if self.recipe.directory() != "." {
+            let directory = self.recipe.directory().replace('/', "\\").replace('%', "%%");
             body.push(format!("cd \"{directory}\" || exit /b 1"));
         }
         body.extend(self.settings().map(|it| assignment(&it.name, &it.value, it.expands)));
-        for (index, line) in self.recipe.lines.iter().enumerate() {
+        for (index, line) in self.recipe.action().commands.iter().enumerate() {
             self.line(index, line, &mut body);
         }
         body.extend(["set nmake_code=0", ":end"].map(str::to_owned));
@@ -89,15 +100,16 @@ impl Script<'_> {
         let body = body.join("\r\n");
         let code_page = if body.is_ascii() { "" } else { "chcp 65001 >nul\r\n" };
         // One script serves every file of an inference rule, and gets the stem as its argument.
-        let argument = if body.contains(STEM) { format!(" {STEM}") } else { String::new() };
-        let content = format!("@echo off\r\nsetlocal\r\n{code_page}{}", body.replace(STEM, "%1"));
+        let stem = self.recipe.stem();
+        let argument = if body.contains(stem) { format!(" {stem}") } else { String::new() };
+        let content = format!("@echo off\r\nsetlocal\r\n{code_page}{}", body.replace(stem, "%1"));
         let path = self.add("cmd", content);
         format!("cmd /c {}{argument}", name::quote_if_needed(&path))
     }
 
     /// Adds a support file, and returns its name as seen from the build directory.
     fn add(&mut self, extension: &str, content: String) -> String {
-        let file = hashed_name(&self.recipe.label.replace(STEM, "rule"), &content, extension);
+        let file = hashed_name(self.recipe.label(), &content, extension);
         let path = name::join(&self.printer.support.replace('/', "\\"), &file);
         self.printed.support.push((file, content));
         path
@@ -107,27 +119,29 @@ impl Script<'_> {
         self.printed.approximations.push((index, difference.to_owned()));
     }
 
-    fn with_newer(&mut self, index: usize, text: &str) -> String {
-        if !text.contains(NEWER) {
-            return text.to_owned();
+    fn spell(&mut self, index: usize, text: &Text) -> String {
+        let mut newer = Vec::new();
+        if text.contains(&Piece::Newer) {
+            self.approximate(index, "cmd.exe cannot compare file times, so $? is every dependent");
+            newer.extend(
+                self.recipe.action().inputs.iter().map(|input| name::quote_if_needed(input)),
+            );
         }
-        self.approximate(index, "cmd.exe cannot compare file times, so $? is every dependent");
-        let names: Vec<_> =
-            self.recipe.dependents.iter().map(|it| name::quote_if_needed(it)).collect();
-        text.replace(NEWER, &names.join(" "))
+        self.recipe.spell(text, &newer.join(" "))
     }
 
-    fn line(&mut self, index: usize, line: &Line<'_>, body: &mut Vec<String>) {
+    fn line(&mut self, index: usize, line: &Command, body: &mut Vec<String>) {
         if line.if_newer.is_some() {
             self.approximate(index, "cmd.exe cannot compare file times, so the line always runs");
         }
-        for file in line.inline_files {
+        for file in &line.inline_files {
             self.inline_file(index, file, body);
         }
-        let text = self.with_newer(index, line.text);
+        let text = self.spell(index, &line.text);
         match lasting_effect(&text) {
             Some(Lasting::Variable { name, value }) => {
-                return body.push(assignment(&name, &value, true));
+                body.push(assignment(&name, &value, true));
+                return;
             }
             Some(Lasting::Directory(directory)) => body.push(format!("cd /d \"{directory}\"")),
             // A cmd.exe of its own reads `%` as the prompt does, and `exit` or `cd` ends with it.
@@ -139,7 +153,7 @@ impl Script<'_> {
                 body.push(format!("cmd /s /c {}", escape(&format!("\"{command}\""))));
             }
         }
-        if line.tolerated < u32::MAX {
+        if line.tolerated != Command::ANY_EXIT_CODE {
             body.push("set nmake_code=%errorlevel%".to_owned());
             body.push(match i32::try_from(line.tolerated) {
                 Ok(0) => "if %nmake_code% neq 0 goto end".to_owned(),
@@ -156,7 +170,7 @@ impl Script<'_> {
             return text.to_owned();
         }
         let takes_file = |it: (String, _)| READ_RESPONSE_FILES.contains(&&*tool_key(&it.0));
-        if !simple_command(text).is_some_and(takes_file) || text.contains(STEM) {
+        if !simple_command(text).is_some_and(takes_file) || text.contains(self.recipe.stem()) {
             self.approximate(index, "the line is longer than cmd.exe allows");
             return text.to_owned();
         }
@@ -165,13 +179,14 @@ impl Script<'_> {
         format!("{program} @\"%nmake_top%\\{path}\"")
     }
 
-    fn inline_file(&mut self, index: usize, file: &InlineText, body: &mut Vec<String>) {
-        let target = name::unquote(&file.name).replace('/', "\\").replace('%', "%%");
-        let content = self.with_newer(index, &file.content);
+    fn inline_file(&mut self, index: usize, file: &InlineFile, body: &mut Vec<String>) {
+        let target =
+            name::unquote(&self.spell(index, &file.name)).replace('/', "\\").replace('%', "%%");
+        let content = self.spell(index, &file.content);
         if file.unicode {
             self.approximate(index, "the inline file is written as UTF-8, not UTF-16");
         }
-        if content.contains(STEM) {
+        if content.contains(self.recipe.stem()) {
             body.push(format!("type nul >\"{target}\""));
             body.extend(content.lines().map(|it| format!(">>\"{target}\" echo({}", escape(it))));
         } else {

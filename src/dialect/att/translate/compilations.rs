@@ -2,21 +2,19 @@
 
 use super::commands::Job;
 use super::draft::Draft;
+use crate::access::Tool;
 use crate::dialect::att::edit::canonical;
 use crate::dialect::att::engine::Engine;
 use crate::emit::graph::Compilation;
 use crate::emit::report::NoteKind;
-use crate::lower::Tool;
 use crate::shell::bourne;
 
 impl Draft<'_> {
     pub(super) fn add_compilations(&mut self, engine: &Engine<'_>, job: &Job<'_>) {
         let chosen = ["CC", "cc"].map(|name| self.values.get(name).and_then(|it| shlex::split(it)));
         let mut directory = engine.directory.clone();
-        for command in bourne::commands(&job.action.text) {
-            let words = shlex::split(&command).unwrap_or_default();
-            let start = words.iter().take_while(|it| matches!(&***it, "silent" | "ignore")).count();
-            let Some((program, arguments)) = words[start..].split_first() else { continue };
+        for bourne::Call { words, .. } in bourne::calls(&job.action.text) {
+            let Some((program, arguments)) = words.split_first() else { continue };
             if let ("cd", [place]) = (&**program, arguments) {
                 directory.push(place);
             }
@@ -33,7 +31,7 @@ impl Draft<'_> {
                     self.note(NoteKind::Approximated, job.action.place.as_ref(), text);
                     continue;
                 }
-                let mut own = words[start..].to_vec();
+                let mut own = words.clone();
                 own.retain(|word| word == source || !used.sources.contains(word));
                 let output = Tool::UnixCompiler.examine(&own[1..]).writes.into_iter().next();
                 self.graph.compilations.push(Compilation {

@@ -8,6 +8,8 @@ use super::parallel::Parallel;
 use super::staleness::{TargetState, TargetStates};
 use super::tracking::Tracker;
 use super::{BuildStatus, Options, display};
+use crate::access::{Declared, Effects, FileId, FileTable, compilers};
+use crate::action::{Action, Command};
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::exec::includes::Includes;
 use crate::exec::inline_files::{self, InlineFiles};
@@ -15,10 +17,7 @@ use crate::exec::job::{Failure, Job, JobContext};
 use crate::exec::trace::Trace;
 use crate::host::interrupt;
 use crate::ir::{Id, Makefile, Name, Rule};
-use crate::lower::{
-    Amendments, Declared, Disk, Effects, File, FileTable, Line, Lowering, Names, Script, Step,
-    WalkEvent,
-};
+use crate::lower::{Disk, Expander, FileNames, Lowering, Step, WalkEvent};
 use crate::shell::{Shell, Streams};
 
 pub struct Build<'a> {
@@ -250,25 +249,27 @@ impl<'a> Build<'a> {
     }
 
     /// The commands of one step, or of all the steps of a batch.
-    pub fn lines(&self, steps: &[Step], newer: &[Id<Name>], shell: &Shell) -> Result<Vec<Line>> {
+    pub fn lines(&self, steps: &[Step], newer: &[Id<Name>], shell: &Shell) -> Result<Vec<Command>> {
         let makefile = &self.lowering.makefile;
-        let mut names = Names::of(makefile, &steps[0], newer);
+        let mut names = FileNames::of(makefile, &steps[0], newer);
         let mut listed = FxHashSet::default();
         let sources = steps.iter().filter_map(|step| step.inference).map(|(_, source)| source);
         names.sources = sources
             .filter(|&source| listed.insert(source))
             .map(|source| makefile.names.spelling(source))
             .collect();
-        Script {
-            makefile,
-            directory: &shell.config.files.windows_name(&shell.directory),
-            name_inline_file: &mut |keep| inline_files::fresh_name(shell, keep),
-        }
-        .lines(&steps[0], &names)
+        let directory = shell.config.files.windows_name(&shell.directory);
+        let name_inline_file = &mut |keep| inline_files::fresh_name(shell, keep);
+        Expander::new(makefile, &directory, name_inline_file).commands(&steps[0], &names)
     }
 
     /// The files that a step declares, its target last, and what its lines do.
-    pub fn examine(&mut self, shell: &Shell, step: &Step, lines: &[Line]) -> (Vec<File>, Effects) {
+    pub fn examine(
+        &mut self,
+        shell: &Shell,
+        step: &Step,
+        lines: &[Command],
+    ) -> (Vec<FileId>, Effects) {
         let directory = self.file_table.relative(&shell.directory, 0).unwrap_or_default();
         let names = &self.lowering.makefile.names;
         let declared = step.inputs.iter().chain([&step.target]);
@@ -312,17 +313,32 @@ impl<'a> Build<'a> {
             job.lines.iter_mut().for_each(|line| line.recursive = false);
         }
         if parallel || options.track || options.launcher.is_some() {
-            let (_, effects) = self.examine(shell, step, &job.lines);
-            let launcher = options.launcher.as_deref().map(|launcher| (launcher, &*shell.config));
-            let show_includes = options.track && !job.dry_run;
-            if (Amendments { parallel, show_includes, launcher }).apply(&mut job.lines, &effects) {
-                let compiles = effects.compiles.iter().filter(|compile| compile.can_show_includes);
-                let locate =
-                    |directory| shell.config.files.locate(self.file_table.root(), directory).ok();
-                job.includes.lines =
-                    compiles.filter_map(|it| Some((it.line, locate(&it.directory)?))).collect();
+            let commands = std::mem::take(&mut job.lines);
+            let mut action =
+                Action { commands, directory: shell.directory.clone(), ..Action::default() };
+            let (_, effects) = self.examine(shell, step, &action.commands);
+            if !effects.compiles.is_empty() {
+                compilers::mark(&mut action, &shell.config);
+            }
+            if options.track && !job.dry_run && compilers::show_includes(&mut action) {
+                for (index, compiler) in compilers::compilers_of(&action.commands) {
+                    let directory =
+                        shell.config.files.locate(&shell.directory, &compiler.directory);
+                    if compiler.can_show_includes
+                        && let Ok(directory) = directory
+                    {
+                        job.includes.lines.push((index, directory));
+                    }
+                }
                 self.includes.insert(step.target, job.includes.clone());
             }
+            if parallel {
+                compilers::allow_overlap(&mut action, &effects);
+            }
+            if let Some(launcher) = &options.launcher {
+                compilers::add_launcher(&mut action, launcher, &shell.config);
+            }
+            job.lines = action.commands;
         }
         Ok(job)
     }
@@ -336,13 +352,15 @@ impl<'a> Build<'a> {
         self.disk.changed(&self.shell.directory);
         self.tracker.iter_mut().for_each(Tracker::forget_times);
         let includes = self.includes.remove(&steps[0].target).unwrap_or_default();
-        let Err((problem, position)) = result else {
+        let Err((problem, origin)) = result else {
             for step in steps {
                 self.ledger.built(&self.lowering.makefile.names, &mut self.disk, step);
                 self.track(step, &includes);
             }
             return Ok(());
         };
+        let position = origin.and_then(|origin| self.lowering.makefile.position(&origin));
+        let position = position.unwrap_or(steps[0].position);
         let location = self.lowering.makefile.location(position);
         let error = match problem {
             Problem::Interrupted => return Err(problem.into()),

@@ -1,13 +1,14 @@
 //! Runs a script that decides its next command from what the last one did.
 
 use super::driver::Build;
+use crate::action::Command;
 use crate::diagnostic::{Console, Result};
 use crate::exec::includes::Includes;
 use crate::exec::inline_files;
 use crate::exec::job::{Failure, Job, JobContext};
-use crate::ir::interpreter::{CommandSink, ExpandedCommand};
+use crate::ir::interpreter::CommandSink;
 use crate::ir::{Id, Name};
-use crate::lower::{Line, Names, Step, perform};
+use crate::lower::{FileNames, Step, interpret, obey_switches};
 use crate::shell::{Shell, Streams};
 
 pub struct Live<'a> {
@@ -25,11 +26,11 @@ impl CommandSink for Live<'_> {
         Some(self.shell)
     }
 
-    fn command(&mut self, command: ExpandedCommand) -> Result<i32> {
-        let line = Line::spoken(command, self.step);
+    fn command(&mut self, command: Command) -> Result<i32> {
+        let line = obey_switches(command, self.step);
         let tolerated = line.tolerated;
         // Every code but zero comes back as a failure, which is how the script learns it.
-        let lines = vec![Line { tolerated: 0, ..line }];
+        let lines = vec![Command { tolerated: 0, ..line }];
         let job = Job {
             delete_on_interrupt: Vec::new(),
             lines,
@@ -57,7 +58,7 @@ impl CommandSink for Live<'_> {
 impl Build<'_> {
     pub(super) fn execute_live(&mut self, step: &Step, newer: &[Id<Name>]) -> Result<()> {
         let makefile = &self.lowering.makefile;
-        let names = Names::of(makefile, step, newer);
+        let names = FileNames::of(makefile, step, newer);
         let is_precious = makefile
             .precious
             .iter()
@@ -72,7 +73,7 @@ impl Build<'_> {
             console: self.console,
             failure: None,
         };
-        let outcome = perform(makefile, step, &names, &mut live);
+        let outcome = interpret(makefile, step, &names, &mut live);
         drop(guard);
         let result = match live.failure {
             Some(failure) => Err(failure),

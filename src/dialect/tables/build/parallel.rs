@@ -5,10 +5,11 @@
 
 use super::driver::Build;
 use super::schedule::{Pending, Schedule, Turn};
+use crate::access::{FileId, Wait};
 use crate::diagnostic::{Problem, Progress, Result};
 use crate::exec::job::Failure;
 use crate::exec::pool::{Limit, Pool};
-use crate::lower::{File, Step, Wait};
+use crate::lower::Step;
 use crate::shell::{Streams, lasting_effect};
 
 /// Where a jobserver sets the only limit, batches are split for this many jobs.
@@ -68,17 +69,19 @@ impl Parallel {
             makers.chain(writers).filter(|&turn| !self.schedule.is_done(turn)).collect();
 
         let target = files[step.inputs.len()];
-        let on_the_side = |file: &&File| **file != target && !build.file_table.is_resource(**file);
-        let side_writes: Vec<_> = effects.writes.iter().filter(on_the_side).copied().collect();
+        let on_the_side =
+            |file: &&FileId| **file != target && !build.file_table.is_resource(**file);
+        let side_writes: Vec<_> =
+            effects.accesses.writes.iter().filter(on_the_side).copied().collect();
         let is_exclusive = step.recipe.is_some()
             && (lines.is_none()
                 || step.switches.dry_run
                 || effects.moves_to.is_some()
-                || (effects.sets && (effects.unknown_access || !blockers.is_empty()))
+                || (effects.sets_variables && (effects.has_unknown_access() || !blockers.is_empty()))
                 || (!build.options.trust_graph && effects.is_barrier())
                 // Its parts would write one file, where the whole batch writes it once.
-                || (build.batch_rule(&step).is_some() && (effects.sets || !side_writes.is_empty())));
-        if newer.is_none() && blockers.is_empty() && (is_exclusive || effects.sets) {
+                || (build.batch_rule(&step).is_some() && (effects.sets_variables || !side_writes.is_empty())));
+        if newer.is_none() && blockers.is_empty() && (is_exclusive || effects.sets_variables) {
             let Some(stale) = build.consider(&mut step) else { return Ok(()) };
             newer = Some(stale);
         }
@@ -88,7 +91,7 @@ impl Parallel {
         }
         build.run_batches()?;
 
-        let path = |file: &File| {
+        let path = |file: &FileId| {
             build.shell.config.files.map(build.file_table.root(), build.file_table.name(*file)).ok()
         };
         let promises: Vec<_> = side_writes.iter().filter_map(path).collect();
@@ -98,15 +101,17 @@ impl Parallel {
         let turn =
             self.schedule.add(node, Pending { step, shell: build.shell.clone(), newer, promises });
         self.known += 1;
-        let mut waits: Vec<_> = blockers.iter().copied().map(Wait::Turn).collect();
+        let mut waits: Vec<_> = blockers.iter().copied().map(Wait::Step).collect();
         if is_ordered {
             waits.extend(self.schedule.order.admit(turn, &blockers, &effects));
         }
         self.schedule.block(turn, &waits);
-        for line in lines.iter().flatten().filter(|_| effects.sets) {
-            if let Some(crate::shell::Lasting::Variable { .. }) = lasting_effect(&line.text) {
+        for line in lines.iter().flatten().filter(|_| effects.sets_variables) {
+            if let Some(crate::shell::Lasting::Variable { .. }) =
+                lasting_effect(&line.text.to_str())
+            {
                 // The job runs the line too, and reports it if it fails.
-                let _ = build.shell.run_recipe_line(&line.text, &Streams::default());
+                let _ = build.shell.run_recipe_line(&line.text.to_str(), &Streams::default());
             }
         }
         self.advance(build, false)

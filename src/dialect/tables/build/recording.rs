@@ -7,7 +7,7 @@ use crate::diagnostic::Problem;
 use crate::exec::includes::Includes;
 use crate::host::name;
 use crate::host::stamp::Stamp;
-use crate::lower::{Names, Script, Step};
+use crate::lower::{Expander, FileNames, Step};
 
 /// How many newer dependents an explanation names.
 const NAMED_DEPENDENTS: usize = 3;
@@ -23,12 +23,10 @@ impl Build<'_> {
     /// Identifies the step's commands as they are for a full build, whatever is stale now.
     fn digest(&self, step: &Step) -> u64 {
         let makefile = &self.lowering.makefile;
-        let mut script = Script {
-            makefile,
-            directory: &self.shell.config.files.windows_name(&self.shell.directory),
-            name_inline_file: &mut |_| "<<".to_owned(),
-        };
-        let lines = script.lines(step, &Names::of(makefile, step, &step.inputs));
+        let directory = self.shell.config.files.windows_name(&self.shell.directory);
+        let name_inline_file = &mut |_| "<<".to_owned();
+        let lines = Expander::new(makefile, &directory, name_inline_file)
+            .commands(step, &FileNames::of(makefile, step, &step.inputs));
         tracking::digest(&lines.unwrap_or_default())
     }
 

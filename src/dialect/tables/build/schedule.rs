@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, VecDeque};
 
 use rustc_hash::FxHashMap;
 
+use crate::access::{Order, Wait};
 use crate::ir::{Id, Name, Node};
-use crate::lower::{Order, Step, Wait};
+use crate::lower::Step;
 use crate::shell::Shell;
 
 /// A place in [`Schedule::slots`]. Earlier steps have lower ones.
@@ -78,7 +79,7 @@ impl Schedule {
 
     /// Makes the turn wait, and lists it as unblocked if there is nothing to wait for.
     pub fn block(&mut self, turn: Turn, waits: &[Wait]) {
-        while let Some(members) = self.order.joins.get(self.joins.len()).cloned() {
+        while let Some(members) = self.order.joins().get(self.joins.len()).cloned() {
             let join = self.push(None);
             self.joins.push(join);
             self.follow(join, &members);
@@ -89,7 +90,7 @@ impl Schedule {
     fn follow(&mut self, turn: Turn, waits: &[Wait]) {
         for wait in waits {
             let earlier = match *wait {
-                Wait::Turn(earlier) => earlier,
+                Wait::Step(earlier) => earlier,
                 Wait::Join(join) => self.joins[join],
             };
             if !self.is_done(earlier) {

@@ -11,9 +11,9 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
+use crate::action::Command;
 use crate::host::output::write_whole;
 use crate::host::stamp::{Stamp, Time};
-use crate::lower::Line;
 
 const FILE: &str = ".nmake-track";
 const FIRST_LINE: &str = "nmake track 1";
@@ -58,11 +58,11 @@ pub struct Tracker {
 }
 
 /// What identifies the commands.
-pub fn digest(lines: &[Line]) -> u64 {
+pub fn digest(lines: &[Command]) -> u64 {
     let mut hasher = Xxh3::new();
     for line in lines {
         for text in [&line.text].into_iter().chain(line.inline_files.iter().map(|it| &it.content)) {
-            hasher.update(text.as_bytes());
+            hasher.update(text.to_str().as_bytes());
             hasher.update(&[0]);
         }
     }

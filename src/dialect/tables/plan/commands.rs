@@ -7,17 +7,18 @@ use rustc_hash::FxHashMap;
 use super::edges::Draft;
 use super::patterns::{self, is_plain, split_stem};
 use super::task::{Action, Input, Kind, Task, TaskId, Work};
-use super::{Planner, exports, synthetic};
+use super::{Planner, exports};
+use crate::access::Effects;
+use crate::access::compilers;
+use crate::action::{self, Command, Output, Part, Piece, Setting, Text};
 use crate::diagnostic::Result;
-use crate::emit::graph::{self, Command, Edge, Graph, Origin, Piece, Rule};
+use crate::emit::graph::{
+    self, Command as CommandLine, Edge, Graph, Origin, Piece as Segment, Rule,
+};
 use crate::emit::report::{NoteKind, Report};
 use crate::host::{arguments, name};
-use crate::lower::{Amendments, Effects, Line, Newer};
 use crate::shell::bourne::quote;
-use crate::shell::print::{self, Host, Printed, Printer, Recipe, STEM, Setting};
-
-/// Stands for the build tool in a printed command.
-const AGAIN: &str = "NmakeAgain0Q";
+use crate::shell::print::{Host, Printed, Printer};
 
 /// What a pattern's command depends on beside its lines.
 type PatternKey = (usize, Vec<Setting>, String, String);
@@ -30,7 +31,7 @@ struct Typesetter<'a> {
     support: BTreeMap<String, String>,
     report: Report,
     rule_of_pattern: FxHashMap<PatternKey, Option<usize>>,
-    rule_of_command: FxHashMap<(String, Command), usize>,
+    rule_of_command: FxHashMap<(String, CommandLine), usize>,
     rule_names: FxHashMap<String, usize>,
 }
 
@@ -53,6 +54,7 @@ impl Planner<'_> {
                 config,
                 root: &self.request.shell.directory,
                 support: &support,
+                build_tool: self.request.format.again(self.request.host),
                 exports: &settings,
                 planned: &planned,
             },
@@ -94,7 +96,7 @@ impl Typesetter<'_> {
                 self.print(task, work, work.lines.clone(), &work.target, &label)
             }
         };
-        if printed.command.contains(['\n', '\r', '\0']) {
+        if printed.command.to_str().contains(['\n', '\r', '\0']) {
             return Err(self.planner.error(task, "a command holds a line break".to_owned()));
         }
         self.support.extend(printed.support);
@@ -114,64 +116,52 @@ impl Typesetter<'_> {
         &mut self,
         task: &Task,
         work: &Work,
-        mut lines: Vec<Line>,
+        lines: Vec<Command>,
         target: &str,
         label: &str,
-    ) -> (Command, Printed) {
+    ) -> (CommandLine, Printed) {
         let request = self.planner.request;
         let effects = &work.effects;
         let mut directories = effects.compiles.iter().map(|compile| compile.directory.as_str());
         let directory = directories.next().filter(|first| directories.all(|other| other == *first));
-        let amendments = Amendments {
-            parallel: true,
-            show_includes: request.format.reads_show_includes()
-                && task.kind == Kind::File
-                && effects.calls.is_empty()
-                && directory.is_some_and(|it| it == "." || is_plain(it)),
-            launcher: request.launcher.map(|launcher| (launcher, &*request.shell.config)),
+        let mut action = action::Action {
+            commands: lines,
+            directory: work.directory.clone().into(),
+            settings: self.settings(task, &work.settings, !effects.calls.is_empty()),
+            inputs: work.dependents.clone(),
+            outputs: vec![Output::new(target)],
+            ..action::Action::default()
         };
-        let shows_includes = amendments.apply(&mut lines, effects);
-        if request.format.makes_output_directories() && !effects.directories.is_empty() {
-            self.excuse_mkdir(task, &mut lines);
+        if !effects.compiles.is_empty() {
+            compilers::mark(&mut action, &request.shell.config);
         }
-        let only: Vec<_> = lines
-            .iter()
-            .map(
-                |line| {
-                    if let Newer::Only(name) = &line.newer { Some([name.clone()]) } else { None }
-                },
-            )
-            .collect();
-        let printable = lines.iter().enumerate().map(|(index, line)| print::Line {
-            text: &line.text,
-            tolerated: line.tolerated,
-            inline_files: &line.inline_files,
-            if_newer: only[index]
-                .as_ref()
-                .map(|it| &it[..])
-                .or(work.guards.get(index).and_then(Option::as_deref)),
-        });
-        let mut printed = self.printer.print(&Recipe {
-            label,
-            directory: &work.directory,
-            settings: &self.settings(task, &work.settings, !effects.calls.is_empty()),
-            target,
-            dependents: &work.dependents,
-            lines: printable.collect(),
-        });
+        let shows_includes = request.format.reads_show_includes()
+            && task.kind == Kind::File
+            && effects.calls.is_empty()
+            && directory.is_some_and(|it| it == "." || is_plain(it))
+            && compilers::show_includes(&mut action);
+        compilers::allow_overlap(&mut action, effects);
+        if let Some(launcher) = request.launcher {
+            compilers::add_launcher(&mut action, launcher, &request.shell.config);
+        }
+        if request.format.makes_output_directories()
+            && !effects.accesses.made_directories.is_empty()
+        {
+            self.excuse_mkdir(task, &mut action.commands);
+        }
+        let mut printed = self.printer.print(&action, label);
+        let lines = &action.commands;
         for (kind, notes) in [
             (NoteKind::Callback, &printed.callbacks),
             (NoteKind::Approximated, &printed.approximations),
         ] {
             for (line, text) in notes {
-                let position = lines.get(*line).map(|line| line.position).filter(|it| it.line > 0);
-                let location = position.map(|position| self.planner.location(task.call, position));
-                self.report.add(kind, location, text.replace(STEM, "*"));
+                let location = self.planner.location_of(task.call, &lines[*line]);
+                self.report.add(kind, location, text.clone());
             }
         }
-        if printed.command.trim().is_empty() {
-            if request.host == Host::Posix { ":" } else { "cmd /c rem" }
-                .clone_into(&mut printed.command);
+        if printed.command.is_blank() {
+            printed.command = if request.host == Host::Posix { ":" } else { "cmd /c rem" }.into();
         }
         if let Some(directory) =
             directory.filter(|&it| shows_includes && it != "." && request.host == Host::Posix)
@@ -179,8 +169,8 @@ impl Typesetter<'_> {
             printed.command =
                 rebase_includes(&printed.command, &self.planner.spelled_directory(directory));
         }
-        let command = Command {
-            pieces: vec![Piece::Text(printed.command.clone())],
+        let command = CommandLine {
+            pieces: segments(&printed.command),
             restat: matches!(task.kind, Kind::File | Kind::Expected)
                 || task.deferred
                 || task.always,
@@ -194,12 +184,14 @@ impl Typesetter<'_> {
     }
 
     /// Ninja makes an output's directory itself, and then a plain mkdir of it would fail.
-    fn excuse_mkdir(&self, task: &Task, lines: &mut [Line]) {
+    fn excuse_mkdir(&self, task: &Task, lines: &mut [Command]) {
         let file_table = &self.planner.file_table;
         let (output, directory) =
             (file_table.name(task.file).to_lowercase(), task.work().map(|it| &it.directory));
         for line in lines {
-            let Some((program, names)) = crate::shell::simple_command(&line.text) else { continue };
+            let Some((program, names)) = crate::shell::simple_command(&line.text.to_str()) else {
+                continue;
+            };
             let holds_output = |name: &String| {
                 let located = file_table.locate(directory.map_or(".", String::as_str), name);
                 output.starts_with(&(located.to_lowercase() + "/"))
@@ -212,38 +204,33 @@ impl Typesetter<'_> {
         }
     }
 
-    fn again(&mut self, task: &Task, goals: &[Input], index: usize) -> (Command, Printed) {
+    fn again(&mut self, task: &Task, goals: &[Input], index: usize) -> (CommandLine, Printed) {
         let name = |goal: &Input| {
             goal.task().and_then(|goal| self.outputs[goal]).map(|it| self.graph.path(it))
         };
         let mut words = vec!["-f", self.graph.output.as_str()];
         words.extend(goals.iter().filter_map(name));
         let command =
-            |pieces| Command { pieces, console: true, silent: true, ..Command::default() };
+            |pieces| CommandLine { pieces, console: true, silent: true, ..CommandLine::default() };
         if self.printer.host == Host::Posix && task.inherited.is_empty() {
             let words = words.into_iter().flat_map(|word| [" ".to_owned(), quote(word)]);
-            return (command(vec![Piece::Again, Piece::Text(words.collect())]), Printed::default());
+            return (
+                command(vec![Segment::Again, Segment::Text(words.collect())]),
+                Printed::default(),
+            );
         }
-        let line = synthetic::line(format!("{AGAIN} {}", arguments::join(words)), task.position);
+        let mut text = Text::from(Piece::BuildTool);
+        text.push_str(&format!(" {}", arguments::join(words)));
         let output = self.graph.path(self.graph.edges[index].output);
-        let mut printed = self.printer.print(&Recipe {
-            label: &patterns::label(".", output, "again"),
-            directory: ".",
-            settings: &task.inherited,
-            target: output,
-            dependents: &[],
-            lines: vec![print::Line {
-                text: &line.text,
-                tolerated: 0,
-                inline_files: &[],
-                if_newer: None,
-            }],
-        });
-        for (_, script) in &mut printed.support {
-            *script = script.replace(AGAIN, self.planner.request.format.again(self.printer.host));
-        }
-        let pieces = split(vec![Piece::Text(printed.command.clone())], AGAIN, &Piece::Again, false);
-        (command(pieces), printed)
+        let action = action::Action {
+            commands: vec![Command::new(text)],
+            directory: ".".into(),
+            settings: task.inherited.clone(),
+            outputs: vec![Output::new(output)],
+            ..action::Action::default()
+        };
+        let printed = self.printer.print(&action, &patterns::label(".", output, "again"));
+        (command(segments(&printed.command)), printed)
     }
 
     /// The rule that serves the edge, if its command is an inference rule's with the names put in.
@@ -257,7 +244,7 @@ impl Typesetter<'_> {
         if split_stem(output).1 != stem || split_stem(first).1 != stem || !is_source {
             return None;
         }
-        let with_stem = |path| [split_stem(path).0, STEM, split_stem(path).2].concat();
+        let with_stem = |path| [split_stem(path).0, "*", split_stem(path).2].concat();
         let key = (pattern, task.inherited.clone(), with_stem(output), with_stem(first));
         if let Some(&known) = self.rule_of_pattern.get(&key) {
             return known;
@@ -276,26 +263,23 @@ impl Typesetter<'_> {
         let pattern = &self.planner.patterns.rows[*pattern];
         let shape = Work { effects: pattern.effects.clone(), lines: Vec::new(), ..work.clone() };
         let (mut command, printed) =
-            self.print(task, &shape, pattern.lines.clone(), &pattern.target, &pattern.label);
+            self.print(task, &shape, pattern.lines.clone(), &work.target, &pattern.label);
         // The disk's case can differ from the rule's, and the placeholder is on no disk.
         let (_, actual) = self.print(task, work, work.lines.clone(), &work.target, &work.label);
-        let is_per_edge =
-            |(name, text): &(String, String)| name.contains(STEM) || text.contains(STEM);
-        let filled = printed.command.replace(STEM, split_stem(&work.target).1);
-        if printed.support.iter().any(is_per_edge)
-            || filled != actual.command
-            || filled.contains(['\n', '\r'])
+        if printed.has_stem_in_support
+            || !printed.command.with_stem_equals(split_stem(&work.target).1, &actual.command)
+            || actual.command.to_str().contains(['\n', '\r'])
         {
             return None;
         }
         self.support.extend(printed.support);
         // On Windows, Ninja chooses the slashes of $in and $out.
-        for (path, piece) in [(source, Piece::Source), (target, Piece::Target)] {
-            if is_plain(path) && self.printer.host == Host::Posix {
-                command.pieces = split(command.pieces, path, &piece, true);
+        for (path, segment) in [(source, Segment::Source), (target, Segment::Target)] {
+            let (directory, extension) = path.rsplit_once('*')?;
+            if is_plain(&[directory, "x", extension].concat()) && self.printer.host == Host::Posix {
+                name_file(&mut command.pieces, directory, extension, &segment);
             }
         }
-        command.pieces = split(command.pieces, STEM, &Piece::Stem, false);
 
         let makefile = self.planner.makefile(task.call);
         let rule = &makefile.rules[pattern.rule];
@@ -324,33 +308,46 @@ impl Typesetter<'_> {
 /// Whether it is safe to run again when its flags change. Ninja also runs whatever its log lacks,
 /// which a rule such as OpenSSL's for its own makefile does not survive.
 fn is_tool_step(effects: &Effects) -> bool {
-    (effects.links || !effects.compiles.is_empty())
-        && effects.writes_target
-        && effects.calls.is_empty()
+    let runs_tool = matches!(
+        effects.kind(),
+        action::Kind::Compile | action::Kind::Archive | action::Kind::Link
+    );
+    runs_tool && effects.writes_target()
 }
 
 /// Ninja reads the names of headers from the build directory, and the compiler ran elsewhere.
-fn rebase_includes(command: &str, directory: &str) -> String {
+fn rebase_includes(command: &Text, directory: &str) -> Text {
     let edit = format!(r"s|^\(Note: including file:  *\)\([^/ ]\)|\1{directory}/\2|");
-    format!(r#"said=$( {command} ); status=$?; printf '%s\n' "$said" | sed '{edit}'; exit $status"#)
+    let mut text = Text::from("said=$( ");
+    text.append(command);
+    text.push_str(&format!(r#" ); status=$?; printf '%s\n' "$said" | sed '{edit}'; exit $status"#));
+    text
 }
 
-/// Puts `piece` where the texts hold `word`. With `whole`, not where a longer name holds it.
-fn split(pieces: Vec<Piece>, word: &str, piece: &Piece, whole: bool) -> Vec<Piece> {
-    let mut result = Vec::new();
-    for old in pieces {
-        let Piece::Text(text) = &old else {
-            result.push(old);
+fn segments(text: &Text) -> Vec<Segment> {
+    let segment = |part| match part {
+        Part::Literal(literal) => Segment::Text(literal.to_owned()),
+        Part::Piece(Piece::Stem) => Segment::Stem,
+        Part::Piece(Piece::BuildTool) => Segment::Again,
+        Part::Piece(other) => Segment::Text(other.as_str().to_owned()),
+    };
+    text.parts().map(segment).collect()
+}
+
+/// Puts `file` in place of each stem that stands between `directory` and `extension`, unless a
+/// longer name holds them.
+fn name_file(segments: &mut [Segment], directory: &str, extension: &str, file: &Segment) {
+    for index in 1..segments.len().saturating_sub(1) {
+        let [Segment::Text(before), stem @ Segment::Stem, Segment::Text(after)] =
+            &mut segments[index - 1..=index + 1]
+        else {
             continue;
         };
-        let mut start = 0;
-        for (at, _) in text.match_indices(word) {
-            if !(whole && text[..at].ends_with(['/', '.', '-', '_'])) {
-                result.extend([Piece::Text(text[start..at].to_owned()), piece.clone()]);
-                start = at + word.len();
-            }
+        let Some(start) = before.strip_suffix(directory) else { continue };
+        if !start.ends_with(['/', '.', '-', '_']) && after.starts_with(extension) {
+            before.truncate(start.len());
+            after.drain(..extension.len());
+            *stem = file.clone();
         }
-        result.push(Piece::Text(text[start..].to_owned()));
     }
-    result
 }

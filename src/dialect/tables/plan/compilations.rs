@@ -8,14 +8,14 @@ use super::Planner;
 use super::spelling::Spellings;
 use super::task::{Task, Work};
 use super::walk::settings_of;
+use crate::access::{Compile, Tool};
 use crate::emit::graph::Compilation;
 use crate::emit::report::NoteKind;
 use crate::host::encoding::CodePage;
 use crate::host::{Environment, arguments, name};
-use crate::lower::{Compile, Tool};
 use crate::shell::convert;
 use crate::shell::lookup::tool_key;
-use crate::shell::print::{Host, NEWER};
+use crate::shell::print::Host;
 
 impl Planner<'_> {
     pub(super) fn compilations(&mut self, spellings: &Spellings) -> Vec<Compilation> {
@@ -26,10 +26,9 @@ impl Planner<'_> {
                 let words = self.expanded_arguments(task, work, compile);
                 let used = compile.tool.examine(&words);
                 for source in used.sources.iter().filter(|_| !used.preprocesses) {
-                    if name::has_wildcard(source) || source.contains(['%', NEWER]) {
+                    if name::has_wildcard(source) || source.contains('%') {
                         unknown.push((
-                            task.call,
-                            work.lines[compile.line].position,
+                            self.location_of(task.call, &work.lines[compile.command]),
                             source.clone(),
                         ));
                     } else {
@@ -39,10 +38,9 @@ impl Planner<'_> {
                 }
             }
         }
-        for (call, position, source) in unknown {
-            let source = source.replace(NEWER, "$?");
+        for (location, source) in unknown {
             let text = format!("'{source}' is left out, since only the build knows its files");
-            self.note(NoteKind::Approximated, call, Some(position), text);
+            self.report.add(NoteKind::Approximated, location, text);
         }
         let mut seen = FxHashSet::default();
         listed.retain(|it| seen.insert((it.directory.clone(), it.arguments.clone())));
@@ -53,7 +51,7 @@ impl Planner<'_> {
     fn expanded_arguments(&self, task: &Task, work: &Work, compile: &Compile) -> Vec<String> {
         let mut words = compile.arguments.clone();
         if words.iter().any(|word| word.contains('%')) {
-            let own = settings_of(&work.lines[..compile.line]);
+            let own = settings_of(&work.lines[..compile.command]);
             let settings = [&self.calls[task.call].settings[..], &work.settings, &own].concat();
             let environment = self.environment_with(&settings);
             words = words.iter().flat_map(|word| with_variables(word, &environment)).collect();
@@ -87,18 +85,18 @@ impl Planner<'_> {
         };
         let output = compile.tool.examine(&words).writes.into_iter().next().unwrap_or_default();
 
-        let (key, directory) = (tool_key(&compile.command), path("."));
+        let (key, directory) = (tool_key(&compile.program), path("."));
         let exists = |path: &Path| self.planned(spellings, path).is_some() || path.exists();
         let convert = |word: &str| convert::argument_with(config, &directory, word, &exists);
         let mut arguments = match config.tools.get(&key) {
-            _ if !is_posix => vec![compile.command.clone()],
+            _ if !is_posix => vec![compile.program.clone()],
             // An editor asks the compiler itself.
             Some(mapped) if config.is_adapted(mapped) => mapped[1..].to_vec(),
             Some(mapped) => mapped.clone(),
-            None if compile.command.contains(name::SEPARATORS) => vec![convert(&compile.command)],
+            None if compile.program.contains(name::SEPARATORS) => vec![convert(&compile.program)],
             None => vec![key],
         };
-        let names = [arguments.first(), Some(&compile.command)];
+        let names = [arguments.first(), Some(&compile.program)];
         let converts =
             is_posix && !names.into_iter().flatten().any(|it| convert::is_verbatim(config, it));
         arguments.extend(words.into_iter().map(|it| if converts { convert(&it) } else { it }));

@@ -4,7 +4,6 @@ use super::Planner;
 use super::edges::Draft;
 use super::task::TaskId;
 use crate::emit::graph::{Action, Command, Piece};
-use crate::shell::print::NEWER;
 
 impl Planner<'_> {
     /// Gives each edge the makefile's own commands. The edges are those of `written`, in order.
@@ -13,8 +12,9 @@ impl Planner<'_> {
             let task = &self.tasks[id];
             edge.phony = task.is_nameless();
             if let Some(work) = task.work().filter(|work| !work.lines.is_empty()) {
-                let lines: Vec<_> = work.lines.iter().map(|line| line.text.trim()).collect();
-                let pieces = vec![Piece::Text(lines.join("\n").replace(NEWER, "$?"))];
+                let lines: Vec<_> =
+                    work.lines.iter().map(|line| line.text.to_str().trim().to_owned()).collect();
+                let pieces = vec![Piece::Text(lines.join("\n"))];
                 edge.action = Action::Command(Box::new(Command { pieces, ..Command::default() }));
             }
         }

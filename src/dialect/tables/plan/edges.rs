@@ -5,11 +5,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Planner;
 use super::spelling::Spellings;
 use super::task::{Action, Input, Kind, Task, TaskId};
+use crate::access::FileId;
 use crate::diagnostic::Result;
 use crate::emit::graph::{self, Edge, Graph, Origin, PathId};
 use crate::emit::report::Report;
 use crate::host::name;
-use crate::lower::File;
 
 /// A name that is never up to date.
 const ALWAYS: &str = "nmake-always";
@@ -233,7 +233,7 @@ impl Planner<'_> {
 
 impl Draft {
     /// The task whose edge has the file as its output.
-    pub fn maker(&self, file: File) -> Option<TaskId> {
+    pub fn maker(&self, file: FileId) -> Option<TaskId> {
         let path = self.files.get(file.index()).copied().flatten()?;
         self.outputs.iter().position(|&output| output == Some(path))
     }

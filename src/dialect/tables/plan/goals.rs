@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Planner;
 use super::serial::{Claims, Run, Visit};
 use super::task::{Action, Input, Kind, Task, TaskId};
-use crate::shell::print::Setting;
+use crate::action::Setting;
 
 impl Planner<'_> {
     pub(super) fn order_goals(&mut self, default: Option<Input>) {
@@ -28,7 +28,7 @@ impl Planner<'_> {
             } else {
                 let first_copy = self.tasks.len();
                 self.claim(&run, &mut claims);
-                ordered.extend(run.file_table.keys().copied().chain(first_copy..self.tasks.len()));
+                ordered.extend(run.positions.keys().copied().chain(first_copy..self.tasks.len()));
             }
         }
         let has_leaks = self.tasks.iter().any(|task| !task.leaks.is_empty());
@@ -67,7 +67,7 @@ impl Planner<'_> {
         let mut quiet_since = 0;
         for (place, visit) in run.visits.iter().enumerate() {
             let task = &self.tasks[visit.task];
-            let reaches = task.needs().map(|input| lowest[run.file_table[&input]]);
+            let reaches = task.needs().map(|input| lowest[run.positions[&input]]);
             lowest.push(reaches.min().unwrap_or(place));
             let is_quiet = visit.waits.is_empty()
                 && task.leaks.is_empty()
@@ -104,7 +104,8 @@ impl Planner<'_> {
         let destroys = |visit: &Visit| {
             let effects = self.tasks[visit.task].work().map(|work| &work.effects);
             visit.is_copyable
-                && effects.is_some_and(|it| it.deletes && it.compiles.is_empty() && !it.links)
+                && effects
+                    .is_some_and(|it| it.deletes && it.compiles.is_empty() && it.linker.is_none())
         };
         let mut after = run.visits.iter().skip_while(|visit| !destroys(visit));
         after.any(|visit| !visit.is_copyable && self.tasks[visit.task].work().is_some())
@@ -144,7 +145,7 @@ impl Planner<'_> {
             let task = &self.tasks[visit.task];
             let claim = claims.by.get(&visit.task);
             let outside = |wait: &&TaskId| {
-                run.visits[run.file_table[*wait]].item != visit.item && !task.waits.contains(wait)
+                run.visits[run.positions[*wait]].item != visit.item && !task.waits.contains(wait)
             };
             for &wait in visit.waits.iter().filter(outside) {
                 let is_file = !matches!(self.tasks[wait].kind, Kind::Pseudo | Kind::Group);
@@ -196,7 +197,7 @@ impl Planner<'_> {
             if effects.is_some_and(|effects| effects.moves_to.is_some()) {
                 moved.get_or_insert(place);
             }
-            if effects.is_some_and(|effects| effects.unknown_writes)
+            if effects.is_some_and(|effects| effects.has_unknown_writes())
                 || (task.call == 0 && !task.leaks.is_empty())
             {
                 disturbed.get_or_insert(place);
@@ -244,7 +245,7 @@ impl Planner<'_> {
         if visit.waits.is_empty() {
             return Vec::new();
         }
-        let below = self.visit(visit.task).file_table;
+        let below = self.visit(visit.task).positions;
         visit.waits.iter().copied().filter(|wait| !below.contains_key(wait)).collect()
     }
 

@@ -25,6 +25,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::patterns::Patterns;
 use self::recursion::Site;
 use self::task::{Input, Task, TaskId};
+use crate::access::{FileId, FileTable};
+use crate::action::Setting;
 use crate::diagnostic::{Diagnostic, Location, Problem, Result};
 use crate::dialect::ms::SDK_SOURCE;
 use crate::emit::Format;
@@ -33,9 +35,9 @@ use crate::emit::report::{NoteKind, Report};
 use crate::host::{Catalog, Environment, name};
 use crate::ir::journal::{Entry, Journal, Provider};
 use crate::ir::{Id, Makefile, Position};
-use crate::lower::{Disk, File, FileTable, Lowering};
+use crate::lower::{Disk, Lowering};
 use crate::shell::Shell;
-use crate::shell::print::{Host, Setting};
+use crate::shell::print::Host;
 
 /// A makefile that has been read, with the command line that it was read for.
 #[derive(Debug)]
@@ -104,15 +106,15 @@ struct Planner<'a> {
     tasks: Vec<Task>,
     patterns: Patterns,
     /// The task whose commands make each file.
-    owners: FxHashMap<File, TaskId>,
+    owners: FxHashMap<FileId, TaskId>,
     /// The last task that writes each file on the side.
-    writers: FxHashMap<File, TaskId>,
+    writers: FxHashMap<FileId, TaskId>,
     /// The tasks that may write files that we cannot name, in order.
     unknown_writes: Vec<TaskId>,
     /// Files that will exist, though a makefile that comes to them may have no rule for them.
-    promised: Vec<File>,
+    promised: Vec<FileId>,
     /// Directories that are named as dependents.
-    directories: FxHashSet<File>,
+    directories: FxHashSet<FileId>,
     /// Calls that an earlier attempt found to make the same files as another.
     refused: &'a FxHashSet<Site>,
     conflicts: Vec<Site>,
@@ -225,6 +227,12 @@ impl<'a> Planner<'a> {
         location
     }
 
+    /// Where a command is written, named from the build directory.
+    fn location_of(&self, call: usize, command: &crate::action::Command) -> Option<Location> {
+        let position = self.makefile(call).position(command.origin.as_ref()?)?;
+        Some(self.location(call, position))
+    }
+
     fn note(&mut self, kind: NoteKind, call: usize, position: Option<Position>, text: String) {
         let location = position.map(|position| self.location(call, position));
         self.report.add(kind, location, text);
@@ -253,7 +261,7 @@ impl<'a> Planner<'a> {
             for (position, text) in facts {
                 self.note(NoteKind::Frozen, call, position, text);
             }
-            if self.makefile(call).sources.rows().iter().any(|source| source.name == SDK_SOURCE) {
+            if self.makefile(call).sources.rows().iter().any(|source| &*source.name == SDK_SOURCE) {
                 let text = "no win32.mak was found, so the built-in one is used".to_owned();
                 self.note(NoteKind::Frozen, call, None, text);
             }

@@ -7,18 +7,22 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::Planner;
 use super::task::Work;
 use super::walk::Walk;
+use crate::access::{Declared, Effects};
+use crate::action::Command;
+use crate::action::{Piece, Text};
 use crate::diagnostic::Result;
+use crate::emit::report::NoteKind;
 use crate::host::name;
+use crate::ir::Position;
 use crate::ir::{Id, Rule};
-use crate::lower::{Declared, Effects, Line, Names, Newer, Script, Step};
-use crate::shell::print::{NEWER, STEM};
+use crate::lower::Step;
+use crate::lower::{Expander, FileNames};
 
-/// A rule's commands for one pair of directories, with [`STEM`] in the names.
+/// A rule's commands for one pair of directories, with a [`Piece::Stem`] in the names.
 pub struct Pattern {
     pub rule: Id<Rule>,
-    pub target: String,
     pub label: String,
-    pub lines: Vec<Line>,
+    pub lines: Vec<Command>,
     pub effects: Effects,
 }
 
@@ -46,16 +50,6 @@ fn with_stem(file: &str, stem: &str) -> String {
     [directory, stem, extension].concat()
 }
 
-/// Whether `text` is `pattern` with `stem` in place of [`STEM`].
-fn is_filled(mut pattern: &str, stem: &str, mut text: &str) -> bool {
-    while let Some(at) = memchr::memmem::find(pattern.as_bytes(), STEM.as_bytes()) {
-        let rest = text.strip_prefix(&pattern[..at]).and_then(|rest| rest.strip_prefix(stem));
-        let Some(rest) = rest else { return false };
-        (pattern, text) = (&pattern[at + STEM.len()..], rest);
-    }
-    pattern == text
-}
-
 /// A file name for a task's support files. It does not change when other targets come and go.
 pub fn label(directory: &str, target: &str, variant: impl std::hash::Hash) -> String {
     let (parent, stem, extension) = split_stem(target);
@@ -70,27 +64,26 @@ impl Planner<'_> {
         let makefile = &self.calls[walk.call].lowering.makefile;
         // A step with one dependent runs only when that one is in `$?`.
         let newer_is_unknown = step.inputs.len() != 1;
-        let names = Names { newer_is_unknown, ..Names::of(makefile, step, &step.inputs) };
+        let names = FileNames { newer_is_unknown, ..FileNames::of(makefile, step, &step.inputs) };
         let label = self.label(walk, step, names.target);
-        let lines = self.lines(walk, step, &names, &label)?;
-        let is_symbolic = |line: &Line| {
-            line.newer != Newer::Unused
-                || line.text.contains(NEWER)
-                || line.inline_files.iter().any(|file| file.content.contains(NEWER))
-        };
-        let uses_newer = lines.iter().any(is_symbolic);
+        let (lines, overstated) = self.lines(walk, step, &names, &label)?;
+        let is_symbolic = |line: &Command| line.if_newer.is_some() || line.contains(&Piece::Newer);
+        let uses_newer = !overstated.is_empty() || lines.iter().any(is_symbolic);
         let dependents = names.dependents.iter().filter(|_| uses_newer);
         let mut work = Work {
             directory: walk.directory.clone(),
             target: names.target.to_owned(),
             dependents: dependents.map(|&name| name.to_owned()).collect(),
             lines,
-            guards: Vec::new(),
             settings: Vec::new(),
             label,
             pattern: None,
             effects: Effects::default(),
         };
+        for position in overstated.into_iter().filter(|_| !step.switches.dry_run) {
+            let text = "$? with a modifier or function names all dependents".to_owned();
+            self.note(NoteKind::Approximated, walk.call, Some(position), text);
+        }
         if let Some((_, source)) = step.inference.filter(|_| !uses_newer) {
             work.pattern = self.pattern(walk, step, &work).map(|id| (id, self.file(walk, source)));
         }
@@ -103,7 +96,13 @@ impl Planner<'_> {
         label(&walk.directory, target, (arguments, step.part))
     }
 
-    fn lines(&self, walk: &Walk, step: &Step, names: &Names<'_>, label: &str) -> Result<Vec<Line>> {
+    fn lines(
+        &self,
+        walk: &Walk,
+        step: &Step,
+        names: &FileNames<'_>,
+        label: &str,
+    ) -> Result<(Vec<Command>, Vec<Position>)> {
         let shell = self.request.shell;
         let files = &shell.config.files;
         let mut count = 0;
@@ -113,12 +112,10 @@ impl Planner<'_> {
             // Absolute, so that it holds after a `cd`. The printer makes it relative again.
             name::quote_if_needed(&files.windows_name(&shell.directory.join(file))).into_owned()
         };
-        let mut script = Script {
-            makefile: self.makefile(walk.call),
-            directory: &walk.windows_directory,
-            name_inline_file: &mut name_inline_file,
-        };
-        script.lines(step, names)
+        let mut expander =
+            Expander::new(self.makefile(walk.call), &walk.windows_directory, &mut name_inline_file);
+        let commands = expander.commands(step, names)?;
+        Ok((commands, expander.newer_overstated_at().to_vec()))
     }
 
     /// The pattern that gives the work's lines when its stem is put in, if there is one.
@@ -129,7 +126,8 @@ impl Planner<'_> {
         if !is_plain(stem) || split_stem(source).1 != stem {
             return None;
         }
-        let (target, source) = (with_stem(&work.target, STEM), with_stem(source, STEM));
+        let sample = Text::unused_word([].iter());
+        let (target, source) = (with_stem(&work.target, &sample), with_stem(source, &sample));
         let key = (walk.call, rule, walk.directory.clone(), target, source);
         let id = if let Some(&known) = self.patterns.by_key.get(&key) {
             known
@@ -138,18 +136,23 @@ impl Planner<'_> {
             let label = self.label(walk, step, &target);
             let sources = vec![source.as_str()];
             let (dependents, newer) = (sources.clone(), sources.clone());
-            let names = Names { target: &target, dependents, newer, sources, ..Names::default() };
-            let lines = self.lines(walk, step, &names, &label).ok()?;
+            let names =
+                FileNames { target: &target, dependents, newer, sources, ..FileNames::default() };
+            let (mut lines, _) = self.lines(walk, step, &names, &label).ok()?;
             let [made, read] =
                 [&target, &source].map(|name| self.file_table.file(&walk.directory, name));
             let declared = Declared { directory: &walk.directory, target: made, inputs: &[read] };
             let effects = Effects::of(&lines, &declared, &mut self.file_table);
-            self.patterns.rows.push(Pattern { rule, target, label, lines, effects });
+            for line in &mut lines {
+                line.replace(&sample, &Piece::Stem);
+            }
+            let label = label.replace(&sample, "rule");
+            self.patterns.rows.push(Pattern { rule, label, lines, effects });
             self.patterns.by_key.insert(key, self.patterns.rows.len() - 1);
             self.patterns.rows.len() - 1
         };
-        let fits = |pattern: &str, text: &str| is_filled(pattern, stem, text);
-        let line_fits = |(pattern, line): (&Line, &Line)| {
+        let fits = |pattern: &Text, text: &Text| pattern.with_stem_equals(stem, text);
+        let line_fits = |(pattern, line): (&Command, &Command)| {
             let mut files = pattern.inline_files.iter().zip(&line.inline_files);
             fits(&pattern.text, &line.text)
                 && pattern.tolerated == line.tolerated

@@ -5,12 +5,12 @@ use std::rc::Rc;
 use super::task::{Action, Input, Kind, Task, Work};
 use super::walk::{Walk, settings_of};
 use super::{Loaded, Planner, exports};
+use crate::action;
+use crate::action::Setting;
 use crate::emit::report::NoteKind;
 use crate::host::{Environment, arguments, name};
 use crate::ir::journal::Entry;
-use crate::lower::Line;
 use crate::shell::lookup::tool_key;
-use crate::shell::print::Setting;
 use crate::shell::syntax::{self, Command};
 use crate::shell::text::{holds_variable, internal};
 use crate::shell::{Streams, split_program};
@@ -61,8 +61,8 @@ impl Planner<'_> {
                     task.flattened = true;
                 }
                 Err(reason) => {
-                    let text = format!("{}: {reason}", line.text.trim());
-                    self.note(NoteKind::Callback, walk.call, Some(line.position), text);
+                    let text = format!("{}: {reason}", line.text.to_str().trim());
+                    self.report.add(NoteKind::Callback, self.location_of(walk.call, line), text);
                     segment.lines.push(line.clone());
                 }
             }
@@ -83,8 +83,12 @@ impl Planner<'_> {
         next.settings.extend(settings_of(&segment.lines));
         next.label.push('+');
         let closed = std::mem::replace(segment, next);
-        if closed.lines.iter().any(|line| crate::shell::lasting_effect(&line.text).is_none()) {
-            walk.tainted |= closed.effects.unknown_writes;
+        if closed
+            .lines
+            .iter()
+            .any(|line| crate::shell::lasting_effect(&line.text.to_str()).is_none())
+        {
+            walk.tainted |= closed.effects.has_unknown_writes();
             let mut part = Task::new(task.file, Kind::Pseudo, task.call, task.position);
             part.inputs = std::mem::take(&mut task.inputs);
             part.action = Action::Run(Rc::new(closed));
@@ -93,11 +97,16 @@ impl Planner<'_> {
     }
 
     /// Reads the makefile that `line` calls after the lines of `before`, or says why not.
-    fn child(&mut self, walk: &Walk, before: &Work, line: &Line) -> Result<Child, String> {
+    fn child(
+        &mut self,
+        walk: &Walk,
+        before: &Work,
+        line: &action::Command,
+    ) -> Result<Child, String> {
         let refuse = |reason: &str| Err(reason.to_owned());
         let mut directory = before.effects.moves_to.clone().unwrap_or(before.directory.clone());
-        let Some((entered, words)) =
-            plain_call(&line.text).filter(|_| line.inline_files.is_empty())
+        let Some((entered, words)) = plain_call(&line.text.to_str())
+            .filter(|_| line.inline_files.is_empty() && !line.contains(&action::Piece::Newer))
         else {
             return refuse("the call is not a plain, unconditional command");
         };
@@ -108,7 +117,7 @@ impl Planner<'_> {
         let depth = self.calls.iter().filter(|call| call.active).count();
         if line.tolerated > 0 {
             return refuse("its failure is ignored");
-        } else if walk.tainted || before.effects.unknown_writes {
+        } else if walk.tainted || before.effects.has_unknown_writes() {
             return refuse("an earlier command may write what that makefile reads");
         } else if !walk.is_sole_path && !walk.settings.is_empty() {
             return refuse("another target sets variables for it");
@@ -168,7 +177,7 @@ impl Planner<'_> {
     /// A file that reading looked at and that an earlier step writes.
     fn written_fact(&self, loaded: &Loaded, directory: &str, before: &Work) -> Option<String> {
         let changed = || {
-            let own = before.effects.writes.iter().chain(&before.effects.removes);
+            let own = before.effects.accesses.writes.iter().chain(&before.effects.accesses.removes);
             own.chain(self.owners.keys()).chain(self.writers.keys())
         };
         let is_written = |fact: &str| {

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use super::Planner;
 use super::edges::Draft;
 use super::task::{Input, TaskId};
+use crate::access::FileId;
 use crate::emit::graph::{Graph, MACHINE_VARIABLES, Regeneration};
 use crate::host::arguments;
 use crate::ir::journal::{Entry, Provider};
-use crate::lower::File;
 use crate::shell::bourne::quote;
 use crate::shell::print::Host;
 
@@ -70,7 +70,7 @@ impl Planner<'_> {
     }
 
     /// The files that were read, but for those that reading itself wrote.
-    fn lasting_makefiles(&mut self) -> Vec<File> {
+    fn lasting_makefiles(&mut self) -> Vec<FileId> {
         let mut files = Vec::new();
         let read = self.calls.iter().flat_map(|call| {
             let names = call.journal.entries.iter().filter_map(|entry| match entry {

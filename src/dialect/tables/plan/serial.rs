@@ -4,8 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Planner;
 use super::task::{Input, Kind, Task, TaskId};
-use crate::lower::{Order, Wait};
-use crate::shell::print::Setting;
+use crate::access::{Order, Wait};
+use crate::action::Setting;
 
 /// A task's place in one goal's serial run.
 pub struct Visit {
@@ -27,7 +27,7 @@ pub struct Visit {
 /// One goal's serial run.
 pub struct Run {
     pub visits: Vec<Visit>,
-    pub file_table: FxHashMap<TaskId, usize>,
+    pub positions: FxHashMap<TaskId, usize>,
 }
 
 #[derive(Default)]
@@ -58,7 +58,7 @@ impl Planner<'_> {
             run.visits[place].item = outer.map_or(place, |outer| outer.item);
             run.visits[place].is_copyable = is_copyable;
             if !is_copyable {
-                self.tasks[task].needs().for_each(|input| is_pinned[run.file_table[&input]] = true);
+                self.tasks[task].needs().for_each(|input| is_pinned[run.positions[&input]] = true);
             }
         }
 
@@ -78,24 +78,24 @@ impl Planner<'_> {
             };
             leaks.extend(task.leaks.iter().map(|setting| (task.call, setting.clone())));
             let resolve = |joins: &[TaskId], wait: &Wait| match *wait {
-                Wait::Turn(task) => task,
+                Wait::Step(task) => task,
                 Wait::Join(join) => joins[join],
             };
-            for members in &order.joins[joins.len()..] {
+            for members in &order.joins()[joins.len()..] {
                 let members: Vec<_> = members.iter().map(|wait| resolve(&joins, wait)).collect();
                 let latest = members.iter().map(|&member| claims.rank(member)).max();
-                let last = members.iter().map(|member| run.file_table[member]).max();
+                let last = members.iter().map(|member| run.positions[member]).max();
                 let mut join =
                     Task::new(self.file_table.located("nmake-generated"), Kind::Join, 0, None);
                 join.inputs = members.into_iter().map(Input::Task).collect();
                 let join = self.push(join);
                 claims.latest.insert(join, latest.unwrap_or(join));
-                run.file_table.insert(join, last.unwrap_or(place));
+                run.positions.insert(join, last.unwrap_or(place));
                 joins.push(join);
             }
             let start = run.visits[place].start;
             let is_implied =
-                |wait: &Wait| matches!(wait, Wait::Turn(it) if run.file_table[it] >= start);
+                |wait: &Wait| matches!(wait, Wait::Step(it) if run.positions[it] >= start);
             let waits = waits.iter().filter(|wait| !is_implied(wait));
             run.visits[place].waits = waits.map(|wait| resolve(&joins, wait)).collect();
         }
@@ -104,7 +104,7 @@ impl Planner<'_> {
 
     /// The goal's tasks, each after those that it needs.
     pub(super) fn visit(&self, goal: TaskId) -> Run {
-        let mut run = Run { visits: Vec::new(), file_table: FxHashMap::default() };
+        let mut run = Run { visits: Vec::new(), positions: FxHashMap::default() };
         let mut seen = FxHashSet::from_iter([goal]);
         let mut stack = vec![(goal, self.tasks[goal].needs(), 0, Vec::new())];
         while let Some((_, inputs, ..)) = stack.last_mut() {
@@ -116,7 +116,7 @@ impl Planner<'_> {
             let place = run.visits.len();
             children.into_iter().for_each(|child: usize| run.visits[child].parent = Some(place));
             stack.last_mut().into_iter().for_each(|parent| parent.3.push(place));
-            run.file_table.insert(task, place);
+            run.positions.insert(task, place);
             run.visits.push(Visit {
                 task,
                 parent: None,

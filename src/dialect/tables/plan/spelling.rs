@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::Planner;
 use super::patterns::split_stem;
+use crate::access::FileId;
 use crate::host::{Listing, name};
-use crate::lower::File;
 use crate::shell::print::Host;
 
 #[derive(Default)]
@@ -15,9 +15,9 @@ pub struct Spellings {
     by_file: Vec<Option<String>>,
     /// Whether the build makes the file, or something in it.
     is_made: Vec<bool>,
-    listings: FxHashMap<Option<File>, Listing>,
+    listings: FxHashMap<Option<FileId>, Listing>,
     /// For outputs that a tool names after a source, that source.
-    implied: FxHashMap<File, File>,
+    implied: FxHashMap<FileId, FileId>,
 }
 
 impl Planner<'_> {
@@ -28,7 +28,9 @@ impl Planner<'_> {
         for task in &self.tasks {
             let Some(work) = task.work() else { continue };
             made.extend((!task.is_nameless()).then_some(task.file));
-            made.extend(work.effects.writes.iter().chain(&work.effects.directories));
+            made.extend(
+                work.effects.accesses.writes.iter().chain(&work.effects.accesses.made_directories),
+            );
             spellings.implied.extend(work.effects.implied.iter().copied());
         }
         for file in made {
@@ -46,7 +48,7 @@ impl Planner<'_> {
     }
 
     /// The file's name from the build directory.
-    pub(super) fn spell<'a>(&mut self, spellings: &'a mut Spellings, file: File) -> &'a str {
+    pub(super) fn spell<'a>(&mut self, spellings: &'a mut Spellings, file: FileId) -> &'a str {
         if spellings.by_file.get(file.index()).is_none_or(Option::is_none) {
             let spelled = self.find_spelling(spellings, file);
             spellings.by_file.resize(self.file_table.count(), None);
@@ -55,7 +57,7 @@ impl Planner<'_> {
         spellings.by_file[file.index()].as_deref().unwrap_or_default()
     }
 
-    fn find_spelling(&mut self, spellings: &mut Spellings, file: File) -> String {
+    fn find_spelling(&mut self, spellings: &mut Spellings, file: FileId) -> String {
         let written = self.file_table.name(file).to_owned();
         if name::is_rooted(&written) {
             let shell = self.request.shell;

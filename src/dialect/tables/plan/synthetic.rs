@@ -5,25 +5,14 @@ use std::rc::Rc;
 use super::task::{Action, Input, Kind, Task, TaskId, Work};
 use super::walk::Walk;
 use super::{Planner, patterns};
+use crate::access::Effects;
+use crate::action::Command;
 use crate::diagnostic::Diagnostic;
 use crate::emit::report::NoteKind;
 use crate::host::{arguments, name};
 use crate::ir::{Id, Name, Position};
-use crate::lower::{Effects, Line, Newer, Step};
+use crate::lower::Step;
 use crate::shell::print::Host;
-
-/// A line of cmd.exe text that we wrote.
-pub fn line(text: String, position: Option<Position>) -> Line {
-    Line {
-        text,
-        position: position.unwrap_or(Position { source: Id::new(0), line: 0 }),
-        silent: true,
-        tolerated: 0,
-        recursive: false,
-        inline_files: Vec::new(),
-        newer: Newer::Unused,
-    }
-}
 
 /// Commands that print the error and fail.
 fn complaint(error: &Diagnostic) -> String {
@@ -44,12 +33,12 @@ impl Planner<'_> {
         text: String,
         effects: Effects,
     ) {
+        let origin = task.position.map(|position| self.makefile(task.call).origin(position));
         task.action = Action::Run(Rc::new(Work {
             directory: directory.to_owned(),
             target: target.to_owned(),
             dependents: Vec::new(),
-            lines: vec![line(text, task.position)],
-            guards: Vec::new(),
+            lines: vec![Command { origin, silent: true, ..Command::new(text) }],
             settings: Vec::new(),
             label: patterns::label(directory, target, (&self.calls[task.call].arguments, "own")),
             pattern: None,
@@ -114,10 +103,10 @@ impl Planner<'_> {
         let error = crate::diagnostic::Problem::NoWayToMake(target.clone()).into();
         let text = format!("if not exist \"{}\" ({})", name::unquote(&target), complaint(&error));
         // Without a known writer, anything before it may be the one.
-        let effects = Effects {
-            writes_target: writer.is_some() || self.host_path(self.file_table.name(file)).exists(),
-            ..Effects::default()
-        };
+        let mut effects = Effects::default();
+        if writer.is_some() || self.host_path(self.file_table.name(file)).exists() {
+            effects.target_use = crate::access::TargetUse::Written;
+        }
         self.give_line(&mut task, &walk.directory, &target, text, effects);
         Input::Task(self.push(task))
     }
@@ -168,12 +157,8 @@ impl Planner<'_> {
         let call = &self.calls[task.call];
         let words = call.arguments.iter().cloned().chain([name::unquote(target).into_owned()]);
         let text = format!("nmake /NOLOGO {}", arguments::join(words));
-        let effects = Effects {
-            unknown_access: true,
-            unknown_writes: true,
-            calls: vec![0],
-            ..Effects::default()
-        };
+        let mut effects = Effects { calls: vec![0], ..Effects::default() };
+        effects.accesses.knowledge = crate::access::Knowledge::UnknownWrites;
         self.give_line(task, &call.directory, target, text, effects);
         task.deferred = true;
         self.note(NoteKind::Callback, task.call, task.position, format!("'{target}': {reason}"));

@@ -2,9 +2,10 @@
 
 use std::rc::Rc;
 
+use crate::access::{Effects, FileId};
+use crate::action::Command;
+use crate::action::Setting;
 use crate::ir::Position;
-use crate::lower::{Effects, File, Line};
-use crate::shell::print::Setting;
 
 /// A place in [`super::Planner::tasks`].
 pub type TaskId = usize;
@@ -14,7 +15,7 @@ pub type TaskId = usize;
 pub enum Input {
     Task(TaskId),
     /// A file that nothing in the build makes.
-    Source(File),
+    Source(FileId),
 }
 
 impl Input {
@@ -52,14 +53,12 @@ pub struct Work {
     /// The target and dependents as the commands know them. The latter only if `$?` needs them.
     pub target: String,
     pub dependents: Vec<String>,
-    pub lines: Vec<Line>,
-    /// For each line of a `::` block, the dependents of that block. None if it always runs.
-    pub guards: Vec<Option<Rc<[String]>>>,
+    pub lines: Vec<Command>,
     /// What earlier lines of the same recipe have set.
     pub settings: Vec<Setting>,
     pub label: String,
     /// The inference rule's pattern that the lines follow, and the source.
-    pub pattern: Option<(usize, File)>,
+    pub pattern: Option<(usize, FileId)>,
     pub effects: Effects,
 }
 
@@ -73,7 +72,7 @@ pub enum Action {
 
 #[derive(Clone, Debug)]
 pub struct Task {
-    pub file: File,
+    pub file: FileId,
     pub kind: Kind,
     pub call: usize,
     pub position: Option<Position>,
@@ -100,7 +99,7 @@ pub struct Task {
 
 impl Task {
     /// A private task with nothing to do.
-    pub fn new(file: File, kind: Kind, call: usize, position: Option<Position>) -> Self {
+    pub fn new(file: FileId, kind: Kind, call: usize, position: Option<Position>) -> Self {
         Self {
             file,
             kind,

@@ -6,13 +6,15 @@ use rustc_hash::FxHashMap;
 
 use super::Planner;
 use super::task::{Action, Input, Kind, Task, TaskId, Work};
+use crate::access::{Declared, Effects, FileId, TargetUse};
+use crate::action::Command;
+use crate::action::Setting;
 use crate::diagnostic::Result;
 use crate::emit::report::NoteKind;
 use crate::host::name;
 use crate::host::stamp::Stamp;
 use crate::ir::{Id, Name, Node};
-use crate::lower::{Declared, Effects, File, Line, Newer, Step, WalkEvent};
-use crate::shell::print::Setting;
+use crate::lower::{Step, WalkEvent};
 use crate::shell::{Lasting, lasting_effect};
 
 /// People write these. Checking each after every unknown command would bury the graph.
@@ -46,8 +48,8 @@ struct Parts {
 }
 
 /// The lasting `set` commands among the lines.
-pub fn settings_of(lines: &[Line]) -> Vec<Setting> {
-    let effects = lines.iter().filter_map(|line| lasting_effect(&line.text));
+pub fn settings_of(lines: &[Command]) -> Vec<Setting> {
+    let effects = lines.iter().filter_map(|line| lasting_effect(&line.text.to_str()));
     let settings = effects.filter_map(|effect| match effect {
         Lasting::Variable { name, value } => Some(Setting { name, value, expands: true }),
         Lasting::Directory(_) => None,
@@ -174,7 +176,7 @@ impl Planner<'_> {
         call.inputs[names.node(name).index()] = Some(input);
     }
 
-    pub(super) fn file(&mut self, walk: &Walk, name: Id<Name>) -> File {
+    pub(super) fn file(&mut self, walk: &Walk, name: Id<Name>) -> FileId {
         let names = &self.calls[walk.call].lowering.makefile.names;
         let spelling = names.spelling(name);
         // Ninja and make know no `obj\nul`, but its directory stands for it.
@@ -182,7 +184,7 @@ impl Planner<'_> {
         self.file_table.file(&walk.directory, directory.unwrap_or(spelling))
     }
 
-    pub(super) fn file_of(&self, input: Input) -> File {
+    pub(super) fn file_of(&self, input: Input) -> FileId {
         match input {
             Input::Task(task) => self.tasks[task].file,
             Input::Source(file) => file,
@@ -222,7 +224,7 @@ impl Planner<'_> {
     }
 
     /// Whether a file that exists may be what an earlier command leaves behind.
-    fn may_be_rewritten(&mut self, walk: &Walk, name: Id<Name>, file: File) -> bool {
+    fn may_be_rewritten(&mut self, walk: &Walk, name: Id<Name>, file: FileId) -> bool {
         if !walk.tainted {
             return false;
         }
@@ -248,7 +250,7 @@ impl Planner<'_> {
         &mut self,
         walk: &Walk,
         name: Id<Name>,
-        file: File,
+        file: FileId,
     ) -> Option<Input> {
         if let Some(&owner) = self.owners.get(&file) {
             return Some(Input::Task(owner));
@@ -261,7 +263,7 @@ impl Planner<'_> {
     }
 
     pub(super) fn push(&mut self, mut task: Task) -> TaskId {
-        let unknown_writes = task.work().is_some_and(|work| work.effects.unknown_writes);
+        let unknown_writes = task.work().is_some_and(|work| work.effects.has_unknown_writes());
         task.tainted = unknown_writes || task.needs().any(|input| self.tasks[input].tainted);
         self.unknown_writes.extend(unknown_writes.then_some(self.tasks.len()));
         self.tasks.push(task);
@@ -321,10 +323,6 @@ impl Planner<'_> {
             let text = "commands that /N only shows are left out".to_owned();
             self.note(NoteKind::Approximated, walk.call, Some(step.position), text);
         }
-        for line in work.lines.iter().filter(|line| line.newer == Newer::Listed) {
-            let text = "$? with a modifier or function names all dependents".to_owned();
-            self.note(NoteKind::Approximated, walk.call, Some(line.position), text);
-        }
         work.effects = self.examine(&work, task);
         Ok(work)
     }
@@ -338,22 +336,24 @@ impl Planner<'_> {
     fn give_work(&mut self, walk: &mut Walk, task: &mut Task, work: Work, exists: bool) {
         let effects = &work.effects;
         let is_bare = name::split_extension(self.file_table.name(task.file)).1.is_empty();
-        task.kind = if effects.writes_target || (effects.mentions_target && !is_bare) {
+        task.kind = if effects.writes_target()
+            || (effects.target_use == TargetUse::Mentioned && !is_bare)
+        {
             Kind::File
-        } else if exists || effects.mentions_target || !is_bare {
+        } else if exists || effects.target_use == TargetUse::Mentioned || !is_bare {
             Kind::Unsure
         } else {
             Kind::Pseudo
         };
-        if effects.directories.contains(&task.file) {
+        if effects.accesses.made_directories.contains(&task.file) {
             self.directories.insert(task.file);
         }
-        if effects.sets {
+        if effects.sets_variables {
             task.leaks = settings_of(&work.lines);
         }
         let moves_to = effects.moves_to.clone().filter(|_| walk.is_sole_path);
         if effects.calls.is_empty() || !self.flatten(walk, task, &work) {
-            walk.tainted |= work.effects.unknown_writes;
+            walk.tainted |= work.effects.has_unknown_writes();
             task.action = Action::Run(Rc::new(work));
         }
         walk.settings.extend(task.leaks.iter().cloned());
@@ -381,7 +381,10 @@ impl Planner<'_> {
             let spell = |name: &Id<Name>| makefile.names.spelling(*name).to_owned();
             let guard = (!step.always).then(|| step.inputs.iter().map(spell).collect());
             let work = Rc::make_mut(work);
-            (work.guards, work.pattern) = (vec![guard; work.lines.len()], None);
+            for line in work.lines.iter_mut().filter(|line| line.if_newer.is_none()) {
+                line.if_newer.clone_from(&guard);
+            }
+            work.pattern = None;
         }
         let mut unexamined = None;
         match earlier {
@@ -452,8 +455,10 @@ impl Planner<'_> {
             self.owners.entry(file).or_insert(id);
             self.promised.extend((call != 0).then_some(file));
         }
-        for &written in work.effects.writes.iter().filter(|&&written| written != file) {
-            if !self.file_table.is_resource(written) && !work.effects.removes.contains(&written) {
+        for &written in work.effects.accesses.writes.iter().filter(|&&written| written != file) {
+            if !self.file_table.is_resource(written)
+                && !work.effects.accesses.removes.contains(&written)
+            {
                 self.writers.insert(written, id);
                 self.promised.push(written);
             }
@@ -467,7 +472,6 @@ fn append(mut earlier: Task, later: Task) -> Task {
     if let (Action::Run(first), Some(second)) = (&mut earlier.action, later.work()) {
         let work = Rc::make_mut(first);
         work.lines.extend(second.lines.iter().cloned());
-        work.guards.extend(second.guards.iter().cloned());
         work.dependents.extend(second.dependents.iter().cloned());
     }
     earlier.inputs.extend(later.inputs);
@@ -480,6 +484,6 @@ fn append(mut earlier: Task, later: Task) -> Task {
 }
 
 fn is_same(one: &Work, other: &Work) -> bool {
-    let text = |line: &Line| (line.text.clone(), line.inline_files.clone(), line.tolerated);
+    let text = |line: &Command| (line.text.clone(), line.inline_files.clone(), line.tolerated);
     one.directory == other.directory && one.lines.iter().map(text).eq(other.lines.iter().map(text))
 }

@@ -23,7 +23,7 @@ use std::path::PathBuf;
 use self::code::{Code, Holes};
 pub(super) use self::recipe::{preamble, print};
 pub use self::support::standalone_functions;
-use super::Printer;
+use super::{Printer, Recipe};
 
 /// A failure is the reason why the line must call nmake back.
 type Translated<Output = Code> = Result<Output, String>;
@@ -65,6 +65,7 @@ struct Scope {
 /// Translates one recipe.
 struct Translator<'a> {
     printer: &'a Printer<'a>,
+    recipe: &'a Recipe<'a>,
     scope: Scope,
     holes: Holes,
     /// How many sh variables and functions have been named.

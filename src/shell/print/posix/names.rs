@@ -6,7 +6,6 @@ use super::code::{Code, has_hole};
 use super::{Translated, Translator};
 use crate::host::name::{self, SEPARATORS};
 use crate::shell::convert;
-use crate::shell::print::STEM;
 
 /// A path that shares fewer directories with the build is no part of the project.
 const SHARED_DIRECTORIES: usize = 2;
@@ -33,8 +32,8 @@ impl Translator<'_> {
             return Some(planned);
         }
         let located = match name::split_file(name) {
-            // The placeholder is on no disk, and a miss would read the whole directory.
-            (parent, file) if file.contains(STEM) && !name.contains('"') => {
+            // The stem is on no disk, and a miss would read the whole directory.
+            (parent, file) if file.contains(self.recipe.stem()) && !name.contains('"') => {
                 files.locate(directory, parent).ok()?.join(file)
             }
             _ => files.locate(directory, name).ok()?,
@@ -155,7 +154,7 @@ impl Translator<'_> {
         // Its directory may be made by a command that declares no such thing, as SQLite's tsrc is.
         let could_be_path = argument.find('\\').is_some_and(|at| at > 0)
             && !argument.contains(['"', '^', '[', '|', '<', '>', '\n']);
-        if could_be_path || (argument.contains(STEM) && argument.contains('\\')) {
+        if could_be_path || (argument.contains(self.recipe.stem()) && argument.contains('\\')) {
             return self.output_of(["cmd_argument", argument]).to_string();
         }
         converted

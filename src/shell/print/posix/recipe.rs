@@ -4,10 +4,9 @@ use std::collections::BTreeMap;
 
 use super::code::{Binding, Code, Holes, has_hole, is_identifier, quote};
 use super::{Scope, Stream, Translated, Translator, support};
+use crate::action::{Command, InlineFile, Piece, Setting, Text};
 use crate::host::name;
-use crate::shell::print::{
-    InlineText, Line, NEWER, Printed, Printer, Recipe, STEM, Setting, hashed_name,
-};
+use crate::shell::print::{Printed, Printer, Recipe, hashed_name};
 use crate::shell::text::internal::NestedShell;
 use crate::shell::{Lasting, lasting_effect};
 
@@ -55,6 +54,7 @@ pub(in crate::shell::print) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>)
     };
     let mut translator = Translator {
         printer,
+        recipe,
         scope,
         holes: Holes::default(),
         named: 0,
@@ -71,24 +71,26 @@ pub(in crate::shell::print) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>)
         budget: BUDGET,
         depth: 0,
     };
-    let mut result = Printed::default();
-    result.command = translator.recipe(recipe, &mut result).within(Binding::AndOr);
-    if result.command.len() > LONGEST_COMMAND {
+    let mut printed = Printed::default();
+    let mut command = translator.whole_recipe(&mut printed).within(Binding::AndOr);
+    if command.len() > LONGEST_COMMAND {
         // One script serves every file of an inference rule, and gets the stem as its argument.
-        let (argument, script) = if result.command.contains(STEM) {
-            let text = quote(&result.command).replace(STEM, "'\"$1\"'");
-            (format!(" {STEM}"), format!("eval {text}\n"))
+        let stem = recipe.stem();
+        let (argument, script) = if command.contains(stem) {
+            let text = quote(&command).replace(stem, "'\"$1\"'");
+            (format!(" {stem}"), format!("eval {text}\n"))
         } else {
-            (String::new(), format!("{}\n", result.command))
+            (String::new(), format!("{command}\n"))
         };
-        let file = hashed_name(&recipe.label.replace(STEM, "rule"), &script, "sh");
-        result.command = format!("sh {}{argument}", support_path(printer, &file));
-        result.support.push((file, script));
+        let file = hashed_name(recipe.label(), &script, "sh");
+        command = format!("sh {}{argument}", support_path(printer, &file));
+        printed.support.push((file, script));
     }
     if translator.uses_support {
-        result.support.push((support::NAME.to_owned(), support::content(printer)));
+        printed.support.push((support::NAME.to_owned(), support::content(printer)));
     }
-    result
+    printed.command = recipe.recover(command);
+    printed
 }
 
 fn support_path(printer: &Printer<'_>, file: &str) -> String {
@@ -96,44 +98,35 @@ fn support_path(printer: &Printer<'_>, file: &str) -> String {
     quote(&format!("{start}{}/{file}", printer.support))
 }
 
+/// The code, made to succeed if it exits with no more than `tolerated`.
+fn tolerating(code: Code, tolerated: u32) -> Code {
+    let recovery = match tolerated {
+        0 => return code,
+        255.. => "true".to_owned(),
+        limit => format!("(code=$?; [ $code -le {limit} ] || exit $code)"),
+    };
+    Code::any(vec![code, Code::command(recovery)])
+}
+
 impl Translator<'_> {
-    fn recipe(&mut self, recipe: &Recipe<'_>, printed: &mut Printed) -> Code {
-        let mut steps = self.start(recipe);
-        let (mut lines, mut temporary) = (Vec::new(), Vec::new());
-        for (index, line) in recipe.lines.iter().enumerate() {
+    fn whole_recipe(&mut self, printed: &mut Printed) -> Code {
+        let action = self.recipe.action();
+        let mut steps = self.recipe_start();
+        let mut lines = Vec::new();
+        let mut temporary = Vec::new();
+        for (index, command) in action.commands.iter().enumerate() {
             let mut parts = Vec::new();
-            let mut text = self.with_newer(line.text);
-            for file in line.inline_files {
+            let mut text = self.spell(&command.text);
+            for file in &command.inline_files {
                 parts.extend(self.inline_file(file, &mut text, &mut temporary));
             }
-            self.budget = BUDGET;
-            let translated = if has_hole(line.text) {
-                Err("it holds a private-use character".to_owned())
-            } else {
-                self.recipe_line(&text, line)
-            };
-            let code = translated.unwrap_or_else(|reason| {
-                printed.callbacks.push((index, reason));
-                self.prelude.clear();
-                self.differences.clear();
-                let option = if has_hole(line.text) { line.text } else { &text };
-                self.words(["nmake", &format!("--command={option}")])
-            });
-            self.differences.dedup();
-            printed.approximations.extend(self.differences.drain(..).map(|it| (index, it)));
-            parts.push(match line.tolerated {
-                0 => code,
-                255.. => Code::any(vec![code, Code::command("true")]),
-                limit => Code::any(vec![
-                    code,
-                    Code::command(format!("(code=$?; [ $code -le {limit} ] || exit $code)")),
-                ]),
-            });
-            if let Some(dependents) = line.if_newer {
+            let code = self.line_or_callback(&text, command, index, printed);
+            parts.push(tolerating(code, command.tolerated));
+            if let Some(dependents) = &command.if_newer {
                 let stale = self.fresh_name();
                 let names = dependents.iter().map(String::as_str);
                 steps.push(
-                    self.helper(["cmd_stale", &stale, recipe.target].into_iter().chain(names)),
+                    self.helper(["cmd_stale", &stale, action.name()].into_iter().chain(names)),
                 );
                 let text = format!("if ${stale}; then {}; fi", Code::all(parts).text);
                 parts = vec![Code::command(text)];
@@ -158,13 +151,46 @@ impl Translator<'_> {
         Code::all(steps)
     }
 
-    fn start(&mut self, recipe: &Recipe<'_>) -> Vec<Code> {
+    /// The sh for one command, or a call of `nmake --command` if it has none.
+    fn line_or_callback(
+        &mut self,
+        text: &str,
+        command: &Command,
+        index: usize,
+        printed: &mut Printed,
+    ) -> Code {
+        self.budget = BUDGET;
+        let translated = if has_hole(&command.text.to_str()) {
+            Err("it holds a private-use character".to_owned())
+        } else {
+            self.recipe_line(text, command)
+        };
+        match translated {
+            Ok(code) => {
+                self.differences.dedup();
+                let differences = self.differences.drain(..);
+                printed.approximations.extend(differences.map(|difference| (index, difference)));
+                code
+            }
+            Err(reason) => {
+                printed.callbacks.push((index, reason));
+                self.prelude.clear();
+                self.differences.clear();
+                self.words(["nmake", &format!("--command={text}")])
+            }
+        }
+    }
+
+    /// What comes before the first command: the directory, the variables and `$?`.
+    fn recipe_start(&mut self) -> Vec<Code> {
+        let action = self.recipe.action();
         let mut steps = Vec::new();
-        if recipe.directory != "." {
-            steps.push(self.change_directory(recipe.directory));
+        let directory = self.recipe.directory();
+        if directory != "." {
+            steps.push(self.change_directory(&directory));
         }
         let exports = self.printer.exports.iter().filter(|setting| !is_plain(setting));
-        for Setting { name, value, expands } in exports.chain(recipe.settings) {
+        for Setting { name, value, expands } in exports.chain(&action.settings) {
             let value = if *expands { self.expand_percents(value) } else { Ok(value.clone()) };
             steps.append(&mut self.prelude);
             steps.push(match value {
@@ -172,30 +198,28 @@ impl Translator<'_> {
                 Err(reason) => self.fatal(&reason),
             });
         }
-        let has_newer = |line: &Line<'_>| {
-            line.text.contains(NEWER)
-                || line.inline_files.iter().any(|it| it.content.contains(NEWER))
-        };
-        if recipe.lines.iter().any(has_newer) {
-            let names = recipe.dependents.iter().map(String::as_str);
-            steps.push(self.helper(["cmd_find_newer", recipe.target].into_iter().chain(names)));
+        if action.commands.iter().any(|command| command.contains(&Piece::Newer)) {
+            let names = action.inputs.iter().map(String::as_str);
+            steps.push(self.helper(["cmd_find_newer", action.name()].into_iter().chain(names)));
         }
         steps
     }
 
-    fn with_newer(&mut self, text: &str) -> String {
-        if !text.contains(NEWER) {
-            return text.to_owned();
+    /// The text for the parser, in which `$?` is a hole.
+    fn spell(&mut self, text: &Text) -> String {
+        let mut newer = String::new();
+        if text.contains(&Piece::Newer) {
+            newer.push(self.holes.add("$cmd_newer".to_owned()));
         }
-        text.replace(NEWER, &self.holes.add("$cmd_newer".to_owned()).to_string())
+        self.recipe.spell(text, &newer)
     }
 
-    fn recipe_line(&mut self, text: &str, line: &Line<'_>) -> Translated {
+    fn recipe_line(&mut self, text: &str, command: &Command) -> Translated {
         let Some(effect) = lasting_effect(text) else {
             return self
                 .nested_line(&NestedShell { line: text.to_owned(), ..NestedShell::default() });
         };
-        self.scope.is_conditional = line.if_newer.is_some();
+        self.scope.is_conditional = command.if_newer.is_some();
         let code = match effect {
             Lasting::Directory(name) => {
                 let name = self.expand_percents(&name)?;
@@ -212,11 +236,12 @@ impl Translator<'_> {
 
     fn inline_file(
         &mut self,
-        file: &InlineText,
+        file: &InlineFile,
         line: &mut String,
         temporary: &mut Vec<String>,
     ) -> Vec<Code> {
-        let (mut steps, mut written) = (Vec::new(), name::unquote(&file.name).into_owned());
+        let mut steps = Vec::new();
+        let mut written = name::unquote(&self.spell(&file.name)).into_owned();
         let in_support = name::tidy(&written).starts_with(&format!("{}/", self.printer.support));
         if !file.named && in_support {
             // The name is seen from the build directory, which a `cd` may have left.
@@ -228,10 +253,12 @@ impl Translator<'_> {
             Ok(target) => target,
             Err(reason) => return vec![self.fatal(&reason)],
         };
-        if let (false, Some((directory, _))) = (file.named, target.rsplit_once('/')) {
+        if !file.named
+            && let Some((directory, _)) = target.rsplit_once('/')
+        {
             steps.push(self.words(["mkdir", "-p", directory]));
         }
-        let content = self.with_newer(&file.content);
+        let content = self.spell(&file.content);
         let mut writer = match content.strip_suffix('\n') {
             Some(lines) => self.words(["printf", r"%s\r\n"].into_iter().chain(lines.split('\n'))),
             None => self.words(["printf", "%s", &content.replace('\n', "\r\n")]),
@@ -243,7 +270,9 @@ impl Translator<'_> {
         let redirection = self.word(&target);
         steps.push(Code::command(format!("{} >{redirection}", writer.within(Binding::Command))));
         if let Some(path) = self.locate(&written) {
-            temporary.extend((!file.keep).then(|| self.anchored(&path.to_string_lossy())));
+            if !file.keep {
+                temporary.push(self.anchored(&path.to_string_lossy()));
+            }
             self.made.push((path, Some(content)));
         }
         steps

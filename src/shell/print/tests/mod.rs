@@ -13,7 +13,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::Arc;
 
-use super::{Host, Line, Printed, Printer, Recipe};
+use super::{Host, Printed, Printer};
+use crate::action::{self, Action, Output};
 use crate::host::FileSystem;
 use crate::shell::{Shell, ShellConfig, Streams};
 
@@ -49,13 +50,18 @@ struct Outcome {
     files: BTreeMap<String, String>,
 }
 
-fn line(text: &str) -> Line<'_> {
+fn line(text: &str) -> action::Command {
     let (text, tolerated) = text.strip_prefix('-').map_or((text, 0), |text| (text, u32::MAX));
-    Line { text, tolerated, inline_files: &[], if_newer: None }
+    action::Command { tolerated, ..action::Command::new(text) }
 }
 
-fn recipe(lines: Vec<Line<'_>>) -> Recipe<'_> {
-    Recipe { label: "r", directory: ".", settings: &[], target: "out", dependents: &[], lines }
+fn recipe(commands: Vec<action::Command>) -> Action {
+    Action {
+        commands,
+        directory: ".".into(),
+        outputs: vec![Output::new("out")],
+        ..Action::default()
+    }
 }
 
 impl Twin {
@@ -79,7 +85,7 @@ impl Twin {
         [("PATH", path), ("Word", "abcDEF abc".to_owned())]
     }
 
-    fn print(&self, host: Host, recipe: &Recipe<'_>) -> Printed {
+    fn print(&self, host: Host, recipe: &Action) -> Printed {
         let planned = |path: &Path| {
             let made = self.work.join("Obj/Made.obj");
             made.ancestors()
@@ -87,11 +93,19 @@ impl Twin {
                 .map(Path::to_owned)
         };
         let (config, root) = (&*self.config, &*self.work);
-        Printer { host, config, root, support: ".nmake", exports: &[], planned: &planned }
-            .print(recipe)
+        Printer {
+            host,
+            config,
+            root,
+            support: ".nmake",
+            build_tool: "make",
+            exports: &[],
+            planned: &planned,
+        }
+        .print(recipe, "r")
     }
 
-    fn interpret(&self, recipe: &Recipe<'_>) -> Outcome {
+    fn interpret(&self, recipe: &Action) -> Outcome {
         let console = tempfile::NamedTempFile::new().unwrap();
         let sink = |file| Some(Arc::new(file));
         let streams = Streams {
@@ -103,23 +117,24 @@ impl Twin {
         let environment = self.environment().into_iter().collect();
         let mut shell =
             Shell { config: self.config.clone(), directory: self.work.clone(), environment };
-        let failure =
-            recipe.lines.iter().find_map(|line| match shell.run_recipe_line(line.text, &streams) {
+        let failure = recipe.commands.iter().find_map(|line| {
+            match shell.run_recipe_line(&line.text.to_str(), &streams) {
                 Ok(code) if code.cast_unsigned() <= line.tolerated => None,
                 Ok(code) => Some(u8::try_from(code).unwrap_or(u8::MAX)),
                 Err(_) => Some(2),
-            });
+            }
+        });
         self.outcome(failure.unwrap_or(0), &fs::read(console.path()).unwrap())
     }
 
     fn run(&self, printed: &Printed) -> Outcome {
-        assert!(!printed.command.contains('\n'), "{}", printed.command);
+        assert!(!printed.command.to_str().contains('\n'), "{}", printed.command);
         for (name, content) in &printed.support {
             fs::create_dir_all(self.work.join(".nmake")).unwrap();
             fs::write(self.work.join(name), content).unwrap();
         }
         let mut sh = Command::new("/bin/sh");
-        sh.args(["-c", &printed.command]).current_dir(&self.work).env_clear();
+        sh.args(["-c", &printed.command.to_str()]).current_dir(&self.work).env_clear();
         let output = sh.envs(self.environment()).stdin(Stdio::null()).output().unwrap();
         eprint!("{}", String::from_utf8_lossy(&output.stderr));
         self.outcome(u8::try_from(output.status.code().unwrap()).unwrap(), &output.stdout)
@@ -186,8 +201,10 @@ fn differences(extra: &[(&str, &str)], lines: &str, status: u8, output: &str) ->
     if !printed.callbacks.is_empty() {
         return vec![format!("{lines} {extra:?}\n  {:?}", printed.callbacks)];
     }
-    let outcomes =
-        [("interpreter", direct.interpret(&recipe)), (&*printed.command, translated.run(&printed))];
+    let outcomes = [
+        ("interpreter", direct.interpret(&recipe)),
+        (&*printed.command.to_str(), translated.run(&printed)),
+    ];
     let mut report = Vec::new();
     for (way, outcome) in &outcomes {
         let got = (outcome.status, &*outcome.output);

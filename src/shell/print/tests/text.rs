@@ -4,28 +4,40 @@ use std::fs::File;
 use std::time::{Duration, SystemTime};
 
 use super::{Twin, line, recipe};
-use crate::shell::print::{Host, InlineText, Line, NEWER, Recipe, Setting};
+use crate::action::{Action, Command, InlineFile, Piece, Setting, Text};
+use crate::shell::print::Host;
 
-fn inline(name: &str, content: &str, keep: bool) -> InlineText {
+fn inline(name: &str, content: &str, keep: bool) -> InlineFile {
     let named = !name.starts_with(".nmake");
-    InlineText { name: name.into(), named, content: content.into(), keep, unicode: false }
+    InlineFile { name: name.into(), named, content: content.into(), keep, unicode: false }
 }
 
 #[test]
 fn a_compile_needs_nothing_else() {
-    let text = r#"CL.EXE /c /DA="b c" /Foobj\NmakeStem0Q.obj src\NmakeStem0Q.c obj\made.obj"#;
-    let printed = Twin::new(&[]).print(Host::Posix, &recipe(vec![line(text)]));
+    let text = r#"CL.EXE /c /DA="b c" /Foobj\STEM.obj src\STEM.c obj\made.obj"#;
+    let command = Command::new(Text::from(text).replace("STEM", &Piece::Stem));
+    let printed = Twin::new(&[]).print(Host::Posix, &recipe(vec![command]));
     assert_eq!(
         printed.command,
-        "cl /c '/DA=b c' /FoObj/NmakeStem0Q.obj Src/NmakeStem0Q.c Obj/Made.obj"
+        Text::from("cl /c '/DA=b c' /FoObj/STEM.obj Src/STEM.c Obj/Made.obj")
+            .replace("STEM", &Piece::Stem)
     );
     assert!(printed.support.is_empty());
 }
 
 #[test]
+fn text_that_looks_like_a_piece_stays_text() {
+    let word = Text::unused_word([].iter());
+    let text = Text::from(format!("cl {word}s \u{e000} STEM")).replace("STEM", &Piece::Stem);
+    let printed = Twin::new(&[]).print(Host::Posix, &recipe(vec![Command::new(text)]));
+    let expected = Text::from(format!("cl {word}s '\u{e000}' STEM"));
+    assert_eq!(printed.command, expected.replace("STEM", &Piece::Stem));
+}
+
+#[test]
 fn what_sh_cannot_do_calls_back() {
     let printed = Twin::new(&[]).print(Host::Posix, &recipe(vec![line("nmake a\\b"), line("dir")]));
-    assert_eq!(printed.command, r"nmake 'a\b' && nmake --command=dir");
+    assert_eq!(printed.command.to_str(), r"nmake 'a\b' && nmake --command=dir");
     assert_eq!(printed.callbacks, [(1, "sh has no form for 'dir' without /b".to_owned())]);
 }
 
@@ -35,8 +47,8 @@ fn inline_files_are_written_and_removed() {
     let script = [inline("t.bat", "@echo off\ntype main.c >copy\n", false)];
     let lines = vec![
         line("cd src"),
-        Line { inline_files: &files, ..line("type .nmake/r.0.tmp >out") },
-        Line { inline_files: &script, ..line("t.bat") },
+        Command { inline_files: files.into(), ..line("type .nmake/r.0.tmp >out") },
+        Command { inline_files: script.into(), ..line("t.bat") },
         line("fail 3"),
     ];
     let twin = Twin::new(&[]);
@@ -57,17 +69,17 @@ fn newer_dependents_are_chosen_by_the_build() {
         File::open(twin.work.join(name)).unwrap().set_modified(time).unwrap();
     }
     let dependents = ["a.txt", r"src\main.c", "it's $x.dat"].map(str::to_owned);
-    let text = format!("show {NEWER} %Colour%");
+    let text = Text::from("show $? %Colour%").replace("$?", &Piece::Newer);
     let lines = vec![
-        line(&text),
+        Command::new(text),
         line("echo.>out"),
-        Line { if_newer: Some(&dependents[..1]), ..line("echo old") },
-        Line { if_newer: Some(&dependents[1..2]), ..line("echo new") },
-        Line { tolerated: 3, ..line("exit 3") },
-        Line { tolerated: 3, ..line("exit 4") },
+        Command { if_newer: Some(dependents[..1].into()), ..line("echo old") },
+        Command { if_newer: Some(dependents[1..2].into()), ..line("echo new") },
+        Command { tolerated: 3, ..line("exit 3") },
+        Command { tolerated: 3, ..line("exit 4") },
     ];
     let settings = [Setting { name: "COLOUR".into(), value: "%word:~0,2%".into(), expands: true }];
-    let recipe = Recipe { dependents: &dependents, settings: &settings, ..recipe(lines) };
+    let recipe = Action { inputs: dependents.into(), settings: settings.into(), ..recipe(lines) };
     let outcome = twin.run(&twin.print(Host::Posix, &recipe));
     assert_eq!((outcome.status, &*outcome.output), (4, "<Src/Main.c><it's $x.dat><ab>\nnew\n"));
 }
@@ -75,9 +87,9 @@ fn newer_dependents_are_chosen_by_the_build() {
 #[test]
 fn a_long_command_becomes_a_script() {
     let (twin, text) = (Twin::new(&[]), "word ".repeat(30_000));
-    let printed = twin.print(Host::Posix, &recipe(vec![line(&format!("echo {text}NmakeStem0Q"))]));
-    assert!(printed.command.starts_with("sh .nmake/r."));
-    assert_eq!(twin.run(&printed).output, format!("{text}NmakeStem0Q\n"));
+    let printed = twin.print(Host::Posix, &recipe(vec![line(&format!("echo {text}STEM"))]));
+    assert!(printed.command.to_str().starts_with("sh .nmake/r."));
+    assert_eq!(twin.run(&printed).output, format!("{text}STEM\n"));
 }
 
 #[test]
@@ -86,11 +98,11 @@ fn windows_keeps_the_text() {
     let print = |lines: &[&str]| {
         twin.print(Host::Windows, &recipe(lines.iter().copied().map(line).collect()))
     };
-    assert_eq!(print(&[r#"cl /c "a b.c""#]).command, r#"cmd /c cl /c "a b.c""#);
-    assert_eq!(print(&["a && b >c"]).command, r#"cmd /c "a && b >c""#);
+    assert_eq!(print(&[r#"cl /c "a b.c""#]).command.to_str(), r#"cmd /c cl /c "a b.c""#);
+    assert_eq!(print(&["a && b >c"]).command.to_str(), r#"cmd /c "a && b >c""#);
     let printed = print(&["set A=%B%;5%", r#"for %i in (a) do echo "%i&" >x"#, "-del x"]);
     let [(name, script)] = &printed.support[..] else { panic!("{printed:?}") };
-    assert_eq!(printed.command, format!("cmd /c {}", name.replace('/', "\\")));
+    assert_eq!(printed.command.to_str(), format!("cmd /c {}", name.replace('/', "\\")));
     let wanted = [
         r#"set "A=%B%;5%%""#,
         r#"cmd /s /c "for %%i in (a) do echo "%%i^&" >x""#,

@@ -30,7 +30,7 @@ pub enum Tool {
 
 /// What one use of a tool does. Names are as the command wrote them.
 #[derive(Debug, Default)]
-pub struct Use {
+pub struct ToolUse {
     /// The files that it compiles, which may include any header.
     pub sources: Vec<String>,
     pub reads: Vec<String>,
@@ -74,8 +74,8 @@ impl Tool {
     }
 
     /// Reads the arguments, in which response files are already expanded.
-    pub fn examine(self, arguments: &[String]) -> Use {
-        let mut found = Use::default();
+    pub fn examine(self, arguments: &[String]) -> ToolUse {
+        let mut found = ToolUse::default();
         match self {
             Self::Compiler | Self::Assembler | Self::UnixCompiler => found.compile(self, arguments),
             Self::ResourceCompiler => found.compile_resources(arguments),
@@ -109,7 +109,7 @@ fn output_name(chosen: Option<&str>, source: &str, extension: &str) -> String {
     }
 }
 
-impl Use {
+impl ToolUse {
     fn compile(&mut self, tool: Tool, arguments: &[String]) {
         let unix = tool == Tool::UnixCompiler;
         let (mut object, mut program, mut output) = (None, None, None);

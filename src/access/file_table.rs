@@ -8,11 +8,18 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use crate::host::name;
-use crate::ir::{Id, Node};
 use crate::shell::ShellConfig;
 
 /// A file, or something else that steps contend for.
-pub type File = Id<Node>;
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FileId(u32);
+
+impl FileId {
+    /// The file's place in a vector of [`FileTable::count`] rows.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
 
 /// An absolute name that shares fewer directories with the build is no part of the project.
 const SHARED_DIRECTORIES: usize = 2;
@@ -26,7 +33,7 @@ pub struct FileTable {
     names: String,
     bounds: Vec<usize>,
     /// Each file with its [`hash`], so that the table can grow without reading a name.
-    files: HashTable<(u32, File)>,
+    files: HashTable<(u32, FileId)>,
     scratch: String,
 }
 
@@ -82,7 +89,8 @@ impl FileTable {
         let parts = |path: &Path| -> Vec<String> {
             path.iter().map(|part| part.to_string_lossy().into_owned()).collect()
         };
-        let (root, path) = (parts(&self.root), parts(path));
+        let root = parts(&self.root);
+        let path = parts(path);
         let same =
             |(one, other): &(&String, &String)| name::fold_case(one) == name::fold_case(other);
         let common = root.iter().zip(&path).take_while(same).count();
@@ -108,7 +116,7 @@ impl FileTable {
     }
 
     /// The file that `directory` calls `written`.
-    pub fn file(&mut self, directory: &str, written: &str) -> File {
+    pub fn file(&mut self, directory: &str, written: &str) -> FileId {
         let located = self.locate_in_scratch(directory, written);
         let file = self.located(&located);
         self.scratch = located;
@@ -116,16 +124,17 @@ impl FileTable {
     }
 
     /// [`Self::file`], if anything has named it.
-    pub fn known_file(&mut self, directory: &str, written: &str) -> Option<File> {
+    pub fn known_file(&mut self, directory: &str, written: &str) -> Option<FileId> {
         self.scratch = self.locate_in_scratch(directory, written);
         self.find(&self.scratch)
     }
 
     /// The file with a name that [`Self::locate`] gave.
-    pub fn located(&mut self, located: &str) -> File {
+    pub fn located(&mut self, located: &str) -> FileId {
         let hash = hash(located);
         self.find_hashed(hash, located).unwrap_or_else(|| {
-            let file = File::new(self.count());
+            let file =
+                FileId(u32::try_from(self.count()).expect("the limits keep names below 2^32"));
             self.names.push_str(located);
             self.bounds.push(self.names.len());
             self.files.insert_unique(widen(hash), (hash, file), |&(hash, _)| widen(hash));
@@ -134,11 +143,11 @@ impl FileTable {
     }
 
     /// [`Self::located`], if anything has named it.
-    pub fn find(&self, located: &str) -> Option<File> {
+    pub fn find(&self, located: &str) -> Option<FileId> {
         self.find_hashed(hash(located), located)
     }
 
-    fn find_hashed(&self, hash: u32, located: &str) -> Option<File> {
+    fn find_hashed(&self, hash: u32, located: &str) -> Option<FileId> {
         let is_same =
             |known: &str| known == located || name::fold_case(known) == name::fold_case(located);
         let found =
@@ -147,22 +156,22 @@ impl FileTable {
     }
 
     /// Something that is contended for but is no file. No Windows name holds `|`.
-    pub fn resource(&mut self, label: &str) -> File {
+    pub fn resource(&mut self, label: &str) -> FileId {
         self.located(&format!("|{label}"))
     }
 
     /// Whether this came from [`Self::resource`].
-    pub fn is_resource(&self, file: File) -> bool {
+    pub fn is_resource(&self, file: FileId) -> bool {
         self.name(file).starts_with('|')
     }
 
     /// The file's name in the case that it was first written in.
-    pub fn name(&self, file: File) -> &str {
+    pub fn name(&self, file: FileId) -> &str {
         &self.names[self.bounds[file.index()]..self.bounds[file.index() + 1]]
     }
 
     /// The directory that holds the file, unless that is the build directory or a root.
-    pub fn parent(&mut self, file: File) -> Option<File> {
+    pub fn parent(&mut self, file: FileId) -> Option<FileId> {
         let (directory, _) = self.name(file).rsplit_once('/')?;
         let is_root = name::split_drive(directory).1.trim_matches('/').is_empty();
         if is_root {

@@ -1,0 +1,369 @@
+//! Walks the syntax of an action's cmd.exe commands, and tells a [`Recorder`] what each does.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::recorder::{Recorder, UNKNOWN_WORD};
+use super::{Compile, Declared, Effects, FileTable, Tool, builtins, programs};
+use crate::action::{self, Compiler, Piece, Text};
+use crate::host::{arguments, name};
+use crate::shell::builtin::Builtin;
+use crate::shell::lookup::tool_key;
+use crate::shell::syntax::{self, Command, Condition, Redirection, Target};
+use crate::shell::text::internal;
+use crate::shell::text::start::Start;
+use crate::shell::{Lasting, lasting_effect, split_program, started_programs};
+
+/// Internal commands that touch no file by themselves.
+const WITHOUT_FILES: [&str; 9] =
+    ["echo", "rem", "exit", "set", "setlocal", "endlocal", "title", "ver", "cls"];
+
+/// Where a command's standard output goes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Output {
+    /// To the build tool, which can read `/showIncludes` from it.
+    Inherited,
+    Redirected,
+}
+
+/// A compiler's name, where the parser found it.
+pub struct CompilerSite {
+    /// The index of the command.
+    pub command: usize,
+    pub span: Range<usize>,
+    pub compiler: Compiler,
+}
+
+/// The word that the parser reads for a piece. A stem is some plain name, and `$?` no known file.
+fn word_when_examined(piece: &Piece) -> Option<&'static str> {
+    match piece {
+        Piece::Newer => Some(UNKNOWN_WORD),
+        Piece::Stem => Some("stem"),
+        Piece::Compiler(_) | Piece::BuildTool => None,
+    }
+}
+
+/// The length of a piece in the text that [`CompilerSite::span`] refers to.
+pub fn width_when_examined(piece: &Piece) -> usize {
+    word_when_examined(piece).unwrap_or(piece.as_str()).len()
+}
+
+fn spell(text: &Text) -> Cow<'_, str> {
+    text.spell(|piece| word_when_examined(piece).map(Cow::Borrowed))
+}
+
+pub struct Examiner<'a> {
+    recorder: Recorder<'a>,
+    commands: &'a [action::Command],
+    /// The index and the text of the command that is being examined.
+    index: usize,
+    line: Cow<'a, str>,
+    is_in_nested_shell: bool,
+    sites: Vec<CompilerSite>,
+}
+
+impl<'a> Examiner<'a> {
+    pub fn new(
+        commands: &'a [action::Command],
+        declared: &Declared<'a>,
+        files: &'a mut FileTable,
+    ) -> Self {
+        Self {
+            recorder: Recorder::new(declared, files),
+            commands,
+            index: 0,
+            line: Cow::Borrowed(""),
+            is_in_nested_shell: false,
+            sites: Vec::new(),
+        }
+    }
+
+    pub fn examine(mut self) -> (Effects, Vec<CompilerSite>) {
+        for (index, command) in self.commands.iter().enumerate() {
+            self.index = index;
+            self.recipe_line(command);
+        }
+        (self.recorder.finish(), self.sites)
+    }
+
+    fn recipe_line(&mut self, command: &'a action::Command) {
+        self.recorder.begin_command();
+        for file in command.inline_files.iter().filter(|file| file.named) {
+            self.recorder.write(&spell(&file.name));
+        }
+        let line = spell(&command.text);
+        self.line = line.clone();
+        match lasting_effect(&line) {
+            Some(Lasting::Directory(to)) => self.recorder.change_directory(&to),
+            Some(Lasting::Variable { .. }) => self.recorder.set_variable(),
+            None => {
+                let started_in = self.recorder.directory().to_owned();
+                self.shell_line(line.trim_start());
+                self.recorder.end_command();
+                if command.recursive || starts_make(&line) {
+                    self.recorder.call_make(self.index);
+                }
+                self.recorder.return_to(started_in);
+            }
+        }
+    }
+
+    fn shell_line(&mut self, text: &str) {
+        // Most lines are one plain command, and big builds have too many to parse.
+        if is_one_plain_command(text) {
+            self.simple(text, Output::Inherited);
+        } else if let Ok(command) = syntax::parse(text) {
+            self.command(&command, Output::Inherited);
+            if is_guarded_mkdir(&command) {
+                self.recorder.guarded_mkdir(self.index);
+            }
+        } else {
+            self.recorder.unknown_writes();
+        }
+    }
+
+    fn command(&mut self, command: &Command, output: Output) {
+        match command {
+            Command::Remark(_) => {}
+            Command::Simple { text, redirections } => {
+                let output = self.redirect(redirections, output);
+                self.simple(text, output);
+            }
+            Command::Block { body, redirections } => {
+                let output = self.redirect(redirections, output);
+                self.command(body, output);
+            }
+            Command::Quiet(inner) => self.command(inner, output),
+            Command::Sequence(members) | Command::Or(members) | Command::And(members) => {
+                for member in members {
+                    self.command(member, output);
+                }
+            }
+            Command::Pipeline(members) => {
+                for member in members {
+                    self.command(member, Output::Redirected);
+                }
+            }
+            Command::If(test) => {
+                if let Condition::Exist(file) = &test.condition
+                    && !is_guarded_mkdir(command)
+                {
+                    self.recorder.read(file);
+                }
+                self.command(&test.then, output);
+                if let Some(otherwise) = &test.otherwise {
+                    self.command(otherwise, output);
+                }
+            }
+            Command::For(repeat) => {
+                self.recorder.begin_loop();
+                self.command(&repeat.body, Output::Redirected);
+            }
+        }
+    }
+
+    /// Records the files of the redirections, and says where standard output goes after them.
+    fn redirect(&mut self, redirections: &[Redirection], mut output: Output) -> Output {
+        for redirection in redirections {
+            match &redirection.target {
+                Target::Read(file) => self.recorder.read(file),
+                Target::Write(file) | Target::Append(file) => self.recorder.write(file),
+                Target::Handle(_) => {}
+            }
+            if redirection.handle == 1 {
+                output = Output::Redirected;
+            }
+        }
+        output
+    }
+
+    fn simple(&mut self, text: &str, output: Output) {
+        let (command, rest) = internal::split_name(text).unwrap_or_default();
+        match command.as_str() {
+            "cd" | "chdir" | "pushd" => {
+                if let Some(to) = internal::directory(rest) {
+                    self.recorder.change_directory(&to);
+                }
+            }
+            "popd" => self.recorder.unknown_writes(),
+            "start" => self.start(rest, output),
+            other if WITHOUT_FILES.contains(&other) => {}
+            other => match Builtin::named(other) {
+                Some(builtin) => builtins::examine(builtin, rest, &mut self.recorder),
+                None => self.program(text, output),
+            },
+        }
+    }
+
+    /// `start /wait` does what its command does. What is left running may do anything at any time.
+    fn start(&mut self, arguments: &str, output: Output) {
+        match Start::read(arguments) {
+            // Each `start` in the command would be one more level of recursion here.
+            Ok(start) if start.waits && !name::fold_case(start.command).starts_with("start") => {
+                let started_in = self.recorder.directory().to_owned();
+                if let Some(directory) = &start.directory {
+                    self.recorder.change_directory(directory);
+                }
+                self.simple(start.command, output);
+                self.recorder.return_to(started_in);
+            }
+            _ => self.recorder.unknown_writes(),
+        }
+    }
+
+    /// Examines the line that `cmd` is given, and says whether that was possible.
+    fn nested_shell(&mut self, arguments: &str, output: Output) -> bool {
+        let Ok(shell) = internal::NestedShell::read(arguments, &|_| false) else { return false };
+        if self.is_in_nested_shell || shell.delayed || shell.stays_open || shell.line.contains('%')
+        {
+            return false;
+        }
+        let Ok(command) = syntax::parse(&shell.line) else { return false };
+        let started_in = self.recorder.directory().to_owned();
+        self.is_in_nested_shell = true;
+        self.command(&command, output);
+        self.is_in_nested_shell = false;
+        self.recorder.return_to(started_in);
+        true
+    }
+
+    fn program(&mut self, text: &str, output: Output) {
+        let (written, rest) = split_program(text);
+        let program = name::unquote(written);
+        if let Some(builtin) = Builtin::named(&program) {
+            builtins::examine(builtin, rest, &mut self.recorder);
+            return;
+        }
+        let key = tool_key(&program);
+        if program.is_empty() || programs::HARMLESS.contains(&key.as_str()) {
+            return;
+        }
+        if key == "cmd" && self.nested_shell(rest, output) {
+            return;
+        }
+        let is_script = runs_other_commands(&program, &key);
+        if is_script || self.recorder.may_expand(text) {
+            self.recorder.unknown_writes();
+        }
+        let arguments = self.expand_response_files(rest);
+        if let Some(tool) = Tool::named(&program) {
+            self.tool(tool, text, arguments, output);
+        } else if key == "touch" {
+            programs::examine_touch(&arguments, &mut self.recorder);
+        } else {
+            // The build may have made the program.
+            self.recorder.read(&program);
+            self.recorder.read(&[&program, ".exe"].concat());
+            if !is_script {
+                programs::examine_unknown(&arguments, &mut self.recorder);
+            }
+        }
+    }
+
+    fn tool(&mut self, tool: Tool, text: &str, mut arguments: Vec<String>, output: Output) {
+        let used = tool.examine(&arguments);
+        programs::examine_tool(tool, &used, &mut self.recorder);
+        if used.sources.is_empty() {
+            return;
+        }
+        let written = split_program(text).0;
+        let directory = self.recorder.directory().to_owned();
+        if let Some(span) = self.span_of(written, text) {
+            let lists_headers =
+                tool == Tool::Compiler && !used.preprocesses && !used.shows_includes;
+            let compiler = Compiler {
+                name: written.to_owned(),
+                directory: directory.clone(),
+                takes_launcher: tool.takes_launcher(),
+                can_show_includes: lists_headers && output == Output::Inherited,
+                locks_database: used.locks_database,
+            };
+            self.sites.push(CompilerSite { command: self.index, span, compiler });
+        }
+        let program = name::unquote(written).into_owned();
+        for argument in arguments.iter_mut().filter(|argument| argument.contains(UNKNOWN_WORD)) {
+            *argument = argument.replace(UNKNOWN_WORD, Piece::Newer.as_str());
+        }
+        self.recorder.compile(Compile { command: self.index, tool, program, arguments, directory });
+    }
+
+    /// Where `program` stands in the line, if the line holds its simple command as one stretch.
+    fn span_of(&self, program: &str, simple_command: &str) -> Option<Range<usize>> {
+        let after = match self.sites.last() {
+            Some(last) if last.command == self.index => last.span.end,
+            _ => 0,
+        };
+        let command_start = after + self.line[after..].find(simple_command.trim())?;
+        let start = command_start + self.line[command_start..].find(program)?;
+        Some(start..start + program.len())
+    }
+
+    /// The arguments, with each `@file` that is one of the action's inline files read.
+    fn expand_response_files(&mut self, text: &str) -> Vec<String> {
+        let mut expanded = Vec::new();
+        for argument in arguments::split(text) {
+            let Some(wanted) = argument.strip_prefix('@') else {
+                expanded.push(argument);
+                continue;
+            };
+            let so_far = self.commands[..=self.index].iter().rev();
+            let mut inline_files = so_far.flat_map(|command| &command.inline_files);
+            let found =
+                inline_files.find(|file| name::key(&spell(&file.name)) == name::key(wanted));
+            if let Some(file) = found {
+                expanded.extend(spell(&file.content).lines().flat_map(arguments::split));
+            } else {
+                self.recorder.unknown_access();
+                expanded.push(argument);
+            }
+        }
+        expanded
+    }
+}
+
+fn is_one_plain_command(text: &str) -> bool {
+    let is_syntax = |byte| matches!(byte, b'&' | b'|' | b'<' | b'>' | b'(' | b'^' | b'@' | b'\n');
+    let first_word = text.split([' ', '\t', '/']).next().unwrap_or_default();
+    let is_keyword = ["if", "for", "rem"].iter().any(|word| first_word.eq_ignore_ascii_case(word));
+    !(is_keyword || text.starts_with(':') || text.bytes().any(is_syntax))
+}
+
+/// Whether the program is a batch file, a shell or a make, whose arguments do not tell what it does.
+fn runs_other_commands(program: &str, key: &str) -> bool {
+    let extension = name::fold_case(name::split_extension(program).1);
+    matches!(&*extension, ".bat" | ".cmd")
+        || matches!(key, "cmd" | "call" | "start" | "make")
+        || is_own_name(key)
+}
+
+fn is_own_name(key: &str) -> bool {
+    matches!(key, "nmake" | "omake")
+}
+
+/// Whether the line starts this program by its name, as opposed to through `$(MAKE)`.
+fn starts_make(line: &str) -> bool {
+    // Big builds have too many lines to parse them all.
+    let may_name_it = line.as_bytes().windows(4).any(|four| four.eq_ignore_ascii_case(b"make"));
+    may_name_it && started_programs(line).iter().any(|program| is_own_name(&tool_key(program)))
+}
+
+/// Whether the command is `if not exist X mkdir X`, or the like.
+fn is_guarded_mkdir(command: &Command) -> bool {
+    match command {
+        Command::Quiet(inner) => is_guarded_mkdir(inner),
+        Command::If(test) => {
+            let tests_absence = test.negated && matches!(test.condition, Condition::Exist(_));
+            tests_absence && test.otherwise.is_none() && is_mkdir(&test.then)
+        }
+        _ => false,
+    }
+}
+
+fn is_mkdir(command: &Command) -> bool {
+    match command {
+        Command::Quiet(inner) | Command::Block { body: inner, .. } => is_mkdir(inner),
+        Command::Simple { text, .. } => internal::split_name(text)
+            .is_some_and(|(name, _)| Builtin::named(&name) == Some(Builtin::MakeDirectory)),
+        _ => false,
+    }
+}

@@ -1,0 +1,143 @@
+//! What an action touches, as far as its commands tell, and the order that follows from that.
+//!
+//! [`Effects::of`] reads cmd.exe commands without running them. [`Order`] takes the effects of
+//! actions in serial order, and says which must wait for which. Running and translating share both.
+
+mod builtins;
+pub mod compilers;
+mod examiner;
+mod file_table;
+mod order;
+mod programs;
+mod recorder;
+mod tools;
+
+use self::examiner::Examiner;
+pub use self::file_table::{FileId, FileTable};
+pub use self::order::{Order, Wait};
+pub use self::tools::Tool;
+use crate::action::{Command, Kind};
+
+/// How much of what an action touches is listed. Later values know less.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Knowledge {
+    /// Every file is listed.
+    #[default]
+    Complete,
+    /// It may read or delete other files, or change a header that any compile may include.
+    UnknownAccess,
+    /// It may also write other files.
+    UnknownWrites,
+}
+
+/// The files that an action touches.
+#[derive(Clone, Debug, Default)]
+pub struct Accesses {
+    pub knowledge: Knowledge,
+    pub reads: Vec<FileId>,
+    pub writes: Vec<FileId>,
+    /// The files that it deletes or renames.
+    pub removes: Vec<FileId>,
+    /// The directories that it makes.
+    pub made_directories: Vec<FileId>,
+    /// The other directories that it writes into.
+    pub needed_directories: Vec<FileId>,
+}
+
+/// What an action's commands do to its target. Later values are stronger evidence of a file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum TargetUse {
+    /// They do not name it, so they are there for some other effect.
+    #[default]
+    Unnamed,
+    /// They hand its name to a program that we do not know.
+    Mentioned,
+    Written,
+}
+
+/// One run of a compiler.
+#[derive(Clone, Debug)]
+pub struct Compile {
+    /// The index of the command that holds it.
+    pub command: usize,
+    pub tool: Tool,
+    /// The program's name, without quotes.
+    pub program: String,
+    /// The arguments, with inline response files expanded.
+    pub arguments: Vec<String>,
+    /// Where it runs, from the build directory.
+    pub directory: String,
+}
+
+/// What an action does.
+#[derive(Clone, Debug, Default)]
+pub struct Effects {
+    pub accesses: Accesses,
+    pub target_use: TargetUse,
+    /// Whether it writes something that a later compile could include.
+    pub generates: bool,
+    /// Whether it deletes anything, listed or not.
+    pub deletes: bool,
+    pub compiles: Vec<Compile>,
+    /// The last linker or archiver that it runs.
+    pub linker: Option<Tool>,
+    /// Outputs that a tool names after a source, each with that source.
+    pub implied: Vec<(FileId, FileId)>,
+    /// The indices of the commands that call nmake.
+    pub calls: Vec<usize>,
+    /// The indices of the commands that only make a directory if it is missing.
+    pub guarded_mkdirs: Vec<usize>,
+    /// Where a lasting `cd` leaves the actions after it.
+    pub moves_to: Option<String>,
+    /// Whether it has a lasting `set`.
+    pub sets_variables: bool,
+}
+
+/// What an action declares, and where it starts.
+pub struct Declared<'a> {
+    /// The directory, from the build directory.
+    pub directory: &'a str,
+    pub target: FileId,
+    pub inputs: &'a [FileId],
+}
+
+impl Effects {
+    /// Examines cmd.exe commands.
+    pub fn of(commands: &[Command], declared: &Declared<'_>, files: &mut FileTable) -> Self {
+        Examiner::new(commands, declared, files).examine().0
+    }
+
+    /// Whether nothing may overlap the action. Commands that do not make their target are there
+    /// for some other effect, on which later actions may rely.
+    pub fn is_barrier(&self) -> bool {
+        self.has_unknown_access() || self.target_use == TargetUse::Unnamed
+    }
+
+    pub fn has_unknown_access(&self) -> bool {
+        self.accesses.knowledge >= Knowledge::UnknownAccess
+    }
+
+    pub fn has_unknown_writes(&self) -> bool {
+        self.accesses.knowledge == Knowledge::UnknownWrites
+    }
+
+    pub fn writes_target(&self) -> bool {
+        self.target_use == TargetUse::Written
+    }
+
+    /// What the action is for. One that compiles and then links is a link.
+    pub fn kind(&self) -> Kind {
+        if !self.calls.is_empty() {
+            return Kind::SubMake;
+        }
+        match self.linker {
+            Some(Tool::Librarian | Tool::UnixArchiver) => Kind::Archive,
+            Some(_) => Kind::Link,
+            None if self.compiles.is_empty() => Kind::Other,
+            None => Kind::Compile,
+        }
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests;

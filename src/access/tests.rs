@@ -1,0 +1,203 @@
+//! Effects, order and compiler rewrites, from command text alone.
+
+use std::sync::Arc;
+
+use super::{Declared, Effects, FileTable, Knowledge, Order, TargetUse, Wait, compilers};
+use crate::action::{Action, Command, InlineFile, Kind, Piece, ShellKind, Text};
+use crate::shell::ShellConfig;
+
+fn file_table() -> FileTable {
+    FileTable::new(Arc::default(), "/project/build".into())
+}
+
+/// The effects of `target: inputs ; commands`, where a line feed separates commands.
+fn effects_in(files: &mut FileTable, block: &str) -> Effects {
+    let (line, recipe) = block.split_once(" ; ").unwrap();
+    let (target, inputs) = line.split_once(':').unwrap();
+    let inputs: Vec<_> = inputs.split_whitespace().map(|input| files.file(".", input)).collect();
+    let declared = Declared { directory: ".", target: files.file(".", target), inputs: &inputs };
+    let commands: Vec<_> = recipe.lines().map(Command::new).collect();
+    Effects::of(&commands, &declared, files)
+}
+
+fn effects(block: &str) -> Effects {
+    effects_in(&mut file_table(), block)
+}
+
+/// For each block in serial order, the earlier ones that it must wait for.
+fn waits(blocks: &[&str]) -> Vec<Vec<usize>> {
+    fn steps(order: &Order, wait: Wait) -> Vec<usize> {
+        match wait {
+            Wait::Step(step) => vec![step],
+            Wait::Join(join) => {
+                order.joins()[join].iter().flat_map(|&member| steps(order, member)).collect()
+            }
+        }
+    }
+    let mut files = file_table();
+    let mut order = Order::default();
+    let mut all = Vec::new();
+    for (step, block) in blocks.iter().enumerate() {
+        let waits = order.admit(step, &[], &effects_in(&mut files, block));
+        all.push(waits.into_iter().flat_map(|wait| steps(&order, wait)).collect());
+    }
+    all
+}
+
+const NOTHING: [usize; 0] = [];
+
+#[test]
+fn knowledge_ends_where_a_command_names_what_is_not_declared() {
+    for (block, knowledge, target_use) in [
+        ("a.obj: ; cl /c a.c", Knowledge::Complete, TargetUse::Written),
+        ("a.out: a.in ; gen a.in /oa.out", Knowledge::Complete, TargetUse::Mentioned),
+        ("a.out: a.in ; gen other.in a.out", Knowledge::UnknownWrites, TargetUse::Mentioned),
+        ("a.out: ; gen", Knowledge::UnknownWrites, TargetUse::Unnamed),
+        ("a.out: ; type *.in >a.out", Knowledge::UnknownAccess, TargetUse::Written),
+        ("a.out: ; copy x side.h\ncopy x a.out", Knowledge::UnknownAccess, TargetUse::Written),
+        ("a.out: ; make.bat a.out", Knowledge::UnknownWrites, TargetUse::Unnamed),
+    ] {
+        let effects = effects(block);
+        assert_eq!(
+            (effects.accesses.knowledge, effects.target_use),
+            (knowledge, target_use),
+            "{block}"
+        );
+    }
+}
+
+#[test]
+fn an_action_has_the_kind_of_its_last_stage() {
+    for (block, kind) in [
+        ("a.obj: ; cl /c a.c", Kind::Compile),
+        ("a.exe: ; cl a.c", Kind::Link),
+        ("a.lib: ; lib /out:a.lib a.obj", Kind::Archive),
+        ("all: ; cd sub && nmake", Kind::SubMake),
+        ("b: ; copy a b", Kind::Other),
+    ] {
+        assert_eq!(effects(block).kind(), kind, "{block}");
+    }
+}
+
+#[test]
+fn compiles_overlap_each_other_but_wait_for_every_generated_file() {
+    let waits = waits(&[
+        "v.h: ; echo 1 >v.h",
+        "w.h: ; echo 2 >w.h",
+        "a.obj: ; cl /c a.c",
+        "b.obj: ; cl /c b.c",
+    ]);
+    assert_eq!(waits, [&NOTHING[..], &[], &[0, 1], &[0, 1]]);
+}
+
+#[test]
+fn a_barrier_follows_all_before_it_and_precedes_all_after_it() {
+    let waits = waits(&[
+        "a.obj: ; cl /c a.c",
+        "b.obj: ; cl /c b.c",
+        "a.lib: ; lib /out:a.lib a.obj",
+        "banner: ; echo half way",
+        "again: ; echo still",
+        "c.obj: ; cl /c c.c",
+    ]);
+    // The library stands for a.obj, which it has waited for.
+    assert_eq!(waits, [&NOTHING[..], &[], &[0], &[1, 2], &[3], &[4]]);
+}
+
+#[test]
+fn a_side_file_orders_its_writers_and_readers_in_any_spelling() {
+    let waits = waits(&[
+        "a.lib: ; echo a >Side.lib\necho >a.lib",
+        r"b.lib: ; type .\side.lib >b.lib",
+        "c.lib: ; type SIDE.LIB >c.lib",
+        "d.lib: ; echo d >side.lib\necho >d.lib",
+    ]);
+    assert_eq!(waits, [&NOTHING[..], &[0], &[0], &[0, 1, 2]]);
+}
+
+#[test]
+fn a_write_waits_for_the_step_that_makes_its_directory() {
+    let waits =
+        waits(&[r"out\a.lib: ; mkdir out & echo >out\a.lib", r"out\b.lib: ; echo >out\b.lib"]);
+    assert_eq!(waits, [&NOTHING[..], &[0]]);
+}
+
+#[test]
+fn a_precompiled_header_is_made_before_it_is_used() {
+    let waits =
+        waits(&["p.obj: ; cl /c /Ycp.h p.c", "a.obj: ; cl /c /Yup.h a.c", "b.obj: ; cl /c b.c"]);
+    assert_eq!(waits, [&NOTHING[..], &[0], &[]]);
+}
+
+#[test]
+fn the_waits_of_many_compiles_after_many_generators_grow_linearly() {
+    let size_for = |count: usize| {
+        let mut files = file_table();
+        let mut order = Order::default();
+        let headers = (0..count).map(|index| format!("{index}.h: ; echo >{index}.h"));
+        let objects = (0..count).map(|index| format!("{index}.obj: ; cl /c {index}.c"));
+        let mut size = 0;
+        for (step, block) in headers.chain(objects).enumerate() {
+            size += order.admit(step, &[], &effects_in(&mut files, &block)).len();
+        }
+        size + order.joins().iter().map(Vec::len).sum::<usize>()
+    };
+    assert_eq!([size_for(50), size_for(200)], [100, 400]);
+}
+
+fn marked(shell: ShellKind, command: Command) -> Action {
+    let mut action = Action {
+        shell,
+        commands: vec![command],
+        directory: "/project".into(),
+        ..Action::default()
+    };
+    compilers::mark(&mut action, &Arc::default());
+    action
+}
+
+#[test]
+fn each_compiler_of_a_line_gets_the_launcher_and_the_switches_that_it_can_take() {
+    let line =
+        "echo cl /c a.c & CL.EXE/c /Zi a.c & CL.EXE/c /Zi a.c & cl /c $? b.c >log & link a.obj";
+    let mut action =
+        marked(ShellKind::Cmd, Command::new(Text::from(line).replace("$?", &Piece::Newer)));
+
+    assert!(compilers::show_includes(&mut action));
+    compilers::allow_overlap(&mut action, &Effects::default());
+    compilers::add_launcher(&mut action, "ccache", &ShellConfig::default());
+
+    let compile = "ccache cl /FS /showIncludes /c /Zi a.c";
+    assert_eq!(
+        action.commands[0].text.to_str(),
+        format!("echo cl /c a.c & {compile} & {compile} & ccache cl /c $? b.c >log & link a.obj")
+    );
+    assert!(action.commands[0].contains(&Piece::Newer));
+}
+
+#[test]
+fn a_compiler_is_found_by_the_sources_in_its_response_file() {
+    let file = InlineFile {
+        name: "r.tmp".into(),
+        named: false,
+        content: "/c\na.c\n".into(),
+        keep: false,
+        unicode: false,
+    };
+    let action =
+        marked(ShellKind::Cmd, Command { inline_files: vec![file], ..Command::new("cl @r.tmp") });
+
+    assert_eq!(compilers::compilers_of(&action.commands).count(), 1);
+}
+
+#[test]
+fn a_script_gets_the_launcher_once_and_only_before_compiles() {
+    let script = "echo cc -c a.c\nsilent LANG=C cc -c a.c && cc -o a a.o\ncat <<E\ncc -c b.c\nE";
+    let mut action = marked(ShellKind::Sh { program: None }, Command::new(script));
+
+    for _ in 0..2 {
+        compilers::add_launcher(&mut action, "./via", &ShellConfig::default());
+    }
+
+    assert_eq!(action.commands[0].text.to_str(), script.replace("C cc", "C ./via cc"));
+}

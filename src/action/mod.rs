@@ -1,0 +1,92 @@
+//! The waist of the program: an [`Action`] is one unit of work, and stands alone.
+//!
+//! Every dialect makes actions. The executor runs them, and the graph builder writes them down.
+//! Neither needs the makefile that an action came from, so it holds no ids into one.
+
+mod command;
+mod text;
+
+use std::path::PathBuf;
+
+pub use self::command::{Command, InlineFile};
+pub use self::text::{Compiler, Part, Piece, Text};
+use crate::diagnostic::Origin;
+use crate::host::Environment;
+
+/// Commands that run one after another, with all that they need to run.
+#[derive(Clone, Debug, Default)]
+pub struct Action {
+    /// The shell that the commands are written for.
+    pub shell: ShellKind,
+    pub commands: Vec<Command>,
+    /// Where the commands start. It is absolute in a run. In a translation it is relative to the
+    /// build directory, with `/` between the parts.
+    pub directory: PathBuf,
+    /// The variables that the commands start from. A translation leaves them to the build tool.
+    pub environment: Environment,
+    /// Changes to those variables, made in order before the first command.
+    pub settings: Vec<Setting>,
+    /// The declared inputs, named from `directory` as the commands name them.
+    pub inputs: Vec<String>,
+    /// The declared outputs. The first one names the action, and need not be a file.
+    pub outputs: Vec<Output>,
+    /// The makefile line that asked for the action.
+    pub origin: Option<Origin>,
+}
+
+impl Action {
+    /// What traces and messages call the action.
+    pub fn name(&self) -> &str {
+        self.outputs.first().map_or("", |output| &output.name)
+    }
+}
+
+/// The language of an action's commands.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum ShellKind {
+    /// cmd.exe. Each command is one line, and a simple `cd` or `set` lasts for the next ones.
+    #[default]
+    Cmd,
+    /// A Bourne shell. Each command is a whole script.
+    #[allow(dead_code)]
+    Sh {
+        /// The shell to start, if it is not the system's own.
+        program: Option<String>,
+    },
+}
+
+/// A declared output.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Output {
+    pub name: String,
+    /// Whether the file stays when an interrupt leaves it half written.
+    pub precious: bool,
+}
+
+impl Output {
+    /// An output that an interrupt removes.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self { name: name.into(), precious: false }
+    }
+}
+
+/// A change to one environment variable.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Setting {
+    pub name: String,
+    /// An empty value removes the variable.
+    pub value: String,
+    /// Whether `%VARIABLE%` in the value is expanded, as in a `set` line.
+    pub expands: bool,
+}
+
+/// What an action is for, as far as its commands tell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Compile,
+    Archive,
+    Link,
+    /// A recursive call of make.
+    SubMake,
+    Other,
+}
