@@ -1,20 +1,15 @@
 //! The library's public face. All that is here is a promise, so the inner types stay behind it.
 
 use std::fmt;
+use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::time::{Duration, SystemTime};
+use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::cli::{self, Arguments, Loader, LongOptions, Settings};
 use crate::diagnostic::{Console, Diagnostic, Problem};
-use crate::dialect::tables::{build as run, plan};
-use crate::dialect::{ReadRequest, Reading};
-use crate::emit::{Output, Templates};
-use crate::host::{Environment, name};
-use crate::ir::{self, Id, Name};
-use crate::lower::{Disk, Expander, FileNames, Lowering, WalkEvent};
-use crate::shell::print::Host;
-use crate::shell::{Shell, ShellConfig};
+use crate::dialect::{self, Caller, Frontend, Halt, Loaded, Options, Purpose, StepSummary};
+use crate::host::Environment;
+use crate::session::{Session, Settings, Setup, ToolchainOptions};
+use crate::verify;
 
 /// What stopped reading, lowering, a build or a translation. It displays as NMAKE's error line.
 #[derive(Clone, Debug)]
@@ -39,32 +34,77 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-type Listener = dyn Fn(&str) + Send + Sync;
+type Callback = dyn Fn(&str) + Send + Sync;
 
 #[derive(Clone, Default)]
-struct Messages(Option<Arc<Listener>>);
+struct Listener(Option<Arc<Callback>>);
+
+impl fmt::Debug for Listener {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Listener").finish_non_exhaustive()
+    }
+}
+
+/// The front end of the library's sessions.
+#[derive(Debug)]
+struct Messages {
+    listener: Listener,
+    /// A run that goes on past errors ends with only an exit code, and then this is its cause.
+    first_error: Mutex<Option<Diagnostic>>,
+}
+
+impl Messages {
+    /// The error that a halt stands for.
+    fn error(&self, halt: Halt) -> Error {
+        let code = match halt {
+            Halt::Error(error) => return Error(error),
+            Halt::Exit(code) => code,
+        };
+        match self.first_error.lock().unwrap_or_else(PoisonError::into_inner).take() {
+            Some(error) => Error(error),
+            None => Error::new(Problem::CommandFailed("nmake".to_owned(), code.into())),
+        }
+    }
+}
 
 impl Console for Messages {
     fn print(&self, line: &str) {
-        if let Some(listener) = &self.0 {
-            listener(line);
+        if let Some(callback) = &self.listener.0 {
+            callback(line);
         }
     }
 
     fn report(&self, diagnostic: &Diagnostic) {
+        if !diagnostic.is_warning() {
+            let mut first = self.first_error.lock().unwrap_or_else(PoisonError::into_inner);
+            first.get_or_insert_with(|| diagnostic.clone());
+        }
         self.print(&diagnostic.to_string());
     }
 }
 
-impl fmt::Debug for Messages {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Messages").finish_non_exhaustive()
+impl Frontend for Messages {
+    fn print_aside(&self, text: &str) {
+        for line in text.lines() {
+            self.print(line);
+        }
+    }
+
+    fn read_input(&self) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        io::stdin().read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    fn input_is_terminal(&self) -> bool {
+        io::stdin().is_terminal()
     }
 }
 
 /// Says which makefile to read, and how.
 ///
-/// Macros also come from the process's environment, and settings from the directory's `nmake.toml`.
+/// Macros also come from the process's environment. The directory's `nmake.toml` holds as it does for
+/// the program, and is what chooses another dialect than NMAKE.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Reader {
@@ -72,7 +112,7 @@ pub struct Reader {
     makefiles: Vec<String>,
     macros: Vec<(String, String)>,
     allows_commands: bool,
-    messages: Messages,
+    listener: Listener,
 }
 
 impl Reader {
@@ -83,7 +123,7 @@ impl Reader {
             makefiles: Vec::new(),
             macros: Vec::new(),
             allows_commands: false,
-            messages: Messages::default(),
+            listener: Listener::default(),
         }
     }
 
@@ -107,45 +147,42 @@ impl Reader {
 
     /// Passes each echoed command, `!MESSAGE` and warning to `listener`. By default they are dropped.
     pub fn on_message(mut self, listener: impl Fn(&str) + Send + Sync + 'static) -> Self {
-        self.messages = Messages(Some(Arc::new(listener)));
+        self.listener = Listener(Some(Arc::new(listener)));
         self
     }
 
     /// Reads the makefile, which may be a frozen object.
+    ///
+    /// An AT&T makefile is read again when it is run or emitted, since reading it is part of building.
+    /// If commands are allowed, it is read only then, so that none runs twice.
     pub fn read(self) -> Result<Makefile, Error> {
-        // A file system's clock can lag the system's by a tick.
-        let started = SystemTime::now() - Duration::from_millis(10);
         let directory = std::path::absolute(&self.directory).ok().filter(|path| path.is_dir());
-        let missing = || Problem::DirectoryNotFound(self.directory.display().to_string());
-        let directory =
-            crate::host::resolve_links(directory.ok_or_else(missing).map_err(Error::new)?);
-        let mut environment = Environment::of_process();
-        let settings = Settings::load(&directory, &mut environment).map_err(Error)?;
-        let mut long = LongOptions::default();
-        settings.complete(&mut long);
-        let config = settings.config(&long, &directory, &mut environment).map_err(Error)?;
-        // The running program is the caller's, and no nmake.
-        let config = ShellConfig { own_program: None, ..config };
-        let shell = Shell { config: Arc::new(config), directory, environment };
-
-        let arguments =
-            Arguments { makefiles: self.makefiles, macros: self.macros, ..Arguments::default() };
-        let request = cli::request(&arguments, &shell, "nmake").map_err(Error)?;
-        if request.inputs.is_empty() {
-            return Err(Error::new(Problem::NothingToRead));
-        }
-        let loader = Loader {
-            shell: &shell,
-            console: &self.messages,
-            explain: false,
-            refresh: false,
-            // As under --no-commands: an object's tables need not be what its text says.
-            needs_text: !self.allows_commands,
-            started,
+        let Some(directory) = directory.map(crate::host::resolve_links) else {
+            let name = self.directory.display().to_string();
+            return Err(Error::new(Problem::DirectoryNotFound(name)));
         };
-        let mut request = ReadRequest { refuse_commands: !self.allows_commands, ..request };
-        let reading = loader.load(&mut request).map_err(Error)?;
-        Ok(Makefile { reading, arguments, long, shell, messages: self.messages, started })
+        let environment = Environment::of_process();
+        let settings = Settings::load(&directory, &mut environment.clone()).map_err(Error)?;
+        let dialect = settings.dialect().unwrap_or(dialect::DEFAULT);
+        let session = Session::open(Setup {
+            caller: Caller::Library,
+            dialect,
+            arguments: dialect.plain_arguments(self.makefiles, self.macros),
+            options: Options { no_commands: !self.allows_commands, ..Options::default() },
+            toolchain: ToolchainOptions::default(),
+            directory,
+            // The descriptors that a parent announces are not ours to take.
+            jobserver: None,
+            observer: verify::watch(),
+            search_path: verify::real_search_path(&environment),
+            environment,
+        })
+        .map_err(Error)?;
+        let messages = Messages { listener: self.listener, first_error: Mutex::default() };
+        match session.read(Purpose::Undecided, &messages) {
+            Ok(loaded) => Ok(Makefile { session, loaded, messages }),
+            Err(halt) => Err(messages.error(halt)),
+        }
     }
 }
 
@@ -176,117 +213,49 @@ pub enum Format {
 /// A makefile that a [`Reader`] has read. For each method, no goals means the first target.
 #[derive(Debug)]
 pub struct Makefile {
-    reading: Reading,
-    arguments: Arguments,
-    long: LongOptions,
-    shell: Shell,
+    session: Session,
+    loaded: Box<dyn Loaded>,
     messages: Messages,
-    started: SystemTime,
 }
 
 impl Makefile {
     /// The steps that the goals reach, stale or not, each after its dependents.
     ///
-    /// Nothing runs, so a dependent that no file, block or rule provides yet is an error.
+    /// Nothing runs, so a dependent that no file, block or rule provides yet is an error. So is an
+    /// omake script that only running can decide, and any AT&T makefile.
     pub fn lower(&self, goals: &[&str]) -> Result<Vec<Step>, Error> {
-        let Shell { config, directory, .. } = &self.shell;
-        let mut makefile = self.reading.makefile.clone();
-        let goals = find_goals(&mut makefile, goals);
-        let mut lowering = Lowering::new(makefile);
-        let mut disk = Disk::new(config.clone(), directory.clone());
-        let directory = &config.files.windows_name(directory);
-        let mut inline_files = 0;
-        let name_inline_file = &mut |_| {
-            inline_files += 1;
-            format!("nm{inline_files}.tmp")
-        };
-        let mut steps = Vec::new();
-        for goal in goals {
-            lowering.start(goal);
-            loop {
-                let step = match lowering.next(&mut disk).map_err(Error)? {
-                    WalkEvent::Step(step) => step,
-                    WalkEvent::Unresolved(name) => {
-                        return Err(Error(lowering.no_way_to_make(name)));
-                    }
-                    WalkEvent::Finished => break,
-                };
-                let makefile = &lowering.makefile;
-                let names = FileNames::of(makefile, &step, &step.inputs);
-                let lines =
-                    Expander::new(makefile, directory, name_inline_file).commands(&step, &names);
-                steps.push(Step {
-                    target: names.target.to_owned(),
-                    dependents: names.dependents.into_iter().map(str::to_owned).collect(),
-                    commands: lines
-                        .map_err(Error)?
-                        .into_iter()
-                        .map(|line| line.text.into_string())
-                        .collect(),
-                });
-            }
-        }
-        Ok(steps)
+        let steps = self.session.steps(&*self.loaded, &owned(goals), &self.messages);
+        let public =
+            |StepSummary { target, dependents, commands }| Step { target, dependents, commands };
+        Ok(steps.map_err(Error)?.into_iter().map(public).collect())
     }
 
-    /// Brings the goals up to date, one command at a time.
+    /// Brings the goals up to date, one command at a time unless `nmake.toml` sets `jobs`.
     ///
-    /// Commands inherit the process's standard streams. `$(MAKE)` is the `nmake` on `PATH`.
+    /// Commands inherit the process's standard streams, but what overlapping jobs print goes to the
+    /// listener of [`Reader::on_message`]. `$(MAKE)` is the `nmake` on `PATH`.
     pub fn run(self, goals: &[&str]) -> Result<(), Error> {
-        let Self { reading: Reading { mut makefile, flags, .. }, long, mut shell, .. } = self;
-        let goals = find_goals(&mut makefile, goals);
-        cli::export(&makefile, flags, &mut shell.environment);
-        let options =
-            run::Options { track: long.track, launcher: long.launcher, ..run::Options::default() };
-        // Without /K or /Q, the only outcome is a complete build.
-        run::run(makefile, &goals, shell, &options, &self.messages).map(drop).map_err(Error)
+        match self.session.build(self.loaded, &owned(goals), None, &self.messages) {
+            Ok(()) | Err(Halt::Exit(0)) => Ok(()),
+            Err(halt) => Err(self.messages.error(halt)),
+        }
     }
 
     /// Writes a translation in the directory, as `--emit` does, with the goals as its default.
     ///
     /// Returns the report on what it froze or approximated, which is for people to read. A file
     /// that nmake did not generate is never replaced.
-    pub fn emit(mut self, format: Format, goals: &[&str]) -> Result<String, Error> {
-        let name = match format {
+    pub fn emit(self, format: Format, goals: &[&str]) -> Result<String, Error> {
+        let format = match format {
             Format::Ninja => "ninja",
             Format::Make => "make",
             Format::CompilationDatabase => "compdb",
         };
-        let templates = &Templates::new(None);
-        let format = &templates.format(name).map_err(Error)?;
-        let file = format.default_file();
-        let directory = &self.shell.directory;
-        let output = Output { format, templates, directory, force: false };
-        output.check(file).map_err(Error)?;
-
-        self.arguments.goals = goals.iter().map(|it| name::quote_if_needed(it).into()).collect();
-        self.long.emit = Some(format.name().to_owned());
-        let loaded = cli::loaded(self.reading, &self.arguments);
-        let own_host = if crate::host::process::IS_WINDOWS { Host::Windows } else { Host::Posix };
-        self.shell.config.files.assume_read_only();
-        let request = plan::Request {
-            shell: &self.shell,
-            format,
-            host: self.long.host.unwrap_or(own_host),
-            output: file,
-            arguments: &[&loaded.arguments[..], &loaded.goals, &self.long.for_regeneration()]
-                .concat(),
-            regenerates: format.builds(),
-            started: self.started,
-            launcher: self.long.launcher.as_deref().filter(|_| format.builds()),
-            ends_process: false,
-            read_child: &|directory, environment, words| {
-                cli::read_child(&self.shell, directory, environment, words)
-            },
-        };
-        let (graph, report) = plan::plan(loaded, &request).map_err(Error)?;
-        output.write(&Arc::new(graph), None).map_err(Error)?;
-        report.render(templates, file).map_err(Error)
+        let report = self.session.translate(self.loaded, &owned(goals), format, &self.messages);
+        report.map_err(|halt| self.messages.error(halt))
     }
 }
 
-fn find_goals(makefile: &mut ir::Makefile, goals: &[&str]) -> Vec<Id<Name>> {
-    makefile.goals_for(
-        &goals.iter().map(|goal| name::quote_if_needed(goal).into_owned()).collect::<Vec<_>>(),
-    )
+fn owned(goals: &[&str]) -> Vec<String> {
+    goals.iter().map(|&goal| goal.to_owned()).collect()
 }

@@ -39,6 +39,7 @@ pub mod fuzzing;
 mod host;
 mod ir;
 mod lower;
+mod session;
 mod shell;
 mod toolchain;
 mod verify;

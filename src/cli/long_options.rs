@@ -1,16 +1,22 @@
-//! Our own options. They are all long, so that no makefile's target or switch collides with them.
+//! The options that all dialects share, as clap reads and describes them.
+//!
+//! A new one also needs its name in `dialect/words.rs`, which splits them from the other words.
 
 use std::num::NonZeroU16;
 use std::path::PathBuf;
 
+use clap::Parser;
 use clap::error::{ContextKind, ErrorKind};
-use clap::{CommandFactory, Parser};
 
+use super::value_parsers;
 use crate::diagnostic::{Diagnostic, Problem};
-use crate::dialect::Dialect;
-use crate::host::{Environment, arguments};
+use crate::dialect::{LongOption, Options};
+use crate::session::{OutputOptions, Task, ToolchainOptions};
 use crate::shell::print::Host;
 use crate::toolchain;
+
+/// The value of `--emit` that asks for a frozen object, and not for a translation.
+pub const FROZEN_OBJECT: &str = "mo";
 
 /// Runs NMAKE makefiles unchanged on any system, and translates them to other build tools.
 #[derive(Debug, Default, Parser)]
@@ -31,8 +37,8 @@ pub struct LongOptions {
     pub directory: Option<PathBuf>,
 
     /// The language of the makefiles, and of the rest of the command line
-    #[arg(long, value_name = "DIALECT", ignore_case = true)]
-    pub dialect: Option<Dialect>,
+    #[arg(long, value_name = "DIALECT", ignore_case = true, value_parser = value_parsers::dialect())]
+    pub dialect: Option<String>,
 
     /// Run up to N jobs at once; also /J N
     #[arg(long, value_name = "N")]
@@ -51,11 +57,11 @@ pub struct LongOptions {
     pub launcher: Option<String>,
 
     /// Stand in for cl, link, lib, rc and the rest, and set a developer prompt's variables
-    #[arg(long, value_name = "NAME", ignore_case = true)]
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = value_parsers::toolchain())]
     pub toolchain: Option<toolchain::Name>,
 
     /// The processor that --toolchain builds for [default: x64]
-    #[arg(long, value_name = "ARCH", ignore_case = true)]
+    #[arg(long, value_name = "ARCH", ignore_case = true, value_parser = value_parsers::arch())]
     pub arch: Option<toolchain::Arch>,
 
     /// Microsoft's headers and libraries, as xwin wrote them [default: mingw-w64's]
@@ -76,8 +82,8 @@ pub struct LongOptions {
     pub no_commands: bool,
 
     /// Write a Chrome trace of the jobs to FILE
-    #[arg(long, value_name = "FILE")]
-    pub trace: Option<PathBuf>,
+    #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::AnyPath)]
+    pub trace: Option<String>,
 
     /// Write instead of building: ninja, make, mo, compdb, dot, json, or a template's name
     #[arg(long, value_name = "FORMAT")]
@@ -88,7 +94,7 @@ pub struct LongOptions {
     pub output: Option<String>,
 
     /// Whose shell its commands are for [default: this machine's]
-    #[arg(long, value_name = "HOST", requires = "emit")]
+    #[arg(long, value_name = "HOST", requires = "emit", value_parser = value_parsers::host())]
     pub host: Option<Host>,
 
     /// Use the templates in DIR in place of the built-in ones
@@ -132,74 +138,49 @@ pub struct LongOptions {
     version: (),
 }
 
-/// Carries options to recursive calls. MAKEFLAGS cannot, since other makes read it too.
-const INHERITED: &str = "NMAKE_OPTIONS";
-
-/// The options that a parent passed down.
-pub fn inherited(environment: &Environment) -> Vec<String> {
-    arguments::split(environment.get(INHERITED).unwrap_or_default())
-}
-
-/// Adds to the options that are passed down.
-pub fn pass_down(options: &[String], environment: &mut Environment) {
-    let words = [&inherited(environment), options].concat();
-    environment.set(INHERITED, &arguments::join(words));
-}
-
 impl LongOptions {
-    /// Passes down the options that hold for a whole build.
-    pub fn bequeath(&self, environment: &mut Environment) {
-        let switches = [
-            ("--track", self.track),
-            ("--explain", self.explain),
-            ("--no-commands", self.no_commands),
-        ];
-        let words =
-            switches.into_iter().filter(|&(_, is_on)| is_on).map(|(word, _)| word.to_owned());
-        let words: Vec<_> =
-            words.chain(self.launcher.iter().map(|it| format!("--launcher={it}"))).collect();
-        let dialect = self
-            .dialect
-            .filter(|&it| it != Dialect::Ms)
-            .map(|it| format!("--dialect={}", it.name()));
-        let words = [words, dialect.into_iter().collect()].concat();
-        if !words.is_empty() || environment.get(INHERITED).is_some() {
-            environment.set(INHERITED, &arguments::join(words));
+    /// Reads the words that a parent passed down, and then the command line's own options.
+    pub fn read(inherited: &[String], given: &[LongOption]) -> Result<Self, clap::Error> {
+        let mut words = vec!["nmake"];
+        words.extend(inherited.iter().map(String::as_str));
+        words.extend(given.iter().flat_map(LongOption::words));
+        Self::try_parse_from(words)
+    }
+
+    pub fn shared(&self) -> Options {
+        Options {
+            jobs: self.jobs,
+            trust_graph: self.trust_graph,
+            track: self.track,
+            explain: self.explain,
+            no_commands: self.no_commands,
+            launcher: self.launcher.clone(),
+            host: self.host,
         }
     }
 
-    /// The options that write the same translation again, from the build directory.
-    pub fn for_regeneration(&self) -> Vec<String> {
-        let host = self.host.map(|host| if host == Host::Windows { "windows" } else { "posix" });
-        let values = [
-            ("--emit", self.emit.as_deref()),
-            ("--output", self.output.as_deref().filter(|&file| file != "-")),
-            ("--host", host),
-            ("--launcher", self.launcher.as_deref()),
-            ("--templates", self.templates.as_deref()),
-            ("--toolchain", self.toolchain.map(toolchain::Name::as_str)),
-            ("--arch", self.arch.map(toolchain::Arch::name)),
-            ("--sysroot", self.sysroot.as_deref()),
-        ];
-        let given = values.into_iter().filter_map(|(option, value)| Some([option, value?]));
-        given
-            .flatten()
-            .chain(self.strict.then_some("--strict"))
-            .chain(self.no_commands.then_some("--no-commands"))
-            .map(str::to_owned)
-            .collect()
+    pub fn toolchain(&self) -> ToolchainOptions {
+        ToolchainOptions { name: self.toolchain, arch: self.arch, sysroot: self.sysroot.clone() }
+    }
+
+    pub fn task(&self) -> Task {
+        let output = OutputOptions {
+            file: self.output.clone(),
+            templates: self.templates.clone(),
+            strict: self.strict,
+            force: self.force,
+        };
+        match self.emit.as_deref() {
+            Some(FROZEN_OBJECT) => Task::Freeze(output),
+            Some(format) => Task::Translate { format: format.to_owned(), output },
+            None if self.targets => Task::ListTargets,
+            None => Task::Build { trace: self.trace.clone(), force: self.force },
+        }
     }
 }
 
-/// Whether the argument after `option` is its value.
-pub fn takes_value(option: &str) -> bool {
-    LongOptions::command().get_arguments().any(|argument| {
-        argument.get_long() == option.strip_prefix("--") && argument.get_action().takes_values()
-    })
-}
-
 /// Clap's complaint in the shape of NMAKE's errors.
-pub fn refusal(error: &clap::Error) -> Diagnostic {
+pub fn diagnostic(error: &clap::Error) -> Diagnostic {
     let text = error.to_string();
     let mut paragraphs = text.trim_start_matches("error: ").split("\n\n");
     let words: Vec<_> = paragraphs.next().unwrap_or_default().split_whitespace().collect();
@@ -211,4 +192,23 @@ pub fn refusal(error: &clap::Error) -> Diagnostic {
     };
     let tips = paragraphs.filter_map(|paragraph| paragraph.trim().strip_prefix("tip: "));
     tips.fold(problem.into(), Diagnostic::hint)
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    use super::{LongOption, LongOptions};
+    use crate::dialect::Words;
+
+    #[test]
+    fn the_splitter_knows_each_option_and_whether_it_takes_a_value() {
+        for argument in LongOptions::command().get_arguments() {
+            let name = argument.get_long().unwrap();
+            assert!(LongOption::new(name, None).is_shared(), "{name}");
+            let words = [format!("--{name}"), "next".to_owned()];
+            let has_value = Words::new(&words).last_value_of(name).is_some();
+            assert_eq!(has_value, argument.get_action().takes_values(), "{name}");
+        }
+    }
 }

@@ -1,48 +1,33 @@
-//! The command line, from arguments to exit code. Only this module uses the process's streams.
+//! The `nmake` program, from arguments to exit code: the front end of a [`Session`].
+//!
+//! Only this module and the library's face use the process's streams, and only this one uses clap.
 
-mod arguments;
-mod att;
-mod att_arguments;
 mod command;
-mod depth;
-mod dialect;
-mod invocation;
-mod loading;
+mod error_stream;
 mod long_options;
 mod manual;
-mod omake_arguments;
 mod progress;
-mod settings;
 mod terminal;
-mod translation;
+mod value_parsers;
 mod verification;
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::sync::Arc;
 
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 
-pub(crate) use self::arguments::Arguments;
-use self::invocation::Invocation;
-pub(crate) use self::invocation::{export, request};
-pub(crate) use self::loading::Loader;
-pub(crate) use self::long_options::LongOptions;
-pub(crate) use self::settings::Settings;
-use self::terminal::{ErrorStream, Terminal};
-pub(crate) use self::translation::{loaded, read_child};
+use self::error_stream::ErrorStream;
+use self::long_options::LongOptions;
+use self::terminal::Terminal;
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
-use crate::dialect::Flags;
-use crate::dialect::{Dialect, ms};
+use crate::dialect::{self, Arguments, Caller, Flags, Frontend, ms};
 use crate::host::encoding::CodePage;
-use crate::host::interrupt;
 use crate::host::jobserver::Jobserver;
-use crate::host::{Environment, FileSystem};
-use crate::shell::{Shell, ShellConfig};
-
-/// The exit code of every fatal error.
-const FAILED: u8 = 2;
+use crate::host::{Environment, FileSystem, interrupt};
+use crate::session::{self, Session, Setup};
+use crate::shell::ShellConfig;
+use crate::verify;
 
 /// Makes the process the `nmake` program's own: from now on Ctrl-C and SIGTERM stop all its
 /// descendants, clean up and end it. Call it first in `main`, or not at all.
@@ -53,99 +38,116 @@ pub fn own_process() {
 
 /// Does all that the `nmake` program does for these arguments, the first being its own name.
 pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
-    let decode = |word: OsString| {
-        word.into_string()
-            .unwrap_or_else(|raw| CodePage::default().decode(raw.into_encoded_bytes()))
-    };
     let mut arguments = arguments.into_iter();
     let program = arguments.next().unwrap_or_default();
-    let is_omake =
-        Path::new(&program).file_stem().is_some_and(|it| it.eq_ignore_ascii_case("omake"));
-    let words: Vec<_> =
-        is_omake.then(|| "--dialect=omake".into()).into_iter().chain(arguments).collect();
+    let words: Vec<_> = option_implied_by(&program).into_iter().chain(arguments).collect();
     let _kill_guard = crate::host::kill_guard::KillGuard::bind();
     let mut terminal = Terminal::default();
-    let outcome = crate::verify::record(&words)
-        .unwrap_or_else(|| start(words.into_iter().map(decode).collect(), &mut terminal));
+    let mut result = match verify::record(&words) {
+        Some(result) => result,
+        None => run(words.into_iter().map(decode).collect(), &mut terminal),
+    };
     interrupt::wait_for_children();
-    let outcome = if interrupt::requested() { Err(Problem::Interrupted.into()) } else { outcome };
-    ExitCode::from(outcome.unwrap_or_else(|error| {
-        terminal.stop(&error);
-        if terminal.dialect == Dialect::Att { 1 } else { FAILED }
-    }))
+    if interrupt::requested() {
+        result = Err(Problem::Interrupted.into());
+    }
+    ExitCode::from(result.unwrap_or_else(|error| terminal.stop(&error)))
 }
 
-fn start(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
+/// The `--dialect` that the program's own name stands for, as `omake` does.
+fn option_implied_by(program: &OsStr) -> Option<OsString> {
+    let stem = Path::new(program).file_stem()?;
+    let dialect = dialect::ALL.iter().find(|dialect| {
+        dialect.program_name().is_some_and(|name| stem.eq_ignore_ascii_case(name))
+    })?;
+    dialect::option_for(*dialect).map(OsString::from)
+}
+
+fn decode(word: OsString) -> String {
+    word.into_string().unwrap_or_else(|raw| CodePage::default().decode(raw.into_encoded_bytes()))
+}
+
+/// Returns the exit code.
+fn run(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
     let started_in = std::env::current_dir()
         .map_err(|error| Problem::Unreadable(".".to_owned(), error.to_string()))?;
-    let mut environment = Environment::of_process();
+    let environment = Environment::of_process();
     let jobserver = Jobserver::inherited(&environment);
-    let words = arguments::expand_command_files(words, &ShellConfig::default(), &started_in)?;
-    terminal.dialect = dialect::choose(&words, &environment, &started_in)?;
-    let mut arguments = Arguments::parse(words.clone(), &environment, &started_in)?;
-    if arguments.dialect != Dialect::Att {
-        arguments.inherit(&environment);
+
+    let words = session::expand_command_files(words, &ShellConfig::default(), &started_in)?;
+    let dialect = session::choose_dialect(&words, &environment, &started_in)?;
+    terminal.speak_as(dialect);
+    let arguments = dialect.parse(&words, &environment)?;
+    if arguments.flags.contains(Flags::QUIET) {
+        terminal.be_quiet();
     }
-    arguments.long.splice(..0, long_options::inherited(&environment));
-    terminal.quiet = arguments.flags.contains(Flags::QUIET);
-    let mut long = match LongOptions::try_parse_from(
-        std::iter::once("nmake").chain(arguments.long.iter().map(String::as_str)),
-    ) {
+    let long = match LongOptions::read(&session::inherited_options(&environment), &arguments.long) {
         Ok(long) => long,
-        Err(answer) if !answer.use_stderr() => return Ok(answer.print().map_or(FAILED, |()| 0)),
-        Err(error) => return Err(long_options::refusal(&error)),
+        // Clap answers --help and --version with an error.
+        Err(answer) if !answer.use_stderr() => return Ok(answer.print().map_or(2, |()| 0)),
+        Err(error) => return Err(long_options::diagnostic(&error)),
     };
-    if let Some(shell) = long.completions {
-        terminal.print(manual::completions(shell).trim_end());
+    if print_documentation(&long, &arguments, terminal)? {
         return Ok(0);
     }
-    if long.man {
-        let failed = |error| Problem::CannotWrite("the manual".to_owned(), format!("{error}"));
-        terminal.print(manual::page().map_err(failed)?.trim_end());
-        return Ok(0);
-    }
-    long.dialect = Some(arguments.dialect);
-    let is_bare = arguments.dialect != Dialect::Ms
-        || terminal.quiet
-        || arguments.flags.contains(Flags::NO_LOGO)
-        || long.command.is_some();
-    if arguments.help || !is_bare {
-        terminal.error_text(&banner());
-    }
-    if arguments.help {
-        terminal.print(&LongOptions::command().render_help().to_string());
-        return Ok(0);
+    let hides_banner = arguments.flags.intersects(Flags::QUIET | Flags::NO_LOGO);
+    if dialect.shows_banner() && !hides_banner && long.command.is_none() {
+        terminal.print_aside(&banner());
     }
 
     let directory = match &long.directory {
-        Some(wanted) => enter(&started_in, wanted)?,
+        Some(wanted) => find_directory(&started_in, wanted)?,
         None => started_in,
     };
-    if long.verify && arguments.dialect != Dialect::Att {
-        return verification::run(words, &arguments, &long, &directory, terminal);
+    if long.verify {
+        let run = verification::Run { dialect, words: &words, arguments: &arguments, long: &long };
+        return run.verify(&directory, environment, terminal);
     }
-    let settings = Settings::load(&directory, &mut environment)?;
-    long.bequeath(&mut environment);
-    settings.complete(&mut long);
-    let config = Arc::new(settings.config(&long, &directory, &mut environment)?);
+    let session = Session::open(Setup {
+        caller: Caller::Program,
+        dialect,
+        arguments,
+        options: long.shared(),
+        toolchain: long.toolchain(),
+        directory,
+        jobserver,
+        observer: verify::watch(),
+        search_path: verify::real_search_path(&environment),
+        environment,
+    })?;
     if let Some(line) = &long.command {
-        return command::run(&Shell { config, directory, environment }, line);
+        return command::run(session.shell(), line);
     }
-    terminal.makefiles = Some((config.clone(), directory.clone()));
-    if let Some(file) = &arguments.error_file {
-        terminal.errors = ErrorStream::open(file, &arguments.makefiles, &config.files, &directory)?;
+    terminal.find_makefiles_with(session.shell());
+    let Arguments { error_file, makefiles, warnings, .. } = session.arguments();
+    if let Some(file) = error_file {
+        terminal.send_errors_to(ErrorStream::open(file, makefiles, session.shell())?);
     }
-    for warning in &arguments.warnings {
+    for warning in warnings {
         terminal.report(warning);
     }
-    Invocation {
-        arguments,
-        long,
-        jobserver,
-        shell: Shell { config, directory, environment },
-        terminal,
+    session.run(&long.task(), terminal, &mut std::io::stdout())
+}
+
+/// Prints the help, the manual page or a completion script. Says whether one was asked for.
+fn print_documentation(
+    long: &LongOptions,
+    arguments: &Arguments,
+    terminal: &Terminal,
+) -> Result<bool> {
+    if let Some(shell) = long.completions {
+        terminal.print(manual::completions(shell).trim_end());
+    } else if long.man {
+        let page = manual::page()
+            .map_err(|error| Problem::CannotWrite("the manual".to_owned(), error.to_string()))?;
+        terminal.print(page.trim_end());
+    } else if arguments.wants_help {
+        terminal.print_aside(&banner());
+        terminal.print(&LongOptions::command().render_help().to_string());
+    } else {
+        return Ok(false);
     }
-    .run()
+    Ok(true)
 }
 
 /// CMake looks for the second line, and takes the version to mean that UTF-8 makefiles work.
@@ -157,7 +159,8 @@ fn banner() -> String {
     )
 }
 
-fn enter(started_in: &Path, wanted: &Path) -> Result<PathBuf> {
+/// The directory of `--directory`, in any letter case.
+fn find_directory(started_in: &Path, wanted: &Path) -> Result<PathBuf> {
     let name = wanted.to_string_lossy();
     let path = FileSystem::default().locate(started_in, &name).ok().filter(|path| path.is_dir());
     let path = path.ok_or_else(|| Problem::DirectoryNotFound(name.into_owned()))?;

@@ -1,6 +1,6 @@
 //! The bar that a parallel build shows on a terminal.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -10,12 +10,8 @@ use crate::diagnostic::Progress;
 pub struct Bar(Mutex<Option<ProgressBar>>);
 
 impl Bar {
-    /// Draws the bar, or takes it off the screen.
-    pub fn show(&self, progress: Option<Progress>) {
-        let mut bar = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let Some(Progress { done, known, running }) = progress else {
-            return bar.take().iter().for_each(ProgressBar::finish_and_clear);
-        };
+    pub fn show(&self, Progress { done, known, running }: Progress) {
+        let mut bar = self.lock();
         let bar = bar.get_or_insert_with(|| {
             let style = ProgressStyle::with_template("[{bar:30}] {pos}/{len} {msg}");
             ProgressBar::no_length()
@@ -28,11 +24,22 @@ impl Bar {
         bar.set_message(format!("{running} running"));
     }
 
+    /// Takes the bar off the screen.
+    pub fn hide(&self) {
+        if let Some(bar) = self.lock().take() {
+            bar.finish_and_clear();
+        }
+    }
+
     /// Lets `write` print above the bar.
-    pub fn above<Outcome>(&self, write: impl FnOnce() -> Outcome) -> Outcome {
-        match &*self.0.lock().unwrap_or_else(PoisonError::into_inner) {
+    pub fn above<Value>(&self, write: impl FnOnce() -> Value) -> Value {
+        match &*self.lock() {
             Some(bar) => bar.suspend(write),
             None => write(),
         }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Option<ProgressBar>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -1,102 +1,96 @@
-//! The process's standard streams as a [`Console`].
+//! The process's standard streams as a session's [`Frontend`].
+//!
+//! The dialect words the first line of a diagnostic. What follows it is the same for all: the source
+//! line with a caret and the hints on a terminal, and short notes in a log.
 
-use std::fs::File;
-use std::io::{self, IsTerminal, Write};
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::io::{self, IsTerminal, Read, Write};
 
+use super::error_stream::ErrorStream;
 use super::progress::Bar;
-use crate::diagnostic::{Console, Diagnostic, Location, Problem, Progress, Result};
-use crate::dialect::{Dialect, omake};
-use crate::host::attributes::same_file;
-use crate::host::{FileSystem, name};
-use crate::shell::ShellConfig;
+use crate::diagnostic::{Console, Diagnostic, Location, Progress};
+use crate::dialect::{self, Dialect, Frontend, Occasion};
+use crate::shell::Shell;
 
-/// The files that are read without being named.
-const INPUTS: [&str; 4] = ["makefile", "tools.ini", "make.ini", "nmake.toml"];
-const MAKEFILE_EXTENSIONS: [&str; 2] = [".mak", ".mk"];
-
-/// Where errors go.
-#[derive(Debug, Default)]
-pub enum ErrorStream {
-    #[default]
-    StandardError,
-    StandardOutput,
-    File(File),
-}
-
-impl ErrorStream {
-    /// `/X`. As under NMAKE it replaces whatever has that name, but not a makefile.
-    pub fn open(
-        file: &str,
-        makefiles: &[String],
-        files: &FileSystem,
-        directory: &Path,
-    ) -> Result<Self> {
-        let cannot_write = |reason: String| Problem::CannotWrite(file.to_owned(), reason);
-        if file == "-" || file.eq_ignore_ascii_case("con") {
-            return Ok(Self::StandardOutput);
-        }
-        let created = if name::null_device_directory(file).is_some() {
-            tempfile::tempfile()
-        } else {
-            let path =
-                files.locate(directory, file).map_err(|error| cannot_write(error.to_string()))?;
-            let is_this = |input: &str| {
-                files.locate(directory, input).is_ok_and(|other| same_file(&other, &path))
-            };
-            // Which files the makefile includes is not known yet, so their extension must tell.
-            let extension = name::fold_case(name::split_extension(file).1);
-            let is_makefile = MAKEFILE_EXTENSIONS.contains(&&*extension) && path.exists();
-            if is_makefile || makefiles.iter().map(String::as_str).chain(INPUTS).any(is_this) {
-                return Err(cannot_write("it is a makefile".to_owned()).into());
-            }
-            File::create(path)
-        };
-        Ok(Self::File(created.map_err(|error| cannot_write(error.to_string()))?))
-    }
-}
-
-#[derive(Debug, Default)]
+/// Errors in writing are dropped throughout: a closed pipe is the reader's choice, and no fault of
+/// the build.
+#[derive(Debug)]
 pub struct Terminal {
-    pub errors: ErrorStream,
+    errors: ErrorStream,
+    dialect: &'static dyn Dialect,
     /// `/C`
-    pub quiet: bool,
-    /// Whose words errors are in.
-    pub dialect: Dialect,
-    pub bar: Bar,
+    is_quiet: bool,
+    bar: Bar,
     /// What finds a makefile again, to show the line that a build error is about.
-    pub makefiles: Option<(Arc<ShellConfig>, PathBuf)>,
+    shell: Option<Shell>,
+}
+
+impl Default for Terminal {
+    fn default() -> Self {
+        Self {
+            errors: ErrorStream::default(),
+            dialect: dialect::DEFAULT,
+            is_quiet: false,
+            bar: Bar::default(),
+            shell: None,
+        }
+    }
 }
 
 impl Terminal {
-    /// Writes to the error stream. A closed pipe is the reader's choice, and no fault of the build.
-    pub fn error_text(&self, text: &str) {
-        let _ = match &self.errors {
-            ErrorStream::StandardError => anstream::stderr().write_all(text.as_bytes()),
-            ErrorStream::StandardOutput => anstream::stdout().write_all(text.as_bytes()),
-            ErrorStream::File(file) => (&*file).write_all(text.as_bytes()),
-        };
+    pub fn speak_as(&mut self, dialect: &'static dyn Dialect) {
+        self.dialect = dialect;
     }
 
-    /// Reports the error that ends the run.
-    pub fn stop(&self, error: &Diagnostic) {
-        self.tell(error, true);
-        if self.dialect == Dialect::Ms {
-            self.error_text("Stop.\n");
-        }
+    /// Drops warnings and the progress bar from now on.
+    pub fn be_quiet(&mut self) {
+        self.is_quiet = true;
     }
 
-    fn is_watched(&self) -> bool {
-        match self.errors {
-            ErrorStream::StandardError => io::stderr().is_terminal(),
-            ErrorStream::StandardOutput => io::stdout().is_terminal(),
-            ErrorStream::File(_) => false,
+    pub fn send_errors_to(&mut self, errors: ErrorStream) {
+        self.errors = errors;
+    }
+
+    pub fn find_makefiles_with(&mut self, shell: &Shell) {
+        self.shell = Some(shell.clone());
+    }
+
+    /// Reports the error that ends the run, and returns the exit code.
+    pub fn stop(&self, error: &Diagnostic) -> u8 {
+        self.show(error, Occasion { ends_run: true, is_quiet: self.is_quiet });
+        if let Some(line) = self.dialect.closing_line() {
+            self.print_aside(&format!("{line}\n"));
         }
+        self.dialect.failure_code()
+    }
+
+    fn show(&self, diagnostic: &Diagnostic, occasion: Occasion) {
+        if self.is_quiet && diagnostic.is_warning() {
+            return;
+        }
+        crate::verify::note_error(diagnostic);
+        let mut lines = vec![self.dialect.headline(diagnostic, occasion)];
+        if self.errors.is_terminal() {
+            lines.extend(self.with_source_line(diagnostic).explanation());
+        } else {
+            let cause = diagnostic.unseen_cause();
+            let notes = self.dialect.log_note(diagnostic).into_iter().chain(cause.as_deref());
+            lines.extend(notes.map(|note| format!("  note: {note}")));
+        }
+        self.bar.above(|| self.print_aside(&(lines.join("\n") + "\n")));
+    }
+
+    fn with_source_line(&self, diagnostic: &Diagnostic) -> Diagnostic {
+        let mut diagnostic = diagnostic.clone();
+        if let Some(location) = diagnostic.location_mut()
+            && location.text.is_none()
+        {
+            location.text = self.source_line(location);
+        }
+        diagnostic
     }
 
     fn source_line(&self, location: &Location) -> Option<String> {
-        let (config, directory) = self.makefiles.as_ref()?;
+        let Shell { config, directory, .. } = self.shell.as_ref()?;
         let path =
             config.files.locate(directory, &location.file).ok().filter(|path| path.is_file())?;
         let text = config.code_page.decode(std::fs::read(path).ok()?);
@@ -117,44 +111,29 @@ impl Console for Terminal {
     }
 
     fn progress(&self, progress: Option<Progress>) {
-        self.bar.show(progress.filter(|_| !self.quiet));
+        match progress {
+            Some(progress) if !self.is_quiet => self.bar.show(progress),
+            _ => self.bar.hide(),
+        }
     }
 
     fn report(&self, diagnostic: &Diagnostic) {
-        self.tell(diagnostic, false);
+        self.show(diagnostic, Occasion { ends_run: false, is_quiet: self.is_quiet });
     }
 }
 
-impl Terminal {
-    fn tell(&self, diagnostic: &Diagnostic, is_last: bool) {
-        if self.quiet && diagnostic.is_warning() {
-            return;
-        }
-        let mut text = match self.dialect {
-            Dialect::Omake => omake::message(diagnostic) + if is_last { " Stop." } else { "" },
-            Dialect::Att => {
-                let place =
-                    diagnostic.location().map(|it| format!("\"{}\", line {}: ", it.file, it.line));
-                format!("make: {}{}", place.unwrap_or_default(), diagnostic.problem())
-            }
-            Dialect::Ms if self.quiet => diagnostic.line(""),
-            Dialect::Ms => diagnostic.to_string(),
-        } + "\n";
-        if self.is_watched() {
-            let mut diagnostic = diagnostic.clone();
-            if let Some(location) =
-                diagnostic.location_mut().filter(|location| location.text.is_none())
-            {
-                location.text = self.source_line(location);
-            }
-            text.extend(diagnostic.explanation().map(|explanation| explanation + "\n"));
-        } else {
-            let cause = diagnostic.unseen_cause();
-            let origin = diagnostic.note().filter(|_| self.dialect == Dialect::Ms);
-            for note in origin.into_iter().chain(cause.as_deref()) {
-                text.extend(["  note: ", note, "\n"]);
-            }
-        }
-        self.bar.above(|| self.error_text(&text));
+impl Frontend for Terminal {
+    fn print_aside(&self, text: &str) {
+        let _ = self.errors.write(text);
+    }
+
+    fn read_input(&self) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        io::stdin().read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    fn input_is_terminal(&self) -> bool {
+        io::stdin().is_terminal()
     }
 }

@@ -2,68 +2,82 @@
 
 use std::path::Path;
 
-use super::arguments::Arguments;
-use super::long_options::{self, LongOptions};
-use super::terminal::Terminal;
-use crate::diagnostic::{Diagnostic, Problem, Result};
-use crate::dialect::Flags;
-use crate::emit::Templates;
-use crate::verify::{self, Request, Route};
+use super::long_options::LongOptions;
+use crate::diagnostic::{Console, Problem, Result};
+use crate::dialect::{Arguments, Dialect, Words};
+use crate::emit::{Format, Templates};
+use crate::host::Environment;
+use crate::session::Settings;
+use crate::verify::{self, Route};
 
 /// The options that a direct build in the copy must not get.
 const WITHHELD: [&str; 7] =
-    ["--verify", "--verify-root", "--directory", "--emit", "--templates", "--strict", "--force"];
+    ["verify", "verify-root", "directory", "emit", "templates", "strict", "force"];
 
-/// Returns the exit code: 1 if anything differs.
-pub fn run(
-    words: Vec<String>,
-    arguments: &Arguments,
-    long: &LongOptions,
-    directory: &Path,
-    terminal: &Terminal,
-) -> Result<u8> {
-    let flag = (arguments.flags & Flags::DIVERTING).letters().chars().next();
-    let unfit = (flag.map(|flag| format!("/{flag}")))
-        .or(arguments.error_file.as_ref().map(|_| "/X".to_owned()))
-        .or(arguments.makefiles.contains(&"-".to_owned()).then(|| "/F -".to_owned()));
-    if let Some(option) = unfit {
-        let message = format!("--verify cannot be used with {option}");
-        return Err(Problem::InvalidLongOption(message).into());
+/// The run that a command line with `--verify` describes.
+pub struct Run<'a> {
+    pub dialect: &'static dyn Dialect,
+    pub words: &'a [String],
+    pub arguments: &'a Arguments,
+    pub long: &'a LongOptions,
+}
+
+impl Run<'_> {
+    /// Returns the exit code: 1 if anything differs.
+    pub fn verify(
+        &self,
+        directory: &Path,
+        mut environment: Environment,
+        console: &dyn Console,
+    ) -> Result<u8> {
+        // The dialect judges the environment that a build would have.
+        Settings::load(directory, &mut environment)?.set_variables(&mut environment)?;
+        let mut makefiles: Vec<_> = self.arguments.makefiles.iter().map(String::as_str).collect();
+        if makefiles.is_empty() {
+            makefiles.extend(self.dialect.default_makefiles());
+        }
+        let request = verify::Request {
+            repetition: self.dialect.repetition(self.arguments, directory, &environment)?,
+            directory,
+            root: self.long.verify_root.as_ref().map(|root| directory.join(root)),
+            makefiles,
+            words: Words::new(self.words).without(&WITHHELD),
+            routes: self.routes(directory)?,
+        };
+        let all_agree = verify::verify(&request, console)?;
+        Ok(u8::from(!all_agree))
     }
-    let formats = long.emit.as_deref().map_or(vec!["ninja", "make"], |name| vec![name]);
-    let routes: Result<Vec<_>> = formats.into_iter().map(|it| route(it, long, directory)).collect();
-    let request = Request {
-        directory,
-        root: long.verify_root.as_ref().map(|root| directory.join(root)),
-        makefiles: &arguments.makefiles,
-        words: for_direct_build(words),
-        routes: routes?,
-    };
-    Ok(u8::from(!verify::verify(&request, terminal)?))
-}
 
-fn route(name: &str, long: &LongOptions, directory: &Path) -> Result<Route> {
-    let templates = long.templates.as_ref().map(|templates| directory.join(templates));
-    let unfit = || {
-        let message = format!("--verify builds with ninja or make, not {name}");
-        Diagnostic::from(Problem::InvalidLongOption(message))
-    };
-    let format = Templates::new(templates.clone()).format(name)?;
-    let (Some(program), true) = (format.program(), format.builds()) else { return Err(unfit()) };
-    let mut options = vec![format!("--emit={name}"), "--force".to_owned()];
-    options.extend(long.strict.then(|| "--strict".to_owned()));
-    options.extend(templates.map(|path| format!("--templates={}", path.display())));
-    Ok(Route { program: program.to_owned(), format, options })
-}
-
-fn for_direct_build(words: Vec<String>) -> Vec<String> {
-    let (mut kept, mut words) = (Vec::new(), words.into_iter());
-    while let Some(word) = words.next() {
-        let has_value = word.starts_with("--") && long_options::takes_value(word.trim());
-        let value = if has_value { words.next() } else { None };
-        if !WITHHELD.contains(&word.trim().split('=').next().unwrap_or_default()) {
-            kept.extend([word].into_iter().chain(value));
+    /// The route of `--emit`, or else one for each built-in format that has a build tool.
+    fn routes(&self, directory: &Path) -> Result<Vec<Route>> {
+        let mut options = vec!["--force".to_owned()];
+        if self.long.strict {
+            options.push("--strict".to_owned());
+        }
+        let own_templates = self.long.templates.as_ref().map(|templates| directory.join(templates));
+        if let Some(path) = &own_templates {
+            options.push(format!("--templates={}", path.display()));
+        }
+        let templates = Templates::new(own_templates);
+        let route = |name: &str| {
+            let format = match name {
+                super::long_options::FROZEN_OBJECT => None,
+                _ => Some(templates.format(name)?),
+            };
+            format.and_then(|format| Route::new(format, &options)).ok_or_else(|| {
+                let known = built_in_names().join(" or ");
+                Problem::InvalidLongOption(format!("--verify builds with {known}, not {name}"))
+                    .into()
+            })
+        };
+        match &self.long.emit {
+            Some(name) => Ok(vec![route(name)?]),
+            None => built_in_names().iter().map(|name| route(name)).collect(),
         }
     }
-    kept
+}
+
+fn built_in_names() -> Vec<String> {
+    let routes = Format::built_in().filter_map(|format| Route::new(format, &[]));
+    routes.map(|route| route.format().name().to_owned()).collect()
 }

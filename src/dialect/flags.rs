@@ -1,5 +1,10 @@
 //! The one-letter options, by meaning. The letters are those that `MAKEFLAGS` carries.
 
+use crate::host::Environment;
+
+/// Those of GNU make's letters that mean the same to us.
+const GNU_LETTERS: &str = "ikns";
+
 bitflags::bitflags! {
     /// A set of one-letter options.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -82,5 +87,43 @@ impl Flags {
     /// The letters in alphabetical order, as `MAKEFLAGS` holds them.
     pub fn letters(self) -> String {
         ('A'..='Z').filter(|&letter| self.bits() & bit(letter) != 0).collect()
+    }
+
+    /// The options in `MAKEFLAGS`, which may also come from a GNU make or cargo above us.
+    pub fn inherited(environment: &Environment) -> Self {
+        let value = environment.get("MAKEFLAGS").unwrap_or_default();
+        let word = value.split_whitespace().next().unwrap_or_default().trim_start_matches('/');
+        if !word.bytes().all(|byte| byte.is_ascii_alphabetic()) {
+            return Self::empty();
+        }
+        let has_gnu_parent = environment.get("MAKELEVEL").is_some() || value.contains('-');
+        let mut letters = word.to_owned();
+        if has_gnu_parent && word.bytes().any(|byte| byte.is_ascii_lowercase()) {
+            letters.retain(|letter| GNU_LETTERS.contains(letter));
+        }
+        let letters = letters.to_ascii_uppercase().replace("NOLOGO", "L");
+        letters.chars().filter_map(Self::from_letter).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Environment, Flags};
+
+    fn inherited(makeflags: &str) -> String {
+        Flags::inherited(&Environment::from_iter([("MAKEFLAGS", makeflags)])).letters()
+    }
+
+    #[test]
+    fn makeflags_gives_its_first_word() {
+        assert_eq!(inherited("SIK"), "IKS");
+        assert_eq!(inherited("/nologo"), "L");
+        assert_eq!(inherited("AS -j --jobserver-auth=3,4"), "AS");
+    }
+
+    #[test]
+    fn gnu_make_passes_only_the_letters_that_mean_the_same() {
+        assert_eq!(inherited("rkw --no-print-directory"), "K");
+        assert_eq!(inherited(" -j4"), "");
     }
 }

@@ -1,19 +1,37 @@
-//! The readers. Each turns one language into the IR, and meets the world only through [`JournaledHost`].
+//! The makefile languages, behind one trait.
+//!
+//! A session knows a language only as a [`Dialect`], and a makefile that was read only as a
+//! [`Loaded`]. A new language is a directory here and an entry in [`ALL`]. If it reads into
+//! [`ir::Makefile`](crate::ir::Makefile), [`tables`] does everything that follows reading.
 
+mod arguments;
 pub mod att;
+mod context;
 mod flags;
 mod journaled_host;
+mod loaded;
 pub mod ms;
 pub mod omake;
 mod replay;
 mod request;
 pub mod tables;
+mod words;
 
+use std::fmt::Debug;
+use std::path::{Path, PathBuf};
+
+pub use self::arguments::Arguments;
+pub use self::context::{Aside, Caller, Context, Frontend, Options};
 pub use self::flags::Flags;
 pub use self::journaled_host::JournaledHost;
-pub use self::request::{Input, ReadRequest, Reading};
-use crate::diagnostic::{Result, limit};
-use crate::ir::Makefile;
+pub use self::loaded::{
+    CallRefusal, FrozenObject, Halt, Loaded, MayHalt, Purpose, StepSummary, Translation,
+    TranslationRequest,
+};
+pub use self::request::{Input, MacroStyle, ReadRequest, Reading};
+pub use self::words::{LongOption, Word, Words};
+use crate::diagnostic::{Diagnostic, Problem, Result, limit};
+use crate::host::Environment;
 use crate::shell::Shell;
 
 /// The binary operators of omake's conditions, from the loosest to the tightest.
@@ -30,58 +48,145 @@ const PRECEDENCE: [&[&str]; 10] = [
     &["*", "/", "%"],
 ];
 
-/// A makefile language.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Dialect {
-    /// Microsoft NMAKE
-    #[default]
-    Ms,
-    /// ClearCase omake
-    Omake,
-    /// AT&T and Lucent nmake
-    Att,
+/// Every dialect, in the order of `--help`.
+pub const ALL: &[&dyn Dialect] = &[&ms::Ms, &omake::Omake, &att::Att];
+
+/// The dialect of a run that names none.
+pub const DEFAULT: &dyn Dialect = ALL[0];
+
+/// The dialect with exactly this name.
+pub fn named(name: &str) -> Option<&'static dyn Dialect> {
+    ALL.iter().copied().find(|dialect| dialect.name() == name)
 }
 
-impl Dialect {
-    /// Its name on the command line and in frozen objects.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Ms => "ms",
-            Self::Omake => "omake",
-            Self::Att => "att",
-        }
+/// What to say of a makefile that the default dialect fails on, if it looks like another's. `line`
+/// is the one that could not be read, or is empty.
+pub fn foreign_hint(makefile: &str, line: &str) -> Option<String> {
+    ALL.iter().find_map(|dialect| dialect.hint_for(makefile, line)).map(str::to_owned)
+}
+
+/// A makefile language, with the command line and the manners of its own make.
+pub trait Dialect: Debug + Sync {
+    /// The name in `--dialect`, in `nmake.toml` and in frozen objects.
+    fn name(&self) -> &'static str;
+
+    /// The words beside the name in `--help`.
+    fn description(&self) -> &'static str;
+
+    /// The name of a copy of nmake that speaks this dialect without being asked.
+    fn program_name(&self) -> Option<&'static str> {
+        None
     }
-}
 
-/// Reads the makefiles that `request` names.
-pub fn read(request: &ReadRequest, outside: JournaledHost<'_>) -> Result<Reading> {
-    match request.dialect {
-        Dialect::Omake => omake::read(request, outside),
-        Dialect::Ms => ms::read(request, outside),
-        Dialect::Att => {
-            let text = "the att dialect has no tables of this kind: it is run by its own evaluator";
-            Err(crate::diagnostic::Problem::Refused(text.to_owned()).into())
-        }
+    /// Reads a command line, and the options that the environment adds to it.
+    fn parse(&self, words: &[String], environment: &Environment) -> Result<Arguments>;
+
+    /// The command line that names these makefiles, defines these macros, and says nothing else.
+    fn plain_arguments(&self, makefiles: Vec<String>, macros: Vec<(String, String)>) -> Arguments {
+        Arguments { makefiles, macros, ..Arguments::default() }
     }
-}
 
-/// Gives tables, whether read or loaded, the part of their dialect that works while building.
-pub fn attach(makefile: &mut Makefile, request: &ReadRequest, shell: &Shell) {
-    if request.dialect == Dialect::Omake {
-        omake::attach(makefile, request, shell);
+    /// The targets that the goals of a command line stand for.
+    fn expand_goals(&self, goals: &[String], _shell: &Shell) -> Vec<String> {
+        goals.to_vec()
     }
+
+    /// The files that are tried, in order, when the command line names no makefile.
+    fn default_makefiles(&self) -> &'static [&'static str];
+
+    /// Where the file that a user calls `name` is written. By default a name is a Windows name, so
+    /// that a new `makefile` cannot hide the user's `Makefile`.
+    fn output_path(&self, name: &str, shell: &Shell) -> Result<PathBuf> {
+        let path = shell.config.files.locate(&shell.directory, name);
+        path.map_err(|error| Problem::CannotWrite(name.to_owned(), error.to_string()).into())
+    }
+
+    /// Reads the makefiles that the context's arguments name.
+    fn read(&self, purpose: Purpose, context: &Context<'_>) -> MayHalt<Box<dyn Loaded>>;
+
+    /// The dialect as a reader of tables, if it is one. Only then can a planner follow a recursive
+    /// call into its makefiles.
+    fn as_tables(&self) -> Option<&dyn tables::TableDialect> {
+        None
+    }
+
+    /// Whether a run starts with the banner, unless an option says not to.
+    fn shows_banner(&self) -> bool {
+        false
+    }
+
+    /// The first line of an error or warning, in the shape that the dialect's users and their
+    /// editors expect. The terminal adds the source line and the hints.
+    fn headline(&self, diagnostic: &Diagnostic, occasion: Occasion) -> String;
+
+    /// What a log gets under the headline, in place of the source line.
+    fn log_note<'a>(&self, _diagnostic: &'a Diagnostic) -> Option<&'a str> {
+        None
+    }
+
+    /// The line that follows the error which ends a run.
+    fn closing_line(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// The exit code of a run that an error ends.
+    fn failure_code(&self) -> u8 {
+        2
+    }
+
+    /// Advice for a user whose `makefile` failed under the default dialect, if it looks like one of
+    /// this dialect's. `line` is the one that could not be read, or is empty.
+    fn hint_for(&self, _makefile: &str, _line: &str) -> Option<&'static str> {
+        None
+    }
+
+    /// How `--verify` repeats the run that `arguments` describe in `directory`. An error says why
+    /// it cannot.
+    fn repetition(
+        &self,
+        arguments: &Arguments,
+        directory: &Path,
+        environment: &Environment,
+    ) -> Result<Repetition>;
 }
 
-/// What to say of a makefile that NMAKE fails on, if it looks like another dialect's. `line` is
-/// the one that could not be read, if there is one.
-pub fn foreign_hint(text: &str, line: &str) -> Option<String> {
-    let hint = if text.lines().any(omake::recognizes) {
-        "this looks like an omake makefile: pass --dialect omake"
-    } else if att::hint::recognizes(text, line) {
-        "this looks like an AT&T nmake makefile: pass --dialect att"
-    } else {
+/// The option that makes a recursive call or a regeneration choose `dialect`, if one is needed.
+pub fn option_for(dialect: &dyn Dialect) -> Option<String> {
+    if dialect.name() == DEFAULT.name() {
         return None;
-    };
-    Some(hint.to_owned())
+    }
+    Some(format!("--dialect={}", dialect.name()))
+}
+
+/// The circumstances in which a diagnostic is shown.
+#[derive(Clone, Copy, Debug)]
+pub struct Occasion {
+    /// Whether the diagnostic is the error that ends the run.
+    pub ends_run: bool,
+    /// Whether the user asked for [`Flags::QUIET`].
+    pub is_quiet: bool,
+}
+
+/// What `--verify` must know of a dialect to build copies of a tree.
+#[derive(Clone, Copy, Debug)]
+pub struct Repetition {
+    /// The options that every run gets.
+    pub options: &'static [&'static str],
+    /// The options that make a run rebuild everything, and go on past failures.
+    pub force_rebuild: &'static [&'static str],
+    /// Whether a file is one in which runs keep their state. A translation has no such file.
+    pub is_state_file: fn(&Path) -> bool,
+    pub shell: RecipeShell,
+}
+
+/// The shell that a dialect's recipes are written for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RecipeShell {
+    Cmd,
+    Sh,
+}
+
+/// The error for an option that `--verify` cannot work with.
+fn unfit_for_verify(option: &str) -> Diagnostic {
+    Problem::InvalidLongOption(format!("--verify cannot be used with {option}")).into()
 }

@@ -1,8 +1,7 @@
-//! What a reader is asked, and what it answers.
+//! What a reader of tables is asked, and what it answers.
 
 use std::collections::BTreeMap;
 
-use super::Dialect;
 use crate::dialect::Flags;
 use crate::ir::Makefile;
 use crate::ir::journal::Journal;
@@ -16,16 +15,27 @@ pub enum Input {
     Text(String),
 }
 
+/// What the macros on a command line define.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum MacroStyle {
+    /// Of one spelling the first value wins. Each macro also defines its upper-case twin, which
+    /// takes the last value unless it is given itself, and sets an environment variable.
+    #[default]
+    Exported,
+    /// The last value wins, and commands do not see it.
+    Private,
+}
+
 /// What the command line says to the reader.
 #[derive(Clone, Debug, Default)]
 pub struct ReadRequest {
-    pub dialect: Dialect,
     /// What else of the command line a dialect may ask for, by name.
     pub values: BTreeMap<String, String>,
     /// The makefiles, in order. With none, only TOOLS.INI and the predefined rules are read.
     pub inputs: Vec<Input>,
     /// The macros given as arguments, in order.
     pub macros: Vec<(String, String)>,
+    pub macro_style: MacroStyle,
     /// The options in force.
     pub flags: Flags,
     /// The value of `$(MAKE)`.
@@ -37,17 +47,19 @@ pub struct ReadRequest {
 impl ReadRequest {
     /// The variables that the argument macros set. [`Makefile::exports`] starts with them.
     pub fn exports(&self) -> Vec<(String, Option<String>)> {
+        if self.macro_style == MacroStyle::Private {
+            return Vec::new();
+        }
         let values = self.macro_values();
         let export = |(name, _): &(String, String)| {
             (name.clone(), values.get(&name.to_uppercase()).cloned())
         };
-        self.macros.iter().filter(|_| self.dialect == Dialect::Ms).map(export).collect()
+        self.macros.iter().map(export).collect()
     }
 
-    /// The macros that the arguments define. Of one spelling the first value wins; the upper-case
-    /// twin that each implies takes the last, unless it is given itself.
+    /// The macros that the arguments define.
     pub fn macro_values(&self) -> BTreeMap<String, String> {
-        if self.dialect == Dialect::Omake {
+        if self.macro_style == MacroStyle::Private {
             // No name holds `=`, so these keys are free for look-ups in any case.
             let folded = self
                 .macros

@@ -1,7 +1,7 @@
 //! The processors that a toolchain builds for, and what each party calls them.
 
 /// The values of `--arch`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Arch {
     #[default]

@@ -22,7 +22,7 @@ use crate::shell::adapters::Adapters;
 use crate::shell::{DEFAULT_RUNNER, ShellConfig};
 
 /// The values of `--toolchain`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Name {
     /// clang, lld and LLVM's other tools.

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::Findings;
+use super::verdict::Findings;
 use crate::host::arguments;
 
 /// One start of a tool, with response files expanded.

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Findings;
-use super::scratch::Build;
+use super::builds::Build;
+use super::verdict::Findings;
 
 /// How much of a line that differs is shown.
 const SHOWN_CHARACTERS: usize = 100;

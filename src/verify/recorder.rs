@@ -24,8 +24,8 @@ pub const OPTION: &str = "--record-call";
 /// What translations use to do cmd.exe's work. These get no wrapper, and so are recorded only
 /// where a recipe names them.
 const MACHINERY: &str = "[ awk basename bash cat chmod cmp cp cut dash date dirname echo env false \
-    find grep head ln ls make mkdir mktemp mv ninja nmake od printf pwd rm rmdir sed sh sort tail \
-    test touch tr true wc xargs";
+    find grep head ksh ln ls make mkdir mktemp mv ninja nmake od printf pwd rm rmdir sed sh sort \
+    tail test touch tr true wc xargs";
 
 /// Puts a wrapper for each program on PATH into the scratch directory, and this program as `nmake`.
 pub fn install_wrappers(scratch: &Path, program: &Path) -> io::Result<()> {

@@ -6,6 +6,7 @@ use super::{Request, failure};
 use crate::diagnostic::Result;
 use crate::host::encoding::CodePage;
 use crate::host::{FileSystem, name};
+use crate::session::SETTINGS_FILE;
 use crate::shell::text::after_prefix;
 
 const REPOSITORY_MARKS: [&str; 4] = [".git", ".hg", ".svn", ".fslckout"];
@@ -43,9 +44,8 @@ pub fn choose(request: &Request<'_>) -> Result<PathBuf> {
 /// tools' makefiles often lie beside them, and say nothing about this build.
 fn texts(request: &Request<'_>, files: &FileSystem) -> Vec<String> {
     let (mut texts, mut seen) = (request.words.clone(), Vec::new());
-    let mut pending = request.makefiles.to_vec();
-    pending.extend(pending.is_empty().then(|| "makefile".to_owned()));
-    pending.push("nmake.toml".to_owned());
+    let named = request.makefiles.iter().copied().chain([SETTINGS_FILE]);
+    let mut pending: Vec<_> = named.map(str::to_owned).collect();
     while let Some(file) = pending.pop() {
         let path = files.locate(request.directory, &file).ok();
         let Some(path) = path.filter(|it| it.is_file() && !seen.contains(it)) else { continue };

@@ -1,79 +1,55 @@
-//! The scratch directory, and the builds in it. Each runs at the same path, so that paths in
-//! arguments and outputs are equal, and is then moved aside.
+//! The scratch directory, in which the copies of the user's tree are built.
+//!
+//! Each build runs at the same path, so that paths in arguments and outputs are equal, and is then
+//! moved aside. The children that take part find the directory through [`VARIABLE`].
 
-use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::{Duration, Instant, SystemTime};
 
 use super::calls::Call;
 use super::tree::{self, Entry, Listing};
-use super::{Request, Route, failure, recorder};
+use super::{failure, recorder, refusals};
 use crate::diagnostic::Result;
-use crate::emit::{Format, support_directory};
-use crate::host::Environment;
+use crate::dialect::RecipeShell;
+use crate::host::sandbox;
 use crate::host::spawn::{Spawn, Stream};
 
-/// Tells a child where the scratch directory is.
+/// The variable that holds the scratch directory's path.
 pub const VARIABLE: &str = "NMAKE_VERIFY";
 
-/// The scratch directory's entries: the copy, temporary files and the wrappers on PATH; the logs
-/// of calls and refusals; a link to the user's tree; and a mark that the system protects that.
+/// The directory that holds the copy of the tree.
 pub const COPY: &str = "copy";
+/// The builds' directory for temporary files.
 pub const TEMPORARY: &str = "temporary";
+/// The directory of wrappers, which is first on PATH.
 pub const WRAPPERS: &str = "wrappers";
+/// The log of the tools that a build starts.
 pub const CALLS: &str = "calls";
-pub const REFUSED: &str = "refused";
+/// A link to the user's tree.
 pub const ORIGINAL: &str = "original";
+/// A mark that the system protects the user's tree.
 pub const BARRIER: &str = "barrier";
 
-/// Archives count time in steps of up to two seconds.
-const CLOCK_GRAIN: Duration = Duration::from_millis(2100);
-
-/// The age of an output that must be stale: 1980, the first year that every format can hold.
-const LONG_AGO: Duration = Duration::from_secs(315_619_200);
-
 const LINES_OF_FAILURE: usize = 20;
-
-/// A finished build.
-pub struct Build {
-    pub tree: PathBuf,
-    /// What it created, changed or removed.
-    pub made: BTreeSet<PathBuf>,
-    pub calls: Vec<Call>,
-    /// The end of its output, if it failed.
-    pub failure: Option<String>,
-    ended: Instant,
-}
 
 pub struct Scratch {
     _guard: tempfile::TempDir,
     path: PathBuf,
+    /// The top of the user's tree, and what it holds.
     root: PathBuf,
     listing: Listing,
     /// Where the root's copy is, and the way from there to the build directory.
     copy: PathBuf,
     inner: PathBuf,
+    /// This program.
     program: PathBuf,
-    /// What translations and their build tools keep in the build directory.
-    bookkeeping: Vec<String>,
-}
-
-fn bookkeeping(request: &Request<'_>) -> Vec<String> {
-    let own = request.routes.iter().map(|route| route.format.clone());
-    let mut names = Vec::new();
-    for format in Format::built_in().filter(Format::builds).chain(own) {
-        names.push(format.default_file().to_owned());
-        names.push(support_directory(format.default_file()));
-        names.extend_from_slice(format.state_files());
-    }
-    names
 }
 
 impl Scratch {
-    pub fn new(request: &Request<'_>, root: PathBuf) -> Result<Self> {
-        if tree::resolve(&request.directory.join(std::env::temp_dir())).starts_with(&root) {
+    /// A place for copies of `root`, which holds the build `directory`.
+    pub fn new(directory: &Path, root: PathBuf) -> Result<Self> {
+        if tree::resolve(&directory.join(std::env::temp_dir())).starts_with(&root) {
             return Err(failure("the temporary directory is inside the tree: set TMPDIR"));
         }
         let guard = tempfile::Builder::new().prefix("nmake-verify").tempdir().map_err(failure)?;
@@ -81,12 +57,11 @@ impl Scratch {
         let program = std::env::current_exe().map_err(failure)?;
         recorder::install_wrappers(&path, &program).map_err(failure)?;
         fs::create_dir(path.join(TEMPORARY)).map_err(failure)?;
-        crate::host::sandbox::link(&root, &path.join(ORIGINAL)).map_err(failure)?;
+        sandbox::link(&root, &path.join(ORIGINAL)).map_err(failure)?;
         Ok(Self {
             listing: tree::list(&root).map_err(failure)?,
             copy: path.join(COPY).join(root.file_name().unwrap_or_default()),
-            inner: request.directory.strip_prefix(&root).map_err(failure)?.to_owned(),
-            bookkeeping: bookkeeping(request),
+            inner: directory.strip_prefix(&root).map_err(failure)?.to_owned(),
             _guard: guard,
             path,
             root,
@@ -94,137 +69,73 @@ impl Scratch {
         })
     }
 
-    pub fn path(&self) -> &Path {
-        &self.path
+    pub fn root(&self) -> &Path {
+        &self.root
     }
 
-    /// The user's tree, and the files and directories that its links lead to.
-    pub fn protected(&self) -> Vec<PathBuf> {
-        let links = self.listing.iter().filter(|(_, entry)| matches!(entry, Entry::Link(_)));
-        let targets = links.map(|(name, _)| tree::resolve(&self.root.join(name)));
-        let outside = targets.filter(|it| !it.starts_with(&self.root) && !it.starts_with("/dev"));
-        outside
-            .filter(|it| it.exists() && it.parent().is_some())
-            .chain([self.root.clone()])
-            .collect()
+    pub fn listing(&self) -> &Listing {
+        &self.listing
     }
 
-    pub fn note_barrier(&self) -> Result<()> {
-        fs::write(self.path.join(BARRIER), "").map_err(failure)
+    pub fn inner(&self) -> &Path {
+        &self.inner
     }
 
-    /// Finds the state that every build starts from, and builds it directly. In a tree that is
-    /// already built there would be nothing to compare, so what a forced build rewrites is left out.
-    pub fn first_build(&self, request: &Request<'_>) -> Result<(Listing, Build)> {
-        let mut whole = self.listing.clone();
-        // A GNUmakefile may be the project's own, and is overwritten if need be.
-        whole.retain(|name, _| !self.is_bookkeeping(name) || name.ends_with("GNUmakefile"));
-        let forced = self.nmake(request, &["/A".to_owned(), "/I".to_owned()]);
-        let survey = self.build("survey", &whole, vec![forced])?;
-        let is_output =
-            |name: &PathBuf| survey.made.contains(name) && survey.tree.join(name).is_file();
-        let outputs: BTreeSet<_> = whole.keys().filter(|name| is_output(name)).cloned().collect();
+    pub fn program(&self) -> &Path {
+        &self.program
+    }
 
-        let mut start = whole.clone();
-        start.retain(|name, entry| !outputs.contains(name) || matches!(entry, Entry::Link(_)));
-        let parents: BTreeSet<_> =
-            outputs.iter().flat_map(|name| name.ancestors().skip(1)).collect();
-        let mut emptied = start.clone();
-        for &parent in parents.iter().rev() {
-            let next = emptied.range(parent.to_owned()..).nth(1);
-            if next.is_none_or(|(name, _)| !name.starts_with(parent)) {
-                emptied.remove(parent);
+    /// Has the system keep this thread and its children from writing where they must not, if it can.
+    pub fn raise_barrier(&self, shell: RecipeShell) -> Result<()> {
+        let mut protected = self.tree_and_link_targets();
+        // The write guard sees each name that a cmd.exe line writes, but only a part of what an sh
+        // script does. So those may write nowhere else but to devices.
+        if shell == RecipeShell::Sh {
+            let top_level = fs::read_dir("/").map_err(failure)?.flatten().map(|entry| entry.path());
+            protected.extend(top_level.filter(|path| path != Path::new("/dev")));
+        }
+        if sandbox::protect(&protected, &self.path) {
+            fs::write(self.path.join(BARRIER), "").map_err(failure)?;
+        }
+        Ok(())
+    }
+
+    fn tree_and_link_targets(&self) -> Vec<PathBuf> {
+        let mut paths = vec![self.root.clone()];
+        for (name, entry) in &self.listing {
+            if !matches!(entry, Entry::Link(_)) {
+                continue;
+            }
+            let target = tree::resolve(&self.root.join(name));
+            let is_outside = !target.starts_with(&self.root) && !target.starts_with("/dev");
+            if is_outside && target.exists() && target.parent().is_some() {
+                paths.push(target);
             }
         }
-        // A build may need its output directories, or even change a file that it also reads.
-        for (_, entry) in whole.iter_mut().filter(|(name, _)| outputs.contains(*name)) {
-            if let Entry::File { modified, .. } = entry {
-                *modified = SystemTime::UNIX_EPOCH + LONG_AGO;
-            }
-        }
-        let mut starts = vec![emptied, start, whole];
-        starts.dedup();
-        let mut output = String::new();
-        for (attempt, start) in starts.into_iter().enumerate() {
-            let label = format!("direct{attempt}");
-            let build = self.build(&label, &start, vec![self.nmake(request, &[])])?;
-            match build.failure {
-                None => return Ok((start, build)),
-                Some(text) => output = text,
-            }
-        }
-        Err(failure(format!(
-            "the direct build fails in a copy of {} (--verify-root copies more):\n{output}",
-            self.root.display()
-        )))
+        paths
     }
 
-    /// A direct build that starts late enough for every time stamp to differ from `first`'s.
-    pub fn second_build(
-        &self,
-        request: &Request<'_>,
-        start: &Listing,
-        first: &Build,
-    ) -> Result<Build> {
-        std::thread::sleep(CLOCK_GRAIN.saturating_sub(first.ended.elapsed()));
-        let build = self.build("again", start, vec![self.nmake(request, &[])])?;
-        match &build.failure {
-            Some(output) => Err(failure(format!("a second direct build fails:\n{output}"))),
-            None => Ok(build),
-        }
-    }
-
-    pub fn translated_build(
-        &self,
-        request: &Request<'_>,
-        start: &Listing,
-        route: &Route,
-    ) -> Result<Build> {
-        let jobs = std::thread::available_parallelism().map_or(2, |cores| cores.get().max(2));
-        let mut environment = Environment::of_process();
-        environment.remove("MAKEFLAGS");
-        let mut tool = Spawn::new(&route.program, &environment);
-        tool.args(["-f", route.format.default_file(), &format!("-j{jobs}")]);
-        self.build(&route.program, start, vec![self.nmake(request, &route.options), tool])
-    }
-
-    fn nmake(&self, request: &Request<'_>, options: &[String]) -> Spawn {
-        let mut command = Spawn::new(&self.program, &Environment::of_process());
-        command.arg("/NOLOGO").args(options).args(&request.words);
-        command
-    }
-
-    fn is_bookkeeping(&self, name: &Path) -> bool {
-        let first = name.strip_prefix(&self.inner).ok().and_then(|rest| rest.iter().next());
-        first.is_some_and(|first| self.bookkeeping.iter().any(|kept| first == &**kept))
-    }
-
-    fn build(&self, label: &str, start: &Listing, commands: Vec<Spawn>) -> Result<Build> {
-        tree::copy(start, &self.root, &self.copy).map_err(failure)?;
-        let before = tree::list(&self.copy).map_err(failure)?;
+    /// Copies these entries of the user's tree, and empties the log of calls.
+    pub fn fresh_copy(&self, entries: &Listing) -> Result<&Path> {
+        tree::copy(entries, &self.root, &self.copy).map_err(failure)?;
         fs::write(self.path.join(CALLS), "").map_err(failure)?;
-        let mut failed = None;
-        for command in commands {
-            if failed.is_none() {
-                failed = self.run(command)?;
-            }
-        }
-        let after = tree::list(&self.copy).map_err(failure)?;
-        let names = before.keys().chain(after.keys());
-        let made = names.filter(|&it| before.get(it) != after.get(it) && !self.is_bookkeeping(it));
-        let tree = self.path.join(label);
-        fs::rename(&self.copy, &tree).map_err(failure)?;
-        Ok(Build {
-            tree,
-            made: made.cloned().collect(),
-            calls: recorder::read(&self.path, &self.copy.join(&self.inner)).map_err(failure)?,
-            failure: failed,
-            ended: Instant::now(),
-        })
+        Ok(&self.copy)
+    }
+
+    /// Makes room for the next copy, and returns where this one is now.
+    pub fn set_copy_aside(&self, label: &str) -> Result<PathBuf> {
+        let kept = self.path.join(label);
+        fs::rename(&self.copy, &kept).map_err(failure)?;
+        Ok(kept)
+    }
+
+    /// The calls since the last copy was made.
+    pub fn recorded_calls(&self) -> Result<Vec<Call>> {
+        recorder::read(&self.path, &self.copy.join(&self.inner)).map_err(failure)
     }
 
     /// Runs a command in the copy, and gives the end of its output if it fails.
-    fn run(&self, mut command: Spawn) -> Result<Option<String>> {
+    pub fn run(&self, mut command: Spawn) -> Result<Option<String>> {
         // Not a pipe: a server that a tool leaves behind, as Wine does, would hold it open.
         let log_path = self.path.join("output");
         let log = Stream::File(Arc::new(File::create(&log_path).map_err(failure)?));
@@ -241,14 +152,16 @@ impl Scratch {
         let program = command.program().display().to_string();
         let code = command.run().map_err(|error| failure(format!("{program}: {error}")))?;
 
+        // Whatever the exit code, since a makefile may ignore that of the child that was refused.
+        if let Some(refusal) = refusals::first(&self.path) {
+            return Err(refusal);
+        }
+        if code == 0 {
+            return Ok(None);
+        }
         let output = fs::read(log_path).map_err(failure)?;
         let output = String::from_utf8_lossy(&output);
-        // A makefile may ignore the exit code of the child that was refused.
-        if let Ok(reason) = fs::read_to_string(self.path.join(REFUSED)) {
-            return Err(super::write_guard::refusal(&reason, &output));
-        }
         let lines: Vec<_> = output.lines().map(|line| format!("  {line}")).collect();
-        let end = &lines[lines.len().saturating_sub(LINES_OF_FAILURE)..];
-        Ok((code != 0).then(|| end.join("\n")))
+        Ok(Some(lines[lines.len().saturating_sub(LINES_OF_FAILURE)..].join("\n")))
     }
 }

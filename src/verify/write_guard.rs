@@ -1,12 +1,10 @@
 //! Refuses, in the child that is about to run it, a command that would write outside the copy.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::scratch::{BARRIER, COPY, ORIGINAL, REFUSED, TEMPORARY, VARIABLE};
-use super::{recorder, tree};
+use super::scratch::{BARRIER, COPY, ORIGINAL, TEMPORARY, VARIABLE};
+use super::{recorder, refusals, tree};
 use crate::access::Tool;
-use crate::diagnostic::{Diagnostic, Location, Problem};
 use crate::host::{arguments, name};
 use crate::shell::Shell;
 use crate::shell::lookup::tool_key;
@@ -27,16 +25,6 @@ pub fn watch() -> Option<Box<dyn CommandObserver>> {
     Some(Box::new(WriteGuard { scratch, original, program: std::env::current_exe().ok()? }))
 }
 
-/// The first of the `reasons`, at the makefile line that the child's `output` gives for it.
-pub fn refusal(reasons: &str, output: &str) -> Diagnostic {
-    let reason = reasons.lines().next().unwrap_or_default();
-    let location = output.lines().filter(|line| line.ends_with(reason)).find_map(|line| {
-        let (file, line) = line.split_once(") : ")?.0.rsplit_once('(')?;
-        Some(Location { file: file.to_owned(), line: line.parse().ok()?, ..Location::default() })
-    });
-    location.into_iter().fold(Problem::Refused(reason.to_owned()).into(), Diagnostic::at)
-}
-
 impl WriteGuard {
     fn holds(&self, path: &Path) -> bool {
         let copy = self.scratch.join(COPY).join(self.original.file_name().unwrap_or_default());
@@ -46,10 +34,7 @@ impl WriteGuard {
     fn refuse(&self, deed: &str, name: &str) -> Result<(), String> {
         let reason =
             format!("cannot verify: {deed} '{name}', which is outside the copy of the tree");
-        let log =
-            std::fs::File::options().append(true).create(true).open(self.scratch.join(REFUSED));
-        // The error stops this build even if the note for the parent is lost.
-        let _ = log.and_then(|mut log| log.write_all(format!("{reason}\n").as_bytes()));
+        refusals::note_refusal(&self.scratch, &reason);
         Err(reason)
     }
 

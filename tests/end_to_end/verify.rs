@@ -156,3 +156,55 @@ fn another_tools_makefile_does_not_widen_the_copy() {
         Project::new().file("Makefile.in", "TOP = ..\n").makefile("a :\n\techo x> ..\\a\n");
     project.build(["--verify"]).stderr_has("outside the copy").exit(2);
 }
+
+#[test]
+fn the_state_of_tracking_and_a_stale_object_are_no_difference() {
+    let project = Project::new().makefile("a :\n\techo old> a\n");
+    project.build(["--emit", "mo"]).exit(0);
+    project.edit("makefile", "a :\n\techo new> a\n");
+    agrees(&project, ["--verify", "--track"], "1 file and 0 tool calls");
+}
+
+fn att_library() -> Project {
+    Project::new()
+        .tool("join", JOIN)
+        .tool("note", "")
+        .file("nmake.toml", "dialect = 'att'\n")
+        .file("a.in", "a")
+        .file("Makefile", "all : .VIRTUAL a.out\n\tnote -O2\na.out : a.in\n\tjoin $(<) $(*)\n")
+}
+
+#[test]
+fn an_att_tree_agrees_whether_it_is_built_or_not() {
+    let project = att_library();
+    let agrees = || {
+        project.nmake(["--verify"]).prints(
+            "ninja agrees with the direct build: compared 1 file and 2 tool calls\n\
+             make agrees with the direct build: compared 1 file and 2 tool calls\n",
+        );
+    };
+    agrees();
+    project.lacks("a.out").lacks("Makefile.mo").lacks("Makefile.ms");
+    project.nmake(["-s"]).exit(0);
+    agrees();
+}
+
+#[test]
+fn an_added_call_is_caught_in_an_att_translation() {
+    damaged(att_library(), "all.sh", "all.sh; note -O0")
+        .nmake(DAMAGED)
+        .stdout_has("only the translation ran:")
+        .stdout_has("note -O0\n")
+        .exit(1);
+}
+
+#[test]
+fn att_runs_that_a_copy_cannot_repeat_are_refused() {
+    let project = att_library();
+    for (word, named) in [("-n", "-n"), ("--touch", "-t"), ("--force", "-F"), ("-f-", "-f -")] {
+        let line = format!("make: --verify cannot be used with {named}\n");
+        project.nmake(["--verify", word]).stderr(&line).exit(1);
+    }
+    project.nmake(["--verify", "MAKEPATH=../lower"]).stderr_has("unset MAKEPATH").exit(1);
+    project.nmake(["--verify"]).env("VPATH", project.root()).stderr_has("unset VPATH").exit(1);
+}

@@ -2,12 +2,14 @@
 //! of its own: reading is execution, against one table of atoms and one of variables.
 
 mod archive;
+mod arguments;
 mod assertion;
 pub mod atom;
 pub mod automatic;
 pub mod base;
 mod bind;
 mod compiled;
+mod driver;
 pub mod edit;
 pub mod engine;
 mod expand;
@@ -37,4 +39,7 @@ mod surroundings;
 mod syntax;
 pub mod translate;
 pub mod variables;
+mod verification;
 mod waiting;
+
+pub use self::driver::Att;

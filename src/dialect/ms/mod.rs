@@ -1,8 +1,11 @@
-//! Reads Microsoft NMAKE makefiles.
+//! Microsoft NMAKE. [`Ms`] is the dialect as a session sees it; the rest reads its makefiles into
+//! tables.
 
+mod arguments;
 mod block;
 mod command;
 mod directive;
+mod driver;
 mod expansion;
 mod expression;
 mod hint;
@@ -20,6 +23,7 @@ mod template;
 mod tests;
 mod word;
 
+pub use self::driver::Ms;
 pub use self::include::SDK_SOURCE;
 use super::{Input, JournaledHost, ReadRequest, Reading, limit};
 use crate::diagnostic::Result;

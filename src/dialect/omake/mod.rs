@@ -1,8 +1,11 @@
-//! Reads ClearCase omake makefiles. Their scripts stay text until they run.
+//! ClearCase omake. [`Omake`] is the dialect as a session sees it; the rest reads its makefiles into
+//! tables. Their scripts stay text until they run.
 
+mod arguments;
 mod condition;
 mod definition;
 mod dot_directives;
+mod driver;
 mod flow;
 mod inference;
 mod inline;
@@ -21,6 +24,7 @@ mod transform;
 
 use std::sync::Arc;
 
+pub use self::driver::Omake;
 use super::{JournaledHost, ReadRequest, Reading};
 use crate::diagnostic::{Problem, Result};
 use crate::ir::Makefile;

@@ -1,5 +1,63 @@
 //! What the dialects that read into an [`ir::Makefile`](crate::ir::Makefile) have in common.
+//!
+//! Such a dialect implements [`TableDialect`], and answers [`Dialect::read`] with [`read`]. Building,
+//! listing, translating and freezing are then done here, where no dialect is known by name.
 
+mod adapter;
 pub mod build;
 pub mod listing;
+mod loading;
 pub mod plan;
+mod steps;
+mod translation;
+
+use std::path::Path;
+
+pub use self::adapter::read;
+use super::{
+    Arguments, Dialect, Flags, JournaledHost, MacroStyle, ReadRequest, Reading, RecipeShell,
+    Repetition, unfit_for_verify,
+};
+use crate::diagnostic::Result;
+use crate::ir::Makefile;
+use crate::shell::Shell;
+
+/// A dialect whose makefiles are read into tables before anything is built.
+///
+/// Its command line must also accept `/NOLOGO`, `/A`, `/C`, `/F FILE` and the switches of
+/// [`Flags::LASTING`] that it can set, since translations and `--verify` call nmake with those.
+pub trait TableDialect: Dialect {
+    /// Reads the text of the makefiles that `request` names. It meets the world only through `host`.
+    fn read_tables(&self, request: &ReadRequest, host: JournaledHost<'_>) -> Result<Reading>;
+
+    /// Gives tables, whether read or loaded, the part of their dialect that works while building.
+    fn attach(&self, _makefile: &mut Makefile, _request: &ReadRequest, _shell: &Shell) {}
+
+    fn macro_style(&self) -> MacroStyle;
+
+    /// Whether a build under these flags makes remarks, such as that a goal is up to date.
+    fn makes_remarks(&self, flags: Flags) -> bool;
+}
+
+/// [`Dialect::repetition`] for a dialect that reads tables.
+pub fn repetition(arguments: &Arguments) -> Result<Repetition> {
+    if let Some(letter) = (arguments.flags & Flags::DIVERTING).letters().chars().next() {
+        return Err(unfit_for_verify(&format!("/{letter}")));
+    }
+    if arguments.error_file.is_some() {
+        return Err(unfit_for_verify("/X"));
+    }
+    if arguments.reads_standard_input() {
+        return Err(unfit_for_verify("/F -"));
+    }
+    Ok(Repetition {
+        options: &["/NOLOGO"],
+        force_rebuild: &["/A", "/I"],
+        is_state_file,
+        shell: RecipeShell::Cmd,
+    })
+}
+
+fn is_state_file(path: &Path) -> bool {
+    path.ends_with(".nmake-track")
+}

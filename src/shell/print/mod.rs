@@ -13,7 +13,7 @@ use super::ShellConfig;
 use crate::action::{Action, Piece, Setting, Text};
 
 /// Whose shell the commands are for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Host {
     /// POSIX sh.

@@ -39,8 +39,8 @@ fn what_is_left_out_is_refused_by_name() {
     ] {
         fails(makefile, message);
     }
-    make(&project("all :\n"), ["--verify"])
-        .stderr("make: --verify is not supported in this dialect\n")
+    make(&project("all :\n"), ["--emit", "ninja", "--host", "windows"])
+        .stderr("make: --host windows is not supported in this dialect\n")
         .exit(1);
 }
 

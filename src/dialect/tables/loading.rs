@@ -5,10 +5,9 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use clap::ValueEnum;
-
+use super::TableDialect;
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
-use crate::dialect::{self, Dialect, Flags, Input, JournaledHost, ReadRequest, Reading};
+use crate::dialect::{self, Flags, Input, JournaledHost, ReadRequest, Reading};
 use crate::emit::Templates;
 use crate::frozen::{self, Embedded, Flaw, Manifest, Mark, Object, Tables};
 use crate::host::fingerprint::Fingerprint;
@@ -18,6 +17,7 @@ use crate::ir::journal::Entry;
 use crate::shell::Shell;
 
 pub struct Loader<'a> {
+    pub dialect: &'a dyn TableDialect,
     pub shell: &'a Shell,
     pub console: &'a dyn Console,
     /// Whether to say which way was taken.
@@ -47,27 +47,43 @@ fn files(inputs: &[Input]) -> Option<Vec<String>> {
     inputs.iter().map(file).collect()
 }
 
-impl Loader<'_> {
+/// A console that drops everything.
+struct Silence;
+
+impl Console for Silence {
+    fn print(&self, _: &str) {}
+    fn report(&self, _: &Diagnostic) {}
+}
+
+impl<'a> Loader<'a> {
+    /// A loader that prints nothing and writes nothing.
+    pub fn plain(dialect: &'a dyn TableDialect, shell: &'a Shell) -> Self {
+        Self {
+            dialect,
+            shell,
+            console: &Silence,
+            explain: false,
+            refresh: false,
+            needs_text: false,
+            started: SystemTime::now(),
+        }
+    }
+
     /// Reads what `request` asks for. If that is an object, its makefiles take its place there.
     pub fn load(&self, request: &mut ReadRequest) -> Result<Reading> {
         let mut reading = self.tables(request)?;
-        dialect::attach(&mut reading.makefile, request, self.shell);
+        self.dialect.attach(&mut reading.makefile, request, self.shell);
         Ok(reading)
     }
 
     fn tables(&self, request: &mut ReadRequest) -> Result<Reading> {
         let Some(found) = self.find(request) else {
-            return dialect::read(request, self.outside(request));
+            return self.dialect.read_tables(request, self.outside(request));
         };
         let unusable = |flaw: &Flaw| Problem::Frozen(found.name.clone(), flaw.to_string());
         let mut object = match Object::open(&found.path) {
-            Ok(object) if object.manifest.dialect == request.dialect.name() => object,
-            Ok(object)
-                if found.is_named
-                    && Dialect::value_variants()
-                        .iter()
-                        .any(|it| it.name() == object.manifest.dialect) =>
-            {
+            Ok(object) if object.manifest.dialect == self.dialect.name() => object,
+            Ok(object) if found.is_named && dialect::named(&object.manifest.dialect).is_some() => {
                 return Err(Problem::Frozen(
                     found.name,
                     format!("it needs --dialect {}", object.manifest.dialect),
@@ -79,7 +95,7 @@ impl Loader<'_> {
                 let makefile = found.beside.clone().ok_or_else(|| unusable(&flaw))?;
                 self.say(&found, &format!("reading '{makefile}' instead: {flaw}"));
                 request.inputs[0] = Input::File(makefile);
-                let reading = dialect::read(request, self.outside(request))?;
+                let reading = self.dialect.read_tables(request, self.outside(request))?;
                 self.refresh(&found, request, &reading, flaw.is_repairable());
                 return Ok(reading);
             }
@@ -123,8 +139,9 @@ impl Loader<'_> {
             }
         };
         self.say(&found, &format!("reading the text again: {change}"));
-        let reading =
-            dialect::read(request, outside.start_over(|| object.texts().unwrap_or_default())?)?;
+        let reading = self
+            .dialect
+            .read_tables(request, outside.start_over(|| object.texts().unwrap_or_default())?)?;
         // Another reading may open fewer files, and the object is their only copy.
         self.refresh(
             &found,
@@ -186,7 +203,7 @@ impl Loader<'_> {
     }
 
     /// Writes an object whole or not at all.
-    pub fn freeze_to(
+    fn freeze_to(
         &self,
         path: &Path,
         request: &ReadRequest,
@@ -213,7 +230,7 @@ impl Loader<'_> {
         let makefiles = files(&request.inputs)
             .ok_or_else(|| Problem::Translation("standard input cannot be frozen".to_owned()))?;
         let mut manifest =
-            Manifest { dialect: request.dialect.name().to_owned(), makefiles, files: Vec::new() };
+            Manifest { dialect: self.dialect.name().to_owned(), makefiles, files: Vec::new() };
         let (mut texts, mut marks) = (Vec::new(), Vec::new());
         for entry in &reading.journal.entries {
             let Entry::Read { name, content } = entry else { continue };

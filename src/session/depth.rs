@@ -1,4 +1,4 @@
-//! Brings a makefile that calls itself to an end.
+//! The limit on recursive calls, which brings a makefile that calls itself to an end.
 //!
 //! A count is not enough: two calls on each level, with errors ignored, would take 2^64 calls. So
 //! the call that reaches the limit leaves a flag file, and every later call of the build refuses.
@@ -31,6 +31,7 @@ impl Depth {
             (0, std::env::temp_dir().join(name))
         });
         if depth >= LIMIT || (depth > 0 && flag.exists()) {
+            // Another call may have made it first.
             let _ = std::fs::File::create_new(flag);
             return Err(TOO_DEEP.into());
         }
@@ -39,8 +40,11 @@ impl Depth {
     }
 
     /// The top call fails if any below it went too deep, even if its makefile ignores that.
-    pub fn leave(self, outcome: Result<u8>) -> Result<u8> {
+    pub fn leave(self, exit_code: Result<u8>) -> Result<u8> {
         let went_too_deep = self.is_top && std::fs::remove_file(self.flag).is_ok();
-        outcome.and_then(|code| if went_too_deep { Err(TOO_DEEP.into()) } else { Ok(code) })
+        if went_too_deep && exit_code.is_ok() {
+            return Err(TOO_DEEP.into());
+        }
+        exit_code
     }
 }

@@ -1,0 +1,88 @@
+//! What a session gives a dialect to work with.
+
+use std::io;
+use std::num::NonZeroU16;
+
+use super::Arguments;
+use crate::diagnostic::{Console, Diagnostic, Problem, Result};
+use crate::host::jobserver::Jobserver;
+use crate::shell::Shell;
+use crate::shell::print::Host;
+
+/// The options that mean the same in every dialect, from the command line or `nmake.toml`.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Options {
+    /// How many jobs may run at once.
+    pub jobs: Option<NonZeroU16>,
+    /// Whether jobs wait only for their declared dependents.
+    pub trust_graph: bool,
+    /// Whether a changed command or header makes a target stale.
+    pub track: bool,
+    /// Whether to say why each target is built.
+    pub explain: bool,
+    /// Whether reading a makefile may run nothing.
+    pub no_commands: bool,
+    /// A command to put before each compiler.
+    pub launcher: Option<String>,
+    /// Whose shell a translation is for, if not this machine's.
+    pub host: Option<Host>,
+}
+
+/// Who started a session.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Caller {
+    /// The `nmake` program. The process ends with the run, so large tables need not be freed.
+    Program,
+    /// Another program, through the library. The running executable is no nmake.
+    Library,
+}
+
+/// The user's side of a run: the terminal, or the caller of the library.
+pub trait Frontend: Console {
+    /// Writes text, which ends its own lines, to where errors go.
+    fn print_aside(&self, text: &str);
+
+    /// All of standard input.
+    fn read_input(&self) -> io::Result<Vec<u8>>;
+
+    /// Whether standard input is a terminal.
+    fn input_is_terminal(&self) -> bool;
+}
+
+/// A console that keeps standard output free for a translation or an object.
+pub struct Aside<'a>(pub &'a dyn Frontend);
+
+impl Console for Aside<'_> {
+    fn print(&self, line: &str) {
+        self.0.print_aside(&format!("{line}\n"));
+    }
+
+    fn report(&self, diagnostic: &Diagnostic) {
+        self.0.report(diagnostic);
+    }
+}
+
+/// The surroundings of one run.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub arguments: &'a Arguments,
+    pub options: &'a Options,
+    /// The build directory and the environment, before any makefile changed it.
+    pub shell: &'a Shell,
+    /// The limit on jobs that a parent make offers.
+    pub jobserver: Option<&'a Jobserver>,
+    pub caller: Caller,
+    pub frontend: &'a dyn Frontend,
+    /// Where a makefile's messages go: the front end, or its [`Aside`].
+    pub console: &'a dyn Console,
+}
+
+impl Context<'_> {
+    /// The text of the makefile `-`.
+    pub fn standard_input(&self) -> Result<String> {
+        match self.frontend.read_input() {
+            Ok(bytes) => Ok(self.shell.config.code_page.decode(bytes)),
+            Err(error) => Err(Problem::Unreadable("-".to_owned(), error.to_string()).into()),
+        }
+    }
+}

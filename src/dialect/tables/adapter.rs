@@ -1,0 +1,238 @@
+//! Tables as a [`Loaded`] makefile: the way from a session to the build, the listing and the planner.
+
+use std::time::SystemTime;
+
+use super::build::{self, BuildStatus};
+use super::loading::Loader;
+use super::{TableDialect, listing, steps, translation};
+use crate::diagnostic::{Problem, Result};
+use crate::dialect::{
+    self, Arguments, Context, Flags, FrozenObject, Halt, Input, Loaded, MayHalt, Purpose,
+    ReadRequest, Reading, StepSummary, Translation, TranslationRequest,
+};
+use crate::emit::Templates;
+use crate::exec::trace::TraceFile;
+use crate::host::jobserver::Jobserver;
+use crate::host::{Environment, name};
+use crate::ir::{Id, Makefile, Name};
+use crate::shell::Shell;
+
+/// The exit codes of `/K` after a failure, and of `/Q` with work to do.
+const INCOMPLETE: u8 = 1;
+const STALE: u8 = 255;
+
+/// `$(MAKE)` where this machine's path to the program is unknown, or must not be written down.
+pub(super) const BARE_PROGRAM: &str = "nmake";
+
+#[derive(Debug)]
+struct LoadedTables {
+    dialect: &'static dyn TableDialect,
+    request: ReadRequest,
+    reading: Reading,
+    /// A time before any file was read.
+    started: SystemTime,
+}
+
+/// Reads the makefiles that the context's arguments name, from their text or a frozen object.
+pub fn read(
+    dialect: &'static dyn TableDialect,
+    purpose: Purpose,
+    context: &Context<'_>,
+) -> Result<Box<dyn Loaded>> {
+    let Context { arguments, options, shell, .. } = context;
+    let started = SystemTime::now();
+    let program = match &shell.config.own_program {
+        Some(path) if purpose != Purpose::Translate => shell.config.files.windows_name(path),
+        _ => BARE_PROGRAM.to_owned(),
+    };
+    let mut request = request(dialect, arguments, shell, &program);
+    request.refuse_commands = options.no_commands;
+    for input in &mut request.inputs {
+        if matches!(input, Input::File(file) if file == "-") {
+            *input = Input::Text(context.standard_input()?);
+        }
+    }
+    if matches!(purpose, Purpose::Translate | Purpose::Undecided) {
+        request.flags.remove(Flags::DIVERTING);
+        if request.inputs.is_empty() && arguments.goals.is_empty() {
+            return Err(Problem::NothingToRead.into());
+        }
+    }
+    // The listing of /P has the macros that nothing consulted, and so no fact covers.
+    let lists_macros = request.flags.contains(Flags::PRINT_TABLES);
+    let loader = Loader {
+        dialect,
+        shell,
+        console: context.console,
+        explain: options.explain,
+        refresh: matches!(purpose, Purpose::Build | Purpose::Freeze) && !options.no_commands,
+        // --no-commands is for makefiles that are not trusted, and an object's tables need not be
+        // what its text says.
+        needs_text: purpose == Purpose::Freeze || lists_macros || options.no_commands,
+        started,
+    };
+    let reading = loader.load(&mut request)?;
+    Ok(Box::new(LoadedTables { dialect, request, reading, started }))
+}
+
+/// What the arguments ask the reader for. `program` starts `$(MAKE)`.
+pub(super) fn request(
+    dialect: &dyn TableDialect,
+    arguments: &Arguments,
+    shell: &Shell,
+    program: &str,
+) -> ReadRequest {
+    let mut makefiles = arguments.makefiles.clone();
+    if makefiles.is_empty() {
+        makefiles.extend(default_makefile(dialect, shell));
+    }
+    let mut values = arguments.values.clone();
+    if let Some(home) = shell.config.own_program.as_ref().and_then(|program| program.parent()) {
+        values.insert("home".to_owned(), shell.config.files.windows_name(home));
+    }
+    let mut make = name::quote_if_needed(program).into_owned();
+    if let Some(option) = dialect::option_for(dialect) {
+        make = format!("{make} {option}");
+    }
+    ReadRequest {
+        values,
+        inputs: makefiles.into_iter().map(Input::File).collect(),
+        macros: arguments.macros.clone(),
+        macro_style: dialect.macro_style(),
+        flags: arguments.flags,
+        make,
+        refuse_commands: false,
+    }
+}
+
+/// The first of the dialect's default makefiles that exists, as the disk spells it.
+fn default_makefile(dialect: &dyn TableDialect, shell: &Shell) -> Option<String> {
+    let names = dialect.default_makefiles().iter();
+    let mut paths = names.filter_map(|name| shell.config.files.locate(&shell.directory, name).ok());
+    let path = paths.find(|path| path.is_file())?;
+    Some(path.file_name()?.to_string_lossy().into_owned())
+}
+
+impl LoadedTables {
+    /// Prints the listing of `/P` if it is asked for, and finds the goals. Without `/P`, a run needs
+    /// a makefile or a goal.
+    fn start_run(&mut self, goals: &[String], context: &Context<'_>) -> Result<Vec<Id<Name>>> {
+        let Reading { makefile, flags, .. } = &mut self.reading;
+        let lists = flags.contains(Flags::PRINT_TABLES);
+        if lists {
+            context.console.print(&listing::listing(makefile, context.console)?);
+        }
+        let goals = makefile.goals_for(&quoted(goals));
+        if goals.is_empty() && self.request.inputs.is_empty() && !lists {
+            return Err(Problem::NothingToRead.into());
+        }
+        Ok(goals)
+    }
+}
+
+impl Loaded for LoadedTables {
+    fn build(
+        mut self: Box<Self>,
+        goals: &[String],
+        trace: Option<TraceFile>,
+        context: &Context<'_>,
+    ) -> MayHalt<()> {
+        let goals = self.start_run(goals, context)?;
+        let Reading { makefile, flags, .. } = self.reading;
+        let limit = job_limit(context)?;
+        let mut shell = context.shell.clone();
+        export(&makefile, flags, &mut shell.environment);
+        if let Some(limit) = &limit {
+            limit.server.announce(&mut shell.environment);
+        }
+        // Not `flags`, which TOOLS.INI can change.
+        let only_inspects = context.arguments.flags.intersects(Flags::INSPECTING);
+        let options = build::Options {
+            limit,
+            trust_graph: context.options.trust_graph,
+            track: context.options.track,
+            explain: context.options.explain,
+            trace,
+            launcher: context.options.launcher.clone(),
+            runs_nothing: context.options.no_commands && only_inspects,
+            always: flags.contains(Flags::ALWAYS_BUILD),
+            equal_is_stale: flags.contains(Flags::EQUAL_IS_STALE),
+            quiet: !self.dialect.makes_remarks(flags),
+            keep_going: flags.contains(Flags::KEEP_GOING),
+            question: flags.contains(Flags::QUESTION),
+            touch: flags.contains(Flags::TOUCH),
+            show_inline_files: flags.contains(Flags::SHOW_INLINE_FILES),
+        };
+        match build::run(makefile, &goals, shell, &options, context.console)? {
+            BuildStatus::Complete => Ok(()),
+            BuildStatus::Incomplete => Err(Halt::Exit(INCOMPLETE)),
+            BuildStatus::Stale => Err(Halt::Exit(STALE)),
+        }
+    }
+
+    fn list_targets(mut self: Box<Self>, context: &Context<'_>) -> MayHalt<()> {
+        self.start_run(&context.arguments.goals, context)?;
+        for line in listing::targets(&self.reading.makefile) {
+            context.console.print(&line);
+        }
+        Ok(())
+    }
+
+    fn steps(&self, goals: &[String], context: &Context<'_>) -> Result<Vec<StepSummary>> {
+        steps::summarize(self.reading.makefile.clone(), &quoted(goals), context.shell)
+    }
+
+    fn translate(
+        self: Box<Self>,
+        request: &TranslationRequest<'_>,
+        context: &Context<'_>,
+    ) -> MayHalt<Translation> {
+        let goals = quoted(request.goals);
+        let root = translation::for_planner(self.dialect, self.reading, context.arguments, goals);
+        Ok(translation::translate(root, self.started, request, context)?)
+    }
+
+    fn freeze(
+        self: Box<Self>,
+        templates: &Templates,
+        context: &Context<'_>,
+    ) -> MayHalt<FrozenObject> {
+        let loader = Loader { started: self.started, ..Loader::plain(self.dialect, context.shell) };
+        let mut bytes = Vec::new();
+        loader.freeze(&mut bytes, &self.request, &self.reading, templates)?;
+        let Some(Input::File(first)) = self.request.inputs.first() else {
+            return Err(Problem::NothingToRead.into());
+        };
+        Ok(FrozenObject { name: format!("{}.mo", name::unquote(first)), bytes })
+    }
+}
+
+/// The goals as a makefile spells them.
+fn quoted(goals: &[String]) -> Vec<String> {
+    goals.iter().map(|goal| name::quote_if_needed(goal).into_owned()).collect()
+}
+
+/// The limit on jobs: a parent's, the user's, or the lower of the two.
+fn job_limit(context: &Context<'_>) -> Result<Option<build::Limit>> {
+    let jobs = context.options.jobs.map(|jobs| usize::from(jobs.get()));
+    let server = match (context.jobserver, jobs) {
+        (Some(inherited), None | Some(2..)) => inherited.clone(),
+        (None, None | Some(1)) => return Ok(None),
+        (_, jobs) => Jobserver::new(jobs.unwrap_or(1))
+            .map_err(|error| Problem::Refused(format!("cannot share out jobs: {error}")))?,
+    };
+    Ok(Some(build::Limit { jobs: jobs.unwrap_or(usize::MAX), server }))
+}
+
+/// Sets the variables that the makefile's commands get.
+fn export(makefile: &Makefile, flags: Flags, environment: &mut Environment) {
+    for (name, value) in &makefile.exports {
+        match value {
+            Some(value) => environment.set(name, value),
+            None => environment.remove(name),
+        }
+    }
+    if !makefile.exports.iter().any(|(name, _)| name == "MAKEFLAGS") {
+        environment.set("MAKEFLAGS", &flags.letters());
+    }
+}

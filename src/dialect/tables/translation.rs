@@ -1,0 +1,99 @@
+//! The planner's input: the tables of the first makefile, and a way to read those that it calls.
+
+use std::time::{Duration, SystemTime};
+
+use super::adapter::{self, BARE_PROGRAM};
+use super::loading::Loader;
+use super::{TableDialect, plan};
+use crate::diagnostic::{Diagnostic, Problem, Result};
+use crate::dialect::{
+    self, Arguments, CallRefusal, Caller, Context, Flags, Reading, Translation, TranslationRequest,
+};
+use crate::shell::Shell;
+
+/// How far a file system's clock can lag the system's.
+const CLOCK_LAG: Duration = Duration::from_millis(10);
+
+/// Plans the graph of `root`, whose reading began at `started`.
+pub fn translate(
+    root: plan::Loaded,
+    started: SystemTime,
+    request: &TranslationRequest<'_>,
+    context: &Context<'_>,
+) -> Result<Translation> {
+    let arguments = [&root.arguments, &root.goals, request.long_options].concat();
+    context.shell.config.files.assume_read_only();
+    let (graph, report) = plan::plan(
+        root,
+        &plan::Request {
+            shell: context.shell,
+            format: request.format,
+            host: request.host,
+            output: request.output,
+            arguments: &arguments,
+            regenerates: request.regenerates,
+            started: started - CLOCK_LAG,
+            launcher: request.launcher,
+            ends_process: context.caller == Caller::Program,
+            read_child: &|directory, environment, words| {
+                let shell = Shell {
+                    config: context.shell.config.clone(),
+                    directory: directory.to_owned(),
+                    environment: environment.clone(),
+                };
+                read_call(&shell, words, request).map_err(|refusal| refusal.to_string())
+            },
+        },
+    )?;
+    Ok(Translation { graph, report, is_quiet: context.arguments.flags.contains(Flags::QUIET) })
+}
+
+/// A reading, with the words that read it the same way again.
+pub fn for_planner(
+    dialect: &dyn TableDialect,
+    reading: Reading,
+    arguments: &Arguments,
+    goals: Vec<String>,
+) -> plan::Loaded {
+    let mut words = Vec::from_iter(dialect::option_for(dialect));
+    words.extend_from_slice(&arguments.own_words);
+    for letter in (arguments.flags & Flags::LASTING).letters().chars() {
+        words.push(format!("/{letter}"));
+    }
+    for file in &arguments.makefiles {
+        words.extend(["/F".to_owned(), file.clone()]);
+    }
+    for (name, value) in &arguments.macros {
+        words.push(format!("{name}={value}"));
+    }
+    let Reading { makefile, journal, flags } = reading;
+    let flags = (flags & Flags::LASTING).letters();
+    plan::Loaded { makefile, journal, flags, arguments: words, goals }
+}
+
+/// Reads the makefile of a recursive call. Nothing runs, and nothing is printed or written.
+fn read_call(
+    shell: &Shell,
+    words: &[String],
+    request: &TranslationRequest<'_>,
+) -> std::result::Result<plan::Loaded, CallRefusal> {
+    let (dialect, arguments) = (request.parse_call)(shell, words)?;
+    let Some(dialect) = dialect.as_tables() else {
+        let name = dialect.name();
+        let text = format!("the {name} dialect is run by its own evaluator");
+        return Err(Diagnostic::from(Problem::Refused(text)).into());
+    };
+    let mut request = adapter::request(dialect, &arguments, shell, BARE_PROGRAM);
+    if request.inputs.is_empty() {
+        return Err(CallRefusal::NoMakefile);
+    }
+    request.refuse_commands = true;
+    let goals = dialect.expand_goals(&arguments.goals, shell);
+    match Loader::plain(dialect, shell).load(&mut request) {
+        Ok(reading) => Ok(for_planner(dialect, reading, &arguments, goals)),
+        Err(error) if matches!(error.problem(), Problem::CommandsRefused(_)) => {
+            Err(CallRefusal::Commands)
+        }
+        Err(error) => Err(error.into()),
+    }
+}

@@ -1,0 +1,146 @@
+//! Where a translation or a frozen object goes, and what keeps it from being written.
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{OutputOptions, ToolchainOptions};
+use crate::diagnostic::{Console, Diagnostic, Problem, Result};
+use crate::dialect::Options;
+use crate::emit::graph::Graph;
+use crate::emit::report::Report;
+use crate::emit::{Format, Output, Templates};
+use crate::host::name;
+use crate::host::output::write_whole;
+use crate::shell::print::Host;
+use crate::{frozen, toolchain};
+
+/// The format and the file of a translation.
+pub struct Destination<'a> {
+    format: Format,
+    /// The translation's own name, even if it goes to standard output.
+    file: String,
+    is_stream: bool,
+    templates: Templates,
+    options: &'a OutputOptions,
+    directory: &'a Path,
+}
+
+impl<'a> Destination<'a> {
+    pub fn new(format: &str, options: &'a OutputOptions, directory: &'a Path) -> Result<Self> {
+        let templates = options.load_templates(directory)?;
+        let format = templates.format(format)?;
+        let wanted = options.file.as_deref().unwrap_or(format.default_file());
+        let is_stream = wanted == "-";
+        let file = name::tidy(if is_stream { format.default_file() } else { wanted });
+        Ok(Self { format, file, is_stream, templates, options, directory })
+    }
+
+    pub fn format(&self) -> &Format {
+        &self.format
+    }
+
+    pub fn file(&self) -> &str {
+        &self.file
+    }
+
+    /// Whether the translation goes to standard output.
+    pub fn is_stream(&self) -> bool {
+        self.is_stream
+    }
+
+    /// Refuses a file that is the user's own.
+    pub fn check(&self) -> Result<()> {
+        if self.is_stream { Ok(()) } else { self.output().check(&self.file) }
+    }
+
+    /// The long options that write the same translation again, from the build directory.
+    pub fn regeneration_options(
+        &self,
+        options: &Options,
+        toolchain: &ToolchainOptions,
+    ) -> Vec<String> {
+        let host = options.host.map(|host| match host {
+            Host::Posix => "posix",
+            Host::Windows => "windows",
+        });
+        let values = [
+            ("--emit", Some(self.format.name())),
+            ("--output", self.options.file.as_deref().filter(|&file| file != "-")),
+            ("--host", host),
+            ("--launcher", options.launcher.as_deref()),
+            ("--templates", self.options.templates.as_deref()),
+            ("--toolchain", toolchain.name.map(toolchain::Name::as_str)),
+            ("--arch", toolchain.arch.map(toolchain::Arch::name)),
+            ("--sysroot", toolchain.sysroot.as_deref()),
+        ];
+        let mut words = Vec::new();
+        for (option, value) in values {
+            if let Some(value) = value {
+                words.extend([option, value]);
+            }
+        }
+        if self.options.strict {
+            words.push("--strict");
+        }
+        if options.no_commands {
+            words.push("--no-commands");
+        }
+        words.into_iter().map(str::to_owned).collect()
+    }
+
+    /// Under `--strict`, fails with the report's last objection and shows the others.
+    pub fn enforce_strictness(&self, report: &Report, console: &dyn Console) -> Result<()> {
+        if !self.options.strict {
+            return Ok(());
+        }
+        let mut objections = report.objections();
+        let Some(last) = objections.pop() else { return Ok(()) };
+        for objection in &objections {
+            console.report(objection);
+        }
+        Err(last)
+    }
+
+    /// Writes the graph to its file, or to `stream` if that is where it goes.
+    pub fn write(&self, graph: &Arc<Graph>, stream: &mut dyn Write) -> Result<()> {
+        if !self.is_stream {
+            return self.output().write(graph, None);
+        }
+        let mut buffered = io::BufWriter::new(stream);
+        self.output().write(graph, Some(&mut buffered))?;
+        // Dropping the buffer would hide that its end was lost.
+        buffered.flush().map_err(|error| cannot_write("-", &error))
+    }
+
+    /// The report as people read it.
+    pub fn render(&self, report: &Report) -> Result<String> {
+        report.render(&self.templates, if self.is_stream { "standard output" } else { &self.file })
+    }
+
+    fn output(&self) -> Output<'_> {
+        Output {
+            format: &self.format,
+            templates: &self.templates,
+            directory: self.directory,
+            force: self.options.force,
+        }
+    }
+}
+
+/// Writes a frozen object whole, unless that would replace a file of the user's.
+pub fn write_object(bytes: &[u8], name: &str, path: &Path, options: &OutputOptions) -> Result<()> {
+    let has_content = path.metadata().is_ok_and(|file| file.len() > 0);
+    if has_content && !options.force && !frozen::is_object(path) {
+        return Err(Problem::ForeignOutput(name.to_owned()).into());
+    }
+    write_whole(path, |out| out.write_all(bytes)).map_err(|error| cannot_write(name, &error))
+}
+
+pub fn write_to_stream(bytes: &[u8], stream: &mut dyn Write) -> Result<()> {
+    stream.write_all(bytes).and_then(|()| stream.flush()).map_err(|error| cannot_write("-", &error))
+}
+
+fn cannot_write(name: &str, error: &io::Error) -> Diagnostic {
+    Problem::CannotWrite(name.to_owned(), error.to_string()).into()
+}

@@ -1,0 +1,287 @@
+//! The one driver, below both the command line and the library.
+//!
+//! A front end chooses a dialect, has it parse the arguments, and opens a [`Session`]. The session
+//! applies `nmake.toml`, and does for every dialect what is common to them: the limit on recursion,
+//! the options that recursive calls inherit, and where and whether an output is written. It knows
+//! a language only as a [`Dialect`].
+
+mod command_line;
+mod depth;
+mod destination;
+mod hints;
+mod inheritance;
+mod options;
+mod settings;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub use self::command_line::{choose_dialect, expand_command_files};
+use self::depth::Depth;
+use self::destination::Destination;
+pub use self::inheritance::inherited_options;
+pub use self::options::{OutputOptions, Task, ToolchainOptions};
+pub use self::settings::{FILE as SETTINGS_FILE, Settings};
+use crate::diagnostic::{Console, Result};
+use crate::dialect::{
+    self, Arguments, Aside, Caller, Context, Dialect, Frontend, Halt, Loaded, MayHalt, Options,
+    Purpose, StepSummary, TranslationRequest,
+};
+use crate::exec::trace::TraceFile;
+use crate::host::Environment;
+use crate::host::jobserver::Jobserver;
+use crate::shell::Shell;
+use crate::shell::observer::CommandObserver;
+use crate::shell::print::Host;
+
+/// What a front end knows when it opens a session.
+pub struct Setup {
+    pub caller: Caller,
+    pub dialect: &'static dyn Dialect,
+    pub arguments: Arguments,
+    pub options: Options,
+    pub toolchain: ToolchainOptions,
+    /// The build directory, which is absolute.
+    pub directory: PathBuf,
+    pub environment: Environment,
+    /// The limit on jobs that a parent make offers.
+    pub jobserver: Option<Jobserver>,
+    /// What judges and records commands, if the run is a part of `--verify`.
+    pub observer: Option<Box<dyn CommandObserver>>,
+    /// Where a toolchain's programs are looked for.
+    pub search_path: Vec<PathBuf>,
+}
+
+/// One invocation of make, with its settings applied.
+#[derive(Debug)]
+pub struct Session {
+    caller: Caller,
+    dialect: &'static dyn Dialect,
+    arguments: Arguments,
+    options: Options,
+    toolchain: ToolchainOptions,
+    shell: Shell,
+    jobserver: Option<Jobserver>,
+}
+
+/// The report on a translation that has been written.
+struct Summary {
+    text: String,
+    /// Whether the user asked not to see it.
+    is_quiet: bool,
+}
+
+impl Session {
+    /// Reads the settings, and sets up the toolchain and the environment.
+    pub fn open(setup: Setup) -> Result<Self> {
+        let Setup { caller, dialect, mut options, toolchain, directory, mut environment, .. } =
+            setup;
+        let settings = Settings::load(&directory, &mut environment)?;
+        // Before the settings are added: a call in another directory may have settings of its own.
+        if caller == Caller::Program {
+            inheritance::export_options(dialect, &options, &mut environment);
+        }
+        settings.complete(&mut options);
+
+        let mut config = settings.shell_config()?;
+        config.watch = setup.observer;
+        if caller == Caller::Program {
+            config.own_program = std::env::current_exe().ok();
+        }
+        if let Some(target) = settings.toolchain_target(&toolchain, options.host, &directory)? {
+            crate::toolchain::install(&target, &setup.search_path, &mut config, &mut environment)?;
+            inheritance::add_options(&target.options(), &mut environment);
+        } else if toolchain.name.is_some() {
+            inheritance::add_options(&["--toolchain=none".to_owned()], &mut environment);
+        }
+        settings.set_variables(&mut environment)?;
+
+        Ok(Self {
+            caller,
+            dialect,
+            arguments: setup.arguments,
+            options,
+            toolchain,
+            shell: Shell { config: Arc::new(config), directory, environment },
+            jobserver: setup.jobserver,
+        })
+    }
+
+    /// The build directory and the environment, before any makefile has changed it.
+    pub fn shell(&self) -> &Shell {
+        &self.shell
+    }
+
+    pub fn arguments(&self) -> &Arguments {
+        &self.arguments
+    }
+
+    /// Does all that a command line asks, and returns the exit code. `stream` takes the output `-`.
+    pub fn run(
+        mut self,
+        task: &Task,
+        frontend: &dyn Frontend,
+        stream: &mut dyn Write,
+    ) -> Result<u8> {
+        let depth = Depth::enter(&mut self.shell.environment)?;
+        let exit_code = match self.perform(task, frontend, stream) {
+            Ok(()) => Ok(0),
+            Err(Halt::Exit(code)) => Ok(code),
+            Err(Halt::Error(error)) => Err(error),
+        };
+        depth.leave(exit_code).map_err(|error| {
+            hints::with_dialect_hint(error, self.dialect, &self.arguments, &self.shell)
+        })
+    }
+
+    fn perform(&self, task: &Task, frontend: &dyn Frontend, stream: &mut dyn Write) -> MayHalt<()> {
+        let goals = &self.dialect.expand_goals(&self.arguments.goals, &self.shell);
+        match task {
+            Task::Build { trace, force } => {
+                let trace = trace.as_deref().map(|name| self.trace_file(name, *force));
+                let trace = trace.transpose()?;
+                self.build(self.read(Purpose::Build, frontend)?, goals, trace, frontend)
+            }
+            Task::ListTargets => {
+                self.read(Purpose::Build, frontend)?.list_targets(&self.context(frontend, frontend))
+            }
+            Task::Freeze(output) => self.freeze(output, frontend, stream),
+            Task::Translate { format, output } => {
+                let destination = self.destination(format, output)?;
+                let aside = Aside(frontend);
+                let console: &dyn Console = if destination.is_stream() { &aside } else { frontend };
+                let context = self.context(frontend, console);
+                let loaded = self.dialect.read(Purpose::Translate, &context)?;
+                let summary =
+                    self.write_translation(loaded, goals, &destination, &context, stream)?;
+                if !summary.is_quiet {
+                    frontend.print_aside(&summary.text);
+                }
+                Ok(())
+            }
+        }
+    }
+
+    /// Reads the makefiles that the arguments name.
+    pub fn read(&self, purpose: Purpose, frontend: &dyn Frontend) -> MayHalt<Box<dyn Loaded>> {
+        self.dialect.read(purpose, &self.context(frontend, frontend))
+    }
+
+    /// The steps that the goals reach. Nothing runs.
+    pub fn steps(
+        &self,
+        loaded: &dyn Loaded,
+        goals: &[String],
+        frontend: &dyn Frontend,
+    ) -> Result<Vec<StepSummary>> {
+        loaded.steps(goals, &self.context(frontend, frontend))
+    }
+
+    /// Brings the goals up to date.
+    pub fn build(
+        &self,
+        loaded: Box<dyn Loaded>,
+        goals: &[String],
+        trace: Option<TraceFile>,
+        frontend: &dyn Frontend,
+    ) -> MayHalt<()> {
+        loaded.build(goals, trace, &self.context(frontend, frontend))
+    }
+
+    /// Writes a translation to its format's own file, and returns the report on it.
+    pub fn translate(
+        &self,
+        loaded: Box<dyn Loaded>,
+        goals: &[String],
+        format: &str,
+        frontend: &dyn Frontend,
+    ) -> MayHalt<String> {
+        let output = OutputOptions::default();
+        let destination = self.destination(format, &output)?;
+        let context = self.context(frontend, frontend);
+        let stream = &mut std::io::sink();
+        Ok(self.write_translation(loaded, goals, &destination, &context, stream)?.text)
+    }
+
+    fn context<'a>(&'a self, frontend: &'a dyn Frontend, console: &'a dyn Console) -> Context<'a> {
+        Context {
+            arguments: &self.arguments,
+            options: &self.options,
+            shell: &self.shell,
+            jobserver: self.jobserver.as_ref(),
+            caller: self.caller,
+            frontend,
+            console,
+        }
+    }
+
+    fn trace_file(&self, name: &str, force: bool) -> Result<TraceFile> {
+        let path = self.dialect.output_path(name, &self.shell)?;
+        Ok(TraceFile::new(name.to_owned(), path, force)?)
+    }
+
+    fn destination<'a>(
+        &'a self,
+        format: &str,
+        output: &'a OutputOptions,
+    ) -> Result<Destination<'a>> {
+        Destination::new(format, output, &self.shell.directory)
+    }
+
+    fn write_translation(
+        &self,
+        loaded: Box<dyn Loaded>,
+        goals: &[String],
+        destination: &Destination<'_>,
+        context: &Context<'_>,
+        stream: &mut dyn Write,
+    ) -> MayHalt<Summary> {
+        destination.check()?;
+        let format = destination.format();
+        let mut options = self.options.clone();
+        // The library refuses commands unless it is told otherwise, which says nothing of what the
+        // user wants from a later regeneration.
+        options.no_commands &= self.caller == Caller::Program;
+        let own_host = if crate::host::process::IS_WINDOWS { Host::Windows } else { Host::Posix };
+        let request = TranslationRequest {
+            goals,
+            format,
+            host: options.host.unwrap_or(own_host),
+            output: destination.file(),
+            launcher: if format.builds() { options.launcher.as_deref() } else { None },
+            long_options: &destination.regeneration_options(&options, &self.toolchain),
+            regenerates: format.builds() && !destination.is_stream(),
+            parse_call: &|shell, words| command_line::parse_call(words, shell, &self.shell),
+        };
+        let dialect::Translation { graph, report, is_quiet } =
+            loaded.translate(&request, context)?;
+        destination.enforce_strictness(&report, context.frontend)?;
+        let graph = Arc::new(graph);
+        destination.write(&graph, stream)?;
+        if self.caller == Caller::Program {
+            // Freeing a large graph takes a noticeable time, and the process is about to end.
+            std::mem::forget(graph);
+        }
+        Ok(Summary { text: destination.render(&report)?, is_quiet })
+    }
+
+    fn freeze(
+        &self,
+        output: &OutputOptions,
+        frontend: &dyn Frontend,
+        stream: &mut dyn Write,
+    ) -> MayHalt<()> {
+        let templates = output.load_templates(&self.shell.directory)?;
+        let aside = Aside(frontend);
+        let console: &dyn Console = if output.is_stream() { &aside } else { frontend };
+        let context = self.context(frontend, console);
+        let object = self.dialect.read(Purpose::Freeze, &context)?.freeze(&templates, &context)?;
+        if output.is_stream() {
+            return Ok(destination::write_to_stream(&object.bytes, stream)?);
+        }
+        let name = output.file.as_ref().unwrap_or(&object.name);
+        let path = self.dialect.output_path(name, &self.shell)?;
+        Ok(destination::write_object(&object.bytes, name, &path, output)?)
+    }
+}
