@@ -1,7 +1,7 @@
 //! The `.mo` file: a readable header, the makefiles' own text, and tables that cache their reading.
 //!
-//! docs/frozen.md describes the format. The header, manifest and text are a promise to every later
-//! release. The tables are not.
+//! docs/internals/file-formats.md describes the format. The header, manifest and text are a promise
+//! to every later release. The tables are not.
 
 mod container;
 mod tables;

@@ -1,6 +1,7 @@
 //! The `.ms` file: what each target was last built from.
 //!
-//! docs/att.md describes the format. Its first section is a promise to every later release.
+//! docs/internals/file-formats.md describes the format. Its first section is a promise to every
+//! later release.
 
 use std::io::{self, Write};
 use std::path::Path;
