@@ -5,22 +5,27 @@ use std::path::Path;
 
 use crate::harness::Project;
 
-/// A copy of an example, less what a build in place may have left.
+/// A copy of an example.
 pub fn example(name: &str) -> Project {
-    fn copy(from: &Path, to: &Path) {
-        fs::create_dir_all(to).unwrap();
-        for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
-            let copied = to.join(entry.file_name());
-            if entry.path().is_file() {
-                fs::copy(entry.path(), copied).unwrap();
-            } else if entry.file_name() != "out" {
-                copy(&entry.path(), &copied);
-            }
+    let project = Project::new();
+    copy_sources(
+        &Path::new(env!("CARGO_MANIFEST_DIR")).join("examples").join(name),
+        &project.root(),
+    );
+    project
+}
+
+/// Copies a directory, less the `out` directories that a build in place may have left.
+pub fn copy_sources(from: &Path, to: &Path) {
+    fs::create_dir_all(to).unwrap();
+    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
+        let copied = to.join(entry.file_name());
+        if entry.path().is_file() {
+            fs::copy(entry.path(), copied).unwrap();
+        } else if entry.file_name() != "out" {
+            copy_sources(&entry.path(), &copied);
         }
     }
-    let project = Project::new();
-    copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("examples").join(name), &project.root());
-    project
 }
 
 #[test]

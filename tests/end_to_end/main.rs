@@ -1,7 +1,7 @@
 //! Runs the `nmake` program in temporary directories: a module for each feature.
 //!
 //! They share one test binary, since linking takes longer than running them. Their stand-in
-//! tools are sh scripts, so Windows has `tests/windows` instead.
+//! tools are sh scripts, so none of them runs on Windows. `tests/windows` runs there, and says so.
 #![cfg(unix)]
 
 mod att;
@@ -10,6 +10,7 @@ mod blocks;
 mod command_line;
 mod commands;
 mod directives;
+mod docs;
 mod double_colons;
 mod encodings;
 mod error_notes;

@@ -12,6 +12,13 @@ use tempfile::TempDir;
 
 const NMAKE: &str = env!("CARGO_BIN_EXE_nmake");
 
+/// Puts a line in the results, where the other test program would only report 0 tests.
+#[test]
+#[ignore = "tests/end_to_end needs a POSIX sh, so none of it runs on Windows"]
+fn end_to_end() {
+    panic!("run tests/end_to_end on a POSIX system");
+}
+
 fn project(files: &[(&str, &str)]) -> TempDir {
     let root = tempfile::Builder::new().prefix("two words ").tempdir().unwrap();
     for (name, text) in files {
