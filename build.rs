@@ -1,4 +1,4 @@
-//! Names the code that reads makefiles, so that no build trusts the frozen tables of another.
+//! Hashes the code that reads makefiles and stores their tables, so that no build trusts the frozen tables of another.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
@@ -16,7 +16,15 @@ fn hash_tree(path: &Path, hasher: &mut DefaultHasher) -> std::io::Result<()> {
 
 fn main() -> std::io::Result<()> {
     let mut hasher = DefaultHasher::new();
-    for directory in ["grammar", "src/dialect", "src/frozen", "src/host", "src/ir"] {
+    for directory in [
+        "grammar",
+        "src/diagnostic",
+        "src/dialect",
+        "src/frozen",
+        "src/host",
+        "src/ir",
+        "src/journal",
+    ] {
         println!("cargo::rerun-if-changed={directory}");
         hash_tree(Path::new(directory), &mut hasher)?;
     }

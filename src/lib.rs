@@ -38,6 +38,7 @@ mod frozen;
 pub mod fuzzing;
 mod host;
 mod ir;
+mod journal;
 mod lower;
 mod session;
 mod shell;

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::{Flags, LongOption};
 use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::host::name;
+use crate::journal::Given;
 
 /// What a command line says. [`Dialect::parse`](super::Dialect::parse) makes it, and the session
 /// hands it back to the same dialect.
@@ -22,8 +23,8 @@ pub struct Arguments {
     pub long: Vec<LongOption>,
     /// The words that no other field stands for. A regeneration repeats them.
     pub own_words: Vec<String>,
-    /// What a makefile can ask about this command line, by name.
-    pub values: BTreeMap<String, String>,
+    /// What a makefile can ask about this command line.
+    pub given: BTreeMap<Given, String>,
     pub warnings: Vec<Diagnostic>,
 }
 

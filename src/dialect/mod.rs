@@ -8,12 +8,9 @@ mod arguments;
 pub mod att;
 mod context;
 mod flags;
-mod journaled_host;
 mod loaded;
 pub mod ms;
 pub mod omake;
-mod replay;
-mod request;
 pub mod tables;
 mod words;
 
@@ -23,12 +20,11 @@ use std::path::{Path, PathBuf};
 pub use self::arguments::Arguments;
 pub use self::context::{Aside, Caller, Context, Frontend, Options};
 pub use self::flags::Flags;
-pub use self::journaled_host::JournaledHost;
 pub use self::loaded::{
     CallRefusal, FrozenObject, Halt, Loaded, MayHalt, Purpose, StepSummary, Translation,
     TranslationRequest,
 };
-pub use self::request::{Input, MacroStyle, ReadRequest, Reading};
+pub use self::tables::{Input, JournaledHost, MacroStyle, ReadRequest, Reading};
 pub use self::words::{LongOption, Word, Words};
 use crate::diagnostic::{Diagnostic, Problem, Result, limit};
 use crate::host::Environment;

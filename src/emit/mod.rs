@@ -8,7 +8,6 @@ mod declaration;
 mod dependency_order;
 mod escape;
 mod format;
-mod frozen_header;
 pub mod graph;
 mod names;
 mod output;
@@ -16,6 +15,5 @@ pub mod report;
 mod templates;
 
 pub use format::{Format, support_directory};
-pub use frozen_header::frozen_header;
 pub use output::Output;
 pub use templates::{Templates, environment as template_environment};

@@ -13,11 +13,11 @@ pub const FORMAT: u32 = 1;
 
 const MAGIC: &str = "# nmake frozen makefile, format ";
 
-/// Ends the header. `type` stops printing there.
+/// Ctrl-Z, which ends the header. cmd.exe's `type` stops printing there.
 const END_OF_HEADER: u8 = 0x1a;
 const HEADER_LIMIT: u64 = 64 << 20;
 
-/// Tables are read only by the code that wrote them.
+/// The line that starts the tables, which are read only by the code that wrote them.
 pub const WRITER: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!("NMAKE_READER_HASH"), "\n");
 
 /// Why an object, or a part of it, cannot be used.
@@ -198,17 +198,6 @@ pub fn write(
     header: &str,
     manifest: &Manifest,
     texts: &[&[u8]],
-    tables: &Tables<'_>,
-) -> io::Result<()> {
-    write_own(out, header, manifest, texts, &tables.encode()?)
-}
-
-/// The same for a dialect that encodes its own tables.
-pub fn write_own(
-    out: &mut dyn Write,
-    header: &str,
-    manifest: &Manifest,
-    texts: &[&[u8]],
     tables: &[u8],
 ) -> io::Result<()> {
     writeln!(out, "{MAGIC}{FORMAT}")?;
@@ -219,10 +208,12 @@ pub fn write_own(
     write_section(out, &[WRITER.as_bytes(), tables])
 }
 
-/// Writes the parts as one section: its length, its checksum, then they.
+/// Writes the parts as one section: its length, its checksum, and then their bytes.
 pub fn write_section(out: &mut dyn Write, parts: &[&[u8]]) -> io::Result<()> {
     let mut checksum = Xxh3::new();
-    parts.iter().for_each(|part| checksum.update(part));
+    for part in parts {
+        checksum.update(part);
+    }
     out.write_all(&parts.iter().map(|part| part.len() as u64).sum::<u64>().to_le_bytes())?;
     out.write_all(&checksum.digest().to_le_bytes())?;
     parts.iter().try_for_each(|part| out.write_all(part))

@@ -1,14 +1,14 @@
 //! The cached result of a reading, with the facts that it rests on.
 
 use std::borrow::Cow;
-use std::io::{self, Read, Seek, Take};
+use std::io::{Read, Seek, Take};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Flaw, Object};
-use crate::host::fingerprint::Fingerprint;
-use crate::ir::journal::{Entry, Journal};
-use crate::ir::{Makefile, flat};
+use super::{Flaw, Object, cannot_encode};
+use crate::diagnostic::Diagnostic;
+use crate::ir::{Makefile, Position, flat};
+use crate::journal::{Entry, Journal, Mark};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Tables<'a> {
@@ -19,7 +19,7 @@ pub struct Tables<'a> {
     pub marks: Vec<Mark>,
     /// The bits of the options that reading turned on or off.
     pub toggled_flags: u32,
-    /// The code page that files were decoded by.
+    /// The name of the code page that files were decoded by.
     pub code_page: String,
 }
 
@@ -30,9 +30,9 @@ impl Tables<'_> {
         if tables.revive() { Ok(tables) } else { Err(Flaw::Damaged("tables")) }
     }
 
-    pub(super) fn encode(&self) -> io::Result<Vec<u8>> {
+    pub fn encode(&self) -> Result<Vec<u8>, Diagnostic> {
         let mut bytes = Vec::new();
-        flat::write_bytes(&mut bytes, &postcard::to_stdvec(self).map_err(io::Error::other)?);
+        flat::write_bytes(&mut bytes, &postcard::to_stdvec(self).map_err(cannot_encode)?);
         self.makefile.write_flat(&mut bytes);
         Ok(bytes)
     }
@@ -43,28 +43,14 @@ impl Tables<'_> {
         Some(tables)
     }
 
+    /// Checks that every id points inside its table, and rebuilds what is not stored.
     fn revive(&mut self) -> bool {
         let has_source = |entry: &Entry| match entry {
-            Entry::Command { position, .. } => self.makefile.sources.has(position.source),
+            Entry::Command { position, .. } => {
+                self.makefile.sources.has(Position::from(*position).source)
+            }
             _ => true,
         };
         self.journal.entries.iter().all(has_source) && self.makefile.to_mut().revive()
-    }
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Mark {
-    digest: u128,
-    /// If the file has this, it need not be read.
-    pub fingerprint: Option<Fingerprint>,
-}
-
-impl Mark {
-    pub fn new(bytes: &[u8], fingerprint: Option<Fingerprint>) -> Self {
-        Self { digest: xxhash_rust::xxh3::xxh3_128(bytes), fingerprint }
-    }
-
-    pub fn matches(&self, bytes: &[u8]) -> bool {
-        self.digest == xxhash_rust::xxh3::xxh3_128(bytes)
     }
 }

@@ -32,6 +32,11 @@ impl CodePage {
         Encoding::for_label(label.as_bytes()).map(Self)
     }
 
+    /// The encoding's standard name, such as `windows-1252`.
+    pub fn name(self) -> &'static str {
+        self.0.name()
+    }
+
     /// The bytes of a text file for this host's programs. Those of Windows assume this code page,
     /// so text that it cannot hold is marked as UTF-8.
     pub fn encode_for_programs(self, text: &str) -> Vec<u8> {

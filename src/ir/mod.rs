@@ -40,6 +40,18 @@ pub struct Position {
     pub line: u32,
 }
 
+impl From<Position> for crate::journal::Site {
+    fn from(position: Position) -> Self {
+        Self { source: table::narrow(position.source.index()), line: position.line }
+    }
+}
+
+impl From<crate::journal::Site> for Position {
+    fn from(site: crate::journal::Site) -> Self {
+        Self { source: Id::new(site.source as usize), line: site.line }
+    }
+}
+
 /// A dependent, in four bytes: big makefiles have millions.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Dependent(u32);

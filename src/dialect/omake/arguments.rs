@@ -3,6 +3,7 @@
 use crate::diagnostic::{Problem, Result};
 use crate::dialect::{Arguments, Flags, LongOption, Word, Words};
 use crate::host::{self, Environment};
+use crate::journal::Given;
 
 const FLAGS: [(char, Flags); 11] = [
     ('a', Flags::ALWAYS_BUILD),
@@ -116,16 +117,16 @@ impl Parser<'_> {
     fn finish(self, given: &[String]) -> Arguments {
         let mut arguments = self.arguments;
         let macros = arguments.macros.iter().map(|(name, value)| format!("{name}={value}"));
-        arguments.values.insert("MAKEMACROS".to_owned(), host::arguments::join(macros));
-        arguments.values.insert("MAKEARGS".to_owned(), host::arguments::join(given));
-        arguments.values.insert("MAKETARGETS".to_owned(), arguments.goals.join(" "));
+        arguments.given.insert(Given::Macros, host::arguments::join(macros));
+        arguments.given.insert(Given::Words, host::arguments::join(given));
+        arguments.given.insert(Given::Goals, arguments.goals.join(" "));
         if self.emulates_nmake {
             arguments.own_words.push("-EN".to_owned());
-            arguments.values.insert("-EN".to_owned(), String::new());
+            arguments.given.insert(Given::Emulation, String::new());
         }
         if let Some(file) = self.initialization_file {
             arguments.own_words.extend(["-b".to_owned(), file.clone()]);
-            arguments.values.insert("-b".to_owned(), file);
+            arguments.given.insert(Given::InitializationFile, file);
         }
         arguments
     }

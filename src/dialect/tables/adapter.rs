@@ -4,7 +4,7 @@ use std::time::SystemTime;
 
 use super::build::{self, BuildStatus};
 use super::loading::Loader;
-use super::{TableDialect, listing, steps, translation};
+use super::{TableDialect, freezing, listing, steps, translation};
 use crate::diagnostic::{Problem, Result};
 use crate::dialect::{
     self, Arguments, Context, Flags, FrozenObject, Halt, Input, Loaded, MayHalt, Purpose,
@@ -15,6 +15,7 @@ use crate::exec::trace::TraceFile;
 use crate::host::jobserver::Jobserver;
 use crate::host::{Environment, name};
 use crate::ir::{Id, Makefile, Name};
+use crate::journal::Given;
 use crate::shell::Shell;
 
 /// The exit codes of `/K` after a failure, and of `/Q` with work to do.
@@ -86,16 +87,16 @@ pub(super) fn request(
     if makefiles.is_empty() {
         makefiles.extend(default_makefile(dialect, shell));
     }
-    let mut values = arguments.values.clone();
+    let mut given = arguments.given.clone();
     if let Some(home) = shell.config.own_program.as_ref().and_then(|program| program.parent()) {
-        values.insert("home".to_owned(), shell.config.files.windows_name(home));
+        given.insert(Given::ProgramDirectory, shell.config.files.windows_name(home));
     }
     let mut make = name::quote_if_needed(program).into_owned();
     if let Some(option) = dialect::option_for(dialect) {
         make = format!("{make} {option}");
     }
     ReadRequest {
-        values,
+        given,
         inputs: makefiles.into_iter().map(Input::File).collect(),
         macros: arguments.macros.clone(),
         macro_style: dialect.macro_style(),
@@ -197,9 +198,9 @@ impl Loaded for LoadedTables {
         templates: &Templates,
         context: &Context<'_>,
     ) -> MayHalt<FrozenObject> {
-        let loader = Loader { started: self.started, ..Loader::plain(self.dialect, context.shell) };
-        let mut bytes = Vec::new();
-        loader.freeze(&mut bytes, &self.request, &self.reading, templates)?;
+        let Self { dialect, request, reading, started } = &*self;
+        let source = freezing::Source { request, reading, shell: context.shell, started: *started };
+        let bytes = source.freeze(dialect.name(), templates)?;
         let Some(Input::File(first)) = self.request.inputs.first() else {
             return Err(Problem::NothingToRead.into());
         };

@@ -1,19 +1,18 @@
-//! Gets a makefile's tables: from a frozen object while its facts hold, and else from text.
+//! The choice between a frozen object's tables and a new reading of the text.
+//!
+//! The tables are used while every fact in their journal holds. Otherwise the text is read, and the
+//! object is written again for the next run.
 
-use std::borrow::Cow;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use super::TableDialect;
+use super::{Input, JournaledHost, ReadRequest, Reading, TableDialect, freezing, replay};
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
-use crate::dialect::{self, Flags, Input, JournaledHost, ReadRequest, Reading};
+use crate::dialect::{self, Flags};
 use crate::emit::Templates;
-use crate::frozen::{self, Embedded, Flaw, Manifest, Mark, Object, Tables};
-use crate::host::fingerprint::Fingerprint;
+use crate::frozen::{self, Flaw, Object, Tables};
 use crate::host::name;
 use crate::host::output::write_whole;
-use crate::ir::journal::Entry;
 use crate::shell::Shell;
 
 pub struct Loader<'a> {
@@ -36,15 +35,8 @@ struct Found {
     path: PathBuf,
     /// The makefile that it lies beside, if that exists.
     beside: Option<String>,
+    /// Whether the request names the object itself, and not its makefile.
     is_named: bool,
-}
-
-fn files(inputs: &[Input]) -> Option<Vec<String>> {
-    let file = |input: &Input| match input {
-        Input::File(file) => Some(name::unquote(file).into_owned()),
-        Input::Text(_) => None,
-    };
-    inputs.iter().map(file).collect()
 }
 
 /// A console that drops everything.
@@ -71,119 +63,122 @@ impl<'a> Loader<'a> {
 
     /// Reads what `request` asks for. If that is an object, its makefiles take its place there.
     pub fn load(&self, request: &mut ReadRequest) -> Result<Reading> {
-        let mut reading = self.tables(request)?;
+        let mut reading = match self.find_object(request) {
+            Some(found) => self.open(&found, request)?,
+            None => self.dialect.read_tables(request, self.host(request))?,
+        };
         self.dialect.attach(&mut reading.makefile, request, self.shell);
         Ok(reading)
     }
 
-    fn tables(&self, request: &mut ReadRequest) -> Result<Reading> {
-        let Some(found) = self.find(request) else {
-            return self.dialect.read_tables(request, self.outside(request));
+    fn find_object(&self, request: &ReadRequest) -> Option<Found> {
+        let Input::File(first) = request.inputs.first()? else { return None };
+        let first = name::unquote(first).into_owned();
+        let (stem, extension) = name::split_extension(&first);
+        let first_path = existing_file(&first, self.shell);
+        if let Some(path) = &first_path
+            && (extension.eq_ignore_ascii_case(".mo") || frozen::is_object(path))
+        {
+            let has_makefile = stem != first && existing_file(stem, self.shell).is_some();
+            let beside = has_makefile.then(|| stem.to_owned());
+            return Some(Found { name: first, path: path.clone(), beside, is_named: true });
+        }
+        let name = format!("{first}.mo");
+        let path = existing_file(&name, self.shell)?;
+        Some(Found { name, path, beside: first_path.and(Some(first)), is_named: false })
+    }
+
+    fn open(&self, found: &Found, request: &mut ReadRequest) -> Result<Reading> {
+        let object = match Object::open(&found.path) {
+            Ok(object) => object,
+            Err(flaw) => return self.read_beside(found, &flaw, request),
         };
-        let unusable = |flaw: &Flaw| Problem::Frozen(found.name.clone(), flaw.to_string());
-        let mut object = match Object::open(&found.path) {
-            Ok(object) if object.manifest.dialect == self.dialect.name() => object,
-            Ok(object) if found.is_named && dialect::named(&object.manifest.dialect).is_some() => {
-                return Err(Problem::Frozen(
-                    found.name,
-                    format!("it needs --dialect {}", object.manifest.dialect),
-                )
-                .into());
-            }
-            other => {
-                let flaw = other.err().unwrap_or(Flaw::Foreign);
-                let makefile = found.beside.clone().ok_or_else(|| unusable(&flaw))?;
-                self.say(&found, &format!("reading '{makefile}' instead: {flaw}"));
-                request.inputs[0] = Input::File(makefile);
-                let reading = self.dialect.read_tables(request, self.outside(request))?;
-                self.refresh(&found, request, &reading, flaw.is_repairable());
-                return Ok(reading);
-            }
-        };
+        let written_for = &object.manifest.dialect;
+        if written_for == self.dialect.name() {
+            self.load_object(found, object, request)
+        } else if found.is_named && dialect::named(written_for).is_some() {
+            let reason = format!("it needs --dialect {written_for}");
+            Err(Problem::Frozen(found.name.clone(), reason).into())
+        } else {
+            self.read_beside(found, &Flaw::Foreign, request)
+        }
+    }
+
+    /// Reads the makefile beside an object that cannot be used.
+    fn read_beside(
+        &self,
+        found: &Found,
+        flaw: &Flaw,
+        request: &mut ReadRequest,
+    ) -> Result<Reading> {
+        let makefile = found.beside.clone().ok_or_else(|| unusable(found, flaw))?;
+        self.say(found, &format!("reading '{makefile}' instead: {flaw}"));
+        request.inputs[0] = Input::File(makefile);
+        let reading = self.dialect.read_tables(request, self.host(request))?;
+        if flaw.is_repairable() {
+            self.refresh(found, request, &reading);
+        }
+        Ok(reading)
+    }
+
+    fn load_object(
+        &self,
+        found: &Found,
+        mut object: Object,
+        request: &mut ReadRequest,
+    ) -> Result<Reading> {
         let makefiles = object.manifest.makefiles.clone();
         if found.is_named {
             request.inputs.splice(..1, makefiles.iter().cloned().map(Input::File));
         }
         let keys = |files: &[String]| files.iter().map(|file| name::key(file)).collect::<Vec<_>>();
-        let is_for_these =
-            files(&request.inputs).is_some_and(|files| keys(&files) == keys(&makefiles));
+        let is_for_request = request.files().is_some_and(|files| keys(&files) == keys(&makefiles));
 
-        let mut outside = self.outside(request);
+        let mut host = self.host(request);
         // With its first makefile gone, the object stands for all of its files that are missing.
-        let stands_alone = makefiles.first().and_then(|first| self.existing(first)).is_none();
+        let stands_alone =
+            makefiles.first().is_none_or(|first| existing_file(first, self.shell).is_none());
         if stands_alone {
-            let texts = object.texts().map_err(|flaw| unusable(&flaw))?;
-            outside
-                .stand_in(object.manifest.files.iter().map(|file| file.name.as_str()).zip(texts));
+            let texts = object.texts().map_err(|flaw| unusable(found, &flaw))?;
+            host.stand_in(object.manifest.files.iter().map(|file| file.name.as_str()).zip(texts));
         }
-        let change = match Tables::of(&mut object) {
-            _ if !is_for_these => "it was made from other makefiles".to_owned(),
-            _ if self.needs_text => "the text is needed".to_owned(),
-            Err(flaw) => flaw.to_string(),
-            Ok(tables) if tables.code_page != self.code_page() => {
-                "the code page has changed".to_owned()
-            }
+        let reason = match self.usable_tables(&mut object) {
+            _ if !is_for_request => "it was made from other makefiles".to_owned(),
+            Err(reason) => reason,
             Ok(tables) => {
-                let Some(change) = outside.replay(&tables)? else {
-                    self.say(&found, "its tables were used");
-                    let journal;
-                    let mut makefile = tables.makefile.into_owned();
-                    (journal, makefile.exports) = outside.finish();
-                    return Ok(Reading {
-                        makefile,
-                        journal,
-                        flags: request.flags ^ Flags::from_bits_truncate(tables.toggled_flags),
-                    });
+                let Some(change) = replay::first_change(&tables, &mut host)? else {
+                    self.say(found, "its tables were used");
+                    return Ok(reading_from(tables, host, request.flags));
                 };
-                change
+                change.to_string()
             }
         };
-        self.say(&found, &format!("reading the text again: {change}"));
-        let reading = self
-            .dialect
-            .read_tables(request, outside.start_over(|| object.texts().unwrap_or_default())?)?;
-        // Another reading may open fewer files, and the object is their only copy.
-        self.refresh(
-            &found,
-            request,
-            &reading,
-            !stands_alone && !self.needs_text && (is_for_these || !found.is_named),
-        );
+        self.say(found, &format!("reading the text again: {reason}"));
+        let host = host.start_over(|| object.texts().unwrap_or_default())?;
+        let reading = self.dialect.read_tables(request, host)?;
+
+        // Another reading may open fewer files, and an object that stands alone is their only copy.
+        let would_lose_something = stands_alone || (found.is_named && !is_for_request);
+        if !would_lose_something && !self.needs_text {
+            self.refresh(found, request, &reading);
+        }
         Ok(reading)
     }
 
-    fn outside<'run>(&'run self, request: &'run ReadRequest) -> JournaledHost<'run> {
-        JournaledHost::new(request, self.shell, self.console)
-    }
-
-    fn existing(&self, file: &str) -> Option<PathBuf> {
-        let path = self.shell.config.files.locate(&self.shell.directory, file).ok();
-        path.filter(|path| path.exists() && !path.is_dir())
-    }
-
-    fn find(&self, request: &ReadRequest) -> Option<Found> {
-        let Input::File(first) = request.inputs.first()? else { return None };
-        let first = name::unquote(first).into_owned();
-        let (stem, extension) = name::split_extension(&first);
-        let own = self.existing(&first);
-        if let Some(path) =
-            own.clone().filter(|it| extension.eq_ignore_ascii_case(".mo") || frozen::is_object(it))
-        {
-            let beside =
-                Some(stem.to_owned()).filter(|it| *it != first && self.existing(it).is_some());
-            return Some(Found { name: first, path, beside, is_named: true });
+    /// The object's tables, or why they are of no use whatever their journal says.
+    fn usable_tables(&self, object: &mut Object) -> std::result::Result<Tables<'a>, String> {
+        if self.needs_text {
+            return Err("the text is needed".to_owned());
         }
-        let name = format!("{first}.mo");
-        Some(Found {
-            path: self.existing(&name)?,
-            name,
-            beside: own.map(|_| first),
-            is_named: false,
-        })
+        let tables = Tables::of(object).map_err(|flaw| flaw.to_string())?;
+        if tables.code_page != self.shell.config.code_page.name() {
+            return Err("the code page has changed".to_owned());
+        }
+        Ok(tables)
     }
 
-    fn code_page(&self) -> String {
-        format!("{:?}", self.shell.config.code_page)
+    fn host<'run>(&'run self, request: &'run ReadRequest) -> JournaledHost<'run> {
+        JournaledHost::new(request, self.shell, self.console)
     }
 
     fn say(&self, found: &Found, text: &str) {
@@ -192,69 +187,39 @@ impl<'a> Loader<'a> {
         }
     }
 
-    fn refresh(&self, found: &Found, request: &ReadRequest, reading: &Reading, may: bool) {
-        // The object is a cache, so a directory that cannot be written stops no build.
-        if may
-            && self.refresh
-            && let Err(error) = self.freeze_to(&found.path, request, reading, &Templates::new(None))
+    /// Writes the object again. It is a cache, so a directory that cannot be written stops no build.
+    fn refresh(&self, found: &Found, request: &ReadRequest, reading: &Reading) {
+        if self.refresh
+            && let Err(error) = self.write_object(&found.path, request, reading)
         {
             self.say(found, &format!("not refreshed: {}", error.problem()));
         }
     }
 
-    /// Writes an object whole or not at all.
-    fn freeze_to(
-        &self,
-        path: &Path,
-        request: &ReadRequest,
-        reading: &Reading,
-        templates: &Templates,
-    ) -> Result<()> {
-        let mut outcome = Ok(());
-        let written = write_whole(path, |out| {
-            outcome = self.freeze(out, request, reading, templates);
-            outcome.clone().map_err(std::io::Error::other)
-        });
-        outcome?;
-        written.map_err(|error| cannot_write(&path.display().to_string(), &error))
-    }
-
-    /// Writes the object for a reading of text.
-    pub fn freeze(
-        &self,
-        out: &mut dyn Write,
-        request: &ReadRequest,
-        reading: &Reading,
-        templates: &Templates,
-    ) -> Result<()> {
-        let makefiles = files(&request.inputs)
-            .ok_or_else(|| Problem::Translation("standard input cannot be frozen".to_owned()))?;
-        let mut manifest =
-            Manifest { dialect: self.dialect.name().to_owned(), makefiles, files: Vec::new() };
-        let (mut texts, mut marks) = (Vec::new(), Vec::new());
-        for entry in &reading.journal.entries {
-            let Entry::Read { name, content } = entry else { continue };
-            let fingerprint = self.existing(name).and_then(|path| Fingerprint::of(&path));
-            marks.push(Mark::new(
-                content.bytes(),
-                fingerprint.filter(|it| it.was_settled_by(self.started)),
-            ));
-            manifest.files.push(Embedded { name: name.clone(), size: content.bytes().len() });
-            texts.push(content.bytes());
-        }
-        let tables = Tables {
-            makefile: Cow::Borrowed(&reading.makefile),
-            journal: Cow::Borrowed(&reading.journal),
-            marks,
-            toggled_flags: (request.flags ^ reading.flags).bits(),
-            code_page: self.code_page(),
-        };
-        let header = crate::emit::frozen_header(templates, &manifest, &reading.journal)?;
-        frozen::write(out, &header, &manifest, &texts, &tables)
-            .map_err(|error| cannot_write("the object", &error))
+    fn write_object(&self, path: &Path, request: &ReadRequest, reading: &Reading) -> Result<()> {
+        let source =
+            freezing::Source { request, reading, shell: self.shell, started: self.started };
+        let bytes = source.freeze(self.dialect.name(), &Templates::new(None))?;
+        write_whole(path, |out| out.write_all(&bytes)).map_err(|error| {
+            Problem::CannotWrite(path.display().to_string(), error.to_string()).into()
+        })
     }
 }
 
-fn cannot_write(name: &str, error: &std::io::Error) -> Diagnostic {
-    Problem::CannotWrite(name.to_owned(), error.to_string()).into()
+/// The reading that frozen tables stand for, once `host` has replayed their journal.
+fn reading_from(tables: Tables<'_>, host: JournaledHost<'_>, flags: Flags) -> Reading {
+    let (journal, exports) = host.finish();
+    let mut makefile = tables.makefile.into_owned();
+    makefile.exports = exports;
+    Reading { makefile, journal, flags: flags ^ Flags::from_bits_truncate(tables.toggled_flags) }
+}
+
+/// Where the file is, if there is one that is no directory.
+pub(super) fn existing_file(name: &str, shell: &Shell) -> Option<PathBuf> {
+    let path = shell.config.files.locate(&shell.directory, name).ok();
+    path.filter(|path| path.metadata().is_ok_and(|found| !found.is_dir()))
+}
+
+fn unusable(found: &Found, flaw: &Flaw) -> Problem {
+    Problem::Frozen(found.name.clone(), flaw.to_string())
 }

@@ -5,19 +5,23 @@
 
 mod adapter;
 pub mod build;
+mod freezing;
+mod journaled_host;
 pub mod listing;
 mod loading;
 pub mod plan;
+mod provider;
+mod replay;
+mod request;
 mod steps;
 mod translation;
 
 use std::path::Path;
 
 pub use self::adapter::read;
-use super::{
-    Arguments, Dialect, Flags, JournaledHost, MacroStyle, ReadRequest, Reading, RecipeShell,
-    Repetition, unfit_for_verify,
-};
+pub use self::journaled_host::JournaledHost;
+pub use self::request::{Input, MacroStyle, ReadRequest, Reading};
+use super::{Arguments, Dialect, Flags, RecipeShell, Repetition, unfit_for_verify};
 use crate::diagnostic::Result;
 use crate::ir::Makefile;
 use crate::shell::Shell;

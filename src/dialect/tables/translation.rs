@@ -68,7 +68,7 @@ pub fn for_planner(
     }
     let Reading { makefile, journal, flags } = reading;
     let flags = (flags & Flags::LASTING).letters();
-    plan::Loaded { makefile, journal, flags, arguments: words, goals }
+    plan::Loaded { makefile, journal: journal.into(), flags, arguments: words, goals }
 }
 
 /// Reads the makefile of a recursive call. Nothing runs, and nothing is printed or written.

@@ -1,5 +1,5 @@
 use super::{Project, project};
-use crate::ir::journal::{Entry, Provider};
+use crate::journal::{Entry, Given, Question};
 
 fn entries(project: &Project) -> Vec<String> {
     let show = |entry: &Entry| match entry {
@@ -9,7 +9,12 @@ fn entries(project: &Project) -> Vec<String> {
         Entry::Absent(name) => format!("absent {name}"),
         Entry::Exists { name, found } => format!("exists {name} {found}"),
         Entry::Wildcard { pattern, names } => format!("wildcard {pattern} {names:?}"),
-        Entry::Value { provider, name, value } => format!("{provider:?} {name} {value:?}"),
+        Entry::Answer { question, value } => match question {
+            Question::Argument(name) => format!("Argument {name} {value:?}"),
+            Question::Variable(name) => format!("Environment {name} {value:?}"),
+            Question::Given(Given::Make) => format!("Invocation MAKE {value:?}"),
+            other => format!("{other:?} {value:?}"),
+        },
         Entry::Command { text, position, exit_code } => {
             format!("line {}: {text} {exit_code}", position.line)
         }
@@ -53,11 +58,8 @@ fn facts_are_recorded_in_order_and_once() {
 #[test]
 fn the_search_for_tools_ini_is_recorded() {
     let journal = project("").variable("INIT", "far").reading().journal.entries;
-    let init = Entry::Value {
-        provider: Provider::Environment,
-        name: "INIT".into(),
-        value: Some("far".into()),
-    };
+    let init =
+        Entry::Answer { question: Question::Variable("INIT".into()), value: Some("far".into()) };
     let search = [Entry::Absent("TOOLS.INI".into()), init, Entry::Absent(r"far\TOOLS.INI".into())];
     assert!(journal.windows(3).any(|window| window == search));
 }

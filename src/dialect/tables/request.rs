@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use crate::dialect::Flags;
+use crate::host::name;
 use crate::ir::Makefile;
-use crate::ir::journal::Journal;
+use crate::journal::{Given, Journal};
 
 /// A makefile to read.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,8 +30,8 @@ pub enum MacroStyle {
 /// What the command line says to the reader.
 #[derive(Clone, Debug, Default)]
 pub struct ReadRequest {
-    /// What else of the command line a dialect may ask for, by name.
-    pub values: BTreeMap<String, String>,
+    /// What else a makefile may ask about the way that make was started.
+    pub given: BTreeMap<Given, String>,
     /// The makefiles, in order. With none, only TOOLS.INI and the predefined rules are read.
     pub inputs: Vec<Input>,
     /// The macros given as arguments, in order.
@@ -60,17 +61,27 @@ impl ReadRequest {
     /// The macros that the arguments define.
     pub fn macro_values(&self) -> BTreeMap<String, String> {
         if self.macro_style == MacroStyle::Private {
-            // No name holds `=`, so these keys are free for look-ups in any case.
-            let folded = self
-                .macros
-                .iter()
-                .map(|(name, value)| (format!("={}", name.to_uppercase()), value.clone()));
-            return folded.chain(self.macros.iter().cloned()).collect();
+            return self.macros.iter().cloned().collect();
         }
         let twins = self.macros.iter().map(|(name, value)| (name.to_uppercase(), value.clone()));
         let mut values = BTreeMap::new();
         values.extend(twins.chain(self.macros.iter().rev().cloned()));
         values
+    }
+
+    /// The value of the last macro whose name, in upper case, is `upper_case_name`.
+    pub fn macro_in_any_case(&self, upper_case_name: &str) -> Option<String> {
+        let last = self.macros.iter().rfind(|(name, _)| name.to_uppercase() == upper_case_name);
+        last.map(|(_, value)| value.clone())
+    }
+
+    /// The names of the makefiles, unless one of them is standard input.
+    pub fn files(&self) -> Option<Vec<String>> {
+        let file = |input: &Input| match input {
+            Input::File(file) => Some(name::unquote(file).into_owned()),
+            Input::Text(_) => None,
+        };
+        self.inputs.iter().map(file).collect()
     }
 }
 

@@ -1,0 +1,317 @@
+//! A reader's only way to the world. Whatever passes through here is written in the journal.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::Read;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::UNIX_EPOCH;
+
+use rustc_hash::FxHashMap;
+
+use super::ReadRequest;
+use crate::diagnostic::{Console, Diagnostic, Problem, limit};
+use crate::dialect::Flags;
+use crate::host::fingerprint::Fingerprint;
+use crate::host::name;
+use crate::ir::Position;
+use crate::journal::{
+    Content, Entry, FileState, Given, Journal, Mark, Property, Question, Recorder,
+};
+use crate::shell::{Shell, Streams};
+
+/// The variables that a reading has set or removed, in order.
+pub type Exports = Vec<(String, Option<String>)>;
+
+pub struct JournaledHost<'run> {
+    request: &'run ReadRequest,
+    console: &'run dyn Console,
+    /// The macros that the command line defines.
+    arguments: BTreeMap<String, String>,
+    /// The shell as it was given, and as the exports so far have changed it.
+    original: &'run Shell,
+    shell: Shell,
+    exports: Exports,
+    recorder: Recorder,
+    /// The files that exist only inside a frozen object, by their keys.
+    stand_ins: FxHashMap<String, Content>,
+}
+
+impl<'run> JournaledHost<'run> {
+    pub fn new(request: &'run ReadRequest, shell: &'run Shell, console: &'run dyn Console) -> Self {
+        let mut host = Self {
+            request,
+            console,
+            arguments: request.macro_values(),
+            original: shell,
+            shell: shell.clone(),
+            exports: Vec::new(),
+            recorder: Recorder::default(),
+            stand_ins: FxHashMap::default(),
+        };
+        host.recorder.record(Entry::Options(host.reading_options()));
+        for (name, value) in request.exports() {
+            host.set_variable(name, value);
+        }
+        host
+    }
+
+    pub fn finish(self) -> (Journal, Exports) {
+        (self.recorder.finish(), self.exports)
+    }
+
+    /// The letters of the options that reading depends on.
+    pub(super) fn reading_options(&self) -> String {
+        (self.request.flags & Flags::READING).letters()
+    }
+
+    /// Gives files a content for when they are not on the disk.
+    pub(super) fn stand_in<'name>(&mut self, files: impl Iterator<Item = (&'name str, Vec<u8>)>) {
+        self.stand_ins.extend(files.map(|(file, bytes)| (name::key(file), Content::new(bytes))));
+    }
+
+    /// A new start, for a reading after this replay, in which no command runs twice and no message
+    /// is repeated. `frozen_texts` gives the bytes of the object's files, in order.
+    pub(super) fn start_over(
+        self,
+        frozen_texts: impl FnOnce() -> Vec<Vec<u8>>,
+    ) -> Result<Self, Problem> {
+        let mut next = Self::new(self.request, self.original, self.console);
+        next.stand_ins = self.stand_ins;
+        let mut replay = self.recorder.finish();
+        // A command may have changed a file since its fingerprint vouched for it. If none has run,
+        // the disk still has those bytes.
+        let has_run = replay.entries.iter().any(|entry| matches!(entry, Entry::Command { .. }));
+        let mut frozen_texts = if has_run { frozen_texts() } else { Vec::new() }.into_iter();
+        for entry in &mut replay.entries {
+            let Entry::Read { name, content } = entry else { continue };
+            let frozen = frozen_texts.next();
+            if matches!(content, Content::Unread) {
+                *content = match frozen {
+                    Some(bytes) => Content::new(bytes),
+                    None => next.content_on_disk(name)?.unwrap_or_default(),
+                };
+            }
+        }
+        next.recorder.follow(replay);
+        Ok(next)
+    }
+
+    /// Where the file is, if there is one that is no directory. The journal does not hear of this.
+    pub fn path(&self, name: &str) -> Option<PathBuf> {
+        let path = self.shell.config.files.locate(&self.shell.directory, name).ok();
+        path.filter(|path| path.metadata().is_ok_and(|found| !found.is_dir()))
+    }
+
+    fn content_on_disk(&self, name: &str) -> Result<Option<Content>, Problem> {
+        if name::null_device_directory(name).is_some() {
+            return Ok(Some(Content::new(Vec::new())));
+        }
+        let Some(path) = self.path(name) else {
+            return Ok(self.stand_ins.get(&name::key(name)).cloned());
+        };
+        let unreadable =
+            |error: std::io::Error| Problem::Unreadable(name.to_owned(), error.to_string());
+        let file = File::open(path).map_err(unreadable)?;
+        let size = usize::try_from(file.metadata().map_err(unreadable)?.len());
+        let size = size.unwrap_or(usize::MAX);
+        limit::FILE_SIZE.check(size)?;
+        // A pipe or device has no size to go by.
+        let mut bytes = Vec::with_capacity(size + 1);
+        file.take(limit::FILE_SIZE.max() as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+        limit::FILE_SIZE.check(bytes.len())?;
+        Ok(Some(Content::new(bytes)))
+    }
+
+    fn content(&mut self, name: &str) -> Result<Option<Content>, Problem> {
+        let recalled = self.recorder.recall(|entry| match entry {
+            Entry::Read { name: asked, content } if name::key(&asked) == name::key(name) => {
+                Some(Some(content))
+            }
+            Entry::Absent(asked) if asked == name => Some(None),
+            _ => None,
+        });
+        let content = match recalled {
+            Some(content) => content,
+            None => self.content_on_disk(name)?,
+        };
+        self.recorder.record(match &content {
+            Some(content) => Entry::Read { name: name.to_owned(), content: content.clone() },
+            None => Entry::Absent(name.to_owned()),
+        });
+        Ok(content)
+    }
+
+    /// The text of a file, or `None` if there is no such file.
+    pub fn read(&mut self, name: &str) -> Result<Option<Arc<String>>, Problem> {
+        Ok(self.content(name)?.map(|content| match content {
+            Content::Plain(text) => text,
+            encoded => Arc::new(self.shell.config.code_page.decode(encoded.bytes().to_vec())),
+        }))
+    }
+
+    /// Compares a file with the one that `mark` stands for, by its fingerprint if that will do.
+    pub(super) fn compare(
+        &mut self,
+        name: &str,
+        mark: Option<&Mark>,
+    ) -> Result<FileState, Problem> {
+        if let Some(mark) = mark
+            && let Some(fingerprint) = self.path(name).and_then(|path| Fingerprint::of(&path))
+            && mark.vouches_for(fingerprint)
+        {
+            self.recorder.record(Entry::Read { name: name.to_owned(), content: Content::Unread });
+            return Ok(FileState::Same);
+        }
+        Ok(match (self.content(name)?, mark) {
+            (None, _) => FileState::Missing,
+            (Some(content), Some(mark)) if mark.matches(content.bytes()) => FileState::Same,
+            _ => FileState::Changed,
+        })
+    }
+
+    /// Takes the text of standard input.
+    pub fn input(&mut self, text: &str) -> Arc<String> {
+        let text = Arc::new(text.trim_start_matches('\u{feff}').to_owned());
+        self.recorder.record(Entry::Input(Arc::clone(&text)));
+        text
+    }
+
+    pub fn exists(&mut self, name: &str) -> bool {
+        let recalled = self.recorder.recall(|entry| match entry {
+            Entry::Exists { name: asked, found } if asked == name => Some(found),
+            _ => None,
+        });
+        let found = recalled.unwrap_or_else(|| {
+            let file = name::null_device_directory(name).unwrap_or(name);
+            self.shell.config.files.exists(&self.shell.directory, file)
+                || self.stand_ins.contains_key(&name::key(name))
+        });
+        self.recorder.record(Entry::Exists { name: name.to_owned(), found });
+        found
+    }
+
+    /// The names that a wildcard matches. Nothing is on an unmapped drive.
+    pub fn matches(&mut self, pattern: &str) -> Vec<String> {
+        let recalled = self.recorder.recall(|entry| match entry {
+            Entry::Wildcard { pattern: asked, names } if asked == pattern => Some(names),
+            _ => None,
+        });
+        let names = recalled.unwrap_or_else(|| {
+            let found = self.shell.config.files.matches(&self.shell.directory, pattern);
+            found.into_iter().flatten().map(|found| found.name).collect()
+        });
+        self.recorder.record(Entry::Wildcard { pattern: pattern.to_owned(), names: names.clone() });
+        names
+    }
+
+    /// The macro that the command line defines with exactly this name.
+    pub fn argument(&mut self, name: &str) -> Option<String> {
+        self.ask(Question::Argument(name.to_owned()))
+    }
+
+    /// The last macro on the command line that has this name in any letter case.
+    pub fn argument_in_any_case(&mut self, name: &str) -> Option<String> {
+        self.ask(Question::ArgumentInAnyCase(name.to_uppercase()))
+    }
+
+    /// An environment variable, as it was before any export.
+    pub fn variable(&mut self, name: &str) -> Option<String> {
+        self.ask(Question::Variable(name.to_owned()))
+    }
+
+    pub fn given(&mut self, given: Given) -> Option<String> {
+        self.ask(Question::Given(given))
+    }
+
+    /// The Windows name of the build directory.
+    pub fn directory(&mut self) -> String {
+        self.given(Given::Directory).unwrap_or_default()
+    }
+
+    /// What the disk says of a file, if there is one.
+    pub fn file_property(&mut self, property: Property, name: &str) -> Option<String> {
+        self.ask(Question::File(property, name.to_owned()))
+    }
+
+    pub(super) fn ask(&mut self, question: Question) -> Option<String> {
+        let Shell { config, directory, environment } = self.original;
+        let value = match &question {
+            Question::Argument(name) => self.arguments.get(name).cloned(),
+            Question::ArgumentInAnyCase(name) => self.request.macro_in_any_case(name),
+            Question::Variable(name) => environment.get(name).map(str::to_owned),
+            Question::Given(Given::Make) => Some(self.request.make.clone()),
+            Question::Given(Given::Directory) => Some(config.files.windows_name(directory)),
+            Question::Given(Given::Flags) => Some(self.request.flags.letters()),
+            Question::Given(other) => self.request.given.get(other).cloned(),
+            Question::File(property, name) => property_on_disk(*property, name, self.original),
+        };
+        self.recorder.record_answer(question, value.as_deref());
+        value
+    }
+
+    /// Runs a `[command]` and gives its exit code.
+    pub fn run(&mut self, text: &str, position: Position) -> Result<i32, Problem> {
+        if self.request.refuse_commands {
+            return Err(Problem::CommandsRefused(text.trim().to_owned()));
+        }
+        let recalled = self.recorder.recall(|entry| match entry {
+            Entry::Command { text: asked, exit_code, .. } if asked == text => Some(exit_code),
+            _ => None,
+        });
+        let exit_code = match recalled {
+            Some(exit_code) => exit_code,
+            None => (self.shell.run(text, &Streams::default()))
+                .map_err(|error| Problem::Refused(error.to_string()))?,
+        };
+        // The next line often includes what the command wrote.
+        self.shell.config.files.forget_listings();
+        let position = position.into();
+        self.recorder.record(Entry::Command { text: text.to_owned(), position, exit_code });
+        Ok(exit_code)
+    }
+
+    /// Sets a variable for all later commands, or removes it.
+    pub fn export(&mut self, name: &str, value: Option<String>) {
+        self.recorder.record(Entry::Export { name: name.to_owned(), value: value.clone() });
+        self.set_variable(name.to_owned(), value);
+    }
+
+    fn set_variable(&mut self, name: String, value: Option<String>) {
+        match &value {
+            Some(value) => self.shell.environment.set(&name, value),
+            None => self.shell.environment.remove(&name),
+        }
+        self.exports.push((name, value));
+    }
+
+    pub fn print(&mut self, line: String) {
+        if !self.was_replayed(|entry| matches!(entry, Entry::Message(_))) {
+            self.console.print(&line);
+        }
+        self.recorder.record(Entry::Message(line));
+    }
+
+    pub fn warn(&mut self, warning: Diagnostic) {
+        if !self.was_replayed(|entry| matches!(entry, Entry::Warning(_))) {
+            self.console.report(&warning);
+        }
+        self.recorder.record(Entry::Warning(warning));
+    }
+
+    fn was_replayed(&mut self, is_this: impl FnOnce(&Entry) -> bool) -> bool {
+        self.recorder.recall(|entry| is_this(&entry).then_some(())).is_some()
+    }
+}
+
+fn property_on_disk(property: Property, name: &str, shell: &Shell) -> Option<String> {
+    let file = shell.config.files.locate(&shell.directory, name).ok()?.metadata().ok()?;
+    Some(match property {
+        Property::Kind => if file.is_dir() { "directory" } else { "file" }.to_owned(),
+        Property::Time => {
+            file.modified().ok()?.duration_since(UNIX_EPOCH).ok()?.as_secs().to_string()
+        }
+        Property::Empty => u8::from(file.len() == 0).to_string(),
+        Property::Writable => u8::from(!file.permissions().readonly()).to_string(),
+    })
+}
