@@ -14,7 +14,7 @@ mod tools;
 
 use self::examiner::Examiner;
 pub use self::file_table::{FileId, FileTable};
-pub use self::order::{Order, Wait};
+pub use self::order::{Order, StepId, Wait};
 pub use self::tools::Tool;
 use crate::action::{Command, Kind};
 

@@ -48,7 +48,6 @@ pub enum ShellKind {
     #[default]
     Cmd,
     /// A Bourne shell. Each command is a whole script.
-    #[allow(dead_code)]
     Sh {
         /// The shell to start, if it is not the system's own.
         program: Option<String>,

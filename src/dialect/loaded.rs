@@ -7,7 +7,7 @@ use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::emit::graph::Graph;
 use crate::emit::report::Report;
 use crate::emit::{Format, Templates};
-use crate::exec::trace::TraceFile;
+use crate::exec::Executor;
 use crate::shell::Shell;
 use crate::shell::print::Host;
 
@@ -47,11 +47,11 @@ pub enum Purpose {
 
 /// A makefile that has been read. For each method, no goals means the makefile's own default.
 pub trait Loaded: Debug + Send + Sync {
-    /// Brings the goals up to date.
+    /// Brings the goals up to date. Every action goes to `executor`.
     fn build(
         self: Box<Self>,
         goals: &[String],
-        trace: Option<TraceFile>,
+        executor: &Executor,
         context: &Context<'_>,
     ) -> MayHalt<()>;
 

@@ -1,132 +1,64 @@
-//! Runs the finished commands of one step or batch.
+//! What a dialect hands to the [`Executor`](super::Executor), and what it gets back.
 
-use super::includes::Includes;
-use super::inline_files::{self, InlineFiles};
-use super::trace::Trace;
-use super::unfinished;
-use crate::action::Command;
-use crate::diagnostic::{Console, Origin, Problem};
-use crate::host::interrupt;
-use crate::shell::{self, Shell, Streams};
+use std::path::PathBuf;
 
-/// Commands that run one after another.
-#[derive(Debug)]
+use crate::action::Action;
+use crate::diagnostic::{Origin, Problem};
+use crate::host::Environment;
+
+/// The caller's number for a job that runs beside others.
+pub type JobId = usize;
+
+/// An action, and what this run wants of it.
+#[derive(Clone, Debug, Default)]
 pub struct Job {
-    pub lines: Vec<Command>,
-    /// Whether they are only shown.
-    pub dry_run: bool,
-    /// What it makes, for a trace.
-    pub name: String,
-    /// Whether no file had that name when the step was judged.
-    pub is_new: bool,
-    pub includes: Includes,
-    /// The targets to delete if it is interrupted.
-    pub delete_on_interrupt: Vec<String>,
+    pub action: Action,
+    /// Whether the commands are only shown. A recursive one runs all the same.
+    pub dry_run: Option<DryRun>,
+    /// Whether the first output is known not to exist, in any letter case. That spares a search.
+    pub output_is_missing: bool,
+    /// Whether the marked compilers were given `/showIncludes`. The names that they print go to
+    /// [`JobResult::headers`], and are not shown.
+    pub collects_headers: bool,
+    /// Whether the standard output of sh scripts goes to [`JobResult::output`].
+    pub captures_output: bool,
+}
+
+impl From<Action> for Job {
+    fn from(action: Action) -> Self {
+        Self { action, ..Self::default() }
+    }
+}
+
+/// What a dry run shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DryRun {
+    Commands,
+    /// Also commands that would write the inline files.
+    CommandsAndInlineFiles,
+}
+
+/// How a job ended.
+#[derive(Clone, Debug, Default)]
+pub struct JobResult {
+    /// Why the job stopped early, if it did.
+    pub failure: Option<Failure>,
+    /// The exit code of the last command that ran, tolerated or not.
+    pub exit_code: i32,
+    /// The current directory at the end, which a lasting `cd` has changed.
+    pub directory: PathBuf,
+    /// The variables at the end, which a lasting `set` has changed.
+    pub environment: Environment,
+    /// The headers that the compilers read, if the job collects them.
+    pub headers: Vec<PathBuf>,
+    /// The standard output, if the job captures it.
+    pub output: Vec<u8>,
 }
 
 /// Why a job stopped, and at which command.
-pub type Failure = (Problem, Option<Origin>);
-
-/// What all jobs of a build share.
-pub struct JobContext {
-    /// `/U`
-    pub show_inline_files: bool,
-    pub inline_files: InlineFiles,
-    pub trace: Option<Trace>,
-}
-
-impl Job {
-    pub fn run(
-        &self,
-        context: &JobContext,
-        shell: &mut Shell,
-        streams: &Streams,
-        console: &dyn Console,
-    ) -> Result<(), Failure> {
-        let started = std::time::Instant::now();
-        let _guards: Vec<_> = self
-            .delete_on_interrupt
-            .iter()
-            .map(|target| unfinished::guard(shell, target))
-            .collect();
-        let result = self.run_lines(context, shell, streams, console);
-        if let Some(trace) = &context.trace {
-            trace.add(&self.name, started, result.is_ok());
-        }
-        result
-    }
-
-    fn run_lines(
-        &self,
-        context: &JobContext,
-        shell: &mut Shell,
-        streams: &Streams,
-        console: &dyn Console,
-    ) -> Result<(), Failure> {
-        // Under /N a directory may not have been made. A child started in the wrong one could
-        // read this same makefile again, for ever.
-        let mut lost = false;
-        for (index, line) in self.lines.iter().enumerate() {
-            if interrupt::requested() {
-                return Err((Problem::Interrupted, line.origin.clone()));
-            }
-            if self.dry_run && context.show_inline_files {
-                for command in line.inline_files.iter().flat_map(inline_files::as_commands) {
-                    console.print(&format!("\t{command}"));
-                }
-            }
-            if self.dry_run || !line.silent {
-                console.print(&format!("\t{}", line.text));
-            }
-            if !self.dry_run || (line.recursive && !lost) {
-                self.run_line(index, context, shell, streams, console)
-                    .map_err(|problem| (problem, line.origin.clone()))?;
-            } else if shell::lasting_effect(&line.text.to_str()).is_some() {
-                lost |= !follow_quietly(shell, &line.text.to_str());
-            }
-        }
-        Ok(())
-    }
-
-    fn run_line(
-        &self,
-        index: usize,
-        context: &JobContext,
-        shell: &mut Shell,
-        streams: &Streams,
-        console: &dyn Console,
-    ) -> Result<(), Problem> {
-        let line = &self.lines[index];
-        for file in &line.inline_files {
-            context.inline_files.write(shell, file)?;
-        }
-        let result = if self.dry_run {
-            // `!CMDSWITCHES +N` must reach the child just as /N does.
-            let mut child = shell.clone();
-            let flags = format!("N{}", shell.environment.get("MAKEFLAGS").unwrap_or_default());
-            child.environment.set("MAKEFLAGS", &flags);
-            child.run(&line.text.to_str(), streams)
-        } else if let Some((_, directory)) = self.includes.lines.iter().find(|it| it.0 == index) {
-            self.includes.run(&line.text.to_str(), directory, shell, streams, console)
-        } else {
-            let is_absent = self.is_new && index == 0 && line.inline_files.is_empty();
-            shell.run_making(is_absent.then_some(&self.name), &line.text.to_str(), streams)
-        };
-        if interrupt::requested_after(*result.as_ref().unwrap_or(&0)) {
-            return Err(Problem::Interrupted);
-        }
-        let code = result.map_err(|error| Problem::Refused(error.to_string()))?;
-        if code.cast_unsigned() > line.tolerated {
-            return Err(Problem::CommandFailed(line.text.to_str().trim().to_owned(), code));
-        }
-        Ok(())
-    }
-}
-
-/// Performs a `cd` or `set` under /N, since recursive calls depend on it, and says if it worked.
-fn follow_quietly(shell: &mut Shell, text: &str) -> bool {
-    let sink = tempfile::tempfile().ok().map(std::sync::Arc::new);
-    let streams = Streams { output: sink.clone(), error: sink, ..Streams::default() };
-    let moves = matches!(shell::lasting_effect(text), Some(shell::Lasting::Directory(_)));
-    shell.run_recipe_line(text, &streams) == Ok(0) || !moves
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Failure {
+    /// [`Problem::CommandFailed`], [`Problem::Interrupted`], or why the command could not run.
+    pub problem: Problem,
+    pub origin: Option<Origin>,
 }

@@ -1,8 +1,29 @@
-//! Runs commands.
+//! Runs actions, for every dialect. Nothing here knows a makefile.
+//!
+//! | Part | Its job |
+//! | --- | --- |
+//! | [`Scheduler`] | chooses which tasks run, in which order, and what a failure stops |
+//! | [`JobRunner`] | runs a [`Job`] on this thread, or on a worker within the [`JobLimit`] |
+//! | [`Executor`] | takes one job through the layers: guard, launcher, trace, and then its commands |
+//!
+//! A dialect whose language decides the order as it goes leaves out the scheduler.
 
-pub mod includes;
-pub mod inline_files;
-pub mod job;
-pub mod pool;
-pub mod trace;
-pub mod unfinished;
+mod commands;
+mod executor;
+#[cfg(test)]
+pub mod fake;
+mod job;
+mod layers;
+mod limit;
+mod pool;
+mod runner;
+mod scheduler;
+mod worker;
+
+pub use self::commands::name_inline_file;
+pub use self::executor::Executor;
+pub use self::job::{DryRun, Failure, Job, JobId, JobResult};
+pub use self::layers::{LayerOptions, OutputGuard, TraceFile};
+pub use self::limit::JobLimit;
+pub use self::runner::{JobRunner, LocalRunner};
+pub use self::scheduler::{Constraints, Need, Scheduler, TaskId, TaskSource};

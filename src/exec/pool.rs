@@ -1,100 +1,70 @@
-//! Runs jobs on threads, within a limit, and shows the output of each in one piece.
+//! Runs jobs on worker threads, within a limit, and shows the output of each in one piece.
+//!
+//! A job needs a thread, and not only a process, because the cmd interpreter runs its built-in
+//! commands in this process. Every job but the first also needs a token from the jobserver.
 
-use std::collections::VecDeque;
-use std::fs::File;
-use std::io::{self, Seek, SeekFrom, Write};
+use std::io;
 use std::sync::mpsc::{Receiver, Sender, channel};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::{Arc, Mutex};
+use std::thread::JoinHandle;
+use std::time::Duration;
 
-use crate::diagnostic::{Console, Diagnostic};
-use crate::host::capture;
-use crate::host::jobserver::Jobserver;
-use crate::shell::Streams;
+use super::worker::{Backlog, Finished, Worker, lock};
+use super::{Executor, Job, JobId, JobLimit, JobResult};
+use crate::diagnostic::Console;
 
-/// Waking the main thread for each job this brief would be a good part of its cost.
+/// Waking the main thread for each job this brief would be a good part of the job's cost.
 const BRIEF: Duration = Duration::from_millis(5);
-/// After so many brief jobs in a row, each worker gets that many at a time.
+
+/// After so many brief jobs in a row, the backlog holds this many for each worker in place of one,
+/// and the main thread takes their results in bunches.
 const STREAK: u32 = 32;
 
-/// How many jobs may run at once.
-#[derive(Clone, Debug)]
-pub struct Limit {
-    pub jobs: usize,
-    /// What shares a limit with the builds above and below this one.
-    pub server: Jobserver,
-}
+/// The cmd interpreter recurses as deeply as on the main thread.
+const WORKER_STACK: usize = 8 << 20;
 
-/// A job gets the streams for its programs, and the console for its own words. It returns
-/// its outcome, and whether it succeeded.
-pub type Work<Outcome> = Box<dyn FnOnce(&Streams, &dyn Console) -> (Outcome, bool) + Send>;
-
-/// Jobs that wait for room. A worker goes on to one at once, so that no core idles while the main
-/// thread wakes up.
-struct Backlog<Outcome> {
-    jobs: VecDeque<Work<Outcome>>,
-    /// How many failures the main thread has yet to see. Until it has, nothing may start.
-    failures: usize,
-}
-
-fn lock<Content>(mutex: &Mutex<Content>) -> MutexGuard<'_, Content> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-enum Event<Outcome> {
+enum Event {
     Token(io::Result<jobserver::Acquired>),
-    Finished(Finished<Outcome>),
+    Finished(Box<Finished>),
 }
 
-struct Finished<Outcome> {
-    outcome: Outcome,
-    output: Vec<u8>,
-    errors: Vec<u8>,
-    succeeded: bool,
-    /// Whether its worker has taken another job.
-    goes_on: bool,
-    took: Duration,
-}
-
-pub struct Pool<Outcome> {
-    jobs: usize,
+pub struct Pool {
+    executor: Executor,
+    limit: usize,
+    /// The workers that have a job, as far as the main thread has heard.
     running: usize,
-    workers: usize,
-    tokens: Vec<jobserver::Acquired>,
-    token_is_requested: bool,
-    helper: jobserver::HelperThread,
-    work: Sender<Work<Outcome>>,
-    shared_work: Arc<Mutex<Receiver<Work<Outcome>>>>,
-    backlog: Arc<Mutex<Backlog<Outcome>>>,
-    /// Failures that have been handed out, and may yet end the build.
-    failures_seen: usize,
-    /// How many of the latest jobs were brief, and the time that the last one took.
-    streak: (u32, Duration),
-    events: Receiver<Event<Outcome>>,
-    report: Sender<Event<Outcome>>,
+    workers: Vec<JoinHandle<()>>,
+    /// The channel that wakes an idle worker with a job.
+    handover: Sender<(JobId, Job)>,
+    handed_over: Arc<Mutex<Receiver<(JobId, Job)>>>,
+    backlog: Arc<Mutex<Backlog>>,
+    /// The failures that the caller has been given, and that may yet end the build.
+    failures_given: usize,
+    tokens: Tokens,
+    /// How many of the latest jobs were brief, up to [`STREAK`].
+    brief_in_a_row: u32,
+    last_duration: Duration,
+    events: Receiver<Event>,
+    report: Sender<Event>,
 }
 
-impl<Outcome: Send + 'static> Pool<Outcome> {
-    pub fn new(limit: &Limit) -> io::Result<Self> {
-        let (work, shared_work) = channel();
+impl Pool {
+    pub fn new(executor: Executor, limit: &JobLimit) -> io::Result<Self> {
+        let server = limit.server().ok_or_else(|| io::Error::other("the build is serial"))?;
+        let (handover, handed_over) = channel();
         let (report, events) = channel();
-        let tokens = report.clone();
-        let helper = limit.server.client.clone().into_helper_thread(move |token| {
-            // If the pool has gone, dropping the token gives it back.
-            let _ = tokens.send(Event::Token(token));
-        })?;
         Ok(Self {
-            jobs: limit.jobs,
+            executor,
+            limit: limit.jobs(),
             running: 0,
-            workers: 0,
-            tokens: Vec::new(),
-            token_is_requested: false,
-            helper,
-            work,
-            shared_work: Arc::new(Mutex::new(shared_work)),
-            backlog: Arc::new(Mutex::new(Backlog { jobs: VecDeque::new(), failures: 0 })),
-            failures_seen: 0,
-            streak: (0, Duration::ZERO),
+            workers: Vec::new(),
+            handover,
+            handed_over: Arc::new(Mutex::new(handed_over)),
+            backlog: Arc::default(),
+            failures_given: 0,
+            tokens: Tokens::new(server.client().clone(), report.clone())?,
+            brief_in_a_row: 0,
+            last_duration: Duration::ZERO,
             events,
             report,
         })
@@ -104,191 +74,167 @@ impl<Outcome: Send + 'static> Pool<Outcome> {
         self.running
     }
 
-    /// Whether a job can start now. If a token is all that it lacks, one is asked for.
-    fn has_room(&mut self) -> bool {
-        let has_token = self.running <= self.tokens.len();
-        if !has_token && self.running < self.jobs && !self.token_is_requested {
-            self.helper.request_token();
-            self.token_is_requested = true;
-        }
-        has_token && self.running < self.jobs
-    }
-
-    /// Whether another job is wanted: there is one in waiting for each that runs, or a streak.
+    /// Whether the backlog is shorter than the workers can use.
     pub fn wants_more(&self) -> bool {
-        let depth = if self.streak.0 == STREAK { STREAK as usize } else { 1 };
-        lock(&self.backlog).jobs.len() < self.running.max(1) * depth
-    }
-
-    /// Waits for an event. In a streak, the workers first get time for half of their backlog.
-    fn await_event(&self) -> Option<Event<Outcome>> {
-        if self.streak.0 == STREAK && !self.token_is_requested && !self.wants_more() {
-            std::thread::sleep(self.streak.1 * STREAK / 2);
-        }
-        self.events.recv().ok()
+        let per_worker = if self.brief_in_a_row == STREAK { STREAK as usize } else { 1 };
+        lock(&self.backlog).jobs.len() < self.running.max(1) * per_worker
     }
 
     /// Adds a job, which starts when there is room.
-    pub fn add(&mut self, work: Work<Outcome>) -> io::Result<()> {
-        lock(&self.backlog).jobs.push_back(work);
-        self.start_waiting()
+    pub fn add(&mut self, id: JobId, job: Job) -> io::Result<()> {
+        lock(&self.backlog).jobs.push_back((id, job));
+        self.resume()
     }
 
     /// Starts the jobs for which there is room. The failures so far have not ended the build.
-    pub fn start_waiting(&mut self) -> io::Result<()> {
-        lock(&self.backlog).failures -= std::mem::take(&mut self.failures_seen);
-        while self.has_waiting() && self.has_room() {
-            let mut backlog = lock(&self.backlog);
-            let may_start = backlog.failures == 0;
-            let Some(work) = may_start.then(|| backlog.jobs.pop_front()).flatten() else { break };
-            drop(backlog);
-            self.start(work)?;
+    pub fn resume(&mut self) -> io::Result<()> {
+        lock(&self.backlog).open_failures -= std::mem::take(&mut self.failures_given);
+        while self.has_queued() && self.running < self.limit {
+            if self.running > self.tokens.held.len() {
+                self.tokens.request();
+                break;
+            }
+            let Some(next) = lock(&self.backlog).take() else { break };
+            if self.workers.len() == self.running {
+                self.add_worker()?;
+            }
+            self.handover.send(next).map_err(|_| io::Error::other("a worker has ended"))?;
+            self.running += 1;
         }
         Ok(())
     }
 
-    pub fn has_waiting(&self) -> bool {
+    fn has_queued(&self) -> bool {
         !lock(&self.backlog).jobs.is_empty()
     }
 
     /// Drops the jobs that have not started.
-    pub fn cancel_waiting(&mut self) {
+    pub fn cancel_queued(&mut self) {
         lock(&self.backlog).jobs.clear();
     }
 
-    fn start(&mut self, work: Work<Outcome>) -> io::Result<()> {
-        if self.workers == self.running {
-            let (queue, report, capture) =
-                (self.shared_work.clone(), self.report.clone(), Capture::new()?);
-            let backlog = self.backlog.clone();
-            // The interpreter recurses as deeply as on the main thread.
-            std::thread::Builder::new()
-                .stack_size(8 << 20)
-                .spawn(move || capture.serve(&queue, &backlog, &report))?;
-            self.workers += 1;
-        }
-        self.running += 1;
-        self.work.send(work).map_err(|_| io::Error::other("a worker has ended"))
-    }
-
-    /// Gives back the tokens that no job uses, so that other builds can have them.
-    pub fn release_spare_tokens(&mut self) {
-        self.tokens.truncate(self.running.saturating_sub(1));
-    }
-
-    /// Gives back every token, also one that is yet to arrive. Nothing may be running.
-    pub fn settle(&mut self, limit: &Limit) -> io::Result<()> {
-        if self.token_is_requested {
-            let tokens = self.report.clone();
-            self.helper = limit.server.client.clone().into_helper_thread(move |token| {
-                let _ = tokens.send(Event::Token(token));
-            })?;
-            self.events.try_iter().for_each(drop);
-            self.token_is_requested = false;
-        }
-        self.tokens.clear();
+    fn add_worker(&mut self) -> io::Result<()> {
+        let worker = Worker::new(self.executor.clone(), self.backlog.clone())?;
+        let handed_over = self.handed_over.clone();
+        let report = self.report.clone();
+        let serve = move || {
+            loop {
+                let Ok(first) = lock(&handed_over).recv() else { return };
+                worker.run(first, |finished| {
+                    // The receiver lives until every worker has been joined.
+                    let _ = report.send(Event::Finished(Box::new(finished)));
+                });
+            }
+        };
+        self.workers.push(std::thread::Builder::new().stack_size(WORKER_STACK).spawn(serve)?);
         Ok(())
     }
 
-    /// The outcome of a job that has ended, whose output is now shown. With `block`, waits until
-    /// one has ended or there is more room.
-    pub fn poll(&mut self, block: bool, console: &dyn Console) -> Option<Outcome> {
-        match if block { self.await_event() } else { self.events.try_recv().ok() }? {
+    /// A job that has ended, if there is one. Its output is shown.
+    pub fn poll(&mut self, console: &dyn Console) -> Option<(JobId, JobResult)> {
+        self.release_spare_tokens();
+        let event = self.events.try_recv().ok()?;
+        self.take_in(event, console)
+    }
+
+    /// As [`Self::poll`], but waits until a job has ended or a token has come.
+    pub fn wait(&mut self, console: &dyn Console) -> Option<(JobId, JobResult)> {
+        self.release_spare_tokens();
+        // This sleep orders nothing. It gives the workers time for half of their backlog, so that
+        // they need not wake this thread after every job.
+        if self.brief_in_a_row == STREAK && !self.tokens.is_requested && !self.wants_more() {
+            std::thread::sleep(self.last_duration * STREAK / 2);
+        }
+        let event = self.events.recv().ok()?;
+        self.take_in(event, console)
+    }
+
+    fn take_in(&mut self, event: Event, console: &dyn Console) -> Option<(JobId, JobResult)> {
+        let finished = match event {
+            Event::Finished(finished) => *finished,
             Event::Token(token) => {
-                // A broken jobserver is not asked again, and leaves us the tokens that we have.
-                self.token_is_requested = token.is_err();
-                self.tokens.extend(token);
-                None
+                self.tokens.receive(token);
+                return None;
             }
-            Event::Finished(Finished { outcome, output, errors, succeeded, goes_on, took }) => {
-                self.streak = (if took < BRIEF { STREAK.min(self.streak.0 + 1) } else { 0 }, took);
-                self.running -= usize::from(!goes_on);
-                self.failures_seen += usize::from(!succeeded);
-                console.relay(&output, &errors);
-                Some(outcome)
-            }
-        }
-    }
-}
-
-/// One worker's files.
-struct Capture {
-    input: Arc<File>,
-    output: Arc<File>,
-    errors: Arc<File>,
-    /// What the job printed before its programs did. Most print nothing, and the file stays empty.
-    lead: Mutex<Vec<u8>>,
-}
-
-impl Capture {
-    fn new() -> io::Result<Self> {
-        let output = Arc::new(capture::new_file()?);
-        let errors = if capture::streams_are_joined() {
-            output.clone()
-        } else {
-            Arc::new(capture::new_file()?)
         };
-        Ok(Self {
-            input: Arc::new(capture::empty_input()?),
-            output,
-            errors,
-            lead: Mutex::default(),
-        })
+        self.last_duration = finished.duration;
+        self.brief_in_a_row =
+            if finished.duration < BRIEF { STREAK.min(self.brief_in_a_row + 1) } else { 0 };
+        if !finished.worker_goes_on {
+            self.running -= 1;
+        }
+        if finished.result.failure.is_some() {
+            self.failures_given += 1;
+        }
+        console.relay(&finished.output, &finished.errors);
+        Some((finished.id, finished.result))
     }
 
-    fn serve<Outcome>(
-        &self,
-        queue: &Mutex<Receiver<Work<Outcome>>>,
-        backlog: &Mutex<Backlog<Outcome>>,
-        report: &Sender<Event<Outcome>>,
-    ) {
-        let streams = Streams {
-            input: Some(self.input.clone()),
-            output: Some(self.output.clone()),
-            error: Some(self.errors.clone()),
-            is_console: true,
-        };
-        let mut next = None;
-        let receive = || lock(queue).recv().ok();
-        while let Some(work) = next.take().or_else(receive) {
-            let started = Instant::now();
-            let (outcome, succeeded) = work(&streams, self);
-            let took = started.elapsed();
-            let mut waiting = lock(backlog);
-            waiting.failures += usize::from(!succeeded);
-            if waiting.failures == 0 {
-                next = waiting.jobs.pop_front();
-            }
-            drop(waiting);
-            let [output, errors] = [&self.output, &self.errors].map(|file| {
-                capture::drain(file)
-                    .unwrap_or_else(|error| format!("output lost: {error}\n").into())
-            });
-            let output = [std::mem::take(&mut *lock(&self.lead)), output].concat();
-            let goes_on = next.is_some();
-            let finished = Finished { outcome, output, errors, succeeded, goes_on, took };
-            if report.send(Event::Finished(finished)).is_err() {
-                return;
-            }
+    /// Gives back the tokens that no job uses or waits for, so that other builds can have them.
+    fn release_spare_tokens(&mut self) {
+        let needed = self.running.saturating_sub(1);
+        if self.tokens.held.len() > needed && !self.has_queued() {
+            self.tokens.held.truncate(needed);
+        }
+    }
+
+    /// Gives back every token, also one that is yet to arrive. No job may be running.
+    pub fn release_tokens(&mut self) -> io::Result<()> {
+        if self.tokens.is_requested {
+            // Only the end of its thread cancels a request.
+            self.tokens = Tokens::new(self.tokens.client.clone(), self.report.clone())?;
+            while self.events.try_recv().is_ok() {}
+        }
+        self.tokens.held.clear();
+        Ok(())
+    }
+}
+
+impl Drop for Pool {
+    /// The workers hold the executor, which must be dropped for its inline files to be removed.
+    fn drop(&mut self) {
+        self.cancel_queued();
+        // Closing the channel ends the workers.
+        self.handover = channel().0;
+        for worker in self.workers.drain(..) {
+            let _ = worker.join();
         }
     }
 }
 
-impl Console for Capture {
-    fn print(&self, line: &str) {
-        if (&*self.output).seek(SeekFrom::End(0)).is_ok_and(|size| size == 0) {
-            lock(&self.lead).extend([line, "\n"].concat().bytes());
-        } else {
-            self.relay([line, "\n"].concat().as_bytes(), &[]);
+/// The pool's share of the jobserver's tokens. Dropping a token gives it back.
+struct Tokens {
+    client: jobserver::Client,
+    /// The thread that waits for a token, and sends it as an [`Event`].
+    helper: jobserver::HelperThread,
+    held: Vec<jobserver::Acquired>,
+    is_requested: bool,
+}
+
+impl Tokens {
+    fn new(client: jobserver::Client, report: Sender<Event>) -> io::Result<Self> {
+        let helper = client.clone().into_helper_thread(move |token| {
+            // If the pool has gone, the token is dropped.
+            let _ = report.send(Event::Token(token));
+        })?;
+        Ok(Self { client, helper, held: Vec::new(), is_requested: false })
+    }
+
+    fn request(&mut self) {
+        if !self.is_requested {
+            self.helper.request_token();
+            self.is_requested = true;
         }
     }
 
-    fn report(&self, diagnostic: &Diagnostic) {
-        self.relay(&[], format!("{diagnostic}\n").as_bytes());
-    }
-
-    fn relay(&self, output: &[u8], errors: &[u8]) {
-        // If the disk is full, the job's own commands will say so.
-        let _ = (&*self.output).write_all(output).and((&*self.errors).write_all(errors));
+    fn receive(&mut self, token: io::Result<jobserver::Acquired>) {
+        // A broken jobserver is not asked again, and leaves us the tokens that we have.
+        if let Ok(token) = token {
+            self.held.push(token);
+            self.is_requested = false;
+        }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -10,7 +10,7 @@ const VARIABLES: [&str; 3] = ["CARGO_MAKEFLAGS", "MAKEFLAGS", "MFLAGS"];
 /// A store of tokens. Every job but a build's first needs one.
 #[derive(Clone, Debug)]
 pub struct Jobserver {
-    pub client: jobserver::Client,
+    client: jobserver::Client,
     /// The words that tell a child about it.
     announcement: String,
 }
@@ -37,6 +37,11 @@ impl Jobserver {
         #[cfg(unix)]
         keep_open_in_children(&announcement);
         Ok(Self { client, announcement })
+    }
+
+    /// The means to take tokens.
+    pub fn client(&self) -> &jobserver::Client {
+        &self.client
     }
 
     /// Tells the programs that start in `environment`. NMAKE's own letters stay first in MAKEFLAGS.

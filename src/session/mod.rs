@@ -28,7 +28,7 @@ use crate::dialect::{
     self, Arguments, Aside, Caller, Context, Dialect, Frontend, Halt, Loaded, MayHalt, Options,
     Purpose, StepSummary, TranslationRequest,
 };
-use crate::exec::trace::TraceFile;
+use crate::exec::{Executor, LayerOptions, TraceFile};
 use crate::host::Environment;
 use crate::host::jobserver::Jobserver;
 use crate::shell::Shell;
@@ -186,7 +186,15 @@ impl Session {
         trace: Option<TraceFile>,
         frontend: &dyn Frontend,
     ) -> MayHalt<()> {
-        loaded.build(goals, trace, &self.context(frontend, frontend))
+        let launcher = self.options.launcher.clone();
+        let executor = Executor::new(&self.shell.config, LayerOptions { launcher, trace });
+        let built = loaded.build(goals, &executor, &self.context(frontend, frontend));
+        let finished = executor.finish();
+        // The build's own error is the one to show.
+        if !matches!(built, Err(Halt::Error(_))) {
+            finished?;
+        }
+        built
     }
 
     /// Writes a translation to its format's own file, and returns the report on it.

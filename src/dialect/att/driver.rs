@@ -18,7 +18,7 @@ use crate::dialect::{
     Repetition, StepSummary, Translation, TranslationRequest,
 };
 use crate::emit::Templates;
-use crate::exec::trace::TraceFile;
+use crate::exec::{Executor, LayerOptions};
 use crate::host::{Environment, interrupt};
 use crate::shell::print::Host;
 use crate::shell::{Shell, bourne};
@@ -97,13 +97,13 @@ impl Loaded for Deferred {
     fn build(
         self: Box<Self>,
         goals: &[String],
-        _trace: Option<TraceFile>,
+        executor: &Executor,
         context: &Context<'_>,
     ) -> MayHalt<()> {
         let request = &request(goals, Purpose::Build, context)?;
         on_large_stack(|| {
-            let mut engine = new_engine(context, context.console);
-            let outcome = build(&mut engine, request, context);
+            let mut engine = engine_with(executor, context, context.console);
+            let outcome = build(&mut engine, request, executor, context);
             finish(engine, outcome)
         })
     }
@@ -198,9 +198,19 @@ fn on_large_stack<Value: Send>(work: impl FnOnce() -> MayHalt<Value> + Send) -> 
     })
 }
 
+/// An evaluator for anything but a build, so with no launcher and no trace.
 fn new_engine<'a>(context: &Context<'a>, console: &'a dyn Console) -> Engine<'a> {
+    engine_with(&Executor::new(&context.shell.config, LayerOptions::default()), context, console)
+}
+
+fn engine_with<'a>(
+    executor: &Executor,
+    context: &Context<'a>,
+    console: &'a dyn Console,
+) -> Engine<'a> {
     let Shell { directory, environment, .. } = context.shell;
-    let mut engine = Engine::new(directory.clone(), environment.clone(), console, runner(context));
+    let mut engine =
+        Engine::new(directory.clone(), environment.clone(), console, runner(executor, context));
     if context.options.no_commands {
         engine.runner = Box::new(Refusal);
         engine.options.refuses_writing = true;
@@ -208,9 +218,14 @@ fn new_engine<'a>(context: &Context<'a>, console: &'a dyn Console) -> Engine<'a>
     engine
 }
 
-fn runner<'a>(context: &Context<'a>) -> Box<Scripts<'a>> {
+fn runner<'a>(executor: &Executor, context: &Context<'a>) -> Box<Scripts<'a>> {
     let directory = context.shell.directory.clone();
-    Box::new(Scripts::new(directory, context.frontend, context.jobserver.cloned()))
+    Box::new(Scripts::new(
+        executor.clone(),
+        directory,
+        context.frontend,
+        context.jobserver.cloned(),
+    ))
 }
 
 /// Shows the error that ended the evaluation, if there is one, and lets go of the state file.
@@ -255,7 +270,12 @@ fn load_only(engine: &mut Engine<'_>, request: &Request) -> Outcome<()> {
     engine.load(request)
 }
 
-fn build<'a>(engine: &mut Engine<'a>, request: &Request, context: &Context<'a>) -> Outcome<()> {
+fn build<'a>(
+    engine: &mut Engine<'a>,
+    request: &Request,
+    executor: &Executor,
+    context: &Context<'a>,
+) -> Outcome<()> {
     engine.start(request)?;
     // `-l -f NAME.ms` lists a state file.
     if engine.options.is_on("list")
@@ -274,7 +294,7 @@ fn build<'a>(engine: &mut Engine<'a>, request: &Request, context: &Context<'a>) 
         if is_dry_run {
             engine.insist("never")?;
         } else {
-            engine.runner = runner(context);
+            engine.runner = runner(executor, context);
             engine.options.refuses_writing = false;
         }
     }

@@ -1,102 +1,140 @@
-//! Runs the AT&T dialect's actions, each in a Bourne shell of its own.
+//! The way from the evaluator's scripts to [`crate::exec`]. The evaluator chooses the order itself,
+//! so it needs a job runner and no scheduler.
 
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
 
-use crate::diagnostic::Console;
+use rustc_hash::FxHashMap;
+
+use crate::action::{Action, Command, Output, ShellKind};
+use crate::diagnostic::{Console, Problem};
 use crate::dialect::att::atom::AtomId;
 use crate::dialect::att::jobs::{Runner, Script};
-use crate::exec::pool::{Limit, Pool};
-use crate::host::interrupt::Cleanup;
+use crate::exec::{Executor, Job, JobId, JobLimit, JobResult, JobRunner, LocalRunner};
 use crate::host::jobserver::Jobserver;
-use crate::host::process;
-use crate::host::spawn::{Spawn, Stream};
-use crate::shell::{Streams, bourne};
-
-/// A longer script goes in a file: systems limit the size of one argument.
-const LONGEST_ARGUMENT: usize = if process::IS_WINDOWS { 0 } else { 64 << 10 };
 
 /// What a shell exits with when it cannot start a program.
 const CANNOT_START: i32 = 127;
 
+/// Lower exit codes are a script's own. From here on, they say that a signal ended it.
+const FIRST_SIGNAL_CODE: i32 = 128;
+
+/// The runner of a real build.
 pub struct Scripts<'a> {
+    runner: LocalRunner<'a>,
     directory: PathBuf,
     console: &'a dyn Console,
-    /// A parent's at first, if there is one.
-    server: Option<Jobserver>,
-    /// Whether the server is our own, so that children have not heard of it.
-    announces: bool,
-    pool: Option<(Pool<(AtomId, i32)>, Limit)>,
-    count: u32,
+    parent: Option<Jobserver>,
+    /// The limit is made for the first script that overlaps others, since a makefile can set it.
+    limit: Option<JobLimit>,
+    /// How many scripts there have been. Each one's number is its job's id.
+    count: JobId,
+    running: FxHashMap<JobId, Script>,
 }
 
 impl<'a> Scripts<'a> {
-    pub fn new(directory: PathBuf, console: &'a dyn Console, server: Option<Jobserver>) -> Self {
-        Self { directory, console, server, announces: false, pool: None, count: 0 }
-    }
-
-    /// Gives the script the variables that are its own.
-    fn equip(&mut self, script: &mut Script) {
-        self.count += 1;
-        let unique = format!("{:06x}{:04x}", std::process::id() & 0xff_ffff, self.count & 0xffff);
-        script.environment.set("COTEMP", &unique);
-        if let Some(server) = self.server.as_ref().filter(|_| self.announces) {
-            server.announce(&mut script.environment);
+    /// `parent` is the jobserver that a parent make offers.
+    pub fn new(
+        executor: Executor,
+        directory: PathBuf,
+        console: &'a dyn Console,
+        parent: Option<Jobserver>,
+    ) -> Self {
+        let runner = LocalRunner::new(executor, JobLimit::default(), console);
+        Self {
+            runner,
+            directory,
+            console,
+            parent,
+            limit: None,
+            count: 0,
+            running: FxHashMap::default(),
         }
     }
 
-    fn pool(&mut self, jobs: usize) -> io::Result<&mut Pool<(AtomId, i32)>> {
-        let made = if let Some(made) = self.pool.take() {
-            made
-        } else {
-            self.announces = self.server.is_none();
-            let server = self.server.clone().map_or_else(|| Jobserver::new(jobs), Ok)?;
-            let limit = Limit { jobs, server: self.server.insert(server).clone() };
-            (Pool::new(&limit)?, limit)
+    fn job(&mut self, script: &Script) -> Job {
+        self.count += 1;
+        let mut environment = script.environment.clone();
+        let unique = format!("{:06x}{:04x}", std::process::id() & 0xff_ffff, self.count & 0xffff);
+        environment.set("COTEMP", &unique);
+        // A parent's jobserver is in the environment already.
+        if let Some(limit) = &self.limit
+            && self.parent.is_none()
+        {
+            limit.announce(&mut environment);
+        }
+        let program = environment.get("COSHELL").filter(|name| !name.is_empty()).map(str::to_owned);
+        let command = Command {
+            silent: script.silent,
+            tolerated: if script.ignore { Command::ANY_EXIT_CODE } else { 0 },
+            ..Command::new(script.text.as_str())
         };
-        Ok(&mut self.pool.insert(made).0)
+        Job::from(Action {
+            shell: ShellKind::Sh { program },
+            commands: vec![command],
+            directory: self.directory.clone(),
+            environment,
+            // The state file has no record of a target whose action was cut short, so the next
+            // run makes it again whatever its time.
+            outputs: vec![Output { name: script.target.clone(), precious: true }],
+            ..Action::default()
+        })
+    }
+}
+
+/// The exit code as the evaluator sees it, or why the script could not start.
+fn exit_code(script: &Script, result: &JobResult) -> Result<i32, String> {
+    match result.failure.as_ref().map(|failure| &failure.problem) {
+        None if result.exit_code < FIRST_SIGNAL_CODE => Ok(0),
+        None | Some(Problem::CommandFailed(..)) => Ok(result.exit_code),
+        // The evaluator looks for an interrupt after every script.
+        Some(Problem::Interrupted) => Ok(result.exit_code.max(1)),
+        Some(problem) => Err(format!("{}: {problem}", script.target)),
     }
 }
 
 impl Runner for Scripts<'_> {
     fn run(&mut self, script: &Script, capture: Option<&mut Vec<u8>>) -> Result<i32, String> {
-        let mut script = script.clone();
-        self.equip(&mut script);
         // A recursive call must be able to have every token.
-        if let Some((pool, limit)) = self.pool.as_mut().filter(|(pool, _)| pool.running() == 0) {
-            pool.settle(limit).map_err(|error| error.to_string())?;
+        if self.runner.running() == 0 {
+            self.runner.release_tokens().map_err(|problem| problem.to_string())?;
         }
-        let outcome = execute(&script, &self.directory, &Streams::default(), capture);
-        outcome.map_err(|error| complaint(&script, &error))
+        let job = Job { captures_output: capture.is_some(), ..self.job(script) };
+        let mut result = self.runner.run(job);
+        if let Some(output) = capture {
+            output.append(&mut result.output);
+        }
+        exit_code(script, &result)
     }
 
-    fn start(&mut self, mut script: Script, jobs: usize) -> Result<(), String> {
-        let failed = |error| format!("cannot share out jobs: {error}");
-        self.pool(jobs).map_err(failed)?;
-        self.equip(&mut script);
-        let directory = self.directory.clone();
-        let work = move |streams: &Streams, console: &dyn Console| {
-            let code = execute(&script, &directory, streams, None).unwrap_or_else(|error| {
-                console.relay(&[], format!("make: {}\n", complaint(&script, &error)).as_bytes());
-                CANNOT_START
-            });
-            // The engine waits for all that it has started, so a failure holds nothing back.
-            ((script.atom, code), true)
-        };
-        self.pool(jobs).and_then(|pool| pool.add(Box::new(work))).map_err(failed)
+    fn start(&mut self, script: Script, jobs: usize) -> Result<(), String> {
+        if self.limit.is_none() {
+            let limit = JobLimit::new(NonZeroUsize::new(jobs), self.parent.as_ref());
+            let limit = self.limit.insert(limit.map_err(|problem| problem.to_string())?);
+            self.runner.set_limit(limit.clone());
+        }
+        let job = self.job(&script);
+        self.running.insert(self.count, script);
+        self.runner.start(self.count, job).map_err(|problem| problem.to_string())
     }
 
     fn wait(&mut self) -> Option<(AtomId, i32)> {
-        let (pool, _) = self.pool.as_mut()?;
-        loop {
-            pool.start_waiting().ok()?;
-            pool.release_spare_tokens();
-            if pool.running() == 0 {
+        let (id, result) = loop {
+            // The evaluator waits for all that it has started, so a failure holds nothing back.
+            self.runner.resume().ok()?;
+            if self.runner.running() == 0 {
                 return None;
-            } else if let Some(ended) = pool.poll(true, self.console) {
-                return Some(ended);
             }
-        }
+            if let Some(ended) = self.runner.wait() {
+                break ended;
+            }
+        };
+        let script = self.running.remove(&id)?;
+        let code = exit_code(&script, &result).unwrap_or_else(|reason| {
+            self.console.relay(&[], format!("make: {reason}\n").as_bytes());
+            CANNOT_START
+        });
+        Some((script.atom, code))
     }
 }
 
@@ -109,52 +147,11 @@ impl Runner for Refusal {
     }
 
     fn start(&mut self, script: Script, _: usize) -> Result<(), String> {
-        self.run(&script, None).map(drop)
+        self.run(&script, None)?;
+        Ok(())
     }
 
     fn wait(&mut self) -> Option<(AtomId, i32)> {
         None
     }
-}
-
-fn shell_of(script: &Script) -> &str {
-    let named = script.environment.get("COSHELL").filter(|name| !name.is_empty());
-    named.unwrap_or(if process::IS_WINDOWS { "sh" } else { "/bin/sh" })
-}
-
-fn complaint(script: &Script, error: &io::Error) -> String {
-    format!("{}: cannot run {}: {error}", script.target, shell_of(script))
-}
-
-fn execute(
-    script: &Script,
-    directory: &Path,
-    streams: &Streams,
-    capture: Option<&mut Vec<u8>>,
-) -> io::Result<i32> {
-    if Path::new(shell_of(script)).ends_with("coshell") {
-        return Err(io::Error::other("the coshell service is not supported; unset COSHELL"));
-    }
-    let mut command = Spawn::new(shell_of(script), &script.environment);
-    command.directory(directory);
-    command.args((!script.ignore).then_some("-e")).args((!script.silent).then_some("-x"));
-    let text = bourne::script(&script.text, shell_of(script), !script.silent);
-    let mut file = None;
-    if text.len() > LONGEST_ARGUMENT {
-        let mut temporary = tempfile::NamedTempFile::new()?;
-        temporary.write_all(text.as_bytes())?;
-        command.arg(temporary.path());
-        file = Some((Cleanup::removing(temporary.path().to_owned()), temporary));
-    } else {
-        command.args(["-c", "--", &text]);
-    }
-    command.streams(
-        [&streams.input, &streams.output, &streams.error].map(|file| Stream::from(file.clone())),
-    );
-    let code = match capture {
-        Some(output) => command.capture(output)?,
-        None => command.run()?,
-    };
-    drop(file);
-    Ok(if script.ignore && code < 128 { 0 } else { code })
 }

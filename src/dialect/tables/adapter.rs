@@ -11,8 +11,7 @@ use crate::dialect::{
     ReadRequest, Reading, StepSummary, Translation, TranslationRequest,
 };
 use crate::emit::Templates;
-use crate::exec::trace::TraceFile;
-use crate::host::jobserver::Jobserver;
+use crate::exec::{Executor, JobLimit, LocalRunner};
 use crate::host::{Environment, name};
 use crate::ir::{Id, Makefile, Name};
 use crate::journal::Given;
@@ -135,36 +134,25 @@ impl Loaded for LoadedTables {
     fn build(
         mut self: Box<Self>,
         goals: &[String],
-        trace: Option<TraceFile>,
+        executor: &Executor,
         context: &Context<'_>,
     ) -> MayHalt<()> {
         let goals = self.start_run(goals, context)?;
         let Reading { makefile, flags, .. } = self.reading;
-        let limit = job_limit(context)?;
+        let limit = JobLimit::new(context.options.jobs.map(Into::into), context.jobserver)?;
         let mut shell = context.shell.clone();
         export(&makefile, flags, &mut shell.environment);
-        if let Some(limit) = &limit {
-            limit.server.announce(&mut shell.environment);
+        limit.announce(&mut shell.environment);
+        let mut options = build::Options::new(flags, context.options);
+        if !self.dialect.makes_remarks(flags) {
+            options.suppress_remarks();
         }
         // Not `flags`, which TOOLS.INI can change.
-        let only_inspects = context.arguments.flags.intersects(Flags::INSPECTING);
-        let options = build::Options {
-            limit,
-            trust_graph: context.options.trust_graph,
-            track: context.options.track,
-            explain: context.options.explain,
-            trace,
-            launcher: context.options.launcher.clone(),
-            runs_nothing: context.options.no_commands && only_inspects,
-            always: flags.contains(Flags::ALWAYS_BUILD),
-            equal_is_stale: flags.contains(Flags::EQUAL_IS_STALE),
-            quiet: !self.dialect.makes_remarks(flags),
-            keep_going: flags.contains(Flags::KEEP_GOING),
-            question: flags.contains(Flags::QUESTION),
-            touch: flags.contains(Flags::TOUCH),
-            show_inline_files: flags.contains(Flags::SHOW_INLINE_FILES),
-        };
-        match build::run(makefile, &goals, shell, &options, context.console)? {
+        if context.options.no_commands && context.arguments.flags.intersects(Flags::INSPECTING) {
+            options.forbid_commands();
+        }
+        let runner = &mut LocalRunner::new(executor.clone(), limit, context.console);
+        match build::run(makefile, &goals, shell, &options, runner, context.console)? {
             BuildStatus::Complete => Ok(()),
             BuildStatus::Incomplete => Err(Halt::Exit(INCOMPLETE)),
             BuildStatus::Stale => Err(Halt::Exit(STALE)),
@@ -211,18 +199,6 @@ impl Loaded for LoadedTables {
 /// The goals as a makefile spells them.
 fn quoted(goals: &[String]) -> Vec<String> {
     goals.iter().map(|goal| name::quote_if_needed(goal).into_owned()).collect()
-}
-
-/// The limit on jobs: a parent's, the user's, or the lower of the two.
-fn job_limit(context: &Context<'_>) -> Result<Option<build::Limit>> {
-    let jobs = context.options.jobs.map(|jobs| usize::from(jobs.get()));
-    let server = match (context.jobserver, jobs) {
-        (Some(inherited), None | Some(2..)) => inherited.clone(),
-        (None, None | Some(1)) => return Ok(None),
-        (_, jobs) => Jobserver::new(jobs.unwrap_or(1))
-            .map_err(|error| Problem::Refused(format!("cannot share out jobs: {error}")))?,
-    };
-    Ok(Some(build::Limit { jobs: jobs.unwrap_or(usize::MAX), server }))
 }
 
 /// Sets the variables that the makefile's commands get.

@@ -1,84 +1,77 @@
-//! Runs a script that decides its next command from what the last one did.
+//! Runs a recipe that decides its next command from what the last one did, as omake's `%if` can.
+//! Each command is a job of its own.
 
-use super::driver::Build;
+use super::actions;
+use super::options::Options;
+use super::task::Task;
 use crate::action::Command;
-use crate::diagnostic::{Console, Result};
-use crate::exec::includes::Includes;
-use crate::exec::inline_files;
-use crate::exec::job::{Failure, Job, JobContext};
+use crate::diagnostic::Result;
+use crate::exec::{JobResult, JobRunner, name_inline_file};
+use crate::ir::Makefile;
 use crate::ir::interpreter::CommandSink;
-use crate::ir::{Id, Name};
-use crate::lower::{FileNames, Step, interpret, obey_switches};
-use crate::shell::{Shell, Streams};
+use crate::lower::{FileNames, interpret, obey_switches};
+use crate::shell::Shell;
 
-pub struct Live<'a> {
-    pub step: &'a Step,
-    pub name: String,
-    pub shell: &'a mut Shell,
-    pub context: &'a JobContext,
-    pub console: &'a dyn Console,
-    /// Set when a command fails, as opposed to the script itself.
-    pub failure: Option<Failure>,
+/// Runs the task's recipe, starting in `shell`, and returns the result of all its jobs as one. An
+/// error is a fault of the recipe itself, and not of a command.
+pub fn run(
+    makefile: &Makefile,
+    task: &Task,
+    shell: &Shell,
+    options: &Options,
+    runner: &mut dyn JobRunner,
+) -> Result<JobResult> {
+    // One guard spans all the jobs, since one may be interrupted after another began the target.
+    let whole = actions::job(makefile, std::slice::from_ref(task), Vec::new(), shell, options);
+    let _guard = whole.dry_run.is_none().then(|| runner.guard_outputs(&whole.action));
+
+    let shell = shell.clone();
+    let mut sink =
+        LiveSink { makefile, task, options, runner, shell, result: JobResult::default() };
+    let names = FileNames::of(makefile, &task.step, task.newer());
+    let interpreted = interpret(makefile, &task.step, &names, &mut sink);
+    if sink.result.failure.is_none() {
+        interpreted?;
+    }
+    let Shell { directory, environment, .. } = sink.shell;
+    Ok(JobResult { directory, environment, ..sink.result })
 }
 
-impl CommandSink for Live<'_> {
+struct LiveSink<'a> {
+    makefile: &'a Makefile,
+    task: &'a Task,
+    options: &'a Options,
+    runner: &'a mut dyn JobRunner,
+    /// The directory and variables that the commands so far have left.
+    shell: Shell,
+    /// The headers so far, and the failure that ends the recipe.
+    result: JobResult,
+}
+
+impl CommandSink for LiveSink<'_> {
     fn shell(&self) -> Option<&Shell> {
-        Some(self.shell)
+        Some(&self.shell)
     }
 
     fn command(&mut self, command: Command) -> Result<i32> {
-        let line = obey_switches(command, self.step);
-        let tolerated = line.tolerated;
-        // Every code but zero comes back as a failure, which is how the script learns it.
-        let lines = vec![Command { tolerated: 0, ..line }];
-        let job = Job {
-            delete_on_interrupt: Vec::new(),
-            lines,
-            dry_run: self.step.switches.dry_run,
-            name: self.name.clone(),
-            is_new: false,
-            includes: Includes::default(),
-        };
-        match job.run(self.context, self.shell, &Streams::default(), self.console) {
-            Ok(()) => Ok(0),
-            Err((crate::diagnostic::Problem::CommandFailed(_, code), _))
-                if code.cast_unsigned() <= tolerated =>
-            {
-                Ok(code)
-            }
-            Err(failure) => Err(self.failure.insert(failure).0.clone().into()),
-        }
+        let tasks = std::slice::from_ref(self.task);
+        let commands = vec![obey_switches(command, &self.task.step)];
+        let mut job = actions::job(self.makefile, tasks, commands, &self.shell, self.options);
+        // An earlier command may have made the target, which has its guard already.
+        job.output_is_missing = false;
+        job.action.outputs[0].precious = true;
+
+        let result = self.runner.run(job);
+        self.shell.directory = result.directory;
+        self.shell.environment = result.environment;
+        self.result.headers.extend(result.headers);
+        let Some(failure) = result.failure else { return Ok(result.exit_code) };
+        let error = failure.problem.clone().into();
+        self.result.failure = Some(failure);
+        Err(error)
     }
 
     fn name_inline_file(&mut self, keep: bool) -> String {
-        inline_files::fresh_name(self.shell, keep)
-    }
-}
-
-impl Build<'_> {
-    pub(super) fn execute_live(&mut self, step: &Step, newer: &[Id<Name>]) -> Result<()> {
-        let makefile = &self.lowering.makefile;
-        let names = FileNames::of(makefile, step, newer);
-        let is_precious = makefile
-            .precious
-            .iter()
-            .any(|&it| makefile.names.node(it) == makefile.names.node(step.target));
-        let guard = (!is_precious && !step.switches.dry_run)
-            .then(|| crate::exec::unfinished::guard(&self.shell, names.target));
-        let mut live = Live {
-            step,
-            name: names.target.to_owned(),
-            shell: &mut self.shell,
-            context: &self.context,
-            console: self.console,
-            failure: None,
-        };
-        let outcome = interpret(makefile, step, &names, &mut live);
-        drop(guard);
-        let result = match live.failure {
-            Some(failure) => Err(failure),
-            None => Ok(outcome?),
-        };
-        self.conclude(std::slice::from_ref(step), result)
+        name_inline_file(&self.shell, keep)
     }
 }

@@ -1,8 +1,14 @@
 //! Decides from file times whether a step must run, and what time its target then passes on.
+//!
+//! ```text
+//! app.exe: objects         stale if a.obj or b.obj is newer than app.exe,
+//!     link a.obj b.obj
+//! objects: a.obj b.obj     since a target without commands passes on its newest dependent's time
+//! ```
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Options;
+use super::options::Rebuild;
 use crate::host::stamp::{Stamp, Time};
 use crate::ir::{Id, Name, Names, Node};
 use crate::lower::{Disk, Step};
@@ -10,11 +16,11 @@ use crate::lower::{Disk, Step};
 /// How far a target has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TargetState {
-    /// It has had no step, so the disk speaks for it.
+    /// No step has had it as its target, so its time is that of its file.
     OnDisk,
-    /// Its commands have yet to finish.
-    Pending,
-    /// It is done, and counts as this old.
+    /// It is stale, and waits in a batch.
+    Batched,
+    /// It is done, and its dependents' times are compared with this one.
     Done(Time),
     /// It, or something that it needs, could not be built.
     Failed,
@@ -28,91 +34,105 @@ pub struct Staleness {
     /// The dependents that are newer: `$?`.
     pub newer: Vec<Id<Name>>,
     /// Whether the commands must run.
-    pub stale: bool,
-    newest: Option<Time>,
+    pub is_stale: bool,
+    /// The time of the newest dependent.
+    pub newest: Option<Time>,
 }
 
-/// The standing of every target.
-#[derive(Debug, Default)]
+/// The state of every target.
+#[derive(Debug)]
 pub struct TargetStates {
-    standings: Vec<TargetState>,
+    /// The states by node. Those past the end are `OnDisk`.
+    states: Vec<TargetState>,
     /// Each `::` block is judged against the time from before the first one ran.
     before_first_part: FxHashMap<Id<Node>, Stamp>,
+    /// Dependents that are made, but never make a target stale.
     uncompared: FxHashSet<Id<Node>>,
+    rebuild: Rebuild,
 }
 
 impl TargetStates {
-    pub fn new(uncompared: &[Id<Node>]) -> Self {
-        Self { uncompared: uncompared.iter().copied().collect(), ..Self::default() }
-    }
-
-    pub fn standing(&self, names: &Names, name: Id<Name>) -> TargetState {
-        self.standings.get(names.node(name).index()).copied().unwrap_or(TargetState::OnDisk)
-    }
-
-    pub fn set(&mut self, names: &Names, name: Id<Name>, standing: TargetState) {
-        let node = names.node(name).index();
-        if self.standings.len() <= node {
-            self.standings.resize(node + 1, TargetState::OnDisk);
+    pub fn new(uncompared: &[Id<Node>], rebuild: Rebuild) -> Self {
+        Self {
+            states: Vec::new(),
+            before_first_part: FxHashMap::default(),
+            uncompared: uncompared.iter().copied().collect(),
+            rebuild,
         }
-        self.standings[node] = standing;
     }
 
-    /// Whether a dependent of the step, or an earlier `::` block of its target, has this standing.
-    pub fn waits_on(&self, names: &Names, step: &Step, standing: TargetState) -> bool {
-        step.inputs.iter().chain([&step.target]).any(|&name| self.standing(names, name) == standing)
+    pub fn get(&self, names: &Names, name: Id<Name>) -> TargetState {
+        self.states.get(names.node(name).index()).copied().unwrap_or(TargetState::OnDisk)
+    }
+
+    pub fn set(&mut self, names: &Names, name: Id<Name>, state: TargetState) {
+        let node = names.node(name).index();
+        if self.states.len() <= node {
+            self.states.resize(node + 1, TargetState::OnDisk);
+        }
+        self.states[node] = state;
+    }
+
+    /// Whether a dependent of the step, or an earlier `::` block of its target, is in this state.
+    pub fn waits_on(&self, names: &Names, step: &Step, state: TargetState) -> bool {
+        step.inputs.iter().chain([&step.target]).any(|&name| self.get(names, name) == state)
     }
 
     /// The time that a finished dependent is compared by.
-    pub fn time(&self, names: &Names, disk: &mut Disk, name: Id<Name>) -> Time {
-        match self.standing(names, name) {
-            _ if self.uncompared.contains(&names.node(name)) => Time::EARLIEST,
+    fn time(&self, names: &Names, disk: &mut Disk, name: Id<Name>) -> Time {
+        if self.uncompared.contains(&names.node(name)) {
+            return Time::EARLIEST;
+        }
+        match self.get(names, name) {
             TargetState::Done(time) => time,
             _ => as_dependent(disk.stamp(names, name)).unwrap_or(Time::NOW),
         }
     }
 
-    pub fn judge(
-        &mut self,
-        names: &Names,
-        disk: &mut Disk,
-        step: &Step,
-        options: &Options,
-    ) -> Staleness {
+    /// Compares the target of a step with its dependents, which must all be done.
+    pub fn check_stale(&mut self, names: &Names, disk: &mut Disk, step: &Step) -> Staleness {
         let mut before = disk.stamp(names, step.target);
         if step.part.is_some() {
             before = *self.before_first_part.entry(names.node(step.target)).or_insert(before);
         }
-        let own = before.time().filter(|_| !options.always);
-        let stale = own.is_none() || step.always;
-        let mut verdict = Staleness { before, newer: Vec::new(), stale, newest: None };
+        let own = if self.rebuild == Rebuild::Always { None } else { before.time() };
+        let mut newer = Vec::new();
+        let mut newest = None;
         for &input in &step.inputs {
             let time = self.time(names, disk, input);
-            verdict.newest = verdict.newest.max(Some(time));
-            if own.is_none_or(|own| time > own || (time == own && options.equal_is_stale)) {
-                verdict.newer.push(input);
-                verdict.stale = true;
+            newest = newest.max(Some(time));
+            let is_newer = match own {
+                None => true,
+                Some(own) if self.rebuild == Rebuild::IfNewerOrEqual => time >= own,
+                Some(own) => time > own,
+            };
+            if is_newer {
+                newer.push(input);
             }
         }
-        verdict
+        let is_stale = own.is_none() || step.always || !newer.is_empty();
+        Staleness { before, newer, is_stale, newest }
     }
 
     /// Records a step whose commands did not run, because it has none or is up to date.
-    pub fn pass(&mut self, names: &Names, step: &Step, verdict: &Staleness) {
+    pub fn record_skipped(&mut self, names: &Names, step: &Step, staleness: &Staleness) {
         // A name with no file and no dependents is the FORCE idiom.
-        let time = as_dependent(verdict.before).max(verdict.newest).unwrap_or(Time::NOW);
-        let time = match self.standing(names, step.target) {
-            TargetState::Done(earlier_part) => time.max(earlier_part),
-            _ => time,
-        };
+        let mut time = as_dependent(staleness.before).max(staleness.newest).unwrap_or(Time::NOW);
+        if let TargetState::Done(earlier_part) = self.get(names, step.target) {
+            time = time.max(earlier_part);
+        }
         self.set(names, step.target, TargetState::Done(time));
     }
 
     /// Records a step whose commands have run. If they left the file as it was, nothing above it
     /// is rebuilt on its account.
-    pub fn built(&mut self, names: &Names, disk: &mut Disk, step: &Step) {
-        let time = as_dependent(disk.stamp(names, step.target)).filter(|_| !step.switches.dry_run);
-        self.set(names, step.target, TargetState::Done(time.unwrap_or(Time::NOW)));
+    pub fn record_built(&mut self, names: &Names, disk: &mut Disk, step: &Step) {
+        let time = if step.switches.dry_run {
+            Time::NOW
+        } else {
+            as_dependent(disk.stamp(names, step.target)).unwrap_or(Time::NOW)
+        };
+        self.set(names, step.target, TargetState::Done(time));
     }
 }
 

@@ -1,182 +1,115 @@
-//! `--track`: remembers each target's commands and headers, so that a change in either rebuilds it.
-//!
-//! The state is a log with one line of JSON for each record. A line that is torn or damaged is
-//! skipped, and a record holds only for the very file that it was made for, told by its time.
+//! `--track`: finds the steps whose commands or headers have changed, from the [`TrackLog`] of
+//! earlier builds.
 
-use std::fs::File;
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::io;
+use std::path::PathBuf;
 
-use rustc_hash::FxHashMap;
-use serde::{Deserialize, Serialize};
-use xxhash_rust::xxh3::{Xxh3, xxh3_64};
-
-use crate::action::Command;
-use crate::host::output::write_whole;
+use super::track_log::{self, Change, Key, TrackLog};
+use crate::access::FileTable;
+use crate::diagnostic::{Console, Problem};
+use crate::host::name;
 use crate::host::stamp::{Stamp, Time};
+use crate::ir::Makefile;
+use crate::lower::{Expander, FileNames, Step};
+use crate::shell::Shell;
 
-const FILE: &str = ".nmake-track";
-const FIRST_LINE: &str = "nmake track 1";
-
-/// The log is written anew when it has this many lines more than twice its records.
-const SLACK: usize = 1000;
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-struct Record {
-    /// The target's name from the build directory, and which of its `::` blocks this is.
-    target: String,
-    part: u32,
-    time: i64,
-    commands: u64,
-    headers: Vec<String>,
+/// In each method, `shell` is where the step's commands would start.
+pub struct Tracker<'a> {
+    log: TrackLog,
+    /// Names targets from the build directory, wherever a `cd` has led.
+    files: FileTable,
+    console: &'a dyn Console,
+    has_warned: bool,
 }
 
-/// A target, or one of its `::` blocks.
-pub type Key = (String, u32);
-
-/// Why a target must be rebuilt although its dependents are not newer.
-#[derive(Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Change {
-    #[error("--track has no record of it")]
-    Unknown,
-    #[error("it was changed by something else than its tracked commands")]
-    Replaced,
-    #[error("its commands have changed")]
-    Commands,
-    #[error("its header '{0}' has changed")]
-    Header(String),
-}
-
-pub struct Tracker {
-    root: PathBuf,
-    records: FxHashMap<Key, Record>,
-    /// The records that this run has made or found true.
-    confirmed: Vec<Key>,
-    header_times: FxHashMap<String, Option<Time>>,
-    lines: usize,
-    log: Option<File>,
-}
-
-/// What identifies the commands.
-pub fn digest(lines: &[Command]) -> u64 {
-    let mut hasher = Xxh3::new();
-    for line in lines {
-        for text in [&line.text].into_iter().chain(line.inline_files.iter().map(|it| &it.content)) {
-            hasher.update(text.to_str().as_bytes());
-            hasher.update(&[0]);
-        }
-    }
-    hasher.digest()
-}
-
-fn encode(record: &Record) -> io::Result<String> {
-    let json = serde_json::to_string(record)?;
-    // The line starts with a break, so that it does not continue a torn one.
-    Ok(format!("\n{:016x} {json}", xxh3_64(json.as_bytes())))
-}
-
-fn decode(line: &str) -> Option<Record> {
-    let (checksum, json) = line.trim_end().split_once(' ')?;
-    let is_whole = u64::from_str_radix(checksum, 16).ok()? == xxh3_64(json.as_bytes());
-    serde_json::from_str(json).ok().filter(|_| is_whole)
-}
-
-impl Tracker {
-    /// Loads as much of the directory's state as is whole.
-    pub fn load(root: &Path) -> Self {
-        let bytes = std::fs::read(root.join(FILE)).unwrap_or_default();
-        let text = String::from_utf8_lossy(&bytes);
-        let records = text.lines().filter_map(decode).map(|it| ((it.target.clone(), it.part), it));
+impl<'a> Tracker<'a> {
+    pub fn load(shell: &Shell, console: &'a dyn Console) -> Self {
         Self {
-            root: root.to_owned(),
-            records: records.collect(),
-            confirmed: Vec::new(),
-            header_times: FxHashMap::default(),
-            lines: text.lines().count(),
-            log: None,
+            log: TrackLog::load(&shell.directory),
+            files: FileTable::new(shell.config.clone(), shell.directory.clone()),
+            console,
+            has_warned: false,
         }
     }
 
-    /// What has changed since the target, which has this time, was built.
-    pub fn change(&mut self, key: Key, time: Time, commands: u64) -> Option<Change> {
-        let Some(record) = self.records.get(&key) else { return Some(Change::Unknown) };
-        if record.commands != commands {
-            return Some(Change::Commands);
-        } else if record.time != time.0 {
-            return Some(Change::Replaced);
-        }
-        for header in &record.headers {
-            if !self.header_times.contains_key(header) {
-                self.header_times.insert(header.clone(), Stamp::of(&self.root.join(header)).time());
-            }
-            if self.header_times[header].is_none_or(|own| own > time) {
-                return Some(Change::Header(header.clone()));
-            }
-        }
-        self.confirmed.push(key);
-        None
+    /// What has changed for a step that is up to date by its times. Its target is from `time`.
+    pub fn change(
+        &mut self,
+        makefile: &Makefile,
+        shell: &Shell,
+        step: &Step,
+        time: Time,
+    ) -> Option<Change> {
+        let key = self.key(makefile, shell, step);
+        let change = self.log.change(key, time, digest(makefile, shell, step))?;
+        // OpenSSL's rules for its own makefile always fail, so a guess must not run them.
+        let is_guess = matches!(change, Change::Unknown | Change::Replaced);
+        if is_guess && configures(makefile, step) { None } else { Some(change) }
     }
 
     /// Notes that a command has run, and may have written headers.
     pub fn forget_times(&mut self) {
-        self.header_times.clear();
+        self.log.forget_times();
     }
 
-    /// Records a target that has just been built.
+    /// Records a step whose commands have read `headers`, and left a target from `time`.
     pub fn record(
         &mut self,
-        key: Key,
+        makefile: &Makefile,
+        shell: &Shell,
+        step: &Step,
         time: Time,
-        commands: u64,
         headers: &[PathBuf],
-    ) -> io::Result<()> {
-        let name = |path: &PathBuf| {
-            path.strip_prefix(&self.root).unwrap_or(path).to_string_lossy().into_owned()
-        };
-        let mut headers: Vec<_> = headers.iter().map(name).collect();
-        headers.sort_unstable();
-        headers.dedup();
-        self.confirmed.push(key.clone());
-        self.append(Record { target: key.0, part: key.1, time: time.0, commands, headers })
+    ) {
+        let key = self.key(makefile, shell, step);
+        let saved = self.log.record(key, time, digest(makefile, shell, step), headers);
+        self.warn_once(saved);
     }
 
-    fn append(&mut self, record: Record) -> io::Result<()> {
-        let line = encode(&record)?;
-        self.records.insert((record.target.clone(), record.part), record);
-        let mut log = match self.log.take() {
-            Some(log) => log,
-            None => self.open()?,
-        };
-        log.write_all(line.as_bytes())?;
-        self.log = Some(log);
-        Ok(())
+    /// Ends a build in which commands have run.
+    pub fn finish(&mut self, shell: &Shell) {
+        let root = self.files.root();
+        let time_of =
+            |target: &str| Stamp::of(&shell.config.files.locate(root, target).ok()?).time();
+        let saved = self.log.accept_later_changes(time_of);
+        self.warn_once(saved);
     }
 
-    fn open(&self) -> io::Result<File> {
-        let path = self.root.join(FILE);
-        if self.lines > self.records.len() * 2 + SLACK {
-            write_whole(&path, |out| {
-                out.write_all(FIRST_LINE.as_bytes())?;
-                self.records
-                    .values()
-                    .try_for_each(|record| out.write_all(encode(record)?.as_bytes()))
-            })?;
-        }
-        let mut log = File::options().append(true).create(true).open(path)?;
-        if log.metadata()?.len() == 0 {
-            log.write_all(FIRST_LINE.as_bytes())?;
-        }
-        Ok(log)
+    fn key(&self, makefile: &Makefile, shell: &Shell, step: &Step) -> Key {
+        let directory = self.files.relative(&shell.directory, 0).unwrap_or_default();
+        let target = self.files.locate(&directory, makefile.names.spelling(step.target));
+        (name::key(&target), step.part.unwrap_or(0))
     }
 
-    /// Accepts what later steps of this run did to its targets, as `mt` does to a program.
-    pub fn settle(&mut self, time_of: impl Fn(&str) -> Option<Time>) -> io::Result<()> {
-        for key in std::mem::take(&mut self.confirmed) {
-            let record = &self.records[&key];
-            if let Some(time) = time_of(&key.0).filter(|time| time.0 != record.time) {
-                self.append(Record { time: time.0, ..record.clone() })?;
-            }
+    /// A log that cannot be written costs a rebuild next time, and does not stop this build.
+    fn warn_once(&mut self, saved: io::Result<()>) {
+        if let Err(error) = saved
+            && !self.has_warned
+        {
+            self.has_warned = true;
+            self.console.report(&Problem::StateNotSaved(error.to_string()).into());
         }
-        Ok(())
     }
+}
+
+/// Identifies the step's commands as they are for a full build, whatever is stale now.
+fn digest(makefile: &Makefile, shell: &Shell, step: &Step) -> u64 {
+    let directory = shell.config.files.windows_name(&shell.directory);
+    let name_inline_file = &mut |_| "<<".to_owned();
+    let commands = Expander::new(makefile, &directory, name_inline_file)
+        .commands(step, &FileNames::of(makefile, step, &step.inputs));
+    track_log::digest(&commands.unwrap_or_default())
+}
+
+/// Whether the step makes a makefile, or a dependent of one.
+fn configures(makefile: &Makefile, step: &Step) -> bool {
+    let names = &makefile.names;
+    let target = names.node(step.target);
+    let files = makefile.sources.rows().iter().filter_map(|source| source.file.as_ref());
+    files.filter_map(|file| names.find(&name::key(file))).any(|source| {
+        let dependents =
+            makefile.blocks_of(source).flat_map(|block| &makefile.dependents[block.dependents]);
+        let mut named = dependents.filter_map(|dependent| dependent.name().ok());
+        source == target || named.any(|name| names.node(name) == target)
+    })
 }

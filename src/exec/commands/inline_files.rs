@@ -12,20 +12,22 @@ use crate::host::interrupt::Cleanup;
 use crate::host::name;
 use crate::shell::Shell;
 
-/// Files that are removed when this is dropped, however the build ends.
+/// The inline files of a run. They last until this is dropped, since a later step may read one.
 #[derive(Debug, Default)]
 pub struct InlineFiles {
     temporary: Mutex<BTreeMap<PathBuf, Cleanup>>,
 }
 
-/// A fresh name for a file that the makefile left unnamed.
-pub fn fresh_name(shell: &Shell, keep: bool) -> String {
+/// A fresh name for an inline file that the makefile left unnamed.
+pub fn name_inline_file(shell: &Shell, keep: bool) -> String {
     let files = &shell.config.files;
     let chosen =
         shell.environment.get("TMP").and_then(|name| files.locate(&shell.directory, name).ok());
-    let directory = chosen
-        .filter(|path| path.is_dir())
-        .unwrap_or_else(|| if keep { shell.directory.clone() } else { std::env::temp_dir() });
+    let directory = match chosen {
+        Some(chosen) if chosen.is_dir() => chosen,
+        _ if keep => shell.directory.clone(),
+        _ => std::env::temp_dir(),
+    };
     let file = format!("nm{:X}.tmp", RandomState::new().hash_one(std::process::id()) >> 16);
     name::quote_if_needed(&files.windows_name(&directory.join(file))).into_owned()
 }
@@ -40,17 +42,15 @@ impl InlineFiles {
         let path = path.map_err(|error| failed(error.to_string()))?;
         let text = file.content.to_str().replace('\n', "\r\n");
         let bytes = if file.unicode {
-            "\u{feff}"
-                .encode_utf16()
-                .chain(text.encode_utf16())
-                .flat_map(u16::to_le_bytes)
-                .collect()
+            let units = "\u{feff}".encode_utf16().chain(text.encode_utf16());
+            units.flat_map(u16::to_le_bytes).collect()
         } else {
             shell.config.code_page.encode_for_programs(&text)
         };
         let mut options = std::fs::File::options();
         options.write(true).create(true).truncate(true).create_new(!file.named);
         let mut opened = options.open(&path).map_err(|error| failed(error.to_string()))?;
+        // A file to keep is temporary too, until it is whole.
         let mut temporary = self.temporary.lock().unwrap_or_else(PoisonError::into_inner);
         temporary.entry(path.clone()).or_insert_with(|| Cleanup::removing(path.clone()));
         opened.write_all(&bytes).map_err(|error| failed(error.to_string()))?;
@@ -70,23 +70,26 @@ impl Drop for InlineFiles {
     }
 }
 
-/// Commands that would write the file, for `/N /U`.
+/// cmd.exe lines that would write the file, for `/N /U`.
 pub fn as_commands(file: &InlineFile) -> Vec<String> {
-    let escape = |line: &str| {
-        let mut quoted = false;
-        let mut escaped = String::new();
-        for character in line.chars() {
-            quoted ^= character == '"';
-            match character {
-                '%' => escaped.push('%'),
-                '^' | '&' | '|' | '<' | '>' if !quoted => escaped.push('^'),
-                _ => {}
-            }
-            escaped.push(character);
+    let mut commands = vec![format!("type nul >{}", file.name)];
+    for line in file.content.to_str().lines() {
+        commands.push(format!(">>{} echo({}", file.name, escape_for_echo(line)));
+    }
+    commands
+}
+
+fn escape_for_echo(line: &str) -> String {
+    let mut quoted = false;
+    let mut escaped = String::new();
+    for character in line.chars() {
+        quoted ^= character == '"';
+        match character {
+            '%' => escaped.push('%'),
+            '^' | '&' | '|' | '<' | '>' if !quoted => escaped.push('^'),
+            _ => {}
         }
-        escaped
-    };
-    let content = file.content.to_str();
-    let lines = content.lines().map(|line| format!(">>{} echo({}", file.name, escape(line)));
-    std::iter::once(format!("type nul >{}", file.name)).chain(lines).collect()
+        escaped.push(character);
+    }
+    escaped
 }

@@ -1,0 +1,185 @@
+//! The one place that decides whether a step's commands run. It weighs failed dependents, file
+//! times and `--track`, and keeps the results of the steps so far.
+
+use std::path::PathBuf;
+
+use super::options::Options;
+use super::remarks;
+use super::staleness::{Staleness, TargetState, TargetStates};
+use super::track_log::Change;
+use super::tracking::Tracker;
+use crate::diagnostic::{Console, Problem};
+use crate::host::stamp::Stamp;
+use crate::ir::{Id, Makefile, Name, Names};
+use crate::lower::{Disk, Step};
+use crate::shell::Shell;
+
+/// What [`Judge::check`] finds. Nothing has been printed or recorded yet.
+pub enum Verdict {
+    /// Under `/K`, something that the step needs could not be built.
+    DependentFailed,
+    /// The step is up to date, or has no commands.
+    Skip(Staleness),
+    /// The commands must run: because of the change if there is one, or else of the times.
+    Run(Staleness, Option<Change>),
+}
+
+/// What the job of a stale step must know.
+pub struct Stale {
+    /// `$?`
+    pub newer: Vec<Id<Name>>,
+    /// Whether no file has the target's name, and no earlier `::` block can have made one.
+    pub target_is_missing: bool,
+}
+
+/// In each method, `shell` is where the step's commands would start.
+pub struct Judge<'a> {
+    disk: Disk,
+    states: TargetStates,
+    has_failures: bool,
+    tracker: Option<Tracker<'a>>,
+    options: &'a Options,
+    console: &'a dyn Console,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(
+        makefile: &Makefile,
+        shell: &Shell,
+        options: &'a Options,
+        console: &'a dyn Console,
+    ) -> Self {
+        Self {
+            disk: Disk::new(shell.config.clone(), shell.directory.clone()),
+            states: TargetStates::new(makefile.uncompared(), options.rebuild()),
+            has_failures: false,
+            tracker: options.tracks().then(|| Tracker::load(shell, console)),
+            options,
+            console,
+        }
+    }
+
+    /// The files as the judge sees them, which lowering must see too.
+    pub fn disk(&mut self) -> &mut Disk {
+        &mut self.disk
+    }
+
+    /// Judges a step whose dependents are done.
+    pub fn check(&mut self, makefile: &Makefile, shell: &Shell, step: &Step) -> Verdict {
+        let names = &makefile.names;
+        if self.has_failures && self.states.waits_on(names, step, TargetState::Failed) {
+            return Verdict::DependentFailed;
+        }
+        let mut staleness = self.states.check_stale(names, &mut self.disk, step);
+        if step.recipe.is_none() {
+            return Verdict::Skip(staleness);
+        }
+        if staleness.is_stale {
+            return Verdict::Run(staleness, None);
+        }
+        if let Some(tracker) = &mut self.tracker
+            && let Stamp::File(time) = staleness.before
+            && let Some(change) = tracker.change(makefile, shell, step, time)
+        {
+            staleness.newer.clone_from(&step.inputs);
+            return Verdict::Run(staleness, Some(change));
+        }
+        Verdict::Skip(staleness)
+    }
+
+    /// Acts on a verdict, once for each step: tells the user, and records a step that will not run.
+    pub fn accept(&mut self, names: &Names, step: &Step, verdict: Verdict) -> Option<Stale> {
+        match verdict {
+            Verdict::DependentFailed => {
+                let target = names.spelling(step.target).to_owned();
+                self.console.report(&Problem::DependentsFailed(target).into());
+                self.record_failed(names, step.target);
+                None
+            }
+            Verdict::Skip(staleness) => {
+                self.display_times(names, step, &staleness);
+                self.states.record_skipped(names, step, &staleness);
+                None
+            }
+            Verdict::Run(staleness, change) => {
+                self.display_times(names, step, &staleness);
+                if self.options.explains() {
+                    let target = names.spelling(step.target);
+                    let reason =
+                        remarks::reason(names, &staleness, change.as_ref(), self.options.rebuild());
+                    self.console.print(&format!("'{target}' is built because {reason}"));
+                }
+                let target_is_missing = !staleness.before.exists() && step.part.is_none();
+                Some(Stale { newer: staleness.newer, target_is_missing })
+            }
+        }
+    }
+
+    fn display_times(&mut self, names: &Names, step: &Step, staleness: &Staleness) {
+        if step.switches.display && self.options.makes_remarks() {
+            remarks::print_times(
+                self.console,
+                names,
+                &mut self.disk,
+                &self.states,
+                step,
+                staleness,
+            );
+        }
+    }
+
+    /// Whether the step needs a target that is still waiting in a batch.
+    pub fn waits_on_batch(&self, names: &Names, step: &Step) -> bool {
+        self.states.waits_on(names, step, TargetState::Batched)
+    }
+
+    /// Whether the name is a file or directory, and its build has not failed.
+    pub fn is_sound_file(&mut self, names: &Names, name: Id<Name>) -> bool {
+        self.states.get(names, name) != TargetState::Failed && self.disk.stamp(names, name).exists()
+    }
+
+    pub fn has_failures(&self) -> bool {
+        self.has_failures
+    }
+
+    pub fn record_batched(&mut self, names: &Names, target: Id<Name>) {
+        self.states.set(names, target, TargetState::Batched);
+    }
+
+    pub fn record_failed(&mut self, names: &Names, target: Id<Name>) {
+        self.states.set(names, target, TargetState::Failed);
+        self.has_failures = true;
+    }
+
+    /// Notes that a job has ended, and may have changed any file.
+    pub fn record_job(&mut self, shell: &Shell) {
+        self.disk.changed(&shell.directory);
+        if let Some(tracker) = &mut self.tracker {
+            tracker.forget_times();
+        }
+    }
+
+    /// Records a step whose commands have succeeded, and have read `headers`.
+    pub fn record_built(
+        &mut self,
+        makefile: &Makefile,
+        shell: &Shell,
+        step: &Step,
+        headers: &[PathBuf],
+    ) {
+        self.states.record_built(&makefile.names, &mut self.disk, step);
+        if let Some(tracker) = &mut self.tracker
+            && !step.switches.dry_run
+            && let Stamp::File(time) = self.disk.stamp(&makefile.names, step.target)
+        {
+            tracker.record(makefile, shell, step, time, headers);
+        }
+    }
+
+    /// Ends a build in which jobs have run.
+    pub fn finish(&mut self, shell: &Shell) {
+        if let Some(tracker) = &mut self.tracker {
+            tracker.finish(shell);
+        }
+    }
+}

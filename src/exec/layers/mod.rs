@@ -1,0 +1,32 @@
+//! What is done around every job. To add a layer, implement [`Layer`] in a file here, and give it
+//! its place in [`stack`].
+
+mod guard;
+mod launcher;
+mod trace;
+
+use std::sync::Arc;
+
+pub use self::guard::OutputGuard;
+pub use self::trace::TraceFile;
+use super::executor::Layer;
+use crate::shell::ShellConfig;
+
+/// The options that turn layers on.
+#[derive(Clone, Debug, Default)]
+pub struct LayerOptions {
+    /// A command to put before each compiler.
+    pub launcher: Option<String>,
+    /// Where to write when each job ran.
+    pub trace: Option<TraceFile>,
+}
+
+/// The layers that the options ask for, from the outermost in.
+pub fn stack(config: &Arc<ShellConfig>, options: LayerOptions) -> Vec<Box<dyn Layer>> {
+    let layers = [
+        Some(guard::layer(config)),
+        options.launcher.map(|command| launcher::layer(config, command)),
+        options.trace.map(trace::layer),
+    ];
+    layers.into_iter().flatten().collect()
+}

@@ -1,0 +1,121 @@
+//! Where jobs run: on this thread with the terminal, or on workers beside each other.
+
+use super::pool::Pool;
+use super::{Executor, Job, JobId, JobLimit, JobResult, OutputGuard};
+use crate::action::Action;
+use crate::diagnostic::{Console, Problem};
+use crate::shell::Streams;
+
+/// What runs jobs. It is a trait so that tests can schedule jobs without running any.
+pub trait JobRunner {
+    /// The most jobs that may run at once.
+    fn limit(&self) -> usize;
+
+    /// Runs a job to its end. The job gets the process's own streams, and so the terminal.
+    fn run(&mut self, job: Job) -> JobResult;
+
+    /// Guards the outputs of an action that runs as several jobs.
+    fn guard_outputs(&self, action: &Action) -> OutputGuard;
+
+    /// Queues a job, which starts when there is room. Its output is shown in one piece at its end.
+    fn start(&mut self, id: JobId, job: Job) -> Result<(), Problem>;
+
+    /// Starts the queued jobs for which there is room, and says whether the queue wants another.
+    ///
+    /// A failure holds the queue back, so that the caller can decide whether the build goes on.
+    /// This call, or [`Self::start`], says that it does.
+    fn resume(&mut self) -> Result<bool, Problem>;
+
+    /// How many jobs have started and have yet to be taken by [`Self::poll`] or [`Self::wait`].
+    fn running(&self) -> usize;
+
+    /// A job that has ended, if there is one.
+    fn poll(&mut self) -> Option<(JobId, JobResult)>;
+
+    /// Waits until a job has ended, or until there is more room. Some job must be running.
+    fn wait(&mut self) -> Option<(JobId, JobResult)>;
+
+    /// Drops the queued jobs that have not started.
+    fn cancel_queued(&mut self);
+
+    /// Gives every token back to the jobserver, as a recursive call may need them. No job may be
+    /// running.
+    fn release_tokens(&mut self) -> Result<(), Problem>;
+}
+
+/// Runs jobs on this machine.
+pub struct LocalRunner<'a> {
+    executor: Executor,
+    limit: JobLimit,
+    console: &'a dyn Console,
+    /// The pool is made for the first job that is queued. Most runs have none.
+    pool: Option<Pool>,
+}
+
+fn cannot_start(error: &std::io::Error) -> Problem {
+    Problem::Refused(format!("cannot start a job: {error}"))
+}
+
+impl<'a> LocalRunner<'a> {
+    pub fn new(executor: Executor, limit: JobLimit, console: &'a dyn Console) -> Self {
+        Self { executor, limit, console, pool: None }
+    }
+
+    /// Sets the limit, for a makefile that chooses its own. No job may have been queued yet.
+    pub fn set_limit(&mut self, limit: JobLimit) {
+        self.limit = limit;
+    }
+}
+
+impl JobRunner for LocalRunner<'_> {
+    fn limit(&self) -> usize {
+        self.limit.jobs()
+    }
+
+    fn run(&mut self, job: Job) -> JobResult {
+        self.executor.run(job, &Streams::default(), self.console)
+    }
+
+    fn guard_outputs(&self, action: &Action) -> OutputGuard {
+        self.executor.guard_outputs(action)
+    }
+
+    fn start(&mut self, id: JobId, job: Job) -> Result<(), Problem> {
+        let pool = if let Some(pool) = &mut self.pool {
+            pool
+        } else {
+            let made = Pool::new(self.executor.clone(), &self.limit);
+            self.pool.insert(made.map_err(|error| cannot_start(&error))?)
+        };
+        pool.add(id, job).map_err(|error| cannot_start(&error))
+    }
+
+    fn resume(&mut self) -> Result<bool, Problem> {
+        let Some(pool) = &mut self.pool else { return Ok(true) };
+        pool.resume().map_err(|error| cannot_start(&error))?;
+        Ok(pool.wants_more())
+    }
+
+    fn running(&self) -> usize {
+        self.pool.as_ref().map_or(0, Pool::running)
+    }
+
+    fn poll(&mut self) -> Option<(JobId, JobResult)> {
+        self.pool.as_mut()?.poll(self.console)
+    }
+
+    fn wait(&mut self) -> Option<(JobId, JobResult)> {
+        self.pool.as_mut()?.wait(self.console)
+    }
+
+    fn cancel_queued(&mut self) {
+        if let Some(pool) = &mut self.pool {
+            pool.cancel_queued();
+        }
+    }
+
+    fn release_tokens(&mut self) -> Result<(), Problem> {
+        let Some(pool) = &mut self.pool else { return Ok(()) };
+        pool.release_tokens().map_err(|error| cannot_start(&error))
+    }
+}
