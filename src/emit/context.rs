@@ -9,7 +9,8 @@ use minijinja::{Environment, Error, ErrorKind, Value, context};
 use super::Format;
 use super::dependency_order::DependencyOrder;
 use super::escape;
-use super::graph::{Action, Command, Edge, Graph, Origin, PathId, Piece};
+use super::graph::{CommandLine, Edge, EdgeKind, Graph, PathId, Segment};
+use crate::diagnostic::Origin;
 use crate::host::name;
 use crate::shell::print::Host;
 
@@ -28,7 +29,7 @@ pub fn variables(graph: &Arc<Graph>, format: &Format, mark: &str) -> Value {
                 name => rule.name.as_str(),
                 head => rule.head.as_str(),
                 origin => origin(&rule.origin),
-                uses_stem => rule.command.pieces.contains(&Piece::Stem),
+                uses_stem => rule.command.segments.contains(&Segment::Stem),
                 command => Value::from_object(CommandView(rule.command.clone(), tool.clone())),
             }
         })
@@ -69,7 +70,7 @@ pub fn variables(graph: &Arc<Graph>, format: &Format, mark: &str) -> Value {
         default => graph.default.map(|id| graph.path(id)),
         compilations => compilations.collect::<Value>(),
         pools => graph.pools.clone(),
-        hides_vpath => graph.hides_vpath,
+        hides_vpath => graph.forbids_search,
         mark,
         needed,
         rules,
@@ -123,7 +124,7 @@ fn spell(value: &Value, escape: fn(&str, &mut String)) -> String {
 
 fn command(value: &Value, words: [&str; 4]) -> String {
     match value.downcast_object_ref::<CommandView>() {
-        Some(view) => escape::command(&view.0.pieces, words),
+        Some(view) => escape::command(&view.0.segments, words),
         None => value.to_string().replace('$', "$$"),
     }
 }
@@ -139,7 +140,7 @@ struct Shared {
     tool: Arc<BuildTool>,
 }
 
-/// What a command needs to know of the format, to spell [`Piece::Again`].
+/// What a command needs to know of the format, to spell [`Segment::BuildTool`].
 #[derive(Debug)]
 struct BuildTool {
     program: Option<String>,
@@ -159,21 +160,21 @@ impl EdgeView {
     }
 
     /// The edge's own command, or its rule's with the names put in.
-    fn command(&self) -> Option<Command> {
+    fn command(&self) -> Option<CommandLine> {
         let (graph, edge) = (&self.0.graph, self.edge());
-        let mut command = match &edge.action {
-            Action::None => return None,
-            Action::Command(command) => return Some((**command).clone()),
-            Action::Rule(rule) => graph.rules[*rule].command.clone(),
+        let mut command = match &edge.kind {
+            EdgeKind::Group => return None,
+            EdgeKind::Command(command) => return Some((**command).clone()),
+            EdgeKind::Rule(rule) => graph.rules[*rule].command.clone(),
         };
-        for piece in &mut command.pieces {
-            let text = match piece {
-                Piece::Source => graph.path(edge.inputs[0]),
-                Piece::Target => graph.path(edge.output),
-                Piece::Stem => self.stem(),
-                Piece::Text(_) | Piece::Again => continue,
+        for segment in &mut command.segments {
+            let text = match segment {
+                Segment::Source => graph.path(edge.inputs[0]),
+                Segment::Target => graph.path(edge.output),
+                Segment::Stem => self.stem(),
+                Segment::Text(_) | Segment::BuildTool => continue,
             };
-            *piece = Piece::Text(text.to_owned());
+            *segment = Segment::Text(text.to_owned());
         }
         Some(command)
     }
@@ -186,7 +187,7 @@ impl Object for EdgeView {
 
     fn get_value_by_str(self: &Arc<Self>, key: &str) -> Option<Value> {
         let (graph, edge) = (&self.0.graph, self.edge());
-        let rule = if let Action::Rule(rule) = edge.action { Some(rule) } else { None };
+        let rule = if let EdgeKind::Rule(rule) = edge.kind { Some(rule) } else { None };
         let list = |list| Value::from_object(Paths((**self).clone(), list));
         Some(match key {
             "output" => graph.path(edge.output).into(),
@@ -247,18 +248,18 @@ impl Object for Paths {
 }
 
 #[derive(Debug)]
-struct CommandView(Command, Arc<BuildTool>);
+struct CommandView(CommandLine, Arc<BuildTool>);
 
 impl CommandView {
     fn text(&self) -> String {
-        let text = |piece: &Piece| match piece {
-            Piece::Text(text) => text.clone(),
-            Piece::Source => "{source}".to_owned(),
-            Piece::Target => "{output}".to_owned(),
-            Piece::Stem => "{stem}".to_owned(),
-            Piece::Again => self.1.again.clone(),
+        let text = |segment: &Segment| match segment {
+            Segment::Text(text) => text.clone(),
+            Segment::Source => "{source}".to_owned(),
+            Segment::Target => "{output}".to_owned(),
+            Segment::Stem => "{stem}".to_owned(),
+            Segment::BuildTool => self.1.again.clone(),
         };
-        self.0.pieces.iter().map(text).collect()
+        self.0.segments.iter().map(text).collect()
     }
 }
 
@@ -273,7 +274,7 @@ impl Object for CommandView {
             "console" => command.console.into(),
             "pool" => command.pool.into(),
             "silent" => command.silent.into(),
-            "starts_again" => command.pieces.contains(&Piece::Again).into(),
+            "starts_again" => command.segments.contains(&Segment::BuildTool).into(),
             _ => return None,
         })
     }

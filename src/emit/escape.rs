@@ -1,6 +1,6 @@
 //! How Ninja and GNU make spell names and commands, so that a user's text stays text.
 
-use super::graph::Piece;
+use super::graph::Segment;
 
 fn push_escaped(text: &str, out: &mut String, escape: impl Fn(u8) -> Option<&'static str>) {
     let mut start = 0;
@@ -72,17 +72,17 @@ pub fn make_target(path: &str, out: &mut String) {
 }
 
 /// A command with `$` doubled, and with these words for source, target, stem and the build tool.
-pub fn command(pieces: &[Piece], [source, target, stem, again]: [&str; 4]) -> String {
+pub fn command(segments: &[Segment], [source, target, stem, again]: [&str; 4]) -> String {
     let mut out = String::new();
-    for piece in pieces {
-        match piece {
-            Piece::Text(text) => {
+    for segment in segments {
+        match segment {
+            Segment::Text(text) => {
                 push_escaped(text, &mut out, |byte| (byte == b'$').then_some("$$"));
             }
-            Piece::Source => out.push_str(source),
-            Piece::Target => out.push_str(target),
-            Piece::Stem => out.push_str(stem),
-            Piece::Again => out.push_str(again),
+            Segment::Source => out.push_str(source),
+            Segment::Target => out.push_str(target),
+            Segment::Stem => out.push_str(stem),
+            Segment::BuildTool => out.push_str(again),
         }
     }
     out

@@ -1,15 +1,23 @@
 //! What a translation says, in no dialect and for no format.
+//!
+//! A [`GraphBuilder`](super::GraphBuilder) makes the graph, and a format's template prints it.
 
-use crate::diagnostic::{Problem, Result};
-use crate::shell::ShellConfig;
-use crate::shell::print::{Host, toolchain};
+use crate::action::{Part, Piece, Text};
+use crate::diagnostic::Origin;
+use crate::shell::print::Host;
 
-/// A place in [`Graph::paths`].
+/// An index of [`Graph::paths`].
 pub type PathId = u32;
 
-/// Part of a command. The text is not escaped for any build tool.
+/// An index of [`Graph::edges`].
+pub type EdgeId = usize;
+
+/// An index of [`Graph::rules`].
+pub type RuleId = usize;
+
+/// Part of a [`CommandLine`]. The text is not escaped for any build tool.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Piece {
+pub enum Segment {
     Text(String),
     /// In a rule: the edge's first input.
     Source,
@@ -17,15 +25,16 @@ pub enum Piece {
     Target,
     /// In a rule: the output's name without directory and extension.
     Stem,
-    /// The build tool itself, reading this same graph.
-    Again,
+    /// The build tool itself.
+    BuildTool,
 }
 
-/// One line for the host's shell, run in the build directory after [`Graph::preamble`]. For a
-/// format that builds nothing, it is the makefile's own commands, one on each line.
+/// One line for the host's shell, run in the build directory after [`Graph::preamble`].
+///
+/// For a format that builds nothing, the text is the makefile's own commands, one on each line.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Command {
-    pub pieces: Vec<Piece>,
+pub struct CommandLine {
+    pub segments: Vec<Segment>,
     /// Whether it may leave its output as it was, so that nothing above need be rebuilt.
     pub restat: bool,
     /// Whether file times alone decide if it runs, even when the command is new or has changed.
@@ -36,8 +45,26 @@ pub struct Command {
     pub console: bool,
     /// Whether the makefile did not echo it.
     pub silent: bool,
-    /// A place in [`Graph::pools`].
+    /// An index of [`Graph::pools`].
     pub pool: Option<u16>,
+}
+
+impl From<String> for CommandLine {
+    fn from(text: String) -> Self {
+        Self { segments: vec![Segment::Text(text)], ..Self::default() }
+    }
+}
+
+impl From<&Text> for CommandLine {
+    fn from(text: &Text) -> Self {
+        let segment = |part| match part {
+            Part::Literal(literal) => Segment::Text(literal.to_owned()),
+            Part::Piece(Piece::Stem) => Segment::Stem,
+            Part::Piece(Piece::BuildTool) => Segment::BuildTool,
+            Part::Piece(other) => Segment::Text(other.as_str().to_owned()),
+        };
+        Self { segments: text.parts().map(segment).collect(), ..Self::default() }
+    }
 }
 
 /// A command that many edges share.
@@ -45,46 +72,61 @@ pub struct Command {
 pub struct Rule {
     /// Letters, digits and underscores.
     pub name: String,
-    /// As the makefile wrote it.
+    /// The inference rule or metarule, as the makefile wrote it.
     pub head: String,
     pub origin: Origin,
-    pub command: Command,
-}
-
-/// A line of a makefile.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Origin {
-    pub file: String,
-    pub line: u32,
+    pub command: CommandLine,
 }
 
 /// How an edge makes its output.
 #[derive(Clone, Debug)]
-pub enum Action {
-    /// It only stands for its inputs.
-    None,
-    /// A place in [`Graph::rules`].
-    Rule(usize),
-    Command(Box<Command>),
+pub enum EdgeKind {
+    /// The output only stands for the inputs.
+    Group,
+    Rule(RuleId),
+    Command(Box<CommandLine>),
 }
 
+impl From<CommandLine> for EdgeKind {
+    fn from(command: CommandLine) -> Self {
+        Self::Command(Box::new(command))
+    }
+}
+
+/// A target, with what it needs and how it is made.
 #[derive(Clone, Debug)]
 pub struct Edge {
     pub output: PathId,
     /// What the same command makes besides.
     pub other_outputs: Vec<PathId>,
     pub inputs: Vec<PathId>,
-    /// What must be done first, but never makes the output stale.
+    /// The order-only inputs, which are made first but never make the output stale.
     pub after: Vec<PathId>,
-    pub action: Action,
+    pub kind: EdgeKind,
     pub origin: Option<Origin>,
     /// Whether the output is known to be no file.
     pub phony: bool,
 }
 
-/// These describe the machine that regenerates, not the one that first translated.
-pub const MACHINE_VARIABLES: [&str; 7] =
-    ["PATH", "TMP", "TEMP", "HOME", "USER", "PWD", "MAKEFLAGS"];
+impl Edge {
+    /// An edge whose output is no file, and only stands for `inputs`.
+    pub fn group(output: PathId, inputs: Vec<PathId>, origin: Option<Origin>) -> Self {
+        Self {
+            output,
+            other_outputs: Vec::new(),
+            inputs,
+            after: Vec::new(),
+            kind: EdgeKind::Group,
+            origin,
+            phony: true,
+        }
+    }
+
+    /// `output`, then the other outputs.
+    pub fn outputs(&self) -> impl Iterator<Item = PathId> {
+        std::iter::once(self.output).chain(self.other_outputs.iter().copied())
+    }
+}
 
 /// How the translation follows its makefiles.
 #[derive(Clone, Debug)]
@@ -92,7 +134,7 @@ pub struct Regeneration {
     pub inputs: Vec<PathId>,
     /// Those of `inputs` that no edge makes.
     pub sources: Vec<PathId>,
-    /// It does nothing where nmake or the makefile is missing.
+    /// A line that translates again, and does nothing where nmake or the makefile is missing.
     pub command: String,
 }
 
@@ -115,58 +157,27 @@ pub struct Graph {
     pub output: String,
     /// The command line that wrote it.
     pub command_line: String,
-    /// From the build directory, with `/` between the parts.
+    /// Names from the build directory, with `/` between the parts.
     pub paths: Vec<String>,
-    /// Goes before every command.
+    /// Shell text that goes before every command.
     pub preamble: String,
     pub rules: Vec<Rule>,
     pub edges: Vec<Edge>,
     /// For each pool, how many of its commands may run at once.
     pub pools: Vec<u32>,
-    /// Whether `VPATH` in the environment is meant for nmake, so that GNU make must not search it.
-    pub hides_vpath: bool,
+    /// Whether every name is final, so that the build tool must not look for it along a search
+    /// path from the environment. Templates know this as `hides_vpath`.
+    pub forbids_search: bool,
     pub default: Option<PathId>,
     pub regeneration: Option<Regeneration>,
-    /// Scripts that the commands need, each with its content.
+    /// The files that the commands need, each with its content.
     pub support: Vec<(String, String)>,
-    /// Filled only for a format that lists them.
+    /// Empty unless the format lists compilations.
     pub compilations: Vec<Compilation>,
 }
 
 impl Graph {
-    /// Adds a copy of `--toolchain`'s adapters to the files of the `support` directory.
-    pub fn add_toolchain(&mut self, config: &ShellConfig, support: &str) -> Result<()> {
-        let unreadable =
-            |error| Problem::Unreadable("the toolchain".to_owned(), format!("{error}"));
-        self.support.extend(toolchain::files(config, support).map_err(unreadable)?);
-        Ok(())
-    }
-
-    /// A graph with no edges, which `command_line` writes to `output`.
-    pub fn new(host: Host, output: &str, command_line: &str) -> Self {
-        Self {
-            host,
-            output: output.to_owned(),
-            command_line: command_line.replace(['\n', '\r'], " "),
-            paths: Vec::new(),
-            preamble: String::new(),
-            rules: Vec::new(),
-            edges: Vec::new(),
-            pools: Vec::new(),
-            hides_vpath: false,
-            default: None,
-            regeneration: None,
-            support: Vec::new(),
-            compilations: Vec::new(),
-        }
-    }
-
     pub fn path(&self, id: PathId) -> &str {
         &self.paths[id as usize]
-    }
-
-    pub fn add_path(&mut self, path: String) -> PathId {
-        self.paths.push(path);
-        PathId::try_from(self.paths.len() - 1).expect("the reader's limits keep names below 2^32")
     }
 }

@@ -1,19 +1,27 @@
 //! Writes a build in other forms, through templates.
 //!
-//! A dialect's planner makes a [`graph::Graph`]. [`Output`] hands that to the template of a
-//! [`Format`], and puts the result on the disk.
+//! A dialect's planner gives its actions to a [`GraphBuilder`], by way of [`cmd`] or [`sh`].
+//! [`Output`] hands the finished graph to the template of a [`Format`], and puts the result on the
+//! disk. Nothing here knows a dialect, or a format by its name.
 
+mod builder;
+pub mod cmd;
 mod context;
 mod declaration;
 mod dependency_order;
 mod escape;
 mod format;
+mod generalize;
 pub mod graph;
 mod names;
 mod output;
 pub mod report;
+pub mod sh;
 mod templates;
 
+pub use builder::{GraphBuilder, GraphOptions, Rerun, is_machine_variable};
 pub use format::{Format, support_directory};
 pub use output::Output;
-pub use templates::{Templates, environment as template_environment};
+pub use templates::Templates;
+
+pub use crate::shell::template::environment as template_environment;

@@ -6,7 +6,7 @@ use regex::Regex;
 
 use super::Format;
 use super::graph::{Graph, PathId};
-use crate::diagnostic::{Diagnostic, Location, Problem, Result};
+use crate::diagnostic::{Diagnostic, Problem, Result};
 
 /// Tests every name against the format's `refused_names`. `directory` is the build directory.
 pub fn check(graph: &Graph, format: &Format, directory: &Path) -> Result<()> {
@@ -28,10 +28,8 @@ fn refusal(graph: &Graph, id: PathId, reason: &str) -> Diagnostic {
     let error = Diagnostic::from(Problem::Translation(text));
     let mut users =
         graph.edges.iter().filter(|edge| edge.output == id || edge.inputs.contains(&id));
-    match users.find_map(|edge| edge.origin.clone()) {
-        Some(origin) => {
-            error.at(Location { file: origin.file, line: origin.line, ..Location::default() })
-        }
+    match users.find_map(|edge| edge.origin.as_ref()) {
+        Some(origin) => error.at(origin.location()),
         None => error,
     }
 }

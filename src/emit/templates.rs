@@ -3,32 +3,18 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use minijinja::syntax::SyntaxConfig;
-use minijinja::{AutoEscape, Environment, Error, ErrorKind, UndefinedBehavior, Value};
+use minijinja::{Environment, Error, ErrorKind, Value};
 
 use super::format::{self, Format};
 use crate::diagnostic::{Diagnostic, Location, Problem, Result};
 use crate::host::encoding::CodePage;
+use crate::shell::template::environment;
 
 /// The templates that are no formats.
 const OTHERS: [(&str, &str); 2] = [
     ("mo.j2", include_str!("../../templates/mo.j2")),
     ("report.txt.j2", include_str!("../../templates/report.txt.j2")),
 ];
-
-/// Tags take their line with them, and a misspelled variable is an error.
-pub fn environment() -> Environment<'static> {
-    let mut environment = Environment::new();
-    let syntax = SyntaxConfig::builder()
-        .trim_blocks(true)
-        .lstrip_blocks(true)
-        .keep_trailing_newline(true)
-        .build();
-    environment.set_syntax(syntax.expect("the default delimiters are valid"));
-    environment.set_undefined_behavior(UndefinedBehavior::SemiStrict);
-    environment.set_auto_escape_callback(|_| AutoEscape::None);
-    environment
-}
 
 /// The built-in templates, and the user's in place of those with the same names.
 pub struct Templates(Environment<'static>);

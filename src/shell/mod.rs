@@ -12,6 +12,7 @@ pub mod observer;
 pub mod print;
 mod started;
 pub mod syntax;
+pub mod template;
 pub mod text;
 
 use std::collections::BTreeMap;

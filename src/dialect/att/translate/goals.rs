@@ -1,50 +1,141 @@
-//! The goals that are commands of the translation's own.
+//! Runs the evaluator once for each goal that a user could name.
 
-use super::draft::Draft;
-use crate::dialect::att::atom::Place;
-use crate::emit::graph::{Action, Command, PathId, Piece};
-use crate::shell::bourne::quote;
+use std::sync::{Mutex, PoisonError};
 
-impl Draft<'_> {
-    /// Adds a goal that only runs the script.
-    pub(super) fn add_scripted_goal(&mut self, name: &str, place: Option<&Place>, script: &str) {
-        let mut inputs = Vec::new();
-        let command = Command { silent: true, ..self.command(name, script, None, &mut inputs) };
-        self.add_commanded_goal(name, place, command, inputs);
+use super::edges::Edges;
+use super::regeneration::Consulted;
+use super::run::GoalRun;
+use crate::diagnostic::{Console, Diagnostic};
+use crate::dialect::att::atom::{Atom, Attributes, Place};
+use crate::dialect::att::base;
+use crate::dialect::att::engine::{Engine, Outcome, Stop};
+use crate::dialect::att::recording::Checkpoint;
+
+/// A run costs as much as the makefile is long, so goals past this many share one.
+const MOST_RUNS: usize = 200;
+
+/// Keeps what the evaluator says of a goal that nobody has asked for yet.
+#[derive(Default)]
+pub struct Transcript(Mutex<String>);
+
+impl Transcript {
+    fn take(&self) -> String {
+        std::mem::take(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+}
+
+impl Console for Transcript {
+    fn print(&self, line: &str) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).extend([line, "\n"]);
     }
 
-    /// Adds a goal that starts the build tool once for each stage. On shared edges, the order of
-    /// `rebuild : clean - all` would make every build clean.
-    pub(super) fn add_staged_goal(
-        &mut self,
-        name: &str,
-        place: Option<&Place>,
-        stages: Vec<Vec<PathId>>,
-    ) {
-        let mut pieces = Vec::new();
-        for stage in stages.into_iter().filter(|stage| !stage.is_empty()) {
-            let group = self.private_path(name);
-            self.add_group(group, stage, None);
-            let (file, group) = (quote(self.request.output), quote(self.graph.path(group)));
-            pieces.extend((!pieces.is_empty()).then(|| Piece::Text(" && ".to_owned())));
-            pieces.extend([Piece::Again, Piece::Text(format!(" -f {file} {group}"))]);
+    fn report(&self, diagnostic: &Diagnostic) {
+        self.print(&diagnostic.to_string());
+    }
+}
+
+/// Whether a user would name the atom as a goal.
+pub fn is_goal(atom: &Atom) -> bool {
+    const HELPER: Attributes = Attributes::USE
+        .union(Attributes::FUNCTIONAL)
+        .union(Attributes::OPERATOR)
+        .union(Attributes::ATTRIBUTE)
+        .union(Attributes::SEMAPHORE)
+        .union(Attributes::AFTER)
+        .union(Attributes::BEFORE);
+    let is_users = atom.place.as_ref().is_some_and(|place| !base::holds(place));
+    let is_dotted = atom.name.starts_with('.') && !atom.name.contains('/');
+    let is_syntax = atom.name.starts_with(['-', '(']) || atom.name.contains('%');
+    is_users && !atom.has(HELPER) && !is_dotted && !is_syntax
+}
+
+/// Makes one goal after another, each from the tables as reading left them.
+pub struct GoalPlanner<'p, 'a, 'g> {
+    engine: &'p mut Engine<'a>,
+    edges: Edges<'g>,
+    consulted: Consulted,
+    /// The options and scripts of the command line.
+    words: &'p [String],
+    checkpoint: Checkpoint,
+    transcript: &'a Transcript,
+    runs: usize,
+}
+
+impl<'p, 'a, 'g> GoalPlanner<'p, 'a, 'g> {
+    pub fn new(
+        engine: &'p mut Engine<'a>,
+        edges: Edges<'g>,
+        words: &'p [String],
+        transcript: &'a Transcript,
+    ) -> Self {
+        let checkpoint = engine.checkpoint();
+        Self {
+            engine,
+            edges,
+            consulted: Consulted::default(),
+            words,
+            checkpoint,
+            transcript,
+            runs: 0,
         }
-        let command = Command { pieces, console: true, silent: true, ..Command::default() };
-        self.add_commanded_goal(name, place, command, Vec::new());
     }
 
-    fn add_commanded_goal(
-        &mut self,
-        name: &str,
-        place: Option<&Place>,
-        command: Command,
-        mut inputs: Vec<PathId>,
-    ) {
-        inputs.push(self.always());
-        let output = self.path(name);
-        self.add_group(output, inputs, place);
-        if let Some(edge) = self.graph.edges.last_mut() {
-            edge.action = Action::Command(Box::new(command));
+    /// Adds the edges of every goal. `defaults` are those of the command line.
+    pub fn plan_all(mut self, defaults: &[String]) -> Outcome<(Edges<'g>, Consulted)> {
+        let named = self.engine.atoms.rows.iter().filter(|atom| is_goal(atom));
+        let named: Vec<_> = named.map(|atom| (atom.name.to_string(), atom.place.clone())).collect();
+        self.engine.build(defaults)?;
+        self.record_run()?;
+        GoalRun::add_default(self.engine, &mut self.edges);
+
+        let console = std::mem::replace(&mut self.engine.console, self.transcript);
+        self.add_goal("all", None)?;
+        self.add_goal("install", None)?;
+        // The goals that remove files ask what the ones above generate.
+        self.engine.recording.generated = self.edges.generated();
+        for (name, place) in &named {
+            self.add_goal(name, place.as_ref())?;
         }
+        for name in ["clean", "clobber", "clobber.install"] {
+            self.add_goal(name, None)?;
+        }
+        self.engine.console = console;
+        Ok((self.edges, self.consulted))
+    }
+
+    /// Adds a goal outside the default one. If it cannot be made, it fails when it is asked for.
+    fn add_goal(&mut self, name: &str, place: Option<&Place>) -> Outcome<()> {
+        if self.edges.has_path(name) {
+            return Ok(());
+        }
+        self.runs += 1;
+        let has_own_run = self.runs <= MOST_RUNS;
+        if has_own_run || self.engine.failures > 0 {
+            self.engine.rewind(&self.checkpoint);
+        }
+        let first_action = if has_own_run { 0 } else { self.engine.recording.actions.len() };
+        self.engine.recording.goals.clear();
+        self.transcript.take();
+        match self.engine.build(&[name.to_owned()]) {
+            Err(Stop::Interrupted) => return Err(Stop::Interrupted),
+            Err(_) => {
+                self.engine.failures += 1;
+                let said = self.transcript.take();
+                let reason = said.lines().rfind(|it| !it.contains("*** ")).unwrap_or_default();
+                self.edges.add_failing_goal(name, place, reason.trim_start_matches("make: "));
+            }
+            Ok(()) => {
+                self.record_run()?;
+                GoalRun::new(self.engine, &mut self.edges, first_action)
+                    .add_goal(name, place, self.words);
+            }
+        }
+        Ok(())
+    }
+
+    /// Keeps what the next rewind would forget.
+    fn record_run(&mut self) -> Outcome<()> {
+        self.consulted.record(self.engine)?;
+        self.edges.record_variables(self.engine)
     }
 }

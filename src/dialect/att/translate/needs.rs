@@ -1,97 +1,172 @@
-//! What an edge depends on. Labels are flattened, since GNU make remakes whatever needs a phony target.
+//! Turns an atom's prerequisites into an edge's inputs.
+//!
+//! A label is a target with no action and no file. GNU make remakes whatever needs such a target,
+//! so its own prerequisites take its place. Here the edge of `app` gets `a.o` and `b.o`:
+//!
+//! ```text
+//! objects : a.o b.o
+//! app : objects
+//!     $(CC) -o $(<) a.o b.o
+//! ```
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::run::Run;
+use super::paths;
 use crate::dialect::att::atom::{AtomId, Attributes, Status};
+use crate::dialect::att::engine::Engine;
 use crate::dialect::att::staleness::UNCOUNTED;
+use crate::emit::GraphBuilder;
 use crate::emit::graph::PathId;
 
+/// What an edge depends on.
 #[derive(Clone, Debug, Default)]
 pub struct Needs {
     pub inputs: Vec<PathId>,
-    /// What must be done first, but never makes a target stale.
+    /// The order-only inputs.
     pub after: Vec<PathId>,
     /// The state variables, as atoms.
     pub variables: Vec<AtomId>,
 }
 
 impl Needs {
-    fn add(&mut self, other: &Self, counts: bool) {
-        if counts {
-            self.inputs.extend(&other.inputs);
-            self.variables.extend(&other.variables);
-        } else {
-            self.after.extend(&other.inputs);
-        }
+    fn add(&mut self, other: &Self) {
+        self.inputs.extend(&other.inputs);
+        self.after.extend(&other.after);
+        self.variables.extend(&other.variables);
+    }
+
+    fn add_as_order(&mut self, other: &Self) {
+        self.after.extend(&other.inputs);
         self.after.extend(&other.after);
     }
 
     pub fn without_repeats(mut self) -> Self {
         let mut seen = FxHashSet::default();
-        self.inputs.retain(|&it| seen.insert(it));
-        self.after.retain(|&it| seen.insert(it));
+        self.inputs.retain(|&path| seen.insert(path));
+        self.after.retain(|&path| seen.insert(path));
         self.variables.sort_unstable();
         self.variables.dedup();
         self
     }
-
-    pub fn all(self) -> Vec<PathId> {
-        [self.inputs, self.after].concat()
-    }
 }
 
-impl Run<'_, '_, '_> {
+/// Knows what each atom of one run comes to in the graph.
+pub struct Resolver<'p, 'a> {
+    engine: &'p Engine<'a>,
+    /// The first recorded action that belongs to this run.
+    first_action: usize,
+    /// The output of each atom whose job has its edge.
+    outputs: FxHashMap<AtomId, PathId>,
+    /// The edges that print an atom's messages.
+    messages: FxHashMap<AtomId, Vec<PathId>>,
+    resolved: FxHashMap<AtomId, Rc<Needs>>,
+}
+
+impl<'p, 'a> Resolver<'p, 'a> {
+    pub fn new(engine: &'p Engine<'a>, first_action: usize) -> Self {
+        Self {
+            engine,
+            first_action,
+            outputs: FxHashMap::default(),
+            messages: FxHashMap::default(),
+            resolved: FxHashMap::default(),
+        }
+    }
+
+    pub fn set_output(&mut self, atom: AtomId, output: PathId) {
+        self.outputs.insert(atom, output);
+    }
+
+    /// Makes whatever needs `atom` follow the edge that prints one of its messages.
+    pub fn add_message(&mut self, atom: AtomId, output: PathId) {
+        self.messages.entry(atom).or_default().push(output);
+        self.resolved.remove(&atom);
+    }
+
     /// What a target depends on if these are its prerequisites.
-    pub(super) fn needs(&mut self, prerequisites: &[AtomId]) -> Needs {
+    pub fn needs(&mut self, graph: &mut GraphBuilder<'_>, prerequisites: &[AtomId]) -> Needs {
+        let atoms = &self.engine.atoms;
         let mut needs = Needs::default();
         for &prerequisite in prerequisites {
-            let counts = !self.engine.atoms[prerequisite].has(UNCOUNTED);
-            for atom in self.engine.with_includes(&[prerequisite]) {
-                let is_ignored = self.engine.atoms[atom].has(Attributes::IGNORE);
-                needs.add(&self.stand_in(atom), counts && !is_ignored);
+            for id in self.engine.with_includes(&[prerequisite]) {
+                let resolved = self.resolve(graph, id);
+                if atoms[prerequisite].has(UNCOUNTED) || atoms[id].has(Attributes::IGNORE) {
+                    needs.add_as_order(&resolved);
+                } else {
+                    needs.add(&resolved);
+                }
             }
         }
         needs.without_repeats()
     }
 
+    /// All that must be built for these atoms to be made.
+    pub fn paths(&mut self, graph: &mut GraphBuilder<'_>, atoms: &[AtomId]) -> Vec<PathId> {
+        let Needs { inputs, after, .. } = self.needs(graph, atoms);
+        [inputs, after].concat()
+    }
+
     /// What the atom comes to in the list of another.
-    fn stand_in(&mut self, id: AtomId) -> Rc<Needs> {
-        let (engine, atom) = (self.engine, &self.engine.atoms[id]);
-        if let Some(known) = self.stand_ins.get(&id) {
+    fn resolve(&mut self, graph: &mut GraphBuilder<'_>, id: AtomId) -> Rc<Needs> {
+        if let Some(known) = self.resolved.get(&id) {
             return known.clone();
         }
+        let atom = &self.engine.atoms[id];
         let is_unmade = matches!(atom.run.status, Status::NotYet | Status::Ignored);
         let is_rule = atom.has(Attributes::USE | Attributes::SEMAPHORE | Attributes::ATTRIBUTE);
-        // An action that has not been lowered yet is that of an ancestor, which needs itself.
-        if is_unmade || is_rule || self.is_pending(id) {
+        if is_unmade || is_rule || self.is_ancestor(id) {
             return Rc::default();
         }
-        self.stand_ins.insert(id, Rc::default());
-        let mut needs = Needs::default();
-        if let Some(output) = self.output_of(id) {
-            needs.inputs.push(output);
-        } else {
-            let is_file = atom.run.alias.is_none()
-                && atom.time().is_some()
-                && engine.directory.join(&**atom.path()).exists();
-            needs.inputs.extend(is_file.then(|| self.draft.path(atom.path())));
-            needs.variables.extend(atom.variable().map(|_| id));
-            needs.add(&self.needs(&atom.prerequisites), true);
-            let is_repeated =
-                atom.has(Attributes::MAKE) && !atom.has(Attributes::VIRTUAL) && !is_file;
-            if (atom.has(Attributes::FORCE) || is_repeated)
-                && atom.run.stamp != 0
-                && !atom.has(UNCOUNTED)
-            {
-                needs.inputs.push(self.draft.always());
-            }
-        }
+        // A cycle among labels ends here.
+        self.resolved.insert(id, Rc::default());
+        let mut needs = match self.output_of(graph, id) {
+            Some(output) => Needs { inputs: vec![output], ..Needs::default() },
+            None => self.resolve_without_action(graph, id),
+        };
         needs.after.extend(self.messages.get(&id).into_iter().flatten());
         let needs = Rc::new(needs.without_repeats());
-        self.stand_ins.insert(id, needs.clone());
+        self.resolved.insert(id, needs.clone());
         needs
+    }
+
+    /// Resolves a source, a state variable or a label.
+    fn resolve_without_action(&mut self, graph: &mut GraphBuilder<'_>, id: AtomId) -> Needs {
+        let atom = &self.engine.atoms[id];
+        let mut needs = Needs::default();
+        let is_file = atom.run.alias.is_none()
+            && atom.time().is_some()
+            && self.engine.directory.join(&**atom.path()).exists();
+        if is_file {
+            needs.inputs.push(paths::intern(graph, atom.path()));
+        }
+        if atom.variable().is_some() {
+            needs.variables.push(id);
+        }
+        needs.add(&self.needs(graph, &atom.prerequisites));
+        let is_repeated = atom.has(Attributes::MAKE) && !atom.has(Attributes::VIRTUAL) && !is_file;
+        let is_new_each_run = atom.has(Attributes::FORCE) || is_repeated;
+        if is_new_each_run && atom.run.stamp != 0 && !atom.has(UNCOUNTED) {
+            needs.inputs.push(graph.always());
+        }
+        needs
+    }
+
+    /// Whether the atom's job is yet to get its edge. Prerequisites come first, so it needs itself.
+    fn is_ancestor(&self, id: AtomId) -> bool {
+        let action = self.engine.recording.makers.get(&id);
+        action.is_some_and(|&index| index >= self.first_action) && !self.outputs.contains_key(&id)
+    }
+
+    /// The output of the atom's edge, from this goal or an earlier one.
+    fn output_of(&self, graph: &GraphBuilder<'_>, id: AtomId) -> Option<PathId> {
+        if let Some(&output) = self.outputs.get(&id) {
+            return Some(output);
+        }
+        if !self.engine.recording.makers.contains_key(&id) {
+            return None;
+        }
+        paths::find(graph, &self.engine.atoms[id].name)
     }
 }

@@ -1,248 +1,238 @@
 //! Turns the actions that one goal's run has recorded into edges, in their order.
 
-use std::rc::Rc;
-
-use rustc_hash::FxHashMap;
-
-use super::commands::Job;
-use super::draft::Draft;
-use super::needs::Needs;
-use super::{MAKE, is_goal};
+use super::barriers::{Barrier, Barriers};
+use super::edges::Edges;
+use super::goals::is_goal;
+use super::job::Job;
+use super::needs::{Needs, Resolver};
+use super::{MAKE, notes, origin, paths};
 use crate::dialect::att::atom::{AtomId, Attributes, Place, Status};
 use crate::dialect::att::automatic::is_special;
 use crate::dialect::att::engine::Engine;
-use crate::dialect::att::recording::{Phase, Recorded};
+use crate::dialect::att::recording::Phase;
 use crate::emit::graph::PathId;
 use crate::emit::report::NoteKind;
 use crate::shell::bourne::quote;
 
-/// A list of prerequisites, cut at each `-`.
-#[derive(Default)]
-struct Stages {
-    of: FxHashMap<AtomId, usize>,
-    members: Vec<Vec<AtomId>>,
-    /// What stands for the first stage, the first two, and so on.
-    barriers: Vec<PathId>,
+/// How a goal keeps the order that each `-` asks for.
+enum OrderPolicy {
+    /// The default goal puts it on every edge that it needs.
+    OnAllEdges,
+    /// Another goal puts it only on the edges that it is the first to need.
+    OnOwnEdges,
+    /// A goal with no action of its own starts the build tool again after each `-` of a label.
+    InStages { stages: Vec<Vec<PathId>>, passed: Vec<Barrier> },
 }
 
-pub struct Run<'p, 'a, 'r> {
-    pub engine: &'p Engine<'a>,
-    pub draft: &'p mut Draft<'r>,
-    /// `None` for the default goal.
-    goal: Option<&'p str>,
-    outputs: FxHashMap<AtomId, PathId>,
-    pub stand_ins: FxHashMap<AtomId, Rc<Needs>>,
-    pub messages: FxHashMap<AtomId, Vec<PathId>>,
-    /// By parent; the goals have none.
-    stages: FxHashMap<Option<AtomId>, Stages>,
-    /// The first action that belongs to this run.
-    first: usize,
-    /// What the start or the finish of the run did last.
+/// One goal's run, while its edges are added.
+pub struct GoalRun<'p, 'a, 'g> {
+    engine: &'p Engine<'a>,
+    edges: &'p mut Edges<'g>,
+    /// The first recorded action that belongs to this run.
+    first_action: usize,
+    resolver: Resolver<'p, 'a>,
+    barriers: Barriers<'p, 'a>,
+    ordering: OrderPolicy,
+    /// What `.INIT` or `.DONE` and their kin did last. Each later job follows it.
     previous: Vec<PathId>,
-    /// If the goal starts the build tool once for each stage: what each builds.
-    rounds: Option<Vec<Vec<PathId>>>,
-    passed: Vec<(Option<AtomId>, usize)>,
 }
 
-impl<'p, 'a, 'r> Run<'p, 'a, 'r> {
-    pub fn new(engine: &'p Engine<'a>, draft: &'p mut Draft<'r>, goal: Option<&'p str>) -> Self {
+impl<'p, 'a, 'g> GoalRun<'p, 'a, 'g> {
+    pub fn new(engine: &'p Engine<'a>, edges: &'p mut Edges<'g>, first_action: usize) -> Self {
         Self {
             engine,
-            draft,
-            goal,
-            outputs: FxHashMap::default(),
-            stand_ins: FxHashMap::default(),
-            messages: FxHashMap::default(),
-            stages: FxHashMap::default(),
-            first: 0,
+            edges,
+            first_action,
+            resolver: Resolver::new(engine, first_action),
+            barriers: Barriers::new(engine),
+            ordering: OrderPolicy::OnOwnEdges,
             previous: Vec::new(),
-            rounds: None,
-            passed: Vec::new(),
         }
     }
 
-    pub fn lower_default(mut self) {
-        let (engine, jobs) = (self.engine, self.jobs());
-        let (own, last): (Vec<_>, Vec<_>) =
-            jobs.into_iter().partition(|it| it.action.phase < Phase::Finish);
-        own.iter().for_each(|job| self.lower(job));
-        let goals = self.needs(&engine.recording.goals).all();
-        self.previous.extend(goals);
-        for job in &last {
-            let text = "it follows the default goal only, and not if that fails";
-            self.draft.note_on(NoteKind::Approximated, engine, job.action, text);
-            self.lower(job);
+    /// Adds the default goal, and a group for each label that it made.
+    pub fn add_default(engine: &'p Engine<'a>, edges: &'p mut Edges<'g>) {
+        let mut run = Self { ordering: OrderPolicy::OnAllEdges, ..Self::new(engine, edges, 0) };
+        let (own, finishing): (Vec<_>, Vec<_>) =
+            Job::all(engine, 0).into_iter().partition(|job| job.recorded().phase < Phase::Finish);
+        for job in &own {
+            run.add_job(job);
         }
-        let default = self.draft.private_path("default");
-        self.draft.add_group(default, std::mem::take(&mut self.previous), None);
-        self.draft.graph.default = Some(default);
+        let goals = run.paths(&engine.recording.goals);
+        run.previous.extend(goals);
+        for job in &finishing {
+            let text = "it follows the default goal only, and not if that fails";
+            notes::add_approximation(run.edges.graph(), job, text);
+            run.add_job(job);
+        }
+        let graph = run.edges.graph();
+        let default = paths::private(graph, "default");
+        graph.add_group(default, std::mem::take(&mut run.previous), None);
+        graph.set_default(default);
+        run.add_labels();
+    }
+
+    fn add_labels(&mut self) {
+        let engine = self.engine;
         for id in engine.atoms.ids() {
             let atom = &engine.atoms[id];
-            let is_named =
-                is_goal(atom) || engine.recording.goals.contains(&id) && !is_special(&atom.name);
             let is_label =
                 atom.run.status == Status::Exists && atom.time().is_none() && &*atom.name != "-";
-            if is_named && is_label && !self.draft.has_path(&atom.name) {
-                let (inputs, output) = (self.needs(&[id]).all(), self.draft.path(&atom.name));
-                self.draft.add_group(output, inputs, atom.place.as_ref());
+            let was_asked_for = engine.recording.goals.contains(&id) && !is_special(&atom.name);
+            if is_label && (was_asked_for || is_goal(atom)) && !self.edges.has_path(&atom.name) {
+                let inputs = self.paths(&[id]);
+                self.add_group(&atom.name, inputs, atom.place.as_ref());
             }
         }
     }
 
-    /// Lowers the actions from the `first` on.
-    pub fn lower_other(mut self, first: usize, place: Option<&Place>) {
-        self.first = first;
-        let (engine, name) = (self.engine, self.goal.unwrap_or_default());
-        let mut jobs = self.jobs();
-        jobs.retain(|job| job.action.phase < Phase::Finish);
-        if let Some(job) = jobs.iter().find(|job| self.draft.disagrees(engine, job)) {
-            let other = &engine.atoms[job.action.atom].name;
+    /// Adds the goal `name`. `words` are the options and scripts of the command line.
+    pub fn add_goal(mut self, name: &str, place: Option<&Place>, words: &[String]) {
+        let engine = self.engine;
+        let mut jobs = Job::all(engine, self.first_action);
+        jobs.retain(|job| job.recorded().phase < Phase::Finish);
+        if let Some(job) = jobs.iter().find(|job| self.edges.disagrees_with(job)) {
+            let other = &job.atom().name;
             let text = format!("'{name}' makes '{other}' by another command than an earlier goal");
-            self.draft.note(NoteKind::Callback, place, text);
-            let words = self.draft.request.words.iter().map(|word| quote(word) + " ");
-            let script = format!("{MAKE} {}{}", words.collect::<String>(), quote(name));
-            return self.draft.add_scripted_goal(name, place, &script);
-        }
-        let goal = engine.atoms.find(name);
-        if goal.is_none_or(|goal| !engine.recording.makers.contains_key(&goal)) {
-            self.rounds = Some(vec![Vec::new()]);
-        }
-        jobs.iter().for_each(|job| self.lower(job));
-        let inputs = [self.needs(&engine.recording.goals).all(), self.previous].concat();
-        // A source is its own input.
-        if self.draft.has_path(name) {
+            self.edges.graph().note(NoteKind::Callback, origin(place).as_ref(), text);
+            let words = words.iter().map(String::as_str).chain([name]);
+            let words: Vec<_> = words.map(quote).collect();
+            self.edges.add_scripted_goal(name, place, format!("{MAKE} {}", words.join(" ")));
             return;
         }
-        if let Some(rounds) = self.rounds.filter(|rounds| rounds.len() > 1) {
-            return self.draft.add_staged_goal(name, place, rounds);
+        if !self.has_action(engine.atoms.find(name)) {
+            self.ordering = OrderPolicy::InStages { stages: vec![Vec::new()], passed: Vec::new() };
         }
-        let output = self.draft.path(name);
-        self.draft.add_group(output, inputs, place);
-    }
-
-    /// The actions, each with those of its `.AFTER` prerequisites appended.
-    fn jobs(&self) -> Vec<Job<'p>> {
-        let (engine, mut jobs) = (self.engine, Vec::<Job<'p>>::new());
-        let mut places = FxHashMap::<AtomId, usize>::default();
-        for action in &engine.recording.actions[self.first..] {
-            let is_appended = engine.atoms[action.atom].has(Attributes::AFTER);
-            let parent = action.chain.iter().rfind(|&&it| !engine.atoms[it].has(Attributes::AFTER));
-            if let Some(&index) = parent.and_then(|it| places.get(it)).filter(|_| is_appended) {
-                jobs[index].append(action);
-            } else {
-                places.extend((!action.is_message).then_some((action.atom, jobs.len())));
-                jobs.push(Job::new(action));
-            }
+        for job in &jobs {
+            self.add_job(job);
         }
-        jobs
-    }
-
-    pub(super) fn is_pending(&self, id: AtomId) -> bool {
-        let maker = self.engine.recording.makers.get(&id);
-        maker.is_some_and(|&index| index >= self.first) && !self.outputs.contains_key(&id)
-    }
-
-    /// The output of the atom's edge, if it has one.
-    pub(super) fn output_of(&self, id: AtomId) -> Option<PathId> {
-        let is_earlier = self.engine.recording.makers.contains_key(&id);
-        let earlier = || self.draft.find(&self.engine.atoms[id].name).filter(|_| is_earlier);
-        self.outputs.get(&id).copied().or_else(earlier)
-    }
-
-    fn lower(&mut self, job: &Job<'p>) {
-        let (engine, action) = (self.engine, job.action);
-        let atom = &engine.atoms[action.atom];
-        let known = self.draft.edge_for(engine, job);
-        let barriers = self.barriers(action, known.is_some());
-        let output = known.unwrap_or_else(|| {
-            let mut needs = self.needs(&atom.prerequisites);
-            for follower in &job.followers {
-                let own = self.needs(&engine.atoms[follower.atom].prerequisites);
-                needs.after.extend(own.all());
+        let mut inputs = self.paths(&engine.recording.goals);
+        inputs.append(&mut self.previous);
+        // The goal is the output of one of the jobs, or a source.
+        if self.edges.has_path(name) {
+            return;
+        }
+        match self.ordering {
+            OrderPolicy::InStages { stages, .. } if stages.len() > 1 => {
+                self.edges.add_staged_goal(name, place, stages);
             }
-            if let [.., parent, _] = action.chain[..]
-                && atom.has(Attributes::AFTER | Attributes::BEFORE)
-            {
-                let mut others = engine.atoms[parent].prerequisites.clone();
-                others.retain(|&it| !engine.atoms[it].has(Attributes::AFTER | Attributes::BEFORE));
-                needs.after.extend(self.needs(&others).all());
-            }
-            needs.after.extend(barriers.iter().chain(&self.previous));
-            self.draft.add_job(engine, job, needs.without_repeats())
-        });
-        if action.is_message {
-            self.messages.entry(action.atom).or_default().push(output);
-            self.stand_ins.remove(&action.atom);
+            _ => self.add_group(name, inputs, place),
+        }
+    }
+
+    fn has_action(&self, atom: Option<AtomId>) -> bool {
+        atom.is_some_and(|id| self.engine.recording.makers.contains_key(&id))
+    }
+
+    fn paths(&mut self, atoms: &[AtomId]) -> Vec<PathId> {
+        self.resolver.paths(self.edges.graph(), atoms)
+    }
+
+    fn add_group(&mut self, name: &str, inputs: Vec<PathId>, place: Option<&Place>) {
+        let graph = self.edges.graph();
+        let output = paths::intern(graph, name);
+        graph.add_group(output, inputs, origin(place));
+    }
+
+    /// Gives the job an edge, unless an earlier goal has.
+    fn add_job(&mut self, job: &Job<'p>) {
+        let output = if let Some(shared) = self.edges.output_of(job) {
+            self.pass_barriers_on_shared_edge(job);
+            shared
         } else {
-            for &sibling in atom.joint.iter().flat_map(|all| all.iter()) {
-                let own = self.draft.find(&engine.atoms[sibling].name);
-                let is_file = self.draft.scripts.contains_key(&output);
-                self.outputs.insert(sibling, own.filter(|_| is_file).unwrap_or(output));
+            let waits = self.pass_barriers(job);
+            let needs = self.needs_of(job, &waits);
+            self.edges.add_job(self.engine, job, needs)
+        };
+        let recorded = job.recorded();
+        if recorded.is_message {
+            self.resolver.add_message(recorded.atom, output);
+        } else {
+            for &sibling in job.joint_targets() {
+                let own = match self.edges.find_path(&self.engine.atoms[sibling].name) {
+                    Some(file) if self.edges.is_file(output) => file,
+                    _ => output,
+                };
+                self.resolver.set_output(sibling, own);
             }
-            self.outputs.insert(action.atom, output);
+            self.resolver.set_output(recorded.atom, output);
         }
-        if action.phase != Phase::Goals {
+        if recorded.phase != Phase::Goals {
             self.previous = vec![output];
         }
-        if let Some(round) = self.rounds.as_mut().and_then(|rounds| rounds.last_mut()) {
-            round.push(output);
+        if let OrderPolicy::InStages { stages, .. } = &mut self.ordering
+            && let Some(stage) = stages.last_mut()
+        {
+            stage.push(output);
         }
     }
 
-    /// What the action must follow because of each `-` above it.
-    fn barriers(&mut self, action: &Recorded, is_shared: bool) -> Vec<PathId> {
-        let engine = self.engine;
-        let goal = action.goals.checked_sub(1).and_then(|it| engine.recording.goals.get(it));
-        let top = goal.filter(|_| action.phase == Phase::Goals).map(|&goal| (None, goal));
-        let links = action.chain.windows(2).map(|pair| (Some(pair[0]), pair[1]));
-        let mut barriers = Vec::new();
-        for (parent, child) in top.into_iter().chain(links) {
-            let Some(&stage @ 1..) = self.stages_of(parent).of.get(&child) else { continue };
-            let name = parent.map_or("default", |it| &engine.atoms[it].name);
-            let is_label = parent.is_none_or(|it| !engine.recording.makers.contains_key(&it));
-            if self.goal.is_none() {
-                self.draft.ordered.insert(name.to_owned());
-            } else if is_shared && parent.is_some() && self.draft.ordered.contains(name) {
-                continue;
-            } else if let Some(rounds) = self.rounds.as_mut().filter(|_| is_label) {
-                if !self.passed.contains(&(parent, stage)) {
-                    self.passed.push((parent, stage));
-                    rounds.push(Vec::new());
-                }
-                continue;
-            } else if is_shared {
-                let text =
-                    format!("other goals need it too, so it does not wait at the - of '{name}'");
-                self.draft.note_on(NoteKind::Approximated, engine, action, &text);
+    fn needs_of(&mut self, job: &Job<'p>, waits: &[PathId]) -> Needs {
+        const ATTACHED: Attributes = Attributes::AFTER.union(Attributes::BEFORE);
+        let atoms = &self.engine.atoms;
+        let mut needs = self.resolver.needs(self.edges.graph(), &job.atom().prerequisites);
+        for follower in job.followers() {
+            needs.after.extend(self.paths(&atoms[follower.atom].prerequisites));
+        }
+        // A `.BEFORE` or `.AFTER` action runs once its parent's other prerequisites are made.
+        if let [.., parent, _] = job.recorded().chain[..]
+            && job.atom().has(ATTACHED)
+        {
+            let mut others = atoms[parent].prerequisites.clone();
+            others.retain(|&id| !atoms[id].has(ATTACHED));
+            needs.after.extend(self.paths(&others));
+        }
+        needs.after.extend(waits);
+        needs.after.extend(&self.previous);
+        needs.without_repeats()
+    }
+
+    /// The groups that a new edge must wait for, because of each `-` above its job.
+    fn pass_barriers(&mut self, job: &Job<'p>) -> Vec<PathId> {
+        let mut waits = Vec::new();
+        for barrier in self.barriers.above(job.recorded()) {
+            if !self.pass_by_stage(barrier) {
+                waits.push(self.group_before(barrier));
+            }
+        }
+        waits
+    }
+
+    /// The same for an edge that exists already, and so can be given nothing more to wait for.
+    fn pass_barriers_on_shared_edge(&mut self, job: &Job<'p>) {
+        for barrier in self.barriers.above(job.recorded()) {
+            if matches!(self.ordering, OrderPolicy::OnAllEdges) {
+                self.group_before(barrier);
                 continue;
             }
-            barriers.push(self.barrier(parent, stage, name));
+            let parent = self.barriers.parent_name(barrier);
+            let waits_already = barrier.parent.is_some() && self.edges.is_ordered(parent);
+            if !waits_already && !self.pass_by_stage(barrier) {
+                let text =
+                    format!("other goals need it too, so it does not wait at the - of '{parent}'");
+                notes::add_approximation(self.edges.graph(), job, &text);
+            }
         }
-        barriers
     }
 
-    fn stages_of(&mut self, parent: Option<AtomId>) -> &mut Stages {
-        let engine = self.engine;
-        self.stages.entry(parent).or_insert_with(|| {
-            let list = parent.map_or(&engine.recording.goals, |it| &engine.atoms[it].prerequisites);
-            let members: Vec<_> =
-                list.split(|&it| &*engine.atoms[it].name == "-").map(Vec::from).collect();
-            let numbered = members.iter().enumerate().rev().filter(|_| members.len() > 1);
-            let of = numbered.flat_map(|(stage, atoms)| atoms.iter().map(move |&it| (it, stage)));
-            Stages { of: of.collect(), members, barriers: Vec::new() }
-        })
+    /// Starts a stage at the barrier, the first time that it is met. Says whether it is one that
+    /// stages can keep.
+    fn pass_by_stage(&mut self, barrier: Barrier) -> bool {
+        if self.has_action(barrier.parent) {
+            return false;
+        }
+        let OrderPolicy::InStages { stages, passed } = &mut self.ordering else { return false };
+        if !passed.contains(&barrier) {
+            passed.push(barrier);
+            stages.push(Vec::new());
+        }
+        true
     }
 
-    /// One name for all the stages before `stage`.
-    fn barrier(&mut self, parent: Option<AtomId>, stage: usize, name: &str) -> PathId {
-        for earlier in self.stages_of(parent).barriers.len()..stage {
-            let members = self.stages_of(parent).members[earlier].clone();
-            let mut inputs = self.needs(&members).all();
-            inputs.extend(self.stages_of(parent).barriers.last());
-            let output = self.draft.private_path(name);
-            self.draft.add_group(output, inputs, None);
-            self.stages_of(parent).barriers.push(output);
+    fn group_before(&mut self, barrier: Barrier) -> PathId {
+        if matches!(self.ordering, OrderPolicy::OnAllEdges) {
+            self.edges.mark_ordered(self.barriers.parent_name(barrier));
         }
-        self.stages_of(parent).barriers[stage - 1]
+        self.barriers.group(self.edges.graph(), &mut self.resolver, barrier)
     }
 }

@@ -2,15 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use rustc_hash::FxHashSet;
-
 use super::Planner;
 use super::spelling::Spellings;
 use super::task::{Task, Work};
 use super::walk::settings_of;
 use crate::access::{Compile, Tool};
+use crate::emit::GraphBuilder;
 use crate::emit::graph::Compilation;
-use crate::emit::report::NoteKind;
 use crate::host::encoding::CodePage;
 use crate::host::{Environment, arguments, name};
 use crate::shell::convert;
@@ -18,8 +16,7 @@ use crate::shell::lookup::tool_key;
 use crate::shell::print::Host;
 
 impl Planner<'_> {
-    pub(super) fn compilations(&mut self, spellings: &Spellings) -> Vec<Compilation> {
-        let (mut listed, mut unknown) = (Vec::new(), Vec::new());
+    pub(super) fn add_compilations(&self, graph: &mut GraphBuilder<'_>, spellings: &Spellings) {
         for (task, work) in self.tasks.iter().filter_map(|task| Some((task, task.work()?))) {
             let is_c = |it: &&Compile| matches!(it.tool, Tool::Compiler | Tool::UnixCompiler);
             for compile in work.effects.compiles.iter().filter(is_c) {
@@ -27,24 +24,15 @@ impl Planner<'_> {
                 let used = compile.tool.examine(&words);
                 for source in used.sources.iter().filter(|_| !used.preprocesses) {
                     if name::has_wildcard(source) || source.contains('%') {
-                        unknown.push((
-                            self.location_of(task.call, &work.lines[compile.command]),
-                            source.clone(),
-                        ));
+                        let origin = self.origin_of(task.call, &work.lines[compile.command]);
+                        graph.omit_compilation(source, origin.as_ref());
                     } else {
                         let own = without_others(&words, source, &used.sources);
-                        listed.push(self.compilation(spellings, compile, source, own));
+                        graph.add_compilation(self.compilation(spellings, compile, source, own));
                     }
                 }
             }
         }
-        for (location, source) in unknown {
-            let text = format!("'{source}' is left out, since only the build knows its files");
-            self.report.add(NoteKind::Approximated, location, text);
-        }
-        let mut seen = FxHashSet::default();
-        listed.retain(|it| seen.insert((it.directory.clone(), it.arguments.clone())));
-        listed
     }
 
     /// The arguments with variables expanded, and the response files that are on the disk.

@@ -6,17 +6,15 @@ use super::Planner;
 use super::spelling::Spellings;
 use super::task::{Action, Input, Kind, Task, TaskId};
 use crate::access::FileId;
-use crate::diagnostic::Result;
-use crate::emit::graph::{self, Edge, Graph, Origin, PathId};
+use crate::diagnostic::{Origin, Result};
+use crate::emit::graph::{Edge, Graph, PathId};
 use crate::emit::report::Report;
+use crate::emit::{GraphBuilder, GraphOptions};
 use crate::host::name;
 
-/// A name that is never up to date.
-const ALWAYS: &str = "nmake-always";
-
 /// The graph in the making.
-pub struct Draft {
-    pub graph: Graph,
+pub struct Draft<'g> {
+    pub graph: GraphBuilder<'g>,
     pub spellings: Spellings,
     /// For each task that is written, its output.
     pub outputs: Vec<Option<PathId>>,
@@ -25,13 +23,20 @@ pub struct Draft {
     /// For each path, the last edge that listed it, to drop repeats in one pass.
     listed_by: Vec<usize>,
     /// The name of each call's each source.
-    makefiles: FxHashMap<(usize, usize), String>,
+    makefiles: FxHashMap<(usize, usize), std::sync::Arc<str>>,
 }
 
 impl Planner<'_> {
     pub(super) fn into_graph(mut self, default: Option<Input>) -> Result<(Graph, Report)> {
+        let options = GraphOptions {
+            format: self.request.format,
+            host: self.request.host,
+            output: self.request.output,
+            config: &self.request.shell.config,
+            launcher: self.request.launcher,
+        };
         let mut draft = Draft {
-            graph: self.empty_graph(),
+            graph: GraphBuilder::new(options, std::mem::take(&mut self.report)),
             spellings: self.spell_outputs(),
             outputs: vec![None; self.tasks.len()],
             files: Vec::new(),
@@ -41,7 +46,7 @@ impl Planner<'_> {
         let written = self.name_tasks(&mut draft, default);
         for &task in &written {
             let edge = self.edge(&mut draft, task);
-            draft.graph.edges.push(edge);
+            draft.graph.add_edge(edge);
         }
         if self.request.format.builds() {
             self.add_commands(&mut draft, &written)?;
@@ -50,17 +55,20 @@ impl Planner<'_> {
             self.describe(&mut draft, &written);
         }
         self.add_regeneration(&mut draft);
-        draft.graph.default = default.map(|default| self.path_of(&mut draft, default));
-        let report = std::mem::take(&mut self.report);
+        if let Some(default) = default {
+            let path = self.path_of(&mut draft, default);
+            draft.graph.set_default(path);
+        }
+        let finished = draft.graph.finish(&self.command_line());
         if self.request.ends_process {
             // Freeing each task first would add a tenth to the run's time.
             std::mem::forget((self, draft.spellings));
         }
-        Ok((draft.graph, report))
+        finished
     }
 
     /// Gives a name to each task that anything can reach, and returns those that need an edge.
-    fn name_tasks(&mut self, draft: &mut Draft, default: Option<Input>) -> Vec<TaskId> {
+    fn name_tasks(&mut self, draft: &mut Draft<'_>, default: Option<Input>) -> Vec<TaskId> {
         let is_public =
             |task: &TaskId| self.tasks[*task].public && !self.is_special(&self.tasks[*task]);
         let mut pending: Vec<_> = (0..self.tasks.len()).filter(is_public).collect();
@@ -83,7 +91,6 @@ impl Planner<'_> {
             _ => 3,
         });
         let mut taken = FxHashSet::default();
-        let mut copies = FxHashMap::default();
         reached.retain(|&id| {
             let Task { file, kind, public, call, .. } = self.tasks[id];
             // A copy must not take the name of a file, or of a pseudotarget that nothing reaches.
@@ -92,9 +99,7 @@ impl Planner<'_> {
             draft.outputs[id] = Some(if is_first || kind == Kind::Expected {
                 self.path_of(draft, Input::Source(file))
             } else {
-                let count: &mut usize = copies.entry(file).or_default();
-                *count += 1;
-                draft.graph.add_path(format!("{}@{count}", self.file_table.name(file)))
+                draft.graph.add_private_path(self.file_table.name(file))
             });
             is_first || kind != Kind::Expected
         });
@@ -112,7 +117,7 @@ impl Planner<'_> {
             && letters.is_some_and(is_directive)
     }
 
-    pub(super) fn path_of(&mut self, draft: &mut Draft, input: Input) -> PathId {
+    pub(super) fn path_of(&mut self, draft: &mut Draft<'_>, input: Input) -> PathId {
         if let Some(output) = input.task().and_then(|task| draft.outputs[task]) {
             return output;
         }
@@ -157,25 +162,18 @@ impl Planner<'_> {
         inputs
     }
 
-    fn edge(&mut self, draft: &mut Draft, id: TaskId) -> Edge {
+    fn edge(&mut self, draft: &mut Draft<'_>, id: TaskId) -> Edge {
         let task = &self.tasks[id];
         let is_judged = task.work().is_some() && !task.is_nameless();
         let declared = if is_judged { self.judged_by(task) } else { task.wired().to_vec() };
         let waits = task.waits.clone();
         let origin = task.position.map(|position| {
             let file = draft.makefiles.entry((task.call, position.source.index()));
-            let file = file.or_insert_with(|| self.location(task.call, position).file);
+            let file = file.or_insert_with(|| self.location(task.call, position).file.into());
             Origin { file: file.clone(), line: position.line }
         });
-        let mut edge = Edge {
-            output: draft.outputs[id].unwrap_or_default(),
-            other_outputs: Vec::new(),
-            inputs: Vec::with_capacity(declared.len()),
-            after: Vec::new(),
-            action: graph::Action::None,
-            origin,
-            phony: false,
-        };
+        let output = draft.outputs[id].unwrap_or_default();
+        let mut edge = Edge::group(output, Vec::with_capacity(declared.len()), origin);
         // A pseudotarget stops running once a file has its name, in NMAKE too.
         edge.phony = task.is_nameless() && (task.work().is_none() || !task.public);
         let declared = declared.into_iter().map(|input| (input, false));
@@ -188,7 +186,7 @@ impl Planner<'_> {
                 && !self.directories.is_empty()
                 && self.directories.contains(&self.file_of(input));
             let path = self.path_of(draft, input);
-            draft.listed_by.resize(draft.graph.paths.len(), usize::MAX);
+            draft.listed_by.resize(draft.graph.path_count(), usize::MAX);
             let is_new = std::mem::replace(&mut draft.listed_by[path as usize], id) != id;
             if is_new && path != edge.output {
                 if only_first || is_directory { &mut edge.after } else { &mut edge.inputs }
@@ -199,22 +197,12 @@ impl Planner<'_> {
     }
 
     /// Adds the name that forces targets to run, and the makefile's spellings of its targets.
-    fn add_helpers(&mut self, draft: &mut Draft, written: &[TaskId]) {
-        let group = |output, inputs| Edge {
-            output,
-            other_outputs: Vec::new(),
-            inputs,
-            after: Vec::new(),
-            action: graph::Action::None,
-            origin: None,
-            phony: true,
-        };
-        let mut always = None;
+    fn add_helpers(&mut self, draft: &mut Draft<'_>, written: &[TaskId]) {
+        let mut forced = Vec::new();
         for (index, &id) in written.iter().enumerate() {
-            let (task, output) = (&self.tasks[id], draft.graph.edges[index].output);
+            let (task, output) = (&self.tasks[id], draft.graph.edges()[index].output);
             if task.deferred || (task.always && task.work().is_some()) {
-                let always = *always.get_or_insert_with(|| draft.graph.add_path(ALWAYS.to_owned()));
-                draft.graph.edges[index].inputs.push(always);
+                forced.push(index);
             }
             let (own, spelled) = (self.file_table.name(task.file), draft.graph.path(output));
             let is_goal = task.public && task.work().is_none_or(|work| work.pattern.is_none());
@@ -224,14 +212,17 @@ impl Planner<'_> {
                 && !crate::host::process::IS_WINDOWS
             {
                 let alias = draft.graph.add_path(own.to_owned());
-                draft.graph.edges.push(group(alias, vec![output]));
+                draft.graph.add_group(alias, vec![output], None);
             }
         }
-        draft.graph.edges.extend(always.map(|always| group(always, Vec::new())));
+        for edge in forced {
+            let always = draft.graph.always();
+            draft.graph.edge_mut(edge).inputs.push(always);
+        }
     }
 }
 
-impl Draft {
+impl Draft<'_> {
     /// The task whose edge has the file as its output.
     pub fn maker(&self, file: FileId) -> Option<TaskId> {
         let path = self.files.get(file.index()).copied().flatten()?;

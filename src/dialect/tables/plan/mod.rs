@@ -27,7 +27,7 @@ use self::recursion::Site;
 use self::task::{Input, Task, TaskId};
 use crate::access::{FileId, FileTable};
 use crate::action::Setting;
-use crate::diagnostic::{Diagnostic, Location, Problem, Result};
+use crate::diagnostic::{Diagnostic, Location, Origin, Problem, Result};
 use crate::dialect::ms::SDK_SOURCE;
 use crate::emit::Format;
 use crate::emit::graph::Graph;
@@ -228,6 +228,10 @@ impl<'a> Planner<'a> {
     }
 
     /// Where a command is written, named from the build directory.
+    fn origin_of(&self, call: usize, command: &crate::action::Command) -> Option<Origin> {
+        self.location_of(call, command).as_ref().map(Origin::from)
+    }
+
     fn location_of(&self, call: usize, command: &crate::action::Command) -> Option<Location> {
         let position = self.makefile(call).position(command.origin.as_ref()?)?;
         Some(self.location(call, position))

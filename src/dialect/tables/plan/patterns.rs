@@ -11,6 +11,7 @@ use crate::access::{Declared, Effects};
 use crate::action::Command;
 use crate::action::{Piece, Text};
 use crate::diagnostic::Result;
+use crate::emit::cmd::is_plain;
 use crate::emit::report::NoteKind;
 use crate::host::name;
 use crate::ir::Position;
@@ -30,12 +31,6 @@ pub struct Pattern {
 pub struct Patterns {
     pub rows: Vec<Pattern>,
     by_key: FxHashMap<(usize, Id<Rule>, String, String, String), usize>,
-}
-
-/// Whether the text needs no quoting in any shell or build file.
-pub fn is_plain(text: &str) -> bool {
-    let is_safe = |byte: u8| byte.is_ascii_alphanumeric() || b"_.-+/".contains(&byte);
-    !text.is_empty() && !text.starts_with('-') && text.bytes().all(is_safe)
 }
 
 /// The parts of `dir\stem.ext`.

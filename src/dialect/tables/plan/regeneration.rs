@@ -6,61 +6,45 @@ use super::Planner;
 use super::edges::Draft;
 use super::task::{Input, TaskId};
 use crate::access::FileId;
-use crate::emit::graph::{Graph, MACHINE_VARIABLES, Regeneration};
+use crate::emit::{Rerun, is_machine_variable};
 use crate::host::arguments;
 use crate::ir::journal::{Entry, Provider};
 use crate::shell::bourne::quote;
 use crate::shell::print::Host;
 
 impl Planner<'_> {
-    pub(super) fn empty_graph(&self) -> Graph {
+    /// The command that writes the translation.
+    pub(super) fn command_line(&self) -> String {
         let words = self.request.arguments;
         let line = match self.request.host {
             Host::Posix => words.iter().map(|word| quote(word)).collect::<Vec<_>>().join(" "),
             Host::Windows => arguments::join(words),
         };
-        Graph::new(self.request.host, self.request.output, &format!("nmake {line}"))
+        format!("nmake {line}")
     }
 
-    pub(super) fn add_regeneration(&mut self, draft: &mut Draft) {
+    pub(super) fn add_regeneration(&mut self, draft: &mut Draft<'_>) {
         let entries = &self.calls[0].journal.entries;
         if !self.request.regenerates || entries.iter().any(|it| matches!(it, Entry::Input(_))) {
             return;
         }
-        let (mut inputs, mut sources) = (Vec::new(), Vec::new());
+        let mut inputs = Vec::new();
         for file in self.lasting_makefiles() {
             let maker = draft.maker(file);
             if maker.is_none_or(|maker| self.has_no_side_effects(maker)) {
-                let path = self.path_of(draft, Input::Source(file));
-                inputs.push(path);
-                sources.extend(maker.is_none().then_some(path));
+                inputs.push(self.path_of(draft, Input::Source(file)));
             }
         }
-        let Some(first) = self.first_makefile(draft) else { return };
-        let line = &draft.graph.command_line;
-        let variables = self.consulted_variables().into_iter();
-        let command = match self.request.host {
-            Host::Posix => {
-                let set: String = variables.map(|it| quote(&it) + " ").collect();
-                let (set, first) =
-                    (if set.is_empty() { set } else { format!("env {set}") }, quote(&first));
-                format!(
-                    "if command -v nmake >/dev/null && test -f {first}; then {set}{line} /C; fi"
-                )
-            }
-            Host::Windows => {
-                let set: String = variables
-                    .flat_map(|it| ["set \"".to_owned(), it, "\" & ".to_owned()])
-                    .collect();
-                format!(
-                    "cmd /c \"{set}where /q nmake & if not errorlevel 1 if exist \"{first}\" {line} /C\""
-                )
-            }
-        };
-        draft.graph.regeneration = Some(Regeneration { inputs, sources, command });
+        let Some(makefile) = self.first_makefile(draft) else { return };
+        draft.graph.regenerate_with(Rerun {
+            inputs,
+            makefile,
+            variables: self.consulted_variables(),
+            command: format!("{} /C", self.command_line()),
+        });
     }
 
-    fn first_makefile(&mut self, draft: &mut Draft) -> Option<String> {
+    fn first_makefile(&mut self, draft: &mut Draft<'_>) -> Option<String> {
         let sources =
             self.makefile(0).sources.rows().iter().filter_map(|source| source.file.as_ref());
         let first =
@@ -107,22 +91,19 @@ impl Planner<'_> {
         })
     }
 
-    /// `NAME=value` for each variable that shaped the translation.
-    fn consulted_variables(&self) -> Vec<String> {
+    /// The variables that shaped the translation, with their values.
+    fn consulted_variables(&self) -> Vec<(String, String)> {
         let values = self.calls[0].journal.entries.iter().filter_map(|entry| match entry {
             Entry::Value { provider: Provider::Environment, name, value: Some(value) } => {
                 Some((name, value))
             }
             _ => None,
         });
-        let kept = values.filter(|(name, value)| {
-            !MACHINE_VARIABLES.contains(&name.to_uppercase().as_str())
-                && !self.request.shell.config.sets(name)
-                && !value.contains('\n')
+        let kept = values.filter(|(name, _)| {
+            !is_machine_variable(&name.to_uppercase()) && !self.request.shell.config.sets(name)
         });
-        kept.collect::<BTreeMap<_, _>>()
-            .iter()
-            .map(|(name, value)| format!("{name}={value}"))
-            .collect()
+        let sorted: BTreeMap<_, _> =
+            kept.map(|(name, value)| (name.clone(), value.clone())).collect();
+        sorted.into_iter().collect()
     }
 }

@@ -93,11 +93,6 @@ impl Planner<'_> {
         spelled
     }
 
-    /// A directory's name from the build directory, in the disk's case as far as it exists.
-    pub(super) fn spelled_directory(&self, located: &str) -> String {
-        self.file_table.relative(&self.host_path(located), 0).unwrap_or_else(|| located.to_owned())
-    }
-
     /// The spelling of an absolute host path that the build makes.
     pub(super) fn planned(&self, spellings: &Spellings, path: &Path) -> Option<PathBuf> {
         let shell = self.request.shell;

@@ -1,0 +1,246 @@
+//! Puts a [`Graph`] together, for every dialect and every format.
+//!
+//! A dialect's planner finds the actions and their order, and tells a [`GraphBuilder`]. The
+//! modules [`cmd`](super::cmd) and [`sh`](super::sh) turn each action into an edge's command.
+
+mod paths;
+mod pools;
+mod regeneration;
+mod rules;
+mod support;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use self::paths::Paths;
+use self::pools::Pools;
+pub use self::regeneration::{Rerun, is_machine_variable};
+use self::rules::Rules;
+use self::support::SupportFiles;
+use super::graph::{Compilation, Edge, EdgeId, Graph, PathId, Rule, RuleId};
+use super::report::{NoteKind, Report};
+use super::{Format, support_directory};
+use crate::diagnostic::{Origin, Problem, Result};
+use crate::shell::ShellConfig;
+use crate::shell::print::{Host, toolchain};
+
+/// The name of the target that is never up to date.
+const ALWAYS: &str = "nmake-always";
+
+/// What a graph is built for.
+#[derive(Clone, Copy)]
+pub struct GraphOptions<'a> {
+    pub format: &'a Format,
+    pub host: Host,
+    /// The translation's own name, from the build directory.
+    pub output: &'a str,
+    pub config: &'a Arc<ShellConfig>,
+    /// A program such as ccache, to put before each compiler.
+    pub launcher: Option<&'a str>,
+}
+
+/// A graph in the making, with its report.
+pub struct GraphBuilder<'a> {
+    options: GraphOptions<'a>,
+    paths: Paths,
+    edges: Vec<Edge>,
+    rules: Rules,
+    pools: Pools,
+    support: SupportFiles,
+    preamble: String,
+    forbids_search: bool,
+    always: Option<PathId>,
+    default: Option<PathId>,
+    rerun: Option<Rerun>,
+    compilations: Vec<Compilation>,
+    report: Report,
+}
+
+impl<'a> GraphBuilder<'a> {
+    /// An empty graph. `report` has the notes that planning has made so far.
+    pub fn new(options: GraphOptions<'a>, report: Report) -> Self {
+        Self {
+            options,
+            paths: Paths::default(),
+            edges: Vec::new(),
+            rules: Rules::default(),
+            pools: Pools::default(),
+            support: SupportFiles::new(support_directory(options.output)),
+            preamble: String::new(),
+            forbids_search: false,
+            always: None,
+            default: None,
+            rerun: None,
+            compilations: Vec::new(),
+            report,
+        }
+    }
+
+    pub fn options(&self) -> GraphOptions<'a> {
+        self.options
+    }
+
+    pub fn format(&self) -> &'a Format {
+        self.options.format
+    }
+
+    /// Adds a path that the caller knows to be new. This spares a planner with its own table of
+    /// files a second hash of each name, but [`find_path`](Self::find_path) will not see it.
+    pub fn add_path(&mut self, name: String) -> PathId {
+        self.paths.add(name)
+    }
+
+    /// The path with this name, which is added if it is new.
+    pub fn intern_path(&mut self, name: &str) -> PathId {
+        self.paths.intern(name)
+    }
+
+    /// The interned path with this name.
+    pub fn find_path(&self, name: &str) -> Option<PathId> {
+        self.paths.find(name)
+    }
+
+    /// Adds a name for a target of the translation's own: `name@1`, or the next that is free.
+    pub fn add_private_path(&mut self, name: &str) -> PathId {
+        self.paths.add_private(name)
+    }
+
+    pub fn path(&self, id: PathId) -> &str {
+        self.paths.name(id)
+    }
+
+    pub fn path_count(&self) -> usize {
+        self.paths.count()
+    }
+
+    pub fn add_edge(&mut self, edge: Edge) -> EdgeId {
+        self.edges.push(edge);
+        self.edges.len() - 1
+    }
+
+    /// Adds a name that only stands for `inputs`.
+    pub fn add_group(&mut self, output: PathId, inputs: Vec<PathId>, origin: Option<Origin>) {
+        self.add_edge(Edge::group(output, inputs, origin));
+    }
+
+    pub fn edges(&self) -> &[Edge] {
+        &self.edges
+    }
+
+    pub fn edge_mut(&mut self, id: EdgeId) -> &mut Edge {
+        &mut self.edges[id]
+    }
+
+    /// The input that makes an edge run in every build. The first call adds its group.
+    pub fn always(&mut self) -> PathId {
+        if let Some(always) = self.always {
+            return always;
+        }
+        let always = match self.find_path(ALWAYS) {
+            Some(_) => self.add_private_path(ALWAYS),
+            None => self.intern_path(ALWAYS),
+        };
+        self.add_group(always, Vec::new(), None);
+        self.always = Some(always);
+        always
+    }
+
+    /// Sets the goal of a build that names none.
+    pub fn set_default(&mut self, goal: PathId) {
+        self.default = Some(goal);
+    }
+
+    /// The rule with this head and command. If it is new and its name is taken, it gets a number.
+    pub fn share_rule(&mut self, rule: Rule) -> RuleId {
+        self.rules.share(rule)
+    }
+
+    pub fn rule_count(&self) -> usize {
+        self.rules.count()
+    }
+
+    /// Lets at most `depth` of the edges in the pool `name` run at once. The edge must have a
+    /// command of its own, not a rule.
+    pub fn add_to_pool(&mut self, edge: EdgeId, name: &str, depth: u32) {
+        self.pools.join(name, depth, edge);
+    }
+
+    /// Whether any pool has more edges than it lets run.
+    pub fn needs_pools(&self) -> bool {
+        self.pools.any_limits()
+    }
+
+    pub fn support(&mut self) -> &mut SupportFiles {
+        &mut self.support
+    }
+
+    /// Sets the shell text that goes before every command.
+    pub fn set_preamble(&mut self, preamble: String) {
+        self.preamble = preamble;
+    }
+
+    /// Tells the build tool not to look for names along a search path from the environment.
+    pub fn forbid_search(&mut self) {
+        self.forbids_search = true;
+    }
+
+    /// Makes the translation write itself again when one of `rerun.inputs` changes.
+    pub fn regenerate_with(&mut self, rerun: Rerun) {
+        self.rerun = Some(rerun);
+    }
+
+    /// Lists a compile. One that repeats an earlier one is dropped.
+    pub fn add_compilation(&mut self, compilation: Compilation) {
+        self.compilations.push(compilation);
+    }
+
+    /// Reports a compile that cannot be listed, since `source` is a wildcard or a variable.
+    pub fn omit_compilation(&mut self, source: &str, origin: Option<&Origin>) {
+        let text = format!("'{source}' is left out, since only the build knows its files");
+        self.note(NoteKind::Approximated, origin, text);
+    }
+
+    /// Adds a line to the report, unless it is there already.
+    pub fn note(&mut self, kind: NoteKind, origin: Option<&Origin>, text: String) {
+        self.report.add(kind, origin.map(Origin::location), text);
+    }
+
+    /// The graph and its report. `command_line` is the command that is writing them.
+    pub fn finish(mut self, command_line: &str) -> Result<(Graph, Report)> {
+        let GraphOptions { format, host, output, config, .. } = self.options;
+        let mut pools = Vec::new();
+        if format.builds() {
+            pools = self.pools.assign(&mut self.edges);
+            let adapters = toolchain::files(config, self.support.directory()).map_err(|error| {
+                Problem::Unreadable("the toolchain".to_owned(), error.to_string())
+            })?;
+            for (name, content) in adapters {
+                self.support.add(name, content);
+            }
+        }
+        let mut seen = FxHashSet::default();
+        self.compilations
+            .retain(|compile| seen.insert((compile.directory.clone(), compile.arguments.clone())));
+        let graph = Graph {
+            host,
+            output: output.to_owned(),
+            command_line: one_line(command_line),
+            regeneration: self.rerun.map(|rerun| rerun.into_regeneration(host, &self.edges)),
+            paths: self.paths.into_names(),
+            preamble: self.preamble,
+            rules: self.rules.into_rules(),
+            edges: self.edges,
+            pools,
+            forbids_search: self.forbids_search,
+            default: self.default,
+            support: self.support.into_files(),
+            compilations: self.compilations,
+        };
+        Ok((graph, self.report))
+    }
+}
+
+fn one_line(text: &str) -> String {
+    text.replace(['\n', '\r'], " ")
+}
