@@ -1,4 +1,12 @@
 //! Compares the calls of two builds, in any order.
+//!
+//! A translation may split the one call of a batch rule into a call for each source:
+//!
+//! ```text
+//! all : a.obj b.obj           directly:    cl /c a.c b.c
+//! .c.obj ::                   translated:  cl /c a.c
+//!     cl /c $<                             cl /c b.c
+//! ```
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -18,6 +26,7 @@ pub struct Call {
 }
 
 impl Call {
+    /// Whether the two start the same program in the same directory.
     fn is_like(&self, other: &Self) -> bool {
         (&self.program, &self.directory) == (&other.program, &other.directory)
     }
@@ -26,22 +35,26 @@ impl Call {
         self.program.file_name().unwrap_or_default().to_string_lossy().into_owned()
     }
 
-    /// The calls that this one would be split into, if `part` is one of them.
-    fn split_like(&self, part: &Self) -> impl Iterator<Item = Vec<Self>> {
+    /// Each way to split this call into one for each source, such that `part` is the first.
+    fn splits_with(&self, part: &Self) -> Vec<Vec<Self>> {
         let (all, few) = (&self.arguments, &part.arguments);
-        let fits = self.is_like(part) && few.len() < all.len();
-        let starts = (0..few.len()).filter(move |&start| {
-            fits && all[..=start] == few[..=start] && all.ends_with(&few[start + 1..])
-        });
-        starts.map(move |start| {
-            let sources = &all[start..=start + all.len() - few.len()];
-            let one = |source: &String| {
+        if !self.is_like(part) || few.len() >= all.len() {
+            return Vec::new();
+        }
+        let mut splits = Vec::new();
+        for first_source in 0..few.len() {
+            let (start, end) = few.split_at(first_source + 1);
+            if !all.starts_with(start) || !all.ends_with(end) {
+                continue;
+            }
+            let call_for = |source: &String| {
                 let mut call = part.clone();
-                call.arguments[start].clone_from(source);
+                call.arguments[first_source].clone_from(source);
                 call
             };
-            sources.iter().map(one).collect()
-        })
+            splits.push(all[first_source..all.len() - end.len()].iter().map(call_for).collect());
+        }
+        splits
     }
 }
 
@@ -56,12 +69,14 @@ impl fmt::Display for Call {
 }
 
 /// Calls that have not been matched yet, with how often each was made.
-struct Pool(BTreeMap<Call, usize>);
+struct Unmatched(BTreeMap<Call, usize>);
 
-impl Pool {
+impl Unmatched {
     fn of(calls: &[Call]) -> Self {
         let mut counts = BTreeMap::new();
-        calls.iter().for_each(|call| *counts.entry(call.clone()).or_default() += 1);
+        for call in calls {
+            *counts.entry(call.clone()).or_default() += 1;
+        }
         Self(counts)
     }
 
@@ -70,15 +85,22 @@ impl Pool {
     }
 
     fn take(&mut self, call: &Call) -> bool {
-        self.0.get_mut(call).filter(|count| **count > 0).map(|count| *count -= 1).is_some()
+        match self.0.get_mut(call) {
+            Some(count) if *count > 0 => {
+                *count -= 1;
+                true
+            }
+            _ => false,
+        }
     }
 
     /// Takes the calls that `batch` was split into, and says how many they are.
     fn take_parts(&mut self, batch: &Call) -> Option<usize> {
         let is_left = |part: &Call| self.0.get(part).is_some_and(|count| *count > 0);
-        let parts =
-            self.left().flat_map(|it| batch.split_like(it)).find(|it| it.iter().all(is_left))?;
-        parts.iter().all(|part| self.take(part)).then_some(parts.len())
+        let parts = (self.left().flat_map(|part| batch.splits_with(part)))
+            .find(|parts| parts.iter().all(is_left))?;
+        let took_all = parts.iter().all(|part| self.take(part));
+        took_all.then_some(parts.len())
     }
 
     /// Takes a call that has the arguments on which `one` and `other` agree.
@@ -94,33 +116,76 @@ impl Pool {
     }
 }
 
+/// `again` are the calls of a second direct build, if there was one.
 pub fn compare(direct: &[Call], again: Option<&[Call]>, translated: &[Call]) -> Findings {
-    let (mut pool, mut findings) = (Pool::of(translated), Findings::default());
-    let unmatched: Vec<_> = direct.iter().enumerate().filter(|(_, it)| !pool.take(it)).collect();
+    let mut pool = Unmatched::of(translated);
+    let mut findings = Findings::default();
+    // Equal calls are paired first, so that none is taken for a part of a batch.
+    let mut unmatched = Vec::new();
+    for (index, call) in direct.iter().enumerate() {
+        if !pool.take(call) {
+            unmatched.push((index, call));
+        }
+    }
     let mut repeats = 0;
+    let mut lone_calls = Vec::new();
     for (index, call) in unmatched {
         // Direct builds are serial, so their calls pair up by position.
-        let twin =
-            again.and_then(|calls| calls.get(index)).filter(|it| it.is_like(call) && *it != call);
+        let twin = again.and_then(|calls| calls.get(index));
+        let twin = twin.filter(|twin| twin.is_like(call) && *twin != call);
         if let Some(parts) = pool.take_parts(call) {
             repeats += parts - 1;
         } else if twin.is_some_and(|twin| pool.take_between(call, twin)) {
             findings.unstable.push(call.tool());
         } else {
-            findings.differences.push(format!("only the direct build ran: {call}"));
+            lone_calls.push(("only the direct build ran:", call));
         }
     }
     for (call, &count) in &pool.0 {
         // A batch rule's other lines run once for each part.
-        if count > 0 && !(count <= repeats && direct.contains(call)) {
-            findings.differences.push(format!("only the translation ran:  {call}"));
+        let is_repeat = count <= repeats && direct.contains(call);
+        if count > 0 && !is_repeat {
+            lone_calls.push(("only the translation ran: ", call));
         }
     }
-    // Two versions of one call then stand together.
-    findings.differences.sort_by_cached_key(|line| {
-        let mut words: Vec<_> = line.split_whitespace().skip_while(|it| *it != "ran:").collect();
-        words.reverse();
-        words.join(" ")
+    // The last arguments name the files, so two versions of one call then stand together.
+    lone_calls.sort_by(|(_, one), (_, other)| {
+        one.arguments.iter().rev().cmp(other.arguments.iter().rev())
     });
+    findings.differences = lone_calls.iter().map(|(who, call)| format!("{who} {call}")).collect();
     findings
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Call, compare};
+
+    fn calls(lines: &[&str]) -> Vec<Call> {
+        let call = |line: &&str| {
+            let mut words = line.split(' ').map(str::to_owned);
+            let program = words.next().unwrap().into();
+            Call { program, directory: "".into(), arguments: words.collect() }
+        };
+        lines.iter().map(call).collect()
+    }
+
+    #[test]
+    fn a_split_batch_matches_only_if_every_source_has_its_call() {
+        let direct = calls(&["cl /c a.c b.c /W4"]);
+        let whole = calls(&["cl /c b.c /W4", "cl /c a.c /W4"]);
+        assert!(compare(&direct, None, &whole).differences.is_empty());
+        assert_eq!(compare(&direct, None, &whole[1..]).differences.len(), 2);
+    }
+
+    #[test]
+    fn an_argument_that_differs_between_direct_builds_is_skipped() {
+        let (direct, again) = (calls(&["stamp 1 a"]), calls(&["stamp 2 a"]));
+        let findings = compare(&direct, Some(&again), &calls(&["stamp 3 a"]));
+        assert!(findings.differences.is_empty());
+        assert_eq!(findings.unstable, ["stamp"]);
+        assert_eq!(
+            compare(&direct, Some(&again), &calls(&["stamp 3 b"])).differences,
+            ["only the direct build ran: stamp 1 a", "only the translation ran:  stamp 3 b"]
+        );
+    }
 }

@@ -29,15 +29,17 @@ fn content(build: &Build, name: &Path) -> Content {
     }
 }
 
+/// `again` is a second direct build, if there was one.
 pub fn compare(direct: &Build, again: Option<&Build>, translated: &Build) -> Findings {
     let mut findings = Findings::default();
     for name in direct.made.union(&translated.made) {
         let shown = name.display();
-        let (wanted, found) = (content(direct, name), content(translated, name));
+        let wanted = content(direct, name);
+        let found = content(translated, name);
         if wanted == found && wanted != Content::Unreadable {
             continue;
         }
-        let second = again.map(|build| content(build, name)).filter(|it| *it != wanted);
+        let second = again.map(|build| content(build, name)).filter(|second| *second != wanted);
         let difference = match (&wanted, &second, &found) {
             (Content::File(wanted), Some(Content::File(second)), Content::File(found)) => {
                 first_difference(wanted, Some(second), found)
@@ -63,7 +65,7 @@ pub fn compare(direct: &Build, again: Option<&Build>, translated: &Build) -> Fin
 /// Whether the direct builds disagree on the names of such files in that directory.
 fn has_changing_names(direct: &Build, again: Option<&Build>, name: &Path) -> bool {
     let is_alike =
-        |it: &PathBuf| (it.parent(), it.extension()) == (name.parent(), name.extension());
+        |other: &PathBuf| other.parent() == name.parent() && other.extension() == name.extension();
     again.is_some_and(|again| again.made.difference(&direct.made).any(is_alike))
 }
 
@@ -74,15 +76,22 @@ fn first_difference(wanted: &[u8], second: Option<&[u8]>, found: &[u8]) -> Optio
         bytes.split_inclusive(|&byte| byte == b'\n').collect()
     }
     if wanted.contains(&0) || second.is_some_and(|second| second.contains(&0)) {
+        if second.is_some() && !found.is_empty() {
+            return None;
+        }
         let at = wanted.iter().zip(found).take_while(|(one, other)| one == other).count();
-        return (second.is_none() || found.is_empty()).then(|| format!("differs at byte {at}"));
+        return Some(format!("differs at byte {at}"));
     }
-    let (second, wanted, found) = (lines(second.unwrap_or(wanted)), lines(wanted), lines(found));
+    let second = lines(second.unwrap_or(wanted));
+    let wanted = lines(wanted);
+    let found = lines(found);
     if second.len() != wanted.len() {
         return None;
     }
     let differs = |&at: &usize| {
-        wanted.get(at) != found.get(at) && (wanted.get(at) == second.get(at) || at >= found.len())
+        let is_stable = wanted.get(at) == second.get(at);
+        let is_missing = at >= found.len();
+        wanted.get(at) != found.get(at) && (is_stable || is_missing)
     };
     let at = (0..wanted.len().max(found.len())).find(differs)?;
     let show = |lines: &[&[u8]]| {

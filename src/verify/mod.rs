@@ -8,6 +8,7 @@ mod bookkeeping;
 mod builds;
 mod calls;
 mod files;
+mod normalize;
 mod recorder;
 mod refusals;
 mod root;

@@ -11,30 +11,41 @@ use crate::shell::text::after_prefix;
 
 const REPOSITORY_MARKS: [&str; 4] = [".git", ".hg", ".svn", ".fslckout"];
 const CHANGING_COMMANDS: [&str; 6] = ["del", "erase", "rd", "rmdir", "md", "mkdir"];
+const COPYING_COMMANDS: [&str; 3] = ["copy", "xcopy", "move"];
+const NAME_ENDS: &str = "\"';,:(){}<>|&$%*?";
 
-/// The highest directory that the makefiles' `..` names reach. Outside a repository only names
-/// that exist and are not plainly written count, so that one `..` too many is no reason to copy more.
+/// The highest directory that the makefiles' `..` names reach.
+///
+/// In a repository every such name counts, up to its top. Outside one, a name counts only if it
+/// exists and the makefile does not write it, so that one `..` too many is no reason to copy more.
 pub fn choose(request: &Request<'_>) -> Result<PathBuf> {
     let directory = request.directory;
     if let Some(chosen) = &request.root {
         let root = chosen.canonicalize().ok().filter(|root| directory.starts_with(root));
         return root.ok_or_else(|| failure("--verify-root must hold the build directory"));
     }
-    let is_repository = |path: &&Path| REPOSITORY_MARKS.iter().any(|it| path.join(it).exists());
+    let is_repository = |path: &&Path| REPOSITORY_MARKS.iter().any(|mark| path.join(mark).exists());
     let repository = directory.ancestors().find(is_repository);
+    // These hold more than any one project.
     let shared = [std::env::home_dir(), Some(std::env::temp_dir()), Some("/tmp".into())];
-    let can_be_project = |path: &&Path| {
-        !shared.iter().flatten().any(|it| it.starts_with(path))
-            && repository.is_none_or(|top| path.starts_with(top))
+    let can_be_project = |path: &Path| {
+        let holds_shared = shared.iter().flatten().any(|inner| inner.starts_with(path));
+        !holds_shared && repository.is_none_or(|top| path.starts_with(top))
     };
     let files = FileSystem::default();
     let mut root = directory;
     for text in texts(request, &files) {
-        for (word, is_written) in text.lines().flat_map(upward_names) {
-            let levels = word.split('/').take_while(|part| *part == "..").count();
-            let counts = repository.is_some() || (!is_written && files.exists(directory, &word));
-            let reached = directory.ancestors().nth(levels).filter(can_be_project);
-            root = reached.filter(|it| counts && root.starts_with(it)).unwrap_or(root);
+        for UpwardName { name, is_written } in text.lines().flat_map(upward_names) {
+            if repository.is_none() && (is_written || !files.exists(directory, &name)) {
+                continue;
+            }
+            let levels = name.split('/').take_while(|part| *part == "..").count();
+            if let Some(reached) = directory.ancestors().nth(levels)
+                && can_be_project(reached)
+                && root.starts_with(reached)
+            {
+                root = reached;
+            }
         }
     }
     Ok(root.to_owned())
@@ -43,12 +54,15 @@ pub fn choose(request: &Request<'_>) -> Result<PathBuf> {
 /// The command line, the settings, the makefiles, and what they include by a plain name. Other
 /// tools' makefiles often lie beside them, and say nothing about this build.
 fn texts(request: &Request<'_>, files: &FileSystem) -> Vec<String> {
-    let (mut texts, mut seen) = (request.words.clone(), Vec::new());
+    let mut texts = request.words.clone();
+    let mut seen = Vec::new();
     let named = request.makefiles.iter().copied().chain([SETTINGS_FILE]);
     let mut pending: Vec<_> = named.map(str::to_owned).collect();
     while let Some(file) = pending.pop() {
         let path = files.locate(request.directory, &file).ok();
-        let Some(path) = path.filter(|it| it.is_file() && !seen.contains(it)) else { continue };
+        let Some(path) = path.filter(|path| path.is_file() && !seen.contains(path)) else {
+            continue;
+        };
         let text = CodePage::default().decode(std::fs::read(&path).unwrap_or_default());
         pending.extend(text.lines().filter_map(|line| {
             let file = after_prefix(line.trim_start_matches(['!', ' ', '\t']), "include")?;
@@ -60,24 +74,34 @@ fn texts(request: &Request<'_>, files: &FileSystem) -> Vec<String> {
     texts
 }
 
-/// The names in a line that start with `..`, up to any macro or wildcard, and whether it writes them.
-fn upward_names(line: &str) -> Vec<(String, bool)> {
+/// A name that starts with `..`, up to any macro or wildcard in it.
+struct UpwardName {
+    name: String,
+    /// Whether its line plainly writes or removes it.
+    is_written: bool,
+}
+
+fn upward_names(line: &str) -> Vec<UpwardName> {
     let line = line.split('#').next().unwrap_or_default().trim_end();
     let command = line.trim_start_matches([' ', '\t', '@', '-']).split(' ').next();
     let command = command.unwrap_or_default().to_lowercase();
-    let (mut found, mut from) = (Vec::new(), 0);
-    while let Some(start) = line[from..].find("..").map(|at| from + at) {
-        let ends = |it: char| it.is_whitespace() || "\"';,:(){}<>|&$%*?".contains(it);
-        from = line[start..].find(ends).map_or(line.len(), |at| start + at);
+    let ends_name = |character: char| character.is_whitespace() || NAME_ENDS.contains(character);
+    let mut found = Vec::new();
+    let mut end = 0;
+    while let Some(offset) = line[end..].find("..") {
+        let start = end + offset;
+        end = line[start..].find(ends_name).map_or(line.len(), |length| start + length);
         let before = &line[..start];
-        let is_inner = before.ends_with(name::SEPARATORS)
+        // `src\..` leads nowhere higher, but `$(TOP)\..` and `.\..` may.
+        let follows_directory = before.ends_with(name::SEPARATORS)
             && !before.trim_end_matches(name::SEPARATORS).ends_with([')', '.']);
-        let is_written = before.trim_end_matches([' ', '"']).ends_with(['>', '<'])
-            || CHANGING_COMMANDS.contains(&&*command)
-            || (matches!(&*command, "copy" | "xcopy" | "move") && from + 1 >= line.len());
-        if !is_inner {
-            found.push((name::tidy(&line[start..from]), is_written));
+        if follows_directory {
+            continue;
         }
+        let is_redirected = before.trim_end_matches([' ', '"']).ends_with(['>', '<']);
+        let is_destination = COPYING_COMMANDS.contains(&&*command) && end + 1 >= line.len();
+        let is_written = is_redirected || is_destination || CHANGING_COMMANDS.contains(&&*command);
+        found.push(UpwardName { name: name::tidy(&line[start..end]), is_written });
     }
     found
 }

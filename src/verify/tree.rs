@@ -7,6 +7,9 @@ use std::{fs, io};
 
 use crate::host::sandbox;
 
+/// How many links are followed in one path, as on Linux.
+const MOST_LINKS: u32 = 40;
+
 /// Enough about an entry to tell whether a build touched it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Entry {
@@ -24,12 +27,14 @@ fn naming(path: &Path) -> impl Fn(io::Error) -> io::Error {
 
 /// Lists `top`. Pipes, sockets and devices are left out.
 pub fn list(top: &Path) -> io::Result<Listing> {
-    let (mut listing, mut pending) = (Listing::new(), vec![PathBuf::new()]);
+    let mut listing = Listing::new();
+    let mut pending = vec![PathBuf::new()];
     while let Some(directory) = pending.pop() {
         let path = top.join(&directory);
         for entry in path.read_dir().map_err(naming(&path))? {
             let entry = entry?;
-            let (name, data) = (directory.join(entry.file_name()), entry.metadata()?);
+            let name = directory.join(entry.file_name());
+            let data = entry.metadata()?;
             if data.is_dir() {
                 pending.push(name.clone());
                 listing.insert(name, Entry::Directory);
@@ -48,17 +53,18 @@ pub fn list(top: &Path) -> io::Result<Listing> {
 pub fn copy(listing: &Listing, from: &Path, to: &Path) -> io::Result<()> {
     fs::create_dir_all(to)?;
     for (name, entry) in listing {
-        let (source, copy) = (from.join(name), to.join(name));
+        let source = from.join(name);
+        let copy = to.join(name);
         match entry {
             Entry::Directory => fs::create_dir(&copy),
             Entry::File { modified, .. } => fs::copy(&source, &copy)
                 .and_then(|_| fs::File::open(&copy)?.set_modified(*modified)),
             Entry::Link(_) => {
                 let real = resolve(&source);
-                sandbox::link(
-                    &real.strip_prefix(from).map_or(real.clone(), |it| to.join(it)),
-                    &copy,
-                )
+                match real.strip_prefix(from) {
+                    Ok(inside) => sandbox::link(&to.join(inside), &copy),
+                    Err(_) => sandbox::link(&real, &copy),
+                }
             }
         }
         .map_err(naming(&source))?;
@@ -76,7 +82,9 @@ pub fn resolve(path: &Path) -> PathBuf {
                 continue;
             }
             real.push(part);
-            if let Some(target) = real.read_link().ok().filter(|_| *links_left > 0) {
+            if *links_left > 0
+                && let Ok(target) = real.read_link()
+            {
                 *links_left -= 1;
                 real.pop();
                 real = follow(&real.join(target), links_left);
@@ -84,5 +92,6 @@ pub fn resolve(path: &Path) -> PathBuf {
         }
         real
     }
-    follow(path, &mut 40)
+    let mut links_left = MOST_LINKS;
+    follow(path, &mut links_left)
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::scratch::{BARRIER, COPY, ORIGINAL, TEMPORARY, VARIABLE};
-use super::{recorder, refusals, tree};
+use super::{normalize, recorder, refusals, tree};
 use crate::access::Tool;
 use crate::host::{arguments, name};
 use crate::shell::Shell;
@@ -18,7 +18,7 @@ struct WriteGuard {
     program: PathBuf,
 }
 
-/// The watch for this process, if it is a part of a verification.
+/// The write guard for this process, if it is a part of a verification.
 pub fn watch() -> Option<Box<dyn CommandObserver>> {
     let scratch = PathBuf::from(std::env::var_os(VARIABLE)?);
     let original = scratch.join(ORIGINAL).read_link().ok()?;
@@ -26,9 +26,10 @@ pub fn watch() -> Option<Box<dyn CommandObserver>> {
 }
 
 impl WriteGuard {
+    /// Whether a build may write at this resolved path.
     fn holds(&self, path: &Path) -> bool {
         let copy = self.scratch.join(COPY).join(self.original.file_name().unwrap_or_default());
-        [copy, self.scratch.join(TEMPORARY), "/dev".into()].iter().any(|it| path.starts_with(it))
+        [copy, self.scratch.join(TEMPORARY), "/dev".into()].iter().any(|top| path.starts_with(top))
     }
 
     fn refuse(&self, deed: &str, name: &str) -> Result<(), String> {
@@ -51,9 +52,9 @@ impl WriteGuard {
             value.contains(name::SEPARATORS)
         } else {
             // `/c` is a switch, and `/usr/share/x` is there to be read.
-            let is_new = !real.exists()
-                && real.parent().is_some_and(|it| it.parent().is_some() && it.is_dir());
-            is_new || real.starts_with(&self.original)
+            let has_directory =
+                real.parent().is_some_and(|parent| parent != Path::new("/") && parent.is_dir());
+            (has_directory && !real.exists()) || real.starts_with(&self.original)
         }
     }
 }
@@ -66,9 +67,9 @@ impl CommandObserver for WriteGuard {
     fn write(&self, shell: &Shell, name: &str, follows: bool) -> Result<(), String> {
         // The command itself reports a drive that is not mapped.
         let Ok(path) = shell.config.files.locate(&shell.directory, name) else { return Ok(()) };
-        let real = match path.parent().zip(path.file_name()).filter(|_| !follows) {
-            Some((parent, file)) => tree::resolve(parent).join(file),
-            None => tree::resolve(&path),
+        let real = match (path.parent(), path.file_name()) {
+            (Some(parent), Some(file)) if !follows => tree::resolve(parent).join(file),
+            _ => tree::resolve(&path),
         };
         if self.holds(&real) {
             Ok(())
@@ -86,28 +87,49 @@ impl CommandObserver for WriteGuard {
             return self
                 .refuse(&format!("'{program}' would run in"), &shell.directory.to_string_lossy());
         }
-        let given = recorder::expand(arguments::split(text), &shell.config.files, &shell.directory);
+        let given = arguments::split(text);
+        let given = normalize::expand_response_files(given, &shell.config.files, &shell.directory);
         if let Some(tool) = Tool::named(&program) {
-            return tool
-                .examine(&given)
-                .writes
-                .iter()
-                .try_for_each(|it| self.write(shell, it, true));
+            for name in &tool.examine(&given).writes {
+                self.write(shell, name, true)?;
+            }
+            return Ok(());
         }
-        let mut values = given.iter().flat_map(|argument| {
-            let touching =
-                [2, 3].map(|at| argument.get(at..).filter(|_| argument.starts_with(['-', '/'])));
-            let touching = touching
-                .into_iter()
-                .flatten()
-                .filter(|it| argument.starts_with('-') || it.starts_with(".."));
-            let marked = argument.split_once(['=', ':']).map(|(_, value)| value);
-            let marked = marked.filter(|_| name::split_drive(argument).0.is_empty());
-            [argument.as_str()].into_iter().chain(marked).chain(touching)
-        });
-        match values.find(|value| self.is_risky(shell, value)) {
-            Some(value) => self.refuse(&format!("'{program}' could write"), value),
+        let mut names = given.iter().flat_map(|argument| possible_names(argument));
+        match names.find(|name| self.is_risky(shell, name)) {
+            Some(name) => self.refuse(&format!("'{program}' could write"), name),
             None => Ok(()),
         }
+    }
+}
+
+/// The parts of an unknown program's argument that could name a file: all of it, the value in
+/// `key=value` or `/key:value`, and what follows a switch of one or two letters, as in `-o../x`.
+fn possible_names(argument: &str) -> Vec<&str> {
+    let mut names = vec![argument];
+    let has_drive = !name::split_drive(argument).0.is_empty();
+    if !has_drive && let Some((_, value)) = argument.split_once(['=', ':']) {
+        names.push(value);
+    }
+    for rest in [2, 3].into_iter().filter_map(|start| argument.get(start..)) {
+        // What starts with `/` is more often a path than a switch.
+        if argument.starts_with('-') || (argument.starts_with('/') && rest.starts_with("..")) {
+            names.push(rest);
+        }
+    }
+    names
+}
+
+#[cfg(test)]
+mod tests {
+    use super::possible_names;
+
+    #[test]
+    fn a_name_may_follow_a_key_or_a_short_switch() {
+        assert_eq!(possible_names("out=../a"), ["out=../a", "../a"]);
+        assert_eq!(possible_names("-o../a"), ["-o../a", "../a", "./a"]);
+        assert_eq!(possible_names("/Fo../a"), ["/Fo../a", "../a"]);
+        assert_eq!(possible_names("/usr/a"), ["/usr/a"]);
+        assert_eq!(possible_names(r"C:\a"), [r"C:\a"]);
     }
 }
