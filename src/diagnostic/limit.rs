@@ -54,7 +54,11 @@ impl Limit {
     }
 
     pub fn check(self, amount: usize) -> Result<(), Problem> {
-        if amount > self.1 { Err(Problem::PastLimit(self.0, self.1)) } else { Ok(()) }
+        if amount > self.1 { Err(self.exceeded()) } else { Ok(()) }
+    }
+
+    pub const fn exceeded(self) -> Problem {
+        Problem::PastLimit(self.0, self.1)
     }
 
     /// Checks how deeply `brackets`, each an opener and its closer, nest in `text`. A pest parser

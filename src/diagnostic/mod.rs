@@ -13,7 +13,7 @@ pub use location::{Location, Origin};
 pub use problem::Problem;
 
 /// The result of anything that can end the run.
-pub type Result<T> = std::result::Result<T, Diagnostic>;
+pub type Result<T, Error = Diagnostic> = std::result::Result<T, Error>;
 
 /// An error or warning, with what is known about its cause.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -1,32 +1,220 @@
-//! Binds the macros of a command, then finds its modifiers and percent signs.
+//! Binds the macros of a command, then finds its modifiers and percent signs, and stores it as
+//! fragments. A block's commands come here as they are read, and a rule's at the end.
 
 use std::ops::Range;
 
-use super::expansion::{Bound, Context, Mark};
-use super::limit;
-use super::reader::{Reader, first_word};
-use super::recipe::{WrittenCommand, WrittenFile};
-use super::syntax::{self, Rule};
-use crate::diagnostic::Problem;
+use super::bound::{Bound, Mark};
+use super::evaluator::Evaluator;
+use super::expansion::Context;
+use super::syntax::{self, Rule, first_word};
+use super::template::Template;
+use super::written::{WrittenCommand, WrittenFile};
+use crate::diagnostic::{Problem, limit};
 use crate::host::name;
-use crate::ir::{Argument, Command, FileMacro, Fragment, InlineFile, List, NameParts, Position};
+use crate::ir::{
+    Argument, Command, FileMacro, Fragment, InlineFile, List, Makefile, NameParts, Position,
+};
 use crate::shell::started_programs;
 
-type Result<T> = std::result::Result<T, Problem>;
-
-/// Where a command stands, which decides the filename macros that it may use.
+/// What a command belongs to, which decides the filename macros that it may use.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Place<'head> {
+pub enum RecipeKind<'head> {
     Block,
     Rule,
     BatchRule(&'head str),
 }
 
-/// What the pieces of one command share.
-struct Binding<'command> {
-    place: Place<'command>,
-    files: &'command [WrittenFile],
+/// What percent signs are in a text.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Percents {
+    /// `%s`, `%|F` and `%%` have their meanings, as in a command's own text.
+    Special,
+    /// As in inline text and in the arguments of a function.
+    Literal,
+}
+
+/// The inline files of one command.
+struct InlineFiles<'command> {
+    written: &'command [WrittenFile],
     contents: Vec<Bound>,
+}
+
+/// Stores the commands of one recipe in the tables.
+pub struct CommandBinder<'a, 'run> {
+    kind: RecipeKind<'a>,
+    makefile: &'a mut Makefile,
+    evaluator: &'a mut Evaluator<'run>,
+    lacked_source: bool,
+}
+
+impl<'a, 'run> CommandBinder<'a, 'run> {
+    pub fn new(
+        kind: RecipeKind<'a>,
+        makefile: &'a mut Makefile,
+        evaluator: &'a mut Evaluator<'run>,
+    ) -> Self {
+        Self { kind, makefile, evaluator, lacked_source: false }
+    }
+
+    /// Whether a command used `$<` outside a rule, where it stands for nothing.
+    pub fn lacked_source(&self) -> bool {
+        self.lacked_source
+    }
+
+    /// Adds a command for each line that `written` expands to.
+    pub fn bind(
+        &mut self,
+        written: &WrittenCommand,
+        commands: &mut Vec<Command>,
+    ) -> Result<(), Problem> {
+        let bound = self.expand(&written.text)?;
+        let is_sign = |byte: &u8| matches!(byte, b'@' | b'-' | b'!' | b'%' | b'\n');
+        limit::COMMAND_SIGNS.check(bound.text.bytes().filter(is_sign).count())?;
+        let mut files = InlineFiles { written: &written.inline_files, contents: Vec::new() };
+        for file in files.written {
+            files.contents.push(self.expand(&file.content)?);
+        }
+        self.check_file_macros(&bound, &files)?;
+
+        let mut start = 0;
+        let mut later_marks = &bound.marks[..];
+        for line in bound.text.split('\n') {
+            let end = start + line.len();
+            let count = later_marks.partition_point(|(offset, _)| *offset <= end);
+            let marks = &later_marks[..count];
+            later_marks = &later_marks[count..];
+            let is_make = |(_, mark): &(usize, Mark)| matches!(mark, Mark::Make);
+            let plain_end = marks.iter().find(|mark| !is_make(mark)).map_or(end, |mark| mark.0);
+            let mut command = unmodified(written.position);
+            start += read_modifiers(&bound.text[start..plain_end], &mut command)?;
+            command.recursive =
+                marks.iter().any(is_make) && starts_make(&bound.text, start..end, marks);
+            command.fragments =
+                self.fragments(&bound.text, start..end, marks, &files, Percents::Special)?;
+            if !command.fragments.is_empty() {
+                self.evaluator.reserve(size_of::<Command>())?;
+                commands.push(command);
+            }
+            start = end + 1;
+        }
+        Ok(())
+    }
+
+    fn expand(&mut self, template: &Template) -> Result<Bound, Problem> {
+        let bound = self.evaluator.expand(template, Context::Command)?;
+        self.evaluator.reserve(bound.text.len())?;
+        Ok(bound)
+    }
+
+    /// A batch rule has only `$<`, and a block has all the others.
+    fn check_file_macros(&mut self, command: &Bound, files: &InlineFiles) -> Result<(), Problem> {
+        let mut texts = files.contents.iter().chain([command]);
+        let mut find = |wanted| texts.find_map(|text| text.find_file(wanted));
+        match self.kind {
+            RecipeKind::Block => {
+                self.lacked_source |= find(|file| file == FileMacro::Source).is_some();
+            }
+            RecipeKind::Rule => {}
+            RecipeKind::BatchRule(head) => {
+                if let Some(file) = find(|file| file != FileMacro::Source) {
+                    let symbol = format!("${}", file.symbol());
+                    return Err(Problem::IllegalInBatchRule(symbol, head.into()));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A command that is an error if it is ever used.
+    pub fn faulty_command(&mut self, position: Position, problem: Problem) -> Command {
+        let fault = Fragment::Fault(self.makefile.faults.push(problem));
+        Command { fragments: self.makefile.fragments.extend([fault]), ..unmodified(position) }
+    }
+
+    /// Stores `range` of `text`, in which `marks` stand.
+    fn fragments(
+        &mut self,
+        text: &str,
+        range: Range<usize>,
+        marks: &[(usize, Mark)],
+        files: &InlineFiles,
+        percents: Percents,
+    ) -> Result<List<Fragment>, Problem> {
+        let mut fragments = Vec::new();
+        let mut done = range.start;
+        for (offset, mark) in marks {
+            let hole = match mark {
+                Mark::Escaped | Mark::Make => continue,
+                Mark::File(FileMacro::Source, _) if self.kind == RecipeKind::Block => continue,
+                Mark::File(file, part) => Fragment::File(*file, *part),
+                Mark::Call(function, arguments) => {
+                    self.evaluator
+                        .reserve(arguments.iter().map(|argument| argument.text.len()).sum())?;
+                    let arguments = (arguments.iter())
+                        .map(|argument| self.inner_fragments(argument, files).map(Argument))
+                        .collect::<Result<Vec<_>, _>>()?;
+                    Fragment::Call(*function, self.makefile.arguments.extend(arguments))
+                }
+                Mark::Inline(index, name) => {
+                    self.evaluator.reserve(name.text.len())?;
+                    let WrittenFile { keep, unicode, .. } = files.written[*index];
+                    let name = self.inner_fragments(name, files)?;
+                    let content = self.inner_fragments(&files.contents[*index], files)?;
+                    let file = InlineFile { name, content, keep, unicode };
+                    Fragment::Inline(self.makefile.inline_files.push(file))
+                }
+            };
+            self.push_text(&text[done..*offset], percents, &mut fragments);
+            fragments.push(hole);
+            done = *offset;
+        }
+        self.push_text(&text[done..range.end], percents, &mut fragments);
+        self.evaluator.reserve(fragments.len() * size_of::<Fragment>())?;
+        Ok(self.makefile.fragments.extend(fragments))
+    }
+
+    fn inner_fragments(
+        &mut self,
+        bound: &Bound,
+        files: &InlineFiles,
+    ) -> Result<List<Fragment>, Problem> {
+        self.fragments(&bound.text, 0..bound.text.len(), &bound.marks, files, Percents::Literal)
+    }
+
+    fn push_text(&mut self, text: &str, percents: Percents, fragments: &mut Vec<Fragment>) {
+        if percents == Percents::Literal || !text.contains('%') {
+            self.push_literal(text, fragments);
+            return;
+        }
+        let mut plain = String::new();
+        for token in syntax::tokens(Rule::percents, text) {
+            let fragment = match token.as_rule() {
+                Rule::first_dependent => Fragment::FirstDependent(name_parts(token.as_str())),
+                Rule::bad_parts => {
+                    let word = first_word(&text[token.as_span().start()..]);
+                    Fragment::Fault(self.makefile.faults.push(Problem::IllegalParts(word)))
+                }
+                Rule::doubled_percent => {
+                    plain.push('%');
+                    continue;
+                }
+                _ => {
+                    plain.push_str(token.as_str());
+                    continue;
+                }
+            };
+            self.push_literal(&plain, fragments);
+            plain.clear();
+            fragments.push(fragment);
+        }
+        self.push_literal(&plain, fragments);
+    }
+
+    fn push_literal(&mut self, text: &str, fragments: &mut Vec<Fragment>) {
+        if !text.is_empty() {
+            fragments.push(Fragment::Text(self.makefile.texts.push(text)));
+        }
+    }
 }
 
 fn unmodified(position: Position) -> Command {
@@ -41,7 +229,7 @@ fn unmodified(position: Position) -> Command {
 }
 
 /// Sets the modifiers that `text` starts with, and gives their length.
-fn read_modifiers(text: &str, command: &mut Command) -> Result<usize> {
+fn read_modifiers(text: &str, command: &mut Command) -> Result<usize, Problem> {
     let Some(modifiers) = syntax::tokens(Rule::modifiers, text).next() else { return Ok(0) };
     let length = modifiers.as_str().len();
     for modifier in modifiers.into_inner() {
@@ -64,7 +252,8 @@ fn read_modifiers(text: &str, command: &mut Command) -> Result<usize> {
 fn starts_make(text: &str, range: Range<usize>, marks: &[(usize, Mark)]) -> bool {
     // The macro may have any value, so a character that no name holds shows where it stands.
     const TAG: char = '\u{1}';
-    let (mut tagged, mut done) = (String::new(), range.start);
+    let mut tagged = String::new();
+    let mut done = range.start;
     for (offset, mark) in marks {
         let offset = range.start.max(*offset);
         tagged.push_str(&text[done..offset]);
@@ -83,139 +272,7 @@ fn starts_make(text: &str, range: Range<usize>, marks: &[(usize, Mark)]) -> bool
     started_programs(&tagged.replace("%%", "%")).iter().any(is_tagged)
 }
 
-impl Reader<'_> {
-    /// Adds a command for each line that `written` expands to. Tells whether it uses `$<` outside
-    /// a rule.
-    pub fn bind_command(
-        &mut self,
-        written: &WrittenCommand,
-        place: Place,
-        commands: &mut Vec<Command>,
-    ) -> Result<bool> {
-        let mut expand = |template| {
-            let bound = self.macros.expand(template, Context::Command, &mut self.outside)?;
-            self.store(bound.text.len()).map(|()| bound)
-        };
-        let bound = expand(&written.text)?;
-        let signs =
-            bound.text.bytes().filter(|byte| matches!(byte, b'@' | b'-' | b'!' | b'%' | b'\n'));
-        limit::COMMAND_SIGNS.check(signs.count())?;
-        let contents = written.inline_files.iter().map(|file| expand(&file.content));
-        let contents = contents.collect::<Result<Vec<_>>>()?;
-        let find = |wanted| contents.iter().chain([&bound]).find_map(|text| text.find_file(wanted));
-        if let Place::BatchRule(head) = place
-            && let Some(file) = find(|file| file != FileMacro::Source)
-        {
-            return Err(Problem::IllegalInBatchRule(format!("${}", file.symbol()), head.into()));
-        }
-        let lacks_source =
-            place == Place::Block && find(|file| file == FileMacro::Source).is_some();
-        let binding = Binding { place, files: &written.inline_files, contents };
-
-        let (mut start, mut later) = (0, &bound.marks[..]);
-        for line in bound.text.split('\n') {
-            let end = start + line.len();
-            let marks;
-            (marks, later) = later.split_at(later.partition_point(|(offset, _)| *offset <= end));
-            let is_make = |(_, mark): &(usize, Mark)| matches!(mark, Mark::Make);
-            let plain_end = marks.iter().find(|mark| !is_make(mark)).map_or(end, |mark| mark.0);
-            let mut command = unmodified(written.position);
-            start += read_modifiers(&bound.text[start..plain_end], &mut command)?;
-            command.recursive =
-                marks.iter().any(is_make) && starts_make(&bound.text, start..end, marks);
-            command.fragments = self.fragments(&bound.text, start..end, marks, &binding, true)?;
-            if !command.fragments.is_empty() {
-                self.store(size_of::<Command>())?;
-                commands.push(command);
-            }
-            start = end + 1;
-        }
-        Ok(lacks_source)
-    }
-
-    /// A command that is an error if it is ever used.
-    pub fn faulty_command(&mut self, position: Position, problem: Problem) -> Command {
-        let fault = Fragment::Fault(self.makefile.faults.push(problem));
-        Command { fragments: self.makefile.fragments.extend([fault]), ..unmodified(position) }
-    }
-
-    /// Stores `range` of `text`, in which `marks` stand. Percent signs count in a command's own
-    /// text only, not in inline text or in the arguments of a function.
-    fn fragments(
-        &mut self,
-        text: &str,
-        range: Range<usize>,
-        marks: &[(usize, Mark)],
-        binding: &Binding,
-        percents: bool,
-    ) -> Result<List<Fragment>> {
-        let (mut fragments, mut done) = (Vec::new(), range.start);
-        for (offset, mark) in marks {
-            let hole = match mark {
-                Mark::Escaped | Mark::Make => continue,
-                Mark::File(FileMacro::Source, _) if binding.place == Place::Block => continue,
-                Mark::File(file, part) => Fragment::File(*file, *part),
-                Mark::Call(function, arguments) => {
-                    self.store(arguments.iter().map(|argument| argument.text.len()).sum())?;
-                    let arguments = (arguments.iter())
-                        .map(|argument| self.inner_fragments(argument, binding).map(Argument))
-                        .collect::<Result<Vec<_>>>()?;
-                    Fragment::Call(*function, self.makefile.arguments.extend(arguments))
-                }
-                Mark::Inline(index, name) => {
-                    self.store(name.text.len())?;
-                    let WrittenFile { keep, unicode, .. } = binding.files[*index];
-                    let name = self.inner_fragments(name, binding)?;
-                    let content = self.inner_fragments(&binding.contents[*index], binding)?;
-                    let file = InlineFile { name, content, keep, unicode };
-                    Fragment::Inline(self.makefile.inline_files.push(file))
-                }
-            };
-            self.push_text(&text[done..*offset], percents, &mut fragments);
-            fragments.push(hole);
-            done = *offset;
-        }
-        self.push_text(&text[done..range.end], percents, &mut fragments);
-        self.store(fragments.len() * size_of::<Fragment>())?;
-        Ok(self.makefile.fragments.extend(fragments))
-    }
-
-    fn inner_fragments(&mut self, bound: &Bound, binding: &Binding) -> Result<List<Fragment>> {
-        self.fragments(&bound.text, 0..bound.text.len(), &bound.marks, binding, false)
-    }
-
-    fn push_text(&mut self, text: &str, percents: bool, fragments: &mut Vec<Fragment>) {
-        if !(percents && text.contains('%')) {
-            if !text.is_empty() {
-                fragments.push(Fragment::Text(self.makefile.texts.push(text)));
-            }
-            return;
-        }
-        let mut plain = String::new();
-        for token in syntax::tokens(Rule::percents, text) {
-            let fragment = match token.as_rule() {
-                Rule::first_dependent => Fragment::FirstDependent(name_parts(token.as_str())),
-                Rule::bad_parts => {
-                    let problem =
-                        Problem::IllegalParts(first_word(&text[token.as_span().start()..]));
-                    Fragment::Fault(self.makefile.faults.push(problem))
-                }
-                rule => {
-                    plain.push_str(if rule == Rule::doubled_percent {
-                        "%"
-                    } else {
-                        token.as_str()
-                    });
-                    continue;
-                }
-            };
-            self.push_text(&std::mem::take(&mut plain), false, fragments);
-            fragments.push(fragment);
-        }
-        self.push_text(&plain, false, fragments);
-    }
-}
-
+/// The parts that `%s` or `%|dpfeF` selects.
 fn name_parts(written: &str) -> NameParts {
     let has = |letter| matches!(written, "%s" | "%|F") || written.contains(letter);
     NameParts { drive: has('d'), path: has('p'), base: has('f'), extension: has('e') }

@@ -1,99 +1,99 @@
 //! The conditions of `!IF`: 32-bit C arithmetic, strings, tests and exit codes.
+//!
+//! Nothing is skipped. All commands run first, then all tests are made, and only then are the
+//! operators applied. So this finds the file that its own command writes:
+//!
+//! ```text
+//! !IF EXIST(made) && (1 || [echo > made])
+//! ```
 
-use std::iter::Peekable;
 use std::num::IntErrorKind;
 
-use pest::iterators::Pair;
+use pest::iterators::{Pair, Pairs};
+use pest::pratt_parser::{Assoc, ConstPrattParser, Op};
 
-use super::limit;
-use super::reader::{Reader, first_word};
-use super::syntax::{self, Rule};
-use crate::diagnostic::Problem;
+use super::evaluator::Evaluator;
+use super::syntax::{self, Rule, first_word};
+use crate::diagnostic::{Problem, limit};
 use crate::host::name;
 use crate::ir::Position;
+use crate::shell::text::operation::Operation;
 
-type Result<T> = std::result::Result<T, Problem>;
-
-/// The binary operators, from the loosest to the tightest. Unlike C's, the bitwise ones are equals.
-const PRECEDENCE: [&[&str]; 8] = [
-    &["||"],
-    &["&&"],
-    &["&", "^", "|"],
-    &["==", "!="],
-    &["<", ">", "<=", ">="],
-    &["<<", ">>"],
-    &["+", "-"],
-    &["*", "/", "%"],
-];
+/// From the loosest to the tightest. Unlike C's, the bitwise operators are equals.
+const OPERATORS: ConstPrattParser<Rule, 8> = ConstPrattParser::new_const(pest::pratt_precedence![
+    Op::infix(Rule::or, Assoc::Left),
+    Op::infix(Rule::and, Assoc::Left),
+    Op::infix(Rule::bitwise, Assoc::Left),
+    Op::infix(Rule::equality, Assoc::Left),
+    Op::infix(Rule::comparison, Assoc::Left),
+    Op::infix(Rule::shift, Assoc::Left),
+    Op::infix(Rule::additive, Assoc::Left),
+    Op::infix(Rule::multiplicative, Assoc::Left),
+]);
 
 enum Value {
     Number(i32),
     Text(String),
 }
 
-enum Token<'text> {
-    Value(Value),
-    /// An operator or a parenthesis.
-    Symbol(&'text str),
+/// The value of an expanded condition.
+pub fn evaluate(text: &str, position: Position, evaluator: &mut Evaluator) -> Result<i32, Problem> {
+    limit::EXPRESSION_SIZE.check(text.len())?;
+    let mut parts = syntax::parse(Rule::expression, text).ok_or(Problem::ExpressionSyntax)?;
+    let literals = literals(parts.clone())?;
+    let values = values_of(&literals, position, evaluator)?;
+    let whole = parts.next().ok_or(Problem::ExpressionSyntax)?;
+    let value = Calculation { values: values.into_iter() }.group(whole, 0)?;
+    match (value, parts.next()) {
+        (Value::Number(number), None) => Ok(number),
+        _ => Err(Problem::ExpressionSyntax),
+    }
 }
 
-type Tokens<'text> = Peekable<std::vec::IntoIter<Token<'text>>>;
-
-impl Reader<'_> {
-    /// The value of an expanded condition. Its commands all run first, so `&&` never skips one.
-    pub fn evaluate(&mut self, text: &str, position: Position) -> Result<i32> {
-        limit::EXPRESSION_SIZE.check(text.len())?;
-        let pairs: Vec<_> = syntax::tokens(Rule::expression, text).collect();
-        if let Some(stray) = pairs.last().filter(|last| last.as_rule() == Rule::stray) {
-            return Err(match stray.as_str().chars().next() {
-                Some('"') => Problem::UnclosedStringOrCommand('"'),
-                Some('[') => Problem::UnclosedStringOrCommand(']'),
-                _ => Problem::ExpressionSyntax,
-            });
-        }
-        let mut exit_codes = Vec::new();
-        for program in pairs.iter().filter(|pair| pair.as_rule() == Rule::program) {
-            self.macros.export(&mut self.outside)?;
-            // This caret alone is NMAKE's: it keeps a bracket from ending the command.
-            let command = inside(program).trim_start().replace("^]", "]");
-            exit_codes.push(self.outside.run(&command, position)?);
-        }
-        let mut exit_codes = exit_codes.into_iter();
-        let mut tokens = Vec::with_capacity(pairs.len());
-        for pair in pairs {
-            let numeric = |number| Token::Value(Value::Number(number));
-            let is_negated = matches!(tokens.last(), Some(Token::Symbol("-")));
-            tokens.push(match pair.as_rule() {
-                Rule::number => numeric(number(pair.as_str(), is_negated)?),
-                Rule::program => numeric(exit_codes.next().unwrap_or_default()),
-                Rule::defined | Rule::exist => numeric(self.test(pair)?.into()),
-                Rule::string => Token::Value(Value::Text(inside(&pair).replace("\"\"", "\""))),
-                _ => Token::Symbol(pair.as_str()),
-            });
-        }
-        let mut tokens = tokens.into_iter().peekable();
-        match (binary(&mut tokens, 0, 0)?, tokens.next()) {
-            (Value::Number(number), None) => Ok(number),
-            _ => Err(Problem::ExpressionSyntax),
-        }
-    }
-
-    fn test(&mut self, pair: Pair<Rule>) -> Result<bool> {
-        let rule = pair.as_rule();
-        let written = pair.into_inner().as_str().trim();
-        if written.is_empty() {
-            return Err(Problem::EmptyOperand);
-        }
-        let operand = name::unquote(written);
-        Ok(match rule {
-            _ if operand.is_empty() => false,
-            Rule::defined => self.macros.find(&operand, &mut self.outside).is_some(),
-            _ if name::has_wildcard(name::split_file(&operand).1) => {
-                !self.outside.matches(&operand).is_empty()
+/// The tokens that have a value by themselves, in order.
+fn literals(parts: Pairs<'_, Rule>) -> Result<Vec<Pair<'_, Rule>>, Problem> {
+    let mut literals = Vec::new();
+    for pair in parts.flatten() {
+        match pair.as_rule() {
+            Rule::number | Rule::string | Rule::program | Rule::defined | Rule::exist => {
+                literals.push(pair);
             }
-            _ => self.outside.exists(&operand),
-        })
+            Rule::too_deep => return Err(limit::EXPRESSION_DEPTH.exceeded()),
+            Rule::stray => {
+                return Err(match pair.as_str().chars().next() {
+                    Some('"') => Problem::UnclosedStringOrCommand('"'),
+                    Some('[') => Problem::UnclosedStringOrCommand(']'),
+                    _ => Problem::ExpressionSyntax,
+                });
+            }
+            _ => {}
+        }
     }
+    Ok(literals)
+}
+
+fn values_of(
+    literals: &[Pair<'_, Rule>],
+    position: Position,
+    evaluator: &mut Evaluator,
+) -> Result<Vec<Value>, Problem> {
+    let mut exit_codes = Vec::new();
+    for program in literals.iter().filter(|literal| literal.as_rule() == Rule::program) {
+        // This caret alone is NMAKE's: it keeps a bracket from ending the command.
+        let command = inside(program).trim_start().replace("^]", "]");
+        exit_codes.push(evaluator.run(&command, position)?);
+    }
+    let mut exit_codes = exit_codes.into_iter();
+    let mut values = Vec::with_capacity(literals.len());
+    for literal in literals {
+        values.push(match literal.as_rule() {
+            Rule::number => Value::Number(number(literal)?),
+            Rule::program => Value::Number(exit_codes.next().unwrap_or_default()),
+            Rule::string => Value::Text(inside(literal).replace("\"\"", "\"")),
+            _ => Value::Number(test(literal, evaluator)?.into()),
+        });
+    }
+    Ok(values)
 }
 
 /// The text between a token's delimiters.
@@ -102,12 +102,15 @@ fn inside<'text>(pair: &Pair<'text, Rule>) -> &'text str {
 }
 
 /// A decimal constant must fit a signed integer. The others are bit patterns, and may fill all 32.
-fn number(text: &str, is_negated: bool) -> Result<i32> {
+fn number(literal: &Pair<'_, Rule>) -> Result<i32, Problem> {
+    let text = literal.as_str();
     let (digits, radix) = match text.as_bytes() {
         [b'0', b'x' | b'X', ..] => (&text[2..], 16),
         [b'0', ..] => (text, 8),
         _ => (text, 10),
     };
+    let before = &literal.get_input()[..literal.as_span().start()];
+    let is_negated = before.trim_end().ends_with('-');
     let highest = if radix == 10 { i32::MAX as u32 + u32::from(is_negated) } else { u32::MAX };
     match u32::from_str_radix(digits, radix) {
         Ok(value) if value <= highest => Ok(value.cast_signed()),
@@ -116,43 +119,78 @@ fn number(text: &str, is_negated: bool) -> Result<i32> {
     }
 }
 
-/// Reads operands joined by operators of at least the `loosest` level.
-fn binary(tokens: &mut Tokens, loosest: usize, depth: usize) -> Result<Value> {
-    let mut left = unary(tokens, depth)?;
-    while let Some(&Token::Symbol(operator)) = tokens.peek()
-        && let Some(level) = PRECEDENCE.iter().position(|level| level.contains(&operator))
-        && level >= loosest
-    {
-        tokens.next();
-        let right = binary(tokens, level + 1, depth + 1)?;
-        left = Value::Number(apply(operator, left, right)?);
+/// `DEFINED(name)` or `EXIST(name)`
+fn test(literal: &Pair<'_, Rule>, evaluator: &mut Evaluator) -> Result<bool, Problem> {
+    let written = literal.clone().into_inner().as_str().trim();
+    if written.is_empty() {
+        return Err(Problem::EmptyOperand);
     }
-    Ok(left)
+    let subject = name::unquote(written);
+    Ok(if subject.is_empty() {
+        false
+    } else if literal.as_rule() == Rule::defined {
+        evaluator.is_defined(&subject)
+    } else if name::has_wildcard(name::split_file(&subject).1) {
+        !evaluator.host().matches(&subject).is_empty()
+    } else {
+        evaluator.host().exists(&subject)
+    })
 }
 
-fn unary(tokens: &mut Tokens, depth: usize) -> Result<Value> {
-    limit::EXPRESSION_DEPTH.check(depth)?;
-    match tokens.next() {
-        Some(Token::Value(value)) => Ok(value),
-        Some(Token::Symbol("(")) => match (binary(tokens, 0, depth + 1)?, tokens.next()) {
-            (value, Some(Token::Symbol(")"))) => Ok(value),
-            _ => Err(Problem::ExpressionSyntax),
-        },
-        Some(Token::Symbol(operator @ ("!" | "~" | "-"))) => {
-            let Value::Number(number) = unary(tokens, depth + 1)? else {
-                return Err(Problem::IllegalOperand);
-            };
-            Ok(Value::Number(match operator {
+/// Applies the operators. In each method `depth` counts the brackets and operators that wait.
+struct Calculation {
+    /// Those of the literals that have not been reached.
+    values: std::vec::IntoIter<Value>,
+}
+
+impl Calculation {
+    fn group(&mut self, operation: Pair<'_, Rule>, depth: usize) -> Result<Value, Problem> {
+        self.operation(Operation::group(&OPERATORS, operation.into_inner()), depth)
+    }
+
+    fn operation(
+        &mut self,
+        operation: Operation<'_, Rule>,
+        depth: usize,
+    ) -> Result<Value, Problem> {
+        let mut left = self.operand(operation.first, depth)?;
+        for (operator, right) in operation.rest {
+            let right = self.operation(right, depth + 1)?;
+            left = Value::Number(apply(operator.as_str(), left, right)?);
+        }
+        Ok(left)
+    }
+
+    fn operand(&mut self, operand: Pair<'_, Rule>, depth: usize) -> Result<Value, Problem> {
+        let mut signs = operand.into_inner();
+        let subject = signs.next_back().ok_or(Problem::ExpressionSyntax)?;
+        let depth = depth + signs.len();
+        limit::EXPRESSION_DEPTH.check(depth)?;
+        let mut value = match subject.as_rule() {
+            Rule::missing => return Err(Problem::ExpressionSyntax),
+            Rule::group => self.bracketed(subject, depth + 1)?,
+            _ => self.values.next().ok_or(Problem::ExpressionSyntax)?,
+        };
+        for sign in signs.rev() {
+            let Value::Number(number) = value else { return Err(Problem::IllegalOperand) };
+            value = Value::Number(match sign.as_str() {
                 "!" => (number == 0).into(),
                 "~" => !number,
                 _ => number.wrapping_neg(),
-            }))
+            });
         }
-        _ => Err(Problem::ExpressionSyntax),
+        Ok(value)
+    }
+
+    fn bracketed(&mut self, group: Pair<'_, Rule>, depth: usize) -> Result<Value, Problem> {
+        let mut parts = group.into_inner();
+        let value = self.group(parts.next().ok_or(Problem::ExpressionSyntax)?, depth)?;
+        let lacks_bracket = parts.next().is_some();
+        if lacks_bracket { Err(Problem::ExpressionSyntax) } else { Ok(value) }
     }
 }
 
-fn apply(operator: &str, left: Value, right: Value) -> Result<i32> {
+fn apply(operator: &str, left: Value, right: Value) -> Result<i32, Problem> {
     let (order, numbers) = match (left, right) {
         (Value::Number(left), Value::Number(right)) => (left.cmp(&right), Some((left, right))),
         (Value::Text(left), Value::Text(right)) => (left.cmp(&right), None),

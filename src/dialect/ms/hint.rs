@@ -1,8 +1,10 @@
-//! Guesses at why a line is wrong.
+//! Guesses at why a line is wrong: from the line alone, and for one of no known shape from what
+//! the reader knows of its surroundings.
 
+use super::line::SourceLine;
 use super::statement::Part;
 use super::syntax::BLANKS;
-use crate::diagnostic::Problem;
+use crate::diagnostic::{Diagnostic, Problem};
 use crate::ir::Function;
 
 const GNU_DIRECTIVES: [&str; 13] = [
@@ -31,16 +33,16 @@ const GNU_SYNTAX: [&str; 16] = [
 /// The candidate that `word` is most likely a misspelling of.
 pub fn near_miss<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = word.to_lowercase();
-    let scored = candidates.into_iter().filter(|candidate| word.len() <= candidate.len() + 2).map(
-        |candidate| (strsim::damerau_levenshtein(&word, &candidate.to_lowercase()), candidate),
-    );
-    scored
-        .filter(|(distance, _)| *distance <= 2)
-        .min_by_key(|(distance, _)| *distance)
-        .map(|best| best.1)
+    let plausible = candidates.into_iter().filter(|candidate| word.len() <= candidate.len() + 2);
+    let scored = plausible.map(|candidate| {
+        (strsim::damerau_levenshtein(&word, &candidate.to_lowercase()), candidate)
+    });
+    let (distance, nearest) = scored.min_by_key(|(distance, _)| *distance)?;
+    (distance <= 2).then_some(nearest)
 }
 
-pub fn is_misshapen(problem: &Problem) -> bool {
+/// Whether the problem is that a line has the shape of no statement.
+fn is_misshapen(problem: &Problem) -> bool {
     matches!(
         problem,
         Problem::SeparatorMissing
@@ -54,13 +56,7 @@ pub fn is_misshapen(problem: &Problem) -> bool {
 /// What comes before a final backslash, if blanks follow that.
 fn before_spoiled_backslash(line: &str) -> Option<&str> {
     let trimmed = line.trim_end_matches([' ', '\t', '\u{a0}']);
-    trimmed.strip_suffix('\\').filter(|_| trimmed.len() < line.len())
-}
-
-/// The cause of `problem`, if it is that the line before, given with its number, was meant to go on.
-pub fn broken_continuation(problem: &Problem, (number, before): (u32, &str)) -> Option<String> {
-    (is_misshapen(problem) && before_spoiled_backslash(before).is_some())
-        .then(|| format!("line {number} is not continued: it has a blank after its backslash"))
+    if trimmed.len() < line.len() { trimmed.strip_suffix('\\') } else { None }
 }
 
 /// A slip that cannot be seen, in a line that ends in `part` and may well read without an error.
@@ -85,47 +81,112 @@ pub fn unseen_slip(line: &str, part: Part) -> Option<&'static str> {
     has_space.then_some("this line has a non-breaking space (U+00A0), which is not a blank")
 }
 
-/// Advice on `problem` in `line`. `in_block` tells whether a command could stand here.
-pub fn for_line(problem: &Problem, line: &str, in_block: bool) -> Option<String> {
-    let misshapen = is_misshapen(problem);
-    if !misshapen && !matches!(problem.code().0, 1000..=1005 | 1023 | 4004 | 4006) {
+/// Advice on a problem with the macros or the commands of `line`.
+pub fn for_problem(problem: &Problem, line: &str) -> Option<String> {
+    let may_be_gnu = matches!(
+        problem,
+        Problem::UnclosedInvocation
+            | Problem::IllegalMacroCharacter(_)
+            | Problem::LoneDollar
+            | Problem::SubstitutionWithoutEquals
+            | Problem::MacroNameMissing
+            | Problem::SubstitutionWithoutText
+            | Problem::TooManyRules(_)
+            | Problem::SpecialMacroUndefined(_)
+    );
+    if !may_be_gnu || has_hard_space(line) {
         return None;
     }
-    if line.contains('\u{a0}') {
-        // The diagnostic names it, and other guesses would mislead.
-        return None;
-    }
-    if let Some(sign) = gnu_sign(line).filter(|_| *problem != Problem::ExpressionSyntax) {
-        return Some(format!("this looks like a GNU makefile: NMAKE has no '{sign}'"));
-    }
-    let indented = line.starts_with(BLANKS);
-    match (problem, line.as_bytes()) {
-        (Problem::UnclosedInvocation, _) => misspelled_function(line),
-        (Problem::LoneDollar | Problem::IllegalMacroCharacter(_), _) if indented => {
+    gnu_advice(line).or_else(|| match problem {
+        Problem::UnclosedInvocation => misspelled_function(line),
+        Problem::LoneDollar | Problem::IllegalMacroCharacter(_) if line.starts_with(BLANKS) => {
             Some("write '$$' for a dollar sign".into())
         }
-        _ if !misshapen || line.starts_with('!') => None,
-        (_, [letter, b':', ..]) if letter.is_ascii_alphabetic() => {
+        _ => None,
+    })
+}
+
+/// What the reader knows around the line that it failed on.
+pub struct Surroundings<'a> {
+    /// The text of the innermost open file.
+    pub file: &'a str,
+    /// The last line of the statement before.
+    pub previous: Option<&'a SourceLine>,
+    /// Whether a command could stand here.
+    pub takes_commands: bool,
+}
+
+/// Adds a likely cause, or else advice, if the error is about the shape of a line.
+pub fn explain_shape(error: Diagnostic, surroundings: &Surroundings) -> Diagnostic {
+    if !is_misshapen(error.problem()) {
+        return error;
+    }
+    let Some(line) = error.location().and_then(|location| location.text.clone()) else {
+        return error;
+    };
+    if let Some(previous) = surroundings.previous
+        && before_spoiled_backslash(previous.text()).is_some()
+    {
+        let number = previous.position().line;
+        let cause = format!("line {number} is not continued: it has a blank after its backslash");
+        return error.caused_by(cause);
+    }
+    if let Some(cause) = crate::dialect::foreign_hint(surroundings.file, &line) {
+        return error.caused_by(cause);
+    }
+    match shape_advice(&line, surroundings) {
+        Some(advice) => error.hint(advice),
+        None => error,
+    }
+}
+
+fn shape_advice(line: &str, surroundings: &Surroundings) -> Option<String> {
+    if has_hard_space(line) {
+        return None;
+    }
+    if let Some(advice) = gnu_advice(line) {
+        return Some(advice);
+    }
+    let is_indented = line.starts_with(BLANKS);
+    match line.as_bytes() {
+        [b'!', ..] => None,
+        [letter, b':', ..] if letter.is_ascii_alphabetic() => {
             let letter = char::from(*letter);
             Some(format!("'{letter}:' is a drive; write '{letter} :' for a target"))
         }
-        _ if indented && line.trim_start().starts_with('!') => {
+        _ if is_indented && line.trim_start().starts_with('!') => {
             Some("the '!' of a directive must be in the first column".into())
         }
-        _ if indented && !in_block => {
+        _ if is_indented && !surroundings.takes_commands => {
             Some("an indented line is a command, and no dependency line comes before it".into())
         }
-        _ if !indented && in_block => Some("if this is a command, indent it".into()),
+        _ if !is_indented && surroundings.takes_commands => {
+            Some("if this is a command, indent it".into())
+        }
         _ => None,
     }
 }
 
+/// The diagnostic names a non-breaking space by itself, and other guesses would mislead.
+fn has_hard_space(line: &str) -> bool {
+    line.contains('\u{a0}')
+}
+
+fn gnu_advice(line: &str) -> Option<String> {
+    let sign = gnu_sign(line)?;
+    Some(format!("this looks like a GNU makefile: NMAKE has no '{sign}'"))
+}
+
 fn gnu_sign(line: &str) -> Option<&'static str> {
     let first = line.split([' ', '\t', '(']).find(|word| !word.is_empty())?;
+    if let Some(directive) = GNU_DIRECTIVES.into_iter().find(|directive| *directive == first) {
+        return Some(directive);
+    }
+    if let Some(sign) = GNU_SYNTAX.into_iter().find(|sign| line.contains(sign)) {
+        return Some(sign.trim_end());
+    }
     let has_pattern = line.split_once(':').is_some_and(|(targets, _)| targets.contains('%'));
-    (GNU_DIRECTIVES.into_iter().find(|directive| *directive == first))
-        .or_else(|| GNU_SYNTAX.into_iter().find(|sign| line.contains(sign)).map(str::trim_end))
-        .or((has_pattern && !line.starts_with(BLANKS)).then_some("%"))
+    (has_pattern && !line.starts_with(BLANKS)).then_some("%")
 }
 
 fn misspelled_function(line: &str) -> Option<String> {

@@ -1,17 +1,13 @@
-//! Opens makefiles, and finds the ones that they include.
+//! The stack of open makefiles that the preprocessor reads from, and the search for an `!INCLUDE`.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use super::expansion::Context;
-use super::limit;
-use super::line::OpenFile;
-use super::reader::Reader;
-use super::statement::Statement;
-use crate::diagnostic::{Problem, Result};
+use super::evaluator::Evaluator;
+use super::line::{OpenFile, SourceLine};
+use crate::diagnostic::{Origin, Problem, limit};
 use crate::dialect::Flags;
 use crate::host::name;
-use crate::ir::Source;
+use crate::ir::{Position, Source, Table};
 
 /// The includes of the old Windows SDKs. No SDK has them now, so one text of ours stands for both.
 const SDK_NAMES: [&str; 2] = ["win32.mak", "ntwin32.mak"];
@@ -20,100 +16,131 @@ const SDK_TEXT: &str = include_str!("win32.mak");
 /// What messages call the built-in `win32.mak`.
 pub const SDK_SOURCE: &str = "<win32.mak>";
 
-impl Reader<'_> {
-    /// Makes `text` the next thing to read.
+#[derive(Default)]
+pub struct IncludeStack {
+    /// The makefile and the files that it is including, innermost last.
+    open: Vec<OpenFile>,
+    /// Every file that was opened.
+    sources: Table<Source>,
+    bytes_read: usize,
+}
+
+impl IncludeStack {
+    /// Makes `text` the next thing to read. `file` is where it came from, if from the disk.
     pub fn open(
         &mut self,
         spelling: &str,
         file: Option<&str>,
         text: Arc<String>,
-    ) -> std::result::Result<&mut OpenFile, Problem> {
+    ) -> Result<&mut OpenFile, Problem> {
         self.bytes_read += text.len();
         limit::TOTAL_SIZE.check(self.bytes_read)?;
-        limit::FILES.check(self.makefile.sources.rows().len())?;
-        let depth = self.files.len();
+        limit::FILES.check(self.sources.rows().len())?;
+        let depth = self.depth();
         limit::INCLUDE_DEPTH.check(depth)?;
         let source = Source { name: spelling.into(), file: file.map(str::to_owned) };
-        self.files.push(OpenFile::new(text, self.makefile.sources.push(source)));
-        Ok(&mut self.files[depth])
+        self.open.push(OpenFile::new(spelling, text, self.sources.push(source)));
+        Ok(&mut self.open[depth])
     }
 
-    /// Opens the file that these bytes of the statement name.
-    pub fn include(&mut self, statement: &Statement, range: Range<usize>) -> Result<()> {
-        let written = self.expand(statement, range.clone(), Context::Plain)?.text;
-        let written = written.trim();
+    pub fn close(&mut self) {
+        self.open.pop();
+    }
+
+    pub fn depth(&self) -> usize {
+        self.open.len()
+    }
+
+    pub fn innermost(&self) -> Option<&OpenFile> {
+        self.open.last()
+    }
+
+    /// The next line of the innermost file, which stays open at its end.
+    pub fn next_line(&mut self) -> Option<SourceLine> {
+        self.open.last_mut()?.next()
+    }
+
+    pub fn origin(&self, position: Position) -> Origin {
+        Origin::new(Arc::clone(&self.sources[position.source].name), position.line)
+    }
+
+    pub fn into_sources(self) -> Table<Source> {
+        self.sources
+    }
+
+    /// Opens the file that `written` names. The names that were looked for in vain go in `tried`.
+    ///
+    /// It is looked for here, then beside each open file, and for `<name>` along `INCLUDE`.
+    pub fn include(
+        &mut self,
+        written: &str,
+        tried: &mut Vec<String>,
+        evaluator: &mut Evaluator,
+    ) -> Result<(), Problem> {
         let bracketed = written.strip_prefix('<').and_then(|rest| rest.strip_suffix('>'));
         let file = name::unquote(bracketed.unwrap_or(written).trim());
-        let mut tried = Vec::new();
-        self.search(&file, bracketed.is_some(), &mut tried).map_err(|problem| {
-            let searched = matches!(problem, Problem::FileNotFound(_)) && tried.len() > 1;
-            let error = self.error_in(statement, range, problem);
-            if searched { error.hint(format!("looked for {}", tried.join(", "))) } else { error }
-        })
-    }
-
-    fn search(
-        &mut self,
-        file: &str,
-        along_include: bool,
-        tried: &mut Vec<String>,
-    ) -> std::result::Result<(), Problem> {
         if file.is_empty() {
             return Err(Problem::IncludeNameMissing);
         }
-        let open: Vec<_> = (self.files.iter().rev())
-            .filter_map(|open| self.makefile.sources[open.position.source].file.clone())
-            .collect();
-        let parents = open.iter().map(|parent| name::split_file(parent).0);
-        for directory in std::iter::once("").chain(parents) {
-            if self.include_from(directory, file, &open, tried)? {
+        let mut directories = vec![String::new()];
+        directories.extend(self.open_names().map(|parent| name::split_file(parent).0.to_owned()));
+        for directory in &directories {
+            if self.open_in(directory, &file, tried, evaluator)? {
                 return Ok(());
             }
         }
-        if along_include && let Some(id) = self.macros.find("INCLUDE", &mut self.outside) {
-            for directory in self.macros.expand_definition(id, &mut self.outside)?.split(';') {
-                if self.include_from(&name::unquote(directory.trim()), file, &open, tried)? {
+        if bracketed.is_some()
+            && let Some(directories) = evaluator.value("INCLUDE")?
+        {
+            for directory in directories.split(';') {
+                if self.open_in(&name::unquote(directory.trim()), &file, tried, evaluator)? {
                     return Ok(());
                 }
             }
         }
-        if SDK_NAMES.iter().any(|known| known.eq_ignore_ascii_case(file)) {
-            self.show_included(SDK_SOURCE);
+        if SDK_NAMES.iter().any(|known| known.eq_ignore_ascii_case(&file)) {
+            show_included(SDK_SOURCE, evaluator);
             self.open(SDK_SOURCE, None, Arc::new(SDK_TEXT.to_owned()))?;
             return Ok(());
         }
-        Err(Problem::FileNotFound(file.to_owned()))
+        Err(Problem::FileNotFound(file.into_owned()))
     }
 
-    fn show_included(&mut self, name: &str) {
-        if self.flags.contains(Flags::SHOW_INCLUDED) {
-            self.outside.print(format!("Included: {name}"));
-        }
+    /// The names of the open files that are on the disk, innermost first.
+    fn open_names(&self) -> impl Iterator<Item = &str> {
+        let sources = self.open.iter().rev().map(|file| &self.sources[file.position().source]);
+        sources.filter_map(|source| source.file.as_deref())
     }
 
-    /// Opens `file` if it is in `directory`.
-    fn include_from(
+    /// Opens `file` if it is in `directory`, and says whether it is.
+    fn open_in(
         &mut self,
         directory: &str,
         file: &str,
-        open: &[String],
         tried: &mut Vec<String>,
-    ) -> std::result::Result<bool, Problem> {
+        evaluator: &mut Evaluator,
+    ) -> Result<bool, Problem> {
         let as_given = directory.is_empty() || name::is_rooted(file);
         let path = if as_given { file.to_owned() } else { name::join(directory, file) };
         if tried.contains(&path) {
             return Ok(false);
         }
-        let Some(text) = self.outside.read(&path)? else {
+        let Some(text) = evaluator.host().read(&path)? else {
             tried.push(path);
             return Ok(false);
         };
         let key = name::key(&path);
-        if open.iter().any(|parent| name::key(parent) == key) {
+        if self.open_names().any(|parent| name::key(parent) == key) {
             return Err(Problem::IncludeCycle(file.to_owned()));
         }
-        self.show_included(&path);
+        show_included(&path, evaluator);
         self.open(&path, Some(&path), text)?;
         Ok(true)
+    }
+}
+
+fn show_included(name: &str, evaluator: &mut Evaluator) {
+    if evaluator.flags().contains(Flags::SHOW_INCLUDED) {
+        evaluator.host().print(format!("Included: {name}"));
     }
 }

@@ -5,11 +5,11 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::JournaledHost;
-use super::VERSION;
 use super::syntax::Rule;
-use super::template::{Operation, Template};
+use super::template::Template;
+use super::{VERSION, expansion};
 use crate::diagnostic::Problem;
+use crate::dialect::{Flags, JournaledHost};
 use crate::ir::journal::Provider;
 use crate::ir::{Id, Table};
 
@@ -18,7 +18,7 @@ const LISTED_SIZE: usize = 1 << 20;
 
 /// Where a definition comes from, weakest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Origin {
+pub enum Precedence {
     Predefined,
     ToolsIni,
     Environment,
@@ -28,11 +28,11 @@ pub enum Origin {
 
 /// One value of a macro. A self-reference points back rather than copies, so appending is cheap.
 pub struct Definition {
-    pub template: Rc<Template>,
-    pub previous: Option<Id<Definition>>,
+    template: Rc<Template>,
+    previous: Option<Id<Definition>>,
     /// Whether it is being expanded.
-    pub active: bool,
-    origin: Origin,
+    active: bool,
+    precedence: Precedence,
     written: Box<str>,
     /// The size of `written` with the earlier values put in.
     listed_size: usize,
@@ -40,9 +40,9 @@ pub struct Definition {
 
 #[derive(Default)]
 pub struct Macros {
-    pub definitions: Table<Definition>,
+    definitions: Table<Definition>,
     /// `/E`
-    pub environment_wins: bool,
+    environment_wins: bool,
     /// Every name that was consulted, defined or not.
     current: FxHashMap<Box<str>, Option<Id<Definition>>>,
     /// The names that the value of another macro invokes.
@@ -60,44 +60,72 @@ fn is_special(name: &str) -> bool {
 }
 
 impl Macros {
-    /// The definition in force. The outside is asked only about names that are used.
-    pub fn find(&mut self, name: &str, outside: &mut JournaledHost) -> Option<Id<Definition>> {
+    pub fn new(flags: Flags) -> Self {
+        Self { environment_wins: flags.contains(Flags::ENVIRONMENT_WINS), ..Self::default() }
+    }
+
+    /// Marks a definition as being expanded, until [`Self::leave`], and gives its value.
+    pub fn enter(&mut self, id: Id<Definition>) -> Rc<Template> {
+        let definition = &mut self.definitions[id];
+        definition.active = true;
+        Rc::clone(&definition.template)
+    }
+
+    pub fn leave(&mut self, id: Id<Definition>) {
+        self.definitions[id].active = false;
+    }
+
+    pub fn is_active(&self, id: Id<Definition>) -> bool {
+        self.definitions[id].active
+    }
+
+    /// The definition that this one replaced.
+    pub fn previous(&self, id: Id<Definition>) -> Option<Id<Definition>> {
+        self.definitions[id].previous
+    }
+
+    /// The definition in force. The host is asked only about names that are used.
+    pub fn find(&mut self, name: &str, host: &mut JournaledHost) -> Option<Id<Definition>> {
         if let Some(&known) = self.current.get(name) {
             return known;
         }
-        let found = self.outside_value(name, outside);
-        let id =
-            found.map(|(text, template, origin)| self.add(name, &text, template, origin, None));
+        let found = self.inherited_value(name, host);
+        let id = found
+            .map(|(text, template, precedence)| self.add(name, &text, template, precedence, None));
         self.current.insert(name.into(), id);
         id
     }
 
-    fn outside_value(
+    /// The value that an argument, nmake itself or the environment gives the macro.
+    fn inherited_value(
         &self,
         name: &str,
-        outside: &mut JournaledHost,
-    ) -> Option<(String, Template, Origin)> {
+        host: &mut JournaledHost,
+    ) -> Option<(String, Template, Precedence)> {
         let parse = |text: &str| Template::parse(Rule::verbatim, text);
-        if let Some(text) = outside.value(Provider::Argument, name) {
+        if let Some(text) = host.value(Provider::Argument, name) {
             let template = parse(&text).unwrap_or_else(|_| Template::literal(&text));
-            return Some((text, template, Origin::Argument));
+            return Some((text, template, Precedence::Argument));
         }
         if is_special(name) {
             // A variable of one of these names was left by another make, and describes that one.
             let text = match name {
                 "_NMAKE_VER" => VERSION.to_owned(),
-                _ => outside.value(Provider::Invocation, name)?,
+                _ => host.value(Provider::Invocation, name)?,
             };
-            let text = self.flags.clone().filter(|_| name == "MAKEFLAGS").unwrap_or(text);
+            let text = match &self.flags {
+                Some(changed) if name == "MAKEFLAGS" => changed.clone(),
+                _ => text,
+            };
             let template = Template::literal(&text);
-            return Some((text, template, Origin::Predefined));
+            return Some((text, template, Precedence::Predefined));
         }
         if name.to_uppercase() != name {
             return None;
         }
-        let text = outside.value(Provider::Environment, name)?;
+        let text = host.value(Provider::Environment, name)?;
         let template = parse(&text).ok()?;
-        Some((text, template, Origin::Environment))
+        Some((text, template, Precedence::Environment))
     }
 
     fn add(
@@ -105,18 +133,14 @@ impl Macros {
         name: &str,
         written: &str,
         mut template: Template,
-        origin: Origin,
+        precedence: Precedence,
         previous: Option<Id<Definition>>,
     ) -> Id<Definition> {
-        for operation in &mut template.operations {
-            let Operation::Macro(range) = operation else { continue };
-            let invoked = &template.text[range.clone()];
-            if invoked == name {
-                *operation = Operation::Previous;
-            } else if !self.invoked.contains(invoked) {
+        template.resolve_self_references(name, |invoked| {
+            if !self.invoked.contains(invoked) {
                 self.invoked.insert(invoked.into());
             }
-        }
+        });
         let inherited = previous.map_or(0, |previous| {
             let uses = written.matches(&format!("$({name})")).count();
             self.definitions[previous].listed_size.saturating_mul(uses)
@@ -125,7 +149,7 @@ impl Macros {
             template: Rc::new(template),
             previous,
             active: false,
-            origin,
+            precedence,
             written: written.into(),
             listed_size: inherited.saturating_add(written.len()),
         })
@@ -137,30 +161,26 @@ impl Macros {
         name: &str,
         written: &str,
         template: Template,
-        origin: Origin,
-        outside: &mut JournaledHost,
+        precedence: Precedence,
+        host: &mut JournaledHost,
     ) -> Result<(), Problem> {
         if name == "MAKEFLAGS" {
             return Ok(());
         }
-        let previous = self.find(name, outside);
-        let holder = previous.map(|previous| self.definitions[previous].origin);
-        if holder > Some(origin) || holder == Some(Origin::Environment) && self.environment_wins {
+        let previous = self.find(name, host);
+        let holder = previous.map(|previous| self.definitions[previous].precedence);
+        let is_overridden = self.environment_wins && holder == Some(Precedence::Environment);
+        if holder > Some(precedence) || is_overridden {
             return Ok(());
         }
-        // Variables ignore case, so `link = x` changes LINK, as it does under NMAKE.
         let variable = name.to_uppercase();
-        let exported = origin == Origin::Makefile
-            && !is_special(name)
-            && outside.value(Provider::Environment, &variable).is_some()
-            && (variable == name
-                || !self.environment_wins
-                    && outside.value(Provider::Argument, &variable).is_none());
+        let exported =
+            precedence == Precedence::Makefile && self.changes_variable(name, &variable, host);
         if exported {
             self.unexported.remove(&variable);
         }
-        self.before_change(name, outside)?;
-        let id = self.add(name, written, template, origin, previous);
+        self.before_change(name, host)?;
+        let id = self.add(name, written, template, precedence, previous);
         self.current.insert(name.into(), Some(id));
         if exported {
             self.unexported.insert(variable, id);
@@ -168,53 +188,63 @@ impl Macros {
         Ok(())
     }
 
+    /// Whether a makefile's definition of `name` changes `variable`, which is the name in upper
+    /// case. Variables ignore case, so `link = x` changes LINK, as it does under NMAKE.
+    fn changes_variable(&self, name: &str, variable: &str, host: &mut JournaledHost) -> bool {
+        if is_special(name) || host.value(Provider::Environment, variable).is_none() {
+            return false;
+        }
+        if variable == name {
+            return true;
+        }
+        !self.environment_wins && host.value(Provider::Argument, variable).is_none()
+    }
+
     /// `!UNDEF`. The variable goes too, or a recursive call would see the macro again.
-    pub fn undefine(&mut self, name: &str, outside: &mut JournaledHost) -> Result<(), Problem> {
-        let Some(id) = self.find(name, outside) else { return Ok(()) };
-        self.export(outside)?;
+    pub fn undefine(&mut self, name: &str, host: &mut JournaledHost) -> Result<(), Problem> {
+        let Some(id) = self.find(name, host) else { return Ok(()) };
+        self.export(host)?;
         self.current.insert(name.into(), None);
-        if self.definitions[id].origin == Origin::Argument
-            || name.to_uppercase() == name && outside.value(Provider::Environment, name).is_some()
-        {
-            outside.export(name, None);
+        let is_argument = self.definitions[id].precedence == Precedence::Argument;
+        let is_upper_case = name.to_uppercase() == name;
+        if is_argument || (is_upper_case && host.value(Provider::Environment, name).is_some()) {
+            host.export(name, None);
         }
         Ok(())
     }
 
-    /// Gives `MAKEFLAGS` a new value.
-    pub fn set_flags(
-        &mut self,
-        letters: String,
-        outside: &mut JournaledHost,
-    ) -> Result<(), Problem> {
-        self.before_change("MAKEFLAGS", outside)?;
+    /// Obeys changed options, and gives `MAKEFLAGS` their letters.
+    pub fn set_flags(&mut self, flags: Flags, host: &mut JournaledHost) -> Result<(), Problem> {
+        self.environment_wins = flags.contains(Flags::ENVIRONMENT_WINS);
+        self.before_change("MAKEFLAGS", host)?;
         self.current.remove("MAKEFLAGS");
-        self.flags = Some(letters);
+        self.flags = Some(flags.letters());
         Ok(())
     }
 
-    fn before_change(&mut self, name: &str, outside: &mut JournaledHost) -> Result<(), Problem> {
-        if self.invoked.contains(name) { self.export(outside) } else { Ok(()) }
+    /// Makes the waiting exports, if one of them could depend on `name`.
+    fn before_change(&mut self, name: &str, host: &mut JournaledHost) -> Result<(), Problem> {
+        if self.invoked.contains(name) { self.export(host) } else { Ok(()) }
     }
 
     /// Brings the environment up to date. As on Windows, an empty value removes a variable.
-    pub fn export(&mut self, outside: &mut JournaledHost) -> Result<(), Problem> {
+    pub fn export(&mut self, host: &mut JournaledHost) -> Result<(), Problem> {
         for (variable, id) in std::mem::take(&mut self.unexported) {
-            let value = self.expand_definition(id, outside)?;
-            outside.export(&variable, Some(value).filter(|value| !value.is_empty()));
+            let value = expansion::expand_definition(id, self, host)?;
+            host.export(&variable, Some(value).filter(|value| !value.is_empty()));
         }
         Ok(())
     }
 
     /// `/V`: exports every macro of the makefiles. One that cannot be expanded was never used.
-    pub fn export_all(&mut self, outside: &mut JournaledHost) {
+    pub fn export_all(&mut self, host: &mut JournaledHost) {
         for (name, id) in self.defined() {
-            if self.definitions[id].origin == Origin::Makefile
+            if self.definitions[id].precedence == Precedence::Makefile
                 && !is_special(&name)
-                && outside.value(Provider::Argument, &name.to_uppercase()).is_none()
-                && let Ok(value) = self.expand_definition(id, outside)
+                && host.value(Provider::Argument, &name.to_uppercase()).is_none()
+                && let Ok(value) = expansion::expand_definition(id, self, host)
             {
-                outside.export(&name, Some(value));
+                host.export(&name, Some(value));
             }
         }
     }
@@ -233,12 +263,14 @@ impl Macros {
         arguments
     }
 
+    /// The value as it was written, with earlier values in place of its self-references.
     fn written(&self, name: &str, id: Id<Definition>) -> String {
         let last = &self.definitions[id];
         if last.listed_size > LISTED_SIZE {
             return last.written.to_string();
         }
-        let (own, mut value) = (format!("$({name})"), String::new());
+        let own = format!("$({name})");
+        let mut value = String::new();
         let mut stack = vec![(&*last.written, last.previous)];
         while let Some((rest, previous)) = stack.pop() {
             let Some((before, after)) = rest.split_once(&own) else {
@@ -247,8 +279,10 @@ impl Macros {
             };
             value.push_str(before);
             stack.push((after, previous));
-            let earlier = previous.map(|previous| &self.definitions[previous]);
-            stack.extend(earlier.map(|earlier| (&*earlier.written, earlier.previous)));
+            if let Some(previous) = previous {
+                let earlier = &self.definitions[previous];
+                stack.push((&earlier.written, earlier.previous));
+            }
         }
         value
     }

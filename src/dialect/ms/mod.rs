@@ -3,17 +3,22 @@
 
 mod arguments;
 mod block;
+mod bound;
 mod command;
+mod conditional;
 mod directive;
 mod driver;
+mod evaluator;
 mod expansion;
 mod expression;
 mod hint;
 mod include;
 mod line;
 mod macros;
+mod preprocessor;
 mod reader;
 mod recipe;
+mod recipe_holders;
 mod rule;
 mod spellings;
 mod statement;
@@ -22,10 +27,11 @@ mod template;
 #[cfg(test)]
 mod tests;
 mod word;
+mod written;
 
 pub use self::driver::Ms;
 pub use self::include::SDK_SOURCE;
-use super::{Input, JournaledHost, ReadRequest, Reading, limit};
+use super::{JournaledHost, ReadRequest, Reading};
 use crate::diagnostic::Result;
 
 /// The version of NMAKE whose language this is: the value of `_NMAKE_VER`.

@@ -1,176 +1,173 @@
-//! The state of one reading, and the loop that tells the kinds of line apart.
+//! The loop that reads the makefiles in order, tells their kinds of line apart, and hands each to
+//! the part that knows it.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
-use super::JournaledHost;
-use super::directive::Conditional;
+use super::block::Declarer;
+use super::evaluator::Evaluator;
 use super::expansion::Context;
-use super::line::{Line, OpenFile};
-use super::macros::{Macros, Origin};
-use super::recipe::OpenBlock;
+use super::line::SourceLine;
+use super::macros::Precedence;
+use super::preprocessor::Preprocessor;
+use super::recipe::{Closed, OpenBlock};
+use super::recipe_holders::RecipeHolders;
 use super::rule::Rules;
 use super::statement::{Part, Statement};
-use super::syntax::{BLANKS, Rule};
-use super::{Input, PREDEFINED_SOURCE, ReadRequest, Reading, hint, limit, spellings};
+use super::syntax::{BLANKS, Rule, first_word};
+use super::written::WrittenCommand;
+use super::{PREDEFINED_SOURCE, hint, spellings};
 use crate::diagnostic::{Diagnostic, Problem, Result};
-use crate::dialect::Flags;
+use crate::dialect::{Flags, Input, JournaledHost, ReadRequest, Reading};
 use crate::host::name;
 use crate::ir::journal::Provider;
-use crate::ir::{Block, Id, Macro, Makefile, Switches};
+use crate::ir::{Id, Makefile};
 
 const PREDEFINED: &str = include_str!("predefined.mak");
-
-/// How much of a stray word an error repeats.
-const QUOTED_CHARACTERS: usize = 80;
+const TOOLS_INI: &str = "TOOLS.INI";
 
 pub struct Reader<'run> {
-    pub outside: JournaledHost<'run>,
-    pub makefile: Makefile,
-    pub macros: Macros,
-    pub rules: Rules,
-    /// The options in force at this line.
-    pub flags: Flags,
-    pub switches: Switches,
-    /// The strength of the definitions in the open files.
-    pub origin: Origin,
-    /// The makefile and the files that it is including, innermost last.
-    pub files: Vec<OpenFile>,
-    pub conditionals: Vec<Conditional>,
+    evaluator: Evaluator<'run>,
+    preprocessor: Preprocessor,
+    makefile: Makefile,
+    rules: Rules,
+    holders: RecipeHolders,
     /// What an indented line would belong to.
-    pub block: Option<OpenBlock>,
-    /// For each node, the `:` block that has its commands.
-    pub commanded: Vec<Option<Id<Block>>>,
-    /// The same for each further spelling of a node that NMAKE takes for another target.
-    pub commanded_spellings: FxHashMap<String, Option<Id<Block>>>,
-    pub bytes_read: usize,
-    bytes_stored: usize,
+    block: Option<OpenBlock>,
     /// The end of the statement before this one, which is often the cause of this one's error.
-    previous: Option<Line>,
-}
-
-/// The first word of `text`, short enough for a message.
-pub fn first_word(text: &str) -> String {
-    text.split_ascii_whitespace().next().unwrap_or(text).chars().take(QUOTED_CHARACTERS).collect()
-}
-
-fn is_name_character(character: char) -> bool {
-    character == '_' || character.is_ascii_digit() || character.is_alphabetic()
+    previous: Option<SourceLine>,
 }
 
 impl<'run> Reader<'run> {
-    pub fn new(request: &ReadRequest, outside: JournaledHost<'run>) -> Self {
-        let mut reader = Self {
-            outside,
+    pub fn new(request: &ReadRequest, host: JournaledHost<'run>) -> Self {
+        Self {
+            evaluator: Evaluator::new(request.flags, host),
+            preprocessor: Preprocessor::default(),
             makefile: Makefile::default(),
-            macros: Macros::default(),
             rules: Rules::default(),
-            flags: request.flags,
-            switches: Switches::default(),
-            origin: Origin::Predefined,
-            files: Vec::new(),
-            conditionals: Vec::new(),
+            holders: RecipeHolders::default(),
             block: None,
-            commanded: Vec::new(),
-            commanded_spellings: FxHashMap::default(),
-            bytes_read: 0,
-            bytes_stored: 0,
             previous: None,
-        };
-        reader.obey_flags();
-        reader
+        }
     }
 
     pub fn read(mut self, request: &ReadRequest) -> Result<Reading> {
-        if !self.flags.contains(Flags::NO_PREDEFINED) {
-            self.open(PREDEFINED_SOURCE, None, Arc::new(PREDEFINED.to_owned()))?;
+        if !request.flags.contains(Flags::NO_PREDEFINED) {
+            let text = Arc::new(PREDEFINED.to_owned());
+            self.preprocessor.files_mut().open(PREDEFINED_SOURCE, None, text)?;
             self.read_open_file()?;
-            self.origin = Origin::ToolsIni;
+            self.evaluator.set_precedence(Precedence::ToolsIni);
             self.read_tools_ini()?;
         }
-        let flags = self.flags;
-        self.origin = Origin::Makefile;
+        let flags = self.evaluator.flags();
+        self.evaluator.set_precedence(Precedence::Makefile);
         for input in &request.inputs {
-            match input {
-                Input::File(spelling) => {
-                    let file = name::unquote(spelling);
-                    let text = self.outside.read(&file)?;
-                    let text = text.ok_or_else(|| Problem::FileNotFound(spelling.clone()))?;
-                    self.open(spelling, Some(&file), text)?;
-                }
-                Input::Text(text) => {
-                    let text = self.outside.input(text);
-                    self.open("<stdin>", None, text)?;
-                }
-            }
+            self.open(input)?;
             self.read_open_file()?;
         }
-        self.bind_rules()?;
-        spellings::part_targets(&mut self.makefile);
-        self.macros.export(&mut self.outside)?;
-        if flags.contains(Flags::EXPORT_MACROS) {
-            self.macros.export_all(&mut self.outside);
+        let Self { mut evaluator, preprocessor, mut makefile, rules, .. } = self;
+        makefile.sources = preprocessor.into_files().into_sources();
+        rules.bind(&mut makefile, &mut evaluator)?;
+        spellings::part_targets(&mut makefile);
+        evaluator.finish(makefile, flags, request)
+    }
+
+    fn open(&mut self, input: &Input) -> Result<()> {
+        let host = self.evaluator.host();
+        let files = self.preprocessor.files_mut();
+        match input {
+            Input::File(spelling) => {
+                let file = name::unquote(spelling);
+                let text =
+                    host.read(&file)?.ok_or_else(|| Problem::FileNotFound(spelling.clone()))?;
+                files.open(spelling, Some(&file), text)?;
+            }
+            Input::Text(text) => {
+                files.open("<stdin>", None, host.input(text))?;
+            }
         }
-        let mut makefile = self.makefile;
-        for (name, value) in self.macros.list(request.macro_values()) {
-            let (name, value) = (makefile.texts.push(&name), makefile.texts.push(&value));
-            makefile.macros.push(Macro { name, value });
-        }
-        let journal;
-        (journal, makefile.exports) = self.outside.finish();
-        Ok(Reading { makefile, journal, flags })
+        Ok(())
     }
 
     fn read_tools_ini(&mut self) -> Result<()> {
-        let mut file = "TOOLS.INI".to_owned();
-        let mut text = self.outside.read(&file)?;
-        if text.is_none() {
-            let directories = self.outside.value(Provider::Environment, "INIT").unwrap_or_default();
-            for directory in directories.split(';').filter(|directory| !directory.is_empty()) {
-                file = name::join(&name::unquote(directory), "TOOLS.INI");
-                text = self.outside.read(&file)?;
-                if text.is_some() {
-                    break;
-                }
-            }
-        }
-        let Some(text) = text else { return Ok(()) };
-        self.open(&file, Some(&file), text)?.enter_section();
+        let Some((file, text)) = find_tools_ini(self.evaluator.host())? else { return Ok(()) };
+        self.preprocessor.files_mut().open(&file, Some(&file), text)?.enter_section();
         self.read_open_file()
     }
 
     fn read_open_file(&mut self) -> Result<()> {
-        while let Some(line) = self.next_line(0, false)? {
-            match line.text().as_bytes().first() {
-                None => self.empty_line(),
-                Some(b'#') => {}
-                Some(b' ' | b'\t') => self.indented_line(line)?,
-                Some(_) => {
-                    let statement = self.statement(line, 0, Part::Head)?;
-                    self.unindented(&statement)?;
-                    self.previous = Some(statement.last().clone());
-                }
-            }
-        }
+        self.read_lines().map_err(|error| self.explained(error))?;
         self.previous = None;
         self.close_block();
         Ok(())
     }
 
-    fn unindented(&mut self, statement: &Statement) -> Result<()> {
-        let text = &statement.text;
-        if let Some(separator) = statement.separator {
-            return if text[separator..].starts_with('=') {
-                self.definition(statement, separator)
-            } else {
-                self.dependency_line(statement, separator)
-            };
+    /// Adds what the surroundings say of a line that has the shape of no statement.
+    fn explained(&self, error: Diagnostic) -> Diagnostic {
+        let surroundings = hint::Surroundings {
+            file: self.preprocessor.files().innermost().map_or("", |file| file.text()),
+            previous: self.previous.as_ref(),
+            takes_commands: self.takes_commands(),
+        };
+        hint::explain_shape(error, &surroundings)
+    }
+
+    fn read_lines(&mut self) -> Result<()> {
+        while let Some(line) = self.preprocessor.next_line(&mut self.evaluator)? {
+            match line.text().as_bytes().first() {
+                None => {
+                    if let Some(block) = &mut self.block {
+                        block.add_empty_line();
+                    }
+                }
+                Some(b'#') => {}
+                Some(b' ' | b'\t') => self.indented_line(line)?,
+                Some(_) => self.statement(line, 0, Part::Head)?,
+            }
         }
+        Ok(())
+    }
+
+    fn indented_line(&mut self, line: SourceLine) -> Result<()> {
+        let content = line.text().trim_start_matches(BLANKS);
+        if content.is_empty() {
+            if let Some(block) = &mut self.block {
+                block.add_blank_command();
+            }
+            return Ok(());
+        }
+        if content.starts_with('#') && !self.block.as_ref().is_some_and(OpenBlock::expects_command)
+        {
+            return Ok(());
+        }
+        // Makefiles indent definitions inside !IF, where they cannot be commands.
+        let is_definition = !self.takes_commands() && looks_like_definition(content);
+        let part = if is_definition { Part::Head } else { Part::Command };
+        let indentation = line.text().len() - content.len();
+        self.statement(line, indentation, part)
+    }
+
+    /// Reads and obeys the statement that starts `skipped` bytes into `line`.
+    fn statement(&mut self, line: SourceLine, skipped: usize, part: Part) -> Result<()> {
+        let statement = self.preprocessor.statement(line, skipped, part, &mut self.evaluator)?;
+        match statement.separator() {
+            _ if part == Part::Command => self.command(&statement, 0)?,
+            Some(at) if statement.text()[at..].starts_with('=') => {
+                self.definition(&statement, at)?;
+            }
+            Some(colon) => self.dependency_line(&statement, colon)?,
+            None => self.without_separator(&statement)?,
+        }
+        self.previous = Some(statement.last_line().clone());
+        Ok(())
+    }
+
+    /// `include file`, or a mistake.
+    fn without_separator(&mut self, statement: &Statement) -> Result<()> {
+        let text = statement.text();
         let (word, rest) = text.split_once(BLANKS).unwrap_or((text, ""));
         if word.eq_ignore_ascii_case("include") && word.len() < text.len() {
-            return self.include(statement, word.len()..text.len());
+            let name = word.len()..text.len();
+            return self.preprocessor.include(statement, name, &mut self.evaluator);
         }
         let problem = match (word.trim(), rest.trim()) {
             ("", "") => return Ok(()),
@@ -178,106 +175,109 @@ impl<'run> Reader<'run> {
             (_, "") => Problem::SeparatorExpected,
             _ => Problem::SeparatorMissing,
         };
-        Err(self.error_in(statement, 0..text.len(), problem))
-    }
-
-    fn indented_line(&mut self, line: Line) -> Result<()> {
-        let content = line.text().trim_start_matches(BLANKS);
-        if content.is_empty() {
-            self.blank_command();
-            return Ok(());
-        }
-        if content.starts_with('#') && !self.expects_command() {
-            return Ok(());
-        }
-        let indentation = line.text().len() - content.len();
-        let name = content.split_once('=').map(|(name, _)| name.trim_end_matches(BLANKS));
-        let defines = name.is_some_and(|name| name.chars().all(is_name_character));
-        let statement = if defines && !self.takes_commands() {
-            // Makefiles indent definitions inside !IF, where they cannot be commands.
-            let statement = self.statement(line, indentation, Part::Head)?;
-            self.unindented(&statement)?;
-            statement
-        } else {
-            let statement = self.statement(line, indentation, Part::Command)?;
-            self.command(&statement, 0)?;
-            statement
-        };
-        self.previous = Some(statement.last().clone());
-        Ok(())
+        Err(statement.error(statement.whole(), problem))
     }
 
     fn definition(&mut self, statement: &Statement, equals: usize) -> Result<()> {
-        let name = self.expand(statement, 0..equals, Context::Plain)?.text;
+        let name = self.evaluator.expand_part(statement, 0..equals, Context::Plain)?.text;
         let name = name.trim_matches(BLANKS);
         if matches!(name, "@" | "*" | "**" | "?" | "<") {
             let warning = Problem::SpecialMacroReset(name.to_owned());
-            self.outside.warn(self.error_in(statement, 0..equals, warning));
+            self.evaluator.host().warn(statement.error(0..equals, warning));
             return Ok(());
         }
-        let problem = match name.chars().find(|&character| !is_name_character(character)) {
-            _ if name.is_empty() => Some(Problem::Unexpected("=".into())),
-            _ if name.contains(BLANKS) => Some(Problem::TooManyMacroNames),
-            illegal => illegal.map(Problem::IllegalMacroCharacter),
-        };
-        if let Some(problem) = problem {
-            return Err(self.error_in(statement, 0..equals.max(1), problem));
-        }
+        check_macro_name(name).map_err(|problem| statement.error(0..equals.max(1), problem))?;
         self.close_block();
-        let value = statement.trimmed(equals + 1..statement.text.len());
-        let template = self.parse(statement, value.clone(), Rule::text)?;
-        (self.store(name.len()))
-            .and_then(|()| {
-                let written = &statement.text[value];
-                self.macros.define(name, written, template, self.origin, &mut self.outside)
-            })
-            .map_err(|problem| self.error(problem, &statement.first, None))
+        let value = statement.trimmed(equals + 1..statement.text().len());
+        let template = statement.parse(value.clone(), Rule::text)?;
+        let defined = self.evaluator.define(name, &statement.text()[value], template);
+        defined.map_err(|problem| statement.first_line().error(problem))
     }
 
-    /// Turns an option on or off from here on.
-    pub fn set_flag(&mut self, flag: Flags, on: bool) -> std::result::Result<(), Problem> {
-        self.flags.set(flag, on);
-        self.obey_flags();
-        self.macros.set_flags(self.flags.letters(), &mut self.outside)
-    }
-
-    fn obey_flags(&mut self) {
-        let on = |flag| self.flags.contains(flag);
-        self.macros.environment_wins = on(Flags::ENVIRONMENT_WINS);
-        self.switches = Switches {
-            display: on(Flags::DISPLAY_TIMES),
-            ignore_errors: on(Flags::IGNORE_ERRORS),
-            dry_run: on(Flags::DRY_RUN),
-            silent: on(Flags::SILENT),
-        };
-    }
-
-    /// Counts bytes that the tables are about to take.
-    pub fn store(&mut self, bytes: usize) -> std::result::Result<(), Problem> {
-        self.bytes_stored = self.bytes_stored.saturating_add(bytes);
-        limit::TABLE_SIZE.check(self.bytes_stored)
-    }
-
-    /// A problem on `line`, with whatever hint the line suggests.
-    pub fn error(&self, problem: Problem, line: &Line, span: Option<Range<usize>>) -> Diagnostic {
-        let text = line.text();
-        let previous = self.previous.as_ref().map(|line| (line.position.line, line.text()));
-        let cause = previous.and_then(|previous| hint::broken_continuation(&problem, previous));
-        let advice = hint::for_line(&problem, text, self.takes_commands());
-        let mut location = self.makefile.location(line.position);
-        location.text = Some(text.to_owned());
-        location.span = span
-            .map(|span| span.start..span.end.min(text.len()))
-            .filter(|span| text.get(span.clone()).is_some_and(|text| !text.is_empty()));
-        let error = Diagnostic::from(problem).at(location);
-        let whole = self.files.last().map_or(text, |file| file.whole());
-        let cause = cause.or_else(|| {
-            hint::is_misshapen(error.problem())
-                .then(|| crate::dialect::foreign_hint(whole, text))?
-        });
-        match cause {
-            Some(cause) => error.caused_by(cause),
-            None => advice.into_iter().fold(error, Diagnostic::hint),
+    fn dependency_line(&mut self, statement: &Statement, colon: usize) -> Result<()> {
+        self.close_block();
+        let mut declarer = Declarer::new(&mut self.makefile, &mut self.evaluator);
+        let owner = declarer.dependency_line(statement, colon)?;
+        let line = statement.first_line().clone();
+        self.block = Some(OpenBlock::new(owner, line, self.evaluator.switches()));
+        if let Some(semicolon) = statement.semicolon() {
+            self.command(statement, semicolon + 1)?;
         }
+        Ok(())
+    }
+
+    fn takes_commands(&self) -> bool {
+        self.block.as_ref().is_some_and(OpenBlock::takes_commands)
+    }
+
+    /// Reads the command that starts at `start` in the statement, and its inline files.
+    fn command(&mut self, statement: &Statement, start: usize) -> Result<()> {
+        let Self { evaluator, preprocessor, makefile, .. } = self;
+        let range = start..statement.text().len();
+        let located = |problem| statement.error(range.clone(), problem);
+        let Some(block) = &mut self.block else {
+            return Err(located(Problem::Unexpected(first_word(statement.text()))));
+        };
+        block.check_takes_commands().map_err(located)?;
+        let command = WrittenCommand::read(statement, range.clone(), preprocessor, evaluator)?;
+        block.add_command(command, located, makefile, evaluator)
+    }
+
+    /// Ends the open block, and gives its commands to its rule or its targets.
+    fn close_block(&mut self) {
+        let Some(block) = self.block.take() else { return };
+        match block.close(&mut self.makefile) {
+            Closed::Nothing => {}
+            Closed::Rule(rule) => self.rules.add(rule),
+            Closed::Recipe { recipe, blocks, line } => {
+                for block in blocks.map(Id::new) {
+                    let Err(holder) = self.holders.attach(recipe, block, &mut self.makefile) else {
+                        continue;
+                    };
+                    let target = self.makefile.names.spelling(self.makefile.blocks[block].target);
+                    let used = self.preprocessor.files().origin(holder);
+                    let warning = line.error(Problem::TooManyRules(target.into()));
+                    let hint = format!("the commands at {used} are used");
+                    self.evaluator.host().warn(warning.hint(hint));
+                }
+            }
+        }
+    }
+}
+
+/// The name and text of TOOLS.INI, which is here or along `INIT`.
+fn find_tools_ini(host: &mut JournaledHost) -> Result<Option<(String, Arc<String>)>> {
+    if let Some(text) = host.read(TOOLS_INI)? {
+        return Ok(Some((TOOLS_INI.to_owned(), text)));
+    }
+    let directories = host.value(Provider::Environment, "INIT").unwrap_or_default();
+    for directory in directories.split(';').filter(|directory| !directory.is_empty()) {
+        let file = name::join(&name::unquote(directory), TOOLS_INI);
+        if let Some(text) = host.read(&file)? {
+            return Ok(Some((file, text)));
+        }
+    }
+    Ok(None)
+}
+
+fn is_name_character(character: char) -> bool {
+    character == '_' || character.is_ascii_digit() || character.is_alphabetic()
+}
+
+fn looks_like_definition(text: &str) -> bool {
+    let name = text.split_once('=').map(|(name, _)| name.trim_end_matches(BLANKS));
+    name.is_some_and(|name| name.chars().all(is_name_character))
+}
+
+fn check_macro_name(name: &str) -> Result<(), Problem> {
+    if name.is_empty() {
+        return Err(Problem::Unexpected("=".into()));
+    }
+    if name.contains(BLANKS) {
+        return Err(Problem::TooManyMacroNames);
+    }
+    match name.chars().find(|&character| !is_name_character(character)) {
+        Some(illegal) => Err(Problem::IllegalMacroCharacter(illegal)),
+        None => Ok(()),
     }
 }

@@ -1,21 +1,36 @@
-//! Inference rules. Their commands wait for the final values of macros.
+//! Inference rules. The reader collects them here, since their commands wait for the final values
+//! of macros.
 
 use rustc_hash::FxHashMap;
 
-use super::command::Place;
-use super::reader::Reader;
-use super::recipe::WrittenCommand;
+use super::command::{CommandBinder, RecipeKind};
+use super::evaluator::Evaluator;
 use super::syntax::{self, Rule};
+use super::written::WrittenCommand;
 use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::dialect::Flags;
 use crate::host::name;
-use crate::ir::{self, Position, Recipe};
+use crate::ir::{self, Makefile, Position, Recipe};
+
+/// `{path}.extension`: the source or the target of a rule.
+#[derive(Default, PartialEq, Eq, Hash)]
+struct Side {
+    path: Option<String>,
+    extension: String,
+}
+
+impl Side {
+    /// What all its spellings share.
+    fn key(&self) -> Self {
+        Self { path: self.path.as_deref().map(name::key), extension: self.extension.to_lowercase() }
+    }
+}
 
 /// `{from_path}.from{to_path}.to`
 pub struct RuleHead {
     written: String,
-    paths: [Option<String>; 2],
-    extensions: [String; 2],
+    from: Side,
+    to: Side,
 }
 
 impl RuleHead {
@@ -23,39 +38,35 @@ impl RuleHead {
         if !word.starts_with(['.', '{']) || word.starts_with(".\\") {
             return None;
         }
-        let (mut paths, mut extensions) = ([None, None], [String::new(), String::new()]);
+        let mut from = Side::default();
+        let mut to = Side::default();
         for pair in syntax::parse(Rule::rule_head, word)? {
             let text = pair.as_str();
             match pair.as_rule() {
-                Rule::extension => extensions[usize::from(paths[1].is_some())].push_str(text),
-                rule @ (Rule::from_path | Rule::to_path) => {
-                    let path = name::unquote(text[1..text.len() - 1].trim());
-                    paths[usize::from(rule == Rule::to_path)] =
-                        Some(if path.is_empty() { "." } else { &path }.into());
-                }
+                Rule::from_path => from.path = Some(path_in_braces(text)),
+                Rule::to_path => to.path = Some(path_in_braces(text)),
+                Rule::extension if to.path.is_some() => to.extension.push_str(text),
+                Rule::extension => from.extension.push_str(text),
                 _ => {}
             }
         }
-        if paths[1].is_none() {
-            let last_dot = extensions[0].rfind('.')?;
-            extensions[1] = extensions[0].split_off(last_dot);
+        if to.path.is_none() {
+            let last_dot = from.extension.rfind('.')?;
+            to.extension = from.extension.split_off(last_dot);
             // Only braces tell a rule with a longer extension from a file such as `.config.h.in`.
-            let parts = extensions[0].matches('.').count();
-            if parts == 0 || (parts > 1 && paths[0].is_none()) {
+            let parts = from.extension.matches('.').count();
+            if parts == 0 || (parts > 1 && from.path.is_none()) {
                 return None;
             }
         }
-        Some(Self { written: word.to_owned(), paths, extensions })
-    }
-
-    /// What all spellings of one rule share.
-    fn key(&self) -> RuleKey {
-        let paths = self.paths.each_ref().map(|path| path.as_deref().map(name::key));
-        (paths, self.extensions.each_ref().map(|extension| extension.to_lowercase()))
+        Some(Self { written: word.to_owned(), from, to })
     }
 }
 
-type RuleKey = ([Option<String>; 2], [String; 2]);
+fn path_in_braces(text: &str) -> String {
+    let path = name::unquote(text[1..text.len() - 1].trim());
+    if path.is_empty() { ".".to_owned() } else { path.into_owned() }
+}
 
 pub struct WrittenRule {
     pub head: RuleHead,
@@ -64,56 +75,61 @@ pub struct WrittenRule {
     pub commands: Vec<WrittenCommand>,
 }
 
+impl WrittenRule {
+    fn bind(self, makefile: &mut Makefile, evaluator: &mut Evaluator) -> Result<()> {
+        let RuleHead { written, from, to } = self.head;
+        let batch = self.batch && !evaluator.flags().contains(Flags::NO_BATCHES);
+        let kind = if batch { RecipeKind::BatchRule(&written) } else { RecipeKind::Rule };
+        let mut binder = CommandBinder::new(kind, makefile, evaluator);
+        let mut commands = Vec::new();
+        for command in &self.commands {
+            match binder.bind(command, &mut commands) {
+                Ok(()) => {}
+                // Trying every rule up to a limit would take as many times as long.
+                Err(problem @ Problem::PastLimit(..)) => {
+                    return Err(Diagnostic::from(problem).at(makefile.location(command.position)));
+                }
+                // A rule that is never used may have any mistake.
+                Err(problem) => commands.push(binder.faulty_command(command.position, problem)),
+            }
+        }
+        let commands = makefile.commands.extend(commands);
+        makefile.rules.push(ir::Rule {
+            matching: ir::Matching::Extensions,
+            dependents: ir::List::default(),
+            position: self.position,
+            from_path: from.path.map(|path| makefile.texts.push(&path)),
+            to_path: to.path.map(|path| makefile.texts.push(&path)),
+            from_extension: makefile.texts.push(&from.extension),
+            to_extension: makefile.texts.push(&to.extension),
+            batch,
+            recipe: makefile.recipes.push(Recipe { commands, switches: evaluator.switches() }),
+        });
+        Ok(())
+    }
+}
+
 #[derive(Default)]
 pub struct Rules {
     /// A redefined rule leaves a gap.
     in_order: Vec<Option<WrittenRule>>,
-    file_table: FxHashMap<RuleKey, usize>,
+    /// Each rule's index in that list, by the keys of its source and target.
+    indices: FxHashMap<(Side, Side), usize>,
 }
 
 impl Rules {
     pub fn add(&mut self, rule: WrittenRule) {
-        if let Some(earlier) = self.file_table.insert(rule.head.key(), self.in_order.len()) {
+        let key = (rule.head.from.key(), rule.head.to.key());
+        if let Some(earlier) = self.indices.insert(key, self.in_order.len()) {
             self.in_order[earlier] = None;
         }
         self.in_order.push(Some(rule));
     }
-}
 
-impl Reader<'_> {
-    /// Puts the rules in the tables, now that every macro and switch has its final value.
-    pub fn bind_rules(&mut self) -> Result<()> {
-        for rule in std::mem::take(&mut self.rules).in_order.into_iter().flatten() {
-            let batch = rule.batch && !self.flags.contains(Flags::NO_BATCHES);
-            let place = if batch { Place::BatchRule(&rule.head.written) } else { Place::Rule };
-            let mut commands = Vec::new();
-            for written in &rule.commands {
-                match self.bind_command(written, place, &mut commands) {
-                    Ok(_) => {}
-                    // Trying every rule up to a limit would take as many times as long.
-                    Err(problem @ Problem::PastLimit(..)) => {
-                        let location = self.makefile.location(written.position);
-                        return Err(Diagnostic::from(problem).at(location));
-                    }
-                    Err(problem) => commands.push(self.faulty_command(written.position, problem)),
-                }
-            }
-            let makefile = &mut self.makefile;
-            let commands = makefile.commands.extend(commands);
-            let RuleHead { paths, extensions, .. } = rule.head;
-            let [from_path, to_path] = paths.map(|path| Some(makefile.texts.push(&path?)));
-            let [from_extension, to_extension] = extensions.map(|text| makefile.texts.push(&text));
-            makefile.rules.push(ir::Rule {
-                matching: ir::Matching::Extensions,
-                dependents: ir::List::default(),
-                position: rule.position,
-                from_path,
-                from_extension,
-                to_path,
-                to_extension,
-                batch,
-                recipe: makefile.recipes.push(Recipe { commands, switches: self.switches }),
-            });
+    /// Puts the rules in the tables, now that every macro and option has its final value.
+    pub fn bind(self, makefile: &mut Makefile, evaluator: &mut Evaluator) -> Result<()> {
+        for rule in self.in_order.into_iter().flatten() {
+            rule.bind(makefile, evaluator)?;
         }
         Ok(())
     }

@@ -39,8 +39,7 @@ pub fn part_targets(makefile: &mut Makefile) {
     if nodes.is_empty() {
         return;
     }
-    let mut spellings = FxHashMap::<_, Vec<_>>::default();
-    spellings.extend(nodes.iter().map(|&node| (node, Vec::new())));
+    let mut spellings: FxHashMap<_, _> = nodes.iter().map(|&node| (node, Vec::new())).collect();
     for name in makefile.names.all() {
         if let Some(list) = spellings.get_mut(&makefile.names.node(name)) {
             list.push(name);
@@ -75,7 +74,8 @@ fn blocks_conflict(makefile: &Makefile, node: Id<Node>) -> bool {
 }
 
 fn needs_itself(makefile: &Makefile, node: Id<Node>, budget: &mut usize) -> bool {
-    let (mut pending, mut seen) = (vec![node], FxHashSet::default());
+    let mut pending = vec![node];
+    let mut seen = FxHashSet::default();
     while let Some(target) = pending.pop() {
         let lists = makefile.blocks_of(target).map(|block| &makefile.dependents[block.dependents]);
         for name in lists.flatten().filter_map(|dependent| dependent.name().ok()) {

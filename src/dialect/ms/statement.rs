@@ -1,13 +1,15 @@
-//! Joins physical lines into logical ones, and finds their separators and comments.
+//! Logical lines, with their separators found and their comments removed. The preprocessor makes
+//! them from physical lines, and an error in one points back into those.
 
 use std::ops::Range;
 
-use super::expansion::{Bound, Context};
-use super::line::Line;
-use super::reader::Reader;
+use super::hint;
+use super::line::SourceLine;
 use super::syntax::{self, BLANKS, Flaw, Rule};
 use super::template::Template;
 use crate::diagnostic::{Diagnostic, Problem, Result};
+use crate::dialect::JournaledHost;
+use crate::ir::Position;
 
 /// The part of a logical line that is being read. Each ends at other characters.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,7 +28,7 @@ pub enum Part {
 impl Part {
     /// Where this part ends in `text`, if it does. Most lines of a big makefile have nothing that
     /// could protect a separator, and need no parser.
-    fn end(self, text: &str) -> std::result::Result<Option<usize>, Problem> {
+    fn end(self, text: &str) -> Result<Option<usize>, Problem> {
         let bytes = text.as_bytes();
         let (rule, candidate) = match self {
             Self::Command => return Ok(None),
@@ -47,28 +49,153 @@ impl Part {
         Ok(end.filter(|&end| end < text.len()))
     }
 
-    fn is_directive(self) -> bool {
+    pub fn is_directive(self) -> bool {
         matches!(self, Self::Condition | Self::Message)
     }
 }
 
+/// How a physical line goes on in the next.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Joint {
+    /// One blank stands for the backslash and the next line's indentation.
+    Blank,
+    /// The next line is taken as it is: after a caret, or in a directive.
+    Verbatim,
+}
+
+/// A physical line of a statement.
+struct Piece {
+    line: SourceLine,
+    /// The bytes at the start of the line that are not in the statement.
+    skipped: usize,
+    /// Where the rest starts in the statement.
+    offset: usize,
+}
+
 /// A logical line, without its comment. A caret that ended a line is followed by a line feed.
 pub struct Statement {
-    pub text: String,
-    /// The offset of the `=` or `:` that decides its kind.
-    pub separator: Option<usize>,
-    /// The offset of the `;` before a command.
-    pub semicolon: Option<usize>,
-    pub first: Line,
-    /// The bytes of `first` that are not in `text`.
-    skipped: usize,
-    /// Each further line, with its offset in `text` and the bytes skipped at its start.
-    continued: Vec<(usize, usize, Line)>,
+    text: String,
+    /// The part that the text so far ends in.
+    part: Part,
+    separator: Option<usize>,
+    semicolon: Option<usize>,
+    /// Apart from the others, so that a statement of one line needs no list.
+    first: Piece,
+    continued: Vec<Piece>,
 }
 
 impl Statement {
-    pub fn last(&self) -> &Line {
-        self.continued.last().map_or(&self.first, |(_, _, line)| line)
+    /// A statement that starts `skipped` bytes into `line`. It has no text before
+    /// [`Self::take_last_line`].
+    pub fn new(line: SourceLine, skipped: usize, part: Part) -> Self {
+        Self {
+            text: String::with_capacity(256),
+            part,
+            separator: None,
+            semicolon: None,
+            first: Piece { line, skipped, offset: 0 },
+            continued: Vec::new(),
+        }
+    }
+
+    /// Adds the text of the newest line, and says how it goes on, if it does.
+    pub fn take_last_line(&mut self, host: &mut JournaledHost) -> Result<Option<Joint>> {
+        let start = self.text.len();
+        let last = self.continued.last().unwrap_or(&self.first);
+        self.text.push_str(&last.line.text()[last.skipped..]);
+        let comment = self.scan(start).map_err(|flaw| self.flawed(0, flaw))?;
+        if let Some(comment) = comment {
+            self.text.truncate(comment);
+            return Ok(None);
+        }
+        let content = &self.text[start..];
+        if let Some(slip) = hint::unseen_slip(content, self.part) {
+            host.warn(self.last_line().error(Problem::NearMiss(slip)));
+        }
+        if is_continued(content, self.part) {
+            self.text.pop();
+            if self.part.is_directive() {
+                return Ok(Some(Joint::Verbatim));
+            }
+            self.text.push(' ');
+            Ok(Some(Joint::Blank))
+        } else if ends_in_caret(content) {
+            self.text.push('\n');
+            Ok(Some(Joint::Verbatim))
+        } else {
+            Ok(None)
+        }
+    }
+
+    /// Makes `line` the newest line.
+    pub fn continue_with(&mut self, line: SourceLine, joint: Joint) {
+        let skipped = match joint {
+            Joint::Blank => line.text().len() - line.text().trim_start_matches(BLANKS).len(),
+            Joint::Verbatim => 0,
+        };
+        self.continued.push(Piece { line, skipped, offset: self.text.len() });
+    }
+
+    /// Notes the separators from `start` on, and gives the offset of the comment, if there is one.
+    fn scan(&mut self, start: usize) -> Result<Option<usize>, Flaw> {
+        let span = start..self.text.len();
+        let in_line = |problem| Flaw { problem, span: span.clone() };
+        let mut at = start;
+        while let Some(length) = self.part.end(&self.text[at..]).map_err(in_line)? {
+            at += length;
+            match self.text.as_bytes()[at] {
+                b'#' => return Ok(Some(at)),
+                b'=' if self.part == Part::Head => {
+                    self.separator = Some(at);
+                    self.part = Part::Value;
+                }
+                b':' => {
+                    self.separator = Some(at);
+                    self.part = Part::Dependents;
+                }
+                b';' => {
+                    self.semicolon = Some(at);
+                    self.part = Part::Command;
+                }
+                _ => {
+                    let problem = Problem::Unexpected("=".into());
+                    return Err(Flaw { problem, span: at..at + 1 });
+                }
+            }
+            at += 1;
+        }
+        Ok(None)
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The range of all the text.
+    pub fn whole(&self) -> Range<usize> {
+        0..self.text.len()
+    }
+
+    /// The offset of the `=` or `:` that decides its kind.
+    pub fn separator(&self) -> Option<usize> {
+        self.separator
+    }
+
+    /// The offset of the `;` before a command.
+    pub fn semicolon(&self) -> Option<usize> {
+        self.semicolon
+    }
+
+    pub fn first_line(&self) -> &SourceLine {
+        &self.first.line
+    }
+
+    pub fn last_line(&self) -> &SourceLine {
+        &self.continued.last().unwrap_or(&self.first).line
+    }
+
+    pub fn position(&self) -> Position {
+        self.first.line.position()
     }
 
     /// `range` without the blanks at its ends.
@@ -78,32 +205,24 @@ impl Statement {
         start..start + rest.trim_end_matches(BLANKS).len()
     }
 
-    /// Adds one physical line, up to its comment. Tells whether it had none.
-    fn append(&mut self, content: &str, part: &mut Part) -> std::result::Result<bool, Flaw> {
-        let base = self.text.len();
-        self.text.push_str(content);
-        let mut at = base;
-        let whole = |problem| Flaw { problem, span: base..base + content.len() };
-        while let Some(length) = part.end(&self.text[at..]).map_err(whole)? {
-            at += length;
-            match (self.text.as_bytes()[at], *part) {
-                (b'#', _) => {
-                    self.text.truncate(at);
-                    return Ok(false);
-                }
-                (b'=', Part::Head) => (self.separator, *part) = (Some(at), Part::Value),
-                (b':', _) => (self.separator, *part) = (Some(at), Part::Dependents),
-                (b';', _) => (self.semicolon, *part) = (Some(at), Part::Command),
-                _ => {
-                    return Err(Flaw {
-                        problem: Problem::Unexpected("=".into()),
-                        span: at..at + 1,
-                    });
-                }
-            }
-            at += 1;
-        }
-        Ok(true)
+    /// Parses these bytes as the kind of text that `rule` stands for.
+    pub fn parse(&self, range: Range<usize>, rule: Rule) -> Result<Template> {
+        let start = range.start;
+        Template::parse(rule, &self.text[range]).map_err(|flaw| self.flawed(start, flaw))
+    }
+
+    /// The error for a problem with these bytes.
+    pub fn error(&self, range: Range<usize>, problem: Problem) -> Diagnostic {
+        self.flawed(0, Flaw { problem, span: self.trimmed(range) })
+    }
+
+    /// The error for a flaw in the text that starts at `offset`, on the physical line that has it.
+    fn flawed(&self, offset: usize, flaw: Flaw) -> Diagnostic {
+        let start = offset + flaw.span.start;
+        let piece = self.continued.iter().rfind(|piece| piece.offset <= start);
+        let piece = piece.unwrap_or(&self.first);
+        let column = start - piece.offset + piece.skipped;
+        piece.line.error_in(column..column + flaw.span.len(), flaw.problem)
     }
 }
 
@@ -118,119 +237,4 @@ fn is_continued(line: &str, part: Part) -> bool {
     let backslashes = line.len() - before.len();
     let unescaped = backslashes.saturating_sub(usize::from(ends_in_caret(before)));
     if part.is_directive() { unescaped > 0 } else { unescaped % 2 == 1 }
-}
-
-impl Reader<'_> {
-    /// Reads the logical line that starts `skipped` bytes into `first`.
-    pub fn statement(&mut self, first: Line, skipped: usize, mut part: Part) -> Result<Statement> {
-        let depth = self.files.len();
-        let (mut line, mut start) = (first.clone(), skipped);
-        let mut statement = Statement {
-            text: String::with_capacity(256),
-            separator: None,
-            semicolon: None,
-            first,
-            skipped,
-            continued: Vec::new(),
-        };
-        loop {
-            let content = &line.text()[start..];
-            let appended = statement.append(content, &mut part);
-            if !appended.map_err(|flaw| self.flawed(&statement, 0, flaw))? {
-                return Ok(statement);
-            }
-            if let Some(slip) = super::hint::unseen_slip(content, part) {
-                self.outside.warn(self.error(Problem::NearMiss(slip), &line, None));
-            }
-            let joined = is_continued(content, part);
-            if joined {
-                statement.text.pop();
-                if !part.is_directive() {
-                    statement.text.push(' ');
-                }
-            } else if ends_in_caret(content) {
-                statement.text.push('\n');
-            } else {
-                return Ok(statement);
-            }
-            let next = if part.is_directive() {
-                self.files.last_mut().and_then(Iterator::next)
-            } else {
-                self.continuation(depth)?
-            };
-            let Some(next) = next else { return Ok(statement) };
-            let unindented = next.text().trim_start_matches(BLANKS).len();
-            start = if joined && !part.is_directive() { next.text().len() - unindented } else { 0 };
-            statement.continued.push((statement.text.len(), start, next.clone()));
-            line = next;
-        }
-    }
-
-    /// The next line of a continued one. Directives and comment lines may stand between.
-    fn continuation(&mut self, depth: usize) -> Result<Option<Line>> {
-        loop {
-            match self.next_line(depth, false)? {
-                Some(line) if line.text().starts_with('#') => {}
-                other => return Ok(other),
-            }
-        }
-    }
-
-    /// The error for a flaw in the text that starts at `offset` in the statement.
-    pub fn flawed(&self, statement: &Statement, offset: usize, flaw: Flaw) -> Diagnostic {
-        let (start, end) = (offset + flaw.span.start, offset + flaw.span.end);
-        let holder = statement.continued.iter().rfind(|(base, ..)| *base <= start);
-        let (base, skipped, line) = holder
-            .map_or((0, statement.skipped, &statement.first), |(base, skipped, line)| {
-                (*base, *skipped, line)
-            });
-        self.error(flaw.problem, line, Some(start - base + skipped..end - base + skipped))
-    }
-
-    /// The error for a problem with these bytes of the statement.
-    pub fn error_in(
-        &self,
-        statement: &Statement,
-        span: Range<usize>,
-        problem: Problem,
-    ) -> Diagnostic {
-        self.flawed(statement, 0, Flaw { problem, span: statement.trimmed(span) })
-    }
-
-    pub fn parse(
-        &self,
-        statement: &Statement,
-        range: Range<usize>,
-        rule: Rule,
-    ) -> Result<Template> {
-        Template::parse(rule, &statement.text[range.clone()])
-            .map_err(|flaw| self.flawed(statement, range.start, flaw))
-    }
-
-    /// Expands these bytes of the statement now.
-    pub fn expand(
-        &mut self,
-        statement: &Statement,
-        range: Range<usize>,
-        context: Context,
-    ) -> Result<Bound> {
-        self.expand_as(Rule::text, statement, range, context)
-    }
-
-    /// [`Self::expand`] for the kind of text that `rule` parses.
-    pub fn expand_as(
-        &mut self,
-        rule: Rule,
-        statement: &Statement,
-        range: Range<usize>,
-        context: Context,
-    ) -> Result<Bound> {
-        let text = &statement.text[range.clone()];
-        if memchr::memchr2(b'$', b'^', text.as_bytes()).is_none() {
-            return Ok(Bound { text: text.to_owned(), marks: Vec::new() });
-        }
-        let template = self.parse(statement, range.clone(), rule)?;
-        let bound = self.macros.expand(&template, context, &mut self.outside);
-        bound.map_err(|problem| self.error_in(statement, range, problem))
-    }
 }

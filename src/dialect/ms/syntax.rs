@@ -1,14 +1,16 @@
-//! The parser that pest derives from the grammar.
+//! The parser that pest derives from the grammar, and the guard that keeps its recursion shallow.
 
 use std::ops::Range;
 
 use pest::Parser;
-use pest::iterators::Pairs;
+use pest::iterators::{Pair, Pairs};
 
-use super::limit;
-use crate::diagnostic::Problem;
+use crate::diagnostic::{Problem, limit};
 
 pub const BLANKS: [char; 2] = [' ', '\t'];
+
+/// How much of a stray word an error repeats.
+const QUOTED_CHARACTERS: usize = 80;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar/nmake.pest"]
@@ -27,11 +29,17 @@ pub fn parse(rule: Rule, text: &str) -> Option<Pairs<'_, Rule>> {
 }
 
 /// The tokens of `text` by a rule that matches anything.
-pub fn tokens(rule: Rule, text: &str) -> impl Iterator<Item = pest::iterators::Pair<'_, Rule>> {
+pub fn tokens(rule: Rule, text: &str) -> impl Iterator<Item = Pair<'_, Rule>> {
     parse(rule, text).into_iter().flatten()
 }
 
-/// Refuses text whose invocations nest so deeply that parsing it could overflow the stack.
+/// The first word of `text`, short enough for a message.
+pub fn first_word(text: &str) -> String {
+    text.split_ascii_whitespace().next().unwrap_or(text).chars().take(QUOTED_CHARACTERS).collect()
+}
+
+/// Refuses text whose invocations nest so deeply that parsing it could overflow the stack. Only
+/// `$(` counts: a command may leave any number of plain brackets open.
 pub fn check_nesting(text: &str) -> Result<(), Problem> {
     let bytes = text.as_bytes();
     let mut depth = 0_usize;

@@ -1,4 +1,6 @@
-//! Unexpanded text, parsed once into operations for a stack machine.
+//! Unexpanded text, parsed once into instructions for the stack machine in `expansion`.
+//!
+//! `$(OBJS:.obj=.c)` becomes: argument, `.obj`, argument, `.c`, argument, macro `OBJS`, call.
 
 use std::ops::Range;
 
@@ -8,9 +10,9 @@ use super::syntax::{self, Flaw, Rule};
 use crate::diagnostic::Problem;
 use crate::ir::{FileMacro, FilePart, Function};
 
-/// One step of an expansion. Ranges are in [`Template::text`].
+/// One step of an expansion. [`Template::text`] gives the text of a range.
 #[derive(Clone, Debug)]
-pub enum Operation {
+pub enum Instruction {
     Text(Range<usize>),
     /// A character that a caret keeps from being a modifier or from opening a search path.
     Escaped(char),
@@ -20,7 +22,7 @@ pub enum Operation {
     File(FileMacro, FilePart),
     /// `$$@`: the target among dependents, and this text anywhere else.
     EachTarget(FilePart, Range<usize>),
-    /// Starts an argument, which lasts until the next one or until the operation that takes it.
+    /// Starts an argument, which lasts until the next one or until the instruction that takes it.
     Argument,
     Call(Function),
     /// Takes one argument: the name of the command's inline file with this index.
@@ -29,9 +31,9 @@ pub enum Operation {
 
 #[derive(Clone, Debug, Default)]
 pub struct Template {
-    pub text: String,
-    pub operations: Vec<Operation>,
-    pub inline_files: usize,
+    text: String,
+    instructions: Vec<Instruction>,
+    inline_files: usize,
 }
 
 fn flaw(problem: Problem, pair: &Pair<Rule>) -> Flaw {
@@ -52,6 +54,33 @@ impl Template {
         template
     }
 
+    pub fn instruction(&self, index: usize) -> Option<&Instruction> {
+        self.instructions.get(index)
+    }
+
+    pub fn text(&self, range: &Range<usize>) -> &str {
+        &self.text[range.clone()]
+    }
+
+    /// How many inline files a command opens.
+    pub fn inline_files(&self) -> usize {
+        self.inline_files
+    }
+
+    /// Makes this the value of the macro `name`: an invocation of that stands for its previous
+    /// value. `note_other` gets the name of each other macro that is invoked.
+    pub fn resolve_self_references(&mut self, name: &str, mut note_other: impl FnMut(&str)) {
+        for instruction in &mut self.instructions {
+            let Instruction::Macro(range) = instruction else { continue };
+            let invoked = &self.text[range.clone()];
+            if invoked == name {
+                *instruction = Instruction::Previous;
+            } else {
+                note_other(invoked);
+            }
+        }
+    }
+
     pub fn append(&mut self, rule: Rule, text: &str) -> Result<(), Flaw> {
         if memchr::memchr3(b'$', b'^', b'<', text.as_bytes()).is_none() {
             self.push_text(text);
@@ -63,10 +92,10 @@ impl Template {
 
     pub fn push_text(&mut self, text: &str) {
         let range = self.store(text);
-        match self.operations.last_mut() {
-            Some(Operation::Text(last)) => last.end = range.end,
+        match self.instructions.last_mut() {
+            Some(Instruction::Text(last)) => last.end = range.end,
             _ if text.is_empty() => {}
-            _ => self.operations.push(Operation::Text(range)),
+            _ => self.instructions.push(Instruction::Text(range)),
         }
     }
 
@@ -80,7 +109,7 @@ impl Template {
         match pair.as_rule() {
             Rule::escape | Rule::line_break => match text.chars().nth(1) {
                 Some(character @ ('{' | '@' | '-' | '!')) => {
-                    self.operations.push(Operation::Escaped(character));
+                    self.instructions.push(Instruction::Escaped(character));
                 }
                 _ => self.push_text(&text[1..]),
             },
@@ -88,7 +117,7 @@ impl Template {
             Rule::each_target => {
                 let part = file_part(pair.into_inner().nth(1).as_ref());
                 let range = self.store(&text[1..]);
-                self.operations.push(Operation::EachTarget(part, range));
+                self.instructions.push(Instruction::EachTarget(part, range));
             }
             Rule::short_invocation | Rule::invocation | Rule::odd_invocation => {
                 self.push_invocation(&pair)?;
@@ -96,7 +125,7 @@ impl Template {
             Rule::call => self.push_call(&pair)?,
             Rule::inline | Rule::bare_inline => {
                 self.push_argument(pair)?;
-                self.operations.push(Operation::Inline(self.inline_files));
+                self.instructions.push(Instruction::Inline(self.inline_files));
                 self.inline_files += 1;
             }
             Rule::bad_dollar => {
@@ -109,7 +138,7 @@ impl Template {
     }
 
     fn push_argument(&mut self, pair: Pair<Rule>) -> Result<(), Flaw> {
-        self.operations.push(Operation::Argument);
+        self.instructions.push(Instruction::Argument);
         pair.into_inner().try_for_each(|inner| self.push(inner))
     }
 
@@ -124,7 +153,8 @@ impl Template {
         let subject = pair.clone().into_inner().next().filter(|first| first.as_rule() != Rule::old);
         let subject = subject.ok_or_else(|| flaw(Problem::MacroNameMissing, pair))?;
         let old = find(Rule::old);
-        if let Some(old) = old.clone() {
+        let substitutes = old.is_some();
+        if let Some(old) = old {
             if old.as_str().is_empty() {
                 return Err(flaw(Problem::SubstitutionWithoutText, pair));
             }
@@ -132,19 +162,21 @@ impl Template {
                 find(Rule::new).ok_or_else(|| flaw(Problem::SubstitutionWithoutEquals, pair))?;
             self.push_argument(old)?;
             self.push_argument(new)?;
-            self.operations.push(Operation::Argument);
+            self.instructions.push(Instruction::Argument);
         }
-        let file = |file| Operation::File(file, file_part(find(Rule::file_part).as_ref()));
-        let operation = match subject.as_str() {
+        let file = |file| Instruction::File(file, file_part(find(Rule::file_part).as_ref()));
+        let instruction = match subject.as_str() {
             "@" => file(FileMacro::Target),
             "*" => file(FileMacro::Stem),
             "**" => file(FileMacro::Dependents),
             "?" => file(FileMacro::Newer),
             "<" => file(FileMacro::Source),
-            name => Operation::Macro(self.store(name)),
+            name => Instruction::Macro(self.store(name)),
         };
-        self.operations.push(operation);
-        self.operations.extend(old.map(|_| Operation::Call(Function::Substitute)));
+        self.instructions.push(instruction);
+        if substitutes {
+            self.instructions.push(Instruction::Call(Function::Substitute));
+        }
         Ok(())
     }
 
@@ -152,10 +184,12 @@ impl Template {
         let mut inner = pair.clone().into_inner();
         let function = inner.next().and_then(|name| Function::named(name.as_str()));
         let arguments: Vec<_> = inner.collect();
-        let closed = arguments.last().is_some_and(|last| last.as_rule() == Rule::argument);
-        let function =
-            function.filter(|_| closed).ok_or_else(|| flaw(Problem::UnclosedInvocation, pair))?;
-        let (name, arity) = (function.name(), function.arity());
+        let is_closed = arguments.last().is_some_and(|last| last.as_rule() == Rule::argument);
+        let (Some(function), true) = (function, is_closed) else {
+            return Err(flaw(Problem::UnclosedInvocation, pair));
+        };
+        let name = function.name();
+        let arity = function.arity();
         let wrong = |complaint| Err(flaw(Problem::FunctionCall(complaint), pair));
         if arguments.len() != arity {
             let noun = if arity == 1 { "argument" } else { "arguments" };
@@ -168,7 +202,7 @@ impl Template {
             }
             self.push_argument(argument)?;
         }
-        self.operations.push(Operation::Call(function));
+        self.instructions.push(Instruction::Call(function));
         Ok(())
     }
 }

@@ -1,20 +1,27 @@
 //! Splits an expanded list of names into words.
 
-use super::expansion::Bound;
-use super::limit;
-use crate::diagnostic::Problem;
+use super::bound::Bound;
+use crate::diagnostic::{Problem, limit};
 
 /// One name as it was written, with any quotes and braces.
 #[derive(Clone, Copy)]
 pub struct Word<'text> {
-    pub text: &'text str,
+    text: &'text str,
     /// The length of the `{path}` that it starts with, or zero.
     braces: usize,
-    /// Whether it has a `*` or `?`.
-    pub wild: bool,
+    wild: bool,
 }
 
 impl<'text> Word<'text> {
+    pub fn text(self) -> &'text str {
+        self.text
+    }
+
+    /// Whether it has a `*` or `?`.
+    pub fn is_wild(self) -> bool {
+        self.wild
+    }
+
     /// The directories and the name of `{directories}name`.
     pub fn search(self) -> Option<(&'text str, &'text str)> {
         (self.braces > 0).then(|| (&self.text[1..self.braces - 1], &self.text[self.braces..]))
@@ -32,15 +39,18 @@ impl<'text> Words<'text> {
     }
 
     pub fn all(list: &'text Bound) -> Result<Vec<Word<'text>>, Problem> {
-        let words: Vec<_> = Self::of(list).take(limit::WORDS.1 + 1).collect::<Result<_, _>>()?;
-        limit::WORDS.check(words.len()).map(|()| words)
+        let words = Self::of(list).take(limit::WORDS.max() + 1).collect::<Result<Vec<_>, _>>()?;
+        limit::WORDS.check(words.len())?;
+        Ok(words)
     }
 
     /// The next word. Blanks inside quotes or inside the braces of a path do not end it.
     fn cut(&mut self) -> Result<Word<'text>, Problem> {
-        let (text, start) = (self.list.text.as_str(), self.at);
+        let text = self.list.text.as_str();
         let bytes = text.as_bytes();
-        let (mut braces, mut wild) = (0, false);
+        let start = self.at;
+        let mut braces = 0;
+        let mut wild = false;
         let notable = |byte: &u8| matches!(byte, 0..=b'"' | b'*' | b'?' | b'{');
         loop {
             self.at += bytes[self.at..].iter().position(notable).unwrap_or(bytes.len() - self.at);

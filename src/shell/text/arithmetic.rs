@@ -2,7 +2,9 @@
 
 use pest::Parser;
 use pest::iterators::Pair;
+use pest::pratt_parser::{Assoc, ConstPrattParser, Op};
 
+use super::operation::Operation;
 use super::{after_prefix, integer, small_integer};
 use crate::host::Environment;
 use crate::shell::syntax::{Grammar, Rule};
@@ -28,6 +30,16 @@ pub enum ArithmeticError {
 }
 
 type Value = Result<i32, ArithmeticError>;
+
+/// From the loosest to the tightest.
+const OPERATORS: ConstPrattParser<Rule, 6> = ConstPrattParser::new_const(pest::pratt_precedence![
+    Op::infix(Rule::bit_or, Assoc::Left),
+    Op::infix(Rule::bit_xor, Assoc::Left),
+    Op::infix(Rule::bit_and, Assoc::Left),
+    Op::infix(Rule::shift, Assoc::Left),
+    Op::infix(Rule::additive, Assoc::Left),
+    Op::infix(Rule::multiplicative, Assoc::Left),
+]);
 
 /// The expression without its quotes, and without the blanks after operators: `a + = 1` adds.
 pub fn normalized(expression: &str) -> String {
@@ -59,15 +71,7 @@ fn evaluate(pair: Pair<'_, Rule>, variables: &mut Environment) -> Value {
     match pair.as_rule() {
         Rule::expressions => pair.into_inner().try_fold(0, |_, part| evaluate(part, variables)),
         Rule::assignment => assignment(pair, variables),
-        Rule::operand => pair.into_inner().rev().try_fold(0, |value: i32, part| {
-            Ok(match (part.as_rule(), part.as_str()) {
-                (Rule::unary, "-") => value.wrapping_neg(),
-                (Rule::unary, "~") => !value,
-                (Rule::unary, "!") => i32::from(value == 0),
-                (Rule::unary, _) => value,
-                _ => evaluate(part, variables)?,
-            })
-        }),
+        Rule::operand => operand(pair, variables),
         Rule::number => {
             let number = integer(pair.as_str()).ok_or(ArithmeticError::InvalidNumber)?;
             // Only a hexadecimal number may set the sign bit.
@@ -80,32 +84,45 @@ fn evaluate(pair: Pair<'_, Rule>, variables: &mut Environment) -> Value {
     }
 }
 
+/// A number, variable or bracket, with the signs before it.
+fn operand(pair: Pair<'_, Rule>, variables: &mut Environment) -> Value {
+    let mut value: i32 = 0;
+    for part in pair.into_inner().rev() {
+        value = match (part.as_rule(), part.as_str()) {
+            (Rule::unary, "-") => value.wrapping_neg(),
+            (Rule::unary, "~") => !value,
+            (Rule::unary, "!") => i32::from(value == 0),
+            (Rule::unary, _) => value,
+            _ => evaluate(part, variables)?,
+        };
+    }
+    Ok(value)
+}
+
+/// `a = b += 1 + 2`, with any number of variables before the operation.
 fn assignment(pair: Pair<'_, Rule>, variables: &mut Environment) -> Value {
-    let (mut targets, mut name, mut value) = (Vec::new(), "", 0);
-    // Left operands whose operators still wait for a right one, loosest first.
-    let mut waiting: Vec<(i32, &str)> = Vec::new();
-    for part in pair.into_inner() {
-        let text = part.as_str();
-        match part.as_rule() {
-            Rule::variable => name = text,
-            Rule::assigner => targets.push((name, text.trim_end_matches('='))),
-            Rule::binary => {
-                while let Some((left, operator)) = waiting.pop_if(|it| rank(it.1) >= rank(text)) {
-                    value = apply(left, operator, value)?;
-                }
-                waiting.push((value, text));
-            }
-            _ => value = evaluate(part, variables)?,
-        }
+    let mut parts = pair.into_inner().peekable();
+    let mut targets = Vec::new();
+    while let Some(variable) = parts.next_if(|part| part.as_rule() == Rule::variable) {
+        let assigner = parts.next().ok_or(ArithmeticError::Malformed)?;
+        targets.push((variable.as_str(), assigner.as_str().trim_end_matches('=')));
     }
-    for (left, operator) in waiting.into_iter().rev() {
-        value = apply(left, operator, value)?;
-    }
+    let mut value = operate(Operation::group(&OPERATORS, parts), variables)?;
     for (name, operator) in targets.into_iter().rev() {
-        value = apply(value_of(name, variables), operator, value)?;
+        if !operator.is_empty() {
+            value = apply(value_of(name, variables), operator, value)?;
+        }
         variables.set(name, &value.to_string());
     }
     Ok(value)
+}
+
+fn operate(operation: Operation<'_, Rule>, variables: &mut Environment) -> Value {
+    let mut left = operand(operation.first, variables)?;
+    for (operator, right) in operation.rest {
+        left = apply(left, operator.as_str(), operate(right, variables)?)?;
+    }
+    Ok(left)
 }
 
 /// The number that the variable's value starts with, or 0.
@@ -114,17 +131,6 @@ fn value_of(name: &str, variables: &Environment) -> i32 {
     let value = variables.get(name).unwrap_or_default().trim_start();
     let mut ends = (1..=value.len().min(LONGEST_NUMBER)).rev();
     ends.find_map(|end| small_integer(value.get(..end)?)).unwrap_or(0)
-}
-
-fn rank(operator: &str) -> u8 {
-    match operator {
-        "|" => 0,
-        "^" => 1,
-        "&" => 2,
-        "<<" | ">>" => 3,
-        "+" | "-" => 4,
-        _ => 5,
-    }
 }
 
 fn apply(left: i32, operator: &str, right: i32) -> Value {
@@ -139,7 +145,6 @@ fn apply(left: i32, operator: &str, right: i32) -> Value {
         ">>" => left.unbounded_shr(right.cast_unsigned()),
         "&" => left & right,
         "^" => left ^ right,
-        "|" => left | right,
-        _ => right,
+        _ => left | right,
     })
 }

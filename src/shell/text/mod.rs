@@ -6,6 +6,7 @@ pub mod error_level;
 pub mod fields;
 pub mod internal;
 pub mod label;
+pub mod operation;
 pub mod parameter;
 pub mod start;
 pub mod variable;

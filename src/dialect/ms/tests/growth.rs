@@ -61,6 +61,13 @@ fn deep_nesting_is_refused_before_the_stack_overflows() {
     assert_refused(&format!("A = $@\n{}all:\n\t$A", "A = $(A:a=b)\n".repeat(99)), "functions");
     assert_refused(&format!("!IF {}1", "(".repeat(MANY)), "expression");
     assert_refused(&format!("!IF {}1", "!".repeat(MANY)), "expression");
+    assert_refused(&format!("!IF {}1", r#"(")"=="#.repeat(MANY)), "expression");
+    assert_refused(&format!("!IF {}1", "1||1&&1|1==1<1<<1+1*(".repeat(250)), "expression");
+    let holds = |condition: String| value(&format!("!IF {condition}\nX = yes\n!ENDIF"));
+    let bracketed = |depth: usize| format!("{}1{}", "(".repeat(depth), ")".repeat(depth));
+    assert_eq!(holds(bracketed(256)), "yes");
+    assert_refused(&format!("!IF {}", bracketed(257)), "expression");
+    assert_eq!(holds(format!("{}0 == {MANY}", "1+".repeat(MANY))), "yes");
     assert_refused(&"!IFDEF A\n".repeat(MANY), "!IF");
     let chain = (0..300).fold(project("!INCLUDE 0"), |chain, number| {
         chain.file(&number.to_string(), format!("!INCLUDE {}", number + 1))

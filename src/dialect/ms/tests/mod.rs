@@ -9,8 +9,9 @@ mod macros;
 
 use std::sync::{Arc, Mutex};
 
-use super::{Input, ReadRequest, Reading, read};
+use super::read;
 use crate::diagnostic::{Console, Diagnostic, Result};
+use crate::dialect::{Input, JournaledHost, ReadRequest, Reading};
 use crate::ir::{Command, FilePart, Fragment, Id, List, Makefile, Recipe};
 use crate::shell::Shell;
 
@@ -70,8 +71,7 @@ impl Project {
             environment: self.variables.iter().cloned().collect(),
         };
         let transcript = Transcript::default();
-        let reading =
-            read(&self.request, super::JournaledHost::new(&self.request, &shell, &transcript));
+        let reading = read(&self.request, JournaledHost::new(&self.request, &shell, &transcript));
         (reading, transcript.0.into_inner().unwrap())
     }
 

@@ -1,0 +1,158 @@
+//! The macros and options in force at the line being read, and the host that they rest on. The
+//! reader makes one, and lends it to every part that expands text.
+
+use std::ops::Range;
+
+use super::bound::Bound;
+use super::expansion::{self, Context};
+use super::macros::{Macros, Precedence};
+use super::statement::Statement;
+use super::syntax::Rule;
+use super::template::Template;
+use crate::diagnostic::{Problem, Result, limit};
+use crate::dialect::{Flags, JournaledHost, ReadRequest, Reading};
+use crate::ir::{Macro, Makefile, Position, Switches};
+
+pub struct Evaluator<'run> {
+    host: JournaledHost<'run>,
+    macros: Macros,
+    flags: Flags,
+    /// That of the definitions in the open files.
+    precedence: Precedence,
+    bytes_reserved: usize,
+}
+
+impl<'run> Evaluator<'run> {
+    pub fn new(flags: Flags, host: JournaledHost<'run>) -> Self {
+        Self {
+            host,
+            macros: Macros::new(flags),
+            flags,
+            precedence: Precedence::Predefined,
+            bytes_reserved: 0,
+        }
+    }
+
+    pub fn host(&mut self) -> &mut JournaledHost<'run> {
+        &mut self.host
+    }
+
+    pub fn flags(&self) -> Flags {
+        self.flags
+    }
+
+    /// Changes the options from here on.
+    pub fn set_flags(&mut self, flags: Flags) -> Result<(), Problem> {
+        self.flags = flags;
+        self.macros.set_flags(flags, &mut self.host)
+    }
+
+    /// The options that a block or rule remembers.
+    pub fn switches(&self) -> Switches {
+        Switches {
+            display: self.flags.contains(Flags::DISPLAY_TIMES),
+            ignore_errors: self.flags.contains(Flags::IGNORE_ERRORS),
+            dry_run: self.flags.contains(Flags::DRY_RUN),
+            silent: self.flags.contains(Flags::SILENT),
+        }
+    }
+
+    pub fn precedence(&self) -> Precedence {
+        self.precedence
+    }
+
+    pub fn set_precedence(&mut self, precedence: Precedence) {
+        self.precedence = precedence;
+    }
+
+    /// Counts bytes that are about to be kept. Macros can make a small file fill any memory.
+    pub fn reserve(&mut self, bytes: usize) -> Result<(), Problem> {
+        self.bytes_reserved = self.bytes_reserved.saturating_add(bytes);
+        limit::TABLE_SIZE.check(self.bytes_reserved)
+    }
+
+    pub fn define(&mut self, name: &str, written: &str, value: Template) -> Result<(), Problem> {
+        self.reserve(name.len())?;
+        self.macros.define(name, written, value, self.precedence, &mut self.host)
+    }
+
+    pub fn undefine(&mut self, name: &str) -> Result<(), Problem> {
+        self.macros.undefine(name, &mut self.host)
+    }
+
+    pub fn is_defined(&mut self, name: &str) -> bool {
+        self.macros.find(name, &mut self.host).is_some()
+    }
+
+    /// The expanded value of a macro, if it is defined.
+    pub fn value(&mut self, name: &str) -> Result<Option<String>, Problem> {
+        let Some(id) = self.macros.find(name, &mut self.host) else { return Ok(None) };
+        expansion::expand_definition(id, &mut self.macros, &mut self.host).map(Some)
+    }
+
+    pub fn expand(&mut self, template: &Template, context: Context) -> Result<Bound, Problem> {
+        expansion::expand(template, context, &mut self.macros, &mut self.host)
+    }
+
+    /// Expands these bytes of the statement.
+    pub fn expand_part(
+        &mut self,
+        statement: &Statement,
+        range: Range<usize>,
+        context: Context,
+    ) -> Result<Bound> {
+        self.expand_as(Rule::text, statement, range, context)
+    }
+
+    /// Expands the text of a directive that must have some.
+    pub fn expand_operand(&mut self, statement: &Statement) -> Result<String> {
+        let range = statement.trimmed(statement.whole());
+        if range.is_empty() {
+            return Err(statement.first_line().error(Problem::DirectiveIncomplete));
+        }
+        Ok(self.expand_as(Rule::condition_text, statement, range, Context::Plain)?.text)
+    }
+
+    fn expand_as(
+        &mut self,
+        rule: Rule,
+        statement: &Statement,
+        range: Range<usize>,
+        context: Context,
+    ) -> Result<Bound> {
+        let text = &statement.text()[range.clone()];
+        if memchr::memchr2(b'$', b'^', text.as_bytes()).is_none() {
+            return Ok(Bound { text: text.to_owned(), marks: Vec::new() });
+        }
+        let template = statement.parse(range.clone(), rule)?;
+        self.expand(&template, context).map_err(|problem| statement.error(range, problem))
+    }
+
+    /// Runs a `[command]`, which sees the macros exported so far, and gives its exit code.
+    pub fn run(&mut self, command: &str, position: Position) -> Result<i32, Problem> {
+        self.macros.export(&mut self.host)?;
+        self.host.run(command, position)
+    }
+
+    /// Completes the tables with the final macros and exports. `flags` are the options of the whole
+    /// build, which a makefile's `!CMDSWITCHES` does not change.
+    pub fn finish(
+        mut self,
+        mut makefile: Makefile,
+        flags: Flags,
+        request: &ReadRequest,
+    ) -> Result<Reading> {
+        self.macros.export(&mut self.host)?;
+        if flags.contains(Flags::EXPORT_MACROS) {
+            self.macros.export_all(&mut self.host);
+        }
+        for (name, value) in self.macros.list(request.macro_values()) {
+            let name = makefile.texts.push(&name);
+            let value = makefile.texts.push(&value);
+            makefile.macros.push(Macro { name, value });
+        }
+        let (journal, exports) = self.host.finish();
+        makefile.exports = exports;
+        Ok(Reading { makefile, journal, flags })
+    }
+}
