@@ -24,7 +24,8 @@ impl Shell {
         self.ask(|watch| watch.write(self, name, true))
     }
 
-    pub(super) fn may_start(&self, program: &str, text: &str) -> Result<(), ShellError> {
+    /// Asks the watch, if there is one, whether `program` may start with the arguments in `text`.
+    pub fn may_start(&self, program: &str, text: &str) -> Result<(), ShellError> {
         self.ask(|watch| watch.start(self, program, text))
     }
 

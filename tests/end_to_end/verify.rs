@@ -208,3 +208,29 @@ fn att_runs_that_a_copy_cannot_repeat_are_refused() {
     project.nmake(["--verify", "MAKEPATH=../lower"]).stderr_has("unset MAKEPATH").exit(1);
     project.nmake(["--verify"]).env("VPATH", project.root()).stderr_has("unset VPATH").exit(1);
 }
+
+#[test]
+fn an_att_action_that_writes_outside_the_copy_is_refused() {
+    let project = att_library();
+    let outside = project.root().with_file_name("outside");
+    std::fs::create_dir(&outside).unwrap();
+    let name = outside.join("new").display().to_string();
+    for makefile in ["? : a.in\n\tcat a.in > ?\n", "all : .VIRTUAL\n\tignore cp a.in ?\n"] {
+        project.edit("Makefile", &makefile.replace('?', &name));
+        project
+            .nmake(["--verify"])
+            .stderr_has(&format!("write '{name}', which is outside the copy"))
+            .exit(1);
+    }
+    assert_eq!(outside.read_dir().unwrap().count(), 0);
+}
+
+#[test]
+fn an_att_translation_has_the_launcher_of_the_direct_build() {
+    let project = att_library()
+        .tool("via", "echo \"$@\" > launched")
+        .file("Makefile", "all : .VIRTUAL\n\tcc -c a.c\n");
+    project
+        .nmake(["--verify", "--emit", "ninja", "--launcher", "via"])
+        .prints("ninja agrees with the direct build: compared 1 file and 1 tool call\n");
+}

@@ -140,6 +140,7 @@ impl Loaded for Deferred {
             config: &context.shell.config,
             format: wanted.format,
             output: wanted.output,
+            launcher: wanted.launcher,
             words: &words,
             goals: &request.goals,
             options: wanted.long_options,

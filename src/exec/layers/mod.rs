@@ -3,6 +3,7 @@
 
 mod guard;
 mod launcher;
+mod observer;
 mod trace;
 
 use std::sync::Arc;
@@ -24,6 +25,7 @@ pub struct LayerOptions {
 /// The layers that the options ask for, from the outermost in.
 pub fn stack(config: &Arc<ShellConfig>, options: LayerOptions) -> Vec<Box<dyn Layer>> {
     let layers = [
+        observer::layer(config),
         Some(guard::layer(config)),
         options.launcher.map(|command| launcher::layer(config, command)),
         options.trace.map(trace::layer),

@@ -41,6 +41,8 @@ pub struct Request<'a> {
     pub config: &'a Arc<ShellConfig>,
     pub format: &'a Format,
     pub output: &'a str,
+    /// A command to put before each compiler.
+    pub launcher: Option<&'a str>,
     /// The options and scripts of the command line.
     pub words: &'a [String],
     pub goals: &'a [String],
@@ -60,7 +62,7 @@ pub fn plan<'a>(
         host: Host::Posix,
         output: request.output,
         config: request.config,
-        launcher: None,
+        launcher: request.launcher,
     };
     let edges = Edges::new(GraphBuilder::new(options, Report::default()));
     let planner = GoalPlanner::new(engine, edges, request.words, transcript);
