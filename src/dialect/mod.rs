@@ -166,7 +166,7 @@ pub struct Occasion {
 /// What `--verify` must know of a dialect to build copies of a tree.
 #[derive(Clone, Copy, Debug)]
 pub struct Repetition {
-    /// The options that every run gets.
+    /// The words that every run gets, before the user's own.
     pub options: &'static [&'static str],
     /// The options that make a run rebuild everything, and go on past failures.
     pub force_rebuild: &'static [&'static str],

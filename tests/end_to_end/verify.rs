@@ -234,3 +234,13 @@ fn an_att_translation_has_the_launcher_of_the_direct_build() {
         .nmake(["--verify", "--emit", "ninja", "--launcher", "via"])
         .prints("ninja agrees with the direct build: compared 1 file and 1 tool call\n");
 }
+
+#[test]
+fn the_objects_of_an_att_library_are_compared_though_a_direct_build_removes_them() {
+    att_library()
+        .file("a.c", "int a;\n")
+        .file("Makefile", "liba.a :: a.c\n")
+        .nmake(["--verify", "--emit", "ninja"])
+        .stdout_has("ninja agrees with the direct build: compared 2 files")
+        .exit(0);
+}

@@ -22,6 +22,10 @@ const DIVERTING: [(&str, &str); 7] = [
 /// built from other sources than the tree itself.
 const VIEWPATHS: [&str; 2] = ["VPATH", "MAKEPATH"];
 
+/// A direct build removes the objects that it has archived, and a translation keeps them. With this
+/// script the base rules select none to remove, so the objects are compared too.
+const KEEP_ARCHIVED_OBJECTS: &str = "arclean=N!=*";
+
 pub fn repetition(
     arguments: &Arguments,
     directory: &Path,
@@ -46,7 +50,7 @@ pub fn repetition(
         }
     }
     Ok(Repetition {
-        options: &[],
+        options: &[KEEP_ARCHIVED_OBJECTS],
         force_rebuild: &["-F", "-i"],
         is_state_file,
         shell: RecipeShell::Sh,

@@ -56,9 +56,10 @@
 	end
 	return $(.text)$(AR) $(ARFLAGS) $(<<) $(.new)$("\n")$(RANLIB) $(<<)
 
-/* Its action ends each archive's. The engine lists in .OWN.name. what no other target needs. */
+/* Its action ends each archive's. The engine lists in .OWN.name. what no other target needs, and
+ * the edit operators in arclean select from that. */
 .ARCLEAN : .USE
-	$(.REMOVE. $(>:I=$(.OWN.$(<).):T=G$(arclean:@?:$(arclean)??)))
+	$(.REMOVE. $(>:I=$(.OWN.$(<).):T=G:$(arclean)))
 
 /* A translation cannot tell which targets are directories, and those stay. */
 .REMOVE. : .FUNCTION
