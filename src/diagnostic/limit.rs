@@ -29,12 +29,6 @@ pub const EXPANSION_MARKS: Limit =
 pub const EXPANSION_STEPS: Limit = Limit::new("the number of steps in an expansion", 5_000_000);
 pub const FUNCTION_INPUT: Limit =
     Limit::new("the text given to the functions of an expansion, in bytes,", 256 * MEBIBYTE);
-pub const OMAKE_DEPTH: Limit = Limit("the nesting of macros", 200);
-pub const OMAKE_STEPS: Limit = Limit("the number of references in an expansion", 1_000_000);
-pub const OMAKE_INCLUDES: Limit = Limit("the nesting of %include or %do", 64);
-pub const OMAKE_ROUNDS: Limit =
-    Limit("the number of rounds and blocks in a file or script", 1_000_000);
-pub const OMAKE_LINES: Limit = Limit("the number of lines obeyed", 10_000_000);
 pub const ATT_DEPTH: Limit = Limit("the nesting of targets, calls, references and blocks", 2000);
 pub const ATT_BLOCKS: Limit = Limit("the nesting of if, for, while and eval", 100);
 pub const ATT_PATTERN_SIZE: Limit = Limit("the size of a pattern in bytes", MEBIBYTE);

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 pub use code::Code;
 pub use location::{Location, Origin};
-pub use problem::Problem;
+pub use problem::{Problem, Undecided};
 
 /// The result of anything that can end the run.
 pub type Result<T, Error = Diagnostic> = std::result::Result<T, Error>;

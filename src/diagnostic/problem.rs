@@ -135,12 +135,10 @@ pub enum Problem {
     CommandsRefused(String),
     #[error("cannot use '{0}': {1}")]
     Frozen(String, String),
-    #[error("{0}")]
-    Omake(String),
-    #[error("{0} can be decided only while the script runs")]
-    NeedsEngine(String),
-    #[error("{0}")]
-    OmakeWarning(String),
+    /// A recipe cannot be expanded ahead of running it. A build then runs it line by line, and a
+    /// translation calls nmake for it.
+    #[error("{} can be decided only while the script runs", .0.what)]
+    NeedsEngine(Undecided),
     /// A problem that only one dialect has, in that dialect's words.
     #[error("{1}")]
     Dialect(Code, String),
@@ -165,6 +163,24 @@ pub enum Problem {
     StateNotSaved(String),
     #[error("{0}")]
     NearMiss(&'static str),
+}
+
+/// The part of a recipe that has to wait until the commands before it have run.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Undecided {
+    pub what: String,
+    /// Whether it changes a macro for later recipes too, which a translation cannot imitate.
+    pub changes_macros: bool,
+}
+
+impl Undecided {
+    pub fn question(what: &str) -> Self {
+        Self { what: what.to_owned(), changes_macros: false }
+    }
+
+    pub fn macro_change(what: &str) -> Self {
+        Self { what: what.to_owned(), changes_macros: true }
+    }
 }
 
 impl Problem {
@@ -233,9 +249,7 @@ impl Problem {
             Self::Translation(..) | Self::ForeignOutput(..) => Code(1904),
             Self::CommandsRefused(..) => Code(1905),
             Self::Frozen(..) => Code(1910),
-            Self::Omake(..) => Code(1920),
             Self::NeedsEngine(..) => Code(1921),
-            Self::OmakeWarning(..) => Code(4920),
             Self::Dialect(code, _) | Self::Stored(code, _) => *code,
             Self::NestedCommandFile => Code(4001),
             Self::SpecialMacroReset(..) => Code(4002),

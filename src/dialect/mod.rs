@@ -26,23 +26,9 @@ pub use self::loaded::{
 };
 pub use self::tables::{Input, JournaledHost, MacroStyle, ReadRequest, Reading};
 pub use self::words::{LongOption, Word, Words};
-use crate::diagnostic::{Diagnostic, Problem, Result, limit};
+use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::host::Environment;
 use crate::shell::Shell;
-
-/// The binary operators of omake's conditions, from the loosest to the tightest.
-const PRECEDENCE: [&[&str]; 10] = [
-    &["||"],
-    &["&&"],
-    &["|"],
-    &["^"],
-    &["&"],
-    &["==", "!="],
-    &["<", ">", "<=", ">="],
-    &["<<", ">>"],
-    &["+", "-"],
-    &["*", "/", "%"],
-];
 
 /// Every dialect, in the order of `--help`.
 pub const ALL: &[&dyn Dialect] = &[&ms::Ms, &omake::Omake, &att::Att];

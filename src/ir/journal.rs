@@ -23,8 +23,6 @@ pub enum Entry {
 pub enum Provider {
     Argument,
     Environment,
-    Invocation,
-    File,
 }
 
 impl From<journal::Journal> for Journal {

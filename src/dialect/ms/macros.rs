@@ -10,8 +10,8 @@ use super::template::Template;
 use super::{VERSION, expansion};
 use crate::diagnostic::Problem;
 use crate::dialect::{Flags, JournaledHost};
-use crate::ir::journal::Provider;
 use crate::ir::{Id, Table};
+use crate::journal::Given;
 
 /// A longer value is listed as its last definition was written, without the earlier ones.
 const LISTED_SIZE: usize = 1 << 20;
@@ -103,19 +103,21 @@ impl Macros {
         host: &mut JournaledHost,
     ) -> Option<(String, Template, Precedence)> {
         let parse = |text: &str| Template::parse(Rule::verbatim, text);
-        if let Some(text) = host.value(Provider::Argument, name) {
+        if let Some(text) = host.argument(name) {
             let template = parse(&text).unwrap_or_else(|_| Template::literal(&text));
             return Some((text, template, Precedence::Argument));
         }
         if is_special(name) {
             // A variable of one of these names was left by another make, and describes that one.
             let text = match name {
-                "_NMAKE_VER" => VERSION.to_owned(),
-                _ => host.value(Provider::Invocation, name)?,
-            };
-            let text = match &self.flags {
-                Some(changed) if name == "MAKEFLAGS" => changed.clone(),
-                _ => text,
+                "MAKE" => host.given(Given::Make)?,
+                "MAKEDIR" => host.given(Given::Directory)?,
+                "MAKEFLAGS" => {
+                    // The changed letters rest on the given ones, so the journal needs those too.
+                    let given = host.given(Given::Flags)?;
+                    self.flags.clone().unwrap_or(given)
+                }
+                _ => VERSION.to_owned(),
             };
             let template = Template::literal(&text);
             return Some((text, template, Precedence::Predefined));
@@ -123,7 +125,7 @@ impl Macros {
         if name.to_uppercase() != name {
             return None;
         }
-        let text = host.value(Provider::Environment, name)?;
+        let text = host.variable(name)?;
         let template = parse(&text).ok()?;
         Some((text, template, Precedence::Environment))
     }
@@ -191,13 +193,13 @@ impl Macros {
     /// Whether a makefile's definition of `name` changes `variable`, which is the name in upper
     /// case. Variables ignore case, so `link = x` changes LINK, as it does under NMAKE.
     fn changes_variable(&self, name: &str, variable: &str, host: &mut JournaledHost) -> bool {
-        if is_special(name) || host.value(Provider::Environment, variable).is_none() {
+        if is_special(name) || host.variable(variable).is_none() {
             return false;
         }
         if variable == name {
             return true;
         }
-        !self.environment_wins && host.value(Provider::Argument, variable).is_none()
+        !self.environment_wins && host.argument(variable).is_none()
     }
 
     /// `!UNDEF`. The variable goes too, or a recursive call would see the macro again.
@@ -207,7 +209,7 @@ impl Macros {
         self.current.insert(name.into(), None);
         let is_argument = self.definitions[id].precedence == Precedence::Argument;
         let is_upper_case = name.to_uppercase() == name;
-        if is_argument || (is_upper_case && host.value(Provider::Environment, name).is_some()) {
+        if is_argument || (is_upper_case && host.variable(name).is_some()) {
             host.export(name, None);
         }
         Ok(())
@@ -241,7 +243,7 @@ impl Macros {
         for (name, id) in self.defined() {
             if self.definitions[id].precedence == Precedence::Makefile
                 && !is_special(&name)
-                && host.value(Provider::Argument, &name.to_uppercase()).is_none()
+                && host.argument(&name.to_uppercase()).is_none()
                 && let Ok(value) = expansion::expand_definition(id, self, host)
             {
                 host.export(&name, Some(value));

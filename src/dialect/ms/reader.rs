@@ -19,7 +19,6 @@ use super::{PREDEFINED_SOURCE, hint, spellings};
 use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::dialect::{Flags, Input, JournaledHost, ReadRequest, Reading};
 use crate::host::name;
-use crate::ir::journal::Provider;
 use crate::ir::{Id, Makefile};
 
 const PREDEFINED: &str = include_str!("predefined.mak");
@@ -250,7 +249,7 @@ fn find_tools_ini(host: &mut JournaledHost) -> Result<Option<(String, Arc<String
     if let Some(text) = host.read(TOOLS_INI)? {
         return Ok(Some((TOOLS_INI.to_owned(), text)));
     }
-    let directories = host.value(Provider::Environment, "INIT").unwrap_or_default();
+    let directories = host.variable("INIT").unwrap_or_default();
     for directory in directories.split(';').filter(|directory| !directory.is_empty()) {
         let file = name::join(&name::unquote(directory), TOOLS_INI);
         if let Some(text) = host.read(&file)? {

@@ -1,11 +1,9 @@
-//! Directives that look like dependency lines, such as `.CASE_MACRO :`.
+//! Directives that look like dependency lines, such as `.CASE_MACRO :`. The reader obeys them.
 
-use super::macros::{CASE, EMULATION, ENVIRONMENT};
-use super::reader::Reader;
-use super::{hidden, regular};
-use crate::diagnostic::{Problem, Result};
+use super::macros::Switch;
+use super::problem::OmakeError;
+use super::regular;
 use crate::host::name;
-use crate::ir::Position;
 
 /// Directives about ClearCase's records or about omake's own workings, which change no result here.
 const WITHOUT_EFFECT: &[&str] = &[
@@ -46,54 +44,64 @@ fn keeps_shell(arguments: &[String]) -> bool {
     })
 }
 
-impl Reader<'_> {
-    /// Obeys the directive `word`, and says whether it is one.
-    pub fn dot_directive(
-        &mut self,
-        word: &str,
-        arguments: &[String],
-        position: Position,
-    ) -> Result<bool> {
+/// Those that a directive of their name turns on, and one with `.NO` before it turns off.
+const SWITCHES: [Switch; 4] =
+    [Switch::CaseSensitive, Switch::EnvironmentMacros, Switch::EmulateNmake, Switch::KeepWorking];
+
+pub enum DotDirective {
+    TurnOn(Switch),
+    TurnOff(Switch),
+    /// A setting that is kept as a macro.
+    Define {
+        name: &'static str,
+        value: String,
+    },
+    RejectRules,
+    /// Inference rules are tried even for the later targets that have a script.
+    AlwaysInfer,
+    /// The arguments are files to read.
+    Include,
+    WithoutEffect,
+}
+
+impl DotDirective {
+    /// The directive that `word` is with these arguments, if it is one.
+    pub fn parse(word: &str, arguments: &[String]) -> Result<Option<Self>, OmakeError> {
         if !word.starts_with('.') {
-            return Ok(false);
+            return Ok(None);
         }
         let word = word.to_ascii_uppercase();
-        let negated = word.strip_prefix(".NO").map(|rest| format!(".{rest}"));
-        let switches = [CASE, ENVIRONMENT, EMULATION, ".KEEPWORKING"];
-        if let Some(switch) =
-            switches.into_iter().find(|&it| it == word || Some(it) == negated.as_deref())
-        {
-            self.macros.switch(switch, switch == word);
-            return Ok(true);
+        for switch in SWITCHES {
+            if word == switch.name() {
+                return Ok(Some(Self::TurnOn(switch)));
+            }
+            if word.strip_prefix(".NO") == switch.name().strip_prefix('.') {
+                return Ok(Some(Self::TurnOff(switch)));
+            }
         }
-        let has = |keyword: &str| arguments.iter().any(|it| it.eq_ignore_ascii_case(keyword));
-        let refusal = |text| Err(self.error(position, Problem::Omake(text)));
-        match &*word {
-            ".REJECT_RULES" => {
-                self.rules.entries.retain(|entry| !entry.targets.iter().any(|it| it.contains('%')));
+        let has = |keyword: &str| arguments.iter().any(|word| word.eq_ignore_ascii_case(keyword));
+        let character = |name| match arguments {
+            [value] if value.chars().count() == 1 => {
+                Ok(Self::Define { name, value: value.clone() })
             }
-            regular::ESCAPE | ".REGEX_BACK" | regular::WILDCARD => match arguments {
-                [character] if character.chars().count() == 1 => {
-                    let name = if word == regular::WILDCARD { &word } else { regular::ESCAPE };
-                    self.macros.put(name, character.clone());
-                }
-                _ => return refusal(format!("The directive {word} takes one character")),
-            },
-            ".INCLUDE" => arguments.iter().try_for_each(|file| self.include(file, position))?,
-            ".OPTIONS" if has("MacroQuoted") => self.macros.switch(hidden::QUOTED, true),
-            ".OPUS_52X" if arguments.len() == 1 && has("infer") => {
-                self.rules.defaults.apply(".INFER", true);
-            }
-            ".OPUS_52X" => return refusal("Of .OPUS_52X only 'infer' is supported".to_owned()),
-            ".OPTIONS" => {}
-            ".SHELL" if keeps_shell(arguments) => {}
+            _ => Err(OmakeError::NeedsOneCharacter(word.clone())),
+        };
+        Ok(Some(match word.as_str() {
+            ".REJECT_RULES" => Self::RejectRules,
+            regular::ESCAPE | ".REGEX_BACK" => character(regular::ESCAPE)?,
+            regular::WILDCARD => character(regular::WILDCARD)?,
+            ".INCLUDE" => Self::Include,
+            ".OPTIONS" if has("MacroQuoted") => Self::TurnOn(Switch::Quoted),
+            ".OPUS_52X" if arguments.len() == 1 && has("infer") => Self::AlwaysInfer,
+            ".OPUS_52X" => return Err(OmakeError::UnsupportedCompatibility),
+            ".SHELL" if keeps_shell(arguments) => Self::WithoutEffect,
             // Automatic response files only get round the short command lines of MS-DOS.
-            _ if word == ".RESPONSE" || word.starts_with(".RESPONSE.") => {}
-            _ if UNSUPPORTED.contains(&&*word) => {
-                return refusal(format!("The directive {word} is not supported"));
+            name if name == ".RESPONSE" || name.starts_with(".RESPONSE.") => Self::WithoutEffect,
+            name if name == ".OPTIONS" || WITHOUT_EFFECT.contains(&name) => Self::WithoutEffect,
+            name if UNSUPPORTED.contains(&name) => {
+                return Err(OmakeError::UnsupportedDirective(word));
             }
-            _ => return Ok(WITHOUT_EFFECT.contains(&&*word)),
-        }
-        Ok(true)
+            _ => return Ok(None),
+        }))
     }
 }

@@ -1,22 +1,26 @@
-//! Conditions and loops, which work alike at read time and in scripts.
+//! Conditions and loops, which work alike at read time, in scripts and in inline files. Each of
+//! those walks a list of lines, and asks a [`Flow`] where a directive sends it.
 
-use super::macros::NEWER;
-use super::macros::Scope;
-use super::syntax::{self, Keyword, words};
-use super::{Outcome, fault};
-use crate::diagnostic::limit;
+use super::macros::literal;
+use super::predefined::NEWER;
+use super::problem::OmakeError;
+use super::scope::Scope;
+use super::syntax::{self, Directive, Keyword, words};
+use super::{condition, limit};
+use crate::diagnostic::Problem;
 use crate::ir::Position;
 
 #[derive(Debug)]
 enum Kind {
-    /// `is_settled` once a branch has been taken, or if none may be.
     If {
+        /// Whether a branch has been taken, or none may be.
         is_settled: bool,
         has_else: bool,
     },
-    /// The elements to come, last first; and whether a loop variable is set.
     ForEach {
+        /// The elements to come, last first.
         remaining: Vec<String>,
+        /// Whether the loop variable is set. It is not if the list is empty.
         has_local: bool,
     },
     While {
@@ -30,6 +34,7 @@ struct Block {
     /// The index of the line that opened it.
     start: usize,
     position: Position,
+    /// Whether its lines count now.
     is_live: bool,
 }
 
@@ -58,102 +63,121 @@ impl Flow {
         self.blocks.last().map(|block| block.position)
     }
 
+    /// Takes the directive on the line with this `index`.
     pub fn obey(
         &mut self,
-        (keyword, rest): (Keyword, &str),
+        directive: Directive,
         index: usize,
         position: Position,
-        scope: &mut Scope<'_, '_>,
-    ) -> Outcome<Verdict> {
-        let was_live = self.is_live();
-        let (kind, is_live) = match keyword {
-            Keyword::If | Keyword::IfDefined | Keyword::IfUndefined => {
-                let is_live = was_live && test(keyword, rest, position, scope)?;
-                (Kind::If { is_settled: is_live || !was_live, has_else: false }, is_live)
-            }
-            Keyword::ForEach if was_live => for_each(rest, scope)?,
-            Keyword::While if was_live => {
-                scope.require_engine("%while")?;
-                let is_live = scope.holds(rest, position)?;
-                (Kind::While { goes_on: is_live }, is_live)
-            }
-            Keyword::ForEach | Keyword::While => (Kind::While { goes_on: false }, false),
-            Keyword::Else | Keyword::ElseIf => {
-                return self
-                    .branch(keyword, rest, position, scope)
-                    .map(|()| Verdict::Next(index + 1));
-            }
+        scope: &mut Scope,
+    ) -> Result<Verdict, Problem> {
+        match directive.keyword {
+            Keyword::If
+            | Keyword::IfDefined
+            | Keyword::IfUndefined
+            | Keyword::ForEach
+            | Keyword::While => self.open(directive, index, position, scope)?,
+            Keyword::Else | Keyword::ElseIf => self.branch(directive, position, scope)?,
             Keyword::EndIf | Keyword::End => {
-                return self.close(keyword, index, scope).map(Verdict::Next);
+                return Ok(Verdict::Next(self.close(directive.keyword, index, scope)?));
             }
-            Keyword::Break | Keyword::Continue if was_live => {
-                return self.leave(keyword).map(|()| Verdict::Next(index + 1));
-            }
-            _ => return Ok(if was_live { Verdict::Command } else { Verdict::Next(index + 1) }),
-        };
-        self.blocks.push(Block { kind, start: index, position, is_live });
-        limit::CONDITIONAL_DEPTH.check(self.blocks.len())?;
+            _ if !self.is_live() => {}
+            Keyword::Break | Keyword::Continue => self.leave(directive.keyword)?,
+            _ => return Ok(Verdict::Command),
+        }
         Ok(Verdict::Next(index + 1))
+    }
+
+    fn open(
+        &mut self,
+        directive: Directive,
+        start: usize,
+        position: Position,
+        scope: &mut Scope,
+    ) -> Result<(), Problem> {
+        let is_skipped = !self.is_live();
+        let (kind, is_live) = match directive.keyword {
+            Keyword::ForEach | Keyword::While if is_skipped => {
+                (Kind::While { goes_on: false }, false)
+            }
+            Keyword::ForEach => {
+                let (remaining, has_local) = start_for_each(directive.argument, scope)?;
+                (Kind::ForEach { remaining, has_local }, has_local)
+            }
+            Keyword::While => {
+                scope.require_engine("%while")?;
+                let holds = condition::holds(directive.argument, position, scope)?;
+                (Kind::While { goes_on: holds }, holds)
+            }
+            _ => {
+                let holds = !is_skipped && test(directive, position, scope)?;
+                (Kind::If { is_settled: holds || is_skipped, has_else: false }, holds)
+            }
+        };
+        self.blocks.push(Block { kind, start, position, is_live });
+        limit::CONDITIONAL_DEPTH.check(self.blocks.len())
     }
 
     fn branch(
         &mut self,
-        keyword: Keyword,
-        rest: &str,
+        directive: Directive,
         position: Position,
-        scope: &mut Scope<'_, '_>,
-    ) -> Outcome<()> {
-        let Some(Block {
-            kind: Kind::If { is_settled, has_else: has_else @ false }, is_live, ..
-        }) = self.blocks.last_mut()
-        else {
-            return fault("%else or %elif has no %if");
+        scope: &mut Scope,
+    ) -> Result<(), Problem> {
+        let Some(block) = self.blocks.last_mut() else {
+            return Err(OmakeError::ElseWithoutIf.into());
         };
-        // NMAKE writes `!ELSE IF`.
-        let spelled = format!("%{rest}");
-        let condition = match keyword {
-            Keyword::ElseIf if rest.is_empty() => None,
-            Keyword::ElseIf => Some((Keyword::If, rest)),
-            _ => syntax::directive(&spelled),
+        let Kind::If { is_settled, has_else: false } = block.kind else {
+            return Err(OmakeError::ElseWithoutIf.into());
         };
-        *has_else = condition.is_none();
-        *is_live = !*is_settled
-            && condition
-                .map_or(Ok(true), |(keyword, rest)| test(keyword, rest, position, scope))?;
-        *is_settled |= *is_live;
+        // NMAKE writes `!ELSE IF`, so the argument may be a directive.
+        let argument_as_line = format!("%{}", directive.argument);
+        let condition = match directive.keyword {
+            Keyword::ElseIf if directive.argument.is_empty() => None,
+            Keyword::ElseIf => Some(Directive { keyword: Keyword::If, ..directive }),
+            _ => syntax::directive(&argument_as_line),
+        };
+        block.is_live = match condition {
+            _ if is_settled => false,
+            Some(condition) => test(condition, position, scope)?,
+            None => true,
+        };
+        block.kind =
+            Kind::If { is_settled: is_settled || block.is_live, has_else: condition.is_none() };
         Ok(())
     }
 
+    /// Ends a block or a round of it, and gives the index of the next line.
     fn close(
         &mut self,
         keyword: Keyword,
         index: usize,
-        scope: &mut Scope<'_, '_>,
-    ) -> Outcome<usize> {
-        let Some(mut block) = self.blocks.pop() else {
-            return fault("%endif or %end closes nothing");
-        };
+        scope: &mut Scope,
+    ) -> Result<usize, Problem> {
+        let mut block = self.blocks.pop().ok_or(OmakeError::EndWithoutBlock)?;
         self.rounds += 1;
-        limit::OMAKE_ROUNDS.check(self.rounds)?;
+        limit::ROUNDS.check(self.rounds)?;
         match &mut block.kind {
-            Kind::If { .. } => Ok(index + 1),
-            _ if keyword == Keyword::EndIf => fault("%endif stands where %end is needed"),
-            Kind::While { goes_on } => Ok(if *goes_on { block.start } else { index + 1 }),
-            Kind::ForEach { remaining, has_local } => {
-                let local = has_local.then(|| scope.macros.locals.pop()).flatten();
-                let Some(((variable, _), element)) = local.zip(remaining.pop()) else {
-                    return Ok(index + 1);
-                };
-                scope.macros.locals.push((variable, element));
-                let next = block.start + 1;
-                self.blocks.push(Block { is_live: true, ..block });
-                Ok(next)
+            Kind::If { .. } => {}
+            _ if keyword == Keyword::EndIf => return Err(OmakeError::EndIfInLoop.into()),
+            Kind::While { goes_on: true } => return Ok(block.start),
+            Kind::ForEach { remaining, has_local: true } => {
+                if let Some(local) = scope.macros().pop_local()
+                    && let Some(element) = remaining.pop()
+                {
+                    scope.macros().push_local(local.name, element);
+                    let body = block.start + 1;
+                    self.blocks.push(Block { is_live: true, ..block });
+                    return Ok(body);
+                }
             }
+            Kind::While { .. } | Kind::ForEach { .. } => {}
         }
+        Ok(index + 1)
     }
 
     /// Skips to the end of the innermost loop.
-    fn leave(&mut self, keyword: Keyword) -> Outcome<()> {
+    fn leave(&mut self, keyword: Keyword) -> Result<(), OmakeError> {
         for block in self.blocks.iter_mut().rev() {
             block.is_live = false;
             match &mut block.kind {
@@ -167,37 +191,33 @@ impl Flow {
             }
             return Ok(());
         }
-        fault("%break or %continue is in no loop")
+        Err(OmakeError::BreakWithoutLoop)
     }
 }
 
-fn test(
-    keyword: Keyword,
-    rest: &str,
-    position: Position,
-    scope: &mut Scope<'_, '_>,
-) -> Outcome<bool> {
-    if keyword == Keyword::If {
-        return scope.holds(rest, position);
+/// `%if`, `%ifdef` or `%ifndef`
+fn test(directive: Directive, position: Position, scope: &mut Scope) -> Result<bool, Problem> {
+    if directive.keyword == Keyword::If {
+        return condition::holds(directive.argument, position, scope);
     }
-    let name = scope.expand(rest)?;
-    Ok(scope.is_defined(name.trim())? == (keyword == Keyword::IfDefined))
+    let name = scope.expand(directive.argument)?;
+    Ok(scope.is_defined(name.trim())? == (directive.keyword == Keyword::IfDefined))
 }
 
-fn for_each(rest: &str, scope: &mut Scope<'_, '_>) -> Outcome<(Kind, bool)> {
-    let text = scope.expand(rest)?;
+/// Sets the loop variable to the first element. Gives the others, last first, and whether there was
+/// a first.
+fn start_for_each(argument: &str, scope: &mut Scope) -> Result<(Vec<String>, bool), Problem> {
+    let text = scope.expand(argument)?;
     if text.contains(NEWER) {
         scope.require_engine("a loop over .NEWSOURCES")?;
     }
     let elements = words(&text);
     let (variable, list) = match &elements[..] {
         [variable, "in" | "IN", list @ ..] | [variable, list @ ..] => (*variable, list),
-        [] => return fault("%foreach needs a macro's name"),
+        [] => return Err(OmakeError::LoopWithoutVariable.into()),
     };
-    let mut remaining: Vec<_> =
-        list.iter().rev().map(|element| element.replace('$', "$$")).collect();
-    let first = remaining.pop();
-    let has_local = first.is_some();
-    scope.macros.locals.extend(first.map(|element| (variable.to_owned(), element)));
-    Ok((Kind::ForEach { remaining, has_local }, has_local))
+    let mut remaining: Vec<_> = list.iter().rev().map(|element| literal(element)).collect();
+    let Some(first) = remaining.pop() else { return Ok((remaining, false)) };
+    scope.macros().push_local(variable.to_owned(), first);
+    Ok((remaining, true))
 }

@@ -6,14 +6,18 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashSet;
 
 use super::ALWAYS;
+use super::attributes::{Attribute, Attributes};
+use super::evaluator::Evaluator;
+use super::locations::Locations;
 use super::modifiers::stem;
-use super::reader::Reader;
-use super::rules::{Attributes, Entry};
-use super::search::{has_directory, inside};
-use super::tables::Locations;
+use super::rules::Entry;
+use super::search::{self, has_directory, inside};
 use crate::diagnostic::Result;
 use crate::host::name;
-use crate::ir::{Command, Dependent, List, Matching, Rule};
+use crate::ir::{Command, Dependent, List, Makefile, Matching, Recipe, Rule};
+
+/// The target whose script makes any file that nothing else does. An extension may follow it.
+const DEFAULT: &str = ".DEFAULT";
 
 /// An inference rule, or `.DEFAULT[.ext]`.
 pub struct Pattern<'a> {
@@ -27,108 +31,139 @@ pub struct Pattern<'a> {
 /// Whether a target is that of such a rule.
 pub fn is_pattern(target: &str) -> bool {
     let upper = target.to_ascii_uppercase();
-    target.contains('%') || upper == ".DEFAULT" || upper.starts_with(".DEFAULT.")
+    let after_default = upper.strip_prefix(DEFAULT);
+    target.contains('%')
+        || after_default.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }
 
-/// The rules that count, best first. A later rule for the same names replaces an earlier one.
+/// The rules that count, best first. A later rule for the same names replaces an earlier one, and
+/// one without a script removes it.
 pub fn ranked(mut patterns: Vec<Pattern<'_>>) -> Vec<Pattern<'_>> {
+    // With no script, `.DEFAULT :` is an attribute and replaces nothing.
+    patterns.retain(|rule| rule.commands.is_some() || rule.has_stem());
     let mut seen = FxHashSet::default();
     patterns.reverse();
-    // With no script, `.DEFAULT :` is an attribute and replaces nothing.
-    patterns.retain(|it| it.commands.is_some() || it.target.contains('%'));
-    patterns.retain(|it| seen.insert((name::key(it.target), it.source().map(name::key))));
+    patterns.retain(|rule| seen.insert((name::key(rule.target), rule.source().map(name::key))));
     patterns.reverse();
-    patterns.retain(|it| it.commands.is_some());
+    patterns.retain(|rule| rule.commands.is_some());
     // The longest pattern leaves the shortest stem.
-    patterns.sort_by_key(|it| (Reverse(it.target.len()), Reverse(it.entry.origin)));
-    patterns.sort_by_key(|it| !it.target.contains('%'));
+    patterns.sort_by_key(|rule| {
+        (!rule.has_stem(), Reverse(rule.target.len()), Reverse(rule.entry.file_kind))
+    });
     patterns
 }
 
 impl Pattern<'_> {
+    fn has_stem(&self) -> bool {
+        self.target.contains('%')
+    }
+
     fn source(&self) -> Option<&str> {
-        self.dependents.iter().find(|it| it.contains('%')).map(String::as_str)
+        self.dependents.iter().find(|dependent| dependent.contains('%')).map(String::as_str)
     }
 
     /// The dependents beside the source.
     pub fn others(&self) -> impl Iterator<Item = &String> {
-        self.dependents.iter().filter(|it| Some(it.as_str()) != self.source())
+        self.dependents.iter().filter(|dependent| Some(dependent.as_str()) != self.source())
     }
 
     /// Whether the rule makes `target` from `dependent`, whatever directories they are in.
     pub fn connects(&self, target: &str, dependent: &str) -> bool {
-        let Some(source) = self.source().filter(|it| !has_directory(it)) else { return false };
+        let Some(source) = self.source().filter(|source| !has_directory(source)) else {
+            return false;
+        };
         let target = if has_directory(self.target) { target } else { name::split_file(target).1 };
         let stems = stem(self.target, target).zip(stem(source, name::split_file(dependent).1));
         stems.is_some_and(|(one, other)| one.eq_ignore_ascii_case(other))
     }
-}
 
-impl Reader<'_> {
-    pub fn add_rule(&mut self, pattern: &Pattern<'_>, locations: &mut Locations) -> Result<()> {
-        let Some(commands) = pattern.commands else { return Ok(()) };
-        let (position, attributes) = (pattern.entry.position, &pattern.attributes);
-        let target = name::unquote(pattern.target);
-        let (to, suffix) = target
-            .split_once('%')
-            .unwrap_or_else(|| ("", target.get(".default".len()..).unwrap_or_default()));
-        let source = pattern.source().map(name::unquote);
-        let (from, extension) =
-            source.as_deref().and_then(|it| it.split_once('%')).unwrap_or_default();
-        let (mut to_paths, mut from_paths) = (Vec::new(), Vec::new());
-        let matching = if source.is_some() {
-            let mut directories = |pattern: &str| {
-                self.in_scope(position, |scope| scope.search_path(name::split_extension(pattern).1))
-            };
-            if !has_directory(to) {
-                to_paths.extend(directories(suffix)?.iter().map(|it| inside(it, to)));
-            }
-            if !name::is_rooted(from) {
-                from_paths.extend(directories(extension)?.iter().map(|it| inside(it, from)));
-            }
-            Matching::Pattern { chains: attributes.get(".CHAIN") != Some(false) }
-        } else if target.contains('%') {
+    fn matching(&self) -> Matching {
+        if self.source().is_some() {
+            Matching::Pattern { chains: !self.attributes.is_off(Attribute::CHAIN) }
+        } else if self.has_stem() {
             Matching::WithoutSource
         } else {
             Matching::LastResort
-        };
+        }
+    }
+
+    pub fn add_to(
+        &self,
+        makefile: &mut Makefile,
+        locations: &mut Locations,
+        evaluator: &mut Evaluator,
+    ) -> Result<()> {
+        let Some(commands) = self.commands else { return Ok(()) };
+        let target = name::unquote(self.target);
+        let (to, to_extension) =
+            target.split_once('%').unwrap_or(("", target.get(DEFAULT.len()..).unwrap_or_default()));
+        let source = self.source().map(name::unquote);
+        let (from, from_extension) =
+            source.as_deref().and_then(|source| source.split_once('%')).unwrap_or_default();
+
+        let mut to_paths = Vec::new();
+        let mut from_paths = Vec::new();
+        if source.is_some() && !has_directory(to) {
+            to_paths = self.prefixes(to, to_extension, evaluator)?;
+        }
+        if source.is_some() && !name::is_rooted(from) {
+            from_paths = self.prefixes(from, from_extension, evaluator)?;
+        }
         to_paths.retain(|path| path != to);
         to_paths.push(to.to_owned());
         // As for an explicit dependent: a file that the build makes belongs in the first directory.
-        let place = if locations.may_be_made(extension) { from_paths.len() } else { 0 };
-        from_paths.insert(place, from.to_owned());
+        let index = if locations.may_be_made(from_extension) { from_paths.len() } else { 0 };
+        from_paths.insert(index, from.to_owned());
 
-        let recipe = self.recipe(commands, attributes);
-        let mut others = Vec::new();
-        for other in pattern.others() {
-            let found = self.locate(other, position, locations)?;
-            others.push(Dependent::named(
-                self.makefile.names.intern(found.as_ref().unwrap_or(other)),
-            ));
-        }
-        let makefile = &mut self.makefile;
-        if attributes.has(".ALWAYS") {
-            others.push(Dependent::named(makefile.names.intern(ALWAYS)));
-        }
-        let dependents = makefile.dependents.extend(others);
-        for to in &to_paths {
-            for from in &from_paths {
-                let mut text = |text: &str| makefile.texts.push(text);
-                let (from_path, to_path) = (Some(text(from)), Some(text(to)));
-                let (from_extension, to_extension) = (text(extension), text(suffix));
+        let switches = self.attributes.switches(evaluator.flags());
+        let recipe = makefile.recipes.push(Recipe { commands, switches });
+        let dependents = self.add_others(makefile, locations, evaluator)?;
+        for to_path in &to_paths {
+            for from_path in &from_paths {
                 makefile.rules.push(Rule {
-                    position,
-                    from_path,
-                    from_extension,
-                    to_path,
-                    to_extension,
+                    position: self.entry.line.position(),
+                    from_path: Some(makefile.texts.push(from_path)),
+                    to_path: Some(makefile.texts.push(to_path)),
+                    from_extension: makefile.texts.push(from_extension),
+                    to_extension: makefile.texts.push(to_extension),
                     batch: false,
                     recipe,
-                    matching,
+                    matching: self.matching(),
                     dependents,
                 });
             }
         }
         Ok(())
+    }
+
+    /// What stands before the stem of `prefix%suffix`, in each directory of its search path.
+    fn prefixes(
+        &self,
+        prefix: &str,
+        suffix: &str,
+        evaluator: &mut Evaluator,
+    ) -> Result<Vec<String>> {
+        let extension = name::split_extension(suffix).1;
+        let position = self.entry.line.position();
+        let path = evaluator.in_scope(position, |scope| search::path(extension, scope))?;
+        Ok(path.iter().map(|directory| inside(directory, prefix)).collect())
+    }
+
+    fn add_others(
+        &self,
+        makefile: &mut Makefile,
+        locations: &mut Locations,
+        evaluator: &mut Evaluator,
+    ) -> Result<List<Dependent>> {
+        let mut dependents = Vec::new();
+        for other in self.others() {
+            let found = locations.locate(other, self.entry.line.position(), evaluator)?;
+            let name = makefile.names.intern(found.as_ref().unwrap_or(other));
+            dependents.push(Dependent::named(name));
+        }
+        if self.attributes.is_on(Attribute::ALWAYS) {
+            dependents.push(Dependent::named(makefile.names.intern(ALWAYS)));
+        }
+        Ok(makefile.dependents.extend(dependents))
     }
 }

@@ -1,74 +1,108 @@
 //! Inline files: the lines between `<<` and `<<`, which follow their command in a script line.
 
 use super::flow::{Flow, Verdict};
-use super::macros::Scope;
-use super::syntax::{self, BLANKS};
-use super::{Outcome, fault};
-use crate::diagnostic::limit;
+use super::limit;
+use super::problem::OmakeError;
+use super::scope::Scope;
+use super::shell_line::with_newer;
+use super::syntax::{self, BLANKS, Directive, Rule};
+use crate::action::InlineFile;
+use crate::diagnostic::Problem;
 use crate::ir::Position;
+use crate::ir::interpreter::CommandSink;
 
-/// An inline file, and what its closing line says.
-#[derive(Debug, Default)]
-pub struct InlineFile {
-    pub content: String,
-    pub keep: bool,
-    /// What is left of the closing line, such as a redirection. It ends the command.
+/// Expands a command and its inline files. The conditions and loops in those act only now, even in
+/// the first column, since they ask about the target.
+pub fn expand_command(
+    text: &str,
+    position: Position,
+    scope: &mut Scope,
+) -> Result<String, Problem> {
+    let lines: Vec<_> = text.split('\n').collect();
+    if !lines.iter().skip(1).any(|line| flow_directive(line).is_some()) {
+        return scope.expand(text);
+    }
+    let mut expanded = scope.expand(lines[0])?;
+    let mut flow = Flow::default();
+    let mut index = 1;
+    while let Some(line) = lines.get(index) {
+        if let Some(directive) = flow_directive(line)
+            && let Verdict::Next(next) = flow.obey(directive, index, position, scope)?
+        {
+            index = next;
+            continue;
+        }
+        if flow.is_live() {
+            expanded.extend(["\n", &scope.expand(line)?]);
+            limit::EXPANSION_SIZE.check(expanded.len())?;
+        }
+        index += 1;
+    }
+    if flow.unclosed().is_some() {
+        return Err(OmakeError::UnclosedInlineBlock.into());
+    }
+    Ok(expanded)
+}
+
+fn flow_directive(line: &str) -> Option<Directive<'_>> {
+    let directive = syntax::directive(line.trim_start_matches(BLANKS))?;
+    directive.keyword.is_flow().then_some(directive)
+}
+
+/// An expanded command, apart from its inline files.
+#[derive(Default)]
+pub struct Split {
+    /// With each file's name in place of its `<<`.
+    pub command: String,
+    /// What is left of the closing lines, such as a redirection. It belongs after the command.
     pub epilogue: String,
+    pub files: Vec<InlineFile>,
 }
 
-impl InlineFile {
-    /// Takes the lines up to and with the next `<<`.
-    pub fn take<'text>(lines: &mut impl Iterator<Item = &'text str>) -> Self {
-        let mut file = Self::default();
-        for line in lines {
-            let Some(end) = line.trim_start().strip_prefix("<<") else {
-                file.content.extend([line, "\n"]);
-                continue;
-            };
-            for word in syntax::words(end) {
-                match &*word.to_ascii_uppercase() {
-                    "KEEP" => file.keep = true,
-                    "NOKEEP" | "ECHO" | "NOECHO" => {}
-                    _ => file.epilogue.extend([" ", word]),
-                }
-            }
-            break;
+/// Takes from `lines` the text of each file that `command` opens. The sink names the unnamed ones.
+pub fn take_files<'text>(
+    command: &str,
+    lines: &mut impl Iterator<Item = &'text str>,
+    sink: &mut dyn CommandSink,
+) -> Result<Split, Problem> {
+    let mut split = Split::default();
+    for part in syntax::parse(Rule::inline_line, command)?.into_iter().flatten() {
+        if part.as_rule() != Rule::marker {
+            split.command += part.as_str();
+            continue;
         }
-        file
+        let written = &part.as_str()["<<".len()..];
+        let (content, closing) = take_text(lines);
+        let mut keep = false;
+        for word in syntax::words(closing) {
+            match &*word.to_ascii_uppercase() {
+                "KEEP" => keep = true,
+                "NOKEEP" | "ECHO" | "NOECHO" => {}
+                _ => split.epilogue.extend([" ", word]),
+            }
+        }
+        let named = !written.is_empty();
+        let name = if named { written.to_owned() } else { sink.name_inline_file(keep) };
+        split.command += &name;
+        split.files.push(InlineFile {
+            name: with_newer(name),
+            named,
+            content: with_newer(content),
+            keep,
+            unicode: false,
+        });
     }
+    Ok(split)
 }
 
-fn flow_directive(line: &str) -> Option<(syntax::Keyword, &str)> {
-    syntax::directive(line.trim_start_matches(BLANKS)).filter(|(keyword, _)| keyword.is_flow())
-}
-
-impl Scope<'_, '_> {
-    /// Expands a command and its inline files. The conditions and loops in those act only now, even
-    /// in the first column, since they ask about the target.
-    pub fn expand_with_inline_files(&mut self, text: &str, position: Position) -> Outcome<String> {
-        let lines: Vec<_> = text.split('\n').collect();
-        if !lines.iter().skip(1).any(|line| flow_directive(line).is_some()) {
-            return self.expand(text);
+/// Takes the lines up to the next `<<`. Gives their text, and what follows that on its line.
+fn take_text<'text>(lines: &mut impl Iterator<Item = &'text str>) -> (String, &'text str) {
+    let mut content = String::new();
+    for line in lines {
+        if let Some(closing) = line.trim_start().strip_prefix("<<") {
+            return (content, closing);
         }
-        let mut expanded = self.expand(lines[0])?;
-        let (mut flow, mut index) = (Flow::default(), 1);
-        while let Some(line) = lines.get(index) {
-            let verdict = flow_directive(line)
-                .map(|directive| flow.obey(directive, index, position, self))
-                .transpose()?;
-            if let Some(Verdict::Next(next)) = verdict {
-                index = next;
-                continue;
-            }
-            if flow.is_live() {
-                expanded.extend(["\n", &self.expand(line)?]);
-                limit::EXPANSION_SIZE.check(expanded.len())?;
-            }
-            index += 1;
-        }
-        if flow.unclosed().is_some() {
-            return fault("A block in this inline file is never closed");
-        }
-        Ok(expanded)
+        content.extend([line, "\n"]);
     }
+    (content, "")
 }

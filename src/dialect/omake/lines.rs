@@ -1,6 +1,6 @@
 //! Cuts a makefile into lines, and finds their comments and continuations.
 //!
-//! Only directives are joined here. The reader joins the rest, since a condition may stand between
+//! Only directives are joined here. The cursor joins the rest, since a condition may stand between
 //! the parts of a continued line:
 //!
 //! ```text
@@ -11,23 +11,27 @@
 //!     util.obj
 //! ```
 
-use super::Outcome;
 use super::syntax::{self, BLANKS, Rule};
+use crate::diagnostic::Problem;
+
+/// What the line before makes of a line.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Start {
+    Fresh,
+    Continuation,
+}
 
 /// A physical line, or all of a directive.
 #[derive(Clone, Debug)]
-pub struct Line<'text> {
-    /// As it is written, for an inline file.
-    pub raw: &'text str,
-    /// Without its comment, its final blanks and its continuation.
-    pub text: String,
-    pub number: u32,
-    pub is_continued: bool,
+pub struct MakefileLine<'text> {
+    raw: &'text str,
+    text: String,
+    number: u32,
+    is_continued: bool,
 }
 
-impl<'text> Line<'text> {
-    /// `follows_continuation` lets a list go on past an element that is commented out.
-    fn new(raw: &'text str, number: u32, follows_continuation: bool) -> Self {
+impl<'text> MakefileLine<'text> {
+    fn new(raw: &'text str, number: u32, start: Start) -> Self {
         let (mut text, has_comment) = without_comment(raw);
         text.truncate(text.trim_end_matches(BLANKS).len());
         let mut is_continued = false;
@@ -35,23 +39,46 @@ impl<'text> Line<'text> {
             text.pop();
             // A doubled backslash is one that ends the line.
             is_continued = !text.ends_with('\\');
-        } else if has_comment && follows_continuation {
+        } else if has_comment && start == Start::Continuation {
+            // A list goes on past an element that is commented out.
             is_continued = raw.trim_end().ends_with('\\');
         }
         Self { raw, text, number, is_continued }
     }
 
+    /// As it is written, for an inline file.
+    pub fn raw(&self) -> &'text str {
+        self.raw
+    }
+
+    /// Without its comment, its final blanks and its continuation.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn number(&self) -> u32 {
+        self.number
+    }
+
+    pub fn is_continued(&self) -> bool {
+        self.is_continued
+    }
+
+    pub fn is_indented(&self) -> bool {
+        self.text.starts_with(BLANKS)
+    }
+
     /// Whether it is a definition whose final `^` stands for a line break in the value.
     fn ends_in_line_break(&self) -> bool {
-        self.text.ends_with('^')
-            && !self.text.ends_with("$^")
-            && !self.text.starts_with(BLANKS)
-            && matches!(syntax::parts::<3>(Rule::definition, &self.text), Ok(Some(_)))
+        if !self.text.ends_with('^') || self.text.ends_with("$^") || self.is_indented() {
+            return false;
+        }
+        matches!(syntax::parse(Rule::definition, &self.text), Ok(Some(_)))
     }
 
     /// Adds the line that continues this one.
-    pub fn append(&mut self, next: &Line<'_>) {
-        let indentation = usize::from(self.text.starts_with(BLANKS));
+    pub fn append(&mut self, next: &MakefileLine<'_>) {
+        let indentation = usize::from(self.is_indented());
         self.text.truncate(self.text.trim_end_matches(BLANKS).len().max(indentation));
         self.text.push(' ');
         self.text.push_str(next.text.trim_start());
@@ -74,7 +101,7 @@ fn without_comment(line: &str) -> (String, bool) {
 }
 
 /// How many inline files a script line opens.
-pub fn inline_count(text: &str) -> Outcome<usize> {
+pub fn inline_count(text: &str) -> Result<usize, Problem> {
     if !text.contains("<<") || syntax::directive(text).is_some() {
         return Ok(0);
     }
@@ -83,21 +110,23 @@ pub fn inline_count(text: &str) -> Outcome<usize> {
 }
 
 /// The lines of a file, which ends at a Ctrl+Z.
-pub fn split(text: &str) -> Vec<Line<'_>> {
+pub fn split(text: &str) -> Vec<MakefileLine<'_>> {
     let text = text.split('\x1a').next().unwrap_or_default();
     let unix_lines = text.split('\n').map(|line| line.strip_suffix('\r').unwrap_or(line));
     let mut physical = unix_lines.flat_map(|line| line.split('\r')).zip(1..);
-    let (mut lines, mut follows_continuation) = (Vec::new(), false);
+    let mut lines = Vec::new();
+    let mut start = Start::Fresh;
     while let Some((raw, number)) = physical.next() {
-        let mut line = Line::new(raw, number, follows_continuation);
-        let keyword = syntax::directive(&line.text).map(|(keyword, _)| keyword);
+        let mut line = MakefileLine::new(raw, number, start);
+        let keyword = syntax::directive(&line.text).map(|directive| directive.keyword);
         loop {
             let has_break = line.ends_in_line_break();
-            if !has_break && (keyword.is_none() || !line.is_continued) {
+            let is_continued_directive = keyword.is_some() && line.is_continued;
+            if !has_break && !is_continued_directive {
                 break;
             }
             let Some((raw, number)) = physical.next() else { break };
-            let next = Line::new(raw, number, true);
+            let next = MakefileLine::new(raw, number, Start::Continuation);
             if has_break {
                 line.text.pop();
                 line.text.extend(["\n", &next.text]);
@@ -107,7 +136,7 @@ pub fn split(text: &str) -> Vec<Line<'_>> {
             }
         }
         if !keyword.is_some_and(syntax::Keyword::is_flow) {
-            follows_continuation = line.is_continued;
+            start = if line.is_continued { Start::Continuation } else { Start::Fresh };
         }
         lines.push(line);
     }

@@ -1,12 +1,13 @@
 //! `$(name,modifier)`: each modifier changes or selects the elements of a value.
 
-use super::macros::Scope;
+use super::macros::Switch;
+use super::problem::OmakeError;
 use super::regular::Notation;
+use super::scope::Scope;
 use super::syntax::{self, Rule, words};
-use super::{Outcome, fault, hidden};
-use crate::diagnostic::limit;
+use super::{elements, limit, search};
+use crate::diagnostic::Problem;
 use crate::host::name;
-use crate::ir::journal::Provider;
 use crate::ir::{FileMacro, FilePart};
 
 /// Stands for a double quote between `Q-` and `Q+`, so that it joins no words.
@@ -18,11 +19,16 @@ pub fn root(element: &str) -> String {
 }
 
 /// Maps each element, and drops those that become empty.
-pub fn each(value: &str, mut change: impl FnMut(&str) -> Outcome<String>) -> Outcome<String> {
+pub fn each(
+    value: &str,
+    mut change: impl FnMut(&str) -> Result<String, Problem>,
+) -> Result<String, Problem> {
     let mut result = String::new();
     for element in words(value) {
         let changed = change(element)?;
-        result.extend((!changed.is_empty() && !result.is_empty()).then_some(' '));
+        if !changed.is_empty() && !result.is_empty() {
+            result.push(' ');
+        }
         result += &changed;
         limit::EXPANSION_SIZE.check(result.len())?;
     }
@@ -38,23 +44,23 @@ pub fn stem<'a>(pattern: &str, element: &'a str) -> Option<&'a str> {
 }
 
 /// The elements with `glue` between them.
-pub fn join(value: &str, glue: &str) -> Outcome<String> {
+pub fn join(value: &str, glue: &str) -> Result<String, Problem> {
     let glue = glue.replace("\\n", "\n").replace("\\t", "\t");
     let elements = words(value);
     limit::EXPANSION_SIZE.check(elements.len().saturating_mul(glue.len()))?;
     Ok(elements.join(&glue))
 }
 
-pub fn replace_text(value: &str, from: &str, to: &str) -> Outcome<String> {
+pub fn replace_text(value: &str, from: &str, to: &str) -> Result<String, Problem> {
     if from.is_empty() {
-        return fault(format!("Unknown macro modifier '={to}'"));
+        return Err(OmakeError::UnknownModifier(format!("={to}")).into());
     }
     limit::EXPANSION_SIZE.check(value.matches(from).count().saturating_mul(to.len()))?;
     Ok(value.replace(from, to))
 }
 
 /// `from=to`. A `%` in `from` matches a stem, unless the value has a `%` for it to match.
-fn replace(value: &str, from: &str, to: &str) -> Outcome<String> {
+fn replace(value: &str, from: &str, to: &str) -> Result<String, Problem> {
     if !from.contains('%') || value.contains('%') {
         return replace_text(value, from, to);
     }
@@ -64,7 +70,7 @@ fn replace(value: &str, from: &str, to: &str) -> Outcome<String> {
 }
 
 /// The two sides, if the modifier is `from=to`. `Main=Test` is, although it starts as `M` does.
-fn replacement(modifier: &str) -> Outcome<Option<[&str; 2]>> {
+fn replacement(modifier: &str) -> Result<Option<[&str; 2]>, Problem> {
     let has_own_text = ["<", ">", "@", "M\"", "N\"", "W "];
     if has_own_text.iter().any(|start| modifier.trim_start().starts_with(start)) {
         return Ok(None);
@@ -76,138 +82,110 @@ fn unescaped(text: &str) -> String {
     text.replace("\\,", ",").replace("\\=", "=")
 }
 
-fn select(value: &str, pattern: &str, keep: bool, notation: Notation) -> Outcome<String> {
-    let wildcard = pattern.trim_end().strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-    let expression = wildcard.is_none().then(|| notation.compile(pattern)).transpose()?;
-    each(value, |element| {
-        let matches = match (&expression, wildcard) {
-            (Some(expression), _) => expression.is_match(element),
-            (None, wildcard) => {
-                name::matches_wildcard(wildcard.unwrap_or_default(), &name::unquote(element))
-            }
-        };
-        Ok(if matches == keep { element.to_owned() } else { String::new() })
-    })
+/// `M` keeps the elements that match, and `N` the others. A pattern in quotes is a wildcard.
+fn select(value: &str, letter: &str, pattern: &str, notation: Notation) -> Result<String, Problem> {
+    let keeps_matches = letter == "M";
+    let kept = |element: &str, matches: bool| {
+        Ok(if matches == keeps_matches { element.to_owned() } else { String::new() })
+    };
+    if let Some(wildcard) = in_quotes(pattern.trim_end()) {
+        return each(value, |element| {
+            kept(element, name::matches_wildcard(wildcard, &name::unquote(element)))
+        });
+    }
+    let expression = notation.compile(pattern)?;
+    each(value, |element| kept(element, expression.is_match(element)))
 }
 
-impl Scope<'_, '_> {
-    pub fn modify_all(&mut self, mut value: String, modifiers: &[&str]) -> Outcome<String> {
-        let mut quotes_join = true;
-        for (index, &written) in modifiers.iter().enumerate() {
-            // Before a comma, two backslashes are one.
-            let is_doubled = index + 1 < modifiers.len() && written.ends_with("\\\\");
-            let modifier = &written[..written.len() - usize::from(is_doubled)];
-            if let switch @ ("Q+" | "Q-") = modifier.trim() {
-                quotes_join = switch == "Q+";
-            } else if quotes_join {
-                value = self.modify(&value, modifier)?;
-            } else {
-                let [plain, modifier] = [&value, modifier].map(|it| it.replace('"', PLAIN_QUOTE));
-                value = self.modify(&plain, &modifier)?.replace(PLAIN_QUOTE, "\"");
-            }
-        }
-        Ok(value)
-    }
+fn in_quotes(text: &str) -> Option<&str> {
+    text.strip_prefix('"')?.strip_suffix('"')
+}
 
-    fn modify(&mut self, value: &str, written: &str) -> Outcome<String> {
-        let notation = Notation::of(self.macros);
-        let modifier = &*unescaped(written.trim_start());
-        let part = |part| each(value, |element| Ok(FileMacro::Target.select(part, element)));
-        let (letter, rest) = modifier.split_at_checked(1).unwrap_or_default();
-        if let Ok(place) = modifier.trim_end().parse::<usize>() {
-            let element = words(value).get(place.wrapping_sub(1)).copied();
-            return Ok(element.unwrap_or_default().to_owned());
-        } else if letter == "S"
-            && let Some(rewriting) = notation.rewriting(rest)?
-        {
-            return each(value, |element| rewriting.apply(element));
-        } else if let Some([from, to]) = replacement(written)? {
-            return replace(value, &unescaped(from), &unescaped(to));
-        }
-        match (&*modifier.trim_end().to_ascii_uppercase(), letter) {
-            ("Z", _) => each(value, |element| {
-                Ok(name::split_drive(&name::unquote(&self.absolute(element, "/"))).0.to_owned())
-            }),
-            ("D", _) => part(FilePart::Directory),
-            ("B", _) => part(FilePart::Base),
-            ("F", _) => part(FilePart::File),
-            ("R", _) => part(FilePart::Root),
-            ("E", _) => {
-                each(value, |it| Ok(name::split_extension(&name::unquote(it)).1.to_owned()))
+/// Applies the modifiers from left to right.
+pub fn apply_all(
+    mut value: String,
+    modifiers: &[&str],
+    scope: &mut Scope,
+) -> Result<String, Problem> {
+    let mut quotes_join = true;
+    for (index, &written) in modifiers.iter().enumerate() {
+        // Before a comma, two backslashes are one.
+        let is_doubled = index + 1 < modifiers.len() && written.ends_with("\\\\");
+        let modifier = if is_doubled { &written[..written.len() - 1] } else { written };
+        match modifier.trim() {
+            "Q+" => quotes_join = true,
+            "Q-" => quotes_join = false,
+            _ if quotes_join => value = apply(&value, modifier, scope)?,
+            _ => {
+                let plain = |text: &str| text.replace('"', PLAIN_QUOTE);
+                value = apply(&plain(&value), &plain(modifier), scope)?.replace(PLAIN_QUOTE, "\"");
             }
-            ("P", _) => each(value, |it| {
-                Ok(name::quote_if_needed(name::split_file(&name::unquote(it)).0).into())
-            }),
-            ("UC", _) => Ok(value.to_uppercase()),
-            ("LC", _) => Ok(value.to_lowercase()),
-            ("A" | "A/" | "A\\", _) => each(value, |element| {
-                Ok(self.absolute(element, if rest == "/" { "/" } else { "\\" }))
-            }),
-            ("X", _) => each(value, |element| self.located(element)),
-            ("*" | "*F" | "*D", _) => each(value, |element| self.wildcard(element, rest)),
-            (_, "@") => self.contents(value, rest),
-            (_, "<") => each(value, |element| Ok(self.surrounded(rest, element, ""))),
-            (_, ">") => each(value, |element| Ok(self.surrounded("", element, rest))),
-            (_, "W") => join(value, rest),
-            (_, "M" | "N") => select(value, rest, letter == "M", notation),
-            // `dir\=other`: with no other `=`, the backslash belongs to the text.
-            _ => match written.split_once('=') {
-                Some((from, to)) => replace_text(value, from, to),
-                None => fault(format!("Unknown macro modifier '{modifier}'")),
-            },
         }
     }
+    Ok(value)
+}
 
-    /// Under `.OPTIONS : MacroQuoted` the additions go inside an element's quotes.
-    fn surrounded(&self, prefix: &str, element: &str, suffix: &str) -> String {
-        match element.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
-            Some(inside) if self.macros.is_on(hidden::QUOTED) => {
-                format!("\"{prefix}{inside}{suffix}\"")
-            }
+fn apply(value: &str, written: &str, scope: &mut Scope) -> Result<String, Problem> {
+    let notation = Notation::of(scope.macros());
+    let modifier = &*unescaped(written.trim_start());
+    let (letter, rest) = modifier.split_at_checked(1).unwrap_or_default();
+    if let Ok(number) = modifier.trim_end().parse::<usize>() {
+        let element = words(value).get(number.wrapping_sub(1)).copied();
+        return Ok(element.unwrap_or_default().to_owned());
+    }
+    if letter == "S"
+        && let Some(rewriting) = notation.rewriting(rest)?
+    {
+        return each(value, |element| rewriting.apply(element));
+    }
+    if let Some([from, to]) = replacement(written)? {
+        return replace(value, &unescaped(from), &unescaped(to));
+    }
+    let part = |part| each(value, |element| Ok(FileMacro::Target.select(part, element)));
+    // A modifier that is all letters may be in any case; one that has a text may not.
+    match (&*modifier.trim_end().to_ascii_uppercase(), letter) {
+        ("Z", _) => each(value, |element| {
+            let absolute = elements::absolute(element, "/", scope);
+            Ok(name::split_drive(&name::unquote(&absolute)).0.to_owned())
+        }),
+        ("D", _) => part(FilePart::Directory),
+        ("B", _) => part(FilePart::Base),
+        ("F", _) => part(FilePart::File),
+        ("R", _) => part(FilePart::Root),
+        ("E", _) => {
+            each(value, |element| Ok(name::split_extension(&name::unquote(element)).1.to_owned()))
+        }
+        ("P", _) => each(value, |element| {
+            Ok(name::quote_if_needed(name::split_file(&name::unquote(element)).0).into())
+        }),
+        ("UC", _) => Ok(value.to_uppercase()),
+        ("LC", _) => Ok(value.to_lowercase()),
+        ("A" | "A/" | "A\\", _) => {
+            let separator = if rest == "/" { "/" } else { "\\" };
+            each(value, |element| Ok(elements::absolute(element, separator, scope)))
+        }
+        ("X", _) => each(value, |element| search::located(element, scope)),
+        ("*" | "*F" | "*D", _) => each(value, |element| elements::wildcard(element, rest, scope)),
+        (_, "@") => elements::contents(value, rest, scope),
+        (_, "<") => surround(rest, value, "", scope),
+        (_, ">") => surround("", value, rest, scope),
+        (_, "W") => join(value, rest),
+        (_, "M" | "N") => select(value, letter, rest, notation),
+        // `dir\=other`: with no other `=`, the backslash belongs to the text.
+        _ => match written.split_once('=') {
+            Some((from, to)) => replace_text(value, from, to),
+            None => Err(OmakeError::UnknownModifier(modifier.to_owned()).into()),
+        },
+    }
+}
+
+/// Adds to each element. Under `.OPTIONS : MacroQuoted` the additions go inside its quotes.
+fn surround(prefix: &str, value: &str, suffix: &str, scope: &mut Scope) -> Result<String, Problem> {
+    let enters_quotes = scope.macros().is_on(Switch::Quoted);
+    each(value, |element| {
+        Ok(match in_quotes(element) {
+            Some(inside) if enters_quotes => format!("\"{prefix}{inside}{suffix}\""),
             _ => [prefix, element, suffix].concat(),
-        }
-    }
-
-    fn absolute(&mut self, element: &str, separator: &str) -> String {
-        let (element, here) = (name::unquote(element), self.outside.directory());
-        let whole = match name::split_drive(&element) {
-            ("", rest) if name::is_rooted(rest) => [name::split_drive(&here).0, rest].concat(),
-            ("", rest) => name::join(&here, rest),
-            _ => element.to_string(),
-        };
-        name::quote_if_needed(&name::tidy(&whole).replace('/', separator)).into_owned()
-    }
-
-    fn wildcard(&mut self, pattern: &str, kind: &str) -> Outcome<String> {
-        self.require_engine("the modifier *")?;
-        let mut names = self.outside.matches(pattern);
-        names.retain(|found| (self.property("kind", found) == "directory") == (kind == "D"));
-        Ok(names.iter().map(|found| name::quote_if_needed(found)).collect::<Vec<_>>().join(" "))
-    }
-
-    /// What the disk says of a file: its `kind`, `time`, or whether it is `writable` or `empty`.
-    pub fn property(&mut self, which: &str, file: &str) -> String {
-        self.outside
-            .value(Provider::File, &format!("{which} of {}", name::unquote(file)))
-            .unwrap_or_default()
-    }
-
-    /// `@`, or `@/pattern/replacement/`
-    fn contents(&mut self, files: &str, rest: &str) -> Outcome<String> {
-        self.require_engine("the modifier @")?;
-        let rewriting = Notation::of(self.macros).rewriting(rest)?;
-        if rewriting.is_none() && !rest.is_empty() {
-            return fault(format!("Unknown macro modifier '@{rest}'"));
-        }
-        each(files, |file| {
-            let Some(text) = self.outside.read(&name::unquote(file))? else {
-                return fault(format!("Can't read '{file}' for the modifier @"));
-            };
-            let lines = text.lines().filter_map(|line| match &rewriting {
-                Some(rewriting) => rewriting.extract(line),
-                None => line.split('#').next().map(str::to_owned),
-            });
-            Ok(words(&lines.collect::<Vec<_>>().join("\n")).join(" "))
         })
-    }
+    })
 }

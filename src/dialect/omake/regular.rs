@@ -1,9 +1,14 @@
 //! Regular expressions in the manner of ed, with the characters that the makefile has chosen.
+//!
+//! They differ from ed's own, which AT&T's dialect has. Letter case is ignored, `+` and `?` are
+//! operators as they stand, and in a replacement a backslash before a letter stays, as paths need.
 
 use regex::{Captures, Regex, RegexBuilder};
 
+use super::limit;
 use super::macros::Macros;
-use super::{Outcome, fault};
+use super::problem::OmakeError;
+use crate::diagnostic::Problem;
 
 /// The directives that choose the characters. Each is kept as the macro of its name.
 pub const ESCAPE: &str = ".REGEX_CHAR";
@@ -31,9 +36,10 @@ impl Notation {
         Self { escape: chosen(ESCAPE).unwrap_or('\\'), wildcard: chosen(WILDCARD).unwrap_or('.') }
     }
 
-    pub fn compile(self, written: &str) -> Outcome<Regex> {
+    pub fn compile(self, written: &str) -> Result<Regex, Problem> {
         let literal = |character: char| regex::escape(&character.to_string());
-        let (mut pattern, mut characters) = (String::new(), written.chars());
+        let mut pattern = String::new();
+        let mut characters = written.chars();
         let mut is_in_set = false;
         while let Some(character) = characters.next() {
             match character {
@@ -53,11 +59,11 @@ impl Notation {
             }
         }
         let built = RegexBuilder::new(&pattern).case_insensitive(true).build();
-        built.or_else(|_| fault(format!("Bad regular expression '{written}'")))
+        built.map_err(|_| OmakeError::BadRegularExpression(written.to_owned()).into())
     }
 
     /// The rewriting, if the text has that form. Any punctuation may stand for `/`.
-    pub fn rewriting(self, text: &str) -> Outcome<Option<Rewriting<'_>>> {
+    pub fn rewriting(self, text: &str) -> Result<Option<Rewriting<'_>>, Problem> {
         let Some(delimiter) = text.chars().next().filter(char::is_ascii_punctuation) else {
             return Ok(None);
         };
@@ -73,9 +79,9 @@ impl Notation {
 
 impl Rewriting<'_> {
     /// The text with its first match replaced, or all of them.
-    pub fn apply(&self, text: &str) -> Outcome<String> {
-        crate::diagnostic::limit::EXPANSION_SIZE
-            .check(text.len().saturating_mul(self.replacement.len()))?;
+    pub fn apply(&self, text: &str) -> Result<String, Problem> {
+        limit::EXPANSION_SIZE.check(text.len().saturating_mul(self.replacement.len()))?;
+        // The regex crate takes a count of 0 for all.
         let count = usize::from(!self.is_global);
         Ok(self.pattern.replacen(text, count, |found: &Captures<'_>| self.fill(found)).into_owned())
     }
@@ -86,7 +92,8 @@ impl Rewriting<'_> {
     }
 
     fn fill(&self, found: &Captures<'_>) -> String {
-        let (mut filled, mut characters) = (String::new(), self.replacement.chars().peekable());
+        let mut filled = String::new();
+        let mut characters = self.replacement.chars().peekable();
         let group = |index| found.get(index).map_or("", |group| group.as_str());
         while let Some(character) = characters.next() {
             let escaped = characters.next_if(|&next| {

@@ -1,234 +1,119 @@
-//! Dependency lines: targets, inference rules, attributes and dot directives.
+//! The dependency lines that the reader has collected, with their scripts and attributes. They wait
+//! here since a later line may change a search path or give an attribute.
 
 use rustc_hash::FxHashMap;
 
-use super::reader::{Origin, Reader};
-use super::syntax::{self, Rule, words};
-use crate::diagnostic::{Problem, Result};
+use super::attributes::{Attribute, Attributes};
+use super::dependency::DependencyLine;
+use super::macros::{Macros, literal};
 use crate::host::name;
 use crate::ir::Position;
-use crate::ir::interpreter::RecipeContext;
 
-const ATTRIBUTES: [&str; 17] = [
-    ".DEPSRC",
-    ".MISER",
-    ".QUEUE",
-    ".VCSTOUCH",
-    ".ALWAYS",
-    ".CHAIN",
-    ".IGNORE",
-    ".INFER",
-    ".MAKE",
-    ".PRECIOUS",
-    ".REREAD",
-    ".SILENT",
-    ".COMPARE",
-    ".DEFAULT",
-    ".PHONY",
-    ".RULE",
-    ".LIBRARY",
-];
-
-/// The attributes that were turned on or off, in order.
-#[derive(Clone, Debug, Default)]
-pub struct Attributes(Vec<(&'static str, bool)>);
-
-impl Attributes {
-    /// The attribute that a word sets or clears.
-    fn named(word: &str) -> Option<(&'static str, bool)> {
-        let word = word.to_ascii_uppercase();
-        let negated = word.strip_prefix(".NO").map(|rest| format!(".{rest}"));
-        let (wanted, on) = negated.as_deref().map_or((word.as_str(), true), |it| (it, false));
-        // A bare .DEFAULT is a target.
-        ATTRIBUTES
-            .into_iter()
-            .find(|&it| it == wanted && (it, on) != (".DEFAULT", true))
-            .map(|it| (it, on))
-    }
-
-    pub fn apply(&mut self, attribute: &'static str, on: bool) {
-        self.0.retain(|&(other, _)| other != attribute);
-        self.0.push((attribute, on));
-    }
-
-    pub fn extend(&mut self, later: &Self) {
-        later.0.iter().for_each(|&(attribute, on)| self.apply(attribute, on));
-    }
-
-    pub fn get(&self, attribute: &str) -> Option<bool> {
-        self.0.iter().find(|&&(other, _)| other == attribute).map(|&(_, on)| on)
-    }
-
-    pub fn has(&self, attribute: &str) -> bool {
-        self.get(attribute) == Some(true)
-    }
+/// The kinds of file, in the order in which they are read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum FileKind {
+    BuiltIn,
+    Initialization,
+    Makefile,
 }
 
 /// A dependency line with its script.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Entry {
-    pub position: Position,
-    pub origin: Origin,
-    /// With `%` in them, it is an inference rule.
-    pub targets: Vec<String>,
-    /// Whether one run of the script makes all the targets.
-    pub is_group: bool,
-    pub independent: bool,
-    /// One list for all the targets, or one for each.
-    dependents: Vec<Vec<String>>,
+    pub line: DependencyLine,
+    pub file_kind: FileKind,
+    /// The line's own, over the defaults of its time.
     pub attributes: Attributes,
+    /// Each line in the form of [`super::stored_line`].
     pub script: Vec<(String, Position)>,
-}
-
-impl Entry {
-    /// The dependents of the target with this index.
-    pub fn dependents(&self, index: usize) -> &[String] {
-        self.dependents.get(index).or(self.dependents.first()).map_or(&[], Vec::as_slice)
-    }
 }
 
 #[derive(Debug, Default)]
 pub struct Rules {
-    pub entries: Vec<Entry>,
+    entries: Vec<Entry>,
     /// The attributes of all later targets.
-    pub defaults: Attributes,
+    defaults: Attributes,
     /// Those that `.ATTRIBUTE : target` gave, by the target's key.
-    pub given: FxHashMap<String, Attributes>,
+    given: FxHashMap<String, Attributes>,
+    /// Whether an indented line belongs to the last entry.
     is_open: bool,
 }
 
 impl Rules {
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    pub fn has_any_from(&self, kind: FileKind) -> bool {
+        self.entries.iter().rev().any(|entry| entry.file_kind == kind)
+    }
+
+    /// Adds a line, whose script may follow. The first goal among them defines `FIRSTTARGET`.
+    pub fn open(&mut self, line: DependencyLine, file_kind: FileKind, macros: &mut Macros) {
+        let attributes = self.defaults.then(line.attributes());
+        if file_kind == FileKind::Makefile
+            && !attributes.is_off(Attribute::DEFAULT)
+            && macros.get("FIRSTTARGET").is_none()
+            && let Some(first) = line.targets().iter().find(|target| can_be_default(target))
+        {
+            macros.put("FIRSTTARGET", literal(first));
+        }
+        self.entries.push(Entry { line, file_kind, attributes, script: Vec::new() });
+        self.is_open = true;
+    }
+
     pub fn takes_script(&self) -> bool {
         self.is_open
+    }
+
+    pub fn add_script_line(&mut self, line: String, position: Position) {
+        if let Some(entry) = self.entries.last_mut() {
+            entry.script.push((line, position));
+        }
     }
 
     pub fn close(&mut self) {
         self.is_open = false;
     }
 
-    /// A script runs when read-time loops are over, so each line carries its loop variables.
-    pub fn add_script_line(&mut self, text: &str, position: Position, locals: &[(String, String)]) {
-        let Some(entry) = self.entries.last_mut() else { return };
-        let bindings = locals.iter().flat_map(|(variable, value)| [variable, "\0", value, "\0"]);
-        entry.script.push((bindings.chain([&*text.replace('\0', "")]).collect(), position));
-    }
-}
-
-/// `.c.obj` as the patterns of its target and source.
-fn suffix_rule(word: &str) -> Option<(String, String)> {
-    let [from, source, to, target] = syntax::parts(Rule::suffix_rule, word).ok()??;
-    let pattern = |folder: &str, extension| {
-        name::join(&name::unquote(folder.trim_matches(['{', '}'])), &format!("%{extension}"))
-    };
-    (!source.eq_ignore_ascii_case(".DEFAULT")).then(|| (pattern(to, target), pattern(from, source)))
-}
-
-impl Reader<'_> {
-    pub fn dependency_line(
-        &mut self,
-        [left, separator, right, script]: [&str; 4],
-        position: Position,
-    ) -> Result<()> {
-        self.rules.close();
-        let written_left = left;
-        let left = self.in_scope(position, |scope| scope.expand(left))?;
-        if let Err(Problem::Omake(text)) =
-            syntax::refuse_hard_space(&format!("{written_left}:{right}"))
-        {
-            self.outside.warn(self.error(position, Problem::OmakeWarning(text)));
-        }
-        let (mut targets, mut attributes, mut is_group) =
-            (Vec::new(), Attributes::default(), false);
-        for word in words(&left) {
-            match Attributes::named(word) {
-                Some((attribute, on)) => attributes.apply(attribute, on),
-                None if word == "+" => is_group = true,
-                None => targets.push(word.to_owned()),
-            }
-        }
-        let mut source = None;
-        if let [only] = &mut targets[..]
-            && let Some(patterns) = suffix_rule(only)
-        {
-            (*only, source) = (patterns.0, Some(patterns.1));
-        }
-        let mut dependents = self.dependents_of(&targets, right, position)?;
-        dependents[0].splice(..0, source);
-        // In `$(NONE) .PHONY :` the attribute is for no target, and not for all.
-        let has_no_list = words(written_left).len() == words(&left).len();
-        if targets.is_empty() && !attributes.0.is_empty() && has_no_list {
-            self.give_attributes(&attributes, &dependents[0]);
-            return Ok(());
-        }
-        if let [only] = &targets[..] {
-            if self.dot_directive(only, &dependents[0], position)? {
-                return Ok(());
-            } else if only.eq_ignore_ascii_case(".DEFAULT") {
-                // Beside being a target, it undoes `.NODEFAULT :`.
-                self.rules.defaults.apply(".DEFAULT", true);
-            }
-        }
-        let mut all = self.rules.defaults.clone();
-        all.extend(&attributes);
-        if self.origin == Origin::Makefile
-            && all.get(".DEFAULT") != Some(false)
-            && self.macros.get("FIRSTTARGET").is_none()
-            && let Some(first) = targets.iter().find(|it| can_be_default(it))
-        {
-            self.macros.put("FIRSTTARGET", first.replace('$', "$$"));
-        }
-        let (origin, independent) = (self.origin, separator == "::");
-        let entry = Entry {
-            position,
-            origin,
-            targets,
-            is_group,
-            independent,
-            dependents,
-            attributes: all,
-            script: Vec::new(),
-        };
-        self.rules.entries.push(entry);
-        self.rules.is_open = true;
-        if !script.trim().is_empty() {
-            self.rules.add_script_line(script.trim(), position, &self.macros.locals);
-        }
-        Ok(())
+    /// `.REJECT_RULES`
+    pub fn reject_inference_rules(&mut self) {
+        self.entries.retain(|entry| !entry.line.targets().iter().any(|name| name.contains('%')));
     }
 
-    /// Expands the dependents: once, or for each target if they refer to it, as `$*.c` does.
-    fn dependents_of(
-        &mut self,
-        targets: &[String],
-        written: &str,
-        position: Position,
-    ) -> Result<Vec<Vec<String>>> {
-        let written = written.replace("$$@", "$@").replace("$$(@", "$(@");
-        let mut lists = Vec::new();
-        loop {
-            let target = targets.get(lists.len()).map_or("", String::as_str);
-            let subject = RecipeContext { target, dependents: &[], newer: Some(&[]), source: None };
-            let (text, is_own) = self.for_subject(Some(subject), position, |scope| {
-                Ok((scope.expand(&written)?, scope.used_target))
-            })?;
-            lists.push(words(&text).into_iter().map(str::to_owned).collect());
-            if !is_own || lists.len() >= targets.len() {
-                return Ok(lists);
-            }
-        }
+    pub fn defaults_mut(&mut self) -> &mut Attributes {
+        &mut self.defaults
     }
 
-    fn give_attributes(&mut self, attributes: &Attributes, targets: &[String]) {
+    /// Gives attributes to these targets, or with none to all later ones.
+    pub fn give(&mut self, attributes: Attributes, targets: &[String], macros: &mut Macros) {
         if targets.is_empty() {
-            self.rules.defaults.extend(attributes);
-            attributes.0.iter().for_each(|&(attribute, on)| self.macros.switch(attribute, on));
+            self.give_to_all(attributes, macros);
         }
         for target in targets {
-            self.rules.given.entry(name::key(target)).or_default().extend(attributes);
+            let given = self.given.entry(name::key(target)).or_default();
+            *given = given.then(attributes);
+        }
+    }
+
+    /// Changes the defaults, which a makefile can ask about: `$(.SILENT)` is 0 or 1.
+    pub fn give_to_all(&mut self, attributes: Attributes, macros: &mut Macros) {
+        self.defaults = self.defaults.then(attributes);
+        for (name, is_on) in attributes.settings() {
+            macros.put_truth(&name, is_on);
+        }
+    }
+
+    /// The final attributes of one of the entry's targets.
+    pub fn attributes(&self, entry: &Entry, target: &str) -> Attributes {
+        match self.given.get(&name::key(target)) {
+            Some(given) => entry.attributes.then(*given),
+            None => entry.attributes,
         }
     }
 }
 
+/// Whether the target could be the goal when none is named.
 pub fn can_be_default(target: &str) -> bool {
     !target.contains('%') && (!target.starts_with('.') || target.contains(name::SEPARATORS))
 }

@@ -6,9 +6,9 @@
 //! app.exe : a.obj
 //! ```
 
-use super::Outcome;
-use super::macros::Scope;
+use super::scope::Scope;
 use super::syntax::words;
+use crate::diagnostic::Problem;
 use crate::host::name;
 
 /// A file of such a kind in the current directory is a stray product, unless the path has `.`.
@@ -23,49 +23,49 @@ pub fn has_directory(file: &str) -> bool {
     !name::split_file(file).0.is_empty()
 }
 
-impl Scope<'_, '_> {
-    /// The directories of `.PATH.ext`, and then those of `.PATH` or `VPATH`.
-    pub fn search_path(&mut self, extension: &str) -> Outcome<Vec<String>> {
-        let mut list = String::new();
-        if !extension.is_empty() {
-            list = self.value(&format!(".PATH{}", extension.to_lowercase()))?;
-        }
-        list.extend([";", &self.value(".PATH")?]);
-        // Not the variable, which is meant for another make.
-        if self.macros.get("VPATH").is_some() {
-            list.extend([";.;", &self.value("VPATH")?]);
-        }
-        Ok(list.split(';').flat_map(words).map(|it| name::unquote(it).into_owned()).collect())
+/// The directories of `.PATH.ext`, and then those of `.PATH` or `VPATH`.
+pub fn path(extension: &str, scope: &mut Scope) -> Result<Vec<String>, Problem> {
+    let mut list = String::new();
+    if !extension.is_empty() {
+        list = scope.value(&format!(".PATH{}", extension.to_lowercase()))?;
     }
+    list.extend([";", &scope.value(".PATH")?]);
+    // Not the variable, which is meant for another make.
+    if scope.macros().get("VPATH").is_some() {
+        list.extend([";.;", &scope.value("VPATH")?]);
+    }
+    let directories = list.split(';').flat_map(words);
+    Ok(directories.map(|directory| name::unquote(directory).into_owned()).collect())
+}
 
-    /// The names that a file may have, best first. There are none if it is not searched for.
-    pub fn file_table(&mut self, file: &str) -> Outcome<Vec<String>> {
-        if has_directory(file) {
-            return Ok(Vec::new());
-        }
-        let extension = name::fold_case(name::split_extension(file).1);
-        let directories = self.search_path(&extension)?;
-        let mut file_table: Vec<_> = directories.iter().map(|it| inside(it, file)).collect();
-        if !file_table.is_empty() && !PRODUCTS.contains(&&*extension) {
-            file_table.push(file.to_owned());
-        }
-        Ok(file_table)
+/// The names that a file may have, best first. There are none if it is not searched for.
+pub fn places(file: &str, scope: &mut Scope) -> Result<Vec<String>, Problem> {
+    if has_directory(file) {
+        return Ok(Vec::new());
     }
+    let extension = name::fold_case(name::split_extension(file).1);
+    let directories = path(&extension, scope)?;
+    let mut places: Vec<_> = directories.iter().map(|directory| inside(directory, file)).collect();
+    if !places.is_empty() && !PRODUCTS.contains(&&*extension) {
+        places.push(file.to_owned());
+    }
+    Ok(places)
+}
 
-    /// The modifier `X`.
-    pub fn located(&mut self, element: &str) -> Outcome<String> {
-        let file_table = self.file_table(&name::unquote(element))?;
-        let Some(first) = file_table.first() else { return Ok(element.to_owned()) };
-        // The script's own files have been found already, so a translation can name them.
-        let own = self.subject.iter().flat_map(|it| it.dependents.iter().chain([&it.target]));
-        let file = name::key(element);
-        let mut namesakes = own.filter(|it| name::key(name::split_file(it).1) == file);
-        let is_place = |own: &&&str| file_table.iter().any(|it| name::key(it) == name::key(own));
-        if let Some(known) = namesakes.find(is_place) {
-            return Ok((*known).to_owned());
+/// The modifier `X`: the name that the element has along its search path.
+pub fn located(element: &str, scope: &mut Scope) -> Result<String, Problem> {
+    let places = places(&name::unquote(element), scope)?;
+    let Some(first) = places.first() else { return Ok(element.to_owned()) };
+    // The script's own files have been found already, so a translation can name them.
+    let recipe = scope.recipe();
+    let key = name::key(element);
+    for own in recipe.dependents.iter().chain([&recipe.target]) {
+        let is_namesake = name::key(name::split_file(own).1) == key;
+        if is_namesake && places.iter().any(|place| name::key(place) == name::key(own)) {
+            return Ok((*own).to_owned());
         }
-        self.require_engine("the modifier X")?;
-        let found = file_table.iter().find(|place| self.outside.exists(place));
-        Ok(name::quote_if_needed(found.unwrap_or(first)).into_owned())
     }
+    scope.require_engine("the modifier X")?;
+    let found = places.iter().find(|place| scope.host().exists(place));
+    Ok(name::quote_if_needed(found.unwrap_or(first)).into_owned())
 }

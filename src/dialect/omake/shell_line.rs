@@ -1,20 +1,24 @@
 //! Puts what omake itself understands in a script line into the words of cmd.exe.
 
-use super::Outcome;
+use super::predefined::NEWER;
 use super::syntax::{self, Rule};
+use crate::action::{Command, Piece, Text};
+use crate::diagnostic::Problem;
 use crate::shell::{Lasting, lasting_effect};
 
 /// The prefixes of a script line.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Prefixes {
     pub silent: bool,
+    /// The highest exit code that is no failure.
     pub tolerated: u32,
+    /// `!`: the line is run for each dependent.
     pub iterates: bool,
 }
 
 impl Prefixes {
     /// Adds the prefixes at the start of `text`, and returns the rest.
-    pub fn take<'text>(&mut self, text: &'text str) -> Outcome<&'text str> {
+    pub fn take<'text>(&mut self, text: &'text str) -> Result<&'text str, Problem> {
         for part in syntax::parse(Rule::prefixed, text)?.into_iter().flatten() {
             let rest = &text[part.as_span().start()..];
             match part.as_str() {
@@ -24,7 +28,8 @@ impl Prefixes {
                 "@" | "@@" => self.silent = true,
                 "!" => self.iterates = true,
                 ignoring if ignoring.starts_with(['-', '~']) => {
-                    self.tolerated = ignoring.trim_start_matches('-').parse().unwrap_or(u32::MAX);
+                    let highest = ignoring.trim_start_matches('-').parse();
+                    self.tolerated = highest.unwrap_or(Command::ANY_EXIT_CODE);
                 }
                 _ => {}
             }
@@ -33,8 +38,13 @@ impl Prefixes {
     }
 }
 
+/// Expanded text, with a piece for each `$(.NEWSOURCES)` that only the build will know.
+pub fn with_newer(expanded: String) -> Text {
+    Text::from(expanded).replace(NEWER, &Piece::Newer)
+}
+
 /// The command as cmd.exe must get it.
-pub fn for_cmd(command: &str) -> Outcome<String> {
+pub fn for_cmd(command: &str) -> Result<String, Problem> {
     let joined = sequence(command)?;
     let mut pieces: Vec<_> =
         joined.as_deref().unwrap_or(command).split('"').map(str::to_owned).collect();
@@ -47,12 +57,14 @@ pub fn for_cmd(command: &str) -> Outcome<String> {
 }
 
 /// `( cd sub ; make )` as one command, if the line has that form.
-fn sequence(command: &str) -> Outcome<Option<String>> {
+fn sequence(command: &str) -> Result<Option<String>, Problem> {
     if !command.starts_with('(') {
         return Ok(None);
     }
     let Some(parts) = syntax::parse(Rule::sequence, command)? else { return Ok(None) };
-    let (mut joined, mut operator, mut after) = (String::new(), "", "");
+    let mut joined = String::new();
+    let mut operator = "";
+    let mut after = "";
     for part in parts {
         let text = part.as_str().trim();
         if part.as_rule() == Rule::rest {
@@ -74,12 +86,20 @@ fn sequence(command: &str) -> Outcome<Option<String>> {
 
 /// cmd.exe text that prints one line as it is.
 fn echo(text: &str) -> String {
-    let (mut line, mut is_quoted, mut after_percent) = (String::from("echo("), false, false);
+    let mut line = String::from("echo(");
+    let mut is_quoted = false;
+    // A caret after a percent sign keeps `%name%` from being expanded.
+    let mut after_percent = false;
     for character in text.chars() {
         let is_special = "^&|<>()".contains(character) || (after_percent && character != '"');
-        line.extend((is_special && !is_quoted).then_some('^'));
+        if is_special && !is_quoted {
+            line.push('^');
+        }
         line.push(character);
-        (is_quoted, after_percent) = (is_quoted ^ (character == '"'), character == '%');
+        if character == '"' {
+            is_quoted = !is_quoted;
+        }
+        after_percent = character == '%';
     }
     line
 }
@@ -99,7 +119,7 @@ pub struct Message<'text> {
 }
 
 impl<'text> Message<'text> {
-    pub fn new(argument: &'text str) -> Outcome<Self> {
+    pub fn new(argument: &'text str) -> Result<Self, Problem> {
         let [text, operator, file] =
             syntax::parts(Rule::message, argument)?.unwrap_or([argument, "", ""]);
         let unended = if text == "-n" { Some("") } else { text.strip_prefix("-n ") };
@@ -114,7 +134,8 @@ impl<'text> Message<'text> {
 
     /// The commands that write it, each with the exit code that is no failure.
     pub fn commands(&self) -> Vec<(String, u32)> {
-        let (mut commands, mut operator) = (Vec::new(), self.operator);
+        let mut commands = Vec::new();
+        let mut operator = self.operator;
         let mut lines = self.text.split('\n').peekable();
         while let Some(line) = lines.next() {
             let start = if self.file.is_empty() {
@@ -125,6 +146,7 @@ impl<'text> Message<'text> {
             if self.ends_line || lines.peek().is_some() {
                 commands.push((start + &echo(line), 0));
             } else {
+                // `set /p` prints its prompt without a line end, and fails for want of input.
                 commands.push((format!("{start}<nul set /p \"={line}\""), 1));
             }
             operator = ">>";

@@ -1,10 +1,11 @@
 //! The grammar, and what its rules give.
 
 use pest::Parser;
-use pest::iterators::Pairs;
+use pest::iterators::{Pair, Pairs};
 
-use super::{Outcome, fault};
-use crate::diagnostic::limit;
+use super::limit;
+use super::problem::{OmakeError, excerpt};
+use crate::diagnostic::Problem;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar/omake.pest"]
@@ -54,36 +55,43 @@ impl Keyword {
                 | Self::End
         )
     }
+
+    /// Whether nothing after it in a script is run. `%error` may be ignored as a command may.
+    pub fn ends_script(self) -> bool {
+        matches!(self, Self::Abort | Self::Exit)
+    }
+}
+
+/// A line such as `%if condition`, or NMAKE's `!IF condition`.
+#[derive(Clone, Copy, Debug)]
+pub struct Directive<'text> {
+    pub keyword: Keyword,
+    /// Unexpanded.
+    pub argument: &'text str,
 }
 
 pub const BLANKS: [char; 2] = [' ', '\t'];
 
 /// The parts of `text` by this rule, or `None` if it does not match.
-pub fn parse(rule: Rule, text: &str) -> Outcome<Option<Pairs<'_, Rule>>> {
+pub fn parse(rule: Rule, text: &str) -> Result<Option<Pairs<'_, Rule>>, Problem> {
     limit::EXPRESSION_DEPTH.check_brackets(text, &[*b"()", *b"{}", *b"[]"])?;
-    Ok(Grammar::parse(rule, text)
-        .ok()
-        .and_then(|mut pairs| pairs.next())
-        .map(pest::iterators::Pair::into_inner))
+    Ok(Grammar::parse(rule, text).ok().and_then(|mut pairs| pairs.next()).map(Pair::into_inner))
 }
 
 /// The texts of the first parts; those that are absent are empty.
-pub fn parts<const COUNT: usize>(rule: Rule, text: &str) -> Outcome<Option<[&str; COUNT]>> {
-    let texts = |mut pairs: Pairs<'_, Rule>| -> [std::ops::Range<usize>; COUNT] {
-        std::array::from_fn(|_| {
-            pairs.next().map_or(0..0, |pair| pair.as_span().start()..pair.as_span().end())
-        })
-    };
-    Ok(parse(rule, text)?.map(texts).map(|ranges| ranges.map(|range| &text[range])))
+pub fn parts<const COUNT: usize>(rule: Rule, text: &str) -> Result<Option<[&str; COUNT]>, Problem> {
+    let Some(mut pairs) = parse(rule, text)? else { return Ok(None) };
+    Ok(Some(std::array::from_fn(|_| pairs.next().map_or("", |pair| pair.as_str()))))
 }
 
-/// The directive on a line, and its argument.
-pub fn directive(text: &str) -> Option<(Keyword, &str)> {
+/// The directive on a line.
+pub fn directive(text: &str) -> Option<Directive<'_>> {
     if !text.trim_start().starts_with(['%', '!']) {
         return None;
     }
     let mut pairs = Grammar::parse(Rule::directive, text).ok()?.next()?.into_inner();
-    let (word, rest) = (pairs.next()?.as_str(), pairs.next()?.as_str());
+    let word = pairs.next()?.as_str();
+    let argument = pairs.next()?.as_str();
     let keyword = match word.to_ascii_lowercase().as_str() {
         "if" => Keyword::If,
         "ifdef" => Keyword::IfDefined,
@@ -112,7 +120,7 @@ pub fn directive(text: &str) -> Option<(Keyword, &str)> {
         "cmdswitches" => Keyword::Switches,
         _ => return None,
     };
-    Some((keyword, rest))
+    Some(Directive { keyword, argument })
 }
 
 /// The blank-separated elements of a text. Quotes join, and stay.
@@ -121,7 +129,7 @@ pub fn words(text: &str) -> Vec<&str> {
     lines
         .flat_map(Pairs::flatten)
         .filter(|pair| pair.as_rule() == Rule::word)
-        .map(|it| it.as_str())
+        .map(|word| word.as_str())
         .collect()
 }
 
@@ -138,11 +146,10 @@ pub fn variable_and_value(text: &str) -> (&str, &str) {
 }
 
 /// Refuses a non-breaking space outside quotes, where it would silently become part of a name.
-pub fn refuse_hard_space(text: &str) -> Outcome<()> {
+pub fn refuse_hard_space(text: &str) -> Result<(), OmakeError> {
     let mut unquoted = text.split(['"', '\'']).step_by(2);
     if unquoted.any(|part| part.contains('\u{a0}')) {
-        let start: String = text.chars().take(80).collect();
-        return fault(format!("'{start}' has a non-breaking space (U+00A0), which is not a blank"));
+        return Err(OmakeError::HardSpace(excerpt(text)));
     }
     Ok(())
 }

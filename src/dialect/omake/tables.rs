@@ -1,38 +1,39 @@
-//! Puts what was read into the IR, once search paths and attributes are final.
+//! Puts the collected dependency lines into the IR, once search paths and attributes are final.
 
-use std::collections::BTreeMap;
+use rustc_hash::FxHashSet;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
+use super::attributes::{Attribute, Attributes};
+use super::evaluator::Evaluator;
 use super::inference::{self, Pattern, is_pattern};
-use super::reader::{Origin, Reader};
-use super::rules::{Attributes, Entry, can_be_default};
-use super::search::has_directory;
-use super::{ALWAYS, hidden};
-use crate::diagnostic::{Problem, Result};
-use crate::dialect::Flags;
+use super::locations::Locations;
+use super::macros::hidden;
+use super::problem::OmakeError;
+use super::rules::{Entry, FileKind, Rules, can_be_default};
+use super::{ALWAYS, search, stored_line};
+use crate::diagnostic::Result;
 use crate::host::name;
 use crate::ir::{
-    Block, Command, Dependent, Fragment, Id, List, Macro, Name, Position, Recipe, Search, Switches,
+    Block, Command, Dependent, Fragment, Id, List, Makefile, Name, Position, Recipe, Search,
+    Switches,
 };
 
-/// Where the files are that the makefile names without a directory.
-#[derive(Debug, Default)]
-pub struct Locations {
-    /// For the key of each target as written, the last kind of file that has it.
-    targets: FxHashMap<String, Origin>,
-    /// The keys of the `.PHONY` targets, which are no files.
-    phony: FxHashSet<String>,
-    /// The extensions of the targets of inference rules, in lower case.
-    made: FxHashSet<String>,
-    /// For a key, its name as written and as found, and the line that first had it.
-    found: BTreeMap<String, (String, String, Position)>,
-}
-
-impl Locations {
-    pub fn may_be_made(&self, file: &str) -> bool {
-        self.made.contains(&*name::fold_case(name::split_extension(file).1))
+/// The tables, but for their files and macros.
+pub fn fill(rules: &Rules, evaluator: &mut Evaluator) -> Result<Makefile> {
+    let locations = Locations::new(rules);
+    let mut builder = TableBuilder { rules, evaluator, locations, makefile: Makefile::default() };
+    let mut targets = Vec::new();
+    let mut patterns = Vec::new();
+    for entry in rules.entries() {
+        builder.sort_out(entry, &mut targets, &mut patterns)?;
     }
+    let patterns = inference::ranked(patterns);
+    builder.add_targets(targets, &patterns)?;
+    for pattern in &patterns {
+        pattern.add_to(&mut builder.makefile, &mut builder.locations, builder.evaluator)?;
+    }
+    builder.add_aliases();
+    builder.add_special_targets();
+    Ok(builder.makefile)
 }
 
 /// One target of a dependency line, by the name of its file.
@@ -44,205 +45,85 @@ struct Target<'a> {
     commands: Option<List<Command>>,
 }
 
-impl Reader<'_> {
-    pub fn fill_tables(&mut self) -> Result<()> {
-        let entries = std::mem::take(&mut self.rules.entries);
-        let mut locations = self.survey(&entries);
-        let (mut targets, mut patterns) = (Vec::new(), Vec::new());
-        for entry in &entries {
-            self.sort_out(entry, &mut locations, &mut targets, &mut patterns)?;
+impl Target<'_> {
+    /// Gives `a.obj : ..\lib\a.c` the script of `%.obj : %.c`, which would look for `a.c` here. Says
+    /// whether a rule fits.
+    fn infer_from_dependent(&mut self, patterns: &[Pattern]) -> bool {
+        if self.entry.line.is_independent() || self.attributes.is_off(Attribute::INFER) {
+            return false;
         }
-        let patterns = inference::ranked(patterns);
-        let mut scripted = FxHashSet::default();
-        for target in targets.iter().filter(|it| it.commands.is_some()) {
-            if !scripted.insert(name::key(&target.name)) && !target.entry.independent {
-                let text = format!("'{}' has a script already", target.name);
-                return Err(self.error(target.entry.position, Problem::Omake(text)));
-            }
+        for pattern in patterns {
+            let is_source = |dependent: &String| {
+                let is_elsewhere = name::split_file(dependent).0 != name::split_file(&self.name).0;
+                is_elsewhere && pattern.connects(&self.name, dependent)
+            };
+            let Some(index) = self.dependents.iter().position(is_source) else { continue };
+            // `$<` is the first dependent.
+            self.dependents[..=index].rotate_right(1);
+            self.dependents.extend(pattern.others().cloned());
+            self.attributes = pattern.attributes.then(self.attributes);
+            self.commands = pattern.commands;
+            return true;
         }
-        let mut uncompared = Vec::new();
-        for mut target in targets {
-            let key = name::key(&target.name);
-            if !scripted.contains(&key) && infer_from_dependent(&mut target, &patterns) {
-                scripted.insert(key.clone());
-            }
-            let attributes = &target.attributes;
-            if !attributes.get(".COMPARE").unwrap_or(!attributes.has(".PHONY")) {
-                uncompared.push(key);
-            }
-            self.add_target(&target, &mut locations)?;
-        }
-        for pattern in &patterns {
-            self.add_rule(pattern, &mut locations)?;
-        }
-        self.add_aliases(&locations);
-        if !uncompared.is_empty() {
-            self.macros.put(hidden::UNCOMPARED, uncompared.join("\n"));
-        }
-
-        if let (Some(_), Some(first)) =
-            (self.makefile.names.find(&name::key(ALWAYS)), entries.first())
-        {
-            self.add_plain_block(ALWAYS, None, first.position);
-        }
-        let makefile = &mut self.makefile;
-        let mut special = |name: &str| {
-            locations.targets.contains_key(&name::key(name)).then(|| makefile.names.intern(name))
-        };
-        (makefile.goals.before, makefile.goals.after) = (special(".BEFORE"), special(".AFTER"));
-        makefile.goals.first_is_no_default = true;
-        for (name, value) in self.macros.list() {
-            let (name, value) = (makefile.texts.push(name), makefile.texts.push(value));
-            makefile.macros.push(Macro { name, value });
-        }
-        Ok(())
+        false
     }
+}
 
-    fn attributes(&self, entry: &Entry, target: &str) -> Attributes {
-        let mut attributes = entry.attributes.clone();
-        if let Some(given) = self.rules.given.get(&name::key(target)) {
-            attributes.extend(given);
-        }
-        attributes
-    }
+struct TableBuilder<'a, 'run> {
+    rules: &'a Rules,
+    evaluator: &'a mut Evaluator<'run>,
+    locations: Locations,
+    makefile: Makefile,
+}
 
-    fn survey(&self, entries: &[Entry]) -> Locations {
-        let mut locations = Locations::default();
-        for entry in entries {
-            for target in &entry.targets {
-                locations.targets.insert(name::key(target), entry.origin);
-                if target.contains('%') {
-                    locations.made.insert(name::key(name::split_extension(target).1));
-                } else if self.attributes(entry, target).has(".PHONY") {
-                    locations.phony.insert(name::key(target));
-                }
-            }
-        }
-        locations
-    }
-
-    /// Adds the line's targets to one list or the other.
-    fn sort_out<'a>(
+impl<'a> TableBuilder<'a, '_> {
+    /// Adds each of the line's targets to one list or the other.
+    fn sort_out(
         &mut self,
         entry: &'a Entry,
-        locations: &mut Locations,
         targets: &mut Vec<Target<'a>>,
         patterns: &mut Vec<Pattern<'a>>,
     ) -> Result<()> {
-        let mut names = Vec::new();
-        for target in &entry.targets {
-            let found = if is_pattern(target) {
-                None
-            } else {
-                self.locate(target, entry.position, locations)?
-            };
-            names.push(found.unwrap_or_else(|| target.clone()));
+        let line = &entry.line;
+        let mut names = line.targets().to_vec();
+        for name in names.iter_mut().filter(|name| !is_pattern(name)) {
+            if let Some(found) = self.locations.locate(name, line.position(), self.evaluator)? {
+                *name = found;
+            }
         }
-        let commands = (!entry.script.is_empty()).then(|| self.commands(entry, &names));
-        for (index, (target, name)) in entry.targets.iter().zip(&names).enumerate() {
-            let (attributes, dependents) =
-                (self.attributes(entry, target), entry.dependents(index));
+        let commands = self.commands(entry, &names);
+        for (index, (target, name)) in line.targets().iter().zip(names).enumerate() {
+            let attributes = self.rules.attributes(entry, target);
+            let dependents = line.dependents(index);
             if is_pattern(target) {
                 patterns.push(Pattern { entry, target, dependents, attributes, commands });
-                continue;
-            }
-            // A makefile's target replaces one of the initialization file.
-            if locations.targets[&name::key(target)] != entry.origin {
-                continue;
-            }
-            let (dependents, commands) = if entry.is_group && index > 0 {
-                (vec![entry.targets[0].clone()], None)
+            } else if self.locations.declared_in(target) != Some(entry.file_kind) {
+                // A makefile's target replaces one of the initialization file.
+            } else if line.is_group() && index > 0 {
+                // The first of a group runs the script, and the others wait for it.
+                let dependents = line.targets()[..1].to_vec();
+                targets.push(Target { entry, name, dependents, attributes, commands: None });
             } else {
-                (dependents.to_vec(), commands)
-            };
-            targets.push(Target { entry, name: name.clone(), dependents, attributes, commands });
+                let dependents = dependents.to_vec();
+                targets.push(Target { entry, name, dependents, attributes, commands });
+            }
         }
         Ok(())
     }
 
-    /// The file that a name stands for, if the build may make it. A target must have one name from
-    /// the start; any other file is searched for when its turn comes.
-    pub fn locate(
-        &mut self,
-        written: &str,
-        position: Position,
-        locations: &mut Locations,
-    ) -> Result<Option<String>> {
-        let (file, key) = (name::unquote(written), name::key(written));
-        let is_target = locations.targets.contains_key(&key);
-        let is_label = locations.phony.contains(&key)
-            || file.starts_with('.')
-            || name::split_extension(&file).1.is_empty();
-        if has_directory(&file) || (is_target && is_label) {
-            return Ok(is_target.then(|| written.to_owned()));
-        } else if let Some((_, found, _)) = locations.found.get(&key) {
-            return Ok(Some(found.clone()));
+    /// Stores the entry's script, if it has one. Each line is one fragment of unexpanded text.
+    fn commands(&mut self, entry: &Entry, targets: &[String]) -> Option<List<Command>> {
+        if entry.script.is_empty() {
+            return None;
         }
-        let file_table = self.in_scope(position, |scope| scope.file_table(&file))?;
-        let is_named = |place: &&String| {
-            has_directory(place) && locations.targets.contains_key(&name::key(place))
-        };
-        let found = if is_target || locations.may_be_made(&file) {
-            let found = file_table.iter().find(|it| is_named(it) || self.outside.exists(it));
-            found.or(file_table.first()).map_or(&*file, String::as_str)
-        } else {
-            let Some(found) = file_table.iter().find(is_named) else { return Ok(None) };
-            found
-        };
-        if found == file {
-            // Remembered, so that the disk is asked once.
-            locations.found.insert(key, (written.to_owned(), written.to_owned(), position));
-            return Ok(Some(written.to_owned()));
-        }
-        let found = name::quote_if_needed(found).into_owned();
-        locations.found.insert(key, (written.to_owned(), found.clone(), position));
-        Ok(Some(found))
-    }
-
-    /// Lets the user ask for `obj\a.obj` as `a.obj`.
-    fn add_aliases(&mut self, locations: &Locations) {
-        for (key, (written, found, position)) in &locations.found {
-            let is_taken = self.makefile.names.find(key).is_some();
-            if !is_taken && written != found {
-                let alias = self.add_plain_block(written, Some(found), *position);
-                let node = self.makefile.names.node(alias);
-                self.makefile.inference.never.push(node);
-            }
-        }
-    }
-
-    fn add_plain_block(
-        &mut self,
-        target: &str,
-        dependent: Option<&str>,
-        position: Position,
-    ) -> Id<Name> {
-        let makefile = &mut self.makefile;
-        let target = makefile.names.intern(target);
-        let dependent = dependent.map(|it| Dependent::named(makefile.names.intern(it)));
-        let dependents = makefile.dependents.extend(dependent);
-        makefile.add_block(Block {
-            target,
-            position,
-            dependents,
-            recipe: None,
-            independent: false,
-            switches: Switches::default(),
-            next: None,
-        });
-        target
-    }
-
-    fn commands(&mut self, entry: &Entry, targets: &[String]) -> List<Command> {
-        let makefile = &mut self.makefile;
-        // The group is bound as a loop variable is.
-        let group = if entry.is_group {
-            [hidden::GROUP, "\0", &targets.join(" "), "\0"].concat()
+        let group = if entry.line.is_group() {
+            stored_line::binding(hidden::GROUP, &targets.join(" "))
         } else {
             String::new()
         };
-        let command = |(text, position): &(String, _)| {
-            let text = makefile.texts.push(&format!("{group}{text}"));
+        let makefile = &mut self.makefile;
+        let commands = entry.script.iter().map(|(line, position)| {
+            let text = makefile.texts.push(&format!("{group}{line}"));
             Command {
                 position: *position,
                 fragments: makefile.fragments.extend([Fragment::Text(text)]),
@@ -251,119 +132,166 @@ impl Reader<'_> {
                 for_each_dependent: false,
                 recursive: false,
             }
-        };
-        makefile.commands.extend(entry.script.iter().map(command))
+        });
+        Some(makefile.commands.extend(commands))
     }
 
-    fn switches(&self, attributes: &Attributes) -> Switches {
-        Switches {
-            display: self.request.flags.contains(Flags::DISPLAY_TIMES),
-            ignore_errors: attributes.has(".IGNORE"),
-            dry_run: self.request.flags.contains(Flags::DRY_RUN) && !attributes.has(".MAKE"),
-            silent: attributes.has(".SILENT"),
-        }
-    }
-
-    pub fn recipe(&mut self, commands: List<Command>, attributes: &Attributes) -> Id<Recipe> {
-        self.makefile.recipes.push(Recipe { commands, switches: self.switches(attributes) })
-    }
-
-    fn dependent(
-        &mut self,
-        file: &str,
-        position: Position,
-        locations: &mut Locations,
-    ) -> Result<Dependent> {
-        // NMAKE's `{dir;dir}name`
-        let braced = file.strip_prefix('{').and_then(|rest| rest.split_once('}'));
-        let (directories, file) = if let Some((directories, file)) = braced {
-            (directories.to_owned(), file.to_owned())
-        } else if let Some(found) = self.locate(file, position, locations)? {
-            (String::new(), found)
-        } else if name::is_rooted(file) {
-            (String::new(), file.to_owned())
-        } else {
-            let bare = name::unquote(file);
-            let extension = name::split_extension(&bare).1;
-            (
-                self.in_scope(position, |scope| scope.search_path(extension))?.join(";"),
-                file.to_owned(),
-            )
-        };
-        let name = self.makefile.names.intern(&name::quote_if_needed(&file));
-        if directories.is_empty() {
-            return Ok(Dependent::named(name));
-        }
-        let directories = self.makefile.texts.push(&directories);
-        Ok(Dependent::searched(self.makefile.searches.push(Search { directories, name })))
-    }
-
-    fn add_target(&mut self, target: &Target<'_>, locations: &mut Locations) -> Result<()> {
-        let Target { entry, attributes, .. } = target;
-        let mut dependents = Vec::new();
-        for word in &target.dependents {
-            let matches = if name::has_wildcard(word) {
-                self.outside.matches(word)
-            } else {
-                vec![word.clone()]
-            };
-            for file in matches {
-                dependents.push(self.dependent(&file, entry.position, locations)?);
+    fn add_targets(&mut self, targets: Vec<Target>, patterns: &[Pattern]) -> Result<()> {
+        let mut scripted = FxHashSet::default();
+        for target in targets.iter().filter(|target| target.commands.is_some()) {
+            let line = &target.entry.line;
+            if !scripted.insert(name::key(&target.name)) && !line.is_independent() {
+                let error = OmakeError::SecondScript(target.name.clone());
+                return Err(self.evaluator.error(line.position(), error));
             }
         }
-        if attributes.has(".ALWAYS") || attributes.has(".PHONY") {
-            dependents.push(Dependent::named(self.makefile.names.intern(ALWAYS)));
+        let mut uncompared = Vec::new();
+        for mut target in targets {
+            let key = name::key(&target.name);
+            if !scripted.contains(&key) && target.infer_from_dependent(patterns) {
+                scripted.insert(key.clone());
+            }
+            if !target.attributes.is_compared() {
+                uncompared.push(key);
+            }
+            let name = self.add_block(&target)?;
+            self.note_attributes(name, &target);
         }
-        let recipe = target.commands.map(|it| self.recipe(it, attributes));
-        let switches = self.switches(attributes);
+        if !uncompared.is_empty() {
+            self.evaluator.macros().put(hidden::UNCOMPARED, uncompared.join("\n"));
+        }
+        Ok(())
+    }
+
+    fn add_block(&mut self, target: &Target) -> Result<Id<Name>> {
+        let position = target.entry.line.position();
+        let mut dependents = Vec::new();
+        for word in &target.dependents {
+            if name::has_wildcard(word) {
+                for file in self.evaluator.host().matches(word) {
+                    dependents.push(self.dependent(&file, position)?);
+                }
+            } else {
+                dependents.push(self.dependent(word, position)?);
+            }
+        }
         let makefile = &mut self.makefile;
+        if target.attributes.is_on(Attribute::ALWAYS) || target.attributes.is_on(Attribute::PHONY) {
+            dependents.push(Dependent::named(makefile.names.intern(ALWAYS)));
+        }
+        let switches = target.attributes.switches(self.evaluator.flags());
+        let recipe =
+            target.commands.map(|commands| makefile.recipes.push(Recipe { commands, switches }));
         let name = makefile.names.intern(&target.name);
         let dependents = makefile.dependents.extend(dependents);
         makefile.add_block(Block {
             target: name,
-            position: entry.position,
+            position,
             dependents,
             recipe,
-            independent: entry.independent,
+            independent: target.entry.line.is_independent(),
             switches,
             next: None,
         });
-        makefile.precious.extend(attributes.has(".PRECIOUS").then_some(name));
+        Ok(name)
+    }
+
+    fn note_attributes(&mut self, name: Id<Name>, target: &Target) {
+        let makefile = &mut self.makefile;
+        let attributes = target.attributes;
         let node = makefile.names.node(name);
-        makefile.inference.always.extend(attributes.has(".INFER").then_some(node));
-        makefile.inference.never.extend((attributes.get(".INFER") == Some(false)).then_some(node));
-        makefile
-            .inference
-            .unchained
-            .extend((attributes.get(".CHAIN") == Some(false)).then_some(node));
-        if entry.origin == Origin::Makefile
-            && can_be_default(&target.name)
-            && attributes.get(".DEFAULT") != Some(false)
-        {
+        if attributes.is_on(Attribute::PRECIOUS) {
+            makefile.precious.push(name);
+        }
+        if attributes.is_on(Attribute::INFER) {
+            makefile.inference.always.push(node);
+        }
+        if attributes.is_off(Attribute::INFER) {
+            makefile.inference.never.push(node);
+        }
+        if attributes.is_off(Attribute::CHAIN) {
+            makefile.inference.unchained.push(node);
+        }
+        let may_be_goal = can_be_default(&target.name) && !attributes.is_off(Attribute::DEFAULT);
+        if may_be_goal && target.entry.file_kind == FileKind::Makefile {
             makefile.goals.default.get_or_insert(name);
         }
-        Ok(())
+    }
+
+    fn dependent(&mut self, written: &str, position: Position) -> Result<Dependent> {
+        // NMAKE's `{dir;dir}name`
+        let braced = written.strip_prefix('{').and_then(|rest| rest.split_once('}'));
+        if let Some((directories, file)) = braced {
+            return Ok(self.dependent_along(directories, file));
+        }
+        if let Some(found) = self.locations.locate(written, position, self.evaluator)? {
+            return Ok(self.dependent_along("", &found));
+        }
+        if name::is_rooted(written) {
+            return Ok(self.dependent_along("", written));
+        }
+        let file = name::unquote(written);
+        let extension = name::split_extension(&file).1;
+        let path = self.evaluator.in_scope(position, |scope| search::path(extension, scope))?;
+        Ok(self.dependent_along(&path.join(";"), written))
+    }
+
+    fn dependent_along(&mut self, directories: &str, file: &str) -> Dependent {
+        let name = self.makefile.names.intern(&name::quote_if_needed(file));
+        if directories.is_empty() {
+            return Dependent::named(name);
+        }
+        let directories = self.makefile.texts.push(directories);
+        Dependent::searched(self.makefile.searches.push(Search { directories, name }))
+    }
+
+    /// Lets the user ask for `obj\a.obj` as `a.obj`.
+    fn add_aliases(&mut self) {
+        let makefile = &mut self.makefile;
+        for (key, name) in self.locations.moved() {
+            if makefile.names.find(key).is_none() {
+                let alias =
+                    add_plain_block(makefile, &name.written, Some(&name.found), name.position);
+                makefile.inference.never.push(makefile.names.node(alias));
+            }
+        }
+    }
+
+    fn add_special_targets(&mut self) {
+        let makefile = &mut self.makefile;
+        if makefile.names.find(&name::key(ALWAYS)).is_some()
+            && let Some(first) = self.rules.entries().first()
+        {
+            add_plain_block(makefile, ALWAYS, None, first.line.position());
+        }
+        if self.locations.declared_in(".BEFORE").is_some() {
+            makefile.goals.before = Some(makefile.names.intern(".BEFORE"));
+        }
+        if self.locations.declared_in(".AFTER").is_some() {
+            makefile.goals.after = Some(makefile.names.intern(".AFTER"));
+        }
+        makefile.goals.first_is_no_default = true;
     }
 }
 
-/// Gives `a.obj : ..\lib\a.c` the script of `%.obj : %.c`, which would look for `a.c` here. Says
-/// whether a rule fits.
-fn infer_from_dependent(target: &mut Target<'_>, patterns: &[Pattern<'_>]) -> bool {
-    if target.entry.independent || target.attributes.get(".INFER") == Some(false) {
-        return false;
-    }
-    for pattern in patterns {
-        let is_source = |it: &String| {
-            let is_elsewhere = name::split_file(it).0 != name::split_file(&target.name).0;
-            is_elsewhere && pattern.connects(&target.name, it)
-        };
-        let Some(place) = target.dependents.iter().position(is_source) else { continue };
-        target.dependents[..=place].rotate_right(1);
-        target.dependents.extend(pattern.others().cloned());
-        let mut attributes = pattern.attributes.clone();
-        attributes.extend(&target.attributes);
-        (target.attributes, target.commands) = (attributes, pattern.commands);
-        return true;
-    }
-    false
+/// Adds a target that has no script.
+fn add_plain_block(
+    makefile: &mut Makefile,
+    target: &str,
+    dependent: Option<&str>,
+    position: Position,
+) -> Id<Name> {
+    let target = makefile.names.intern(target);
+    let dependent = dependent.map(|name| Dependent::named(makefile.names.intern(name)));
+    let dependents = makefile.dependents.extend(dependent);
+    makefile.add_block(Block {
+        target,
+        position,
+        dependents,
+        recipe: None,
+        independent: false,
+        switches: Switches::default(),
+        next: None,
+    });
+    target
 }

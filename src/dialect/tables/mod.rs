@@ -10,7 +10,6 @@ mod journaled_host;
 pub mod listing;
 mod loading;
 pub mod plan;
-mod provider;
 mod replay;
 mod request;
 mod steps;

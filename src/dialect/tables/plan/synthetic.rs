@@ -7,7 +7,7 @@ use super::walk::Walk;
 use super::{Planner, patterns};
 use crate::access::Effects;
 use crate::action::Command;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Problem};
 use crate::emit::report::NoteKind;
 use crate::host::{arguments, name};
 use crate::ir::{Id, Name, Position};
@@ -141,7 +141,7 @@ impl Planner<'_> {
             Some(Position { line, ..first.map_or(step.position, |command| command.position) });
         (task.kind, walk.tainted) = (Kind::Unsure, true);
         let reason = error.problem().to_string();
-        if reason.starts_with("%set") || reason.starts_with("%undef") {
+        if matches!(error.problem(), Problem::NeedsEngine(part) if part.changes_macros) {
             self.note(
                 NoteKind::Approximated,
                 walk.call,

@@ -1,0 +1,94 @@
+//! The macros at the line being read, and the host that they rest on. The reader makes one, and
+//! lends it to every part that expands text or reports a problem.
+
+use super::limit;
+use super::macros::{Macros, Switch};
+use super::problem::OmakeWarning;
+use super::scope::{NO_RECIPE, Scope};
+use crate::diagnostic::{Diagnostic, Origin, Problem, Result};
+use crate::dialect::{Flags, JournaledHost, Reading};
+use crate::ir::interpreter::RecipeContext;
+use crate::ir::{Id, Macro, Makefile, Position, Source, Table};
+
+pub struct Evaluator<'run> {
+    host: JournaledHost<'run>,
+    macros: Macros,
+    flags: Flags,
+    /// Every file that was opened.
+    sources: Table<Source>,
+}
+
+impl<'run> Evaluator<'run> {
+    pub fn new(host: JournaledHost<'run>, flags: Flags) -> Self {
+        Self { host, macros: Macros::default(), flags, sources: Table::default() }
+    }
+
+    pub fn host(&mut self) -> &mut JournaledHost<'run> {
+        &mut self.host
+    }
+
+    pub fn macros(&mut self) -> &mut Macros {
+        &mut self.macros
+    }
+
+    pub fn flags(&self) -> Flags {
+        self.flags
+    }
+
+    /// Notes a file, so that positions can be in it. `file` is where it came from, if from the disk.
+    pub fn add_source(&mut self, name: &str, file: Option<&str>) -> Result<Id<Source>> {
+        limit::FILES.check(self.sources.rows().len())?;
+        Ok(self.sources.push(Source { name: name.into(), file: file.map(str::to_owned) }))
+    }
+
+    pub fn error(&self, position: Position, problem: impl Into<Problem>) -> Diagnostic {
+        let origin = Origin::new(self.sources[position.source].name.clone(), position.line);
+        Diagnostic::from(problem.into()).at(origin.location())
+    }
+
+    pub fn warn(&mut self, position: Position, warning: OmakeWarning) {
+        self.host.warn(self.error(position, warning));
+    }
+
+    /// Does something that expands macros, and reports what it has to say at `position`.
+    pub fn in_scope<Value>(
+        &mut self,
+        position: Position,
+        act: impl FnOnce(&mut Scope<'_, 'run>) -> Result<Value, Problem>,
+    ) -> Result<Value> {
+        self.for_target("", position, act)
+    }
+
+    /// [`Self::in_scope`], with a value for `$@` and its kin.
+    pub fn for_target<Value>(
+        &mut self,
+        target: &str,
+        position: Position,
+        act: impl FnOnce(&mut Scope<'_, 'run>) -> Result<Value, Problem>,
+    ) -> Result<Value> {
+        let recipe = RecipeContext { target, ..NO_RECIPE };
+        let mut scope = Scope::new(&mut self.macros, &mut self.host, self.flags, recipe);
+        let result = act(&mut scope);
+        for warning in scope.into_warnings() {
+            self.warn(position, warning);
+        }
+        result.map_err(|problem| self.error(position, problem))
+    }
+
+    /// Completes the tables with the files, macros and exports.
+    pub fn finish(self, mut makefile: Makefile) -> Reading {
+        makefile.sources = self.sources;
+        for (name, value) in self.macros.list() {
+            let name = makefile.texts.push(name);
+            let value = makefile.texts.push(value);
+            makefile.macros.push(Macro { name, value });
+        }
+        let mut flags = self.flags;
+        if self.macros.is_on(Switch::KeepWorking) {
+            flags.insert(Flags::KEEP_GOING);
+        }
+        let (journal, exports) = self.host.finish();
+        makefile.exports = exports;
+        Reading { makefile, journal, flags }
+    }
+}

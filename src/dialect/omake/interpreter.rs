@@ -1,0 +1,104 @@
+//! What a build or a translation asks for the commands of a recipe. It is made from the tables, so
+//! it works alike after reading and after loading a frozen makefile.
+
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use rustc_hash::FxHashSet;
+
+use super::macros::{Macros, hidden};
+use super::script::ScriptRun;
+use crate::diagnostic::{Console, Diagnostic, Result};
+use crate::dialect::{Flags, JournaledHost, ReadRequest};
+use crate::ir::interpreter::{CommandSink, Interpreter, RecipeContext};
+use crate::ir::{Fragment, Id, Makefile, Node, Recipe};
+use crate::shell::Shell;
+
+#[derive(Debug)]
+pub struct ScriptInterpreter {
+    request: ReadRequest,
+    shell: Shell,
+    /// As reading left them, and as `%set` has changed them since.
+    macros: Mutex<Macros>,
+    uncompared: Vec<Id<Node>>,
+    /// The names that macros and scripts refer to, in upper case.
+    mentioned: OnceLock<FxHashSet<String>>,
+}
+
+/// Nothing that a script expands prints by itself.
+struct NoConsole;
+
+impl Console for NoConsole {
+    fn print(&self, _: &str) {}
+    fn report(&self, _: &Diagnostic) {}
+}
+
+impl ScriptInterpreter {
+    pub fn new(makefile: &Makefile, request: &ReadRequest, shell: &Shell) -> Self {
+        let mut macros = Macros::default();
+        for stored in &makefile.macros {
+            macros.put(&makefile.texts[stored.name], makefile.texts[stored.value].to_owned());
+        }
+        let keys = macros.get(hidden::UNCOMPARED).unwrap_or_default().lines();
+        Self {
+            request: request.clone(),
+            shell: shell.clone(),
+            uncompared: keys.filter_map(|key| makefile.names.find(key)).collect(),
+            macros: Mutex::new(macros),
+            mentioned: OnceLock::new(),
+        }
+    }
+
+    pub fn flags(&self) -> Flags {
+        self.request.flags
+    }
+
+    /// Lends the host that a script's line sees. Variables became macros at the start, but files are
+    /// found from where the `running` shell is now.
+    pub fn with_host<Value>(
+        &self,
+        running: Option<&Shell>,
+        act: impl FnOnce(&mut JournaledHost) -> Value,
+    ) -> Value {
+        let directory = running.unwrap_or(&self.shell).directory.clone();
+        let shell = Shell { directory, ..self.shell.clone() };
+        act(&mut JournaledHost::new(&self.request, &shell, &NoConsole))
+    }
+
+    /// Whether `%setenv` of this variable matters to a macro reference, and not only to programs.
+    pub fn is_mentioned(&self, makefile: &Makefile, variable: &str) -> bool {
+        self.mentioned.get_or_init(|| mentioned_names(makefile)).contains(&variable.to_uppercase())
+    }
+}
+
+fn mentioned_names(makefile: &Makefile) -> FxHashSet<String> {
+    let lines = makefile.fragments.rows().iter().filter_map(|fragment| match fragment {
+        Fragment::Text(text) => Some(&makefile.texts[*text]),
+        _ => None,
+    });
+    // `%setenv PATH=$(PATH);bin` alone should not keep a script from being translated.
+    let lines = lines.filter(|line| !line.to_ascii_lowercase().contains("setenv"));
+    let values = makefile.macros.iter().map(|stored| &makefile.texts[stored.value]);
+    let references = lines.chain(values).flat_map(|text| text.split('$').skip(1));
+    let names = references
+        .filter_map(|rest| rest.strip_prefix(['(', '{'])?.split([')', '}', ',', ':']).next());
+    names.map(str::to_uppercase).collect()
+}
+
+impl Interpreter for ScriptInterpreter {
+    fn uncompared(&self) -> &[Id<Node>] {
+        &self.uncompared
+    }
+
+    fn expand_recipe(
+        &self,
+        makefile: &Makefile,
+        recipe: Id<Recipe>,
+        context: RecipeContext<'_>,
+        sink: &mut dyn CommandSink,
+    ) -> Result<()> {
+        let mut macros = self.macros.lock().unwrap_or_else(PoisonError::into_inner);
+        // A script that failed inside a loop has left its variable.
+        macros.truncate_locals(0);
+        ScriptRun::new(self, makefile, &mut macros, context, sink).run(recipe)
+    }
+}
