@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::time::SystemTime;
 
-use super::loading::existing_file;
+use super::sources::existing_file;
 use super::{ReadRequest, Reading};
 use crate::diagnostic::{Problem, Result};
 use crate::emit::Templates;

@@ -1,16 +1,12 @@
 //! A reader's only way to the world. Whatever passes through here is written in the journal.
 
 use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::Read;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::UNIX_EPOCH;
-
-use rustc_hash::FxHashMap;
 
 use super::ReadRequest;
-use crate::diagnostic::{Console, Diagnostic, Problem, limit};
+use super::sources::{SourceFiles, existing_file};
+use crate::diagnostic::{Console, Diagnostic, Problem};
 use crate::dialect::Flags;
 use crate::host::fingerprint::Fingerprint;
 use crate::host::name;
@@ -33,8 +29,7 @@ pub struct JournaledHost<'run> {
     shell: Shell,
     exports: Exports,
     recorder: Recorder,
-    /// The files that exist only inside a frozen object, by their keys.
-    stand_ins: FxHashMap<String, Content>,
+    files: SourceFiles<'run>,
 }
 
 impl<'run> JournaledHost<'run> {
@@ -47,7 +42,7 @@ impl<'run> JournaledHost<'run> {
             shell: shell.clone(),
             exports: Vec::new(),
             recorder: Recorder::default(),
-            stand_ins: FxHashMap::default(),
+            files: SourceFiles::new(shell),
         };
         host.recorder.record(Entry::Options(host.reading_options()));
         for (name, value) in request.exports() {
@@ -65,9 +60,9 @@ impl<'run> JournaledHost<'run> {
         (self.request.flags & Flags::READING).letters()
     }
 
-    /// Gives files a content for when they are not on the disk.
-    pub(super) fn stand_in<'name>(&mut self, files: impl Iterator<Item = (&'name str, Vec<u8>)>) {
-        self.stand_ins.extend(files.map(|(file, bytes)| (name::key(file), Content::new(bytes))));
+    /// Gives a file a content for when it is not on the disk.
+    pub(super) fn stand_in(&mut self, name: &str, bytes: Vec<u8>) {
+        self.files.stand_in(name, bytes);
     }
 
     /// A new start, for a reading after this replay, in which no command runs twice and no message
@@ -77,7 +72,7 @@ impl<'run> JournaledHost<'run> {
         frozen_texts: impl FnOnce() -> Vec<Vec<u8>>,
     ) -> Result<Self, Problem> {
         let mut next = Self::new(self.request, self.original, self.console);
-        next.stand_ins = self.stand_ins;
+        next.files = self.files;
         let mut replay = self.recorder.finish();
         // A command may have changed a file since its fingerprint vouched for it. If none has run,
         // the disk still has those bytes.
@@ -89,7 +84,7 @@ impl<'run> JournaledHost<'run> {
             if matches!(content, Content::Unread) {
                 *content = match frozen {
                     Some(bytes) => Content::new(bytes),
-                    None => next.content_on_disk(name)?.unwrap_or_default(),
+                    None => next.files.content(name)?.unwrap_or_default(),
                 };
             }
         }
@@ -99,28 +94,7 @@ impl<'run> JournaledHost<'run> {
 
     /// Where the file is, if there is one that is no directory. The journal does not hear of this.
     pub fn path(&self, name: &str) -> Option<PathBuf> {
-        let path = self.shell.config.files.locate(&self.shell.directory, name).ok();
-        path.filter(|path| path.metadata().is_ok_and(|found| !found.is_dir()))
-    }
-
-    fn content_on_disk(&self, name: &str) -> Result<Option<Content>, Problem> {
-        if name::null_device_directory(name).is_some() {
-            return Ok(Some(Content::new(Vec::new())));
-        }
-        let Some(path) = self.path(name) else {
-            return Ok(self.stand_ins.get(&name::key(name)).cloned());
-        };
-        let unreadable =
-            |error: std::io::Error| Problem::Unreadable(name.to_owned(), error.to_string());
-        let file = File::open(path).map_err(unreadable)?;
-        let size = usize::try_from(file.metadata().map_err(unreadable)?.len());
-        let size = size.unwrap_or(usize::MAX);
-        limit::FILE_SIZE.check(size)?;
-        // A pipe or device has no size to go by.
-        let mut bytes = Vec::with_capacity(size + 1);
-        file.take(limit::FILE_SIZE.max() as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-        limit::FILE_SIZE.check(bytes.len())?;
-        Ok(Some(Content::new(bytes)))
+        existing_file(name, self.original)
     }
 
     fn content(&mut self, name: &str) -> Result<Option<Content>, Problem> {
@@ -133,7 +107,7 @@ impl<'run> JournaledHost<'run> {
         });
         let content = match recalled {
             Some(content) => content,
-            None => self.content_on_disk(name)?,
+            None => self.files.content(name)?,
         };
         self.recorder.record(match &content {
             Some(content) => Entry::Read { name: name.to_owned(), content: content.clone() },
@@ -182,11 +156,7 @@ impl<'run> JournaledHost<'run> {
             Entry::Exists { name: asked, found } if asked == name => Some(found),
             _ => None,
         });
-        let found = recalled.unwrap_or_else(|| {
-            let file = name::null_device_directory(name).unwrap_or(name);
-            self.shell.config.files.exists(&self.shell.directory, file)
-                || self.stand_ins.contains_key(&name::key(name))
-        });
+        let found = recalled.unwrap_or_else(|| self.files.exists(name));
         self.recorder.record(Entry::Exists { name: name.to_owned(), found });
         found
     }
@@ -244,7 +214,7 @@ impl<'run> JournaledHost<'run> {
             Question::Given(Given::Directory) => Some(config.files.windows_name(directory)),
             Question::Given(Given::Flags) => Some(self.request.flags.letters()),
             Question::Given(other) => self.request.given.get(other).cloned(),
-            Question::File(property, name) => property_on_disk(*property, name, self.original),
+            Question::File(property, name) => self.files.property(*property, name),
         };
         self.recorder.record_answer(question, value.as_deref());
         value
@@ -302,16 +272,4 @@ impl<'run> JournaledHost<'run> {
     fn was_replayed(&mut self, is_this: impl FnOnce(&Entry) -> bool) -> bool {
         self.recorder.recall(|entry| is_this(&entry).then_some(())).is_some()
     }
-}
-
-fn property_on_disk(property: Property, name: &str, shell: &Shell) -> Option<String> {
-    let file = shell.config.files.locate(&shell.directory, name).ok()?.metadata().ok()?;
-    Some(match property {
-        Property::Kind => if file.is_dir() { "directory" } else { "file" }.to_owned(),
-        Property::Time => {
-            file.modified().ok()?.duration_since(UNIX_EPOCH).ok()?.as_secs().to_string()
-        }
-        Property::Empty => u8::from(file.len() == 0).to_string(),
-        Property::Writable => u8::from(!file.permissions().readonly()).to_string(),
-    })
 }

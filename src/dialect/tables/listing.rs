@@ -1,70 +1,78 @@
-//! What `/P` prints: the tables, as a person would write them.
+//! What `/P` and `--targets` print: the tables, as a person would write them.
 
 use minijinja::{Value, context};
 
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::emit::template_environment;
-use crate::ir::{Block, Command, FileMacro, FilePart, Fragment, Id, List, Makefile, Recipe};
+use crate::ir::{
+    Block, Command, FileMacro, FilePart, Fragment, Id, List, Makefile, Matching, Recipe, Rule,
+};
+
+const TEMPLATE: &str = include_str!("../../../templates/listing.txt.j2");
 
 /// A line for each target, in the shape that editors can jump to.
 pub fn targets(makefile: &Makefile) -> impl Iterator<Item = String> {
-    let firsts = makefile
-        .blocks
-        .iter()
-        .filter(|(id, block)| makefile.first_block(makefile.names.node(block.target)) == Some(*id));
+    let firsts = makefile.blocks.iter().filter(|&(id, block)| is_first(makefile, id, block));
     firsts.map(|(_, first)| {
         let mut blocks = makefile.blocks_of(makefile.names.node(first.target));
         let block = blocks.find(|block| block.recipe.is_some()).unwrap_or(first);
-        let (location, name) =
-            (makefile.location(block.position), makefile.names.spelling(block.target));
+        let location = makefile.location(block.position);
+        let name = makefile.names.spelling(block.target);
         let remark = if makefile.default_goal() == Some(first.target) { " (default)" } else { "" };
         format!("{}({}) : {name}{remark}", location.file, location.line)
     })
 }
 
+/// Whether no earlier block has the same target.
+fn is_first(makefile: &Makefile, id: Id<Block>, block: &Block) -> bool {
+    makefile.first_block(makefile.names.node(block.target)) == Some(id)
+}
+
 /// The listing. Rules that can never be used are reported on the way.
 pub fn listing(makefile: &Makefile, console: &dyn Console) -> Result<String> {
-    let macros: Vec<_> = makefile
-        .macros
-        .iter()
-        .map(|each| Value::from_iter([&makefile.texts[each.name], &makefile.texts[each.value]]))
-        .collect();
+    let mut macros = Vec::new();
+    for definition in &makefile.macros {
+        let name = &makefile.texts[definition.name];
+        macros.push(Value::from_iter([name, &makefile.texts[definition.value]]));
+    }
     let mut rules = Vec::new();
     for rule in makefile.rules.rows() {
-        let head = makefile.rule_head(rule);
-        let extension = &makefile.texts[rule.from_extension];
-        let usable = makefile.suffixes.iter().any(|suffix| suffix.eq_ignore_ascii_case(extension));
-        if !usable
-            && rule.matching == crate::ir::Matching::Extensions
-            && makefile.sources[rule.position.source].file.is_some()
-        {
-            console.report(
-                &Diagnostic::from(Problem::RuleIgnored(head.clone()))
-                    .at(makefile.location(rule.position)),
-            );
+        let mut head = makefile.rule_head(rule);
+        if is_ignored(makefile, rule) {
+            let warning = Diagnostic::from(Problem::RuleIgnored(head.clone()));
+            console.report(&warning.at(makefile.location(rule.position)));
         }
-        rules.push(context! {
-            head => if head.contains(" : ") { head } else { head + if rule.batch { "::" } else { ":" } },
-            commands => commands(makefile, Some(rule.recipe)),
-        });
+        // The head of a pattern rule has its colon already.
+        if !head.contains(" : ") {
+            head += if rule.batch { "::" } else { ":" };
+        }
+        rules.push(context! { head, commands => commands(makefile, Some(rule.recipe)) });
     }
     let mut targets = Vec::new();
     for (id, block) in makefile.blocks.iter() {
-        let node = makefile.names.node(block.target);
         if block.independent {
             targets.push(target(makefile, &[block]));
-        } else if makefile.first_block(node) == Some(id) {
-            targets.push(target(makefile, &makefile.blocks_of(node).collect::<Vec<_>>()));
+        } else if is_first(makefile, id, block) {
+            let blocks: Vec<_> = makefile.blocks_of(makefile.names.node(block.target)).collect();
+            targets.push(target(makefile, &blocks));
         }
     }
-    template_environment()
-        .render_str(
-            include_str!("../../../templates/listing.txt.j2"),
-            context! { macros, rules, suffixes => makefile.suffixes.clone(), targets },
-        )
-        .map_err(|error| Problem::Translation(error.to_string()).into())
+    let values = context! { macros, rules, suffixes => makefile.suffixes.clone(), targets };
+    let text = template_environment().render_str(TEMPLATE, values);
+    text.map_err(|error| Problem::Translation(error.to_string()).into())
 }
 
+/// Whether the user wrote the rule for an extension that `.SUFFIXES` lacks.
+fn is_ignored(makefile: &Makefile, rule: &Rule) -> bool {
+    let is_predefined = makefile.sources[rule.position.source].file.is_none();
+    if is_predefined || rule.matching != Matching::Extensions {
+        return false;
+    }
+    let extension = &makefile.texts[rule.from_extension];
+    !makefile.suffixes.iter().any(|suffix| suffix.eq_ignore_ascii_case(extension))
+}
+
+/// The entry of a target that these blocks describe together.
 fn target(makefile: &Makefile, blocks: &[&Block]) -> Value {
     let spell = |name| makefile.names.spelling(name);
     let dependents: Vec<_> = blocks

@@ -6,6 +6,7 @@
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use super::sources::existing_file;
 use super::{Input, JournaledHost, ReadRequest, Reading, TableDialect, freezing, replay};
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::dialect::{self, Flags};
@@ -140,7 +141,9 @@ impl<'a> Loader<'a> {
             makefiles.first().is_none_or(|first| existing_file(first, self.shell).is_none());
         if stands_alone {
             let texts = object.texts().map_err(|flaw| unusable(found, &flaw))?;
-            host.stand_in(object.manifest.files.iter().map(|file| file.name.as_str()).zip(texts));
+            for (file, bytes) in object.manifest.files.iter().zip(texts) {
+                host.stand_in(&file.name, bytes);
+            }
         }
         let reason = match self.usable_tables(&mut object) {
             _ if !is_for_request => "it was made from other makefiles".to_owned(),
@@ -212,12 +215,6 @@ fn reading_from(tables: Tables<'_>, host: JournaledHost<'_>, flags: Flags) -> Re
     let mut makefile = tables.makefile.into_owned();
     makefile.exports = exports;
     Reading { makefile, journal, flags: flags ^ Flags::from_bits_truncate(tables.toggled_flags) }
-}
-
-/// Where the file is, if there is one that is no directory.
-pub(super) fn existing_file(name: &str, shell: &Shell) -> Option<PathBuf> {
-    let path = shell.config.files.locate(&shell.directory, name).ok();
-    path.filter(|path| path.metadata().is_ok_and(|found| !found.is_dir()))
 }
 
 fn unusable(found: &Found, flaw: &Flaw) -> Problem {

@@ -12,6 +12,7 @@ mod loading;
 pub mod plan;
 mod replay;
 mod request;
+mod sources;
 mod steps;
 mod translation;
 

@@ -1,0 +1,79 @@
+//! The files that a reader may open: those on the disk, and those that only a frozen object has.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::PathBuf;
+use std::time::UNIX_EPOCH;
+
+use rustc_hash::FxHashMap;
+
+use crate::diagnostic::{Problem, limit};
+use crate::host::name;
+use crate::journal::{Content, Property};
+use crate::shell::Shell;
+
+/// Names are Windows names, from the build directory.
+pub struct SourceFiles<'run> {
+    shell: &'run Shell,
+    /// The files of an object whose makefile is gone, by their keys.
+    stand_ins: FxHashMap<String, Content>,
+}
+
+impl<'run> SourceFiles<'run> {
+    pub fn new(shell: &'run Shell) -> Self {
+        Self { shell, stand_ins: FxHashMap::default() }
+    }
+
+    /// Gives a file a content for when it is not on the disk.
+    pub fn stand_in(&mut self, name: &str, bytes: Vec<u8>) {
+        self.stand_ins.insert(name::key(name), Content::new(bytes));
+    }
+
+    pub fn exists(&self, name: &str) -> bool {
+        // `dir\nul` is how a makefile asks whether a directory exists.
+        let file = name::null_device_directory(name).unwrap_or(name);
+        self.shell.config.files.exists(&self.shell.directory, file)
+            || self.stand_ins.contains_key(&name::key(name))
+    }
+
+    /// The content of a file, or `None` if there is no such file.
+    pub fn content(&self, name: &str) -> Result<Option<Content>, Problem> {
+        if name::null_device_directory(name).is_some() {
+            return Ok(Some(Content::new(Vec::new())));
+        }
+        let Some(path) = existing_file(name, self.shell) else {
+            return Ok(self.stand_ins.get(&name::key(name)).cloned());
+        };
+        let unreadable =
+            |error: std::io::Error| Problem::Unreadable(name.to_owned(), error.to_string());
+        let file = File::open(path).map_err(unreadable)?;
+        let size = usize::try_from(file.metadata().map_err(unreadable)?.len());
+        let size = size.unwrap_or(usize::MAX);
+        limit::FILE_SIZE.check(size)?;
+        // A pipe or device has no size to go by.
+        let mut bytes = Vec::with_capacity(size + 1);
+        file.take(limit::FILE_SIZE.max() as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+        limit::FILE_SIZE.check(bytes.len())?;
+        Ok(Some(Content::new(bytes)))
+    }
+
+    /// What the disk says of a file, if there is one.
+    pub fn property(&self, property: Property, name: &str) -> Option<String> {
+        let path = self.shell.config.files.locate(&self.shell.directory, name).ok()?;
+        let file = path.metadata().ok()?;
+        Some(match property {
+            Property::Kind => if file.is_dir() { "directory" } else { "file" }.to_owned(),
+            Property::Time => {
+                file.modified().ok()?.duration_since(UNIX_EPOCH).ok()?.as_secs().to_string()
+            }
+            Property::Empty => u8::from(file.len() == 0).to_string(),
+            Property::Writable => u8::from(!file.permissions().readonly()).to_string(),
+        })
+    }
+}
+
+/// Where the file is on the disk, if there is one that is no directory.
+pub fn existing_file(name: &str, shell: &Shell) -> Option<PathBuf> {
+    let path = shell.config.files.locate(&shell.directory, name).ok();
+    path.filter(|path| path.metadata().is_ok_and(|found| !found.is_dir()))
+}
