@@ -3,15 +3,13 @@
 pub mod arguments;
 pub mod attributes;
 pub mod capture;
-mod catalog;
 pub mod encoding;
 mod environment;
-mod file_system;
+pub mod files;
 pub mod fingerprint;
 pub mod interrupt;
 pub mod jobserver;
 pub mod kill_guard;
-mod listing;
 pub mod lock;
 pub mod memory;
 pub mod name;
@@ -21,9 +19,6 @@ pub mod raw_name;
 pub mod sandbox;
 pub mod spawn;
 pub mod stamp;
-pub mod survey;
 
-pub use catalog::Catalog;
 pub use environment::Environment;
-pub use file_system::{FileSystem, Match, UnmappedDrive, resolve_links};
-pub use listing::Listing;
+pub use files::{FileSystem, Listing, Match, UnmappedDrive, resolve_links};

@@ -1,4 +1,4 @@
-//! What the disk says of one name: missing, or a file or directory with its time.
+//! What the disk says of one name: the one result of `stat` that all dialects use.
 
 use std::fs::{File, Metadata};
 use std::io;
@@ -46,6 +46,8 @@ pub enum Stamp {
     File(Time),
     /// A directory.
     Directory(Time),
+    /// A device, pipe or socket.
+    Special(Time),
 }
 
 impl Stamp {
@@ -58,11 +60,20 @@ impl Stamp {
     pub fn time(self) -> Option<Time> {
         match self {
             Self::Missing => None,
-            Self::File(time) | Self::Directory(time) => Some(time),
+            Self::File(time) | Self::Directory(time) | Self::Special(time) => Some(time),
         }
     }
 
-    /// Whether the name is a file or directory.
+    /// The same for a Windows name, which can only be a file or a directory.
+    #[must_use]
+    pub fn as_on_windows(self) -> Self {
+        match self {
+            Self::Special(time) => Self::File(time),
+            other => other,
+        }
+    }
+
+    /// Whether anything has the name.
     pub fn exists(self) -> bool {
         self != Self::Missing
     }
@@ -71,7 +82,13 @@ impl Stamp {
 impl From<&Metadata> for Stamp {
     fn from(metadata: &Metadata) -> Self {
         let time = metadata.modified().map_or(Time::EARLIEST, Time::from);
-        if metadata.is_dir() { Self::Directory(time) } else { Self::File(time) }
+        if metadata.is_file() {
+            Self::File(time)
+        } else if metadata.is_dir() {
+            Self::Directory(time)
+        } else {
+            Self::Special(time)
+        }
     }
 }
 

@@ -49,9 +49,7 @@ impl Search<'_> {
                 let rule = &self.makefile.rules[id];
                 let serves = match rule.matching {
                     Matching::WithoutSource => has_dependents == Some(true),
-                    Matching::LastResort => {
-                        has_dependents.is_none() && !self.disk.read(target).exists()
-                    }
+                    Matching::LastResort => has_dependents.is_none() && !self.disk.exists(target),
                     Matching::Extensions | Matching::Pattern { .. } => false,
                 };
                 serves && stem(self.makefile, rule, target).is_some()
@@ -78,7 +76,7 @@ impl Search<'_> {
             let source = [prefix, stem, &makefile.texts[rule.from_extension]].concat();
             let is_found = match ((self.is_target)(&source), length) {
                 (Some(is_target), _) => is_target,
-                (None, 1) => self.disk.read(&source).exists(),
+                (None, 1) => self.disk.exists(&source),
                 (None, _) => {
                     used.push(id);
                     let found = chains && self.chain(&source, length - 1, used).is_some();

@@ -207,7 +207,7 @@ impl Lowering {
 
     /// Has the disk learn the times of the coming names all at once, when that pays.
     fn look_ahead(&mut self, disk: &mut Disk) {
-        let Some(count) = disk.appetite() else { return };
+        let Some(count) = disk.prefetch_size() else { return };
         let mut coming = Vec::new();
         while coming.len() < count
             && let Some(name) = self.ahead.next(&self.makefile)
@@ -217,7 +217,7 @@ impl Lowering {
                 coming.push(name);
             }
         }
-        disk.survey(&self.makefile.names, &coming);
+        disk.prefetch(&self.makefile.names, &coming);
     }
 
     fn state(&self, node: Id<Node>) -> State {
@@ -413,7 +413,7 @@ impl Lowering {
                 Some(node) => disk.stamp(&makefile.names, makefile.names.first_name(node)).exists(),
                 None => {
                     let directory = inference::source_directory(makefile, rule, &target);
-                    disk.may_hold(directory, &candidate.extension) && disk.read(&source).exists()
+                    disk.may_hold(directory, &candidate.extension) && disk.exists(&source)
                 }
             }
         });
@@ -454,9 +454,7 @@ impl Lowering {
         let found = self.makefile.texts[directories]
             .split(';')
             .map(|directory| name::join(name::unquote(directory).trim(), &file))
-            .find(|path| {
-                names.find(&name::key(path)).is_some_and(is_made) || disk.read(path).exists()
-            });
+            .find(|path| names.find(&name::key(path)).is_some_and(is_made) || disk.exists(path));
         found.map_or(name, |path| self.makefile.names.intern(&name::quote_if_needed(&path)))
     }
 

@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 use rustc_hash::FxHashMap;
 
 use super::{Shell, ShellConfig};
-use crate::host::{Listing, name, process};
+use crate::host::{FileSystem, Listing, name, process};
 
 /// The extensions that can be run, in the order of the default PATHEXT.
 const EXTENSIONS: [&str; 4] = [".com", ".exe", ".bat", ".cmd"];
@@ -50,7 +50,8 @@ impl ProgramCache {
     }
 
     /// The names in `directory`, and whether they are known to be all.
-    fn listing(&self, directory: &Path, is_still: bool) -> Option<(Arc<Listing>, bool)> {
+    fn listing(&self, files: &FileSystem, directory: &Path) -> Option<(Arc<Listing>, bool)> {
+        let is_still = files.is_read_only();
         // Windows ignores case by itself.
         if process::IS_WINDOWS {
             return Some((Arc::default(), false));
@@ -68,7 +69,7 @@ impl ProgramCache {
             }
         }
         let is_old = modified.elapsed().is_ok_and(|age| age > CLOCK_GRAIN);
-        let Ok(listing) = Listing::read(directory).map(Arc::new) else {
+        let Some(listing) = files.read_directory(directory).map(Arc::new) else {
             return Some((Arc::default(), false));
         };
         let snapshot = Snapshot {
@@ -196,7 +197,7 @@ impl ShellConfig {
         host_first: bool,
         path_extensions: Option<&str>,
     ) -> Option<Program> {
-        let (listing, is_complete) = self.programs.listing(directory, self.files.is_still())?;
+        let (listing, is_complete) = self.programs.listing(&self.files, directory)?;
         let program = |file: &str| {
             let spelling = listing.find(file);
             let exact = (spelling.is_some() || !is_complete).then_some(file);

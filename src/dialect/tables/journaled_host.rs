@@ -235,7 +235,7 @@ impl<'run> JournaledHost<'run> {
                 .map_err(|error| Problem::Refused(error.to_string()))?,
         };
         // The next line often includes what the command wrote.
-        self.shell.config.files.forget_listings();
+        self.shell.config.files.forget_guesses();
         let position = position.into();
         self.recorder.record(Entry::Command { text: text.to_owned(), position, exit_code });
         Ok(exit_code)

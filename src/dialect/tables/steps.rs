@@ -14,7 +14,7 @@ pub fn summarize(
 ) -> Result<Vec<StepSummary>> {
     let goals = makefile.goals_for(goals);
     let mut lowering = Lowering::new(makefile);
-    let mut disk = Disk::new(shell.config.clone(), shell.directory.clone());
+    let mut disk = Disk::of(shell);
     let directory = &shell.config.files.windows_name(&shell.directory);
     let mut inline_files = 0;
     let name_inline_file = &mut |_| {

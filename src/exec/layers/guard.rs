@@ -56,7 +56,7 @@ fn delete_if_changed(config: &Arc<ShellConfig>, directory: &Path, output: &str) 
     let directory = directory.to_owned();
     let output = output.to_owned();
     Cleanup::new(move || {
-        config.files.forget_listings();
+        config.files.forget_guesses();
         let Ok(path) = config.files.locate(&directory, &output) else { return };
         let has_changed = if Some(&path) == as_written.as_ref() {
             time_and_size(&path).is_some_and(|now| Some(now) != before)

@@ -50,7 +50,7 @@ impl<'a> Judge<'a> {
         console: &'a dyn Console,
     ) -> Self {
         Self {
-            disk: Disk::new(shell.config.clone(), shell.directory.clone()),
+            disk: Disk::of(shell),
             states: TargetStates::new(makefile.uncompared(), options.rebuild()),
             has_failures: false,
             tracker: options.tracks().then(|| Tracker::load(shell, console)),
@@ -153,7 +153,8 @@ impl<'a> Judge<'a> {
 
     /// Notes that a job has ended, and may have changed any file.
     pub fn record_job(&mut self, shell: &Shell) {
-        self.disk.changed(&shell.directory);
+        shell.config.files.forget();
+        self.disk.move_to(&shell.directory);
         if let Some(tracker) = &mut self.tracker {
             tracker.forget_times();
         }

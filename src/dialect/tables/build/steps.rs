@@ -73,8 +73,8 @@ impl<'a> Steps<'a> {
     }
 
     /// Has lowering look at the disk afresh for the name that it could not resolve.
-    pub fn look_again(&mut self) {
-        self.judge.disk().look_again();
+    pub fn look_again(&self) {
+        self.shell.config.files.forget_guesses();
     }
 
     /// Fails on the name that lowering could not resolve. Under `/K`, lowering then goes past it.

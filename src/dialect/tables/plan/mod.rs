@@ -18,7 +18,6 @@ mod task;
 mod walk;
 
 use std::path::Path;
-use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -32,7 +31,8 @@ use crate::dialect::ms::SDK_SOURCE;
 use crate::emit::Format;
 use crate::emit::graph::Graph;
 use crate::emit::report::{NoteKind, Report};
-use crate::host::{Catalog, Environment, name};
+use crate::host::files::{self, WindowsView};
+use crate::host::{Environment, name};
 use crate::ir::journal::{Entry, Journal, Provider};
 use crate::ir::{Id, Makefile, Position};
 use crate::lower::{Disk, Lowering};
@@ -100,7 +100,6 @@ struct Call {
 
 struct Planner<'a> {
     request: &'a Request<'a>,
-    catalog: Arc<Catalog>,
     file_table: FileTable,
     calls: Vec<Call>,
     tasks: Vec<Task>,
@@ -126,10 +125,11 @@ pub fn plan(mut root: Loaded, request: &Request<'_>) -> Result<(Graph, Report)> 
     let mut refused = FxHashSet::default();
     let names = &root.makefile.names;
     let spellings = (0..names.node_count()).map(|it| names.spelling(names.first_name(Id::new(it))));
-    let catalog = Catalog::start(&request.shell.directory, spellings);
+    let shell = request.shell;
+    let _prefetch = files::prefetch_listings(&shell.config.files, &shell.directory, spellings);
     loop {
         let goals = root.goals.clone();
-        let mut planner = Planner::new(request, &refused, catalog.clone());
+        let mut planner = Planner::new(request, &refused);
         planner.add_call(root, ".", request.shell.environment.clone(), Vec::new(), None);
         let default = planner.walk_all(&goals)?;
         if planner.conflicts.is_empty() {
@@ -158,9 +158,8 @@ fn exports(makefile: &Makefile) -> impl Iterator<Item = Setting> {
 }
 
 impl<'a> Planner<'a> {
-    fn new(request: &'a Request<'a>, refused: &'a FxHashSet<Site>, catalog: Arc<Catalog>) -> Self {
+    fn new(request: &'a Request<'a>, refused: &'a FxHashSet<Site>) -> Self {
         Self {
-            catalog,
             request,
             file_table: FileTable::new(
                 request.shell.config.clone(),
@@ -191,10 +190,11 @@ impl<'a> Planner<'a> {
         if site.is_some() {
             settings.extend(exports(&loaded.makefile));
         }
+        let files = self.request.shell.config.files.clone();
+        let view = WindowsView::new(files, self.host_path(directory));
         self.calls.push(Call {
             lowering: Lowering::new(loaded.makefile),
-            disk: Disk::new(self.request.shell.config.clone(), self.host_path(directory))
-                .without_times(self.catalog.clone()),
+            disk: Disk::new(view.without_times()),
             journal: loaded.journal,
             flags: loaded.flags,
             arguments: loaded.arguments,

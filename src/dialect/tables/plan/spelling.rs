@@ -1,6 +1,7 @@
 //! The one spelling that a translation uses for each file: the disk's, or else the first written.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -15,7 +16,7 @@ pub struct Spellings {
     by_file: Vec<Option<String>>,
     /// Whether the build makes the file, or something in it.
     is_made: Vec<bool>,
-    listings: FxHashMap<Option<FileId>, Listing>,
+    listings: FxHashMap<Option<FileId>, Arc<Listing>>,
     /// For outputs that a tool names after a source, that source.
     implied: FxHashMap<FileId, FileId>,
 }
@@ -71,9 +72,9 @@ impl Planner<'_> {
             spelled.extend([self.spell(spellings, parent), "/"]);
         }
         let leaf = written.rsplit('/').next().unwrap_or(&written);
-        let listing = self.catalog.listing(&spelled).unwrap_or_else(|| {
-            let read = || Listing::read(&self.request.shell.directory.join(&spelled));
-            spellings.listings.entry(parent).or_insert_with(|| read().unwrap_or_default())
+        let listing = spellings.listings.entry(parent).or_insert_with(|| {
+            let shell = self.request.shell;
+            shell.config.files.listing(&shell.directory.join(&spelled)).unwrap_or_default()
         });
         match listing.find(leaf) {
             // Of two files that differ only in case, a direct run takes the one that was written.

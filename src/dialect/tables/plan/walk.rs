@@ -125,7 +125,7 @@ impl Planner<'_> {
         let reached = names.into_iter().map(|goal| self.walk(walk, goal)).collect();
         if walk.directory != self.calls[walk.call].directory {
             let start = self.host_path(&self.calls[walk.call].directory);
-            self.calls[walk.call].disk.changed(&start);
+            self.calls[walk.call].disk.move_to(&start);
         }
         reached
     }
@@ -359,7 +359,7 @@ impl Planner<'_> {
         walk.settings.extend(task.leaks.iter().cloned());
         if let Some(directory) = moves_to {
             let path = self.host_path(&directory);
-            self.calls[walk.call].disk.changed(&path);
+            self.calls[walk.call].disk.move_to(&path);
             walk.windows_directory = self.windows_name(&directory);
             walk.directory = directory;
             if task.kind != Kind::Pseudo && !task.flattened {
