@@ -3,6 +3,9 @@
 //! The shell's [`Printer`] writes the commands for the host. This module first fits them to the
 //! format's build tool, and then hands the support files and notes to the [`GraphBuilder`].
 
+use std::cell::OnceCell;
+use std::rc::Rc;
+
 use minijinja::context;
 
 use super::graph::{CommandLine, PathId};
@@ -31,6 +34,7 @@ pub struct ActionFacts<'a> {
 /// A printed action that is not yet part of the graph.
 pub struct PendingCommand {
     printed: Printed,
+    functions_file: Option<Rc<(String, String)>>,
     shows_includes: bool,
     silent: bool,
 }
@@ -55,6 +59,11 @@ impl PendingCommand {
         for (name, content) in self.printed.support {
             graph.support().add(name, content);
         }
+        if let Some((name, content)) = self.functions_file.as_deref()
+            && !graph.support().has(name)
+        {
+            graph.support().add(name.clone(), content.clone());
+        }
         let line = CommandLine::from(&self.printed.command);
         CommandLine { shows_includes: self.shows_includes, silent: self.silent, ..line }
     }
@@ -65,13 +74,19 @@ pub struct CmdPrinter<'a> {
     printer: Printer<'a>,
     files: &'a FileTable,
     rebase_includes: ScriptTemplate,
+    functions_file: OnceCell<Rc<(String, String)>>,
 }
 
 impl<'a> CmdPrinter<'a> {
     /// Also gives the graph the printer's preamble.
     pub fn new(graph: &mut GraphBuilder<'_>, printer: Printer<'a>, files: &'a FileTable) -> Self {
         graph.set_preamble(printer.preamble());
-        Self { printer, files, rebase_includes: ScriptTemplate::new(REBASE_INCLUDES) }
+        Self {
+            printer,
+            files,
+            rebase_includes: ScriptTemplate::new(REBASE_INCLUDES),
+            functions_file: OnceCell::new(),
+        }
     }
 
     /// Prints `action`, and reports each command that is approximated or calls nmake.
@@ -126,6 +141,7 @@ impl<'a> CmdPrinter<'a> {
             printed.command = self.with_rebased_includes(&printed.command, directory);
         }
         PendingCommand {
+            functions_file: self.functions_file_for(&printed),
             printed,
             shows_includes: includes_from.is_some(),
             silent: action.commands.iter().all(|command| command.silent),
@@ -150,8 +166,21 @@ impl<'a> CmdPrinter<'a> {
         text.push_str(&format!(" {}", arguments::join(words)));
         action.commands.push(Command::new(text));
         let printed = self.printer.print(&action, label);
-        let pending = PendingCommand { printed, shows_includes: false, silent: true };
+        let pending = PendingCommand {
+            functions_file: self.functions_file_for(&printed),
+            printed,
+            shows_includes: false,
+            silent: true,
+        };
         CommandLine { console: true, ..pending.commit(graph) }
+    }
+
+    /// The file of sh functions, if the command uses it. The file is large, and so is made once.
+    fn functions_file_for(&self, printed: &Printed) -> Option<Rc<(String, String)>> {
+        if !printed.uses_functions {
+            return None;
+        }
+        Some(self.functions_file.get_or_init(|| Rc::new(self.printer.functions_file())).clone())
     }
 
     /// Lets a plain `mkdir` of the target's directory fail, since the build tool has made that.

@@ -1,4 +1,5 @@
-//! Gives a Bourne shell the `silent` and `ignore` commands that AT&T nmake's actions use.
+//! What we know of the Bourne shell: how to quote a word, which commands a script calls, and how
+//! to give it the `silent` and `ignore` commands that AT&T nmake's actions use.
 
 use pest::Parser;
 
@@ -6,34 +7,14 @@ use pest::Parser;
 #[grammar = "../grammar/bourne.pest"]
 struct Grammar;
 
-/// For a shell that does not trace. Like [`TRACED`], it has no newline, so that the shell's
-/// messages count the action's own lines.
-const UNTRACED: &str = r#"silent() { "$@"; }; ignore() { "$@" || :; }; "#;
+const UNTRACED: &str = include_str!("../../templates/actions/untraced.sh");
+const TRACED: &str = include_str!("../../templates/actions/traced.sh");
+const TRACED_SILENT: &str = include_str!("../../templates/actions/traced-silent.sh");
+const KORN: &str = include_str!("../../templates/actions/korn.sh");
+const KORN_SILENT: &str = include_str!("../../templates/actions/korn-silent.sh");
 
-/// The shell's options are kept on a stack, since these commands nest and `set +x` must last.
-const TRACED: &str = concat!(
-    r#"nmake_hush() { nmake_options="$-/${nmake_options-}"; set +x; }; "#,
-    r#"nmake_resume() { case ${nmake_options%%/*} in *x*) set -x;; esac; "#,
-    r#"nmake_options=${nmake_options#*/}; return "$1"; }; "#,
-    r#"silent() { "$@"; }; "#,
-    r#"ignore() { { nmake_hush; } 2>/dev/null; "$@" || :; { nmake_resume 0; } 2>/dev/null; }; "#,
-);
-
-/// A shell traces a function's call before the function can stop it, so `silent` is rewritten.
-const BEFORE: &str = "{ { nmake_hush; } 2>/dev/null; ";
-const AFTER: &str = "; { nmake_resume $?; } 2>/dev/null; }";
-
-/// ksh traces a redirection, and so cannot be hushed by one; but it does not trace `set +x`.
-const KORN_BEFORE: &str = concat!(
-    "{ case $- in *x*) set +x; nmake_options=x/${nmake_options-};; ",
-    "*) nmake_options=/${nmake_options-};; esac; ",
-);
-const KORN_AFTER: &str = "; nmake_resume $?; }";
-const KORN_RESUME: &str = concat!(
-    r#"nmake_resume() { set -- "$1" "${nmake_options%%/*}"; nmake_options=${nmake_options#*/}; "#,
-    r#"case $2$1 in x0) set -x;; x*) ! set -x;; *) return "$1";; esac; }; "#,
-    r#"silent() { "$@"; }; "#,
-);
+/// What stands for the command, in the text that takes the place of `silent COMMAND`.
+const COMMAND: &str = r#""$@""#;
 
 /// Text that nests deeper is left as it is, and its `silent` commands show.
 const DEEPEST: usize = 100;
@@ -41,15 +22,25 @@ const DEEPEST: usize = 100;
 /// The action as a script for `shell` that needs nothing else. `traced` says whether it runs under `-x`.
 pub fn script(action: &str, shell: &str, traced: bool) -> String {
     if !action.contains("silent") && !action.contains("ignore") {
-        action.to_owned()
-    } else if !traced && !action.contains("set -x") {
-        [UNTRACED, &hush_with(action, "", "")].concat()
-    } else if shell.rsplit('/').next().is_some_and(|name| name.starts_with("ksh")) {
-        let ignore = format!(r#"ignore() {KORN_BEFORE}"$@" || :{KORN_AFTER}; "#);
-        [KORN_RESUME, &ignore, &hush_with(action, KORN_BEFORE, KORN_AFTER)].concat()
-    } else {
-        [TRACED, &hush_with(action, BEFORE, AFTER)].concat()
+        return action.to_owned();
     }
+    let (functions, silent) = if !traced && !action.contains("set -x") {
+        (UNTRACED, COMMAND)
+    } else if shell.rsplit('/').next().is_some_and(|name| name.starts_with("ksh")) {
+        (KORN, KORN_SILENT)
+    } else {
+        (TRACED, TRACED_SILENT)
+    };
+    let silent = on_one_line(silent);
+    let (before, after) = silent.split_once(COMMAND).expect("the text runs the command");
+    format!("{} {}", on_one_line(functions), hush_with(action, before, after))
+}
+
+/// The code of a file, without comments. The shell's messages must count the action's own lines.
+fn on_one_line(file: &str) -> String {
+    let lines = file.lines().map(str::trim);
+    let code: Vec<_> = lines.filter(|line| !line.is_empty() && !line.starts_with('#')).collect();
+    code.join(" ")
 }
 
 /// A simple command of a script.
@@ -91,24 +82,33 @@ fn is_preparation(word: &str) -> bool {
         || word.split_once('=').is_some_and(|(name, _)| is_variable(name))
 }
 
-/// The text as one word of a command.
+/// The text as one word of a command, in quotes if it needs them.
 pub fn quote(text: &str) -> String {
-    let is_plain = |it: char| it.is_alphanumeric() || "_-+=,.:/@%".contains(it);
-    if !text.is_empty() && text.chars().all(is_plain) {
-        text.to_owned()
-    } else {
-        format!("'{}'", text.replace('\'', r"'\''"))
+    // In some locales, a shell takes a byte of a UTF-8 letter for a blank.
+    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"_-+=,.:/@%".contains(&byte);
+    if !text.is_empty() && text.bytes().all(is_plain) {
+        return text.to_owned();
     }
+    let mut word = String::with_capacity(text.len() + 2);
+    push_quoted(text, &mut word);
+    word
 }
 
+/// Appends the text as one word in quotes.
+pub fn push_quoted(text: &str, out: &mut String) {
+    out.extend(["'", &text.replace('\'', r"'\''"), "'"]);
+}
+
+/// The action with `before` in place of each command's `silent`, and `after` at that command's end.
 fn hush_with(action: &str, before: &str, after: &str) -> String {
-    let is_worth_reading = action.contains("silent") && depth(action) <= DEEPEST;
-    let Some(Ok(pairs)) = is_worth_reading.then(|| Grammar::parse(Rule::script, action)) else {
+    if !action.contains("silent") || depth(action) > DEEPEST {
         return action.to_owned();
-    };
+    }
+    let Ok(pairs) = Grammar::parse(Rule::script, action) else { return action.to_owned() };
     let mut edits = Vec::new();
     for pair in pairs.flatten() {
-        let (start, end) = (pair.as_span().start(), pair.as_span().end());
+        let start = pair.as_span().start();
+        let end = pair.as_span().end();
         match pair.as_rule() {
             Rule::prefix => edits.push((start, end, before.to_owned())),
             Rule::silent => edits.push((end, end, after.to_owned())),
@@ -120,7 +120,8 @@ fn hush_with(action: &str, before: &str, after: &str) -> String {
         }
     }
     edits.sort_by_key(|&(start, ..)| start);
-    let (mut text, mut done) = (String::new(), 0);
+    let mut text = String::new();
+    let mut done = 0;
     for (start, end, replacement) in edits {
         text.extend([&action[done..start], &replacement]);
         done = end;
@@ -153,6 +154,25 @@ mod tests {
         assert_eq!(calls.len(), 2);
         assert_eq!(calls[1].words, ["c c", "-c", "a.c"]);
         assert_eq!(&script[calls[1].program.clone()], "'c c'");
+    }
+
+    #[test]
+    fn the_functions_add_no_line_to_an_action() {
+        for shell in ["sh", "/bin/ksh"] {
+            for action in ["silent a\nignore b", "set -x\nsilent a"] {
+                let script = super::script(action, shell, false);
+
+                assert_eq!(script.lines().count(), 2, "{script}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_word_is_quoted_unless_it_is_plain_ascii() {
+        for (text, word) in [("a/b.c", "a/b.c"), ("", "''"), ("à", "'à'"), ("it's", r"'it'\''s'")]
+        {
+            assert_eq!(super::quote(text), word);
+        }
     }
 
     #[test]

@@ -1,15 +1,3 @@
-# Written by nmake. These functions stand in for cmd.exe in translated recipes.
-# They need a POSIX shell and its utilities, and not nmake.
-
-cmd_top=$PWD
-cmd_tools=$PATH
-cmd_lf='
-'
-cmd_cr=$(printf '\r')
-cmd_tab='	'
-cmd_eol=
-# SETTINGS
-
 # A refusal ends the recipe even from a subshell, or from a line that may fail.
 trap 'exit 2' USR1
 cmd_fatal() {

@@ -43,6 +43,10 @@ impl SupportFiles {
         self.name(&file)
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        self.contents.contains_key(name)
+    }
+
     /// Adds a file, or replaces its content.
     pub fn add(&mut self, name: String, content: String) {
         self.contents.insert(name, content);

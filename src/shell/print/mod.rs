@@ -30,6 +30,8 @@ pub struct Printed {
     pub command: Text,
     /// The support files that it needs, named from the build directory, with their content.
     pub support: Vec<(String, String)>,
+    /// Whether it also needs [`Printer::functions_file`], which all commands share.
+    pub uses_functions: bool,
     /// Whether a support file depends on the stem, so that targets cannot share the command.
     pub has_stem_in_support: bool,
     /// The indices of the commands that call nmake back, each with the reason.
@@ -63,6 +65,11 @@ impl Printer<'_> {
             Host::Posix => toolchain::preamble(self.config, self.support) + &posix::preamble(self),
             Host::Windows => String::new(),
         }
+    }
+
+    /// The name and content of the support file whose sh functions stand in for cmd.exe.
+    pub fn functions_file(&self) -> (String, String) {
+        posix::functions_file(self)
     }
 
     /// The command for `action`. `label` names its support files, and no other action has it.

@@ -1,5 +1,7 @@
 //! Pieces of sh, and words in them.
 
+use crate::shell::bourne::quote;
+
 /// How loosely a piece of code binds, which decides where it needs braces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Binding {
@@ -117,15 +119,6 @@ impl Holes {
         }
         word
     }
-}
-
-/// One word of sh that stands for `text`, which has no holes.
-pub(super) fn quote(text: &str) -> String {
-    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"_-+./:,=@%".contains(&byte);
-    if !text.is_empty() && text.bytes().all(is_plain) {
-        return text.to_owned();
-    }
-    ["'", &text.replace('\'', r"'\''"), "'"].concat()
 }
 
 pub(super) fn is_identifier(name: &str) -> bool {

@@ -22,6 +22,7 @@ use std::path::PathBuf;
 
 use self::code::{Code, Holes};
 pub(super) use self::recipe::{preamble, print};
+pub(super) use self::support::functions_file;
 pub use self::support::standalone_functions;
 use super::{Printer, Recipe};
 

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::code::{Binding, Code, Holes, has_hole, is_identifier, quote};
+use super::code::{Binding, Code, Holes, has_hole, is_identifier};
 use super::{Scope, Stream, Translated, Translator, support};
 use crate::action::{Command, InlineFile, Piece, Setting, Text};
 use crate::host::name;
+use crate::shell::bourne::quote;
 use crate::shell::print::{Printed, Printer, Recipe, hashed_name};
 use crate::shell::text::internal::NestedShell;
 use crate::shell::{Lasting, lasting_effect};
@@ -86,9 +87,7 @@ pub(in crate::shell::print) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>)
         command = format!("sh {}{argument}", support_path(printer, &file));
         printed.support.push((file, script));
     }
-    if translator.uses_support {
-        printed.support.push((support::NAME.to_owned(), support::content(printer)));
-    }
+    printed.uses_functions = translator.uses_support;
     printed.command = recipe.recover(command);
     printed
 }

@@ -93,7 +93,7 @@ impl Twin {
                 .map(Path::to_owned)
         };
         let (config, root) = (&*self.config, &*self.work);
-        Printer {
+        let printer = Printer {
             host,
             config,
             root,
@@ -101,8 +101,12 @@ impl Twin {
             build_tool: "make",
             exports: &[],
             planned: &planned,
+        };
+        let mut printed = printer.print(recipe, "r");
+        if printed.uses_functions {
+            printed.support.push(printer.functions_file());
         }
-        .print(recipe, "r")
+        printed
     }
 
     fn interpret(&self, recipe: &Action) -> Outcome {

@@ -1,0 +1,8 @@
+# A shell traces a function's call before the function can stop it. So this takes the place of
+# each `silent COMMAND`, with the command in place of "$@".
+
+{
+    { nmake_hush; } 2>/dev/null;
+    "$@";
+    { nmake_resume $?; } 2>/dev/null;
+}
