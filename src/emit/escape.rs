@@ -1,4 +1,4 @@
-//! How Ninja and GNU make spell names and commands, so that a user's text stays text.
+//! How Ninja, GNU make and Graphviz spell names and commands, so that a user's text stays text.
 
 use super::graph::Segment;
 
@@ -15,8 +15,10 @@ fn push_escaped(text: &str, out: &mut String, escape: impl Fn(u8) -> Option<&'st
 }
 
 pub fn ninja_path(path: &str, out: &mut String) {
+    // Most names need nothing, and a large graph has hundreds of thousands.
     if memchr::memchr3(b'$', b' ', b':', path.as_bytes()).is_none() {
-        return out.push_str(path);
+        out.push_str(path);
+        return;
     }
     push_escaped(path, out, |byte| match byte {
         b'$' => Some("$$"),
@@ -24,13 +26,6 @@ pub fn ninja_path(path: &str, out: &mut String) {
         b':' => Some("$:"),
         _ => None,
     });
-}
-
-/// One word of POSIX sh. It is always quoted, so that it can be a command or a pattern too.
-pub fn sh_word(text: &str, out: &mut String) {
-    out.push('\'');
-    push_escaped(text, out, |byte| (byte == b'\'').then_some(r"'\''"));
-    out.push('\'');
 }
 
 /// Graphviz reads backslash escapes and HTML entities in what it draws.
@@ -71,18 +66,26 @@ pub fn make_target(path: &str, out: &mut String) {
     push_escaped(path, out, |byte| make_escape(byte).or((byte == b'%').then_some("\\%")));
 }
 
-/// A command with `$` doubled, and with these words for source, target, stem and the build tool.
-pub fn command(segments: &[Segment], [source, target, stem, again]: [&str; 4]) -> String {
+/// What a build tool writes for each [`Segment`] that is not text.
+pub struct Placeholders<'a> {
+    pub source: &'a str,
+    pub target: &'a str,
+    pub stem: &'a str,
+    pub build_tool: &'a str,
+}
+
+/// A command for a tool in which `$` starts a variable and `$$` is a dollar.
+pub fn command(segments: &[Segment], placeholders: &Placeholders<'_>) -> String {
     let mut out = String::new();
     for segment in segments {
         match segment {
             Segment::Text(text) => {
                 push_escaped(text, &mut out, |byte| (byte == b'$').then_some("$$"));
             }
-            Segment::Source => out.push_str(source),
-            Segment::Target => out.push_str(target),
-            Segment::Stem => out.push_str(stem),
-            Segment::BuildTool => out.push_str(again),
+            Segment::Source => out.push_str(placeholders.source),
+            Segment::Target => out.push_str(placeholders.target),
+            Segment::Stem => out.push_str(placeholders.stem),
+            Segment::BuildTool => out.push_str(placeholders.build_tool),
         }
     }
     out

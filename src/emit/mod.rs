@@ -10,6 +10,7 @@ mod context;
 mod declaration;
 mod dependency_order;
 mod escape;
+mod filters;
 mod format;
 mod generalize;
 pub mod graph;
@@ -18,10 +19,9 @@ mod output;
 pub mod report;
 pub mod sh;
 mod templates;
+mod views;
 
 pub use builder::{GraphBuilder, GraphOptions, Rerun, is_machine_variable};
 pub use format::{Format, support_directory};
 pub use output::Output;
 pub use templates::Templates;
-
-pub use crate::shell::template::environment as template_environment;

@@ -1,11 +1,14 @@
 //! The migration report: where a translation is not simply its makefile.
+//!
+//! Planners and the graph builder add notes. The session prints them, and `--strict` refuses some.
 
 use minijinja::{Value, context};
 use rustc_hash::FxHashSet;
 
 use super::templates::Templates;
-use crate::diagnostic::{Diagnostic, Location, Problem, Result};
+use crate::diagnostic::{Diagnostic, Location, Origin, Problem, Result};
 
+/// The part of the report that a note is in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum NoteKind {
     /// An answer from outside that the translation keeps.
@@ -27,38 +30,34 @@ struct Note {
     text: String,
 }
 
+/// The notes so far, in order and without repeats.
 #[derive(Clone, Debug, Default)]
 pub struct Report {
     notes: Vec<Note>,
-    seen: FxHashSet<(Option<(String, u32)>, String)>,
+    seen: FxHashSet<(Option<Origin>, String)>,
 }
 
 impl Report {
     /// Adds a note, unless it is there already.
     pub fn add(&mut self, kind: NoteKind, location: Option<Location>, text: String) {
-        let place = location.as_ref().map(|location| (location.file.clone(), location.line));
-        if self.seen.insert((place, text.clone())) {
+        let origin = location.as_ref().map(Origin::from);
+        if self.seen.insert((origin, text.clone())) {
             self.notes.push(Note { kind, location, text });
         }
     }
 
     /// The report on the translation `output`.
     pub fn render(&self, templates: &Templates, output: &str) -> Result<String> {
-        let of = |kind| -> Value {
-            let notes = self.notes.iter().filter(|note| note.kind == kind);
-            let origin = |location: &Location| format!("{}({})", location.file, location.line);
-            let row = |note: &Note| {
-                context! { origin => note.location.as_ref().map(origin), text => note.text.as_str() }
-            };
-            notes.map(row).collect()
+        let rows = |kind| -> Value {
+            self.notes.iter().filter(|note| note.kind == kind).map(Note::row).collect()
         };
         let variables = context! {
             output,
-            frozen => of(NoteKind::Frozen),
-            approximated => of(NoteKind::Approximated),
-            general => of(NoteKind::General),
-            callbacks => of(NoteKind::Callback),
-            failing => of(NoteKind::Fails),
+            frozen => rows(NoteKind::Frozen),
+            approximated => rows(NoteKind::Approximated),
+            general => rows(NoteKind::General),
+            callbacks => rows(NoteKind::Callback),
+            failing => rows(NoteKind::Fails),
         };
         let mut text = Vec::new();
         templates.render("report.txt.j2", variables, &mut text)?;
@@ -67,16 +66,27 @@ impl Report {
 
     /// What `--strict` refuses.
     pub fn objections(&self) -> Vec<Diagnostic> {
-        let objection = |note: &Note| {
-            let verb = match note.kind {
-                NoteKind::Approximated => "is approximated",
-                NoteKind::Callback => "calls nmake",
-                NoteKind::Frozen | NoteKind::General | NoteKind::Fails => return None,
-            };
-            let text = format!("--strict: this {verb}: {}", note.text);
-            let error = Diagnostic::from(Problem::Translation(text));
-            Some(note.location.clone().into_iter().fold(error, Diagnostic::at))
+        self.notes.iter().filter_map(Note::objection).collect()
+    }
+}
+
+impl Note {
+    fn row(&self) -> Value {
+        let origin = self.location.as_ref().map(|location| Origin::from(location).to_string());
+        context! { origin, text => self.text.as_str() }
+    }
+
+    fn objection(&self) -> Option<Diagnostic> {
+        let verb = match self.kind {
+            NoteKind::Approximated => "is approximated",
+            NoteKind::Callback => "calls nmake",
+            NoteKind::Frozen | NoteKind::General | NoteKind::Fails => return None,
         };
-        self.notes.iter().filter_map(objection).collect()
+        let text = format!("--strict: this {verb}: {}", self.text);
+        let error = Diagnostic::from(Problem::Translation(text));
+        Some(match &self.location {
+            Some(location) => error.at(location.clone()),
+            None => error,
+        })
     }
 }

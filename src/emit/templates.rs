@@ -1,4 +1,5 @@
-//! The template engine, set up alike for every format.
+//! Finds and renders the templates that users may replace: the formats, the report and a frozen
+//! object's header.
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -22,7 +23,7 @@ pub struct Templates(Environment<'static>);
 impl Templates {
     pub fn new(directory: Option<PathBuf>) -> Self {
         let mut environment = environment();
-        super::context::add_filters(&mut environment);
+        super::filters::add_to(&mut environment);
         environment.set_loader(move |name| {
             let own = directory.as_ref().map(|directory| directory.join(name));
             if let Some(path) = own.filter(|path| path.exists()) {

@@ -97,7 +97,7 @@ fn cache_directory(environment: &Environment) -> Option<PathBuf> {
 }
 
 fn render(parts: &Parts<'_>) -> std::result::Result<Vec<File>, minijinja::Error> {
-    let mut templates = crate::emit::template_environment();
+    let mut templates = crate::shell::template::environment();
     templates.add_filter("sh", |text: &str| quote(text));
 
     let arch = parts.target.arch;

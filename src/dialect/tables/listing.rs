@@ -3,10 +3,10 @@
 use minijinja::{Value, context};
 
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
-use crate::emit::template_environment;
 use crate::ir::{
     Block, Command, FileMacro, FilePart, Fragment, Id, List, Makefile, Matching, Recipe, Rule,
 };
+use crate::shell::template;
 
 const TEMPLATE: &str = include_str!("../../../templates/listing.txt.j2");
 
@@ -58,7 +58,7 @@ pub fn listing(makefile: &Makefile, console: &dyn Console) -> Result<String> {
         }
     }
     let values = context! { macros, rules, suffixes => makefile.suffixes.clone(), targets };
-    let text = template_environment().render_str(TEMPLATE, values);
+    let text = template::environment().render_str(TEMPLATE, values);
     text.map_err(|error| Problem::Translation(error.to_string()).into())
 }
 
