@@ -134,3 +134,118 @@ fn the_example_template_writes_a_script_that_builds() {
     script("rebuild").stdout_has("crc32.c").exit(0);
     assert!(project.modified("out/crc32.obj") > built);
 }
+
+const BUILT_IN: [(&str, &str); 5] = [
+    ("ninja", include_str!("../../templates/ninja.j2")),
+    ("make", include_str!("../../templates/make.j2")),
+    ("compdb", include_str!("../../templates/compdb.j2")),
+    ("dot", include_str!("../../templates/dot.j2")),
+    ("json", include_str!("../../templates/json.j2")),
+];
+
+/// It compiles, makes its output's directory, has a special target and builds in stages.
+const DEMANDING: &str = r"
+    all : a.obj out\a.txt
+    again : clean all
+    .DELETE_ON_ERROR :
+    a.obj : a.c
+        cl /c a.c
+    out\a.txt :
+        mkdir out
+        echo made> $@
+    clean :
+        del a.obj
+        rmdir /s /q out
+";
+
+/// It has a state variable, a semaphore and a compile.
+const DEMANDING_ATT: &str = r"
+    MODE == 1
+    all : one two
+    .alone : .SEMAPHORE
+    one two : a.c (MODE) .alone
+        cc -c a.c -DMODE=$(MODE) -o $(<)
+";
+
+/// A project with each built-in template in `own`, under its name with `my-` before it.
+fn with_copies(makefile: &str) -> Project {
+    let project = Project::new().makefile(makefile).files(["a.c"]).tool("cl", "touch a.obj");
+    BUILT_IN
+        .into_iter()
+        .fold(project, |project, (name, source)| project.file(&format!("own/my-{name}.j2"), source))
+}
+
+#[test]
+fn a_renamed_copy_of_each_template_writes_the_same() {
+    for (dialect, makefile) in [("--dialect=ms", DEMANDING), ("--dialect=att", DEMANDING_ATT)] {
+        let project = with_copies(makefile);
+        let emit = |format: &str| {
+            let words = [dialect, "--templates", "own", "--output", "file", "--emit", format];
+            project.run("nmake", words).any_stdout().stderr_has("frozen").exit(0);
+            let written = project.read("file");
+            std::fs::remove_file(project.path("file")).unwrap();
+            written
+        };
+        for (name, _) in BUILT_IN {
+            let copy = format!("my-{name}");
+            assert_eq!(emit(&copy).replace(&copy, name), emit(name), "{dialect} {name}");
+        }
+    }
+}
+
+#[test]
+fn a_renamed_copy_builds_from_a_file_of_its_own_name() {
+    for tool in ["ninja", "make"] {
+        let project = with_copies(DEMANDING);
+        let copy = format!("my-{tool}");
+        project.build(["/C", "--templates", "own", "--emit", &copy]).exit(0);
+        project.lacks("build.ninja").lacks("GNUmakefile");
+        assert_eq!(project.read(&copy).contains("deps = msvc"), tool == "ninja");
+
+        project.run(tool, ["-f", &copy]).any_stdout().exit(0);
+        let built = project.has("a.obj").modified("out/a.txt");
+        project.touch("a.c").run(tool, ["-f", &copy, "again"]).any_stdout().exit(0);
+        assert!(project.modified("out/a.txt") > built);
+    }
+}
+
+#[test]
+fn a_renamed_copy_refuses_the_same_names() {
+    let project = with_copies("\"~a\" :\n\techo x> $@\n");
+    let emit = |format| project.build(["/C", "--templates", "own", "--emit", format]);
+    emit("my-make").stderr_has("makefile(1)").stderr_has("for a home directory").exit(2);
+    emit("my-ninja").exit(0);
+}
+
+#[test]
+fn a_renamed_copy_can_be_verified() {
+    let project = with_copies(DEMANDING);
+    let verify = |format| project.build(["--verify", "--templates", "own", "--emit", format]);
+    verify("my-ninja").stdout_has("ninja").exit(0);
+    verify("my-json").stderr_has("--verify builds with ninja or make, not my-json").exit(2);
+}
+
+#[test]
+fn a_replacement_with_no_declaration_keeps_what_its_name_declares() {
+    let (_, undeclared) = BUILT_IN[0].1.split_once("#}\n").unwrap();
+    let project =
+        with_copies(DEMANDING).file("own/ninja.j2", undeclared).file("own/plain.j2", undeclared);
+    for (format, file, tracks_headers) in
+        [("ninja", "build.ninja", true), ("plain", "plain", false)]
+    {
+        project.build(["/C", "--templates", "own", "--emit", format]).exit(0);
+        assert_eq!(project.read(file).contains("/showIncludes"), tracks_headers);
+    }
+}
+
+#[test]
+fn a_wrong_declaration_is_an_error_at_its_line() {
+    let project =
+        Project::new().makefile("all :\n").file("own/x.j2", "{# [format]\n\nbiulds = false\n#}\n");
+    project
+        .build(["--emit", "x", "--templates", "own"])
+        .stderr_has("x.j2(3)")
+        .stderr_has("invalid format declaration: unknown field `biulds`")
+        .exit(2);
+    project.lacks("x");
+}

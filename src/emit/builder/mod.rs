@@ -244,3 +244,6 @@ impl<'a> GraphBuilder<'a> {
 fn one_line(text: &str) -> String {
     text.replace(['\n', '\r'], " ")
 }
+
+#[cfg(test)]
+mod tests;

@@ -255,3 +255,22 @@ fn the_database_has_each_compile_with_its_derived_flags() {
         expected
     );
 }
+
+#[test]
+fn a_launcher_goes_before_each_compile() {
+    let makefile = r"
+        all : a.o b.o
+        %.o : %.c
+            cc -c $(>) -o $(<)
+        b.o : b.c
+            echo cc b.c >/dev/null
+            silent cc -c b.c -o b.o
+    ";
+    for tool in ["ninja", "make"] {
+        let project = project(makefile)
+            .files(["a.c", "b.c"])
+            .tool("via", r#"echo "$1:$3" >>ran.log; touch "$5""#);
+        make(&project, ["--emit", tool, "--launcher", "via"]).stderr_has("frozen").exit(0);
+        assert_eq!(ran(&project, &[tool]), "cc:a.c cc:b.c");
+    }
+}
