@@ -1,4 +1,8 @@
 //! The order that makefiles state only by position holds by every route.
+//!
+//! Ninja and GNU make choose their own schedules, so a `sleep` gives a missing edge the time to
+//! show. Our own builds skip it: `dialect::tables::build::tests::order` tests the same orders with
+//! a fake runner, whose jobs always end in the worst order.
 
 use crate::harness::{Project, Route};
 
@@ -16,7 +20,9 @@ const STRICT_COMPILER: &str = r#"
 
 fn by_every_route(project: impl Fn() -> Project, check: impl Fn(&crate::harness::Routed)) {
     for route in Route::ALL {
-        check(&route.prepare(project(), NO_CALLBACK));
+        let is_translated = route.tool().is_some();
+        let project = if is_translated { project() } else { project().tool("sleep", "true") };
+        check(&route.prepare(project, NO_CALLBACK));
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod base_rules;
 mod building;
+mod common_options;
 mod example;
 mod faults;
 mod language;

@@ -11,6 +11,8 @@ mod remarks;
 mod staleness;
 mod steps;
 mod task;
+#[cfg(all(test, unix))]
+mod tests;
 mod touch;
 mod track_log;
 mod tracking;
