@@ -41,7 +41,6 @@ pub fn att(data: &[u8]) {
     // The file is a source too, so that the scanners see the data.
     std::fs::write(shell.directory.join("a.c"), data).expect("a scratch file");
     let evaluate = || {
-        let transcript = recorded::Transcript::default();
         let mut engine =
             Engine::new(shell.directory, shell.environment, &Discard, Box::new(Refusal));
         (engine.options.record, engine.options.refuses_writing) = (true, true);
@@ -58,7 +57,7 @@ pub fn att(data: &[u8]) {
         };
         let given = session::Request::default();
         let loaded = engine.start(&given).and_then(|()| engine.load(&given));
-        let planned = loaded.and_then(|()| recorded::plan(&mut engine, &transcript, &request));
+        let planned = loaded.and_then(|()| recorded::plan(&mut engine, &request));
         engine.exit_code(planned.map(drop));
     };
     std::thread::scope(|scope| {

@@ -29,13 +29,6 @@ pub const EXPANSION_MARKS: Limit =
 pub const EXPANSION_STEPS: Limit = Limit::new("the number of steps in an expansion", 5_000_000);
 pub const FUNCTION_INPUT: Limit =
     Limit::new("the text given to the functions of an expansion, in bytes,", 256 * MEBIBYTE);
-pub const ATT_DEPTH: Limit = Limit("the nesting of targets, calls, references and blocks", 2000);
-pub const ATT_BLOCKS: Limit = Limit("the nesting of if, for, while and eval", 100);
-pub const ATT_PATTERN_SIZE: Limit = Limit("the size of a pattern in bytes", MEBIBYTE);
-pub const ATT_MATCH_STEPS: Limit = Limit("the number of steps in matching a pattern", 20_000_000);
-pub const ATT_FIELD: Limit = Limit("the width or precision of a format", 10_000);
-pub const ATT_STEPS: Limit =
-    Limit("the number of loop rounds and references for one statement or target", 5_000_000);
 
 impl Limit {
     /// `what` completes the sentence "... is past the limit of `max`".

@@ -32,6 +32,9 @@ struct Details {
     /// What a log gets in place of the source line and the hints.
     #[serde(skip)]
     note: Option<String>,
+    /// What tells this run from the other calls of make in a recursive build.
+    #[serde(skip)]
+    label: Option<String>,
 }
 
 impl From<Problem> for Diagnostic {
@@ -43,6 +46,7 @@ impl From<Problem> for Diagnostic {
             hints: Vec::new(),
             unseen_cause: None,
             note: None,
+            label: None,
         }))
     }
 }
@@ -85,6 +89,17 @@ impl Diagnostic {
     pub(crate) fn noted(mut self, location: &Location, text: &str) -> Self {
         self.0.note = Some(format!("{}({}): {text}", location.file, location.line));
         self
+    }
+
+    /// Names the call of make that reports it, for a dialect whose error line shows that.
+    #[must_use]
+    pub(crate) fn labelled(mut self, label: Option<String>) -> Self {
+        self.0.label = label;
+        self
+    }
+
+    pub(crate) fn label(&self) -> Option<&str> {
+        self.0.label.as_deref()
     }
 
     pub(crate) fn note(&self) -> Option<&str> {

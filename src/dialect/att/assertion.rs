@@ -7,9 +7,11 @@ use rustc_hash::FxHashSet;
 use super::atom::{Action, Association, AtomId, Attributes, Metarule, Pattern};
 use super::automatic::{is_search_list, is_special};
 use super::edit::tokens;
-use super::engine::{Engine, Frame, Outcome};
+use super::engine::{Engine, Frame};
+use super::error::EvalResult;
 use super::reader::unquote;
 use super::variables::Rank;
+use crate::diagnostic::Origin;
 
 /// Such a target is never the default one.
 const NOT_MAIN: Attributes = Attributes::FUNCTIONAL
@@ -48,7 +50,7 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
 }
 
 impl Engine<'_> {
-    fn right(&mut self, text: &str) -> Outcome<Right> {
+    fn right(&mut self, text: &str) -> EvalResult<Right> {
         let mut right = Right::default();
         for word in words(text) {
             let negated =
@@ -106,7 +108,7 @@ impl Engine<'_> {
         targets: &str,
         prerequisites: &str,
         action: Option<&Rc<Action>>,
-    ) -> Outcome<()> {
+    ) -> EvalResult<()> {
         let names: Vec<_> = words(targets).map(unquote).collect();
         self.search.changes += 1;
         self.sharing = None;
@@ -153,7 +155,7 @@ impl Engine<'_> {
         Ok(())
     }
 
-    fn check_target(&self, name: &str) -> Outcome<()> {
+    fn check_target(&self, name: &str) -> EvalResult<()> {
         let is_signal = name.starts_with(".INTERRUPT.") && name != ".INTERRUPT.ALARM";
         if is_signal || name.rsplit('.').next() == Some("BATCH") && name.contains('.') {
             Err(self.error(format!("{name} is not supported")))
@@ -244,7 +246,7 @@ impl Engine<'_> {
     }
 
     /// The makefile's line that led here, also by way of an operator.
-    fn assertion_place(&self) -> super::atom::Place {
+    fn assertion_place(&self) -> Origin {
         let operator = self.frames.iter().find(|frame| frame.operands.is_some());
         operator.and_then(|frame| frame.place.clone()).or(self.place.clone()).unwrap_or_default()
     }
@@ -273,7 +275,7 @@ impl Engine<'_> {
         targets: &[&str],
         right: &mut Right,
         action: Option<&Rc<Action>>,
-    ) -> Outcome<()> {
+    ) -> EvalResult<()> {
         if let Some(plain) = targets.iter().find(|target| !target.contains('%')) {
             return Err(self.error(format!("{plain}: a metarule's targets must all be patterns")));
         }
@@ -313,7 +315,7 @@ impl Engine<'_> {
         left: &str,
         right: &str,
         text: Option<&Action>,
-    ) -> Outcome<()> {
+    ) -> EvalResult<()> {
         let operator = self.atoms.find(name).filter(|&it| self.atoms[it].has(Attributes::OPERATOR));
         let operator =
             operator.ok_or_else(|| self.error(format!("operator {name} is not defined")))?;

@@ -7,17 +7,13 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::syntax::Statement;
+use crate::diagnostic::Origin;
 
 /// A place in [`Atoms`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct AtomId(pub u32);
 
-/// A line of a makefile.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Place {
-    pub file: Rc<str>,
-    pub line: u32,
-}
+pub type Place = Origin;
 
 bitflags::bitflags! {
     /// The attributes that the engine knows. Each is written as a dot and its name.
@@ -66,7 +62,7 @@ impl Attributes {
 pub struct Action {
     pub text: String,
     /// Where its first line is.
-    pub place: Place,
+    pub place: Origin,
     /// Whether a makefile may replace it without a warning.
     pub is_default: bool,
     /// The text as statements, once it has been run as a `.MAKE` action.
@@ -161,7 +157,7 @@ pub struct Atom {
     /// How many actions may hold it, if it is a semaphore.
     pub permits: u8,
     /// The assertion that gave its action, or else the first that had it as a target.
-    pub place: Option<Place>,
+    pub place: Option<Origin>,
     #[serde(skip)]
     pub run: Progress,
 }

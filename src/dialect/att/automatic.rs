@@ -4,7 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::atom::{AtomId, Attributes, Status};
 use super::edit::tokens;
-use super::engine::{Engine, Outcome};
+use super::engine::Engine;
+use super::error::EvalResult;
 
 /// Such an atom is in no list of files.
 const NO_FILE: Attributes = Attributes::IGNORE
@@ -30,7 +31,7 @@ pub fn is_search_list(name: &str) -> bool {
 
 impl Engine<'_> {
     /// The value of `name`, if it is an automatic variable.
-    pub(super) fn automatic(&mut self, name: &str) -> Outcome<Option<String>> {
+    pub(super) fn automatic(&mut self, name: &str) -> EvalResult<Option<String>> {
         if name == "..." {
             return Ok(Some(self.names(&self.atoms.ids().collect::<Vec<_>>())));
         } else if name == ".ALARM" {
@@ -96,7 +97,7 @@ impl Engine<'_> {
     }
 
     /// The bound names of the files among `atoms`.
-    fn files(&mut self, atoms: &[AtomId]) -> Outcome<String> {
+    fn files(&mut self, atoms: &[AtomId]) -> EvalResult<String> {
         let mut paths = Vec::new();
         for &atom in atoms {
             self.bind(atom)?;
@@ -127,7 +128,7 @@ impl Engine<'_> {
         all
     }
 
-    fn query(&mut self, sign: char, id: AtomId) -> Outcome<String> {
+    fn query(&mut self, sign: char, id: AtomId) -> EvalResult<String> {
         let atom = &self.atoms[id];
         let variables = |all: &[AtomId]| {
             all.iter()

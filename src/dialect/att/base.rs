@@ -3,10 +3,10 @@
 //! Names in capitals after a dot are theirs: `.NAME` is a rule or a list, and `.NAME.` a function
 //! or a variable. Locals start with a dot too, or they would hide a makefile's variables.
 
-use super::atom::Place;
+use crate::diagnostic::Origin;
 
 /// Whether the line is one of theirs.
-pub fn holds(place: &Place) -> bool {
+pub fn holds(place: &Origin) -> bool {
     place.file.starts_with("<base>/")
 }
 

@@ -4,7 +4,8 @@ use std::cell::OnceCell;
 
 use super::atom::{Association, AtomId, Attributes, Binding, Status};
 use super::automatic::is_special;
-use super::engine::{Engine, Outcome};
+use super::engine::Engine;
+use super::error::EvalResult;
 use super::search::SearchPath;
 
 impl Engine<'_> {
@@ -32,7 +33,7 @@ impl Engine<'_> {
     }
 
     /// Binds the atom, unless it is bound already.
-    pub fn bind(&mut self, id: AtomId) -> Outcome<()> {
+    pub fn bind(&mut self, id: AtomId) -> EvalResult<()> {
         if self.atoms[id].run.binding.is_some() {
             return Ok(());
         }
@@ -41,7 +42,7 @@ impl Engine<'_> {
     }
 
     /// Binds the atom by a search of these directories, in place of its own.
-    pub fn bind_along(&mut self, id: AtomId, directories: &SearchPath) -> Outcome<()> {
+    pub fn bind_along(&mut self, id: AtomId, directories: &SearchPath) -> EvalResult<()> {
         let name = self.atoms[id].name.clone();
         for lender in
             self.associated(".ATTRIBUTE", &name).into_iter().filter(|_| !is_special(&name))
@@ -77,7 +78,7 @@ impl Engine<'_> {
     }
 
     /// Asks `.BIND.pattern` for another name. If that is a target, the atom stands for it.
-    fn bind_by_rule(&mut self, id: AtomId) -> Outcome<Option<Binding>> {
+    fn bind_by_rule(&mut self, id: AtomId) -> EvalResult<Option<Binding>> {
         let name = self.atoms[id].name.clone();
         for rule in self.associated(".BIND", &name) {
             let answer = self.call(rule, &name)?.unwrap_or_default();
@@ -99,7 +100,7 @@ impl Engine<'_> {
     }
 
     /// Looks at the atom's file again, and counts it as made.
-    pub(super) fn rebind(&mut self, id: AtomId) -> Outcome<()> {
+    pub(super) fn rebind(&mut self, id: AtomId) -> EvalResult<()> {
         self.forget_listings();
         self.atoms[id].run.binding = None;
         self.bind(id)?;

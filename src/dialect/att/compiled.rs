@@ -7,7 +7,6 @@
 use std::collections::BTreeMap;
 use std::io::{self, Cursor, Write};
 use std::path::Path;
-use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
@@ -162,7 +161,7 @@ impl Engine<'_> {
         let mut facts = self.given_facts(request);
         let change = old.as_ref().and_then(|(old, _)| self.change_since(old));
         if let Some(change) = change.as_ref().filter(|_| self.options.explain) {
-            self.complain(None, &format!("warning: {change}"));
+            self.messages.warning(None, change);
         }
         let current = old.filter(|_| change.is_none());
         if let Some((old, tables)) = current.as_ref().filter(|(old, _)| self.holds(old, &facts))
@@ -338,7 +337,7 @@ impl Engine<'_> {
             bytes.clone().filter(|bytes| !frozen::starts_as_object(bytes)).unwrap_or_default();
         for (content, line) in CodePage::default().decode(own).lines().zip(1..) {
             text.extend([content, "\n"]);
-            let here = Some(Place { file: Rc::from(name.as_str()), line });
+            let here = Some(Place { file: name.as_str().into(), line });
             while self.reading.inclusions.get(*next).is_some_and(|(place, _)| *place == here) {
                 self.spell_out(next, false, text);
             }

@@ -5,13 +5,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::engine::{Engine, Outcome};
+use super::engine::Engine;
+use super::error::EvalResult;
 use super::options::Setting;
 use super::runner::{Refusal, Scripts};
 use super::session::{Request, STACK};
 use super::state::State;
-use super::translate::{self, Transcript};
-use super::{arguments, hint, verification};
+use super::translate;
+use super::{arguments, error, hint, verification};
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::dialect::{
     Arguments, Aside, Context, Dialect, FrozenObject, Halt, Loaded, MayHalt, Occasion, Purpose,
@@ -62,12 +63,7 @@ impl Dialect for Att {
     }
 
     fn headline(&self, diagnostic: &Diagnostic, _: Occasion) -> String {
-        match diagnostic.location() {
-            Some(at) => {
-                format!("make: \"{}\", line {}: {}", at.file, at.line, diagnostic.problem())
-            }
-            None => format!("make: {}", diagnostic.problem()),
-        }
+        error::prefix(diagnostic.label()) + &error::describe(diagnostic)
     }
 
     fn failure_code(&self) -> u8 {
@@ -149,9 +145,8 @@ impl Loaded for Deferred {
         on_large_stack(|| {
             // What the makefile prints belongs to a build, and so stays off standard output.
             let aside = Aside(context.frontend);
-            let transcript = Transcript::default();
             let mut engine = new_engine(context, &aside);
-            let outcome = record(&mut engine, request, &transcript, plan);
+            let outcome = record(&mut engine, request, plan);
             finish(engine, outcome)
         })
     }
@@ -230,7 +225,7 @@ fn runner<'a>(executor: &Executor, context: &Context<'a>) -> Box<Scripts<'a>> {
 }
 
 /// Shows the error that ended the evaluation, if there is one, and lets go of the state file.
-fn finish<Value>(mut engine: Engine<'_>, outcome: Outcome<Value>) -> MayHalt<Value> {
+fn finish<Value>(mut engine: Engine<'_>, outcome: EvalResult<Value>) -> MayHalt<Value> {
     let result = outcome.map_err(|stop| Halt::Exit(engine.exit_code(Err(stop))));
     engine.state.unlock();
     engine.runner = Box::new(Refusal);
@@ -265,7 +260,7 @@ fn try_reading(context: &Context<'_>) -> MayHalt<()> {
     })
 }
 
-fn load_only(engine: &mut Engine<'_>, request: &Request) -> Outcome<()> {
+fn load_only(engine: &mut Engine<'_>, request: &Request) -> EvalResult<()> {
     engine.start(request)?;
     engine.insist("nowriteobject nowritestate")?;
     engine.load(request)
@@ -276,7 +271,7 @@ fn build<'a>(
     request: &Request,
     executor: &Executor,
     context: &Context<'a>,
-) -> Outcome<()> {
+) -> EvalResult<()> {
     engine.start(request)?;
     // `-l -f NAME.ms` lists a state file.
     if engine.options.is_on("list")
@@ -302,7 +297,7 @@ fn build<'a>(
     engine.perform(&request.goals)
 }
 
-fn list_targets(engine: &mut Engine<'_>, request: &Request) -> Outcome<()> {
+fn list_targets(engine: &mut Engine<'_>, request: &Request) -> EvalResult<()> {
     engine.start(request)?;
     engine.insist("list")?;
     engine.load(request)?;
@@ -310,12 +305,11 @@ fn list_targets(engine: &mut Engine<'_>, request: &Request) -> Outcome<()> {
     Ok(())
 }
 
-fn record<'a>(
-    engine: &mut Engine<'a>,
+fn record(
+    engine: &mut Engine<'_>,
     request: &Request,
-    transcript: &'a Transcript,
     plan: &translate::Request<'_>,
-) -> Outcome<Translation> {
+) -> EvalResult<Translation> {
     engine.options.record = true;
     engine.start(request)?;
     engine.load(request)?;
@@ -323,11 +317,11 @@ fn record<'a>(
     engine.options.jobs = 1;
     engine.options.touch = false;
     engine.options.keepgoing = false;
-    let (graph, report) = translate::plan(engine, transcript, plan)?;
+    let (graph, report) = translate::plan(engine, plan)?;
     Ok(Translation { graph, report, is_quiet: engine.options.is_on("compatibility") })
 }
 
-fn freeze(engine: &mut Engine<'_>, request: &Request) -> Outcome<FrozenObject> {
+fn freeze(engine: &mut Engine<'_>, request: &Request) -> EvalResult<FrozenObject> {
     engine.start(request)?;
     engine.insist("compile nowriteobject")?;
     engine.load(request)?;

@@ -4,27 +4,19 @@ use std::path::PathBuf;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::atom::{AtomId, Atoms, Place};
+use super::atom::{AtomId, Atoms};
 use super::jobs::Runner;
+use super::messages::Messages;
 use super::options::Options;
 use super::recording::Recording;
 use super::state::{Record, State};
 use super::variables::{Rank, Variables};
 use crate::diagnostic::Console;
+use crate::diagnostic::Origin;
 use crate::diagnostic::limit::Limit;
 use crate::host::Environment;
 
-/// Why evaluation ends early.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Stop {
-    /// An error that is yet to be shown, with [`Engine::complain`]. The exit code is 1.
-    Error(Option<Place>, String),
-    /// All has been said; this is the exit code.
-    Exit(u8),
-    Interrupted,
-}
-
-pub type Outcome<Value> = Result<Value, Stop>;
+pub use super::error::{EvalResult as Outcome, Stop};
 
 /// An atom that is being made, a function that is being called, or an operator being applied.
 #[derive(Clone, Debug)]
@@ -36,7 +28,7 @@ pub struct Frame {
     /// `$(<)`, `$(>)` and `$(@)` of an operator.
     pub operands: Option<[String; 3]>,
     /// Where the operator was used.
-    pub place: Option<Place>,
+    pub place: Option<Origin>,
     /// `$(#)`
     pub count: usize,
 }
@@ -72,7 +64,7 @@ pub struct Engine<'a> {
     /// Innermost last.
     pub frames: Vec<Frame>,
     /// The statement being obeyed.
-    pub place: Option<Place>,
+    pub place: Option<Origin>,
     /// While makefiles are read: the variables that were looked up, whether or not they exist.
     pub consulted: Option<FxHashSet<String>>,
     /// Each makefile that was read, with its bytes; or looked for, and absent.
@@ -81,7 +73,8 @@ pub struct Engine<'a> {
     /// How many actions have failed.
     pub failures: usize,
     pub recording: Recording,
-    pub console: &'a dyn Console,
+    pub(super) console: &'a dyn Console,
+    pub(super) messages: Messages<'a>,
     pub runner: Box<dyn Runner + 'a>,
     /// The actions that are running, each with the record that its success will leave.
     pub(super) running: FxHashMap<AtomId, Record>,
@@ -128,6 +121,7 @@ impl<'a> Engine<'a> {
             blocked: Vec::new(),
             alarm: None,
             console,
+            messages: Messages::new(console),
             runner,
             running: FxHashMap::default(),
             search: super::search::Memory::default(),
@@ -147,11 +141,11 @@ impl<'a> Engine<'a> {
 
     /// An error in the current statement.
     pub fn error(&self, text: impl Into<String>) -> Stop {
-        Stop::Error(self.user_place().or(self.place.clone()), text.into())
+        Stop::error(self.user_place().or(self.place.clone()).as_ref(), text)
     }
 
     /// The line of the user's makefile that led here, also by way of the base rules.
-    pub fn user_place(&self) -> Option<Place> {
+    pub fn user_place(&self) -> Option<Origin> {
         let frames = self.frames.iter().rev();
         let outer = frames.flat_map(|frame| [&frame.place, &self.atoms[frame.target].place]);
         [&self.place].into_iter().chain(outer).flatten().find(|it| !super::base::holds(it)).cloned()
@@ -166,7 +160,7 @@ impl<'a> Engine<'a> {
         &mut self,
         act: impl FnOnce(&mut Self) -> Outcome<Value>,
     ) -> Outcome<Value> {
-        self.within(crate::diagnostic::limit::ATT_DEPTH, self.depth)?;
+        self.within(super::limit::DEPTH, self.depth)?;
         self.depth += 1;
         let outcome = act(self);
         self.depth -= 1;
@@ -187,27 +181,14 @@ impl<'a> Engine<'a> {
         outcome
     }
 
-    /// Writes a line to standard error.
-    pub fn say(&self, line: &str) {
-        self.console.relay(&[], [line, "\n"].concat().as_bytes());
-    }
-
-    /// Writes a message in the name of make.
-    pub fn complain(&self, place: Option<&Place>, text: &str) {
-        let id =
-            Some(&self.options.errorid).filter(|id| !id.is_empty()).map(|id| format!(" [{id}]"));
-        let place = place.map(|place| format!("\"{}\", line {}: ", place.file, place.line));
-        self.say(&format!("make{}: {}{text}", id.unwrap_or_default(), place.unwrap_or_default()));
-    }
-
     /// `-d`
     pub fn trace(&self, text: std::fmt::Arguments<'_>) {
         if self.options.debug > 0 {
-            self.complain(None, &format!("debug: {text}"));
+            self.messages.notice(&format!("debug: {text}"));
         }
     }
 
     pub fn warn(&self, text: &str) {
-        self.complain(self.user_place().as_ref(), &format!("warning: {text}"));
+        self.messages.warning(self.user_place().as_ref(), text);
     }
 }

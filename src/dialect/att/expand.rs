@@ -5,9 +5,10 @@ use pest::iterators::Pair;
 use super::atom::{AtomId, Attributes, Status};
 use super::edit::grammar::{Checked, excerpt};
 use super::edit::unescape;
-use super::engine::{Engine, Frame, Outcome};
+use super::engine::{Engine, Frame};
+use super::error::EvalResult;
+use super::limit;
 use super::syntax::{self, Rule};
-use crate::diagnostic::limit;
 
 /// Which of a variable's values a reference wants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,7 +75,7 @@ impl Piece {
 }
 
 impl Engine<'_> {
-    pub fn expand(&mut self, text: &str) -> Outcome<String> {
+    pub fn expand(&mut self, text: &str) -> EvalResult<String> {
         if !text.contains("$(") {
             return Ok(text.to_owned());
         }
@@ -93,7 +94,7 @@ impl Engine<'_> {
         Ok(expanded)
     }
 
-    fn reference(&mut self, choices: &[Choice], wanted: Wanted, edits: &str) -> Outcome<String> {
+    fn reference(&mut self, choices: &[Choice], wanted: Wanted, edits: &str) -> EvalResult<String> {
         let mut value = String::new();
         for choice in choices {
             value = match choice {
@@ -110,17 +111,17 @@ impl Engine<'_> {
     }
 
     /// The expanded value of a variable, automatic variable or function.
-    pub fn value(&mut self, name: &str) -> Outcome<String> {
+    pub fn value(&mut self, name: &str) -> EvalResult<String> {
         self.value_of(name, Wanted::Expanded)
     }
 
     /// A variable's expanded value without its auxiliary one: what the state keeps.
-    pub fn primary_value(&mut self, name: &str) -> Outcome<String> {
+    pub fn primary_value(&mut self, name: &str) -> EvalResult<String> {
         let text = self.value_of(name, Wanted::Primary)?;
         self.expand_value(name, &text)
     }
 
-    fn value_of(&mut self, name: &str, wanted: Wanted) -> Outcome<String> {
+    fn value_of(&mut self, name: &str, wanted: Wanted) -> EvalResult<String> {
         if let Some(value) = self.automatic(name)? {
             let is_action = name.starts_with('@') && wanted == Wanted::Expanded;
             return if is_action { self.expand_value(name, &value) } else { Ok(value) };
@@ -143,7 +144,7 @@ impl Engine<'_> {
         if wanted == Wanted::Expanded { self.expand_value(name, &text) } else { Ok(text) }
     }
 
-    fn expand_value(&mut self, name: &str, text: &str) -> Outcome<String> {
+    fn expand_value(&mut self, name: &str, text: &str) -> EvalResult<String> {
         if !text.contains("$(") {
             return Ok(text.to_owned());
         } else if self.expanding.iter().any(|outer| outer == name) {
@@ -156,7 +157,7 @@ impl Engine<'_> {
     }
 
     /// Makes a functional atom, and gives what it returned, if it returned anything.
-    pub fn call(&mut self, function: AtomId, arguments: &str) -> Outcome<Option<String>> {
+    pub fn call(&mut self, function: AtomId, arguments: &str) -> EvalResult<Option<String>> {
         let atom = &self.atoms[function];
         if atom.run.status != Status::NotYet && !atom.has(Attributes::REPEAT) {
             return Ok(atom.run.value.clone());

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use super::atom::Attributes;
 use super::edit::canonical;
-use super::engine::{Engine, Outcome};
+use super::engine::Engine;
+use super::error::EvalResult;
 use super::state::{Record, is_state_file};
 use crate::frozen;
 use crate::host::stamp::Time;
@@ -32,7 +33,7 @@ fn quoted(name: &str) -> String {
 
 impl Engine<'_> {
     /// The value of `name`, if it is one of these lists.
-    pub(super) fn generated_list(&mut self, name: &str) -> Outcome<Option<String>> {
+    pub(super) fn generated_list(&mut self, name: &str) -> EvalResult<Option<String>> {
         let files = match name {
             ".GENERATED." => self.partition_written()?.1,
             ".DELIVERED." => self.partition_written()?.0,
@@ -43,7 +44,7 @@ impl Engine<'_> {
     }
 
     /// What actions have written: the installed files, and the others in or below this directory.
-    fn partition_written(&mut self) -> Outcome<(Vec<String>, Vec<String>)> {
+    fn partition_written(&mut self) -> EvalResult<(Vec<String>, Vec<String>)> {
         let area = self.install_area()?;
         let listed = self.atoms.find(".INSTALLED").map(|id| &self.atoms[id].prerequisites);
         let here = self.absolute_path(".");
@@ -63,7 +64,7 @@ impl Engine<'_> {
 
     /// The directories that files are installed in. One that holds the current directory does not
     /// count: `INSTALLROOT` is `$HOME` by default, and most trees are built below that.
-    fn install_area(&mut self) -> Outcome<Vec<PathBuf>> {
+    fn install_area(&mut self) -> EvalResult<Vec<PathBuf>> {
         let mut directories = Vec::new();
         for variable in INSTALL_DIRECTORIES {
             directories.push(self.expand(&format!("$({variable})"))?);

@@ -4,7 +4,8 @@ use std::rc::Rc;
 use std::time::{Duration, SystemTime};
 
 use super::atom::{Action, AtomId, Status};
-use super::engine::{Engine, Frame, Outcome};
+use super::engine::{Engine, Frame};
+use super::error::EvalResult;
 
 impl Engine<'_> {
     /// Obeys an assertion on an atom that acts at once, and says whether `name` is one.
@@ -13,7 +14,7 @@ impl Engine<'_> {
         name: &str,
         prerequisites: &[AtomId],
         action: Option<&Rc<Action>>,
-    ) -> Outcome<bool> {
+    ) -> EvalResult<bool> {
         if name == ".QUERY" {
             prerequisites.iter().for_each(|&id| self.describe(id));
             return Ok(true);
@@ -80,17 +81,17 @@ impl Engine<'_> {
         let attributes = atom.attributes.iter_names().map(|(name, _)| name.to_lowercase());
         let marks: Vec<_> =
             attributes.chain(atom.is_target().then(|| "target".to_owned())).collect();
-        self.say(&format!(
+        self.messages.eprint(&format!(
             "{} : [{time}] {} {}",
             atom.name,
             marks.join(" "),
             format!("{:?}", atom.run.status).to_uppercase()
         ));
-        self.say(&format!(" prerequisites: {}", self.names(&atom.prerequisites)));
+        self.messages.eprint(&format!(" prerequisites: {}", self.names(&atom.prerequisites)));
     }
 
     /// Makes `.INTERRUPT.ALARM` if its time has come. No signal is used, so a running action ends first.
-    pub(super) fn check_alarm(&mut self) -> Outcome<()> {
+    pub(super) fn check_alarm(&mut self) -> EvalResult<()> {
         if self.alarm.take_if(|due| *due <= SystemTime::now()).is_none() {
             return Ok(());
         }

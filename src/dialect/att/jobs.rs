@@ -5,7 +5,8 @@ use std::time::SystemTime;
 
 use super::atom::{Action, AtomId, Attributes, Binding, Status};
 use super::automatic::is_special;
-use super::engine::{Engine, Outcome, Stop};
+use super::engine::Engine;
+use super::error::{EvalResult, Stop};
 use super::sources::only_touches;
 use super::state::Record;
 use crate::host::stamp::{self, Time};
@@ -45,7 +46,7 @@ impl Engine<'_> {
         self.atoms[id].joint.clone().unwrap_or_else(|| Rc::new([id]))
     }
 
-    pub(super) fn consider_action(&mut self, id: AtomId) -> Outcome<()> {
+    pub(super) fn consider_action(&mut self, id: AtomId) -> EvalResult<()> {
         let Some(action) = self.atoms[id].action.clone() else { return Ok(()) };
         let (record, mut reason) = self.judge(id);
         for &sibling in self.siblings(id).iter().filter(|&&it| it != id) {
@@ -61,7 +62,7 @@ impl Engine<'_> {
         };
         self.trace(format_args!("triggering {} action", self.atoms[id].name));
         if self.options.explain && !is_special(&self.atoms[id].name) {
-            self.say(&format!("{} is out of date: {reason}", self.atoms[id].name));
+            self.messages.eprint(&format!("{} is out of date: {reason}", self.atoms[id].name));
         }
         if !self.make_marked(id, Attributes::BEFORE)? {
             self.atoms[id].run.status = Status::Failed;
@@ -86,7 +87,7 @@ impl Engine<'_> {
         id: AtomId,
         mut record: Record,
         answer: Option<String>,
-    ) -> Outcome<()> {
+    ) -> EvalResult<()> {
         let is_function = self.atoms[id].has(Attributes::FUNCTIONAL);
         match answer
             .as_deref()
@@ -110,7 +111,7 @@ impl Engine<'_> {
         self.after_action(id)
     }
 
-    fn after_action(&mut self, id: AtomId) -> Outcome<()> {
+    fn after_action(&mut self, id: AtomId) -> EvalResult<()> {
         self.atoms[id].run.status = Status::Active;
         if self.make_marked(id, Attributes::AFTER)? {
             return self.finish(id);
@@ -119,7 +120,7 @@ impl Engine<'_> {
         Ok(())
     }
 
-    fn script(&mut self, id: AtomId, action: &Action) -> Outcome<Script> {
+    fn script(&mut self, id: AtomId, action: &Action) -> EvalResult<Script> {
         self.note_volatile();
         let wrap = self.atoms.find(".ACTIONWRAP").and_then(|it| self.atoms[it].action.clone());
         let wrap = wrap.filter(|_| !action.text.is_empty() && self.atoms[id].action.is_some());
@@ -138,7 +139,7 @@ impl Engine<'_> {
     }
 
     /// Shows or records a script that is not to run, and says whether it is to run.
-    fn is_to_run(&mut self, script: &Script, action: &Action) -> Outcome<bool> {
+    fn is_to_run(&mut self, script: &Script, action: &Action) -> EvalResult<bool> {
         if script.text.trim().is_empty() {
             return Ok(false);
         } else if self.is_recording() {
@@ -152,12 +153,12 @@ impl Engine<'_> {
                 .text
                 .lines()
                 .filter(|line| !line.trim().is_empty())
-                .for_each(|line| self.console.print(&format!("+ {line}")));
+                .for_each(|line| self.messages.print(&format!("+ {line}")));
         }
         Ok(runs)
     }
 
-    fn run(&mut self, script: &Script, capture: Option<&mut Vec<u8>>) -> Outcome<i32> {
+    fn run(&mut self, script: &Script, capture: Option<&mut Vec<u8>>) -> EvalResult<i32> {
         self.forget_listings();
         let code = self.runner.run(script, capture).map_err(|reason| self.error(reason))?;
         if interrupt::requested_after(code) {
@@ -167,14 +168,14 @@ impl Engine<'_> {
     }
 
     /// Runs a shell action outside the graph, as an operator's is.
-    pub(super) fn run_at_once(&mut self, id: AtomId, action: &Action) -> Outcome<()> {
+    pub(super) fn run_at_once(&mut self, id: AtomId, action: &Action) -> EvalResult<()> {
         let script = self.script(id, action)?;
         let code = if self.is_to_run(&script, action)? { self.run(&script, None)? } else { 0 };
         if code == 0 { Ok(()) } else { self.report_failure(id, code) }
     }
 
     /// The standard output of a shell action. It runs under `-n` and in a translation too.
-    pub(super) fn capture(&mut self, id: AtomId, action: &Action) -> Outcome<String> {
+    pub(super) fn capture(&mut self, id: AtomId, action: &Action) -> EvalResult<String> {
         let (script, mut output) = (self.script(id, action)?, Vec::new());
         if let Some(known) = self.recorded_answer(&script)? {
             return Ok(known);
@@ -188,16 +189,14 @@ impl Engine<'_> {
         Ok(output)
     }
 
-    fn report_failure(&mut self, id: AtomId, code: i32) -> Outcome<()> {
+    fn report_failure(&mut self, id: AtomId, code: i32) -> EvalResult<()> {
         let ignored = if self.options.ignore { " ignored" } else { "" };
-        self.complain(
-            None,
-            &format!("*** exit code {code} making {}{ignored}", self.atoms[id].name),
-        );
+        self.messages
+            .notice(&format!("*** exit code {code} making {}{ignored}", self.atoms[id].name));
         if self.options.ignore { Ok(()) } else { self.fail(id) }
     }
 
-    fn trigger(&mut self, id: AtomId, action: &Action, record: Record) -> Outcome<()> {
+    fn trigger(&mut self, id: AtomId, action: &Action, record: Record) -> EvalResult<()> {
         for &sibling in self.siblings(id).iter() {
             self.mark_if_source(sibling);
         }
@@ -265,13 +264,13 @@ impl Engine<'_> {
     }
 
     /// `-t`
-    fn touch(&mut self, id: AtomId, record: &Record) -> Outcome<()> {
+    fn touch(&mut self, id: AtomId, record: &Record) -> EvalResult<()> {
         self.forget_listings();
         let atom = &self.atoms[id];
         if atom.run.binding.as_ref().is_some_and(|binding| binding.is_regular && binding.view == 0)
         {
             if !self.options.silent {
-                self.say(&format!("touch {}", atom.path()));
+                self.messages.eprint(&format!("touch {}", atom.path()));
             }
             if self.options.exec {
                 stamp::touch(&self.directory.join(&**atom.path())).map_err(|error| {
@@ -289,7 +288,7 @@ impl Engine<'_> {
         record: &Record,
         code: i32,
         has_run: bool,
-    ) -> Outcome<()> {
+    ) -> EvalResult<()> {
         let siblings = self.siblings(id);
         if code != 0 {
             siblings.iter().for_each(|&it| self.atoms[it].run.status = Status::Failed);

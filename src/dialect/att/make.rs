@@ -3,20 +3,21 @@
 use super::atom::{AtomId, Attributes, Status};
 use super::automatic::is_special;
 use super::edit::tokens;
-use super::engine::{Engine, Frame, Outcome, Stop};
+use super::engine::{Engine, Frame};
+use super::error::{EvalResult, Stop};
 use super::reader::unquote;
 use super::staleness::combine;
 
 impl Engine<'_> {
     /// Makes the atom to its end, and says whether that succeeded.
-    pub fn make_now(&mut self, id: AtomId) -> Outcome<bool> {
+    pub fn make_now(&mut self, id: AtomId) -> EvalResult<bool> {
         self.make(id)?;
         self.wait_for(id)?;
         Ok(self.atoms[id].run.status != Status::Failed)
     }
 
     /// Makes an atom such as `.INIT`, if anything has been asserted of it.
-    pub fn make_if_defined(&mut self, name: &str) -> Outcome<bool> {
+    pub fn make_if_defined(&mut self, name: &str) -> EvalResult<bool> {
         self.atoms
             .find(name)
             .filter(|&id| self.atoms[id].is_target())
@@ -24,7 +25,7 @@ impl Engine<'_> {
     }
 
     /// Makes the atom. With several jobs, its action may still be running afterwards.
-    pub fn make(&mut self, id: AtomId) -> Outcome<()> {
+    pub fn make(&mut self, id: AtomId) -> EvalResult<()> {
         let atom = &self.atoms[id];
         match atom.run.status {
             Status::Exists if atom.has(Attributes::REPEAT) => {}
@@ -47,7 +48,7 @@ impl Engine<'_> {
         outcome
     }
 
-    fn bring_up_to_date(&mut self, id: AtomId) -> Outcome<()> {
+    fn bring_up_to_date(&mut self, id: AtomId) -> EvalResult<()> {
         if let Some(place) = self.atoms[id].place.clone() {
             self.place = Some(place);
         }
@@ -79,7 +80,7 @@ impl Engine<'_> {
     }
 
     /// What follows the start of the target's prerequisites.
-    pub(super) fn complete(&mut self, id: AtomId) -> Outcome<()> {
+    pub(super) fn complete(&mut self, id: AtomId) -> EvalResult<()> {
         let is_sound = self.await_prerequisites(id)?;
         if let Some(variable) = self.atoms[id].variable().map(str::to_owned) {
             self.atoms[id].run.stamp =
@@ -123,7 +124,7 @@ impl Engine<'_> {
     }
 
     /// Obeys the assignments among the target's prerequisites, for as long as it is being made.
-    pub(super) fn enter_scope(&mut self, id: AtomId) -> Outcome<()> {
+    pub(super) fn enter_scope(&mut self, id: AtomId) -> EvalResult<()> {
         for word in self.atoms[id].scope.clone() {
             let (name, value) = word.split_once('=').unwrap_or((&word, ""));
             let (bare, value) =
@@ -156,13 +157,13 @@ impl Engine<'_> {
     }
 
     /// Makes the explicit prerequisites to their ends, and says whether all succeeded.
-    pub(super) fn make_prerequisites(&mut self, id: AtomId) -> Outcome<bool> {
+    pub(super) fn make_prerequisites(&mut self, id: AtomId) -> EvalResult<bool> {
         self.start_listed(id, &mut Vec::new())?;
         self.await_prerequisites(id)
     }
 
     /// Makes the explicit prerequisites, whose actions may still be running afterwards.
-    fn start_listed(&mut self, id: AtomId, repeated: &mut Vec<AtomId>) -> Outcome<()> {
+    fn start_listed(&mut self, id: AtomId, repeated: &mut Vec<AtomId>) -> EvalResult<()> {
         let mut index = 0;
         // A `.MAKE` prerequisite may change the list.
         while let Some(&next) = self.atoms[id].prerequisites.get(index) {
@@ -194,7 +195,7 @@ impl Engine<'_> {
     }
 
     /// Replaces a `$$(...)` prerequisite, or one that `.REQUIRE` maps, and says whether it did.
-    fn replace_prerequisite(&mut self, id: AtomId, index: usize) -> Outcome<bool> {
+    fn replace_prerequisite(&mut self, id: AtomId, index: usize) -> EvalResult<bool> {
         let old = self.atoms[id].prerequisites[index];
         let name = self.atoms[old].name.clone();
         let text = if name.contains("$(") {
@@ -226,7 +227,7 @@ impl Engine<'_> {
     }
 
     /// Makes the `.BEFORE` or `.AFTER` prerequisites, and says whether all succeeded.
-    pub(super) fn make_marked(&mut self, id: AtomId, mark: Attributes) -> Outcome<bool> {
+    pub(super) fn make_marked(&mut self, id: AtomId, mark: Attributes) -> EvalResult<bool> {
         let marked: Vec<_> = self.atoms[id]
             .prerequisites
             .iter()
@@ -236,7 +237,7 @@ impl Engine<'_> {
         marked.into_iter().try_fold(true, |is_sound, atom| Ok(is_sound && self.make_now(atom)?))
     }
 
-    fn settle_without_action(&mut self, id: AtomId) -> Outcome<()> {
+    fn settle_without_action(&mut self, id: AtomId) -> EvalResult<()> {
         if let Some(other) = self.atoms[id].run.alias {
             // A header keeps the directory in which the search found its name.
             let own = self.atoms[id].run.binding.take().filter(|it| &*it.directory != ".");
@@ -263,11 +264,11 @@ impl Engine<'_> {
                 chain.filter(|name| !is_special(name) || **name == *atom.name).collect();
             let text = format!("don't know how to make {}", chain.join(" : "));
             if self.frames.iter().any(|frame| self.atoms[frame.target].has(Attributes::DONTCARE)) {
-                self.complain(None, &format!("warning: {text}"));
+                self.messages.warning(None, &text);
                 self.atoms[id].run.status = Status::Failed;
                 return Ok(());
             }
-            self.complain(None, &text);
+            self.messages.error(None, &text);
             return self.fail(id);
         }
         let own = if atom.variable().is_some() {
@@ -286,7 +287,7 @@ impl Engine<'_> {
     }
 
     /// Ends the making of an atom that is up to date: scans it, and makes what it includes.
-    pub(super) fn finish(&mut self, id: AtomId) -> Outcome<()> {
+    pub(super) fn finish(&mut self, id: AtomId) -> EvalResult<()> {
         self.atoms[id].run.status = Status::Exists;
         let run = &self.atoms[id].run;
         let is_readable = run.binding.as_ref().is_some_and(|binding| binding.is_regular)
@@ -305,7 +306,7 @@ impl Engine<'_> {
     }
 
     /// Gives up on an atom whose error has been shown, and on the run unless `.ERROR` or `-k` saves it.
-    pub(super) fn fail(&mut self, id: AtomId) -> Outcome<()> {
+    pub(super) fn fail(&mut self, id: AtomId) -> EvalResult<()> {
         self.atoms[id].run.status = Status::Failed;
         if let Some(handler) = self.atoms.find(".ERROR")
             && self.goes_on_after(handler)?
@@ -318,7 +319,7 @@ impl Engine<'_> {
     }
 
     /// Runs a handler's action, and says whether it lets the run go on.
-    pub(super) fn goes_on_after(&mut self, handler: AtomId) -> Outcome<bool> {
+    pub(super) fn goes_on_after(&mut self, handler: AtomId) -> EvalResult<bool> {
         let is_active = self.frames.iter().any(|frame| frame.target == handler);
         let Some(action) = self.atoms[handler].action.clone().filter(|_| !is_active) else {
             return Ok(false);

@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use super::engine::{Engine, Outcome};
+use super::engine::Engine;
+use super::error::EvalResult;
 use super::reader::unquote;
 use super::session::Request;
 use super::variables::Rank;
@@ -14,7 +15,7 @@ pub const STANDARD_INPUT: &str = "-";
 
 impl Engine<'_> {
     /// Settles which makefiles are read.
-    pub(super) fn find_makefiles(&mut self) -> Outcome<()> {
+    pub(super) fn find_makefiles(&mut self) -> EvalResult<()> {
         if self.options.files.is_empty() {
             let names = self.parts_of("MAKEFILES")?;
             let here = self.path_through(vec![".".into()]);
@@ -49,7 +50,7 @@ impl Engine<'_> {
     }
 
     /// Reads the first of the files that exists, and gives its path.
-    fn read_first(&mut self, names: &[String]) -> Outcome<String> {
+    fn read_first(&mut self, names: &[String]) -> EvalResult<String> {
         self.place = None;
         for path in names.iter().flat_map(|name| self.places_of(name)).collect::<Vec<_>>() {
             if self.read_file(&path)? {
@@ -72,7 +73,7 @@ impl Engine<'_> {
         (!name.starts_with([':', '=', '+', '&'])).then(|| unquote(name).to_owned())
     }
 
-    pub(super) fn read_makefiles(&mut self, request: &Request) -> Outcome<()> {
+    pub(super) fn read_makefiles(&mut self, request: &Request) -> EvalResult<()> {
         self.rank = Rank::Global;
         let rules = self.named_rules(request).map_or_else(|| self.value("MAKERULES"), Ok)?;
         match Path::new(&rules).with_extension("").to_str().unwrap_or_default() {

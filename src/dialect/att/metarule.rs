@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use super::atom::{AtomId, Attributes, Metarule, Pattern};
 use super::base;
-use super::engine::{Engine, Outcome};
+use super::engine::Engine;
+use super::error::EvalResult;
 
 /// The most metarules between a target and a file that exists.
 const CHAIN_LIMIT: usize = 4;
@@ -39,7 +40,7 @@ fn matches_all(rule: &Metarule) -> bool {
 
 impl Engine<'_> {
     /// Gives the target a metarule's source, prerequisites and action, and says whether one fits.
-    pub(super) fn apply_metarule(&mut self, id: AtomId) -> Outcome<bool> {
+    pub(super) fn apply_metarule(&mut self, id: AtomId) -> EvalResult<bool> {
         let name = self.atoms[id].name.clone();
         let only_terminal = self.atoms[id].has(Attributes::TERMINAL);
         let choice = match self.rule_for_prerequisite(id).filter(|_| !only_terminal) {
@@ -91,7 +92,7 @@ impl Engine<'_> {
         &mut self,
         id: AtomId,
         only_terminal: bool,
-    ) -> Outcome<Option<(Rc<Metarule>, String)>> {
+    ) -> EvalResult<Option<(Rc<Metarule>, String)>> {
         let name = self.atoms[id].name.clone();
         let mut choice = self.choose(&name, only_terminal, &mut Vec::new())?;
         if choice.is_some() && !only_terminal && self.is_listed_source(id) {
@@ -135,7 +136,7 @@ impl Engine<'_> {
     }
 
     /// Whether a metarule with a pattern of its own could make the name.
-    pub(super) fn has_metarule(&mut self, name: &str) -> Outcome<bool> {
+    pub(super) fn has_metarule(&mut self, name: &str) -> EvalResult<bool> {
         let choice = self.choose(name, false, &mut Vec::new())?;
         Ok(choice.is_some_and(|(rule, _)| {
             !matches_all(&rule) || self.atoms[rule.atom].has(Attributes::TERMINAL)
@@ -177,7 +178,7 @@ impl Engine<'_> {
         name: &str,
         only_terminal: bool,
         used: &mut Vec<AtomId>,
-    ) -> Outcome<Option<(Rc<Metarule>, String)>> {
+    ) -> EvalResult<Option<(Rc<Metarule>, String)>> {
         let is_terminal =
             |engine: &Self, rule: &Metarule| engine.atoms[rule.atom].has(Attributes::TERMINAL);
         let fits =
@@ -217,7 +218,7 @@ impl Engine<'_> {
     }
 
     /// Whether a source exists or has a way to be made, and is not what is being made.
-    fn is_available(&mut self, source: &str) -> Outcome<bool> {
+    fn is_available(&mut self, source: &str) -> EvalResult<bool> {
         if let Some(id) = self.atoms.find(source) {
             let atom = &self.atoms[id];
             if self.frames.iter().any(|frame| frame.target == id) {

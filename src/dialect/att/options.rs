@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::engine::{Engine, Outcome};
+use super::engine::Engine;
+use super::error::EvalResult;
 use crate::shell::bourne::quote;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -274,17 +275,17 @@ impl Defined {
 
 impl Engine<'_> {
     /// The `set` statement, with its text expanded.
-    pub fn set_options(&mut self, text: &str) -> Outcome<()> {
+    pub fn set_options(&mut self, text: &str) -> EvalResult<()> {
         self.reading.settings.extend(self.consulted.is_some().then(|| text.to_owned()));
         Setting::all_in(text).iter().try_for_each(|setting| self.set_option(setting, false))
     }
 
     /// Sets options as the command line does, so that no makefile can change them.
-    pub fn insist(&mut self, text: &str) -> Outcome<()> {
+    pub fn insist(&mut self, text: &str) -> EvalResult<()> {
         Setting::all_in(text).iter().try_for_each(|setting| self.set_option(setting, true))
     }
 
-    pub fn set_option(&mut self, setting: &Setting, is_from_command_line: bool) -> Outcome<()> {
+    pub fn set_option(&mut self, setting: &Setting, is_from_command_line: bool) -> EvalResult<()> {
         let negated = || Some((self.options.find(setting.name.strip_prefix("no")?)?, false));
         let found = self.options.find(&setting.name).map(|it| (it, setting.is_on)).or_else(negated);
         let Some(((name, kind), mut is_on)) = found else {
@@ -324,12 +325,13 @@ impl Engine<'_> {
             _ if settled && !is_from_command_line => Ok(()),
             _ => {
                 self.options.store(&name, value, is_from_command_line);
+                self.messages.set_label(&self.options.errorid);
                 self.call_option_function(&name)
             }
         }
     }
 
-    fn call_option_function(&mut self, name: &str) -> Outcome<()> {
+    fn call_option_function(&mut self, name: &str) -> EvalResult<()> {
         let Some(defined) = self.options.defined.get(name).filter(|it| !it.function.is_empty())
         else {
             return Ok(());
@@ -345,7 +347,7 @@ impl Engine<'_> {
     }
 
     /// `letter,name[,type[,function]]`
-    fn define_option(&mut self, text: &str) -> Outcome<()> {
+    fn define_option(&mut self, text: &str) -> EvalResult<()> {
         let mut fields = text.split(',');
         let [letter, name, kind, function] = [(); 4].map(|()| fields.next().unwrap_or_default());
         let is_sound = letter.chars().count() <= 1
@@ -376,7 +378,7 @@ impl Engine<'_> {
     }
 
     /// Fails if a setting names an option that nothing has defined.
-    pub fn refuse_unknown_option(&mut self) -> Outcome<()> {
+    pub fn refuse_unknown_option(&mut self) -> EvalResult<()> {
         let Some(setting) = self.options.waiting.pop() else { return Ok(()) };
         let dash = if setting.name.chars().count() == 1 { "-" } else { "" };
         Err(self.error(format!("{dash}{}: unknown option", setting.name)))
@@ -384,7 +386,7 @@ impl Engine<'_> {
 
     /// `$(-name)` or `$(+name)`; `name` may be empty.
     #[expect(clippy::unnecessary_wraps, reason = "it is one of the expansions, which can fail")]
-    pub fn option_text(&mut self, sign: char, name: &str) -> Outcome<String> {
+    pub fn option_text(&mut self, sign: char, name: &str) -> EvalResult<String> {
         self.reading.asks_for_options = true;
         if name.is_empty() {
             let all = self.options.all_spelled().join(" ");
@@ -410,7 +412,7 @@ impl Engine<'_> {
     }
 
     /// `$(=)`
-    pub fn exported_text(&mut self) -> Outcome<String> {
+    pub fn exported_text(&mut self) -> EvalResult<String> {
         self.reading.asks_for_options = true;
         let mut scripts = self.options.scripts.clone();
         for name in self.directories_of(".EXPORT") {

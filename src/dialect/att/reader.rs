@@ -3,14 +3,17 @@
 use std::fs::File;
 use std::io::Read;
 use std::rc::Rc;
+use std::sync::Arc;
 
-use super::atom::{Action, Place};
+use super::atom::Action;
 use super::edit::tokens;
-use super::engine::{Engine, Outcome, Stop};
+use super::engine::Engine;
+use super::error::{EvalResult, Stop};
+use super::limit;
 use super::lines::{self, Line};
 use super::syntax::{self, Kind, Statement};
 use super::variables::Rank;
-use crate::diagnostic::limit;
+use crate::diagnostic::Origin;
 use crate::host::encoding::CodePage;
 use crate::host::interrupt;
 
@@ -31,7 +34,7 @@ pub fn unquote(word: &str) -> &str {
 
 impl Engine<'_> {
     /// Reads the makefile at `path`, and says whether there is one.
-    pub fn read_file(&mut self, path: &str) -> Outcome<bool> {
+    pub fn read_file(&mut self, path: &str) -> EvalResult<bool> {
         let whole = self.directory.join(path);
         let size = whole.metadata().ok().filter(|found| !found.is_dir()).map(|found| found.len());
         let Some(size) = size else {
@@ -51,7 +54,7 @@ impl Engine<'_> {
         self.read_bytes(path, bytes)
     }
 
-    fn read_bytes(&mut self, path: &str, bytes: Vec<u8>) -> Outcome<bool> {
+    fn read_bytes(&mut self, path: &str, bytes: Vec<u8>) -> EvalResult<bool> {
         if crate::frozen::starts_as_object(&bytes) {
             return self.read_object(path, &bytes).map(|()| true);
         }
@@ -59,16 +62,16 @@ impl Engine<'_> {
     }
 
     /// Reads makefile text, which messages call `name`.
-    pub fn read_text(&mut self, name: &str, text: &str) -> Outcome<()> {
-        let file = Rc::<str>::from(name);
+    pub fn read_text(&mut self, name: &str, text: &str) -> EvalResult<()> {
+        let file = Arc::<str>::from(name);
         let at = |(line, text): (u32, &str)| {
-            Stop::Error(Some(Place { file: file.clone(), line }), text.to_owned())
+            Stop::error(Some(&Origin { file: file.clone(), line }), text)
         };
         let text = lines::without_comments(text).map_err(at)?;
-        self.obey_text(&text, &Place { file, line: 1 }).map(drop)
+        self.obey_text(&text, &Origin { file, line: 1 }).map(drop)
     }
 
-    fn obey_text(&mut self, text: &str, place: &Place) -> Outcome<Flow> {
+    fn obey_text(&mut self, text: &str, place: &Origin) -> EvalResult<Flow> {
         let statements = syntax::parse(text, place, self.rank == Rank::Global)?;
         let outer = self.place.clone();
         let flow = self.obey(&statements, &place.file)?;
@@ -77,7 +80,7 @@ impl Engine<'_> {
     }
 
     /// Runs a `.MAKE` action in the current frame, and gives what it returned.
-    pub(super) fn obey_action(&mut self, action: &Action) -> Outcome<Option<String>> {
+    pub(super) fn obey_action(&mut self, action: &Action) -> EvalResult<Option<String>> {
         if action.statements.get().is_none() {
             let _ = action.statements.set(syntax::parse(&action.text, &action.place, true)?.into());
         }
@@ -89,10 +92,10 @@ impl Engine<'_> {
         })
     }
 
-    fn obey(&mut self, statements: &[Statement], file: &Rc<str>) -> Outcome<Flow> {
+    fn obey(&mut self, statements: &[Statement], file: &Arc<str>) -> EvalResult<Flow> {
         self.nested(|engine| {
             for statement in statements {
-                engine.place = Some(Place { file: file.clone(), line: statement.line });
+                engine.place = Some(Origin { file: file.clone(), line: statement.line });
                 engine.steps = if engine.depth == 1 { 0 } else { engine.steps };
                 let flow = engine.statement(&statement.kind, file)?;
                 if flow != Flow::Next {
@@ -104,21 +107,21 @@ impl Engine<'_> {
     }
 
     /// Counts a round of a loop or a reference, so that no makefile runs for ever.
-    pub(super) fn step(&mut self) -> Outcome<()> {
+    pub(super) fn step(&mut self) -> EvalResult<()> {
         self.steps += 1;
         if interrupt::requested() {
             return Err(Stop::Interrupted);
         } else if self.alarm.is_some() {
             self.check_alarm()?;
         }
-        self.within(limit::ATT_STEPS, self.steps)
+        self.within(limit::STEPS, self.steps)
     }
 
-    fn statement(&mut self, kind: &Kind, file: &Rc<str>) -> Outcome<Flow> {
+    fn statement(&mut self, kind: &Kind, file: &Arc<str>) -> EvalResult<Flow> {
         match kind {
             Kind::If(branches) => {
                 for (line, condition, body) in branches {
-                    self.place = Some(Place { file: file.clone(), line: *line });
+                    self.place = Some(Origin { file: file.clone(), line: *line });
                     if condition.as_ref().map_or(Ok(1), |condition| self.evaluate(condition))? != 0
                     {
                         return self.obey(body, file);
@@ -174,9 +177,9 @@ impl Engine<'_> {
     fn repeat(
         &mut self,
         body: &[Statement],
-        file: &Rc<str>,
-        mut goes_on: impl FnMut(&mut Self) -> Outcome<bool>,
-    ) -> Outcome<Flow> {
+        file: &Arc<str>,
+        mut goes_on: impl FnMut(&mut Self) -> EvalResult<bool>,
+    ) -> EvalResult<Flow> {
         let place = self.place.clone();
         while goes_on(self)? {
             self.step()?;
@@ -189,7 +192,7 @@ impl Engine<'_> {
         Ok(Flow::Next)
     }
 
-    fn eval(&mut self, lines: &[Line]) -> Outcome<Flow> {
+    fn eval(&mut self, lines: &[Line]) -> EvalResult<Flow> {
         let mut text = String::new();
         for line in lines {
             // An action that is put in keeps the indentation of the reference to it.
@@ -210,7 +213,7 @@ impl Engine<'_> {
         self.obey(&statements, &place.file)
     }
 
-    fn simple(&mut self, word: &str, rest: &str) -> Outcome<Flow> {
+    fn simple(&mut self, word: &str, rest: &str) -> EvalResult<Flow> {
         if word == "let" {
             return self.evaluate(rest).map(|_| Flow::Next);
         }
@@ -263,28 +266,28 @@ impl Engine<'_> {
         }
     }
 
-    fn error_statement(&mut self, text: &str) -> Outcome<()> {
+    fn error_statement(&mut self, text: &str) -> EvalResult<()> {
         let (first, rest) = text.split_once([' ', '\t']).unwrap_or((text, ""));
         let (level, message) =
             first.parse::<i64>().map_or((0, text), |level| (level, rest.trim_start()));
         match level {
             ..0 if level.unsigned_abs() <= self.options.debug as u64 => {
-                self.complain(None, &format!("debug{level}: {message}"));
+                self.messages.notice(&format!("debug{level}: {message}"));
             }
             ..0 => {}
-            0 => self.say(message),
-            1 => self.complain(None, &format!("warning: {message}")),
-            2 => self.complain(None, message),
+            0 => self.messages.eprint(message),
+            1 => self.messages.warning(None, message),
+            2 => self.messages.error(None, message),
             _ => {
                 let is_base = self.place.as_ref().is_some_and(super::base::holds);
-                self.complain(self.user_place().filter(|_| is_base).as_ref(), message);
+                self.messages.error(self.user_place().filter(|_| is_base).as_ref(), message);
                 return Err(Stop::Exit(u8::try_from(level - 2).unwrap_or(u8::MAX)));
             }
         }
         Ok(())
     }
 
-    fn include(&mut self, text: &str) -> Outcome<()> {
+    fn include(&mut self, text: &str) -> EvalResult<()> {
         let words = tokens(text);
         let is_optional = words.first() == Some(&"-");
         for word in words.iter().filter(|word| !matches!(**word, "-" | "+")) {

@@ -4,12 +4,14 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::atom::{AtomId, Atoms, Attributes, Place};
-use super::engine::{Engine, Outcome};
+use super::atom::{AtomId, Atoms, Attributes};
+use super::engine::Engine;
+use super::error::EvalResult;
 use super::jobs::Script;
 use super::options::Options;
 use super::scan::Scanner;
 use super::variables::Variables;
+use crate::diagnostic::Origin;
 use crate::shell::bourne::quote;
 
 /// How far a run has come.
@@ -32,7 +34,7 @@ pub struct Recorded {
     pub text: String,
     /// The atoms that were being made, outermost first.
     pub chain: Vec<AtomId>,
-    pub place: Option<Place>,
+    pub place: Option<Origin>,
     pub phase: Phase,
     /// How many of [`Recording::goals`] had been begun.
     pub goals: usize,
@@ -52,11 +54,11 @@ pub struct Recording {
     /// The goals, with a `-` wherever one waits for another.
     pub goals: Vec<AtomId>,
     /// The output of each script whose output was needed, and its line.
-    pub answers: Vec<(String, String, Option<Place>)>,
+    pub answers: Vec<(String, String, Option<Origin>)>,
     /// The variables that were looked up, and came from outside the makefiles.
     pub imported: BTreeSet<String>,
     /// The directories that `:L` has listed.
-    pub listed: Vec<(String, Option<Place>)>,
+    pub listed: Vec<(String, Option<Origin>)>,
     /// The targets whose actions asked which prerequisites had changed.
     pub incremental: Vec<AtomId>,
     /// What `$(.GENERATED.)` gives, since there is no state to ask.
@@ -90,14 +92,14 @@ impl Engine<'_> {
     }
 
     /// Fails in a translation, which cannot know what `subject` asks.
-    pub(super) fn refuse_translation(&self, subject: &str) -> Outcome<()> {
+    pub(super) fn refuse_translation(&self, subject: &str) -> EvalResult<()> {
         if self.is_recording() {
             return Err(self.error(format!("{subject} cannot be translated")));
         }
         Ok(())
     }
 
-    pub(super) fn record(&mut self, script: &Script) -> Outcome<()> {
+    pub(super) fn record(&mut self, script: &Script) -> EvalResult<()> {
         let atom = &self.atoms[script.atom];
         if atom.has(Attributes::REPEAT) && !atom.has(Attributes::AFTER) {
             return self.refuse_translation(&format!("the .REPEAT shell action of {}", atom.name));
@@ -164,7 +166,7 @@ impl Engine<'_> {
     }
 
     /// What the script printed for an earlier goal of the translation.
-    pub(super) fn recorded_answer(&self, script: &Script) -> Outcome<Option<String>> {
+    pub(super) fn recorded_answer(&self, script: &Script) -> EvalResult<Option<String>> {
         let mut pending: Vec<_> =
             self.counted(script.atom).filter(|_| self.is_recording()).collect();
         let mut seen = rustc_hash::FxHashSet::default();

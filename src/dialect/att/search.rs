@@ -8,7 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::atom::{AtomId, Attributes, Binding};
 use super::edit::canonical;
-use super::engine::{Engine, Outcome};
+use super::engine::Engine;
+use super::error::EvalResult;
 use super::preview::{Preview, Sighting};
 
 type Listing = Rc<FxHashSet<Box<str>>>;
@@ -83,7 +84,7 @@ impl Engine<'_> {
     }
 
     /// The directories of a list such as `.SOURCE.h`, with those written as `$$(...)` expanded.
-    pub fn expanded_directories(&mut self, list: AtomId) -> Outcome<Vec<Rc<str>>> {
+    pub fn expanded_directories(&mut self, list: AtomId) -> EvalResult<Vec<Rc<str>>> {
         let mut directories = Vec::new();
         for entry in self.atoms[list].prerequisites.clone() {
             let directory = self.atoms[entry].name.clone();
@@ -112,7 +113,7 @@ impl Engine<'_> {
     }
 
     /// Where a name is looked for.
-    pub fn search_path(&mut self, name: &str) -> Outcome<Rc<SearchPath>> {
+    pub fn search_path(&mut self, name: &str) -> EvalResult<Rc<SearchPath>> {
         let key = (self.associated(".SOURCE", name), self.options.strictview);
         if let Some(known) = self.search.paths.get(&key) {
             return Ok(known.clone());
@@ -210,7 +211,7 @@ impl Engine<'_> {
     }
 
     /// The file that the name would be bound to. No atom is made for it.
-    pub fn find_file(&mut self, name: &str) -> Outcome<Option<Binding>> {
+    pub fn find_file(&mut self, name: &str) -> EvalResult<Option<Binding>> {
         let along = self.search_path(name)?;
         Ok(self.find_along(name, &along))
     }

@@ -1,11 +1,13 @@
 //! One run, from the command line to the saved state.
 
 use super::atom::Status;
-use super::engine::{Engine, Outcome, Stop};
+use super::engine::Engine;
+use super::error::{EvalResult, Stop};
+use super::limit;
 use super::options::Setting;
 use super::recording::Phase;
 use super::variables::Rank;
-use crate::diagnostic::limit;
+use crate::diagnostic::Diagnostic;
 use crate::host::interrupt;
 
 /// The stack that a run needs: it recurses along chains of prerequisites, as deep as its limit allows.
@@ -23,6 +25,13 @@ pub struct Request {
     pub standard_input: Option<String>,
 }
 
+/// What became of a goal that was only tried.
+pub enum Trial {
+    Made,
+    /// With the last error, if the makefile gave one.
+    Failed(Option<Diagnostic>),
+}
+
 /// Tells recursive calls of `-n`, which a `$(MAKE)` without `$(-)` would not.
 pub(super) const NO_EXECUTION: &str = "NMAKE_NOEXEC";
 
@@ -35,7 +44,7 @@ pub(super) fn is_early(script: &str) -> bool {
 
 impl Engine<'_> {
     /// Takes in the options, the environment and the command line's variables.
-    pub fn start(&mut self, request: &Request) -> Outcome<()> {
+    pub fn start(&mut self, request: &Request) -> EvalResult<()> {
         let inherited = [("NPROC", "jobs"), (NO_EXECUTION, "noexec")];
         for (variable, name) in inherited {
             if let Some(value) = self.environment.get(variable).filter(|it| !it.is_empty()) {
@@ -50,7 +59,7 @@ impl Engine<'_> {
         self.find_views()
     }
 
-    fn read_scripts(&mut self, early: bool) -> Outcome<()> {
+    fn read_scripts(&mut self, early: bool) -> EvalResult<()> {
         self.rank = Rank::CommandLine;
         let scripts = self.options.scripts.clone();
         let mut due = scripts.iter().filter(|script| is_early(script) == early);
@@ -58,7 +67,7 @@ impl Engine<'_> {
     }
 
     /// Fills the tables, from the object or the makefiles, and then from the command line.
-    pub fn load(&mut self, request: &Request) -> Outcome<()> {
+    pub fn load(&mut self, request: &Request) -> EvalResult<()> {
         self.find_makefiles()?;
         let reader = std::thread::Builder::new().spawn(self.open_state());
         self.state_reader =
@@ -72,7 +81,7 @@ impl Engine<'_> {
     }
 
     /// Does what is asked for once the tables are full.
-    pub fn perform(&mut self, goals: &[String]) -> Outcome<()> {
+    pub fn perform(&mut self, goals: &[String]) -> EvalResult<()> {
         if self.options.is_on("list") {
             self.list();
             return Ok(());
@@ -89,29 +98,44 @@ impl Engine<'_> {
     }
 
     /// Makes the goals, or else the main targets, between the atoms that begin and end a run.
-    pub fn build(&mut self, goals: &[String]) -> Outcome<()> {
+    pub fn build(&mut self, goals: &[String]) -> EvalResult<()> {
         (self.rank, self.place) = (Rank::Dynamic, None);
         self.recording.phase = Phase::Start;
         let mut outcome = self.make_goals(goals);
-        outcome = self.told(outcome);
+        outcome = self.messages.reported(outcome);
         let finished = if outcome.is_ok() { self.finish_jobs() } else { self.abandon_jobs() };
-        outcome = outcome.and(self.told(finished));
+        outcome = outcome.and(self.messages.reported(finished));
         self.recording.phase = Phase::Finish;
         for name in [".DONE", ".MAKEDONE"] {
             if !interrupt::requested() {
                 let made = self.make_if_defined(name).map(drop).and(self.finish_jobs());
-                outcome = outcome.and(self.told(made));
+                outcome = outcome.and(self.messages.reported(made));
             }
         }
         if self.failures > 0 && outcome.is_ok() {
             let plural = if self.failures == 1 { "" } else { "s" };
-            self.complain(None, &format!("*** {} action{plural} failed", self.failures));
+            self.messages.notice(&format!("*** {} action{plural} failed", self.failures));
             return Err(Stop::Exit(1));
         }
         outcome
     }
 
-    fn make_goals(&mut self, goals: &[String]) -> Outcome<()> {
+    /// Makes a goal that nobody has asked for yet, and so shows nothing.
+    pub fn try_goal(&mut self, name: &str) -> EvalResult<Trial> {
+        self.messages.mute();
+        let result = self.build(&[name.to_owned()]);
+        let error = self.messages.unmute();
+        match result {
+            Ok(()) => Ok(Trial::Made),
+            Err(Stop::Interrupted) => Err(Stop::Interrupted),
+            Err(_) => {
+                self.failures += 1;
+                Ok(Trial::Failed(error))
+            }
+        }
+    }
+
+    fn make_goals(&mut self, goals: &[String]) -> EvalResult<()> {
         let list = self.atoms.intern(".ARGS");
         let named: Vec<_> = goals.iter().map(|goal| self.atoms.intern(goal)).collect();
         self.atoms[list].prerequisites.splice(..0, named);
@@ -136,7 +160,7 @@ impl Engine<'_> {
         let mut count = 0;
         while !self.atoms[list].prerequisites.is_empty() {
             count += 1;
-            self.within(limit::ATT_STEPS, count)?;
+            self.within(limit::STEPS, count)?;
             let goal = self.atoms[list].prerequisites.remove(0);
             let name = self.atoms[goal].name.clone();
             if name.contains("$(") {
@@ -158,7 +182,7 @@ impl Engine<'_> {
     }
 
     /// What follows an interrupt.
-    fn wind_up(&mut self) -> Outcome<()> {
+    fn wind_up(&mut self) -> EvalResult<()> {
         let outcome = interrupt::afterwards(|| {
             self.save_state()?;
             if let Some(handler) = self.atoms.find(".INTERRUPT") {
@@ -166,22 +190,12 @@ impl Engine<'_> {
             }
             self.make_if_defined(".INTERRUPT").map(drop)
         });
-        self.told(outcome).and(Err(Stop::Interrupted))
-    }
-
-    /// Shows the error, if it has yet to be shown.
-    pub fn told(&self, outcome: Outcome<()>) -> Outcome<()> {
-        let Err(Stop::Error(place, text)) = outcome else { return outcome };
-        if interrupt::requested() {
-            return Err(Stop::Interrupted);
-        }
-        self.complain(place.as_ref(), &text);
-        Err(Stop::Exit(1))
+        self.messages.reported(outcome).and(Err(Stop::Interrupted))
     }
 
     /// Ends the run, and gives its exit code.
-    pub fn exit_code(&self, outcome: Outcome<()>) -> u8 {
-        match self.told(outcome) {
+    pub fn exit_code(&self, outcome: EvalResult<()>) -> u8 {
+        match self.messages.reported(outcome) {
             Ok(()) => 0,
             Err(Stop::Exit(code)) => code,
             Err(_) => 1,

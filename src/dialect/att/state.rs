@@ -10,7 +10,8 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::engine::{Engine, Outcome};
+use super::engine::Engine;
+use super::error::EvalResult;
 use super::scan::Scanned;
 use crate::frozen::{WRITER, write_section};
 use crate::host::lock::Lock;
@@ -154,7 +155,7 @@ impl Engine<'_> {
     }
 
     /// Decides what becomes of the state that was read, now that all options are known.
-    pub(super) fn adopt_state(&mut self) -> Outcome<()> {
+    pub(super) fn adopt_state(&mut self) -> EvalResult<()> {
         let name = self.own_file("ms");
         if self.state.is_locked_out && !self.options.is_on("ignorelock") {
             let makefile = self.options.files.first().cloned().unwrap_or_default();
@@ -194,7 +195,7 @@ impl Engine<'_> {
     }
 
     /// `.ms` is also the suffix of troff's manuscripts, and of another nmake's state.
-    fn set_aside(&self, name: &str) -> Outcome<()> {
+    fn set_aside(&self, name: &str) -> EvalResult<()> {
         let aside = format!("{name}.old");
         let is_used = self.atoms.find(name).is_some_and(|id| {
             let is_user = |atom: &super::atom::Atom| {
@@ -228,7 +229,7 @@ impl Engine<'_> {
     }
 
     /// Writes the state file, if the options allow. `.SYNC` calls this too.
-    pub fn save_state(&mut self) -> Outcome<()> {
+    pub fn save_state(&mut self) -> EvalResult<()> {
         // While makefiles are read, a fault or another's lock has not been judged.
         let is_settled = self.consulted.is_none();
         if !is_settled || !self.writes("writestate") || self.options.overrides {

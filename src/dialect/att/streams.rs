@@ -5,9 +5,10 @@ use std::io::Write;
 
 use super::edit::grammar::{self, Checked, Rule, excerpt};
 use super::edit::{Format, tokens, unescape};
-use super::engine::{Engine, Outcome};
+use super::engine::Engine;
+use super::error::EvalResult;
+use super::limit;
 use super::recording::Phase;
-use crate::diagnostic::limit;
 use crate::host::encoding::CodePage;
 
 #[derive(Default)]
@@ -67,7 +68,7 @@ impl<'a> Arguments<'a> {
 }
 
 impl Engine<'_> {
-    pub fn print_statement(&mut self, text: &str) -> Outcome<()> {
+    pub fn print_statement(&mut self, text: &str) -> EvalResult<()> {
         let arguments = self.checked(Arguments::new(text))?;
         if arguments.input.is_some() {
             return Err(self.error("print has no option -i"));
@@ -86,15 +87,15 @@ impl Engine<'_> {
             (_, 1 | 2, _) if self.is_recording() && self.recording.phase != Phase::Reading => {
                 self.record_message(&printed, unit);
             }
-            (_, 1, Some(line)) => self.console.print(line),
-            (_, 1, None) => self.console.relay(printed.as_bytes(), &[]),
-            (_, 2, _) => self.console.relay(&[], printed.as_bytes()),
+            (_, 1, Some(line)) => self.messages.print(line),
+            (_, 1, None) => self.messages.write(&printed, ""),
+            (_, 2, _) => self.messages.write("", &printed),
             _ => return Err(self.error(format!("print: unit {unit} is not open for writing"))),
         }
         Ok(())
     }
 
-    pub fn read_statement(&mut self, text: &str) -> Outcome<()> {
+    pub fn read_statement(&mut self, text: &str) -> EvalResult<()> {
         let arguments = self.checked(Arguments::new(text))?;
         let is_plain =
             arguments.unit.is_none() && arguments.output.is_none() && arguments.format.is_none();
@@ -110,7 +111,7 @@ impl Engine<'_> {
     }
 
     /// The text of a file, without the newlines that end it.
-    pub(super) fn contents(&mut self, path: &str) -> Outcome<String> {
+    pub(super) fn contents(&mut self, path: &str) -> EvalResult<String> {
         self.note_volatile();
         if self.find_by_path(path).is_some_and(|id| self.is_yet_to_be_built(id)) {
             return Err(self.error(format!("{path}: reading a built file cannot be translated")));
@@ -135,7 +136,7 @@ impl Engine<'_> {
             .to_owned())
     }
 
-    pub(super) fn write_file(&mut self, path: &str, text: &str, appends: bool) -> Outcome<()> {
+    pub(super) fn write_file(&mut self, path: &str, text: &str, appends: bool) -> EvalResult<()> {
         if self.options.refuses_writing {
             return Err(self.error(format!("{path}: not written, because of --no-commands")));
         } else if self.is_recording() && self.recording.phase != Phase::Reading {

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::engine::{Engine, Outcome};
+use super::engine::Engine;
+use super::error::EvalResult;
 use super::options::Setting;
 use super::session::NO_EXECUTION;
 use super::variables::Rank;
@@ -56,12 +57,12 @@ impl Engine<'_> {
     }
 
     /// The parts of a variable that colons separate.
-    pub fn parts_of(&mut self, variable: &str) -> Outcome<Vec<String>> {
+    pub fn parts_of(&mut self, variable: &str) -> EvalResult<Vec<String>> {
         let value = self.value(variable)?;
         Ok(value.split(':').map(str::trim).filter(|it| !it.is_empty()).map(str::to_owned).collect())
     }
 
-    pub(super) fn find_views(&mut self) -> Outcome<()> {
+    pub(super) fn find_views(&mut self) -> EvalResult<()> {
         let here = self.directory.clone();
         let whole = |name: &String| match here.join(name) {
             path if Path::new(name).is_absolute() && !name.contains("..") => path,
@@ -105,7 +106,7 @@ impl Engine<'_> {
     }
 
     /// Completes the environment of actions.
-    pub(super) fn export(&mut self) -> Outcome<()> {
+    pub(super) fn export(&mut self) -> EvalResult<()> {
         let level = self.value("MAKELEVEL")?.parse::<u32>().unwrap_or(0);
         self.environment.set("MAKELEVEL", &level.saturating_add(1).to_string());
         if !self.options.exec {

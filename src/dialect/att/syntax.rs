@@ -8,7 +8,7 @@ use pest::iterators::Pairs;
 use super::atom::{Action, Place};
 use super::engine::{Outcome, Stop};
 use super::lines::{self, Line};
-use crate::diagnostic::limit;
+use crate::dialect::att::limit;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar/att.pest"]
@@ -74,7 +74,7 @@ pub fn parse(text: &str, place: &Place, is_default: bool) -> Outcome<Vec<Stateme
 struct Tree<'a> {
     lines: &'a [Line],
     next: usize,
-    file: &'a Rc<str>,
+    file: &'a std::sync::Arc<str>,
     is_default: bool,
     depth: usize,
 }
@@ -88,7 +88,7 @@ impl Tree<'_> {
     }
 
     fn error(&self, line: u32, text: &str) -> Stop {
-        Stop::Error(Some(self.place(line)), text.to_owned())
+        Stop::error(Some(&self.place(line)), text)
     }
 
     fn block(&mut self) -> Outcome<(Vec<Statement>, Option<Ending>)> {
@@ -142,7 +142,7 @@ impl Tree<'_> {
     /// A block's body, and what ended it.
     fn body(&mut self, opened: u32, word: &str) -> Outcome<(Vec<Statement>, Ending)> {
         self.depth += 1;
-        limit::ATT_BLOCKS
+        limit::BLOCKS
             .check(self.depth)
             .map_err(|problem| self.error(opened, &problem.to_string()))?;
         let (body, ending) = self.block()?;

@@ -4,8 +4,9 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::atom::Attributes;
-use super::engine::{Engine, Outcome};
-use crate::diagnostic::limit;
+use super::engine::Engine;
+use super::error::EvalResult;
+use super::limit;
 
 /// Where an assignment comes from. It has no effect on a value of a higher rank.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -89,7 +90,7 @@ impl Engine<'_> {
     }
 
     /// Obeys an assignment whose name is expanded and whose value is not.
-    pub fn assign(&mut self, name: &str, operator: &str, value: &str) -> Outcome<()> {
+    pub fn assign(&mut self, name: &str, operator: &str, value: &str) -> EvalResult<()> {
         let value =
             if matches!(operator, "=" | "==") { value.to_owned() } else { self.expand(value)? };
         match operator {

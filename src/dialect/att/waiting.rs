@@ -4,7 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::atom::{AtomId, Attributes, Status};
 use super::automatic::is_special;
-use super::engine::{Engine, Frame, Outcome, Stop};
+use super::engine::{Engine, Frame};
+use super::error::{EvalResult, Stop};
 use crate::host::interrupt;
 
 /// A target that has been set aside.
@@ -60,7 +61,7 @@ impl Engine<'_> {
     }
 
     /// Takes up a target that can go on, or else waits for an action. Says whether there was either.
-    fn advance(&mut self) -> Outcome<bool> {
+    fn advance(&mut self) -> EvalResult<bool> {
         let Some(index) = self.blocked.iter().position(|it| !self.is_in_progress(it.awaited))
         else {
             let is_running = !self.running.is_empty();
@@ -82,7 +83,7 @@ impl Engine<'_> {
     }
 
     /// Waits for one running action, and takes in its result.
-    pub(super) fn wait_for_any(&mut self) -> Outcome<()> {
+    pub(super) fn wait_for_any(&mut self) -> EvalResult<()> {
         let (id, code) = self.runner.wait().ok_or_else(|| self.error("a job was lost"))?;
         let record = self.running.remove(&id).unwrap_or_default();
         if interrupt::requested_after(code) {
@@ -96,7 +97,7 @@ impl Engine<'_> {
     }
 
     /// Waits until the atom's action has ended, if it is running or is yet to start.
-    pub fn wait_for(&mut self, id: AtomId) -> Outcome<()> {
+    pub fn wait_for(&mut self, id: AtomId) -> EvalResult<()> {
         // An action's text may ask about its own target.
         let is_own = |engine: &Self| engine.frames.iter().any(|frame| frame.target == id);
         while self.atoms[id].run.status == Status::Making && !is_own(self) && self.advance()? {}
@@ -104,7 +105,7 @@ impl Engine<'_> {
     }
 
     /// Waits for the atoms and their includes, and says whether all succeeded.
-    pub(super) fn await_all(&mut self, atoms: &[AtomId]) -> Outcome<bool> {
+    pub(super) fn await_all(&mut self, atoms: &[AtomId]) -> EvalResult<bool> {
         while let Some(awaited) = self.unfinished(atoms, &self.frames) {
             self.wait_for(awaited)?;
             if self.is_in_progress(awaited) && !self.advance()? {
@@ -116,12 +117,12 @@ impl Engine<'_> {
             && (self.failures == 0 || self.with_includes(atoms).iter().all(is_sound)))
     }
 
-    pub(super) fn await_prerequisites(&mut self, id: AtomId) -> Outcome<bool> {
+    pub(super) fn await_prerequisites(&mut self, id: AtomId) -> EvalResult<bool> {
         self.await_all(&self.atoms[id].prerequisites.clone())
     }
 
     /// Waits for every running action, also after a failure, and returns the first error.
-    pub fn finish_jobs(&mut self) -> Outcome<()> {
+    pub fn finish_jobs(&mut self) -> EvalResult<()> {
         loop {
             match self.advance() {
                 Ok(true) => {}
@@ -136,7 +137,7 @@ impl Engine<'_> {
     }
 
     /// Lets the running actions end, and starts no more.
-    pub(super) fn abandon_jobs(&mut self) -> Outcome<()> {
+    pub(super) fn abandon_jobs(&mut self) -> EvalResult<()> {
         self.blocked.clear();
         let mut outcome = Ok(());
         for _ in 0..self.running.len() {

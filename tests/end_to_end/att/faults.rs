@@ -1,6 +1,6 @@
 //! Errors, limits, and what is refused by name.
 
-use super::{make, project};
+use super::{NMAKE, make, project};
 
 #[track_caller]
 fn fails(makefile: &str, message: &str) {
@@ -63,4 +63,18 @@ fn no_commands_neither_runs_nor_writes_while_reading() {
         make(&project, ["--no-commands", "-n"]).stderr_has("because of --no-commands").exit(1);
         project.lacks("made");
     }
+}
+
+#[test]
+fn a_terminal_gets_the_source_line_and_a_pipe_does_not() {
+    let project = project("all :\nlost words\n");
+    let headline = "make [sub]: \"Makefile\", line 2: no operator on line: lost words";
+    make(&project, ["-E", "sub"]).stderr(&format!("{headline}\n")).exit(1);
+    project
+        .run("script", ["-qec", &format!("{NMAKE} -E sub"), "/dev/null"])
+        .env("NO_COLOR", "1")
+        .stdout_has(headline)
+        .stdout_has("2 | lost words")
+        .stdout_has("  | ^^^^^^^^^^")
+        .exit(1);
 }

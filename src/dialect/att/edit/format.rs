@@ -4,7 +4,7 @@ use pest::iterators::Pair;
 
 use super::grammar::{self, Checked, Rule, excerpt, within};
 use super::time;
-use crate::diagnostic::limit;
+use crate::dialect::att::limit;
 
 #[derive(Debug)]
 pub struct Format {
@@ -39,7 +39,7 @@ impl Format {
             _ => "variable",
         };
         let first: Vec<_> = text[..text.len() - rest.len()].chars().map(name).collect();
-        within(limit::ATT_FIELD, first.len())?;
+        within(limit::FIELD, first.len())?;
         let rest = if rest.is_empty() { "%s" } else { rest };
         let pairs = grammar::parse(Rule::template, rest)?
             .map_err(|_| format!("invalid format: {}", excerpt(text)))?;
@@ -78,7 +78,7 @@ impl Conversion {
         let mut conversion = Self::default();
         let size = |digits: &str| {
             let size = if digits.is_empty() { 0 } else { digits.parse().unwrap_or(usize::MAX) };
-            within(limit::ATT_FIELD, size).map(|()| size)
+            within(limit::FIELD, size).map(|()| size)
         };
         for part in pair.into_inner() {
             match (part.as_rule(), part.as_str()) {

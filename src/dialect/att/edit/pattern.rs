@@ -3,7 +3,7 @@
 use pest::iterators::{Pair, Pairs};
 
 use super::grammar::{self, Checked, Rule, excerpt, within};
-use crate::diagnostic::limit;
+use crate::dialect::att::limit;
 
 #[derive(Debug)]
 pub struct Pattern(Vec<Sequence>);
@@ -25,9 +25,9 @@ impl Pattern {
         if !text.contains(['*', '?', '[', '(', '|', '\\']) {
             return Ok(Self(vec![vec![Piece::Text(text.to_owned())]]));
         }
-        within(limit::ATT_PATTERN_SIZE, text.len())?;
+        within(limit::PATTERN_SIZE, text.len())?;
         // The search for the end of each open set is quadratic.
-        within(limit::ATT_MATCH_STEPS, text.matches('[').count().saturating_mul(text.len()))?;
+        within(limit::MATCH_STEPS, text.matches('[').count().saturating_mul(text.len()))?;
         let is_paired =
             |pairs: &Pairs<Rule>| pairs.clone().flatten().all(|it| it.as_rule() != Rule::unclosed);
         let pairs = match grammar::parse(Rule::pattern, text)?.ok().filter(is_paired) {
@@ -130,7 +130,7 @@ struct Matcher<'a> {
 impl Matcher<'_> {
     fn spend(&mut self, steps: usize) -> Checked<()> {
         self.steps += steps + 1;
-        within(limit::ATT_MATCH_STEPS, self.steps)
+        within(limit::MATCH_STEPS, self.steps)
     }
 
     fn offsets_from(&self, start: usize) -> impl Iterator<Item = usize> {

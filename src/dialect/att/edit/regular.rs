@@ -4,7 +4,7 @@ use pest::iterators::Pair;
 use regex::{Regex, RegexBuilder};
 
 use super::grammar::{self, Checked, Rule, excerpt, within};
-use crate::diagnostic::limit;
+use crate::dialect::att::limit;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Syntax {
@@ -17,8 +17,8 @@ const SWITCHED: &str = "(){}|+?";
 
 pub fn compile(text: &str, syntax: Syntax) -> Checked<Regex> {
     let invalid = |reason: &str| format!("invalid regular expression {}: {reason}", excerpt(text));
-    within(limit::ATT_PATTERN_SIZE, text.len())?;
-    within(limit::ATT_MATCH_STEPS, text.matches('[').count().saturating_mul(text.len()))?;
+    within(limit::PATTERN_SIZE, text.len())?;
+    within(limit::MATCH_STEPS, text.matches('[').count().saturating_mul(text.len()))?;
     let pieces = grammar::parse(Rule::regular, text)?.map_err(|_| invalid("bad syntax"))?;
     let (mut spelled, mut is_at_start) = (String::new(), true);
     for piece in pieces {

@@ -6,8 +6,9 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::super::atom::{AtomId, Attributes, Binding, Status};
-use super::super::engine::{Engine, Outcome};
+use super::super::engine::Engine;
 use super::found::{Form, Include, Strategy};
+use crate::dialect::att::error::EvalResult;
 use crate::host::name::tidy;
 
 /// The compiler finds these by itself, also when they are included in quotes.
@@ -48,7 +49,7 @@ impl Engine<'_> {
         file: AtomId,
         strategy: Strategy,
         includes: &[Include],
-    ) -> Outcome<Vec<AtomId>> {
+    ) -> EvalResult<Vec<AtomId>> {
         let name = self.atoms[file].name.clone();
         let is_off = self.variables.get("prefixinclude").is_some_and(|it| it.value == "0");
         let prefix = name.rsplit_once('/').map(|(prefix, _)| prefix).filter(|_| !is_off);
@@ -89,7 +90,7 @@ impl Engine<'_> {
     }
 
     /// Where includes of one form are looked for, in order.
-    fn include_path(&mut self, (strategy, form): (Strategy, Form)) -> Outcome<Directories> {
+    fn include_path(&mut self, (strategy, form): (Strategy, Form)) -> EvalResult<Directories> {
         let lists: &[&str] = match (strategy, form) {
             (Strategy::Idl, Form::Local) => &[".idl", ""],
             (Strategy::Idl, _) => &[".idl"],
@@ -135,7 +136,7 @@ impl Engine<'_> {
     }
 
     /// The atom for an include that exists or can be made.
-    fn bind_header(&mut self, key: (Strategy, Form), name: &str) -> Outcome<Option<AtomId>> {
+    fn bind_header(&mut self, key: (Strategy, Form), name: &str) -> EvalResult<Option<AtomId>> {
         let search = self.scanner.headers.searches.entry(key).or_default();
         if let Some(&known) = search.bound.get(name) {
             return Ok(Some(known));
@@ -230,7 +231,7 @@ impl Engine<'_> {
         file: AtomId,
         name: &str,
         optional: bool,
-    ) -> Outcome<Option<AtomId>> {
+    ) -> EvalResult<Option<AtomId>> {
         let path = self.atoms[file].path().clone();
         let other = match (key.1, path.rsplit_once('/')) {
             (Form::Standard, _) => return Ok(None),

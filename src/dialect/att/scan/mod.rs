@@ -15,7 +15,8 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use self::found::{Found, Strategy};
 use super::atom::AtomId;
-use super::engine::{Engine, Outcome};
+use super::engine::Engine;
+use crate::dialect::att::error::EvalResult;
 
 /// What the state keeps of one file's scan.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -43,7 +44,7 @@ pub struct Scanner {
 impl Engine<'_> {
     /// The files and state variables that a made file names itself. The caller makes each, and so
     /// scans it in turn.
-    pub fn scan(&mut self, file: AtomId, strategy: &str) -> Outcome<Vec<AtomId>> {
+    pub fn scan(&mut self, file: AtomId, strategy: &str) -> EvalResult<Vec<AtomId>> {
         let Some(strategy) = Strategy::named(strategy) else {
             let name = &self.atoms[file].name;
             return Err(self.error(format!("{name}: .SCAN.{strategy} is not supported")));
@@ -75,7 +76,7 @@ impl Engine<'_> {
         self.scanner.candidates.insert(Rc::new(Candidates { names, hash })).clone()
     }
 
-    fn text_of(&mut self, file: AtomId, strategy: Strategy) -> Outcome<Arc<Found>> {
+    fn text_of(&mut self, file: AtomId, strategy: Strategy) -> EvalResult<Arc<Found>> {
         let (candidates, path) = (self.scan_candidates(), self.atoms[file].path().clone());
         let key = (self.atoms[file].time(), Some(strategy), candidates.hash);
         if let Some(known) = self.state.scans.get(&*path).filter(|known| known.key == key) {

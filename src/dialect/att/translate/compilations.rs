@@ -1,7 +1,6 @@
 //! Finds the compiles in a recorded action, for a compilation database.
 
 use super::job::Job;
-use super::origin;
 use super::variables::VariableValues;
 use crate::access::Tool;
 use crate::dialect::att::edit::canonical;
@@ -35,7 +34,7 @@ pub fn add(
         let absolute = |name: &str| canonical(&directory.join(name).to_string_lossy());
         for source in &usage.sources {
             if source.contains(['$', '`', '*', '?']) {
-                graph.omit_compilation(source, origin(job.recorded().place.as_ref()).as_ref());
+                graph.omit_compilation(source, job.recorded().place.as_ref());
                 continue;
             }
             let mut own = words.clone();

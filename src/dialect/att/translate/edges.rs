@@ -6,10 +6,12 @@ use super::job::Job;
 use super::needs::Needs;
 use super::scripts::Wrappers;
 use super::variables::{self, READ_BY_EVALUATOR, VariableValues};
-use super::{MAKE, compilations, notes, origin, paths, rules};
+use super::{MAKE, compilations, notes, paths, rules};
 use crate::action::{Action, Command, Output, Setting, ShellKind};
-use crate::dialect::att::atom::{Atom, Attributes, Place};
-use crate::dialect::att::engine::{Engine, Outcome};
+use crate::diagnostic::Origin;
+use crate::dialect::att::atom::{Atom, Attributes};
+use crate::dialect::att::engine::Engine;
+use crate::dialect::att::error::EvalResult;
 use crate::emit::graph::{CommandLine, Edge, PathId};
 use crate::emit::report::NoteKind;
 use crate::emit::{GraphBuilder, sh};
@@ -56,7 +58,7 @@ impl<'g> Edges<'g> {
         self.find_path(name).is_some()
     }
 
-    pub fn record_variables(&mut self, engine: &mut Engine<'_>) -> Outcome<()> {
+    pub fn record_variables(&mut self, engine: &mut Engine<'_>) -> EvalResult<()> {
         self.variables.record(engine)
     }
 
@@ -164,7 +166,7 @@ impl<'g> Edges<'g> {
                 self.removable.push(file);
             }
         }
-        let origin = origin(job.recorded().place.as_ref());
+        let origin = job.recorded().place.clone();
         Edge { other_outputs, phony: false, ..Edge::group(output, Vec::new(), origin) }
     }
 
@@ -179,7 +181,7 @@ impl<'g> Edges<'g> {
         } else {
             paths::private(&mut self.graph, name.trim_matches([':', '(', ')']))
         };
-        Edge::group(output, Vec::new(), origin(job.recorded().place.as_ref()))
+        Edge::group(output, Vec::new(), job.recorded().place.clone())
     }
 
     /// Makes the edge write a stamp file, for which its old output then stands. Returns its script.
@@ -210,21 +212,26 @@ impl<'g> Edges<'g> {
     }
 
     /// Adds a goal that fails with `reason` when it is asked for, as it does in a direct run.
-    pub fn add_failing_goal(&mut self, name: &str, place: Option<&Place>, reason: &str) {
+    pub fn add_failing_goal(&mut self, name: &str, place: Option<&Origin>, reason: &str) {
         let text = format!("'{name}': {reason}");
         self.add_scripted_goal(name, place, self.wrappers.failure(&format!("nmake: {text}")));
-        self.graph.note(NoteKind::Fails, origin(place).as_ref(), text);
+        self.graph.note(NoteKind::Fails, place, text);
     }
 
     /// Adds a goal that only runs `script`.
-    pub fn add_scripted_goal(&mut self, name: &str, place: Option<&Place>, script: String) {
+    pub fn add_scripted_goal(&mut self, name: &str, place: Option<&Origin>, script: String) {
         let mut inputs = Vec::new();
         let command = self.command(sh_action(name, script), &mut inputs);
         self.add_goal(name, place, CommandLine { silent: true, ..command }, inputs);
     }
 
     /// Adds a goal that starts the build tool once for each stage.
-    pub fn add_staged_goal(&mut self, name: &str, place: Option<&Place>, stages: Vec<Vec<PathId>>) {
+    pub fn add_staged_goal(
+        &mut self,
+        name: &str,
+        place: Option<&Origin>,
+        stages: Vec<Vec<PathId>>,
+    ) {
         let mut groups = Vec::new();
         for stage in stages.into_iter().filter(|stage| !stage.is_empty()) {
             let group = paths::private(&mut self.graph, name);
@@ -239,13 +246,13 @@ impl<'g> Edges<'g> {
     fn add_goal(
         &mut self,
         name: &str,
-        place: Option<&Place>,
+        place: Option<&Origin>,
         command: CommandLine,
         mut inputs: Vec<PathId>,
     ) {
         inputs.push(self.graph.always());
         let output = paths::intern(&mut self.graph, name);
-        let group = Edge::group(output, inputs, origin(place));
+        let group = Edge::group(output, inputs, place.cloned());
         self.graph.add_edge(Edge { kind: command.into(), ..group });
     }
 

@@ -1,38 +1,18 @@
 //! Runs the evaluator once for each goal that a user could name.
 
-use std::sync::{Mutex, PoisonError};
-
 use super::edges::Edges;
 use super::regeneration::Consulted;
 use super::run::GoalRun;
-use crate::diagnostic::{Console, Diagnostic};
-use crate::dialect::att::atom::{Atom, Attributes, Place};
-use crate::dialect::att::base;
-use crate::dialect::att::engine::{Engine, Outcome, Stop};
+use crate::diagnostic::Origin;
+use crate::dialect::att::atom::{Atom, Attributes};
+use crate::dialect::att::engine::Engine;
+use crate::dialect::att::error::EvalResult;
 use crate::dialect::att::recording::Checkpoint;
+use crate::dialect::att::session::Trial;
+use crate::dialect::att::{base, error};
 
 /// A run costs as much as the makefile is long, so goals past this many share one.
 const MOST_RUNS: usize = 200;
-
-/// Keeps what the evaluator says of a goal that nobody has asked for yet.
-#[derive(Default)]
-pub struct Transcript(Mutex<String>);
-
-impl Transcript {
-    fn take(&self) -> String {
-        std::mem::take(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
-    }
-}
-
-impl Console for Transcript {
-    fn print(&self, line: &str) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).extend([line, "\n"]);
-    }
-
-    fn report(&self, diagnostic: &Diagnostic) {
-        self.print(&diagnostic.to_string());
-    }
-}
 
 /// Whether a user would name the atom as a goal.
 pub fn is_goal(atom: &Atom) -> bool {
@@ -57,38 +37,23 @@ pub struct GoalPlanner<'p, 'a, 'g> {
     /// The options and scripts of the command line.
     words: &'p [String],
     checkpoint: Checkpoint,
-    transcript: &'a Transcript,
     runs: usize,
 }
 
 impl<'p, 'a, 'g> GoalPlanner<'p, 'a, 'g> {
-    pub fn new(
-        engine: &'p mut Engine<'a>,
-        edges: Edges<'g>,
-        words: &'p [String],
-        transcript: &'a Transcript,
-    ) -> Self {
+    pub fn new(engine: &'p mut Engine<'a>, edges: Edges<'g>, words: &'p [String]) -> Self {
         let checkpoint = engine.checkpoint();
-        Self {
-            engine,
-            edges,
-            consulted: Consulted::default(),
-            words,
-            checkpoint,
-            transcript,
-            runs: 0,
-        }
+        Self { engine, edges, consulted: Consulted::default(), words, checkpoint, runs: 0 }
     }
 
     /// Adds the edges of every goal. `defaults` are those of the command line.
-    pub fn plan_all(mut self, defaults: &[String]) -> Outcome<(Edges<'g>, Consulted)> {
+    pub fn plan_all(mut self, defaults: &[String]) -> EvalResult<(Edges<'g>, Consulted)> {
         let named = self.engine.atoms.rows.iter().filter(|atom| is_goal(atom));
         let named: Vec<_> = named.map(|atom| (atom.name.to_string(), atom.place.clone())).collect();
         self.engine.build(defaults)?;
         self.record_run()?;
         GoalRun::add_default(self.engine, &mut self.edges);
 
-        let console = std::mem::replace(&mut self.engine.console, self.transcript);
         self.add_goal("all", None)?;
         self.add_goal("install", None)?;
         // The goals that remove files ask what the ones above generate.
@@ -99,12 +64,11 @@ impl<'p, 'a, 'g> GoalPlanner<'p, 'a, 'g> {
         for name in ["clean", "clobber", "clobber.install"] {
             self.add_goal(name, None)?;
         }
-        self.engine.console = console;
         Ok((self.edges, self.consulted))
     }
 
     /// Adds a goal outside the default one. If it cannot be made, it fails when it is asked for.
-    fn add_goal(&mut self, name: &str, place: Option<&Place>) -> Outcome<()> {
+    fn add_goal(&mut self, name: &str, place: Option<&Origin>) -> EvalResult<()> {
         if self.edges.has_path(name) {
             return Ok(());
         }
@@ -115,16 +79,12 @@ impl<'p, 'a, 'g> GoalPlanner<'p, 'a, 'g> {
         }
         let first_action = if has_own_run { 0 } else { self.engine.recording.actions.len() };
         self.engine.recording.goals.clear();
-        self.transcript.take();
-        match self.engine.build(&[name.to_owned()]) {
-            Err(Stop::Interrupted) => return Err(Stop::Interrupted),
-            Err(_) => {
-                self.engine.failures += 1;
-                let said = self.transcript.take();
-                let reason = said.lines().rfind(|it| !it.contains("*** ")).unwrap_or_default();
-                self.edges.add_failing_goal(name, place, reason.trim_start_matches("make: "));
+        match self.engine.try_goal(name)? {
+            Trial::Failed(error) => {
+                let reason = error.as_ref().map(error::describe).unwrap_or_default();
+                self.edges.add_failing_goal(name, place, &reason);
             }
-            Ok(()) => {
+            Trial::Made => {
                 self.record_run()?;
                 GoalRun::new(self.engine, &mut self.edges, first_action)
                     .add_goal(name, place, self.words);
@@ -134,7 +94,7 @@ impl<'p, 'a, 'g> GoalPlanner<'p, 'a, 'g> {
     }
 
     /// Keeps what the next rewind would forget.
-    fn record_run(&mut self) -> Outcome<()> {
+    fn record_run(&mut self) -> EvalResult<()> {
         self.consulted.record(self.engine)?;
         self.edges.record_variables(self.engine)
     }

@@ -22,10 +22,8 @@ use std::sync::Arc;
 
 use self::edges::Edges;
 use self::goals::GoalPlanner;
-pub use self::goals::Transcript;
-use crate::diagnostic::Origin;
-use crate::dialect::att::atom::Place;
-use crate::dialect::att::engine::{Engine, Outcome};
+use crate::dialect::att::engine::Engine;
+use crate::dialect::att::error::EvalResult;
 use crate::emit::graph::Graph;
 use crate::emit::report::Report;
 use crate::emit::{Format, GraphBuilder, GraphOptions};
@@ -52,11 +50,7 @@ pub struct Request<'a> {
 }
 
 /// Plans every target of an evaluator that has read its makefiles.
-pub fn plan<'a>(
-    engine: &mut Engine<'a>,
-    transcript: &'a Transcript,
-    request: &Request<'_>,
-) -> Outcome<(Graph, Report)> {
+pub fn plan(engine: &mut Engine<'_>, request: &Request<'_>) -> EvalResult<(Graph, Report)> {
     let options = GraphOptions {
         format: request.format,
         host: Host::Posix,
@@ -65,7 +59,7 @@ pub fn plan<'a>(
         launcher: request.launcher,
     };
     let edges = Edges::new(GraphBuilder::new(options, Report::default()));
-    let planner = GoalPlanner::new(engine, edges, request.words, transcript);
+    let planner = GoalPlanner::new(engine, edges, request.words);
     let (edges, consulted) = planner.plan_all(request.goals)?;
     let mut graph = edges.finish(engine);
     let words = [request.options, request.words, request.goals].concat();
@@ -76,8 +70,4 @@ pub fn plan<'a>(
     }
     let finished = graph.finish(&format!("{MAKE} {arguments}"));
     finished.map_err(|error| engine.error(error.problem().to_string()))
-}
-
-fn origin(place: Option<&Place>) -> Option<Origin> {
-    place.map(|place| Origin::new(&*place.file, place.line))
 }

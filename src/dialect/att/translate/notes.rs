@@ -1,15 +1,15 @@
 //! What the migration report says of an AT&T makefile.
 
+use super::MAKE;
 use super::job::Job;
-use super::{MAKE, origin};
-use crate::dialect::att::atom::{AtomId, Attributes, Place};
+use crate::diagnostic::Origin;
+use crate::dialect::att::atom::{AtomId, Attributes};
 use crate::dialect::att::engine::Engine;
 use crate::emit::GraphBuilder;
 use crate::emit::report::NoteKind;
 
 fn add_on_job(graph: &mut GraphBuilder<'_>, kind: NoteKind, job: &Job<'_>, text: &str) {
-    let origin = origin(job.recorded().place.as_ref());
-    graph.note(kind, origin.as_ref(), format!("'{}': {text}", job.atom().name));
+    graph.note(kind, job.recorded().place.as_ref(), format!("'{}': {text}", job.atom().name));
 }
 
 pub fn add_approximation(graph: &mut GraphBuilder<'_>, job: &Job<'_>, text: &str) {
@@ -49,8 +49,7 @@ pub fn add_differences(graph: &mut GraphBuilder<'_>, engine: &Engine<'_>, job: &
 
 /// Reports what the translation keeps as it is now. `shell` is `COSHELL`.
 pub fn add_frozen(graph: &mut GraphBuilder<'_>, engine: &Engine<'_>, shell: Option<&str>) {
-    let mut note =
-        |place: Option<&Place>, text| graph.note(NoteKind::Frozen, origin(place).as_ref(), text);
+    let mut note = |place: Option<&Origin>, text| graph.note(NoteKind::Frozen, place, text);
     for script in &engine.options.scripts {
         note(None, format!("{script}, from the command line"));
     }

@@ -9,7 +9,8 @@ use super::{MAKE, paths};
 use crate::dialect::att::atom::Atom;
 use crate::dialect::att::automatic::is_search_list;
 use crate::dialect::att::edit::{canonical, relative};
-use crate::dialect::att::engine::{Engine, Outcome};
+use crate::dialect::att::engine::Engine;
+use crate::dialect::att::error::EvalResult;
 use crate::emit::graph::{CommandLine, Edge, PathId};
 use crate::emit::{GraphBuilder, Rerun, is_machine_variable};
 use crate::shell::bourne::quote;
@@ -30,7 +31,7 @@ pub struct Consulted {
 
 impl Consulted {
     /// Adds what the run that has just ended looked at.
-    pub fn record(&mut self, engine: &mut Engine<'_>) -> Outcome<()> {
+    pub fn record(&mut self, engine: &mut Engine<'_>) -> EvalResult<()> {
         for id in engine.atoms.ids() {
             let atom = &engine.atoms[id];
             if is_search_list(&atom.name) {

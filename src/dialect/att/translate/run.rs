@@ -5,8 +5,9 @@ use super::edges::Edges;
 use super::goals::is_goal;
 use super::job::Job;
 use super::needs::{Needs, Resolver};
-use super::{MAKE, notes, origin, paths};
-use crate::dialect::att::atom::{AtomId, Attributes, Place, Status};
+use super::{MAKE, notes, paths};
+use crate::diagnostic::Origin;
+use crate::dialect::att::atom::{AtomId, Attributes, Status};
 use crate::dialect::att::automatic::is_special;
 use crate::dialect::att::engine::Engine;
 use crate::dialect::att::recording::Phase;
@@ -87,14 +88,14 @@ impl<'p, 'a, 'g> GoalRun<'p, 'a, 'g> {
     }
 
     /// Adds the goal `name`. `words` are the options and scripts of the command line.
-    pub fn add_goal(mut self, name: &str, place: Option<&Place>, words: &[String]) {
+    pub fn add_goal(mut self, name: &str, place: Option<&Origin>, words: &[String]) {
         let engine = self.engine;
         let mut jobs = Job::all(engine, self.first_action);
         jobs.retain(|job| job.recorded().phase < Phase::Finish);
         if let Some(job) = jobs.iter().find(|job| self.edges.disagrees_with(job)) {
             let other = &job.atom().name;
             let text = format!("'{name}' makes '{other}' by another command than an earlier goal");
-            self.edges.graph().note(NoteKind::Callback, origin(place).as_ref(), text);
+            self.edges.graph().note(NoteKind::Callback, place, text);
             let words = words.iter().map(String::as_str).chain([name]);
             let words: Vec<_> = words.map(quote).collect();
             self.edges.add_scripted_goal(name, place, format!("{MAKE} {}", words.join(" ")));
@@ -128,10 +129,10 @@ impl<'p, 'a, 'g> GoalRun<'p, 'a, 'g> {
         self.resolver.paths(self.edges.graph(), atoms)
     }
 
-    fn add_group(&mut self, name: &str, inputs: Vec<PathId>, place: Option<&Place>) {
+    fn add_group(&mut self, name: &str, inputs: Vec<PathId>, place: Option<&Origin>) {
         let graph = self.edges.graph();
         let output = paths::intern(graph, name);
-        graph.add_group(output, inputs, origin(place));
+        graph.add_group(output, inputs, place.cloned());
     }
 
     /// Gives the job an edge, unless an earlier goal has.

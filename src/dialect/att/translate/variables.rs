@@ -6,7 +6,8 @@ use super::job::Job;
 use super::needs::Needs;
 use super::paths;
 use crate::dialect::att::atom::{Atom, Status};
-use crate::dialect::att::engine::{Engine, Outcome};
+use crate::dialect::att::engine::Engine;
+use crate::dialect::att::error::EvalResult;
 use crate::emit::{GraphBuilder, sh};
 
 /// The environment variables that the evaluator reads by itself.
@@ -23,7 +24,7 @@ pub struct VariableValues {
 
 impl VariableValues {
     /// Takes the values from the run that has just ended.
-    pub fn record(&mut self, engine: &mut Engine<'_>) -> Outcome<()> {
+    pub fn record(&mut self, engine: &mut Engine<'_>) -> EvalResult<()> {
         self.shell = match engine.environment.get("COSHELL") {
             None | Some("" | "sh" | "/bin/sh") => None,
             Some(shell) => Some(shell.to_owned()),
