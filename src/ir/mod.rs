@@ -6,7 +6,6 @@ pub mod flat;
 mod function;
 mod index;
 pub mod interpreter;
-pub mod journal;
 mod names;
 mod soundness;
 mod table;

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::arguments;
+use super::include::SDK_SOURCE;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::dialect::tables::{self, TableDialect};
 use crate::dialect::{
@@ -10,6 +11,7 @@ use crate::dialect::{
     Purpose, ReadRequest, Reading, Repetition,
 };
 use crate::host::{Environment, name};
+use crate::ir::Makefile;
 use crate::shell::Shell;
 
 #[derive(Debug)]
@@ -88,6 +90,13 @@ impl TableDialect for Ms {
 
     fn macro_style(&self) -> MacroStyle {
         MacroStyle::Exported
+    }
+
+    fn report_notes(&self, makefile: &Makefile) -> Vec<String> {
+        if makefile.sources.rows().iter().any(|source| &*source.name == SDK_SOURCE) {
+            return vec!["no win32.mak was found, so the built-in one is used".to_owned()];
+        }
+        Vec::new()
     }
 
     fn makes_remarks(&self, flags: Flags) -> bool {

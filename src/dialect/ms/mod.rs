@@ -30,7 +30,6 @@ mod word;
 mod written;
 
 pub use self::driver::Ms;
-pub use self::include::SDK_SOURCE;
 use super::{JournaledHost, ReadRequest, Reading};
 use crate::diagnostic::Result;
 

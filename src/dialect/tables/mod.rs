@@ -39,6 +39,11 @@ pub trait TableDialect: Dialect {
 
     fn macro_style(&self) -> MacroStyle;
 
+    /// What a translation's report should say of how these tables were read, beside the journal.
+    fn report_notes(&self, _makefile: &Makefile) -> Vec<String> {
+        Vec::new()
+    }
+
     /// Whether a build under these flags makes remarks, such as that a goal is up to date.
     fn makes_remarks(&self, flags: Flags) -> bool;
 }

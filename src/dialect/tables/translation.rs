@@ -16,7 +16,7 @@ const CLOCK_LAG: Duration = Duration::from_millis(10);
 
 /// Plans the graph of `root`, whose reading began at `started`.
 pub fn translate(
-    root: plan::Loaded,
+    root: plan::Invocation,
     started: SystemTime,
     request: &TranslationRequest<'_>,
     context: &Context<'_>,
@@ -25,7 +25,7 @@ pub fn translate(
     context.shell.config.files.assume_read_only();
     let (graph, report) = plan::plan(
         root,
-        &plan::Request {
+        &plan::PlanRequest {
             shell: context.shell,
             format: request.format,
             host: request.host,
@@ -54,7 +54,7 @@ pub fn for_planner(
     reading: Reading,
     arguments: &Arguments,
     goals: Vec<String>,
-) -> plan::Loaded {
+) -> plan::Invocation {
     let mut words = Vec::from_iter(dialect::option_for(dialect));
     words.extend_from_slice(&arguments.own_words);
     for letter in (arguments.flags & Flags::LASTING).letters().chars() {
@@ -68,7 +68,8 @@ pub fn for_planner(
     }
     let Reading { makefile, journal, flags } = reading;
     let flags = (flags & Flags::LASTING).letters();
-    plan::Loaded { makefile, journal: journal.into(), flags, arguments: words, goals }
+    let notes = dialect.report_notes(&makefile);
+    plan::Invocation { makefile, journal, flags, arguments: words, goals, notes }
 }
 
 /// Reads the makefile of a recursive call. Nothing runs, and nothing is printed or written.
@@ -76,7 +77,7 @@ fn read_call(
     shell: &Shell,
     words: &[String],
     request: &TranslationRequest<'_>,
-) -> std::result::Result<plan::Loaded, CallRefusal> {
+) -> std::result::Result<plan::Invocation, CallRefusal> {
     let (dialect, arguments) = (request.parse_call)(shell, words)?;
     let Some(dialect) = dialect.as_tables() else {
         let name = dialect.name();

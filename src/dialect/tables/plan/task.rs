@@ -1,13 +1,15 @@
-//! A step as a translation sees it: tied to files, and examined.
+//! A task: a step as a translation sees it, tied to files and examined. It becomes one edge.
 
 use std::rc::Rc;
 
+use super::call::CallId;
+use super::patterns::PatternId;
 use crate::access::{Effects, FileId};
-use crate::action::Command;
-use crate::action::Setting;
+use crate::action::{Command, Setting};
 use crate::ir::Position;
+use crate::shell::{Lasting, lasting_effect};
 
-/// A place in [`super::Planner::tasks`].
+/// A place in [`Tasks`](super::tasks::Tasks). Tasks are numbered in the order they are made.
 pub type TaskId = usize;
 
 /// What a name turned out to be.
@@ -27,13 +29,15 @@ impl Input {
     }
 }
 
+/// How a task relates to the file that has its name. NMAKE does not declare this; the commands and
+/// the disk suggest it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum TaskKind {
     /// Its commands write its target.
     File,
     /// Its target looks like a file, which its commands may or may not write.
-    Unsure,
-    /// Its commands run whenever it is asked for.
+    MaybeFile,
+    /// A pseudotarget with commands, which run whenever it is asked for.
     Pseudo,
     /// It has no commands and stands for its inputs.
     Group,
@@ -50,85 +54,114 @@ pub enum Kind {
 pub struct Work {
     /// Where they start, from the build directory.
     pub directory: String,
-    /// The target and dependents as the commands know them. The latter only if `$?` needs them.
+    /// The target as the commands name it.
     pub target: String,
+    /// The dependents as the commands name them. They are kept only if `$?` needs them.
     pub dependents: Vec<String>,
-    pub lines: Vec<Command>,
+    pub commands: Vec<Command>,
     /// What earlier lines of the same recipe have set.
     pub settings: Vec<Setting>,
+    /// The stem of the names of its support files.
     pub label: String,
-    /// The inference rule's pattern that the lines follow, and the source.
-    pub pattern: Option<(usize, FileId)>,
+    /// The inference rule's pattern that the commands follow, and the source.
+    pub pattern: Option<(PatternId, FileId)>,
     pub effects: Effects,
 }
 
+/// What a task does when its turn comes.
 #[derive(Clone, Debug)]
-pub enum Action {
-    None,
-    Run(Rc<Work>),
+pub enum Body {
+    Empty,
+    Work(Rc<Work>),
     /// Starts the build tool again for these tasks, so that it looks at the disk anew.
-    Again(Vec<Input>),
+    Reinvoke(Vec<TaskId>),
 }
 
 #[derive(Clone, Debug)]
 pub struct Task {
     pub file: FileId,
-    pub kind: Kind,
-    pub call: usize,
+    pub kind: TaskKind,
+    pub call: CallId,
     pub position: Option<Position>,
-    pub action: Action,
+    pub body: Body,
     /// What the makefile declares, in order.
     pub inputs: Vec<Input>,
-    /// What stands in for `inputs` in the graph, if its order as a goal needs others.
+    /// What replaces `inputs` in the graph, if its order as a goal needs copies of them.
     pub rewired: Option<Vec<Input>>,
+    /// Its order-only inputs.
     pub waits: Vec<TaskId>,
-    /// What earlier tasks have set for it, and what it sets for later ones.
+    /// What earlier tasks have set for it.
     pub inherited: Vec<Setting>,
-    pub leaks: Vec<Setting>,
+    /// What it sets for later tasks. In NMAKE, a line that is only a `set` lasts for the whole run.
+    pub lasting_settings: Vec<Setting>,
     /// Whether a user can ask for it by name.
-    pub public: bool,
-    /// Whether it stands for a recursive call.
-    pub flattened: bool,
-    /// Whether nmake judges it, so that its commands must always run.
-    pub deferred: bool,
+    pub is_public: bool,
+    /// Whether it is the group of the targets that its recursive calls ask for.
+    pub is_flattened: bool,
+    /// Whether it calls nmake to judge and make its target, and so must run in every build.
+    pub calls_back: bool,
     /// Whether it has a `::` block without dependents, which runs even if its file is there.
-    pub always: bool,
+    pub always_runs: bool,
     /// Whether it, or a task that it needs, may write files that we cannot name.
-    pub tainted: bool,
+    pub follows_unknown_writes: bool,
 }
 
 impl Task {
     /// A private task with nothing to do.
-    pub fn new(file: FileId, kind: Kind, call: usize, position: Option<Position>) -> Self {
+    pub fn new(file: FileId, kind: TaskKind, call: CallId, position: Option<Position>) -> Self {
         Self {
             file,
             kind,
             call,
             position,
-            action: Action::None,
+            body: Body::Empty,
             inputs: Vec::new(),
             rewired: None,
             waits: Vec::new(),
             inherited: Vec::new(),
-            leaks: Vec::new(),
-            public: false,
-            flattened: false,
-            deferred: false,
-            always: false,
-            tainted: false,
+            lasting_settings: Vec::new(),
+            is_public: false,
+            is_flattened: false,
+            calls_back: false,
+            always_runs: false,
+            follows_unknown_writes: false,
         }
     }
 
     pub fn work(&self) -> Option<&Work> {
-        match &self.action {
-            Action::Run(work) => Some(work),
+        match &self.body {
+            Body::Work(work) => Some(work),
             _ => None,
         }
     }
 
+    pub fn work_mut(&mut self) -> Option<&mut Work> {
+        match &mut self.body {
+            Body::Work(work) => Some(Rc::make_mut(work)),
+            _ => None,
+        }
+    }
+
+    pub fn set_work(&mut self, work: Work) {
+        self.body = Body::Work(Rc::new(work));
+    }
+
+    pub fn effects(&self) -> Option<&Effects> {
+        self.work().map(|work| &work.effects)
+    }
+
     /// Whether no file has its name, so that a copy under another name does the same.
-    pub fn is_nameless(&self) -> bool {
-        matches!(self.kind, Kind::Pseudo | Kind::Group | Kind::Join)
+    pub fn is_phony(&self) -> bool {
+        matches!(self.kind, TaskKind::Pseudo | TaskKind::Group | TaskKind::Join)
+    }
+
+    /// Whether it has a `cd` that lasts for later tasks.
+    pub fn changes_directory(&self) -> bool {
+        self.effects().is_some_and(|effects| effects.moves_to.is_some())
+    }
+
+    pub fn has_unknown_writes(&self) -> bool {
+        self.effects().is_some_and(Effects::has_unknown_writes)
     }
 
     /// The tasks among its declared inputs.
@@ -137,7 +170,18 @@ impl Task {
     }
 
     /// Its inputs in the graph.
-    pub fn wired(&self) -> &[Input] {
+    pub fn graph_inputs(&self) -> &[Input] {
         self.rewired.as_deref().unwrap_or(&self.inputs)
     }
+}
+
+/// The lasting `set` lines among the commands.
+pub fn lasting_settings(commands: &[Command]) -> Vec<Setting> {
+    let mut settings = Vec::new();
+    for command in commands {
+        if let Some(Lasting::Variable { name, value }) = lasting_effect(&command.text.to_str()) {
+            settings.push(Setting { name, value, expands: true });
+        }
+    }
+    settings
 }

@@ -1,0 +1,259 @@
+//! The command of each edge: its task as an [`Action`], printed for the host's shell.
+//!
+//! The edges of one inference rule share one rule of the graph, where their commands allow it.
+
+use std::path::Path;
+
+use rustc_hash::FxHashMap;
+
+use super::paths::Paths;
+use crate::access::Effects;
+use crate::action::{Action, Kind, Output, Setting};
+use crate::diagnostic::{Diagnostic, Origin, Problem, Result};
+use crate::dialect::tables::plan::Plan;
+use crate::dialect::tables::plan::call::{ROOT, exports};
+use crate::dialect::tables::plan::patterns::{self, NameParts, PatternId};
+use crate::dialect::tables::plan::task::{Body, Task, TaskId, TaskKind, Work};
+use crate::emit::cmd::{ActionFacts, CmdPrinter, PendingCommand, is_plain};
+use crate::emit::graph::{CommandLine, EdgeId, EdgeKind, Rule, RuleId, Segment};
+use crate::emit::{GraphBuilder, support_directory};
+use crate::host::name;
+use crate::ir::{self, Makefile};
+use crate::shell::Shell;
+use crate::shell::print::{Host, Printer};
+
+/// Gives each edge its command. The edges are those of `written`, in order.
+pub fn add_commands(
+    written: &[TaskId],
+    plan: &Plan<'_>,
+    paths: &Paths<'_>,
+    graph: &mut GraphBuilder<'_>,
+) -> Result<()> {
+    let request = plan.request;
+    let config = &request.shell.config;
+    let mut settings = Vec::new();
+    for (name, value) in &config.variables {
+        settings.push(Setting { name: name.clone(), value: value.clone(), expands: true });
+    }
+    settings.extend(exports(plan.calls[ROOT].makefile()));
+    let support = support_directory(request.output);
+    let planned = |path: &Path| paths.spellings().of_made_path(path, &plan.files);
+    let printer = Printer {
+        host: request.host,
+        config,
+        root: &request.shell.directory,
+        support: &support,
+        build_tool: request.format.again(request.host),
+        exports: &settings,
+        planned: &planned,
+    };
+    let printer = CmdPrinter::new(graph, printer, &plan.files);
+    let mut emitter = CommandEmitter { plan, paths, printer, graph, rules: FxHashMap::default() };
+    for (edge, &task) in written.iter().enumerate() {
+        let kind = emitter.edge_kind(edge, &plan.tasks[task])?;
+        emitter.graph.edge_mut(edge).kind = kind;
+    }
+    Ok(())
+}
+
+/// All that a shared rule's command depends on. The names have `*` in place of the stem.
+#[derive(PartialEq, Eq, Hash)]
+struct RuleKey {
+    pattern: PatternId,
+    inherited: Vec<Setting>,
+    target: String,
+    source: String,
+}
+
+struct CommandEmitter<'e, 'g> {
+    plan: &'e Plan<'e>,
+    paths: &'e Paths<'e>,
+    printer: CmdPrinter<'e>,
+    graph: &'e mut GraphBuilder<'g>,
+    /// `None` where each edge needs a command of its own.
+    rules: FxHashMap<RuleKey, Option<RuleId>>,
+}
+
+impl CommandEmitter<'_, '_> {
+    fn edge_kind(&mut self, edge: EdgeId, task: &Task) -> Result<EdgeKind> {
+        let work = match &task.body {
+            Body::Empty => return Ok(EdgeKind::Group),
+            Body::Reinvoke(goals) => return Ok(self.reinvocation(edge, task, goals).into()),
+            Body::Work(work) => work,
+        };
+        if let Some(rule) = self.shared_rule(edge, task, work) {
+            return Ok(EdgeKind::Rule(rule));
+        }
+        // Copies of a pseudotarget differ in their settings, and so in their support files.
+        let mut label = work.label.clone();
+        if !task.is_public
+            && task.is_phony()
+            && let Some((_, number)) = self.output_of(edge).rsplit_once('@')
+        {
+            label.push_str(number);
+        }
+        let pending = self.print(task, work, &label);
+        if !pending.is_one_line() {
+            let problem = Problem::Translation("a command holds a line break".to_owned());
+            return Err(match task.position {
+                Some(position) => {
+                    Diagnostic::from(problem).at(self.plan.location(task.call, position))
+                }
+                None => problem.into(),
+            });
+        }
+        Ok(self.commit(pending, task, &work.effects).into())
+    }
+
+    fn output_of(&self, edge: EdgeId) -> &str {
+        self.graph.path(self.graph.edges()[edge].output)
+    }
+
+    /// The work as an action that stands alone.
+    fn action(&self, task: &Task, work: &Work) -> Action {
+        let call = &self.plan.calls[task.call];
+        let mut commands = work.commands.clone();
+        for command in &mut commands {
+            command.origin = call.location_of(command, &self.plan.files).as_ref().map(Origin::from);
+        }
+        let mut settings = Vec::new();
+        if !work.effects.calls.is_empty() && !call.flags().is_empty() {
+            let value = call.flags().to_owned();
+            settings.push(Setting { name: "MAKEFLAGS".to_owned(), value, expands: false });
+        }
+        settings.extend_from_slice(call.settings());
+        settings.extend_from_slice(&task.inherited);
+        settings.extend_from_slice(&work.settings);
+        Action {
+            commands,
+            directory: work.directory.clone().into(),
+            settings,
+            inputs: work.dependents.clone(),
+            outputs: vec![Output::new(work.target.as_str())],
+            ..Action::default()
+        }
+    }
+
+    fn print(&mut self, task: &Task, work: &Work, label: &str) -> PendingCommand {
+        let facts = ActionFacts {
+            effects: &work.effects,
+            target: self.plan.files.name(task.file),
+            makes_file: task.kind == TaskKind::File,
+            label,
+        };
+        let action = self.action(task, work);
+        self.printer.print(self.graph, action, &facts)
+    }
+
+    fn commit(&mut self, pending: PendingCommand, task: &Task, effects: &Effects) -> CommandLine {
+        let is_file = matches!(task.kind, TaskKind::File | TaskKind::Expected);
+        CommandLine {
+            restat: is_file || task.calls_back || task.always_runs,
+            by_time_alone: !task.is_phony() && !is_safe_to_repeat(effects),
+            console: task.kind == TaskKind::Pseudo,
+            ..pending.commit(self.graph)
+        }
+    }
+
+    /// The command that starts the build tool again for `goals`.
+    fn reinvocation(&mut self, edge: EdgeId, task: &Task, goals: &[TaskId]) -> CommandLine {
+        let goals: Vec<_> = goals.iter().filter_map(|&goal| self.paths.of_task(goal)).collect();
+        let output = self.output_of(edge);
+        let label = patterns::label(".", output, "again");
+        let action = Action {
+            directory: ".".into(),
+            settings: task.inherited.clone(),
+            outputs: vec![Output::new(output)],
+            ..Action::default()
+        };
+        self.printer.build_again(self.graph, action, &goals, &label)
+    }
+
+    /// The rule that serves the edge, if its command is an inference rule's with the names put in.
+    fn shared_rule(&mut self, edge: EdgeId, task: &Task, work: &Work) -> Option<RuleId> {
+        let (pattern, source) = work.pattern?;
+        if task.kind != TaskKind::File {
+            return None;
+        }
+        // A rule finds the source as the edge's first input.
+        let first_input = self.graph.path(*self.graph.edges()[edge].inputs.first()?);
+        let source = self.plan.files.name(source);
+        if first_input != source && name::key(first_input) != name::key(source) {
+            return None;
+        }
+        let stem = NameParts::of(&work.target).stem;
+        let target = NameParts::of(self.output_of(edge));
+        let source = NameParts::of(first_input);
+        if target.stem != stem || source.stem != stem {
+            return None;
+        }
+        let key = RuleKey {
+            pattern,
+            inherited: task.inherited.clone(),
+            target: target.with_stem("*"),
+            source: source.with_stem("*"),
+        };
+        if let Some(&known) = self.rules.get(&key) {
+            return known;
+        }
+        let rule = self.new_rule(task, work, &key);
+        self.rules.insert(key, rule);
+        rule
+    }
+
+    /// Prints the pattern as a rule, and tries it on `work`, the first that follows the pattern.
+    fn new_rule(&mut self, task: &Task, work: &Work, key: &RuleKey) -> Option<RuleId> {
+        let pattern = &self.plan.patterns[key.pattern];
+        let general_work = Work {
+            commands: pattern.commands.clone(),
+            effects: pattern.effects.clone(),
+            ..work.clone()
+        };
+        let general = self.print(task, &general_work, &pattern.label);
+        // Printing takes each name's letter case from the disk, where no file has the pattern's stem.
+        let actual = self.print(task, work, &work.label);
+        let stem = NameParts::of(&work.target).stem;
+        let fits = general.text().with_stem_equals(stem, actual.text());
+        if !fits || general.has_stem_in_support() || !actual.is_one_line() {
+            return None;
+        }
+
+        let mut command = self.commit(general, task, &pattern.effects);
+        // On Windows, Ninja chooses the slashes of $in and $out.
+        if self.plan.request.host == Host::Posix {
+            for (path, segment) in [(&key.source, Segment::Source), (&key.target, Segment::Target)]
+            {
+                let (directory, extension) = path.rsplit_once('*')?;
+                if is_plain(&[directory, "x", extension].concat()) {
+                    command.replace_stemmed_name(directory, extension, &segment);
+                }
+            }
+        }
+        let makefile = self.plan.calls[task.call].makefile();
+        let rule = &makefile.rules[pattern.rule];
+        let head = portable_head(rule, makefile, self.plan.request.shell);
+        let origin = Origin::from(&self.plan.location(task.call, rule.position));
+        Some(self.graph.share_rule(Rule { name: rule_name(&head), head, origin, command }))
+    }
+}
+
+/// The rule's head, such as `{src}.c.obj`, without the build directory's absolute name.
+fn portable_head(rule: &ir::Rule, makefile: &Makefile, shell: &Shell) -> String {
+    let top = shell.config.files.windows_name(&shell.directory);
+    let head = makefile.rule_head(rule).replace(&format!("{{{top}\\"), "{");
+    head.replace(&format!("{{{top}}}"), "{.}")
+}
+
+/// `infer_src_c_obj` for `{src}.c.obj`.
+fn rule_name(head: &str) -> String {
+    let mut words = vec!["infer"];
+    words.extend(head.split(|character: char| !character.is_ascii_alphanumeric()));
+    words.retain(|word| !word.is_empty());
+    words.join("_")
+}
+
+/// Whether a step may run again just because its command has changed. Ninja also runs whatever its
+/// log lacks, which a rule such as OpenSSL's for its own makefile does not survive.
+fn is_safe_to_repeat(effects: &Effects) -> bool {
+    matches!(effects.kind(), Kind::Compile | Kind::Archive | Kind::Link) && effects.writes_target()
+}

@@ -1,0 +1,124 @@
+//! The one spelling that a translation uses for each file: the disk's, or else the first written.
+//!
+//! To NMAKE, `Main.OBJ` and `main.obj` are one file. To Ninja and make on Linux they are two.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::access::{FileId, FileTable};
+use crate::dialect::tables::plan::patterns::NameParts;
+use crate::dialect::tables::plan::tasks::Tasks;
+use crate::host::{Listing, name};
+use crate::shell::Shell;
+use crate::shell::print::Host;
+
+pub struct Spellings<'a> {
+    shell: &'a Shell,
+    host: Host,
+    by_file: Vec<Option<String>>,
+    /// For each file, whether the build makes it, or something in it.
+    is_made: Vec<bool>,
+    /// The listing of each directory. `None` is the build directory.
+    listings: FxHashMap<Option<FileId>, Arc<Listing>>,
+    /// For each output that a tool names after a source, that source.
+    named_after: FxHashMap<FileId, FileId>,
+}
+
+impl<'a> Spellings<'a> {
+    /// Spells everything that the build writes, so that commands can agree with the graph.
+    pub fn new(tasks: &Tasks, files: &mut FileTable, shell: &'a Shell, host: Host) -> Self {
+        let mut spellings = Self {
+            shell,
+            host,
+            by_file: Vec::new(),
+            is_made: Vec::new(),
+            listings: FxHashMap::default(),
+            named_after: FxHashMap::default(),
+        };
+        let mut made = Vec::new();
+        for task in tasks.all() {
+            let Some(effects) = task.effects() else { continue };
+            if !task.is_phony() {
+                made.push(task.file);
+            }
+            made.extend(&effects.accesses.writes);
+            made.extend(&effects.accesses.made_directories);
+            spellings.named_after.extend(effects.implied.iter().copied());
+        }
+        for file in made {
+            if !files.is_resource(file) {
+                spellings.mark_made(file, files);
+            }
+        }
+        spellings
+    }
+
+    /// Spells and marks the file, and each directory above it.
+    fn mark_made(&mut self, file: FileId, files: &mut FileTable) {
+        let mut next = Some(file);
+        while let Some(file) = next {
+            self.is_made.resize(files.count(), false);
+            if self.is_made[file.index()] {
+                return;
+            }
+            self.is_made[file.index()] = true;
+            self.spell(file, files);
+            next = files.parent(file);
+        }
+    }
+
+    /// The file's name from the build directory.
+    pub fn spell(&mut self, file: FileId, files: &mut FileTable) -> &str {
+        if self.by_file.get(file.index()).is_none_or(Option::is_none) {
+            let spelled = self.find_spelling(file, files);
+            self.by_file.resize(files.count(), None);
+            self.by_file[file.index()] = Some(spelled);
+        }
+        self.by_file[file.index()].as_deref().unwrap_or_default()
+    }
+
+    fn find_spelling(&mut self, file: FileId, files: &mut FileTable) -> String {
+        let Shell { config, directory: root, .. } = self.shell;
+        let written = files.name(file).to_owned();
+        if name::is_rooted(&written) {
+            return match config.files.locate(root, &written) {
+                Ok(path) if self.host == Host::Posix => path.to_string_lossy().into_owned(),
+                _ => written,
+            };
+        }
+
+        let parent = files.parent(file);
+        let mut spelled = String::with_capacity(written.len());
+        if let Some(parent) = parent {
+            spelled.push_str(self.spell(parent, files));
+            spelled.push('/');
+        }
+        let leaf = written.rsplit('/').next().unwrap_or(&written);
+        let read_listing = || config.files.listing(&root.join(&spelled)).unwrap_or_default();
+        let listing = self.listings.entry(parent).or_insert_with(read_listing);
+        if let Some(found) = listing.find(leaf) {
+            // Of two files that differ only in case, a direct run takes the one that was written.
+            let has_both = found != leaf && root.join(&spelled).join(leaf).exists();
+            spelled.push_str(if has_both { leaf } else { found });
+        } else if let Some(&source) = self.named_after.get(&file) {
+            spelled.push_str(NameParts::of(self.spell(source, files)).stem);
+            spelled.push_str(&name::fold_case(NameParts::of(leaf).extension));
+        } else {
+            spelled.push_str(leaf);
+        }
+        spelled
+    }
+
+    /// The spelling of an absolute host path, if the build makes it.
+    pub fn of_made_path(&self, path: &Path, files: &FileTable) -> Option<PathBuf> {
+        let Shell { config, directory: root, .. } = self.shell;
+        let file = files.find(&files.locate(".", &config.files.windows_name(path)))?;
+        if self.is_made.get(file.index()) != Some(&true) {
+            return None;
+        }
+        let spelled = self.by_file.get(file.index())?.as_ref()?;
+        config.files.map(root, spelled).ok()
+    }
+}

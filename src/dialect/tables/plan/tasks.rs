@@ -1,0 +1,177 @@
+//! The tasks of a plan, and which of them writes each file.
+
+use std::ops::{Index, IndexMut};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::call::{CallId, ROOT};
+use super::task::{Body, Input, Task, TaskId, Work};
+use crate::access::{Declared, Effects, FileId, FileTable};
+use crate::action::Command;
+
+#[derive(Default)]
+pub struct Tasks {
+    rows: Vec<Task>,
+    /// For each file, the first task that has it as its target.
+    makers: FxHashMap<FileId, TaskId>,
+    /// For each file, the last task that writes it beside its own target.
+    side_writers: FxHashMap<FileId, TaskId>,
+    /// The tasks that may write files that we cannot name, in order.
+    unknown_writers: Vec<TaskId>,
+    promised: Vec<FileId>,
+    directories: FxHashSet<FileId>,
+    conflicting_calls: Vec<CallId>,
+}
+
+impl Tasks {
+    /// How many there are, which is also the id of the next one.
+    pub fn count(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn all(&self) -> &[Task] {
+        &self.rows
+    }
+
+    /// Adds a task without recording what it writes: a copy, or one of the planner's own.
+    pub fn push(&mut self, mut task: Task) -> TaskId {
+        let id = self.rows.len();
+        if task.has_unknown_writes() {
+            self.unknown_writers.push(id);
+        }
+        task.follows_unknown_writes = task.has_unknown_writes() || self.needs_unknown_writer(&task);
+        self.rows.push(task);
+        id
+    }
+
+    /// Adds a makefile's task, and records what it writes. If another call has the very same
+    /// task, that one serves both.
+    pub fn add(&mut self, task: Task, files: &FileTable) -> TaskId {
+        let Body::Work(work) = task.body.clone() else { return self.push(task) };
+        let Task { file, call, .. } = task;
+        let makes_file = !task.is_phony();
+        if makes_file
+            && let Some(maker) = self.maker(file)
+            && self.rows[maker].call != call
+        {
+            let other = &mut self.rows[maker];
+            if other.work().is_some_and(|other| has_same_commands(other, &work)) {
+                other.is_public |= task.is_public;
+                return maker;
+            }
+            self.conflicting_calls.push(call.max(other.call));
+        }
+
+        let id = self.push(task);
+        if makes_file {
+            self.makers.entry(file).or_insert(id);
+            if call != ROOT {
+                self.promised.push(file);
+            }
+        }
+        let accesses = &work.effects.accesses;
+        for &written in &accesses.writes {
+            if written != file
+                && !files.is_resource(written)
+                && !accesses.removes.contains(&written)
+            {
+                self.side_writers.insert(written, id);
+                self.promised.push(written);
+            }
+        }
+        id
+    }
+
+    /// Whether a task below `task` may write files that we cannot name.
+    pub fn needs_unknown_writer(&self, task: &Task) -> bool {
+        task.needs().any(|input| self.rows[input].follows_unknown_writes)
+    }
+
+    /// The task that has the file as its target, and commands.
+    pub fn maker(&self, file: FileId) -> Option<TaskId> {
+        self.makers.get(&file).copied()
+    }
+
+    /// The last task that writes the file beside its own target.
+    pub fn side_writer(&self, file: FileId) -> Option<TaskId> {
+        self.side_writers.get(&file).copied()
+    }
+
+    pub fn is_written(&self, file: FileId) -> bool {
+        self.makers.contains_key(&file) || self.side_writers.contains_key(&file)
+    }
+
+    /// Every file that a task is known to write. Some come twice.
+    pub fn written_files(&self) -> impl Iterator<Item = FileId> {
+        self.makers.keys().chain(self.side_writers.keys()).copied()
+    }
+
+    /// The tasks from `first` on that may write files that we cannot name.
+    pub fn unknown_writers_since(&self, first: TaskId) -> &[TaskId] {
+        &self.unknown_writers[self.unknown_writers.partition_point(|&task| task < first)..]
+    }
+
+    /// The files that will exist, though a makefile that needs them may have no rule for them.
+    pub fn promised(&self) -> &[FileId] {
+        &self.promised
+    }
+
+    /// Records a dependent that must come first, but whose time makes nothing stale.
+    pub fn mark_directory(&mut self, file: FileId) {
+        self.directories.insert(file);
+    }
+
+    pub fn is_directory(&self, input: Input) -> bool {
+        !self.directories.is_empty() && self.directories.contains(&self.file_of(input))
+    }
+
+    /// The calls that make a file which an earlier call makes with other commands.
+    pub fn conflicting_calls(&self) -> &[CallId] {
+        &self.conflicting_calls
+    }
+
+    pub fn file_of(&self, input: Input) -> FileId {
+        match input {
+            Input::Task(task) => self.rows[task].file,
+            Input::Source(file) => file,
+        }
+    }
+
+    /// What the work's commands do, when they make `target` from `inputs`.
+    pub fn examine(
+        &self,
+        work: &Work,
+        target: FileId,
+        inputs: &[Input],
+        files: &mut FileTable,
+    ) -> Effects {
+        let inputs: Vec<_> = inputs.iter().map(|&input| self.file_of(input)).collect();
+        let declared = Declared { directory: &work.directory, target, inputs: &inputs };
+        Effects::of(&work.commands, &declared, files)
+    }
+}
+
+impl Index<TaskId> for Tasks {
+    type Output = Task;
+
+    fn index(&self, id: TaskId) -> &Task {
+        &self.rows[id]
+    }
+}
+
+impl IndexMut<TaskId> for Tasks {
+    fn index_mut(&mut self, id: TaskId) -> &mut Task {
+        &mut self.rows[id]
+    }
+}
+
+fn has_same_commands(one: &Work, other: &Work) -> bool {
+    let is_same = |(one, other): (&Command, &Command)| {
+        one.text == other.text
+            && one.inline_files == other.inline_files
+            && one.tolerated == other.tolerated
+    };
+    one.directory == other.directory
+        && one.commands.len() == other.commands.len()
+        && one.commands.iter().zip(&other.commands).all(is_same)
+}

@@ -1,0 +1,307 @@
+//! The first pass: it drives lowering over every target, and makes a task of each step.
+
+mod child;
+mod double_colon;
+mod expansion;
+mod resolver;
+mod run_state;
+mod segments;
+
+use rustc_hash::FxHashSet;
+
+use self::child::{Child, ChildFinder};
+use self::double_colon::DoubleColonBlocks;
+use self::resolver::Resolver;
+use self::run_state::RunState;
+use self::segments::Segments;
+use super::Plan;
+use super::call::{Call, CallId, CallSite, ROOT};
+use super::task::{Input, Task, TaskKind, Work, lasting_settings};
+use crate::access::TargetUse;
+use crate::diagnostic::{Problem, Result};
+use crate::emit::report::NoteKind;
+use crate::host::name;
+use crate::host::stamp::Stamp;
+use crate::ir::{Id, Makefile, Name};
+use crate::lower::{Step, WalkEvent};
+
+/// The driver of the pass. It calls itself for each recursive call that it follows.
+pub struct Walker<'p, 'a> {
+    plan: &'p mut Plan<'a>,
+    /// The calls that an earlier attempt found to make the same files as another.
+    refused: &'p FxHashSet<CallSite>,
+    /// The calls that are being walked, the root first.
+    active: Vec<CallId>,
+}
+
+impl<'p, 'a> Walker<'p, 'a> {
+    pub fn new(plan: &'p mut Plan<'a>, refused: &'p FxHashSet<CallSite>) -> Self {
+        Self { plan, refused, active: vec![ROOT] }
+    }
+
+    /// Walks the goals and then every other target. Returns what stands for the goals.
+    pub fn walk_all(mut self, goals: &[String]) -> Result<Option<Input>> {
+        let mut reached = self.walk_goals(&mut RunState::for_default_goals(self.plan), goals);
+        for &goal in &reached {
+            self.check_goal(goal)?;
+        }
+        let default = if reached.len() > 1 {
+            let file = self.plan.files.located("nmake-goals");
+            let group = Task { inputs: reached, ..Task::new(file, TaskKind::Group, ROOT, None) };
+            Some(Input::Task(self.plan.tasks.push(group)))
+        } else {
+            reached.pop()
+        };
+
+        for target in targets_from_the_top(self.plan.calls[ROOT].makefile()) {
+            if self.plan.calls[ROOT].resolved(target).is_none() {
+                self.walk(&mut RunState::for_other_target(self.plan), target);
+            }
+        }
+        Ok(default)
+    }
+
+    /// Fails if nothing can make a goal that the user asked for.
+    fn check_goal(&mut self, goal: Input) -> Result<()> {
+        let Some(task) = goal.task().map(|task| &self.plan.tasks[task]) else { return Ok(()) };
+        if task.kind != TaskKind::Expected || !task.inputs.is_empty() {
+            return Ok(());
+        }
+        let lowering = self.plan.calls[ROOT].lowering_mut();
+        let name = lowering.makefile.names.intern(self.plan.files.name(task.file));
+        Err(lowering.no_way_to_make(name))
+    }
+
+    /// Walks the named goals, or else the makefile's default.
+    fn walk_goals(&mut self, run: &mut RunState, goals: &[String]) -> Vec<Input> {
+        let names = self.plan.calls[run.call()].lowering_mut().makefile.goals_for(goals);
+        let reached = names.into_iter().map(|goal| self.walk(run, goal)).collect();
+        run.finish(self.plan);
+        reached
+    }
+
+    fn walk(&mut self, run: &mut RunState, goal: Id<Name>) -> Input {
+        let mut blocks = DoubleColonBlocks::default();
+        self.plan.calls[run.call()].lowering_mut().start(goal);
+        loop {
+            let Plan { calls, tasks, files, request, .. } = &mut *self.plan;
+            let call = &mut calls[run.call()];
+            call.learn_promises(tasks.promised(), files, request.shell);
+            match call.next_event() {
+                Ok(WalkEvent::Step(step)) => {
+                    let task = self.task_for(run, &step);
+                    if let Some(mut task) = blocks.merge(self.plan, &step, task) {
+                        task.is_public = run.call() == ROOT;
+                        let id = self.plan.tasks.add(task, &self.plan.files);
+                        self.plan.calls[run.call()].resolve(step.target, Input::Task(id));
+                    }
+                }
+                Ok(WalkEvent::Unresolved(name)) => {
+                    let input = Resolver::new(self.plan, run).missing(name);
+                    let call = &mut self.plan.calls[run.call()];
+                    call.resolve(name, input);
+                    call.lowering_mut().skip();
+                }
+                Ok(WalkEvent::Finished) => break,
+                Err(error) => {
+                    let task = Resolver::new(self.plan, run).failure(goal, &error);
+                    let id = self.plan.tasks.push(task);
+                    self.plan.calls[run.call()].resolve(goal, Input::Task(id));
+                    break;
+                }
+            }
+        }
+        Resolver::new(self.plan, run).input(goal)
+    }
+
+    /// The task for one step. It is not yet in the plan, though all that it needs is.
+    fn task_for(&mut self, run: &mut RunState, step: &Step) -> Task {
+        let mut resolver = Resolver::new(self.plan, run);
+        let file = resolver.file(step.target);
+        let mut task = Task::new(file, TaskKind::Group, run.call(), Some(step.position));
+        task.inputs = step.inputs.iter().map(|&input| resolver.input(input)).collect();
+        task.always_runs = step.always;
+        if self.plan.tasks.needs_unknown_writer(&task) {
+            run.pass_unknown_writes();
+        }
+
+        let call = &mut self.plan.calls[run.call()];
+        let stamp = call.stamp(step.target);
+        let makefile = call.makefile();
+        // Such a target is like a directory: it comes first, but makes nothing stale.
+        let is_uncompared = makefile.uncompared().contains(&makefile.names.node(step.target));
+        if is_uncompared || matches!(stamp, Stamp::Directory(_)) {
+            self.plan.tasks.mark_directory(file);
+        }
+
+        if step.recipe.is_some() {
+            return self.with_recipe(run, step, task, stamp);
+        }
+        if stamp.exists() || self.plan.tasks.is_written(file) {
+            return Task { kind: TaskKind::FileGroup, ..task };
+        }
+        let is_only_block = step.part.is_none_or(|part| part == 0 && !step.has_next_part);
+        let mut resolver = Resolver::new(self.plan, run);
+        if is_only_block && resolver.may_get_rule(step.target) {
+            let late = resolver.late_inference(step.target, Some(step.position));
+            return Task { inputs: task.inputs, ..late };
+        }
+        task
+    }
+
+    fn with_recipe(
+        &mut self,
+        run: &mut RunState,
+        step: &Step,
+        mut task: Task,
+        stamp: Stamp,
+    ) -> Task {
+        match expansion::work_for(self.plan, run, step, &task) {
+            Ok(work) => {
+                task.kind = kind_of(self.plan.files.name(task.file), &work, stamp);
+                self.give_work(run, &mut task, work);
+                task
+            }
+            Err(error) if matches!(error.problem(), Problem::NeedsEngine(_)) => {
+                run.pass_unknown_writes();
+                expansion::leave_to_nmake(self.plan, step, &mut task, &error);
+                task
+            }
+            Err(error) => {
+                let failure = Resolver::new(self.plan, run).failure(step.target, &error);
+                Task { inputs: task.inputs, ..failure }
+            }
+        }
+    }
+
+    /// Gives the task its commands, and carries their lasting effects over to later steps.
+    fn give_work(&mut self, run: &mut RunState, task: &mut Task, work: Work) {
+        if work.effects.accesses.made_directories.contains(&task.file) {
+            self.plan.tasks.mark_directory(task.file);
+        }
+        if work.effects.sets_variables {
+            task.lasting_settings = lasting_settings(&work.commands);
+        }
+        let moves_to = work.effects.moves_to.clone();
+        if !work.effects.calls.is_empty() {
+            self.flatten(run, task, &work);
+        }
+        if !task.is_flattened {
+            if work.effects.has_unknown_writes() {
+                run.pass_unknown_writes();
+            }
+            task.set_work(work);
+        }
+        run.add_settings(&task.lasting_settings);
+        if run.is_sole_path()
+            && let Some(directory) = moves_to
+        {
+            run.move_to(directory, self.plan);
+            if task.kind != TaskKind::Pseudo && !task.is_flattened {
+                let text = "its cd holds for later targets even when it does not run".to_owned();
+                self.plan.note(NoteKind::Approximated, run.call(), task.position, text);
+            }
+        }
+    }
+
+    /// Follows the recipe's calls. If any can be followed, `task` becomes the group of the targets
+    /// that they ask for and of the [`Segments`] between them.
+    fn flatten(&mut self, run: &mut RunState, task: &mut Task, work: &Work) {
+        let always_runs = self.runs_in_every_build(task);
+        let mut segments = Segments::new(work);
+        for (index, command) in work.commands.iter().enumerate() {
+            if !work.effects.calls.contains(&index) {
+                segments.add(command);
+                continue;
+            }
+            let before = segments.examine(task, self.plan);
+            let child = if always_runs {
+                ChildFinder::new(self.plan, run, self.refused, &self.active).find(command, before)
+            } else {
+                Err("it runs only when its target is out of date".to_owned())
+            };
+            match child {
+                Ok(child) => {
+                    segments.close(task, run, self.plan);
+                    task.inputs.extend(self.follow(run, child));
+                    task.is_flattened = true;
+                }
+                Err(reason) => {
+                    let text = format!("{}: {reason}", command.text.to_str().trim());
+                    let call = &self.plan.calls[run.call()];
+                    let location = call.location_of(command, &self.plan.files);
+                    self.plan.report.add(NoteKind::Callback, location, text);
+                    segments.add(command);
+                }
+            }
+        }
+        if task.is_flattened {
+            segments.examine(task, self.plan);
+            segments.close(task, run, self.plan);
+            task.kind = match self.plan.tasks.maker(task.file) {
+                Some(_) => TaskKind::FileGroup,
+                None => TaskKind::Group,
+            };
+        }
+    }
+
+    fn runs_in_every_build(&self, task: &Task) -> bool {
+        let is_never_current = |input| {
+            let input: &Task = &self.plan.tasks[input];
+            input.kind == TaskKind::Pseudo
+                || (input.kind == TaskKind::Group && input.inputs.is_empty())
+        };
+        match task.kind {
+            _ if task.always_runs => true,
+            TaskKind::Pseudo => true,
+            TaskKind::MaybeFile => task.needs().any(is_never_current),
+            _ => false,
+        }
+    }
+
+    /// Walks the goals of a recursive call, and returns what they became.
+    fn follow(&mut self, parent: &mut RunState, child: Child) -> Vec<Input> {
+        let Child { invocation, setup } = child;
+        let goals = invocation.goals.clone();
+        let calls = &mut self.plan.calls;
+        let known = calls.iter().position(|call| call.is_same_as(&invocation, &setup));
+        let call = known.unwrap_or(calls.len());
+        if known.is_none() {
+            calls.push(Call::new(invocation, setup, self.plan.request));
+        }
+
+        let mut run = parent.for_child(call, self.plan);
+        self.active.push(call);
+        let reached = self.walk_goals(&mut run, &goals);
+        self.active.pop();
+        if run.follows_unknown_writes() {
+            parent.pass_unknown_writes();
+        }
+        reached
+    }
+}
+
+/// Every target, with those that nothing needs first. Tasks are then made in an order that some
+/// goal's serial run has.
+fn targets_from_the_top(makefile: &Makefile) -> Vec<Id<Name>> {
+    let mut is_needed = vec![false; makefile.names.node_count()];
+    for dependent in makefile.dependents.rows() {
+        if let Ok(name) = dependent.name() {
+            is_needed[makefile.names.node(name).index()] = true;
+        }
+    }
+    let mut targets: Vec<_> = makefile.blocks.rows().iter().map(|block| block.target).collect();
+    targets.sort_by_key(|&target| is_needed[makefile.names.node(target).index()]);
+    targets
+}
+
+/// Whether a target with commands is a file, going by them, its extension and the disk.
+fn kind_of(target: &str, work: &Work, stamp: Stamp) -> TaskKind {
+    let has_extension = !name::split_extension(target).1.is_empty();
+    match work.effects.target_use {
+        TargetUse::Written => TaskKind::File,
+        TargetUse::Mentioned if has_extension => TaskKind::File,
+        TargetUse::Unnamed if !has_extension && !stamp.exists() => TaskKind::Pseudo,
+        TargetUse::Mentioned | TargetUse::Unnamed => TaskKind::MaybeFile,
+    }
+}

@@ -1,0 +1,212 @@
+//! What a name becomes when it has no step of its own.
+//!
+//! NMAKE looks for a dependent only when its turn comes, so a makefile can rely on a file that an
+//! earlier command leaves behind:
+//!
+//! ```text
+//! all: tables parser.obj
+//! tables: ; yacc parser.y             writes y.tab.h, which no rule names
+//! parser.obj: parser.c y.tab.h
+//! ```
+//!
+//! A build tool would refuse to start without `y.tab.h`, and would not see it change during the
+//! build. So it gets a task that waits for its possible writers and then checks for it.
+
+use super::run_state::RunState;
+use crate::access::{Effects, FileId, TargetUse};
+use crate::diagnostic::Diagnostic;
+use crate::dialect::tables::plan::call::{Call, ROOT};
+use crate::dialect::tables::plan::task::{Input, Task, TaskId, TaskKind};
+use crate::dialect::tables::plan::{Plan, synthetic};
+use crate::emit::report::NoteKind;
+use crate::host::name;
+use crate::host::stamp::Stamp;
+use crate::ir::{Id, Name, Position};
+use crate::shell::print::Host;
+
+/// The files that people write. A check for each after every unknown command would bury the graph.
+const SOURCE_EXTENSIONS: &str =
+    ".c .cc .cpp .cxx .h .hh .hpp .hxx .asm .s .rc .ico .in .y .l .pl .pm .py .tcl .bat .mak .mk";
+
+/// A view of the plan from one point of a serial run.
+pub struct Resolver<'p, 'a> {
+    plan: &'p mut Plan<'a>,
+    run: &'p RunState,
+}
+
+impl<'p, 'a> Resolver<'p, 'a> {
+    pub fn new(plan: &'p mut Plan<'a>, run: &'p RunState) -> Self {
+        Self { plan, run }
+    }
+
+    fn call(&self) -> &Call {
+        &self.plan.calls[self.run.call()]
+    }
+
+    fn stamp(&mut self, name: Id<Name>) -> Stamp {
+        self.plan.calls[self.run.call()].stamp(name)
+    }
+
+    /// The file that the name means in the run's current directory.
+    pub fn file(&mut self, name: Id<Name>) -> FileId {
+        let spelling = self.plan.calls[self.run.call()].spelling(name);
+        // Ninja and make know no `obj\nul`, but its directory stands for it.
+        let written = match name::null_device_directory(spelling) {
+            Some(".") | None => spelling,
+            Some(directory) => directory,
+        };
+        self.plan.files.file(self.run.directory(), written)
+    }
+
+    /// What a name that lowering has visited became.
+    pub fn input(&mut self, name: Id<Name>) -> Input {
+        if let Some(known) = self.call().resolved(name) {
+            return known;
+        }
+        let input = if name::null_device_directory(self.call().spelling(name)) == Some(".") {
+            self.null_device()
+        } else {
+            self.existing(name)
+        };
+        self.plan.calls[self.run.call()].resolve(name, input);
+        input
+    }
+
+    /// The null device is never up to date, and nor is a group of nothing.
+    fn null_device(&mut self) -> Input {
+        let file = self.plan.files.located("nmake-nul");
+        Input::Task(self.plan.tasks.push(Task::new(file, TaskKind::Group, self.run.call(), None)))
+    }
+
+    /// What a name with a file, but no block or rule, becomes.
+    fn existing(&mut self, name: Id<Name>) -> Input {
+        let file = self.file(name);
+        let input = match self.made_elsewhere(name, file) {
+            Some(input) => input,
+            None if self.may_be_rewritten(name, file) => self.expect(name, None),
+            None => Input::Source(file),
+        };
+        if matches!(self.stamp(name), Stamp::Directory(_)) {
+            self.plan.tasks.mark_directory(file);
+        }
+        input
+    }
+
+    /// What a name with no file, block or rule becomes.
+    pub fn missing(&mut self, name: Id<Name>) -> Input {
+        let file = self.file(name);
+        if let Some(input) = self.made_elsewhere(name, file) {
+            return input;
+        }
+        if self.may_get_rule(name) {
+            let task = self.late_inference(name, None);
+            return Input::Task(self.plan.tasks.push(task));
+        }
+        let location = self.call().lowering().no_way_to_make(name).location().cloned();
+        let spelling = self.call().spelling(name);
+        if !self.run.follows_unknown_writes() {
+            let text = format!("whatever needs '{spelling}', which is missing");
+            self.plan.report.add(NoteKind::Fails, location, text);
+        } else if self.plan.request.host == Host::Posix {
+            let text = format!(
+                "'{}' has no rule, so an earlier command must write it in just this letter case",
+                name::unquote(spelling)
+            );
+            self.plan.report.add(NoteKind::Approximated, location, text);
+        }
+        self.expect(name, None)
+    }
+
+    /// Whether an earlier command may write the source that an inference rule needs for the name.
+    pub fn may_get_rule(&self, name: Id<Name>) -> bool {
+        self.run.follows_unknown_writes() && self.call().lowering().has_rule_for(name)
+    }
+
+    /// A task that lets nmake choose the rule at build time.
+    pub fn late_inference(&mut self, name: Id<Name>, position: Option<Position>) -> Task {
+        let mut task = Task::new(self.file(name), TaskKind::MaybeFile, self.run.call(), position);
+        let target = self.call().spelling(name).to_owned();
+        let reason = "its source does not exist yet, so its rule is unknown";
+        synthetic::call_back(self.plan, &mut task, &target, reason);
+        task
+    }
+
+    /// A task that fails with the reason why its target could not be lowered.
+    pub fn failure(&mut self, name: Id<Name>, error: &Diagnostic) -> Task {
+        let makefile = self.call().makefile();
+        let first_block = makefile.blocks_of(makefile.names.node(name)).next();
+        let position = first_block.map(|block| block.position);
+        let mut task = Task::new(self.file(name), TaskKind::MaybeFile, self.run.call(), position);
+        task.is_public = self.run.call() == ROOT;
+        let target = self.call().spelling(name);
+        synthetic::fail_with(error, &mut task, target, self.call());
+        let text = format!("'{target}': {}", error.problem());
+        self.plan.note(NoteKind::Fails, self.run.call(), position, text);
+        task
+    }
+
+    /// The task behind a file that has no rule in this makefile, but is known to be written.
+    fn made_elsewhere(&mut self, name: Id<Name>, file: FileId) -> Option<Input> {
+        if let Some(maker) = self.plan.tasks.maker(file) {
+            return Some(Input::Task(maker));
+        }
+        let writer = self.plan.tasks.side_writer(file)?;
+        // Another goal's pseudotarget must not run on this one's account.
+        if writer < self.run.first_task() && self.plan.tasks[writer].is_phony() {
+            return None;
+        }
+        if matches!(self.stamp(name), Stamp::Directory(_)) {
+            return None;
+        }
+        Some(self.expect(name, Some(writer)))
+    }
+
+    /// Whether a file that exists may be what an earlier command leaves behind.
+    fn may_be_rewritten(&mut self, name: Id<Name>, file: FileId) -> bool {
+        if !self.run.follows_unknown_writes() {
+            return false;
+        }
+        let extension = name::fold_case(name::split_extension(self.plan.files.name(file)).1);
+        if SOURCE_EXTENSIONS.split(' ').any(|source| source == extension) {
+            return false;
+        }
+        matches!(self.stamp(name), Stamp::File(_)) && self.possible_writers().next().is_some()
+    }
+
+    /// The run's tasks so far that may write any file. To wait for a task is to ask for it, so
+    /// pseudotargets count only for the default goals, and never one that cleans.
+    fn possible_writers(&self) -> impl Iterator<Item = TaskId> {
+        let tasks = &self.plan.tasks;
+        let may_be_asked_for = |&id: &TaskId| {
+            let task = &tasks[id];
+            let deletes = task.effects().is_none_or(|effects| effects.deletes);
+            !task.is_phony() || (self.run.is_default() && !deletes)
+        };
+        tasks.unknown_writers_since(self.run.first_task()).iter().copied().filter(may_be_asked_for)
+    }
+
+    /// Adds the task that checks for a file after its writer, or else after all that may write it.
+    fn expect(&mut self, name: Id<Name>, writer: Option<TaskId>) -> Input {
+        let file = self.file(name);
+        let mut task = Task::new(file, TaskKind::Expected, self.run.call(), None);
+        task.inputs = match writer {
+            Some(writer) => vec![Input::Task(writer)],
+            None => self.possible_writers().map(Input::Task).collect(),
+        };
+        // The check for a missing file with no known writer names no target. That makes it a
+        // barrier, since any earlier step may be the writer.
+        let mut effects = Effects::default();
+        if writer.is_some() || self.plan.request.host_path(self.plan.files.name(file)).exists() {
+            effects.target_use = TargetUse::Written;
+        }
+        let call = self.call();
+        synthetic::check_for_file(
+            &mut task,
+            call,
+            self.run.directory(),
+            call.spelling(name),
+            effects,
+        );
+        Input::Task(self.plan.tasks.push(task))
+    }
+}

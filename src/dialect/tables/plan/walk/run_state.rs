@@ -1,0 +1,124 @@
+//! What a serial run would carry from one step to the next.
+
+use crate::action::Setting;
+use crate::dialect::tables::plan::Plan;
+use crate::dialect::tables::plan::call::{CallId, ROOT};
+use crate::dialect::tables::plan::task::TaskId;
+
+/// The state of a serial run of some goals of one call, at the step that the walk has reached.
+pub struct RunState {
+    call: CallId,
+    is_sole_path: bool,
+    is_default: bool,
+    first_task: TaskId,
+    directory: String,
+    windows_directory: String,
+    settings: Vec<Setting>,
+    follows_unknown_writes: bool,
+}
+
+impl RunState {
+    /// The start of a run of the translation's default goals.
+    pub fn for_default_goals(plan: &Plan<'_>) -> Self {
+        Self { is_sole_path: true, is_default: true, ..Self::new(ROOT, plan) }
+    }
+
+    /// The start of a run of a target that the default goals do not reach.
+    pub fn for_other_target(plan: &Plan<'_>) -> Self {
+        Self::new(ROOT, plan)
+    }
+
+    /// The start of a recursive call that this run makes.
+    pub fn for_child(&self, call: CallId, plan: &Plan<'_>) -> Self {
+        Self {
+            is_sole_path: true,
+            is_default: self.is_default,
+            first_task: self.first_task,
+            ..Self::new(call, plan)
+        }
+    }
+
+    fn new(call: CallId, plan: &Plan<'_>) -> Self {
+        let directory = plan.calls[call].directory();
+        Self {
+            call,
+            is_sole_path: false,
+            is_default: false,
+            first_task: plan.tasks.count(),
+            directory: directory.to_owned(),
+            windows_directory: windows_name(directory, plan),
+            settings: Vec::new(),
+            follows_unknown_writes: false,
+        }
+    }
+
+    pub fn call(&self) -> CallId {
+        self.call
+    }
+
+    /// Whether only these goals lead to the steps, so that a lasting `cd` can be built into them.
+    pub fn is_sole_path(&self) -> bool {
+        self.is_sole_path
+    }
+
+    /// Whether it serves the translation's default goals.
+    pub fn is_default(&self) -> bool {
+        self.is_default
+    }
+
+    /// The first task that this run, or the run that called it, has made.
+    pub fn first_task(&self) -> TaskId {
+        self.first_task
+    }
+
+    /// The current directory, from the build directory.
+    pub fn directory(&self) -> &str {
+        &self.directory
+    }
+
+    /// The current directory, as an absolute Windows name.
+    pub fn windows_directory(&self) -> &str {
+        &self.windows_directory
+    }
+
+    /// Obeys a lasting `cd`.
+    pub fn move_to(&mut self, directory: String, plan: &mut Plan<'_>) {
+        plan.calls[self.call].move_to(&directory, plan.request);
+        self.windows_directory = windows_name(&directory, plan);
+        self.directory = directory;
+    }
+
+    /// Undoes any lasting `cd`, so that the call's next run starts where this one did.
+    pub fn finish(&mut self, plan: &mut Plan<'_>) {
+        let start = plan.calls[self.call].directory();
+        if self.directory != start {
+            self.move_to(start.to_owned(), plan);
+        }
+    }
+
+    /// The lasting `set` lines so far.
+    pub fn settings(&self) -> &[Setting] {
+        &self.settings
+    }
+
+    pub fn add_settings(&mut self, settings: &[Setting]) {
+        self.settings.extend_from_slice(settings);
+    }
+
+    /// Whether a step so far may have written files that we cannot name. The disk that planning
+    /// sees then says little about the one that later steps will see.
+    pub fn follows_unknown_writes(&self) -> bool {
+        self.follows_unknown_writes
+    }
+
+    /// Records that the run has gone past such a step.
+    pub fn pass_unknown_writes(&mut self) {
+        self.follows_unknown_writes = true;
+    }
+}
+
+fn windows_name(located: &str, plan: &Plan<'_>) -> String {
+    let shell = plan.request.shell;
+    let files = &shell.config.files;
+    files.windows_name(&files.map(&shell.directory, located).unwrap_or_default())
+}

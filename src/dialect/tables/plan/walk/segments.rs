@@ -1,0 +1,62 @@
+//! The parts of a recipe between the recursive calls that are followed.
+//!
+//! ```text
+//! all:
+//!     echo start              a pseudotarget of its own
+//!     cd lib                  no task: it only moves the call and the next segment
+//!     $(MAKE)                 the default goal of lib\makefile
+//!     echo done               a second pseudotarget, in lib
+//! ```
+
+use super::run_state::RunState;
+use crate::action::Command;
+use crate::dialect::tables::plan::Plan;
+use crate::dialect::tables::plan::task::{Input, Task, TaskKind, Work, lasting_settings};
+use crate::shell::lasting_effect;
+
+/// A recipe that is being cut up.
+pub struct Segments {
+    /// The commands since the last call that was followed.
+    current: Work,
+}
+
+impl Segments {
+    pub fn new(recipe: &Work) -> Self {
+        Self { current: Work { commands: Vec::new(), pattern: None, ..recipe.clone() } }
+    }
+
+    pub fn add(&mut self, command: &Command) {
+        self.current.commands.push(command.clone());
+    }
+
+    /// The current segment of `task`, with its effects brought up to date.
+    pub fn examine(&mut self, task: &Task, plan: &mut Plan<'_>) -> &Work {
+        self.current.effects =
+            plan.tasks.examine(&self.current, task.file, &task.inputs, &mut plan.files);
+        &self.current
+    }
+
+    /// Makes the examined segment a task, which takes over the inputs that `task` has so far. The
+    /// next segment starts in its directory and with its variables.
+    pub fn close(&mut self, task: &mut Task, run: &mut RunState, plan: &mut Plan<'_>) {
+        let mut next = Work { commands: Vec::new(), ..self.current.clone() };
+        if let Some(directory) = self.current.effects.moves_to.take() {
+            next.directory = directory;
+        }
+        next.settings.extend(lasting_settings(&self.current.commands));
+        next.label.push('+');
+        let closed = std::mem::replace(&mut self.current, next);
+
+        let is_cd_or_set = |command: &Command| lasting_effect(&command.text.to_str()).is_some();
+        if closed.commands.iter().all(is_cd_or_set) {
+            return;
+        }
+        if closed.effects.has_unknown_writes() {
+            run.pass_unknown_writes();
+        }
+        let mut segment = Task::new(task.file, TaskKind::Pseudo, task.call, task.position);
+        segment.inputs = std::mem::take(&mut task.inputs);
+        segment.set_work(closed);
+        task.inputs.push(Input::Task(plan.tasks.add(segment, &plan.files)));
+    }
+}
