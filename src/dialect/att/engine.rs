@@ -90,7 +90,7 @@ pub struct Engine<'a> {
     /// How deeply the evaluator has recursed, and how much it has done for one statement or action.
     pub(super) depth: usize,
     pub(super) steps: usize,
-    pub(super) caches: super::edit::Caches,
+    pub(super) caches: super::editing::Caches,
     pub(super) scanner: super::scan::Scanner,
 }
 
@@ -129,7 +129,7 @@ impl<'a> Engine<'a> {
             expanding: Vec::new(),
             depth: 0,
             steps: 0,
-            caches: super::edit::Caches::default(),
+            caches: super::editing::Caches::default(),
             scanner: super::scan::Scanner::default(),
         }
     }

@@ -11,6 +11,7 @@ mod bind;
 mod compiled;
 mod driver;
 pub mod edit;
+mod editing;
 pub mod engine;
 pub mod error;
 mod expand;

@@ -1,6 +1,12 @@
 //! Edit operators: `$(name:operator:...)`.
+//!
+//! An [`Editor`] passes a value through a list of operators. Most work on text alone; the others
+//! ask an [`Evaluator`] about atoms, variables and files.
 
 mod atoms;
+mod cache;
+mod evaluator;
+mod failure;
 mod format;
 pub(super) mod grammar;
 mod lists;
@@ -9,6 +15,7 @@ mod operator;
 mod paths;
 mod pattern;
 mod regular;
+mod relation;
 mod time;
 mod token;
 mod types;
@@ -19,195 +26,234 @@ use std::rc::Rc;
 
 use regex::Regex;
 
+pub(super) use self::cache::Cache;
+pub(super) use self::evaluator::{Evaluator, WriteMode};
+pub(super) use self::failure::{Failure, Fallible};
 pub(super) use self::format::Format;
-use self::grammar::{Cache, Checked, Rule, excerpt};
+use self::grammar::{Checked, Parsed, excerpt};
 pub use self::names::{canonical, relative};
-use self::operator::Operator;
-pub(super) use self::operator::Relation;
-use self::pattern::Pattern;
+use self::operator::{Choice, Kind, Operator, Substitution};
+pub(super) use self::pattern::Pattern;
 use self::regular::Syntax;
-use self::token::{Joined, join};
+pub(super) use self::relation::Relation;
+use self::token::Joined;
 pub use self::token::{tokens, unescape};
-use super::engine::{Engine, Outcome};
-use super::expression::Program;
 
-/// Editing this much text counts as one step, so that a loop over a huge value ends too.
+/// The amount of edited text that counts as one step, so that a loop over a huge value ends too.
 const BYTES_PER_STEP: usize = 1024;
 
-/// What editing keeps from one use to the next.
+/// The operators, with the compiled forms of their texts. Its methods take `&self`, since an
+/// operator may expand a reference that is edited in turn.
 #[derive(Debug, Default)]
-pub struct Caches {
-    operators: Cache<Result<Vec<Operator>, usize>>,
+pub(super) struct Editor {
+    operators: Cache<Parsed<Vec<Operator>>>,
     patterns: Cache<Pattern>,
     substitutions: Cache<Regex>,
     searches: Cache<Regex>,
     formats: Cache<Format>,
-    pub(super) templates: Cache<super::expand::Template>,
-    pub(super) expressions: Cache<Option<Program>>,
-    /// The files that `print -u` has opened, by their number.
-    pub(super) units: [Option<String>; 10],
 }
 
-/// One operator at work.
+/// The state of the references in a text that is being parsed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Stage {
+    Unexpanded,
+    Expanded,
+}
+
+/// One operator and its input.
 struct Edit<'a> {
     operator: &'a Operator,
     value: &'a str,
-    /// The operator's texts, expanded.
-    texts: [Cow<'a, str>; 3],
+    /// The operator's argument, expanded, with its blanks.
+    raw_argument: &'a str,
+    stage: Stage,
     /// Whether the value is the variable's own, and not an operator's result.
     is_first: bool,
 }
 
+impl Editor {
+    /// Applies the unexpanded text after a reference's first colon. The caller has obeyed a leading
+    /// `V`, `VA` or `VP`, and taken it off.
+    pub fn edit(
+        &self,
+        value: String,
+        operators: &str,
+        evaluator: &mut dyn Evaluator,
+    ) -> Fallible<String> {
+        // Parsing comes before expansion, so that a colon in a variable's value is only text.
+        if let Ok(list) = &*self.operators.get(operators, operator::parse)? {
+            return self.pipeline(value, list, Stage::Unexpanded, evaluator);
+        }
+        // A variable may also hold the operators themselves, as in `$(FILES:$(EDITS))`.
+        let expanded = evaluator.expand(operators)?;
+        match &*self.operators.get(&expanded, operator::parse)? {
+            Ok(list) => self.pipeline(value, list, Stage::Expanded, evaluator),
+            Err(offset) => {
+                let before = expanded.get(..*offset).unwrap_or_default();
+                let start = before.rfind(':').map_or(0, |colon| colon + 1);
+                Err(format!("unknown edit operator :{}", excerpt(&expanded[start..])).into())
+            }
+        }
+    }
+
+    fn pipeline(
+        &self,
+        mut value: String,
+        operators: &[Operator],
+        stage: Stage,
+        evaluator: &mut dyn Evaluator,
+    ) -> Fallible<String> {
+        for (index, operator) in operators.iter().enumerate() {
+            let raw_argument = &stage.expand(&operator.argument, evaluator)?;
+            let edit = Edit { operator, value: &value, raw_argument, stage, is_first: index == 0 };
+            let edited = self.apply(&edit, evaluator)?;
+            evaluator.spend(1 + (value.len() + edited.len()) / BYTES_PER_STEP)?;
+            value = edited;
+        }
+        Ok(value)
+    }
+
+    fn apply(&self, edit: &Edit, evaluator: &mut dyn Evaluator) -> Fallible<String> {
+        match &edit.operator.kind {
+            Kind::Attribute => atoms::attributes(edit, self, evaluator),
+            Kind::Choose(choice) => choose(edit, choice, evaluator),
+            Kind::Components(components) => names::components(edit, components, evaluator),
+            Kind::Cross => Ok(names::cross(edit)?),
+            Kind::Evaluate => Ok(evaluator.evaluate(edit.value)?.to_string()),
+            Kind::Format => {
+                let format = self.formats.get(edit.raw_argument, Format::new)?;
+                edit.map(|token| Ok(format.apply(iter::repeat(token))?))
+            }
+            Kind::Generate => atoms::generated(edit, evaluator),
+            Kind::Intersect => Ok(lists::intersect(edit)?),
+            Kind::List => lists::list_directories(edit, self, evaluator),
+            Kind::Ordinal => lists::ordinal(edit, evaluator),
+            Kind::Path(operator) => paths::apply(edit, operator, evaluator),
+            Kind::Pattern => {
+                let pattern = self.pattern(edit.raw_argument)?;
+                edit.select(|token| pattern.matches(token))
+            }
+            Kind::Quote => edit.map(|token| Ok(token::quote(token))),
+            Kind::Read => {
+                evaluator.read_text(edit.value)?;
+                Ok(String::new())
+            }
+            Kind::Regex => {
+                let compile = |text: &str| regular::compile(text, Syntax::Egrep);
+                let regex = self.searches.get(edit.raw_argument, compile)?;
+                edit.select(|token| Ok(regex.is_match(token)))
+            }
+            Kind::Sort(repeats) => Ok(lists::sort(edit, *repeats)?),
+            Kind::Split => Ok(lists::split(edit)?),
+            Kind::Substitute(substitution) => self.substitute(edit, substitution, evaluator),
+            Kind::Type(operator) => types::apply(edit, operator, evaluator),
+            Kind::Verbatim => {
+                Err("the edit operator :V must come first, and be written out".to_owned().into())
+            }
+        }
+    }
+
+    /// `:C/old/new/`
+    fn substitute(
+        &self,
+        edit: &Edit,
+        substitution: &Substitution,
+        evaluator: &mut dyn Evaluator,
+    ) -> Fallible<String> {
+        let old = edit.stage.expand(&substitution.old, evaluator)?;
+        let new = edit.stage.expand(&substitution.new, evaluator)?;
+        let old = self.substitutions.get(&old, |text| regular::compile(text, Syntax::Ed))?;
+        let most = if substitution.is_global { usize::MAX } else { 1 };
+        edit.map(|token| Ok(regular::substitute(&old, &new, most, token)?))
+    }
+
+    fn pattern(&self, text: &str) -> Checked<Rc<Pattern>> {
+        self.patterns.get(text, Pattern::new)
+    }
+}
+
+/// `:Y/full/empty/`. Only the chosen text is expanded: once as any argument is, and once more.
+fn choose(edit: &Edit, choice: &Choice, evaluator: &mut dyn Evaluator) -> Fallible<String> {
+    let chosen = if edit.is_blank() { &choice.if_empty } else { &choice.if_full };
+    let text = edit.stage.expand(chosen, evaluator)?;
+    if text.is_empty() && choice.defaults_to_value && !edit.is_blank() {
+        return Ok(edit.value.to_owned());
+    }
+    Ok(evaluator.expand(&text)?)
+}
+
+impl Stage {
+    /// The text with its references expanded, unless they have been already.
+    fn expand<'a>(self, text: &'a str, evaluator: &mut dyn Evaluator) -> Fallible<Cow<'a, str>> {
+        if self == Self::Unexpanded && text.contains("$(") {
+            Ok(evaluator.expand(text)?.into())
+        } else {
+            Ok(text.into())
+        }
+    }
+}
+
 impl<'a> Edit<'a> {
+    fn argument(&self) -> &str {
+        self.raw_argument.trim()
+    }
+
+    fn relation(&self) -> Relation {
+        self.operator.relation
+    }
+
+    fn is_blank(&self) -> bool {
+        self.value.trim().is_empty()
+    }
+
     fn tokens(&self) -> Vec<&'a str> {
-        if self.operator.is_whole && !self.value.trim().is_empty() {
+        if self.operator.is_whole && !self.is_blank() {
             vec![self.value]
         } else {
             tokens(self.value)
         }
     }
 
-    /// The tokens that can be names.
+    /// The tokens that can be names, which are all but the newlines.
     fn words(&self) -> Vec<&'a str> {
         let mut words = self.tokens();
         words.retain(|word| *word != "\n");
         words
     }
 
-    fn argument(&self) -> &str {
-        self.texts[0].trim()
+    /// Joins what `change` makes of each token.
+    fn map<Text: AsRef<str>>(
+        &self,
+        change: impl Fn(&'a str) -> Fallible<Text>,
+    ) -> Fallible<String> {
+        let mut joined = Joined::default();
+        for token in self.tokens() {
+            joined.push(change(token)?.as_ref())?;
+        }
+        Ok(joined.finish())
     }
 
-    fn map<Text: AsRef<str>>(&self, change: impl Fn(&'a str) -> Checked<Text>) -> Checked<String> {
+    /// Joins what `change` makes of each word, where it makes anything.
+    fn map_words<Text: AsRef<str>>(
+        &self,
+        mut change: impl FnMut(&'a str) -> Fallible<Option<Text>>,
+    ) -> Fallible<String> {
         let mut joined = Joined::default();
-        self.tokens().into_iter().try_for_each(|token| joined.push(change(token)?.as_ref()))?;
-        Ok(joined.0)
+        for word in self.words() {
+            if let Some(result) = change(word)? {
+                joined.push(result.as_ref())?;
+            }
+        }
+        Ok(joined.finish())
     }
 
     /// The tokens that pass the test, or with `!=` those that fail it.
-    fn select(&self, test: impl Fn(&str) -> Checked<bool>) -> Checked<String> {
-        let is_negative = self.operator.relation.is_negative();
-        self.map(|token| Ok(if test(token)? == is_negative { "" } else { token }))
-    }
-}
-
-impl Engine<'_> {
-    /// Applies the unexpanded text after a reference's first colon. A leading `V`, `VA` or `VP` has
-    /// been obeyed and taken off.
-    pub fn edit(&mut self, value: String, operators: &str) -> Outcome<String> {
-        // Read before it is expanded, a colon or delimiter in a variable's value is only text.
-        if let Ok(list) = &*self.operators(operators)? {
-            return self.pipeline(value, list, true);
-        }
-        let expanded = self.expand(operators)?;
-        match &*self.operators(&expanded)? {
-            Ok(list) => self.pipeline(value, list, false),
-            Err(at) => {
-                let start = expanded.get(..*at).and_then(|it| it.rfind(':')).map_or(0, |it| it + 1);
-                Err(self.error(format!("unknown edit operator :{}", excerpt(&expanded[start..]))))
-            }
-        }
+    fn select(&self, test: impl Fn(&str) -> Checked<bool>) -> Fallible<String> {
+        self.map(|token| Ok(self.keep(token, test(token)?).unwrap_or_default()))
     }
 
-    fn operators(&mut self, text: &str) -> Outcome<Rc<Result<Vec<Operator>, usize>>> {
-        let list = self.caches.operators.get(text, operator::parse);
-        self.checked(list)
-    }
-
-    pub(super) fn checked<Value>(&self, result: Checked<Value>) -> Outcome<Value> {
-        result.map_err(|text| self.error(text))
-    }
-
-    fn pattern(&mut self, text: &str) -> Outcome<Rc<Pattern>> {
-        let pattern = self.caches.patterns.get(text, Pattern::new);
-        self.checked(pattern)
-    }
-
-    /// Whether the whole text matches a shell pattern.
-    pub fn matches(&mut self, pattern: &str, text: &str) -> Outcome<bool> {
-        let is_match = self.pattern(pattern)?.matches(text);
-        self.checked(is_match)
-    }
-
-    fn pipeline(&mut self, mut value: String, list: &[Operator], expands: bool) -> Outcome<String> {
-        for (index, operator) in list.iter().enumerate() {
-            let mut texts =
-                operator.texts.each_ref().map(|it| Cow::from(it.as_deref().unwrap_or("")));
-            if operator.kind == Rule::choose {
-                texts[usize::from(!value.trim().is_empty())] = "".into();
-            }
-            for text in texts.iter_mut().filter(|text| expands && text.contains("$(")) {
-                *text = self.expand(text)?.into();
-            }
-            let edited =
-                self.apply(&Edit { operator, value: &value, texts, is_first: index == 0 })?;
-            self.steps += (value.len() + edited.len()) / BYTES_PER_STEP;
-            self.step()?;
-            value = edited;
-        }
-        Ok(value)
-    }
-
-    fn apply(&mut self, edit: &Edit) -> Outcome<String> {
-        let (operator, [first, second, _]) = (edit.operator, &edit.texts);
-        let result = match operator.kind {
-            Rule::components => names::components(edit),
-            Rule::cross => names::cross(edit),
-            Rule::intersect => lists::intersect(edit),
-            Rule::sort => lists::sort(edit),
-            Rule::split => lists::split(edit),
-            Rule::quote => edit.map(|it| Ok(token::quote(it))),
-            Rule::shell => {
-                let pattern = self.pattern(first)?;
-                edit.select(|token| pattern.matches(token))
-            }
-            Rule::regex => {
-                (self.caches.searches.get(first, |it| regular::compile(it, Syntax::Egrep)))
-                    .and_then(|regex| edit.select(|token| Ok(regex.is_match(token))))
-            }
-            Rule::substitute => {
-                let old =
-                    self.caches.substitutions.get(first, |it| regular::compile(it, Syntax::Ed));
-                old.and_then(|old| {
-                    edit.map(|it| regular::substitute(&old, second, operator.is_modified, it))
-                })
-            }
-            Rule::format => (self.caches.formats.get(first, Format::new))
-                .and_then(|format| edit.map(|token| format.apply(iter::repeat(token)))),
-            Rule::generate if operator.relation.is_negative() => {
-                edit.select(|token| Ok(!self.generated_from(token, edit.argument()).is_empty()))
-            }
-            Rule::generate => edit.map(|token| join(self.generated_from(token, edit.argument()))),
-            Rule::choose if edit.value.trim().is_empty() => return self.expand(second),
-            Rule::choose if operator.is_modified && first.is_empty() => Ok(edit.value.to_owned()),
-            Rule::choose => return self.expand(first),
-            Rule::evaluate => Ok(self.evaluate_expanded(edit.value)?.to_string()),
-            Rule::parse => {
-                let file = self.place.as_ref().map_or_else(|| ":R".into(), |it| it.file.clone());
-                return self.read_text(&file, edit.value).map(|()| String::new());
-            }
-            Rule::ordinal => return self.ordinal(edit),
-            Rule::list => return self.list_directories(edit),
-            Rule::attribute => return self.select_by_attribute(edit),
-            Rule::path => return self.path_operator(edit),
-            Rule::typed => return self.type_operator(edit),
-            _ => Err("the edit operator :V must come first, and be written out".to_owned()),
-        };
-        self.checked(result)
-    }
-
-    /// Joins what `change` makes of each name.
-    fn map_words(
-        &mut self,
-        edit: &Edit,
-        mut change: impl FnMut(&mut Self, &str) -> Outcome<Option<String>>,
-    ) -> Outcome<String> {
-        let mut joined = Joined::default();
-        for word in edit.words() {
-            if let Some(result) = change(self, word)? {
-                self.checked(joined.push(&result))?;
-            }
-        }
-        Ok(joined.0)
+    /// The token if it has passed a test, or with `!=` if it has failed.
+    fn keep<'token>(&self, token: &'token str, passes: bool) -> Option<&'token str> {
+        if passes == self.relation().is_negative() { None } else { Some(token) }
     }
 }

@@ -1,51 +1,103 @@
 //! Operators on the text of path names, which never look at the disk.
 
-use super::Edit;
-use super::grammar::Checked;
-use super::token::join;
+use std::borrow::Cow;
 
-/// The directory (empty if there is none), base and suffix.
-fn partition(path: &str) -> [&str; 3] {
-    let (directory, file) = match path.rsplit_once('/') {
-        Some(("", file)) => ("/", file),
-        parts => parts.unwrap_or(("", path)),
-    };
-    let end = file.rfind('.').map_or(0, |dot| file[..dot].trim_end_matches('.').len());
-    let (base, suffix) = file.split_at(if end == 0 { file.len() } else { end });
-    [directory, base, suffix]
+use super::grammar::Checked;
+use super::operator::{Component, Components};
+use super::token::{Joined, tokens};
+use super::{Edit, Evaluator, Fallible};
+
+/// A path name in pieces. Any of them may be empty.
+struct Parts<'a> {
+    directory: &'a str,
+    base: &'a str,
+    suffix: &'a str,
+}
+
+impl<'a> Parts<'a> {
+    fn of(path: &'a str) -> Self {
+        let (directory, file) = match path.rsplit_once('/') {
+            Some(("", file)) => ("/", file),
+            Some(parts) => parts,
+            None => ("", path),
+        };
+        // The suffix starts at the last run of dots, unless the file's name does.
+        let end = file.rfind('.').map_or(0, |dot| file[..dot].trim_end_matches('.').len());
+        let (base, suffix) = file.split_at(if end == 0 { file.len() } else { end });
+        Self { directory, base, suffix }
+    }
+
+    fn join(&self) -> String {
+        let Self { directory, base, suffix } = *self;
+        let has_file = !base.is_empty() || !suffix.is_empty();
+        if has_file && !directory.is_empty() && !directory.ends_with('/') {
+            [directory, "/", base, suffix].concat()
+        } else {
+            [directory, base, suffix].concat()
+        }
+    }
 }
 
 /// `:D:B:S`
-pub(super) fn components(edit: &Edit) -> Checked<String> {
-    let operator = edit.operator;
-    let is_directory_alone = operator.components == [true, false, false];
-    if is_directory_alone && edit.is_first && edit.value.is_empty() && operator.texts[0].is_none() {
+pub(super) fn components(
+    edit: &Edit,
+    components: &Components,
+    evaluator: &mut dyn Evaluator,
+) -> Fallible<String> {
+    let directory = replacement(edit, &components.directory, evaluator)?;
+    let base = replacement(edit, &components.base, evaluator)?;
+    let suffix = replacement(edit, &components.suffix, evaluator)?;
+    let is_directory_alone = matches!(
+        components,
+        Components {
+            directory: Component::Kept,
+            base: Component::Dropped,
+            suffix: Component::Dropped
+        }
+    );
+    if is_directory_alone && edit.is_first && edit.value.is_empty() {
         return Ok(".".to_owned());
     }
     edit.map(|token| {
         if token == "\n" {
             return Ok(token.to_owned());
         }
-        // A name in quotes keeps them around the whole of what it becomes.
-        let inner = token.strip_prefix('"').and_then(|it| it.strip_suffix('"'));
-        let inner = inner.filter(|it| !it.contains('"'));
-        let own = partition(inner.unwrap_or(token));
-        let [directory, base, suffix] = [0, 1, 2].map(|index| match &operator.texts[index] {
-            Some(_) => &*edit.texts[index],
-            None if operator.components[index] => own[index],
-            None => "",
-        });
-        let name = match directory {
-            "" if is_directory_alone && operator.texts[0].is_none() => ".".to_owned(),
-            _ if base.is_empty() && suffix.is_empty() => directory.to_owned(),
-            "." if operator.texts[0].is_some() => [base, suffix].concat(),
-            _ if directory.is_empty() || directory.ends_with('/') => {
-                [directory, base, suffix].concat()
-            }
-            _ => [directory, "/", base, suffix].concat(),
+        let quoted = inside_quotes(token);
+        let own = Parts::of(quoted.unwrap_or(token));
+        let mut parts = Parts {
+            directory: directory.as_deref().unwrap_or(own.directory),
+            base: base.as_deref().unwrap_or(own.base),
+            suffix: suffix.as_deref().unwrap_or(own.suffix),
         };
-        Ok(if inner.is_some() && !name.is_empty() { format!("\"{name}\"") } else { name })
+        let has_file = !parts.base.is_empty() || !parts.suffix.is_empty();
+        if is_directory_alone && parts.directory.is_empty() {
+            parts.directory = ".";
+        } else if has_file && directory.as_deref() == Some(".") {
+            parts.directory = "";
+        }
+        let name = parts.join();
+        // A name in quotes keeps them around the whole of what it becomes.
+        Ok(if quoted.is_some() && !name.is_empty() { format!("\"{name}\"") } else { name })
     })
+}
+
+/// The text that takes the place of a part of each name, unless that part is kept.
+fn replacement<'a>(
+    edit: &Edit,
+    component: &'a Component,
+    evaluator: &mut dyn Evaluator,
+) -> Fallible<Option<Cow<'a, str>>> {
+    Ok(match component {
+        Component::Kept => None,
+        Component::Dropped => Some("".into()),
+        Component::Replaced(text) => Some(edit.stage.expand(text, evaluator)?),
+    })
+}
+
+/// The text of a token that is one string in double quotes.
+fn inside_quotes(token: &str) -> Option<&str> {
+    let inside = token.strip_prefix('"')?.strip_suffix('"')?;
+    if inside.contains('"') { None } else { Some(inside) }
 }
 
 /// The name without `.`, doubled slashes, and each `..` that has a directory to cancel.
@@ -58,10 +110,13 @@ pub fn canonical(path: &str) -> String {
             kept.push(part);
         }
     }
-    match kept.join("/") {
-        joined if path.starts_with('/') => format!("/{joined}"),
-        joined if joined.is_empty() => ".".to_owned(),
-        joined => joined,
+    let joined = kept.join("/");
+    if path.starts_with('/') {
+        format!("/{joined}")
+    } else if joined.is_empty() {
+        ".".to_owned()
+    } else {
+        joined
     }
 }
 
@@ -76,17 +131,28 @@ pub(super) fn under(directory: &str, path: &str) -> String {
 
 /// The way from one canonical, absolute directory to a name of the same kind.
 pub fn relative(from: &str, to: &str) -> String {
-    let [from, to] =
-        [from, to].map(|it| it.split('/').filter(|it| !it.is_empty()).collect::<Vec<_>>());
+    let from: Vec<_> = from.split('/').filter(|part| !part.is_empty()).collect();
+    let to: Vec<_> = to.split('/').filter(|part| !part.is_empty()).collect();
     let shared = from.iter().zip(&to).take_while(|(one, other)| one == other).count();
     canonical(&("../".repeat(from.len() - shared) + &to[shared..].join("/")))
 }
 
-/// `:X`
+/// `:X`. An absolute name is joined with no directory, and comes last.
 pub(super) fn cross(edit: &Edit) -> Checked<String> {
-    let (directories, names) = (edit.words(), super::tokens(edit.argument()));
-    let (absolute, others): (Vec<&str>, _) =
-        names.into_iter().filter(|it| *it != "\n").partition(|it| it.starts_with('/'));
-    let products = others.iter().flat_map(|name| directories.iter().map(move |it| under(it, name)));
-    join(products.chain(absolute.into_iter().map(str::to_owned)))
+    let directories = edit.words();
+    let mut absolute_names = Vec::new();
+    let mut joined = Joined::default();
+    for name in tokens(edit.argument()) {
+        if name.starts_with('/') {
+            absolute_names.push(name);
+        } else if name != "\n" {
+            for directory in &directories {
+                joined.push(&under(directory, name))?;
+            }
+        }
+    }
+    for name in absolute_names {
+        joined.push(name)?;
+    }
+    Ok(joined.finish())
 }

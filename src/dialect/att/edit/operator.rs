@@ -1,141 +1,220 @@
-//! Reads a list of edit operators.
-
-use std::cmp::Ordering;
+//! A list of edit operators, parsed. Its texts are not yet expanded.
 
 use pest::iterators::Pair;
 
-use super::grammar::{self, Checked, Rule};
+use super::grammar::{self, Checked, Parsed, Rule};
+use super::lists::Repeats;
+use super::paths::PathOperator;
+use super::relation::Relation;
+use super::types::TypeOperator;
 
-/// One operator, or one `D:B:S` group, with its texts unexpanded.
+/// One operator, or one `D:B:S` group.
 #[derive(Debug)]
 pub struct Operator {
-    pub kind: Rule,
+    pub kind: Kind,
     /// `@`: the value is one token.
     pub is_whole: bool,
     pub relation: Relation,
-    /// Which `P` or `T` operator it is.
-    pub form: String,
-    /// The argument; the two texts of `C` and `Y`; or the new directory, base and suffix.
-    pub texts: [Option<String>; 3],
-    /// Which of the directory, base and suffix are named.
-    pub components: [bool; 3],
-    /// The `G` of `C`, the `O` of `Y`, the `U` of `H`, or the `X` of `T`.
-    pub is_modified: bool,
-    /// What `T=type?yes?no` gives for a token that passes, and for one that does not.
-    pub outcomes: Vec<String>,
+    /// The text after the relation, or after the letters of a `P` or `T` operator.
+    pub argument: String,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Relation {
-    Absent,
-    Not,
-    Equal,
-    Unequal,
-    Less,
-    AtMost,
-    Greater,
-    AtLeast,
+#[derive(Debug)]
+pub enum Kind {
+    /// `A`
+    Attribute,
+    /// `Y`
+    Choose(Choice),
+    /// `D`, `B` and `S`
+    Components(Components),
+    /// `X`
+    Cross,
+    /// `E`
+    Evaluate,
+    /// `F`
+    Format,
+    /// `G`
+    Generate,
+    /// `I`
+    Intersect,
+    /// `L`
+    List,
+    /// `O`
+    Ordinal,
+    /// `P`
+    Path(PathOperator),
+    /// `N`
+    Pattern,
+    /// `Q`
+    Quote,
+    /// `R`
+    Read,
+    /// `M`
+    Regex,
+    /// `H`
+    Sort(Repeats),
+    /// `K`
+    Split,
+    /// `C`
+    Substitute(Substitution),
+    /// `T`
+    Type(TypeOperator),
+    /// `V`
+    Verbatim,
 }
 
-impl Relation {
-    pub fn named(sign: &str) -> Self {
-        match sign {
-            "!" => Self::Not,
-            "=" | "==" => Self::Equal,
-            "!=" => Self::Unequal,
-            "<" => Self::Less,
-            "<=" => Self::AtMost,
-            ">" => Self::Greater,
-            ">=" => Self::AtLeast,
-            _ => Self::Absent,
+#[derive(Debug)]
+pub struct Choice {
+    pub if_full: String,
+    pub if_empty: String,
+    /// A final `O`: an empty `if_full` stands for the value itself.
+    pub defaults_to_value: bool,
+}
+
+#[derive(Debug)]
+pub struct Substitution {
+    pub old: String,
+    pub new: String,
+    /// A final `G`: every match is replaced.
+    pub is_global: bool,
+}
+
+#[derive(Debug)]
+pub struct Components {
+    pub directory: Component,
+    pub base: Component,
+    pub suffix: Component,
+}
+
+/// The fate of one part of a path name.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Component {
+    Dropped,
+    Kept,
+    Replaced(String),
+}
+
+pub fn parse(text: &str) -> Checked<Parsed<Vec<Operator>>> {
+    let steps = match grammar::parse(Rule::operators, text)? {
+        Ok(steps) => steps.filter(|pair| pair.as_rule() == Rule::step),
+        Err(offset) => return Ok(Err(offset)),
+    };
+    Ok(steps.map(|step| operator(&step).ok_or(step.as_span().start())).collect())
+}
+
+fn operator(step: &Pair<Rule>) -> Option<Operator> {
+    let body = step.clone().into_inner().next_back()?;
+    let sign = child(&body, Rule::relation).or_else(|| child(&body, Rule::equality));
+    let argument = child(&body, Rule::argument).or_else(|| child(&body, Rule::datum));
+    Some(Operator {
+        kind: kind(&body)?,
+        is_whole: child(step, Rule::whole).is_some(),
+        relation: sign.map_or(Relation::Absent, Relation::named),
+        argument: unprotect(argument.unwrap_or_default(), ":"),
+    })
+}
+
+fn kind(body: &Pair<Rule>) -> Option<Kind> {
+    Some(match body.as_rule() {
+        Rule::attribute => Kind::Attribute,
+        Rule::choose => Kind::Choose(choice(body)?),
+        Rule::components => Kind::Components(Components {
+            directory: component(body, Rule::directory),
+            base: component(body, Rule::base),
+            suffix: component(body, Rule::suffix),
+        }),
+        Rule::cross => Kind::Cross,
+        Rule::evaluate => Kind::Evaluate,
+        Rule::format => Kind::Format,
+        Rule::generate => Kind::Generate,
+        Rule::intersect => Kind::Intersect,
+        Rule::list => Kind::List,
+        Rule::ordinal => Kind::Ordinal,
+        Rule::path => {
+            let letters = child(body, Rule::path_form)
+                .or_else(|| child(body, Rule::path_form_with_argument))?;
+            Kind::Path(PathOperator::new(letters)?)
         }
-    }
+        Rule::shell => Kind::Pattern,
+        Rule::quote => Kind::Quote,
+        Rule::parse => Kind::Read,
+        Rule::regex => Kind::Regex,
+        Rule::sort if child(body, Rule::unique).is_some() => Kind::Sort(Repeats::Dropped),
+        Rule::sort => Kind::Sort(Repeats::Kept),
+        Rule::split => Kind::Split,
+        Rule::substitute => Kind::Substitute(substitution(body)?),
+        Rule::typed => Kind::Type(type_operator(body)?),
+        Rule::unexpanded => Kind::Verbatim,
+        _ => return None,
+    })
+}
 
-    pub fn is_negative(self) -> bool {
-        matches!(self, Self::Not | Self::Unequal)
-    }
+fn choice(body: &Pair<Rule>) -> Option<Choice> {
+    let delimiter = child(body, Rule::delimiter)?;
+    let mut fields = children(body, Rule::field);
+    Some(Choice {
+        if_full: unprotect(fields.next()?.as_str(), delimiter),
+        if_empty: unprotect(fields.next()?.as_str(), delimiter),
+        defaults_to_value: child(body, Rule::original).is_some(),
+    })
+}
 
-    pub fn is_descending(self) -> bool {
-        matches!(self, Self::Greater | Self::AtLeast)
-    }
+fn substitution(body: &Pair<Rule>) -> Option<Substitution> {
+    let delimiter = child(body, Rule::delimiter)?;
+    // A delimiter that means something to ed keeps its backslash, and so stays literal.
+    let text = |rule, special: &str| {
+        let text = child(body, rule)?;
+        Some(if special.contains(delimiter) { text.to_owned() } else { unprotect(text, delimiter) })
+    };
+    Some(Substitution {
+        old: text(Rule::old, ".*[^$")?,
+        new: text(Rule::field, "&")?,
+        is_global: child(body, Rule::global).is_some(),
+    })
+}
 
-    pub fn holds(self, order: Ordering) -> bool {
-        match self {
-            Self::Absent | Self::Equal => order.is_eq(),
-            Self::Not | Self::Unequal => order.is_ne(),
-            Self::Less => order.is_lt(),
-            Self::AtMost => order.is_le(),
-            Self::Greater => order.is_gt(),
-            Self::AtLeast => order.is_ge(),
-        }
+fn component(group: &Pair<Rule>, rule: Rule) -> Component {
+    let Some(letter) = children(group, rule).next() else { return Component::Dropped };
+    match child(&letter, Rule::argument) {
+        Some(text) => Component::Replaced(unprotect(text, ":")),
+        None => Component::Kept,
     }
 }
 
-/// The operators, or the offset of the first that is not one.
-pub fn parse(text: &str) -> Checked<Result<Vec<Operator>, usize>> {
-    let steps = grammar::parse(Rule::operators, text)?;
-    Ok(steps
-        .map(|steps| steps.filter(|it| it.as_rule() == Rule::step).map(Operator::new).collect()))
+fn type_operator(body: &Pair<Rule>) -> Option<TypeOperator> {
+    let letters = child(body, Rule::type_form).or_else(|| child(body, Rule::write_form))?;
+    let mut branches = children(body, Rule::branch).map(|branch| unprotect(branch.as_str(), ":"));
+    Some(TypeOperator {
+        form: super::types::Form::named(letters)?,
+        letters: letters.to_owned(),
+        may_bind: child(body, Rule::unbound).is_none(),
+        if_passed: branches.next(),
+        if_failed: branches.next(),
+    })
 }
 
-impl Operator {
-    fn new(step: Pair<Rule>) -> Self {
-        let mut operator = Self {
-            kind: step.clone().into_inner().next_back().map_or(Rule::step, |it| it.as_rule()),
-            is_whole: false,
-            relation: Relation::Absent,
-            form: String::new(),
-            texts: [None, None, None],
-            components: [false; 3],
-            is_modified: false,
-            outcomes: Vec::new(),
-        };
-        let (mut slot, mut delimiter) = (0, ":");
-        for part in step.into_inner().flatten() {
-            let text = part.as_str();
-            match part.as_rule() {
-                Rule::whole => operator.is_whole = true,
-                Rule::relation | Rule::equality => operator.relation = Relation::named(text),
-                Rule::delimiter => delimiter = text,
-                Rule::global | Rule::original | Rule::unique | Rule::unbound => {
-                    operator.is_modified = true;
-                }
-                Rule::write => operator.form.push('O'),
-                Rule::path_form
-                | Rule::path_form_with_argument
-                | Rule::type_form
-                | Rule::write_mode => {
-                    operator.form.push_str(text);
-                }
-                rule @ (Rule::directory | Rule::base | Rule::suffix) => {
-                    slot = usize::from(rule == Rule::base) + 2 * usize::from(rule == Rule::suffix);
-                    operator.components[slot] = true;
-                }
-                Rule::branch => operator.outcomes.push(unprotect(text, ":")),
-                rule @ (Rule::argument | Rule::datum | Rule::old | Rule::field) => {
-                    // In `C`, the backslash must stay before what would be special without it.
-                    let is_special = operator.kind == Rule::substitute
-                        && if rule == Rule::old { ".*[^$" } else { "&" }.contains(delimiter);
-                    operator.texts[slot % 3] =
-                        Some(if is_special { text.to_owned() } else { unprotect(text, delimiter) });
-                    slot += 1;
-                }
-                _ => {}
-            }
-        }
-        operator
-    }
+fn children<'a>(pair: &Pair<'a, Rule>, rule: Rule) -> impl Iterator<Item = Pair<'a, Rule>> {
+    pair.clone().into_inner().filter(move |child| child.as_rule() == rule)
+}
+
+/// The text of the first child that has this rule.
+fn child<'a>(pair: &Pair<'a, Rule>, rule: Rule) -> Option<&'a str> {
+    children(pair, rule).next().map(|child| child.as_str())
 }
 
 /// The text without the backslashes that keep `delimiter` from ending it. Those within a reference
-/// are for that reference.
+/// are for that reference, and stay.
 fn unprotect(text: &str, delimiter: &str) -> String {
-    let (mut plain, mut depth, mut characters) = (String::new(), 0_usize, text.chars());
+    let mut plain = String::new();
+    let mut depth = 0_usize;
+    let mut characters = text.chars();
     while let Some(character) = characters.next() {
         match character {
             '\\' => {
-                let is_kept = depth > 0 || !characters.as_str().starts_with(delimiter);
-                plain.extend(is_kept.then_some('\\').into_iter().chain(characters.next()));
+                if depth > 0 || !characters.as_str().starts_with(delimiter) {
+                    plain.push('\\');
+                }
+                plain.extend(characters.next());
                 continue;
             }
             '(' if depth > 0 || plain.ends_with('$') => depth += 1,

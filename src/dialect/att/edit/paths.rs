@@ -1,116 +1,198 @@
-//! The `:P` operators.
+//! The `:P` operators, which give a token's file under its various names.
 
 use std::path::Path;
 
-use super::super::reader::unquote;
+use xxhash_rust::xxh3::xxh3_64;
+
 use super::names::{canonical, relative, under};
-use super::{Edit, Engine, Outcome, Relation};
+use super::{Edit, Evaluator, Fallible, Relation};
+use crate::dialect::att::reader::unquote;
+use crate::host::attributes::same_file;
 
-/// What two names of one file have in common.
-#[cfg(unix)]
-fn identity(path: &Path) -> Option<(u64, u64)> {
-    use std::os::unix::fs::MetadataExt;
-    path.metadata().ok().map(|found| (found.dev(), found.ino()))
+#[derive(Debug)]
+pub struct PathOperator {
+    form: Form,
+    /// The form as it is written, for messages.
+    letters: String,
 }
 
-#[cfg(not(unix))]
-fn identity(path: &Path) -> Option<std::path::PathBuf> {
-    path.canonicalize().ok()
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Form {
+    Absolute,
+    Canonical,
+    Relative,
+    Hashed,
+    BoundName,
+    BoundDirectory,
+    UnboundName,
+    IsBound,
+    Exists,
+    IsSameFile,
+    View,
+    IsInView,
+    NameInTopView,
+    AllCopies,
+    FirstCopy,
+    ProbeFile,
 }
 
-impl Engine<'_> {
-    pub(super) fn path_operator(&mut self, edit: &Edit) -> Outcome<String> {
-        let (form, relation, argument) =
-            (&*edit.operator.form, edit.operator.relation, edit.argument());
-        let is_test = matches!(form, "B" | "I" | "X") && relation.is_negative();
-        if relation != Relation::Equal && form != "L" && !is_test {
-            return Err(self.error(format!("the edit operator :P={form} takes only =")));
-        }
-        let select = |token: &str, passes: bool| (passes != is_test).then(|| token.to_owned());
-        match form {
-            "P" => {
-                Err(self.error("the edit operator :P=P is not supported: there are no probe files"))
-            }
-            "L" => {
-                let level = usize::try_from(self.evaluate_expanded(argument)?).ok();
-                self.map_words(edit, |engine, token| {
-                    let file = engine.file_of(token, true)?;
-                    Ok(file
-                        .filter(|it| relation.holds(Some(it.view).cmp(&level)))
-                        .map(|it| it.path.to_string()))
-                })
-            }
-            "I" => {
-                let of = |engine: &mut Self, token: &str| {
-                    let file = engine.file_of(token, true)?;
-                    Ok(file.and_then(|it| identity(&engine.directory.join(&*it.path))))
-                };
-                let Some(wanted) = of(self, argument)? else { return Ok(String::new()) };
-                self.map_words(edit, |engine, token| {
-                    Ok(of(engine, token)?.and_then(|own| select(token, own == wanted)))
-                })
-            }
-            "B" => {
-                self.map_words(edit, |engine, it| Ok(select(it, engine.bound_file(it).is_some())))
-            }
-            "X" => self.map_words(edit, |engine, token| {
-                let exists = engine.directory.join(unquote(token)).exists();
-                engine.note_probe(unquote(token), exists);
-                Ok(select(token, exists))
-            }),
-            "VL" | "L*" | "L!" => {
-                self.note_volatile();
-                let root = self.value("VROOT")?;
-                self.map_words(edit, |engine, token| Ok(engine.in_views(form, token, &root)))
-            }
-            _ => self.map_words(edit, |engine, token| Ok(engine.path_of(form, token, argument))),
-        }
-    }
-
-    fn absolute(&self, path: &str) -> String {
-        under(&self.directory.to_string_lossy(), path)
-    }
-
-    fn path_of(&self, form: &str, token: &str, argument: &str) -> Option<String> {
-        Some(match form {
-            "A" => self.absolute(self.bound_file(token).map_or(token, |file| &file.path)),
-            "C" => canonical(token),
-            "D" => self.bound_file(token)?.directory.to_string(),
-            "H" => {
-                let hash = xxhash_rust::xxh3::xxh3_64(token.as_bytes()) >> 32;
-                format!("M{hash:08X}{argument:.5}")
-            }
-            // With no name, the way back to where the token starts.
-            "R" if argument.is_empty() => relative(&under("/", token), "/"),
-            "R" => relative(&self.absolute(token), &self.absolute(argument)),
-            "S" => self.bound_file(token)?.path.to_string(),
-            "U" => self.atom_of(token).map_or(token, |id| &self.atoms[id].name).to_owned(),
-            _ => match self.bound_file(token)?.view.checked_sub(1) {
-                Some(lower) => self.views.get(lower)?.clone(),
-                None => ".".to_owned(),
-            },
-        })
-    }
-
-    /// `P=VL`, `P=L*` and `P=L!`. `root` leads from the current directory to the top of its view.
-    fn in_views(&self, form: &str, token: &str, root: &str) -> Option<String> {
-        let path = match self.bound_file(token) {
-            Some(file) => &*file.path,
-            None if form == "VL" => return None,
-            None => token,
+impl PathOperator {
+    pub fn new(letters: &str) -> Option<Self> {
+        let form = match letters {
+            "A" => Form::Absolute,
+            "B" => Form::IsBound,
+            "C" => Form::Canonical,
+            "D" => Form::BoundDirectory,
+            "H" => Form::Hashed,
+            "I" => Form::IsSameFile,
+            "L" => Form::IsInView,
+            "L*" => Form::AllCopies,
+            "L!" => Form::FirstCopy,
+            "P" => Form::ProbeFile,
+            "R" => Form::Relative,
+            "S" => Form::BoundName,
+            "U" => Form::UnboundName,
+            "V" => Form::View,
+            "VL" => Form::NameInTopView,
+            "X" => Form::Exists,
+            _ => return None,
         };
-        let (absolute, here) = (self.absolute(path), self.absolute("."));
-        // One view may lie within another.
-        let view = (self.views.iter().chain([&here]))
-            .filter(|view| Path::new(&absolute).starts_with(under(view, root)))
-            .max_by_key(|view| view.len());
-        let local = view.map_or_else(|| path.to_owned(), |view| relative(view, &absolute));
-        if form == "VL" {
-            return Some(local);
-        }
-        let lower = self.views.iter().filter(|_| view.is_some()).map(|view| under(view, &local));
-        let copies = std::iter::once(local.clone()).chain(lower);
-        let found = copies.filter(|copy| self.directory.join(copy).exists());
-        Some(found.take(if form == "L!" { 1 } else { usize::MAX }).collect::<Vec<_>>().join(" "))
+        Some(Self { form, letters: letters.to_owned() })
     }
+
+    fn takes(&self, relation: Relation) -> bool {
+        match self.form {
+            Form::IsInView => true,
+            Form::IsBound | Form::IsSameFile | Form::Exists if relation.is_negative() => true,
+            _ => relation == Relation::Equal,
+        }
+    }
+}
+
+pub(super) fn apply(
+    edit: &Edit,
+    operator: &PathOperator,
+    evaluator: &mut dyn Evaluator,
+) -> Fallible<String> {
+    if !operator.takes(edit.relation()) {
+        return Err(format!("the edit operator :P={} takes only =", operator.letters).into());
+    }
+    let argument = edit.argument();
+    let bound = |word| evaluator.bound_file(unquote(word));
+    match operator.form {
+        Form::Absolute => edit.map_words(|word| {
+            let path = bound(word).map_or(word, |file| &file.path);
+            Ok(Some(absolute(path, evaluator)))
+        }),
+        Form::Canonical => edit.map_words(|word| Ok(Some(canonical(word)))),
+        // Without a name, the result is the way back to where the token starts.
+        Form::Relative if argument.is_empty() => {
+            edit.map_words(|word| Ok(Some(relative(&under("/", word), "/"))))
+        }
+        Form::Relative => {
+            let goal = absolute(argument, evaluator);
+            edit.map_words(|word| Ok(Some(relative(&absolute(word, evaluator), &goal))))
+        }
+        Form::Hashed => edit.map_words(|word| {
+            let hash = xxh3_64(word.as_bytes()) >> 32;
+            Ok(Some(format!("M{hash:08X}{argument:.5}")))
+        }),
+        Form::BoundName => edit.map_words(|word| Ok(bound(word).map(|file| &file.path))),
+        Form::BoundDirectory => edit.map_words(|word| Ok(bound(word).map(|file| &file.directory))),
+        Form::UnboundName => edit.map_words(|word| {
+            let atom = evaluator.find_atom(unquote(word));
+            Ok(Some(atom.map_or(word, |id| &evaluator.atoms()[id].name)))
+        }),
+        Form::IsBound => edit.map_words(|word| Ok(edit.keep(word, bound(word).is_some()))),
+        Form::Exists => edit.map_words(|word| Ok(edit.keep(word, evaluator.exists(unquote(word))))),
+        Form::IsSameFile => select_same_file(edit, evaluator),
+        Form::View => {
+            edit.map_words(|word| Ok(bound(word).and_then(|file| view_name(file.view, evaluator))))
+        }
+        Form::IsInView => select_by_view(edit, evaluator),
+        Form::NameInTopView => names_in_top_view(edit, evaluator),
+        Form::AllCopies => copies(edit, usize::MAX, evaluator),
+        Form::FirstCopy => copies(edit, 1, evaluator),
+        Form::ProbeFile => {
+            let message = "the edit operator :P=P is not supported: there are no probe files";
+            Err(message.to_owned().into())
+        }
+    }
+}
+
+fn absolute(path: &str, evaluator: &dyn Evaluator) -> String {
+    under(&evaluator.directory().to_string_lossy(), path)
+}
+
+fn view_name(view: usize, evaluator: &dyn Evaluator) -> Option<&str> {
+    match view.checked_sub(1) {
+        Some(lower) => evaluator.views().get(lower).map(String::as_str),
+        None => Some("."),
+    }
+}
+
+/// `:P=I=file`. A name without a file passes neither the test nor its opposite.
+fn select_same_file(edit: &Edit, evaluator: &mut dyn Evaluator) -> Fallible<String> {
+    let mut existing_file = |token: &str| -> Fallible<_> {
+        let file = evaluator.bind_file(unquote(token))?;
+        let path = file.map(|file| evaluator.directory().join(&*file.path));
+        Ok(path.filter(|path| path.exists()))
+    };
+    let Some(wanted) = existing_file(edit.argument())? else { return Ok(String::new()) };
+    edit.map_words(|word| {
+        let Some(own) = existing_file(word)? else { return Ok(None) };
+        Ok(edit.keep(word, same_file(&own, &wanted)))
+    })
+}
+
+/// `:P=L=level`
+fn select_by_view(edit: &Edit, evaluator: &mut dyn Evaluator) -> Fallible<String> {
+    // A negative level is `None`, which is less than every view.
+    let level = usize::try_from(evaluator.evaluate(edit.argument())?).ok();
+    edit.map_words(|word| {
+        let Some(file) = evaluator.bind_file(unquote(word))? else { return Ok(None) };
+        let is_wanted = edit.relation().holds(Some(file.view).cmp(&level));
+        Ok(is_wanted.then_some(file.path))
+    })
+}
+
+/// `:P=VL`
+fn names_in_top_view(edit: &Edit, evaluator: &mut dyn Evaluator) -> Fallible<String> {
+    evaluator.note_volatile();
+    let root = evaluator.expand("$(VROOT)")?;
+    edit.map_words(|word| {
+        let Some(file) = evaluator.bound_file(unquote(word)) else { return Ok(None) };
+        let local = name_in_top_view(&file.path, &root, evaluator);
+        Ok(Some(local.unwrap_or_else(|| file.path.to_string())))
+    })
+}
+
+/// `:P=L*` and `:P=L!`: up to `most` files for each token, from the top view down.
+fn copies(edit: &Edit, most: usize, evaluator: &mut dyn Evaluator) -> Fallible<String> {
+    evaluator.note_volatile();
+    let root = evaluator.expand("$(VROOT)")?;
+    edit.map_words(|word| {
+        let path = evaluator.bound_file(unquote(word)).map_or(word, |file| &file.path);
+        let mut candidates = Vec::new();
+        if let Some(local) = name_in_top_view(path, &root, evaluator) {
+            candidates.push(local.clone());
+            candidates.extend(evaluator.views().iter().map(|view| under(view, &local)));
+        } else {
+            candidates.push(path.to_owned());
+        }
+        let found = candidates.into_iter().filter(|copy| evaluator.exists(copy));
+        Ok(Some(found.take(most).collect::<Vec<_>>().join(" ")))
+    })
+}
+
+/// The name from the current directory that a file of any view has in the top one. `root` leads
+/// from the current directory to the top of its view.
+fn name_in_top_view(path: &str, root: &str, evaluator: &dyn Evaluator) -> Option<String> {
+    let path = absolute(path, evaluator);
+    let top = absolute(".", evaluator);
+    let views = evaluator.views().iter().chain([&top]);
+    let holders = views.filter(|view| Path::new(&path).starts_with(under(view, root)));
+    // One view may lie within another.
+    let innermost = holders.max_by_key(|view| view.len())?;
+    Some(relative(innermost, &path))
 }

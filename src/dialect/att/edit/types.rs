@@ -1,188 +1,390 @@
-//! The `:T` operators.
+//! The `:T` operators, which test what kind of thing a token names, and convert it.
 
-use super::super::atom::{Attributes, Status};
-use super::super::automatic::is_special;
-use super::super::jobs::now;
-use super::super::reader::unquote;
+use std::time::SystemTime;
+
 use super::grammar::excerpt;
 use super::token::quote;
-use super::{Edit, Engine, Outcome, Relation};
+use super::{Edit, Evaluator, Fallible, Relation, WriteMode};
+use crate::dialect::att::atom::{Attributes, Binding, Status};
+use crate::dialect::att::automatic::is_special;
+use crate::dialect::att::reader::unquote;
+use crate::host::stamp::Time;
 
 const NANOSECONDS: i64 = 1_000_000_000;
 
-/// `X`, if the token is the state variable `(X)`.
-fn state_variable(token: &str) -> Option<&str> {
-    token.strip_prefix('(')?.strip_suffix(')').filter(|name| !name.is_empty())
+#[derive(Debug)]
+pub struct TypeOperator {
+    pub form: Form,
+    /// The form as it is written, for messages.
+    pub letters: String,
+    /// False after an `X`: no name is bound that is not bound yet.
+    pub may_bind: bool,
+    /// The texts of `?yes?no?`, which take the place of the result.
+    pub if_passed: Option<String>,
+    pub if_failed: Option<String>,
 }
 
-/// `x`, if the token is `()x` or `(+)x`, which name what the state holds of `x`.
-fn state_rule(token: &str) -> Option<&str> {
-    token.strip_prefix("()").or_else(|| token.strip_prefix("(+)"))
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// A test of the whole value.
+    IsEmpty,
+    IsNotEmpty,
+    /// A comparison of each token's time with another's.
+    CompareTimes,
+    /// A result for each token by itself.
+    Each(Conversion),
 }
 
-impl Engine<'_> {
-    pub(super) fn type_operator(&mut self, edit: &Edit) -> Outcome<String> {
-        let (form, relation) = (&*edit.operator.form, edit.operator.relation);
-        if form != "T" && relation != Relation::Equal && !relation.is_negative() {
-            return Err(self.error(format!("the edit operator :T={form} takes only = or !=")));
-        } else if !edit.argument().is_empty() && !form.starts_with(['O', 'S', 'T']) {
-            let rest = excerpt(edit.argument());
-            return Err(self.error(format!("unknown edit operator :T={form}{rest}")));
-        } else if form.starts_with(['R', 'T', 'Z']) {
-            self.refuse_translation(&format!("the time that :T={form} asks for"))?;
-            self.note_volatile();
-        }
-        let is_empty = edit.value.trim().is_empty();
-        match form {
-            "N" | "V" => {
-                let holds = (is_empty == (form == "N")) != relation.is_negative();
-                Ok(self.outcome(edit, holds.then(|| "1".to_owned()))?.unwrap_or_default())
-            }
-            "R" if is_empty && edit.is_first => Ok((now() / NANOSECONDS).to_string()),
-            "T" => {
-                let target = self.frames.last().map(|frame| self.atoms[frame.target].name.clone());
-                let other = Some(edit.argument()).filter(|it| !it.is_empty()).or(target.as_deref());
-                let time = self.time_of(edit, other.unwrap_or_default())?;
-                self.map_words(edit, |engine, token| {
-                    let holds = relation.holds(engine.time_of(edit, token)?.cmp(&time));
-                    engine.outcome(edit, holds.then(|| token.to_owned()))
-                })
-            }
-            _ => self.map_words(edit, |engine, token| {
-                let result = match engine.typed(edit, token)? {
-                    result if relation.is_negative() => result.is_none().then(|| token.to_owned()),
-                    result => result,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Conversion {
+    ArchiveAction,
+    CompilerDefinition,
+    ShellAssignment,
+    File,
+    PhysicalFile,
+    Generated,
+    ExpandedContents,
+    Contents,
+    Write { mode: WriteMode, ends_line: bool },
+    Ancestors,
+    KnownAtom,
+    KnownVariable,
+    Time(Clock),
+    ToState { kind: StateKind, creates: bool },
+    FromState,
+}
+
+/// The time that is asked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Clock {
+    /// The file's, or the present if the variable is empty.
+    FileOrPresent,
+    File,
+    Cancelled,
+    /// The end of the target's last action.
+    Event,
+    /// The file's, as the state has it.
+    Recorded,
+}
+
+/// The kinds of name that `:T=S` makes of `x`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StateKind {
+    /// `()x`
+    Rule,
+    /// `(+)x`
+    AlternateRule,
+    /// `(x)`
+    Variable,
+    /// `x>argument`
+    Metarule,
+    /// `x` again, from `()x`.
+    Atom,
+}
+
+impl Form {
+    pub fn named(letters: &str) -> Option<Self> {
+        let conversion = match letters {
+            "N" => return Some(Self::IsEmpty),
+            "V" => return Some(Self::IsNotEmpty),
+            "T" => return Some(Self::CompareTimes),
+            "A" => Conversion::ArchiveAction,
+            "D" => Conversion::CompilerDefinition,
+            "E" => Conversion::ShellAssignment,
+            "F" => Conversion::File,
+            "G" => Conversion::Generated,
+            "I" => Conversion::ExpandedContents,
+            "I-" => Conversion::Contents,
+            "M" => Conversion::Ancestors,
+            "P" => Conversion::PhysicalFile,
+            "Q" => Conversion::KnownAtom,
+            "QV" => Conversion::KnownVariable,
+            "R" => Conversion::Time(Clock::FileOrPresent),
+            "U" => Conversion::FromState,
+            "Z" | "ZR" => Conversion::Time(Clock::File),
+            "ZC" => Conversion::Time(Clock::Cancelled),
+            "ZE" => Conversion::Time(Clock::Event),
+            "ZS" => Conversion::Time(Clock::Recorded),
+            _ if letters.starts_with('O') => Conversion::Write {
+                mode: if letters.contains('+') { WriteMode::Append } else { WriteMode::Replace },
+                ends_line: !letters.contains('-'),
+            },
+            _ => {
+                let kind = match letters.strip_prefix('S')?.trim_start_matches('F') {
+                    "A" => StateKind::Atom,
+                    "M" => StateKind::Metarule,
+                    "P" => StateKind::AlternateRule,
+                    "V" => StateKind::Variable,
+                    _ => StateKind::Rule,
                 };
-                engine.outcome(edit, result)
-            }),
-        }
-    }
-
-    /// The result, or what `?yes?no` puts in its place.
-    fn outcome(&mut self, edit: &Edit, result: Option<String>) -> Outcome<Option<String>> {
-        let Some(text) = edit.operator.outcomes.get(usize::from(result.is_none())) else {
-            return Ok(result);
+                Conversion::ToState { kind, creates: letters.starts_with("SF") }
+            }
         };
-        let once = self.expand(text)?;
-        self.expand(&once).map(Some)
+        Some(Self::Each(conversion))
     }
 
-    fn time_of(&mut self, edit: &Edit, token: &str) -> Outcome<Option<i64>> {
-        let time = self.file_of(token, !edit.operator.is_modified)?.and_then(|file| file.time);
-        Ok(time.or_else(|| {
-            let record = self.state.records.get(unquote(token))?;
-            record.time.is_none().then_some(record.event)
-        }))
+    fn takes_argument(self) -> bool {
+        matches!(
+            self,
+            Self::CompareTimes | Self::Each(Conversion::Write { .. } | Conversion::ToState { .. })
+        )
     }
 
-    fn typed(&mut self, edit: &Edit, token: &str) -> Outcome<Option<String>> {
-        let (form, name) = (&*edit.operator.form, unquote(token));
-        let may_bind = !edit.operator.is_modified;
-        let seconds = |time: i64| time.div_euclid(NANOSECONDS).to_string();
-        Ok(match form {
-            "D" | "E" => self.definition(form, name)?,
-            "F" | "P" => {
-                let path = self.file_of(token, may_bind)?.map(|file| file.path);
-                let path =
-                    path.filter(|it| form == "F" || !self.directory.join(&**it).is_symlink());
-                path.map(|it| if name == token { it.to_string() } else { format!("\"{it}\"") })
+    fn asks_for_time(self) -> bool {
+        matches!(self, Self::CompareTimes | Self::Each(Conversion::Time(_)))
+    }
+}
+
+pub(super) fn apply(
+    edit: &Edit,
+    operator: &TypeOperator,
+    evaluator: &mut dyn Evaluator,
+) -> Fallible<String> {
+    let TypeOperator { form, letters, .. } = operator;
+    let is_equality = edit.relation() == Relation::Equal || edit.relation().is_negative();
+    if *form != Form::CompareTimes && !is_equality {
+        return Err(format!("the edit operator :T={letters} takes only = or !=").into());
+    }
+    if !edit.argument().is_empty() && !form.takes_argument() {
+        let rest = excerpt(edit.argument());
+        return Err(format!("unknown edit operator :T={letters}{rest}").into());
+    }
+    if form.asks_for_time() {
+        evaluator.refuse_translation(&format!("the time that :T={letters} asks for"))?;
+        evaluator.note_volatile();
+    }
+    let mut test = Test { edit, operator, evaluator };
+    match *form {
+        Form::IsEmpty => test.whole_value(edit.is_blank()),
+        Form::IsNotEmpty => test.whole_value(!edit.is_blank()),
+        Form::CompareTimes => test.compare_times(),
+        Form::Each(Conversion::Time(Clock::FileOrPresent)) if edit.is_blank() && edit.is_first => {
+            Ok(seconds(Time::from(SystemTime::now()).0))
+        }
+        Form::Each(conversion) => edit.map_words(|word| test.word(conversion, word)),
+    }
+}
+
+/// One `:T` operator at work. In its methods, a result of `None` says that a token has failed.
+struct Test<'a> {
+    edit: &'a Edit<'a>,
+    operator: &'a TypeOperator,
+    evaluator: &'a mut dyn Evaluator,
+}
+
+impl Test<'_> {
+    fn whole_value(&mut self, passes: bool) -> Fallible<String> {
+        let result = self.edit.keep("1", passes).map(str::to_owned);
+        Ok(self.conclude(result)?.unwrap_or_default())
+    }
+
+    /// `:T>T`, with the name after the operator or else the current target.
+    fn compare_times(&mut self) -> Fallible<String> {
+        let edit = self.edit;
+        let mut other = edit.argument().to_owned();
+        if other.is_empty()
+            && let Some(&target) = self.evaluator.active_targets().last()
+        {
+            other = self.evaluator.atoms()[target].name.to_string();
+        }
+        let other_time = self.time_of(unquote(&other))?;
+        edit.map_words(|word| {
+            let order = self.time_of(unquote(word))?.cmp(&other_time);
+            self.conclude(edit.relation().holds(order).then(|| word.to_owned()))
+        })
+    }
+
+    fn word(&mut self, conversion: Conversion, word: &str) -> Fallible<Option<String>> {
+        let mut result = self.convert(conversion, word)?;
+        if self.edit.relation().is_negative() {
+            result = if result.is_some() { None } else { Some(word.to_owned()) };
+        }
+        self.conclude(result)
+    }
+
+    /// The result, or what `?yes?no` puts in its place. That is expanded twice, as `:Y` has it.
+    fn conclude(&mut self, result: Option<String>) -> Fallible<Option<String>> {
+        let operator = self.operator;
+        let replacement = if result.is_some() { &operator.if_passed } else { &operator.if_failed };
+        let Some(text) = replacement else { return Ok(result) };
+        let once = self.evaluator.expand(text)?;
+        Ok(Some(self.evaluator.expand(&once)?))
+    }
+
+    fn convert(&mut self, conversion: Conversion, token: &str) -> Fallible<Option<String>> {
+        let name = unquote(token);
+        Ok(match conversion {
+            // Every `ar` in use keeps the symbol table itself, so the action is empty.
+            Conversion::ArchiveAction => None,
+            Conversion::CompilerDefinition => {
+                let Some((variable, value)) = self.definition(name)? else { return Ok(None) };
+                compiler_option(variable, &value)
             }
-            "G" if self.can_be_generated(token)? => Some(
-                self.file_of(token, may_bind)?
-                    .map_or_else(|| token.to_owned(), |it| it.path.to_string()),
-            ),
-            // Every `ar` in use keeps the symbol table itself, so the action of `A` is empty.
-            "A" | "G" => None,
-            "I" | "I-" => self.included(token, form == "I")?,
-            "M" => self.atom_of(token).and_then(|id| {
-                let end = self.frames.iter().rposition(|frame| frame.target == id)?;
-                let chain = self.frames[..=end].iter().map(|frame| &*self.atoms[frame.target].name);
-                Some(
-                    chain.filter(|it| *it == name || !is_special(it)).collect::<Vec<_>>().join(" "),
-                )
-            }),
-            "Q" => self.atom_of(token).map(|_| token.to_owned()),
-            "QV" => self.variable(name).map(|_| token.to_owned()),
-            "R" | "Z" | "ZR" => self.time_of(edit, token)?.map(seconds),
-            // No action is ever cancelled.
-            "ZC" => self.time_of(edit, token)?.map(|_| seconds(0)),
-            "ZE" | "ZS" => {
-                let own = self.time_of(edit, token)?;
-                let key = self.atom_of(token).map_or(name, |id| &self.atoms[id].name);
-                let record = self.state.records.get(key);
-                let kept =
-                    record.and_then(|it| if form == "ZE" { Some(it.event) } else { it.time });
-                kept.or(own).map(seconds)
+            Conversion::ShellAssignment => {
+                let Some((variable, value)) = self.definition(name)? else { return Ok(None) };
+                Some(format!("{variable}={}", quote(value.trim())))
             }
-            "U" => Some(match state_rule(name) {
-                Some(rule) => self
-                    .file_of(rule, may_bind)?
-                    .map_or_else(|| rule.to_owned(), |it| it.path.to_string()),
-                None => state_variable(name).unwrap_or(token).to_owned(),
-            }),
-            _ if form.starts_with('O') => {
-                let end = if form.contains('-') { "" } else { "\n" };
-                self.write_file(name, &[&edit.texts[0], end].concat(), form.contains('+'))?;
+            Conversion::File => self.file_of(name)?.map(|file| quoted_like(token, &file.path)),
+            Conversion::PhysicalFile => {
+                let file = self.file_of(name)?;
+                let directory = self.evaluator.directory();
+                let physical = file.filter(|file| !directory.join(&*file.path).is_symlink());
+                physical.map(|file| quoted_like(token, &file.path))
+            }
+            Conversion::Generated if self.can_be_generated(name)? => Some(self.path_of(token)?),
+            Conversion::Generated => None,
+            Conversion::Contents => self.contents(token)?,
+            Conversion::ExpandedContents => match self.contents(token)? {
+                Some(text) => Some(self.evaluator.expand(&text)?),
+                None => None,
+            },
+            Conversion::Write { mode, ends_line } => {
+                let text = [self.edit.raw_argument, if ends_line { "\n" } else { "" }].concat();
+                self.evaluator.write_file(name, &text, mode)?;
                 None
             }
-            _ => self.converted(&form[1..], name, edit.argument()),
+            Conversion::Ancestors => self.ancestors(name),
+            Conversion::KnownAtom => self.evaluator.find_atom(name).map(|_| token.to_owned()),
+            Conversion::KnownVariable => self.evaluator.is_defined(name).then(|| token.to_owned()),
+            Conversion::Time(clock) => self.time_by(clock, name)?.map(seconds),
+            Conversion::ToState { kind, creates } => {
+                let name = match kind {
+                    StateKind::Atom => return Ok(state_rule(name).map(str::to_owned)),
+                    StateKind::Rule => return Ok(Some(format!("(){}", self.atom_name(name)))),
+                    StateKind::AlternateRule => {
+                        return Ok(Some(format!("(+){}", self.atom_name(name))));
+                    }
+                    StateKind::Metarule => format!("{name}>{}", self.edit.argument()),
+                    StateKind::Variable => format!("({name})"),
+                };
+                if creates {
+                    self.evaluator.intern(&name);
+                }
+                self.evaluator.atoms().find(&name).map(|_| name)
+            }
+            Conversion::FromState => match state_rule(name) {
+                Some(rule) => Some(self.path_of(rule)?),
+                None => Some(state_variable(name).unwrap_or(token).to_owned()),
+            },
         })
     }
 
-    /// `-DX=value` or `X=value`
-    fn definition(&mut self, form: &str, token: &str) -> Outcome<Option<String>> {
-        let Some(name) = state_variable(token) else { return Ok(None) };
-        if self.atoms.find(token).is_some_and(|it| self.atoms[it].has(Attributes::PARAMETER)) {
+    fn file_of(&mut self, name: &str) -> Fallible<Option<Binding>> {
+        if self.operator.may_bind {
+            Ok(self.evaluator.bind_file(name)?)
+        } else {
+            Ok(self.evaluator.bound_file(name).cloned())
+        }
+    }
+
+    /// The path of the token's file, or the token itself if it has none.
+    fn path_of(&mut self, token: &str) -> Fallible<String> {
+        let file = self.file_of(unquote(token))?;
+        Ok(file.map_or_else(|| token.to_owned(), |file| file.path.to_string()))
+    }
+
+    /// The name of the atom that is bound to this path, or the path itself.
+    fn atom_name<'name>(&'name self, path: &'name str) -> &'name str {
+        self.evaluator.find_atom(path).map_or(path, |id| &self.evaluator.atoms()[id].name)
+    }
+
+    /// The time of the name's file. A target that leaves no file has that of its last action.
+    fn time_of(&mut self, name: &str) -> Fallible<Option<i64>> {
+        if let Some(time) = self.file_of(name)?.and_then(|file| file.time) {
+            return Ok(Some(time));
+        }
+        Ok(match self.evaluator.record(name) {
+            Some(record) if record.time.is_none() => Some(record.event),
+            _ => None,
+        })
+    }
+
+    fn time_by(&mut self, clock: Clock, name: &str) -> Fallible<Option<i64>> {
+        let own = self.time_of(name)?;
+        let record = || self.evaluator.record(self.atom_name(name));
+        Ok(match clock {
+            Clock::File | Clock::FileOrPresent => own,
+            // No action is ever cancelled.
+            Clock::Cancelled => own.and(Some(0)),
+            Clock::Event => record().map(|record| record.event).or(own),
+            Clock::Recorded => record().and_then(|record| record.time).or(own),
+        })
+    }
+
+    /// `X` and its value, if the name is the state variable `(X)` and that is no `.PARAMETER`.
+    fn definition<'name>(&mut self, name: &'name str) -> Fallible<Option<(&'name str, String)>> {
+        let Some(variable) = state_variable(name) else { return Ok(None) };
+        let atoms = self.evaluator.atoms();
+        if atoms.find(name).is_some_and(|id| atoms[id].has(Attributes::PARAMETER)) {
             return Ok(None);
         }
-        Ok(match self.primary_value(name)?.trim() {
-            "" if form == "D" => None,
-            "1" if form == "D" => Some(format!("-D{name}")),
-            value => {
-                Some(format!("{}{name}={}", if form == "D" { "-D" } else { "" }, quote(value)))
-            }
-        })
+        Ok(Some((variable, self.evaluator.primary_value(variable)?)))
     }
 
-    fn can_be_generated(&mut self, token: &str) -> Outcome<bool> {
-        if let Some(atom) = self.atom_of(token).map(|id| &self.atoms[id]) {
-            if atom.has(
-                Attributes::VIRTUAL | Attributes::MAKE | Attributes::USE | Attributes::TERMINAL,
-            ) {
+    fn can_be_generated(&mut self, name: &str) -> Fallible<bool> {
+        if let Some(id) = self.evaluator.find_atom(name) {
+            let atom = &self.evaluator.atoms()[id];
+            let never =
+                Attributes::VIRTUAL | Attributes::MAKE | Attributes::USE | Attributes::TERMINAL;
+            if atom.has(never) {
                 return Ok(false);
-            } else if atom.action.is_some() || atom.run.status == Status::Exists {
+            }
+            if atom.action.is_some() || atom.run.status == Status::Exists {
                 return Ok(atom.action.is_some());
             }
         }
-        Ok(self.choose(unquote(token), false, &mut Vec::new())?.is_some())
+        Ok(self.evaluator.has_metarule(name)?)
     }
 
-    /// `:T=I`
-    fn included(&mut self, token: &str, expands: bool) -> Outcome<Option<String>> {
-        let Some(file) = self.file_of(token, true)? else {
-            self.warn(&format!("{}: cannot read", excerpt(token)));
+    /// The text of the token's file. Even `:T=XI` binds the name.
+    fn contents(&mut self, token: &str) -> Fallible<Option<String>> {
+        let Some(file) = self.evaluator.bind_file(unquote(token))? else {
+            self.evaluator.warn(&format!("{}: cannot read", excerpt(token)));
             return Ok(None);
         };
-        let text = self.contents(&file.path)?;
-        if expands { self.nested(|engine| engine.expand(&text)).map(Some) } else { Ok(Some(text)) }
+        Ok(Some(self.evaluator.read_file(&file.path)?))
     }
 
-    /// `:T=S`, whose `conversion` may start with the `F` that forces it.
-    fn converted(&mut self, conversion: &str, name: &str, datum: &str) -> Option<String> {
-        let is_forced = conversion.starts_with('F');
-        let atom = match conversion.trim_start_matches('F') {
-            "A" => return state_rule(name).map(str::to_owned),
-            "M" => format!("{name}>{datum}"),
-            "V" => format!("({name})"),
-            kind => {
-                let id = self.atom_of(name);
-                let name = id.map_or(name, |id| &self.atoms[id].name);
-                return Some(format!("({}){name}", if kind == "P" { "+" } else { "" }));
+    /// The chain of active targets down to this one, without the special atoms above it.
+    fn ancestors(&self, name: &str) -> Option<String> {
+        let id = self.evaluator.find_atom(name)?;
+        let targets = self.evaluator.active_targets();
+        let end = targets.iter().rposition(|&target| target == id)?;
+        let mut chain = Vec::new();
+        for &target in &targets[..=end] {
+            let ancestor = &*self.evaluator.atoms()[target].name;
+            if ancestor == name || !is_special(ancestor) {
+                chain.push(ancestor);
             }
-        };
-        if is_forced {
-            self.atoms.intern(&atom);
         }
-        self.atoms.find(&atom).map(|_| atom)
+        Some(chain.join(" "))
     }
+}
+
+/// The option that gives a C compiler this definition. An empty value defines nothing.
+fn compiler_option(variable: &str, value: &str) -> Option<String> {
+    match value.trim() {
+        "" => None,
+        "1" => Some(format!("-D{variable}")),
+        value => Some(format!("-D{variable}={}", quote(value))),
+    }
+}
+
+/// The path, in double quotes if the token was.
+fn quoted_like(token: &str, path: &str) -> String {
+    if unquote(token) == token { path.to_owned() } else { format!("\"{path}\"") }
+}
+
+fn seconds(nanoseconds: i64) -> String {
+    nanoseconds.div_euclid(NANOSECONDS).to_string()
+}
+
+/// `X`, if the name is the state variable `(X)`.
+fn state_variable(name: &str) -> Option<&str> {
+    name.strip_prefix('(')?.strip_suffix(')').filter(|variable| !variable.is_empty())
+}
+
+/// `x`, if the name is `()x` or `(+)x`, which stand for what the state holds of `x`.
+fn state_rule(name: &str) -> Option<&str> {
+    name.strip_prefix("()").or_else(|| name.strip_prefix("(+)"))
 }

@@ -1,190 +1,192 @@
 //! The expressions of `if`, `while`, `let`, `return` and `:E`.
 
 mod program;
+mod value;
 
-use std::rc::Rc;
+use self::program::{Instruction, Operator, Program};
+use self::value::{Value, integer};
+use super::edit::grammar::{self, Rule, excerpt, within};
+use super::edit::{Cache, Failure, Fallible, Pattern, Relation, Stage};
+use super::error::EvalResult;
+use crate::diagnostic::limit;
 
-pub(super) use self::program::Program;
-use self::program::{Instruction, integer};
-use super::edit::Relation;
-use super::edit::grammar::{self, Rule, excerpt};
-use super::engine::{Engine, Outcome, Stop};
+/// The number of instructions that count as one step.
+const INSTRUCTIONS_PER_STEP: usize = 16;
 
-enum Value {
-    Number(i64),
-    /// With `true`, it is a pattern when it stands to the right of `==` or `!=`.
-    Text(String, bool),
+/// All that an expression can ask of the rest of the dialect.
+pub trait Scope {
+    fn expand(&mut self, text: &str) -> EvalResult<String>;
+
+    /// The expanded value of a variable, which is empty if there is none.
+    fn value(&mut self, variable: &str) -> EvalResult<String>;
+
+    fn assign(&mut self, variable: &str, value: i64);
+
+    /// Counts work towards the limit that ends a makefile that would run for ever.
+    fn count_steps(&mut self, steps: usize);
 }
 
-impl Value {
-    /// A string is true unless it is empty, even if it is `"0"`.
-    fn is_true(&self) -> bool {
-        match self {
-            Self::Number(number) => *number != 0,
-            Self::Text(text, _) => !text.is_empty(),
-        }
-    }
-
-    fn number(&self) -> i64 {
-        match self {
-            Self::Number(number) => *number,
-            Self::Text(text, _) => integer(text.trim()).unwrap_or(i64::from(!text.is_empty())),
-        }
-    }
-
-    fn into_text(self) -> String {
-        match self {
-            Self::Number(number) => number.to_string(),
-            Self::Text(text, _) => text,
-        }
-    }
+/// The evaluation of expressions, with the compiled forms of their texts. Its methods take `&self`,
+/// since an operand may call a function that evaluates another expression.
+#[derive(Debug, Default)]
+pub struct Calculator {
+    /// `None` for a text that is not an expression as it stands.
+    programs: Cache<Option<Program>>,
+    patterns: Cache<Pattern>,
 }
 
-impl From<bool> for Value {
-    fn from(truth: bool) -> Self {
-        Self::Number(truth.into())
-    }
-}
-
-impl Engine<'_> {
+impl Calculator {
     /// The value of an expression that is not yet expanded. Assignments in it take effect.
-    pub fn evaluate(&mut self, text: &str) -> Outcome<i64> {
-        if let Some(program) = &*self.program(text)? {
-            return self.run_program(program, true);
+    pub fn evaluate(&self, text: &str, scope: &mut dyn Scope) -> Fallible<i64> {
+        if let Some(program) = &*self.programs.get(text, program::compile)? {
+            return self.run(program, Stage::Unexpanded, scope);
         }
-        // A string is expanded only when it is used, so that a quote in a value does not end it.
-        let parts = self.checked(grammar::parse(Rule::unexpanded_expression, text))?;
-        let mut expanded = String::new();
-        for part in parts.map_err(|_| self.invalid_expression(text))? {
-            match part.as_rule() {
-                Rule::unquoted => expanded += &self.expand(part.as_str())?,
-                _ => expanded += part.as_str(),
-            }
-            self.within(crate::diagnostic::limit::EXPRESSION_SIZE, expanded.len())?;
+        let expanded = expand_outside_strings(text, scope)?;
+        self.compile_and_run(&expanded, Stage::Unexpanded, scope)
+    }
+
+    /// The value of an expression whose references have all been expanded.
+    pub fn evaluate_expanded(&self, text: &str, scope: &mut dyn Scope) -> Fallible<i64> {
+        match integer(text) {
+            Some(number) => Ok(number),
+            None => self.compile_and_run(text, Stage::Expanded, scope),
         }
-        let program = self.program(&expanded)?;
-        self.run_program(
-            (*program).as_ref().ok_or_else(|| self.invalid_expression(&expanded))?,
-            true,
-        )
     }
 
-    pub(super) fn evaluate_expanded(&mut self, text: &str) -> Outcome<i64> {
-        if let Some(number) = integer(text) {
-            return Ok(number);
+    fn compile_and_run(&self, text: &str, strings: Stage, scope: &mut dyn Scope) -> Fallible<i64> {
+        match &*self.programs.get(text, program::compile)? {
+            Some(program) => self.run(program, strings, scope),
+            None => Err(invalid(text)),
         }
-        let program = self.program(text)?;
-        self.run_program((*program).as_ref().ok_or_else(|| self.invalid_expression(text))?, false)
     }
 
-    fn invalid_expression(&self, text: &str) -> Stop {
-        self.error(format!("invalid expression: {}", excerpt(text.trim())))
-    }
-
-    fn program(&mut self, text: &str) -> Outcome<Rc<Option<Program>>> {
-        let program = self.caches.expressions.get(text, program::compile);
-        self.checked(program)
-    }
-
-    fn run_program(&mut self, Program(code): &Program, expands: bool) -> Outcome<i64> {
-        let (mut stack, mut next) = (Vec::new(), 0);
-        let pop = |stack: &mut Vec<Value>| stack.pop().unwrap_or(Value::Number(0));
-        self.steps += code.len() / 16;
-        while let Some(instruction) = code.get(next) {
+    fn run(&self, program: &Program, strings: Stage, scope: &mut dyn Scope) -> Fallible<i64> {
+        scope.count_steps(program.len() / INSTRUCTIONS_PER_STEP);
+        let mut stack = Stack::default();
+        let mut next = 0;
+        while let Some(instruction) = program.get(next) {
             next += 1;
-            let value = match instruction {
-                Instruction::Number(number) => Value::Number(*number),
-                Instruction::Variable(name) => self.operand(name)?,
-                Instruction::Text(text, is_pattern) => {
-                    let text = text.replace("\\\"", "\"");
-                    Value::Text(if expands { self.expand(&text)? } else { text }, *is_pattern)
+            match instruction {
+                Instruction::Number(number) => stack.push(*number),
+                Instruction::Variable(name) => stack.push(variable(name, scope)?),
+                Instruction::Text(text) => stack.push(Value::Text(string(text, strings, scope)?)),
+                Instruction::Pattern(text) => {
+                    stack.push(Value::Pattern(string(text, strings, scope)?));
                 }
-                Instruction::Prefix(sign) => match (sign.as_str(), pop(&mut stack)) {
-                    ("!", value) => (!value.is_true()).into(),
-                    ("~", value) => Value::Number(!value.number()),
-                    ("-", value) => Value::Number(value.number().wrapping_neg()),
-                    (_, value) => Value::Number(value.number()),
-                },
-                Instruction::Infix(sign) => {
-                    let right = pop(&mut stack);
-                    self.combine(pop(&mut stack), sign, right)?
+                Instruction::Prefix(sign) => {
+                    let operand = stack.pop();
+                    stack.push(sign.apply(&operand));
                 }
-                Instruction::Assign(name, sign) => {
-                    let mut value = pop(&mut stack);
-                    if let Some(sign) = sign {
-                        let old = self.operand(name)?;
-                        value = self.combine(old, sign, value)?;
+                Instruction::Infix(operator) => {
+                    let right = stack.pop();
+                    let left = stack.pop();
+                    stack.push(self.combine(left, *operator, right)?);
+                }
+                Instruction::Assign { name, operator } => {
+                    let mut number = stack.pop().number();
+                    if let Some(operator) = operator {
+                        number = operator.apply(variable(name, scope)?.number(), number)?;
                     }
-                    self.set_variable(name, value.number().to_string());
-                    Value::Number(value.number())
+                    scope.assign(name, number);
+                    stack.push(number);
                 }
-                Instruction::Increment(name, amount, gives_old) => {
-                    let old = self.operand(name)?.number();
+                Instruction::Increment { name, amount, gives_old } => {
+                    let old = variable(name, scope)?.number();
                     let new = old.wrapping_add(*amount);
-                    self.set_variable(name, new.to_string());
-                    Value::Number(if *gives_old { old } else { new })
+                    scope.assign(name, new);
+                    stack.push(if *gives_old { old } else { new });
                 }
-                Instruction::Truth => pop(&mut stack).is_true().into(),
-                Instruction::Decide(truth, to) => {
-                    if pop(&mut stack).is_true() != *truth {
-                        continue;
+                Instruction::ShortCircuit { truth, skipped } => {
+                    if stack.pop().is_true() == *truth {
+                        stack.push(*truth);
+                        next += skipped;
                     }
-                    next = *to;
-                    (*truth).into()
                 }
-                Instruction::JumpUnless(to) | Instruction::Jump(to) => {
-                    if matches!(instruction, Instruction::Jump(_)) || !pop(&mut stack).is_true() {
-                        next = *to;
+                Instruction::Truth => {
+                    let truth = stack.pop().is_true();
+                    stack.push(truth);
+                }
+                Instruction::SkipUnless(skipped) => {
+                    if !stack.pop().is_true() {
+                        next += skipped;
                     }
-                    continue;
                 }
-            };
-            stack.push(value);
-        }
-        Ok(match pop(&mut stack) {
-            Value::Number(number) => number,
-            text @ Value::Text(..) => text.is_true().into(),
-        })
-    }
-
-    fn operand(&mut self, name: &str) -> Outcome<Value> {
-        let text = self.nested(|engine| engine.value(name))?;
-        let text = text.trim();
-        Ok(integer(text).map_or_else(|| Value::Text(text.to_owned(), false), Value::Number))
-    }
-
-    fn combine(&mut self, left: Value, sign: &str, right: Value) -> Outcome<Value> {
-        let relation = Relation::named(sign);
-        if relation != Relation::Absent {
-            return self.compare(left, relation, right).map(Value::from);
-        } else if sign == "," {
-            return Ok(right);
-        }
-        let (left, right) = (left.number(), right.number());
-        let shift = u32::try_from(right).unwrap_or(u32::MAX);
-        Ok(Value::Number(match sign {
-            "/" | "%" if right == 0 => return Err(self.error("division by zero")),
-            "/" => left.wrapping_div(right),
-            "%" => left.wrapping_rem(right),
-            "*" => left.wrapping_mul(right),
-            "+" => left.wrapping_add(right),
-            "-" => left.wrapping_sub(right),
-            "<<" => left.unbounded_shl(shift),
-            ">>" => left.unbounded_shr(shift),
-            "&" => left & right,
-            "^" => left ^ right,
-            _ => left | right,
-        }))
-    }
-
-    fn compare(&mut self, left: Value, relation: Relation, right: Value) -> Outcome<bool> {
-        let is_equality = matches!(relation, Relation::Equal | Relation::Unequal);
-        Ok(match (left, right) {
-            (left, Value::Text(pattern, true)) if is_equality => {
-                self.matches(&pattern, &left.into_text())? != relation.is_negative()
+                Instruction::Skip(skipped) => next += skipped,
             }
-            (Value::Text(left, _), Value::Text(right, _)) => relation.holds(left.cmp(&right)),
-            (left, right) => relation.holds(left.number().cmp(&right.number())),
+        }
+        Ok(match stack.pop() {
+            Value::Number(number) => number,
+            text => text.is_true().into(),
         })
     }
+
+    fn combine(&self, left: Value, operator: Operator, right: Value) -> Fallible<Value> {
+        Ok(match operator {
+            Operator::Comma => right,
+            Operator::Compare(relation) => self.compare(left, relation, right)?.into(),
+            Operator::Arithmetic(operator) => operator.apply(left.number(), right.number())?.into(),
+        })
+    }
+
+    fn compare(&self, left: Value, relation: Relation, right: Value) -> Fallible<bool> {
+        if let Value::Pattern(pattern) = &right
+            && matches!(relation, Relation::Equal | Relation::Unequal)
+        {
+            let is_match = self.patterns.get(pattern, Pattern::new)?.matches(&left.into_text())?;
+            return Ok(is_match != relation.is_negative());
+        }
+        let order = match (left.text(), right.text()) {
+            (Some(left), Some(right)) => left.cmp(right),
+            _ => left.number().cmp(&right.number()),
+        };
+        Ok(relation.holds(order))
+    }
+}
+
+/// The operands of a running program.
+#[derive(Default)]
+struct Stack(Vec<Value>);
+
+impl Stack {
+    fn push(&mut self, value: impl Into<Value>) {
+        self.0.push(value.into());
+    }
+
+    /// The top value. Only the empty expression finds none, and its value is zero.
+    fn pop(&mut self) -> Value {
+        self.0.pop().unwrap_or(Value::Number(0))
+    }
+}
+
+/// Expands all but the strings. Each of those is expanded when it is used, so that a quote in a
+/// value does not end it.
+fn expand_outside_strings(text: &str, scope: &mut dyn Scope) -> Fallible<String> {
+    let parts = grammar::parse(Rule::unexpanded_expression, text)?.map_err(|_| invalid(text))?;
+    let mut expanded = String::new();
+    for part in parts {
+        match part.as_rule() {
+            Rule::unquoted => expanded += &scope.expand(part.as_str())?,
+            _ => expanded += part.as_str(),
+        }
+        within(limit::EXPRESSION_SIZE, expanded.len())?;
+    }
+    Ok(expanded)
+}
+
+fn string(text: &str, stage: Stage, scope: &mut dyn Scope) -> EvalResult<String> {
+    match stage {
+        Stage::Unexpanded => scope.expand(text),
+        Stage::Expanded => Ok(text.to_owned()),
+    }
+}
+
+/// A variable as an operand: a number if it looks like one, and otherwise a string.
+fn variable(name: &str, scope: &mut dyn Scope) -> EvalResult<Value> {
+    let value = scope.value(name)?;
+    let text = value.trim();
+    Ok(integer(text).map_or_else(|| Value::Text(text.to_owned()), Value::Number))
+}
+
+fn invalid(text: &str) -> Failure {
+    format!("invalid expression: {}", excerpt(text.trim())).into()
 }
