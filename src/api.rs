@@ -153,8 +153,8 @@ impl Reader {
 
     /// Reads the makefile, which may be a frozen object.
     ///
-    /// An AT&T makefile is read again when it is run or emitted, since reading it is part of building.
-    /// If commands are allowed, it is read only then, so that none runs twice.
+    /// In a dialect where reading is part of building, the makefile is read again when it is run or
+    /// emitted. If commands are allowed, it is read only then, so that none runs twice.
     pub fn read(self) -> Result<Makefile, Error> {
         let directory = std::path::absolute(&self.directory).ok().filter(|path| path.is_dir());
         let Some(directory) = directory.map(crate::host::resolve_links) else {
@@ -221,8 +221,8 @@ pub struct Makefile {
 impl Makefile {
     /// The steps that the goals reach, stale or not, each after its dependents.
     ///
-    /// Nothing runs, so a dependent that no file, block or rule provides yet is an error. So is an
-    /// omake script that only running can decide, and any AT&T makefile.
+    /// Nothing runs, so a dependent that no file, block or rule provides yet is an error. So is a
+    /// recipe that only running can decide, and any makefile of a dialect that builds as it reads.
     pub fn lower(&self, goals: &[&str]) -> Result<Vec<Step>, Error> {
         let steps = self.session.steps(&*self.loaded, &owned(goals), &self.messages);
         let public =
