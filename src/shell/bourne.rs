@@ -1,7 +1,11 @@
 //! What we know of the Bourne shell: how to quote a word, which commands a script calls, and how
-//! to give it the `silent` and `ignore` commands that AT&T nmake's actions use.
+//! to give it two commands that actions use. `silent COMMAND` is not traced, and `ignore COMMAND`
+//! may fail.
 
 use pest::Parser;
+use pest::iterators::Pairs;
+
+use crate::diagnostic::limit::Limit;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar/bourne.pest"]
@@ -17,7 +21,7 @@ const KORN_SILENT: &str = include_str!("../../templates/actions/korn-silent.sh")
 const COMMAND: &str = r#""$@""#;
 
 /// Text that nests deeper is left as it is, and its `silent` commands show.
-const DEEPEST: usize = 100;
+const DEPTH: Limit = Limit::new("the nesting of a script", 100);
 
 /// The action as a script for `shell` that needs nothing else. `traced` says whether it runs under `-x`.
 pub fn script(action: &str, shell: &str, traced: bool) -> String {
@@ -54,10 +58,7 @@ pub struct Call {
 /// The simple commands of an action, in order, each up to its first redirection. The words that
 /// only prepare a command are left out: `silent`, `ignore` and assignments.
 pub fn calls(action: &str) -> Vec<Call> {
-    if depth(action) > DEEPEST {
-        return Vec::new();
-    }
-    let Ok(pairs) = Grammar::parse(Rule::script, action) else { return Vec::new() };
+    let Some(pairs) = parse(action) else { return Vec::new() };
     let simple_commands = pairs.flatten().filter(|pair| pair.as_rule() == Rule::simple);
     simple_commands.filter_map(call_of).collect()
 }
@@ -101,10 +102,10 @@ pub fn push_quoted(text: &str, out: &mut String) {
 
 /// The action with `before` in place of each command's `silent`, and `after` at that command's end.
 fn hush_with(action: &str, before: &str, after: &str) -> String {
-    if !action.contains("silent") || depth(action) > DEEPEST {
+    if !action.contains("silent") {
         return action.to_owned();
     }
-    let Ok(pairs) = Grammar::parse(Rule::script, action) else { return action.to_owned() };
+    let Some(pairs) = parse(action) else { return action.to_owned() };
     let mut edits = Vec::new();
     for pair in pairs.flatten() {
         let start = pair.as_span().start();
@@ -129,17 +130,9 @@ fn hush_with(action: &str, before: &str, after: &str) -> String {
     text + &action[done..]
 }
 
-/// How deeply the brackets nest.
-fn depth(text: &str) -> usize {
-    let levels = text.bytes().scan(0_usize, |level, byte| {
-        match byte {
-            b'(' | b'{' => *level += 1,
-            b')' | b'}' => *level = level.saturating_sub(1),
-            _ => {}
-        }
-        Some(*level)
-    });
-    levels.max().unwrap_or(0)
+fn parse(action: &str) -> Option<Pairs<'_, Rule>> {
+    DEPTH.check_brackets(action, &[*b"()", *b"{}"]).ok()?;
+    Grammar::parse(Rule::script, action).ok()
 }
 
 #[cfg(test)]

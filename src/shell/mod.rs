@@ -108,6 +108,25 @@ pub enum ShellError {
     /// A name on an unknown drive.
     #[error(transparent)]
     Unmapped(#[from] UnmappedDrive),
+    /// One of the first two, at a line of a batch file.
+    #[error("{}", .cause.in_batch_file(.place))]
+    InBatchFile {
+        /// The error itself.
+        cause: Box<Self>,
+        /// The innermost batch file and its line, as `name(line)`.
+        place: String,
+    },
+}
+
+impl ShellError {
+    fn in_batch_file(&self, place: &str) -> String {
+        match self {
+            Self::Unsupported(what) => {
+                Self::Unsupported(format!("{what} in batch file {place}")).to_string()
+            }
+            _ => format!("{self}, in batch file {place}"),
+        }
+    }
 }
 
 /// The standard streams of a command. `None` is the stream of this process.

@@ -5,7 +5,7 @@ use pest::pratt_parser::{Assoc, ConstPrattParser, Op};
 
 use super::elements::property;
 use super::limit;
-use super::predefined::NEWER;
+use super::newer;
 use super::problem::OmakeError;
 use super::scope::Scope;
 use super::syntax::{self, Rule, words};
@@ -36,7 +36,7 @@ const LIVE_FUNCTIONS: [&str; 8] =
 /// Expands and evaluates the condition on the line at `position`.
 pub fn holds(condition: &str, position: Position, scope: &mut Scope) -> Result<bool, Problem> {
     let text = scope.expand(condition)?;
-    if text.contains(NEWER) {
+    if newer::is_in(&text) {
         scope.require_engine("a test of .NEWSOURCES")?;
     }
     limit::EXPRESSION_SIZE.check(text.len())?;

@@ -2,7 +2,7 @@
 //! those walks a list of lines, and asks a [`Flow`] where a directive sends it.
 
 use super::macros::literal;
-use super::predefined::NEWER;
+use super::newer;
 use super::problem::OmakeError;
 use super::scope::Scope;
 use super::syntax::{self, Directive, Keyword, words};
@@ -208,7 +208,7 @@ fn test(directive: Directive, position: Position, scope: &mut Scope) -> Result<b
 /// a first.
 fn start_for_each(argument: &str, scope: &mut Scope) -> Result<(Vec<String>, bool), Problem> {
     let text = scope.expand(argument)?;
-    if text.contains(NEWER) {
+    if newer::is_in(&text) {
         scope.require_engine("a loop over .NEWSOURCES")?;
     }
     let elements = words(&text);

@@ -2,9 +2,9 @@
 
 use super::flow::{Flow, Verdict};
 use super::limit;
+use super::newer::with_newer;
 use super::problem::OmakeError;
 use super::scope::Scope;
-use super::shell_line::with_newer;
 use super::syntax::{self, BLANKS, Directive, Rule};
 use crate::action::InlineFile;
 use crate::diagnostic::Problem;

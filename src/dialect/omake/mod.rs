@@ -28,6 +28,7 @@ mod lines;
 mod locations;
 mod macros;
 mod modifiers;
+mod newer;
 mod predefined;
 mod problem;
 mod reader;

@@ -3,13 +3,9 @@
 use super::macros::{Macros, hidden};
 use super::scope::Scope;
 use super::syntax::words;
-use super::{ALWAYS, modifiers};
+use super::{ALWAYS, modifiers, newer};
 use crate::diagnostic::Problem;
 use crate::journal::Given;
-
-/// What `$(.NEWSOURCES)` expands to in a translation, where only the build will know. Macros are
-/// strings, so it is a character that Unicode reserves for such inner uses.
-pub const NEWER: &str = "\u{FFFF}";
 
 /// The last release of Opus Make and of its MKMF. Makefiles refuse to run with older ones.
 const VERSION: &str = "612";
@@ -72,8 +68,8 @@ impl Predefined {
             }
             Self::Sources => files(recipe.dependents).join(" "),
             Self::NewSources => match recipe.newer {
-                Some(newer) => files(newer).join(" "),
-                None => NEWER.to_owned(),
+                Some(names) => files(names).join(" "),
+                None => newer::placeholder(),
             },
             Self::Status => {
                 scope.require_engine("$(status)")?;

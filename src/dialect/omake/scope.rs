@@ -5,11 +5,11 @@
 //! `-e`, the makefile's macros, and variables.
 
 use super::macros::{Lookup, Macros, Switch, hidden};
-use super::predefined::{NEWER, Predefined};
+use super::predefined::Predefined;
 use super::problem::{OmakeError, OmakeWarning, excerpt};
 use super::reference::Reference;
 use super::syntax::{self, Rule};
-use super::{limit, modifiers, transform};
+use super::{limit, modifiers, newer, transform};
 use crate::diagnostic::{Problem, Undecided};
 use crate::dialect::{Flags, JournaledHost};
 use crate::host::name;
@@ -236,7 +236,7 @@ impl<'a, 'run> Scope<'a, 'run> {
         let Reference { name, substitution, modifiers } =
             Reference::new(written, parts, self.macros)?;
         let mut value = self.value(name)?;
-        if value.contains(NEWER) && (substitution.is_some() || !modifiers.is_empty()) {
+        if newer::is_in(&value) && (substitution.is_some() || !modifiers.is_empty()) {
             self.require_engine("a modifier of .NEWSOURCES")?;
         }
         if let Some((from, to)) = substitution {

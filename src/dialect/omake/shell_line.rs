@@ -1,8 +1,7 @@
 //! Puts what omake itself understands in a script line into the words of cmd.exe.
 
-use super::predefined::NEWER;
 use super::syntax::{self, Rule};
-use crate::action::{Command, Piece, Text};
+use crate::action::Command;
 use crate::diagnostic::Problem;
 use crate::shell::{Lasting, lasting_effect};
 
@@ -36,11 +35,6 @@ impl Prefixes {
         }
         Ok(text)
     }
-}
-
-/// Expanded text, with a piece for each `$(.NEWSOURCES)` that only the build will know.
-pub fn with_newer(expanded: String) -> Text {
-    Text::from(expanded).replace(NEWER, &Piece::Newer)
 }
 
 /// The command as cmd.exe must get it.

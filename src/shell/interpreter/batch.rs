@@ -121,7 +121,7 @@ impl Interpreter {
             match outcome {
                 Ok(code) => last_code = code,
                 Err(Stop::Jump) => last_code = 0,
-                Err(Stop::Failed(error)) => return Err(Stop::Failed(placed(error, &place()))),
+                Err(Stop::Failed(error)) => return Err(Stop::Failed(placed(error, place()))),
                 Err(stop) => return Err(stop),
             }
         }
@@ -250,15 +250,11 @@ impl Interpreter {
 }
 
 /// Adds the batch file and line to an error, unless a batch file further in has done so.
-fn placed(error: ShellError, place: &str) -> ShellError {
-    const MARK: &str = " in batch file ";
+fn placed(error: ShellError, place: String) -> ShellError {
     match error {
-        ShellError::Unsupported(what) if !what.contains(MARK) => {
-            ShellError::Unsupported([&what, MARK, place].concat())
+        ShellError::Unsupported(_) | ShellError::Refused(_) => {
+            ShellError::InBatchFile { cause: Box::new(error), place }
         }
-        ShellError::Refused(why) if !why.contains(MARK) => {
-            ShellError::Refused([&why, ",", MARK, place].concat())
-        }
-        other => other,
+        ShellError::Unmapped(_) | ShellError::InBatchFile { .. } => error,
     }
 }

@@ -33,3 +33,10 @@ fn what_cannot_be_decided_ahead_says_whether_it_changes_macros() {
         assert_eq!(*error.problem(), Problem::NeedsEngine(expected));
     }
 }
+
+#[test]
+fn a_noncharacter_is_not_taken_for_the_new_sources() {
+    let own = "\u{FFFF} \u{FDD0}\u{FDEF}";
+    let text = format!("OWN = {own}\nall :\n\techo $(OWN,UC) $(.NEWSOURCES)");
+    assert_eq!(project(&text).commands("all", &[]).unwrap(), [format!("echo {own} $?")]);
+}

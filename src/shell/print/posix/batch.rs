@@ -5,7 +5,8 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::code::{Code, has_hole};
+use super::code::Code;
+use super::holes::{has_hole, is_hole};
 use super::{Translated, Translator};
 use crate::host::name;
 use crate::shell::lookup::Program;
@@ -95,7 +96,7 @@ impl Translator<'_> {
                 let bytes = std::fs::read(path).map_err(|error| format!("'{shown}': {error}"))?;
                 self.differences
                     .push(format!("later edits of the batch file '{shown}' have no effect"));
-                self.printer.config.code_page.decode(bytes)
+                self.holes.protect(&self.printer.config.code_page.decode(bytes))
             }
         };
         let frame = Frame {
@@ -132,8 +133,11 @@ impl Translator<'_> {
         // The callee may change what a hole in its arguments was computed from.
         let mut fixed = String::new();
         for character in arguments.chars() {
-            let is_hole = super::code::is_hole(character);
-            fixed.push(if is_hole { self.captured(&character.to_string()) } else { character });
+            fixed.push(if is_hole(character) {
+                self.captured(&character.to_string())
+            } else {
+                character
+            });
         }
         let mut steps = std::mem::take(&mut self.prelude);
         let (function, position) = (self.fresh_name(), self.fresh_name());

@@ -1,8 +1,9 @@
 //! The commands that work on files. Each becomes a function of the support file, whose first
 //! argument is its switches.
 
-use super::code::{Code, has_hole, is_hole};
-use super::program::SPLIT;
+use super::code::Code;
+use super::holes::{has_hole, is_hole};
+use super::split::{SPLIT, refuse_tags};
 use super::{Stream, Translated, Translator};
 use crate::host::name;
 use crate::shell::ShellError;
@@ -33,6 +34,7 @@ pub(super) fn refuse_if(is_used: bool, what: &str) -> Result<(), Failure> {
 
 impl Translator<'_> {
     pub(super) fn builtin(&mut self, builtin: Builtin, text: &str) -> Translated {
+        refuse_tags(text)?;
         let code = match self.builtin_call(builtin, text) {
             Ok(words) => self.speaking(words),
             Err(Failure::Exit { message, code }) => self.failure(&message, code),

@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use super::code::{Binding, Code, has_hole};
+use super::code::{Binding, Code};
+use super::holes::has_hole;
 use super::{Stream, Translated, Translator};
 use crate::host::name;
 use crate::shell::ShellError;

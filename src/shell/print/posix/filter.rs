@@ -2,7 +2,7 @@
 
 use super::Translator;
 use super::builtin::{Call, call, refuse_if};
-use super::code::has_hole;
+use super::holes::has_hole;
 use crate::host::name;
 use crate::shell::builtin::Builtin;
 use crate::shell::builtin::compare::Compare;

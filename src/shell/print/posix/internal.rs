@@ -1,7 +1,8 @@
 //! The commands that read or change the shell itself.
 
-use super::code::{Code, has_hole, is_hole, is_identifier};
+use super::code::{Code, is_identifier};
 use super::command::status;
+use super::holes::{has_hole, is_hole};
 use super::{Stream, Translated, Translator};
 use crate::host::Environment;
 use crate::shell::text::error_level::DRIVE_CHANGE;

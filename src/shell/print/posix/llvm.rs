@@ -1,8 +1,9 @@
 //! Prints the start of one of LLVM's tools, directly or through an adapter of `--toolchain`.
 
 use super::Translator;
-use super::code::{Code, has_hole};
-use super::program::{SPLIT, pieces};
+use super::code::Code;
+use super::holes::has_hole;
+use super::split::{SPLIT, pieces};
 use crate::host::arguments;
 use crate::shell::llvm;
 use crate::shell::print::toolchain;

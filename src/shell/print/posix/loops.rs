@@ -1,6 +1,7 @@
 //! `for`. A loop over values that are known is unrolled, so that each is spelled for the host.
 
-use super::code::{Code, has_hole};
+use super::code::Code;
+use super::holes::has_hole;
 use super::{Stream, Translated, Translator};
 use crate::host::name;
 use crate::shell::syntax::{For, Loop};

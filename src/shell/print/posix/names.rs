@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::code::{Code, has_hole};
+use super::code::Code;
+use super::holes::has_hole;
 use super::{Translated, Translator};
 use crate::host::name::{self, SEPARATORS};
 use crate::shell::convert;

@@ -1,7 +1,8 @@
 //! `a | b`.
 
-use super::code::{Code, has_hole};
-use super::program::SPLIT;
+use super::code::Code;
+use super::holes::has_hole;
+use super::split::SPLIT;
 use super::{Stream, Translated, Translator};
 use crate::shell::syntax::Command;
 

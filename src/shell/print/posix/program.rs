@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::code::{Code, has_hole};
+use super::code::Code;
+use super::holes::has_hole;
+use super::split::{CONVERT, SPLIT, pieces, refuse_tags};
 use super::{Translated, Translator};
 use crate::host::{arguments, name, process};
 use crate::shell::builtin::Builtin;
@@ -20,12 +22,6 @@ const USUAL_TOOLS: [&str; 14] = [
 
 /// The commands inside cmd.exe that the interpreter lacks too.
 const MISSING: [&str; 5] = ["assoc", "ftype", "vol", "dpath", "keys"];
-
-/// Tells `cmd_split` that the next word is text to split into arguments.
-pub(super) const SPLIT: &str = ":split:";
-
-/// Like [`SPLIT`], and the paths among them are converted.
-const CONVERT: &str = ":convert:";
 
 enum Found {
     /// A host program, as sh finds it.
@@ -104,6 +100,9 @@ impl Translator<'_> {
         let is_verbatim = key == "nmake"
             || [&*command, program].iter().any(|it| convert::is_verbatim(config, it));
         if !is_verbatim && let Some(command) = self.llvm_command(program, first, rest)? {
+            if has_hole(rest) {
+                refuse_tags(rest)?;
+            }
             let code = self.llvm_tool(&command, rest);
             return Ok(self.leveled(code));
         }
@@ -134,9 +133,7 @@ impl Translator<'_> {
             }
         }
         if has_hole(rest) || has_hole(program) {
-            if rest.contains(SPLIT) || rest.contains(CONVERT) {
-                return Err(format!("an argument is '{SPLIT}' or '{CONVERT}'"));
-            }
+            refuse_tags(rest)?;
             self.uses_support = true;
             words.insert(0, "cmd_split".to_owned());
         }
@@ -243,15 +240,4 @@ impl Translator<'_> {
             _ => Found::Later,
         })
     }
-}
-
-/// Cuts argument text at the blanks where the C runtime would, and leaves the pieces as written.
-pub(super) fn pieces(text: &str) -> impl Iterator<Item = &str> {
-    let (mut quoted, mut escaped) = (false, false);
-    let is_gap = move |character| {
-        quoted ^= character == '"' && !escaped;
-        escaped = character == '\\' && !escaped;
-        !quoted && matches!(character, ' ' | '\t')
-    };
-    text.split(is_gap).filter(|piece| !piece.is_empty())
 }

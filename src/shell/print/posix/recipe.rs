@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::code::{Binding, Code, Holes, has_hole, is_identifier};
+use super::code::{Binding, Code, is_identifier};
+use super::holes::{Holes, has_hole};
 use super::{Scope, Stream, Translated, Translator, support};
-use crate::action::{Command, InlineFile, Piece, Setting, Text};
+use crate::action::{Command, InlineFile, Part, Piece, Setting, Text};
 use crate::host::name;
 use crate::shell::bourne::quote;
 use crate::shell::print::{Printed, Printer, Recipe, hashed_name};
@@ -123,10 +124,7 @@ impl Translator<'_> {
             parts.push(tolerating(code, command.tolerated));
             if let Some(dependents) = &command.if_newer {
                 let stale = self.fresh_name();
-                let names = dependents.iter().map(String::as_str);
-                steps.push(
-                    self.helper(["cmd_stale", &stale, action.name()].into_iter().chain(names)),
-                );
+                steps.push(self.compare_times(&["cmd_stale", &stale], dependents));
                 let text = format!("if ${stale}; then {}; fi", Code::all(parts).text);
                 parts = vec![Code::command(text)];
             }
@@ -186,11 +184,13 @@ impl Translator<'_> {
         let mut steps = Vec::new();
         let directory = self.recipe.directory();
         if directory != "." {
+            let directory = self.holes.protect(&directory);
             steps.push(self.change_directory(&directory));
         }
         let exports = self.printer.exports.iter().filter(|setting| !is_plain(setting));
         for Setting { name, value, expands } in exports.chain(&action.settings) {
-            let value = if *expands { self.expand_percents(value) } else { Ok(value.clone()) };
+            let value = self.holes.protect(value);
+            let value = if *expands { self.expand_percents(&value) } else { Ok(value) };
             steps.append(&mut self.prelude);
             steps.push(match value {
                 Ok(value) => self.assign(name, &value),
@@ -198,10 +198,17 @@ impl Translator<'_> {
             });
         }
         if action.commands.iter().any(|command| command.contains(&Piece::Newer)) {
-            let names = action.inputs.iter().map(String::as_str);
-            steps.push(self.helper(["cmd_find_newer", action.name()].into_iter().chain(names)));
+            steps.push(self.compare_times(&["cmd_find_newer"], &action.inputs));
         }
         steps
+    }
+
+    /// A call of the support file that starts with `call`, and compares the target with `inputs`.
+    fn compare_times(&mut self, call: &[&str], inputs: &[String]) -> Code {
+        let mut words: Vec<_> = call.iter().map(|&word| word.to_owned()).collect();
+        words.push(self.holes.protect(self.recipe.action().name()));
+        words.extend(inputs.iter().map(|input| self.holes.protect(input)));
+        self.helper(words)
     }
 
     /// The text for the parser, in which `$?` is a hole.
@@ -210,7 +217,17 @@ impl Translator<'_> {
         if text.contains(&Piece::Newer) {
             newer.push(self.holes.add("$cmd_newer".to_owned()));
         }
-        self.recipe.spell(text, &newer)
+        if !text.parts().any(|part| matches!(part, Part::Literal(literal) if has_hole(literal))) {
+            return self.recipe.spell(text, &newer);
+        }
+        let mut protected = Text::default();
+        for part in text.parts() {
+            match part {
+                Part::Literal(literal) => protected.push_str(&self.holes.protect(literal)),
+                Part::Piece(_) => protected.push_part(part),
+            }
+        }
+        self.recipe.spell(&protected, &newer)
     }
 
     fn recipe_line(&mut self, text: &str, command: &Command) -> Translated {

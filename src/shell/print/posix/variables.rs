@@ -2,7 +2,8 @@
 
 use std::cell::RefCell;
 
-use super::code::{Code, has_hole, is_identifier};
+use super::code::{Code, is_identifier};
+use super::holes::{has_hole, is_hole};
 use super::recipe::is_plain;
 use super::{Translated, Translator};
 use crate::host::name;
@@ -123,12 +124,13 @@ impl Translator<'_> {
             (None, "CMDEXTVERSION") => Some("2"),
             _ => None,
         };
-        if let Some(value) = known {
+        if let Some(value) = known.map(str::to_owned) {
+            let value = self.holes.protect(&value);
             let mut edited = String::new();
-            reference.write(value, &mut edited).map_err(|error| error.to_string())?;
+            reference.write(&value, &mut edited).map_err(|error| error.to_string())?;
             return Ok(Some(edited));
         }
-        if !is_identifier(&reference.name.replace(super::code::is_hole, "x")) {
+        if !is_identifier(&reference.name.replace(is_hole, "x")) {
             return Ok(None);
         }
         let undefined = if is_in_batch { String::new() } else { format!("{mark}{written}") };

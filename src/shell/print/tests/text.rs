@@ -35,6 +35,35 @@ fn text_that_looks_like_a_piece_stays_text() {
 }
 
 #[test]
+fn text_that_looks_like_a_hole_stays_text() {
+    let own = "\u{f0000}";
+    let twin = Twin::new(&[("t.bat", &format!("@echo batch {own}\n"))]);
+    let file = inline("kept", &format!("{own}\n"), true);
+    let lines = vec![
+        line("echo %Word:~0,3%"),
+        Command { inline_files: vec![file], ..line("type kept") },
+        line("t.bat"),
+        line("echo set %OWN%"),
+    ];
+    let settings = vec![Setting { name: "OWN".into(), value: own.into(), expands: false }];
+    let outcome = twin.run(&twin.print(Host::Posix, &Action { settings, ..recipe(lines) }));
+    assert_eq!(outcome.output, format!("abc\n{own}\nbatch {own}\nset {own}\n"));
+
+    let lines = vec![line("echo %Word%"), line(&format!("echo {own}"))];
+    let printed = twin.print(Host::Posix, &recipe(lines));
+    assert_eq!(printed.callbacks.len(), 1);
+    assert!(printed.command.to_str().contains(own), "{}", printed.command);
+}
+
+#[test]
+fn an_argument_that_looks_like_a_tag_calls_back() {
+    for text in [r#"find ":split:" a.txt"#, "show :convert: %Word%", "clang-cl :split: %Word%"] {
+        let printed = Twin::new(&[]).print(Host::Posix, &recipe(vec![line(text)]));
+        assert_eq!(printed.callbacks.len(), 1, "{text}");
+    }
+}
+
+#[test]
 fn what_sh_cannot_do_calls_back() {
     let printed = Twin::new(&[]).print(Host::Posix, &recipe(vec![line("nmake a\\b"), line("dir")]));
     assert_eq!(printed.command.to_str(), r"nmake 'a\b' && nmake --command=dir");
