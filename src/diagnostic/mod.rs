@@ -166,8 +166,8 @@ pub trait Console: Sync {
 
     /// All that a job of a parallel build wrote to standard output and standard error.
     fn relay(&self, output: &[u8], errors: &[u8]) {
-        String::from_utf8_lossy(&[output, errors].concat())
-            .lines()
-            .for_each(|line| self.print(line));
+        for line in String::from_utf8_lossy(&[output, errors].concat()).lines() {
+            self.print(line);
+        }
     }
 }

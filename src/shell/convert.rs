@@ -35,7 +35,7 @@ pub fn argument_with(
     located_argument(config, argument, &|name| config.files.locate(directory, name).ok(), exists)
 }
 
-/// [`argument_with`], with another judge of how names are spelled too.
+/// [`argument_with`], where `locate` gives a Windows name's path on the host.
 pub(super) fn located_argument(
     config: &ShellConfig,
     argument: &str,
@@ -59,7 +59,8 @@ pub(super) fn located_argument(
     }
 }
 
-/// The offsets at which a path could start: the argument's own, and after each kind of prefix.
+/// The offsets at which a path could start: in `a\b`, `@a\b`, `-Ia\b`, `/out:a\b` and `X=a\b`, that
+/// of the `a`.
 fn value_starts(argument: &str) -> impl Iterator<Item = usize> {
     let option = argument.strip_prefix(['-', '/']);
     let first_separator = option.and_then(|rest| rest.find(SEPARATORS));
@@ -69,14 +70,16 @@ fn value_starts(argument: &str) -> impl Iterator<Item = usize> {
         Some(b'/') => first_separator.map(|_| 0),
         _ => None,
     };
-    let touching = option.filter(|_| first_separator.is_some()).into_iter().flat_map(|rest| {
+    let option_with_path = if first_separator.is_some() { option } else { None };
+    let touching = option_with_path.into_iter().flat_map(|rest| {
         let letters = rest.bytes().take(SHORT_OPTION_LETTERS).take_while(u8::is_ascii_alphabetic);
         let long = LONG_OPTIONS.iter().filter(move |long| rest.starts_with(**long));
         (1..=letters.count()).chain(long.map(|long| long.len())).map(|length| length + 1)
     });
     let marks = if option.is_some() { &['=', ':', ','][..] } else { &['='] };
-    let marked = argument.match_indices(marks).map(|(at, _)| at + 1);
-    whole.into_iter().chain(touching).chain(marked.filter(|_| argument.len() <= LONGEST_PATH))
+    let searched = if argument.len() <= LONGEST_PATH { argument } else { "" };
+    let marked = searched.match_indices(marks).map(|(at, _)| at + 1);
+    whole.into_iter().chain(touching).chain(marked)
 }
 
 /// The host's spelling of `value`, if it or its directory exists.
@@ -98,11 +101,11 @@ fn real_path(
     if drive.is_empty() {
         // That the root exists says nothing about `\1` or `\.`.
         let top = if name::is_rooted(value) { locate(&value[..1]) } else { None };
-        let telling = |path: &Path| Some(path) != top.as_deref();
+        let is_below_root = |path: &Path| Some(path) != top.as_deref();
         let has_parent = value.trim_end_matches(SEPARATORS).contains(SEPARATORS);
-        let is_real = |path: &Path| telling(path) && exists(path);
+        let is_real = |path: &Path| is_below_root(path) && exists(path);
         let in_real_directory =
-            || has_parent && telling(&path) && path.parent().is_some_and(is_real);
+            || has_parent && is_below_root(&path) && path.parent().is_some_and(is_real);
         if !is_real(&path) && !in_real_directory() {
             return None;
         }

@@ -26,7 +26,9 @@ pub fn lasting_effect(line: &str) -> Option<Lasting> {
         _ if internal::is_drive(line) => Lasting::Directory(line.trim().to_owned()),
         // `cd.bat` and `set\up.exe` are programs.
         "cd" | "chdir"
-            if rest.strip_prefix('.').is_some_and(|it| it.starts_with(char::is_alphabetic)) =>
+            if rest
+                .strip_prefix('.')
+                .is_some_and(|extension| extension.starts_with(char::is_alphabetic)) =>
         {
             return None;
         }
@@ -40,8 +42,8 @@ pub fn lasting_effect(line: &str) -> Option<Lasting> {
         _ => return None,
     };
     let mut unquoted = line.split('"').step_by(2);
-    (!unquoted.any(|text| text.contains(['&', '|', '<', '>'])) && !line.contains('\n'))
-        .then_some(effect)
+    let has_operator = unquoted.any(|text| text.contains(['&', '|', '<', '>']));
+    if has_operator || line.contains('\n') { None } else { Some(effect) }
 }
 
 /// The program (or built-in command) and the arguments of a line that is one plain command, with
@@ -70,8 +72,9 @@ pub fn split_program(text: &str) -> (&str, &str) {
     };
     let is_complete = |program: &str| {
         let file = name::fold_case(name::split_file(program).1);
-        (program.ends_with('"') || [".exe", ".bat", ".cmd"].iter().any(|it| file.ends_with(it)))
-            && program.matches('"').count().is_multiple_of(2)
+        let has_extension = [".exe", ".bat", ".cmd"].iter().any(|ending| file.ends_with(ending));
+        let is_in_quotes = !program.matches('"').count().is_multiple_of(2);
+        !is_in_quotes && (has_extension || program.ends_with('"'))
     };
     let mut slashes = word.match_indices('/').map(|(at, _)| at);
     let switch = slashes.find(|&at| {

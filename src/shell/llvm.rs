@@ -56,7 +56,8 @@ pub fn expand(shell: &Shell, words: Vec<String>, convert: Convert<'_>) -> Vec<St
 }
 
 fn add(shell: &Shell, word: &str, depth: usize, convert: Convert<'_>, expanded: &mut Vec<String>) {
-    let (files, directory) = (&shell.config.files, &shell.directory);
+    let files = &shell.config.files;
+    let directory = &shell.directory;
     if let Some(file) = word.strip_prefix('@')
         && depth < DEEPEST_RESPONSE_FILE
         && let Ok(path) = files.locate(directory, file)

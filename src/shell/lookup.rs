@@ -30,6 +30,15 @@ pub enum Program {
     Batch(PathBuf),
 }
 
+/// Which file a name with no extension means, where a directory has both `tool` and `tool.cmd`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Prefer {
+    /// `tool`. This suits PATH, where packages install both.
+    Host,
+    /// `tool.cmd`, as on Windows.
+    Windows,
+}
+
 /// The listings of the directories that were searched, so that most cost one `stat` a search.
 #[derive(Debug, Default)]
 pub struct ProgramCache(Mutex<FxHashMap<PathBuf, Snapshot>>);
@@ -39,8 +48,9 @@ struct Snapshot {
     listing: Arc<Listing>,
     /// The directory's time, if any later change is sure to alter it.
     settled: Option<SystemTime>,
+    /// How many more searches may use the listing although the directory may have changed.
     searches_left: usize,
-    /// Whether it was current when the last command had run.
+    /// Whether the listing was current once no more commands could run, and so needs no more checks.
     is_final: bool,
 }
 
@@ -56,7 +66,9 @@ impl ProgramCache {
         if process::IS_WINDOWS {
             return Some((Arc::default(), false));
         }
-        if let Some(snapshot) = self.lock().get(directory).filter(|it| it.is_final) {
+        if let Some(snapshot) = self.lock().get(directory)
+            && snapshot.is_final
+        {
             return Some((snapshot.listing.clone(), true));
         }
         let modified = directory.metadata().ok()?.modified().ok()?;
@@ -136,12 +148,15 @@ impl Shell {
     /// The program that `command`, without quotes, names.
     pub fn find_program(&self, command: &str) -> Option<Program> {
         let search = || {
-            let is_bare = name::split_file(command).0.is_empty();
-            self.find_program_here(command).or_else(|| {
-                let mut directories = self.search_path().filter(|_| is_bare);
-                directories.find_map(|directory| self.program_in(&directory, command, true))
-            })
+            let here = self.find_program_here(command);
+            let has_directory = !name::split_file(command).0.is_empty();
+            if here.is_some() || has_directory {
+                return here;
+            }
+            self.search_path()
+                .find_map(|directory| self.program_in(&directory, command, Prefer::Host))
         };
+        // A listing may be out of date, so a miss is tried again without them.
         search().or_else(|| {
             self.config.programs.lock().clear();
             search()
@@ -151,7 +166,7 @@ impl Shell {
     /// The batch file with this bare name, here or along PATH. The host's programs are passed over.
     pub(super) fn find_batch_file(&self, file: &str) -> Option<PathBuf> {
         let mut directories = std::iter::once(self.directory.clone()).chain(self.search_path());
-        directories.find_map(|directory| match self.program_in(&directory, file, false) {
+        directories.find_map(|directory| match self.program_in(&directory, file, Prefer::Windows) {
             Some(Program::Batch(path)) => Some(path),
             _ => None,
         })
@@ -160,10 +175,10 @@ impl Shell {
     /// [`Self::find_program`] without PATH.
     pub(super) fn find_program_here(&self, command: &str) -> Option<Program> {
         match name::split_file(command) {
-            ("", file) => self.program_in(&self.directory, file, false),
+            ("", file) => self.program_in(&self.directory, file, Prefer::Windows),
             (parent, file) => {
                 let directory = self.config.files.locate(&self.directory, parent).ok()?;
-                self.program_in(&directory, file, false)
+                self.program_in(&directory, file, Prefer::Windows)
             }
         }
     }
@@ -178,8 +193,8 @@ impl Shell {
         })
     }
 
-    fn program_in(&self, directory: &Path, file: &str, host_first: bool) -> Option<Program> {
-        self.config.program_in(directory, file, host_first, self.environment.get("PATHEXT"))
+    fn program_in(&self, directory: &Path, file: &str, prefer: Prefer) -> Option<Program> {
+        self.config.program_in(directory, file, prefer, self.environment.get("PATHEXT"))
     }
 }
 
@@ -189,12 +204,12 @@ impl ShellConfig {
         matches!(name, "start" | "mklink") && self.tools.contains_key(name)
     }
 
-    /// With `host_first`, `tool` is preferred to `tool.cmd`: packages install both on PATH.
+    /// The program that `file` names in `directory`. `path_extensions` is the value of PATHEXT.
     pub(super) fn program_in(
         &self,
         directory: &Path,
         file: &str,
-        host_first: bool,
+        prefer: Prefer,
         path_extensions: Option<&str>,
     ) -> Option<Program> {
         let (listing, is_complete) = self.programs.listing(&self.files, directory)?;
@@ -215,7 +230,7 @@ impl ShellConfig {
             (stem, extension) if extension.eq_ignore_ascii_case(".exe") => {
                 program(file).or_else(|| program(stem))
             }
-            (_, "") if !host_first => implied().or_else(|| program(file)),
+            (_, "") if prefer == Prefer::Windows => implied().or_else(|| program(file)),
             _ => program(file).or_else(implied),
         }
     }

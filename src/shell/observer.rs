@@ -19,21 +19,21 @@ pub trait CommandObserver: Debug + Send + Sync {
 }
 
 impl Shell {
-    /// Asks the watch, if there is one, whether `name` may be written.
+    /// Asks the observer, if there is one, whether `name` may be written.
     pub fn may_write(&self, name: &str) -> Result<(), ShellError> {
-        self.ask(|watch| watch.write(self, name, true))
+        self.ask(|observer| observer.write(self, name, true))
     }
 
-    /// Asks the watch, if there is one, whether `program` may start with the arguments in `text`.
+    /// Asks the observer, if there is one, whether `program` may start with the arguments in `text`.
     pub fn may_start(&self, program: &str, text: &str) -> Result<(), ShellError> {
-        self.ask(|watch| watch.start(self, program, text))
+        self.ask(|observer| observer.start(self, program, text))
     }
 
     pub(super) fn may_run(&self, builtin: Builtin, text: &str) -> Result<(), ShellError> {
-        self.ask(|watch| {
+        self.ask(|observer| {
             let changed = changed_by(builtin, text).unwrap_or_default();
             let mut files = changed.iter().filter(|(name, _)| Device::named(name).is_none());
-            files.try_for_each(|(name, follows)| watch.write(self, name, *follows))
+            files.try_for_each(|(name, follows)| observer.write(self, name, *follows))
         })
     }
 
@@ -47,8 +47,9 @@ impl Shell {
 
 /// The names that a built-in command changes, each with whether it follows a link there.
 fn changed_by(builtin: Builtin, text: &str) -> Option<Vec<(String, bool)>> {
-    let all = |names: Vec<String>, follows| names.into_iter().map(|it| (it, follows)).collect();
-    let is_switch = |word: &str| word.strip_prefix('/').is_some_and(|it| !it.contains(['/', '\\']));
+    let all = |names: Vec<String>, follows| names.into_iter().map(|name| (name, follows)).collect();
+    let is_switch =
+        |word: &str| word.strip_prefix('/').is_some_and(|rest| !rest.contains(['/', '\\']));
     let operands = || words(text).filter(|word| !is_switch(word)).map(str::to_owned);
     Some(match builtin {
         Builtin::Copy => {

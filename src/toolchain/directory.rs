@@ -69,7 +69,9 @@ pub fn prepare(parts: &Parts<'_>, environment: &Environment) -> Result<PathBuf> 
         render(parts).map_err(|cause| error(format!("cannot write the toolchain: {cause}")))?;
     let name = format!("llvm-{}-{:08x}", parts.target.arch.name(), fingerprint(&files, parts.sdk));
     let cache = cache_directory(environment);
-    if let Some(ready) = cache.as_ref().map(|cache| cache.join(&name)).filter(|it| it.is_dir()) {
+    if let Some(ready) = cache.as_ref().map(|cache| cache.join(&name))
+        && ready.is_dir()
+    {
         return Ok(ready);
     }
     files.extend(overlays(parts.sdk));
@@ -91,7 +93,8 @@ pub fn prepare(parts: &Parts<'_>, environment: &Environment) -> Result<PathBuf> 
 }
 
 fn cache_directory(environment: &Environment) -> Option<PathBuf> {
-    let absolute = |name| environment.get(name).map(PathBuf::from).filter(|it| it.is_absolute());
+    let absolute =
+        |name| environment.get(name).map(PathBuf::from).filter(|path| path.is_absolute());
     let caches = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")))?;
     Some(caches.join("nmake"))
 }
@@ -101,8 +104,12 @@ fn render(parts: &Parts<'_>) -> std::result::Result<Vec<File>, minijinja::Error>
     templates.add_filter("sh", |text: &str| quote(text));
 
     let arch = parts.target.arch;
-    let mut tool_path: Vec<String> =
-        parts.programs.directories().iter().map(|it| it.to_string_lossy().into_owned()).collect();
+    let mut tool_path: Vec<String> = parts
+        .programs
+        .directories()
+        .iter()
+        .map(|path| path.to_string_lossy().into_owned())
+        .collect();
     tool_path.extend(["/usr/bin".to_owned(), "/bin".to_owned()]);
     let variables = context! {
         arch => context! { name => arch.name(), in_triple => arch.in_triple(), macros => Serde(arch.macros()) },
@@ -132,7 +139,8 @@ fn render(parts: &Parts<'_>) -> std::result::Result<Vec<File>, minijinja::Error>
     Ok(files)
 }
 
-/// The SDK counts by the times of its directories, since listing them takes longer.
+/// A hash of the files and the SDK. The times of the SDK's directories stand for their contents,
+/// since listing them takes longer.
 fn fingerprint(files: &[File], sdk: &Sdk) -> u64 {
     let mut hasher = Xxh3::new();
     for (name, content) in files {
@@ -175,7 +183,7 @@ fn write(parent: &Path, name: &str, files: &[File]) -> io::Result<()> {
         make_script_executable(&draft.path().join(file))?;
     }
     match std::fs::rename(draft.path(), parent.join(name)) {
-        // Another build was faster.
+        // Another build made the same directory first.
         Err(_) if parent.join(name).is_dir() => Ok(()),
         outcome => outcome,
     }

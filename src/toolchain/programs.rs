@@ -208,7 +208,8 @@ mod tests {
         let files =
             ["clang-17", "clang-20", "lld-link-17", "lld-link-20", "llvm-lib", "llvm-lib-20"];
         let programs = find_among(&files).unwrap();
-        let names = ["clang", "lld-link", "llvm-lib", "llvm-rc"].map(|it| programs.name(it));
+        let names =
+            ["clang", "lld-link", "llvm-lib", "llvm-rc"].map(|program| programs.name(program));
         assert_eq!(names, ["clang-20", "lld-link-20", "llvm-lib-20", "llvm-rc-20"]);
     }
 

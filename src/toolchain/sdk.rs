@@ -115,7 +115,8 @@ impl Sdk {
             libraries.extend(["ucrt", "um"].iter().filter_map(|part| for_arch(kit, part, arch)));
         }
         if libraries.is_empty() {
-            let (name, wanted) = (root.display(), xwin_name(arch));
+            let name = root.display();
+            let wanted = xwin_name(arch);
             return Err(error(format!(
                 "the sysroot '{name}' has no libraries for {wanted}: make it with 'xwin --arch {wanted} splat'"
             )));
@@ -135,7 +136,9 @@ impl Sdk {
 
         let cxx_places =
             [gcc.as_ref().map(|gcc| gcc.join("include/c++")), newest_version(&root, "include/c++")];
-        if let Some(cxx) = cxx_places.into_iter().flatten().find(|it| it.join("vector").exists()) {
+        if let Some(cxx) =
+            cxx_places.into_iter().flatten().find(|place| place.join("vector").exists())
+        {
             sdk.cxx_includes = vec![cxx.clone(), cxx.join(triple(arch)), cxx.join("backward")];
         } else {
             sdk.missing_cxx = Some(format!("there is no C++ library: {}", advice("g++", arch)));
@@ -150,7 +153,7 @@ impl Sdk {
             ));
         }
         let is_installed =
-            |library: &&str| sdk.libraries.iter().any(|it| it.join(library).exists());
+            |library: &&str| sdk.libraries.iter().any(|directory| directory.join(library).exists());
         sdk.runtime = MINGW_RUNTIME.into_iter().filter(is_installed).collect();
         Some(Self { root, ..sdk })
     }
@@ -191,7 +194,9 @@ impl Sdk {
     /// Each library under the name that Windows has for it, with its file. The first entry wins.
     pub fn library_files(&self) -> Vec<(PathBuf, PathBuf)> {
         let mut files = Vec::new();
-        if let Some(directory) = self.libraries.last().filter(|_| self.is_mingw) {
+        if self.is_mingw
+            && let Some(directory) = self.libraries.last()
+        {
             for name in MICROSOFT_RUNTIME {
                 for file in [format!("{name}.lib"), format!("{name}d.lib")] {
                     files.push((directory.join(file), directory.join(EMPTY_LIBRARY)));
@@ -245,8 +250,9 @@ fn mingw_root(arch: Arch, prefixes: &[&Path]) -> Option<PathBuf> {
 /// that has C++ wins; then `posix`, which alone has `std::thread` before GCC 13.
 fn gcc_directory(arch: Arch, prefixes: &[&Path]) -> Option<PathBuf> {
     let parents = prefixes.iter().map(|prefix| prefix.join("lib/gcc").join(triple(arch)));
-    let installed =
-        parents.flat_map(|parent| entries(&parent)).filter(|it| it.join("libgcc.a").is_file());
+    let installed = parents
+        .flat_map(|parent| entries(&parent))
+        .filter(|directory| directory.join("libgcc.a").is_file());
     installed.max_by_key(|directory| {
         let is_posix = directory.to_string_lossy().ends_with("posix");
         (directory.join("libstdc++.a").exists(), version_of(directory), is_posix)

@@ -26,11 +26,16 @@ impl Attrib {
     /// Reads the arguments.
     pub fn parse(text: &str) -> Result<Self, Failure> {
         let arguments = SYNTAX.read(text)?;
-        let (mut name, mut changes, mut read_only) = (None, false, None);
+        let mut name = None;
+        let mut changes = false;
+        let mut read_only = None;
         for word in arguments.words() {
             match word.to_ascii_lowercase().as_str() {
-                sign @ ("+r" | "-r") => (changes, read_only) = (true, Some(sign == "+r")),
-                // Every file is already so.
+                sign @ ("+r" | "-r") => {
+                    changes = true;
+                    read_only = Some(sign == "+r");
+                }
+                // On the host, every file counts as having these attributes already.
                 "+a" | "-h" | "-s" | "-i" => changes = true,
                 other if other.len() == 2 && other.starts_with(['+', '-']) => {
                     return Err(Failure::unsupported(format!("'attrib {other}'")));
@@ -40,7 +45,8 @@ impl Attrib {
             }
         }
         let name = name.unwrap_or_else(|| "*".to_owned());
-        let (recursive, directories) = (arguments.has("s"), arguments.has("d"));
+        let recursive = arguments.has("s");
+        let directories = arguments.has("d");
         Ok(Self { name, changes, read_only, recursive, directories })
     }
 

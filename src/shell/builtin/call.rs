@@ -109,7 +109,8 @@ impl Call<'_> {
     pub(super) fn ask(&mut self, question: &str, choices: &[u8]) -> io::Result<Option<u8>> {
         self.output.write_all(question.as_bytes())?;
         let mut input = Read::take(&mut *self.input, LONGEST_ANSWER);
-        let (mut byte, mut first) = ([0], None);
+        let mut byte = [0];
+        let mut first = None;
         // One byte at a time, to leave later lines for later questions.
         while input.read(&mut byte)? == 1 {
             if !byte[0].is_ascii_whitespace() {

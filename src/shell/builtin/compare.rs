@@ -44,7 +44,7 @@ pub struct Compare {
     pub agreement: usize,
 }
 
-struct Line<'a> {
+struct ComparedLine<'a> {
     number: usize,
     bytes: &'a [u8],
     key: Vec<u8>,
@@ -126,7 +126,7 @@ impl Compare {
         Ok(report.is_empty())
     }
 
-    fn lines<'a>(&self, content: &'a [u8]) -> Vec<Line<'a>> {
+    fn lines<'a>(&self, content: &'a [u8]) -> Vec<ComparedLine<'a>> {
         let line = |(bytes, number): (&'a [u8], usize)| {
             let mut key = if self.ignore_blanks {
                 let words = bytes.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
@@ -140,7 +140,7 @@ impl Compare {
                 key = str::from_utf8(&key)
                     .map_or_else(|_| key.to_ascii_lowercase(), |text| text.to_lowercase().into());
             }
-            Line { number, bytes, key }
+            ComparedLine { number, bytes, key }
         };
         let all = lines::split(content).zip(1..).map(line);
         all.filter(|line| !(self.ignore_blanks && line.key.is_empty())).collect()
@@ -149,7 +149,7 @@ impl Compare {
     fn compare_lines(
         &self,
         names: &[String; 2],
-        sides: &[Vec<Line<'_>>; 2],
+        sides: &[Vec<ComparedLine<'_>>; 2],
         report: &mut Vec<u8>,
     ) -> std::io::Result<()> {
         let mut at = [0, 0];
@@ -181,7 +181,7 @@ impl Compare {
     }
 
     /// The fewest lines to skip on each side after which the two agree again.
-    fn difference(&self, [one, other]: [&[Line<'_>]; 2]) -> Option<[usize; 2]> {
+    fn difference(&self, [one, other]: [&[ComparedLine<'_>]; 2]) -> Option<[usize; 2]> {
         let most = [one.len().min(self.window), other.len().min(self.window)];
         let splits = (1..=most[0] + most[1]).flat_map(|total| {
             (total.saturating_sub(most[1])..=total.min(most[0]))
@@ -195,7 +195,7 @@ impl Compare {
         })
     }
 
-    fn show(&self, shown: &[Line<'_>], report: &mut Vec<u8>) -> std::io::Result<()> {
+    fn show(&self, shown: &[ComparedLine<'_>], report: &mut Vec<u8>) -> std::io::Result<()> {
         for (index, line) in shown.iter().enumerate() {
             if self.abbreviate && shown.len() > 3 && (1..shown.len() - 1).contains(&index) {
                 if index == 1 {

@@ -61,8 +61,12 @@ impl Copy {
     pub fn parse(text: &str) -> Result<Self, Failure> {
         let arguments = SYNTAX.read(text)?;
         let ask = arguments.asks_before_overwriting();
-        let (mut sources, mut destination) = (Vec::<Operand>::new(), None);
-        let (mut mode, mut joined, mut mark_end, mut wants_source) = (None, false, false, true);
+        let mut sources = Vec::<Operand>::new();
+        let mut destination = None;
+        let mut mode = None;
+        let mut joined = false;
+        let mut mark_end = false;
+        let mut wants_source = true;
         for argument in arguments.0 {
             match argument {
                 Argument::Switch(switch @ ("a" | "b"), _) => {
@@ -70,8 +74,10 @@ impl Copy {
                     if destination.is_some() {
                         mark_end = switch == "a";
                         // `copy a+b c /b` is a common way to join binary files.
-                        for source in &mut sources {
-                            source.mode = source.mode.or(mode.filter(|_| !mark_end));
+                        if switch == "b" {
+                            for source in &mut sources {
+                                source.mode = source.mode.or(mode);
+                            }
                         }
                     } else if let Some(source) = sources.last_mut() {
                         source.mode = mode;
@@ -84,8 +90,14 @@ impl Copy {
                     wants_source = false;
                 }
                 Argument::Word(word) => destination = Some(name::unquote(&word).into_owned()),
-                Argument::Plus => (joined, wants_source) = (true, true),
-                Argument::PlusNothing => (joined, wants_source) = (true, false),
+                Argument::Plus => {
+                    joined = true;
+                    wants_source = true;
+                }
+                Argument::PlusNothing => {
+                    joined = true;
+                    wants_source = false;
+                }
             }
         }
         if sources.is_empty() {
@@ -96,7 +108,8 @@ impl Copy {
     }
 
     pub(super) fn run(&self, call: &mut Call<'_>) -> Result<i32, Failure> {
-        let (mut files, mut listed) = (Vec::new(), self.joined);
+        let mut files = Vec::new();
+        let mut listed = self.joined;
         for source in &self.sources {
             let mut pattern = source.name.clone();
             let path = call.locate(&pattern)?;
@@ -118,14 +131,18 @@ impl Copy {
             || call.locate(&self.destination)?.is_dir();
         let one_target = !into_directory && !name::has_wildcard(&self.destination);
         let joining = self.joined || (one_target && files.len() > 1);
-        let (mut copied, mut code, mut asking) = (0, 0, self.ask);
+        let mut copied = 0;
+        let mut code = 0;
+        let mut asking = self.ask;
         if files.is_empty() {
             call.complain(NO_FILE);
             code = 1;
         }
         for group in files.chunks(if joining { usize::MAX } else { 1 }) {
-            for (file, _) in group.iter().filter(|_| listed) {
-                call.say(&file.name)?;
+            if listed {
+                for (file, _) in group {
+                    call.say(&file.name)?;
+                }
             }
             let first = file_name(&group[0].0.path);
             let target = call.locate(&if into_directory {
@@ -179,15 +196,17 @@ impl Copy {
                 continue;
             }
             let content = call.read(file)?;
-            let text = mode.map_or(joining, |mode| mode == Mode::Text);
-            let end = memchr::memchr(END_OF_TEXT, &content).filter(|_| text);
+            let is_text = mode.map_or(joining, |mode| mode == Mode::Text);
+            let end = if is_text { memchr::memchr(END_OF_TEXT, &content) } else { None };
             bytes.extend_from_slice(&content[..end.unwrap_or(content.len())]);
         }
         match device {
             Some(Device::Null) => Ok(()),
             Some(Device::Console) => call.output.write_all(&bytes),
             None => {
-                bytes.extend(self.mark_end.then_some(END_OF_TEXT));
+                if self.mark_end {
+                    bytes.push(END_OF_TEXT);
+                }
                 transfer::write_file(target, &bytes)
             }
         }

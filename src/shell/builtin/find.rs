@@ -44,7 +44,8 @@ impl Find {
     }
 
     pub(super) fn run(&self, call: &mut Call<'_>) -> Result<i32, Failure> {
-        let (mut found, mut failed) = (false, false);
+        let mut found = false;
+        let mut failed = false;
         if self.names.is_empty() {
             let bytes = call.read_input()?;
             found = self.search(call, bytes)?;
@@ -73,7 +74,8 @@ impl Find {
 
     fn search(&self, call: &mut Call<'_>, bytes: Vec<u8>) -> Result<bool, Failure> {
         let folded = name::fold_case(&self.text);
-        let (mut printed, mut count) = (Vec::new(), 0_usize);
+        let mut printed = Vec::new();
+        let mut count = 0_usize;
         for (line, number) in lines::split(&lines::narrowed(bytes)).zip(1_usize..) {
             let text = lines::text(line, call.shell.config.code_page);
             let holds = if self.ignore_case {

@@ -187,7 +187,8 @@ impl FindString {
         if self.has('p') && bytes.iter().any(|byte| matches!(byte, 0..=7 | 14..=25 | 27..=31)) {
             return Ok(false);
         }
-        let (mut printed, mut offset) = (Vec::new(), 0);
+        let mut printed = Vec::new();
+        let mut offset = 0;
         for (line, number) in lines::split_with_ends(&bytes).zip(1_usize..) {
             let text = lines::text(lines::without_end(line), call.shell.config.code_page);
             if strings.is_match(&text) != self.has('v') {

@@ -58,7 +58,8 @@ impl Dir {
     }
 
     pub(super) fn run(&self, call: &mut Call<'_>) -> Result<i32, Failure> {
-        let (mut any_found, mut any_missing) = (false, false);
+        let mut any_found = false;
+        let mut any_missing = false;
         for name in &self.names {
             let (top, pattern) = call.split_pattern(name)?;
             if !top.is_dir() {

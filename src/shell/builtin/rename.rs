@@ -56,7 +56,9 @@ impl Move {
         if !into_directory && name::has_wildcard(&self.destination) {
             return Err(Failure::exit(super::failure::BAD_NAME, 1));
         }
-        let (mut moved, mut code, mut asking) = (0, 0, self.ask);
+        let mut moved = 0;
+        let mut code = 0;
+        let mut asking = self.ask;
         for source in &sources {
             let new_name = if into_directory {
                 name::join(&self.destination, &file_name(&source.path))

@@ -17,7 +17,7 @@ pub struct Scratch {
 }
 
 #[derive(Debug)]
-pub struct Outcome {
+pub struct CommandOutput {
     pub code: i32,
     pub output: Vec<u8>,
     pub error: String,
@@ -69,9 +69,10 @@ impl Scratch {
         self.time(name)
     }
 
-    pub fn try_run(&self, line: &str, mut input: &[u8]) -> Result<Outcome, ShellError> {
+    pub fn try_run(&self, line: &str, mut input: &[u8]) -> Result<CommandOutput, ShellError> {
         let (command, arguments) = line.split_once(' ').unwrap_or((line, ""));
-        let (mut output, mut error) = (Vec::new(), Vec::new());
+        let mut output = Vec::new();
+        let mut error = Vec::new();
         let code = Builtin::named(command).unwrap().run(&mut Call {
             shell: &self.shell,
             arguments,
@@ -79,11 +80,11 @@ impl Scratch {
             output: &mut output,
             error: &mut error,
         })?;
-        Ok(Outcome { code, output, error: String::from_utf8(error).unwrap() })
+        Ok(CommandOutput { code, output, error: String::from_utf8(error).unwrap() })
     }
 
     /// Runs a command, which may have `echo text |` before it.
-    pub fn run(&self, line: &str) -> Outcome {
+    pub fn run(&self, line: &str) -> CommandOutput {
         match line.strip_prefix("echo ").and_then(|rest| rest.split_once("| ")) {
             Some((text, line)) => self.try_run(line, format!("{text}\r\n").as_bytes()),
             None => self.try_run(line, b""),

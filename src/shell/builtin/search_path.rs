@@ -31,7 +31,8 @@ pub struct Where {
 impl Where {
     /// Reads the arguments.
     pub fn parse(text: &str) -> Result<Self, Failure> {
-        let (mut request, mut wants_directory) = (Self::default(), false);
+        let mut request = Self::default();
+        let mut wants_directory = false;
         for argument in SYNTAX.read(text)?.0 {
             match argument {
                 Argument::Switch("q", _) => request.quiet = true,
@@ -57,7 +58,10 @@ impl Where {
             if found.is_empty() {
                 unmatched.push(pattern);
             }
-            for path in found.iter().filter(|_| !self.quiet) {
+            if self.quiet {
+                continue;
+            }
+            for path in &found {
                 let quote = if self.quote { "\"" } else { "" };
                 call.say([quote, &call.windows_name(path), quote].concat())?;
             }

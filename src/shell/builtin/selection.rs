@@ -24,7 +24,8 @@ pub(super) fn entries(directory: &Path, pattern: &str) -> Vec<Entry> {
 
 /// `top` and, if `recursive`, every directory below it, parents first. Links are not entered.
 pub(super) fn directories(top: &Path, recursive: bool) -> Vec<PathBuf> {
-    let (mut found, mut pending) = (Vec::new(), vec![top.to_owned()]);
+    let mut found = Vec::new();
+    let mut pending = vec![top.to_owned()];
     while let Some(directory) = pending.pop() {
         if recursive {
             let below = entries(&directory, "*").into_iter().rev().map(|entry| entry.path);

@@ -76,7 +76,8 @@ impl More {
         let arguments =
             Syntax::program("more", "e c p s t:0123456789", ("Invalid switch - /{}", 1))
                 .read(text)?;
-        let (mut names, mut skip) = (arguments.names(), 0);
+        let mut names = arguments.names();
+        let mut skip = 0;
         names.retain(|name| {
             let count = name.strip_prefix('+').and_then(|count| count.parse().ok());
             skip = count.unwrap_or(skip);
@@ -107,7 +108,8 @@ impl More {
     }
 
     fn print(&self, call: &mut Call<'_>, bytes: Vec<u8>) -> Result<(), Failure> {
-        let (mut printed, mut after_blank) = (Vec::new(), false);
+        let mut printed = Vec::new();
+        let mut after_blank = false;
         for line in lines::split(&narrowed(bytes)).skip(self.skip) {
             if !(self.squeeze && after_blank && line.is_empty()) {
                 lines::push(&mut printed, &lines::expand_tabs(line, self.tab_width));

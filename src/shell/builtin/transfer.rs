@@ -50,7 +50,8 @@ fn replace(target: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io:
 
 /// The name that `file` gets from a destination such as `*.bak`.
 pub(super) fn apply_mask(file: &str, mask: &str) -> String {
-    let (mut rest, mut result) = (file, String::new());
+    let mut rest = file;
+    let mut result = String::new();
     let mut mask = mask.chars().peekable();
     while let Some(wanted) = mask.next() {
         let next = rest.chars().next().filter(|character| *character != '.');

@@ -273,7 +273,8 @@ impl Xcopy {
 
 /// The directories to copy from, parents first. Links are entered, unless they lead in a circle.
 fn walk(top: &Path, recursive: bool) -> Vec<PathBuf> {
-    let (mut found, mut pending) = (Vec::new(), vec![top.to_owned()]);
+    let mut found = Vec::new();
+    let mut pending = vec![top.to_owned()];
     while let Some(directory) = pending.pop() {
         if recursive {
             let is_circle = |link: &Path| {

@@ -4,11 +4,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::handles::Handles;
-use super::{Interpreter, Outcome, Stop};
+use super::{ExitResult, Interpreter, Stop};
 use crate::host::name;
 use crate::shell::syntax::{self, Command, SyntaxError};
 use crate::shell::text::parameter::Parameter;
-use crate::shell::text::{internal, label, split_word, variable, words};
+use crate::shell::text::{Invocation, internal, label, split_word, variable, words};
 use crate::shell::{Shell, ShellError};
 
 /// How many `setlocal` may be open in one batch file or subroutine, as in cmd.exe.
@@ -17,28 +17,34 @@ const MAXIMUM_LOCALS: usize = 32;
 /// The exit code of a batch file with a syntax error.
 const SYNTAX_ERROR: i32 = 255;
 
-struct Script {
+struct BatchFile {
     /// The absolute Windows name.
     name: String,
     lines: Vec<String>,
 }
 
 /// One run of a batch file or of a subroutine in it.
-pub(super) struct Frame {
-    script: Arc<Script>,
+pub(super) struct BatchFrame {
+    file: Arc<BatchFile>,
     next_line: usize,
     /// `%0` and those after it.
     arguments: Vec<String>,
     /// `%*`, which `shift` leaves alone.
     all_arguments: String,
-    /// The state before each open `setlocal`, with its delayed expansion.
-    locals: Vec<(Shell, bool)>,
+    /// The state before each open `setlocal`.
+    locals: Vec<SavedState>,
 }
 
-impl Frame {
-    fn new(script: Arc<Script>, next_line: usize, name: &str, arguments: &str) -> Self {
+/// What `endlocal` brings back.
+struct SavedState {
+    shell: Shell,
+    delayed_expansion: bool,
+}
+
+impl BatchFrame {
+    fn new(file: Arc<BatchFile>, next_line: usize, name: &str, arguments: &str) -> Self {
         Self {
-            script,
+            file,
             next_line,
             arguments: [name].into_iter().chain(words(arguments)).map(str::to_owned).collect(),
             all_arguments: arguments.trim_matches([' ', '\t']).to_owned(),
@@ -47,11 +53,11 @@ impl Frame {
     }
 
     fn after_label(&self, label: &str) -> Option<usize> {
-        label::line_after(label, &self.script.lines, self.next_line)
+        label::line_after(label, &self.file.lines, self.next_line)
     }
 
     pub(super) fn is_cmd_file(&self) -> bool {
-        name::split_extension(&self.script.name).1.eq_ignore_ascii_case(".cmd")
+        name::split_extension(&self.file.name).1.eq_ignore_ascii_case(".cmd")
     }
 }
 
@@ -63,7 +69,7 @@ impl Interpreter {
         written: &str,
         arguments: &str,
         handles: &Handles,
-    ) -> Outcome {
+    ) -> ExitResult {
         let name = self.shell.config.files.windows_name(path);
         let text = match std::fs::read(path) {
             Ok(bytes) => self.shell.config.code_page.decode(bytes),
@@ -71,9 +77,8 @@ impl Interpreter {
                 return Ok(handles.fail(format_args!("Cannot read {name}: {error}")));
             }
         };
-        // Ctrl-Z, which old editors append, ends a line.
-        let lines = text.split_terminator(['\n', '\x1a']).map(|it| it.replace('\r', "")).collect();
-        let frame = Frame::new(Arc::new(Script { name, lines }), 0, written, arguments);
+        let lines = label::batch_lines(&text).collect();
+        let frame = BatchFrame::new(Arc::new(BatchFile { name, lines }), 0, written, arguments);
         let echo = self.echo;
         let outcome = self.run_frame(frame, handles);
         if self.frame.is_none() {
@@ -82,14 +87,14 @@ impl Interpreter {
         outcome
     }
 
-    fn run_frame(&mut self, frame: Frame, handles: &Handles) -> Outcome {
+    fn run_frame(&mut self, frame: BatchFrame, handles: &Handles) -> ExitResult {
         let caller = self.frame.replace(frame);
         let loop_variables = std::mem::take(&mut self.loop_variables);
         let outcome = self.run_lines(handles);
         self.loop_variables = loop_variables;
         let ended = std::mem::replace(&mut self.frame, caller);
         if let Some(outermost) = ended.and_then(|frame| frame.locals.into_iter().next()) {
-            (self.shell, self.delayed_expansion) = outermost;
+            self.restore(outermost);
         }
         match outcome {
             Err(Stop::Abort(code)) if self.frame.is_none() => self.error_level = code,
@@ -100,13 +105,14 @@ impl Interpreter {
     }
 
     /// The exit code is the error level, unless the last command fails without setting it.
-    fn run_lines(&mut self, handles: &Handles) -> Outcome {
+    fn run_lines(&mut self, handles: &Handles) -> ExitResult {
         let mut last_code = 0;
-        while let Some(frame) =
-            self.frame.as_ref().filter(|it| it.next_line < it.script.lines.len())
+        while let Some(frame) = &self.frame
+            && frame.next_line < frame.file.lines.len()
         {
-            let (script, line) = (frame.script.clone(), frame.next_line + 1);
-            let place = || format!("{}({line})", script.name);
+            let file = frame.file.clone();
+            let line = frame.next_line + 1;
+            let place = || format!("{}({line})", file.name);
             let outcome = match self.read_command() {
                 Ok(Ok(command)) if command.is_blank() => continue,
                 Ok(Ok(command)) => self
@@ -130,9 +136,10 @@ impl Interpreter {
 
     /// Reads lines until they make a whole command. All are expanded before any of it runs.
     fn read_command(&mut self) -> Result<Result<Command, SyntaxError>, ShellError> {
-        let (mut text, mut may_be_whole) = (String::new(), true);
+        let mut text = String::new();
+        let mut may_be_whole = true;
         while let Some(frame) = &mut self.frame
-            && let Some(line) = frame.script.lines.get(frame.next_line).cloned()
+            && let Some(line) = frame.file.lines.get(frame.next_line).cloned()
         {
             frame.next_line += 1;
             let line = self.expand_percents(&line)?;
@@ -165,13 +172,13 @@ impl Interpreter {
             };
             // `%~dp0` is the file's directory even after `cd`, and in a subroutine.
             if index == 0 && parameter.modifiers.is_some_and(|letters| !letters.is_empty()) {
-                return self.modify(parameter, &frame.script.name);
+                return self.modify(parameter, &frame.file.name);
             }
-            self.modify(parameter, frame.arguments.get(index as usize).map_or("", |it| it))
+            self.modify(parameter, frame.arguments.get(index as usize).map_or("", String::as_str))
         })
     }
 
-    pub(super) fn call(&mut self, arguments: &str, handles: &Handles) -> Outcome {
+    pub(super) fn call(&mut self, arguments: &str, handles: &Handles) -> ExitResult {
         // The second expansion is what `call set x=%%%name%%%` is written for.
         let text = self.expand_percents(arguments)?;
         let (label, rest) = split_word(&text);
@@ -179,7 +186,7 @@ impl Interpreter {
             // Scripts use `(call)` and `(call )` to set the error level to 1 and 0.
             return match label {
                 "" => Ok(i32::from(text.is_empty())),
-                _ => self.deeper(|this| this.dispatch(&text, true, handles)),
+                _ => self.deeper(|this| this.dispatch(&text, Invocation::Called, handles)),
             };
         }
         let Some(frame) = &self.frame else {
@@ -187,14 +194,14 @@ impl Interpreter {
         };
         match frame.after_label(label) {
             Some(line) => {
-                self.run_frame(Frame::new(frame.script.clone(), line, label, rest), handles)
+                self.run_frame(BatchFrame::new(frame.file.clone(), line, label, rest), handles)
             }
             None if label.eq_ignore_ascii_case(":eof") => Ok(self.error_level),
             None => Ok(handles.fail(label::missing(label))),
         }
     }
 
-    pub(super) fn go_to(&mut self, label: &str, handles: &Handles) -> Outcome {
+    pub(super) fn go_to(&mut self, label: &str, handles: &Handles) -> ExitResult {
         let Some(frame) = &mut self.frame else {
             return Ok(0);
         };
@@ -220,14 +227,17 @@ impl Interpreter {
         0
     }
 
-    pub(super) fn set_local(&mut self, arguments: &str, handles: &Handles) -> Outcome {
+    pub(super) fn set_local(&mut self, arguments: &str, handles: &Handles) -> ExitResult {
         let Some(frame) = &mut self.frame else {
             return Ok(0);
         };
         if frame.locals.len() == MAXIMUM_LOCALS {
             return Ok(handles.fail("Maximum setlocal recursion level reached."));
         }
-        frame.locals.push((self.shell.clone(), self.delayed_expansion));
+        frame.locals.push(SavedState {
+            shell: self.shell.clone(),
+            delayed_expansion: self.delayed_expansion,
+        });
         for word in words(arguments) {
             match &*name::fold_case(word) {
                 "enabledelayedexpansion" => self.delayed_expansion = true,
@@ -244,8 +254,13 @@ impl Interpreter {
 
     pub(super) fn end_local(&mut self) {
         if let Some(saved) = self.frame.as_mut().and_then(|frame| frame.locals.pop()) {
-            (self.shell, self.delayed_expansion) = saved;
+            self.restore(saved);
         }
+    }
+
+    fn restore(&mut self, saved: SavedState) {
+        self.shell = saved.shell;
+        self.delayed_expansion = saved.delayed_expansion;
     }
 }
 

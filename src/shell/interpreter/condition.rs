@@ -2,13 +2,13 @@
 
 use super::expand::EXTENSIONS_VERSION;
 use super::handles::Handles;
-use super::{Interpreter, Outcome};
+use super::{ExitResult, Interpreter};
 use crate::host::name;
 use crate::shell::syntax::{Comparator, Condition, If, SyntaxError};
 use crate::shell::text::{Device, collation, level_number, small_integer};
 
 impl Interpreter {
-    pub(super) fn run_if(&mut self, command: &If, handles: &Handles) -> Outcome {
+    pub(super) fn run_if(&mut self, command: &If, handles: &Handles) -> ExitResult {
         let holds = match &command.condition {
             Condition::Exist(name) => self.exists(name::unquote(&self.expand(name)?).trim_end()),
             Condition::Defined(name) => self.variable(&self.expand(name)?).is_some(),
@@ -32,7 +32,8 @@ impl Interpreter {
 
     fn exists(&self, name: &str) -> bool {
         let is_directory = |name| self.locate(name).is_ok_and(|path| path.is_dir());
-        let (files, directory) = (&self.shell.config.files, &self.shell.directory);
+        let files = &self.shell.config.files;
+        let directory = &self.shell.directory;
         match name::split_file(name) {
             ("", "") => false,
             // `*` matches the `.` that even an empty directory holds.

@@ -1,7 +1,7 @@
 //! Decides what a simple command's name means.
 
 use super::handles::{Handle, Handles};
-use super::{Interpreter, Outcome, Stop, finish, state};
+use super::{ExitResult, Interpreter, Stop, finish, state};
 use crate::host::name;
 use crate::shell::ShellError;
 use crate::shell::builtin::{Builtin, Call};
@@ -9,7 +9,7 @@ use crate::shell::line::split_program;
 use crate::shell::lookup::{Program, advice_for_missing, tool_key};
 use crate::shell::text::error_level::DRIVE_CHANGE;
 use crate::shell::text::internal::{self, NestedShell};
-use crate::shell::text::split_word;
+use crate::shell::text::{Invocation, split_word};
 
 /// The commands inside cmd.exe that the interpreter lacks.
 const MISSING: [&str; 5] = ["assoc", "ftype", "vol", "dpath", "keys"];
@@ -22,7 +22,7 @@ const NO_DIRECTORY: i32 = 3;
 
 /// A command inside cmd.exe.
 enum OwnCommand {
-    State(state::Action),
+    State(state::StateCommand),
     File(Builtin),
 }
 
@@ -35,8 +35,13 @@ enum Meaning {
 }
 
 impl Interpreter {
-    /// Runs an expanded command. Unless it is `called`, a batch file takes the running one's place.
-    pub(super) fn dispatch(&mut self, text: &str, called: bool, handles: &Handles) -> Outcome {
+    /// Runs a simple command whose variables are expanded.
+    pub(super) fn dispatch(
+        &mut self,
+        text: &str,
+        invocation: Invocation,
+        handles: &Handles,
+    ) -> ExitResult {
         let absent = self.absent.take();
         if split_word(text).0.is_empty() {
             return Ok(0);
@@ -47,11 +52,13 @@ impl Interpreter {
         }
         if let Some((command, name, arguments)) = self.own_command(text) {
             // `call dir` looks for `dir.bat` first.
-            if called && let Some(path) = self.shell.find_batch_file(&name) {
+            if invocation == Invocation::Called
+                && let Some(path) = self.shell.find_batch_file(&name)
+            {
                 return self.run_batch(&path, &name, arguments, handles);
             }
             let code = match command {
-                OwnCommand::State(action) => action(self, arguments, handles)?,
+                OwnCommand::State(run) => run(self, arguments, handles)?,
                 OwnCommand::File(builtin) => self.run_builtin(builtin, arguments, handles)?,
             };
             return Ok(self.record(&name, code));
@@ -65,7 +72,7 @@ impl Interpreter {
             Meaning::Program(Program::Batch(path), first) => {
                 let arguments = crate::host::arguments::join(first) + arguments;
                 let code = self.run_batch(&path, written, &arguments, handles)?;
-                if !called && self.frame.is_some() {
+                if invocation == Invocation::Direct && self.frame.is_some() {
                     return Err(Stop::Return(code));
                 }
                 code
@@ -96,7 +103,7 @@ impl Interpreter {
             return None;
         }
         let command = match state::named(&name) {
-            Some(action) => OwnCommand::State(action),
+            Some(run) => OwnCommand::State(run),
             // Those that are programs on Windows can be overridden, like any program.
             None if Builtin::named(&format!("{name}.exe")).is_some() => return None,
             None => OwnCommand::File(Builtin::named(&name)?),
@@ -118,7 +125,8 @@ impl Interpreter {
     /// the name if that finds a program, and otherwise starts a switch.
     fn resolve<'a>(&self, text: &'a str) -> Option<(Meaning, &'a str, &'a str)> {
         let text = text.trim_start_matches(crate::shell::syntax::DELIMITERS);
-        let (likely, word) = (split_program(text).0, split_word(text).0);
+        let likely = split_program(text).0;
+        let word = split_word(text).0;
         let slashes = word.match_indices('/').map(|(at, _)| at).filter(|&at| at > 0);
         let others = [word.len()].into_iter().chain(slashes).filter(|&end| end != likely.len());
         [likely.len()].into_iter().chain(others).find_map(|end| {
@@ -128,7 +136,8 @@ impl Interpreter {
     }
 
     fn meaning(&self, command: &str) -> Option<Meaning> {
-        let (config, key) = (&self.shell.config, tool_key(command));
+        let config = &self.shell.config;
+        let key = tool_key(command);
         let parent = name::fold_case(name::split_file(command).0);
         let plain = |program| Meaning::Program(program, Vec::new());
         let mapped = || {
@@ -159,8 +168,10 @@ impl Interpreter {
         found.map(plain).or_else(mapped)
     }
 
-    pub(super) fn not_found(&mut self, text: &str, handles: &Handles) -> Outcome {
-        if let Some((name, _)) = internal::split_name(text).filter(|it| MISSING.contains(&&*it.0)) {
+    pub(super) fn not_found(&mut self, text: &str, handles: &Handles) -> ExitResult {
+        if let Some((name, _)) = internal::split_name(text)
+            && MISSING.contains(&name.as_str())
+        {
             return Err(ShellError::Unsupported(format!("the command '{name}'")).into());
         }
         let written = split_program(text).0;
@@ -180,11 +191,11 @@ impl Interpreter {
         }
         let directory = self.locate(name::split_file(&name::unquote(written)).0);
         self.error_level =
-            if directory.is_ok_and(|it| it.is_dir()) { NOT_FOUND } else { NO_DIRECTORY };
+            if directory.is_ok_and(|path| path.is_dir()) { NOT_FOUND } else { NO_DIRECTORY };
         Ok(1)
     }
 
-    fn run_builtin(&self, builtin: Builtin, arguments: &str, handles: &Handles) -> Outcome {
+    fn run_builtin(&self, builtin: Builtin, arguments: &str, handles: &Handles) -> ExitResult {
         self.shell.may_run(builtin, arguments)?;
         let mut output = handles.get(1).writer();
         // After `rmdir /s out >nul`, the build would wait for the answer to a hidden question.

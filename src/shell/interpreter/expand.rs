@@ -65,7 +65,7 @@ impl Interpreter {
     }
 
     pub(super) fn substitute(&self, text: &str) -> Result<String, ShellError> {
-        let value = |name| self.loop_variables.iter().rfind(|it| it.0 == name).map(|it| &*it.1);
+        let value = |name| parameter::loop_value(&self.loop_variables, name);
         parameter::substitute(text, &|name| value(name).is_some(), &|parameter| {
             self.modify(parameter, value(parameter.name).unwrap_or_default())
         })
@@ -93,24 +93,37 @@ impl Interpreter {
         if value.is_empty() || (modifiers.is_empty() && parameter.search.is_none()) {
             return value.to_owned();
         }
-        let Some(full) =
-            parameter.search.map_or(Some(self.full_name(value)), |it| self.search(it, value))
-        else {
-            return String::new();
+        let full = match parameter.search {
+            Some(list) => self.search(list, value),
+            None => Some(self.full_name(value)),
         };
+        let Some(full) = full else { return String::new() };
         let mut fields = Vec::new();
         if "atz".contains(|letter| parameter.has(letter))
             && let Some(metadata) = self.locate(&full).ok().and_then(|path| path.metadata().ok())
         {
-            fields.extend(parameter.has('a').then(|| attributes(&metadata)));
-            fields.extend(parameter.has('t').then(|| time(&metadata)).flatten());
-            fields.extend(parameter.has('z').then(|| metadata.len().to_string()));
+            if parameter.has('a') {
+                fields.push(attributes(&metadata));
+            }
+            if parameter.has('t')
+                && let Some(time) = time(&metadata)
+            {
+                fields.push(time);
+            }
+            if parameter.has('z') {
+                fields.push(metadata.len().to_string());
+            }
         }
         let (drive, rest) = name::split_drive(&full);
         let (directory, file) = name::split_file(rest);
         let (stem, extension) = name::split_extension(file);
         let parts = [('d', drive), ('p', directory), ('n', stem), ('x', extension)];
-        let chosen: Vec<_> = parts.iter().filter(|it| parameter.has(it.0)).map(|it| it.1).collect();
+        let mut chosen = Vec::new();
+        for (letter, part) in parts {
+            if parameter.has(letter) {
+                chosen.push(part);
+            }
+        }
         if !chosen.is_empty() {
             fields.push(chosen.concat());
         } else if parameter.has('f') || parameter.has('s') || modifiers.is_empty() {
@@ -121,16 +134,24 @@ impl Interpreter {
 
     /// `%~$list:1`. As for commands, `cl.exe` finds the host's `cl`.
     fn search(&self, list: &str, file: &str) -> Option<String> {
-        let host_name =
-            Some(name::split_extension(file)).filter(|it| it.1.eq_ignore_ascii_case(".exe"));
-        let names = path_entries(self.shell.environment.get(list)?).flat_map(|directory| {
-            let files = [Some(file), host_name.map(|it| it.0)].into_iter().flatten();
-            files.map(move |file| {
-                if name::is_rooted(file) { file.to_owned() } else { name::join(directory, file) }
-            })
-        });
-        let mut found = names.filter(|name| self.locate(name).is_ok_and(|path| path.exists()));
-        found.next().map(|name| self.full_name(&name))
+        let mut files = vec![file];
+        let (stem, extension) = name::split_extension(file);
+        if extension.eq_ignore_ascii_case(".exe") {
+            files.push(stem);
+        }
+        for directory in path_entries(self.shell.environment.get(list)?) {
+            for &file in &files {
+                let name = if name::is_rooted(file) {
+                    file.to_owned()
+                } else {
+                    name::join(directory, file)
+                };
+                if self.locate(&name).is_ok_and(|path| path.exists()) {
+                    return Some(self.full_name(&name));
+                }
+            }
+        }
+        None
     }
 }
 

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Read, Write};
 use std::sync::Arc;
 
-use super::{Interpreter, Outcome, Stop};
+use super::{ExitResult, Interpreter, Stop};
 use crate::host::spawn::Stream;
 use crate::host::{process, raw_name};
 use crate::shell::syntax::{Redirection, Target};
@@ -64,7 +64,9 @@ impl Handle {
 
     /// Reads no further than the line's end, since the next command may want the rest.
     pub(super) fn read_line(&self) -> Vec<u8> {
-        let (mut line, mut byte, mut input) = (Vec::new(), [0], self);
+        let mut line = Vec::new();
+        let mut byte = [0];
+        let mut input = self;
         while line.len() < crate::shell::text::variable::MAXIMUM_TEXT
             && input.read_exact(&mut byte).is_ok()
             && byte != *b"\n"
@@ -103,7 +105,9 @@ impl Write for Writer<'_> {
             if std::mem::replace(&mut self.holds_return, byte == b'\r') && byte != b'\n' {
                 text.push(b'\r');
             }
-            text.extend((byte != b'\r').then_some(byte));
+            if byte != b'\r' {
+                text.push(byte);
+            }
         }
         self.handle.write_all(&text).map(|()| bytes.len())
     }
@@ -156,7 +160,7 @@ impl Handles {
     }
 
     /// Writes to standard output. Once a pipe has no reader, the shell that feeds it ends.
-    pub(super) fn print(&self, text: &str) -> Outcome {
+    pub(super) fn print(&self, text: &str) -> ExitResult {
         match self.get(1).writer().write_all(&raw_name::encode(text)) {
             Ok(()) => Ok(0),
             Err(error) if error.kind() == ErrorKind::BrokenPipe => Err(Stop::Exit(1)),
@@ -167,7 +171,7 @@ impl Handles {
         }
     }
 
-    pub(super) fn print_line(&self, text: &str) -> Outcome {
+    pub(super) fn print_line(&self, text: &str) -> ExitResult {
         self.print(&[text, "\r\n"].concat())
     }
 

@@ -88,7 +88,8 @@ impl Interpreter {
     /// The argument as a host program needs it. A target that is known to be absent is not looked
     /// for in other letter cases, which would read its directory for every command.
     fn host_argument(&self, argument: &str) -> String {
-        let (config, directory) = (&self.shell.config, &self.shell.directory);
+        let config = &self.shell.config;
+        let directory = &self.shell.directory;
         let locate = |wanted: &str| match name::split_file(wanted) {
             (parent, file)
                 if self.absent.as_deref() == Some(wanted) && !matches!(file, "" | "." | "..") =>

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::thread;
 
 use super::handles::{Handle, Handles};
-use super::{Interpreter, Outcome, Stop};
+use super::{ExitResult, Interpreter, Stop};
 use crate::host::encoding::CodePage;
 use crate::host::{name, process, raw_name};
 use crate::shell::syntax::{For, Loop};
@@ -17,7 +17,7 @@ const MAXIMUM_OUTPUT: u64 = 1 << 30;
 
 impl Interpreter {
     /// A loop's exit code is that of its last round.
-    pub(super) fn run_loop(&mut self, command: &For, handles: &Handles) -> Outcome {
+    pub(super) fn run_loop(&mut self, command: &For, handles: &Handles) -> ExitResult {
         let set = self.expand(&command.set)?;
         match &command.kind {
             Loop::Names { directories, root: None } => self
@@ -36,7 +36,7 @@ impl Interpreter {
     }
 
     /// Runs the body with the values in the loop's variable and the letters after it.
-    fn round(&mut self, command: &For, values: &[&str], handles: &Handles) -> Outcome {
+    fn round(&mut self, command: &For, values: &[&str], handles: &Handles) -> ExitResult {
         let outer = self.loop_variables.len();
         let values = values.iter().map(|&value| value.to_owned());
         self.loop_variables.extend((command.variable..=char::MAX).zip(values));
@@ -80,22 +80,24 @@ impl Interpreter {
         root: String,
         directories: bool,
         handles: &Handles,
-    ) -> Outcome {
-        let (mut code, mut waiting) = (0, vec![root]);
+    ) -> ExitResult {
+        let mut code = 0;
+        let mut waiting = vec![root];
         while let Some(parent) = waiting.pop() {
             code = self.over_names(command, set, &parent, directories, handles)?.unwrap_or(code);
             let all = name::join(&parent, "*");
             let entries = self.shell.config.files.matches(&self.shell.directory, &all)?;
             // Links are not followed: one could lead back up.
-            let below = entries.into_iter().filter(|it| it.path.is_dir() && !it.path.is_symlink());
+            let below =
+                entries.into_iter().filter(|entry| entry.path.is_dir() && !entry.path.is_symlink());
             waiting.extend(below.rev().map(|entry| entry.name));
         }
         Ok(code)
     }
 
-    fn over_numbers(&mut self, command: &For, set: &str, handles: &Handles) -> Outcome {
+    fn over_numbers(&mut self, command: &For, set: &str, handles: &Handles) -> ExitResult {
         let mut numbers = words(set).map(|word| small_integer(word).unwrap_or(0));
-        let [start, step, end] = [(); 3].map(|()| numbers.next().unwrap_or(0));
+        let [start, step, end] = std::array::from_fn(|_| numbers.next().unwrap_or(0));
         let all = std::iter::successors(Some(start), |number| number.checked_add(step));
         all.take_while(|&number| if step < 0 { number >= end } else { number <= end })
             .try_fold(0, |_, number| self.round(command, &[&number.to_string()], handles))
@@ -107,7 +109,7 @@ impl Interpreter {
         set: &str,
         options: &Options,
         handles: &Handles,
-    ) -> Outcome {
+    ) -> ExitResult {
         let code_page = self.shell.config.code_page;
         match options.source(set) {
             Source::Text(text) => self.over_lines(command, text, options, handles),
@@ -138,7 +140,7 @@ impl Interpreter {
         text: &str,
         options: &Options,
         handles: &Handles,
-    ) -> Outcome {
+    ) -> ExitResult {
         let mut rounds = text.lines().skip(options.skip).filter_map(|line| options.fields(line));
         rounds.try_fold(0, |_, fields| self.round(command, &fields, handles))
     }
@@ -151,7 +153,8 @@ impl Interpreter {
         };
         thread::scope(|scope| {
             let reading = scope.spawn(move || {
-                let (mut output, mut reader) = (Vec::new(), reader.take(MAXIMUM_OUTPUT));
+                let mut output = Vec::new();
+                let mut reader = reader.take(MAXIMUM_OUTPUT);
                 reader.read_to_end(&mut output)?;
                 if reader.limit() == 0 {
                     Err(io::ErrorKind::FileTooLarge.into())

@@ -1,4 +1,4 @@
-//! Runs the syntax tree.
+//! Runs the syntax tree of a cmd.exe line, on hosts that have no cmd.exe.
 
 mod batch;
 mod condition;
@@ -14,12 +14,12 @@ mod system;
 
 use std::path::PathBuf;
 
-use self::batch::Frame;
+use self::batch::BatchFrame;
 pub(super) use self::condition::compare;
 use self::handles::Handles;
 use super::syntax::{self, Command, Redirection};
 use super::text::error_level::Change;
-use super::text::variable;
+use super::text::{Invocation, variable};
 use super::{Lasting, Shell, ShellError, Streams};
 
 /// How many commands may be running inside one another, through blocks, `call` and `cmd /c`.
@@ -47,7 +47,7 @@ impl<Error: Into<ShellError>> From<Error> for Stop {
 
 /// A command's own exit code, which `&&` and `||` test. It is not always the error level:
 /// `echo` succeeds and leaves that alone.
-type Outcome = Result<i32, Stop>;
+type ExitResult = Result<i32, Stop>;
 
 /// One cmd.exe.
 struct Interpreter {
@@ -61,9 +61,10 @@ struct Interpreter {
     loop_variables: Vec<(char, String)>,
     pushed_directories: Vec<PathBuf>,
     /// The batch file or subroutine that is running.
-    frame: Option<Frame>,
+    frame: Option<BatchFrame>,
     depth: usize,
-    /// A name that no file has in any letter case, until the first command runs.
+    /// The target, if it is known to be missing in every letter case. That saves the first command
+    /// a search of its directory; any later one might find the target made.
     absent: Option<String>,
 }
 
@@ -74,7 +75,8 @@ pub(super) fn run(
     absent: Option<&str>,
     streams: &Streams,
 ) -> Result<i32, ShellError> {
-    let (mut interpreter, handles) = (Interpreter::new(shell.clone(), 0), Handles::new(streams));
+    let mut interpreter = Interpreter::new(shell.clone(), 0);
+    let handles = Handles::new(streams);
     interpreter.absent = absent.map(str::to_owned);
     if shell.uses_system()
         && let Some(code) = interpreter.run_on_system(line, &handles)
@@ -98,7 +100,8 @@ pub(super) fn apply(
             finish(interpreter.change_directory(&name, &Handles::new(streams)))?
         }
         Lasting::Variable { name, value } => {
-            let (name, value) = (expand(name)?, expand(value)?);
+            let name = expand(name)?;
+            let value = expand(value)?;
             interpreter.assign(&name, &value);
             0
         }
@@ -108,7 +111,7 @@ pub(super) fn apply(
 }
 
 /// The exit code of a cmd.exe that ends in this way.
-fn finish(outcome: Outcome) -> Result<i32, ShellError> {
+fn finish(outcome: ExitResult) -> Result<i32, ShellError> {
     match outcome {
         Ok(code) | Err(Stop::Return(code) | Stop::Abort(code) | Stop::Exit(code)) => Ok(code),
         Err(Stop::Jump) => Ok(0),
@@ -137,7 +140,7 @@ impl Interpreter {
         Self::new(self.shell.clone(), self.depth)
     }
 
-    fn run_line(&mut self, line: &str, handles: &Handles) -> Outcome {
+    fn run_line(&mut self, line: &str, handles: &Handles) -> ExitResult {
         let line = variable::expand_prompt(line, &|name| self.variable(name))?;
         match syntax::parse(&line) {
             Ok(command) => self.execute(&command, handles),
@@ -147,14 +150,14 @@ impl Interpreter {
 
     /// Lets the exit code of one of cmd.exe's own commands change the error level, if it does.
     fn record(&mut self, command: &str, code: i32) -> i32 {
-        let is_in_cmd_file = self.frame.as_ref().is_some_and(Frame::is_cmd_file);
+        let is_in_cmd_file = self.frame.as_ref().is_some_and(BatchFrame::is_cmd_file);
         if Change::of(command, is_in_cmd_file).applies_to(code) {
             self.error_level = code;
         }
         code
     }
 
-    fn deeper(&mut self, run: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+    fn deeper(&mut self, run: impl FnOnce(&mut Self) -> ExitResult) -> ExitResult {
         if crate::host::interrupt::requested() {
             return Err(ShellError::Refused("the build is interrupted".to_owned()).into());
         }
@@ -168,13 +171,13 @@ impl Interpreter {
         outcome
     }
 
-    fn execute(&mut self, command: &Command, handles: &Handles) -> Outcome {
+    fn execute(&mut self, command: &Command, handles: &Handles) -> ExitResult {
         self.deeper(|this| match command {
             Command::Remark(_) => Ok(0),
             Command::Simple { text, redirections } => {
                 let text = this.expand_command(text)?;
                 this.redirected(redirections, handles, &|this, handles| {
-                    this.dispatch(&text, false, handles)
+                    this.dispatch(&text, Invocation::Direct, handles)
                 })
             }
             Command::Block { body, redirections } => {
@@ -196,8 +199,8 @@ impl Interpreter {
         &mut self,
         redirections: &[Redirection],
         handles: &Handles,
-        run: &dyn Fn(&mut Self, &Handles) -> Outcome,
-    ) -> Outcome {
+        run: &dyn Fn(&mut Self, &Handles) -> ExitResult,
+    ) -> ExitResult {
         if redirections.is_empty() {
             return run(self, handles);
         }
@@ -208,7 +211,7 @@ impl Interpreter {
     }
 
     /// A member of `a && b` or `a || b`, whose exit code is tested unless it `is_last`.
-    fn member(&mut self, member: &Command, is_last: bool, handles: &Handles) -> Outcome {
+    fn member(&mut self, member: &Command, is_last: bool, handles: &Handles) -> ExitResult {
         let was_tested = self.is_tested;
         self.is_tested |= !is_last;
         let outcome = self.execute(member, handles);
@@ -217,7 +220,7 @@ impl Interpreter {
     }
 
     /// `a && b`
-    fn all(&mut self, members: &[Command], handles: &Handles) -> Outcome {
+    fn all(&mut self, members: &[Command], handles: &Handles) -> ExitResult {
         for (index, member) in members.iter().enumerate() {
             let code = self.member(member, index + 1 == members.len(), handles)?;
             if code != 0 {
@@ -228,7 +231,7 @@ impl Interpreter {
     }
 
     /// `a || b`. A failure that it catches becomes the error level, even that of `rmdir`.
-    fn any(&mut self, members: &[Command], handles: &Handles) -> Outcome {
+    fn any(&mut self, members: &[Command], handles: &Handles) -> ExitResult {
         let mut code = 0;
         for (index, member) in members.iter().enumerate() {
             if index > 0 {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::{io, thread};
 
 use super::handles::{Handle, Handles};
-use super::{Interpreter, Outcome, Stop, finish};
+use super::{ExitResult, Interpreter, Stop, finish};
 use crate::host::process;
 use crate::shell::ShellError;
 use crate::shell::syntax::Command;
@@ -16,7 +16,7 @@ const STACK_SIZE: usize = 8 << 20;
 const ABANDONED: i32 = 255;
 
 impl Interpreter {
-    pub(super) fn pipeline(&mut self, members: &[Command], handles: &Handles) -> Outcome {
+    pub(super) fn pipeline(&mut self, members: &[Command], handles: &Handles) -> ExitResult {
         // Only the last member's exit code counts, so this is all that keeps a build from going on
         // with the empty output of `dumpbin x.lib | sort > x.def`.
         for text in members.iter().filter_map(Command::simple_text) {
@@ -39,7 +39,8 @@ impl Interpreter {
         handles: &Handles,
     ) -> io::Result<Vec<Result<i32, ShellError>>> {
         thread::scope(|scope| {
-            let (mut running, mut input) = (Vec::new(), handles.get(0).clone());
+            let mut running = Vec::new();
+            let mut input = handles.get(0).clone();
             for (index, member) in members.iter().enumerate() {
                 // Each thread owns its ends of the pipes, and closes them by finishing.
                 let mut own = handles.clone();
@@ -61,8 +62,12 @@ impl Interpreter {
                 running
                     .push(thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, run)?);
             }
-            let joined = running.into_iter().map(thread::ScopedJoinHandle::join);
-            Ok(joined.map(|it| it.unwrap_or_else(|it| std::panic::resume_unwind(it))).collect())
+            let mut results = Vec::new();
+            for thread in running {
+                results
+                    .push(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            }
+            Ok(results)
         })
     }
 }

@@ -4,13 +4,14 @@ use std::io;
 use std::path::Path;
 
 use super::handles::Handles;
-use super::{Interpreter, Outcome, finish};
+use super::{ExitResult, Interpreter, finish};
 use crate::host::spawn::{Spawn, Stream};
 use crate::shell::ShellError;
+use crate::shell::text::Invocation;
 use crate::shell::text::start::{OPENS_WINDOW, Start};
 
 impl Interpreter {
-    pub(super) fn start(&mut self, arguments: &str, handles: &Handles) -> Outcome {
+    pub(super) fn start(&mut self, arguments: &str, handles: &Handles) -> ExitResult {
         let start = match Start::read(arguments) {
             Ok(start) => start,
             Err(error) => return Ok(handles.fail(error)),
@@ -40,7 +41,9 @@ impl Interpreter {
                 }
             });
         }
-        let code = finish(child.deeper(|child| child.dispatch(start.command, false, handles)))?;
+        let code = finish(
+            child.deeper(|child| child.dispatch(start.command, Invocation::Direct, handles)),
+        )?;
         if !start.waits {
             return Ok(0);
         }

@@ -2,7 +2,7 @@
 
 use super::expand::{DATE_FORMAT, now};
 use super::handles::{Handle, Handles};
-use super::{Interpreter, Outcome, Stop};
+use super::{ExitResult, Interpreter, Stop};
 use crate::host::name;
 use crate::shell::ShellError;
 use crate::shell::text::internal::{self, BAD_SYNTAX, Echo, Set};
@@ -10,10 +10,11 @@ use crate::shell::text::{after_prefix, arithmetic, split_word};
 
 pub(super) const NO_SUCH_PATH: &str = "The system cannot find the path specified.";
 
-pub(super) type Action = fn(&mut Interpreter, &str, &Handles) -> Outcome;
+/// A built-in command, which gets the text after its name.
+pub(super) type StateCommand = fn(&mut Interpreter, &str, &Handles) -> ExitResult;
 
 /// The command with this lower-case name.
-pub(super) fn named(name: &str) -> Option<Action> {
+pub(super) fn named(name: &str) -> Option<StateCommand> {
     Some(match name {
         "echo" => Interpreter::echo,
         "set" => Interpreter::set,
@@ -62,7 +63,7 @@ pub(super) fn named(name: &str) -> Option<Action> {
     })
 }
 
-fn clock(command: &str, arguments: &str, format: &str, handles: &Handles) -> Outcome {
+fn clock(command: &str, arguments: &str, format: &str, handles: &Handles) -> ExitResult {
     if !arguments.trim().eq_ignore_ascii_case("/t") {
         return Err(ShellError::Unsupported(format!("'{command}' with no /t")).into());
     }
@@ -70,7 +71,7 @@ fn clock(command: &str, arguments: &str, format: &str, handles: &Handles) -> Out
 }
 
 impl Interpreter {
-    fn echo(&mut self, arguments: &str, handles: &Handles) -> Outcome {
+    fn echo(&mut self, arguments: &str, handles: &Handles) -> ExitResult {
         match Echo::read(arguments) {
             Echo::Print(text) => handles.print_line(text),
             Echo::Report => {
@@ -83,7 +84,7 @@ impl Interpreter {
         }
     }
 
-    fn set(&mut self, arguments: &str, handles: &Handles) -> Outcome {
+    fn set(&mut self, arguments: &str, handles: &Handles) -> ExitResult {
         match Set::read(arguments) {
             Set::Assign(name, value) => self.assign(name, value),
             Set::List(prefix) => return self.list_variables(prefix, handles),
@@ -117,10 +118,13 @@ impl Interpreter {
         }
     }
 
-    fn list_variables(&mut self, prefix: &str, handles: &Handles) -> Outcome {
+    fn list_variables(&mut self, prefix: &str, handles: &Handles) -> ExitResult {
         let folded = name::fold_case(prefix);
-        let chosen =
-            self.shell.environment.iter().filter(|it| name::fold_case(it.0).starts_with(&*folded));
+        let chosen = self
+            .shell
+            .environment
+            .iter()
+            .filter(|(variable, _)| name::fold_case(variable).starts_with(&*folded));
         let listing: String = chosen.flat_map(|(name, value)| [name, "=", value, "\r\n"]).collect();
         if listing.is_empty() && !prefix.is_empty() {
             return Ok(handles.fail(format_args!("Environment variable {prefix} not defined")));
@@ -128,7 +132,7 @@ impl Interpreter {
         handles.print(&listing)
     }
 
-    fn path(&mut self, arguments: &str, handles: &Handles) -> Outcome {
+    fn path(&mut self, arguments: &str, handles: &Handles) -> ExitResult {
         match arguments.trim_start_matches([' ', '\t', '=']).trim_end() {
             "" => {
                 let path = self.shell.environment.get("PATH").unwrap_or("(null)");
@@ -140,14 +144,14 @@ impl Interpreter {
         Ok(0)
     }
 
-    fn cd(&mut self, arguments: &str, handles: &Handles) -> Outcome {
+    fn cd(&mut self, arguments: &str, handles: &Handles) -> ExitResult {
         match internal::directory(arguments) {
             Some(directory) => self.change_directory(&directory, handles),
             None => handles.print_line(&self.directory_name()),
         }
     }
 
-    pub(super) fn change_directory(&mut self, name: &str, handles: &Handles) -> Outcome {
+    pub(super) fn change_directory(&mut self, name: &str, handles: &Handles) -> ExitResult {
         // Windows keeps each drive's current directory in a variable such as `=C:`.
         let variable = |name: &str| format!("={}", name::split_drive(name).0.to_uppercase());
         let mut remembered = None;
@@ -156,9 +160,12 @@ impl Interpreter {
             if !name::split_drive(&here).0.is_empty() {
                 self.shell.environment.set(&variable(&here), &here);
             }
-            let (last, rest) =
-                (self.shell.environment.get(&variable(name)), name::split_drive(name).1);
-            remembered = last.filter(|_| !name::is_rooted(rest)).map(|it| name::join(it, rest));
+            let (_, rest) = name::split_drive(name);
+            if !name::is_rooted(rest)
+                && let Some(last) = self.shell.environment.get(&variable(name))
+            {
+                remembered = Some(name::join(last, rest));
+            }
         }
         let name = remembered.as_deref().unwrap_or(name);
         let found = if name::has_wildcard(name) {
@@ -174,7 +181,7 @@ impl Interpreter {
         Ok(0)
     }
 
-    fn push_directory(&mut self, arguments: &str, handles: &Handles) -> Outcome {
+    fn push_directory(&mut self, arguments: &str, handles: &Handles) -> ExitResult {
         let Some(directory) = internal::directory(arguments) else {
             let files = &self.shell.config.files;
             let mut pushed = self.pushed_directories.iter().rev();
@@ -182,15 +189,16 @@ impl Interpreter {
         };
         let before = self.shell.directory.clone();
         let code = self.change_directory(&directory, handles)?;
-        self.pushed_directories.extend((code == 0).then_some(before));
+        if code == 0 {
+            self.pushed_directories.push(before);
+        }
         Ok(code)
     }
 
     fn pop_directory(&mut self) -> i32 {
-        self.pushed_directories.pop().map_or(1, |directory| {
-            self.shell.directory = directory;
-            0
-        })
+        let Some(directory) = self.pushed_directories.pop() else { return 1 };
+        self.shell.directory = directory;
+        0
     }
 
     fn exit(&self, arguments: &str) -> Stop {

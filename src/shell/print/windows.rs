@@ -19,13 +19,15 @@ const READ_RESPONSE_FILES: [&str; 7] =
     ["cl", "clang-cl", "link", "lld-link", "lib", "llvm-lib", "ml64"];
 
 pub(super) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>) -> Printed {
-    let mut script = Script { printer, recipe, printed: Printed::default(), temporary: Vec::new() };
-    let command = script.one_line().unwrap_or_else(|| script.write());
-    script.printed.command = recipe.recover(command);
-    script.printed
+    let mut writer =
+        BatchWriter { printer, recipe, printed: Printed::default(), temporary: Vec::new() };
+    let command = writer.one_line().unwrap_or_else(|| writer.write());
+    writer.printed.command = recipe.recover(command);
+    writer.printed
 }
 
-struct Script<'a> {
+/// Prints one recipe for cmd.exe.
+struct BatchWriter<'a> {
     printer: &'a Printer<'a>,
     recipe: &'a Recipe<'a>,
     printed: Printed,
@@ -33,7 +35,7 @@ struct Script<'a> {
     temporary: Vec<String>,
 }
 
-impl Script<'_> {
+impl BatchWriter<'_> {
     fn settings(&self) -> impl Iterator<Item = &Setting> {
         self.printer.exports.iter().chain(&self.recipe.action().settings)
     }
@@ -64,7 +66,7 @@ impl Script<'_> {
             let _ =
                 write!(text, "set {name}={value}{} ", if value.is_empty() { "&" } else { "&&" });
         }
-        let values = self.settings().flat_map(|it| [&*it.name, &*it.value]);
+        let values = self.settings().flat_map(|setting| [&*setting.name, &*setting.value]);
         let is_awkward = |text: &str| text.contains(OPERATORS) || text.contains('"');
         if values.chain([&*directory]).any(is_awkward)
             || (!text.is_empty() && line.contains(OPERATORS))
@@ -88,14 +90,20 @@ impl Script<'_> {
             let directory = self.recipe.directory().replace('/', "\\").replace('%', "%%");
             body.push(format!("cd \"{directory}\" || exit /b 1"));
         }
-        body.extend(self.settings().map(|it| assignment(&it.name, &it.value, it.expands)));
+        for Setting { name, value, expands } in self.settings() {
+            body.push(if *expands {
+                expanding_assignment(name, value)
+            } else {
+                assignment(name, value)
+            });
+        }
         for (index, line) in self.recipe.action().commands.iter().enumerate() {
             self.line(index, line, &mut body);
         }
         body.extend(["set nmake_code=0", ":end"].map(str::to_owned));
-        body.extend(
-            self.temporary.iter().map(|it| format!("if defined {it} del \"%{it}%\" 2>nul")),
-        );
+        for variable in &self.temporary {
+            body.push(format!("if defined {variable} del \"%{variable}%\" 2>nul"));
+        }
         body.push("exit /b %nmake_code%\r\n".to_owned());
         let body = body.join("\r\n");
         let code_page = if body.is_ascii() { "" } else { "chcp 65001 >nul\r\n" };
@@ -140,7 +148,7 @@ impl Script<'_> {
         let text = self.spell(index, &line.text);
         match lasting_effect(&text) {
             Some(Lasting::Variable { name, value }) => {
-                body.push(assignment(&name, &value, true));
+                body.push(expanding_assignment(&name, &value));
                 return;
             }
             Some(Lasting::Directory(directory)) => body.push(format!("cd /d \"{directory}\"")),
@@ -169,7 +177,8 @@ impl Script<'_> {
         if text.len() <= LONGEST_LINE {
             return text.to_owned();
         }
-        let takes_file = |it: (String, _)| READ_RESPONSE_FILES.contains(&&*tool_key(&it.0));
+        let takes_file =
+            |(program, _): (String, _)| READ_RESPONSE_FILES.contains(&&*tool_key(&program));
         if !simple_command(text).is_some_and(takes_file) || text.contains(self.recipe.stem()) {
             self.approximate(index, "the line is longer than cmd.exe allows");
             return text.to_owned();
@@ -188,7 +197,9 @@ impl Script<'_> {
         }
         if content.contains(self.recipe.stem()) {
             body.push(format!("type nul >\"{target}\""));
-            body.extend(content.lines().map(|it| format!(">>\"{target}\" echo({}", escape(it))));
+            for line in content.lines() {
+                body.push(format!(">>\"{target}\" echo({}", escape(line)));
+            }
         } else {
             let mark = if file.unicode { "\u{feff}" } else { "" };
             let source = self.add("txt", [mark, &content.replace('\n', "\r\n")].concat());
@@ -203,15 +214,19 @@ impl Script<'_> {
     }
 }
 
-fn assignment(name: &str, value: &str, expands: bool) -> String {
-    let line = escape(&format!("set \"{name}={value}\""));
-    if !expands {
-        return line;
-    }
-    let mut parts = line.split("%%").peekable();
+/// A `set` line that gives the variable exactly this value.
+fn assignment(name: &str, value: &str) -> String {
+    escape(&format!("set \"{name}={value}\""))
+}
+
+/// A `set` line in which `%VARIABLE%` is expanded, and a lone `%` stays.
+fn expanding_assignment(name: &str, value: &str) -> String {
+    let line = assignment(name, value);
+    let mut parts = line.split("%%");
     let mut expanding = parts.next().unwrap_or_default().to_owned();
     while let Some(part) = parts.next() {
-        let _ = match parts.next_if(|_| !part.is_empty()) {
+        let after = if part.is_empty() { None } else { parts.next() };
+        let _ = match after {
             Some(after) => write!(expanding, "%{part}%{after}"),
             None => write!(expanding, "%%{part}"),
         };
@@ -221,7 +236,8 @@ fn assignment(name: &str, value: &str, expands: bool) -> String {
 
 /// The text as a batch file must hold it for a command to receive it unchanged.
 fn escape(text: &str) -> String {
-    let (mut escaped, mut quoted) = (String::with_capacity(text.len()), false);
+    let mut escaped = String::with_capacity(text.len());
+    let mut quoted = false;
     for character in text.chars() {
         quoted ^= character == '"';
         if character == '%' {

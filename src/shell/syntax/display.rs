@@ -10,11 +10,11 @@ impl Display for Command {
             Self::Remark(text) => return out.write_str(text),
             Self::Simple { text, redirections } => {
                 out.write_str(text.trim_end())?;
-                return redirections.iter().try_for_each(|it| write!(out, " {it}"));
+                return write_redirections(redirections, out);
             }
             Self::Block { body, redirections } => {
                 write!(out, "({body})")?;
-                return redirections.iter().try_for_each(|it| write!(out, " {it}"));
+                return write_redirections(redirections, out);
             }
             Self::Quiet(command) => return write!(out, "@{command}"),
             Self::If(command) => return command.fmt(out),
@@ -27,6 +27,13 @@ impl Display for Command {
         let members: Vec<_> = members.iter().map(Self::to_string).collect();
         out.write_str(&members.join(operator))
     }
+}
+
+fn write_redirections(redirections: &[Redirection], out: &mut Formatter<'_>) -> Result {
+    for redirection in redirections {
+        write!(out, " {redirection}")?;
+    }
+    Ok(())
 }
 
 impl Display for Redirection {
@@ -51,12 +58,16 @@ impl Display for If {
             Condition::Extensions(version) => write!(out, "if {not}cmdextversion {version}"),
             Condition::Compare { left, comparator, right, ignore_case } => {
                 let switch = if *ignore_case { "/I " } else { "" };
-                let spelling = Comparator::SPELLINGS.iter().find(|it| it.1 == *comparator);
-                write!(out, "if {switch}{not}{left} {} {right}", spelling.map_or("", |it| it.0))
+                let spelling = Comparator::SPELLINGS.iter().find(|(_, own)| own == comparator);
+                let spelling = spelling.map_or("", |(spelling, _)| spelling);
+                write!(out, "if {switch}{not}{left} {spelling} {right}")
             }
         }?;
         write!(out, " {}", self.then)?;
-        self.otherwise.iter().try_for_each(|otherwise| write!(out, " else {otherwise}"))
+        if let Some(otherwise) = &self.otherwise {
+            write!(out, " else {otherwise}")?;
+        }
+        Ok(())
     }
 }
 
@@ -66,7 +77,10 @@ impl Display for For {
         match &self.kind {
             Loop::Names { directories, root } => {
                 out.write_str(if *directories { "/D " } else { "" })?;
-                root.iter().try_for_each(|root| write!(out, "/R {root} "))
+                match root {
+                    Some(root) => write!(out, "/R {root} "),
+                    None => Ok(()),
+                }
             }
             Loop::Numbers => out.write_str("/L "),
             Loop::Lines { options } if options.is_empty() => out.write_str("/F "),

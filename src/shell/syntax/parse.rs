@@ -103,7 +103,8 @@ fn list(pair: Pair<'_, Rule>, join: fn(Vec<Command>) -> Command) -> Parsed<Comma
 }
 
 fn simple(pair: Pair<'_, Rule>) -> Command {
-    let (mut text, mut redirections) = (String::new(), Vec::new());
+    let mut text = String::new();
+    let mut redirections = Vec::new();
     for part in pair.into_inner() {
         match part.as_rule() {
             Rule::redirection => add_redirection(&mut redirections, part),
@@ -130,7 +131,9 @@ fn add_redirection(redirections: &mut Vec<Redirection>, pair: Pair<'_, Rule>) {
 }
 
 fn redirection(pair: Pair<'_, Rule>) -> Redirection {
-    let (mut handle, mut operator, mut target) = (None, Rule::write, Target::Handle(1));
+    let mut handle = None;
+    let mut operator = Rule::write;
+    let mut target = Target::Handle(1);
     for part in pair.into_inner() {
         let text = part.as_str();
         match (part.as_rule(), operator) {
@@ -146,7 +149,10 @@ fn redirection(pair: Pair<'_, Rule>) -> Redirection {
 }
 
 fn if_command(pair: Pair<'_, Rule>) -> Parsed<Command> {
-    let (mut negated, mut ignore_case, mut test, mut branches) = (false, false, None, Vec::new());
+    let mut negated = false;
+    let mut ignore_case = false;
+    let mut test = None;
+    let mut branches = Vec::new();
     for part in pair.into_inner() {
         match part.as_rule() {
             Rule::negated => negated = true,
@@ -171,15 +177,19 @@ fn condition(pair: Pair<'_, Rule>, ignore_case: bool) -> Option<Condition> {
         Rule::extensions => Condition::Extensions(level_number(&first)?),
         _ => {
             let written = words.next()?.to_ascii_uppercase();
-            let (_, comparator) = Comparator::SPELLINGS.into_iter().find(|it| it.0 == written)?;
+            let (_, comparator) =
+                Comparator::SPELLINGS.into_iter().find(|(spelling, _)| *spelling == written)?;
             Condition::Compare { left: first, comparator, right: words.next()?, ignore_case }
         }
     })
 }
 
 fn for_command(pair: Pair<'_, Rule>) -> Parsed<Command> {
-    let (mut directories, mut root, mut kind) = (false, None, None);
-    let (mut variable, mut set) = ('%', String::new());
+    let mut directories = false;
+    let mut root = None;
+    let mut kind = None;
+    let mut variable = '%';
+    let mut set = String::new();
     for part in pair.into_inner() {
         let value = || part.clone().into_inner().next().map(|word| unescape(word.as_str()));
         match part.as_rule() {
@@ -203,7 +213,8 @@ fn for_command(pair: Pair<'_, Rule>) -> Parsed<Command> {
     Err(SyntaxError::Truncated)
 }
 
-/// This is why `for /f %a in ('x a^=b')` needs its caret.
+/// The set of a `for`, with one blank for each run of delimiters. `=` is a delimiter, which is why
+/// `for /f %a in ('x a^=b')` needs its caret.
 fn loop_set(text: &str) -> String {
     let mut set = String::new();
     for (character, literal) in characters(text) {
@@ -217,12 +228,17 @@ fn loop_set(text: &str) -> String {
 }
 
 fn unescape(text: &str) -> String {
-    if text.contains('^') { characters(text).map(|it| it.0).collect() } else { text.to_owned() }
+    if text.contains('^') {
+        characters(text).map(|(character, _)| character).collect()
+    } else {
+        text.to_owned()
+    }
 }
 
 /// The characters without their escapes, each with whether it is escaped or in quotes.
 fn characters(text: &str) -> impl Iterator<Item = (char, bool)> {
-    let (mut rest, mut quoted) = (text.chars().peekable(), false);
+    let mut rest = text.chars().peekable();
+    let mut quoted = false;
     std::iter::from_fn(move || match rest.next()? {
         '^' if !quoted => {
             rest.next_if_eq(&'\n');

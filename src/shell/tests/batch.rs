@@ -129,7 +129,7 @@ fn runaway_scripts_stop_at_a_limit() {
                 let mut scratch = Scratch::new(&[("a.bat", &format!("@echo off\n{script}"))]);
                 let outcome = scratch.try_run("a");
                 assert!(
-                    outcome.as_ref().is_err_and(|it| it.to_string().contains(reason)),
+                    outcome.as_ref().is_err_and(|error| error.to_string().contains(reason)),
                     "{script}: {outcome:?}"
                 );
             }

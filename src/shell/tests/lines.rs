@@ -243,7 +243,7 @@ fn two_shells_on_two_threads_share_nothing() {
             scope.spawn(move || {
                 let mut scratch = Scratch::new(&[(&format!("{name}/"), "")]);
                 let moved = [format!("cd {name}"), format!("set SIDE={name}")]
-                    .map(|it| scratch.try_run(&it));
+                    .map(|line| scratch.try_run(&line));
                 turn.wait();
                 assert!(moved.iter().all(Result::is_ok));
                 let wanted = format!("{name}\nROOT/Work/{name}\n");

@@ -6,7 +6,8 @@ const PUNCTUATION: &str = " \t!\"#$%&()*,./:;?@[\\]^_`{|}~+<=>";
 /// What to compare in place of `text`: punctuation comes first, then digits, then letters. Hyphens
 /// and apostrophes only settle ties, and so does case if it counts, with `a` before `A`.
 pub fn key(text: &str, case_counts: bool) -> [Vec<usize>; 3] {
-    let (mut major, mut minor) = (Vec::new(), Vec::new());
+    let mut major = Vec::new();
+    let mut minor = Vec::new();
     for character in text.chars().flat_map(char::to_lowercase) {
         let code = character as usize;
         if matches!(character, '-' | '\'') {

@@ -20,8 +20,8 @@ pub struct Options {
     pub tokens: Vec<usize>,
     /// `tokens=` ends in `*`: one more variable takes the rest of the line.
     pub rest: bool,
-    /// How many more variables there are, all empty. A token that is listed twice makes one, and
-    /// turns that of `*` into one.
+    /// How many empty variables follow. cmd.exe makes one for each token that is listed twice, and
+    /// then leaves the variable of `*` empty too: `tokens=1,1*` gives a field and two blanks.
     pub blanks: usize,
     /// `usebackq`
     pub back_quotes: bool,
@@ -121,7 +121,9 @@ impl Options {
                 fields.push(field);
             }
         }
-        fields.extend(self.rest.then_some(rest));
+        if self.rest {
+            fields.push(rest);
+        }
         fields.extend(std::iter::repeat_n("", self.blanks));
         (self.tokens.is_empty() || fields.iter().any(|field| !field.is_empty())).then_some(fields)
     }

@@ -133,7 +133,8 @@ impl<'a> Set<'a> {
 /// Text that starts with a quote ends at the last one: `set "a=b" ignored`.
 fn up_to_last_quote(text: &str) -> &str {
     let text = text.trim_start_matches(BLANKS);
-    text.strip_prefix('"').map_or(text, |rest| rest.rsplit_once('"').map_or(rest, |it| it.0))
+    let Some(rest) = text.strip_prefix('"') else { return text };
+    rest.rsplit_once('"').map_or(rest, |(inside, _)| inside)
 }
 
 /// The directory in the text that follows `cd` or `pushd`; blanks in it need no quotes.
@@ -162,7 +163,8 @@ pub struct NestedShell {
 impl NestedShell {
     /// Reads the text that follows the name. `is_program` says whether a name can be run.
     pub fn read(arguments: &str, is_program: &dyn Fn(&str) -> bool) -> Result<Self, ShellError> {
-        let (mut shell, mut always_strip) = (Self::default(), false);
+        let mut shell = Self::default();
+        let mut always_strip = false;
         let mut rest = arguments;
         let line = loop {
             // Whatever is not a switch is ignored.
@@ -191,9 +193,9 @@ impl NestedShell {
             rest = after;
         };
         shell.line = match line.strip_prefix('"') {
-            Some(rest) if always_strip || !keeps_quotes(line, is_program) => {
-                rest.rsplit_once('"').map_or(rest.to_owned(), |it| [it.0, it.1].concat())
-            }
+            Some(rest) if always_strip || !keeps_quotes(line, is_program) => rest
+                .rsplit_once('"')
+                .map_or(rest.to_owned(), |(inside, after)| [inside, after].concat()),
             _ => line.to_owned(),
         };
         Ok(shell)

@@ -10,9 +10,14 @@ pub fn name(text: &str) -> String {
     text[..end.unwrap_or(text.len())].to_lowercase()
 }
 
+/// The lines of a batch file. Ctrl+Z, which old editors append, ends a line too.
+pub fn batch_lines(text: &str) -> impl Iterator<Item = String> {
+    text.split_terminator(['\n', '\x1a']).map(|line| line.replace('\r', ""))
+}
+
 /// The label that a line is, if any. A line that starts with `::` is only a remark.
 pub fn of_line(line: &str) -> Option<String> {
-    let line = line.trim_start_matches(|it| it == '@' || DELIMITERS.contains(&it));
+    let line = line.trim_start_matches(|first| first == '@' || DELIMITERS.contains(&first));
     if !line.starts_with(':') {
         return None;
     }

@@ -14,6 +14,15 @@ pub mod variable;
 use super::syntax::DELIMITERS;
 use crate::host::name;
 
+/// How a simple command is started. It matters if the command is a batch file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Invocation {
+    /// By its name alone. The batch file takes the place of the one that is running.
+    Direct,
+    /// By `call`. The running batch file goes on afterwards.
+    Called,
+}
+
 /// Splits off the first word, which keeps its quotes. The rest starts with its delimiter.
 pub fn split_word(text: &str) -> (&str, &str) {
     let text = text.trim_start_matches(DELIMITERS);
@@ -28,9 +37,9 @@ pub fn split_word(text: &str) -> (&str, &str) {
 /// The words of a batch file's arguments or a `for` set, with their quotes.
 pub fn words(mut text: &str) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || {
-        let word;
-        (word, text) = split_word(text);
-        Some(word).filter(|word| !word.is_empty())
+        let (word, rest) = split_word(text);
+        text = rest;
+        if word.is_empty() { None } else { Some(word) }
     })
 }
 
@@ -56,7 +65,8 @@ pub fn integer(text: &str) -> Option<i64> {
 
 /// [`integer`], held to the 32 bits that cmd.exe counts in.
 pub fn small_integer(text: &str) -> Option<i32> {
-    integer(text).map(|it| i32::try_from(it).unwrap_or(if it < 0 { i32::MIN } else { i32::MAX }))
+    let number = integer(text)?;
+    Some(i32::try_from(number).unwrap_or(if number < 0 { i32::MIN } else { i32::MAX }))
 }
 
 /// The number of `if errorlevel`, which must be decimal.

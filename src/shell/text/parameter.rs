@@ -56,6 +56,12 @@ pub fn substitute(
     })
 }
 
+/// The value of the innermost `for` variable with this name. The innermost is the last.
+pub fn loop_value(variables: &[(char, String)], name: char) -> Option<&str> {
+    let (_, value) = variables.iter().rfind(|(own, _)| *own == name)?;
+    Some(value)
+}
+
 /// The value as `%~1` gives it.
 pub fn strip_quotes(value: &str) -> &str {
     value.strip_prefix('"').map_or(value, |rest| rest.strip_suffix('"').unwrap_or(rest))

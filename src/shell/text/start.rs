@@ -44,7 +44,9 @@ pub struct InvalidSwitch(String);
 impl<'a> Start<'a> {
     /// Reads the text that follows the name.
     pub fn read(arguments: &'a str) -> Result<Self, InvalidSwitch> {
-        let (mut start, mut rest, mut has_title) = (Self::default(), arguments, false);
+        let mut start = Self::default();
+        let mut rest = arguments;
+        let mut has_title = false;
         loop {
             rest = rest.trim_start();
             // The first word in quotes is the window's title, even if it was meant as the program.

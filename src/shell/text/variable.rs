@@ -71,7 +71,8 @@ impl<'a> Reference<'a> {
                 out.extend(value.chars().skip(start).take(length));
             }
             Some(edit @ (Edit::Replace(old, new) | Edit::ReplaceStart(old, new))) => {
-                let (folded, mut done) = (fold_in_place(value), 0);
+                let folded = fold_in_place(value);
+                let mut done = 0;
                 for (at, found) in folded.match_indices(&fold_in_place(old)) {
                     let only_start = matches!(edit, Edit::ReplaceStart(..));
                     out.push_str(if only_start { "" } else { &value[done..at] });
@@ -90,8 +91,11 @@ impl<'a> Reference<'a> {
 
 /// Lower case with every character at its old offset.
 fn fold_in_place(text: &str) -> String {
-    let fold = |it: char| it.to_lowercase().next().filter(|low| low.len_utf8() == it.len_utf8());
-    text.chars().map(|character| fold(character).unwrap_or(character)).collect()
+    let fold = |character: char| match character.to_lowercase().next() {
+        Some(lower) if lower.len_utf8() == character.len_utf8() => lower,
+        _ => character,
+    };
+    text.chars().map(fold).collect()
 }
 
 /// Refuses text beyond [`MAXIMUM_TEXT`].
@@ -144,10 +148,14 @@ pub fn expand_delayed(text: &str, lookup: Lookup<'_>, batch: bool) -> Result<Str
     if !text.contains('!') {
         return Ok(text.to_owned());
     }
-    let (mut out, mut rest) = (String::new(), text.chars());
+    let mut out = String::new();
+    let mut rest = text.chars();
     while let Some(character) = rest.next() {
         let after = rest.as_str();
-        let is_defined = || Reference::read(after, '!').and_then(|it| lookup(it.0.name)).is_some();
+        let is_defined = || {
+            Reference::read(after, '!')
+                .is_some_and(|(reference, _)| lookup(reference.name).is_some())
+        };
         match character {
             '^' => out.extend(rest.next()),
             '!' if batch || is_defined() => {

@@ -1,5 +1,12 @@
 //! Batch files. Each run of one becomes a function with its arguments filled in. If it has labels,
-//! its body is a `case` in a loop, and `goto` chooses the next branch.
+//! its body is a `case` in a loop, and `goto` chooses the next branch. Branches are named by line:
+//!
+//! ```text
+//! gen a            cmd_2=0; while :; do case $cmd_2 in
+//! :again             (0) gen a; cmd_2=2; continue 1;;
+//! gen b              (2) gen b; cmd_2=2; continue 1;;
+//! goto again       esac; done
+//! ```
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
@@ -9,16 +16,17 @@ use super::code::Code;
 use super::holes::{has_hole, is_hole};
 use super::{Translated, Translator};
 use crate::host::name;
-use crate::shell::lookup::Program;
+use crate::shell::lookup::{Prefer, Program};
 use crate::shell::syntax::{self, Command, SyntaxError};
 use crate::shell::text::parameter::Parameter;
-use crate::shell::text::{internal, label, split_word, words};
+use crate::shell::text::{Invocation, internal, label, split_word, words};
 
 /// How deep batch files and subroutines may call one another.
 const MAXIMUM_CALLS: usize = 8;
 
 const RETURN: &str = "return \"$(cmd_status \"$cmd_errorlevel\")\"";
 
+/// Where a batch file stands with `setlocal` and `endlocal`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Local {
     NotYet,
@@ -26,9 +34,9 @@ enum Local {
     Ended,
 }
 
-/// One run of a batch file or of a subroutine in it.
+/// What the translator knows of one run of a batch file, or of a subroutine in it.
 #[derive(Clone)]
-pub(super) struct Frame {
+pub(super) struct BatchScope {
     /// Its name for `%~dp0`.
     file: String,
     lines: Rc<[String]>,
@@ -47,21 +55,24 @@ pub(super) struct Frame {
     pub is_cmd_file: bool,
 }
 
-impl Frame {
+impl BatchScope {
     fn after_label(&self, label: &str) -> Option<usize> {
         label::line_after(label, &self.lines, self.next_line)
     }
 }
 
 impl Translator<'_> {
-    fn frame(&mut self) -> Translated<&mut Frame> {
+    fn frame(&mut self) -> Translated<&mut BatchScope> {
         self.scope.frame.as_mut().ok_or_else(|| "it calls a label outside a batch file".to_owned())
     }
 
     /// The batch file with this bare name in a directory that the recipe has put on PATH.
     pub(super) fn batch_file_on_path(&self, file: &str) -> Option<PathBuf> {
-        let mut directories = self.scope.path_entries.iter().filter_map(|it| self.locate(it));
-        match directories.find_map(|it| self.printer.config.program_in(&it, file, true, None))? {
+        let mut directories = self.scope.path_entries.iter().filter_map(|entry| self.locate(entry));
+        let config = self.printer.config;
+        match directories
+            .find_map(|directory| config.program_in(&directory, file, Prefer::Host, None))?
+        {
             Program::Batch(path) => Some(path),
             _ => None,
         }
@@ -84,10 +95,10 @@ impl Translator<'_> {
         path: &Path,
         written: &str,
         arguments: &str,
-        called: bool,
+        invocation: Invocation,
     ) -> Translated {
         let shown = name::unquote(written);
-        let text = match self.made.iter().rfind(|it| it.0 == path) {
+        let text = match self.made.iter().rfind(|(made, _)| made == path) {
             Some((_, Some(inline))) => inline.clone(),
             _ if self.planned(path).is_some() => {
                 return Err(format!("the build writes the batch file '{shown}'"));
@@ -99,9 +110,9 @@ impl Translator<'_> {
                 self.holes.protect(&self.printer.config.code_page.decode(bytes))
             }
         };
-        let frame = Frame {
+        let frame = BatchScope {
             file: self.anchored(&path.to_string_lossy()),
-            lines: text.split_terminator(['\n', '\x1a']).map(|it| it.replace('\r', "")).collect(),
+            lines: label::batch_lines(&text).collect(),
             next_line: 0,
             arguments: Vec::new(),
             all_arguments: String::new(),
@@ -110,23 +121,27 @@ impl Translator<'_> {
             local: Local::NotYet,
             calls: self.scope.frame.as_ref().map_or(0, |frame| frame.calls),
             loops: 0,
-            is_cmd_file: path.extension().is_some_and(|it| it.eq_ignore_ascii_case("cmd")),
+            is_cmd_file: path
+                .extension()
+                .is_some_and(|extension| extension.eq_ignore_ascii_case("cmd")),
         };
-        let (echo, is_in_batch) = (self.scope.echo, self.scope.frame.is_some());
+        let echo = self.scope.echo;
+        let is_in_batch = self.scope.frame.is_some();
         let mut steps = Vec::new();
-        if !std::mem::replace(&mut self.scope.keeps_error_level, true) {
+        if !self.scope.keeps_error_level {
+            self.scope.keeps_error_level = true;
             steps.push(Code::command("cmd_errorlevel=0"));
         }
         steps.push(self.run_frame(frame, written, arguments)?);
         if !is_in_batch {
             self.scope.echo = echo;
-        } else if !called {
+        } else if invocation == Invocation::Direct {
             steps.push(Code::command("return"));
         }
         Ok(Code::sequence(steps))
     }
 
-    fn run_frame(&mut self, frame: Frame, name: &str, arguments: &str) -> Translated {
+    fn run_frame(&mut self, frame: BatchScope, name: &str, arguments: &str) -> Translated {
         if frame.calls == MAXIMUM_CALLS {
             return Err("its batch files call one another too deeply".to_owned());
         }
@@ -140,8 +155,9 @@ impl Translator<'_> {
             });
         }
         let mut steps = std::mem::take(&mut self.prelude);
-        let (function, position) = (self.fresh_name(), self.fresh_name());
-        let frame = Frame {
+        let function = self.fresh_name();
+        let position = self.fresh_name();
+        let frame = BatchScope {
             arguments: [name].into_iter().chain(words(&fixed)).map(str::to_owned).collect(),
             all_arguments: fixed.trim_matches([' ', '\t']).to_owned(),
             position,
@@ -161,18 +177,20 @@ impl Translator<'_> {
         if is_local {
             self.scope = super::Scope { echo: self.scope.echo, ..before };
         } else {
-            (self.scope.frame, self.scope.loop_variables) = (before.frame, before.loop_variables);
+            self.scope.frame = before.frame;
+            self.scope.loop_variables = before.loop_variables;
             self.scope.is_conditional = before.is_conditional;
         }
         let body = if is_local { format!("( {body} )") } else { format!("{{ {body}; }}") };
         let run = Code::list(format!("{function}() {body}; {function}"));
-        steps.push(self.leveled_after_batch(run, known_before));
+        steps.push(self.setting_level_after_batch(run, known_before));
         Ok(Code::sequence(steps))
     }
 
     /// Translates the parts of the file that can be reached.
     fn frame_body(&mut self) -> Translated<String> {
-        let (mut branches, mut done) = (Vec::new(), 0);
+        let mut branches = Vec::new();
+        let mut done = 0;
         while let Some(&start) = self.frame()?.jumps.get(done) {
             done += 1;
             self.frame()?.next_line = start;
@@ -198,7 +216,8 @@ impl Translator<'_> {
 
     /// The commands up to the next label, or up to one that is sure to leave.
     fn branch(&mut self) -> Translated {
-        let (mut steps, mut last_may_fail) = (Vec::new(), false);
+        let mut steps = Vec::new();
+        let mut last_may_fail = false;
         loop {
             let frame = self.frame()?;
             let Some(line) = frame.lines.get(frame.next_line) else {
@@ -222,7 +241,9 @@ impl Translator<'_> {
             if !command.is_blank() {
                 last_may_fail = !code.is_nothing();
             }
-            steps.extend((!code.is_nothing()).then_some(code));
+            if !code.is_nothing() {
+                steps.push(code);
+            }
             if leaves(&command) {
                 return Ok(Code::sequence(steps));
             }
@@ -231,7 +252,8 @@ impl Translator<'_> {
 
     /// Reads lines until they make a whole command. All are expanded before any of it runs.
     fn read_command(&mut self) -> Translated<Command> {
-        let (mut text, mut may_be_whole) = (String::new(), true);
+        let mut text = String::new();
+        let mut may_be_whole = true;
         loop {
             let frame = self.frame()?;
             let Some(line) = frame.lines.get(frame.next_line).cloned() else {
@@ -269,7 +291,9 @@ impl Translator<'_> {
         let frame = self.frame()?;
         let value = match parameter.name.to_digit(10) {
             None => return Ok(frame.all_arguments.clone()),
-            Some(0) if parameter.modifiers.is_some_and(|it| !it.is_empty()) => frame.file.clone(),
+            Some(0) if parameter.modifiers.is_some_and(|letters| !letters.is_empty()) => {
+                frame.file.clone()
+            }
             Some(index) => frame.arguments.get(index as usize).cloned().unwrap_or_default(),
         };
         self.modify(parameter, &value)
@@ -285,7 +309,7 @@ impl Translator<'_> {
             let frame = self.frame()?.clone();
             match frame.after_label(label) {
                 Some(next_line) => {
-                    steps.push(self.run_frame(Frame { next_line, ..frame }, label, rest)?);
+                    steps.push(self.run_frame(BatchScope { next_line, ..frame }, label, rest)?);
                     return Ok(Code::sequence(steps));
                 }
                 None if has_hole(label) || label.eq_ignore_ascii_case(":eof") => {
@@ -294,15 +318,15 @@ impl Translator<'_> {
                 None => self.failure(&label::missing(label), 1),
             }
         } else {
-            self.simple(&text, true)?
+            self.simple(&text, Invocation::Called)?
         };
-        steps.extend(self.leveled_again(Some(code)));
+        steps.extend(self.setting_level_again(Some(code)));
         Ok(Code::sequence(steps))
     }
 
     /// The whole frame is one subshell, which is right only if nothing depends on `endlocal`.
     pub(super) fn check_local(&self, command: &str) -> Translated<()> {
-        let has_ended = self.scope.frame.as_ref().is_some_and(|it| it.local == Local::Ended);
+        let has_ended = self.scope.frame.as_ref().is_some_and(|frame| frame.local == Local::Ended);
         if has_ended && !["goto", "exit", "rem", "endlocal"].contains(&command) {
             return Err("a batch file goes on after 'endlocal'".to_owned());
         }
@@ -330,14 +354,12 @@ impl Translator<'_> {
             "shift" if internal::first_shifted(arguments).is_none() => {
                 return Ok(self.failure("Invalid parameter to SHIFT command", 1));
             }
-            "shift"
-                if is_conditional
-                    || !arguments.trim().is_empty()
-                    || !frame.jumps[1..].is_empty() =>
-            {
+            "shift" if is_conditional || !arguments.trim().is_empty() || frame.jumps.len() > 1 => {
                 return Err("a batch file uses 'shift' in a loop or condition".to_owned());
             }
-            "shift" => drop(frame.arguments.drain(..frame.arguments.len().min(1))),
+            "shift" if !frame.arguments.is_empty() => {
+                frame.arguments.remove(0);
+            }
             "endlocal" if frame.local == Local::Open => frame.local = Local::Ended,
             "setlocal" => {
                 frame.local = Local::Open;

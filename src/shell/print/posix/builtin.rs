@@ -18,13 +18,17 @@ use crate::shell::builtin::xcopy::{Newer, Xcopy};
 use crate::shell::builtin::{Builtin, Failure};
 
 /// The words of a call, or why there is none.
-pub(super) type Call = Result<Vec<String>, Failure>;
+pub(super) type HelperCall = Result<Vec<String>, Failure>;
 
 /// The start of a call: the function, and the letters that are on as one word such as `-qs`.
 pub(super) fn call(function: &str, switches: &[(char, bool)]) -> Vec<String> {
-    let letters: String = switches.iter().filter(|it| it.1).map(|it| it.0).collect();
-    let switches = (!letters.is_empty()).then(|| format!("-{letters}"));
-    [function.to_owned()].into_iter().chain(switches).collect()
+    let chosen = switches.iter().filter(|(_, is_on)| *is_on);
+    let letters: String = chosen.map(|(letter, _)| letter).collect();
+    let mut words = vec![function.to_owned()];
+    if !letters.is_empty() {
+        words.push(format!("-{letters}"));
+    }
+    words
 }
 
 /// Fails if the request uses something that the support file lacks.
@@ -36,7 +40,7 @@ impl Translator<'_> {
     pub(super) fn builtin(&mut self, builtin: Builtin, text: &str) -> Translated {
         refuse_tags(text)?;
         let code = match self.builtin_call(builtin, text) {
-            Ok(words) => self.speaking(words),
+            Ok(words) => self.helper_with_crlf(words),
             Err(Failure::Exit { message, code }) => self.failure(&message, code),
             // The `/bin` of `rmdir /s $(OUT)/bin`.
             Err(Failure::InvalidSwitch { word, message, code }) => {
@@ -56,11 +60,11 @@ impl Translator<'_> {
             Err(other) => return Err(other.to_string()),
         };
         // Those that are programs on Windows have no entry in the table, and always set the level.
-        Ok(self.recorded(builtin.name(), code))
+        Ok(self.with_level_rule(builtin.name(), code))
     }
 
     /// A call of a function that prints lines, which end in CRLF in a file or pipe.
-    pub(super) fn speaking(&mut self, mut words: Vec<String>) -> Code {
+    pub(super) fn helper_with_crlf(&mut self, mut words: Vec<String>) -> Code {
         if self.scope.streams[1] == Stream::File && words[0] != "cmd_type" {
             words.insert(0, "cmd_crlf".to_owned());
         }
@@ -77,10 +81,13 @@ impl Translator<'_> {
         names: &[String],
         text: &str,
     ) -> Vec<String> {
-        let is_bare =
-            |hole| is_hole(hole) && text.split('"').step_by(2).any(|it| it.contains(hole));
+        let is_bare = |hole| {
+            is_hole(hole) && text.split('"').step_by(2).any(|unquoted| unquoted.contains(hole))
+        };
         for name in names {
-            words.extend((has_hole(name) && name.contains(is_bare)).then(|| SPLIT.to_owned()));
+            if has_hole(name) && name.contains(is_bare) {
+                words.push(SPLIT.to_owned());
+            }
             words.push(self.operand(name));
         }
         words
@@ -88,12 +95,13 @@ impl Translator<'_> {
 
     /// A name whose last part keeps the case that it is written in.
     fn new_name(&mut self, name: &str) -> String {
-        let (operand, written) = (self.operand(name), name::split_file(name).1);
+        let operand = self.operand(name);
+        let written = name::split_file(name).1;
         let (directory, file) = name::split_file(&operand);
         if file.eq_ignore_ascii_case(written) { [directory, written].concat() } else { operand }
     }
 
-    fn builtin_call(&mut self, builtin: Builtin, text: &str) -> Call {
+    fn builtin_call(&mut self, builtin: Builtin, text: &str) -> HelperCall {
         Ok(match builtin {
             Builtin::Copy => self.copy(&Copy::parse(text)?)?,
             Builtin::Xcopy => self.xcopy(&Xcopy::parse(text)?)?,
@@ -146,7 +154,7 @@ impl Translator<'_> {
         })
     }
 
-    fn copy(&mut self, request: &Copy) -> Call {
+    fn copy(&mut self, request: &Copy) -> HelperCall {
         let mode = request.sources[0].mode;
         refuse_if(request.ask, "'copy /-y'")?;
         let is_mixed = request.sources.iter().any(|source| source.mode != mode);
@@ -163,7 +171,7 @@ impl Translator<'_> {
         Ok(words)
     }
 
-    fn xcopy(&mut self, request: &Xcopy) -> Call {
+    fn xcopy(&mut self, request: &Xcopy) -> HelperCall {
         refuse_if(request.ask || request.list_only, "'xcopy' with /-y or /l")?;
         refuse_if(!request.exclusion_files.is_empty(), "'xcopy /exclude'")?;
         refuse_if(matches!(request.newer, Some(Newer::Since(_))), "'xcopy /d' with a date")?;

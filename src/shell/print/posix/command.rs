@@ -12,7 +12,7 @@ use crate::shell::syntax::{
     self, Command, Comparator, Condition, If, Redirection, SyntaxError, Target,
 };
 use crate::shell::text::internal::{NestedShell, STAYS_OPEN};
-use crate::shell::text::{Device, level_number, split_at_blank};
+use crate::shell::text::{Device, Invocation, level_number, split_at_blank};
 
 /// How deep commands, `cmd /c` and batch files may nest.
 pub(super) const MAXIMUM_DEPTH: usize = 100;
@@ -22,7 +22,7 @@ impl Translator<'_> {
     pub(super) fn nested_shell(&mut self, shell: &NestedShell) -> Translated {
         let known_before = self.wide_codes.len();
         let code = self.nested_line(shell)?;
-        Ok(self.leveled_after_exit(code, known_before))
+        Ok(self.setting_level_after_exit(code, known_before))
     }
 
     /// A line in a cmd.exe of its own.
@@ -31,10 +31,11 @@ impl Translator<'_> {
         if shell.stays_open && !folded.contains("exit") {
             return Err(format!("sh has no form for {STAYS_OPEN}"));
         }
-        self.apart(|this| {
+        self.in_own_shell(|this| {
             let is_nested = this.scope.keeps_error_level;
             this.scope.keeps_error_level = folded.contains("errorlevel") || has_bare_exit(&folded);
-            (this.scope.delayed_expansion, this.scope.echo) = (shell.delayed, !shell.quiet);
+            this.scope.delayed_expansion = shell.delayed;
+            this.scope.echo = !shell.quiet;
             this.scope.loop_variables.clear();
             let line = this.expand_percents(&shell.line)?;
             let mut steps = std::mem::take(&mut this.prelude);
@@ -67,7 +68,8 @@ impl Translator<'_> {
         if self.budget == 0 || self.depth >= MAXIMUM_DEPTH {
             return Err("its loops or calls unroll into too many commands".to_owned());
         }
-        (self.budget, self.depth) = (self.budget - 1, self.depth + 1);
+        self.budget -= 1;
+        self.depth += 1;
         let code = self.compound(command);
         self.depth -= 1;
         code
@@ -79,7 +81,7 @@ impl Translator<'_> {
             Command::Simple { text, redirections } => {
                 let (name, arguments) = split_at_blank(text);
                 let text = self.expand(name)? + &self.expand(arguments)?;
-                self.redirected(redirections, |this| this.simple(&text, false))
+                self.redirected(redirections, |this| this.simple(&text, Invocation::Direct))
             }
             Command::Block { body, redirections } => {
                 self.redirected(redirections, |this| this.command(body))
@@ -126,15 +128,16 @@ impl Translator<'_> {
             if index == 0 {
                 codes.push(self.member(member, is_last)?);
             } else {
-                let mut steps = Vec::from_iter(self.leveled_again(None));
-                steps.push(self.perhaps(|this| this.member(member, is_last))?);
+                let mut steps = Vec::from_iter(self.setting_level_again(None));
+                steps.push(self.conditionally(|this| this.member(member, is_last))?);
                 codes.push(Code::sequence(steps));
             }
         }
         Ok(Code::any(codes))
     }
 
-    /// Commands are not shown after a prompt, which matters only if that output is kept.
+    /// Refuses a command that cmd.exe would echo into a file or pipe. A translation echoes none,
+    /// which does no harm on the console.
     pub(super) fn check_echo(&self, command: &Command) -> Translated<()> {
         if self.scope.echo && self.scope.streams[1] == Stream::File && !is_quiet(command) {
             return Err("the echo of its commands goes to a file or pipe".to_owned());
@@ -150,7 +153,8 @@ impl Translator<'_> {
         if redirections.is_empty() {
             return translate(self);
         }
-        let (outer, mut suffix) = (self.scope.streams, String::new());
+        let outer = self.scope.streams;
+        let mut suffix = String::new();
         let mut opens_file = false;
         for Redirection { handle, target } in redirections {
             let (operator, name, stream) = match target {
@@ -175,8 +179,11 @@ impl Translator<'_> {
                         Some(Device::Console) => return Err("it redirects to 'con'".to_owned()),
                         None => match self.host_name(&name) {
                             Ok(spelled) => {
-                                let path = self.locate(&name).filter(|_| operator != "<");
-                                self.made.extend(path.map(|path| (path, None)));
+                                if operator != "<"
+                                    && let Some(path) = self.locate(&name)
+                                {
+                                    self.made.push((path, None));
+                                }
                                 opens_file = true;
                                 (operator, spelled, Stream::File)
                             }
@@ -204,8 +211,9 @@ impl Translator<'_> {
         }
         // A redirection that fails on a special built-in ends sh itself. And one that follows
         // another must not come after it: `(a >x) >y` writes to x.
-        let is_special =
-            ["export ", "unset ", "exit ", "eval "].iter().any(|it| code.text.starts_with(it));
+        let is_special = ["export ", "unset ", "exit ", "eval "]
+            .iter()
+            .any(|start| code.text.starts_with(start));
         let text = match code {
             _ if code.is_nothing() => "true".to_owned(),
             _ if is_special || code.binding == Binding::Redirected => {
@@ -220,10 +228,10 @@ impl Translator<'_> {
         let check = match self.condition(&command.condition)? {
             Test::Known(holds) if holds != command.negated => return self.command(&command.then),
             Test::Known(_) => {
-                return command
-                    .otherwise
-                    .as_ref()
-                    .map_or(Ok(Code::nothing()), |it| self.command(it));
+                return match &command.otherwise {
+                    Some(otherwise) => self.command(otherwise),
+                    None => Ok(Code::nothing()),
+                };
             }
             Test::Run(code) => code.text,
             Test::Invalid(word) => {
@@ -231,10 +239,11 @@ impl Translator<'_> {
             }
         };
         let not = if command.negated { "! " } else { "" };
-        let then = self.perhaps(|this| this.command(&command.then))?;
+        let then = self.conditionally(|this| this.command(&command.then))?;
         let mut text = format!("if {not}{check}; then {}; ", then.text);
         if let Some(otherwise) = &command.otherwise {
-            let _ = write!(text, "else {}; ", self.perhaps(|this| this.command(otherwise))?.text);
+            let _ =
+                write!(text, "else {}; ", self.conditionally(|this| this.command(otherwise))?.text);
         }
         Ok(Code::command(text + "fi"))
     }
@@ -261,7 +270,8 @@ impl Translator<'_> {
             }
             Condition::Extensions(version) => return Ok(Test::Known(*version <= 2)),
             Condition::Compare { left, comparator, right, ignore_case } => {
-                let (left, right) = (self.expand(left)?, self.expand(right)?);
+                let left = self.expand(left)?;
+                let right = self.expand(right)?;
                 if !has_hole(&left) && !has_hole(&right) {
                     let holds = crate::shell::interpreter::compare(
                         &left,
@@ -280,13 +290,17 @@ impl Translator<'_> {
                     Comparator::Greater => "-gt",
                     Comparator::GreaterOrEqual => "-ge",
                 };
-                let words = ["cmd_compare", &left, operator, &right];
-                self.helper(words.into_iter().chain(ignore_case.then_some("ignore-case")))
+                let mut words = vec!["cmd_compare", &left, operator, &right];
+                if *ignore_case {
+                    words.push("ignore-case");
+                }
+                self.helper(words)
             }
         }))
     }
 }
 
+/// The condition of an `if`, as far as the translation can tell.
 enum Test {
     Known(bool),
     Run(Code),
@@ -294,7 +308,7 @@ enum Test {
     Invalid(String),
 }
 
-/// An exit code as a byte. A failure stays one.
+/// An exit code as a status of sh. One that does not fit a byte is 255, so that 256 still fails.
 pub(super) fn status(code: i32) -> u8 {
     u8::try_from(code).unwrap_or(u8::MAX)
 }
@@ -303,10 +317,7 @@ pub(super) fn status(code: i32) -> u8 {
 fn has_bare_exit(folded: &str) -> bool {
     folded.split("exit").skip(1).any(|rest| {
         let rest = rest.trim_start();
-        !rest
-            .strip_prefix("/b")
-            .unwrap_or(rest)
-            .trim_start()
-            .starts_with(|it: char| it.is_ascii_digit())
+        let code = rest.strip_prefix("/b").unwrap_or(rest).trim_start();
+        !code.starts_with(|first: char| first.is_ascii_digit())
     })
 }

@@ -13,21 +13,21 @@ const CURRENT_LEVEL: &str = "\"$cmd_errorlevel\"";
 
 impl Translator<'_> {
     /// `code`, which sets the error level to its status.
-    pub(super) fn leveled(&mut self, code: Code) -> Code {
+    pub(super) fn setting_level(&mut self, code: Code) -> Code {
         self.followed_by(code, "cmd_level")
     }
 
-    /// [`Self::leveled`] for a nested cmd.exe. `known_before` is the length that `wide_codes` had
+    /// [`Self::setting_level`] for a nested cmd.exe. `known_before` is the length that `wide_codes` had
     /// when its translation began.
-    pub(super) fn leveled_after_exit(&mut self, code: Code, known_before: usize) -> Code {
+    pub(super) fn setting_level_after_exit(&mut self, code: Code, known_before: usize) -> Code {
         match self.only_wide_code(known_before) {
             Some(wide) => self.followed_by(code, &format!("cmd_level {wide}")),
-            None => self.leveled(code),
+            None => self.setting_level(code),
         }
     }
 
     /// The same for a batch file, which shares the level with its caller.
-    pub(super) fn leveled_after_batch(&mut self, code: Code, known_before: usize) -> Code {
+    pub(super) fn setting_level_after_batch(&mut self, code: Code, known_before: usize) -> Code {
         let wide = self.only_wide_code(known_before).map(|wide| wide.to_string());
         self.followed_by(code, &format!("cmd_level {}", wide.as_deref().unwrap_or(CURRENT_LEVEL)))
     }
@@ -37,8 +37,8 @@ impl Translator<'_> {
         others.iter().all(|other| other == first).then_some(*first)
     }
 
-    /// [`Self::leveled`] for a `call`, and for the failure that `||` catches.
-    pub(super) fn leveled_again(&mut self, code: Option<Code>) -> Option<Code> {
+    /// [`Self::setting_level`] for a `call`, and for the failure that `||` catches.
+    pub(super) fn setting_level_again(&mut self, code: Option<Code>) -> Option<Code> {
         if !self.scope.keeps_error_level {
             return code;
         }
@@ -47,8 +47,8 @@ impl Translator<'_> {
         Some(Code::sequence(code.into_iter().chain([update]).collect()))
     }
 
-    /// [`Self::leveled`] for a program, which may turn out to be missing.
-    pub(super) fn leveled_program(&mut self, code: Code, program: &str) -> Code {
+    /// [`Self::setting_level`] for a program, which may turn out to be missing.
+    pub(super) fn setting_level_of_program(&mut self, code: Code, program: &str) -> Code {
         if !self.scope.keeps_error_level {
             return code;
         }
@@ -62,11 +62,11 @@ impl Translator<'_> {
     }
 
     /// `code`, which does to the error level what cmd.exe's own `command` does.
-    pub(super) fn recorded(&mut self, command: &str, code: Code) -> Code {
+    pub(super) fn with_level_rule(&mut self, command: &str, code: Code) -> Code {
         if !self.scope.keeps_error_level {
             return code;
         }
-        let is_in_cmd_file = self.scope.frame.as_ref().is_some_and(|it| it.is_cmd_file);
+        let is_in_cmd_file = self.scope.frame.as_ref().is_some_and(|frame| frame.is_cmd_file);
         let cannot_fail = code.is_nothing()
             || code.text.starts_with("export ")
             || code.text.starts_with("unset ");
@@ -75,7 +75,7 @@ impl Translator<'_> {
             Change::OnFailure if cannot_fail => code,
             Change::OnFailure => Code::any(vec![code, self.helper(["cmd_level"])]),
             Change::Always if code.is_nothing() => Code::command("cmd_errorlevel=0"),
-            Change::Always => self.leveled(code),
+            Change::Always => self.setting_level(code),
         }
     }
 

@@ -1,7 +1,7 @@
 //! The commands that search, sort, compare and list.
 
 use super::Translator;
-use super::builtin::{Call, call, refuse_if};
+use super::builtin::{HelperCall, call, refuse_if};
 use super::holes::has_hole;
 use crate::host::name;
 use crate::shell::builtin::Builtin;
@@ -14,7 +14,7 @@ use crate::shell::builtin::show::More;
 use crate::shell::builtin::sort::Sort;
 
 impl Translator<'_> {
-    pub(super) fn filter(&mut self, builtin: Builtin, text: &str) -> Call {
+    pub(super) fn filter(&mut self, builtin: Builtin, text: &str) -> HelperCall {
         Ok(match builtin {
             // `find` and `findstr` print names as they were written.
             Builtin::Find => {
@@ -40,7 +40,10 @@ impl Translator<'_> {
             Builtin::Compare => {
                 let request = Compare::parse(text)?;
                 let names = [request.first, request.second];
-                refuse_if(names.iter().any(|it| name::has_wildcard(it)), "'fc' with wildcards")?;
+                refuse_if(
+                    names.iter().any(|file| name::has_wildcard(file)),
+                    "'fc' with wildcards",
+                )?;
                 let switches = [
                     ('b', request.binary == Some(true)),
                     ('c', request.ignore_case),
@@ -53,9 +56,9 @@ impl Translator<'_> {
             Builtin::Dir => {
                 let request = Dir::parse(text)?;
                 refuse_if(!request.bare, "'dir' without /b")?;
-                refuse_if(request.order.iter().any(|it| *it != ('n', true)), "this 'dir /o'")?;
+                refuse_if(request.order.iter().any(|key| *key != ('n', true)), "this 'dir /o'")?;
                 let attributes = &request.attributes.0;
-                refuse_if(attributes.iter().any(|it| it.0 != 'd'), "this 'dir /a'")?;
+                refuse_if(attributes.iter().any(|(letter, _)| *letter != 'd'), "this 'dir /a'")?;
                 let switches = [
                     ('d', attributes.contains(&('d', true))),
                     ('f', attributes.contains(&('d', false))),
@@ -72,7 +75,7 @@ impl Translator<'_> {
             }
             _ => {
                 let Where { patterns, below, quiet, quote } = Where::parse(text)?;
-                let is_plain = patterns.iter().all(|it| !it.contains([':', '*', '?']));
+                let is_plain = patterns.iter().all(|pattern| !pattern.contains([':', '*', '?']));
                 refuse_if(below.is_some() || quote || !is_plain, "this 'where'")?;
                 [call("cmd_where", &[('q', quiet)]), vec!["--".to_owned()], patterns].concat()
             }
@@ -80,7 +83,7 @@ impl Translator<'_> {
     }
 }
 
-fn find_string(request: FindString) -> Call {
+fn find_string(request: FindString) -> HelperCall {
     let has_lists = request.strings_file.is_some() || request.names_file.is_some();
     refuse_if(
         has_lists || request.letters.contains(['o', 'p']),
@@ -92,7 +95,8 @@ fn find_string(request: FindString) -> Call {
     refuse_if(expressions.is_empty(), "'findstr' without strings")?;
     let start = if request.has('b') || request.has('x') { "^" } else { "" };
     let end = if request.has('e') || request.has('x') { "$" } else { "" };
-    let mut words = call("cmd_findstr", &['i', 'm', 'n', 's', 'v'].map(|it| (it, request.has(it))));
+    let switches = ['i', 'm', 'n', 's', 'v'].map(|letter| (letter, request.has(letter)));
+    let mut words = call("cmd_findstr", &switches);
     words.extend(["--".to_owned(), expressions.len().to_string()]);
     for (text, is_regular) in expressions {
         refuse_if(has_hole(text), "'findstr' with a computed string")?;
@@ -103,12 +107,16 @@ fn find_string(request: FindString) -> Call {
 
 /// A search string as an extended regular expression.
 fn extended(text: &str, is_regular: bool) -> String {
-    let escaped =
-        |it: char| if r"\^$.[]|()*+?{}".contains(it) { format!(r"\{it}") } else { it.into() };
+    let escaped = |character: char| {
+        let is_special = r"\^$.[]|()*+?{}".contains(character);
+        if is_special { format!(r"\{character}") } else { character.into() }
+    };
     let has_operator =
         text.contains(['.', '*', '^', '$', '[']) || text.contains(r"\<") || text.contains(r"\>");
     let is_regular = is_regular && has_operator;
-    let (mut out, mut rest, mut can_repeat) = (String::new(), text, false);
+    let mut out = String::new();
+    let mut rest = text;
+    let mut can_repeat = false;
     while let Some(character) = rest.chars().next() {
         let is_first = rest.len() == text.len();
         rest = &rest[character.len_utf8()..];
@@ -124,7 +132,10 @@ fn extended(text: &str, is_regular: bool) -> String {
                 }
             }
             _ if !is_regular => out += &escaped(character),
-            ('^', _) if is_first => (out, can_repeat) = ("^".to_owned(), false),
+            ('^', _) if is_first => {
+                out.push('^');
+                can_repeat = false;
+            }
             ('$', None) | ('.', _) => out.push(character),
             ('*', _) if could_repeat => {
                 out.push('*');
@@ -144,6 +155,6 @@ fn extended(text: &str, is_regular: bool) -> String {
 /// The length of a class after its `[`, up to and with its `]`.
 fn class_length(text: &str) -> Option<usize> {
     let members = text.char_indices().skip(1 + usize::from(text.starts_with('^')));
-    let mut ends = members.filter(|&(at, it)| it == ']' && !text[..at].ends_with('\\'));
-    ends.next().map(|it| it.0 + 1)
+    let mut ends = members.filter(|&(at, member)| member == ']' && !text[..at].ends_with('\\'));
+    ends.next().map(|(at, _)| at + 1)
 }

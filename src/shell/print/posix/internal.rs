@@ -31,7 +31,7 @@ impl Translator<'_> {
                     self.uses_support = true;
                     Code::command(format!("cmd_pushd {}", change.text))
                 }
-                None => self.speaking(vec!["cmd_list_pushed".to_owned()]),
+                None => self.helper_with_crlf(vec!["cmd_list_pushed".to_owned()]),
             },
             "popd" => {
                 if let Some(directory) = self.scope.pushed_directories.pop() {
@@ -77,13 +77,13 @@ impl Translator<'_> {
             "date" | "time" | "verify" => return Err(format!("sh has no form for this '{name}'")),
             _ => return Ok(None),
         };
-        Ok(Some(self.recorded(name, code)))
+        Ok(Some(self.with_level_rule(name, code)))
     }
 
     /// A command such as `D:`.
     pub(super) fn change_drive(&mut self, drive: &str) -> Code {
         let code = self.enter(drive);
-        self.recorded(DRIVE_CHANGE, code)
+        self.with_level_rule(DRIVE_CHANGE, code)
     }
 
     /// `cd`, which fails with 1 where the error level can show it.
@@ -123,7 +123,9 @@ impl Translator<'_> {
         Ok(match Set::read(arguments) {
             Set::Assign(name, value) => self.assign(name, value),
             Set::List(text) if has_hole(text) => return Err("'set' gets a computed name".into()),
-            Set::List(prefix) => self.speaking(vec!["cmd_list_variables".into(), prefix.into()]),
+            Set::List(prefix) => {
+                self.helper_with_crlf(vec!["cmd_list_variables".into(), prefix.into()])
+            }
             Set::Calculate(expression) => self.calculate(expression)?,
             Set::Ask(name, prompt) => {
                 let name = self.note_value(name, None);
@@ -147,7 +149,7 @@ impl Translator<'_> {
             let (name, formula) = match part.split_once('=') {
                 None => (String::new(), part.to_owned()),
                 Some((left, right)) => {
-                    let name = left.trim_end_matches(|it| "*/%+-&^|<>".contains(it));
+                    let name = left.trim_end_matches(|last| "*/%+-&^|<>".contains(last));
                     let formula =
                         if name == left { right.to_owned() } else { format!("{left}({right})") };
                     (name.trim().to_owned(), formula)
@@ -157,12 +159,13 @@ impl Translator<'_> {
             if formula.contains('=') || !is_balanced || !(name.is_empty() || is_identifier(&name)) {
                 return Err(refusal());
             }
-            let is_operator = |it: char| " \t*/%+-&^|<>()!~".contains(it);
+            let is_operator = |character: char| " \t*/%+-&^|<>()!~".contains(character);
             let mut text = String::new();
             for piece in formula.split_inclusive(is_operator) {
                 let operand = piece.trim_end_matches(is_operator);
                 if operand.is_empty()
-                    || (operand.starts_with(|it: char| it.is_ascii_digit()) && !has_hole(operand))
+                    || (operand.starts_with(|first: char| first.is_ascii_digit())
+                        && !has_hole(operand))
                 {
                     text += operand;
                 } else {

@@ -15,8 +15,8 @@ impl Translator<'_> {
         let mut words: Vec<String> = command.iter().map(|word| self.tool_word(word)).collect();
         // An adapter converts the variables by itself.
         let needs_variables = !self.printer.config.is_adapted(command) && self.sets_llvm_variable();
-        if !has_hole(rest) && !needs_variables && !given.iter().any(|it| llvm::needs_expansion(it))
-        {
+        let needs_expansion = given.iter().any(|argument| llvm::needs_expansion(argument));
+        if !has_hole(rest) && !needs_variables && !needs_expansion {
             words.splice(..0, self.printer.config.recorder());
             words.extend(given.iter().map(|argument| self.argument(argument)));
             return self.words(words);

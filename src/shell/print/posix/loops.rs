@@ -30,7 +30,8 @@ impl Translator<'_> {
                     None if has_hole(word) => word.to_owned(),
                     number => number.unwrap_or(0).to_string(),
                 });
-                let [start, step, end] = [(); 3].map(|()| numbers.next().unwrap_or("0".into()));
+                let [start, step, end] =
+                    std::array::from_fn(|_| numbers.next().unwrap_or("0".into()));
                 if step == "0" {
                     return Err("'for /l' has a step of 0".to_owned());
                 }
@@ -59,12 +60,18 @@ impl Translator<'_> {
 
     /// The body of a loop of sh, whose values are in these variables, then so many empty ones.
     fn body(&mut self, command: &For, variables: &[String], blanks: usize) -> Translated {
-        let mut values: Vec<_> =
-            variables.iter().map(|it| self.holes.add(format!("${it}")).into()).collect();
+        let mut values: Vec<_> = variables
+            .iter()
+            .map(|variable| self.holes.add(format!("${variable}")).into())
+            .collect();
         values.extend(std::iter::repeat_n(String::new(), blanks));
-        self.scope.frame.iter_mut().for_each(|frame| frame.loops += 1);
-        let code = self.perhaps(|this| this.round(command, values));
-        self.scope.frame.iter_mut().for_each(|frame| frame.loops -= 1);
+        if let Some(frame) = &mut self.scope.frame {
+            frame.loops += 1;
+        }
+        let code = self.conditionally(|this| this.round(command, values));
+        if let Some(frame) = &mut self.scope.frame {
+            frame.loops -= 1;
+        }
         code
     }
 

@@ -1,4 +1,9 @@
 //! Prints cmd.exe text as POSIX sh that does what the interpreter does.
+//!
+//! A [`Translator`] walks a recipe's syntax trees and tracks what it can know of the cmd.exe that
+//! would run them. What it cannot know becomes a hole (see [`holes`]). Built-in commands become
+//! calls of sh functions from `templates/support/`. A line that has no form in sh calls
+//! `nmake --command` at build time.
 
 mod batch;
 mod builtin;
@@ -45,7 +50,7 @@ enum Stream {
 struct Scope {
     directory: PathBuf,
     /// Whether a `cd` may have led elsewhere, so that only the build can spell relative names.
-    is_lost: bool,
+    is_directory_unknown: bool,
     pushed_directories: Vec<PathBuf>,
     /// By upper-case name: the spelling, and the value unless only the build knows it.
     variables: BTreeMap<String, (String, Option<String>)>,
@@ -63,7 +68,7 @@ struct Scope {
     path_entries: Vec<String>,
     /// Whether a command changed or ended the shell, which then has to be a subshell.
     is_changed: bool,
-    frame: Option<batch::Frame>,
+    frame: Option<batch::BatchScope>,
 }
 
 /// Translates one recipe.
@@ -73,13 +78,13 @@ struct Translator<'a> {
     scope: Scope,
     holes: Holes,
     /// How many sh variables and functions have been named.
-    named: usize,
+    names_given: usize,
     /// Assignments that must run before the command that is being translated.
     prelude: Vec<Code>,
     /// What the recipe has made so far, with the text of an inline file.
     made: Vec<(PathBuf, Option<String>)>,
     differences: Vec<String>,
-    /// The codes of the `exit` commands so far that do not fit a byte.
+    /// The codes of the `exit` commands so far that do not fit the one byte of a status in sh.
     wide_codes: Vec<i32>,
     /// The last program that was started, with the depth of its command.
     started: Option<(usize, String)>,
@@ -122,35 +127,39 @@ impl Translator<'_> {
 
     /// A new name for a variable or function of sh.
     fn fresh_name(&mut self) -> String {
-        self.named += 1;
-        format!("cmd_{}", self.named)
+        self.names_given += 1;
+        format!("cmd_{}", self.names_given)
     }
 
-    /// A hole for the value that `text` has just before the command starts.
+    /// A hole for the value that `text` has just before the command starts, kept in a sh variable.
     fn captured(&mut self, text: &str) -> char {
-        let (variable, value) = (self.fresh_name(), self.word(text));
+        let variable = self.fresh_name();
+        let value = self.word(text);
         self.prelude.push(Code::command(format!("{variable}={value}")));
         self.holes.add(format!("${variable}"))
     }
 
-    /// Translates what runs in a cmd.exe of its own, and says whether it changed that shell.
-    fn apart(&mut self, translate: impl FnOnce(&mut Self) -> Translated) -> Translated {
+    /// Translates what runs in a cmd.exe of its own. It gets a subshell only if it changes its shell.
+    fn in_own_shell(&mut self, translate: impl FnOnce(&mut Self) -> Translated) -> Translated {
         let outer = self.scope.clone();
-        (self.scope.is_changed, self.scope.is_conditional, self.scope.frame) = (false, false, None);
+        self.scope.is_changed = false;
+        self.scope.is_conditional = false;
+        self.scope.frame = None;
         self.scope.is_tested = false;
         let code = translate(self);
         let is_changed = std::mem::replace(&mut self.scope, outer).is_changed;
         Ok(if is_changed { code?.in_subshell() } else { code? })
     }
 
-    /// Translates what may run any number of times.
-    fn perhaps(&mut self, translate: impl FnOnce(&mut Self) -> Translated) -> Translated {
+    /// Translates a branch or a loop's body, which may run any number of times, or not at all.
+    fn conditionally(&mut self, translate: impl FnOnce(&mut Self) -> Translated) -> Translated {
         let before = self.scope.directory.clone();
         let was_conditional = std::mem::replace(&mut self.scope.is_conditional, true);
         let code = translate(self);
         self.scope.is_conditional = was_conditional;
         if self.scope.directory != before {
-            (self.scope.directory, self.scope.is_lost) = (before, true);
+            self.scope.directory = before;
+            self.scope.is_directory_unknown = true;
             self.differences.push(
                 "programs after a conditional 'cd' are looked for as if it did not run".into(),
             );

@@ -16,8 +16,12 @@ impl Translator<'_> {
     pub(super) fn planned(&self, path: &Path) -> Option<PathBuf> {
         (self.printer.planned)(path).or_else(|| {
             let wanted = name::fold_case(path.to_str()?);
-            let is_same = |it: &&Path| it.to_str().is_some_and(|it| name::fold_case(it) == wanted);
-            self.made.iter().find_map(|it| it.0.ancestors().find(is_same)).map(Path::to_owned)
+            let is_same =
+                |other: &&Path| other.to_str().is_some_and(|text| name::fold_case(text) == wanted);
+            self.made
+                .iter()
+                .find_map(|(made, _)| made.ancestors().find(is_same))
+                .map(Path::to_owned)
         })
     }
 
@@ -27,7 +31,8 @@ impl Translator<'_> {
 
     /// The absolute host path of a name, unless its drive is not mapped.
     pub(super) fn locate(&self, name: &str) -> Option<PathBuf> {
-        let (files, directory) = (&self.printer.config.files, &self.scope.directory);
+        let files = &self.printer.config.files;
+        let directory = &self.scope.directory;
         let written = files.map(directory, name).ok()?;
         if let Some(planned) = self.planned(&written) {
             return Some(planned);
@@ -57,7 +62,7 @@ impl Translator<'_> {
             if let Some((before, after)) = text.split_once(&*top)
                 && top.len() > 1
                 && (after.is_empty() || after.starts_with('/'))
-                && !before.get(1..).is_some_and(|it| it.contains('/'))
+                && !before.get(1..).is_some_and(|option| option.contains('/'))
             {
                 self.uses_top = true;
                 let hole = self.holes.add("$cmd_top".to_owned());
@@ -70,9 +75,10 @@ impl Translator<'_> {
     /// `text`, with a hole wherever it holds `$(MAKEDIR)`, with either kind of slash.
     pub(super) fn movable(&mut self, text: &str) -> String {
         let mut text = text.to_owned();
-        let Some(top) = self.windows_top.clone().filter(|_| text.contains(':')) else {
+        if !text.contains(':') {
             return text;
-        };
+        }
+        let Some(top) = self.windows_top.clone() else { return text };
         let slashed = top.replace('\\', "/");
         for (top, variable) in [(top, "$cmd_windows_top"), (slashed, "$cmd_slashed_top")] {
             let ends_name = |rest: &str| {
@@ -81,7 +87,8 @@ impl Translator<'_> {
             let starts = text.match_indices(&top).map(|(at, _)| at);
             let starts: Vec<_> = starts.filter(|at| ends_name(&text[at + top.len()..])).collect();
             for at in starts.into_iter().rev() {
-                (self.uses_support, self.uses_windows_top) = (true, true);
+                self.uses_support = true;
+                self.uses_windows_top = true;
                 let hole = self.holes.add(variable.to_owned());
                 text.replace_range(at..at + top.len(), &hole.to_string());
             }
@@ -91,7 +98,8 @@ impl Translator<'_> {
 
     /// What leads from the current directory to the build directory: nothing, or such as `../`.
     pub(super) fn way_to_top(&self) -> String {
-        let (here, top) = (&self.scope.directory, self.printer.root);
+        let here = &self.scope.directory;
+        let top = self.printer.root;
         let shared = here.iter().zip(top).take_while(|(one, other)| one == other).count();
         let down = top.iter().skip(shared).map(|part| format!("{}/", part.to_string_lossy()));
         "../".repeat(here.iter().count() - shared) + &down.collect::<String>()
@@ -100,7 +108,7 @@ impl Translator<'_> {
     /// Whether only the build can tell where `name` leads.
     fn is_spelled_later(&self, name: &str) -> bool {
         let is_absolute = name.starts_with('/') || !name::split_drive(name).0.is_empty();
-        has_hole(name) || (self.scope.is_lost && !is_absolute)
+        has_hole(name) || (self.scope.is_directory_unknown && !is_absolute)
     }
 
     /// The name as the host takes it. It fails on a drive that is not mapped.
@@ -124,7 +132,8 @@ impl Translator<'_> {
     /// The name for a function of the support file, which looks for it again in any case. A name
     /// that starts at a root stays as written, for the guard to judge.
     pub(super) fn operand(&mut self, name: &str) -> String {
-        let is_in_tree = || self.locate(name).is_some_and(|it| it.starts_with(self.printer.root));
+        let is_in_tree =
+            || self.locate(name).is_some_and(|path| path.starts_with(self.printer.root));
         if self.is_spelled_later(name) || name.trim().is_empty() || name.starts_with(SEPARATORS) {
             return name.to_owned();
         }
@@ -143,7 +152,7 @@ impl Translator<'_> {
         if !argument.contains(['\\', '/', '.']) {
             return argument.to_owned();
         }
-        if self.scope.is_lost {
+        if self.scope.is_directory_unknown {
             return self.output_of(["cmd_argument", argument]).to_string();
         }
         let locate = |name: &str| self.locate(name);
@@ -166,7 +175,7 @@ impl Translator<'_> {
         if has_hole(name) || name::has_wildcard(name) {
             let difference = "programs after a computed 'cd' are looked for as if it did not run";
             self.differences.push(difference.to_owned());
-            self.scope.is_lost = true;
+            self.scope.is_directory_unknown = true;
             return self.helper(["cmd_cd", name]);
         }
         if self.is_spelled_later(name) {

@@ -8,14 +8,15 @@ use crate::shell::syntax::Command;
 
 impl Translator<'_> {
     pub(super) fn pipeline(&mut self, members: &[Command]) -> Translated {
-        let (mut codes, mut checks) = (Vec::new(), Vec::new());
+        let mut codes = Vec::new();
+        let mut checks = Vec::new();
         let is_in_batch = self.scope.frame.is_some();
         for (index, mut member) in members.iter().enumerate() {
             if let Command::Quiet(inner) = member {
                 member = inner;
             }
             self.started = None;
-            codes.push(self.apart(|this| {
+            codes.push(self.in_own_shell(|this| {
                 this.scope.echo &= !is_in_batch;
                 // Any other member is expanded by a new cmd.exe, where `!` is plain text.
                 this.scope.delayed_expansion &= member.simple_text().is_some();
@@ -26,7 +27,7 @@ impl Translator<'_> {
             })?);
             checks.extend(self.check_of_start(self.depth + 1));
         }
-        let code = self.leveled(Code::pipeline(codes));
+        let code = self.setting_level(Code::pipeline(codes));
         if checks.is_empty() {
             return Ok(code);
         }

@@ -9,9 +9,9 @@ use super::{Translated, Translator};
 use crate::host::{arguments, name, process};
 use crate::shell::builtin::Builtin;
 use crate::shell::line::split_program;
-use crate::shell::lookup::{Program, tool_key};
+use crate::shell::lookup::{Prefer, Program, tool_key};
 use crate::shell::text::internal::{self, NestedShell};
-use crate::shell::text::split_word;
+use crate::shell::text::{Invocation, split_word};
 use crate::shell::{convert, llvm};
 
 /// These are expected on PATH when the build runs, whether or not they are there now.
@@ -23,6 +23,7 @@ const USUAL_TOOLS: [&str; 14] = [
 /// The commands inside cmd.exe that the interpreter lacks too.
 const MISSING: [&str; 5] = ["assoc", "ftype", "vol", "dpath", "keys"];
 
+/// What a program's name turned out to mean.
 enum Found {
     /// A host program, as sh finds it.
     Host(String),
@@ -32,8 +33,8 @@ enum Found {
 }
 
 impl Translator<'_> {
-    /// An expanded command. Unless it is `called`, a batch file takes the running one's place.
-    pub(super) fn simple(&mut self, text: &str, called: bool) -> Translated {
+    /// A simple command whose variables are expanded.
+    pub(super) fn simple(&mut self, text: &str, invocation: Invocation) -> Translated {
         let first = name::unquote(split_word(text).0);
         if split_word(text).0.is_empty() {
             return Ok(Code::nothing());
@@ -46,8 +47,10 @@ impl Translator<'_> {
             let touches = arguments.starts_with(['.', '\\', '/']) && first.len() > name.len() + 1;
             let is_file = touches && self.in_tree(&first).is_some();
             if !is_file && !self.printer.config.replaces_own_command(&name) {
-                if called && let Some(path) = self.batch_file_named(&name) {
-                    return self.batch(&path, &name, arguments, called);
+                if invocation == Invocation::Called
+                    && let Some(path) = self.batch_file_named(&name)
+                {
+                    return self.batch(&path, &name, arguments, invocation);
                 }
                 if let Some(code) = self.internal(&name, arguments)? {
                     return Ok(code);
@@ -56,7 +59,8 @@ impl Translator<'_> {
                 // `find/c` is the program with a switch.
                 let is_switched =
                     arguments.starts_with('/') && !self.printer.config.tools.contains_key(&name);
-                if let Some(builtin) = Builtin::named(&name).filter(|_| !is_program || is_switched)
+                if (!is_program || is_switched)
+                    && let Some(builtin) = Builtin::named(&name)
                 {
                     return self.builtin(builtin, arguments);
                 }
@@ -65,52 +69,68 @@ impl Translator<'_> {
                 }
             }
         }
-        let (mut written, mut rest) = split_program(text);
-        if let Some((start, _)) = written.split_once('/')
-            && self.in_tree(&name::unquote(written)).is_none()
-            && (start.eq_ignore_ascii_case("cmd")
-                || USUAL_TOOLS.contains(&&*name::fold_case(start)))
-            && !self
-                .locate(start)
-                .is_some_and(|path| path.is_dir() || self.planned(&path).is_some())
-        {
-            (written, rest) = text[text.len() - written.len() - rest.len()..].split_at(start.len());
-        }
-        self.program(written, rest, called)
+        let (written, rest) = self.split_off_program(text);
+        self.program(written, rest, invocation)
     }
 
-    fn program(&mut self, written: &str, rest: &str, called: bool) -> Translated {
-        let (config, command) = (self.printer.config, name::unquote(written));
-        let (key, parent) = (tool_key(&command), name::fold_case(name::split_file(&command).0));
+    /// The program's name and the text after it. In `cl/c a.c` a switch touches a tool's name,
+    /// unless `cl` is a directory.
+    fn split_off_program<'text>(&self, text: &'text str) -> (&'text str, &'text str) {
+        let (written, rest) = split_program(text);
+        let Some((start, _)) = written.split_once('/') else { return (written, rest) };
+        let is_tool =
+            start.eq_ignore_ascii_case("cmd") || USUAL_TOOLS.contains(&&*name::fold_case(start));
+        if !is_tool || self.in_tree(&name::unquote(written)).is_some() {
+            return (written, rest);
+        }
+        let is_directory = |path: PathBuf| path.is_dir() || self.planned(&path).is_some();
+        if self.locate(start).is_some_and(is_directory) {
+            return (written, rest);
+        }
+        text[text.len() - written.len() - rest.len()..].split_at(start.len())
+    }
+
+    fn program(&mut self, written: &str, rest: &str, invocation: Invocation) -> Translated {
+        let config = self.printer.config;
+        let command = name::unquote(written);
+        let key = tool_key(&command);
+        let parent = name::fold_case(name::split_file(&command).0);
         let is_system =
             parent.is_empty() || parent.trim_end_matches(name::SEPARATORS).ends_with("system32");
         let is_mapped = parent.is_empty() || self.in_tree(&command).is_none();
-        let tool = config.tools.get(&key).filter(|_| is_mapped).and_then(|it| it.split_first());
+        let tool = match config.tools.get(&key) {
+            Some(words) if is_mapped => words.split_first(),
+            _ => None,
+        };
         if tool.is_none() && is_system {
             if key == "cmd" {
                 let nested = NestedShell::read(rest, &|name| self.in_tree(name).is_some());
                 return self.nested_shell(&nested.map_err(|error| error.to_string())?);
             }
-            let builtin = Builtin::named(&format!("{key}.exe"));
-            if let Some(builtin) = builtin.filter(|_| self.in_tree(&command).is_none()) {
+            if let Some(builtin) = Builtin::named(&format!("{key}.exe"))
+                && self.in_tree(&command).is_none()
+            {
                 return self.builtin(builtin, rest);
             }
         }
-        let (program, first) = tool.map_or((&*command, &[][..]), |it| (it.0, it.1));
+        let (program, first) = match tool {
+            Some((program, first)) => (program.as_str(), first),
+            None => (&*command, &[][..]),
+        };
         let is_verbatim = key == "nmake"
-            || [&*command, program].iter().any(|it| convert::is_verbatim(config, it));
+            || [&*command, program].iter().any(|name| convert::is_verbatim(config, name));
         if !is_verbatim && let Some(command) = self.llvm_command(program, first, rest)? {
             if has_hole(rest) {
                 refuse_tags(rest)?;
             }
             let code = self.llvm_tool(&command, rest);
-            return Ok(self.leveled(code));
+            return Ok(self.setting_level(code));
         }
         let found = self.find(program)?;
         let converts = !is_verbatim && matches!(found, Found::Host(_));
         let mut words = match found {
             Found::Batch(path) => {
-                return self.batch(&path, written, &(arguments::join(first) + rest), called);
+                return self.batch(&path, written, &(arguments::join(first) + rest), invocation);
             }
             Found::Host(name) => [config.recorder(), vec![name]].concat(),
             Found::Later => {
@@ -128,8 +148,9 @@ impl Translator<'_> {
             if has_hole(piece) {
                 words.extend([if converts { CONVERT } else { SPLIT }, piece].map(str::to_owned));
             } else {
-                let split = arguments::split(piece).into_iter();
-                words.extend(split.map(|it| if converts { self.argument(&it) } else { it }));
+                for word in arguments::split(piece) {
+                    words.push(if converts { self.argument(&word) } else { word });
+                }
             }
         }
         if has_hole(rest) || has_hole(program) {
@@ -137,11 +158,11 @@ impl Translator<'_> {
             self.uses_support = true;
             words.insert(0, "cmd_split".to_owned());
         }
-        if !called {
+        if invocation == Invocation::Direct {
             self.note_start(if has_hole(program) { written } else { program });
         }
         let code = self.words(words);
-        Ok(self.leveled_program(code, program))
+        Ok(self.setting_level_of_program(code, program))
     }
 
     /// The host's program and its first arguments, if the command runs one of LLVM's tools.
@@ -184,14 +205,14 @@ impl Translator<'_> {
         let planned = [".com", ".exe", ".bat", ".cmd", ""].iter().find_map(|extension| {
             let path = self.planned(Path::new(&[written.to_str()?, extension].concat()))?;
             let own = path.extension()?.to_ascii_lowercase();
-            ["com", "exe", "bat", "cmd"].iter().any(|it| own == *it).then_some(path)
+            ["com", "exe", "bat", "cmd"].iter().any(|runnable| own == *runnable).then_some(path)
         });
         planned.or_else(|| {
             let (parent, file) = name::split_file(command);
             let directory =
                 if parent.is_empty() { self.scope.directory.clone() } else { self.locate(parent)? };
             let (Program::Host(path) | Program::Windows(path) | Program::Batch(path)) =
-                self.printer.config.program_in(&directory, file, false, None)?;
+                self.printer.config.program_in(&directory, file, Prefer::Windows, None)?;
             Some(path)
         })
     }
@@ -209,7 +230,7 @@ impl Translator<'_> {
                 ".bat" | ".cmd" => Found::Batch(path),
                 ".exe" | ".com" => Found::Later,
                 _ => {
-                    if self.scope.is_lost {
+                    if self.scope.is_directory_unknown {
                         return Ok(Found::Later);
                     }
                     let name = self.host_name(&[name::split_file(command).0, &file].concat())?;
@@ -230,8 +251,9 @@ impl Translator<'_> {
             return Ok(Found::Later);
         }
         let list = std::env::var_os("PATH").unwrap_or_default();
-        let on_path = std::env::split_paths(&list)
-            .find_map(|directory| self.printer.config.program_in(&directory, command, true, None));
+        let on_path = std::env::split_paths(&list).find_map(|directory| {
+            self.printer.config.program_in(&directory, command, Prefer::Host, None)
+        });
         Ok(match on_path {
             Some(Program::Host(path)) if !process::IS_WINDOWS => {
                 Found::Host(path.file_name().unwrap_or_default().to_string_lossy().into_owned())

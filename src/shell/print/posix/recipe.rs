@@ -18,7 +18,7 @@ const LONGEST_COMMAND: usize = 60_000;
 /// How many commands the loops and batch files of one line may unroll into.
 const BUDGET: usize = 20_000;
 
-/// Whether the preamble can set it, which has no support file.
+/// Whether the preamble can export the variable. The preamble cannot call the support file.
 pub(super) fn is_plain(setting: &Setting) -> bool {
     let has_reference = setting.expands && setting.value.contains('%');
     is_identifier(&setting.name)
@@ -40,7 +40,7 @@ pub(in crate::shell::print) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>)
     streams[..3].fill(Stream::Console);
     let scope = Scope {
         directory: printer.root.to_owned(),
-        is_lost: false,
+        is_directory_unknown: false,
         pushed_directories: Vec::new(),
         variables: BTreeMap::new(),
         loop_variables: Vec::new(),
@@ -59,7 +59,7 @@ pub(in crate::shell::print) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>)
         recipe,
         scope,
         holes: Holes::default(),
-        named: 0,
+        names_given: 0,
         prelude: Vec::new(),
         made: Vec::new(),
         differences: Vec::new(),
@@ -242,7 +242,8 @@ impl Translator<'_> {
                 self.change_directory(&name)
             }
             Lasting::Variable { name, value } => {
-                let (name, value) = (self.expand_percents(&name)?, self.expand_percents(&value)?);
+                let name = self.expand_percents(&name)?;
+                let value = self.expand_percents(&value)?;
                 self.assign(&name, &value)
             }
         };

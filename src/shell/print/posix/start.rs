@@ -3,6 +3,7 @@
 use super::code::{Binding, Code};
 use super::command::MAXIMUM_DEPTH;
 use super::{Translated, Translator};
+use crate::shell::text::Invocation;
 use crate::shell::text::start::{OPENS_WINDOW, Start};
 
 impl Translator<'_> {
@@ -11,7 +12,7 @@ impl Translator<'_> {
             Ok(start) => start,
             Err(error) => {
                 let failure = self.failure(&error.to_string(), 1);
-                return Ok(self.recorded("start", failure));
+                return Ok(self.with_level_rule("start", failure));
             }
         };
         if start.command.is_empty() {
@@ -22,10 +23,10 @@ impl Translator<'_> {
         let mut steps = Vec::new();
         if let Some(check) = check {
             let check = Code::any(vec![check, Code::command("false")]);
-            steps.push(self.recorded("start", check));
+            steps.push(self.with_level_rule("start", check));
         }
         if start.waits {
-            let run = self.leveled_after_exit(run, known_before);
+            let run = self.setting_level_after_exit(run, known_before);
             // `&&` and `||` see only that the command started.
             let is_tested = self.scope.is_tested;
             steps.push(if is_tested { Code::sequence(vec![run, Code::nothing()]) } else { run });
@@ -38,22 +39,24 @@ impl Translator<'_> {
         Ok(Code::all(steps))
     }
 
-    /// The test that the command can start, if it may not, and the command in its own shell.
+    /// A test that the directory and the program exist, if one is needed, and the command itself.
     fn started_command(&mut self, start: &Start<'_>) -> Translated<(Option<Code>, Code)> {
         if self.depth >= MAXIMUM_DEPTH {
             return Err("its commands are nested too deeply".to_owned());
         }
         let mut checks = Vec::new();
         self.depth += 1;
-        let run = self.apart(|this| {
+        let run = self.in_own_shell(|this| {
             this.scope.keeps_error_level = false;
             this.scope.delayed_expansion = false;
             this.scope.echo = true;
             let mut steps = Vec::new();
-            steps.extend(start.directory.as_deref().map(|name| this.change_directory(name)));
+            if let Some(directory) = &start.directory {
+                steps.push(this.change_directory(directory));
+            }
             checks.clone_from(&steps);
             this.started = None;
-            steps.push(this.simple(start.command, false)?);
+            steps.push(this.simple(start.command, Invocation::Direct)?);
             checks.extend(this.check_of_start(this.depth));
             Ok(Code::all(steps))
         });

@@ -25,9 +25,10 @@ impl Translator<'_> {
     /// Notes that the variable changes, and returns the name that sh knows it by.
     pub(super) fn note_value(&mut self, name: &str, value: Option<&str>) -> String {
         let usual = if name.eq_ignore_ascii_case("PATH") { "PATH" } else { name };
-        let spelling = self.setting(name).map_or(usual, |it| it.0).to_owned();
+        let spelling = self.setting(name).map_or(usual, |(spelling, _)| spelling).to_owned();
         // A hole may be a command substitution, whose value changes.
-        let value = value.filter(|it| !self.scope.is_conditional && !has_hole(it));
+        let value =
+            if self.scope.is_conditional || value.is_some_and(has_hole) { None } else { value };
         if has_hole(name) {
             self.forget_values();
         }
@@ -42,7 +43,9 @@ impl Translator<'_> {
             let entry = self.scope.variables.entry(setting.name.to_uppercase());
             entry.or_insert_with(|| (setting.name.clone(), None));
         }
-        self.scope.variables.values_mut().for_each(|entry| entry.1 = None);
+        for (_, value) in self.scope.variables.values_mut() {
+            *value = None;
+        }
     }
 
     pub(super) fn assign(&mut self, name: &str, value: &str) -> Code {
@@ -75,7 +78,8 @@ impl Translator<'_> {
 
     /// `%VARIABLE%`, and in a batch file `%%` and its arguments.
     pub(super) fn expand_percents(&mut self, text: &str) -> Translated<String> {
-        let (mut out, mut rest) = (String::new(), text);
+        let mut out = String::new();
+        let mut rest = text;
         let is_in_batch = self.scope.frame.is_some();
         while let Some((before, after)) = rest.split_once('%') {
             out.push_str(before);
@@ -97,7 +101,7 @@ impl Translator<'_> {
                 out += &value;
                 rest = after;
             } else if is_in_batch {
-                rest = after.split_once(['%', ':']).map_or(after, |it| it.1);
+                rest = after.split_once(['%', ':']).map_or(after, |(_, rest)| rest);
             } else {
                 out.push('%');
             }
@@ -155,8 +159,9 @@ impl Translator<'_> {
         let mut text = text.to_owned();
         if !self.scope.loop_variables.is_empty() {
             let variables = self.scope.loop_variables.clone();
-            let value = |name| variables.iter().rfind(|it| it.0 == name).map(|it| &*it.1);
-            let (this, problem) = (RefCell::new(&mut *self), RefCell::new(None));
+            let value = |name| parameter::loop_value(&variables, name);
+            let this = RefCell::new(&mut *self);
+            let problem = RefCell::new(None);
             let replace = |parameter: Parameter<'_>| {
                 let value = value(parameter.name).unwrap_or_default();
                 let modified = this.borrow_mut().modify(parameter, value);
@@ -164,12 +169,15 @@ impl Translator<'_> {
             };
             text = parameter::substitute(&text, &|name| value(name).is_some(), &replace)
                 .map_err(|error| error.to_string())?;
-            problem.into_inner().map_or(Ok(()), Err)?;
+            if let Some(reason) = problem.into_inner() {
+                return Err(reason);
+            }
         }
         if !self.scope.delayed_expansion || !text.contains('!') {
             return Ok(text);
         }
-        let (mut out, mut rest) = (String::new(), text.chars());
+        let mut out = String::new();
+        let mut rest = text.chars();
         while let Some(character) = rest.next() {
             let mut after = rest.as_str();
             if character == '!' && self.scope.frame.is_some() {
@@ -187,7 +195,7 @@ impl Translator<'_> {
                 out += &value;
                 rest = end.chars();
             } else if self.scope.frame.is_some() {
-                rest = after.split_once(['!', ':']).map_or(after, |it| it.1).chars();
+                rest = after.split_once(['!', ':']).map_or(after, |(_, rest)| rest).chars();
             } else {
                 out.push('!');
             }
@@ -214,8 +222,9 @@ impl Translator<'_> {
         {
             let file = path.file_name().unwrap_or_default().to_string_lossy();
             let (stem, extension) = name::split_extension(&file);
-            let parts = [('n', stem), ('x', extension)].into_iter();
-            return Ok(parts.filter(|it| parameter.has(it.0)).map(|it| it.1).collect());
+            let stem = if parameter.has('n') { stem } else { "" };
+            let extension = if parameter.has('x') { extension } else { "" };
+            return Ok([stem, extension].concat());
         }
         Ok(self.output_of(["cmd_modify", &modifiers.to_ascii_lowercase(), value]).to_string())
     }
@@ -229,11 +238,11 @@ fn are_loop_variables(line: &str, name: &str, after: &str) -> bool {
         let declarations =
             words.windows(2).filter(|pair| name::fold_case(pair[1]).starts_with("in"));
         let mut declared = declarations.filter_map(|pair| {
-            pair[0].strip_prefix('%').filter(|it| it.chars().count() == 1)?.chars().next()
+            pair[0].strip_prefix('%').filter(|name| name.chars().count() == 1)?.chars().next()
         });
-        declared.any(|first| {
-            (first..=char::MAX).take(if has_tokens { 8 } else { 1 }).any(|it| it == letter)
-        })
+        // `for /f "tokens=1,2" %i` also declares `%j`, and so on.
+        let count = if has_tokens { 8 } else { 1 };
+        declared.any(|first| (first..=char::MAX).take(count).any(|own| own == letter))
     };
     name.starts_with(is_live) && Parameter::read(after, &is_live).is_some()
 }

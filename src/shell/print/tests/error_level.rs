@@ -9,7 +9,8 @@ fn levels(file: &str, rows: &[(&str, i32, i32)]) {
     for &(command, level, code) in rows {
         let plain = format!("fail 40\n({command}) >nul\necho %errorlevel%\nexit /b 0");
         let tested = format!("fail 40\n({command}) >nul && echo 0|| echo !errorlevel!\nexit /b 0");
-        let (level, code) = (format!("{level}\n"), format!("{code}\n"));
+        let level = format!("{level}\n");
+        let code = format!("{code}\n");
         scripts_give(file, &[], &[(&plain, 0, &level), (&tested, 0, &code)]);
     }
 }

@@ -43,7 +43,7 @@ struct Twin {
 }
 
 #[derive(Debug, PartialEq, Eq)]
-struct Outcome {
+struct RecipeResult {
     /// That of the line that failed, as a byte. A refusal is 2.
     status: u8,
     output: String,
@@ -89,10 +89,11 @@ impl Twin {
         let planned = |path: &Path| {
             let made = self.work.join("Obj/Made.obj");
             made.ancestors()
-                .find(|it| it.as_os_str().eq_ignore_ascii_case(path))
+                .find(|above| above.as_os_str().eq_ignore_ascii_case(path))
                 .map(Path::to_owned)
         };
-        let (config, root) = (&*self.config, &*self.work);
+        let config = &*self.config;
+        let root = &*self.work;
         let printer = Printer {
             host,
             config,
@@ -109,7 +110,7 @@ impl Twin {
         printed
     }
 
-    fn interpret(&self, recipe: &Action) -> Outcome {
+    fn interpret(&self, recipe: &Action) -> RecipeResult {
         let console = tempfile::NamedTempFile::new().unwrap();
         let sink = |file| Some(Arc::new(file));
         let streams = Streams {
@@ -131,7 +132,7 @@ impl Twin {
         self.outcome(failure.unwrap_or(0), &fs::read(console.path()).unwrap())
     }
 
-    fn run(&self, printed: &Printed) -> Outcome {
+    fn run(&self, printed: &Printed) -> RecipeResult {
         assert!(!printed.command.to_str().contains('\n'), "{}", printed.command);
         for (name, content) in &printed.support {
             fs::create_dir_all(self.work.join(".nmake")).unwrap();
@@ -144,10 +145,11 @@ impl Twin {
         self.outcome(u8::try_from(output.status.code().unwrap()).unwrap(), &output.stdout)
     }
 
-    fn outcome(&self, status: u8, output: &[u8]) -> Outcome {
+    fn outcome(&self, status: u8, output: &[u8]) -> RecipeResult {
         let top = self.root.path().to_str().unwrap();
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).replace(top, "ROOT");
-        let (mut files, mut waiting) = (BTreeMap::new(), vec![self.root.path().to_owned()]);
+        let mut files = BTreeMap::new();
+        let mut waiting = vec![self.root.path().to_owned()];
         while let Some(directory) = waiting.pop() {
             for path in directory.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
                 let name = text(path.as_os_str().as_encoded_bytes());
@@ -166,7 +168,7 @@ impl Twin {
             }
         }
         // `type` passes CRLF on to the console, where the interpreter drops the CR.
-        Outcome { status, output: text(output).replace("\r\n", "\n"), files }
+        RecipeResult { status, output: text(output).replace("\r\n", "\n"), files }
     }
 }
 
@@ -176,13 +178,15 @@ fn agree(extra: &[(&str, &str)], cases: &[&str]) {
     let mut report = Vec::new();
     for case in cases {
         let recipe = recipe(case.lines().map(line).collect());
-        let (direct, translated) = (Twin::new(extra), Twin::new(extra));
+        let direct = Twin::new(extra);
+        let translated = Twin::new(extra);
         let printed = translated.print(Host::Posix, &recipe);
         if !printed.callbacks.is_empty() {
             report.push(format!("{case}\n  {:?}", printed.callbacks));
             continue;
         }
-        let (mut wanted, mut got) = (direct.interpret(&recipe), translated.run(&printed));
+        let mut wanted = direct.interpret(&recipe);
+        let mut got = translated.run(&printed);
         if wanted != got {
             wanted.files.retain(|name, content| {
                 let is_same = got.files.get(name) == Some(content);
@@ -200,7 +204,8 @@ fn agree(extra: &[(&str, &str)], cases: &[&str]) {
 /// Runs a recipe both ways, and says how either differs from this exit status and console text.
 fn differences(extra: &[(&str, &str)], lines: &str, status: u8, output: &str) -> Vec<String> {
     let recipe = recipe(lines.lines().map(line).collect());
-    let (direct, translated) = (Twin::new(extra), Twin::new(extra));
+    let direct = Twin::new(extra);
+    let translated = Twin::new(extra);
     let printed = translated.print(Host::Posix, &recipe);
     if !printed.callbacks.is_empty() {
         return vec![format!("{lines} {extra:?}\n  {:?}", printed.callbacks)];

@@ -115,7 +115,8 @@ fn newer_dependents_are_chosen_by_the_build() {
 
 #[test]
 fn a_long_command_becomes_a_script() {
-    let (twin, text) = (Twin::new(&[]), "word ".repeat(30_000));
+    let twin = Twin::new(&[]);
+    let text = "word ".repeat(30_000);
     let printed = twin.print(Host::Posix, &recipe(vec![line(&format!("echo {text}STEM"))]));
     assert!(printed.command.to_str().starts_with("sh .nmake/r."));
     assert_eq!(twin.run(&printed).output, format!("{text}STEM\n"));
