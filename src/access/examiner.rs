@@ -12,7 +12,7 @@ use crate::shell::lookup::tool_key;
 use crate::shell::syntax::{self, Command, Condition, Redirection, Target};
 use crate::shell::text::internal;
 use crate::shell::text::start::Start;
-use crate::shell::{Lasting, lasting_effect, split_program, started_programs};
+use crate::shell::{Lasting, ShellConfig, lasting_effect, split_program, started_programs};
 
 /// Internal commands that touch no file by themselves.
 const WITHOUT_FILES: [&str; 9] =
@@ -100,7 +100,7 @@ impl<'a> Examiner<'a> {
                 let started_in = self.recorder.directory().to_owned();
                 self.shell_line(line.trim_start());
                 self.recorder.end_command();
-                if command.recursive || starts_make(&line) {
+                if command.recursive || starts_make(&line, self.recorder.config()) {
                     self.recorder.call_make(self.index);
                 }
                 self.recorder.return_to(started_in);
@@ -241,7 +241,7 @@ impl<'a> Examiner<'a> {
         if key == "cmd" && self.nested_shell(rest, output) {
             return;
         }
-        let is_script = runs_other_commands(&program, &key);
+        let is_script = runs_other_commands(&program, &key, self.recorder.config());
         if is_script || self.recorder.may_expand(text) {
             self.recorder.unknown_writes();
         }
@@ -329,22 +329,19 @@ fn is_one_plain_command(text: &str) -> bool {
 }
 
 /// Whether the program is a batch file, a shell or a make, whose arguments do not tell what it does.
-fn runs_other_commands(program: &str, key: &str) -> bool {
+fn runs_other_commands(program: &str, key: &str, config: &ShellConfig) -> bool {
     let extension = name::fold_case(name::split_extension(program).1);
     matches!(&*extension, ".bat" | ".cmd")
         || matches!(key, "cmd" | "call" | "start" | "make")
-        || is_own_name(key)
-}
-
-fn is_own_name(key: &str) -> bool {
-    matches!(key, "nmake" | "omake")
+        || config.is_own_name(key)
 }
 
 /// Whether the line starts this program by its name, as opposed to through `$(MAKE)`.
-fn starts_make(line: &str) -> bool {
+fn starts_make(line: &str, config: &ShellConfig) -> bool {
     // Big builds have too many lines to parse them all.
     let may_name_it = line.as_bytes().windows(4).any(|four| four.eq_ignore_ascii_case(b"make"));
-    may_name_it && started_programs(line).iter().any(|program| is_own_name(&tool_key(program)))
+    may_name_it
+        && started_programs(line).iter().any(|program| config.is_own_name(&tool_key(program)))
 }
 
 /// Whether the command is `if not exist X mkdir X`, or the like.

@@ -59,6 +59,10 @@ impl FileTable {
         }
     }
 
+    pub(super) fn config(&self) -> &ShellConfig {
+        &self.config
+    }
+
     /// The build directory.
     pub fn root(&self) -> &Path {
         &self.root

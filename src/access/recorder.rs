@@ -5,6 +5,7 @@
 
 use super::{Compile, Declared, Effects, FileId, FileTable, Knowledge, TargetUse, Tool};
 use crate::host::name;
+use crate::shell::ShellConfig;
 use crate::shell::text::{Device, holds_variable, internal};
 
 /// How `$?` is spelled for the parser. Unicode reserves this character for such inner uses.
@@ -66,6 +67,10 @@ impl<'a> Recorder<'a> {
             parents.filter(|parent| !accesses.made_directories.contains(parent)).collect();
         accesses.needed_directories.dedup();
         effects
+    }
+
+    pub fn config(&self) -> &ShellConfig {
+        self.files.config()
     }
 
     pub fn begin_command(&mut self) {

@@ -201,3 +201,12 @@ fn a_script_gets_the_launcher_once_and_only_before_compiles() {
 
     assert_eq!(action.commands[0].text.to_str(), script.replace("C cc", "C ./via cc"));
 }
+
+#[test]
+fn a_call_by_another_name_of_this_program_is_a_sub_make() {
+    let block = "all: ; cd sub && XMAKE.exe all";
+    let config = ShellConfig { aliases: vec!["xmake"], ..ShellConfig::default() };
+    let mut files = FileTable::new(Arc::new(config), "/project/build".into());
+    assert_eq!(effects_in(&mut files, block).kind(), Kind::SubMake);
+    assert_eq!(effects(block).kind(), Kind::Other);
+}

@@ -55,7 +55,8 @@ pub trait Dialect: Debug + Sync {
     /// The words beside the name in `--help`.
     fn description(&self) -> &'static str;
 
-    /// The name of a copy of nmake that speaks this dialect without being asked.
+    /// The name of a copy of nmake that speaks this dialect without being asked. It must have
+    /// `make` in it, by which recursive calls are found.
     fn program_name(&self) -> Option<&'static str> {
         None
     }

@@ -30,6 +30,16 @@ pub struct Source {
     pub file: Option<String>,
 }
 
+impl Source {
+    /// The name in messages of the text that holds a dialect's predefined macros and rules.
+    pub const PREDEFINED: &str = "<predefined>";
+
+    /// Whether this is that text, in which the user can find no line.
+    pub fn is_predefined(&self) -> bool {
+        &*self.name == Self::PREDEFINED
+    }
+}
+
 /// A line of a [`Source`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Position {
@@ -55,6 +65,15 @@ impl From<crate::journal::Site> for Position {
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Dependent(u32);
 
+/// A [`Dependent`], unpacked.
+#[derive(Clone, Copy, Debug)]
+pub enum DependentKind {
+    /// A plain name.
+    Named(Id<Name>),
+    /// A name with a search path. Which file it means is known only in its turn.
+    Searched(Id<Search>),
+}
+
 impl Dependent {
     const SEARCHED: u32 = 1 << 31;
 
@@ -69,9 +88,21 @@ impl Dependent {
     }
 
     /// The name, or the search that gives it.
-    pub fn name(self) -> Result<Id<Name>, Id<Search>> {
+    pub fn kind(self) -> DependentKind {
         let index = (self.0 & !Self::SEARCHED) as usize;
-        if self.0 & Self::SEARCHED == 0 { Ok(Id::new(index)) } else { Err(Id::new(index)) }
+        if self.0 & Self::SEARCHED == 0 {
+            DependentKind::Named(Id::new(index))
+        } else {
+            DependentKind::Searched(Id::new(index))
+        }
+    }
+
+    /// The name, unless it has a search path.
+    pub fn name(self) -> Option<Id<Name>> {
+        match self.kind() {
+            DependentKind::Named(name) => Some(name),
+            DependentKind::Searched(_) => None,
+        }
     }
 }
 
@@ -134,19 +165,21 @@ pub enum Matching {
     Extensions,
     /// By text, in the order of the rules. With `chains`, another rule may make the source.
     Pattern { chains: bool },
-    /// It serves targets that have dependents but no commands, and adds no source.
+    /// A rule for targets that have dependents but no commands. It adds no source.
     WithoutSource,
-    /// It serves missing names that nothing else makes.
+    /// A rule for missing names that nothing else makes.
     LastResort,
 }
 
-/// The targets for which pattern rules are tried otherwise than usual.
+/// The targets for which pattern rules are tried otherwise than usual. Usually a target without
+/// commands gets a rule, whose source another rule may make.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct InferenceExceptions {
-    /// They get a source although they have commands.
+    /// The targets that get a source although they have commands.
     pub always: Vec<Id<Node>>,
+    /// The targets that get no rule.
     pub never: Vec<Id<Node>>,
-    /// Their source must exist, or be a target.
+    /// The targets whose source must exist or be a target, and so cannot come from another rule.
     pub unchained: Vec<Id<Node>>,
 }
 
@@ -155,8 +188,11 @@ pub struct InferenceExceptions {
 pub struct Goals {
     /// Whether `default` counts, and not the first block.
     pub first_is_no_default: bool,
+    /// The goal of a run that names none.
     pub default: Option<Id<Name>>,
+    /// A target that is built before every other goal.
     pub before: Option<Id<Name>>,
+    /// A target that is built after them all.
     pub after: Option<Id<Name>>,
 }
 
@@ -229,9 +265,11 @@ impl Makefile {
         if self.chains.len() <= node {
             self.chains.resize(node + 1, None);
         }
-        match &mut self.chains[node] {
-            Some((_, last)) => self.blocks[std::mem::replace(last, id)].next = Some(id),
-            empty @ None => *empty = Some((id, id)),
+        if let Some((_, last)) = &mut self.chains[node] {
+            self.blocks[*last].next = Some(id);
+            *last = id;
+        } else {
+            self.chains[node] = Some((id, id));
         }
         id
     }
@@ -255,6 +293,14 @@ impl Makefile {
             .map(|id| &self.blocks[id])
     }
 
+    /// A dependent's name as it is written, without its search path.
+    pub fn written_name(&self, dependent: Dependent) -> Id<Name> {
+        match dependent.kind() {
+            DependentKind::Named(name) => name,
+            DependentKind::Searched(search) => self.searches[search].name,
+        }
+    }
+
     /// The targets whose times never make another target stale.
     pub fn uncompared(&self) -> &[Id<Node>] {
         self.interpreter.as_ref().map_or(&[], |interpreter| interpreter.uncompared())
@@ -262,14 +308,18 @@ impl Makefile {
 
     /// The target that is built when none is named.
     pub fn default_goal(&self) -> Option<Id<Name>> {
-        let first = self.blocks.rows().first().filter(|_| !self.goals.first_is_no_default);
-        first.map(|block| block.target).or(self.goals.default)
+        match self.blocks.rows().first() {
+            Some(first) if !self.goals.first_is_no_default => Some(first.target),
+            _ => self.goals.default,
+        }
     }
 
     /// All that a run builds, in order, when it is asked for these goals or for none.
     pub fn goals_for(&mut self, named: &[String]) -> Vec<Id<Name>> {
         let mut goals: Vec<_> = named.iter().map(|goal| self.names.intern(goal)).collect();
-        goals.extend(self.default_goal().filter(|_| named.is_empty()));
+        if named.is_empty() {
+            goals.extend(self.default_goal());
+        }
         self.goals.before.into_iter().chain(goals).chain(self.goals.after).collect()
     }
 
@@ -297,7 +347,7 @@ impl Makefile {
     /// A rule's first line without the colon, such as `{src}.c{obj}.obj`.
     pub fn rule_head(&self, rule: &Rule) -> String {
         let pattern = |prefix: Option<Text>, suffix| {
-            format!("{}%{}", prefix.map_or("", |it| &self.texts[it]), &self.texts[suffix])
+            format!("{}%{}", prefix.map_or("", |text| &self.texts[text]), &self.texts[suffix])
         };
         let target = pattern(rule.to_path, rule.to_extension);
         match rule.matching {

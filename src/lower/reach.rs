@@ -37,7 +37,7 @@ impl Reach {
             let block = &makefile.blocks[*id];
             if let Some(dependent) = makefile.dependents[block.dependents].get(*taken) {
                 *taken += 1;
-                return Some(dependent.name().unwrap_or_else(|it| makefile.searches[it].name));
+                return Some(makefile.written_name(*dependent));
             }
             self.stack.pop();
             self.stack.extend(block.next.map(|next| (next, 0)));

@@ -7,9 +7,8 @@ use super::reach::{self, Reach};
 use super::trail::{Link, Trail};
 use super::{Disk, Step, hints, pattern_rules};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::dialect::ms::PREDEFINED_SOURCE;
 use crate::host::name;
-use crate::ir::{Block, Id, Makefile, Matching, Name, Node, Position, Rule, Search};
+use crate::ir::{Block, DependentKind, Id, Makefile, Matching, Name, Node, Position, Rule, Search};
 
 /// What the walk came to next.
 #[derive(Debug)]
@@ -171,7 +170,7 @@ impl Lowering {
         let block = makefile.first_block(names.node(step.target));
         let own = Some(Link { target: step.target, block });
         // A predefined rule is in no file, but the line that asked for it is.
-        let is_in_file = &*makefile.sources[position.source].name != PREDEFINED_SOURCE;
+        let is_in_file = !makefile.sources[position.source].is_predefined();
         let position = match self.trail.naming_block(names, own) {
             Some(block) if !is_in_file => makefile.blocks[block].position,
             _ => position,
@@ -297,7 +296,10 @@ impl Lowering {
                 continue;
             };
             frame.cursor = Some((id, index + 1));
-            let input = dependent.name().unwrap_or_else(|search| self.search(search, disk));
+            let input = match dependent.kind() {
+                DependentKind::Named(name) => name,
+                DependentKind::Searched(search) => self.search(search, disk),
+            };
             let names = &self.makefile.names;
             let node = names.node(input);
             // NMAKE compares spellings, so `.\a: a` is no cycle there.
@@ -334,9 +336,8 @@ impl Lowering {
         }
         let (rule, source) = frame.inference?;
         let (makefile, names) = (&self.makefile, &self.makefile.names);
-        let others = makefile.dependents[makefile.rules[rule].dependents]
-            .iter()
-            .filter_map(|it| it.name().ok());
+        let others =
+            makefile.dependents[makefile.rules[rule].dependents].iter().filter_map(|it| it.name());
         frame.from_rule = others.rev().collect();
         // A rule without a source gives the target in its place.
         let source =
@@ -432,9 +433,7 @@ impl Lowering {
         let names = &self.makefile.names;
         self.blocks(frame)
             .flat_map(|block| &self.makefile.dependents[block.dependents])
-            .map(|dependent| {
-                dependent.name().unwrap_or_else(|search| self.makefile.searches[search].name)
-            })
+            .map(|dependent| self.makefile.written_name(*dependent))
             .map(|name| names.key(names.node(name)))
             .any(|key| {
                 name::split_file(key).1 == name::split_file(source_key).1

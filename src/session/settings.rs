@@ -220,6 +220,7 @@ impl Settings {
             runner,
             paths: self.paths.clone(),
             variables: self.variables()?,
+            aliases: dialect::ALL.iter().filter_map(|dialect| dialect.program_name()).collect(),
             ..ShellConfig::default()
         })
     }

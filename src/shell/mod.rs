@@ -49,6 +49,8 @@ pub struct ShellConfig {
     pub paths: PathRules,
     /// This executable, which a bare `nmake` means when PATH has none.
     pub own_program: Option<PathBuf>,
+    /// The names beside `nmake` that this executable answers to. Each has `make` in it.
+    pub aliases: Vec<&'static str>,
     /// What earlier searches for programs learned.
     pub programs: lookup::ProgramCache,
     /// What judges and records commands under `--verify`.
@@ -67,6 +69,11 @@ pub enum Choice {
 }
 
 impl ShellConfig {
+    /// Whether a program's name, in lower case and without `.exe`, is one of this executable's.
+    pub fn is_own_name(&self, key: &str) -> bool {
+        key == "nmake" || self.aliases.contains(&key)
+    }
+
     /// Whether the settings or the toolchain give this environment variable its value.
     pub fn sets(&self, variable: &str) -> bool {
         self.variables.iter().any(|(name, _)| name.eq_ignore_ascii_case(variable))

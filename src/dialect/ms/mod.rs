@@ -36,9 +36,6 @@ use crate::diagnostic::Result;
 /// The version of NMAKE whose language this is: the value of `_NMAKE_VER`.
 pub const VERSION: &str = "14.40.33811.0";
 
-/// What messages call the text of the predefined macros and rules.
-pub const PREDEFINED_SOURCE: &str = "<predefined>";
-
 /// Reads the makefiles that `request` names.
 pub fn read(request: &ReadRequest, outside: JournaledHost<'_>) -> Result<Reading> {
     reader::Reader::new(request, outside).read(request)

@@ -15,11 +15,11 @@ use super::rule::Rules;
 use super::statement::{Part, Statement};
 use super::syntax::{BLANKS, Rule, first_word};
 use super::written::WrittenCommand;
-use super::{PREDEFINED_SOURCE, hint, spellings};
+use super::{hint, spellings};
 use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::dialect::{Flags, Input, JournaledHost, ReadRequest, Reading};
 use crate::host::name;
-use crate::ir::{Id, Makefile};
+use crate::ir::{Id, Makefile, Source};
 
 const PREDEFINED: &str = include_str!("predefined.mak");
 const TOOLS_INI: &str = "TOOLS.INI";
@@ -52,7 +52,7 @@ impl<'run> Reader<'run> {
     pub fn read(mut self, request: &ReadRequest) -> Result<Reading> {
         if !request.flags.contains(Flags::NO_PREDEFINED) {
             let text = Arc::new(PREDEFINED.to_owned());
-            self.preprocessor.files_mut().open(PREDEFINED_SOURCE, None, text)?;
+            self.preprocessor.files_mut().open(Source::PREDEFINED, None, text)?;
             self.read_open_file()?;
             self.evaluator.set_precedence(Precedence::ToolsIni);
             self.read_tools_ini()?;

@@ -78,7 +78,7 @@ fn needs_itself(makefile: &Makefile, node: Id<Node>, budget: &mut usize) -> bool
     let mut seen = FxHashSet::default();
     while let Some(target) = pending.pop() {
         let lists = makefile.blocks_of(target).map(|block| &makefile.dependents[block.dependents]);
-        for name in lists.flatten().filter_map(|dependent| dependent.name().ok()) {
+        for name in lists.flatten().filter_map(|dependent| dependent.name()) {
             let needed = makefile.names.node(name);
             if needed == node {
                 return true;

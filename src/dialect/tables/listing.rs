@@ -4,7 +4,8 @@ use minijinja::{Value, context};
 
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::ir::{
-    Block, Command, FileMacro, FilePart, Fragment, Id, List, Makefile, Matching, Recipe, Rule,
+    Block, Command, DependentKind, FileMacro, FilePart, Fragment, Id, List, Makefile, Matching,
+    Recipe, Rule,
 };
 use crate::shell::template;
 
@@ -78,9 +79,10 @@ fn target(makefile: &Makefile, blocks: &[&Block]) -> Value {
     let dependents: Vec<_> = blocks
         .iter()
         .flat_map(|block| &makefile.dependents[block.dependents])
-        .map(|dependent| match dependent.name().map_err(|search| makefile.searches[search]) {
-            Ok(name) => spell(name).to_owned(),
-            Err(search) => {
+        .map(|dependent| match dependent.kind() {
+            DependentKind::Named(name) => spell(name).to_owned(),
+            DependentKind::Searched(search) => {
+                let search = makefile.searches[search];
                 format!("{{{}}}{}", &makefile.texts[search.directories], spell(search.name))
             }
         })

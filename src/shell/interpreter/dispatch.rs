@@ -158,13 +158,10 @@ impl Interpreter {
                 self.shell.find_program_here(command).map_or(Meaning::Builtin(builtin), plain),
             );
         }
-        let own = || {
-            config
-                .own_program
-                .clone()
-                .filter(|_| parent.is_empty() && matches!(&*key, "nmake" | "omake"))
-        };
-        let found = self.shell.find_program(command).or_else(|| own().map(Program::Host));
+        let mut found = self.shell.find_program(command);
+        if found.is_none() && parent.is_empty() && config.is_own_name(&key) {
+            found = config.own_program.clone().map(Program::Host);
+        }
         found.map(plain).or_else(mapped)
     }
 

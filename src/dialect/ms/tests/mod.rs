@@ -12,7 +12,7 @@ use std::sync::{Arc, Mutex};
 use super::read;
 use crate::diagnostic::{Console, Diagnostic, Result};
 use crate::dialect::{Input, JournaledHost, ReadRequest, Reading};
-use crate::ir::{Command, FilePart, Fragment, Id, List, Makefile, Recipe};
+use crate::ir::{Command, DependentKind, FilePart, Fragment, Id, List, Makefile, Recipe};
 use crate::shell::Shell;
 
 #[derive(Default)]
@@ -98,9 +98,10 @@ impl Project {
             let mut line = spelling(block.target).to_owned();
             line += if block.independent { "::" } else { ":" };
             for dependent in &makefile.dependents[block.dependents] {
-                let shown = match dependent.name().map_err(|search| makefile.searches[search]) {
-                    Ok(name) => format!(" {}", spelling(name)),
-                    Err(search) => {
+                let shown = match dependent.kind() {
+                    DependentKind::Named(name) => format!(" {}", spelling(name)),
+                    DependentKind::Searched(search) => {
+                        let search = makefile.searches[search];
                         format!(
                             " {} in {}",
                             spelling(search.name),

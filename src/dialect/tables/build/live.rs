@@ -1,5 +1,5 @@
-//! Runs a recipe that decides its next command from what the last one did, as omake's `%if` can.
-//! Each command is a job of its own.
+//! Runs a recipe that decides its next command from what the last one did, such as by a test of its
+//! exit code. Each command is a job of its own.
 
 use super::actions;
 use super::options::Options;

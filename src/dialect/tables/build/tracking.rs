@@ -109,7 +109,7 @@ fn configures(makefile: &Makefile, step: &Step) -> bool {
     files.filter_map(|file| names.find(&name::key(file))).any(|source| {
         let dependents =
             makefile.blocks_of(source).flat_map(|block| &makefile.dependents[block.dependents]);
-        let mut named = dependents.filter_map(|dependent| dependent.name().ok());
+        let mut named = dependents.filter_map(|dependent| dependent.name());
         source == target || named.any(|name| names.node(name) == target)
     })
 }

@@ -286,7 +286,7 @@ impl<'p, 'a> Walker<'p, 'a> {
 fn targets_from_the_top(makefile: &Makefile) -> Vec<Id<Name>> {
     let mut is_needed = vec![false; makefile.names.node_count()];
     for dependent in makefile.dependents.rows() {
-        if let Ok(name) = dependent.name() {
+        if let Some(name) = dependent.name() {
             is_needed[makefile.names.node(name).index()] = true;
         }
     }
