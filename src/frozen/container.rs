@@ -117,7 +117,8 @@ impl<Source: Read + Seek> Object<Source> {
             let mut bytes = [0; 8];
             self.source.read_exact(&mut bytes).map(|()| u64::from_le_bytes(bytes))
         };
-        let (length, checksum) = (number()?, number()?);
+        let length = number()?;
+        let checksum = number()?;
         if length > self.size.saturating_sub(self.source.stream_position()?) {
             return Err(Flaw::Truncated);
         }

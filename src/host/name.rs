@@ -112,8 +112,8 @@ pub fn tidy_into(name: &str, tidied: &mut String) {
     }
 }
 
-/// Tidies the usual name, in which only the separators change, and says whether this was one.
-/// The loops have no branches, so that they take many bytes at a time.
+/// The fast path of [`tidy`], for an ASCII name such as `src\a.c` in which only the separators
+/// change. Says whether this was one. The loops have no branches, so the compiler vectorizes them.
 #[expect(clippy::needless_bitwise_bool, reason = "a lazy operator is a branch")]
 fn respell_plain(name: &str, out: &mut String, fold: impl Fn(u8) -> u8) -> bool {
     let is_separator = |byte: u8| (byte == b'\\') | (byte == b'/');
@@ -131,8 +131,7 @@ fn respell_plain(name: &str, out: &mut String, fold: impl Fn(u8) -> u8) -> bool 
     let mut respelled = std::mem::take(out).into_bytes();
     respelled.clear();
     respelled.extend(bytes.iter().map(|&byte| if byte == b'\\' { b'/' } else { fold(byte) }));
-    // SAFETY: the name is ASCII, and both callers fold ASCII to ASCII.
-    *out = unsafe { String::from_utf8_unchecked(respelled) };
+    *out = String::from_utf8(respelled).expect("ASCII is folded to ASCII");
     true
 }
 

@@ -26,9 +26,11 @@ pub(super) fn write_rows<const WORDS: usize>(out: &mut Vec<u8>, rows: &[impl Fla
 fn read_count(input: &mut Take<impl Read>, row_size: usize) -> io::Result<usize> {
     let mut bytes = [0; 8];
     input.read_exact(&mut bytes)?;
-    let count = u32::try_from(u64::from_le_bytes(bytes)).ok();
-    let count = count.filter(|&count| u64::from(count) <= input.limit() / row_size as u64);
-    Ok(count.ok_or(io::ErrorKind::InvalidData)? as usize)
+    let most = input.limit() / row_size as u64;
+    match u32::try_from(u64::from_le_bytes(bytes)) {
+        Ok(count) if u64::from(count) <= most => Ok(count as usize),
+        _ => Err(io::ErrorKind::InvalidData.into()),
+    }
 }
 
 pub(super) fn read_rows<const WORDS: usize, Row: Flat<WORDS>>(
@@ -97,7 +99,7 @@ fn optional_word<Row>(id: Option<Id<Row>>) -> u32 {
 }
 
 fn optional_id<Row>(word: u32) -> Option<Id<Row>> {
-    (word != u32::MAX).then(|| id(word))
+    if word == u32::MAX { None } else { Some(id(word)) }
 }
 
 impl Flat<1> for u32 {
@@ -120,7 +122,8 @@ impl Flat<1> for Dependent {
 
 impl Flat<2> for Option<(Id<Block>, Id<Block>)> {
     fn to_words(self) -> [u32; 2] {
-        <[_; 2]>::from(self.unzip()).map(optional_word)
+        let (first, last) = self.unzip();
+        [optional_word(first), optional_word(last)]
     }
     fn from_words([first, last]: [u32; 2]) -> Self {
         optional_id(first).zip(optional_id(last))

@@ -109,7 +109,7 @@ impl Function {
     /// About how many bytes the result has at most, to be asked before it is made.
     pub fn size_bound(self, arguments: &[String], directory: &str) -> usize {
         let input = arguments.last().map_or("", String::as_str);
-        let (file_table, added) = match (self, arguments) {
+        let (count, added) = match (self, arguments) {
             (Self::Substitute | Self::SubstituteAnyCase, [old, new, _])
                 if !old.is_empty() && new.len() > old.len() =>
             {
@@ -123,13 +123,14 @@ impl Function {
             }
             _ => (0, 0),
         };
-        file_table.saturating_mul(added).saturating_add(input.len())
+        count.saturating_mul(added).saturating_add(input.len())
     }
 
     /// The result for expanded arguments. `directory` is the Windows name of the current one.
     pub fn apply(self, arguments: &[String], directory: &str) -> String {
         let argument = |index: usize| arguments.get(index).map_or("", String::as_str);
-        let (first, input) = (argument(0), argument(self.arity() - 1));
+        let first = argument(0);
+        let input = argument(self.arity() - 1);
         let items = input.split_ascii_whitespace();
         match self {
             Self::Substitute | Self::SubstituteAnyCase => self.replace(first, argument(1), input),
@@ -138,11 +139,17 @@ impl Function {
                 if found { first } else { "" }.to_owned()
             }
             Self::Strip => join(items),
-            Self::Filter | Self::FilterAnyCase => self.filter(first, input, true),
-            Self::FilterOut | Self::FilterOutAnyCase => self.filter(first, input, false),
+            Self::Filter | Self::FilterAnyCase => {
+                let patterns = PatternSet::new(&self.compared(first));
+                join(items.filter(|item| patterns.matches(&self.compared(item))))
+            }
+            Self::FilterOut | Self::FilterOutAnyCase => {
+                let patterns = PatternSet::new(&self.compared(first));
+                join(items.filter(|item| !patterns.matches(&self.compared(item))))
+            }
             Self::Rewrite | Self::RewriteAnyCase => {
-                let (pattern, new) =
-                    (Pattern::new(&self.compared(first)), Pattern::new(argument(1)));
+                let pattern = Pattern::new(&self.compared(first));
+                let new = Pattern::new(argument(1));
                 join(items.map(|item| match pattern.stem(&self.compared(item)) {
                     Some(stem) => Cow::Owned(new.filled(&item[stem])),
                     None => Cow::Borrowed(item),
@@ -171,20 +178,6 @@ impl Function {
         }
         result + &input[done..]
     }
-
-    fn filter(self, patterns: &str, input: &str, wanted: bool) -> String {
-        // One long list is often filtered out of another, so whole names go in a set.
-        let (wild, whole): (Vec<_>, Vec<_>) = (self.compared(patterns).split_ascii_whitespace())
-            .map(Pattern::new)
-            .partition(|pattern| pattern.suffix.is_some());
-        let whole: FxHashSet<_> = whole.into_iter().map(|pattern| pattern.prefix).collect();
-        join(input.split_ascii_whitespace().filter(|item| {
-            let item = self.compared(item);
-            wanted
-                == (whole.contains(&*item)
-                    || wild.iter().any(|pattern| pattern.stem(&item).is_some()))
-        }))
-    }
 }
 
 fn join(items: impl Iterator<Item = impl AsRef<str>>) -> String {
@@ -200,7 +193,8 @@ fn join(items: impl Iterator<Item = impl AsRef<str>>) -> String {
 
 fn absolute(item: &str, directory: &str) -> String {
     let (prefix, path) = item.strip_prefix(r"\\?\").map_or(("", item), |path| (r"\\?\", path));
-    let (here, (drive, rest)) = (name::split_drive(directory).0, name::split_drive(path));
+    let here = name::split_drive(directory).0;
+    let (drive, rest) = name::split_drive(path);
     let whole = match rest.strip_prefix(SEPARATORS) {
         Some(below) if drive.is_empty() && !below.starts_with(SEPARATORS) => [here, rest].concat(),
         Some(_) => path.to_owned(),
@@ -212,7 +206,33 @@ fn absolute(item: &str, directory: &str) -> String {
     [prefix, &tidied, end].concat()
 }
 
-/// Text with at most one wildcard.
+/// The patterns of a `filter`.
+#[derive(Default)]
+struct PatternSet {
+    /// Those without a wildcard. One long list is often filtered out of another.
+    whole: FxHashSet<String>,
+    wild: Vec<Pattern>,
+}
+
+impl PatternSet {
+    fn new(list: &str) -> Self {
+        let mut set = Self::default();
+        for pattern in list.split_ascii_whitespace().map(Pattern::new) {
+            if pattern.suffix.is_some() {
+                set.wild.push(pattern);
+            } else {
+                set.whole.insert(pattern.prefix);
+            }
+        }
+        set
+    }
+
+    fn matches(&self, item: &str) -> bool {
+        self.whole.contains(item) || self.wild.iter().any(|pattern| pattern.stem(item).is_some())
+    }
+}
+
+/// Text with at most one wildcard, `%`. A backslash before it makes it plain.
 struct Pattern {
     prefix: String,
     /// What follows the wildcard, if there is one.

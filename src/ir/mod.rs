@@ -360,7 +360,8 @@ impl Makefile {
         let path = |path: Option<Text>| {
             path.map(|path| format!("{{{}}}", &self.texts[path])).unwrap_or_default()
         };
-        let (from, to) = (&self.texts[rule.from_extension], &self.texts[rule.to_extension]);
+        let from = &self.texts[rule.from_extension];
+        let to = &self.texts[rule.to_extension];
         format!("{}{from}{}{to}", path(rule.from_path), path(rule.to_path))
     }
 }

@@ -57,8 +57,8 @@ pub struct Names {
     scratch: String,
 }
 
-/// One in so many repeats enters the index of spellings. It thus stays small, and soon has the
-/// headers that every line names.
+/// A name in `by_spelling` is found without working out its key, but each entry costs memory. Only
+/// one repeat in so many is entered, which soon catches the headers that every line names.
 const REPEATS_PER_SAMPLE: usize = 8;
 
 /// The same on every machine, since objects hold the index.
@@ -145,18 +145,20 @@ impl Names {
     /// Checks names that were loaded, and completes their indexes.
     pub(super) fn revive(&mut self) -> bool {
         let Self { texts, spellings, nodes, by_key, .. } = &*self;
-        let is_sound =
-            spellings.rows().iter().all(|it| texts.has(it.spelling) && nodes.has(it.node))
-                && nodes.rows().iter().all(|it| texts.has(it.key) && spellings.has(it.first_name))
-                && by_key.is_sound(nodes.rows().len());
-        if is_sound {
-            for id in (0..spellings.rows().len()).map(Id::new) {
-                if self.first_name(self.node(id)) != id {
-                    self.index_spelling(id);
-                }
+        let is_sound_name = |name: &Name| texts.has(name.spelling) && nodes.has(name.node);
+        let is_sound_node = |node: &Node| texts.has(node.key) && spellings.has(node.first_name);
+        let is_sound = spellings.rows().iter().all(is_sound_name)
+            && nodes.rows().iter().all(is_sound_node)
+            && by_key.is_sound(nodes.rows().len());
+        if !is_sound {
+            return false;
+        }
+        for id in self.all() {
+            if self.first_name(self.node(id)) != id {
+                self.index_spelling(id);
             }
         }
-        is_sound
+        true
     }
 
     /// Whether the id is one of its spellings.
@@ -201,15 +203,18 @@ mod tests {
 
     #[test]
     fn every_spelling_keeps_its_id_through_growth_and_freezing() {
-        let spellings: Vec<_> =
-            (0..1000).flat_map(|it| [format!("d/f{it}"), format!(r"D\F{it}")]).collect();
+        let spellings: Vec<_> = (0..1000)
+            .flat_map(|number| [format!("d/f{number}"), format!(r"D\F{number}")])
+            .collect();
         let intern =
-            |names: &mut Names| spellings.iter().map(|it| names.intern(it)).collect::<Vec<_>>();
-        let (mut names, mut loaded, mut bytes) = (Names::default(), Names::default(), Vec::new());
+            |names: &mut Names| spellings.iter().map(|name| names.intern(name)).collect::<Vec<_>>();
+        let mut names = Names::default();
         let ids = intern(&mut names);
         assert_eq!((intern(&mut names), names.node_count()), (ids.clone(), 1000));
 
+        let mut bytes = Vec::new();
         names.write_flat(&mut bytes);
+        let mut loaded = Names::default();
         loaded.read_flat(&mut bytes.take(bytes.len() as u64)).unwrap();
         let mut unsound = loaded.clone();
         assert!(loaded.revive());

@@ -27,7 +27,8 @@ pub fn stat_all<'a>(
     let names: PackedStrings = names.collect();
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let other_threads = cores.min(THREAD_LIMIT).min(names.len() / BATCH).saturating_sub(1);
-    let (files, directory) = (files.clone(), directory.to_owned());
+    let files = files.clone();
+    let directory = directory.to_owned();
     let batch_count = names.len().div_ceil(BATCH);
     let mut prefetch = Prefetch::start(batch_count, other_threads, move |batches| {
         let stat_below = files.disk.stat_below(&directory);

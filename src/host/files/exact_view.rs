@@ -82,7 +82,8 @@ impl ExactView {
         if paths.len() < FEWEST_PREFETCHED {
             return;
         }
-        let (disk, directory) = (self.files.disk.clone(), self.directory.clone());
+        let disk = self.files.disk.clone();
+        let directory = self.directory.clone();
         // One question for all, so that the other thread also pays for building the table.
         self.prefetch = Some(Prefetch::start(1, 1, move |questions| {
             questions.answer_with(|_| {

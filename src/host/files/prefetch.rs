@@ -43,7 +43,8 @@ impl<T: Send + Sync + 'static> Prefetch<T> {
         let worker: Arc<Worker<T>> = Arc::new(worker);
         let mut threads = Vec::new();
         for _ in 0..thread_count {
-            let (questions, worker) = (questions.clone(), worker.clone());
+            let questions = questions.clone();
+            let worker = worker.clone();
             // A thread that cannot start costs only time: whoever needs an answer asks the disk.
             if let Ok(thread) = thread::Builder::new().spawn(move || worker(&questions)) {
                 threads.push(thread);
