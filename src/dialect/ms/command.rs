@@ -250,13 +250,14 @@ fn read_modifiers(text: &str, command: &mut Command) -> Result<usize, Problem> {
 /// Whether a `$(MAKE)` among the marks is a program that this range of `text` starts. In
 /// `perl setup.pl MAKE=$(MAKE)` it is not, and `/N` must not run that line.
 fn starts_make(text: &str, range: Range<usize>, marks: &[(usize, Mark)]) -> bool {
-    // The macro may have any value, so a character that no name holds shows where it stands.
+    // The macro may have any value, so a control character shows the cmd.exe parser where it stands.
+    // Any in the user's own text is replaced.
     const TAG: char = '\u{1}';
     let mut tagged = String::new();
     let mut done = range.start;
     for (offset, mark) in marks {
         let offset = range.start.max(*offset);
-        tagged.push_str(&text[done..offset]);
+        tagged.push_str(&text[done..offset].replace(TAG, "_"));
         done = offset;
         match mark {
             Mark::Make => tagged.push(TAG),
@@ -264,7 +265,7 @@ fn starts_make(text: &str, range: Range<usize>, marks: &[(usize, Mark)]) -> bool
             Mark::File(..) | Mark::Call(..) | Mark::Inline(..) => tagged.push_str("name"),
         }
     }
-    tagged.push_str(&text[done..range.end]);
+    tagged.push_str(&text[done..range.end].replace(TAG, "_"));
     let is_tagged = |program: &String| {
         let before = program.split_once(TAG).map(|(before, _)| before);
         before.is_some_and(|before| before.is_empty() || before.ends_with(name::SEPARATORS))

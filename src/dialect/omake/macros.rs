@@ -6,7 +6,8 @@
 
 use rustc_hash::FxHashMap;
 
-/// The value that hides a variable which `%undef` removed.
+/// The value that hides a variable which `%undef` removed. It is text, since frozen makefiles hold
+/// it. No variable or argument can have a NUL.
 const UNDEFINED: &str = "\0";
 
 /// The names of the macros that are ours. No makefile can spell them, since they hold `=`.

@@ -10,9 +10,6 @@ use crate::diagnostic::Problem;
 use crate::host::name;
 use crate::ir::{FileMacro, FilePart};
 
-/// Stands for a double quote between `Q-` and `Q+`, so that it joins no words.
-const PLAIN_QUOTE: &str = "\u{2}";
-
 /// The name without its extension.
 pub fn root(element: &str) -> String {
     FileMacro::Target.select(FilePart::Root, element)
@@ -101,6 +98,21 @@ fn in_quotes(text: &str) -> Option<&str> {
     text.strip_prefix('"')?.strip_suffix('"')
 }
 
+/// Applies a modifier between `Q-` and `Q+`, where a double quote joins no words. Meanwhile a
+/// control character that neither text holds stands for the quote.
+fn apply_with_plain_quotes(
+    value: &str,
+    modifier: &str,
+    scope: &mut Scope,
+) -> Result<String, Problem> {
+    let is_free = |character: &char| !value.contains(*character) && !modifier.contains(*character);
+    let Some(stand_in) = ('\u{2}'..='\u{8}').chain('\u{e}'..='\u{1f}').find(is_free) else {
+        return apply(value, modifier, scope);
+    };
+    let plain = |text: &str| text.replace('"', &stand_in.to_string());
+    Ok(apply(&plain(value), &plain(modifier), scope)?.replace(stand_in, "\""))
+}
+
 /// Applies the modifiers from left to right.
 pub fn apply_all(
     mut value: String,
@@ -116,10 +128,7 @@ pub fn apply_all(
             "Q+" => quotes_join = true,
             "Q-" => quotes_join = false,
             _ if quotes_join => value = apply(&value, modifier, scope)?,
-            _ => {
-                let plain = |text: &str| text.replace('"', PLAIN_QUOTE);
-                value = apply(&plain(&value), &plain(modifier), scope)?.replace(PLAIN_QUOTE, "\"");
-            }
+            _ => value = apply_with_plain_quotes(&value, modifier, scope)?,
         }
     }
     Ok(value)

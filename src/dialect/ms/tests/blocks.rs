@@ -88,6 +88,7 @@ fn modifiers_and_percent_signs_are_found_after_binding() {
         ("$(M:a=b) $(patsubst %.c,%.o,$?)", "[subst a,b,([@])] [patsubst %.c,%.o,[?]]"),
         ("cd x && $(strip $(SUB))", "[make]cd x && nmake /f x"),
         ("$(MAKEFLAGS)a $$(MAKE)", "a $(MAKE)"),
+        ("\u{1}tool $(MAKE)", "\u{1}tool nmake"),
     ] {
         let macros = "Q = @\nP = %s\nM = ($@)\nLINES = @a^\n-b\nSUB = $(MAKE) /f x";
         assert_eq!(blocks(&format!("{macros}\nall:\n\t{command}")), [format!("all: | {expected}")]);

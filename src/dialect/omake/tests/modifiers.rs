@@ -36,6 +36,7 @@ fn quotes_join_words_unless_that_is_turned_off() {
     let quoted = r#"X = "a b" c"#;
     assert_eq!(expanded(quoted, "$(X,>1)"), r#""a b"1 c1"#);
     assert_eq!(expanded(quoted, "$(X,Q-,>1)"), r#""a1 b"1 c1"#);
+    assert_eq!(expanded("X = \"a\u{2} b\"", "$(X,Q-,>1)"), "\"a\u{2}1 b\"1");
     assert_eq!(expanded(&format!(".OPTIONS : MacroQuoted\n{quoted}"), "$(X,>1)"), r#""a b1" c1"#);
 }
 
