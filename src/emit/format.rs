@@ -3,7 +3,7 @@
 //! [`Templates::format`](super::Templates::format) makes a [`Format`]. The planners, the graph
 //! builder and `--verify` ask it questions; none of them knows a format by name.
 
-use super::declaration::{Declaration, Encoding, Mark, NameRule};
+use super::declaration::{Declaration, Encoding, Mark, NameRule, Word};
 use crate::diagnostic::Result;
 use crate::shell::print::Host;
 
@@ -73,7 +73,7 @@ impl Format {
 
     /// The build tool, which takes `-f FILE`, `-jN` and goals.
     pub fn program(&self) -> Option<&str> {
-        self.declared.program.as_ref().map(|program| program.as_str())
+        self.declared.program.as_ref().map(Word::as_str)
     }
 
     /// The shell text that starts the build tool again from one of its own commands.

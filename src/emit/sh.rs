@@ -42,7 +42,8 @@ fn line(
     };
     let shell = own_shell.unwrap_or("sh");
     let mut whole: String = action.settings.iter().map(export).collect();
-    whole += &bourne::script(&script, shell, false);
+    let traced = false;
+    whole += &bourne::script(&script, shell, traced);
     if whole == script && !script.contains(['\n', '\r']) && script.len() <= LONGEST_LINE {
         return match own_shell {
             Some(shell) => format!("{} -ec -- {}", quote(shell), quote(&script)),

@@ -5,6 +5,7 @@ use std::fmt::Debug;
 use super::builtin::{Builtin, copy, delete, directory, link, rename};
 use super::text::{Device, words};
 use super::{Shell, ShellError};
+use crate::host::name;
 
 /// Judges commands before they run. An error is the reason for a refusal.
 pub trait CommandObserver: Debug + Send + Sync {
@@ -21,7 +22,8 @@ pub trait CommandObserver: Debug + Send + Sync {
 impl Shell {
     /// Asks the observer, if there is one, whether `name` may be written.
     pub fn may_write(&self, name: &str) -> Result<(), ShellError> {
-        self.ask(|observer| observer.write(self, name, true))
+        let follows = true;
+        self.ask(|observer| observer.write(self, name, follows))
     }
 
     /// Asks the observer, if there is one, whether `program` may start with the arguments in `text`.
@@ -31,9 +33,13 @@ impl Shell {
 
     pub(super) fn may_run(&self, builtin: Builtin, text: &str) -> Result<(), ShellError> {
         self.ask(|observer| {
-            let changed = changed_by(builtin, text).unwrap_or_default();
-            let mut files = changed.iter().filter(|(name, _)| Device::named(name).is_none());
-            files.try_for_each(|(name, follows)| observer.write(self, name, *follows))
+            for write in writes_of(builtin, text).unwrap_or_default() {
+                let (Write::Content(name) | Write::Entry(name)) = &write;
+                if Device::named(name).is_none() {
+                    observer.write(self, name, matches!(write, Write::Content(_)))?;
+                }
+            }
+            Ok(())
         })
     }
 
@@ -45,44 +51,58 @@ impl Shell {
     }
 }
 
-/// The names that a built-in command changes, each with whether it follows a link there.
-fn changed_by(builtin: Builtin, text: &str) -> Option<Vec<(String, bool)>> {
-    let all = |names: Vec<String>, follows| names.into_iter().map(|name| (name, follows)).collect();
+/// A name that a built-in command changes.
+enum Write {
+    /// What the name leads to changes, even through a link.
+    Content(String),
+    /// The name itself is made or removed, so a link is not followed.
+    Entry(String),
+}
+
+fn writes_of(builtin: Builtin, text: &str) -> Option<Vec<Write>> {
     let is_switch =
         |word: &str| word.strip_prefix('/').is_some_and(|rest| !rest.contains(['/', '\\']));
     let operands = || words(text).filter(|word| !is_switch(word)).map(str::to_owned);
     Some(match builtin {
         Builtin::Copy => {
             let copy = copy::Copy::parse(text).ok()?;
-            let file = crate::host::name::split_file(&copy.sources.first()?.name).1;
-            let inside = crate::host::name::join(&copy.destination, file);
-            let is_device = Device::named(&copy.destination).is_some();
-            all(if is_device { Vec::new() } else { vec![copy.destination, inside] }, true)
+            if Device::named(&copy.destination).is_some() {
+                return None;
+            }
+            let file = name::split_file(&copy.sources.first()?.name).1;
+            let inside = name::join(&copy.destination, file);
+            vec![Write::Content(copy.destination), Write::Content(inside)]
         }
         Builtin::Move => {
             let moved = rename::Move::parse(text).ok()?;
-            vec![(moved.source, false), (moved.destination, true)]
+            vec![Write::Entry(moved.source), Write::Content(moved.destination)]
         }
-        Builtin::Rename => vec![(rename::Rename::parse(text).ok()?.source, false)],
-        Builtin::Delete => all(delete::Delete::parse(text).ok()?.names, true),
-        Builtin::MakeDirectory => all(directory::MakeDirectory::parse(text).ok()?.names, false),
+        Builtin::Rename => vec![Write::Entry(rename::Rename::parse(text).ok()?.source)],
+        Builtin::Delete => {
+            let names = delete::Delete::parse(text).ok()?.names;
+            names.into_iter().map(Write::Content).collect()
+        }
+        Builtin::MakeDirectory => {
+            let names = directory::MakeDirectory::parse(text).ok()?.names;
+            names.into_iter().map(Write::Entry).collect()
+        }
         Builtin::MakeLink => {
             let made = link::MakeLink::parse(text).ok()?;
-            let mut changed = vec![(made.link, false)];
+            let mut writes = vec![Write::Entry(made.link)];
             // Later writes through a hard link would reach the file unseen.
             if made.kind == link::Kind::Hard {
-                changed.push((made.target, true));
+                writes.push(Write::Content(made.target));
             }
-            changed
+            writes
         }
-        Builtin::RemoveDirectory => all(operands().collect(), false),
-        Builtin::Xcopy => all(operands().skip(1).collect(), true),
+        Builtin::RemoveDirectory => operands().map(Write::Entry).collect(),
+        Builtin::Xcopy => operands().skip(1).map(Write::Content).collect(),
         Builtin::Attrib if words(text).any(|word| word.starts_with(['+', '-'])) => {
-            all(operands().collect(), true)
+            operands().map(Write::Content).collect()
         }
         Builtin::Sort => {
             let mut after = words(text).skip_while(|word| !word.eq_ignore_ascii_case("/o"));
-            vec![(after.nth(1)?.to_owned(), true)]
+            vec![Write::Content(after.nth(1)?.to_owned())]
         }
         _ => return None,
     })

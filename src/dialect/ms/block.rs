@@ -125,7 +125,7 @@ impl<'a, 'run> Declarer<'a, 'run> {
                 return Err(Problem::DirectiveWithDependents(spelling.to_owned()));
             }
             DotDirective::Switch(flag) => {
-                self.evaluator.set_flags(self.evaluator.flags() | flag)?
+                self.evaluator.set_flags(self.evaluator.flags() | flag)?;
             }
         }
         Ok(())

@@ -87,7 +87,10 @@ impl Template {
             return Ok(());
         }
         syntax::check_nesting(text).map_err(|problem| Flaw { problem, span: 0..text.len() })?;
-        syntax::tokens(rule, text).try_for_each(|pair| self.push(pair))
+        for pair in syntax::tokens(rule, text) {
+            self.push(pair)?;
+        }
+        Ok(())
     }
 
     pub fn push_text(&mut self, text: &str) {
@@ -139,7 +142,10 @@ impl Template {
 
     fn push_argument(&mut self, pair: Pair<Rule>) -> Result<(), Flaw> {
         self.instructions.push(Instruction::Argument);
-        pair.into_inner().try_for_each(|inner| self.push(inner))
+        for inner in pair.into_inner() {
+            self.push(inner)?;
+        }
+        Ok(())
     }
 
     fn push_invocation(&mut self, pair: &Pair<Rule>) -> Result<(), Flaw> {

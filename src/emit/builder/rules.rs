@@ -7,7 +7,7 @@ use crate::emit::graph::{CommandLine, Rule, RuleId};
 /// The rules so far. No two have the same name, or the same head and command.
 #[derive(Default)]
 pub struct Rules {
-    rules: Vec<Rule>,
+    list: Vec<Rule>,
     by_content: FxHashMap<(String, CommandLine), RuleId>,
     /// How many rules have asked for each name.
     name_counts: FxHashMap<String, usize>,
@@ -22,16 +22,16 @@ impl Rules {
             if *count > 1 {
                 rule.name = format!("{}__{count}", rule.name);
             }
-            self.rules.push(rule);
-            self.rules.len() - 1
+            self.list.push(rule);
+            self.list.len() - 1
         })
     }
 
     pub fn count(&self) -> usize {
-        self.rules.len()
+        self.list.len()
     }
 
     pub fn into_rules(self) -> Vec<Rule> {
-        self.rules
+        self.list
     }
 }

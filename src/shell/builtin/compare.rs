@@ -62,7 +62,11 @@ impl Compare {
         Ok(Self {
             first,
             second,
-            binary: arguments.has("b").then_some(true).or(arguments.has("l").then_some(false)),
+            binary: if arguments.has("b") || arguments.has("l") {
+                Some(arguments.has("b"))
+            } else {
+                None
+            },
             ignore_case: arguments.has("c"),
             ignore_blanks: arguments.has("w"),
             keep_tabs: arguments.has("t"),

@@ -169,7 +169,7 @@ impl FindString {
         }
         let (directory, pattern) = name::split_file(name);
         let top = call.locate(directory)?;
-        let files = selection::files(&top, pattern, true).into_iter().map(|file| Match {
+        let files = selection::files_in_tree(&top, pattern).into_iter().map(|file| Match {
             name: [directory, &selection::relative_name(&top, &file.path)].concat(),
             path: file.path,
         });

@@ -148,7 +148,8 @@ pub(super) fn refuse_device(new_name: &str) -> Result<(), Failure> {
 fn sources(call: &Call<'_>, command: Builtin, source: &str) -> Result<Vec<Match>, Failure> {
     if name::has_wildcard(source) {
         let (directory, pattern) = call.split_pattern(source)?;
-        guard::check_contents(call, command, source, (&directory, pattern), false)?;
+        let recursive = false;
+        guard::check_contents(call, command, source, (&directory, pattern), recursive)?;
     } else {
         guard::check_entry(call, command, source, &call.locate(source)?)?;
     }

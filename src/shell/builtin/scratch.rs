@@ -110,9 +110,9 @@ impl Scratch {
 fn leaves(top: &Path) -> Vec<String> {
     let relative =
         |path: &Path| path.strip_prefix(top).unwrap().to_str().unwrap().replace('\\', "/");
-    let files = selection::files(top, "*", true);
+    let files = selection::files_in_tree(top, "*");
     let mut names: Vec<_> = files.iter().map(|file| relative(&file.path)).collect();
-    for directory in &selection::directories(top, true)[1..] {
+    for directory in &selection::tree(top)[1..] {
         if selection::entries(directory, "*").is_empty() {
             names.push(relative(directory) + "/");
         }

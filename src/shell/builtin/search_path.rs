@@ -92,9 +92,7 @@ impl Where {
             ));
         }
         let directories = match &self.below {
-            Some(top) if call.locate(top)?.is_dir() => {
-                selection::directories(&call.locate(top)?, true)
-            }
+            Some(top) if call.locate(top)?.is_dir() => selection::tree(&call.locate(top)?),
             Some(_) => return Err(Failure::exit(format!("ERROR: {}", super::failure::NO_FILE), 2)),
             None => path_entries(&list).filter_map(|name| call.locate(name).ok()).collect(),
         };

@@ -42,6 +42,21 @@ pub(super) fn files(top: &Path, pattern: &str, recursive: bool) -> Vec<Entry> {
     all.filter(|entry| !entry.path.is_dir()).collect()
 }
 
+/// `top` and every directory below it.
+pub(super) fn tree(top: &Path) -> Vec<PathBuf> {
+    directories(top, true)
+}
+
+/// The files that match `pattern` in `directory` itself.
+pub(super) fn files_in(directory: &Path, pattern: &str) -> Vec<Entry> {
+    files(directory, pattern, false)
+}
+
+/// The files that match `pattern` in the [`tree`] of `top`.
+pub(super) fn files_in_tree(top: &Path, pattern: &str) -> Vec<Entry> {
+    files(top, pattern, true)
+}
+
 /// The value of `/a`: attribute letters, each with whether it must be set or clear.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Attributes(pub Vec<(char, bool)>);

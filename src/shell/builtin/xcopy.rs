@@ -134,7 +134,7 @@ impl Xcopy {
         let whole = !name::has_wildcard(&self.source) && call.locate(&self.source)? == top;
         let shown_top = if whole { &self.source } else { name::split_file(&self.source).0 };
         let directories = walk(&top, self.recursive);
-        let files = directories.iter().flat_map(|path| selection::files(path, pattern, false));
+        let files = directories.iter().flat_map(|path| selection::files_in(path, pattern));
         let files: Vec<_> = files.collect();
         let several = name::has_wildcard(pattern);
         let not_found = |code| Failure::exit(format!("File not found - {pattern}"), code);

@@ -17,8 +17,8 @@ impl Translator<'_> {
         self.followed_by(code, "cmd_level")
     }
 
-    /// [`Self::setting_level`] for a nested cmd.exe. `known_before` is the length that `wide_codes` had
-    /// when its translation began.
+    /// [`Self::setting_level`] for a nested cmd.exe. `known_before` is the length that `wide_codes`
+    /// had when its translation began.
     pub(super) fn setting_level_after_exit(&mut self, code: Code, known_before: usize) -> Code {
         match self.only_wide_code(known_before) {
             Some(wide) => self.followed_by(code, &format!("cmd_level {wide}")),

@@ -139,7 +139,7 @@ impl Translator<'_> {
         self.holes.add(format!("${variable}"))
     }
 
-    /// Translates what runs in a cmd.exe of its own. It gets a subshell only if it changes its shell.
+    /// Translates what runs in a cmd.exe of its own. It gets a subshell if it changes state.
     fn in_own_shell(&mut self, translate: impl FnOnce(&mut Self) -> Translated) -> Translated {
         let outer = self.scope.clone();
         self.scope.is_changed = false;
