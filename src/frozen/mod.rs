@@ -10,7 +10,7 @@ mod tables;
 use serde::{Deserialize, Serialize};
 
 pub use self::container::{
-    FORMAT, Flaw, Object, WRITER, is_object, starts_as_object, write as write_own, write_section,
+    FORMAT, Flaw, Object, WRITER, is_object, starts_as_object, write_section,
 };
 pub use self::contents::{Contents, cannot_encode};
 pub use self::tables::Tables;

@@ -13,6 +13,8 @@ pub enum Question {
     ArgumentInAnyCase(String),
     /// An environment variable, as it was before any export.
     Variable(String),
+    /// Whether the environment or the command line defines a variable: an empty text if so.
+    IsDefined(String),
     Given(Given),
     File(Property, String),
 }
@@ -38,6 +40,10 @@ pub enum Given {
     InitializationFile,
     /// An empty text if the command line asks the dialect to act as another make does.
     Emulation,
+    /// The makefiles that reading starts from, and the directories to find them in.
+    Makefiles,
+    /// The directories in which files are looked for.
+    SearchPath,
 }
 
 /// Something that the disk says of a file.
@@ -45,7 +51,7 @@ pub enum Given {
 pub enum Property {
     /// `file` or `directory`
     Kind,
-    /// When it was last changed, in seconds since 1970.
+    /// When it was last changed, in seconds since 1970, perhaps with a fraction.
     Time,
     /// `1` or `0`
     Empty,
@@ -76,6 +82,7 @@ impl fmt::Display for Question {
         match self {
             Self::Argument(name) | Self::ArgumentInAnyCase(name) => write!(out, "the macro {name}"),
             Self::Variable(name) => write!(out, "the variable {name}"),
+            Self::IsDefined(name) => write!(out, "the presence of the variable {name}"),
             Self::Given(given) => out.write_str(given.noun()),
             Self::File(property, name) => write!(out, "the {} of {name}", property.noun()),
         }
@@ -94,6 +101,8 @@ impl Given {
             Self::Goals => "the macro MAKETARGETS",
             Self::InitializationFile => "the choice of initialization file",
             Self::Emulation => "the choice of emulation",
+            Self::Makefiles => "the choice of makefiles",
+            Self::SearchPath => "the search path",
         }
     }
 }

@@ -111,7 +111,7 @@ impl Engine<'_> {
     ) -> EvalResult<()> {
         let names: Vec<_> = words(targets).map(unquote).collect();
         self.search.changes += 1;
-        self.sharing = None;
+        self.sharing.forget();
         if names.iter().any(|name| is_search_list(name)) {
             self.forget_search_paths();
         }

@@ -1,12 +1,16 @@
 //! Binds an atom to its file, and gives it what `.ATTRIBUTE.pattern` and its kin say of its name.
 
 use std::cell::OnceCell;
+use std::path::Path;
 
-use super::atom::{Association, AtomId, Attributes, Binding, Status};
+use super::archive;
+use super::atom::{Association, AtomId, Atoms, Attributes, Binding, Status};
 use super::automatic::is_special;
 use super::engine::Engine;
 use super::error::EvalResult;
 use super::search::SearchPath;
+use super::state::Record;
+use super::variables::Variable;
 
 impl Engine<'_> {
     /// The atoms such as `.SOURCE.%.c` whose pattern the name matches. `%.NAME` matches an attribute too.
@@ -72,7 +76,7 @@ impl Engine<'_> {
         }
         self.atoms[id].run.binding = Some(found.unwrap_or_else(|| Binding::absent(name)));
         if self.atoms[id].has(Attributes::ARCHIVE) && !self.is_recording() {
-            self.bind_members(id)?;
+            archive::bind_members(id, self)?;
         }
         Ok(())
     }
@@ -107,5 +111,35 @@ impl Engine<'_> {
         self.atoms[id].run.stamp = self.atoms[id].time().unwrap_or(0).cast_unsigned();
         self.atoms[id].run.status = Status::Exists;
         Ok(())
+    }
+}
+
+impl archive::Binder for Engine<'_> {
+    fn atoms(&mut self) -> &mut Atoms {
+        &mut self.atoms
+    }
+
+    fn listed_only_by(&mut self, target: AtomId) -> Vec<AtomId> {
+        self.sharing.listed_only_by(target, &self.atoms)
+    }
+
+    fn bind(&mut self, id: AtomId) -> EvalResult<()> {
+        Engine::bind(self, id)
+    }
+
+    fn record_in(&mut self, view: usize, name: &str) -> Option<&Record> {
+        Engine::record_in(self, view, name)
+    }
+
+    fn define(&mut self, variable: String, value: String) {
+        self.variables.insert(variable, Variable { value, ..Variable::default() });
+    }
+
+    fn directory(&self) -> &Path {
+        &self.directory
+    }
+
+    fn view_count(&self) -> usize {
+        self.views.len() + 1
     }
 }

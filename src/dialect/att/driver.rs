@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::engine::Engine;
 use super::error::EvalResult;
+use super::error::Stop;
 use super::options::Setting;
 use super::runner::{Refusal, Scripts};
 use super::session::{Request, STACK};
@@ -151,11 +152,15 @@ impl Loaded for Deferred {
         })
     }
 
-    fn freeze(self: Box<Self>, _: &Templates, context: &Context<'_>) -> MayHalt<FrozenObject> {
+    fn freeze(
+        self: Box<Self>,
+        templates: &Templates,
+        context: &Context<'_>,
+    ) -> MayHalt<FrozenObject> {
         let request = &request(&[], Purpose::Freeze, context)?;
         on_large_stack(|| {
             let mut engine = new_engine(context, context.console);
-            let outcome = freeze(&mut engine, request);
+            let outcome = freeze(&mut engine, request, templates);
             finish(engine, outcome)
         })
     }
@@ -301,7 +306,7 @@ fn list_targets(engine: &mut Engine<'_>, request: &Request) -> EvalResult<()> {
     engine.start(request)?;
     engine.insist("list")?;
     engine.load(request)?;
-    engine.list_targets();
+    engine.listing().list_targets(&engine.log);
     Ok(())
 }
 
@@ -321,7 +326,11 @@ fn record(
     Ok(Translation { graph, report, is_quiet: engine.options.is_on("compatibility") })
 }
 
-fn freeze(engine: &mut Engine<'_>, request: &Request) -> EvalResult<FrozenObject> {
+fn freeze(
+    engine: &mut Engine<'_>,
+    request: &Request,
+    templates: &Templates,
+) -> EvalResult<FrozenObject> {
     engine.start(request)?;
     engine.insist("compile nowriteobject")?;
     engine.load(request)?;
@@ -329,9 +338,8 @@ fn freeze(engine: &mut Engine<'_>, request: &Request) -> EvalResult<FrozenObject
         return Err(engine.error("standard input cannot be frozen"));
     }
     let name = engine.own_file("mo");
-    let mut bytes = Vec::new();
-    match engine.write_object(&mut bytes) {
-        Ok(()) => Ok(FrozenObject { name, bytes }),
-        Err(error) => Err(engine.error(format!("{name}: cannot write: {error}"))),
-    }
+    let Some(compilation) = &engine.compilation else {
+        return Err(engine.error(format!("{name}: cannot write: nothing was read")));
+    };
+    Ok(FrozenObject { name, bytes: compilation.to_object(templates).map_err(Stop::Error)? })
 }

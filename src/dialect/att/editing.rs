@@ -164,7 +164,7 @@ impl Evaluator for Engine<'_> {
 
     fn exists(&mut self, path: &str) -> bool {
         let exists = self.directory.join(path).exists();
-        self.note_probe(path, exists);
+        self.log.note_probe(path, exists);
         exists
     }
 
@@ -196,6 +196,6 @@ impl Evaluator for Engine<'_> {
     }
 
     fn note_volatile(&mut self) {
-        Engine::note_volatile(self);
+        self.log.note_volatile();
     }
 }

@@ -67,9 +67,11 @@ pub struct Engine<'a> {
     pub place: Option<Origin>,
     /// While makefiles are read: the variables that were looked up, whether or not they exist.
     pub consulted: Option<FxHashSet<String>>,
-    /// Each makefile that was read, with its bytes; or looked for, and absent.
-    pub files_read: Vec<(String, Option<Vec<u8>>)>,
-    pub reading: super::compiled::Reading,
+    /// While makefiles are read: the variables that were given a default or a mark.
+    pub defaulted: FxHashSet<String>,
+    pub log: super::compiled::ReadLog,
+    /// What `-c` has compiled.
+    pub(super) compilation: Option<super::compiled::Compilation>,
     /// How many actions have failed.
     pub failures: usize,
     pub recording: Recording,
@@ -83,8 +85,7 @@ pub struct Engine<'a> {
     /// When `.INTERRUPT.ALARM` is due.
     pub(super) alarm: Option<std::time::SystemTime>,
     pub(super) search: super::search::Memory,
-    /// For each atom, how many targets list it, up to two. It is dropped by each assertion.
-    pub(super) sharing: Option<Vec<u8>>,
+    pub(super) sharing: super::archive::Sharing,
     /// The variables being expanded.
     pub(super) expanding: Vec<String>,
     /// How deeply the evaluator has recursed, and how much it has done for one statement or action.
@@ -114,8 +115,9 @@ impl<'a> Engine<'a> {
             frames: Vec::new(),
             place: None,
             consulted: None,
-            files_read: Vec::new(),
-            reading: super::compiled::Reading::default(),
+            defaulted: FxHashSet::default(),
+            log: super::compiled::ReadLog::default(),
+            compilation: None,
             failures: 0,
             recording: Recording::default(),
             blocked: Vec::new(),
@@ -125,7 +127,7 @@ impl<'a> Engine<'a> {
             runner,
             running: FxHashMap::default(),
             search: super::search::Memory::default(),
-            sharing: None,
+            sharing: super::archive::Sharing::default(),
             expanding: Vec::new(),
             depth: 0,
             steps: 0,

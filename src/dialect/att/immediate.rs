@@ -22,7 +22,7 @@ impl Engine<'_> {
             let seconds = self.evaluate(&self.names(prerequisites))?;
             let delay = u64::try_from(seconds).ok().filter(|&it| it > 0).map(Duration::from_secs);
             self.alarm = delay.and_then(|delay| SystemTime::now().checked_add(delay));
-            self.note_volatile();
+            self.log.note_volatile();
             return Ok(true);
         } else if !matches!(
             name,

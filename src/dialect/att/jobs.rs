@@ -121,7 +121,7 @@ impl Engine<'_> {
     }
 
     fn script(&mut self, id: AtomId, action: &Action) -> EvalResult<Script> {
-        self.note_volatile();
+        self.log.note_volatile();
         let wrap = self.atoms.find(".ACTIONWRAP").and_then(|it| self.atoms[it].action.clone());
         let wrap = wrap.filter(|_| !action.text.is_empty() && self.atoms[id].action.is_some());
         let outer = self.place.replace(action.place.clone());

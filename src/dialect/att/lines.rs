@@ -1,8 +1,16 @@
-//! Cuts text into lines without comments.
+//! Text as lines without comments.
 
+use std::iter;
+
+use super::error::{EvalResult, Stop};
 use super::syntax::{self, Rule};
+use crate::diagnostic::Origin;
 
 const TAB_WIDTH: usize = 8;
+const BLANKS: [char; 2] = [' ', '\t'];
+
+/// The words that show a makefile to be meant for the C preprocessor, and so are no comments.
+const CPP_DIRECTIVES: [&str; 6] = ["if", "ifdef", "ifndef", "define", "include", "undef"];
 
 /// A line that is not blank. If it was continued, it holds its backslashes and line feeds.
 #[derive(Clone, Debug)]
@@ -13,44 +21,62 @@ pub struct Line {
     pub indent: usize,
 }
 
-/// The text without comments. Line feeds inside them are kept at the end of their line, so that
-/// later lines keep their numbers.
-pub fn without_comments(text: &str) -> Result<String, (u32, &'static str)> {
+/// The text of `file` without comments. Line feeds inside them are kept at the end of their line,
+/// so that later lines keep their numbers.
+pub fn without_comments(text: &str, file: &str) -> EvalResult<String> {
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    let (mut kept, mut start, mut owed) = (String::new(), 0, 0);
-    let mut keep = |kept: &mut String, piece: &str, more: usize| {
-        match piece.split_once('\n').filter(|_| owed > 0) {
-            Some((first, rest)) => {
-                kept.extend([first, &"\n".repeat(1 + std::mem::take(&mut owed)), rest]);
-            }
-            None => kept.push_str(piece),
+    let mut code = Code::default();
+    let mut copied = 0;
+    for part in syntax::pairs(Rule::source, &text).into_iter().flatten() {
+        if part.as_rule() != Rule::comment {
+            continue;
         }
-        owed += more;
-    };
-    let comments = syntax::pairs(Rule::source, &text)
-        .into_iter()
-        .flatten()
-        .filter(|it| it.as_rule() == Rule::comment);
-    for comment in comments {
-        let (span, words) = (comment.as_span(), comment.as_str());
-        let line =
-            || u32::try_from(text[..span.start()].matches('\n').count() + 1).unwrap_or(u32::MAX);
-        let before = &text[start..span.start()];
-        let directive =
-            words.strip_prefix('#').and_then(|it| it.split([' ', '\t', '"', '<']).next());
-        let is_first = span.start() == 0 || before.ends_with('\n');
-        if is_first
-            && matches!(directive, Some("if" | "ifdef" | "ifndef" | "define" | "include" | "undef"))
-        {
-            return Err((line(), "cpp directives are not supported; use if and include"));
-        } else if words.starts_with("/*") && (words.len() < 4 || !words.ends_with("*/")) {
-            return Err((line(), "this comment is never closed"));
+        let comment = part.as_str();
+        let before = &text[..part.as_span().start()];
+        if let Some(fault) = fault_in(comment, before) {
+            let line = u32::try_from(before.matches('\n').count() + 1).unwrap_or(u32::MAX);
+            return Err(Stop::error(Some(&Origin { file: file.into(), line }), fault));
         }
-        keep(&mut kept, before, words.matches('\n').count());
-        start = span.end();
+        code.push(&before[copied..]);
+        code.owed_line_feeds += comment.matches('\n').count();
+        copied = part.as_span().end();
     }
-    keep(&mut kept, &text[start..], 0);
-    Ok(kept)
+    code.push(&text[copied..]);
+    Ok(code.text)
+}
+
+/// The text between comments.
+#[derive(Default)]
+struct Code {
+    text: String,
+    /// Those of the comments on the current line.
+    owed_line_feeds: usize,
+}
+
+impl Code {
+    fn push(&mut self, mut piece: &str) {
+        if self.owed_line_feeds > 0
+            && let Some(end) = piece.find('\n')
+        {
+            self.text.push_str(&piece[..end]);
+            self.text.extend(iter::repeat_n('\n', self.owed_line_feeds));
+            self.owed_line_feeds = 0;
+            piece = &piece[end..];
+        }
+        self.text.push_str(piece);
+    }
+}
+
+fn fault_in(comment: &str, before: &str) -> Option<&'static str> {
+    if let Some(inside) = comment.strip_prefix("/*") {
+        return if inside.ends_with("*/") { None } else { Some("this comment is never closed") };
+    }
+    let starts_line = before.is_empty() || before.ends_with('\n');
+    let word = comment.strip_prefix('#')?.split([' ', '\t', '"', '<']).next()?;
+    if starts_line && CPP_DIRECTIVES.contains(&word) {
+        return Some("cpp directives are not supported; use if and include");
+    }
+    None
 }
 
 /// The lines of a text that has no comments and starts at line `first`.
@@ -58,33 +84,49 @@ pub fn split(text: &str, first: u32) -> Vec<Line> {
     let mut physical = text.split('\n').zip(first..);
     let mut lines = Vec::new();
     while let Some((start, number)) = physical.next() {
-        let mut text = start.trim_end_matches([' ', '\t']).to_owned();
-        while text.bytes().rev().take_while(|&byte| byte == b'\\').count() % 2 == 1 {
+        let mut text = start.trim_end_matches(BLANKS).to_owned();
+        while is_continued(&text) {
             let Some((next, _)) = physical.next() else { break };
-            text.extend(["\n", next.trim_end_matches([' ', '\t'])]);
+            text.extend(["\n", next.trim_end_matches(BLANKS)]);
         }
-        let blanks = text.bytes().take_while(|byte| matches!(byte, b' ' | b'\t'));
-        let indent = blanks.fold(0, |column, byte| {
-            if byte == b'\t' { (column / TAB_WIDTH + 1) * TAB_WIDTH } else { column + 1 }
-        });
         if !text.trim().is_empty() {
-            lines.push(Line { text, number, indent });
+            lines.push(Line { indent: indentation(&text), text, number });
         }
     }
     lines
 }
 
-/// The lines as one text, without the first one's indentation. Blank lines keep later ones' numbers.
+/// Whether the line ends with a backslash that no other one escapes.
+fn is_continued(line: &str) -> bool {
+    line.bytes().rev().take_while(|&byte| byte == b'\\').count() % 2 == 1
+}
+
+fn indentation(line: &str) -> usize {
+    let mut column = 0;
+    for byte in line.bytes() {
+        match byte {
+            b' ' => column += 1,
+            b'\t' => column = (column / TAB_WIDTH + 1) * TAB_WIDTH,
+            _ => break,
+        }
+    }
+    column
+}
+
+/// The lines as one text, without the first one's indentation. Blank lines are put back, so that
+/// later ones keep their numbers.
 pub fn join(lines: &[Line]) -> String {
-    let margin = lines
-        .first()
-        .map_or("", |first| &first.text[..first.text.len() - first.text.trim_start().len()]);
+    let Some(first) = lines.first() else { return String::new() };
+    let margin = &first.text[..first.text.len() - first.text.trim_start().len()];
     let mut text = String::new();
-    let mut next = lines.first().map_or(0, |first| first.number);
+    let mut next_number = first.number;
     for line in lines {
-        text.extend((next..line.number).map(|_| '\n'));
+        for _ in next_number..line.number {
+            text.push('\n');
+        }
         text.extend([line.text.strip_prefix(margin).unwrap_or(line.text.trim_start()), "\n"]);
-        next = line.number + 1 + u32::try_from(line.text.matches('\n').count()).unwrap_or(0);
+        let continuations = u32::try_from(line.text.matches('\n').count()).unwrap_or(0);
+        next_number = line.number + 1 + continuations;
     }
     text.pop();
     text

@@ -1,10 +1,142 @@
-//! Shows the tables: `-l`, `-r`, `-v` and `--targets`.
+//! The tables as text: `-l`, `-r`, `-v` and `--targets`.
 
-use super::atom::{Atom, AtomId, Status};
+use super::atom::{Atom, AtomId, Atoms, Status};
 use super::automatic::is_special;
-use super::engine::Engine;
-use super::variables::Rank;
+use super::compiled::ReadLog;
+use super::options::Options;
+use super::variables::{Rank, Variables};
+use crate::diagnostic::Console;
 use crate::host::stamp::Time;
+
+/// The tables to list, and the console to list them on.
+pub struct Listing<'a> {
+    pub atoms: &'a Atoms,
+    pub variables: &'a Variables,
+    pub options: &'a Options,
+    pub console: &'a dyn Console,
+}
+
+/// The amount that is said of each variable.
+#[derive(Clone, Copy)]
+enum Detail {
+    Values,
+    ValuesAndRanks,
+}
+
+impl Listing<'_> {
+    /// `-l`: the tables as a makefile. With `-r` or `-v`, only those parts, in detail.
+    pub fn list(&self) {
+        if self.options.is_on("ruledump") || self.options.is_on("vardump") {
+            return self.dump();
+        }
+        self.list_variables(Detail::Values);
+        self.console.print("\n/* Rules */");
+        for atom in &self.atoms.rows {
+            if atom.is_target() || atom.action.is_some() {
+                self.list_assertion(atom);
+            }
+        }
+    }
+
+    /// `-r` and `-v`
+    pub fn dump(&self) {
+        if self.options.is_on("vardump") {
+            self.list_variables(Detail::ValuesAndRanks);
+        }
+        if self.options.is_on("ruledump") {
+            self.console.print("\n/* Rules */");
+            for atom in &self.atoms.rows {
+                self.dump_atom(atom);
+            }
+        }
+    }
+
+    /// `--targets`: those that the user's makefiles name, each with its line.
+    pub fn list_targets(&self, log: &ReadLog) {
+        for atom in &self.atoms.rows {
+            let Some(place) = &atom.place else { continue };
+            let is_ordinary = !is_special(&atom.name) && !atom.name.contains(['%', ':']);
+            if is_ordinary && log.has_file(&place.file) {
+                self.console.print(&format!("{}({}) : {}", place.file, place.line, atom.name));
+            }
+        }
+    }
+
+    fn list_assertion(&self, atom: &Atom) {
+        let mut words = vec![self.targets_of(atom), ":".to_owned()];
+        words.extend(atom.attributes.iter_names().map(|(name, _)| format!(".{name}")));
+        words.extend(self.names_of(&atom.named));
+        words.extend(self.names_of(&atom.prerequisites));
+        words.extend_from_slice(&atom.scope);
+        self.console.print(&format!("\n{}", words.join(" ")));
+        self.list_action(atom);
+    }
+
+    /// The left side of the atom's assertion. That of a metarule is its patterns.
+    fn targets_of(&self, atom: &Atom) -> String {
+        match self.atoms.metarules.iter().find(|rule| self.atoms[rule.atom].name == atom.name) {
+            Some(rule) => {
+                rule.targets.iter().map(ToString::to_string).collect::<Vec<_>>().join(" ")
+            }
+            None => spelled(&atom.name),
+        }
+    }
+
+    fn dump_atom(&self, atom: &Atom) {
+        let mut words: Vec<_> =
+            atom.attributes.iter_names().map(|(name, _)| name.to_lowercase()).collect();
+        if atom.is_target() {
+            words.push("target".to_owned());
+        }
+        if atom.run.is_triggered {
+            words.push("triggered".to_owned());
+        }
+        words.push(status(atom).to_owned());
+        let name = spelled(&atom.name);
+        self.console.print(&format!("\n{name} : [{}] {}", time(atom.time()), words.join(" ")));
+        self.dump_list("prerequisites", &atom.prerequisites);
+        self.dump_list("implicit", &atom.run.implicit);
+        if atom.action.is_some() {
+            self.console.print(" action:");
+            self.list_action(atom);
+        }
+    }
+
+    fn dump_list(&self, title: &str, atoms: &[AtomId]) {
+        if !atoms.is_empty() {
+            self.console.print(&format!(" {title}: {}", self.names_of(atoms).join(" ")));
+        }
+    }
+
+    fn names_of(&self, atoms: &[AtomId]) -> Vec<String> {
+        atoms.iter().map(|&id| spelled(&self.atoms[id].name)).collect()
+    }
+
+    fn list_action(&self, atom: &Atom) {
+        let Some(action) = &atom.action else { return };
+        for line in action.text.lines() {
+            self.console.print(&format!("\t{line}"));
+        }
+    }
+
+    fn list_variables(&self, detail: Detail) {
+        self.console.print("/* Variables */\n");
+        let mut variables: Vec<_> = self.variables.iter().collect();
+        variables.retain(|(_, variable)| variable.rank != Rank::Environment);
+        variables.sort_by_key(|(name, _)| *name);
+        for (name, variable) in variables {
+            let label = match detail {
+                Detail::Values => name.clone(),
+                Detail::ValuesAndRanks => format!("{name} [{}]", rank_name(variable.rank)),
+            };
+            let operator = if variable.is_state { "==" } else { "=" };
+            self.console.print(format!("{label} {operator} {}", variable.value).trim_end());
+            if !variable.auxiliary.is_empty() {
+                self.console.print(&format!("{label} &= {}", variable.auxiliary));
+            }
+        }
+    }
+}
 
 pub(super) fn time(time: Option<i64>) -> String {
     time.map_or("not found".to_owned(), |time| Time(time).display())
@@ -15,131 +147,26 @@ fn spelled(name: &str) -> String {
     if name.contains([':', '#', '=', '+', ' ']) { format!("\"{name}\"") } else { name.to_owned() }
 }
 
-impl Engine<'_> {
-    /// `-l`. With `-r` or `-v`, only those parts, in detail.
-    pub(super) fn list(&self) {
-        if self.options.is_on("ruledump") || self.options.is_on("vardump") {
-            return self.dump();
-        }
-        self.list_variables(false);
-        self.console.print("\n/* Rules */");
-        for atom in self.atoms.rows.iter().filter(|it| it.is_target() || it.action.is_some()) {
-            let rule =
-                self.atoms.metarules.iter().find(|rule| self.atoms[rule.atom].name == atom.name);
-            let head = rule.map_or_else(
-                || format!("{} :", spelled(&atom.name)),
-                |rule| {
-                    format!(
-                        "{} :",
-                        rule.targets.iter().map(ToString::to_string).collect::<Vec<_>>().join(" ")
-                    )
-                },
-            );
-            let attributes = atom.attributes.iter_names().map(|(name, _)| format!(".{name}"));
-            let others = [
-                self.names_of(&atom.named),
-                self.names_of(&atom.prerequisites),
-                atom.scope.clone(),
-            ];
-            let words: Vec<_> =
-                [head].into_iter().chain(attributes).chain(others.concat()).collect();
-            self.console.print(&format!("\n{}", words.join(" ")));
-            self.list_action(atom);
-        }
+fn status(atom: &Atom) -> &'static str {
+    if atom.run.binding.is_none() {
+        return "unbound";
     }
-
-    /// `-r` and `-v`
-    pub(super) fn dump(&self) {
-        if self.options.is_on("vardump") {
-            self.list_variables(true);
-        }
-        if !self.options.is_on("ruledump") {
-            return;
-        }
-        self.console.print("\n/* Rules */");
-        for atom in &self.atoms.rows {
-            let status = match atom.run.status {
-                _ if atom.run.binding.is_none() => "unbound",
-                Status::NotYet => "NOTYET",
-                Status::Active | Status::Making => "MAKING",
-                Status::Exists => "EXISTS",
-                Status::Ignored => "IGNORE",
-                Status::Failed => "FAILED",
-            };
-            let marks = [
-                (atom.is_target(), "target"),
-                (atom.run.is_triggered, "triggered"),
-                (true, status),
-            ];
-            let marks = marks.into_iter().filter(|mark| mark.0).map(|mark| mark.1.to_owned());
-            let words: Vec<_> = atom
-                .attributes
-                .iter_names()
-                .map(|(name, _)| name.to_lowercase())
-                .chain(marks)
-                .collect();
-            self.console.print(&format!(
-                "\n{} : [{}] {}",
-                spelled(&atom.name),
-                time(atom.time()),
-                words.join(" ")
-            ));
-            for (title, list) in
-                [("prerequisites", &atom.prerequisites), ("implicit", &atom.run.implicit)]
-            {
-                if !list.is_empty() {
-                    self.console.print(&format!(" {title}: {}", self.names_of(list).join(" ")));
-                }
-            }
-            if atom.action.is_some() {
-                self.console.print(" action:");
-                self.list_action(atom);
-            }
-        }
+    match atom.run.status {
+        Status::NotYet => "NOTYET",
+        Status::Active | Status::Making => "MAKING",
+        Status::Exists => "EXISTS",
+        Status::Ignored => "IGNORE",
+        Status::Failed => "FAILED",
     }
+}
 
-    fn names_of(&self, atoms: &[AtomId]) -> Vec<String> {
-        atoms.iter().map(|&id| spelled(&self.atoms[id].name)).collect()
-    }
-
-    fn list_action(&self, atom: &Atom) {
-        let lines = atom.action.iter().flat_map(|action| action.text.lines());
-        lines.for_each(|line| self.console.print(&format!("\t{line}")));
-    }
-
-    fn list_variables(&self, with_ranks: bool) {
-        self.console.print("/* Variables */\n");
-        let mut variables: Vec<_> =
-            self.variables.iter().filter(|(_, it)| it.rank != Rank::Environment).collect();
-        variables.sort_by_key(|(name, _)| *name);
-        for (name, variable) in variables {
-            let rank = if with_ranks {
-                format!(" [{:?}]", variable.rank).to_lowercase()
-            } else {
-                String::new()
-            };
-            let operator = if variable.is_state { "==" } else { "=" };
-            self.console.print(format!("{name}{rank} {operator} {}", variable.value).trim_end());
-            if !variable.auxiliary.is_empty() {
-                self.console.print(&format!("{name}{rank} &= {}", variable.auxiliary));
-            }
-        }
-    }
-
-    /// Lists the targets that the user's makefiles name, each with its line.
-    pub fn list_targets(&self) {
-        for atom in self
-            .atoms
-            .rows
-            .iter()
-            .filter(|it| !is_special(&it.name) && !it.name.contains(['%', ':']))
-        {
-            let is_users = |place: &&super::atom::Place| {
-                self.files_read.iter().any(|(name, _)| *name == *place.file)
-            };
-            if let Some(place) = atom.place.as_ref().filter(is_users) {
-                self.console.print(&format!("{}({}) : {}", place.file, place.line, atom.name));
-            }
-        }
+fn rank_name(rank: Rank) -> &'static str {
+    match rank {
+        Rank::Global => "global",
+        Rank::Environment => "environment",
+        Rank::Makefile => "makefile",
+        Rank::Import => "import",
+        Rank::CommandLine => "commandline",
+        Rank::Dynamic => "dynamic",
     }
 }

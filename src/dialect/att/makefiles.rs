@@ -8,7 +8,7 @@ use super::error::EvalResult;
 use super::reader::unquote;
 use super::session::Request;
 use super::variables::Rank;
-use super::{base, lines};
+use super::{base, compiled, lines};
 
 /// The name that stands for standard input.
 pub const STANDARD_INPUT: &str = "-";
@@ -64,9 +64,12 @@ impl Engine<'_> {
     fn named_rules(&self, request: &Request) -> Option<String> {
         let text = match self.options.files.first()?.as_str() {
             STANDARD_INPUT => request.standard_input.clone()?,
-            name => self.places_of(name).iter().find_map(|path| self.first_text(path))?,
+            name => self
+                .places_of(name)
+                .iter()
+                .find_map(|path| compiled::first_text(&self.directory.join(path)))?,
         };
-        let text = lines::without_comments(&text).ok()?;
+        let text = lines::without_comments(&text, self.options.files.first()?).ok()?;
         let mut words = text.lines().find(|line| !line.trim().is_empty())?.split_whitespace();
         words.next().filter(|word| *word == "rules")?;
         let name = words.next().unwrap_or_default();
@@ -96,7 +99,7 @@ impl Engine<'_> {
                 self.read_text(&name, request.standard_input.as_deref().unwrap_or_default())?;
             } else {
                 let path = self.read_first(&[name])?;
-                self.reading.makefiles.push(path);
+                self.log.note_top_makefile(path);
             }
         }
         self.place = None;

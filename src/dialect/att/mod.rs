@@ -23,6 +23,7 @@ pub mod jobs;
 mod limit;
 mod lines;
 mod listing;
+mod loading;
 mod make;
 mod makefiles;
 mod messages;

@@ -6,7 +6,7 @@ use super::engine::Engine;
 use super::error::EvalResult;
 use crate::shell::bourne::quote;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
     Switch,
     /// A switch whose letter turns it off.
@@ -106,7 +106,7 @@ impl Setting {
 }
 
 /// An option that `option=` defines.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 struct Defined {
     letter: String,
     kind: Kind,
@@ -114,7 +114,7 @@ struct Defined {
     function: String,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 struct Given {
     /// Empty if it is off.
     value: String,
@@ -122,7 +122,7 @@ struct Given {
 }
 
 /// The options that the evaluator asks for often have fields. The rest are in `given`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct Options {
     pub accept: bool,
     pub debug: usize,
@@ -276,7 +276,7 @@ impl Defined {
 impl Engine<'_> {
     /// The `set` statement, with its text expanded.
     pub fn set_options(&mut self, text: &str) -> EvalResult<()> {
-        self.reading.settings.extend(self.consulted.is_some().then(|| text.to_owned()));
+        self.log.note_setting(text);
         Setting::all_in(text).iter().try_for_each(|setting| self.set_option(setting, false))
     }
 
@@ -336,7 +336,7 @@ impl Engine<'_> {
         else {
             return Ok(());
         };
-        self.reading.is_volatile = true;
+        self.log.note_volatile();
         let value = match self.options.value(name) {
             "" if defined.kind != Kind::Text => "0".to_owned(),
             value => value.to_owned(),
@@ -387,7 +387,7 @@ impl Engine<'_> {
     /// `$(-name)` or `$(+name)`; `name` may be empty.
     #[expect(clippy::unnecessary_wraps, reason = "it is one of the expansions, which can fail")]
     pub fn option_text(&mut self, sign: char, name: &str) -> EvalResult<String> {
-        self.reading.asks_for_options = true;
+        self.log.note_options_consulted();
         if name.is_empty() {
             let all = self.options.all_spelled().join(" ");
             return Ok(if sign == '+' || all.is_empty() {
@@ -413,7 +413,7 @@ impl Engine<'_> {
 
     /// `$(=)`
     pub fn exported_text(&mut self) -> EvalResult<String> {
-        self.reading.asks_for_options = true;
+        self.log.note_options_consulted();
         let mut scripts = self.options.scripts.clone();
         for name in self.directories_of(".EXPORT") {
             let value = self.value(&name)?;

@@ -11,7 +11,7 @@ use super::engine::Engine;
 use super::error::{EvalResult, Stop};
 use super::limit;
 use super::lines::{self, Line};
-use super::syntax::{self, Kind, Statement};
+use super::syntax::{self, Assertion, Branch, Command, Kind, Statement};
 use super::variables::Rank;
 use crate::diagnostic::Origin;
 use crate::host::encoding::CodePage;
@@ -38,19 +38,18 @@ impl Engine<'_> {
         let whole = self.directory.join(path);
         let size = whole.metadata().ok().filter(|found| !found.is_dir()).map(|found| found.len());
         let Some(size) = size else {
-            self.files_read.push((path.to_owned(), None));
-            let copy = self.reading.stand_ins.get(path).cloned();
+            self.log.note_absent(path);
+            let copy = self.log.stand_in(path).map(<[u8]>::to_vec);
             return copy.map_or(Ok(false), |bytes| self.read_bytes(path, bytes));
         };
         self.within(limit::FILE_SIZE, usize::try_from(size).unwrap_or(usize::MAX))?;
-        self.within(limit::FILES, self.files_read.len())?;
+        self.within(limit::FILES, self.log.file_entries().len())?;
         // A device or a pipe has no size to go by.
         let (mut bytes, most) = (Vec::new(), limit::FILE_SIZE.1 as u64 + 1);
         let read = File::open(whole).and_then(|file| file.take(most).read_to_end(&mut bytes));
         let size = read.map_err(|error| self.error(format!("{path}: cannot read: {error}")))?;
         self.within(limit::FILE_SIZE, size)?;
-        self.reading.inclusions.push((self.place.clone(), self.files_read.len()));
-        self.files_read.push((path.to_owned(), Some(bytes.clone())));
+        self.log.note_makefile(path, bytes.clone(), self.place.clone());
         self.read_bytes(path, bytes)
     }
 
@@ -63,12 +62,8 @@ impl Engine<'_> {
 
     /// Reads makefile text, which messages call `name`.
     pub fn read_text(&mut self, name: &str, text: &str) -> EvalResult<()> {
-        let file = Arc::<str>::from(name);
-        let at = |(line, text): (u32, &str)| {
-            Stop::error(Some(&Origin { file: file.clone(), line }), text)
-        };
-        let text = lines::without_comments(text).map_err(at)?;
-        self.obey_text(&text, &Origin { file, line: 1 }).map(drop)
+        let text = lines::without_comments(text, name)?;
+        self.obey_text(&text, &Origin { file: name.into(), line: 1 }).map(drop)
     }
 
     fn obey_text(&mut self, text: &str, place: &Origin) -> EvalResult<Flow> {
@@ -120,7 +115,7 @@ impl Engine<'_> {
     fn statement(&mut self, kind: &Kind, file: &Arc<str>) -> EvalResult<Flow> {
         match kind {
             Kind::If(branches) => {
-                for (line, condition, body) in branches {
+                for Branch { line, condition, body } in branches {
                     self.place = Some(Origin { file: file.clone(), line: *line });
                     if condition.as_ref().map_or(Ok(1), |condition| self.evaluate(condition))? != 0
                     {
@@ -145,21 +140,25 @@ impl Engine<'_> {
                 return self.repeat(body, file, |engine| Ok(engine.evaluate(condition)? != 0));
             }
             Kind::Eval(lines) => return self.eval(lines),
-            Kind::Simple(word, rest) => return self.simple(word, rest),
+            Kind::Let(expression) => {
+                self.evaluate(expression)?;
+            }
+            Kind::Command(command, rest) => return self.command(*command, rest),
             Kind::Assignment { name, operator, value } => {
                 let name = self.expand(name)?;
                 let name = unquote(name.trim());
                 if name.is_empty() || name.contains([' ', '\t']) {
                     return Err(self.error(format!("'{name}' is not a variable's name")));
                 }
-                self.assign(name, operator, value)?;
+                self.assign(name, *operator, value)?;
             }
             Kind::Assertion { targets, operator, prerequisites, action } => {
                 let (targets, prerequisites) = (self.expand(targets)?, self.expand(prerequisites)?);
-                if operator == ":" {
-                    self.assert(&targets, &prerequisites, action.as_ref())?;
-                } else {
-                    self.apply_operator(operator, &targets, &prerequisites, action.as_deref())?;
+                match operator {
+                    Assertion::Plain => self.assert(&targets, &prerequisites, action.as_ref())?,
+                    Assertion::Operator(name) => {
+                        self.apply_operator(name, &targets, &prerequisites, action.as_deref())?;
+                    }
                 }
             }
             Kind::Bare(text) => {
@@ -213,24 +212,21 @@ impl Engine<'_> {
         self.obey(&statements, &place.file)
     }
 
-    fn simple(&mut self, word: &str, rest: &str) -> EvalResult<Flow> {
-        if word == "let" {
-            return self.evaluate(rest).map(|_| Flow::Next);
-        }
+    fn command(&mut self, command: Command, rest: &str) -> EvalResult<Flow> {
         let text = self.expand(rest)?;
         let text = text.trim_matches([' ', '\t']);
-        match word {
-            "break" => return Ok(Flow::Break),
-            "continue" => return Ok(Flow::Continue),
-            "return" => return Ok(Flow::Return(text.to_owned())),
-            "local" => self.locals(text),
-            "print" => self.print_statement(text)?,
-            "read" => self.read_statement(text)?,
-            "set" => self.set_options(text)?,
-            "error" => self.error_statement(text)?,
-            "include" => self.include(text)?,
+        match command {
+            Command::Break => return Ok(Flow::Break),
+            Command::Continue => return Ok(Flow::Continue),
+            Command::Return => return Ok(Flow::Return(text.to_owned())),
+            Command::Local => self.locals(text),
+            Command::Print => self.print_statement(text)?,
+            Command::Read => self.read_statement(text)?,
+            Command::Set => self.set_options(text)?,
+            Command::Error => self.error_statement(text)?,
+            Command::Include => self.include(text)?,
             // `rules` was obeyed before the base rules were read.
-            _ => {}
+            Command::Rules => {}
         }
         Ok(Flow::Next)
     }

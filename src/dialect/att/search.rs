@@ -204,7 +204,7 @@ impl Engine<'_> {
 
     fn file_at(&mut self, path: &str, view: usize, directory: &Rc<str>) -> Option<Binding> {
         let found = self.search.look(&self.directory, path);
-        self.note_probe(path, found.is_some());
+        self.log.note_probe(path, found.is_some());
         let Sighting { time, is_regular } = found?;
         let (path, directory) = (path.into(), directory.clone());
         Some(Binding { path, time: Some(time), is_regular, view, directory })

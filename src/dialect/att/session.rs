@@ -4,6 +4,7 @@ use super::atom::Status;
 use super::engine::Engine;
 use super::error::{EvalResult, Stop};
 use super::limit;
+use super::listing::Listing;
 use super::options::Setting;
 use super::recording::Phase;
 use super::variables::Rank;
@@ -83,7 +84,7 @@ impl Engine<'_> {
     /// Does what is asked for once the tables are full.
     pub fn perform(&mut self, goals: &[String]) -> EvalResult<()> {
         if self.options.is_on("list") {
-            self.list();
+            self.listing().list();
             return Ok(());
         } else if self.options.is_on("compile") {
             return Ok(());
@@ -93,8 +94,13 @@ impl Engine<'_> {
         let outcome = self.build(goals);
         let outcome =
             if interrupt::requested() { self.wind_up() } else { outcome.and(self.save_state()) };
-        self.dump();
+        self.listing().dump();
         outcome
+    }
+
+    pub(super) fn listing(&self) -> Listing<'_> {
+        let Self { atoms, variables, options, .. } = self;
+        Listing { atoms, variables, options, console: self.console }
     }
 
     /// Makes the goals, or else the main targets, between the atoms that begin and end a run.

@@ -112,7 +112,7 @@ impl Engine<'_> {
 
     /// The text of a file, without the newlines that end it.
     pub(super) fn contents(&mut self, path: &str) -> EvalResult<String> {
-        self.note_volatile();
+        self.log.note_volatile();
         if self.find_by_path(path).is_some_and(|id| self.is_yet_to_be_built(id)) {
             return Err(self.error(format!("{path}: reading a built file cannot be translated")));
         }
@@ -126,8 +126,8 @@ impl Engine<'_> {
         self.within(limit::EXPANSION_SIZE, usize::try_from(found.len()).unwrap_or(usize::MAX))?;
         let bytes = std::fs::read(whole).map_err(|error| failure(&error))?;
         // A translation is out of date when the file changes.
-        if self.is_recording() && self.files_read.iter().all(|(known, _)| known != path) {
-            self.files_read.push((path.to_owned(), Some(bytes.clone())));
+        if self.is_recording() {
+            self.log.note_data_file(path, &bytes);
         }
         Ok(CodePage::default()
             .decode(bytes)
@@ -144,7 +144,7 @@ impl Engine<'_> {
                 "{path}: a file written by nmake while it builds cannot be translated"
             )));
         }
-        self.note_volatile();
+        self.log.note_volatile();
         self.forget_listings();
         self.steps += text.len() / 64;
         let mut options = File::options();

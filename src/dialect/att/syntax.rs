@@ -1,14 +1,16 @@
 //! Statements as a tree. Nothing is expanded before it is obeyed.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use pest::Parser;
 use pest::iterators::Pairs;
 
-use super::atom::{Action, Place};
-use super::engine::{Outcome, Stop};
+use super::atom::Action;
+use super::error::{EvalResult, Stop};
+use super::limit;
 use super::lines::{self, Line};
-use crate::dialect::att::limit;
+use crate::diagnostic::Origin;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar/att.pest"]
@@ -22,26 +24,74 @@ pub struct Statement {
 
 #[derive(Debug)]
 pub enum Kind {
-    /// Each branch's line, condition and body; `else` has no condition.
-    If(Vec<(u32, Option<String>, Vec<Statement>)>),
+    If(Vec<Branch>),
+    /// The variable and its values, and the body.
     For(String, Vec<Statement>),
     While(String, Vec<Statement>),
+    /// Lines that are expanded first, and only then parsed.
     Eval(Vec<Line>),
-    /// A keyword and the rest of its line.
-    Simple(String, String),
+    Let(String),
+    /// A keyword, and the rest of its line.
+    Command(Command, String),
     Assignment {
         name: String,
-        operator: String,
+        operator: Assignment,
         value: String,
     },
     Assertion {
         targets: String,
-        operator: String,
+        operator: Assertion,
         prerequisites: String,
         action: Option<Rc<Action>>,
     },
     /// A line that is only expanded, such as a call of a function.
     Bare(String),
+}
+
+/// `if`, `elif` or `else`, with the statements under it.
+#[derive(Debug)]
+pub struct Branch {
+    pub line: u32,
+    /// `None` for `else`.
+    pub condition: Option<String>,
+    pub body: Vec<Statement>,
+}
+
+/// The statements that take one line of text, and expand it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Command {
+    Break,
+    Continue,
+    Error,
+    Include,
+    Local,
+    Print,
+    Read,
+    Return,
+    Rules,
+    Set,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Assignment {
+    /// `=`: the value is expanded when it is used.
+    Deferred,
+    /// `==`: the same, for a variable that scanning looks for.
+    State,
+    /// `:=`
+    Immediate,
+    /// `+=`
+    Append,
+    /// `&=`
+    Auxiliary,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Assertion {
+    /// `:`
+    Plain,
+    /// `::` or `:NAME:`, with its colons, which is the name of the atom that defines it.
+    Operator(String),
 }
 
 /// The parts of `text` by this rule.
@@ -51,47 +101,149 @@ pub fn pairs(rule: Rule, text: &str) -> Option<Pairs<'_, Rule>> {
 
 /// Whether the brackets nest shallowly enough for the parser, which recurses for each.
 pub fn is_shallow(text: &str) -> bool {
-    let mut depth = 0_usize;
-    text.bytes().all(|byte| {
-        depth =
-            if byte == b'(' { depth + 1 } else { depth.saturating_sub(usize::from(byte == b')')) };
-        depth <= limit::EXPRESSION_DEPTH.1
-    })
+    limit::EXPRESSION_DEPTH.check_brackets(text, &[*b"()"]).is_ok()
 }
 
-/// The statements of a text without comments that starts at `place`.
-pub fn parse(text: &str, place: &Place, is_default: bool) -> Outcome<Vec<Statement>> {
-    let lines = lines::split(text, place.line);
-    let mut reader = Tree { lines: &lines, next: 0, file: &place.file, is_default, depth: 0 };
-    match reader.block()? {
-        (statements, None) => Ok(statements),
-        (_, Some((line, word, _))) => {
-            Err(reader.error(line, &format!("{word} has no matching if, for, while or eval")))
+/// The statements of a text without comments that starts at `origin`. `is_default` says that a
+/// makefile may replace their actions without a warning.
+pub fn parse(text: &str, origin: &Origin, is_default: bool) -> EvalResult<Vec<Statement>> {
+    let lines = lines::split(text, origin.line);
+    let mut builder =
+        TreeBuilder { lines: &lines, next: 0, file: &origin.file, is_default, depth: 0 };
+    let (statements, ending) = builder.statements()?;
+    match ending {
+        None => Ok(statements),
+        Some(Ending { line, keyword, .. }) => {
+            let text = format!("{} has no matching if, for, while or eval", keyword.name());
+            Err(builder.error(line, text))
         }
     }
 }
 
-struct Tree<'a> {
+/// One line by itself.
+enum Head {
+    Opener(Opener, String),
+    Closer(Closer, String),
+    /// A statement that is whole, but for the action of an assertion.
+    Whole(Kind),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Opener {
+    If,
+    For,
+    While,
+    Eval,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Closer {
+    Elif,
+    Else,
+    End,
+}
+
+impl Opener {
+    fn name(self) -> &'static str {
+        match self {
+            Self::If => "if",
+            Self::For => "for",
+            Self::While => "while",
+            Self::Eval => "eval",
+        }
+    }
+}
+
+impl Closer {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Elif => "elif",
+            Self::Else => "else",
+            Self::End => "end",
+        }
+    }
+}
+
+impl Head {
+    /// The line's meaning, unless it has neither a keyword nor an operator.
+    fn parse(text: &str) -> Option<Self> {
+        let mut parts = pairs(Rule::statement, text)?;
+        let first = parts.next()?;
+        let rest = parts.next_back()?.as_str().trim().to_owned();
+        if first.as_rule() == Rule::keyword {
+            return Self::of_keyword(first.as_str(), rest);
+        }
+        let left = first.as_str().trim().to_owned();
+        let operator = parts.next()?;
+        let assignment = match operator.as_str() {
+            "=" => Assignment::Deferred,
+            "==" => Assignment::State,
+            ":=" => Assignment::Immediate,
+            "+=" => Assignment::Append,
+            "&=" => Assignment::Auxiliary,
+            ":" => return Some(Self::assertion(left, Assertion::Plain, rest)),
+            name => return Some(Self::assertion(left, Assertion::Operator(name.to_owned()), rest)),
+        };
+        Some(Self::Whole(Kind::Assignment { name: left, operator: assignment, value: rest }))
+    }
+
+    fn assertion(targets: String, operator: Assertion, prerequisites: String) -> Self {
+        Self::Whole(Kind::Assertion { targets, operator, prerequisites, action: None })
+    }
+
+    fn of_keyword(keyword: &str, rest: String) -> Option<Self> {
+        let command = |command, rest| Self::Whole(Kind::Command(command, rest));
+        Some(match keyword {
+            "if" => Self::Opener(Opener::If, rest),
+            "for" => Self::Opener(Opener::For, rest),
+            "while" => Self::Opener(Opener::While, rest),
+            "eval" => Self::Opener(Opener::Eval, rest),
+            "elif" => Self::Closer(Closer::Elif, rest),
+            "else" => Self::Closer(Closer::Else, rest),
+            "end" => Self::Closer(Closer::End, rest),
+            "let" => Self::Whole(Kind::Let(rest)),
+            "break" => command(Command::Break, rest),
+            "continue" => command(Command::Continue, rest),
+            "error" => command(Command::Error, rest),
+            "include" => command(Command::Include, rest),
+            "local" => command(Command::Local, rest),
+            "print" => command(Command::Print, rest),
+            "read" => command(Command::Read, rest),
+            "return" => command(Command::Return, rest),
+            "rules" => command(Command::Rules, rest),
+            "set" => command(Command::Set, rest),
+            _ => return None,
+        })
+    }
+}
+
+/// The line that ends a list of statements.
+struct Ending {
+    line: u32,
+    keyword: Closer,
+    rest: String,
+}
+
+struct TreeBuilder<'a> {
     lines: &'a [Line],
     next: usize,
-    file: &'a std::sync::Arc<str>,
+    file: &'a Arc<str>,
     is_default: bool,
+    /// The number of open blocks.
     depth: usize,
 }
 
-/// The line, keyword and text of `elif`, `else` or `end`.
-type Ending = (u32, String, String);
-
-impl Tree<'_> {
-    fn place(&self, line: u32) -> Place {
-        Place { file: self.file.clone(), line }
+impl TreeBuilder<'_> {
+    fn origin(&self, line: u32) -> Origin {
+        Origin { file: self.file.clone(), line }
     }
 
-    fn error(&self, line: u32, text: &str) -> Stop {
-        Stop::error(Some(&self.place(line)), text)
+    fn error(&self, line: u32, text: impl Into<String>) -> Stop {
+        Stop::error(Some(&self.origin(line)), text)
     }
 
-    fn block(&mut self) -> Outcome<(Vec<Statement>, Option<Ending>)> {
+    /// The statements up to `elif`, `else` or `end`, or else to the end of the text.
+    fn statements(&mut self) -> EvalResult<(Vec<Statement>, Option<Ending>)> {
         let mut statements = Vec::new();
         while let Some(line) = self.lines.get(self.next) {
             self.next += 1;
@@ -99,85 +251,84 @@ impl Tree<'_> {
             if !is_shallow(&text) {
                 return Err(self.error(line.number, "brackets are nested too deeply"));
             }
-            let parts: Vec<_> = pairs(Rule::statement, &text).into_iter().flatten().collect();
-            let part =
-                |index: usize| parts.get(index).map_or("", |it| it.as_str().trim()).to_owned();
-            let kind = match parts.first().map(pest::iterators::Pair::as_rule) {
-                Some(Rule::keyword) => {
-                    let (word, rest) = (part(0), part(parts.len() - 1));
-                    if matches!(&*word, "elif" | "else" | "end") {
-                        return Ok((statements, Some((line.number, word, rest))));
-                    }
-                    self.keyword(line.number, word, rest)?
+            let mut kind = match Head::parse(&text) {
+                Some(Head::Closer(keyword, rest)) => {
+                    return Ok((statements, Some(Ending { line: line.number, keyword, rest })));
                 }
-                Some(Rule::left) if part(1).ends_with('=') => {
-                    Kind::Assignment { name: part(0), operator: part(1), value: part(2) }
-                }
-                Some(Rule::left) => Kind::Assertion {
-                    targets: part(0),
-                    operator: part(1),
-                    prerequisites: part(2),
-                    action: self.action(line),
-                },
-                _ => Kind::Bare(text.clone()),
+                Some(Head::Opener(opener, rest)) => self.block(line.number, opener, rest)?,
+                Some(Head::Whole(kind)) => kind,
+                None => Kind::Bare(text),
             };
+            if let Kind::Assertion { action, .. } = &mut kind {
+                *action = self.action(line);
+            }
             statements.push(Statement { line: line.number, kind });
         }
         Ok((statements, None))
     }
 
-    fn action(&mut self, head: &Line) -> Option<Rc<Action>> {
+    /// Takes the lines that are indented more deeply than their assertion.
+    fn action(&mut self, assertion: &Line) -> Option<Rc<Action>> {
         let rest = &self.lines[self.next..];
-        let own = &rest[..rest.iter().take_while(|line| line.indent > head.indent).count()];
-        self.next += own.len();
-        let place = self.place(own.first()?.number);
+        let count = rest.iter().take_while(|line| line.indent > assertion.indent).count();
+        let own = &rest[..count];
+        self.next += count;
         Some(Rc::new(Action {
+            place: self.origin(own.first()?.number),
             text: lines::join(own),
-            place,
             is_default: self.is_default,
             ..Action::default()
         }))
     }
 
-    /// A block's body, and what ended it.
-    fn body(&mut self, opened: u32, word: &str) -> Outcome<(Vec<Statement>, Ending)> {
+    fn block(&mut self, line: u32, opener: Opener, rest: String) -> EvalResult<Kind> {
+        let start = self.next;
+        let (body, ending) = self.body(line, opener)?;
+        Ok(match opener {
+            Opener::For => Kind::For(rest, body),
+            Opener::While => Kind::While(rest, body),
+            // Its body was parsed only to find the right `end`.
+            Opener::Eval => Kind::Eval(self.lines[start..self.next - 1].to_vec()),
+            Opener::If => self.branches(Branch { line, condition: Some(rest), body }, ending)?,
+        })
+    }
+
+    /// The whole of an `if`, whose first branch and its `ending` have been taken.
+    fn branches(&mut self, first: Branch, mut ending: Ending) -> EvalResult<Kind> {
+        let opened = first.line;
+        let mut branches = vec![first];
+        while ending.keyword != Closer::End {
+            let Ending { line, keyword, rest } = ending;
+            if branches.last().is_some_and(|branch| branch.condition.is_none()) {
+                return Err(self.error(line, format!("{} follows else", keyword.name())));
+            }
+            let condition = match keyword {
+                Closer::Elif => Some(rest),
+                // `else if` is `elif`.
+                _ => rest.strip_prefix("if ").map(str::to_owned),
+            };
+            let (body, next_ending) = self.body(opened, Opener::If)?;
+            branches.push(Branch { line, condition, body });
+            ending = next_ending;
+        }
+        Ok(Kind::If(branches))
+    }
+
+    /// The statements of a block that was opened at line `opened`, and what ends them.
+    fn body(&mut self, opened: u32, opener: Opener) -> EvalResult<(Vec<Statement>, Ending)> {
         self.depth += 1;
         limit::BLOCKS
             .check(self.depth)
-            .map_err(|problem| self.error(opened, &problem.to_string()))?;
-        let (body, ending) = self.block()?;
+            .map_err(|problem| self.error(opened, problem.to_string()))?;
+        let (body, ending) = self.statements()?;
         self.depth -= 1;
-        match ending {
-            Some(ending) if word == "if" || ending.1 == "end" => Ok((body, ending)),
-            Some((line, other, _)) => Err(self.error(line, &format!("{other} has no matching if"))),
-            None => Err(self.error(opened, &format!("this {word} has no end"))),
+        let Some(ending) = ending else {
+            return Err(self.error(opened, format!("this {} has no end", opener.name())));
+        };
+        if opener != Opener::If && ending.keyword != Closer::End {
+            let text = format!("{} has no matching if", ending.keyword.name());
+            return Err(self.error(ending.line, text));
         }
-    }
-
-    fn keyword(&mut self, line: u32, word: String, rest: String) -> Outcome<Kind> {
-        let start = self.next;
-        Ok(match &*word {
-            "for" => Kind::For(rest, self.body(line, &word)?.0),
-            "while" => Kind::While(rest, self.body(line, &word)?.0),
-            "eval" => self
-                .body(line, &word)
-                .map(|_| Kind::Eval(self.lines[start..self.next - 1].to_vec()))?,
-            "if" => {
-                let (mut branches, mut head) = (Vec::new(), (line, Some(rest)));
-                loop {
-                    let (body, (at, ending, condition)) = self.body(line, &word)?;
-                    let was_last = head.1.is_none();
-                    branches.push((head.0, head.1, body));
-                    if ending == "end" {
-                        break Kind::If(branches);
-                    } else if was_last {
-                        return Err(self.error(at, &format!("{ending} follows else")));
-                    }
-                    let chained = condition.strip_prefix("if ").map(str::to_owned);
-                    head = (at, if ending == "elif" { Some(condition) } else { chained });
-                }
-            }
-            _ => Kind::Simple(word, rest),
-        })
+        Ok((body, ending))
     }
 }

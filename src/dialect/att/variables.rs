@@ -7,9 +7,12 @@ use super::atom::Attributes;
 use super::engine::Engine;
 use super::error::EvalResult;
 use super::limit;
+use super::syntax::Assignment;
 
 /// Where an assignment comes from. It has no effect on a value of a higher rank.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub enum Rank {
     /// The engine, the base rules and global makefiles.
     #[default]
@@ -58,7 +61,7 @@ impl Engine<'_> {
     /// done to it depends on whether the environment has it.
     pub(super) fn entry(&mut self, name: &str, yields: bool) -> &mut Variable {
         if yields && self.consulted.is_some() {
-            self.reading.defaulted.insert(name.to_owned());
+            self.defaulted.insert(name.to_owned());
         }
         self.variables.entry(name.to_owned()).or_default()
     }
@@ -90,11 +93,14 @@ impl Engine<'_> {
     }
 
     /// Obeys an assignment whose name is expanded and whose value is not.
-    pub fn assign(&mut self, name: &str, operator: &str, value: &str) -> EvalResult<()> {
-        let value =
-            if matches!(operator, "=" | "==") { value.to_owned() } else { self.expand(value)? };
+    pub fn assign(&mut self, name: &str, operator: Assignment, value: &str) -> EvalResult<()> {
+        let value = if matches!(operator, Assignment::Deferred | Assignment::State) {
+            value.to_owned()
+        } else {
+            self.expand(value)?
+        };
         match operator {
-            "+=" => {
+            Assignment::Append => {
                 let size = self.variable(name).map_or(0, |old| old.value.len());
                 self.within(limit::EXPANSION_SIZE, size + value.len())?;
                 let value = value.trim_matches([' ', '\t']);
@@ -103,10 +109,10 @@ impl Engine<'_> {
                     old.value.push_str(value);
                 });
             }
-            "&=" => self.entry(name, true).auxiliary = value,
+            Assignment::Auxiliary => self.entry(name, true).auxiliary = value,
             _ => self.set_variable(name, value),
         }
-        if operator == "==" {
+        if operator == Assignment::State {
             self.mark_state(name);
         }
         Ok(())

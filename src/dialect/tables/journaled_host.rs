@@ -210,6 +210,11 @@ impl<'run> JournaledHost<'run> {
             Question::Argument(name) => self.arguments.get(name).cloned(),
             Question::ArgumentInAnyCase(name) => self.request.macro_in_any_case(name),
             Question::Variable(name) => environment.get(name).map(str::to_owned),
+            Question::IsDefined(name) => {
+                let is_defined =
+                    self.arguments.contains_key(name) || environment.get(name).is_some();
+                is_defined.then(String::new)
+            }
             Question::Given(Given::Make) => Some(self.request.make.clone()),
             Question::Given(Given::Directory) => Some(config.files.windows_name(directory)),
             Question::Given(Given::Flags) => Some(self.request.flags.letters()),

@@ -38,6 +38,49 @@ fn an_emitted_object_runs_without_its_makefiles() {
     make(&project, ["-f", "frozen.mo"]).prints("whole\n");
 }
 
+#[test]
+fn explain_names_the_change_that_calls_for_compiling() {
+    let project = project("include - local.mk\nEARLY := $(A) $(B)\nall : .MAKE\n\treturn\n");
+    let warning = |text| format!("make: warning: {text} changed\n");
+    make(&project, []).exit(0);
+    make(&project, ["-e"]).env("A", "1").stderr_has(&warning("frozen variable A")).exit(0);
+    let argument = warning("frozen command argument variable B");
+    make(&project, ["-e", "B=1"]).env("A", "1").stderr_has(&argument).exit(0);
+    make(project.edit("local.mk", ""), ["-e"]).stderr_has(&warning("local.mk")).exit(0);
+    make(&project, ["-e", "-I."]).stderr_has(&warning("the list of makefiles")).exit(0);
+}
+
+#[test]
+fn an_emitted_object_takes_its_header_from_the_users_template() {
+    let template = "# {{ dialect }}: {{ sources | join(' ') }}, \
+        {{ macros[0].name }}={{ macros[0].value }}, {{ 'FROZEN' in variables }}\n";
+    let project = project(&format!("SEEN := $(CFG)\n{TELLS}")).file("own/mo.j2", template);
+    make(&project, ["--emit", "mo", "--templates", "own", "CFG=debug"])
+        .env("FROZEN", "a secret")
+        .prints("read\n");
+    let object = std::fs::read(project.path("Makefile.mo")).unwrap();
+    let header = String::from_utf8_lossy(&object).lines().nth(1).unwrap().to_lowercase();
+    assert!(header.starts_with("# att: makefile, cfg=debug, true"), "{header}");
+    make(&project, ["CFG=debug"]).env("FROZEN", "a secret").prints("a secret  cc\n");
+}
+
+#[test]
+fn an_object_holds_no_value_from_the_environment_that_was_only_tested() {
+    let project = project("if \"$(TOKEN)\"\nprint read\nend\nall : .MAKE\n\treturn\n");
+    make(&project, []).env("TOKEN", "a secret").prints("read\n");
+    let object = std::fs::read(project.path("Makefile.mo")).unwrap();
+    let object = String::from_utf8_lossy(&object);
+    assert!(object.contains("# frozen variable: TOKEN\n") && !object.contains("a secret"));
+}
+
+#[test]
+fn a_script_that_follows_reading_is_not_frozen() {
+    let project = project("A = a\nall : .MAKE\n\tprint $(A)\n");
+    make(&project, ["--emit", "mo", "A+=b"]).exit(0);
+    make(&project, []).prints("a\n");
+    make(&project, ["A+=b"]).prints("a b\n");
+}
+
 const ONCE: &str = "once : (MODE) .VIRTUAL\n\techo once >>ran.log\n";
 
 fn built() -> Project {

@@ -13,6 +13,7 @@ use crate::dialect::att::engine::Engine;
 use crate::dialect::att::error::EvalResult;
 use crate::emit::graph::{CommandLine, Edge, PathId};
 use crate::emit::{GraphBuilder, Rerun, is_machine_variable};
+use crate::journal::Entry;
 use crate::shell::bourne::quote;
 use crate::shell::template::ScriptTemplate;
 
@@ -71,16 +72,18 @@ impl Consulted {
         engine: &Engine<'_>,
         arguments: &str,
     ) {
-        let Some(makefile) = engine.reading.makefiles.first() else { return };
+        let Some(makefile) = engine.log.makefiles().first() else { return };
         let outputs = graph.edges().iter().flat_map(Edge::outputs);
         let outputs: BTreeSet<_> = outputs.map(|id| graph.path(id).to_owned()).collect();
 
         let mut names = self.lasting_directories(engine, &outputs, graph.options().output);
         names.append(&mut self.scanned);
-        for (name, content) in &engine.files_read {
-            if content.is_some() {
+        for entry in engine.log.file_entries() {
+            if let Entry::Read { name, .. } = entry {
                 names.insert(canonical(name));
-            } else if !engine.views.is_empty() {
+            } else if let Entry::Absent(name) = entry
+                && !engine.views.is_empty()
+            {
                 self.shadows.insert(name.clone());
             }
         }
