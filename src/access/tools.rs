@@ -79,11 +79,11 @@ impl Tool {
         match self {
             Self::Compiler | Self::Assembler | Self::UnixCompiler => found.compile(self, arguments),
             Self::ResourceCompiler => found.compile_resources(arguments),
-            Self::Linker => found.link(arguments, None, false),
-            Self::Librarian => found.link(arguments, None, true),
+            Self::Linker | Self::Librarian => found.link(self, arguments, None),
             Self::ManifestEmbedder => found.embed_manifest(arguments),
             Self::UnixArchiver => {
-                let mut files = arguments.iter().skip(1).filter(|it| !it.starts_with('-')).cloned();
+                let words = arguments.iter().skip(1);
+                let mut files = words.filter(|word| !word.starts_with('-')).cloned();
                 found.writes.extend(files.next());
                 found.reads.extend(files);
                 found.links = true;
@@ -112,17 +112,25 @@ fn output_name(chosen: Option<&str>, source: &str, extension: &str) -> String {
 impl ToolUse {
     fn compile(&mut self, tool: Tool, arguments: &[String]) {
         let unix = tool == Tool::UnixCompiler;
-        let (mut object, mut program, mut output) = (None, None, None);
-        let (mut only_compiles, mut library, mut debugs, mut synchronized) =
-            (false, false, false, false);
-        let (mut for_linker, mut checks) = (Vec::new(), false);
+        let mut object = None;
+        let mut program = None;
+        let mut output = None;
+        let mut for_linker = Vec::new();
+        let mut only_compiles = false;
+        let mut library = false;
+        let mut debugs = false;
+        let mut synchronized = false;
+        let mut checks = false;
         let mut rest = arguments.iter().map(String::as_str);
         while let Some(argument) = rest.next() {
             let switch = if unix { argument.strip_prefix('-') } else { option(argument) };
             let Some(switch) = switch else {
                 let extension = name::fold_case(name::split_extension(argument).1);
-                let is_source = SOURCE_EXTENSIONS.contains(&&*extension);
-                if is_source { &mut self.sources } else { &mut self.reads }.push(argument.into());
+                if SOURCE_EXTENSIONS.contains(&&*extension) {
+                    self.sources.push(argument.into());
+                } else {
+                    self.reads.push(argument.into());
+                }
                 continue;
             };
             let (head, tail) = switch.split_at_checked(2).unwrap_or((switch, ""));
@@ -169,7 +177,9 @@ impl ToolUse {
             self.links = !only_compiles;
             return;
         }
-        let object = object.or(output.filter(|_| only_compiles));
+        if only_compiles {
+            object = object.or(output);
+        }
         for source in &self.sources {
             let written = output_name(object, source, if unix { ".o" } else { ".obj" });
             if object.is_none_or(|chosen| chosen.ends_with(SEPARATORS)) {
@@ -179,7 +189,8 @@ impl ToolUse {
         }
         if !only_compiles {
             let extension = if library { ".dll" } else { ".exe" };
-            self.link(&for_linker, Some(output_name(program.or(output), &first, extension)), false);
+            let linked = output_name(program.or(output), &first, extension);
+            self.link(Tool::Linker, &for_linker, Some(linked));
         }
     }
 
@@ -196,13 +207,16 @@ impl ToolUse {
                 Some((_, switch)) => output = after_prefix(switch, "fo").or(output),
             }
         }
-        let beside = self.sources.last().map(|it| [name::split_extension(it).0, ".res"].concat());
+        let beside =
+            self.sources.last().map(|source| [name::split_extension(source).0, ".res"].concat());
         self.writes.extend(output.map(str::to_owned).or(beside));
     }
 
-    fn link(&mut self, arguments: &[String], mut output: Option<String>, mut archives: bool) {
+    fn link(&mut self, tool: Tool, arguments: &[String], mut output: Option<String>) {
         self.links = true;
-        let (mut import_library, mut exports) = (None, false);
+        let mut archives = tool == Tool::Librarian;
+        let mut import_library = None;
+        let mut exports = false;
         for argument in arguments {
             let Some(switch) = option(argument) else {
                 self.reads.push(argument.clone());
@@ -222,10 +236,12 @@ impl ToolUse {
                 _ => {}
             }
         }
-        let extension = match (archives, exports) {
-            (true, _) => ".lib",
-            (false, true) => ".dll",
-            (false, false) => ".exe",
+        let extension = if archives {
+            ".lib"
+        } else if exports {
+            ".dll"
+        } else {
+            ".exe"
         };
         let first = self.reads.first().map(|first| output_name(None, first, extension));
         let Some(output) = output.or(first) else { return };
@@ -244,8 +260,11 @@ impl ToolUse {
                 None => self.reads.push(argument.clone()),
                 Some(Some((key, value))) => {
                     let file = value.split(';').next().unwrap_or(value).to_owned();
-                    let is_read = name::fold_case(key).starts_with("input");
-                    if is_read { &mut self.reads } else { &mut self.writes }.push(file);
+                    if name::fold_case(key).starts_with("input") {
+                        self.reads.push(file);
+                    } else {
+                        self.writes.push(file);
+                    }
                 }
                 Some(None) => {}
             }

@@ -5,7 +5,8 @@ use std::iter::repeat_n;
 /// The arguments in `line`, which does not include the program's name.
 pub fn split(line: &str) -> Vec<String> {
     let mut arguments = Vec::new();
-    let (mut current, mut quoted) = (None::<String>, false);
+    let mut current: Option<String> = None;
+    let mut quoted = false;
     let mut rest = line.chars().peekable();
     while let Some(character) = rest.next() {
         if matches!(character, ' ' | '\t') && !quoted {
@@ -16,9 +17,16 @@ pub fn split(line: &str) -> Vec<String> {
         match character {
             '\\' => {
                 let count = 1 + std::iter::from_fn(|| rest.next_if_eq(&'\\')).count();
-                let before_quote = rest.peek() == Some(&'"');
-                argument.extend(repeat_n('\\', if before_quote { count / 2 } else { count }));
-                argument.extend(rest.next_if(|_| before_quote && count % 2 == 1));
+                if rest.peek() != Some(&'"') {
+                    argument.extend(repeat_n('\\', count));
+                    continue;
+                }
+                // Before a quote, each pair is one backslash, and one left over escapes the quote.
+                argument.extend(repeat_n('\\', count / 2));
+                if count % 2 == 1 {
+                    rest.next();
+                    argument.push('"');
+                }
             }
             '"' if quoted && rest.next_if_eq(&'"').is_some() => argument.push('"'),
             '"' => quoted = !quoted,
@@ -40,7 +48,8 @@ fn quote(argument: &str) -> String {
     if !argument.is_empty() && !argument.contains([' ', '\t', '"', '&', '|', '<', '>', '^']) {
         return argument.to_owned();
     }
-    let (mut quoted, mut backslashes) = (String::from('"'), 0);
+    let mut quoted = String::from('"');
+    let mut backslashes = 0;
     for character in argument.chars() {
         if character == '"' {
             quoted.extend(repeat_n('\\', backslashes + 1));

@@ -43,10 +43,8 @@ impl CodePage {
         if !cfg!(windows) {
             return super::raw_name::encode(text).into_owned();
         }
-        match self.0.encode(text) {
-            (bytes, _, false) => bytes.into_owned(),
-            _ => ["\u{feff}", text].concat().into_bytes(),
-        }
+        let (bytes, _, lost_characters) = self.0.encode(text);
+        if lost_characters { ["\u{feff}", text].concat().into_bytes() } else { bytes.into_owned() }
     }
 
     /// Decodes by the byte-order mark; without one, as UTF-16 or UTF-8 if the bytes can only be

@@ -39,9 +39,11 @@ mod job {
         pub fn around_this_process() -> Option<Self> {
             // SAFETY: null asks for no name, and for a handle that children do not inherit.
             let handle = unsafe { CreateJobObjectW(null(), null()) };
+            if handle.is_null() {
+                return None;
+            }
             // SAFETY: the handle is new, so nothing else owns it.
-            let job = (!handle.is_null())
-                .then(|| Self(unsafe { OwnedHandle::from_raw_handle(handle) }))?;
+            let job = Self(unsafe { OwnedHandle::from_raw_handle(handle) });
             job.limit(JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE);
             // SAFETY: both handles are open.
             (unsafe { AssignProcessToJobObject(handle, GetCurrentProcess()) } != 0).then_some(job)

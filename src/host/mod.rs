@@ -19,6 +19,8 @@ pub mod raw_name;
 pub mod sandbox;
 pub mod spawn;
 pub mod stamp;
+#[cfg(test)]
+pub mod work;
 
 pub use environment::Environment;
 pub use files::{FileSystem, Listing, Match, UnmappedDrive, resolve_links};

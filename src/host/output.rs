@@ -5,14 +5,14 @@ use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
 /// Whether writing to `path` loses nothing of the user's: there is no file with content, or
-/// `is_ours` accepts its first `reach` bytes. A file that cannot be read is the user's.
-pub fn is_replaceable(path: &Path, reach: u64, is_ours: impl FnOnce(&[u8]) -> bool) -> bool {
+/// `is_ours` accepts its first `length` bytes. A file that cannot be read is the user's.
+pub fn is_replaceable(path: &Path, length: u64, is_ours: impl FnOnce(&[u8]) -> bool) -> bool {
     let has_content = path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0);
     if !has_content {
         return true;
     }
     let mut start = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(reach).read_to_end(&mut start));
+    let read = File::open(path).and_then(|file| file.take(length).read_to_end(&mut start));
     read.is_ok() && is_ours(&start)
 }
 

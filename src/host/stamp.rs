@@ -30,10 +30,10 @@ impl Time {
 impl From<SystemTime> for Time {
     fn from(time: SystemTime) -> Self {
         let nanoseconds = |span: Duration| i64::try_from(span.as_nanos()).unwrap_or(i64::MAX - 1);
-        Self(
-            time.duration_since(UNIX_EPOCH)
-                .map_or_else(|before| -nanoseconds(before.duration()), nanoseconds),
-        )
+        match time.duration_since(UNIX_EPOCH) {
+            Ok(after) => Self(nanoseconds(after)),
+            Err(before) => Self(-nanoseconds(before.duration())),
+        }
     }
 }
 

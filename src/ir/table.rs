@@ -9,6 +9,8 @@ use std::ops::{Index, IndexMut};
 use serde::{Deserialize, Serialize};
 
 use super::flat::{self, Flat};
+#[cfg(test)]
+use crate::host::work::{self, Work};
 
 /// A table position as 32 bits. The limits on what is read keep every table smaller than that.
 pub(super) fn narrow(index: usize) -> u32 {
@@ -151,6 +153,8 @@ impl<Row> Table<Row> {
 impl<Row> Index<Id<Row>> for Table<Row> {
     type Output = Row;
     fn index(&self, id: Id<Row>) -> &Row {
+        #[cfg(test)]
+        work::count(Work::RowsRead, 1);
         &self.0[id.index()]
     }
 }

@@ -7,7 +7,7 @@ use crate::host::stamp::Stamp;
 use crate::ir::{Id, Name, Names};
 use crate::shell::Shell;
 
-/// After so many names were asked for one by one, with no command between, more will follow.
+/// How many names are asked for one by one, with no command between, before a prefetch is made.
 const PREFETCH_AFTER: usize = 128;
 const SMALLEST_PREFETCH: usize = 4 * PREFETCH_AFTER;
 const LARGEST_PREFETCH: usize = 1 << 15;
@@ -16,8 +16,9 @@ const LARGEST_PREFETCH: usize = 1 << 15;
 #[derive(Debug, Default)]
 struct Demand {
     generation: Generation,
-    /// One by one, since the last prefetch.
+    /// The names asked for one by one since the last prefetch.
     asked: usize,
+    /// The names in all prefetches.
     prefetched: usize,
 }
 
@@ -81,8 +82,10 @@ impl Disk {
         self.view.may_hold(directory, extension)
     }
 
-    /// How many coming names are worth a prefetch now. Each is about as big as all before it since
-    /// the last command, so the next command voids little more than was used.
+    /// How many coming names are worth a prefetch now, if any are.
+    ///
+    /// A command makes all prefetched times worthless. So the size starts small after each command
+    /// and doubles while none runs: a no-op soon prefetches in bulk, and a full build never does.
     pub(super) fn prefetch_size(&mut self) -> Option<usize> {
         if !self.view.needs_times() || self.demand().asked < PREFETCH_AFTER {
             return None;

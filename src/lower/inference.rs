@@ -1,132 +1,154 @@
-//! Inference rules, indexed by the extension and directory of the targets that they serve.
+//! Chooses the inference rule for a target, and the source that the rule makes it from.
+//!
+//! ```text
+//! .SUFFIXES: .asm .c
+//! .asm.obj: ; ml /c $<
+//! .c.obj: ; cl /c $<
+//! app.exe: a.obj           a.obj comes from a.asm if that exists or is a target, or else from a.c
+//! ```
+//!
+//! A makefile has either such [`extension_rules`] or [`pattern_rules`].
 
-use rustc_hash::FxHashMap;
-
+use super::Disk;
+use super::extension_rules::{self, ExtensionRules};
+use super::frame::Frame;
+use super::pattern_rules::{self, PatternSearch};
+use super::visits::{Visit, Visits};
 use crate::host::name;
-use crate::ir::{Id, Makefile, Matching, Rule};
+use crate::ir::{Id, Makefile, Matching, Name, Node, Rule};
 
-/// A rule that is usable, because its source's extension is in `.SUFFIXES`.
-#[derive(Clone, Debug)]
-pub struct Candidate {
-    pub rule: Id<Rule>,
-    /// The place of the source's extension in `.SUFFIXES`. The lowest wins.
-    pub rank: usize,
-    /// The last part of the source's extension, in lower case.
-    pub extension: String,
-    /// The target's extension in lower case, if it has several parts: `.c{obj}.pic.obj`.
-    long_ending: Option<String>,
-}
-
-impl Candidate {
-    /// Whether it can make the target with this [`name::key`], for which it is a candidate.
-    pub fn fits(&self, key: &str) -> bool {
-        self.long_ending.as_ref().is_none_or(|ending| key.ends_with(ending))
-    }
-}
-
-/// `.in` for `.h.in`.
-fn last_part(extension: &str) -> &str {
-    &extension[extension.rfind('.').unwrap_or(0)..]
-}
-
-#[derive(Debug, Default)]
-struct ForExtension {
-    /// Rules with no paths, which serve every directory.
-    anywhere: Vec<Candidate>,
-    /// For each directory that has rules of its own, those and the ones above.
-    by_directory: FxHashMap<String, Vec<Candidate>>,
-}
-
-/// The rules of a makefile.
+/// The rules of one makefile.
 #[derive(Debug)]
-pub struct Rules {
-    by_extension: FxHashMap<String, ForExtension>,
-    ranks: FxHashMap<String, usize>,
+pub struct Inference {
+    by_extension: ExtensionRules,
     /// The rules that are matched by text, best first.
-    pub patterns: Vec<Id<Rule>>,
+    patterns: Vec<Id<Rule>>,
+    /// Room for the name and the key of each source that is tried.
+    source: String,
+    source_key: String,
 }
 
-impl Rules {
+impl Inference {
     pub fn new(makefile: &Makefile) -> Self {
-        let folded = |text: &str| name::fold_case(text).into_owned();
-        let suffixes = makefile.suffixes.iter().enumerate().rev();
-        let ranks: FxHashMap<_, _> =
-            suffixes.map(|(rank, suffix)| (folded(suffix), rank)).collect();
-        let mut by_extension = FxHashMap::<String, ForExtension>::default();
-        for (id, rule) in makefile.rules.iter() {
-            let from = folded(&makefile.texts[rule.from_extension]);
-            let to = folded(&makefile.texts[rule.to_extension]);
-            let mut rank = ranks.get(&from);
-            if rule.matching == Matching::Extensions {
-                rank = rank.or(ranks.get(last_part(&from)));
-            }
-            let Some(&rank) = rank else { continue };
-            let rules = by_extension.entry(last_part(&to).to_owned()).or_default();
-            let list = match (rule.from_path, rule.to_path) {
-                (None, None) => &mut rules.anywhere,
-                (_, to_path) => {
-                    let directory = name::key(to_path.map_or(".", |path| &makefile.texts[path]));
-                    rules.by_directory.entry(directory).or_default()
-                }
-            };
-            let extension = last_part(&from).to_owned();
-            let long_ending = (last_part(&to) != to).then_some(to);
-            list.push(Candidate { rule: id, rank, extension, long_ending });
+        let rules = makefile.rules.iter();
+        let patterns = rules.filter(|(_, rule)| rule.matching != Matching::Extensions);
+        Self {
+            by_extension: ExtensionRules::new(makefile),
+            patterns: patterns.map(|(id, _)| id).collect(),
+            source: String::new(),
+            source_key: String::new(),
         }
-        let priority =
-            |candidate: &Candidate| (candidate.rank, std::cmp::Reverse(candidate.rule.index()));
-        for rules in by_extension.values_mut() {
-            rules.anywhere.sort_by_key(priority);
-            for list in rules.by_directory.values_mut() {
-                list.extend(rules.anywhere.iter().cloned());
-                list.sort_by_key(priority);
-            }
-        }
-        let patterns =
-            makefile.rules.iter().filter(|(_, rule)| rule.matching != Matching::Extensions);
-        Self { by_extension, ranks, patterns: patterns.map(|(id, _)| id).collect() }
     }
 
-    /// The rules that could make the target with this [`name::key`], best first.
-    pub fn candidates(&self, key: &str) -> &[Candidate] {
-        let Some(rules) = self.by_extension.get(name::split_extension(key).1) else { return &[] };
-        let directory = match name::split_file(key).0 {
-            "" => ".",
-            top if name::split_drive(top).1.len() <= 1 => top,
-            directory => &directory[..directory.len() - 1],
+    pub fn extension_rules(&self) -> &ExtensionRules {
+        &self.by_extension
+    }
+
+    /// Whether a rule could make the name, if its source appeared.
+    pub fn has_rule_for(&self, makefile: &Makefile, name: Id<Name>) -> bool {
+        let names = &makefile.names;
+        if self.by_extension.candidates(names.key(names.node(name))).next().is_some() {
+            return true;
+        }
+        let target = name::unquote(names.spelling(name));
+        self.patterns.iter().any(|&id| {
+            let rule = &makefile.rules[id];
+            matches!(rule.matching, Matching::Pattern { .. })
+                && pattern_rules::stem(makefile, rule, &target).is_some()
+        })
+    }
+
+    /// Gives the frame the best rule whose source exists or is a target, if there is one.
+    pub fn infer(
+        &mut self,
+        makefile: &mut Makefile,
+        frame: &mut Frame,
+        visits: &Visits,
+        disk: &mut Disk,
+    ) {
+        let found = if self.patterns.is_empty() {
+            self.find_by_extension(makefile, frame, visits, disk)
+        } else {
+            self.find_by_pattern(makefile, frame, visits, disk)
         };
-        rules.by_directory.get(directory).unwrap_or(&rules.anywhere)
+        if let Some(rule) = found {
+            frame.set_rule(rule, makefile.names.intern(&name::quote_if_needed(&self.source)));
+        }
     }
 
-    /// The place in `.SUFFIXES` of the extension of the name with this [`name::key`].
-    pub fn rank(&self, key: &str) -> Option<usize> {
-        self.ranks.get(name::split_extension(key).1).copied()
+    /// The rule that is found leaves its source in `self.source`.
+    fn find_by_extension(
+        &mut self,
+        makefile: &Makefile,
+        frame: &Frame,
+        visits: &Visits,
+        disk: &mut Disk,
+    ) -> Option<Id<Rule>> {
+        let names = &makefile.names;
+        let mut candidates =
+            self.by_extension.candidates(names.key(names.node(frame.target()))).peekable();
+        // Most names are sources and headers, for which no rule is a candidate.
+        candidates.peek()?;
+        let target = name::unquote(names.spelling(frame.target()));
+        for candidate in candidates {
+            let rule = &makefile.rules[candidate.rule];
+            extension_rules::source_name_into(makefile, rule, &target, &mut self.source);
+            name::key_into(&self.source, &mut self.source_key);
+            let is_usable = if let Some(node) = names.find(&self.source_key) {
+                is_usable_source(makefile, node, visits, disk)
+            } else {
+                let directory = extension_rules::source_directory(makefile, rule, &target);
+                disk.may_hold(directory, &candidate.extension) && disk.exists(&self.source)
+            };
+            if !is_usable {
+                continue;
+            }
+            if frame.has_commands(makefile) && self.is_outranked(makefile, frame, candidate.rank) {
+                return None;
+            }
+            return Some(candidate.rule);
+        }
+        None
+    }
+
+    /// Whether an explicit dependent takes the place of the inferred one in `self.source_key`.
+    /// Without this, `app.exe: app.obj` would hand `app.c` to the linker in `$**`.
+    fn is_outranked(&self, makefile: &Makefile, frame: &Frame, rank: usize) -> bool {
+        let names = &makefile.names;
+        let source_file = name::split_file(&self.source_key).1;
+        let mut dependents =
+            frame.blocks(makefile).flat_map(|block| &makefile.dependents[block.dependents]);
+        dependents.any(|&dependent| {
+            let key = names.key(names.node(makefile.written_name(dependent)));
+            name::split_file(key).1 == source_file
+                || self.by_extension.rank(key).is_some_and(|own| own < rank)
+        })
+    }
+
+    /// The rule that is found leaves its source in `self.source`.
+    fn find_by_pattern(
+        &mut self,
+        makefile: &Makefile,
+        frame: &Frame,
+        visits: &Visits,
+        disk: &mut Disk,
+    ) -> Option<Id<Rule>> {
+        let search = PatternSearch::new(makefile, &self.patterns, frame, visits, disk);
+        let (rule, source) = search.find()?;
+        self.source = source;
+        Some(rule)
     }
 }
 
-/// The directory in which `rule` looks for the source of `target`, as it will be spelled.
-pub fn source_directory<'a>(makefile: &'a Makefile, rule: &Rule, target: &'a str) -> &'a str {
-    match (rule.from_path, rule.to_path) {
-        (Some(path), _) => &makefile.texts[path],
-        (None, Some(_)) => "",
-        (None, None) => name::split_file(target).0,
+/// Whether a name that the makefile has met can be an extension rule's source.
+fn is_usable_source(makefile: &Makefile, node: Id<Node>, visits: &Visits, disk: &mut Disk) -> bool {
+    match visits.get(node) {
+        // It is waiting for the target, so it would close a cycle.
+        Visit::Open => false,
+        Visit::Made => true,
+        Visit::Unvisited | Visit::Closed => {
+            makefile.first_block(node).is_some()
+                || disk.stamp(&makefile.names, makefile.names.first_name(node)).exists()
+        }
     }
-}
-
-/// Replaces the content of `source` with [`source_name`].
-pub fn source_name_into(makefile: &Makefile, rule: &Rule, target: &str, source: &mut String) {
-    let mut base = name::split_file(target).1.trim_end_matches('.');
-    for _ in 0..makefile.texts[rule.to_extension].matches('.').count().max(1) {
-        base = name::split_extension(base).0;
-    }
-    source.clear();
-    source.extend(name::joined(source_directory(makefile, rule, target), base));
-    source.push_str(&makefile.texts[rule.from_extension]);
-}
-
-/// The source that `rule` would make the unquoted `target` from.
-pub fn source_name(makefile: &Makefile, rule: &Rule, target: &str) -> String {
-    let mut source = String::new();
-    source_name_into(makefile, rule, target, &mut source);
-    source
 }

@@ -80,7 +80,7 @@ pub fn interpret(
     let (Some(interpreter), Some(recipe)) = (&makefile.interpreter, step.recipe) else {
         return Ok(());
     };
-    // A rule without a source gives the target in its place.
+    // A rule without a source gives the target in its place, which the recipe must not see.
     let source = names.sources.first().copied();
     let context = RecipeContext {
         target: names.target,
@@ -132,8 +132,8 @@ impl<'a> Expander<'a> {
         Self { makefile, directory, name_inline_file, newer_overstated_at: Vec::new() }
     }
 
-    /// The commands so far that edit a `$?` which is unknown. A piece cannot be edited, so they
-    /// got all of [`FileNames::newer`].
+    /// The commands so far that edit an unknown `$?`, as `$(?B)` does. A [`Piece::Newer`] cannot be
+    /// edited, so they got all of [`FileNames::newer`].
     pub fn newer_overstated_at(&self) -> &[Position] {
         &self.newer_overstated_at
     }

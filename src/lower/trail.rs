@@ -6,13 +6,14 @@ use crate::ir::{Block, Id, Name, Names, Node};
 #[derive(Clone, Copy, Debug)]
 pub struct Link {
     pub target: Id<Name>,
-    /// None for a target that has only a rule.
+    /// The block, unless the target has only a rule.
     pub block: Option<Id<Block>>,
 }
 
+/// The tree of first wants. It outlives the walk's stack, since a job may fail much later.
 #[derive(Debug, Default)]
 pub struct Trail {
-    /// For each node; none for a goal.
+    /// The link above each node. A goal has none.
     wanted_by: Vec<Option<Link>>,
 }
 
@@ -27,7 +28,7 @@ impl Trail {
     /// `start`, what wanted it, and so on up to the goal.
     fn upwards(&self, names: &Names, start: Option<Link>) -> impl Iterator<Item = Link> {
         let above = |link: &Link| *self.wanted_by.get(names.node(link.target).index())?;
-        // A target that is visited anew gets a new link, so no more than this is sure to end.
+        // A target that is visited anew gets a new link, which could close a ring.
         std::iter::successors(start, above).take(self.wanted_by.len() + 1)
     }
 

@@ -14,6 +14,8 @@ mod replay;
 mod request;
 mod sources;
 mod steps;
+#[cfg(all(test, unix))]
+mod tests;
 mod translation;
 
 use std::path::Path;

@@ -14,6 +14,7 @@ use super::FileSystem;
 use super::disk::{DiskInterface, EntryKind};
 use super::drives::Drives;
 use crate::host::stamp::{Stamp, Time};
+use crate::host::work::{self, Work};
 
 const SECOND: i64 = 1_000_000_000;
 
@@ -124,6 +125,7 @@ impl DiskInterface for FakeDisk {
     fn stat(&self, path: &Path) -> Stamp {
         let mut state = self.state();
         state.counts.stats += 1;
+        work::count(Work::DiskReads, 1);
         state.get(path).unwrap_or(Stamp::Missing)
     }
 
@@ -139,6 +141,7 @@ impl DiskInterface for FakeDisk {
             let is_directory = matches!(stamp, Stamp::Directory(_));
             visit(name, if is_directory { EntryKind::Directory } else { EntryKind::File });
         }
+        work::count(Work::DiskReads, entries.len());
         state.counts.entries_listed += entries.len();
         Ok(())
     }

@@ -1,13 +1,11 @@
-//! Big makefiles are read, and runaway ones refused. Quadratic work here would take minutes.
+//! Big makefiles are read with work in proportion to their size, and runaway ones are refused.
 
 use super::{project, value};
 use crate::diagnostic::Problem;
+use crate::host::work::{assert_linear, numbered};
 
+/// Far more levels than a stack could hold.
 const MANY: usize = 100_000;
-
-fn numbered(count: usize, line: impl Fn(usize) -> String) -> String {
-    (0..count).map(line).collect()
-}
 
 fn assert_refused(text: &str, what: &str) {
     let error = project(text).error();
@@ -19,18 +17,39 @@ fn assert_refused(text: &str, what: &str) {
 
 #[test]
 fn a_macro_can_be_appended_to_many_times() {
-    let text = "LIB = a$(LIB)b\n".repeat(MANY);
-    let exports = project(text).variable("LIB", "-").exports();
-    assert_eq!(exports, [format!("LIB={}-{}", "a".repeat(MANY), "b".repeat(MANY))]);
+    // Long pieces, so that to copy the value for each line would outweigh the parsing.
+    let before = "a".repeat(20);
+    let after = "b".repeat(20);
+    assert_linear(|size| {
+        let text = format!("LIB = {before}$(LIB){after}\n").repeat(size);
+        let exports = project(text).variable("LIB", "-").exports();
+        assert_eq!(exports, [format!("LIB={}-{}", before.repeat(size), after.repeat(size))]);
+    });
 }
 
 #[test]
-fn a_target_can_have_many_lines_and_a_line_many_continuations() {
-    let lines = numbered(MANY, |number| format!("all: a{number}\n"));
-    let continued = numbered(MANY, |number| format!(" a{number} \\\n"));
-    let makefile = project(format!("{lines}all: {continued}")).reading().makefile;
-    assert_eq!(makefile.blocks.rows().len(), MANY + 1);
-    assert_eq!(makefile.dependents.rows().len(), 2 * MANY);
+fn a_target_can_have_many_lines() {
+    assert_linear(|size| {
+        let lines = numbered(size, |number| format!("all: a{number}\n"));
+        assert_eq!(project(lines).reading().makefile.blocks.rows().len(), size);
+    });
+}
+
+#[test]
+fn a_line_can_have_many_continuations() {
+    assert_linear(|size| {
+        let continued = numbered(size, |number| format!(" a{number} \\\n"));
+        let makefile = project(format!("all: {continued}")).reading().makefile;
+        assert_eq!(makefile.dependents.rows().len(), size);
+    });
+}
+
+#[test]
+fn a_makefile_can_have_many_rules() {
+    assert_linear(|size| {
+        let rules = numbered(size, |number| format!("{{d{number}}}.c.obj:\n\tcl $<\n"));
+        assert_eq!(project(rules).flags("R").reading().makefile.rules.rows().len(), size);
+    });
 }
 
 #[test]

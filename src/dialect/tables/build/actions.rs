@@ -74,12 +74,9 @@ pub fn job(
 fn action(makefile: &Makefile, tasks: &[Task], commands: Vec<Command>, shell: &Shell) -> Action {
     let names = &makefile.names;
     let inputs = tasks.iter().flat_map(|task| &task.step.inputs);
-    let output = |task: &Task| {
-        let target = names.node(task.step.target);
-        Output {
-            name: names.spelling(task.step.target).to_owned(),
-            precious: makefile.precious.iter().any(|&name| names.node(name) == target),
-        }
+    let output = |task: &Task| Output {
+        name: names.spelling(task.step.target).to_owned(),
+        precious: task.stale.as_ref().is_some_and(|stale| stale.is_precious),
     };
     Action {
         commands,

@@ -39,11 +39,18 @@ impl<'a> Build<'a> {
     }
 
     pub fn run(mut self, goals: &[Id<Name>]) -> Result<BuildStatus> {
-        let built = goals.iter().try_for_each(|&goal| self.build_goal(goal));
+        let built = self.build_goals(goals);
         self.console.progress(None);
         self.steps.finish();
         built?;
         Ok(self.steps.status())
+    }
+
+    fn build_goals(&mut self, goals: &[Id<Name>]) -> Result<()> {
+        for &goal in goals {
+            self.build_goal(goal)?;
+        }
+        Ok(())
     }
 
     fn build_goal(&mut self, goal: Id<Name>) -> Result<()> {
@@ -146,7 +153,7 @@ impl<'a> Build<'a> {
         let constraints = Constraints {
             target: footprint.target(),
             producers: &producers,
-            effects: keeps_order.then(|| footprint.effects()),
+            effects: if keeps_order { Some(footprint.effects()) } else { None },
         };
         self.scheduler.add_overlapping(task, &constraints, &mut self.steps)
     }

@@ -3,6 +3,8 @@
 
 use std::path::PathBuf;
 
+use rustc_hash::FxHashSet;
+
 use super::options::Options;
 use super::remarks;
 use super::staleness::{Staleness, TargetState, TargetStates};
@@ -10,7 +12,7 @@ use super::track_log::Change;
 use super::tracking::Tracker;
 use crate::diagnostic::{Console, Problem};
 use crate::host::stamp::Stamp;
-use crate::ir::{Id, Makefile, Name, Names};
+use crate::ir::{Id, Makefile, Name, Names, Node};
 use crate::lower::{Disk, Step};
 use crate::shell::Shell;
 
@@ -30,12 +32,15 @@ pub struct Stale {
     pub newer: Vec<Id<Name>>,
     /// Whether no file has the target's name, and no earlier `::` block can have made one.
     pub target_is_missing: bool,
+    /// Whether the target is kept if its commands are interrupted.
+    pub is_precious: bool,
 }
 
 /// In each method, `shell` is where the step's commands would start.
 pub struct Judge<'a> {
     disk: Disk,
     states: TargetStates,
+    precious: FxHashSet<Id<Node>>,
     has_failures: bool,
     tracker: Option<Tracker<'a>>,
     options: &'a Options,
@@ -52,8 +57,9 @@ impl<'a> Judge<'a> {
         Self {
             disk: Disk::of(shell),
             states: TargetStates::new(makefile.uncompared(), options.rebuild()),
+            precious: makefile.precious.iter().map(|&name| makefile.names.node(name)).collect(),
             has_failures: false,
-            tracker: options.tracks().then(|| Tracker::load(shell, console)),
+            tracker: if options.tracks() { Some(Tracker::load(shell, console)) } else { None },
             options,
             console,
         }
@@ -110,7 +116,8 @@ impl<'a> Judge<'a> {
                     self.console.print(&format!("'{target}' is built because {reason}"));
                 }
                 let target_is_missing = !staleness.before.exists() && step.part.is_none();
-                Some(Stale { newer: staleness.newer, target_is_missing })
+                let is_precious = self.precious.contains(&names.node(step.target));
+                Some(Stale { newer: staleness.newer, target_is_missing, is_precious })
             }
         }
     }
@@ -134,7 +141,7 @@ impl<'a> Judge<'a> {
     }
 
     /// Whether the name is a file or directory, and its build has not failed.
-    pub fn is_sound_file(&mut self, names: &Names, name: Id<Name>) -> bool {
+    pub fn exists_and_has_not_failed(&mut self, names: &Names, name: Id<Name>) -> bool {
         self.states.get(names, name) != TargetState::Failed && self.disk.stamp(names, name).exists()
     }
 

@@ -23,7 +23,8 @@ pub fn run(
 ) -> Result<JobResult> {
     // One guard spans all the jobs, since one may be interrupted after another began the target.
     let whole = actions::job(makefile, std::slice::from_ref(task), Vec::new(), shell, options);
-    let _guard = whole.dry_run.is_none().then(|| runner.guard_outputs(&whole.action));
+    let _guard =
+        if whole.dry_run.is_none() { Some(runner.guard_outputs(&whole.action)) } else { None };
 
     let shell = shell.clone();
     let mut sink =

@@ -25,7 +25,7 @@ pub struct Steps<'a> {
     console: &'a dyn Console,
     job_count: usize,
     /// Whether `/Q` has found a stale step.
-    has_answer: bool,
+    question_is_answered: bool,
 }
 
 impl<'a> Steps<'a> {
@@ -43,12 +43,12 @@ impl<'a> Steps<'a> {
             options,
             console,
             job_count: 0,
-            has_answer: false,
+            question_is_answered: false,
         }
     }
 
     pub fn status(&self) -> BuildStatus {
-        if self.has_answer {
+        if self.question_is_answered {
             BuildStatus::Stale
         } else if self.judge.has_failures() {
             BuildStatus::Incomplete
@@ -110,7 +110,8 @@ impl<'a> Steps<'a> {
     /// The batch-mode rule that makes the step. `--track` needs the headers of each target apart.
     pub fn batch_rule(&self, step: &Step) -> Option<Id<Rule>> {
         let (rule, _) = step.inference?;
-        (self.lowering.makefile.rules[rule].batch && !self.options.tracks()).then_some(rule)
+        let is_batch = self.lowering.makefile.rules[rule].batch;
+        if is_batch && !self.options.tracks() { Some(rule) } else { None }
     }
 
     /// Ends a task that needs no job, and says whether it did. Any other is left to be judged anew.
@@ -120,8 +121,11 @@ impl<'a> Steps<'a> {
         }
         let makefile = &self.lowering.makefile;
         let verdict = self.judge.check(makefile, &self.shell, &task.step);
-        !matches!(verdict, Verdict::Run(..))
-            && self.judge.accept(&makefile.names, &task.step, verdict).is_none()
+        if matches!(verdict, Verdict::Run(..)) {
+            return false;
+        }
+        self.judge.accept(&makefile.names, &task.step, verdict);
+        true
     }
 
     /// The task's commands as they are for a full build, if they can be expanded before they run.
@@ -159,7 +163,7 @@ impl<'a> Steps<'a> {
     /// Says that a goal for which no job ran is up to date, if it is a file.
     pub fn remark_up_to_date(&mut self, goal: Id<Name>) {
         let names = &self.lowering.makefile.names;
-        if self.judge.is_sound_file(names, goal) {
+        if self.judge.exists_and_has_not_failed(names, goal) {
             self.console.print(&format!("'{}' is up-to-date", names.spelling(goal)));
         }
     }
@@ -212,7 +216,8 @@ impl<'a> Steps<'a> {
 impl TaskSource for Steps<'_> {
     type Task = Task;
 
-    /// The driver may have asked before the scheduler does. A stale task stays stale.
+    /// The driver may have judged the task before the scheduler does. One that was stale then is not
+    /// judged again, so that its remarks are printed once.
     fn judge(&mut self, task: &mut Task) -> Need {
         let makefile = &self.lowering.makefile;
         if task.stale.is_none() {
@@ -224,7 +229,7 @@ impl TaskSource for Steps<'_> {
             return Need::Nothing;
         }
         if self.options.mode() == Mode::Question {
-            self.has_answer = true;
+            self.question_is_answered = true;
             return Need::Nothing;
         }
         let Some(rule) = self.batch_rule(&task.step) else { return Need::Job };

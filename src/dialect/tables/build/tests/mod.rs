@@ -7,6 +7,7 @@
 
 mod batches;
 mod failures;
+mod growth;
 mod order;
 mod staleness;
 

@@ -1,6 +1,6 @@
 //! The errors of lowering, with what helps to find their cause.
 
-use super::inference::{self, Rules};
+use super::extension_rules::{self, ExtensionRules};
 use crate::diagnostic::{Diagnostic, Problem};
 use crate::host::name;
 use crate::ir::{Block, Id, Makefile, Name, Position};
@@ -8,6 +8,10 @@ use crate::ir::{Block, Id, Makefile, Name, Position};
 /// How many targets of a long chain are shown at each end.
 const CHAIN_END: usize = 4;
 
+/// The most sources that a hint lists.
+const LISTED_SOURCES: usize = 8;
+
+/// The names as `'all' -> 'app.exe' -> 'a.obj'`.
 fn chain(makefile: &Makefile, names: impl Iterator<Item = Id<Name>>) -> String {
     let mut links: Vec<_> =
         names.map(|name| format!("'{}'", makefile.names.spelling(name))).collect();
@@ -44,14 +48,13 @@ pub fn command_failed(
 /// U1073. `wanted_by` leads from the goal to the target whose `block` lists `name`.
 pub fn no_way_to_make(
     makefile: &Makefile,
-    rules: &Rules,
+    rules: &ExtensionRules,
     name: Id<Name>,
     wanted_by: &[Id<Name>],
     block: Option<Id<Block>>,
 ) -> Diagnostic {
     let names = &makefile.names;
     let spelling = names.spelling(name);
-    let key = names.key(names.node(name));
     let mut error = Diagnostic::from(Problem::NoWayToMake(spelling.to_owned()));
     if let Some(block) = block {
         let location = makefile.location(makefile.blocks[block].position);
@@ -62,28 +65,10 @@ pub fn no_way_to_make(
         let path = chain(makefile, wanted_by.iter().copied().chain([name]));
         error = error.hint(format!("it is wanted by way of {path}"));
     }
-    let distance = |other: Id<Name>| {
-        let other = names.key(names.node(other));
-        let close_in_length = other.len().abs_diff(key.len()) <= 2;
-        if close_in_length { strsim::osa_distance(key, other) } else { usize::MAX }
-    };
-    let targets = makefile.blocks.rows().iter().map(|block| (distance(block.target), block.target));
-    if let Some((edits, near)) = targets.min_by_key(|(edits, _)| *edits)
-        && edits <= (key.len() / 3).clamp(1, 2)
-    {
-        error = error.hint(format!("did you mean '{}'?", names.spelling(near)));
+    if let Some(similar) = similar_target(makefile, name) {
+        error = error.hint(format!("did you mean '{}'?", names.spelling(similar)));
     }
-    let sources: Vec<_> = rules
-        .candidates(key)
-        .iter()
-        .filter(|candidate| candidate.fits(key))
-        .map(|candidate| &makefile.rules[candidate.rule])
-        .filter(|rule| makefile.sources[rule.position.source].file.is_some())
-        .map(|rule| {
-            format!("'{}'", inference::source_name(makefile, rule, &name::unquote(spelling)))
-        })
-        .take(2 * CHAIN_END)
-        .collect();
+    let sources = possible_sources(makefile, rules, name);
     if !sources.is_empty() {
         error = error.hint(format!("a rule could make it from {}", sources.join(" or ")));
     }
@@ -91,4 +76,33 @@ pub fn no_way_to_make(
         error = error.hint("this looks like a GNU makefile: NMAKE has no '%' rules");
     }
     error
+}
+
+/// The target that `name` may be a misspelling of.
+fn similar_target(makefile: &Makefile, name: Id<Name>) -> Option<Id<Name>> {
+    let names = &makefile.names;
+    let key = names.key(names.node(name));
+    let distance = |other: Id<Name>| {
+        let other = names.key(names.node(other));
+        let close_in_length = other.len().abs_diff(key.len()) <= 2;
+        if close_in_length { strsim::osa_distance(key, other) } else { usize::MAX }
+    };
+    let targets = makefile.blocks.rows().iter().map(|block| block.target);
+    let nearest = targets.min_by_key(|&target| distance(target))?;
+    let most_edits = (key.len() / 3).clamp(1, 2);
+    (distance(nearest) <= most_edits).then_some(nearest)
+}
+
+/// The sources, in quotes, that the rules in files would make `name` from. Those of the
+/// predefined rules would be many, and mostly in languages that the project does not use.
+fn possible_sources(makefile: &Makefile, rules: &ExtensionRules, name: Id<Name>) -> Vec<String> {
+    let names = &makefile.names;
+    let target = name::unquote(names.spelling(name));
+    rules
+        .candidates(names.key(names.node(name)))
+        .map(|candidate| &makefile.rules[candidate.rule])
+        .filter(|rule| makefile.sources[rule.position.source].file.is_some())
+        .map(|rule| format!("'{}'", extension_rules::source_name(makefile, rule, &target)))
+        .take(LISTED_SOURCES)
+        .collect()
 }
