@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Function, Id, List, Position, Text};
+use super::{Function, Id, List, Macro, Position, Text};
 
 /// The commands of one description block or inference rule.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -33,6 +33,9 @@ pub struct Command {
     pub position: Position,
     /// Its text, without modifiers and with `%%` already reduced.
     pub fragments: List<Fragment>,
+    /// The macros that hold for this line alone, outermost first. Only an
+    /// [interpreter](super::interpreter) has a use for them.
+    pub locals: List<Macro>,
     /// The `@` modifier.
     pub silent: bool,
     /// The highest exit code, read as unsigned, that is no failure: `u32::MAX` for a bare `-`.

@@ -234,6 +234,8 @@ pub struct Makefile {
     pub recipes: Table<Recipe>,
     /// The rows of [`Recipe::commands`].
     pub commands: Table<Command>,
+    /// The rows of [`Command::locals`].
+    pub locals: Table<Macro>,
     /// The rows of every list of fragments.
     pub fragments: Table<Fragment>,
     /// The rows of [`Fragment::Call`].

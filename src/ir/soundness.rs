@@ -63,7 +63,8 @@ impl Makefile {
         let goals = [self.goals.default, self.goals.before, self.goals.after];
         let mut targets = self.precious.iter().chain(goals.iter().flatten());
         let has_texts = |entry: &Macro| self.texts.has(entry.name) && self.texts.has(entry.value);
-        targets.all(|&name| self.names.has(name)) && self.macros.iter().all(has_texts)
+        let mut macros = self.macros.iter().chain(self.locals.rows());
+        targets.all(|&name| self.names.has(name)) && macros.all(has_texts)
     }
 
     fn commands_are_sound(&self) -> bool {
@@ -75,7 +76,9 @@ impl Makefile {
             }
         }
         let is_whole = |command: &Command| {
-            self.has_position(command.position) && self.fragments.has_all(command.fragments)
+            self.has_position(command.position)
+                && self.fragments.has_all(command.fragments)
+                && self.locals.has_all(command.locals)
         };
         self.recipes.rows().iter().all(|recipe| self.commands.has_all(recipe.commands))
             && self.commands.rows().iter().all(is_whole)

@@ -224,6 +224,7 @@ fn unmodified(position: Position) -> Command {
         silent: false,
         tolerated: 0,
         for_each_dependent: false,
+        locals: List::default(),
         recursive: false,
     }
 }

@@ -7,10 +7,11 @@ use rustc_hash::FxHashSet;
 
 use super::macros::{Macros, hidden};
 use super::script::ScriptRun;
+use super::script_line;
 use crate::diagnostic::{Console, Diagnostic, Result};
 use crate::dialect::{Flags, JournaledHost, ReadRequest};
 use crate::ir::interpreter::{CommandSink, Interpreter, RecipeContext};
-use crate::ir::{Fragment, Id, Makefile, Node, Recipe};
+use crate::ir::{Id, Makefile, Node, Recipe};
 use crate::shell::Shell;
 
 #[derive(Debug)]
@@ -71,14 +72,20 @@ impl ScriptInterpreter {
 }
 
 fn mentioned_names(makefile: &Makefile) -> FxHashSet<String> {
-    let lines = makefile.fragments.rows().iter().filter_map(|fragment| match fragment {
-        Fragment::Text(text) => Some(&makefile.texts[*text]),
-        _ => None,
-    });
-    // `%setenv PATH=$(PATH);bin` alone should not keep a script from being translated.
-    let lines = lines.filter(|line| !line.to_ascii_lowercase().contains("setenv"));
-    let values = makefile.macros.iter().map(|stored| &makefile.texts[stored.value]);
-    let references = lines.chain(values).flat_map(|text| text.split('$').skip(1));
+    let mut texts: Vec<_> =
+        makefile.macros.iter().map(|stored| &makefile.texts[stored.value]).collect();
+    for command in makefile.commands.rows() {
+        let Some(line) = script_line::text(makefile, command) else { continue };
+        // `%setenv PATH=$(PATH);bin` alone should not keep a script from being translated.
+        if line.to_ascii_lowercase().contains("setenv") {
+            continue;
+        }
+        texts.push(line);
+        texts.extend(
+            makefile.locals[command.locals].iter().map(|local| &makefile.texts[local.value]),
+        );
+    }
+    let references = texts.into_iter().flat_map(|text| text.split('$').skip(1));
     let names = references
         .filter_map(|rest| rest.strip_prefix(['(', '{'])?.split([')', '}', ',', ':']).next());
     names.map(str::to_uppercase).collect()

@@ -37,9 +37,9 @@ mod regular;
 mod rules;
 mod scope;
 mod script;
+mod script_line;
 mod search;
 mod shell_line;
-mod stored_line;
 mod syntax;
 mod tables;
 #[cfg(test)]

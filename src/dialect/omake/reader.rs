@@ -11,8 +11,9 @@ use super::lines::{self, MakefileLine};
 use super::macros::{Switch, literal};
 use super::problem::{OmakeError, OmakeWarning, excerpt};
 use super::rules::{FileKind, Rules};
+use super::script_line::ScriptLine;
 use super::syntax::{self, BLANKS, Directive, Keyword, Rule};
-use super::{commands, files, limit, stored_line, tables};
+use super::{commands, files, limit, tables};
 use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::dialect::{Flags, Input, JournaledHost, ReadRequest, Reading};
 use crate::host::name;
@@ -209,8 +210,8 @@ impl<'run> Reader<'run> {
     }
 
     fn add_script_line(&mut self, text: &str, position: Position) {
-        let line = stored_line::encode(self.evaluator.macros().locals(), text);
-        self.rules.add_script_line(line, position);
+        let line = ScriptLine::new(text, self.evaluator.macros().locals(), position);
+        self.rules.add_script_line(line);
     }
 
     /// Obeys the directive `word`, and says whether it is one.

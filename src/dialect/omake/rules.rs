@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 use super::attributes::{Attribute, Attributes};
 use super::dependency::DependencyLine;
 use super::macros::{Macros, literal};
+use super::script_line::ScriptLine;
 use crate::host::name;
-use crate::ir::Position;
 
 /// The kinds of file, in the order in which they are read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,8 +24,7 @@ pub struct Entry {
     pub file_kind: FileKind,
     /// The line's own, over the defaults of its time.
     pub attributes: Attributes,
-    /// Each line in the form of [`super::stored_line`].
-    pub script: Vec<(String, Position)>,
+    pub script: Vec<ScriptLine>,
 }
 
 #[derive(Debug, Default)]
@@ -66,9 +65,9 @@ impl Rules {
         self.is_open
     }
 
-    pub fn add_script_line(&mut self, line: String, position: Position) {
+    pub fn add_script_line(&mut self, line: ScriptLine) {
         if let Some(entry) = self.entries.last_mut() {
-            entry.script.push((line, position));
+            entry.script.push(line);
         }
     }
 

@@ -12,12 +12,12 @@ use super::problem::{OmakeError, message};
 use super::scope::Scope;
 use super::shell_line::{self, Message, Prefixes, complaint};
 use super::syntax::{self, Directive, Keyword};
-use super::{ALWAYS, definition, inline, limit, stored_line};
+use super::{ALWAYS, definition, inline, limit, script_line};
 use crate::action::Command;
 use crate::diagnostic::{Diagnostic, Problem, Result, Undecided};
 use crate::host::name;
 use crate::ir::interpreter::{CommandSink, RecipeContext};
-use crate::ir::{Fragment, Id, Makefile, Position, Recipe};
+use crate::ir::{Id, Makefile, Position, Recipe};
 
 pub struct ScriptRun<'a> {
     interpreter: &'a ScriptInterpreter,
@@ -47,11 +47,11 @@ impl<'a> ScriptRun<'a> {
         let mut flow = Flow::default();
         let mut index = 0;
         while let Some(command) = commands.get(index) {
-            let [Fragment::Text(text)] = makefile.fragments[command.fragments] else { break };
+            let Some(text) = script_line::text(makefile, command) else { break };
             self.lines_obeyed += 1;
             self.located(command.position, limit::LINES.check(self.lines_obeyed))?;
             // The variables of read-time loops lie below those of run-time loops.
-            let (locals, text) = stored_line::decode(&makefile.texts[text]);
+            let locals = script_line::locals(makefile, command);
             let count = locals.len();
             self.macros.insert_outer_locals(locals);
             let next = self.line(text, index, command.position, &mut flow);

@@ -6,15 +6,14 @@ use super::attributes::{Attribute, Attributes};
 use super::evaluator::Evaluator;
 use super::inference::{self, Pattern, is_pattern};
 use super::locations::Locations;
-use super::macros::hidden;
+use super::macros::{Local, hidden};
 use super::problem::OmakeError;
 use super::rules::{Entry, FileKind, Rules, can_be_default};
-use super::{ALWAYS, search, stored_line};
+use super::{ALWAYS, search};
 use crate::diagnostic::Result;
 use crate::host::name;
 use crate::ir::{
-    Block, Command, Dependent, Fragment, Id, List, Makefile, Name, Position, Recipe, Search,
-    Switches,
+    Block, Command, Dependent, Id, List, Makefile, Name, Position, Recipe, Search, Switches,
 };
 
 /// The tables, but for their files and macros.
@@ -111,28 +110,19 @@ impl<'a> TableBuilder<'a, '_> {
         Ok(())
     }
 
-    /// Stores the entry's script, if it has one. Each line is one fragment of unexpanded text.
+    /// Stores the entry's script, if it has one.
     fn commands(&mut self, entry: &Entry, targets: &[String]) -> Option<List<Command>> {
         if entry.script.is_empty() {
             return None;
         }
         let group = if entry.line.is_group() {
-            stored_line::binding(hidden::GROUP, &targets.join(" "))
+            Some(Local { name: hidden::GROUP.to_owned(), value: targets.join(" ") })
         } else {
-            String::new()
+            None
         };
         let makefile = &mut self.makefile;
-        let commands = entry.script.iter().map(|(line, position)| {
-            let text = makefile.texts.push(&format!("{group}{line}"));
-            Command {
-                position: *position,
-                fragments: makefile.fragments.extend([Fragment::Text(text)]),
-                silent: false,
-                tolerated: 0,
-                for_each_dependent: false,
-                recursive: false,
-            }
-        });
+        let commands: Vec<_> =
+            entry.script.iter().map(|line| line.store(group.as_ref(), makefile)).collect();
         Some(makefile.commands.extend(commands))
     }
 

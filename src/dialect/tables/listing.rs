@@ -127,9 +127,7 @@ fn modifiers(command: &Command) -> String {
 
 fn spell(makefile: &Makefile, fragments: List<Fragment>) -> String {
     let one = |fragment: &Fragment| match *fragment {
-        Fragment::Text(text) => {
-            makefile.texts[text].rsplit('\0').next().unwrap_or_default().to_owned()
-        }
+        Fragment::Text(text) => makefile.texts[text].to_owned(),
         Fragment::File(which, part) => file_macro(which, part),
         Fragment::FirstDependent(parts) => {
             let letters =

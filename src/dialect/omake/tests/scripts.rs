@@ -40,3 +40,13 @@ fn a_noncharacter_is_not_taken_for_the_new_sources() {
     let text = format!("OWN = {own}\nall :\n\techo $(OWN,UC) $(.NEWSOURCES)");
     assert_eq!(project(&text).commands("all", &[]).unwrap(), [format!("echo {own} $?")]);
 }
+
+#[test]
+fn a_listing_shows_a_line_without_the_loop_that_it_was_read_in() {
+    let text = "%foreach part in unlisted\na.txt :\n\techo\0 $(part)\n%end";
+    let transcript = super::Transcript::default();
+    let (makefile, _) = project(text).read().unwrap();
+
+    let listing = crate::dialect::tables::listing::listing(&makefile, &transcript).unwrap();
+    assert!(listing.contains("echo $(part)") && !listing.contains("unlisted"), "{listing}");
+}
