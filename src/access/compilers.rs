@@ -5,7 +5,8 @@
 
 use std::sync::Arc;
 
-use super::examiner::{Examiner, width_when_examined};
+use super::examiner::Examiner;
+use super::stand_ins::StandIns;
 use super::{Declared, Effects, FileTable, Tool};
 use crate::action::{Action, Command, Compiler, Part, Piece, ShellKind, Text};
 use crate::host::{arguments, name};
@@ -25,11 +26,13 @@ pub fn mark(action: &mut Action, config: &Arc<ShellConfig>) {
     }
     let mut files = FileTable::new(config.clone(), action.directory.clone());
     let declared = Declared { directory: ".", target: files.located("."), inputs: &[] };
-    let (_, mut found) = Examiner::new(&action.commands, &declared, &mut files).examine();
+    let stand_ins = StandIns::new(&action.commands);
+    let (_, mut found) =
+        Examiner::new(&action.commands, &stand_ins, &declared, &mut files).examine();
     for (index, command) in action.commands.iter_mut().enumerate() {
         let own = found.extract_if(.., |site| site.command == index);
         let spans = own.map(|site| (site.span, Piece::Compiler(Box::new(site.compiler))));
-        command.text = command.text.with_pieces(spans, width_when_examined);
+        command.text = command.text.with_pieces(spans, |piece| stand_ins.width(piece));
     }
 }
 

@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::recorder::{Recorder, UNKNOWN_WORD};
+use super::recorder::Recorder;
+use super::stand_ins::StandIns;
 use super::{Compile, Declared, Effects, FileTable, Tool, builtins, programs};
-use crate::action::{self, Compiler, Piece, Text};
+use crate::action::{self, Compiler};
 use crate::host::{arguments, name};
 use crate::shell::builtin::Builtin;
 use crate::shell::lookup::tool_key;
@@ -30,31 +31,15 @@ enum Output {
 pub struct CompilerSite {
     /// The index of the command.
     pub command: usize,
+    /// The bytes of the name, in the text that [`StandIns::spell`] gives.
     pub span: Range<usize>,
     pub compiler: Compiler,
-}
-
-/// The word that the parser reads for a piece. A stem is some plain name, and `$?` no known file.
-fn word_when_examined(piece: &Piece) -> Option<&'static str> {
-    match piece {
-        Piece::Newer => Some(UNKNOWN_WORD),
-        Piece::Stem => Some("stem"),
-        Piece::Compiler(_) | Piece::BuildTool => None,
-    }
-}
-
-/// The length of a piece in the text that [`CompilerSite::span`] refers to.
-pub fn width_when_examined(piece: &Piece) -> usize {
-    word_when_examined(piece).unwrap_or(piece.as_str()).len()
-}
-
-fn spell(text: &Text) -> Cow<'_, str> {
-    text.spell(|piece| word_when_examined(piece).map(Cow::Borrowed))
 }
 
 pub struct Examiner<'a> {
     recorder: Recorder<'a>,
     commands: &'a [action::Command],
+    stand_ins: &'a StandIns,
     /// The index and the text of the command that is being examined.
     index: usize,
     line: Cow<'a, str>,
@@ -65,12 +50,14 @@ pub struct Examiner<'a> {
 impl<'a> Examiner<'a> {
     pub fn new(
         commands: &'a [action::Command],
+        stand_ins: &'a StandIns,
         declared: &Declared<'a>,
         files: &'a mut FileTable,
     ) -> Self {
         Self {
-            recorder: Recorder::new(declared, files),
+            recorder: Recorder::new(declared, files, stand_ins),
             commands,
+            stand_ins,
             index: 0,
             line: Cow::Borrowed(""),
             is_in_nested_shell: false,
@@ -89,9 +76,9 @@ impl<'a> Examiner<'a> {
     fn recipe_line(&mut self, command: &'a action::Command) {
         self.recorder.begin_command();
         for file in command.inline_files.iter().filter(|file| file.named) {
-            self.recorder.write(&spell(&file.name));
+            self.recorder.write(&self.stand_ins.spell(&file.name));
         }
-        let line = spell(&command.text);
+        let line = self.stand_ins.spell(&command.text);
         self.line = line.clone();
         match lasting_effect(&line) {
             Some(Lasting::Directory(to)) => self.recorder.change_directory(&to),
@@ -281,8 +268,8 @@ impl<'a> Examiner<'a> {
             self.sites.push(CompilerSite { command: self.index, span, compiler });
         }
         let program = name::unquote(written).into_owned();
-        for argument in arguments.iter_mut().filter(|argument| argument.contains(UNKNOWN_WORD)) {
-            *argument = argument.replace(UNKNOWN_WORD, Piece::Newer.as_str());
+        for argument in &mut arguments {
+            self.stand_ins.restore_newer(argument);
         }
         self.recorder.compile(Compile { command: self.index, tool, program, arguments, directory });
     }
@@ -308,10 +295,11 @@ impl<'a> Examiner<'a> {
             };
             let so_far = self.commands[..=self.index].iter().rev();
             let mut inline_files = so_far.flat_map(|command| &command.inline_files);
-            let found =
-                inline_files.find(|file| name::key(&spell(&file.name)) == name::key(wanted));
+            let found = inline_files
+                .find(|file| name::key(&self.stand_ins.spell(&file.name)) == name::key(wanted));
             if let Some(file) = found {
-                expanded.extend(spell(&file.content).lines().flat_map(arguments::split));
+                expanded
+                    .extend(self.stand_ins.spell(&file.content).lines().flat_map(arguments::split));
             } else {
                 self.recorder.unknown_access();
                 expanded.push(argument);

@@ -10,11 +10,13 @@ mod file_table;
 mod order;
 mod programs;
 mod recorder;
+mod stand_ins;
 mod tools;
 
 use self::examiner::Examiner;
 pub use self::file_table::{FileId, FileTable};
 pub use self::order::{Order, StepId, Wait};
+use self::stand_ins::StandIns;
 pub use self::tools::Tool;
 use crate::action::{Command, Kind};
 
@@ -104,7 +106,7 @@ pub struct Declared<'a> {
 impl Effects {
     /// Examines cmd.exe commands.
     pub fn of(commands: &[Command], declared: &Declared<'_>, files: &mut FileTable) -> Self {
-        Examiner::new(commands, declared, files).examine().0
+        Examiner::new(commands, &StandIns::new(commands), declared, files).examine().0
     }
 
     /// Whether nothing may overlap the action. Commands that do not make their target are there

@@ -3,13 +3,11 @@
 //! The examiner, and the tables of built-in commands and programs, say what is read or written.
 //! The recorder knows what a name means from the current directory, and when it cannot be known.
 
+use super::stand_ins::StandIns;
 use super::{Compile, Declared, Effects, FileId, FileTable, Knowledge, TargetUse, Tool};
 use crate::host::name;
 use crate::shell::ShellConfig;
 use crate::shell::text::{Device, holds_variable, internal};
-
-/// How `$?` is spelled for the parser. Unicode reserves this character for such inner uses.
-pub const UNKNOWN_WORD: &str = "\u{FFFF}";
 
 const HEADER_EXTENSIONS: [&str; 8] = [".h", ".hh", ".hpp", ".hxx", ".inc", ".inl", ".def", ".rh"];
 
@@ -34,10 +32,11 @@ pub struct Recorder<'a> {
     started_in: &'a str,
     directory: String,
     command: CommandState,
+    stand_ins: &'a StandIns,
 }
 
 impl<'a> Recorder<'a> {
-    pub fn new(declared: &Declared<'a>, files: &'a mut FileTable) -> Self {
+    pub fn new(declared: &Declared<'a>, files: &'a mut FileTable, stand_ins: &'a StandIns) -> Self {
         let mut inputs = declared.inputs.to_vec();
         inputs.sort_unstable();
         Self {
@@ -48,6 +47,7 @@ impl<'a> Recorder<'a> {
             started_in: declared.directory,
             directory: declared.directory.to_owned(),
             command: CommandState::default(),
+            stand_ins,
         }
     }
 
@@ -133,7 +133,7 @@ impl<'a> Recorder<'a> {
             self.unknown_access();
             return None;
         }
-        if Device::named(written).is_some() || written.contains(UNKNOWN_WORD) {
+        if Device::named(written).is_some() || self.stand_ins.holds_newer(written) {
             return None;
         }
         Some(self.files.file(&self.directory, written))

@@ -67,6 +67,20 @@ fn knowledge_ends_where_a_command_names_what_is_not_declared() {
 }
 
 #[test]
+fn no_name_of_the_users_is_taken_for_the_newer_dependents() {
+    for source in ["\u{ffff}.c".to_owned(), Text::unused_word([].iter()) + ".c"] {
+        let mut files = file_table();
+        let declared = Declared { directory: ".", target: files.file(".", "a.exe"), inputs: &[] };
+        let text = Text::from(format!("cl /Fea.exe {source} $?")).replace("$?", &Piece::Newer);
+
+        let effects = Effects::of(&[Command::new(text)], &declared, &mut files);
+
+        assert!(effects.accesses.reads.contains(&files.file(".", &source)), "{source}");
+        assert_eq!(effects.compiles[0].arguments, ["/Fea.exe", &source, "$?"]);
+    }
+}
+
+#[test]
 fn an_action_has_the_kind_of_its_last_stage() {
     for (block, kind) in [
         ("a.obj: ; cl /c a.c", Kind::Compile),
