@@ -8,6 +8,8 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+use minijinja::context;
+
 use super::calls::Call;
 use super::scratch::{CALLS, VARIABLE, WRAPPERS};
 use super::{failure, normalize};
@@ -15,11 +17,14 @@ use crate::diagnostic::Result;
 use crate::host::spawn::Spawn;
 use crate::host::{Environment, process, sandbox};
 use crate::shell::lookup::tool_key;
+use crate::shell::template::ScriptTemplate;
 
 pub const OPTION: &str = "--record-call";
 
-/// The shells, and what translations use to do cmd.exe's work. These get no wrapper, and so are recorded only
-/// where a recipe names them.
+const WRAPPER: &str = include_str!("../../templates/scripts/record-call.sh.j2");
+
+/// The shells, and what translations use to do cmd.exe's work. These get no wrapper, and so are
+/// recorded only where a recipe names them.
 const MACHINERY: &str = "[ awk basename bash cat chmod cmp cp cut dash date dirname echo env false \
     find grep head ksh ln ls make mkdir mktemp mv ninja nmake od printf pwd rm rmdir sed sh sort \
     tail test touch tr true wc xargs";
@@ -30,8 +35,12 @@ pub fn install_wrappers(scratch: &Path, program: &Path) -> io::Result<()> {
     let script = scratch.join("wrapper");
     fs::create_dir(&wrappers)?;
     sandbox::link(program, &wrappers.join("nmake"))?;
-    let text = format!("#!/bin/sh\nexec \"${VARIABLE}/{WRAPPERS}/nmake\" {OPTION} \"$0\" \"$@\"\n");
-    sandbox::write_script(&script, &text)?;
+    let text = ScriptTemplate::new(WRAPPER).render(context! {
+        scratch_variable => VARIABLE,
+        program => format!("{WRAPPERS}/nmake"),
+        option => OPTION,
+    });
+    sandbox::write_script(&script, &(text + "\n"))?;
     let list = env::var_os("PATH").unwrap_or_default();
     let directories = env::split_paths(&list).filter(|directory| directory.is_absolute());
     for entry in directories.filter_map(|directory| directory.read_dir().ok()).flatten().flatten() {
