@@ -14,6 +14,7 @@ use xxhash_rust::xxh3::Xxh3;
 use super::{Programs, Prompt, STAND_INS, Sdk, Target, error};
 use crate::diagnostic::Result;
 use crate::host::output::{make_script_executable, private_directory};
+use crate::host::stamp::{Stamp, Time};
 use crate::host::{Environment, arguments};
 use crate::shell::adapters::Adapters;
 use crate::shell::bourne::quote;
@@ -148,8 +149,10 @@ fn fingerprint(files: &[File], sdk: &Sdk) -> u64 {
         hasher.update(content.as_bytes());
     }
     for directory in sdk.includes().iter().chain(sdk.libraries()) {
-        let time = directory.metadata().and_then(|data| data.modified()).ok();
-        hasher.update(format!("{time:?}").as_bytes());
+        match Stamp::of(directory).time() {
+            Some(Time(nanoseconds)) => hasher.update(&nanoseconds.to_le_bytes()),
+            None => hasher.update(b"missing"),
+        }
     }
     hasher.digest() >> 32
 }
