@@ -173,7 +173,7 @@ impl Reader {
             directory,
             // The descriptors that a parent announces are not ours to take.
             jobserver: None,
-            observer: verify::watch(),
+            observer: verify::write_guard(),
             search_path: verify::real_search_path(&environment),
             environment,
         })

@@ -111,7 +111,7 @@ fn run(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
         toolchain: long.toolchain(),
         directory,
         jobserver,
-        observer: verify::watch(),
+        observer: verify::write_guard(),
         search_path: verify::real_search_path(&environment),
         environment,
     })?;

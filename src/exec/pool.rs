@@ -16,9 +16,9 @@ use crate::diagnostic::Console;
 /// Waking the main thread for each job this brief would be a good part of the job's cost.
 const BRIEF: Duration = Duration::from_millis(5);
 
-/// After so many brief jobs in a row, the backlog holds this many for each worker in place of one,
-/// and the main thread takes their results in bunches.
-const STREAK: u32 = 32;
+/// The number of brief jobs in a row after which the pool works in bunches: the backlog then holds
+/// this many jobs for each worker in place of one, and the main thread takes their results together.
+const BRIEF_JOBS: u32 = 32;
 
 /// The cmd interpreter recurses as deeply as on the main thread.
 const WORKER_STACK: usize = 8 << 20;
@@ -41,7 +41,7 @@ pub struct Pool {
     /// The failures that the caller has been given, and that may yet end the build.
     failures_given: usize,
     tokens: Tokens,
-    /// How many of the latest jobs were brief, up to [`STREAK`].
+    /// How many of the latest jobs were brief, up to [`BRIEF_JOBS`].
     brief_in_a_row: u32,
     last_duration: Duration,
     events: Receiver<Event>,
@@ -76,7 +76,7 @@ impl Pool {
 
     /// Whether the backlog is shorter than the workers can use.
     pub fn wants_more(&self) -> bool {
-        let per_worker = if self.brief_in_a_row == STREAK { STREAK as usize } else { 1 };
+        let per_worker = if self.brief_in_a_row == BRIEF_JOBS { BRIEF_JOBS as usize } else { 1 };
         lock(&self.backlog).jobs.len() < self.running.max(1) * per_worker
     }
 
@@ -142,8 +142,8 @@ impl Pool {
         self.release_spare_tokens();
         // This sleep orders nothing. It gives the workers time for half of their backlog, so that
         // they need not wake this thread after every job.
-        if self.brief_in_a_row == STREAK && !self.tokens.is_requested && !self.wants_more() {
-            std::thread::sleep(self.last_duration * STREAK / 2);
+        if self.brief_in_a_row == BRIEF_JOBS && !self.tokens.is_requested && !self.wants_more() {
+            std::thread::sleep(self.last_duration * BRIEF_JOBS / 2);
         }
         let event = self.events.recv().ok()?;
         self.take_in(event, console)
@@ -159,7 +159,7 @@ impl Pool {
         };
         self.last_duration = finished.duration;
         self.brief_in_a_row =
-            if finished.duration < BRIEF { STREAK.min(self.brief_in_a_row + 1) } else { 0 };
+            if finished.duration < BRIEF { BRIEF_JOBS.min(self.brief_in_a_row + 1) } else { 0 };
         if !finished.worker_goes_on {
             self.running -= 1;
         }

@@ -85,7 +85,7 @@ impl Session {
         settings.complete(&mut options);
 
         let mut config = settings.shell_config()?;
-        config.watch = setup.observer;
+        config.observer = setup.observer;
         if caller == Caller::Program {
             config.own_program = std::env::current_exe().ok();
         }
@@ -125,7 +125,7 @@ impl Session {
         stream: &mut dyn Write,
     ) -> Result<u8> {
         let depth = Depth::enter(&mut self.shell.environment)?;
-        let exit_code = match self.perform(task, frontend, stream) {
+        let exit_code = match self.run_task(task, frontend, stream) {
             Ok(()) => Ok(0),
             Err(Halt::Exit(code)) => Ok(code),
             Err(Halt::Error(error)) => Err(error),
@@ -135,7 +135,12 @@ impl Session {
         })
     }
 
-    fn perform(&self, task: &Task, frontend: &dyn Frontend, stream: &mut dyn Write) -> MayHalt<()> {
+    fn run_task(
+        &self,
+        task: &Task,
+        frontend: &dyn Frontend,
+        stream: &mut dyn Write,
+    ) -> MayHalt<()> {
         let goals = &self.dialect.expand_goals(&self.arguments.goals, &self.shell);
         match task {
             Task::Build { trace, force } => {

@@ -54,7 +54,7 @@ pub struct ShellConfig {
     /// What earlier searches for programs learned.
     pub programs: lookup::ProgramCache,
     /// What judges and records commands under `--verify`.
-    pub watch: Option<Box<dyn observer::CommandObserver>>,
+    pub observer: Option<Box<dyn observer::CommandObserver>>,
 }
 
 /// The values of the `shell` setting.
@@ -87,7 +87,7 @@ impl ShellConfig {
 
     /// The words that go before a program: none, except under `--verify`.
     pub fn recorder(&self) -> Vec<String> {
-        self.watch.as_ref().map(|watch| watch.recorder()).unwrap_or_default()
+        self.observer.as_ref().map(|observer| observer.recorder()).unwrap_or_default()
     }
 }
 

@@ -47,7 +47,7 @@ impl Shell {
         &self,
         question: impl Fn(&dyn CommandObserver) -> Result<(), String>,
     ) -> Result<(), ShellError> {
-        self.config.watch.as_deref().map_or(Ok(()), question).map_err(ShellError::Refused)
+        self.config.observer.as_deref().map_or(Ok(()), question).map_err(ShellError::Refused)
     }
 }
 

@@ -10,7 +10,7 @@ pub struct Bookkeeping {
     /// The translations, their support directories and their tools' logs, from the top of the tree.
     of_translations: Vec<PathBuf>,
     /// Those among them that are the project's own, such as a `GNUmakefile` that a person wrote.
-    foreign: Vec<PathBuf>,
+    users_files: Vec<PathBuf>,
     is_state_file: fn(&Path) -> bool,
 }
 
@@ -19,7 +19,7 @@ impl Bookkeeping {
     pub fn new(request: &Request<'_>, inner: &Path) -> Self {
         let templates = &Templates::new(None);
         let mut of_translations = Vec::new();
-        let mut foreign = Vec::new();
+        let mut users_files = Vec::new();
         let verified = request.routes.iter().map(|route| route.format.clone());
         for format in Format::built_in().filter(Format::builds).chain(verified) {
             let file = format.default_file();
@@ -29,16 +29,16 @@ impl Bookkeeping {
             let output =
                 Output { format: &format, templates, directory: request.directory, force: false };
             if output.check(file).is_err() {
-                foreign.push(inner.join(file));
+                users_files.push(inner.join(file));
             }
         }
-        Self { of_translations, foreign, is_state_file: request.repetition.is_state_file }
+        Self { of_translations, users_files, is_state_file: request.repetition.is_state_file }
     }
 
     /// Whether the entry `name` of the tree at `top` stays out of the copies, so that no build takes
     /// a step for done.
     pub fn is_left_out(&self, top: &Path, name: &Path) -> bool {
-        self.is_own(top, name) && !self.foreign.iter().any(|foreign| foreign == name)
+        self.is_own(top, name) && !self.users_files.iter().any(|file| file == name)
     }
 
     /// Whether a change to the entry says nothing of a build. A direct build refreshes frozen objects.

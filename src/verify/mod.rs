@@ -24,7 +24,7 @@ pub use self::recorder::{real_search_path, record};
 pub use self::refusals::note_error;
 use self::scratch::Scratch;
 use self::verdict::Verdict;
-pub use self::write_guard::watch;
+pub use self::write_guard::write_guard;
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::dialect::Repetition;
 use crate::emit::Format;

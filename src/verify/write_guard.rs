@@ -19,7 +19,7 @@ struct WriteGuard {
 }
 
 /// The write guard for this process, if it is a part of a verification.
-pub fn watch() -> Option<Box<dyn CommandObserver>> {
+pub fn write_guard() -> Option<Box<dyn CommandObserver>> {
     let scratch = PathBuf::from(std::env::var_os(VARIABLE)?);
     let original = scratch.join(ORIGINAL).read_link().ok()?;
     Some(Box::new(WriteGuard { scratch, original, program: std::env::current_exe().ok()? }))

@@ -1,5 +1,5 @@
 //! Guesses at why a line is wrong: from the line alone, and for one of no known shape from what
-//! the reader knows of its surroundings.
+//! the reader knows of the lines around it.
 
 use super::line::SourceLine;
 use super::statement::Part;
@@ -107,7 +107,7 @@ pub fn for_problem(problem: &Problem, line: &str) -> Option<String> {
 }
 
 /// What the reader knows around the line that it failed on.
-pub struct Surroundings<'a> {
+pub struct LineContext<'a> {
     /// The text of the innermost open file.
     pub file: &'a str,
     /// The last line of the statement before.
@@ -117,30 +117,30 @@ pub struct Surroundings<'a> {
 }
 
 /// Adds a likely cause, or else advice, if the error is about the shape of a line.
-pub fn explain_shape(error: Diagnostic, surroundings: &Surroundings) -> Diagnostic {
+pub fn explain_shape(error: Diagnostic, context: &LineContext) -> Diagnostic {
     if !is_misshapen(error.problem()) {
         return error;
     }
     let Some(line) = error.location().and_then(|location| location.text.clone()) else {
         return error;
     };
-    if let Some(previous) = surroundings.previous
+    if let Some(previous) = context.previous
         && before_spoiled_backslash(previous.text()).is_some()
     {
         let number = previous.position().line;
         let cause = format!("line {number} is not continued: it has a blank after its backslash");
         return error.caused_by(cause);
     }
-    if let Some(cause) = crate::dialect::foreign_hint(surroundings.file, &line) {
+    if let Some(cause) = crate::dialect::foreign_hint(context.file, &line) {
         return error.caused_by(cause);
     }
-    match shape_advice(&line, surroundings) {
+    match shape_advice(&line, context) {
         Some(advice) => error.hint(advice),
         None => error,
     }
 }
 
-fn shape_advice(line: &str, surroundings: &Surroundings) -> Option<String> {
+fn shape_advice(line: &str, context: &LineContext) -> Option<String> {
     if has_hard_space(line) {
         return None;
     }
@@ -157,10 +157,10 @@ fn shape_advice(line: &str, surroundings: &Surroundings) -> Option<String> {
         _ if is_indented && line.trim_start().starts_with('!') => {
             Some("the '!' of a directive must be in the first column".into())
         }
-        _ if is_indented && !surroundings.takes_commands => {
+        _ if is_indented && !context.takes_commands => {
             Some("an indented line is a command, and no dependency line comes before it".into())
         }
-        _ if !is_indented && surroundings.takes_commands => {
+        _ if !is_indented && context.takes_commands => {
             Some("if this is a command, indent it".into())
         }
         _ => None,

@@ -100,14 +100,14 @@ impl<'run> Reader<'run> {
         Ok(())
     }
 
-    /// Adds what the surroundings say of a line that has the shape of no statement.
+    /// Adds what the lines around it say of a line that has the shape of no statement.
     fn explained(&self, error: Diagnostic) -> Diagnostic {
-        let surroundings = hint::Surroundings {
+        let context = hint::LineContext {
             file: self.preprocessor.files().innermost().map_or("", |file| file.text()),
             previous: self.previous.as_ref(),
             takes_commands: self.takes_commands(),
         };
-        hint::explain_shape(error, &surroundings)
+        hint::explain_shape(error, &context)
     }
 
     fn read_lines(&mut self) -> Result<()> {

@@ -4,7 +4,7 @@
 //! script, and acts when that runs.
 
 use super::evaluator::Evaluator;
-use super::flow::{Flow, Verdict};
+use super::flow::{Control, Flow};
 use super::limit;
 use super::lines::{self, MakefileLine};
 use super::problem::OmakeError;
@@ -62,12 +62,12 @@ impl<'text> Cursor<'text> {
         self.next += 1;
         if let Some(directive) = self.directive_on(line, rules) {
             let flow = &mut self.flow;
-            let verdict = evaluator
+            let control = evaluator
                 .in_scope(position, |scope| flow.obey(directive, index, position, scope))?;
             if self.flow.is_live() {
                 self.skips_script = false;
             }
-            let Verdict::Next(next) = verdict else { return Ok(Reached::Command(directive)) };
+            let Control::Next(next) = control else { return Ok(Reached::Command(directive)) };
             self.next = next;
             return Ok(Reached::Nothing);
         }

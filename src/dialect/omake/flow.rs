@@ -46,7 +46,7 @@ pub struct Flow {
 }
 
 /// What a directive means for the caller.
-pub enum Verdict {
+pub enum Control {
     /// Go on at the line with this index.
     Next(usize),
     /// It is a command, which is the caller's to obey.
@@ -70,7 +70,7 @@ impl Flow {
         index: usize,
         position: Position,
         scope: &mut Scope,
-    ) -> Result<Verdict, Problem> {
+    ) -> Result<Control, Problem> {
         match directive.keyword {
             Keyword::If
             | Keyword::IfDefined
@@ -79,13 +79,13 @@ impl Flow {
             | Keyword::While => self.open(directive, index, position, scope)?,
             Keyword::Else | Keyword::ElseIf => self.branch(directive, position, scope)?,
             Keyword::EndIf | Keyword::End => {
-                return Ok(Verdict::Next(self.close(directive.keyword, index, scope)?));
+                return Ok(Control::Next(self.close(directive.keyword, index, scope)?));
             }
             _ if !self.is_live() => {}
             Keyword::Break | Keyword::Continue => self.leave(directive.keyword)?,
-            _ => return Ok(Verdict::Command),
+            _ => return Ok(Control::Command),
         }
-        Ok(Verdict::Next(index + 1))
+        Ok(Control::Next(index + 1))
     }
 
     fn open(

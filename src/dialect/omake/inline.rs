@@ -1,6 +1,6 @@
 //! Inline files: the lines between `<<` and `<<`, which follow their command in a script line.
 
-use super::flow::{Flow, Verdict};
+use super::flow::{Control, Flow};
 use super::limit;
 use super::newer::with_newer;
 use super::problem::OmakeError;
@@ -27,7 +27,7 @@ pub fn expand_command(
     let mut index = 1;
     while let Some(line) = lines.get(index) {
         if let Some(directive) = flow_directive(line)
-            && let Verdict::Next(next) = flow.obey(directive, index, position, scope)?
+            && let Control::Next(next) = flow.obey(directive, index, position, scope)?
         {
             index = next;
             continue;

@@ -4,7 +4,7 @@
 use std::ops::ControlFlow;
 
 use super::call::{bind_argument, recipe_named};
-use super::flow::{Flow, Verdict};
+use super::flow::{Control, Flow};
 use super::interpreter::ScriptInterpreter;
 use super::macros::{Macros, Switch};
 use super::newer::with_newer;
@@ -77,9 +77,9 @@ impl<'a> ScriptRun<'a> {
         let text = self.located(position, prefixes.take(text))?;
         let directive = syntax::directive(text);
         if let Some(directive) = directive {
-            let verdict =
+            let control =
                 self.in_scope(position, |scope| flow.obey(directive, index, position, scope))?;
-            if let Verdict::Next(next) = verdict {
+            if let Control::Next(next) = control {
                 return Ok(ControlFlow::Continue(next));
             }
         } else if !flow.is_live() {

@@ -22,7 +22,7 @@ struct Observer {
 
 /// The layer, if the run has an observer.
 pub fn layer(config: &Arc<ShellConfig>) -> Option<Box<dyn Layer>> {
-    config.watch.as_ref()?;
+    config.observer.as_ref()?;
     Some(Box::new(Observer { config: config.clone() }))
 }
 
@@ -31,7 +31,7 @@ impl Layer for Observer {
         if job.action.shell == ShellKind::Cmd {
             return next.run(job);
         }
-        let Err(refusal) = self.judge(&job.action) else { return next.run(job) };
+        let Err(refusal) = self.check(&job.action) else { return next.run(job) };
         let problem = Problem::Refused(refusal.to_string());
         let failure = Failure { problem, origin: job.action.origin.clone() };
         JobResult { failure: Some(failure), ..JobResult::default() }
@@ -39,7 +39,7 @@ impl Layer for Observer {
 }
 
 impl Observer {
-    fn judge(&self, action: &Action) -> Result<(), ShellError> {
+    fn check(&self, action: &Action) -> Result<(), ShellError> {
         let shell = Shell {
             config: self.config.clone(),
             directory: action.directory.clone(),

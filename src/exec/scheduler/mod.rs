@@ -49,7 +49,7 @@ pub trait TaskSource {
     type Task;
 
     /// Judges a task. The scheduler asks once, when all that the task waits for is done.
-    fn judge(&mut self, task: &mut Self::Task) -> Need;
+    fn check_stale(&mut self, task: &mut Self::Task) -> Need;
 
     /// Runs a task or a whole batch to its end. No other job is running.
     fn run_alone(&mut self, tasks: &[Self::Task], runner: &mut dyn JobRunner) -> Result<()>;
@@ -127,7 +127,7 @@ impl<'a, Source: TaskSource> Scheduler<'a, Source> {
     /// [`Self::run_open_batches`], or until some other task needs a job.
     pub fn add_alone(&mut self, mut task: Source::Task, source: &mut Source) -> Result<()> {
         self.drain(source)?;
-        match source.judge(&mut task) {
+        match source.check_stale(&mut task) {
             Need::Nothing => {}
             Need::Batch(key) => self.batches.add(key, self.graph.add_batched(task)),
             Need::Job => {
@@ -216,7 +216,7 @@ impl<'a, Source: TaskSource> Scheduler<'a, Source> {
 
     fn judge_unblocked(&mut self, source: &mut Source) {
         while let Some((id, task)) = self.graph.next_unblocked() {
-            match source.judge(task) {
+            match source.check_stale(task) {
                 Need::Nothing => self.finish(id),
                 Need::Job => self.make_ready(vec![id]),
                 Need::Batch(key) => {

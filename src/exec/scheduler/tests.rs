@@ -16,7 +16,7 @@ struct Source {
 impl TaskSource for Source {
     type Task = String;
 
-    fn judge(&mut self, name: &mut String) -> Need {
+    fn check_stale(&mut self, name: &mut String) -> Need {
         match name.split_once('.') {
             Some((_, key)) => Need::Batch(key.parse().unwrap()),
             None if name == "ok" => Need::Nothing,

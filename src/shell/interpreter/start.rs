@@ -31,7 +31,7 @@ impl Interpreter {
         // `--verify` must have judged all that a build does by the time it ends.
         let config = &self.shell.config;
         if !start.waits
-            && config.watch.is_none()
+            && config.observer.is_none()
             && let Some(own_program) = &config.own_program
         {
             return Ok(match child.leave_running(own_program, start.command, handles) {

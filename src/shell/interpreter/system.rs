@@ -19,7 +19,9 @@ impl Shell {
     /// Whether lines go to cmd.exe. Started on a share, it would move to the Windows directory and
     /// run `del *.*` there; and `--verify` cannot see what it does.
     pub(super) fn uses_system(&self) -> bool {
-        if !process::IS_WINDOWS || self.config.shell != Choice::Auto || self.config.watch.is_some()
+        if !process::IS_WINDOWS
+            || self.config.shell != Choice::Auto
+            || self.config.observer.is_some()
         {
             return false;
         }

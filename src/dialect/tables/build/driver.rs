@@ -115,7 +115,7 @@ impl<'a> Build<'a> {
         if !self.scheduler.is_busy() {
             // The disk is as a serial build would find it. A build with nothing to do ends each
             // step here, and so never expands a command.
-            if self.steps.judge(&mut task) == Need::Nothing {
+            if self.steps.check_stale(&mut task) == Need::Nothing {
                 return Ok(());
             }
         } else if self.steps.may_yet_find_rule(&task.step) {
@@ -142,7 +142,8 @@ impl<'a> Build<'a> {
             }
         };
         // The later steps get the variables only if this one is going to set them.
-        if footprint.effects().sets_variables && self.steps.judge(&mut task) == Need::Nothing {
+        if footprint.effects().sets_variables && self.steps.check_stale(&mut task) == Need::Nothing
+        {
             return Ok(());
         }
         // A batch may change the directory or variables that this task starts with.

@@ -2,8 +2,8 @@
 //! files, and has [`crate::exec`] run the commands of the stale ones.
 
 mod actions;
+mod checker;
 mod driver;
-mod judge;
 mod live;
 mod options;
 mod overlap;

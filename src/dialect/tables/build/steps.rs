@@ -2,7 +2,7 @@
 //! jobs, and takes in the results. The [driver](super::driver) decides when.
 
 use super::actions::{self, Expansion};
-use super::judge::{Judge, Verdict};
+use super::checker::{Decision, StalenessChecker};
 use super::options::{Mode, Options};
 use super::overlap::Footprint;
 use super::task::{Overlap, Task};
@@ -17,7 +17,7 @@ use crate::shell::{Lasting, Shell, Streams, lasting_effect};
 
 pub struct Steps<'a> {
     lowering: Lowering,
-    judge: Judge<'a>,
+    checker: StalenessChecker<'a>,
     files: FileTable,
     /// The directory and variables that the steps so far leave, in serial order.
     shell: Shell,
@@ -36,7 +36,7 @@ impl<'a> Steps<'a> {
         console: &'a dyn Console,
     ) -> Self {
         Self {
-            judge: Judge::new(&makefile, &shell, options, console),
+            checker: StalenessChecker::new(&makefile, &shell, options, console),
             lowering: Lowering::new(makefile),
             files: FileTable::new(shell.config.clone(), shell.directory.clone()),
             shell,
@@ -50,7 +50,7 @@ impl<'a> Steps<'a> {
     pub fn status(&self) -> BuildStatus {
         if self.question_is_answered {
             BuildStatus::Stale
-        } else if self.judge.has_failures() {
+        } else if self.checker.has_failures() {
             BuildStatus::Incomplete
         } else {
             BuildStatus::Complete
@@ -69,7 +69,7 @@ impl<'a> Steps<'a> {
 
     /// Lowers until there is something to tell.
     pub fn next_event(&mut self) -> Result<WalkEvent> {
-        self.lowering.next(self.judge.disk())
+        self.lowering.next(self.checker.disk())
     }
 
     /// Has lowering look at the disk afresh for the name that it could not resolve.
@@ -94,7 +94,7 @@ impl<'a> Steps<'a> {
         step.recipe.is_none()
             && step.part.is_none()
             && self.lowering.has_rule_for(step.target)
-            && !self.judge.disk().stamp(&self.lowering.makefile.names, step.target).exists()
+            && !self.checker.disk().stamp(&self.lowering.makefile.names, step.target).exists()
     }
 
     /// Takes back such a step, so that lowering looks for its rule again.
@@ -104,7 +104,7 @@ impl<'a> Steps<'a> {
 
     /// Whether the step needs a target that is still waiting in a batch.
     pub fn waits_on_batch(&self, step: &Step) -> bool {
-        self.judge.waits_on_batch(&self.lowering.makefile.names, step)
+        self.checker.waits_on_batch(&self.lowering.makefile.names, step)
     }
 
     /// The batch-mode rule that makes the step. `--track` needs the headers of each target apart.
@@ -120,11 +120,11 @@ impl<'a> Steps<'a> {
             return false;
         }
         let makefile = &self.lowering.makefile;
-        let verdict = self.judge.check(makefile, &self.shell, &task.step);
-        if matches!(verdict, Verdict::Run(..)) {
+        let decision = self.checker.check(makefile, &self.shell, &task.step);
+        if matches!(decision, Decision::Run(..)) {
             return false;
         }
-        self.judge.accept(&makefile.names, &task.step, verdict);
+        self.checker.accept(&makefile.names, &task.step, decision);
         true
     }
 
@@ -146,7 +146,7 @@ impl<'a> Steps<'a> {
     pub fn run_ahead_of(&mut self, task: &mut Task, commands: &[Command], footprint: &Footprint) {
         let promises = footprint.side_outputs(&self.shell, &self.files);
         for path in &promises {
-            self.judge.disk().promise(path);
+            self.checker.disk().promise(path);
         }
         let may_collide = footprint.may_collide();
         task.overlap = Some(Overlap { shell: self.shell.clone(), promises, may_collide });
@@ -163,7 +163,7 @@ impl<'a> Steps<'a> {
     /// Says that a goal for which no job ran is up to date, if it is a file.
     pub fn remark_up_to_date(&mut self, goal: Id<Name>) {
         let names = &self.lowering.makefile.names;
-        if self.judge.exists_and_has_not_failed(names, goal) {
+        if self.checker.exists_and_has_not_failed(names, goal) {
             self.console.print(&format!("'{}' is up-to-date", names.spelling(goal)));
         }
     }
@@ -171,7 +171,7 @@ impl<'a> Steps<'a> {
     /// Ends the build, whether it succeeded or not.
     pub fn finish(&mut self) {
         if self.job_count > 0 {
-            self.judge.finish(&self.shell);
+            self.checker.finish(&self.shell);
         }
     }
 
@@ -183,7 +183,7 @@ impl<'a> Steps<'a> {
 
     fn withdraw_promises(&mut self, task: &Task) {
         for path in task.promises() {
-            self.judge.disk().withdraw(path);
+            self.checker.disk().withdraw(path);
         }
     }
 
@@ -207,7 +207,7 @@ impl<'a> Steps<'a> {
         let names = &self.lowering.makefile.names;
         for &target in targets {
             self.console.report(&Problem::BuildFailed(names.spelling(target).to_owned()).into());
-            self.judge.record_failed(names, target);
+            self.checker.record_failed(names, target);
         }
         Ok(())
     }
@@ -218,11 +218,11 @@ impl TaskSource for Steps<'_> {
 
     /// The driver may have judged the task before the scheduler does. One that was stale then is not
     /// judged again, so that its remarks are printed once.
-    fn judge(&mut self, task: &mut Task) -> Need {
+    fn check_stale(&mut self, task: &mut Task) -> Need {
         let makefile = &self.lowering.makefile;
         if task.stale.is_none() {
-            let verdict = self.judge.check(makefile, &self.shell, &task.step);
-            task.stale = self.judge.accept(&makefile.names, &task.step, verdict);
+            let decision = self.checker.check(makefile, &self.shell, &task.step);
+            task.stale = self.checker.accept(&makefile.names, &task.step, decision);
         }
         if task.stale.is_none() {
             self.withdraw_promises(task);
@@ -233,7 +233,7 @@ impl TaskSource for Steps<'_> {
             return Need::Nothing;
         }
         let Some(rule) = self.batch_rule(&task.step) else { return Need::Job };
-        self.judge.record_batched(&makefile.names, task.step.target);
+        self.checker.record_batched(&makefile.names, task.step.target);
         Need::Batch(rule.index())
     }
 
@@ -279,10 +279,10 @@ impl TaskSource for Steps<'_> {
         for task in tasks {
             self.withdraw_promises(task);
         }
-        self.judge.record_job(&self.shell);
+        self.checker.record_job(&self.shell);
         let Some(failure) = result.failure else {
             for task in tasks {
-                self.judge.record_built(
+                self.checker.record_built(
                     &self.lowering.makefile,
                     &self.shell,
                     &task.step,

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::judge::Stale;
+use super::checker::Stale;
 use crate::ir::{Id, Name};
 use crate::lower::Step;
 use crate::shell::Shell;

@@ -30,7 +30,7 @@ impl Translator<'_> {
             // `&&` and `||` see only that the command started.
             let is_tested = self.scope.is_tested;
             steps.push(if is_tested { Code::sequence(vec![run, Code::nothing()]) } else { run });
-        } else if self.printer.config.watch.is_some() {
+        } else if self.printer.config.observer.is_some() {
             // `--verify` must have judged all that a build does by the time it ends.
             steps.push(Code::sequence(vec![run, Code::nothing()]));
         } else {

@@ -16,8 +16,8 @@ use crate::ir::{Id, Makefile, Name, Names, Node};
 use crate::lower::{Disk, Step};
 use crate::shell::Shell;
 
-/// What [`Judge::check`] finds. Nothing has been printed or recorded yet.
-pub enum Verdict {
+/// What [`StalenessChecker::check`] finds. Nothing has been printed or recorded yet.
+pub enum Decision {
     /// Under `/K`, something that the step needs could not be built.
     DependentFailed,
     /// The step is up to date, or has no commands.
@@ -36,8 +36,9 @@ pub struct Stale {
     pub is_precious: bool,
 }
 
-/// In each method, `shell` is where the step's commands would start.
-pub struct Judge<'a> {
+/// The state of a build's targets and files. In each method, `shell` is where the step's commands
+/// would start.
+pub struct StalenessChecker<'a> {
     disk: Disk,
     states: TargetStates,
     precious: FxHashSet<Id<Node>>,
@@ -47,7 +48,7 @@ pub struct Judge<'a> {
     console: &'a dyn Console,
 }
 
-impl<'a> Judge<'a> {
+impl<'a> StalenessChecker<'a> {
     pub fn new(
         makefile: &Makefile,
         shell: &Shell,
@@ -65,49 +66,49 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// The files as the judge sees them, which lowering must see too.
+    /// The files as the checker sees them, which lowering must see too.
     pub fn disk(&mut self) -> &mut Disk {
         &mut self.disk
     }
 
     /// Judges a step whose dependents are done.
-    pub fn check(&mut self, makefile: &Makefile, shell: &Shell, step: &Step) -> Verdict {
+    pub fn check(&mut self, makefile: &Makefile, shell: &Shell, step: &Step) -> Decision {
         let names = &makefile.names;
         if self.has_failures && self.states.waits_on(names, step, TargetState::Failed) {
-            return Verdict::DependentFailed;
+            return Decision::DependentFailed;
         }
         let mut staleness = self.states.check_stale(names, &mut self.disk, step);
         if step.recipe.is_none() {
-            return Verdict::Skip(staleness);
+            return Decision::Skip(staleness);
         }
         if staleness.is_stale {
-            return Verdict::Run(staleness, None);
+            return Decision::Run(staleness, None);
         }
         if let Some(tracker) = &mut self.tracker
             && let Stamp::File(time) = staleness.before
             && let Some(change) = tracker.change(makefile, shell, step, time)
         {
             staleness.newer.clone_from(&step.inputs);
-            return Verdict::Run(staleness, Some(change));
+            return Decision::Run(staleness, Some(change));
         }
-        Verdict::Skip(staleness)
+        Decision::Skip(staleness)
     }
 
-    /// Acts on a verdict, once for each step: tells the user, and records a step that will not run.
-    pub fn accept(&mut self, names: &Names, step: &Step, verdict: Verdict) -> Option<Stale> {
-        match verdict {
-            Verdict::DependentFailed => {
+    /// Acts on a decision, once for each step: tells the user, and records a step that will not run.
+    pub fn accept(&mut self, names: &Names, step: &Step, decision: Decision) -> Option<Stale> {
+        match decision {
+            Decision::DependentFailed => {
                 let target = names.spelling(step.target).to_owned();
                 self.console.report(&Problem::DependentsFailed(target).into());
                 self.record_failed(names, step.target);
                 None
             }
-            Verdict::Skip(staleness) => {
+            Decision::Skip(staleness) => {
                 self.display_times(names, step, &staleness);
                 self.states.record_skipped(names, step, &staleness);
                 None
             }
-            Verdict::Run(staleness, change) => {
+            Decision::Run(staleness, change) => {
                 self.display_times(names, step, &staleness);
                 if self.options.explains() {
                     let target = names.spelling(step.target);
