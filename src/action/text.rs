@@ -212,7 +212,8 @@ impl Text {
     ///
     /// Parsers and macro functions work on strings. To pass a piece through one, spell it as such
     /// a word, and [`replace`](Self::replace) that in the result.
-    pub fn unused_word<'a>(texts: impl Iterator<Item = &'a Self> + Clone) -> String {
+    pub fn unused_word<'a>(texts: impl IntoIterator<Item = &'a Self, IntoIter: Clone>) -> String {
+        let texts = texts.into_iter();
         let mut word = String::from("Qx0z");
         while texts.clone().any(|text| text.to_str().contains(&word)) {
             word.insert(2, '0');
