@@ -34,7 +34,7 @@ mod dialect;
 mod emit;
 mod exec;
 mod frozen;
-#[cfg(fuzzing)]
+#[cfg(any(fuzzing, all(test, unix)))]
 pub mod fuzzing;
 mod host;
 mod ir;

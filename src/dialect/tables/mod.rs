@@ -10,7 +10,7 @@ mod journaled_host;
 pub mod listing;
 mod loading;
 pub mod plan;
-mod replay;
+pub mod replay;
 mod request;
 mod sources;
 mod steps;
