@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::options::{self, Kind, Setting};
-use super::session::Request;
+use super::request::Request;
+use super::tables::options::{self, Kind, Setting};
 use crate::diagnostic::{Problem, Result};
 use crate::dialect::{Arguments, LongOption, Word, Words};
 use crate::host::Environment;

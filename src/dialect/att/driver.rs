@@ -5,15 +5,14 @@
 
 use std::path::{Path, PathBuf};
 
+use super::binder::search::Search;
 use super::engine::Engine;
-use super::error::EvalResult;
-use super::error::Stop;
-use super::options::Setting;
-use super::runner::{Refusal, Scripts};
-use super::session::{Request, STACK};
-use super::state::State;
-use super::translate;
-use super::{arguments, error, hint, verification};
+use super::error::{EvalResult, Stop};
+use super::evaluator::Evaluator;
+use super::request::Request;
+use super::scheduler::runner::ShellRunner;
+use super::tables::options::{STANDARD_INPUT, Setting};
+use super::{arguments, commands, error, hint, translate, verification};
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::dialect::{
     Arguments, Aside, Context, Dialect, FrozenObject, Halt, Loaded, MayHalt, Occasion, Purpose,
@@ -21,9 +20,13 @@ use crate::dialect::{
 };
 use crate::emit::Templates;
 use crate::exec::{Executor, LayerOptions};
-use crate::host::{Environment, interrupt};
+use crate::host::Environment;
 use crate::shell::print::Host;
 use crate::shell::{Shell, bourne};
+
+/// The stack that the evaluator needs: it recurses along chains of prerequisites, as deep as its
+/// limit allows.
+const STACK: usize = 256 << 20;
 
 #[derive(Debug)]
 pub struct Att;
@@ -58,7 +61,9 @@ impl Dialect for Att {
         // A trial tells the library's caller of errors early. With commands allowed there is none,
         // since they would run twice.
         if purpose == Purpose::Undecided && context.options.no_commands {
-            try_reading(context)?;
+            let request = &request(&[], purpose, context)?;
+            let console = ErrorsOnly(context.console);
+            with_engine(context, &console, None, |engine| commands::check(engine, request))?;
         }
         Ok(Box::new(Deferred))
     }
@@ -98,19 +103,15 @@ impl Loaded for Deferred {
         context: &Context<'_>,
     ) -> MayHalt<()> {
         let request = &request(goals, Purpose::Build, context)?;
-        on_large_stack(|| {
-            let mut engine = engine_with(executor, context, context.console);
-            let outcome = build(&mut engine, request, executor, context);
-            finish(engine, outcome)
+        with_engine(context, context.console, Some(executor), |engine| {
+            commands::build(engine, request, context.console)
         })
     }
 
     fn list_targets(self: Box<Self>, context: &Context<'_>) -> MayHalt<()> {
         let request = &request(&[], Purpose::Build, context)?;
-        on_large_stack(|| {
-            let mut engine = new_engine(context, context.console);
-            let outcome = list_targets(&mut engine, request);
-            finish(engine, outcome)
+        with_engine(context, context.console, None, |engine| {
+            commands::list_targets(engine, request, context.console)
         })
     }
 
@@ -143,13 +144,9 @@ impl Loaded for Deferred {
             options: wanted.long_options,
             regenerates: wanted.regenerates,
         };
-        on_large_stack(|| {
-            // What the makefile prints belongs to a build, and so stays off standard output.
-            let aside = Aside(context.frontend);
-            let mut engine = new_engine(context, &aside);
-            let outcome = record(&mut engine, request, plan);
-            finish(engine, outcome)
-        })
+        // What the makefile prints belongs to a build, and so stays off standard output.
+        let aside = Aside(context.frontend);
+        with_engine(context, &aside, None, |engine| commands::translate(engine, request, plan))
     }
 
     fn freeze(
@@ -158,10 +155,8 @@ impl Loaded for Deferred {
         context: &Context<'_>,
     ) -> MayHalt<FrozenObject> {
         let request = &request(&[], Purpose::Freeze, context)?;
-        on_large_stack(|| {
-            let mut engine = new_engine(context, context.console);
-            let outcome = freeze(&mut engine, request, templates);
-            finish(engine, outcome)
+        with_engine(context, context.console, None, |engine| {
+            commands::freeze(engine, request, templates)
         })
     }
 }
@@ -183,62 +178,51 @@ fn request(goals: &[String], purpose: Purpose, context: &Context<'_>) -> Result<
         Some(path) if purpose != Purpose::Translate => bourne::quote(&path.to_string_lossy()),
         _ => translate::MAKE.to_owned(),
     };
-    let wants_input = arguments::makefiles(&request).any(|file| file == "-");
+    let wants_input = arguments::makefiles(&request).any(|file| file == STANDARD_INPUT);
     if wants_input && purpose != Purpose::Undecided && !context.frontend.input_is_terminal() {
         request.standard_input = Some(context.standard_input()?);
     }
     Ok(request)
 }
 
-/// Runs the evaluator, which recurses along chains of prerequisites, on a thread with room for that.
-fn on_large_stack<Value: Send>(work: impl FnOnce() -> MayHalt<Value> + Send) -> MayHalt<Value> {
+/// Gives `work` a new engine, on a thread with room for its recursion, and shows the error that it
+/// ends with. Without an `executor`, commands get no launcher and no trace.
+fn with_engine<Value: Send>(
+    context: &Context<'_>,
+    console: &dyn Console,
+    executor: Option<&Executor>,
+    work: impl FnOnce(&mut Engine<'_>) -> EvalResult<Value> + Send,
+) -> MayHalt<Value> {
+    let evaluate = || {
+        let mut engine = new_engine(context, console, executor);
+        let result = work(&mut engine);
+        let result = engine.messages().reported(result);
+        engine.close();
+        result.map_err(|stop| match stop {
+            Stop::Exit(code) => Halt::Exit(code),
+            Stop::Error(_) | Stop::Interrupted => Halt::Exit(1),
+        })
+    };
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work);
+        let thread = std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, evaluate);
         let thread = thread.map_err(|error| Problem::Refused(format!("cannot start: {error}")))?;
         thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
 }
 
-/// An evaluator for anything but a build, so with no launcher and no trace.
-fn new_engine<'a>(context: &Context<'a>, console: &'a dyn Console) -> Engine<'a> {
-    engine_with(&Executor::new(&context.shell.config, LayerOptions::default()), context, console)
-}
-
-fn engine_with<'a>(
-    executor: &Executor,
+fn new_engine<'a>(
     context: &Context<'a>,
     console: &'a dyn Console,
+    executor: Option<&Executor>,
 ) -> Engine<'a> {
-    let Shell { directory, environment, .. } = context.shell;
-    let mut engine =
-        Engine::new(directory.clone(), environment.clone(), console, runner(executor, context));
-    if context.options.no_commands {
-        engine.runner = Box::new(Refusal);
-        engine.options.refuses_writing = true;
-    }
+    let Shell { config, directory, environment } = context.shell;
+    let executor =
+        executor.cloned().unwrap_or_else(|| Executor::new(config, LayerOptions::default()));
+    let runner = ShellRunner::new(executor, context.frontend, context.jobserver.cloned());
+    let search = Search::new(config.files.clone(), directory.clone());
+    let mut engine = Engine::new(search, environment.clone(), console, Box::new(runner));
+    engine.tables_mut().options.refuses_writing = context.options.no_commands;
     engine
-}
-
-fn runner<'a>(executor: &Executor, context: &Context<'a>) -> Box<Scripts<'a>> {
-    let directory = context.shell.directory.clone();
-    Box::new(Scripts::new(
-        executor.clone(),
-        directory,
-        context.frontend,
-        context.jobserver.cloned(),
-    ))
-}
-
-/// Shows the error that ended the evaluation, if there is one, and lets go of the state file.
-fn finish<Value>(mut engine: Engine<'_>, outcome: EvalResult<Value>) -> MayHalt<Value> {
-    let result = outcome.map_err(|stop| Halt::Exit(engine.exit_code(Err(stop))));
-    engine.state.unlock();
-    engine.runner = Box::new(Refusal);
-    // Freeing large tables takes a noticeable part of a run that has nothing to do.
-    if interrupt::owns_process() {
-        std::mem::forget(engine);
-    }
-    result
 }
 
 /// A console that passes on only errors.
@@ -252,94 +236,4 @@ impl Console for ErrorsOnly<'_> {
             self.0.report(diagnostic);
         }
     }
-}
-
-/// Reads the makefiles for their errors alone.
-fn try_reading(context: &Context<'_>) -> MayHalt<()> {
-    let request = &request(&[], Purpose::Undecided, context)?;
-    on_large_stack(|| {
-        let console = ErrorsOnly(context.console);
-        let mut engine = new_engine(context, &console);
-        let outcome = load_only(&mut engine, request);
-        finish(engine, outcome)
-    })
-}
-
-fn load_only(engine: &mut Engine<'_>, request: &Request) -> EvalResult<()> {
-    engine.start(request)?;
-    engine.insist("nowriteobject nowritestate")?;
-    engine.load(request)
-}
-
-fn build<'a>(
-    engine: &mut Engine<'a>,
-    request: &Request,
-    executor: &Executor,
-    context: &Context<'a>,
-) -> EvalResult<()> {
-    engine.start(request)?;
-    // `-l -f NAME.ms` lists a state file.
-    if engine.options.is_on("list")
-        && let Some(file) = engine.options.files.first()
-        && let Some(lines) = State::listing(&engine.directory.join(file))
-    {
-        for line in lines {
-            context.console.print(&line);
-        }
-        return Ok(());
-    }
-    // Before the makefile is read, since it must not take back what the command line says.
-    let is_dry_run = !engine.options.exec;
-    engine.load(request)?;
-    if context.options.no_commands {
-        if is_dry_run {
-            engine.insist("never")?;
-        } else {
-            engine.runner = runner(executor, context);
-            engine.options.refuses_writing = false;
-        }
-    }
-    engine.perform(&request.goals)
-}
-
-fn list_targets(engine: &mut Engine<'_>, request: &Request) -> EvalResult<()> {
-    engine.start(request)?;
-    engine.insist("list")?;
-    engine.load(request)?;
-    engine.listing().list_targets(&engine.log);
-    Ok(())
-}
-
-fn record(
-    engine: &mut Engine<'_>,
-    request: &Request,
-    plan: &translate::Request<'_>,
-) -> EvalResult<Translation> {
-    engine.options.record = true;
-    engine.start(request)?;
-    engine.load(request)?;
-    // Whatever was asked, the actions are all recorded, one after another.
-    engine.options.jobs = 1;
-    engine.options.touch = false;
-    engine.options.keepgoing = false;
-    let (graph, report) = translate::plan(engine, plan)?;
-    Ok(Translation { graph, report, is_quiet: engine.options.is_on("compatibility") })
-}
-
-fn freeze(
-    engine: &mut Engine<'_>,
-    request: &Request,
-    templates: &Templates,
-) -> EvalResult<FrozenObject> {
-    engine.start(request)?;
-    engine.insist("compile nowriteobject")?;
-    engine.load(request)?;
-    if request.standard_input.is_some() {
-        return Err(engine.error("standard input cannot be frozen"));
-    }
-    let name = engine.own_file("mo");
-    let Some(compilation) = &engine.compilation else {
-        return Err(engine.error(format!("{name}: cannot write: nothing was read")));
-    };
-    Ok(FrozenObject { name, bytes: compilation.to_object(templates).map_err(Stop::Error)? })
 }

@@ -1,19 +1,20 @@
-//! The tables as text: `-l`, `-r`, `-v` and `--targets`.
+//! The tables as text: `-l`, `-r`, `-v`, `--targets` and `.QUERY`.
 
-use super::atom::{Atom, AtomId, Atoms, Status};
-use super::automatic::is_special;
 use super::compiled::ReadLog;
-use super::options::Options;
-use super::variables::{Rank, Variables};
+use super::tables::Tables;
+use super::tables::atom::{Atom, AtomId, Status, is_special};
+use super::tables::atoms::Atoms;
+use super::tables::options::Options;
+use super::tables::variables::{Rank, Variables};
 use crate::diagnostic::Console;
 use crate::host::stamp::Time;
 
 /// The tables to list, and the console to list them on.
 pub struct Listing<'a> {
-    pub atoms: &'a Atoms,
-    pub variables: &'a Variables,
-    pub options: &'a Options,
-    pub console: &'a dyn Console,
+    atoms: &'a Atoms,
+    variables: &'a Variables,
+    options: &'a Options,
+    console: &'a dyn Console,
 }
 
 /// The amount that is said of each variable.
@@ -23,7 +24,12 @@ enum Detail {
     ValuesAndRanks,
 }
 
-impl Listing<'_> {
+impl<'a> Listing<'a> {
+    pub fn new(tables: &'a Tables, console: &'a dyn Console) -> Self {
+        let Tables { atoms, globals, options, .. } = tables;
+        Self { atoms, variables: globals.all(), options, console }
+    }
+
     /// `-l`: the tables as a makefile. With `-r` or `-v`, only those parts, in detail.
     pub fn list(&self) {
         if self.options.is_on("ruledump") || self.options.is_on("vardump") {
@@ -31,7 +37,7 @@ impl Listing<'_> {
         }
         self.list_variables(Detail::Values);
         self.console.print("\n/* Rules */");
-        for atom in &self.atoms.rows {
+        for atom in self.atoms.all() {
             if atom.is_target() || atom.action.is_some() {
                 self.list_assertion(atom);
             }
@@ -45,7 +51,7 @@ impl Listing<'_> {
         }
         if self.options.is_on("ruledump") {
             self.console.print("\n/* Rules */");
-            for atom in &self.atoms.rows {
+            for atom in self.atoms.all() {
                 self.dump_atom(atom);
             }
         }
@@ -53,7 +59,7 @@ impl Listing<'_> {
 
     /// `--targets`: those that the user's makefiles name, each with its line.
     pub fn list_targets(&self, log: &ReadLog) {
-        for atom in &self.atoms.rows {
+        for atom in self.atoms.all() {
             let Some(place) = &atom.place else { continue };
             let is_ordinary = !is_special(&atom.name) && !atom.name.contains(['%', ':']);
             if is_ordinary && log.has_file(&place.file) {
@@ -74,7 +80,7 @@ impl Listing<'_> {
 
     /// The left side of the atom's assertion. That of a metarule is its patterns.
     fn targets_of(&self, atom: &Atom) -> String {
-        match self.atoms.metarules.iter().find(|rule| self.atoms[rule.atom].name == atom.name) {
+        match self.atoms.metarules().iter().find(|rule| self.atoms[rule.atom].name == atom.name) {
             Some(rule) => {
                 rule.targets.iter().map(ToString::to_string).collect::<Vec<_>>().join(" ")
             }
@@ -83,11 +89,7 @@ impl Listing<'_> {
     }
 
     fn dump_atom(&self, atom: &Atom) {
-        let mut words: Vec<_> =
-            atom.attributes.iter_names().map(|(name, _)| name.to_lowercase()).collect();
-        if atom.is_target() {
-            words.push("target".to_owned());
-        }
+        let mut words = marks(atom);
         if atom.run.is_triggered {
             words.push("triggered".to_owned());
         }
@@ -138,7 +140,37 @@ impl Listing<'_> {
     }
 }
 
-pub(super) fn time(time: Option<i64>) -> String {
+/// The two lines that `.QUERY` writes for an atom.
+pub fn query(atoms: &Atoms, id: AtomId) -> String {
+    let atom = &atoms[id];
+    let status = match atom.run.status {
+        Status::NotYet => "NOTYET",
+        Status::Active => "ACTIVE",
+        Status::Making => "MAKING",
+        Status::Exists => "EXISTS",
+        Status::Failed => "FAILED",
+        Status::Ignored => "IGNORED",
+    };
+    let marks = marks(atom).join(" ");
+    let prerequisites = atoms.join_names(&atom.prerequisites);
+    format!(
+        "{} : [{}] {marks} {status}\n prerequisites: {prerequisites}",
+        atom.name,
+        time(atom.time())
+    )
+}
+
+/// The atom's attributes in lower case, and `target` if it is one.
+fn marks(atom: &Atom) -> Vec<String> {
+    let mut marks: Vec<_> =
+        atom.attributes.iter_names().map(|(name, _)| name.to_lowercase()).collect();
+    if atom.is_target() {
+        marks.push("target".to_owned());
+    }
+    marks
+}
+
+pub fn time(time: Option<i64>) -> String {
     time.map_or("not found".to_owned(), |time| Time(time).display())
 }
 

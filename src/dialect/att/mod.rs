@@ -1,50 +1,52 @@
 //! AT&T and Lucent nmake. Its makefiles change the graph while it is built, so it has an evaluator
 //! of its own: reading is execution, against one table of atoms and one of variables.
+//!
+//! | Part | Job |
+//! | --- | --- |
+//! | `driver`, `commands` | The `Dialect`, and what each kind of run does with an engine |
+//! | `engine` | Owns the parts below, and lends each what it needs |
+//! | `loader` | Fills the tables before a build, from makefiles or their object (`compiled`) |
+//! | `reader` | Obeys statements (`syntax`) |
+//! | `expander` | Expands references (`edit`, `expression`) |
+//! | `scheduler` | Makes targets, and hands their actions to `exec` |
+//! | `scan` | Finds implicit prerequisites |
+//! | `binder` | Finds an atom's file, or the metarule that makes it |
+//! | `state` | Remembers what each target was last built from |
+//! | `tables` | Atoms, variables, options and the call stack |
+//!
+//! A part calls those below it directly, and those above it only through `evaluator::Evaluator`.
+//! For `--emit`, actions go to a `recording` in place of `exec`, and `translate` makes the graph.
 
-mod archive;
 mod arguments;
-mod assertion;
-pub mod atom;
-pub mod automatic;
-pub mod base;
-mod bind;
+mod base;
+mod binder;
+mod commands;
 mod compiled;
 mod driver;
-pub mod edit;
-mod editing;
-pub mod engine;
-pub mod error;
-mod expand;
+mod edit;
+mod engine;
+mod environment;
+mod error;
+mod evaluator;
+mod expander;
 mod expression;
-mod generated;
-pub mod hint;
-mod immediate;
-pub mod jobs;
+mod hint;
 mod limit;
 mod lines;
 mod listing;
-mod loading;
-mod make;
-mod makefiles;
+mod loader;
 mod messages;
-mod metarule;
-pub mod options;
-mod preview;
 mod reader;
-pub mod recording;
-pub mod runner;
+mod recording;
+mod request;
 mod scan;
-mod search;
-pub mod session;
-pub mod sources;
-pub mod staleness;
-pub mod state;
-mod streams;
-mod surroundings;
+mod scheduler;
+mod state;
 mod syntax;
-pub mod translate;
-pub mod variables;
+mod tables;
+mod text_files;
+mod translate;
 mod verification;
-mod waiting;
+mod words;
 
 pub use self::driver::Att;

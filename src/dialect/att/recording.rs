@@ -1,17 +1,20 @@
 //! What the evaluator keeps for a translation, in place of running actions.
 
 use std::collections::BTreeSet;
+use std::path::Path;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::atom::{AtomId, Atoms, Attributes};
-use super::engine::Engine;
+use super::base;
+use super::compiled::ReadLog;
 use super::error::EvalResult;
-use super::jobs::Script;
-use super::options::Options;
-use super::scan::Scanner;
-use super::variables::Variables;
+use super::tables::Tables;
+use super::tables::atom::{Atom, AtomId, Attributes, BARRIER};
+use super::tables::atoms::Atoms;
+use super::tables::options::Options;
+use super::tables::variables::Globals;
 use crate::diagnostic::Origin;
+use crate::host::Environment;
 use crate::shell::bourne::quote;
 
 /// How far a run has come.
@@ -44,19 +47,17 @@ pub struct Recorded {
     pub guesses: Vec<(AtomId, BTreeSet<String>)>,
 }
 
+/// All that has been recorded.
 #[derive(Clone, Debug, Default)]
 pub struct Recording {
-    pub phase: Phase,
     /// In the order in which they would have run.
     pub actions: Vec<Recorded>,
-    /// For each target, its place in `actions`.
+    /// For each target, its index in `actions`.
     pub makers: FxHashMap<AtomId, usize>,
     /// The goals, with a `-` wherever one waits for another.
     pub goals: Vec<AtomId>,
     /// The output of each script whose output was needed, and its line.
     pub answers: Vec<(String, String, Option<Origin>)>,
-    /// The variables that were looked up, and came from outside the makefiles.
-    pub imported: BTreeSet<String>,
     /// The directories that `:L` has listed.
     pub listed: Vec<(String, Option<Origin>)>,
     /// The targets whose actions asked which prerequisites had changed.
@@ -65,144 +66,186 @@ pub struct Recording {
     pub generated: Vec<String>,
 }
 
-/// The tables as reading left them. A goal may change them, so each starts from these.
-pub struct Checkpoint(Atoms, Variables, Options, Recording);
+impl Recording {
+    /// Whether the atom's action has been recorded, so that its file is not what it will be.
+    pub fn is_yet_to_be_built(&self, atoms: &Atoms, id: AtomId) -> bool {
+        self.makers.contains_key(&atoms[id].run.alias.unwrap_or(id))
+    }
+}
 
-impl Engine<'_> {
-    pub fn checkpoint(&self) -> Checkpoint {
-        Checkpoint(
-            self.atoms.clone(),
-            self.variables.clone(),
-            self.options.clone(),
-            self.recording.clone(),
-        )
+/// What a translation may read of the evaluator, once a goal has been made.
+pub struct Evaluation<'a> {
+    pub atoms: &'a Atoms,
+    pub globals: &'a Globals,
+    pub options: &'a Options,
+    pub recording: &'a Recording,
+    /// The current directory, which is absolute.
+    pub directory: &'a Path,
+    /// For each lower view, the directory that mirrors the current one.
+    pub views: &'a [String],
+    /// What actions get.
+    pub environment: &'a Environment,
+    pub log: &'a ReadLog,
+}
+
+/// Takes the place of the runner in a translation. A build has none.
+#[derive(Clone, Debug, Default)]
+pub struct Recorder {
+    phase: Phase,
+    recording: Recording,
+}
+
+impl Recorder {
+    pub fn recording(&self) -> &Recording {
+        &self.recording
     }
 
-    /// Forgets what has been made since. Scans and the answers of commands stay.
-    pub fn rewind(&mut self, Checkpoint(atoms, variables, options, recording): &Checkpoint) {
-        (self.atoms, self.variables, self.options) =
-            (atoms.clone(), variables.clone(), options.clone());
-        self.recording.actions.clone_from(&recording.actions);
-        self.recording.makers.clone_from(&recording.makers);
-        self.recording.goals.clear();
+    pub fn enter_phase(&mut self, phase: Phase) {
+        self.phase = phase;
+    }
+
+    /// Whether the makefiles have been read, so that what happens now belongs to the build.
+    pub fn is_building(&self) -> bool {
+        self.phase != Phase::Reading
+    }
+
+    /// Forgets the actions that `earlier` does not have. The outputs of commands stay.
+    pub fn rewind(&mut self, earlier: &Self) {
+        self.recording.actions.clone_from(&earlier.recording.actions);
+        self.recording.makers.clone_from(&earlier.recording.makers);
         self.recording.incremental.clear();
-        (self.scanner, self.failures) = (Scanner::default(), 0);
-        self.state.records.clear();
-        self.forget_search_paths();
+        self.forget_goals();
     }
 
-    /// Fails in a translation, which cannot know what `subject` asks.
-    pub(super) fn refuse_translation(&self, subject: &str) -> EvalResult<()> {
-        if self.is_recording() {
-            return Err(self.error(format!("{subject} cannot be translated")));
-        }
-        Ok(())
+    pub fn forget_goals(&mut self) {
+        self.recording.goals.clear();
     }
 
-    pub(super) fn record(&mut self, script: &Script) -> EvalResult<()> {
-        let atom = &self.atoms[script.atom];
-        if atom.has(Attributes::REPEAT) && !atom.has(Attributes::AFTER) {
-            return self.refuse_translation(&format!("the .REPEAT shell action of {}", atom.name));
-        }
-        if !atom.has(Attributes::OPERATOR | Attributes::AFTER) {
-            for &sibling in self.siblings(script.atom).iter() {
-                self.recording.makers.insert(sibling, self.recording.actions.len());
-            }
-        }
-        self.push_recorded(script.atom, script.text.clone(), false);
-        Ok(())
+    pub fn set_generated(&mut self, files: Vec<String>) {
+        self.recording.generated = files;
     }
 
-    /// Keeps what `print` writes to `unit` while targets are made.
-    pub(super) fn record_message(&mut self, text: &str, unit: usize) {
-        let mut targets = self.frames.iter().rev().map(|frame| frame.target);
-        let is_function =
-            |it: AtomId| self.atoms[it].has(Attributes::FUNCTIONAL | Attributes::OPERATOR);
-        let Some(atom) = targets.find(|&it| !is_function(it)) else { return };
-        let (format, text) = text.strip_suffix('\n').map_or(("%s", text), |line| ("'%s\\n'", line));
-        let line =
-            format!("printf {format} {}{}", quote(text), if unit == 2 { " >&2" } else { "" });
-        match self.recording.actions.last_mut().filter(|it| it.atom == atom && it.is_message) {
-            Some(last) => last.text.extend(["\n", &line]),
-            None => self.push_recorded(atom, line, true),
-        }
-    }
-
-    fn push_recorded(&mut self, atom: AtomId, text: String, is_message: bool) {
-        // A metarule's line says less than that of the assertion that asked for the target.
-        let own = self.atoms[atom].place.clone().filter(|it| !super::base::holds(it));
-        self.recording.actions.push(Recorded {
-            atom,
-            text,
-            chain: self.frames.iter().map(|frame| frame.target).collect(),
-            place: own.or_else(|| self.user_place()),
-            phase: self.recording.phase,
-            goals: self.recording.goals.len(),
-            is_message,
-            guesses: Vec::new(),
-        });
-    }
-
-    pub(super) fn record_goal(&mut self, goal: AtomId, waits: bool) {
-        if waits && !self.recording.goals.is_empty() {
-            self.recording.goals.push(self.atoms.intern("-"));
-        }
+    pub fn record_goal(&mut self, goal: AtomId) {
         self.recording.goals.push(goal);
     }
 
-    pub(super) fn recorded_action(&self, target: AtomId) -> Option<&Recorded> {
+    /// Says that the next goal waits for those before it.
+    pub fn record_wait_for_goals(&mut self, atoms: &mut Atoms) {
+        if !self.recording.goals.is_empty() {
+            self.recording.goals.push(atoms.intern(BARRIER));
+        }
+    }
+
+    /// Keeps the expanded shell action of `target`.
+    pub fn record_action(&mut self, tables: &Tables, target: AtomId, text: &str) -> EvalResult<()> {
+        let atom = &tables.atoms[target];
+        if atom.has(Attributes::REPEAT) && !atom.has(Attributes::AFTER) {
+            return tables
+                .refuse_translation(&format!("the .REPEAT shell action of {}", atom.name));
+        }
+        if !atom.has(Attributes::OPERATOR | Attributes::AFTER) {
+            for &sibling in tables.atoms.siblings(target).iter() {
+                self.recording.makers.insert(sibling, self.recording.actions.len());
+            }
+        }
+        let recorded = self.new_action(tables, target, text.to_owned());
+        self.recording.actions.push(recorded);
+        Ok(())
+    }
+
+    /// Keeps what `print` writes to `unit` while targets are made, as a command that prints it.
+    pub fn record_message(&mut self, tables: &Tables, text: &str, unit: usize) {
+        let is_call =
+            |id: AtomId| tables.atoms[id].has(Attributes::FUNCTIONAL | Attributes::OPERATOR);
+        let Some(target) = tables.stack.targets().rfind(|&id| !is_call(id)) else { return };
+        let mut command = match text.strip_suffix('\n') {
+            Some(line) => format!("printf '%s\\n' {}", quote(line)),
+            None => format!("printf %s {}", quote(text)),
+        };
+        if unit == 2 {
+            command += " >&2";
+        }
+        match self.recording.actions.last_mut() {
+            Some(last) if last.atom == target && last.is_message => {
+                last.text.extend(["\n", &command]);
+            }
+            _ => {
+                let recorded = self.new_action(tables, target, command);
+                self.recording.actions.push(Recorded { is_message: true, ..recorded });
+            }
+        }
+    }
+
+    fn new_action(&self, tables: &Tables, atom: AtomId, text: String) -> Recorded {
+        // A metarule's line says less than that of the assertion that asked for the target.
+        let own = tables.atoms[atom].place.as_ref().filter(|origin| !base::holds(origin));
+        Recorded {
+            atom,
+            text,
+            chain: tables.stack.targets().collect(),
+            place: own.or_else(|| tables.user_origin()).cloned(),
+            phase: self.phase,
+            goals: self.recording.goals.len(),
+            is_message: false,
+            guesses: Vec::new(),
+        }
+    }
+
+    pub fn action_of(&self, target: AtomId) -> Option<&Recorded> {
         self.recording.makers.get(&target).map(|&index| &self.recording.actions[index])
     }
 
-    /// Whether the atom's action has been recorded, so that its file is not what it will be.
-    pub(super) fn is_yet_to_be_built(&self, id: AtomId) -> bool {
-        self.recording.makers.contains_key(&self.atoms[id].run.alias.unwrap_or(id))
-    }
-
-    pub(super) fn record_guess(&mut self, file: AtomId, unforeseen: BTreeSet<String>) {
+    /// Keeps the state variables that a file which is yet to be built is thought not to use.
+    pub fn record_guess(&mut self, file: AtomId, unforeseen: BTreeSet<String>) {
         if let Some(&index) = self.recording.makers.get(&file) {
             self.recording.actions[index].guesses.push((file, unforeseen));
         }
     }
 
-    /// What the script printed for an earlier goal of the translation.
-    pub(super) fn recorded_answer(&self, script: &Script) -> EvalResult<Option<String>> {
-        let mut pending: Vec<_> =
-            self.counted(script.atom).filter(|_| self.is_recording()).collect();
-        let mut seen = rustc_hash::FxHashSet::default();
+    /// What the script of `target` printed for an earlier goal. A script that needs a file to be
+    /// built first cannot be run now, and is an error.
+    pub fn known_output(
+        &self,
+        tables: &Tables,
+        target: AtomId,
+        script: &str,
+    ) -> EvalResult<Option<String>> {
+        let atoms = &tables.atoms;
+        let mut pending: Vec<_> = atoms.counted(target).collect();
+        let mut seen = FxHashSet::default();
         while let Some(next) = pending.pop() {
-            if self.is_yet_to_be_built(next) {
-                let (target, input) = (&script.target, &self.atoms[next].name);
-                self.refuse_translation(&format!("{target} needs {input} built, so its output"))?;
+            if self.recording.is_yet_to_be_built(atoms, next) {
+                let name = &atoms[target].name;
+                let input = &atoms[next].name;
+                tables.refuse_translation(&format!("{name} needs {input} built, so its output"))?;
             }
-            pending.extend(self.counted(next).filter(|&it| seen.insert(it)));
+            pending.extend(atoms.counted(next).filter(|&id| seen.insert(id)));
         }
-        let known = self.recording.answers.iter().find(|(text, ..)| *text == script.text);
+        let known = self.recording.answers.iter().find(|(text, ..)| text == script);
         Ok(known.map(|(_, output, _)| output.clone()))
     }
 
-    pub(super) fn record_answer(&mut self, script: Script, output: &str) {
-        if self.is_recording() {
-            let place = self.atoms[script.atom].place.clone();
-            self.recording.answers.push((script.text, output.to_owned(), place));
-        }
+    pub fn record_output(&mut self, target: &Atom, script: String, output: &str) {
+        self.recording.answers.push((script, output.to_owned(), target.place.clone()));
     }
 
-    pub(super) fn note_listed(&mut self, directory: &str) {
+    /// Notes that `:L` has listed a directory.
+    pub fn record_listing(&mut self, tables: &Tables, directory: &str) {
         // The base rules list the directories of `:MAKE:`, which every build changes.
-        let is_users = self.is_recording()
-            && !self.frames.last().is_some_and(|frame| {
-                self.atoms[frame.target].place.as_ref().is_some_and(super::base::holds)
-            });
-        if is_users && self.recording.listed.iter().all(|(known, _)| known != directory) {
-            self.recording.listed.push((directory.to_owned(), self.user_place()));
+        if let Some(caller) = tables.stack.targets().next_back()
+            && tables.atoms[caller].place.as_ref().is_some_and(base::holds)
+        {
+            return;
+        }
+        if self.recording.listed.iter().all(|(known, _)| known != directory) {
+            self.recording.listed.push((directory.to_owned(), tables.user_origin().cloned()));
         }
     }
 
-    pub(super) fn note_changed_list(&mut self, target: AtomId) {
-        if self.is_recording()
-            && self.counted(target).filter(|&it| self.is_file_prerequisite(it)).count() > 1
-        {
+    /// Notes that the target's action has asked for `$(>)`.
+    pub fn record_use_of_changed(&mut self, tables: &Tables, target: AtomId) {
+        let files = tables.atoms.counted(target).filter(|&id| tables.is_file_prerequisite(id));
+        if files.count() > 1 {
             self.recording.incremental.push(target);
         }
     }

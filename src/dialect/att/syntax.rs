@@ -6,10 +6,10 @@ use std::sync::Arc;
 use pest::Parser;
 use pest::iterators::Pairs;
 
-use super::atom::Action;
 use super::error::{EvalResult, Stop};
 use super::limit;
 use super::lines::{self, Line};
+use super::tables::atom::Action;
 use crate::diagnostic::Origin;
 
 #[derive(pest_derive::Parser)]

@@ -10,10 +10,11 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::ReadLog;
 use crate::diagnostic::Result;
-use crate::dialect::att::atom::Atoms;
-use crate::dialect::att::options::Options;
-use crate::dialect::att::session::{Request, is_early};
-use crate::dialect::att::variables::{Rank, Variable, Variables};
+use crate::dialect::att::binder::search::Probes;
+use crate::dialect::att::request::{Request, is_early};
+use crate::dialect::att::tables::atoms::Atoms;
+use crate::dialect::att::tables::options::Options;
+use crate::dialect::att::tables::variables::{Rank, Usage, Variable, Variables};
 use crate::host::stamp::Stamp;
 use crate::journal::{
     Change, Entry, FileState, Given, Journal, Mark, Property, Question, Recorder, World, replay,
@@ -37,10 +38,9 @@ pub struct Reading<'a> {
     pub log: &'a ReadLog,
     /// The variables as they were before it.
     pub given: &'a Variables,
-    /// The variables that it looked up, whether or not they exist. These are frozen.
-    pub consulted: &'a FxHashSet<String>,
-    /// The variables that it gave a default or a mark, which the environment may hide.
-    pub defaulted: &'a FxHashSet<String>,
+    /// The variables that it looked up are frozen.
+    pub usage: &'a Usage,
+    pub probes: &'a Probes,
     /// Whether it did something that no journal can check, such as running a command.
     pub is_volatile: bool,
 }
@@ -94,7 +94,7 @@ fn sources(reading: &Reading, outside: Outside) -> Journal {
             outside.record(Question::File(Property::Time, name.clone()), &mut recorder);
         }
     }
-    for name in sorted(reading.consulted) {
+    for name in sorted(&reading.usage.consulted) {
         let question = if is_argument(name, reading.given) {
             Question::Argument(name.clone())
         } else {
@@ -112,11 +112,11 @@ fn circumstances(reading: &Reading, outside: Outside) -> Journal {
     if reading.log.has_consulted_options() {
         outside.record(Question::Given(Given::Words), &mut recorder);
     }
-    for name in sorted(reading.defaulted) {
+    for name in sorted(&reading.usage.defaulted) {
         outside.record(Question::IsDefined(name.clone()), &mut recorder);
     }
-    for entry in reading.log.probes() {
-        recorder.record(entry);
+    for (path, found) in reading.probes {
+        recorder.record(Entry::Exists { name: path.clone(), found: *found });
     }
     recorder.finish()
 }

@@ -1,7 +1,5 @@
 //! What the reading of the makefiles meets, noted as it goes.
 
-use std::collections::BTreeSet;
-
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::Origin;
@@ -19,9 +17,8 @@ pub struct ReadLog {
     makefiles: Vec<String>,
     /// The files that exist only inside an object.
     stand_ins: FxHashMap<String, Vec<u8>>,
-    /// Whether the makefiles are being read. Probes and settings are noted only then.
+    /// Whether the makefiles are being read. Settings are noted only then.
     is_open: bool,
-    probes: BTreeSet<Probe>,
     /// The text of each `set`.
     settings: Vec<String>,
     is_volatile: bool,
@@ -34,13 +31,6 @@ struct Inclusion {
     content: Content,
     /// The statement that asked for it.
     origin: Option<Origin>,
-}
-
-/// A path that was tried in a search for a file.
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Probe {
-    path: String,
-    found: bool,
 }
 
 impl ReadLog {
@@ -83,13 +73,6 @@ impl ReadLog {
     /// Notes that reading started from this makefile, which `-f` or `MAKEFILES` named.
     pub fn note_top_makefile(&mut self, path: String) {
         self.makefiles.push(path);
-    }
-
-    /// Notes that what is being read depends on whether the path exists.
-    pub fn note_probe(&mut self, path: &str, found: bool) {
-        if self.is_open {
-            self.probes.insert(Probe { path: path.to_owned(), found });
-        }
     }
 
     /// Notes a `set`, which must be obeyed again when the tables are loaded.
@@ -144,11 +127,6 @@ impl ReadLog {
 
     pub(super) fn settings(&self) -> &[String] {
         &self.settings
-    }
-
-    pub(super) fn probes(&self) -> impl Iterator<Item = Entry> {
-        let entry = |probe: &Probe| Entry::Exists { name: probe.path.clone(), found: probe.found };
-        self.probes.iter().map(entry)
     }
 
     /// The text of `-p`: the makefiles, each with the files that it includes in their places.

@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use serde::{Deserialize, Serialize};
 
 use super::ReadLog;
-use crate::dialect::att::atom::Atoms;
-use crate::dialect::att::variables::{Rank, Variables};
+use crate::dialect::att::tables::atoms::Atoms;
+use crate::dialect::att::tables::variables::Variables;
 
 #[derive(Serialize, Deserialize)]
 pub struct Snapshot<'a> {
@@ -23,7 +23,7 @@ impl<'a> Snapshot<'a> {
         // The environment may hold secrets, and the next run has its own.
         let mut variables = variables.clone();
         for variable in variables.values_mut() {
-            if is_inherited(variable.rank) {
+            if variable.rank.is_inherited() {
                 variable.value.clear();
             }
         }
@@ -42,10 +42,10 @@ impl<'a> Snapshot<'a> {
             return None;
         }
         let variables = &mut snapshot.variables;
-        variables.retain(|name, stored| !is_inherited(stored.rank) || given.contains_key(name));
+        variables.retain(|name, stored| !stored.rank.is_inherited() || given.contains_key(name));
         for (name, variable) in given {
             if let Some(stored) = variables.get_mut(name) {
-                if is_inherited(stored.rank) {
+                if stored.rank.is_inherited() {
                     stored.value.clone_from(&variable.value);
                 }
             } else {
@@ -54,8 +54,4 @@ impl<'a> Snapshot<'a> {
         }
         Some(snapshot)
     }
-}
-
-fn is_inherited(rank: Rank) -> bool {
-    matches!(rank, Rank::Environment | Rank::Import)
 }

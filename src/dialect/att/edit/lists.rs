@@ -8,7 +8,7 @@ use super::format::leading_integer;
 use super::grammar::Checked;
 use super::names::canonical;
 use super::token::{Joined, join, tokens};
-use super::{Edit, Editor, Evaluator, Fallible, Relation};
+use super::{Context, Edit, Editor, Fallible, Relation};
 
 /// The number of tokens on the first line of `:K`. Each later line has one more.
 const FIRST_GROUP: usize = 100;
@@ -72,12 +72,12 @@ pub(super) fn split(edit: &Edit) -> Checked<String> {
 }
 
 /// `:O`
-pub(super) fn ordinal(edit: &Edit, evaluator: &mut dyn Evaluator) -> Fallible<String> {
+pub(super) fn ordinal(edit: &Edit, context: &mut dyn Context) -> Fallible<String> {
     match (edit.relation(), edit.argument()) {
         (Relation::Absent, _) => Ok(edit.tokens().len().to_string()),
         (Relation::Not, "") => edit.map(|token| Ok(token.chars().count().to_string())),
         (relation, expression) => {
-            let wanted = evaluator.evaluate(expression)?;
+            let wanted = context.evaluate(expression)?;
             let mut joined = Joined::default();
             for (token, place) in edit.tokens().into_iter().zip(1_i64..) {
                 if relation.holds(place.cmp(&wanted)) {
@@ -93,19 +93,19 @@ pub(super) fn ordinal(edit: &Edit, evaluator: &mut dyn Evaluator) -> Fallible<St
 pub(super) fn list_directories(
     edit: &Edit,
     editor: &Editor,
-    evaluator: &mut dyn Evaluator,
+    context: &mut dyn Context,
 ) -> Fallible<String> {
     let relation = edit.relation();
     let pattern = editor.pattern(if edit.argument().is_empty() { "*" } else { edit.argument() })?;
-    evaluator.note_volatile();
+    context.note_volatile();
     let mut names = Vec::new();
     let mut listed = FxHashSet::default();
     for directory in edit.words() {
         if !listed.insert(directory) {
             continue;
         }
-        for name in evaluator.list_directory(directory) {
-            evaluator.spend(1)?;
+        for name in context.list_directory(directory) {
+            context.spend(1)?;
             if pattern.matches(&name)? != relation.is_negative() {
                 names.push(name);
             }

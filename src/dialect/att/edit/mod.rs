@@ -1,11 +1,11 @@
 //! Edit operators: `$(name:operator:...)`.
 //!
 //! An [`Editor`] passes a value through a list of operators. Most work on text alone; the others
-//! ask an [`Evaluator`] about atoms, variables and files.
+//! ask a [`Context`] about atoms, variables and files.
 
 mod atoms;
 mod cache;
-mod evaluator;
+mod context;
 mod failure;
 mod format;
 pub(super) mod grammar;
@@ -27,7 +27,7 @@ use std::rc::Rc;
 use regex::Regex;
 
 pub(super) use self::cache::Cache;
-pub(super) use self::evaluator::{Evaluator, WriteMode};
+pub(super) use self::context::{Context, WriteMode};
 pub(super) use self::failure::{Failure, Fallible};
 pub(super) use self::format::Format;
 use self::grammar::{Checked, Parsed, excerpt};
@@ -78,16 +78,16 @@ impl Editor {
         &self,
         value: String,
         operators: &str,
-        evaluator: &mut dyn Evaluator,
+        context: &mut dyn Context,
     ) -> Fallible<String> {
         // Parsing comes before expansion, so that a colon in a variable's value is only text.
         if let Ok(list) = &*self.operators.get(operators, operator::parse)? {
-            return self.pipeline(value, list, Stage::Unexpanded, evaluator);
+            return self.pipeline(value, list, Stage::Unexpanded, context);
         }
         // A variable may also hold the operators themselves, as in `$(FILES:$(EDITS))`.
-        let expanded = evaluator.expand(operators)?;
+        let expanded = context.expand(operators)?;
         match &*self.operators.get(&expanded, operator::parse)? {
-            Ok(list) => self.pipeline(value, list, Stage::Expanded, evaluator),
+            Ok(list) => self.pipeline(value, list, Stage::Expanded, context),
             Err(offset) => {
                 let before = expanded.get(..*offset).unwrap_or_default();
                 let start = before.rfind(':').map_or(0, |colon| colon + 1);
@@ -101,41 +101,41 @@ impl Editor {
         mut value: String,
         operators: &[Operator],
         stage: Stage,
-        evaluator: &mut dyn Evaluator,
+        context: &mut dyn Context,
     ) -> Fallible<String> {
         for (index, operator) in operators.iter().enumerate() {
-            let raw_argument = &stage.expand(&operator.argument, evaluator)?;
+            let raw_argument = &stage.expand(&operator.argument, context)?;
             let edit = Edit { operator, value: &value, raw_argument, stage, is_first: index == 0 };
-            let edited = self.apply(&edit, evaluator)?;
-            evaluator.spend(1 + (value.len() + edited.len()) / BYTES_PER_STEP)?;
+            let edited = self.apply(&edit, context)?;
+            context.spend(1 + (value.len() + edited.len()) / BYTES_PER_STEP)?;
             value = edited;
         }
         Ok(value)
     }
 
-    fn apply(&self, edit: &Edit, evaluator: &mut dyn Evaluator) -> Fallible<String> {
+    fn apply(&self, edit: &Edit, context: &mut dyn Context) -> Fallible<String> {
         match &edit.operator.kind {
-            Kind::Attribute => atoms::attributes(edit, self, evaluator),
-            Kind::Choose(choice) => choose(edit, choice, evaluator),
-            Kind::Components(components) => names::components(edit, components, evaluator),
+            Kind::Attribute => atoms::attributes(edit, self, context),
+            Kind::Choose(choice) => choose(edit, choice, context),
+            Kind::Components(components) => names::components(edit, components, context),
             Kind::Cross => Ok(names::cross(edit)?),
-            Kind::Evaluate => Ok(evaluator.evaluate(edit.value)?.to_string()),
+            Kind::Evaluate => Ok(context.evaluate(edit.value)?.to_string()),
             Kind::Format => {
                 let format = self.formats.get(edit.raw_argument, Format::new)?;
                 edit.map(|token| Ok(format.apply(iter::repeat(token))?))
             }
-            Kind::Generate => atoms::generated(edit, evaluator),
+            Kind::Generate => atoms::generated(edit, context),
             Kind::Intersect => Ok(lists::intersect(edit)?),
-            Kind::List => lists::list_directories(edit, self, evaluator),
-            Kind::Ordinal => lists::ordinal(edit, evaluator),
-            Kind::Path(operator) => paths::apply(edit, operator, evaluator),
+            Kind::List => lists::list_directories(edit, self, context),
+            Kind::Ordinal => lists::ordinal(edit, context),
+            Kind::Path(operator) => paths::apply(edit, operator, context),
             Kind::Pattern => {
                 let pattern = self.pattern(edit.raw_argument)?;
                 edit.select(|token| pattern.matches(token))
             }
             Kind::Quote => edit.map(|token| Ok(token::quote(token))),
             Kind::Read => {
-                evaluator.read_text(edit.value)?;
+                context.read_text(edit.value)?;
                 Ok(String::new())
             }
             Kind::Regex => {
@@ -145,8 +145,8 @@ impl Editor {
             }
             Kind::Sort(repeats) => Ok(lists::sort(edit, *repeats)?),
             Kind::Split => Ok(lists::split(edit)?),
-            Kind::Substitute(substitution) => self.substitute(edit, substitution, evaluator),
-            Kind::Type(operator) => types::apply(edit, operator, evaluator),
+            Kind::Substitute(substitution) => self.substitute(edit, substitution, context),
+            Kind::Type(operator) => types::apply(edit, operator, context),
             Kind::Verbatim => {
                 Err("the edit operator :V must come first, and be written out".to_owned().into())
             }
@@ -158,10 +158,10 @@ impl Editor {
         &self,
         edit: &Edit,
         substitution: &Substitution,
-        evaluator: &mut dyn Evaluator,
+        context: &mut dyn Context,
     ) -> Fallible<String> {
-        let old = edit.stage.expand(&substitution.old, evaluator)?;
-        let new = edit.stage.expand(&substitution.new, evaluator)?;
+        let old = edit.stage.expand(&substitution.old, context)?;
+        let new = edit.stage.expand(&substitution.new, context)?;
         let old = self.substitutions.get(&old, |text| regular::compile(text, Syntax::Ed))?;
         let most = if substitution.is_global { usize::MAX } else { 1 };
         edit.map(|token| Ok(regular::substitute(&old, &new, most, token)?))
@@ -173,20 +173,20 @@ impl Editor {
 }
 
 /// `:Y/full/empty/`. Only the chosen text is expanded: once as any argument is, and once more.
-fn choose(edit: &Edit, choice: &Choice, evaluator: &mut dyn Evaluator) -> Fallible<String> {
+fn choose(edit: &Edit, choice: &Choice, context: &mut dyn Context) -> Fallible<String> {
     let chosen = if edit.is_blank() { &choice.if_empty } else { &choice.if_full };
-    let text = edit.stage.expand(chosen, evaluator)?;
+    let text = edit.stage.expand(chosen, context)?;
     if text.is_empty() && choice.defaults_to_value && !edit.is_blank() {
         return Ok(edit.value.to_owned());
     }
-    Ok(evaluator.expand(&text)?)
+    Ok(context.expand(&text)?)
 }
 
 impl Stage {
     /// The text with its references expanded, unless they have been already.
-    fn expand<'a>(self, text: &'a str, evaluator: &mut dyn Evaluator) -> Fallible<Cow<'a, str>> {
+    fn expand<'a>(self, text: &'a str, context: &mut dyn Context) -> Fallible<Cow<'a, str>> {
         if self == Self::Unexpanded && text.contains("$(") {
-            Ok(evaluator.expand(text)?.into())
+            Ok(context.expand(text)?.into())
         } else {
             Ok(text.into())
         }

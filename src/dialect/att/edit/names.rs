@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::grammar::Checked;
 use super::operator::{Component, Components};
 use super::token::{Joined, tokens};
-use super::{Edit, Evaluator, Fallible};
+use super::{Context, Edit, Fallible};
 
 /// A path name in pieces. Any of them may be empty.
 struct Parts<'a> {
@@ -42,11 +42,11 @@ impl<'a> Parts<'a> {
 pub(super) fn components(
     edit: &Edit,
     components: &Components,
-    evaluator: &mut dyn Evaluator,
+    context: &mut dyn Context,
 ) -> Fallible<String> {
-    let directory = replacement(edit, &components.directory, evaluator)?;
-    let base = replacement(edit, &components.base, evaluator)?;
-    let suffix = replacement(edit, &components.suffix, evaluator)?;
+    let directory = replacement(edit, &components.directory, context)?;
+    let base = replacement(edit, &components.base, context)?;
+    let suffix = replacement(edit, &components.suffix, context)?;
     let is_directory_alone = matches!(
         components,
         Components {
@@ -85,12 +85,12 @@ pub(super) fn components(
 fn replacement<'a>(
     edit: &Edit,
     component: &'a Component,
-    evaluator: &mut dyn Evaluator,
+    context: &mut dyn Context,
 ) -> Fallible<Option<Cow<'a, str>>> {
     Ok(match component {
         Component::Kept => None,
         Component::Dropped => Some("".into()),
-        Component::Replaced(text) => Some(edit.stage.expand(text, evaluator)?),
+        Component::Replaced(text) => Some(edit.stage.expand(text, context)?),
     })
 }
 

@@ -4,10 +4,9 @@ use std::time::SystemTime;
 
 use super::grammar::excerpt;
 use super::token::quote;
-use super::{Edit, Evaluator, Fallible, Relation, WriteMode};
-use crate::dialect::att::atom::{Attributes, Binding, Status};
-use crate::dialect::att::automatic::is_special;
-use crate::dialect::att::reader::unquote;
+use super::{Context, Edit, Fallible, Relation, WriteMode};
+use crate::dialect::att::tables::atom::{Attributes, Binding, Status, is_special};
+use crate::dialect::att::words::unquote;
 use crate::host::stamp::Time;
 
 const NANOSECONDS: i64 = 1_000_000_000;
@@ -138,7 +137,7 @@ impl Form {
 pub(super) fn apply(
     edit: &Edit,
     operator: &TypeOperator,
-    evaluator: &mut dyn Evaluator,
+    context: &mut dyn Context,
 ) -> Fallible<String> {
     let TypeOperator { form, letters, .. } = operator;
     let is_equality = edit.relation() == Relation::Equal || edit.relation().is_negative();
@@ -150,10 +149,10 @@ pub(super) fn apply(
         return Err(format!("unknown edit operator :T={letters}{rest}").into());
     }
     if form.asks_for_time() {
-        evaluator.refuse_translation(&format!("the time that :T={letters} asks for"))?;
-        evaluator.note_volatile();
+        context.refuse_translation(&format!("the time that :T={letters} asks for"))?;
+        context.note_volatile();
     }
-    let mut test = Test { edit, operator, evaluator };
+    let mut test = Test { edit, operator, context };
     match *form {
         Form::IsEmpty => test.whole_value(edit.is_blank()),
         Form::IsNotEmpty => test.whole_value(!edit.is_blank()),
@@ -169,7 +168,7 @@ pub(super) fn apply(
 struct Test<'a> {
     edit: &'a Edit<'a>,
     operator: &'a TypeOperator,
-    evaluator: &'a mut dyn Evaluator,
+    context: &'a mut dyn Context,
 }
 
 impl Test<'_> {
@@ -183,9 +182,9 @@ impl Test<'_> {
         let edit = self.edit;
         let mut other = edit.argument().to_owned();
         if other.is_empty()
-            && let Some(&target) = self.evaluator.active_targets().last()
+            && let Some(&target) = self.context.active_targets().last()
         {
-            other = self.evaluator.atoms()[target].name.to_string();
+            other = self.context.atoms()[target].name.to_string();
         }
         let other_time = self.time_of(unquote(&other))?;
         edit.map_words(|word| {
@@ -207,8 +206,8 @@ impl Test<'_> {
         let operator = self.operator;
         let replacement = if result.is_some() { &operator.if_passed } else { &operator.if_failed };
         let Some(text) = replacement else { return Ok(result) };
-        let once = self.evaluator.expand(text)?;
-        Ok(Some(self.evaluator.expand(&once)?))
+        let once = self.context.expand(text)?;
+        Ok(Some(self.context.expand(&once)?))
     }
 
     fn convert(&mut self, conversion: Conversion, token: &str) -> Fallible<Option<String>> {
@@ -227,7 +226,7 @@ impl Test<'_> {
             Conversion::File => self.file_of(name)?.map(|file| quoted_like(token, &file.path)),
             Conversion::PhysicalFile => {
                 let file = self.file_of(name)?;
-                let directory = self.evaluator.directory();
+                let directory = self.context.directory();
                 let physical = file.filter(|file| !directory.join(&*file.path).is_symlink());
                 physical.map(|file| quoted_like(token, &file.path))
             }
@@ -235,17 +234,19 @@ impl Test<'_> {
             Conversion::Generated => None,
             Conversion::Contents => self.contents(token)?,
             Conversion::ExpandedContents => match self.contents(token)? {
-                Some(text) => Some(self.evaluator.expand(&text)?),
+                Some(text) => Some(self.context.expand(&text)?),
                 None => None,
             },
             Conversion::Write { mode, ends_line } => {
                 let text = [self.edit.raw_argument, if ends_line { "\n" } else { "" }].concat();
-                self.evaluator.write_file(name, &text, mode)?;
+                self.context.write_file(name, &text, mode)?;
                 None
             }
             Conversion::Ancestors => self.ancestors(name),
-            Conversion::KnownAtom => self.evaluator.find_atom(name).map(|_| token.to_owned()),
-            Conversion::KnownVariable => self.evaluator.is_defined(name).then(|| token.to_owned()),
+            Conversion::KnownAtom => {
+                self.context.atoms().find_by_path(name).map(|_| token.to_owned())
+            }
+            Conversion::KnownVariable => self.context.is_defined(name).then(|| token.to_owned()),
             Conversion::Time(clock) => self.time_by(clock, name)?.map(seconds),
             Conversion::ToState { kind, creates } => {
                 let name = match kind {
@@ -258,9 +259,9 @@ impl Test<'_> {
                     StateKind::Variable => format!("({name})"),
                 };
                 if creates {
-                    self.evaluator.intern(&name);
+                    self.context.intern(&name);
                 }
-                self.evaluator.atoms().find(&name).map(|_| name)
+                self.context.atoms().find(&name).map(|_| name)
             }
             Conversion::FromState => match state_rule(name) {
                 Some(rule) => Some(self.path_of(rule)?),
@@ -271,9 +272,9 @@ impl Test<'_> {
 
     fn file_of(&mut self, name: &str) -> Fallible<Option<Binding>> {
         if self.operator.may_bind {
-            Ok(self.evaluator.bind_file(name)?)
+            Ok(self.context.bind_file(name)?)
         } else {
-            Ok(self.evaluator.bound_file(name).cloned())
+            Ok(self.context.bound_file(name).cloned())
         }
     }
 
@@ -285,7 +286,7 @@ impl Test<'_> {
 
     /// The name of the atom that is bound to this path, or the path itself.
     fn atom_name<'name>(&'name self, path: &'name str) -> &'name str {
-        self.evaluator.find_atom(path).map_or(path, |id| &self.evaluator.atoms()[id].name)
+        self.context.atoms().find_by_path(path).map_or(path, |id| &self.context.atoms()[id].name)
     }
 
     /// The time of the name's file. A target that leaves no file has that of its last action.
@@ -293,7 +294,7 @@ impl Test<'_> {
         if let Some(time) = self.file_of(name)?.and_then(|file| file.time) {
             return Ok(Some(time));
         }
-        Ok(match self.evaluator.record(name) {
+        Ok(match self.context.record(name) {
             Some(record) if record.time.is_none() => Some(record.event),
             _ => None,
         })
@@ -301,7 +302,7 @@ impl Test<'_> {
 
     fn time_by(&mut self, clock: Clock, name: &str) -> Fallible<Option<i64>> {
         let own = self.time_of(name)?;
-        let record = || self.evaluator.record(self.atom_name(name));
+        let record = || self.context.record(self.atom_name(name));
         Ok(match clock {
             Clock::File | Clock::FileOrPresent => own,
             // No action is ever cancelled.
@@ -314,16 +315,16 @@ impl Test<'_> {
     /// `X` and its value, if the name is the state variable `(X)` and that is no `.PARAMETER`.
     fn definition<'name>(&mut self, name: &'name str) -> Fallible<Option<(&'name str, String)>> {
         let Some(variable) = state_variable(name) else { return Ok(None) };
-        let atoms = self.evaluator.atoms();
+        let atoms = self.context.atoms();
         if atoms.find(name).is_some_and(|id| atoms[id].has(Attributes::PARAMETER)) {
             return Ok(None);
         }
-        Ok(Some((variable, self.evaluator.primary_value(variable)?)))
+        Ok(Some((variable, self.context.primary_value(variable)?)))
     }
 
     fn can_be_generated(&mut self, name: &str) -> Fallible<bool> {
-        if let Some(id) = self.evaluator.find_atom(name) {
-            let atom = &self.evaluator.atoms()[id];
+        if let Some(id) = self.context.atoms().find_by_path(name) {
+            let atom = &self.context.atoms()[id];
             let never =
                 Attributes::VIRTUAL | Attributes::MAKE | Attributes::USE | Attributes::TERMINAL;
             if atom.has(never) {
@@ -333,26 +334,26 @@ impl Test<'_> {
                 return Ok(atom.action.is_some());
             }
         }
-        Ok(self.evaluator.has_metarule(name)?)
+        Ok(self.context.has_metarule(name)?)
     }
 
     /// The text of the token's file. Even `:T=XI` binds the name.
     fn contents(&mut self, token: &str) -> Fallible<Option<String>> {
-        let Some(file) = self.evaluator.bind_file(unquote(token))? else {
-            self.evaluator.warn(&format!("{}: cannot read", excerpt(token)));
+        let Some(file) = self.context.bind_file(unquote(token))? else {
+            self.context.warn(&format!("{}: cannot read", excerpt(token)));
             return Ok(None);
         };
-        Ok(Some(self.evaluator.read_file(&file.path)?))
+        Ok(Some(self.context.read_file(&file.path)?))
     }
 
     /// The chain of active targets down to this one, without the special atoms above it.
     fn ancestors(&self, name: &str) -> Option<String> {
-        let id = self.evaluator.find_atom(name)?;
-        let targets = self.evaluator.active_targets();
+        let id = self.context.atoms().find_by_path(name)?;
+        let targets = self.context.active_targets();
         let end = targets.iter().rposition(|&target| target == id)?;
         let mut chain = Vec::new();
         for &target in &targets[..=end] {
-            let ancestor = &*self.evaluator.atoms()[target].name;
+            let ancestor = &*self.context.atoms()[target].name;
             if ancestor == name || !is_special(ancestor) {
                 chain.push(ancestor);
             }

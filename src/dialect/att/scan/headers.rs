@@ -1,14 +1,29 @@
 //! Binds the names that a file includes.
+//!
+//! ```text
+//! .SOURCE.h : include
+//! include/config.h : config.in
+//!     ./configure
+//! ```
+//!
+//! `#include "util.h"` in `net/tcp.h` is first tried as `net/util.h`, then as `util.h`, each along
+//! the directories for its form. `#include "config.h"` finds no file in a clean tree, but one of the
+//! paths that were tried is a target, so the atom `config.h` becomes an alias of `include/config.h`.
 
 use std::path::Path;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::super::atom::{AtomId, Attributes, Binding, Status};
-use super::super::engine::Engine;
 use super::found::{Form, Include, Strategy};
+use super::{Host, Parts};
+use crate::dialect::att::binder::Binder;
+use crate::dialect::att::binder::metarule::Inference;
+use crate::dialect::att::binder::search::Candidate;
 use crate::dialect::att::error::EvalResult;
+use crate::dialect::att::evaluator::Evaluator;
+use crate::dialect::att::tables::atom::{AtomId, Attributes, Binding, Status};
+use crate::dialect::att::tables::atoms::Atoms;
 use crate::host::name::tidy;
 
 /// The compiler finds these by itself, also when they are included in quotes.
@@ -16,235 +31,292 @@ const SYSTEM_DIRECTORIES: [&str; 2] = ["/usr/include", "/usr/local/include"];
 const COMPILER_HEADERS: [&str; 7] =
     ["float.h", "iso646.h", "limits.h", "stdarg.h", "stdbool.h", "stddef.h", "stdint.h"];
 
-type Directories = Rc<[Rc<str>]>;
+/// What decides where an include is looked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct IncludeKind {
+    strategy: Strategy,
+    form: Form,
+}
 
-/// The search for one form of include.
+/// The directories for one kind of include, and what has been looked for in them.
 #[derive(Debug, Default)]
-struct Search {
-    directories: Directories,
-    /// The names that have been found.
+struct IncludePath {
+    directories: Vec<Rc<str>>,
     bound: FxHashMap<Box<str>, AtomId>,
-    /// The names that have not, each with the count of changes at the time.
+    /// The names that were not found, each with the search's revision at the time.
     missed: FxHashMap<Box<str>, u64>,
-    /// For a prefix, the names in it along all the directories.
-    beside: FxHashMap<Box<str>, FxHashSet<Box<str>>>,
+    /// For a prefix such as `net`, the names in it along all the directories.
+    below_prefix: FxHashMap<Box<str>, FxHashSet<Box<str>>>,
 }
 
 #[derive(Debug, Default)]
-pub struct Memory {
-    searches: FxHashMap<(Strategy, Form), Search>,
+pub struct Headers {
+    paths: FxHashMap<IncludeKind, IncludePath>,
     /// The files that were included inside `#if`. What they include may be missing too.
     conditional: FxHashSet<AtomId>,
 }
 
-impl super::Scanner {
+impl Headers {
+    /// Says that a list of directories has changed.
     pub fn forget_search_paths(&mut self) {
-        self.headers.searches.clear();
+        self.paths.clear();
     }
-}
 
-impl Engine<'_> {
+    fn path(&mut self, kind: IncludeKind) -> &mut IncludePath {
+        self.paths.entry(kind).or_default()
+    }
+
+    /// The atoms for what `file` includes, without repeats.
     pub(super) fn bind_includes(
-        &mut self,
+        host: &mut impl Host,
         file: AtomId,
         strategy: Strategy,
         includes: &[Include],
     ) -> EvalResult<Vec<AtomId>> {
-        let name = self.atoms[file].name.clone();
-        let is_off = self.variables.get("prefixinclude").is_some_and(|it| it.value == "0");
-        let prefix = name.rsplit_once('/').map(|(prefix, _)| prefix).filter(|_| !is_off);
-        let is_conditional = self.scanner.headers.conditional.contains(&file);
-        let (mut atoms, mut joined) = (Vec::with_capacity(includes.len() + 1), String::new());
+        let Parts { headers, tables, .. } = host.scan_parts();
+        let file_name = tables.atoms[file].name.clone();
+        let mut prefix = file_name.rsplit_once('/').map(|(prefix, _)| prefix);
+        if tables.globals.get("prefixinclude").is_some_and(|variable| variable.value == "0") {
+            prefix = None;
+        }
+        let is_conditional = headers.conditional.contains(&file);
+        let mut bound = Vec::with_capacity(includes.len() + 1);
+        let mut buffer = String::new();
         for Include { name, form, optional } in includes {
-            let (key, optional) = ((strategy, *form), *optional || is_conditional);
-            if !self.scanner.headers.searches.contains_key(&key) {
-                let directories = self.include_path(key)?;
-                self.scanner
-                    .headers
-                    .searches
-                    .insert(key, Search { directories, ..Search::default() });
+            let kind = IncludeKind { strategy, form: *form };
+            let is_optional = *optional || is_conditional;
+            if !host.scan_parts().headers.paths.contains_key(&kind) {
+                let directories = include_directories(host, kind)?;
+                let path = IncludePath { directories, ..IncludePath::default() };
+                host.scan_parts().headers.paths.insert(kind, path);
             }
             let mut found = None;
-            if let Some(prefix) = prefix.filter(|_| *form == Form::Local && !name.starts_with('/'))
+            if let Some(prefix) = prefix {
+                found = Self::bind_with_prefix(host, kind, prefix, name, &mut buffer)?;
+            }
+            if found.is_none() {
+                found = Self::bind_header(host, kind, name)?;
+            }
+            if found.is_none() && *form != Form::Standard {
+                found = Self::bind_as_compiler_would(host, kind, file, name)?;
+                if found.is_none() && !is_optional && !is_system_header(name) {
+                    // An atom that cannot be made, so that the build says what is missing.
+                    found = Some(host.atoms_mut().intern(name));
+                }
+            }
+            if let Some(header) = found
+                && header != file
+                && !bound.contains(&header)
             {
-                joined.clear();
-                joined.extend([prefix, "/", name]);
-                if self.may_lie_in(key, prefix, name) || self.atoms.find(&joined).is_some() {
-                    found = self.bind_header(key, &tidy(&joined))?;
+                if is_optional && host.atoms()[header].run.status == Status::NotYet {
+                    host.scan_parts().headers.conditional.insert(header);
                 }
-            }
-            if found.is_none() {
-                found = self.bind_header(key, name)?;
-            }
-            if found.is_none() {
-                found = self.last_resort(key, file, name, optional)?;
-            }
-            if let Some(header) = found.filter(|it| *it != file && !atoms.contains(it)) {
-                if optional && self.atoms[header].run.status == Status::NotYet {
-                    self.scanner.headers.conditional.insert(header);
-                }
-                atoms.push(header);
+                bound.push(header);
             }
         }
-        Ok(atoms)
+        Ok(bound)
     }
 
-    /// Where includes of one form are looked for, in order.
-    fn include_path(&mut self, (strategy, form): (Strategy, Form)) -> EvalResult<Directories> {
-        let lists: &[&str] = match (strategy, form) {
-            (Strategy::Idl, Form::Local) => &[".idl", ""],
-            (Strategy::Idl, _) => &[".idl"],
-            (_, Form::Local) => &[".LCL.INCLUDE", ".c", "", ".h"],
-            (_, Form::Standard) => &[".STD.INCLUDE", ".h"],
-            (_, Form::Sql) => &["", ".h"],
-            (_, Form::Plain) => &[],
+    /// The atom for `prefix/name`, if there is such a header.
+    fn bind_with_prefix(
+        host: &mut impl Host,
+        kind: IncludeKind,
+        prefix: &str,
+        name: &str,
+        buffer: &mut String,
+    ) -> EvalResult<Option<AtomId>> {
+        if kind.form != Form::Local || name.starts_with('/') {
+            return Ok(None);
+        }
+        buffer.clear();
+        buffer.extend([prefix, "/", name]);
+        // For most includes a search would be in vain, and one listing tells so.
+        let Parts { headers, tables, search, .. } = host.scan_parts();
+        let path = headers.path(kind);
+        if let Some(names) = path.below_prefix.get(prefix) {
+            let first = name.split('/').next().unwrap_or(name);
+            let may_exist = matches!(first, "." | "..") || names.contains(first);
+            if !may_exist && tables.atoms.find(buffer).is_none() {
+                return Ok(None);
+            }
+        } else {
+            let names = search.names_below(prefix, &path.directories, &tables.options);
+            path.below_prefix.insert(prefix.into(), names);
+        }
+        Self::bind_header(host, kind, &tidy(buffer))
+    }
+
+    /// The last try: an SQL precompiler adds `.h`, and a compiler looks beside the including file,
+    /// wherever that was found.
+    fn bind_as_compiler_would(
+        host: &mut impl Host,
+        kind: IncludeKind,
+        file: AtomId,
+        name: &str,
+    ) -> EvalResult<Option<AtomId>> {
+        let other = if kind.form == Form::Sql {
+            format!("{name}.h")
+        } else if let Some((directory, _)) = host.atoms()[file].path().rsplit_once('/') {
+            tidy(&format!("{directory}/{name}"))
+        } else {
+            return Ok(None);
         };
-        let mut text = String::from(".");
-        for list in lists.iter().flat_map(|it| [format!(".SOURCE{it}"), format!(".SOURCE.%{it}")]) {
-            text.extend(self.directories_of(&list).iter().flat_map(|it| ["\n", it]));
-        }
-        let mut directories: Vec<Rc<str>> = Vec::new();
-        for line in text.lines().filter(|line| !line.is_empty()) {
-            if line.contains("$(") {
-                directories.extend(self.expand(line)?.split_whitespace().map(Rc::from));
-            } else {
-                directories.push(line.into());
-            }
-        }
-        if strategy == Strategy::C {
-            let flags = self.primary_value("CCFLAGS")?.replace("-I ", "-I");
-            let given = flags.split_whitespace().filter_map(|flag| flag.strip_prefix("-I"));
-            directories.extend(given.filter(|it| !matches!(*it, "" | "-")).map(Rc::from));
-        }
-        Ok(directories.into())
-    }
-
-    /// Whether `prefix/name` is worth a search. For most includes it is not.
-    fn may_lie_in(&mut self, key: (Strategy, Form), prefix: &str, name: &str) -> bool {
-        let first = name.split('/').next().unwrap_or(name);
-        let search = self.scanner.headers.searches.entry(key).or_default();
-        if let Some(names) = search.beside.get(prefix) {
-            return matches!(first, "." | "..") || names.contains(first);
-        }
-        let directories = search.directories.clone();
-        let places = self.candidates(prefix, &directories);
-        let entries = places.iter().flat_map(|(path, ..)| self.directory.join(path).read_dir());
-        let names = entries.flatten().flatten().filter_map(|it| it.file_name().into_string().ok());
-        let names = names.map(String::into_boxed_str).collect();
-        self.scanner.headers.searches.entry(key).or_default().beside.insert(prefix.into(), names);
-        true
+        Self::bind_header(host, kind, &other)
     }
 
     /// The atom for an include that exists or can be made.
-    fn bind_header(&mut self, key: (Strategy, Form), name: &str) -> EvalResult<Option<AtomId>> {
-        let search = self.scanner.headers.searches.entry(key).or_default();
-        if let Some(&known) = search.bound.get(name) {
+    fn bind_header(
+        host: &mut impl Host,
+        kind: IncludeKind,
+        name: &str,
+    ) -> EvalResult<Option<AtomId>> {
+        let Parts { headers, search, .. } = host.scan_parts();
+        let path = headers.path(kind);
+        if let Some(&known) = path.bound.get(name) {
             return Ok(Some(known));
-        } else if search.missed.get(name) == Some(&self.search.changes) {
+        }
+        if path.missed.get(name) == Some(&search.revision()) {
             return Ok(None);
         }
-        let mut directories = search.directories.to_vec();
-        if key.1 != Form::Standard {
-            directories.extend(self.search_path(name)?.directories.iter().cloned());
+        let mut directories = path.directories.clone();
+        if kind.form != Form::Standard {
+            directories.extend_from_slice(Binder::search_path(host, name)?.directories());
         }
-        let along = self.path_through(directories.clone());
-        let file = self.find_along(name, &along).filter(|file| file.is_regular);
-        // `include/config.h : ...` makes what `.SOURCE.h : include` finds as `config.h`.
-        let mut places = self.candidates(name, &directories).into_iter();
-        let mut ruled = None;
-        while let Some((path, _, directory)) = places.next().filter(|_| ruled.is_none()) {
-            ruled = self
-                .atoms
-                .find(&path)
-                .filter(|&it| self.is_generated(it))
-                .map(|it| (it, directory));
-            if file.as_ref().is_some_and(|file| *file.path == path) {
-                break;
-            }
+        let found = search_for_header(host, name, directories)?;
+        let Parts { headers, tables, search, .. } = host.scan_parts();
+        if let Some(header) = found {
+            mark_header(&mut tables.atoms, header, kind);
+            headers.path(kind).bound.insert(name.into(), header);
+        } else {
+            headers.path(kind).missed.insert(name.into(), search.revision());
         }
-        let id = match ruled {
-            Some((id, directory)) if *self.atoms[id].name != *name => {
-                let (header, path) = (self.atoms.intern(name), self.atoms[id].name.clone());
-                self.add_prerequisites(header, &[id], false);
-                let run = &mut self.atoms[header].run;
-                run.alias = Some(id);
-                run.binding.get_or_insert(Binding { directory, ..Binding::absent(path) });
-                header
-            }
-            _ if file.is_some() => self.atoms.intern(name),
-            _ if self.atoms.find(name).is_some_and(|it| self.is_generated(it))
-                || self.has_metarule(name)? =>
-            {
-                self.atoms.intern(name)
-            }
-            _ => {
-                let missed = &mut self.scanner.headers.searches.entry(key).or_default().missed;
-                missed.insert(name.into(), self.search.changes);
-                return Ok(None);
-            }
-        };
-        let atom = &self.atoms[id];
-        if file.is_some()
-            && atom.time().is_none()
-            && atom.run.alias.is_none()
-            && !self.is_generated(id)
+        Ok(found)
+    }
+}
+
+/// Where includes of one kind are looked for, in order.
+fn include_directories(
+    evaluator: &mut impl Evaluator,
+    kind: IncludeKind,
+) -> EvalResult<Vec<Rc<str>>> {
+    let suffixes: &[&str] = match (kind.strategy, kind.form) {
+        (Strategy::Idl, Form::Local) => &[".idl", ""],
+        (Strategy::Idl, _) => &[".idl"],
+        (_, Form::Local) => &[".LCL.INCLUDE", ".c", "", ".h"],
+        (_, Form::Standard) => &[".STD.INCLUDE", ".h"],
+        (_, Form::Sql) => &["", ".h"],
+        (_, Form::Plain) => &[],
+    };
+    let mut entries = Vec::new();
+    for suffix in suffixes {
+        entries.extend(evaluator.atoms().names_in(&format!(".SOURCE{suffix}")));
+        entries.extend(evaluator.atoms().names_in(&format!(".SOURCE.%{suffix}")));
+    }
+    let mut directories = vec![Rc::from(".")];
+    for entry in entries {
+        if entry.contains("$(") {
+            directories.extend(evaluator.expand(&entry)?.split_whitespace().map(Rc::from));
+        } else if !entry.is_empty() {
+            directories.push(entry);
+        }
+    }
+    if kind.strategy == Strategy::C {
+        let flags = evaluator.primary_value("CCFLAGS")?.replace("-I ", "-I");
+        let given = flags.split_whitespace().filter_map(|flag| flag.strip_prefix("-I"));
+        directories.extend(given.filter(|given| !matches!(*given, "" | "-")).map(Rc::from));
+    }
+    Ok(directories)
+}
+
+/// The bound atom for a header that exists in one of the directories, or can be made.
+fn search_for_header(
+    host: &mut impl Host,
+    name: &str,
+    directories: Vec<Rc<str>>,
+) -> EvalResult<Option<AtomId>> {
+    let Parts { tables, search, .. } = host.scan_parts();
+    let atoms = &mut tables.atoms;
+    let candidates = search.candidates(name, &directories, &tables.options);
+    let along = search.path_through(directories, &tables.options);
+    let file = search.find(name, &along, atoms).filter(|file| file.is_regular);
+    let header = if let Some((target, directory)) = first_target(atoms, candidates, file.as_ref())
+        && *atoms[target].name != *name
+    {
+        add_alias(atoms, name, target, directory)
+    } else if file.is_some()
+        || atoms.find(name).is_some_and(|id| is_generated(atoms, id))
+        || Inference::new(host).has_specific_rule(name)?
+    {
+        host.atoms_mut().intern(name)
+    } else {
+        return Ok(None);
+    };
+    let atoms = host.atoms_mut();
+    let is_missing = atoms[header].time().is_none() && atoms[header].run.alias.is_none();
+    if file.is_some() && is_missing && !is_generated(atoms, header) {
+        // Another search has missed it.
+        atoms[header].run.binding = None;
+        atoms[header].run.status = Status::NotYet;
+    }
+    if atoms[header].run.binding.is_none() {
+        Binder::bind_along(host, header, &along)?;
+    }
+    Ok(Some(header))
+}
+
+/// The first candidate that an action makes, with its directory, unless `file` comes before it.
+fn first_target(
+    atoms: &Atoms,
+    candidates: Vec<Candidate>,
+    file: Option<&Binding>,
+) -> Option<(AtomId, Rc<str>)> {
+    for Candidate { path, directory } in candidates {
+        if let Some(id) = atoms.find(&path)
+            && is_generated(atoms, id)
         {
-            // Another search has missed it.
-            (self.atoms[id].run.binding, self.atoms[id].run.status) = (None, Status::NotYet);
+            return Some((id, directory));
         }
-        if self.atoms[id].run.binding.is_none() {
-            self.bind_along(id, &along)?;
+        if file.is_some_and(|file| *file.path == path) {
+            break;
         }
-        self.mark_header(id, key);
-        self.scanner.headers.searches.entry(key).or_default().bound.insert(name.into(), id);
-        Ok(Some(id))
     }
+    None
+}
 
-    fn is_generated(&self, id: AtomId) -> bool {
-        let atom = &self.atoms[id];
-        let is_lent = atom.prerequisites.iter().any(|&it| self.atoms[it].has(Attributes::USE));
-        (atom.action.is_some() || is_lent)
-            && !atom.has(Attributes::VIRTUAL | Attributes::MAKE | Attributes::COMMAND)
-    }
+/// Makes the atom `name` stand for a target in a searched directory.
+fn add_alias(atoms: &mut Atoms, name: &str, target: AtomId, directory: Rc<str>) -> AtomId {
+    let header = atoms.intern(name);
+    let path = atoms[target].name.clone();
+    atoms.add_prerequisites(header, &[target]);
+    let run = &mut atoms[header].run;
+    run.alias = Some(target);
+    run.binding.get_or_insert(Binding { directory, ..Binding::absent(path) });
+    header
+}
 
-    fn mark_header(&mut self, id: AtomId, (strategy, form): (Strategy, Form)) {
-        let language = if strategy == Strategy::Idl { ".idl" } else { "" };
-        let [local, standard] =
-            ["LCL", "STD"].map(|it| self.atoms.intern(&format!(".{it}.INCLUDE{language}")));
+fn is_generated(atoms: &Atoms, id: AtomId) -> bool {
+    let has_action = atoms[id].action.is_some() || atoms.has_prerequisite_with(id, Attributes::USE);
+    has_action && !atoms[id].has(Attributes::VIRTUAL | Attributes::MAKE | Attributes::COMMAND)
+}
+
+fn is_system_header(name: &str) -> bool {
+    COMPILER_HEADERS.contains(&name)
+        || SYSTEM_DIRECTORIES.iter().any(|directory| Path::new(directory).join(name).is_file())
+}
+
+/// Gives a header its includer's `.SCAN.x`, and the attribute from which the base rules make `-I`.
+fn mark_header(atoms: &mut Atoms, id: AtomId, IncludeKind { strategy, form }: IncludeKind) {
+    let language = if strategy == Strategy::Idl { ".idl" } else { "" };
+    let local = atoms.intern(&format!(".LCL.INCLUDE{language}"));
+    let standard = atoms.intern(&format!(".STD.INCLUDE{language}"));
+    let scan = atoms.intern(&format!(".SCAN.{}", strategy.suffix()));
+    let named = &mut atoms[id].named;
+    if !named.contains(&scan) {
         // First in the list, so that a strategy of its own holds.
-        let scan = self.atoms.intern(&format!(".SCAN.{}", strategy.suffix()));
-        let named = &mut self.atoms[id].named;
-        if !named.contains(&scan) {
-            named.insert(0, scan);
-        }
-        if matches!(form, Form::Local | Form::Standard) && !named.contains(&local) {
-            named.retain(|&it| it != standard);
-            named.push(if form == Form::Local { local } else { standard });
-        }
+        named.insert(0, scan);
     }
-
-    /// What stands for an include that the search did not find: if it is needed, an atom that
-    /// cannot be made.
-    fn last_resort(
-        &mut self,
-        key: (Strategy, Form),
-        file: AtomId,
-        name: &str,
-        optional: bool,
-    ) -> EvalResult<Option<AtomId>> {
-        let path = self.atoms[file].path().clone();
-        let other = match (key.1, path.rsplit_once('/')) {
-            (Form::Standard, _) => return Ok(None),
-            (Form::Sql, _) => Some(format!("{name}.h")),
-            // The compiler looks beside the file, wherever that was found.
-            (_, beside) => beside.map(|(directory, _)| tidy(&format!("{directory}/{name}"))),
-        };
-        if let Some(found) = other.map(|other| self.bind_header(key, &other)).transpose()?.flatten()
-        {
-            return Ok(Some(found));
-        }
-        let is_in = |directory: &&str| Path::new(directory).join(name).is_file();
-        let is_system = || COMPILER_HEADERS.contains(&name) || SYSTEM_DIRECTORIES.iter().any(is_in);
-        Ok((!optional && !is_system()).then(|| self.atoms.intern(name)))
+    if matches!(form, Form::Local | Form::Standard) && !named.contains(&local) {
+        named.retain(|&attribute| attribute != standard);
+        named.push(if form == Form::Local { local } else { standard });
     }
 }

@@ -6,6 +6,7 @@ mod found;
 mod headers;
 mod languages;
 
+use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -14,9 +15,27 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 use self::found::{Found, Strategy};
-use super::atom::AtomId;
-use super::engine::Engine;
-use crate::dialect::att::error::EvalResult;
+pub use self::headers::Headers;
+use super::binder;
+use super::binder::search::Search;
+use super::error::EvalResult;
+use super::recording::Recorder;
+use super::state::State;
+use super::tables::Tables;
+use super::tables::atom::AtomId;
+
+pub struct Parts<'a> {
+    pub scanner: &'a mut Scanner,
+    pub headers: &'a mut Headers,
+    pub tables: &'a mut Tables,
+    pub search: &'a mut Search,
+    pub state: &'a mut State,
+    pub recorder: Option<&'a mut Recorder>,
+}
+
+pub trait Host: binder::Host {
+    fn scan_parts(&mut self) -> Parts<'_>;
+}
 
 /// What the state keeps of one file's scan.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -26,85 +45,123 @@ pub struct Scanned {
     found: Arc<Found>,
 }
 
-/// The variables that scanning looks for.
-#[derive(Debug, Default)]
-pub struct Candidates {
+/// The state variables that scanning looks for.
+#[derive(Debug)]
+struct Candidates {
     names: FxHashSet<Box<[u8]>>,
     hash: u64,
+    /// The revision of the variables that they were collected at.
+    revision: u64,
 }
 
-/// What this run's scans have worked out.
+impl Candidates {
+    fn collect(tables: &Tables) -> Self {
+        let mut names = FxHashSet::<Box<[u8]>>::default();
+        for (name, variable) in tables.globals.all() {
+            if variable.is_state {
+                names.insert(name.as_bytes().into());
+            }
+        }
+        if let Some(mark) = tables.atoms.find(".SCAN.STATE") {
+            for atom in tables.atoms.all().iter().filter(|atom| atom.named.contains(&mark)) {
+                names.insert(atom.variable().unwrap_or(&atom.name).as_bytes().into());
+            }
+        }
+        let hash = names.iter().fold(0, |hash, name| hash ^ xxh3_64(name));
+        Self { names, hash, revision: tables.globals.state_revision() }
+    }
+}
+
 #[derive(Debug, Default)]
 pub struct Scanner {
-    /// Dropped when a variable becomes a candidate.
-    pub candidates: Option<Rc<Candidates>>,
-    headers: headers::Memory,
+    candidates: Option<Rc<Candidates>>,
 }
 
-impl Engine<'_> {
-    /// The files and state variables that a made file names itself. The caller makes each, and so
-    /// scans it in turn.
-    pub fn scan(&mut self, file: AtomId, strategy: &str) -> EvalResult<Vec<AtomId>> {
-        let Some(strategy) = Strategy::named(strategy) else {
-            let name = &self.atoms[file].name;
-            return Err(self.error(format!("{name}: .SCAN.{strategy} is not supported")));
+impl Scanner {
+    /// The files and state variables that a made file names itself, or `None` if it has no
+    /// `.SCAN.x`. The caller makes each, and so scans it in turn.
+    pub fn scan(host: &mut impl Host, file: AtomId) -> EvalResult<Option<Vec<AtomId>>> {
+        let Parts { scanner, tables, search, state, recorder, .. } = host.scan_parts();
+        let Some(suffix) = tables.atoms.scan_strategy(file) else { return Ok(None) };
+        let Some(strategy) = Strategy::named(suffix) else {
+            let name = &tables.atoms[file].name;
+            return Err(tables.error(format!("{name}: .SCAN.{suffix} is not supported")));
         };
-        let found = if self.is_yet_to_be_built(file) {
-            self.foresee(file, strategy)
-        } else {
-            self.text_of(file, strategy)?
+        let candidates = scanner.candidates(tables);
+        let scan = FileScan { tables, directory: search.directory(), file, strategy, candidates };
+        let found = match recorder {
+            Some(recorder) if recorder.recording().is_yet_to_be_built(&tables.atoms, file) => {
+                scan.foresee(recorder)
+            }
+            _ => scan.read(state)?,
         };
-        let mut atoms = self.bind_includes(file, strategy, &found.includes)?;
-        atoms.extend(
-            found.variables.iter().map(|name| self.atoms.intern(&["(", name, ")"].concat())),
-        );
-        Ok(atoms)
-    }
-
-    fn scan_candidates(&mut self) -> Rc<Candidates> {
-        if let Some(known) = &self.scanner.candidates {
-            return known.clone();
+        let mut implicit = Headers::bind_includes(host, file, strategy, &found.includes)?;
+        for name in &found.variables {
+            implicit.push(host.atoms_mut().intern(&["(", name, ")"].concat()));
         }
-        let assigned = self.variables.iter().filter(|(_, it)| it.is_state).map(|(name, _)| &**name);
-        let mark = self.atoms.find(".SCAN.STATE");
-        let marked =
-            self.atoms.rows.iter().filter(|it| mark.is_some_and(|mark| it.named.contains(&mark)));
-        let marked = marked.map(|atom| atom.variable().unwrap_or(&atom.name));
-        let names: FxHashSet<Box<[u8]>> =
-            assigned.chain(marked).map(|it| it.as_bytes().into()).collect();
-        let hash = names.iter().fold(0, |hash, name| hash ^ xxh3_64(name));
-        self.scanner.candidates.insert(Rc::new(Candidates { names, hash })).clone()
+        Ok(Some(implicit))
     }
 
-    fn text_of(&mut self, file: AtomId, strategy: Strategy) -> EvalResult<Arc<Found>> {
-        let (candidates, path) = (self.scan_candidates(), self.atoms[file].path().clone());
-        let key = (self.atoms[file].time(), Some(strategy), candidates.hash);
-        if let Some(known) = self.state.scans.get(&*path).filter(|known| known.key == key) {
+    fn candidates(&mut self, tables: &Tables) -> Rc<Candidates> {
+        match &self.candidates {
+            Some(known) if known.revision == tables.globals.state_revision() => known.clone(),
+            _ => self.candidates.insert(Rc::new(Candidates::collect(tables))).clone(),
+        }
+    }
+}
+
+/// The scan of one file's text.
+struct FileScan<'a> {
+    tables: &'a Tables,
+    directory: &'a Path,
+    file: AtomId,
+    strategy: Strategy,
+    candidates: Rc<Candidates>,
+}
+
+impl FileScan<'_> {
+    fn read(&self, state: &mut State) -> EvalResult<Arc<Found>> {
+        let atom = &self.tables.atoms[self.file];
+        let path = atom.path();
+        let key = (atom.time(), Some(self.strategy), self.candidates.hash);
+        if let Some(known) = state.scan(path)
+            && known.key == key
+        {
             return Ok(known.found.clone());
         }
-        let text = std::fs::read(self.directory.join(&*path))
-            .map_err(|error| self.error(format!("{path}: cannot read: {error}")))?;
-        let found = Arc::new(found::read(strategy, &text, &candidates.names));
-        self.state.scans.insert(path.to_string(), Scanned { key, found: found.clone() });
-        self.state.is_changed = true;
+        let text = std::fs::read(self.directory.join(&**path))
+            .map_err(|error| self.tables.error(format!("{path}: cannot read: {error}")))?;
+        let found = Arc::new(found::read(self.strategy, &text, &self.candidates.names));
+        state.set_scan(path, Scanned { key, found: found.clone() });
         Ok(found)
     }
 
     /// A translation cannot read a file that is yet to be made. What it will say most likely stands
     /// in its action, in the files that it is made from, or in the copy that an earlier build left.
-    fn foresee(&mut self, file: AtomId, strategy: Strategy) -> Arc<Found> {
-        let candidates = self.scan_candidates();
-        let action = self.recorded_action(file);
-        let mut texts: Vec<_> = action.iter().map(|it| it.text.clone().into_bytes()).collect();
-        let sources = self.counted(file).filter(|&it| self.is_file_prerequisite(it));
-        let sources = sources.filter(|&it| !self.is_yet_to_be_built(it)).chain([file]);
-        let paths = sources.map(|it| self.directory.join(&**self.atoms[it].path()));
-        let read = paths.filter(|path| path.is_file()).flat_map(std::fs::read);
-        texts.extend(read.filter(|text| !text.contains(&0)));
-        let found = found::guess(strategy, &texts.join(&b'\n'), &candidates.names);
-        let names = candidates.names.iter().map(|name| String::from_utf8_lossy(name).into_owned());
+    fn foresee(&self, recorder: &mut Recorder) -> Arc<Found> {
+        let atoms = &self.tables.atoms;
+        let mut texts = Vec::new();
+        if let Some(action) = recorder.action_of(self.file) {
+            texts.push(action.text.clone().into_bytes());
+        }
+        let sources = atoms.counted(self.file).filter(|&id| {
+            self.tables.is_file_prerequisite(id)
+                && !recorder.recording().is_yet_to_be_built(atoms, id)
+        });
+        for id in sources.chain([self.file]) {
+            let path = self.directory.join(&**atoms[id].path());
+            if path.is_file()
+                && let Ok(text) = std::fs::read(path)
+                && !text.contains(&0)
+            {
+                texts.push(text);
+            }
+        }
+        let names = &self.candidates.names;
+        let found = found::guess(self.strategy, &texts.join(&b'\n'), names);
+        let names = names.iter().map(|name| String::from_utf8_lossy(name).into_owned());
         let unforeseen = names.filter(|name| !found.variables.contains(name)).collect();
-        self.record_guess(file, unforeseen);
+        recorder.record_guess(self.file, unforeseen);
         Arc::new(found)
     }
 }

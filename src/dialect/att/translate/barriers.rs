@@ -9,9 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::needs::Resolver;
 use super::paths;
-use crate::dialect::att::atom::AtomId;
-use crate::dialect::att::engine::Engine;
-use crate::dialect::att::recording::{Phase, Recorded};
+use crate::dialect::att::recording::{Evaluation, Phase, Recorded};
+use crate::dialect::att::tables::atom::AtomId;
 use crate::emit::GraphBuilder;
 use crate::emit::graph::PathId;
 
@@ -35,12 +34,12 @@ struct Stages {
 }
 
 impl Stages {
-    fn new(engine: &Engine<'_>, list: &[AtomId]) -> Self {
-        let is_dash = |&id: &AtomId| &*engine.atoms[id].name == "-";
-        if !list.iter().any(is_dash) {
+    fn new(evaluation: &Evaluation<'_>, list: &[AtomId]) -> Self {
+        let is_barrier = |&id: &AtomId| evaluation.atoms[id].is_barrier();
+        if !list.iter().any(is_barrier) {
             return Self::default();
         }
-        let members: Vec<_> = list.split(is_dash).map(Vec::from).collect();
+        let members: Vec<_> = list.split(is_barrier).map(Vec::from).collect();
         let mut stage_of = FxHashMap::default();
         for (stage, atoms) in members.iter().enumerate() {
             for &atom in atoms {
@@ -52,14 +51,14 @@ impl Stages {
 }
 
 /// The barriers of one run.
-pub struct Barriers<'p, 'a> {
-    engine: &'p Engine<'a>,
+pub struct Barriers<'p> {
+    evaluation: &'p Evaluation<'p>,
     by_parent: FxHashMap<Option<AtomId>, Stages>,
 }
 
-impl<'p, 'a> Barriers<'p, 'a> {
-    pub fn new(engine: &'p Engine<'a>) -> Self {
-        Self { engine, by_parent: FxHashMap::default() }
+impl<'p> Barriers<'p> {
+    pub fn new(evaluation: &'p Evaluation<'p>) -> Self {
+        Self { evaluation, by_parent: FxHashMap::default() }
     }
 
     /// The barriers on the way from the goals down to the action, outermost first.
@@ -67,7 +66,7 @@ impl<'p, 'a> Barriers<'p, 'a> {
         let mut links = Vec::new();
         if action.phase == Phase::Goals
             && let Some(index) = action.goals.checked_sub(1)
-            && let Some(&goal) = self.engine.recording.goals.get(index)
+            && let Some(&goal) = self.evaluation.recording.goals.get(index)
         {
             links.push((None, goal));
         }
@@ -83,14 +82,14 @@ impl<'p, 'a> Barriers<'p, 'a> {
 
     /// The name of the target in whose list the barrier is.
     pub fn parent_name(&self, barrier: Barrier) -> &'p str {
-        barrier.parent.map_or("default", |parent| &self.engine.atoms[parent].name)
+        barrier.parent.map_or("default", |parent| &self.evaluation.atoms[parent].name)
     }
 
     /// The group that stands for all the stages before the barrier.
     pub fn group(
         &mut self,
         graph: &mut GraphBuilder<'_>,
-        resolver: &mut Resolver<'_, '_>,
+        resolver: &mut Resolver<'_>,
         barrier: Barrier,
     ) -> PathId {
         let name = self.parent_name(barrier);
@@ -106,10 +105,10 @@ impl<'p, 'a> Barriers<'p, 'a> {
     }
 
     fn stages(&mut self, parent: Option<AtomId>) -> &mut Stages {
-        let engine = self.engine;
+        let evaluation = self.evaluation;
         self.by_parent.entry(parent).or_insert_with(|| match parent {
-            Some(parent) => Stages::new(engine, &engine.atoms[parent].prerequisites),
-            None => Stages::new(engine, &engine.recording.goals),
+            Some(parent) => Stages::new(evaluation, &evaluation.atoms[parent].prerequisites),
+            None => Stages::new(evaluation, &evaluation.recording.goals),
         })
     }
 }

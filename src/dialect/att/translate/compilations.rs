@@ -4,7 +4,7 @@ use super::job::Job;
 use super::variables::VariableValues;
 use crate::access::Tool;
 use crate::dialect::att::edit::canonical;
-use crate::dialect::att::engine::Engine;
+use crate::dialect::att::recording::Evaluation;
 use crate::emit::GraphBuilder;
 use crate::emit::graph::Compilation;
 use crate::shell::bourne;
@@ -12,13 +12,13 @@ use crate::shell::bourne;
 /// Lists each source that the job compiles.
 pub fn add(
     graph: &mut GraphBuilder<'_>,
-    engine: &Engine<'_>,
+    evaluation: &Evaluation<'_>,
     job: &Job<'_>,
     variables: &VariableValues,
 ) {
     let program_in = |variable| shlex::split(variables.get(variable)?)?.into_iter().next();
     let chosen_compilers: Vec<_> = ["CC", "cc"].into_iter().filter_map(program_in).collect();
-    let mut directory = engine.directory.clone();
+    let mut directory = evaluation.directory.to_owned();
     for bourne::Call { words, .. } in bourne::calls(&job.recorded().text) {
         let Some((program, arguments)) = words.split_first() else { continue };
         if let ("cd", [destination]) = (program.as_str(), arguments) {

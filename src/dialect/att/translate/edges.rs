@@ -9,9 +9,11 @@ use super::variables::{self, READ_BY_EVALUATOR, VariableValues};
 use super::{MAKE, compilations, notes, paths, rules};
 use crate::action::{Action, Command, Output, Setting, ShellKind};
 use crate::diagnostic::Origin;
-use crate::dialect::att::atom::{Atom, Attributes};
 use crate::dialect::att::engine::Engine;
 use crate::dialect::att::error::EvalResult;
+use crate::dialect::att::evaluator::Evaluator;
+use crate::dialect::att::recording::Evaluation;
+use crate::dialect::att::tables::atom::{Atom, Attributes};
 use crate::emit::graph::{CommandLine, Edge, PathId};
 use crate::emit::report::NoteKind;
 use crate::emit::{GraphBuilder, sh};
@@ -98,18 +100,23 @@ impl<'g> Edges<'g> {
     }
 
     /// Adds the job's edge, and returns its output.
-    pub fn add_job(&mut self, engine: &Engine<'_>, job: &Job<'_>, mut needs: Needs) -> PathId {
+    pub fn add_job(
+        &mut self,
+        evaluation: &Evaluation<'_>,
+        job: &Job<'_>,
+        mut needs: Needs,
+    ) -> PathId {
         let atom = job.atom();
         let builds = self.graph.format().builds();
         let is_file = job.makes_file();
         let mut script = job.script().to_owned();
-        let mut edge = if is_file { self.file_edge(engine, job) } else { self.phony_edge(job) };
+        let mut edge = if is_file { self.file_edge(evaluation, job) } else { self.phony_edge(job) };
         if builds {
             if !is_file && job.is_remembered() {
                 script = self.add_stamp(job, &mut edge);
             }
-            script = self.wrappers.with_guard(engine, job.recorded(), script);
-            self.variables.add_inputs(&mut self.graph, engine, job, &mut needs);
+            script = self.wrappers.with_guard(evaluation, job.recorded(), script);
+            self.variables.add_inputs(&mut self.graph, evaluation, job, &mut needs);
             if atom.has(Attributes::FORCE) || edge.phony {
                 needs.inputs.push(self.graph.always());
             }
@@ -122,7 +129,7 @@ impl<'g> Edges<'g> {
         inputs.retain(|&input| edge.outputs().all(|output| output != input));
 
         let mut action = sh_action(&atom.name, script);
-        action.commands[0].silent = job.recorded().is_message || engine.options.silent;
+        action.commands[0].silent = job.recorded().is_message || evaluation.options.silent;
         if job.is_users() {
             action.shell = ShellKind::Sh { program: self.variables.shell().map(str::to_owned) };
         }
@@ -132,29 +139,29 @@ impl<'g> Edges<'g> {
         let mut edge = Edge { inputs, after, kind: command.into(), ..edge };
 
         let output = edge.output;
-        if let Some(semaphore) = self.semaphore_of(engine, job) {
+        if let Some(semaphore) = self.semaphore_of(evaluation, job) {
             let id = self.graph.add_edge(edge);
             self.graph.add_to_pool(id, &semaphore.name, semaphore.permits.max(1).into());
         } else {
             if builds {
-                rules::share_command(&mut self.graph, engine, atom, &mut edge);
+                rules::share_command(&mut self.graph, evaluation, atom, &mut edge);
             }
             self.graph.add_edge(edge);
         }
         if builds {
-            notes::add_differences(&mut self.graph, engine, job);
+            notes::add_differences(&mut self.graph, evaluation, job);
         }
         if self.graph.format().lists_compilations() {
-            compilations::add(&mut self.graph, engine, job, &self.variables);
+            compilations::add(&mut self.graph, evaluation, job, &self.variables);
         }
         output
     }
 
     /// An edge with only its outputs, for a job that makes files.
-    fn file_edge(&mut self, engine: &Engine<'_>, job: &Job<'_>) -> Edge {
+    fn file_edge(&mut self, evaluation: &Evaluation<'_>, job: &Job<'_>) -> Edge {
         let mut other_outputs = Vec::new();
         for &sibling in job.joint_targets().iter().filter(|&&id| id != job.recorded().atom) {
-            let path = paths::intern(&mut self.graph, &engine.atoms[sibling].name);
+            let path = paths::intern(&mut self.graph, &evaluation.atoms[sibling].name);
             if !self.is_file(path) {
                 other_outputs.push(path);
             }
@@ -162,7 +169,7 @@ impl<'g> Edges<'g> {
         let output = paths::intern(&mut self.graph, &job.atom().name);
         for &file in other_outputs.iter().chain([&output]) {
             self.file_scripts.insert(file, job.script().to_owned());
-            if job.surely_writes(engine, self.graph.path(file)) {
+            if job.surely_writes(evaluation, self.graph.path(file)) {
                 self.removable.push(file);
             }
         }
@@ -195,8 +202,12 @@ impl<'g> Edges<'g> {
     }
 
     /// The narrowest semaphore that the job holds, since an edge has only one pool.
-    fn semaphore_of<'e>(&mut self, engine: &'e Engine<'_>, job: &Job<'_>) -> Option<&'e Atom> {
-        let prerequisites = job.atom().prerequisites.iter().map(|&id| &engine.atoms[id]);
+    fn semaphore_of<'e>(
+        &mut self,
+        evaluation: &'e Evaluation<'_>,
+        job: &Job<'_>,
+    ) -> Option<&'e Atom> {
+        let prerequisites = job.atom().prerequisites.iter().map(|&id| &evaluation.atoms[id]);
         let held: Vec<_> = prerequisites.filter(|atom| atom.has(Attributes::SEMAPHORE)).collect();
         let narrowest = *held.iter().min_by_key(|semaphore| semaphore.permits)?;
         if held.len() > 1 {
@@ -259,15 +270,15 @@ impl<'g> Edges<'g> {
     /// Adds what holds for all edges, once the last goal has been made.
     pub fn finish(mut self, engine: &mut Engine<'_>) -> GraphBuilder<'g> {
         if self.graph.format().builds() {
-            let mut for_calls = Vec::new();
+            let mut exported = engine.colon_list("MAKEEXPORT").unwrap_or_default();
             if self.calls_nmake {
-                for_calls.extend(READ_BY_EVALUATOR);
-                for_calls.push("MAKELEVEL");
+                exported.extend(READ_BY_EVALUATOR.map(str::to_owned));
+                exported.push("MAKELEVEL".to_owned());
             }
-            variables::export(&mut self.graph, engine, &for_calls);
-            notes::add_general(&mut self.graph, engine);
+            variables::export(&mut self.graph, &engine.evaluation(), &exported);
+            notes::add_general(&mut self.graph, &engine.evaluation());
         }
-        notes::add_frozen(&mut self.graph, engine, self.variables.shell());
+        notes::add_frozen(&mut self.graph, &engine.evaluation(), self.variables.shell());
         self.graph
     }
 }

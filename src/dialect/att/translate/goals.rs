@@ -4,11 +4,11 @@ use super::edges::Edges;
 use super::regeneration::Consulted;
 use super::run::GoalRun;
 use crate::diagnostic::Origin;
-use crate::dialect::att::atom::{Atom, Attributes};
-use crate::dialect::att::engine::Engine;
-use crate::dialect::att::error::EvalResult;
-use crate::dialect::att::recording::Checkpoint;
-use crate::dialect::att::session::Trial;
+use crate::dialect::att::engine::{Checkpoint, Engine};
+use crate::dialect::att::error::{EvalResult, Stop};
+use crate::dialect::att::evaluator::Evaluator;
+use crate::dialect::att::scheduler::goals;
+use crate::dialect::att::tables::atom::{Atom, Attributes};
 use crate::dialect::att::{base, error};
 
 /// A run costs as much as the makefile is long, so goals past this many share one.
@@ -24,9 +24,8 @@ pub fn is_goal(atom: &Atom) -> bool {
         .union(Attributes::AFTER)
         .union(Attributes::BEFORE);
     let is_users = atom.place.as_ref().is_some_and(|place| !base::holds(place));
-    let is_dotted = atom.name.starts_with('.') && !atom.name.contains('/');
     let is_syntax = atom.name.starts_with(['-', '(']) || atom.name.contains('%');
-    is_users && !atom.has(HELPER) && !is_dotted && !is_syntax
+    is_users && !atom.has(HELPER) && !atom.is_dotted() && !is_syntax
 }
 
 /// Makes one goal after another, each from the tables as reading left them.
@@ -38,26 +37,36 @@ pub struct GoalPlanner<'p, 'a, 'g> {
     words: &'p [String],
     checkpoint: Checkpoint,
     runs: usize,
+    /// Whether the last goal failed, and so left the tables half made.
+    has_failed: bool,
 }
 
 impl<'p, 'a, 'g> GoalPlanner<'p, 'a, 'g> {
     pub fn new(engine: &'p mut Engine<'a>, edges: Edges<'g>, words: &'p [String]) -> Self {
         let checkpoint = engine.checkpoint();
-        Self { engine, edges, consulted: Consulted::default(), words, checkpoint, runs: 0 }
+        Self {
+            engine,
+            edges,
+            consulted: Consulted::default(),
+            words,
+            checkpoint,
+            runs: 0,
+            has_failed: false,
+        }
     }
 
     /// Adds the edges of every goal. `defaults` are those of the command line.
     pub fn plan_all(mut self, defaults: &[String]) -> EvalResult<(Edges<'g>, Consulted)> {
-        let named = self.engine.atoms.rows.iter().filter(|atom| is_goal(atom));
+        let named = self.engine.atoms().all().iter().filter(|atom| is_goal(atom));
         let named: Vec<_> = named.map(|atom| (atom.name.to_string(), atom.place.clone())).collect();
-        self.engine.build(defaults)?;
+        goals::build(self.engine, defaults)?;
         self.record_run()?;
-        GoalRun::add_default(self.engine, &mut self.edges);
+        GoalRun::add_default(&self.engine.evaluation(), &mut self.edges);
 
         self.add_goal("all", None)?;
         self.add_goal("install", None)?;
         // The goals that remove files ask what the ones above generate.
-        self.engine.recording.generated = self.edges.generated();
+        self.engine.recorder_mut().set_generated(self.edges.generated());
         for (name, place) in &named {
             self.add_goal(name, place.as_ref())?;
         }
@@ -74,20 +83,29 @@ impl<'p, 'a, 'g> GoalPlanner<'p, 'a, 'g> {
         }
         self.runs += 1;
         let has_own_run = self.runs <= MOST_RUNS;
-        if has_own_run || self.engine.failures > 0 {
+        if has_own_run || self.has_failed {
             self.engine.rewind(&self.checkpoint);
         }
-        let first_action = if has_own_run { 0 } else { self.engine.recording.actions.len() };
-        self.engine.recording.goals.clear();
-        match self.engine.try_goal(name)? {
-            Trial::Failed(error) => {
-                let reason = error.as_ref().map(error::describe).unwrap_or_default();
-                self.edges.add_failing_goal(name, place, &reason);
-            }
-            Trial::Made => {
+        let recorder = self.engine.recorder_mut();
+        let first_action = if has_own_run { 0 } else { recorder.recording().actions.len() };
+        recorder.forget_goals();
+
+        // Nobody has asked for this goal yet, so nothing is shown.
+        self.engine.messages_mut().mute();
+        let result = goals::build(self.engine, &[name.to_owned()]);
+        let last_error = self.engine.messages_mut().unmute();
+        self.has_failed = result.is_err();
+        match result {
+            Ok(()) => {
                 self.record_run()?;
-                GoalRun::new(self.engine, &mut self.edges, first_action)
-                    .add_goal(name, place, self.words);
+                let evaluation = self.engine.evaluation();
+                let run = GoalRun::new(&evaluation, &mut self.edges, first_action);
+                run.add_goal(name, place, self.words);
+            }
+            Err(Stop::Interrupted) => return result,
+            Err(_) => {
+                let reason = last_error.as_ref().map(error::describe).unwrap_or_default();
+                self.edges.add_failing_goal(name, place, &reason);
             }
         }
         Ok(())

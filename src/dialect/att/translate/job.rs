@@ -2,12 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::dialect::att::atom::{Atom, AtomId, Attributes};
-use crate::dialect::att::automatic::is_special;
 use crate::dialect::att::base;
-use crate::dialect::att::engine::Engine;
-use crate::dialect::att::recording::Recorded;
-use crate::dialect::att::sources::{is_compiled, only_touches};
+use crate::dialect::att::recording::{Evaluation, Recorded};
+use crate::dialect::att::state::sources::{is_compiled, only_touches};
+use crate::dialect::att::tables::atom::{Atom, AtomId, Attributes, is_special};
 use crate::emit::sh;
 
 /// A target's action, and those of its `.AFTER` prerequisites.
@@ -20,11 +18,11 @@ pub struct Job<'a> {
 
 impl<'a> Job<'a> {
     /// The jobs of the recorded actions from the `first` on, in order.
-    pub fn all(engine: &'a Engine<'_>, first: usize) -> Vec<Self> {
-        let is_after = |id: AtomId| engine.atoms[id].has(Attributes::AFTER);
+    pub fn all(evaluation: &'a Evaluation<'_>, first: usize) -> Vec<Self> {
+        let is_after = |id: AtomId| evaluation.atoms[id].has(Attributes::AFTER);
         let mut jobs = Vec::<Self>::new();
         let mut job_of = FxHashMap::<AtomId, usize>::default();
-        for recorded in &engine.recording.actions[first..] {
+        for recorded in &evaluation.recording.actions[first..] {
             if is_after(recorded.atom)
                 && let Some(parent) = recorded.chain.iter().rfind(|&&id| !is_after(id))
                 && let Some(&index) = job_of.get(parent)
@@ -36,7 +34,7 @@ impl<'a> Job<'a> {
                 job_of.insert(recorded.atom, jobs.len());
             }
             jobs.push(Self {
-                atom: &engine.atoms[recorded.atom],
+                atom: &evaluation.atoms[recorded.atom],
                 recorded,
                 followers: Vec::new(),
                 script: recorded.text.trim().to_owned(),
@@ -100,9 +98,9 @@ impl<'a> Job<'a> {
 
     /// Whether the script surely writes `target`, so that `clobber` may delete it. A target such as
     /// `test` may share its name with a file of the user's, which the script runs or only touches.
-    pub fn surely_writes(&self, engine: &Engine<'_>, target: &str) -> bool {
+    pub fn surely_writes(&self, evaluation: &Evaluation<'_>, target: &str) -> bool {
         let has_metarule = self.atom.run.rule.is_some();
-        let path = engine.directory.join(target);
+        let path = evaluation.directory.join(target);
         if !path.exists() || is_compiled(&path) {
             return has_metarule || self.script.contains(target);
         }

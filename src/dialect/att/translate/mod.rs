@@ -24,6 +24,7 @@ use self::edges::Edges;
 use self::goals::GoalPlanner;
 use crate::dialect::att::engine::Engine;
 use crate::dialect::att::error::EvalResult;
+use crate::dialect::att::evaluator::Evaluator;
 use crate::emit::graph::Graph;
 use crate::emit::report::Report;
 use crate::emit::{Format, GraphBuilder, GraphOptions};
@@ -66,7 +67,7 @@ pub fn plan(engine: &mut Engine<'_>, request: &Request<'_>) -> EvalResult<(Graph
     let words: Vec<_> = words.iter().map(|word| quote(word)).collect();
     let arguments = words.join(" ");
     if request.regenerates {
-        consulted.add_regeneration(&mut graph, engine, &arguments);
+        consulted.add_regeneration(&mut graph, &engine.evaluation(), &arguments);
     }
     let finished = graph.finish(&format!("{MAKE} {arguments}"));
     finished.map_err(|error| engine.error(error.problem().to_string()))

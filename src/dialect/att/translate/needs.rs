@@ -14,9 +14,8 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::paths;
-use crate::dialect::att::atom::{AtomId, Attributes, Status};
-use crate::dialect::att::engine::Engine;
-use crate::dialect::att::staleness::UNCOUNTED;
+use crate::dialect::att::recording::Evaluation;
+use crate::dialect::att::tables::atom::{AtomId, Attributes, Status};
 use crate::emit::GraphBuilder;
 use crate::emit::graph::PathId;
 
@@ -53,8 +52,8 @@ impl Needs {
 }
 
 /// Knows what each atom of one run comes to in the graph.
-pub struct Resolver<'p, 'a> {
-    engine: &'p Engine<'a>,
+pub struct Resolver<'p> {
+    evaluation: &'p Evaluation<'p>,
     /// The first recorded action that belongs to this run.
     first_action: usize,
     /// The output of each atom whose job has its edge.
@@ -64,10 +63,10 @@ pub struct Resolver<'p, 'a> {
     resolved: FxHashMap<AtomId, Rc<Needs>>,
 }
 
-impl<'p, 'a> Resolver<'p, 'a> {
-    pub fn new(engine: &'p Engine<'a>, first_action: usize) -> Self {
+impl<'p> Resolver<'p> {
+    pub fn new(evaluation: &'p Evaluation<'p>, first_action: usize) -> Self {
         Self {
-            engine,
+            evaluation,
             first_action,
             outputs: FxHashMap::default(),
             messages: FxHashMap::default(),
@@ -87,12 +86,14 @@ impl<'p, 'a> Resolver<'p, 'a> {
 
     /// What a target depends on if these are its prerequisites.
     pub fn needs(&mut self, graph: &mut GraphBuilder<'_>, prerequisites: &[AtomId]) -> Needs {
-        let atoms = &self.engine.atoms;
+        let atoms = &self.evaluation.atoms;
         let mut needs = Needs::default();
         for &prerequisite in prerequisites {
-            for id in self.engine.with_includes(&[prerequisite]) {
+            for id in self.evaluation.atoms.with_includes(&[prerequisite]) {
                 let resolved = self.resolve(graph, id);
-                if atoms[prerequisite].has(UNCOUNTED) || atoms[id].has(Attributes::IGNORE) {
+                if atoms[prerequisite].has(Attributes::UNCOUNTED)
+                    || atoms[id].has(Attributes::IGNORE)
+                {
                     needs.add_as_order(&resolved);
                 } else {
                     needs.add(&resolved);
@@ -113,7 +114,7 @@ impl<'p, 'a> Resolver<'p, 'a> {
         if let Some(known) = self.resolved.get(&id) {
             return known.clone();
         }
-        let atom = &self.engine.atoms[id];
+        let atom = &self.evaluation.atoms[id];
         let is_unmade = matches!(atom.run.status, Status::NotYet | Status::Ignored);
         let is_rule = atom.has(Attributes::USE | Attributes::SEMAPHORE | Attributes::ATTRIBUTE);
         if is_unmade || is_rule || self.is_ancestor(id) {
@@ -133,11 +134,11 @@ impl<'p, 'a> Resolver<'p, 'a> {
 
     /// Resolves a source, a state variable or a label.
     fn resolve_without_action(&mut self, graph: &mut GraphBuilder<'_>, id: AtomId) -> Needs {
-        let atom = &self.engine.atoms[id];
+        let atom = &self.evaluation.atoms[id];
         let mut needs = Needs::default();
         let is_file = atom.run.alias.is_none()
             && atom.time().is_some()
-            && self.engine.directory.join(&**atom.path()).exists();
+            && self.evaluation.directory.join(&**atom.path()).exists();
         if is_file {
             needs.inputs.push(paths::intern(graph, atom.path()));
         }
@@ -147,7 +148,7 @@ impl<'p, 'a> Resolver<'p, 'a> {
         needs.add(&self.needs(graph, &atom.prerequisites));
         let is_repeated = atom.has(Attributes::MAKE) && !atom.has(Attributes::VIRTUAL) && !is_file;
         let is_new_each_run = atom.has(Attributes::FORCE) || is_repeated;
-        if is_new_each_run && atom.run.stamp != 0 && !atom.has(UNCOUNTED) {
+        if is_new_each_run && atom.run.stamp != 0 && !atom.has(Attributes::UNCOUNTED) {
             needs.inputs.push(graph.always());
         }
         needs
@@ -155,7 +156,7 @@ impl<'p, 'a> Resolver<'p, 'a> {
 
     /// Whether the atom's job is yet to get its edge. Prerequisites come first, so it needs itself.
     fn is_ancestor(&self, id: AtomId) -> bool {
-        let action = self.engine.recording.makers.get(&id);
+        let action = self.evaluation.recording.makers.get(&id);
         action.is_some_and(|&index| index >= self.first_action) && !self.outputs.contains_key(&id)
     }
 
@@ -164,9 +165,9 @@ impl<'p, 'a> Resolver<'p, 'a> {
         if let Some(&output) = self.outputs.get(&id) {
             return Some(output);
         }
-        if !self.engine.recording.makers.contains_key(&id) {
+        if !self.evaluation.recording.makers.contains_key(&id) {
             return None;
         }
-        paths::find(graph, &self.engine.atoms[id].name)
+        paths::find(graph, &self.evaluation.atoms[id].name)
     }
 }

@@ -3,8 +3,8 @@
 use super::MAKE;
 use super::job::Job;
 use crate::diagnostic::Origin;
-use crate::dialect::att::atom::{AtomId, Attributes};
-use crate::dialect::att::engine::Engine;
+use crate::dialect::att::recording::Evaluation;
+use crate::dialect::att::tables::atom::{AtomId, Attributes};
 use crate::emit::GraphBuilder;
 use crate::emit::report::NoteKind;
 
@@ -17,19 +17,19 @@ pub fn add_approximation(graph: &mut GraphBuilder<'_>, job: &Job<'_>, text: &str
 }
 
 /// Reports how the job's edge differs from its action.
-pub fn add_differences(graph: &mut GraphBuilder<'_>, engine: &Engine<'_>, job: &Job<'_>) {
+pub fn add_differences(graph: &mut GraphBuilder<'_>, evaluation: &Evaluation<'_>, job: &Job<'_>) {
     let atom = job.atom();
     let recorded = job.recorded();
     let mut note = |text| add_approximation(graph, job, text);
     if atom.action.as_ref().is_some_and(|action| action.text.contains("$(.ARCHIVE.COMMANDS.)")) {
         note("the archive is rebuilt whole, and its objects are kept");
-    } else if engine.recording.incremental.contains(&recorded.atom) {
+    } else if evaluation.recording.incremental.contains(&recorded.atom) {
         note("$(>) is all its prerequisites, changed or not");
     }
     if !recorded.guesses.is_empty() {
         note("it is scanned before it is built, by what its action and sources say");
     }
-    let is_optional = |&id: &AtomId| engine.atoms[id].has(Attributes::DONTCARE);
+    let is_optional = |&id: &AtomId| evaluation.atoms[id].has(Attributes::DONTCARE);
     if is_optional(&recorded.atom) || job.joint_targets().iter().any(is_optional) {
         note("a .DONTCARE file is taken to be written by its action");
     }
@@ -48,26 +48,26 @@ pub fn add_differences(graph: &mut GraphBuilder<'_>, engine: &Engine<'_>, job: &
 }
 
 /// Reports what the translation keeps as it is now. `shell` is `COSHELL`.
-pub fn add_frozen(graph: &mut GraphBuilder<'_>, engine: &Engine<'_>, shell: Option<&str>) {
+pub fn add_frozen(graph: &mut GraphBuilder<'_>, evaluation: &Evaluation<'_>, shell: Option<&str>) {
     let mut note = |place: Option<&Origin>, text| graph.note(NoteKind::Frozen, place, text);
-    for script in &engine.options.scripts {
+    for script in &evaluation.options.scripts {
         note(None, format!("{script}, from the command line"));
     }
-    for name in &engine.recording.imported {
-        let is_ours = matches!(name.as_str(), "PWD" | "MAKELEVEL" | "COSHELL");
+    for name in evaluation.globals.imported() {
+        let is_ours = matches!(name, "PWD" | "MAKELEVEL" | "COSHELL");
         // The value may be a secret, and reports end up in logs.
-        if !is_ours && engine.environment.get(name).is_some() {
+        if !is_ours && evaluation.environment.get(name).is_some() {
             note(None, format!("environment variable {name}"));
         }
     }
     if let Some(shell) = shell {
         note(None, format!("the shell {shell}, for the makefile's actions"));
     }
-    for (script, output, place) in &engine.recording.answers {
+    for (script, output, place) in &evaluation.recording.answers {
         let text = format!("the output of '{}': {}", first_line(script), first_line(output));
         note(place.as_ref(), text);
     }
-    for (directory, place) in &engine.recording.listed {
+    for (directory, place) in &evaluation.recording.listed {
         note(place.as_ref(), format!("the list of files in '{directory}'"));
     }
 }
@@ -77,7 +77,7 @@ fn first_line(text: &str) -> &str {
 }
 
 /// Reports how any translated build differs from a direct run.
-pub fn add_general(graph: &mut GraphBuilder<'_>, engine: &Engine<'_>) {
+pub fn add_general(graph: &mut GraphBuilder<'_>, evaluation: &Evaluation<'_>) {
     let format = graph.format();
     let is_serial = graph.needs_pools() && !format.has_pools();
     let mut note = |text: &str| graph.note(NoteKind::General, None, text.to_owned());
@@ -91,7 +91,7 @@ pub fn add_general(graph: &mut GraphBuilder<'_>, engine: &Engine<'_>) {
     if is_serial {
         note("actions share a semaphore, so the build is serial");
     }
-    if !engine.views.is_empty() {
+    if !evaluation.views.is_empty() {
         note("every target is built in the top view, even if a lower one has it");
     }
 }

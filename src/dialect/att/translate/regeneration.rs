@@ -6,11 +6,13 @@ use minijinja::context;
 
 use super::variables::READ_BY_EVALUATOR;
 use super::{MAKE, paths};
-use crate::dialect::att::atom::Atom;
-use crate::dialect::att::automatic::is_search_list;
+use crate::dialect::att::binder::Binder;
 use crate::dialect::att::edit::{canonical, relative};
 use crate::dialect::att::engine::Engine;
 use crate::dialect::att::error::EvalResult;
+use crate::dialect::att::evaluator::Evaluator;
+use crate::dialect::att::recording::Evaluation;
+use crate::dialect::att::tables::atom::{Atom, is_search_list};
 use crate::emit::graph::{CommandLine, Edge, PathId};
 use crate::emit::{GraphBuilder, Rerun, is_machine_variable};
 use crate::journal::Entry;
@@ -33,21 +35,21 @@ pub struct Consulted {
 impl Consulted {
     /// Adds what the run that has just ended looked at.
     pub fn record(&mut self, engine: &mut Engine<'_>) -> EvalResult<()> {
-        for id in engine.atoms.ids() {
-            let atom = &engine.atoms[id];
-            if is_search_list(&atom.name) {
-                let mut directories = engine.expanded_directories(id)?;
-                directories.push(".".into());
-                let places = engine.candidates(".", &directories);
-                self.searched.extend(places.iter().map(|(path, ..)| canonical(path)));
-            } else if !engine.recording.makers.contains_key(&atom.run.alias.unwrap_or(id)) {
-                self.record_source(engine, atom);
+        for id in engine.atoms().ids() {
+            if is_search_list(&engine.atoms()[id].name) {
+                let directories = Binder::searched_directories(engine, id)?;
+                self.searched.extend(directories.iter().map(|path| canonical(path)));
+                continue;
+            }
+            let evaluation = engine.evaluation();
+            if !evaluation.recording.is_yet_to_be_built(evaluation.atoms, id) {
+                self.record_source(&evaluation, &evaluation.atoms[id]);
             }
         }
         Ok(())
     }
 
-    fn record_source(&mut self, engine: &Engine<'_>, atom: &Atom) {
+    fn record_source(&mut self, evaluation: &Evaluation<'_>, atom: &Atom) {
         let Some(binding) = &atom.run.binding else { return };
         if !binding.is_regular {
             return;
@@ -57,8 +59,8 @@ impl Consulted {
         }
         // View 0 is the current directory, which `views` leaves out.
         if let Some(lower) = binding.view.checked_sub(1) {
-            let local = relative(&engine.views[lower], &canonical(&binding.path));
-            for higher in &engine.views[..lower] {
+            let local = relative(&evaluation.views[lower], &canonical(&binding.path));
+            for higher in &evaluation.views[..lower] {
                 self.shadows.insert(canonical(&format!("{higher}/{local}")));
             }
             self.shadows.insert(local);
@@ -69,26 +71,26 @@ impl Consulted {
     pub fn add_regeneration(
         mut self,
         graph: &mut GraphBuilder<'_>,
-        engine: &Engine<'_>,
+        evaluation: &Evaluation<'_>,
         arguments: &str,
     ) {
-        let Some(makefile) = engine.log.makefiles().first() else { return };
+        let Some(makefile) = evaluation.log.makefiles().first() else { return };
         let outputs = graph.edges().iter().flat_map(Edge::outputs);
         let outputs: BTreeSet<_> = outputs.map(|id| graph.path(id).to_owned()).collect();
 
-        let mut names = self.lasting_directories(engine, &outputs, graph.options().output);
+        let mut names = self.lasting_directories(evaluation, &outputs, graph.options().output);
         names.append(&mut self.scanned);
-        for entry in engine.log.file_entries() {
+        for entry in evaluation.log.file_entries() {
             if let Entry::Read { name, .. } = entry {
                 names.insert(canonical(name));
             } else if let Entry::Absent(name) = entry
-                && !engine.views.is_empty()
+                && !evaluation.views.is_empty()
             {
                 self.shadows.insert(name.clone());
             }
         }
         for file in SETTINGS_FILES {
-            if engine.directory.join(file).is_file() {
+            if evaluation.directory.join(file).is_file() {
                 names.insert(file.to_owned());
             }
         }
@@ -96,14 +98,15 @@ impl Consulted {
             names.difference(&outputs).map(|name| paths::intern(graph, name)).collect();
 
         let shadows = self.shadows.difference(&outputs);
-        let absent: Vec<_> = shadows.filter(|name| !engine.directory.join(name).exists()).collect();
+        let absent: Vec<_> =
+            shadows.filter(|name| !evaluation.directory.join(name).exists()).collect();
         if !absent.is_empty() {
             inputs.push(add_watch(graph, &absent));
         }
         graph.regenerate_with(Rerun {
             inputs,
             makefile: makefile.clone(),
-            variables: consulted_variables(engine),
+            variables: consulted_variables(evaluation),
             command: format!("{MAKE} -C {arguments}"),
         });
     }
@@ -112,17 +115,18 @@ impl Consulted {
     /// whose times say nothing.
     fn lasting_directories(
         &self,
-        engine: &Engine<'_>,
+        evaluation: &Evaluation<'_>,
         outputs: &BTreeSet<String>,
         translation: &str,
     ) -> BTreeSet<String> {
-        let absolute = |name: &str| canonical(&engine.directory.join(name).to_string_lossy());
+        let absolute = |name: &str| canonical(&evaluation.directory.join(name).to_string_lossy());
         let files = outputs.iter().map(String::as_str).chain([translation]);
         let written: BTreeSet<_> = files.map(parent).chain(["."]).map(absolute).collect();
-        let listed = engine.recording.listed.iter().map(|(directory, _)| directory);
+        let listed = evaluation.recording.listed.iter().map(|(directory, _)| directory);
         let mut lasting = BTreeSet::new();
         for directory in self.searched.iter().chain(listed) {
-            if !written.contains(&absolute(directory)) && engine.directory.join(directory).is_dir()
+            if !written.contains(&absolute(directory))
+                && evaluation.directory.join(directory).is_dir()
             {
                 lasting.insert(canonical(directory));
             }
@@ -135,15 +139,15 @@ fn parent(path: &str) -> &str {
     path.rsplit_once('/').map_or(".", |(parent, _)| parent)
 }
 
-fn consulted_variables(engine: &Engine<'_>) -> Vec<(String, String)> {
-    let imported = engine.recording.imported.iter().map(String::as_str);
+fn consulted_variables(evaluation: &Evaluation<'_>) -> Vec<(String, String)> {
+    let imported = evaluation.globals.imported();
     let names: BTreeSet<_> = imported.chain(READ_BY_EVALUATOR).collect();
     // GNU make sets MAKELEVEL for its commands.
     let mut variables = vec![("MAKELEVEL".to_owned(), "0".to_owned())];
     for name in names {
         if name != "MAKELEVEL"
             && !is_machine_variable(name)
-            && let Some(value) = engine.environment.get(name)
+            && let Some(value) = evaluation.environment.get(name)
         {
             variables.push((name.to_owned(), value.to_owned()));
         }

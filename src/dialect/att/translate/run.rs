@@ -7,10 +7,8 @@ use super::job::Job;
 use super::needs::{Needs, Resolver};
 use super::{MAKE, notes, paths};
 use crate::diagnostic::Origin;
-use crate::dialect::att::atom::{AtomId, Attributes, Status};
-use crate::dialect::att::automatic::is_special;
-use crate::dialect::att::engine::Engine;
-use crate::dialect::att::recording::Phase;
+use crate::dialect::att::recording::{Evaluation, Phase};
+use crate::dialect::att::tables::atom::{AtomId, Attributes, Status, is_special};
 use crate::emit::graph::PathId;
 use crate::emit::report::NoteKind;
 use crate::shell::bourne::quote;
@@ -26,40 +24,45 @@ enum OrderPolicy {
 }
 
 /// One goal's run, while its edges are added.
-pub struct GoalRun<'p, 'a, 'g> {
-    engine: &'p Engine<'a>,
+pub struct GoalRun<'p, 'g> {
+    evaluation: &'p Evaluation<'p>,
     edges: &'p mut Edges<'g>,
     /// The first recorded action that belongs to this run.
     first_action: usize,
-    resolver: Resolver<'p, 'a>,
-    barriers: Barriers<'p, 'a>,
+    resolver: Resolver<'p>,
+    barriers: Barriers<'p>,
     ordering: OrderPolicy,
     /// What `.INIT` or `.DONE` and their kin did last. Each later job follows it.
     previous: Vec<PathId>,
 }
 
-impl<'p, 'a, 'g> GoalRun<'p, 'a, 'g> {
-    pub fn new(engine: &'p Engine<'a>, edges: &'p mut Edges<'g>, first_action: usize) -> Self {
+impl<'p, 'g> GoalRun<'p, 'g> {
+    pub fn new(
+        evaluation: &'p Evaluation<'p>,
+        edges: &'p mut Edges<'g>,
+        first_action: usize,
+    ) -> Self {
         Self {
-            engine,
+            evaluation,
             edges,
             first_action,
-            resolver: Resolver::new(engine, first_action),
-            barriers: Barriers::new(engine),
+            resolver: Resolver::new(evaluation, first_action),
+            barriers: Barriers::new(evaluation),
             ordering: OrderPolicy::OnOwnEdges,
             previous: Vec::new(),
         }
     }
 
     /// Adds the default goal, and a group for each label that it made.
-    pub fn add_default(engine: &'p Engine<'a>, edges: &'p mut Edges<'g>) {
-        let mut run = Self { ordering: OrderPolicy::OnAllEdges, ..Self::new(engine, edges, 0) };
-        let (own, finishing): (Vec<_>, Vec<_>) =
-            Job::all(engine, 0).into_iter().partition(|job| job.recorded().phase < Phase::Finish);
+    pub fn add_default(evaluation: &'p Evaluation<'p>, edges: &'p mut Edges<'g>) {
+        let mut run = Self { ordering: OrderPolicy::OnAllEdges, ..Self::new(evaluation, edges, 0) };
+        let (own, finishing): (Vec<_>, Vec<_>) = Job::all(evaluation, 0)
+            .into_iter()
+            .partition(|job| job.recorded().phase < Phase::Finish);
         for job in &own {
             run.add_job(job);
         }
-        let goals = run.paths(&engine.recording.goals);
+        let goals = run.paths(&evaluation.recording.goals);
         run.previous.extend(goals);
         for job in &finishing {
             let text = "it follows the default goal only, and not if that fails";
@@ -74,12 +77,12 @@ impl<'p, 'a, 'g> GoalRun<'p, 'a, 'g> {
     }
 
     fn add_labels(&mut self) {
-        let engine = self.engine;
-        for id in engine.atoms.ids() {
-            let atom = &engine.atoms[id];
+        let evaluation = self.evaluation;
+        for id in evaluation.atoms.ids() {
+            let atom = &evaluation.atoms[id];
             let is_label =
-                atom.run.status == Status::Exists && atom.time().is_none() && &*atom.name != "-";
-            let was_asked_for = engine.recording.goals.contains(&id) && !is_special(&atom.name);
+                atom.run.status == Status::Exists && atom.time().is_none() && !atom.is_barrier();
+            let was_asked_for = evaluation.recording.goals.contains(&id) && !is_special(&atom.name);
             if is_label && (was_asked_for || is_goal(atom)) && !self.edges.has_path(&atom.name) {
                 let inputs = self.paths(&[id]);
                 self.add_group(&atom.name, inputs, atom.place.as_ref());
@@ -89,8 +92,8 @@ impl<'p, 'a, 'g> GoalRun<'p, 'a, 'g> {
 
     /// Adds the goal `name`. `words` are the options and scripts of the command line.
     pub fn add_goal(mut self, name: &str, place: Option<&Origin>, words: &[String]) {
-        let engine = self.engine;
-        let mut jobs = Job::all(engine, self.first_action);
+        let evaluation = self.evaluation;
+        let mut jobs = Job::all(evaluation, self.first_action);
         jobs.retain(|job| job.recorded().phase < Phase::Finish);
         if let Some(job) = jobs.iter().find(|job| self.edges.disagrees_with(job)) {
             let other = &job.atom().name;
@@ -101,13 +104,13 @@ impl<'p, 'a, 'g> GoalRun<'p, 'a, 'g> {
             self.edges.add_scripted_goal(name, place, format!("{MAKE} {}", words.join(" ")));
             return;
         }
-        if !self.has_action(engine.atoms.find(name)) {
+        if !self.has_action(evaluation.atoms.find(name)) {
             self.ordering = OrderPolicy::InStages { stages: vec![Vec::new()], passed: Vec::new() };
         }
         for job in &jobs {
             self.add_job(job);
         }
-        let mut inputs = self.paths(&engine.recording.goals);
+        let mut inputs = self.paths(&evaluation.recording.goals);
         inputs.append(&mut self.previous);
         // The goal is the output of one of the jobs, or a source.
         if self.edges.has_path(name) {
@@ -122,7 +125,7 @@ impl<'p, 'a, 'g> GoalRun<'p, 'a, 'g> {
     }
 
     fn has_action(&self, atom: Option<AtomId>) -> bool {
-        atom.is_some_and(|id| self.engine.recording.makers.contains_key(&id))
+        atom.is_some_and(|id| self.evaluation.recording.makers.contains_key(&id))
     }
 
     fn paths(&mut self, atoms: &[AtomId]) -> Vec<PathId> {
@@ -143,14 +146,14 @@ impl<'p, 'a, 'g> GoalRun<'p, 'a, 'g> {
         } else {
             let waits = self.pass_barriers(job);
             let needs = self.needs_of(job, &waits);
-            self.edges.add_job(self.engine, job, needs)
+            self.edges.add_job(self.evaluation, job, needs)
         };
         let recorded = job.recorded();
         if recorded.is_message {
             self.resolver.add_message(recorded.atom, output);
         } else {
             for &sibling in job.joint_targets() {
-                let own = match self.edges.find_path(&self.engine.atoms[sibling].name) {
+                let own = match self.edges.find_path(&self.evaluation.atoms[sibling].name) {
                     Some(file) if self.edges.is_file(output) => file,
                     _ => output,
                 };
@@ -170,7 +173,7 @@ impl<'p, 'a, 'g> GoalRun<'p, 'a, 'g> {
 
     fn needs_of(&mut self, job: &Job<'p>, waits: &[PathId]) -> Needs {
         const ATTACHED: Attributes = Attributes::AFTER.union(Attributes::BEFORE);
-        let atoms = &self.engine.atoms;
+        let atoms = &self.evaluation.atoms;
         let mut needs = self.resolver.needs(self.edges.graph(), &job.atom().prerequisites);
         for follower in job.followers() {
             needs.after.extend(self.paths(&atoms[follower.atom].prerequisites));

@@ -2,8 +2,7 @@
 
 use minijinja::context;
 
-use crate::dialect::att::engine::Engine;
-use crate::dialect::att::recording::Recorded;
+use crate::dialect::att::recording::{Evaluation, Recorded};
 use crate::shell::template::ScriptTemplate;
 
 const FAIL: &str = include_str!("../../../../templates/scripts/fail.sh.j2");
@@ -38,13 +37,18 @@ impl Wrappers {
 
     /// `script`, made to fail if a file that it writes uses a state variable that it was thought
     /// not to.
-    pub fn with_guard(&self, engine: &Engine<'_>, recorded: &Recorded, script: String) -> String {
+    pub fn with_guard(
+        &self,
+        evaluation: &Evaluation<'_>,
+        recorded: &Recorded,
+        script: String,
+    ) -> String {
         let mut files = Vec::new();
         for (file, variables) in &recorded.guesses {
             if variables.is_empty() {
                 continue;
             }
-            let name = &*engine.atoms[*file].name;
+            let name = &*evaluation.atoms[*file].name;
             let line = match &recorded.place {
                 Some(place) => format!("\"{}\", line {}: ", place.file, place.line),
                 None => String::new(),

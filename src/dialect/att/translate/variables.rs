@@ -5,9 +5,11 @@ use std::collections::BTreeMap;
 use super::job::Job;
 use super::needs::Needs;
 use super::paths;
-use crate::dialect::att::atom::{Atom, Status};
 use crate::dialect::att::engine::Engine;
 use crate::dialect::att::error::EvalResult;
+use crate::dialect::att::evaluator::Evaluator;
+use crate::dialect::att::recording::Evaluation;
+use crate::dialect::att::tables::atom::{Atom, Status};
 use crate::emit::{GraphBuilder, sh};
 
 /// The environment variables that the evaluator reads by itself.
@@ -25,12 +27,12 @@ pub struct VariableValues {
 impl VariableValues {
     /// Takes the values from the run that has just ended.
     pub fn record(&mut self, engine: &mut Engine<'_>) -> EvalResult<()> {
-        self.shell = match engine.environment.get("COSHELL") {
+        self.shell = match engine.evaluation().environment.get("COSHELL") {
             None | Some("" | "sh" | "/bin/sh") => None,
             Some(shell) => Some(shell.to_owned()),
         };
-        for id in engine.atoms.ids() {
-            let atom = &engine.atoms[id];
+        for id in engine.atoms().ids() {
+            let atom = &engine.atoms()[id];
             if let Some(name) = atom.variable()
                 && atom.run.status != Status::NotYet
                 && !self.state.contains_key(name)
@@ -58,12 +60,12 @@ impl VariableValues {
     pub fn add_inputs(
         &self,
         graph: &mut GraphBuilder<'_>,
-        engine: &Engine<'_>,
+        evaluation: &Evaluation<'_>,
         job: &Job<'_>,
         needs: &mut Needs,
     ) {
         let notices_text = graph.format().notices_changed_commands() == Some(true);
-        let scanned = needs.variables.iter().map(|&id| &engine.atoms[id]);
+        let scanned = needs.variables.iter().map(|&id| &evaluation.atoms[id]);
         for name in scanned.chain([job.atom()]).filter_map(Atom::variable) {
             if notices_text && shows_value(job, name) {
                 continue;
@@ -80,7 +82,7 @@ impl VariableValues {
 
 /// Whether the job's script changes with the variable `name`.
 fn shows_value(job: &Job<'_>, name: &str) -> bool {
-    let written = job.atom().action.as_ref().map_or("", |action| &action.text);
+    let written = job.atom().action_text();
     let defines = |word: &str| {
         let definition = word.strip_prefix("-D").unwrap_or_default();
         definition.split('=').next() == Some(name)
@@ -88,13 +90,12 @@ fn shows_value(job: &Job<'_>, name: &str) -> bool {
     written.contains(&format!("$({name})")) || job.script().split(' ').any(defines)
 }
 
-/// Gives commands the variables that actions get, and those named in `extra`.
-pub fn export(graph: &mut GraphBuilder<'_>, engine: &mut Engine<'_>, extra: &[&str]) {
-    let exported = engine.parts_of("MAKEEXPORT").unwrap_or_default();
+/// Gives commands these variables, as actions get them, and those of `nmake.toml`.
+pub fn export(graph: &mut GraphBuilder<'_>, evaluation: &Evaluation<'_>, exported: &[String]) {
     let configured = graph.options().config.variables.iter().map(|(name, _)| name.as_str());
-    let names = exported.iter().map(String::as_str).chain(extra.iter().copied()).chain(configured);
+    let names = exported.iter().map(String::as_str).chain(configured);
     let variables: Vec<_> =
-        names.filter_map(|name| Some((name, engine.environment.get(name)?))).collect();
+        names.filter_map(|name| Some((name, evaluation.environment.get(name)?))).collect();
     sh::set_environment(graph, &variables);
     // `VPATH` lists the views, and the evaluator has already bound each name in them.
     graph.forbid_search();

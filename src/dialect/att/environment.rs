@@ -1,0 +1,72 @@
+//! What the environment gives the evaluator, and what actions must find in it.
+
+use std::path::{Path, PathBuf};
+
+use super::tables::Tables;
+use super::tables::options::Setting;
+use super::tables::variables::Rank;
+use crate::host::{Environment, resolve_links};
+
+/// Tells recursive calls of `-n`, which a `$(MAKE)` without `$(-)` would not.
+pub const NO_EXECUTION: &str = "NMAKE_NOEXEC";
+
+const DEFAULTS: [(&str, &str); 6] = [
+    ("MAKEARGS", "Makeargs:makeargs"),
+    ("MAKEFILES", "Makefile:makefile"),
+    ("MAKERULES", "makerules"),
+    ("MAKERULESPATH", "$(LOCALRULESPATH):$(MAKELIB):/usr/local/lib/make:/usr/lib/make"),
+    ("MAKEVERSION", concat!("nmake-rs ", env!("CARGO_PKG_VERSION"))),
+    ("MAKELEVEL", "0"),
+];
+
+/// The options that environment variables set.
+pub fn inherited_settings(environment: &Environment) -> Vec<Setting> {
+    let mut settings = Vec::new();
+    for (variable, option) in [("NPROC", "jobs"), (NO_EXECUTION, "noexec")] {
+        if let Some(value) = environment.get(variable).filter(|value| !value.is_empty()) {
+            let value = Some(value.to_owned());
+            settings.push(Setting { name: option.to_owned(), is_on: true, value });
+        }
+    }
+    settings
+}
+
+/// Gives `PWD` and `COSHELL` values, unless they have good ones.
+pub fn complete(environment: &mut Environment, directory: &Path) {
+    // The shell's name for the directory keeps the links that the user went through.
+    let logical = environment.get("PWD").map(PathBuf::from);
+    if logical.is_none_or(|path| !path.is_absolute() || resolve_links(path) != directory) {
+        environment.set("PWD", &directory.to_string_lossy());
+    }
+    // Makefiles were written for ksh, and use its `[[` and `print`.
+    if environment.get("COSHELL").is_none_or(str::is_empty) && has_ksh(environment) {
+        environment.set("COSHELL", "ksh");
+    }
+}
+
+fn has_ksh(environment: &Environment) -> bool {
+    let mut directories = std::env::split_paths(environment.get("PATH").unwrap_or_default());
+    directories.any(|directory| directory.is_absolute() && directory.join("ksh").is_file())
+}
+
+/// Sets the evaluator's own variables, and then the environment's. `make` is `$(MAKE)`.
+pub fn import(environment: &Environment, make: &str, tables: &mut Tables) {
+    let mut set = |name: &str, value: String, rank: Rank| {
+        tables.globals.set_rank(rank);
+        tables.set_variable(name, value);
+    };
+    for (name, value) in DEFAULTS.into_iter().chain([("MAKE", make)]) {
+        set(name, value.to_owned(), Rank::Global);
+    }
+    // The variables that `MAKEIMPORT` lists hold over a makefile's.
+    let favoured = environment.get("MAKEIMPORT").unwrap_or_default();
+    for (name, value) in environment.for_child() {
+        let Some(name) = name.to_str().filter(|name| *name != "MAKE") else { continue };
+        let is_favoured = favoured.split(':').any(|listed| listed == name);
+        let rank = if is_favoured { Rank::Import } else { Rank::Environment };
+        set(name, value.to_string_lossy().into_owned(), rank);
+    }
+    for setting in Setting::all_in(environment.get("MAKE_OPTIONS").unwrap_or_default()) {
+        set(&setting.name, setting.value.unwrap_or("1".to_owned()), Rank::Environment);
+    }
+}

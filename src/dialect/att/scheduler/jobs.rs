@@ -1,0 +1,326 @@
+//! Triggers the action of an out-of-date atom, and takes in its result.
+
+use std::time::SystemTime;
+
+use rustc_hash::FxHashMap;
+
+use super::alarm::Alarm;
+use super::shell::{self, Script};
+use super::staleness::{self, Reason, Staleness};
+use super::waiting::Waiting;
+use super::{Host, Parts, Scheduler, prerequisites, rebind};
+use crate::dialect::att::error::{EvalResult, Stop};
+use crate::dialect::att::state::sources::only_touches;
+use crate::dialect::att::state::{Record, State};
+use crate::dialect::att::tables::Tables;
+use crate::dialect::att::tables::atom::{
+    Action, Atom, AtomId, Attributes, Binding, Status, is_special,
+};
+use crate::dialect::att::tables::stack::Frame;
+use crate::host::interrupt;
+use crate::host::stamp::{self, Time};
+
+const NANOSECONDS: i64 = 1_000_000_000;
+
+/// The time, in nanoseconds since 1970.
+pub fn now() -> i64 {
+    Time::from(SystemTime::now()).0
+}
+
+/// What became of an action.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Ending {
+    /// It ran, and gave this exit code.
+    Exited(i32),
+    /// It was only shown or recorded, so the disk and the state stay as they are.
+    Pretended,
+}
+
+#[derive(Debug, Default)]
+pub struct Jobs {
+    /// The targets whose actions are running, each with the record that its success will leave.
+    running: FxHashMap<AtomId, Record>,
+}
+
+impl Jobs {
+    pub(super) fn running(&self) -> usize {
+        self.running.len()
+    }
+
+    /// Runs or starts the action of a target whose prerequisites are made, if it is out of date.
+    pub(super) fn run_if_stale(
+        host: &mut impl Host,
+        id: AtomId,
+        action: &Action,
+    ) -> EvalResult<()> {
+        let Parts { tables, state, .. } = host.scheduler_parts();
+        let (record, reason) = check_against_state(tables, state, id);
+        let Some(reason) = reason.or(missing_sibling(host, id)?) else {
+            take_stamp(&mut host.atoms_mut()[id], record.event);
+            return Scheduler::finish(host, id);
+        };
+        let name = &host.atoms()[id].name;
+        host.trace(format_args!("triggering {name} action"));
+        if host.options().explain && !is_special(name) {
+            host.messages().eprint(&format!("{name} is out of date: {reason}"));
+        }
+        if !prerequisites::make_marked(host, id, Attributes::BEFORE)? {
+            host.atoms_mut()[id].run.status = Status::Failed;
+            return Ok(());
+        }
+        if host.atoms()[id].has(Attributes::MAKE) {
+            obey_statements(host, id, action, record)
+        } else {
+            Self::trigger(host, id, action, record)
+        }
+    }
+
+    /// Runs or starts a shell action.
+    fn trigger(
+        host: &mut impl Host,
+        id: AtomId,
+        action: &Action,
+        record: Record,
+    ) -> EvalResult<()> {
+        let Parts { tables, state, .. } = host.scheduler_parts();
+        for &sibling in tables.atoms.siblings(id).iter() {
+            state.mark_if_source(&tables.atoms[sibling], &tables.options);
+        }
+        if tables.options.touch {
+            return touch(host, id, &record);
+        }
+        while Self::must_wait(&host.scheduler_parts(), id) {
+            Self::wait_for_any(host)?;
+        }
+        let Parts { tables, state, .. } = host.scheduler_parts();
+        for &sibling in tables.atoms.siblings(id).iter() {
+            mark_as_triggered(&mut tables.atoms[sibling], action, state);
+        }
+        let name = tables.atoms[id].name.clone();
+        if tables.atoms[id].has(Attributes::READ) {
+            let text = shell::capture(host, id, action)?;
+            host.read_text(&name, &text)?;
+            return conclude(host, id, &record, Ending::Exited(0));
+        }
+        let script = Script::expand(host, id, action)?;
+        host.atoms_mut()[id].run.is_only_touched = only_touches(script.text());
+        if script.is_empty() {
+            return conclude(host, id, &record, Ending::Exited(0));
+        }
+        if script.pretend(host, action)? {
+            return conclude(host, id, &record, Ending::Pretended);
+        }
+        let runs_alone = host.atoms()[id].has(Attributes::FOREGROUND) || is_special(&name);
+        if runs_alone || host.options().jobs <= 1 {
+            Waiting::finish_all(host)?;
+            let code = script.run(host, None)?;
+            return conclude(host, id, &record, Ending::Exited(code));
+        }
+        script.start(host)?;
+        host.scheduler_parts().jobs.running.insert(id, record);
+        Ok(())
+    }
+
+    /// Whether all job slots are taken, or all permits of one of the target's semaphores.
+    fn must_wait(Parts { jobs, tables, .. }: &Parts<'_>, id: AtomId) -> bool {
+        if jobs.running.len() >= tables.options.jobs.max(1) {
+            return true;
+        }
+        let atoms = &tables.atoms;
+        let listed = atoms[id].prerequisites.iter();
+        let mut semaphores = listed.filter(|&&listed| atoms[listed].has(Attributes::SEMAPHORE));
+        semaphores.any(|semaphore| {
+            let running = jobs.running.keys();
+            let holders = running.filter(|&&other| atoms[other].prerequisites.contains(semaphore));
+            holders.count() >= usize::from(atoms[*semaphore].permits.max(1))
+        })
+    }
+
+    /// Waits for one running action, and takes in its result.
+    pub(super) fn wait_for_any(host: &mut impl Host) -> EvalResult<()> {
+        let Parts { jobs, runner, tables, .. } = host.scheduler_parts();
+        let (id, code) = runner.wait().ok_or_else(|| tables.error("a job was lost"))?;
+        let record = jobs.running.remove(&id).unwrap_or_default();
+        if interrupt::requested_after(code) {
+            return Err(Stop::Interrupted);
+        }
+        Alarm::check(host)?;
+        host.in_frame(Frame::new(id), |host| {
+            prerequisites::enter_scope(host, id)?;
+            conclude(host, id, &record, Ending::Exited(code))
+        })
+    }
+}
+
+/// The record that the target would have if it were built now, and why it must be, if it must.
+/// Sets `$(>)`.
+fn check_against_state(
+    Tables { atoms, options, .. }: &mut Tables,
+    state: &mut State,
+    id: AtomId,
+) -> (Record, Option<Reason>) {
+    let old = state.record_in(atoms[id].view(), &atoms[id].name, options);
+    let had_record = old.is_some();
+    let Staleness { reason, changed, record, is_recorded } =
+        staleness::check(atoms, options, id, old);
+    let atom = &mut atoms[id];
+    atom.run.changed = changed;
+    // A target that was accepted as it is gets a record that says so.
+    if reason.is_none() && !is_recorded && atom.view() == 0 {
+        if !had_record && !options.accept {
+            state.mark_if_source(atom, options);
+        }
+        state.set_record(&atom.name, record.clone());
+    }
+    (record, reason)
+}
+
+/// Binds the other targets of the atom's action, and gives the first that is missing.
+fn missing_sibling(host: &mut impl Host, id: AtomId) -> EvalResult<Option<Reason>> {
+    let Some(siblings) = host.atoms()[id].joint.clone() else { return Ok(None) };
+    let mut reason = None;
+    for &sibling in siblings.iter().filter(|&&sibling| sibling != id) {
+        host.bind(sibling)?;
+        let atom = &host.atoms()[sibling];
+        if atom.time().is_none() && !atom.has(Attributes::DONTCARE | Attributes::VIRTUAL) {
+            reason.get_or_insert_with(|| Reason::SiblingMissing(atom.name.clone()));
+        }
+    }
+    Ok(reason)
+}
+
+/// Gives a target the stamp of its file, or else of the time when its action ended.
+fn take_stamp(atom: &mut Atom, event: i64) {
+    if atom.variable().is_none() {
+        atom.run.stamp = atom.time().unwrap_or(event).cast_unsigned();
+    }
+}
+
+/// Obeys a `.MAKE` action. What it returns is the target's new time in seconds: zero for no change,
+/// and less for a failure.
+fn obey_statements(
+    host: &mut impl Host,
+    id: AtomId,
+    action: &Action,
+    mut record: Record,
+) -> EvalResult<()> {
+    host.atoms_mut()[id].run.is_triggered = true;
+    let returned = host.obey_action(action)?;
+    match &returned {
+        Some(text) if !text.is_empty() && !host.atoms()[id].has(Attributes::FUNCTIONAL) => {
+            match host.evaluate(text)? {
+                ..0 => return Scheduler::fail(host, id),
+                0 => {}
+                seconds => record.event = seconds.saturating_mul(NANOSECONDS),
+            }
+        }
+        _ => record.event = now(),
+    }
+    let Parts { tables, state, .. } = host.scheduler_parts();
+    let atom = &mut tables.atoms[id];
+    atom.run.value = returned;
+    take_stamp(atom, record.event);
+    // A record of what runs every time would only make each run write the state.
+    let is_remembered = atom.has(Attributes::VIRTUAL) && !atom.has(Attributes::FORCE);
+    if is_remembered || atom.time().is_some() {
+        state.set_record(&atom.name, record);
+    }
+    Scheduler::finish_after_action(host, id)
+}
+
+/// Prepares a target for its action to write it, which is in the top view whatever view had it.
+fn mark_as_triggered(atom: &mut Atom, action: &Action, state: &mut State) {
+    let mut binding = Binding::absent(atom.name.clone());
+    atom.run.lower = None;
+    if let Some(old) = atom.run.binding.take()
+        && (!action.text.is_empty() || atom.run.is_triggered)
+    {
+        if old.view > 0 {
+            atom.run.lower = Some(old.path.clone());
+        }
+        if old.path == atom.name {
+            binding = old;
+        }
+    }
+    atom.run.binding = Some(binding);
+    atom.run.is_triggered = true;
+    atom.run.status = Status::Making;
+    if atom.run.rule.is_some() {
+        // What a failed metarule leaves must not pass for a source in the next run.
+        state.set_record(&atom.name, Record::default());
+    } else {
+        // Until it has succeeded, it has no record.
+        state.remove_record(&atom.name);
+    }
+}
+
+/// `-t`
+fn touch(host: &mut impl Host, id: AtomId, record: &Record) -> EvalResult<()> {
+    let Parts { tables, search, .. } = host.scheduler_parts();
+    search.forget_files();
+    tables.atoms[id].run.is_only_touched = true;
+    let file = search.directory().join(&**tables.atoms[id].path());
+    let atom = &host.atoms()[id];
+    let options = host.options();
+    if atom.is_regular() && atom.view() == 0 {
+        if !options.silent {
+            host.messages().eprint(&format!("touch {}", atom.path()));
+        }
+        if options.exec {
+            stamp::touch(&file)
+                .map_err(|error| host.error(format!("cannot touch {}: {error}", atom.path())))?;
+        }
+    }
+    let ending = if options.exec { Ending::Exited(0) } else { Ending::Pretended };
+    conclude(host, id, record, ending)
+}
+
+/// Takes in the result of a shell action, for all of its targets.
+fn conclude(host: &mut impl Host, id: AtomId, record: &Record, ending: Ending) -> EvalResult<()> {
+    let siblings = host.atoms().siblings(id);
+    if let Ending::Exited(code) = ending
+        && code != 0
+    {
+        for &sibling in siblings.iter() {
+            host.atoms_mut()[sibling].run.status = Status::Failed;
+        }
+        shell::report_failure(host, id, code)?;
+        if !host.options().ignore {
+            return Ok(());
+        }
+    }
+    let event = now();
+    for &sibling in siblings.iter() {
+        if ending == Ending::Pretended {
+            let atom = &mut host.atoms_mut()[sibling];
+            if atom.variable().is_none() {
+                atom.run.stamp = event.cast_unsigned();
+            }
+            continue;
+        }
+        rebind(host, sibling)?;
+        let Parts { tables, state, .. } = host.scheduler_parts();
+        let atom = &mut tables.atoms[sibling];
+        state.unmark_if_written(atom);
+        take_stamp(atom, event);
+        if ending == Ending::Exited(0) {
+            state.set_record(&atom.name, Record { time: atom.time(), event, ..record.clone() });
+        }
+    }
+    Scheduler::finish_after_action(host, id)?;
+    for &sibling in siblings.iter().filter(|&&sibling| sibling != id) {
+        Scheduler::finish(host, sibling)?;
+    }
+    // An `.AFTER` action, such as ranlib or strip, may have changed the file.
+    if ending != Ending::Pretended
+        && host.atoms().has_prerequisite_with(id, Attributes::AFTER)
+        && host.atoms()[id].time().is_some()
+    {
+        rebind(host, id)?;
+        let Parts { tables, state, .. } = host.scheduler_parts();
+        let atom = &mut tables.atoms[id];
+        take_stamp(atom, event);
+        state.set_time(&atom.name, atom.time());
+    }
+    Ok(())
+}

@@ -1,0 +1,124 @@
+//! The way from the scheduler to [`crate::exec`]. The scheduler chooses the order itself, so it
+//! needs only a job runner from there.
+
+use std::num::NonZeroUsize;
+
+use rustc_hash::FxHashMap;
+
+use crate::action::Action;
+use crate::diagnostic::{Console, Problem};
+use crate::dialect::att::error;
+use crate::dialect::att::tables::atom::AtomId;
+use crate::exec::{Executor, Job, JobId, JobLimit, JobResult, JobRunner, LocalRunner};
+use crate::host::jobserver::Jobserver;
+
+/// What runs actions. Tests have one that starts no process. An error is the reason why an action
+/// could not start.
+pub trait Runner {
+    /// Runs an action to its end and returns its exit code. With `capture`, standard output goes there.
+    fn run(&mut self, action: Action, capture: Option<&mut Vec<u8>>) -> Result<i32, String>;
+
+    /// Starts the action of `target` beside others. The scheduler keeps to its own limit, `jobs`.
+    fn start(&mut self, target: AtomId, action: Action, jobs: usize) -> Result<(), String>;
+
+    /// Waits until an action that was started has ended, and gives its target and exit code.
+    fn wait(&mut self) -> Option<(AtomId, i32)>;
+}
+
+/// What a shell exits with when it cannot start a program.
+const CANNOT_START: i32 = 127;
+
+/// Lower exit codes are a script's own. From here on, they say that a signal ended it.
+const FIRST_SIGNAL_CODE: i32 = 128;
+
+/// The runner of a real build.
+pub struct ShellRunner<'a> {
+    runner: LocalRunner<'a>,
+    console: &'a dyn Console,
+    parent: Option<Jobserver>,
+    /// The limit is made for the first script that overlaps others, since a makefile can set it.
+    limit: Option<JobLimit>,
+    /// How many scripts there have been. Each one's number is its job's id.
+    count: JobId,
+    /// The target of each job that was started, and its name.
+    running: FxHashMap<JobId, (AtomId, String)>,
+}
+
+impl<'a> ShellRunner<'a> {
+    /// `parent` is the jobserver that a parent make offers.
+    pub fn new(executor: Executor, console: &'a dyn Console, parent: Option<Jobserver>) -> Self {
+        let runner = LocalRunner::new(executor, JobLimit::default(), console);
+        Self { runner, console, parent, limit: None, count: 0, running: FxHashMap::default() }
+    }
+
+    fn job(&mut self, mut action: Action) -> Job {
+        self.count += 1;
+        let unique = format!("{:06x}{:04x}", std::process::id() & 0xff_ffff, self.count & 0xffff);
+        action.environment.set("COTEMP", &unique);
+        // A parent's jobserver is in the environment already.
+        if let Some(limit) = &self.limit
+            && self.parent.is_none()
+        {
+            limit.announce(&mut action.environment);
+        }
+        Job::from(action)
+    }
+}
+
+/// The exit code as the evaluator sees it, or why the script could not start.
+fn exit_code(target: &str, result: &JobResult) -> Result<i32, String> {
+    match result.failure.as_ref().map(|failure| &failure.problem) {
+        None if result.exit_code < FIRST_SIGNAL_CODE => Ok(0),
+        None | Some(Problem::CommandFailed(..)) => Ok(result.exit_code),
+        // The evaluator looks for an interrupt after every script.
+        Some(Problem::Interrupted) => Ok(result.exit_code.max(1)),
+        Some(problem) => Err(format!("{target}: {problem}")),
+    }
+}
+
+impl Runner for ShellRunner<'_> {
+    fn run(&mut self, action: Action, capture: Option<&mut Vec<u8>>) -> Result<i32, String> {
+        // A recursive call must be able to have every token.
+        if self.runner.running() == 0 {
+            self.runner.release_tokens().map_err(|problem| problem.to_string())?;
+        }
+        let name = action.name().to_owned();
+        let job = Job { captures_output: capture.is_some(), ..self.job(action) };
+        let mut result = self.runner.run(job);
+        if let Some(output) = capture {
+            output.append(&mut result.output);
+        }
+        exit_code(&name, &result)
+    }
+
+    fn start(&mut self, target: AtomId, action: Action, jobs: usize) -> Result<(), String> {
+        if self.limit.is_none() {
+            let limit = JobLimit::new(NonZeroUsize::new(jobs), self.parent.as_ref());
+            let limit = self.limit.insert(limit.map_err(|problem| problem.to_string())?);
+            self.runner.set_limit(limit.clone());
+        }
+        let name = action.name().to_owned();
+        let job = self.job(action);
+        self.running.insert(self.count, (target, name));
+        self.runner.start(self.count, job).map_err(|problem| problem.to_string())
+    }
+
+    fn wait(&mut self) -> Option<(AtomId, i32)> {
+        let (id, result) = loop {
+            // The evaluator waits for all that it has started, so a failure holds nothing back.
+            self.runner.resume().ok()?;
+            if self.runner.running() == 0 {
+                return None;
+            }
+            if let Some(ended) = self.runner.wait() {
+                break ended;
+            }
+        };
+        let (target, name) = self.running.remove(&id)?;
+        let code = exit_code(&name, &result).unwrap_or_else(|reason| {
+            self.console.report(&error::error(None, reason));
+            CANNOT_START
+        });
+        Some((target, code))
+    }
+}

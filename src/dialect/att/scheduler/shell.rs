@@ -1,0 +1,153 @@
+//! Expands a shell action, and then shows it, records it or hands it to the runner.
+
+use super::alarm::Alarm;
+use super::{Host, Parts, Scheduler};
+use crate::action::{self, Command, Output, ShellKind};
+use crate::dialect::att::error::{EvalResult, Stop};
+use crate::dialect::att::tables::atom::{Action, AtomId, Attributes};
+use crate::host::interrupt;
+
+/// The expanded text of a target's action.
+pub struct Script {
+    target: AtomId,
+    text: String,
+}
+
+impl Script {
+    pub fn expand(host: &mut impl Host, target: AtomId, action: &Action) -> EvalResult<Self> {
+        host.note_volatile();
+        let atoms = host.atoms();
+        let mut wrapper = None;
+        if !action.text.is_empty() && atoms[target].action.is_some() {
+            wrapper = atoms.find(".ACTIONWRAP").and_then(|id| atoms[id].action.clone());
+        }
+        let outer = host.stack().origin().cloned();
+        host.stack_mut().set_origin(Some(action.place.clone()));
+        let text = host.expand(&wrapper.as_deref().unwrap_or(action).text)?;
+        host.stack_mut().set_origin(outer);
+        Ok(Self { target, text })
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.text.trim().is_empty()
+    }
+
+    /// Records the script for a translation, or shows it for `-n`. Says whether it did either, in
+    /// which case the script is not to run.
+    pub fn pretend(&self, host: &mut impl Host, action: &Action) -> EvalResult<bool> {
+        if let Parts { recorder: Some(recorder), tables, .. } = host.scheduler_parts() {
+            recorder.record_action(tables, self.target, &self.text)?;
+            return Ok(true);
+        }
+        let options = host.options();
+        let runs_in_dry_run = host.atoms()[self.target].has(Attributes::ALWAYS | Attributes::READ)
+            || action.text.contains("$(MAKE)");
+        if !options.never && (options.exec || runs_in_dry_run) {
+            return Ok(false);
+        }
+        if !options.silent {
+            for line in self.text.lines().filter(|line| !line.trim().is_empty()) {
+                host.messages().print(&format!("+ {line}"));
+            }
+        }
+        Ok(true)
+    }
+
+    /// Runs the script to its end, and gives its exit code. With `capture`, its output goes there.
+    pub fn run(&self, host: &mut impl Host, capture: Option<&mut Vec<u8>>) -> EvalResult<i32> {
+        let mut parts = host.scheduler_parts();
+        let action = self.prepare(&mut parts)?;
+        let code =
+            parts.runner.run(action, capture).map_err(|reason| parts.tables.error(reason))?;
+        if interrupt::requested_after(code) {
+            return Err(Stop::Interrupted);
+        }
+        Alarm::check(host)?;
+        Ok(code)
+    }
+
+    /// Starts the script beside others.
+    pub fn start(&self, host: &mut impl Host) -> EvalResult<()> {
+        let mut parts = host.scheduler_parts();
+        let action = self.prepare(&mut parts)?;
+        let started = parts.runner.start(self.target, action, parts.tables.options.jobs);
+        started.map_err(|reason| parts.tables.error(reason))
+    }
+
+    /// The action for the runner. Every script that runs passes through here.
+    fn prepare(&self, parts: &mut Parts<'_>) -> EvalResult<action::Action> {
+        let Parts { tables, search, environment, .. } = parts;
+        let options = &tables.options;
+        let name = tables.atoms[self.target].name.to_string();
+        if options.refuses_writing {
+            let text = format!("{name}: its action is not run, because of --no-commands");
+            return Err(tables.error(text));
+        }
+        search.forget_files();
+        let program = environment.get("COSHELL").filter(|program| !program.is_empty());
+        let command = Command {
+            silent: options.silent,
+            tolerated: if options.ignore { Command::ANY_EXIT_CODE } else { 0 },
+            ..Command::new(self.text.as_str())
+        };
+        Ok(action::Action {
+            shell: ShellKind::Sh { program: program.map(str::to_owned) },
+            commands: vec![command],
+            directory: search.directory().to_owned(),
+            environment: environment.clone(),
+            // The state has no record of a target whose action was cut short, so the next run makes
+            // it again whatever its time.
+            outputs: vec![Output { name, precious: true }],
+            ..action::Action::default()
+        })
+    }
+}
+
+/// Runs a shell action outside the graph, as an operator's is.
+pub fn run_at_once(host: &mut impl Host, id: AtomId, action: &Action) -> EvalResult<()> {
+    let script = Script::expand(host, id, action)?;
+    if script.is_empty() || script.pretend(host, action)? {
+        return Ok(());
+    }
+    match script.run(host, None)? {
+        0 => Ok(()),
+        code => report_failure(host, id, code),
+    }
+}
+
+/// The standard output of a shell action. It runs under `-n` and in a translation too.
+pub fn capture(host: &mut impl Host, id: AtomId, action: &Action) -> EvalResult<String> {
+    let script = Script::expand(host, id, action)?;
+    if let Parts { recorder: Some(recorder), tables, .. } = host.scheduler_parts()
+        && let Some(known) = recorder.known_output(tables, id, &script.text)?
+    {
+        return Ok(known);
+    }
+    let mut output = Vec::new();
+    if !host.options().never {
+        let code = script.run(host, Some(&mut output))?;
+        if code != 0 {
+            report_failure(host, id, code)?;
+        }
+    }
+    let output = String::from_utf8_lossy(&output).into_owned();
+    if let Parts { recorder: Some(recorder), tables, .. } = host.scheduler_parts() {
+        recorder.record_output(&tables.atoms[id], script.text, &output);
+    }
+    Ok(output)
+}
+
+/// Shows that the target's action failed, and gives up on the target unless `-i` is set.
+pub(super) fn report_failure(host: &mut impl Host, id: AtomId, code: i32) -> EvalResult<()> {
+    let text = format!("*** exit code {code} making {}", host.atoms()[id].name);
+    if host.options().ignore {
+        host.messages().notice(&format!("{text} ignored"));
+        return Ok(());
+    }
+    host.messages().notice(&text);
+    Scheduler::fail(host, id)
+}

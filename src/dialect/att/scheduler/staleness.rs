@@ -1,0 +1,214 @@
+//! The out-of-date test: a target is compared with its record in the state, and not by age.
+//!
+//! ```text
+//! DEBUG == 1
+//! a.o : a.c
+//!     $(CC) -c a.c
+//! ```
+//!
+//! The record of `a.o` holds its own time, a hash of its action's text, and a stamp for `a.c`. The
+//! stamp covers the time of `a.c`, the times of all that it includes, and the value of `DEBUG` if
+//! one of those mentions it. Any difference remakes `a.o`: also an `a.c` that became *older*.
+
+use std::fmt;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+
+use crate::dialect::att::state::Record;
+use crate::dialect::att::tables::atom::{Atom, AtomId, Attributes};
+use crate::dialect::att::tables::atoms::Atoms;
+use crate::dialect::att::tables::options::Options;
+
+/// Why a target is out of date, as `-e` words it.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Reason {
+    Forced,
+    Missing,
+    NoRecord,
+    PrerequisiteChanged(Rc<str>),
+    TimeChanged,
+    ActionChanged,
+    ListChanged,
+    /// Another target of its action is missing.
+    SiblingMissing(Rc<str>),
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Forced => out.write_str("it is forced"),
+            Self::Missing => out.write_str("it does not exist"),
+            Self::NoRecord => out.write_str("it has no previous state"),
+            Self::PrerequisiteChanged(name) => write!(out, "{name} has changed"),
+            Self::TimeChanged => out.write_str("its time has changed"),
+            Self::ActionChanged => out.write_str("its action has changed"),
+            Self::ListChanged => out.write_str("its list of prerequisites has changed"),
+            Self::SiblingMissing(name) => write!(out, "{name} does not exist"),
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct Staleness {
+    /// `None` if the target is up to date.
+    pub reason: Option<Reason>,
+    /// `$(>)`: the prerequisites that are new or have changed.
+    pub changed: Vec<AtomId>,
+    /// The record that the target would have if it were built now.
+    pub record: Record,
+    /// Whether that is the record that it has.
+    pub is_recorded: bool,
+}
+
+/// What an atom and all that was scanned from it come to.
+#[derive(Clone, Copy)]
+pub struct DeepStamp {
+    pub stamp: u64,
+    newest: Option<i64>,
+}
+
+impl DeepStamp {
+    pub fn of(atoms: &Atoms, id: AtomId) -> Self {
+        let atom = &atoms[id];
+        let mut deep = Self { stamp: atom.run.stamp, newest: atom.time() };
+        let mut pending = atom.run.implicit.clone();
+        let mut seen = FxHashSet::default();
+        while let Some(next) = pending.pop() {
+            let included = &atoms[next];
+            if seen.insert(next) && !included.has(Attributes::IGNORE) {
+                deep.stamp = combine(deep.stamp, included.run.stamp);
+                deep.newest = deep.newest.max(included.time());
+                pending.extend(&included.run.implicit);
+            }
+        }
+        deep
+    }
+}
+
+/// The state keeps stamps, so this must give the same in every release.
+pub fn combine(stamp: u64, more: u64) -> u64 {
+    xxh3_64_with_seed(&more.to_le_bytes(), stamp)
+}
+
+/// Compares a target whose prerequisites are made with its record, `old`.
+pub fn check(atoms: &Atoms, options: &Options, id: AtomId, old: Option<&Record>) -> Staleness {
+    let target = &atoms[id];
+    let inputs: Vec<_> = atoms
+        .counted(id)
+        .map(|input| (&atoms[input], input, DeepStamp::of(atoms, input)))
+        .collect();
+    let stamps = inputs.iter().map(|(input, _, deep)| (input.name.to_string(), deep.stamp));
+    let record = Record {
+        time: target.time(),
+        event: old.map_or(0, |old| old.event),
+        action: action_hash(target),
+        prerequisites: stamps.collect(),
+    };
+    let is_recorded = old == Some(&record);
+    let comparison = Comparison { target, options, old };
+    let plain_reason = comparison.plain_reason();
+    let lacks_member =
+        target.run.has_entries && inputs.iter().any(|(input, ..)| is_unarchived_object(input));
+    // The way of nearly every target in a build that has little to do.
+    if is_recorded && plain_reason.is_none() && !lacks_member {
+        return Staleness { reason: None, changed: Vec::new(), record, is_recorded };
+    }
+    let changed = comparison.changed(&inputs);
+    let first_changed = changed.first().map(|&input| &atoms[input]);
+    let reason = plain_reason.or_else(|| comparison.difference(&record, first_changed));
+    Staleness { reason, changed, record, is_recorded }
+}
+
+/// The hash of the unexpanded action, of the assignments among the prerequisites, and of the value
+/// of a state variable.
+fn action_hash(target: &Atom) -> u64 {
+    let seed = if target.variable().is_some() { target.run.stamp } else { 0 };
+    let mut hash = xxh3_64_with_seed(target.action_text().as_bytes(), seed);
+    for assignment in &target.scope {
+        hash = combine(hash, xxh3_64(assignment.as_bytes()));
+    }
+    hash
+}
+
+fn is_unarchived_object(input: &Atom) -> bool {
+    !input.run.is_member && input.name.ends_with(".o")
+}
+
+struct Comparison<'a> {
+    target: &'a Atom,
+    options: &'a Options,
+    old: Option<&'a Record>,
+}
+
+impl Comparison<'_> {
+    /// A reason that holds whatever the record says.
+    fn plain_reason(&self) -> Option<Reason> {
+        if self.options.force || self.options.record || self.target.has(Attributes::FORCE) {
+            Some(Reason::Forced)
+        } else if self.target.names_file() && self.target.time().is_none() {
+            Some(Reason::Missing)
+        } else {
+            None
+        }
+    }
+
+    /// Whether the target's file is taken as it is, and its record ignored: `-A` and `.ACCEPT`.
+    fn is_accepted(&self) -> bool {
+        let target = self.target;
+        let is_asked =
+            self.options.accept || target.has(Attributes::ACCEPT) || target.run.is_accepted;
+        is_asked && target.time().is_some()
+    }
+
+    fn changed(&self, inputs: &[(&Atom, AtomId, DeepStamp)]) -> Vec<AtomId> {
+        let recorded = self.old.iter().flat_map(|old| &old.prerequisites);
+        let recorded: FxHashMap<_, _> = recorded.map(|(name, stamp)| (&**name, *stamp)).collect();
+        let mut changed = Vec::new();
+        for &(input, id, deep) in inputs {
+            let has_changed = if self.is_accepted() {
+                self.outdates_accepted(input, deep)
+            } else {
+                self.options.force
+                    || recorded.get(&*input.name) != Some(&deep.stamp)
+                    || (self.target.has(Attributes::ARCHIVE) && is_unarchived_object(input))
+            };
+            if has_changed {
+                changed.push(id);
+            }
+        }
+        changed
+    }
+
+    /// `.ACCEPT : target` yields only to what this run has remade. `-A` and the attribute compare
+    /// times, as other makes do.
+    fn outdates_accepted(&self, input: &Atom, deep: DeepStamp) -> bool {
+        if input.variable().is_some() {
+            false
+        } else if self.target.run.is_accepted {
+            input.run.is_triggered
+        } else {
+            deep.newest > self.target.time()
+        }
+    }
+
+    fn difference(&self, new: &Record, first_changed: Option<&Atom>) -> Option<Reason> {
+        let changed = first_changed.map(|input| Reason::PrerequisiteChanged(input.name.clone()));
+        if self.is_accepted() {
+            return changed;
+        }
+        let Some(old) = self.old else { return Some(Reason::NoRecord) };
+        if changed.is_some() {
+            changed
+        } else if old.time != new.time {
+            Some(Reason::TimeChanged)
+        } else if old.action != new.action {
+            Some(Reason::ActionChanged)
+        } else if old.prerequisites != new.prerequisites {
+            Some(Reason::ListChanged)
+        } else {
+            None
+        }
+    }
+}
