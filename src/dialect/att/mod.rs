@@ -44,6 +44,8 @@ mod scheduler;
 mod state;
 mod syntax;
 mod tables;
+#[cfg(all(test, unix))]
+mod tests;
 mod text_files;
 mod translate;
 mod verification;

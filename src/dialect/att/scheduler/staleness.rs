@@ -212,3 +212,119 @@ impl Comparison<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dialect::att::tables::atom::Binding;
+
+    /// `a.o : a.c`, where `a.c` includes `a.h`, just after a build.
+    struct Built {
+        atoms: Atoms,
+        options: Options,
+        record: Option<Record>,
+    }
+
+    impl Built {
+        fn new() -> Self {
+            let mut built =
+                Self { atoms: Atoms::default(), options: Options::default(), record: None };
+            let header = built.set_time("a.h", Some(10));
+            let source = built.set_time("a.c", Some(20));
+            let target = built.set_time("a.o", Some(30));
+            built.atoms[source].run.implicit.push(header);
+            built.atoms.add_prerequisites(target, &[source]);
+            built.record = Some(built.check().record);
+            built
+        }
+
+        fn set_time(&mut self, name: &str, time: Option<i64>) -> AtomId {
+            let id = self.atoms.intern(name);
+            let run = &mut self.atoms[id].run;
+            run.binding = Some(Binding { time, ..Binding::absent(name.into()) });
+            run.stamp = time.unwrap_or(0).cast_unsigned();
+            id
+        }
+
+        fn atom(&mut self, name: &str) -> &mut Atom {
+            let id = self.atoms.intern(name);
+            &mut self.atoms[id]
+        }
+
+        fn check(&self) -> Staleness {
+            let target = self.atoms.find("a.o").unwrap();
+            check(&self.atoms, &self.options, target, self.record.as_ref())
+        }
+    }
+
+    #[track_caller]
+    fn reason_after<Any>(change: impl FnOnce(&mut Built) -> Any) -> Option<Reason> {
+        let mut built = Built::new();
+        change(&mut built);
+        built.check().reason
+    }
+
+    fn source_changed() -> Reason {
+        Reason::PrerequisiteChanged("a.c".into())
+    }
+
+    #[test]
+    fn a_target_that_matches_its_record_is_up_to_date() {
+        assert_eq!(Built::new().check().reason, None);
+    }
+
+    #[test]
+    fn a_source_that_became_older_has_changed() {
+        assert_eq!(reason_after(|built| built.set_time("a.c", Some(5))), Some(source_changed()));
+    }
+
+    #[test]
+    fn a_header_changes_the_source_that_includes_it_unless_it_is_ignored() {
+        let mut built = Built::new();
+        built.set_time("a.h", Some(11));
+        assert_eq!(built.check().reason, Some(source_changed()));
+
+        built.atom("a.h").attributes |= Attributes::IGNORE;
+        built.record = Some(built.check().record);
+        built.set_time("a.h", Some(12));
+        assert_eq!(built.check().reason, None);
+    }
+
+    #[test]
+    fn each_other_difference_has_its_own_reason() {
+        assert_eq!(reason_after(|built| built.set_time("a.o", None)), Some(Reason::Missing));
+        assert_eq!(
+            reason_after(|built| built.set_time("a.o", Some(31))),
+            Some(Reason::TimeChanged)
+        );
+        assert_eq!(reason_after(|built| built.record = None), Some(Reason::NoRecord));
+        assert_eq!(reason_after(|built| built.options.force = true), Some(Reason::Forced));
+        assert_eq!(
+            reason_after(|built| built.atom("a.o").scope.push("DEBUG=1".to_owned())),
+            Some(Reason::ActionChanged)
+        );
+        assert_eq!(
+            reason_after(|built| built.atom("a.o").prerequisites.clear()),
+            Some(Reason::ListChanged)
+        );
+    }
+
+    #[test]
+    fn only_new_and_changed_prerequisites_are_listed() {
+        let mut built = Built::new();
+        let added = built.set_time("b.c", Some(1));
+        built.atom("a.o").prerequisites.push(added);
+        assert_eq!(built.check().changed, [added]);
+    }
+
+    #[test]
+    fn an_accepted_target_is_judged_by_age() {
+        let mut built = Built::new();
+        built.options.accept = true;
+        built.record = None;
+        assert_eq!(built.check().reason, None);
+
+        built.set_time("a.h", Some(31));
+        assert_eq!(built.check().reason, Some(source_changed()));
+    }
+}
