@@ -157,13 +157,13 @@ impl<'a> Parser<'a> {
     fn take_value(&mut self, letter: char, rest: &mut &str) -> Result<Option<String>> {
         match options::lettered(letter) {
             Some((_, Kind::Text)) if !rest.is_empty() => Ok(Some(std::mem::take(rest).to_owned())),
-            Some((name, Kind::Text)) => match self.next_word() {
-                Some(value) => Ok(Some(value)),
-                None => {
+            Some((name, Kind::Text)) => {
+                let Some(value) = self.next_word() else {
                     let text = format!("-{letter}: the option {name} needs a value");
-                    Err(Problem::Refused(text).into())
-                }
-            },
+                    return Err(Problem::Refused(text).into());
+                };
+                Ok(Some(value))
+            }
             Some((_, Kind::Number)) if rest.is_empty() => {
                 let next = self.words.rest().first();
                 let is_number = next.is_some_and(|word| word.parse::<u32>().is_ok());

@@ -230,8 +230,12 @@ impl Test<'_> {
                 let physical = file.filter(|file| !directory.join(&*file.path).is_symlink());
                 physical.map(|file| quoted_like(token, &file.path))
             }
-            Conversion::Generated if self.can_be_generated(name)? => Some(self.path_of(token)?),
-            Conversion::Generated => None,
+            Conversion::Generated => {
+                if !self.can_be_generated(name)? {
+                    return Ok(None);
+                }
+                Some(self.path_of(token)?)
+            }
             Conversion::Contents => self.contents(token)?,
             Conversion::ExpandedContents => match self.contents(token)? {
                 Some(text) => Some(self.context.expand(&text)?),

@@ -123,13 +123,13 @@ impl Calculator {
     fn combine(&self, left: Value, operator: Operator, right: Value) -> Fallible<Value> {
         Ok(match operator {
             Operator::Comma => right,
-            Operator::Compare(relation) => self.compare(left, relation, right)?.into(),
+            Operator::Compare(relation) => self.compare(left, relation, &right)?.into(),
             Operator::Arithmetic(operator) => operator.apply(left.number(), right.number())?.into(),
         })
     }
 
-    fn compare(&self, left: Value, relation: Relation, right: Value) -> Fallible<bool> {
-        if let Value::Pattern(pattern) = &right
+    fn compare(&self, left: Value, relation: Relation, right: &Value) -> Fallible<bool> {
+        if let Value::Pattern(pattern) = right
             && matches!(relation, Relation::Equal | Relation::Unequal)
         {
             let is_match = self.patterns.get(pattern, Pattern::new)?.matches(&left.into_text())?;

@@ -49,8 +49,8 @@ fn a_lower_view_fills_only_the_gaps_of_the_top_one() {
 }
 
 #[test]
-fn a_listing_has_the_names_of_every_view_once() {
-    let makefile = "out :\n\tcat $(\".\":L<=*.c)\n";
-    let files = ["b.c", "b.h", "/lower/a.c", "/lower/b.c"];
-    assert_eq!(scripts(makefile, &files, &["MAKEPATH=/lower"]), ["cat a.c b.c"]);
+fn a_listing_is_sorted_and_has_each_name_once() {
+    let makefile = "DIRS = . other missing\nout :\n\tcat $(DIRS:L=*.c)\n";
+    let files = ["b.c", "b.h", "other/a.c", "other/b.c"];
+    assert_eq!(scripts(makefile, &files, &[]), ["cat a.c b.c"]);
 }
