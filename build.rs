@@ -11,7 +11,9 @@ fn hash_tree(path: &Path, hasher: &mut DefaultHasher) -> std::io::Result<()> {
     let entries = path.read_dir()?.map(|entry| Ok(entry?.path()));
     let mut children = entries.collect::<std::io::Result<Vec<_>>>()?;
     children.sort();
-    children.iter().try_for_each(|child| hash_tree(child, hasher))
+    children
+        .iter()
+        .try_for_each(|child| hash_tree(child, hasher))
 }
 
 fn main() -> std::io::Result<()> {
@@ -28,6 +30,9 @@ fn main() -> std::io::Result<()> {
         println!("cargo::rerun-if-changed={directory}");
         hash_tree(Path::new(directory), &mut hasher)?;
     }
-    println!("cargo::rustc-env=NMAKE_READER_HASH={:016x}", hasher.finish());
+    println!(
+        "cargo::rustc-env=NMAKE_READER_HASH={:016x}",
+        hasher.finish()
+    );
     Ok(())
 }

@@ -60,7 +60,12 @@ impl Messages {
             Halt::Error(error) => return Error(error),
             Halt::Exit(code) => code,
         };
-        match self.first_error.lock().unwrap_or_else(PoisonError::into_inner).take() {
+        match self
+            .first_error
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .take()
+        {
             Some(error) => Error(error),
             None => Error::new(Problem::CommandFailed("nmake".to_owned(), code.into())),
         }
@@ -76,7 +81,10 @@ impl Console for Messages {
 
     fn report(&self, diagnostic: &Diagnostic) {
         if !diagnostic.is_warning() {
-            let mut first = self.first_error.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut first = self
+                .first_error
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner);
             first.get_or_insert_with(|| diagnostic.clone());
         }
         self.print(&diagnostic.to_string());
@@ -156,7 +164,9 @@ impl Reader {
     /// In a dialect where reading is part of building, the makefile is read again when it is run or
     /// emitted. If commands are allowed, it is read only then, so that none runs twice.
     pub fn read(self) -> Result<Makefile, Error> {
-        let directory = std::path::absolute(&self.directory).ok().filter(|path| path.is_dir());
+        let directory = std::path::absolute(&self.directory)
+            .ok()
+            .filter(|path| path.is_dir());
         let Some(directory) = directory.map(crate::host::resolve_links) else {
             let name = self.directory.display().to_string();
             return Err(Error::new(Problem::DirectoryNotFound(name)));
@@ -168,7 +178,10 @@ impl Reader {
             caller: Caller::Library,
             dialect,
             arguments: dialect.plain_arguments(self.makefiles, self.macros),
-            options: Options { no_commands: !self.allows_commands, ..Options::default() },
+            options: Options {
+                no_commands: !self.allows_commands,
+                ..Options::default()
+            },
             toolchain: ToolchainOptions::default(),
             directory,
             // The descriptors that a parent announces are not ours to take.
@@ -178,9 +191,16 @@ impl Reader {
             environment,
         })
         .map_err(Error)?;
-        let messages = Messages { listener: self.listener, first_error: Mutex::default() };
+        let messages = Messages {
+            listener: self.listener,
+            first_error: Mutex::default(),
+        };
         match session.read(Purpose::Undecided, &messages) {
-            Ok(loaded) => Ok(Makefile { session, loaded, messages }),
+            Ok(loaded) => Ok(Makefile {
+                session,
+                loaded,
+                messages,
+            }),
             Err(halt) => Err(messages.error(halt)),
         }
     }
@@ -224,9 +244,18 @@ impl Makefile {
     /// Nothing runs, so a dependent that no file, block or rule provides yet is an error. So is a
     /// recipe that only running can decide, and any makefile of a dialect that builds as it reads.
     pub fn lower(&self, goals: &[&str]) -> Result<Vec<Step>, Error> {
-        let steps = self.session.steps(&*self.loaded, &owned(goals), &self.messages);
-        let public =
-            |StepSummary { target, dependents, commands }| Step { target, dependents, commands };
+        let steps = self
+            .session
+            .steps(&*self.loaded, &owned(goals), &self.messages);
+        let public = |StepSummary {
+                          target,
+                          dependents,
+                          commands,
+                      }| Step {
+            target,
+            dependents,
+            commands,
+        };
         Ok(steps.map_err(Error)?.into_iter().map(public).collect())
     }
 
@@ -235,7 +264,10 @@ impl Makefile {
     /// Commands inherit the process's standard streams, but what overlapping jobs print goes to the
     /// listener of [`Reader::on_message`]. `$(MAKE)` is the `nmake` on `PATH`.
     pub fn run(self, goals: &[&str]) -> Result<(), Error> {
-        match self.session.build(self.loaded, &owned(goals), None, &self.messages) {
+        match self
+            .session
+            .build(self.loaded, &owned(goals), None, &self.messages)
+        {
             Ok(()) | Err(Halt::Exit(0)) => Ok(()),
             Err(halt) => Err(self.messages.error(halt)),
         }
@@ -251,7 +283,9 @@ impl Makefile {
             Format::Make => "make",
             Format::CompilationDatabase => "compdb",
         };
-        let report = self.session.translate(self.loaded, &owned(goals), format, &self.messages);
+        let report = self
+            .session
+            .translate(self.loaded, &owned(goals), format, &self.messages);
         report.map_err(|halt| self.messages.error(halt))
     }
 }

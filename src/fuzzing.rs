@@ -44,7 +44,11 @@ pub fn omake(data: &[u8]) {
 pub fn att(data: &[u8]) {
     // It is a source too, so that the scanners see the data.
     let scratch = Scratch::holding(&[MAKEFILE, "a.c"], data);
-    let format = if data.len().is_multiple_of(2) { "ninja" } else { "compdb" };
+    let format = if data.len().is_multiple_of(2) {
+        "ninja"
+    } else {
+        "compdb"
+    };
     if let Err(Halt::Error(error)) = translate(&att::Att, format, &scratch.shell) {
         Discard.report(&error);
     }
@@ -52,7 +56,9 @@ pub fn att(data: &[u8]) {
 
 /// Parses `data` as cmd.exe lines, and prints them for both hosts.
 pub fn command(data: &[u8]) {
-    let Ok(text) = str::from_utf8(data) else { return };
+    let Ok(text) = str::from_utf8(data) else {
+        return;
+    };
     if let Ok(tree) = syntax::parse(text) {
         let _ = syntax::parse(&tree.to_string());
     }
@@ -97,11 +103,17 @@ impl Scratch {
         let directory = tempfile::tempdir().expect("a scratch directory");
         let files = FileSystem::new(directory.path().to_owned(), [].into());
         let shell = Shell {
-            config: Arc::new(ShellConfig { files, ..ShellConfig::default() }),
+            config: Arc::new(ShellConfig {
+                files,
+                ..ShellConfig::default()
+            }),
             directory: directory.path().to_owned(),
             environment: Environment::default(),
         };
-        Self { shell, _directory: directory }
+        Self {
+            shell,
+            _directory: directory,
+        }
     }
 
     /// A directory in which each of the files holds `data`.
@@ -141,7 +153,10 @@ impl Frontend for Discard {
 fn translate(dialect: &dyn Dialect, format: &str, shell: &Shell) -> MayHalt<Translation> {
     let context = Context {
         arguments: &Arguments::default(),
-        options: &Options { no_commands: true, ..Options::default() },
+        options: &Options {
+            no_commands: true,
+            ..Options::default()
+        },
         shell,
         jobserver: None,
         caller: Caller::Library,
@@ -158,7 +173,9 @@ fn translate(dialect: &dyn Dialect, format: &str, shell: &Shell) -> MayHalt<Tran
         regenerates: true,
         parse_call: &|_, _| Err(CallRefusal::Options),
     };
-    dialect.read(Purpose::Translate, &context)?.translate(&request, &context)
+    dialect
+        .read(Purpose::Translate, &context)?
+        .translate(&request, &context)
 }
 
 fn read_request() -> ReadRequest {
@@ -171,7 +188,10 @@ fn read_request() -> ReadRequest {
 }
 
 fn read_and_lower(dialect: &dyn TableDialect, shell: &Shell) {
-    let request = ReadRequest { macro_style: dialect.macro_style(), ..read_request() };
+    let request = ReadRequest {
+        macro_style: dialect.macro_style(),
+        ..read_request()
+    };
     match dialect.read_tables(&request, JournaledHost::new(&request, shell, &Discard)) {
         Ok(mut reading) => {
             dialect.attach(&mut reading.makefile, &request, shell);
@@ -183,9 +203,13 @@ fn read_and_lower(dialect: &dyn TableDialect, shell: &Shell) {
 
 /// Lowers an object's tables whether or not its journal holds, since that of a random one never does.
 fn load_and_lower(bytes: &[u8], shell: &Shell) {
-    let Ok(mut object) = Object::from_source(Cursor::new(bytes)) else { return };
+    let Ok(mut object) = Object::from_source(Cursor::new(bytes)) else {
+        return;
+    };
     let _ = object.texts();
-    let Ok(tables) = Tables::of(&mut object) else { return };
+    let Ok(tables) = Tables::of(&mut object) else {
+        return;
+    };
     let request = read_request();
     let mut host = JournaledHost::new(&request, shell, &Discard);
     if let Err(error) = replay::first_change(&tables, &mut host) {
@@ -202,7 +226,8 @@ fn resealed(data: &[u8]) -> Option<Vec<u8>> {
         let (length, checksum) = rest.split_off_mut(..16)?.split_at_mut(8);
         if section == "tables" {
             length.copy_from_slice(&(rest.len() as u64).to_le_bytes());
-            rest.get_mut(..WRITER.len())?.copy_from_slice(WRITER.as_bytes());
+            rest.get_mut(..WRITER.len())?
+                .copy_from_slice(WRITER.as_bytes());
         }
         let length = usize::try_from(u64::from_le_bytes(*length.first_chunk()?)).ok()?;
         let content = rest.split_off_mut(..length)?;
@@ -212,7 +237,12 @@ fn resealed(data: &[u8]) -> Option<Vec<u8>> {
 }
 
 fn lower_every_target(makefile: Makefile, shell: &Shell) {
-    let goals: Vec<_> = makefile.blocks.rows().iter().map(|block| block.target).collect();
+    let goals: Vec<_> = makefile
+        .blocks
+        .rows()
+        .iter()
+        .map(|block| block.target)
+        .collect();
     let mut lowering = Lowering::new(makefile);
     let mut disk = Disk::of(shell);
     let mut files = FileTable::new(shell.config.clone(), shell.directory.clone());
@@ -245,7 +275,15 @@ fn lower_goal(
                 let mut expander = Expander::new(makefile, r"Z:\", name_inline_file);
                 let commands = expander.commands(&step, &names)?;
                 let target = files.file(".", names.target);
-                Effects::of(&commands, &Declared { directory: ".", target, inputs: &[] }, files);
+                Effects::of(
+                    &commands,
+                    &Declared {
+                        directory: ".",
+                        target,
+                        inputs: &[],
+                    },
+                    files,
+                );
             }
         }
     }
@@ -273,7 +311,10 @@ mod tests {
             (&ms::Ms, "all :\n\techo x> ran\n\ttype <<kept\nx\n<<KEEP\n"),
             (&omake::Omake, "%exec echo x> ran\n"),
             (&omake::Omake, "%echo > written x\n"),
-            (&omake::Omake, "all :\n\techo x> ran\n\t%exec echo x> ran\n\t%echo > written x\n"),
+            (
+                &omake::Omake,
+                "all :\n\techo x> ran\n\t%exec echo x> ran\n\t%echo > written x\n",
+            ),
         ];
         for (dialect, makefile) in cases {
             let scratch = scratch_with(makefile);

@@ -51,8 +51,13 @@ struct Source {
 impl Source {
     fn new(path: &str, text: &str) -> Self {
         let path = path.trim_end_matches(".rs").trim_end_matches("/mod");
-        let end = TEST_MODULE.find(text).map_or(text.len(), |found| found.start());
-        Self { module: path.split('/').map(str::to_owned).collect(), text: text[..end].to_owned() }
+        let end = TEST_MODULE
+            .find(text)
+            .map_or(text.len(), |found| found.start());
+        Self {
+            module: path.split('/').map(str::to_owned).collect(),
+            text: text[..end].to_owned(),
+        }
     }
 
     fn name(&self) -> String {
@@ -80,10 +85,15 @@ impl Source {
 
     fn upward_imports(&self) -> Vec<String> {
         let own = &self.module[0];
-        let Some(layer) = layer_of(own) else { return vec![format!("{own} is in no layer")] };
+        let Some(layer) = layer_of(own) else {
+            return vec![format!("{own} is in no layer")];
+        };
         let mut imports = self.imports();
         imports.retain(|other| other != own && layer_of(other) <= Some(layer));
-        imports.iter().map(|other| format!("{} imports {other}", self.name())).collect()
+        imports
+            .iter()
+            .map(|other| format!("{} imports {other}", self.name()))
+            .collect()
     }
 
     /// The lines that name a dialect which this module may not know.
@@ -92,13 +102,15 @@ impl Source {
         let is_fault = |line: &&str| match module[..] {
             // The fuzz targets are one for each dialect, and the registry lists them.
             ["cli" | "fuzzing", ..] | ["dialect"] => false,
-            ["dialect", own, ..] if DIALECTS.contains(&own) => {
-                DIALECT_MODULE.find_iter(line).any(|found| !found.as_str().contains(own))
-            }
+            ["dialect", own, ..] if DIALECTS.contains(&own) => DIALECT_MODULE
+                .find_iter(line)
+                .any(|found| !found.as_str().contains(own)),
             _ => DIALECT_NAME.is_match(line),
         };
         let lines = self.text.lines().filter(is_fault);
-        lines.map(|line| format!("{}: {}", self.name(), line.trim())).collect()
+        lines
+            .map(|line| format!("{}: {}", self.name(), line.trim()))
+            .collect()
     }
 }
 
@@ -117,7 +129,11 @@ fn sources() -> Vec<Source> {
         if path.is_dir() {
             pending.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));
         } else if path.extension().is_some_and(|extension| extension == "rs") {
-            let name = path.strip_prefix(&root).unwrap().to_string_lossy().replace('\\', "/");
+            let name = path
+                .strip_prefix(&root)
+                .unwrap()
+                .to_string_lossy()
+                .replace('\\', "/");
             sources.push(Source::new(&name, &fs::read_to_string(&path).unwrap()));
         }
     }
@@ -151,7 +167,10 @@ fn every_way_to_break_the_rules_is_seen() {
     for (path, text) in [
         ("lower/walk.rs", "// As omake does."),
         ("session/mod.rs", r#"if name == "att" {"#),
-        ("dialect/tables/adapter.rs", "use crate::dialect::ms::VERSION;"),
+        (
+            "dialect/tables/adapter.rs",
+            "use crate::dialect::ms::VERSION;",
+        ),
         ("dialect/omake/reader.rs", "use super::super::att::edit;"),
     ] {
         assert_eq!(Source::new(path, text).dialect_names().len(), 1, "{text}");

@@ -36,8 +36,15 @@ impl Descriptions {
 
     fn rule(&mut self, part: &str, objects: &[String]) {
         let command = "\t$(CC) $(CFLAGS) $< $@";
-        let _ = writeln!(self.nmake, "{{sources/{part}}}.c{{objects/{part}}}.obj:\n{command}");
-        let _ = writeln!(self.make, "{}: objects/%.obj: sources/%.c\n{command}", objects.join(" "));
+        let _ = writeln!(
+            self.nmake,
+            "{{sources/{part}}}.c{{objects/{part}}}.obj:\n{command}"
+        );
+        let _ = writeln!(
+            self.make,
+            "{}: objects/%.obj: sources/%.c\n{command}",
+            objects.join(" ")
+        );
     }
 
     fn object(&mut self, object: &str, source: &str, headers: &str) {
@@ -66,7 +73,9 @@ pub fn generate(root: &Path, count: usize) -> io::Result<()> {
             .into(),
     };
     let parts = 0..count.div_ceil(OBJECTS_PER_LIBRARY);
-    let libraries: Vec<_> = parts.map(|number| format!("out/part{number}.lib")).collect();
+    let libraries: Vec<_> = parts
+        .map(|number| format!("out/part{number}.lib"))
+        .collect();
     texts.link(PROGRAM, &libraries);
     for (number, library) in libraries.iter().enumerate() {
         let part = format!("part{number}");
@@ -92,12 +101,17 @@ pub fn generate(root: &Path, count: usize) -> io::Result<()> {
 
 /// Deletes what a build made, and says how many files that was.
 pub fn clean(root: &Path) -> io::Result<usize> {
-    OUTPUTS.iter().map(|directory| delete_files(&root.join(directory))).sum()
+    OUTPUTS
+        .iter()
+        .map(|directory| delete_files(&root.join(directory)))
+        .sum()
 }
 
 fn delete_files(path: &Path) -> io::Result<usize> {
     if path.is_dir() {
-        path.read_dir()?.map(|entry| delete_files(&entry?.path())).sum()
+        path.read_dir()?
+            .map(|entry| delete_files(&entry?.path()))
+            .sum()
     } else {
         fs::remove_file(path).map(|()| 1)
     }

@@ -34,11 +34,16 @@ fn main() -> Result<()> {
         objects = OBJECTS;
     }
     let mut att_only = false;
-    for argument in std::env::args().skip(1).filter(|argument| !argument.starts_with('-')) {
+    for argument in std::env::args()
+        .skip(1)
+        .filter(|argument| !argument.starts_with('-'))
+    {
         if argument == "att" {
             att_only = true;
         } else {
-            objects = argument.parse().map_err(|_| "usage: cargo bench -- [att] [OBJECTS]")?;
+            objects = argument
+                .parse()
+                .map_err(|_| "usage: cargo bench -- [att] [OBJECTS]")?;
         }
     }
     if objects < OBJECTS_IN_A_TEST {
@@ -83,20 +88,47 @@ fn no_op(table: &mut Table, scratch: &Path, objects: usize) -> Result<()> {
     ];
     let programs = [large.join(flat::PROGRAM), small.join(flat::PROGRAM)];
     let unchanged = stay_unchanged(&programs)?;
-    let [ninja_time, text_time, frozen_time, one_time, one_frozen_time, small_time, emit_time] =
-        race(jobs, Job::time, &unchanged)?;
+    let [
+        ninja_time,
+        text_time,
+        frozen_time,
+        one_time,
+        one_frozen_time,
+        small_time,
+        emit_time,
+    ] = race(jobs, Job::time, &unchanged)?;
     let [ninja_memory, text_memory, emit_memory] =
         race([&ninja, &text, &emit], Job::peak_memory, &unchanged)?;
 
     let peer = "Ninja's no-op";
-    table.add(&format!("No-op, {objects} objects"), &text_time, peer, &ninja_time);
+    table.add(
+        &format!("No-op, {objects} objects"),
+        &text_time,
+        peer,
+        &ninja_time,
+    );
     table.add("The same from `.mo`", &frozen_time, peer, &ninja_time);
-    table.add("One of those objects as the goal", &one_time, peer, &ninja_time);
+    table.add(
+        "One of those objects as the goal",
+        &one_time,
+        peer,
+        &ninja_time,
+    );
     table.add("One object from `.mo`", &one_frozen_time, peer, &ninja_time);
     table.add("`--emit ninja`", &emit_time, peer, &ninja_time);
     table.add("Memory of the no-op", &text_memory, peer, &ninja_memory);
-    table.add("Memory of `--emit ninja`", &emit_memory, peer, &ninja_memory);
-    table.add("Growth of the no-op", &text_time, "nmake on a tenth of the objects", &small_time);
+    table.add(
+        "Memory of `--emit ninja`",
+        &emit_memory,
+        peer,
+        &ninja_memory,
+    );
+    table.add(
+        "Growth of the no-op",
+        &text_time,
+        "nmake on a tenth of the objects",
+        &small_time,
+    );
     Ok(())
 }
 
@@ -111,9 +143,17 @@ fn full_build(table: &mut Table, root: &Path, objects: usize) -> Result<()> {
         }
         Ok(())
     };
-    let jobs = [&Job::new(root, GNU_MAKE), &Job::new(root, &[NMAKE, "--jobs", "2"])];
+    let jobs = [
+        &Job::new(root, GNU_MAKE),
+        &Job::new(root, &[NMAKE, "--jobs", "2"]),
+    ];
     let [make, nmake] = race(jobs, Job::time, &count_and_clean)?;
-    table.add(&format!("Full build, {objects} objects, 2 jobs"), &nmake, "GNU make", &make);
+    table.add(
+        &format!("Full build, {objects} objects, 2 jobs"),
+        &nmake,
+        "GNU make",
+        &make,
+    );
     Ok(())
 }
 
@@ -127,7 +167,12 @@ fn recursive_no_op(table: &mut Table, root: &Path, calls: usize) -> Result<()> {
     modified(&objects)?;
     ninja.run()?;
     let [ninja, nmake] = race([&ninja, &nmake], Job::time, &stay_unchanged(&objects)?)?;
-    table.add(&format!("No-op, {calls} recursive calls"), &nmake, "Ninja on one flat file", &ninja);
+    table.add(
+        &format!("No-op, {calls} recursive calls"),
+        &nmake,
+        "Ninja on one flat file",
+        &ninja,
+    );
     Ok(())
 }
 
@@ -143,7 +188,10 @@ fn att_no_op(table: &mut Table, scratch: &Path, sources: usize) -> Result<()> {
     let nmake = Job::new(&direct, &[NMAKE, "--dialect=att", "-j2"]);
     ninja.run()?;
     nmake.run()?;
-    let programs = [direct.join(scanned::PROGRAM), translated.join(scanned::PROGRAM)];
+    let programs = [
+        direct.join(scanned::PROGRAM),
+        translated.join(scanned::PROGRAM),
+    ];
     let [ninja, nmake] = race([&ninja, &nmake], Job::time, &stay_unchanged(&programs)?)?;
     let measure = format!("AT&T no-op, {sources} scanned sources");
     table.add(&measure, &nmake, "Ninja on the translation", &ninja);
@@ -164,7 +212,9 @@ fn stay_unchanged(files: &[impl AsRef<Path>]) -> Result<impl Fn() -> Result<()>>
 fn modified(files: &[impl AsRef<Path>]) -> Result<Vec<SystemTime>> {
     let mut times = Vec::new();
     for file in files.iter().map(AsRef::as_ref) {
-        let metadata = file.metadata().map_err(|error| format!("{}: {error}", file.display()))?;
+        let metadata = file
+            .metadata()
+            .map_err(|error| format!("{}: {error}", file.display()))?;
         times.push(metadata.modified()?);
     }
     Ok(times)

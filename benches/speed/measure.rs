@@ -41,7 +41,10 @@ pub struct Job {
 
 impl Job {
     pub fn new(directory: &Path, words: &[&'static str]) -> Self {
-        Self { directory: directory.to_owned(), words: words.to_vec() }
+        Self {
+            directory: directory.to_owned(),
+            words: words.to_vec(),
+        }
     }
 
     pub fn run(&self) -> Result<()> {
@@ -59,19 +62,27 @@ impl Job {
     pub fn peak_memory(&self) -> Result<Cost> {
         let errors = self.run_under(&["time", "--format=%M"])?;
         let size = errors.lines().last().and_then(|line| line.parse().ok());
-        Ok(Cost::Kibibytes(size.ok_or("time printed no size; it must be GNU time")?))
+        Ok(Cost::Kibibytes(
+            size.ok_or("time printed no size; it must be GNU time")?,
+        ))
     }
 
     /// Runs the command as the arguments of `wrapper`, and returns its standard error.
     fn run_under(&self, wrapper: &[&str]) -> Result<String> {
         let words = [wrapper, &self.words].concat();
         let mut command = Command::new(words[0]);
-        command.args(&words[1..]).current_dir(&self.directory).stdout(Stdio::null());
+        command
+            .args(&words[1..])
+            .current_dir(&self.directory)
+            .stdout(Stdio::null());
         // Cargo's variables would become macros, offer its jobserver to the tools, and send
         // every program through its library directories first.
-        command.env_clear().env("PATH", std::env::var_os("PATH").unwrap_or_default());
-        let output =
-            command.output().map_err(|error| format!("cannot run {}: {error}", words[0]))?;
+        command
+            .env_clear()
+            .env("PATH", std::env::var_os("PATH").unwrap_or_default());
+        let output = command
+            .output()
+            .map_err(|error| format!("cannot run {}: {error}", words[0]))?;
         let errors = String::from_utf8_lossy(&output.stderr).into_owned();
         if !output.status.success() {
             return Err(format!("{} failed\n{errors}", words.join(" ")).into());

@@ -29,18 +29,25 @@ pub fn generate(root: &Path, count: usize) -> io::Result<()> {
     fs::create_dir_all(root.join("include"))?;
     fs::write(root.join("include/common.h"), "extern int level[DEBUG];\n")?;
     for number in 0..header_count {
-        fs::write(root.join(format!("include/header{number}.h")), "#include \"common.h\"\n")?;
+        fs::write(
+            root.join(format!("include/header{number}.h")),
+            "#include \"common.h\"\n",
+        )?;
     }
     let mut makefile = "CC = sh compiler\nDEBUG == 1\n.SOURCE.h : include\n".to_owned();
     for unit in 0..count {
         let part = format!("part{}", unit / SOURCES_PER_DIRECTORY);
         fs::create_dir_all(root.join(&part))?;
         // Primes scatter the headers, so that neighbours share few.
-        let text: String =
-            (0..HEADERS_PER_SOURCE).map(|nth| include(unit * 7919 + nth * 613)).collect();
+        let text: String = (0..HEADERS_PER_SOURCE)
+            .map(|nth| include(unit * 7919 + nth * 613))
+            .collect();
         fs::write(root.join(format!("{part}/unit{unit}.c")), text)?;
         let _ = writeln!(makefile, "SOURCES += {part}/unit{unit}.c");
     }
     fs::write(root.join("compiler"), COMPILER)?;
-    fs::write(root.join("Makefile"), format!("{makefile}{PROGRAM} :: $(SOURCES)\n"))
+    fs::write(
+        root.join("Makefile"),
+        format!("{makefile}{PROGRAM} :: $(SOURCES)\n"),
+    )
 }

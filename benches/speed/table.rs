@@ -17,20 +17,29 @@ impl Table {
         let ninja = version("ninja")?;
         let make = version("make")?;
         version("time")?;
-        let build = if cfg!(debug_assertions) { "debug" } else { "release" };
+        let build = if cfg!(debug_assertions) {
+            "debug"
+        } else {
+            "release"
+        };
         let cores = std::thread::available_parallelism()?;
         let caption = format!(
             "A {build} build beside Ninja {ninja} and {make}, on {} with {cores} cores ({}).",
             std::env::consts::OS,
             processor().unwrap_or_else(|| std::env::consts::ARCH.to_owned()),
         );
-        Ok(Self { caption, rows: Vec::new() })
+        Ok(Self {
+            caption,
+            rows: Vec::new(),
+        })
     }
 
     /// Adds a row. Each ratio is taken within one round, where both sides met the same load.
     pub fn add(&mut self, measure: &str, costs: &[Cost], peer: &str, peer_costs: &[Cost]) {
         let rounds = costs.iter().zip(peer_costs);
-        let mut ratios: Vec<_> = rounds.map(|(own, peer)| own.amount() / peer.amount()).collect();
+        let mut ratios: Vec<_> = rounds
+            .map(|(own, peer)| own.amount() / peer.amount())
+            .collect();
         ratios.sort_by(f64::total_cmp);
         self.rows.push(format!(
             "| {measure} | {} | {peer}: {} | {:.2} | {:.2} to {:.2} |",
@@ -46,7 +55,10 @@ impl Table {
 impl fmt::Display for Table {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(formatter, "{}\n", self.caption)?;
-        writeln!(formatter, "| Measure | nmake | Compared with | Ratio | Range |")?;
+        writeln!(
+            formatter,
+            "| Measure | nmake | Compared with | Ratio | Range |"
+        )?;
         writeln!(formatter, "| --- | --- | --- | --- | --- |")?;
         writeln!(formatter, "{}", self.rows.join("\n"))
     }
@@ -61,12 +73,18 @@ fn median(costs: &[Cost]) -> Cost {
 fn version(program: &str) -> Result<String> {
     let output = Command::new(program).arg("--version").output();
     let output = output.map_err(|error| format!("cannot run {program}: {error}"))?;
-    Ok(String::from_utf8_lossy(&output.stdout).lines().next().unwrap_or_default().to_owned())
+    Ok(String::from_utf8_lossy(&output.stdout)
+        .lines()
+        .next()
+        .unwrap_or_default()
+        .to_owned())
 }
 
 /// The processor's name, where Linux gives one.
 fn processor() -> Option<String> {
     let description = std::fs::read_to_string("/proc/cpuinfo").ok()?;
-    let line = description.lines().find(|line| line.starts_with("model name"))?;
+    let line = description
+        .lines()
+        .find(|line| line.starts_with("model name"))?;
     Some(line.split_once(':')?.1.trim().to_owned())
 }

@@ -30,7 +30,10 @@ fn examine_known(builtin: Builtin, text: &str, recorder: &mut Recorder<'_>) -> O
         Builtin::Rename => {
             let renamed = rename::Rename::parse(text).ok()?;
             recorder.remove(&renamed.source);
-            recorder.write(&name::join(name::split_file(&renamed.source).0, &renamed.new_name));
+            recorder.write(&name::join(
+                name::split_file(&renamed.source).0,
+                &renamed.new_name,
+            ));
         }
         Builtin::Delete => {
             let delete = delete::Delete::parse(text).ok()?;

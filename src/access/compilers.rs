@@ -25,14 +25,20 @@ pub fn mark(action: &mut Action, config: &Arc<ShellConfig>) {
         return;
     }
     let mut files = FileTable::new(config.clone(), action.directory.clone());
-    let declared = Declared { directory: ".", target: files.located("."), inputs: &[] };
+    let declared = Declared {
+        directory: ".",
+        target: files.located("."),
+        inputs: &[],
+    };
     let stand_ins = StandIns::new(&action.commands);
     let (_, mut found) =
         Examiner::new(&action.commands, &stand_ins, &declared, &mut files).examine();
     for (index, command) in action.commands.iter_mut().enumerate() {
         let own = found.extract_if(.., |site| site.command == index);
         let spans = own.map(|site| (site.span, Piece::Compiler(Box::new(site.compiler))));
-        command.text = command.text.with_pieces(spans, |piece| stand_ins.width(piece));
+        command.text = command
+            .text
+            .with_pieces(spans, |piece| stand_ins.width(piece));
     }
 }
 
@@ -40,8 +46,12 @@ fn mark_in_script(command: &mut Command) {
     let script = command.text.to_str();
     let mut spans = Vec::new();
     for call in bourne::calls(&script) {
-        let Some((program, arguments)) = call.words.split_first() else { continue };
-        let Some(tool) = Tool::named(program) else { continue };
+        let Some((program, arguments)) = call.words.split_first() else {
+            continue;
+        };
+        let Some(tool) = Tool::named(program) else {
+            continue;
+        };
         if !tool.takes_launcher() || tool.examine(arguments).sources.is_empty() {
             continue;
         }
@@ -54,7 +64,9 @@ fn mark_in_script(command: &mut Command) {
         };
         spans.push((call.program, Piece::Compiler(Box::new(compiler))));
     }
-    command.text = command.text.with_pieces(spans, |piece| piece.as_str().len());
+    command.text = command
+        .text
+        .with_pieces(spans, |piece| piece.as_str().len());
 }
 
 /// The marked compilers, each with the index of its command.
@@ -107,7 +119,9 @@ fn launched_name(config: &ShellConfig, written: &str) -> String {
 
 /// Asks each marked compiler that can for the headers that it reads. Says whether any can.
 pub fn show_includes(action: &mut Action) -> bool {
-    add_switch(action, "/showIncludes", |compiler| compiler.can_show_includes)
+    add_switch(action, "/showIncludes", |compiler| {
+        compiler.can_show_includes
+    })
 }
 
 /// Makes a marked action safe to run beside others. `effects` are its own.

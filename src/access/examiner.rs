@@ -16,8 +16,9 @@ use crate::shell::text::start::Start;
 use crate::shell::{Lasting, ShellConfig, lasting_effect, split_program, started_programs};
 
 /// Internal commands that touch no file by themselves.
-const WITHOUT_FILES: [&str; 9] =
-    ["echo", "rem", "exit", "set", "setlocal", "endlocal", "title", "ver", "cls"];
+const WITHOUT_FILES: [&str; 9] = [
+    "echo", "rem", "exit", "set", "setlocal", "endlocal", "title", "ver", "cls",
+];
 
 /// Where a command's standard output goes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -200,12 +201,16 @@ impl<'a> Examiner<'a> {
 
     /// Examines the line that `cmd` is given, and says whether that was possible.
     fn nested_shell(&mut self, arguments: &str, output: Output) -> bool {
-        let Ok(shell) = internal::NestedShell::read(arguments, &|_| false) else { return false };
+        let Ok(shell) = internal::NestedShell::read(arguments, &|_| false) else {
+            return false;
+        };
         if self.is_in_nested_shell || shell.delayed || shell.stays_open || shell.line.contains('%')
         {
             return false;
         }
-        let Ok(command) = syntax::parse(&shell.line) else { return false };
+        let Ok(command) = syntax::parse(&shell.line) else {
+            return false;
+        };
         let started_in = self.recorder.directory().to_owned();
         self.is_in_nested_shell = true;
         self.command(&command, output);
@@ -265,13 +270,23 @@ impl<'a> Examiner<'a> {
                 can_show_includes: lists_headers && output == Output::Inherited,
                 locks_database: used.locks_database,
             };
-            self.sites.push(CompilerSite { command: self.index, span, compiler });
+            self.sites.push(CompilerSite {
+                command: self.index,
+                span,
+                compiler,
+            });
         }
         let program = name::unquote(written).into_owned();
         for argument in &mut arguments {
             self.stand_ins.restore_newer(argument);
         }
-        self.recorder.compile(Compile { command: self.index, tool, program, arguments, directory });
+        self.recorder.compile(Compile {
+            command: self.index,
+            tool,
+            program,
+            arguments,
+            directory,
+        });
     }
 
     /// Where `program` stands in the line, if the line holds its simple command as one stretch.
@@ -298,8 +313,12 @@ impl<'a> Examiner<'a> {
             let found = inline_files
                 .find(|file| name::key(&self.stand_ins.spell(&file.name)) == name::key(wanted));
             if let Some(file) = found {
-                expanded
-                    .extend(self.stand_ins.spell(&file.content).lines().flat_map(arguments::split));
+                expanded.extend(
+                    self.stand_ins
+                        .spell(&file.content)
+                        .lines()
+                        .flat_map(arguments::split),
+                );
             } else {
                 self.recorder.unknown_access();
                 expanded.push(argument);
@@ -312,7 +331,9 @@ impl<'a> Examiner<'a> {
 fn is_one_plain_command(text: &str) -> bool {
     let is_syntax = |byte| matches!(byte, b'&' | b'|' | b'<' | b'>' | b'(' | b'^' | b'@' | b'\n');
     let first_word = text.split([' ', '\t', '/']).next().unwrap_or_default();
-    let is_keyword = ["if", "for", "rem"].iter().any(|word| first_word.eq_ignore_ascii_case(word));
+    let is_keyword = ["if", "for", "rem"]
+        .iter()
+        .any(|word| first_word.eq_ignore_ascii_case(word));
     !(is_keyword || text.starts_with(':') || text.bytes().any(is_syntax))
 }
 
@@ -327,9 +348,14 @@ fn runs_other_commands(program: &str, key: &str, config: &ShellConfig) -> bool {
 /// Whether the line starts this program by its name, as opposed to through `$(MAKE)`.
 fn starts_make(line: &str, config: &ShellConfig) -> bool {
     // Big builds have too many lines to parse them all.
-    let may_name_it = line.as_bytes().windows(4).any(|four| four.eq_ignore_ascii_case(b"make"));
+    let may_name_it = line
+        .as_bytes()
+        .windows(4)
+        .any(|four| four.eq_ignore_ascii_case(b"make"));
     may_name_it
-        && started_programs(line).iter().any(|program| config.is_own_name(&tool_key(program)))
+        && started_programs(line)
+            .iter()
+            .any(|program| config.is_own_name(&tool_key(program)))
 }
 
 /// Whether the command is `if not exist X mkdir X`, or the like.

@@ -85,13 +85,16 @@ impl FileTable {
             _ => return tidied,
         };
         let path = files.map(&self.root, &tidied).ok();
-        path.and_then(|path| self.relative(&path, shared)).unwrap_or(tidied)
+        path.and_then(|path| self.relative(&path, shared))
+            .unwrap_or(tidied)
     }
 
     /// The way to an absolute host path, if it shares that many directories with the build.
     pub fn relative(&self, path: &Path, shared: usize) -> Option<String> {
         let parts = |path: &Path| -> Vec<String> {
-            path.iter().map(|part| part.to_string_lossy().into_owned()).collect()
+            path.iter()
+                .map(|part| part.to_string_lossy().into_owned())
+                .collect()
         };
         let root = parts(&self.root);
         let path = parts(path);
@@ -103,8 +106,14 @@ impl FileTable {
             return None;
         }
         let up = std::iter::repeat_n("..", root.len() - common);
-        let way: Vec<_> = up.chain(path[common..].iter().map(String::as_str)).collect();
-        Some(if way.is_empty() { ".".to_owned() } else { way.join("/") })
+        let way: Vec<_> = up
+            .chain(path[common..].iter().map(String::as_str))
+            .collect();
+        Some(if way.is_empty() {
+            ".".to_owned()
+        } else {
+            way.join("/")
+        })
     }
 
     /// [`Self::locate`] into a buffer that the caller puts back, so that most names allocate nothing.
@@ -141,7 +150,8 @@ impl FileTable {
                 FileId(u32::try_from(self.count()).expect("the limits keep names below 2^32"));
             self.names.push_str(located);
             self.bounds.push(self.names.len());
-            self.files.insert_unique(widen(hash), (hash, file), |&(hash, _)| widen(hash));
+            self.files
+                .insert_unique(widen(hash), (hash, file), |&(hash, _)| widen(hash));
             file
         })
     }
@@ -154,8 +164,9 @@ impl FileTable {
     fn find_hashed(&self, hash: u32, located: &str) -> Option<FileId> {
         let is_same =
             |known: &str| known == located || name::fold_case(known) == name::fold_case(located);
-        let found =
-            self.files.find(widen(hash), |&(own, file)| own == hash && is_same(self.name(file)));
+        let found = self.files.find(widen(hash), |&(own, file)| {
+            own == hash && is_same(self.name(file))
+        });
         found.map(|&(_, file)| file)
     }
 

@@ -106,7 +106,9 @@ pub struct Declared<'a> {
 impl Effects {
     /// Examines cmd.exe commands.
     pub fn of(commands: &[Command], declared: &Declared<'_>, files: &mut FileTable) -> Self {
-        Examiner::new(commands, &StandIns::new(commands), declared, files).examine().0
+        Examiner::new(commands, &StandIns::new(commands), declared, files)
+            .examine()
+            .0
     }
 
     /// Whether nothing may overlap the action. Commands that do not make their target are there

@@ -105,18 +105,29 @@ impl Order {
 
     /// Admits a step that nothing may overlap, and returns what stands for all steps before it.
     fn admit_barrier(&mut self, step: StepId) -> Vec<Wait> {
-        let next = SinceBarrier { barrier: Some(step), ..SinceBarrier::default() };
+        let next = SinceBarrier {
+            barrier: Some(step),
+            ..SinceBarrier::default()
+        };
         let ended = std::mem::replace(&mut self.recent, next);
         if ended.steps.is_empty() {
             return ended.barrier.map(Wait::Step).into_iter().collect();
         }
-        let frontier = ended.steps.iter().filter(|earlier| ended.frontier.contains(earlier));
+        let frontier = ended
+            .steps
+            .iter()
+            .filter(|earlier| ended.frontier.contains(earlier));
         frontier.copied().map(Wait::Step).collect()
     }
 
     /// The earlier steps that write what this one touches, or read what it changes.
     fn hazards(&mut self, step: StepId, accesses: &Accesses) -> Vec<Wait> {
-        let SinceBarrier { last_writers, readers, directory_makers, .. } = &mut self.recent;
+        let SinceBarrier {
+            last_writers,
+            readers,
+            directory_makers,
+            ..
+        } = &mut self.recent;
         let mut earlier = Vec::new();
         for file in accesses.reads.iter().chain(&accesses.needed_directories) {
             earlier.extend(last_writers.get(file).or(directory_makers.get(file)));
@@ -131,7 +142,11 @@ impl Order {
         for &directory in &accesses.made_directories {
             directory_makers.entry(directory).or_insert(step);
         }
-        earlier.into_iter().filter(|&other| other != step).map(Wait::Step).collect()
+        earlier
+            .into_iter()
+            .filter(|&other| other != step)
+            .map(Wait::Step)
+            .collect()
     }
 
     /// One wait for every step so far that may have written a header.

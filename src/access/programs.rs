@@ -35,7 +35,10 @@ pub fn examine_tool(tool: Tool, used: &ToolUse, recorder: &mut Recorder<'_>) {
 }
 
 pub fn examine_touch(arguments: &[String], recorder: &mut Recorder<'_>) {
-    for file in arguments.iter().filter(|argument| !argument.starts_with('-')) {
+    for file in arguments
+        .iter()
+        .filter(|argument| !argument.starts_with('-'))
+    {
         recorder.write(file);
     }
 }

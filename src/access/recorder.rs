@@ -52,19 +52,28 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn finish(self) -> Effects {
-        let Self { mut effects, files, .. } = self;
+        let Self {
+            mut effects, files, ..
+        } = self;
         let accesses = &mut effects.accesses;
         let only_writes_binaries = accesses.made_directories.is_empty()
             && !accesses.writes.is_empty()
-            && accesses.writes.iter().all(|&file| has_extension(files, file, &BINARY_EXTENSIONS));
+            && accesses
+                .writes
+                .iter()
+                .all(|&file| has_extension(files, file, &BINARY_EXTENSIONS));
         let runs_known_tool = !effects.compiles.is_empty() || effects.linker.is_some();
         effects.generates |= !runs_known_tool && !only_writes_binaries;
         if name::key(&self.directory) != name::key(self.started_in) {
             effects.moves_to = Some(self.directory);
         }
-        let parents = accesses.writes.iter().filter_map(|&file| files.parent(file));
-        accesses.needed_directories =
-            parents.filter(|parent| !accesses.made_directories.contains(parent)).collect();
+        let parents = accesses
+            .writes
+            .iter()
+            .filter_map(|&file| files.parent(file));
+        accesses.needed_directories = parents
+            .filter(|parent| !accesses.made_directories.contains(parent))
+            .collect();
         accesses.needed_directories.dedup();
         effects
     }
@@ -100,7 +109,11 @@ impl<'a> Recorder<'a> {
 
     /// Whether a variable may stand in the text. Outside a loop, a lone `%` is part of a name.
     pub fn may_expand(&self, text: &str) -> bool {
-        if self.command.is_in_loop { text.contains('%') } else { holds_variable(text) }
+        if self.command.is_in_loop {
+            text.contains('%')
+        } else {
+            holds_variable(text)
+        }
     }
 
     /// The current directory, from the build directory.
@@ -148,14 +161,19 @@ impl<'a> Recorder<'a> {
 
     pub fn read(&mut self, written: &str) {
         let files = [self.file(written), self.library(written)];
-        self.effects.accesses.reads.extend(files.into_iter().flatten());
+        self.effects
+            .accesses
+            .reads
+            .extend(files.into_iter().flatten());
     }
 
     pub fn write(&mut self, written: &str) {
         if name::has_wildcard(written) || self.may_expand(written) {
             self.unknown_writes();
         }
-        let Some(file) = self.file(written) else { return };
+        let Some(file) = self.file(written) else {
+            return;
+        };
         if file == self.target {
             self.effects.target_use = TargetUse::Written;
             self.command.names_target = true;
@@ -169,7 +187,9 @@ impl<'a> Recorder<'a> {
 
     pub fn remove(&mut self, written: &str) {
         self.effects.deletes = true;
-        let Some(file) = self.file(written) else { return };
+        let Some(file) = self.file(written) else {
+            return;
+        };
         self.effects.accesses.removes.push(file);
         if file != self.target {
             self.change_side_file(file);
@@ -212,7 +232,10 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn write_resource(&mut self, label: &str) {
-        self.effects.accesses.writes.push(self.files.resource(label));
+        self.effects
+            .accesses
+            .writes
+            .push(self.files.resource(label));
     }
 
     pub fn run_unknown_program(&mut self) {
@@ -223,7 +246,9 @@ impl<'a> Recorder<'a> {
     /// Notes that an unknown program is given `word`, if that is the target or a declared input.
     /// Says whether it is.
     pub fn mention_declared(&mut self, word: &str) -> bool {
-        let Some(file) = self.files.known_file(&self.directory, word) else { return false };
+        let Some(file) = self.files.known_file(&self.directory, word) else {
+            return false;
+        };
         if file == self.target {
             self.effects.target_use = TargetUse::Mentioned.max(self.effects.target_use);
             self.command.names_target = true;

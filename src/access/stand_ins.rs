@@ -14,10 +14,15 @@ pub struct StandIns {
 
 impl StandIns {
     pub fn new(commands: &[Command]) -> Self {
-        if !commands.iter().any(|command| command.contains(&Piece::Newer)) {
+        if !commands
+            .iter()
+            .any(|command| command.contains(&Piece::Newer))
+        {
             return Self { newer: None };
         }
-        Self { newer: Some(Text::unused_word(commands.iter().flat_map(Command::texts))) }
+        Self {
+            newer: Some(Text::unused_word(commands.iter().flat_map(Command::texts))),
+        }
     }
 
     fn word_for(&self, piece: &Piece) -> Option<&str> {
@@ -40,7 +45,9 @@ impl StandIns {
 
     /// Whether a word from the parser has `$?` in it.
     pub fn holds_newer(&self, word: &str) -> bool {
-        self.newer.as_ref().is_some_and(|newer| word.contains(newer))
+        self.newer
+            .as_ref()
+            .is_some_and(|newer| word.contains(newer))
     }
 
     /// Spells `$?` as people read it again, in a word from the parser.

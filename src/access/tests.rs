@@ -14,8 +14,15 @@ fn file_table() -> FileTable {
 fn effects_in(files: &mut FileTable, block: &str) -> Effects {
     let (line, recipe) = block.split_once(" ; ").unwrap();
     let (target, inputs) = line.split_once(':').unwrap();
-    let inputs: Vec<_> = inputs.split_whitespace().map(|input| files.file(".", input)).collect();
-    let declared = Declared { directory: ".", target: files.file(".", target), inputs: &inputs };
+    let inputs: Vec<_> = inputs
+        .split_whitespace()
+        .map(|input| files.file(".", input))
+        .collect();
+    let declared = Declared {
+        directory: ".",
+        target: files.file(".", target),
+        inputs: &inputs,
+    };
     let commands: Vec<_> = recipe.lines().map(Command::new).collect();
     Effects::of(&commands, &declared, files)
 }
@@ -29,9 +36,10 @@ fn waits(blocks: &[&str]) -> Vec<Vec<usize>> {
     fn steps(order: &Order, wait: Wait) -> Vec<usize> {
         match wait {
             Wait::Step(step) => vec![step],
-            Wait::Join(join) => {
-                order.joins()[join].iter().flat_map(|&member| steps(order, member)).collect()
-            }
+            Wait::Join(join) => order.joins()[join]
+                .iter()
+                .flat_map(|&member| steps(order, member))
+                .collect(),
         }
     }
     let mut files = file_table();
@@ -39,7 +47,12 @@ fn waits(blocks: &[&str]) -> Vec<Vec<usize>> {
     let mut all = Vec::new();
     for (step, block) in blocks.iter().enumerate() {
         let waits = order.admit(step, &[], &effects_in(&mut files, block));
-        all.push(waits.into_iter().flat_map(|wait| steps(&order, wait)).collect());
+        all.push(
+            waits
+                .into_iter()
+                .flat_map(|wait| steps(&order, wait))
+                .collect(),
+        );
     }
     all
 }
@@ -49,13 +62,37 @@ const NOTHING: [usize; 0] = [];
 #[test]
 fn knowledge_ends_where_a_command_names_what_is_not_declared() {
     for (block, knowledge, target_use) in [
-        ("a.obj: ; cl /c a.c", Knowledge::Complete, TargetUse::Written),
-        ("a.out: a.in ; gen a.in /oa.out", Knowledge::Complete, TargetUse::Mentioned),
-        ("a.out: a.in ; gen other.in a.out", Knowledge::UnknownWrites, TargetUse::Mentioned),
+        (
+            "a.obj: ; cl /c a.c",
+            Knowledge::Complete,
+            TargetUse::Written,
+        ),
+        (
+            "a.out: a.in ; gen a.in /oa.out",
+            Knowledge::Complete,
+            TargetUse::Mentioned,
+        ),
+        (
+            "a.out: a.in ; gen other.in a.out",
+            Knowledge::UnknownWrites,
+            TargetUse::Mentioned,
+        ),
         ("a.out: ; gen", Knowledge::UnknownWrites, TargetUse::Unnamed),
-        ("a.out: ; type *.in >a.out", Knowledge::UnknownAccess, TargetUse::Written),
-        ("a.out: ; copy x side.h\ncopy x a.out", Knowledge::UnknownAccess, TargetUse::Written),
-        ("a.out: ; make.bat a.out", Knowledge::UnknownWrites, TargetUse::Unnamed),
+        (
+            "a.out: ; type *.in >a.out",
+            Knowledge::UnknownAccess,
+            TargetUse::Written,
+        ),
+        (
+            "a.out: ; copy x side.h\ncopy x a.out",
+            Knowledge::UnknownAccess,
+            TargetUse::Written,
+        ),
+        (
+            "a.out: ; make.bat a.out",
+            Knowledge::UnknownWrites,
+            TargetUse::Unnamed,
+        ),
     ] {
         let effects = effects(block);
         assert_eq!(
@@ -70,12 +107,19 @@ fn knowledge_ends_where_a_command_names_what_is_not_declared() {
 fn no_name_of_the_users_is_taken_for_the_newer_dependents() {
     for source in ["\u{ffff}.c".to_owned(), Text::unused_word([].iter()) + ".c"] {
         let mut files = file_table();
-        let declared = Declared { directory: ".", target: files.file(".", "a.exe"), inputs: &[] };
+        let declared = Declared {
+            directory: ".",
+            target: files.file(".", "a.exe"),
+            inputs: &[],
+        };
         let text = Text::from(format!("cl /Fea.exe {source} $?")).replace("$?", &Piece::Newer);
 
         let effects = Effects::of(&[Command::new(text)], &declared, &mut files);
 
-        assert!(effects.accesses.reads.contains(&files.file(".", &source)), "{source}");
+        assert!(
+            effects.accesses.reads.contains(&files.file(".", &source)),
+            "{source}"
+        );
         assert_eq!(effects.compiles[0].arguments, ["/Fea.exe", &source, "$?"]);
     }
 }
@@ -131,15 +175,20 @@ fn a_side_file_orders_its_writers_and_readers_in_any_spelling() {
 
 #[test]
 fn a_write_waits_for_the_step_that_makes_its_directory() {
-    let waits =
-        waits(&[r"out\a.lib: ; mkdir out & echo >out\a.lib", r"out\b.lib: ; echo >out\b.lib"]);
+    let waits = waits(&[
+        r"out\a.lib: ; mkdir out & echo >out\a.lib",
+        r"out\b.lib: ; echo >out\b.lib",
+    ]);
     assert_eq!(waits, [&NOTHING[..], &[0]]);
 }
 
 #[test]
 fn a_precompiled_header_is_made_before_it_is_used() {
-    let waits =
-        waits(&["p.obj: ; cl /c /Ycp.h p.c", "a.obj: ; cl /c /Yup.h a.c", "b.obj: ; cl /c b.c"]);
+    let waits = waits(&[
+        "p.obj: ; cl /c /Ycp.h p.c",
+        "a.obj: ; cl /c /Yup.h a.c",
+        "b.obj: ; cl /c b.c",
+    ]);
     assert_eq!(waits, [&NOTHING[..], &[0], &[]]);
 }
 
@@ -152,7 +201,9 @@ fn the_waits_of_many_compiles_after_many_generators_grow_linearly() {
         let objects = (0..count).map(|index| format!("{index}.obj: ; cl /c {index}.c"));
         let mut size = 0;
         for (step, block) in headers.chain(objects).enumerate() {
-            size += order.admit(step, &[], &effects_in(&mut files, &block)).len();
+            size += order
+                .admit(step, &[], &effects_in(&mut files, &block))
+                .len();
         }
         size + order.joins().iter().map(Vec::len).sum::<usize>()
     };
@@ -174,8 +225,10 @@ fn marked(shell: ShellKind, command: Command) -> Action {
 fn each_compiler_of_a_line_gets_the_launcher_and_the_switches_that_it_can_take() {
     let line =
         "echo cl /c a.c & CL.EXE/c /Zi a.c & CL.EXE/c /Zi a.c & cl /c $? b.c >log & link a.obj";
-    let mut action =
-        marked(ShellKind::Cmd, Command::new(Text::from(line).replace("$?", &Piece::Newer)));
+    let mut action = marked(
+        ShellKind::Cmd,
+        Command::new(Text::from(line).replace("$?", &Piece::Newer)),
+    );
 
     assert!(compilers::show_includes(&mut action));
     compilers::allow_overlap(&mut action, &Effects::default());
@@ -198,8 +251,13 @@ fn a_compiler_is_found_by_the_sources_in_its_response_file() {
         keep: false,
         unicode: false,
     };
-    let action =
-        marked(ShellKind::Cmd, Command { inline_files: vec![file], ..Command::new("cl @r.tmp") });
+    let action = marked(
+        ShellKind::Cmd,
+        Command {
+            inline_files: vec![file],
+            ..Command::new("cl @r.tmp")
+        },
+    );
 
     assert_eq!(compilers::compilers_of(&action.commands).count(), 1);
 }
@@ -213,13 +271,19 @@ fn a_script_gets_the_launcher_once_and_only_before_compiles() {
         compilers::add_launcher(&mut action, "./via", &ShellConfig::default());
     }
 
-    assert_eq!(action.commands[0].text.to_str(), script.replace("C cc", "C ./via cc"));
+    assert_eq!(
+        action.commands[0].text.to_str(),
+        script.replace("C cc", "C ./via cc")
+    );
 }
 
 #[test]
 fn a_call_by_another_name_of_this_program_is_a_sub_make() {
     let block = "all: ; cd sub && XMAKE.exe all";
-    let config = ShellConfig { aliases: vec!["xmake"], ..ShellConfig::default() };
+    let config = ShellConfig {
+        aliases: vec!["xmake"],
+        ..ShellConfig::default()
+    };
     let mut files = FileTable::new(Arc::new(config), "/project/build".into());
     assert_eq!(effects_in(&mut files, block).kind(), Kind::SubMake);
     assert_eq!(effects(block).kind(), Kind::Other);

@@ -4,8 +4,9 @@ use crate::host::name::{self, SEPARATORS};
 use crate::shell::lookup::tool_key;
 use crate::shell::text::after_prefix;
 
-const SOURCE_EXTENSIONS: [&str; 9] =
-    [".c", ".cc", ".cpp", ".cxx", ".c++", ".asm", ".s", ".m", ".ixx"];
+const SOURCE_EXTENSIONS: [&str; 9] = [
+    ".c", ".cc", ".cpp", ".cxx", ".c++", ".asm", ".s", ".m", ".ixx",
+];
 
 /// A family of programs with one command line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -123,7 +124,11 @@ impl ToolUse {
         let mut checks = false;
         let mut rest = arguments.iter().map(String::as_str);
         while let Some(argument) = rest.next() {
-            let switch = if unix { argument.strip_prefix('-') } else { option(argument) };
+            let switch = if unix {
+                argument.strip_prefix('-')
+            } else {
+                option(argument)
+            };
             let Some(switch) = switch else {
                 let extension = name::fold_case(name::split_extension(argument).1);
                 if SOURCE_EXTENSIONS.contains(&&*extension) {
@@ -171,7 +176,13 @@ impl ToolUse {
             self.writes.extend(output.map(str::to_owned));
             return;
         }
-        let first = self.sources.iter().chain(&self.reads).next().cloned().unwrap_or_default();
+        let first = self
+            .sources
+            .iter()
+            .chain(&self.reads)
+            .next()
+            .cloned()
+            .unwrap_or_default();
         if unix && (output.is_some() || !only_compiles) {
             self.writes.push(output.unwrap_or("a.out").to_owned());
             self.links = !only_compiles;
@@ -207,8 +218,10 @@ impl ToolUse {
                 Some((_, switch)) => output = after_prefix(switch, "fo").or(output),
             }
         }
-        let beside =
-            self.sources.last().map(|source| [name::split_extension(source).0, ".res"].concat());
+        let beside = self
+            .sources
+            .last()
+            .map(|source| [name::split_extension(source).0, ".res"].concat());
         self.writes.extend(output.map(str::to_owned).or(beside));
     }
 
@@ -243,8 +256,13 @@ impl ToolUse {
         } else {
             ".exe"
         };
-        let first = self.reads.first().map(|first| output_name(None, first, extension));
-        let Some(output) = output.or(first) else { return };
+        let first = self
+            .reads
+            .first()
+            .map(|first| output_name(None, first, extension));
+        let Some(output) = output.or(first) else {
+            return;
+        };
         let (stem, extension) = name::split_extension(&output);
         if !archives && (exports || extension.eq_ignore_ascii_case(".dll")) {
             import_library.get_or_insert_with(|| [stem, ".lib"].concat());

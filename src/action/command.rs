@@ -30,12 +30,18 @@ impl Command {
 
     /// A command that is echoed and must succeed.
     pub fn new(text: impl Into<Text>) -> Self {
-        Self { text: text.into(), ..Self::default() }
+        Self {
+            text: text.into(),
+            ..Self::default()
+        }
     }
 
     /// The command's own text, then the name and content of each inline file.
     pub fn texts(&self) -> impl Iterator<Item = &Text> + Clone {
-        let inline = self.inline_files.iter().flat_map(|file| [&file.name, &file.content]);
+        let inline = self
+            .inline_files
+            .iter()
+            .flat_map(|file| [&file.name, &file.content]);
         std::iter::once(&self.text).chain(inline)
     }
 

@@ -65,7 +65,10 @@ pub struct Output {
 impl Output {
     /// An output that an interrupt removes.
     pub fn new(name: impl Into<String>) -> Self {
-        Self { name: name.into(), precious: false }
+        Self {
+            name: name.into(),
+            precious: false,
+        }
     }
 }
 

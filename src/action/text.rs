@@ -117,7 +117,11 @@ impl Text {
 
     /// [`Self::to_str`], with no copy.
     pub fn into_string(self) -> String {
-        if self.rest.is_empty() { self.start } else { self.to_str().into_owned() }
+        if self.rest.is_empty() {
+            self.start
+        } else {
+            self.to_str().into_owned()
+        }
     }
 
     /// The text as one string. A piece for which `word_for` has nothing is spelled as people read it.
@@ -202,7 +206,9 @@ impl Text {
                 Part::Piece(Piece::Stem) => stem,
                 Part::Piece(piece) => piece.as_str(),
             };
-            let Some(after) = rest.strip_prefix(expected) else { return false };
+            let Some(after) = rest.strip_prefix(expected) else {
+                return false;
+            };
             rest = after;
         }
         rest.is_empty()
@@ -224,7 +230,10 @@ impl Text {
 
 impl From<String> for Text {
     fn from(literal: String) -> Self {
-        Self { start: literal, rest: Vec::new() }
+        Self {
+            start: literal,
+            rest: Vec::new(),
+        }
     }
 }
 
@@ -236,7 +245,10 @@ impl From<&str> for Text {
 
 impl From<Piece> for Text {
     fn from(piece: Piece) -> Self {
-        Self { start: String::new(), rest: vec![(piece, String::new())] }
+        Self {
+            start: String::new(),
+            rest: vec![(piece, String::new())],
+        }
     }
 }
 
@@ -261,7 +273,11 @@ mod tests {
     #[test]
     fn spans_are_counted_across_the_pieces_that_are_there() {
         let text = Text::from("a X bb cc").replace("X", &Piece::Newer);
-        let spans = [(0..1, Piece::Stem), (1..4, Piece::Stem), (7..9, Piece::BuildTool)];
+        let spans = [
+            (0..1, Piece::Stem),
+            (1..4, Piece::Stem),
+            (7..9, Piece::BuildTool),
+        ];
 
         assert_eq!(text.with_pieces(spans, |_| 1).to_str(), "* $? bb $(MAKE)");
     }

@@ -9,7 +9,12 @@ use crate::host::name;
 use crate::shell::Shell;
 
 /// The files that are read without being named.
-const INPUTS: [&str; 4] = ["makefile", "tools.ini", "make.ini", crate::session::SETTINGS_FILE];
+const INPUTS: [&str; 4] = [
+    "makefile",
+    "tools.ini",
+    "make.ini",
+    crate::session::SETTINGS_FILE,
+];
 const MAKEFILE_EXTENSIONS: [&str; 2] = [".mak", ".mk"];
 
 #[derive(Debug, Default)]
@@ -36,12 +41,20 @@ impl ErrorStream {
             // Which files the makefile includes is not known yet, so their extension must tell.
             let extension = name::fold_case(name::split_extension(file).1);
             let is_makefile = MAKEFILE_EXTENSIONS.contains(&&*extension) && path.exists();
-            if is_makefile || makefiles.iter().map(String::as_str).chain(INPUTS).any(is_this) {
+            if is_makefile
+                || makefiles
+                    .iter()
+                    .map(String::as_str)
+                    .chain(INPUTS)
+                    .any(is_this)
+            {
                 return Err(cannot_write("it is a makefile".to_owned()).into());
             }
             File::create(path)
         };
-        Ok(Self::File(created.map_err(|error| cannot_write(error.to_string()))?))
+        Ok(Self::File(
+            created.map_err(|error| cannot_write(error.to_string()))?,
+        ))
     }
 
     /// Writes the text, less its colours unless this is a terminal.

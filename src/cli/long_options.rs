@@ -160,7 +160,11 @@ impl LongOptions {
     }
 
     pub fn toolchain(&self) -> ToolchainOptions {
-        ToolchainOptions { name: self.toolchain, arch: self.arch, sysroot: self.sysroot.clone() }
+        ToolchainOptions {
+            name: self.toolchain,
+            arch: self.arch,
+            sysroot: self.sysroot.clone(),
+        }
     }
 
     pub fn task(&self) -> Task {
@@ -172,9 +176,15 @@ impl LongOptions {
         };
         match self.emit.as_deref() {
             Some(FROZEN_OBJECT) => Task::Freeze(output),
-            Some(format) => Task::Translate { format: format.to_owned(), output },
+            Some(format) => Task::Translate {
+                format: format.to_owned(),
+                output,
+            },
             None if self.targets => Task::ListTargets,
-            None => Task::Build { trace: self.trace.clone(), force: self.force },
+            None => Task::Build {
+                trace: self.trace.clone(),
+                force: self.force,
+            },
         }
     }
 }
@@ -183,7 +193,11 @@ impl LongOptions {
 pub fn diagnostic(error: &clap::Error) -> Diagnostic {
     let text = error.to_string();
     let mut paragraphs = text.trim_start_matches("error: ").split("\n\n");
-    let words: Vec<_> = paragraphs.next().unwrap_or_default().split_whitespace().collect();
+    let words: Vec<_> = paragraphs
+        .next()
+        .unwrap_or_default()
+        .split_whitespace()
+        .collect();
     let problem = match error.get(ContextKind::InvalidArg) {
         Some(option) if error.kind() == ErrorKind::UnknownArgument => {
             Problem::InvalidOption(option.to_string())

@@ -19,13 +19,23 @@ pub fn page() -> std::io::Result<String> {
     // Clap knows only the long options, so its own synopsis would mislead.
     let usage = command.render_usage().to_string();
     let mut synopsis = Roff::new();
-    synopsis.control("SH", ["SYNOPSIS"]).text([roman(usage.trim_start_matches("Usage: "))]);
+    synopsis
+        .control("SH", ["SYNOPSIS"])
+        .text([roman(usage.trim_start_matches("Usage: "))]);
 
     let mut tables = Roff::new();
-    let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
-    for (heading, rows) in help.split("\n\n").filter_map(|section| section.split_once(":\n")) {
+    let help = command
+        .get_after_help()
+        .map(ToString::to_string)
+        .unwrap_or_default();
+    for (heading, rows) in help
+        .split("\n\n")
+        .filter_map(|section| section.split_once(":\n"))
+    {
         let (title, remark) = heading.split_once(", ").unwrap_or((heading, ""));
-        tables.control("SH", [title.to_uppercase().as_str()]).control("nf", []);
+        tables
+            .control("SH", [title.to_uppercase().as_str()])
+            .control("nf", []);
         if !remark.is_empty() {
             tables.text([roman(format!("Written {remark}:"))]);
         }

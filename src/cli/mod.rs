@@ -33,14 +33,20 @@ use crate::verify;
 /// descendants, clean up and end it. Call it first in `main`, or not at all.
 pub fn own_process() {
     crate::host::memory::fit_address_space();
-    interrupt::install(format!("{}\nStop.\n", Diagnostic::from(Problem::Interrupted)));
+    interrupt::install(format!(
+        "{}\nStop.\n",
+        Diagnostic::from(Problem::Interrupted)
+    ));
 }
 
 /// Does all that the `nmake` program does for these arguments, the first being its own name.
 pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let mut arguments = arguments.into_iter();
     let program = arguments.next().unwrap_or_default();
-    let words: Vec<_> = option_implied_by(&program).into_iter().chain(arguments).collect();
+    let words: Vec<_> = option_implied_by(&program)
+        .into_iter()
+        .chain(arguments)
+        .collect();
     let _kill_guard = crate::host::kill_guard::KillGuard::bind();
     let mut terminal = Terminal::default();
     let mut result = match verify::record(&words) {
@@ -58,13 +64,16 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
 fn option_implied_by(program: &OsStr) -> Option<OsString> {
     let stem = Path::new(program).file_stem()?;
     let dialect = dialect::ALL.iter().find(|dialect| {
-        dialect.program_name().is_some_and(|name| stem.eq_ignore_ascii_case(name))
+        dialect
+            .program_name()
+            .is_some_and(|name| stem.eq_ignore_ascii_case(name))
     })?;
     dialect::option_for(*dialect).map(OsString::from)
 }
 
 fn decode(word: OsString) -> String {
-    word.into_string().unwrap_or_else(|raw| CodePage::default().decode(raw.into_encoded_bytes()))
+    word.into_string()
+        .unwrap_or_else(|raw| CodePage::default().decode(raw.into_encoded_bytes()))
 }
 
 /// Returns the exit code.
@@ -100,7 +109,12 @@ fn run(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
         None => started_in,
     };
     if long.verify {
-        let run = verification::Run { dialect, words: &words, arguments: &arguments, long: &long };
+        let run = verification::Run {
+            dialect,
+            words: &words,
+            arguments: &arguments,
+            long: &long,
+        };
         return run.verify(&directory, environment, terminal);
     }
     let session = Session::open(Setup {
@@ -119,7 +133,12 @@ fn run(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
         return command::run(session.shell(), line);
     }
     terminal.find_makefiles_with(session.shell());
-    let Arguments { error_file, makefiles, warnings, .. } = session.arguments();
+    let Arguments {
+        error_file,
+        makefiles,
+        warnings,
+        ..
+    } = session.arguments();
     if let Some(file) = error_file {
         terminal.send_errors_to(ErrorStream::open(file, makefiles, session.shell())?);
     }
@@ -162,7 +181,10 @@ fn banner() -> String {
 /// The directory of `--directory`, in any letter case.
 fn find_directory(started_in: &Path, wanted: &Path) -> Result<PathBuf> {
     let name = wanted.to_string_lossy();
-    let path = FileSystem::default().locate(started_in, &name).ok().filter(|path| path.is_dir());
+    let path = FileSystem::default()
+        .locate(started_in, &name)
+        .ok()
+        .filter(|path| path.is_dir());
     let path = path.ok_or_else(|| Problem::DirectoryNotFound(name.into_owned()))?;
     Ok(crate::host::resolve_links(path))
 }

@@ -10,7 +10,14 @@ use crate::diagnostic::Progress;
 pub struct Bar(Mutex<Option<ProgressBar>>);
 
 impl Bar {
-    pub fn show(&self, Progress { done, known, running }: Progress) {
+    pub fn show(
+        &self,
+        Progress {
+            done,
+            known,
+            running,
+        }: Progress,
+    ) {
         let mut bar = self.lock();
         let bar = bar.get_or_insert_with(|| {
             let style = ProgressStyle::with_template("[{bar:30}] {pos}/{len} {msg}");

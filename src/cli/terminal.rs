@@ -56,7 +56,13 @@ impl Terminal {
 
     /// Reports the error that ends the run, and returns the exit code.
     pub fn stop(&self, error: &Diagnostic) -> u8 {
-        self.show(error, Occasion { ends_run: true, is_quiet: self.is_quiet });
+        self.show(
+            error,
+            Occasion {
+                ends_run: true,
+                is_quiet: self.is_quiet,
+            },
+        );
         if let Some(line) = self.dialect.closing_line() {
             self.print_aside(&format!("{line}\n"));
         }
@@ -73,10 +79,15 @@ impl Terminal {
             lines.extend(self.with_source_line(diagnostic).explanation());
         } else {
             let cause = diagnostic.unseen_cause();
-            let notes = self.dialect.log_note(diagnostic).into_iter().chain(cause.as_deref());
+            let notes = self
+                .dialect
+                .log_note(diagnostic)
+                .into_iter()
+                .chain(cause.as_deref());
             lines.extend(notes.map(|note| format!("  note: {note}")));
         }
-        self.bar.above(|| self.print_aside(&(lines.join("\n") + "\n")));
+        self.bar
+            .above(|| self.print_aside(&(lines.join("\n") + "\n")));
     }
 
     fn with_source_line(&self, diagnostic: &Diagnostic) -> Diagnostic {
@@ -90,23 +101,35 @@ impl Terminal {
     }
 
     fn source_line(&self, location: &Location) -> Option<String> {
-        let Shell { config, directory, .. } = self.shell.as_ref()?;
-        let path =
-            config.files.locate(directory, &location.file).ok().filter(|path| path.is_file())?;
+        let Shell {
+            config, directory, ..
+        } = self.shell.as_ref()?;
+        let path = config
+            .files
+            .locate(directory, &location.file)
+            .ok()
+            .filter(|path| path.is_file())?;
         let text = config.code_page.decode(std::fs::read(path).ok()?);
-        text.lines().nth((location.line as usize).checked_sub(1)?).map(str::to_owned)
+        text.lines()
+            .nth((location.line as usize).checked_sub(1)?)
+            .map(str::to_owned)
     }
 }
 
 impl Console for Terminal {
     fn print(&self, line: &str) {
-        let _ = self.bar.above(|| io::stdout().write_all([line, "\n"].concat().as_bytes()));
+        let _ = self
+            .bar
+            .above(|| io::stdout().write_all([line, "\n"].concat().as_bytes()));
     }
 
     fn relay(&self, output: &[u8], errors: &[u8]) {
         let _ = self.bar.above(|| {
             let mut stream = io::stdout().lock();
-            stream.write_all(output).and(stream.flush()).and(io::stderr().write_all(errors))
+            stream
+                .write_all(output)
+                .and(stream.flush())
+                .and(io::stderr().write_all(errors))
         });
     }
 
@@ -118,7 +141,13 @@ impl Console for Terminal {
     }
 
     fn report(&self, diagnostic: &Diagnostic) {
-        self.show(diagnostic, Occasion { ends_run: false, is_quiet: self.is_quiet });
+        self.show(
+            diagnostic,
+            Occasion {
+                ends_run: false,
+                is_quiet: self.is_quiet,
+            },
+        );
     }
 }
 

@@ -9,7 +9,9 @@ use crate::toolchain::{Arch, Name};
 /// Only for the help and for completions: the dialect is chosen before clap sees any word.
 pub fn dialect() -> PossibleValuesParser {
     let dialects = dialect::ALL.iter();
-    dialects.map(|dialect| PossibleValue::new(dialect.name()).help(dialect.description())).into()
+    dialects
+        .map(|dialect| PossibleValue::new(dialect.name()).help(dialect.description()))
+        .into()
 }
 
 pub fn host() -> impl TypedValueParser<Value = Host> {
@@ -23,13 +25,19 @@ pub fn toolchain() -> impl TypedValueParser<Value = Name> {
     let described = |name: Name, help| (PossibleValue::new(name.as_str()).help(help), name);
     one_of(vec![
         described(Name::Llvm, "clang, lld and LLVM's other tools"),
-        described(Name::None, "The tools that are on PATH, whatever nmake.toml says"),
+        described(
+            Name::None,
+            "The tools that are on PATH, whatever nmake.toml says",
+        ),
     ])
 }
 
 pub fn arch() -> impl TypedValueParser<Value = Arch> {
     let all = [Arch::X64, Arch::X86, Arch::Arm64];
-    one_of(all.map(|arch| (PossibleValue::new(arch.name()), arch)).into())
+    one_of(
+        all.map(|arch| (PossibleValue::new(arch.name()), arch))
+            .into(),
+    )
 }
 
 fn one_of<Value: Copy + Send + Sync + 'static>(
@@ -37,7 +45,9 @@ fn one_of<Value: Copy + Send + Sync + 'static>(
 ) -> impl TypedValueParser<Value = Value> {
     let names = PossibleValuesParser::new(choices.iter().map(|(name, _)| name.clone()));
     names.map(move |word| {
-        let choice = choices.iter().find(|(name, _)| name.get_name().eq_ignore_ascii_case(&word));
+        let choice = choices
+            .iter()
+            .find(|(name, _)| name.get_name().eq_ignore_ascii_case(&word));
         choice.expect("clap accepts only these names").1
     })
 }

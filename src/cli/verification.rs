@@ -11,8 +11,15 @@ use crate::session::Settings;
 use crate::verify::{self, Route};
 
 /// The options that a direct build in the copy must not get.
-const WITHHELD: [&str; 7] =
-    ["verify", "verify-root", "directory", "emit", "templates", "strict", "force"];
+const WITHHELD: [&str; 7] = [
+    "verify",
+    "verify-root",
+    "directory",
+    "emit",
+    "templates",
+    "strict",
+    "force",
+];
 
 /// The run that a command line with `--verify` describes.
 pub struct Run<'a> {
@@ -32,14 +39,25 @@ impl Run<'_> {
     ) -> Result<u8> {
         // The dialect judges the environment that a build would have.
         Settings::load(directory, &mut environment)?.set_variables(&mut environment)?;
-        let mut makefiles: Vec<_> = self.arguments.makefiles.iter().map(String::as_str).collect();
+        let mut makefiles: Vec<_> = self
+            .arguments
+            .makefiles
+            .iter()
+            .map(String::as_str)
+            .collect();
         if makefiles.is_empty() {
             makefiles.extend(self.dialect.default_makefiles());
         }
         let request = verify::Request {
-            repetition: self.dialect.repetition(self.arguments, directory, &environment)?,
+            repetition: self
+                .dialect
+                .repetition(self.arguments, directory, &environment)?,
             directory,
-            root: self.long.verify_root.as_ref().map(|root| directory.join(root)),
+            root: self
+                .long
+                .verify_root
+                .as_ref()
+                .map(|root| directory.join(root)),
             makefiles,
             words: Words::new(self.words).without(&WITHHELD),
             routes: self.routes(directory)?,
@@ -54,7 +72,11 @@ impl Run<'_> {
         if self.long.strict {
             options.push("--strict".to_owned());
         }
-        let own_templates = self.long.templates.as_ref().map(|templates| directory.join(templates));
+        let own_templates = self
+            .long
+            .templates
+            .as_ref()
+            .map(|templates| directory.join(templates));
         if let Some(path) = &own_templates {
             options.push(format!("--templates={}", path.display()));
         }
@@ -64,11 +86,13 @@ impl Run<'_> {
                 super::long_options::FROZEN_OBJECT => None,
                 _ => Some(templates.format(name)?),
             };
-            format.and_then(|format| Route::new(format, &options)).ok_or_else(|| {
-                let known = built_in_names().join(" or ");
-                Problem::InvalidLongOption(format!("--verify builds with {known}, not {name}"))
-                    .into()
-            })
+            format
+                .and_then(|format| Route::new(format, &options))
+                .ok_or_else(|| {
+                    let known = built_in_names().join(" or ");
+                    Problem::InvalidLongOption(format!("--verify builds with {known}, not {name}"))
+                        .into()
+                })
         };
         match &self.long.emit {
             Some(name) => Ok(vec![route(name)?]),
@@ -79,5 +103,7 @@ impl Run<'_> {
 
 fn built_in_names() -> Vec<String> {
     let routes = Format::built_in().filter_map(|format| Route::new(format, &[]));
-    routes.map(|route| route.format().name().to_owned()).collect()
+    routes
+        .map(|route| route.format().name().to_owned())
+        .collect()
 }

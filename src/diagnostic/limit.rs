@@ -17,8 +17,10 @@ pub const INCLUDE_DEPTH: Limit = Limit::new("the nesting of included files", 200
 pub const CONDITIONAL_DEPTH: Limit = Limit::new("the nesting of !IF blocks", 10_000);
 pub const EXPRESSION_DEPTH: Limit = Limit::new("the nesting of an expression", 256);
 pub const EXPRESSION_SIZE: Limit = Limit::new("the size of an expression in bytes", 2 * MEBIBYTE);
-pub const COMMAND_SIGNS: Limit =
-    Limit::new("the number of modifiers, percent signs and line breaks in a command", 1_000_000);
+pub const COMMAND_SIGNS: Limit = Limit::new(
+    "the number of modifiers, percent signs and line breaks in a command",
+    1_000_000,
+);
 pub const WORDS: Limit = Limit::new("the number of targets on a line", 4_000_000);
 pub const CALL_DEPTH: Limit = Limit::new("the nesting of macro functions", 64);
 pub const MACRO_DEPTH: Limit = Limit::new("the nesting of macros", 2_000_000);
@@ -27,8 +29,10 @@ pub const EXPANSION_MARKS: Limit =
     Limit::new("the number of special macros in an expansion", 500_000);
 /// Macros that double an empty value take time but no room.
 pub const EXPANSION_STEPS: Limit = Limit::new("the number of steps in an expansion", 5_000_000);
-pub const FUNCTION_INPUT: Limit =
-    Limit::new("the text given to the functions of an expansion, in bytes,", 256 * MEBIBYTE);
+pub const FUNCTION_INPUT: Limit = Limit::new(
+    "the text given to the functions of an expansion, in bytes,",
+    256 * MEBIBYTE,
+);
 
 impl Limit {
     /// `what` completes the sentence "... is past the limit of `max`".
@@ -41,7 +45,11 @@ impl Limit {
     }
 
     pub fn check(self, amount: usize) -> Result<(), Problem> {
-        if amount > self.1 { Err(self.exceeded()) } else { Ok(()) }
+        if amount > self.1 {
+            Err(self.exceeded())
+        } else {
+            Ok(())
+        }
     }
 
     pub const fn exceeded(self) -> Problem {

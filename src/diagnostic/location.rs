@@ -18,12 +18,20 @@ pub struct Origin {
 
 impl Origin {
     pub fn new(file: impl Into<Arc<str>>, line: u32) -> Self {
-        Self { file: file.into(), line }
+        Self {
+            file: file.into(),
+            line,
+        }
     }
 
     /// The same line, for a diagnostic. A terminal looks up its text when it shows it.
     pub fn location(&self) -> Location {
-        Location { file: self.file.to_string(), line: self.line, text: None, span: None }
+        Location {
+            file: self.file.to_string(),
+            line: self.line,
+            text: None,
+            span: None,
+        }
     }
 }
 

@@ -107,7 +107,9 @@ impl Diagnostic {
     }
 
     pub(crate) fn unseen_cause(&self) -> Option<String> {
-        let line = self.location().and_then(|location| location.text.as_deref());
+        let line = self
+            .location()
+            .and_then(|location| location.text.as_deref());
         let texts = [line.unwrap_or_default(), &self.0.problem.to_string()];
         let is_named = matches!(self.0.problem, Problem::NearMiss(_) | Problem::Stored(..));
         let space = (!is_named && texts.iter().any(|text| text.contains('\u{a0}')))

@@ -175,11 +175,17 @@ pub struct Undecided {
 
 impl Undecided {
     pub fn question(what: &str) -> Self {
-        Self { what: what.to_owned(), changes_macros: false }
+        Self {
+            what: what.to_owned(),
+            changes_macros: false,
+        }
     }
 
     pub fn macro_change(what: &str) -> Self {
-        Self { what: what.to_owned(), changes_macros: true }
+        Self {
+            what: what.to_owned(),
+            changes_macros: true,
+        }
     }
 }
 

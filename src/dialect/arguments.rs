@@ -43,7 +43,8 @@ impl Arguments {
         if name.trim().is_empty() {
             return Err(Problem::ArgumentMacroNameMissing.into());
         }
-        self.macros.push((name.trim().to_owned(), value.trim().to_owned()));
+        self.macros
+            .push((name.trim().to_owned(), value.trim().to_owned()));
         Ok(())
     }
 

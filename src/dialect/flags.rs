@@ -58,8 +58,10 @@ const fn bit(letter: char) -> u32 {
 
 impl Flags {
     /// The options that change what a reader makes of a makefile.
-    pub const READING: Self =
-        Self::DISPLAY_TIMES.union(Self::SHOW_INCLUDED).union(Self::DRY_RUN).union(Self::LASTING);
+    pub const READING: Self = Self::DISPLAY_TIMES
+        .union(Self::SHOW_INCLUDED)
+        .union(Self::DRY_RUN)
+        .union(Self::LASTING);
 
     /// The options that shape commands, and so hold for a translation and for what it calls back.
     pub const LASTING: Self = Self::ENVIRONMENT_WINS
@@ -70,11 +72,15 @@ impl Flags {
         .union(Self::NO_BATCHES);
 
     /// The options under which a run builds nothing.
-    pub const INSPECTING: Self = Self::DRY_RUN.union(Self::PRINT_TABLES).union(Self::QUESTION);
+    pub const INSPECTING: Self = Self::DRY_RUN
+        .union(Self::PRINT_TABLES)
+        .union(Self::QUESTION);
 
     /// The options that make a run do something other than build what is stale.
-    pub const DIVERTING: Self =
-        Self::INSPECTING.union(Self::ALWAYS_BUILD).union(Self::EQUAL_IS_STALE).union(Self::TOUCH);
+    pub const DIVERTING: Self = Self::INSPECTING
+        .union(Self::ALWAYS_BUILD)
+        .union(Self::EQUAL_IS_STALE)
+        .union(Self::TOUCH);
 
     /// The option with this upper-case letter.
     pub fn from_letter(letter: char) -> Option<Self> {
@@ -86,13 +92,19 @@ impl Flags {
 
     /// The letters in alphabetical order, as `MAKEFLAGS` holds them.
     pub fn letters(self) -> String {
-        ('A'..='Z').filter(|&letter| self.bits() & bit(letter) != 0).collect()
+        ('A'..='Z')
+            .filter(|&letter| self.bits() & bit(letter) != 0)
+            .collect()
     }
 
     /// The options in `MAKEFLAGS`, which may also come from a GNU make or cargo above us.
     pub fn inherited(environment: &Environment) -> Self {
         let value = environment.get("MAKEFLAGS").unwrap_or_default();
-        let word = value.split_whitespace().next().unwrap_or_default().trim_start_matches('/');
+        let word = value
+            .split_whitespace()
+            .next()
+            .unwrap_or_default()
+            .trim_start_matches('/');
         if !word.bytes().all(|byte| byte.is_ascii_alphabetic()) {
             return Self::empty();
         }

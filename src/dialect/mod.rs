@@ -44,7 +44,9 @@ pub fn named(name: &str) -> Option<&'static dyn Dialect> {
 /// What to say of a makefile that the default dialect fails on, if it looks like another's. `line`
 /// is the one that could not be read, or is empty.
 pub fn foreign_hint(makefile: &str, line: &str) -> Option<String> {
-    ALL.iter().find_map(|dialect| dialect.hint_for(makefile, line)).map(str::to_owned)
+    ALL.iter()
+        .find_map(|dialect| dialect.hint_for(makefile, line))
+        .map(str::to_owned)
 }
 
 /// A makefile language, with the command line and the manners of its own make.
@@ -66,7 +68,11 @@ pub trait Dialect: Debug + Sync {
 
     /// The command line that names these makefiles, defines these macros, and says nothing else.
     fn plain_arguments(&self, makefiles: Vec<String>, macros: Vec<(String, String)>) -> Arguments {
-        Arguments { makefiles, macros, ..Arguments::default() }
+        Arguments {
+            makefiles,
+            macros,
+            ..Arguments::default()
+        }
     }
 
     /// The targets that the goals of a command line stand for.

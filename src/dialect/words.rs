@@ -47,7 +47,10 @@ pub struct LongOption {
 impl LongOption {
     /// `--name value`, for a dialect's own spelling of a shared option.
     pub fn new(name: &str, value: Option<String>) -> Self {
-        Self { word: format!("--{name}"), next_word: value }
+        Self {
+            word: format!("--{name}"),
+            next_word: value,
+        }
     }
 
     /// The name, without the dashes.
@@ -98,7 +101,11 @@ impl<'a> Words<'a> {
 
     /// The `attached` rest of an option's word if there is one, and else the next word.
     pub fn value_or_next(&mut self, attached: &str) -> Option<String> {
-        if attached.is_empty() { self.value() } else { Some(attached.to_owned()) }
+        if attached.is_empty() {
+            self.value()
+        } else {
+            Some(attached.to_owned())
+        }
     }
 
     /// The words that are left.
@@ -117,7 +124,8 @@ impl<'a> Words<'a> {
     /// The last value that the words give the option `name`.
     pub fn last_value_of(self, name: &str) -> Option<String> {
         let uses = self.long_options().filter(|option| option.name() == name);
-        uses.filter_map(|option| option.value().map(str::to_owned)).last()
+        uses.filter_map(|option| option.value().map(str::to_owned))
+            .last()
     }
 
     /// The words, less the long options that have one of these names.
@@ -140,9 +148,18 @@ impl<'a> Iterator for Words<'a> {
     fn next(&mut self) -> Option<Word<'a>> {
         let written = self.0.split_off_first()?;
         let word = written.trim();
-        let Some(name) = word.strip_prefix("--") else { return Some(Word::Plain(written)) };
-        let next_word = if WITH_VALUE.contains(&name) { self.value() } else { None };
-        Some(Word::Long(LongOption { word: word.to_owned(), next_word }))
+        let Some(name) = word.strip_prefix("--") else {
+            return Some(Word::Plain(written));
+        };
+        let next_word = if WITH_VALUE.contains(&name) {
+            self.value()
+        } else {
+            None
+        };
+        Some(Word::Long(LongOption {
+            word: word.to_owned(),
+            next_word,
+        }))
     }
 }
 
@@ -163,13 +180,27 @@ pub(super) mod tests {
                 Word::Plain(word) => word.to_owned(),
             })
             .collect();
-        assert_eq!(shown, ["jobs:2", "track:", "all", "emit:ninja", "x", "unknown:", "y"]);
+        assert_eq!(
+            shown,
+            [
+                "jobs:2",
+                "track:",
+                "all",
+                "emit:ninja",
+                "x",
+                "unknown:",
+                "y"
+            ]
+        );
     }
 
     #[test]
     fn a_value_may_look_like_an_option() {
         let words = split("--command --dialect=x --dialect a --dialect=b --dialect");
-        assert_eq!(Words::new(&words).last_value_of("command").unwrap(), "--dialect=x");
+        assert_eq!(
+            Words::new(&words).last_value_of("command").unwrap(),
+            "--dialect=x"
+        );
         assert_eq!(Words::new(&words).last_value_of("dialect").unwrap(), "b");
         assert_eq!(Words::new(&words).last_value_of("jobs"), None);
     }
@@ -177,7 +208,10 @@ pub(super) mod tests {
     #[test]
     fn an_option_is_removed_with_its_value() {
         let words = split("a --emit ninja --emit=make --jobs 2 --verify b");
-        assert_eq!(Words::new(&words).without(&["emit", "verify"]), ["a", "--jobs", "2", "b"]);
+        assert_eq!(
+            Words::new(&words).without(&["emit", "verify"]),
+            ["a", "--jobs", "2", "b"]
+        );
     }
 
     #[test]

@@ -65,7 +65,11 @@ impl PendingCommand {
             graph.support().add(name.clone(), content.clone());
         }
         let line = CommandLine::from(&self.printed.command);
-        CommandLine { shows_includes: self.shows_includes, silent: self.silent, ..line }
+        CommandLine {
+            shows_includes: self.shows_includes,
+            silent: self.silent,
+            ..line
+        }
     }
 }
 
@@ -124,7 +128,10 @@ impl<'a> CmdPrinter<'a> {
             (NoteKind::Approximated, &printed.approximations),
         ] {
             for (index, text) in notes {
-                let origin = action.commands.get(*index).and_then(|line| line.origin.as_ref());
+                let origin = action
+                    .commands
+                    .get(*index)
+                    .and_then(|line| line.origin.as_ref());
                 graph.note(kind, origin, text.clone());
             }
         }
@@ -172,7 +179,10 @@ impl<'a> CmdPrinter<'a> {
             shows_includes: false,
             silent: true,
         };
-        CommandLine { console: true, ..pending.commit(graph) }
+        CommandLine {
+            console: true,
+            ..pending.commit(graph)
+        }
     }
 
     /// The file of sh functions, if the command uses it. The file is large, and so is made once.
@@ -180,7 +190,11 @@ impl<'a> CmdPrinter<'a> {
         if !printed.uses_functions {
             return None;
         }
-        Some(self.functions_file.get_or_init(|| Rc::new(self.printer.functions_file())).clone())
+        Some(
+            self.functions_file
+                .get_or_init(|| Rc::new(self.printer.functions_file()))
+                .clone(),
+        )
     }
 
     /// Lets a plain `mkdir` of the target's directory fail, since the build tool has made that.
@@ -192,7 +206,9 @@ impl<'a> CmdPrinter<'a> {
             target.starts_with(&(located.to_lowercase() + "/"))
         };
         for command in &mut action.commands {
-            let Some((program, names)) = simple_command(&command.text.to_str()) else { continue };
+            let Some((program, names)) = simple_command(&command.text.to_str()) else {
+                continue;
+            };
             let is_mkdir = matches!(program.to_lowercase().as_str(), "md" | "mkdir");
             if is_mkdir && names.iter().any(holds_target) {
                 command.tolerated = command.tolerated.max(1);
@@ -203,12 +219,22 @@ impl<'a> CmdPrinter<'a> {
     /// `command`, with `directory` put before each relative header that it prints.
     fn with_rebased_includes(&self, command: &Text, directory: &str) -> Text {
         let Printer { config, root, .. } = self.printer;
-        let on_disk = config.files.locate(root, directory).unwrap_or_else(|_| root.join(directory));
-        let directory = self.files.relative(&on_disk, 0).unwrap_or_else(|| directory.to_owned());
+        let on_disk = config
+            .files
+            .locate(root, directory)
+            .unwrap_or_else(|_| root.join(directory));
+        let directory = self
+            .files
+            .relative(&on_disk, 0)
+            .unwrap_or_else(|| directory.to_owned());
         // A template takes strings, and the command has pieces.
         let word = Text::unused_word([Text::from(directory.as_str())].iter());
-        let script = self.rebase_includes.render(context! { command => word.as_str(), directory });
-        let (before, after) = script.split_once(&word).expect("the template runs the command");
+        let script = self
+            .rebase_includes
+            .render(context! { command => word.as_str(), directory });
+        let (before, after) = script
+            .split_once(&word)
+            .expect("the template runs the command");
         let mut text = Text::from(before);
         text.append(command);
         text.push_str(after);
@@ -222,7 +248,9 @@ fn directory_of_includes<'a>(facts: &ActionFacts<'a>) -> Option<&'a str> {
     if !facts.makes_file || !facts.effects.calls.is_empty() {
         return None;
     }
-    let is_shared = others.iter().all(|other| other.directory == first.directory);
+    let is_shared = others
+        .iter()
+        .all(|other| other.directory == first.directory);
     (is_shared && is_plain(&first.directory)).then_some(&first.directory)
 }
 

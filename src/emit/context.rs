@@ -59,9 +59,9 @@ fn needed(view: Arc<GraphView>) -> Value {
     let order = OnceLock::new();
     Value::from_function(move |goal: Option<String>| -> Value {
         let ids = match goal {
-            Some(goal) => {
-                order.get_or_init(|| DependencyOrder::new(view.graph())).needed(view.graph(), &goal)
-            }
+            Some(goal) => order
+                .get_or_init(|| DependencyOrder::new(view.graph()))
+                .needed(view.graph(), &goal),
             None => Vec::new(),
         };
         ids.into_iter().map(|id| view.edge(id)).collect()

@@ -100,8 +100,14 @@ impl NameRule {
     /// Whether the name's spelling alone breaks the rule.
     pub fn refuses_spelling(&self, name: &str) -> bool {
         self.containing.occurs_in(name)
-            || self.starting.as_ref().is_some_and(|start| name.starts_with(start.as_str()))
-            || self.ending.as_ref().is_some_and(|end| name.ends_with(end.as_str()))
+            || self
+                .starting
+                .as_ref()
+                .is_some_and(|start| name.starts_with(start.as_str()))
+            || self
+                .ending
+                .as_ref()
+                .is_some_and(|end| name.ends_with(end.as_str()))
     }
 }
 
@@ -134,7 +140,9 @@ struct AsciiSet(Option<Box<[bool; 256]>>);
 
 impl AsciiSet {
     fn occurs_in(&self, text: &str) -> bool {
-        self.0.as_ref().is_some_and(|members| text.bytes().any(|byte| members[usize::from(byte)]))
+        self.0
+            .as_ref()
+            .is_some_and(|members| text.bytes().any(|byte| members[usize::from(byte)]))
     }
 }
 
@@ -167,7 +175,9 @@ impl Declaration {
             Diagnostic::from(problem).at(location(file, source, offset))
         };
         let mut starts = table_starts(source);
-        let Some(start) = starts.next() else { return Ok(None) };
+        let Some(start) = starts.next() else {
+            return Ok(None);
+        };
         if let Some(second) = starts.next() {
             return Err(error(second, "the template has one already"));
         }
@@ -177,7 +187,10 @@ impl Declaration {
         // Jinja allows a sign before the end of a comment.
         let table = table.strip_suffix(['-', '+']).unwrap_or(table);
         let Document { format } = toml::from_str(table).map_err(|cause| {
-            error(start + cause.span().map_or(0, |span| span.start), cause.message())
+            error(
+                start + cause.span().map_or(0, |span| span.start),
+                cause.message(),
+            )
         })?;
         if format.lists_compilations && format.builds {
             return Err(error(start, "'lists_compilations' needs 'builds = false'"));
@@ -188,14 +201,23 @@ impl Declaration {
 
 /// The offset of each `[format]` that opens a comment at the start of a line.
 fn table_starts(source: &str) -> impl Iterator<Item = usize> {
-    source.match_indices(HEADER).map(|(offset, _)| offset).filter(|&offset| {
-        let before = source[..offset].trim_end().trim_end_matches(['-', '+']);
-        before.strip_suffix(OPENING).is_some_and(|rest| rest.is_empty() || rest.ends_with('\n'))
-    })
+    source
+        .match_indices(HEADER)
+        .map(|(offset, _)| offset)
+        .filter(|&offset| {
+            let before = source[..offset].trim_end().trim_end_matches(['-', '+']);
+            before
+                .strip_suffix(OPENING)
+                .is_some_and(|rest| rest.is_empty() || rest.ends_with('\n'))
+        })
 }
 
 fn location(file: &str, source: &str, offset: usize) -> Location {
-    let index = source.bytes().take(offset).filter(|&byte| byte == b'\n').count();
+    let index = source
+        .bytes()
+        .take(offset)
+        .filter(|&byte| byte == b'\n')
+        .count();
     Location {
         file: file.to_owned(),
         line: u32::try_from(index + 1).unwrap_or(u32::MAX),
@@ -215,13 +237,20 @@ mod tests {
             "{# Licence #}\n{#\n[format]\nbuilds = false #}\ntext",
             "{#- [format]\nbuilds = false\n-#}",
         ] {
-            assert!(!Declaration::find("a.j2", source).unwrap().unwrap().builds, "{source}");
+            assert!(
+                !Declaration::find("a.j2", source).unwrap().unwrap().builds,
+                "{source}"
+            );
         }
     }
 
     #[test]
     fn other_text_is_no_declaration() {
-        for source in ["[format]\nbuilds = false", "{# see [format] #}", "a {# [format] #}"] {
+        for source in [
+            "[format]\nbuilds = false",
+            "{# see [format] #}",
+            "a {# [format] #}",
+        ] {
             assert_eq!(Declaration::find("a.j2", source).unwrap(), None, "{source}");
         }
     }
@@ -229,19 +258,35 @@ mod tests {
     #[test]
     fn a_mistake_is_reported_at_its_line() {
         for (table, line, message) in [
-            ("builds = true\nbiulds = true\n#}", 4, "unknown field `biulds`"),
+            (
+                "builds = true\nbiulds = true\n#}",
+                4,
+                "unknown field `biulds`",
+            ),
             ("builds = 'no'\n#}", 3, "expected a boolean"),
             ("\nmark = 'x'\n#}", 4, "unknown variant `x`"),
             ("file = ''\n#}", 3, "not empty"),
-            ("refused_names = [{ containing = 'é', reason = '' }]\n#}", 3, "ASCII"),
-            ("[[format.refused_names]]\nending = ')'\n#}", 3, "missing field `reason`"),
+            (
+                "refused_names = [{ containing = 'é', reason = '' }]\n#}",
+                3,
+                "ASCII",
+            ),
+            (
+                "[[format.refused_names]]\nending = ')'\n#}",
+                3,
+                "missing field `reason`",
+            ),
             ("lists_compilations = true\n#}", 2, "needs 'builds = false'"),
             ("#}\n{# [format] #}", 4, "has one already"),
             ("builds = true\n", 2, "no end"),
         ] {
             let error = Declaration::find("a.j2", &format!("\n{{# [format]\n{table}")).unwrap_err();
             let location = error.location().unwrap();
-            assert_eq!((location.file.as_str(), location.line), ("a.j2", line), "{table}");
+            assert_eq!(
+                (location.file.as_str(), location.line),
+                ("a.j2", line),
+                "{table}"
+            );
             assert!(error.problem().to_string().contains(message), "{error}");
         }
     }
@@ -250,7 +295,10 @@ mod tests {
     fn any_test_of_a_rule_refuses_a_name() {
         let source = "{# [format]\nrefused_names = [\
             { containing = ';|', starting = '~', ending = '()', reason = 'no' }]\n#}";
-        let rule = &Declaration::find("a.j2", source).unwrap().unwrap().refused_names[0];
+        let rule = &Declaration::find("a.j2", source)
+            .unwrap()
+            .unwrap()
+            .refused_names[0];
         for name in ["a;b", "a|", "~a", "a()"] {
             assert!(rule.refuses_spelling(name), "{name}");
         }

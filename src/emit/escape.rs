@@ -63,7 +63,9 @@ pub fn make_prerequisite(path: &str, out: &mut String) {
 
 /// Only on the left of the colon does `%` make a pattern.
 pub fn make_target(path: &str, out: &mut String) {
-    push_escaped(path, out, |byte| make_escape(byte).or((byte == b'%').then_some("\\%")));
+    push_escaped(path, out, |byte| {
+        make_escape(byte).or((byte == b'%').then_some("\\%"))
+    });
 }
 
 /// What a build tool writes for each [`Segment`] that is not text.

@@ -16,11 +16,21 @@ pub fn add_to(environment: &mut Environment<'_>) {
         serde_json::to_string(value).map_err(|error| refusal(error.to_string()))
     });
     // Always quoted, so that the word can be a command or a pattern too.
-    environment.add_filter("sh_quote", |value: &Value| spell(value, bourne::push_quoted));
-    environment.add_filter("dot_string", |value: &Value| spell(value, escape::dot_string));
-    environment.add_filter("ninja_path", |value: &Value| spell(value, escape::ninja_path));
-    environment.add_filter("make_target", |value: &Value| spell(value, escape::make_target));
-    environment.add_filter("make_path", |value: &Value| spell(value, escape::make_prerequisite));
+    environment.add_filter("sh_quote", |value: &Value| {
+        spell(value, bourne::push_quoted)
+    });
+    environment.add_filter("dot_string", |value: &Value| {
+        spell(value, escape::dot_string)
+    });
+    environment.add_filter("ninja_path", |value: &Value| {
+        spell(value, escape::ninja_path)
+    });
+    environment.add_filter("make_target", |value: &Value| {
+        spell(value, escape::make_target)
+    });
+    environment.add_filter("make_path", |value: &Value| {
+        spell(value, escape::make_prerequisite)
+    });
     environment.add_filter("ninja_command", ninja_command);
     environment.add_filter("make_command", make_command);
 }
@@ -51,9 +61,19 @@ fn spell(value: &Value, escape: Escape) -> String {
 }
 
 fn ninja_command(value: &Value) -> String {
-    let program = value.downcast_object_ref::<CommandView>().and_then(CommandView::program);
+    let program = value
+        .downcast_object_ref::<CommandView>()
+        .and_then(CommandView::program);
     let build_tool = program.unwrap_or("ninja");
-    command(value, &Placeholders { source: "${in}", target: "${out}", stem: "${stem}", build_tool })
+    command(
+        value,
+        &Placeholders {
+            source: "${in}",
+            target: "${out}",
+            stem: "${stem}",
+            build_tool,
+        },
+    )
 }
 
 fn make_command(value: &Value) -> String {

@@ -36,7 +36,10 @@ impl Format {
         {
             declared = Declaration::find(&file, original)?;
         }
-        Ok(Self { name: name.to_owned(), declared: declared.unwrap_or_default() })
+        Ok(Self {
+            name: name.to_owned(),
+            declared: declared.unwrap_or_default(),
+        })
     }
 
     /// The formats that need no `--templates`.
@@ -59,7 +62,11 @@ impl Format {
     ///
     /// A renamed copy of a template writes a file of its own name, and so leaves the original's alone.
     pub fn default_file(&self) -> &str {
-        let is_copy = self.declared.name.as_ref().is_some_and(|name| name.as_str() != self.name);
+        let is_copy = self
+            .declared
+            .name
+            .as_ref()
+            .is_some_and(|name| name.as_str() != self.name);
         match &self.declared.file {
             Some(file) if !is_copy => file.as_str(),
             _ => &self.name,
@@ -137,7 +144,10 @@ fn template_name(format: &str) -> String {
 }
 
 pub(super) fn built_in_source(format: &str) -> Option<&'static str> {
-    BUILT_IN.iter().find(|(name, _)| *name == format).map(|&(_, source)| source)
+    BUILT_IN
+        .iter()
+        .find(|(name, _)| *name == format)
+        .map(|&(_, source)| source)
 }
 
 /// The directory, beside the translation `output`, of the scripts that its commands need.

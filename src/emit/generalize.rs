@@ -10,13 +10,19 @@ impl CommandLine {
     /// cc -c a.c -o a.o -MF a.o.d        cc -c Source -o Target -MF a.o.d
     /// ```
     pub fn with_words_as_files(&self, source: &str, target: &str) -> Option<Self> {
-        let [Segment::Text(text)] = &self.segments[..] else { return None };
+        let [Segment::Text(text)] = &self.segments[..] else {
+            return None;
+        };
         let mut segments = Vec::new();
         for spaced in text.split_inclusive(' ') {
             let word = spaced.trim_end();
             let mut rest = spaced;
             if word == source || word == target {
-                segments.push(if word == source { Segment::Source } else { Segment::Target });
+                segments.push(if word == source {
+                    Segment::Source
+                } else {
+                    Segment::Target
+                });
                 rest = &spaced[word.len()..];
             }
             match segments.last_mut() {
@@ -24,7 +30,9 @@ impl CommandLine {
                 _ => segments.push(Segment::Text(rest.to_owned())),
             }
         }
-        segments.contains(&Segment::Source).then_some(Self { segments, ..*self })
+        segments
+            .contains(&Segment::Source)
+            .then_some(Self { segments, ..*self })
     }
 
     /// For a command with stems: `file` takes the place of each one that stands between
@@ -35,12 +43,17 @@ impl CommandLine {
     /// ```
     pub fn replace_stemmed_name(&mut self, directory: &str, extension: &str, file: &Segment) {
         for index in 1..self.segments.len().saturating_sub(1) {
-            let [Segment::Text(before), stem @ Segment::Stem, Segment::Text(after)] =
-                &mut self.segments[index - 1..=index + 1]
+            let [
+                Segment::Text(before),
+                stem @ Segment::Stem,
+                Segment::Text(after),
+            ] = &mut self.segments[index - 1..=index + 1]
             else {
                 continue;
             };
-            let Some(start) = before.strip_suffix(directory) else { continue };
+            let Some(start) = before.strip_suffix(directory) else {
+                continue;
+            };
             if !start.ends_with(['/', '.', '-', '_']) && after.starts_with(extension) {
                 before.truncate(start.len());
                 after.drain(..extension.len());
@@ -65,8 +78,13 @@ mod tests {
 
         let rule = command.with_words_as_files("a.c", "a.o").unwrap();
 
-        let expected =
-            [text("cc "), Segment::Source, text(" -o "), Segment::Target, text(" a.o.d")];
+        let expected = [
+            text("cc "),
+            Segment::Source,
+            text(" -o "),
+            Segment::Target,
+            text(" a.o.d"),
+        ];
         assert_eq!(rule.segments, expected);
         assert_eq!(command.with_words_as_files("b.c", "a.o"), None);
     }
@@ -78,7 +96,13 @@ mod tests {
 
         command.replace_stemmed_name("src/", ".c", &Segment::Source);
 
-        let expected = [text("cl "), Segment::Source, text(" old/src/"), Segment::Stem, text(".c")];
+        let expected = [
+            text("cl "),
+            Segment::Source,
+            text(" old/src/"),
+            Segment::Stem,
+            text(".c"),
+        ];
         assert_eq!(command.segments, expected);
     }
 }

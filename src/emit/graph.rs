@@ -51,7 +51,10 @@ pub struct CommandLine {
 
 impl From<String> for CommandLine {
     fn from(text: String) -> Self {
-        Self { segments: vec![Segment::Text(text)], ..Self::default() }
+        Self {
+            segments: vec![Segment::Text(text)],
+            ..Self::default()
+        }
     }
 }
 
@@ -63,7 +66,10 @@ impl From<&Text> for CommandLine {
             Part::Piece(Piece::BuildTool) => Segment::BuildTool,
             Part::Piece(other) => Segment::Text(other.as_str().to_owned()),
         };
-        Self { segments: text.parts().map(segment).collect(), ..Self::default() }
+        Self {
+            segments: text.parts().map(segment).collect(),
+            ..Self::default()
+        }
     }
 }
 

@@ -24,10 +24,15 @@ pub fn check(graph: &Graph, format: &Format, directory: &Path) -> Result<()> {
 
 /// The error, at the line of the first edge that uses the name.
 fn refusal(graph: &Graph, id: PathId, reason: &str) -> Diagnostic {
-    let text = format!("the name '{}' cannot be translated: {reason}", graph.path(id));
+    let text = format!(
+        "the name '{}' cannot be translated: {reason}",
+        graph.path(id)
+    );
     let error = Diagnostic::from(Problem::Translation(text));
-    let mut users =
-        graph.edges.iter().filter(|edge| edge.output == id || edge.inputs.contains(&id));
+    let mut users = graph
+        .edges
+        .iter()
+        .filter(|edge| edge.output == id || edge.inputs.contains(&id));
     match users.find_map(|edge| edge.origin.as_ref()) {
         Some(origin) => error.at(origin.location()),
         None => error,
@@ -36,9 +41,14 @@ fn refusal(graph: &Graph, id: PathId, reason: &str) -> Diagnostic {
 
 /// Whether `path`, read as a wildcard, matches a file on the disk or in the graph.
 fn matches_another(graph: &Graph, directory: &Path, path: &str) -> bool {
-    let Some(wildcard) = bracket_wildcard(path) else { return false };
+    let Some(wildcard) = bracket_wildcard(path) else {
+        return false;
+    };
     let parent = &path[..path.rfind('/').map_or(0, |slash| slash + 1)];
-    let mut siblings = std::fs::read_dir(directory.join(parent)).into_iter().flatten().flatten();
+    let mut siblings = std::fs::read_dir(directory.join(parent))
+        .into_iter()
+        .flatten()
+        .flatten();
     siblings.any(|entry| wildcard.is_match(&format!("{parent}{}", entry.file_name().display())))
         || graph.paths.iter().any(|other| wildcard.is_match(other))
 }
@@ -48,7 +58,9 @@ fn bracket_wildcard(path: &str) -> Option<Regex> {
     let mut pattern = String::new();
     let mut rest = path;
     while let Some((before, after)) = rest.split_once('[') {
-        let Some((class, after)) = after.split_once(']') else { break };
+        let Some((class, after)) = after.split_once(']') else {
+            break;
+        };
         let negated = class.strip_prefix(['!', '^']);
         let opening = if negated.is_some() { "[^" } else { "[" };
         let members = regex::escape(negated.unwrap_or(class)).replace("\\-", "-");

@@ -68,7 +68,8 @@ impl Output<'_> {
         match self.format.encoding() {
             Encoding::Utf8 => self.templates.render(&template, variables, out)?,
             Encoding::Bytes => {
-                self.templates.render(&template, variables, &mut raw_name::Encoder(out))?;
+                self.templates
+                    .render(&template, variables, &mut raw_name::Encoder(out))?;
             }
         }
         // The support files come last, so that a faulty template changes nothing.

@@ -42,14 +42,22 @@ impl Report {
     pub fn add(&mut self, kind: NoteKind, location: Option<Location>, text: String) {
         let origin = location.as_ref().map(Origin::from);
         if self.seen.insert((origin, text.clone())) {
-            self.notes.push(Note { kind, location, text });
+            self.notes.push(Note {
+                kind,
+                location,
+                text,
+            });
         }
     }
 
     /// The report on the translation `output`.
     pub fn render(&self, templates: &Templates, output: &str) -> Result<String> {
         let rows = |kind| -> Value {
-            self.notes.iter().filter(|note| note.kind == kind).map(Note::row).collect()
+            self.notes
+                .iter()
+                .filter(|note| note.kind == kind)
+                .map(Note::row)
+                .collect()
         };
         let variables = context! {
             output,
@@ -72,7 +80,10 @@ impl Report {
 
 impl Note {
     fn row(&self) -> Value {
-        let origin = self.location.as_ref().map(|location| Origin::from(location).to_string());
+        let origin = self
+            .location
+            .as_ref()
+            .map(|location| Origin::from(location).to_string());
         context! { origin, text => self.text.as_str() }
     }
 

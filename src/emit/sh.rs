@@ -23,11 +23,22 @@ pub fn command(
         compilers::mark(&mut action, options.config);
         compilers::add_launcher(&mut action, launcher, options.config);
     }
-    let scripts: Vec<_> = action.commands.iter().map(|command| command.text.to_str()).collect();
+    let scripts: Vec<_> = action
+        .commands
+        .iter()
+        .map(|command| command.text.to_str())
+        .collect();
     let script = in_turn(&scripts);
-    let line = if options.format.builds() { line(graph, &action, script, inputs) } else { script };
+    let line = if options.format.builds() {
+        line(graph, &action, script, inputs)
+    } else {
+        script
+    };
     let silent = action.commands.iter().all(|command| command.silent);
-    CommandLine { silent, ..line.into() }
+    CommandLine {
+        silent,
+        ..line.into()
+    }
 }
 
 fn line(
@@ -57,7 +68,13 @@ fn line(
     line
 }
 
-fn export(Setting { name, value, expands }: &Setting) -> String {
+fn export(
+    Setting {
+        name,
+        value,
+        expands,
+    }: &Setting,
+) -> String {
     if value.is_empty() {
         format!("unset {name}; ")
     } else if *expands {
@@ -72,8 +89,10 @@ pub fn in_turn(scripts: &[impl AsRef<str>]) -> String {
     if let [only] = scripts {
         return only.as_ref().to_owned();
     }
-    let subshells: Vec<_> =
-        scripts.iter().map(|script| format!("(\n{}\n)", script.as_ref())).collect();
+    let subshells: Vec<_> = scripts
+        .iter()
+        .map(|script| format!("(\n{}\n)", script.as_ref()))
+        .collect();
     subshells.join("\n")
 }
 
@@ -114,5 +133,10 @@ pub fn build_in_stages(graph: &GraphBuilder<'_>, stages: &[&[PathId]]) -> Comman
         }
         segments.extend([Segment::BuildTool, Segment::Text(arguments)]);
     }
-    CommandLine { segments, console: true, silent: true, ..CommandLine::default() }
+    CommandLine {
+        segments,
+        console: true,
+        silent: true,
+        ..CommandLine::default()
+    }
 }

@@ -14,7 +14,10 @@ use crate::shell::template::environment;
 /// The templates that are no formats.
 const OTHERS: [(&str, &str); 2] = [
     ("mo.j2", include_str!("../../templates/mo.j2")),
-    ("report.txt.j2", include_str!("../../templates/report.txt.j2")),
+    (
+        "report.txt.j2",
+        include_str!("../../templates/report.txt.j2"),
+    ),
 ];
 
 /// The built-in templates, and the user's in place of those with the same names.
@@ -56,8 +59,14 @@ impl Templates {
     }
 
     pub fn render(&self, name: &str, variables: Value, out: &mut dyn Write) -> Result<()> {
-        let template = self.0.get_template(name).map_err(|error| diagnostic(&error))?;
-        template.render_captured_to(variables, out).map(drop).map_err(|error| diagnostic(&error))
+        let template = self
+            .0
+            .get_template(name)
+            .map_err(|error| diagnostic(&error))?;
+        template
+            .render_captured_to(variables, out)
+            .map(drop)
+            .map_err(|error| diagnostic(&error))
     }
 }
 
@@ -79,7 +88,9 @@ fn diagnostic(error: &Error) -> Diagnostic {
     if error.kind() == ErrorKind::WriteFailure {
         return diagnostic;
     }
-    let (Some(file), Some(line)) = (error.name(), error.line()) else { return diagnostic };
+    let (Some(file), Some(line)) = (error.name(), error.line()) else {
+        return diagnostic;
+    };
     diagnostic.at(Location {
         file: file.to_owned(),
         line: u32::try_from(line).unwrap_or(u32::MAX),

@@ -31,8 +31,16 @@ impl GraphView {
             program: format.program().map(str::to_owned),
             again: format.again(graph.host).to_owned(),
         });
-        let rules = graph.rules.iter().map(|rule| rule_view(rule, &tool)).collect();
-        Arc::new(Self { graph: graph.clone(), rules, tool })
+        let rules = graph
+            .rules
+            .iter()
+            .map(|rule| rule_view(rule, &tool))
+            .collect();
+        Arc::new(Self {
+            graph: graph.clone(),
+            rules,
+            tool,
+        })
     }
 
     pub fn graph(&self) -> &Graph {
@@ -44,12 +52,18 @@ impl GraphView {
     }
 
     pub fn edge(self: &Arc<Self>, id: EdgeId) -> Value {
-        Value::from_object(EdgeView { view: self.clone(), id })
+        Value::from_object(EdgeView {
+            view: self.clone(),
+            id,
+        })
     }
 }
 
 fn rule_view(rule: &Rule, tool: &Arc<BuildTool>) -> Value {
-    let command = CommandView { command: rule.command.clone(), tool: tool.clone() };
+    let command = CommandView {
+        command: rule.command.clone(),
+        tool: tool.clone(),
+    };
     context! {
         name => rule.name.as_str(),
         head => rule.head.as_str(),
@@ -86,7 +100,10 @@ impl EdgeView {
             EdgeKind::Command(command) => (**command).clone(),
             EdgeKind::Rule(rule) => self.with_names(self.view.graph.rules[*rule].command.clone()),
         };
-        Some(Value::from_object(CommandView { command, tool: self.view.tool.clone() }))
+        Some(Value::from_object(CommandView {
+            command,
+            tool: self.view.tool.clone(),
+        }))
     }
 
     fn with_names(&self, mut command: CommandLine) -> CommandLine {
@@ -110,8 +127,17 @@ impl Object for EdgeView {
 
     fn get_value_by_str(self: &Arc<Self>, key: &str) -> Option<Value> {
         let edge = self.edge();
-        let rule = if let EdgeKind::Rule(rule) = edge.kind { Some(rule) } else { None };
-        let paths = |list| Value::from_object(PathsView { edge: (**self).clone(), list });
+        let rule = if let EdgeKind::Rule(rule) = edge.kind {
+            Some(rule)
+        } else {
+            None
+        };
+        let paths = |list| {
+            Value::from_object(PathsView {
+                edge: (**self).clone(),
+                list,
+            })
+        };
         Some(match key {
             "output" => self.path(edge.output).into(),
             "other_outputs" => paths(List::OtherOutputs),

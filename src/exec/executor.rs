@@ -59,13 +59,25 @@ impl Executor {
     /// `layers` start with the outermost.
     pub(super) fn with_layers(config: &Arc<ShellConfig>, layers: Vec<Box<dyn Layer>>) -> Self {
         let commands = CommandRunner::new(config.clone());
-        Self(Arc::new(Shared { config: config.clone(), layers, commands }))
+        Self(Arc::new(Shared {
+            config: config.clone(),
+            layers,
+            commands,
+        }))
     }
 
     /// Runs the job on this thread. Its programs get `streams`, and `console` gets the echo.
     pub fn run(&self, mut job: Job, streams: &Streams, console: &dyn Console) -> JobResult {
-        let Shared { layers, commands, .. } = &*self.0;
-        Next { layers, commands, streams, console }.run(&mut job)
+        let Shared {
+            layers, commands, ..
+        } = &*self.0;
+        Next {
+            layers,
+            commands,
+            streams,
+            console,
+        }
+        .run(&mut job)
     }
 
     /// Guards the outputs of an action that runs as several jobs. One job needs no such call.

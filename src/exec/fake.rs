@@ -45,7 +45,12 @@ impl<'a> FakeRunner<'a> {
     }
 
     fn note(&mut self, sign: &str, job: &Job) {
-        let names: Vec<_> = job.action.outputs.iter().map(|output| output.name.as_str()).collect();
+        let names: Vec<_> = job
+            .action
+            .outputs
+            .iter()
+            .map(|output| output.name.as_str())
+            .collect();
         self.log.push(format!("{sign}{}", names.join(",")));
     }
 
@@ -55,8 +60,18 @@ impl<'a> FakeRunner<'a> {
             problem: Problem::CommandFailed(job.action.name().to_owned(), exit_code),
             origin: None,
         });
-        let Action { directory, environment, .. } = job.action;
-        JobResult { failure, exit_code, directory, environment, ..JobResult::default() }
+        let Action {
+            directory,
+            environment,
+            ..
+        } = job.action;
+        JobResult {
+            failure,
+            exit_code,
+            directory,
+            environment,
+            ..JobResult::default()
+        }
     }
 }
 

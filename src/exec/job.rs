@@ -26,7 +26,10 @@ pub struct Job {
 
 impl From<Action> for Job {
     fn from(action: Action) -> Self {
-        Self { action, ..Self::default() }
+        Self {
+            action,
+            ..Self::default()
+        }
     }
 }
 

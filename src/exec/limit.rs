@@ -58,7 +58,12 @@ mod tests {
     /// The limit, and how many tokens the builds below would find.
     fn limit(jobs: usize, parent: Option<&Jobserver>) -> (usize, Option<usize>) {
         let limit = JobLimit::new(NonZeroUsize::new(jobs), parent).unwrap();
-        (limit.jobs(), limit.server().map(|server| server.client().available().unwrap()))
+        (
+            limit.jobs(),
+            limit
+                .server()
+                .map(|server| server.client().available().unwrap()),
+        )
     }
 
     #[test]

@@ -50,7 +50,9 @@ pub struct Pool {
 
 impl Pool {
     pub fn new(executor: Executor, limit: &JobLimit) -> io::Result<Self> {
-        let server = limit.server().ok_or_else(|| io::Error::other("the build is serial"))?;
+        let server = limit
+            .server()
+            .ok_or_else(|| io::Error::other("the build is serial"))?;
         let (handover, handed_over) = channel();
         let (report, events) = channel();
         Ok(Self {
@@ -76,7 +78,11 @@ impl Pool {
 
     /// Whether the backlog is shorter than the workers can use.
     pub fn wants_more(&self) -> bool {
-        let per_worker = if self.brief_in_a_row == BRIEF_JOBS { BRIEF_JOBS as usize } else { 1 };
+        let per_worker = if self.brief_in_a_row == BRIEF_JOBS {
+            BRIEF_JOBS as usize
+        } else {
+            1
+        };
         lock(&self.backlog).jobs.len() < self.running.max(1) * per_worker
     }
 
@@ -94,11 +100,15 @@ impl Pool {
                 self.tokens.request();
                 break;
             }
-            let Some(next) = lock(&self.backlog).take() else { break };
+            let Some(next) = lock(&self.backlog).take() else {
+                break;
+            };
             if self.workers.len() == self.running {
                 self.add_worker()?;
             }
-            self.handover.send(next).map_err(|_| io::Error::other("a worker has ended"))?;
+            self.handover
+                .send(next)
+                .map_err(|_| io::Error::other("a worker has ended"))?;
             self.running += 1;
         }
         Ok(())
@@ -119,14 +129,20 @@ impl Pool {
         let report = self.report.clone();
         let serve = move || {
             loop {
-                let Ok(first) = lock(&handed_over).recv() else { return };
+                let Ok(first) = lock(&handed_over).recv() else {
+                    return;
+                };
                 worker.run(first, |finished| {
                     // The receiver lives until every worker has been joined.
                     let _ = report.send(Event::Finished(Box::new(finished)));
                 });
             }
         };
-        self.workers.push(std::thread::Builder::new().stack_size(WORKER_STACK).spawn(serve)?);
+        self.workers.push(
+            std::thread::Builder::new()
+                .stack_size(WORKER_STACK)
+                .spawn(serve)?,
+        );
         Ok(())
     }
 
@@ -158,8 +174,11 @@ impl Pool {
             }
         };
         self.last_duration = finished.duration;
-        self.brief_in_a_row =
-            if finished.duration < BRIEF { BRIEF_JOBS.min(self.brief_in_a_row + 1) } else { 0 };
+        self.brief_in_a_row = if finished.duration < BRIEF {
+            BRIEF_JOBS.min(self.brief_in_a_row + 1)
+        } else {
+            0
+        };
         if !finished.worker_goes_on {
             self.running -= 1;
         }
@@ -217,7 +236,12 @@ impl Tokens {
             // If the pool has gone, the token is dropped.
             let _ = report.send(Event::Token(token));
         })?;
-        Ok(Self { client, helper, held: Vec::new(), is_requested: false })
+        Ok(Self {
+            client,
+            helper,
+            held: Vec::new(),
+            is_requested: false,
+        })
     }
 
     fn request(&mut self) {

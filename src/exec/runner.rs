@@ -58,7 +58,12 @@ fn cannot_start(error: &std::io::Error) -> Problem {
 
 impl<'a> LocalRunner<'a> {
     pub fn new(executor: Executor, limit: JobLimit, console: &'a dyn Console) -> Self {
-        Self { executor, limit, console, pool: None }
+        Self {
+            executor,
+            limit,
+            console,
+            pool: None,
+        }
     }
 
     /// Sets the limit, for a makefile that chooses its own. No job may have been queued yet.
@@ -85,13 +90,16 @@ impl JobRunner for LocalRunner<'_> {
             pool
         } else {
             let made = Pool::new(self.executor.clone(), &self.limit);
-            self.pool.insert(made.map_err(|error| cannot_start(&error))?)
+            self.pool
+                .insert(made.map_err(|error| cannot_start(&error))?)
         };
         pool.add(id, job).map_err(|error| cannot_start(&error))
     }
 
     fn resume(&mut self) -> Result<bool, Problem> {
-        let Some(pool) = &mut self.pool else { return Ok(true) };
+        let Some(pool) = &mut self.pool else {
+            return Ok(true);
+        };
         pool.resume().map_err(|error| cannot_start(&error))?;
         Ok(pool.wants_more())
     }
@@ -115,7 +123,9 @@ impl JobRunner for LocalRunner<'_> {
     }
 
     fn release_tokens(&mut self) -> Result<(), Problem> {
-        let Some(pool) = &mut self.pool else { return Ok(()) };
+        let Some(pool) = &mut self.pool else {
+            return Ok(());
+        };
         pool.release_tokens().map_err(|error| cannot_start(&error))
     }
 }

@@ -28,7 +28,11 @@ pub struct Backlog {
 impl Backlog {
     /// The next job, if one may start.
     pub fn take(&mut self) -> Option<(JobId, Job)> {
-        if self.open_failures == 0 { self.jobs.pop_front() } else { None }
+        if self.open_failures == 0 {
+            self.jobs.pop_front()
+        } else {
+            None
+        }
     }
 }
 
@@ -59,7 +63,12 @@ impl Worker {
             error: Some(capture.errors.clone()),
             is_console: true,
         };
-        Ok(Self { executor, backlog, capture, streams })
+        Ok(Self {
+            executor,
+            backlog,
+            capture,
+            streams,
+        })
     }
 
     /// Runs `first`, and then jobs from the backlog for as long as it has one that may start.
@@ -107,7 +116,11 @@ impl Capture {
         } else {
             Arc::new(capture::new_file()?)
         };
-        Ok(Self { output, errors, early_echo: Mutex::default() })
+        Ok(Self {
+            output,
+            errors,
+            early_echo: Mutex::default(),
+        })
     }
 
     /// Takes the standard output and standard error of the last job.
@@ -124,7 +137,10 @@ impl Capture {
 impl Console for Capture {
     fn print(&self, line: &str) {
         let line = [line, "\n"].concat();
-        if (&*self.output).seek(SeekFrom::End(0)).is_ok_and(|size| size == 0) {
+        if (&*self.output)
+            .seek(SeekFrom::End(0))
+            .is_ok_and(|size| size == 0)
+        {
             lock(&self.early_echo).extend(line.bytes());
         } else {
             self.relay(line.as_bytes(), &[]);

@@ -18,7 +18,12 @@ const END_OF_HEADER: u8 = 0x1a;
 const HEADER_LIMIT: u64 = 64 << 20;
 
 /// The line that starts the tables, which are read only by the code that wrote them.
-pub const WRITER: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!("NMAKE_READER_HASH"), "\n");
+pub const WRITER: &str = concat!(
+    env!("CARGO_PKG_VERSION"),
+    "+",
+    env!("NMAKE_READER_HASH"),
+    "\n"
+);
 
 /// Why an object, or a part of it, cannot be used.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -57,7 +62,9 @@ impl Flaw {
 pub fn is_object(path: &Path) -> bool {
     let mut start = [0; MAGIC.len()];
     path.is_file()
-        && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && File::open(path)
+            .and_then(|mut file| file.read_exact(&mut start))
+            .is_ok()
         && start == MAGIC.as_bytes()
 }
 
@@ -89,7 +96,10 @@ impl<Source: Read + Seek> Object<Source> {
         source.rewind()?;
         let mut source = BufReader::new(source);
         let mut line = Vec::new();
-        source.by_ref().take(MAGIC.len() as u64 + 12).read_until(b'\n', &mut line)?;
+        source
+            .by_ref()
+            .take(MAGIC.len() as u64 + 12)
+            .read_until(b'\n', &mut line)?;
         let Some(version) = line.strip_prefix(MAGIC.as_bytes()) else {
             return Err(if MAGIC.as_bytes().starts_with(&line) {
                 Flaw::Truncated
@@ -102,8 +112,16 @@ impl<Source: Read + Seek> Object<Source> {
             Ok(newer @ 2..) => return Err(Flaw::Newer(newer)),
             _ => return Err(Flaw::Damaged("header")),
         }
-        source.by_ref().take(HEADER_LIMIT).skip_until(END_OF_HEADER)?;
-        let mut object = Self { source, size, manifest: Manifest::default(), text: 0 };
+        source
+            .by_ref()
+            .take(HEADER_LIMIT)
+            .skip_until(END_OF_HEADER)?;
+        let mut object = Self {
+            source,
+            size,
+            manifest: Manifest::default(),
+            text: 0,
+        };
         let manifest = object.section("manifest")?;
         object.manifest =
             serde_json::from_slice(&manifest).map_err(|_| Flaw::Damaged("manifest"))?;
@@ -115,7 +133,9 @@ impl<Source: Read + Seek> Object<Source> {
     fn section_head(&mut self) -> Result<(u64, u64), Flaw> {
         let mut number = || {
             let mut bytes = [0; 8];
-            self.source.read_exact(&mut bytes).map(|()| u64::from_le_bytes(bytes))
+            self.source
+                .read_exact(&mut bytes)
+                .map(|()| u64::from_le_bytes(bytes))
         };
         let length = number()?;
         let checksum = number()?;
@@ -129,7 +149,11 @@ impl<Source: Read + Seek> Object<Source> {
         let (length, checksum) = self.section_head()?;
         let mut bytes = vec![0; usize::try_from(length).map_err(|_| Flaw::Damaged(name))?];
         self.source.read_exact(&mut bytes)?;
-        if xxh3_64(&bytes) == checksum { Ok(bytes) } else { Err(Flaw::Damaged(name)) }
+        if xxh3_64(&bytes) == checksum {
+            Ok(bytes)
+        } else {
+            Err(Flaw::Damaged(name))
+        }
     }
 
     /// The bytes of each of the manifest's files.
@@ -137,9 +161,16 @@ impl<Source: Read + Seek> Object<Source> {
         self.source.seek(SeekFrom::Start(self.text))?;
         let all = self.section("text")?;
         let mut rest = &all[..];
-        let mut next =
-            |size| rest.split_off(..size).map(<[u8]>::to_vec).ok_or(Flaw::Damaged("text"));
-        self.manifest.files.iter().map(|file| next(file.size)).collect()
+        let mut next = |size| {
+            rest.split_off(..size)
+                .map(<[u8]>::to_vec)
+                .ok_or(Flaw::Damaged("text"))
+        };
+        self.manifest
+            .files
+            .iter()
+            .map(|file| next(file.size))
+            .collect()
     }
 
     fn skip_to_tables(&mut self) -> Result<(), Flaw> {
@@ -164,10 +195,18 @@ impl<Source: Read + Seek> Object<Source> {
         self.skip_to_tables()?;
         let (length, checksum) = self.section_head()?;
         // The section is summed on its way into the tables, so that it is never held twice.
-        let mut input = Summed { source: &mut self.source, sum: Xxh3::new() }.take(length);
+        let mut input = Summed {
+            source: &mut self.source,
+            sum: Xxh3::new(),
+        }
+        .take(length);
         let tables = read_tables(&mut input);
         io::copy(&mut input, &mut io::sink())?;
-        if input.get_ref().sum.digest() == checksum { tables } else { Err(Flaw::Damaged("tables")) }
+        if input.get_ref().sum.digest() == checksum {
+            tables
+        } else {
+            Err(Flaw::Damaged("tables"))
+        }
     }
 }
 
@@ -215,7 +254,13 @@ pub fn write_section(out: &mut dyn Write, parts: &[&[u8]]) -> io::Result<()> {
     for part in parts {
         checksum.update(part);
     }
-    out.write_all(&parts.iter().map(|part| part.len() as u64).sum::<u64>().to_le_bytes())?;
+    out.write_all(
+        &parts
+            .iter()
+            .map(|part| part.len() as u64)
+            .sum::<u64>()
+            .to_le_bytes(),
+    )?;
     out.write_all(&checksum.digest().to_le_bytes())?;
     parts.iter().try_for_each(|part| out.write_all(part))
 }

@@ -29,7 +29,10 @@ impl Contents<'_> {
         };
         let mut texts = Vec::new();
         for (name, content) in self.journal.files() {
-            manifest.files.push(Embedded { name: name.to_owned(), size: content.bytes().len() });
+            manifest.files.push(Embedded {
+                name: name.to_owned(),
+                size: content.bytes().len(),
+            });
             texts.push(content.bytes());
         }
         let mut bytes = Vec::new();

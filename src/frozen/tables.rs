@@ -27,12 +27,19 @@ impl Tables<'_> {
     /// The object's tables, if they are ours and sound.
     pub fn of(object: &mut Object<impl Read + Seek>) -> Result<Self, Flaw> {
         let mut tables: Self = object.tables()?;
-        if tables.revive() { Ok(tables) } else { Err(Flaw::Damaged("tables")) }
+        if tables.revive() {
+            Ok(tables)
+        } else {
+            Err(Flaw::Damaged("tables"))
+        }
     }
 
     pub fn encode(&self) -> Result<Vec<u8>, Diagnostic> {
         let mut bytes = Vec::new();
-        flat::write_bytes(&mut bytes, &postcard::to_stdvec(self).map_err(cannot_encode)?);
+        flat::write_bytes(
+            &mut bytes,
+            &postcard::to_stdvec(self).map_err(cannot_encode)?,
+        );
         self.makefile.write_flat(&mut bytes);
         Ok(bytes)
     }

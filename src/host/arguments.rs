@@ -40,7 +40,10 @@ pub fn split(line: &str) -> Vec<String> {
 /// A line that [`split`] turns back into `arguments`. What cmd.exe would take for an operator is
 /// put in quotes too, which protects it unless an argument holds a quote itself.
 pub fn join(arguments: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-    let quoted: Vec<_> = arguments.into_iter().map(|argument| quote(argument.as_ref())).collect();
+    let quoted: Vec<_> = arguments
+        .into_iter()
+        .map(|argument| quote(argument.as_ref()))
+        .collect();
     quoted.join(" ")
 }
 
@@ -54,7 +57,11 @@ fn quote(argument: &str) -> String {
         if character == '"' {
             quoted.extend(repeat_n('\\', backslashes + 1));
         }
-        backslashes = if character == '\\' { backslashes + 1 } else { 0 };
+        backslashes = if character == '\\' {
+            backslashes + 1
+        } else {
+            0
+        };
         quoted.push(character);
     }
     quoted.extend(repeat_n('\\', backslashes));

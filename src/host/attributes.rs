@@ -7,7 +7,8 @@ use std::path::Path;
 /// Whether `path` is a file that nobody may write. On Windows the attribute does not protect a
 /// directory, and a link is not its target.
 pub fn is_read_only(path: &Path) -> bool {
-    path.symlink_metadata().is_ok_and(|data| data.is_file() && data.permissions().readonly())
+    path.symlink_metadata()
+        .is_ok_and(|data| data.is_file() && data.permissions().readonly())
 }
 
 /// Takes write permission from everybody, or gives it back to the owner.
@@ -20,7 +21,11 @@ pub fn set_read_only(path: &Path, read_only: bool) -> io::Result<()> {
     {
         use std::os::unix::fs::PermissionsExt;
         let mode = permissions.mode();
-        permissions.set_mode(if read_only { mode & !0o222 } else { mode | 0o200 });
+        permissions.set_mode(if read_only {
+            mode & !0o222
+        } else {
+            mode | 0o200
+        });
     }
     #[cfg(not(unix))]
     permissions.set_readonly(read_only);

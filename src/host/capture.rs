@@ -25,7 +25,9 @@ pub fn streams_are_joined() -> bool {
         use std::os::fd::{AsFd, BorrowedFd};
         use std::os::unix::fs::MetadataExt;
         let identity = |stream: BorrowedFd<'_>| {
-            let metadata = File::from(stream.try_clone_to_owned().ok()?).metadata().ok()?;
+            let metadata = File::from(stream.try_clone_to_owned().ok()?)
+                .metadata()
+                .ok()?;
             Some((metadata.dev(), metadata.ino()))
         };
         identity(io::stdout().as_fd()) == identity(io::stderr().as_fd())

@@ -44,7 +44,11 @@ impl CodePage {
             return super::raw_name::encode(text).into_owned();
         }
         let (bytes, _, lost_characters) = self.0.encode(text);
-        if lost_characters { ["\u{feff}", text].concat().into_bytes() } else { bytes.into_owned() }
+        if lost_characters {
+            ["\u{feff}", text].concat().into_bytes()
+        } else {
+            bytes.into_owned()
+        }
     }
 
     /// Decodes by the byte-order mark; without one, as UTF-16 or UTF-8 if the bytes can only be
@@ -56,10 +60,16 @@ impl CodePage {
             _ => None,
         });
         if let Some((encoding, mark)) = marked {
-            return encoding.decode_without_bom_handling(&bytes[mark..]).0.into_owned();
+            return encoding
+                .decode_without_bom_handling(&bytes[mark..])
+                .0
+                .into_owned();
         }
         String::from_utf8(bytes).unwrap_or_else(|error| {
-            self.0.decode_without_bom_handling(error.as_bytes()).0.into_owned()
+            self.0
+                .decode_without_bom_handling(error.as_bytes())
+                .0
+                .into_owned()
         })
     }
 }

@@ -28,14 +28,19 @@ impl Environment {
 
     /// The value of `name`, if it has one that is text.
     pub fn get(&self, name: &str) -> Option<&str> {
-        self.by_upper_case_name.get(&name.to_uppercase())?.first()?.1.to_str()
+        self.by_upper_case_name
+            .get(&name.to_uppercase())?
+            .first()?
+            .1
+            .to_str()
     }
 
     /// Sets `name`. A variable that exists keeps its spelling.
     pub fn set(&mut self, name: &str, value: &str) {
         self.entries = Arc::default();
-        let spellings =
-            Arc::make_mut(&mut self.by_upper_case_name).entry(name.to_uppercase()).or_default();
+        let spellings = Arc::make_mut(&mut self.by_upper_case_name)
+            .entry(name.to_uppercase())
+            .or_default();
         if spellings.is_empty() {
             spellings.push((name.into(), OsString::new()));
         }
@@ -59,12 +64,17 @@ impl Environment {
     }
 
     /// Each `name=value` as a C string, unless one cannot be.
-    #[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "only `spawn` on Linux asks"))]
+    #[cfg_attr(
+        not(target_os = "linux"),
+        expect(dead_code, reason = "only `spawn` on Linux asks")
+    )]
     pub(super) fn entries(&self) -> Option<&[CString]> {
         let entry = |(name, value): (&OsStr, &OsStr)| {
             CString::new([name.as_encoded_bytes(), b"=", value.as_encoded_bytes()].concat()).ok()
         };
-        self.entries.get_or_init(|| self.for_child().map(entry).collect()).as_deref()
+        self.entries
+            .get_or_init(|| self.for_child().map(entry).collect())
+            .as_deref()
     }
 
     /// Every variable, as a child process gets it.
@@ -79,10 +89,15 @@ impl<Name: Into<OsString>, Value: Into<OsString>> FromIterator<(Name, Value)> fo
         let mut variables = BTreeMap::<String, Vec<_>>::new();
         for (name, value) in pairs {
             let name: OsString = name.into();
-            let spellings = variables.entry(name.to_string_lossy().to_uppercase()).or_default();
+            let spellings = variables
+                .entry(name.to_string_lossy().to_uppercase())
+                .or_default();
             spellings.push((name, value.into()));
             spellings.sort();
         }
-        Self { by_upper_case_name: Arc::new(variables), entries: Arc::default() }
+        Self {
+            by_upper_case_name: Arc::new(variables),
+            entries: Arc::default(),
+        }
     }
 }

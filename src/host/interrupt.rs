@@ -174,7 +174,11 @@ fn stop_descendants(tree: &system::ProcessTree) {
                 if asked_to_end.insert(process.id) {
                     system::ask_to_end(process.id);
                 }
-                let grace = if process.is_this_program { RECURSIVE_GRACE } else { GRACE };
+                let grace = if process.is_this_program {
+                    RECURSIVE_GRACE
+                } else {
+                    GRACE
+                };
                 if started.elapsed() > grace {
                     system::kill(process.id);
                 }

@@ -18,11 +18,22 @@ pub struct Jobserver {
 impl Jobserver {
     /// The one that the parent process offers, if it is open. Call this before opening any file.
     pub fn inherited(environment: &Environment) -> Option<Self> {
-        let words = VARIABLES.iter().find_map(|name| environment.get(name))?.split_whitespace();
-        let announcement = words.rev().find(|word| word.starts_with("--jobserver-"))?.to_owned();
+        let words = VARIABLES
+            .iter()
+            .find_map(|name| environment.get(name))?
+            .split_whitespace();
+        let announcement = words
+            .rev()
+            .find(|word| word.starts_with("--jobserver-"))?
+            .to_owned();
         // SAFETY: the descriptors are checked to be pipes, and this process has opened none yet.
-        let client = unsafe { jobserver::Client::from_env_ext(true) }.client.ok()?;
-        Some(Self { client, announcement: format!("-j {announcement}") })
+        let client = unsafe { jobserver::Client::from_env_ext(true) }
+            .client
+            .ok()?;
+        Some(Self {
+            client,
+            announcement: format!("-j {announcement}"),
+        })
     }
 
     /// A new one that allows `jobs` at a time.
@@ -31,12 +42,17 @@ impl Jobserver {
         // The crate tells its announcement only to a `Command`. This one never starts.
         let mut probe = std::process::Command::new("");
         client.configure_make(&mut probe);
-        let value =
-            probe.get_envs().find(|&(name, _)| name == "MAKEFLAGS").and_then(|(_, value)| value);
+        let value = probe
+            .get_envs()
+            .find(|&(name, _)| name == "MAKEFLAGS")
+            .and_then(|(_, value)| value);
         let announcement = value.unwrap_or_default().to_string_lossy().into_owned();
         #[cfg(unix)]
         keep_open_in_children(&announcement);
-        Ok(Self { client, announcement })
+        Ok(Self {
+            client,
+            announcement,
+        })
     }
 
     /// The means to take tokens.

@@ -28,7 +28,10 @@ impl Lock {
             // The last holder may have removed the file since it was opened.
             let own = file.metadata()?.ino();
             if path.metadata().is_ok_and(|named| named.ino() == own) {
-                return Ok(Some(Self { path: path.to_owned(), _file: file }));
+                return Ok(Some(Self {
+                    path: path.to_owned(),
+                    _file: file,
+                }));
             }
         }
     }
@@ -39,9 +42,17 @@ impl Lock {
         use std::os::windows::fs::OpenOptionsExt;
         const SHARE_DELETE: u32 = 4;
         const SHARING_VIOLATION: i32 = 32;
-        match File::options().append(true).create(true).share_mode(SHARE_DELETE).open(path) {
+        match File::options()
+            .append(true)
+            .create(true)
+            .share_mode(SHARE_DELETE)
+            .open(path)
+        {
             Err(error) if error.raw_os_error() == Some(SHARING_VIOLATION) => Ok(None),
-            opened => Ok(Some(Self { path: path.to_owned(), _file: opened? })),
+            opened => Ok(Some(Self {
+                path: path.to_owned(),
+                _file: opened?,
+            })),
         }
     }
 }

@@ -25,7 +25,10 @@ pub fn about_to_fill<Row>(count: usize) -> Vec<Row> {
 /// Under a cap on address space, has all threads share one heap. glibc would reserve 64 MiB for each.
 pub fn fit_address_space() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if rustix::process::getrlimit(rustix::process::Resource::As).current.is_some() {
+    if rustix::process::getrlimit(rustix::process::Resource::As)
+        .current
+        .is_some()
+    {
         // SAFETY: `mallopt` takes only numbers.
         unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
     }

@@ -69,7 +69,11 @@ pub fn null_device_directory(name: &str) -> Option<&str> {
     if !file.eq_ignore_ascii_case("nul") {
         return None;
     }
-    Some(if matches!(directory, "" | r"\\.\") { "." } else { directory })
+    Some(if matches!(directory, "" | r"\\.\") {
+        "."
+    } else {
+        directory
+    })
 }
 
 /// Whether the name holds `*` or `?`.
@@ -119,18 +123,27 @@ fn respell_plain(name: &str, out: &mut String, fold: impl Fn(u8) -> u8) -> bool 
     let is_separator = |byte: u8| (byte == b'\\') | (byte == b'/');
     let is_odd = |byte: u8| (byte == b'"') | (byte == b':') | !byte.is_ascii();
     let bytes = name.as_bytes();
-    let (Some(&first), Some(&last)) = (bytes.first(), bytes.last()) else { return false };
-    let has_odd_part = bytes.iter().zip(&bytes[1..]).fold(false, |found, (&byte, &next)| {
-        let starts_oddly = is_separator(byte) & (is_separator(next) | (next == b'.'));
-        found | is_odd(next) | starts_oddly | ((byte == b'.') & is_separator(next))
-    });
+    let (Some(&first), Some(&last)) = (bytes.first(), bytes.last()) else {
+        return false;
+    };
+    let has_odd_part = bytes
+        .iter()
+        .zip(&bytes[1..])
+        .fold(false, |found, (&byte, &next)| {
+            let starts_oddly = is_separator(byte) & (is_separator(next) | (next == b'.'));
+            found | is_odd(next) | starts_oddly | ((byte == b'.') & is_separator(next))
+        });
     let has_odd_start = is_odd(first) || first == b'.' || is_separator(first);
     if has_odd_part || has_odd_start || is_separator(last) || matches!(last, b'.' | b' ') {
         return false;
     }
     let mut respelled = std::mem::take(out).into_bytes();
     respelled.clear();
-    respelled.extend(bytes.iter().map(|&byte| if byte == b'\\' { b'/' } else { fold(byte) }));
+    respelled.extend(
+        bytes
+            .iter()
+            .map(|&byte| if byte == b'\\' { b'/' } else { fold(byte) }),
+    );
     *out = String::from_utf8(respelled).expect("ASCII is folded to ASCII");
     true
 }
@@ -139,13 +152,21 @@ fn respell_plain(name: &str, out: &mut String, fold: impl Fn(u8) -> u8) -> bool 
 /// they count: `*.` matches only names with no extension.
 pub fn without_final_dots(part: &str) -> &str {
     let trimmed = part.trim_end_matches(['.', ' ']);
-    if trimmed.is_empty() || has_wildcard(part) { part } else { trimmed }
+    if trimmed.is_empty() || has_wildcard(part) {
+        part
+    } else {
+        trimmed
+    }
 }
 
 fn tidy_parts(name: &str, tidied: &mut String) {
     let name = unquote(name);
     // `\\?\C:\a` is the long form of `C:\a`. Windows reads that form itself.
-    let long_form = if cfg!(windows) { None } else { name.strip_prefix(r"\\?\") };
+    let long_form = if cfg!(windows) {
+        None
+    } else {
+        name.strip_prefix(r"\\?\")
+    };
     let on_drive = long_form.filter(|rest| !split_drive(rest).0.is_empty());
     let (drive, mut rest) = split_drive(on_drive.unwrap_or(&name));
     tidied.clear();
@@ -169,7 +190,10 @@ fn tidy_parts(name: &str, tidied: &mut String) {
     }
     let start = tidied.len();
     let is_on_share = start > 2 && tidied.starts_with("//");
-    let mut parts = rest.trim_end_matches(SEPARATORS).split(SEPARATORS).peekable();
+    let mut parts = rest
+        .trim_end_matches(SEPARATORS)
+        .split(SEPARATORS)
+        .peekable();
     while let Some(mut part) = parts.next() {
         // The directories of an absolute name may be the host's own, which can end in a dot.
         if parts.peek().is_none() || (!rooted && part.ends_with('.')) {
@@ -179,7 +203,9 @@ fn tidy_parts(name: &str, tidied: &mut String) {
             continue;
         }
         if part == ".." {
-            let last = tidied[start..].rfind('/').map_or(start, |slash| start + slash + 1);
+            let last = tidied[start..]
+                .rfind('/')
+                .map_or(start, |slash| start + slash + 1);
             if tidied.len() > start && &tidied[last..] != ".." {
                 tidied.truncate(last.saturating_sub(1).max(start));
                 continue;
@@ -225,7 +251,9 @@ mod tests {
     fn the_short_way_to_tidy_agrees_with_the_long_one() {
         let letters = ["", "A", ".", "\\", "/", ":", "\"", "É"];
         for number in 0..8_usize.pow(5) {
-            let name: String = (0..5).map(|place| letters[number >> (3 * place) & 7]).collect();
+            let name: String = (0..5)
+                .map(|place| letters[number >> (3 * place) & 7])
+                .collect();
             let mut long = String::new();
             tidy_parts(&name, &mut long);
             assert_eq!(tidy(&name), long);
@@ -256,7 +284,10 @@ mod tests {
         assert_eq!(tidy(r"\\server\share\a\..\..\b"), "//server/share/b");
         assert_eq!(tidy(r"\\server\share\a\.."), "//server/share");
         assert_eq!(tidy(r"\\server\"), "//server");
-        assert_eq!(tidy(r"\\?\C:\a"), if cfg!(windows) { "//?/C:/a" } else { "C:/a" });
+        assert_eq!(
+            tidy(r"\\?\C:\a"),
+            if cfg!(windows) { "//?/C:/a" } else { "C:/a" }
+        );
     }
 
     #[test]

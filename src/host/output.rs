@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 /// Whether writing to `path` loses nothing of the user's: there is no file with content, or
 /// `is_ours` accepts its first `length` bytes. A file that cannot be read is the user's.
 pub fn is_replaceable(path: &Path, length: u64, is_ours: impl FnOnce(&[u8]) -> bool) -> bool {
-    let has_content = path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0);
+    let has_content = path
+        .metadata()
+        .is_ok_and(|found| found.is_file() && found.len() > 0);
     if !has_content {
         return true;
     }
@@ -22,7 +24,10 @@ pub fn write_whole(
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<()> {
     // A device or pipe must not be replaced.
-    if path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+    if path
+        .metadata()
+        .is_ok_and(|found| !found.is_file() && !found.is_dir())
+    {
         return fill(&File::options().write(true).open(path)?, write);
     }
     let directory = path.parent().unwrap_or(Path::new("."));
@@ -59,10 +64,16 @@ pub fn private_directory(name: &str) -> io::Result<PathBuf> {
 
     let user = rustix::process::geteuid().as_raw();
     let path = std::env::temp_dir().join(format!("{name}-{user}"));
-    std::fs::DirBuilder::new().recursive(true).mode(0o700).create(&path)?;
+    std::fs::DirBuilder::new()
+        .recursive(true)
+        .mode(0o700)
+        .create(&path)?;
     let found = path.symlink_metadata()?;
     if !found.is_dir() || found.uid() != user || found.mode() & 0o022 != 0 {
-        return Err(io::Error::other(format!("others can write to '{}'", path.display())));
+        return Err(io::Error::other(format!(
+            "others can write to '{}'",
+            path.display()
+        )));
     }
     Ok(path)
 }
@@ -76,7 +87,10 @@ pub fn private_directory(name: &str) -> io::Result<PathBuf> {
 }
 
 /// If the file starts with `#!`, lets those who may read it run it.
-#[cfg_attr(not(unix), expect(clippy::unnecessary_wraps, reason = "it can fail on Unix"))]
+#[cfg_attr(
+    not(unix),
+    expect(clippy::unnecessary_wraps, reason = "it can fail on Unix")
+)]
 pub fn make_script_executable(path: &Path) -> io::Result<()> {
     #[cfg(unix)]
     if path.is_file() {

@@ -39,6 +39,8 @@ pub fn is_executable(metadata: &Metadata) -> bool {
 pub fn needs_runner(path: &Path) -> bool {
     let mut magic = [0; 2];
     !IS_WINDOWS
-        && File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok()
+        && File::open(path)
+            .and_then(|mut file| file.read_exact(&mut magic))
+            .is_ok()
         && magic == *b"MZ"
 }

@@ -22,7 +22,10 @@ fn stands_for(character: char) -> Option<u8> {
 }
 
 fn has_stand_in(text: &str) -> bool {
-    !text.is_ascii() && text.chars().any(|character| stands_for(character).is_some())
+    !text.is_ascii()
+        && text
+            .chars()
+            .any(|character| stands_for(character).is_some())
 }
 
 /// The bytes as text, with stand-ins for those that are not UTF-8.
@@ -84,7 +87,11 @@ impl Write for Encoder<'_> {
 
 /// A name or path of the host as text.
 pub fn to_text(name: &OsStr) -> Cow<'_, str> {
-    if cfg!(windows) { name.to_string_lossy() } else { decode(name.as_encoded_bytes()) }
+    if cfg!(windows) {
+        name.to_string_lossy()
+    } else {
+        decode(name.as_encoded_bytes())
+    }
 }
 
 /// The name or path of the host that `text` stands for.
@@ -151,7 +158,10 @@ mod tests {
             let text = of_entry(entry);
             assert_eq!(to_host(&text), entry);
             assert_eq!(name::tidy(&text), text);
-            assert!(!name::has_wildcard(&text) && !name::is_rooted(&text), "{text}");
+            assert!(
+                !name::has_wildcard(&text) && !name::is_rooted(&text),
+                "{text}"
+            );
             assert!(matches(&text, entry));
         }
     }

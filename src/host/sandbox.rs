@@ -35,8 +35,13 @@ pub fn protect(protected: &[PathBuf], open: &Path) -> bool {
             continue;
         }
         if protected.iter().any(|inner| inner.starts_with(&path)) {
-            pending
-                .extend(path.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()));
+            pending.extend(
+                path.read_dir()
+                    .into_iter()
+                    .flatten()
+                    .flatten()
+                    .map(|entry| entry.path()),
+            );
         } else {
             granted.push(path);
         }

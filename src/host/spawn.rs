@@ -156,7 +156,9 @@ impl Spawn {
     /// Becomes the process where the system can, and otherwise runs it and returns its exit code.
     pub fn replace_this_process(self) -> io::Result<i32> {
         #[cfg(unix)]
-        return Err(std::os::unix::process::CommandExt::exec(&mut self.into_command()?));
+        return Err(std::os::unix::process::CommandExt::exec(
+            &mut self.into_command()?,
+        ));
         #[cfg(not(unix))]
         self.run()
     }
@@ -185,13 +187,24 @@ impl Spawn {
     }
 
     fn into_command(self) -> io::Result<Command> {
-        let Self { mut command, environment, streams: [input, output, error], .. } = self;
+        let Self {
+            mut command,
+            environment,
+            streams: [input, output, error],
+            ..
+        } = self;
         let replacements: Vec<_> = command
             .get_envs()
             .filter_map(|(name, value)| Some((name.to_owned(), value?.to_owned())))
             .collect();
-        command.env_clear().envs(environment.for_child()).envs(replacements);
-        command.stdin(input.to_stdio()?).stdout(output.to_stdio()?).stderr(error.to_stdio()?);
+        command
+            .env_clear()
+            .envs(environment.for_child())
+            .envs(replacements);
+        command
+            .stdin(input.to_stdio()?)
+            .stdout(output.to_stdio()?)
+            .stderr(error.to_stdio()?);
         Ok(command)
     }
 }
@@ -230,9 +243,16 @@ mod tests {
     const SHELLS: [&str; 2] = ["/bin/sh", "sh"];
 
     fn run(shell: &str, script: &str, directory: &Path) -> io::Result<(i32, String)> {
-        let environment = [("PATH", "/bin:/usr/bin"), ("WORD", "old"), ("WORDS", "kept")];
+        let environment = [
+            ("PATH", "/bin:/usr/bin"),
+            ("WORD", "old"),
+            ("WORDS", "kept"),
+        ];
         let mut spawn = Spawn::new(shell, &environment.into_iter().collect());
-        spawn.args(["-c", script]).directory(directory).variable("WORD", "new");
+        spawn
+            .args(["-c", script])
+            .directory(directory)
+            .variable("WORD", "new");
         spawn.streams([Stream::Null, Stream::Inherit, Stream::Null]);
         let mut output = Vec::new();
         let code = spawn.capture(&mut output)?;
@@ -245,7 +265,10 @@ mod tests {
         File::create(scratch.path().join("file")).unwrap();
         for shell in SHELLS {
             let script = "cat; echo lost >&2; echo $WORD $WORDS *; exit 3";
-            assert_eq!(run(shell, script, scratch.path()).unwrap(), (3, "new kept file\n".into()));
+            assert_eq!(
+                run(shell, script, scratch.path()).unwrap(),
+                (3, "new kept file\n".into())
+            );
         }
     }
 

@@ -53,7 +53,8 @@ pub enum Stamp {
 impl Stamp {
     /// Asks the disk, following links.
     pub fn of(path: &Path) -> Self {
-        path.metadata().map_or(Self::Missing, |metadata| Self::from(&metadata))
+        path.metadata()
+            .map_or(Self::Missing, |metadata| Self::from(&metadata))
     }
 
     /// The time, unless the name is missing.
@@ -94,6 +95,9 @@ impl From<&Metadata> for Stamp {
 
 /// Sets the time of an existing file to now.
 pub fn touch(path: &Path) -> io::Result<()> {
-    let file = File::options().append(true).open(path).or_else(|_| File::open(path))?;
+    let file = File::options()
+        .append(true)
+        .open(path)
+        .or_else(|_| File::open(path))?;
     file.set_modified(SystemTime::now())
 }

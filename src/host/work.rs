@@ -51,7 +51,10 @@ pub fn assert_linear(act: impl Fn(usize)) {
     for kind in KINDS {
         let before = small[kind as usize];
         let after = large[kind as usize];
-        assert!(after <= MOST_GROWTH * before, "{kind:?} grew from {before} to {after}");
+        assert!(
+            after <= MOST_GROWTH * before,
+            "{kind:?} grew from {before} to {after}"
+        );
     }
 }
 

@@ -42,7 +42,11 @@ pub(super) fn read_rows<const WORDS: usize, Row: Flat<WORDS>>(
     while rows.len() < count {
         buffer.truncate(count - rows.len());
         input.read_exact(buffer.as_flattened_mut().as_flattened_mut())?;
-        rows.extend(buffer.iter().map(|row| Row::from_words(row.map(u32::from_le_bytes))));
+        rows.extend(
+            buffer
+                .iter()
+                .map(|row| Row::from_words(row.map(u32::from_le_bytes))),
+        );
     }
     Ok(rows)
 }
@@ -99,7 +103,11 @@ fn optional_word<Row>(id: Option<Id<Row>>) -> u32 {
 }
 
 fn optional_id<Row>(word: u32) -> Option<Id<Row>> {
-    if word == u32::MAX { None } else { Some(id(word)) }
+    if word == u32::MAX {
+        None
+    } else {
+        Some(id(word))
+    }
 }
 
 impl Flat<1> for u32 {
@@ -132,8 +140,21 @@ impl Flat<2> for Option<(Id<Block>, Id<Block>)> {
 
 impl Flat<8> for Block {
     fn to_words(self) -> [u32; 8] {
-        let Self { target, position, dependents, recipe, independent, switches, next } = self;
-        let Switches { display, ignore_errors, dry_run, silent } = switches;
+        let Self {
+            target,
+            position,
+            dependents,
+            recipe,
+            independent,
+            switches,
+            next,
+        } = self;
+        let Switches {
+            display,
+            ignore_errors,
+            dry_run,
+            silent,
+        } = switches;
         let flags = [independent, display, ignore_errors, dry_run, silent];
         let [start, end] = dependents.to_words();
         [
@@ -144,7 +165,9 @@ impl Flat<8> for Block {
             end,
             optional_word(recipe),
             optional_word(next),
-            flags.iter().rfold(0, |bits, &flag| bits << 1 | u32::from(flag)),
+            flags
+                .iter()
+                .rfold(0, |bits, &flag| bits << 1 | u32::from(flag)),
         ]
     }
 
@@ -153,11 +176,19 @@ impl Flat<8> for Block {
             std::array::from_fn(|bit| flags >> bit & 1 == 1);
         Self {
             target: id(target),
-            position: Position { source: id(source), line },
+            position: Position {
+                source: id(source),
+                line,
+            },
             dependents: List::from_words([start, end]),
             recipe: optional_id(recipe),
             independent,
-            switches: Switches { display, ignore_errors, dry_run, silent },
+            switches: Switches {
+                display,
+                ignore_errors,
+                dry_run,
+                silent,
+            },
             next: optional_id(next),
         }
     }

@@ -64,7 +64,9 @@ impl Function {
 
     /// The function that a makefile calls by this name.
     pub fn named(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|function| function.name() == name)
+        Self::ALL
+            .into_iter()
+            .find(|function| function.name() == name)
     }
 
     /// The name that a makefile calls it by.
@@ -101,9 +103,15 @@ impl Function {
     fn compared(self, text: &str) -> Cow<'_, str> {
         let fold = |character: char| {
             let lower = character.to_lowercase().next();
-            lower.filter(|lower| lower.len_utf8() == character.len_utf8()).unwrap_or(character)
+            lower
+                .filter(|lower| lower.len_utf8() == character.len_utf8())
+                .unwrap_or(character)
         };
-        if self.name().ends_with('i') { text.chars().map(fold).collect() } else { text.into() }
+        if self.name().ends_with('i') {
+            text.chars().map(fold).collect()
+        } else {
+            text.into()
+        }
     }
 
     /// About how many bytes the result has at most, to be asked before it is made.
@@ -113,7 +121,10 @@ impl Function {
             (Self::Substitute | Self::SubstituteAnyCase, [old, new, _])
                 if !old.is_empty() && new.len() > old.len() =>
             {
-                (self.compared(input).matches(&*self.compared(old)).count(), new.len() - old.len())
+                (
+                    self.compared(input).matches(&*self.compared(old)).count(),
+                    new.len() - old.len(),
+                )
             }
             (Self::Rewrite | Self::RewriteAnyCase, [_, new, _]) => {
                 (input.split_ascii_whitespace().count(), new.len())
@@ -192,7 +203,9 @@ fn join(items: impl Iterator<Item = impl AsRef<str>>) -> String {
 }
 
 fn absolute(item: &str, directory: &str) -> String {
-    let (prefix, path) = item.strip_prefix(r"\\?\").map_or(("", item), |path| (r"\\?\", path));
+    let (prefix, path) = item
+        .strip_prefix(r"\\?\")
+        .map_or(("", item), |path| (r"\\?\", path));
     let here = name::split_drive(directory).0;
     let (drive, rest) = name::split_drive(path);
     let whole = match rest.strip_prefix(SEPARATORS) {
@@ -202,7 +215,11 @@ fn absolute(item: &str, directory: &str) -> String {
         None => format!("{drive}\\{rest}"),
     };
     let tidied = name::tidy(&whole).replace('/', "\\");
-    let end = if path.ends_with(SEPARATORS) && !tidied.ends_with('\\') { "\\" } else { "" };
+    let end = if path.ends_with(SEPARATORS) && !tidied.ends_with('\\') {
+        "\\"
+    } else {
+        ""
+    };
     [prefix, &tidied, end].concat()
 }
 
@@ -246,12 +263,18 @@ impl Pattern {
             let unescaped = before.strip_suffix('\\');
             prefix.push_str(unescaped.unwrap_or(before));
             if unescaped.is_none_or(|rest| rest.ends_with('\\')) {
-                return Self { prefix, suffix: Some(after.to_owned()) };
+                return Self {
+                    prefix,
+                    suffix: Some(after.to_owned()),
+                };
             }
             prefix.push('%');
             text = after;
         }
-        Self { prefix: prefix + text, suffix: None }
+        Self {
+            prefix: prefix + text,
+            suffix: None,
+        }
     }
 
     /// The part of `item` that the wildcard matches, if the pattern matches.

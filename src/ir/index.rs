@@ -12,7 +12,10 @@ pub(super) struct Index {
 
 impl Index {
     /// The slots to try in turn, the mask of the bits that hold a row, and the tag for this hash.
-    #[expect(clippy::cast_possible_truncation, reason = "each half of the hash has its own use")]
+    #[expect(
+        clippy::cast_possible_truncation,
+        reason = "each half of the hash has its own use"
+    )]
     fn probe(&self, hash: u64) -> (impl Iterator<Item = usize> + use<>, u32, u32) {
         let mask = self.slots.len().saturating_sub(1);
         let places =

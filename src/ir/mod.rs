@@ -51,13 +51,19 @@ pub struct Position {
 
 impl From<Position> for crate::journal::Site {
     fn from(position: Position) -> Self {
-        Self { source: table::narrow(position.source.index()), line: position.line }
+        Self {
+            source: table::narrow(position.source.index()),
+            line: position.line,
+        }
     }
 }
 
 impl From<crate::journal::Site> for Position {
     fn from(site: crate::journal::Site) -> Self {
-        Self { source: Id::new(site.source as usize), line: site.line }
+        Self {
+            source: Id::new(site.source as usize),
+            line: site.line,
+        }
     }
 }
 
@@ -280,13 +286,20 @@ impl Makefile {
     pub fn relink_blocks(&mut self) {
         self.chains.clear();
         for block in std::mem::take(&mut self.blocks).rows() {
-            self.add_block(Block { next: None, ..*block });
+            self.add_block(Block {
+                next: None,
+                ..*block
+            });
         }
     }
 
     /// The first block that has `node` as its target.
     pub fn first_block(&self, node: Id<Node>) -> Option<Id<Block>> {
-        self.chains.get(node.index()).copied().flatten().map(|(first, _)| first)
+        self.chains
+            .get(node.index())
+            .copied()
+            .flatten()
+            .map(|(first, _)| first)
     }
 
     /// The blocks that have `node` as their target.
@@ -305,7 +318,9 @@ impl Makefile {
 
     /// The targets whose times never make another target stale.
     pub fn uncompared(&self) -> &[Id<Node>] {
-        self.interpreter.as_ref().map_or(&[], |interpreter| interpreter.uncompared())
+        self.interpreter
+            .as_ref()
+            .map_or(&[], |interpreter| interpreter.uncompared())
     }
 
     /// The target that is built when none is named.
@@ -322,18 +337,32 @@ impl Makefile {
         if named.is_empty() {
             goals.extend(self.default_goal());
         }
-        self.goals.before.into_iter().chain(goals).chain(self.goals.after).collect()
+        self.goals
+            .before
+            .into_iter()
+            .chain(goals)
+            .chain(self.goals.after)
+            .collect()
     }
 
     /// A position that needs this makefile no more.
     pub fn origin(&self, position: Position) -> Origin {
-        Origin { file: self.sources[position.source].name.clone(), line: position.line }
+        Origin {
+            file: self.sources[position.source].name.clone(),
+            line: position.line,
+        }
     }
 
     /// The position that [`Self::origin`] was given, or the same line in another reading of its file.
     pub fn position(&self, origin: &Origin) -> Option<Position> {
-        let (source, _) = self.sources.iter().find(|(_, source)| source.name == origin.file)?;
-        Some(Position { source, line: origin.line })
+        let (source, _) = self
+            .sources
+            .iter()
+            .find(|(_, source)| source.name == origin.file)?;
+        Some(Position {
+            source,
+            line: origin.line,
+        })
     }
 
     /// A position as diagnostics want it.
@@ -349,18 +378,26 @@ impl Makefile {
     /// A rule's first line without the colon, such as `{src}.c{obj}.obj`.
     pub fn rule_head(&self, rule: &Rule) -> String {
         let pattern = |prefix: Option<Text>, suffix| {
-            format!("{}%{}", prefix.map_or("", |text| &self.texts[text]), &self.texts[suffix])
+            format!(
+                "{}%{}",
+                prefix.map_or("", |text| &self.texts[text]),
+                &self.texts[suffix]
+            )
         };
         let target = pattern(rule.to_path, rule.to_extension);
         match rule.matching {
             Matching::Extensions => {}
             Matching::Pattern { .. } => {
-                return format!("{target} : {}", pattern(rule.from_path, rule.from_extension));
+                return format!(
+                    "{target} : {}",
+                    pattern(rule.from_path, rule.from_extension)
+                );
             }
             Matching::WithoutSource | Matching::LastResort => return target,
         }
         let path = |path: Option<Text>| {
-            path.map(|path| format!("{{{}}}", &self.texts[path])).unwrap_or_default()
+            path.map(|path| format!("{{{}}}", &self.texts[path]))
+                .unwrap_or_default()
         };
         let from = &self.texts[rule.from_extension];
         let to = &self.texts[rule.to_extension];

@@ -30,7 +30,10 @@ impl Flat<3> for Name {
         [start, end, flat::word(self.node)]
     }
     fn from_words([start, end, node]: [u32; 3]) -> Self {
-        Self { spelling: Text::from_words([start, end]), node: flat::id(node) }
+        Self {
+            spelling: Text::from_words([start, end]),
+            node: flat::id(node),
+        }
     }
 }
 
@@ -40,7 +43,10 @@ impl Flat<3> for Node {
         [start, end, flat::word(self.first_name)]
     }
     fn from_words([start, end, name]: [u32; 3]) -> Self {
-        Self { key: Text::from_words([start, end]), first_name: flat::id(name) }
+        Self {
+            key: Text::from_words([start, end]),
+            first_name: flat::id(name),
+        }
     }
 }
 
@@ -69,13 +75,16 @@ fn hash(text: &str) -> u64 {
 impl Names {
     /// The id of this spelling, which is added if it is new.
     pub fn intern(&mut self, spelling: &str) -> Id<Name> {
-        if let Some(&known) =
-            self.by_spelling.find(hash(spelling), |&id| self.spelling(id) == spelling)
+        if let Some(&known) = self
+            .by_spelling
+            .find(hash(spelling), |&id| self.spelling(id) == spelling)
         {
             return known;
         }
         name::key_into(spelling, &mut self.scratch);
-        let Some(node) = self.find(&self.scratch) else { return self.add_node(spelling) };
+        let Some(node) = self.find(&self.scratch) else {
+            return self.add_node(spelling);
+        };
         let mut id = self.first_name(node);
         if self.spelling(id) == spelling {
             self.repeats += 1;
@@ -83,7 +92,10 @@ impl Names {
                 return id;
             }
         } else {
-            id = self.spellings.push(Name { spelling: self.texts.push(spelling), node });
+            id = self.spellings.push(Name {
+                spelling: self.texts.push(spelling),
+                node,
+            });
         }
         self.index_spelling(id);
         id
@@ -91,11 +103,25 @@ impl Names {
 
     /// Adds the first spelling of the key in `scratch`.
     fn add_node(&mut self, spelling: &str) -> Id<Name> {
-        let Self { texts, spellings, nodes, by_key, scratch, .. } = self;
+        let Self {
+            texts,
+            spellings,
+            nodes,
+            by_key,
+            scratch,
+            ..
+        } = self;
         let key = texts.push(scratch);
-        let node = nodes.push(Node { key, first_name: Id::new(spellings.rows().len()) });
+        let node = nodes.push(Node {
+            key,
+            first_name: Id::new(spellings.rows().len()),
+        });
         by_key.push(node.index(), |row| hash(&texts[nodes.rows()[row].key]));
-        let spelling = if spelling == scratch { key } else { texts.push(spelling) };
+        let spelling = if spelling == scratch {
+            key
+        } else {
+            texts.push(spelling)
+        };
         spellings.push(Name { spelling, node })
     }
 
@@ -103,13 +129,25 @@ impl Names {
     /// and is the one that [`Self::find`] and new spellings come to.
     pub fn part(&mut self, moving: &[Id<Name>], staying: Id<Name>) {
         let Some(&first) = moving.first() else { return };
-        let Self { texts, spellings, nodes, by_key, .. } = self;
+        let Self {
+            texts,
+            spellings,
+            nodes,
+            by_key,
+            ..
+        } = self;
         let old = spellings[staying].node;
         nodes[old].first_name = staying;
         // The first name is a copy, since loading indexes all spellings but a node's first.
         let first_name = Id::new(spellings.rows().len());
-        let node = nodes.push(Node { key: nodes[old].key, first_name });
-        spellings.push(Name { spelling: spellings[first].spelling, node });
+        let node = nodes.push(Node {
+            key: nodes[old].key,
+            first_name,
+        });
+        spellings.push(Name {
+            spelling: spellings[first].spelling,
+            node,
+        });
         by_key.push(node.index(), |row| hash(&texts[nodes.rows()[row].key]));
         for &name in moving {
             self.spellings[name].node = node;
@@ -144,7 +182,13 @@ impl Names {
 
     /// Checks names that were loaded, and completes their indexes.
     pub(super) fn revive(&mut self) -> bool {
-        let Self { texts, spellings, nodes, by_key, .. } = &*self;
+        let Self {
+            texts,
+            spellings,
+            nodes,
+            by_key,
+            ..
+        } = &*self;
         let is_sound_name = |name: &Name| texts.has(name.spelling) && nodes.has(name.node);
         let is_sound_node = |node: &Node| texts.has(node.key) && spellings.has(node.first_name);
         let is_sound = spellings.rows().iter().all(is_sound_name)
@@ -168,7 +212,9 @@ impl Names {
 
     /// The node with this [`name::key`].
     pub fn find(&self, key: &str) -> Option<Id<Node>> {
-        self.by_key.find(hash(key), |row| self.key(Id::new(row)) == key).map(Id::new)
+        self.by_key
+            .find(hash(key), |row| self.key(Id::new(row)) == key)
+            .map(Id::new)
     }
 
     /// The name as it was written.
@@ -206,20 +252,34 @@ mod tests {
         let spellings: Vec<_> = (0..1000)
             .flat_map(|number| [format!("d/f{number}"), format!(r"D\F{number}")])
             .collect();
-        let intern =
-            |names: &mut Names| spellings.iter().map(|name| names.intern(name)).collect::<Vec<_>>();
+        let intern = |names: &mut Names| {
+            spellings
+                .iter()
+                .map(|name| names.intern(name))
+                .collect::<Vec<_>>()
+        };
         let mut names = Names::default();
         let ids = intern(&mut names);
-        assert_eq!((intern(&mut names), names.node_count()), (ids.clone(), 1000));
+        assert_eq!(
+            (intern(&mut names), names.node_count()),
+            (ids.clone(), 1000)
+        );
 
         let mut bytes = Vec::new();
         names.write_flat(&mut bytes);
         let mut loaded = Names::default();
-        loaded.read_flat(&mut bytes.take(bytes.len() as u64)).unwrap();
+        loaded
+            .read_flat(&mut bytes.take(bytes.len() as u64))
+            .unwrap();
         let mut unsound = loaded.clone();
         assert!(loaded.revive());
         assert_eq!((intern(&mut loaded), loaded.node_count()), (ids, 1000));
-        *unsound.by_key.slots.iter_mut().find(|slot| **slot != 0).unwrap() = u32::MAX;
+        *unsound
+            .by_key
+            .slots
+            .iter_mut()
+            .find(|slot| **slot != 0)
+            .unwrap() = u32::MAX;
         assert!(!unsound.revive());
     }
 }

@@ -23,9 +23,15 @@ impl Makefile {
 
     fn graph_is_sound(&self) -> bool {
         let has_ends = |&(first, last)| self.blocks.has(first) && self.blocks.has(last);
-        self.blocks.iter().all(|(id, block)| self.block_is_sound(id, block))
+        self.blocks
+            .iter()
+            .all(|(id, block)| self.block_is_sound(id, block))
             && self.chains.iter().flatten().all(has_ends)
-            && self.rules.rows().iter().all(|rule| self.rule_is_sound(rule))
+            && self
+                .rules
+                .rows()
+                .iter()
+                .all(|rule| self.rule_is_sound(rule))
             && self.dependents_are_sound()
     }
 
@@ -40,8 +46,12 @@ impl Makefile {
     }
 
     fn rule_is_sound(&self, rule: &Rule) -> bool {
-        let texts =
-            [rule.from_path, rule.to_path, Some(rule.from_extension), Some(rule.to_extension)];
+        let texts = [
+            rule.from_path,
+            rule.to_path,
+            Some(rule.from_extension),
+            Some(rule.to_extension),
+        ];
         self.has_position(rule.position)
             && self.recipes.has(rule.recipe)
             && self.dependents.has_all(rule.dependents)
@@ -80,7 +90,10 @@ impl Makefile {
                 && self.fragments.has_all(command.fragments)
                 && self.locals.has_all(command.locals)
         };
-        self.recipes.rows().iter().all(|recipe| self.commands.has_all(recipe.commands))
+        self.recipes
+            .rows()
+            .iter()
+            .all(|recipe| self.commands.has_all(recipe.commands))
             && self.commands.rows().iter().all(is_whole)
     }
 

@@ -83,7 +83,10 @@ impl<Row> Flat<2> for List<Row> {
         [self.start.0, self.end.0]
     }
     fn from_words([start, end]: [u32; 2]) -> Self {
-        Self { start: flat::id(start), end: flat::id(end) }
+        Self {
+            start: flat::id(start),
+            end: flat::id(end),
+        }
     }
 }
 
@@ -95,7 +98,10 @@ impl<Row> Clone for List<Row> {
 impl<Row> Copy for List<Row> {}
 impl<Row> Default for List<Row> {
     fn default() -> Self {
-        Self { start: Id::new(0), end: Id::new(0) }
+        Self {
+            start: Id::new(0),
+            end: Id::new(0),
+        }
     }
 }
 
@@ -126,7 +132,10 @@ impl<Row> Table<Row> {
     pub fn extend(&mut self, rows: impl IntoIterator<Item = Row>) -> List<Row> {
         let start = Id::new(self.0.len());
         self.0.extend(rows);
-        List { start, end: Id::new(self.0.len()) }
+        List {
+            start,
+            end: Id::new(self.0.len()),
+        }
     }
 
     /// All rows, in the order they were added.
@@ -146,7 +155,10 @@ impl<Row> Table<Row> {
 
     /// All rows with their ids.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (Id<Row>, &Row)> {
-        self.0.iter().enumerate().map(|(index, row)| (Id::new(index), row))
+        self.0
+            .iter()
+            .enumerate()
+            .map(|(index, row)| (Id::new(index), row))
     }
 }
 
@@ -212,7 +224,10 @@ impl Texts {
     pub fn push(&mut self, text: &str) -> Text {
         let start = narrow(self.0.len());
         self.0.push_str(text);
-        Text { start, end: narrow(self.0.len()) }
+        Text {
+            start,
+            end: narrow(self.0.len()),
+        }
     }
 }
 

@@ -50,7 +50,10 @@ pub struct Mark {
 impl Mark {
     /// `fingerprint` is that of the file, if no later change can leave it the same.
     pub fn new(bytes: &[u8], fingerprint: Option<Fingerprint>) -> Self {
-        Self { digest: xxh3_128(bytes), fingerprint }
+        Self {
+            digest: xxh3_128(bytes),
+            fingerprint,
+        }
     }
 
     /// Whether a file with this fingerprint is unchanged, and so need not be read.

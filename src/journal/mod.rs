@@ -47,7 +47,10 @@ impl Journal {
     /// Each question that had an answer.
     pub fn answers(&self) -> impl Iterator<Item = (&Question, &str)> {
         self.entries.iter().filter_map(|entry| match entry {
-            Entry::Answer { question, value: Some(value) } => Some((question, value.as_str())),
+            Entry::Answer {
+                question,
+                value: Some(value),
+            } => Some((question, value.as_str())),
             _ => None,
         })
     }
@@ -75,7 +78,10 @@ pub enum Entry {
     /// A wildcard was expanded, to these names in this order.
     Wildcard { pattern: String, names: Vec<String> },
     /// A value from outside was consulted. `None` says that there was none.
-    Answer { question: Question, value: Option<String> },
+    Answer {
+        question: Question,
+        value: Option<String>,
+    },
     /// A `[command]` was run, with the exports so far.
     Command {
         /// The expanded text between the brackets.

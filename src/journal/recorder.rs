@@ -34,7 +34,10 @@ impl Recorder {
             }
             self.settled.insert(question.clone());
         }
-        self.record(Entry::Answer { question, value: value.map(str::to_owned) });
+        self.record(Entry::Answer {
+            question,
+            value: value.map(str::to_owned),
+        });
     }
 
     pub fn finish(self) -> Journal {
@@ -46,7 +49,10 @@ impl Recorder {
         self.replayed = replay.entries.into();
         // These have no effect outside the process, and are simply asked again.
         self.replayed.retain(|entry| {
-            !matches!(entry, Entry::Options(_) | Entry::Answer { .. } | Entry::Export { .. })
+            !matches!(
+                entry,
+                Entry::Options(_) | Entry::Answer { .. } | Entry::Export { .. }
+            )
         });
     }
 
@@ -79,15 +85,26 @@ mod tests {
         }
         let journal = recorder.finish();
         assert_eq!(journal.entries.len(), 4);
-        assert_eq!(journal.answers().map(|(_, value)| value).collect::<Vec<_>>(), ["0", "1", "2"]);
+        assert_eq!(
+            journal
+                .answers()
+                .map(|(_, value)| value)
+                .collect::<Vec<_>>(),
+            ["0", "1", "2"]
+        );
     }
 
     #[test]
     fn a_replay_is_recalled_until_the_reading_departs_from_it() {
         let absent = |name: &str| Entry::Absent(name.to_owned());
-        let export = Entry::Export { name: "A".to_owned(), value: None };
+        let export = Entry::Export {
+            name: "A".to_owned(),
+            value: None,
+        };
         let mut recorder = Recorder::default();
-        recorder.follow(Journal { entries: vec![export, absent("a"), absent("b"), absent("c")] });
+        recorder.follow(Journal {
+            entries: vec![export, absent("a"), absent("b"), absent("c")],
+        });
 
         let mut recalls = |name| recorder.recall(|entry| (entry == absent(name)).then_some(()));
         assert!(recalls("a").is_some());

@@ -72,7 +72,10 @@ pub fn replay<'a>(
                 if world.exists(name) == *found {
                     continue;
                 }
-                Change::Existence { name, exists_now: !found }
+                Change::Existence {
+                    name,
+                    exists_now: !found,
+                }
             }
             Entry::Answer { question, value } => {
                 if world.answer(question) == *value {
@@ -150,25 +153,39 @@ mod tests {
 
     fn unchanged() -> Fake {
         let values = BTreeMap::from([("one", "1"), ("two", "2"), ("CFG", "debug")]);
-        Fake { values, asked: Vec::new() }
+        Fake {
+            values,
+            asked: Vec::new(),
+        }
     }
 
     fn journal() -> Journal {
-        let read = |name: &str| Entry::Read { name: name.to_owned(), content: Content::Unread };
+        let read = |name: &str| Entry::Read {
+            name: name.to_owned(),
+            content: Content::Unread,
+        };
         let question = Question::Variable("CFG".to_owned());
         let entries = vec![
             read("one"),
             Entry::Absent("local".to_owned()),
             read("two"),
-            Entry::Exists { name: "stamp".to_owned(), found: false },
-            Entry::Answer { question, value: Some("debug".to_owned()) },
+            Entry::Exists {
+                name: "stamp".to_owned(),
+                found: false,
+            },
+            Entry::Answer {
+                question,
+                value: Some("debug".to_owned()),
+            },
         ];
         Journal { entries }
     }
 
     fn change(journal: &Journal, world: &mut Fake) -> Option<String> {
         let marks = [Mark::new(b"1", None), Mark::new(b"2", None)];
-        replay(journal, &marks, world).unwrap().map(|change| change.to_string())
+        replay(journal, &marks, world)
+            .unwrap()
+            .map(|change| change.to_string())
     }
 
     #[test]
@@ -202,7 +219,9 @@ mod tests {
 
     #[test]
     fn an_effect_that_the_world_cannot_repeat_needs_a_reading() {
-        let journal = Journal { entries: vec![Entry::Message("hello".to_owned())] };
+        let journal = Journal {
+            entries: vec![Entry::Message("hello".to_owned())],
+        };
         assert!(change(&journal, &mut unchanged()).is_some());
     }
 }

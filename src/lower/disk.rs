@@ -34,12 +34,19 @@ pub struct Disk {
 impl Disk {
     /// The disk as `view` sees it.
     pub fn new(view: WindowsView) -> Self {
-        Self { view, stamps: Vec::new(), demand: Demand::default() }
+        Self {
+            view,
+            stamps: Vec::new(),
+            demand: Demand::default(),
+        }
     }
 
     /// The disk as seen from the shell's directory.
     pub fn of(shell: &Shell) -> Self {
-        Self::new(WindowsView::new(shell.config.files.clone(), shell.directory.clone()))
+        Self::new(WindowsView::new(
+            shell.config.files.clone(),
+            shell.directory.clone(),
+        ))
     }
 
     /// See [`WindowsView::move_to`].
@@ -115,14 +122,18 @@ impl Disk {
     fn demand(&mut self) -> &mut Demand {
         let generation = self.view.generation();
         if self.demand.generation != generation {
-            self.demand = Demand { generation, ..Demand::default() };
+            self.demand = Demand {
+                generation,
+                ..Demand::default()
+            };
         }
         &mut self.demand
     }
 
     fn remember(&mut self, node: usize, generation: Generation, stamp: Stamp) {
         if self.stamps.len() <= node {
-            self.stamps.resize(node + 1, (Generation::default(), Stamp::Missing));
+            self.stamps
+                .resize(node + 1, (Generation::default(), Stamp::Missing));
         }
         self.stamps[node] = (generation, stamp);
     }

@@ -13,8 +13,9 @@ const LISTED_SOURCES: usize = 8;
 
 /// The names as `'all' -> 'app.exe' -> 'a.obj'`.
 fn chain(makefile: &Makefile, names: impl Iterator<Item = Id<Name>>) -> String {
-    let mut links: Vec<_> =
-        names.map(|name| format!("'{}'", makefile.names.spelling(name))).collect();
+    let mut links: Vec<_> = names
+        .map(|name| format!("'{}'", makefile.names.spelling(name)))
+        .collect();
     if links.len() > 2 * CHAIN_END + 1 {
         links.splice(CHAIN_END..links.len() - CHAIN_END, ["...".to_owned()]);
     }
@@ -24,10 +25,17 @@ fn chain(makefile: &Makefile, names: impl Iterator<Item = Id<Name>>) -> String {
 /// U1071. `path` leads from the goal to the target that wants `name` again.
 pub fn cycle(makefile: &Makefile, name: Id<Name>, path: &[Id<Name>]) -> Diagnostic {
     let names = &makefile.names;
-    let ring = path.iter().copied().skip_while(|&open| names.node(open) != names.node(name));
-    let error = Diagnostic::from(Problem::DependencyCycle(names.spelling(name).to_owned()))
-        .hint(format!("the cycle is {}", chain(makefile, ring.chain([name]))));
-    match path.last().and_then(|&last| makefile.first_block(names.node(last))) {
+    let ring = path
+        .iter()
+        .copied()
+        .skip_while(|&open| names.node(open) != names.node(name));
+    let error = Diagnostic::from(Problem::DependencyCycle(names.spelling(name).to_owned())).hint(
+        format!("the cycle is {}", chain(makefile, ring.chain([name]))),
+    );
+    match path
+        .last()
+        .and_then(|&last| makefile.first_block(names.node(last)))
+    {
         Some(block) => error.near(makefile.location(makefile.blocks[block].position)),
         None => error,
     }
@@ -59,7 +67,9 @@ pub fn no_way_to_make(
     if let Some(block) = block {
         let location = makefile.location(makefile.blocks[block].position);
         let targets = chain(makefile, wanted_by.iter().copied());
-        error = error.noted(&location, &format!("wanted by {targets}")).near(location);
+        error = error
+            .noted(&location, &format!("wanted by {targets}"))
+            .near(location);
     }
     if !wanted_by.is_empty() {
         let path = chain(makefile, wanted_by.iter().copied().chain([name]));
@@ -70,9 +80,17 @@ pub fn no_way_to_make(
     }
     let sources = possible_sources(makefile, rules, name);
     if !sources.is_empty() {
-        error = error.hint(format!("a rule could make it from {}", sources.join(" or ")));
+        error = error.hint(format!(
+            "a rule could make it from {}",
+            sources.join(" or ")
+        ));
     }
-    if makefile.blocks.rows().iter().any(|block| names.spelling(block.target).starts_with("%.")) {
+    if makefile
+        .blocks
+        .rows()
+        .iter()
+        .any(|block| names.spelling(block.target).starts_with("%."))
+    {
         error = error.hint("this looks like a GNU makefile: NMAKE has no '%' rules");
     }
     error
@@ -85,7 +103,11 @@ fn similar_target(makefile: &Makefile, name: Id<Name>) -> Option<Id<Name>> {
     let distance = |other: Id<Name>| {
         let other = names.key(names.node(other));
         let close_in_length = other.len().abs_diff(key.len()) <= 2;
-        if close_in_length { strsim::osa_distance(key, other) } else { usize::MAX }
+        if close_in_length {
+            strsim::osa_distance(key, other)
+        } else {
+            usize::MAX
+        }
     };
     let targets = makefile.blocks.rows().iter().map(|block| block.target);
     let nearest = targets.min_by_key(|&target| distance(target))?;
@@ -102,7 +124,12 @@ fn possible_sources(makefile: &Makefile, rules: &ExtensionRules, name: Id<Name>)
         .candidates(names.key(names.node(name)))
         .map(|candidate| &makefile.rules[candidate.rule])
         .filter(|rule| makefile.sources[rule.position.source].file.is_some())
-        .map(|rule| format!("'{}'", extension_rules::source_name(makefile, rule, &target)))
+        .map(|rule| {
+            format!(
+                "'{}'",
+                extension_rules::source_name(makefile, rule, &target)
+            )
+        })
         .take(LISTED_SOURCES)
         .collect()
 }

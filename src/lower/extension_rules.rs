@@ -22,7 +22,9 @@ impl Candidate {
     /// Whether the target with this [`name::key`] has all parts of the rule's extension. The index
     /// goes only by the last.
     fn fits(&self, key: &str) -> bool {
-        self.long_ending.as_ref().is_none_or(|ending| key.ends_with(ending))
+        self.long_ending
+            .as_ref()
+            .is_none_or(|ending| key.ends_with(ending))
     }
 }
 
@@ -51,8 +53,9 @@ impl ExtensionRules {
     pub fn new(makefile: &Makefile) -> Self {
         let folded = |text: &str| name::fold_case(text).into_owned();
         let suffixes = makefile.suffixes.iter().enumerate().rev();
-        let ranks: FxHashMap<_, _> =
-            suffixes.map(|(rank, suffix)| (folded(suffix), rank)).collect();
+        let ranks: FxHashMap<_, _> = suffixes
+            .map(|(rank, suffix)| (folded(suffix), rank))
+            .collect();
         let mut by_extension = FxHashMap::<String, ForExtension>::default();
         for (id, rule) in makefile.rules.iter() {
             let from = folded(&makefile.texts[rule.from_extension]);
@@ -72,7 +75,12 @@ impl ExtensionRules {
             };
             let extension = last_part(&from).to_owned();
             let long_ending = (last_part(&to) != to).then_some(to);
-            list.push(Candidate { rule: id, rank, extension, long_ending });
+            list.push(Candidate {
+                rule: id,
+                rank,
+                extension,
+                long_ending,
+            });
         }
         // Of two rules for one extension, the later wins.
         let priority =
@@ -84,16 +92,23 @@ impl ExtensionRules {
                 list.sort_by_key(priority);
             }
         }
-        Self { by_extension, ranks }
+        Self {
+            by_extension,
+            ranks,
+        }
     }
 
     /// The rules that could make the target with this [`name::key`], best first.
     pub fn candidates<'a>(&'a self, key: &'a str) -> impl Iterator<Item = &'a Candidate> {
-        self.indexed_under(key).iter().filter(|candidate| candidate.fits(key))
+        self.indexed_under(key)
+            .iter()
+            .filter(|candidate| candidate.fits(key))
     }
 
     fn indexed_under(&self, key: &str) -> &[Candidate] {
-        let Some(rules) = self.by_extension.get(name::split_extension(key).1) else { return &[] };
+        let Some(rules) = self.by_extension.get(name::split_extension(key).1) else {
+            return &[];
+        };
         let directory = match name::split_file(key).0 {
             "" => ".",
             top if name::split_drive(top).1.len() <= 1 => top,
@@ -120,7 +135,11 @@ pub fn source_directory<'a>(makefile: &'a Makefile, rule: &Rule, target: &'a str
 /// Replaces the content of `source` with [`source_name`].
 pub fn source_name_into(makefile: &Makefile, rule: &Rule, target: &str, source: &mut String) {
     let mut base = name::split_file(target).1.trim_end_matches('.');
-    for _ in 0..makefile.texts[rule.to_extension].matches('.').count().max(1) {
+    for _ in 0..makefile.texts[rule.to_extension]
+        .matches('.')
+        .count()
+        .max(1)
+    {
         base = name::split_extension(base).0;
     }
     source.clear();

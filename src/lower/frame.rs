@@ -83,7 +83,9 @@ impl Frame {
         let node = makefile.names.node(name);
         let first = makefile.first_block(node);
         // One more for an inferred source.
-        let room = first.map_or(0, |block| makefile.blocks[block].dependents.range().len() + 1);
+        let room = first.map_or(0, |block| {
+            makefile.blocks[block].dependents.range().len() + 1
+        });
         Self {
             target: target_name(makefile, name),
             first,
@@ -106,7 +108,10 @@ impl Frame {
     /// The target, and the block that named the dependent which was taken last.
     pub fn link(&self) -> Link {
         let block = self.cursor.map(|cursor| cursor.block).or(self.first);
-        Link { target: self.target, block }
+        Link {
+            target: self.target,
+            block,
+        }
     }
 
     /// Whether a dependency line has the frame's name as its target.
@@ -117,7 +122,9 @@ impl Frame {
     /// The blocks that make up the step.
     pub fn blocks<'a>(&self, makefile: &'a Makefile) -> impl Iterator<Item = &'a Block> + use<'a> {
         let block = |id: Id<Block>| &makefile.blocks[id];
-        std::iter::successors(self.first.map(block), move |last| next_in_step(last).map(block))
+        std::iter::successors(self.first.map(block), move |last| {
+            next_in_step(last).map(block)
+        })
     }
 
     pub fn has_commands(&self, makefile: &Makefile) -> bool {
@@ -179,7 +186,10 @@ impl Frame {
         self.inferred_at = Some(steps_with_commands);
         let (rule, source) = self.inference?;
         let others = makefile.dependents[makefile.rules[rule].dependents].iter();
-        self.rule_dependents = others.rev().filter_map(|dependent| dependent.name()).collect();
+        self.rule_dependents = others
+            .rev()
+            .filter_map(|dependent| dependent.name())
+            .collect();
         // A rule without a source gives the target in its place.
         if makefile.names.node(source) == makefile.names.node(self.target) {
             return None;
@@ -216,7 +226,9 @@ impl Frame {
                 (None, None) => unreachable!("a frame is opened only for a block or a rule"),
             },
             switches: first.map(|block| block.switches).unwrap_or_default(),
-            part: first.is_some_and(|block| block.independent).then_some(self.part),
+            part: first
+                .is_some_and(|block| block.independent)
+                .then_some(self.part),
             has_next_part: false,
             always: false,
             depth,
@@ -251,8 +263,10 @@ impl Frame {
             return None;
         }
         if self.rule_use == RuleUse::Deferred && block.recipe.is_none() {
-            let gathered =
-                self.commandless.get_or_insert(Commandless { first, inputs: Vec::new() });
+            let gathered = self.commandless.get_or_insert(Commandless {
+                first,
+                inputs: Vec::new(),
+            });
             gathered.inputs.extend(&step.inputs);
         }
         self.part += 1;
@@ -278,7 +292,9 @@ impl Frame {
 pub fn target_name(makefile: &Makefile, name: Id<Name>) -> Id<Name> {
     let blocks = || makefile.blocks_of(makefile.names.node(name));
     let with_commands = blocks().find(|block| block.recipe.is_some());
-    with_commands.or_else(|| blocks().next()).map_or(name, |block| block.target)
+    with_commands
+        .or_else(|| blocks().next())
+        .map_or(name, |block| block.target)
 }
 
 /// The target's next block, if it belongs to the same step.
@@ -288,7 +304,9 @@ fn next_in_step(block: &Block) -> Option<Id<Block>> {
 
 fn first_rule_use(makefile: &Makefile, node: Id<Node>) -> RuleUse {
     let mut blocks = makefile.blocks_of(node).peekable();
-    let has_parts = blocks.peek().is_some_and(|first| first.independent && first.next.is_some());
+    let has_parts = blocks
+        .peek()
+        .is_some_and(|first| first.independent && first.next.is_some());
     if has_parts && blocks.any(|block| block.recipe.is_none()) {
         RuleUse::Deferred
     } else {

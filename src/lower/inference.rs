@@ -47,7 +47,12 @@ impl Inference {
     /// Whether a rule could make the name, if its source appeared.
     pub fn has_rule_for(&self, makefile: &Makefile, name: Id<Name>) -> bool {
         let names = &makefile.names;
-        if self.by_extension.candidates(names.key(names.node(name))).next().is_some() {
+        if self
+            .by_extension
+            .candidates(names.key(names.node(name)))
+            .next()
+            .is_some()
+        {
             return true;
         }
         let target = name::unquote(names.spelling(name));
@@ -72,7 +77,10 @@ impl Inference {
             self.find_by_pattern(makefile, frame, visits, disk)
         };
         if let Some(rule) = found {
-            frame.set_rule(rule, makefile.names.intern(&name::quote_if_needed(&self.source)));
+            frame.set_rule(
+                rule,
+                makefile.names.intern(&name::quote_if_needed(&self.source)),
+            );
         }
     }
 
@@ -85,8 +93,10 @@ impl Inference {
         disk: &mut Disk,
     ) -> Option<Id<Rule>> {
         let names = &makefile.names;
-        let mut candidates =
-            self.by_extension.candidates(names.key(names.node(frame.target()))).peekable();
+        let mut candidates = self
+            .by_extension
+            .candidates(names.key(names.node(frame.target())))
+            .peekable();
         // Most names are sources and headers, for which no rule is a candidate.
         candidates.peek()?;
         let target = name::unquote(names.spelling(frame.target()));
@@ -116,8 +126,9 @@ impl Inference {
     fn is_outranked(&self, makefile: &Makefile, frame: &Frame, rank: usize) -> bool {
         let names = &makefile.names;
         let source_file = name::split_file(&self.source_key).1;
-        let mut dependents =
-            frame.blocks(makefile).flat_map(|block| &makefile.dependents[block.dependents]);
+        let mut dependents = frame
+            .blocks(makefile)
+            .flat_map(|block| &makefile.dependents[block.dependents]);
         dependents.any(|&dependent| {
             let key = names.key(names.node(makefile.written_name(dependent)));
             name::split_file(key).1 == source_file
@@ -148,7 +159,9 @@ fn is_usable_source(makefile: &Makefile, node: Id<Node>, visits: &Visits, disk: 
         Visit::Made => true,
         Visit::Unvisited | Visit::Closed => {
             makefile.first_block(node).is_some()
-                || disk.stamp(&makefile.names, makefile.names.first_name(node)).exists()
+                || disk
+                    .stamp(&makefile.names, makefile.names.first_name(node))
+                    .exists()
         }
     }
 }

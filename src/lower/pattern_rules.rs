@@ -29,7 +29,9 @@ pub fn stem<'a>(makefile: &Makefile, rule: &Rule, target: &'a str) -> Option<&'a
 }
 
 fn without_dot(name: &str) -> &str {
-    name.strip_prefix(".\\").or(name.strip_prefix("./")).unwrap_or(name)
+    name.strip_prefix(".\\")
+        .or(name.strip_prefix("./"))
+        .unwrap_or(name)
 }
 
 /// The search for a way to make one target.
@@ -52,7 +54,14 @@ impl<'a> PatternSearch<'a> {
         visits: &'a Visits,
         disk: &'a mut Disk,
     ) -> Self {
-        Self { makefile, rules, frame, visits, disk, used: Vec::new() }
+        Self {
+            makefile,
+            rules,
+            frame,
+            visits,
+            disk,
+            used: Vec::new(),
+        }
     }
 
     /// The rule for the target, and its source. A rule without a source gives the target itself.
@@ -67,7 +76,11 @@ impl<'a> PatternSearch<'a> {
             return None;
         }
         let target = name::unquote(makefile.names.spelling(self.frame.target()));
-        let longest = if exceptions.unchained.contains(&node) { 1 } else { CHAIN_LIMIT };
+        let longest = if exceptions.unchained.contains(&node) {
+            1
+        } else {
+            CHAIN_LIMIT
+        };
         for length in 1..=longest {
             if let Some(found) = self.chain(&target, length) {
                 return Some(found);
@@ -82,8 +95,12 @@ impl<'a> PatternSearch<'a> {
         let makefile = self.makefile;
         for &id in self.rules {
             let rule = &makefile.rules[id];
-            let Matching::Pattern { chains } = rule.matching else { continue };
-            let Some(stem) = stem(makefile, rule, target) else { continue };
+            let Matching::Pattern { chains } = rule.matching else {
+                continue;
+            };
+            let Some(stem) = stem(makefile, rule, target) else {
+                continue;
+            };
             if self.used.contains(&id) {
                 continue;
             }
@@ -109,7 +126,9 @@ impl<'a> PatternSearch<'a> {
 
     fn source_kind(&self, source: &str) -> SourceKind {
         let names = &self.makefile.names;
-        let Some(node) = names.find(&name::key(source)) else { return SourceKind::File };
+        let Some(node) = names.find(&name::key(source)) else {
+            return SourceKind::File;
+        };
         let visit = self.visits.get(node);
         if node == names.node(self.frame.target()) || visit == Visit::Open {
             SourceKind::Cycle
@@ -122,7 +141,10 @@ impl<'a> PatternSearch<'a> {
 
     fn rule_without_source(&mut self, target: &str) -> Option<Id<Rule>> {
         let makefile = self.makefile;
-        let has_dependents = self.frame.blocks(makefile).any(|block| !block.dependents.is_empty());
+        let has_dependents = self
+            .frame
+            .blocks(makefile)
+            .any(|block| !block.dependents.is_empty());
         self.rules.iter().copied().find(|&id| {
             let rule = &makefile.rules[id];
             let serves = match rule.matching {

@@ -35,7 +35,11 @@ impl<'a> FileNames<'a> {
             target: spell(&step.target),
             dependents: step.inputs.iter().map(spell).collect(),
             newer: newer.iter().map(spell).collect(),
-            sources: step.inference.iter().map(|(_, source)| spell(source)).collect(),
+            sources: step
+                .inference
+                .iter()
+                .map(|(_, source)| spell(source))
+                .collect(),
             newer_is_unknown: false,
         }
     }
@@ -85,7 +89,11 @@ pub fn interpret(
     let context = RecipeContext {
         target: names.target,
         dependents: &names.dependents,
-        newer: if names.newer_is_unknown { None } else { Some(&names.newer) },
+        newer: if names.newer_is_unknown {
+            None
+        } else {
+            Some(&names.newer)
+        },
         source: source.filter(|&source| name::key(source) != name::key(names.target)),
     };
     interpreter.expand_recipe(makefile, recipe, context, sink)
@@ -129,7 +137,12 @@ impl<'a> Expander<'a> {
         directory: &'a str,
         name_inline_file: &'a mut dyn FnMut(bool) -> String,
     ) -> Self {
-        Self { makefile, directory, name_inline_file, newer_overstated_at: Vec::new() }
+        Self {
+            makefile,
+            directory,
+            name_inline_file,
+            newer_overstated_at: Vec::new(),
+        }
     }
 
     /// The commands so far that edit an unknown `$?`, as `$(?B)` does. A [`Piece::Newer`] cannot be
@@ -142,12 +155,17 @@ impl<'a> Expander<'a> {
     pub fn commands(&mut self, step: &Step, names: &FileNames<'_>) -> Result<Vec<Command>> {
         let makefile = self.makefile;
         if makefile.interpreter.is_some() {
-            let mut collector =
-                Collector { step, commands: Vec::new(), name_inline_file: self.name_inline_file };
+            let mut collector = Collector {
+                step,
+                commands: Vec::new(),
+                name_inline_file: self.name_inline_file,
+            };
             interpret(makefile, step, names, &mut collector)?;
             return Ok(collector.commands);
         }
-        let Some(recipe) = step.recipe else { return Ok(Vec::new()) };
+        let Some(recipe) = step.recipe else {
+            return Ok(Vec::new());
+        };
         let written = &makefile.commands[makefile.recipes[recipe].commands];
         let mut commands = Vec::with_capacity(written.len());
         for line in written {
@@ -170,12 +188,20 @@ impl<'a> Expander<'a> {
     fn command(&mut self, line: &ir::Command, names: &FileNames<'_>) -> Result<Command> {
         if names.newer_is_unknown && edits_newer(self.makefile, line.fragments) {
             self.newer_overstated_at.push(line.position);
-            return self.command(line, &FileNames { newer_is_unknown: false, ..names.clone() });
+            return self.command(
+                line,
+                &FileNames {
+                    newer_is_unknown: false,
+                    ..names.clone()
+                },
+            );
         }
         let mut inline_files = Vec::new();
-        let text = self.expand(line.fragments, names, &mut inline_files).map_err(|problem| {
-            Diagnostic::from(problem).at(self.makefile.location(line.position))
-        })?;
+        let text = self
+            .expand(line.fragments, names, &mut inline_files)
+            .map_err(|problem| {
+                Diagnostic::from(problem).at(self.makefile.location(line.position))
+            })?;
         Ok(Command {
             text,
             origin: Some(self.makefile.origin(line.position)),
@@ -210,7 +236,10 @@ impl<'a> Expander<'a> {
                     }
                 }
                 Fragment::FirstDependent(parts) => {
-                    let first = names.dependents.first().ok_or(Problem::PartsWithoutDependent)?;
+                    let first = names
+                        .dependents
+                        .first()
+                        .ok_or(Problem::PartsWithoutDependent)?;
                     text.push_str(&parts.select(first));
                 }
                 Fragment::Call(function, arguments) => {
@@ -241,49 +270,69 @@ impl<'a> Expander<'a> {
     ) -> std::result::Result<InlineFile, Problem> {
         let given = self.expand(file.name, names, inline_files)?;
         let named = given != Text::default();
-        let name = if named { given } else { (self.name_inline_file)(file.keep).into() };
+        let name = if named {
+            given
+        } else {
+            (self.name_inline_file)(file.keep).into()
+        };
         let content = self.expand(file.content, names, inline_files)?;
-        Ok(InlineFile { name, named, content, keep: file.keep, unicode: file.unicode })
+        Ok(InlineFile {
+            name,
+            named,
+            content,
+            keep: file.keep,
+            unicode: file.unicode,
+        })
     }
 }
 
 /// The list for whose names the `!` modifier repeats the command.
 fn repeated_list(makefile: &Makefile, line: &ir::Command) -> Option<FileMacro> {
-    if line.for_each_dependent { first_list(makefile, line.fragments) } else { None }
+    if line.for_each_dependent {
+        first_list(makefile, line.fragments)
+    } else {
+        None
+    }
 }
 
 /// Whichever of `$**` and `$?` the fragments use first.
 fn first_list(makefile: &Makefile, fragments: List<Fragment>) -> Option<FileMacro> {
-    makefile.fragments[fragments].iter().find_map(|fragment| match *fragment {
-        Fragment::File(which @ (FileMacro::Dependents | FileMacro::Newer), _) => Some(which),
-        Fragment::Call(_, arguments) => makefile.arguments[arguments]
-            .iter()
-            .find_map(|argument| first_list(makefile, argument.0)),
-        Fragment::Inline(id) => first_list(makefile, makefile.inline_files[id].content),
-        _ => None,
-    })
+    makefile.fragments[fragments]
+        .iter()
+        .find_map(|fragment| match *fragment {
+            Fragment::File(which @ (FileMacro::Dependents | FileMacro::Newer), _) => Some(which),
+            Fragment::Call(_, arguments) => makefile.arguments[arguments]
+                .iter()
+                .find_map(|argument| first_list(makefile, argument.0)),
+            Fragment::Inline(id) => first_list(makefile, makefile.inline_files[id].content),
+            _ => None,
+        })
 }
 
 /// Whether `$?` has a modifier or passes through a function.
 fn edits_newer(makefile: &Makefile, fragments: List<Fragment>) -> bool {
-    makefile.fragments[fragments].iter().any(|fragment| match *fragment {
-        Fragment::File(which, part) => which == FileMacro::Newer && part != FilePart::Whole,
-        Fragment::Call(_, arguments) => {
-            makefile.arguments[arguments].iter().any(|argument| uses_newer(makefile, argument.0))
-        }
-        Fragment::Inline(id) => edits_newer(makefile, makefile.inline_files[id].content),
-        Fragment::Text(_) | Fragment::FirstDependent(_) | Fragment::Fault(_) => false,
-    })
+    makefile.fragments[fragments]
+        .iter()
+        .any(|fragment| match *fragment {
+            Fragment::File(which, part) => which == FileMacro::Newer && part != FilePart::Whole,
+            Fragment::Call(_, arguments) => makefile.arguments[arguments]
+                .iter()
+                .any(|argument| uses_newer(makefile, argument.0)),
+            Fragment::Inline(id) => edits_newer(makefile, makefile.inline_files[id].content),
+            Fragment::Text(_) | Fragment::FirstDependent(_) | Fragment::Fault(_) => false,
+        })
 }
 
 /// Whether the fragments use `$?`, also by way of a function or an inline file.
 fn uses_newer(makefile: &Makefile, fragments: List<Fragment>) -> bool {
-    makefile.fragments[fragments].iter().any(|fragment| match *fragment {
-        Fragment::File(which, _) => which == FileMacro::Newer,
-        Fragment::Call(_, arguments) => {
-            makefile.arguments[arguments].iter().any(|argument| uses_newer(makefile, argument.0))
-        }
-        Fragment::Inline(id) => uses_newer(makefile, makefile.inline_files[id].content),
-        Fragment::Text(_) | Fragment::FirstDependent(_) | Fragment::Fault(_) => false,
-    })
+    makefile.fragments[fragments]
+        .iter()
+        .any(|fragment| match *fragment {
+            Fragment::File(which, _) => which == FileMacro::Newer,
+            Fragment::Call(_, arguments) => makefile.arguments[arguments]
+                .iter()
+                .any(|argument| uses_newer(makefile, argument.0)),
+            Fragment::Inline(id) => uses_newer(makefile, makefile.inline_files[id].content),
+            Fragment::Text(_) | Fragment::FirstDependent(_) | Fragment::Fault(_) => false,
+        })
 }

@@ -17,7 +17,10 @@ pub fn resolve(
     visits: &Visits,
     disk: &mut Disk,
 ) -> Id<Name> {
-    let Search { directories, name: bare } = makefile.searches[search];
+    let Search {
+        directories,
+        name: bare,
+    } = makefile.searches[search];
     let names = &makefile.names;
     let is_made = |node| visits.get(node) == Visit::Made;
     if disk.stamp(names, bare).exists() || is_made(names.node(bare)) {

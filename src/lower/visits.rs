@@ -20,7 +20,10 @@ pub struct Visits(Vec<Visit>);
 
 impl Visits {
     pub fn get(&self, node: Id<Node>) -> Visit {
-        self.0.get(node.index()).copied().unwrap_or(Visit::Unvisited)
+        self.0
+            .get(node.index())
+            .copied()
+            .unwrap_or(Visit::Unvisited)
     }
 
     /// Whether the node's visit is over.

@@ -85,7 +85,9 @@ impl Lowering {
                 }
                 self.wanted = None;
             }
-            let Some(mut frame) = self.stack.pop() else { return Ok(WalkEvent::Finished) };
+            let Some(mut frame) = self.stack.pop() else {
+                return Ok(WalkEvent::Finished);
+            };
             self.wanted = self.next_input(&mut frame, disk);
             if self.wanted.is_none() {
                 return Ok(WalkEvent::Step(self.finish(frame)));
@@ -131,7 +133,10 @@ impl Lowering {
         let makefile = &self.makefile;
         let names = &makefile.names;
         let block = makefile.first_block(names.node(step.target));
-        let own = Some(Link { target: step.target, block });
+        let own = Some(Link {
+            target: step.target,
+            block,
+        });
         // A predefined rule is in no file, but the line that asked for it is.
         if makefile.sources[position.source].is_predefined()
             && let Some(block) = self.trail.naming_block(names, own)
@@ -152,7 +157,9 @@ impl Lowering {
 
     /// Has the disk learn the times of the coming names all at once, when that pays.
     fn prefetch(&mut self, disk: &mut Disk) {
-        let Some(count) = disk.prefetch_size() else { return };
+        let Some(count) = disk.prefetch_size() else {
+            return;
+        };
         let mut coming = Vec::new();
         while coming.len() < count
             && let Some(name) = self.lookahead.next(&self.makefile)
@@ -177,7 +184,8 @@ impl Lowering {
         }
         let mut frame = Frame::new(&self.makefile, name);
         if !frame.has_block() {
-            self.inference.infer(&mut self.makefile, &mut frame, &self.visits, disk);
+            self.inference
+                .infer(&mut self.makefile, &mut frame, &self.visits, disk);
             if !frame.has_rule() {
                 let exists = disk.stamp(&self.makefile.names, name).exists();
                 if exists {
@@ -229,7 +237,8 @@ impl Lowering {
 
     fn inferred_source(&mut self, frame: &mut Frame, disk: &mut Disk) -> Option<Id<Name>> {
         if frame.wants_rule() {
-            self.inference.infer(&mut self.makefile, frame, &self.visits, disk);
+            self.inference
+                .infer(&mut self.makefile, frame, &self.visits, disk);
         }
         frame.take_source(&self.makefile, self.steps_with_commands)
     }
@@ -246,7 +255,11 @@ impl Lowering {
         if step.recipe.is_some() {
             self.steps_with_commands += 1;
         }
-        let visit = if frame.is_made() { Visit::Made } else { Visit::Closed };
+        let visit = if frame.is_made() {
+            Visit::Made
+        } else {
+            Visit::Closed
+        };
         match frame.next_part(&self.makefile, &step, |name| self.has_rule_for(name)) {
             Some(next) => {
                 step.has_next_part = true;
@@ -275,5 +288,7 @@ impl Lowering {
 /// `.\a: a` is no cycle there.
 fn is_respelling(names: &Names, dependent: Id<Name>, target: Id<Name>) -> bool {
     names.node(dependent) == names.node(target)
-        && !names.spelling(dependent).eq_ignore_ascii_case(names.spelling(target))
+        && !names
+            .spelling(dependent)
+            .eq_ignore_ascii_case(names.spelling(target))
 }

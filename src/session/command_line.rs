@@ -25,7 +25,11 @@ pub fn expand_command_files(
             expanded.push(word);
             continue;
         };
-        let path = config.files.locate(directory, file).ok().filter(|path| path.exists());
+        let path = config
+            .files
+            .locate(directory, file)
+            .ok()
+            .filter(|path| path.exists());
         let bytes = std::fs::read(path.ok_or_else(|| Problem::FileNotFound(file.to_owned()))?)
             .map_err(|error| Problem::Unreadable(file.to_owned(), error.to_string()))?;
         expanded.extend(words_of_command_file(&config.code_page.decode(bytes)));
@@ -75,7 +79,10 @@ fn dialect_named(name: &str) -> Result<&'static dyn Dialect> {
     dialect::named(&name.to_ascii_lowercase()).ok_or_else(|| {
         let mut names: Vec<_> = dialect::ALL.iter().map(|dialect| dialect.name()).collect();
         let last = names.pop().unwrap_or_default();
-        let text = format!("unknown dialect '{name}'; there are {} and {last}", names.join(", "));
+        let text = format!(
+            "unknown dialect '{name}'; there are {} and {last}",
+            names.join(", ")
+        );
         Problem::InvalidLongOption(text).into()
     })
 }
@@ -87,13 +94,22 @@ pub fn parse_call(
     shell: &Shell,
     parent: &Shell,
 ) -> std::result::Result<(&'static dyn Dialect, Arguments), CallRefusal> {
-    let Shell { config, directory, environment } = shell;
+    let Shell {
+        config,
+        directory,
+        environment,
+    } = shell;
     let words = expand_command_files(words.to_vec(), config, directory)?;
     let dialect = choose_dialect(&words, environment, directory)?;
     let arguments = dialect.parse(&words, environment)?;
 
-    let is_diverted = arguments.flags.intersects(Flags::DIVERTING | Flags::KEEP_GOING);
-    let has_long_option = arguments.long.iter().any(|option| option.name() != "dialect");
+    let is_diverted = arguments
+        .flags
+        .intersects(Flags::DIVERTING | Flags::KEEP_GOING);
+    let has_long_option = arguments
+        .long
+        .iter()
+        .any(|option| option.name() != "dialect");
     if is_diverted || has_long_option || arguments.wants_help || arguments.reads_standard_input() {
         return Err(CallRefusal::Options);
     }
@@ -111,22 +127,34 @@ mod tests {
     #[test]
     fn a_backslash_continues_a_line_only_inside_quotes() {
         let text = "OUT=bin\\\r\n\"A=one\\\r\ntwo\" all\r\n\x1aignored";
-        assert_eq!(words_of_command_file(text), ["OUT=bin\\", "A=one two", "all"]);
+        assert_eq!(
+            words_of_command_file(text),
+            ["OUT=bin\\", "A=one two", "all"]
+        );
     }
 
     #[test]
     fn the_words_outrank_the_settings_which_outrank_a_parent() {
         let scratch = tempfile::tempdir().unwrap();
         let choose = |words: &[String], environment: &Environment| {
-            choose_dialect(words, environment, scratch.path()).unwrap().name()
+            choose_dialect(words, environment, scratch.path())
+                .unwrap()
+                .name()
         };
         let [first, second, third] = [0, 1, 2].map(|index| ALL[index].name());
         assert_eq!(choose(&[], &Environment::default()), DEFAULT.name());
 
         let called = Environment::from_iter([("NMAKE_OPTIONS", format!("--dialect={second}"))]);
         assert_eq!(choose(&[], &called), second);
-        std::fs::write(scratch.path().join(SETTINGS_FILE), format!("dialect = '{third}'")).unwrap();
+        std::fs::write(
+            scratch.path().join(SETTINGS_FILE),
+            format!("dialect = '{third}'"),
+        )
+        .unwrap();
         assert_eq!(choose(&[], &called), third);
-        assert_eq!(choose(&["--dialect".to_owned(), first.to_uppercase()], &called), first);
+        assert_eq!(
+            choose(&["--dialect".to_owned(), first.to_uppercase()], &called),
+            first
+        );
     }
 }

@@ -27,7 +27,10 @@ impl Depth {
             Some((depth.parse().ok()?, PathBuf::from(flag)))
         });
         let (depth, flag) = inherited.unwrap_or_else(|| {
-            let name = format!("nmake-{:x}", RandomState::new().hash_one(std::process::id()));
+            let name = format!(
+                "nmake-{:x}",
+                RandomState::new().hash_one(std::process::id())
+            );
             (0, std::env::temp_dir().join(name))
         });
         if depth >= LIMIT || (depth > 0 && flag.exists()) {
@@ -36,7 +39,10 @@ impl Depth {
             return Err(TOO_DEEP.into());
         }
         environment.set(VARIABLE, &format!("{} {}", depth + 1, flag.display()));
-        Ok(Self { flag, is_top: depth == 0 })
+        Ok(Self {
+            flag,
+            is_top: depth == 0,
+        })
     }
 
     /// The top call fails if any below it went too deep, even if its makefile ignores that.

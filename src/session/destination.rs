@@ -32,8 +32,19 @@ impl<'a> Destination<'a> {
         let format = templates.format(format)?;
         let wanted = options.file.as_deref().unwrap_or(format.default_file());
         let is_stream = wanted == "-";
-        let file = name::tidy(if is_stream { format.default_file() } else { wanted });
-        Ok(Self { format, file, is_stream, templates, options, directory })
+        let file = name::tidy(if is_stream {
+            format.default_file()
+        } else {
+            wanted
+        });
+        Ok(Self {
+            format,
+            file,
+            is_stream,
+            templates,
+            options,
+            directory,
+        })
     }
 
     pub fn format(&self) -> &Format {
@@ -51,7 +62,11 @@ impl<'a> Destination<'a> {
 
     /// Refuses a file that is the user's own.
     pub fn check(&self) -> Result<()> {
-        if self.is_stream { Ok(()) } else { self.output().check(&self.file) }
+        if self.is_stream {
+            Ok(())
+        } else {
+            self.output().check(&self.file)
+        }
     }
 
     /// The long options that write the same translation again, from the build directory.
@@ -66,7 +81,10 @@ impl<'a> Destination<'a> {
         });
         let values = [
             ("--emit", Some(self.format.name())),
-            ("--output", self.options.file.as_deref().filter(|&file| file != "-")),
+            (
+                "--output",
+                self.options.file.as_deref().filter(|&file| file != "-"),
+            ),
             ("--host", host),
             ("--launcher", options.launcher.as_deref()),
             ("--templates", self.options.templates.as_deref()),
@@ -95,7 +113,9 @@ impl<'a> Destination<'a> {
             return Ok(());
         }
         let mut objections = report.objections();
-        let Some(last) = objections.pop() else { return Ok(()) };
+        let Some(last) = objections.pop() else {
+            return Ok(());
+        };
         for objection in &objections {
             console.report(objection);
         }
@@ -115,7 +135,14 @@ impl<'a> Destination<'a> {
 
     /// The report as people read it.
     pub fn render(&self, report: &Report) -> Result<String> {
-        report.render(&self.templates, if self.is_stream { "standard output" } else { &self.file })
+        report.render(
+            &self.templates,
+            if self.is_stream {
+                "standard output"
+            } else {
+                &self.file
+            },
+        )
     }
 
     fn output(&self) -> Output<'_> {
@@ -138,7 +165,10 @@ pub fn write_object(bytes: &[u8], name: &str, path: &Path, options: &OutputOptio
 }
 
 pub fn write_to_stream(bytes: &[u8], stream: &mut dyn Write) -> Result<()> {
-    stream.write_all(bytes).and_then(|()| stream.flush()).map_err(|error| cannot_write("-", &error))
+    stream
+        .write_all(bytes)
+        .and_then(|()| stream.flush())
+        .map_err(|error| cannot_write("-", &error))
 }
 
 fn cannot_write(name: &str, error: &io::Error) -> Diagnostic {

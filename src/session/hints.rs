@@ -22,9 +22,16 @@ pub fn with_dialect_hint(
     if makefiles.is_empty() {
         makefiles.extend(failed.default_makefiles());
     }
-    let line = error.location().and_then(|location| location.text.as_deref()).unwrap_or_default();
+    let line = error
+        .location()
+        .and_then(|location| location.text.as_deref())
+        .unwrap_or_default();
     let hint_for = |text: String| dialect::foreign_hint(&text, line);
-    match makefiles.into_iter().filter_map(|name| text_of(name, shell)).find_map(hint_for) {
+    match makefiles
+        .into_iter()
+        .filter_map(|name| text_of(name, shell))
+        .find_map(hint_for)
+    {
         Some(hint) => error.caused_by(hint),
         None => error,
     }
@@ -38,5 +45,9 @@ fn text_of(name: &str, shell: &Shell) -> Option<String> {
     }
     let text = shell.config.code_page.decode(std::fs::read(path).ok()?);
     // A frozen object is no text, and its bytes may look like anything.
-    if text.contains('\0') { None } else { Some(text) }
+    if text.contains('\0') {
+        None
+    } else {
+        Some(text)
+    }
 }

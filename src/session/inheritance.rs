@@ -54,8 +54,11 @@ mod tests {
     #[test]
     fn a_call_gets_the_options_of_its_parent_and_not_of_earlier_ones() {
         let mut environment = Environment::from_iter([(VARIABLE, "--explain")]);
-        let options =
-            Options { track: true, launcher: Some("via it".to_owned()), ..Options::default() };
+        let options = Options {
+            track: true,
+            launcher: Some("via it".to_owned()),
+            ..Options::default()
+        };
         export_options(DEFAULT, &options, &mut environment);
         add_options(&["--toolchain=none".to_owned()], &mut environment);
         assert_eq!(

@@ -75,8 +75,15 @@ struct Summary {
 impl Session {
     /// Reads the settings, and sets up the toolchain and the environment.
     pub fn open(setup: Setup) -> Result<Self> {
-        let Setup { caller, dialect, mut options, toolchain, directory, mut environment, .. } =
-            setup;
+        let Setup {
+            caller,
+            dialect,
+            mut options,
+            toolchain,
+            directory,
+            mut environment,
+            ..
+        } = setup;
         let settings = Settings::load(&directory, &mut environment)?;
         // Before the settings are added: a call in another directory may have settings of its own.
         if caller == Caller::Program {
@@ -103,7 +110,11 @@ impl Session {
             arguments: setup.arguments,
             options,
             toolchain,
-            shell: Shell { config: Arc::new(config), directory, environment },
+            shell: Shell {
+                config: Arc::new(config),
+                directory,
+                environment,
+            },
             jobserver: setup.jobserver,
         })
     }
@@ -141,21 +152,27 @@ impl Session {
         frontend: &dyn Frontend,
         stream: &mut dyn Write,
     ) -> MayHalt<()> {
-        let goals = &self.dialect.expand_goals(&self.arguments.goals, &self.shell);
+        let goals = &self
+            .dialect
+            .expand_goals(&self.arguments.goals, &self.shell);
         match task {
             Task::Build { trace, force } => {
                 let trace = trace.as_deref().map(|name| self.trace_file(name, *force));
                 let trace = trace.transpose()?;
                 self.build(self.read(Purpose::Build, frontend)?, goals, trace, frontend)
             }
-            Task::ListTargets => {
-                self.read(Purpose::Build, frontend)?.list_targets(&self.context(frontend, frontend))
-            }
+            Task::ListTargets => self
+                .read(Purpose::Build, frontend)?
+                .list_targets(&self.context(frontend, frontend)),
             Task::Freeze(output) => self.freeze(output, frontend, stream),
             Task::Translate { format, output } => {
                 let destination = self.destination(format, output)?;
                 let aside = Aside(frontend);
-                let console: &dyn Console = if destination.is_stream() { &aside } else { frontend };
+                let console: &dyn Console = if destination.is_stream() {
+                    &aside
+                } else {
+                    frontend
+                };
                 let context = self.context(frontend, console);
                 let loaded = self.dialect.read(Purpose::Translate, &context)?;
                 let summary =
@@ -170,7 +187,8 @@ impl Session {
 
     /// Reads the makefiles that the arguments name.
     pub fn read(&self, purpose: Purpose, frontend: &dyn Frontend) -> MayHalt<Box<dyn Loaded>> {
-        self.dialect.read(purpose, &self.context(frontend, frontend))
+        self.dialect
+            .read(purpose, &self.context(frontend, frontend))
     }
 
     /// The steps that the goals reach. Nothing runs.
@@ -214,7 +232,9 @@ impl Session {
         let destination = self.destination(format, &output)?;
         let context = self.context(frontend, frontend);
         let stream = &mut std::io::sink();
-        Ok(self.write_translation(loaded, goals, &destination, &context, stream)?.text)
+        Ok(self
+            .write_translation(loaded, goals, &destination, &context, stream)?
+            .text)
     }
 
     fn context<'a>(&'a self, frontend: &'a dyn Frontend, console: &'a dyn Console) -> Context<'a> {
@@ -256,19 +276,30 @@ impl Session {
         // The library refuses commands unless it is told otherwise, which says nothing of what the
         // user wants from a later regeneration.
         options.no_commands &= self.caller == Caller::Program;
-        let own_host = if crate::host::process::IS_WINDOWS { Host::Windows } else { Host::Posix };
+        let own_host = if crate::host::process::IS_WINDOWS {
+            Host::Windows
+        } else {
+            Host::Posix
+        };
         let request = TranslationRequest {
             goals,
             format,
             host: options.host.unwrap_or(own_host),
             output: destination.file(),
-            launcher: if format.builds() { options.launcher.as_deref() } else { None },
+            launcher: if format.builds() {
+                options.launcher.as_deref()
+            } else {
+                None
+            },
             long_options: &destination.regeneration_options(&options, &self.toolchain),
             regenerates: format.builds() && !destination.is_stream(),
             parse_call: &|shell, words| command_line::parse_call(words, shell, &self.shell),
         };
-        let dialect::Translation { graph, report, is_quiet } =
-            loaded.translate(&request, context)?;
+        let dialect::Translation {
+            graph,
+            report,
+            is_quiet,
+        } = loaded.translate(&request, context)?;
         destination.enforce_strictness(&report, context.frontend)?;
         let graph = Arc::new(graph);
         destination.write(&graph, stream)?;
@@ -276,7 +307,10 @@ impl Session {
             // Freeing a large graph takes a noticeable time, and the process is about to end.
             std::mem::forget(graph);
         }
-        Ok(Summary { text: destination.render(&report)?, is_quiet })
+        Ok(Summary {
+            text: destination.render(&report)?,
+            is_quiet,
+        })
     }
 
     fn freeze(
@@ -289,12 +323,20 @@ impl Session {
         let aside = Aside(frontend);
         let console: &dyn Console = if output.is_stream() { &aside } else { frontend };
         let context = self.context(frontend, console);
-        let object = self.dialect.read(Purpose::Freeze, &context)?.freeze(&templates, &context)?;
+        let object = self
+            .dialect
+            .read(Purpose::Freeze, &context)?
+            .freeze(&templates, &context)?;
         if output.is_stream() {
             return Ok(destination::write_to_stream(&object.bytes, stream)?);
         }
         let name = output.file.as_ref().unwrap_or(&object.name);
         let path = self.dialect.output_path(name, &self.shell)?;
-        Ok(destination::write_object(&object.bytes, name, &path, output)?)
+        Ok(destination::write_object(
+            &object.bytes,
+            name,
+            &path,
+            output,
+        )?)
     }
 }

@@ -46,7 +46,10 @@ impl OutputOptions {
 
     /// The templates for a run in `directory`.
     pub(super) fn load_templates(&self, directory: &Path) -> Result<Templates> {
-        let own = self.templates.as_ref().map(|templates| directory.join(templates));
+        let own = self
+            .templates
+            .as_ref()
+            .map(|templates| directory.join(templates));
         if let Some(path) = &own
             && !path.is_dir()
         {

@@ -49,7 +49,9 @@ impl TryFrom<String> for DialectSetting {
 
     fn try_from(name: String) -> std::result::Result<Self, String> {
         dialect::named(&name).map(Self).ok_or_else(|| {
-            let known = dialect::ALL.iter().map(|dialect| format!("`{}`", dialect.name()));
+            let known = dialect::ALL
+                .iter()
+                .map(|dialect| format!("`{}`", dialect.name()));
             let known = known.collect::<Vec<_>>().join(", ");
             format!("unknown variant `{name}`, expected one of {known}")
         })
@@ -91,7 +93,10 @@ impl Settings {
     /// Reads the directory's file, or else the one that a parent make read. The `environment` then
     /// names that file for recursive calls.
     pub fn load(directory: &Path, environment: &mut Environment) -> Result<Self> {
-        let own = FileSystem::default().locate(directory, FILE).ok().filter(|path| path.exists());
+        let own = FileSystem::default()
+            .locate(directory, FILE)
+            .ok()
+            .filter(|path| path.exists());
         let Some(path) = own.or(environment.get(INHERITED).map(PathBuf::from)) else {
             return Ok(Self::default());
         };
@@ -100,14 +105,19 @@ impl Settings {
         let mut settings = Self::parse(&CodePage::default().decode(bytes))?;
         settings.is_inherited = environment.get(INHERITED) == path.to_str();
         environment.set(INHERITED, &path.to_string_lossy());
-        path.parent().unwrap_or(directory).clone_into(&mut settings.home);
+        path.parent()
+            .unwrap_or(directory)
+            .clone_into(&mut settings.home);
         Ok(settings)
     }
 
     fn parse(text: &str) -> Result<Self> {
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
         toml::from_str(&text).map_err(|error| {
-            let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
+            let before = error
+                .span()
+                .and_then(|span| text.get(..span.start))
+                .unwrap_or_default();
             let lines_before = before.matches('\n').count();
             Diagnostic::from(Problem::Settings(error.message().to_owned())).at(Location {
                 file: FILE.to_owned(),
@@ -154,7 +164,10 @@ impl Settings {
                     None => self.sysroot.as_ref().map(|sysroot| self.home.join(sysroot)),
                 };
                 let arch = given.arch.or(self.arch).unwrap_or_default();
-                Ok(Some(Target { arch, sysroot: sysroot.map(host::resolve_links) }))
+                Ok(Some(Target {
+                    arch,
+                    sysroot: sysroot.map(host::resolve_links),
+                }))
             }
         }
     }
@@ -220,7 +233,10 @@ impl Settings {
             runner,
             paths: self.paths.clone(),
             variables: self.variables()?,
-            aliases: dialect::ALL.iter().filter_map(|dialect| dialect.program_name()).collect(),
+            aliases: dialect::ALL
+                .iter()
+                .filter_map(|dialect| dialect.program_name())
+                .collect(),
             ..ShellConfig::default()
         })
     }
@@ -230,7 +246,9 @@ impl Settings {
         for (drive, path) in &self.drives {
             let &[letter @ (b'a'..=b'z' | b'A'..=b'Z')] = drive.trim_end_matches(':').as_bytes()
             else {
-                return Err(invalid(format!("'{drive}' in [drives] is not a drive letter")));
+                return Err(invalid(format!(
+                    "'{drive}' in [drives] is not a drive letter"
+                )));
             };
             let path = self.home.join(path);
             drives.insert(char::from(letter), path.canonicalize().unwrap_or(path));

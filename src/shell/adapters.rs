@@ -16,7 +16,10 @@ impl Adapters {
 
     /// `variables` names those that the directory's `prompt.sh` sets.
     pub fn new(directory: PathBuf, variables: Vec<String>) -> Self {
-        Self { directory, variables }
+        Self {
+            directory,
+            variables,
+        }
     }
 
     /// Whether `directory` is such a one, or a copy.
@@ -26,7 +29,11 @@ impl Adapters {
 
     /// The directory's name, which changes with its content.
     pub fn name(&self) -> String {
-        self.directory.file_name().unwrap_or_default().to_string_lossy().into_owned()
+        self.directory
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
     }
 
     /// What is before and after the directory's path, if `word` holds it.
@@ -36,12 +43,16 @@ impl Adapters {
 
     /// Whether `command` starts with one of the scripts.
     pub fn starts(&self, command: &[String]) -> bool {
-        command.first().is_some_and(|program| Path::new(program).starts_with(&self.directory))
+        command
+            .first()
+            .is_some_and(|program| Path::new(program).starts_with(&self.directory))
     }
 
     /// Whether the toolchain sets this environment variable.
     pub fn sets(&self, variable: &str) -> bool {
-        self.variables.iter().any(|name| name.eq_ignore_ascii_case(variable))
+        self.variables
+            .iter()
+            .any(|name| name.eq_ignore_ascii_case(variable))
     }
 
     /// The name and content of each file. Programs that were built there are made again on demand.

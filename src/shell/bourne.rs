@@ -30,20 +30,32 @@ pub fn script(action: &str, shell: &str, traced: bool) -> String {
     }
     let (functions, silent) = if !traced && !action.contains("set -x") {
         (UNTRACED, COMMAND)
-    } else if shell.rsplit('/').next().is_some_and(|name| name.starts_with("ksh")) {
+    } else if shell
+        .rsplit('/')
+        .next()
+        .is_some_and(|name| name.starts_with("ksh"))
+    {
         (KORN, KORN_SILENT)
     } else {
         (TRACED, TRACED_SILENT)
     };
     let silent = on_one_line(silent);
-    let (before, after) = silent.split_once(COMMAND).expect("the text runs the command");
-    format!("{} {}", on_one_line(functions), hush_with(action, before, after))
+    let (before, after) = silent
+        .split_once(COMMAND)
+        .expect("the text runs the command");
+    format!(
+        "{} {}",
+        on_one_line(functions),
+        hush_with(action, before, after)
+    )
 }
 
 /// The code of a file, without comments. The shell's messages must count the action's own lines.
 fn on_one_line(file: &str) -> String {
     let lines = file.lines().map(str::trim);
-    let code: Vec<_> = lines.filter(|line| !line.is_empty() && !line.starts_with('#')).collect();
+    let code: Vec<_> = lines
+        .filter(|line| !line.is_empty() && !line.starts_with('#'))
+        .collect();
     code.join(" ")
 }
 
@@ -58,8 +70,12 @@ pub struct Call {
 /// The simple commands of an action, in order, each up to its first redirection. The words that
 /// only prepare a command are left out: `silent`, `ignore` and assignments.
 pub fn calls(action: &str) -> Vec<Call> {
-    let Some(pairs) = parse(action) else { return Vec::new() };
-    let simple_commands = pairs.flatten().filter(|pair| pair.as_rule() == Rule::simple);
+    let Some(pairs) = parse(action) else {
+        return Vec::new();
+    };
+    let simple_commands = pairs
+        .flatten()
+        .filter(|pair| pair.as_rule() == Rule::simple);
     simple_commands.filter_map(call_of).collect()
 }
 
@@ -73,14 +89,21 @@ fn call_of(simple: pest::iterators::Pair<'_, Rule>) -> Option<Call> {
     let program = written.first()?;
     let line: Vec<_> = written.iter().map(pest::Span::as_str).collect();
     let words = shlex::split(&line.join(" ").replace("\\\n", ""))?;
-    Some(Call { words, program: program.start()..program.end() })
+    Some(Call {
+        words,
+        program: program.start()..program.end(),
+    })
 }
 
 fn is_preparation(word: &str) -> bool {
-    let is_variable =
-        |name: &str| name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+    let is_variable = |name: &str| {
+        name.bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+    };
     matches!(word, "silent" | "ignore")
-        || word.split_once('=').is_some_and(|(name, _)| is_variable(name))
+        || word
+            .split_once('=')
+            .is_some_and(|(name, _)| is_variable(name))
 }
 
 /// The text as one word of a command, in quotes if it needs them.
@@ -105,7 +128,9 @@ fn hush_with(action: &str, before: &str, after: &str) -> String {
     if !action.contains("silent") {
         return action.to_owned();
     }
-    let Some(pairs) = parse(action) else { return action.to_owned() };
+    let Some(pairs) = parse(action) else {
+        return action.to_owned();
+    };
     let mut edits = Vec::new();
     for pair in pairs.flatten() {
         let start = pair.as_span().start();
@@ -162,8 +187,12 @@ mod tests {
 
     #[test]
     fn a_word_is_quoted_unless_it_is_plain_ascii() {
-        for (text, word) in [("a/b.c", "a/b.c"), ("", "''"), ("à", "'à'"), ("it's", r"'it'\''s'")]
-        {
+        for (text, word) in [
+            ("a/b.c", "a/b.c"),
+            ("", "''"),
+            ("à", "'à'"),
+            ("it's", r"'it'\''s'"),
+        ] {
             assert_eq!(super::quote(text), word);
         }
     }
@@ -175,10 +204,22 @@ mod tests {
                 "silent a 'b;c' >&2 && silent d | e # silent f",
                 "[a 'b;c' >&2] && [d] | e # silent f",
             ),
-            ("if silent a\nthen silent b \\\n c; fi", "if [a]\nthen [b \\\n c]; fi"),
-            ("silent a `silent b` \"$(silent c)\"", "[a `[b]` \"$([c])\"]"),
-            ("case x in a) silent b;; silent ) ;; esac", "case x in a) [b];; silent ) ;; esac"),
-            ("silent a <<'E'\nsilent it's\nE\nsilent b", "[a <<'E']\nsilent it's\nE\n[b]"),
+            (
+                "if silent a\nthen silent b \\\n c; fi",
+                "if [a]\nthen [b \\\n c]; fi",
+            ),
+            (
+                "silent a `silent b` \"$(silent c)\"",
+                "[a `[b]` \"$([c])\"]",
+            ),
+            (
+                "case x in a) silent b;; silent ) ;; esac",
+                "case x in a) [b];; silent ) ;; esac",
+            ),
+            (
+                "silent a <<'E'\nsilent it's\nE\nsilent b",
+                "[a <<'E']\nsilent it's\nE\n[b]",
+            ),
             (
                 "echo silent a '\nsilent b' $((1<<2))\nsilent c",
                 "echo silent a '\nsilent b' $((1<<2))\n[c]",

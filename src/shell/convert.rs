@@ -12,7 +12,14 @@ use crate::host::name::{self, SEPARATORS};
 use crate::host::raw_name;
 
 /// Options such as `-I` and `/Fo` touch their value. These have more letters than most.
-const LONG_OPTIONS: [&str; 6] = ["isystem", "include", "iquote", "idirafter", "imacros", "imsvc"];
+const LONG_OPTIONS: [&str; 6] = [
+    "isystem",
+    "include",
+    "iquote",
+    "idirafter",
+    "imacros",
+    "imsvc",
+];
 const SHORT_OPTION_LETTERS: usize = 3;
 
 /// A longer text is a script or a list, and not worth a look at the disk.
@@ -21,7 +28,11 @@ const LONGEST_PATH: usize = 4096;
 /// Whether `nmake.toml` says that the program takes Windows names.
 pub fn is_verbatim(config: &ShellConfig, program: &str) -> bool {
     let key = super::lookup::tool_key(program);
-    config.paths.verbatim_tools.iter().any(|tool| super::lookup::tool_key(tool) == key)
+    config
+        .paths
+        .verbatim_tools
+        .iter()
+        .any(|tool| super::lookup::tool_key(tool) == key)
 }
 
 /// The argument as a host program that runs in `directory` needs it. `exists` is the judge of that,
@@ -32,7 +43,12 @@ pub fn argument_with(
     argument: &str,
     exists: &dyn Fn(&Path) -> bool,
 ) -> String {
-    located_argument(config, argument, &|name| config.files.locate(directory, name).ok(), exists)
+    located_argument(
+        config,
+        argument,
+        &|name| config.files.locate(directory, name).ok(),
+        exists,
+    )
 }
 
 /// [`argument_with`], where `locate` gives a Windows name's path on the host.
@@ -43,7 +59,9 @@ pub(super) fn located_argument(
     exists: &dyn Fn(&Path) -> bool,
 ) -> String {
     let listed = |patterns: &[String]| {
-        patterns.iter().any(|pattern| WildMatch::new_case_insensitive(pattern).matches(argument))
+        patterns
+            .iter()
+            .any(|pattern| WildMatch::new_case_insensitive(pattern).matches(argument))
     };
     if listed(&config.paths.never) {
         return argument.to_owned();
@@ -70,14 +88,33 @@ fn value_starts(argument: &str) -> impl Iterator<Item = usize> {
         Some(b'/') => first_separator.map(|_| 0),
         _ => None,
     };
-    let option_with_path = if first_separator.is_some() { option } else { None };
+    let option_with_path = if first_separator.is_some() {
+        option
+    } else {
+        None
+    };
     let touching = option_with_path.into_iter().flat_map(|rest| {
-        let letters = rest.bytes().take(SHORT_OPTION_LETTERS).take_while(u8::is_ascii_alphabetic);
-        let long = LONG_OPTIONS.iter().filter(move |long| rest.starts_with(**long));
-        (1..=letters.count()).chain(long.map(|long| long.len())).map(|length| length + 1)
+        let letters = rest
+            .bytes()
+            .take(SHORT_OPTION_LETTERS)
+            .take_while(u8::is_ascii_alphabetic);
+        let long = LONG_OPTIONS
+            .iter()
+            .filter(move |long| rest.starts_with(**long));
+        (1..=letters.count())
+            .chain(long.map(|long| long.len()))
+            .map(|length| length + 1)
     });
-    let marks = if option.is_some() { &['=', ':', ','][..] } else { &['='] };
-    let searched = if argument.len() <= LONGEST_PATH { argument } else { "" };
+    let marks = if option.is_some() {
+        &['=', ':', ','][..]
+    } else {
+        &['=']
+    };
+    let searched = if argument.len() <= LONGEST_PATH {
+        argument
+    } else {
+        ""
+    };
     let marked = searched.match_indices(marks).map(|(at, _)| at + 1);
     whole.into_iter().chain(touching).chain(marked)
 }
@@ -100,7 +137,11 @@ fn real_path(
     let path = locate(value)?;
     if drive.is_empty() {
         // That the root exists says nothing about `\1` or `\.`.
-        let top = if name::is_rooted(value) { locate(&value[..1]) } else { None };
+        let top = if name::is_rooted(value) {
+            locate(&value[..1])
+        } else {
+            None
+        };
         let is_below_root = |path: &Path| Some(path) != top.as_deref();
         let has_parent = value.trim_end_matches(SEPARATORS).contains(SEPARATORS);
         let is_real = |path: &Path| is_below_root(path) && exists(path);
@@ -131,7 +172,10 @@ fn real_path(
 /// `value` with forward slashes, and with the letter case of `path`, which it names.
 pub(super) fn respell(value: &str, path: &Path) -> String {
     let mut parts: Vec<_> = value.split(SEPARATORS).collect();
-    let named = parts.iter_mut().rev().filter(|part| !matches!(**part, "" | "."));
+    let named = parts
+        .iter_mut()
+        .rev()
+        .filter(|part| !matches!(**part, "" | "."));
     for (part, on_disk) in named.zip(path.iter().rev().filter_map(|part| part.to_str())) {
         if name::fold_case(part) != name::fold_case(on_disk) {
             break;

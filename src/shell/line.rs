@@ -34,16 +34,21 @@ pub fn lasting_effect(line: &str) -> Option<Lasting> {
         }
         "cd" | "chdir" => Lasting::Directory(internal::directory(rest)?),
         "set" if rest.starts_with([' ', '\t', '"']) => match Set::read(rest) {
-            Set::Assign(name, value) => {
-                Lasting::Variable { name: name.into(), value: value.into() }
-            }
+            Set::Assign(name, value) => Lasting::Variable {
+                name: name.into(),
+                value: value.into(),
+            },
             _ => return None,
         },
         _ => return None,
     };
     let mut unquoted = line.split('"').step_by(2);
     let has_operator = unquoted.any(|text| text.contains(['&', '|', '<', '>']));
-    if has_operator || line.contains('\n') { None } else { Some(effect) }
+    if has_operator || line.contains('\n') {
+        None
+    } else {
+        Some(effect)
+    }
 }
 
 /// The program (or built-in command) and the arguments of a line that is one plain command, with
@@ -72,7 +77,9 @@ pub fn split_program(text: &str) -> (&str, &str) {
     };
     let is_complete = |program: &str| {
         let file = name::fold_case(name::split_file(program).1);
-        let has_extension = [".exe", ".bat", ".cmd"].iter().any(|ending| file.ends_with(ending));
+        let has_extension = [".exe", ".bat", ".cmd"]
+            .iter()
+            .any(|ending| file.ends_with(ending));
         let is_in_quotes = !program.matches('"').count().is_multiple_of(2);
         !is_in_quotes && (has_extension || program.ends_with('"'))
     };
@@ -92,7 +99,8 @@ fn opening_bracket(word: &str) -> Option<usize> {
         quoted ^= character == '"';
         character == '(' && !quoted
     })?;
-    let is_in_directory =
-        word[at..].split_once(')').is_some_and(|(_, after)| after.contains(name::SEPARATORS));
+    let is_in_directory = word[at..]
+        .split_once(')')
+        .is_some_and(|(_, after)| after.contains(name::SEPARATORS));
     (at > 0 && !is_in_directory).then_some(at)
 }

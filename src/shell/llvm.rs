@@ -6,8 +6,15 @@ use super::{Shell, ShellConfig, convert};
 use crate::host::{arguments, name, process};
 
 /// The programs that take the command lines of Microsoft's.
-const PROGRAMS: [&str; 7] =
-    ["clang-cl", "lld-link", "llvm-cvtres", "llvm-lib", "llvm-ml", "llvm-mt", "llvm-rc"];
+const PROGRAMS: [&str; 7] = [
+    "clang-cl",
+    "lld-link",
+    "llvm-cvtres",
+    "llvm-lib",
+    "llvm-ml",
+    "llvm-mt",
+    "llvm-rc",
+];
 
 /// The variables that they read: lists of directories, and further options.
 pub const DIRECTORY_VARIABLES: [&str; 2] = ["INCLUDE", "LIB"];
@@ -84,15 +91,19 @@ fn add(shell: &Shell, word: &str, depth: usize, convert: Convert<'_>, expanded: 
 pub fn variables(shell: &Shell, convert: Convert<'_>) -> Vec<(&'static str, String)> {
     let mut variables = Vec::new();
     for variable in DIRECTORY_VARIABLES {
-        let Some(list) = shell.environment.get(variable) else { continue };
+        let Some(list) = shell.environment.get(variable) else {
+            continue;
+        };
         let entries = list.split(';').filter(|entry| !entry.is_empty());
         let located: Vec<String> = entries.map(|entry| host_directory(shell, entry)).collect();
         variables.push((variable, located.join(";")));
     }
     for variable in OPTION_VARIABLES {
         if let Some(line) = shell.environment.get(variable) {
-            variables
-                .push((variable, arguments::join(expand(shell, arguments::split(line), convert))));
+            variables.push((
+                variable,
+                arguments::join(expand(shell, arguments::split(line), convert)),
+            ));
         }
     }
     variables

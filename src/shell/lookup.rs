@@ -103,7 +103,9 @@ pub fn tool_key(program: &str) -> String {
 
 /// How to get `program`, if it is one of Microsoft's build tools.
 pub fn advice_for_missing(program: &str) -> Option<&'static str> {
-    const TOOLS: [&str; 9] = ["cl", "cvtres", "dumpbin", "lib", "link", "ml", "ml64", "mt", "rc"];
+    const TOOLS: [&str; 9] = [
+        "cl", "cvtres", "dumpbin", "lib", "link", "ml", "ml64", "mt", "rc",
+    ];
     if !TOOLS.contains(&tool_key(&name::unquote(program)).as_str()) {
         None
     } else if process::IS_WINDOWS {
@@ -135,7 +137,9 @@ pub fn path_entries(list: &str) -> impl Iterator<Item = &str> {
                 }
                 _ => 0,
             };
-            let end = rest[start..].find(':').map_or(rest.len(), |colon| start + colon);
+            let end = rest[start..]
+                .find(':')
+                .map_or(rest.len(), |colon| start + colon);
             let entry = &rest[..end];
             rest = rest.get(end + 1..).unwrap_or_default();
             Some(entry)
@@ -166,10 +170,12 @@ impl Shell {
     /// The batch file with this bare name, here or along PATH. The host's programs are passed over.
     pub(super) fn find_batch_file(&self, file: &str) -> Option<PathBuf> {
         let mut directories = std::iter::once(self.directory.clone()).chain(self.search_path());
-        directories.find_map(|directory| match self.program_in(&directory, file, Prefer::Windows) {
-            Some(Program::Batch(path)) => Some(path),
-            _ => None,
-        })
+        directories.find_map(
+            |directory| match self.program_in(&directory, file, Prefer::Windows) {
+                Some(Program::Batch(path)) => Some(path),
+                _ => None,
+            },
+        )
     }
 
     /// [`Self::find_program`] without PATH.
@@ -194,7 +200,8 @@ impl Shell {
     }
 
     fn program_in(&self, directory: &Path, file: &str, prefer: Prefer) -> Option<Program> {
-        self.config.program_in(directory, file, prefer, self.environment.get("PATHEXT"))
+        self.config
+            .program_in(directory, file, prefer, self.environment.get("PATHEXT"))
     }
 }
 
@@ -216,14 +223,19 @@ impl ShellConfig {
         let program = |file: &str| {
             let spelling = listing.find(file);
             let exact = (spelling.is_some() || !is_complete).then_some(file);
-            exact.into_iter().chain(spelling).find_map(|file| classify(directory.join(file)))
+            exact
+                .into_iter()
+                .chain(spelling)
+                .find_map(|file| classify(directory.join(file)))
         };
         let implied = || {
             let listed = path_extensions.map(str::to_ascii_lowercase);
             let mut extensions = EXTENSIONS;
             extensions
                 .sort_by_key(|extension| listed.as_ref()?.find(extension).or(Some(usize::MAX)));
-            extensions.iter().find_map(|extension| program(&[file, extension].concat()))
+            extensions
+                .iter()
+                .find_map(|extension| program(&[file, extension].concat()))
         };
         match name::split_extension(file) {
             ("", "") => None,

@@ -76,18 +76,28 @@ impl ShellConfig {
 
     /// Whether the settings or the toolchain give this environment variable its value.
     pub fn sets(&self, variable: &str) -> bool {
-        self.variables.iter().any(|(name, _)| name.eq_ignore_ascii_case(variable))
-            || self.adapters.as_ref().is_some_and(|adapters| adapters.sets(variable))
+        self.variables
+            .iter()
+            .any(|(name, _)| name.eq_ignore_ascii_case(variable))
+            || self
+                .adapters
+                .as_ref()
+                .is_some_and(|adapters| adapters.sets(variable))
     }
 
     /// Whether `command`, an entry of `tools`, runs a program through `--toolchain`'s scripts.
     pub fn is_adapted(&self, command: &[String]) -> bool {
-        self.adapters.as_ref().is_some_and(|adapters| adapters.starts(command))
+        self.adapters
+            .as_ref()
+            .is_some_and(|adapters| adapters.starts(command))
     }
 
     /// The words that go before a program: none, except under `--verify`.
     pub fn recorder(&self) -> Vec<String> {
-        self.observer.as_ref().map(|observer| observer.recorder()).unwrap_or_default()
+        self.observer
+            .as_ref()
+            .map(|observer| observer.recorder())
+            .unwrap_or_default()
     }
 }
 

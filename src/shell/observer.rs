@@ -47,7 +47,11 @@ impl Shell {
         &self,
         question: impl Fn(&dyn CommandObserver) -> Result<(), String>,
     ) -> Result<(), ShellError> {
-        self.config.observer.as_deref().map_or(Ok(()), question).map_err(ShellError::Refused)
+        self.config
+            .observer
+            .as_deref()
+            .map_or(Ok(()), question)
+            .map_err(ShellError::Refused)
     }
 }
 
@@ -60,9 +64,15 @@ enum Write {
 }
 
 fn writes_of(builtin: Builtin, text: &str) -> Option<Vec<Write>> {
-    let is_switch =
-        |word: &str| word.strip_prefix('/').is_some_and(|rest| !rest.contains(['/', '\\']));
-    let operands = || words(text).filter(|word| !is_switch(word)).map(str::to_owned);
+    let is_switch = |word: &str| {
+        word.strip_prefix('/')
+            .is_some_and(|rest| !rest.contains(['/', '\\']))
+    };
+    let operands = || {
+        words(text)
+            .filter(|word| !is_switch(word))
+            .map(str::to_owned)
+    };
     Some(match builtin {
         Builtin::Copy => {
             let copy = copy::Copy::parse(text).ok()?;
@@ -75,7 +85,10 @@ fn writes_of(builtin: Builtin, text: &str) -> Option<Vec<Write>> {
         }
         Builtin::Move => {
             let moved = rename::Move::parse(text).ok()?;
-            vec![Write::Entry(moved.source), Write::Content(moved.destination)]
+            vec![
+                Write::Entry(moved.source),
+                Write::Content(moved.destination),
+            ]
         }
         Builtin::Rename => vec![Write::Entry(rename::Rename::parse(text).ok()?.source)],
         Builtin::Delete => {

@@ -90,8 +90,14 @@ mod tests {
         for (line, expected) in [
             ("echo nmake >log", "echo"),
             ("rem nmake", ""),
-            (r#"cd sub && call "C:\my tools\nmake" all"#, r"cd C:\my tools\nmake"),
-            ("for %d in (a b) do @(if exist %d (nmake) else gen)", "nmake gen"),
+            (
+                r#"cd sub && call "C:\my tools\nmake" all"#,
+                r"cd C:\my tools\nmake",
+            ),
+            (
+                "for %d in (a b) do @(if exist %d (nmake) else gen)",
+                "nmake gen",
+            ),
             (r#"start "build" /wait /d sub nmake"#, "nmake"),
             (r#"cmd /c "setup & nmake all""#, "setup nmake"),
         ] {

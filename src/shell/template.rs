@@ -32,13 +32,18 @@ impl ScriptTemplate {
         let mut environment = environment();
         environment.add_filter("sh", |text: &str| quote(text));
         let source = source.strip_suffix('\n').unwrap_or(source);
-        environment.add_template(Self::NAME, source).expect("a built-in template compiles");
+        environment
+            .add_template(Self::NAME, source)
+            .expect("a built-in template compiles");
         Self(environment)
     }
 
     /// The program, without the line break that ends the template's file.
     pub fn render(&self, variables: Value) -> String {
-        let rendered = self.0.get_template(Self::NAME).and_then(|script| script.render(variables));
+        let rendered = self
+            .0
+            .get_template(Self::NAME)
+            .and_then(|script| script.render(variables));
         rendered.expect("a built-in template gets the variables that it uses")
     }
 }
@@ -53,6 +58,9 @@ mod tests {
     fn a_value_stays_text() {
         let script = ScriptTemplate::new("{# Why. #}\necho {{ word | sh }}\n");
 
-        assert_eq!(script.render(context! { word => "{{ a }}'$b" }), r"echo '{{ a }}'\''$b'");
+        assert_eq!(
+            script.render(context! { word => "{{ a }}'$b" }),
+            r"echo '{{ a }}'\''$b'"
+        );
     }
 }

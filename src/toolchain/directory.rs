@@ -68,7 +68,11 @@ type File = (String, String);
 pub fn prepare(parts: &Parts<'_>, environment: &Environment) -> Result<PathBuf> {
     let mut files =
         render(parts).map_err(|cause| error(format!("cannot write the toolchain: {cause}")))?;
-    let name = format!("llvm-{}-{:08x}", parts.target.arch.name(), fingerprint(&files, parts.sdk));
+    let name = format!(
+        "llvm-{}-{:08x}",
+        parts.target.arch.name(),
+        fingerprint(&files, parts.sdk)
+    );
     let cache = cache_directory(environment);
     if let Some(ready) = cache.as_ref().map(|cache| cache.join(&name))
         && ready.is_dir()
@@ -94,8 +98,12 @@ pub fn prepare(parts: &Parts<'_>, environment: &Environment) -> Result<PathBuf> 
 }
 
 fn cache_directory(environment: &Environment) -> Option<PathBuf> {
-    let absolute =
-        |name| environment.get(name).map(PathBuf::from).filter(|path| path.is_absolute());
+    let absolute = |name| {
+        environment
+            .get(name)
+            .map(PathBuf::from)
+            .filter(|path| path.is_absolute())
+    };
     let caches = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")))?;
     Some(caches.join("nmake"))
 }
@@ -122,9 +130,13 @@ fn render(parts: &Parts<'_>) -> std::result::Result<Vec<File>, minijinja::Error>
         prompt => Serde(parts.prompt),
     };
 
-    let mut files: Vec<File> =
-        SCRIPTS.map(|(name, text)| (name.to_owned(), text.to_owned())).into();
-    files.push(("cmd.sh".to_owned(), print::standalone_functions(parts.config)));
+    let mut files: Vec<File> = SCRIPTS
+        .map(|(name, text)| (name.to_owned(), text.to_owned()))
+        .into();
+    files.push((
+        "cmd.sh".to_owned(),
+        print::standalone_functions(parts.config),
+    ));
     for (name, template) in TEMPLATES {
         files.push((
             name.trim_end_matches(".j2").to_owned(),
@@ -171,7 +183,10 @@ fn overlays(sdk: &Sdk) -> [File; 2] {
     for (name, file) in sdk.library_files() {
         let _ = writeln!(libraries, "{}\t{}\trename", name.display(), file.display());
     }
-    [("headers.yaml".to_owned(), headers.to_string()), ("libraries.txt".to_owned(), libraries)]
+    [
+        ("headers.yaml".to_owned(), headers.to_string()),
+        ("libraries.txt".to_owned(), libraries),
+    ]
 }
 
 /// Makes the directory `name` in `parent`, whole or not at all.

@@ -52,8 +52,10 @@ pub struct Target {
 impl Target {
     /// The options that make a recursive call choose the same.
     pub fn options(&self) -> Vec<String> {
-        let mut options =
-            vec!["--toolchain=llvm".to_owned(), format!("--arch={}", self.arch.name())];
+        let mut options = vec![
+            "--toolchain=llvm".to_owned(),
+            format!("--arch={}", self.arch.name()),
+        ];
         if let Some(sysroot) = &self.sysroot {
             options.push(format!("--sysroot={}", sysroot.display()));
         }
@@ -79,20 +81,67 @@ const STAND_INS: [StandIn; 9] = [
         program: "clang",
         options: &["--driver-mode=cl", "--config={}/cl.cfg"],
     },
-    StandIn { name: "link", adapter: "as-link", program: "lld-link", options: &[] },
-    StandIn { name: "lib", adapter: "as-lib", program: "llvm-lib", options: &[] },
-    StandIn { name: "rc", adapter: "as-rc", program: "llvm-rc", options: &[] },
-    StandIn { name: "ml", adapter: "as-ml", program: "llvm-ml", options: &["-m32"] },
-    StandIn { name: "ml64", adapter: "as-ml", program: "llvm-ml", options: &["-m64"] },
-    StandIn { name: "mt", adapter: "as-mt", program: "llvm-mt", options: &[] },
-    StandIn { name: "cvtres", adapter: "as-cvtres", program: "llvm-cvtres", options: &[] },
-    StandIn { name: "dumpbin", adapter: "as-dumpbin", program: "llvm-readobj", options: &[] },
+    StandIn {
+        name: "link",
+        adapter: "as-link",
+        program: "lld-link",
+        options: &[],
+    },
+    StandIn {
+        name: "lib",
+        adapter: "as-lib",
+        program: "llvm-lib",
+        options: &[],
+    },
+    StandIn {
+        name: "rc",
+        adapter: "as-rc",
+        program: "llvm-rc",
+        options: &[],
+    },
+    StandIn {
+        name: "ml",
+        adapter: "as-ml",
+        program: "llvm-ml",
+        options: &["-m32"],
+    },
+    StandIn {
+        name: "ml64",
+        adapter: "as-ml",
+        program: "llvm-ml",
+        options: &["-m64"],
+    },
+    StandIn {
+        name: "mt",
+        adapter: "as-mt",
+        program: "llvm-mt",
+        options: &[],
+    },
+    StandIn {
+        name: "cvtres",
+        adapter: "as-cvtres",
+        program: "llvm-cvtres",
+        options: &[],
+    },
+    StandIn {
+        name: "dumpbin",
+        adapter: "as-dumpbin",
+        program: "llvm-readobj",
+        options: &[],
+    },
 ];
 
 impl StandIn {
     fn command(&self, programs: &Programs, directory: &str) -> Vec<String> {
-        let mut words = vec![format!("{directory}/{}", self.adapter), programs.name(self.program)];
-        words.extend(self.options.iter().map(|option| option.replace("{}", directory)));
+        let mut words = vec![
+            format!("{directory}/{}", self.adapter),
+            programs.name(self.program),
+        ];
+        words.extend(
+            self.options
+                .iter()
+                .map(|option| option.replace("{}", directory)),
+        );
         words
     }
 }
@@ -113,8 +162,13 @@ pub fn install(
     let programs = Programs::find(search_path)?;
     let sdk = Sdk::find(target, search_path)?;
     let prompt = Prompt::new(target.arch, &sdk, &config.files);
-    let parts =
-        directory::Parts { target, programs: &programs, sdk: &sdk, prompt: &prompt, config };
+    let parts = directory::Parts {
+        target,
+        programs: &programs,
+        sdk: &sdk,
+        prompt: &prompt,
+        config,
+    };
     let directory = directory::prepare(&parts, environment)?;
     prompt.enter(&directory, environment);
 

@@ -90,7 +90,10 @@ impl Programs {
                 return Err(missing(name, package, compiler.version));
             }
         }
-        Ok(Self { chosen, version: compiler.version })
+        Ok(Self {
+            chosen,
+            version: compiler.version,
+        })
     }
 
     /// The name under which `program` is on PATH, or would be once it is installed.
@@ -103,13 +106,19 @@ impl Programs {
 
     /// Each program's plain name, with [`Self::name`].
     pub fn names(&self) -> BTreeMap<&'static str, String> {
-        NAMES.into_iter().map(|program| (program, self.name(program))).collect()
+        NAMES
+            .into_iter()
+            .map(|program| (program, self.name(program)))
+            .collect()
     }
 
     /// The directories that hold the programs.
     pub fn directories(&self) -> Vec<&Path> {
-        let mut directories: Vec<&Path> =
-            self.chosen.values().filter_map(|path| path.parent()).collect();
+        let mut directories: Vec<&Path> = self
+            .chosen
+            .values()
+            .filter_map(|path| path.parent())
+            .collect();
         directories.sort();
         directories.dedup();
         directories
@@ -139,18 +148,30 @@ fn missing(program: &str, package_name: &str, version: Option<u32>) -> Diagnosti
 /// The copies of each program, in the order of PATH. A name hides its later twins, as it does there.
 fn list_installed(search_path: &[PathBuf]) -> BTreeMap<&'static str, Vec<Installed>> {
     let mut installed: BTreeMap<&'static str, Vec<Installed>> = BTreeMap::new();
-    for directory in search_path.iter().filter(|directory| directory.is_absolute()) {
+    for directory in search_path
+        .iter()
+        .filter(|directory| directory.is_absolute())
+    {
         let entries = directory.read_dir().into_iter().flatten().flatten();
-        let mut files: Vec<String> =
-            entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
+        let mut files: Vec<String> = entries
+            .filter_map(|entry| entry.file_name().into_string().ok())
+            .collect();
         files.sort();
         for file in files {
             let (plain, version) = split_version(&file);
-            let Some(name) = NAMES.into_iter().find(|name| *name == plain) else { continue };
+            let Some(name) = NAMES.into_iter().find(|name| *name == plain) else {
+                continue;
+            };
             let path = directory.join(&file);
             let copies = installed.entry(name).or_default();
-            let is_hidden = copies.iter().any(|copy| copy.path.file_name() == path.file_name());
-            if !is_hidden && path.metadata().is_ok_and(|data| process::is_executable(&data)) {
+            let is_hidden = copies
+                .iter()
+                .any(|copy| copy.path.file_name() == path.file_name());
+            if !is_hidden
+                && path
+                    .metadata()
+                    .is_ok_and(|data| process::is_executable(&data))
+            {
                 let version = version.or_else(|| version_in_real_path(&path));
                 copies.push(Installed { path, version });
             }
@@ -181,10 +202,17 @@ fn version_in_real_path(path: &Path) -> Option<u32> {
 
 fn ask_version(compiler: &Path) -> Option<u32> {
     let mut spawn = Spawn::new(compiler, &Environment::of_process());
-    spawn.arg("-dumpversion").streams([Stream::Null, Stream::Null, Stream::Null]);
+    spawn
+        .arg("-dumpversion")
+        .streams([Stream::Null, Stream::Null, Stream::Null]);
     let mut answer = Vec::new();
     spawn.capture(&mut answer).ok()?;
-    String::from_utf8_lossy(&answer).split('.').next()?.trim().parse().ok()
+    String::from_utf8_lossy(&answer)
+        .split('.')
+        .next()?
+        .trim()
+        .parse()
+        .ok()
 }
 
 #[cfg(all(test, unix))]
@@ -205,12 +233,21 @@ mod tests {
 
     #[test]
     fn the_newest_clang_is_chosen_with_the_tools_of_its_version() {
-        let files =
-            ["clang-17", "clang-20", "lld-link-17", "lld-link-20", "llvm-lib", "llvm-lib-20"];
+        let files = [
+            "clang-17",
+            "clang-20",
+            "lld-link-17",
+            "lld-link-20",
+            "llvm-lib",
+            "llvm-lib-20",
+        ];
         let programs = find_among(&files).unwrap();
         let names =
             ["clang", "lld-link", "llvm-lib", "llvm-rc"].map(|program| programs.name(program));
-        assert_eq!(names, ["clang-20", "lld-link-20", "llvm-lib-20", "llvm-rc-20"]);
+        assert_eq!(
+            names,
+            ["clang-20", "lld-link-20", "llvm-lib-20", "llvm-rc-20"]
+        );
     }
 
     #[test]

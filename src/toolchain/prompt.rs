@@ -19,12 +19,18 @@ struct Release {
 }
 
 /// With mingw-w64 the number only steers makefiles, and this is one that the most of them know.
-const WITH_MINGW: Release =
-    Release { cl: "19.29.30133", visual_studio: "16.0", tools: "14.29.30133" };
+const WITH_MINGW: Release = Release {
+    cl: "19.29.30133",
+    visual_studio: "16.0",
+    tools: "14.29.30133",
+};
 
 /// Microsoft's own headers ask for a compiler of their time.
-const WITH_MICROSOFT: Release =
-    Release { cl: "19.33.31629", visual_studio: "17.0", tools: "14.33.31629" };
+const WITH_MICROSOFT: Release = Release {
+    cl: "19.33.31629",
+    visual_studio: "17.0",
+    tools: "14.33.31629",
+};
 
 /// What a prompt sets. The templates read the fields.
 #[derive(Debug, Serialize)]
@@ -37,9 +43,16 @@ pub struct Prompt {
 
 impl Prompt {
     pub fn new(arch: Arch, sdk: &Sdk, files: &FileSystem) -> Self {
-        let release = if sdk.is_mingw() { WITH_MINGW } else { WITH_MICROSOFT };
+        let release = if sdk.is_mingw() {
+            WITH_MINGW
+        } else {
+            WITH_MICROSOFT
+        };
         let root = files.windows_name(sdk.root()) + "\\";
-        let lists = [("INCLUDE", join(sdk.includes())), ("LIB", join(sdk.libraries()))];
+        let lists = [
+            ("INCLUDE", join(sdk.includes())),
+            ("LIB", join(sdk.libraries())),
+        ];
         let added = format!("{};{};{}", arch.name(), lists[0].1, lists[1].1);
         let variables = [
             ("OS", "Windows_NT"),
@@ -59,7 +72,9 @@ impl Prompt {
         ];
         Self {
             release,
-            variables: variables.map(|(name, value)| (name, value.to_owned())).into(),
+            variables: variables
+                .map(|(name, value)| (name, value.to_owned()))
+                .into(),
             lists,
         }
     }
@@ -92,11 +107,18 @@ impl Prompt {
 
     /// The names of all that it sets.
     pub fn names(&self) -> Vec<String> {
-        self.variables.iter().chain(&self.lists).map(|(name, _)| (*name).to_owned()).collect()
+        self.variables
+            .iter()
+            .chain(&self.lists)
+            .map(|(name, _)| (*name).to_owned())
+            .collect()
     }
 }
 
 fn join(directories: &[PathBuf]) -> String {
-    let names: Vec<_> = directories.iter().map(|path| path.to_string_lossy()).collect();
+    let names: Vec<_> = directories
+        .iter()
+        .map(|path| path.to_string_lossy())
+        .collect();
     names.join(";")
 }

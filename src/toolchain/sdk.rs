@@ -88,14 +88,20 @@ impl Sdk {
         }
         Self::mingw(target.arch, &[sysroot]).ok_or_else(|| {
             let name = sysroot.display();
-            error(format!("the sysroot '{name}' has no crt/include: make it with 'xwin splat'"))
+            error(format!(
+                "the sysroot '{name}' has no crt/include: make it with 'xwin splat'"
+            ))
         })
     }
 
     /// xwin's own layout, or that of Visual Studio, which it makes on request.
     fn microsoft(arch: Arch, root: &Path) -> Result<Option<Self>> {
         let (crt, kit_includes, kit_libraries) = if let Some(crt) = existing(root, "crt") {
-            (crt, existing(root, "sdk/include"), existing(root, "sdk/lib"))
+            (
+                crt,
+                existing(root, "sdk/include"),
+                existing(root, "sdk/lib"),
+            )
         } else if let Some(crt) = newest_version(root, "VC/Tools/MSVC") {
             let kit = |part| newest_version(root, &format!("Windows Kits/10/{part}"));
             (crt, kit("Include"), kit("Lib"))
@@ -112,7 +118,11 @@ impl Sdk {
             includes.extend(parts.iter().filter_map(|part| existing(kit, part)));
         }
         if let Some(kit) = &kit_libraries {
-            libraries.extend(["ucrt", "um"].iter().filter_map(|part| for_arch(kit, part, arch)));
+            libraries.extend(
+                ["ucrt", "um"]
+                    .iter()
+                    .filter_map(|part| for_arch(kit, part, arch)),
+            );
         }
         if libraries.is_empty() {
             let name = root.display();
@@ -121,23 +131,38 @@ impl Sdk {
                 "the sysroot '{name}' has no libraries for {wanted}: make it with 'xwin --arch {wanted} splat'"
             )));
         }
-        Ok(Some(Self { root: root.to_owned(), includes, libraries, ..Self::default() }))
+        Ok(Some(Self {
+            root: root.to_owned(),
+            includes,
+            libraries,
+            ..Self::default()
+        }))
     }
 
     fn mingw(arch: Arch, prefixes: &[&Path]) -> Option<Self> {
         let own = mingw_root(arch, prefixes);
         // The headers are the same for every processor, so any copy will do to compile.
-        let any =
-            || [Arch::X64, Arch::X86].into_iter().find_map(|other| mingw_root(other, prefixes));
+        let any = || {
+            [Arch::X64, Arch::X86]
+                .into_iter()
+                .find_map(|other| mingw_root(other, prefixes))
+        };
         let root = own.clone().or_else(any)?;
         let gcc = own.as_ref().and_then(|_| gcc_directory(arch, prefixes));
-        let mut sdk =
-            Self { is_mingw: true, includes: vec![root.join("include")], ..Self::default() };
+        let mut sdk = Self {
+            is_mingw: true,
+            includes: vec![root.join("include")],
+            ..Self::default()
+        };
 
-        let cxx_places =
-            [gcc.as_ref().map(|gcc| gcc.join("include/c++")), newest_version(&root, "include/c++")];
-        if let Some(cxx) =
-            cxx_places.into_iter().flatten().find(|place| place.join("vector").exists())
+        let cxx_places = [
+            gcc.as_ref().map(|gcc| gcc.join("include/c++")),
+            newest_version(&root, "include/c++"),
+        ];
+        if let Some(cxx) = cxx_places
+            .into_iter()
+            .flatten()
+            .find(|place| place.join("vector").exists())
         {
             sdk.cxx_includes = vec![cxx.clone(), cxx.join(triple(arch)), cxx.join("backward")];
         } else {
@@ -152,8 +177,11 @@ impl Sdk {
                 advice("gcc", arch)
             ));
         }
-        let is_installed =
-            |library: &&str| sdk.libraries.iter().any(|directory| directory.join(library).exists());
+        let is_installed = |library: &&str| {
+            sdk.libraries
+                .iter()
+                .any(|directory| directory.join(library).exists())
+        };
         sdk.runtime = MINGW_RUNTIME.into_iter().filter(is_installed).collect();
         Some(Self { root, ..sdk })
     }
@@ -206,9 +234,16 @@ impl Sdk {
                 files.push((directory.join(name), directory.join(file)));
             }
         }
-        for path in self.libraries.iter().flat_map(|directory| entries(directory)) {
+        for path in self
+            .libraries
+            .iter()
+            .flat_map(|directory| entries(directory))
+        {
             let file = path.file_name().unwrap_or_default().to_string_lossy();
-            match file.strip_prefix("lib").and_then(|rest| rest.strip_suffix(".a")) {
+            match file
+                .strip_prefix("lib")
+                .and_then(|rest| rest.strip_suffix(".a"))
+            {
                 Some(name) => files.push((path.with_file_name(format!("{name}.lib")), path)),
                 None if !self.is_mingw => files.push((path.clone(), path)),
                 None => {}
@@ -223,7 +258,11 @@ fn triple(arch: Arch) -> String {
 }
 
 fn xwin_name(arch: Arch) -> &'static str {
-    if arch == Arch::X86 { "x86" } else { arch.in_triple() }
+    if arch == Arch::X86 {
+        "x86"
+    } else {
+        arch.in_triple()
+    }
 }
 
 /// Debian's package of that compiler. It has none for ARM, whose headers come with that for x64.
@@ -249,19 +288,28 @@ fn mingw_root(arch: Arch, prefixes: &[&Path]) -> Option<PathBuf> {
 /// The directory of GCC's own libraries. Debian has one for each kind of threads, and the kind
 /// that has C++ wins; then `posix`, which alone has `std::thread` before GCC 13.
 fn gcc_directory(arch: Arch, prefixes: &[&Path]) -> Option<PathBuf> {
-    let parents = prefixes.iter().map(|prefix| prefix.join("lib/gcc").join(triple(arch)));
+    let parents = prefixes
+        .iter()
+        .map(|prefix| prefix.join("lib/gcc").join(triple(arch)));
     let installed = parents
         .flat_map(|parent| entries(&parent))
         .filter(|directory| directory.join("libgcc.a").is_file());
     installed.max_by_key(|directory| {
         let is_posix = directory.to_string_lossy().ends_with("posix");
-        (directory.join("libstdc++.a").exists(), version_of(directory), is_posix)
+        (
+            directory.join("libstdc++.a").exists(),
+            version_of(directory),
+            is_posix,
+        )
     })
 }
 
 /// The directory `name` below `parent`, in any letter case.
 fn existing(parent: &Path, name: &str) -> Option<PathBuf> {
-    FileSystem::default().locate(parent, name).ok().filter(|path| path.is_dir())
+    FileSystem::default()
+        .locate(parent, name)
+        .ok()
+        .filter(|path| path.is_dir())
 }
 
 /// The directory below `name` that is for the processor, under xwin's name or Microsoft's.
@@ -271,14 +319,20 @@ fn for_arch(parent: &Path, name: &str, arch: Arch) -> Option<PathBuf> {
 }
 
 fn newest_version(parent: &Path, name: &str) -> Option<PathBuf> {
-    let versions = entries(&existing(parent, name)?).into_iter().filter(|path| path.is_dir());
-    versions.filter(|path| !version_of(path).is_empty()).max_by_key(|path| version_of(path))
+    let versions = entries(&existing(parent, name)?)
+        .into_iter()
+        .filter(|path| path.is_dir());
+    versions
+        .filter(|path| !version_of(path).is_empty())
+        .max_by_key(|path| version_of(path))
 }
 
 /// The numbers that the directory's name starts with: `12-win32` gives 12.
 fn version_of(directory: &Path) -> Vec<u32> {
     let name = directory.file_name().unwrap_or_default().to_string_lossy();
-    name.split(['.', '-']).map_while(|part| part.parse().ok()).collect()
+    name.split(['.', '-'])
+        .map_while(|part| part.parse().ok())
+        .collect()
 }
 
 /// What is in the directory, in name order. One that cannot be read is empty.

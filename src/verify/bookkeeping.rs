@@ -26,13 +26,21 @@ impl Bookkeeping {
             of_translations.push(inner.join(file));
             of_translations.push(inner.join(support_directory(file)));
             of_translations.extend(format.state_files().iter().map(|name| inner.join(name)));
-            let output =
-                Output { format: &format, templates, directory: request.directory, force: false };
+            let output = Output {
+                format: &format,
+                templates,
+                directory: request.directory,
+                force: false,
+            };
             if output.check(file).is_err() {
                 users_files.push(inner.join(file));
             }
         }
-        Self { of_translations, users_files, is_state_file: request.repetition.is_state_file }
+        Self {
+            of_translations,
+            users_files,
+            is_state_file: request.repetition.is_state_file,
+        }
     }
 
     /// Whether the entry `name` of the tree at `top` stays out of the copies, so that no build takes

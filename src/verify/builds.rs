@@ -38,7 +38,11 @@ pub struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     pub fn new(scratch: &'a Scratch, request: &'a Request<'a>) -> Self {
-        Self { scratch, request, bookkeeping: Bookkeeping::new(request, scratch.inner()) }
+        Self {
+            scratch,
+            request,
+            bookkeeping: Bookkeeping::new(request, scratch.inner()),
+        }
     }
 
     /// Finds the state that every build starts from, and builds it directly.
@@ -96,7 +100,10 @@ impl<'a> Builder<'a> {
 
     fn nmake(&self, options: &[&str]) -> Spawn {
         let mut nmake = Spawn::new(self.scratch.program(), &Environment::of_process());
-        nmake.args(self.request.repetition.options).args(options).args(&self.request.words);
+        nmake
+            .args(self.request.repetition.options)
+            .args(options)
+            .args(&self.request.words);
         nmake
     }
 
@@ -135,7 +142,10 @@ fn starting_states(whole: Listing, outputs: &BTreeSet<PathBuf>) -> Vec<Listing> 
         .retain(|name, entry| !outputs.contains(name) || matches!(entry, Entry::Link(_)));
 
     let mut without_directories = without_outputs.clone();
-    let parents: BTreeSet<_> = outputs.iter().flat_map(|name| name.ancestors().skip(1)).collect();
+    let parents: BTreeSet<_> = outputs
+        .iter()
+        .flat_map(|name| name.ancestors().skip(1))
+        .collect();
     for &parent in parents.iter().rev() {
         let next = without_directories.range(parent.to_owned()..).nth(1);
         let is_empty = next.is_none_or(|(name, _)| !name.starts_with(parent));

@@ -32,7 +32,11 @@ impl Call {
     }
 
     fn tool(&self) -> String {
-        self.program.file_name().unwrap_or_default().to_string_lossy().into_owned()
+        self.program
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
     }
 
     /// Each way to split this call into one for each source, such that `part` is the first.
@@ -52,7 +56,12 @@ impl Call {
                 call.arguments[first_source].clone_from(source);
                 call
             };
-            splits.push(all[first_source..all.len() - end.len()].iter().map(call_for).collect());
+            splits.push(
+                all[first_source..all.len() - end.len()]
+                    .iter()
+                    .map(call_for)
+                    .collect(),
+            );
         }
         splits
     }
@@ -60,7 +69,12 @@ impl Call {
 
 impl fmt::Display for Call {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{} {}", self.program.display(), arguments::join(&self.arguments))?;
+        write!(
+            out,
+            "{} {}",
+            self.program.display(),
+            arguments::join(&self.arguments)
+        )?;
         if self.directory.as_os_str().is_empty() {
             return Ok(());
         }
@@ -81,7 +95,10 @@ impl Unmatched {
     }
 
     fn left(&self) -> impl Iterator<Item = &Call> {
-        self.0.iter().filter(|(_, count)| **count > 0).map(|(call, _)| call)
+        self.0
+            .iter()
+            .filter(|(_, count)| **count > 0)
+            .map(|(call, _)| call)
     }
 
     fn take(&mut self, call: &Call) -> bool {
@@ -106,7 +123,11 @@ impl Unmatched {
     /// Takes a call that has the arguments on which `one` and `other` agree.
     fn take_between(&mut self, one: &Call, other: &Call) -> bool {
         let fits = |call: &&Call| {
-            let mut triples = one.arguments.iter().zip(&other.arguments).zip(&call.arguments);
+            let mut triples = one
+                .arguments
+                .iter()
+                .zip(&other.arguments)
+                .zip(&call.arguments);
             call.is_like(one)
                 && call.arguments.len() == one.arguments.len()
                 && triples.all(|((first, second), third)| first != second || first == third)
@@ -152,7 +173,10 @@ pub fn compare(direct: &[Call], again: Option<&[Call]>, translated: &[Call]) -> 
     lone_calls.sort_by(|(_, one), (_, other)| {
         one.arguments.iter().rev().cmp(other.arguments.iter().rev())
     });
-    findings.differences = lone_calls.iter().map(|(who, call)| format!("{who} {call}")).collect();
+    findings.differences = lone_calls
+        .iter()
+        .map(|(who, call)| format!("{who} {call}"))
+        .collect();
     findings
 }
 
@@ -164,7 +188,11 @@ mod tests {
         let call = |line: &&str| {
             let mut words = line.split(' ').map(str::to_owned);
             let program = words.next().unwrap().into();
-            Call { program, directory: "".into(), arguments: words.collect() }
+            Call {
+                program,
+                directory: "".into(),
+                arguments: words.collect(),
+            }
         };
         lines.iter().map(call).collect()
     }
@@ -185,7 +213,10 @@ mod tests {
         assert_eq!(findings.unstable, ["stamp"]);
         assert_eq!(
             compare(&direct, Some(&again), &calls(&["stamp 3 b"])).differences,
-            ["only the direct build ran: stamp 1 a", "only the translation ran:  stamp 3 b"]
+            [
+                "only the direct build ran: stamp 1 a",
+                "only the translation ran:  stamp 3 b"
+            ]
         );
     }
 }

@@ -39,7 +39,9 @@ pub fn compare(direct: &Build, again: Option<&Build>, translated: &Build) -> Fin
         if wanted == found && wanted != Content::Unreadable {
             continue;
         }
-        let second = again.map(|build| content(build, name)).filter(|second| *second != wanted);
+        let second = again
+            .map(|build| content(build, name))
+            .filter(|second| *second != wanted);
         let difference = match (&wanted, &second, &found) {
             (Content::File(wanted), Some(Content::File(second)), Content::File(found)) => {
                 first_difference(wanted, Some(second), found)
@@ -79,7 +81,11 @@ fn first_difference(wanted: &[u8], second: Option<&[u8]>, found: &[u8]) -> Optio
         if second.is_some() && !found.is_empty() {
             return None;
         }
-        let at = wanted.iter().zip(found).take_while(|(one, other)| one == other).count();
+        let at = wanted
+            .iter()
+            .zip(found)
+            .take_while(|(one, other)| one == other)
+            .count();
         return Some(format!("differs at byte {at}"));
     }
     let second = lines(second.unwrap_or(wanted));
@@ -96,10 +102,17 @@ fn first_difference(wanted: &[u8], second: Option<&[u8]>, found: &[u8]) -> Optio
     let at = (0..wanted.len().max(found.len())).find(differs)?;
     let show = |lines: &[&[u8]]| {
         lines.get(at).map_or("nothing".to_owned(), |line| {
-            let start: String =
-                String::from_utf8_lossy(line).chars().take(SHOWN_CHARACTERS).collect();
+            let start: String = String::from_utf8_lossy(line)
+                .chars()
+                .take(SHOWN_CHARACTERS)
+                .collect();
             format!("{start:?}")
         })
     };
-    Some(format!("differs at line {}: {} became {}", at + 1, show(&wanted), show(&found)))
+    Some(format!(
+        "differs at line {}: {} became {}",
+        at + 1,
+        show(&wanted),
+        show(&found)
+    ))
 }

@@ -61,7 +61,11 @@ impl Route {
         }
         let program = format.program()?.to_owned();
         let options = [&[format!("--emit={}", format.name())], options].concat();
-        Some(Self { format, program, options })
+        Some(Self {
+            format,
+            program,
+            options,
+        })
     }
 
     pub fn format(&self) -> &Format {
@@ -85,7 +89,9 @@ pub fn verify(request: &Request<'_>, console: &dyn Console) -> Result<bool> {
             scratch.raise_barrier(request.repetition.shell)?;
             compare_routes(&Builder::new(&scratch, request), &request.routes, console)
         });
-        builds.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        builds
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
 }
 
@@ -109,7 +115,10 @@ fn compare_routes(builder: &Builder<'_>, routes: &[Route], console: &dyn Console
     let mut all_agree = true;
     for (route, build) in routes.iter().zip(&translated) {
         if let Some(output) = &build.failure {
-            console.print(&format!("{} fails where the direct build succeeds:", route.program));
+            console.print(&format!(
+                "{} fails where the direct build succeeds:",
+                route.program
+            ));
             console.print(output);
             all_agree = false;
             continue;

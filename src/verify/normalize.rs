@@ -21,7 +21,10 @@ pub fn call(scratch: &Path, program: &Path, given: Vec<String>) -> io::Result<Ca
     let mut program = with_real_directory(&directory.join(program));
     let mut arguments = expand_response_files(given, &files, &directory);
     // Any program may stand for a compiler through `[tools]`, but others keep their `/FS`.
-    if !matches!(Tool::named(&program.to_string_lossy()), Some(Tool::Linker | Tool::Librarian)) {
+    if !matches!(
+        Tool::named(&program.to_string_lossy()),
+        Some(Tool::Linker | Tool::Librarian)
+    ) {
         arguments.retain(|argument| !ADDED_SWITCHES.contains(&argument.as_str()));
     }
     for (index, argument) in arguments.iter_mut().enumerate() {
@@ -45,7 +48,11 @@ pub fn call(scratch: &Path, program: &Path, given: Vec<String>) -> io::Result<Ca
         }
         program = program.file_name().unwrap_or_default().into();
     }
-    Ok(Call { program, directory, arguments })
+    Ok(Call {
+        program,
+        directory,
+        arguments,
+    })
 }
 
 /// Resolves all links but the last, since a program may act by the name that it is started as.
@@ -62,8 +69,10 @@ fn with_inline_file(
 ) -> Option<String> {
     argument.strip_suffix(".tmp")?;
     argument.char_indices().find_map(|(start, _)| {
-        let path =
-            files.locate(directory, &argument[start..]).ok().filter(|path| path.is_file())?;
+        let path = files
+            .locate(directory, &argument[start..])
+            .ok()
+            .filter(|path| path.is_file())?;
         if !holds_inline_files(scratch, path.parent()?) {
             return None;
         }
@@ -74,7 +83,9 @@ fn with_inline_file(
 
 fn holds_inline_files(scratch: &Path, directory: &Path) -> bool {
     // A support directory has its translation's name, and ".d".
-    let is_support = directory.extension().is_some_and(|extension| extension == "d")
+    let is_support = directory
+        .extension()
+        .is_some_and(|extension| extension == "d")
         && directory.with_extension("").is_file();
     is_support || directory == scratch.join(TEMPORARY)
 }

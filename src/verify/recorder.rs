@@ -43,7 +43,11 @@ pub fn install_wrappers(scratch: &Path, program: &Path) -> io::Result<()> {
     sandbox::write_script(&script, &(text + "\n"))?;
     let list = env::var_os("PATH").unwrap_or_default();
     let directories = env::split_paths(&list).filter(|directory| directory.is_absolute());
-    for entry in directories.filter_map(|directory| directory.read_dir().ok()).flatten().flatten() {
+    for entry in directories
+        .filter_map(|directory| directory.read_dir().ok())
+        .flatten()
+        .flatten()
+    {
         let wrapper = wrappers.join(entry.file_name());
         let is_hidden_by_earlier = wrapper.is_symlink();
         if !is_hidden_by_earlier && needs_wrapper(&entry.path()) {
@@ -54,26 +58,39 @@ pub fn install_wrappers(scratch: &Path, program: &Path) -> io::Result<()> {
 }
 
 fn needs_wrapper(path: &Path) -> bool {
-    let file = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-    let is_for_windows = [".exe", ".com", ".bat", ".cmd"].iter().any(|end| file.ends_with(end));
+    let file = path
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
+    let is_for_windows = [".exe", ".com", ".bat", ".cmd"]
+        .iter()
+        .any(|end| file.ends_with(end));
     let is_machinery = MACHINERY.split(' ').any(|name| name == file);
     !is_for_windows && !is_machinery && is_program(path)
 }
 
 /// The directories of PATH, without that of the wrappers.
 pub fn real_search_path(environment: &Environment) -> Vec<PathBuf> {
-    let wrappers = environment.get(VARIABLE).map(|scratch| Path::new(scratch).join(WRAPPERS));
+    let wrappers = environment
+        .get(VARIABLE)
+        .map(|scratch| Path::new(scratch).join(WRAPPERS));
     let directories = env::split_paths(environment.get("PATH").unwrap_or_default());
-    directories.filter(|directory| Some(directory) != wrappers.as_ref()).collect()
+    directories
+        .filter(|directory| Some(directory) != wrappers.as_ref())
+        .collect()
 }
 
 fn is_program(path: &Path) -> bool {
-    path.metadata().is_ok_and(|data| process::is_executable(&data))
+    path.metadata()
+        .is_ok_and(|data| process::is_executable(&data))
 }
 
 /// Records and runs a tool, if that is what the process's arguments ask for.
 pub fn record(words: &[OsString]) -> Option<Result<u8>> {
-    let [option, program, given @ ..] = words else { return None };
+    let [option, program, given @ ..] = words else {
+        return None;
+    };
     if option != OPTION {
         return None;
     }
@@ -93,21 +110,30 @@ fn run(scratch: &Path, program: &Path, given: &[OsString]) -> io::Result<i32> {
     // What a tool starts is its own affair, so it gets PATH without the wrappers.
     let wrappers = scratch.join(WRAPPERS);
     let list = env::var_os("PATH").unwrap_or_default();
-    let search: Vec<_> =
-        env::split_paths(&list).filter(|directory| *directory != wrappers).collect();
+    let search: Vec<_> = env::split_paths(&list)
+        .filter(|directory| *directory != wrappers)
+        .collect();
     let bare = program.strip_prefix(&wrappers).unwrap_or(program);
     let program = if bare.components().count() == 1 {
-        let found =
-            search.iter().map(|directory| directory.join(bare)).find(|path| is_program(path));
+        let found = search
+            .iter()
+            .map(|directory| directory.join(bare))
+            .find(|path| is_program(path));
         found.ok_or(io::ErrorKind::NotFound)?
     } else {
         program.to_owned()
     };
-    let arguments = given.iter().map(|word| word.to_string_lossy().into_owned()).collect();
+    let arguments = given
+        .iter()
+        .map(|word| word.to_string_lossy().into_owned())
+        .collect();
     let mut line = serde_json::to_vec(&normalize::call(scratch, &program, arguments)?)?;
     line.push(b'\n');
     // One write to a file in append mode, so that parallel tools do not mix their lines.
-    fs::File::options().append(true).open(scratch.join(CALLS))?.write_all(&line)?;
+    fs::File::options()
+        .append(true)
+        .open(scratch.join(CALLS))?
+        .write_all(&line)?;
     let search = env::join_paths(search).map_err(io::Error::other)?;
     let mut tool = Spawn::new(program, &Environment::of_process());
     tool.args(given).variable("PATH", search);

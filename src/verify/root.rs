@@ -21,13 +21,20 @@ const NAME_ENDS: &str = "\"';,:(){}<>|&$%*?";
 pub fn choose(request: &Request<'_>) -> Result<PathBuf> {
     let directory = request.directory;
     if let Some(chosen) = &request.root {
-        let root = chosen.canonicalize().ok().filter(|root| directory.starts_with(root));
+        let root = chosen
+            .canonicalize()
+            .ok()
+            .filter(|root| directory.starts_with(root));
         return root.ok_or_else(|| failure("--verify-root must hold the build directory"));
     }
     let is_repository = |path: &&Path| REPOSITORY_MARKS.iter().any(|mark| path.join(mark).exists());
     let repository = directory.ancestors().find(is_repository);
     // These hold more than any one project.
-    let shared = [std::env::home_dir(), Some(std::env::temp_dir()), Some("/tmp".into())];
+    let shared = [
+        std::env::home_dir(),
+        Some(std::env::temp_dir()),
+        Some("/tmp".into()),
+    ];
     let can_be_project = |path: &Path| {
         let holds_shared = shared.iter().flatten().any(|inner| inner.starts_with(path));
         !holds_shared && repository.is_none_or(|top| path.starts_with(top))
@@ -83,25 +90,35 @@ struct UpwardName {
 
 fn upward_names(line: &str) -> Vec<UpwardName> {
     let line = line.split('#').next().unwrap_or_default().trim_end();
-    let command = line.trim_start_matches([' ', '\t', '@', '-']).split(' ').next();
+    let command = line
+        .trim_start_matches([' ', '\t', '@', '-'])
+        .split(' ')
+        .next();
     let command = command.unwrap_or_default().to_lowercase();
     let ends_name = |character: char| character.is_whitespace() || NAME_ENDS.contains(character);
     let mut found = Vec::new();
     let mut end = 0;
     while let Some(offset) = line[end..].find("..") {
         let start = end + offset;
-        end = line[start..].find(ends_name).map_or(line.len(), |length| start + length);
+        end = line[start..]
+            .find(ends_name)
+            .map_or(line.len(), |length| start + length);
         let before = &line[..start];
         // `src\..` leads nowhere higher, but `$(TOP)\..` and `.\..` may.
         let follows_directory = before.ends_with(name::SEPARATORS)
-            && !before.trim_end_matches(name::SEPARATORS).ends_with([')', '.']);
+            && !before
+                .trim_end_matches(name::SEPARATORS)
+                .ends_with([')', '.']);
         if follows_directory {
             continue;
         }
         let is_redirected = before.trim_end_matches([' ', '"']).ends_with(['>', '<']);
         let is_destination = COPYING_COMMANDS.contains(&&*command) && end + 1 >= line.len();
         let is_written = is_redirected || is_destination || CHANGING_COMMANDS.contains(&&*command);
-        found.push(UpwardName { name: name::tidy(&line[start..end]), is_written });
+        found.push(UpwardName {
+            name: name::tidy(&line[start..end]),
+            is_written,
+        });
     }
     found
 }

@@ -50,9 +50,14 @@ impl Scratch {
     /// A place for copies of `root`, which holds the build `directory`.
     pub fn new(directory: &Path, root: PathBuf) -> Result<Self> {
         if tree::resolve(&directory.join(std::env::temp_dir())).starts_with(&root) {
-            return Err(failure("the temporary directory is inside the tree: set TMPDIR"));
+            return Err(failure(
+                "the temporary directory is inside the tree: set TMPDIR",
+            ));
         }
-        let guard = tempfile::Builder::new().prefix("nmake-verify").tempdir().map_err(failure)?;
+        let guard = tempfile::Builder::new()
+            .prefix("nmake-verify")
+            .tempdir()
+            .map_err(failure)?;
         let path = guard.path().canonicalize().map_err(failure)?;
         let program = std::env::current_exe().map_err(failure)?;
         recorder::install_wrappers(&path, &program).map_err(failure)?;
@@ -91,7 +96,10 @@ impl Scratch {
         // The write guard sees each name that a cmd.exe line writes, but only a part of what an sh
         // script does. So those may write nowhere else but to devices.
         if shell == RecipeShell::Sh {
-            let top_level = fs::read_dir("/").map_err(failure)?.flatten().map(|entry| entry.path());
+            let top_level = fs::read_dir("/")
+                .map_err(failure)?
+                .flatten()
+                .map(|entry| entry.path());
             protected.extend(top_level.filter(|path| path != Path::new("/dev")));
         }
         if sandbox::protect(&protected, &self.path) {
@@ -140,17 +148,23 @@ impl Scratch {
         let log_path = self.path.join("output");
         let log = Stream::File(Arc::new(File::create(&log_path).map_err(failure)?));
         let inherited = std::env::var_os("PATH").unwrap_or_default();
-        let search =
-            [self.path.join(WRAPPERS)].into_iter().chain(std::env::split_paths(&inherited));
+        let search = [self.path.join(WRAPPERS)]
+            .into_iter()
+            .chain(std::env::split_paths(&inherited));
         let directory = self.copy.join(&self.inner);
-        command.directory(&directory).variable("PWD", &directory).variable(VARIABLE, &self.path);
+        command
+            .directory(&directory)
+            .variable("PWD", &directory)
+            .variable(VARIABLE, &self.path);
         command.variable("PATH", std::env::join_paths(search).map_err(failure)?);
         for name in ["TMP", "TEMP", "TMPDIR"] {
             command.variable(name, self.path.join(TEMPORARY));
         }
         command.streams([Stream::Null, log.clone(), log]);
         let program = command.program().display().to_string();
-        let code = command.run().map_err(|error| failure(format!("{program}: {error}")))?;
+        let code = command
+            .run()
+            .map_err(|error| failure(format!("{program}: {error}")))?;
 
         // Whatever the exit code, since a makefile may ignore that of the child that was refused.
         if let Some(refusal) = refusals::first(&self.path) {
@@ -162,6 +176,8 @@ impl Scratch {
         let output = fs::read(log_path).map_err(failure)?;
         let output = String::from_utf8_lossy(&output);
         let lines: Vec<_> = output.lines().map(|line| format!("  {line}")).collect();
-        Ok(Some(lines[lines.len().saturating_sub(LINES_OF_FAILURE)..].join("\n")))
+        Ok(Some(
+            lines[lines.len().saturating_sub(LINES_OF_FAILURE)..].join("\n"),
+        ))
     }
 }

@@ -41,7 +41,13 @@ pub fn list(top: &Path) -> io::Result<Listing> {
             } else if data.is_symlink() {
                 listing.insert(name, Entry::Link(entry.path().read_link()?));
             } else if data.is_file() {
-                listing.insert(name, Entry::File { modified: data.modified()?, size: data.len() });
+                listing.insert(
+                    name,
+                    Entry::File {
+                        modified: data.modified()?,
+                        size: data.len(),
+                    },
+                );
             }
         }
     }

@@ -36,10 +36,18 @@ impl Verdict {
     }
 
     pub fn print(&self, program: &str, direct: &Build, console: &dyn Console) {
-        let files = direct.made.iter().filter(|name| !direct.tree.join(name).is_dir()).count();
+        let files = direct
+            .made
+            .iter()
+            .filter(|name| !direct.tree.join(name).is_dir())
+            .count();
         console.print(&format!(
             "{program} {} the direct build: compared {} and {}",
-            if self.agrees() { "agrees with" } else { "differs from" },
+            if self.agrees() {
+                "agrees with"
+            } else {
+                "differs from"
+            },
             counted(files, "file"),
             counted(direct.calls.len(), "tool call"),
         ));
@@ -50,12 +58,18 @@ impl Verdict {
 
 impl Findings {
     fn print(&self, noun: &str, console: &dyn Console) {
-        let Self { differences, unstable } = self;
+        let Self {
+            differences,
+            unstable,
+        } = self;
         for difference in differences.iter().take(DIFFERENCES_SHOWN) {
             console.print(&format!("  {difference}"));
         }
         if differences.len() > DIFFERENCES_SHOWN {
-            let more = counted(differences.len() - DIFFERENCES_SHOWN, &format!("more {noun}"));
+            let more = counted(
+                differences.len() - DIFFERENCES_SHOWN,
+                &format!("more {noun}"),
+            );
             console.print(&format!("  and {more}"));
         }
         if !unstable.is_empty() {
@@ -63,7 +77,11 @@ impl Findings {
                 "  compared in part, since two direct builds differ too: {} ({}{})",
                 counted(unstable.len(), noun),
                 unstable[..unstable.len().min(UNSTABLE_SHOWN)].join(", "),
-                if unstable.len() > UNSTABLE_SHOWN { ", ..." } else { "" },
+                if unstable.len() > UNSTABLE_SHOWN {
+                    ", ..."
+                } else {
+                    ""
+                },
             ));
         }
     }

@@ -22,14 +22,23 @@ struct WriteGuard {
 pub fn write_guard() -> Option<Box<dyn CommandObserver>> {
     let scratch = PathBuf::from(std::env::var_os(VARIABLE)?);
     let original = scratch.join(ORIGINAL).read_link().ok()?;
-    Some(Box::new(WriteGuard { scratch, original, program: std::env::current_exe().ok()? }))
+    Some(Box::new(WriteGuard {
+        scratch,
+        original,
+        program: std::env::current_exe().ok()?,
+    }))
 }
 
 impl WriteGuard {
     /// Whether a build may write at this resolved path.
     fn holds(&self, path: &Path) -> bool {
-        let copy = self.scratch.join(COPY).join(self.original.file_name().unwrap_or_default());
-        [copy, self.scratch.join(TEMPORARY), "/dev".into()].iter().any(|top| path.starts_with(top))
+        let copy = self
+            .scratch
+            .join(COPY)
+            .join(self.original.file_name().unwrap_or_default());
+        [copy, self.scratch.join(TEMPORARY), "/dev".into()]
+            .iter()
+            .any(|top| path.starts_with(top))
     }
 
     fn refuse(&self, deed: &str, name: &str) -> Result<(), String> {
@@ -41,7 +50,9 @@ impl WriteGuard {
 
     /// Whether a program that we do not know could do harm with this name.
     fn is_risky(&self, shell: &Shell, value: &str) -> bool {
-        let Ok(path) = shell.config.files.locate(&shell.directory, value) else { return false };
+        let Ok(path) = shell.config.files.locate(&shell.directory, value) else {
+            return false;
+        };
         let real = tree::resolve(&path);
         if self.holds(&real) {
             false
@@ -52,8 +63,9 @@ impl WriteGuard {
             value.contains(name::SEPARATORS)
         } else {
             // `/c` is a switch, and `/usr/share/x` is there to be read.
-            let has_directory =
-                real.parent().is_some_and(|parent| parent != Path::new("/") && parent.is_dir());
+            let has_directory = real
+                .parent()
+                .is_some_and(|parent| parent != Path::new("/") && parent.is_dir());
             (has_directory && !real.exists()) || real.starts_with(&self.original)
         }
     }
@@ -61,12 +73,17 @@ impl WriteGuard {
 
 impl CommandObserver for WriteGuard {
     fn recorder(&self) -> Vec<String> {
-        vec![self.program.to_string_lossy().into_owned(), recorder::OPTION.to_owned()]
+        vec![
+            self.program.to_string_lossy().into_owned(),
+            recorder::OPTION.to_owned(),
+        ]
     }
 
     fn write(&self, shell: &Shell, name: &str, follows: bool) -> Result<(), String> {
         // The command itself reports a drive that is not mapped.
-        let Ok(path) = shell.config.files.locate(&shell.directory, name) else { return Ok(()) };
+        let Ok(path) = shell.config.files.locate(&shell.directory, name) else {
+            return Ok(());
+        };
         let real = match (path.parent(), path.file_name()) {
             (Some(parent), Some(file)) if !follows => tree::resolve(parent).join(file),
             _ => tree::resolve(&path),
@@ -84,8 +101,10 @@ impl CommandObserver for WriteGuard {
             return Ok(());
         }
         if !self.holds(&tree::resolve(&shell.directory)) {
-            return self
-                .refuse(&format!("'{program}' would run in"), &shell.directory.to_string_lossy());
+            return self.refuse(
+                &format!("'{program}' would run in"),
+                &shell.directory.to_string_lossy(),
+            );
         }
         let given = arguments::split(text);
         let given = normalize::expand_response_files(given, &shell.config.files, &shell.directory);

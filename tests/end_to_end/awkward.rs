@@ -15,7 +15,11 @@ fn by_each_tool(project: impl Fn() -> Project, report: &str, check: impl Fn(&Pro
 }
 
 fn follows_an_edit(project: &Project, tool: &str) {
-    project.holds("b.out", "old").edit("a.in", "new").attempt(&[tool]).unwrap();
+    project
+        .holds("b.out", "old")
+        .edit("a.in", "new")
+        .attempt(&[tool])
+        .unwrap();
     project.holds("b.out", "new");
 }
 
@@ -60,8 +64,11 @@ fn a_directory_with_a_percent_sign_need_only_exist() {
 #[test]
 fn a_file_with_no_known_writer_is_followed_and_reported() {
     let project = || {
-        Project::new().file("a.in", "old").tool("hidden", "cat a.in > side.txt").makefile(
-            r"
+        Project::new()
+            .file("a.in", "old")
+            .tool("hidden", "cat a.in > side.txt")
+            .makefile(
+                r"
             all : a.out b.out
             a.out : a.in
                 join $@ $**
@@ -69,7 +76,7 @@ fn a_file_with_no_known_writer_is_followed_and_reported() {
             b.out : side.txt
                 join $@ $**
             ",
-        )
+            )
     };
     by_each_tool(project, "'side.txt' has no rule", follows_an_edit);
 }
@@ -91,16 +98,29 @@ fn a_dependent_may_be_named_as_a_directive_of_make() {
 
 #[test]
 fn make_is_not_given_names_that_it_would_join_into_an_archive_member() {
-    let project = Project::new().files(["a(b", "c)"]).makefile("x : \"a(b\" \"c)\"\n\techo x> x\n");
-    project.build(["--emit", "make"]).stderr_has("the name 'c)' cannot be translated").exit(2);
+    let project = Project::new()
+        .files(["a(b", "c)"])
+        .makefile("x : \"a(b\" \"c)\"\n\techo x> x\n");
+    project
+        .build(["--emit", "make"])
+        .stderr_has("the name 'c)' cannot be translated")
+        .exit(2);
 }
 
 #[test]
 fn make_is_not_given_brackets_that_match_another_file() {
-    let project = Project::new().files(["a[1].in"]).makefile("x : a[1].in\n\techo x> x\n");
-    project.build(["--emit", "make"]).stderr_has("0 approximated").exit(0);
+    let project = Project::new()
+        .files(["a[1].in"])
+        .makefile("x : a[1].in\n\techo x> x\n");
+    project
+        .build(["--emit", "make"])
+        .stderr_has("0 approximated")
+        .exit(0);
     let project = project.files(["a1.in"]);
-    project.build(["--emit", "make"]).stderr_has("takes its brackets for a wildcard").exit(2);
+    project
+        .build(["--emit", "make"])
+        .stderr_has("takes its brackets for a wildcard")
+        .exit(2);
 }
 
 #[test]

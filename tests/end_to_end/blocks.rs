@@ -21,7 +21,10 @@ fn dependents_are_built_depth_first_and_once() {
 
 #[test]
 fn only_the_first_target_of_the_first_line_is_the_default() {
-    Project::new().makefile("one two :\n\t@echo $@\n").build([]).prints("one\n");
+    Project::new()
+        .makefile("one two :\n\t@echo $@\n")
+        .build([])
+        .prints("one\n");
 }
 
 #[test]
@@ -120,7 +123,9 @@ fn quoted_names_may_hold_blanks_and_special_characters() {
             "#,
         )
         .file("draft #2; new.txt", "words");
-    project.build([]).prints("\tcopy \"draft #2; new.txt\" \"final copy.txt\" >nul\n");
+    project
+        .build([])
+        .prints("\tcopy \"draft #2; new.txt\" \"final copy.txt\" >nul\n");
     project.holds("final copy.txt", "words");
 }
 

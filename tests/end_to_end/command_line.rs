@@ -46,37 +46,67 @@ fn options_take_either_sign_and_case_and_may_cluster() {
 
 #[test]
 fn options_macros_and_goals_mix_in_any_order() {
-    greeter().build(["goodbye", "NAME=moon", "/S", "HELLO"]).prints("goodbye moon\nhello moon\n");
+    greeter()
+        .build(["goodbye", "NAME=moon", "/S", "HELLO"])
+        .prints("goodbye moon\nhello moon\n");
 }
 
 #[test]
 fn obsolete_and_empty_options_are_accepted() {
-    for option in ["/M", "/W", "/ERRORREPORT:NONE", "-errorreport:prompt", "/", "-", "/   "] {
+    for option in [
+        "/M",
+        "/W",
+        "/ERRORREPORT:NONE",
+        "-errorreport:prompt",
+        "/",
+        "-",
+        "/   ",
+    ] {
         greeter().build([option, "/S"]).prints("hello world\n");
     }
 }
 
 #[test]
 fn blanks_around_a_macro_argument_are_dropped() {
-    greeter().build(["/S", " NAME = wide world"]).prints("hello wide world\n");
+    greeter()
+        .build(["/S", " NAME = wide world"])
+        .prints("hello wide world\n");
 }
 
 #[test]
 fn bad_arguments_are_errors() {
     let project = greeter();
-    project.build(["/Z"]).stops("NMAKE : fatal error U1065: invalid option 'Z'");
-    project.build(["/F"]).stops("NMAKE : fatal error U1061: /F option requires a filename");
-    project.build(["/X"]).stops("NMAKE : fatal error U1062: missing filename with /X option");
-    project.build(["=1"]).stops("NMAKE : fatal error U1063: missing macro name before '='");
-    project.build(["/F", "no.mak"]).stops("NMAKE : fatal error U1052: file 'no.mak' not found");
-    project.build(["@no.txt"]).stops("NMAKE : fatal error U1052: file 'no.txt' not found");
-    project.build(["--frobnicate"]).stderr_has("--frobnicate").exit(2);
+    project
+        .build(["/Z"])
+        .stops("NMAKE : fatal error U1065: invalid option 'Z'");
+    project
+        .build(["/F"])
+        .stops("NMAKE : fatal error U1061: /F option requires a filename");
+    project
+        .build(["/X"])
+        .stops("NMAKE : fatal error U1062: missing filename with /X option");
+    project
+        .build(["=1"])
+        .stops("NMAKE : fatal error U1063: missing macro name before '='");
+    project
+        .build(["/F", "no.mak"])
+        .stops("NMAKE : fatal error U1052: file 'no.mak' not found");
+    project
+        .build(["@no.txt"])
+        .stops("NMAKE : fatal error U1052: file 'no.txt' not found");
+    project
+        .build(["--frobnicate"])
+        .stderr_has("--frobnicate")
+        .exit(2);
 }
 
 #[test]
 fn the_default_makefile_may_have_any_case() {
     for name in ["MAKEFILE", "Makefile"] {
-        Project::new().text(name, "all :\n\t@echo found\n").build([]).prints("found\n");
+        Project::new()
+            .text(name, "all :\n\t@echo found\n")
+            .build([])
+            .prints("found\n");
     }
 }
 
@@ -92,7 +122,9 @@ fn f_names_a_makefile() {
     let project = greeter().text("win32/Other.mak", "all :\n\t@echo other\n");
     project.build(["/F", r"win32\other.mak"]).prints("other\n");
     project.build(["-fwin32/Other.mak"]).prints("other\n");
-    project.build(["/f", project.path("win32/Other.mak").to_str().unwrap()]).prints("other\n");
+    project
+        .build(["/f", project.path("win32/Other.mak").to_str().unwrap()])
+        .prints("other\n");
 }
 
 #[test]
@@ -106,7 +138,10 @@ fn several_makefiles_are_read_in_order() {
 
 #[test]
 fn a_dash_reads_the_makefile_from_standard_input() {
-    greeter().build(["/F", "-"]).stdin("all :\n\t@echo piped\n").prints("piped\n");
+    greeter()
+        .build(["/F", "-"])
+        .stdin("all :\n\t@echo piped\n")
+        .prints("piped\n");
 }
 
 #[test]
@@ -129,13 +164,22 @@ fn command_files_do_not_nest() {
 
 #[test]
 fn makeflags_in_the_environment_holds_option_letters() {
-    greeter().nmake([]).env("MAKEFLAGS", "LS").prints("hello world\n");
+    greeter()
+        .nmake([])
+        .env("MAKEFLAGS", "LS")
+        .prints("hello world\n");
 }
 
 #[test]
 fn gnu_makes_makeflags_does_no_harm() {
-    for flags in [" -j4 --jobserver-auth=3,4", "w --no-print-directory -- TARGET=quiet"] {
-        greeter().build([]).env("MAKEFLAGS", flags).prints("\techo hello world\nhello world\n");
+    for flags in [
+        " -j4 --jobserver-auth=3,4",
+        "w --no-print-directory -- TARGET=quiet",
+    ] {
+        greeter()
+            .build([])
+            .env("MAKEFLAGS", flags)
+            .prints("\techo hello world\nhello world\n");
     }
 }
 
@@ -150,14 +194,23 @@ fn gnu_make_can_call_nmake() {
 #[test]
 fn directory_moves_the_whole_build() {
     let project = Project::new().text("sub dir/build.mak", "out.txt :\n\t@echo made> $@\n");
-    project.build(["--directory", "sub dir", "/F", "build.mak"]).exit(0);
-    project.holds("sub dir/out.txt", "made\r\n").lacks("out.txt");
-    project.build(["/F", "build.mak", "--directory=sub dir"]).prints("'out.txt' is up-to-date\n");
+    project
+        .build(["--directory", "sub dir", "/F", "build.mak"])
+        .exit(0);
+    project
+        .holds("sub dir/out.txt", "made\r\n")
+        .lacks("out.txt");
+    project
+        .build(["/F", "build.mak", "--directory=sub dir"])
+        .prints("'out.txt' is up-to-date\n");
 }
 
 #[test]
 fn a_missing_directory_is_an_error() {
-    greeter().build(["--directory", "nowhere"]).stderr_has("nowhere").exit(2);
+    greeter()
+        .build(["--directory", "nowhere"])
+        .stderr_has("nowhere")
+        .exit(2);
 }
 
 const TOOLS_INI: &str = r"
@@ -185,8 +238,9 @@ fn tools_ini_gives_macros_and_rules() {
 
 #[test]
 fn tools_ini_is_found_through_init_and_yields_to_the_environment() {
-    let project =
-        Project::new().text("home/TOOLS.INI", TOOLS_INI).makefile("all :\n\t@echo [$(WHO)]\n");
+    let project = Project::new()
+        .text("home/TOOLS.INI", TOOLS_INI)
+        .makefile("all :\n\t@echo [$(WHO)]\n");
     let build = || project.build([]).env("INIT", project.path("home"));
     build().prints("[settings]\n");
     build().env("WHO", "environment").prints("[environment]\n");
@@ -196,5 +250,7 @@ fn tools_ini_is_found_through_init_and_yields_to_the_environment() {
 fn tools_ini_may_set_options_and_r_ignores_it() {
     let project = greeter().file("TOOLS.INI", "[NMAKE]\n!CMDSWITCHES +S\n");
     project.build([]).prints("hello world\n");
-    project.build(["/R"]).prints("\techo hello world\nhello world\n");
+    project
+        .build(["/R"])
+        .prints("\techo hello world\nhello world\n");
 }

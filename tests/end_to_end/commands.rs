@@ -33,7 +33,10 @@ fn a_number_after_the_dash_is_the_highest_code_ignored() {
 
 #[test]
 fn an_unknown_program_fails_unless_ignored() {
-    with("all :\n\t@no-such-program\n").build([]).stderr_has("no-such-program").exit(2);
+    with("all :\n\t@no-such-program\n")
+        .build([])
+        .stderr_has("no-such-program")
+        .exit(2);
     with("all :\n\t@-no-such-program\n\t@echo next\n")
         .build([])
         .stderr_has("no-such-program")
@@ -52,12 +55,16 @@ fn an_exclamation_mark_repeats_for_each_dependent() {
 
 #[test]
 fn a_command_may_follow_a_semicolon_and_be_continued() {
-    with("all : ; @echo a=b; c\n\t@echo one\\\n\t\ttwo\n").build([]).prints("a=b; c\none two\n");
+    with("all : ; @echo a=b; c\n\t@echo one\\\n\t\ttwo\n")
+        .build([])
+        .prints("a=b; c\none two\n");
 }
 
 #[test]
 fn a_command_that_expands_to_nothing_succeeds() {
-    with("all :\n\t@$(NOTHING)\n\t@echo end\n").build([]).prints("end\n");
+    with("all :\n\t@$(NOTHING)\n\t@echo end\n")
+        .build([])
+        .prints("end\n");
 }
 
 #[test]
@@ -78,7 +85,9 @@ fn percent_parts_need_a_dependent() {
 
 #[test]
 fn doubled_percent_and_dollar_signs_become_single() {
-    with("all :\n\techo 5%% $$(HOME) %%WHO%%\n").build(["/N"]).prints("\techo 5% $(HOME) %WHO%\n");
+    with("all :\n\techo 5%% $$(HOME) %%WHO%%\n")
+        .build(["/N"])
+        .prints("\techo 5% $(HOME) %WHO%\n");
 }
 
 #[test]
@@ -134,7 +143,10 @@ fn cd_and_set_in_a_compound_line_end_with_it() {
 
 #[test]
 fn cd_to_a_missing_directory_stops_the_build() {
-    with("all :\n\t@cd nowhere\n\t@echo went on\n").build([]).stderr_has("U1077").exit(2);
+    with("all :\n\t@cd nowhere\n\t@echo went on\n")
+        .build([])
+        .stderr_has("U1077")
+        .exit(2);
 }
 
 #[test]

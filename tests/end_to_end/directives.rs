@@ -27,14 +27,20 @@ fn arithmetic_follows_c() {
 
 #[test]
 fn strings_compare_by_character() {
-    evaluates(r#""$(EMPTY)" == "" && "dir\" != "dir" && "abc" < "abd""#, true);
+    evaluates(
+        r#""$(EMPTY)" == "" && "dir\" != "dir" && "abc" < "abd""#,
+        true,
+    );
     evaluates(r#""Debug" == "debug""#, false);
 }
 
 #[test]
 fn defined_and_exist() {
     evaluates("DEFINED(EMPTY) && !defined ( UNSET )", true);
-    evaluates(r#"EXIST("SOME DIR\a (1).txt") && exists( "some dir" ) && EXIST(makefile)"#, true);
+    evaluates(
+        r#"EXIST("SOME DIR\a (1).txt") && exists( "some dir" ) && EXIST(makefile)"#,
+        true,
+    );
     evaluates("EXIST(absent.txt)", false);
 }
 
@@ -117,7 +123,10 @@ fn error_stops_whatever_the_options() {
 fn includes_are_sought_here_then_beside_the_includer_then_on_include() {
     Project::new()
         .makefile("!INCLUDE \"Parts\\Outer.mak\"\ninclude bare.mak\n")
-        .text("parts/outer.mak", "!INCLUDE both.mak\n!INCLUDE near.mak\n!INCLUDE <far.mak>\n")
+        .text(
+            "parts/outer.mak",
+            "!INCLUDE both.mak\n!INCLUDE near.mak\n!INCLUDE <far.mak>\n",
+        )
         .text("both.mak", "!MESSAGE current directory\n")
         .text("parts/both.mak", "!MESSAGE wrong\n")
         .text("parts/near.mak", "!MESSAGE beside\n")
@@ -196,7 +205,11 @@ fn bitwise_operators_share_a_level_and_decimal_constants_are_signed() {
     let holds = |condition: &str| {
         Project::new().makefile(&format!("!IF {condition}\n!MESSAGE yes\n!ENDIF\n"))
     };
-    for condition in ["(4 | 3 & 1) == 1", "(1 | 3 ^^ 1) == 2", "-2147483648 < 0xFFFFFFFF"] {
+    for condition in [
+        "(4 | 3 & 1) == 1",
+        "(1 | 3 ^^ 1) == 2",
+        "-2147483648 < 0xFFFFFFFF",
+    ] {
         holds(condition).build([]).prints("yes\n");
     }
     holds("2147483648")
@@ -244,5 +257,8 @@ fn empty_macros_may_stand_before_a_directive_but_not_in_inline_text() {
         ",
     );
     project.build([]).prints("!ENDIF\n");
-    project.build(["LOUD=1"]).stderr_has("makefile(1) : fatal error U1034").exit(2);
+    project
+        .build(["LOUD=1"])
+        .stderr_has("makefile(1) : fatal error U1034")
+        .exit(2);
 }

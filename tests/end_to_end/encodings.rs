@@ -27,13 +27,26 @@ fn utf8_with_and_without_a_byte_order_mark() {
 #[test]
 fn utf16_in_either_byte_order() {
     let text = format!("\u{feff}{}", with_crlf());
-    builds(text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
-    builds(text.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>());
+    builds(
+        text.encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<_>>(),
+    );
+    builds(
+        text.encode_utf16()
+            .flat_map(u16::to_be_bytes)
+            .collect::<Vec<_>>(),
+    );
 }
 
 #[test]
 fn the_western_code_page() {
-    builds(with_crlf().chars().map(|letter| u8::try_from(letter).unwrap()).collect::<Vec<_>>());
+    builds(
+        with_crlf()
+            .chars()
+            .map(|letter| u8::try_from(letter).unwrap())
+            .collect::<Vec<_>>(),
+    );
 }
 
 #[test]
@@ -45,7 +58,11 @@ fn any_ending() {
 
 #[test]
 fn includes_and_command_files_have_their_own_encodings() {
-    let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
+    let utf16 = |text: &str| {
+        text.encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<_>>()
+    };
     Project::new()
         .makefile("!INCLUDE wide.mak\n")
         .file("wide.mak", utf16("\u{feff}!MESSAGE $(WORD)\r\n"))

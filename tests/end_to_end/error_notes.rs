@@ -37,8 +37,10 @@ fn a_failed_command_has_its_own_line() {
 
 #[test]
 fn a_predefined_rule_has_the_line_that_asked_for_it() {
-    let project =
-        Project::new().makefile("# Objects\nall : a.obj\n").files(["a.c"]).tool("cl", "exit 2");
+    let project = Project::new()
+        .makefile("# Objects\nall : a.obj\n")
+        .files(["a.c"])
+        .tool("cl", "exit 2");
     check(
         &project,
         "NMAKE : fatal error U1077: 'cl  /c a.c' : return code '0x2'",

@@ -68,10 +68,20 @@ refusals! {
 #[test]
 fn a_file_that_ends_too_soon() {
     for (makefile, message) in [
-        ("!IF 1\nall :\n", "U1020: end-of-file found before next directive\n"),
-        ("all :\n\ttype <<\ntext\n", "U1033: syntax error : 'EOF' unexpected\n"),
+        (
+            "!IF 1\nall :\n",
+            "U1020: end-of-file found before next directive\n",
+        ),
+        (
+            "all :\n\ttype <<\ntext\n",
+            "U1033: syntax error : 'EOF' unexpected\n",
+        ),
     ] {
-        Project::new().makefile(makefile).build([]).stderr_has(message).exit(2);
+        Project::new()
+            .makefile(makefile)
+            .build([])
+            .stderr_has(message)
+            .exit(2);
     }
 }
 
@@ -101,7 +111,9 @@ fn a_bad_function_call_is_an_error() {
 #[test]
 fn functions_of_filename_macros_cannot_grow_without_bound() {
     let wide = "a".repeat(1000);
-    let call = (0..4).fold("$@".to_owned(), |inner, _| format!("$(subst a,{wide},{inner})"));
+    let call = (0..4).fold("$@".to_owned(), |inner, _| {
+        format!("$(subst a,{wide},{inner})")
+    });
     Project::new()
         .makefile(&format!("all :\n\t@rem {call}\n"))
         .build([])
@@ -115,6 +127,10 @@ fn runaway_nesting_is_an_error_and_no_crash() {
     let parentheses = format!("!IF {}1{}\n!ENDIF\n", "(".repeat(depth), ")".repeat(depth));
     let calls = format!("all : {}x{}\n", "$(strip ".repeat(depth), ")".repeat(depth));
     for makefile in [parentheses, calls] {
-        Project::new().makefile(&makefile).build([]).stderr_has("makefile(1) : fatal").exit(2);
+        Project::new()
+            .makefile(&makefile)
+            .build([])
+            .stderr_has("makefile(1) : fatal")
+            .exit(2);
     }
 }

@@ -9,7 +9,9 @@ use crate::harness::Project;
 pub fn example(name: &str) -> Project {
     let project = Project::new();
     copy_sources(
-        &Path::new(env!("CARGO_MANIFEST_DIR")).join("examples").join(name),
+        &Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("examples")
+            .join(name),
         &project.root(),
     );
     project
@@ -34,7 +36,10 @@ fn the_site_builds_with_no_other_program() {
     let build = |goal| project.build([goal]).env("PATH", "");
     build("all").prints("page out\\index.html\npage out\\install.html\nstyle out\\site.css\n");
     let page = project.read("out/install.html");
-    assert!(page.contains("<title>Tide Tables 1.2: install</title>"), "{page}");
+    assert!(
+        page.contains("<title>Tide Tables 1.2: install</title>"),
+        "{page}"
+    );
     assert!(page.contains("<h1>Installing</h1>"), "{page}");
     assert!(page.contains(r#"<a href="index.html">index</a>"#), "{page}");
 
@@ -56,8 +61,14 @@ fn the_c_library_builds_and_follows_edits() {
     build("all").exit(0);
 
     project.touch("src/crc32.c");
-    build("all").stdout_has("/c src\\crc32.c\n").stdout_lacks("main.c").exit(0);
-    build("rebuild").stdout_has("adler32.c").stdout_has("main.c").exit(0);
+    build("all")
+        .stdout_has("/c src\\crc32.c\n")
+        .stdout_lacks("main.c")
+        .exit(0);
+    build("rebuild")
+        .stdout_has("adler32.c")
+        .stdout_has("main.c")
+        .exit(0);
     project.has("out/checksum.exe");
     build("clean").stdout_has("rmdir").exit(0);
     project.lacks("out");
@@ -67,9 +78,17 @@ fn the_c_library_builds_and_follows_edits() {
 fn the_c_library_builds_from_its_translations() {
     for tool in ["ninja", "make"] {
         let project = example("checksum").with_wine();
-        project.build(["/C", "--toolchain", "llvm", "--emit", tool, "--strict"]).exit(0);
-        project.run(tool, ["test"]).stdout_has("checksum 1.0\ncrc32 cbf43926\n").exit(0);
-        project.run(tool, ["rebuild"]).stdout_has("out/checksum.exe").exit(0);
+        project
+            .build(["/C", "--toolchain", "llvm", "--emit", tool, "--strict"])
+            .exit(0);
+        project
+            .run(tool, ["test"])
+            .stdout_has("checksum 1.0\ncrc32 cbf43926\n")
+            .exit(0);
+        project
+            .run(tool, ["rebuild"])
+            .stdout_has("out/checksum.exe")
+            .exit(0);
         project.has("out/checksum.exe");
     }
 }

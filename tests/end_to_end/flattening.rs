@@ -13,7 +13,10 @@ const LIBRARY: &str = r"
 ";
 
 fn with_library(makefile: &str) -> Project {
-    Project::new().file("lib/x.c", "x").text("lib/makefile", LIBRARY).makefile(makefile)
+    Project::new()
+        .file("lib/x.c", "x")
+        .text("lib/makefile", LIBRARY)
+        .makefile(makefile)
 }
 
 #[test]
@@ -36,8 +39,13 @@ fn a_parent_uses_what_its_child_makes() {
     ";
     for route in Route::ALL {
         let build = route.prepare(with_library(makefile), "0 calling nmake");
-        build.runs("", "before lib1 after app").runs("", "before after");
-        build.edit("lib/x.c", "y").runs("", "before lib1 after app").runs("clean", "clean");
+        build
+            .runs("", "before lib1 after app")
+            .runs("", "before after");
+        build
+            .edit("lib/x.c", "y")
+            .runs("", "before lib1 after app")
+            .runs("clean", "clean");
         build.runs("rebuild", "clean before lib1 after app");
     }
 }
@@ -52,7 +60,10 @@ fn two_calls_that_make_one_file_differently_are_not_merged() {
     ";
     for route in Route::ALL {
         let build = route.prepare(with_library(makefile), "makes the same files differently");
-        build.runs("two", "lib2").edit("lib/x.c", "y").runs("one", "lib1");
+        build
+            .runs("two", "lib2")
+            .edit("lib/x.c", "y")
+            .runs("one", "lib1");
     }
 }
 
@@ -112,7 +123,10 @@ fn a_call_for_a_file_runs_only_when_that_file_is_stale() {
 #[test]
 fn editing_a_childs_makefile_regenerates() {
     for route in Route::TRANSLATED {
-        let build = route.prepare(with_library("all :\n\t@cd lib && $(MAKE)\n"), "0 calling nmake");
+        let build = route.prepare(
+            with_library("all :\n\t@cd lib && $(MAKE)\n"),
+            "0 calling nmake",
+        );
         build
             .runs("", "lib")
             .edit("lib/makefile", "all :\n\t@echo new>>..\\ran.log\n")
@@ -134,7 +148,11 @@ fn what_a_called_back_child_makes_is_followed_in_one_run() {
     ";
     for route in Route::TRANSLATED {
         let build = route.prepare(with_library(makefile), "1 calling nmake");
-        build.runs("", "lib app").edit("lib/x.c", "y").runs("", "lib app").runs("", "");
+        build
+            .runs("", "lib app")
+            .edit("lib/x.c", "y")
+            .runs("", "lib app")
+            .runs("", "");
         // Now the library exists, and looks like a source.
         let build = route.prepare(build.project, "1 calling nmake");
         build.edit("lib/x.c", "z").runs("", "lib app").runs("", "");

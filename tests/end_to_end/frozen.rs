@@ -27,7 +27,10 @@ fn with_include() -> Project {
 fn an_object_is_made_only_on_request_and_has_a_readable_header() {
     let project = Project::new().makefile("all :\n\t@echo $(CFG)\n");
     project.build(["CFG=a"]).prints("a\n");
-    project.lacks("makefile.mo").build(["--emit", "mo", "CFG=a"]).exit(0);
+    project
+        .lacks("makefile.mo")
+        .build(["--emit", "mo", "CFG=a"])
+        .exit(0);
     let object = project.read("makefile.mo");
     assert!(object.starts_with("# nmake frozen makefile, format 1\n"));
     assert!(object.contains("# source: makefile\n# frozen macro: CFG=a\n"));
@@ -42,13 +45,22 @@ fn an_edit_is_seen_even_with_the_same_size_and_time() {
     let (time, path) = (project.modified("sdk/conf.mk"), project.path("sdk/conf.mk"));
     for word in ["two", "six"] {
         fs::write(&path, format!("WORD = {word}\n")).unwrap();
-        fs::File::options().write(true).open(&path).unwrap().set_modified(time).unwrap();
+        fs::File::options()
+            .write(true)
+            .open(&path)
+            .unwrap()
+            .set_modified(time)
+            .unwrap();
         project
             .build(["--explain"])
             .stdout_has(&again(r"'sdk\conf.mk' has changed"))
             .stdout_has(word)
             .exit(0);
-        project.build(["--explain"]).stdout_has(USED).stdout_has(word).exit(0);
+        project
+            .build(["--explain"])
+            .stdout_has(USED)
+            .stdout_has(word)
+            .exit(0);
     }
 }
 
@@ -69,22 +81,38 @@ fn an_include_that_is_shadowed_or_gone_is_seen() {
 #[test]
 fn only_the_values_that_were_consulted_matter() {
     let project = with_include();
-    project.build(["--explain", "OTHER=1"]).env("UNUSED", "1").stdout_has(USED).exit(0);
+    project
+        .build(["--explain", "OTHER=1"])
+        .env("UNUSED", "1")
+        .stdout_has(USED)
+        .exit(0);
     let run = project.build(["--explain"]).env("CFG", "x");
-    run.stdout_has(&again("the variable CFG has changed")).stdout_has("one x").exit(0);
+    run.stdout_has(&again("the variable CFG has changed"))
+        .stdout_has("one x")
+        .exit(0);
     let run = project.build(["--explain", "CFG=y"]);
-    run.stdout_has(&again("the macro CFG has changed")).stdout_has("one y").exit(0);
+    run.stdout_has(&again("the macro CFG has changed"))
+        .stdout_has("one y")
+        .exit(0);
 }
 
 #[test]
 fn an_argument_that_reading_ignored_still_reaches_commands() {
     let project = frozen(Project::new().makefile("all :\n\t@echo %%LATE%%\n"));
-    project.build(["--explain", "LATE=yes"]).stdout_has(USED).stdout_has("yes\n").exit(0);
+    project
+        .build(["--explain", "LATE=yes"])
+        .stdout_has(USED)
+        .stdout_has("yes\n")
+        .exit(0);
 }
 
 #[test]
 fn a_wildcard_is_matched_again() {
-    let project = frozen(Project::new().files(["a.in"]).makefile("all : *.in\n\t@echo $**\n"));
+    let project = frozen(
+        Project::new()
+            .files(["a.in"])
+            .makefile("all : *.in\n\t@echo $**\n"),
+    );
     let run = project.files(["b.in"]);
     run.build(["--explain"])
         .stdout_has(&again("'*.in' matches other names"))
@@ -109,19 +137,39 @@ fn commands_and_messages_come_once_whether_or_not_the_tables_hold() {
     );
     let project = frozen(project);
     project.build([]).prints("reading\none\n");
-    project.edit("word", "WORD = two\n").build([]).prints("reading\ntwo\n");
-    project.edit("flag", "").build([]).prints("reading\nflagged\n");
+    project
+        .edit("word", "WORD = two\n")
+        .build([])
+        .prints("reading\ntwo\n");
+    project
+        .edit("flag", "")
+        .build([])
+        .prints("reading\nflagged\n");
     project.holds("ran.log", &"ran\r\n".repeat(4));
 }
 
 #[test]
 fn an_object_runs_without_its_sources_in_another_place() {
     let object = fs::read(with_include().path("makefile.mo")).unwrap();
-    let project = Project::new().file("makefile.mo", &object).file("renamed.bin", &object);
-    project.build(["--explain"]).stdout_has(USED).stdout_has("one").exit(0);
-    project.build(["/F", "renamed.bin", "CFG=b"]).prints("one b\n");
-    project.build(["/F", "makefile", "/P"]).stdout_has("WORD = one").exit(0);
-    project.build(["/F", "makefile.mo", "--emit", "ninja", "CFG=c"]).stderr_has("1 frozen").exit(0);
+    let project = Project::new()
+        .file("makefile.mo", &object)
+        .file("renamed.bin", &object);
+    project
+        .build(["--explain"])
+        .stdout_has(USED)
+        .stdout_has("one")
+        .exit(0);
+    project
+        .build(["/F", "renamed.bin", "CFG=b"])
+        .prints("one b\n");
+    project
+        .build(["/F", "makefile", "/P"])
+        .stdout_has("WORD = one")
+        .exit(0);
+    project
+        .build(["/F", "makefile.mo", "--emit", "ninja", "CFG=c"])
+        .stderr_has("1 frozen")
+        .exit(0);
     project.run("ninja", []).stdout_has("one c").exit(0);
     assert_eq!(fs::read(project.path("makefile.mo")).unwrap(), object);
 }
@@ -144,7 +192,10 @@ fn a_damaged_object_gives_the_right_answer_or_an_error() {
                 .unwrap();
             let is_refused =
                 String::from_utf8_lossy(&output.stderr).contains("U1910: cannot use 'x.mo'");
-            assert!(output.stdout.starts_with(b"one") || is_refused, "at {at}: {output:?}");
+            assert!(
+                output.stdout.starts_with(b"one") || is_refused,
+                "at {at}: {output:?}"
+            );
         }
     }
 }
@@ -155,12 +206,25 @@ fn a_foreign_or_newer_file_is_left_alone() {
         ("translations", "it is not a frozen makefile"),
         ("# nmake frozen makefile, format 7\n", "it has format 7"),
     ] {
-        let project = with_include().file("makefile.mo", content).file("other.mo", content);
-        project.build(["--explain"]).stdout_has(flaw).stdout_has("one").exit(0);
-        project.holds("makefile.mo", content).build(["/F", "other.mo"]).stderr_has(flaw).exit(2);
+        let project = with_include()
+            .file("makefile.mo", content)
+            .file("other.mo", content);
+        project
+            .build(["--explain"])
+            .stdout_has(flaw)
+            .stdout_has("one")
+            .exit(0);
+        project
+            .holds("makefile.mo", content)
+            .build(["/F", "other.mo"])
+            .stderr_has(flaw)
+            .exit(2);
     }
     let project = with_include().file("makefile.mo", "translations");
-    project.build(["--emit", "mo"]).stderr_has("pass --force").exit(2);
+    project
+        .build(["--emit", "mo"])
+        .stderr_has("pass --force")
+        .exit(2);
 }
 
 #[test]
@@ -170,17 +234,25 @@ fn concurrent_runs_refresh_one_object() {
         for word in ["CFG=a", "CFG=b", "CFG=c"] {
             let project = &project;
             scope.spawn(move || {
-                (0..10)
-                    .for_each(|_| project.build([word]).prints(&format!("one {}\n", &word[4..])));
+                (0..10).for_each(|_| {
+                    project
+                        .build([word])
+                        .prints(&format!("one {}\n", &word[4..]));
+                });
             });
         }
     });
-    project.build(["--explain"]).stdout_has("the macro CFG has changed").exit(0);
+    project
+        .build(["--explain"])
+        .stdout_has("the macro CFG has changed")
+        .exit(0);
 }
 
 #[test]
 fn an_object_of_format_1_still_runs() {
     let project = Project::new().file("old.mo", include_bytes!("../fixtures/format-1.mo"));
     project.build(["/F", "old.mo"]).prints("release one\n");
-    project.build(["/F", "old.mo", "CFG=debug"]).prints("debug one\n");
+    project
+        .build(["/F", "old.mo", "CFG=debug"])
+        .prints("debug one\n");
 }

@@ -68,7 +68,10 @@ fn one_command_may_have_several() {
         "#,
     );
     project.build([]).exit(0);
-    project.holds("both.txt", "first\r\nsecond\r\n").has("part two.txt").lacks("one.txt");
+    project
+        .holds("both.txt", "first\r\nsecond\r\n")
+        .has("part two.txt")
+        .lacks("one.txt");
 }
 
 #[test]
@@ -97,7 +100,9 @@ fn the_file_may_be_the_command() {
 
 #[test]
 fn nothing_is_written_for_a_target_that_is_up_to_date() {
-    let project = Project::new().files(["done"]).makefile("done :\n\trem <<a.txt\nx\n<<KEEP\n");
+    let project = Project::new()
+        .files(["done"])
+        .makefile("done :\n\trem <<a.txt\nx\n<<KEEP\n");
     project.build([]).prints("'done' is up-to-date\n");
     project.lacks("a.txt");
 }
@@ -115,7 +120,15 @@ fn a_file_that_cannot_be_created_is_an_error() {
 fn a_substitution_may_hold_a_line_break_without_a_caret() {
     let project =
         |text: &str| Project::new().makefile(&format!("L = a b\nall :\n\t@type <<\n{text}\n<<\n"));
-    project("[$(L: =,\n  )] $(L: =\n)").build([]).prints("[a,\n  b] a\nb\n");
-    project("$(L: =").build([]).stderr_has("makefile(5) : fatal error U1000").exit(2);
-    project("$(L\n)").build([]).stderr_has("makefile(4) : fatal error U1000").exit(2);
+    project("[$(L: =,\n  )] $(L: =\n)")
+        .build([])
+        .prints("[a,\n  b] a\nb\n");
+    project("$(L: =")
+        .build([])
+        .stderr_has("makefile(5) : fatal error U1000")
+        .exit(2);
+    project("$(L\n)")
+        .build([])
+        .stderr_has("makefile(4) : fatal error U1000")
+        .exit(2);
 }

@@ -22,7 +22,10 @@ fn interrupt(project: &Project, script: &str, ready: &[&str], kill: &str) {
     let errors = std::fs::File::create(project.path("errors")).unwrap();
     let mut command = project.command("sh");
     command.args(["-c", script, NMAKE]).process_group(0);
-    command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(errors);
+    command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::null())
+        .stderr(errors);
     // SAFETY: `signal` is async-signal-safe. Tests that run in the background ignore SIGINT.
     unsafe {
         command.pre_exec(|| {
@@ -33,14 +36,27 @@ fn interrupt(project: &Project, script: &str, ready: &[&str], kill: &str) {
     let mut child = command.spawn().unwrap();
     let (_input, started) = (child.stdin.take(), Instant::now());
     while !ready.iter().all(|file| project.path(file).exists()) {
-        assert!(started.elapsed().as_secs() < 30, "{}", project.read("errors"));
+        assert!(
+            started.elapsed().as_secs() < 30,
+            "{}",
+            project.read("errors")
+        );
         std::thread::sleep(Duration::from_millis(10));
     }
     let kill = format!("kill {kill}{}", child.id());
-    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &kill])
+            .status()
+            .unwrap()
+            .success()
+    );
     assert_eq!(child.wait().unwrap().code(), Some(2));
     let errors = project.read("errors");
-    assert!(errors.ends_with("NMAKE : fatal error U1058: terminated by user\nStop.\n"), "{errors}");
+    assert!(
+        errors.ends_with("NMAKE : fatal error U1058: terminated by user\nStop.\n"),
+        "{errors}"
+    );
     for file in ready.iter().filter(|file| file.contains(".id")) {
         let Ok(state) =
             std::fs::read_to_string(format!("/proc/{}/stat", project.read(file).trim()))
@@ -58,7 +74,11 @@ fn a_signal_stops_descendants_and_removes_the_target_and_inline_files() {
             "all: done out later\ndone later:\n\techo x>$@\nout:\n\t-slow out << <<named\na\n<<\nb\n<<\n",
         );
         interrupt(&project, r#"exec "$0" /K"#, &["out.id"], kill);
-        project.has("done").lacks("out").lacks("named").lacks("later");
+        project
+            .has("done")
+            .lacks("out")
+            .lacks("named")
+            .lacks("later");
         assert_eq!(std::fs::read_dir(project.temporary()).unwrap().count(), 0);
     }
 }
@@ -70,7 +90,12 @@ fn precious_and_unchanged_targets_and_directories_stay() {
     );
     let project = project.files(["old", "new"]).age("new", 1);
     let ready = ["kept.id", "other.id", "third.id", "gone.id"];
-    interrupt(&project, r#"exec "$0" --jobs 4 --trust-graph"#, &ready, "-TERM ");
+    interrupt(
+        &project,
+        r#"exec "$0" --jobs 4 --trust-graph"#,
+        &ready,
+        "-TERM ",
+    );
     project.has("kept").has("old").has("folder").lacks("gone");
 }
 
@@ -84,7 +109,12 @@ fn a_recursive_call_cleans_up_after_a_program_that_must_be_killed() {
 
 #[test]
 fn reading_and_built_in_commands_are_interrupted_too() {
-    interrupt(&project("!IF [slow x]\n!ENDIF\n"), r#"exec "$0""#, &["x.id"], "-TERM ");
+    interrupt(
+        &project("!IF [slow x]\n!ENDIF\n"),
+        r#"exec "$0""#,
+        &["x.id"],
+        "-TERM ",
+    );
     let looping = project("out:\n\tloop.bat\n").file("loop.bat", "@echo x>out\n:a\n@goto a\n");
     let waiting = project("out:\n\tsort >out\n");
     for project in [looping, waiting] {
@@ -97,7 +127,10 @@ fn reading_and_built_in_commands_are_interrupted_too() {
 fn tokens_go_back_to_the_jobserver() {
     let project = project("all: a b c\na b c :\n\tslow $@\n");
     project.run("mkfifo", ["tokens"]).exit(0);
-    let mut tokens = std::fs::File::options().read(true).write(true).open(project.path("tokens"));
+    let mut tokens = std::fs::File::options()
+        .read(true)
+        .write(true)
+        .open(project.path("tokens"));
     let tokens = tokens.as_mut().unwrap();
     std::io::Write::write_all(tokens, b"++").unwrap();
     let script = r#"MAKEFLAGS=" -j --jobserver-auth=fifo:$PWD/tokens" exec "$0" --trust-graph"#;
@@ -110,7 +143,9 @@ fn tokens_go_back_to_the_jobserver() {
 
 #[test]
 fn a_write_that_fails_or_is_killed_leaves_the_old_output() {
-    let text = (0..200).map(|number| format!("t{number}:\n\ttool {number}\n")).collect::<Vec<_>>();
+    let text = (0..200)
+        .map(|number| format!("t{number}:\n\ttool {number}\n"))
+        .collect::<Vec<_>>();
     for (format, file) in [("mo", "makefile.mo"), ("ninja", "build.ninja")] {
         let project = project("all:\n\ttool\n");
         project.build(["/C", "--emit", format]).exit(0);
@@ -128,18 +163,32 @@ fn a_write_that_fails_or_is_killed_leaves_the_old_output() {
 fn a_full_standard_output_fails_a_translation() {
     for format in ["mo", "ninja", "make", "json"] {
         let script = format!(r#""$0" --emit {format} --output - >/dev/full"#);
-        project("all:\n\ttool\n").run("sh", ["-c", &script, NMAKE]).stderr_has("No space").exit(2);
+        project("all:\n\ttool\n")
+            .run("sh", ["-c", &script, NMAKE])
+            .stderr_has("No space")
+            .exit(2);
     }
 }
 
 #[test]
 fn a_closed_pipe_is_no_panic() {
     let project = project("all:\n\techo a\n");
-    for option in ["/N", "/P", "/?", "--help", "--targets", "--jobs=2", "--emit=json"] {
+    for option in [
+        "/N",
+        "/P",
+        "/?",
+        "--help",
+        "--targets",
+        "--jobs=2",
+        "--emit=json",
+    ] {
         let (_, writer) = std::io::pipe().unwrap();
         let mut command = project.command(NMAKE);
-        let status =
-            command.arg(option).stdout(writer.try_clone().unwrap()).stderr(writer).status();
+        let status = command
+            .arg(option)
+            .stdout(writer.try_clone().unwrap())
+            .stderr(writer)
+            .status();
         assert!(matches!(status.unwrap().code(), Some(0 | 2)), "{option}");
     }
 }

@@ -22,7 +22,12 @@ fn compiling(makefile: &str) -> Project {
 }
 
 fn peak(project: &Project) -> usize {
-    project.read("peaks").lines().map(|count| count.trim().parse().unwrap()).max().unwrap()
+    project
+        .read("peaks")
+        .lines()
+        .map(|count| count.trim().parse().unwrap())
+        .max()
+        .unwrap()
 }
 
 #[test]
@@ -59,9 +64,17 @@ fn a_batch_is_split_between_jobs() {
 fn a_failure_stops_new_jobs_unless_k_is_given() {
     let makefile = "all : app.exe c.obj d.obj\napp.exe : bad.obj a.obj\n\ttouch $@\n";
     let project = compiling(makefile);
-    project.build(["/J2"]).stdout_has("end a").stderr_has("U1077").exit(2);
+    project
+        .build(["/J2"])
+        .stdout_has("end a")
+        .stderr_has("U1077")
+        .exit(2);
     project.has("a.obj").lacks("app.exe").lacks("d.obj");
-    project.build(["/J2", "/K"]).stdout_has("end d").stderr_has("U4011").exit(1);
+    project
+        .build(["/J2", "/K"])
+        .stdout_has("end d")
+        .stderr_has("U4011")
+        .exit(1);
     project.has("c.obj").has("d.obj").lacks("app.exe");
 }
 
@@ -77,7 +90,10 @@ fn a_long_run_of_brief_jobs_loses_neither_a_job_nor_a_failure() {
     for name in &names[..300] {
         project.has(name);
     }
-    project.build(["/J2", "/K", "/A"]).stderr_has("U4011").exit(1);
+    project
+        .build(["/J2", "/K", "/A"])
+        .stderr_has("U4011")
+        .exit(1);
     for name in &names[300..] {
         project.has(name);
     }
@@ -105,8 +121,10 @@ fn a_set_belongs_to_the_steps_after_it() {
 
 #[test]
 fn a_missing_dependent_waits_for_the_steps_before_it() {
-    let project = Project::new().tool("generate", "sleep 0.2; touch $1 side.h made.in").makefile(
-        r"
+    let project = Project::new()
+        .tool("generate", "sleep 0.2; touch $1 side.h made.in")
+        .makefile(
+            r"
         .SUFFIXES : .in
         all : first.c made.out user.txt lost.txt
         first.c :
@@ -118,8 +136,11 @@ fn a_missing_dependent_waits_for_the_steps_before_it() {
         .in.out :
             @echo x> $@
         ",
-    );
-    project.build(["/J4"]).stderr_has("U1073: don't know how to make 'nowhere.h'").exit(2);
+        );
+    project
+        .build(["/J4"])
+        .stderr_has("U1073: don't know how to make 'nowhere.h'")
+        .exit(2);
     project.has("user.txt").has("made.out");
 }
 
@@ -130,7 +151,11 @@ fn pseudotargets_overlap_only_if_the_graph_is_trusted() {
     project.build(["/J2"]).stdout_has("end b").exit(0);
     assert_eq!(peak(&project), 1);
     let project = compiling(makefile).file("nmake.toml", "jobs = 2\ntrust-graph = true\n");
-    project.build([]).env("TOGETHER", "2").stdout_has("end b").exit(0);
+    project
+        .build([])
+        .env("TOGETHER", "2")
+        .stdout_has("end b")
+        .exit(0);
 }
 
 #[test]
@@ -138,7 +163,11 @@ fn recursive_calls_share_the_limit() {
     let calls = "all : one two\none :\n\t@$(MAKE) /NOLOGO a.obj b.obj.all\ntwo :\n\t@$(MAKE) /NOLOGO rest\n";
     let groups = "b.obj.all : b.obj\nrest : c.obj d.obj e.obj f.obj\n.c.obj :\n\tcl /c $<\n";
     let project = compiling(&[calls, groups].concat()).files(["e.c", "f.c"]);
-    project.build(["/J3", "--trust-graph"]).env("TOGETHER", "3").stdout_has("end f").exit(0);
+    project
+        .build(["/J3", "--trust-graph"])
+        .env("TOGETHER", "3")
+        .stdout_has("end f")
+        .exit(0);
     assert_eq!(peak(&project), 3);
 }
 
@@ -147,12 +176,20 @@ fn the_limit_is_shared_with_gnu_make_in_both_directions() {
     let objects = "all : a.obj b.obj c.obj d.obj\n";
     let project = compiling(&[objects, ".c.obj :\n\tcl /c $<\n"].concat())
         .file("outer.mk", "all:\n\t+@nmake /NOLOGO\n");
-    project.run("make", ["-j2", "-f", "outer.mk"]).env("TOGETHER", "2").stdout_has("end d").exit(0);
+    project
+        .run("make", ["-j2", "-f", "outer.mk"])
+        .env("TOGETHER", "2")
+        .stdout_has("end d")
+        .exit(0);
     assert_eq!(peak(&project), 2);
 
     let project = compiling("all :\n\t@make -f inner.mk\n");
     let project = project.file("inner.mk", [objects, "%.obj: %.c\n\t@cl $<\n"].concat());
-    project.build(["/J2"]).env("TOGETHER", "2").stdout_has("end d").exit(0);
+    project
+        .build(["/J2"])
+        .env("TOGETHER", "2")
+        .stdout_has("end d")
+        .exit(0);
     assert_eq!(peak(&project), 2);
 }
 

@@ -13,6 +13,12 @@ fn a_deep_chain_of_pseudotargets_is_built_and_translated() {
     let project = Project::new().file("Makefile", format!("first:\n\techo first\n{chain}{last}"));
     project.build(["p0"]).exit(0);
     project.has("last.txt");
-    project.build(["--emit", "ninja"]).stderr_has("0 calling nmake").exit(0);
-    assert_eq!(project.read("build.ninja").matches("\nbuild p").count(), DEPTH + 1);
+    project
+        .build(["--emit", "ninja"])
+        .stderr_has("0 calling nmake")
+        .exit(0);
+    assert_eq!(
+        project.read("build.ninja").matches("\nbuild p").count(),
+        DEPTH + 1
+    );
 }

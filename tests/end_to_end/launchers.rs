@@ -11,7 +11,10 @@ use crate::harness::Project;
 
 fn project() -> Project {
     Project::new()
-        .file("src/main.c", "int answer(void);\nint main(void) { return answer(); }\n")
+        .file(
+            "src/main.c",
+            "int answer(void);\nint main(void) { return answer(); }\n",
+        )
         .file("src/answer.c", "int answer(void) { return 42; }\n")
         .makefile(
             r"
@@ -29,7 +32,9 @@ fn build(project: &Project, launcher: &str, by_ninja: bool, variables: &[String]
     let mut words = vec!["env"];
     words.extend(variables.iter().map(String::as_str));
     if by_ninja {
-        project.build(["/C", "--emit", "ninja", "--strict", "--launcher", launcher]).exit(0);
+        project
+            .build(["/C", "--emit", "ninja", "--strict", "--launcher", launcher])
+            .exit(0);
         words.push("ninja");
     } else {
         words.extend(["nmake", "/J2", "--launcher", launcher]);
@@ -47,7 +52,12 @@ fn a_second_build_is_served_by_ccache() {
         let project = project();
         let cache = project.temporary().join("cache");
         for hits in [0, 2] {
-            build(&project, "ccache", by_ninja, &[format!("CCACHE_DIR={}", cache.display())]);
+            build(
+                &project,
+                "ccache",
+                by_ninja,
+                &[format!("CCACHE_DIR={}", cache.display())],
+            );
             project
                 .run("ccache", ["--print-stats"])
                 .env("CCACHE_DIR", &cache)
@@ -67,11 +77,29 @@ struct Daemon {
 
 impl Daemon {
     fn start(log: PathBuf) -> Self {
-        let port =
-            TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).unwrap().local_addr().unwrap().port();
+        let port = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))
+            .unwrap()
+            .local_addr()
+            .unwrap()
+            .port();
         let process = Command::new("distccd")
-            .args(["--daemon", "--no-detach", "--log-stderr", "--log-level", "info", "--jobs", "2"])
-            .args(["--listen", "127.0.0.1", "--allow", "127.0.0.1", "--port", &port.to_string()])
+            .args([
+                "--daemon",
+                "--no-detach",
+                "--log-stderr",
+                "--log-level",
+                "info",
+                "--jobs",
+                "2",
+            ])
+            .args([
+                "--listen",
+                "127.0.0.1",
+                "--allow",
+                "127.0.0.1",
+                "--port",
+                &port.to_string(),
+            ])
             // As root it becomes another user, who may not be able to use our TMPDIR.
             .env_remove("TMPDIR")
             .stderr(File::create(&log).unwrap())
@@ -88,10 +116,16 @@ impl Daemon {
         let started = Instant::now();
         loop {
             let log = fs::read_to_string(&self.log).unwrap();
-            if log.lines().any(|line| words.iter().all(|word| line.contains(word))) {
+            if log
+                .lines()
+                .any(|line| words.iter().all(|word| line.contains(word)))
+            {
                 return;
             }
-            assert!(started.elapsed() < Duration::from_secs(30), "no {words:?} in:\n{log}");
+            assert!(
+                started.elapsed() < Duration::from_secs(30),
+                "no {words:?} in:\n{log}"
+            );
             std::thread::sleep(Duration::from_millis(20));
         }
     }

@@ -13,17 +13,29 @@ fn expands(definitions: &str, text: &str, value: &str) {
 
 #[test]
 fn names_keep_their_case_and_one_letter_needs_no_parentheses() {
-    expands("a = low\nA = high\n1_x = digit", "$a $AB $(1_x) $(UNSET).", "low highB digit .");
+    expands(
+        "a = low\nA = high\n1_x = digit",
+        "$a $AB $(1_x) $(UNSET).",
+        "low highB digit .",
+    );
 }
 
 #[test]
 fn a_definition_is_expanded_when_used() {
-    expands("OUTER = <$(INNER)>\nINNER = early\nINNER = late", "$(OUTER)", "<late>");
+    expands(
+        "OUTER = <$(INNER)>\nINNER = early\nINNER = late",
+        "$(OUTER)",
+        "<late>",
+    );
 }
 
 #[test]
 fn self_reference_takes_the_previous_value() {
-    expands("L = a\nL = $(L) b $(END)\nL = $(L:a=z)\nEND = c", "$(L)", "z b c");
+    expands(
+        "L = a\nL = $(L) b $(END)\nL = $(L:a=z)\nEND = c",
+        "$(L)",
+        "z b c",
+    );
     expands("NEW = $(NEW)x", "$(NEW)", "x");
 }
 
@@ -36,7 +48,11 @@ fn the_name_being_defined_may_hold_macros() {
 fn comments_carets_and_backslashes() {
     expands("A = x   # aside", "$(A)", "x");
     expands("A = ^#define", "$(A)", "#define");
-    expands("A = dir^\\\nB = dir\\# aside\nC = dir\\\\", "$(A) $(B) $(C)", r"dir\ dir\ dir\\");
+    expands(
+        "A = dir^\\\nB = dir\\# aside\nC = dir\\\\",
+        "$(A) $(B) $(C)",
+        r"dir\ dir\ dir\\",
+    );
     expands("A = one \\\n    two\\\n    three", "$(A)", "one  two three");
     expands("A = one^\ntwo", "$(A)", "one\ntwo");
     expands("# not continued \\\nA = seen", "$(A)", "seen");
@@ -50,21 +66,41 @@ fn expanded_text_is_not_scanned_again() {
 #[test]
 fn substitution_is_literal_and_replaces_everywhere() {
     expands("S = a.c b.cpp C.C", "$(S:.c=.o)", "a.o b.opp C.C");
-    expands("S = a b", "$(S: =) $(S:a=c:\\x) $(S:b=(b^))", r"ab c:\x b a (b)");
+    expands(
+        "S = a b",
+        "$(S: =) $(S:a=c:\\x) $(S:b=(b^))",
+        r"ab c:\x b a (b)",
+    );
 }
 
 #[test]
 fn predefined_macros_name_the_tools() {
     expands("", "$(CC) $(CPP) $(CXX) $(RC) $(CFLAGS).", "cl cl cl rc .");
-    Project::new().makefile("!MESSAGE $(_NMAKE_VER)\n").build([]).stdout_has("14.40.").exit(0);
+    Project::new()
+        .makefile("!MESSAGE $(_NMAKE_VER)\n")
+        .build([])
+        .stdout_has("14.40.")
+        .exit(0);
 }
 
 #[test]
 fn text_functions() {
-    expands("", "$(subst ss,t,Mississippi) $(substi M,,Mimic)", "Mititippi iic");
-    expands("", "$(findstring ell,Hello).$(findstring ELL,Hello).", "ell..");
+    expands(
+        "",
+        "$(subst ss,t,Mississippi) $(substi M,,Mimic)",
+        "Mititippi iic",
+    );
+    expands(
+        "",
+        "$(findstring ell,Hello).$(findstring ELL,Hello).",
+        "ell..",
+    );
     expands("", "$(findstringi ELL,Hello)", "ELL");
-    expands("", "$(uppercase Mixed up) $(lowercase Mixed UP)", "MIXED UP mixed up");
+    expands(
+        "",
+        "$(uppercase Mixed up) $(lowercase Mixed UP)",
+        "MIXED UP mixed up",
+    );
     expands("COMMA = ,", "$(subst $(COMMA),;,1$(COMMA)2)", "1;2");
 }
 
@@ -72,11 +108,27 @@ fn text_functions() {
 fn list_functions() {
     let list = "L = x.c   Y.C z.h";
     expands(list, "$(strip $(L) )", "x.c Y.C z.h");
-    expands(list, "$(filter %.h %.c,$(L))/$(filteri %.c,$(L))", "x.c z.h/x.c Y.C");
-    expands(list, "$(filterout %.c,$(L))/$(filterouti %.c,$(L))", "Y.C z.h/z.h");
+    expands(
+        list,
+        "$(filter %.h %.c,$(L))/$(filteri %.c,$(L))",
+        "x.c z.h/x.c Y.C",
+    );
+    expands(
+        list,
+        "$(filterout %.c,$(L))/$(filterouti %.c,$(L))",
+        "Y.C z.h/z.h",
+    );
     expands(list, r"$(patsubst %.c,obj\\%.o,$(L))", r"obj\x.o Y.C z.h");
-    expands(list, "$(uppercase $(patsubsti %.c,%.o,$(L)))", "X.O Y.O Z.H");
-    expands("", r"$(basename lib\pack.tar.gz v1.0\readme)", r"lib\pack.tar v1.0\readme");
+    expands(
+        list,
+        "$(uppercase $(patsubsti %.c,%.o,$(L)))",
+        "X.O Y.O Z.H",
+    );
+    expands(
+        "",
+        r"$(basename lib\pack.tar.gz v1.0\readme)",
+        r"lib\pack.tar v1.0\readme",
+    );
 }
 
 #[test]

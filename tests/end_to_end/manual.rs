@@ -5,9 +5,14 @@ use crate::harness::Project;
 #[test]
 fn help_has_both_kinds_of_option_and_examples() {
     let project = Project::new();
-    let help = project.nmake(["--help"]).stdout_has("--emit <FORMAT>").stdout_has("/NOLOGO");
+    let help = project
+        .nmake(["--help"])
+        .stdout_has("--emit <FORMAT>")
+        .stdout_has("/NOLOGO");
     help.stdout_has("Examples:\n  nmake /F").exit(0);
-    project.nmake(["--version"]).prints(concat!("nmake ", env!("CARGO_PKG_VERSION"), "\n"));
+    project
+        .nmake(["--version"])
+        .prints(concat!("nmake ", env!("CARGO_PKG_VERSION"), "\n"));
 }
 
 #[test]
@@ -30,9 +35,15 @@ fn bash_completes_options_and_their_values() {
 fn other_shells_have_completions_and_an_unknown_one_is_named() {
     let project = Project::new();
     for shell in ["zsh", "fish", "powershell", "elvish"] {
-        project.nmake(["--completions", shell]).stdout_has("trust-graph").exit(0);
+        project
+            .nmake(["--completions", shell])
+            .stdout_has("trust-graph")
+            .exit(0);
     }
-    project.nmake(["--completions", "csh"]).stderr_has("'csh'").exit(2);
+    project
+        .nmake(["--completions", "csh"])
+        .stderr_has("'csh'")
+        .exit(2);
 }
 
 #[test]

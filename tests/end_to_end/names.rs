@@ -14,7 +14,11 @@ fn nul_needs_no_rule_and_is_always_newer() {
                 @echo clean>>ran.log
             ",
         );
-        route.prepare(project, "").runs("", "page").runs("", "page").runs("clean", "clean");
+        route
+            .prepare(project, "")
+            .runs("", "page")
+            .runs("", "page")
+            .runs("clean", "clean");
     }
 }
 
@@ -45,7 +49,9 @@ fn nul_can_be_tested_and_read() {
         !ENDIF
         ",
     );
-    project.build(["/F", "NUL", "/F", "makefile"]).prints("as on Windows\n");
+    project
+        .build(["/F", "NUL", "/F", "makefile"])
+        .prints("as on Windows\n");
 }
 
 #[test]
@@ -60,7 +66,11 @@ fn a_final_dot_is_no_part_of_a_name() {
             ",
         );
         let routed = route.prepare(project, "");
-        routed.runs("", "copied").runs("", "").edit("sub/notes", "two").runs("", "copied");
+        routed
+            .runs("", "copied")
+            .runs("", "")
+            .edit("sub/notes", "two")
+            .runs("", "copied");
         routed.project.holds("result", "two");
     }
 }
@@ -79,7 +89,10 @@ fn two_spellings_with_commands_are_two_targets() {
             ",
         );
         let routed = route.prepare(project, "");
-        routed.runs("", "plain dotted").runs("pack", "plain").runs("other", "plain");
+        routed
+            .runs("", "plain dotted")
+            .runs("pack", "plain")
+            .runs("other", "plain");
         if route.tool().is_none() {
             routed.runs(r".\pack", "dotted");
         }
@@ -99,7 +112,11 @@ fn a_pseudotarget_may_have_the_name_of_its_output_directory() {
                 @if not exist Release mkdir Release
             ",
         );
-        route.prepare(project, "").runs("", "app").project.has("Release/app.txt");
+        route
+            .prepare(project, "")
+            .runs("", "app")
+            .project
+            .has("Release/app.txt");
     }
 }
 
@@ -118,16 +135,26 @@ fn another_spelling_without_commands_adds_dependents() {
 #[test]
 fn a_missing_name_on_a_share_says_why() {
     let project = Project::new().makefile(r"all : \\depot\tools\a.lib");
-    project.build([]).stderr_has(r"is on '\\depot', which is not mapped").exit(2);
+    project
+        .build([])
+        .stderr_has(r"is on '\\depot', which is not mapped")
+        .exit(2);
 }
 
 #[test]
 fn a_wildcard_in_a_goal_stands_for_the_files_that_match() {
     let makefile = "a.out b.out : new.in\n\t@echo $@\nall :\n\t@$(MAKE) /NOLOGO b*.OUT\n";
-    let project = Project::new().makefile(makefile).files(["a.out", "b.out", "new.in"]);
-    project.touch("new.in").build(["*.out"]).prints("a.out\nb.out\n");
+    let project = Project::new()
+        .makefile(makefile)
+        .files(["a.out", "b.out", "new.in"]);
+    project
+        .touch("new.in")
+        .build(["*.out"])
+        .prints("a.out\nb.out\n");
     project.build(["all"]).prints("b.out\n");
-    project.build(["*.none"]).stops("NMAKE : fatal error U1073: don't know how to make '*.none'");
+    project
+        .build(["*.none"])
+        .stops("NMAKE : fatal error U1073: don't know how to make '*.none'");
 }
 
 #[test]
@@ -146,7 +173,11 @@ fn targets_and_commands_agree_on_the_root_of_a_mapped_drive() {
             ",
         );
         let routed = route.prepare(project, "");
-        routed.runs("", "a b").runs("", "").edit("Src/a.in", "two").runs("", "a b");
+        routed
+            .runs("", "a b")
+            .runs("", "")
+            .edit("Src/a.in", "two")
+            .runs("", "a b");
         routed.project.holds("out/b.txt", "two");
     }
 }

@@ -4,7 +4,9 @@ use crate::examples::example;
 use crate::harness::{Project, Route};
 
 pub fn omake(makefile: &str) -> Project {
-    Project::new().file("nmake.toml", "dialect = 'omake'\n").makefile(makefile)
+    Project::new()
+        .file("nmake.toml", "dialect = 'omake'\n")
+        .makefile(makefile)
 }
 
 #[test]
@@ -12,14 +14,20 @@ fn the_example_builds_and_rebuilds_the_right_files_by_every_route() {
     for route in Route::ALL {
         let build = route.prepare(example("omake"), "0 calling nmake");
         let project = &build.runs("", "").project;
-        project.run("out/tally", ["2", "4", "9"]).prints("sum 15, mean 5\n");
+        project
+            .run("out/tally", ["2", "4", "9"])
+            .prints("sum 15, mean 5\n");
         let rebuilt_by = |source: &str| {
             let outputs = ["out/main.o", "out/sum.o", "out/mean.o", "out/tally"];
             let before = outputs.map(|output| project.modified(output));
             build.edit(source, &project.read(source)).runs("", "");
             std::array::from_fn(|index| project.modified(outputs[index]) != before[index])
         };
-        assert_eq!(rebuilt_by("src/sum.c"), [false, true, false, true], "{route:?}");
+        assert_eq!(
+            rebuilt_by("src/sum.c"),
+            [false, true, false, true],
+            "{route:?}"
+        );
         assert_eq!(rebuilt_by("include/tally.h"), [true; 4], "{route:?}");
         assert_eq!(rebuilt_by("nmake.toml"), [false; 4], "{route:?}");
     }
@@ -34,9 +42,15 @@ fn the_example_is_verified_and_has_a_compilation_database() {
         .stdout_has("make agrees")
         .any_stderr()
         .exit(0);
-    project.nmake(["--emit", "compdb", "CFG=debug"]).stderr_has("macro CFG=debug").exit(0);
+    project
+        .nmake(["--emit", "compdb", "CFG=debug"])
+        .stderr_has("macro CFG=debug")
+        .exit(0);
     let database = project.read("compile_commands.json");
-    assert!(database.contains("src/mean.c") && database.contains("\"-g\""), "{database}");
+    assert!(
+        database.contains("src/mean.c") && database.contains("\"-g\""),
+        "{database}"
+    );
 }
 
 #[test]
@@ -54,7 +68,11 @@ fn definitions_obey_their_operators_and_ranks() {
             @%echo $A|$B|$C|$D|${LATE}
         ",
     );
-    project.nmake([]).env("C", "env").env("D", "env").prints("latetight loose|-$|env|file|late\n");
+    project
+        .nmake([])
+        .env("C", "env")
+        .env("D", "env")
+        .prints("latetight loose|-$|env|file|late\n");
     project
         .nmake(["-e", "late=given"])
         .env("D", "env")
@@ -110,7 +128,10 @@ fn conditions() {
         let makefile = format!(
             "X = a b\n%if {truth}\n%echo yes\n%endif\n%if !({truth})\n%echo no\n%endif\nall :\n"
         );
-        omake("").file("makefile", makefile).nmake(["all"]).prints("yes\n");
+        omake("")
+            .file("makefile", makefile)
+            .nmake(["all"])
+            .prints("yes\n");
     }
 }
 
@@ -136,11 +157,15 @@ fn scripts_decide_while_they_run_and_a_translation_says_so() {
             @%echo $(WORD)-$(.TARGET) >> ran.log
     ";
     for route in [Route::Direct, Route::Jobs, Route::Frozen] {
-        route.prepare(omake(makefile), "").runs("", "xxx n=xxx failed-all");
+        route
+            .prepare(omake(makefile), "")
+            .runs("", "xxx n=xxx failed-all");
     }
     for route in Route::TRANSLATED {
         let reported = "makefile(8) : 'counted': %set can be decided only while the script runs";
-        route.prepare(omake(makefile), reported).runs("counted", "xxx");
+        route
+            .prepare(omake(makefile), reported)
+            .runs("counted", "xxx");
     }
 }
 
@@ -168,7 +193,9 @@ fn static_directives_inline_files_and_recursion_are_translated() {
     for route in Route::ALL {
         let project =
             omake(makefile).file("child.mak", "child :\n\t@%echo $(.TARGET,UC) >> ran.log\n");
-        route.prepare(project, "0 calling nmake").runs("", ".a .b b-green all#kept CHILD");
+        route
+            .prepare(project, "0 calling nmake")
+            .runs("", ".a .b b-green all#kept CHILD");
     }
 }
 
@@ -194,10 +221,16 @@ fn rules_chain_and_obey_attributes() {
             @%echo after >> ran.log
     ";
     for route in Route::ALL {
-        let build =
-            route.prepare(omake(makefile).files(["a.in", "b.in", "common.h"]), "0 calling nmake");
-        build.runs("", "before mid a.mid common.h default after").runs("", "before after");
-        build.edit("common.h", "x").runs("", "before a.mid common.h after");
+        let build = route.prepare(
+            omake(makefile).files(["a.in", "b.in", "common.h"]),
+            "0 calling nmake",
+        );
+        build
+            .runs("", "before mid a.mid common.h default after")
+            .runs("", "before after");
+        build
+            .edit("common.h", "x")
+            .runs("", "before a.mid common.h after");
     }
     let unchained =
         omake("a.out .NOCHAIN : a.h\n.mid.out :\n\t@%echo out\n.in.mid :\n\t@%echo mid\n");
@@ -210,10 +243,18 @@ fn built_in_rules_and_the_initialization_file() {
     let project = project
         .file("make.ini", "CFLAGS = -Ox\nall :\n\t@%echo ini\n")
         .file("other.ini", "CC = bcc\n");
-    project.nmake(["-n"]).prints("\tcl -Ox -c a.c\n\tlink -out:app.exe  a.obj \n");
-    project.nmake(["-n", "a.obj"]).env("OMAKEOPTS", "-b other.ini").prints("\tbcc  -c a.c\n");
+    project
+        .nmake(["-n"])
+        .prints("\tcl -Ox -c a.c\n\tlink -out:app.exe  a.obj \n");
+    project
+        .nmake(["-n", "a.obj"])
+        .env("OMAKEOPTS", "-b other.ini")
+        .prints("\tbcc  -c a.c\n");
     project.nmake(["all"]).prints("mine\n");
-    project.nmake(["-r"]).stderr_has("Don't know how to make 'a.obj'. Stop.").exit(2);
+    project
+        .nmake(["-r"])
+        .stderr_has("Don't know how to make 'a.obj'. Stop.")
+        .exit(2);
 }
 
 #[test]
@@ -242,26 +283,60 @@ fn the_name_omake_chooses_the_dialect_and_nmake_hints_at_it() {
     let project = Project::new().makefile("%if 1\nall :\n\t@%echo $(.TARGET)\n%endif\n");
     project.build([]).stderr_has("pass --dialect omake").exit(2);
     std::os::unix::fs::symlink(env!("CARGO_BIN_EXE_nmake"), project.path("omake")).unwrap();
-    project.run(&project.path("omake").to_string_lossy(), []).prints("all\n");
+    project
+        .run(&project.path("omake").to_string_lossy(), [])
+        .prints("all\n");
 }
 
 #[test]
 fn bad_and_runaway_makefiles_are_refused_with_their_line() {
-    let doubling = (0..40)
-        .fold("A0 = x\n".to_owned(), |text, n| format!("{text}A{} = $(A{n})$(A{n})\n", n + 1));
+    let doubling = (0..40).fold("A0 = x\n".to_owned(), |text, n| {
+        format!("{text}A{} = $(A{n})$(A{n})\n", n + 1)
+    });
     let cases = [
-        (format!("{doubling}%echo $(A40)\n"), "(line 42): the number of references"),
-        ("%include makefile\n".to_owned(), "(line 1): the nesting of %include"),
-        ("all :\n\t%do all\n".to_owned(), "(line 2): the nesting of %include or %do"),
-        (format!("%if {}1\n", "(".repeat(100_000)), "(line 1): the nesting of an expression"),
-        (format!("%echo ${}\n", "(]".repeat(100_000)), "(line 1): the nesting of an expression"),
-        ("\n%if 1\n".to_owned(), "(line 2): This block is never closed"),
-        ("%echo $(A\n".to_owned(), "(line 1): A macro reference is not closed"),
-        ("%echo $(A,Y)\n".to_owned(), "(line 1): Unknown macro modifier 'Y'"),
-        (".SHELL : sh\n".to_owned(), "(line 1): The directive .SHELL is not supported"),
+        (
+            format!("{doubling}%echo $(A40)\n"),
+            "(line 42): the number of references",
+        ),
+        (
+            "%include makefile\n".to_owned(),
+            "(line 1): the nesting of %include",
+        ),
+        (
+            "all :\n\t%do all\n".to_owned(),
+            "(line 2): the nesting of %include or %do",
+        ),
+        (
+            format!("%if {}1\n", "(".repeat(100_000)),
+            "(line 1): the nesting of an expression",
+        ),
+        (
+            format!("%echo ${}\n", "(]".repeat(100_000)),
+            "(line 1): the nesting of an expression",
+        ),
+        (
+            "\n%if 1\n".to_owned(),
+            "(line 2): This block is never closed",
+        ),
+        (
+            "%echo $(A\n".to_owned(),
+            "(line 1): A macro reference is not closed",
+        ),
+        (
+            "%echo $(A,Y)\n".to_owned(),
+            "(line 1): Unknown macro modifier 'Y'",
+        ),
+        (
+            ".SHELL : sh\n".to_owned(),
+            "(line 1): The directive .SHELL is not supported",
+        ),
         ("%error no good\n".to_owned(), "(line 1): no good"),
     ];
     for (makefile, message) in cases {
-        omake("").file("makefile", makefile).nmake([]).stderr_has(message).exit(2);
+        omake("")
+            .file("makefile", makefile)
+            .nmake([])
+            .stderr_has(message)
+            .exit(2);
     }
 }

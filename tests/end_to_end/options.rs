@@ -58,7 +58,9 @@ fn c_hides_the_banner_and_warnings() {
 
 #[test]
 fn c_drops_the_severity_from_errors() {
-    built().nmake(["/C", "nothing"]).stops("NMAKE :  U1073: don't know how to make 'nothing'");
+    built()
+        .nmake(["/C", "nothing"])
+        .stops("NMAKE :  U1073: don't know how to make 'nothing'");
 }
 
 #[test]
@@ -76,13 +78,21 @@ fn d_shows_times_and_reasons() {
 fn e_lets_the_environment_beat_the_makefile_but_not_arguments() {
     let project = Project::new().makefile("MODE = file\nall :\n\t@echo $(MODE)\n");
     project.build([]).env("MODE", "outside").prints("file\n");
-    project.build(["/E"]).env("MODE", "outside").prints("outside\n");
-    project.build(["/E", "MODE=argument"]).env("MODE", "outside").prints("argument\n");
+    project
+        .build(["/E"])
+        .env("MODE", "outside")
+        .prints("outside\n");
+    project
+        .build(["/E", "MODE=argument"])
+        .env("MODE", "outside")
+        .prints("argument\n");
 }
 
 #[test]
 fn g_reports_included_files() {
-    let project = Project::new().makefile("!INCLUDE part.mak\n").file("part.mak", "A = 1\n");
+    let project = Project::new()
+        .makefile("!INCLUDE part.mak\n")
+        .file("part.mak", "A = 1\n");
     project.build([]).exit(0);
     project.build(["/G"]).stdout_has("part.mak").exit(0);
 }
@@ -97,8 +107,12 @@ fn a_failing_command_stops_the_build_with_2() {
 
 #[test]
 fn i_ignores_exit_codes_and_beats_k() {
-    failing().build(["/I"]).prints("rest of broken\nsound\nall\n");
-    failing().build(["/K", "/I"]).prints("rest of broken\nsound\nall\n");
+    failing()
+        .build(["/I"])
+        .prints("rest of broken\nsound\nall\n");
+    failing()
+        .build(["/K", "/I"])
+        .prints("rest of broken\nsound\nall\n");
 }
 
 #[test]
@@ -117,7 +131,10 @@ fn k_builds_what_is_unrelated_and_exits_with_1() {
 
 #[test]
 fn n_shows_even_silent_commands_and_follows_their_effect() {
-    built().age("app.c", 10).build(["/N"]).prints("\techo compile\n\techo link\n");
+    built()
+        .age("app.c", 10)
+        .build(["/N"])
+        .prints("\techo compile\n\techo link\n");
 }
 
 #[test]
@@ -162,7 +179,9 @@ fn q_answers_with_0_or_255() {
 
 #[test]
 fn r_forgets_predefined_macros_and_rules() {
-    let project = Project::new().makefile("all :\n\t@echo [$(CC)]\n").files(["a.c"]);
+    let project = Project::new()
+        .makefile("all :\n\t@echo [$(CC)]\n")
+        .files(["a.c"]);
     project.build(["/R"]).prints("[]\n");
     project
         .build(["/R", "a.obj"])
@@ -172,7 +191,11 @@ fn r_forgets_predefined_macros_and_rules() {
 #[test]
 fn t_dates_the_goal_and_runs_nothing() {
     let project = built().age("app.obj", 50);
-    project.build(["/T"]).stdout_has("app.exe").stdout_lacks("link").exit(0);
+    project
+        .build(["/T"])
+        .stdout_has("app.exe")
+        .stdout_lacks("link")
+        .exit(0);
     project.holds("app.exe", "program");
     assert!(project.modified("app.exe") > project.modified("app.obj"));
 }
@@ -181,7 +204,11 @@ fn t_dates_the_goal_and_runs_nothing() {
 fn u_shows_inline_files_under_n() {
     let project = Project::new().makefile("all :\n\ttype <<list.txt\nfirst entry\n<<KEEP\n");
     project.build(["/N"]).prints("\ttype list.txt\n");
-    project.build(["/N", "/U"]).stdout_has("first entry").stdout_has("\ttype list.txt\n").exit(0);
+    project
+        .build(["/N", "/U"])
+        .stdout_has("first entry")
+        .stdout_has("\ttype list.txt\n")
+        .exit(0);
     project.lacks("list.txt");
 }
 

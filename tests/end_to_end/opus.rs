@@ -32,7 +32,9 @@ fn modifiers_and_transformations() {
         let definitions = ".OPTIONS : MacroQuoted\nX = d:\\out\\one.obj two.lib\nPERCENT = 5%\n\
             PAIRS = a=1 b=2\nSTEPS = B,UC,W+\nQUOTED = \"a b\"\n";
         let project = exactly(&format!("{definitions}%echo {reference}\nfirst :\nall :\n"));
-        project.nmake(["-k", "all"]).prints(&format!("{expected}\n"));
+        project
+            .nmake(["-k", "all"])
+            .prints(&format!("{expected}\n"));
     }
 }
 
@@ -46,7 +48,9 @@ fn the_chosen_regular_expression_characters_reach_scripts_by_every_route() {
             @%echo $(FILES,M\a.c,S/dir\^(?*^)/^1.x/) >> ran.log
     ";
     for route in Route::ALL {
-        route.prepare(omake(makefile), "0 calling nmake").runs("", "a.c.x");
+        route
+            .prepare(omake(makefile), "0 calling nmake")
+            .runs("", "a.c.x");
     }
 }
 
@@ -63,7 +67,10 @@ fn conditions() {
     ];
     for truth in truths {
         let makefile = format!("%if {truth}\n%echo yes\n%else\n%echo no\n%endif\nall :\n");
-        exactly(&makefile).files(["hollow"]).nmake([]).prints("yes\n");
+        exactly(&makefile)
+            .files(["hollow"])
+            .nmake([])
+            .prints("yes\n");
     }
 }
 
@@ -104,7 +111,10 @@ fn a_skipped_rule_is_skipped_whole() {
             @%echo done
     ";
     omake(makefile).nmake([]).prints("done\n");
-    exactly("all :\n\ttool @<<\n").nmake([]).stderr_has("(line 2): An inline file has no").exit(2);
+    exactly("all :\n\ttool @<<\n")
+        .nmake([])
+        .stderr_has("(line 2): An inline file has no")
+        .exit(2);
 }
 
 #[test]
@@ -156,9 +166,16 @@ fn script_lines_reach_the_shell_by_every_route() {
     ";
     for route in Route::ALL {
         let build = route.prepare(omake(makefile).directory("sub"), "0 calling nmake");
-        build.runs("", "in a;b c <d> e|f g>h #y").project.has("sub/mark").lacks("mark");
+        build
+            .runs("", "in a;b c <d> e|f g>h #y")
+            .project
+            .has("sub/mark")
+            .lacks("mark");
     }
-    exactly("all :\n\t--2 @exit 3\n").nmake([]).stderr_has("exit status 3").exit(2);
+    exactly("all :\n\t--2 @exit 3\n")
+        .nmake([])
+        .stderr_has("exit status 3")
+        .exit(2);
 }
 
 #[test]
@@ -184,7 +201,9 @@ fn dependents_refer_to_their_target_and_a_group_lists_its_own() {
     for route in Route::ALL {
         let project = omake(makefile).files(["l.in", "r.in", "left.h", "right.h", "g.y"]);
         let build = route.prepare(project, "0 calling nmake");
-        build.runs("", "l.in left.h r.in right.h a.one b.two g.c+g.h").runs("", "");
+        build
+            .runs("", "l.in left.h r.in right.h a.one b.two g.c+g.h")
+            .runs("", "");
     }
 }
 
@@ -205,12 +224,18 @@ fn search_directories_place_targets_by_every_route() {
     ";
     for route in Route::ALL {
         let sources = ["first/a.c", "second/b.c", "other/far.c", "far.h", "a.obj"];
-        let project = omake(makefile).files(sources).directory("out").directory("bin");
+        let project = omake(makefile)
+            .files(sources)
+            .directory("out")
+            .directory("bin");
         let build = route.prepare(project, "0 calling nmake");
         let link = r"bin\app.exe out\a.obj+out\b.obj+out\far.obj";
         let compiles = r"out\a.obj=first\a.c out\b.obj=second\b.c out\far.obj=other\far.c";
         build.runs("", &format!("{compiles} {link}")).runs("", "");
-        build.edit("second/b.c", "x").runs("b.obj", r"out\b.obj=second\b.c").runs("app.exe", link);
+        build
+            .edit("second/b.c", "x")
+            .runs("b.obj", r"out\b.obj=second\b.c")
+            .runs("app.exe", link);
     }
 }
 
@@ -238,14 +263,20 @@ fn a_phony_dependent_runs_first_and_makes_nothing_stale() {
 #[test]
 fn the_rule_with_the_shortest_stem_wins() {
     let makefile = "% : %.in\n\t@%echo any\n%.txt : %.src\n\t@%echo text\n";
-    exactly(makefile).files(["a.txt.in", "a.src"]).nmake(["a.txt"]).prints("text\n");
+    exactly(makefile)
+        .files(["a.txt.in", "a.src"])
+        .nmake(["a.txt"])
+        .prints("text\n");
 }
 
 #[test]
 fn directives_about_ms_dos_have_no_effect() {
     let makefile = ".MISER :\n.SHELL : .AUTO\n.RESPONSE.LINK : pre=@ link\n.AUTODEPEND\n\
         .INCLUDE : more\nall .MISER :\n\t@%echo $(X)\n";
-    exactly(makefile).file("more", "X = read\n").nmake(["-nologo"]).prints("read\n");
+    exactly(makefile)
+        .file("more", "X = read\n")
+        .nmake(["-nologo"])
+        .prints("read\n");
 }
 
 #[test]
@@ -258,18 +289,31 @@ fn a_call_of_make_can_be_mapped_to_nmake() {
 
 #[test]
 fn a_non_breaking_space_is_named() {
-    for line in
-        ["A\u{a0}= 1", "%set A\u{a0}= 1", "%echo $(A\u{a0})", "%if 1\u{a0}== 1", "\u{a0}echo"]
-    {
+    for line in [
+        "A\u{a0}= 1",
+        "%set A\u{a0}= 1",
+        "%echo $(A\u{a0})",
+        "%if 1\u{a0}== 1",
+        "\u{a0}echo",
+    ] {
         let project = exactly(&format!("all :\n{line}\n"));
-        project.nmake([]).stderr_has("(line 2)").stderr_has("non-breaking").exit(2);
+        project
+            .nmake([])
+            .stderr_has("(line 2)")
+            .stderr_has("non-breaking")
+            .exit(2);
     }
-    exactly("all\u{a0}:\n").nmake([]).stderr_has("non-breaking").exit(0);
+    exactly("all\u{a0}:\n")
+        .nmake([])
+        .stderr_has("non-breaking")
+        .exit(0);
 }
 
 #[test]
 fn the_extension_of_a_makefile_is_implied() {
-    let project = omake("").file("build.mak", "all :\n\t@%echo $(MAKEFILE)\n").directory("build");
+    let project = omake("")
+        .file("build.mak", "all :\n\t@%echo $(MAKEFILE)\n")
+        .directory("build");
     project.nmake(["-fbuild"]).prints("build.mak\n");
 }
 
@@ -278,5 +322,8 @@ fn slips_that_working_makefiles_have_are_borne() {
     let makefile = "all :\n%if 0\n%elseif\n\t@%echo otherwise\n%endif\nLIST =\n\tstray.c\n";
     let warning =
         "omake: makefile (line 7): 'stray.c' belongs to no rule, and is ignored (warning).\n";
-    exactly(makefile).nmake([]).stderr(warning).prints("otherwise\n");
+    exactly(makefile)
+        .nmake([])
+        .stderr(warning)
+        .prints("otherwise\n");
 }

@@ -21,7 +21,11 @@ const STRICT_COMPILER: &str = r#"
 fn by_every_route(project: impl Fn() -> Project, check: impl Fn(&crate::harness::Routed)) {
     for route in Route::ALL {
         let is_translated = route.tool().is_some();
-        let project = if is_translated { project() } else { project().tool("sleep", "true") };
+        let project = if is_translated {
+            project()
+        } else {
+            project().tool("sleep", "true")
+        };
         check(&route.prepare(project, NO_CALLBACK));
     }
 }
@@ -45,7 +49,10 @@ fn a_pseudotarget_asked_for_alone_runs_alone() {
     by_every_route(
         || Project::new().makefile(makefile),
         |build| {
-            build.runs("", "setup one two three").runs("two", "setup two").runs("three", "three");
+            build
+                .runs("", "setup one two three")
+                .runs("two", "setup two")
+                .runs("three", "three");
             build.runs("other", "three setup one");
         },
     );
@@ -53,14 +60,23 @@ fn a_pseudotarget_asked_for_alone_runs_alone() {
 
 #[test]
 fn cleaning_belongs_to_the_goal_that_asks_for_it() {
-    for first in ["all : out.txt\nrebuild : clean all\n", "rebuild : clean all\nall : out.txt\n"] {
+    for first in [
+        "all : out.txt\nrebuild : clean all\n",
+        "rebuild : clean all\nall : out.txt\n",
+    ] {
         let rest = "clean :\n\t-@del out.txt 2>nul\n\t@echo clean>>ran.log\n\
                     out.txt :\n\t@echo x> $@\n\t@echo out>>ran.log\n";
         by_every_route(
             || Project::new().file("makefile", [first, rest].concat()),
             |build| {
-                build.runs("all", "out").runs("all", "").runs("rebuild", "clean out");
-                build.runs("out.txt", "").runs("clean", "clean").runs("all", "out");
+                build
+                    .runs("all", "out")
+                    .runs("all", "")
+                    .runs("rebuild", "clean out");
+                build
+                    .runs("out.txt", "")
+                    .runs("clean", "clean")
+                    .runs("all", "out");
             },
         );
     }
@@ -126,7 +142,11 @@ fn a_lasting_cd_moves_the_later_targets() {
     by_every_route(
         || Project::new().directory("sub").makefile(makefile),
         |build| {
-            build.runs("", "out").runs("", "").project.has("sub/out.txt");
+            build
+                .runs("", "out")
+                .runs("", "")
+                .project
+                .has("sub/out.txt");
         },
     );
 }
@@ -144,7 +164,9 @@ fn compiles_wait_for_headers_and_share_a_database() {
             cl /c /Zi /Yuall.h $<
     ";
     let project = || {
-        let project = Project::new().tool("cl", STRICT_COMPILER).makefile(makefile);
+        let project = Project::new()
+            .tool("cl", STRICT_COMPILER)
+            .makefile(makefile);
         project.file("first.c", "made.h").files(["a.c", "b.c"])
     };
     by_every_route(project, |build| {
@@ -165,9 +187,18 @@ fn an_import_library_is_known_to_come_from_its_link() {
         case $1 in /dll) sleep 0.1; touch z.dll z.lib; echo dll;; *) cat z.lib >app.exe; echo app;; esac >>ran.log
     ";
     by_every_route(
-        || Project::new().tool("link", link).files(["z.obj"]).makefile(makefile),
+        || {
+            Project::new()
+                .tool("link", link)
+                .files(["z.obj"])
+                .makefile(makefile)
+        },
         |build| {
-            build.runs("", "dll app").runs("", "").edit("z.obj", "new").runs("", "dll app");
+            build
+                .runs("", "dll app")
+                .runs("", "")
+                .edit("z.obj", "new")
+                .runs("", "dll app");
         },
     );
 }
@@ -184,10 +215,18 @@ fn times_pass_through_targets_without_commands() {
             @mkdir dir
     ";
     by_every_route(
-        || Project::new().files(["outer.h", "inner.h"]).makefile(makefile),
+        || {
+            Project::new()
+                .files(["outer.h", "inner.h"])
+                .makefile(makefile)
+        },
         |build| {
             build.runs("", "out").edit("dir/new.txt", "").runs("", "");
-            build.edit("inner.h", "x").runs("", "out").edit("outer.h", "x").runs("", "out");
+            build
+                .edit("inner.h", "x")
+                .runs("", "out")
+                .edit("outer.h", "x")
+                .runs("", "out");
         },
     );
 }
@@ -243,7 +282,9 @@ fn a_broken_target_spoils_no_other() {
     by_every_route(
         || Project::new().makefile(makefile),
         |build| {
-            build.runs("", "good").fails("lacking", "U1073: don't know how to make 'missing.h'");
+            build
+                .runs("", "good")
+                .fails("lacking", "U1073: don't know how to make 'missing.h'");
             build.fails("loop", "U1071").fails("round", "U1071");
         },
     );
@@ -259,7 +300,10 @@ fn a_source_that_an_earlier_command_writes_is_found() {
     };
     for route in Route::ALL {
         let known = Project::new().file("makefile", makefile("if not exist a.in echo x> a.in"));
-        route.prepare(known, NO_CALLBACK).runs("", "out").runs("", "");
+        route
+            .prepare(known, NO_CALLBACK)
+            .runs("", "out")
+            .runs("", "");
         let hidden = Project::new().tool("hide", "test -e a.in || echo x >a.in");
         let hidden = hidden.file("makefile", makefile("hide"));
         route

@@ -17,7 +17,10 @@ fn a_trace_replaces_only_a_trace_of_ours() {
     for file in ["makefile", "MAKEFILE", "clang.json"] {
         project.build(["--trace", file]).stops(&refusal(file));
     }
-    project.holds("makefile", MAKEFILE).holds("clang.json", clangs).lacks("made.txt");
+    project
+        .holds("makefile", MAKEFILE)
+        .holds("clang.json", clangs)
+        .lacks("made.txt");
 
     // With a job, with none, and with one again.
     for goal in ["all", "makefile", "all"] {
@@ -30,23 +33,35 @@ fn a_trace_replaces_only_a_trace_of_ours() {
 #[test]
 fn a_trace_spares_a_file_that_the_build_made() {
     let project = Project::new().makefile(MAKEFILE);
-    project.build(["--trace", "made.txt"]).stops(&refusal("made.txt"));
+    project
+        .build(["--trace", "made.txt"])
+        .stops(&refusal("made.txt"));
     project.holds("made.txt", "built\r\n");
 }
 
 #[test]
 fn the_error_file_may_be_an_old_log_but_no_makefile() {
-    let project = Project::new().makefile(MAKEFILE).file("b.mak", MAKEFILE).file("log", "old");
+    let project = Project::new()
+        .makefile(MAKEFILE)
+        .file("b.mak", MAKEFILE)
+        .file("log", "old");
     let refusal = |file| {
         format!("NMAKE : fatal error U1048: cannot write to file '{file}' : it is a makefile")
     };
-    project.build(["/X", "Makefile"]).stops(&refusal("Makefile"));
-    project.build(["/X", r".\b.mak", "/F", "b.mak"]).stops(&refusal(r".\b.mak"));
+    project
+        .build(["/X", "Makefile"])
+        .stops(&refusal("Makefile"));
+    project
+        .build(["/X", r".\b.mak", "/F", "b.mak"])
+        .stops(&refusal(r".\b.mak"));
     project.build(["/X", "B.MAK"]).stops(&refusal("B.MAK"));
     std::fs::hard_link(project.path("makefile"), project.path("twin")).unwrap();
     project.build(["/X", "twin"]).stops(&refusal("twin"));
     project.build(["/X", "NUL:"]).exit(0);
     project.lacks("NUL:");
     project.build(["/X", "log"]).exit(0);
-    project.holds("makefile", MAKEFILE).holds("b.mak", MAKEFILE).holds("log", "");
+    project
+        .holds("makefile", MAKEFILE)
+        .holds("b.mak", MAKEFILE)
+        .holds("log", "");
 }

@@ -14,7 +14,10 @@ const RESERVED: [&[u8]; 4] = [b"ab", b"a\"b", b"ab.", b"nul.txt"];
 
 /// Each file in `from` holds its own name.
 fn project(names: &[&[u8]], makefile: &str) -> Project {
-    let project = Project::new().directory("from").directory("to").makefile(makefile);
+    let project = Project::new()
+        .directory("from")
+        .directory("to")
+        .makefile(makefile);
     for name in names {
         std::fs::write(project.path("from").join(OsStr::from_bytes(name)), name).unwrap();
     }
@@ -22,27 +25,47 @@ fn project(names: &[&[u8]], makefile: &str) -> Project {
 }
 
 fn files(project: &Project, directory: &str) -> BTreeMap<Vec<u8>, Vec<u8>> {
-    let entries = project.path(directory).read_dir().unwrap().map(Result::unwrap);
-    entries.map(|it| (it.file_name().into_vec(), std::fs::read(it.path()).unwrap())).collect()
+    let entries = project
+        .path(directory)
+        .read_dir()
+        .unwrap()
+        .map(Result::unwrap);
+    entries
+        .map(|it| (it.file_name().into_vec(), std::fs::read(it.path()).unwrap()))
+        .collect()
 }
 
 #[track_caller]
 fn arrive(names: &[&[u8]], commands: &[&str]) {
-    let wanted: BTreeMap<_, _> = names.iter().map(|name| (name.to_vec(), name.to_vec())).collect();
+    let wanted: BTreeMap<_, _> = names
+        .iter()
+        .map(|name| (name.to_vec(), name.to_vec()))
+        .collect();
     for command in commands {
         for route in [Route::Direct, Route::Ninja] {
             let makefile = format!("all :\n\t{command}\n\tdel /q from\\*\n");
             let routed = route.prepare(project(names, &makefile), "");
             routed.runs("", "");
-            assert_eq!(files(&routed.project, "to"), wanted, "{command} by {route:?}");
-            assert!(files(&routed.project, "from").is_empty(), "{command} by {route:?}");
+            assert_eq!(
+                files(&routed.project, "to"),
+                wanted,
+                "{command} by {route:?}"
+            );
+            assert!(
+                files(&routed.project, "from").is_empty(),
+                "{command} by {route:?}"
+            );
         }
     }
 }
 
 #[test]
 fn copies_and_moves_keep_every_file() {
-    let commands = [r"copy from\* to", r"move from\*.* to", r"xcopy /s /q from to"];
+    let commands = [
+        r"copy from\* to",
+        r"move from\*.* to",
+        r"xcopy /s /q from to",
+    ];
     arrive(&NOT_UTF8, &commands);
     arrive(&RESERVED, &commands);
 }
@@ -68,7 +91,11 @@ fn listings_print_the_bytes_of_a_name() {
         let routed = route.prepare(project(&NOT_UTF8[..2], makefile), "");
         routed.runs("", "");
         let written: Vec<_> = files(&routed.project, "to").into_values().collect();
-        assert_eq!(written, [&b"caf\xe8\r\ncaf\xe9\r\n"[..], b"caf\xe8caf\xe9"], "{route:?}");
+        assert_eq!(
+            written,
+            [&b"caf\xe8\r\ncaf\xe9\r\n"[..], b"caf\xe8caf\xe9"],
+            "{route:?}"
+        );
     }
 }
 
@@ -78,6 +105,10 @@ fn dependents_keep_their_bytes_in_an_inline_file_and_in_translations() {
     for route in Route::ALL {
         let routed = route.prepare(project(&NOT_UTF8, makefile), "");
         routed.runs("", "");
-        assert_eq!(files(&routed.project, "to"), files(&routed.project, "from"), "by {route:?}");
+        assert_eq!(
+            files(&routed.project, "to"),
+            files(&routed.project, "from"),
+            "by {route:?}"
+        );
     }
 }

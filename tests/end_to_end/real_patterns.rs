@@ -7,13 +7,19 @@ use crate::harness::Project;
 const ROUTES: [(&str, &str); 2] = [("ninja", "build.ninja"), ("make", "GNUmakefile")];
 
 fn translate(project: &Project, route: &str) {
-    project.build(["--emit", route]).stderr_has("0 calling nmake").exit(0);
+    project
+        .build(["--emit", route])
+        .stderr_has("0 calling nmake")
+        .exit(0);
 }
 
 /// The line of `build.ninja` that declares the output.
 fn edge(project: &Project, output: &str) -> String {
     let (text, start) = (project.read("build.ninja"), format!("build {output}:"));
-    text.lines().find(|line| line.starts_with(&start)).unwrap().to_owned()
+    text.lines()
+        .find(|line| line.starts_with(&start))
+        .unwrap()
+        .to_owned()
 }
 
 #[test]
@@ -29,7 +35,11 @@ fn a_sole_newer_dependent_is_an_ordinary_source() {
     );
     translate(&project, "ninja");
     assert_eq!(edge(&project, "b.obj"), "build b.obj: run b.c");
-    assert!(project.read("build.ninja").contains("cl /showIncludes /c /Fob.obj b.c"));
+    assert!(
+        project
+            .read("build.ninja")
+            .contains("cl /showIncludes /c /Fob.obj b.c")
+    );
 }
 
 #[test]
@@ -47,13 +57,15 @@ fn links_without_a_database_do_not_wait_for_each_other() {
 
 #[test]
 fn compiles_wait_for_a_copied_source_but_not_a_copied_library() {
-    let project = Project::new().files(["old/z.lib", "old/z.txt", "a.c", "b.c"]).makefile(
-        r"
+    let project = Project::new()
+        .files(["old/z.lib", "old/z.txt", "a.c", "b.c"])
+        .makefile(
+            r"
         all : z.lib a.obj z.txt b.obj
         z.lib z.txt : old\$@
             copy $** $@
         ",
-    );
+        );
     translate(&project, "ninja");
     assert!(edge(&project, "a.obj").ends_with(" a.c"));
     assert!(edge(&project, "b.obj").ends_with(" b.c || z.txt"));
@@ -62,8 +74,10 @@ fn compiles_wait_for_a_copied_source_but_not_a_copied_library() {
 #[test]
 fn names_built_on_makedir_move_with_the_tree() {
     for (route, output) in ROUTES {
-        let project =
-            Project::new().tool("take", r#"cat "$1" > "$2""#).file("tree/generic/a.in", "a").text(
+        let project = Project::new()
+            .tool("take", r#"cat "$1" > "$2""#)
+            .file("tree/generic/a.in", "a")
+            .text(
                 "tree/win/makefile",
                 r"
                 .SUFFIXES : .in
@@ -78,29 +92,48 @@ fn names_built_on_makedir_move_with_the_tree() {
                 ",
             );
         let emit = format!("cd tree/win && nmake --emit {route}");
-        project.run("sh", ["-c", &emit]).stdout_lacks("error").stderr_has("0 calling").exit(0);
+        project
+            .run("sh", ["-c", &emit])
+            .stdout_lacks("error")
+            .stderr_has("0 calling")
+            .exit(0);
         assert!(!project.read(&format!("tree/win/{output}")).contains("tree"));
 
         fs::rename(project.path("tree"), project.path("moved")).unwrap();
-        project.run(route, ["-C", "moved/win"]).stdout_lacks("error").exit(0);
-        project.holds("moved/win/a.out", "a").holds("moved/win/copy.txt", "a");
+        project
+            .run(route, ["-C", "moved/win"])
+            .stdout_lacks("error")
+            .exit(0);
+        project
+            .holds("moved/win/a.out", "a")
+            .holds("moved/win/copy.txt", "a");
         let names = project.read("moved/win/names.txt");
-        assert!(names.contains(r"\moved\win\x ") && names.contains("/moved/win/y"), "{names}");
-        assert!(project.read("moved/win/inline.txt").contains(r"\moved\win\z"));
+        assert!(
+            names.contains(r"\moved\win\x ") && names.contains("/moved/win/y"),
+            "{names}"
+        );
+        assert!(
+            project
+                .read("moved/win/inline.txt")
+                .contains(r"\moved\win\z")
+        );
     }
 }
 
 #[test]
 fn compiles_that_list_their_headers_in_a_nested_shell_stay_parallel() {
     for (route, _) in ROUTES {
-        let project = Project::new().tool("cl", r#"echo "$@""#).files(["a.c", "b.c"]).makefile(
-            r#"
+        let project = Project::new()
+            .tool("cl", r#"echo "$@""#)
+            .files(["a.c", "b.c"])
+            .makefile(
+                r#"
             all : a.obj b.obj
             a.obj b.obj : $*.c
                 "cl" /c /Fo$@ "$*.c"
                 cmd /C ""cl" /Zs /Zi /showIncludes "$*.c" > $*.d 2>&1"
             "#,
-        );
+            );
         translate(&project, route);
         if route == "ninja" {
             assert_eq!(edge(&project, "b.obj"), "build b.obj: run b.c");

@@ -22,13 +22,19 @@ fn echo_writes_a_header() {
         "#,
     );
     project.build([]).exit(0);
-    project.holds("config.h", "#include <stdio.h>\r\n\r\n#define NAME \"a & b\" \r\n");
+    project.holds(
+        "config.h",
+        "#include <stdio.h>\r\n\r\n#define NAME \"a & b\" \r\n",
+    );
 }
 
 #[test]
 fn install_and_clean() {
-    let project = Project::new().file("A.h", "header").files(["b.h", "a.obj", "a.c"]).makefile(
-        r"
+    let project = Project::new()
+        .file("A.h", "header")
+        .files(["b.h", "a.obj", "a.c"])
+        .makefile(
+            r"
         install :
             @if not exist dist\include\nul mkdir dist\include
             @copy *.h dist\include >nul
@@ -36,9 +42,11 @@ fn install_and_clean() {
             @-del /q *.obj *.pdb 2>nul
             @if exist dist rmdir /s /q dist
         ",
-    );
+        );
     project.build(["install"]).exit(0);
-    project.holds("dist/include/A.h", "header").has("dist/include/b.h");
+    project
+        .holds("dist/include/A.h", "header")
+        .has("dist/include/b.h");
     project.build(["clean"]).exit(0);
     project.lacks("dist").lacks("a.obj").has("a.c");
 }
@@ -62,7 +70,10 @@ fn loops_and_pipes() {
 #[test]
 fn a_batch_file_gives_its_exit_code() {
     Project::new()
-        .file("check.bat", "@echo off\r\nif %1==good goto :eof\r\necho bad %1\r\nexit /b 3\r\n")
+        .file(
+            "check.bat",
+            "@echo off\r\nif %1==good goto :eof\r\necho bad %1\r\nexit /b 3\r\n",
+        )
         .makefile("all :\n\t@check good\n\t@call check.bat egg\n")
         .build([])
         .stdout("bad egg\n")

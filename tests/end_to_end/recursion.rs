@@ -10,17 +10,24 @@ fn family(call: &str) -> Project {
 
 #[test]
 fn a_child_inherits_options_and_argument_macros_only() {
-    family("$(MAKE) /F child.mak").build(["/S", "GIVEN=yes"]).prints("[] [yes]\n");
+    family("$(MAKE) /F child.mak")
+        .build(["/S", "GIVEN=yes"])
+        .prints("[] [yes]\n");
 }
 
 #[test]
 fn v_passes_every_macro_down() {
-    family("$(MAKE) /F child.mak").build(["/S", "/V"]).prints("[parent] []\n");
+    family("$(MAKE) /F child.mak")
+        .build(["/S", "/V"])
+        .prints("[parent] []\n");
 }
 
 #[test]
 fn makeflags_may_also_be_passed_by_hand() {
-    for call in ["$(MAKE) -$(MAKEFLAGS) /F child.mak", "$(MAKE)/$(MAKEFLAGS) /F child.mak"] {
+    for call in [
+        "$(MAKE) -$(MAKEFLAGS) /F child.mak",
+        "$(MAKE)/$(MAKEFLAGS) /F child.mak",
+    ] {
         family(call).build(["/S"]).prints("[] []\n");
     }
 }
@@ -77,9 +84,16 @@ fn a_dry_run_runs_the_lines_that_start_make_and_no_others() {
         r#"cmd /c "cd . && $(MAKE) /NOLOGO /F child.mak""#,
     ];
     for call in calls {
-        family(call).build(["/N"]).stdout_has("\techo [] []\n").exit(0);
+        family(call)
+            .build(["/N"])
+            .stdout_has("\techo [] []\n")
+            .exit(0);
     }
-    for mention in ["note MAKE=$(MAKE)", "note $(MAKE) all", "echo.$(MAKE)>ran.log"] {
+    for mention in [
+        "note MAKE=$(MAKE)",
+        "note $(MAKE) all",
+        "echo.$(MAKE)>ran.log",
+    ] {
         let project = family(mention).tool("note", "echo >ran.log");
         project.build(["/N"]).stdout_has("nmake").exit(0);
         project.lacks("ran.log");
@@ -90,6 +104,11 @@ fn a_dry_run_runs_the_lines_that_start_make_and_no_others() {
 #[test]
 fn a_translation_knows_a_call_behind_a_wrapper() {
     let project = family("if exist child.mak call nmake /F child.mak");
-    project.build(["--emit", "ninja", "--strict"]).stderr_has("not a plain").exit(2);
-    family("call $(MAKE) /F child.mak").build(["/C", "--emit", "ninja", "--strict"]).exit(0);
+    project
+        .build(["--emit", "ninja", "--strict"])
+        .stderr_has("not a plain")
+        .exit(2);
+    family("call $(MAKE) /F child.mak")
+        .build(["/C", "--emit", "ninja", "--strict"])
+        .exit(0);
 }

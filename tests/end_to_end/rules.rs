@@ -6,9 +6,15 @@ use crate::harness::Project;
 fn predefined_rules_need_no_makefile() {
     let project = Project::new().files(["a.c", "b.cpp", "c.cxx", "d.cc", "e.rc"]);
     project.build(["/N", "a.exe"]).prints("\tcl  a.c\n");
-    project.build(["/N", "a.obj", "CFLAGS=/O2"]).prints("\tcl /O2 /c a.c\n");
-    project.build(["/N", "b.obj", "CPPFLAGS=/EHsc"]).prints("\tcl /EHsc /c b.cpp\n");
-    project.build(["/N", "c.obj", "CXX=clang-cl"]).prints("\tclang-cl  /c c.cxx\n");
+    project
+        .build(["/N", "a.obj", "CFLAGS=/O2"])
+        .prints("\tcl /O2 /c a.c\n");
+    project
+        .build(["/N", "b.obj", "CPPFLAGS=/EHsc"])
+        .prints("\tcl /EHsc /c b.cpp\n");
+    project
+        .build(["/N", "c.obj", "CXX=clang-cl"])
+        .prints("\tclang-cl  /c c.cxx\n");
     project.build(["/N", "d.obj"]).prints("\tcl  /c d.cc\n");
     project.build(["/N", "e.res"]).prints("\trc  /r e.rc\n");
 }
@@ -57,7 +63,9 @@ fn a_rule_needs_its_source_extension_among_the_suffixes() {
         .makefile("!IFDEF LISTED\n.SUFFIXES : .md\n!ENDIF\n.md.html :\n\t@echo $<\n")
         .files(["a.md"]);
     project.build(["a.html", "LISTED=1"]).prints("a.md\n");
-    project.build(["a.html"]).stops("NMAKE : fatal error U1073: don't know how to make 'a.html'");
+    project
+        .build(["a.html"])
+        .stops("NMAKE : fatal error U1073: don't know how to make 'a.html'");
 }
 
 #[test]
@@ -110,24 +118,30 @@ fn the_source_may_be_a_target_or_written_by_an_earlier_one() {
 }
 
 fn batch() -> Project {
-    Project::new().files(["src/a.c", "src/b.c", "src/c.c", "obj/b.obj"]).makefile(
-        r"
+    Project::new()
+        .files(["src/a.c", "src/b.c", "src/c.c", "obj/b.obj"])
+        .makefile(
+            r"
         app.exe : obj\a.obj obj\b.obj obj\c.obj
             @echo link
         {src}.c{obj}.obj ::
             @echo compile $<
         ",
-    )
+        )
 }
 
 #[test]
 fn a_batch_rule_runs_once_for_the_stale_targets() {
-    batch().build([]).prints("compile src\\a.c src\\c.c\nlink\n");
+    batch()
+        .build([])
+        .prints("compile src\\a.c src\\c.c\nlink\n");
 }
 
 #[test]
 fn y_turns_batches_off() {
-    batch().build(["/Y"]).prints("compile src\\a.c\ncompile src\\c.c\nlink\n");
+    batch()
+        .build(["/Y"])
+        .prints("compile src\\a.c\ncompile src\\c.c\nlink\n");
 }
 
 #[test]
@@ -174,14 +188,20 @@ fn braces_allow_longer_extensions_and_a_stray_dot() {
                 format!(".SUFFIXES : .in\n{head} :\n\t@copy $< $@ >nul\nall : {target}\n");
             let project = Project::new().makefile(&makefile).directory("out");
             let routed = route.prepare(project.file(&source.replace('\\', "/"), "text"), "");
-            routed.runs("", "").project.holds(&target.replace('\\', "/"), "text");
+            routed
+                .runs("", "")
+                .project
+                .holds(&target.replace('\\', "/"), "text");
         }
     }
 }
 
 #[test]
 fn three_extensions_without_braces_are_a_file() {
-    Project::new().makefile(".config.h.in :\n\t@echo $@\n").build([]).prints(".config.h.in\n");
+    Project::new()
+        .makefile(".config.h.in :\n\t@echo $@\n")
+        .build([])
+        .prints(".config.h.in\n");
 }
 
 #[test]
@@ -195,5 +215,7 @@ fn a_target_without_a_block_obeys_the_switches_where_it_is_named() {
         quiet : b.obj
         ",
     );
-    project.build(["loud", "quiet", "c.obj"]).prints("\techo a.c\na.c\nb.c\nc.c\n");
+    project
+        .build(["loud", "quiet", "c.obj"])
+        .prints("\techo a.c\na.c\nb.c\nc.c\n");
 }

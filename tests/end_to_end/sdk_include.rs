@@ -8,8 +8,15 @@ fn showing(include: &str, macros: &str) -> Project {
 
 #[test]
 fn it_stands_in_for_both_names_in_any_spelling() {
-    for include in ["<win32.mak>", "Win32.Mak", "<NTWIN32.MAK>", "\"ntwin32.mak\""] {
-        showing(include, "$(cc) $(link) $(implib)").build([]).prints("cl link lib\n");
+    for include in [
+        "<win32.mak>",
+        "Win32.Mak",
+        "<NTWIN32.MAK>",
+        "\"ntwin32.mak\"",
+    ] {
+        showing(include, "$(cc) $(link) $(implib)")
+            .build([])
+            .prints("cl link lib\n");
     }
 }
 
@@ -22,7 +29,10 @@ fn a_name_with_a_directory_is_the_projects_own() {
 #[test]
 fn a_second_include_adds_nothing() {
     let project = showing("<win32.mak>\n!INCLUDE <ntwin32.mak>", "$(dlllflags)");
-    project.build(["/G"]).stdout_has("Included: <win32.mak>\n").exit(0);
+    project
+        .build(["/G"])
+        .stdout_has("Included: <win32.mak>\n")
+        .exit(0);
     project.build([]).prints(" -nologo -incremental:no -dll\n");
 }
 
@@ -32,17 +42,31 @@ fn the_processor_follows_the_prompt_unless_it_is_given() {
     let on_x64 = |run: crate::harness::Run| run.env("PROCESSOR_ARCHITECTURE", "AMD64");
     project.build([]).prints("i386 WIN7_DEBUG [@12]\n");
     on_x64(project.build([])).prints("AMD64 WIN7_X64_DEBUG []\n");
-    on_x64(project.build([])).env("VSCMD_ARG_TGT_ARCH", "x86").prints("i386 WIN7_DEBUG [@12]\n");
-    on_x64(project.build([])).env("Platform", "ARM64").prints("ARM64 WIN7_ARM64_DEBUG []\n");
+    on_x64(project.build([]))
+        .env("VSCMD_ARG_TGT_ARCH", "x86")
+        .prints("i386 WIN7_DEBUG [@12]\n");
+    on_x64(project.build([]))
+        .env("Platform", "ARM64")
+        .prints("ARM64 WIN7_ARM64_DEBUG []\n");
     on_x64(project.build(["CPU=i386"])).prints("i386 WIN7_DEBUG [@12]\n");
-    project.build(["CPU=i386"]).env("VSCMD_ARG_TGT_ARCH", "x64").prints("i386 WIN7_X64_DEBUG []\n");
+    project
+        .build(["CPU=i386"])
+        .env("VSCMD_ARG_TGT_ARCH", "x64")
+        .prints("i386 WIN7_X64_DEBUG []\n");
 }
 
 #[test]
 fn switches_choose_the_options() {
-    let project = showing("<win32.mak>", "$(cdebug) $(cvarsdll) $(OUTDIR) $(NMAKE_WINVER)");
-    project.build([]).prints("-Zi -Od -DDEBUG -MDd WIN7_DEBUG 0x0601\n");
-    project.build(["nodebug=1", "APPVER=5.02"]).prints("-Ox -DNDEBUG -MD SRV2003_RETAIL 0x0502\n");
+    let project = showing(
+        "<win32.mak>",
+        "$(cdebug) $(cvarsdll) $(OUTDIR) $(NMAKE_WINVER)",
+    );
+    project
+        .build([])
+        .prints("-Zi -Od -DDEBUG -MDd WIN7_DEBUG 0x0601\n");
+    project
+        .build(["nodebug=1", "APPVER=5.02"])
+        .prints("-Ox -DNDEBUG -MD SRV2003_RETAIL 0x0502\n");
 }
 
 #[test]
@@ -59,7 +83,10 @@ fn cleanup_removes_only_the_output_directory() {
 fn a_real_one_that_appears_later_wins_by_every_route() {
     let makefile = "!INCLUDE <win32.mak>\nall :\n\t@echo $(cc) >>ran.log\n";
     for route in Route::ALL {
-        let routed = route.prepare(Project::new().makefile(makefile), "the built-in one is used");
+        let routed = route.prepare(
+            Project::new().makefile(makefile),
+            "the built-in one is used",
+        );
         routed.runs("", "cl").edit("win32.mak", "cc = own\n");
         if route.tool().is_some() {
             routed.edit("makefile", makefile);

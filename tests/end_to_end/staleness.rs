@@ -3,19 +3,27 @@
 use crate::harness::Project;
 
 fn with(makefile: &str) -> Project {
-    Project::new().makefile(makefile).files(["out.txt", "a.in", "b.in"]).age("out.txt", 100)
+    Project::new()
+        .makefile(makefile)
+        .files(["out.txt", "a.in", "b.in"])
+        .age("out.txt", 100)
 }
 
 #[test]
 fn a_missing_target_finds_every_dependent_newer() {
-    with("new.txt : a.in b.in\n\t@echo $?\n").build([]).prints("a.in b.in\n");
+    with("new.txt : a.in b.in\n\t@echo $?\n")
+        .build([])
+        .prints("a.in b.in\n");
 }
 
 #[test]
 fn only_newer_dependents_are_listed() {
     let project = with("out.txt : a.in b.in\n\t@echo $? of $**\n");
     project.build([]).prints("'out.txt' is up-to-date\n");
-    project.touch("b.in").build([]).prints("b.in of a.in b.in\n");
+    project
+        .touch("b.in")
+        .build([])
+        .prints("b.in of a.in b.in\n");
 }
 
 #[test]
@@ -47,12 +55,16 @@ fn a_dependent_that_its_commands_leave_alone_rebuilds_nothing() {
 
 #[test]
 fn an_existing_file_is_a_valid_goal() {
-    with("all :\n").build(["a.in"]).prints("'a.in' is up-to-date\n");
+    with("all :\n")
+        .build(["a.in"])
+        .prints("'a.in' is up-to-date\n");
 }
 
 #[test]
 fn an_empty_pseudotarget_forces_its_parents() {
-    with("out.txt : FORCE\n\t@echo forced\nFORCE :\n").build([]).prints("forced\n");
+    with("out.txt : FORCE\n\t@echo forced\nFORCE :\n")
+        .build([])
+        .prints("forced\n");
 }
 
 #[test]
@@ -102,14 +114,24 @@ fn times_that_were_surveyed_ahead_do_not_outlive_a_command() {
         names[..200].join(" "),
         names[200..].join(" "),
     );
-    let project = names.iter().fold(with(&makefile), |project, name| project.file(name, ""));
-    project.files(["late.in"]).age("a.in", 500).build([]).prints("stale\n");
+    let project = names
+        .iter()
+        .fold(with(&makefile), |project, name| project.file(name, ""));
+    project
+        .files(["late.in"])
+        .age("a.in", 500)
+        .build([])
+        .prints("stale\n");
 }
 
 #[test]
 fn many_misses_hide_neither_another_case_nor_a_new_file() {
-    let pseudotargets =
-        |prefix| (0..100).map(|it| format!("{prefix}{it}")).collect::<Vec<_>>().join(" ");
+    let pseudotargets = |prefix| {
+        (0..100)
+            .map(|it| format!("{prefix}{it}"))
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
     let (early, late) = (pseudotargets("early"), pseudotargets("late"));
     with(&format!(
         "all : {early} A.IN write {late} NEW.IN\n{early} {late} :\nwrite :\n\t@echo x > new.in\n\

@@ -38,9 +38,12 @@ fn later_steps_wait_for_what_start_and_mklink_make() {
             @type third.txt >>ran.log
     ";
     for route in Route::ALL {
-        let project =
-            Project::new().tool("slow", r#"sleep 0.1; echo made >"$1""#).directory("real");
-        route.prepare(project.makefile(makefile), NO_CALLBACK).runs("", "made");
+        let project = Project::new()
+            .tool("slow", r#"sleep 0.1; echo made >"$1""#)
+            .directory("real");
+        route
+            .prepare(project.makefile(makefile), NO_CALLBACK)
+            .runs("", "made");
     }
 }
 
@@ -49,9 +52,14 @@ fn a_tool_of_the_settings_replaces_either_command() {
     for route in Route::ALL {
         let project = Project::new()
             .tool("note", r#"echo "$@" >>ran.log"#)
-            .file("nmake.toml", "[tools]\nstart = 'note start'\nmklink = 'note mklink'\n")
+            .file(
+                "nmake.toml",
+                "[tools]\nstart = 'note start'\nmklink = 'note mklink'\n",
+            )
             .makefile("all :\n\t@start /x\n\t@mklink a b\n");
-        route.prepare(project, NO_CALLBACK).runs("", "start /x mklink a b");
+        route
+            .prepare(project, NO_CALLBACK)
+            .runs("", "start /x mklink a b");
     }
 }
 
@@ -66,7 +74,11 @@ fn verify_compares_links_and_what_was_started() {
             start /b cmd /c copy relative\a.txt copied.txt
         ",
     );
-    project.build(["--verify"]).stdout_has("ninja agrees").stdout_has("make agrees").exit(0);
+    project
+        .build(["--verify"])
+        .stdout_has("ninja agrees")
+        .stdout_has("make agrees")
+        .exit(0);
     project.lacks("relative").lacks("copied.txt");
 }
 
@@ -82,7 +94,10 @@ fn verify_refuses_to_reach_outside_by_either_command() {
         let outside = Project::new().file("kept", "kept");
         let line = line.replace("OUTSIDE", &format!("Z:{}", outside.root().display()));
         let project = Project::new().makefile(&format!("all :\n\t{line}\n"));
-        project.build(["--verify"]).stderr_has("outside the copy of the tree").exit(2);
+        project
+            .build(["--verify"])
+            .stderr_has("outside the copy of the tree")
+            .exit(2);
         outside.holds("kept", "kept").lacks("new");
     }
 }

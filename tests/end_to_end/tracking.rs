@@ -11,20 +11,33 @@ const COMPILER: &str = r#"
 
 fn program() -> Project {
     let makefile = "all : a.obj b.obj\n.c.obj ::\n\t@cl /c $(FLAGS) $<\n";
-    let project = Project::new().tool("cl", COMPILER).files(["inc/a.h", "inc/both.h"]);
-    project.file("a.c", "inc/a.h inc/both.h").file("b.c", "inc/both.h").makefile(makefile)
+    let project = Project::new()
+        .tool("cl", COMPILER)
+        .files(["inc/a.h", "inc/both.h"]);
+    project
+        .file("a.c", "inc/a.h inc/both.h")
+        .file("b.c", "inc/both.h")
+        .makefile(makefile)
 }
 
 #[test]
 fn a_changed_header_or_command_rebuilds() {
     for jobs in ["/J1", "/J2"] {
         let project = program();
-        project.build(["--track", jobs]).stdout_has("b.c\n").stdout_lacks("Note").exit(0);
+        project
+            .build(["--track", jobs])
+            .stdout_has("b.c\n")
+            .stdout_lacks("Note")
+            .exit(0);
         project.build(["--track", jobs]).prints("");
         let explained = "'a.obj' is built because its header 'inc/a.h' has changed\na.c\n";
-        project.edit("inc/a.h", "x").build(["--track", "--explain", jobs]).prints(explained);
+        project
+            .edit("inc/a.h", "x")
+            .build(["--track", "--explain", jobs])
+            .prints(explained);
         let run = project.build(["--track", "--explain", jobs, "FLAGS=/O2"]);
-        run.stdout_has("'b.obj' is built because its commands have changed").exit(0);
+        run.stdout_has("'b.obj' is built because its commands have changed")
+            .exit(0);
         project.build(["--track", jobs, "FLAGS=/O2"]).prints("");
         project.build(["--track", "/Q"]).exit(255);
     }
@@ -34,7 +47,11 @@ fn a_changed_header_or_command_rebuilds() {
 fn nothing_is_tracked_unasked() {
     let project = program();
     project.build(["/Y"]).prints("a.c\nb.c\n");
-    project.lacks(".nmake-track").edit("inc/both.h", "x").build(["FLAGS=/O2"]).prints("");
+    project
+        .lacks(".nmake-track")
+        .edit("inc/both.h", "x")
+        .build(["FLAGS=/O2"])
+        .prints("");
 }
 
 #[test]
@@ -42,12 +59,18 @@ fn lost_or_damaged_state_costs_a_rebuild() {
     let project = program();
     project.build(["--track"]).prints("a.c\nb.c\n");
     let state = project.read(".nmake-track");
-    project.edit(".nmake-track", &state[..state.len() - 9]).build(["--track"]).prints("b.c\n");
+    project
+        .edit(".nmake-track", &state[..state.len() - 9])
+        .build(["--track"])
+        .prints("b.c\n");
     project
         .edit(".nmake-track", &state.replace("inc/a.h", "inc/x.h"))
         .build(["--track"])
         .prints("a.c\nb.c\n");
-    project.edit(".nmake-track", "\0\u{1}junk").build(["--track"]).prints("a.c\nb.c\n");
+    project
+        .edit(".nmake-track", "\0\u{1}junk")
+        .build(["--track"])
+        .prints("a.c\nb.c\n");
     project.build(["--track"]).prints("");
 }
 
@@ -55,14 +78,19 @@ fn lost_or_damaged_state_costs_a_rebuild() {
 fn a_build_without_tracking_is_not_mistaken_for_the_tracked_one() {
     let project = program();
     project.build(["--track"]).prints("a.c\nb.c\n");
-    project.edit("other", "").build(["/A", "FLAGS=/Od", "a.obj"]).prints("a.c\n");
+    project
+        .edit("other", "")
+        .build(["/A", "FLAGS=/Od", "a.obj"])
+        .prints("a.c\n");
     project.build(["--track"]).prints("a.c\n");
 }
 
 #[test]
 fn a_later_step_may_change_a_target_and_a_makefile_is_not_remade_on_suspicion() {
-    let project = Project::new().tool("sign", "sleep 0.02; touch app.exe").makefile(
-        r"
+    let project = Project::new()
+        .tool("sign", "sleep 0.02; touch app.exe")
+        .makefile(
+            r"
         all : makefile app.exe
             @sign
         app.exe :
@@ -73,7 +101,7 @@ fn a_later_step_may_change_a_target_and_a_makefile_is_not_remade_on_suspicion() 
         makefile :
             exit 1
         ",
-    );
+        );
     project.build(["--track"]).prints("link\n");
     project.build(["--track"]).prints("");
     project.build(["--track"]).prints("");
@@ -81,10 +109,14 @@ fn a_later_step_may_change_a_target_and_a_makefile_is_not_remade_on_suspicion() 
 
 #[test]
 fn state_of_format_1_is_read() {
-    let project =
-        Project::new().file(".nmake-track", include_bytes!("../fixtures/track-1")).files(["out"]);
+    let project = Project::new()
+        .file(".nmake-track", include_bytes!("../fixtures/track-1"))
+        .files(["out"]);
     let project = project.makefile("out :\n\t@echo $(WORD)> $@\n");
-    let file = std::fs::File::options().write(true).open(project.path("out")).unwrap();
+    let file = std::fs::File::options()
+        .write(true)
+        .open(project.path("out"))
+        .unwrap();
     file.set_modified(std::time::UNIX_EPOCH + std::time::Duration::from_secs(1_700_000_000))
         .unwrap();
     project.build(["--track", "/Q", "WORD=one"]).exit(0);
@@ -94,8 +126,13 @@ fn state_of_format_1_is_read() {
 #[test]
 fn recursive_calls_inherit_tracking() {
     let project = program().file("top.mk", "top :\n\t@$(MAKE) /NOLOGO\n");
-    project.build(["/F", "top.mk", "--track"]).prints("a.c\nb.c\n");
-    project.edit("inc/a.h", "x").build(["/F", "top.mk", "--track"]).prints("a.c\n");
+    project
+        .build(["/F", "top.mk", "--track"])
+        .prints("a.c\nb.c\n");
+    project
+        .edit("inc/a.h", "x")
+        .build(["/F", "top.mk", "--track"])
+        .prints("a.c\n");
 }
 
 #[test]
@@ -107,7 +144,9 @@ fn explain_names_the_newer_dependents() {
     let expected =
         "'out' is built because 'a' is newer\n'all' is built because it does not exist\n";
     project.build(["--explain"]).prints(expected);
-    project.build(["--explain", "/A", "out"]).prints("'out' is built because /A was given\n");
+    project
+        .build(["--explain", "/A", "out"])
+        .prints("'out' is built because /A was given\n");
 }
 
 #[test]
@@ -121,13 +160,21 @@ fn targets_are_listed_with_their_lines() {
 
 #[test]
 fn a_trace_shows_overlapping_jobs_on_separate_rows_even_after_a_failure() {
-    let project = Project::new().tool("cl", "sleep 0.3; touch ${2%.c}.obj").files(["a.c", "b.c"]);
+    let project = Project::new()
+        .tool("cl", "sleep 0.3; touch ${2%.c}.obj")
+        .files(["a.c", "b.c"]);
     let project = project.makefile("all : a.obj b.obj\n\t@exit 1\n.c.obj :\n\t@cl /c $<\n");
-    project.build(["/J2", "--trace", "trace.json"]).stderr_has("U1077").exit(2);
+    project
+        .build(["/J2", "--trace", "trace.json"])
+        .stderr_has("U1077")
+        .exit(2);
     let trace: serde_json::Value = serde_json::from_str(&project.read("trace.json")).unwrap();
     let events = trace["traceEvents"].as_array().unwrap();
     assert_eq!(
-        events.iter().map(|event| event["tid"].as_u64().unwrap()).collect::<Vec<_>>(),
+        events
+            .iter()
+            .map(|event| event["tid"].as_u64().unwrap())
+            .collect::<Vec<_>>(),
         [1, 2, 1]
     );
     assert_eq!(
@@ -138,17 +185,28 @@ fn a_trace_shows_overlapping_jobs_on_separate_rows_even_after_a_failure() {
 
 #[test]
 fn a_terminal_gets_a_bar_and_colour_unless_it_is_declined() {
-    let project = Project::new().tool("cl", "sleep 0.2; touch ${2%.c}.obj").files(["a.c", "b.c"]);
+    let project = Project::new()
+        .tool("cl", "sleep 0.2; touch ${2%.c}.obj")
+        .files(["a.c", "b.c"]);
     let project = project.makefile("all : a.obj b.obj missing\n.c.obj :\n\tcl /c $<\n");
-    let on_terminal =
-        |line| project.run("script", ["-qec", line, "/dev/null"]).env("TERM", "xterm");
+    let on_terminal = |line| {
+        project
+            .run("script", ["-qec", line, "/dev/null"])
+            .env("TERM", "xterm")
+    };
     on_terminal("stty cols 80 rows 24; nmake /J2")
         .stdout_has("/2 ")
         .stdout_has(" running")
         .stdout_has("\u{1b}[0m")
         .exit(2);
-    on_terminal("nmake").env("NO_COLOR", "1").stdout_has("missing").stdout_lacks("\u{1b}").exit(2);
-    project.build(["/J2", "/A", "a.obj"]).prints("\tcl /c a.c\n");
+    on_terminal("nmake")
+        .env("NO_COLOR", "1")
+        .stdout_has("missing")
+        .stdout_lacks("\u{1b}")
+        .exit(2);
+    project
+        .build(["/J2", "/A", "a.obj"])
+        .prints("\tcl /c a.c\n");
 }
 
 #[test]
@@ -159,8 +217,13 @@ fn a_launcher_goes_before_compilers_only_by_every_route() {
             .tool("real-cl", "touch a.obj")
             .tool("link", "touch a.exe")
             .files(["a.c"])
-            .file("nmake.toml", "launcher = 'cache'\n[tools]\ncl = 'real-cl --first'\n")
+            .file(
+                "nmake.toml",
+                "launcher = 'cache'\n[tools]\ncl = 'real-cl --first'\n",
+            )
             .makefile("a.exe : a.obj\n\tlink a.obj\na.obj : a.c\n\tCL.EXE /c a.c\n");
-        route.prepare(project, "0 calling").runs("", "real-cl --first");
+        route
+            .prepare(project, "0 calling")
+            .runs("", "real-cl --first");
     }
 }

@@ -7,8 +7,12 @@ use crate::harness::Project;
 const JOIN: &str = r#"out=$1; shift; cat "$@" > "$out""#;
 
 fn library() -> Project {
-    Project::new().tool("join", JOIN).tool("note", "").file("a.in", "a").makefile(
-        r"
+    Project::new()
+        .tool("join", JOIN)
+        .tool("note", "")
+        .file("a.in", "a")
+        .makefile(
+            r"
         out\all.txt : a.in
             if not exist out mkdir out
             join $@ a.in
@@ -16,7 +20,7 @@ fn library() -> Project {
         -DLEVEL=1
         <<
         ",
-    )
+        )
 }
 
 /// The built-in Ninja template, with one text replaced in every command. The commands name nmake
@@ -32,14 +36,22 @@ const DAMAGED: [&str; 5] = ["--verify", "--emit", "ninja", "--templates", "damag
 #[track_caller]
 fn agrees<const N: usize>(project: &Project, arguments: [&str; N], compared: &str) {
     let line = |tool| format!("{tool} agrees with the direct build: compared {compared}\n");
-    project.build(arguments).stdout_has(&line("ninja")).stdout_has(&line("make")).exit(0);
+    project
+        .build(arguments)
+        .stdout_has(&line("ninja"))
+        .stdout_has(&line("make"))
+        .exit(0);
 }
 
 #[test]
 fn both_tools_agree_and_the_tree_is_left_alone() {
     let project = library().text("tools.ini", "[NMAKE]\n!IF [echo x> probed]\n!ENDIF\n");
     agrees(&project, ["--verify"], "2 files and 2 tool calls");
-    project.lacks("out").lacks("probed").lacks("build.ninja").lacks("GNUmakefile");
+    project
+        .lacks("out")
+        .lacks("probed")
+        .lacks("build.ninja")
+        .lacks("GNUmakefile");
     assert_eq!(project.temporary().read_dir().unwrap().count(), 0);
 }
 
@@ -55,13 +67,17 @@ fn a_changed_argument_is_caught_though_the_files_are_equal() {
 
 #[test]
 fn a_changed_response_file_is_caught() {
-    damaged(library(), "LEVEL=1", "LEVEL=2").build(DAMAGED).stdout_has("-DLEVEL=2").exit(1);
+    damaged(library(), "LEVEL=1", "LEVEL=2")
+        .build(DAMAGED)
+        .stdout_has("-DLEVEL=2")
+        .exit(1);
 }
 
 #[test]
 fn a_changed_file_is_caught_beside_a_time_stamp() {
-    let project =
-        Project::new().tool("now", "date +%s").makefile("a :\n\tnow > a\n\techo old-text>> a\n");
+    let project = Project::new()
+        .tool("now", "date +%s")
+        .makefile("a :\n\tnow > a\n\techo old-text>> a\n");
     project.build(["--verify"]).stdout_lacks("differs").exit(0);
     damaged(project, "old-text", "new-text")
         .build(DAMAGED)
@@ -71,7 +87,10 @@ fn a_changed_file_is_caught_beside_a_time_stamp() {
 
 #[test]
 fn a_failing_translation_is_a_difference() {
-    damaged(library(), "a.in", "b.in").build(DAMAGED).stdout_has("ninja fails where").exit(1);
+    damaged(library(), "a.in", "b.in")
+        .build(DAMAGED)
+        .stdout_has("ninja fails where")
+        .exit(1);
 }
 
 #[test]
@@ -86,7 +105,10 @@ fn a_built_tree_is_built_again() {
 #[test]
 fn batches_and_added_switches_are_no_difference() {
     let project = Project::new()
-        .tool("cl", "for it do case $it in *.c) cp $it ${it%.c}.obj; esac; done")
+        .tool(
+            "cl",
+            "for it do case $it in *.c) cp $it ${it%.c}.obj; esac; done",
+        )
         .files(["a.c", "b.c", "c.c"])
         .makefile("all : a.obj b.obj c.obj\n.c.obj ::\n\tcl /Zi /c $<\n");
     agrees(&project, ["--verify"], "3 files and 1 tool call");
@@ -113,24 +135,41 @@ fn a_makefile_in_a_subdirectory_reaches_its_project_through_links_too() {
         .tool("join", JOIN)
         .file("src/a.in", "a")
         .directory("real")
-        .file("win32/makefile", "..\\out\\a.txt : ..\\src\\a.in\n\tjoin $@ $**\n");
+        .file(
+            "win32/makefile",
+            "..\\out\\a.txt : ..\\src\\a.in\n\tjoin $@ $**\n",
+        );
     symlink(project.path("real"), project.path("out")).unwrap();
-    agrees(&project, ["--directory", "win32", "--verify"], "1 file and 1 tool call");
+    agrees(
+        &project,
+        ["--directory", "win32", "--verify"],
+        "1 file and 1 tool call",
+    );
     project.lacks("real/a.txt");
 }
 
 #[test]
 fn writes_outside_the_copy_are_refused_by_name_and_line() {
-    let project = Project::new().tool("join", JOIN).tool("cl", "").file("kept", "kept");
+    let project = Project::new()
+        .tool("join", JOIN)
+        .tool("cl", "")
+        .file("kept", "kept");
     let outside = project.root().with_file_name("outside");
     std::fs::create_dir(&outside).unwrap();
     symlink(&outside, project.path("link")).unwrap();
     let kept = project.path("kept").display().to_string();
     for name in [&kept, r"..\..\new", r"link\new"] {
-        for command in
-            ["echo x> ?", "-copy makefile ?", "del ?", "join ? kept", "cl /c /Fo?.obj a.c"]
-        {
-            project.edit("makefile", &format!("all :\n\t{}\n", command.replace('?', name)));
+        for command in [
+            "echo x> ?",
+            "-copy makefile ?",
+            "del ?",
+            "join ? kept",
+            "cl /c /Fo?.obj a.c",
+        ] {
+            project.edit(
+                "makefile",
+                &format!("all :\n\t{}\n", command.replace('?', name)),
+            );
             project
                 .build(["--verify"])
                 .stderr_has("makefile(2) : fatal error U1900: cannot verify")
@@ -145,16 +184,29 @@ fn writes_outside_the_copy_are_refused_by_name_and_line() {
 #[test]
 fn a_build_that_fails_or_does_nothing_is_no_evidence() {
     let project = Project::new().makefile("idle :\nbad :\n\texit 3\n");
-    project.build(["--verify"]).stderr_has("makes no file and runs no tool").exit(2);
-    project.build(["--verify", "bad"]).stderr_has("the direct build fails").exit(2);
-    project.build(["--verify", "/N"]).stderr_has("cannot be used with /N").exit(2);
+    project
+        .build(["--verify"])
+        .stderr_has("makes no file and runs no tool")
+        .exit(2);
+    project
+        .build(["--verify", "bad"])
+        .stderr_has("the direct build fails")
+        .exit(2);
+    project
+        .build(["--verify", "/N"])
+        .stderr_has("cannot be used with /N")
+        .exit(2);
 }
 
 #[test]
 fn another_tools_makefile_does_not_widen_the_copy() {
-    let project =
-        Project::new().file("Makefile.in", "TOP = ..\n").makefile("a :\n\techo x> ..\\a\n");
-    project.build(["--verify"]).stderr_has("outside the copy").exit(2);
+    let project = Project::new()
+        .file("Makefile.in", "TOP = ..\n")
+        .makefile("a :\n\techo x> ..\\a\n");
+    project
+        .build(["--verify"])
+        .stderr_has("outside the copy")
+        .exit(2);
 }
 
 #[test]
@@ -171,7 +223,10 @@ fn att_library() -> Project {
         .tool("note", "")
         .file("nmake.toml", "dialect = 'att'\n")
         .file("a.in", "a")
-        .file("Makefile", "all : .VIRTUAL a.out\n\tnote -O2\na.out : a.in\n\tjoin $(<) $(*)\n")
+        .file(
+            "Makefile",
+            "all : .VIRTUAL a.out\n\tnote -O2\na.out : a.in\n\tjoin $(<) $(*)\n",
+        )
 }
 
 #[test]
@@ -184,7 +239,10 @@ fn an_att_tree_agrees_whether_it_is_built_or_not() {
         );
     };
     agrees();
-    project.lacks("a.out").lacks("Makefile.mo").lacks("Makefile.ms");
+    project
+        .lacks("a.out")
+        .lacks("Makefile.mo")
+        .lacks("Makefile.ms");
     project.nmake(["-s"]).exit(0);
     agrees();
 }
@@ -201,12 +259,24 @@ fn an_added_call_is_caught_in_an_att_translation() {
 #[test]
 fn att_runs_that_a_copy_cannot_repeat_are_refused() {
     let project = att_library();
-    for (word, named) in [("-n", "-n"), ("--touch", "-t"), ("--force", "-F"), ("-f-", "-f -")] {
+    for (word, named) in [
+        ("-n", "-n"),
+        ("--touch", "-t"),
+        ("--force", "-F"),
+        ("-f-", "-f -"),
+    ] {
         let line = format!("make: --verify cannot be used with {named}\n");
         project.nmake(["--verify", word]).stderr(&line).exit(1);
     }
-    project.nmake(["--verify", "MAKEPATH=../lower"]).stderr_has("unset MAKEPATH").exit(1);
-    project.nmake(["--verify"]).env("VPATH", project.root()).stderr_has("unset VPATH").exit(1);
+    project
+        .nmake(["--verify", "MAKEPATH=../lower"])
+        .stderr_has("unset MAKEPATH")
+        .exit(1);
+    project
+        .nmake(["--verify"])
+        .env("VPATH", project.root())
+        .stderr_has("unset VPATH")
+        .exit(1);
 }
 
 #[test]
@@ -215,7 +285,10 @@ fn an_att_action_that_writes_outside_the_copy_is_refused() {
     let outside = project.root().with_file_name("outside");
     std::fs::create_dir(&outside).unwrap();
     let name = outside.join("new").display().to_string();
-    for makefile in ["? : a.in\n\tcat a.in > ?\n", "all : .VIRTUAL\n\tignore cp a.in ?\n"] {
+    for makefile in [
+        "? : a.in\n\tcat a.in > ?\n",
+        "all : .VIRTUAL\n\tignore cp a.in ?\n",
+    ] {
         project.edit("Makefile", &makefile.replace('?', &name));
         project
             .nmake(["--verify"])

@@ -20,7 +20,10 @@ fn end_to_end() {
 }
 
 fn project(files: &[(&str, &str)]) -> TempDir {
-    let root = tempfile::Builder::new().prefix("two words ").tempdir().unwrap();
+    let root = tempfile::Builder::new()
+        .prefix("two words ")
+        .tempdir()
+        .unwrap();
     for (name, text) in files {
         let path = root.path().join(name);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
@@ -32,7 +35,9 @@ fn project(files: &[(&str, &str)]) -> TempDir {
 fn nmake(directory: &Path) -> Command {
     let mut command = Command::new(NMAKE);
     command.current_dir(directory).args(["/nologo", "/s"]);
-    command.env_remove("MAKEFLAGS").env_remove("CARGO_MAKEFLAGS");
+    command
+        .env_remove("MAKEFLAGS")
+        .env_remove("CARGO_MAKEFLAGS");
     command
 }
 
@@ -40,7 +45,10 @@ fn nmake(directory: &Path) -> Command {
 fn lines(command: &mut Command) -> Vec<String> {
     let output = command.output().unwrap();
     assert!(output.status.success(), "{output:?}");
-    String::from_utf8_lossy(&output.stdout).lines().map(|it| it.trim().to_owned()).collect()
+    String::from_utf8_lossy(&output.stdout)
+        .lines()
+        .map(|it| it.trim().to_owned())
+        .collect()
 }
 
 /// `C:\a` as `\\localhost\C$\a` needs a share that may be closed; this form is always there.
@@ -56,7 +64,10 @@ fn recipes_and_bracket_commands_go_to_cmd_unless_the_setting_says_otherwise() {
         lines(&mut nmake(root.path()));
         for file in ["read.txt", "run.txt"] {
             let version = fs::read(root.path().join(file)).unwrap();
-            assert_eq!(String::from_utf8_lossy(&version).contains("Microsoft"), !is_builtin);
+            assert_eq!(
+                String::from_utf8_lossy(&version).contains("Microsoft"),
+                !is_builtin
+            );
         }
     }
 }
@@ -64,7 +75,10 @@ fn recipes_and_bracket_commands_go_to_cmd_unless_the_setting_says_otherwise() {
 #[test]
 fn quotes_reach_cmd_as_written_and_exit_codes_come_back() {
     let root = project(&[
-        ("Makefile", "all:\n\t\"my tools\\say.bat\" \"a & b\" && echo \"c\"\nbad:\n\texit 7\n"),
+        (
+            "Makefile",
+            "all:\n\t\"my tools\\say.bat\" \"a & b\" && echo \"c\"\nbad:\n\texit 7\n",
+        ),
         ("my tools/say.bat", "@echo %1\n"),
     ]);
     assert_eq!(lines(&mut nmake(root.path())), ["\"a & b\"", "\"c\""]);
@@ -78,9 +92,18 @@ fn a_simple_command_starts_without_cmd() {
     // As the command processor, nmake.exe would refuse cmd.exe's switches.
     let makefile = "all:\n\t$(MAKE) /nologo inner\ninner:\n!MESSAGE read\nbad:\n\techo a\n";
     let root = project(&[("Makefile", makefile)]);
-    assert_eq!(lines(nmake(root.path()).env("COMSPEC", NMAKE)), ["read", "read"]);
+    assert_eq!(
+        lines(nmake(root.path()).env("COMSPEC", NMAKE)),
+        ["read", "read"]
+    );
     assert!(
-        !nmake(root.path()).env("COMSPEC", NMAKE).arg("bad").output().unwrap().status.success()
+        !nmake(root.path())
+            .env("COMSPEC", NMAKE)
+            .arg("bad")
+            .output()
+            .unwrap()
+            .status
+            .success()
     );
 }
 
@@ -89,7 +112,10 @@ fn cd_and_set_last_and_a_drive_keeps_its_directory() {
     let makefile = "all:\n\tcd sub\n\tset WORD=kept\n\t$(DRIVE)\n\techo %%WORD%%> here.txt\n";
     let root = project(&[("Makefile", makefile), ("sub/empty", "")]);
     lines(nmake(root.path()).arg(format!("DRIVE={}", &root.path().to_str().unwrap()[..2])));
-    assert_eq!(fs::read_to_string(root.path().join("sub/here.txt")).unwrap(), "kept\r\n");
+    assert_eq!(
+        fs::read_to_string(root.path().join("sub/here.txt")).unwrap(),
+        "kept\r\n"
+    );
 }
 
 #[test]
@@ -97,12 +123,18 @@ fn a_line_too_long_for_cmd_still_runs() {
     let text = "word ".repeat(2000) + "end";
     let root = project(&[("Makefile", &format!("all:\n\techo {text}> long.txt\n"))]);
     lines(&mut nmake(root.path()));
-    assert_eq!(fs::read_to_string(root.path().join("long.txt")).unwrap(), text + "\r\n");
+    assert_eq!(
+        fs::read_to_string(root.path().join("long.txt")).unwrap(),
+        text + "\r\n"
+    );
 }
 
 #[test]
 fn parallel_jobs_keep_their_output() {
-    let root = project(&[("Makefile", "all: a b c\na b c :\n\techo $@> $@\n\ttype $@\n")]);
+    let root = project(&[(
+        "Makefile",
+        "all: a b c\na b c :\n\techo $@> $@\n\ttype $@\n",
+    )]);
     let mut printed = lines(nmake(root.path()).args(["--jobs", "3"]));
     printed.sort();
     assert_eq!(printed, ["a", "b", "c"]);
@@ -111,8 +143,11 @@ fn parallel_jobs_keep_their_output() {
 #[test]
 fn children_die_with_the_build() {
     let root = project(&[("Makefile", "all:\n\techo ready& set /p answer=\n")]);
-    let mut child =
-        nmake(root.path()).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut child = nmake(root.path())
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
     let _open_input = child.stdin.take();
     let mut output = BufReader::new(child.stdout.take().unwrap());
     let mut first = String::new();
@@ -132,7 +167,10 @@ fn inline_files_are_in_the_code_page_or_else_marked() {
     let root = project(&[("Makefile", makefile), ("nmake.toml", "code-page = 1251")]);
     lines(&mut nmake(root.path()));
     assert_eq!(fs::read(root.path().join("a.rsp")).unwrap(), b"\xe9\r\n");
-    assert_eq!(fs::read_to_string(root.path().join("b.rsp")).unwrap(), "\u{feff}語\r\n");
+    assert_eq!(
+        fs::read_to_string(root.path().join("b.rsp")).unwrap(),
+        "\u{feff}語\r\n"
+    );
 }
 
 #[test]
@@ -149,9 +187,16 @@ fn long_and_verbatim_paths_name_files() {
 
 #[test]
 fn a_directory_that_cmd_cannot_start_in_gets_the_interpreter() {
-    let root = project(&[("Makefile", "all:\n\tcd $(THERE)\n\tver > here.txt\n"), ("sub/a", "")]);
+    let root = project(&[
+        ("Makefile", "all:\n\tcd $(THERE)\n\tver > here.txt\n"),
+        ("sub/a", ""),
+    ]);
     lines(nmake(root.path()).arg(format!("THERE={}", verbatim(&root.path().join("sub")))));
-    assert!(fs::read_to_string(root.path().join("sub/here.txt")).unwrap().contains("nmake"));
+    assert!(
+        fs::read_to_string(root.path().join("sub/here.txt"))
+            .unwrap()
+            .contains("nmake")
+    );
 }
 
 #[test]
@@ -163,7 +208,12 @@ fn one_stale_file_is_found_among_many_in_another_case() {
     let (now, hour) = (SystemTime::now(), Duration::from_secs(3600));
     for number in 0..300 {
         let file = fs::File::create(root.path().join(format!("f{number}.out"))).unwrap();
-        file.set_modified(if number == 200 { now - hour } else { now + hour }).unwrap();
+        file.set_modified(if number == 200 {
+            now - hour
+        } else {
+            now + hour
+        })
+        .unwrap();
     }
     assert_eq!(lines(&mut nmake(root.path())), ["F200.OUT"]);
 }

@@ -15,9 +15,20 @@ const SCRIPT_SIGNS: [char; 7] = [' ', '\t', '\n', ':', '=', '"', '\\'];
 /// Reads a command line. Its options and scripts stay words, which [`request`] reads again once the
 /// build directory, and so `Makeargs`, is known.
 pub fn parse(words: &[String]) -> Result<Arguments> {
-    let Parser { request, long, own_words, .. } = Parser::run(words)?;
+    let Parser {
+        request,
+        long,
+        own_words,
+        ..
+    } = Parser::run(words)?;
     let makefiles = makefiles(&request).map(str::to_owned).collect();
-    Ok(Arguments { makefiles, goals: request.goals, long, own_words, ..Arguments::default() })
+    Ok(Arguments {
+        makefiles,
+        goals: request.goals,
+        long,
+        own_words,
+        ..Arguments::default()
+    })
 }
 
 /// The arguments `-f FILE... NAME=value...`.
@@ -29,7 +40,11 @@ pub fn plain(makefiles: Vec<String>, macros: &[(String, String)]) -> Arguments {
     for (name, value) in macros {
         own_words.push(format!("{name}={value}"));
     }
-    Arguments { makefiles, own_words, ..Arguments::default() }
+    Arguments {
+        makefiles,
+        own_words,
+        ..Arguments::default()
+    }
 }
 
 /// What the directory's `Makeargs`, and then the arguments, ask of the evaluator for these goals.
@@ -40,7 +55,9 @@ pub fn request(
     environment: &Environment,
 ) -> Result<Request> {
     let preset = words_of_makeargs(directory, environment)?;
-    let Parser { mut request, long, .. } = Parser::run(&preset)?;
+    let Parser {
+        mut request, long, ..
+    } = Parser::run(&preset)?;
     if let Some(word) = long.iter().flat_map(LongOption::words).next() {
         return Err(Problem::Refused(format!("{word} cannot be given in Makeargs")).into());
     }
@@ -60,15 +77,19 @@ pub fn makefiles(request: &Request) -> impl Iterator<Item = &str> {
 
 /// The words of the directory's `Makeargs`, one on each line.
 fn words_of_makeargs(directory: &Path, environment: &Environment) -> Result<Vec<String>> {
-    let mut names = environment.get("MAKEARGS").unwrap_or("Makeargs:makeargs").split(':');
+    let mut names = environment
+        .get("MAKEARGS")
+        .unwrap_or("Makeargs:makeargs")
+        .split(':');
     let Some(name) = names.find(|name| directory.join(name).is_file()) else {
         return Ok(Vec::new());
     };
     let bytes = std::fs::read(directory.join(name))
         .map_err(|error| Problem::Unreadable(name.to_owned(), error.to_string()))?;
     let text = CodePage::default().decode(bytes);
-    let lines =
-        text.split(['\r', '\n']).filter(|line| !line.starts_with('#') && !line.trim().is_empty());
+    let lines = text
+        .split(['\r', '\n'])
+        .filter(|line| !line.starts_with('#') && !line.trim().is_empty());
     Ok(lines.map(str::to_owned).collect())
 }
 
@@ -118,7 +139,9 @@ impl<'a> Parser<'a> {
                     self.take_operand(&operand);
                 }
             } else {
-                self.request.settings.extend(Setting::all_in(&word["--".len()..]));
+                self.request
+                    .settings
+                    .extend(Setting::all_in(&word["--".len()..]));
             }
         }
     }
@@ -147,7 +170,11 @@ impl<'a> Parser<'a> {
                     let named = Setting::all_in(&text).into_iter();
                     settings.extend(named.map(|setting| Setting { is_on, ..setting }));
                 }
-                value => settings.push(Setting { name: letter.to_string(), is_on, value }),
+                value => settings.push(Setting {
+                    name: letter.to_string(),
+                    is_on,
+                    value,
+                }),
             }
         }
         Ok(())
@@ -174,7 +201,11 @@ impl<'a> Parser<'a> {
                 let after = rest.trim_start_matches(|character: char| character.is_ascii_digit());
                 let digits = &rest[..rest.len() - after.len()];
                 *rest = after;
-                Ok(if digits.is_empty() { None } else { Some(digits.to_owned()) })
+                Ok(if digits.is_empty() {
+                    None
+                } else {
+                    Some(digits.to_owned())
+                })
             }
             Some(_) => Ok(None),
         }
@@ -205,14 +236,20 @@ mod tests {
         let arguments = parse("a -f a -j 2 2 --silent --explain CC=cc -- -k");
         assert_eq!(arguments.goals, ["a", "2", "-k"]);
         assert_eq!(arguments.makefiles, ["a"]);
-        assert_eq!(arguments.own_words, ["-f", "a", "-j", "2", "--silent", "CC=cc", "--"]);
+        assert_eq!(
+            arguments.own_words,
+            ["-f", "a", "-j", "2", "--silent", "CC=cc", "--"]
+        );
         assert_eq!(long_names(&arguments), ["explain"]);
     }
 
     #[test]
     fn force_is_shared_only_where_a_file_is_written() {
         assert_eq!(parse("--force").own_words, ["--force"]);
-        assert_eq!(long_names(&parse("--force --emit ninja")), ["force", "emit"]);
+        assert_eq!(
+            long_names(&parse("--force --emit ninja")),
+            ["force", "emit"]
+        );
         assert_eq!(long_names(&parse("--trace=t --force")), ["trace", "force"]);
     }
 }

@@ -44,8 +44,11 @@ pub fn build(engine: &mut Engine<'_>, request: &Request, console: &dyn Console) 
     }
     engine.adopt_state()?;
     let built = goals::build(engine, &request.goals);
-    let result =
-        if interrupt::requested() { wind_up(engine) } else { built.and(engine.save_state()) };
+    let result = if interrupt::requested() {
+        wind_up(engine)
+    } else {
+        built.and(engine.save_state())
+    };
     Listing::new(engine.tables(), console).dump();
     result
 }
@@ -55,7 +58,12 @@ fn state_listing(engine: &Engine<'_>) -> Option<Vec<String>> {
     if !engine.options().is_on("list") {
         return None;
     }
-    Contents::listing(&engine.search().directory().join(engine.options().files.first()?))
+    Contents::listing(
+        &engine
+            .search()
+            .directory()
+            .join(engine.options().files.first()?),
+    )
 }
 
 /// What follows an interrupt.
@@ -102,7 +110,11 @@ pub fn translate(
     options.touch = false;
     options.keepgoing = false;
     let (graph, report) = translate::plan(engine, plan)?;
-    Ok(Translation { graph, report, is_quiet: engine.options().is_on("compatibility") })
+    Ok(Translation {
+        graph,
+        report,
+        is_quiet: engine.options().is_on("compatibility"),
+    })
 }
 
 pub fn freeze(
@@ -120,5 +132,8 @@ pub fn freeze(
     let Some(compilation) = compilation else {
         return Err(engine.error(format!("{name}: cannot write: nothing was read")));
     };
-    Ok(FrozenObject { name, bytes: compilation.to_object(templates).map_err(Stop::Error)? })
+    Ok(FrozenObject {
+        name,
+        bytes: compilation.to_object(templates).map_err(Stop::Error)?,
+    })
 }

@@ -63,7 +63,9 @@ impl Dialect for Att {
         if purpose == Purpose::Undecided && context.options.no_commands {
             let request = &request(&[], purpose, context)?;
             let console = ErrorsOnly(context.console);
-            with_engine(context, &console, None, |engine| commands::check(engine, request))?;
+            with_engine(context, &console, None, |engine| {
+                commands::check(engine, request)
+            })?;
         }
         Ok(Box::new(Deferred))
     }
@@ -146,7 +148,9 @@ impl Loaded for Deferred {
         };
         // What the makefile prints belongs to a build, and so stays off standard output.
         let aside = Aside(context.frontend);
-        with_engine(context, &aside, None, |engine| commands::translate(engine, request, plan))
+        with_engine(context, &aside, None, |engine| {
+            commands::translate(engine, request, plan)
+        })
     }
 
     fn freeze(
@@ -163,7 +167,11 @@ impl Loaded for Deferred {
 
 /// What `Makeargs`, the command line and the shared options ask of the evaluator.
 fn request(goals: &[String], purpose: Purpose, context: &Context<'_>) -> Result<Request> {
-    let Shell { config, directory, environment } = context.shell;
+    let Shell {
+        config,
+        directory,
+        environment,
+    } = context.shell;
     let mut request = arguments::request(context.arguments, goals, directory, environment)?;
     // First, so that the dialect's own spellings of these options win.
     let mut implied = Vec::new();
@@ -204,9 +212,13 @@ fn with_engine<Value: Send>(
         })
     };
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, evaluate);
+        let thread = std::thread::Builder::new()
+            .stack_size(STACK)
+            .spawn_scoped(scope, evaluate);
         let thread = thread.map_err(|error| Problem::Refused(format!("cannot start: {error}")))?;
-        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        thread
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
 }
 
@@ -215,9 +227,14 @@ fn new_engine<'a>(
     console: &'a dyn Console,
     executor: Option<&Executor>,
 ) -> Engine<'a> {
-    let Shell { config, directory, environment } = context.shell;
-    let executor =
-        executor.cloned().unwrap_or_else(|| Executor::new(config, LayerOptions::default()));
+    let Shell {
+        config,
+        directory,
+        environment,
+    } = context.shell;
+    let executor = executor
+        .cloned()
+        .unwrap_or_else(|| Executor::new(config, LayerOptions::default()));
     let runner = ShellRunner::new(executor, context.frontend, context.jobserver.cloned());
     let search = Search::new(config.files.clone(), directory.clone());
     let mut engine = Engine::new(search, environment.clone(), console, Box::new(runner));

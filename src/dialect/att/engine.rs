@@ -103,7 +103,8 @@ impl<'a> Engine<'a> {
 
     /// Takes up the state for a build, now that all options are known.
     pub fn adopt_state(&mut self) -> EvalResult<()> {
-        self.state_file.adopt(&mut self.state, &mut self.tables, &self.messages)?;
+        self.state_file
+            .adopt(&mut self.state, &mut self.tables, &self.messages)?;
         self.search.prefetch(self.state.known_paths());
         Ok(())
     }
@@ -143,7 +144,9 @@ impl<'a> Engine<'a> {
     /// Forgets what has been made since the checkpoint. Scans and the outputs of commands stay.
     pub fn rewind(&mut self, checkpoint: &Checkpoint) {
         self.tables.atoms = checkpoint.atoms.clone();
-        self.tables.globals.replace_all(checkpoint.variables.clone());
+        self.tables
+            .globals
+            .replace_all(checkpoint.variables.clone());
         self.tables.options = checkpoint.options.clone();
         self.recorder.rewind(&checkpoint.recorder);
         self.binder = Binder::default();
@@ -155,7 +158,14 @@ impl<'a> Engine<'a> {
 
     /// Lets go of the state file and of the runner.
     pub fn close(self) {
-        let Self { tables, state, search, headers, binder, .. } = self;
+        let Self {
+            tables,
+            state,
+            search,
+            headers,
+            binder,
+            ..
+        } = self;
         // Freeing large tables takes a noticeable part of a run that has nothing to do.
         if interrupt::owns_process() {
             std::mem::forget((tables, state, search, headers, binder));
@@ -165,7 +175,11 @@ impl<'a> Engine<'a> {
 
 /// The recorder for a part, which has none in a build.
 fn lent<'r>(recorder: &'r mut Recorder, tables: &Tables) -> Option<&'r mut Recorder> {
-    if tables.options.record { Some(recorder) } else { None }
+    if tables.options.record {
+        Some(recorder)
+    } else {
+        None
+    }
 }
 
 impl Evaluator for Engine<'_> {
@@ -219,7 +233,8 @@ impl Evaluator for Engine<'_> {
             return Err(Stop::Interrupted);
         }
         Alarm::check(self)?;
-        self.tables.check_limit(limit::STEPS, self.tables.stack.steps())
+        self.tables
+            .check_limit(limit::STEPS, self.tables.stack.steps())
     }
 
     fn note_volatile(&mut self) {
@@ -229,15 +244,43 @@ impl Evaluator for Engine<'_> {
 
 impl binder::Host for Engine<'_> {
     fn binder_parts(&mut self) -> binder::Parts<'_> {
-        let Self { binder, sharing, tables, search, state, .. } = self;
-        binder::Parts { binder, sharing, tables, search, state }
+        let Self {
+            binder,
+            sharing,
+            tables,
+            search,
+            state,
+            ..
+        } = self;
+        binder::Parts {
+            binder,
+            sharing,
+            tables,
+            search,
+            state,
+        }
     }
 }
 
 impl scan::Host for Engine<'_> {
     fn scan_parts(&mut self) -> scan::Parts<'_> {
-        let Self { scanner, headers, tables, search, state, recorder, .. } = self;
-        scan::Parts { recorder: lent(recorder, tables), scanner, headers, tables, search, state }
+        let Self {
+            scanner,
+            headers,
+            tables,
+            search,
+            state,
+            recorder,
+            ..
+        } = self;
+        scan::Parts {
+            recorder: lent(recorder, tables),
+            scanner,
+            headers,
+            tables,
+            search,
+            state,
+        }
     }
 }
 
@@ -312,7 +355,8 @@ impl reader::Host for Engine<'_> {
     }
 
     fn label_messages(&mut self) {
-        self.messages.set_label(self.tables.options.value("errorid"));
+        self.messages
+            .set_label(self.tables.options.value("errorid"));
     }
 }
 
@@ -321,7 +365,8 @@ impl loader::Host for Engine<'_> {
         let options = &self.tables.options;
         let name = options.own_file("ms");
         let views = self.search.views().iter();
-        self.state.set_lower_files(views.map(|view| Path::new(view).join(&name)).collect());
+        self.state
+            .set_lower_files(views.map(|view| Path::new(view).join(&name)).collect());
         // A translation holds every action, whatever has been built.
         if !options.record {
             let cannot_start =

@@ -14,8 +14,14 @@ const DEFAULTS: [(&str, &str); 6] = [
     ("MAKEARGS", "Makeargs:makeargs"),
     ("MAKEFILES", "Makefile:makefile"),
     ("MAKERULES", "makerules"),
-    ("MAKERULESPATH", "$(LOCALRULESPATH):$(MAKELIB):/usr/local/lib/make:/usr/lib/make"),
-    ("MAKEVERSION", concat!("nmake-rs ", env!("CARGO_PKG_VERSION"))),
+    (
+        "MAKERULESPATH",
+        "$(LOCALRULESPATH):$(MAKELIB):/usr/local/lib/make:/usr/lib/make",
+    ),
+    (
+        "MAKEVERSION",
+        concat!("nmake-rs ", env!("CARGO_PKG_VERSION")),
+    ),
     ("MAKELEVEL", "0"),
 ];
 
@@ -25,7 +31,11 @@ pub fn inherited_settings(environment: &Environment) -> Vec<Setting> {
     for (variable, option) in [("NPROC", "jobs"), (NO_EXECUTION, "noexec")] {
         if let Some(value) = environment.get(variable).filter(|value| !value.is_empty()) {
             let value = Some(value.to_owned());
-            settings.push(Setting { name: option.to_owned(), is_on: true, value });
+            settings.push(Setting {
+                name: option.to_owned(),
+                is_on: true,
+                value,
+            });
         }
     }
     settings
@@ -61,12 +71,22 @@ pub fn import(environment: &Environment, make: &str, tables: &mut Tables) {
     // The variables that `MAKEIMPORT` lists hold over a makefile's.
     let favoured = environment.get("MAKEIMPORT").unwrap_or_default();
     for (name, value) in environment.for_child() {
-        let Some(name) = name.to_str().filter(|name| *name != "MAKE") else { continue };
+        let Some(name) = name.to_str().filter(|name| *name != "MAKE") else {
+            continue;
+        };
         let is_favoured = favoured.split(':').any(|listed| listed == name);
-        let rank = if is_favoured { Rank::Import } else { Rank::Environment };
+        let rank = if is_favoured {
+            Rank::Import
+        } else {
+            Rank::Environment
+        };
         set(name, value.to_string_lossy().into_owned(), rank);
     }
     for setting in Setting::all_in(environment.get("MAKE_OPTIONS").unwrap_or_default()) {
-        set(&setting.name, setting.value.unwrap_or("1".to_owned()), Rank::Environment);
+        set(
+            &setting.name,
+            setting.value.unwrap_or("1".to_owned()),
+            Rank::Environment,
+        );
     }
 }

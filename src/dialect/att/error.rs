@@ -41,7 +41,11 @@ fn diagnostic(code: Code, origin: Option<&Origin>, text: String) -> Diagnostic {
 
 /// The diagnostic without the program's name: `"Makefile", line 3: warning: text`.
 pub fn describe(diagnostic: &Diagnostic) -> String {
-    let severity = if diagnostic.code() == WARNING.0 { "warning: " } else { "" };
+    let severity = if diagnostic.code() == WARNING.0 {
+        "warning: "
+    } else {
+        ""
+    };
     let problem = diagnostic.problem();
     match diagnostic.location() {
         Some(at) => format!("\"{}\", line {}: {severity}{problem}", at.file, at.line),

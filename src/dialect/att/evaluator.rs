@@ -91,7 +91,10 @@ pub trait Evaluator: Sized {
     /// The entries of a variable such as `VPATH`, which colons separate.
     fn colon_list(&mut self, variable: &str) -> EvalResult<Vec<String>> {
         let value = self.value(variable)?;
-        let entries = value.split(':').map(str::trim).filter(|entry| !entry.is_empty());
+        let entries = value
+            .split(':')
+            .map(str::trim)
+            .filter(|entry| !entry.is_empty());
         Ok(entries.map(str::to_owned).collect())
     }
 

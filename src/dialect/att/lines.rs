@@ -35,7 +35,13 @@ pub fn without_comments(text: &str, file: &str) -> EvalResult<String> {
         let before = &text[..part.as_span().start()];
         if let Some(fault) = fault_in(comment, before) {
             let line = u32::try_from(before.matches('\n').count() + 1).unwrap_or(u32::MAX);
-            return Err(Stop::error(Some(&Origin { file: file.into(), line }), fault));
+            return Err(Stop::error(
+                Some(&Origin {
+                    file: file.into(),
+                    line,
+                }),
+                fault,
+            ));
         }
         code.push(&before[copied..]);
         code.owed_line_feeds += comment.matches('\n').count();
@@ -69,10 +75,17 @@ impl Code {
 
 fn fault_in(comment: &str, before: &str) -> Option<&'static str> {
     if let Some(inside) = comment.strip_prefix("/*") {
-        return if inside.ends_with("*/") { None } else { Some("this comment is never closed") };
+        return if inside.ends_with("*/") {
+            None
+        } else {
+            Some("this comment is never closed")
+        };
     }
     let starts_line = before.is_empty() || before.ends_with('\n');
-    let word = comment.strip_prefix('#')?.split([' ', '\t', '"', '<']).next()?;
+    let word = comment
+        .strip_prefix('#')?
+        .split([' ', '\t', '"', '<'])
+        .next()?;
     if starts_line && CPP_DIRECTIVES.contains(&word) {
         return Some("cpp directives are not supported; use if and include");
     }
@@ -86,11 +99,17 @@ pub fn split(text: &str, first: u32) -> Vec<Line> {
     while let Some((start, number)) = physical.next() {
         let mut text = start.trim_end_matches(BLANKS).to_owned();
         while is_continued(&text) {
-            let Some((next, _)) = physical.next() else { break };
+            let Some((next, _)) = physical.next() else {
+                break;
+            };
             text.extend(["\n", next.trim_end_matches(BLANKS)]);
         }
         if !text.trim().is_empty() {
-            lines.push(Line { indent: indentation(&text), text, number });
+            lines.push(Line {
+                indent: indentation(&text),
+                text,
+                number,
+            });
         }
     }
     lines
@@ -116,7 +135,9 @@ fn indentation(line: &str) -> usize {
 /// The lines as one text, without the first one's indentation. Blank lines are put back, so that
 /// later ones keep their numbers.
 pub fn join(lines: &[Line]) -> String {
-    let Some(first) = lines.first() else { return String::new() };
+    let Some(first) = lines.first() else {
+        return String::new();
+    };
     let margin = &first.text[..first.text.len() - first.text.trim_start().len()];
     let mut text = String::new();
     let mut next_number = first.number;
@@ -124,7 +145,12 @@ pub fn join(lines: &[Line]) -> String {
         for _ in next_number..line.number {
             text.push('\n');
         }
-        text.extend([line.text.strip_prefix(margin).unwrap_or(line.text.trim_start()), "\n"]);
+        text.extend([
+            line.text
+                .strip_prefix(margin)
+                .unwrap_or(line.text.trim_start()),
+            "\n",
+        ]);
         let continuations = u32::try_from(line.text.matches('\n').count()).unwrap_or(0);
         next_number = line.number + 1 + continuations;
     }

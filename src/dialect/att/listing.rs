@@ -26,8 +26,18 @@ enum Detail {
 
 impl<'a> Listing<'a> {
     pub fn new(tables: &'a Tables, console: &'a dyn Console) -> Self {
-        let Tables { atoms, globals, options, .. } = tables;
-        Self { atoms, variables: globals.all(), options, console }
+        let Tables {
+            atoms,
+            globals,
+            options,
+            ..
+        } = tables;
+        Self {
+            atoms,
+            variables: globals.all(),
+            options,
+            console,
+        }
     }
 
     /// `-l`: the tables as a makefile. With `-r` or `-v`, only those parts, in detail.
@@ -63,14 +73,19 @@ impl<'a> Listing<'a> {
             let Some(place) = &atom.place else { continue };
             let is_ordinary = !is_special(&atom.name) && !atom.name.contains(['%', ':']);
             if is_ordinary && log.has_file(&place.file) {
-                self.console.print(&format!("{}({}) : {}", place.file, place.line, atom.name));
+                self.console
+                    .print(&format!("{}({}) : {}", place.file, place.line, atom.name));
             }
         }
     }
 
     fn list_assertion(&self, atom: &Atom) {
         let mut words = vec![self.targets_of(atom), ":".to_owned()];
-        words.extend(atom.attributes.iter_names().map(|(name, _)| format!(".{name}")));
+        words.extend(
+            atom.attributes
+                .iter_names()
+                .map(|(name, _)| format!(".{name}")),
+        );
         words.extend(self.names_of(&atom.named));
         words.extend(self.names_of(&atom.prerequisites));
         words.extend_from_slice(&atom.scope);
@@ -80,10 +95,18 @@ impl<'a> Listing<'a> {
 
     /// The left side of the atom's assertion. That of a metarule is its patterns.
     fn targets_of(&self, atom: &Atom) -> String {
-        match self.atoms.metarules().iter().find(|rule| self.atoms[rule.atom].name == atom.name) {
-            Some(rule) => {
-                rule.targets.iter().map(ToString::to_string).collect::<Vec<_>>().join(" ")
-            }
+        match self
+            .atoms
+            .metarules()
+            .iter()
+            .find(|rule| self.atoms[rule.atom].name == atom.name)
+        {
+            Some(rule) => rule
+                .targets
+                .iter()
+                .map(ToString::to_string)
+                .collect::<Vec<_>>()
+                .join(" "),
             None => spelled(&atom.name),
         }
     }
@@ -95,7 +118,11 @@ impl<'a> Listing<'a> {
         }
         words.push(status(atom).to_owned());
         let name = spelled(&atom.name);
-        self.console.print(&format!("\n{name} : [{}] {}", time(atom.time()), words.join(" ")));
+        self.console.print(&format!(
+            "\n{name} : [{}] {}",
+            time(atom.time()),
+            words.join(" ")
+        ));
         self.dump_list("prerequisites", &atom.prerequisites);
         self.dump_list("implicit", &atom.run.implicit);
         if atom.action.is_some() {
@@ -106,12 +133,16 @@ impl<'a> Listing<'a> {
 
     fn dump_list(&self, title: &str, atoms: &[AtomId]) {
         if !atoms.is_empty() {
-            self.console.print(&format!(" {title}: {}", self.names_of(atoms).join(" ")));
+            self.console
+                .print(&format!(" {title}: {}", self.names_of(atoms).join(" ")));
         }
     }
 
     fn names_of(&self, atoms: &[AtomId]) -> Vec<String> {
-        atoms.iter().map(|&id| spelled(&self.atoms[id].name)).collect()
+        atoms
+            .iter()
+            .map(|&id| spelled(&self.atoms[id].name))
+            .collect()
     }
 
     fn list_action(&self, atom: &Atom) {
@@ -132,9 +163,11 @@ impl<'a> Listing<'a> {
                 Detail::ValuesAndRanks => format!("{name} [{}]", rank_name(variable.rank)),
             };
             let operator = if variable.is_state { "==" } else { "=" };
-            self.console.print(format!("{label} {operator} {}", variable.value).trim_end());
+            self.console
+                .print(format!("{label} {operator} {}", variable.value).trim_end());
             if !variable.auxiliary.is_empty() {
-                self.console.print(&format!("{label} &= {}", variable.auxiliary));
+                self.console
+                    .print(&format!("{label} &= {}", variable.auxiliary));
             }
         }
     }
@@ -162,8 +195,11 @@ pub fn query(atoms: &Atoms, id: AtomId) -> String {
 
 /// The atom's attributes in lower case, and `target` if it is one.
 fn marks(atom: &Atom) -> Vec<String> {
-    let mut marks: Vec<_> =
-        atom.attributes.iter_names().map(|(name, _)| name.to_lowercase()).collect();
+    let mut marks: Vec<_> = atom
+        .attributes
+        .iter_names()
+        .map(|(name, _)| name.to_lowercase())
+        .collect();
     if atom.is_target() {
         marks.push("target".to_owned());
     }
@@ -176,7 +212,11 @@ pub fn time(time: Option<i64>) -> String {
 
 /// The name as an assertion must spell it.
 fn spelled(name: &str) -> String {
-    if name.contains([':', '#', '=', '+', ' ']) { format!("\"{name}\"") } else { name.to_owned() }
+    if name.contains([':', '#', '=', '+', ' ']) {
+        format!("\"{name}\"")
+    } else {
+        name.to_owned()
+    }
 }
 
 fn status(atom: &Atom) -> &'static str {

@@ -18,12 +18,21 @@ pub struct Messages<'a> {
 
 impl<'a> Messages<'a> {
     pub fn new(console: &'a dyn Console) -> Self {
-        Self { console, label: None, is_muted: false, muted_error: RefCell::default() }
+        Self {
+            console,
+            label: None,
+            is_muted: false,
+            muted_error: RefCell::default(),
+        }
     }
 
     /// Puts `label` in every message from now on, unless it is empty.
     pub fn set_label(&mut self, label: &str) {
-        self.label = if label.is_empty() { None } else { Some(label.to_owned()) };
+        self.label = if label.is_empty() {
+            None
+        } else {
+            Some(label.to_owned())
+        };
     }
 
     pub fn mute(&mut self) {
@@ -70,7 +79,9 @@ impl<'a> Messages<'a> {
 
     /// Reports the error in `result`, if it is yet to be reported. An exit code takes its place.
     pub fn reported<Value>(&self, result: EvalResult<Value>) -> EvalResult<Value> {
-        let Err(Stop::Error(error)) = result else { return result };
+        let Err(Stop::Error(error)) = result else {
+            return result;
+        };
         if interrupt::requested() {
             return Err(Stop::Interrupted);
         }
@@ -80,7 +91,8 @@ impl<'a> Messages<'a> {
 
     fn report(&self, diagnostic: Diagnostic) {
         if !self.is_muted {
-            self.console.report(&diagnostic.labelled(self.label.clone()));
+            self.console
+                .report(&diagnostic.labelled(self.label.clone()));
         } else if !diagnostic.is_warning() {
             self.muted_error.replace(Some(diagnostic));
         }

@@ -111,7 +111,9 @@ impl Recorder {
 
     /// Forgets the actions that `earlier` does not have. The outputs of commands stay.
     pub fn rewind(&mut self, earlier: &Self) {
-        self.recording.actions.clone_from(&earlier.recording.actions);
+        self.recording
+            .actions
+            .clone_from(&earlier.recording.actions);
         self.recording.makers.clone_from(&earlier.recording.makers);
         self.recording.incremental.clear();
         self.forget_goals();
@@ -145,7 +147,9 @@ impl Recorder {
         }
         if !atom.has(Attributes::OPERATOR | Attributes::AFTER) {
             for &sibling in tables.atoms.siblings(target).iter() {
-                self.recording.makers.insert(sibling, self.recording.actions.len());
+                self.recording
+                    .makers
+                    .insert(sibling, self.recording.actions.len());
             }
         }
         let recorded = self.new_action(tables, target, text.to_owned());
@@ -157,7 +161,9 @@ impl Recorder {
     pub fn record_message(&mut self, tables: &Tables, text: &str, unit: usize) {
         let is_call =
             |id: AtomId| tables.atoms[id].has(Attributes::FUNCTIONAL | Attributes::OPERATOR);
-        let Some(target) = tables.stack.targets().rfind(|&id| !is_call(id)) else { return };
+        let Some(target) = tables.stack.targets().rfind(|&id| !is_call(id)) else {
+            return;
+        };
         let mut command = match text.strip_suffix('\n') {
             Some(line) => format!("printf '%s\\n' {}", quote(line)),
             None => format!("printf %s {}", quote(text)),
@@ -171,14 +177,20 @@ impl Recorder {
             }
             _ => {
                 let recorded = self.new_action(tables, target, command);
-                self.recording.actions.push(Recorded { is_message: true, ..recorded });
+                self.recording.actions.push(Recorded {
+                    is_message: true,
+                    ..recorded
+                });
             }
         }
     }
 
     fn new_action(&self, tables: &Tables, atom: AtomId, text: String) -> Recorded {
         // A metarule's line says less than that of the assertion that asked for the target.
-        let own = tables.atoms[atom].place.as_ref().filter(|origin| !base::holds(origin));
+        let own = tables.atoms[atom]
+            .place
+            .as_ref()
+            .filter(|origin| !base::holds(origin));
         Recorded {
             atom,
             text,
@@ -192,13 +204,18 @@ impl Recorder {
     }
 
     pub fn action_of(&self, target: AtomId) -> Option<&Recorded> {
-        self.recording.makers.get(&target).map(|&index| &self.recording.actions[index])
+        self.recording
+            .makers
+            .get(&target)
+            .map(|&index| &self.recording.actions[index])
     }
 
     /// Keeps the state variables that a file which is yet to be built is thought not to use.
     pub fn record_guess(&mut self, file: AtomId, unforeseen: BTreeSet<String>) {
         if let Some(&index) = self.recording.makers.get(&file) {
-            self.recording.actions[index].guesses.push((file, unforeseen));
+            self.recording.actions[index]
+                .guesses
+                .push((file, unforeseen));
         }
     }
 
@@ -221,12 +238,18 @@ impl Recorder {
             }
             pending.extend(atoms.counted(next).filter(|&id| seen.insert(id)));
         }
-        let known = self.recording.answers.iter().find(|(text, ..)| text == script);
+        let known = self
+            .recording
+            .answers
+            .iter()
+            .find(|(text, ..)| text == script);
         Ok(known.map(|(_, output, _)| output.clone()))
     }
 
     pub fn record_output(&mut self, target: &Atom, script: String, output: &str) {
-        self.recording.answers.push((script, output.to_owned(), target.place.clone()));
+        self.recording
+            .answers
+            .push((script, output.to_owned(), target.place.clone()));
     }
 
     /// Notes that `:L` has listed a directory.
@@ -237,14 +260,24 @@ impl Recorder {
         {
             return;
         }
-        if self.recording.listed.iter().all(|(known, _)| known != directory) {
-            self.recording.listed.push((directory.to_owned(), tables.user_origin().cloned()));
+        if self
+            .recording
+            .listed
+            .iter()
+            .all(|(known, _)| known != directory)
+        {
+            self.recording
+                .listed
+                .push((directory.to_owned(), tables.user_origin().cloned()));
         }
     }
 
     /// Notes that the target's action has asked for `$(>)`.
     pub fn record_use_of_changed(&mut self, tables: &Tables, target: AtomId) {
-        let files = tables.atoms.counted(target).filter(|&id| tables.is_file_prerequisite(id));
+        let files = tables
+            .atoms
+            .counted(target)
+            .filter(|&id| tables.is_file_prerequisite(id));
         if files.count() > 1 {
             self.recording.incremental.push(target);
         }

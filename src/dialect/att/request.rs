@@ -17,7 +17,10 @@ pub struct Request {
 /// Whether the script is a plain assignment, which must be in force while makefiles are read.
 /// Other scripts may need the base rules, and `+=` adds to what the makefile says.
 pub fn is_early(script: &str) -> bool {
-    let Some((left, _)) = script.split_once('=') else { return false };
+    let Some((left, _)) = script.split_once('=') else {
+        return false;
+    };
     let name = left.trim_end_matches(':').trim();
-    name.chars().all(|character| character.is_alphanumeric() || "._".contains(character))
+    name.chars()
+        .all(|character| character.is_alphanumeric() || "._".contains(character))
 }

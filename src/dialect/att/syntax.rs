@@ -101,15 +101,22 @@ pub fn pairs(rule: Rule, text: &str) -> Option<Pairs<'_, Rule>> {
 
 /// Whether the brackets nest shallowly enough for the parser, which recurses for each.
 pub fn is_shallow(text: &str) -> bool {
-    limit::EXPRESSION_DEPTH.check_brackets(text, &[*b"()"]).is_ok()
+    limit::EXPRESSION_DEPTH
+        .check_brackets(text, &[*b"()"])
+        .is_ok()
 }
 
 /// The statements of a text without comments that starts at `origin`. `is_default` says that a
 /// makefile may replace their actions without a warning.
 pub fn parse(text: &str, origin: &Origin, is_default: bool) -> EvalResult<Vec<Statement>> {
     let lines = lines::split(text, origin.line);
-    let mut builder =
-        TreeBuilder { lines: &lines, next: 0, file: &origin.file, is_default, depth: 0 };
+    let mut builder = TreeBuilder {
+        lines: &lines,
+        next: 0,
+        file: &origin.file,
+        is_default,
+        depth: 0,
+    };
     let (statements, ending) = builder.statements()?;
     match ending {
         None => Ok(statements),
@@ -182,13 +189,28 @@ impl Head {
             "+=" => Assignment::Append,
             "&=" => Assignment::Auxiliary,
             ":" => return Some(Self::assertion(left, Assertion::Plain, rest)),
-            name => return Some(Self::assertion(left, Assertion::Operator(name.to_owned()), rest)),
+            name => {
+                return Some(Self::assertion(
+                    left,
+                    Assertion::Operator(name.to_owned()),
+                    rest,
+                ));
+            }
         };
-        Some(Self::Whole(Kind::Assignment { name: left, operator: assignment, value: rest }))
+        Some(Self::Whole(Kind::Assignment {
+            name: left,
+            operator: assignment,
+            value: rest,
+        }))
     }
 
     fn assertion(targets: String, operator: Assertion, prerequisites: String) -> Self {
-        Self::Whole(Kind::Assertion { targets, operator, prerequisites, action: None })
+        Self::Whole(Kind::Assertion {
+            targets,
+            operator,
+            prerequisites,
+            action: None,
+        })
     }
 
     fn of_keyword(keyword: &str, rest: String) -> Option<Self> {
@@ -235,7 +257,10 @@ struct TreeBuilder<'a> {
 
 impl TreeBuilder<'_> {
     fn origin(&self, line: u32) -> Origin {
-        Origin { file: self.file.clone(), line }
+        Origin {
+            file: self.file.clone(),
+            line,
+        }
     }
 
     fn error(&self, line: u32, text: impl Into<String>) -> Stop {
@@ -247,13 +272,25 @@ impl TreeBuilder<'_> {
         let mut statements = Vec::new();
         while let Some(line) = self.lines.get(self.next) {
             self.next += 1;
-            let text = line.text.split("\\\n").map(str::trim).collect::<Vec<_>>().join(" ");
+            let text = line
+                .text
+                .split("\\\n")
+                .map(str::trim)
+                .collect::<Vec<_>>()
+                .join(" ");
             if !is_shallow(&text) {
                 return Err(self.error(line.number, "brackets are nested too deeply"));
             }
             let mut kind = match Head::parse(&text) {
                 Some(Head::Closer(keyword, rest)) => {
-                    return Ok((statements, Some(Ending { line: line.number, keyword, rest })));
+                    return Ok((
+                        statements,
+                        Some(Ending {
+                            line: line.number,
+                            keyword,
+                            rest,
+                        }),
+                    ));
                 }
                 Some(Head::Opener(opener, rest)) => self.block(line.number, opener, rest)?,
                 Some(Head::Whole(kind)) => kind,
@@ -262,7 +299,10 @@ impl TreeBuilder<'_> {
             if let Kind::Assertion { action, .. } = &mut kind {
                 *action = self.action(line);
             }
-            statements.push(Statement { line: line.number, kind });
+            statements.push(Statement {
+                line: line.number,
+                kind,
+            });
         }
         Ok((statements, None))
     }
@@ -270,7 +310,10 @@ impl TreeBuilder<'_> {
     /// Takes the lines that are indented more deeply than their assertion.
     fn action(&mut self, assertion: &Line) -> Option<Rc<Action>> {
         let rest = &self.lines[self.next..];
-        let count = rest.iter().take_while(|line| line.indent > assertion.indent).count();
+        let count = rest
+            .iter()
+            .take_while(|line| line.indent > assertion.indent)
+            .count();
         let own = &rest[..count];
         self.next += count;
         Some(Rc::new(Action {
@@ -289,7 +332,14 @@ impl TreeBuilder<'_> {
             Opener::While => Kind::While(rest, body),
             // Its body was parsed only to find the right `end`.
             Opener::Eval => Kind::Eval(self.lines[start..self.next - 1].to_vec()),
-            Opener::If => self.branches(Branch { line, condition: Some(rest), body }, ending)?,
+            Opener::If => self.branches(
+                Branch {
+                    line,
+                    condition: Some(rest),
+                    body,
+                },
+                ending,
+            )?,
         })
     }
 
@@ -298,8 +348,15 @@ impl TreeBuilder<'_> {
         let opened = first.line;
         let mut branches = vec![first];
         while ending.keyword != Closer::End {
-            let Ending { line, keyword, rest } = ending;
-            if branches.last().is_some_and(|branch| branch.condition.is_none()) {
+            let Ending {
+                line,
+                keyword,
+                rest,
+            } = ending;
+            if branches
+                .last()
+                .is_some_and(|branch| branch.condition.is_none())
+            {
                 return Err(self.error(line, format!("{} follows else", keyword.name())));
             }
             let condition = match keyword {
@@ -308,7 +365,11 @@ impl TreeBuilder<'_> {
                 _ => rest.strip_prefix("if ").map(str::to_owned),
             };
             let (body, next_ending) = self.body(opened, Opener::If)?;
-            branches.push(Branch { line, condition, body });
+            branches.push(Branch {
+                line,
+                condition,
+                body,
+            });
             ending = next_ending;
         }
         Ok(Kind::If(branches))

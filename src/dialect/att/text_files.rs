@@ -30,12 +30,22 @@ impl<'a> TextFiles<'a> {
         log: &'a mut ReadLog,
         recorder: Option<&'a Recorder>,
     ) -> Self {
-        Self { tables, search, log, recorder }
+        Self {
+            tables,
+            search,
+            log,
+            recorder,
+        }
     }
 
     /// The text of a file, without the newlines that end it.
     pub fn read(self, path: &str) -> EvalResult<String> {
-        let Self { tables, search, log, recorder } = self;
+        let Self {
+            tables,
+            search,
+            log,
+            recorder,
+        } = self;
         log.note_volatile();
         if let Some(recorder) = recorder
             && let Some(id) = tables.atoms.find_by_path(path)
@@ -61,7 +71,12 @@ impl<'a> TextFiles<'a> {
     }
 
     pub fn write(self, path: &str, text: &str, mode: WriteMode) -> EvalResult<()> {
-        let Self { tables, search, log, recorder } = self;
+        let Self {
+            tables,
+            search,
+            log,
+            recorder,
+        } = self;
         if tables.options.refuses_writing {
             return Err(tables.error(format!("{path}: not written, because of --no-commands")));
         }
@@ -74,7 +89,11 @@ impl<'a> TextFiles<'a> {
         tables.stack.add_steps(text.len() / BYTES_PER_STEP);
         let appends = mode == WriteMode::Append;
         let mut options = File::options();
-        options.create(true).write(true).append(appends).truncate(!appends);
+        options
+            .create(true)
+            .write(true)
+            .append(appends)
+            .truncate(!appends);
         let opened = options.open(search.directory().join(path));
         let written = opened.and_then(|mut file| file.write_all(text.as_bytes()));
         written.map_err(|error| tables.error(format!("{path}: cannot write: {error}")))

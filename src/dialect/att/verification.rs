@@ -42,8 +42,15 @@ pub fn repetition(
         return Err(unfit_for_verify("-f -"));
     }
     for variable in VIEWPATHS {
-        let assigned = request.scripts.iter().rev().find_map(|script| value_in(script, variable));
-        if assigned.or(environment.get(variable)).is_some_and(|value| !value.is_empty()) {
+        let assigned = request
+            .scripts
+            .iter()
+            .rev()
+            .find_map(|script| value_in(script, variable));
+        if assigned
+            .or(environment.get(variable))
+            .is_some_and(|value| !value.is_empty())
+        {
             return Err(unfit_for_verify(&format!(
                 "a viewpath, since a copy of the tree is in no view: unset {variable}"
             )));

@@ -9,5 +9,7 @@ pub fn words(text: &str) -> impl Iterator<Item = &str> {
 
 /// The word without the double quotes that protect it.
 pub fn unquote(word: &str) -> &str {
-    word.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(word)
+    word.strip_prefix('"')
+        .and_then(|rest| rest.strip_suffix('"'))
+        .unwrap_or(word)
 }

@@ -6,7 +6,10 @@ use crate::host::{Environment, name};
 use crate::shell::text::after_prefix;
 
 pub fn parse(words: &[String], environment: &Environment) -> Result<Arguments> {
-    let mut arguments = Arguments { flags: Flags::inherited(environment), ..Arguments::default() };
+    let mut arguments = Arguments {
+        flags: Flags::inherited(environment),
+        ..Arguments::default()
+    };
     let mut words = Words::new(words);
     while let Some(word) = words.next() {
         match word {
@@ -52,7 +55,9 @@ fn take_options(cluster: &str, words: &mut Words<'_>, arguments: &mut Arguments)
         match written.to_ascii_uppercase() {
             'F' => {
                 let file = words.value_or_next(rest.trim());
-                arguments.makefiles.push(file.ok_or(Problem::MakefileNameMissing)?);
+                arguments
+                    .makefiles
+                    .push(file.ok_or(Problem::MakefileNameMissing)?);
                 break;
             }
             'X' => {
@@ -61,7 +66,9 @@ fn take_options(cluster: &str, words: &mut Words<'_>, arguments: &mut Arguments)
                 break;
             }
             'J' => {
-                arguments.long.push(LongOption::new("jobs", words.value_or_next(rest.trim())));
+                arguments
+                    .long
+                    .push(LongOption::new("jobs", words.value_or_next(rest.trim())));
                 break;
             }
             '?' => arguments.wants_help = true,
@@ -97,7 +104,11 @@ mod tests {
     #[test]
     fn j_keeps_its_place_among_the_long_options() {
         let arguments = parse("--jobs=1 /J 2 --jobs 3 /j4");
-        let values: Vec<_> = arguments.long.iter().map(|option| option.value().unwrap()).collect();
+        let values: Vec<_> = arguments
+            .long
+            .iter()
+            .map(|option| option.value().unwrap())
+            .collect();
         assert_eq!(values, ["1", "2", "3", "4"]);
     }
 }

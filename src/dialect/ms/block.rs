@@ -31,7 +31,9 @@ const DOT_DIRECTIVES: [(&str, DotDirective); 4] = [
 
 /// Whether a blank was written inside `{...}`. One that comes from a macro is part of the path.
 fn has_blank_in_braces(written: &str) -> bool {
-    let mut searched = written.split_ascii_whitespace().filter(|word| word.starts_with('{'));
+    let mut searched = written
+        .split_ascii_whitespace()
+        .filter(|word| word.starts_with('{'));
     searched.any(|word| !word.contains(['}', '"', '$']))
 }
 
@@ -43,7 +45,10 @@ pub struct Declarer<'a, 'run> {
 
 impl<'a, 'run> Declarer<'a, 'run> {
     pub fn new(makefile: &'a mut Makefile, evaluator: &'a mut Evaluator<'run>) -> Self {
-        Self { makefile, evaluator }
+        Self {
+            makefile,
+            evaluator,
+        }
     }
 
     /// Reads a line whose separator is the `:` at `colon`, and says whose commands follow.
@@ -51,13 +56,18 @@ impl<'a, 'run> Declarer<'a, 'run> {
         let text = statement.text();
         let doubled = text[colon + 1..].starts_with(':');
         let right = colon + 1 + usize::from(doubled)..statement.semicolon().unwrap_or(text.len());
-        let targets = self.evaluator.expand_part(statement, 0..colon, Context::Plain)?;
+        let targets = self
+            .evaluator
+            .expand_part(statement, 0..colon, Context::Plain)?;
         let dependents =
-            self.evaluator.expand_part(statement, right.clone(), Context::Dependents)?;
+            self.evaluator
+                .expand_part(statement, right.clone(), Context::Dependents)?;
         let is_unknown = |file| !matches!(file, FileMacro::Target | FileMacro::Stem);
         if let Some(file) = dependents.find_file(is_unknown) {
             let warning = Problem::SpecialMacroUndefined(format!("${}", file.symbol()));
-            self.evaluator.host().warn(statement.error(right.clone(), warning));
+            self.evaluator
+                .host()
+                .warn(statement.error(right.clone(), warning));
         }
         let written = &text[right.clone()];
         if written.contains('{') && !written.contains('"') && has_blank_in_braces(written) {
@@ -89,14 +99,19 @@ impl<'a, 'run> Declarer<'a, 'run> {
             self.dot_directive(name, directive, dependents)?;
             return Ok(Owner::Directive(name));
         }
-        let mut heads: Vec<_> =
-            words.iter().filter_map(|word| RuleHead::parse(word.text())).collect();
+        let mut heads: Vec<_> = words
+            .iter()
+            .filter_map(|word| RuleHead::parse(word.text()))
+            .collect();
         match heads.pop() {
             None => self.add_blocks(&words, dependents, doubled, position),
             Some(_) if heads.len() + 1 < words.len() => Err(Problem::RuleMixedWithTargets),
             Some(_) if !heads.is_empty() => Err(Problem::TooManyRuleNames),
             Some(_) if !dependents.text.trim().is_empty() => Err(Problem::RuleWithDependents),
-            Some(head) => Ok(Owner::Rule { head, batch: doubled }),
+            Some(head) => Ok(Owner::Rule {
+                head,
+                batch: doubled,
+            }),
         }
     }
 
@@ -106,18 +121,23 @@ impl<'a, 'run> Declarer<'a, 'run> {
         directive: DotDirective,
         dependents: &Bound,
     ) -> Result<(), Problem> {
-        self.evaluator.reserve(dependents.text.len() * size_of::<String>())?;
+        self.evaluator
+            .reserve(dependents.text.len() * size_of::<String>())?;
         let words = Words::all(dependents)?;
         match directive {
             DotDirective::Suffixes if words.is_empty() => self.makefile.suffixes.clear(),
             DotDirective::Suffixes => {
-                let suffixes = words.iter().map(|word| name::unquote(word.text()).into_owned());
+                let suffixes = words
+                    .iter()
+                    .map(|word| name::unquote(word.text()).into_owned());
                 self.makefile.suffixes.extend(suffixes);
             }
             DotDirective::Precious => {
                 for word in words {
                     let matches = self.matches(word, word.text())?.unwrap_or_default();
-                    self.makefile.precious.push(self.makefile.names.intern(word.text()));
+                    self.makefile
+                        .precious
+                        .push(self.makefile.names.intern(word.text()));
                     self.makefile.precious.extend(matches);
                 }
             }
@@ -150,7 +170,11 @@ impl<'a, 'run> Declarer<'a, 'run> {
         }
         self.evaluator.reserve(targets.len() * size_of::<Block>())?;
         // With `$$@` or `$*` among them, each target has dependents of its own.
-        let shared = if dependents.has_holes() { None } else { Some(self.dependents(dependents)?) };
+        let shared = if dependents.has_holes() {
+            None
+        } else {
+            Some(self.dependents(dependents)?)
+        };
         let first = self.makefile.blocks.rows().len();
         for target in targets {
             if self.mixes_separators(target, independent) {
@@ -190,15 +214,17 @@ impl<'a, 'run> Declarer<'a, 'run> {
             let word = word?;
             if let Some((directories, file)) = word.search() {
                 self.searched_dependent(word, &name::unquote(directories), file, &mut rows)?;
-            } else if let Some(found) =
-                self.matches(word, word.text())?.filter(|all| !all.is_empty())
+            } else if let Some(found) = self
+                .matches(word, word.text())?
+                .filter(|all| !all.is_empty())
             {
                 rows.extend(found.into_iter().map(Dependent::named));
             } else {
                 rows.push(Dependent::named(self.makefile.names.intern(word.text())));
             }
         }
-        self.evaluator.reserve(list.text.len() + rows.len() * size_of::<Dependent>())?;
+        self.evaluator
+            .reserve(list.text.len() + rows.len() * size_of::<Dependent>())?;
         Ok(self.makefile.dependents.extend(rows))
     }
 
@@ -214,7 +240,9 @@ impl<'a, 'run> Declarer<'a, 'run> {
         }
         // Wildcards are expanded while reading, so their search cannot wait.
         if word.is_wild() {
-            let elsewhere = directories.split(';').filter(|directory| !directory.is_empty());
+            let elsewhere = directories
+                .split(';')
+                .filter(|directory| !directory.is_empty());
             let elsewhere = elsewhere.map(|directory| name::join(directory, &name::unquote(file)));
             for pattern in std::iter::once(file.to_owned()).chain(elsewhere) {
                 if let Some(found) = self.matches(word, &pattern)?.filter(|all| !all.is_empty()) {
@@ -224,7 +252,10 @@ impl<'a, 'run> Declarer<'a, 'run> {
             }
         }
         let directories = self.makefile.texts.push(directories);
-        let search = Search { directories, name: self.makefile.names.intern(file) };
+        let search = Search {
+            directories,
+            name: self.makefile.names.intern(file),
+        };
         rows.push(Dependent::searched(self.makefile.searches.push(search)));
         Ok(())
     }
@@ -235,7 +266,12 @@ impl<'a, 'run> Declarer<'a, 'run> {
             return Ok(None);
         }
         let found = self.evaluator.host().matches(pattern);
-        self.evaluator.reserve(found.iter().map(|file| file.len() + size_of::<String>()).sum())?;
+        self.evaluator.reserve(
+            found
+                .iter()
+                .map(|file| file.len() + size_of::<String>())
+                .sum(),
+        )?;
         let intern = |file: &String| self.makefile.names.intern(&name::quote_if_needed(file));
         Ok(Some(found.iter().map(intern).collect()))
     }

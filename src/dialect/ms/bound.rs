@@ -96,8 +96,11 @@ pub fn apply(
     host: &mut JournaledHost,
 ) -> Result<String, Problem> {
     // Asking makes the directory a fact of the journal, so no other function asks.
-    let directory =
-        if function == Function::AbsolutePath { host.directory() } else { String::new() };
+    let directory = if function == Function::AbsolutePath {
+        host.directory()
+    } else {
+        String::new()
+    };
     limit::EXPANSION_SIZE.check(function.size_bound(texts, &directory))?;
     Ok(function.apply(texts, &directory))
 }

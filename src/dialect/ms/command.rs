@@ -53,7 +53,12 @@ impl<'a, 'run> CommandBinder<'a, 'run> {
         makefile: &'a mut Makefile,
         evaluator: &'a mut Evaluator<'run>,
     ) -> Self {
-        Self { kind, makefile, evaluator, lacked_source: false }
+        Self {
+            kind,
+            makefile,
+            evaluator,
+            lacked_source: false,
+        }
     }
 
     /// Whether a command used `$<` outside a rule, where it stands for nothing.
@@ -70,7 +75,10 @@ impl<'a, 'run> CommandBinder<'a, 'run> {
         let bound = self.expand(&written.text)?;
         let is_sign = |byte: &u8| matches!(byte, b'@' | b'-' | b'!' | b'%' | b'\n');
         limit::COMMAND_SIGNS.check(bound.text.bytes().filter(is_sign).count())?;
-        let mut files = InlineFiles { written: &written.inline_files, contents: Vec::new() };
+        let mut files = InlineFiles {
+            written: &written.inline_files,
+            contents: Vec::new(),
+        };
         for file in files.written {
             files.contents.push(self.expand(&file.content)?);
         }
@@ -84,7 +92,10 @@ impl<'a, 'run> CommandBinder<'a, 'run> {
             let marks = &later_marks[..count];
             later_marks = &later_marks[count..];
             let is_make = |(_, mark): &(usize, Mark)| matches!(mark, Mark::Make);
-            let plain_end = marks.iter().find(|mark| !is_make(mark)).map_or(end, |mark| mark.0);
+            let plain_end = marks
+                .iter()
+                .find(|mark| !is_make(mark))
+                .map_or(end, |mark| mark.0);
             let mut command = unmodified(written.position);
             start += read_modifiers(&bound.text[start..plain_end], &mut command)?;
             command.recursive =
@@ -128,7 +139,10 @@ impl<'a, 'run> CommandBinder<'a, 'run> {
     /// A command that is an error if it is ever used.
     pub fn faulty_command(&mut self, position: Position, problem: Problem) -> Command {
         let fault = Fragment::Fault(self.makefile.faults.push(problem));
-        Command { fragments: self.makefile.fragments.extend([fault]), ..unmodified(position) }
+        Command {
+            fragments: self.makefile.fragments.extend([fault]),
+            ..unmodified(position)
+        }
     }
 
     /// Stores `range` of `text`, in which `marks` stand.
@@ -160,7 +174,12 @@ impl<'a, 'run> CommandBinder<'a, 'run> {
                     let WrittenFile { keep, unicode, .. } = files.written[*index];
                     let name = self.inner_fragments(name, files)?;
                     let content = self.inner_fragments(&files.contents[*index], files)?;
-                    let file = InlineFile { name, content, keep, unicode };
+                    let file = InlineFile {
+                        name,
+                        content,
+                        keep,
+                        unicode,
+                    };
                     Fragment::Inline(self.makefile.inline_files.push(file))
                 }
             };
@@ -169,7 +188,8 @@ impl<'a, 'run> CommandBinder<'a, 'run> {
             done = *offset;
         }
         self.push_text(&text[done..range.end], percents, &mut fragments);
-        self.evaluator.reserve(fragments.len() * size_of::<Fragment>())?;
+        self.evaluator
+            .reserve(fragments.len() * size_of::<Fragment>())?;
         Ok(self.makefile.fragments.extend(fragments))
     }
 
@@ -178,7 +198,13 @@ impl<'a, 'run> CommandBinder<'a, 'run> {
         bound: &Bound,
         files: &InlineFiles,
     ) -> Result<List<Fragment>, Problem> {
-        self.fragments(&bound.text, 0..bound.text.len(), &bound.marks, files, Percents::Literal)
+        self.fragments(
+            &bound.text,
+            0..bound.text.len(),
+            &bound.marks,
+            files,
+            Percents::Literal,
+        )
     }
 
     fn push_text(&mut self, text: &str, percents: Percents, fragments: &mut Vec<Fragment>) {
@@ -231,16 +257,22 @@ fn unmodified(position: Position) -> Command {
 
 /// Sets the modifiers that `text` starts with, and gives their length.
 fn read_modifiers(text: &str, command: &mut Command) -> Result<usize, Problem> {
-    let Some(modifiers) = syntax::tokens(Rule::modifiers, text).next() else { return Ok(0) };
+    let Some(modifiers) = syntax::tokens(Rule::modifiers, text).next() else {
+        return Ok(0);
+    };
     let length = modifiers.as_str().len();
     for modifier in modifiers.into_inner() {
-        match (modifier.as_rule(), modifier.as_str().trim_start_matches('-')) {
+        match (
+            modifier.as_rule(),
+            modifier.as_str().trim_start_matches('-'),
+        ) {
             (Rule::silent, _) => command.silent = true,
             (Rule::repeat, _) => command.for_each_dependent = true,
             (_, "") => command.tolerated = u32::MAX,
             (_, digits) => {
-                let code =
-                    digits.parse().map_err(|_| Problem::ConstantOverflow(first_word(digits)));
+                let code = digits
+                    .parse()
+                    .map_err(|_| Problem::ConstantOverflow(first_word(digits)));
                 command.tolerated = command.tolerated.max(code?);
             }
         }
@@ -271,11 +303,18 @@ fn starts_make(text: &str, range: Range<usize>, marks: &[(usize, Mark)]) -> bool
         let before = program.split_once(TAG).map(|(before, _)| before);
         before.is_some_and(|before| before.is_empty() || before.ends_with(name::SEPARATORS))
     };
-    started_programs(&tagged.replace("%%", "%")).iter().any(is_tagged)
+    started_programs(&tagged.replace("%%", "%"))
+        .iter()
+        .any(is_tagged)
 }
 
 /// The parts that `%s` or `%|dpfeF` selects.
 fn name_parts(written: &str) -> NameParts {
     let has = |letter| matches!(written, "%s" | "%|F") || written.contains(letter);
-    NameParts { drive: has('d'), path: has('p'), base: has('f'), extension: has('e') }
+    NameParts {
+        drive: has('d'),
+        path: has('p'),
+        base: has('f'),
+        extension: has('e'),
+    }
 }

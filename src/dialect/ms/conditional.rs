@@ -31,7 +31,9 @@ pub struct Conditionals(Vec<Conditional>);
 
 impl Conditionals {
     pub fn is_reading(&self) -> bool {
-        self.0.last().is_none_or(|innermost| innermost.branch == Branch::Reading)
+        self.0
+            .last()
+            .is_none_or(|innermost| innermost.branch == Branch::Reading)
     }
 
     /// The line that opened the innermost one.
@@ -46,11 +48,20 @@ impl Conditionals {
         statement: &Statement,
         evaluator: &mut Evaluator,
     ) -> Result<()> {
-        let branch =
-            if self.is_reading() { choose(test, statement, evaluator)? } else { Branch::Done };
+        let branch = if self.is_reading() {
+            choose(test, statement, evaluator)?
+        } else {
+            Branch::Done
+        };
         let line = statement.first_line();
-        self.0.push(Conditional { opening: line.clone(), branch, had_else: false });
-        limit::CONDITIONAL_DEPTH.check(self.0.len()).map_err(|problem| line.error(problem))
+        self.0.push(Conditional {
+            opening: line.clone(),
+            branch,
+            had_else: false,
+        });
+        limit::CONDITIONAL_DEPTH
+            .check(self.0.len())
+            .map_err(|problem| line.error(problem))
     }
 
     /// `!ELSE`, or with a test `!ELSEIF` and its kin.
@@ -80,7 +91,9 @@ impl Conditionals {
     /// `!ENDIF`
     pub fn close(&mut self, statement: &Statement) -> Result<()> {
         if self.0.pop().is_none() {
-            return Err(statement.first_line().error(Problem::Unexpected("!ENDIF".into())));
+            return Err(statement
+                .first_line()
+                .error(Problem::Unexpected("!ENDIF".into())));
         }
         Ok(())
     }
@@ -95,7 +108,11 @@ fn choose(test: Test, statement: &Statement, evaluator: &mut Evaluator) -> Resul
         let is_defined = name.is_some_and(|name| evaluator.is_defined(name));
         is_defined == (test == Test::Defined)
     };
-    Ok(if holds { Branch::Reading } else { Branch::Waiting })
+    Ok(if holds {
+        Branch::Reading
+    } else {
+        Branch::Waiting
+    })
 }
 
 fn evaluate(expanded: &str, statement: &Statement, evaluator: &mut Evaluator) -> Result<i32> {
@@ -103,7 +120,9 @@ fn evaluate(expanded: &str, statement: &Statement, evaluator: &mut Evaluator) ->
         let is_unclear = matches!(problem, Problem::ExpressionSyntax | Problem::IllegalOperand);
         let error = statement.error(statement.whole(), problem);
         if is_unclear && expanded != statement.text().trim() {
-            error.hint(format!("it expands to '{expanded}'; strings need double quotes"))
+            error.hint(format!(
+                "it expands to '{expanded}'; strings need double quotes"
+            ))
         } else {
             error
         }

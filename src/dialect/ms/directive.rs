@@ -58,7 +58,9 @@ impl Directive {
     }
 
     fn named(keyword: &str) -> Option<Self> {
-        let known = DIRECTIVES.iter().find(|(name, _)| name.eq_ignore_ascii_case(keyword));
+        let known = DIRECTIVES
+            .iter()
+            .find(|(name, _)| name.eq_ignore_ascii_case(keyword));
         known.map(|(_, directive)| *directive)
     }
 }

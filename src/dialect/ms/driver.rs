@@ -36,7 +36,11 @@ impl Dialect for Ms {
         for goal in goals {
             let mut matches = Vec::new();
             if name::has_wildcard(name::split_file(goal).1) {
-                matches = shell.config.files.matches(&shell.directory, goal).unwrap_or_default();
+                matches = shell
+                    .config
+                    .files
+                    .matches(&shell.directory, goal)
+                    .unwrap_or_default();
             }
             if matches.is_empty() {
                 expanded.push(goal.clone());
@@ -66,7 +70,11 @@ impl Dialect for Ms {
 
     fn headline(&self, diagnostic: &Diagnostic, occasion: Occasion) -> String {
         // Under /C, NMAKE leaves out the words "fatal error".
-        if occasion.is_quiet { diagnostic.line("") } else { diagnostic.to_string() }
+        if occasion.is_quiet {
+            diagnostic.line("")
+        } else {
+            diagnostic.to_string()
+        }
     }
 
     /// The headline of a build error starts with `NMAKE`, and so names no makefile line.
@@ -93,7 +101,12 @@ impl TableDialect for Ms {
     }
 
     fn report_notes(&self, makefile: &Makefile) -> Vec<String> {
-        if makefile.sources.rows().iter().any(|source| &*source.name == SDK_SOURCE) {
+        if makefile
+            .sources
+            .rows()
+            .iter()
+            .any(|source| &*source.name == SDK_SOURCE)
+        {
             return vec!["no win32.mak was found, so the built-in one is used".to_owned()];
         }
         Vec::new()

@@ -73,7 +73,8 @@ impl<'run> Evaluator<'run> {
 
     pub fn define(&mut self, name: &str, written: &str, value: Template) -> Result<(), Problem> {
         self.reserve(name.len())?;
-        self.macros.define(name, written, value, self.precedence, &mut self.host)
+        self.macros
+            .define(name, written, value, self.precedence, &mut self.host)
     }
 
     pub fn undefine(&mut self, name: &str) -> Result<(), Problem> {
@@ -86,7 +87,9 @@ impl<'run> Evaluator<'run> {
 
     /// The expanded value of a macro, if it is defined.
     pub fn value(&mut self, name: &str) -> Result<Option<String>, Problem> {
-        let Some(id) = self.macros.find(name, &mut self.host) else { return Ok(None) };
+        let Some(id) = self.macros.find(name, &mut self.host) else {
+            return Ok(None);
+        };
         expansion::expand_definition(id, &mut self.macros, &mut self.host).map(Some)
     }
 
@@ -110,7 +113,9 @@ impl<'run> Evaluator<'run> {
         if range.is_empty() {
             return Err(statement.first_line().error(Problem::DirectiveIncomplete));
         }
-        Ok(self.expand_as(Rule::condition_text, statement, range, Context::Plain)?.text)
+        Ok(self
+            .expand_as(Rule::condition_text, statement, range, Context::Plain)?
+            .text)
     }
 
     fn expand_as(
@@ -122,10 +127,14 @@ impl<'run> Evaluator<'run> {
     ) -> Result<Bound> {
         let text = &statement.text()[range.clone()];
         if memchr::memchr2(b'$', b'^', text.as_bytes()).is_none() {
-            return Ok(Bound { text: text.to_owned(), marks: Vec::new() });
+            return Ok(Bound {
+                text: text.to_owned(),
+                marks: Vec::new(),
+            });
         }
         let template = statement.parse(range.clone(), rule)?;
-        self.expand(&template, context).map_err(|problem| statement.error(range, problem))
+        self.expand(&template, context)
+            .map_err(|problem| statement.error(range, problem))
     }
 
     /// Runs a `[command]`, which sees the macros exported so far, and gives its exit code.
@@ -153,6 +162,10 @@ impl<'run> Evaluator<'run> {
         }
         let (journal, exports) = self.host.finish();
         makefile.exports = exports;
-        Ok(Reading { makefile, journal, flags })
+        Ok(Reading {
+            makefile,
+            journal,
+            flags,
+        })
     }
 }

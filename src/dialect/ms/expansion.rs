@@ -27,7 +27,10 @@ pub fn expand(
     host: &mut JournaledHost,
 ) -> Result<Bound, Problem> {
     let mut expansion = Expansion::new(context, macros, host);
-    expansion.stack.push(Cursor { definition: None, next: 0 });
+    expansion.stack.push(Cursor {
+        definition: None,
+        next: 0,
+    });
     expansion.finish(template)
 }
 
@@ -96,11 +99,18 @@ impl<'a, 'run> Expansion<'a, 'run> {
 
     fn enter(&mut self, id: Id<Definition>) {
         let template = self.macros.enter(id);
-        self.stack.push(Cursor { definition: Some((id, template)), next: 0 });
+        self.stack.push(Cursor {
+            definition: Some((id, template)),
+            next: 0,
+        });
     }
 
     fn leave(&mut self) {
-        if let Some(Cursor { definition: Some((id, _)), .. }) = self.stack.pop() {
+        if let Some(Cursor {
+            definition: Some((id, _)),
+            ..
+        }) = self.stack.pop()
+        {
             self.macros.leave(id);
         }
     }
@@ -156,7 +166,10 @@ impl<'a, 'run> Expansion<'a, 'run> {
             Instruction::File(..) if self.context == Context::Plain => {}
             Instruction::File(file, part) => output.mark(Mark::File(*file, *part)),
             Instruction::Argument => {
-                let start = ArgumentStart { text: output.text.len(), mark: output.marks.len() };
+                let start = ArgumentStart {
+                    text: output.text.len(),
+                    mark: output.marks.len(),
+                };
                 self.arguments.push(start);
             }
             Instruction::Call(function) => self.call(*function)?,
@@ -173,7 +186,9 @@ impl<'a, 'run> Expansion<'a, 'run> {
         if name == "MAKE" {
             self.output.mark(Mark::Make);
         }
-        let Some(id) = self.macros.find(name, self.host) else { return Ok(()) };
+        let Some(id) = self.macros.find(name, self.host) else {
+            return Ok(());
+        };
         if self.macros.is_active(id) {
             return Err(Problem::MacroCycle(name.to_owned()));
         }
@@ -184,13 +199,20 @@ impl<'a, 'run> Expansion<'a, 'run> {
     fn take_argument(&mut self) -> Bound {
         let start = self.arguments.pop().unwrap_or_default();
         let marks = self.output.marks.drain(start.mark..);
-        let marks = marks.map(|(offset, mark)| (offset - start.text, mark)).collect();
-        Bound { text: self.output.text.split_off(start.text), marks }
+        let marks = marks
+            .map(|(offset, mark)| (offset - start.text, mark))
+            .collect();
+        Bound {
+            text: self.output.text.split_off(start.text),
+            marks,
+        }
     }
 
     /// Applies a function, or leaves a mark for it if an argument has a filename macro.
     fn call(&mut self, function: Function) -> Result<(), Problem> {
-        let mut arguments: Vec<_> = (0..function.arity()).map(|_| self.take_argument()).collect();
+        let mut arguments: Vec<_> = (0..function.arity())
+            .map(|_| self.take_argument())
+            .collect();
         arguments.reverse();
         let size: usize = arguments.iter().map(|argument| argument.text.len()).sum();
         self.function_input += size;
@@ -205,8 +227,13 @@ impl<'a, 'run> Expansion<'a, 'run> {
             limit::CALL_DEPTH.check(arguments.iter().map(Bound::depth).max().unwrap_or(0) + 1)?;
             self.output.mark(Mark::Call(function, arguments));
         } else {
-            let texts: Vec<_> = arguments.into_iter().map(|argument| argument.text).collect();
-            self.output.text.push_str(&bound::apply(function, &texts, self.host)?);
+            let texts: Vec<_> = arguments
+                .into_iter()
+                .map(|argument| argument.text)
+                .collect();
+            self.output
+                .text
+                .push_str(&bound::apply(function, &texts, self.host)?);
         }
         Ok(())
     }

@@ -43,7 +43,10 @@ pub fn evaluate(text: &str, position: Position, evaluator: &mut Evaluator) -> Re
     let literals = literals(parts.clone())?;
     let values = values_of(&literals, position, evaluator)?;
     let whole = parts.next().ok_or(Problem::ExpressionSyntax)?;
-    let value = Calculation { values: values.into_iter() }.group(whole, 0)?;
+    let value = Calculation {
+        values: values.into_iter(),
+    }
+    .group(whole, 0)?;
     match (value, parts.next()) {
         (Value::Number(number), None) => Ok(number),
         _ => Err(Problem::ExpressionSyntax),
@@ -78,7 +81,10 @@ fn values_of(
     evaluator: &mut Evaluator,
 ) -> Result<Vec<Value>, Problem> {
     let mut exit_codes = Vec::new();
-    for program in literals.iter().filter(|literal| literal.as_rule() == Rule::program) {
+    for program in literals
+        .iter()
+        .filter(|literal| literal.as_rule() == Rule::program)
+    {
         // This caret alone is NMAKE's: it keeps a bracket from ending the command.
         let command = inside(program).trim_start().replace("^]", "]");
         exit_codes.push(evaluator.run(&command, position)?);
@@ -111,7 +117,11 @@ fn number(literal: &Pair<'_, Rule>) -> Result<i32, Problem> {
     };
     let before = &literal.get_input()[..literal.as_span().start()];
     let is_negated = before.trim_end().ends_with('-');
-    let highest = if radix == 10 { i32::MAX as u32 + u32::from(is_negated) } else { u32::MAX };
+    let highest = if radix == 10 {
+        i32::MAX as u32 + u32::from(is_negated)
+    } else {
+        u32::MAX
+    };
     match u32::from_str_radix(digits, radix) {
         Ok(value) if value <= highest => Ok(value.cast_signed()),
         Err(error) if *error.kind() != IntErrorKind::PosOverflow => Err(Problem::ExpressionSyntax),
@@ -172,7 +182,9 @@ impl Calculation {
             _ => self.values.next().ok_or(Problem::ExpressionSyntax)?,
         };
         for sign in signs.rev() {
-            let Value::Number(number) = value else { return Err(Problem::IllegalOperand) };
+            let Value::Number(number) = value else {
+                return Err(Problem::IllegalOperand);
+            };
             value = Value::Number(match sign.as_str() {
                 "!" => (number == 0).into(),
                 "~" => !number,
@@ -186,7 +198,11 @@ impl Calculation {
         let mut parts = group.into_inner();
         let value = self.group(parts.next().ok_or(Problem::ExpressionSyntax)?, depth)?;
         let lacks_bracket = parts.next().is_some();
-        if lacks_bracket { Err(Problem::ExpressionSyntax) } else { Ok(value) }
+        if lacks_bracket {
+            Err(Problem::ExpressionSyntax)
+        } else {
+            Ok(value)
+        }
     }
 }
 

@@ -33,9 +33,14 @@ const GNU_SYNTAX: [&str; 16] = [
 /// The candidate that `word` is most likely a misspelling of.
 pub fn near_miss<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = word.to_lowercase();
-    let plausible = candidates.into_iter().filter(|candidate| word.len() <= candidate.len() + 2);
+    let plausible = candidates
+        .into_iter()
+        .filter(|candidate| word.len() <= candidate.len() + 2);
     let scored = plausible.map(|candidate| {
-        (strsim::damerau_levenshtein(&word, &candidate.to_lowercase()), candidate)
+        (
+            strsim::damerau_levenshtein(&word, &candidate.to_lowercase()),
+            candidate,
+        )
     });
     let (distance, nearest) = scored.min_by_key(|(distance, _)| *distance)?;
     (distance <= 2).then_some(nearest)
@@ -56,14 +61,21 @@ fn is_misshapen(problem: &Problem) -> bool {
 /// What comes before a final backslash, if blanks follow that.
 fn before_spoiled_backslash(line: &str) -> Option<&str> {
     let trimmed = line.trim_end_matches([' ', '\t', '\u{a0}']);
-    if trimmed.len() < line.len() { trimmed.strip_suffix('\\') } else { None }
+    if trimmed.len() < line.len() {
+        trimmed.strip_suffix('\\')
+    } else {
+        None
+    }
 }
 
 /// A slip that cannot be seen, in a line that ends in `part` and may well read without an error.
 pub fn unseen_slip(line: &str, part: Part) -> Option<&'static str> {
     // A blank after `dir\` is the usual way to end a value with a backslash, and `cd \` is a command.
     let is_spoiled = before_spoiled_backslash(line).is_some_and(|before| {
-        let is_cd = before.trim().trim_start_matches(['@', '-']).eq_ignore_ascii_case("cd");
+        let is_cd = before
+            .trim()
+            .trim_start_matches(['@', '-'])
+            .eq_ignore_ascii_case("cd");
         before.ends_with(BLANKS) && !before.trim_end().ends_with('=') && !is_cd
     });
     if is_spoiled && part != Part::Message {
@@ -152,7 +164,9 @@ fn shape_advice(line: &str, context: &LineContext) -> Option<String> {
         [b'!', ..] => None,
         [letter, b':', ..] if letter.is_ascii_alphabetic() => {
             let letter = char::from(*letter);
-            Some(format!("'{letter}:' is a drive; write '{letter} :' for a target"))
+            Some(format!(
+                "'{letter}:' is a drive; write '{letter} :' for a target"
+            ))
         }
         _ if is_indented && line.trim_start().starts_with('!') => {
             Some("the '!' of a directive must be in the first column".into())
@@ -174,23 +188,33 @@ fn has_hard_space(line: &str) -> bool {
 
 fn gnu_advice(line: &str) -> Option<String> {
     let sign = gnu_sign(line)?;
-    Some(format!("this looks like a GNU makefile: NMAKE has no '{sign}'"))
+    Some(format!(
+        "this looks like a GNU makefile: NMAKE has no '{sign}'"
+    ))
 }
 
 fn gnu_sign(line: &str) -> Option<&'static str> {
     let first = line.split([' ', '\t', '(']).find(|word| !word.is_empty())?;
-    if let Some(directive) = GNU_DIRECTIVES.into_iter().find(|directive| *directive == first) {
+    if let Some(directive) = GNU_DIRECTIVES
+        .into_iter()
+        .find(|directive| *directive == first)
+    {
         return Some(directive);
     }
     if let Some(sign) = GNU_SYNTAX.into_iter().find(|sign| line.contains(sign)) {
         return Some(sign.trim_end());
     }
-    let has_pattern = line.split_once(':').is_some_and(|(targets, _)| targets.contains('%'));
+    let has_pattern = line
+        .split_once(':')
+        .is_some_and(|(targets, _)| targets.contains('%'));
     (has_pattern && !line.starts_with(BLANKS)).then_some("%")
 }
 
 fn misspelled_function(line: &str) -> Option<String> {
-    let called = line.split("$(").skip(1).filter_map(|rest| Some(rest.split_once(BLANKS)?.0));
+    let called = line
+        .split("$(")
+        .skip(1)
+        .filter_map(|rest| Some(rest.split_once(BLANKS)?.0));
     let mut unknown = called.filter(|name| name.len() > 3 && Function::named(name).is_none());
     let meant = unknown.find_map(|name| near_miss(name, Function::ALL.map(Function::name)))?;
     Some(format!("did you mean the function '{meant}'?"))

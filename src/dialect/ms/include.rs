@@ -38,8 +38,12 @@ impl IncludeStack {
         limit::FILES.check(self.sources.rows().len())?;
         let depth = self.depth();
         limit::INCLUDE_DEPTH.check(depth)?;
-        let source = Source { name: spelling.into(), file: file.map(str::to_owned) };
-        self.open.push(OpenFile::new(spelling, text, self.sources.push(source)));
+        let source = Source {
+            name: spelling.into(),
+            file: file.map(str::to_owned),
+        };
+        self.open
+            .push(OpenFile::new(spelling, text, self.sources.push(source)));
         Ok(&mut self.open[depth])
     }
 
@@ -61,7 +65,10 @@ impl IncludeStack {
     }
 
     pub fn origin(&self, position: Position) -> Origin {
-        Origin::new(Arc::clone(&self.sources[position.source].name), position.line)
+        Origin::new(
+            Arc::clone(&self.sources[position.source].name),
+            position.line,
+        )
     }
 
     pub fn into_sources(self) -> Table<Source> {
@@ -77,13 +84,18 @@ impl IncludeStack {
         tried: &mut Vec<String>,
         evaluator: &mut Evaluator,
     ) -> Result<(), Problem> {
-        let bracketed = written.strip_prefix('<').and_then(|rest| rest.strip_suffix('>'));
+        let bracketed = written
+            .strip_prefix('<')
+            .and_then(|rest| rest.strip_suffix('>'));
         let file = name::unquote(bracketed.unwrap_or(written).trim());
         if file.is_empty() {
             return Err(Problem::IncludeNameMissing);
         }
         let mut directories = vec![String::new()];
-        directories.extend(self.open_names().map(|parent| name::split_file(parent).0.to_owned()));
+        directories.extend(
+            self.open_names()
+                .map(|parent| name::split_file(parent).0.to_owned()),
+        );
         for directory in &directories {
             if self.open_in(directory, &file, tried, evaluator)? {
                 return Ok(());
@@ -98,7 +110,10 @@ impl IncludeStack {
                 }
             }
         }
-        if SDK_NAMES.iter().any(|known| known.eq_ignore_ascii_case(&file)) {
+        if SDK_NAMES
+            .iter()
+            .any(|known| known.eq_ignore_ascii_case(&file))
+        {
             show_included(SDK_SOURCE, evaluator);
             self.open(SDK_SOURCE, None, Arc::new(SDK_TEXT.to_owned()))?;
             return Ok(());
@@ -108,7 +123,11 @@ impl IncludeStack {
 
     /// The names of the open files that are on the disk, innermost first.
     fn open_names(&self) -> impl Iterator<Item = &str> {
-        let sources = self.open.iter().rev().map(|file| &self.sources[file.position().source]);
+        let sources = self
+            .open
+            .iter()
+            .rev()
+            .map(|file| &self.sources[file.position().source]);
         sources.filter_map(|source| source.file.as_deref())
     }
 
@@ -121,7 +140,11 @@ impl IncludeStack {
         evaluator: &mut Evaluator,
     ) -> Result<bool, Problem> {
         let as_given = directory.is_empty() || name::is_rooted(file);
-        let path = if as_given { file.to_owned() } else { name::join(directory, file) };
+        let path = if as_given {
+            file.to_owned()
+        } else {
+            name::join(directory, file)
+        };
         if tried.contains(&path) {
             return Ok(false);
         }

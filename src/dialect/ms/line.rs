@@ -64,7 +64,9 @@ impl SourceLine {
         let Some((tools, _)) = heading.and_then(|heading| heading.split_once(']')) else {
             return false;
         };
-        tools.split_whitespace().any(|tool| tool.eq_ignore_ascii_case("nmake"))
+        tools
+            .split_whitespace()
+            .any(|tool| tool.eq_ignore_ascii_case("nmake"))
     }
 }
 
@@ -81,7 +83,10 @@ impl OpenFile {
     pub fn new(name: &str, text: Arc<String>, source: Id<Source>) -> Self {
         let end = memchr::memchr(END_OF_FILE, text.as_bytes()).unwrap_or(text.len());
         Self {
-            file: Rc::new(File { name: name.to_owned(), text }),
+            file: Rc::new(File {
+                name: name.to_owned(),
+                text,
+            }),
             unread: 0..end,
             position: Position { source, line: 0 },
             in_section: false,
@@ -118,7 +123,11 @@ impl OpenFile {
         let range = self.unread.start..self.unread.start + length;
         self.unread.start = range.end + ending;
         self.position.line += 1;
-        Some(SourceLine { file: Rc::clone(&self.file), range, position: self.position })
+        Some(SourceLine {
+            file: Rc::clone(&self.file),
+            range,
+            position: self.position,
+        })
     }
 }
 

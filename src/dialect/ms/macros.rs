@@ -61,7 +61,10 @@ fn is_special(name: &str) -> bool {
 
 impl Macros {
     pub fn new(flags: Flags) -> Self {
-        Self { environment_wins: flags.contains(Flags::ENVIRONMENT_WINS), ..Self::default() }
+        Self {
+            environment_wins: flags.contains(Flags::ENVIRONMENT_WINS),
+            ..Self::default()
+        }
     }
 
     /// Marks a definition as being expanded, until [`Self::leave`], and gives its value.
@@ -204,7 +207,9 @@ impl Macros {
 
     /// `!UNDEF`. The variable goes too, or a recursive call would see the macro again.
     pub fn undefine(&mut self, name: &str, host: &mut JournaledHost) -> Result<(), Problem> {
-        let Some(id) = self.find(name, host) else { return Ok(()) };
+        let Some(id) = self.find(name, host) else {
+            return Ok(());
+        };
         self.export(host)?;
         self.current.insert(name.into(), None);
         let is_argument = self.definitions[id].precedence == Precedence::Argument;
@@ -226,7 +231,11 @@ impl Macros {
 
     /// Makes the waiting exports, if one of them could depend on `name`.
     fn before_change(&mut self, name: &str, host: &mut JournaledHost) -> Result<(), Problem> {
-        if self.invoked.contains(name) { self.export(host) } else { Ok(()) }
+        if self.invoked.contains(name) {
+            self.export(host)
+        } else {
+            Ok(())
+        }
     }
 
     /// Brings the environment up to date. As on Windows, an empty value removes a variable.
@@ -252,7 +261,10 @@ impl Macros {
     }
 
     fn defined(&self) -> BTreeMap<String, Id<Definition>> {
-        self.current.iter().filter_map(|(name, id)| Some((name.to_string(), (*id)?))).collect()
+        self.current
+            .iter()
+            .filter_map(|(name, id)| Some((name.to_string(), (*id)?)))
+            .collect()
     }
 
     /// The unexpanded values of the macros that were used or defined, and of `arguments`.

@@ -117,7 +117,9 @@ impl Preprocessor {
             let end = self.files.origin(file.position()).location();
             let start = self.files.origin(opening.position());
             let hint = format!("'{}' at {start} has no !ENDIF", opening.text().trim_end());
-            return Err(Diagnostic::from(Problem::UnclosedConditional).at(end).hint(hint));
+            return Err(Diagnostic::from(Problem::UnclosedConditional)
+                .at(end)
+                .hint(hint));
         }
         self.files.close();
         Ok(())
@@ -168,7 +170,11 @@ impl Preprocessor {
         evaluator: &mut Evaluator,
     ) -> Result<()> {
         let prints = matches!(directive, Directive::Message | Directive::Error);
-        let part = if prints { Part::Message } else { Part::Condition };
+        let part = if prints {
+            Part::Message
+        } else {
+            Part::Condition
+        };
         let statement = self.statement(line, start, part, evaluator)?;
         let range = statement.trimmed(statement.whole());
         let located = |problem| statement.first_line().error(problem);
@@ -179,21 +185,31 @@ impl Preprocessor {
             _ if !self.conditionals.is_reading() => {}
             Directive::Include => self.include(&statement, range, evaluator)?,
             Directive::Message => {
-                let text = evaluator.expand_part(&statement, range, Context::Plain)?.text;
+                let text = evaluator
+                    .expand_part(&statement, range, Context::Plain)?
+                    .text;
                 evaluator.reserve(text.len()).map_err(located)?;
                 evaluator.host().print(text);
             }
             Directive::Error => {
-                let text = evaluator.expand_part(&statement, range, Context::Plain)?.text;
+                let text = evaluator
+                    .expand_part(&statement, range, Context::Plain)?
+                    .text;
                 return Err(located(Problem::User(text)));
             }
             Directive::Undefine => {
-                for name in evaluator.expand_operand(&statement)?.split_ascii_whitespace() {
+                for name in evaluator
+                    .expand_operand(&statement)?
+                    .split_ascii_whitespace()
+                {
                     evaluator.undefine(name).map_err(located)?;
                 }
             }
             Directive::Switches => {
-                for word in evaluator.expand_operand(&statement)?.split_ascii_whitespace() {
+                for word in evaluator
+                    .expand_operand(&statement)?
+                    .split_ascii_whitespace()
+                {
                     switch(word, evaluator).map_err(located)?;
                 }
             }
@@ -208,13 +224,21 @@ impl Preprocessor {
         range: Range<usize>,
         evaluator: &mut Evaluator,
     ) -> Result<()> {
-        let written = evaluator.expand_part(statement, range.clone(), Context::Plain)?.text;
+        let written = evaluator
+            .expand_part(statement, range.clone(), Context::Plain)?
+            .text;
         let mut tried = Vec::new();
-        self.files.include(written.trim(), &mut tried, evaluator).map_err(|problem| {
-            let searched = matches!(problem, Problem::FileNotFound(_)) && tried.len() > 1;
-            let error = statement.error(range, problem);
-            if searched { error.hint(format!("looked for {}", tried.join(", "))) } else { error }
-        })
+        self.files
+            .include(written.trim(), &mut tried, evaluator)
+            .map_err(|problem| {
+                let searched = matches!(problem, Problem::FileNotFound(_)) && tried.len() > 1;
+                let error = statement.error(range, problem);
+                if searched {
+                    error.hint(format!("looked for {}", tried.join(", ")))
+                } else {
+                    error
+                }
+            })
     }
 }
 
@@ -225,12 +249,17 @@ fn after_empty_macros(text: &str, evaluator: &mut Evaluator) -> Option<(Directiv
         return None;
     }
     syntax::check_nesting(text).ok()?;
-    let before = syntax::tokens(Rule::before_directive, text).next()?.as_str();
+    let before = syntax::tokens(Rule::before_directive, text)
+        .next()?
+        .as_str();
     let (directive, start) = Directive::of(&text[before.len()..]).ok()?;
     // A faulty invocation is reported when the line is read as any other.
     let template = Template::parse(Rule::text, before).ok()?;
     let expanded = evaluator.expand(&template, Context::Plain).ok()?;
-    expanded.text.is_empty().then_some((directive, before.len() + start))
+    expanded
+        .text
+        .is_empty()
+        .then_some((directive, before.len() + start))
 }
 
 /// Obeys one word of `!CMDSWITCHES`.
@@ -239,11 +268,17 @@ fn switch(word: &str, evaluator: &mut Evaluator) -> Result<(), Problem> {
         Precedence::ToolsIni => TOOLS_INI_SWITCHES,
         _ => MAKEFILE_SWITCHES,
     };
-    let letters = word.strip_prefix(['+', '-']).unwrap_or_default().to_ascii_uppercase();
+    let letters = word
+        .strip_prefix(['+', '-'])
+        .unwrap_or_default()
+        .to_ascii_uppercase();
     if letters.is_empty() || !letters.chars().all(|letter| allowed.contains(letter)) {
         return Err(Problem::IllegalSwitch);
     }
     let mut flags = evaluator.flags();
-    flags.set(letters.chars().filter_map(Flags::from_letter).collect(), word.starts_with('+'));
+    flags.set(
+        letters.chars().filter_map(Flags::from_letter).collect(),
+        word.starts_with('+'),
+    );
     evaluator.set_flags(flags)
 }

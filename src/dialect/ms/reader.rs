@@ -52,7 +52,9 @@ impl<'run> Reader<'run> {
     pub fn read(mut self, request: &ReadRequest) -> Result<Reading> {
         if !request.flags.contains(Flags::NO_PREDEFINED) {
             let text = Arc::new(PREDEFINED.to_owned());
-            self.preprocessor.files_mut().open(Source::PREDEFINED, None, text)?;
+            self.preprocessor
+                .files_mut()
+                .open(Source::PREDEFINED, None, text)?;
             self.read_open_file()?;
             self.evaluator.set_precedence(Precedence::ToolsIni);
             self.read_tools_ini()?;
@@ -63,7 +65,13 @@ impl<'run> Reader<'run> {
             self.open(input)?;
             self.read_open_file()?;
         }
-        let Self { mut evaluator, preprocessor, mut makefile, rules, .. } = self;
+        let Self {
+            mut evaluator,
+            preprocessor,
+            mut makefile,
+            rules,
+            ..
+        } = self;
         makefile.sources = preprocessor.into_files().into_sources();
         rules.bind(&mut makefile, &mut evaluator)?;
         spellings::part_targets(&mut makefile);
@@ -76,8 +84,9 @@ impl<'run> Reader<'run> {
         match input {
             Input::File(spelling) => {
                 let file = name::unquote(spelling);
-                let text =
-                    host.read(&file)?.ok_or_else(|| Problem::FileNotFound(spelling.clone()))?;
+                let text = host
+                    .read(&file)?
+                    .ok_or_else(|| Problem::FileNotFound(spelling.clone()))?;
                 files.open(spelling, Some(&file), text)?;
             }
             Input::Text(text) => {
@@ -88,8 +97,13 @@ impl<'run> Reader<'run> {
     }
 
     fn read_tools_ini(&mut self) -> Result<()> {
-        let Some((file, text)) = find_tools_ini(self.evaluator.host())? else { return Ok(()) };
-        self.preprocessor.files_mut().open(&file, Some(&file), text)?.enter_section();
+        let Some((file, text)) = find_tools_ini(self.evaluator.host())? else {
+            return Ok(());
+        };
+        self.preprocessor
+            .files_mut()
+            .open(&file, Some(&file), text)?
+            .enter_section();
         self.read_open_file()
     }
 
@@ -103,7 +117,11 @@ impl<'run> Reader<'run> {
     /// Adds what the lines around it say of a line that has the shape of no statement.
     fn explained(&self, error: Diagnostic) -> Diagnostic {
         let context = hint::LineContext {
-            file: self.preprocessor.files().innermost().map_or("", |file| file.text()),
+            file: self
+                .preprocessor
+                .files()
+                .innermost()
+                .map_or("", |file| file.text()),
             previous: self.previous.as_ref(),
             takes_commands: self.takes_commands(),
         };
@@ -140,14 +158,20 @@ impl<'run> Reader<'run> {
         }
         // Makefiles indent definitions inside !IF, where they cannot be commands.
         let is_definition = !self.takes_commands() && looks_like_definition(content);
-        let part = if is_definition { Part::Head } else { Part::Command };
+        let part = if is_definition {
+            Part::Head
+        } else {
+            Part::Command
+        };
         let indentation = line.text().len() - content.len();
         self.statement(line, indentation, part)
     }
 
     /// Reads and obeys the statement that starts `skipped` bytes into `line`.
     fn statement(&mut self, line: SourceLine, skipped: usize, part: Part) -> Result<()> {
-        let statement = self.preprocessor.statement(line, skipped, part, &mut self.evaluator)?;
+        let statement = self
+            .preprocessor
+            .statement(line, skipped, part, &mut self.evaluator)?;
         match statement.separator() {
             _ if part == Part::Command => self.command(&statement, 0)?,
             Some(at) if statement.text()[at..].starts_with('=') => {
@@ -166,7 +190,9 @@ impl<'run> Reader<'run> {
         let (word, rest) = text.split_once(BLANKS).unwrap_or((text, ""));
         if word.eq_ignore_ascii_case("include") && word.len() < text.len() {
             let name = word.len()..text.len();
-            return self.preprocessor.include(statement, name, &mut self.evaluator);
+            return self
+                .preprocessor
+                .include(statement, name, &mut self.evaluator);
         }
         let problem = match (word.trim(), rest.trim()) {
             ("", "") => return Ok(()),
@@ -178,18 +204,25 @@ impl<'run> Reader<'run> {
     }
 
     fn definition(&mut self, statement: &Statement, equals: usize) -> Result<()> {
-        let name = self.evaluator.expand_part(statement, 0..equals, Context::Plain)?.text;
+        let name = self
+            .evaluator
+            .expand_part(statement, 0..equals, Context::Plain)?
+            .text;
         let name = name.trim_matches(BLANKS);
         if matches!(name, "@" | "*" | "**" | "?" | "<") {
             let warning = Problem::SpecialMacroReset(name.to_owned());
-            self.evaluator.host().warn(statement.error(0..equals, warning));
+            self.evaluator
+                .host()
+                .warn(statement.error(0..equals, warning));
             return Ok(());
         }
         check_macro_name(name).map_err(|problem| statement.error(0..equals.max(1), problem))?;
         self.close_block();
         let value = statement.trimmed(equals + 1..statement.text().len());
         let template = statement.parse(value.clone(), Rule::text)?;
-        let defined = self.evaluator.define(name, &statement.text()[value], template);
+        let defined = self
+            .evaluator
+            .define(name, &statement.text()[value], template);
         defined.map_err(|problem| statement.first_line().error(problem))
     }
 
@@ -211,7 +244,12 @@ impl<'run> Reader<'run> {
 
     /// Reads the command that starts at `start` in the statement, and its inline files.
     fn command(&mut self, statement: &Statement, start: usize) -> Result<()> {
-        let Self { evaluator, preprocessor, makefile, .. } = self;
+        let Self {
+            evaluator,
+            preprocessor,
+            makefile,
+            ..
+        } = self;
         let range = start..statement.text().len();
         let located = |problem| statement.error(range.clone(), problem);
         let Some(block) = &mut self.block else {
@@ -224,16 +262,25 @@ impl<'run> Reader<'run> {
 
     /// Ends the open block, and gives its commands to its rule or its targets.
     fn close_block(&mut self) {
-        let Some(block) = self.block.take() else { return };
+        let Some(block) = self.block.take() else {
+            return;
+        };
         match block.close(&mut self.makefile) {
             Closed::Nothing => {}
             Closed::Rule(rule) => self.rules.add(rule),
-            Closed::Recipe { recipe, blocks, line } => {
+            Closed::Recipe {
+                recipe,
+                blocks,
+                line,
+            } => {
                 for block in blocks.map(Id::new) {
                     let Err(holder) = self.holders.attach(recipe, block, &mut self.makefile) else {
                         continue;
                     };
-                    let target = self.makefile.names.spelling(self.makefile.blocks[block].target);
+                    let target = self
+                        .makefile
+                        .names
+                        .spelling(self.makefile.blocks[block].target);
                     let used = self.preprocessor.files().origin(holder);
                     let warning = line.error(Problem::TooManyRules(target.into()));
                     let hint = format!("the commands at {used} are used");
@@ -250,7 +297,10 @@ fn find_tools_ini(host: &mut JournaledHost) -> Result<Option<(String, Arc<String
         return Ok(Some((TOOLS_INI.to_owned(), text)));
     }
     let directories = host.variable("INIT").unwrap_or_default();
-    for directory in directories.split(';').filter(|directory| !directory.is_empty()) {
+    for directory in directories
+        .split(';')
+        .filter(|directory| !directory.is_empty())
+    {
         let file = name::join(&name::unquote(directory), TOOLS_INI);
         if let Some(text) = host.read(&file)? {
             return Ok(Some((file, text)));
@@ -264,7 +314,9 @@ fn is_name_character(character: char) -> bool {
 }
 
 fn looks_like_definition(text: &str) -> bool {
-    let name = text.split_once('=').map(|(name, _)| name.trim_end_matches(BLANKS));
+    let name = text
+        .split_once('=')
+        .map(|(name, _)| name.trim_end_matches(BLANKS));
     name.is_some_and(|name| name.chars().all(is_name_character))
 }
 
@@ -275,7 +327,10 @@ fn check_macro_name(name: &str) -> Result<(), Problem> {
     if name.contains(BLANKS) {
         return Err(Problem::TooManyMacroNames);
     }
-    match name.chars().find(|&character| !is_name_character(character)) {
+    match name
+        .chars()
+        .find(|&character| !is_name_character(character))
+    {
         Some(illegal) => Err(Problem::IllegalMacroCharacter(illegal)),
         None => Ok(()),
     }

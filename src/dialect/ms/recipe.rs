@@ -57,7 +57,14 @@ pub struct OpenBlock {
 
 impl OpenBlock {
     pub fn new(owner: Owner, line: SourceLine, switches: Switches) -> Self {
-        Self { owner, line, switches, body: Body::Nothing, written: Vec::new(), bound: Vec::new() }
+        Self {
+            owner,
+            line,
+            switches,
+            body: Body::Nothing,
+            written: Vec::new(),
+            bound: Vec::new(),
+        }
     }
 
     pub fn takes_commands(&self) -> bool {
@@ -110,7 +117,9 @@ impl OpenBlock {
             } else {
                 "only an inference rule has '$<'; '$**' names the dependents"
             };
-            evaluator.host().warn(located(Problem::SpecialMacroUndefined("$<".into())).hint(hint));
+            evaluator
+                .host()
+                .warn(located(Problem::SpecialMacroUndefined("$<".into())).hint(hint));
         }
         Ok(())
     }
@@ -119,12 +128,24 @@ impl OpenBlock {
         match self.owner {
             Owner::Rule { head, batch } => {
                 let position = self.line.position();
-                Closed::Rule(WrittenRule { head, position, batch, commands: self.written })
+                Closed::Rule(WrittenRule {
+                    head,
+                    position,
+                    batch,
+                    commands: self.written,
+                })
             }
             Owner::Targets(blocks) if matches!(self.body, Body::Blanks | Body::Commands) => {
                 let commands = makefile.commands.extend(self.bound);
-                let recipe = makefile.recipes.push(Recipe { commands, switches: self.switches });
-                Closed::Recipe { recipe, blocks, line: self.line }
+                let recipe = makefile.recipes.push(Recipe {
+                    commands,
+                    switches: self.switches,
+                });
+                Closed::Recipe {
+                    recipe,
+                    blocks,
+                    line: self.line,
+                }
             }
             _ => Closed::Nothing,
         }

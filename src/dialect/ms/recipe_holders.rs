@@ -20,10 +20,18 @@ impl RecipeHolders {
         block: Id<Block>,
         makefile: &mut Makefile,
     ) -> Result<(), Position> {
-        let Block { target, independent, .. } = makefile.blocks[block];
+        let Block {
+            target,
+            independent,
+            ..
+        } = makefile.blocks[block];
         let holder = self.holder_of(target, makefile);
         if !independent && let Some(earlier) = *holder {
-            let Block { recipe: earlier_recipe, position, .. } = makefile.blocks[earlier];
+            let Block {
+                recipe: earlier_recipe,
+                position,
+                ..
+            } = makefile.blocks[earlier];
             let is_empty = |recipe: Id<Recipe>| makefile.recipes[recipe].commands.is_empty();
             if earlier_recipe == Some(recipe) || is_empty(recipe) {
                 return Ok(());
@@ -48,7 +56,9 @@ impl RecipeHolders {
         if is_same_target(&makefile.names, first, target) {
             &mut self.by_node[node]
         } else {
-            self.by_spelling.entry(compared_text(&makefile.names, target)).or_default()
+            self.by_spelling
+                .entry(compared_text(&makefile.names, target))
+                .or_default()
         }
     }
 }

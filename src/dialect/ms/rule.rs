@@ -22,7 +22,10 @@ struct Side {
 impl Side {
     /// What all its spellings share.
     fn key(&self) -> Self {
-        Self { path: self.path.as_deref().map(name::key), extension: self.extension.to_lowercase() }
+        Self {
+            path: self.path.as_deref().map(name::key),
+            extension: self.extension.to_lowercase(),
+        }
     }
 }
 
@@ -59,13 +62,21 @@ impl RuleHead {
                 return None;
             }
         }
-        Some(Self { written: word.to_owned(), from, to })
+        Some(Self {
+            written: word.to_owned(),
+            from,
+            to,
+        })
     }
 }
 
 fn path_in_braces(text: &str) -> String {
     let path = name::unquote(text[1..text.len() - 1].trim());
-    if path.is_empty() { ".".to_owned() } else { path.into_owned() }
+    if path.is_empty() {
+        ".".to_owned()
+    } else {
+        path.into_owned()
+    }
 }
 
 pub struct WrittenRule {
@@ -79,7 +90,11 @@ impl WrittenRule {
     fn bind(self, makefile: &mut Makefile, evaluator: &mut Evaluator) -> Result<()> {
         let RuleHead { written, from, to } = self.head;
         let batch = self.batch && !evaluator.flags().contains(Flags::NO_BATCHES);
-        let kind = if batch { RecipeKind::BatchRule(&written) } else { RecipeKind::Rule };
+        let kind = if batch {
+            RecipeKind::BatchRule(&written)
+        } else {
+            RecipeKind::Rule
+        };
         let mut binder = CommandBinder::new(kind, makefile, evaluator);
         let mut commands = Vec::new();
         for command in &self.commands {
@@ -103,7 +118,10 @@ impl WrittenRule {
             from_extension: makefile.texts.push(&from.extension),
             to_extension: makefile.texts.push(&to.extension),
             batch,
-            recipe: makefile.recipes.push(Recipe { commands, switches: evaluator.switches() }),
+            recipe: makefile.recipes.push(Recipe {
+                commands,
+                switches: evaluator.switches(),
+            }),
         });
         Ok(())
     }

@@ -66,10 +66,13 @@ fn nodes_spelled_differently(makefile: &Makefile) -> Vec<Id<Node>> {
 
 fn blocks_conflict(makefile: &Makefile, node: Id<Node>) -> bool {
     let blocks: Vec<&Block> = makefile.blocks_of(node).collect();
-    let mixes_separators = blocks.iter().any(|block| block.independent != blocks[0].independent);
+    let mixes_separators = blocks
+        .iter()
+        .any(|block| block.independent != blocks[0].independent);
     let with_commands = blocks.iter().filter(|block| block.recipe.is_some());
-    let commanded: FxHashSet<_> =
-        with_commands.map(|block| compared_text(&makefile.names, block.target)).collect();
+    let commanded: FxHashSet<_> = with_commands
+        .map(|block| compared_text(&makefile.names, block.target))
+        .collect();
     mixes_separators || commanded.len() > 1
 }
 
@@ -77,7 +80,9 @@ fn needs_itself(makefile: &Makefile, node: Id<Node>, budget: &mut usize) -> bool
     let mut pending = vec![node];
     let mut seen = FxHashSet::default();
     while let Some(target) = pending.pop() {
-        let lists = makefile.blocks_of(target).map(|block| &makefile.dependents[block.dependents]);
+        let lists = makefile
+            .blocks_of(target)
+            .map(|block| &makefile.dependents[block.dependents]);
         for name in lists.flatten().filter_map(|dependent| dependent.name()) {
             let needed = makefile.names.node(name);
             if needed == node {
@@ -106,7 +111,10 @@ fn part(makefile: &mut Makefile, node: Id<Node>, spellings: &[Id<Name>]) {
 
     let mut by_text = FxHashMap::<String, Vec<_>>::default();
     for &name in spellings {
-        by_text.entry(compared_text(names, name)).or_default().push(name);
+        by_text
+            .entry(compared_text(names, name))
+            .or_default()
+            .push(name);
     }
     let staying = targets[0].1;
     for (text, _) in &targets[1..] {

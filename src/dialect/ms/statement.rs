@@ -37,7 +37,9 @@ impl Part {
             Self::Value | Self::Message => (Rule::value, memchr::memchr(b'#', bytes)),
             Self::Condition => (Rule::condition, memchr::memchr(b'#', bytes)),
         };
-        let Some(candidate) = candidate else { return Ok(None) };
+        let Some(candidate) = candidate else {
+            return Ok(None);
+        };
         let plain = |byte: &u8| !matches!(byte, b'$' | b'^' | b'"' | b'{' | b'?' | b' ' | b'\t');
         if candidate > 1 && bytes[..candidate].iter().all(plain) {
             return Ok(Some(candidate));
@@ -45,7 +47,9 @@ impl Part {
         if matches!(self, Self::Head | Self::Dependents) {
             syntax::check_nesting(text)?;
         }
-        let end = syntax::tokens(rule, text).next().map(|pair| pair.as_span().end());
+        let end = syntax::tokens(rule, text)
+            .next()
+            .map(|pair| pair.as_span().end());
         Ok(end.filter(|&end| end < text.len()))
     }
 
@@ -93,7 +97,11 @@ impl Statement {
             part,
             separator: None,
             semicolon: None,
-            first: Piece { line, skipped, offset: 0 },
+            first: Piece {
+                line,
+                skipped,
+                offset: 0,
+            },
             continued: Vec::new(),
         }
     }
@@ -133,13 +141,20 @@ impl Statement {
             Joint::Blank => line.text().len() - line.text().trim_start_matches(BLANKS).len(),
             Joint::Verbatim => 0,
         };
-        self.continued.push(Piece { line, skipped, offset: self.text.len() });
+        self.continued.push(Piece {
+            line,
+            skipped,
+            offset: self.text.len(),
+        });
     }
 
     /// Notes the separators from `start` on, and gives the offset of the comment, if there is one.
     fn scan(&mut self, start: usize) -> Result<Option<usize>, Flaw> {
         let span = start..self.text.len();
-        let in_line = |problem| Flaw { problem, span: span.clone() };
+        let in_line = |problem| Flaw {
+            problem,
+            span: span.clone(),
+        };
         let mut at = start;
         while let Some(length) = self.part.end(&self.text[at..]).map_err(in_line)? {
             at += length;
@@ -159,7 +174,10 @@ impl Statement {
                 }
                 _ => {
                     let problem = Problem::Unexpected("=".into());
-                    return Err(Flaw { problem, span: at..at + 1 });
+                    return Err(Flaw {
+                        problem,
+                        span: at..at + 1,
+                    });
                 }
             }
             at += 1;
@@ -213,7 +231,13 @@ impl Statement {
 
     /// The error for a problem with these bytes.
     pub fn error(&self, range: Range<usize>, problem: Problem) -> Diagnostic {
-        self.flawed(0, Flaw { problem, span: self.trimmed(range) })
+        self.flawed(
+            0,
+            Flaw {
+                problem,
+                span: self.trimmed(range),
+            },
+        )
     }
 
     /// The error for a flaw in the text that starts at `offset`, on the physical line that has it.
@@ -222,7 +246,9 @@ impl Statement {
         let piece = self.continued.iter().rfind(|piece| piece.offset <= start);
         let piece = piece.unwrap_or(&self.first);
         let column = start - piece.offset + piece.skipped;
-        piece.line.error_in(column..column + flaw.span.len(), flaw.problem)
+        piece
+            .line
+            .error_in(column..column + flaw.span.len(), flaw.problem)
     }
 }
 
@@ -236,5 +262,9 @@ fn is_continued(line: &str, part: Part) -> bool {
     let before = line.trim_end_matches('\\');
     let backslashes = line.len() - before.len();
     let unescaped = backslashes.saturating_sub(usize::from(ends_in_caret(before)));
-    if part.is_directive() { unescaped > 0 } else { unescaped % 2 == 1 }
+    if part.is_directive() {
+        unescaped > 0
+    } else {
+        unescaped % 2 == 1
+    }
 }

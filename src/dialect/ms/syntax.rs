@@ -35,7 +35,12 @@ pub fn tokens(rule: Rule, text: &str) -> impl Iterator<Item = Pair<'_, Rule>> {
 
 /// The first word of `text`, short enough for a message.
 pub fn first_word(text: &str) -> String {
-    text.split_ascii_whitespace().next().unwrap_or(text).chars().take(QUOTED_CHARACTERS).collect()
+    text.split_ascii_whitespace()
+        .next()
+        .unwrap_or(text)
+        .chars()
+        .take(QUOTED_CHARACTERS)
+        .collect()
 }
 
 /// Refuses text whose invocations nest so deeply that parsing it could overflow the stack. Only

@@ -37,7 +37,10 @@ pub struct Template {
 }
 
 fn flaw(problem: Problem, pair: &Pair<Rule>) -> Flaw {
-    Flaw { problem, span: pair.as_span().start()..pair.as_span().end() }
+    Flaw {
+        problem,
+        span: pair.as_span().start()..pair.as_span().end(),
+    }
 }
 
 impl Template {
@@ -71,7 +74,9 @@ impl Template {
     /// value. `note_other` gets the name of each other macro that is invoked.
     pub fn resolve_self_references(&mut self, name: &str, mut note_other: impl FnMut(&str)) {
         for instruction in &mut self.instructions {
-            let Instruction::Macro(range) = instruction else { continue };
+            let Instruction::Macro(range) = instruction else {
+                continue;
+            };
             let invoked = &self.text[range.clone()];
             if invoked == name {
                 *instruction = Instruction::Previous;
@@ -86,7 +91,10 @@ impl Template {
             self.push_text(text);
             return Ok(());
         }
-        syntax::check_nesting(text).map_err(|problem| Flaw { problem, span: 0..text.len() })?;
+        syntax::check_nesting(text).map_err(|problem| Flaw {
+            problem,
+            span: 0..text.len(),
+        })?;
         for pair in syntax::tokens(rule, text) {
             self.push(pair)?;
         }
@@ -128,7 +136,8 @@ impl Template {
             Rule::call => self.push_call(&pair)?,
             Rule::inline | Rule::bare_inline => {
                 self.push_argument(pair)?;
-                self.instructions.push(Instruction::Inline(self.inline_files));
+                self.instructions
+                    .push(Instruction::Inline(self.inline_files));
                 self.inline_files += 1;
             }
             Rule::bad_dollar => {
@@ -149,14 +158,22 @@ impl Template {
     }
 
     fn push_invocation(&mut self, pair: &Pair<Rule>) -> Result<(), Flaw> {
-        let find = |rule| pair.clone().into_inner().find(|inner| inner.as_rule() == rule);
+        let find = |rule| {
+            pair.clone()
+                .into_inner()
+                .find(|inner| inner.as_rule() == rule)
+        };
         if let Some(stop) = find(Rule::unclosed) {
             return Err(match stop.as_str().chars().next() {
                 None | Some(' ' | '\t' | '\n') => flaw(Problem::UnclosedInvocation, pair),
                 Some(character) => flaw(Problem::IllegalMacroCharacter(character), &stop),
             });
         }
-        let subject = pair.clone().into_inner().next().filter(|first| first.as_rule() != Rule::old);
+        let subject = pair
+            .clone()
+            .into_inner()
+            .next()
+            .filter(|first| first.as_rule() != Rule::old);
         let subject = subject.ok_or_else(|| flaw(Problem::MacroNameMissing, pair))?;
         let old = find(Rule::old);
         let substitutes = old.is_some();
@@ -181,7 +198,8 @@ impl Template {
         };
         self.instructions.push(instruction);
         if substitutes {
-            self.instructions.push(Instruction::Call(Function::Substitute));
+            self.instructions
+                .push(Instruction::Call(Function::Substitute));
         }
         Ok(())
     }
@@ -190,7 +208,9 @@ impl Template {
         let mut inner = pair.clone().into_inner();
         let function = inner.next().and_then(|name| Function::named(name.as_str()));
         let arguments: Vec<_> = inner.collect();
-        let is_closed = arguments.last().is_some_and(|last| last.as_rule() == Rule::argument);
+        let is_closed = arguments
+            .last()
+            .is_some_and(|last| last.as_rule() == Rule::argument);
         let (Some(function), true) = (function, is_closed) else {
             return Err(flaw(Problem::UnclosedInvocation, pair));
         };
@@ -199,7 +219,10 @@ impl Template {
         let wrong = |complaint| Err(flaw(Problem::FunctionCall(complaint), pair));
         if arguments.len() != arity {
             let noun = if arity == 1 { "argument" } else { "arguments" };
-            return wrong(format!("'{name}' takes {arity} {noun}, not {}", arguments.len()));
+            return wrong(format!(
+                "'{name}' takes {arity} {noun}, not {}",
+                arguments.len()
+            ));
         }
         let substitutes = matches!(function, Function::Substitute | Function::SubstituteAnyCase);
         for (number, argument) in (1..).zip(arguments) {

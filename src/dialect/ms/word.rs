@@ -39,7 +39,9 @@ impl<'text> Words<'text> {
     }
 
     pub fn all(list: &'text Bound) -> Result<Vec<Word<'text>>, Problem> {
-        let words = Self::of(list).take(limit::WORDS.max() + 1).collect::<Result<Vec<_>, _>>()?;
+        let words = Self::of(list)
+            .take(limit::WORDS.max() + 1)
+            .collect::<Result<Vec<_>, _>>()?;
         limit::WORDS.check(words.len())?;
         Ok(words)
     }
@@ -53,7 +55,10 @@ impl<'text> Words<'text> {
         let mut wild = false;
         let notable = |byte: &u8| matches!(byte, 0..=b'"' | b'*' | b'?' | b'{');
         loop {
-            self.at += bytes[self.at..].iter().position(notable).unwrap_or(bytes.len() - self.at);
+            self.at += bytes[self.at..]
+                .iter()
+                .position(notable)
+                .unwrap_or(bytes.len() - self.at);
             let at = self.at;
             match bytes.get(at) {
                 None | Some(b' ' | b'\t' | b'\n' | b'\r' | b'\x0c') => break,
@@ -76,11 +81,18 @@ impl<'text> Words<'text> {
             }
             self.at += 1;
         }
-        Ok(Word { text: &text[start..self.at], braces, wild })
+        Ok(Word {
+            text: &text[start..self.at],
+            braces,
+            wild,
+        })
     }
 
     fn is_escaped(&self, at: usize) -> bool {
-        self.list.marks.binary_search_by_key(&at, |(offset, _)| *offset).is_ok()
+        self.list
+            .marks
+            .binary_search_by_key(&at, |(offset, _)| *offset)
+            .is_ok()
     }
 }
 

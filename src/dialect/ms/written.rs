@@ -37,7 +37,11 @@ impl WrittenCommand {
         for _ in 0..text.inline_files() {
             inline_files.push(WrittenFile::read(statement, preprocessor, evaluator)?);
         }
-        Ok(Self { position: statement.position(), text, inline_files })
+        Ok(Self {
+            position: statement.position(),
+            text,
+            inline_files,
+        })
     }
 }
 
@@ -66,18 +70,22 @@ impl WrittenFile {
                 unfinished.push('\n');
                 continue;
             }
-            file.content.append(Rule::verbatim, &unfinished).map_err(|flaw| {
-                // The span counts from the start of an earlier line.
-                if continues {
-                    line.error(flaw.problem)
-                } else {
-                    line.error_in(flaw.span, flaw.problem)
-                }
-            })?;
+            file.content
+                .append(Rule::verbatim, &unfinished)
+                .map_err(|flaw| {
+                    // The span counts from the start of an earlier line.
+                    if continues {
+                        line.error(flaw.problem)
+                    } else {
+                        line.error_in(flaw.span, flaw.problem)
+                    }
+                })?;
             file.content.push_text("\n");
             unfinished.clear();
         }
-        let error = command.first_line().error(Problem::Unexpected("EOF".into()));
+        let error = command
+            .first_line()
+            .error(Problem::Unexpected("EOF".into()));
         Err(error.hint("the text of an inline file ends at a line that starts with '<<'"))
     }
 

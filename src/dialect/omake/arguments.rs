@@ -39,7 +39,10 @@ pub fn parse(given: &[String], environment: &Environment) -> Result<Arguments> {
     all.extend_from_slice(given);
     let mut parser = Parser {
         words: Words::new(&all),
-        arguments: Arguments { flags: Flags::inherited(environment), ..Arguments::default() },
+        arguments: Arguments {
+            flags: Flags::inherited(environment),
+            ..Arguments::default()
+        },
         emulates_nmake: false,
         initialization_file: None,
     };
@@ -91,18 +94,24 @@ impl Parser<'_> {
     }
 
     fn take_last_option(&mut self, letter: char, rest: &str) -> Result<()> {
-        let Self { words, arguments, .. } = self;
+        let Self {
+            words, arguments, ..
+        } = self;
         match letter {
             'f' => {
                 let file = words.value_or_next(rest);
-                arguments.makefiles.push(file.ok_or(Problem::MakefileNameMissing)?);
+                arguments
+                    .makefiles
+                    .push(file.ok_or(Problem::MakefileNameMissing)?);
             }
             'x' => {
                 let file = words.value_or_next(rest);
                 arguments.error_file = Some(file.ok_or(Problem::ErrorFileNameMissing)?);
             }
             'b' => self.initialization_file = Some(words.value_or_next(rest).unwrap_or_default()),
-            'j' | 'J' => arguments.long.push(LongOption::new("jobs", words.value_or_next(rest))),
+            'j' | 'J' => arguments
+                .long
+                .push(LongOption::new("jobs", words.value_or_next(rest))),
             'E' if rest == "N" => self.emulates_nmake = true,
             'E' if rest == "O" => self.emulates_nmake = false,
             'h' | '?' => arguments.wants_help = true,
@@ -116,10 +125,19 @@ impl Parser<'_> {
     /// The arguments, with what a makefile can learn of the `given` words.
     fn finish(self, given: &[String]) -> Arguments {
         let mut arguments = self.arguments;
-        let macros = arguments.macros.iter().map(|(name, value)| format!("{name}={value}"));
-        arguments.given.insert(Given::Macros, host::arguments::join(macros));
-        arguments.given.insert(Given::Words, host::arguments::join(given));
-        arguments.given.insert(Given::Goals, arguments.goals.join(" "));
+        let macros = arguments
+            .macros
+            .iter()
+            .map(|(name, value)| format!("{name}={value}"));
+        arguments
+            .given
+            .insert(Given::Macros, host::arguments::join(macros));
+        arguments
+            .given
+            .insert(Given::Words, host::arguments::join(given));
+        arguments
+            .given
+            .insert(Given::Goals, arguments.goals.join(" "));
         if self.emulates_nmake {
             arguments.own_words.push("-EN".to_owned());
             arguments.given.insert(Given::Emulation, String::new());
@@ -145,6 +163,11 @@ mod tests {
         assert_eq!(arguments.makefiles, ["a.mak"]);
         assert_eq!(arguments.long.last().unwrap().value(), Some("3"));
         assert_eq!(arguments.own_words, ["-EN", "-b", "my.ini"]);
-        assert!(parse(&split("-EO"), &environment).unwrap().own_words.is_empty());
+        assert!(
+            parse(&split("-EO"), &environment)
+                .unwrap()
+                .own_words
+                .is_empty()
+        );
     }
 }

@@ -39,11 +39,17 @@ impl Attributes {
     pub fn named(word: &str) -> Option<Self> {
         let name = word.strip_prefix('.')?.to_ascii_uppercase();
         if let Some(negated) = name.strip_prefix("NO") {
-            return Some(Self { off: Attribute::from_name(negated)?, ..Self::default() });
+            return Some(Self {
+                off: Attribute::from_name(negated)?,
+                ..Self::default()
+            });
         }
         // A bare .DEFAULT is a target.
         let on = Attribute::from_name(&name).filter(|&on| on != Attribute::DEFAULT)?;
-        Some(Self { on, ..Self::default() })
+        Some(Self {
+            on,
+            ..Self::default()
+        })
     }
 
     pub fn turn_on(&mut self, attribute: Attribute) {
@@ -58,7 +64,10 @@ impl Attributes {
     /// These, but for what `later` says otherwise.
     #[must_use]
     pub fn then(self, later: Self) -> Self {
-        Self { on: (self.on - later.off) | later.on, off: (self.off - later.on) | later.off }
+        Self {
+            on: (self.on - later.off) | later.on,
+            off: (self.off - later.on) | later.off,
+        }
     }
 
     pub fn is_empty(self) -> bool {

@@ -15,11 +15,17 @@ pub fn recipe_named(key: &str, makefile: &Makefile) -> Option<Id<Recipe>> {
         return Some(recipe);
     }
     let is_named = |rule: &&Rule| {
-        makefile.rule_head(rule).split(" :").next().is_some_and(|target| name::key(target) == key)
+        makefile
+            .rule_head(rule)
+            .split(" :")
+            .next()
+            .is_some_and(|target| name::key(target) == key)
     };
     // `%.exe : %.obj` may call `%.exe :`.
     let rules = makefile.rules.rows().iter().filter(is_named);
-    rules.min_by_key(|rule| rule.matching != Matching::WithoutSource).map(|rule| rule.recipe)
+    rules
+        .min_by_key(|rule| rule.matching != Matching::WithoutSource)
+        .map(|rule| rule.recipe)
 }
 
 /// Makes a local of `macro=value` or `macro+=value`.

@@ -36,7 +36,11 @@ pub fn obey(
         Keyword::SetVariable => {
             let (variable, value) = syntax::variable_and_value(text);
             evaluator.macros().export(variable, value);
-            let value = if value.is_empty() { None } else { Some(value.to_owned()) };
+            let value = if value.is_empty() {
+                None
+            } else {
+                Some(value.to_owned())
+            };
             evaluator.host().export(variable, value);
         }
         Keyword::Switches => {

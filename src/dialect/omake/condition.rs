@@ -30,8 +30,9 @@ const OPERATORS: ConstPrattParser<Rule, 10> = ConstPrattParser::new_const(pest::
 ]);
 
 /// The functions whose answer a command of the script could change.
-const LIVE_FUNCTIONS: [&str; 8] =
-    ["exists", "exist", "file", "dir", "writable", "empty", "time", "status"];
+const LIVE_FUNCTIONS: [&str; 8] = [
+    "exists", "exist", "file", "dir", "writable", "empty", "time", "status",
+];
 
 /// Expands and evaluates the condition on the line at `position`.
 pub fn holds(condition: &str, position: Position, scope: &mut Scope) -> Result<bool, Problem> {
@@ -138,7 +139,10 @@ impl Calculation<'_, '_, '_> {
 
 fn two_texts(pair: Pair<'_, Rule>) -> (&str, &str) {
     let mut texts = pair.into_inner().map(|inner| inner.as_str());
-    (texts.next().unwrap_or_default(), texts.next().unwrap_or_default())
+    (
+        texts.next().unwrap_or_default(),
+        texts.next().unwrap_or_default(),
+    )
 }
 
 /// The function that a test such as `-d name` is short for.
@@ -154,7 +158,9 @@ fn function_of_test(letter: &str) -> &'static str {
 
 fn is_member(item: &str, list: &str) -> bool {
     let wanted = name::key(item.trim());
-    words(list).iter().any(|element| name::key(element) == wanted)
+    words(list)
+        .iter()
+        .any(|element| name::key(element) == wanted)
 }
 
 fn number(text: &str) -> Option<i64> {
@@ -215,5 +221,9 @@ fn calculate(left: &str, operator: &str, right: &str) -> Result<i64, OmakeError>
         "/" => left.checked_div(right),
         _ => left.checked_rem(right),
     };
-    value.ok_or_else(|| OmakeError::NoValue { left, operator: operator.to_owned(), right })
+    value.ok_or_else(|| OmakeError::NoValue {
+        left,
+        operator: operator.to_owned(),
+        right,
+    })
 }

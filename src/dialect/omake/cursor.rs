@@ -51,23 +51,31 @@ impl<'text> Cursor<'text> {
     }
 
     pub fn position(&self, line: &MakefileLine) -> Position {
-        Position { source: self.source, line: line.number() }
+        Position {
+            source: self.source,
+            line: line.number(),
+        }
     }
 
     /// Takes the next line, and moves to the one that follows it in the flow.
     pub fn advance(&mut self, rules: &Rules, evaluator: &mut Evaluator) -> Result<Reached<'text>> {
-        let Some(line) = self.peek() else { return Ok(Reached::Nothing) };
+        let Some(line) = self.peek() else {
+            return Ok(Reached::Nothing);
+        };
         let index = self.next;
         let position = self.position(line);
         self.next += 1;
         if let Some(directive) = self.directive_on(line, rules) {
             let flow = &mut self.flow;
-            let control = evaluator
-                .in_scope(position, |scope| flow.obey(directive, index, position, scope))?;
+            let control = evaluator.in_scope(position, |scope| {
+                flow.obey(directive, index, position, scope)
+            })?;
             if self.flow.is_live() {
                 self.skips_script = false;
             }
-            let Control::Next(next) = control else { return Ok(Reached::Command(directive)) };
+            let Control::Next(next) = control else {
+                return Ok(Reached::Command(directive));
+            };
             self.next = next;
             return Ok(Reached::Nothing);
         }
@@ -75,7 +83,8 @@ impl<'text> Cursor<'text> {
             self.skip(index);
             return Ok(Reached::Nothing);
         }
-        self.join(line).map_err(|problem| evaluator.error(position, problem))
+        self.join(line)
+            .map_err(|problem| evaluator.error(position, problem))
     }
 
     /// The line's directive, if it acts at read time.

@@ -37,7 +37,11 @@ impl<'text> Definition<'text> {
             "+=" => Operator::Append,
             _ => Operator::Assign,
         };
-        Ok(Some(Self { name, operator, value }))
+        Ok(Some(Self {
+            name,
+            operator,
+            value,
+        }))
     }
 
     /// Obeys a definition in a makefile. One of a higher rank hides it, so none is refused.
@@ -58,7 +62,8 @@ impl<'text> Definition<'text> {
 
     /// The value without the blanks around it. A line break, written as a final `^`, stays.
     fn trimmed_value(&self) -> &'text str {
-        self.value.trim_matches(|character: char| character.is_whitespace() && character != '\n')
+        self.value
+            .trim_matches(|character: char| character.is_whitespace() && character != '\n')
     }
 
     fn store(&self, name: &str, text: String, scope: &mut Scope) -> Result<(), Problem> {
@@ -66,7 +71,11 @@ impl<'text> Definition<'text> {
             return assign(name, text, scope);
         }
         // `+=` adds a blank only if one follows it.
-        let gap = if self.value.starts_with(BLANKS) { " " } else { "" };
+        let gap = if self.value.starts_with(BLANKS) {
+            " "
+        } else {
+            ""
+        };
         append(name, gap, text, scope)
     }
 }
@@ -75,9 +84,11 @@ impl<'text> Definition<'text> {
 pub fn set(argument: &str, scope: &mut Scope) -> Result<(), Problem> {
     let definition = match Definition::parse(argument)? {
         Some(definition) => definition,
-        None if words(argument).len() == 1 => {
-            Definition { name: argument.trim(), operator: Operator::Assign, value: "" }
-        }
+        None if words(argument).len() == 1 => Definition {
+            name: argument.trim(),
+            operator: Operator::Assign,
+            value: "",
+        },
         None => return Err(OmakeError::BadSet(argument.to_owned()).into()),
     };
     let name = scope.expand(definition.name)?;
@@ -135,13 +146,18 @@ fn append(name: &str, gap: &str, text: String, scope: &mut Scope) -> Result<(), 
 /// %end
 /// ```
 fn bind(text: &str, own: Option<&str>, scope: &mut Scope) -> Result<String, Problem> {
-    let Some(pieces) = syntax::parse(Rule::text, text)? else { return Ok(text.to_owned()) };
+    let Some(pieces) = syntax::parse(Rule::text, text)? else {
+        return Ok(text.to_owned());
+    };
     let mut bound = String::new();
     for piece in pieces {
         let written = piece.as_str();
         let rule = piece.as_rule();
         let parts: Vec<_> = piece.into_inner().map(|part| part.as_str()).collect();
-        let name = parts.first().and_then(|head| head.split(':').next()).unwrap_or_default();
+        let name = parts
+            .first()
+            .and_then(|head| head.split(':').next())
+            .unwrap_or_default();
         let is_own = own.is_some_and(|own| own.eq_ignore_ascii_case(name));
         let is_local = !written.starts_with("$[") && scope.macros().local(name).is_some();
         if is_own && parts == [name] {

@@ -67,11 +67,15 @@ impl DependencyLine {
     fn expand_dependents(&mut self, written: &str, evaluator: &mut Evaluator) -> Result<()> {
         let written = written.replace("$$@", "$@").replace("$$(@", "$(@");
         loop {
-            let target = self.targets.get(self.dependents.len()).map_or("", String::as_str);
+            let target = self
+                .targets
+                .get(self.dependents.len())
+                .map_or("", String::as_str);
             let (text, usage) = evaluator.for_target(target, self.position, |scope| {
                 Ok((scope.expand(&written)?, scope.usage()))
             })?;
-            self.dependents.push(words(&text).into_iter().map(str::to_owned).collect());
+            self.dependents
+                .push(words(&text).into_iter().map(str::to_owned).collect());
             if !usage.target || self.dependents.len() >= self.targets.len() {
                 return Ok(());
             }
@@ -89,7 +93,10 @@ impl DependencyLine {
 
     /// The dependents of the target with this index.
     pub fn dependents(&self, index: usize) -> &[String] {
-        self.dependents.get(index).or(self.dependents.first()).map_or(&[], Vec::as_slice)
+        self.dependents
+            .get(index)
+            .or(self.dependents.first())
+            .map_or(&[], Vec::as_slice)
     }
 
     /// Those that the line itself names.
@@ -121,7 +128,10 @@ fn suffix_rule(word: &str) -> Option<(String, String)> {
         return None;
     }
     let pattern = |folder: &str, extension| {
-        name::join(&name::unquote(folder.trim_matches(['{', '}'])), &format!("%{extension}"))
+        name::join(
+            &name::unquote(folder.trim_matches(['{', '}'])),
+            &format!("%{extension}"),
+        )
     };
     Some((pattern(to, target), pattern(from, source)))
 }

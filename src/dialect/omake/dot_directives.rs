@@ -32,12 +32,20 @@ const WITHOUT_EFFECT: &[&str] = &[
     ".OMAKE",
 ];
 
-const UNSUPPORTED: [&str; 6] =
-    [".CASE_TARGET", ".MACRO_CHAR", ".POLY_MAKE", ".RULE_CHAR", ".SHELL", ".UNIXPATHS"];
+const UNSUPPORTED: [&str; 6] = [
+    ".CASE_TARGET",
+    ".MACRO_CHAR",
+    ".POLY_MAKE",
+    ".RULE_CHAR",
+    ".SHELL",
+    ".UNIXPATHS",
+];
 
 /// Whether `.SHELL` with these words leaves cmd.exe, or its forerunner, as the shell.
 fn keeps_shell(arguments: &[String]) -> bool {
-    let mut program = arguments.iter().filter(|word| !word.eq_ignore_ascii_case(".AUTO"));
+    let mut program = arguments
+        .iter()
+        .filter(|word| !word.eq_ignore_ascii_case(".AUTO"));
     program.next().is_none_or(|word| {
         let file = name::key(name::split_file(word).1);
         matches!(name::split_extension(&file).0, "cmd" | "command")
@@ -45,8 +53,12 @@ fn keeps_shell(arguments: &[String]) -> bool {
 }
 
 /// Those that a directive of their name turns on, and one with `.NO` before it turns off.
-const SWITCHES: [Switch; 4] =
-    [Switch::CaseSensitive, Switch::EnvironmentMacros, Switch::EmulateNmake, Switch::KeepWorking];
+const SWITCHES: [Switch; 4] = [
+    Switch::CaseSensitive,
+    Switch::EnvironmentMacros,
+    Switch::EmulateNmake,
+    Switch::KeepWorking,
+];
 
 pub enum DotDirective {
     TurnOn(Switch),
@@ -79,11 +91,16 @@ impl DotDirective {
                 return Ok(Some(Self::TurnOff(switch)));
             }
         }
-        let has = |keyword: &str| arguments.iter().any(|word| word.eq_ignore_ascii_case(keyword));
+        let has = |keyword: &str| {
+            arguments
+                .iter()
+                .any(|word| word.eq_ignore_ascii_case(keyword))
+        };
         let character = |name| match arguments {
-            [value] if value.chars().count() == 1 => {
-                Ok(Self::Define { name, value: value.clone() })
-            }
+            [value] if value.chars().count() == 1 => Ok(Self::Define {
+                name,
+                value: value.clone(),
+            }),
             _ => Err(OmakeError::NeedsOneCharacter(word.clone())),
         };
         Ok(Some(match word.as_str() {

@@ -47,7 +47,11 @@ impl Dialect for Omake {
 
     fn headline(&self, diagnostic: &Diagnostic, occasion: Occasion) -> String {
         let message = super::message(diagnostic);
-        if occasion.ends_run { message + " Stop." } else { message }
+        if occasion.ends_run {
+            message + " Stop."
+        } else {
+            message
+        }
     }
 
     fn hint_for(&self, makefile: &str, _line: &str) -> Option<&'static str> {

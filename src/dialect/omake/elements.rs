@@ -29,12 +29,19 @@ pub fn wildcard(pattern: &str, letter: &str, scope: &mut Scope) -> Result<String
     names.retain(|found| {
         (property(Property::Kind, found, scope) == "directory") == wants_directories
     });
-    Ok(names.iter().map(|found| name::quote_if_needed(found)).collect::<Vec<_>>().join(" "))
+    Ok(names
+        .iter()
+        .map(|found| name::quote_if_needed(found))
+        .collect::<Vec<_>>()
+        .join(" "))
 }
 
 /// What the disk says of a file. It is empty if there is no such file.
 pub fn property(property: Property, file: &str, scope: &mut Scope) -> String {
-    scope.host().file_property(property, &name::unquote(file)).unwrap_or_default()
+    scope
+        .host()
+        .file_property(property, &name::unquote(file))
+        .unwrap_or_default()
 }
 
 /// `@` gives the words in the files, and `@/pattern/replacement/` a word for each matching line.

@@ -20,7 +20,12 @@ pub struct Evaluator<'run> {
 
 impl<'run> Evaluator<'run> {
     pub fn new(host: JournaledHost<'run>, flags: Flags) -> Self {
-        Self { host, macros: Macros::default(), flags, sources: Table::default() }
+        Self {
+            host,
+            macros: Macros::default(),
+            flags,
+            sources: Table::default(),
+        }
     }
 
     pub fn host(&mut self) -> &mut JournaledHost<'run> {
@@ -38,7 +43,10 @@ impl<'run> Evaluator<'run> {
     /// Notes a file, so that positions can be in it. `file` is where it came from, if from the disk.
     pub fn add_source(&mut self, name: &str, file: Option<&str>) -> Result<Id<Source>> {
         limit::FILES.check(self.sources.rows().len())?;
-        Ok(self.sources.push(Source { name: name.into(), file: file.map(str::to_owned) }))
+        Ok(self.sources.push(Source {
+            name: name.into(),
+            file: file.map(str::to_owned),
+        }))
     }
 
     pub fn error(&self, position: Position, problem: impl Into<Problem>) -> Diagnostic {
@@ -66,7 +74,10 @@ impl<'run> Evaluator<'run> {
         position: Position,
         act: impl FnOnce(&mut Scope<'_, 'run>) -> Result<Value, Problem>,
     ) -> Result<Value> {
-        let recipe = RecipeContext { target, ..NO_RECIPE };
+        let recipe = RecipeContext {
+            target,
+            ..NO_RECIPE
+        };
         let mut scope = Scope::new(&mut self.macros, &mut self.host, self.flags, recipe);
         let result = act(&mut scope);
         for warning in scope.into_warnings() {
@@ -89,6 +100,10 @@ impl<'run> Evaluator<'run> {
         }
         let (journal, exports) = self.host.finish();
         makefile.exports = exports;
-        Reading { makefile, journal, flags }
+        Reading {
+            makefile,
+            journal,
+            flags,
+        }
     }
 }

@@ -41,7 +41,9 @@ pub fn initialization_file(host: &mut JournaledHost) -> Result<Option<FoundFile>
         if file.is_empty() {
             return Ok(None);
         }
-        return try_reading(file.clone(), host)?.map(Some).ok_or(Problem::FileNotFound(file));
+        return try_reading(file.clone(), host)?
+            .map(Some)
+            .ok_or(Problem::FileNotFound(file));
     }
     if let Some(found) = initialization_file_along(".", host)? {
         return Ok(Some(found));
@@ -79,13 +81,26 @@ pub fn included_file(
     position: Position,
     evaluator: &mut Evaluator,
 ) -> Result<FoundFile> {
-    let bracketed = written.strip_prefix('<').and_then(|rest| rest.strip_suffix('>'));
-    let bare = written.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).or(bracketed);
+    let bracketed = written
+        .strip_prefix('<')
+        .and_then(|rest| rest.strip_suffix('>'));
+    let bare = written
+        .strip_prefix('(')
+        .and_then(|rest| rest.strip_suffix(')'))
+        .or(bracketed);
     let file = name::unquote(bare.unwrap_or(written)).into_owned();
     let mut directories = vec![String::new()];
-    directories.extend(open.iter().rev().map(|parent| name::split_file(parent).0.to_owned()));
+    directories.extend(
+        open.iter()
+            .rev()
+            .map(|parent| name::split_file(parent).0.to_owned()),
+    );
     directories.dedup();
-    let lists: &[_] = if bracketed.is_some() { &["INCLUDE", "INIT"] } else { &["INIT"] };
+    let lists: &[_] = if bracketed.is_some() {
+        &["INCLUDE", "INIT"]
+    } else {
+        &["INIT"]
+    };
     for list in lists {
         let list = evaluator.in_scope(position, |scope| scope.value(list))?;
         for directory in list.split(';') {
@@ -104,7 +119,11 @@ fn first_along(
     host: &mut JournaledHost,
 ) -> Result<FoundFile, Problem> {
     for directory in directories {
-        let path = if name::is_rooted(&file) { file.clone() } else { name::join(directory, &file) };
+        let path = if name::is_rooted(&file) {
+            file.clone()
+        } else {
+            name::join(directory, &file)
+        };
         if let Some(found) = try_reading(path, host)? {
             return Ok(found);
         }

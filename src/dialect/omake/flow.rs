@@ -79,7 +79,11 @@ impl Flow {
             | Keyword::While => self.open(directive, index, position, scope)?,
             Keyword::Else | Keyword::ElseIf => self.branch(directive, position, scope)?,
             Keyword::EndIf | Keyword::End => {
-                return Ok(Control::Next(self.close(directive.keyword, index, scope)?));
+                return Ok(Control::Next(self.close(
+                    directive.keyword,
+                    index,
+                    scope,
+                )?));
             }
             _ if !self.is_live() => {}
             Keyword::Break | Keyword::Continue => self.leave(directive.keyword)?,
@@ -102,7 +106,13 @@ impl Flow {
             }
             Keyword::ForEach => {
                 let (remaining, has_local) = start_for_each(directive.argument, scope)?;
-                (Kind::ForEach { remaining, has_local }, has_local)
+                (
+                    Kind::ForEach {
+                        remaining,
+                        has_local,
+                    },
+                    has_local,
+                )
             }
             Keyword::While => {
                 scope.require_engine("%while")?;
@@ -111,10 +121,21 @@ impl Flow {
             }
             _ => {
                 let holds = !is_skipped && test(directive, position, scope)?;
-                (Kind::If { is_settled: holds || is_skipped, has_else: false }, holds)
+                (
+                    Kind::If {
+                        is_settled: holds || is_skipped,
+                        has_else: false,
+                    },
+                    holds,
+                )
             }
         };
-        self.blocks.push(Block { kind, start, position, is_live });
+        self.blocks.push(Block {
+            kind,
+            start,
+            position,
+            is_live,
+        });
         limit::CONDITIONAL_DEPTH.check(self.blocks.len())
     }
 
@@ -127,14 +148,21 @@ impl Flow {
         let Some(block) = self.blocks.last_mut() else {
             return Err(OmakeError::ElseWithoutIf.into());
         };
-        let Kind::If { is_settled, has_else: false } = block.kind else {
+        let Kind::If {
+            is_settled,
+            has_else: false,
+        } = block.kind
+        else {
             return Err(OmakeError::ElseWithoutIf.into());
         };
         // NMAKE writes `!ELSE IF`, so the argument may be a directive.
         let argument_as_line = format!("%{}", directive.argument);
         let condition = match directive.keyword {
             Keyword::ElseIf if directive.argument.is_empty() => None,
-            Keyword::ElseIf => Some(Directive { keyword: Keyword::If, ..directive }),
+            Keyword::ElseIf => Some(Directive {
+                keyword: Keyword::If,
+                ..directive
+            }),
             _ => syntax::directive(&argument_as_line),
         };
         block.is_live = match condition {
@@ -142,8 +170,10 @@ impl Flow {
             Some(condition) => test(condition, position, scope)?,
             None => true,
         };
-        block.kind =
-            Kind::If { is_settled: is_settled || block.is_live, has_else: condition.is_none() };
+        block.kind = Kind::If {
+            is_settled: is_settled || block.is_live,
+            has_else: condition.is_none(),
+        };
         Ok(())
     }
 
@@ -161,13 +191,19 @@ impl Flow {
             Kind::If { .. } => {}
             _ if keyword == Keyword::EndIf => return Err(OmakeError::EndIfInLoop.into()),
             Kind::While { goes_on: true } => return Ok(block.start),
-            Kind::ForEach { remaining, has_local: true } => {
+            Kind::ForEach {
+                remaining,
+                has_local: true,
+            } => {
                 if let Some(local) = scope.macros().pop_local()
                     && let Some(element) = remaining.pop()
                 {
                     scope.macros().push_local(local.name, element);
                     let body = block.start + 1;
-                    self.blocks.push(Block { is_live: true, ..block });
+                    self.blocks.push(Block {
+                        is_live: true,
+                        ..block
+                    });
                     return Ok(body);
                 }
             }
@@ -217,7 +253,9 @@ fn start_for_each(argument: &str, scope: &mut Scope) -> Result<(Vec<String>, boo
         [] => return Err(OmakeError::LoopWithoutVariable.into()),
     };
     let mut remaining: Vec<_> = list.iter().rev().map(|element| literal(element)).collect();
-    let Some(first) = remaining.pop() else { return Ok((remaining, false)) };
+    let Some(first) = remaining.pop() else {
+        return Ok((remaining, false));
+    };
     scope.macros().push_local(variable.to_owned(), first);
     Ok((remaining, true))
 }

@@ -48,7 +48,11 @@ pub fn ranked(mut patterns: Vec<Pattern<'_>>) -> Vec<Pattern<'_>> {
     patterns.retain(|rule| rule.commands.is_some());
     // The longest pattern leaves the shortest stem.
     patterns.sort_by_key(|rule| {
-        (!rule.has_stem(), Reverse(rule.target.len()), Reverse(rule.entry.file_kind))
+        (
+            !rule.has_stem(),
+            Reverse(rule.target.len()),
+            Reverse(rule.entry.file_kind),
+        )
     });
     patterns
 }
@@ -59,12 +63,17 @@ impl Pattern<'_> {
     }
 
     fn source(&self) -> Option<&str> {
-        self.dependents.iter().find(|dependent| dependent.contains('%')).map(String::as_str)
+        self.dependents
+            .iter()
+            .find(|dependent| dependent.contains('%'))
+            .map(String::as_str)
     }
 
     /// The dependents beside the source.
     pub fn others(&self) -> impl Iterator<Item = &String> {
-        self.dependents.iter().filter(|dependent| Some(dependent.as_str()) != self.source())
+        self.dependents
+            .iter()
+            .filter(|dependent| Some(dependent.as_str()) != self.source())
     }
 
     /// Whether the rule makes `target` from `dependent`, whatever directories they are in.
@@ -72,14 +81,20 @@ impl Pattern<'_> {
         let Some(source) = self.source().filter(|source| !has_directory(source)) else {
             return false;
         };
-        let target = if has_directory(self.target) { target } else { name::split_file(target).1 };
+        let target = if has_directory(self.target) {
+            target
+        } else {
+            name::split_file(target).1
+        };
         let stems = stem(self.target, target).zip(stem(source, name::split_file(dependent).1));
         stems.is_some_and(|(one, other)| one.eq_ignore_ascii_case(other))
     }
 
     fn matching(&self) -> Matching {
         if self.source().is_some() {
-            Matching::Pattern { chains: !self.attributes.is_off(Attribute::CHAIN) }
+            Matching::Pattern {
+                chains: !self.attributes.is_off(Attribute::CHAIN),
+            }
         } else if self.has_stem() {
             Matching::WithoutSource
         } else {
@@ -93,13 +108,18 @@ impl Pattern<'_> {
         locations: &mut Locations,
         evaluator: &mut Evaluator,
     ) -> Result<()> {
-        let Some(commands) = self.commands else { return Ok(()) };
+        let Some(commands) = self.commands else {
+            return Ok(());
+        };
         let target = name::unquote(self.target);
-        let (to, to_extension) =
-            target.split_once('%').unwrap_or(("", target.get(DEFAULT.len()..).unwrap_or_default()));
+        let (to, to_extension) = target
+            .split_once('%')
+            .unwrap_or(("", target.get(DEFAULT.len()..).unwrap_or_default()));
         let source = self.source().map(name::unquote);
-        let (from, from_extension) =
-            source.as_deref().and_then(|source| source.split_once('%')).unwrap_or_default();
+        let (from, from_extension) = source
+            .as_deref()
+            .and_then(|source| source.split_once('%'))
+            .unwrap_or_default();
 
         let mut to_paths = Vec::new();
         let mut from_paths = Vec::new();
@@ -112,7 +132,11 @@ impl Pattern<'_> {
         to_paths.retain(|path| path != to);
         to_paths.push(to.to_owned());
         // As for an explicit dependent: a file that the build makes belongs in the first directory.
-        let index = if locations.may_be_made(from_extension) { from_paths.len() } else { 0 };
+        let index = if locations.may_be_made(from_extension) {
+            from_paths.len()
+        } else {
+            0
+        };
         from_paths.insert(index, from.to_owned());
 
         let switches = self.attributes.switches(evaluator.flags());
@@ -146,7 +170,10 @@ impl Pattern<'_> {
         let extension = name::split_extension(suffix).1;
         let position = self.entry.line.position();
         let path = evaluator.in_scope(position, |scope| search::path(extension, scope))?;
-        Ok(path.iter().map(|directory| inside(directory, prefix)).collect())
+        Ok(path
+            .iter()
+            .map(|directory| inside(directory, prefix))
+            .collect())
     }
 
     fn add_others(

@@ -19,7 +19,11 @@ pub fn expand_command(
     scope: &mut Scope,
 ) -> Result<String, Problem> {
     let lines: Vec<_> = text.split('\n').collect();
-    if !lines.iter().skip(1).any(|line| flow_directive(line).is_some()) {
+    if !lines
+        .iter()
+        .skip(1)
+        .any(|line| flow_directive(line).is_some())
+    {
         return scope.expand(text);
     }
     let mut expanded = scope.expand(lines[0])?;
@@ -66,7 +70,10 @@ pub fn take_files<'text>(
     sink: &mut dyn CommandSink,
 ) -> Result<Split, Problem> {
     let mut split = Split::default();
-    for part in syntax::parse(Rule::inline_line, command)?.into_iter().flatten() {
+    for part in syntax::parse(Rule::inline_line, command)?
+        .into_iter()
+        .flatten()
+    {
         if part.as_rule() != Rule::marker {
             split.command += part.as_str();
             continue;
@@ -82,7 +89,11 @@ pub fn take_files<'text>(
             }
         }
         let named = !written.is_empty();
-        let name = if named { written.to_owned() } else { sink.name_inline_file(keep) };
+        let name = if named {
+            written.to_owned()
+        } else {
+            sink.name_inline_file(keep)
+        };
         split.command += &name;
         split.files.push(InlineFile {
             name: with_newer(name),

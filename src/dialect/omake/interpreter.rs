@@ -37,7 +37,10 @@ impl ScriptInterpreter {
     pub fn new(makefile: &Makefile, request: &ReadRequest, shell: &Shell) -> Self {
         let mut macros = Macros::default();
         for stored in &makefile.macros {
-            macros.put(&makefile.texts[stored.name], makefile.texts[stored.value].to_owned());
+            macros.put(
+                &makefile.texts[stored.name],
+                makefile.texts[stored.value].to_owned(),
+            );
         }
         let keys = macros.get(hidden::UNCOMPARED).unwrap_or_default().lines();
         Self {
@@ -61,33 +64,48 @@ impl ScriptInterpreter {
         act: impl FnOnce(&mut JournaledHost) -> Value,
     ) -> Value {
         let directory = running.unwrap_or(&self.shell).directory.clone();
-        let shell = Shell { directory, ..self.shell.clone() };
+        let shell = Shell {
+            directory,
+            ..self.shell.clone()
+        };
         act(&mut JournaledHost::new(&self.request, &shell, &NoConsole))
     }
 
     /// Whether `%setenv` of this variable matters to a macro reference, and not only to programs.
     pub fn is_mentioned(&self, makefile: &Makefile, variable: &str) -> bool {
-        self.mentioned.get_or_init(|| mentioned_names(makefile)).contains(&variable.to_uppercase())
+        self.mentioned
+            .get_or_init(|| mentioned_names(makefile))
+            .contains(&variable.to_uppercase())
     }
 }
 
 fn mentioned_names(makefile: &Makefile) -> FxHashSet<String> {
-    let mut texts: Vec<_> =
-        makefile.macros.iter().map(|stored| &makefile.texts[stored.value]).collect();
+    let mut texts: Vec<_> = makefile
+        .macros
+        .iter()
+        .map(|stored| &makefile.texts[stored.value])
+        .collect();
     for command in makefile.commands.rows() {
-        let Some(line) = script_line::text(makefile, command) else { continue };
+        let Some(line) = script_line::text(makefile, command) else {
+            continue;
+        };
         // `%setenv PATH=$(PATH);bin` alone should not keep a script from being translated.
         if line.to_ascii_lowercase().contains("setenv") {
             continue;
         }
         texts.push(line);
         texts.extend(
-            makefile.locals[command.locals].iter().map(|local| &makefile.texts[local.value]),
+            makefile.locals[command.locals]
+                .iter()
+                .map(|local| &makefile.texts[local.value]),
         );
     }
     let references = texts.into_iter().flat_map(|text| text.split('$').skip(1));
-    let names = references
-        .filter_map(|rest| rest.strip_prefix(['(', '{'])?.split([')', '}', ',', ':']).next());
+    let names = references.filter_map(|rest| {
+        rest.strip_prefix(['(', '{'])?
+            .split([')', '}', ',', ':'])
+            .next()
+    });
     names.map(str::to_uppercase).collect()
 }
 

@@ -9,6 +9,8 @@ pub use crate::diagnostic::limit::{
 pub const MACRO_DEPTH: Limit = Limit::new("the nesting of macros", 200);
 pub const REFERENCES: Limit = Limit::new("the number of references in an expansion", 1_000_000);
 pub const INCLUDE_DEPTH: Limit = Limit::new("the nesting of %include or %do", 64);
-pub const ROUNDS: Limit =
-    Limit::new("the number of rounds and blocks in a file or script", 1_000_000);
+pub const ROUNDS: Limit = Limit::new(
+    "the number of rounds and blocks in a file or script",
+    1_000_000,
+);
 pub const LINES: Limit = Limit::new("the number of lines obeyed", 10_000_000);

@@ -43,7 +43,12 @@ impl<'text> MakefileLine<'text> {
             // A list goes on past an element that is commented out.
             is_continued = raw.trim_end().ends_with('\\');
         }
-        Self { raw, text, number, is_continued }
+        Self {
+            raw,
+            text,
+            number,
+            is_continued,
+        }
     }
 
     /// As it is written, for an inline file.
@@ -79,7 +84,8 @@ impl<'text> MakefileLine<'text> {
     /// Adds the line that continues this one.
     pub fn append(&mut self, next: &MakefileLine<'_>) {
         let indentation = usize::from(self.is_indented());
-        self.text.truncate(self.text.trim_end_matches(BLANKS).len().max(indentation));
+        self.text
+            .truncate(self.text.trim_end_matches(BLANKS).len().max(indentation));
         self.text.push(' ');
         self.text.push_str(next.text.trim_start());
         self.is_continued = next.is_continued;
@@ -91,7 +97,9 @@ fn without_comment(line: &str) -> (String, bool) {
     let mut kept = String::new();
     for (index, piece) in line.split('#').enumerate() {
         if index > 0 {
-            let Some(unescaped) = kept.strip_suffix('\\') else { return (kept, true) };
+            let Some(unescaped) = kept.strip_suffix('\\') else {
+                return (kept, true);
+            };
             kept.truncate(unescaped.len());
             kept.push('#');
         }
@@ -105,14 +113,18 @@ pub fn inline_count(text: &str) -> Result<usize, Problem> {
     if !text.contains("<<") || syntax::directive(text).is_some() {
         return Ok(0);
     }
-    let parts = syntax::parse(Rule::inline_line, text)?.into_iter().flatten();
+    let parts = syntax::parse(Rule::inline_line, text)?
+        .into_iter()
+        .flatten();
     Ok(parts.filter(|part| part.as_rule() == Rule::marker).count())
 }
 
 /// The lines of a file, which ends at a Ctrl+Z.
 pub fn split(text: &str) -> Vec<MakefileLine<'_>> {
     let text = text.split('\x1a').next().unwrap_or_default();
-    let unix_lines = text.split('\n').map(|line| line.strip_suffix('\r').unwrap_or(line));
+    let unix_lines = text
+        .split('\n')
+        .map(|line| line.strip_suffix('\r').unwrap_or(line));
     let mut physical = unix_lines.flat_map(|line| line.split('\r')).zip(1..);
     let mut lines = Vec::new();
     let mut start = Start::Fresh;
@@ -125,7 +137,9 @@ pub fn split(text: &str) -> Vec<MakefileLine<'_>> {
             if !has_break && !is_continued_directive {
                 break;
             }
-            let Some((raw, number)) = physical.next() else { break };
+            let Some((raw, number)) = physical.next() else {
+                break;
+            };
             let next = MakefileLine::new(raw, number, Start::Continuation);
             if has_break {
                 line.text.pop();
@@ -136,7 +150,11 @@ pub fn split(text: &str) -> Vec<MakefileLine<'_>> {
             }
         }
         if !keyword.is_some_and(syntax::Keyword::is_flow) {
-            start = if line.is_continued { Start::Continuation } else { Start::Fresh };
+            start = if line.is_continued {
+                Start::Continuation
+            } else {
+                Start::Fresh
+            };
         }
         lines.push(line);
     }

@@ -42,7 +42,9 @@ impl Locations {
             for target in entry.line.targets() {
                 locations.targets.insert(name::key(target), entry.file_kind);
                 if target.contains('%') {
-                    locations.made.insert(name::key(name::split_extension(target).1));
+                    locations
+                        .made
+                        .insert(name::key(name::split_extension(target).1));
                 } else if rules.attributes(entry, target).is_on(Attribute::PHONY) {
                     locations.phony.insert(name::key(target));
                 }
@@ -58,12 +60,15 @@ impl Locations {
 
     /// Whether an inference rule makes files of this kind.
     pub fn may_be_made(&self, file: &str) -> bool {
-        self.made.contains(&*name::fold_case(name::split_extension(file).1))
+        self.made
+            .contains(&*name::fold_case(name::split_extension(file).1))
     }
 
     /// The names that were found in another directory, each with its key.
     pub fn moved(&self) -> impl Iterator<Item = (&String, &Located)> {
-        self.located.iter().filter(|(_, name)| name.written != name.found)
+        self.located
+            .iter()
+            .filter(|(_, name)| name.written != name.found)
     }
 
     /// The file that a name stands for, if the build may make it.
@@ -86,7 +91,9 @@ impl Locations {
         let is_declared = |place: &str| has_directory(place) && self.declared_in(place).is_some();
         let place = if is_target || self.may_be_made(&file) {
             let host = evaluator.host();
-            let existing = places.iter().find(|place| is_declared(place) || host.exists(place));
+            let existing = places
+                .iter()
+                .find(|place| is_declared(place) || host.exists(place));
             existing.or(places.first()).map_or(&*file, String::as_str)
         } else if let Some(declared) = places.iter().find(|place| is_declared(place)) {
             declared
@@ -98,7 +105,11 @@ impl Locations {
         } else {
             name::quote_if_needed(place).into_owned()
         };
-        let located = Located { written: written.to_owned(), found: found.clone(), position };
+        let located = Located {
+            written: written.to_owned(),
+            found: found.clone(),
+            position,
+        };
         self.located.insert(key, located);
         Ok(Some(found))
     }

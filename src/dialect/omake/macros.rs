@@ -81,7 +81,9 @@ pub struct Macros {
 
 impl Macros {
     pub fn is_on(&self, switch: Switch) -> bool {
-        self.values.get(switch.name()).is_some_and(|value| value == "1")
+        self.values
+            .get(switch.name())
+            .is_some_and(|value| value == "1")
     }
 
     pub fn turn_on(&mut self, switch: Switch) {
@@ -102,7 +104,9 @@ impl Macros {
         if self.is_on(Switch::CaseSensitive) {
             return name;
         }
-        self.spellings.get(&name.to_uppercase()).map_or(name, String::as_str)
+        self.spellings
+            .get(&name.to_uppercase())
+            .map_or(name, String::as_str)
     }
 
     pub fn put(&mut self, name: &str, value: String) {
@@ -132,7 +136,9 @@ impl Macros {
 
     pub fn get_mut(&mut self, name: &str) -> Option<&mut String> {
         let spelling = self.spelling(name).to_owned();
-        self.values.get_mut(&spelling).filter(|value| *value != UNDEFINED)
+        self.values
+            .get_mut(&spelling)
+            .filter(|value| *value != UNDEFINED)
     }
 
     /// Notes what `%setenv` has done, since variables are macros too.
@@ -142,7 +148,11 @@ impl Macros {
 
     /// Every definition, in an order in which [`Self::put`] restores them.
     pub fn list(&self) -> Vec<(&str, &str)> {
-        let mut all: Vec<_> = self.values.iter().map(|(name, value)| (&**name, &**value)).collect();
+        let mut all: Vec<_> = self
+            .values
+            .iter()
+            .map(|(name, value)| (&**name, &**value))
+            .collect();
         all.sort_unstable_by_key(|&(name, _)| (name != Switch::CaseSensitive.name(), name));
         all
     }

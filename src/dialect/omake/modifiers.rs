@@ -69,7 +69,10 @@ fn replace(value: &str, from: &str, to: &str) -> Result<String, Problem> {
 /// The two sides, if the modifier is `from=to`. `Main=Test` is, although it starts as `M` does.
 fn replacement(modifier: &str) -> Result<Option<[&str; 2]>, Problem> {
     let has_own_text = ["<", ">", "@", "M\"", "N\"", "W "];
-    if has_own_text.iter().any(|start| modifier.trim_start().starts_with(start)) {
+    if has_own_text
+        .iter()
+        .any(|start| modifier.trim_start().starts_with(start))
+    {
         return Ok(None);
     }
     syntax::parts(Rule::replacement, modifier)
@@ -83,11 +86,18 @@ fn unescaped(text: &str) -> String {
 fn select(value: &str, letter: &str, pattern: &str, notation: Notation) -> Result<String, Problem> {
     let keeps_matches = letter == "M";
     let kept = |element: &str, matches: bool| {
-        Ok(if matches == keeps_matches { element.to_owned() } else { String::new() })
+        Ok(if matches == keeps_matches {
+            element.to_owned()
+        } else {
+            String::new()
+        })
     };
     if let Some(wildcard) = in_quotes(pattern.trim_end()) {
         return each(value, |element| {
-            kept(element, name::matches_wildcard(wildcard, &name::unquote(element)))
+            kept(
+                element,
+                name::matches_wildcard(wildcard, &name::unquote(element)),
+            )
         });
     }
     let expression = notation.compile(pattern)?;
@@ -123,7 +133,11 @@ pub fn apply_all(
     for (index, &written) in modifiers.iter().enumerate() {
         // Before a comma, two backslashes are one.
         let is_doubled = index + 1 < modifiers.len() && written.ends_with("\\\\");
-        let modifier = if is_doubled { &written[..written.len() - 1] } else { written };
+        let modifier = if is_doubled {
+            &written[..written.len() - 1]
+        } else {
+            written
+        };
         match modifier.trim() {
             "Q+" => quotes_join = true,
             "Q-" => quotes_join = false,
@@ -161,9 +175,9 @@ fn apply(value: &str, written: &str, scope: &mut Scope) -> Result<String, Proble
         ("B", _) => part(FilePart::Base),
         ("F", _) => part(FilePart::File),
         ("R", _) => part(FilePart::Root),
-        ("E", _) => {
-            each(value, |element| Ok(name::split_extension(&name::unquote(element)).1.to_owned()))
-        }
+        ("E", _) => each(value, |element| {
+            Ok(name::split_extension(&name::unquote(element)).1.to_owned())
+        }),
         ("P", _) => each(value, |element| {
             Ok(name::quote_if_needed(name::split_file(&name::unquote(element)).0).into())
         }),
@@ -171,7 +185,9 @@ fn apply(value: &str, written: &str, scope: &mut Scope) -> Result<String, Proble
         ("LC", _) => Ok(value.to_lowercase()),
         ("A" | "A/" | "A\\", _) => {
             let separator = if rest == "/" { "/" } else { "\\" };
-            each(value, |element| Ok(elements::absolute(element, separator, scope)))
+            each(value, |element| {
+                Ok(elements::absolute(element, separator, scope))
+            })
         }
         ("X", _) => each(value, |element| search::located(element, scope)),
         ("*" | "*F" | "*D", _) => each(value, |element| elements::wildcard(element, rest, scope)),

@@ -63,7 +63,9 @@ impl Predefined {
             Self::Target => recipe.target.to_owned(),
             Self::TargetRoot => modifiers::root(recipe.target),
             Self::Source => {
-                let source = recipe.source.or_else(|| files(recipe.dependents).first().copied());
+                let source = recipe
+                    .source
+                    .or_else(|| files(recipe.dependents).first().copied());
                 source.unwrap_or_default().to_owned()
             }
             Self::Sources => files(recipe.dependents).join(" "),
@@ -78,7 +80,9 @@ impl Predefined {
             Self::Directory => scope.host().directory(),
             Self::Version => VERSION.to_owned(),
             Self::FirstGoal => {
-                return Ok(words(&given(Given::Goals)).first().map(|&goal| goal.to_owned()));
+                return Ok(words(&given(Given::Goals))
+                    .first()
+                    .map(|&goal| goal.to_owned()));
             }
             Self::MakeStatus => "0".to_owned(),
             Self::Make => given(Given::Make),
@@ -92,13 +96,22 @@ impl Predefined {
 
 /// The dependents that the makefile names.
 fn files<'a>(dependents: &[&'a str]) -> Vec<&'a str> {
-    dependents.iter().copied().filter(|&name| name != ALWAYS).collect()
+    dependents
+        .iter()
+        .copied()
+        .filter(|&name| name != ALWAYS)
+        .collect()
 }
 
 /// The targets of `a + b :`. In a rule for `%.c + %.h` they share the stem of `target`.
 fn group(target: &str, macros: &Macros) -> String {
-    let Some(group) = macros.local(hidden::GROUP) else { return target.to_owned() };
-    match words(group).iter().find_map(|pattern| modifiers::stem(pattern, target)) {
+    let Some(group) = macros.local(hidden::GROUP) else {
+        return target.to_owned();
+    };
+    match words(group)
+        .iter()
+        .find_map(|pattern| modifiers::stem(pattern, target))
+    {
         Some(stem) => group.replace('%', stem),
         None => group.to_owned(),
     }

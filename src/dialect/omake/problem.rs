@@ -32,7 +32,11 @@ pub enum OmakeError {
     #[error("'{0}' is not a number")]
     NotANumber(String),
     #[error("{left} {operator} {right} has no value")]
-    NoValue { left: i64, operator: String, right: i64 },
+    NoValue {
+        left: i64,
+        operator: String,
+        right: i64,
+    },
     #[error("Unknown operator '%{0}'")]
     UnknownFunction(String),
 
@@ -119,6 +123,10 @@ pub fn message(diagnostic: &Diagnostic) -> String {
         Problem::NoWayToMake(name) => format!("Don't know how to make '{name}'"),
         other => other.to_string(),
     };
-    let end = if diagnostic.is_warning() { " (warning)." } else { "." };
+    let end = if diagnostic.is_warning() {
+        " (warning)."
+    } else {
+        "."
+    };
     format!("omake: {place}{text}{end}")
 }

@@ -35,7 +35,10 @@ impl<'run> Reader<'run> {
         let mut evaluator = Evaluator::new(host, request.flags);
         let emulates = evaluator.host().given(Given::Emulation).is_some();
         let mut defaults = Attributes::default();
-        defaults.set(Attribute::IGNORE, request.flags.contains(Flags::IGNORE_ERRORS));
+        defaults.set(
+            Attribute::IGNORE,
+            request.flags.contains(Flags::IGNORE_ERRORS),
+        );
         defaults.set(Attribute::SILENT, request.flags.contains(Flags::SILENT));
         let macros = evaluator.macros();
         macros.turn_off(Switch::CaseSensitive);
@@ -44,7 +47,13 @@ impl<'run> Reader<'run> {
         macros.put(".ALWAYS", "0".to_owned());
         let mut rules = Rules::default();
         rules.give_to_all(defaults, macros);
-        Self { evaluator, rules, kind: FileKind::BuiltIn, open: Vec::new(), lines_obeyed: 0 }
+        Self {
+            evaluator,
+            rules,
+            kind: FileKind::BuiltIn,
+            open: Vec::new(),
+            lines_obeyed: 0,
+        }
     }
 
     pub fn read(mut self, request: &ReadRequest) -> Result<Reading> {
@@ -58,7 +67,9 @@ impl<'run> Reader<'run> {
             Some(Input::Text(_)) => "-".to_owned(),
             None => "makefile".to_owned(),
         };
-        self.evaluator.macros().put("MAKEFILE", literal(&name::quote_if_needed(&first)));
+        self.evaluator
+            .macros()
+            .put("MAKEFILE", literal(&name::quote_if_needed(&first)));
         self.kind = FileKind::Initialization;
         if let Some(file) = files::initialization_file(self.evaluator.host())? {
             self.evaluator.macros().put("BUILTINS", file.name.clone());
@@ -78,8 +89,9 @@ impl<'run> Reader<'run> {
             Input::File(spelling) => {
                 let spelling = files::with_implied_extension(spelling, host);
                 let file = name::unquote(&spelling);
-                let text =
-                    host.read(&file)?.ok_or_else(|| Problem::FileNotFound(spelling.clone()))?;
+                let text = host
+                    .read(&file)?
+                    .ok_or_else(|| Problem::FileNotFound(spelling.clone()))?;
                 self.read_text(&spelling, Some(&file), &text)
             }
             Input::Text(text) => {
@@ -126,9 +138,9 @@ impl<'run> Reader<'run> {
         match cursor.advance(&self.rules, &mut self.evaluator)? {
             Reached::Nothing => Ok(()),
             Reached::Command(directive) => self.command(directive, position),
-            Reached::Statement(line) => {
-                self.statement(&line, cursor).map_err(|error| with_text(error, &line))
-            }
+            Reached::Statement(line) => self
+                .statement(&line, cursor)
+                .map_err(|error| with_text(error, &line)),
         }
     }
 
@@ -158,13 +170,17 @@ impl<'run> Reader<'run> {
         }
         let located = |problem| self.evaluator.error(position, problem);
         if line.is_indented() && self.rules.takes_script() {
-            let command = cursor.with_inline_files(text.trim_start()).map_err(located)?;
+            let command = cursor
+                .with_inline_files(text.trim_start())
+                .map_err(located)?;
             self.add_script_line(&command, position);
             return Ok(());
         }
         if let Some(definition) = Definition::parse(text).map_err(located)? {
             self.rules.close();
-            return self.evaluator.in_scope(position, |scope| definition.obey(scope));
+            return self
+                .evaluator
+                .in_scope(position, |scope| definition.obey(scope));
         }
         match syntax::parts(Rule::dependency, text).map_err(located)? {
             Some(parts) if !line.is_indented() => self.dependency_line(parts, position),
@@ -179,10 +195,13 @@ impl<'run> Reader<'run> {
         let start = excerpt(text.trim());
         // Working makefiles have such leftovers, as after a list that lost its backslash.
         if text.starts_with(BLANKS) && self.rules.has_any_from(FileKind::Makefile) {
-            self.evaluator.warn(position, OmakeWarning::StrayLine(start));
+            self.evaluator
+                .warn(position, OmakeWarning::StrayLine(start));
             return Ok(());
         }
-        Err(self.evaluator.error(position, OmakeError::UnknownLine(start)))
+        Err(self
+            .evaluator
+            .error(position, OmakeError::UnknownLine(start)))
     }
 
     fn dependency_line(&mut self, parts: [&str; 4], position: Position) -> Result<()> {
@@ -190,7 +209,11 @@ impl<'run> Reader<'run> {
         self.rules.close();
         let line = DependencyLine::expand([left, separator, right], position, &mut self.evaluator)?;
         if line.only_gives_attributes() {
-            self.rules.give(line.attributes(), line.dependents(0), self.evaluator.macros());
+            self.rules.give(
+                line.attributes(),
+                line.dependents(0),
+                self.evaluator.macros(),
+            );
             return Ok(());
         }
         if let [only] = line.targets() {

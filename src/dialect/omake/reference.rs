@@ -20,7 +20,11 @@ impl<'text> Reference<'text> {
             Some((name, rest)) => (name, Some(rest)),
             None => (head, None),
         };
-        let mut reference = Self { name, substitution: None, modifiers: Vec::new() };
+        let mut reference = Self {
+            name,
+            substitution: None,
+            modifiers: Vec::new(),
+        };
         // NMAKE's `$(@D)`
         if let Some(file @ ("@" | "*" | "**" | "?" | "<")) = name.strip_suffix(['D', 'B', 'F', 'R'])
         {

@@ -33,7 +33,10 @@ pub struct Rewriting<'text> {
 impl Notation {
     pub fn of(macros: &Macros) -> Self {
         let chosen = |directive| macros.get(directive)?.chars().next();
-        Self { escape: chosen(ESCAPE).unwrap_or('\\'), wildcard: chosen(WILDCARD).unwrap_or('.') }
+        Self {
+            escape: chosen(ESCAPE).unwrap_or('\\'),
+            wildcard: chosen(WILDCARD).unwrap_or('.'),
+        }
     }
 
     pub fn compile(self, written: &str) -> Result<Regex, Problem> {
@@ -73,7 +76,12 @@ impl Notation {
             return Ok(None);
         };
         let pattern = self.compile(pattern)?;
-        Ok(Some(Rewriting { pattern, replacement, is_global: flags == "g", escape: self.escape }))
+        Ok(Some(Rewriting {
+            pattern,
+            replacement,
+            is_global: flags == "g",
+            escape: self.escape,
+        }))
     }
 }
 
@@ -83,7 +91,10 @@ impl Rewriting<'_> {
         limit::EXPANSION_SIZE.check(text.len().saturating_mul(self.replacement.len()))?;
         // The regex crate takes a count of 0 for all.
         let count = usize::from(!self.is_global);
-        Ok(self.pattern.replacen(text, count, |found: &Captures<'_>| self.fill(found)).into_owned())
+        Ok(self
+            .pattern
+            .replacen(text, count, |found: &Captures<'_>| self.fill(found))
+            .into_owned())
     }
 
     /// The replacement alone, if the text has a match.

@@ -44,7 +44,10 @@ impl Rules {
     }
 
     pub fn has_any_from(&self, kind: FileKind) -> bool {
-        self.entries.iter().rev().any(|entry| entry.file_kind == kind)
+        self.entries
+            .iter()
+            .rev()
+            .any(|entry| entry.file_kind == kind)
     }
 
     /// Adds a line, whose script may follow. The first goal among them defines `FIRSTTARGET`.
@@ -57,7 +60,12 @@ impl Rules {
         {
             macros.put("FIRSTTARGET", literal(first));
         }
-        self.entries.push(Entry { line, file_kind, attributes, script: Vec::new() });
+        self.entries.push(Entry {
+            line,
+            file_kind,
+            attributes,
+            script: Vec::new(),
+        });
         self.is_open = true;
     }
 
@@ -77,7 +85,8 @@ impl Rules {
 
     /// `.REJECT_RULES`
     pub fn reject_inference_rules(&mut self) {
-        self.entries.retain(|entry| !entry.line.targets().iter().any(|name| name.contains('%')));
+        self.entries
+            .retain(|entry| !entry.line.targets().iter().any(|name| name.contains('%')));
     }
 
     pub fn defaults_mut(&mut self) -> &mut Attributes {

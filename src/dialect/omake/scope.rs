@@ -20,8 +20,12 @@ use crate::journal::Given;
 const INHERITED_OPTIONS: &str = "ADEIKNQRST";
 
 /// The files of a line that is in no script.
-pub const NO_RECIPE: RecipeContext<'static> =
-    RecipeContext { target: "", dependents: &[], newer: Some(&[]), source: None };
+pub const NO_RECIPE: RecipeContext<'static> = RecipeContext {
+    target: "",
+    dependents: &[],
+    newer: Some(&[]),
+    source: None,
+};
 
 /// Which predefined macros the expansions so far have referred to.
 #[derive(Clone, Copy, Debug, Default)]
@@ -74,12 +78,20 @@ impl<'a, 'run> Scope<'a, 'run> {
 
     /// Stops a script that is only being collected, since `what` needs its commands to have run.
     pub fn require_engine(&self, what: &str) -> Result<(), Problem> {
-        if self.is_live { Ok(()) } else { Err(Problem::NeedsEngine(Undecided::question(what))) }
+        if self.is_live {
+            Ok(())
+        } else {
+            Err(Problem::NeedsEngine(Undecided::question(what)))
+        }
     }
 
     /// The same where `what` changes a macro, which later scripts would see.
     pub fn require_engine_for_change(&self, what: &str) -> Result<(), Problem> {
-        if self.is_live { Ok(()) } else { Err(Problem::NeedsEngine(Undecided::macro_change(what))) }
+        if self.is_live {
+            Ok(())
+        } else {
+            Err(Problem::NeedsEngine(Undecided::macro_change(what)))
+        }
     }
 
     pub fn macros(&mut self) -> &mut Macros {
@@ -103,7 +115,9 @@ impl<'a, 'run> Scope<'a, 'run> {
     }
 
     fn predefined(&mut self, name: &str) -> Result<Option<String>, Problem> {
-        let Some(predefined) = Predefined::named(name) else { return Ok(None) };
+        let Some(predefined) = Predefined::named(name) else {
+            return Ok(None);
+        };
         match predefined {
             Predefined::Targets | Predefined::Target | Predefined::TargetRoot => {
                 self.usage.target = true;
@@ -148,11 +162,19 @@ impl<'a, 'run> Scope<'a, 'run> {
     fn options(&mut self) -> String {
         let mut letters = self.host.given(Given::Flags).unwrap_or_default();
         letters.retain(|letter| INHERITED_OPTIONS.contains(letter));
-        if letters.is_empty() { letters } else { format!("-{}", letters.to_ascii_lowercase()) }
+        if letters.is_empty() {
+            letters
+        } else {
+            format!("-{}", letters.to_ascii_lowercase())
+        }
     }
 
     fn variable_as_macro(&mut self, name: &str) -> Option<String> {
-        if self.macros.is_on(Switch::EnvironmentMacros) { self.variable(name) } else { None }
+        if self.macros.is_on(Switch::EnvironmentMacros) {
+            self.variable(name)
+        } else {
+            None
+        }
     }
 
     /// The variable as `%setenv` left it.
@@ -173,14 +195,19 @@ impl<'a, 'run> Scope<'a, 'run> {
         if let Some(value) = self.predefined(name)? {
             return Ok(value);
         }
-        let Some(written) = self.written(name) else { return Ok(String::new()) };
+        let Some(written) = self.written(name) else {
+            return Ok(String::new());
+        };
         let key = if self.macros.is_on(Switch::CaseSensitive) {
             name.to_owned()
         } else {
             name::fold_case(name).into_owned()
         };
         if self.active.contains(&key) {
-            let warning = OmakeWarning::RecursiveMacro { name: name.to_owned(), value: written };
+            let warning = OmakeWarning::RecursiveMacro {
+                name: name.to_owned(),
+                value: written,
+            };
             if !self.warnings.contains(&warning) {
                 self.warnings.push(warning);
             }
@@ -233,8 +260,11 @@ impl<'a, 'run> Scope<'a, 'run> {
 
     /// The value of `$(name,modifier,...)`, given its parts as written and as expanded.
     fn reference(&mut self, written: &[&str], parts: &[String]) -> Result<String, Problem> {
-        let Reference { name, substitution, modifiers } =
-            Reference::new(written, parts, self.macros)?;
+        let Reference {
+            name,
+            substitution,
+            modifiers,
+        } = Reference::new(written, parts, self.macros)?;
         let mut value = self.value(name)?;
         if newer::is_in(&value) && (substitution.is_some() || !modifiers.is_empty()) {
             self.require_engine("a modifier of .NEWSOURCES")?;

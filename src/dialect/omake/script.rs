@@ -38,7 +38,15 @@ impl<'a> ScriptRun<'a> {
         context: RecipeContext<'a>,
         sink: &'a mut dyn CommandSink,
     ) -> Self {
-        Self { interpreter, makefile, macros, context, sink, depth: 0, lines_obeyed: 0 }
+        Self {
+            interpreter,
+            makefile,
+            macros,
+            context,
+            sink,
+            depth: 0,
+            lines_obeyed: 0,
+        }
     }
 
     pub fn run(&mut self, recipe: Id<Recipe>) -> Result<()> {
@@ -47,7 +55,9 @@ impl<'a> ScriptRun<'a> {
         let mut flow = Flow::default();
         let mut index = 0;
         while let Some(command) = commands.get(index) {
-            let Some(text) = script_line::text(makefile, command) else { break };
+            let Some(text) = script_line::text(makefile, command) else {
+                break;
+            };
             self.lines_obeyed += 1;
             self.located(command.position, limit::LINES.check(self.lines_obeyed))?;
             // The variables of read-time loops lie below those of run-time loops.
@@ -56,7 +66,9 @@ impl<'a> ScriptRun<'a> {
             self.macros.insert_outer_locals(locals);
             let next = self.line(text, index, command.position, &mut flow);
             self.macros.remove_outer_locals(count);
-            let ControlFlow::Continue(next) = next? else { return Ok(()) };
+            let ControlFlow::Continue(next) = next? else {
+                return Ok(());
+            };
             index = next;
         }
         match flow.unclosed() {
@@ -77,8 +89,9 @@ impl<'a> ScriptRun<'a> {
         let text = self.located(position, prefixes.take(text))?;
         let directive = syntax::directive(text);
         if let Some(directive) = directive {
-            let control =
-                self.in_scope(position, |scope| flow.obey(directive, index, position, scope))?;
+            let control = self.in_scope(position, |scope| {
+                flow.obey(directive, index, position, scope)
+            })?;
             if let Control::Next(next) = control {
                 return Ok(ControlFlow::Continue(next));
             }
@@ -109,13 +122,21 @@ impl<'a> ScriptRun<'a> {
     ) -> Result<()> {
         let whole = self.context;
         let usage = self.in_scope(position, |scope| scope.expand(text).map(|_| scope.usage()))?;
-        let list = if usage.new_sources { whole.newer } else { Some(whole.dependents) };
+        let list = if usage.new_sources {
+            whole.newer
+        } else {
+            Some(whole.dependents)
+        };
         let Some(list) = list else {
             let undecided = Undecided::question("! with .NEWSOURCES");
             return Err(self.error(position, Problem::NeedsEngine(undecided)));
         };
         for one in list.chunks(1).filter(|one| one[0] != ALWAYS) {
-            self.context = RecipeContext { dependents: one, newer: Some(one), ..whole };
+            self.context = RecipeContext {
+                dependents: one,
+                newer: Some(one),
+                ..whole
+            };
             obey(self)?;
         }
         self.context = whole;
@@ -125,7 +146,10 @@ impl<'a> ScriptRun<'a> {
     /// Gives the sink a command for each line that `text` expands to.
     fn shell_line(&mut self, text: &str, mut prefixes: Prefixes, position: Position) -> Result<()> {
         let (mut text, mut recursive) = self.in_scope(position, |scope| {
-            Ok((inline::expand_command(text, position, scope)?, scope.usage().make))
+            Ok((
+                inline::expand_command(text, position, scope)?,
+                scope.usage().make,
+            ))
         })?;
         let emulates = self.macros.is_on(Switch::EmulateNmake);
         if emulates {
@@ -135,7 +159,11 @@ impl<'a> ScriptRun<'a> {
         while let Some(line) = lines.next() {
             let line = self.located(position, prefixes.take(line))?;
             let split = inline::take_files(line, &mut lines, self.sink);
-            let inline::Split { mut command, epilogue, files } = self.located(position, split)?;
+            let inline::Split {
+                mut command,
+                epilogue,
+                files,
+            } = self.located(position, split)?;
             if !emulates {
                 command = self.located(position, shell_line::for_cmd(&(command + &epilogue)))?;
             }
@@ -192,7 +220,11 @@ impl<'a> ScriptRun<'a> {
                     self.run_silently(complaint(message), 0, position)?;
                 }
                 let status = status.unwrap_or(i32::from(keyword != Keyword::Exit));
-                let tolerated = if keyword == Keyword::Error { prefixes.tolerated } else { 0 };
+                let tolerated = if keyword == Keyword::Error {
+                    prefixes.tolerated
+                } else {
+                    0
+                };
                 self.run_silently(format!("exit {status}"), tolerated, position)?;
             }
             _ => {}

@@ -22,7 +22,11 @@ pub struct ScriptLine {
 
 impl ScriptLine {
     pub fn new(text: &str, locals: &[Local], position: Position) -> Self {
-        Self { text: text.to_owned(), locals: locals.to_vec(), position }
+        Self {
+            text: text.to_owned(),
+            locals: locals.to_vec(),
+            position,
+        }
     }
 
     /// The line as a command with one fragment of unexpanded text. `outer` is bound outside the
@@ -32,8 +36,10 @@ impl ScriptLine {
         let mut store = |text: &str| makefile.texts.push(&text.replace('\0', ""));
         let text = store(&self.text);
         let locals = outer.into_iter().chain(&self.locals);
-        let locals =
-            locals.map(|local| Macro { name: store(&local.name), value: store(&local.value) });
+        let locals = locals.map(|local| Macro {
+            name: store(&local.name),
+            value: store(&local.value),
+        });
         Command {
             position: self.position,
             fragments: makefile.fragments.extend([Fragment::Text(text)]),

@@ -16,7 +16,11 @@ const PRODUCTS: [&str; 6] = [".dll", ".exe", ".lib", ".o", ".obj", ".res"];
 
 /// The name in that directory. The current one is spelled as nothing.
 pub fn inside(directory: &str, file: &str) -> String {
-    if name::key(directory) == "." { file.to_owned() } else { name::join(directory, file) }
+    if name::key(directory) == "." {
+        file.to_owned()
+    } else {
+        name::join(directory, file)
+    }
 }
 
 pub fn has_directory(file: &str) -> bool {
@@ -35,7 +39,9 @@ pub fn path(extension: &str, scope: &mut Scope) -> Result<Vec<String>, Problem> 
         list.extend([";.;", &scope.value("VPATH")?]);
     }
     let directories = list.split(';').flat_map(words);
-    Ok(directories.map(|directory| name::unquote(directory).into_owned()).collect())
+    Ok(directories
+        .map(|directory| name::unquote(directory).into_owned())
+        .collect())
 }
 
 /// The names that a file may have, best first. There are none if it is not searched for.
@@ -45,7 +51,10 @@ pub fn places(file: &str, scope: &mut Scope) -> Result<Vec<String>, Problem> {
     }
     let extension = name::fold_case(name::split_extension(file).1);
     let directories = path(&extension, scope)?;
-    let mut places: Vec<_> = directories.iter().map(|directory| inside(directory, file)).collect();
+    let mut places: Vec<_> = directories
+        .iter()
+        .map(|directory| inside(directory, file))
+        .collect();
     if !places.is_empty() && !PRODUCTS.contains(&&*extension) {
         places.push(file.to_owned());
     }
@@ -55,13 +64,19 @@ pub fn places(file: &str, scope: &mut Scope) -> Result<Vec<String>, Problem> {
 /// The modifier `X`: the name that the element has along its search path.
 pub fn located(element: &str, scope: &mut Scope) -> Result<String, Problem> {
     let places = places(&name::unquote(element), scope)?;
-    let Some(first) = places.first() else { return Ok(element.to_owned()) };
+    let Some(first) = places.first() else {
+        return Ok(element.to_owned());
+    };
     // The script's own files have been found already, so a translation can name them.
     let recipe = scope.recipe();
     let key = name::key(element);
     for own in recipe.dependents.iter().chain([&recipe.target]) {
         let is_namesake = name::key(name::split_file(own).1) == key;
-        if is_namesake && places.iter().any(|place| name::key(place) == name::key(own)) {
+        if is_namesake
+            && places
+                .iter()
+                .any(|place| name::key(place) == name::key(own))
+        {
             return Ok((*own).to_owned());
         }
     }

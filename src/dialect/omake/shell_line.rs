@@ -40,8 +40,12 @@ impl Prefixes {
 /// The command as cmd.exe must get it.
 pub fn for_cmd(command: &str) -> Result<String, Problem> {
     let joined = sequence(command)?;
-    let mut pieces: Vec<_> =
-        joined.as_deref().unwrap_or(command).split('"').map(str::to_owned).collect();
+    let mut pieces: Vec<_> = joined
+        .as_deref()
+        .unwrap_or(command)
+        .split('"')
+        .map(str::to_owned)
+        .collect();
     for unquoted in pieces.iter_mut().step_by(2) {
         for (own, cmd) in [("\\<", "^<"), ("\\>", "^>"), ("\\|", "^|"), (">>&", ">&")] {
             *unquoted = unquoted.replace(own, cmd);
@@ -55,7 +59,9 @@ fn sequence(command: &str) -> Result<Option<String>, Problem> {
     if !command.starts_with('(') {
         return Ok(None);
     }
-    let Some(parts) = syntax::parse(Rule::sequence, command)? else { return Ok(None) };
+    let Some(parts) = syntax::parse(Rule::sequence, command)? else {
+        return Ok(None);
+    };
     let mut joined = String::new();
     let mut operator = "";
     let mut after = "";
@@ -116,9 +122,21 @@ impl<'text> Message<'text> {
     pub fn new(argument: &'text str) -> Result<Self, Problem> {
         let [text, operator, file] =
             syntax::parts(Rule::message, argument)?.unwrap_or([argument, "", ""]);
-        let unended = if text == "-n" { Some("") } else { text.strip_prefix("-n ") };
-        let text = unended.unwrap_or(text).replace("\\<", "<").replace("\\>", ">");
-        Ok(Self { text, ends_line: unended.is_none(), operator, file })
+        let unended = if text == "-n" {
+            Some("")
+        } else {
+            text.strip_prefix("-n ")
+        };
+        let text = unended
+            .unwrap_or(text)
+            .replace("\\<", "<")
+            .replace("\\>", ">");
+        Ok(Self {
+            text,
+            ends_line: unended.is_none(),
+            operator,
+            file,
+        })
     }
 
     /// The text, unless it goes to a file.

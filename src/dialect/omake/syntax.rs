@@ -75,13 +75,20 @@ pub const BLANKS: [char; 2] = [' ', '\t'];
 /// The parts of `text` by this rule, or `None` if it does not match.
 pub fn parse(rule: Rule, text: &str) -> Result<Option<Pairs<'_, Rule>>, Problem> {
     limit::EXPRESSION_DEPTH.check_brackets(text, &[*b"()", *b"{}", *b"[]"])?;
-    Ok(Grammar::parse(rule, text).ok().and_then(|mut pairs| pairs.next()).map(Pair::into_inner))
+    Ok(Grammar::parse(rule, text)
+        .ok()
+        .and_then(|mut pairs| pairs.next())
+        .map(Pair::into_inner))
 }
 
 /// The texts of the first parts; those that are absent are empty.
 pub fn parts<const COUNT: usize>(rule: Rule, text: &str) -> Result<Option<[&str; COUNT]>, Problem> {
-    let Some(mut pairs) = parse(rule, text)? else { return Ok(None) };
-    Ok(Some(std::array::from_fn(|_| pairs.next().map_or("", |pair| pair.as_str()))))
+    let Some(mut pairs) = parse(rule, text)? else {
+        return Ok(None);
+    };
+    Ok(Some(std::array::from_fn(|_| {
+        pairs.next().map_or("", |pair| pair.as_str())
+    })))
 }
 
 /// The directive on a line.
@@ -89,7 +96,10 @@ pub fn directive(text: &str) -> Option<Directive<'_>> {
     if !text.trim_start().starts_with(['%', '!']) {
         return None;
     }
-    let mut pairs = Grammar::parse(Rule::directive, text).ok()?.next()?.into_inner();
+    let mut pairs = Grammar::parse(Rule::directive, text)
+        .ok()?
+        .next()?
+        .into_inner();
     let word = pairs.next()?.as_str();
     let argument = pairs.next()?.as_str();
     let keyword = match word.to_ascii_lowercase().as_str() {
@@ -125,7 +135,9 @@ pub fn directive(text: &str) -> Option<Directive<'_>> {
 
 /// The blank-separated elements of a text. Quotes join, and stay.
 pub fn words(text: &str) -> Vec<&str> {
-    let lines = text.lines().filter_map(|line| Grammar::parse(Rule::words, line).ok());
+    let lines = text
+        .lines()
+        .filter_map(|line| Grammar::parse(Rule::words, line).ok());
     lines
         .flat_map(Pairs::flatten)
         .filter(|pair| pair.as_rule() == Rule::word)
@@ -136,13 +148,18 @@ pub fn words(text: &str) -> Vec<&str> {
 /// A leading number and the rest, as `%abort` and `%error` take them.
 pub fn status_and_message(text: &str) -> (Option<i32>, &str) {
     let (first, rest) = text.split_once([' ', '\t']).unwrap_or((text, ""));
-    first.parse().map_or((None, text), |status| (Some(status), rest.trim_start()))
+    first
+        .parse()
+        .map_or((None, text), |status| (Some(status), rest.trim_start()))
 }
 
 /// The name and value of `%setenv name [=] value`.
 pub fn variable_and_value(text: &str) -> (&str, &str) {
     let (variable, value) = text.split_once(['=', ' ', '\t']).unwrap_or((text, ""));
-    (variable, value.trim_start().strip_prefix('=').unwrap_or(value).trim())
+    (
+        variable,
+        value.trim_start().strip_prefix('=').unwrap_or(value).trim(),
+    )
 }
 
 /// Refuses a non-breaking space outside quotes, where it would silently become part of a name.

@@ -19,7 +19,12 @@ use crate::ir::{
 /// The tables, but for their files and macros.
 pub fn fill(rules: &Rules, evaluator: &mut Evaluator) -> Result<Makefile> {
     let locations = Locations::new(rules);
-    let mut builder = TableBuilder { rules, evaluator, locations, makefile: Makefile::default() };
+    let mut builder = TableBuilder {
+        rules,
+        evaluator,
+        locations,
+        makefile: Makefile::default(),
+    };
     let mut targets = Vec::new();
     let mut patterns = Vec::new();
     for entry in rules.entries() {
@@ -28,7 +33,11 @@ pub fn fill(rules: &Rules, evaluator: &mut Evaluator) -> Result<Makefile> {
     let patterns = inference::ranked(patterns);
     builder.add_targets(targets, &patterns)?;
     for pattern in &patterns {
-        pattern.add_to(&mut builder.makefile, &mut builder.locations, builder.evaluator)?;
+        pattern.add_to(
+            &mut builder.makefile,
+            &mut builder.locations,
+            builder.evaluator,
+        )?;
     }
     builder.add_aliases();
     builder.add_special_targets();
@@ -56,7 +65,9 @@ impl Target<'_> {
                 let is_elsewhere = name::split_file(dependent).0 != name::split_file(&self.name).0;
                 is_elsewhere && pattern.connects(&self.name, dependent)
             };
-            let Some(index) = self.dependents.iter().position(is_source) else { continue };
+            let Some(index) = self.dependents.iter().position(is_source) else {
+                continue;
+            };
             // `$<` is the first dependent.
             self.dependents[..=index].rotate_right(1);
             self.dependents.extend(pattern.others().cloned());
@@ -86,7 +97,10 @@ impl<'a> TableBuilder<'a, '_> {
         let line = &entry.line;
         let mut names = line.targets().to_vec();
         for name in names.iter_mut().filter(|name| !is_pattern(name)) {
-            if let Some(found) = self.locations.locate(name, line.position(), self.evaluator)? {
+            if let Some(found) = self
+                .locations
+                .locate(name, line.position(), self.evaluator)?
+            {
                 *name = found;
             }
         }
@@ -95,16 +109,34 @@ impl<'a> TableBuilder<'a, '_> {
             let attributes = self.rules.attributes(entry, target);
             let dependents = line.dependents(index);
             if is_pattern(target) {
-                patterns.push(Pattern { entry, target, dependents, attributes, commands });
+                patterns.push(Pattern {
+                    entry,
+                    target,
+                    dependents,
+                    attributes,
+                    commands,
+                });
             } else if self.locations.declared_in(target) != Some(entry.file_kind) {
                 // A makefile's target replaces one of the initialization file.
             } else if line.is_group() && index > 0 {
                 // The first of a group runs the script, and the others wait for it.
                 let dependents = line.targets()[..1].to_vec();
-                targets.push(Target { entry, name, dependents, attributes, commands: None });
+                targets.push(Target {
+                    entry,
+                    name,
+                    dependents,
+                    attributes,
+                    commands: None,
+                });
             } else {
                 let dependents = dependents.to_vec();
-                targets.push(Target { entry, name, dependents, attributes, commands });
+                targets.push(Target {
+                    entry,
+                    name,
+                    dependents,
+                    attributes,
+                    commands,
+                });
             }
         }
         Ok(())
@@ -116,13 +148,19 @@ impl<'a> TableBuilder<'a, '_> {
             return None;
         }
         let group = if entry.line.is_group() {
-            Some(Local { name: hidden::GROUP.to_owned(), value: targets.join(" ") })
+            Some(Local {
+                name: hidden::GROUP.to_owned(),
+                value: targets.join(" "),
+            })
         } else {
             None
         };
         let makefile = &mut self.makefile;
-        let commands: Vec<_> =
-            entry.script.iter().map(|line| line.store(group.as_ref(), makefile)).collect();
+        let commands: Vec<_> = entry
+            .script
+            .iter()
+            .map(|line| line.store(group.as_ref(), makefile))
+            .collect();
         Some(makefile.commands.extend(commands))
     }
 
@@ -148,7 +186,9 @@ impl<'a> TableBuilder<'a, '_> {
             self.note_attributes(name, &target);
         }
         if !uncompared.is_empty() {
-            self.evaluator.macros().put(hidden::UNCOMPARED, uncompared.join("\n"));
+            self.evaluator
+                .macros()
+                .put(hidden::UNCOMPARED, uncompared.join("\n"));
         }
         Ok(())
     }
@@ -170,8 +210,9 @@ impl<'a> TableBuilder<'a, '_> {
             dependents.push(Dependent::named(makefile.names.intern(ALWAYS)));
         }
         let switches = target.attributes.switches(self.evaluator.flags());
-        let recipe =
-            target.commands.map(|commands| makefile.recipes.push(Recipe { commands, switches }));
+        let recipe = target
+            .commands
+            .map(|commands| makefile.recipes.push(Recipe { commands, switches }));
         let name = makefile.names.intern(&target.name);
         let dependents = makefile.dependents.extend(dependents);
         makefile.add_block(Block {
@@ -210,7 +251,9 @@ impl<'a> TableBuilder<'a, '_> {
 
     fn dependent(&mut self, written: &str, position: Position) -> Result<Dependent> {
         // NMAKE's `{dir;dir}name`
-        let braced = written.strip_prefix('{').and_then(|rest| rest.split_once('}'));
+        let braced = written
+            .strip_prefix('{')
+            .and_then(|rest| rest.split_once('}'));
         if let Some((directories, file)) = braced {
             return Ok(self.dependent_along(directories, file));
         }
@@ -222,7 +265,9 @@ impl<'a> TableBuilder<'a, '_> {
         }
         let file = name::unquote(written);
         let extension = name::split_extension(&file).1;
-        let path = self.evaluator.in_scope(position, |scope| search::path(extension, scope))?;
+        let path = self
+            .evaluator
+            .in_scope(position, |scope| search::path(extension, scope))?;
         Ok(self.dependent_along(&path.join(";"), written))
     }
 

@@ -11,19 +11,28 @@ use crate::ir::{FileMacro, FilePart};
 /// An argument without the quotes that protect its blanks and commas.
 fn bare(argument: &str) -> &str {
     let argument = argument.trim();
-    argument.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(argument)
+    argument
+        .strip_prefix('"')
+        .and_then(|rest| rest.strip_suffix('"'))
+        .unwrap_or(argument)
 }
 
 /// The value of the transformation with these parts. The first letter of its name chooses it:
 /// separators, root, match or translate.
 pub fn apply(parts: &[String]) -> Result<String, Problem> {
-    let Some((function, arguments)) = parts.split_first() else { return Ok(String::new()) };
-    let letter = function.trim().chars().next().map(|first| first.to_ascii_lowercase());
+    let Some((function, arguments)) = parts.split_first() else {
+        return Ok(String::new());
+    };
+    let letter = function
+        .trim()
+        .chars()
+        .next()
+        .map(|first| first.to_ascii_lowercase());
     match (letter, arguments) {
         (Some('s'), [separator, list]) => join(list, bare(separator)),
-        (Some('r'), [list]) => {
-            each(list, |file| Ok(FileMacro::Target.select(FilePart::Base, file)))
-        }
+        (Some('r'), [list]) => each(list, |file| {
+            Ok(FileMacro::Target.select(FilePart::Base, file))
+        }),
         (Some('m'), [pattern, list]) => {
             let mut elements = words(list);
             elements.retain(|file| name::matches_wildcard(bare(pattern), &name::unquote(file)));
@@ -41,7 +50,11 @@ pub fn apply(parts: &[String]) -> Result<String, Problem> {
         }
         _ => {
             let name = function.clone();
-            Err(OmakeError::UnsupportedTransformation { name, arguments: arguments.len() }.into())
+            Err(OmakeError::UnsupportedTransformation {
+                name,
+                arguments: arguments.len(),
+            }
+            .into())
         }
     }
 }

@@ -39,7 +39,12 @@ pub fn read(
     purpose: Purpose,
     context: &Context<'_>,
 ) -> Result<Box<dyn Loaded>> {
-    let Context { arguments, options, shell, .. } = context;
+    let Context {
+        arguments,
+        options,
+        shell,
+        ..
+    } = context;
     let started = SystemTime::now();
     let program = match &shell.config.own_program {
         Some(path) if purpose != Purpose::Translate => shell.config.files.windows_name(path),
@@ -72,7 +77,12 @@ pub fn read(
         started,
     };
     let reading = loader.load(&mut request)?;
-    Ok(Box::new(LoadedTables { dialect, request, reading, started }))
+    Ok(Box::new(LoadedTables {
+        dialect,
+        request,
+        reading,
+        started,
+    }))
 }
 
 /// What the arguments ask the reader for. `program` starts `$(MAKE)`.
@@ -87,8 +97,16 @@ pub(super) fn request(
         makefiles.extend(default_makefile(dialect, shell));
     }
     let mut given = arguments.given.clone();
-    if let Some(home) = shell.config.own_program.as_ref().and_then(|program| program.parent()) {
-        given.insert(Given::ProgramDirectory, shell.config.files.windows_name(home));
+    if let Some(home) = shell
+        .config
+        .own_program
+        .as_ref()
+        .and_then(|program| program.parent())
+    {
+        given.insert(
+            Given::ProgramDirectory,
+            shell.config.files.windows_name(home),
+        );
     }
     let mut make = name::quote_if_needed(program).into_owned();
     if let Some(option) = dialect::option_for(dialect) {
@@ -117,10 +135,14 @@ impl LoadedTables {
     /// Prints the listing of `/P` if it is asked for, and finds the goals. Without `/P`, a run needs
     /// a makefile or a goal.
     fn start_run(&mut self, goals: &[String], context: &Context<'_>) -> Result<Vec<Id<Name>>> {
-        let Reading { makefile, flags, .. } = &mut self.reading;
+        let Reading {
+            makefile, flags, ..
+        } = &mut self.reading;
         let lists = flags.contains(Flags::PRINT_TABLES);
         if lists {
-            context.console.print(&listing::listing(makefile, context.console)?);
+            context
+                .console
+                .print(&listing::listing(makefile, context.console)?);
         }
         let goals = makefile.goals_for(&quoted(goals));
         if goals.is_empty() && self.request.inputs.is_empty() && !lists {
@@ -138,7 +160,9 @@ impl Loaded for LoadedTables {
         context: &Context<'_>,
     ) -> MayHalt<()> {
         let goals = self.start_run(goals, context)?;
-        let Reading { makefile, flags, .. } = self.reading;
+        let Reading {
+            makefile, flags, ..
+        } = self.reading;
         let limit = JobLimit::new(context.options.jobs.map(Into::into), context.jobserver)?;
         let mut shell = context.shell.clone();
         export(&makefile, flags, &mut shell.environment);
@@ -178,7 +202,12 @@ impl Loaded for LoadedTables {
     ) -> MayHalt<Translation> {
         let goals = quoted(request.goals);
         let root = translation::for_planner(self.dialect, self.reading, context.arguments, goals);
-        Ok(translation::translate(root, self.started, request, context)?)
+        Ok(translation::translate(
+            root,
+            self.started,
+            request,
+            context,
+        )?)
     }
 
     fn freeze(
@@ -186,19 +215,35 @@ impl Loaded for LoadedTables {
         templates: &Templates,
         context: &Context<'_>,
     ) -> MayHalt<FrozenObject> {
-        let Self { dialect, request, reading, started } = &*self;
-        let source = freezing::Source { request, reading, shell: context.shell, started: *started };
+        let Self {
+            dialect,
+            request,
+            reading,
+            started,
+        } = &*self;
+        let source = freezing::Source {
+            request,
+            reading,
+            shell: context.shell,
+            started: *started,
+        };
         let bytes = source.freeze(dialect.name(), templates)?;
         let Some(Input::File(first)) = self.request.inputs.first() else {
             return Err(Problem::NothingToRead.into());
         };
-        Ok(FrozenObject { name: format!("{}.mo", name::unquote(first)), bytes })
+        Ok(FrozenObject {
+            name: format!("{}.mo", name::unquote(first)),
+            bytes,
+        })
     }
 }
 
 /// The goals as a makefile spells them.
 fn quoted(goals: &[String]) -> Vec<String> {
-    goals.iter().map(|goal| name::quote_if_needed(goal).into_owned()).collect()
+    goals
+        .iter()
+        .map(|goal| name::quote_if_needed(goal).into_owned())
+        .collect()
 }
 
 /// Sets the variables that the makefile's commands get.

@@ -24,11 +24,17 @@ pub struct Source<'a> {
 impl Source<'_> {
     /// The bytes of the object, which only `dialect` will use.
     pub fn freeze(&self, dialect: &str, templates: &Templates) -> Result<Vec<u8>> {
-        let Reading { makefile, journal, flags } = self.reading;
+        let Reading {
+            makefile,
+            journal,
+            flags,
+        } = self.reading;
         let Some(makefiles) = self.request.files() else {
             return Err(Problem::Translation("standard input cannot be frozen".to_owned()).into());
         };
-        let marks = journal.files().map(|(name, content)| self.mark(name, content.bytes()));
+        let marks = journal
+            .files()
+            .map(|(name, content)| self.mark(name, content.bytes()));
         let tables = Tables {
             makefile: Cow::Borrowed(makefile),
             journal: Cow::Borrowed(journal),
@@ -36,12 +42,20 @@ impl Source<'_> {
             toggled_flags: (self.request.flags ^ *flags).bits(),
             code_page: self.shell.config.code_page.name().to_owned(),
         };
-        let contents = frozen::Contents { dialect, file_option: "/F", makefiles, journal };
+        let contents = frozen::Contents {
+            dialect,
+            file_option: "/F",
+            makefiles,
+            journal,
+        };
         contents.assemble(&tables.encode()?, templates)
     }
 
     fn mark(&self, name: &str, bytes: &[u8]) -> Mark {
         let fingerprint = existing_file(name, self.shell).and_then(|path| Fingerprint::of(&path));
-        Mark::new(bytes, fingerprint.filter(|file| file.was_settled_by(self.started)))
+        Mark::new(
+            bytes,
+            fingerprint.filter(|file| file.was_settled_by(self.started)),
+        )
     }
 }

@@ -76,10 +76,15 @@ impl<'run> JournaledHost<'run> {
         let mut replay = self.recorder.finish();
         // A command may have changed a file since its fingerprint vouched for it. If none has run,
         // the disk still has those bytes.
-        let has_run = replay.entries.iter().any(|entry| matches!(entry, Entry::Command { .. }));
+        let has_run = replay
+            .entries
+            .iter()
+            .any(|entry| matches!(entry, Entry::Command { .. }));
         let mut frozen_texts = if has_run { frozen_texts() } else { Vec::new() }.into_iter();
         for entry in &mut replay.entries {
-            let Entry::Read { name, content } = entry else { continue };
+            let Entry::Read { name, content } = entry else {
+                continue;
+            };
             let frozen = frozen_texts.next();
             if matches!(content, Content::Unread) {
                 *content = match frozen {
@@ -99,9 +104,10 @@ impl<'run> JournaledHost<'run> {
 
     fn content(&mut self, name: &str) -> Result<Option<Content>, Problem> {
         let recalled = self.recorder.recall(|entry| match entry {
-            Entry::Read { name: asked, content } if name::key(&asked) == name::key(name) => {
-                Some(Some(content))
-            }
+            Entry::Read {
+                name: asked,
+                content,
+            } if name::key(&asked) == name::key(name) => Some(Some(content)),
             Entry::Absent(asked) if asked == name => Some(None),
             _ => None,
         });
@@ -110,7 +116,10 @@ impl<'run> JournaledHost<'run> {
             None => self.files.content(name)?,
         };
         self.recorder.record(match &content {
-            Some(content) => Entry::Read { name: name.to_owned(), content: content.clone() },
+            Some(content) => Entry::Read {
+                name: name.to_owned(),
+                content: content.clone(),
+            },
             None => Entry::Absent(name.to_owned()),
         });
         Ok(content)
@@ -134,7 +143,10 @@ impl<'run> JournaledHost<'run> {
             && let Some(fingerprint) = self.path(name).and_then(|path| Fingerprint::of(&path))
             && mark.vouches_for(fingerprint)
         {
-            self.recorder.record(Entry::Read { name: name.to_owned(), content: Content::Unread });
+            self.recorder.record(Entry::Read {
+                name: name.to_owned(),
+                content: Content::Unread,
+            });
             return Ok(FileState::Same);
         }
         Ok(match (self.content(name)?, mark) {
@@ -157,21 +169,38 @@ impl<'run> JournaledHost<'run> {
             _ => None,
         });
         let found = recalled.unwrap_or_else(|| self.files.exists(name));
-        self.recorder.record(Entry::Exists { name: name.to_owned(), found });
+        self.recorder.record(Entry::Exists {
+            name: name.to_owned(),
+            found,
+        });
         found
     }
 
     /// The names that a wildcard matches. Nothing is on an unmapped drive.
     pub fn matches(&mut self, pattern: &str) -> Vec<String> {
         let recalled = self.recorder.recall(|entry| match entry {
-            Entry::Wildcard { pattern: asked, names } if asked == pattern => Some(names),
+            Entry::Wildcard {
+                pattern: asked,
+                names,
+            } if asked == pattern => Some(names),
             _ => None,
         });
         let names = recalled.unwrap_or_else(|| {
-            let found = self.shell.config.files.matches(&self.shell.directory, pattern);
-            found.into_iter().flatten().map(|found| found.name).collect()
+            let found = self
+                .shell
+                .config
+                .files
+                .matches(&self.shell.directory, pattern);
+            found
+                .into_iter()
+                .flatten()
+                .map(|found| found.name)
+                .collect()
         });
-        self.recorder.record(Entry::Wildcard { pattern: pattern.to_owned(), names: names.clone() });
+        self.recorder.record(Entry::Wildcard {
+            pattern: pattern.to_owned(),
+            names: names.clone(),
+        });
         names
     }
 
@@ -205,7 +234,11 @@ impl<'run> JournaledHost<'run> {
     }
 
     pub(super) fn ask(&mut self, question: Question) -> Option<String> {
-        let Shell { config, directory, environment } = self.original;
+        let Shell {
+            config,
+            directory,
+            environment,
+        } = self.original;
         let value = match &question {
             Question::Argument(name) => self.arguments.get(name).cloned(),
             Question::ArgumentInAnyCase(name) => self.request.macro_in_any_case(name),
@@ -231,7 +264,11 @@ impl<'run> JournaledHost<'run> {
             return Err(Problem::CommandsRefused(text.trim().to_owned()));
         }
         let recalled = self.recorder.recall(|entry| match entry {
-            Entry::Command { text: asked, exit_code, .. } if asked == text => Some(exit_code),
+            Entry::Command {
+                text: asked,
+                exit_code,
+                ..
+            } if asked == text => Some(exit_code),
             _ => None,
         });
         let exit_code = match recalled {
@@ -242,13 +279,20 @@ impl<'run> JournaledHost<'run> {
         // The next line often includes what the command wrote.
         self.shell.config.files.forget_guesses();
         let position = position.into();
-        self.recorder.record(Entry::Command { text: text.to_owned(), position, exit_code });
+        self.recorder.record(Entry::Command {
+            text: text.to_owned(),
+            position,
+            exit_code,
+        });
         Ok(exit_code)
     }
 
     /// Sets a variable for all later commands, or removes it.
     pub fn export(&mut self, name: &str, value: Option<String>) {
-        self.recorder.record(Entry::Export { name: name.to_owned(), value: value.clone() });
+        self.recorder.record(Entry::Export {
+            name: name.to_owned(),
+            value: value.clone(),
+        });
         self.set_variable(name.to_owned(), value);
     }
 
@@ -275,6 +319,8 @@ impl<'run> JournaledHost<'run> {
     }
 
     fn was_replayed(&mut self, is_this: impl FnOnce(&Entry) -> bool) -> bool {
-        self.recorder.recall(|entry| is_this(&entry).then_some(())).is_some()
+        self.recorder
+            .recall(|entry| is_this(&entry).then_some(()))
+            .is_some()
     }
 }

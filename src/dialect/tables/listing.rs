@@ -13,13 +13,20 @@ const TEMPLATE: &str = include_str!("../../../templates/listing.txt.j2");
 
 /// A line for each target, in the shape that editors can jump to.
 pub fn targets(makefile: &Makefile) -> impl Iterator<Item = String> {
-    let firsts = makefile.blocks.iter().filter(|&(id, block)| is_first(makefile, id, block));
+    let firsts = makefile
+        .blocks
+        .iter()
+        .filter(|&(id, block)| is_first(makefile, id, block));
     firsts.map(|(_, first)| {
         let mut blocks = makefile.blocks_of(makefile.names.node(first.target));
         let block = blocks.find(|block| block.recipe.is_some()).unwrap_or(first);
         let location = makefile.location(block.position);
         let name = makefile.names.spelling(block.target);
-        let remark = if makefile.default_goal() == Some(first.target) { " (default)" } else { "" };
+        let remark = if makefile.default_goal() == Some(first.target) {
+            " (default)"
+        } else {
+            ""
+        };
         format!("{}({}) : {name}{remark}", location.file, location.line)
     })
 }
@@ -54,7 +61,9 @@ pub fn listing(makefile: &Makefile, console: &dyn Console) -> Result<String> {
         if block.independent {
             targets.push(target(makefile, &[block]));
         } else if is_first(makefile, id, block) {
-            let blocks: Vec<_> = makefile.blocks_of(makefile.names.node(block.target)).collect();
+            let blocks: Vec<_> = makefile
+                .blocks_of(makefile.names.node(block.target))
+                .collect();
             targets.push(target(makefile, &blocks));
         }
     }
@@ -70,7 +79,10 @@ fn is_ignored(makefile: &Makefile, rule: &Rule) -> bool {
         return false;
     }
     let extension = &makefile.texts[rule.from_extension];
-    !makefile.suffixes.iter().any(|suffix| suffix.eq_ignore_ascii_case(extension))
+    !makefile
+        .suffixes
+        .iter()
+        .any(|suffix| suffix.eq_ignore_ascii_case(extension))
 }
 
 /// The entry of a target that these blocks describe together.
@@ -83,11 +95,18 @@ fn target(makefile: &Makefile, blocks: &[&Block]) -> Value {
             DependentKind::Named(name) => spell(name).to_owned(),
             DependentKind::Searched(search) => {
                 let search = makefile.searches[search];
-                format!("{{{}}}{}", &makefile.texts[search.directories], spell(search.name))
+                format!(
+                    "{{{}}}{}",
+                    &makefile.texts[search.directories],
+                    spell(search.name)
+                )
             }
         })
         .collect();
-    let block = blocks.iter().find(|block| block.recipe.is_some()).unwrap_or(&blocks[0]);
+    let block = blocks
+        .iter()
+        .find(|block| block.recipe.is_some())
+        .unwrap_or(&blocks[0]);
     let switches = block.switches;
     let flags = [
         (switches.display, "-d"),
@@ -104,7 +123,9 @@ fn target(makefile: &Makefile, blocks: &[&Block]) -> Value {
 }
 
 fn commands(makefile: &Makefile, recipe: Option<Id<Recipe>>) -> Vec<String> {
-    let list = recipe.map(|recipe| makefile.recipes[recipe].commands).unwrap_or_default();
+    let list = recipe
+        .map(|recipe| makefile.recipes[recipe].commands)
+        .unwrap_or_default();
     makefile.commands[list]
         .iter()
         .map(|command| modifiers(command) + &spell(makefile, command.fragments))
@@ -130,10 +151,17 @@ fn spell(makefile: &Makefile, fragments: List<Fragment>) -> String {
         Fragment::Text(text) => makefile.texts[text].to_owned(),
         Fragment::File(which, part) => file_macro(which, part),
         Fragment::FirstDependent(parts) => {
-            let letters =
-                [(parts.drive, 'd'), (parts.path, 'p'), (parts.base, 'f'), (parts.extension, 'e')];
-            let letters: String =
-                letters.iter().filter(|(set, _)| *set).map(|(_, letter)| letter).collect();
+            let letters = [
+                (parts.drive, 'd'),
+                (parts.path, 'p'),
+                (parts.base, 'f'),
+                (parts.extension, 'e'),
+            ];
+            let letters: String = letters
+                .iter()
+                .filter(|(set, _)| *set)
+                .map(|(_, letter)| letter)
+                .collect();
             format!("%|{letters}F")
         }
         Fragment::Call(function, arguments) => {

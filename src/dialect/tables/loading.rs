@@ -68,12 +68,15 @@ impl<'a> Loader<'a> {
             Some(found) => self.open(&found, request)?,
             None => self.dialect.read_tables(request, self.host(request))?,
         };
-        self.dialect.attach(&mut reading.makefile, request, self.shell);
+        self.dialect
+            .attach(&mut reading.makefile, request, self.shell);
         Ok(reading)
     }
 
     fn find_object(&self, request: &ReadRequest) -> Option<Found> {
-        let Input::File(first) = request.inputs.first()? else { return None };
+        let Input::File(first) = request.inputs.first()? else {
+            return None;
+        };
         let first = name::unquote(first).into_owned();
         let (stem, extension) = name::split_extension(&first);
         let first_path = existing_file(&first, self.shell);
@@ -82,11 +85,21 @@ impl<'a> Loader<'a> {
         {
             let has_makefile = stem != first && existing_file(stem, self.shell).is_some();
             let beside = has_makefile.then(|| stem.to_owned());
-            return Some(Found { name: first, path: path.clone(), beside, is_named: true });
+            return Some(Found {
+                name: first,
+                path: path.clone(),
+                beside,
+                is_named: true,
+            });
         }
         let name = format!("{first}.mo");
         let path = existing_file(&name, self.shell)?;
-        Some(Found { name, path, beside: first_path.and(Some(first)), is_named: false })
+        Some(Found {
+            name,
+            path,
+            beside: first_path.and(Some(first)),
+            is_named: false,
+        })
     }
 
     fn open(&self, found: &Found, request: &mut ReadRequest) -> Result<Reading> {
@@ -130,15 +143,20 @@ impl<'a> Loader<'a> {
     ) -> Result<Reading> {
         let makefiles = object.manifest.makefiles.clone();
         if found.is_named {
-            request.inputs.splice(..1, makefiles.iter().cloned().map(Input::File));
+            request
+                .inputs
+                .splice(..1, makefiles.iter().cloned().map(Input::File));
         }
         let keys = |files: &[String]| files.iter().map(|file| name::key(file)).collect::<Vec<_>>();
-        let is_for_request = request.files().is_some_and(|files| keys(&files) == keys(&makefiles));
+        let is_for_request = request
+            .files()
+            .is_some_and(|files| keys(&files) == keys(&makefiles));
 
         let mut host = self.host(request);
         // With its first makefile gone, the object stands for all of its files that are missing.
-        let stands_alone =
-            makefiles.first().is_none_or(|first| existing_file(first, self.shell).is_none());
+        let stands_alone = makefiles
+            .first()
+            .is_none_or(|first| existing_file(first, self.shell).is_none());
         if stands_alone {
             let texts = object.texts().map_err(|flaw| unusable(found, &flaw))?;
             for (file, bytes) in object.manifest.files.iter().zip(texts) {
@@ -200,8 +218,12 @@ impl<'a> Loader<'a> {
     }
 
     fn write_object(&self, path: &Path, request: &ReadRequest, reading: &Reading) -> Result<()> {
-        let source =
-            freezing::Source { request, reading, shell: self.shell, started: self.started };
+        let source = freezing::Source {
+            request,
+            reading,
+            shell: self.shell,
+            started: self.started,
+        };
         let bytes = source.freeze(self.dialect.name(), &Templates::new(None))?;
         write_whole(path, |out| out.write_all(&bytes)).map_err(|error| {
             Problem::CannotWrite(path.display().to_string(), error.to_string()).into()
@@ -214,7 +236,11 @@ fn reading_from(tables: Tables<'_>, host: JournaledHost<'_>, flags: Flags) -> Re
     let (journal, exports) = host.finish();
     let mut makefile = tables.makefile.into_owned();
     makefile.exports = exports;
-    Reading { makefile, journal, flags: flags ^ Flags::from_bits_truncate(tables.toggled_flags) }
+    Reading {
+        makefile,
+        journal,
+        flags: flags ^ Flags::from_bits_truncate(tables.toggled_flags),
+    }
 }
 
 fn unusable(found: &Found, flaw: &Flaw) -> Problem {

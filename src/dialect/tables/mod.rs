@@ -52,7 +52,11 @@ pub trait TableDialect: Dialect {
 
 /// [`Dialect::repetition`] for a dialect that reads tables.
 pub fn repetition(arguments: &Arguments) -> Result<Repetition> {
-    if let Some(letter) = (arguments.flags & Flags::DIVERTING).letters().chars().next() {
+    if let Some(letter) = (arguments.flags & Flags::DIVERTING)
+        .letters()
+        .chars()
+        .next()
+    {
         return Err(unfit_for_verify(&format!("/{letter}")));
     }
     if arguments.error_file.is_some() {

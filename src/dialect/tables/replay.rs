@@ -14,7 +14,10 @@ pub fn first_change<'a>(
     journal::replay(
         &tables.journal,
         &tables.marks,
-        &mut Replay { host, makefile: &tables.makefile },
+        &mut Replay {
+            host,
+            makefile: &tables.makefile,
+        },
     )
 }
 
@@ -49,7 +52,11 @@ impl World for Replay<'_, '_> {
                     return Ok(Some(Change::Wildcard(pattern)));
                 }
             }
-            Entry::Command { text, position, exit_code } => {
+            Entry::Command {
+                text,
+                position,
+                exit_code,
+            } => {
                 let position = Position::from(*position);
                 let now = self.host.run(text, position).map_err(|problem| {
                     Diagnostic::from(problem).at(self.makefile.location(position))

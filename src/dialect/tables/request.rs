@@ -63,7 +63,10 @@ impl ReadRequest {
         if self.macro_style == MacroStyle::Private {
             return self.macros.iter().cloned().collect();
         }
-        let twins = self.macros.iter().map(|(name, value)| (name.to_uppercase(), value.clone()));
+        let twins = self
+            .macros
+            .iter()
+            .map(|(name, value)| (name.to_uppercase(), value.clone()));
         let mut values = BTreeMap::new();
         values.extend(twins.chain(self.macros.iter().rev().cloned()));
         values
@@ -71,7 +74,10 @@ impl ReadRequest {
 
     /// The value of the last macro whose name, in upper case, is `upper_case_name`.
     pub fn macro_in_any_case(&self, upper_case_name: &str) -> Option<String> {
-        let last = self.macros.iter().rfind(|(name, _)| name.to_uppercase() == upper_case_name);
+        let last = self
+            .macros
+            .iter()
+            .rfind(|(name, _)| name.to_uppercase() == upper_case_name);
         last.map(|(_, value)| value.clone())
     }
 

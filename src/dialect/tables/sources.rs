@@ -21,7 +21,10 @@ pub struct SourceFiles<'run> {
 
 impl<'run> SourceFiles<'run> {
     pub fn new(shell: &'run Shell) -> Self {
-        Self { shell, stand_ins: FxHashMap::default() }
+        Self {
+            shell,
+            stand_ins: FxHashMap::default(),
+        }
     }
 
     /// Gives a file a content for when it is not on the disk.
@@ -52,20 +55,31 @@ impl<'run> SourceFiles<'run> {
         limit::FILE_SIZE.check(size)?;
         // A pipe or device has no size to go by.
         let mut bytes = Vec::with_capacity(size + 1);
-        file.take(limit::FILE_SIZE.max() as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+        file.take(limit::FILE_SIZE.max() as u64 + 1)
+            .read_to_end(&mut bytes)
+            .map_err(unreadable)?;
         limit::FILE_SIZE.check(bytes.len())?;
         Ok(Some(Content::new(bytes)))
     }
 
     /// What the disk says of a file, if there is one.
     pub fn property(&self, property: Property, name: &str) -> Option<String> {
-        let path = self.shell.config.files.locate(&self.shell.directory, name).ok()?;
+        let path = self
+            .shell
+            .config
+            .files
+            .locate(&self.shell.directory, name)
+            .ok()?;
         let file = path.metadata().ok()?;
         Some(match property {
             Property::Kind => if file.is_dir() { "directory" } else { "file" }.to_owned(),
-            Property::Time => {
-                file.modified().ok()?.duration_since(UNIX_EPOCH).ok()?.as_secs().to_string()
-            }
+            Property::Time => file
+                .modified()
+                .ok()?
+                .duration_since(UNIX_EPOCH)
+                .ok()?
+                .as_secs()
+                .to_string(),
             Property::Empty => u8::from(file.len() == 0).to_string(),
             Property::Writable => u8::from(!file.permissions().readonly()).to_string(),
         })

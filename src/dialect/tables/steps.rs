@@ -37,7 +37,10 @@ pub fn summarize(
             steps.push(StepSummary {
                 target: names.target.to_owned(),
                 dependents: names.dependents.into_iter().map(str::to_owned).collect(),
-                commands: commands.into_iter().map(|command| command.text.into_string()).collect(),
+                commands: commands
+                    .into_iter()
+                    .map(|command| command.text.into_string())
+                    .collect(),
             });
         }
     }

@@ -8,16 +8,24 @@ fn translated(blocks: &str) -> String {
     let directory = tempfile::tempdir().unwrap();
     let makefile = format!("first :\n\techo first\n{blocks}");
     std::fs::write(directory.path().join("Makefile"), makefile).unwrap();
-    Reader::new(directory.path()).read().unwrap().emit(Format::Ninja, &[]).unwrap();
+    Reader::new(directory.path())
+        .read()
+        .unwrap()
+        .emit(Format::Ninja, &[])
+        .unwrap();
     std::fs::read_to_string(directory.path().join("build.ninja")).unwrap()
 }
 
 #[test]
 fn a_chain_of_pseudotargets() {
     assert_linear(|size| {
-        let chain = numbered(size, |number| format!("p{number} : p{}\n\techo link\n", number + 1));
+        let chain = numbered(size, |number| {
+            format!("p{number} : p{}\n\techo link\n", number + 1)
+        });
         assert_eq!(
-            translated(&format!("{chain}p{size} :\n")).matches("\nbuild p").count(),
+            translated(&format!("{chain}p{size} :\n"))
+                .matches("\nbuild p")
+                .count(),
             size + 1
         );
     });

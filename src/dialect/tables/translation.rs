@@ -45,7 +45,11 @@ pub fn translate(
             },
         },
     )?;
-    Ok(Translation { graph, report, is_quiet: context.arguments.flags.contains(Flags::QUIET) })
+    Ok(Translation {
+        graph,
+        report,
+        is_quiet: context.arguments.flags.contains(Flags::QUIET),
+    })
 }
 
 /// A reading, with the words that read it the same way again.
@@ -66,10 +70,21 @@ pub fn for_planner(
     for (name, value) in &arguments.macros {
         words.push(format!("{name}={value}"));
     }
-    let Reading { makefile, journal, flags } = reading;
+    let Reading {
+        makefile,
+        journal,
+        flags,
+    } = reading;
     let flags = (flags & Flags::LASTING).letters();
     let notes = dialect.report_notes(&makefile);
-    plan::Invocation { makefile, journal, flags, arguments: words, goals, notes }
+    plan::Invocation {
+        makefile,
+        journal,
+        flags,
+        arguments: words,
+        goals,
+        notes,
+    }
 }
 
 /// Reads the makefile of a recursive call. Nothing runs, and nothing is printed or written.

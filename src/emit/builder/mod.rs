@@ -208,7 +208,13 @@ impl<'a> GraphBuilder<'a> {
 
     /// The graph and its report. `command_line` is the command that is writing them.
     pub fn finish(mut self, command_line: &str) -> Result<(Graph, Report)> {
-        let GraphOptions { format, host, output, config, .. } = self.options;
+        let GraphOptions {
+            format,
+            host,
+            output,
+            config,
+            ..
+        } = self.options;
         let mut pools = Vec::new();
         if format.builds() {
             pools = self.pools.assign(&mut self.edges);
@@ -226,7 +232,9 @@ impl<'a> GraphBuilder<'a> {
             host,
             output: output.to_owned(),
             command_line: one_line(command_line),
-            regeneration: self.rerun.map(|rerun| rerun.into_regeneration(host, &self.edges)),
+            regeneration: self
+                .rerun
+                .map(|rerun| rerun.into_regeneration(host, &self.edges)),
             paths: self.paths.into_names(),
             preamble: self.preamble,
             rules: self.rules.into_rules(),

@@ -15,13 +15,18 @@ pub struct Pools(BTreeMap<String, Pool>);
 
 impl Pools {
     pub fn join(&mut self, name: &str, depth: u32, edge: EdgeId) {
-        let pool = self.0.entry(name.to_owned()).or_insert(Pool { depth, members: Vec::new() });
+        let pool = self.0.entry(name.to_owned()).or_insert(Pool {
+            depth,
+            members: Vec::new(),
+        });
         pool.members.push(edge);
     }
 
     /// The pools that can hold a command back. The others would only make GNU make serial.
     fn limiting(&self) -> impl Iterator<Item = &Pool> {
-        self.0.values().filter(|pool| pool.members.len() > pool.depth as usize)
+        self.0
+            .values()
+            .filter(|pool| pool.members.len() > pool.depth as usize)
     }
 
     pub fn any_limits(&self) -> bool {

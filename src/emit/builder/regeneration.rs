@@ -31,7 +31,10 @@ pub struct Rerun {
 
 impl Rerun {
     pub(super) fn into_regeneration(self, host: Host, edges: &[Edge]) -> Regeneration {
-        let settings = self.variables.iter().map(|(name, value)| format!("{name}={value}"));
+        let settings = self
+            .variables
+            .iter()
+            .map(|(name, value)| format!("{name}={value}"));
         // A build tool's command is one line.
         let variables: Vec<_> = settings.filter(|setting| !setting.contains('\n')).collect();
         let template = ScriptTemplate::new(match host {
@@ -43,7 +46,11 @@ impl Rerun {
             command => super::one_line(&self.command),
             variables,
         });
-        Regeneration { sources: unmade(&self.inputs, edges), inputs: self.inputs, command }
+        Regeneration {
+            sources: unmade(&self.inputs, edges),
+            inputs: self.inputs,
+            command,
+        }
     }
 }
 
@@ -55,5 +62,9 @@ fn unmade(paths: &[PathId], edges: &[Edge]) -> Vec<PathId> {
             *flag = true;
         }
     }
-    paths.iter().copied().filter(|&path| !is_made[path as usize]).collect()
+    paths
+        .iter()
+        .copied()
+        .filter(|&path| !is_made[path as usize])
+        .collect()
 }

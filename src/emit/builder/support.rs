@@ -17,7 +17,11 @@ pub struct SupportFiles {
 
 impl SupportFiles {
     pub(super) fn new(directory: String) -> Self {
-        Self { directory, contents: BTreeMap::new(), taken: FxHashSet::default() }
+        Self {
+            directory,
+            contents: BTreeMap::new(),
+            taken: FxHashSet::default(),
+        }
     }
 
     pub fn directory(&self) -> &str {

@@ -14,7 +14,13 @@ use crate::shell::print::Host;
 fn build_for(format: &str, host: Host, fill: impl FnOnce(&mut GraphBuilder<'_>)) -> Graph {
     let format = &Templates::new(None).format(format).unwrap();
     let config = &Arc::default();
-    let options = GraphOptions { format, host, output: "out", config, launcher: Some("ccache") };
+    let options = GraphOptions {
+        format,
+        host,
+        output: "out",
+        config,
+        launcher: Some("ccache"),
+    };
     let mut builder = GraphBuilder::new(options, Report::default());
     fill(&mut builder);
     builder.finish("nmake").unwrap().0
@@ -26,8 +32,14 @@ fn build(fill: impl FnOnce(&mut GraphBuilder<'_>)) -> Graph {
 
 fn add_command(builder: &mut GraphBuilder<'_>, output: &str) -> EdgeId {
     let group = Edge::group(builder.intern_path(output), Vec::new(), None);
-    let command = CommandLine { console: true, ..output.to_owned().into() };
-    builder.add_edge(Edge { kind: command.into(), ..group })
+    let command = CommandLine {
+        console: true,
+        ..output.to_owned().into()
+    };
+    builder.add_edge(Edge {
+        kind: command.into(),
+        ..group
+    })
 }
 
 fn names<'a>(graph: &'a Graph, paths: &[PathId]) -> Vec<&'a str> {
@@ -66,7 +78,9 @@ fn the_always_edge_is_added_once_under_a_free_name() {
         assert_eq!(builder.always(), builder.always());
     });
 
-    let [edge] = &graph.edges[..] else { panic!("{graph:?}") };
+    let [edge] = &graph.edges[..] else {
+        panic!("{graph:?}")
+    };
     assert_eq!(graph.path(edge.output), "nmake-always@1");
     assert!(edge.phony && edge.inputs.is_empty());
 }
@@ -131,7 +145,9 @@ fn regeneration_knows_its_sources_and_is_one_line_for_each_host() {
             builder.regenerate_with(Rerun {
                 inputs,
                 makefile: "my makefile".to_owned(),
-                variables: variables.map(|(name, value)| (name.into(), value.into())).into(),
+                variables: variables
+                    .map(|(name, value)| (name.into(), value.into()))
+                    .into(),
                 command: "nmake X\nY".to_owned(),
             });
             add_command(builder, "made");
@@ -156,7 +172,11 @@ fn a_repeated_compilation_is_listed_once() {
         }
     });
 
-    let directories: Vec<_> = graph.compilations.iter().map(|entry| &entry.directory).collect();
+    let directories: Vec<_> = graph
+        .compilations
+        .iter()
+        .map(|entry| &entry.directory)
+        .collect();
     assert_eq!(directories, ["/a", "/b"]);
 }
 
@@ -172,7 +192,10 @@ fn a_short_sh_action_is_inline_and_a_longer_one_is_an_input() {
     });
 
     assert_eq!(names(&graph, &inputs), ["out.d/dir_a.sh"]);
-    assert_eq!(graph.support, [("out.d/dir_a.sh".into(), "cd x\nccache cc -c a.c\n".into())]);
+    assert_eq!(
+        graph.support,
+        [("out.d/dir_a.sh".into(), "cd x\nccache cc -c a.c\n".into())]
+    );
 }
 
 #[test]

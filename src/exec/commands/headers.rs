@@ -20,9 +20,10 @@ pub fn compiler_directory(
     config: &ShellConfig,
 ) -> Option<PathBuf> {
     command.text.pieces().find_map(|piece| match piece {
-        Piece::Compiler(compiler) if compiler.can_show_includes => {
-            config.files.locate(&action.directory, &compiler.directory).ok()
-        }
+        Piece::Compiler(compiler) if compiler.can_show_includes => config
+            .files
+            .locate(&action.directory, &compiler.directory)
+            .ok(),
         _ => None,
     })
 }

@@ -21,14 +21,19 @@ pub struct InlineFiles {
 /// A fresh name for an inline file that the makefile left unnamed.
 pub fn name_inline_file(shell: &Shell, keep: bool) -> String {
     let files = &shell.config.files;
-    let chosen =
-        shell.environment.get("TMP").and_then(|name| files.locate(&shell.directory, name).ok());
+    let chosen = shell
+        .environment
+        .get("TMP")
+        .and_then(|name| files.locate(&shell.directory, name).ok());
     let directory = match chosen {
         Some(chosen) if chosen.is_dir() => chosen,
         _ if keep => shell.directory.clone(),
         _ => std::env::temp_dir(),
     };
-    let file = format!("nm{:X}.tmp", RandomState::new().hash_one(std::process::id()) >> 16);
+    let file = format!(
+        "nm{:X}.tmp",
+        RandomState::new().hash_one(std::process::id()) >> 16
+    );
     name::quote_if_needed(&files.windows_name(&directory.join(file))).into_owned()
 }
 
@@ -37,7 +42,9 @@ impl InlineFiles {
     pub fn write(&self, shell: &Shell, file: &InlineFile) -> Result<(), Problem> {
         let name = file.name.to_str();
         let failed = |reason: String| Problem::CannotCreateInlineFile(name.to_string(), reason);
-        shell.may_write(&name).map_err(|error| Problem::Refused(error.to_string()))?;
+        shell
+            .may_write(&name)
+            .map_err(|error| Problem::Refused(error.to_string()))?;
         let path = shell.config.files.locate(&shell.directory, &name);
         let path = path.map_err(|error| failed(error.to_string()))?;
         let text = file.content.to_str().replace('\n', "\r\n");
@@ -48,12 +55,25 @@ impl InlineFiles {
             shell.config.code_page.encode_for_programs(&text)
         };
         let mut options = std::fs::File::options();
-        options.write(true).create(true).truncate(true).create_new(!file.named);
-        let mut opened = options.open(&path).map_err(|error| failed(error.to_string()))?;
+        options
+            .write(true)
+            .create(true)
+            .truncate(true)
+            .create_new(!file.named);
+        let mut opened = options
+            .open(&path)
+            .map_err(|error| failed(error.to_string()))?;
         // A file to keep is temporary too, until it is whole.
-        let mut temporary = self.temporary.lock().unwrap_or_else(PoisonError::into_inner);
-        temporary.entry(path.clone()).or_insert_with(|| Cleanup::removing(path.clone()));
-        opened.write_all(&bytes).map_err(|error| failed(error.to_string()))?;
+        let mut temporary = self
+            .temporary
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        temporary
+            .entry(path.clone())
+            .or_insert_with(|| Cleanup::removing(path.clone()));
+        opened
+            .write_all(&bytes)
+            .map_err(|error| failed(error.to_string()))?;
         if file.keep {
             temporary.remove(&path);
         }
@@ -63,7 +83,12 @@ impl InlineFiles {
 
 impl Drop for InlineFiles {
     fn drop(&mut self) {
-        for path in self.temporary.get_mut().unwrap_or_else(PoisonError::into_inner).keys() {
+        for path in self
+            .temporary
+            .get_mut()
+            .unwrap_or_else(PoisonError::into_inner)
+            .keys()
+        {
             // A command may have moved or deleted it.
             let _ = std::fs::remove_file(path);
         }

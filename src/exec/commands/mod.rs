@@ -24,7 +24,10 @@ pub struct CommandRunner {
 
 impl CommandRunner {
     pub fn new(config: Arc<ShellConfig>) -> Self {
-        Self { config, inline_files: InlineFiles::default() }
+        Self {
+            config,
+            inline_files: InlineFiles::default(),
+        }
     }
 
     pub fn run(&self, job: &Job, streams: &Streams, console: &dyn Console) -> JobResult {
@@ -43,8 +46,17 @@ impl CommandRunner {
             result: JobResult::default(),
         };
         let failure = running.run_commands().err();
-        let Shell { directory, environment, .. } = running.shell;
-        JobResult { failure, directory, environment, ..running.result }
+        let Shell {
+            directory,
+            environment,
+            ..
+        } = running.shell;
+        JobResult {
+            failure,
+            directory,
+            environment,
+            ..running.result
+        }
     }
 }
 
@@ -76,7 +88,14 @@ impl RunningJob<'_> {
         Ok(())
     }
 
-    fn apply(&mut self, Setting { name, value, expands }: &Setting) {
+    fn apply(
+        &mut self,
+        Setting {
+            name,
+            value,
+            expands,
+        }: &Setting,
+    ) {
         if *expands {
             self.follow_quietly(&format!("set \"{name}={value}\""));
         } else if value.is_empty() {
@@ -116,7 +135,11 @@ impl RunningJob<'_> {
 
     fn echo(&self, command: &Command, text: &str) {
         if self.job.dry_run == Some(DryRun::CommandsAndInlineFiles) {
-            for line in command.inline_files.iter().flat_map(inline_files::as_commands) {
+            for line in command
+                .inline_files
+                .iter()
+                .flat_map(inline_files::as_commands)
+            {
                 self.console.print(&format!("\t{line}"));
             }
         }
@@ -133,7 +156,10 @@ impl RunningJob<'_> {
         if job.dry_run.is_some() {
             // `!CMDSWITCHES +N` must reach the child just as /N does.
             let mut child = self.shell.clone();
-            let flags = format!("N{}", child.environment.get("MAKEFLAGS").unwrap_or_default());
+            let flags = format!(
+                "N{}",
+                child.environment.get("MAKEFLAGS").unwrap_or_default()
+            );
             child.environment.set("MAKEFLAGS", &flags);
             return match &job.action.shell {
                 ShellKind::Cmd => child.run(text, self.streams),
@@ -144,7 +170,13 @@ impl RunningJob<'_> {
         }
         if let ShellKind::Sh { program } = &job.action.shell {
             let output = job.captures_output.then_some(&mut self.result.output);
-            return sh::run(program.as_deref(), command, &self.shell, self.streams, output);
+            return sh::run(
+                program.as_deref(),
+                command,
+                &self.shell,
+                self.streams,
+                output,
+            );
         }
         if job.collects_headers
             && let Some(directory) =
@@ -164,8 +196,11 @@ impl RunningJob<'_> {
         let failed =
             |error| ShellError::Refused(format!("cannot collect a compiler's output: {error}"));
         let file = Arc::new(tempfile::tempfile().map_err(failed)?);
-        let streams =
-            Streams { output: Some(file.clone()), is_console: true, ..self.streams.clone() };
+        let streams = Streams {
+            output: Some(file.clone()),
+            is_console: true,
+            ..self.streams.clone()
+        };
         let mut shell = self.shell.clone();
         headers::ask_for_english(&mut shell.environment);
         let ended = shell.run(line, &streams);
@@ -180,9 +215,15 @@ impl RunningJob<'_> {
     /// Performs the line if it is a lasting `cd` or `set`, and shows nothing. A dry run needs that
     /// for the sake of its recursive calls.
     fn follow_quietly(&mut self, line: &str) {
-        let Some(effect) = lasting_effect(line) else { return };
+        let Some(effect) = lasting_effect(line) else {
+            return;
+        };
         let sink = tempfile::tempfile().ok().map(Arc::new);
-        let streams = Streams { output: sink.clone(), error: sink, ..Streams::default() };
+        let streams = Streams {
+            output: sink.clone(),
+            error: sink,
+            ..Streams::default()
+        };
         let succeeded = self.shell.run_recipe_line(line, &streams) == Ok(0);
         if !succeeded && matches!(effect, Lasting::Directory(_)) {
             self.has_lost_directory = true;

@@ -39,11 +39,15 @@ fn try_run(
 ) -> io::Result<i32> {
     // coshell takes its scripts from a server's protocol, and not as a shell does.
     if Path::new(program).ends_with("coshell") {
-        return Err(io::Error::other("the coshell service is not supported; unset COSHELL"));
+        return Err(io::Error::other(
+            "the coshell service is not supported; unset COSHELL",
+        ));
     }
     let mut spawn = Spawn::new(program, &shell.environment);
     let files = [&streams.input, &streams.output, &streams.error];
-    spawn.directory(&shell.directory).streams(files.map(|file| Stream::from(file.clone())));
+    spawn
+        .directory(&shell.directory)
+        .streams(files.map(|file| Stream::from(file.clone())));
     if script.tolerated != Command::ANY_EXIT_CODE {
         spawn.arg("-e");
     }

@@ -19,7 +19,10 @@ fn action(directory: &Path, lines: &[&str]) -> Action {
 /// The result and the echo.
 fn run(executor: &Executor, job: impl Into<Job>) -> (JobResult, Vec<String>) {
     let console = FakeConsole::default();
-    (executor.run(job.into(), &Streams::default(), &console), console.lines())
+    (
+        executor.run(job.into(), &Streams::default(), &console),
+        console.lines(),
+    )
 }
 
 fn plain() -> Executor {
@@ -34,7 +37,10 @@ fn the_first_exit_code_that_is_not_tolerated_ends_the_job() {
         command.tolerated = 1;
     }
     let (result, echo) = run(&plain(), action);
-    assert_eq!(result.failure.unwrap().problem, Problem::CommandFailed("exit 2".into(), 2));
+    assert_eq!(
+        result.failure.unwrap().problem,
+        Problem::CommandFailed("exit 2".into(), 2)
+    );
     assert_eq!(echo, ["\texit 2"]);
 }
 
@@ -48,8 +54,11 @@ fn the_result_has_the_directory_and_variables_that_the_job_left() {
         value: value.to_owned(),
         expands: value.contains('%'),
     };
-    action.settings =
-        vec![setting("FIRST", "a"), setting("SECOND", "%FIRST%b"), setting("GONE", "")];
+    action.settings = vec![
+        setting("FIRST", "a"),
+        setting("SECOND", "%FIRST%b"),
+        setting("GONE", ""),
+    ];
     let (result, _) = run(&plain(), action);
     assert!(result.directory.ends_with("sub"));
     assert_eq!(result.environment.get("SECOND"), Some("ab"));
@@ -59,13 +68,29 @@ fn the_result_has_the_directory_and_variables_that_the_job_left() {
 
 #[test]
 fn the_launcher_goes_before_the_compiles_of_either_shell() {
-    let options = LayerOptions { launcher: Some("ccache".to_owned()), trace: None };
+    let options = LayerOptions {
+        launcher: Some("ccache".to_owned()),
+        trace: None,
+    };
     let executor = Executor::new(&Arc::default(), options);
     let shown = |shell, line| {
-        let action = Action { shell, ..action(Path::new("/"), &[line]) };
-        run(&executor, Job { dry_run: Some(DryRun::Commands), ..action.into() }).1
+        let action = Action {
+            shell,
+            ..action(Path::new("/"), &[line])
+        };
+        run(
+            &executor,
+            Job {
+                dry_run: Some(DryRun::Commands),
+                ..action.into()
+            },
+        )
+        .1
     };
-    assert_eq!(shown(ShellKind::Cmd, "echo cl && cl /c a.c"), ["\techo cl && ccache cl /c a.c"]);
+    assert_eq!(
+        shown(ShellKind::Cmd, "echo cl && cl /c a.c"),
+        ["\techo cl && ccache cl /c a.c"]
+    );
     assert_eq!(
         shown(ShellKind::Sh { program: None }, "cc -c a.c; cc -o a a.o"),
         ["\tccache cc -c a.c; cc -o a a.o"]
@@ -77,7 +102,13 @@ fn the_trace_is_written_at_the_end_and_tells_which_job_failed() {
     let scratch = tempfile::tempdir().unwrap();
     let path = scratch.path().join("trace.json");
     let trace = Some(TraceFile::new("trace.json".to_owned(), path.clone(), false).unwrap());
-    let executor = Executor::new(&Arc::default(), LayerOptions { launcher: None, trace });
+    let executor = Executor::new(
+        &Arc::default(),
+        LayerOptions {
+            launcher: None,
+            trace,
+        },
+    );
     for line in ["exit 0", "exit 1"] {
         run(&executor, action(scratch.path(), &[line]));
     }
@@ -86,8 +117,9 @@ fn the_trace_is_written_at_the_end_and_tells_which_job_failed() {
 
     let trace: serde_json::Value = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
     let events = trace["traceEvents"].as_array().unwrap().iter();
-    let jobs: Vec<_> =
-        events.map(|job| format!("{} {}", job["name"], job["args"]["succeeded"])).collect();
+    let jobs: Vec<_> = events
+        .map(|job| format!("{} {}", job["name"], job["args"]["succeeded"]))
+        .collect();
     assert_eq!(jobs, ["\"out\" true", "\"out\" false"]);
 }
 
@@ -96,7 +128,9 @@ struct Remark(&'static str);
 
 impl Layer for Remark {
     fn run(&self, job: &mut Job, next: Next<'_>) -> JobResult {
-        job.action.commands.push(Command::new(format!("rem {}", self.0)));
+        job.action
+            .commands
+            .push(Command::new(format!("rem {}", self.0)));
         next.run(job)
     }
 }
@@ -105,5 +139,8 @@ impl Layer for Remark {
 fn a_job_passes_the_layers_from_the_outermost_in() {
     let layers: Vec<Box<dyn Layer>> = vec![Box::new(Remark("outer")), Box::new(Remark("inner"))];
     let executor = Executor::with_layers(&Arc::default(), layers);
-    assert_eq!(run(&executor, action(Path::new("/"), &[])).1, ["\trem outer", "\trem inner"]);
+    assert_eq!(
+        run(&executor, action(Path::new("/"), &[])).1,
+        ["\trem outer", "\trem inner"]
+    );
 }

@@ -16,7 +16,9 @@ struct Guard {
 }
 
 pub fn layer(config: &Arc<ShellConfig>) -> Box<dyn Layer> {
-    Box::new(Guard { config: config.clone() })
+    Box::new(Guard {
+        config: config.clone(),
+    })
 }
 
 impl Layer for Guard {
@@ -42,7 +44,9 @@ impl OutputGuard {
         let outputs = action.outputs.iter().filter(|output| !output.precious);
         let cleanups =
             outputs.map(|output| delete_if_changed(config, &action.directory, &output.name));
-        Self { _cleanups: cleanups.collect() }
+        Self {
+            _cleanups: cleanups.collect(),
+        }
     }
 }
 
@@ -57,7 +61,9 @@ fn delete_if_changed(config: &Arc<ShellConfig>, directory: &Path, output: &str) 
     let output = output.to_owned();
     Cleanup::new(move || {
         config.files.forget_guesses();
-        let Ok(path) = config.files.locate(&directory, &output) else { return };
+        let Ok(path) = config.files.locate(&directory, &output) else {
+            return;
+        };
         let has_changed = if Some(&path) == as_written.as_ref() {
             time_and_size(&path).is_some_and(|now| Some(now) != before)
         } else {

@@ -13,7 +13,10 @@ struct Launcher {
 }
 
 pub fn layer(config: &Arc<ShellConfig>, command: String) -> Box<dyn Layer> {
-    Box::new(Launcher { config: config.clone(), command })
+    Box::new(Launcher {
+        config: config.clone(),
+        command,
+    })
 }
 
 impl Layer for Launcher {

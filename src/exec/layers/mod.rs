@@ -27,7 +27,9 @@ pub fn stack(config: &Arc<ShellConfig>, options: LayerOptions) -> Vec<Box<dyn La
     let layers = [
         observer::layer(config),
         Some(guard::layer(config)),
-        options.launcher.map(|command| launcher::layer(config, command)),
+        options
+            .launcher
+            .map(|command| launcher::layer(config, command)),
         options.trace.map(trace::layer),
     ];
     layers.into_iter().flatten().collect()

@@ -23,7 +23,9 @@ struct Observer {
 /// The layer, if the run has an observer.
 pub fn layer(config: &Arc<ShellConfig>) -> Option<Box<dyn Layer>> {
     config.observer.as_ref()?;
-    Some(Box::new(Observer { config: config.clone() }))
+    Some(Box::new(Observer {
+        config: config.clone(),
+    }))
 }
 
 impl Layer for Observer {
@@ -31,10 +33,18 @@ impl Layer for Observer {
         if job.action.shell == ShellKind::Cmd {
             return next.run(job);
         }
-        let Err(refusal) = self.check(&job.action) else { return next.run(job) };
+        let Err(refusal) = self.check(&job.action) else {
+            return next.run(job);
+        };
         let problem = Problem::Refused(refusal.to_string());
-        let failure = Failure { problem, origin: job.action.origin.clone() };
-        JobResult { failure: Some(failure), ..JobResult::default() }
+        let failure = Failure {
+            problem,
+            origin: job.action.origin.clone(),
+        };
+        JobResult {
+            failure: Some(failure),
+            ..JobResult::default()
+        }
     }
 }
 
@@ -50,7 +60,9 @@ impl Observer {
         }
         for command in &action.commands {
             for call in bourne::calls(&command.text.to_str()) {
-                let Some((program, words)) = call.words.split_first() else { continue };
+                let Some((program, words)) = call.words.split_first() else {
+                    continue;
+                };
                 if !HARMLESS.contains(&program.as_str()) {
                     shell.may_start(program, &arguments::join(words))?;
                 }

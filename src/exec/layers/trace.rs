@@ -12,7 +12,10 @@ use crate::exec::{Job, JobResult};
 use crate::host::output::{is_replaceable, write_whole};
 
 /// How every trace of ours starts, with and without a job. Compilers write this format too.
-const OWN_STARTS: [&str; 2] = [r#"{"traceEvents":[{"args":{"succeeded":"#, r#"{"traceEvents":[]}"#];
+const OWN_STARTS: [&str; 2] = [
+    r#"{"traceEvents":[{"args":{"succeeded":"#,
+    r#"{"traceEvents":[]}"#,
+];
 
 /// Where a trace goes.
 #[derive(Clone, Debug)]
@@ -33,7 +36,11 @@ impl TraceFile {
     }
 
     fn check(&self) -> Result<(), Problem> {
-        let is_ours = |start: &[u8]| OWN_STARTS.iter().any(|own| start.starts_with(own.as_bytes()));
+        let is_ours = |start: &[u8]| {
+            OWN_STARTS
+                .iter()
+                .any(|own| start.starts_with(own.as_bytes()))
+        };
         if self.force || is_replaceable(&self.path, OWN_STARTS[0].len() as u64, is_ours) {
             return Ok(());
         }
@@ -56,7 +63,11 @@ struct Span {
 }
 
 pub fn layer(file: TraceFile) -> Box<dyn Layer> {
-    Box::new(Trace { file, started: Instant::now(), spans: Mutex::default() })
+    Box::new(Trace {
+        file,
+        started: Instant::now(),
+        spans: Mutex::default(),
+    })
 }
 
 impl Layer for Trace {
@@ -69,7 +80,10 @@ impl Layer for Trace {
             end: self.started.elapsed().as_micros(),
             succeeded: result.failure.is_none(),
         };
-        self.spans.lock().unwrap_or_else(PoisonError::into_inner).push(span);
+        self.spans
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .push(span);
         result
     }
 
@@ -79,8 +93,10 @@ impl Layer for Trace {
         let mut spans = self.spans.lock().unwrap_or_else(PoisonError::into_inner);
         spans.sort_by_key(|span| span.start);
         let trace = json!({ "traceEvents": events(&spans) });
-        write_whole(&self.file.path, |out| Ok(serde_json::to_writer(out, &trace)?))
-            .map_err(|error| Problem::CannotWrite(self.file.name.clone(), error.to_string()))
+        write_whole(&self.file.path, |out| {
+            Ok(serde_json::to_writer(out, &trace)?)
+        })
+        .map_err(|error| Problem::CannotWrite(self.file.name.clone(), error.to_string()))
     }
 }
 
@@ -89,7 +105,10 @@ fn events(spans: &[Span]) -> Vec<Value> {
     let mut busy_until = Vec::new();
     let mut events = Vec::new();
     for span in spans {
-        let row = busy_until.iter().position(|&end| end <= span.start).unwrap_or(busy_until.len());
+        let row = busy_until
+            .iter()
+            .position(|&end| end <= span.start)
+            .unwrap_or(busy_until.len());
         if row == busy_until.len() {
             busy_until.push(span.end);
         } else {
@@ -110,9 +129,17 @@ mod tests {
 
     #[test]
     fn jobs_that_overlap_get_rows_of_their_own() {
-        let span = |(start, end)| Span { name: String::new(), start, end, succeeded: true };
+        let span = |(start, end)| Span {
+            name: String::new(),
+            start,
+            end,
+            succeeded: true,
+        };
         let spans = [(0, 5), (1, 3), (2, 9), (3, 4), (6, 7)].map(span);
-        let rows: Vec<_> = events(&spans).iter().map(|event| event["tid"].clone()).collect();
+        let rows: Vec<_> = events(&spans)
+            .iter()
+            .map(|event| event["tid"].clone())
+            .collect();
         assert_eq!(rows, [1, 2, 3, 2, 1]);
     }
 }

@@ -39,9 +39,21 @@ impl Bench {
         let mut pool = Pool::new(executor, &limit).unwrap();
         for id in 0..count {
             let outputs = vec![Output::new(id.to_string())];
-            pool.add(id, Action { outputs, ..Action::default() }.into()).unwrap();
+            pool.add(
+                id,
+                Action {
+                    outputs,
+                    ..Action::default()
+                }
+                .into(),
+            )
+            .unwrap();
         }
-        Self { started: BTreeMap::new(), starts, pool }
+        Self {
+            started: BTreeMap::new(),
+            starts,
+            pool,
+        }
     }
 
     /// Waits for a token, and starts the job that needed it.
@@ -96,8 +108,17 @@ fn no_more_jobs_run_than_there_are_tokens_and_all_go_back() {
 fn a_failure_holds_the_queue_back_until_the_caller_resumes() {
     let mut bench = Bench::new(2, None, 3);
     bench.take_token();
-    let failure = Some(Failure { problem: Problem::Interrupted, origin: None });
-    bench.end(0, JobResult { failure, ..JobResult::default() });
+    let failure = Some(Failure {
+        problem: Problem::Interrupted,
+        origin: None,
+    });
+    bench.end(
+        0,
+        JobResult {
+            failure,
+            ..JobResult::default()
+        },
+    );
     assert_eq!(bench.counts(), (1, 1));
     bench.pool.resume().unwrap();
     assert_eq!(bench.counts(), (2, 0));

@@ -34,7 +34,11 @@ impl Batches {
         for mut batch in self.batches.drain(..) {
             let count = if jobs > MOST_PARTS { cores() } else { jobs };
             batch.sort_unstable();
-            parts.extend(batch.chunks(batch.len().div_ceil(count)).map(<[TaskId]>::to_vec));
+            parts.extend(
+                batch
+                    .chunks(batch.len().div_ceil(count))
+                    .map(<[TaskId]>::to_vec),
+            );
         }
         self.index_of_key.clear();
         parts

@@ -82,16 +82,26 @@ impl<Task> TaskGraph<Task> {
 
     /// The unfinished tasks that make or write any of the files.
     pub fn producers(&self, files: &[FileId]) -> Vec<TaskId> {
-        let makers = files.iter().filter_map(|file| self.makers.get(file).copied());
+        let makers = files
+            .iter()
+            .filter_map(|file| self.makers.get(file).copied());
         let writers = files.iter().filter_map(|&file| self.order.writer(file));
-        makers.chain(writers).filter(|&id| self.nodes[id].state != State::Done).collect()
+        makers
+            .chain(writers)
+            .filter(|&id| self.nodes[id].state != State::Done)
+            .collect()
     }
 
     /// Adds a task after all the others in serial order.
     pub fn add(&mut self, task: Task, constraints: &Constraints<'_>) {
         let id = self.push(Some(task), State::Waiting(0));
         self.makers.insert(constraints.target, id);
-        let mut waits: Vec<_> = constraints.producers.iter().copied().map(Wait::Step).collect();
+        let mut waits: Vec<_> = constraints
+            .producers
+            .iter()
+            .copied()
+            .map(Wait::Step)
+            .collect();
         if let Some(effects) = constraints.effects {
             waits.extend(self.order.admit(id, constraints.producers, effects));
         }
@@ -109,7 +119,11 @@ impl<Task> TaskGraph<Task> {
     }
 
     fn push(&mut self, task: Option<Task>, state: State) -> TaskId {
-        self.nodes.push(Node { task, state, followers: Vec::new() });
+        self.nodes.push(Node {
+            task,
+            state,
+            followers: Vec::new(),
+        });
         self.unfinished += 1;
         self.nodes.len() - 1
     }
@@ -140,7 +154,10 @@ impl<Task> TaskGraph<Task> {
 
     pub fn set_state(&mut self, id: TaskId, next: State) {
         let state = &mut self.nodes[id].state;
-        debug_assert!(state.may_become(next), "task {id} cannot go from {state:?} to {next:?}");
+        debug_assert!(
+            state.may_become(next),
+            "task {id} cannot go from {state:?} to {next:?}"
+        );
         *state = next;
     }
 

@@ -186,7 +186,9 @@ impl<'a, Source: TaskSource> Scheduler<'a, Source> {
         loop {
             self.judge_unblocked(source);
             self.start_ready(source)?;
-            let Some((job, result)) = self.runner.poll() else { return Ok(()) };
+            let Some((job, result)) = self.runner.poll() else {
+                return Ok(());
+            };
             self.conclude(job, result, source)?;
         }
     }
@@ -247,7 +249,10 @@ impl<'a, Source: TaskSource> Scheduler<'a, Source> {
     }
 
     fn conclude(&mut self, job: JobId, result: JobResult, source: &mut Source) -> Result<()> {
-        let (ids, tasks) = self.running.remove(&job).expect("the runner returns each job once");
+        let (ids, tasks) = self
+            .running
+            .remove(&job)
+            .expect("the runner returns each job once");
         for id in ids {
             self.finish(id);
         }

@@ -30,7 +30,11 @@ impl TaskSource for Source {
     }
 
     fn overlapping_job(&mut self, names: &[String]) -> Result<Job> {
-        Ok(Action { outputs: names.iter().map(Output::new).collect(), ..Action::default() }.into())
+        Ok(Action {
+            outputs: names.iter().map(Output::new).collect(),
+            ..Action::default()
+        }
+        .into())
     }
 
     fn conclude(&mut self, _: &[String], result: JobResult) -> Result<()> {
@@ -48,7 +52,11 @@ struct Run {
 }
 
 fn jobs(jobs: usize) -> Run {
-    Run { jobs, ending: Ending::OldestFirst, keeps_going: false }
+    Run {
+        jobs,
+        ending: Ending::OldestFirst,
+        keeps_going: false,
+    }
 }
 
 impl Run {
@@ -58,7 +66,9 @@ impl Run {
         let exit_code = |job: &Job| i32::from(job.action.name().starts_with("bad"));
         let mut runner = FakeRunner::new(self.jobs, self.ending, exit_code);
         let console = FakeConsole::default();
-        let source = &mut Source { keeps_going: self.keeps_going };
+        let source = &mut Source {
+            keeps_going: self.keeps_going,
+        };
         let result = schedule(tasks, &mut Scheduler::new(&mut runner, &console), source);
         let mut words = vec![runner.log()];
         words.extend(console.lines());
@@ -76,9 +86,16 @@ fn schedule(tasks: &str, scheduler: &mut Scheduler<'_, Source>, source: &mut Sou
             scheduler.add_alone(name.to_owned(), source)?;
             continue;
         }
-        let declared: Vec<_> = task.split([':', ',']).map(|name| files.located(name)).collect();
+        let declared: Vec<_> = task
+            .split([':', ','])
+            .map(|name| files.located(name))
+            .collect();
         let producers = &scheduler.producers(&declared);
-        let constraints = Constraints { target: declared[0], producers, effects: None };
+        let constraints = Constraints {
+            target: declared[0],
+            producers,
+            effects: None,
+        };
         scheduler.add_overlapping(files.name(declared[0]).to_owned(), &constraints, source)?;
     }
     scheduler.drain(source)?;
@@ -93,7 +110,10 @@ fn jobs_start_in_serial_order_as_room_comes_free() {
 
 #[test]
 fn a_task_waits_for_its_producers_and_holds_no_other_back() {
-    let run = Run { ending: Ending::NewestFirst, ..jobs(9) };
+    let run = Run {
+        ending: Ending::NewestFirst,
+        ..jobs(9)
+    };
     assert_eq!(run.of("a b c:a,b d"), "+a +b +d -d -b -a +c -c");
 }
 
@@ -121,19 +141,28 @@ fn a_failure_lets_running_jobs_end_and_starts_none() {
 
 #[test]
 fn a_failure_that_the_source_accepts_stops_nothing() {
-    let run = Run { keeps_going: true, ..jobs(2) };
+    let run = Run {
+        keeps_going: true,
+        ..jobs(2)
+    };
     assert_eq!(run.of("bad a b !c"), "+bad +a -bad +b -a -b c");
 }
 
 #[test]
 fn batches_that_run_alone_stay_whole_until_another_task_needs_a_job() {
-    assert_eq!(jobs(4).of("!a.2 !b.1 !ok !c.2 !d !e.2"), "a.2,c.2 b.1 d e.2");
+    assert_eq!(
+        jobs(4).of("!a.2 !b.1 !ok !c.2 !d !e.2"),
+        "a.2,c.2 b.1 d e.2"
+    );
     assert_eq!(jobs(4).of("!a.1 !b.1 c"), "a.1,b.1 +c -c");
 }
 
 #[test]
 fn batches_that_overlap_are_split_among_the_jobs() {
-    assert_eq!(jobs(2).of("a.1 b.1 c.1 d:c.1"), "+a.1,b.1 +c.1 -a.1,b.1 -c.1 +d -d");
+    assert_eq!(
+        jobs(2).of("a.1 b.1 c.1 d:c.1"),
+        "+a.1,b.1 +c.1 -a.1,b.1 -c.1 +d -d"
+    );
 }
 
 #[test]

@@ -26,7 +26,10 @@ pub fn stat_all<'a>(
     }
     let names: PackedStrings = names.collect();
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let other_threads = cores.min(THREAD_LIMIT).min(names.len() / BATCH).saturating_sub(1);
+    let other_threads = cores
+        .min(THREAD_LIMIT)
+        .min(names.len() / BATCH)
+        .saturating_sub(1);
     let files = files.clone();
     let directory = directory.to_owned();
     let batch_count = names.len().div_ceil(BATCH);
@@ -36,14 +39,18 @@ pub fn stat_all<'a>(
         let mut stat = |name: &str| {
             name::tidy_into(name, &mut tidied);
             if name::is_rooted(&tidied) || tidied.starts_with("..") {
-                files.map(&directory, name).map_or(Stamp::Missing, |path| files.stat(&path))
+                files
+                    .map(&directory, name)
+                    .map_or(Stamp::Missing, |path| files.stat(&path))
             } else {
                 stat_below(Path::new(&raw_name::to_host(&tidied)))
             }
         };
         batches.answer_with(|batch| {
             let indices = batch * BATCH..names.len().min((batch + 1) * BATCH);
-            indices.map(|index| stat(names.get(index)).as_on_windows()).collect::<Vec<_>>()
+            indices
+                .map(|index| stat(names.get(index)).as_on_windows())
+                .collect::<Vec<_>>()
         });
     });
     prefetch.finish().flatten().copied().collect()

@@ -19,7 +19,11 @@ const NAMES_PER_QUESTION: usize = 512;
 /// How many questions about a directory of this size are answered without a new listing. Each
 /// question thus costs a bounded amount, however big the directory grows.
 pub fn questions_per_listing(size: usize) -> usize {
-    if size < HUGE_DIRECTORY { 0 } else { size / NAMES_PER_QUESTION }
+    if size < HUGE_DIRECTORY {
+        0
+    } else {
+        size / NAMES_PER_QUESTION
+    }
 }
 
 /// The time between two calls of [`super::FileSystem::forget`].
@@ -92,13 +96,18 @@ impl DirCache {
             Some(entry) if entry.epoch == epoch => entry.listing.clone(),
             _ => {
                 let slot = Arc::new(OnceLock::new());
-                let entry = Entry { epoch, listing: slot.clone(), guessed_misses: 0 };
+                let entry = Entry {
+                    epoch,
+                    listing: slot.clone(),
+                    guessed_misses: 0,
+                };
                 entries.insert(directory.to_owned(), entry);
                 slot
             }
         };
         drop(entries);
-        slot.get_or_init(|| Listing::read(&*self.disk, directory).map(Arc::new)).clone()
+        slot.get_or_init(|| Listing::read(&*self.disk, directory).map(Arc::new))
+            .clone()
     }
 
     /// The disk's spelling of a name that is not in `directory` as it is written.
@@ -116,7 +125,11 @@ impl DirCache {
         let spelling = listing.find(name).map(str::to_owned);
         if listing.size() >= HUGE_DIRECTORY {
             let listing = Arc::new(OnceLock::from(Some(Arc::new(listing))));
-            let entry = Entry { epoch, listing, guessed_misses: 0 };
+            let entry = Entry {
+                epoch,
+                listing,
+                guessed_misses: 0,
+            };
             self.entries().insert(directory.to_owned(), entry);
         }
         spelling
@@ -124,15 +137,26 @@ impl DirCache {
 
     fn guess(&self, directory: &Path, name: &str) -> Guess {
         let mut entries = self.entries();
-        let Some(entry) = entries.get_mut(directory) else { return Guess::Unknown };
-        let Some(Some(listing)) = entry.listing.get() else { return Guess::Unknown };
+        let Some(entry) = entries.get_mut(directory) else {
+            return Guess::Unknown;
+        };
+        let Some(Some(listing)) = entry.listing.get() else {
+            return Guess::Unknown;
+        };
         if listing.size() < HUGE_DIRECTORY {
             return Guess::Unknown;
         }
         // A name that is still there does not age the listing: a makefile may spell all wrong.
         if let Some(spelling) = listing.find(name) {
-            let is_there = self.disk.stat(&directory.join(raw_name::to_host(spelling))).exists();
-            return if is_there { Guess::Spelled(spelling.to_owned()) } else { Guess::Unknown };
+            let is_there = self
+                .disk
+                .stat(&directory.join(raw_name::to_host(spelling)))
+                .exists();
+            return if is_there {
+                Guess::Spelled(spelling.to_owned())
+            } else {
+                Guess::Unknown
+            };
         }
         if entry.guessed_misses == questions_per_listing(listing.size()) {
             return Guess::Unknown;

@@ -94,7 +94,10 @@ impl DiskInterface for RealDisk {
                 && let Some(parent) = path.parent()
                 && let Some(file) = path.file_name().and_then(OsStr::to_str)
             {
-                wanted.entry(parent).or_default().insert(fold_case(file).into_owned(), index);
+                wanted
+                    .entry(parent)
+                    .or_default()
+                    .insert(fold_case(file).into_owned(), index);
             }
         }
         let mut listed = vec![None; paths.len()];
@@ -110,7 +113,9 @@ impl DiskInterface for RealDisk {
         }
         let ask = |path: &Option<PathBuf>| path.as_deref().map_or(Stamp::Missing, Stamp::of);
         let stamps = listed.into_iter().zip(paths);
-        stamps.map(|(stamp, path)| stamp.unwrap_or_else(|| ask(path))).collect()
+        stamps
+            .map(|(stamp, path)| stamp.unwrap_or_else(|| ask(path)))
+            .collect()
     }
 }
 

@@ -28,8 +28,10 @@ pub struct Drives {
 
 impl Drives {
     pub fn new(root: PathBuf, tops: BTreeMap<char, PathBuf>) -> Self {
-        let mut tops: BTreeMap<_, _> =
-            tops.into_iter().map(|(letter, path)| (letter.to_ascii_uppercase(), path)).collect();
+        let mut tops: BTreeMap<_, _> = tops
+            .into_iter()
+            .map(|(letter, path)| (letter.to_ascii_uppercase(), path))
+            .collect();
         tops.entry(ROOT_DRIVE).or_insert_with(|| root.clone());
         Self { root, tops }
     }
@@ -40,7 +42,11 @@ impl Drives {
 
     pub fn map(&self, directory: &Path, name: &str) -> Result<PathBuf, UnmappedDrive> {
         let (mut path, rest) = self.anchor(directory, name)?;
-        path.extend(rest.split('/').filter(|part| !part.is_empty()).map(raw_name::to_host));
+        path.extend(
+            rest.split('/')
+                .filter(|part| !part.is_empty())
+                .map(raw_name::to_host),
+        );
         Ok(path)
     }
 
@@ -70,7 +76,10 @@ impl Drives {
         if is_from_top {
             return Some(format!("{letter}:{name}"));
         }
-        let climbs = name::tidy(&name).split('/').take_while(|part| *part == "..").count();
+        let climbs = name::tidy(&name)
+            .split('/')
+            .take_while(|part| *part == "..")
+            .count();
         if climbs <= below_top.iter().count() {
             return None;
         }
@@ -87,7 +96,11 @@ impl Drives {
 
     /// The existing directory that `name` starts from, and the rest of it, which has no `..`.
     pub fn anchor(&self, directory: &Path, name: &str) -> Result<(PathBuf, String), UnmappedDrive> {
-        let tidied = name::tidy(self.pinned_to_drive(directory, name).as_deref().unwrap_or(name));
+        let tidied = name::tidy(
+            self.pinned_to_drive(directory, name)
+                .as_deref()
+                .unwrap_or(name),
+        );
         if cfg!(windows) {
             // `C:a` starts from this directory if that is on C:, not from the process's.
             let (drive, rest) = name::split_drive(&tidied);
@@ -103,17 +116,25 @@ impl Drives {
             drive: drive.to_owned(),
         };
         if let Some(share) = tidied.strip_prefix("//") {
-            return Err(unmapped(&format!("\\\\{}", share.split('/').next().unwrap_or(share))));
+            return Err(unmapped(&format!(
+                "\\\\{}",
+                share.split('/').next().unwrap_or(share)
+            )));
         }
         let (drive, mut rest) = name::split_drive(&tidied);
         let top = match drive.chars().next() {
-            Some(letter) => {
-                self.tops.get(&letter.to_ascii_uppercase()).ok_or_else(|| unmapped(drive))?
-            }
+            Some(letter) => self
+                .tops
+                .get(&letter.to_ascii_uppercase())
+                .ok_or_else(|| unmapped(drive))?,
             None => &self.root,
         };
         let on_this_drive = drive.is_empty() || directory.starts_with(top);
-        let start = if on_this_drive && !rest.starts_with('/') { directory } else { top };
+        let start = if on_this_drive && !rest.starts_with('/') {
+            directory
+        } else {
+            top
+        };
         let mut path = start.to_owned();
         while rest == ".." || rest.starts_with("../") {
             if path != *top {

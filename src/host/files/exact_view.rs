@@ -34,7 +34,13 @@ impl ExactView {
     /// The disk as seen from `directory`.
     pub fn new(files: FileSystem, directory: PathBuf) -> Self {
         let epoch = files.epoch();
-        Self { files, directory, epoch, listings: FxHashMap::default(), prefetch: None }
+        Self {
+            files,
+            directory,
+            epoch,
+            listings: FxHashMap::default(),
+            prefetch: None,
+        }
     }
 
     /// See [`FileSystem::forget`].
@@ -51,10 +57,16 @@ impl ExactView {
     pub fn stat(&mut self, path: &str) -> Stamp {
         let (directory, file) = path.rsplit_once('/').unwrap_or((".", path));
         if !self.is_outdated() && !matches!(file, "" | "." | "..") {
-            if !self.listing(directory).contains(&raw_name::to_text(OsStr::new(file))) {
+            if !self
+                .listing(directory)
+                .contains(&raw_name::to_text(OsStr::new(file)))
+            {
                 return Stamp::Missing;
             }
-            let prefetched = self.prefetch.as_ref().and_then(|prefetch| prefetch.answer(0));
+            let prefetched = self
+                .prefetch
+                .as_ref()
+                .and_then(|prefetch| prefetch.answer(0));
             if let Some(&stamp) = prefetched.and_then(|stamps| stamps.get(path)) {
                 return stamp;
             }
@@ -67,10 +79,12 @@ impl ExactView {
         if self.is_outdated() {
             self.listings.remove(directory);
         }
-        self.listing(directory).names().filter_map(|name| match raw_name::encode(name) {
-            Cow::Borrowed(_) => Some(Cow::Borrowed(name)),
-            Cow::Owned(bytes) => String::from_utf8(bytes).ok().map(Cow::Owned),
-        })
+        self.listing(directory)
+            .names()
+            .filter_map(|name| match raw_name::encode(name) {
+                Cow::Borrowed(_) => Some(Cow::Borrowed(name)),
+                Cow::Owned(bytes) => String::from_utf8(bytes).ok().map(Cow::Owned),
+            })
     }
 
     /// Starts to learn the states of paths that will soon be asked for.
@@ -88,7 +102,10 @@ impl ExactView {
         self.prefetch = Some(Prefetch::start(1, 1, move |questions| {
             questions.answer_with(|_| {
                 let stat = disk.stat_below(&directory);
-                paths.iter().map(|path| (path.to_owned(), stat(Path::new(path)))).collect()
+                paths
+                    .iter()
+                    .map(|path| (path.to_owned(), stat(Path::new(path))))
+                    .collect()
             });
         }));
     }
@@ -103,8 +120,13 @@ impl ExactView {
 
     fn listing(&mut self, directory: &str) -> &Listing {
         if !self.listings.contains_key(directory) {
-            let path = self.directory.join(if directory.is_empty() { "/" } else { directory });
-            self.listings.insert(directory.into(), self.files.listing(&path).unwrap_or_default());
+            let path = self
+                .directory
+                .join(if directory.is_empty() { "/" } else { directory });
+            self.listings.insert(
+                directory.into(),
+                self.files.listing(&path).unwrap_or_default(),
+            );
         }
         &self.listings[directory]
     }

@@ -1,6 +1,9 @@
 //! A disk in memory for tests. It holds names and times but no contents, its clock moves only
 //! when told to, and it counts the questions put to it.
-#![cfg_attr(windows, allow(dead_code, reason = "the tests of letter case are for other hosts"))]
+#![cfg_attr(
+    windows,
+    allow(dead_code, reason = "the tests of letter case are for other hosts")
+)]
 
 use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};
@@ -50,17 +53,25 @@ impl State {
         if let Stamp::Directory(_) = stamp {
             self.directories.entry(path.to_owned()).or_default();
         }
-        let (Some(parent), Some(name)) = (path.parent(), path.file_name()) else { return };
+        let (Some(parent), Some(name)) = (path.parent(), path.file_name()) else {
+            return;
+        };
         if !self.directories.contains_key(parent) {
             self.put(parent, Stamp::Directory(self.now()));
         }
-        self.directories.get_mut(parent).unwrap().insert(name.to_owned(), stamp);
+        self.directories
+            .get_mut(parent)
+            .unwrap()
+            .insert(name.to_owned(), stamp);
     }
 
     fn get(&self, path: &Path) -> Option<Stamp> {
         match (path.parent(), path.file_name()) {
             (Some(parent), Some(name)) => self.directories.get(parent)?.get(name).copied(),
-            _ => self.directories.contains_key(path).then_some(Stamp::Directory(Time(0))),
+            _ => self
+                .directories
+                .contains_key(path)
+                .then_some(Stamp::Directory(Time(0))),
         }
     }
 }
@@ -68,7 +79,10 @@ impl State {
 impl FakeDisk {
     /// A disk with one empty directory, [`Self::root`].
     pub fn new() -> Self {
-        let disk = Self { root: std::path::absolute("/work").unwrap(), state: Arc::default() };
+        let disk = Self {
+            root: std::path::absolute("/work").unwrap(),
+            state: Arc::default(),
+        };
         disk.tick();
         disk.state().put(&disk.root, Stamp::Directory(Time(0)));
         disk
@@ -81,7 +95,10 @@ impl FakeDisk {
 
     /// A new file service on this disk.
     pub fn files(&self) -> FileSystem {
-        FileSystem::on(Arc::new(self.clone()), Drives::new(PathBuf::from("/"), BTreeMap::new()))
+        FileSystem::on(
+            Arc::new(self.clone()),
+            Drives::new(PathBuf::from("/"), BTreeMap::new()),
+        )
     }
 
     /// Moves the clock on, so that what is written next is newer than all before.
@@ -136,10 +153,20 @@ impl DiskInterface for FakeDisk {
     fn list(&self, directory: &Path, visit: &mut dyn FnMut(&OsStr, EntryKind)) -> io::Result<()> {
         let mut state = self.state();
         state.counts.listings += 1;
-        let entries = state.directories.get(directory).ok_or(io::ErrorKind::NotFound)?;
+        let entries = state
+            .directories
+            .get(directory)
+            .ok_or(io::ErrorKind::NotFound)?;
         for (name, stamp) in entries {
             let is_directory = matches!(stamp, Stamp::Directory(_));
-            visit(name, if is_directory { EntryKind::Directory } else { EntryKind::File });
+            visit(
+                name,
+                if is_directory {
+                    EntryKind::Directory
+                } else {
+                    EntryKind::File
+                },
+            );
         }
         work::count(Work::DiskReads, entries.len());
         state.counts.entries_listed += entries.len();

@@ -29,7 +29,11 @@ fn hash(name: &str) -> u64 {
 
 /// Whether `name` in lower case is `folded`. ASCII needs no copy for that.
 fn folds_to(name: &str, folded: &str) -> bool {
-    if name.is_ascii() { name.eq_ignore_ascii_case(folded) } else { fold_case(name) == folded }
+    if name.is_ascii() {
+        name.eq_ignore_ascii_case(folded)
+    } else {
+        fold_case(name) == folded
+    }
 }
 
 impl Listing {
@@ -73,7 +77,9 @@ impl Listing {
             }
             table
         });
-        by_name.find(hash(name), |&index| self.names.get(index) == name).is_some()
+        by_name
+            .find(hash(name), |&index| self.names.get(index) == name)
+            .is_some()
     }
 
     pub(super) fn names(&self) -> impl Iterator<Item = &str> {

@@ -85,7 +85,11 @@ impl FileSystem {
     }
 
     fn on(disk: Arc<dyn DiskInterface>, drives: Drives) -> Self {
-        Self { drives: Arc::new(drives), directories: Arc::new(DirCache::new(disk.clone())), disk }
+        Self {
+            drives: Arc::new(drives),
+            directories: Arc::new(DirCache::new(disk.clone())),
+            disk,
+        }
     }
 
     /// Says that the disk may have changed.
@@ -175,7 +179,8 @@ impl FileSystem {
 
     /// Whether `name` is a file or directory. Nothing exists on an unmapped drive.
     pub fn exists(&self, directory: &Path, name: &str) -> bool {
-        self.locate(directory, name).is_ok_and(|path| self.stat(&path).exists())
+        self.locate(directory, name)
+            .is_ok_and(|path| self.stat(&path).exists())
     }
 
     /// What matches the wildcards in the last part of `pattern`, in name order.
@@ -188,7 +193,10 @@ impl FileSystem {
         let _ = self.disk.list(&path, &mut |entry, _| {
             if raw_name::matches(file, entry) {
                 let name = [parent, &raw_name::of_entry(entry)].concat();
-                found.push(Match { name, path: path.join(entry) });
+                found.push(Match {
+                    name,
+                    path: path.join(entry),
+                });
             }
         });
         found.sort_by_cached_key(|found| (found.name.to_uppercase(), found.name.clone()));
@@ -198,5 +206,9 @@ impl FileSystem {
 
 /// The path that a process started in `directory` would report as its current one.
 pub fn resolve_links(directory: PathBuf) -> PathBuf {
-    if cfg!(windows) { directory } else { directory.canonicalize().unwrap_or(directory) }
+    if cfg!(windows) {
+        directory
+    } else {
+        directory.canonicalize().unwrap_or(directory)
+    }
 }

@@ -16,7 +16,9 @@ impl<T> Questions<T> {
     pub fn answer_with(&self, mut ask: impl FnMut(usize) -> T) {
         loop {
             let number = self.next.fetch_add(1, Ordering::Relaxed);
-            let Some(answer) = self.answers.get(number) else { return };
+            let Some(answer) = self.answers.get(number) else {
+                return;
+            };
             answer.get_or_init(|| ask(number));
         }
     }
@@ -39,7 +41,10 @@ impl<T: Send + Sync + 'static> Prefetch<T> {
         worker: impl Fn(&Questions<T>) + Send + Sync + 'static,
     ) -> Self {
         let answers = (0..question_count).map(|_| OnceLock::new()).collect();
-        let questions = Arc::new(Questions { next: AtomicUsize::new(0), answers });
+        let questions = Arc::new(Questions {
+            next: AtomicUsize::new(0),
+            answers,
+        });
         let worker: Arc<Worker<T>> = Arc::new(worker);
         let mut threads = Vec::new();
         for _ in 0..thread_count {
@@ -50,7 +55,11 @@ impl<T: Send + Sync + 'static> Prefetch<T> {
                 threads.push(thread);
             }
         }
-        Self { questions, worker, threads }
+        Self {
+            questions,
+            worker,
+            threads,
+        }
     }
 
     /// The answer to a question, if it has come.
@@ -72,7 +81,9 @@ impl<T: Send + Sync + 'static> Prefetch<T> {
 
 impl<T> Drop for Prefetch<T> {
     fn drop(&mut self) {
-        self.questions.next.store(self.questions.answers.len(), Ordering::Relaxed);
+        self.questions
+            .next
+            .store(self.questions.answers.len(), Ordering::Relaxed);
     }
 }
 

@@ -36,9 +36,15 @@ fn names_are_found_in_any_case_and_on_mapped_drives_only() {
     let files = FileSystem::new(top.to_owned(), BTreeMap::from([('c', top.join("Work"))]));
     let here = top.join("Work");
 
-    assert_eq!(files.locate(&here, r"SRC\New.c"), Ok(top.join("Work/Src/New.c")));
+    assert_eq!(
+        files.locate(&here, r"SRC\New.c"),
+        Ok(top.join("Work/Src/New.c"))
+    );
     assert_eq!(files.locate(&here, r"C:\src"), Ok(top.join("Work/Src")));
-    assert_eq!(files.locate(&here, r"..\..\..\src"), Ok(top.join("Work/Src")));
+    assert_eq!(
+        files.locate(&here, r"..\..\..\src"),
+        Ok(top.join("Work/Src"))
+    );
     assert_eq!(files.locate(&here, r"\src"), Ok(top.join("Work/Src")));
     assert_eq!(files.locate(top, r"..\..\work"), Ok(top.join("Work")));
     assert_eq!(files.locate(&here, r"d:\x").unwrap_err().drive, "d:");
@@ -53,11 +59,24 @@ fn asking_for_many_names_agrees_with_asking_for_each() {
     std::fs::create_dir_all(here.join("sub")).unwrap();
     std::fs::write(here.join("sub/a b.c"), "").unwrap();
     let files = FileSystem::default();
-    let kinds = [r#""sub\a b.c""#, r"sub\", r"..\here\sub", r"no\..\sub", ".", r"sub\no", r"q:\a"];
+    let kinds = [
+        r#""sub\a b.c""#,
+        r"sub\",
+        r"..\here\sub",
+        r"no\..\sub",
+        ".",
+        r"sub\no",
+        r"q:\a",
+    ];
     let names = kinds.repeat(128);
-    let paths: Vec<_> = names.iter().map(|name| files.map(&here, name).ok()).collect();
-    let each: Vec<_> =
-        paths.iter().map(|path| path.as_deref().map_or(Stamp::Missing, Stamp::of)).collect();
+    let paths: Vec<_> = names
+        .iter()
+        .map(|name| files.map(&here, name).ok())
+        .collect();
+    let each: Vec<_> = paths
+        .iter()
+        .map(|path| path.as_deref().map_or(Stamp::Missing, Stamp::of))
+        .collect();
 
     assert_eq!(stat_all(&files, &here, names.iter().copied()), each);
     assert_eq!(RealDisk.stat_by_directory(&paths), each);
@@ -69,8 +88,14 @@ fn a_device_is_a_file_by_its_windows_name_only() {
     let (files, directory) = (FileSystem::default(), Path::new("/dev"));
     let mut exact = ExactView::new(files.clone(), directory.to_owned());
     assert!(matches!(exact.stat("null"), Stamp::Special(_)));
-    assert!(matches!(stat_all(&files, directory, ["null"].into_iter())[..], [Stamp::File(_)]));
-    assert!(matches!(WindowsView::new(files, directory.to_owned()).stat("null"), Stamp::File(_)));
+    assert!(matches!(
+        stat_all(&files, directory, ["null"].into_iter())[..],
+        [Stamp::File(_)]
+    ));
+    assert!(matches!(
+        WindowsView::new(files, directory.to_owned()).stat("null"),
+        Stamp::File(_)
+    ));
 }
 
 #[test]
@@ -120,7 +145,10 @@ fn a_huge_listing_ages_by_misses_alone_and_never_names_a_file_that_is_gone() {
         files.locate(&root, name).unwrap();
         disk.take_counts().listings
     };
-    assert_eq!(["FILE0.C", "FILE1.C", "FILE2.C", "FILE3.C"].map(listings_for), [1, 0, 0, 0]);
+    assert_eq!(
+        ["FILE0.C", "FILE1.C", "FILE2.C", "FILE3.C"].map(listings_for),
+        [1, 0, 0, 0]
+    );
     assert_eq!(["no1", "no2", "no3", "no4"].map(listings_for), [0, 0, 1, 0]);
 
     disk.remove("file2.c");
@@ -160,7 +188,13 @@ fn many_misses_earn_one_listing_which_lasts_until_the_disk_changes() {
     }
     disk.take_counts();
     assert_eq!(view.stat("late"), Stamp::Missing);
-    assert_eq!(disk.take_counts(), Counts { stats: 1, ..Counts::default() });
+    assert_eq!(
+        disk.take_counts(),
+        Counts {
+            stats: 1,
+            ..Counts::default()
+        }
+    );
     assert!(view.stat("A.IN").exists());
 
     let written = disk.write("new.in");
@@ -214,11 +248,19 @@ fn a_view_without_times_answers_from_prefetched_listings_alone() {
     let disk = disk_with(&["a.c", "src/b.c", "src/deep/c.c"]);
     let mut view = view(&disk).without_times();
     let names = ["a.c", r"src\b.c", r".\src\deep", r"src\b.obj"];
-    prefetch_listings(view.files(), &disk.root(), names.into_iter()).finish().count();
+    prefetch_listings(view.files(), &disk.root(), names.into_iter())
+        .finish()
+        .count();
     assert_eq!(disk.take_counts().listings, 2);
 
-    let (file, directory) = (Stamp::File(Time::EARLIEST), Stamp::Directory(Time::EARLIEST));
-    assert_eq!(names.map(|name| view.stat(name)), [file, file, directory, Stamp::Missing]);
+    let (file, directory) = (
+        Stamp::File(Time::EARLIEST),
+        Stamp::Directory(Time::EARLIEST),
+    );
+    assert_eq!(
+        names.map(|name| view.stat(name)),
+        [file, file, directory, Stamp::Missing]
+    );
     assert_eq!(disk.take_counts(), Counts::default());
     assert!(view.stat(r"SRC\B.C").exists());
 }
@@ -227,7 +269,10 @@ fn a_view_without_times_answers_from_prefetched_listings_alone() {
 fn exact_names_are_missed_from_a_listing_until_the_disk_changes() {
     let disk = disk_with(&["src/a.c", "src/A.c", "src/\u{efe9}"]);
     let mut view = ExactView::new(disk.files(), disk.root());
-    assert_eq!(view.names_in("src").collect::<Vec<_>>(), ["A.c", "a.c", "\u{efe9}"]);
+    assert_eq!(
+        view.names_in("src").collect::<Vec<_>>(),
+        ["A.c", "a.c", "\u{efe9}"]
+    );
     for path in ["src/a.c", "src/A.c", "src/\u{efe9}", "src/."] {
         assert!(view.stat(path).exists(), "{path}");
     }

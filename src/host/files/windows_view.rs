@@ -50,7 +50,11 @@ impl Directories {
     fn get(&mut self, name: &str, generation: Generation) -> &mut Directory {
         let directory = self.0.entry_ref(name).or_default();
         if directory.generation != generation {
-            *directory = Directory { generation, size: directory.size, ..Directory::default() };
+            *directory = Directory {
+                generation,
+                size: directory.size,
+                ..Directory::default()
+            };
         }
         directory
     }
@@ -88,7 +92,10 @@ impl WindowsView {
     /// For a translation, which asks only what exists: listings answer, and times mean nothing.
     #[must_use]
     pub fn without_times(self) -> Self {
-        Self { needs_times: false, ..self }
+        Self {
+            needs_times: false,
+            ..self
+        }
     }
 
     /// Whether answers carry real times, which cost a `stat` each.
@@ -123,7 +130,8 @@ impl WindowsView {
     /// Counts the file at this absolute path as existing from now on.
     pub fn promise(&mut self, path: &Path) {
         let key = name::key(&path.to_string_lossy());
-        self.promised.insert(name::split_extension(&key).1.to_owned());
+        self.promised
+            .insert(name::split_extension(&key).1.to_owned());
         self.promised.insert(key);
     }
 
@@ -178,11 +186,18 @@ impl WindowsView {
                 self.files.listing(&path)
             }
         };
-        let listing = self.files.map(&self.directory, directory).ok().and_then(read);
+        let listing = self
+            .files
+            .map(&self.directory, directory)
+            .ok()
+            .and_then(read);
         let listing = listing.or_else(|| read(self.files.locate(&self.directory, directory).ok()?));
         let listing = listing.unwrap_or_default();
         known.size = listing.size();
-        known.extensions.insert(extensions_in(&listing)).contains(extension)
+        known
+            .extensions
+            .insert(extensions_in(&listing))
+            .contains(extension)
     }
 
     fn stat_null_device(&self, directory: &str) -> Stamp {
@@ -199,7 +214,9 @@ impl WindowsView {
 
     fn stat_in_any_case(&self, name: &str) -> Stamp {
         let path = self.files.locate(&self.directory, name);
-        path.map_or(Stamp::Missing, |path| self.files.stat(&path).as_on_windows())
+        path.map_or(Stamp::Missing, |path| {
+            self.files.stat(&path).as_on_windows()
+        })
     }
 
     /// What the listing of its directory says of a name, if that settles it. Directories outside
@@ -218,7 +235,11 @@ impl WindowsView {
         }
         let Some((found, kind)) = known.listing.as_ref()?.entry(file) else {
             let is_promised = self.is_promised(name);
-            return Some(if is_promised { Stamp::File(Time::NOW) } else { Stamp::Missing });
+            return Some(if is_promised {
+                Stamp::File(Time::NOW)
+            } else {
+                Stamp::Missing
+            });
         };
         // The name as it is written may be there too, as another file.
         if found != file {

@@ -31,14 +31,18 @@ pub fn install(exit_message: String) -> io::Result<()> {
     // `Signals` and the marker are sockets. A pipe could be taken for a jobserver that a parent
     // has closed.
     let mut signals = Signals::new(std::iter::empty::<c_int>())?;
-    let tree = ProcessTree { marker_fd: open_marker().ok() };
+    let tree = ProcessTree {
+        marker_fd: open_marker().ok(),
+    };
     let handle = signals.handle();
-    std::thread::Builder::new().stack_size(256 << 10).spawn(move || {
-        if signals.forever().next().is_some() {
-            REQUESTED.store(true, SeqCst);
-            super::shut_down(&tree, &exit_message);
-        }
-    })?;
+    std::thread::Builder::new()
+        .stack_size(256 << 10)
+        .spawn(move || {
+            if signals.forever().next().is_some() {
+                REQUESTED.store(true, SeqCst);
+                super::shut_down(&tree, &exit_message);
+            }
+        })?;
     for signal in SIGNALS {
         if !is_ignored(signal) {
             handle.add_signal(signal)?;
@@ -101,22 +105,32 @@ impl Process {
         let (id, fields) = line.trim().split_once(' ')?;
         let name = fields.rsplit(' ').next()?;
         // `ps` lists itself, as a child of ours.
-        if name == "ps" { None } else { Self::parse(id, name, fields) }
+        if name == "ps" {
+            None
+        } else {
+            Self::parse(id, name, fields)
+        }
     }
 }
 
 fn all_processes() -> Vec<Process> {
     if std::fs::exists("/proc/self/stat").unwrap_or(false) {
         let entries = std::fs::read_dir("/proc").into_iter().flatten().flatten();
-        return entries.filter_map(|entry| Process::from_proc(&entry)).collect();
+        return entries
+            .filter_map(|entry| Process::from_proc(&entry))
+            .collect();
     }
     let mut ps = Spawn::new("/bin/ps", &Environment::of_process());
     ps.args(["-A", "-opid=", "-ostat=", "-oppid=", "-opgid=", "-oucomm="]);
-    ps.streams([Stream::Null, Stream::Null, Stream::Null]).even_after_interrupt();
+    ps.streams([Stream::Null, Stream::Null, Stream::Null])
+        .even_after_interrupt();
     let mut listing = Vec::new();
     // Without `ps`, no descendant is found.
     let _ = ps.capture(&mut listing);
-    String::from_utf8_lossy(&listing).lines().filter_map(Process::from_ps).collect()
+    String::from_utf8_lossy(&listing)
+        .lines()
+        .filter_map(Process::from_ps)
+        .collect()
 }
 
 /// The means to find this process's descendants.
@@ -129,7 +143,10 @@ impl ProcessTree {
     /// Parents come before their children. The `known` ones count even if they are orphans now.
     pub(super) fn descendants(&self, known: &BTreeSet<u32>) -> Vec<Descendant> {
         let mut others = all_processes();
-        let Some(own) = others.iter().position(|process| process.id == std::process::id()) else {
+        let Some(own) = others
+            .iter()
+            .position(|process| process.id == std::process::id())
+        else {
             return Vec::new();
         };
         let own = others.swap_remove(own);
@@ -146,8 +163,9 @@ impl ProcessTree {
         let mut found = Vec::new();
         let mut parents = BTreeSet::from([own.id]);
         loop {
-            let mut next: Vec<_> =
-                others.extract_if(.., |process| parents.contains(&process.parent)).collect();
+            let mut next: Vec<_> = others
+                .extract_if(.., |process| parents.contains(&process.parent))
+                .collect();
             if next.is_empty() {
                 next.extend(others.extract_if(.., is_our_orphan));
             }
@@ -156,7 +174,10 @@ impl ProcessTree {
             }
             for Process { id, name, .. } in next {
                 parents.insert(id);
-                found.push(Descendant { id, is_this_program: name == own.name });
+                found.push(Descendant {
+                    id,
+                    is_this_program: name == own.name,
+                });
             }
         }
     }

@@ -66,7 +66,11 @@ pub fn install(exit_message: String) -> io::Result<()> {
         WATCH.get_or_init(|| (ProcessTree { job: job as usize }, exit_message));
         SetConsoleCtrlHandler(Some(handle), 1)
     };
-    if installed == 0 { Err(io::Error::last_os_error()) } else { Ok(()) }
+    if installed == 0 {
+        Err(io::Error::last_os_error())
+    } else {
+        Ok(())
+    }
 }
 
 /// The means to find this process's descendants.
@@ -91,7 +95,11 @@ fn program(id: u32) -> Option<OsString> {
 impl ProcessTree {
     /// The job keeps orphans, so there is no need to remember any.
     pub(super) fn descendants(&self, _known: &BTreeSet<u32>) -> Vec<Descendant> {
-        let mut list = ProcessList { assigned: 0, listed: 0, ids: [0; MOST_LISTED] };
+        let mut list = ProcessList {
+            assigned: 0,
+            listed: 0,
+            ids: [0; MOST_LISTED],
+        };
         let size = size::<ProcessList>();
         // SAFETY: `ProcessList` has the layout of JOBOBJECT_BASIC_PROCESS_ID_LIST, and that size.
         unsafe {
@@ -104,9 +112,16 @@ impl ProcessTree {
             )
         };
         let own = program(std::process::id());
-        let ids = list.ids.iter().take(list.listed as usize).flat_map(|&id| u32::try_from(id));
+        let ids = list
+            .ids
+            .iter()
+            .take(list.listed as usize)
+            .flat_map(|&id| u32::try_from(id));
         ids.filter(|&id| id != std::process::id())
-            .map(|id| Descendant { id, is_this_program: program(id) == own })
+            .map(|id| Descendant {
+                id,
+                is_this_program: program(id) == own,
+            })
             .collect()
     }
 }

@@ -50,9 +50,14 @@ pub fn start(command: &Command, environment: &Environment, streams: &[Stream; 3]
     let mut null_device = None;
     let descriptors = descriptors(streams, &mut null_device)?;
 
-    let words = [command.get_program()].into_iter().chain(command.get_args());
+    let words = [command.get_program()]
+        .into_iter()
+        .chain(command.get_args());
     let words: Vec<_> = words.map(c_string).collect::<Option<_>>()?;
-    let replacements: Vec<_> = command.get_envs().map(Variable::new).collect::<Option<_>>()?;
+    let replacements: Vec<_> = command
+        .get_envs()
+        .map(Variable::new)
+        .collect::<Option<_>>()?;
     let is_kept = |entry: &&CString| !replacements.iter().any(|new| new.replaces(entry));
     let inherited = environment.entries()?.iter().filter(is_kept);
     let directory = match command.get_current_dir() {
@@ -96,7 +101,11 @@ fn descriptors(
             Stream::File(file) => file.as_raw_fd(),
             Stream::Null => {
                 if null_device.is_none() {
-                    *null_device = File::options().read(true).write(true).open("/dev/null").ok();
+                    *null_device = File::options()
+                        .read(true)
+                        .write(true)
+                        .open("/dev/null")
+                        .ok();
                 }
                 null_device.as_ref()?.as_raw_fd()
             }
@@ -118,11 +127,16 @@ struct Variable {
 impl Variable {
     fn new((name, value): (&OsStr, Option<&OsStr>)) -> Option<Self> {
         let entry = CString::new([name.as_bytes(), b"=", value?.as_bytes()].concat()).ok()?;
-        Some(Self { entry, name_length: name.len() })
+        Some(Self {
+            entry,
+            name_length: name.len(),
+        })
     }
 
     fn replaces(&self, entry: &CString) -> bool {
-        entry.as_bytes().starts_with(&self.entry.as_bytes()[..=self.name_length])
+        entry
+            .as_bytes()
+            .starts_with(&self.entry.as_bytes()[..=self.name_length])
     }
 }
 
@@ -131,7 +145,10 @@ fn c_string(word: &OsStr) -> Option<CString> {
 }
 
 fn pointers<'a>(texts: impl Iterator<Item = &'a CString>) -> Vec<*const c_char> {
-    texts.map(|text| text.as_ptr()).chain([ptr::null()]).collect()
+    texts
+        .map(|text| text.as_ptr())
+        .chain([ptr::null()])
+        .collect()
 }
 
 fn clone_child(launch: &Launch) -> Option<Pid> {
@@ -152,7 +169,11 @@ fn clone_child(launch: &Launch) -> Option<Pid> {
         libc::pthread_sigmask(libc::SIG_SETMASK, &raw const before, ptr::null_mut());
         child
     };
-    if child < 0 { None } else { Pid::from_raw(child) }
+    if child < 0 {
+        None
+    } else {
+        Pid::from_raw(child)
+    }
 }
 
 extern "C" fn become_program(launch: *mut c_void) -> c_int {

@@ -10,13 +10,19 @@ fn single_colon_blocks_make_one_step_without_repeats() {
             lib $**
         x.lib : d
     ";
-    assert_eq!(walk(makefile, "a b c d").shown(), ["x.lib: a b c d | lib a b c d"]);
+    assert_eq!(
+        walk(makefile, "a b c d").shown(),
+        ["x.lib: a b c d | lib a b c d"]
+    );
 }
 
 #[test]
 fn the_target_is_spelled_as_the_block_with_commands_spells_it() {
     let mut walk = walk("all : OUT/A.TXT\nout/a.txt :\nOut\\a.txt :\n\tmake $@", "");
-    assert_eq!(walk.shown(), [r"Out\a.txt: | make Out\a.txt", "all: OUT/A.TXT"]);
+    assert_eq!(
+        walk.shown(),
+        [r"Out\a.txt: | make Out\a.txt", "all: OUT/A.TXT"]
+    );
 }
 
 #[test]
@@ -28,15 +34,27 @@ fn each_double_colon_block_is_a_step_after_its_own_dependents() {
             second $**
         a b :
     ";
-    assert_eq!(walk(makefile, "").shown(), ["a:", "all: a | first a", "b:", "all: b | second b"]);
+    assert_eq!(
+        walk(makefile, "").shown(),
+        ["a:", "all: a | first a", "b:", "all: b | second b"]
+    );
 }
 
 #[test]
 fn double_colon_steps_are_numbered_and_run_always_without_dependents() {
     let steps = walk("x :: a\n\tone\nx ::\n\ttwo\nx :: a\n\tthree", "a").steps();
-    let facts: Vec<_> =
-        steps.iter().map(|step| (step.part, step.has_next_part, step.always)).collect();
-    assert_eq!(facts, [(Some(0), true, false), (Some(1), true, true), (Some(2), false, false)]);
+    let facts: Vec<_> = steps
+        .iter()
+        .map(|step| (step.part, step.has_next_part, step.always))
+        .collect();
+    assert_eq!(
+        facts,
+        [
+            (Some(0), true, false),
+            (Some(1), true, true),
+            (Some(2), false, false)
+        ]
+    );
     let single = walk("x :\n\tone", "").step();
     assert_eq!((single.part, single.always), (None, false));
 }
@@ -64,7 +82,10 @@ fn double_colon_blocks_without_commands_share_a_last_step_for_the_rule() {
 
 #[test]
 fn that_step_is_left_out_if_no_rule_could_serve() {
-    assert_eq!(walk("all :: a\nall :: b", "a b").shown(), ["all: a", "all: b"]);
+    assert_eq!(
+        walk("all :: a\nall :: b", "a b").shown(),
+        ["all: a", "all: b"]
+    );
 }
 
 #[test]

@@ -17,8 +17,9 @@ fn a_cycle_is_shown_without_the_way_to_it() {
 
 #[test]
 fn a_long_cycle_is_shown_by_its_ends() {
-    let lines: Vec<_> =
-        (0..50).map(|number| format!("t{number} : t{}", (number + 1) % 50)).collect();
+    let lines: Vec<_> = (0..50)
+        .map(|number| format!("t{number} : t{}", (number + 1) % 50))
+        .collect();
     assert_eq!(
         hints(&walk(&lines.join("\n"), "").error()),
         ["the cycle is 't0' -> 't1' -> 't2' -> 't3' -> ... -> 't47' -> 't48' -> 't49' -> 't0'"]
@@ -28,7 +29,10 @@ fn a_long_cycle_is_shown_by_its_ends() {
 #[test]
 fn a_target_may_depend_on_itself_only_in_another_spelling() {
     assert_eq!(walk("a.txt : A.TXT", "a.txt").error().code(), 1071);
-    assert_eq!(walk(r".\a.txt : a.txt b.txt", "a.txt b.txt").shown(), [r".\a.txt: b.txt"]);
+    assert_eq!(
+        walk(r".\a.txt : a.txt b.txt", "a.txt b.txt").shown(),
+        [r".\a.txt: b.txt"]
+    );
 }
 
 #[test]
@@ -58,6 +62,9 @@ fn a_missing_name_is_shown_with_the_way_to_it_and_the_sources_that_would_serve()
 #[test]
 fn a_goal_is_taken_for_a_misspelling_only_if_it_is_close() {
     let mut walk = walk("install :\nclean :", "");
-    assert_eq!(hints(&walk.start("isntall").error()), ["did you mean 'install'?"]);
+    assert_eq!(
+        hints(&walk.start("isntall").error()),
+        ["did you mean 'install'?"]
+    );
     assert!(hints(&walk.start("package").error()).is_empty());
 }

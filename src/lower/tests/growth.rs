@@ -7,7 +7,10 @@ use crate::host::work::{assert_linear, numbered};
 fn a_deep_chain() {
     assert_linear(|size| {
         let chain = numbered(size, |number| format!("t{number} : t{}\n", number + 1));
-        assert_eq!(walk(&format!("{chain}t{size} :"), "").steps().len(), size + 1);
+        assert_eq!(
+            walk(&format!("{chain}t{size} :"), "").steps().len(),
+            size + 1
+        );
     });
 }
 
@@ -45,6 +48,9 @@ fn sources_in_one_directory_are_found_in_another_case() {
     assert_linear(|size| {
         let objects = numbered(size, |number| format!(" F{number}.obj"));
         let files = numbered(size, |number| format!("f{number}.c "));
-        assert_eq!(walk(&format!("all :{objects}"), &files).steps().len(), size + 1);
+        assert_eq!(
+            walk(&format!("all :{objects}"), &files).steps().len(),
+            size + 1
+        );
     });
 }

@@ -34,7 +34,9 @@ fn walk(makefile: &str, files: &str) -> Walk {
     Walk::new(files, |shell| {
         let request = request(makefile);
         let console = FakeConsole::default();
-        dialect::ms::read(&request, JournaledHost::new(&request, shell, &console)).unwrap().makefile
+        dialect::ms::read(&request, JournaledHost::new(&request, shell, &console))
+            .unwrap()
+            .makefile
     })
 }
 
@@ -54,9 +56,17 @@ fn walk_with_patterns(makefile: &str, files: &str) -> Walk {
 
 fn request(makefile: &str) -> ReadRequest {
     let lines = makefile.lines().filter(|line| !line.trim().is_empty());
-    let indent = lines.clone().map(|line| line.len() - line.trim_start().len()).min().unwrap();
+    let indent = lines
+        .clone()
+        .map(|line| line.len() - line.trim_start().len())
+        .min()
+        .unwrap();
     let text = lines.flat_map(|line| [&line[indent..], "\n"]).collect();
-    ReadRequest { inputs: vec![Input::Text(text)], refuse_commands: true, ..ReadRequest::default() }
+    ReadRequest {
+        inputs: vec![Input::Text(text)],
+        refuse_commands: true,
+        ..ReadRequest::default()
+    }
 }
 
 impl Walk {
@@ -66,7 +76,10 @@ impl Walk {
             fake.write(file);
         }
         let shell = Shell {
-            config: Arc::new(ShellConfig { files: fake.files(), ..ShellConfig::default() }),
+            config: Arc::new(ShellConfig {
+                files: fake.files(),
+                ..ShellConfig::default()
+            }),
             directory: fake.root(),
             environment: Environment::default(),
         };
@@ -74,7 +87,12 @@ impl Walk {
         let goal = makefile.default_goal().unwrap();
         let mut lowering = Lowering::new(makefile);
         lowering.start(goal);
-        Self { lowering, disk: Disk::of(&shell), fake, shell }
+        Self {
+            lowering,
+            disk: Disk::of(&shell),
+            fake,
+            shell,
+        }
     }
 
     fn start(&mut self, goal: &str) -> &mut Self {

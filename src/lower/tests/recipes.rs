@@ -13,10 +13,17 @@ enum Newer {
 
 /// The commands of `out\app.exe : src\a.obj b.obj`, and how many had `$?` overstated.
 fn expand(recipe: &str, newer: Newer) -> Result<(Vec<Command>, usize)> {
-    let mut walk = walk(&format!("out\\app.exe : src\\a.obj b.obj\n\t{recipe}"), "src/a.obj b.obj");
+    let mut walk = walk(
+        &format!("out\\app.exe : src\\a.obj b.obj\n\t{recipe}"),
+        "src/a.obj b.obj",
+    );
     let step = walk.step();
     let makefile = &walk.lowering.makefile;
-    let known = if newer == Newer::Unknown { &step.inputs } else { &step.inputs[1..] };
+    let known = if newer == Newer::Unknown {
+        &step.inputs
+    } else {
+        &step.inputs[1..]
+    };
     let mut names = FileNames::of(makefile, &step, known);
     names.newer_is_unknown = newer == Newer::Unknown;
     let name_inline_file = &mut |keep| if keep { "kept.tmp" } else { "brief.tmp" }.to_owned();
@@ -30,7 +37,10 @@ fn commands(recipe: &str) -> Vec<Command> {
 }
 
 fn texts(recipe: &str) -> Vec<String> {
-    commands(recipe).into_iter().map(|command| command.text.into_string()).collect()
+    commands(recipe)
+        .into_iter()
+        .map(|command| command.text.into_string())
+        .collect()
 }
 
 #[test]
@@ -50,7 +60,10 @@ fn filename_macros_take_their_modifiers_name_by_name() {
 
 #[test]
 fn a_bang_repeats_the_command_for_the_list_that_it_uses() {
-    assert_eq!(texts("!x $** $@"), [r"x src\a.obj out\app.exe", r"x b.obj out\app.exe"]);
+    assert_eq!(
+        texts("!x $** $@"),
+        [r"x src\a.obj out\app.exe", r"x b.obj out\app.exe"]
+    );
     assert_eq!(texts("!x $?"), ["x b.obj"]);
     assert_eq!(texts("!x $@"), [r"x out\app.exe"]);
 }
@@ -76,10 +89,16 @@ fn an_inline_file_is_named_by_the_makefile_or_else_by_the_caller() {
     let command = commands("x @<< @<<$(@B).rsp <<\n$**\n<<\n$?\n<<\nz\n<<KEEP").remove(0);
     assert_eq!(command.text.to_str(), "x @brief.tmp @app.rsp kept.tmp");
     let files = command.inline_files.iter();
-    let facts: Vec<_> = files.map(|file| (file.named, file.content.to_str())).collect();
+    let facts: Vec<_> = files
+        .map(|file| (file.named, file.content.to_str()))
+        .collect();
     assert_eq!(
         facts,
-        [(false, "src\\a.obj b.obj\n".into()), (true, "b.obj\n".into()), (false, "z\n".into())]
+        [
+            (false, "src\\a.obj b.obj\n".into()),
+            (true, "b.obj\n".into()),
+            (false, "z\n".into())
+        ]
     );
 }
 
@@ -96,8 +115,10 @@ fn an_unknown_newer_stays_a_piece_unless_it_is_edited() {
 #[test]
 fn each_round_over_an_unknown_newer_is_conditional_on_its_dependent() {
     let (commands, _) = expand("!x $?", Newer::Unknown).unwrap();
-    let conditions: Vec<_> =
-        commands.iter().map(|command| command.if_newer.as_ref().unwrap().join(" ")).collect();
+    let conditions: Vec<_> = commands
+        .iter()
+        .map(|command| command.if_newer.as_ref().unwrap().join(" "))
+        .collect();
     assert_eq!(conditions, [r"src\a.obj", "b.obj"]);
 }
 

@@ -15,12 +15,18 @@ fn the_current_directory_comes_first_and_then_those_that_are_listed() {
 fn a_file_that_is_nowhere_keeps_its_bare_name() {
     assert!(walk(SEARCH, "").error().to_string().contains("'a.h'"));
     let made_here = format!("{SEARCH}\na.h :\n\tmake $@");
-    assert_eq!(walk(&made_here, "").shown(), ["a.h: | make a.h", "all: a.h"]);
+    assert_eq!(
+        walk(&made_here, "").shown(),
+        ["a.h: | make a.h", "all: a.h"]
+    );
 }
 
 #[test]
 fn a_file_that_an_earlier_step_makes_counts_as_there() {
-    let mut walk = walk("all : one\\a.h user\nuser : {one;two}a.h\none\\a.h :\n\tmake", "two/a.h");
+    let mut walk = walk(
+        "all : one\\a.h user\nuser : {one;two}a.h\none\\a.h :\n\tmake",
+        "two/a.h",
+    );
     assert_eq!(walk.shown()[1], r"user: one\a.h");
 }
 

@@ -11,7 +11,10 @@ fn dependents_come_depth_first_and_each_only_once() {
 #[test]
 fn depth_counts_the_targets_up_to_the_goal() {
     let steps = walk("all : b c\nb : d\nc :\nd :", "").steps();
-    assert_eq!(steps.iter().map(|step| step.depth).collect::<Vec<_>>(), [2, 1, 1, 0]);
+    assert_eq!(
+        steps.iter().map(|step| step.depth).collect::<Vec<_>>(),
+        [2, 1, 1, 0]
+    );
 }
 
 #[test]
@@ -53,7 +56,10 @@ fn a_reopened_step_looks_for_its_rule_again() {
 
 #[test]
 fn a_file_is_found_in_any_letter_case_and_with_either_slash() {
-    assert_eq!(walk(r"all : SRC\Main.C", "src/main.c").shown(), [r"all: SRC\Main.C"]);
+    assert_eq!(
+        walk(r"all : SRC\Main.C", "src/main.c").shown(),
+        [r"all: SRC\Main.C"]
+    );
 }
 
 #[test]

@@ -51,7 +51,11 @@ fn a_bad_value_is_reported_at_its_line() {
 #[test]
 fn a_call_with_the_same_file_does_not_set_the_variables_again() {
     let scratch = tempfile::tempdir().unwrap();
-    std::fs::write(scratch.path().join(FILE), "[env]\nLIB = 'mine;%LIB%'\nGONE = ''\n").unwrap();
+    std::fs::write(
+        scratch.path().join(FILE),
+        "[env]\nLIB = 'mine;%LIB%'\nGONE = ''\n",
+    )
+    .unwrap();
     let mut environment = Environment::from_iter([("LIB", "old"), ("GONE", "1")]);
     for directory in [scratch.path(), &scratch.path().join("below")] {
         let settings = Settings::load(directory, &mut environment).unwrap();
@@ -66,11 +70,26 @@ fn a_call_with_the_same_file_does_not_set_the_variables_again() {
 fn the_toolchain_is_put_together_from_both_sources() {
     let settings = Settings::parse("toolchain = 'llvm'\narch = 'x86'\n").unwrap();
     let arch_for = |given: ToolchainOptions| {
-        settings.toolchain_target(&given, None, Path::new("/")).unwrap().map(|target| target.arch)
+        settings
+            .toolchain_target(&given, None, Path::new("/"))
+            .unwrap()
+            .map(|target| target.arch)
     };
     let open = ToolchainOptions::default;
     assert_eq!(arch_for(open()), Some(toolchain::Arch::X86));
     let arm = Some(toolchain::Arch::Arm64);
-    assert_eq!(arch_for(ToolchainOptions { arch: arm, ..open() }), arm);
-    assert_eq!(arch_for(ToolchainOptions { name: Some(toolchain::Name::None), ..open() }), None);
+    assert_eq!(
+        arch_for(ToolchainOptions {
+            arch: arm,
+            ..open()
+        }),
+        arm
+    );
+    assert_eq!(
+        arch_for(ToolchainOptions {
+            name: Some(toolchain::Name::None),
+            ..open()
+        }),
+        None
+    );
 }

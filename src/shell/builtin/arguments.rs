@@ -44,7 +44,14 @@ impl Syntax {
     /// The syntax of a command inside cmd.exe.
     pub const fn internal(command: &'static str, switches: &'static str) -> Self {
         let invalid = ("Invalid switch - \"{}\".", 1);
-        Self { command, words: Rule::internal, switches, unsupported: "", clusters: false, invalid }
+        Self {
+            command,
+            words: Rule::internal,
+            switches,
+            unsupported: "",
+            clusters: false,
+            invalid,
+        }
     }
 
     /// The syntax of a command that is a program on Windows.
@@ -53,7 +60,11 @@ impl Syntax {
         switches: &'static str,
         invalid: (&'static str, i32),
     ) -> Self {
-        Self { words: Rule::program, invalid, ..Self::internal(command, switches) }
+        Self {
+            words: Rule::program,
+            invalid,
+            ..Self::internal(command, switches)
+        }
     }
 
     pub fn read(&self, text: &str) -> Result<Arguments, Failure> {
@@ -67,9 +78,15 @@ impl Syntax {
         }
         for argument in &arguments {
             if let Argument::Switch(switch, _) = argument
-                && !self.switches.split(' ').any(|known| known.split(':').next() == Some(switch))
+                && !self
+                    .switches
+                    .split(' ')
+                    .any(|known| known.split(':').next() == Some(switch))
             {
-                return Err(Failure::unsupported(format!("'{} /{switch}'", self.command)));
+                return Err(Failure::unsupported(format!(
+                    "'{} /{switch}'",
+                    self.command
+                )));
             }
         }
         Ok(Arguments(arguments))
@@ -101,7 +118,11 @@ impl Syntax {
             Err(unknown) if before.is_empty() && !is_rooted_path(word) => {
                 let (message, code) = self.invalid;
                 let message = message.replace("{}", unknown);
-                return Err(Failure::InvalidSwitch { word: word.to_owned(), message, code });
+                return Err(Failure::InvalidSwitch {
+                    word: word.to_owned(),
+                    message,
+                    code,
+                });
             }
             _ => arguments.push(Argument::Word(word.to_owned())),
         }
@@ -113,7 +134,11 @@ impl Syntax {
         let mut switches = Vec::new();
         while let Some(rest) = text.strip_prefix('/') {
             let part = rest.split('/').next().unwrap_or(rest);
-            let forms = self.switches.split(' ').chain(self.unsupported.split(' ')).chain(["?"]);
+            let forms = self
+                .switches
+                .split(' ')
+                .chain(self.unsupported.split(' '))
+                .chain(["?"]);
             let forms = forms.filter(|form| !form.is_empty());
             let read = |part, rest| forms.clone().find_map(|form| read_switch(form, part, rest));
             if let Some((switch, length)) = read(part, rest) {
@@ -134,17 +159,31 @@ impl Syntax {
 
 /// The switch if `part`, with which `rest` starts, has this form, and the length that it takes.
 fn read_switch(form: &'static str, part: &str, rest: &str) -> Option<(Argument, usize)> {
-    let (switch, characters) = form.split_once(':').map_or((form, None), |(a, b)| (a, Some(b)));
+    let (switch, characters) = form
+        .split_once(':')
+        .map_or((form, None), |(a, b)| (a, Some(b)));
     let value = part.get(switch.len()..)?;
     if !part[..switch.len()].eq_ignore_ascii_case(switch) {
         return None;
     }
     let (value, length) = match characters {
         None => (value.is_empty().then(String::new)?, part.len()),
-        Some("") => (name::unquote(rest[switch.len()..].strip_prefix(':')?).into(), rest.len()),
+        Some("") => (
+            name::unquote(rest[switch.len()..].strip_prefix(':')?).into(),
+            rest.len(),
+        ),
         Some(characters) => {
-            let value = value.strip_prefix(':').unwrap_or(value).to_ascii_lowercase();
-            (value.chars().all(|letter| characters.contains(letter)).then_some(value)?, part.len())
+            let value = value
+                .strip_prefix(':')
+                .unwrap_or(value)
+                .to_ascii_lowercase();
+            (
+                value
+                    .chars()
+                    .all(|letter| characters.contains(letter))
+                    .then_some(value)?,
+                part.len(),
+            )
         }
     };
     Some((Argument::Switch(switch, value), length))
@@ -165,17 +204,21 @@ fn is_long_path(word: &str) -> bool {
 
 fn words(rule: Rule, text: &str) -> Result<impl Iterator<Item = Pair<'_, Rule>>, Failure> {
     let whole = Grammar::parse(rule, text).map_err(|_| Failure::syntax())?;
-    Ok(whole.flat_map(Pair::into_inner).filter(|word| word.as_rule() != Rule::EOI))
+    Ok(whole
+        .flat_map(Pair::into_inner)
+        .filter(|word| word.as_rule() != Rule::EOI))
 }
 
 /// The arguments as a C program gets them, each with whether it began with a quote.
 pub(super) fn runtime_words(text: &str) -> Result<Vec<(String, bool)>, Failure> {
     let read = |word: Pair<'_, Rule>| {
         let quoted = word.as_str().starts_with('"');
-        let pieces = word.into_inner().map(|piece| match (piece.as_rule(), piece.as_str()) {
-            (Rule::halved, text) => &text[..text.len() / 2],
-            (_, text) => text,
-        });
+        let pieces = word
+            .into_inner()
+            .map(|piece| match (piece.as_rule(), piece.as_str()) {
+                (Rule::halved, text) => &text[..text.len() / 2],
+                (_, text) => text,
+            });
         (pieces.collect(), quoted)
     };
     Ok(words(Rule::runtime, text)?.map(read).collect())
@@ -192,12 +235,16 @@ impl Arguments {
 
     /// The words that are no switches, without quotes.
     pub fn names(&self) -> Vec<String> {
-        self.words().map(|word| name::unquote(word).into_owned()).collect()
+        self.words()
+            .map(|word| name::unquote(word).into_owned())
+            .collect()
     }
 
     /// [`Self::names`], for a command that needs at least one.
     pub fn some_names(&self) -> Result<Vec<String>, Failure> {
-        Some(self.names()).filter(|names| !names.is_empty()).ok_or_else(Failure::syntax)
+        Some(self.names())
+            .filter(|names| !names.is_empty())
+            .ok_or_else(Failure::syntax)
     }
 
     pub fn has(&self, switch: &str) -> bool {
@@ -227,23 +274,33 @@ mod tests {
     use super::*;
 
     fn read(text: &str) -> String {
-        let syntax = Syntax { unsupported: "p", ..Syntax::internal("del", "q f a:rh- list:") };
+        let syntax = Syntax {
+            unsupported: "p",
+            ..Syntax::internal("del", "q f a:rh- list:")
+        };
         let show = |argument: &Argument| match argument {
             Argument::Word(word) => format!("<{word}>"),
             Argument::Switch(switch, value) => format!("[{switch}{value}]"),
             other => format!("{other:?}"),
         };
-        syntax
-            .read(text)
-            .map_or_else(|error| error.to_string(), |all| all.0.iter().map(show).collect())
+        syntax.read(text).map_or_else(
+            |error| error.to_string(),
+            |all| all.0.iter().map(show).collect(),
+        )
     }
 
     #[test]
     fn slashes_start_switches_except_in_paths() {
         for (text, expected) in [
             (" /Q/f a,b;c=d", "[q][f]<a><b><c><d>"),
-            (r#""a b,c"/q x.obj/F *.*/q"#, r#"<"a b,c">[q]<x.obj>[f]<*.*>[q]"#),
-            ("out/q ../f out/x.o out/q/f", "<out/q><../f><out/x.o><out>[q][f]"),
+            (
+                r#""a b,c"/q x.obj/F *.*/q"#,
+                r#"<"a b,c">[q]<x.obj>[f]<*.*>[q]"#,
+            ),
+            (
+                "out/q ../f out/x.o out/q/f",
+                "<out/q><../f><out/x.o><out>[q][f]",
+            ),
             (r#"/tmp/x /x.o / /* "/q""#, r#"</tmp/x></x.o></></*><"/q">"#),
             ("/a /A:R /a-h /list:x/Y", "[a][ar][a-h][listx/Y]"),
             ("\"open é", "<\"open é>"),
@@ -259,6 +316,9 @@ mod tests {
     fn the_c_runtime_treats_backslashes_before_quotes_only() {
         let words = runtime_words(r#"/c:"a \"b\"" x\\y "d\\" \\\" "" "p""q" \<"#).unwrap();
         let words: Vec<_> = words.into_iter().map(|(word, _)| word).collect();
-        assert_eq!(words, [r#"/c:a "b""#, r"x\\y", r"d\", r#"\""#, "", r#"p"q"#, r"\<"]);
+        assert_eq!(
+            words,
+            [r#"/c:a "b""#, r"x\\y", r"d\", r#"\""#, "", r#"p"q"#, r"\<"]
+        );
     }
 }

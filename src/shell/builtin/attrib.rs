@@ -4,8 +4,10 @@ use super::arguments::Syntax;
 use super::{Call, Failure, selection};
 use crate::host::{attributes, name};
 
-const SYNTAX: Syntax =
-    Syntax { unsupported: "l", ..Syntax::program("attrib", "s d", ("Invalid switch - /{}", 1)) };
+const SYNTAX: Syntax = Syntax {
+    unsupported: "l",
+    ..Syntax::program("attrib", "s d", ("Invalid switch - /{}", 1))
+};
 
 /// A request to show or change the attributes of files.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,15 +49,22 @@ impl Attrib {
         let name = name.unwrap_or_else(|| "*".to_owned());
         let recursive = arguments.has("s");
         let directories = arguments.has("d");
-        Ok(Self { name, changes, read_only, recursive, directories })
+        Ok(Self {
+            name,
+            changes,
+            read_only,
+            recursive,
+            directories,
+        })
     }
 
     pub(super) fn run(&self, call: &mut Call<'_>) -> Result<i32, Failure> {
         super::guard::check_spelling(super::Builtin::Attrib, &self.name)?;
         let (directory, pattern) = name::split_file(&self.name);
         let directories = selection::directories(&call.locate(directory)?, self.recursive);
-        let entries =
-            directories.iter().flat_map(|directory| selection::entries(directory, pattern));
+        let entries = directories
+            .iter()
+            .flat_map(|directory| selection::entries(directory, pattern));
         let mut paths: Vec<_> = entries.map(|entry| entry.path).collect();
         paths.retain(|path| self.directories || !name::has_wildcard(pattern) || !path.is_dir());
         if paths.is_empty() {
@@ -64,8 +73,15 @@ impl Attrib {
         for path in paths {
             if !self.changes {
                 let archive = if path.is_dir() { ' ' } else { 'A' };
-                let read_only = if attributes::is_read_only(&path) { 'R' } else { ' ' };
-                call.say(format_args!("{archive}    {read_only:<16}{}", call.windows_name(&path)))?;
+                let read_only = if attributes::is_read_only(&path) {
+                    'R'
+                } else {
+                    ' '
+                };
+                call.say(format_args!(
+                    "{archive}    {read_only:<16}{}",
+                    call.windows_name(&path)
+                ))?;
             } else if let Some(read_only) = self.read_only
                 // The attribute means nothing for a directory, unlike the host's permission.
                 && path.symlink_metadata()?.is_file()

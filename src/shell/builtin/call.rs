@@ -20,7 +20,12 @@ pub(super) enum Device {
 impl Device {
     pub fn named(name: &str) -> Option<Self> {
         let file = name::split_file(name).1;
-        match file.strip_suffix(':').unwrap_or(file).to_ascii_lowercase().as_str() {
+        match file
+            .strip_suffix(':')
+            .unwrap_or(file)
+            .to_ascii_lowercase()
+            .as_str()
+        {
             "nul" => Some(Self::Null),
             "con" => Some(Self::Console),
             _ => None,
@@ -48,7 +53,13 @@ impl Call<'_> {
         }
         let path = self.locate(pattern)?;
         let exists = !pattern.is_empty() && path.symlink_metadata().is_ok();
-        Ok(exists.then(|| Match { name: pattern.to_owned(), path }).into_iter().collect())
+        Ok(exists
+            .then(|| Match {
+                name: pattern.to_owned(),
+                path,
+            })
+            .into_iter()
+            .collect())
     }
 
     /// The files that a name or pattern stands for.
@@ -83,7 +94,10 @@ impl Call<'_> {
     /// [`Self::expand_files`], for a command that also reads devices.
     pub(super) fn expand_readable(&self, pattern: &str) -> Result<Vec<Match>, Failure> {
         if Device::named(pattern).is_some() {
-            return Ok(vec![Match { name: pattern.to_owned(), path: PathBuf::new() }]);
+            return Ok(vec![Match {
+                name: pattern.to_owned(),
+                path: PathBuf::new(),
+            }]);
         }
         self.expand_files(pattern)
     }
@@ -96,12 +110,15 @@ impl Call<'_> {
 
     /// Writes a line to standard output.
     pub(super) fn say(&mut self, line: impl Display) -> io::Result<()> {
-        self.output.write_all(&raw_name::encode(&format!("{line}\r\n")))
+        self.output
+            .write_all(&raw_name::encode(&format!("{line}\r\n")))
     }
 
     /// Writes a line to standard error. If that fails there is nowhere left to say so.
     pub(super) fn complain(&mut self, line: impl Display) {
-        let _ = self.error.write_all(&raw_name::encode(&format!("{line}\r\n")));
+        let _ = self
+            .error
+            .write_all(&raw_name::encode(&format!("{line}\r\n")));
     }
 
     /// Asks a question, and returns the first of the upper-case `choices` that starts a line of

@@ -56,7 +56,14 @@ impl Compare {
         let arguments = SYNTAX.read(text)?;
         let [first, second] = <[String; 2]>::try_from(arguments.names()).map_err(|names| {
             let few = "FC: Insufficient number of file specifications";
-            Failure::exit(if names.len() < 2 { few } else { "FC: Too many filenames" }, -1)
+            Failure::exit(
+                if names.len() < 2 {
+                    few
+                } else {
+                    "FC: Too many filenames"
+                },
+                -1,
+            )
         })?;
         let number = |switch| arguments.value(switch).and_then(|value| value.parse().ok());
         Ok(Self {
@@ -72,7 +79,9 @@ impl Compare {
             keep_tabs: arguments.has("t"),
             number: arguments.has("n"),
             abbreviate: arguments.has("a"),
-            window: number("lb").unwrap_or(USUAL_WINDOW).clamp(1, LARGEST_WINDOW),
+            window: number("lb")
+                .unwrap_or(USUAL_WINDOW)
+                .clamp(1, LARGEST_WINDOW),
             agreement: number("").unwrap_or(2).max(1),
         })
     }
@@ -105,10 +114,16 @@ impl Compare {
     fn compare(&self, call: &mut Call<'_>, files: [&Match; 2]) -> Result<bool, Failure> {
         let names = [files[0].name.clone(), files[1].name.to_uppercase()];
         let contents = [call.read(files[0])?, call.read(files[1])?];
-        call.say(format_args!("Comparing files {} and {}", names[0], names[1]))?;
+        call.say(format_args!(
+            "Comparing files {} and {}",
+            names[0], names[1]
+        ))?;
         let extension = name::split_extension(&names[0]).1.to_ascii_lowercase();
         let mut report = Vec::new();
-        if self.binary.unwrap_or(BINARY_EXTENSIONS.contains(&extension.as_str())) {
+        if self
+            .binary
+            .unwrap_or(BINARY_EXTENSIONS.contains(&extension.as_str()))
+        {
             for (offset, (one, other)) in contents[0].iter().zip(&contents[1]).enumerate() {
                 if one != other {
                     write!(report, "{offset:08X}: {one:02X} {other:02X}\r\n")?;
@@ -116,7 +131,12 @@ impl Compare {
             }
             if contents[0].len() != contents[1].len() {
                 let longer = usize::from(contents[1].len() > contents[0].len());
-                write!(report, "FC: {} longer than {}\r\n\r\n", names[longer], names[1 - longer])?;
+                write!(
+                    report,
+                    "FC: {} longer than {}\r\n\r\n",
+                    names[longer],
+                    names[1 - longer]
+                )?;
             }
         } else {
             let contents = contents.map(lines::narrowed);
@@ -133,7 +153,9 @@ impl Compare {
     fn lines<'a>(&self, content: &'a [u8]) -> Vec<ComparedLine<'a>> {
         let line = |(bytes, number): (&'a [u8], usize)| {
             let mut key = if self.ignore_blanks {
-                let words = bytes.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+                let words = bytes
+                    .split(u8::is_ascii_whitespace)
+                    .filter(|word| !word.is_empty());
                 words.collect::<Vec<_>>().join(&b' ')
             } else if self.keep_tabs {
                 bytes.to_vec()
@@ -141,13 +163,16 @@ impl Compare {
                 lines::expand_tabs(bytes, lines::TAB_WIDTH)
             };
             if self.ignore_case {
-                key = str::from_utf8(&key)
-                    .map_or_else(|_| key.to_ascii_lowercase(), |text| text.to_lowercase().into());
+                key = str::from_utf8(&key).map_or_else(
+                    |_| key.to_ascii_lowercase(),
+                    |text| text.to_lowercase().into(),
+                );
             }
             ComparedLine { number, bytes, key }
         };
         let all = lines::split(content).zip(1..).map(line);
-        all.filter(|line| !(self.ignore_blanks && line.key.is_empty())).collect()
+        all.filter(|line| !(self.ignore_blanks && line.key.is_empty()))
+            .collect()
     }
 
     fn compare_lines(
@@ -219,8 +244,10 @@ impl Compare {
 fn open(call: &Call<'_>, name: &str) -> Result<Vec<Match>, Failure> {
     let files = call.expand_readable(name)?;
     if files.is_empty() {
-        let message =
-            format!("FC: cannot open {} - No such file or folder\r\n", name.to_uppercase());
+        let message = format!(
+            "FC: cannot open {} - No such file or folder\r\n",
+            name.to_uppercase()
+        );
         return Err(Failure::exit(message, 2));
     }
     Ok(files)
@@ -266,7 +293,11 @@ mod tests {
         check_output(
             files,
             &[
-                ("fc a A", 0, b"Comparing files a and A\r\nFC: no differences encountered\r\n\r\n"),
+                (
+                    "fc a A",
+                    0,
+                    b"Comparing files a and A\r\nFC: no differences encountered\r\n\r\n",
+                ),
                 (
                     "fc a b",
                     1,

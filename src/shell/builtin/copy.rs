@@ -70,7 +70,11 @@ impl Copy {
         for argument in arguments.0 {
             match argument {
                 Argument::Switch(switch @ ("a" | "b"), _) => {
-                    mode = Some(if switch == "a" { Mode::Text } else { Mode::Binary });
+                    mode = Some(if switch == "a" {
+                        Mode::Text
+                    } else {
+                        Mode::Binary
+                    });
                     if destination.is_some() {
                         mark_end = switch == "a";
                         // `copy a+b c /b` is a common way to join binary files.
@@ -86,7 +90,10 @@ impl Copy {
                 Argument::Switch(..) => {}
                 _ if destination.is_some() => return Err(Failure::syntax()),
                 Argument::Word(word) if wants_source => {
-                    sources.push(Operand { name: name::unquote(&word).into(), mode });
+                    sources.push(Operand {
+                        name: name::unquote(&word).into(),
+                        mode,
+                    });
                     wants_source = false;
                 }
                 Argument::Word(word) => destination = Some(name::unquote(&word).into_owned()),
@@ -104,7 +111,13 @@ impl Copy {
             return Err(Failure::syntax());
         }
         let destination = destination.unwrap_or_else(|| ".".to_owned());
-        Ok(Self { sources, joined, destination, mark_end, ask })
+        Ok(Self {
+            sources,
+            joined,
+            destination,
+            mark_end,
+            ask,
+        })
     }
 
     pub(super) fn run(&self, call: &mut Call<'_>) -> Result<i32, Failure> {
@@ -181,7 +194,10 @@ impl Copy {
         let device = Device::named(&self.destination);
         if let ([(file, mode)], None, false) = (group, device, self.mark_end) {
             if joining && same_file(&file.path, target) {
-                return File::options().write(true).open(target)?.set_modified(SystemTime::now());
+                return File::options()
+                    .write(true)
+                    .open(target)?
+                    .set_modified(SystemTime::now());
             }
             if !joining && *mode != Some(Mode::Text) && Device::named(&file.name).is_none() {
                 return transfer::copy_file(&file.path, target);
@@ -197,7 +213,11 @@ impl Copy {
             }
             let content = call.read(file)?;
             let is_text = mode.map_or(joining, |mode| mode == Mode::Text);
-            let end = if is_text { memchr::memchr(END_OF_TEXT, &content) } else { None };
+            let end = if is_text {
+                memchr::memchr(END_OF_TEXT, &content)
+            } else {
+                None
+            };
             bytes.extend_from_slice(&content[..end.unwrap_or(content.len())]);
         }
         match device {
@@ -223,7 +243,12 @@ mod tests {
         check_files(
             ALL,
             &[
-                ("copy A.H c /Y /v", 0, "        1 file(s) copied.\r\n", "a.h B.h c=a.h d/x"),
+                (
+                    "copy A.H c /Y /v",
+                    0,
+                    "        1 file(s) copied.\r\n",
+                    "a.h B.h c=a.h d/x",
+                ),
                 ("copy a.h b.H", 0, "1 file", "a.h B.h=a.h d/x"),
                 (
                     "copy *.h D",
@@ -234,7 +259,12 @@ mod tests {
                 ("copy *.h *.i", 0, "2 file", "a.h a.i=a.h B.h B.i=B.h d/x"),
                 ("copy d", 0, "d\\x\r\n", "a.h B.h d/x x=d/x"),
                 ("copy d/x \"p+q r\"", 0, "1 file", "a.h B.h d/x p+q r=d/x"),
-                ("copy /b a.h+b.h + gone c", 0, "1 file", "a.h B.h c=a.hB.h d/x"),
+                (
+                    "copy /b a.h+b.h + gone c",
+                    0,
+                    "1 file",
+                    "a.h B.h c=a.hB.h d/x",
+                ),
                 ("copy *.h c", 0, "1 file", "a.h B.h c=a.hB.h d/x"),
                 ("copy a.h+b.h", 0, "1 file", "a.h=a.hB.h B.h d/x"),
                 ("copy NUL a.h", 0, "1 file", "a.h= B.h d/x"),
@@ -265,13 +295,22 @@ mod tests {
         ] {
             let scratch = Scratch::with("a=1\x1a2");
             scratch.run(line);
-            assert_eq!(std::fs::read_to_string(scratch.path("c")).unwrap(), expected, "{line}");
+            assert_eq!(
+                std::fs::read_to_string(scratch.path("c")).unwrap(),
+                expected,
+                "{line}"
+            );
         }
     }
 
     #[test]
     fn a_copy_keeps_its_time_and_a_touch_does_not() {
-        for touch in ["copy /B a +,,", "copy /b a+,,", "copy a+", "copy /b a+nul a"] {
+        for touch in [
+            "copy /B a +,,",
+            "copy /b a+,,",
+            "copy a+",
+            "copy /b a+nul a",
+        ] {
             let scratch = Scratch::with("a");
             let old = scratch.age("a", 5000);
             scratch.run("copy a b");

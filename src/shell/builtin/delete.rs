@@ -9,7 +9,10 @@ use super::selection::{self, Attributes};
 use super::{Builtin, Call, Failure, guard};
 use crate::host::{attributes, name};
 
-const SYNTAX: Syntax = Syntax { unsupported: "p", ..Syntax::internal("del", "q f s a:rhsailo-") };
+const SYNTAX: Syntax = Syntax {
+    unsupported: "p",
+    ..Syntax::internal("del", "q f s a:rhsailo-")
+};
 
 /// A request to delete files.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,7 +45,11 @@ impl Delete {
 
     pub(super) fn run(&self, call: &mut Call<'_>) -> Result<i32, Failure> {
         let mut file_table = Vec::new();
-        for name in self.names.iter().filter(|name| Device::named(name).is_none()) {
+        for name in self
+            .names
+            .iter()
+            .filter(|name| Device::named(name).is_none())
+        {
             let (directory, pattern) = call.split_pattern(name)?;
             guard::check_contents(
                 call,
@@ -79,7 +86,10 @@ impl Delete {
                 let files = selection::files(&directory, pattern, self.recursive);
                 files.into_iter().map(|file| file.path).collect()
             } else {
-                call.expand_files(name)?.into_iter().map(|file| file.path).collect()
+                call.expand_files(name)?
+                    .into_iter()
+                    .map(|file| file.path)
+                    .collect()
             };
             paths.retain(|path| self.attributes.admit(path));
             // A file that is missing or stays is no failure: `clean` targets depend on that.
@@ -125,7 +135,12 @@ mod tests {
                 ("del A.O", 0, "", "B.O c d/e.o d/f/g.o"),
                 ("ERASE *.o /Q/F", 0, "", "c d/e.o d/f/g.o"),
                 (r#"del a.o,"b.o";D/E.o"#, 0, "", "c d/f/g.o"),
-                ("del /s *.o", 0, r"Deleted file - Z:\home\work\d\f\g.o", "c d/f/"),
+                (
+                    "del /s *.o",
+                    0,
+                    r"Deleted file - Z:\home\work\d\f\g.o",
+                    "c d/f/",
+                ),
                 ("del /s g.o", 0, "Deleted file", "a.o B.O c d/e.o d/f/"),
                 ("del /q d", 0, "", "a.o B.O c d/f/g.o"),
                 ("del /q *.*", 0, "", "d/e.o d/f/g.o"),

@@ -18,9 +18,13 @@ pub struct MakeDirectory {
 impl MakeDirectory {
     /// Reads the arguments.
     pub fn parse(text: &str) -> Result<Self, Failure> {
-        let syntax =
-            Syntax { invalid: (super::failure::BAD_SYNTAX, 1), ..Syntax::internal("mkdir", "") };
-        Ok(Self { names: syntax.read(text)?.some_names()? })
+        let syntax = Syntax {
+            invalid: (super::failure::BAD_SYNTAX, 1),
+            ..Syntax::internal("mkdir", "")
+        };
+        Ok(Self {
+            names: syntax.read(text)?.some_names()?,
+        })
     }
 
     pub(super) fn run(&self, call: &mut Call<'_>) -> Result<i32, Failure> {
@@ -66,7 +70,11 @@ impl RemoveDirectory {
     pub fn parse(text: &str) -> Result<Self, Failure> {
         let arguments = Syntax::internal("rmdir", "s q").read(text)?;
         let names = arguments.some_names()?;
-        Ok(Self { names, recursive: arguments.has("s"), quiet: arguments.has("q") })
+        Ok(Self {
+            names,
+            recursive: arguments.has("s"),
+            quiet: arguments.has("q"),
+        })
     }
 
     pub(super) fn run(&self, call: &mut Call<'_>) -> Result<i32, Failure> {
@@ -133,7 +141,12 @@ mod tests {
             "d/ f",
             &[
                 (r#"md D\x\y "a b" p/q/"#, 0, "", "a b/ d/x/y/ f p/q/"),
-                ("mkdir D", 1, "A subdirectory or file D already exists.", "d/ f"),
+                (
+                    "mkdir D",
+                    1,
+                    "A subdirectory or file D already exists.",
+                    "d/ f",
+                ),
                 ("mkdir f g", 1, "while processing: f.", "d/ f g/"),
                 (r"mkdir f\x", 1, "cannot find the path", "d/ f"),
                 ("mkdir a*", 1, "syntax is incorrect", "d/ f"),

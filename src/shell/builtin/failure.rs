@@ -24,7 +24,11 @@ pub enum Failure {
     Exit { message: String, code: i32 },
     /// The same, for a `word` that starts with `/` and is no switch of the command.
     #[error("{message}")]
-    InvalidSwitch { word: String, message: String, code: i32 },
+    InvalidSwitch {
+        word: String,
+        message: String,
+        code: i32,
+    },
     /// The command would work on Windows, but must not or cannot run here.
     #[error(transparent)]
     Shell(#[from] ShellError),
@@ -35,7 +39,10 @@ pub enum Failure {
 
 impl Failure {
     pub(super) fn exit(message: impl Into<String>, code: i32) -> Self {
-        Self::Exit { message: message.into(), code }
+        Self::Exit {
+            message: message.into(),
+            code,
+        }
     }
 
     pub(super) fn syntax() -> Self {
@@ -73,5 +80,9 @@ pub(super) fn with_code(error: &io::Error) -> (String, i32) {
 
 /// The message for a missing `path`, which depends on whether its directory is there.
 pub(super) fn missing(path: &Path) -> &'static str {
-    if path.parent().is_some_and(Path::is_dir) { NO_FILE } else { NO_PATH }
+    if path.parent().is_some_and(Path::is_dir) {
+        NO_FILE
+    } else {
+        NO_PATH
+    }
 }

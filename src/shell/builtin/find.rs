@@ -35,7 +35,10 @@ impl Find {
         let text = text.ok_or_else(|| Failure::exit("FIND: Parameter format not correct", 2))?;
         Ok(Self {
             text: text.replace("\"\"", "\""),
-            names: words.into_iter().map(|word| name::unquote(word).into()).collect(),
+            names: words
+                .into_iter()
+                .map(|word| name::unquote(word).into())
+                .collect(),
             invert: arguments.has("v"),
             count: arguments.has("c"),
             number: arguments.has("n"),
@@ -69,7 +72,11 @@ impl Find {
                 found |= self.search(call, bytes)?;
             }
         }
-        Ok(if failed && !found { 2 } else { i32::from(!found) })
+        Ok(if failed && !found {
+            2
+        } else {
+            i32::from(!found)
+        })
     }
 
     fn search(&self, call: &mut Call<'_>, bytes: Vec<u8>) -> Result<bool, Failure> {
@@ -111,8 +118,16 @@ mod tests {
             &[
                 (r#"find "One" a.t"#, 0, b"\r\n---------- A.T\r\nOne\r\n"),
                 (r#"find "one" *.t"#, 1, b"\r\n---------- A.T\r\n"),
-                (r#"FIND.EXE a.t "CAFÉ" /I/n"#, 0, b"\r\n---------- A.T\r\n[4]caf\xe9 a/c\r\n"),
-                (r#"find """x""" a.t"#, 0, b"\r\n---------- A.T\r\nsay \"x\"\r\n"),
+                (
+                    r#"FIND.EXE a.t "CAFÉ" /I/n"#,
+                    0,
+                    b"\r\n---------- A.T\r\n[4]caf\xe9 a/c\r\n",
+                ),
+                (
+                    r#"find """x""" a.t"#,
+                    0,
+                    b"\r\n---------- A.T\r\nsay \"x\"\r\n",
+                ),
                 (r#"find /c /v "" a.t"#, 0, b"\r\n---------- A.T: 4\r\n"),
                 (r#"echo a/c| find /c "/c""#, 0, b"1\r\n"),
                 (r#"echo a| find /v "a""#, 1, b""),

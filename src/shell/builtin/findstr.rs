@@ -49,8 +49,11 @@ impl FindString {
                 return Err(Failure::exit("FINDSTR: Bad command line", 2));
             }
             let strings = request.names.remove(0);
-            request.words =
-                strings.split(' ').filter(|word| !word.is_empty()).map(str::to_owned).collect();
+            request.words = strings
+                .split(' ')
+                .filter(|word| !word.is_empty())
+                .map(str::to_owned)
+                .collect();
         }
         if request.has('l') && request.has('r') {
             return Err(Failure::exit("Specify only /L or /R.", 2));
@@ -69,7 +72,10 @@ impl FindString {
 
     /// Reads a cluster such as `iv`, `i/v` or `ic:text`.
     fn read_switches(&mut self, cluster: &str) -> Result<(), Failure> {
-        if ["off", "offline"].iter().any(|word| cluster.eq_ignore_ascii_case(word)) {
+        if ["off", "offline"]
+            .iter()
+            .any(|word| cluster.eq_ignore_ascii_case(word))
+        {
             return Ok(());
         }
         for (index, written) in cluster.char_indices() {
@@ -150,16 +156,31 @@ impl FindString {
         if words.is_empty() && self.phrases.is_empty() {
             return Err(Failure::exit("FINDSTR: No search strings", 2));
         }
-        let words = words.iter().map(|word| (word, !self.has('l') && pattern::has_operator(word)));
-        let start = if self.has('b') || self.has('x') { "^" } else { "" };
-        let end = if self.has('e') || self.has('x') { "$" } else { "" };
+        let words = words
+            .iter()
+            .map(|word| (word, !self.has('l') && pattern::has_operator(word)));
+        let start = if self.has('b') || self.has('x') {
+            "^"
+        } else {
+            ""
+        };
+        let end = if self.has('e') || self.has('x') {
+            "$"
+        } else {
+            ""
+        };
         let all = words.chain(self.phrases.iter().map(|phrase| (phrase, false)));
         let all = all.map(|(text, regular)| {
-            let translate =
-                if regular || self.has('r') { pattern::expression } else { pattern::literal };
+            let translate = if regular || self.has('r') {
+                pattern::expression
+            } else {
+                pattern::literal
+            };
             [start, &translate(text), end].concat()
         });
-        let built = RegexSetBuilder::new(all).case_insensitive(self.has('i')).build();
+        let built = RegexSetBuilder::new(all)
+            .case_insensitive(self.has('i'))
+            .build();
         built.map_err(|_| Failure::exit("FINDSTR: Search string too long.", 2))
     }
 
@@ -169,10 +190,12 @@ impl FindString {
         }
         let (directory, pattern) = name::split_file(name);
         let top = call.locate(directory)?;
-        let files = selection::files_in_tree(&top, pattern).into_iter().map(|file| Match {
-            name: [directory, &selection::relative_name(&top, &file.path)].concat(),
-            path: file.path,
-        });
+        let files = selection::files_in_tree(&top, pattern)
+            .into_iter()
+            .map(|file| Match {
+                name: [directory, &selection::relative_name(&top, &file.path)].concat(),
+                path: file.path,
+            });
         Ok(files.collect())
     }
 
@@ -184,7 +207,11 @@ impl FindString {
         bytes: Vec<u8>,
     ) -> Result<bool, Failure> {
         let bytes = lines::narrowed(bytes);
-        if self.has('p') && bytes.iter().any(|byte| matches!(byte, 0..=7 | 14..=25 | 27..=31)) {
+        if self.has('p')
+            && bytes
+                .iter()
+                .any(|byte| matches!(byte, 0..=7 | 14..=25 | 27..=31))
+        {
             return Ok(false);
         }
         let mut printed = Vec::new();
@@ -221,11 +248,19 @@ impl FindString {
 }
 
 fn read_list(call: &mut Call<'_>, name: &str, what: &str) -> Result<Vec<String>, Failure> {
-    let bytes = if name == "/" { call.read_input() } else { std::fs::read(call.locate(name)?) };
+    let bytes = if name == "/" {
+        call.read_input()
+    } else {
+        std::fs::read(call.locate(name)?)
+    };
     let bytes =
         bytes.map_err(|_| Failure::exit(format!("FINDSTR: Cannot read {what} from {name}"), 2))?;
     let text = call.shell.config.code_page.decode(bytes);
-    Ok(text.lines().filter(|line| !line.is_empty()).map(str::to_owned).collect())
+    Ok(text
+        .lines()
+        .filter(|line| !line.is_empty())
+        .map(str::to_owned)
+        .collect())
 }
 
 #[cfg(test)]
@@ -258,7 +293,11 @@ mod tests {
                 ("findstr /s two *.t", 0, b"a.t:one two\r\nd\\b.t:two\n"),
                 ("findstr /g:strings a.t", 0, b"Two\r\nb.h\r\n"),
                 ("findstr /f:names two", 0, b"d\\b.t:two\n"),
-                (r#"findstr /m /c:"é \"q\"" /home/work/d/b.t"#, 0, b"/home/work/d/b.t\r\n"),
+                (
+                    r#"findstr /m /c:"é \"q\"" /home/work/d/b.t"#,
+                    0,
+                    b"/home/work/d/b.t\r\n",
+                ),
                 (r"findstr src\x d\b.t", 0, b"\xe9 \"q\" src\\x -v\r\n"),
                 ("echo hi| findstr /z ^", 0, b"hi\r\n"),
                 ("findstr x gone", 1, b""),

@@ -31,7 +31,11 @@ pub(super) fn check_entry(
     // The entry itself may be a link, which is removed and not followed.
     match path.parent().map(|parent| depth(call, parent)) {
         _ if path == call.files().root() => Err(refusal(command, name, "it is the root directory")),
-        None | Some(0) => Err(refusal(command, name, "it is directly in the root directory")),
+        None | Some(0) => Err(refusal(
+            command,
+            name,
+            "it is directly in the root directory",
+        )),
         Some(_) => Ok(()),
     }
 }
@@ -52,9 +56,11 @@ pub(super) fn check_contents(
     match depth(call, directory) {
         0 => Err(refusal(command, name, "it reaches the root directory")),
         // Containers often build in a directory such as `/src`, which must be able to clean itself.
-        1 if sweeps && real(directory) != real(&call.shell.directory) => {
-            Err(refusal(command, name, "it sweeps a directory that is directly in the root"))
-        }
+        1 if sweeps && real(directory) != real(&call.shell.directory) => Err(refusal(
+            command,
+            name,
+            "it sweeps a directory that is directly in the root",
+        )),
         _ => Ok(()),
     }
 }
@@ -66,14 +72,20 @@ pub(super) fn check_mistaken_switch(
     word: &str,
 ) -> Result<(), ShellError> {
     let path = call.files().locate(&call.shell.directory, word)?;
-    if path.exists() { check_entry(call, command, word, &path) } else { Ok(()) }
+    if path.exists() {
+        check_entry(call, command, word, &path)
+    } else {
+        Ok(())
+    }
 }
 
 /// Whether a pattern is `*`, `*.*` or the like.
 pub(super) fn matches_everything(pattern: &str) -> bool {
     name::has_wildcard(pattern)
         && name::matches_wildcard(pattern, "a")
-        && pattern.chars().all(|character| matches!(character, '*' | '?' | '.'))
+        && pattern
+            .chars()
+            .all(|character| matches!(character, '*' | '?' | '.'))
         && pattern.contains('*')
 }
 
@@ -124,7 +136,10 @@ mod tests {
                 let Err(ShellError::Refused(message)) = scratch.try_run(&line, b"y\n") else {
                     panic!("'{line}' was not refused");
                 };
-                assert!(message.contains(&format!("'{}'", name.replace('"', ""))), "{message}");
+                assert!(
+                    message.contains(&format!("'{}'", name.replace('"', ""))),
+                    "{message}"
+                );
                 assert_eq!(scratch.everything(), before, "{line}");
             }
         }
@@ -136,7 +151,10 @@ mod tests {
             "del /bin/s*",
             "move /bin/s* keep",
         ] {
-            assert!(matches!(scratch.try_run(line, b""), Err(ShellError::Refused(_))), "{line}");
+            assert!(
+                matches!(scratch.try_run(line, b""), Err(ShellError::Refused(_))),
+                "{line}"
+            );
         }
         assert_eq!(scratch.everything(), before);
     }
@@ -145,8 +163,16 @@ mod tests {
     fn an_unmapped_drive_stops_the_whole_command() {
         let scratch = Scratch::with(FILES);
         let before = scratch.everything();
-        for line in [r"del a.obj d:\*.*", r"rd /s /q keep c:\", r"move a.obj d:\", r"del \\x\y\z"] {
-            assert!(matches!(scratch.try_run(line, b""), Err(ShellError::Unmapped(_))), "{line}");
+        for line in [
+            r"del a.obj d:\*.*",
+            r"rd /s /q keep c:\",
+            r"move a.obj d:\",
+            r"del \\x\y\z",
+        ] {
+            assert!(
+                matches!(scratch.try_run(line, b""), Err(ShellError::Unmapped(_))),
+                "{line}"
+            );
         }
         assert_eq!(scratch.everything(), before);
     }
@@ -155,8 +181,15 @@ mod tests {
     fn links_are_not_followed() {
         let scratch = Scratch::with(FILES);
         assert!(link_directory(scratch.root(), &scratch.path("keep/up")));
-        for line in [r"del /q keep\up\*", r"del /s /q keep\up", r"rd /s /q keep\up\bin"] {
-            assert!(matches!(scratch.try_run(line, b""), Err(ShellError::Refused(_))), "{line}");
+        for line in [
+            r"del /q keep\up\*",
+            r"del /s /q keep\up",
+            r"rd /s /q keep\up\bin",
+        ] {
+            assert!(
+                matches!(scratch.try_run(line, b""), Err(ShellError::Refused(_))),
+                "{line}"
+            );
         }
         assert_eq!(scratch.run("del /s /q *.obj").code, 0);
         assert_eq!(scratch.run(r"rd /s /q keep\up").code, 0);

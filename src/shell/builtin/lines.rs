@@ -10,14 +10,21 @@ pub(super) const TAB_WIDTH: u8 = 8;
 /// UTF-16 with a byte-order mark as UTF-8, and any other bytes as they are.
 pub(super) fn narrowed(bytes: Vec<u8>) -> Vec<u8> {
     match bytes.strip_prefix(b"\xff\xfe") {
-        Some(wide) => encoding_rs::UTF_16LE.decode_without_bom_handling(wide).0.into_owned().into(),
+        Some(wide) => encoding_rs::UTF_16LE
+            .decode_without_bom_handling(wide)
+            .0
+            .into_owned()
+            .into(),
         None => bytes,
     }
 }
 
 /// The lines, each with its LF or CRLF, and without a byte-order mark before the first.
 pub(super) fn split_with_ends(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
-    bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).split_inclusive(|byte| *byte == b'\n')
+    bytes
+        .strip_prefix(b"\xef\xbb\xbf")
+        .unwrap_or(bytes)
+        .split_inclusive(|byte| *byte == b'\n')
 }
 
 /// The lines without their ends.
@@ -45,7 +52,10 @@ pub(super) fn expand_tabs(line: &[u8], width: u8) -> Vec<u8> {
     let mut expanded = Vec::with_capacity(line.len());
     for &byte in line {
         if byte == b'\t' {
-            expanded.resize((expanded.len() + 1).next_multiple_of(width.max(1).into()), b' ');
+            expanded.resize(
+                (expanded.len() + 1).next_multiple_of(width.max(1).into()),
+                b' ',
+            );
         } else {
             expanded.push(byte);
         }

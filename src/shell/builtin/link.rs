@@ -64,13 +64,17 @@ impl MakeLink {
         }
         let (made, what) = match self.kind {
             Kind::Hard => (fs::hard_link(self.existing_file(call)?, &link), "Hardlink"),
-            Kind::Junction => {
-                (attributes::make_link(&call.locate(&self.target)?, &link, true), "Junction")
-            }
+            Kind::Junction => (
+                attributes::make_link(&call.locate(&self.target)?, &link, true),
+                "Junction",
+            ),
             Kind::File | Kind::Directory => {
                 let target = self.symbolic_target(call, &link)?;
                 let is_directory = self.kind == Kind::Directory;
-                (attributes::make_link(&target, &link, is_directory), "symbolic link")
+                (
+                    attributes::make_link(&target, &link, is_directory),
+                    "symbolic link",
+                )
             }
         };
         made.map_err(|error| Failure::exit(describe(&error), 1))?;

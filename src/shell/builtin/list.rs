@@ -45,9 +45,13 @@ impl Dir {
     /// Reads the arguments.
     pub fn parse(text: &str) -> Result<Self, Failure> {
         let arguments = SYNTAX.read(text)?;
-        let order = arguments.value("o").map(|value| if value.is_empty() { "gn" } else { value });
+        let order = arguments
+            .value("o")
+            .map(|value| if value.is_empty() { "gn" } else { value });
         Ok(Self {
-            names: arguments.some_names().unwrap_or_else(|_| vec![".".to_owned()]),
+            names: arguments
+                .some_names()
+                .unwrap_or_else(|_| vec![".".to_owned()]),
             bare: arguments.has("b"),
             recursive: arguments.has("s"),
             lower_case: arguments.has("l"),
@@ -91,15 +95,29 @@ impl Dir {
 
     fn rows(&self, directory: &Path, pattern: &str) -> Vec<Row> {
         let entries = selection::entries(directory, pattern).into_iter();
-        let rows = entries.filter(|entry| self.attributes.admit(&entry.path)).filter_map(|entry| {
-            let metadata = entry.path.metadata().or_else(|_| entry.path.symlink_metadata()).ok()?;
-            let size = (!metadata.is_dir()).then_some(metadata.len());
-            Some(Row { name: entry.name, size, modified: metadata.modified().ok()? })
-        });
+        let rows = entries
+            .filter(|entry| self.attributes.admit(&entry.path))
+            .filter_map(|entry| {
+                let metadata = entry
+                    .path
+                    .metadata()
+                    .or_else(|_| entry.path.symlink_metadata())
+                    .ok()?;
+                let size = (!metadata.is_dir()).then_some(metadata.len());
+                Some(Row {
+                    name: entry.name,
+                    size,
+                    modified: metadata.modified().ok()?,
+                })
+            });
         let mut rows: Vec<_> = rows.collect();
         rows.sort_by(|one, other| {
             let orders = self.order.iter().map(|&(letter, ascends)| {
-                if ascends { compare(letter, one, other) } else { compare(letter, other, one) }
+                if ascends {
+                    compare(letter, one, other)
+                } else {
+                    compare(letter, other, one)
+                }
             });
             orders.fold(Ordering::Equal, Ordering::then)
         });
@@ -116,19 +134,32 @@ impl Dir {
         let zone = jiff::tz::TimeZone::system();
         for row in rows {
             let time = jiff::Timestamp::try_from(row.modified).unwrap_or_default();
-            let time = time.to_zoned_datetime(zone.clone()).strftime("%m/%d/%Y  %I:%M %p");
-            let size =
-                row.size.map_or_else(|| "<DIR>         ".to_owned(), |size| self.digits(size));
-            call.say(format_args!("{time}{size:>18} {}", self.cased(row.name.clone())))?;
+            let time = time
+                .to_zoned_datetime(zone.clone())
+                .strftime("%m/%d/%Y  %I:%M %p");
+            let size = row
+                .size
+                .map_or_else(|| "<DIR>         ".to_owned(), |size| self.digits(size));
+            call.say(format_args!(
+                "{time}{size:>18} {}",
+                self.cased(row.name.clone())
+            ))?;
         }
         let sizes = || rows.iter().filter_map(|row| row.size);
         let files = sizes().count();
-        call.say(format_args!("{files:16} File(s) {:>14} bytes", self.digits(sizes().sum())))?;
+        call.say(format_args!(
+            "{files:16} File(s) {:>14} bytes",
+            self.digits(sizes().sum())
+        ))?;
         Ok(call.say(format_args!("{:16} Dir(s)", rows.len() - files))?)
     }
 
     fn cased(&self, name: String) -> String {
-        if self.lower_case { name.to_lowercase() } else { name }
+        if self.lower_case {
+            name.to_lowercase()
+        } else {
+            name
+        }
     }
 
     fn digits(&self, number: u64) -> String {
@@ -178,7 +209,9 @@ mod tests {
             ("dir /z", 1, ""),
         ] {
             let outcome = scratch.run(line);
-            let output = String::from_utf8(outcome.output).unwrap().replace("\r\n", " ");
+            let output = String::from_utf8(outcome.output)
+                .unwrap()
+                .replace("\r\n", " ");
             assert_eq!((outcome.code, output.trim()), (code, expected), "{line}");
         }
     }
@@ -188,9 +221,11 @@ mod tests {
         let scratch = Scratch::with("d/");
         scratch.write("big", &[0; 12_034]);
         let output = String::from_utf8(scratch.run("dir").output).unwrap();
-        for part in
-            [r"Directory of Z:\home\work", "M            12,034 big", "M    <DIR>          d"]
-        {
+        for part in [
+            r"Directory of Z:\home\work",
+            "M            12,034 big",
+            "M    <DIR>          d",
+        ] {
             assert!(output.contains(part), "{output}");
         }
     }

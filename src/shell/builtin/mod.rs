@@ -121,7 +121,11 @@ impl Builtin {
                 call.complain(message);
                 Ok(code)
             }
-            Err(Failure::InvalidSwitch { word, message, code }) => {
+            Err(Failure::InvalidSwitch {
+                word,
+                message,
+                code,
+            }) => {
                 if matches!(self, Self::Delete | Self::Move | Self::RemoveDirectory) {
                     guard::check_mistaken_switch(call, self, &word)?;
                 }
@@ -140,7 +144,10 @@ impl Builtin {
     /// Whether the command reads standard input for answers. Where its questions cannot be seen,
     /// it must get an empty input in place of a terminal.
     pub fn asks_questions(self) -> bool {
-        matches!(self, Self::Copy | Self::Delete | Self::Move | Self::RemoveDirectory | Self::Xcopy)
+        matches!(
+            self,
+            Self::Copy | Self::Delete | Self::Move | Self::RemoveDirectory | Self::Xcopy
+        )
     }
 
     /// The command's usual name.

@@ -52,7 +52,9 @@ fn class(characters: &mut Peekable<Chars<'_>>) -> Option<String> {
     loop {
         let first = match ahead.next()? {
             ']' if !members.is_empty() => break,
-            '\\' => ahead.next_if(|next| matches!(next, '\\' | ']' | '-' | '^')).unwrap_or('\\'),
+            '\\' => ahead
+                .next_if(|next| matches!(next, '\\' | ']' | '-' | '^'))
+                .unwrap_or('\\'),
             other => other,
         };
         let mut range = ahead.clone();
@@ -90,7 +92,10 @@ mod tests {
             ("a[b", "a[b", "ab"),
         ] {
             let regex = regex::Regex::new(&expression(pattern)).unwrap();
-            assert!(regex.is_match(matching) && !regex.is_match(other), "{pattern}");
+            assert!(
+                regex.is_match(matching) && !regex.is_match(other),
+                "{pattern}"
+            );
         }
     }
 
@@ -98,7 +103,9 @@ mod tests {
     fn odd_strings_translate() {
         let alphabet = ["", "[", "]", "^", "$", "*", "\\", "-", "<", "a"];
         for number in 0..10_000_usize {
-            let text = [1, 10, 100, 1000].map(|place| alphabet[number / place % 10]).concat();
+            let text = [1, 10, 100, 1000]
+                .map(|place| alphabet[number / place % 10])
+                .concat();
             // Word boundaries are slow to compile in a debug build, and the table above has them.
             if !text.contains(r"\<") && number % 7 == 0 {
                 assert!(regex::Regex::new(&expression(&text)).is_ok(), "{text}");

@@ -24,14 +24,21 @@ pub struct Move {
 impl Move {
     /// Reads the arguments.
     pub fn parse(text: &str) -> Result<Self, Failure> {
-        let syntax = Syntax { invalid: (BAD_SYNTAX, 1), ..Syntax::internal("move", "y -y") };
+        let syntax = Syntax {
+            invalid: (BAD_SYNTAX, 1),
+            ..Syntax::internal("move", "y -y")
+        };
         let arguments = syntax.read(text)?;
         let (source, destination) = match &arguments.names()[..] {
             [source] => (source.clone(), ".".to_owned()),
             [source, destination] => (source.clone(), destination.clone()),
             _ => return Err(Failure::syntax()),
         };
-        Ok(Self { source, destination, ask: arguments.asks_before_overwriting() })
+        Ok(Self {
+            source,
+            destination,
+            ask: arguments.asks_before_overwriting(),
+        })
     }
 
     pub(super) fn run(&self, call: &mut Call<'_>) -> Result<i32, Failure> {
@@ -51,7 +58,10 @@ impl Move {
         let into_directory = (destination.is_dir() && destination != first.path)
             || (!directory && self.destination.ends_with(name::SEPARATORS));
         if sources.len() > 1 && !into_directory {
-            return Err(Failure::exit("Cannot move multiple files to a single file.", 1));
+            return Err(Failure::exit(
+                "Cannot move multiple files to a single file.",
+                1,
+            ));
         }
         if !into_directory && name::has_wildcard(&self.destination) {
             return Err(Failure::exit(super::failure::BAD_NAME, 1));
@@ -83,7 +93,10 @@ impl Move {
                 code = 1;
             }
         }
-        call.say(format_args!("{moved:9} {}(s) moved.", if directory { "dir" } else { "file" }))?;
+        call.say(format_args!(
+            "{moved:9} {}(s) moved.",
+            if directory { "dir" } else { "file" }
+        ))?;
         Ok(code)
     }
 }
@@ -100,7 +113,10 @@ pub struct Rename {
 impl Rename {
     /// Reads the arguments.
     pub fn parse(text: &str) -> Result<Self, Failure> {
-        let syntax = Syntax { invalid: (BAD_SYNTAX, 1), ..Syntax::internal("ren", "") };
+        let syntax = Syntax {
+            invalid: (BAD_SYNTAX, 1),
+            ..Syntax::internal("ren", "")
+        };
         match <[String; 2]>::try_from(syntax.read(text)?.names()) {
             Ok([source, new_name])
                 if !new_name.is_empty() && !new_name.contains(['\\', '/', ':']) =>
@@ -121,7 +137,9 @@ impl Rename {
         let mut code = 0;
         for Match { path, .. } in sources {
             let new_name = transfer::apply_mask(&file_name(&path), &self.new_name);
-            let target = call.files().locate(path.parent().unwrap_or(&path), &new_name)?;
+            let target = call
+                .files()
+                .locate(path.parent().unwrap_or(&path), &new_name)?;
             if target != path && target.symlink_metadata().is_ok() {
                 call.complain("A duplicate file name exists, or the file\r\ncannot be found.");
                 code = 1;
@@ -190,7 +208,12 @@ mod tests {
         check_files(
             ALL,
             &[
-                ("move /Y A.C n", 0, "        1 file(s) moved.", "b.c d/x e/ n=a.c"),
+                (
+                    "move /Y A.C n",
+                    0,
+                    "        1 file(s) moved.",
+                    "b.c d/x e/ n=a.c",
+                ),
                 ("move a.c B.C", 0, "1 file", "B.C=a.c d/x e/"),
                 ("move *.c E", 0, "2 file", "d/x e/a.c=a.c e/b.c=b.c"),
                 ("move d/x", 0, "1 file", "a.c b.c d/ e/ x=d/x"),

@@ -31,8 +31,15 @@ impl Scratch {
         let directory = root.path().join("home/work");
         fs::create_dir_all(&directory).unwrap();
         let drives = FileSystem::new(root.path().to_owned(), BTreeMap::new());
-        let config = Arc::new(ShellConfig { files: drives, ..ShellConfig::default() });
-        let shell = Shell { config, directory, environment: Environment::default() };
+        let config = Arc::new(ShellConfig {
+            files: drives,
+            ..ShellConfig::default()
+        });
+        let shell = Shell {
+            config,
+            directory,
+            environment: Environment::default(),
+        };
         let scratch = Self { root, shell };
         for file in files.split_whitespace() {
             if file.ends_with('/') {
@@ -65,7 +72,8 @@ impl Scratch {
     /// Makes a file so many seconds old, and returns its time.
     pub fn age(&self, name: &str, seconds: u64) -> SystemTime {
         let file = File::options().write(true).open(self.path(name)).unwrap();
-        file.set_modified(SystemTime::now() - Duration::from_secs(seconds)).unwrap();
+        file.set_modified(SystemTime::now() - Duration::from_secs(seconds))
+            .unwrap();
         self.time(name)
     }
 
@@ -80,12 +88,19 @@ impl Scratch {
             output: &mut output,
             error: &mut error,
         })?;
-        Ok(CommandOutput { code, output, error: String::from_utf8(error).unwrap() })
+        Ok(CommandOutput {
+            code,
+            output,
+            error: String::from_utf8(error).unwrap(),
+        })
     }
 
     /// Runs a command, which may have `echo text |` before it.
     pub fn run(&self, line: &str) -> CommandOutput {
-        match line.strip_prefix("echo ").and_then(|rest| rest.split_once("| ")) {
+        match line
+            .strip_prefix("echo ")
+            .and_then(|rest| rest.split_once("| "))
+        {
             Some((text, line)) => self.try_run(line, format!("{text}\r\n").as_bytes()),
             None => self.try_run(line, b""),
         }
@@ -98,7 +113,11 @@ impl Scratch {
             Ok(content) if content != name => format!("{name}={content}"),
             _ => name,
         };
-        leaves(&self.shell.directory).into_iter().map(with_content).collect::<Vec<_>>().join(" ")
+        leaves(&self.shell.directory)
+            .into_iter()
+            .map(with_content)
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     /// The names of all files and empty directories below the root.
@@ -108,8 +127,13 @@ impl Scratch {
 }
 
 fn leaves(top: &Path) -> Vec<String> {
-    let relative =
-        |path: &Path| path.strip_prefix(top).unwrap().to_str().unwrap().replace('\\', "/");
+    let relative = |path: &Path| {
+        path.strip_prefix(top)
+            .unwrap()
+            .to_str()
+            .unwrap()
+            .replace('\\', "/")
+    };
     let files = selection::files_in_tree(top, "*");
     let mut names: Vec<_> = files.iter().map(|file| relative(&file.path)).collect();
     for directory in &selection::tree(top)[1..] {
@@ -128,8 +152,15 @@ pub fn check_files(files: &str, rows: &[(&str, i32, &str, &str)]) {
         let scratch = Scratch::with(files);
         let outcome = scratch.run(line);
         let all = String::from_utf8(outcome.output).unwrap() + &outcome.error;
-        assert!(all.contains(printed) && all.is_empty() == printed.is_empty(), "{line}: {all:?}");
-        assert_eq!((outcome.code, scratch.tree().as_str()), (code, after), "{line}");
+        assert!(
+            all.contains(printed) && all.is_empty() == printed.is_empty(),
+            "{line}: {all:?}"
+        );
+        assert_eq!(
+            (outcome.code, scratch.tree().as_str()),
+            (code, after),
+            "{line}"
+        );
     }
 }
 
@@ -142,6 +173,10 @@ pub fn check_output(files: &[(&str, &[u8])], rows: &[(&str, i32, &[u8])]) {
     for &(line, code, output) in rows {
         let outcome = scratch.run(line);
         let shown = |bytes: &[u8]| bytes.escape_ascii().to_string();
-        assert_eq!((outcome.code, shown(&outcome.output)), (code, shown(output)), "{line}");
+        assert_eq!(
+            (outcome.code, shown(&outcome.output)),
+            (code, shown(output)),
+            "{line}"
+        );
     }
 }

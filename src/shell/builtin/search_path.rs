@@ -9,7 +9,11 @@ use crate::shell::lookup::path_entries;
 
 const SYNTAX: Syntax = Syntax {
     unsupported: "t",
-    ..Syntax::program("where", "q f r", ("ERROR: Invalid argument or option - '/{}'.", 2))
+    ..Syntax::program(
+        "where",
+        "q f r",
+        ("ERROR: Invalid argument or option - '/{}'.", 2),
+    )
 };
 
 /// The extensions that are tried when `PATHEXT` is not set.
@@ -83,7 +87,10 @@ impl Where {
                 Some(name) => (variable(name).unwrap_or_default().to_owned(), pattern),
                 None => (list.to_owned(), pattern),
             },
-            None => (format!(".;{}", variable("PATH").unwrap_or_default()), pattern),
+            None => (
+                format!(".;{}", variable("PATH").unwrap_or_default()),
+                pattern,
+            ),
         };
         if pattern.contains(name::SEPARATORS) {
             return Err(Failure::exit(
@@ -93,19 +100,34 @@ impl Where {
         }
         let directories = match &self.below {
             Some(top) if call.locate(top)?.is_dir() => selection::tree(&call.locate(top)?),
-            Some(_) => return Err(Failure::exit(format!("ERROR: {}", super::failure::NO_FILE), 2)),
-            None => path_entries(&list).filter_map(|name| call.locate(name).ok()).collect(),
+            Some(_) => {
+                return Err(Failure::exit(
+                    format!("ERROR: {}", super::failure::NO_FILE),
+                    2,
+                ));
+            }
+            None => path_entries(&list)
+                .filter_map(|name| call.locate(name).ok())
+                .collect(),
         };
         let extensions = variable("PATHEXT").unwrap_or(EXTENSIONS).split(';');
-        let mut forms: Vec<_> = extensions.chain([""]).map(|end| [pattern, end].concat()).collect();
+        let mut forms: Vec<_> = extensions
+            .chain([""])
+            .map(|end| [pattern, end].concat())
+            .collect();
         // `cl.exe` runs the host's `cl`, so a makefile that looks before it runs must find that.
         let (stem, extension) = name::split_extension(pattern);
         if extension.eq_ignore_ascii_case(".exe") && !name::has_wildcard(stem) {
             forms.push(stem.to_owned());
         }
         let mut found = Vec::new();
-        for entry in directories.iter().flat_map(|directory| selection::entries(directory, "*")) {
-            let matches = forms.iter().any(|form| name::matches_wildcard(form, &entry.name));
+        for entry in directories
+            .iter()
+            .flat_map(|directory| selection::entries(directory, "*"))
+        {
+            let matches = forms
+                .iter()
+                .any(|form| name::matches_wildcard(form, &entry.name));
             if matches && entry.path.is_file() && !found.contains(&entry.path) {
                 found.push(entry.path);
             }
@@ -121,7 +143,10 @@ mod tests {
     #[test]
     fn looks_here_and_along_the_path() {
         let mut scratch = Scratch::with("t.bat a/cl b/T.exe b/deep/t.h c/t.txt");
-        scratch.shell.environment.set("Path", r"D:\unmapped;Z:\home\work\b;/home/work/a:c");
+        scratch
+            .shell
+            .environment
+            .set("Path", r"D:\unmapped;Z:\home\work\b;/home/work/a:c");
         for (line, code, expected) in [
             ("where t", 0, r"t.bat b\T.exe"),
             ("where CL.EXE", 0, r"a\cl"),
@@ -135,7 +160,9 @@ mod tests {
             ("where", 2, ""),
         ] {
             let outcome = scratch.run(line);
-            let output = String::from_utf8(outcome.output).unwrap().replace(r"Z:\home\work\", "");
+            let output = String::from_utf8(outcome.output)
+                .unwrap()
+                .replace(r"Z:\home\work\", "");
             assert_eq!(
                 (outcome.code, output.replace("\r\n", " ").trim()),
                 (code, expected),

@@ -16,7 +16,10 @@ pub(super) fn entries(directory: &Path, pattern: &str) -> Vec<Entry> {
     let all = directory.read_dir().into_iter().flatten().flatten();
     let mut found: Vec<_> = all
         .filter(|entry| pattern == "*" || raw_name::matches(pattern, &entry.file_name()))
-        .map(|entry| Entry { name: raw_name::of_entry(&entry.file_name()), path: entry.path() })
+        .map(|entry| Entry {
+            name: raw_name::of_entry(&entry.file_name()),
+            path: entry.path(),
+        })
         .collect();
     found.sort_by_cached_key(|entry| (entry.name.to_uppercase(), entry.name.clone()));
     found
@@ -28,7 +31,10 @@ pub(super) fn directories(top: &Path, recursive: bool) -> Vec<PathBuf> {
     let mut pending = vec![top.to_owned()];
     while let Some(directory) = pending.pop() {
         if recursive {
-            let below = entries(&directory, "*").into_iter().rev().map(|entry| entry.path);
+            let below = entries(&directory, "*")
+                .into_iter()
+                .rev()
+                .map(|entry| entry.path);
             pending.extend(below.filter(|path| path.is_dir() && !path.is_symlink()));
         }
         found.push(directory);
@@ -38,7 +44,9 @@ pub(super) fn directories(top: &Path, recursive: bool) -> Vec<PathBuf> {
 
 /// The files that match `pattern` in [`directories`].
 pub(super) fn files(top: &Path, pattern: &str, recursive: bool) -> Vec<Entry> {
-    let all = directories(top, recursive).into_iter().flat_map(|path| entries(&path, pattern));
+    let all = directories(top, recursive)
+        .into_iter()
+        .flat_map(|path| entries(&path, pattern));
     all.filter(|entry| !entry.path.is_dir()).collect()
 }
 
@@ -82,11 +90,17 @@ impl Attributes {
 /// The letters of a value such as `r-d`, each with whether it has no `-` before it.
 pub(super) fn signed_letters(value: &str) -> Vec<(char, bool)> {
     let letters = value.char_indices().filter(|(_, letter)| *letter != '-');
-    letters.map(|(index, letter)| (letter, !value[..index].ends_with('-'))).collect()
+    letters
+        .map(|(index, letter)| (letter, !value[..index].ends_with('-')))
+        .collect()
 }
 
 /// The Windows name of `path`, seen from `top`, which it is in.
 pub(super) fn relative_name(top: &Path, path: &Path) -> String {
     let below = path.strip_prefix(top).unwrap_or(path);
-    below.iter().map(raw_name::of_entry).collect::<Vec<_>>().join("\\")
+    below
+        .iter()
+        .map(raw_name::of_entry)
+        .collect::<Vec<_>>()
+        .join("\\")
 }

@@ -16,8 +16,13 @@ pub struct Type {
 impl Type {
     /// Reads the arguments.
     pub fn parse(text: &str) -> Result<Self, Failure> {
-        let syntax = Syntax { invalid: (BAD_SYNTAX, 1), ..Syntax::internal("type", "") };
-        Ok(Self { names: syntax.read(text)?.some_names()? })
+        let syntax = Syntax {
+            invalid: (BAD_SYNTAX, 1),
+            ..Syntax::internal("type", "")
+        };
+        Ok(Self {
+            names: syntax.read(text)?.some_names()?,
+        })
     }
 
     pub(super) fn run(&self, call: &mut Call<'_>) -> Result<i32, Failure> {
@@ -28,8 +33,14 @@ impl Type {
             let mut problem = None;
             if files.is_empty() {
                 let path = call.locate(name)?;
-                problem =
-                    Some(if path.is_dir() { ACCESS_DENIED } else { missing(&path) }.to_owned());
+                problem = Some(
+                    if path.is_dir() {
+                        ACCESS_DENIED
+                    } else {
+                        missing(&path)
+                    }
+                    .to_owned(),
+                );
             }
             for file in files {
                 // On standard error, so that `type a b > c` joins the files and nothing else.
@@ -83,9 +94,16 @@ impl More {
             skip = count.unwrap_or(skip);
             count.is_none()
         });
-        let tab_width = arguments.value("t").map_or(Ok(lines::TAB_WIDTH), str::parse);
+        let tab_width = arguments
+            .value("t")
+            .map_or(Ok(lines::TAB_WIDTH), str::parse);
         let tab_width = tab_width.map_err(|_| Failure::syntax())?;
-        Ok(Self { names, skip, squeeze: arguments.has("s"), tab_width })
+        Ok(Self {
+            names,
+            skip,
+            squeeze: arguments.has("s"),
+            tab_width,
+        })
     }
 
     pub(super) fn run(&self, call: &mut Call<'_>) -> Result<i32, Failure> {
@@ -127,7 +145,11 @@ mod tests {
     #[test]
     fn types_files() {
         check_output(
-            &[("a.t", b"1\n\xe9"), ("b.t", b"2\r\n"), ("wide", b"\xff\xfeh\0i\0")],
+            &[
+                ("a.t", b"1\n\xe9"),
+                ("b.t", b"2\r\n"),
+                ("wide", b"\xff\xfeh\0i\0"),
+            ],
             &[
                 ("type A.T", 0, b"1\n\xe9"),
                 ("type *.t", 0, b"1\n\xe92\r\n"),

@@ -47,8 +47,10 @@ impl Sort {
                 Argument::Switch("u" | "uniq" | "unique", _) => request.unique = true,
                 Argument::Switch("c" | "case_sensitive", _) => request.case_sensitive = true,
                 Argument::Switch("+", column) => {
-                    let skip =
-                        column.parse::<usize>().ok().and_then(|column| column.checked_sub(1));
+                    let skip = column
+                        .parse::<usize>()
+                        .ok()
+                        .and_then(|column| column.checked_sub(1));
                     request.skip = skip.ok_or_else(invalid)?;
                 }
                 Argument::Switch(switch, _) => {
@@ -110,8 +112,16 @@ impl Sort {
         if !self.by_code {
             return collation::key(&text, self.case_sensitive);
         }
-        let text = if self.case_sensitive { Cow::Borrowed(&*text) } else { name::fold_case(&text) };
-        [text.chars().map(|character| character as usize).collect(), Vec::new(), Vec::new()]
+        let text = if self.case_sensitive {
+            Cow::Borrowed(&*text)
+        } else {
+            name::fold_case(&text)
+        };
+        [
+            text.chars().map(|character| character as usize).collect(),
+            Vec::new(),
+            Vec::new(),
+        ]
     }
 }
 
@@ -136,6 +146,12 @@ mod tests {
                 ("sort /+0 a", 1, b""),
             ],
         );
-        check_files("a", &[("sort a /o A", 0, "", "a=a\r\n"), ("sort a /o", 1, "Invalid", "a")]);
+        check_files(
+            "a",
+            &[
+                ("sort a /o A", 0, "", "a=a\r\n"),
+                ("sort a /o", 1, "Invalid", "a"),
+            ],
+        );
     }
 }

@@ -84,10 +84,16 @@ impl Xcopy {
             match parse("%m-%d-%y").or_else(|_| parse("%m-%d-%Y")) {
                 _ if date.is_empty() => Ok(Newer::ThanCopy),
                 Ok(date) => Ok(Newer::Since(date)),
-                Err(_) => Err(Failure::exit(format!("Invalid parameter - /d:{date}"), FAILED)),
+                Err(_) => Err(Failure::exit(
+                    format!("Invalid parameter - /d:{date}"),
+                    FAILED,
+                )),
             }
         });
-        let lists = arguments.value("exclude").into_iter().flat_map(|lists| lists.split('+'));
+        let lists = arguments
+            .value("exclude")
+            .into_iter()
+            .flat_map(|lists| lists.split('+'));
         Ok(Self {
             source,
             destination,
@@ -132,9 +138,15 @@ impl Xcopy {
     fn copy_all(&self, call: &mut Call<'_>, copied: &mut usize) -> Result<(), Failure> {
         let (top, pattern) = call.split_pattern(&self.source)?;
         let whole = !name::has_wildcard(&self.source) && call.locate(&self.source)? == top;
-        let shown_top = if whole { &self.source } else { name::split_file(&self.source).0 };
+        let shown_top = if whole {
+            &self.source
+        } else {
+            name::split_file(&self.source).0
+        };
         let directories = walk(&top, self.recursive);
-        let files = directories.iter().flat_map(|path| selection::files_in(path, pattern));
+        let files = directories
+            .iter()
+            .flat_map(|path| selection::files_in(path, pattern));
         let files: Vec<_> = files.collect();
         let several = name::has_wildcard(pattern);
         let not_found = |code| Failure::exit(format!("File not found - {pattern}"), code);
@@ -146,8 +158,11 @@ impl Xcopy {
             return Err(not_found(0));
         }
         let exclusions = self.exclusions(call)?;
-        let is_excluded =
-            |name: &str| exclusions.iter().any(|part| name::fold_case(name).contains(part));
+        let is_excluded = |name: &str| {
+            exclusions
+                .iter()
+                .any(|part| name::fold_case(name).contains(part))
+        };
         let (destination, mask) = self.destination(call, several)?;
         if self.recursive
             && destination != top
@@ -189,7 +204,10 @@ impl Xcopy {
             match (self.quiet || self.directories_only, self.full_names) {
                 (true, _) => {}
                 (_, true) => {
-                    call.say(format_args!("{full_name} -> {}", call.windows_name(&target)))?;
+                    call.say(format_args!(
+                        "{full_name} -> {}",
+                        call.windows_name(&target)
+                    ))?;
                 }
                 _ => call.say(name::join(shown_top, &relative))?,
             }
@@ -223,10 +241,16 @@ impl Xcopy {
             );
             let unanswered =
                 "No answer was given: end a directory with \\, or use 'echo f | xcopy'.";
-            call.ask(&question, b"FD")?.ok_or_else(|| Failure::exit(unanswered, FAILED))? == b'D'
+            call.ask(&question, b"FD")?
+                .ok_or_else(|| Failure::exit(unanswered, FAILED))?
+                == b'D'
         };
         let (directory, file) = name::split_file(written);
-        Ok(if is_directory { (path, None) } else { (call.locate(directory)?, Some(file)) })
+        Ok(if is_directory {
+            (path, None)
+        } else {
+            (call.locate(directory)?, Some(file))
+        })
     }
 
     fn exclusions(&self, call: &Call<'_>) -> Result<Vec<String>, Failure> {
@@ -242,7 +266,11 @@ impl Xcopy {
     }
 
     fn wants(&self, source: &Path, target: &Path) -> bool {
-        let time = |path: &Path| path.metadata().and_then(|metadata| metadata.modified()).ok();
+        let time = |path: &Path| {
+            path.metadata()
+                .and_then(|metadata| metadata.modified())
+                .ok()
+        };
         let is_new = match self.newer {
             None => true,
             Some(Newer::ThanCopy) => time(source) > time(target),
@@ -267,7 +295,10 @@ impl Xcopy {
             attributes::set_read_only(target, false)?;
         }
         transfer::copy_file(source, target)?;
-        attributes::set_read_only(target, self.keep_read_only && attributes::is_read_only(source))
+        attributes::set_read_only(
+            target,
+            self.keep_read_only && attributes::is_read_only(source),
+        )
     }
 }
 
@@ -279,10 +310,14 @@ fn walk(top: &Path, recursive: bool) -> Vec<PathBuf> {
         if recursive {
             let is_circle = |link: &Path| {
                 link.is_symlink()
-                    && directory.ancestors().any(|above| attributes::same_file(link, above))
+                    && directory
+                        .ancestors()
+                        .any(|above| attributes::same_file(link, above))
             };
-            let below =
-                selection::entries(&directory, "*").into_iter().rev().map(|entry| entry.path);
+            let below = selection::entries(&directory, "*")
+                .into_iter()
+                .rev()
+                .map(|entry| entry.path);
             pending.extend(below.filter(|path| path.is_dir() && !is_circle(path)));
         }
         found.push(directory);

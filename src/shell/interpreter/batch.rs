@@ -46,7 +46,11 @@ impl BatchFrame {
         Self {
             file,
             next_line,
-            arguments: [name].into_iter().chain(words(arguments)).map(str::to_owned).collect(),
+            arguments: [name]
+                .into_iter()
+                .chain(words(arguments))
+                .map(str::to_owned)
+                .collect(),
             all_arguments: arguments.trim_matches([' ', '\t']).to_owned(),
             locals: Vec::new(),
         }
@@ -57,7 +61,9 @@ impl BatchFrame {
     }
 
     pub(super) fn is_cmd_file(&self) -> bool {
-        name::split_extension(&self.file.name).1.eq_ignore_ascii_case(".cmd")
+        name::split_extension(&self.file.name)
+            .1
+            .eq_ignore_ascii_case(".cmd")
     }
 }
 
@@ -131,7 +137,11 @@ impl Interpreter {
                 Err(stop) => return Err(stop),
             }
         }
-        Ok(if last_code == 0 { self.error_level } else { last_code })
+        Ok(if last_code == 0 {
+            self.error_level
+        } else {
+            last_code
+        })
     }
 
     /// Reads lines until they make a whole command. All are expanded before any of it runs.
@@ -171,10 +181,20 @@ impl Interpreter {
                 return frame.all_arguments.clone();
             };
             // `%~dp0` is the file's directory even after `cd`, and in a subroutine.
-            if index == 0 && parameter.modifiers.is_some_and(|letters| !letters.is_empty()) {
+            if index == 0
+                && parameter
+                    .modifiers
+                    .is_some_and(|letters| !letters.is_empty())
+            {
                 return self.modify(parameter, &frame.file.name);
             }
-            self.modify(parameter, frame.arguments.get(index as usize).map_or("", String::as_str))
+            self.modify(
+                parameter,
+                frame
+                    .arguments
+                    .get(index as usize)
+                    .map_or("", String::as_str),
+            )
         })
     }
 
@@ -193,9 +213,10 @@ impl Interpreter {
             return Ok(handles.fail("Invalid attempt to call batch label outside of batch script."));
         };
         match frame.after_label(label) {
-            Some(line) => {
-                self.run_frame(BatchFrame::new(frame.file.clone(), line, label, rest), handles)
-            }
+            Some(line) => self.run_frame(
+                BatchFrame::new(frame.file.clone(), line, label, rest),
+                handles,
+            ),
             None if label.eq_ignore_ascii_case(":eof") => Ok(self.error_level),
             None => Ok(handles.fail(label::missing(label))),
         }
@@ -221,7 +242,11 @@ impl Interpreter {
         let Some(first) = internal::first_shifted(arguments) else {
             return handles.fail("Invalid parameter to SHIFT command");
         };
-        if let Some(frame) = self.frame.as_mut().filter(|frame| first < frame.arguments.len()) {
+        if let Some(frame) = self
+            .frame
+            .as_mut()
+            .filter(|frame| first < frame.arguments.len())
+        {
             frame.arguments.remove(first);
         }
         0
@@ -267,9 +292,10 @@ impl Interpreter {
 /// Adds the batch file and line to an error, unless a batch file further in has done so.
 fn placed(error: ShellError, place: String) -> ShellError {
     match error {
-        ShellError::Unsupported(_) | ShellError::Refused(_) => {
-            ShellError::InBatchFile { cause: Box::new(error), place }
-        }
+        ShellError::Unsupported(_) | ShellError::Refused(_) => ShellError::InBatchFile {
+            cause: Box::new(error),
+            place,
+        },
         ShellError::Unmapped(_) | ShellError::InBatchFile { .. } => error,
     }
 }

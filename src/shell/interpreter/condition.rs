@@ -20,14 +20,25 @@ impl Interpreter {
                 self.error_level >= level
             }
             Condition::Extensions(version) => EXTENSIONS_VERSION >= *version,
-            Condition::Compare { left, comparator, right, ignore_case } => {
-                compare(&self.expand(left)?, *comparator, &self.expand(right)?, *ignore_case)
-            }
+            Condition::Compare {
+                left,
+                comparator,
+                right,
+                ignore_case,
+            } => compare(
+                &self.expand(left)?,
+                *comparator,
+                &self.expand(right)?,
+                *ignore_case,
+            ),
         };
         if holds != command.negated {
             return self.execute(&command.then, handles);
         }
-        command.otherwise.as_ref().map_or(Ok(0), |otherwise| self.execute(otherwise, handles))
+        command
+            .otherwise
+            .as_ref()
+            .map_or(Ok(0), |otherwise| self.execute(otherwise, handles))
     }
 
     fn exists(&self, name: &str) -> bool {
@@ -39,9 +50,9 @@ impl Interpreter {
             // `*` matches the `.` that even an empty directory holds.
             (parent, "" | "*" | "*.*") => is_directory(parent),
             (parent, file) if Device::named(file) == Some(Device::Null) => is_directory(parent),
-            (_, file) if name::has_wildcard(file) => {
-                files.matches(directory, name).is_ok_and(|found| !found.is_empty())
-            }
+            (_, file) if name::has_wildcard(file) => files
+                .matches(directory, name)
+                .is_ok_and(|found| !found.is_empty()),
             _ => files.exists(directory, name),
         }
     }

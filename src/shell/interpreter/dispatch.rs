@@ -118,7 +118,10 @@ impl Interpreter {
         };
         !rest.is_empty()
             && !rest.starts_with([' ', '\t'])
-            && self.shell.find_program(&name::unquote(split_word(text).0)).is_some()
+            && self
+                .shell
+                .find_program(&name::unquote(split_word(text).0))
+                .is_some()
     }
 
     /// The meaning of the command's name, the name, and the text after it. A slash is part of
@@ -127,8 +130,14 @@ impl Interpreter {
         let text = text.trim_start_matches(crate::shell::syntax::DELIMITERS);
         let likely = split_program(text).0;
         let word = split_word(text).0;
-        let slashes = word.match_indices('/').map(|(at, _)| at).filter(|&at| at > 0);
-        let others = [word.len()].into_iter().chain(slashes).filter(|&end| end != likely.len());
+        let slashes = word
+            .match_indices('/')
+            .map(|(at, _)| at)
+            .filter(|&at| at > 0);
+        let others = [word.len()]
+            .into_iter()
+            .chain(slashes)
+            .filter(|&end| end != likely.len());
         [likely.len()].into_iter().chain(others).find_map(|end| {
             let (written, arguments) = text.split_at(end);
             Some((self.meaning(&name::unquote(written))?, written, arguments))
@@ -142,20 +151,27 @@ impl Interpreter {
         let plain = |program| Meaning::Program(program, Vec::new());
         let mapped = || {
             let (program, first) = config.tools.get(&key)?.split_first()?;
-            Some(Meaning::Program(self.shell.find_program(program)?, first.to_vec()))
+            Some(Meaning::Program(
+                self.shell.find_program(program)?,
+                first.to_vec(),
+            ))
         };
         if parent.is_empty() && config.tools.contains_key(&key) {
             return mapped();
         }
-        let is_system =
-            parent.is_empty() || parent.trim_end_matches(name::SEPARATORS).ends_with("system32");
+        let is_system = parent.is_empty()
+            || parent
+                .trim_end_matches(name::SEPARATORS)
+                .ends_with("system32");
         if key == "cmd" && (is_system || self.shell.find_program(command).is_none()) {
             return Some(Meaning::Shell);
         }
         if is_system && let Some(builtin) = Builtin::named(&format!("{key}.exe")) {
             // A `sort.exe` that the build made wins; the host's `sort` on PATH must not.
             return Some(
-                self.shell.find_program_here(command).map_or(Meaning::Builtin(builtin), plain),
+                self.shell
+                    .find_program_here(command)
+                    .map_or(Meaning::Builtin(builtin), plain),
             );
         }
         let mut found = self.shell.find_program(command);
@@ -172,8 +188,14 @@ impl Interpreter {
             return Err(ShellError::Unsupported(format!("the command '{name}'")).into());
         }
         let written = split_program(text).0;
-        let mapped = self.shell.config.tools.get(&tool_key(&name::unquote(written)));
-        let name = mapped.and_then(|tool| tool.first()).map_or(written, String::as_str);
+        let mapped = self
+            .shell
+            .config
+            .tools
+            .get(&tool_key(&name::unquote(written)));
+        let name = mapped
+            .and_then(|tool| tool.first())
+            .map_or(written, String::as_str);
         handles.complain(format_args!(
             "'{name}' is not recognized as an internal or external command,\r\n\
              operable program or batch file."
@@ -187,8 +209,11 @@ impl Interpreter {
             handles.complain(unmapped);
         }
         let directory = self.locate(name::split_file(&name::unquote(written)).0);
-        self.error_level =
-            if directory.is_ok_and(|path| path.is_dir()) { NOT_FOUND } else { NO_DIRECTORY };
+        self.error_level = if directory.is_ok_and(|path| path.is_dir()) {
+            NOT_FOUND
+        } else {
+            NO_DIRECTORY
+        };
         Ok(1)
     }
 
@@ -199,7 +224,11 @@ impl Interpreter {
         let would_hang = builtin.asks_questions()
             && handles.get(0).is_terminal()
             && !handles.get(1).is_terminal();
-        let mut input = if would_hang { &Handle::Null } else { handles.get(0) };
+        let mut input = if would_hang {
+            &Handle::Null
+        } else {
+            handles.get(0)
+        };
         Ok(builtin.run(&mut Call {
             shell: &self.shell,
             arguments,
@@ -212,8 +241,11 @@ impl Interpreter {
     /// Runs `cmd` with these arguments.
     pub(super) fn run_nested(&self, arguments: &str, handles: &Handles) -> Result<i32, ShellError> {
         let nested = NestedShell::read(arguments, &|name| self.shell.find_program(name).is_some())?;
-        let mut child =
-            Self { echo: !nested.quiet, delayed_expansion: nested.delayed, ..self.child() };
+        let mut child = Self {
+            echo: !nested.quiet,
+            delayed_expansion: nested.delayed,
+            ..self.child()
+        };
         let outcome = child.run_line(&nested.line, handles);
         if nested.stays_open && outcome.is_ok() {
             return Err(ShellError::Unsupported(internal::STAYS_OPEN.to_owned()));

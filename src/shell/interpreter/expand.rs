@@ -72,7 +72,11 @@ impl Interpreter {
     }
 
     pub(super) fn locate(&self, name: &str) -> Result<PathBuf, ShellError> {
-        Ok(self.shell.config.files.locate(&self.shell.directory, name)?)
+        Ok(self
+            .shell
+            .config
+            .files
+            .locate(&self.shell.directory, name)?)
     }
 
     /// The absolute Windows name. A name on an unmapped drive is only tidied.
@@ -81,7 +85,11 @@ impl Interpreter {
             Ok(path) => self.shell.config.files.windows_name(&path),
             Err(_) => name::tidy(name).replace('/', "\\"),
         };
-        if name.ends_with(name::SEPARATORS) { name::join(&full, "") } else { full }
+        if name.ends_with(name::SEPARATORS) {
+            name::join(&full, "")
+        } else {
+            full
+        }
     }
 
     /// Applies the parameter's `~` modifiers to its value.
@@ -97,10 +105,15 @@ impl Interpreter {
             Some(list) => self.search(list, value),
             None => Some(self.full_name(value)),
         };
-        let Some(full) = full else { return String::new() };
+        let Some(full) = full else {
+            return String::new();
+        };
         let mut fields = Vec::new();
         if "atz".contains(|letter| parameter.has(letter))
-            && let Some(metadata) = self.locate(&full).ok().and_then(|path| path.metadata().ok())
+            && let Some(metadata) = self
+                .locate(&full)
+                .ok()
+                .and_then(|path| path.metadata().ok())
         {
             if parameter.has('a') {
                 fields.push(attributes(&metadata));
@@ -117,7 +130,12 @@ impl Interpreter {
         let (drive, rest) = name::split_drive(&full);
         let (directory, file) = name::split_file(rest);
         let (stem, extension) = name::split_extension(file);
-        let parts = [('d', drive), ('p', directory), ('n', stem), ('x', extension)];
+        let parts = [
+            ('d', drive),
+            ('p', directory),
+            ('n', stem),
+            ('x', extension),
+        ];
         let mut chosen = Vec::new();
         for (letter, part) in parts {
             if parameter.has(letter) {
@@ -156,8 +174,16 @@ impl Interpreter {
 }
 
 fn attributes(metadata: &Metadata) -> String {
-    let (directory, archive) = if metadata.is_dir() { ('d', '-') } else { ('-', 'a') };
-    let read_only = if metadata.permissions().readonly() { 'r' } else { '-' };
+    let (directory, archive) = if metadata.is_dir() {
+        ('d', '-')
+    } else {
+        ('-', 'a')
+    };
+    let read_only = if metadata.permissions().readonly() {
+        'r'
+    } else {
+        '-'
+    };
     format!("{directory}{read_only}{archive}--------")
 }
 

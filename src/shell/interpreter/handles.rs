@@ -47,7 +47,10 @@ impl Handle {
     }
 
     pub(super) fn writer(&self) -> Writer<'_> {
-        Writer { handle: self, holds_return: false }
+        Writer {
+            handle: self,
+            holds_return: false,
+        }
     }
 
     fn write_all(&self, bytes: &[u8]) -> io::Result<()> {
@@ -134,18 +137,28 @@ pub(super) struct Handles {
 
 impl Handles {
     pub(super) fn new(streams: &Streams) -> Self {
-        let output = if streams.is_console { Handle::Captured } else { Handle::File };
+        let output = if streams.is_console {
+            Handle::Captured
+        } else {
+            Handle::File
+        };
         let numbered = vec![
             streams.input.clone().map_or(Handle::Input, Handle::File),
             streams.output.clone().map_or(Handle::Output, output),
             streams.error.clone().map_or(Handle::Error, output),
         ];
-        let console = if streams.is_console { numbered[1].clone() } else { Handle::Output };
+        let console = if streams.is_console {
+            numbered[1].clone()
+        } else {
+            Handle::Output
+        };
         Self { numbered, console }
     }
 
     pub(super) fn get(&self, number: u8) -> &Handle {
-        self.numbered.get(usize::from(number)).unwrap_or(&Handle::Null)
+        self.numbered
+            .get(usize::from(number))
+            .unwrap_or(&Handle::Null)
     }
 
     /// A child's standard input, output and error.
@@ -155,7 +168,8 @@ impl Handles {
 
     pub(super) fn set(&mut self, number: u8, handle: Handle) {
         let index = usize::from(number);
-        self.numbered.resize(self.numbered.len().max(index + 1), Handle::Null);
+        self.numbered
+            .resize(self.numbered.len().max(index + 1), Handle::Null);
         self.numbered[index] = handle;
     }
 
@@ -183,7 +197,10 @@ impl Handles {
 
     pub(super) fn complain(&self, message: impl Display) {
         // There is nowhere left to report that standard error failed.
-        let _ = self.get(2).writer().write_all(&raw_name::encode(&format!("{message}\r\n")));
+        let _ = self
+            .get(2)
+            .writer()
+            .write_all(&raw_name::encode(&format!("{message}\r\n")));
     }
 }
 

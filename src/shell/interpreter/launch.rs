@@ -53,7 +53,12 @@ impl Interpreter {
             spawn.command_line(text);
             return spawn.run();
         }
-        let words = [vec![path.to_string_lossy().into_owned()], first, rest.clone()].concat();
+        let words = [
+            vec![path.to_string_lossy().into_owned()],
+            first,
+            rest.clone(),
+        ]
+        .concat();
         if llvm::is_tool(&self.shell.config, &words) {
             let _response_file = self.add_llvm_arguments(&mut spawn, rest)?;
             return spawn.run();
@@ -127,8 +132,11 @@ impl Interpreter {
         // Wine ignores PATH, and a makefile extends it so that programs find their libraries.
         if self.has_windows_path() {
             let files = &self.shell.config.files;
-            let mut names: Vec<_> =
-                self.shell.search_path().map(|directory| files.windows_name(&directory)).collect();
+            let mut names: Vec<_> = self
+                .shell
+                .search_path()
+                .map(|directory| files.windows_name(&directory))
+                .collect();
             names.extend(self.shell.environment.get("WINEPATH").map(str::to_owned));
             spawn.variable("WINEPATH", names.join(";"));
         }
@@ -138,12 +146,16 @@ impl Interpreter {
     /// The program at `path` in this shell's directory and environment, with no arguments yet.
     fn spawn(&self, path: &Path, handles: &Handles) -> Spawn {
         let recorder = self.shell.config.recorder();
-        let mut spawn =
-            Spawn::new(recorder.first().map_or(path, Path::new), &self.shell.environment);
+        let mut spawn = Spawn::new(
+            recorder.first().map_or(path, Path::new),
+            &self.shell.environment,
+        );
         if let Some((_, words)) = recorder.split_first() {
             spawn.args(words).arg(path);
         }
-        spawn.directory(&self.shell.directory).streams(handles.for_child());
+        spawn
+            .directory(&self.shell.directory)
+            .streams(handles.for_child());
         if self.has_windows_path()
             && let Ok(list) = std::env::join_paths(self.shell.search_path())
         {
@@ -157,6 +169,10 @@ impl Interpreter {
 
     fn has_windows_path(&self) -> bool {
         !process::IS_WINDOWS
-            && self.shell.environment.get("PATH").is_some_and(|list| list.contains([';', '\\']))
+            && self
+                .shell
+                .environment
+                .get("PATH")
+                .is_some_and(|list| list.contains([';', '\\']))
     }
 }

@@ -20,10 +20,16 @@ impl Interpreter {
     pub(super) fn run_loop(&mut self, command: &For, handles: &Handles) -> ExitResult {
         let set = self.expand(&command.set)?;
         match &command.kind {
-            Loop::Names { directories, root: None } => self
+            Loop::Names {
+                directories,
+                root: None,
+            } => self
                 .over_names(command, &set, "", *directories, handles)
                 .map(Option::unwrap_or_default),
-            Loop::Names { directories, root: Some(root) } => {
+            Loop::Names {
+                directories,
+                root: Some(root),
+            } => {
                 let root = self.full_name(&name::unquote(&self.expand(root)?));
                 self.over_tree(command, &set, root, *directories, handles)
             }
@@ -39,7 +45,8 @@ impl Interpreter {
     fn round(&mut self, command: &For, values: &[&str], handles: &Handles) -> ExitResult {
         let outer = self.loop_variables.len();
         let values = values.iter().map(|&value| value.to_owned());
-        self.loop_variables.extend((command.variable..=char::MAX).zip(values));
+        self.loop_variables
+            .extend((command.variable..=char::MAX).zip(values));
         let echoed = self.echo_command(&command.body, handles);
         let outcome = echoed.and_then(|()| self.execute(&command.body, handles));
         self.loop_variables.truncate(outer);
@@ -62,7 +69,12 @@ impl Interpreter {
                 continue;
             }
             let pattern = name::unquote(&word);
-            for found in self.shell.config.files.matches(&self.shell.directory, &pattern)? {
+            for found in self
+                .shell
+                .config
+                .files
+                .matches(&self.shell.directory, &pattern)?
+            {
                 if found.path.is_dir() == directories {
                     let file = &found.name[name::split_file(&pattern).0.len()..];
                     let value = [kept_directory(&pattern), file].concat();
@@ -84,12 +96,19 @@ impl Interpreter {
         let mut code = 0;
         let mut waiting = vec![root];
         while let Some(parent) = waiting.pop() {
-            code = self.over_names(command, set, &parent, directories, handles)?.unwrap_or(code);
+            code = self
+                .over_names(command, set, &parent, directories, handles)?
+                .unwrap_or(code);
             let all = name::join(&parent, "*");
-            let entries = self.shell.config.files.matches(&self.shell.directory, &all)?;
+            let entries = self
+                .shell
+                .config
+                .files
+                .matches(&self.shell.directory, &all)?;
             // Links are not followed: one could lead back up.
-            let below =
-                entries.into_iter().filter(|entry| entry.path.is_dir() && !entry.path.is_symlink());
+            let below = entries
+                .into_iter()
+                .filter(|entry| entry.path.is_dir() && !entry.path.is_symlink());
             waiting.extend(below.rev().map(|entry| entry.name));
         }
         Ok(code)
@@ -99,8 +118,16 @@ impl Interpreter {
         let mut numbers = words(set).map(|word| small_integer(word).unwrap_or(0));
         let [start, step, end] = std::array::from_fn(|_| numbers.next().unwrap_or(0));
         let all = std::iter::successors(Some(start), |number| number.checked_add(step));
-        all.take_while(|&number| if step < 0 { number >= end } else { number <= end })
-            .try_fold(0, |_, number| self.round(command, &[&number.to_string()], handles))
+        all.take_while(|&number| {
+            if step < 0 {
+                number >= end
+            } else {
+                number <= end
+            }
+        })
+        .try_fold(0, |_, number| {
+            self.round(command, &[&number.to_string()], handles)
+        })
     }
 
     fn over_source(
@@ -141,7 +168,10 @@ impl Interpreter {
         options: &Options,
         handles: &Handles,
     ) -> ExitResult {
-        let mut rounds = text.lines().skip(options.skip).filter_map(|line| options.fields(line));
+        let mut rounds = text
+            .lines()
+            .skip(options.skip)
+            .filter_map(|line| options.fields(line));
         rounds.try_fold(0, |_, fields| self.round(command, &fields, handles))
     }
 
@@ -166,7 +196,9 @@ impl Interpreter {
             own.set(1, Handle::File(Arc::new(writer)));
             self.run_nested(&format!("/c {line}"), &own)?;
             drop(own);
-            Ok(reading.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            Ok(reading
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         })
     }
 }

@@ -181,12 +181,14 @@ impl Interpreter {
                 })
             }
             Command::Block { body, redirections } => {
-                this.redirected(redirections, handles, &|this, handles| this.execute(body, handles))
+                this.redirected(redirections, handles, &|this, handles| {
+                    this.execute(body, handles)
+                })
             }
             Command::Quiet(command) => this.execute(command, handles),
-            Command::Sequence(members) => {
-                members.iter().try_fold(0, |_, member| this.execute(member, handles))
-            }
+            Command::Sequence(members) => members
+                .iter()
+                .try_fold(0, |_, member| this.execute(member, handles)),
             Command::And(members) => this.all(members, handles),
             Command::Or(members) => this.any(members, handles),
             Command::Pipeline(members) => this.pipeline(members, handles),

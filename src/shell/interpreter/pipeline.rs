@@ -59,13 +59,19 @@ impl Interpreter {
                     ..self.child()
                 };
                 let run = move || finish(child.execute(member, &own));
-                running
-                    .push(thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, run)?);
+                running.push(
+                    thread::Builder::new()
+                        .stack_size(STACK_SIZE)
+                        .spawn_scoped(scope, run)?,
+                );
             }
             let mut results = Vec::new();
             for thread in running {
-                results
-                    .push(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+                results.push(
+                    thread
+                        .join()
+                        .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+                );
             }
             Ok(results)
         })

@@ -34,12 +34,14 @@ impl Interpreter {
             && config.observer.is_none()
             && let Some(own_program) = &config.own_program
         {
-            return Ok(match child.leave_running(own_program, start.command, handles) {
-                Ok(()) => 0,
-                Err(error) => {
-                    handles.fail(format_args!("Cannot start '{}': {error}", start.command))
-                }
-            });
+            return Ok(
+                match child.leave_running(own_program, start.command, handles) {
+                    Ok(()) => 0,
+                    Err(error) => {
+                        handles.fail(format_args!("Cannot start '{}': {error}", start.command))
+                    }
+                },
+            );
         }
         let code = finish(
             child.deeper(|child| child.dispatch(start.command, Invocation::Direct, handles)),
@@ -57,7 +59,9 @@ impl Interpreter {
         let [_, output, error] = handles.for_child();
         let mut spawn = Spawn::new(nmake, &self.shell.environment);
         spawn.arg(format!("--command=start \"\" /wait {}", escaped(text)));
-        spawn.directory(&self.shell.directory).streams([Stream::Null, output, error]);
+        spawn
+            .directory(&self.shell.directory)
+            .streams([Stream::Null, output, error]);
         spawn.detach()
     }
 }

@@ -34,7 +34,11 @@ pub(super) fn named(name: &str) -> Option<StateCommand> {
         "shift" => |this, arguments, handles| Ok(this.shift(arguments, handles)),
         "rem" | "title" | "color" | "break" | "prompt" => |_, _, _| Ok(0),
         "cls" => |_, arguments, handles| {
-            Ok(if internal::has_switch(arguments) { handles.fail(BAD_SYNTAX) } else { 0 })
+            Ok(if internal::has_switch(arguments) {
+                handles.fail(BAD_SYNTAX)
+            } else {
+                0
+            })
         },
         // Scripts run `ver >nul` to clear the error level.
         "ver" => |_, arguments, handles| {
@@ -74,9 +78,11 @@ impl Interpreter {
     fn echo(&mut self, arguments: &str, handles: &Handles) -> ExitResult {
         match Echo::read(arguments) {
             Echo::Print(text) => handles.print_line(text),
-            Echo::Report => {
-                handles.print_line(if self.echo { "ECHO is on." } else { "ECHO is off." })
-            }
+            Echo::Report => handles.print_line(if self.echo {
+                "ECHO is on."
+            } else {
+                "ECHO is off."
+            }),
             Echo::Switch(on) => {
                 self.echo = on;
                 Ok(0)
@@ -97,7 +103,11 @@ impl Interpreter {
             }
             Set::Ask(name, prompt) => {
                 handles.print(prompt)?;
-                let answer = self.shell.config.code_page.decode(handles.get(0).read_line());
+                let answer = self
+                    .shell
+                    .config
+                    .code_page
+                    .decode(handles.get(0).read_line());
                 if answer.is_empty() || name.is_empty() {
                     return Ok(1);
                 }
@@ -125,7 +135,9 @@ impl Interpreter {
             .environment
             .iter()
             .filter(|(variable, _)| name::fold_case(variable).starts_with(&*folded));
-        let listing: String = chosen.flat_map(|(name, value)| [name, "=", value, "\r\n"]).collect();
+        let listing: String = chosen
+            .flat_map(|(name, value)| [name, "=", value, "\r\n"])
+            .collect();
         if listing.is_empty() && !prefix.is_empty() {
             return Ok(handles.fail(format_args!("Environment variable {prefix} not defined")));
         }
@@ -169,8 +181,15 @@ impl Interpreter {
         }
         let name = remembered.as_deref().unwrap_or(name);
         let found = if name::has_wildcard(name) {
-            let matches = self.shell.config.files.matches(&self.shell.directory, name)?;
-            matches.into_iter().map(|found| found.path).find(|path| path.is_dir())
+            let matches = self
+                .shell
+                .config
+                .files
+                .matches(&self.shell.directory, name)?;
+            matches
+                .into_iter()
+                .map(|found| found.path)
+                .find(|path| path.is_dir())
         } else {
             Some(self.locate(name)?).filter(|path| path.is_dir())
         };
@@ -196,7 +215,9 @@ impl Interpreter {
     }
 
     fn pop_directory(&mut self) -> i32 {
-        let Some(directory) = self.pushed_directories.pop() else { return 1 };
+        let Some(directory) = self.pushed_directories.pop() else {
+            return 1;
+        };
         self.shell.directory = directory;
         0
     }
@@ -205,8 +226,15 @@ impl Interpreter {
         let only_batch = after_prefix(arguments.trim_start(), "/b");
         let code = match split_word(only_batch.unwrap_or(arguments)).0 {
             "" => self.error_level,
-            number => number.parse().or(number.parse().map(u32::cast_signed)).unwrap_or(0),
+            number => number
+                .parse()
+                .or(number.parse().map(u32::cast_signed))
+                .unwrap_or(0),
         };
-        if only_batch.is_some() { Stop::Return(code) } else { Stop::Exit(code) }
+        if only_batch.is_some() {
+            Stop::Return(code)
+        } else {
+            Stop::Exit(code)
+        }
     }
 }

@@ -57,7 +57,13 @@ impl Interpreter {
             return None;
         }
         self.offer_own_program(&line);
-        Some(self.launch(&Program::Host(processor), "cmd.exe", Vec::new(), &text, handles))
+        Some(self.launch(
+            &Program::Host(processor),
+            "cmd.exe",
+            Vec::new(),
+            &text,
+            handles,
+        ))
     }
 
     /// The program that the line starts with, and its first arguments if `nmake.toml` maps it.
@@ -67,8 +73,14 @@ impl Interpreter {
         if command.is_empty() || internal::split_name(line).is_some_and(is_internal) {
             return None;
         }
-        let found = || self.shell.find_program(command).map(|program| (program, None));
-        let Some(tool) = self.shell.config.tools.get(&tool_key(command)) else { return found() };
+        let found = || {
+            self.shell
+                .find_program(command)
+                .map(|program| (program, None))
+        };
+        let Some(tool) = self.shell.config.tools.get(&tool_key(command)) else {
+            return found();
+        };
         let has_directory = !name::split_file(command).0.is_empty();
         if has_directory && let Some(named) = found() {
             return Some(named);
@@ -81,7 +93,12 @@ impl Interpreter {
     fn offer_own_program(&mut self, line: &str) {
         if name::fold_case(line).contains("nmake")
             && self.shell.find_program("nmake").is_none()
-            && let Some(home) = self.shell.config.own_program.as_ref().and_then(|own| own.parent())
+            && let Some(home) = self
+                .shell
+                .config
+                .own_program
+                .as_ref()
+                .and_then(|own| own.parent())
         {
             let path = self.shell.environment.get("PATH").unwrap_or_default();
             let path = format!("{path};{}", home.display());
@@ -93,7 +110,12 @@ impl Interpreter {
         let variable = |name| self.shell.environment.get(name);
         let named = variable("COMSPEC").map(|value| PathBuf::from(&*name::unquote(value)));
         named.filter(|path| path.is_file()).unwrap_or_else(|| {
-            [variable("SYSTEMROOT").unwrap_or(r"C:\Windows"), r"System32\cmd.exe"].iter().collect()
+            [
+                variable("SYSTEMROOT").unwrap_or(r"C:\Windows"),
+                r"System32\cmd.exe",
+            ]
+            .iter()
+            .collect()
         })
     }
 }

@@ -79,7 +79,12 @@ impl Printer<'_> {
             Host::Posix => posix::print(self, &recipe),
             Host::Windows => windows::print(self, &recipe),
         };
-        let uses = |piece| action.commands.iter().any(|command| command.contains(&piece));
+        let uses = |piece| {
+            action
+                .commands
+                .iter()
+                .any(|command| command.contains(&piece))
+        };
         for (name, content) in &mut printed.support {
             *name = format!("{}/{name}", self.support);
             if uses(Piece::Stem) && content.contains(recipe.stem()) {
@@ -89,7 +94,11 @@ impl Printer<'_> {
                 *content = content.replace(recipe.build_tool(), self.build_tool);
             }
         }
-        for (_, note) in printed.callbacks.iter_mut().chain(&mut printed.approximations) {
+        for (_, note) in printed
+            .callbacks
+            .iter_mut()
+            .chain(&mut printed.approximations)
+        {
             *note = recipe.recover(std::mem::take(note)).into_string();
         }
         printed
@@ -100,7 +109,10 @@ impl Printer<'_> {
 /// Ninja knows to run it again. The hash is FNV-1a, which is the same in every release.
 fn hashed_name(label: &str, content: &str, extension: &str) -> String {
     let step = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
-    format!("{label}.{:016x}.{extension}", content.bytes().fold(0xcbf2_9ce4_8422_2325, step))
+    format!(
+        "{label}.{:016x}.{extension}",
+        content.bytes().fold(0xcbf2_9ce4_8422_2325, step)
+    )
 }
 
 #[cfg(all(test, unix))]

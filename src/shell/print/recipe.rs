@@ -17,7 +17,12 @@ pub(super) struct Recipe<'a> {
 impl<'a> Recipe<'a> {
     pub fn new(action: &'a Action, label: &'a str) -> Self {
         let word = Text::unused_word(action.commands.iter().flat_map(Command::texts));
-        Self { action, label, stem: format!("{word}s"), build_tool: format!("{word}t") }
+        Self {
+            action,
+            label,
+            stem: format!("{word}s"),
+            build_tool: format!("{word}t"),
+        }
     }
 
     pub fn action(&self) -> &'a Action {
@@ -58,8 +63,16 @@ impl<'a> Recipe<'a> {
     /// Printed text, with the pieces in place of their words again.
     pub fn recover(&self, printed: String) -> Text {
         let mut text = Text::from(printed);
-        for (word, piece) in [(&self.stem, Piece::Stem), (&self.build_tool, Piece::BuildTool)] {
-            if self.action.commands.iter().any(|command| command.contains(&piece)) {
+        for (word, piece) in [
+            (&self.stem, Piece::Stem),
+            (&self.build_tool, Piece::BuildTool),
+        ] {
+            if self
+                .action
+                .commands
+                .iter()
+                .any(|command| command.contains(&piece))
+            {
                 text = text.replace(word, &piece);
             }
         }

@@ -15,12 +15,17 @@ const LONGEST_LINE: usize = 8191 - 64;
 const OPERATORS: [char; 5] = ['&', '|', '<', '>', '^'];
 
 /// Tools that read `@file`, which is how a line too long for cmd.exe reaches them.
-const READ_RESPONSE_FILES: [&str; 7] =
-    ["cl", "clang-cl", "link", "lld-link", "lib", "llvm-lib", "ml64"];
+const READ_RESPONSE_FILES: [&str; 7] = [
+    "cl", "clang-cl", "link", "lld-link", "lib", "llvm-lib", "ml64",
+];
 
 pub(super) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>) -> Printed {
-    let mut writer =
-        BatchWriter { printer, recipe, printed: Printed::default(), temporary: Vec::new() };
+    let mut writer = BatchWriter {
+        printer,
+        recipe,
+        printed: Printed::default(),
+        temporary: Vec::new(),
+    };
     let command = writer.one_line().unwrap_or_else(|| writer.write());
     writer.printed.command = recipe.recover(command);
     writer.printed
@@ -37,7 +42,10 @@ struct BatchWriter<'a> {
 
 impl BatchWriter<'_> {
     fn settings(&self) -> impl Iterator<Item = &Setting> {
-        self.printer.exports.iter().chain(&self.recipe.action().settings)
+        self.printer
+            .exports
+            .iter()
+            .chain(&self.recipe.action().settings)
     }
 
     /// Ninja starts the command itself, but GNU make may put it in a batch file first. So it can
@@ -63,10 +71,15 @@ impl BatchWriter<'_> {
         }
         for Setting { name, value, .. } in self.settings() {
             // Removing a variable that is not set fails.
-            let _ =
-                write!(text, "set {name}={value}{} ", if value.is_empty() { "&" } else { "&&" });
+            let _ = write!(
+                text,
+                "set {name}={value}{} ",
+                if value.is_empty() { "&" } else { "&&" }
+            );
         }
-        let values = self.settings().flat_map(|setting| [&*setting.name, &*setting.value]);
+        let values = self
+            .settings()
+            .flat_map(|setting| [&*setting.name, &*setting.value]);
         let is_awkward = |text: &str| text.contains(OPERATORS) || text.contains('"');
         if values.chain([&*directory]).any(is_awkward)
             || (!text.is_empty() && line.contains(OPERATORS))
@@ -87,10 +100,19 @@ impl BatchWriter<'_> {
     fn write(&mut self) -> String {
         let mut body = vec!["set \"nmake_top=%CD%\"".to_owned()];
         if self.recipe.directory() != "." {
-            let directory = self.recipe.directory().replace('/', "\\").replace('%', "%%");
+            let directory = self
+                .recipe
+                .directory()
+                .replace('/', "\\")
+                .replace('%', "%%");
             body.push(format!("cd \"{directory}\" || exit /b 1"));
         }
-        for Setting { name, value, expands } in self.settings() {
+        for Setting {
+            name,
+            value,
+            expands,
+        } in self.settings()
+        {
             body.push(if *expands {
                 expanding_assignment(name, value)
             } else {
@@ -106,11 +128,22 @@ impl BatchWriter<'_> {
         }
         body.push("exit /b %nmake_code%\r\n".to_owned());
         let body = body.join("\r\n");
-        let code_page = if body.is_ascii() { "" } else { "chcp 65001 >nul\r\n" };
+        let code_page = if body.is_ascii() {
+            ""
+        } else {
+            "chcp 65001 >nul\r\n"
+        };
         // One script serves every file of an inference rule, and gets the stem as its argument.
         let stem = self.recipe.stem();
-        let argument = if body.contains(stem) { format!(" {stem}") } else { String::new() };
-        let content = format!("@echo off\r\nsetlocal\r\n{code_page}{}", body.replace(stem, "%1"));
+        let argument = if body.contains(stem) {
+            format!(" {stem}")
+        } else {
+            String::new()
+        };
+        let content = format!(
+            "@echo off\r\nsetlocal\r\n{code_page}{}",
+            body.replace(stem, "%1")
+        );
         let path = self.add("cmd", content);
         format!("cmd /c {}{argument}", name::quote_if_needed(&path))
     }
@@ -124,15 +157,24 @@ impl BatchWriter<'_> {
     }
 
     fn approximate(&mut self, index: usize, difference: &str) {
-        self.printed.approximations.push((index, difference.to_owned()));
+        self.printed
+            .approximations
+            .push((index, difference.to_owned()));
     }
 
     fn spell(&mut self, index: usize, text: &Text) -> String {
         let mut newer = Vec::new();
         if text.contains(&Piece::Newer) {
-            self.approximate(index, "cmd.exe cannot compare file times, so $? is every dependent");
+            self.approximate(
+                index,
+                "cmd.exe cannot compare file times, so $? is every dependent",
+            );
             newer.extend(
-                self.recipe.action().inputs.iter().map(|input| name::quote_if_needed(input)),
+                self.recipe
+                    .action()
+                    .inputs
+                    .iter()
+                    .map(|input| name::quote_if_needed(input)),
             );
         }
         self.recipe.spell(text, &newer.join(" "))
@@ -140,7 +182,10 @@ impl BatchWriter<'_> {
 
     fn line(&mut self, index: usize, line: &Command, body: &mut Vec<String>) {
         if line.if_newer.is_some() {
-            self.approximate(index, "cmd.exe cannot compare file times, so the line always runs");
+            self.approximate(
+                index,
+                "cmd.exe cannot compare file times, so the line always runs",
+            );
         }
         for file in &line.inline_files {
             self.inline_file(index, file, body);
@@ -189,8 +234,9 @@ impl BatchWriter<'_> {
     }
 
     fn inline_file(&mut self, index: usize, file: &InlineFile, body: &mut Vec<String>) {
-        let target =
-            name::unquote(&self.spell(index, &file.name)).replace('/', "\\").replace('%', "%%");
+        let target = name::unquote(&self.spell(index, &file.name))
+            .replace('/', "\\")
+            .replace('%', "%%");
         let content = self.spell(index, &file.content);
         if file.unicode {
             self.approximate(index, "the inline file is written as UTF-8, not UTF-16");
@@ -208,7 +254,9 @@ impl BatchWriter<'_> {
         }
         if !file.keep {
             let variable = format!("nmake_file{}", self.temporary.len());
-            body.push(format!("for %%f in (\"{target}\") do set \"{variable}=%%~ff\""));
+            body.push(format!(
+                "for %%f in (\"{target}\") do set \"{variable}=%%~ff\""
+            ));
             self.temporary.push(variable);
         }
     }

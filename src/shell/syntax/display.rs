@@ -56,9 +56,16 @@ impl Display for If {
             Condition::Defined(name) => write!(out, "if {not}defined {name}"),
             Condition::ErrorLevel(level) => write!(out, "if {not}errorlevel {level}"),
             Condition::Extensions(version) => write!(out, "if {not}cmdextversion {version}"),
-            Condition::Compare { left, comparator, right, ignore_case } => {
+            Condition::Compare {
+                left,
+                comparator,
+                right,
+                ignore_case,
+            } => {
                 let switch = if *ignore_case { "/I " } else { "" };
-                let spelling = Comparator::SPELLINGS.iter().find(|(_, own)| own == comparator);
+                let spelling = Comparator::SPELLINGS
+                    .iter()
+                    .find(|(_, own)| own == comparator);
                 let spelling = spelling.map_or("", |(spelling, _)| spelling);
                 write!(out, "if {switch}{not}{left} {spelling} {right}")
             }

@@ -33,7 +33,10 @@ type Parsed<Tree> = Result<Tree, SyntaxError>;
 /// Parses a line whose `%VARIABLE%` references are expanded. Several lines are a sequence.
 pub fn parse(line: &str) -> Parsed<Command> {
     if is_plain(line) {
-        return Ok(Command::Simple { text: line.to_owned(), redirections: Vec::new() });
+        return Ok(Command::Simple {
+            text: line.to_owned(),
+            redirections: Vec::new(),
+        });
     }
     let line = line.replace('\r', "");
     let mut pairs = Grammar::parse(Rule::line, &line).map_err(|error| {
@@ -60,11 +63,16 @@ pub fn is_continued(line: &str) -> bool {
 
 /// Most lines are one program with arguments, and need no parser.
 fn is_plain(line: &str) -> bool {
-    let first = line.split([' ', '\t', ',', ';', '=', '/']).next().unwrap_or_default();
+    let first = line
+        .split([' ', '\t', ',', ';', '=', '/'])
+        .next()
+        .unwrap_or_default();
     let special = |byte| matches!(byte, b'&' | b'|' | b'<' | b'>' | b'^' | b'\n' | b'\r');
     !first.is_empty()
         && !first.starts_with(['@', '(', ')', ':'])
-        && !["if", "for", "rem"].iter().any(|keyword| first.eq_ignore_ascii_case(keyword))
+        && !["if", "for", "rem"]
+            .iter()
+            .any(|keyword| first.eq_ignore_ascii_case(keyword))
         && !line.bytes().any(special)
 }
 
@@ -77,7 +85,11 @@ fn command(pair: Pair<'_, Rule>) -> Parsed<Command> {
         Rule::command => {
             let mut parts = pair.into_inner();
             let last = command(parts.next_back().ok_or(SyntaxError::Truncated)?)?;
-            Ok(if parts.next().is_some() { Command::Quiet(Box::new(last)) } else { last })
+            Ok(if parts.next().is_some() {
+                Command::Quiet(Box::new(last))
+            } else {
+                last
+            })
         }
         Rule::remark => Ok(Command::Remark(pair.as_str().to_owned())),
         Rule::simple => Ok(simple(pair)),
@@ -117,10 +129,17 @@ fn simple(pair: Pair<'_, Rule>) -> Command {
 
 fn block(pair: Pair<'_, Rule>) -> Parsed<Command> {
     let mut redirections = Vec::new();
-    for part in pair.clone().into_inner().filter(|part| part.as_rule() == Rule::redirection) {
+    for part in pair
+        .clone()
+        .into_inner()
+        .filter(|part| part.as_rule() == Rule::redirection)
+    {
         add_redirection(&mut redirections, part);
     }
-    Ok(Command::Block { body: Box::new(list(pair, Command::Sequence)?), redirections })
+    Ok(Command::Block {
+        body: Box::new(list(pair, Command::Sequence)?),
+        redirections,
+    })
 }
 
 /// cmd.exe forgets an earlier redirection of the same handle: `>a >b` does not create `a`.
@@ -145,7 +164,10 @@ fn redirection(pair: Pair<'_, Rule>) -> Redirection {
             (rule, _) => operator = rule,
         }
     }
-    Redirection { handle: handle.unwrap_or(u8::from(operator != Rule::read)), target }
+    Redirection {
+        handle: handle.unwrap_or(u8::from(operator != Rule::read)),
+        target,
+    }
 }
 
 fn if_command(pair: Pair<'_, Rule>) -> Parsed<Command> {
@@ -163,7 +185,12 @@ fn if_command(pair: Pair<'_, Rule>) -> Parsed<Command> {
     }
     let mut branches = branches.into_iter();
     let (condition, then) = test.zip(branches.next()).ok_or(SyntaxError::Truncated)?;
-    Ok(Command::If(Box::new(If { negated, condition, then, otherwise: branches.next() })))
+    Ok(Command::If(Box::new(If {
+        negated,
+        condition,
+        then,
+        otherwise: branches.next(),
+    })))
 }
 
 fn condition(pair: Pair<'_, Rule>, ignore_case: bool) -> Option<Condition> {
@@ -177,9 +204,15 @@ fn condition(pair: Pair<'_, Rule>, ignore_case: bool) -> Option<Condition> {
         Rule::extensions => Condition::Extensions(level_number(&first)?),
         _ => {
             let written = words.next()?.to_ascii_uppercase();
-            let (_, comparator) =
-                Comparator::SPELLINGS.into_iter().find(|(spelling, _)| *spelling == written)?;
-            Condition::Compare { left: first, comparator, right: words.next()?, ignore_case }
+            let (_, comparator) = Comparator::SPELLINGS
+                .into_iter()
+                .find(|(spelling, _)| *spelling == written)?;
+            Condition::Compare {
+                left: first,
+                comparator,
+                right: words.next()?,
+                ignore_case,
+            }
         }
     })
 }
@@ -191,12 +224,21 @@ fn for_command(pair: Pair<'_, Rule>) -> Parsed<Command> {
     let mut variable = '%';
     let mut set = String::new();
     for part in pair.into_inner() {
-        let value = || part.clone().into_inner().next().map(|word| unescape(word.as_str()));
+        let value = || {
+            part.clone()
+                .into_inner()
+                .next()
+                .map(|word| unescape(word.as_str()))
+        };
         match part.as_rule() {
             Rule::directories => directories = true,
             Rule::recursive => root = Some(value().unwrap_or_else(|| ".".to_owned())),
             Rule::counting => kind = Some(Loop::Numbers),
-            Rule::lines => kind = Some(Loop::Lines { options: value().unwrap_or_default() }),
+            Rule::lines => {
+                kind = Some(Loop::Lines {
+                    options: value().unwrap_or_default(),
+                });
+            }
             Rule::loop_variable => variable = part.as_str().chars().next().unwrap_or(variable),
             Rule::set => set = loop_set(part.as_str()),
             _ => {

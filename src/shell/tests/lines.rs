@@ -7,9 +7,15 @@ use crate::shell::ShellError;
 fn echo_prints_what_follows_one_separator() {
     Scratch::new(&[]).prints(&[
         ("echo  a  ", " a  \n"),
-        ("echo.&echo(&echo:a&echo/b&echo\\c&echo,d&echo.off", "\n\na\nb\nc\nd\noff\n"),
+        (
+            "echo.&echo(&echo:a&echo/b&echo\\c&echo,d&echo.off",
+            "\n\na\nb\nc\nd\noff\n",
+        ),
         ("echo &@ECHO OFF&echo", "ECHO is on.\nECHO is off.\n"),
-        (r#"echo "a & ^b" ^& ^^ (c) ^"& echo d"#, "\"a & ^b\" & ^ (c) \"\nd\n"),
+        (
+            r#"echo "a & ^b" ^& ^^ (c) ^"& echo d"#,
+            "\"a & ^b\" & ^ (c) \"\nd\n",
+        ),
         ("echo \"a & echo b", "\"a & echo b\n"),
         ("(echo a^)& echo (b)", "a)\n(b\n"),
         ("rem a & echo b", ""),
@@ -21,7 +27,10 @@ fn echo_prints_what_follows_one_separator() {
 fn redirections_stand_anywhere_and_files_get_crlf() {
     let mut scratch = Scratch::new(&[("Sub/", "")]);
     scratch.prints(&[
-        ("echo a> f & >>F echo b2& echo c >>f d& (echo e)1>>\"f\"", ""),
+        (
+            "echo a> f & >>F echo b2& echo c >>f d& (echo e)1>>\"f\"",
+            "",
+        ),
         ("echo a2>sub\\g & echo 2>nul x", " x\n"),
         ("(echo out& echo err>&2) >h 2>&1", ""),
         ("(echo out& echo err>&2) 2<&1 >i", "err\n"),
@@ -47,7 +56,10 @@ fn exit_codes_steer_chains() {
     scratch.prints(&[
         ("cmd /c exit 1 && echo a|| echo b", "b\n"),
         ("echo a|| echo b&& echo c", "a\n"),
-        ("cmd /c exit 3 & echo x& if errorlevel 3 if not errorlevel 4 echo three", "x\nthree\n"),
+        (
+            "cmd /c exit 3 & echo x& if errorlevel 3 if not errorlevel 4 echo three",
+            "x\nthree\n",
+        ),
         ("exit 0 & echo a", ""),
     ]);
     scratch.exits(&[
@@ -63,14 +75,26 @@ fn exit_codes_steer_chains() {
 fn variables_are_edited_and_undefined_ones_stay() {
     Scratch::new(&[]).prints(&[
         ("echo %WORD% %none% 5% %word%", "abcdef %none% 5% abcdef\n"),
-        ("echo %word:~1,2% %word:~-2% %word:~1,-3% %word:~-9,2% [%word:~9%]", "bc ef bc ab []\n"),
-        ("echo %word:CD=-% %word:*c=_% %word:a=%", "ab-ef _def bcdef\n"),
+        (
+            "echo %word:~1,2% %word:~-2% %word:~1,-3% %word:~-9,2% [%word:~9%]",
+            "bc ef bc ab []\n",
+        ),
+        (
+            "echo %word:CD=-% %word:*c=_% %word:a=%",
+            "ab-ef _def bcdef\n",
+        ),
         ("set word=x& echo %word% !word!", "abcdef !word!\n"),
-        ("cmd /v:on /c \"set word=x& echo !word! !none!\"", "x !none!\n"),
+        (
+            "cmd /v:on /c \"set word=x& echo !word! !none!\"",
+            "x !none!\n",
+        ),
         ("echo %CD% %ERRORLEVEL%", "Z:\\Work 0\n"),
         ("set wo", "Word=abcdef\n"),
         ("set zz", "Environment variable zz not defined\n"),
-        ("if %RANDOM% lss 32768 echo %DATE:~6,1%%TIME:~2,1%%TIME:~8,1%", "/:.\n"),
+        (
+            "if %RANDOM% lss 32768 echo %DATE:~6,1%%TIME:~2,1%%TIME:~8,1%",
+            "/:.\n",
+        ),
     ]);
 }
 
@@ -141,7 +165,10 @@ fn conditions() {
     scratch.prints(&[
         ("if a==b echo a& echo b", ""),
         ("(if a==b echo a)& echo b", "b\n"),
-        ("if not a==a (echo a) else if b==b (echo b) else (echo c)", "b\n"),
+        (
+            "if not a==a (echo a) else if b==b (echo b) else (echo c)",
+            "b\n",
+        ),
         ("if a==a echo a else echo b", "a else echo b\n"),
     ]);
 }
@@ -149,22 +176,40 @@ fn conditions() {
 #[test]
 fn loops_over_names_and_numbers() {
     Scratch::new(&[("src/b.c", "12345"), ("src/A.c", ""), ("src/in/c.c", "")]).prints(&[
-        ("for %i in (a,\"b c\";d) do @echo %i-%~i-%I", "a-a-%I\n\"b c\"-b c-%I\nd-d-%I\n"),
-        ("for %i in (SRC\\* *.none) do @echo %i", "SRC\\A.c\nSRC\\b.c\n"),
+        (
+            "for %i in (a,\"b c\";d) do @echo %i-%~i-%I",
+            "a-a-%I\n\"b c\"-b c-%I\nd-d-%I\n",
+        ),
+        (
+            "for %i in (SRC\\* *.none) do @echo %i",
+            "SRC\\A.c\nSRC\\b.c\n",
+        ),
         ("for /d %i in (src\\*) do @echo %i", "src\\in\n"),
         (
             "for /r src %i in (?.c) do @echo %~pnxi",
             "\\Work\\src\\A.c\n\\Work\\src\\b.c\n\\Work\\src\\in\\c.c\n",
         ),
-        ("for /r %i in (.) do @echo %~fi", "Z:\\Work\nZ:\\Work\\src\nZ:\\Work\\src\\in\n"),
+        (
+            "for /r %i in (.) do @echo %~fi",
+            "Z:\\Work\nZ:\\Work\\src\nZ:\\Work\\src\\in\n",
+        ),
         ("for /l %n in (3,-2,-1) do @echo %n", "3\n1\n-1\n"),
-        ("for /l %n in (2147483647 1 2147483647) do @echo %n", "2147483647\n"),
+        (
+            "for /l %n in (2147483647 1 2147483647) do @echo %n",
+            "2147483647\n",
+        ),
         (
             "for %i in (src\\b.c) do @echo %~dpi %~xni %~zi %~ai",
             "Z:\\Work\\src\\ b.c 5 --a--------\n",
         ),
-        ("for %x in (a.b) do @for %f in (c.d) do @echo %~nxf %~nx", "c.d a\n"),
-        ("set L=no;src& for %i in (a.c z.c) do @echo [%~$L:i]", "[Z:\\Work\\src\\A.c]\n[]\n"),
+        (
+            "for %x in (a.b) do @for %f in (c.d) do @echo %~nxf %~nx",
+            "c.d a\n",
+        ),
+        (
+            "set L=no;src& for %i in (a.c z.c) do @echo [%~$L:i]",
+            "[Z:\\Work\\src\\A.c]\n[]\n",
+        ),
         ("for %i in (\"a&b\") do @echo %~i", "a&b\n"),
         ("for %i in (a) do echo %i", "\nZ:\\Work>echo a\na\n"),
     ]);
@@ -173,20 +218,41 @@ fn loops_over_names_and_numbers() {
 #[test]
 fn loops_over_lines() {
     Scratch::new(&[("my list", "head\r\n;note\r\n\r\n  a b  c d \r\n#x=1=2\r\n")]).prints(&[
-        ("for /f \"usebackq\" %a in (\"my list\") do @echo %a", "head\na\n#x=1=2\n"),
+        (
+            "for /f \"usebackq\" %a in (\"my list\") do @echo %a",
+            "head\na\n#x=1=2\n",
+        ),
         (
             "for /f \"usebackq skip=3 eol=# tokens=1,2*\" %a in (\"my list\") do @echo %c/%b/%a",
             "c d /b/a\n",
         ),
-        ("for /f \"tokens=2-4 delims==, \" %a in (\"a=b, c\") do @echo %a.%b.%c.", "b.c..\n"),
-        ("for /f \"tokens=*\" %a in (\"  a b\") do @echo [%a]", "[a b]\n"),
-        ("for /f \"delims=\" %a in ('echo  a^& echo b^=c') do @echo [%a]", "[a]\n[b=c]\n"),
+        (
+            "for /f \"tokens=2-4 delims==, \" %a in (\"a=b, c\") do @echo %a.%b.%c.",
+            "b.c..\n",
+        ),
+        (
+            "for /f \"tokens=*\" %a in (\"  a b\") do @echo [%a]",
+            "[a b]\n",
+        ),
+        (
+            "for /f \"delims=\" %a in ('echo  a^& echo b^=c') do @echo [%a]",
+            "[a]\n[b=c]\n",
+        ),
         ("for /f usebackq %a in (`echo a`) do @echo %a", "a\n"),
         ("for /f usebackq %a in ('b c') do @echo %a", "b\n"),
-        ("for /f tokens^=2^ delims^=^\" %a in (\"a\"b\"c\") do @echo %a", "b\n"),
+        (
+            "for /f tokens^=2^ delims^=^\" %a in (\"a\"b\"c\") do @echo %a",
+            "b\n",
+        ),
         ("for /f \"tokens=3\" %a in (\"a b\") do @echo %a", ""),
-        ("for /f %a in (none) do @echo %a", "The system cannot find the file none.\n"),
-        ("for /f \"token=1\" %a in (x) do @echo %a", "token=1 was unexpected at this time.\n"),
+        (
+            "for /f %a in (none) do @echo %a",
+            "The system cannot find the file none.\n",
+        ),
+        (
+            "for /f \"token=1\" %a in (x) do @echo %a",
+            "token=1 was unexpected at this time.\n",
+        ),
     ]);
 }
 
@@ -211,7 +277,10 @@ fn only_simple_cd_and_set_outlast_their_line() {
 fn nested_shells_strip_the_outer_quotes() {
     Scratch::new(&[("my tool", super::SHOW)]).prints(&[
         ("cmd /C \"echo a& echo b\"", "a\nb\n"),
-        ("%COMSPEC% /d/s/c \"\"my tool\" \"a b\" > f\" & type f", "<a b>\n"),
+        (
+            "%COMSPEC% /d/s/c \"\"my tool\" \"a b\" > f\" & type f",
+            "<a b>\n",
+        ),
         ("cmd.exe /c \"my tool\" a", "<a>\n"),
         ("cmd/q/c for %i in (a) do echo %i", "a\n"),
         ("cmd /c set a=1& if not defined a echo gone", "gone\n"),
@@ -228,9 +297,15 @@ fn what_is_missing_is_named() {
         ("date", "'date'"),
     ] {
         let error = scratch.try_run(line).unwrap_err();
-        assert!(matches!(&error, ShellError::Unsupported(what) if what.contains(named)), "{error}");
+        assert!(
+            matches!(&error, ShellError::Unsupported(what) if what.contains(named)),
+            "{error}"
+        );
     }
-    assert!(matches!(scratch.try_run("echo a>q:\\b"), Err(ShellError::Unmapped(_))));
+    assert!(matches!(
+        scratch.try_run("echo a>q:\\b"),
+        Err(ShellError::Unmapped(_))
+    ));
 }
 
 #[test]

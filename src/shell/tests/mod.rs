@@ -39,8 +39,14 @@ impl Scratch {
         fs::create_dir(&directory).unwrap();
         let path = format!("{}/bin:/usr/bin:/bin", directory.display());
         let environment = [("PATH", &*path), ("Word", "abcdef")].into_iter().collect();
-        let scratch =
-            Self { root, shell: Shell { config: Arc::new(config), directory, environment } };
+        let scratch = Self {
+            root,
+            shell: Shell {
+                config: Arc::new(config),
+                directory,
+                environment,
+            },
+        };
         for (name, content) in files {
             scratch.write(name, content.as_bytes());
         }
@@ -72,20 +78,31 @@ impl Scratch {
         let console = tempfile::NamedTempFile::new().unwrap();
         let sink = Some(Arc::new(console.reopen().unwrap()));
         let input = Some(Arc::new(tempfile::tempfile().unwrap()));
-        let streams = Streams { input, output: sink.clone(), error: sink, is_console: true };
+        let streams = Streams {
+            input,
+            output: sink.clone(),
+            error: sink,
+            is_console: true,
+        };
         let code = self.shell.run_recipe_line(line, &streams)?;
         let text = fs::read_to_string(console.path()).unwrap();
-        Ok((code, text.replace(self.root.path().to_str().unwrap(), "ROOT")))
+        Ok((
+            code,
+            text.replace(self.root.path().to_str().unwrap(), "ROOT"),
+        ))
     }
 
     fn run(&mut self, line: &str) -> (i32, String) {
-        self.try_run(line).unwrap_or_else(|error| panic!("{line}: {error}"))
+        self.try_run(line)
+            .unwrap_or_else(|error| panic!("{line}: {error}"))
     }
 
     /// Runs each line, and reports all whose output differs.
     #[track_caller]
     fn prints(&mut self, cases: &[(&str, &str)]) {
-        let results = cases.iter().map(|&(line, wanted)| (line, wanted, self.run(line).1));
+        let results = cases
+            .iter()
+            .map(|&(line, wanted)| (line, wanted, self.run(line).1));
         let wrong: Vec<_> = results.filter(|(_, wanted, got)| wanted != got).collect();
         assert!(wrong.is_empty(), "line, wanted, got: {wrong:#?}");
     }

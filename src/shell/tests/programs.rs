@@ -81,10 +81,17 @@ fn only_real_paths_are_converted() {
 
 #[test]
 fn settings_choose_tools_runner_and_conversion() {
-    let files =
-        [("bin/show", SHOW), ("bin/raw", SHOW), ("obj/", ""), ("Prog.exe", "MZ"), ("self", SHOW)];
+    let files = [
+        ("bin/show", SHOW),
+        ("bin/raw", SHOW),
+        ("obj/", ""),
+        ("Prog.exe", "MZ"),
+        ("self", SHOW),
+    ];
     let mut scratch = Scratch::with(&files, |config| {
-        config.tools.insert("cl".into(), vec!["show".into(), "--cl".into()]);
+        config
+            .tools
+            .insert("cl".into(), vec!["show".into(), "--cl".into()]);
         config.runner = vec!["show".into(), "--run".into()];
         config.paths.verbatim_tools = vec!["RAW.exe".into()];
         config.paths.never = vec!["-D*".into()];
@@ -93,14 +100,20 @@ fn settings_choose_tools_runner_and_conversion() {
     let own = scratch.path("self");
     Arc::get_mut(&mut scratch.shell.config).unwrap().own_program = Some(own);
     scratch.prints(&[
-        (r"CL.exe obj\a -DX=obj\a no\a.gen", "<--cl><obj/a><-DX=obj\\a><no/a.gen>\n"),
+        (
+            r"CL.exe obj\a -DX=obj\a no\a.gen",
+            "<--cl><obj/a><-DX=obj\\a><no/a.gen>\n",
+        ),
         (r#""C:\VC\cl.exe" x"#, "<--cl><x>\n"),
         (r"raw obj\a", "<obj\\a>\n"),
         (r"prog obj\a", "<--run><ROOT/Work/Prog.exe><obj\\a>\n"),
         (r"path obj& nmake.exe DIR=obj\a", "<DIR=obj\\a>\n"),
     ]);
     let (code, message) = scratch.run("path obj& prog");
-    assert!(code == 1 && message.contains("'show' is not found"), "{message}");
+    assert!(
+        code == 1 && message.contains("'show' is not found"),
+        "{message}"
+    );
 }
 
 #[test]
@@ -112,7 +125,10 @@ fn pipelines_run_side_by_side() {
         ("(for /l %i in (1,0,1) do @echo %i) | head -n 1", "1\r\n"),
         ("seq 100000 | cat | tail -n 1", "100000\n"),
         ("set a=1| cd .. & if not defined a cd", "Z:\\Work\n"),
-        ("for /f %n in ('seq 50000 ^| tail -n 1') do @echo %n", "50000\n"),
+        (
+            "for /f %n in ('seq 50000 ^| tail -n 1') do @echo %n",
+            "50000\n",
+        ),
     ]);
     scratch.exits(&[
         ("false | true", 0),
@@ -128,12 +144,27 @@ fn a_hidden_question_is_not_put_to_a_terminal() {
     use std::io::Write;
 
     let scratch = Scratch::new(&[("out/deep/a.obj", "")]);
-    let mut terminal = std::fs::File::options().read(true).write(true).open("/dev/ptmx").unwrap();
+    let mut terminal = std::fs::File::options()
+        .read(true)
+        .write(true)
+        .open("/dev/ptmx")
+        .unwrap();
     // The terminal echoes this, so a command that did ask would get a yes and not hang.
     terminal.write_all(b"y\n").unwrap();
-    let streams = super::Streams { input: Some(Arc::new(terminal)), ..Default::default() };
-    assert_eq!(scratch.shell.run(r"rmdir /s out\deep >nul", &streams), Ok(1));
+    let streams = super::Streams {
+        input: Some(Arc::new(terminal)),
+        ..Default::default()
+    };
+    assert_eq!(
+        scratch.shell.run(r"rmdir /s out\deep >nul", &streams),
+        Ok(1)
+    );
     assert!(scratch.path("out/deep/a.obj").exists());
-    assert_eq!(scratch.shell.run(r"echo y| rmdir /s out\deep >nul", &streams), Ok(0));
+    assert_eq!(
+        scratch
+            .shell
+            .run(r"echo y| rmdir /s out\deep >nul", &streams),
+        Ok(0)
+    );
     assert!(!scratch.path("out/deep").exists());
 }

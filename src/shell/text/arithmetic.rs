@@ -61,7 +61,12 @@ pub fn calculate(expression: &str, variables: &mut Environment) -> Value {
     let list = pairs.and_then(|mut pairs| pairs.next()?.into_inner().next());
     let list = list.ok_or(ArithmeticError::Malformed)?;
     // `too_deep` takes the closing brackets too, so the outer ones would look unbalanced.
-    if list.clone().into_inner().flatten().any(|pair| pair.as_rule() == Rule::too_deep) {
+    if list
+        .clone()
+        .into_inner()
+        .flatten()
+        .any(|pair| pair.as_rule() == Rule::too_deep)
+    {
         return Err(ArithmeticError::TooDeep);
     }
     evaluate(list, variables)
@@ -69,7 +74,9 @@ pub fn calculate(expression: &str, variables: &mut Environment) -> Value {
 
 fn evaluate(pair: Pair<'_, Rule>, variables: &mut Environment) -> Value {
     match pair.as_rule() {
-        Rule::expressions => pair.into_inner().try_fold(0, |_, part| evaluate(part, variables)),
+        Rule::expressions => pair
+            .into_inner()
+            .try_fold(0, |_, part| evaluate(part, variables)),
         Rule::assignment => assignment(pair, variables),
         Rule::operand => operand(pair, variables),
         Rule::number => {
@@ -130,7 +137,8 @@ fn value_of(name: &str, variables: &Environment) -> i32 {
     const LONGEST_NUMBER: usize = 24;
     let value = variables.get(name).unwrap_or_default().trim_start();
     let mut ends = (1..=value.len().min(LONGEST_NUMBER)).rev();
-    ends.find_map(|end| small_integer(value.get(..end)?)).unwrap_or(0)
+    ends.find_map(|end| small_integer(value.get(..end)?))
+        .unwrap_or(0)
 }
 
 fn apply(left: i32, operator: &str, right: i32) -> Value {

@@ -13,13 +13,20 @@ pub fn key(text: &str, case_counts: bool) -> [Vec<usize>; 3] {
         if matches!(character, '-' | '\'') {
             minor.push(code);
         } else {
-            major.push(PUNCTUATION.find(character).unwrap_or(PUNCTUATION.len() + code));
+            major.push(
+                PUNCTUATION
+                    .find(character)
+                    .unwrap_or(PUNCTUATION.len() + code),
+            );
             minor.push(0);
         }
     }
     let mut cases = Vec::new();
     if case_counts {
-        cases.extend(text.chars().map(|letter| usize::from(letter.is_uppercase())));
+        cases.extend(
+            text.chars()
+                .map(|letter| usize::from(letter.is_uppercase())),
+        );
     }
     [major, minor, cases]
 }

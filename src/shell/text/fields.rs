@@ -53,7 +53,9 @@ impl Options {
         let mut text = strip_quotes(text).trim_start();
         while !text.is_empty() {
             let rest = options.read_one(text);
-            text = rest.ok_or_else(|| SyntaxError::Unexpected(text.to_owned()))?.trim_start();
+            text = rest
+                .ok_or_else(|| SyntaxError::Unexpected(text.to_owned()))?
+                .trim_start();
         }
         Ok(options)
     }
@@ -74,13 +76,19 @@ impl Options {
         } else if let Some(value) = after_prefix(text, "delims=") {
             // A blank is a delimiter only at the very end of the options.
             let (own, rest) = value.split_once(' ').unwrap_or((value, ""));
-            self.delimiters = if rest.trim().is_empty() { value } else { own }.chars().collect();
+            self.delimiters = if rest.trim().is_empty() { value } else { own }
+                .chars()
+                .collect();
             Some(rest)
         } else {
             let (list, rest) = word(after_prefix(text, "tokens=")?);
             self.rest = list.ends_with('*');
             self.tokens.clear();
-            for range in list.trim_end_matches('*').split(',').filter(|range| !range.is_empty()) {
+            for range in list
+                .trim_end_matches('*')
+                .split(',')
+                .filter(|range| !range.is_empty())
+            {
                 let (first, end) = range.split_once('-').unwrap_or((range, range));
                 let first = number(first).filter(|&first| first > 0)?;
                 let end = number(end).filter(|&end| end <= LAST_TOKEN)?;
@@ -100,9 +108,15 @@ impl Options {
 
     /// What the quotes around the loop's set make of it.
     pub fn source<'a>(&self, set: &'a str) -> Source<'a> {
-        let (text, command) = if self.back_quotes { ('\'', '`') } else { ('"', '\'') };
+        let (text, command) = if self.back_quotes {
+            ('\'', '`')
+        } else {
+            ('"', '\'')
+        };
         let inside = |quote| set.trim().strip_prefix(quote)?.strip_suffix(quote);
-        let quoted = inside(text).map(Source::Text).or(inside(command).map(Source::Command));
+        let quoted = inside(text)
+            .map(Source::Text)
+            .or(inside(command).map(Source::Command));
         quoted.unwrap_or(Source::Files(set))
     }
 
@@ -110,7 +124,11 @@ impl Options {
     pub fn fields<'a>(&self, line: &'a str) -> Option<Vec<&'a str>> {
         let delimiters = &self.delimiters[..];
         let mut rest = line.trim_start_matches(delimiters);
-        if line.is_empty() || self.comment.is_some_and(|comment| rest.starts_with(comment)) {
+        if line.is_empty()
+            || self
+                .comment
+                .is_some_and(|comment| rest.starts_with(comment))
+        {
             return None;
         }
         let mut fields = Vec::new();

@@ -27,9 +27,14 @@ pub fn is_own_command(name: &str) -> bool {
 /// arguments: `del/q`, `cd..`, `echo(`. The rest starts with the character that ended the name.
 pub fn split_name(text: &str) -> Option<(String, &str)> {
     let text = text.trim_start_matches(DELIMITERS);
-    let end = text.find(|letter: char| !letter.is_ascii_alphabetic()).unwrap_or(text.len());
+    let end = text
+        .find(|letter: char| !letter.is_ascii_alphabetic())
+        .unwrap_or(text.len());
     let (name, rest) = text.split_at(end);
-    let ends = rest.chars().next().is_none_or(|next| " \t,;=/\\.:+[]()\"".contains(next));
+    let ends = rest
+        .chars()
+        .next()
+        .is_none_or(|next| " \t,;=/\\.:+[]()\"".contains(next));
     (ends && !name.is_empty()).then(|| (name.to_ascii_lowercase(), rest))
 }
 
@@ -133,7 +138,9 @@ impl<'a> Set<'a> {
 /// Text that starts with a quote ends at the last one: `set "a=b" ignored`.
 fn up_to_last_quote(text: &str) -> &str {
     let text = text.trim_start_matches(BLANKS);
-    let Some(rest) = text.strip_prefix('"') else { return text };
+    let Some(rest) = text.strip_prefix('"') else {
+        return text;
+    };
     rest.rsplit_once('"').map_or(rest, |(inside, _)| inside)
 }
 
@@ -143,7 +150,9 @@ pub fn directory(arguments: &str) -> Option<String> {
     // `cd /data` names a directory of the host.
     let switched = after_prefix(arguments, "/d")
         .filter(|rest| rest.is_empty() || rest.starts_with([' ', '\t', '"']));
-    let directory = name::unquote(switched.unwrap_or(arguments)).trim_matches(BLANKS).to_owned();
+    let directory = name::unquote(switched.unwrap_or(arguments))
+        .trim_matches(BLANKS)
+        .to_owned();
     Some(directory).filter(|directory| !directory.is_empty())
 }
 

@@ -12,7 +12,8 @@ pub fn name(text: &str) -> String {
 
 /// The lines of a batch file. Ctrl+Z, which old editors append, ends a line too.
 pub fn batch_lines(text: &str) -> impl Iterator<Item = String> {
-    text.split_terminator(['\n', '\x1a']).map(|line| line.replace('\r', ""))
+    text.split_terminator(['\n', '\x1a'])
+        .map(|line| line.replace('\r', ""))
 }
 
 /// The label that a line is, if any. A line that starts with `::` is only a remark.
@@ -28,10 +29,15 @@ pub fn of_line(line: &str) -> Option<String> {
 pub fn line_after(label: &str, lines: &[String], next_line: usize) -> Option<usize> {
     let wanted = Some(name(label));
     let mut order = (next_line..lines.len()).chain(0..next_line);
-    order.find(|&index| of_line(&lines[index]) == wanted).map(|index| index + 1)
+    order
+        .find(|&index| of_line(&lines[index]) == wanted)
+        .map(|index| index + 1)
 }
 
 /// What cmd.exe says when there is no such label.
 pub fn missing(label: &str) -> String {
-    format!("The system cannot find the batch label specified - {}", name(label))
+    format!(
+        "The system cannot find the batch label specified - {}",
+        name(label)
+    )
 }

@@ -75,7 +75,11 @@ pub fn level_number(text: &str) -> Option<i32> {
     if digits.is_empty() || !digits.bytes().all(|digit| digit.is_ascii_digit()) {
         return None;
     }
-    Some(text.parse().unwrap_or(if text.starts_with('-') { i32::MIN } else { i32::MAX }))
+    Some(text.parse().unwrap_or(if text.starts_with('-') {
+        i32::MIN
+    } else {
+        i32::MAX
+    }))
 }
 
 /// Splits the text before its first blank outside quotes.
@@ -122,7 +126,12 @@ impl Device {
 /// Whether a recipe line's text has the shape of `%NAME%` or `%NAME:...%`. What lies between two
 /// file names that each hold a `%` does not: no variable's name has a quote, slash or dot.
 pub fn holds_variable(text: &str) -> bool {
-    let Some((before_last, _)) = text.rsplit_once('%') else { return false };
-    let mut names = before_last.split('%').skip(1).filter_map(|between| between.split(':').next());
+    let Some((before_last, _)) = text.rsplit_once('%') else {
+        return false;
+    };
+    let mut names = before_last
+        .split('%')
+        .skip(1)
+        .filter_map(|between| between.split(':').next());
     names.any(|name| !name.is_empty() && !name.contains(['"', '/', '\\', '.']))
 }

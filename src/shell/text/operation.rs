@@ -24,7 +24,10 @@ impl<'text, Rule: RuleType> Operation<'text, Rule> {
         pairs: impl Iterator<Item = Pair<'text, Rule>>,
     ) -> Self {
         operators
-            .map_primary(|first| Self { first, rest: Vec::new() })
+            .map_primary(|first| Self {
+                first,
+                rest: Vec::new(),
+            })
             .map_infix(|mut left, operator, right| {
                 left.rest.push((operator, right));
                 left

@@ -22,21 +22,37 @@ impl<'a> Parameter<'a> {
     pub fn read(text: &'a str, is_live: &dyn Fn(char) -> bool) -> Option<(Self, &'a str)> {
         let named = |text: &'a str, modifiers, search| {
             let name = text.chars().next().filter(|&name| is_live(name))?;
-            Some((Self { name, modifiers, search }, &text[name.len_utf8()..]))
+            Some((
+                Self {
+                    name,
+                    modifiers,
+                    search,
+                },
+                &text[name.len_utf8()..],
+            ))
         };
         let Some(text) = text.strip_prefix('~') else {
             return named(text, None, None);
         };
-        let letters = text.find(|letter| !MODIFIERS.contains(letter)).unwrap_or(text.len());
-        let search = text[letters..].strip_prefix('$').and_then(|rest| rest.split_once(':'));
-        search.and_then(|(list, rest)| named(rest, Some(&text[..letters]), Some(list))).or_else(
-            || (0..=letters).rev().find_map(|end| named(&text[end..], Some(&text[..end]), None)),
-        )
+        let letters = text
+            .find(|letter| !MODIFIERS.contains(letter))
+            .unwrap_or(text.len());
+        let search = text[letters..]
+            .strip_prefix('$')
+            .and_then(|rest| rest.split_once(':'));
+        search
+            .and_then(|(list, rest)| named(rest, Some(&text[..letters]), Some(list)))
+            .or_else(|| {
+                (0..=letters)
+                    .rev()
+                    .find_map(|end| named(&text[end..], Some(&text[..end]), None))
+            })
     }
 
     /// Whether the modifier, given in lower case, is present.
     pub fn has(&self, modifier: char) -> bool {
-        self.modifiers.is_some_and(|all| all.contains([modifier, modifier.to_ascii_uppercase()]))
+        self.modifiers
+            .is_some_and(|all| all.contains([modifier, modifier.to_ascii_uppercase()]))
     }
 }
 
@@ -64,5 +80,7 @@ pub fn loop_value(variables: &[(char, String)], name: char) -> Option<&str> {
 
 /// The value as `%~1` gives it.
 pub fn strip_quotes(value: &str) -> &str {
-    value.strip_prefix('"').map_or(value, |rest| rest.strip_suffix('"').unwrap_or(rest))
+    value
+        .strip_prefix('"')
+        .map_or(value, |rest| rest.strip_suffix('"').unwrap_or(rest))
 }

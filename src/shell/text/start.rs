@@ -84,7 +84,9 @@ impl<'a> Start<'a> {
 
 /// Whether the text after a `/` is like `usr/bin/cc`, and not like `b/wait`.
 fn is_host_path(text: &str) -> bool {
-    let Some((first, _)) = first_word(text).0.split_once('/') else { return false };
+    let Some((first, _)) = first_word(text).0.split_once('/') else {
+        return false;
+    };
     let first = name::fold_case(first);
     let is_switch = matches!(&*first, "w" | "wait" | "d") || IGNORED.contains(&&*first);
     !is_switch && !first.starts_with("d\"")
@@ -104,15 +106,27 @@ mod tests {
         for (text, waits, directory, command) in [
             (" tool /wait", false, None, "tool /wait"),
             (r#" /W "" "my tool" a"#, true, None, r#""my tool" a"#),
-            (r#" "A title" /b/wait /MIN /affinity 3 tool"#, true, None, "tool"),
+            (
+                r#" "A title" /b/wait /MIN /affinity 3 tool"#,
+                true,
+                None,
+                "tool",
+            ),
             (r#" /d "a b" /b tool"#, false, Some("a b"), "tool"),
             (r"/Dout\x tool", false, Some(r"out\x"), "tool"),
             (" /wait /data/bin/tool a", true, None, "/data/bin/tool a"),
             (r#" "tool.exe""#, false, None, ""),
         ] {
-            let wanted = Start { waits, directory: directory.map(str::to_owned), command };
+            let wanted = Start {
+                waits,
+                directory: directory.map(str::to_owned),
+                command,
+            };
             assert_eq!(Start::read(text), Ok(wanted), "{text}");
         }
-        assert_eq!(Start::read(" /x a").unwrap_err().to_string(), "Invalid switch - \"/x\".");
+        assert_eq!(
+            Start::read(" /x a").unwrap_err().to_string(),
+            "Invalid switch - \"/x\"."
+        );
     }
 }

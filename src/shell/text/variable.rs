@@ -37,7 +37,13 @@ impl<'a> Reference<'a> {
         }
         let (edit, rest) = if let Some(slice) = rest.strip_prefix(":~") {
             let (slice, rest) = slice.split_once(mark)?;
-            let number = |text: &str| if text.is_empty() { Some(0) } else { integer(text.trim()) };
+            let number = |text: &str| {
+                if text.is_empty() {
+                    Some(0)
+                } else {
+                    integer(text.trim())
+                }
+            };
             match slice.split_once(',') {
                 Some((start, length)) => (Edit::Slice(number(start)?, Some(number(length)?)), rest),
                 None => (Edit::Slice(number(slice)?, None), rest),
@@ -51,7 +57,13 @@ impl<'a> Reference<'a> {
                 None => (Edit::Replace(old, new), rest),
             }
         };
-        Some((Self { name, edit: Some(edit) }, rest))
+        Some((
+            Self {
+                name,
+                edit: Some(edit),
+            },
+            rest,
+        ))
     }
 
     /// Appends the edited `value` to `out`.
@@ -61,8 +73,11 @@ impl<'a> Reference<'a> {
             Some(Edit::Slice(start, length)) => {
                 let size = value.chars().count();
                 let count = |number: i64| usize::try_from(number.unsigned_abs()).unwrap_or(size);
-                let start =
-                    if start < 0 { size.saturating_sub(count(start)) } else { count(start) };
+                let start = if start < 0 {
+                    size.saturating_sub(count(start))
+                } else {
+                    count(start)
+                };
                 let length = match length {
                     Some(length @ ..0) => size.saturating_sub(count(length)).saturating_sub(start),
                     Some(length) => count(length),
@@ -101,7 +116,9 @@ fn fold_in_place(text: &str) -> String {
 /// Refuses text beyond [`MAXIMUM_TEXT`].
 pub fn check_size(text: &str) -> Result<(), ShellError> {
     if text.len() > MAXIMUM_TEXT {
-        return Err(ShellError::Refused(format!("a command grew beyond {MAXIMUM_TEXT} bytes")));
+        return Err(ShellError::Refused(format!(
+            "a command grew beyond {MAXIMUM_TEXT} bytes"
+        )));
     }
     Ok(())
 }

@@ -20,7 +20,10 @@ fn any_difference_from_the_state_remakes_a_target() {
     again(project.edit("Makefile", &rule("a b", "; true")), &[NMAKE]);
     again(&project, &[NMAKE, "MODE=fast"]);
     assert_eq!(ran(&project, &[NMAKE, "MODE=fast", "UNUSED=1"]), "");
-    assert_eq!(ran(project.edit("out", "again"), &[NMAKE, "MODE=fast", "-A"]), "");
+    assert_eq!(
+        ran(project.edit("out", "again"), &[NMAKE, "MODE=fast", "-A"]),
+        ""
+    );
 }
 
 #[test]
@@ -28,30 +31,45 @@ fn scanning_gives_each_source_its_own_flags_and_prerequisites() {
     let project =
         project("CC = compile\nDEBUG == 1\nSIZE == 8\n.SOURCE.h : unused include\n:ALL: a.o b.o\n")
             .tool("compile", r#"for last; do :; done; touch "${last%.c}.o""#)
-            .file("a.c", "#include <a.h>\n#include <stdio.h>\n#if 0\n#include \"dead.h\"\n#endif\n")
+            .file(
+                "a.c",
+                "#include <a.h>\n#include <stdio.h>\n#if 0\n#include \"dead.h\"\n#endif\n",
+            )
             .file("include/a.h", "#include \"deep.h\"\n")
             .file("include/deep.h", "int size = SIZE;\n")
             .file("b.c", "#include <own.h>\n/* SIZE */ int debug = DEBUG;\n")
             .files(["own.h", "unused/other.h"]);
-    let (a, b) = ("+ compile -O -Iinclude -DSIZE=8 -c a.c\n", "+ compile -O -I. -DDEBUG -c b.c\n");
+    let (a, b) = (
+        "+ compile -O -Iinclude -DSIZE=8 -c a.c\n",
+        "+ compile -O -I. -DDEBUG -c b.c\n",
+    );
     make(&project, []).stderr(&[a, b].concat()).exit(0);
     make(&project, []).exit(0);
-    make(project.edit("include/deep.h", "int size = SIZE + 1;\n"), []).stderr(a).exit(0);
-    make(&project, ["DEBUG=2"]).stderr("+ compile -O -I. -DDEBUG=2 -c b.c\n").exit(0);
+    make(project.edit("include/deep.h", "int size = SIZE + 1;\n"), [])
+        .stderr(a)
+        .exit(0);
+    make(&project, ["DEBUG=2"])
+        .stderr("+ compile -O -I. -DDEBUG=2 -c b.c\n")
+        .exit(0);
 }
 
 #[test]
 fn a_lower_view_lends_its_targets_until_a_source_is_replaced() {
     let makefile = "all : a.out b.out\n%.out : %.in\n\tsilent cp $(>) $(<); silent echo $(<)\n";
-    let project =
-        project("").directory("top").file("low/Makefile", makefile).files(["low/a.in", "low/b.in"]);
+    let project = project("")
+        .directory("top")
+        .file("low/Makefile", makefile)
+        .files(["low/a.in", "low/b.in"]);
     let views = format!("{0}/top:{0}/top/../low", project.root().display());
     let top = || make(&project, ["--dialect=att", "--directory=top"]).env("VPATH", &views);
     make(&project, ["--dialect=att", "--directory=low"]).prints("a.out\nb.out\n");
     top().exit(0);
     project.edit("top/b.in", "mine");
     top().prints("b.out\n");
-    project.holds("top/b.out", "mine").holds("low/b.out", "").lacks("top/a.out");
+    project
+        .holds("top/b.out", "mine")
+        .holds("low/b.out", "")
+        .lacks("top/a.out");
 }
 
 #[test]
@@ -73,7 +91,12 @@ fn silent_and_ignore_work_in_sh_and_ksh() {
     .files(["sub/inner"]);
     for shell in ["/bin/sh", "ksh"] {
         let errors = "+ cd sub\n+ ignore false\nmake: *** exit code 3 making all\n";
-        project.nmake([]).env("COSHELL", shell).stdout("quiet\ninner\n").stderr(errors).exit(1);
+        project
+            .nmake([])
+            .env("COSHELL", shell)
+            .stdout("quiet\ninner\n")
+            .stderr(errors)
+            .exit(1);
     }
 }
 
@@ -81,7 +104,10 @@ fn silent_and_ignore_work_in_sh_and_ksh() {
 fn ksh_is_the_shell_where_there_is_one() {
     let project = project("all :\n\tif [[ abc == a* ]]; then print -r 'korn'; fi\n");
     project.nmake(["-s"]).prints("korn\n");
-    project.nmake(["--emit", "make"]).stderr_has("the shell ksh").exit(0);
+    project
+        .nmake(["--emit", "make"])
+        .stderr_has("the shell ksh")
+        .exit(0);
     project.run("make", ["-s"]).prints("korn\n");
 }
 
@@ -143,7 +169,11 @@ fn a_failure_stops_what_needs_it_and_with_k_nothing_else() {
 fn n_shows_actions_and_writes_nothing() {
     let project = project("all : a b\na :\n\ttouch a\nb : .ALWAYS\n\tsilent touch b\n");
     make(&project, ["-n"]).prints("+ touch a\n");
-    project.has("b").lacks("a").lacks("Makefile.ms").lacks("Makefile.mo");
+    project
+        .has("b")
+        .lacks("a")
+        .lacks("Makefile.ms")
+        .lacks("Makefile.mo");
 }
 
 #[test]

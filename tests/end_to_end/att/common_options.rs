@@ -5,7 +5,10 @@ use crate::harness::Project;
 
 fn program() -> Project {
     project("hello :: main.c answer.c\n")
-        .file("main.c", "int answer(void);\nint main(void) { return answer(); }\n")
+        .file(
+            "main.c",
+            "int answer(void);\nint main(void) { return answer(); }\n",
+        )
         .file("answer.c", "int answer(void) { return 42; }\n")
         .tool("via", r#"echo "$*" >>launched; exec "$@""#)
 }
@@ -14,16 +17,27 @@ fn program() -> Project {
 fn traced_jobs(project: &Project) -> Vec<String> {
     let trace: serde_json::Value = serde_json::from_str(&project.read("trace.json")).unwrap();
     let describe = |job: &serde_json::Value| {
-        format!("{} {}", job["name"].as_str().unwrap(), job["args"]["succeeded"])
+        format!(
+            "{} {}",
+            job["name"].as_str().unwrap(),
+            job["args"]["succeeded"]
+        )
     };
-    trace["traceEvents"].as_array().unwrap().iter().map(describe).collect()
+    trace["traceEvents"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(describe)
+        .collect()
 }
 
 #[test]
 fn the_launcher_runs_each_compile_and_not_the_link() {
     for jobs in ["-j1", "-j2"] {
         let project = program();
-        make(&project, [jobs, "--launcher", "via"]).stderr_has("+ via cc -O -c main.c\n").exit(0);
+        make(&project, [jobs, "--launcher", "via"])
+            .stderr_has("+ via cc -O -c main.c\n")
+            .exit(0);
         let launched = project.read("launched");
         let mut launched: Vec<_> = launched.lines().collect();
         launched.sort_unstable();
@@ -55,6 +69,10 @@ fn a_trace_has_every_action_even_after_a_failure() {
 #[test]
 fn a_trace_does_not_replace_the_makefile() {
     let project = project("all :\n\ttouch all\n");
-    make(&project, ["--trace", "Makefile"]).stderr_has("pass --force").exit(1);
-    project.holds("Makefile", "all :\n\ttouch all\n").lacks("all");
+    make(&project, ["--trace", "Makefile"])
+        .stderr_has("pass --force")
+        .exit(1);
+    project
+        .holds("Makefile", "all :\n\ttouch all\n")
+        .lacks("all");
 }

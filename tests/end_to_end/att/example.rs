@@ -40,10 +40,20 @@ fn the_example_rebuilds_just_what_changed_by_every_route() {
         assert_eq!(install(), "link main.c", "{tool}");
         replace("official/src/feet.c", "work/src/feet.c", "0.3048", "0.5");
         assert_eq!(install(), "feet.c link", "{tool}");
-        replace("official/Makefile", "work/Makefile", "DECIMALS == 2", "DECIMALS == 1");
+        replace(
+            "official/Makefile",
+            "work/Makefile",
+            "DECIMALS == 2",
+            "DECIMALS == 1",
+        );
         assert_eq!(install(), "link main.c", "{tool}");
         installed().prints("convert 1.4b: 10000.0 ft, 3.1 mi\n");
-        replace("official/include/units.h", "official/include/units.h", "metres", "length");
+        replace(
+            "official/include/units.h",
+            "official/include/units.h",
+            "metres",
+            "length",
+        );
         assert_eq!(install(), "feet.c link main.c miles.c", "{tool}");
         assert_eq!(install(), "", "{tool}");
     }

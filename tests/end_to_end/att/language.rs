@@ -6,10 +6,18 @@ use crate::harness::Project;
 /// Checks what each reference expands to, after the definitions.
 #[track_caller]
 fn expands(project: Project, definitions: &str, pairs: &[(&str, &str)]) {
-    let prints: Vec<_> = pairs.iter().map(|(text, _)| format!("\tprint -- [{text}]\n")).collect();
-    let expected: Vec<_> = pairs.iter().map(|(_, value)| format!("[{value}]\n")).collect();
-    let project =
-        project.file("Makefile", format!("{definitions}\nshow : .MAKE\n{}", prints.concat()));
+    let prints: Vec<_> = pairs
+        .iter()
+        .map(|(text, _)| format!("\tprint -- [{text}]\n"))
+        .collect();
+    let expected: Vec<_> = pairs
+        .iter()
+        .map(|(_, value)| format!("[{value}]\n"))
+        .collect();
+    let project = project.file(
+        "Makefile",
+        format!("{definitions}\nshow : .MAKE\n{}", prints.concat()),
+    );
     make(&project, ["show"]).prints(&expected.concat());
 }
 
@@ -31,8 +39,13 @@ fn assignments_bind_early_or_late() {
 fn ranks_decide_between_assignments() {
     let project =
         project("A = file\nB = file\nC = file\nshow : .MAKE\n\tprint $(A) $(B) $(C) $(CC)\n");
-    let run = make(&project, ["A=line"]).env("A", "outer").env("B", "outer").env("C", "outer");
-    run.env("CC", "outer").env("MAKEIMPORT", "B").prints("line outer file outer\n");
+    let run = make(&project, ["A=line"])
+        .env("A", "outer")
+        .env("B", "outer")
+        .env("C", "outer");
+    run.env("CC", "outer")
+        .env("MAKEIMPORT", "B")
+        .prints("line outer file outer\n");
 }
 
 #[test]
@@ -50,20 +63,35 @@ fn text_is_edited() {
         ("$(F:I=a.y z)", "a.y"),
         (r#"$("p q":X=x y)"#, "p/x q/x p/y q/y"),
         ("$(F:G=%.o)", "b.o a.o"),
-        ("$(NONE:?yes?no?) $(F:?yes?no?) $(NONE|F:O=1)", "no yes src/b.c"),
-        (r#"$("2 * (3 + 4)":E) $("255":F=%x) $("ab":F=%(upper)S)"#, "14 ff AB"),
+        (
+            "$(NONE:?yes?no?) $(F:?yes?no?) $(NONE|F:O=1)",
+            "no yes src/b.c",
+        ),
+        (
+            r#"$("2 * (3 + 4)":E) $("255":F=%x) $("ab":F=%(upper)S)"#,
+            "14 ff AB",
+        ),
         (r#"$("a/./b/../c":P=C) $("a/b":P=R)"#, "a/c ../.."),
         (r#"$("a;b":Q)"#, "'a;b'"),
-        (r#"$("(ON) (TEXT) (OFF) (CC)":T=D)"#, r#"-DON -DTEXT='"a b"'"#),
+        (
+            r#"$("(ON) (TEXT) (OFF) (CC)":T=D)"#,
+            r#"-DON -DTEXT='"a b"'"#,
+        ),
         (r#"$("(ON) (OFF) (CC)":T=E)"#, "ON=1 OFF="),
         (r#"$("x.o":T=SR) $("()x.o":T=SA)"#, "()x.o x.o"),
     ];
-    expands(project(""), "F = src/b.c a.y /usr/c.h\nON == 1\nOFF ==\nTEXT == \"a b\"", &pairs);
+    expands(
+        project(""),
+        "F = src/b.c a.y /usr/c.h\nON == 1\nOFF ==\nTEXT == \"a b\"",
+        &pairs,
+    );
 }
 
 #[test]
 fn files_are_asked_about() {
-    let project = project("").files(["here.c", "src/there.c"]).file("list", "$(F) more\n");
+    let project = project("")
+        .files(["here.c", "src/there.c"])
+        .file("list", "$(F) more\n");
     let pairs = [
         ("$(F:T=F)", "here.c src/there.c"),
         ("$(F:T!=F)", "nowhere.c"),
@@ -120,7 +148,10 @@ fn a_local_action_assigns_for_its_parent_alone() {
 #[test]
 fn a_makefile_reads_alike_however_it_is_saved() {
     let text = "X = caf\u{e9} \\\n\tau lait\nshow :\n\tsilent echo $(X)";
-    let wide = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let wide = format!("\u{feff}{text}")
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
     let latin = text.chars().map(|it| u8::try_from(it).unwrap()).collect();
     for bytes in [
         text.replace('\n', "\r\n").into_bytes(),

@@ -16,7 +16,9 @@ const NMAKE: &str = env!("CARGO_BIN_EXE_nmake");
 
 /// A project whose `Makefile` is in this dialect.
 fn project(makefile: &str) -> Project {
-    Project::new().text("Makefile", makefile).file("nmake.toml", "dialect = 'att'\n")
+    Project::new()
+        .text("Makefile", makefile)
+        .file("nmake.toml", "dialect = 'att'\n")
 }
 
 /// Runs nmake with the shell whose traces the tests expect, whether or not there is a ksh.
@@ -28,7 +30,9 @@ fn make<const N: usize>(project: &Project, arguments: [&str; N]) -> Run {
 #[track_caller]
 fn ran(project: &Project, words: &[&str]) -> String {
     let _ = std::fs::remove_file(project.path("ran.log"));
-    project.attempt(words).unwrap_or_else(|output| panic!("{words:?} failed:\n{output}"));
+    project
+        .attempt(words)
+        .unwrap_or_else(|output| panic!("{words:?} failed:\n{output}"));
     let log = std::fs::read_to_string(project.path("ran.log")).unwrap_or_default();
     let mut words: Vec<_> = log.split_whitespace().collect();
     words.sort_unstable();

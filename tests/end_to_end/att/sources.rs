@@ -28,12 +28,22 @@ fn metarules_leave_files_that_only_share_a_stem_with_a_source() {
             cat $(*) > $(<)
         tool :: tool.c tool.def
     ";
-    let mine = ["data/probe", "data/words.c", "data/list.txt", "notes", "setup", "tool.def"];
+    let mine = [
+        "data/probe",
+        "data/words.c",
+        "data/list.txt",
+        "notes",
+        "setup",
+        "tool.def",
+    ];
     let fresh = || {
         let project = project(makefile).files(["words.l", "list.in", "setup.sh"]);
         let sources = ["code/probe.c", "notes.c", "tool.c", "tool.def.c"];
-        let project = sources.iter().fold(project, |project, name| project.file(name, MAIN));
-        mine.iter().fold(project, |project, name| project.file(name, MINE))
+        let project = sources
+            .iter()
+            .fold(project, |project, name| project.file(name, MAIN));
+        mine.iter()
+            .fold(project, |project, name| project.file(name, MINE))
     };
     by_every_tool(fresh, |project, tool| {
         ran(project, &[tool]);
@@ -43,17 +53,24 @@ fn metarules_leave_files_that_only_share_a_stem_with_a_source() {
             project.holds(name, MINE);
         }
     });
-    make(&fresh(), ["-n"]).any_stdout().stderr_has("not remade from notes.c").exit(0);
+    make(&fresh(), ["-n"])
+        .any_stdout()
+        .stderr_has("not remade from notes.c")
+        .exit(0);
 }
 
 #[test]
 fn the_match_all_rules_remake_what_they_made() {
-    let project = project("all : tool script\n").file("tool.c", MAIN).file("script.sh", "one\n");
+    let project = project("all : tool script\n")
+        .file("tool.c", MAIN)
+        .file("script.sh", "one\n");
     make(&project, ["-s"]).exit(0);
     make(project.edit("script.sh", "two\n"), ["-s"]).exit(0);
     project.holds("script", "two\n");
     // A program is known by its content, even with no state.
-    make(&project, ["-S", "tool"]).stderr_has("-o tool tool.c").exit(0);
+    make(&project, ["-S", "tool"])
+        .stderr_has("-o tool tool.c")
+        .exit(0);
 }
 
 #[test]
@@ -61,7 +78,9 @@ fn what_a_failed_metarule_left_is_no_source() {
     let makefile = "%.txt : %.in\n\tcp $(>) $(<)\n\ttest -f ready\nall : out/a.txt\n";
     let project = project(makefile).files(["a.in"]).directory("out");
     make(&project, ["-s"]).stderr_has("exit code 1").exit(1);
-    make(project.edit("ready", ""), []).stderr_has("+ cp a.in out/a.txt").exit(0);
+    make(project.edit("ready", ""), [])
+        .stderr_has("+ cp a.in out/a.txt")
+        .exit(0);
 }
 
 #[test]
@@ -75,8 +94,12 @@ fn clean_and_clobber_leave_the_install_area() {
         $(ETCDIR)/tool.conf $(SHAREDIR)/stamp :
             mkdir -p $(<:D); echo made > $(<)
     ";
-    let installed =
-        ["stage/bin/tool", "elsewhere/tool.c", "stage/etc/tool.conf", "stage/share/stamp"];
+    let installed = [
+        "stage/bin/tool",
+        "elsewhere/tool.c",
+        "stage/etc/tool.conf",
+        "stage/share/stamp",
+    ];
     by_every_tool(
         || project(makefile).file("tool.c", MAIN),
         |project, tool| {
@@ -87,7 +110,10 @@ fn clean_and_clobber_leave_the_install_area() {
                 }
             }
             ran(project.lacks("tool"), &[tool, "clobber.install"]);
-            project.lacks("stage/bin/tool").lacks("elsewhere/tool.c").has("tool.c");
+            project
+                .lacks("stage/bin/tool")
+                .lacks("elsewhere/tool.c")
+                .has("tool.c");
         },
     );
 }
@@ -121,7 +147,12 @@ fn clobber_leaves_targets_that_no_action_wrote() {
         for goal in ["all", "all", "clobber"] {
             ran(project, &[tool, goal]);
         }
-        project.has("check").has("outer.h").has("old").has("notes").lacks("old notes");
+        project
+            .has("check")
+            .has("outer.h")
+            .has("old")
+            .has("notes")
+            .lacks("old notes");
     });
 }
 

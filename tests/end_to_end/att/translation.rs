@@ -9,11 +9,16 @@ fn by_each_route(fresh: impl Fn() -> Project, check: impl Fn(&Project, &dyn Fn(&
     for tool in [NMAKE, "ninja", "make"] {
         let project = fresh();
         if tool != NMAKE {
-            make(&project, ["--emit", tool]).stderr_has("frozen").exit(0);
+            make(&project, ["--emit", tool])
+                .stderr_has("frozen")
+                .exit(0);
         }
         println!("by {tool}");
         check(&project, &|goal| {
-            ran(&project, &[&[tool, "-j4"], &[goal][..usize::from(!goal.is_empty())]].concat())
+            ran(
+                &project,
+                &[&[tool, "-j4"], &[goal][..usize::from(!goal.is_empty())]].concat(),
+            )
         });
     }
 }
@@ -45,7 +50,10 @@ fn attributes_keep_their_meaning() {
             assert_eq!(build("file"), "file quiet then");
             project.edit("seed", "new");
             assert_eq!(build(""), "file joint once quiet then");
-            project.edit("Makefile", &project.read("Makefile").replace("plain", "fancy"));
+            project.edit(
+                "Makefile",
+                &project.read("Makefile").replace("plain", "fancy"),
+            );
             assert_eq!(build(""), "file quiet then");
             std::fs::remove_file(project.path("right")).unwrap();
             assert_eq!(build("right"), "joint");
@@ -95,7 +103,9 @@ fn text_stays_text_and_exported_variables_arrive() {
         || project(makefile),
         |project, build| {
             build("");
-            project.holds("a b.txt", "$x ${y} #z\nit's $HOME\n").holds("c$d.txt", "1\n2\n");
+            project
+                .holds("a b.txt", "$x ${y} #z\nit's $HOME\n")
+                .holds("c$d.txt", "1\n2\n");
         },
     );
 }
@@ -105,7 +115,9 @@ fn a_new_include_is_followed() {
     by_each_route(
         || {
             let compiler = "echo a.o >>ran.log; touch a.o";
-            project("CC = compile\na.o :\n").tool("compile", compiler).files(["a.c", "new.h"])
+            project("CC = compile\na.o :\n")
+                .tool("compile", compiler)
+                .files(["a.c", "new.h"])
         },
         |project, build| {
             assert_eq!(build(""), "a.o");
@@ -168,12 +180,18 @@ fn what_needs_the_evaluator_is_refused_with_its_line() {
             "all : twice\ntwice : .REPEAT\n\ttrue",
             "line 5: the .REPEAT shell action of twice cannot",
         ),
-        ("all : show\nshow : made\n\techo $(*:T=I)", "line 6: made: reading a built file cannot"),
+        (
+            "all : show\nshow : made\n\techo $(*:T=I)",
+            "line 6: made: reading a built file cannot",
+        ),
         (
             "all : ask\nask : made .READ\n\tcat made",
             "line 5: ask needs made built, so its output cannot",
         ),
-        ("all : when\nwhen :\n\techo $(<:T=R)", "line 6: the time that :T=R asks for cannot"),
+        (
+            "all : when\nwhen :\n\techo $(<:T=R)",
+            "line 6: the time that :T=R asks for cannot",
+        ),
         (
             "all : log\nlog : .MAKE\n\tprint -o log x",
             "line 6: log: a file written by nmake while it builds cannot",
@@ -191,7 +209,9 @@ fn what_needs_the_evaluator_is_refused_with_its_line() {
 fn a_goal_that_cannot_be_lowered_spoils_no_other() {
     let project = project("good :\n\ttouch good\nbad : absent\n");
     let reason = "'bad': don't know how to make bad : absent";
-    make(&project, ["--emit", "ninja"]).stderr_has(&format!("Makefile(3) : {reason}")).exit(0);
+    make(&project, ["--emit", "ninja"])
+        .stderr_has(&format!("Makefile(3) : {reason}"))
+        .exit(0);
     project.run("ninja", ["bad"]).stdout_has(reason).exit(1);
     ran(&project, &["ninja"]);
     project.has("good");
@@ -245,7 +265,11 @@ fn the_database_has_each_compile_with_its_derived_flags() {
         serde_json::json!({"directory": format!("{root}{directory}"), "file": file, "arguments": arguments, "output": output})
     };
     let expected = [
-        entry("", "a", &["cc", "-O", "-Iinclude", "-DNAME=\"a b\"", "-c", "a.c"]),
+        entry(
+            "",
+            "a",
+            &["cc", "-O", "-Iinclude", "-DNAME=\"a b\"", "-c", "a.c"],
+        ),
         entry("/sub", "x", &["gcc", "-c", "x.c"]),
         entry("/sub", "y", &["gcc", "-c", "y.c"]),
     ];
@@ -270,7 +294,9 @@ fn a_launcher_goes_before_each_compile() {
         let project = project(makefile)
             .files(["a.c", "b.c"])
             .tool("via", r#"echo "$1:$3" >>ran.log; touch "$5""#);
-        make(&project, ["--emit", tool, "--launcher", "via"]).stderr_has("frozen").exit(0);
+        make(&project, ["--emit", tool, "--launcher", "via"])
+            .stderr_has("frozen")
+            .exit(0);
         assert_eq!(ran(&project, &[tool]), "cc:a.c cc:b.c");
     }
 }

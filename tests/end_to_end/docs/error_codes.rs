@@ -10,7 +10,10 @@ const INDEX: &str = "docs/reference/errors.md";
 
 fn codes(pattern: &str, text: &str) -> BTreeSet<String> {
     let pattern = Regex::new(pattern).unwrap();
-    pattern.captures_iter(text).map(|found| format!("U{}", &found[1])).collect()
+    pattern
+        .captures_iter(text)
+        .map(|found| format!("U{}", &found[1]))
+        .collect()
 }
 
 #[test]
@@ -24,5 +27,8 @@ fn the_index_lists_exactly_the_codes_that_nmake_has() {
     let missing: Vec<_> = defined.difference(&listed).collect();
     assert!(missing.is_empty(), "{INDEX} lacks {missing:?}");
     let stale: Vec<_> = listed.difference(&defined).collect();
-    assert!(stale.is_empty(), "{INDEX} lists {stale:?}, which the source does not have");
+    assert!(
+        stale.is_empty(),
+        "{INDEX} lists {stale:?}, which the source does not have"
+    );
 }

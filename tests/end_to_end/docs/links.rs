@@ -13,7 +13,9 @@ fn links(page: &Page) -> Vec<String> {
     let link = Regex::new(r"\]\(([^)\s]+)\)").unwrap();
     let prose = code.replace_all(&page.prose, "");
     let targets = link.captures_iter(&prose).map(|found| found[1].to_owned());
-    targets.filter(|target| !target.starts_with("https://")).collect()
+    targets
+        .filter(|target| !target.starts_with("https://"))
+        .collect()
 }
 
 /// The file that a link on the page leads to, if the file and the heading both exist.
@@ -24,12 +26,19 @@ fn follow(page: &Page, link: &str) -> Option<PathBuf> {
         path = path.parent()?.join(file);
     }
     let path = path.canonicalize().ok()?;
-    if anchor.is_empty() || has_heading(&path, anchor) { Some(path) } else { None }
+    if anchor.is_empty() || has_heading(&path, anchor) {
+        Some(path)
+    } else {
+        None
+    }
 }
 
 fn has_heading(page: &Path, anchor: &str) -> bool {
     let markdown = std::fs::read_to_string(page).unwrap();
-    Page::parse("", &markdown).anchors().iter().any(|heading| heading == anchor)
+    Page::parse("", &markdown)
+        .anchors()
+        .iter()
+        .any(|heading| heading == anchor)
 }
 
 #[test]
@@ -48,7 +57,10 @@ fn every_link_leads_to_a_file_and_a_heading() {
 #[test]
 fn the_index_lists_every_page() {
     let index = Page::parse("docs/README.md", &read("docs/README.md"));
-    let listed: Vec<_> = links(&index).iter().filter_map(|link| follow(&index, link)).collect();
+    let listed: Vec<_> = links(&index)
+        .iter()
+        .filter_map(|link| follow(&index, link))
+        .collect();
     let mut faults = Vec::new();
     for name in files_under("docs") {
         let path = repository().join(&name).canonicalize().unwrap();

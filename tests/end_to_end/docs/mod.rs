@@ -20,7 +20,10 @@ fn read(name: &str) -> String {
 /// The files in and below a directory, named from the top of the repository.
 fn files_under(directory: &str) -> Vec<String> {
     let mut files = Vec::new();
-    for entry in fs::read_dir(repository().join(directory)).unwrap().map(Result::unwrap) {
+    for entry in fs::read_dir(repository().join(directory))
+        .unwrap()
+        .map(Result::unwrap)
+    {
         let name = format!("{directory}/{}", entry.file_name().display());
         if entry.path().is_dir() {
             files.extend(files_under(&name));

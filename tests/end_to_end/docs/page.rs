@@ -24,11 +24,18 @@ impl Page {
     pub fn all() -> Vec<Self> {
         let mut names = files_under("docs");
         names.extend(["README.md", "CONTRIBUTING.md"].map(str::to_owned));
-        names.iter().map(|name| Self::parse(name, &read(name))).collect()
+        names
+            .iter()
+            .map(|name| Self::parse(name, &read(name)))
+            .collect()
     }
 
     pub fn parse(name: &str, markdown: &str) -> Self {
-        let mut page = Self { name: name.to_owned(), prose: String::new(), blocks: Vec::new() };
+        let mut page = Self {
+            name: name.to_owned(),
+            prose: String::new(),
+            blocks: Vec::new(),
+        };
         let mut lines = markdown.split_inclusive('\n').zip(1..);
         while let Some((line, number)) = lines.next() {
             let Some(label) = line.trim().strip_prefix(FENCE) else {
@@ -51,8 +58,11 @@ impl Page {
     pub fn anchors(&self) -> Vec<String> {
         let mut anchors = Vec::new();
         for heading in self.prose.lines().filter(|line| line.starts_with('#')) {
-            let mut anchor =
-                heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+            let mut anchor = heading
+                .trim_start_matches('#')
+                .trim()
+                .to_lowercase()
+                .replace(' ', "-");
             anchor.retain(|letter| letter.is_alphanumeric() || matches!(letter, '-' | '_'));
             anchors.push(anchor);
         }

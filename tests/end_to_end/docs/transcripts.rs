@@ -42,7 +42,10 @@ impl Example {
         let printed = printed.replace("\r\n", "\n");
         let printed = BANNER.replace_all(&printed, "");
         if !matches(&self.shown, &printed) {
-            return Some(format!("should print:\n{}but printed:\n{printed}", self.shown));
+            return Some(format!(
+                "should print:\n{}but printed:\n{printed}",
+                self.shown
+            ));
         }
         let shows_failure =
             self.shown.contains("error") || next.is_some_and(|next| next.command == "echo $?");
@@ -60,7 +63,11 @@ fn matches(shown: &str, printed: &str) -> bool {
         if line == ELLIPSIS {
             pattern += "(?s:.*\n)?";
         } else {
-            pattern += &line.split(ELLIPSIS).map(regex::escape).collect::<Vec<_>>().join(".*");
+            pattern += &line
+                .split(ELLIPSIS)
+                .map(regex::escape)
+                .collect::<Vec<_>>()
+                .join(".*");
             pattern += "\n";
         }
     }
@@ -71,15 +78,29 @@ fn examples(page: &Page) -> Vec<Example> {
     if PAGE_EXCUSE.is_match(&page.prose) {
         return Vec::new();
     }
-    let runnable = page.blocks.iter().filter(|block| !BLOCK_EXCUSE.is_match(&block.text));
-    runnable.flat_map(|block| examples_in(page, block)).collect()
+    let runnable = page
+        .blocks
+        .iter()
+        .filter(|block| !BLOCK_EXCUSE.is_match(&block.text));
+    runnable
+        .flat_map(|block| examples_in(page, block))
+        .collect()
 }
 
 fn examples_in(page: &Page, block: &Block) -> Vec<Example> {
     let Block { line, text, .. } = block;
-    let whole = |command, shown: &str| vec![Example { line: *line, command, shown: shown.into() }];
+    let whole = |command, shown: &str| {
+        vec![Example {
+            line: *line,
+            command,
+            shown: shown.into(),
+        }]
+    };
     if let Some(file) = &block.file {
-        return whole(format!("cat >{file} <<'END OF BLOCK'\n{text}END OF BLOCK"), "");
+        return whole(
+            format!("cat >{file} <<'END OF BLOCK'\n{text}END OF BLOCK"),
+            "",
+        );
     }
     match block.language.as_str() {
         "console" => transcript(page, block),
@@ -87,7 +108,11 @@ fn examples_in(page: &Page, block: &Block) -> Vec<Example> {
         language => {
             let has_prompt = text.lines().any(|line| line.starts_with(PROMPT));
             let is_shell = has_prompt || matches!(language, "bash" | "shell");
-            assert!(!is_shell, "{}:{line}: mark commands as console or sh", page.name);
+            assert!(
+                !is_shell,
+                "{}:{line}: mark commands as console or sh",
+                page.name
+            );
             Vec::new()
         }
     }
@@ -97,7 +122,11 @@ fn transcript(page: &Page, block: &Block) -> Vec<Example> {
     let mut examples = Vec::new();
     for (text, line) in block.text.lines().zip(block.line + 1..) {
         if let Some(command) = text.strip_prefix(PROMPT) {
-            examples.push(Example { line, command: command.to_owned(), shown: String::new() });
+            examples.push(Example {
+                line,
+                command: command.to_owned(),
+                shown: String::new(),
+            });
         } else if let Some(example) = examples.last_mut() {
             writeln!(example.shown, "{text}").unwrap();
         } else {
@@ -108,7 +137,9 @@ fn transcript(page: &Page, block: &Block) -> Vec<Example> {
 }
 
 fn needs_toolchain(page: &Page) -> bool {
-    examples(page).iter().any(|example| example.command.contains("llvm"))
+    examples(page)
+        .iter()
+        .any(|example| example.command.contains("llvm"))
 }
 
 /// Runs a page, and describes each command that does not do as shown.
@@ -127,7 +158,10 @@ fn faults(page: &Page) -> Vec<String> {
     }
     copy_sources(&repository().join("examples"), &project.path("examples"));
     let mut shell = project.command("sh");
-    shell.args(["-c", &script]).env("HOME", project.temporary()).stdin(Stdio::null());
+    shell
+        .args(["-c", &script])
+        .env("HOME", project.temporary())
+        .stdin(Stdio::null());
     let output = String::from_utf8_lossy(&shell.output().unwrap().stdout).into_owned();
 
     let mut fields = output.split('\0');
@@ -139,7 +173,10 @@ fn faults(page: &Page) -> Vec<String> {
             None => Some(format!("did not run to its end:\n{printed}")),
         };
         if let Some(fault) = fault {
-            faults.push(format!("{}:{}: `{}` {fault}", page.name, example.line, example.command));
+            faults.push(format!(
+                "{}:{}: `{}` {fault}",
+                page.name, example.line, example.command
+            ));
         }
     }
     faults
@@ -147,7 +184,9 @@ fn faults(page: &Page) -> Vec<String> {
 
 #[test]
 fn pages_that_need_no_toolchain_print_what_they_show() {
-    let pages = Page::all().into_iter().filter(|page| !needs_toolchain(page));
+    let pages = Page::all()
+        .into_iter()
+        .filter(|page| !needs_toolchain(page));
     assert_no_faults(&pages.flat_map(|page| faults(&page)).collect::<Vec<_>>());
 }
 

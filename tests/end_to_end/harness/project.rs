@@ -27,13 +27,20 @@ impl Project {
         for name in ["project", "tools", "temporary"] {
             fs::create_dir(scratch.path().join(name)).unwrap();
         }
-        Self { scratch, start: SystemTime::now(), uses_wine: false }
+        Self {
+            scratch,
+            start: SystemTime::now(),
+            uses_wine: false,
+        }
     }
 
     /// Lets the project run Windows programs.
     #[must_use]
     pub fn with_wine(self) -> Self {
-        Self { uses_wine: true, ..self }
+        Self {
+            uses_wine: true,
+            ..self
+        }
     }
 
     /// Writes `makefile`, less the indentation that its lines share.
@@ -60,7 +67,9 @@ impl Project {
     /// Writes empty files.
     #[must_use]
     pub fn files<const N: usize>(self, names: [&str; N]) -> Self {
-        names.into_iter().fold(self, |project, name| project.file(name, ""))
+        names
+            .into_iter()
+            .fold(self, |project, name| project.file(name, ""))
     }
 
     #[must_use]
@@ -84,7 +93,10 @@ impl Project {
         // Another process writes the program. If this one did, a fork on another test's
         // thread could hold it open, and running it would fail with "text file busy".
         let mut install = Command::new("install");
-        install.args(["-m", "755"]).arg(source).arg(self.scratch.path().join("tools").join(name));
+        install
+            .args(["-m", "755"])
+            .arg(source)
+            .arg(self.scratch.path().join("tools").join(name));
         assert!(install.status().unwrap().success());
         self
     }
@@ -92,7 +104,10 @@ impl Project {
     /// Stands for an edit between two runs: the file becomes the newest, with no waiting.
     pub fn touch(&self, name: &str) -> &Self {
         turn_back(&self.root(), Duration::from_secs(20));
-        set_modified(&self.path(name), SystemTime::now() - Duration::from_secs(10));
+        set_modified(
+            &self.path(name),
+            SystemTime::now() - Duration::from_secs(10),
+        );
         self
     }
 
@@ -130,7 +145,11 @@ impl Project {
         let output = output.map_err(|error| format!("cannot start {}: {error}", words[0]))?;
         let printed =
             String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-        if output.status.success() { Ok(()) } else { Err(printed) }
+        if output.status.success() {
+            Ok(())
+        } else {
+            Err(printed)
+        }
     }
 
     /// The environment is emptied, since each variable would become a macro.
@@ -142,9 +161,14 @@ impl Project {
         let mut command = Command::new(program);
         command.current_dir(self.root()).env_clear();
         command.env("PATH", env::join_paths(search).unwrap());
-        command.env("TMP", self.temporary()).env("TMPDIR", self.temporary()).env("TZ", "UTC");
+        command
+            .env("TMP", self.temporary())
+            .env("TMPDIR", self.temporary())
+            .env("TZ", "UTC");
         if self.uses_wine {
-            command.envs(super::wine::variables()).env("XDG_CACHE_HOME", self.temporary());
+            command
+                .envs(super::wine::variables())
+                .env("XDG_CACHE_HOME", self.temporary());
         }
         command
     }
@@ -197,14 +221,18 @@ impl Project {
 /// Lets a file be written in line with the test around it. Text that does not open with a line
 /// break is taken as it is.
 fn unindent(text: &str) -> String {
-    let Some(body) = text.strip_prefix('\n') else { return text.to_owned() };
+    let Some(body) = text.strip_prefix('\n') else {
+        return text.to_owned();
+    };
     let lines = || body.trim_end_matches(' ').lines();
     let margin = lines()
         .filter(|line| !line.is_empty())
         .map(|line| line.len() - line.trim_start_matches(' ').len())
         .min()
         .unwrap_or(0);
-    lines().flat_map(|line| [line.get(margin..).unwrap_or(""), "\n"]).collect()
+    lines()
+        .flat_map(|line| [line.get(margin..).unwrap_or(""), "\n"])
+        .collect()
 }
 
 fn set_modified(path: &Path, time: SystemTime) {

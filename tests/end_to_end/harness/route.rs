@@ -19,19 +19,31 @@ pub struct Routed {
 }
 
 impl Route {
-    pub const ALL: [Self; 5] = [Self::Direct, Self::Jobs, Self::Frozen, Self::Ninja, Self::Make];
+    pub const ALL: [Self; 5] = [
+        Self::Direct,
+        Self::Jobs,
+        Self::Frozen,
+        Self::Ninja,
+        Self::Make,
+    ];
     pub const TRANSLATED: [Self; 2] = [Self::Ninja, Self::Make];
 
     /// Translates the project if need be. The report must hold `reported`.
     #[track_caller]
     pub fn prepare(self, project: Project, reported: &str) -> Routed {
         if let Some(format) = self.tool() {
-            project.build(["--emit", format]).stderr_has(reported).exit(0);
+            project
+                .build(["--emit", format])
+                .stderr_has(reported)
+                .exit(0);
         }
         if self == Self::Frozen {
             project.build(["--emit", "mo"]).exit(0);
         }
-        Routed { project, route: self }
+        Routed {
+            project,
+            route: self,
+        }
     }
 
     pub fn tool(self) -> Option<&'static str> {
@@ -47,8 +59,11 @@ impl Routed {
     fn start(&self, goal: &str) -> super::run::Run {
         let _ = std::fs::remove_file(self.project.path("ran.log"));
         let program = self.route.tool().unwrap_or("nmake");
-        let option =
-            if matches!(self.route, Route::Direct | Route::Frozen) { "/NOLOGO" } else { "-j4" };
+        let option = if matches!(self.route, Route::Direct | Route::Frozen) {
+            "/NOLOGO"
+        } else {
+            "-j4"
+        };
         let run = match goal {
             "" => self.project.run(program, [option]),
             goal => self.project.run(program, [option, goal]),

@@ -22,7 +22,12 @@ enum Check {
 
 impl Run {
     pub(super) fn new(command: Command) -> Self {
-        Self { command, input: Vec::new(), stdout: Vec::new(), stderr: Vec::new() }
+        Self {
+            command,
+            input: Vec::new(),
+            stdout: Vec::new(),
+            stderr: Vec::new(),
+        }
     }
 
     pub fn env(mut self, name: &str, value: impl AsRef<OsStr>) -> Self {
@@ -136,5 +141,7 @@ fn compare(stream: &str, actual: &str, checks: &[Check]) -> Vec<String> {
         Check::Lacks(text) if actual.contains(text) => Some(("lack", text)),
         _ => None,
     });
-    faults.map(|(verb, text)| format!("{stream} should {verb} {text:?}")).collect()
+    faults
+        .map(|(verb, text)| format!("{stream} should {verb} {text:?}"))
+        .collect()
 }

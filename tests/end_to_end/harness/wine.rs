@@ -8,7 +8,10 @@ use std::sync::Once;
 pub fn variables() -> [(&'static str, PathBuf); 4] {
     static STARTED: Once = Once::new();
     let variables = [
-        ("WINEPREFIX", PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("wine")),
+        (
+            "WINEPREFIX",
+            PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("wine"),
+        ),
         // Debian's Wine looks for its server here, and two servers would spoil the prefix.
         ("TMPDIR", std::env::temp_dir()),
         ("WINEDEBUG", "-all".into()),
@@ -19,14 +22,22 @@ pub fn variables() -> [(&'static str, PathBuf); 4] {
         let run = |program: &str, arguments: &[&str]| {
             let mut command = Command::new(program);
             command.args(arguments).envs(variables.clone());
-            command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
-            command.status().expect("cannot start Wine; scripts/test installs it")
+            command
+                .stdin(Stdio::null())
+                .stdout(Stdio::null())
+                .stderr(Stdio::null());
+            command
+                .status()
+                .expect("cannot start Wine; scripts/test installs it")
         };
         std::fs::create_dir_all(&variables[0].1).unwrap();
         // Wine's own processes start here, or they would hold a test's pipes open. The server
         // fails only if that of an earlier run is still there.
         run("wineserver", &["-p15"]);
-        assert!(run("wine", &["cmd", "/c", "ver"]).success(), "Wine does not run");
+        assert!(
+            run("wine", &["cmd", "/c", "ver"]).success(),
+            "Wine does not run"
+        );
     });
     variables
 }

@@ -5,10 +5,19 @@ use super::words::{Words, in_command, spell};
 /// The stand-in programs. `look` leaves its arguments outside the project.
 pub const TOOLS: [(&str, &str); 5] = [
     ("join", r#"out=$1; shift; cat /dev/null "$@" > "$out""#),
-    ("note", r#"out=$1; shift; printf '[%s]' "$@" "$FLAVOUR" >> "$out""#),
-    ("look", r#"printf '[%s]' "$@" "$FLAVOUR" > "$(mktemp "$TMPDIR/look.XXXXXX")""#),
+    (
+        "note",
+        r#"out=$1; shift; printf '[%s]' "$@" "$FLAVOUR" >> "$out""#,
+    ),
+    (
+        "look",
+        r#"printf '[%s]' "$@" "$FLAVOUR" > "$(mktemp "$TMPDIR/look.XXXXXX")""#,
+    ),
     ("fail", "exit $1"),
-    ("each", r#"x=$1 to=$2; shift 2; for f; do n=${f##*/}; cat "$f" > "$to/${n%.*}.$x"; done"#),
+    (
+        "each",
+        r#"x=$1 to=$2; shift 2; for f; do n=${f##*/}; cat "$f" > "$to/${n%.*}.$x"; done"#,
+    ),
 ];
 
 const CONSTRUCTS: [fn(&mut Generator); 15] = [
@@ -42,9 +51,15 @@ pub struct Case {
 pub fn case(seed: u64) -> Case {
     let mut generator = Generator::new(Words::new(seed), Case::default(), String::new());
     generator.makefile("makefile", 5);
-    let Generator { mut case, words: Words { mut random, .. }, .. } = generator;
+    let Generator {
+        mut case,
+        words: Words { mut random, .. },
+        ..
+    } = generator;
     for _ in 0..2 {
-        let edited = (0..=random.below(2)).map(|_| random.pick(&case.sources)).collect();
+        let edited = (0..=random.below(2))
+            .map(|_| random.pick(&case.sources))
+            .collect();
         case.edits.push(edited);
     }
     case
@@ -64,7 +79,14 @@ struct Generator {
 
 impl Generator {
     fn new(words: Words, case: Case, home: String) -> Self {
-        Self { words, case, home, lines: Vec::new(), files: Vec::new(), goals: Vec::new() }
+        Self {
+            words,
+            case,
+            home,
+            lines: Vec::new(),
+            files: Vec::new(),
+            goals: Vec::new(),
+        }
     }
 
     fn makefile(&mut self, name: &str, size: usize) {
@@ -73,9 +95,14 @@ impl Generator {
         for _ in 0..=self.words.random.below(size) {
             self.words.random.pick(&CONSTRUCTS)(self);
         }
-        let text =
-            format!("HASH = ^#\nall : {}\n{}\n", self.goals.join(" "), self.lines.join("\n"));
-        self.case.makefiles.push((format!("{}{name}", self.home), text));
+        let text = format!(
+            "HASH = ^#\nall : {}\n{}\n",
+            self.goals.join(" "),
+            self.lines.join("\n")
+        );
+        self.case
+            .makefiles
+            .push((format!("{}{name}", self.home), text));
     }
 
     fn directory(&mut self) -> String {
@@ -85,8 +112,11 @@ impl Generator {
     }
 
     fn new_name(&mut self, extension: &str) -> String {
-        let parent =
-            if self.words.random.one_in(3) { self.directory() + "/" } else { String::new() };
+        let parent = if self.words.random.one_in(3) {
+            self.directory() + "/"
+        } else {
+            String::new()
+        };
         format!("{parent}{}.{extension}", self.words.stem())
     }
 
@@ -108,7 +138,11 @@ impl Generator {
             let is_new = names.contains(&old) || self.words.random.one_in(3);
             names.push(if is_new { self.new_source() } else { old });
         }
-        names.iter().map(|name| self.words.mention(name)).collect::<Vec<_>>().join(" ")
+        names
+            .iter()
+            .map(|name| self.words.mention(name))
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     /// Has `all` ask for a file, and offers it to later targets.
@@ -119,7 +153,8 @@ impl Generator {
 
     fn add(&mut self, head: String, commands: &[&str]) {
         self.lines.push(head);
-        self.lines.extend(commands.iter().map(|command| format!("\t{command}")));
+        self.lines
+            .extend(commands.iter().map(|command| format!("\t{command}")));
     }
 
     /// A block for a new file.
@@ -134,7 +169,11 @@ impl Generator {
         let text = self.words.text();
         match self.words.random.below(6) {
             0 => format!("echo {}>> $@", text.replace("\\\"", "")),
-            1 => self.words.random.pick(&["-fail 9", "-3 fail 3", "-2 fail 1"]).to_owned(),
+            1 => self
+                .words
+                .random
+                .pick(&["-fail 9", "-3 fail 3", "-2 fail 1"])
+                .to_owned(),
             2 => format!("@note $@ {text} && note $@ again"),
             _ => format!("note $@ {text} {}", self.words.text()),
         }
@@ -144,7 +183,10 @@ impl Generator {
         let dependents = self.dependents();
         let flourish = self.flourish();
         let named = format!("join $@ {}", in_command(&dependents));
-        let first = self.words.random.pick(&["join $@ $**", &named, "type $** > $@ 2>nul"]);
+        let first = self
+            .words
+            .random
+            .pick(&["join $@ $**", &named, "type $** > $@ 2>nul"]);
         self.target(&dependents, &[first, &flourish]);
     }
 
@@ -157,20 +199,32 @@ impl Generator {
         let mut stem = || self.words.stem().replace('&', " & ");
         let [above, below] = [(); 2].map(|()| if has_paths { stem() } else { ".".into() });
         self.case.directories.push(format!("{}{below}/", self.home));
-        let [left, right] = [&above, &below]
-            .map(|path| if has_paths { format!("{{{}}}", spell(path)) } else { String::new() });
+        let [left, right] = [&above, &below].map(|path| {
+            if has_paths {
+                format!("{{{}}}", spell(path))
+            } else {
+                String::new()
+            }
+        });
         self.lines.push(format!(".SUFFIXES : .{from}"));
         for _ in 0..=self.words.random.below(3) {
             let stem = self.words.stem().replace('&', " & ");
             self.source(&format!("{above}/{stem}.{from}"));
-            let name = format!("{below}/{stem}.{to}").trim_start_matches("./").to_owned();
+            let name = format!("{below}/{stem}.{to}")
+                .trim_start_matches("./")
+                .to_owned();
             if self.words.random.one_in(3) {
                 let header = self.new_source();
-                self.lines.push(format!("{} : {}", spell(&name), self.words.mention(&header)));
+                self.lines.push(format!(
+                    "{} : {}",
+                    spell(&name),
+                    self.words.mention(&header)
+                ));
             }
             self.offer(name);
         }
-        self.lines.push(format!("{left}.{from}{right}.{to}{colons}"));
+        self.lines
+            .push(format!("{left}.{from}{right}.{to}{colons}"));
         (below, to)
     }
 
@@ -182,7 +236,10 @@ impl Generator {
 
     fn batch(&mut self) {
         let (directory, extension) = self.rule("::");
-        self.lines.push(format!("\teach {extension} {} $<", in_command(&spell(&directory))));
+        self.lines.push(format!(
+            "\teach {extension} {} $<",
+            in_command(&spell(&directory))
+        ));
     }
 
     fn double_colon(&mut self) {
@@ -219,7 +276,10 @@ impl Generator {
 
     fn newer(&mut self) {
         let dependents = self.dependents();
-        let command = self.words.random.pick(&["note $@ $?", "!note $@ $?", "!note $@ $**"]);
+        let command = self
+            .words
+            .random
+            .pick(&["note $@ $?", "!note $@ $?", "!note $@ $**"]);
         self.target(&dependents, &[command]);
     }
 
@@ -241,7 +301,10 @@ impl Generator {
         let enter = format!("cd {}", in_command(&self.words.mention(&directory)));
         let write = format!("note {} {}", in_command(&spell(&file)), self.words.text());
         let name = format!("{directory}/{file}");
-        self.add(format!("{} : {dependents}", spell(&name)), &[&enter, &write, "cd .."]);
+        self.add(
+            format!("{} : {dependents}", spell(&name)),
+            &[&enter, &write, "cd .."],
+        );
         self.offer(name);
     }
 
@@ -269,7 +332,10 @@ impl Generator {
     fn made_directory(&mut self) {
         let directory = self.words.stem();
         let dependents = self.dependents();
-        let command = self.words.random.pick(&["mkdir $@", "if not exist $@ mkdir $@"]);
+        let command = self
+            .words
+            .random
+            .pick(&["mkdir $@", "if not exist $@ mkdir $@"]);
         self.add(format!("{} :", spell(&directory)), &[command]);
         for _ in 0..2 {
             let name = format!("{directory}/{}.out", self.words.stem());

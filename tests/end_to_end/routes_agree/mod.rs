@@ -22,10 +22,18 @@ struct Route {
     own: &'static [&'static str],
 }
 
-const DIRECT: Route = Route { prepare: None, build: &["nmake", "/NOLOGO"], own: &[] };
+const DIRECT: Route = Route {
+    prepare: None,
+    build: &["nmake", "/NOLOGO"],
+    own: &[],
+};
 
 const ROUTES: &[Route] = &[
-    Route { prepare: None, build: &["nmake", "/NOLOGO", "/J3"], own: &[] },
+    Route {
+        prepare: None,
+        build: &["nmake", "/NOLOGO", "/J3"],
+        own: &[],
+    },
     Route {
         prepare: Some(&["nmake", "--emit", "mo"]),
         build: &["nmake", "/NOLOGO"],
@@ -44,19 +52,34 @@ const ROUTES: &[Route] = &[
 ];
 
 fn seeds() -> Range<u64> {
-    let Ok(text) = std::env::var("NMAKE_TEST_SEEDS") else { return 0..8 };
-    let ends = text.split_once("..").and_then(|(from, to)| from.parse().ok().zip(to.parse().ok()));
-    let (from, to) =
-        ends.filter(|(from, to)| from < to).expect("seeds are a range, such as 0..300");
+    let Ok(text) = std::env::var("NMAKE_TEST_SEEDS") else {
+        return 0..8;
+    };
+    let ends = text
+        .split_once("..")
+        .and_then(|(from, to)| from.parse().ok().zip(to.parse().ok()));
+    let (from, to) = ends
+        .filter(|(from, to)| from < to)
+        .expect("seeds are a range, such as 0..300");
     from..to
 }
 
 fn lay_out(case: &Case) -> Project {
     let mut project = Project::new();
-    project = TOOLS.iter().fold(project, |project, (name, script)| project.tool(name, script));
-    project = case.directories.iter().fold(project, |project, name| project.directory(name));
-    project = case.sources.iter().fold(project, |project, name| project.file(name, name));
-    case.makefiles.iter().fold(project, |project, (name, text)| project.file(name, text))
+    project = TOOLS.iter().fold(project, |project, (name, script)| {
+        project.tool(name, script)
+    });
+    project = case
+        .directories
+        .iter()
+        .fold(project, |project, name| project.directory(name));
+    project = case
+        .sources
+        .iter()
+        .fold(project, |project, name| project.file(name, name));
+    case.makefiles
+        .iter()
+        .fold(project, |project, (name, text)| project.file(name, text))
 }
 
 /// The facts of a first build, of one with nothing changed, and of one after each set of edits.
@@ -66,15 +89,25 @@ fn history(case: &Case, route: &Route) -> Result<Vec<Vec<String>>, String> {
         project.attempt(command)?;
     }
     let mut history = Vec::new();
-    for (round, edited) in [Vec::new(), Vec::new()].iter().chain(&case.edits).enumerate() {
+    for (round, edited) in [Vec::new(), Vec::new()]
+        .iter()
+        .chain(&case.edits)
+        .enumerate()
+    {
         for name in edited {
             project.edit(name, &format!("{name} {round}"));
         }
         // A file that is written again must get another time.
         std::thread::sleep(std::time::Duration::from_millis(10));
         let before = observe::tree(&project, route.own);
-        project.attempt(route.build).map_err(|output| format!("build {round} fails:\n{output}"))?;
-        history.push(observe::facts(&project, &before, &observe::tree(&project, route.own)));
+        project
+            .attempt(route.build)
+            .map_err(|output| format!("build {round} fails:\n{output}"))?;
+        history.push(observe::facts(
+            &project,
+            &before,
+            &observe::tree(&project, route.own),
+        ));
     }
     Ok(history)
 }
@@ -87,7 +120,10 @@ fn compare(expected: &[Vec<String>], actual: &[Vec<String>]) -> Result<(), Strin
     let mut text = format!("build {round} differs:\n");
     for (sign, one, other) in [('-', expected, actual), ('+', actual, expected)] {
         let count = |facts: &[String], fact| facts.iter().filter(|&listed| listed == fact).count();
-        for fact in one.iter().filter(|&fact| count(one, fact) > count(other, fact)) {
+        for fact in one
+            .iter()
+            .filter(|&fact| count(one, fact) > count(other, fact))
+        {
             writeln!(text, "{sign} {fact}").unwrap();
         }
     }
@@ -101,7 +137,9 @@ fn faults(case: &Case) -> Vec<String> {
     };
     let fault = |route: &Route| {
         let outcome = history(case, route).and_then(|actual| compare(&expected, &actual));
-        outcome.err().map(|fault| format!("by {}, {fault}", route.build.join(" ")))
+        outcome
+            .err()
+            .map(|fault| format!("by {}, {fault}", route.build.join(" ")))
     };
     ROUTES.iter().filter_map(fault).collect()
 }
@@ -113,12 +151,19 @@ fn every_route_makes_and_remakes_the_same_files() {
         let case = generate::case(seed);
         let faults = faults(&case);
         if !faults.is_empty() {
-            println!("=== seed {seed}, with edits {:?}\n{}", case.edits, faults.concat());
+            println!(
+                "=== seed {seed}, with edits {:?}\n{}",
+                case.edits,
+                faults.concat()
+            );
             for (name, text) in &case.makefiles {
                 println!("--- {name}\n{text}");
             }
             failed.push(seed);
         }
     }
-    assert!(failed.is_empty(), "the routes disagree for seeds {failed:?}");
+    assert!(
+        failed.is_empty(),
+        "the routes disagree for seeds {failed:?}"
+    );
 }

@@ -36,14 +36,23 @@ fn collect(directory: &Path, prefix: &str, tree: &mut Tree) {
 pub fn facts(project: &Project, before: &Tree, after: &Tree) -> Vec<String> {
     let mut facts = Vec::new();
     for (name, file) in after {
-        facts.push(format!("{name} holds {:?}", file.as_ref().map(|(content, _)| content)));
+        facts.push(format!(
+            "{name} holds {:?}",
+            file.as_ref().map(|(content, _)| content)
+        ));
         if before.get(name) != Some(file) {
             facts.push(format!("{name} was written"));
         }
     }
-    for entry in fs::read_dir(project.temporary()).unwrap().map(Result::unwrap) {
+    for entry in fs::read_dir(project.temporary())
+        .unwrap()
+        .map(Result::unwrap)
+    {
         if entry.file_name().to_string_lossy().starts_with("look.") {
-            facts.push(format!("look {}", fs::read_to_string(entry.path()).unwrap()));
+            facts.push(format!(
+                "look {}",
+                fs::read_to_string(entry.path()).unwrap()
+            ));
             fs::remove_file(entry.path()).unwrap();
         }
     }

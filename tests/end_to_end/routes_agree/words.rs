@@ -21,7 +21,11 @@ pub struct Words {
 
 impl Words {
     pub fn new(seed: u64) -> Self {
-        Self { random: Random(seed), count: 0, unseen: Vec::new() }
+        Self {
+            random: Random(seed),
+            count: 0,
+            unseen: Vec::new(),
+        }
     }
 
     /// A new name that needs no quotes.
@@ -36,7 +40,8 @@ impl Words {
         if self.random.one_in(8) {
             stem.insert_str(
                 0,
-                self.random.pick(&["$", "#", "%", "=", "'", "(", "[", ",", "é", "+"]),
+                self.random
+                    .pick(&["$", "#", "%", "=", "'", "(", "[", ",", "é", "+"]),
             );
         }
         for _ in 0..self.random.below(3) {
@@ -44,7 +49,10 @@ impl Words {
             stem.push(self.random.pick(&['g', 'H']));
         }
         if self.random.one_in(8) {
-            stem.push(self.random.pick(&['$', '#', '%', '=', '\'', ']', ',', 'é', '+']));
+            stem.push(
+                self.random
+                    .pick(&['$', '#', '%', '=', '\'', ']', ',', 'é', '+']),
+            );
         }
         stem
     }
@@ -67,7 +75,11 @@ impl Words {
             1 => name.to_ascii_lowercase(),
             _ => name.to_owned(),
         };
-        if self.random.one_in(3) { quote(&name) } else { spell(&name) }
+        if self.random.one_in(3) {
+            quote(&name)
+        } else {
+            spell(&name)
+        }
     }
 }
 
@@ -82,7 +94,10 @@ pub fn in_command(spelled: &str) -> String {
 }
 
 fn quote(name: &str) -> String {
-    if name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"./\\".contains(&byte)) {
+    if name
+        .bytes()
+        .all(|byte| byte.is_ascii_alphanumeric() || b"./\\".contains(&byte))
+    {
         return name.to_owned();
     }
     // A caret is no escape between quotes, so the number sign comes from a macro.

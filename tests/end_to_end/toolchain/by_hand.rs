@@ -6,7 +6,10 @@ use crate::harness::{Project, Route};
 fn they_get_response_files_wildcards_and_variables_in_the_hosts_form() {
     for route in Route::ALL {
         let project = Project::new()
-            .tool("clang-cl-19", r#"printf '%s\n' "$@" "$INCLUDE" $CL | tr -d '"' >>ran.log"#)
+            .tool(
+                "clang-cl-19",
+                r#"printf '%s\n' "$@" "$INCLUDE" $CL | tr -d '"' >>ran.log"#,
+            )
             .file("nmake.toml", "[tools]\ncl = \"clang-cl-19\"\n")
             .files(["Src/a.c", "Src/b.c", "Inc/Sub/x.h"])
             .file("more.rsp", "\u{feff}/FIinc\\sub\\x.h\r\n")

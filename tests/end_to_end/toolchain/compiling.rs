@@ -13,7 +13,10 @@ fn headers_match_in_any_case_and_with_either_slash() {
         ",
     )
     .directory("build")
-    .file("Inc/Sub/Deep.h", "#include \"..\\OTHER.h\"\n#define DEEP 1\n")
+    .file(
+        "Inc/Sub/Deep.h",
+        "#include \"..\\OTHER.h\"\n#define DEEP 1\n",
+    )
     .file("Inc/other.h", "#define OTHER 2\n")
     .file("Src/memory.h", "#define OWN 3\n")
     .file("Shared/log.h", "#define LOG 4\n")
@@ -34,7 +37,10 @@ fn headers_match_in_any_case_and_with_either_slash() {
 #[test]
 fn a_missing_header_fails_at_its_line() {
     let project = project("all :\n\tcl /c a.c\n").file("a.c", "\n#include \"absent.h\"\n");
-    build(&project).stdout("a.c\n").stderr_has("a.c(2,10): fatal error: 'absent.h'").exit(2);
+    build(&project)
+        .stdout("a.c\n")
+        .stderr_has("a.c(2,10): fatal error: 'absent.h'")
+        .exit(2);
     project.lacks("a.obj");
 }
 
@@ -72,7 +78,10 @@ fn response_files_wildcards_and_variables_are_read() {
     .directory("out")
     .file("My Headers/One/one.h", "int two(void);\n")
     .file("More/two/two.h", "#define TWO 2\n")
-    .file("src/b.c", "#include <two.h>\nint two(void) { return TWO; }\n")
+    .file(
+        "src/b.c",
+        "#include <two.h>\nint two(void) { return TWO; }\n",
+    )
     .text(
         "src/a.c",
         r#"
@@ -97,7 +106,13 @@ fn a_utf_16_source_and_a_precompiled_header_compile() {
     )
     .file("all.h", "#include <stdio.h>\n")
     .file("all.c", "#include \"all.h\"\n")
-    .file("main.c", source.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>());
+    .file(
+        "main.c",
+        source
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<u8>>(),
+    );
     build(&project).prints("all.c\nmain.c\nwide\n");
     project.has("all.pch");
 }
@@ -109,7 +124,10 @@ fn microsofts_extensions_of_c_compile() {
             "one.h",
             "#include <windows.h>\nstatic __forceinline __int64 one(void) { return 1i64; }\n",
         )
-        .file("b.c", "#include \"one.h\"\nint two(void) { return 2 * one(); }\n")
+        .file(
+            "b.c",
+            "#include \"one.h\"\nint two(void) { return 2 * one(); }\n",
+        )
         .text(
             "a.c",
             r#"
@@ -129,8 +147,14 @@ fn microsofts_extensions_of_c_compile() {
 #[test]
 fn only_a_question_about_the_version_is_answered_as_cl() {
     let project = project("all :\n\tcl /nologo /EP ask.x\n\tcl /nologo /EP code.c\n")
-        .file("ask.x", "VERSION=_MSC_VER\n#ifdef _M_AMD64\nARCH=AMD64\n#endif\n")
-        .file("code.c", "#ifdef _MSC_VER\nint as_cl;\n#else\nint as_compiled;\n#endif\n");
+        .file(
+            "ask.x",
+            "VERSION=_MSC_VER\n#ifdef _M_AMD64\nARCH=AMD64\n#endif\n",
+        )
+        .file(
+            "code.c",
+            "#ifdef _MSC_VER\nint as_cl;\n#else\nint as_compiled;\n#endif\n",
+        );
     build(&project)
         .stdout_has("VERSION=1929")
         .stdout_has("ARCH=AMD64")
@@ -150,11 +174,17 @@ fn assembly_is_assembled_for_both_processors() {
             dumpbin /headers old.obj | findstr machine
         ",
     )
-    .file("src/three.asm", ".code\nthree PROC\n mov eax, 3\n ret\nthree ENDP\nEND\n")
+    .file(
+        "src/three.asm",
+        ".code\nthree PROC\n mov eax, 3\n ret\nthree ENDP\nEND\n",
+    )
     .file("old.asm", ".code\n_old PROC\n ret\n_old ENDP\nEND\n")
     .file(
         "main.c",
-        HELLO.replace("puts(\"hello\")", "int three(void); printf(\"%d\\n\", three())"),
+        HELLO.replace(
+            "puts(\"hello\")",
+            "int three(void); printf(\"%d\\n\", three())",
+        ),
     );
     build(&project).prints("main.c\n3\n             14C machine (x86)\n");
 }
@@ -164,9 +194,14 @@ fn ccache_answers_the_second_build() {
     let project = project("all :\n\tcl /nologo /c a.c\n").file("a.c", HELLO);
     let cache = project.path("cache");
     for _ in 0..2 {
-        project.build(["/S", "--launcher", "ccache"]).env("CCACHE_DIR", &cache).prints("a.c\n");
+        project
+            .build(["/S", "--launcher", "ccache"])
+            .env("CCACHE_DIR", &cache)
+            .prints("a.c\n");
     }
-    let statistics = project.run("ccache", ["--print-stats"]).env("CCACHE_DIR", &cache);
+    let statistics = project
+        .run("ccache", ["--print-stats"])
+        .env("CCACHE_DIR", &cache);
     statistics.stdout_has("direct_cache_hit\t1\n").exit(0);
 }
 
@@ -198,5 +233,8 @@ fn an_object_replaces_the_old_one_whatever_the_case_of_its_source() {
 #[test]
 fn two_sources_do_not_share_an_object() {
     let project = project("all :\n\tcl /c /Fox.obj a.c b.c\n").files(["a.c", "b.c"]);
-    build(&project).stdout_has("a.c").stderr_has("one object for several sources").exit(2);
+    build(&project)
+        .stdout_has("a.c")
+        .stderr_has("one object for several sources")
+        .exit(2);
 }

@@ -72,9 +72,14 @@ fn each_kind_of_main_is_started() {
         "int WINAPI WinMain(HINSTANCE a, HINSTANCE b, char *line, int show)",
         "int WINAPI wWinMain(HINSTANCE a, HINSTANCE b, wchar_t *line, int show)",
     ] {
-        let project = project("all :\n\tcl a.c\n\ta\n")
-            .file("a.c", format!("#include <windows.h>\n{main} {{ return 7; }}\n"));
-        build(&project).stdout("a.c\n").stderr_has("'a' : return code '0x7'").exit(2);
+        let project = project("all :\n\tcl a.c\n\ta\n").file(
+            "a.c",
+            format!("#include <windows.h>\n{main} {{ return 7; }}\n"),
+        );
+        build(&project)
+            .stdout("a.c\n")
+            .stderr_has("'a' : return code '0x7'")
+            .exit(2);
     }
 }
 
@@ -115,7 +120,10 @@ fn options_that_llvm_would_refuse_do_not_stop_the_build() {
 #[test]
 fn an_unresolved_symbol_fails_and_leaves_no_program() {
     let project = project("all :\n\tcl user.c\n").file("user.c", USER);
-    build(&project).stdout("user.c\n").stderr_has("undefined symbol: twice").exit(2);
+    build(&project)
+        .stdout("user.c\n")
+        .stderr_has("undefined symbol: twice")
+        .exit(2);
     project.lacks("user.exe");
 }
 
@@ -123,7 +131,10 @@ fn an_unresolved_symbol_fails_and_leaves_no_program() {
 fn arch_chooses_the_processor() {
     let project =
         project("all :\n\tcl $(ONLY) a.c\n\tdumpbin /headers $(MADE)\n").file("a.c", HELLO);
-    project.build(["--arch", "x86", "MADE=a.exe"]).stdout_has("14C machine (x86)").exit(0);
+    project
+        .build(["--arch", "x86", "MADE=a.exe"])
+        .stdout_has("14C machine (x86)")
+        .exit(0);
     let arm = project.build(["--arch", "arm64", "ONLY=/c", "MADE=a.obj"]);
     arm.stdout_has("AA64 machine (ARM64)").exit(0);
 }
@@ -168,7 +179,10 @@ fn an_old_def_file_is_read() {
         ",
     )
     .file("old.def", definitions)
-    .file("twice.c", "int factor = 2;\nint twice(int n) { return factor * n; }\n")
+    .file(
+        "twice.c",
+        "int factor = 2;\nint twice(int n) { return factor * n; }\n",
+    )
     .file("user.c", USER);
     build(&project).prints("42\n");
     project.has("my lib.dll");

@@ -14,7 +14,10 @@ const HELLO: &str = "#include <stdio.h>\nint main(void) { puts(\"hello\"); retur
 
 /// A project that chooses the toolchain in its settings, and can run what it builds.
 fn project(makefile: &str) -> Project {
-    Project::new().with_wine().file("nmake.toml", "toolchain = \"llvm\"\n").makefile(makefile)
+    Project::new()
+        .with_wine()
+        .file("nmake.toml", "toolchain = \"llvm\"\n")
+        .makefile(makefile)
 }
 
 /// A build whose commands are not echoed. cl still prints the name of each source.

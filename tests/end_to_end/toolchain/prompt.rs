@@ -5,9 +5,11 @@ use crate::harness::Project;
 
 #[test]
 fn the_variables_follow_arch_into_recursive_calls() {
-    let project = Project::new().makefile("all :\n\tcd sub && $(MAKE) /nologo\n").text(
-        "sub/makefile",
-        r"
+    let project = Project::new()
+        .makefile("all :\n\tcd sub && $(MAKE) /nologo\n")
+        .text(
+            "sub/makefile",
+            r"
             !IFNDEF VCINSTALLDIR
             !ERROR no prompt
             !ENDIF
@@ -15,7 +17,7 @@ fn the_variables_follow_arch_into_recursive_calls() {
                 echo $(PLATFORM) $(PROCESSOR_ARCHITECTURE) %VSCMD_ARG_TGT_ARCH% $(AS)
                 cl 2>&1
             ",
-    );
+        );
     for (arch, variables) in [("x64", "x64 AMD64 x64 ml64\n"), ("x86", "x86 x86 x86 ml\n")] {
         project
             .build(["/S", "--toolchain", "llvm", "--arch", arch])
@@ -69,8 +71,10 @@ fn scripts_and_windows_programs_find_the_tools() {
 
 #[test]
 fn an_entry_of_tools_wins() {
-    let project = project("all :\n\trc a.rc\n")
-        .file("nmake.toml", "toolchain = \"llvm\"\n[tools]\nrc = \"echo mine\"\n");
+    let project = project("all :\n\trc a.rc\n").file(
+        "nmake.toml",
+        "toolchain = \"llvm\"\n[tools]\nrc = \"echo mine\"\n",
+    );
     build(&project).prints("mine a.rc\n");
 }
 
@@ -78,9 +82,14 @@ fn an_entry_of_tools_wins() {
 fn a_missing_compiler_points_to_the_toolchain_and_then_to_its_package() {
     let project = Project::new().makefile("all :\n\t@cl /c a.c\n");
     let missing = project.build([]).env("PATH", "");
-    missing.stderr_has("'cl' is not recognized").stderr_has("--toolchain llvm").exit(2);
+    missing
+        .stderr_has("'cl' is not recognized")
+        .stderr_has("--toolchain llvm")
+        .exit(2);
     let chosen = project.build(["--toolchain", "llvm"]).env("PATH", "");
-    chosen.stderr_has("needs 'clang', which is not on PATH: install the package clang-19").exit(2);
+    chosen
+        .stderr_has("needs 'clang', which is not on PATH: install the package clang-19")
+        .exit(2);
 }
 
 #[test]

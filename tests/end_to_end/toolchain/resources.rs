@@ -41,7 +41,13 @@ fn a_script_is_read_in_each_encoding_and_finds_files_in_any_case() {
     let marked = format!("\u{feff}{SCRIPT}");
     let (before, after) = SCRIPT.split_once('\u{20ac}').unwrap();
     let with_euro = |start: &str, euro: u8| {
-        [start.as_bytes(), before.as_bytes(), &[euro], after.as_bytes()].concat()
+        [
+            start.as_bytes(),
+            before.as_bytes(),
+            &[euro],
+            after.as_bytes(),
+        ]
+        .concat()
     };
     for script in [
         with_euro("", 0x80),
@@ -78,7 +84,9 @@ fn mt_leaves_a_file_that_is_no_program_alone() {
     let project = project("all :\n\tmt -manifest app.manifest -outputresource:notes.exe;1\n")
         .file("app.manifest", MANIFEST)
         .file("notes.exe", "text");
-    build(&project).stderr_has("'notes.exe' is no Windows program").exit(2);
+    build(&project)
+        .stderr_has("'notes.exe' is no Windows program")
+        .exit(2);
     project.holds("notes.exe", "text");
 }
 

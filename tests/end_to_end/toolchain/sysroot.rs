@@ -5,7 +5,12 @@ use crate::harness::Project;
 
 /// Where a layout has the compiler's headers and libraries, and those of Windows.
 const LAYOUTS: [[&str; 4]; 2] = [
-    ["crt/include", "crt/lib/x86_64", "sdk/include/um", "sdk/lib/um/x86_64"],
+    [
+        "crt/include",
+        "crt/lib/x86_64",
+        "sdk/include/um",
+        "sdk/lib/um/x86_64",
+    ],
     [
         "VC/Tools/MSVC/14.40.1/include",
         "VC/Tools/MSVC/14.40.1/lib/x64",
@@ -30,9 +35,18 @@ fn with_sdk([crt_include, crt_lib, kit_include, kit_lib]: [&str; 4]) -> Project 
     ))
     .directory(&format!("my sdk/{crt_lib}"))
     .directory(&format!("my sdk/{kit_lib}"))
-    .file(&format!("my sdk/{crt_include}/vcruntime.h"), "#define FROM_CRT 40\n")
-    .file(&format!("my sdk/{kit_include}/Windows.h"), "#define FROM_KIT 2\n")
-    .file("kernel32.def", "LIBRARY kernel32.dll\nEXPORTS ExitProcess\n")
+    .file(
+        &format!("my sdk/{crt_include}/vcruntime.h"),
+        "#define FROM_CRT 40\n",
+    )
+    .file(
+        &format!("my sdk/{kit_include}/Windows.h"),
+        "#define FROM_KIT 2\n",
+    )
+    .file(
+        "kernel32.def",
+        "LIBRARY kernel32.dll\nEXPORTS ExitProcess\n",
+    )
     .text(
         "start.c",
         "
@@ -60,14 +74,20 @@ fn microsofts_headers_and_libraries_are_found_in_any_case() {
         let project = with_sdk(layout);
         let build = |goal| project.build(["/S", "--sysroot", "my sdk", goal]);
         build("sdk").prints("start.c\n");
-        build("app").stdout("main.c\n").stderr_has("'main' : return code '0x2a'").exit(2);
+        build("app")
+            .stdout("main.c\n")
+            .stderr_has("'main' : return code '0x2a'")
+            .exit(2);
     }
 }
 
 #[test]
 fn what_a_sysroot_lacks_is_named() {
     let project = with_sdk(LAYOUTS[0]).directory("empty");
-    project.build(["--sysroot", "empty"]).stderr_has("make it with 'xwin splat'").exit(2);
+    project
+        .build(["--sysroot", "empty"])
+        .stderr_has("make it with 'xwin splat'")
+        .exit(2);
     let other_arch = project.build(["--sysroot", "my sdk", "--arch", "arm64"]);
     other_arch.stderr_has("'xwin --arch aarch64 splat'").exit(2);
 }

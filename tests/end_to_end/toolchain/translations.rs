@@ -38,7 +38,11 @@ fn a_translation_builds_in_another_place_with_no_nmake() {
             .build(["--emit", tool, "--strict"])
             .stderr_has(": 0 frozen, 0 approximated")
             .exit(0);
-        let file = if tool == "ninja" { "build.ninja" } else { "GNUmakefile" };
+        let file = if tool == "ninja" {
+            "build.ninja"
+        } else {
+            "GNUmakefile"
+        };
         assert!(project.read(file).contains("--driver-mode=cl"));
 
         let moved = project.root().with_file_name("moved tree");
@@ -71,14 +75,24 @@ fn ninja_and_track_follow_a_header_that_is_named_in_another_case() {
 #[test]
 fn verify_and_compdb_see_clang() {
     let project = program();
-    project.build(["--emit", "ninja", "--verify"]).stdout_has("ninja agrees").exit(0);
+    project
+        .build(["--emit", "ninja", "--verify"])
+        .stdout_has("ninja agrees")
+        .exit(0);
     project.build(["/C", "--emit", "compdb"]).exit(0);
-    assert!(project.read("compile_commands.json").contains(r#""arguments": ["clang"#));
+    assert!(
+        project
+            .read("compile_commands.json")
+            .contains(r#""arguments": ["clang"#)
+    );
 }
 
 #[test]
 fn a_translation_for_windows_is_refused() {
     let project = program();
-    project.build(["--emit", "ninja", "--host", "windows"]).stderr_has("--toolchain").exit(2);
+    project
+        .build(["--emit", "ninja", "--host", "windows"])
+        .stderr_has("--toolchain")
+        .exit(2);
     project.lacks("build.ninja");
 }

@@ -52,12 +52,17 @@ pub struct Inference<'h, H> {
 
 impl<'h, H: Host> Inference<'h, H> {
     pub fn new(host: &'h mut H) -> Self {
-        Self { host, chain: Vec::new() }
+        Self {
+            host,
+            chain: Vec::new(),
+        }
     }
 
     /// Gives the target a metarule's source, prerequisites and action, and says whether one fits.
     pub fn apply(mut self, id: AtomId) -> EvalResult<bool> {
-        let Some(choice) = self.choose_for_target(id)? else { return Ok(false) };
+        let Some(choice) = self.choose_for_target(id)? else {
+            return Ok(false);
+        };
         instantiate(self.host.tables_mut(), id, &choice);
         Ok(true)
     }
@@ -69,7 +74,9 @@ impl<'h, H: Host> Inference<'h, H> {
 
     /// Whether a metarule could make the name that is meant for such names, and not for all.
     pub fn has_specific_rule(mut self, name: &str) -> EvalResult<bool> {
-        let Some(Choice { rule, .. }) = self.choose(name, Allowed::All)? else { return Ok(false) };
+        let Some(Choice { rule, .. }) = self.choose(name, Allowed::All)? else {
+            return Ok(false);
+        };
         Ok(!rule.matches_anything() || is_terminal(self.host.atoms(), &rule))
     }
 
@@ -87,7 +94,9 @@ impl<'h, H: Host> Inference<'h, H> {
                 choice => choice,
             }
         };
-        let Some(choice) = choice else { return Ok(None) };
+        let Some(choice) = choice else {
+            return Ok(None);
+        };
         if self.would_overwrite_source(id, &choice) {
             self.host.warn(&format!(
                 "{name} is not known to be generated, so it is not remade from {}; \
@@ -118,11 +127,17 @@ impl<'h, H: Host> Inference<'h, H> {
         let rules = self.rules_for(name, allowed);
         for rule in &rules {
             if rule.source.is_none() {
-                return Ok(Some(Choice { rule: rule.clone(), source: String::new() }));
+                return Ok(Some(Choice {
+                    rule: rule.clone(),
+                    source: String::new(),
+                }));
             }
             for source in source_names(self.host.atoms(), rule, name) {
                 if self.is_available(&source)? {
-                    return Ok(Some(Choice { rule: rule.clone(), source }));
+                    return Ok(Some(Choice {
+                        rule: rule.clone(),
+                        source,
+                    }));
                 }
             }
         }
@@ -161,11 +176,13 @@ impl<'h, H: Host> Inference<'h, H> {
             let is_too_general = is_specific && rule.matches_anything();
             is_terminal(atoms, rule) || (allowed == Allowed::All && !is_too_general)
         });
-        rules.sort_by_key(|rule| match (rule.matches_anything(), is_terminal(atoms, rule)) {
-            (false, _) => 0,
-            (true, true) => 1,
-            (true, false) => 2,
-        });
+        rules.sort_by_key(
+            |rule| match (rule.matches_anything(), is_terminal(atoms, rule)) {
+                (false, _) => 0,
+                (true, true) => 1,
+                (true, false) => 2,
+            },
+        );
         rules
     }
 
@@ -191,7 +208,10 @@ fn is_terminal(atoms: &Atoms, rule: &Metarule) -> bool {
 }
 
 fn is_base_rule(atoms: &Atoms, rule: &Metarule) -> bool {
-    atoms[rule.atom].action.as_ref().is_some_and(|action| base::holds(&action.place))
+    atoms[rule.atom]
+        .action
+        .as_ref()
+        .is_some_and(|action| base::holds(&action.place))
 }
 
 /// Whether `::` lists the atom as a source. The manual makes those terminal, so that `x.spec` is
@@ -203,12 +223,17 @@ fn is_declared_source(atoms: &Atoms, id: AtomId) -> bool {
 /// The names that the rule's source may have, best first. `obj/a.o` may come from `a.c`, wherever
 /// that is found, but `tests/a` and `lib/a.c` have nothing to do with `a.c` and `a.y`.
 fn source_names(atoms: &Atoms, rule: &Metarule, name: &str) -> Vec<String> {
-    let Some(pattern) = &rule.source else { return Vec::new() };
+    let Some(pattern) = &rule.source else {
+        return Vec::new();
+    };
     let stem = rule.stem(name).unwrap_or_default();
     let mut names = vec![pattern.fill(stem)];
     let is_users_own = !rule.matches_anything() && !is_base_rule(atoms, rule);
     if !stem.directory.is_empty() && (rule.makes_objects() || is_users_own) {
-        names.push(pattern.fill(Stem { directory: "", ..stem }));
+        names.push(pattern.fill(Stem {
+            directory: "",
+            ..stem
+        }));
     }
     names
 }
@@ -225,7 +250,10 @@ fn choose_by_listed_source(tables: &Tables, id: AtomId) -> Option<Choice> {
     if siblings.len() > SIBLING_LIMIT || atoms[id].time().is_some() {
         return None;
     }
-    let mut rules = atoms.metarules().iter().filter(|rule| !rule.matches_anything());
+    let mut rules = atoms
+        .metarules()
+        .iter()
+        .filter(|rule| !rule.matches_anything());
     rules.find_map(|rule| source_in(atoms, rule, id, siblings))
 }
 
@@ -236,9 +264,15 @@ fn source_in(atoms: &Atoms, rule: &Rc<Metarule>, id: AtomId, list: &[AtomId]) ->
     }
     let wanted = rule.stem(&atoms[id].name)?.base;
     let pattern = rule.source.as_ref()?;
-    let mut names = list.iter().filter(|&&other| other != id).map(|&other| &atoms[other].name);
+    let mut names = list
+        .iter()
+        .filter(|&&other| other != id)
+        .map(|&other| &atoms[other].name);
     let source = names.find(|name| pattern.stem(name).is_some_and(|stem| stem.base == wanted))?;
-    Some(Choice { rule: rule.clone(), source: source.to_string() })
+    Some(Choice {
+        rule: rule.clone(),
+        source: source.to_string(),
+    })
 }
 
 /// Gives the target, and the others that the rule makes with it, what the rule has.
@@ -246,7 +280,11 @@ fn instantiate(tables: &mut Tables, id: AtomId, Choice { rule, source }: &Choice
     let atoms = &mut tables.atoms;
     let name = atoms[id].name.clone();
     let stem = rule.stem(&name).unwrap_or_default();
-    let source = if source.is_empty() { None } else { Some(atoms.intern(source)) };
+    let source = if source.is_empty() {
+        None
+    } else {
+        Some(atoms.intern(source))
+    };
     let prerequisites = filled_prerequisites(atoms, rule, source, stem);
     let action = atoms[rule.atom].action.clone();
     let attributes = atoms[rule.atom].attributes;
@@ -256,7 +294,12 @@ fn instantiate(tables: &mut Tables, id: AtomId, Choice { rule, source }: &Choice
     }
     let mut joint: Option<Rc<[AtomId]>> = None;
     if rule.targets.len() > 1 {
-        joint = Some(rule.targets.iter().map(|target| atoms.intern(&target.fill(stem))).collect());
+        joint = Some(
+            rule.targets
+                .iter()
+                .map(|target| atoms.intern(&target.fill(stem)))
+                .collect(),
+        );
     }
     for &target in joint.as_deref().unwrap_or(&[id]) {
         atoms.add_prerequisites(target, &prerequisites);
@@ -299,8 +342,13 @@ fn filled_prerequisites(
 
 /// `:G`: the names matching `pattern` that metarules can make from `source`, without directory.
 pub fn generated_from(atoms: &Atoms, source: &str, pattern: &str) -> Vec<String> {
-    let Some(wanted) = Pattern::new(pattern) else { return Vec::new() };
-    let rules = atoms.metarules().iter().filter(|rule| pattern == "%" || !rule.matches_anything());
+    let Some(wanted) = Pattern::new(pattern) else {
+        return Vec::new();
+    };
+    let rules = atoms
+        .metarules()
+        .iter()
+        .filter(|rule| pattern == "%" || !rule.matches_anything());
     let mut names = vec![source.rsplit('/').next().unwrap_or(source).to_owned()];
     for _ in 0..CHAIN_LIMIT {
         let mut made = Vec::new();

@@ -101,7 +101,9 @@ impl Binder {
         for rule in host.atoms().associated(".BIND", &name) {
             let answer = host.call(rule, &name)?.unwrap_or_default();
             let mut words = answer.split_whitespace();
-            let Some(other) = words.find(|word| !matches!(*word, "-" | "+")) else { continue };
+            let Some(other) = words.find(|word| !matches!(*word, "-" | "+")) else {
+                continue;
+            };
             let renamed = Binding::absent(other.into());
             let atoms = host.atoms_mut();
             if let Some(target) = atoms.find(other)
@@ -114,7 +116,10 @@ impl Binder {
             }
             // A name that is no file, such as `-lm`, is for the command to find.
             let file = Self::find_file(host, other)?;
-            return Ok(Some(file.unwrap_or(Binding { time: Some(0), ..renamed })));
+            return Ok(Some(file.unwrap_or(Binding {
+                time: Some(0),
+                ..renamed
+            })));
         }
         Ok(None)
     }
@@ -145,7 +150,12 @@ impl Binder {
         for list in lists {
             directories.extend(expanded_directories(host, list)?);
         }
-        let Parts { binder, tables, search, .. } = host.binder_parts();
+        let Parts {
+            binder,
+            tables,
+            search,
+            ..
+        } = host.binder_parts();
         let path = search.path_through(directories, &tables.options);
         if is_computed {
             return Ok(Rc::new(path));
@@ -162,7 +172,10 @@ impl Binder {
         directories.insert(0, ".".into());
         let Parts { tables, search, .. } = host.binder_parts();
         let candidates = search.candidates(".", &directories, &tables.options);
-        Ok(candidates.into_iter().map(|candidate| candidate.path).collect())
+        Ok(candidates
+            .into_iter()
+            .map(|candidate| candidate.path)
+            .collect())
     }
 }
 
@@ -172,7 +185,12 @@ fn expanded_directories(evaluator: &mut impl Evaluator, list: AtomId) -> EvalRes
     for entry in evaluator.atoms()[list].prerequisites.clone() {
         let directory = evaluator.atoms()[entry].name.clone();
         if directory.contains("$(") {
-            directories.extend(evaluator.expand(&directory)?.split_whitespace().map(Rc::from));
+            directories.extend(
+                evaluator
+                    .expand(&directory)?
+                    .split_whitespace()
+                    .map(Rc::from),
+            );
         } else {
             directories.push(directory);
         }

@@ -34,7 +34,11 @@ impl ViewDirectory {
             ("." | "./", _) => path.push_str(name),
             (directory, ".") => path.push_str(directory),
             (directory, _) => {
-                path.extend([directory.trim_start_matches("./").trim_end_matches('/'), "/", name]);
+                path.extend([
+                    directory.trim_start_matches("./").trim_end_matches('/'),
+                    "/",
+                    name,
+                ]);
             }
         }
         if self.view > 0 && name.contains("./") {
@@ -62,7 +66,10 @@ impl SearchPath {
     /// The same path, for many searches.
     #[must_use]
     pub fn indexed(self) -> Self {
-        Self { index: Some(OnceCell::new()), ..self }
+        Self {
+            index: Some(OnceCell::new()),
+            ..self
+        }
     }
 }
 
@@ -162,19 +169,31 @@ impl Search {
     pub fn path_through(&self, directories: Vec<Rc<str>>, options: &Options) -> SearchPath {
         let mut order = Vec::new();
         for (listed_as, directory) in directories.iter().enumerate() {
-            order.push(ViewDirectory { path: directory.clone(), view: 0, listed_as });
+            order.push(ViewDirectory {
+                path: directory.clone(),
+                view: 0,
+                listed_as,
+            });
             if directory.starts_with('/') {
                 continue;
             }
             for (top, view) in self.views.iter().zip(1..) {
                 let path = canonical(&format!("{top}/{directory}")).into();
-                order.push(ViewDirectory { path, view, listed_as });
+                order.push(ViewDirectory {
+                    path,
+                    view,
+                    listed_as,
+                });
             }
         }
         if !options.strictview {
             order.sort_by_key(|directory| directory.view);
         }
-        SearchPath { directories, order, index: None }
+        SearchPath {
+            directories,
+            order,
+            index: None,
+        }
     }
 
     /// Each path at which the name could be, in the order of the search.
@@ -185,13 +204,19 @@ impl Search {
         options: &Options,
     ) -> Vec<Candidate> {
         if name.starts_with('/') {
-            return vec![Candidate { path: name.to_owned(), directory: ".".into() }];
+            return vec![Candidate {
+                path: name.to_owned(),
+                directory: ".".into(),
+            }];
         }
         let mut candidates = Vec::new();
         for directory in self.path_through(directories.to_vec(), options).order {
             let mut path = String::new();
             directory.join(name, &mut path);
-            candidates.push(Candidate { path, directory: directory.path });
+            candidates.push(Candidate {
+                path,
+                directory: directory.path,
+            });
         }
         candidates
     }
@@ -222,7 +247,11 @@ impl Search {
             return self.file_at(name, 0, &".".into());
         }
         let is_nested = name.contains('/');
-        let first = if is_nested { 0 } else { self.first_to_try(name, along)? };
+        let first = if is_nested {
+            0
+        } else {
+            self.first_to_try(name, along)?
+        };
         let mut path = std::mem::take(&mut self.buffer);
         let found = along.order[first..].iter().find_map(|directory| {
             // A .TERMINAL directory is said to have no others in it.
@@ -242,7 +271,9 @@ impl Search {
     /// Where along the path the search for a name without a slash starts. `None` if no directory
     /// lists it, which is the answer for most names that metarules try.
     fn first_to_try(&mut self, name: &str, along: &SearchPath) -> Option<usize> {
-        let Some(index) = &along.index else { return Some(0) };
+        let Some(index) = &along.index else {
+            return Some(0);
+        };
         // While probes are kept, each miss is a fact that the object rests on.
         let is_trusted = !self.files.is_outdated() && self.probes.is_none();
         if !is_trusted || along.order.len() <= 1 || matches!(name, "" | "." | "..") {
@@ -254,7 +285,11 @@ impl Search {
     fn index(&mut self, along: &SearchPath) -> FxHashMap<Box<str>, usize> {
         let mut index = FxHashMap::default();
         for (position, directory) in along.order.iter().enumerate().rev() {
-            index.extend(self.files.names_in(&directory.path).map(|name| (name.into(), position)));
+            index.extend(
+                self.files
+                    .names_in(&directory.path)
+                    .map(|name| (name.into(), position)),
+            );
         }
         index
     }

@@ -24,8 +24,12 @@ impl Viewpath {
     pub fn new(here: &Path, vpath: &[String], makepath: &[String]) -> Self {
         let roots: Vec<_> = vpath.iter().map(|name| absolute(here, name)).collect();
         let mut mirrors: Vec<_> = makepath.iter().map(|name| absolute(here, name)).collect();
-        let mut viewpath =
-            Self { views: Vec::new(), roots: None, offset: ".".to_owned(), root: ".".to_owned() };
+        let mut viewpath = Self {
+            views: Vec::new(),
+            roots: None,
+            offset: ".".to_owned(),
+            root: ".".to_owned(),
+        };
         if let Some((top, lower)) = roots.split_first()
             && let Ok(offset) = here.strip_prefix(resolve_links(top.clone()))
         {
@@ -39,7 +43,11 @@ impl Viewpath {
             }
         }
         for mirror in mirrors {
-            let view = mirror.components().collect::<PathBuf>().to_string_lossy().into_owned();
+            let view = mirror
+                .components()
+                .collect::<PathBuf>()
+                .to_string_lossy()
+                .into_owned();
             if resolve_links(mirror) != here && !viewpath.views.contains(&view) {
                 viewpath.views.push(view);
             }
@@ -51,5 +59,9 @@ impl Viewpath {
 /// A name that is absolute already keeps its links, since it ends up in commands.
 fn absolute(here: &Path, name: &str) -> PathBuf {
     let path = here.join(name);
-    if Path::new(name).is_absolute() && !name.contains("..") { path } else { resolve_links(path) }
+    if Path::new(name).is_absolute() && !name.contains("..") {
+        path
+    } else {
+        resolve_links(path)
+    }
 }

@@ -59,11 +59,23 @@ pub struct Facts {
 
 impl Facts {
     pub fn of(reading: &Reading, digests: &Digests) -> Self {
-        let outside = Outside { directory: reading.directory, variables: reading.given, digests };
+        let outside = Outside {
+            directory: reading.directory,
+            variables: reading.given,
+            digests,
+        };
         let sources = sources(reading, outside);
-        let marks = sources.files().map(|(_, content)| Mark::new(content.bytes(), None)).collect();
+        let marks = sources
+            .files()
+            .map(|(_, content)| Mark::new(content.bytes(), None))
+            .collect();
         let circumstances = circumstances(reading, outside);
-        Self { sources, marks, circumstances, is_volatile: reading.is_volatile }
+        Self {
+            sources,
+            marks,
+            circumstances,
+            is_volatile: reading.is_volatile,
+        }
     }
 
     pub fn sources(&self) -> &Journal {
@@ -116,7 +128,10 @@ fn circumstances(reading: &Reading, outside: Outside) -> Journal {
         outside.record(Question::IsDefined(name.clone()), &mut recorder);
     }
     for (path, found) in reading.probes {
-        recorder.record(Entry::Exists { name: path.clone(), found: *found });
+        recorder.record(Entry::Exists {
+            name: path.clone(),
+            found: *found,
+        });
     }
     recorder.finish()
 }
@@ -126,7 +141,9 @@ fn sorted(names: &FxHashSet<String>) -> BTreeSet<&String> {
 }
 
 fn is_argument(name: &str, variables: &Variables) -> bool {
-    variables.get(name).is_some_and(|variable| variable.rank == Rank::CommandLine)
+    variables
+        .get(name)
+        .is_some_and(|variable| variable.rank == Rank::CommandLine)
 }
 
 /// A change to an object's sources, as `-e` words it.
@@ -138,7 +155,11 @@ fn describe(change: Change, variables: &Variables) -> String {
         }
         Change::Answer(Question::File(_, name)) => format!("{name} changed"),
         Change::Answer(Question::Argument(name) | Question::Variable(name)) => {
-            let kind = if is_argument(name, variables) { "command argument " } else { "" };
+            let kind = if is_argument(name, variables) {
+                "command argument "
+            } else {
+                ""
+            };
             format!("frozen {kind}variable {name} changed")
         }
         other => other.to_string(),
@@ -155,9 +176,26 @@ pub struct Digests {
 
 impl Digests {
     pub fn of(setup: &Setup) -> Self {
-        let Setup { directory, views, request, options, atoms, variables } = *setup;
-        let list = |name| atoms.list(name).iter().map(|&id| &atoms[id].name).collect::<Vec<_>>();
-        let assignments: Vec<_> = request.scripts.iter().filter(|text| is_early(text)).collect();
+        let Setup {
+            directory,
+            views,
+            request,
+            options,
+            atoms,
+            variables,
+        } = *setup;
+        let list = |name| {
+            atoms
+                .list(name)
+                .iter()
+                .map(|&id| &atoms[id].name)
+                .collect::<Vec<_>>()
+        };
+        let assignments: Vec<_> = request
+            .scripts
+            .iter()
+            .filter(|text| is_early(text))
+            .collect();
         Self {
             makefiles: digest([&options.files, &options.globals, &options.includes]),
             search_path: digest((directory, views, options.strictview, list(".SOURCE.mk"))),
@@ -213,7 +251,11 @@ impl Outside<'_> {
     /// A variable's value, unless it is the evaluator's own default.
     fn given_value(&self, name: &str) -> Option<&str> {
         let variable = self.variables.get(name)?;
-        if variable.rank == Rank::Global { None } else { Some(&variable.value) }
+        if variable.rank == Rank::Global {
+            None
+        } else {
+            Some(&variable.value)
+        }
     }
 }
 

@@ -38,12 +38,19 @@ impl ReadLog {
     pub(super) fn of_object(sources: &Journal, makefiles: Vec<String>) -> Self {
         let mut files = sources.clone();
         files.entries.retain(|entry| file_name(entry).is_some());
-        Self { files, makefiles, ..Self::default() }
+        Self {
+            files,
+            makefiles,
+            ..Self::default()
+        }
     }
 
     /// Begins the reading of the makefiles. What the command line did before does not count.
     pub fn open(&mut self) {
-        *self = Self { is_open: true, ..Self::default() };
+        *self = Self {
+            is_open: true,
+            ..Self::default()
+        };
     }
 
     pub fn close(&mut self) {
@@ -53,15 +60,25 @@ impl ReadLog {
     /// Notes a makefile that the statement at `origin` has asked for.
     pub fn note_makefile(&mut self, path: &str, bytes: Vec<u8>, origin: Option<Origin>) {
         let content = Content::new(bytes);
-        self.inclusions.push(Inclusion { name: path.to_owned(), content: content.clone(), origin });
-        self.files.entries.push(Entry::Read { name: path.to_owned(), content });
+        self.inclusions.push(Inclusion {
+            name: path.to_owned(),
+            content: content.clone(),
+            origin,
+        });
+        self.files.entries.push(Entry::Read {
+            name: path.to_owned(),
+            content,
+        });
     }
 
     /// Notes a file whose text was used as a value, unless it is known already.
     pub fn note_data_file(&mut self, path: &str, bytes: &[u8]) {
         if !self.has_file(path) {
             let content = Content::new(bytes.to_vec());
-            self.files.entries.push(Entry::Read { name: path.to_owned(), content });
+            self.files.entries.push(Entry::Read {
+                name: path.to_owned(),
+                content,
+            });
         }
     }
 
@@ -109,7 +126,10 @@ impl ReadLog {
 
     /// Whether the file was read or looked for.
     pub fn has_file(&self, path: &str) -> bool {
-        self.files.entries.iter().any(|entry| file_name(entry) == Some(path))
+        self.files
+            .entries
+            .iter()
+            .any(|entry| file_name(entry) == Some(path))
     }
 
     /// The paths of the makefiles that reading started from.
@@ -138,7 +158,15 @@ impl ReadLog {
             let body = body_of(file, &mut rest);
             // A global makefile is commented out, as an included one is.
             if self.makefiles.contains(name) {
-                text.extend(["/*Beginning ", name, "*/\n", &body, "/*Ending ", name, "*/\n"]);
+                text.extend([
+                    "/*Beginning ",
+                    name,
+                    "*/\n",
+                    &body,
+                    "/*Ending ",
+                    name,
+                    "*/\n",
+                ]);
             } else {
                 text += &commented_out(name, &body);
             }
@@ -164,7 +192,10 @@ fn body_of(file: &Inclusion, rest: &mut &[Inclusion]) -> String {
     }
     for (text, line) in CodePage::default().decode(bytes.to_vec()).lines().zip(1..) {
         body.extend([text, "\n"]);
-        let here = Origin { file: file.name.as_str().into(), line };
+        let here = Origin {
+            file: file.name.as_str().into(),
+            line,
+        };
         while let [included, later @ ..] = *rest
             && included.origin.as_ref() == Some(&here)
         {

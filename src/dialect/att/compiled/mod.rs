@@ -68,14 +68,20 @@ impl Stored {
         let bytes = object.own_tables().ok()?;
         let (facts, snapshot) = postcard::take_from_bytes(&bytes).ok()?;
         let snapshot_start = bytes.len() - snapshot.len();
-        Some(Self { facts, bytes, snapshot_start })
+        Some(Self {
+            facts,
+            bytes,
+            snapshot_start,
+        })
     }
 }
 
 impl ObjectFile {
     /// Looks at the object called `name`, before any makefile is read.
     pub fn open(name: &str, setup: &Setup) -> Self {
-        let Setup { directory, options, .. } = setup;
+        let Setup {
+            directory, options, ..
+        } = setup;
         let has_no_makefile =
             |file: &String| file == STANDARD_INPUT || frozen::is_object(&directory.join(file));
         let mut file = Self {
@@ -102,7 +108,9 @@ impl ObjectFile {
     }
 
     fn currency_of(&self, object: &mut Object, setup: &Setup) -> Currency {
-        let Some(stored) = Stored::of(object) else { return Currency::Unknown };
+        let Some(stored) = Stored::of(object) else {
+            return Currency::Unknown;
+        };
         match stored.facts.staleness(self.outside(setup)) {
             Some(change) => Currency::Stale(change),
             None => Currency::Current(stored),
@@ -110,7 +118,11 @@ impl ObjectFile {
     }
 
     fn outside<'a>(&'a self, setup: &Setup<'a>) -> Outside<'a> {
-        Outside { directory: setup.directory, variables: setup.variables, digests: &self.digests }
+        Outside {
+            directory: setup.directory,
+            variables: setup.variables,
+            digests: &self.digests,
+        }
     }
 
     pub fn is_kept(&self) -> bool {
@@ -132,7 +144,9 @@ impl ObjectFile {
     /// The tables that reading the text would give now, if the object has them, and the log of the
     /// files that they came from.
     pub fn load(&self, setup: &Setup) -> Option<(Snapshot<'static>, ReadLog)> {
-        let Currency::Current(stored) = &self.currency else { return None };
+        let Currency::Current(stored) = &self.currency else {
+            return None;
+        };
         // Under `--no-commands` the reading itself is the check that is asked for.
         if setup.options.refuses_writing || !stored.facts.still_hold(self.outside(setup)) {
             return None;
@@ -155,7 +169,11 @@ impl ObjectFile {
             let snapshot = Snapshot::of(atoms, variables, reading.log);
             tables = postcard::to_extend(&snapshot, tables).map_err(cannot_encode)?;
         }
-        Ok(Compilation { facts, makefiles: reading.log.makefiles().to_vec(), tables })
+        Ok(Compilation {
+            facts,
+            makefiles: reading.log.makefiles().to_vec(),
+            tables,
+        })
     }
 
     /// Replaces the object, unless it says the same already, as that of a volatile makefile does.

@@ -29,10 +29,22 @@ pub fn unpack(directory: &Path, path: &str, bytes: &[u8]) -> Result<Unpacked, St
     let beside = |name: &str| home.join(name).to_string_lossy().into_owned();
     let makefiles: Vec<_> = manifest.makefiles.iter().map(|name| beside(name)).collect();
     let mut stand_ins = FxHashMap::default();
-    if makefiles.first().is_some_and(|first| !directory.join(first).is_file()) {
-        stand_ins.extend(manifest.files.iter().map(|file| beside(&file.name)).zip(texts));
+    if makefiles
+        .first()
+        .is_some_and(|first| !directory.join(first).is_file())
+    {
+        stand_ins.extend(
+            manifest
+                .files
+                .iter()
+                .map(|file| beside(&file.name))
+                .zip(texts),
+        );
     }
-    Ok(Unpacked { makefiles, stand_ins })
+    Ok(Unpacked {
+        makefiles,
+        stand_ins,
+    })
 }
 
 /// The text that the file starts with, whether it is a makefile or an object.
@@ -43,7 +55,11 @@ pub fn first_text(path: &Path) -> Option<String> {
     }
     let bytes = if let Ok(mut object) = Object::open(path) {
         let first = object.manifest.makefiles.first()?;
-        let index = object.manifest.files.iter().position(|file| file.name == *first)?;
+        let index = object
+            .manifest
+            .files
+            .iter()
+            .position(|file| file.name == *first)?;
         object.texts().ok()?.swap_remove(index)
     } else {
         std::fs::read(path).ok()?

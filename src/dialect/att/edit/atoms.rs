@@ -19,7 +19,9 @@ pub(super) fn attributes(
             let base = edit.argument().trim_end_matches('.');
             edit.map_words(|word| {
                 let rules = context.atoms().associated(base, unquote(word));
-                Ok(rules.first().map(|&rule| context.atoms()[rule].name.clone()))
+                Ok(rules
+                    .first()
+                    .map(|&rule| context.atoms()[rule].name.clone()))
             })
         }
         Relation::Greater | Relation::AtLeast => {
@@ -55,8 +57,10 @@ fn select_by_name(edit: &Edit, context: &mut dyn Context) -> Fallible<String> {
 
 fn prerequisites<'a>(token: &str, context: &'a dyn Context) -> impl Iterator<Item = &'a str> {
     let atoms = context.atoms();
-    let list =
-        context.atoms().find_by_path(unquote(token)).map_or(&[][..], |id| &atoms[id].prerequisites);
+    let list = context
+        .atoms()
+        .find_by_path(unquote(token))
+        .map_or(&[][..], |id| &atoms[id].prerequisites);
     list.iter().map(|&id| &*atoms[id].name)
 }
 
@@ -65,7 +69,10 @@ fn user_attributes(token: &str, context: &dyn Context) -> String {
     let atoms = context.atoms();
     let own = context.atoms().find_by_path(unquote(token));
     let mut names = Vec::new();
-    for holder in own.into_iter().chain(context.atoms().associated(".ATTRIBUTE", token)) {
+    for holder in own
+        .into_iter()
+        .chain(context.atoms().associated(".ATTRIBUTE", token))
+    {
         for &attribute in &atoms[holder].named {
             let name = &*atoms[attribute].name;
             if !name.starts_with(".SCAN.") && !names.contains(&name) {

@@ -32,7 +32,11 @@ struct Conversion {
 impl Format {
     pub fn new(text: &str) -> Checked<Self> {
         let rest = text.trim_start_matches(['L', 'U', 'V']);
-        let rest = if rest.is_empty() || rest.starts_with('%') { rest } else { text };
+        let rest = if rest.is_empty() || rest.starts_with('%') {
+            rest
+        } else {
+            text
+        };
         let name = |letter| match letter {
             'L' => "lower",
             'U' => "upper",
@@ -48,12 +52,18 @@ impl Format {
             Rule::percent => Ok(Piece::Text("%".to_owned())),
             _ => Ok(Piece::Text(pair.as_str().to_owned())),
         };
-        Ok(Self { first, pieces: pairs.map(piece).collect::<Checked<_>>()? })
+        Ok(Self {
+            first,
+            pieces: pairs.map(piece).collect::<Checked<_>>()?,
+        })
     }
 
     /// How many values one use of the format takes.
     pub fn conversions(&self) -> usize {
-        self.pieces.iter().filter(|piece| matches!(piece, Piece::Conversion(_))).count()
+        self.pieces
+            .iter()
+            .filter(|piece| matches!(piece, Piece::Conversion(_)))
+            .count()
     }
 
     pub fn apply<'a>(&self, mut values: impl Iterator<Item = &'a str>) -> Checked<String> {
@@ -63,7 +73,10 @@ impl Format {
                 Piece::Text(text) => result += text,
                 Piece::Conversion(conversion) => {
                     let value = values.next().unwrap_or_default().to_owned();
-                    let value = self.first.iter().try_fold(value, |it, name| convert(name, &it))?;
+                    let value = self
+                        .first
+                        .iter()
+                        .try_fold(value, |it, name| convert(name, &it))?;
                     result += &conversion.apply(&value)?;
                 }
             }
@@ -77,7 +90,11 @@ impl Conversion {
     fn new(pair: Pair<Rule>) -> Checked<Self> {
         let mut conversion = Self::default();
         let size = |digits: &str| {
-            let size = if digits.is_empty() { 0 } else { digits.parse().unwrap_or(usize::MAX) };
+            let size = if digits.is_empty() {
+                0
+            } else {
+                digits.parse().unwrap_or(usize::MAX)
+            };
             within(limit::FIELD, size).map(|()| size)
         };
         for part in pair.into_inner() {
@@ -92,7 +109,10 @@ impl Conversion {
         if "cdeEfFgGiosSTuxX".contains(conversion.letter) {
             Ok(conversion)
         } else {
-            Err(format!("the format conversion %{} is not supported", conversion.letter))
+            Err(format!(
+                "the format conversion %{} is not supported",
+                conversion.letter
+            ))
         }
     }
 
@@ -103,12 +123,20 @@ impl Conversion {
             'c' => value.chars().take(1).collect(),
             _ => return Ok(self.number(value)),
         };
-        Ok(self.pad(text.chars().take(self.precision.unwrap_or(usize::MAX)).collect()))
+        Ok(self.pad(
+            text.chars()
+                .take(self.precision.unwrap_or(usize::MAX))
+                .collect(),
+        ))
     }
 
     fn pad(&self, text: String) -> String {
         let blanks = " ".repeat(self.width.saturating_sub(text.chars().count()));
-        if self.flags.contains('-') { text + &blanks } else { blanks + &text }
+        if self.flags.contains('-') {
+            text + &blanks
+        } else {
+            blanks + &text
+        }
     }
 
     fn number(&self, value: &str) -> String {
@@ -122,18 +150,33 @@ impl Conversion {
         let base = |mark| if has('#') && integer != 0 { mark } else { "" };
         let least = self.precision.unwrap_or(0);
         let (prefix, digits) = match self.letter {
-            'd' | 'i' => (sign(integer < 0), format!("{:0least$}", integer.unsigned_abs())),
+            'd' | 'i' => (
+                sign(integer < 0),
+                format!("{:0least$}", integer.unsigned_abs()),
+            ),
             'u' => ("", format!("{:0least$}", integer.cast_unsigned())),
             'o' => (base("0"), format!("{integer:0least$o}")),
             'x' | 'X' => (base("0x"), format!("{integer:0least$x}")),
             _ => {
-                let real = value.parse().ok().filter(|it: &f64| it.is_finite()).unwrap_or(0.0);
+                let real = value
+                    .parse()
+                    .ok()
+                    .filter(|it: &f64| it.is_finite())
+                    .unwrap_or(0.0);
                 (sign(real < 0.0), self.real(real.abs()))
             }
         };
-        let room = if has('0') && !has('-') { self.width.saturating_sub(prefix.len()) } else { 0 };
+        let room = if has('0') && !has('-') {
+            self.width.saturating_sub(prefix.len())
+        } else {
+            0
+        };
         let text = format!("{prefix}{digits:0>room$}");
-        self.pad(if self.letter.is_uppercase() { text.to_uppercase() } else { text })
+        self.pad(if self.letter.is_uppercase() {
+            text.to_uppercase()
+        } else {
+            text
+        })
     }
 
     fn real(&self, value: f64) -> String {
@@ -145,7 +188,10 @@ impl Conversion {
         };
         let trimmed = |digits: String| {
             if digits.contains('.') && !self.flags.contains('#') {
-                digits.trim_end_matches('0').trim_end_matches('.').to_owned()
+                digits
+                    .trim_end_matches('0')
+                    .trim_end_matches('.')
+                    .to_owned()
             } else {
                 digits
             }
@@ -159,7 +205,10 @@ impl Conversion {
             _ => {
                 let places = precision.saturating_sub(1);
                 let (digits, exponent) = scientific(places);
-                match places.checked_add_signed(-exponent).filter(|_| exponent >= -4) {
+                match places
+                    .checked_add_signed(-exponent)
+                    .filter(|_| exponent >= -4)
+                {
                     Some(places) => trimmed(format!("{value:.places$}")),
                     None => format!("{}e{exponent:+03}", trimmed(digits)),
                 }
@@ -173,14 +222,20 @@ pub fn leading_integer(text: &str) -> i64 {
     let text = text.trim_start();
     let start = usize::from(text.starts_with(['-', '+']));
     let end = start + text[start..].bytes().take_while(u8::is_ascii_digit).count();
-    let hexadecimal = text.strip_prefix("0x").and_then(|it| i64::from_str_radix(it, 16).ok());
-    hexadecimal.or_else(|| text[..end].parse().ok()).unwrap_or(0)
+    let hexadecimal = text
+        .strip_prefix("0x")
+        .and_then(|it| i64::from_str_radix(it, 16).ok());
+    hexadecimal
+        .or_else(|| text[..end].parse().ok())
+        .unwrap_or(0)
 }
 
 fn convert(name: &str, text: &str) -> Checked<String> {
     let only = |filler: char| {
         let is_valid = |it: char| it.is_alphanumeric() || it == '_';
-        text.chars().map(|it| if is_valid(it) { it } else { filler }).collect::<String>()
+        text.chars()
+            .map(|it| if is_valid(it) { it } else { filler })
+            .collect::<String>()
     };
     Ok(match name {
         "" => text.to_owned(),
@@ -198,6 +253,11 @@ fn convert(name: &str, text: &str) -> Checked<String> {
             .collect(),
         "identifier" => only('_'),
         "variable" => only('.'),
-        _ => return Err(format!("the format conversion %({})S is not supported", excerpt(name))),
+        _ => {
+            return Err(format!(
+                "the format conversion %({})S is not supported",
+                excerpt(name)
+            ));
+        }
     })
 }

@@ -67,5 +67,7 @@ fn check_nesting(rule: Rule, text: &str) -> Checked<()> {
 
 /// The start of a text, for a message.
 pub fn excerpt(text: &str) -> &str {
-    text.char_indices().nth(QUOTED_CHARACTERS).map_or(text, |(end, _)| &text[..end])
+    text.char_indices()
+        .nth(QUOTED_CHARACTERS)
+        .map_or(text, |(end, _)| &text[..end])
 }

@@ -96,7 +96,11 @@ pub(super) fn list_directories(
     context: &mut dyn Context,
 ) -> Fallible<String> {
     let relation = edit.relation();
-    let pattern = editor.pattern(if edit.argument().is_empty() { "*" } else { edit.argument() })?;
+    let pattern = editor.pattern(if edit.argument().is_empty() {
+        "*"
+    } else {
+        edit.argument()
+    })?;
     context.note_volatile();
     let mut names = Vec::new();
     let mut listed = FxHashSet::default();

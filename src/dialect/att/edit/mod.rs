@@ -105,7 +105,13 @@ impl Editor {
     ) -> Fallible<String> {
         for (index, operator) in operators.iter().enumerate() {
             let raw_argument = &stage.expand(&operator.argument, context)?;
-            let edit = Edit { operator, value: &value, raw_argument, stage, is_first: index == 0 };
+            let edit = Edit {
+                operator,
+                value: &value,
+                raw_argument,
+                stage,
+                is_first: index == 0,
+            };
             let edited = self.apply(&edit, context)?;
             context.spend(1 + (value.len() + edited.len()) / BYTES_PER_STEP)?;
             value = edited;
@@ -147,9 +153,9 @@ impl Editor {
             Kind::Split => Ok(lists::split(edit)?),
             Kind::Substitute(substitution) => self.substitute(edit, substitution, context),
             Kind::Type(operator) => types::apply(edit, operator, context),
-            Kind::Verbatim => {
-                Err("the edit operator :V must come first, and be written out".to_owned().into())
-            }
+            Kind::Verbatim => Err("the edit operator :V must come first, and be written out"
+                .to_owned()
+                .into()),
         }
     }
 
@@ -162,8 +168,14 @@ impl Editor {
     ) -> Fallible<String> {
         let old = edit.stage.expand(&substitution.old, context)?;
         let new = edit.stage.expand(&substitution.new, context)?;
-        let old = self.substitutions.get(&old, |text| regular::compile(text, Syntax::Ed))?;
-        let most = if substitution.is_global { usize::MAX } else { 1 };
+        let old = self
+            .substitutions
+            .get(&old, |text| regular::compile(text, Syntax::Ed))?;
+        let most = if substitution.is_global {
+            usize::MAX
+        } else {
+            1
+        };
         edit.map(|token| Ok(regular::substitute(&old, &new, most, token)?))
     }
 
@@ -174,7 +186,11 @@ impl Editor {
 
 /// `:Y/full/empty/`. Only the chosen text is expanded: once as any argument is, and once more.
 fn choose(edit: &Edit, choice: &Choice, context: &mut dyn Context) -> Fallible<String> {
-    let chosen = if edit.is_blank() { &choice.if_empty } else { &choice.if_full };
+    let chosen = if edit.is_blank() {
+        &choice.if_empty
+    } else {
+        &choice.if_full
+    };
     let text = edit.stage.expand(chosen, context)?;
     if text.is_empty() && choice.defaults_to_value && !edit.is_blank() {
         return Ok(edit.value.to_owned());
@@ -254,6 +270,10 @@ impl<'a> Edit<'a> {
 
     /// The token if it has passed a test, or with `!=` if it has failed.
     fn keep<'token>(&self, token: &'token str, passes: bool) -> Option<&'token str> {
-        if passes == self.relation().is_negative() { None } else { Some(token) }
+        if passes == self.relation().is_negative() {
+            None
+        } else {
+            Some(token)
+        }
     }
 }

@@ -22,13 +22,23 @@ impl<'a> Parts<'a> {
             None => ("", path),
         };
         // The suffix starts at the last run of dots, unless the file's name does.
-        let end = file.rfind('.').map_or(0, |dot| file[..dot].trim_end_matches('.').len());
+        let end = file
+            .rfind('.')
+            .map_or(0, |dot| file[..dot].trim_end_matches('.').len());
         let (base, suffix) = file.split_at(if end == 0 { file.len() } else { end });
-        Self { directory, base, suffix }
+        Self {
+            directory,
+            base,
+            suffix,
+        }
     }
 
     fn join(&self) -> String {
-        let Self { directory, base, suffix } = *self;
+        let Self {
+            directory,
+            base,
+            suffix,
+        } = *self;
         let has_file = !base.is_empty() || !suffix.is_empty();
         if has_file && !directory.is_empty() && !directory.ends_with('/') {
             [directory, "/", base, suffix].concat()
@@ -77,7 +87,11 @@ pub(super) fn components(
         }
         let name = parts.join();
         // A name in quotes keeps them around the whole of what it becomes.
-        Ok(if quoted.is_some() && !name.is_empty() { format!("\"{name}\"") } else { name })
+        Ok(if quoted.is_some() && !name.is_empty() {
+            format!("\"{name}\"")
+        } else {
+            name
+        })
     })
 }
 
@@ -97,7 +111,11 @@ fn replacement<'a>(
 /// The text of a token that is one string in double quotes.
 fn inside_quotes(token: &str) -> Option<&str> {
     let inside = token.strip_prefix('"')?.strip_suffix('"')?;
-    if inside.contains('"') { None } else { Some(inside) }
+    if inside.contains('"') {
+        None
+    } else {
+        Some(inside)
+    }
 }
 
 /// The name without `.`, doubled slashes, and each `..` that has a directory to cancel.
@@ -133,7 +151,11 @@ pub(super) fn under(directory: &str, path: &str) -> String {
 pub fn relative(from: &str, to: &str) -> String {
     let from: Vec<_> = from.split('/').filter(|part| !part.is_empty()).collect();
     let to: Vec<_> = to.split('/').filter(|part| !part.is_empty()).collect();
-    let shared = from.iter().zip(&to).take_while(|(one, other)| one == other).count();
+    let shared = from
+        .iter()
+        .zip(&to)
+        .take_while(|(one, other)| one == other)
+        .count();
     canonical(&("../".repeat(from.len() - shared) + &to[shared..].join("/")))
 }
 

@@ -99,7 +99,9 @@ pub fn parse(text: &str) -> Checked<Parsed<Vec<Operator>>> {
         Ok(steps) => steps.filter(|pair| pair.as_rule() == Rule::step),
         Err(offset) => return Ok(Err(offset)),
     };
-    Ok(steps.map(|step| operator(&step).ok_or(step.as_span().start())).collect())
+    Ok(steps
+        .map(|step| operator(&step).ok_or(step.as_span().start()))
+        .collect())
 }
 
 fn operator(step: &Pair<Rule>) -> Option<Operator> {
@@ -164,7 +166,11 @@ fn substitution(body: &Pair<Rule>) -> Option<Substitution> {
     // A delimiter that means something to ed keeps its backslash, and so stays literal.
     let text = |rule, special: &str| {
         let text = child(body, rule)?;
-        Some(if special.contains(delimiter) { text.to_owned() } else { unprotect(text, delimiter) })
+        Some(if special.contains(delimiter) {
+            text.to_owned()
+        } else {
+            unprotect(text, delimiter)
+        })
     };
     Some(Substitution {
         old: text(Rule::old, ".*[^$")?,
@@ -174,7 +180,9 @@ fn substitution(body: &Pair<Rule>) -> Option<Substitution> {
 }
 
 fn component(group: &Pair<Rule>, rule: Rule) -> Component {
-    let Some(letter) = children(group, rule).next() else { return Component::Dropped };
+    let Some(letter) = children(group, rule).next() else {
+        return Component::Dropped;
+    };
     match child(&letter, Rule::argument) {
         Some(text) => Component::Replaced(unprotect(text, ":")),
         None => Component::Kept,
@@ -194,7 +202,9 @@ fn type_operator(body: &Pair<Rule>) -> Option<TypeOperator> {
 }
 
 fn children<'a>(pair: &Pair<'a, Rule>, rule: Rule) -> impl Iterator<Item = Pair<'a, Rule>> {
-    pair.clone().into_inner().filter(move |child| child.as_rule() == rule)
+    pair.clone()
+        .into_inner()
+        .filter(move |child| child.as_rule() == rule)
 }
 
 /// The text of the first child that has this rule.

@@ -57,7 +57,10 @@ impl PathOperator {
             "X" => Form::Exists,
             _ => return None,
         };
-        Some(Self { form, letters: letters.to_owned() })
+        Some(Self {
+            form,
+            letters: letters.to_owned(),
+        })
     }
 
     fn takes(&self, relation: Relation) -> bool {
@@ -138,9 +141,13 @@ fn select_same_file(edit: &Edit, context: &mut dyn Context) -> Fallible<String> 
         let path = file.map(|file| context.directory().join(&*file.path));
         Ok(path.filter(|path| path.exists()))
     };
-    let Some(wanted) = existing_file(edit.argument())? else { return Ok(String::new()) };
+    let Some(wanted) = existing_file(edit.argument())? else {
+        return Ok(String::new());
+    };
     edit.map_words(|word| {
-        let Some(own) = existing_file(word)? else { return Ok(None) };
+        let Some(own) = existing_file(word)? else {
+            return Ok(None);
+        };
         Ok(edit.keep(word, same_file(&own, &wanted)))
     })
 }
@@ -150,7 +157,9 @@ fn select_by_view(edit: &Edit, context: &mut dyn Context) -> Fallible<String> {
     // A negative level is `None`, which is less than every view.
     let level = usize::try_from(context.evaluate(edit.argument())?).ok();
     edit.map_words(|word| {
-        let Some(file) = context.bind_file(unquote(word))? else { return Ok(None) };
+        let Some(file) = context.bind_file(unquote(word))? else {
+            return Ok(None);
+        };
         let is_wanted = edit.relation().holds(Some(file.view).cmp(&level));
         Ok(is_wanted.then_some(file.path))
     })
@@ -161,7 +170,9 @@ fn names_in_top_view(edit: &Edit, context: &mut dyn Context) -> Fallible<String>
     context.note_volatile();
     let root = context.expand("$(VROOT)")?;
     edit.map_words(|word| {
-        let Some(file) = context.bound_file(unquote(word)) else { return Ok(None) };
+        let Some(file) = context.bound_file(unquote(word)) else {
+            return Ok(None);
+        };
         let local = name_in_top_view(&file.path, &root, context);
         Ok(Some(local.unwrap_or_else(|| file.path.to_string())))
     })
@@ -172,7 +183,9 @@ fn copies(edit: &Edit, most: usize, context: &mut dyn Context) -> Fallible<Strin
     context.note_volatile();
     let root = context.expand("$(VROOT)")?;
     edit.map_words(|word| {
-        let path = context.bound_file(unquote(word)).map_or(word, |file| &file.path);
+        let path = context
+            .bound_file(unquote(word))
+            .map_or(word, |file| &file.path);
         let mut candidates = Vec::new();
         if let Some(local) = name_in_top_view(path, &root, context) {
             candidates.push(local.clone());

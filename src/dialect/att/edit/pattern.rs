@@ -27,9 +27,16 @@ impl Pattern {
         }
         within(limit::PATTERN_SIZE, text.len())?;
         // The search for the end of each open set is quadratic.
-        within(limit::MATCH_STEPS, text.matches('[').count().saturating_mul(text.len()))?;
-        let is_paired =
-            |pairs: &Pairs<Rule>| pairs.clone().flatten().all(|it| it.as_rule() != Rule::unclosed);
+        within(
+            limit::MATCH_STEPS,
+            text.matches('[').count().saturating_mul(text.len()),
+        )?;
+        let is_paired = |pairs: &Pairs<Rule>| {
+            pairs
+                .clone()
+                .flatten()
+                .all(|it| it.as_rule() != Rule::unclosed)
+        };
         let pairs = match grammar::parse(Rule::pattern, text)?.ok().filter(is_paired) {
             Some(pairs) => pairs,
             None => grammar::parse(Rule::flat_pattern, text)?
@@ -145,14 +152,18 @@ impl Matcher<'_> {
                 Piece::AnyText => self.offsets_from(least).collect(),
                 Piece::Text(wanted) => {
                     self.spend(offsets.len() * (1 + wanted.len() / 64))?;
-                    let found = offsets.into_iter().filter(|&at| text[at..].starts_with(wanted));
+                    let found = offsets
+                        .into_iter()
+                        .filter(|&at| text[at..].starts_with(wanted));
                     found.map(|at| at + wanted.len()).collect()
                 }
                 Piece::Set(is_complement, ranges) => {
                     self.spend(offsets.len() * ranges.len())?;
                     let step = |at: usize| {
                         let next = text[at..].chars().next()?;
-                        let is_in = ranges.iter().any(|&(low, high)| (low..=high).contains(&next));
+                        let is_in = ranges
+                            .iter()
+                            .any(|&(low, high)| (low..=high).contains(&next));
                         (is_in != *is_complement).then(|| at + next.len_utf8())
                     };
                     offsets.into_iter().filter_map(step).collect()
@@ -186,7 +197,8 @@ impl Matcher<'_> {
                     self.spend(self.text.len() - start)?;
                     let taken = self.any(choices, &[start])?;
                     ends.extend(
-                        self.offsets_from(start).filter(|at| taken.binary_search(at).is_err()),
+                        self.offsets_from(start)
+                            .filter(|at| taken.binary_search(at).is_err()),
                     );
                 }
             }
@@ -240,8 +252,16 @@ mod tests {
     #[test]
     fn hostile_patterns_end() {
         let text = "a".repeat(200);
-        assert_eq!(Pattern::new(&("*a".repeat(50) + "[b]")).unwrap().matches(&text), Ok(false));
-        assert_eq!(Pattern::new("*(*(a|aa))[b]").unwrap().matches(&text), Ok(false));
+        assert_eq!(
+            Pattern::new(&("*a".repeat(50) + "[b]"))
+                .unwrap()
+                .matches(&text),
+            Ok(false)
+        );
+        assert_eq!(
+            Pattern::new("*(*(a|aa))[b]").unwrap().matches(&text),
+            Ok(false)
+        );
         for opening in ["*(", "([)]", r"(\)", "([])]", "([[:alpha:])]"] {
             assert!(Pattern::new(&opening.repeat(1000)).is_err(), "{opening}");
         }

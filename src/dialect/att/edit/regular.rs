@@ -24,15 +24,26 @@ pub fn compile(text: &str, syntax: Syntax) -> Checked<Regex> {
     let invalid = |reason: &str| format!("invalid regular expression {}: {reason}", excerpt(text));
     within(limit::PATTERN_SIZE, text.len())?;
     // The search for the end of each open set is quadratic.
-    within(limit::MATCH_STEPS, text.matches('[').count().saturating_mul(text.len()))?;
+    within(
+        limit::MATCH_STEPS,
+        text.matches('[').count().saturating_mul(text.len()),
+    )?;
     let pieces = grammar::parse(Rule::regular, text)?.map_err(|_| invalid("bad syntax"))?;
     let mut spelled = String::new();
     let mut is_at_start = true;
     for piece in pieces {
-        let Some(character) = piece.as_str().chars().next_back() else { break };
+        let Some(character) = piece.as_str().chars().next_back() else {
+            break;
+        };
         let is_escaped = piece.as_rule() == Rule::escaped;
         let rest = &text[piece.as_span().end()..];
-        let is_operator = Symbol { character, is_escaped, is_at_start, rest }.is_operator(syntax);
+        let is_operator = Symbol {
+            character,
+            is_escaped,
+            is_at_start,
+            rest,
+        }
+        .is_operator(syntax);
         if piece.as_rule() == Rule::regular_set {
             spell_set(piece, &mut spelled);
         } else if is_operator {
@@ -47,10 +58,20 @@ pub fn compile(text: &str, syntax: Syntax) -> Checked<Regex> {
         is_at_start = is_operator && "(|^".contains(character);
     }
     let mut builder = RegexBuilder::new(&spelled);
-    builder.dot_matches_new_line(true).size_limit(COMPILED_SIZE).build().map_err(|error| {
-        let reason = error.to_string();
-        invalid(reason.lines().last().unwrap_or_default().trim_start_matches("error: "))
-    })
+    builder
+        .dot_matches_new_line(true)
+        .size_limit(COMPILED_SIZE)
+        .build()
+        .map_err(|error| {
+            let reason = error.to_string();
+            invalid(
+                reason
+                    .lines()
+                    .last()
+                    .unwrap_or_default()
+                    .trim_start_matches("error: "),
+            )
+        })
 }
 
 /// A character of an expression, with the surroundings that decide its meaning.
@@ -83,7 +104,10 @@ fn spell_set(set: Pair<Rule>, spelled: &mut String) {
     spelled.push('[');
     for member in set.into_inner() {
         if member.as_rule() == Rule::regular_range {
-            let ends: Vec<_> = member.into_inner().map(|end| regex::escape(end.as_str())).collect();
+            let ends: Vec<_> = member
+                .into_inner()
+                .map(|end| regex::escape(end.as_str()))
+                .collect();
             spelled.push_str(&ends.join("-"));
         } else {
             spelled.push_str(member.as_str());

@@ -13,7 +13,12 @@ pub fn format(fields: &str, seconds: i64) -> Checked<String> {
     let time = Timestamp::from_second(seconds)
         .map_err(|_| format!("the time {seconds} is out of range"))?
         .to_zoned_datetime(TimeZone::system());
-    let mut characters = if fields.is_empty() { "%b %e %T %Y" } else { fields }.chars();
+    let mut characters = if fields.is_empty() {
+        "%b %e %T %Y"
+    } else {
+        fields
+    }
+    .chars();
     let mut spelled = String::new();
     while let Some(character) = characters.next() {
         if character != '%' {

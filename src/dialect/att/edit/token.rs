@@ -13,7 +13,11 @@ pub fn tokens(text: &str) -> Vec<&str> {
     let mut start = 0;
     while let Some(&first) = bytes.get(start) {
         let is_blank = first.is_ascii_whitespace();
-        let end = if is_blank { start + 1 } else { end_of_token(bytes, start) };
+        let end = if is_blank {
+            start + 1
+        } else {
+            end_of_token(bytes, start)
+        };
         if first == b'\n' || !is_blank {
             tokens.push(&text[start..end]);
         }

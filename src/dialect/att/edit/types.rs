@@ -105,7 +105,11 @@ impl Form {
             "ZE" => Conversion::Time(Clock::Event),
             "ZS" => Conversion::Time(Clock::Recorded),
             _ if letters.starts_with('O') => Conversion::Write {
-                mode: if letters.contains('+') { WriteMode::Append } else { WriteMode::Replace },
+                mode: if letters.contains('+') {
+                    WriteMode::Append
+                } else {
+                    WriteMode::Replace
+                },
                 ends_line: !letters.contains('-'),
             },
             _ => {
@@ -116,7 +120,10 @@ impl Form {
                     "V" => StateKind::Variable,
                     _ => StateKind::Rule,
                 };
-                Conversion::ToState { kind, creates: letters.starts_with("SF") }
+                Conversion::ToState {
+                    kind,
+                    creates: letters.starts_with("SF"),
+                }
             }
         };
         Some(Self::Each(conversion))
@@ -152,7 +159,11 @@ pub(super) fn apply(
         context.refuse_translation(&format!("the time that :T={letters} asks for"))?;
         context.note_volatile();
     }
-    let mut test = Test { edit, operator, context };
+    let mut test = Test {
+        edit,
+        operator,
+        context,
+    };
     match *form {
         Form::IsEmpty => test.whole_value(edit.is_blank()),
         Form::IsNotEmpty => test.whole_value(!edit.is_blank()),
@@ -196,7 +207,11 @@ impl Test<'_> {
     fn word(&mut self, conversion: Conversion, word: &str) -> Fallible<Option<String>> {
         let mut result = self.convert(conversion, word)?;
         if self.edit.relation().is_negative() {
-            result = if result.is_some() { None } else { Some(word.to_owned()) };
+            result = if result.is_some() {
+                None
+            } else {
+                Some(word.to_owned())
+            };
         }
         self.conclude(result)
     }
@@ -204,8 +219,14 @@ impl Test<'_> {
     /// The result, or what `?yes?no` puts in its place. That is expanded twice, as `:Y` has it.
     fn conclude(&mut self, result: Option<String>) -> Fallible<Option<String>> {
         let operator = self.operator;
-        let replacement = if result.is_some() { &operator.if_passed } else { &operator.if_failed };
-        let Some(text) = replacement else { return Ok(result) };
+        let replacement = if result.is_some() {
+            &operator.if_passed
+        } else {
+            &operator.if_failed
+        };
+        let Some(text) = replacement else {
+            return Ok(result);
+        };
         let once = self.context.expand(text)?;
         Ok(Some(self.context.expand(&once)?))
     }
@@ -216,14 +237,20 @@ impl Test<'_> {
             // Every `ar` in use keeps the symbol table itself, so the action is empty.
             Conversion::ArchiveAction => None,
             Conversion::CompilerDefinition => {
-                let Some((variable, value)) = self.definition(name)? else { return Ok(None) };
+                let Some((variable, value)) = self.definition(name)? else {
+                    return Ok(None);
+                };
                 compiler_option(variable, &value)
             }
             Conversion::ShellAssignment => {
-                let Some((variable, value)) = self.definition(name)? else { return Ok(None) };
+                let Some((variable, value)) = self.definition(name)? else {
+                    return Ok(None);
+                };
                 Some(format!("{variable}={}", quote(value.trim())))
             }
-            Conversion::File => self.file_of(name)?.map(|file| quoted_like(token, &file.path)),
+            Conversion::File => self
+                .file_of(name)?
+                .map(|file| quoted_like(token, &file.path)),
             Conversion::PhysicalFile => {
                 let file = self.file_of(name)?;
                 let directory = self.context.directory();
@@ -247,9 +274,11 @@ impl Test<'_> {
                 None
             }
             Conversion::Ancestors => self.ancestors(name),
-            Conversion::KnownAtom => {
-                self.context.atoms().find_by_path(name).map(|_| token.to_owned())
-            }
+            Conversion::KnownAtom => self
+                .context
+                .atoms()
+                .find_by_path(name)
+                .map(|_| token.to_owned()),
             Conversion::KnownVariable => self.context.is_defined(name).then(|| token.to_owned()),
             Conversion::Time(clock) => self.time_by(clock, name)?.map(seconds),
             Conversion::ToState { kind, creates } => {
@@ -290,7 +319,10 @@ impl Test<'_> {
 
     /// The name of the atom that is bound to this path, or the path itself.
     fn atom_name<'name>(&'name self, path: &'name str) -> &'name str {
-        self.context.atoms().find_by_path(path).map_or(path, |id| &self.context.atoms()[id].name)
+        self.context
+            .atoms()
+            .find_by_path(path)
+            .map_or(path, |id| &self.context.atoms()[id].name)
     }
 
     /// The time of the name's file. A target that leaves no file has that of its last action.
@@ -318,9 +350,14 @@ impl Test<'_> {
 
     /// `X` and its value, if the name is the state variable `(X)` and that is no `.PARAMETER`.
     fn definition<'name>(&mut self, name: &'name str) -> Fallible<Option<(&'name str, String)>> {
-        let Some(variable) = state_variable(name) else { return Ok(None) };
+        let Some(variable) = state_variable(name) else {
+            return Ok(None);
+        };
         let atoms = self.context.atoms();
-        if atoms.find(name).is_some_and(|id| atoms[id].has(Attributes::PARAMETER)) {
+        if atoms
+            .find(name)
+            .is_some_and(|id| atoms[id].has(Attributes::PARAMETER))
+        {
             return Ok(None);
         }
         Ok(Some((variable, self.context.primary_value(variable)?)))
@@ -344,7 +381,8 @@ impl Test<'_> {
     /// The text of the token's file. Even `:T=XI` binds the name.
     fn contents(&mut self, token: &str) -> Fallible<Option<String>> {
         let Some(file) = self.context.bind_file(unquote(token))? else {
-            self.context.warn(&format!("{}: cannot read", excerpt(token)));
+            self.context
+                .warn(&format!("{}: cannot read", excerpt(token)));
             return Ok(None);
         };
         Ok(Some(self.context.read_file(&file.path)?))
@@ -377,7 +415,11 @@ fn compiler_option(variable: &str, value: &str) -> Option<String> {
 
 /// The path, in double quotes if the token was.
 fn quoted_like(token: &str, path: &str) -> String {
-    if unquote(token) == token { path.to_owned() } else { format!("\"{path}\"") }
+    if unquote(token) == token {
+        path.to_owned()
+    } else {
+        format!("\"{path}\"")
+    }
 }
 
 fn seconds(nanoseconds: i64) -> String {
@@ -386,7 +428,9 @@ fn seconds(nanoseconds: i64) -> String {
 
 /// `X`, if the name is the state variable `(X)`.
 fn state_variable(name: &str) -> Option<&str> {
-    name.strip_prefix('(')?.strip_suffix(')').filter(|variable| !variable.is_empty())
+    name.strip_prefix('(')?
+        .strip_suffix(')')
+        .filter(|variable| !variable.is_empty())
 }
 
 /// `x`, if the name is `()x` or `(+)x`, which stand for what the state holds of `x`.

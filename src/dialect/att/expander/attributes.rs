@@ -44,5 +44,8 @@ pub fn has_attribute(tables: &Tables, state: &State, name: &str, attribute: &str
 
 /// Whether an `.ATTRIBUTE.pattern` that the name matches has the attribute.
 fn comes_by_pattern(atoms: &Atoms, name: &str, attribute: &str) -> bool {
-    atoms.associated(".ATTRIBUTE", name).iter().any(|&pattern| atoms.is_given(pattern, attribute))
+    atoms
+        .associated(".ATTRIBUTE", name)
+        .iter()
+        .any(|&pattern| atoms.is_given(pattern, attribute))
 }

@@ -22,7 +22,9 @@ const SIGNS: [char; 11] = ['<', '>', '*', '~', '!', '&', '?', '%', '@', '^', ';'
 
 /// The value of `name`, if it is an automatic variable.
 pub fn value(host: &mut impl Host, name: &str) -> EvalResult<Option<String>> {
-    let Some(sign) = name.chars().next() else { return Ok(None) };
+    let Some(sign) = name.chars().next() else {
+        return Ok(None);
+    };
     let value = match sign {
         '.' => return dotted_value(host, name),
         '-' | '+' | '=' => {
@@ -70,7 +72,11 @@ fn exported_scripts(host: &mut impl Host) -> EvalResult<String> {
             scripts.push(script);
         }
     }
-    Ok(scripts.iter().map(|script| quote(script)).collect::<Vec<_>>().join(" "))
+    Ok(scripts
+        .iter()
+        .map(|script| quote(script))
+        .collect::<Vec<_>>()
+        .join(" "))
 }
 
 /// Asks about the frame that is `level` from the inside. The innermost is 1.

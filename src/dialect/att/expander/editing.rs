@@ -34,7 +34,9 @@ impl<H: Host> Scope for Editing<'_, H> {
     }
 
     fn assign(&mut self, variable: &str, value: i64) {
-        self.host.tables_mut().set_variable(variable, value.to_string());
+        self.host
+            .tables_mut()
+            .set_variable(variable, value.to_string());
     }
 
     fn count_steps(&mut self, steps: usize) {
@@ -60,7 +62,11 @@ impl<H: Host> edit::Context for Editing<'_, H> {
     }
 
     fn read_text(&mut self, text: &str) -> EvalResult<()> {
-        let file = self.host.stack().origin().map_or(":R".into(), |origin| origin.file.clone());
+        let file = self
+            .host
+            .stack()
+            .origin()
+            .map_or(":R".into(), |origin| origin.file.clone());
         self.host.read_text(&file, text)
     }
 

@@ -39,13 +39,21 @@ pub fn list(host: &mut impl Host, name: &str) -> EvalResult<Option<String>> {
         ".STATE.FILES." => state_files(host),
         _ => return Ok(None),
     };
-    Ok(Some(files.iter().map(|file| quoted(file)).collect::<Vec<_>>().join(" ")))
+    Ok(Some(
+        files
+            .iter()
+            .map(|file| quoted(file))
+            .collect::<Vec<_>>()
+            .join(" "),
+    ))
 }
 
 /// The name as one word for the edit operators and for the shell. Unquoted, `old notes` would have
 /// `rm` delete `old` and `notes`.
 fn quoted(name: &str) -> String {
-    if name.chars().all(|character| character.is_alphanumeric() || "_-+./,:=@%".contains(character))
+    if name
+        .chars()
+        .all(|character| character.is_alphanumeric() || "_-+./,:=@%".contains(character))
     {
         return name.to_owned();
     }
@@ -65,7 +73,9 @@ fn written(host: &mut impl Host) -> EvalResult<Written> {
     let mut written = Written::default();
     for name in written_files(host) {
         let atoms = host.atoms();
-        let is_listed = atoms.find(&name).is_some_and(|id| atoms.list(".INSTALLED").contains(&id));
+        let is_listed = atoms
+            .find(&name)
+            .is_some_and(|id| atoms.list(".INSTALLED").contains(&id));
         let path = absolute_path(host, &name);
         if is_listed || area.iter().any(|directory| path.starts_with(directory)) {
             written.installed.push(name);
@@ -138,7 +148,10 @@ fn was_written(host: &impl Host, name: &str, record: &Record) -> bool {
 fn was_installed(directory: &Path, name: &str, record: &Record) -> bool {
     let file = directory.join(name);
     let is_original = |other: &str| directory.join(other).file_name() == file.file_name();
-    record.prerequisites.iter().any(|(other, _)| is_original(other))
+    record
+        .prerequisites
+        .iter()
+        .any(|(other, _)| is_original(other))
 }
 
 /// The object and the state file, unless files of the user's have their names: `.mo` is also

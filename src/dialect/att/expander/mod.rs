@@ -84,17 +84,27 @@ impl Expander {
 
     /// The value of an expression that is yet to be expanded. Assignments in it take effect.
     pub fn evaluate(host: &mut impl Host, text: &str) -> EvalResult<i64> {
-        let value = host.expander().calculator.evaluate(text, &mut Editing::new(host));
+        let value = host
+            .expander()
+            .calculator
+            .evaluate(text, &mut Editing::new(host));
         located(host.tables(), value)
     }
 
     fn evaluate_expanded(host: &mut impl Host, text: &str) -> EvalResult<i64> {
-        let value = host.expander().calculator.evaluate_expanded(text, &mut Editing::new(host));
+        let value = host
+            .expander()
+            .calculator
+            .evaluate_expanded(text, &mut Editing::new(host));
         located(host.tables(), value)
     }
 
     fn resolve(host: &mut impl Host, reference: &Reference) -> EvalResult<String> {
-        let Reference { choices, wanted, edits } = reference;
+        let Reference {
+            choices,
+            wanted,
+            edits,
+        } = reference;
         let mut value = String::new();
         for choice in choices {
             value = match choice {
@@ -112,7 +122,10 @@ impl Expander {
         if edits.is_empty() {
             return Ok(value);
         }
-        let edited = host.expander().editor.edit(value, edits, &mut Editing::new(host));
+        let edited = host
+            .expander()
+            .editor
+            .edit(value, edits, &mut Editing::new(host));
         located(host.tables(), edited)
     }
 }
@@ -120,7 +133,11 @@ impl Expander {
 fn value_of(host: &mut impl Host, name: &str, wanted: Wanted) -> EvalResult<String> {
     if let Some(value) = automatic::value(host, name)? {
         let is_action = name.starts_with('@') && wanted == Wanted::Expanded;
-        return if is_action { expand_value(host, name, value) } else { Ok(value) };
+        return if is_action {
+            expand_value(host, name, value)
+        } else {
+            Ok(value)
+        };
     }
     let name = name.trim();
     let (name, arguments) = name.split_once([' ', '\t']).unwrap_or((name, ""));
@@ -130,17 +147,32 @@ fn value_of(host: &mut impl Host, name: &str, wanted: Wanted) -> EvalResult<Stri
     {
         return Ok(value);
     }
-    let Some(variable) = host.tables_mut().variable(name) else { return Ok(String::new()) };
+    let Some(variable) = host.tables_mut().variable(name) else {
+        return Ok(String::new());
+    };
     let text = unexpanded(variable, wanted);
-    if wanted == Wanted::Expanded { expand_value(host, name, text) } else { Ok(text) }
+    if wanted == Wanted::Expanded {
+        expand_value(host, name, text)
+    } else {
+        Ok(text)
+    }
 }
 
-fn unexpanded(Variable { value, auxiliary, .. }: &Variable, wanted: Wanted) -> String {
+fn unexpanded(
+    Variable {
+        value, auxiliary, ..
+    }: &Variable,
+    wanted: Wanted,
+) -> String {
     match wanted {
         Wanted::Primary => value.clone(),
         Wanted::Auxiliary => auxiliary.clone(),
         Wanted::Expanded | Wanted::Verbatim => {
-            let space = if value.is_empty() || auxiliary.is_empty() { "" } else { " " };
+            let space = if value.is_empty() || auxiliary.is_empty() {
+                ""
+            } else {
+                " "
+            };
             [value, space, auxiliary].concat()
         }
     }

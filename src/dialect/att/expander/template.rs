@@ -87,5 +87,9 @@ fn reference(pair: Pair<'_, Rule>) -> Reference {
         ("VA", rest) => (Wanted::Auxiliary, rest),
         _ => (Wanted::Expanded, edits),
     };
-    Reference { choices, wanted, edits: edits.to_owned() }
+    Reference {
+        choices,
+        wanted,
+        edits: edits.to_owned(),
+    }
 }

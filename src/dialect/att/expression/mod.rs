@@ -90,7 +90,11 @@ impl Calculator {
                     scope.assign(name, number);
                     stack.push(number);
                 }
-                Instruction::Increment { name, amount, gives_old } => {
+                Instruction::Increment {
+                    name,
+                    amount,
+                    gives_old,
+                } => {
                     let old = variable(name, scope)?.number();
                     let new = old.wrapping_add(*amount);
                     scope.assign(name, new);
@@ -132,7 +136,10 @@ impl Calculator {
         if let Value::Pattern(pattern) = right
             && matches!(relation, Relation::Equal | Relation::Unequal)
         {
-            let is_match = self.patterns.get(pattern, Pattern::new)?.matches(&left.into_text())?;
+            let is_match = self
+                .patterns
+                .get(pattern, Pattern::new)?
+                .matches(&left.into_text())?;
             return Ok(is_match != relation.is_negative());
         }
         let order = match (left.text(), right.text()) {

@@ -85,7 +85,9 @@ enum Flaw {
 
 /// The program, or `None` if the text is not an expression as it stands.
 pub fn compile(text: &str) -> Checked<Option<Program>> {
-    let Ok(mut parts) = grammar::parse(Rule::expression, text)? else { return Ok(None) };
+    let Ok(mut parts) = grammar::parse(Rule::expression, text)? else {
+        return Ok(None);
+    };
     let Some(whole) = parts.find(|part| part.as_rule() == Rule::operation) else {
         return Ok(Some(Program::new()));
     };
@@ -154,7 +156,9 @@ fn inside_quotes(string: &str) -> String {
 /// Adds the signs that stand before a value, innermost first.
 fn apply_signs(signs: Pairs<Rule>, program: &mut Program) -> Result<(), Flaw> {
     for sign in signs.rev() {
-        program.push(Instruction::Prefix(Sign::named(sign.as_str()).ok_or(Flaw::Malformed)?));
+        program.push(Instruction::Prefix(
+            Sign::named(sign.as_str()).ok_or(Flaw::Malformed)?,
+        ));
     }
     Ok(())
 }
@@ -189,7 +193,10 @@ fn infix(
         }
         rule @ (Rule::and | Rule::or) => {
             let truth = rule == Rule::or;
-            program.push(Instruction::ShortCircuit { truth, skipped: right.len() + 1 });
+            program.push(Instruction::ShortCircuit {
+                truth,
+                skipped: right.len() + 1,
+            });
             program.extend(right);
             program.push(Instruction::Truth);
         }

@@ -60,7 +60,10 @@ impl From<bool> for Value {
 pub fn integer(text: &str) -> Option<i64> {
     let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
     let (radix, digits) = if let Some((base, digits)) = unsigned.split_once('#') {
-        (base.parse().ok().filter(|radix| (2..=36).contains(radix))?, digits)
+        (
+            base.parse().ok().filter(|radix| (2..=36).contains(radix))?,
+            digits,
+        )
     } else if unsigned.starts_with("0x") || unsigned.starts_with("0X") {
         (16, &unsigned[2..])
     } else if unsigned.starts_with('0') && !unsigned.contains(['8', '9']) {
@@ -69,7 +72,11 @@ pub fn integer(text: &str) -> Option<i64> {
         (10, unsigned)
     };
     let value = u64::from_str_radix(digits, radix).ok()?.cast_signed();
-    Some(if text.starts_with('-') { value.wrapping_neg() } else { value })
+    Some(if text.starts_with('-') {
+        value.wrapping_neg()
+    } else {
+        value
+    })
 }
 
 /// An operator before its one operand.

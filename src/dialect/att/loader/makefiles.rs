@@ -22,7 +22,9 @@ pub fn find(host: &mut impl Host) -> EvalResult<()> {
     tables.globals.set_rank(Rank::Import);
     tables.set_variable("MAKEFILE", tables.options.files[0].clone());
     tables.atoms.set_list(".MAKEFILES", &tables.options.files);
-    tables.atoms.set_list(".GLOBALFILES", &tables.options.globals);
+    tables
+        .atoms
+        .set_list(".GLOBALFILES", &tables.options.globals);
 
     let mut standard = host.colon_list("MAKERULESPATH")?;
     standard.retain(|name| host.search().directory().join(name).is_dir());
@@ -36,12 +38,15 @@ fn default_makefile(host: &mut impl Host) -> EvalResult<String> {
     let names = host.colon_list("MAKEFILES")?;
     let binder::Parts { tables, search, .. } = host.binder_parts();
     let here = search.path_through(vec![".".into()], &tables.options);
-    match names.iter().find(|name| search.find(name, &here, &tables.atoms).is_some()) {
+    match names
+        .iter()
+        .find(|name| search.find(name, &here, &tables.atoms).is_some())
+    {
         Some(name) => Ok(name.clone()),
-        None => {
-            Err(tables
-                .error(format!("a makefile must be specified when {} omitted", names.join(","))))
-        }
+        None => Err(tables.error(format!(
+            "a makefile must be specified when {} omitted",
+            names.join(",")
+        ))),
     }
 }
 
@@ -70,7 +75,11 @@ fn read_base_rules(host: &mut impl Host, request: &Request) -> EvalResult<()> {
         Some(name) => name,
         None => host.value("MAKERULES")?,
     };
-    match Path::new(&rules).with_extension("").to_str().unwrap_or_default() {
+    match Path::new(&rules)
+        .with_extension("")
+        .to_str()
+        .unwrap_or_default()
+    {
         "" => {}
         "makerules" | "Makerules" => {
             for (name, text) in base::PARTS {
@@ -78,7 +87,10 @@ fn read_base_rules(host: &mut impl Host, request: &Request) -> EvalResult<()> {
             }
         }
         stem => {
-            read_first(host, &[&format!("{stem}.mk"), &format!("{stem}.mo"), &rules])?;
+            read_first(
+                host,
+                &[&format!("{stem}.mk"), &format!("{stem}.mo"), &rules],
+            )?;
         }
     }
     Ok(())
@@ -93,11 +105,16 @@ fn named_rules(host: &impl Host, request: &Request) -> Option<String> {
     } else {
         let search = host.search();
         let candidates = search.candidates(makefile, &directories(host), host.options());
-        let mut paths = candidates.iter().map(|candidate| search.directory().join(&candidate.path));
+        let mut paths = candidates
+            .iter()
+            .map(|candidate| search.directory().join(&candidate.path));
         paths.find_map(|path| compiled::first_text(&path))?
     };
     let text = lines::without_comments(&text, makefile).ok()?;
-    let mut words = text.lines().find(|line| !line.trim().is_empty())?.split_whitespace();
+    let mut words = text
+        .lines()
+        .find(|line| !line.trim().is_empty())?
+        .split_whitespace();
     if words.next() != Some("rules") {
         return None;
     }

@@ -30,7 +30,10 @@ pub fn start(host: &mut impl Host, request: &Request) -> EvalResult<()> {
     parts.tables.options.scripts.clone_from(&request.scripts);
     environment::complete(parts.environment, parts.search.directory());
     environment::import(parts.environment, &request.make, parts.tables);
-    read_scripts(host, request.scripts.iter().filter(|script| is_early(script)))?;
+    read_scripts(
+        host,
+        request.scripts.iter().filter(|script| is_early(script)),
+    )?;
     find_views(host)
 }
 
@@ -42,9 +45,14 @@ pub fn load(host: &mut impl Host, request: &Request) -> EvalResult<Option<Compil
     let compilation = object::load_or_compile(host, request);
     host.await_state();
     let compilation = compilation?;
-    read_scripts(host, request.scripts.iter().filter(|script| !is_early(script)))?;
+    read_scripts(
+        host,
+        request.scripts.iter().filter(|script| !is_early(script)),
+    )?;
     host.tables_mut().end_reading();
-    host.options().check_all_known().map_err(|reason| host.error(reason))?;
+    host.options()
+        .check_all_known()
+        .map_err(|reason| host.error(reason))?;
     Ok(compilation)
 }
 
@@ -63,8 +71,12 @@ fn find_views(host: &mut impl Host) -> EvalResult<()> {
     let vpath = host.colon_list("VPATH")?;
     let makepath = host.colon_list("MAKEPATH")?;
     let parts = host.scheduler_parts();
-    let Viewpath { views, roots, offset, root } =
-        Viewpath::new(parts.search.directory(), &vpath, &makepath);
+    let Viewpath {
+        views,
+        roots,
+        offset,
+        root,
+    } = Viewpath::new(parts.search.directory(), &vpath, &makepath);
     // A call in another directory must find the same roots.
     if let Some(roots) = roots
         && parts.environment.get("VPATH").is_some()
@@ -75,7 +87,9 @@ fn find_views(host: &mut impl Host) -> EvalResult<()> {
     tables.globals.set_rank(Rank::Import);
     tables.set_variable("VOFFSET", offset);
     tables.set_variable("VROOT", root);
-    tables.atoms.set_list(".VIEW", &[&[".".to_owned()], views.as_slice()].concat());
+    tables
+        .atoms
+        .set_list(".VIEW", &[&[".".to_owned()], views.as_slice()].concat());
     parts.search.set_views(views);
     Ok(())
 }

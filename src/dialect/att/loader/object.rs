@@ -13,7 +13,12 @@ use crate::host::output::write_whole;
 
 /// Fills the tables. Under `-c`, gives what was compiled.
 pub fn load_or_compile(host: &mut impl Host, request: &Request) -> EvalResult<Option<Compilation>> {
-    let Tables { atoms, globals, options, .. } = host.tables();
+    let Tables {
+        atoms,
+        globals,
+        options,
+        ..
+    } = host.tables();
     let setup = Setup {
         directory: host.search().directory(),
         views: host.search().views(),
@@ -60,7 +65,11 @@ fn read_and_compile(
     let atoms = host.atoms();
     let is_volatile = host.log().is_volatile() || atoms.all().iter().any(has_progressed);
     // What `.COMPINIT` asserts is compiled too, and so is needed whenever the text is read.
-    if compiles || atoms.find(".COMPINIT").is_some_and(|id| atoms[id].has(Attributes::MAKE)) {
+    if compiles
+        || atoms
+            .find(".COMPINIT")
+            .is_some_and(|id| atoms[id].has(Attributes::MAKE))
+    {
         Scheduler::make_if_defined(host, ".COMPINIT")?;
     }
     host.log_mut().close();
@@ -93,7 +102,11 @@ fn read_and_compile(
     if compiles {
         Scheduler::make_if_defined(host, ".COMPDONE")?;
     }
-    Ok(if is_asked_for { Some(compilation) } else { None })
+    Ok(if is_asked_for {
+        Some(compilation)
+    } else {
+        None
+    })
 }
 
 /// Whether something was done to the atom that tables cannot hold.
@@ -105,11 +118,17 @@ fn has_progressed(atom: &Atom) -> bool {
 /// `-p`
 fn write_expanded_includes(host: &impl Host) -> EvalResult<()> {
     let text = host.log().expanded_includes();
-    let path = host.search().directory().join(host.options().own_file("mi"));
+    let path = host
+        .search()
+        .directory()
+        .join(host.options().own_file("mi"));
     let written = write_whole(&path, |out| out.write_all(text.as_bytes()));
     written.map_err(|error| cannot_write(host.tables(), "mi", &error.to_string()))
 }
 
 fn cannot_write(tables: &Tables, suffix: &str, reason: &str) -> Stop {
-    tables.error(format!("{}: cannot write: {reason}", tables.options.own_file(suffix)))
+    tables.error(format!(
+        "{}: cannot write: {reason}",
+        tables.options.own_file(suffix)
+    ))
 }

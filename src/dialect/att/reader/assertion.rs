@@ -25,7 +25,14 @@ const NOT_MAIN: Attributes = Attributes::FUNCTIONAL
     .union(Attributes::ATTRIBUTE);
 
 /// Targets that need the evaluator while the build runs.
-const UNTRANSLATED: [&str; 6] = [".ACCEPT", ".ALARM", ".ERROR", ".INTERRUPT", ".QUERY", ".RETAIN"];
+const UNTRANSLATED: [&str; 6] = [
+    ".ACCEPT",
+    ".ALARM",
+    ".ERROR",
+    ".INTERRUPT",
+    ".QUERY",
+    ".RETAIN",
+];
 
 /// Obeys an assertion whose sides are expanded.
 pub fn assert(
@@ -45,7 +52,10 @@ pub fn assert(
     if right.set.contains(Attributes::ACCEPT) {
         host.tables().refuse_translation(".ACCEPT")?;
     }
-    if names.iter().any(|name| name.contains('%') && !is_special(name)) {
+    if names
+        .iter()
+        .any(|name| name.contains('%') && !is_special(name))
+    {
         return assert_metarule(host, &names, right, action);
     }
     let mut targets = Vec::new();
@@ -89,7 +99,10 @@ pub fn apply_operator(
     action: Option<&Action>,
 ) -> EvalResult<()> {
     let atoms = host.atoms();
-    let Some(operator) = atoms.find(name).filter(|&id| atoms[id].has(Attributes::OPERATOR)) else {
+    let Some(operator) = atoms
+        .find(name)
+        .filter(|&id| atoms[id].has(Attributes::OPERATOR))
+    else {
         return Err(host.error(format!("operator {name} is not defined")));
     };
     let single_spaced = |side: &str| words(side).collect::<Vec<_>>().join(" ");
@@ -103,7 +116,9 @@ pub fn apply_operator(
 
 fn check_target(tables: &Tables, name: &str) -> EvalResult<()> {
     let is_signal = name.starts_with(".INTERRUPT.") && name != ".INTERRUPT.ALARM";
-    let is_batch = name.rsplit_once('.').is_some_and(|(_, last)| last == "BATCH");
+    let is_batch = name
+        .rsplit_once('.')
+        .is_some_and(|(_, last)| last == "BATCH");
     if is_signal || is_batch {
         return Err(tables.error(format!("{name} is not supported")));
     }
@@ -150,15 +165,19 @@ fn update(host: &mut impl Host, id: AtomId, right: &RightSide, action: Option<&R
     let origin = assertion_origin(host.stack());
     let atom = &mut host.atoms_mut()[id];
     if right.clears {
-        *atom =
-            Atom { name: atom.name.clone(), run: std::mem::take(&mut atom.run), ..Atom::default() };
+        *atom = Atom {
+            name: atom.name.clone(),
+            run: std::mem::take(&mut atom.run),
+            ..Atom::default()
+        };
     }
     let replaces_action = match (&atom.action, action) {
         (Some(old), Some(new)) => !old.is_default && !old.text.is_empty() && old.text != new.text,
         _ => false,
     };
     atom.attributes = (atom.attributes - right.cleared) | right.set;
-    atom.named.retain(|old| !right.unnamed.contains(old) && !right.named.contains(old));
+    atom.named
+        .retain(|old| !right.unnamed.contains(old) && !right.named.contains(old));
     atom.named.extend(&right.named);
     atom.scope.extend_from_slice(&right.scope);
     atom.permits = atom.permits.saturating_add(right.permits);
@@ -173,7 +192,11 @@ fn update(host: &mut impl Host, id: AtomId, right: &RightSide, action: Option<&R
     }
     let parts = host.binder_parts();
     let atoms = &mut parts.tables.atoms;
-    if right.unnamed.iter().any(|&attribute| &*atoms[attribute].name == ".SCANNED") {
+    if right
+        .unnamed
+        .iter()
+        .any(|&attribute| &*atoms[attribute].name == ".SCANNED")
+    {
         parts.state.remove_scan(atoms[id].path());
     }
     add_prerequisites(atoms, id, right);
@@ -208,7 +231,9 @@ fn assert_metarule(
     action: Option<&Rc<Action>>,
 ) -> EvalResult<()> {
     if let Some(plain) = targets.iter().find(|target| !target.contains('%')) {
-        return Err(host.error(format!("{plain}: a metarule's targets must all be patterns")));
+        return Err(host.error(format!(
+            "{plain}: a metarule's targets must all be patterns"
+        )));
     }
     let atoms = host.atoms_mut();
     let mut names = right.prerequisites.iter().map(|&id| &atoms[id].name);
@@ -227,7 +252,10 @@ fn assert_metarule(
     let atoms = host.atoms_mut();
     atoms.add_metarule(Metarule {
         atom,
-        targets: targets.iter().filter_map(|target| Pattern::new(target)).collect(),
+        targets: targets
+            .iter()
+            .filter_map(|target| Pattern::new(target))
+            .collect(),
         source: Pattern::new(&source),
     });
     let specific = targets.iter().filter(|&&target| target != "%");

@@ -19,7 +19,11 @@ pub fn obey(
         return Err(evaluator.error(format!("'{name}' is not a variable's name")));
     }
     let is_deferred = matches!(operator, Assignment::Deferred | Assignment::State);
-    let value = if is_deferred { value.to_owned() } else { evaluator.expand(value)? };
+    let value = if is_deferred {
+        value.to_owned()
+    } else {
+        evaluator.expand(value)?
+    };
     let tables = evaluator.tables_mut();
     match operator {
         Assignment::Deferred | Assignment::Immediate => tables.set_variable(name, value),

@@ -40,7 +40,10 @@ fn declare_locals(tables: &mut Tables, text: &str) {
     } else if let Some(rest) = text.strip_prefix('-') {
         let (count, words) = rest.split_once([' ', '\t']).unwrap_or((rest, ""));
         let words = tokens(words);
-        let count = count.parse().unwrap_or(words.len()).min(words.len() + MOST_SPARE_LOCALS);
+        let count = count
+            .parse()
+            .unwrap_or(words.len())
+            .min(words.len() + MOST_SPARE_LOCALS);
         let names: Vec<_> = (1..=count).map(|number| number.to_string()).collect();
         declare_parameters(tables, &names, &words);
     } else {
@@ -54,8 +57,15 @@ fn declare_locals(tables: &mut Tables, text: &str) {
 /// Gives each name a word. The last name takes all that are left.
 fn declare_parameters(tables: &mut Tables, names: &[impl AsRef<str>], words: &[&str]) {
     for (index, name) in names.iter().enumerate() {
-        let end = if index + 1 == names.len() { words.len() } else { index + 1 };
-        tables.declare_local(name.as_ref(), words.get(index..end).unwrap_or_default().join(" "));
+        let end = if index + 1 == names.len() {
+            words.len()
+        } else {
+            index + 1
+        };
+        tables.declare_local(
+            name.as_ref(),
+            words.get(index..end).unwrap_or_default().join(" "),
+        );
     }
     if let Some(frame) = tables.stack.innermost_mut() {
         frame.argument_count = words.len();
@@ -82,7 +92,11 @@ fn report(evaluator: &impl Evaluator, text: &str) -> EvalResult<()> {
         3.. => {
             // A makefile's own message stands alone. One of the base rules' needs the user's line.
             let is_base = evaluator.stack().origin().is_some_and(base::holds);
-            let origin = if is_base { evaluator.tables().user_origin() } else { None };
+            let origin = if is_base {
+                evaluator.tables().user_origin()
+            } else {
+                None
+            };
             messages.error(origin, message);
             return Err(Stop::Exit(u8::try_from(level - 2).unwrap_or(u8::MAX)));
         }

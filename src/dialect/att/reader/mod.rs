@@ -39,7 +39,9 @@ pub trait Host: expander::Host {
 
 /// Reads the makefile at `path`, and says whether there is one.
 pub fn read_file(host: &mut impl Host, path: &str) -> EvalResult<bool> {
-    let Some(bytes) = bytes_of(host, path)? else { return Ok(false) };
+    let Some(bytes) = bytes_of(host, path)? else {
+        return Ok(false);
+    };
     if frozen::starts_as_object(&bytes) {
         read_object(host, path, &bytes)?;
     } else {
@@ -51,7 +53,14 @@ pub fn read_file(host: &mut impl Host, path: &str) -> EvalResult<bool> {
 /// Reads makefile text, which messages call `name`.
 pub fn read_text(host: &mut impl Host, name: &str, text: &str) -> EvalResult<()> {
     let text = lines::without_comments(text, name)?;
-    statements::obey_text(host, &text, &Origin { file: name.into(), line: 1 })?;
+    statements::obey_text(
+        host,
+        &text,
+        &Origin {
+            file: name.into(),
+            line: 1,
+        },
+    )?;
     Ok(())
 }
 
@@ -62,7 +71,10 @@ fn bytes_of(host: &mut impl Host, path: &str) -> EvalResult<Option<Vec<u8>>> {
         host.log_mut().note_absent(path);
         return Ok(host.log().stand_in(path).map(<[u8]>::to_vec));
     };
-    host.check_limit(limit::FILE_SIZE, usize::try_from(metadata.len()).unwrap_or(usize::MAX))?;
+    host.check_limit(
+        limit::FILE_SIZE,
+        usize::try_from(metadata.len()).unwrap_or(usize::MAX),
+    )?;
     host.check_limit(limit::FILES, host.log().file_entries().len())?;
     // A device or a pipe has no size to go by.
     let most = limit::FILE_SIZE.1 as u64 + 1;
@@ -77,9 +89,11 @@ fn bytes_of(host: &mut impl Host, path: &str) -> EvalResult<Option<Vec<u8>>> {
 
 /// Reads the makefiles of an object: those beside it if they are there, and else its copies.
 fn read_object(host: &mut impl Host, path: &str, bytes: &[u8]) -> EvalResult<()> {
-    let Unpacked { makefiles, stand_ins } =
-        compiled::unpack(host.search().directory(), path, bytes)
-            .map_err(|reason| host.error(format!("{path}: {reason}")))?;
+    let Unpacked {
+        makefiles,
+        stand_ins,
+    } = compiled::unpack(host.search().directory(), path, bytes)
+        .map_err(|reason| host.error(format!("{path}: {reason}")))?;
     host.log_mut().add_stand_ins(stand_ins);
     for name in makefiles {
         if !host.nested(|host| read_file(host, &name))? {

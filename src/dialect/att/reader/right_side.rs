@@ -77,7 +77,9 @@ impl RightSide {
 
     /// Takes in a word such as `-FORCE` or `-.FORCE`, and says whether it is one. `-lm` is not.
     fn add_negation(&mut self, atoms: &mut Atoms, word: &str) -> bool {
-        let Some(rest) = word.strip_prefix('-') else { return false };
+        let Some(rest) = word.strip_prefix('-') else {
+            return false;
+        };
         let name = format!(".{}", rest.trim_start_matches('.'));
         if let Some(attribute) = Attributes::named(&name) {
             self.cleared |= attribute;

@@ -50,7 +50,9 @@ fn set(host: &mut impl Host, setting: &Setting, source: Source) -> EvalResult<()
 
 /// Calls the function of a makefile's own option, if it has one and is set.
 fn call_function(host: &mut impl Host, option: &str) -> EvalResult<()> {
-    let Some((name, argument)) = host.options().callback(option) else { return Ok(()) };
+    let Some((name, argument)) = host.options().callback(option) else {
+        return Ok(());
+    };
     host.note_volatile();
     // A recursive call gets the definition, and its makefile need not have the function.
     if let Some(function) = host.atoms().find(&name) {

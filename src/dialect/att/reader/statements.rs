@@ -51,7 +51,10 @@ pub fn obey_action(host: &mut impl Host, action: &Action) -> EvalResult<Option<S
 fn obey(host: &mut impl Host, statements: &[Statement], file: &Arc<str>) -> EvalResult<Flow> {
     host.nested(|host| {
         for Statement { line, kind } in statements {
-            host.stack_mut().begin_statement(Origin { file: file.clone(), line: *line });
+            host.stack_mut().begin_statement(Origin {
+                file: file.clone(),
+                line: *line,
+            });
             let flow = obey_one(host, kind, file)?;
             if flow != Flow::Next {
                 return Ok(flow);
@@ -74,11 +77,20 @@ fn obey_one(host: &mut impl Host, kind: &Kind, file: &Arc<str>) -> EvalResult<Fl
             Ok(Flow::Next)
         }
         Kind::Command(command, rest) => commands::obey(host, *command, rest),
-        Kind::Assignment { name, operator, value } => {
+        Kind::Assignment {
+            name,
+            operator,
+            value,
+        } => {
             assignment::obey(host, name, *operator, value)?;
             Ok(Flow::Next)
         }
-        Kind::Assertion { targets, operator, prerequisites, action } => {
+        Kind::Assertion {
+            targets,
+            operator,
+            prerequisites,
+            action,
+        } => {
             let left = host.expand(targets)?;
             let right = host.expand(prerequisites)?;
             match operator {
@@ -94,8 +106,16 @@ fn obey_one(host: &mut impl Host, kind: &Kind, file: &Arc<str>) -> EvalResult<Fl
 }
 
 fn obey_if(host: &mut impl Host, branches: &[Branch], file: &Arc<str>) -> EvalResult<Flow> {
-    for Branch { line, condition, body } in branches {
-        host.stack_mut().set_origin(Some(Origin { file: file.clone(), line: *line }));
+    for Branch {
+        line,
+        condition,
+        body,
+    } in branches
+    {
+        host.stack_mut().set_origin(Some(Origin {
+            file: file.clone(),
+            line: *line,
+        }));
         let is_taken = match condition {
             Some(condition) => host.evaluate(condition)? != 0,
             None => true,
@@ -115,10 +135,14 @@ fn obey_for(
 ) -> EvalResult<Flow> {
     let head = host.expand(head)?;
     let mut words = tokens(&head).into_iter();
-    let variable = words.next().ok_or_else(|| host.error("for needs a variable"))?;
+    let variable = words
+        .next()
+        .ok_or_else(|| host.error("for needs a variable"))?;
     let mut values = words.filter(|value| *value != "\n");
     repeat(host, body, file, |host| {
-        let Some(value) = values.next() else { return Ok(false) };
+        let Some(value) = values.next() else {
+            return Ok(false);
+        };
         host.tables_mut().set_variable(variable, value.to_owned());
         Ok(true)
     })
@@ -149,7 +173,9 @@ fn obey_eval(host: &mut impl Host, lines: &[Line]) -> EvalResult<Flow> {
     for line in lines {
         // An action that is put in keeps the indentation of the reference to it.
         let margin = &line.text[..line.text.len() - line.text.trim_start().len()];
-        text += &host.expand(&line.text)?.replace('\n', &format!("\n{margin}"));
+        text += &host
+            .expand(&line.text)?
+            .replace('\n', &format!("\n{margin}"));
         text.push('\n');
         host.check_limit(limit::EXPANSION_SIZE, text.len())?;
     }

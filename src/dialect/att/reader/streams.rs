@@ -31,7 +31,9 @@ impl Streams {
                 host.streams().units[unit] = Some(file.to_owned());
             }
             let only_opens = arguments.data.is_empty() && arguments.format.is_none();
-            return host.text_files().write(file, if only_opens { "" } else { &printed }, mode);
+            return host
+                .text_files()
+                .write(file, if only_opens { "" } else { &printed }, mode);
         }
         let unit = arguments.unit.unwrap_or(STANDARD_OUTPUT);
         if let Some(file) = host.streams().units[unit].clone() {
@@ -60,7 +62,9 @@ impl Streams {
             return Err(host.error("read is supported only as: read -i file variable"));
         };
         let file = Binder::find_file(host, name)?;
-        let contents = host.text_files().read(file.as_ref().map_or(name, |file| &file.path))?;
+        let contents = host
+            .text_files()
+            .read(file.as_ref().map_or(name, |file| &file.path))?;
         host.tables_mut().set_variable(variable, contents);
         Ok(())
     }
@@ -83,7 +87,10 @@ impl<'a> Arguments<'a> {
             arguments.data = text;
             return Ok(arguments);
         }
-        let head = text.char_indices().nth(PARSED_CHARACTERS).map_or(text, |(end, _)| &text[..end]);
+        let head = text
+            .char_indices()
+            .nth(PARSED_CHARACTERS)
+            .map_or(text, |(end, _)| &text[..end]);
         let parts = grammar::parse(Rule::stream_arguments, head)?
             .map_err(|_| format!("invalid options: {}", excerpt(text)))?;
         // The option that the next word is the value of.
@@ -113,18 +120,26 @@ impl<'a> Arguments<'a> {
         if self.unit.is_some() || self.output.is_some() || self.format.is_some() {
             return None;
         }
-        let [variable] = tokens(self.data)[..] else { return None };
+        let [variable] = tokens(self.data)[..] else {
+            return None;
+        };
         Some((self.input?, variable))
     }
 
     /// What `print` writes. A format is used again until the data is used up.
     fn printed(&self) -> Checked<String> {
         let end = if self.omits_newline { "" } else { "\n" };
-        let Some(format) = self.format else { return Ok([self.data, end].concat()) };
+        let Some(format) = self.format else {
+            return Ok([self.data, end].concat());
+        };
         let format = Format::new(&unescape(format))?;
         let values = tokens(self.data);
         let count = format.conversions();
-        let rounds = if count == 0 { 1 } else { values.len().div_ceil(count).max(1) };
+        let rounds = if count == 0 {
+            1
+        } else {
+            values.len().div_ceil(count).max(1)
+        };
         let mut printed = String::new();
         for round in 0..rounds {
             let line = format.apply(values[round * count..].iter().copied())?;

@@ -19,7 +19,12 @@ struct Scanner<'a, 'f> {
 }
 
 pub fn scan(text: &[u8], finder: &mut Finder<'_>) {
-    let mut scanner = Scanner { text, at: 0, branches: Vec::new(), finder };
+    let mut scanner = Scanner {
+        text,
+        at: 0,
+        branches: Vec::new(),
+        finder,
+    };
     while scanner.at < text.len() {
         scanner.line();
     }
@@ -64,7 +69,10 @@ impl<'a> Scanner<'a, '_> {
 
     fn word(&mut self) -> &'a [u8] {
         let rest = self.rest();
-        let word = &rest[..rest.iter().position(|&byte| !is_word(byte)).unwrap_or(rest.len())];
+        let word = &rest[..rest
+            .iter()
+            .position(|&byte| !is_word(byte))
+            .unwrap_or(rest.len())];
         self.at += word.len();
         word
     }
@@ -129,8 +137,15 @@ impl<'a> Scanner<'a, '_> {
             }
             b"ifdef" | b"ifndef" => self.branches.push(Branch::Unknown),
             word @ (b"else" | b"elif" | b"elifdef" | b"elifndef") => {
-                let branch = if word == b"elif" { self.condition() } else { Branch::Unknown };
-                self.branches.last_mut().into_iter().for_each(|last| *last = branch);
+                let branch = if word == b"elif" {
+                    self.condition()
+                } else {
+                    Branch::Unknown
+                };
+                self.branches
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|last| *last = branch);
             }
             b"endif" => drop(self.branches.pop()),
             b"include" | b"import" => self.include(),
@@ -144,7 +159,11 @@ impl<'a> Scanner<'a, '_> {
             return Branch::Unknown;
         }
         self.blanks();
-        if matches!(self.rest(), [] | [b'\n', ..]) { Branch::Dead } else { Branch::Unknown }
+        if matches!(self.rest(), [] | [b'\n', ..]) {
+            Branch::Dead
+        } else {
+            Branch::Unknown
+        }
     }
 
     fn include(&mut self) {
@@ -160,7 +179,8 @@ impl<'a> Scanner<'a, '_> {
         };
         self.at += end + 2;
         if !self.is_dead() {
-            self.finder.include(&rest[..end], form, !self.branches.is_empty());
+            self.finder
+                .include(&rest[..end], form, !self.branches.is_empty());
         }
     }
 }

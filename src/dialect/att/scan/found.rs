@@ -36,11 +36,17 @@ impl Strategy {
     ];
 
     pub fn named(suffix: &str) -> Option<Self> {
-        Self::ALL.iter().find(|(name, _)| *name == suffix).map(|&(_, strategy)| strategy)
+        Self::ALL
+            .iter()
+            .find(|(name, _)| *name == suffix)
+            .map(|&(_, strategy)| strategy)
     }
 
     pub fn suffix(self) -> &'static str {
-        Self::ALL.iter().find(|(_, strategy)| *strategy == self).map_or("", |(name, _)| name)
+        Self::ALL
+            .iter()
+            .find(|(_, strategy)| *strategy == self)
+            .map_or("", |(name, _)| name)
     }
 }
 
@@ -84,14 +90,20 @@ impl Finder<'_> {
         if let Some(known) = self.candidates.get(word)
             && self.mentioned.insert(known)
         {
-            self.found.variables.push(String::from_utf8_lossy(word).into_owned());
+            self.found
+                .variables
+                .push(String::from_utf8_lossy(word).into_owned());
         }
     }
 
     pub fn include(&mut self, name: &[u8], form: Form, optional: bool) {
         let name = String::from_utf8_lossy(name.trim_ascii()).into_owned();
         if !name.is_empty() {
-            self.found.includes.push(Include { name, form, optional });
+            self.found.includes.push(Include {
+                name,
+                form,
+                optional,
+            });
         }
     }
 }
@@ -112,13 +124,20 @@ fn plain(text: &[u8]) -> Cow<'_, [u8]> {
     }
     let is_kept = |&at: &usize| !text[at..].starts_with(b"\r\n");
     let unix = |at: usize| if text[at] == b'\r' { b'\n' } else { text[at] };
-    (0..text.len()).filter(is_kept).map(unix).collect::<Vec<_>>().into()
+    (0..text.len())
+        .filter(is_kept)
+        .map(unix)
+        .collect::<Vec<_>>()
+        .into()
 }
 
 pub fn read(strategy: Strategy, text: &[u8], candidates: &FxHashSet<Box<[u8]>>) -> Found {
     let text = &*plain(text);
-    let mut finder =
-        Finder { candidates, mentioned: FxHashSet::default(), found: Found::default() };
+    let mut finder = Finder {
+        candidates,
+        mentioned: FxHashSet::default(),
+        found: Found::default(),
+    };
     match strategy {
         Strategy::C | Strategy::Idl => c::scan(text, &mut finder),
         Strategy::Shell => languages::words(text, &mut finder),
@@ -152,7 +171,10 @@ pub fn guess(strategy: Strategy, text: &[u8], candidates: &FxHashSet<Box<[u8]>>)
         found.includes = read(strategy, directives.as_bytes(), candidates).includes;
         found.variables = read(Strategy::Shell, text.as_bytes(), candidates).variables;
     }
-    found.includes.iter_mut().for_each(|include| include.optional = true);
+    found
+        .includes
+        .iter_mut()
+        .for_each(|include| include.optional = true);
     found
 }
 
@@ -162,12 +184,25 @@ mod tests {
 
     /// Includes as `name`, `<name>` or `name?`, then variables as `(NAME)`.
     fn seen(strategy: Strategy, text: impl AsRef<[u8]>) -> String {
-        let candidates = ["A", "B", "C"].iter().map(|name| name.as_bytes().into()).collect();
+        let candidates = ["A", "B", "C"]
+            .iter()
+            .map(|name| name.as_bytes().into())
+            .collect();
         let found = read(strategy, text.as_ref(), &candidates);
-        let includes = found.includes.iter().map(|Include { name, form, optional }| {
-            let name = if *form == Form::Standard { format!("<{name}>") } else { name.clone() };
-            name + if *optional { "?" } else { "" }
-        });
+        let includes = found.includes.iter().map(
+            |Include {
+                 name,
+                 form,
+                 optional,
+             }| {
+                let name = if *form == Form::Standard {
+                    format!("<{name}>")
+                } else {
+                    name.clone()
+                };
+                name + if *optional { "?" } else { "" }
+            },
+        );
         let variables = found.variables.iter().map(|name| format!("({name})"));
         includes.chain(variables).collect::<Vec<_>>().join(" ")
     }
@@ -208,7 +243,10 @@ mod tests {
         assert_eq!(seen(Strategy::Shell, "echo $B ${A} $AB"), "(B) (A)");
         let m4 = "include(a) sinclude(`b')\nINCLUDE (c) # include(d)\ndnl include(e)\ninclude($1)";
         assert_eq!(seen(Strategy::M4, m4), "a b? c");
-        assert_eq!(seen(Strategy::Nroff, ".so a\n .so b\n.sox c\n.so \\*(d\n"), "a");
+        assert_eq!(
+            seen(Strategy::Nroff, ".so a\n .so b\n.sox c\n.so \\*(d\n"),
+            "a"
+        );
         let fortran = "      INCLUDE 'a.f'\nC     include 'b'\n include \"c\" ! d\n include = 1\n";
         assert_eq!(seen(Strategy::Fortran, fortran), "a.f c");
         assert_eq!(seen(Strategy::Ratfor, "include defs\n"), "defs");

@@ -28,8 +28,15 @@ use crate::host::name::tidy;
 
 /// The compiler finds these by itself, also when they are included in quotes.
 const SYSTEM_DIRECTORIES: [&str; 2] = ["/usr/include", "/usr/local/include"];
-const COMPILER_HEADERS: [&str; 7] =
-    ["float.h", "iso646.h", "limits.h", "stdarg.h", "stdbool.h", "stddef.h", "stdint.h"];
+const COMPILER_HEADERS: [&str; 7] = [
+    "float.h",
+    "iso646.h",
+    "limits.h",
+    "stdarg.h",
+    "stdbool.h",
+    "stddef.h",
+    "stdint.h",
+];
 
 /// What decides where an include is looked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -73,21 +80,38 @@ impl Headers {
         strategy: Strategy,
         includes: &[Include],
     ) -> EvalResult<Vec<AtomId>> {
-        let Parts { headers, tables, .. } = host.scan_parts();
+        let Parts {
+            headers, tables, ..
+        } = host.scan_parts();
         let file_name = tables.atoms[file].name.clone();
         let mut prefix = file_name.rsplit_once('/').map(|(prefix, _)| prefix);
-        if tables.globals.get("prefixinclude").is_some_and(|variable| variable.value == "0") {
+        if tables
+            .globals
+            .get("prefixinclude")
+            .is_some_and(|variable| variable.value == "0")
+        {
             prefix = None;
         }
         let is_conditional = headers.conditional.contains(&file);
         let mut bound = Vec::with_capacity(includes.len() + 1);
         let mut buffer = String::new();
-        for Include { name, form, optional } in includes {
-            let kind = IncludeKind { strategy, form: *form };
+        for Include {
+            name,
+            form,
+            optional,
+        } in includes
+        {
+            let kind = IncludeKind {
+                strategy,
+                form: *form,
+            };
             let is_optional = *optional || is_conditional;
             if !host.scan_parts().headers.paths.contains_key(&kind) {
                 let directories = include_directories(host, kind)?;
-                let path = IncludePath { directories, ..IncludePath::default() };
+                let path = IncludePath {
+                    directories,
+                    ..IncludePath::default()
+                };
                 host.scan_parts().headers.paths.insert(kind, path);
             }
             let mut found = None;
@@ -131,7 +155,12 @@ impl Headers {
         buffer.clear();
         buffer.extend([prefix, "/", name]);
         // For most includes a search would be in vain, and one listing tells so.
-        let Parts { headers, tables, search, .. } = host.scan_parts();
+        let Parts {
+            headers,
+            tables,
+            search,
+            ..
+        } = host.scan_parts();
         let path = headers.path(kind);
         if let Some(names) = path.below_prefix.get(prefix) {
             let first = name.split('/').next().unwrap_or(name);
@@ -170,7 +199,9 @@ impl Headers {
         kind: IncludeKind,
         name: &str,
     ) -> EvalResult<Option<AtomId>> {
-        let Parts { headers, search, .. } = host.scan_parts();
+        let Parts {
+            headers, search, ..
+        } = host.scan_parts();
         let path = headers.path(kind);
         if let Some(&known) = path.bound.get(name) {
             return Ok(Some(known));
@@ -183,12 +214,20 @@ impl Headers {
             directories.extend_from_slice(Binder::search_path(host, name)?.directories());
         }
         let found = search_for_header(host, name, directories)?;
-        let Parts { headers, tables, search, .. } = host.scan_parts();
+        let Parts {
+            headers,
+            tables,
+            search,
+            ..
+        } = host.scan_parts();
         if let Some(header) = found {
             mark_header(&mut tables.atoms, header, kind);
             headers.path(kind).bound.insert(name.into(), header);
         } else {
-            headers.path(kind).missed.insert(name.into(), search.revision());
+            headers
+                .path(kind)
+                .missed
+                .insert(name.into(), search.revision());
         }
         Ok(found)
     }
@@ -222,8 +261,14 @@ fn include_directories(
     }
     if kind.strategy == Strategy::C {
         let flags = evaluator.primary_value("CCFLAGS")?.replace("-I ", "-I");
-        let given = flags.split_whitespace().filter_map(|flag| flag.strip_prefix("-I"));
-        directories.extend(given.filter(|given| !matches!(*given, "" | "-")).map(Rc::from));
+        let given = flags
+            .split_whitespace()
+            .filter_map(|flag| flag.strip_prefix("-I"));
+        directories.extend(
+            given
+                .filter(|given| !matches!(*given, "" | "-"))
+                .map(Rc::from),
+        );
     }
     Ok(directories)
 }
@@ -238,7 +283,9 @@ fn search_for_header(
     let atoms = &mut tables.atoms;
     let candidates = search.candidates(name, &directories, &tables.options);
     let along = search.path_through(directories, &tables.options);
-    let file = search.find(name, &along, atoms).filter(|file| file.is_regular);
+    let file = search
+        .find(name, &along, atoms)
+        .filter(|file| file.is_regular);
     let header = if let Some((target, directory)) = first_target(atoms, candidates, file.as_ref())
         && *atoms[target].name != *name
     {
@@ -290,7 +337,10 @@ fn add_alias(atoms: &mut Atoms, name: &str, target: AtomId, directory: Rc<str>) 
     atoms.add_prerequisites(header, &[target]);
     let run = &mut atoms[header].run;
     run.alias = Some(target);
-    run.binding.get_or_insert(Binding { directory, ..Binding::absent(path) });
+    run.binding.get_or_insert(Binding {
+        directory,
+        ..Binding::absent(path)
+    });
     header
 }
 
@@ -301,12 +351,18 @@ fn is_generated(atoms: &Atoms, id: AtomId) -> bool {
 
 fn is_system_header(name: &str) -> bool {
     COMPILER_HEADERS.contains(&name)
-        || SYSTEM_DIRECTORIES.iter().any(|directory| Path::new(directory).join(name).is_file())
+        || SYSTEM_DIRECTORIES
+            .iter()
+            .any(|directory| Path::new(directory).join(name).is_file())
 }
 
 /// Gives a header its includer's `.SCAN.x`, and the attribute from which the base rules make `-I`.
 fn mark_header(atoms: &mut Atoms, id: AtomId, IncludeKind { strategy, form }: IncludeKind) {
-    let language = if strategy == Strategy::Idl { ".idl" } else { "" };
+    let language = if strategy == Strategy::Idl {
+        ".idl"
+    } else {
+        ""
+    };
     let local = atoms.intern(&format!(".LCL.INCLUDE{language}"));
     let standard = atoms.intern(&format!(".STD.INCLUDE{language}"));
     let scan = atoms.intern(&format!(".SCAN.{}", strategy.suffix()));

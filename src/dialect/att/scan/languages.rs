@@ -17,16 +17,17 @@ fn after<'a>(text: &'a [u8], keyword: &str) -> Option<&'a [u8]> {
 fn file_name(text: &[u8]) -> Option<&[u8]> {
     match text {
         [quote @ (b'"' | b'\''), rest @ ..] => Some(&rest[..memchr::memchr(*quote, rest)?]),
-        [first, ..] if is_word(*first) || b"./".contains(first) => {
-            text.split(|&byte| byte.is_ascii_whitespace() || byte == b';').next()
-        }
+        [first, ..] if is_word(*first) || b"./".contains(first) => text
+            .split(|&byte| byte.is_ascii_whitespace() || byte == b';')
+            .next(),
         _ => None,
     }
 }
 
 /// Every word counts, since a script's `$A` may stand in any quotes or here-document.
 pub fn words(text: &[u8], finder: &mut Finder<'_>) {
-    text.split(|&byte| !is_word(byte)).for_each(|word| finder.mention(word));
+    text.split(|&byte| !is_word(byte))
+        .for_each(|word| finder.mention(word));
 }
 
 pub fn fortran(text: &[u8], finder: &mut Finder<'_>) {
@@ -37,10 +38,14 @@ pub fn fortran(text: &[u8], finder: &mut Finder<'_>) {
 pub fn sql(text: &[u8], finder: &mut Finder<'_>) {
     for line in lines(text) {
         let embedded = after(line, "exec").and_then(|rest| after(after(rest, "sql")?, "include"));
-        if let Some(name) = embedded.or_else(|| after(line, "$include")).and_then(file_name) {
+        if let Some(name) = embedded
+            .or_else(|| after(line, "$include"))
+            .and_then(file_name)
+        {
             // The precompiler supplies these itself.
-            let is_built_in =
-                ["sqlca", "sqlda", "oraca"].iter().any(|it| after(name, it).is_some());
+            let is_built_in = ["sqlca", "sqlda", "oraca"]
+                .iter()
+                .any(|it| after(name, it).is_some());
             finder.include(name, Form::Sql, is_built_in);
         }
     }
@@ -49,8 +54,11 @@ pub fn sql(text: &[u8], finder: &mut Finder<'_>) {
 /// `#include file`, with no quotes, as SQL precompilers allow.
 pub fn bare_directives(text: &[u8], finder: &mut Finder<'_>) {
     let directives = lines(text).filter_map(|line| line.trim_ascii_start().strip_prefix(b"#"));
-    let bare = directives.filter_map(|it| after(it, "include")).filter(|it| !it.starts_with(b"\""));
-    bare.filter_map(file_name).for_each(|name| finder.include(name, Form::Sql, false));
+    let bare = directives
+        .filter_map(|it| after(it, "include"))
+        .filter(|it| !it.starts_with(b"\""));
+    bare.filter_map(file_name)
+        .for_each(|name| finder.include(name, Form::Sql, false));
 }
 
 pub fn nroff(text: &[u8], finder: &mut Finder<'_>) {
@@ -66,7 +74,10 @@ pub fn m4(text: &[u8], finder: &mut Finder<'_>) {
     for line in lines(text) {
         let mut rest = line.split(|&byte| byte == b'#').next().unwrap_or(line);
         while let Some(start) = rest.iter().position(|&byte| is_word(byte)) {
-            let length = rest[start..].iter().take_while(|&&byte| is_word(byte)).count();
+            let length = rest[start..]
+                .iter()
+                .take_while(|&&byte| is_word(byte))
+                .count();
             let word = &rest[start..start + length];
             rest = &rest[start + length..];
             match word {

@@ -63,12 +63,21 @@ impl Candidates {
             }
         }
         if let Some(mark) = tables.atoms.find(".SCAN.STATE") {
-            for atom in tables.atoms.all().iter().filter(|atom| atom.named.contains(&mark)) {
+            for atom in tables
+                .atoms
+                .all()
+                .iter()
+                .filter(|atom| atom.named.contains(&mark))
+            {
                 names.insert(atom.variable().unwrap_or(&atom.name).as_bytes().into());
             }
         }
         let hash = names.iter().fold(0, |hash, name| hash ^ xxh3_64(name));
-        Self { names, hash, revision: tables.globals.state_revision() }
+        Self {
+            names,
+            hash,
+            revision: tables.globals.state_revision(),
+        }
     }
 }
 
@@ -81,14 +90,29 @@ impl Scanner {
     /// The files and state variables that a made file names itself, or `None` if it has no
     /// `.SCAN.x`. The caller makes each, and so scans it in turn.
     pub fn scan(host: &mut impl Host, file: AtomId) -> EvalResult<Option<Vec<AtomId>>> {
-        let Parts { scanner, tables, search, state, recorder, .. } = host.scan_parts();
-        let Some(suffix) = tables.atoms.scan_strategy(file) else { return Ok(None) };
+        let Parts {
+            scanner,
+            tables,
+            search,
+            state,
+            recorder,
+            ..
+        } = host.scan_parts();
+        let Some(suffix) = tables.atoms.scan_strategy(file) else {
+            return Ok(None);
+        };
         let Some(strategy) = Strategy::named(suffix) else {
             let name = &tables.atoms[file].name;
             return Err(tables.error(format!("{name}: .SCAN.{suffix} is not supported")));
         };
         let candidates = scanner.candidates(tables);
-        let scan = FileScan { tables, directory: search.directory(), file, strategy, candidates };
+        let scan = FileScan {
+            tables,
+            directory: search.directory(),
+            file,
+            strategy,
+            candidates,
+        };
         let found = match recorder {
             Some(recorder) if recorder.recording().is_yet_to_be_built(&tables.atoms, file) => {
                 scan.foresee(recorder)
@@ -105,7 +129,10 @@ impl Scanner {
     fn candidates(&mut self, tables: &Tables) -> Rc<Candidates> {
         match &self.candidates {
             Some(known) if known.revision == tables.globals.state_revision() => known.clone(),
-            _ => self.candidates.insert(Rc::new(Candidates::collect(tables))).clone(),
+            _ => self
+                .candidates
+                .insert(Rc::new(Candidates::collect(tables)))
+                .clone(),
         }
     }
 }
@@ -132,7 +159,13 @@ impl FileScan<'_> {
         let text = std::fs::read(self.directory.join(&**path))
             .map_err(|error| self.tables.error(format!("{path}: cannot read: {error}")))?;
         let found = Arc::new(found::read(self.strategy, &text, &self.candidates.names));
-        state.set_scan(path, Scanned { key, found: found.clone() });
+        state.set_scan(
+            path,
+            Scanned {
+                key,
+                found: found.clone(),
+            },
+        );
         Ok(found)
     }
 
@@ -159,8 +192,12 @@ impl FileScan<'_> {
         }
         let names = &self.candidates.names;
         let found = found::guess(self.strategy, &texts.join(&b'\n'), names);
-        let names = names.iter().map(|name| String::from_utf8_lossy(name).into_owned());
-        let unforeseen = names.filter(|name| !found.variables.contains(name)).collect();
+        let names = names
+            .iter()
+            .map(|name| String::from_utf8_lossy(name).into_owned());
+        let unforeseen = names
+            .filter(|name| !found.variables.contains(name))
+            .collect();
         recorder.record_guess(self.file, unforeseen);
         Arc::new(found)
     }

@@ -27,7 +27,13 @@ impl Alarm {
 
     /// Runs `.INTERRUPT.ALARM` if its time has come, and ends the run unless that saves it.
     pub fn check(host: &mut impl Host) -> EvalResult<()> {
-        if host.scheduler_parts().alarm.due.take_if(|due| *due <= SystemTime::now()).is_none() {
+        if host
+            .scheduler_parts()
+            .alarm
+            .due
+            .take_if(|due| *due <= SystemTime::now())
+            .is_none()
+        {
             return Ok(());
         }
         if calls::run_handler(host, ".INTERRUPT.ALARM")? {

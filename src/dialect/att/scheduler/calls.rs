@@ -16,16 +16,24 @@ pub fn call(host: &mut impl Host, function: AtomId, arguments: &str) -> EvalResu
     host.step()?;
     host.atoms_mut()[function].run.status = Status::Exists;
     let expanding = host.stack_mut().suspend_expanding();
-    let frame = Frame { arguments: Some(arguments.to_owned()), ..Frame::new(function) };
+    let frame = Frame {
+        arguments: Some(arguments.to_owned()),
+        ..Frame::new(function)
+    };
     let result = host.in_frame(frame, |host| run_function(host, function));
     host.stack_mut().resume_expanding(expanding);
-    host.atoms_mut()[function].run.value.clone_from(result.as_ref().unwrap_or(&None));
+    host.atoms_mut()[function]
+        .run
+        .value
+        .clone_from(result.as_ref().unwrap_or(&None));
     result
 }
 
 fn run_function(host: &mut impl Host, function: AtomId) -> EvalResult<Option<String>> {
     make_prerequisites(host, function)?;
-    let Some(action) = host.atoms()[function].action.clone() else { return Ok(None) };
+    let Some(action) = host.atoms()[function].action.clone() else {
+        return Ok(None);
+    };
     if host.atoms()[function].has(Attributes::MAKE) {
         return host.obey_action(&action);
     }
@@ -44,22 +52,35 @@ pub fn apply_operator(
     operands: Operands,
 ) -> EvalResult<()> {
     let origin = host.stack().origin().cloned();
-    host.in_frame(Frame { operands: Some(operands), origin, ..Frame::new(operator) }, |host| {
-        make_prerequisites(host, operator)?;
-        let Some(action) = host.atoms()[operator].action.clone() else { return Ok(()) };
-        if host.atoms()[operator].has(Attributes::MAKE) {
-            host.obey_action(&action)?;
-            return Ok(());
-        }
-        shell::run_at_once(host, operator, &action)
-    })
+    host.in_frame(
+        Frame {
+            operands: Some(operands),
+            origin,
+            ..Frame::new(operator)
+        },
+        |host| {
+            make_prerequisites(host, operator)?;
+            let Some(action) = host.atoms()[operator].action.clone() else {
+                return Ok(());
+            };
+            if host.atoms()[operator].has(Attributes::MAKE) {
+                host.obey_action(&action)?;
+                return Ok(());
+            }
+            shell::run_at_once(host, operator, &action)
+        },
+    )
 }
 
 /// Runs the action of a handler such as `.ERROR`, and says whether it lets the run go on. Only a
 /// `.MAKE` action can, by returning anything but -1.
 pub(super) fn run_handler(host: &mut impl Host, name: &str) -> EvalResult<bool> {
-    let Some(handler) = host.atoms().find(name) else { return Ok(false) };
-    let Some(action) = host.atoms()[handler].action.clone() else { return Ok(false) };
+    let Some(handler) = host.atoms().find(name) else {
+        return Ok(false);
+    };
+    let Some(action) = host.atoms()[handler].action.clone() else {
+        return Ok(false);
+    };
     if host.stack().contains(handler) {
         return Ok(false);
     }

@@ -16,7 +16,11 @@ pub fn build(host: &mut impl Host, goals: &[String]) -> EvalResult<()> {
     host.tables_mut().end_reading();
     let made = make_goals(host, goals);
     let mut result = host.messages().reported(made);
-    let ended = if result.is_ok() { Waiting::finish_all(host) } else { Waiting::abandon_all(host) };
+    let ended = if result.is_ok() {
+        Waiting::finish_all(host)
+    } else {
+        Waiting::abandon_all(host)
+    };
     result = result.and(host.messages().reported(ended));
     enter_phase(host, Phase::Finish);
     for name in [".DONE", ".MAKEDONE"] {
@@ -29,7 +33,8 @@ pub fn build(host: &mut impl Host, goals: &[String]) -> EvalResult<()> {
     let failures = host.scheduler_parts().scheduler.failures();
     if failures > 0 {
         let plural = if failures == 1 { "" } else { "s" };
-        host.messages().notice(&format!("*** {failures} action{plural} failed"));
+        host.messages()
+            .notice(&format!("*** {failures} action{plural} failed"));
         return Err(Stop::Exit(1));
     }
     Ok(())
@@ -73,7 +78,12 @@ fn make_goals(host: &mut impl Host, goals: &[String]) -> EvalResult<()> {
             let text = host.expand(&name)?;
             push_front(host.atoms_mut(), queue, text.split_whitespace());
         } else {
-            if let Parts { recorder: Some(recorder), tables, .. } = host.scheduler_parts() {
+            if let Parts {
+                recorder: Some(recorder),
+                tables,
+                ..
+            } = host.scheduler_parts()
+            {
                 if is_serial {
                     recorder.record_wait_for_goals(&mut tables.atoms);
                 }
@@ -114,7 +124,11 @@ fn enter_phase(host: &mut impl Host, phase: Phase) {
 /// Brings the environment of actions up to date with the variables.
 fn export(host: &mut impl Host) -> EvalResult<()> {
     let level = host.value("MAKELEVEL")?.parse::<u32>().unwrap_or(0);
-    let Parts { environment, tables, .. } = host.scheduler_parts();
+    let Parts {
+        environment,
+        tables,
+        ..
+    } = host.scheduler_parts();
     environment.set("MAKELEVEL", &level.saturating_add(1).to_string());
     if !tables.options.exec {
         environment.set(NO_EXECUTION, "1");

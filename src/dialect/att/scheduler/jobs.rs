@@ -62,7 +62,8 @@ impl Jobs {
         let name = &host.atoms()[id].name;
         host.trace(format_args!("triggering {name} action"));
         if host.options().explain && !is_special(name) {
-            host.messages().eprint(&format!("{name} is out of date: {reason}"));
+            host.messages()
+                .eprint(&format!("{name} is out of date: {reason}"));
         }
         if !prerequisites::make_marked(host, id, Attributes::BEFORE)? {
             host.atoms_mut()[id].run.status = Status::Failed;
@@ -138,8 +139,15 @@ impl Jobs {
 
     /// Waits for one running action, and takes in its result.
     pub(super) fn wait_for_any(host: &mut impl Host) -> EvalResult<()> {
-        let Parts { jobs, runner, tables, .. } = host.scheduler_parts();
-        let (id, code) = runner.wait().ok_or_else(|| tables.error("a job was lost"))?;
+        let Parts {
+            jobs,
+            runner,
+            tables,
+            ..
+        } = host.scheduler_parts();
+        let (id, code) = runner
+            .wait()
+            .ok_or_else(|| tables.error("a job was lost"))?;
         let record = jobs.running.remove(&id).unwrap_or_default();
         if interrupt::requested_after(code) {
             return Err(Stop::Interrupted);
@@ -161,8 +169,12 @@ fn check_against_state(
 ) -> (Record, Option<Reason>) {
     let old = state.record_in(atoms[id].view(), &atoms[id].name, options);
     let had_record = old.is_some();
-    let Staleness { reason, changed, record, is_recorded } =
-        staleness::check(atoms, options, id, old);
+    let Staleness {
+        reason,
+        changed,
+        record,
+        is_recorded,
+    } = staleness::check(atoms, options, id, old);
     let atom = &mut atoms[id];
     atom.run.changed = changed;
     // A target that was accepted as it is gets a record that says so.
@@ -177,7 +189,9 @@ fn check_against_state(
 
 /// Binds the other targets of the atom's action, and gives the first that is missing.
 fn missing_sibling(host: &mut impl Host, id: AtomId) -> EvalResult<Option<Reason>> {
-    let Some(siblings) = host.atoms()[id].joint.clone() else { return Ok(None) };
+    let Some(siblings) = host.atoms()[id].joint.clone() else {
+        return Ok(None);
+    };
     let mut reason = None;
     for &sibling in siblings.iter().filter(|&&sibling| sibling != id) {
         host.bind(sibling)?;
@@ -271,7 +285,11 @@ fn touch(host: &mut impl Host, id: AtomId, record: &Record) -> EvalResult<()> {
                 .map_err(|error| host.error(format!("cannot touch {}: {error}", atom.path())))?;
         }
     }
-    let ending = if options.exec { Ending::Exited(0) } else { Ending::Pretended };
+    let ending = if options.exec {
+        Ending::Exited(0)
+    } else {
+        Ending::Pretended
+    };
     conclude(host, id, record, ending)
 }
 
@@ -304,7 +322,14 @@ fn conclude(host: &mut impl Host, id: AtomId, record: &Record, ending: Ending) -
         state.unmark_if_written(atom);
         take_stamp(atom, event);
         if ending == Ending::Exited(0) {
-            state.set_record(&atom.name, Record { time: atom.time(), event, ..record.clone() });
+            state.set_record(
+                &atom.name,
+                Record {
+                    time: atom.time(),
+                    event,
+                    ..record.clone()
+                },
+            );
         }
     }
     Scheduler::finish_after_action(host, id)?;

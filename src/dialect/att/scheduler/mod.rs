@@ -140,7 +140,11 @@ impl Scheduler {
             prerequisites::enter_scope(host, id)?;
             prerequisites::start_added(host, id)?;
         }
-        if Waiting::block(host, id) { Ok(()) } else { Self::complete(host, id) }
+        if Waiting::block(host, id) {
+            Ok(())
+        } else {
+            Self::complete(host, id)
+        }
     }
 
     /// Waits for the atom's prerequisites, and then runs its action if it must.
@@ -157,7 +161,11 @@ impl Scheduler {
         }
         if !all_succeeded {
             let is_excused = atom.has(Attributes::DONTCARE);
-            atom.run.status = if is_excused { Status::Ignored } else { Status::Failed };
+            atom.run.status = if is_excused {
+                Status::Ignored
+            } else {
+                Status::Failed
+            };
             return Ok(());
         }
         match atom.action.clone() {
@@ -204,14 +212,18 @@ impl Scheduler {
 
     /// Ends the making of an atom that is up to date: scans it, and makes what it includes.
     fn finish(host: &mut impl Host, id: AtomId) -> EvalResult<()> {
-        let Parts { tables, recorder, .. } = host.scheduler_parts();
+        let Parts {
+            tables, recorder, ..
+        } = host.scheduler_parts();
         let atom = &mut tables.atoms[id];
         atom.run.status = Status::Exists;
         let has_text = atom.is_regular() || (atom.run.is_triggered && recorder.is_some());
         if !has_text || !tables.options.scan {
             return Ok(());
         }
-        let Some(implicit) = host.scan(id)? else { return Ok(()) };
+        let Some(implicit) = host.scan(id)? else {
+            return Ok(());
+        };
         let run = &mut host.atoms_mut()[id].run;
         run.implicit.clone_from(&implicit);
         run.is_scanned = true;
@@ -219,7 +231,10 @@ impl Scheduler {
             Self::make(host, included)?;
         }
         let atoms = host.atoms_mut();
-        if implicit.iter().any(|&included| atoms[included].run.status == Status::Failed) {
+        if implicit
+            .iter()
+            .any(|&included| atoms[included].run.status == Status::Failed)
+        {
             atoms[id].run.status = Status::Failed;
         }
         Ok(())
@@ -227,11 +242,17 @@ impl Scheduler {
 
     fn fail_for_want_of_rule(host: &mut impl Host, id: AtomId) -> EvalResult<()> {
         let atoms = host.atoms();
-        let chain =
-            host.stack().targets().filter(|&link| link == id || !is_special(&atoms[link].name));
+        let chain = host
+            .stack()
+            .targets()
+            .filter(|&link| link == id || !is_special(&atoms[link].name));
         let names: Vec<_> = chain.map(|link| &*atoms[link].name).collect();
         let text = format!("don't know how to make {}", names.join(" : "));
-        if host.stack().targets().any(|link| atoms[link].has(Attributes::DONTCARE)) {
+        if host
+            .stack()
+            .targets()
+            .any(|link| atoms[link].has(Attributes::DONTCARE))
+        {
             host.messages().warning(None, &text);
             host.atoms_mut()[id].run.status = Status::Failed;
             return Ok(());
@@ -248,7 +269,11 @@ impl Scheduler {
             return Ok(());
         }
         host.scheduler_parts().scheduler.failures += 1;
-        if host.options().keepgoing { Ok(()) } else { Err(Stop::Exit(1)) }
+        if host.options().keepgoing {
+            Ok(())
+        } else {
+            Err(Stop::Exit(1))
+        }
     }
 }
 
@@ -269,7 +294,11 @@ fn takes_metarule(tables: &Tables, id: AtomId) -> bool {
     if atom.run.rule.is_some() || atom.run.alias.is_some() {
         return false;
     }
-    let lists_files = || atom.prerequisites.iter().any(|&id| tables.is_file_prerequisite(id));
+    let lists_files = || {
+        atom.prerequisites
+            .iter()
+            .any(|&id| tables.is_file_prerequisite(id))
+    };
     atom.has(Attributes::IMPLICIT) || (atom.action.is_none() && !lists_files())
 }
 

@@ -34,7 +34,11 @@ pub fn enter_scope(evaluator: &mut impl Evaluator, id: AtomId) -> EvalResult<()>
         let (left, value) = assignment.split_once('=').unwrap_or((&assignment, ""));
         let name = left.trim_end_matches(['+', ':', '&']);
         let value = unquote(value.trim_start_matches('='));
-        let old = evaluator.tables_mut().variable(name).cloned().unwrap_or_default();
+        let old = evaluator
+            .tables_mut()
+            .variable(name)
+            .cloned()
+            .unwrap_or_default();
         let value = match &left[name.len()..] {
             "" => value.to_owned(),
             ":" => evaluator.expand(value)?,
@@ -43,7 +47,9 @@ pub fn enter_scope(evaluator: &mut impl Evaluator, id: AtomId) -> EvalResult<()>
             _ => format!("{} {value}", old.value).trim().to_owned(),
         };
         if let Some(frame) = evaluator.stack_mut().innermost_mut() {
-            frame.locals.insert(name.to_owned(), Variable { value, ..old });
+            frame
+                .locals
+                .insert(name.to_owned(), Variable { value, ..old });
         }
     }
     Ok(())
@@ -108,7 +114,9 @@ fn replacement(
     if name.contains("$(") {
         return evaluator.expand(&name).map(Some);
     }
-    let Some(&rule) = atoms.associated(".REQUIRE", &name).first() else { return Ok(None) };
+    let Some(&rule) = atoms.associated(".REQUIRE", &name).first() else {
+        return Ok(None);
+    };
     if atoms[id].run.obeyed.contains(&prerequisite) {
         return Ok(None);
     }
@@ -117,9 +125,13 @@ fn replacement(
 }
 
 fn replace(atoms: &mut Atoms, id: AtomId, old: AtomId, text: &str) {
-    let mut new: Vec<_> = words(text).map(|word| atoms.intern(unquote(word))).collect();
+    let mut new: Vec<_> = words(text)
+        .map(|word| atoms.intern(unquote(word)))
+        .collect();
     let list = &mut atoms[id].prerequisites;
-    let Some(index) = list.iter().position(|&listed| listed == old) else { return };
+    let Some(index) = list.iter().position(|&listed| listed == old) else {
+        return;
+    };
     new.extend(list.drain(index..).skip(1));
     atoms.add_prerequisites(id, &new);
 }

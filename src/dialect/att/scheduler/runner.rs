@@ -48,12 +48,23 @@ impl<'a> ShellRunner<'a> {
     /// `parent` is the jobserver that a parent make offers.
     pub fn new(executor: Executor, console: &'a dyn Console, parent: Option<Jobserver>) -> Self {
         let runner = LocalRunner::new(executor, JobLimit::default(), console);
-        Self { runner, console, parent, limit: None, count: 0, running: FxHashMap::default() }
+        Self {
+            runner,
+            console,
+            parent,
+            limit: None,
+            count: 0,
+            running: FxHashMap::default(),
+        }
     }
 
     fn job(&mut self, mut action: Action) -> Job {
         self.count += 1;
-        let unique = format!("{:06x}{:04x}", std::process::id() & 0xff_ffff, self.count & 0xffff);
+        let unique = format!(
+            "{:06x}{:04x}",
+            std::process::id() & 0xff_ffff,
+            self.count & 0xffff
+        );
         action.environment.set("COTEMP", &unique);
         // A parent's jobserver is in the environment already.
         if let Some(limit) = &self.limit
@@ -80,10 +91,15 @@ impl Runner for ShellRunner<'_> {
     fn run(&mut self, action: Action, capture: Option<&mut Vec<u8>>) -> Result<i32, String> {
         // A recursive call must be able to have every token.
         if self.runner.running() == 0 {
-            self.runner.release_tokens().map_err(|problem| problem.to_string())?;
+            self.runner
+                .release_tokens()
+                .map_err(|problem| problem.to_string())?;
         }
         let name = action.name().to_owned();
-        let job = Job { captures_output: capture.is_some(), ..self.job(action) };
+        let job = Job {
+            captures_output: capture.is_some(),
+            ..self.job(action)
+        };
         let mut result = self.runner.run(job);
         if let Some(output) = capture {
             output.append(&mut result.output);
@@ -94,13 +110,17 @@ impl Runner for ShellRunner<'_> {
     fn start(&mut self, target: AtomId, action: Action, jobs: usize) -> Result<(), String> {
         if self.limit.is_none() {
             let limit = JobLimit::new(NonZeroUsize::new(jobs), self.parent.as_ref());
-            let limit = self.limit.insert(limit.map_err(|problem| problem.to_string())?);
+            let limit = self
+                .limit
+                .insert(limit.map_err(|problem| problem.to_string())?);
             self.runner.set_limit(limit.clone());
         }
         let name = action.name().to_owned();
         let job = self.job(action);
         self.running.insert(self.count, (target, name));
-        self.runner.start(self.count, job).map_err(|problem| problem.to_string())
+        self.runner
+            .start(self.count, job)
+            .map_err(|problem| problem.to_string())
     }
 
     fn wait(&mut self) -> Option<(AtomId, i32)> {

@@ -19,7 +19,9 @@ impl Script {
         let atoms = host.atoms();
         let mut wrapper = None;
         if !action.text.is_empty() && atoms[target].action.is_some() {
-            wrapper = atoms.find(".ACTIONWRAP").and_then(|id| atoms[id].action.clone());
+            wrapper = atoms
+                .find(".ACTIONWRAP")
+                .and_then(|id| atoms[id].action.clone());
         }
         let outer = host.stack().origin().cloned();
         host.stack_mut().set_origin(Some(action.place.clone()));
@@ -39,7 +41,12 @@ impl Script {
     /// Records the script for a translation, or shows it for `-n`. Says whether it did either, in
     /// which case the script is not to run.
     pub fn pretend(&self, host: &mut impl Host, action: &Action) -> EvalResult<bool> {
-        if let Parts { recorder: Some(recorder), tables, .. } = host.scheduler_parts() {
+        if let Parts {
+            recorder: Some(recorder),
+            tables,
+            ..
+        } = host.scheduler_parts()
+        {
             recorder.record_action(tables, self.target, &self.text)?;
             return Ok(true);
         }
@@ -61,8 +68,10 @@ impl Script {
     pub fn run(&self, host: &mut impl Host, capture: Option<&mut Vec<u8>>) -> EvalResult<i32> {
         let mut parts = host.scheduler_parts();
         let action = self.prepare(&mut parts)?;
-        let code =
-            parts.runner.run(action, capture).map_err(|reason| parts.tables.error(reason))?;
+        let code = parts
+            .runner
+            .run(action, capture)
+            .map_err(|reason| parts.tables.error(reason))?;
         if interrupt::requested_after(code) {
             return Err(Stop::Interrupted);
         }
@@ -74,13 +83,20 @@ impl Script {
     pub fn start(&self, host: &mut impl Host) -> EvalResult<()> {
         let mut parts = host.scheduler_parts();
         let action = self.prepare(&mut parts)?;
-        let started = parts.runner.start(self.target, action, parts.tables.options.jobs);
+        let started = parts
+            .runner
+            .start(self.target, action, parts.tables.options.jobs);
         started.map_err(|reason| parts.tables.error(reason))
     }
 
     /// The action for the runner. Every script that runs passes through here.
     fn prepare(&self, parts: &mut Parts<'_>) -> EvalResult<action::Action> {
-        let Parts { tables, search, environment, .. } = parts;
+        let Parts {
+            tables,
+            search,
+            environment,
+            ..
+        } = parts;
         let options = &tables.options;
         let name = tables.atoms[self.target].name.to_string();
         if options.refuses_writing {
@@ -88,20 +104,31 @@ impl Script {
             return Err(tables.error(text));
         }
         search.forget_files();
-        let program = environment.get("COSHELL").filter(|program| !program.is_empty());
+        let program = environment
+            .get("COSHELL")
+            .filter(|program| !program.is_empty());
         let command = Command {
             silent: options.silent,
-            tolerated: if options.ignore { Command::ANY_EXIT_CODE } else { 0 },
+            tolerated: if options.ignore {
+                Command::ANY_EXIT_CODE
+            } else {
+                0
+            },
             ..Command::new(self.text.as_str())
         };
         Ok(action::Action {
-            shell: ShellKind::Sh { program: program.map(str::to_owned) },
+            shell: ShellKind::Sh {
+                program: program.map(str::to_owned),
+            },
             commands: vec![command],
             directory: search.directory().to_owned(),
             environment: environment.clone(),
             // The state has no record of a target whose action was cut short, so the next run makes
             // it again whatever its time.
-            outputs: vec![Output { name, precious: true }],
+            outputs: vec![Output {
+                name,
+                precious: true,
+            }],
             ..action::Action::default()
         })
     }
@@ -122,7 +149,11 @@ pub fn run_at_once(host: &mut impl Host, id: AtomId, action: &Action) -> EvalRes
 /// The standard output of a shell action. It runs under `-n` and in a translation too.
 pub fn capture(host: &mut impl Host, id: AtomId, action: &Action) -> EvalResult<String> {
     let script = Script::expand(host, id, action)?;
-    if let Parts { recorder: Some(recorder), tables, .. } = host.scheduler_parts()
+    if let Parts {
+        recorder: Some(recorder),
+        tables,
+        ..
+    } = host.scheduler_parts()
         && let Some(known) = recorder.known_output(tables, id, &script.text)?
     {
         return Ok(known);
@@ -135,7 +166,12 @@ pub fn capture(host: &mut impl Host, id: AtomId, action: &Action) -> EvalResult<
         }
     }
     let output = String::from_utf8_lossy(&output).into_owned();
-    if let Parts { recorder: Some(recorder), tables, .. } = host.scheduler_parts() {
+    if let Parts {
+        recorder: Some(recorder),
+        tables,
+        ..
+    } = host.scheduler_parts()
+    {
         recorder.record_output(&tables.atoms[id], script.text, &output);
     }
     Ok(output)

@@ -72,7 +72,10 @@ pub struct DeepStamp {
 impl DeepStamp {
     pub fn of(atoms: &Atoms, id: AtomId) -> Self {
         let atom = &atoms[id];
-        let mut deep = Self { stamp: atom.run.stamp, newest: atom.time() };
+        let mut deep = Self {
+            stamp: atom.run.stamp,
+            newest: atom.time(),
+        };
         let mut pending = atom.run.implicit.clone();
         let mut seen = FxHashSet::default();
         while let Some(next) = pending.pop() {
@@ -99,7 +102,9 @@ pub fn check(atoms: &Atoms, options: &Options, id: AtomId, old: Option<&Record>)
         .counted(id)
         .map(|input| (&atoms[input], input, DeepStamp::of(atoms, input)))
         .collect();
-    let stamps = inputs.iter().map(|(input, _, deep)| (input.name.to_string(), deep.stamp));
+    let stamps = inputs
+        .iter()
+        .map(|(input, _, deep)| (input.name.to_string(), deep.stamp));
     let record = Record {
         time: target.time(),
         event: old.map_or(0, |old| old.event),
@@ -107,24 +112,42 @@ pub fn check(atoms: &Atoms, options: &Options, id: AtomId, old: Option<&Record>)
         prerequisites: stamps.collect(),
     };
     let is_recorded = old == Some(&record);
-    let comparison = Comparison { target, options, old };
+    let comparison = Comparison {
+        target,
+        options,
+        old,
+    };
     let plain_reason = comparison.plain_reason();
     let lacks_member =
         target.run.has_entries && inputs.iter().any(|(input, ..)| is_unarchived_object(input));
     // The way of nearly every target in a build that has little to do.
     if is_recorded && plain_reason.is_none() && !lacks_member {
-        return Staleness { reason: None, changed: Vec::new(), record, is_recorded };
+        return Staleness {
+            reason: None,
+            changed: Vec::new(),
+            record,
+            is_recorded,
+        };
     }
     let changed = comparison.changed(&inputs);
     let first_changed = changed.first().map(|&input| &atoms[input]);
     let reason = plain_reason.or_else(|| comparison.difference(&record, first_changed));
-    Staleness { reason, changed, record, is_recorded }
+    Staleness {
+        reason,
+        changed,
+        record,
+        is_recorded,
+    }
 }
 
 /// The hash of the unexpanded action, of the assignments among the prerequisites, and of the value
 /// of a state variable.
 fn action_hash(target: &Atom) -> u64 {
-    let seed = if target.variable().is_some() { target.run.stamp } else { 0 };
+    let seed = if target.variable().is_some() {
+        target.run.stamp
+    } else {
+        0
+    };
     let mut hash = xxh3_64_with_seed(target.action_text().as_bytes(), seed);
     for assignment in &target.scope {
         hash = combine(hash, xxh3_64(assignment.as_bytes()));
@@ -198,7 +221,9 @@ impl Comparison<'_> {
         if self.is_accepted() {
             return changed;
         }
-        let Some(old) = self.old else { return Some(Reason::NoRecord) };
+        let Some(old) = self.old else {
+            return Some(Reason::NoRecord);
+        };
         if changed.is_some() {
             changed
         } else if old.time != new.time {
@@ -227,8 +252,11 @@ mod tests {
 
     impl Built {
         fn new() -> Self {
-            let mut built =
-                Self { atoms: Atoms::default(), options: Options::default(), record: None };
+            let mut built = Self {
+                atoms: Atoms::default(),
+                options: Options::default(),
+                record: None,
+            };
             let header = built.set_time("a.h", Some(10));
             let source = built.set_time("a.c", Some(20));
             let target = built.set_time("a.o", Some(30));
@@ -241,7 +269,10 @@ mod tests {
         fn set_time(&mut self, name: &str, time: Option<i64>) -> AtomId {
             let id = self.atoms.intern(name);
             let run = &mut self.atoms[id].run;
-            run.binding = Some(Binding { time, ..Binding::absent(name.into()) });
+            run.binding = Some(Binding {
+                time,
+                ..Binding::absent(name.into())
+            });
             run.stamp = time.unwrap_or(0).cast_unsigned();
             id
         }
@@ -275,7 +306,10 @@ mod tests {
 
     #[test]
     fn a_source_that_became_older_has_changed() {
-        assert_eq!(reason_after(|built| built.set_time("a.c", Some(5))), Some(source_changed()));
+        assert_eq!(
+            reason_after(|built| built.set_time("a.c", Some(5))),
+            Some(source_changed())
+        );
     }
 
     #[test]
@@ -292,13 +326,22 @@ mod tests {
 
     #[test]
     fn each_other_difference_has_its_own_reason() {
-        assert_eq!(reason_after(|built| built.set_time("a.o", None)), Some(Reason::Missing));
+        assert_eq!(
+            reason_after(|built| built.set_time("a.o", None)),
+            Some(Reason::Missing)
+        );
         assert_eq!(
             reason_after(|built| built.set_time("a.o", Some(31))),
             Some(Reason::TimeChanged)
         );
-        assert_eq!(reason_after(|built| built.record = None), Some(Reason::NoRecord));
-        assert_eq!(reason_after(|built| built.options.force = true), Some(Reason::Forced));
+        assert_eq!(
+            reason_after(|built| built.record = None),
+            Some(Reason::NoRecord)
+        );
+        assert_eq!(
+            reason_after(|built| built.options.force = true),
+            Some(Reason::Forced)
+        );
         assert_eq!(
             reason_after(|built| built.atom("a.o").scope.push("DEBUG=1".to_owned())),
             Some(Reason::ActionChanged)

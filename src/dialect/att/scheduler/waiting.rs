@@ -47,10 +47,16 @@ impl Waiting {
         if atom.has(KEEPS_ITS_TURN) || is_special(&atom.name) || atom.run.status != Status::Active {
             return false;
         }
-        let Some(awaited) = last_unfinished(&parts, &atom.prerequisites) else { return false };
+        let Some(awaited) = last_unfinished(&parts, &atom.prerequisites) else {
+            return false;
+        };
         parts.tables.atoms[target].run.status = Status::Making;
         let frames = parts.tables.stack.frames().to_vec();
-        parts.waiting.blocked.push(Blocked { target, awaited, frames });
+        parts.waiting.blocked.push(Blocked {
+            target,
+            awaited,
+            frames,
+        });
         true
     }
 
@@ -73,7 +79,9 @@ impl Waiting {
                 break;
             }
         }
-        let Parts { scheduler, tables, .. } = host.scheduler_parts();
+        let Parts {
+            scheduler, tables, ..
+        } = host.scheduler_parts();
         let has_succeeded = |&id: &AtomId| tables.atoms[id].run.status != Status::Failed;
         if scheduler.failures() == 0 {
             // The walk of all includes is spared until something has failed.
@@ -117,7 +125,12 @@ impl Waiting {
 
     /// Takes up a target that can go on, or else waits for an action. Says whether there was either.
     fn advance(host: &mut impl Host) -> EvalResult<bool> {
-        let Parts { waiting, jobs, tables, .. } = host.scheduler_parts();
+        let Parts {
+            waiting,
+            jobs,
+            tables,
+            ..
+        } = host.scheduler_parts();
         let can_go_on = |blocked: &Blocked| !is_in_progress(&tables.atoms[blocked.awaited]);
         if let Some(index) = waiting.blocked.iter().position(can_go_on) {
             let blocked = waiting.blocked.remove(index);

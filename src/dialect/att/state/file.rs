@@ -33,8 +33,11 @@ pub struct StateFile {
 impl StateFile {
     /// Locks the file, and starts to read it.
     pub fn open(directory: &Path, options: &Options) -> io::Result<Self> {
-        let mut file =
-            Self { directory: directory.into(), name: options.own_file("ms"), ..Self::default() };
+        let mut file = Self {
+            directory: directory.into(),
+            name: options.own_file("ms"),
+            ..Self::default()
+        };
         // Where no lock can be made, no state can be written either.
         if options.writes("writestate")
             && !options.is_on("compile")
@@ -51,8 +54,13 @@ impl StateFile {
 
     /// Waits for the file to be read, and puts it in `state`. A second call does nothing.
     pub fn finish_reading(&mut self, state: &mut State) {
-        let Some(reader) = self.reader.take() else { return };
-        match reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)) {
+        let Some(reader) = self.reader.take() else {
+            return;
+        };
+        match reader
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        {
             Ok(contents) => state.reset(contents),
             Err(flaw) => self.flaw = Some(flaw),
         }
@@ -67,7 +75,10 @@ impl StateFile {
     ) -> EvalResult<()> {
         if self.is_locked_out && !tables.options.is_on("ignorelock") {
             let makefile = tables.options.files.first().map_or("", String::as_str);
-            messages.warning(None, &format!("another make has been running on {makefile} in ."));
+            messages.warning(
+                None,
+                &format!("another make has been running on {makefile} in ."),
+            );
             return Err(tables.error("use -K to override"));
         }
         if let Some(flaw) = self.flaw.take() {
@@ -120,7 +131,11 @@ impl StateFile {
     fn set_aside(&self, tables: &Tables) -> EvalResult<String> {
         let name = &self.name;
         let is_prerequisite = tables.atoms.find(name).is_some_and(|id| {
-            let mut targets = tables.atoms.all().iter().filter(|atom| !atom.name.starts_with('.'));
+            let mut targets = tables
+                .atoms
+                .all()
+                .iter()
+                .filter(|atom| !atom.name.starts_with('.'));
             targets.any(|target| target.prerequisites.contains(&id))
         });
         let aside = format!("{name}.old");
@@ -129,9 +144,9 @@ impl StateFile {
             || new_path.exists()
             || std::fs::rename(self.directory.join(name), new_path).is_err()
         {
-            return Err(
-                tables.error(format!("{name} is not a state file; rename it or the makefile"))
-            );
+            return Err(tables.error(format!(
+                "{name} is not a state file; rename it or the makefile"
+            )));
         }
         Ok(aside)
     }
@@ -145,7 +160,9 @@ impl StateFile {
         if !path.exists() {
             state.mark_changed();
         }
-        let Some(contents) = state.take_changes(tables.globals.retained()) else { return Ok(()) };
+        let Some(contents) = state.take_changes(tables.globals.retained()) else {
+            return Ok(());
+        };
         write_whole(&path, |out| contents.write(out))
             .map_err(|error| tables.error(format!("{}: cannot write: {error}", self.name)))
     }

@@ -65,7 +65,8 @@ fn section<'a>(rest: &mut &'a [u8]) -> Option<&'a [u8]> {
     let mut number = || Some(u64::from_le_bytes(rest.split_off(..8)?.try_into().ok()?));
     let length = number()?;
     let checksum = number()?;
-    rest.split_off(..usize::try_from(length).ok()?).filter(|bytes| xxh3_64(bytes) == checksum)
+    rest.split_off(..usize::try_from(length).ok()?)
+        .filter(|bytes| xxh3_64(bytes) == checksum)
 }
 
 /// Whether the file starts as a state file of any format does.
@@ -86,7 +87,11 @@ impl Contents {
         let Some(rest) = bytes.strip_prefix(MAGIC.as_bytes()) else {
             let is_remnant =
                 MAGIC.as_bytes().starts_with(&bytes) || bytes.iter().all(|&byte| byte == 0);
-            return Err(if is_remnant { Flaw::Damaged } else { Flaw::Foreign });
+            return Err(if is_remnant {
+                Flaw::Damaged
+            } else {
+                Flaw::Foreign
+            });
         };
         let (line, mut rest) = rest.split_at(memchr::memchr(b'\n', rest).map_or(0, |end| end + 1));
         match String::from_utf8_lossy(line).trim().parse() {
@@ -104,7 +109,11 @@ impl Contents {
         {
             scans = postcard::from_bytes(bytes).unwrap_or_default();
         }
-        Ok(Self { records, scans, retained })
+        Ok(Self {
+            records,
+            scans,
+            retained,
+        })
     }
 
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -123,13 +132,25 @@ impl Contents {
         }
         let state = Self::read(path, Sections::WithoutScans).ok()?;
         let line = |(name, record): (&String, &Record)| {
-            let names: Vec<_> =
-                record.prerequisites.iter().map(|(name, _)| name.as_str()).collect();
-            format!("{name} : [{}] {}", listing::time(record.time), names.join(" "))
+            let names: Vec<_> = record
+                .prerequisites
+                .iter()
+                .map(|(name, _)| name.as_str())
+                .collect();
+            format!(
+                "{name} : [{}] {}",
+                listing::time(record.time),
+                names.join(" ")
+            )
         };
         let mut lines: Vec<_> = state.records.iter().map(line).collect();
         lines.sort();
-        lines.extend(state.retained.iter().map(|(name, value)| format!("{name} = {value}")));
+        lines.extend(
+            state
+                .retained
+                .iter()
+                .map(|(name, value)| format!("{name} = {value}")),
+        );
         Some(lines)
     }
 }

@@ -76,7 +76,11 @@ impl State {
 
     /// The paths that the last run knew, most of which this one will ask about.
     pub fn known_paths(&self) -> impl Iterator<Item = &str> {
-        self.contents.scans.keys().chain(self.contents.records.keys()).map(String::as_str)
+        self.contents
+            .scans
+            .keys()
+            .chain(self.contents.records.keys())
+            .map(String::as_str)
     }
 
     /// The record of a target in the top view.
@@ -93,7 +97,11 @@ impl State {
             return None;
         }
         let path = self.lower_files.get(view - 1)?;
-        let read = || Contents::read(path, Sections::WithoutScans).unwrap_or_default().records;
+        let read = || {
+            Contents::read(path, Sections::WithoutScans)
+                .unwrap_or_default()
+                .records
+        };
         self.lower.entry(view).or_insert_with(read).get(name)
     }
 
@@ -150,7 +158,10 @@ impl State {
     pub fn mark_if_source(&mut self, atom: &Atom, options: &Options) {
         let key = source_mark(&atom.name);
         if atom.path() == &atom.name && self.is_source(atom, options) {
-            let mark = Record { event: atom.time().unwrap_or(0), ..Record::default() };
+            let mark = Record {
+                event: atom.time().unwrap_or(0),
+                ..Record::default()
+            };
             self.contents.records.insert(key, mark);
         } else {
             self.contents.records.remove(&key);
@@ -160,7 +171,9 @@ impl State {
     /// Takes the mark off a file that its action turned out to write.
     pub fn unmark_if_written(&mut self, atom: &Atom) {
         let key = source_mark(&atom.name);
-        let Some(mark) = self.record(&key) else { return };
+        let Some(mark) = self.record(&key) else {
+            return;
+        };
         if atom.time() != Some(mark.event) && !atom.run.is_only_touched {
             self.contents.records.remove(&key);
         }

@@ -63,8 +63,11 @@ bitflags::bitflags! {
 
 impl Attributes {
     /// A prerequisite with one of these never makes its target out of date.
-    pub const UNCOUNTED: Self =
-        Self::IGNORE.union(Self::USE).union(Self::SEMAPHORE).union(Self::AFTER).union(Self::BEFORE);
+    pub const UNCOUNTED: Self = Self::IGNORE
+        .union(Self::USE)
+        .union(Self::SEMAPHORE)
+        .union(Self::AFTER)
+        .union(Self::BEFORE);
 
     /// Those that a `.USE` atom passes on to its targets.
     #[must_use]
@@ -122,7 +125,13 @@ pub struct Binding {
 impl Binding {
     /// The binding of a name that no file has.
     pub fn absent(path: Rc<str>) -> Self {
-        Self { path, time: None, is_regular: false, view: 0, directory: ".".into() }
+        Self {
+            path,
+            time: None,
+            is_regular: false,
+            view: 0,
+            directory: ".".into(),
+        }
     }
 }
 
@@ -214,7 +223,10 @@ impl Atom {
 
     /// Whether it is bound to a regular file.
     pub fn is_regular(&self) -> bool {
-        self.run.binding.as_ref().is_some_and(|binding| binding.is_regular)
+        self.run
+            .binding
+            .as_ref()
+            .is_some_and(|binding| binding.is_regular)
     }
 
     /// The view that it is bound in. Zero is the top one.
@@ -229,7 +241,10 @@ impl Atom {
 
     /// The name that commands must use.
     pub fn path(&self) -> &Rc<str> {
-        self.run.binding.as_ref().map_or(&self.name, |binding| &binding.path)
+        self.run
+            .binding
+            .as_ref()
+            .map_or(&self.name, |binding| &binding.path)
     }
 
     /// The time of the file that it is bound to.

@@ -38,7 +38,9 @@ impl Atoms {
             return Some(id);
         }
         let tails = path.match_indices('/').map(|(slash, _)| &path[slash + 1..]);
-        tails.filter_map(|tail| self.find(tail)).find(|&id| &**self[id].path() == path)
+        tails
+            .filter_map(|tail| self.find(tail))
+            .find(|&id| &**self[id].path() == path)
     }
 
     /// The atom with this name, which is added if it is new.
@@ -49,7 +51,10 @@ impl Atoms {
         let id = AtomId(u32::try_from(self.rows.len()).unwrap_or(u32::MAX));
         let name = Rc::<str>::from(name);
         self.by_name.insert(name.clone(), id);
-        self.rows.push(Atom { name, ..Atom::default() });
+        self.rows.push(Atom {
+            name,
+            ..Atom::default()
+        });
         id
     }
 
@@ -69,16 +74,27 @@ impl Atoms {
         let exists = |id: &AtomId| (id.0 as usize) < self.rows.len();
         let is_sound = |atom: &Atom| {
             let joint = atom.joint.as_deref().unwrap_or_default();
-            atom.named.iter().chain(&atom.prerequisites).chain(joint).all(exists)
+            atom.named
+                .iter()
+                .chain(&atom.prerequisites)
+                .chain(joint)
+                .all(exists)
         };
         self.rows.iter().all(is_sound)
             && self.metarules.iter().all(|rule| exists(&rule.atom))
-            && self.associations.values().flatten().all(|(_, id)| exists(id))
+            && self
+                .associations
+                .values()
+                .flatten()
+                .all(|(_, id)| exists(id))
     }
 
     /// The names of the atoms, with a space between each two.
     pub fn join_names(&self, ids: &[AtomId]) -> String {
-        ids.iter().map(|&id| &*self[id].name).collect::<Vec<_>>().join(" ")
+        ids.iter()
+            .map(|&id| &*self[id].name)
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     /// The prerequisites of the atom with this name, if there is one.
@@ -88,7 +104,10 @@ impl Atoms {
 
     /// The names in a list such as `.SOURCE.h`.
     pub fn names_in(&self, list: &str) -> Vec<Rc<str>> {
-        self.list(list).iter().map(|&id| self[id].name.clone()).collect()
+        self.list(list)
+            .iter()
+            .map(|&id| self[id].name.clone())
+            .collect()
     }
 
     /// Gives one of the evaluator's lists its entries.
@@ -148,15 +167,22 @@ impl Atoms {
 
     /// Whether one of the target's prerequisites has one of the attributes.
     pub fn has_prerequisite_with(&self, id: AtomId, any: Attributes) -> bool {
-        self[id].prerequisites.iter().any(|&prerequisite| self[prerequisite].has(any))
+        self[id]
+            .prerequisites
+            .iter()
+            .any(|&prerequisite| self[prerequisite].has(any))
     }
 
     /// The prerequisites that can make the target out of date.
     pub fn counted(&self, id: AtomId) -> impl Iterator<Item = AtomId> {
-        self[id].prerequisites.iter().copied().filter(|&prerequisite| {
-            let atom = &self[prerequisite];
-            !atom.has(Attributes::UNCOUNTED) && !atom.is_barrier()
-        })
+        self[id]
+            .prerequisites
+            .iter()
+            .copied()
+            .filter(|&prerequisite| {
+                let atom = &self[prerequisite];
+                !atom.has(Attributes::UNCOUNTED) && !atom.is_barrier()
+            })
     }
 
     /// The atoms and all that was scanned from them.
@@ -165,7 +191,13 @@ impl Atoms {
         let mut seen = FxHashSet::default();
         let mut next = 0;
         while let Some(&id) = all.get(next) {
-            all.extend(self[id].run.implicit.iter().filter(|&&included| seen.insert(included)));
+            all.extend(
+                self[id]
+                    .run
+                    .implicit
+                    .iter()
+                    .filter(|&&included| seen.insert(included)),
+            );
             next += 1;
         }
         all
@@ -203,7 +235,10 @@ impl Atoms {
     pub fn is_given(&self, id: AtomId, attribute: &str) -> bool {
         let atom = &self[id];
         Attributes::named(attribute).is_some_and(|built_in| atom.has(built_in))
-            || atom.named.iter().any(|&named| &*self[named].name == attribute)
+            || atom
+                .named
+                .iter()
+                .any(|&named| &*self[named].name == attribute)
     }
 
     /// The `x` of the atom's `.SCAN.x`, if it is to be scanned. The last one given holds.
@@ -226,7 +261,9 @@ impl Atoms {
     /// The atoms such as `.SOURCE.%.c` whose pattern the name matches. `%.NAME` matches an
     /// attribute too.
     pub fn associated(&self, base: &str, name: &str) -> Vec<AtomId> {
-        let Some(list) = self.associations.get(base) else { return Vec::new() };
+        let Some(list) = self.associations.get(base) else {
+            return Vec::new();
+        };
         let atom = OnceCell::new();
         let fits = |association: &Association| match association {
             Association::Attribute(attribute) => {
@@ -235,7 +272,10 @@ impl Atoms {
             }
             Association::Name(pattern) => pattern.strip(name).is_some(),
         };
-        list.iter().filter(|(association, _)| fits(association)).map(|&(_, id)| id).collect()
+        list.iter()
+            .filter(|(association, _)| fits(association))
+            .map(|&(_, id)| id)
+            .collect()
     }
 
     /// In the order in which they are tried.
@@ -245,7 +285,11 @@ impl Atoms {
 
     /// Adds a metarule. One that is asserted again keeps its turn.
     pub fn add_metarule(&mut self, rule: Metarule) {
-        match self.metarules.iter_mut().find(|known| known.atom == rule.atom) {
+        match self
+            .metarules
+            .iter_mut()
+            .find(|known| known.atom == rule.atom)
+        {
             Some(known) => *known = Rc::new(rule),
             None => self.metarules.push(Rc::new(rule)),
         }

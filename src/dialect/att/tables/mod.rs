@@ -57,7 +57,9 @@ impl Tables {
 
     /// `name += value`, with no expansion.
     pub fn append_to_variable(&mut self, name: &str, value: &str) {
-        let Some(variable) = self.assignable(name) else { return };
+        let Some(variable) = self.assignable(name) else {
+            return;
+        };
         if !variable.value.is_empty() && !value.is_empty() {
             variable.value.push(' ');
         }
@@ -71,7 +73,9 @@ impl Tables {
         }
         // The assignments of a `.MAKE .LOCAL` action last as long as its parent is being made.
         if let [.., _, own] = self.stack.frames()
-            && self.atoms[own.target].attributes.contains(Attributes::LOCAL | Attributes::MAKE)
+            && self.atoms[own.target]
+                .attributes
+                .contains(Attributes::LOCAL | Attributes::MAKE)
         {
             let outer = self.globals.get(name).cloned().unwrap_or_default();
             let parent = self.stack.parent_mut()?;
@@ -83,7 +87,13 @@ impl Tables {
     /// Declares a variable that lasts as long as the current action.
     pub fn declare_local(&mut self, name: &str, value: String) {
         if let Some(frame) = self.stack.innermost_mut() {
-            frame.locals.insert(name.to_owned(), Variable { value, ..Variable::default() });
+            frame.locals.insert(
+                name.to_owned(),
+                Variable {
+                    value,
+                    ..Variable::default()
+                },
+            );
         } else {
             self.set_variable(name, value);
         }
@@ -119,7 +129,11 @@ impl Tables {
     pub fn user_origin(&self) -> Option<&Origin> {
         let frames = self.stack.frames().iter().rev();
         let outer = frames.flat_map(|frame| [&frame.origin, &self.atoms[frame.target].place]);
-        self.stack.origin().into_iter().chain(outer.flatten()).find(|origin| !base::holds(origin))
+        self.stack
+            .origin()
+            .into_iter()
+            .chain(outer.flatten())
+            .find(|origin| !base::holds(origin))
     }
 
     /// An error in the current statement.
@@ -129,7 +143,9 @@ impl Tables {
 
     /// Fails if `amount` is past the limit.
     pub fn check_limit(&self, limit: Limit, amount: usize) -> EvalResult<()> {
-        limit.check(amount).map_err(|problem| self.error(problem.to_string()))
+        limit
+            .check(amount)
+            .map_err(|problem| self.error(problem.to_string()))
     }
 
     /// Fails in a translation, which cannot know what `subject` asks.

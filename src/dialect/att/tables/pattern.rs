@@ -40,7 +40,11 @@ impl Pattern {
             return None;
         }
         let rest = name.get(..name.len().checked_sub(self.suffix.len())?)?;
-        if self.prefix.is_empty() { Some(rest) } else { rest.strip_prefix(&self.prefix) }
+        if self.prefix.is_empty() {
+            Some(rest)
+        } else {
+            rest.strip_prefix(&self.prefix)
+        }
     }
 
     /// The stem, if the name matches as a metarule has it: a pattern with no slash is for the last
@@ -50,10 +54,18 @@ impl Pattern {
         if self.prefix.is_empty() {
             self.strip(name)?;
         }
-        let slash = if self.has_directory { None } else { name.rfind('/') };
+        let slash = if self.has_directory {
+            None
+        } else {
+            name.rfind('/')
+        };
         let (directory, file) = name.split_at(slash.map_or(0, |slash| slash + 1));
         let base = self.strip(file)?;
-        if base.is_empty() { None } else { Some(Stem { directory, base }) }
+        if base.is_empty() {
+            None
+        } else {
+            Some(Stem { directory, base })
+        }
     }
 
     /// The name that has this stem.

@@ -91,11 +91,17 @@ impl CallStack {
 
     /// The innermost local variable with this name.
     pub fn local(&self, name: &str) -> Option<&Variable> {
-        self.frames.iter().rev().find_map(|frame| frame.locals.get(name))
+        self.frames
+            .iter()
+            .rev()
+            .find_map(|frame| frame.locals.get(name))
     }
 
     pub fn local_mut(&mut self, name: &str) -> Option<&mut Variable> {
-        self.frames.iter_mut().rev().find_map(|frame| frame.locals.get_mut(name))
+        self.frames
+            .iter_mut()
+            .rev()
+            .find_map(|frame| frame.locals.get_mut(name))
     }
 
     /// The statement being obeyed.
@@ -164,7 +170,11 @@ impl CallStack {
     /// Puts the frames of a target that had to wait in place of these, and returns the stack to
     /// put back afterwards. The depth stays, since it stands for the thread's own stack.
     pub fn switch_to(&mut self, frames: Vec<Frame>) -> Self {
-        let resumed = Self { frames, depth: self.depth, ..Self::default() };
+        let resumed = Self {
+            frames,
+            depth: self.depth,
+            ..Self::default()
+        };
         std::mem::replace(self, resumed)
     }
 }

@@ -123,7 +123,13 @@ impl Globals {
 
     /// Sets one of the evaluator's own variables, whatever it was.
     pub fn overwrite(&mut self, name: String, value: String) {
-        self.variables.insert(name, Variable { value, ..Variable::default() });
+        self.variables.insert(
+            name,
+            Variable {
+                value,
+                ..Variable::default()
+            },
+        );
     }
 
     /// `name &= value`
@@ -133,7 +139,10 @@ impl Globals {
     }
 
     pub fn mark_state(&mut self, name: &str) {
-        if self.get(name).is_none_or(|variable| variable.rank < Rank::Makefile) {
+        if self
+            .get(name)
+            .is_none_or(|variable| variable.rank < Rank::Makefile)
+        {
             self.note_default(name);
         }
         self.entry(name).is_state = true;

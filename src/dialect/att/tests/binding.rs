@@ -24,7 +24,10 @@ fn the_metarule_whose_source_exists_is_chosen() {
 
 #[test]
 fn metarules_chain_through_a_file_that_does_not_exist_yet() {
-    assert_eq!(scripts(METARULES, &["a.y"], &["a.o"]), ["yacc a.y", "cc a.c"]);
+    assert_eq!(
+        scripts(METARULES, &["a.y"], &["a.o"]),
+        ["yacc a.y", "cc a.c"]
+    );
 }
 
 #[test]
@@ -38,14 +41,20 @@ fn a_target_without_a_source_is_an_error() {
 fn source_directories_are_searched_in_order_after_the_current_one() {
     let makefile = ".SOURCE.c : one two\nout : a.c b.c c.c\n\tcat $(*)\n";
     let files = ["a.c", "one/a.c", "one/b.c", "two/b.c", "two/c.c"];
-    assert_eq!(scripts(makefile, &files, &["out"]), ["cat a.c one/b.c two/c.c"]);
+    assert_eq!(
+        scripts(makefile, &files, &["out"]),
+        ["cat a.c one/b.c two/c.c"]
+    );
 }
 
 #[test]
 fn a_lower_view_fills_only_the_gaps_of_the_top_one() {
     let makefile = "out : a.c b.c\n\tcat $(*)\n";
     let files = ["a.c", "/lower/a.c", "/lower/b.c"];
-    assert_eq!(scripts(makefile, &files, &["MAKEPATH=/lower"]), ["cat a.c /lower/b.c"]);
+    assert_eq!(
+        scripts(makefile, &files, &["MAKEPATH=/lower"]),
+        ["cat a.c /lower/b.c"]
+    );
 }
 
 #[test]

@@ -35,22 +35,41 @@ fn build(makefile: &str, files: &[&str], command_line: &[&str]) -> Build {
         disk.write(file);
     }
     let environment = Environment::default();
-    let fixed = ["--noreadstate", "--nowritestate", "--nowriteobject", "-f", "-"];
-    let words: Vec<_> = fixed.iter().chain(command_line).map(|&word| word.to_owned()).collect();
+    let fixed = [
+        "--noreadstate",
+        "--nowritestate",
+        "--nowriteobject",
+        "-f",
+        "-",
+    ];
+    let words: Vec<_> = fixed
+        .iter()
+        .chain(command_line)
+        .map(|&word| word.to_owned())
+        .collect();
     let given = arguments::parse(&words).unwrap();
     let mut request = arguments::request(&given, &given.goals, &disk.root(), &environment).unwrap();
     request.standard_input = Some(format!("rules\n{makefile}"));
 
     let mut log = Log::default();
     let console = Transcript::default();
-    let runner = FakeRunner { disk: disk.clone(), running: VecDeque::new(), log: &mut log };
+    let runner = FakeRunner {
+        disk: disk.clone(),
+        running: VecDeque::new(),
+        log: &mut log,
+    };
     let search = Search::new(disk.files(), disk.root());
     let mut engine = Engine::new(search, environment, &console, Box::new(runner));
     let result = commands::build(&mut engine, &request, &console);
     let succeeded = engine.messages().reported(result).is_ok();
     engine.close();
     let messages = console.0.into_inner().unwrap();
-    Build { succeeded, events: log.events.join(" "), scripts: log.scripts, messages }
+    Build {
+        succeeded,
+        events: log.events.join(" "),
+        scripts: log.scripts,
+        messages,
+    }
 }
 
 #[derive(Default)]

@@ -17,12 +17,18 @@ fn events(makefile: &str, command_line: &[&str]) -> String {
 
 #[test]
 fn one_job_makes_prerequisites_from_left_to_right() {
-    assert_eq!(events(PROGRAM, &[]), "+a.o -a.o +b.o -b.o +app -app +doc -doc");
+    assert_eq!(
+        events(PROGRAM, &[]),
+        "+a.o -a.o +b.o -b.o +app -app +doc -doc"
+    );
 }
 
 #[test]
 fn a_target_that_must_wait_does_not_hold_back_its_siblings() {
-    assert_eq!(events(PROGRAM, &["-j3"]), "+a.o +b.o +doc -a.o -b.o +app -doc -app");
+    assert_eq!(
+        events(PROGRAM, &["-j3"]),
+        "+a.o +b.o +doc -a.o -b.o +app -doc -app"
+    );
 }
 
 #[test]
@@ -88,7 +94,10 @@ fn keep_going_skips_only_what_needs_the_failed_target() {
 
 #[test]
 fn an_ignored_failure_stops_nothing() {
-    assert_eq!(events(FAILING, &["-i", "needs_bad"]), "+bad -bad +needs_bad -needs_bad");
+    assert_eq!(
+        events(FAILING, &["-i", "needs_bad"]),
+        "+bad -bad +needs_bad -needs_bad"
+    );
 }
 
 #[test]

@@ -46,7 +46,11 @@ impl Stages {
                 stage_of.entry(atom).or_insert(stage);
             }
         }
-        Self { members, stage_of, groups: Vec::new() }
+        Self {
+            members,
+            stage_of,
+            groups: Vec::new(),
+        }
     }
 }
 
@@ -58,7 +62,10 @@ pub struct Barriers<'p> {
 
 impl<'p> Barriers<'p> {
     pub fn new(evaluation: &'p Evaluation<'p>) -> Self {
-        Self { evaluation, by_parent: FxHashMap::default() }
+        Self {
+            evaluation,
+            by_parent: FxHashMap::default(),
+        }
     }
 
     /// The barriers on the way from the goals down to the action, outermost first.
@@ -82,7 +89,9 @@ impl<'p> Barriers<'p> {
 
     /// The name of the target in whose list the barrier is.
     pub fn parent_name(&self, barrier: Barrier) -> &'p str {
-        barrier.parent.map_or("default", |parent| &self.evaluation.atoms[parent].name)
+        barrier
+            .parent
+            .map_or("default", |parent| &self.evaluation.atoms[parent].name)
     }
 
     /// The group that stands for all the stages before the barrier.
@@ -93,7 +102,9 @@ impl<'p> Barriers<'p> {
         barrier: Barrier,
     ) -> PathId {
         let name = self.parent_name(barrier);
-        let Stages { members, groups, .. } = self.stages(barrier.parent);
+        let Stages {
+            members, groups, ..
+        } = self.stages(barrier.parent);
         while groups.len() < barrier.stage {
             let mut inputs = resolver.paths(graph, &members[groups.len()]);
             inputs.extend(groups.last());
@@ -106,9 +117,11 @@ impl<'p> Barriers<'p> {
 
     fn stages(&mut self, parent: Option<AtomId>) -> &mut Stages {
         let evaluation = self.evaluation;
-        self.by_parent.entry(parent).or_insert_with(|| match parent {
-            Some(parent) => Stages::new(evaluation, &evaluation.atoms[parent].prerequisites),
-            None => Stages::new(evaluation, &evaluation.recording.goals),
-        })
+        self.by_parent
+            .entry(parent)
+            .or_insert_with(|| match parent {
+                Some(parent) => Stages::new(evaluation, &evaluation.atoms[parent].prerequisites),
+                None => Stages::new(evaluation, &evaluation.recording.goals),
+            })
     }
 }

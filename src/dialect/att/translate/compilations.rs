@@ -20,7 +20,9 @@ pub fn add(
     let chosen_compilers: Vec<_> = ["CC", "cc"].into_iter().filter_map(program_in).collect();
     let mut directory = evaluation.directory.to_owned();
     for bourne::Call { words, .. } in bourne::calls(&job.recorded().text) {
-        let Some((program, arguments)) = words.split_first() else { continue };
+        let Some((program, arguments)) = words.split_first() else {
+            continue;
+        };
         if let ("cd", [destination]) = (program.as_str(), arguments) {
             directory.push(destination);
         }
@@ -39,7 +41,11 @@ pub fn add(
             }
             let mut own = words.clone();
             own.retain(|word| word == source || !usage.sources.contains(word));
-            let output = Tool::UnixCompiler.examine(&own[1..]).writes.into_iter().next();
+            let output = Tool::UnixCompiler
+                .examine(&own[1..])
+                .writes
+                .into_iter()
+                .next();
             graph.add_compilation(Compilation {
                 directory: absolute("."),
                 source: absolute(source),

@@ -66,7 +66,10 @@ impl<'g> Edges<'g> {
 
     /// The files that the edges surely write.
     pub fn generated(&self) -> Vec<String> {
-        self.removable.iter().map(|&id| self.graph.path(id).to_owned()).collect()
+        self.removable
+            .iter()
+            .map(|&id| self.graph.path(id).to_owned())
+            .collect()
     }
 
     /// Whether `output` is a file that a job makes.
@@ -89,13 +92,17 @@ impl<'g> Edges<'g> {
         if job.makes_file() {
             self.find_path(name).filter(|&output| self.is_file(output))
         } else {
-            self.phony_outputs.get(&(name.to_string(), job.script().to_owned())).copied()
+            self.phony_outputs
+                .get(&(name.to_string(), job.script().to_owned()))
+                .copied()
         }
     }
 
     /// Whether an earlier goal makes the job's file in another way.
     pub fn disagrees_with(&self, job: &Job<'_>) -> bool {
-        let known = self.output_of(job).and_then(|output| self.file_scripts.get(&output));
+        let known = self
+            .output_of(job)
+            .and_then(|output| self.file_scripts.get(&output));
         known.is_some_and(|script| script != job.script())
     }
 
@@ -110,38 +117,55 @@ impl<'g> Edges<'g> {
         let builds = self.graph.format().builds();
         let is_file = job.makes_file();
         let mut script = job.script().to_owned();
-        let mut edge = if is_file { self.file_edge(evaluation, job) } else { self.phony_edge(job) };
+        let mut edge = if is_file {
+            self.file_edge(evaluation, job)
+        } else {
+            self.phony_edge(job)
+        };
         if builds {
             if !is_file && job.is_remembered() {
                 script = self.add_stamp(job, &mut edge);
             }
             script = self.wrappers.with_guard(evaluation, job.recorded(), script);
-            self.variables.add_inputs(&mut self.graph, evaluation, job, &mut needs);
+            self.variables
+                .add_inputs(&mut self.graph, evaluation, job, &mut needs);
             if atom.has(Attributes::FORCE) || edge.phony {
                 needs.inputs.push(self.graph.always());
             }
         }
         if !is_file {
-            self.phony_outputs
-                .insert((atom.name.to_string(), job.script().to_owned()), edge.output);
+            self.phony_outputs.insert(
+                (atom.name.to_string(), job.script().to_owned()),
+                edge.output,
+            );
         }
-        let Needs { mut inputs, after, .. } = needs.without_repeats();
+        let Needs {
+            mut inputs, after, ..
+        } = needs.without_repeats();
         inputs.retain(|&input| edge.outputs().all(|output| output != input));
 
         let mut action = sh_action(&atom.name, script);
         action.commands[0].silent = job.recorded().is_message || evaluation.options.silent;
         if job.is_users() {
-            action.shell = ShellKind::Sh { program: self.variables.shell().map(str::to_owned) };
+            action.shell = ShellKind::Sh {
+                program: self.variables.shell().map(str::to_owned),
+            };
         }
         let mut command = self.command(action, &mut inputs);
         command.restat = is_file;
         command.console = atom.has(Attributes::FOREGROUND);
-        let mut edge = Edge { inputs, after, kind: command.into(), ..edge };
+        let mut edge = Edge {
+            inputs,
+            after,
+            kind: command.into(),
+            ..edge
+        };
 
         let output = edge.output;
         if let Some(semaphore) = self.semaphore_of(evaluation, job) {
             let id = self.graph.add_edge(edge);
-            self.graph.add_to_pool(id, &semaphore.name, semaphore.permits.max(1).into());
+            self.graph
+                .add_to_pool(id, &semaphore.name, semaphore.permits.max(1).into());
         } else {
             if builds {
                 rules::share_command(&mut self.graph, evaluation, atom, &mut edge);
@@ -160,7 +184,11 @@ impl<'g> Edges<'g> {
     /// An edge with only its outputs, for a job that makes files.
     fn file_edge(&mut self, evaluation: &Evaluation<'_>, job: &Job<'_>) -> Edge {
         let mut other_outputs = Vec::new();
-        for &sibling in job.joint_targets().iter().filter(|&&id| id != job.recorded().atom) {
+        for &sibling in job
+            .joint_targets()
+            .iter()
+            .filter(|&&id| id != job.recorded().atom)
+        {
             let path = paths::intern(&mut self.graph, &evaluation.atoms[sibling].name);
             if !self.is_file(path) {
                 other_outputs.push(path);
@@ -174,7 +202,11 @@ impl<'g> Edges<'g> {
             }
         }
         let origin = job.recorded().place.clone();
-        Edge { other_outputs, phony: false, ..Edge::group(output, Vec::new(), origin) }
+        Edge {
+            other_outputs,
+            phony: false,
+            ..Edge::group(output, Vec::new(), origin)
+        }
     }
 
     /// An edge with only its output, for a job that makes no file.
@@ -195,7 +227,8 @@ impl<'g> Edges<'g> {
     fn add_stamp(&mut self, job: &Job<'_>, edge: &mut Edge) -> String {
         let file = self.graph.support().new_name(&job.atom().name, "stamp");
         let stamp = paths::intern(&mut self.graph, &file);
-        self.graph.add_group(edge.output, vec![stamp], edge.origin.clone());
+        self.graph
+            .add_group(edge.output, vec![stamp], edge.origin.clone());
         edge.output = stamp;
         edge.phony = false;
         self.wrappers.with_stamp(job.script(), &file)
@@ -207,8 +240,14 @@ impl<'g> Edges<'g> {
         evaluation: &'e Evaluation<'_>,
         job: &Job<'_>,
     ) -> Option<&'e Atom> {
-        let prerequisites = job.atom().prerequisites.iter().map(|&id| &evaluation.atoms[id]);
-        let held: Vec<_> = prerequisites.filter(|atom| atom.has(Attributes::SEMAPHORE)).collect();
+        let prerequisites = job
+            .atom()
+            .prerequisites
+            .iter()
+            .map(|&id| &evaluation.atoms[id]);
+        let held: Vec<_> = prerequisites
+            .filter(|atom| atom.has(Attributes::SEMAPHORE))
+            .collect();
         let narrowest = *held.iter().min_by_key(|semaphore| semaphore.permits)?;
         if held.len() > 1 {
             let text = format!("of its semaphores, only '{}' is kept", narrowest.name);
@@ -225,7 +264,11 @@ impl<'g> Edges<'g> {
     /// Adds a goal that fails with `reason` when it is asked for, as it does in a direct run.
     pub fn add_failing_goal(&mut self, name: &str, place: Option<&Origin>, reason: &str) {
         let text = format!("'{name}': {reason}");
-        self.add_scripted_goal(name, place, self.wrappers.failure(&format!("nmake: {text}")));
+        self.add_scripted_goal(
+            name,
+            place,
+            self.wrappers.failure(&format!("nmake: {text}")),
+        );
         self.graph.note(NoteKind::Fails, place, text);
     }
 
@@ -233,7 +276,15 @@ impl<'g> Edges<'g> {
     pub fn add_scripted_goal(&mut self, name: &str, place: Option<&Origin>, script: String) {
         let mut inputs = Vec::new();
         let command = self.command(sh_action(name, script), &mut inputs);
-        self.add_goal(name, place, CommandLine { silent: true, ..command }, inputs);
+        self.add_goal(
+            name,
+            place,
+            CommandLine {
+                silent: true,
+                ..command
+            },
+            inputs,
+        );
     }
 
     /// Adds a goal that starts the build tool once for each stage.
@@ -264,7 +315,10 @@ impl<'g> Edges<'g> {
         inputs.push(self.graph.always());
         let output = paths::intern(&mut self.graph, name);
         let group = Edge::group(output, inputs, place.cloned());
-        self.graph.add_edge(Edge { kind: command.into(), ..group });
+        self.graph.add_edge(Edge {
+            kind: command.into(),
+            ..group
+        });
     }
 
     /// Adds what holds for all edges, once the last goal has been made.
@@ -278,7 +332,11 @@ impl<'g> Edges<'g> {
             variables::export(&mut self.graph, &engine.evaluation(), &exported);
             notes::add_general(&mut self.graph, &engine.evaluation());
         }
-        notes::add_frozen(&mut self.graph, &engine.evaluation(), self.variables.shell());
+        notes::add_frozen(
+            &mut self.graph,
+            &engine.evaluation(),
+            self.variables.shell(),
+        );
         self.graph
     }
 }
@@ -288,7 +346,11 @@ fn sh_action(target: &str, script: String) -> Action {
     let mut settings = Vec::new();
     // Actions name their temporary files after this variable, which each gets a value of its own for.
     if script.contains("COTEMP") {
-        settings.push(Setting { name: "COTEMP".to_owned(), value: "$$".to_owned(), expands: true });
+        settings.push(Setting {
+            name: "COTEMP".to_owned(),
+            value: "$$".to_owned(),
+            expands: true,
+        });
     }
     Action {
         shell: ShellKind::Sh { program: None },

@@ -57,8 +57,15 @@ impl<'p, 'a, 'g> GoalPlanner<'p, 'a, 'g> {
 
     /// Adds the edges of every goal. `defaults` are those of the command line.
     pub fn plan_all(mut self, defaults: &[String]) -> EvalResult<(Edges<'g>, Consulted)> {
-        let named = self.engine.atoms().all().iter().filter(|atom| is_goal(atom));
-        let named: Vec<_> = named.map(|atom| (atom.name.to_string(), atom.place.clone())).collect();
+        let named = self
+            .engine
+            .atoms()
+            .all()
+            .iter()
+            .filter(|atom| is_goal(atom));
+        let named: Vec<_> = named
+            .map(|atom| (atom.name.to_string(), atom.place.clone()))
+            .collect();
         goals::build(self.engine, defaults)?;
         self.record_run()?;
         GoalRun::add_default(&self.engine.evaluation(), &mut self.edges);
@@ -66,7 +73,9 @@ impl<'p, 'a, 'g> GoalPlanner<'p, 'a, 'g> {
         self.add_goal("all", None)?;
         self.add_goal("install", None)?;
         // The goals that remove files ask what the ones above generate.
-        self.engine.recorder_mut().set_generated(self.edges.generated());
+        self.engine
+            .recorder_mut()
+            .set_generated(self.edges.generated());
         for (name, place) in &named {
             self.add_goal(name, place.as_ref())?;
         }
@@ -87,7 +96,11 @@ impl<'p, 'a, 'g> GoalPlanner<'p, 'a, 'g> {
             self.engine.rewind(&self.checkpoint);
         }
         let recorder = self.engine.recorder_mut();
-        let first_action = if has_own_run { 0 } else { recorder.recording().actions.len() };
+        let first_action = if has_own_run {
+            0
+        } else {
+            recorder.recording().actions.len()
+        };
         recorder.forget_goals();
 
         // Nobody has asked for this goal yet, so nothing is shown.

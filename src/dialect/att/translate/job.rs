@@ -93,7 +93,11 @@ impl<'a> Job<'a> {
     /// Whether any of the script is the user's. The base rules need no more than POSIX sh.
     pub fn is_users(&self) -> bool {
         !self.followers.is_empty()
-            || self.atom.action.as_ref().is_some_and(|action| !base::holds(&action.place))
+            || self
+                .atom
+                .action
+                .as_ref()
+                .is_some_and(|action| !base::holds(&action.place))
     }
 
     /// Whether the script surely writes `target`, so that `clobber` may delete it. A target such as
@@ -107,17 +111,24 @@ impl<'a> Job<'a> {
         if has_metarule && !only_touches(&self.script) {
             return true;
         }
-        self.script.split(['\n', ';']).any(|line| has_output(line, target))
+        self.script
+            .split(['\n', ';'])
+            .any(|line| has_output(line, target))
     }
 }
 
 /// Whether a line of sh copies, redirects or compiles to `target`.
 fn has_output(line: &str, target: &str) -> bool {
     let spaced = line.replace('>', " > ");
-    let words: Vec<_> = spaced.split_whitespace().map(|word| word.trim_matches('"')).collect();
+    let words: Vec<_> = spaced
+        .split_whitespace()
+        .map(|word| word.trim_matches('"'))
+        .collect();
     let copies = words.iter().any(|word| matches!(*word, "cp" | "mv" | "ln"));
     if copies && words.last() == Some(&target) {
         return true;
     }
-    words.windows(2).any(|pair| matches!(pair[0], ">" | "-o") && pair[1] == target)
+    words
+        .windows(2)
+        .any(|pair| matches!(pair[0], ">" | "-o") && pair[1] == target)
 }

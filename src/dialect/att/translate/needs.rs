@@ -123,10 +123,15 @@ impl<'p> Resolver<'p> {
         // A cycle among labels ends here.
         self.resolved.insert(id, Rc::default());
         let mut needs = match self.output_of(graph, id) {
-            Some(output) => Needs { inputs: vec![output], ..Needs::default() },
+            Some(output) => Needs {
+                inputs: vec![output],
+                ..Needs::default()
+            },
             None => self.resolve_without_action(graph, id),
         };
-        needs.after.extend(self.messages.get(&id).into_iter().flatten());
+        needs
+            .after
+            .extend(self.messages.get(&id).into_iter().flatten());
         let needs = Rc::new(needs.without_repeats());
         self.resolved.insert(id, needs.clone());
         needs

@@ -9,7 +9,11 @@ use crate::emit::GraphBuilder;
 use crate::emit::report::NoteKind;
 
 fn add_on_job(graph: &mut GraphBuilder<'_>, kind: NoteKind, job: &Job<'_>, text: &str) {
-    graph.note(kind, job.recorded().place.as_ref(), format!("'{}': {text}", job.atom().name));
+    graph.note(
+        kind,
+        job.recorded().place.as_ref(),
+        format!("'{}': {text}", job.atom().name),
+    );
 }
 
 pub fn add_approximation(graph: &mut GraphBuilder<'_>, job: &Job<'_>, text: &str) {
@@ -21,7 +25,11 @@ pub fn add_differences(graph: &mut GraphBuilder<'_>, evaluation: &Evaluation<'_>
     let atom = job.atom();
     let recorded = job.recorded();
     let mut note = |text| add_approximation(graph, job, text);
-    if atom.action.as_ref().is_some_and(|action| action.text.contains("$(.ARCHIVE.COMMANDS.)")) {
+    if atom
+        .action
+        .as_ref()
+        .is_some_and(|action| action.text.contains("$(.ARCHIVE.COMMANDS.)"))
+    {
         note("the archive is rebuilt whole, and its objects are kept");
     } else if evaluation.recording.incremental.contains(&recorded.atom) {
         note("$(>) is all its prerequisites, changed or not");
@@ -61,14 +69,24 @@ pub fn add_frozen(graph: &mut GraphBuilder<'_>, evaluation: &Evaluation<'_>, she
         }
     }
     if let Some(shell) = shell {
-        note(None, format!("the shell {shell}, for the makefile's actions"));
+        note(
+            None,
+            format!("the shell {shell}, for the makefile's actions"),
+        );
     }
     for (script, output, place) in &evaluation.recording.answers {
-        let text = format!("the output of '{}': {}", first_line(script), first_line(output));
+        let text = format!(
+            "the output of '{}': {}",
+            first_line(script),
+            first_line(output)
+        );
         note(place.as_ref(), text);
     }
     for (directory, place) in &evaluation.recording.listed {
-        note(place.as_ref(), format!("the list of files in '{directory}'"));
+        note(
+            place.as_ref(),
+            format!("the list of files in '{directory}'"),
+        );
     }
 }
 

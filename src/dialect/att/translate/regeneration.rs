@@ -38,11 +38,15 @@ impl Consulted {
         for id in engine.atoms().ids() {
             if is_search_list(&engine.atoms()[id].name) {
                 let directories = Binder::searched_directories(engine, id)?;
-                self.searched.extend(directories.iter().map(|path| canonical(path)));
+                self.searched
+                    .extend(directories.iter().map(|path| canonical(path)));
                 continue;
             }
             let evaluation = engine.evaluation();
-            if !evaluation.recording.is_yet_to_be_built(evaluation.atoms, id) {
+            if !evaluation
+                .recording
+                .is_yet_to_be_built(evaluation.atoms, id)
+            {
                 self.record_source(&evaluation, &evaluation.atoms[id]);
             }
         }
@@ -50,7 +54,9 @@ impl Consulted {
     }
 
     fn record_source(&mut self, evaluation: &Evaluation<'_>, atom: &Atom) {
-        let Some(binding) = &atom.run.binding else { return };
+        let Some(binding) = &atom.run.binding else {
+            return;
+        };
         if !binding.is_regular {
             return;
         }
@@ -74,7 +80,9 @@ impl Consulted {
         evaluation: &Evaluation<'_>,
         arguments: &str,
     ) {
-        let Some(makefile) = evaluation.log.makefiles().first() else { return };
+        let Some(makefile) = evaluation.log.makefiles().first() else {
+            return;
+        };
         let outputs = graph.edges().iter().flat_map(Edge::outputs);
         let outputs: BTreeSet<_> = outputs.map(|id| graph.path(id).to_owned()).collect();
 
@@ -94,12 +102,15 @@ impl Consulted {
                 names.insert(file.to_owned());
             }
         }
-        let mut inputs: Vec<_> =
-            names.difference(&outputs).map(|name| paths::intern(graph, name)).collect();
+        let mut inputs: Vec<_> = names
+            .difference(&outputs)
+            .map(|name| paths::intern(graph, name))
+            .collect();
 
         let shadows = self.shadows.difference(&outputs);
-        let absent: Vec<_> =
-            shadows.filter(|name| !evaluation.directory.join(name).exists()).collect();
+        let absent: Vec<_> = shadows
+            .filter(|name| !evaluation.directory.join(name).exists())
+            .collect();
         if !absent.is_empty() {
             inputs.push(add_watch(graph, &absent));
         }
@@ -122,7 +133,11 @@ impl Consulted {
         let absolute = |name: &str| canonical(&evaluation.directory.join(name).to_string_lossy());
         let files = outputs.iter().map(String::as_str).chain([translation]);
         let written: BTreeSet<_> = files.map(parent).chain(["."]).map(absolute).collect();
-        let listed = evaluation.recording.listed.iter().map(|(directory, _)| directory);
+        let listed = evaluation
+            .recording
+            .listed
+            .iter()
+            .map(|(directory, _)| directory);
         let mut lasting = BTreeSet::new();
         for directory in self.searched.iter().chain(listed) {
             if !written.contains(&absolute(directory))
@@ -161,12 +176,19 @@ fn add_watch(graph: &mut GraphBuilder<'_>, files: &[&String]) -> PathId {
     let stamp = graph.support().new_name("views", "stamp");
     let files: Vec<_> = files.iter().map(|&file| file.clone()).collect();
     let text = ScriptTemplate::new(WATCH).render(context! { stamp => stamp.as_str(), files });
-    let command =
-        CommandLine { restat: true, silent: true, ..format!("sh {}", quote(&script)).into() };
+    let command = CommandLine {
+        restat: true,
+        silent: true,
+        ..format!("sh {}", quote(&script)).into()
+    };
     let output = paths::intern(graph, &stamp);
     graph.support().add(script, text + "\n");
     graph.support().add(stamp, String::new());
     let group = Edge::group(output, vec![graph.always()], None);
-    graph.add_edge(Edge { kind: command.into(), phony: false, ..group });
+    graph.add_edge(Edge {
+        kind: command.into(),
+        phony: false,
+        ..group
+    });
     output
 }

@@ -13,25 +13,43 @@ pub fn share_command(
     atom: &Atom,
     edge: &mut Edge,
 ) {
-    let (Some(metarule), Some(primary)) = (atom.run.rule, atom.run.primary) else { return };
-    let (EdgeKind::Command(command), Some(origin)) = (&edge.kind, &edge.origin) else { return };
+    let (Some(metarule), Some(primary)) = (atom.run.rule, atom.run.primary) else {
+        return;
+    };
+    let (EdgeKind::Command(command), Some(origin)) = (&edge.kind, &edge.origin) else {
+        return;
+    };
     let source = &**evaluation.atoms[primary].path();
     let target = graph.path(edge.output);
     let needs_quotes = quote(source) != source || quote(target) != target;
     if needs_quotes || command.console || !edge.other_outputs.is_empty() {
         return;
     }
-    let Some(position) = edge.inputs.iter().position(|&input| graph.path(input) == source) else {
+    let Some(position) = edge
+        .inputs
+        .iter()
+        .position(|&input| graph.path(input) == source)
+    else {
         return;
     };
-    let Some(command) = command.with_words_as_files(source, target) else { return };
+    let Some(command) = command.with_words_as_files(source, target) else {
+        return;
+    };
 
     // A metarule's atom is named `source>target`.
-    let (from, to) = evaluation.atoms[metarule].name.split_once('>').unwrap_or_default();
+    let (from, to) = evaluation.atoms[metarule]
+        .name
+        .split_once('>')
+        .unwrap_or_default();
     let letters =
         |pattern: &str| pattern.replace(|letter: char| !letter.is_ascii_alphanumeric(), "");
     edge.kind = EdgeKind::Rule(graph.share_rule(Rule {
-        name: format!("{}_to_{}_{}", letters(from), letters(to), graph.rule_count() + 1),
+        name: format!(
+            "{}_to_{}_{}",
+            letters(from),
+            letters(to),
+            graph.rule_count() + 1
+        ),
         head: format!("{to} : {from}"),
         origin: origin.clone(),
         command,

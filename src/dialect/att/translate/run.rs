@@ -20,7 +20,10 @@ enum OrderPolicy {
     /// Another goal puts it only on the edges that it is the first to need.
     OnOwnEdges,
     /// A goal with no action of its own starts the build tool again after each `-` of a label.
-    InStages { stages: Vec<Vec<PathId>>, passed: Vec<Barrier> },
+    InStages {
+        stages: Vec<Vec<PathId>>,
+        passed: Vec<Barrier>,
+    },
 }
 
 /// One goal's run, while its edges are added.
@@ -55,7 +58,10 @@ impl<'p, 'g> GoalRun<'p, 'g> {
 
     /// Adds the default goal, and a group for each label that it made.
     pub fn add_default(evaluation: &'p Evaluation<'p>, edges: &'p mut Edges<'g>) {
-        let mut run = Self { ordering: OrderPolicy::OnAllEdges, ..Self::new(evaluation, edges, 0) };
+        let mut run = Self {
+            ordering: OrderPolicy::OnAllEdges,
+            ..Self::new(evaluation, edges, 0)
+        };
         let (own, finishing): (Vec<_>, Vec<_>) = Job::all(evaluation, 0)
             .into_iter()
             .partition(|job| job.recorded().phase < Phase::Finish);
@@ -101,11 +107,15 @@ impl<'p, 'g> GoalRun<'p, 'g> {
             self.edges.graph().note(NoteKind::Callback, place, text);
             let words = words.iter().map(String::as_str).chain([name]);
             let words: Vec<_> = words.map(quote).collect();
-            self.edges.add_scripted_goal(name, place, format!("{MAKE} {}", words.join(" ")));
+            self.edges
+                .add_scripted_goal(name, place, format!("{MAKE} {}", words.join(" ")));
             return;
         }
         if !self.has_action(evaluation.atoms.find(name)) {
-            self.ordering = OrderPolicy::InStages { stages: vec![Vec::new()], passed: Vec::new() };
+            self.ordering = OrderPolicy::InStages {
+                stages: vec![Vec::new()],
+                passed: Vec::new(),
+            };
         }
         for job in &jobs {
             self.add_job(job);
@@ -174,9 +184,13 @@ impl<'p, 'g> GoalRun<'p, 'g> {
     fn needs_of(&mut self, job: &Job<'p>, waits: &[PathId]) -> Needs {
         const ATTACHED: Attributes = Attributes::AFTER.union(Attributes::BEFORE);
         let atoms = &self.evaluation.atoms;
-        let mut needs = self.resolver.needs(self.edges.graph(), &job.atom().prerequisites);
+        let mut needs = self
+            .resolver
+            .needs(self.edges.graph(), &job.atom().prerequisites);
         for follower in job.followers() {
-            needs.after.extend(self.paths(&atoms[follower.atom].prerequisites));
+            needs
+                .after
+                .extend(self.paths(&atoms[follower.atom].prerequisites));
         }
         // A `.BEFORE` or `.AFTER` action runs once its parent's other prerequisites are made.
         if let [.., parent, _] = job.recorded().chain[..]
@@ -225,7 +239,9 @@ impl<'p, 'g> GoalRun<'p, 'g> {
         if self.has_action(barrier.parent) {
             return false;
         }
-        let OrderPolicy::InStages { stages, passed } = &mut self.ordering else { return false };
+        let OrderPolicy::InStages { stages, passed } = &mut self.ordering else {
+            return false;
+        };
         if !passed.contains(&barrier) {
             passed.push(barrier);
             stages.push(Vec::new());
@@ -237,6 +253,7 @@ impl<'p, 'g> GoalRun<'p, 'g> {
         if matches!(self.ordering, OrderPolicy::OnAllEdges) {
             self.edges.mark_ordered(self.barriers.parent_name(barrier));
         }
-        self.barriers.group(self.edges.graph(), &mut self.resolver, barrier)
+        self.barriers
+            .group(self.edges.graph(), &mut self.resolver, barrier)
     }
 }

@@ -13,8 +13,14 @@ use crate::dialect::att::tables::atom::{Atom, Status};
 use crate::emit::{GraphBuilder, sh};
 
 /// The environment variables that the evaluator reads by itself.
-pub const READ_BY_EVALUATOR: [&str; 6] =
-    ["VPATH", "MAKEPATH", "MAKE_OPTIONS", "MAKEIMPORT", "MAKEARGS", "COSHELL"];
+pub const READ_BY_EVALUATOR: [&str; 6] = [
+    "VPATH",
+    "MAKEPATH",
+    "MAKE_OPTIONS",
+    "MAKEIMPORT",
+    "MAKEARGS",
+    "COSHELL",
+];
 
 /// The values that the goals' runs have left.
 #[derive(Default)]
@@ -70,7 +76,9 @@ impl VariableValues {
             if notices_text && shows_value(job, name) {
                 continue;
             }
-            let file = graph.support().name(&format!("{}.value", name.replace('/', "_")));
+            let file = graph
+                .support()
+                .name(&format!("{}.value", name.replace('/', "_")));
             if paths::find(graph, &file).is_none() {
                 let value = self.get(name).unwrap_or_default();
                 graph.support().add(file.clone(), format!("{value}\n"));
@@ -92,10 +100,16 @@ fn shows_value(job: &Job<'_>, name: &str) -> bool {
 
 /// Gives commands these variables, as actions get them, and those of `nmake.toml`.
 pub fn export(graph: &mut GraphBuilder<'_>, evaluation: &Evaluation<'_>, exported: &[String]) {
-    let configured = graph.options().config.variables.iter().map(|(name, _)| name.as_str());
+    let configured = graph
+        .options()
+        .config
+        .variables
+        .iter()
+        .map(|(name, _)| name.as_str());
     let names = exported.iter().map(String::as_str).chain(configured);
-    let variables: Vec<_> =
-        names.filter_map(|name| Some((name, evaluation.environment.get(name)?))).collect();
+    let variables: Vec<_> = names
+        .filter_map(|name| Some((name, evaluation.environment.get(name)?)))
+        .collect();
     sh::set_environment(graph, &variables);
     // `VPATH` lists the views, and the evaluator has already bound each name in them.
     graph.forbid_search();

@@ -7,7 +7,11 @@ fn blocks(text: &str) -> Vec<String> {
 #[test]
 fn every_way_of_saving_a_file_reads_alike() {
     let text = "L = é \\\n b\nall: $L\n\techo\n";
-    let wide = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
+    let wide = |text: &str| {
+        text.encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<_>>()
+    };
     for bytes in [
         text.as_bytes().to_vec(),
         text.replace('\n', "\r\n").into_bytes(),
@@ -31,7 +35,10 @@ fn dependency_lines_are_split_outside_quotes_braces_and_invocations() {
         ("\"a: b\":: c \\\n\td", "\"a: b\":: c d"),
         ("S = x.c\n$(S:.c=.obj): $(S:x=y)", "x.obj: y.c"),
         ("E = =\nall: a$(E)b c^#d", "all: a=b c#d"),
-        ("D = p q;r\nall: {$(D)}\"a b\" {s;t}c", "all: \"a b\" in p q;r c in s;t"),
+        (
+            "D = p q;r\nall: {$(D)}\"a b\" {s;t}c",
+            "all: \"a b\" in p q;r c in s;t",
+        ),
         ("all: ^{a^}b c{d}", "all: {a}b c{d}"),
         ("includes: x", "includes: x"),
         ("include : x", "include: x"),
@@ -54,16 +61,28 @@ fn wildcards_expand_while_reading() {
     let files = project("all: SUB\\*.C none*.h {sub}?.c\nsub/a.?:")
         .file("sub/b c.c", "")
         .file("sub/a.c", "");
-    assert_eq!(files.blocks(), [r#"all: SUB\a.c "SUB\b c.c" none*.h sub\a.c"#, "sub/a.c:"]);
+    assert_eq!(
+        files.blocks(),
+        [r#"all: SUB\a.c "SUB\b c.c" none*.h sub\a.c"#, "sub/a.c:"]
+    );
 }
 
 #[test]
 fn a_target_keeps_its_first_commands() {
     let twice = project("aa bb: x\n\tone\nAA: y\n\ttwo\n.\\bb:\n\tthree");
-    assert_eq!(twice.blocks(), ["aa: x | one", "bb: x | one", "AA: y", ".\\bb: | three"]);
+    assert_eq!(
+        twice.blocks(),
+        ["aa: x | one", "bb: x | one", "AA: y", ".\\bb: | three"]
+    );
     assert_eq!(twice.printed(), ["U4004"]);
-    assert_eq!(blocks("aa::\n\tone\naa::\n\ttwo"), ["aa:: | one", "aa:: | two"]);
-    assert_eq!(blocks("aa:\n \nbb:\n\n \ncc:\n \ncc:\n\tx"), ["aa: |", "bb:", "cc:", "cc: | x"]);
+    assert_eq!(
+        blocks("aa::\n\tone\naa::\n\ttwo"),
+        ["aa:: | one", "aa:: | two"]
+    );
+    assert_eq!(
+        blocks("aa:\n \nbb:\n\n \ncc:\n \ncc:\n\tx"),
+        ["aa: |", "bb:", "cc:", "cc: | x"]
+    );
 }
 
 #[test]
@@ -82,16 +101,28 @@ fn modifiers_and_percent_signs_are_found_after_binding() {
         ("a \\\n  b # c\n# gone\n\n\td ", "a  b # c | d "),
         ("$(LINES)", "[@]a | [-]b"),
         ("$(NONE)\n\t@\n\ta", "a"),
-        ("a $(P) %% %x %|fF %|dF %|F", r"a [d:\p\f.e] % %x [f] [d] [d:\p\f.e]"),
+        (
+            "a $(P) %% %x %|fF %|dF %|F",
+            r"a [d:\p\f.e] % %x [f] [d] [d:\p\f.e]",
+        ),
         ("a %|x", "a [U1098]x"),
-        ("$@ $* $** $? $(@D) $(**F) $(M)", "[@] [*] [**] [?] [@ Directory] [** File] ([@])"),
-        ("$(M:a=b) $(patsubst %.c,%.o,$?)", "[subst a,b,([@])] [patsubst %.c,%.o,[?]]"),
+        (
+            "$@ $* $** $? $(@D) $(**F) $(M)",
+            "[@] [*] [**] [?] [@ Directory] [** File] ([@])",
+        ),
+        (
+            "$(M:a=b) $(patsubst %.c,%.o,$?)",
+            "[subst a,b,([@])] [patsubst %.c,%.o,[?]]",
+        ),
         ("cd x && $(strip $(SUB))", "[make]cd x && nmake /f x"),
         ("$(MAKEFLAGS)a $$(MAKE)", "a $(MAKE)"),
         ("\u{1}tool $(MAKE)", "\u{1}tool nmake"),
     ] {
         let macros = "Q = @\nP = %s\nM = ($@)\nLINES = @a^\n-b\nSUB = $(MAKE) /f x";
-        assert_eq!(blocks(&format!("{macros}\nall:\n\t{command}")), [format!("all: | {expected}")]);
+        assert_eq!(
+            blocks(&format!("{macros}\nall:\n\t{command}")),
+            [format!("all: | {expected}")]
+        );
     }
     let source = project("all: x\n\ta $< b");
     assert_eq!(source.blocks(), ["all: x | a  b"]);
@@ -101,8 +132,14 @@ fn modifiers_and_percent_signs_are_found_after_binding() {
 #[test]
 fn inline_files_take_the_lines_that_follow() {
     for (command, expected) in [
-        ("a @<<\n# b\nA=%% ^# \\\n\n $$ $@\n<<", "a @[<<# b\nA=%% ^# \\\n\n $ [@]\n]"),
-        ("a <<$*.x+ <<\"y z\">o\n1\n<<Keep \n2\n<<NOKEEP", "a [[*].x+<<1\nkeep] [\"y z\"<<2\n]>o"),
+        (
+            "a @<<\n# b\nA=%% ^# \\\n\n $$ $@\n<<",
+            "a @[<<# b\nA=%% ^# \\\n\n $ [@]\n]",
+        ),
+        (
+            "a <<$*.x+ <<\"y z\">o\n1\n<<Keep \n2\n<<NOKEEP",
+            "a [[*].x+<<1\nkeep] [\"y z\"<<2\n]>o",
+        ),
         ("cmd /c \"a @<<\"\n<<", "cmd /c \"a @[<<]\""),
         ("<<a.bat\n$(L: =+^\n)\nb^\n<<", "[a.bat<<x+\ny\nb^\n]"),
         ("a <<\n!IF 0\nb\n!ELSE\n!c\n!ENDIF\n<<", "a [<<!c\n]"),
@@ -156,7 +193,10 @@ fn dot_directives_and_switches_hold_from_where_they_stand() {
         let on = makefile.recipes[block.recipe.unwrap()].switches;
         [on.display, on.dry_run, on.silent, on.ignore_errors]
     });
-    assert_eq!(switches.collect::<Vec<_>>(), [[true, false, false, false], [true; 4]]);
+    assert_eq!(
+        switches.collect::<Vec<_>>(),
+        [[true, false, false, false], [true; 4]]
+    );
     assert_eq!(makefile.suffixes, [".a", ".b"]);
     assert_eq!(makefile.precious, [makefile.default_goal().unwrap()]);
 }

@@ -3,16 +3,34 @@ use super::{project, value};
 #[test]
 fn conditions_are_32_bit_c_expressions() {
     for (condition, holds) in [
-        ("1 + 2 * 3 == 7 && 8 - 2 - 1 == 5 && -7 / 2 == -3 && 7 % 4 == 3", true),
-        ("(010 | 0x10) == 24 && (6 ^^ 3) == 5 && (6 & 3) == 2 && 1 << 4 >> 2 == 4", true),
-        ("2147483647 + 1 < 0 && 0xFFFFFFFF == ~0 && -2147483648 / -1 < 0", true),
+        (
+            "1 + 2 * 3 == 7 && 8 - 2 - 1 == 5 && -7 / 2 == -3 && 7 % 4 == 3",
+            true,
+        ),
+        (
+            "(010 | 0x10) == 24 && (6 ^^ 3) == 5 && (6 & 3) == 2 && 1 << 4 >> 2 == 4",
+            true,
+        ),
+        (
+            "2147483647 + 1 < 0 && 0xFFFFFFFF == ~0 && -2147483648 / -1 < 0",
+            true,
+        ),
         ("1 || 0 && 0", true),
         ("!1 || 2 <= 1 || 1 >= 2 || 1 > 1", false),
         (r#""a" == "A""#, false),
-        (r#""10" < "9" && "a""b" != "ab" && "" == "$(NONE)" && "\" == "\""#, true),
+        (
+            r#""10" < "9" && "a""b" != "ab" && "" == "$(NONE)" && "\" == "\""#,
+            true,
+        ),
         (r##""#[x]" != "" # note"##, true),
-        ("defined ( EMPTY ) && DEFINED(\"EMPTY\") && !DEFINED(empty)", true),
-        ("EXIST(makefile) && exists( \"a (1)\\B\" ) && EXIST(a (1)) && EXIST(make*)", true),
+        (
+            "defined ( EMPTY ) && DEFINED(\"EMPTY\") && !DEFINED(empty)",
+            true,
+        ),
+        (
+            "EXIST(makefile) && exists( \"a (1)\\B\" ) && EXIST(a (1)) && EXIST(make*)",
+            true,
+        ),
         ("EXIST(none) || EXIST(\"\") || EXIST(q:\\none)", false),
         ("1 && \\\n!DEFINED(NONE)", true),
     ] {
@@ -31,7 +49,10 @@ fn one_branch_is_read_and_the_others_are_not_even_parsed() {
             "3",
         ),
         ("!IFNDEF CC\nX=1\n!ELSE IFNDEF NONE\nX=2\n!ENDIF", "2"),
-        ("!IF 0\n!IF $(\n!ERROR\n!ELSE\nX=1\n!ENDIF\n!BOGUS\n$(\n!ELSE # note\nX=2\n!ENDIF", "2"),
+        (
+            "!IF 0\n!IF $(\n!ERROR\n!ELSE\nX=1\n!ENDIF\n!BOGUS\n$(\n!ELSE # note\nX=2\n!ENDIF",
+            "2",
+        ),
         ("N = CC\n!IFDEF $(N)\nX=1\n!ENDIF", "1"),
     ] {
         assert_eq!(value(lines), expected, "{lines}");

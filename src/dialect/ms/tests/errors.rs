@@ -63,7 +63,11 @@ fn each_mistake_has_its_code_and_line() {
         ("A = $(filter ,b)", 1903, 1),
     ] {
         let error = project(text).error();
-        assert_eq!((error.code(), error.location().unwrap().line), (code, line), "{text}");
+        assert_eq!(
+            (error.code(), error.location().unwrap().line),
+            (code, line),
+            "{text}"
+        );
     }
 }
 

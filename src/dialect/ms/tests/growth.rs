@@ -23,7 +23,14 @@ fn a_macro_can_be_appended_to_many_times() {
     assert_linear(|size| {
         let text = format!("LIB = {before}$(LIB){after}\n").repeat(size);
         let exports = project(text).variable("LIB", "-").exports();
-        assert_eq!(exports, [format!("LIB={}-{}", before.repeat(size), after.repeat(size))]);
+        assert_eq!(
+            exports,
+            [format!(
+                "LIB={}-{}",
+                before.repeat(size),
+                after.repeat(size)
+            )]
+        );
     });
 }
 
@@ -48,18 +55,35 @@ fn a_line_can_have_many_continuations() {
 fn a_makefile_can_have_many_rules() {
     assert_linear(|size| {
         let rules = numbered(size, |number| format!("{{d{number}}}.c.obj:\n\tcl $<\n"));
-        assert_eq!(project(rules).flags("R").reading().makefile.rules.rows().len(), size);
+        assert_eq!(
+            project(rules)
+                .flags("R")
+                .reading()
+                .makefile
+                .rules
+                .rows()
+                .len(),
+            size
+        );
     });
 }
 
 #[test]
 fn doubling_is_refused() {
-    let doubled = numbered(40, |number| format!("A{} = $(A{number})$(A{number})\n", number + 1));
+    let doubled = numbered(40, |number| {
+        format!("A{} = $(A{number})$(A{number})\n", number + 1)
+    });
     let long = "x".repeat(1000);
     assert_refused(&format!("A0 = {long}\n{doubled}all: $(A40)"), "size");
     assert_refused(&format!("A0 =\n{doubled}all: $(A40)"), "steps");
-    assert_refused(&format!("A0 = $@\n{doubled}all:\n\t$(A40)"), "special macros");
-    assert_refused(&format!("A = x\n{}all: $A", format!("A = $(A:x={long})\n").repeat(9)), "size");
+    assert_refused(
+        &format!("A0 = $@\n{doubled}all:\n\t$(A40)"),
+        "special macros",
+    );
+    assert_refused(
+        &format!("A = x\n{}all: $A", format!("A = $(A:x={long})\n").repeat(9)),
+        "size",
+    );
 }
 
 #[test]
@@ -77,11 +101,17 @@ fn deep_nesting_is_refused_before_the_stack_overflows() {
     assert_refused(&calls(MANY), "functions");
     assert_refused(&format!("A = {}", "$(strip $)".repeat(MANY)), "functions");
     assert_refused(&format!("{}: a", "$(".repeat(MANY)), "functions");
-    assert_refused(&format!("A = $@\n{}all:\n\t$A", "A = $(A:a=b)\n".repeat(99)), "functions");
+    assert_refused(
+        &format!("A = $@\n{}all:\n\t$A", "A = $(A:a=b)\n".repeat(99)),
+        "functions",
+    );
     assert_refused(&format!("!IF {}1", "(".repeat(MANY)), "expression");
     assert_refused(&format!("!IF {}1", "!".repeat(MANY)), "expression");
     assert_refused(&format!("!IF {}1", r#"(")"=="#.repeat(MANY)), "expression");
-    assert_refused(&format!("!IF {}1", "1||1&&1|1==1<1<<1+1*(".repeat(250)), "expression");
+    assert_refused(
+        &format!("!IF {}1", "1||1&&1|1==1<1<<1+1*(".repeat(250)),
+        "expression",
+    );
     let holds = |condition: String| value(&format!("!IF {condition}\nX = yes\n!ENDIF"));
     let bracketed = |depth: usize| format!("{}1{}", "(".repeat(depth), ")".repeat(depth));
     assert_eq!(holds(bracketed(256)), "yes");

@@ -15,7 +15,11 @@ fn entries(project: &Project) -> Vec<String> {
             Question::Given(Given::Make) => format!("Invocation MAKE {value:?}"),
             other => format!("{other:?} {value:?}"),
         },
-        Entry::Command { text, position, exit_code } => {
+        Entry::Command {
+            text,
+            position,
+            exit_code,
+        } => {
             format!("line {}: {text} {exit_code}", position.line)
         }
         Entry::Export { name, value } => format!("export {name} {value:?}"),
@@ -57,17 +61,29 @@ fn facts_are_recorded_in_order_and_once() {
 
 #[test]
 fn the_search_for_tools_ini_is_recorded() {
-    let journal = project("").variable("INIT", "far").reading().journal.entries;
-    let init =
-        Entry::Answer { question: Question::Variable("INIT".into()), value: Some("far".into()) };
-    let search = [Entry::Absent("TOOLS.INI".into()), init, Entry::Absent(r"far\TOOLS.INI".into())];
+    let journal = project("")
+        .variable("INIT", "far")
+        .reading()
+        .journal
+        .entries;
+    let init = Entry::Answer {
+        question: Question::Variable("INIT".into()),
+        value: Some("far".into()),
+    };
+    let search = [
+        Entry::Absent("TOOLS.INI".into()),
+        init,
+        Entry::Absent(r"far\TOOLS.INI".into()),
+    ];
     assert!(journal.windows(3).any(|window| window == search));
 }
 
 #[cfg(unix)]
 #[test]
 fn exports_stand_between_the_commands() {
-    let recorded = project("L = 1\n!IF [exit %L%]\n!ENDIF\nL = 2").flags("R").variable("L", "0");
+    let recorded = project("L = 1\n!IF [exit %L%]\n!ENDIF\nL = 2")
+        .flags("R")
+        .variable("L", "0");
     assert_eq!(
         entries(&recorded)[2..],
         [

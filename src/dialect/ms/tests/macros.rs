@@ -28,7 +28,10 @@ fn values_follow_the_rules_for_comments_carets_and_continuation() {
 
 #[test]
 fn references_are_lazy_except_to_the_macro_itself() {
-    assert_eq!(value("X = $(X)a $(B)\nX = <$(X)>\nX = $(X:a=b)\nB = z"), "<b z>");
+    assert_eq!(
+        value("X = $(X)a $(B)\nX = <$(X)>\nX = $(X:a=b)\nB = z"),
+        "<b z>"
+    );
     assert_eq!(value("X = a\nX = $(uppercase $(X))$X"), "Aa");
     assert_eq!(value("X = a\n!UNDEF X\nX = $(X)b"), "b");
     assert_eq!(value("A = $(B)\nB = $(A)\nX = unused"), "unused");
@@ -60,10 +63,16 @@ fn functions_split_their_arguments_before_expanding_them() {
         ("$(filter %.h %.c x,a.c b.o c.h x X)", "a.c c.h x"),
         ("$(filteri X,x y)|$(filterout x,x X)", "x|X"),
         ("$(filterouti %.C,a.c b.o)", "b.o"),
-        (r"$(filter a\%b src\\% a%%,a%b axb src\x ax%)", r"a%b src\x ax%"),
+        (
+            r"$(filter a\%b src\\% a%%,a%b axb src\x ax%)",
+            r"a%b src\x ax%",
+        ),
         ("$(filter ab%ba,aba abba)", "abba"),
         (r"$(patsubst %.c,o\\%.obj,a.c b.h)", r"o\a.obj b.h"),
-        ("$(patsubsti A%,<%>,aB c)|$(patsubst a,b,a aa)", "<B> c|b aa"),
+        (
+            "$(patsubsti A%,<%>,aB c)|$(patsubst a,b,a aa)",
+            "<B> c|b aa",
+        ),
         (r"$(basename d\a.b.c d\.rc d\ d.x\a)", r"d\a.b d\ d\ d.x\a"),
         ("$(lowercase $(uppercase a)B)", "ab"),
     ] {
@@ -80,7 +89,10 @@ fn functions_split_their_arguments_before_expanding_them() {
 fn precedence_is_arguments_makefile_environment_tools_ini_predefined() {
     let layered = |flags| {
         project("A = file\nB = file\n!MESSAGE $A $B $C $D $(RC) $(CC)")
-            .file("init/tools.ini", "[x]\nD=no\n[NMake]\n; note\nC=ini\nD=ini\nRC=ini\n[y]\nD=no")
+            .file(
+                "init/tools.ini",
+                "[x]\nD=no\n[NMake]\n; note\nC=ini\nD=ini\nRC=ini\n[y]\nD=no",
+            )
             .argument("A", "given")
             .variable("INIT", "init")
             .variable("A", "env")
@@ -111,11 +123,20 @@ fn arguments_have_upper_case_twins_and_are_exported() {
 #[test]
 fn variables_become_macros_and_redefinitions_go_back() {
     let inherited = project("!IFNDEF PROMPT\n!MESSAGE $(Lib)|$(LIB)\n!ENDIF");
-    assert_eq!(inherited.variable("Lib", "a^#").variable("PROMPT", "$+$P").printed(), ["|a^#"]);
+    assert_eq!(
+        inherited
+            .variable("Lib", "a^#")
+            .variable("PROMPT", "$+$P")
+            .printed(),
+        ["|a^#"]
+    );
     let redefined = project("B = 1\nLIB = $(LIB);$(B)\nB = 2\nNEW = x\nGONE =\n");
     let redefined = redefined.variable("LIB", "old").variable("GONE", "x");
     assert_eq!(redefined.exports(), ["LIB=old;1", "GONE=-"]);
-    assert_eq!(project("A = $(B)\nB = 1").flags("V").exports(), ["A=1", "B=1"]);
+    assert_eq!(
+        project("A = $(B)\nB = 1").flags("V").exports(),
+        ["A=1", "B=1"]
+    );
 }
 
 #[test]
@@ -123,15 +144,23 @@ fn the_invocation_is_described_by_macros() {
     let text = "MAKEFLAGS = x\n!MESSAGE $(MAKE) $(MAKEFLAGS) $(_NMAKE_VER)\n.SILENT:\n\
                 !CMDSWITCHES -n +I\n!MESSAGE $(MAKEFLAGS)\n!IF EXIST($(MAKEDIR)\\makefile)\n\
                 !MESSAGE here\n!ENDIF";
-    let printed = project(text).flags("LN").variable("MAKE", "gmake").printed();
+    let printed = project(text)
+        .flags("LN")
+        .variable("MAKE", "gmake")
+        .printed();
     assert_eq!(printed, ["nmake LN 14.40.33811.0", "ILS", "here"]);
 }
 
 #[test]
 fn the_listing_has_earlier_values_put_in() {
-    let makefile =
-        project("X = a $(B)\nX = $(X) c").flags("R").argument("Y", "1").reading().makefile;
-    let listed =
-        makefile.macros.iter().map(|it| (&makefile.texts[it.name], &makefile.texts[it.value]));
+    let makefile = project("X = a $(B)\nX = $(X) c")
+        .flags("R")
+        .argument("Y", "1")
+        .reading()
+        .makefile;
+    let listed = makefile
+        .macros
+        .iter()
+        .map(|it| (&makefile.texts[it.name], &makefile.texts[it.value]));
     assert_eq!(listed.collect::<Vec<_>>(), [("X", "a $(B) c"), ("Y", "1")]);
 }

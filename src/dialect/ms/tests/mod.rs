@@ -36,9 +36,17 @@ struct Project {
 
 fn project(makefile: impl AsRef<[u8]>) -> Project {
     let inputs = vec![Input::File("Makefile".into())];
-    let request = ReadRequest { inputs, make: "nmake".into(), ..ReadRequest::default() };
-    Project { directory: tempfile::tempdir().unwrap(), request, variables: Vec::new() }
-        .file("Makefile", makefile)
+    let request = ReadRequest {
+        inputs,
+        make: "nmake".into(),
+        ..ReadRequest::default()
+    };
+    Project {
+        directory: tempfile::tempdir().unwrap(),
+        request,
+        variables: Vec::new(),
+    }
+    .file("Makefile", makefile)
 }
 
 impl Project {
@@ -50,7 +58,11 @@ impl Project {
     }
 
     fn flags(mut self, letters: &str) -> Self {
-        self.request.flags.extend(letters.chars().filter_map(crate::dialect::Flags::from_letter));
+        self.request.flags.extend(
+            letters
+                .chars()
+                .filter_map(crate::dialect::Flags::from_letter),
+        );
         self
     }
 
@@ -71,7 +83,10 @@ impl Project {
             environment: self.variables.iter().cloned().collect(),
         };
         let transcript = Transcript::default();
-        let reading = read(&self.request, JournaledHost::new(&self.request, &shell, &transcript));
+        let reading = read(
+            &self.request,
+            JournaledHost::new(&self.request, &shell, &transcript),
+        );
         (reading, transcript.0.into_inner().unwrap())
     }
 
@@ -111,7 +126,10 @@ impl Project {
                 };
                 line += &shown;
             }
-            line + &block.recipe.map(|recipe| commands(&makefile, recipe)).unwrap_or_default()
+            line + &block
+                .recipe
+                .map(|recipe| commands(&makefile, recipe))
+                .unwrap_or_default()
         });
         blocks.collect()
     }
@@ -127,7 +145,9 @@ impl Project {
 
     fn exports(&self) -> Vec<String> {
         let exports = self.reading().makefile.exports.into_iter();
-        exports.map(|(name, value)| format!("{name}={}", value.as_deref().unwrap_or("-"))).collect()
+        exports
+            .map(|(name, value)| format!("{name}={}", value.as_deref().unwrap_or("-")))
+            .collect()
     }
 }
 
@@ -136,15 +156,24 @@ fn commands(makefile: &Makefile, recipe: Id<Recipe>) -> String {
         let marks = [
             (command.silent, "[@]".to_owned()),
             (command.tolerated == u32::MAX, "[-]".to_owned()),
-            ((1..u32::MAX).contains(&command.tolerated), format!("[-{}]", command.tolerated)),
+            (
+                (1..u32::MAX).contains(&command.tolerated),
+                format!("[-{}]", command.tolerated),
+            ),
             (command.for_each_dependent, "[!]".to_owned()),
             (command.recursive, "[make]".to_owned()),
         ];
-        let marks: String = marks.into_iter().filter(|mark| mark.0).map(|mark| mark.1).collect();
+        let marks: String = marks
+            .into_iter()
+            .filter(|mark| mark.0)
+            .map(|mark| mark.1)
+            .collect();
         format!(" | {marks}{}", fragments(makefile, command.fragments))
     };
-    let shown: String =
-        makefile.commands[makefile.recipes[recipe].commands].iter().map(show).collect();
+    let shown: String = makefile.commands[makefile.recipes[recipe].commands]
+        .iter()
+        .map(show)
+        .collect();
     if shown.is_empty() { " |".into() } else { shown }
 }
 
@@ -156,13 +185,17 @@ fn fragments(makefile: &Makefile, list: List<Fragment>) -> String {
         Fragment::FirstDependent(parts) => format!("[{}]", parts.select(r"d:\p\f.e")),
         Fragment::Call(function, arguments) => {
             let arguments = makefile.arguments[arguments].iter();
-            let arguments: Vec<_> = arguments.map(|inner| fragments(makefile, inner.0)).collect();
+            let arguments: Vec<_> = arguments
+                .map(|inner| fragments(makefile, inner.0))
+                .collect();
             format!("[{} {}]", function.name(), arguments.join(","))
         }
         Fragment::Inline(file) => {
             let file = makefile.inline_files[file];
-            let (name, content) =
-                (fragments(makefile, file.name), fragments(makefile, file.content));
+            let (name, content) = (
+                fragments(makefile, file.name),
+                fragments(makefile, file.content),
+            );
             format!("[{name}<<{content}{}]", if file.keep { "keep" } else { "" })
         }
         Fragment::Fault(problem) => format!("[U{}]", makefile.faults[problem].code().0),
@@ -172,5 +205,7 @@ fn fragments(makefile: &Makefile, list: List<Fragment>) -> String {
 
 /// The value of `X` after these lines.
 fn value(lines: &str) -> String {
-    project(format!("{lines}\n!MESSAGE $(X)\n")).printed().concat()
+    project(format!("{lines}\n!MESSAGE $(X)\n"))
+        .printed()
+        .concat()
 }

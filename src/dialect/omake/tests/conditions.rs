@@ -47,12 +47,17 @@ fn values_are_numbers_only_if_they_look_so() {
 fn a_side_that_cannot_matter_is_not_evaluated() {
     assert!(holds("1 || [exit 1] + 1 / 0"));
     assert!(!holds("0 && %unknown(x) && [exit 1]"));
-    assert_eq!(asking("0 && 1 || [exit 1]").error(), "reading this makefile would run [exit 1]");
+    assert_eq!(
+        asking("0 && 1 || [exit 1]").error(),
+        "reading this makefile would run [exit 1]"
+    );
 }
 
 #[test]
 fn functions_ask_about_macros_and_files() {
-    assert!(holds("%defined(EMPTY) && !%defined(NONE) && %null(EMPTY) && %length(WORD) == 3"));
+    assert!(holds(
+        "%defined(EMPTY) && !%defined(NONE) && %null(EMPTY) && %length(WORD) == 3"
+    ));
     assert!(holds("%member(B, a b c) && !%member(d, a b c)"));
     let files = "%dir(sub) && !%file(sub) && -f sub/full && -z none == \"\" && \
                  !%empty(sub/full) && %exists(sub/f*) && !%exists(none)";
@@ -79,7 +84,10 @@ fn neither_length_nor_depth_overflows_the_stack() {
     let bracketed = |depth: usize| format!("{}1{}", "(".repeat(depth), ")".repeat(depth));
     assert!(holds(&bracketed(256)));
     let error = asking(&bracketed(257)).error();
-    assert_eq!(error, "the nesting of an expression is past the limit of 256");
+    assert_eq!(
+        error,
+        "the nesting of an expression is past the limit of 256"
+    );
     let hidden = format!("{}1{}", "(')' == ".repeat(20_000), ")".repeat(20_000));
     assert!(asking(&hidden).error().starts_with("Bad condition"));
 }

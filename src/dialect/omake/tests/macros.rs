@@ -30,13 +30,19 @@ fn arguments_outrank_the_makefile_and_variables_do_under_e() {
         .variable("B", "variable")
         .variable("C", "variable");
     assert_eq!(build.printed(), ["argument file variable"]);
-    assert_eq!(build.flags(Flags::ENVIRONMENT_WINS).printed(), ["argument variable variable"]);
+    assert_eq!(
+        build.flags(Flags::ENVIRONMENT_WINS).printed(),
+        ["argument variable variable"]
+    );
 }
 
 #[test]
 fn a_self_reference_is_the_old_value_only_as_nmake() {
     let lines = "X = a\nX = $(X)b";
-    assert_eq!(expanded(lines, "$(X)"), "U4920: Recursive macro 'X = $(X)b'\nb");
+    assert_eq!(
+        expanded(lines, "$(X)"),
+        "U4920: Recursive macro 'X = $(X)b'\nb"
+    );
     assert_eq!(expanded(&format!(".MS_NMAKE :\n{lines}"), "$(X)"), "ab");
 }
 
@@ -61,8 +67,13 @@ fn an_attribute_of_all_targets_is_a_macro() {
 
 #[test]
 fn runaway_expansions_are_refused() {
-    let chain: Vec<_> = (0..300).map(|number| format!("A{number} = $(A{})", number + 1)).collect();
+    let chain: Vec<_> = (0..300)
+        .map(|number| format!("A{number} = $(A{})", number + 1))
+        .collect();
     let error = project(&format!("{}\n%echo $(A0)", chain.join("\n"))).error();
     assert_eq!(error, "the nesting of macros is past the limit of 200");
-    assert_eq!(project("%echo $(A").error(), "A macro reference is not closed in '$(A'");
+    assert_eq!(
+        project("%echo $(A").error(),
+        "A macro reference is not closed in '$(A'"
+    );
 }

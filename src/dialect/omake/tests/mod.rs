@@ -62,7 +62,11 @@ fn project(makefile: &str) -> Project {
         refuse_commands: true,
         ..ReadRequest::default()
     };
-    Project { directory: tempfile::tempdir().unwrap(), request, variables: Vec::new() }
+    Project {
+        directory: tempfile::tempdir().unwrap(),
+        request,
+        variables: Vec::new(),
+    }
 }
 
 impl Project {
@@ -115,8 +119,16 @@ impl Project {
     fn commands(&self, target: &str, dependents: &[&str]) -> Result<Vec<String>> {
         let (makefile, _) = self.read().unwrap();
         let node = makefile.names.find(&name::key(target)).unwrap();
-        let recipe = makefile.blocks_of(node).find_map(|block| block.recipe).unwrap();
-        let context = RecipeContext { target, dependents, newer: None, source: None };
+        let recipe = makefile
+            .blocks_of(node)
+            .find_map(|block| block.recipe)
+            .unwrap();
+        let context = RecipeContext {
+            target,
+            dependents,
+            newer: None,
+            source: None,
+        };
         let mut collector = Collector::default();
         let interpreter = makefile.interpreter.as_ref().unwrap();
         interpreter.expand_recipe(&makefile, recipe, context, &mut collector)?;
@@ -126,5 +138,7 @@ impl Project {
 
 /// What `text` expands to after these lines.
 fn expanded(lines: &str, text: &str) -> String {
-    project(&format!("{lines}\n%echo {text}")).printed().join("\n")
+    project(&format!("{lines}\n%echo {text}"))
+        .printed()
+        .join("\n")
 }

@@ -22,13 +22,20 @@ fn modifiers_change_or_select_elements() {
         ("F,%.c=%.obj", "a.obj b.h c.obj"),
         (r"F,S/\(.\)\.c/\1-&/", "a-a.c b.h c-c.C"),
     ] {
-        assert_eq!(expanded(FILES, &format!("$(X,{modifiers})")), value, "{modifiers}");
+        assert_eq!(
+            expanded(FILES, &format!("$(X,{modifiers})")),
+            value,
+            "{modifiers}"
+        );
     }
 }
 
 #[test]
 fn a_macro_may_hold_several_modifiers() {
-    assert_eq!(expanded(&format!("{FILES}\nHOW = B,UC"), "$(X,$(HOW))"), "A B C");
+    assert_eq!(
+        expanded(&format!("{FILES}\nHOW = B,UC"), "$(X,$(HOW))"),
+        "A B C"
+    );
 }
 
 #[test]
@@ -37,7 +44,10 @@ fn quotes_join_words_unless_that_is_turned_off() {
     assert_eq!(expanded(quoted, "$(X,>1)"), r#""a b"1 c1"#);
     assert_eq!(expanded(quoted, "$(X,Q-,>1)"), r#""a1 b"1 c1"#);
     assert_eq!(expanded("X = \"a\u{2} b\"", "$(X,Q-,>1)"), "\"a\u{2}1 b\"1");
-    assert_eq!(expanded(&format!(".OPTIONS : MacroQuoted\n{quoted}"), "$(X,>1)"), r#""a b1" c1"#);
+    assert_eq!(
+        expanded(&format!(".OPTIONS : MacroQuoted\n{quoted}"), "$(X,>1)"),
+        r#""a b1" c1"#
+    );
 }
 
 #[test]
@@ -50,7 +60,10 @@ fn the_makefile_may_choose_the_characters_of_regular_expressions() {
 fn some_modifiers_ask_the_disk() {
     let text = ".PATH.c = none;src\nALL = s*\nLIST = list\nA = a.c\n\
                 %echo $(ALL,*D) | $(ALL,*F) | $(LIST,@) | $(A,X)";
-    let tree = project(text).file("src/a.c", "").file("some", "").file("list", "x # note\ny z");
+    let tree = project(text)
+        .file("src/a.c", "")
+        .file("some", "")
+        .file("list", "x # note\ny z");
     assert_eq!(tree.printed(), [r"src | some | x y z | src\a.c"]);
 }
 
@@ -66,7 +79,10 @@ fn mistakes_are_named() {
         ("$(X,J)", "Unknown macro modifier 'J'"),
         ("$(X,M*)", "Bad regular expression '*'"),
         ("$(X,@)", "Can't read 'none' for the modifier @"),
-        ("$[q,a]", "The transformation $[q] with 1 arguments is not supported"),
+        (
+            "$[q,a]",
+            "The transformation $[q] with 1 arguments is not supported",
+        ),
     ] {
         assert_eq!(project(&format!("X = none\n%echo {text}")).error(), error);
     }

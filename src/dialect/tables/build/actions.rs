@@ -31,9 +31,14 @@ pub fn expand(
     let mut names = FileNames::of(makefile, step, newer);
     if tasks.len() > 1 {
         let mut listed = FxHashSet::default();
-        let sources = tasks.iter().filter_map(|task| task.step.inference).map(|(_, source)| source);
+        let sources = tasks
+            .iter()
+            .filter_map(|task| task.step.inference)
+            .map(|(_, source)| source);
         let sources = sources.filter(|&source| listed.insert(source));
-        names.sources = sources.map(|source| makefile.names.spelling(source)).collect();
+        names.sources = sources
+            .map(|source| makefile.names.spelling(source))
+            .collect();
     }
     let directory = shell.config.files.windows_name(&shell.directory);
     let name_file = &mut |keep| name_inline_file(shell, keep);
@@ -56,7 +61,10 @@ pub fn job(
 ) -> Job {
     let first = &tasks[0];
     let mut job = Job::from(action(makefile, tasks, commands, shell));
-    job.output_is_missing = first.stale.as_ref().is_some_and(|stale| stale.target_is_missing);
+    job.output_is_missing = first
+        .stale
+        .as_ref()
+        .is_some_and(|stale| stale.target_is_missing);
     if first.step.switches.dry_run {
         job.dry_run = Some(options.dry_run());
     } else if options.tracks() {
@@ -82,7 +90,9 @@ fn action(makefile: &Makefile, tasks: &[Task], commands: Vec<Command>, shell: &S
         commands,
         directory: shell.directory.clone(),
         environment: shell.environment.clone(),
-        inputs: inputs.map(|&input| names.spelling(input).to_owned()).collect(),
+        inputs: inputs
+            .map(|&input| names.spelling(input).to_owned())
+            .collect(),
         outputs: tasks.iter().map(output).collect(),
         origin: Some(makefile.origin(tasks[0].step.position)),
         ..Action::default()

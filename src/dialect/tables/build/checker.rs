@@ -58,9 +58,17 @@ impl<'a> StalenessChecker<'a> {
         Self {
             disk: Disk::of(shell),
             states: TargetStates::new(makefile.uncompared(), options.rebuild()),
-            precious: makefile.precious.iter().map(|&name| makefile.names.node(name)).collect(),
+            precious: makefile
+                .precious
+                .iter()
+                .map(|&name| makefile.names.node(name))
+                .collect(),
             has_failures: false,
-            tracker: if options.tracks() { Some(Tracker::load(shell, console)) } else { None },
+            tracker: if options.tracks() {
+                Some(Tracker::load(shell, console))
+            } else {
+                None
+            },
             options,
             console,
         }
@@ -99,7 +107,8 @@ impl<'a> StalenessChecker<'a> {
         match decision {
             Decision::DependentFailed => {
                 let target = names.spelling(step.target).to_owned();
-                self.console.report(&Problem::DependentsFailed(target).into());
+                self.console
+                    .report(&Problem::DependentsFailed(target).into());
                 self.record_failed(names, step.target);
                 None
             }
@@ -114,11 +123,16 @@ impl<'a> StalenessChecker<'a> {
                     let target = names.spelling(step.target);
                     let reason =
                         remarks::reason(names, &staleness, change.as_ref(), self.options.rebuild());
-                    self.console.print(&format!("'{target}' is built because {reason}"));
+                    self.console
+                        .print(&format!("'{target}' is built because {reason}"));
                 }
                 let target_is_missing = !staleness.before.exists() && step.part.is_none();
                 let is_precious = self.precious.contains(&names.node(step.target));
-                Some(Stale { newer: staleness.newer, target_is_missing, is_precious })
+                Some(Stale {
+                    newer: staleness.newer,
+                    target_is_missing,
+                    is_precious,
+                })
             }
         }
     }
@@ -176,7 +190,8 @@ impl<'a> StalenessChecker<'a> {
         step: &Step,
         headers: &[PathBuf],
     ) {
-        self.states.record_built(&makefile.names, &mut self.disk, step);
+        self.states
+            .record_built(&makefile.names, &mut self.disk, step);
         if let Some(tracker) = &mut self.tracker
             && !step.switches.dry_run
             && let Stamp::File(time) = self.disk.stamp(&makefile.names, step.target)

@@ -129,7 +129,9 @@ impl<'a> Build<'a> {
     /// Gives a task of a parallel build to the scheduler, to overlap others if it safely can.
     fn place(&mut self, mut task: Task) -> Result<()> {
         let commands = self.steps.preview(&task);
-        let footprint = self.steps.footprint(&task.step, commands.as_deref().unwrap_or_default());
+        let footprint = self
+            .steps
+            .footprint(&task.step, commands.as_deref().unwrap_or_default());
         let producers = self.scheduler.producers(footprint.declared());
         let commands = match commands {
             Some(commands) if self.may_overlap(&task.step, &footprint, &producers) => commands,
@@ -154,9 +156,14 @@ impl<'a> Build<'a> {
         let constraints = Constraints {
             target: footprint.target(),
             producers: &producers,
-            effects: if keeps_order { Some(footprint.effects()) } else { None },
+            effects: if keeps_order {
+                Some(footprint.effects())
+            } else {
+                None
+            },
         };
-        self.scheduler.add_overlapping(task, &constraints, &mut self.steps)
+        self.scheduler
+            .add_overlapping(task, &constraints, &mut self.steps)
     }
 
     fn may_overlap(&self, step: &Step, footprint: &Footprint, producers: &[TaskId]) -> bool {

@@ -22,20 +22,43 @@ pub fn run(
     runner: &mut dyn JobRunner,
 ) -> Result<JobResult> {
     // One guard spans all the jobs, since one may be interrupted after another began the target.
-    let whole = actions::job(makefile, std::slice::from_ref(task), Vec::new(), shell, options);
-    let _guard =
-        if whole.dry_run.is_none() { Some(runner.guard_outputs(&whole.action)) } else { None };
+    let whole = actions::job(
+        makefile,
+        std::slice::from_ref(task),
+        Vec::new(),
+        shell,
+        options,
+    );
+    let _guard = if whole.dry_run.is_none() {
+        Some(runner.guard_outputs(&whole.action))
+    } else {
+        None
+    };
 
     let shell = shell.clone();
-    let mut sink =
-        LiveSink { makefile, task, options, runner, shell, result: JobResult::default() };
+    let mut sink = LiveSink {
+        makefile,
+        task,
+        options,
+        runner,
+        shell,
+        result: JobResult::default(),
+    };
     let names = FileNames::of(makefile, &task.step, task.newer());
     let interpreted = interpret(makefile, &task.step, &names, &mut sink);
     if sink.result.failure.is_none() {
         interpreted?;
     }
-    let Shell { directory, environment, .. } = sink.shell;
-    Ok(JobResult { directory, environment, ..sink.result })
+    let Shell {
+        directory,
+        environment,
+        ..
+    } = sink.shell;
+    Ok(JobResult {
+        directory,
+        environment,
+        ..sink.result
+    })
 }
 
 struct LiveSink<'a> {
@@ -66,7 +89,9 @@ impl CommandSink for LiveSink<'_> {
         self.shell.directory = result.directory;
         self.shell.environment = result.environment;
         self.result.headers.extend(result.headers);
-        let Some(failure) = result.failure else { return Ok(result.exit_code) };
+        let Some(failure) = result.failure else {
+            return Ok(result.exit_code);
+        };
         let error = failure.problem.clone().into();
         self.result.failure = Some(failure);
         Err(error)

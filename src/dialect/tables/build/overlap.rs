@@ -31,16 +31,32 @@ impl Footprint {
         files: &mut FileTable,
     ) -> Self {
         let directory = files.relative(&shell.directory, 0).unwrap_or_default();
-        let spellings = step.inputs.iter().chain([&step.target]).map(|&name| names.spelling(name));
+        let spellings = step
+            .inputs
+            .iter()
+            .chain([&step.target])
+            .map(|&name| names.spelling(name));
         let declared: Vec<_> = spellings.map(|name| files.file(&directory, name)).collect();
         let inputs = &declared[..step.inputs.len()];
         let target = declared[step.inputs.len()];
-        let effects =
-            Effects::of(commands, &Declared { directory: &directory, target, inputs }, files);
+        let effects = Effects::of(
+            commands,
+            &Declared {
+                directory: &directory,
+                target,
+                inputs,
+            },
+            files,
+        );
         let writes = effects.accesses.writes.iter().copied();
-        let side_writes =
-            writes.filter(|&file| file != target && !files.is_resource(file)).collect();
-        Self { declared, effects, side_writes }
+        let side_writes = writes
+            .filter(|&file| file != target && !files.is_resource(file))
+            .collect();
+        Self {
+            declared,
+            effects,
+            side_writes,
+        }
     }
 
     pub fn declared(&self) -> &[FileId] {

@@ -28,11 +28,18 @@ pub fn print_times(
             Some(time) => time.display(),
             None => "target does not exist".to_owned(),
         };
-        console.print(&format!("{:<26} {time}", "  ".repeat(depth.min(DEEPEST_INDENT)) + name));
+        console.print(&format!(
+            "{:<26} {time}",
+            "  ".repeat(depth.min(DEEPEST_INDENT)) + name
+        ));
     };
     for &input in &step.inputs {
         if states.get(names, input) == TargetState::OnDisk {
-            show(step.depth + 1, names.spelling(input), disk.stamp(names, input));
+            show(
+                step.depth + 1,
+                names.spelling(input),
+                disk.stamp(names, input),
+            );
         }
     }
     let target = names.spelling(step.target);
@@ -61,7 +68,9 @@ pub fn reason(
         return "/A was given".to_owned();
     }
     let named = staleness.newer.iter().take(NAMED_DEPENDENTS);
-    let named: Vec<_> = named.map(|&name| format!("'{}'", names.spelling(name))).collect();
+    let named: Vec<_> = named
+        .map(|&name| format!("'{}'", names.spelling(name)))
+        .collect();
     let listed = named.join(", ");
     match staleness.newer.len() {
         0 => "its :: block has no dependents".to_owned(),

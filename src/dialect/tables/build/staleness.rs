@@ -62,7 +62,10 @@ impl TargetStates {
     }
 
     pub fn get(&self, names: &Names, name: Id<Name>) -> TargetState {
-        self.states.get(names.node(name).index()).copied().unwrap_or(TargetState::OnDisk)
+        self.states
+            .get(names.node(name).index())
+            .copied()
+            .unwrap_or(TargetState::OnDisk)
     }
 
     pub fn set(&mut self, names: &Names, name: Id<Name>, state: TargetState) {
@@ -75,7 +78,10 @@ impl TargetStates {
 
     /// Whether a dependent of the step, or an earlier `::` block of its target, is in this state.
     pub fn waits_on(&self, names: &Names, step: &Step, state: TargetState) -> bool {
-        step.inputs.iter().chain([&step.target]).any(|&name| self.get(names, name) == state)
+        step.inputs
+            .iter()
+            .chain([&step.target])
+            .any(|&name| self.get(names, name) == state)
     }
 
     /// The time that a finished dependent is compared by.
@@ -93,9 +99,16 @@ impl TargetStates {
     pub fn check_stale(&mut self, names: &Names, disk: &mut Disk, step: &Step) -> Staleness {
         let mut before = disk.stamp(names, step.target);
         if step.part.is_some() {
-            before = *self.before_first_part.entry(names.node(step.target)).or_insert(before);
+            before = *self
+                .before_first_part
+                .entry(names.node(step.target))
+                .or_insert(before);
         }
-        let own = if self.rebuild == Rebuild::Always { None } else { before.time() };
+        let own = if self.rebuild == Rebuild::Always {
+            None
+        } else {
+            before.time()
+        };
         let mut newer = Vec::new();
         let mut newest = None;
         for &input in &step.inputs {
@@ -111,13 +124,20 @@ impl TargetStates {
             }
         }
         let is_stale = own.is_none() || step.always || !newer.is_empty();
-        Staleness { before, newer, is_stale, newest }
+        Staleness {
+            before,
+            newer,
+            is_stale,
+            newest,
+        }
     }
 
     /// Records a step whose commands did not run, because it has none or is up to date.
     pub fn record_skipped(&mut self, names: &Names, step: &Step, staleness: &Staleness) {
         // A name with no file and no dependents is the FORCE idiom.
-        let mut time = as_dependent(staleness.before).max(staleness.newest).unwrap_or(Time::NOW);
+        let mut time = as_dependent(staleness.before)
+            .max(staleness.newest)
+            .unwrap_or(Time::NOW);
         if let TargetState::Done(earlier_part) = self.get(names, step.target) {
             time = time.max(earlier_part);
         }

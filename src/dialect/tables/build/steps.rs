@@ -94,7 +94,11 @@ impl<'a> Steps<'a> {
         step.recipe.is_none()
             && step.part.is_none()
             && self.lowering.has_rule_for(step.target)
-            && !self.checker.disk().stamp(&self.lowering.makefile.names, step.target).exists()
+            && !self
+                .checker
+                .disk()
+                .stamp(&self.lowering.makefile.names, step.target)
+                .exists()
     }
 
     /// Takes back such a step, so that lowering looks for its rule again.
@@ -104,14 +108,19 @@ impl<'a> Steps<'a> {
 
     /// Whether the step needs a target that is still waiting in a batch.
     pub fn waits_on_batch(&self, step: &Step) -> bool {
-        self.checker.waits_on_batch(&self.lowering.makefile.names, step)
+        self.checker
+            .waits_on_batch(&self.lowering.makefile.names, step)
     }
 
     /// The batch-mode rule that makes the step. `--track` needs the headers of each target apart.
     pub fn batch_rule(&self, step: &Step) -> Option<Id<Rule>> {
         let (rule, _) = step.inference?;
         let is_batch = self.lowering.makefile.rules[rule].batch;
-        if is_batch && !self.options.tracks() { Some(rule) } else { None }
+        if is_batch && !self.options.tracks() {
+            Some(rule)
+        } else {
+            None
+        }
     }
 
     /// Ends a task that needs no job, and says whether it did. Any other is left to be judged anew.
@@ -131,7 +140,12 @@ impl<'a> Steps<'a> {
     /// The task's commands as they are for a full build, if they can be expanded before they run.
     pub fn preview(&self, task: &Task) -> Option<Vec<Command>> {
         let tasks = std::slice::from_ref(task);
-        match actions::expand(&self.lowering.makefile, tasks, &task.step.inputs, &self.shell) {
+        match actions::expand(
+            &self.lowering.makefile,
+            tasks,
+            &task.step.inputs,
+            &self.shell,
+        ) {
             Ok(Expansion::Commands(commands)) => Some(commands),
             // A fault is reported in the step's turn, and only if the step is stale.
             Ok(Expansion::Live(_)) | Err(_) => None,
@@ -139,7 +153,13 @@ impl<'a> Steps<'a> {
     }
 
     pub fn footprint(&mut self, step: &Step, commands: &[Command]) -> Footprint {
-        Footprint::of(&self.lowering.makefile.names, step, commands, &self.shell, &mut self.files)
+        Footprint::of(
+            &self.lowering.makefile.names,
+            step,
+            commands,
+            &self.shell,
+            &mut self.files,
+        )
     }
 
     /// Lets the build go on as if the task had run: the steps after it see its files and variables.
@@ -149,7 +169,11 @@ impl<'a> Steps<'a> {
             self.checker.disk().promise(path);
         }
         let may_collide = footprint.may_collide();
-        task.overlap = Some(Overlap { shell: self.shell.clone(), promises, may_collide });
+        task.overlap = Some(Overlap {
+            shell: self.shell.clone(),
+            promises,
+            may_collide,
+        });
         if footprint.effects().sets_variables {
             for line in commands.iter().map(|command| command.text.to_str()) {
                 if matches!(lasting_effect(&line), Some(Lasting::Variable { .. })) {
@@ -164,7 +188,8 @@ impl<'a> Steps<'a> {
     pub fn remark_up_to_date(&mut self, goal: Id<Name>) {
         let names = &self.lowering.makefile.names;
         if self.checker.exists_and_has_not_failed(names, goal) {
-            self.console.print(&format!("'{}' is up-to-date", names.spelling(goal)));
+            self.console
+                .print(&format!("'{}' is up-to-date", names.spelling(goal)));
         }
     }
 
@@ -177,7 +202,11 @@ impl<'a> Steps<'a> {
 
     /// The commands of a job that is about to run in `shell`. `$?` is empty in a batch.
     fn expand(&self, tasks: &[Task], shell: &Shell) -> Result<Expansion> {
-        let newer = if self.batch_rule(&tasks[0].step).is_some() { &[] } else { tasks[0].newer() };
+        let newer = if self.batch_rule(&tasks[0].step).is_some() {
+            &[]
+        } else {
+            tasks[0].newer()
+        };
         actions::expand(&self.lowering.makefile, tasks, newer, shell)
     }
 
@@ -189,10 +218,12 @@ impl<'a> Steps<'a> {
 
     fn diagnose(&self, Failure { problem, origin }: Failure, step: &Step) -> Diagnostic {
         let makefile = &self.lowering.makefile;
-        let position =
-            origin.and_then(|origin| makefile.position(&origin)).unwrap_or(step.position);
+        let position = origin
+            .and_then(|origin| makefile.position(&origin))
+            .unwrap_or(step.position);
         if matches!(problem, Problem::CommandFailed(..)) {
-            self.lowering.explain_failure(problem.into(), step, position)
+            self.lowering
+                .explain_failure(problem.into(), step, position)
         } else {
             Diagnostic::from(problem).at(makefile.location(position))
         }
@@ -206,7 +237,8 @@ impl<'a> Steps<'a> {
         self.console.report(&error);
         let names = &self.lowering.makefile.names;
         for &target in targets {
-            self.console.report(&Problem::BuildFailed(names.spelling(target).to_owned()).into());
+            self.console
+                .report(&Problem::BuildFailed(names.spelling(target).to_owned()).into());
             self.checker.record_failed(names, target);
         }
         Ok(())
@@ -232,8 +264,11 @@ impl TaskSource for Steps<'_> {
             self.question_is_answered = true;
             return Need::Nothing;
         }
-        let Some(rule) = self.batch_rule(&task.step) else { return Need::Job };
-        self.checker.record_batched(&makefile.names, task.step.target);
+        let Some(rule) = self.batch_rule(&task.step) else {
+            return Need::Job;
+        };
+        self.checker
+            .record_batched(&makefile.names, task.step.target);
         Need::Batch(rule.index())
     }
 
@@ -241,9 +276,13 @@ impl TaskSource for Steps<'_> {
         self.job_count += 1;
         let makefile = &self.lowering.makefile;
         let mut result = match self.expand(tasks, &self.shell)? {
-            Expansion::Commands(commands) => {
-                runner.run(actions::job(makefile, tasks, commands, &self.shell, self.options))
-            }
+            Expansion::Commands(commands) => runner.run(actions::job(
+                makefile,
+                tasks,
+                commands,
+                &self.shell,
+                self.options,
+            )),
             Expansion::Live(_) => {
                 live::run(makefile, &tasks[0], &self.shell, self.options, runner)?
             }
@@ -257,8 +296,12 @@ impl TaskSource for Steps<'_> {
     fn overlapping_job(&mut self, tasks: &[Task]) -> Result<Job> {
         self.job_count += 1;
         let makefile = &self.lowering.makefile;
-        let Overlap { shell, may_collide, .. } =
-            tasks[0].overlap.as_ref().expect("the driver has run ahead of every overlapping task");
+        let Overlap {
+            shell, may_collide, ..
+        } = tasks[0]
+            .overlap
+            .as_ref()
+            .expect("the driver has run ahead of every overlapping task");
         let commands = match self.expand(tasks, shell)? {
             Expansion::Commands(commands) => commands,
             Expansion::Live(reason) => return Err(reason),
@@ -267,8 +310,13 @@ impl TaskSource for Steps<'_> {
         if *may_collide {
             // These are the real commands, which `$?` may have made other than the preview's.
             let commands = &job.action.commands;
-            let footprint =
-                Footprint::of(&makefile.names, &tasks[0].step, commands, shell, &mut self.files);
+            let footprint = Footprint::of(
+                &makefile.names,
+                &tasks[0].step,
+                commands,
+                shell,
+                &mut self.files,
+            );
             compilers::mark(&mut job.action, &shell.config);
             compilers::allow_overlap(&mut job.action, footprint.effects());
         }

@@ -27,7 +27,11 @@ pub struct Overlap {
 
 impl Task {
     pub fn new(step: Step) -> Self {
-        Self { step, stale: None, overlap: None }
+        Self {
+            step,
+            stale: None,
+            overlap: None,
+        }
     }
 
     /// `$?`
@@ -36,6 +40,8 @@ impl Task {
     }
 
     pub fn promises(&self) -> &[PathBuf] {
-        self.overlap.as_ref().map_or(&[], |overlap| &overlap.promises)
+        self.overlap
+            .as_ref()
+            .map_or(&[], |overlap| &overlap.promises)
     }
 }

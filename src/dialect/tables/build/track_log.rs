@@ -89,7 +89,11 @@ fn encode(record: &Record) -> io::Result<String> {
 fn decode(line: &str) -> Option<Record> {
     let (checksum, json) = line.trim_end().split_once(' ')?;
     let is_whole = u64::from_str_radix(checksum, 16).ok()? == xxh3_64(json.as_bytes());
-    if is_whole { serde_json::from_str(json).ok() } else { None }
+    if is_whole {
+        serde_json::from_str(json).ok()
+    } else {
+        None
+    }
 }
 
 impl TrackLog {
@@ -97,7 +101,10 @@ impl TrackLog {
     pub fn load(root: &Path) -> Self {
         let bytes = std::fs::read(root.join(FILE)).unwrap_or_default();
         let text = String::from_utf8_lossy(&bytes);
-        let records = text.lines().filter_map(decode).map(|record| (record.key(), record));
+        let records = text
+            .lines()
+            .filter_map(decode)
+            .map(|record| (record.key(), record));
         Self {
             root: root.to_owned(),
             records: records.collect(),
@@ -110,7 +117,9 @@ impl TrackLog {
 
     /// What has changed since the target, which has this time, was built.
     pub fn change(&mut self, key: Key, time: Time, commands: u64) -> Option<Change> {
-        let Some(record) = self.records.get(&key) else { return Some(Change::Unknown) };
+        let Some(record) = self.records.get(&key) else {
+            return Some(Change::Unknown);
+        };
         if record.commands != commands {
             return Some(Change::Commands);
         }
@@ -119,7 +128,8 @@ impl TrackLog {
         }
         for header in &record.headers {
             if !self.header_times.contains_key(header) {
-                self.header_times.insert(header.clone(), Stamp::of(&self.root.join(header)).time());
+                self.header_times
+                    .insert(header.clone(), Stamp::of(&self.root.join(header)).time());
             }
             if self.header_times[header].is_none_or(|own| own > time) {
                 return Some(Change::Header(header.clone()));
@@ -143,13 +153,22 @@ impl TrackLog {
         headers: &[PathBuf],
     ) -> io::Result<()> {
         let name = |path: &PathBuf| {
-            path.strip_prefix(&self.root).unwrap_or(path).to_string_lossy().into_owned()
+            path.strip_prefix(&self.root)
+                .unwrap_or(path)
+                .to_string_lossy()
+                .into_owned()
         };
         let mut headers: Vec<_> = headers.iter().map(name).collect();
         headers.sort_unstable();
         headers.dedup();
         self.confirmed.push(key.clone());
-        self.append(Record { target: key.0, part: key.1, time: time.0, commands, headers })
+        self.append(Record {
+            target: key.0,
+            part: key.1,
+            time: time.0,
+            commands,
+            headers,
+        })
     }
 
     fn append(&mut self, record: Record) -> io::Result<()> {
@@ -190,7 +209,10 @@ impl TrackLog {
         for key in std::mem::take(&mut self.confirmed) {
             let record = &self.records[&key];
             if let Some(time) = time_of(&key.0).filter(|time| time.0 != record.time) {
-                self.append(Record { time: time.0, ..record.clone() })?;
+                self.append(Record {
+                    time: time.0,
+                    ..record.clone()
+                })?;
             }
         }
         Ok(())

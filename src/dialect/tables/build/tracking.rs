@@ -44,7 +44,11 @@ impl<'a> Tracker<'a> {
         let change = self.log.change(key, time, digest(makefile, shell, step))?;
         // OpenSSL's rules for its own makefile always fail, so a guess must not run them.
         let is_guess = matches!(change, Change::Unknown | Change::Replaced);
-        if is_guess && configures(makefile, step) { None } else { Some(change) }
+        if is_guess && configures(makefile, step) {
+            None
+        } else {
+            Some(change)
+        }
     }
 
     /// Notes that a command has run, and may have written headers.
@@ -62,7 +66,9 @@ impl<'a> Tracker<'a> {
         headers: &[PathBuf],
     ) {
         let key = self.key(makefile, shell, step);
-        let saved = self.log.record(key, time, digest(makefile, shell, step), headers);
+        let saved = self
+            .log
+            .record(key, time, digest(makefile, shell, step), headers);
         self.warn_once(saved);
     }
 
@@ -77,7 +83,9 @@ impl<'a> Tracker<'a> {
 
     fn key(&self, makefile: &Makefile, shell: &Shell, step: &Step) -> Key {
         let directory = self.files.relative(&shell.directory, 0).unwrap_or_default();
-        let target = self.files.locate(&directory, makefile.names.spelling(step.target));
+        let target = self
+            .files
+            .locate(&directory, makefile.names.spelling(step.target));
         (name::key(&target), step.part.unwrap_or(0))
     }
 
@@ -87,7 +95,8 @@ impl<'a> Tracker<'a> {
             && !self.has_warned
         {
             self.has_warned = true;
-            self.console.report(&Problem::StateNotSaved(error.to_string()).into());
+            self.console
+                .report(&Problem::StateNotSaved(error.to_string()).into());
         }
     }
 }
@@ -105,11 +114,18 @@ fn digest(makefile: &Makefile, shell: &Shell, step: &Step) -> u64 {
 fn configures(makefile: &Makefile, step: &Step) -> bool {
     let names = &makefile.names;
     let target = names.node(step.target);
-    let files = makefile.sources.rows().iter().filter_map(|source| source.file.as_ref());
-    files.filter_map(|file| names.find(&name::key(file))).any(|source| {
-        let dependents =
-            makefile.blocks_of(source).flat_map(|block| &makefile.dependents[block.dependents]);
-        let mut named = dependents.filter_map(|dependent| dependent.name());
-        source == target || named.any(|name| names.node(name) == target)
-    })
+    let files = makefile
+        .sources
+        .rows()
+        .iter()
+        .filter_map(|source| source.file.as_ref());
+    files
+        .filter_map(|file| names.find(&name::key(file)))
+        .any(|source| {
+            let dependents = makefile
+                .blocks_of(source)
+                .flat_map(|block| &makefile.dependents[block.dependents]);
+            let mut named = dependents.filter_map(|dependent| dependent.name());
+            source == target || named.any(|name| names.node(name) == target)
+        })
 }

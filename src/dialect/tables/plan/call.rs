@@ -28,7 +28,10 @@ pub struct CallSite {
 
 impl CallSite {
     pub fn new(directory: &str, words: &[String]) -> Self {
-        Self { directory: name::key(directory), words: words.to_vec() }
+        Self {
+            directory: name::key(directory),
+            words: words.to_vec(),
+        }
     }
 }
 
@@ -61,7 +64,14 @@ pub struct Call {
 
 impl Call {
     pub fn new(invocation: Invocation, mut setup: CallSetup, request: &PlanRequest<'_>) -> Self {
-        let Invocation { makefile, journal, flags, arguments, notes, .. } = invocation;
+        let Invocation {
+            makefile,
+            journal,
+            flags,
+            arguments,
+            notes,
+            ..
+        } = invocation;
         // The root's exports are set once, for the whole translation.
         if setup.site.is_some() {
             setup.settings.extend(exports(&makefile));
@@ -83,8 +93,22 @@ impl Call {
 
     /// Gives the makefile back, for another attempt at a plan.
     pub fn into_invocation(self, goals: Vec<String>) -> Invocation {
-        let Self { lowering, journal, flags, arguments, notes, .. } = self;
-        Invocation { makefile: lowering.makefile, journal, flags, arguments, goals, notes }
+        let Self {
+            lowering,
+            journal,
+            flags,
+            arguments,
+            notes,
+            ..
+        } = self;
+        Invocation {
+            makefile: lowering.makefile,
+            journal,
+            flags,
+            arguments,
+            goals,
+            notes,
+        }
     }
 
     pub fn makefile(&self) -> &Makefile {
@@ -197,7 +221,10 @@ impl Call {
 /// The variables that a makefile sets for all its commands.
 pub fn exports(makefile: &Makefile) -> impl Iterator<Item = Setting> {
     // GNU make has its own use for MAKEFLAGS, so only calls of nmake get ours.
-    let kept = makefile.exports.iter().filter(|(name, _)| name != "MAKEFLAGS");
+    let kept = makefile
+        .exports
+        .iter()
+        .filter(|(name, _)| name != "MAKEFLAGS");
     kept.map(|(name, value)| Setting {
         name: name.clone(),
         value: value.clone().unwrap_or_default(),
@@ -209,7 +236,11 @@ pub fn exports(makefile: &Makefile) -> impl Iterator<Item = Setting> {
 pub fn environment_with(shell: &Shell, root: &Call, settings: &[Setting]) -> Environment {
     let mut shell = shell.clone();
     for setting in exports(root.makefile()).chain(settings.iter().cloned()) {
-        let Setting { name, value, expands } = setting;
+        let Setting {
+            name,
+            value,
+            expands,
+        } = setting;
         if expands {
             // Only its effect on the variables matters, and a plain `set` cannot fail.
             let _ = shell.run_recipe_line(&format!("set \"{name}={value}\""), &Streams::default());

@@ -76,8 +76,13 @@ pub struct PlanRequest<'a> {
 impl PlanRequest<'_> {
     /// The host's path for a name from the build directory.
     fn host_path(&self, located: &str) -> PathBuf {
-        let Shell { config, directory, .. } = self.shell;
-        config.files.locate(directory, located).unwrap_or_else(|_| directory.join(located))
+        let Shell {
+            config, directory, ..
+        } = self.shell;
+        config
+            .files
+            .locate(directory, located)
+            .unwrap_or_else(|_| directory.join(located))
     }
 }
 

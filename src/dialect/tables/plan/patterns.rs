@@ -92,7 +92,11 @@ impl<'a> NameParts<'a> {
     pub fn of(file: &'a str) -> Self {
         let (directory, file) = name::split_file(file);
         let (stem, extension) = name::split_extension(file);
-        Self { directory, stem, extension }
+        Self {
+            directory,
+            stem,
+            extension,
+        }
     }
 
     /// The whole name, with another stem.
@@ -103,8 +107,16 @@ impl<'a> NameParts<'a> {
 
 /// A file name for a task's support files. It does not change when other targets come and go.
 pub fn label(directory: &str, target: &str, variant: impl Hash) -> String {
-    let NameParts { directory: parent, stem, extension } = NameParts::of(target);
-    let (shown, hidden) = if is_plain(stem) { (stem, "") } else { ("target", stem) };
+    let NameParts {
+        directory: parent,
+        stem,
+        extension,
+    } = NameParts::of(target);
+    let (shown, hidden) = if is_plain(stem) {
+        (stem, "")
+    } else {
+        ("target", stem)
+    };
     let hash = FxBuildHasher.hash_one((directory, parent, hidden, extension, variant));
     format!("{shown}-{:08x}", hash >> 32)
 }

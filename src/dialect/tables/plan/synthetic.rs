@@ -23,8 +23,15 @@ pub fn check_for_file(
     effects: Effects,
 ) {
     let error = Problem::NoWayToMake(target.to_owned()).into();
-    let text = format!("if not exist \"{}\" ({})", name::unquote(target), print_and_fail(&error));
-    task.set_work(Work { effects, ..own_work(task, call, directory, target, text) });
+    let text = format!(
+        "if not exist \"{}\" ({})",
+        name::unquote(target),
+        print_and_fail(&error)
+    );
+    task.set_work(Work {
+        effects,
+        ..own_work(task, call, directory, target, text)
+    });
 }
 
 /// Leaves all of the task to nmake, and says why in the report.
@@ -38,17 +45,28 @@ pub fn call_back(plan: &mut Plan<'_>, task: &mut Task, target: &str, reason: &st
     work.effects.accesses.knowledge = Knowledge::UnknownWrites;
     task.set_work(work);
     task.calls_back = true;
-    plan.note(NoteKind::Callback, task.call, task.position, format!("'{target}': {reason}"));
+    plan.note(
+        NoteKind::Callback,
+        task.call,
+        task.position,
+        format!("'{target}': {reason}"),
+    );
 }
 
 /// Work of one silent command, with no effects.
 fn own_work(task: &Task, call: &Call, directory: &str, target: &str, text: String) -> Work {
-    let origin = task.position.map(|position| call.makefile().origin(position));
+    let origin = task
+        .position
+        .map(|position| call.makefile().origin(position));
     Work {
         directory: directory.to_owned(),
         target: target.to_owned(),
         dependents: Vec::new(),
-        commands: vec![Command { origin, silent: true, ..Command::new(text) }],
+        commands: vec![Command {
+            origin,
+            silent: true,
+            ..Command::new(text)
+        }],
         settings: Vec::new(),
         label: patterns::label(directory, target, (call.arguments(), "own")),
         pattern: None,

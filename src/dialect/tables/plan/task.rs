@@ -152,12 +152,16 @@ impl Task {
 
     /// Whether no file has its name, so that a copy under another name does the same.
     pub fn is_phony(&self) -> bool {
-        matches!(self.kind, TaskKind::Pseudo | TaskKind::Group | TaskKind::Join)
+        matches!(
+            self.kind,
+            TaskKind::Pseudo | TaskKind::Group | TaskKind::Join
+        )
     }
 
     /// Whether it has a `cd` that lasts for later tasks.
     pub fn changes_directory(&self) -> bool {
-        self.effects().is_some_and(|effects| effects.moves_to.is_some())
+        self.effects()
+            .is_some_and(|effects| effects.moves_to.is_some())
     }
 
     pub fn has_unknown_writes(&self) -> bool {
@@ -180,7 +184,11 @@ pub fn lasting_settings(commands: &[Command]) -> Vec<Setting> {
     let mut settings = Vec::new();
     for command in commands {
         if let Some(Lasting::Variable { name, value }) = lasting_effect(&command.text.to_str()) {
-            settings.push(Setting { name, value, expands: true });
+            settings.push(Setting {
+                name,
+                value,
+                expands: true,
+            });
         }
     }
     settings

@@ -47,7 +47,9 @@ impl Tasks {
     /// Adds a makefile's task, and records what it writes. If another call has the very same
     /// task, that one serves both.
     pub fn add(&mut self, task: Task, files: &FileTable) -> TaskId {
-        let Body::Work(work) = task.body.clone() else { return self.push(task) };
+        let Body::Work(work) = task.body.clone() else {
+            return self.push(task);
+        };
         let Task { file, call, .. } = task;
         let makes_file = !task.is_phony();
         if makes_file
@@ -55,7 +57,10 @@ impl Tasks {
             && self.rows[maker].call != call
         {
             let other = &mut self.rows[maker];
-            if other.work().is_some_and(|other| has_same_commands(other, &work)) {
+            if other
+                .work()
+                .is_some_and(|other| has_same_commands(other, &work))
+            {
                 other.is_public |= task.is_public;
                 return maker;
             }
@@ -84,7 +89,8 @@ impl Tasks {
 
     /// Whether a task below `task` may write files that we cannot name.
     pub fn needs_unknown_writer(&self, task: &Task) -> bool {
-        task.needs().any(|input| self.rows[input].follows_unknown_writes)
+        task.needs()
+            .any(|input| self.rows[input].follows_unknown_writes)
     }
 
     /// The task that has the file as its target, and commands.
@@ -146,7 +152,11 @@ impl Tasks {
         files: &mut FileTable,
     ) -> Effects {
         let inputs: Vec<_> = inputs.iter().map(|&input| self.file_of(input)).collect();
-        let declared = Declared { directory: &work.directory, target, inputs: &inputs };
+        let declared = Declared {
+            directory: &work.directory,
+            target,
+            inputs: &inputs,
+        };
         Effects::of(&work.commands, &declared, files)
     }
 }

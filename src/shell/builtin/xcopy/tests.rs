@@ -5,10 +5,25 @@ use crate::host::attributes::{is_read_only, link_directory};
 fn copies_files_and_trees() {
     const ALL: &str = r"s/a.c=1 s/d/b.h=2 s/e/ skip=\D\";
     for (line, code, printed, new) in [
-        ("xcopy s t /i", 0, "s\\a.c\r\n1 File(s) copied\r\n", " t/a.c=1"),
+        (
+            "xcopy s t /i",
+            0,
+            "s\\a.c\r\n1 File(s) copied\r\n",
+            " t/a.c=1",
+        ),
         (r#"xcopy /S S "t\""#, 0, "2 File(s)", " t/a.c=1 t/d/b.h=2"),
-        ("xcopy.exe /EIYQ s t/u", 0, "2 File(s)", " t/u/a.c=1 t/u/d/b.h=2 t/u/e/"),
-        (r"xcopy s\*.h t /s/i/f", 0, r"b.h -> Z:\home\work\t\d\b.h", " t/d/b.h=2"),
+        (
+            "xcopy.exe /EIYQ s t/u",
+            0,
+            "2 File(s)",
+            " t/u/a.c=1 t/u/d/b.h=2 t/u/e/",
+        ),
+        (
+            r"xcopy s\*.h t /s/i/f",
+            0,
+            r"b.h -> Z:\home\work\t\d\b.h",
+            " t/d/b.h=2",
+        ),
         (r"xcopy s\b.h t\ /s", 0, "1 File(s)", " t/d/b.h=2"),
         (r"xcopy s t\ /t /e", 0, "", " t/d/ t/e/"),
         (r"xcopy s t\ /s /exclude:skip", 0, "1 File(s)", " t/a.c=1"),
@@ -38,8 +53,14 @@ fn only_newer_files_are_copied_again() {
     let scratch = Scratch::with("s/a=1 s/b=2 t/A=old t/b=new");
     scratch.age("t/A", 100);
     scratch.age("s/b", 100);
-    assert_eq!(scratch.run("xcopy /d /q s t").output, b"1 File(s) copied\r\n");
-    assert_eq!(scratch.run("xcopy /d /q s t").output, b"0 File(s) copied\r\n");
+    assert_eq!(
+        scratch.run("xcopy /d /q s t").output,
+        b"1 File(s) copied\r\n"
+    );
+    assert_eq!(
+        scratch.run("xcopy /d /q s t").output,
+        b"0 File(s) copied\r\n"
+    );
     assert_eq!(scratch.tree(), "s/a=1 s/b=2 t/A=1 t/b=new");
 }
 
@@ -47,10 +68,17 @@ fn only_newer_files_are_copied_again() {
 fn read_only_files_need_their_switches() {
     let scratch = Scratch::with("s/a t/");
     scratch.run(r"attrib +r s\a");
-    for (switch, code, read_only) in
-        [("/k", 0, true), ("/y", 4, true), ("/c", 0, true), ("/r", 0, false)]
-    {
-        assert_eq!(scratch.run(&format!("xcopy s t {switch}")).code, code, "{switch}");
+    for (switch, code, read_only) in [
+        ("/k", 0, true),
+        ("/y", 4, true),
+        ("/c", 0, true),
+        ("/r", 0, false),
+    ] {
+        assert_eq!(
+            scratch.run(&format!("xcopy s t {switch}")).code,
+            code,
+            "{switch}"
+        );
         assert_eq!(is_read_only(&scratch.path("t/a")), read_only, "{switch}");
     }
 }
@@ -58,8 +86,14 @@ fn read_only_files_need_their_switches() {
 #[test]
 fn links_are_entered_once() {
     let scratch = Scratch::with("s/a other/b");
-    assert!(link_directory(&scratch.path("other"), &scratch.path("s/link")));
-    assert!(link_directory(&scratch.path("s"), &scratch.path("other/back")));
+    assert!(link_directory(
+        &scratch.path("other"),
+        &scratch.path("s/link")
+    ));
+    assert!(link_directory(
+        &scratch.path("s"),
+        &scratch.path("other/back")
+    ));
     assert_eq!(
         scratch.run("xcopy /s /i s t").output,
         b"s\\a\r\ns\\link\\b\r\n2 File(s) copied\r\n"

@@ -63,12 +63,19 @@ impl BatchScope {
 
 impl Translator<'_> {
     fn frame(&mut self) -> Translated<&mut BatchScope> {
-        self.scope.frame.as_mut().ok_or_else(|| "it calls a label outside a batch file".to_owned())
+        self.scope
+            .frame
+            .as_mut()
+            .ok_or_else(|| "it calls a label outside a batch file".to_owned())
     }
 
     /// The batch file with this bare name in a directory that the recipe has put on PATH.
     pub(super) fn batch_file_on_path(&self, file: &str) -> Option<PathBuf> {
-        let mut directories = self.scope.path_entries.iter().filter_map(|entry| self.locate(entry));
+        let mut directories = self
+            .scope
+            .path_entries
+            .iter()
+            .filter_map(|entry| self.locate(entry));
         let config = self.printer.config;
         match directories
             .find_map(|directory| config.program_in(&directory, file, Prefer::Host, None))?
@@ -87,7 +94,9 @@ impl Translator<'_> {
             let extension = path.extension().unwrap_or_default();
             extension.eq_ignore_ascii_case("bat") || extension.eq_ignore_ascii_case("cmd")
         };
-        self.in_tree(name).filter(is_batch).or_else(|| self.batch_file_on_path(name))
+        self.in_tree(name)
+            .filter(is_batch)
+            .or_else(|| self.batch_file_on_path(name))
     }
 
     pub(super) fn batch(
@@ -105,9 +114,11 @@ impl Translator<'_> {
             }
             _ => {
                 let bytes = std::fs::read(path).map_err(|error| format!("'{shown}': {error}"))?;
-                self.differences
-                    .push(format!("later edits of the batch file '{shown}' have no effect"));
-                self.holes.protect(&self.printer.config.code_page.decode(bytes))
+                self.differences.push(format!(
+                    "later edits of the batch file '{shown}' have no effect"
+                ));
+                self.holes
+                    .protect(&self.printer.config.code_page.decode(bytes))
             }
         };
         let frame = BatchScope {
@@ -158,7 +169,11 @@ impl Translator<'_> {
         let function = self.fresh_name();
         let position = self.fresh_name();
         let frame = BatchScope {
-            arguments: [name].into_iter().chain(words(&fixed)).map(str::to_owned).collect(),
+            arguments: [name]
+                .into_iter()
+                .chain(words(&fixed))
+                .map(str::to_owned)
+                .collect(),
             all_arguments: fixed.trim_matches([' ', '\t']).to_owned(),
             position,
             jumps: vec![frame.next_line],
@@ -175,13 +190,20 @@ impl Translator<'_> {
         let body = self.frame_body()?;
         let is_local = self.frame()?.local != Local::NotYet;
         if is_local {
-            self.scope = super::Scope { echo: self.scope.echo, ..before };
+            self.scope = super::Scope {
+                echo: self.scope.echo,
+                ..before
+            };
         } else {
             self.scope.frame = before.frame;
             self.scope.loop_variables = before.loop_variables;
             self.scope.is_conditional = before.is_conditional;
         }
-        let body = if is_local { format!("( {body} )") } else { format!("{{ {body}; }}") };
+        let body = if is_local {
+            format!("( {body} )")
+        } else {
+            format!("{{ {body}; }}")
+        };
         let run = Code::list(format!("{function}() {body}; {function}"));
         steps.push(self.setting_level_after_batch(run, known_before));
         Ok(Code::sequence(steps))
@@ -207,7 +229,10 @@ impl Translator<'_> {
             return Ok(only.clone());
         }
         let position = &self.frame()?.position;
-        let mut text = format!("{position}={}; while :; do case ${position} in ", branches[0].0);
+        let mut text = format!(
+            "{position}={}; while :; do case ${position} in ",
+            branches[0].0
+        );
         for (start, code) in branches {
             let _ = write!(text, "({start}) {code};; ");
         }
@@ -284,17 +309,29 @@ impl Translator<'_> {
         if !frame.jumps.contains(&line) {
             frame.jumps.push(line);
         }
-        Ok(Code::list(format!("{}={line}; continue {}", frame.position, frame.loops + 1)))
+        Ok(Code::list(format!(
+            "{}={line}; continue {}",
+            frame.position,
+            frame.loops + 1
+        )))
     }
 
     pub(super) fn batch_argument(&mut self, parameter: Parameter<'_>) -> Translated<String> {
         let frame = self.frame()?;
         let value = match parameter.name.to_digit(10) {
             None => return Ok(frame.all_arguments.clone()),
-            Some(0) if parameter.modifiers.is_some_and(|letters| !letters.is_empty()) => {
+            Some(0)
+                if parameter
+                    .modifiers
+                    .is_some_and(|letters| !letters.is_empty()) =>
+            {
                 frame.file.clone()
             }
-            Some(index) => frame.arguments.get(index as usize).cloned().unwrap_or_default(),
+            Some(index) => frame
+                .arguments
+                .get(index as usize)
+                .cloned()
+                .unwrap_or_default(),
         };
         self.modify(parameter, &value)
     }
@@ -326,7 +363,11 @@ impl Translator<'_> {
 
     /// The whole frame is one subshell, which is right only if nothing depends on `endlocal`.
     pub(super) fn check_local(&self, command: &str) -> Translated<()> {
-        let has_ended = self.scope.frame.as_ref().is_some_and(|frame| frame.local == Local::Ended);
+        let has_ended = self
+            .scope
+            .frame
+            .as_ref()
+            .is_some_and(|frame| frame.local == Local::Ended);
         if has_ended && !["goto", "exit", "rem", "endlocal"].contains(&command) {
             return Err("a batch file goes on after 'endlocal'".to_owned());
         }
@@ -385,9 +426,9 @@ impl Translator<'_> {
 fn leaves(command: &Command) -> bool {
     match command {
         Command::Quiet(command) => leaves(command),
-        Command::Simple { text, .. } => {
-            ["goto", "exit"].iter().any(|word| split_word(text).0.eq_ignore_ascii_case(word))
-        }
+        Command::Simple { text, .. } => ["goto", "exit"]
+            .iter()
+            .any(|word| split_word(text).0.eq_ignore_ascii_case(word)),
         _ => false,
     }
 }

@@ -33,7 +33,11 @@ pub(super) fn call(function: &str, switches: &[(char, bool)]) -> Vec<String> {
 
 /// Fails if the request uses something that the support file lacks.
 pub(super) fn refuse_if(is_used: bool, what: &str) -> Result<(), Failure> {
-    if is_used { Err(ShellError::Unsupported(what.to_owned()).into()) } else { Ok(()) }
+    if is_used {
+        Err(ShellError::Unsupported(what.to_owned()).into())
+    } else {
+        Ok(())
+    }
 }
 
 impl Translator<'_> {
@@ -43,9 +47,16 @@ impl Translator<'_> {
             Ok(words) => self.helper_with_crlf(words),
             Err(Failure::Exit { message, code }) => self.failure(&message, code),
             // The `/bin` of `rmdir /s $(OUT)/bin`.
-            Err(Failure::InvalidSwitch { word, message, code }) => {
+            Err(Failure::InvalidSwitch {
+                word,
+                message,
+                code,
+            }) => {
                 let failure = self.failure(&message, code);
-                if matches!(builtin, Builtin::Delete | Builtin::Move | Builtin::RemoveDirectory) {
+                if matches!(
+                    builtin,
+                    Builtin::Delete | Builtin::Move | Builtin::RemoveDirectory
+                ) {
                     Code::sequence(vec![
                         self.helper(["cmd_guard_switch", builtin.name(), &word]),
                         failure,
@@ -82,7 +93,11 @@ impl Translator<'_> {
         text: &str,
     ) -> Vec<String> {
         let is_bare = |hole| {
-            is_hole(hole) && text.split('"').step_by(2).any(|unquoted| unquoted.contains(hole))
+            is_hole(hole)
+                && text
+                    .split('"')
+                    .step_by(2)
+                    .any(|unquoted| unquoted.contains(hole))
         };
         for name in names {
             if has_hole(name) && name.contains(is_bare) {
@@ -98,7 +113,11 @@ impl Translator<'_> {
         let operand = self.operand(name);
         let written = name::split_file(name).1;
         let (directory, file) = name::split_file(&operand);
-        if file.eq_ignore_ascii_case(written) { [directory, written].concat() } else { operand }
+        if file.eq_ignore_ascii_case(written) {
+            [directory, written].concat()
+        } else {
+            operand
+        }
     }
 
     fn builtin_call(&mut self, builtin: Builtin, text: &str) -> HelperCall {
@@ -106,7 +125,13 @@ impl Translator<'_> {
             Builtin::Copy => self.copy(&Copy::parse(text)?)?,
             Builtin::Xcopy => self.xcopy(&Xcopy::parse(text)?)?,
             Builtin::Delete => {
-                let Delete { names, quiet, force, recursive, attributes } = Delete::parse(text)?;
+                let Delete {
+                    names,
+                    quiet,
+                    force,
+                    recursive,
+                    attributes,
+                } = Delete::parse(text)?;
                 refuse_if(!attributes.0.is_empty(), "'del /a'")?;
                 let start = call("cmd_del", &[('f', force), ('q', quiet), ('s', recursive)]);
                 self.with_names(start, &names, text)
@@ -119,19 +144,39 @@ impl Translator<'_> {
                 words
             }
             Builtin::RemoveDirectory => {
-                let RemoveDirectory { names, recursive, quiet } = RemoveDirectory::parse(text)?;
-                self.with_names(call("cmd_rmdir", &[('q', quiet), ('s', recursive)]), &names, text)
+                let RemoveDirectory {
+                    names,
+                    recursive,
+                    quiet,
+                } = RemoveDirectory::parse(text)?;
+                self.with_names(
+                    call("cmd_rmdir", &[('q', quiet), ('s', recursive)]),
+                    &names,
+                    text,
+                )
             }
             Builtin::MakeLink => {
                 // The names stay as written: a target may be seen from the link's directory.
                 let MakeLink { kind, link, target } = MakeLink::parse(text)?;
                 let switches = [('h', kind == Kind::Hard), ('j', kind == Kind::Junction)];
-                [call("cmd_mklink", &switches), vec!["--".to_owned(), link, target]].concat()
+                [
+                    call("cmd_mklink", &switches),
+                    vec!["--".to_owned(), link, target],
+                ]
+                .concat()
             }
             Builtin::Move => {
-                let Move { source, destination, ask } = Move::parse(text)?;
+                let Move {
+                    source,
+                    destination,
+                    ask,
+                } = Move::parse(text)?;
                 refuse_if(ask, "'move /-y'")?;
-                vec!["cmd_move".to_owned(), self.operand(&source), self.new_name(&destination)]
+                vec![
+                    "cmd_move".to_owned(),
+                    self.operand(&source),
+                    self.new_name(&destination),
+                ]
             }
             Builtin::Rename => {
                 let Rename { source, new_name } = Rename::parse(text)?;
@@ -141,7 +186,13 @@ impl Translator<'_> {
                 self.with_names(call("cmd_type", &[]), &Type::parse(text)?.names, text)
             }
             Builtin::Attrib => {
-                let Attrib { name, changes, read_only, recursive, .. } = Attrib::parse(text)?;
+                let Attrib {
+                    name,
+                    changes,
+                    read_only,
+                    recursive,
+                    ..
+                } = Attrib::parse(text)?;
                 refuse_if(!changes, "'attrib' that lists attributes")?;
                 let switches = [
                     ('r', read_only == Some(true)),
@@ -166,7 +217,12 @@ impl Translator<'_> {
             ('z', request.mark_end),
         ];
         let mut words = call("cmd_copy", &switches);
-        words.extend(request.sources.iter().map(|source| self.operand(&source.name)));
+        words.extend(
+            request
+                .sources
+                .iter()
+                .map(|source| self.operand(&source.name)),
+        );
         words.push(self.operand(&request.destination));
         Ok(words)
     }
@@ -174,7 +230,10 @@ impl Translator<'_> {
     fn xcopy(&mut self, request: &Xcopy) -> HelperCall {
         refuse_if(request.ask || request.list_only, "'xcopy' with /-y or /l")?;
         refuse_if(!request.exclusion_files.is_empty(), "'xcopy /exclude'")?;
-        refuse_if(matches!(request.newer, Some(Newer::Since(_))), "'xcopy /d' with a date")?;
+        refuse_if(
+            matches!(request.newer, Some(Newer::Since(_))),
+            "'xcopy /d' with a date",
+        )?;
         let switches = [
             ('c', request.keep_going),
             ('d', request.newer.is_some()),
@@ -188,7 +247,10 @@ impl Translator<'_> {
             ('t', request.directories_only),
             ('u', request.update),
         ];
-        let names = vec![self.operand(&request.source), self.operand(&request.destination)];
+        let names = vec![
+            self.operand(&request.source),
+            self.operand(&request.destination),
+        ];
         Ok([call("cmd_xcopy", &switches), names].concat())
     }
 }

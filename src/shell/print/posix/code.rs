@@ -19,11 +19,17 @@ pub(super) struct Code {
 
 impl Code {
     pub fn command(text: impl Into<String>) -> Self {
-        Self { text: text.into(), binding: Binding::Command }
+        Self {
+            text: text.into(),
+            binding: Binding::Command,
+        }
     }
 
     pub fn list(text: String) -> Self {
-        Self { text, binding: Binding::List }
+        Self {
+            text,
+            binding: Binding::List,
+        }
     }
 
     pub fn nothing() -> Self {
@@ -36,7 +42,11 @@ impl Code {
 
     /// The text, in braces if it binds more loosely than `loosest`.
     pub fn within(self, loosest: Binding) -> String {
-        if self.binding > loosest { format!("{{ {}; }}", self.text) } else { self.text }
+        if self.binding > loosest {
+            format!("{{ {}; }}", self.text)
+        } else {
+            self.text
+        }
     }
 
     pub fn in_subshell(self) -> Self {
@@ -64,13 +74,21 @@ impl Code {
         if members.len() < 2 {
             return members.pop().unwrap_or_else(Self::nothing);
         }
-        let texts: Vec<_> = members.into_iter().map(|member| member.within(inner)).collect();
-        Self { text: texts.join(operator), binding }
+        let texts: Vec<_> = members
+            .into_iter()
+            .map(|member| member.within(inner))
+            .collect();
+        Self {
+            text: texts.join(operator),
+            binding,
+        }
     }
 }
 
 pub(super) fn is_identifier(name: &str) -> bool {
     !name.is_empty()
         && !name.starts_with(|first: char| first.is_ascii_digit())
-        && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        && name
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
 }

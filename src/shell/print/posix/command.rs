@@ -158,9 +158,11 @@ impl Translator<'_> {
         let mut opens_file = false;
         for Redirection { handle, target } in redirections {
             let (operator, name, stream) = match target {
-                Target::Handle(source) => {
-                    (">&", source.to_string(), self.scope.streams[usize::from(*source)])
-                }
+                Target::Handle(source) => (
+                    ">&",
+                    source.to_string(),
+                    self.scope.streams[usize::from(*source)],
+                ),
                 Target::Read(name) | Target::Write(name) | Target::Append(name) => {
                     let operator = match target {
                         Target::Read(_) => "<",
@@ -197,7 +199,11 @@ impl Translator<'_> {
             };
             self.scope.streams[usize::from(*handle)] = stream;
             let is_implied = *handle == u8::from(operator != "<");
-            let number = if is_implied { String::new() } else { handle.to_string() };
+            let number = if is_implied {
+                String::new()
+            } else {
+                handle.to_string()
+            };
             let _ = write!(suffix, " {number}{operator}{}", self.word(&name));
         }
         let code = translate(self);
@@ -206,7 +212,10 @@ impl Translator<'_> {
         if opens_file && self.scope.is_tested && self.scope.keeps_error_level {
             // Shells differ in the status of a redirection that fails, and `||` may show it.
             self.uses_support = true;
-            let text = format!("{{ cmd_opened=yes; {}; }}{suffix} || cmd_unopened", code.text);
+            let text = format!(
+                "{{ cmd_opened=yes; {}; }}{suffix} || cmd_unopened",
+                code.text
+            );
             return Ok(Code::list(format!("cmd_opened=; {text}")));
         }
         // A redirection that fails on a special built-in ends sh itself. And one that follows
@@ -221,7 +230,10 @@ impl Translator<'_> {
             }
             _ => code.within(Binding::Command),
         };
-        Ok(Code { text: text + &suffix, binding: Binding::Redirected })
+        Ok(Code {
+            text: text + &suffix,
+            binding: Binding::Redirected,
+        })
     }
 
     fn if_command(&mut self, command: &If) -> Translated {
@@ -242,8 +254,11 @@ impl Translator<'_> {
         let then = self.conditionally(|this| this.command(&command.then))?;
         let mut text = format!("if {not}{check}; then {}; ", then.text);
         if let Some(otherwise) = &command.otherwise {
-            let _ =
-                write!(text, "else {}; ", self.conditionally(|this| this.command(otherwise))?.text);
+            let _ = write!(
+                text,
+                "else {}; ",
+                self.conditionally(|this| this.command(otherwise))?.text
+            );
         }
         Ok(Code::command(text + "fi"))
     }
@@ -269,7 +284,12 @@ impl Translator<'_> {
                 Code::command(format!("[ \"$cmd_errorlevel\" -ge {level} ]"))
             }
             Condition::Extensions(version) => return Ok(Test::Known(*version <= 2)),
-            Condition::Compare { left, comparator, right, ignore_case } => {
+            Condition::Compare {
+                left,
+                comparator,
+                right,
+                ignore_case,
+            } => {
                 let left = self.expand(left)?;
                 let right = self.expand(right)?;
                 if !has_hole(&left) && !has_hole(&right) {

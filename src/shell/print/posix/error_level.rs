@@ -28,8 +28,13 @@ impl Translator<'_> {
 
     /// The same for a batch file, which shares the level with its caller.
     pub(super) fn setting_level_after_batch(&mut self, code: Code, known_before: usize) -> Code {
-        let wide = self.only_wide_code(known_before).map(|wide| wide.to_string());
-        self.followed_by(code, &format!("cmd_level {}", wide.as_deref().unwrap_or(CURRENT_LEVEL)))
+        let wide = self
+            .only_wide_code(known_before)
+            .map(|wide| wide.to_string());
+        self.followed_by(
+            code,
+            &format!("cmd_level {}", wide.as_deref().unwrap_or(CURRENT_LEVEL)),
+        )
     }
 
     fn only_wide_code(&self, known_before: usize) -> Option<i32> {
@@ -66,7 +71,11 @@ impl Translator<'_> {
         if !self.scope.keeps_error_level {
             return code;
         }
-        let is_in_cmd_file = self.scope.frame.as_ref().is_some_and(|frame| frame.is_cmd_file);
+        let is_in_cmd_file = self
+            .scope
+            .frame
+            .as_ref()
+            .is_some_and(|frame| frame.is_cmd_file);
         let cannot_fail = code.is_nothing()
             || code.text.starts_with("export ")
             || code.text.starts_with("unset ");

@@ -15,72 +15,98 @@ use crate::shell::builtin::sort::Sort;
 
 impl Translator<'_> {
     pub(super) fn filter(&mut self, builtin: Builtin, text: &str) -> HelperCall {
-        Ok(match builtin {
-            // `find` and `findstr` print names as they were written.
-            Builtin::Find => {
-                let Find { text, names, invert, count, number, ignore_case } = Find::parse(text)?;
-                let switches = [('c', count), ('i', ignore_case), ('n', number), ('v', invert)];
-                [call("cmd_find", &switches), vec!["--".to_owned(), text], names].concat()
-            }
-            Builtin::FindString => find_string(FindString::parse(text)?)?,
-            Builtin::Sort => {
-                let request = Sort::parse(text)?;
-                let switches = [
-                    ('c', request.case_sensitive),
-                    ('l', request.by_code),
-                    ('r', request.reverse),
-                    ('u', request.unique),
-                ];
-                let mut words = call("cmd_sort", &switches);
-                words.push(request.skip.to_string());
-                let names = [request.input, request.output];
-                words.extend(names.map(|name| self.operand(name.as_deref().unwrap_or("con"))));
-                words
-            }
-            Builtin::Compare => {
-                let request = Compare::parse(text)?;
-                let names = [request.first, request.second];
-                refuse_if(
-                    names.iter().any(|file| name::has_wildcard(file)),
-                    "'fc' with wildcards",
-                )?;
-                let switches = [
-                    ('b', request.binary == Some(true)),
-                    ('c', request.ignore_case),
-                    ('l', request.binary == Some(false)),
-                    ('t', request.keep_tabs),
-                    ('w', request.ignore_blanks),
-                ];
-                [call("cmd_fc", &switches), vec!["--".to_owned()], names.into()].concat()
-            }
-            Builtin::Dir => {
-                let request = Dir::parse(text)?;
-                refuse_if(!request.bare, "'dir' without /b")?;
-                refuse_if(request.order.iter().any(|key| *key != ('n', true)), "this 'dir /o'")?;
-                let attributes = &request.attributes.0;
-                refuse_if(attributes.iter().any(|(letter, _)| *letter != 'd'), "this 'dir /a'")?;
-                let switches = [
-                    ('d', attributes.contains(&('d', true))),
-                    ('f', attributes.contains(&('d', false))),
-                    ('l', request.lower_case),
-                    ('s', request.recursive),
-                ];
-                self.with_names(call("cmd_dir", &switches), &request.names, text)
-            }
-            Builtin::More => {
-                let More { names, skip, squeeze, tab_width } = More::parse(text)?;
-                let mut words = call("cmd_more", &[('s', squeeze)]);
-                words.extend([skip.to_string(), tab_width.max(1).to_string()]);
-                self.with_names(words, &names, text)
-            }
-            _ => {
-                let Where { patterns, below, quiet, quote } = Where::parse(text)?;
-                let is_plain = patterns.iter().all(|pattern| !pattern.contains([':', '*', '?']));
-                refuse_if(below.is_some() || quote || !is_plain, "this 'where'")?;
-                [call("cmd_where", &[('q', quiet)]), vec!["--".to_owned()], patterns].concat()
-            }
-        })
+        match builtin {
+            Builtin::Find => Ok(find(Find::parse(text)?)),
+            Builtin::FindString => find_string(FindString::parse(text)?),
+            Builtin::Sort => Ok(self.sort(Sort::parse(text)?)),
+            Builtin::Compare => compare(Compare::parse(text)?),
+            Builtin::Dir => self.dir(&Dir::parse(text)?, text),
+            Builtin::More => Ok(self.more(&More::parse(text)?, text)),
+            _ => search_path(Where::parse(text)?),
+        }
     }
+
+    fn sort(&mut self, request: Sort) -> Vec<String> {
+        let switches = [
+            ('c', request.case_sensitive),
+            ('l', request.by_code),
+            ('r', request.reverse),
+            ('u', request.unique),
+        ];
+        let mut words = call("cmd_sort", &switches);
+        words.push(request.skip.to_string());
+        for name in [request.input, request.output] {
+            words.push(self.operand(name.as_deref().unwrap_or("con")));
+        }
+        words
+    }
+
+    fn dir(&mut self, request: &Dir, text: &str) -> HelperCall {
+        refuse_if(!request.bare, "'dir' without /b")?;
+        let has_other_order = request.order.iter().any(|key| *key != ('n', true));
+        refuse_if(has_other_order, "this 'dir /o'")?;
+        let attributes = &request.attributes.0;
+        let has_other_attribute = attributes.iter().any(|(letter, _)| *letter != 'd');
+        refuse_if(has_other_attribute, "this 'dir /a'")?;
+        let switches = [
+            ('d', attributes.contains(&('d', true))),
+            ('f', attributes.contains(&('d', false))),
+            ('l', request.lower_case),
+            ('s', request.recursive),
+        ];
+        Ok(self.with_names(call("cmd_dir", &switches), &request.names, text))
+    }
+
+    fn more(&mut self, request: &More, text: &str) -> Vec<String> {
+        let mut words = call("cmd_more", &[('s', request.squeeze)]);
+        words.push(request.skip.to_string());
+        words.push(request.tab_width.max(1).to_string());
+        self.with_names(words, &request.names, text)
+    }
+}
+
+/// `find` and `findstr` print names as they were written, so those stay as they are.
+fn find(request: Find) -> Vec<String> {
+    let switches = [
+        ('c', request.count),
+        ('i', request.ignore_case),
+        ('n', request.number),
+        ('v', request.invert),
+    ];
+    let mut words = call("cmd_find", &switches);
+    words.extend(["--".to_owned(), request.text]);
+    words.extend(request.names);
+    words
+}
+
+fn compare(request: Compare) -> HelperCall {
+    let names = [request.first, request.second];
+    let has_wildcard = names.iter().any(|file| name::has_wildcard(file));
+    refuse_if(has_wildcard, "'fc' with wildcards")?;
+    let switches = [
+        ('b', request.binary == Some(true)),
+        ('c', request.ignore_case),
+        ('l', request.binary == Some(false)),
+        ('t', request.keep_tabs),
+        ('w', request.ignore_blanks),
+    ];
+    let mut words = call("cmd_fc", &switches);
+    words.push("--".to_owned());
+    words.extend(names);
+    Ok(words)
+}
+
+fn search_path(request: Where) -> HelperCall {
+    let mut patterns = request.patterns.iter();
+    let is_plain = patterns.all(|pattern| !pattern.contains([':', '*', '?']));
+    refuse_if(
+        request.below.is_some() || request.quote || !is_plain,
+        "this 'where'",
+    )?;
+    let mut words = call("cmd_where", &[('q', request.quiet)]);
+    words.push("--".to_owned());
+    words.extend(request.patterns);
+    Ok(words)
 }
 
 fn find_string(request: FindString) -> HelperCall {
@@ -90,11 +116,22 @@ fn find_string(request: FindString) -> HelperCall {
         "'findstr' with /f, /g, /o or /p",
     )?;
     let words = request.words.iter().map(|word| (word, !request.has('l')));
-    let phrases = request.phrases.iter().map(|phrase| (phrase, request.has('r')));
+    let phrases = request
+        .phrases
+        .iter()
+        .map(|phrase| (phrase, request.has('r')));
     let expressions: Vec<_> = words.chain(phrases).collect();
     refuse_if(expressions.is_empty(), "'findstr' without strings")?;
-    let start = if request.has('b') || request.has('x') { "^" } else { "" };
-    let end = if request.has('e') || request.has('x') { "$" } else { "" };
+    let start = if request.has('b') || request.has('x') {
+        "^"
+    } else {
+        ""
+    };
+    let end = if request.has('e') || request.has('x') {
+        "$"
+    } else {
+        ""
+    };
     let switches = ['i', 'm', 'n', 's', 'v'].map(|letter| (letter, request.has(letter)));
     let mut words = call("cmd_findstr", &switches);
     words.extend(["--".to_owned(), expressions.len().to_string()]);
@@ -109,7 +146,11 @@ fn find_string(request: FindString) -> HelperCall {
 fn extended(text: &str, is_regular: bool) -> String {
     let escaped = |character: char| {
         let is_special = r"\^$.[]|()*+?{}".contains(character);
-        if is_special { format!(r"\{character}") } else { character.into() }
+        if is_special {
+            format!(r"\{character}")
+        } else {
+            character.into()
+        }
     };
     let has_operator =
         text.contains(['.', '*', '^', '$', '[']) || text.contains(r"\<") || text.contains(r"\>");
@@ -154,7 +195,9 @@ fn extended(text: &str, is_regular: bool) -> String {
 
 /// The length of a class after its `[`, up to and with its `]`.
 fn class_length(text: &str) -> Option<usize> {
-    let members = text.char_indices().skip(1 + usize::from(text.starts_with('^')));
+    let members = text
+        .char_indices()
+        .skip(1 + usize::from(text.starts_with('^')));
     let mut ends = members.filter(|&(at, member)| member == ']' && !text[..at].ends_with('\\'));
     ends.next().map(|(at, _)| at + 1)
 }

@@ -35,7 +35,9 @@ impl Holes {
         if known.is_none() {
             self.0.push(expansion);
         }
-        let hole = u32::try_from(index).ok().and_then(|index| char::from_u32(FIRST_HOLE + index));
+        let hole = u32::try_from(index)
+            .ok()
+            .and_then(|index| char::from_u32(FIRST_HOLE + index));
         hole.unwrap_or(char::MAX)
     }
 
@@ -46,7 +48,11 @@ impl Holes {
         }
         let mut protected = String::new();
         for character in text.chars() {
-            protected.push(if is_hole(character) { self.add(character.into()) } else { character });
+            protected.push(if is_hole(character) {
+                self.add(character.into())
+            } else {
+                character
+            });
         }
         protected
     }

@@ -26,7 +26,9 @@ impl Translator<'_> {
             }
             "pushd" => match internal::directory(arguments) {
                 Some(directory) => {
-                    self.scope.pushed_directories.push(self.scope.directory.clone());
+                    self.scope
+                        .pushed_directories
+                        .push(self.scope.directory.clone());
                     let change = self.change_directory(&directory);
                     self.uses_support = true;
                     Code::command(format!("cmd_pushd {}", change.text))
@@ -70,7 +72,11 @@ impl Translator<'_> {
                 Code::sequence(steps)
             }
             "date" | "time" if bare.eq_ignore_ascii_case("/t") => {
-                let format = if name == "date" { "+%a %m/%d/%Y" } else { "+%I:%M %p" };
+                let format = if name == "date" {
+                    "+%a %m/%d/%Y"
+                } else {
+                    "+%I:%M %p"
+                };
                 let now = self.output_of(["cmd_host", "date", format]);
                 self.print_line(&now.to_string())
             }
@@ -97,12 +103,20 @@ impl Translator<'_> {
     }
 
     fn print_line(&mut self, text: &str) -> Code {
-        let format = if self.scope.streams[1] == Stream::File { r"%s\r\n" } else { r"%s\n" };
+        let format = if self.scope.streams[1] == Stream::File {
+            r"%s\r\n"
+        } else {
+            r"%s\n"
+        };
         self.words(["printf", format, text])
     }
 
     fn echo(&mut self, arguments: &str) -> Code {
-        let report = if self.scope.echo { "ECHO is on." } else { "ECHO is off." };
+        let report = if self.scope.echo {
+            "ECHO is on."
+        } else {
+            "ECHO is off."
+        };
         match Echo::read(arguments) {
             Echo::Print(text)
                 if arguments.starts_with([' ', '\t']) && text.trim().chars().all(is_hole) =>
@@ -139,8 +153,10 @@ impl Translator<'_> {
     fn calculate(&mut self, expression: &str) -> Translated {
         let expression = arithmetic::normalized(expression);
         let refusal = || "sh has no form for this 'set /a'".to_owned();
-        match arithmetic::calculate(&expression.replace(is_hole, "1"), &mut Environment::default())
-        {
+        match arithmetic::calculate(
+            &expression.replace(is_hole, "1"),
+            &mut Environment::default(),
+        ) {
             Ok(_) | Err(arithmetic::ArithmeticError::DivisionByZero) => {}
             Err(_) => return Err(refusal()),
         }
@@ -150,8 +166,11 @@ impl Translator<'_> {
                 None => (String::new(), part.to_owned()),
                 Some((left, right)) => {
                     let name = left.trim_end_matches(|last| "*/%+-&^|<>".contains(last));
-                    let formula =
-                        if name == left { right.to_owned() } else { format!("{left}({right})") };
+                    let formula = if name == left {
+                        right.to_owned()
+                    } else {
+                        format!("{left}({right})")
+                    };
                     (name.trim().to_owned(), formula)
                 }
             };
@@ -174,7 +193,11 @@ impl Translator<'_> {
                 // `--` and `++` are two signs.
                 text += &piece[operand.len()..].replace('-', "- ").replace('+', "+ ");
             }
-            let name = if name.is_empty() { name } else { self.note_value(&name, None) };
+            let name = if name.is_empty() {
+                name
+            } else {
+                self.note_value(&name, None)
+            };
             let call = self.helper(["cmd_calculate", &name]).text;
             steps.push(Code::command(format!("{call} $(({text}))")));
         }
@@ -191,11 +214,15 @@ impl Translator<'_> {
         let code = match split_word(only_batch.unwrap_or(arguments)).0 {
             "" => {
                 let level = self.holes.add("$cmd_errorlevel".to_owned());
-                self.output_of(["cmd_status", &level.to_string()]).to_string()
+                self.output_of(["cmd_status", &level.to_string()])
+                    .to_string()
             }
             number if has_hole(number) => self.output_of(["cmd_status", number]).to_string(),
             number => {
-                let code = number.parse().or(number.parse().map(u32::cast_signed)).unwrap_or(0);
+                let code = number
+                    .parse()
+                    .or(number.parse().map(u32::cast_signed))
+                    .unwrap_or(0);
                 if status(code) == u8::MAX {
                     self.wide_codes.push(code);
                     if returns {

@@ -40,16 +40,29 @@ impl Translator<'_> {
 
     /// Whether the makefile sets a variable that the tools read, or the translation was made with one.
     fn sets_llvm_variable(&self) -> bool {
-        llvm::DIRECTORY_VARIABLES.iter().chain(&llvm::OPTION_VARIABLES).any(|&name| {
-            self.scope.variables.contains_key(name)
-                || self.printer.exports.iter().any(|export| export.name.eq_ignore_ascii_case(name))
-                || std::env::var_os(name).is_some()
-        })
+        llvm::DIRECTORY_VARIABLES
+            .iter()
+            .chain(&llvm::OPTION_VARIABLES)
+            .any(|&name| {
+                self.scope.variables.contains_key(name)
+                    || self
+                        .printer
+                        .exports
+                        .iter()
+                        .any(|export| export.name.eq_ignore_ascii_case(name))
+                    || std::env::var_os(name).is_some()
+            })
     }
 
     /// A word of a tool's command, which may name a file among the adapters or in the tree.
     fn tool_word(&mut self, word: &str) -> String {
-        match self.printer.config.adapters.as_ref().and_then(|adapters| adapters.split(word)) {
+        match self
+            .printer
+            .config
+            .adapters
+            .as_ref()
+            .and_then(|adapters| adapters.split(word))
+        {
             Some((before, after)) => {
                 let hole = self.holes.add(format!("${}", toolchain::VARIABLE));
                 format!("{before}{hole}{after}")

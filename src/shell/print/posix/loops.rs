@@ -52,7 +52,9 @@ impl Translator<'_> {
     /// The body, with the values in the loop's variable and the letters after it.
     fn round(&mut self, command: &For, values: Vec<String>) -> Translated {
         let outer = self.scope.loop_variables.len();
-        self.scope.loop_variables.extend((command.variable..=char::MAX).zip(values));
+        self.scope
+            .loop_variables
+            .extend((command.variable..=char::MAX).zip(values));
         let code = self.command(&command.body);
         self.scope.loop_variables.truncate(outer);
         code
@@ -85,14 +87,20 @@ impl Translator<'_> {
     fn over_source(&mut self, command: &For, set: &str, options: &Options) -> Translated {
         match options.source(set) {
             Source::Text(text) if !has_hole(text) => {
-                let rows = text.lines().skip(options.skip).filter_map(|line| options.fields(line));
+                let rows = text
+                    .lines()
+                    .skip(options.skip)
+                    .filter_map(|line| options.fields(line));
                 let rounds = rows
                     .map(|row| self.round(command, row.into_iter().map(str::to_owned).collect()));
                 Ok(Code::sequence(rounds.collect::<Translated<_>>()?))
             }
             Source::Text(text) => {
                 let source = Code::command(format!("cmd_text={}", self.word(text)));
-                Ok(Code::sequence(vec![source, self.over_text(command, options)?]))
+                Ok(Code::sequence(vec![
+                    source,
+                    self.over_text(command, options)?,
+                ]))
             }
             Source::Command(line) => {
                 let nested = NestedShell::read(&format!("/c {line}"), &|_| false);
@@ -101,7 +109,10 @@ impl Translator<'_> {
                 let code = self.nested_line(&nested);
                 self.scope.streams[1] = outer;
                 let source = Code::command(format!("cmd_text=$( {} )", code?.text));
-                Ok(Code::sequence(vec![source, self.over_text(command, options)?]))
+                Ok(Code::sequence(vec![
+                    source,
+                    self.over_text(command, options)?,
+                ]))
             }
             Source::Files(names) => {
                 let mut steps = Vec::new();
@@ -129,10 +140,17 @@ impl Translator<'_> {
             &variables.join(" "),
         ]);
         let body = self.body(command, &variables, options.blanks)?;
-        Ok(sh_loop(&list, "cmd_row", &format!("eval \"$cmd_row\"; {}", body.text)))
+        Ok(sh_loop(
+            &list,
+            "cmd_row",
+            &format!("eval \"$cmd_row\"; {}", body.text),
+        ))
     }
 }
 
 fn sh_loop(list: &Code, variable: &str, body: &str) -> Code {
-    Code::list(format!("{}; eval \"set -- $cmd_list\"; for {variable} do {body}; done", list.text))
+    Code::list(format!(
+        "{}; eval \"set -- $cmd_list\"; for {variable} do {body}; done",
+        list.text
+    ))
 }

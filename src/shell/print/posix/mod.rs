@@ -109,7 +109,10 @@ impl Translator<'_> {
 
     /// A command made of these words.
     fn words(&mut self, words: impl IntoIterator<Item = impl AsRef<str>>) -> Code {
-        let words: Vec<_> = words.into_iter().map(|word| self.word(word.as_ref())).collect();
+        let words: Vec<_> = words
+            .into_iter()
+            .map(|word| self.word(word.as_ref()))
+            .collect();
         Code::command(words.join(" "))
     }
 
@@ -135,7 +138,8 @@ impl Translator<'_> {
     fn captured(&mut self, text: &str) -> char {
         let variable = self.fresh_name();
         let value = self.word(text);
-        self.prelude.push(Code::command(format!("{variable}={value}")));
+        self.prelude
+            .push(Code::command(format!("{variable}={value}")));
         self.holes.add(format!("${variable}"))
     }
 
@@ -148,7 +152,11 @@ impl Translator<'_> {
         self.scope.is_tested = false;
         let code = translate(self);
         let is_changed = std::mem::replace(&mut self.scope, outer).is_changed;
-        Ok(if is_changed { code?.in_subshell() } else { code? })
+        Ok(if is_changed {
+            code?.in_subshell()
+        } else {
+            code?
+        })
     }
 
     /// Translates a branch or a loop's body, which may run any number of times, or not at all.

@@ -16,8 +16,11 @@ impl Translator<'_> {
     pub(super) fn planned(&self, path: &Path) -> Option<PathBuf> {
         (self.printer.planned)(path).or_else(|| {
             let wanted = name::fold_case(path.to_str()?);
-            let is_same =
-                |other: &&Path| other.to_str().is_some_and(|text| name::fold_case(text) == wanted);
+            let is_same = |other: &&Path| {
+                other
+                    .to_str()
+                    .is_some_and(|text| name::fold_case(text) == wanted)
+            };
             self.made
                 .iter()
                 .find_map(|(made, _)| made.ancestors().find(is_same))
@@ -56,7 +59,10 @@ impl Translator<'_> {
     pub(super) fn anchored(&mut self, text: &str) -> String {
         let root = self.printer.root;
         let is_near = |above: &&Path| above.iter().count() > SHARED_DIRECTORIES;
-        let tops = root.ancestors().take(1).chain(root.ancestors().skip(1).take_while(is_near));
+        let tops = root
+            .ancestors()
+            .take(1)
+            .chain(root.ancestors().skip(1).take_while(is_near));
         for (steps, top) in tops.enumerate() {
             let top = top.to_string_lossy();
             if let Some((before, after)) = text.split_once(&*top)
@@ -78,14 +84,20 @@ impl Translator<'_> {
         if !text.contains(':') {
             return text;
         }
-        let Some(top) = self.windows_top.clone() else { return text };
+        let Some(top) = self.windows_top.clone() else {
+            return text;
+        };
         let slashed = top.replace('\\', "/");
         for (top, variable) in [(top, "$cmd_windows_top"), (slashed, "$cmd_slashed_top")] {
             let ends_name = |rest: &str| {
-                rest.chars().next().is_none_or(|next| "\\/\"';,)]} \t\r\n".contains(next))
+                rest.chars()
+                    .next()
+                    .is_none_or(|next| "\\/\"';,)]} \t\r\n".contains(next))
             };
             let starts = text.match_indices(&top).map(|(at, _)| at);
-            let starts: Vec<_> = starts.filter(|at| ends_name(&text[at + top.len()..])).collect();
+            let starts: Vec<_> = starts
+                .filter(|at| ends_name(&text[at + top.len()..]))
+                .collect();
             for at in starts.into_iter().rev() {
                 self.uses_support = true;
                 self.uses_windows_top = true;
@@ -100,8 +112,15 @@ impl Translator<'_> {
     pub(super) fn way_to_top(&self) -> String {
         let here = &self.scope.directory;
         let top = self.printer.root;
-        let shared = here.iter().zip(top).take_while(|(one, other)| one == other).count();
-        let down = top.iter().skip(shared).map(|part| format!("{}/", part.to_string_lossy()));
+        let shared = here
+            .iter()
+            .zip(top)
+            .take_while(|(one, other)| one == other)
+            .count();
+        let down = top
+            .iter()
+            .skip(shared)
+            .map(|part| format!("{}/", part.to_string_lossy()));
         "../".repeat(here.iter().count() - shared) + &down.collect::<String>()
     }
 
@@ -118,22 +137,35 @@ impl Translator<'_> {
         }
         let Some(path) = self.locate(name) else {
             let mapped = self.printer.config.files.map(&self.scope.directory, name);
-            return Err(mapped.err().map(|error| error.to_string()).unwrap_or_default());
+            return Err(mapped
+                .err()
+                .map(|error| error.to_string())
+                .unwrap_or_default());
         };
         let tidied = name::tidy(name);
-        let pinned = self.printer.config.files.pinned_to_drive(&self.scope.directory, name);
+        let pinned = self
+            .printer
+            .config
+            .files
+            .pinned_to_drive(&self.scope.directory, name);
         if name::is_rooted(&tidied) || pinned.is_some() {
             return Ok(self.anchored(&path.to_string_lossy()));
         }
         let spelled = convert::respell(&tidied, &path);
-        Ok(if spelled.starts_with('-') { format!("./{spelled}") } else { spelled })
+        Ok(if spelled.starts_with('-') {
+            format!("./{spelled}")
+        } else {
+            spelled
+        })
     }
 
     /// The name for a function of the support file, which looks for it again in any case. A name
     /// that starts at a root stays as written, for the guard to judge.
     pub(super) fn operand(&mut self, name: &str) -> String {
-        let is_in_tree =
-            || self.locate(name).is_some_and(|path| path.starts_with(self.printer.root));
+        let is_in_tree = || {
+            self.locate(name)
+                .is_some_and(|path| path.starts_with(self.printer.root))
+        };
         if self.is_spelled_later(name) || name.trim().is_empty() || name.starts_with(SEPARATORS) {
             return name.to_owned();
         }
@@ -194,7 +226,10 @@ impl Translator<'_> {
         // Without `./`, CDPATH would have a say.
         let is_anchored =
             has_hole(&spelled) || matches!(spelled.split('/').next(), Some("" | "." | ".."));
-        self.words(["cd", &[if is_anchored { "" } else { "./" }, &spelled].concat()])
+        self.words([
+            "cd",
+            &[if is_anchored { "" } else { "./" }, &spelled].concat(),
+        ])
     }
 
     /// Ends the recipe whatever failures it tolerates, as an error of the interpreter does.

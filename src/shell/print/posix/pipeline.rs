@@ -34,7 +34,10 @@ impl Translator<'_> {
         // A member that cannot start ends the whole cmd.exe, and not only the pipeline.
         self.scope.is_changed = true;
         let check = Code::all(checks);
-        Ok(Code::sequence(vec![Code::any(vec![check, Code::command("exit 255")]), code]))
+        Ok(Code::sequence(vec![
+            Code::any(vec![check, Code::command("exit 255")]),
+            code,
+        ]))
     }
 
     /// Notes that the command being translated starts `program`.

@@ -77,7 +77,9 @@ impl Translator<'_> {
     /// unless `cl` is a directory.
     fn split_off_program<'text>(&self, text: &'text str) -> (&'text str, &'text str) {
         let (written, rest) = split_program(text);
-        let Some((start, _)) = written.split_once('/') else { return (written, rest) };
+        let Some((start, _)) = written.split_once('/') else {
+            return (written, rest);
+        };
         let is_tool =
             start.eq_ignore_ascii_case("cmd") || USUAL_TOOLS.contains(&&*name::fold_case(start));
         if !is_tool || self.in_tree(&name::unquote(written)).is_some() {
@@ -95,8 +97,10 @@ impl Translator<'_> {
         let command = name::unquote(written);
         let key = tool_key(&command);
         let parent = name::fold_case(name::split_file(&command).0);
-        let is_system =
-            parent.is_empty() || parent.trim_end_matches(name::SEPARATORS).ends_with("system32");
+        let is_system = parent.is_empty()
+            || parent
+                .trim_end_matches(name::SEPARATORS)
+                .ends_with("system32");
         let is_mapped = parent.is_empty() || self.in_tree(&command).is_none();
         let tool = match config.tools.get(&key) {
             Some(words) if is_mapped => words.split_first(),
@@ -118,7 +122,9 @@ impl Translator<'_> {
             None => (&*command, &[][..]),
         };
         let is_verbatim = key == "nmake"
-            || [&*command, program].iter().any(|name| convert::is_verbatim(config, name));
+            || [&*command, program]
+                .iter()
+                .any(|name| convert::is_verbatim(config, name));
         if !is_verbatim && let Some(command) = self.llvm_command(program, first, rest)? {
             if has_hole(rest) {
                 refuse_tags(rest)?;
@@ -135,7 +141,11 @@ impl Translator<'_> {
             Found::Host(name) => [config.recorder(), vec![name]].concat(),
             Found::Later => {
                 self.uses_support = true;
-                let start = if is_verbatim { "cmd_start_verbatim" } else { "cmd_start" };
+                let start = if is_verbatim {
+                    "cmd_start_verbatim"
+                } else {
+                    "cmd_start"
+                };
                 if has_hole(program) {
                     vec![start.to_owned(), SPLIT.to_owned(), written.to_owned()]
                 } else {
@@ -173,8 +183,10 @@ impl Translator<'_> {
         rest: &str,
     ) -> Translated<Option<Vec<String>>> {
         let mut command = [&[program.to_owned()], first].concat();
-        if !llvm::is_tool(self.printer.config, &[command.clone(), arguments::split(rest)].concat())
-        {
+        if !llvm::is_tool(
+            self.printer.config,
+            &[command.clone(), arguments::split(rest)].concat(),
+        ) {
             return Ok(None);
         }
         if !program.starts_with('/') {
@@ -193,7 +205,11 @@ impl Translator<'_> {
     pub(super) fn operand_of_start(&mut self, program: &str) -> String {
         let name = self.operand(program);
         let lost_directory = program.contains(name::SEPARATORS) && !name.contains(name::SEPARATORS);
-        if lost_directory { format!("./{name}") } else { name }
+        if lost_directory {
+            format!("./{name}")
+        } else {
+            name
+        }
     }
 
     /// The file that a command names without the help of PATH, now or once it is built.
@@ -201,18 +217,33 @@ impl Translator<'_> {
         if has_hole(command) {
             return None;
         }
-        let written = self.printer.config.files.map(&self.scope.directory, command).ok()?;
-        let planned = [".com", ".exe", ".bat", ".cmd", ""].iter().find_map(|extension| {
-            let path = self.planned(Path::new(&[written.to_str()?, extension].concat()))?;
-            let own = path.extension()?.to_ascii_lowercase();
-            ["com", "exe", "bat", "cmd"].iter().any(|runnable| own == *runnable).then_some(path)
-        });
+        let written = self
+            .printer
+            .config
+            .files
+            .map(&self.scope.directory, command)
+            .ok()?;
+        let planned = [".com", ".exe", ".bat", ".cmd", ""]
+            .iter()
+            .find_map(|extension| {
+                let path = self.planned(Path::new(&[written.to_str()?, extension].concat()))?;
+                let own = path.extension()?.to_ascii_lowercase();
+                ["com", "exe", "bat", "cmd"]
+                    .iter()
+                    .any(|runnable| own == *runnable)
+                    .then_some(path)
+            });
         planned.or_else(|| {
             let (parent, file) = name::split_file(command);
-            let directory =
-                if parent.is_empty() { self.scope.directory.clone() } else { self.locate(parent)? };
-            let (Program::Host(path) | Program::Windows(path) | Program::Batch(path)) =
-                self.printer.config.program_in(&directory, file, Prefer::Windows, None)?;
+            let directory = if parent.is_empty() {
+                self.scope.directory.clone()
+            } else {
+                self.locate(parent)?
+            };
+            let (Program::Host(path) | Program::Windows(path) | Program::Batch(path)) = self
+                .printer
+                .config
+                .program_in(&directory, file, Prefer::Windows, None)?;
             Some(path)
         })
     }
@@ -234,7 +265,11 @@ impl Translator<'_> {
                         return Ok(Found::Later);
                     }
                     let name = self.host_name(&[name::split_file(command).0, &file].concat())?;
-                    Found::Host(if name.contains('/') { name } else { format!("./{name}") })
+                    Found::Host(if name.contains('/') {
+                        name
+                    } else {
+                        format!("./{name}")
+                    })
                 }
             });
         }
@@ -252,12 +287,17 @@ impl Translator<'_> {
         }
         let list = std::env::var_os("PATH").unwrap_or_default();
         let on_path = std::env::split_paths(&list).find_map(|directory| {
-            self.printer.config.program_in(&directory, command, Prefer::Host, None)
+            self.printer
+                .config
+                .program_in(&directory, command, Prefer::Host, None)
         });
         Ok(match on_path {
-            Some(Program::Host(path)) if !process::IS_WINDOWS => {
-                Found::Host(path.file_name().unwrap_or_default().to_string_lossy().into_owned())
-            }
+            Some(Program::Host(path)) if !process::IS_WINDOWS => Found::Host(
+                path.file_name()
+                    .unwrap_or_default()
+                    .to_string_lossy()
+                    .into_owned(),
+            ),
             Some(Program::Batch(_)) => return Err(format!("'{command}' is a batch file on PATH")),
             _ => Found::Later,
         })

@@ -32,7 +32,12 @@ pub(in crate::shell::print) fn preamble(printer: &Printer<'_>) -> String {
         "" => format!("unset {name}; "),
         _ => format!("export {name}={}; ", quote(value)),
     };
-    printer.exports.iter().filter(|setting| is_plain(setting)).map(statement).collect()
+    printer
+        .exports
+        .iter()
+        .filter(|setting| is_plain(setting))
+        .map(statement)
+        .collect()
 }
 
 pub(in crate::shell::print) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>) -> Printed {
@@ -94,7 +99,11 @@ pub(in crate::shell::print) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>)
 }
 
 fn support_path(printer: &Printer<'_>, file: &str) -> String {
-    let start = if printer.support.starts_with('-') { "./" } else { "" };
+    let start = if printer.support.starts_with('-') {
+        "./"
+    } else {
+        ""
+    };
     quote(&format!("{start}{}/{file}", printer.support))
 }
 
@@ -132,7 +141,10 @@ impl Translator<'_> {
         }
         if !temporary.is_empty() {
             let removal = self.words(["rm", "-f"].map(str::to_owned).into_iter().chain(temporary));
-            lines.insert(0, Code::command(format!("trap {} EXIT", quote(&removal.text))));
+            lines.insert(
+                0,
+                Code::command(format!("trap {} EXIT", quote(&removal.text))),
+            );
             lines = vec![Code::all(lines).in_subshell()];
         }
         steps.extend(lines);
@@ -166,7 +178,9 @@ impl Translator<'_> {
             Ok(code) => {
                 self.differences.dedup();
                 let differences = self.differences.drain(..);
-                printed.approximations.extend(differences.map(|difference| (index, difference)));
+                printed
+                    .approximations
+                    .extend(differences.map(|difference| (index, difference)));
                 code
             }
             Err(reason) => {
@@ -187,17 +201,34 @@ impl Translator<'_> {
             let directory = self.holes.protect(&directory);
             steps.push(self.change_directory(&directory));
         }
-        let exports = self.printer.exports.iter().filter(|setting| !is_plain(setting));
-        for Setting { name, value, expands } in exports.chain(&action.settings) {
+        let exports = self
+            .printer
+            .exports
+            .iter()
+            .filter(|setting| !is_plain(setting));
+        for Setting {
+            name,
+            value,
+            expands,
+        } in exports.chain(&action.settings)
+        {
             let value = self.holes.protect(value);
-            let value = if *expands { self.expand_percents(&value) } else { Ok(value) };
+            let value = if *expands {
+                self.expand_percents(&value)
+            } else {
+                Ok(value)
+            };
             steps.append(&mut self.prelude);
             steps.push(match value {
                 Ok(value) => self.assign(name, &value),
                 Err(reason) => self.fatal(&reason),
             });
         }
-        if action.commands.iter().any(|command| command.contains(&Piece::Newer)) {
+        if action
+            .commands
+            .iter()
+            .any(|command| command.contains(&Piece::Newer))
+        {
             steps.push(self.compare_times(&["cmd_find_newer"], &action.inputs));
         }
         steps
@@ -217,7 +248,10 @@ impl Translator<'_> {
         if text.contains(&Piece::Newer) {
             newer.push(self.holes.add("$cmd_newer".to_owned()));
         }
-        if !text.parts().any(|part| matches!(part, Part::Literal(literal) if has_hole(literal))) {
+        if !text
+            .parts()
+            .any(|part| matches!(part, Part::Literal(literal) if has_hole(literal)))
+        {
             return self.recipe.spell(text, &newer);
         }
         let mut protected = Text::default();
@@ -232,8 +266,10 @@ impl Translator<'_> {
 
     fn recipe_line(&mut self, text: &str, command: &Command) -> Translated {
         let Some(effect) = lasting_effect(text) else {
-            return self
-                .nested_line(&NestedShell { line: text.to_owned(), ..NestedShell::default() });
+            return self.nested_line(&NestedShell {
+                line: text.to_owned(),
+                ..NestedShell::default()
+            });
         };
         self.scope.is_conditional = command.if_newer.is_some();
         let code = match effect {
@@ -281,11 +317,17 @@ impl Translator<'_> {
             None => self.words(["printf", "%s", &content.replace('\n', "\r\n")]),
         };
         if file.unicode {
-            let text = format!(r"printf '\377\376'; {} | iconv -f UTF-8 -t UTF-16LE", writer.text);
+            let text = format!(
+                r"printf '\377\376'; {} | iconv -f UTF-8 -t UTF-16LE",
+                writer.text
+            );
             writer = Code::list(text);
         }
         let redirection = self.word(&target);
-        steps.push(Code::command(format!("{} >{redirection}", writer.within(Binding::Command))));
+        steps.push(Code::command(format!(
+            "{} >{redirection}",
+            writer.within(Binding::Command)
+        )));
         if let Some(path) = self.locate(&written) {
             if !file.keep {
                 temporary.push(self.anchored(&path.to_string_lossy()));

@@ -29,12 +29,19 @@ impl Translator<'_> {
             let run = self.setting_level_after_exit(run, known_before);
             // `&&` and `||` see only that the command started.
             let is_tested = self.scope.is_tested;
-            steps.push(if is_tested { Code::sequence(vec![run, Code::nothing()]) } else { run });
+            steps.push(if is_tested {
+                Code::sequence(vec![run, Code::nothing()])
+            } else {
+                run
+            });
         } else if self.printer.config.observer.is_some() {
             // `--verify` must have judged all that a build does by the time it ends.
             steps.push(Code::sequence(vec![run, Code::nothing()]));
         } else {
-            steps.push(Code::command(format!("{{ {} & }}", run.within(Binding::Pipeline))));
+            steps.push(Code::command(format!(
+                "{{ {} & }}",
+                run.within(Binding::Pipeline)
+            )));
         }
         Ok(Code::all(steps))
     }

@@ -24,7 +24,11 @@ const SETTINGS: &str = include_str!("../../../../templates/support/settings.sh.j
 
 /// The file for a translation, which names what is in the build directory so that it can move.
 pub(in crate::shell::print) fn functions_file(printer: &Printer<'_>) -> (String, String) {
-    let content = with_settings(printer.config, Some(printer.root), &printer.config.recorder());
+    let content = with_settings(
+        printer.config,
+        Some(printer.root),
+        &printer.config.recorder(),
+    );
     (format!("{}/{NAME}", printer.support), content)
 }
 
@@ -38,11 +42,18 @@ fn with_settings(config: &ShellConfig, top: Option<&Path>, recorder: &[String]) 
     let word = |path: &Path| word_for(path, config, top);
     let mut drives = Vec::new();
     for letter in 'A'..='Z' {
-        if let Ok(path) = config.files.map(config.files.root(), &format!("{letter}:\\")) {
+        if let Ok(path) = config
+            .files
+            .map(config.files.root(), &format!("{letter}:\\"))
+        {
             drives.push(context! { letter, directory => word(&path) });
         }
     }
-    let runner: Vec<_> = config.runner.iter().map(|text| word(Path::new(text))).collect();
+    let runner: Vec<_> = config
+        .runner
+        .iter()
+        .map(|text| word(Path::new(text)))
+        .collect();
     let settings = ScriptTemplate::new(SETTINGS).render(context! {
         root => word(config.files.root()),
         runner => if runner.is_empty() { DEFAULT_RUNNER.to_owned() } else { runner.join(" ") },
@@ -57,7 +68,11 @@ fn with_settings(config: &ShellConfig, top: Option<&Path>, recorder: &[String]) 
 /// The sh for `path`. One in the toolchain or the build directory starts with a variable.
 fn word_for(path: &Path, config: &ShellConfig, top: Option<&Path>) -> String {
     let text = path.to_string_lossy();
-    if let Some((_, below)) = config.adapters.as_ref().and_then(|adapters| adapters.split(&text)) {
+    if let Some((_, below)) = config
+        .adapters
+        .as_ref()
+        .and_then(|adapters| adapters.split(&text))
+    {
         return format!("\"${}\"{}", toolchain::VARIABLE, quote(below));
     }
     match top.and_then(|top| path.strip_prefix(top).ok()) {

@@ -17,18 +17,34 @@ impl Translator<'_> {
         if let Some((spelling, value)) = self.scope.variables.get(&name.to_uppercase()) {
             return Some((spelling, value.as_deref()));
         }
-        let exports = self.printer.exports.iter().filter(|setting| is_plain(setting));
-        let export = exports.rev().find(|setting| setting.name.eq_ignore_ascii_case(name))?;
+        let exports = self
+            .printer
+            .exports
+            .iter()
+            .filter(|setting| is_plain(setting));
+        let export = exports
+            .rev()
+            .find(|setting| setting.name.eq_ignore_ascii_case(name))?;
         Some((&export.name, Some(&export.value)))
     }
 
     /// Notes that the variable changes, and returns the name that sh knows it by.
     pub(super) fn note_value(&mut self, name: &str, value: Option<&str>) -> String {
-        let usual = if name.eq_ignore_ascii_case("PATH") { "PATH" } else { name };
-        let spelling = self.setting(name).map_or(usual, |(spelling, _)| spelling).to_owned();
+        let usual = if name.eq_ignore_ascii_case("PATH") {
+            "PATH"
+        } else {
+            name
+        };
+        let spelling = self
+            .setting(name)
+            .map_or(usual, |(spelling, _)| spelling)
+            .to_owned();
         // A hole may be a command substitution, whose value changes.
-        let value =
-            if self.scope.is_conditional || value.is_some_and(has_hole) { None } else { value };
+        let value = if self.scope.is_conditional || value.is_some_and(has_hole) {
+            None
+        } else {
+            value
+        };
         if has_hole(name) {
             self.forget_values();
         }
@@ -51,7 +67,8 @@ impl Translator<'_> {
     pub(super) fn assign(&mut self, name: &str, value: &str) -> Code {
         let name = self.note_value(name, Some(value));
         if !is_identifier(&name) && !has_hole(&name) {
-            self.differences.push(format!("sh cannot hand programs a variable named '{name}'"));
+            self.differences
+                .push(format!("sh cannot hand programs a variable named '{name}'"));
             return Code::nothing();
         }
         if name == "PATH" {
@@ -120,7 +137,10 @@ impl Translator<'_> {
     ) -> Translated<Option<String>> {
         let is_in_batch = self.scope.frame.is_some();
         let is_late = mark == '!';
-        let known = match (self.setting(reference.name), &*reference.name.to_uppercase()) {
+        let known = match (
+            self.setting(reference.name),
+            &*reference.name.to_uppercase(),
+        ) {
             (Some((_, Some(""))), _) if !is_late => return Ok(None),
             (Some((_, Some(value))), _) if !is_late => Some(value),
             (None, "ERRORLEVEL") if !is_in_batch && !is_late => Some("0"),
@@ -131,13 +151,19 @@ impl Translator<'_> {
         if let Some(value) = known.map(str::to_owned) {
             let value = self.holes.protect(&value);
             let mut edited = String::new();
-            reference.write(&value, &mut edited).map_err(|error| error.to_string())?;
+            reference
+                .write(&value, &mut edited)
+                .map_err(|error| error.to_string())?;
             return Ok(Some(edited));
         }
         if !is_identifier(&reference.name.replace(is_hole, "x")) {
             return Ok(None);
         }
-        let undefined = if is_in_batch { String::new() } else { format!("{mark}{written}") };
+        let undefined = if is_in_batch {
+            String::new()
+        } else {
+            format!("{mark}{written}")
+        };
         let mut words = vec!["cmd_get".to_owned(), reference.name.to_owned(), undefined];
         match reference.edit {
             None => {}
@@ -151,7 +177,11 @@ impl Translator<'_> {
             }
         }
         let value = self.output_of(words).to_string();
-        Ok(Some(if is_late { value } else { self.captured(&value).to_string() }))
+        Ok(Some(if is_late {
+            value
+        } else {
+            self.captured(&value).to_string()
+        }))
     }
 
     /// The expansions that follow parsing: `for` variables, then `!VARIABLE!`.
@@ -165,7 +195,9 @@ impl Translator<'_> {
             let replace = |parameter: Parameter<'_>| {
                 let value = value(parameter.name).unwrap_or_default();
                 let modified = this.borrow_mut().modify(parameter, value);
-                modified.map_err(|reason| problem.replace(Some(reason))).unwrap_or_default()
+                modified
+                    .map_err(|reason| problem.replace(Some(reason)))
+                    .unwrap_or_default()
             };
             text = parameter::substitute(&text, &|name| value(name).is_some(), &replace)
                 .map_err(|error| error.to_string())?;
@@ -195,7 +227,10 @@ impl Translator<'_> {
                 out += &value;
                 rest = end.chars();
             } else if self.scope.frame.is_some() {
-                rest = after.split_once(['!', ':']).map_or(after, |(_, rest)| rest).chars();
+                rest = after
+                    .split_once(['!', ':'])
+                    .map_or(after, |(_, rest)| rest)
+                    .chars();
             } else {
                 out.push('!');
             }
@@ -226,7 +261,9 @@ impl Translator<'_> {
             let extension = if parameter.has('x') { extension } else { "" };
             return Ok([stem, extension].concat());
         }
-        Ok(self.output_of(["cmd_modify", &modifiers.to_ascii_lowercase(), value]).to_string())
+        Ok(self
+            .output_of(["cmd_modify", &modifiers.to_ascii_lowercase(), value])
+            .to_string())
     }
 }
 
@@ -235,10 +272,15 @@ fn are_loop_variables(line: &str, name: &str, after: &str) -> bool {
     let words: Vec<_> = line.split_whitespace().collect();
     let has_tokens = name::fold_case(line).contains("tokens=");
     let is_live = |letter: char| {
-        let declarations =
-            words.windows(2).filter(|pair| name::fold_case(pair[1]).starts_with("in"));
+        let declarations = words
+            .windows(2)
+            .filter(|pair| name::fold_case(pair[1]).starts_with("in"));
         let mut declared = declarations.filter_map(|pair| {
-            pair[0].strip_prefix('%').filter(|name| name.chars().count() == 1)?.chars().next()
+            pair[0]
+                .strip_prefix('%')
+                .filter(|name| name.chars().count() == 1)?
+                .chars()
+                .next()
         });
         // `for /f "tokens=1,2" %i` also declares `%j`, and so on.
         let count = if has_tokens { 8 } else { 1 };

@@ -38,7 +38,10 @@ fn some_commands_never_change_it() {
 
 #[test]
 fn others_change_it_only_by_failing() {
-    levels("job.cmd", &[("Z:", 40, 0), ("z: more words", 40, 0), ("shift /x", 1, 1)]);
+    levels(
+        "job.cmd",
+        &[("Z:", 40, 0), ("z: more words", 40, 0), ("shift /x", 1, 1)],
+    );
     let failing = [("set absent", 1, 1), ("set /p answer=<nul", 1, 1)];
     levels("job.bat", &failing);
     levels("job.cmd", &failing);
@@ -46,7 +49,15 @@ fn others_change_it_only_by_failing() {
 
 #[test]
 fn set_path_and_prompt_clear_it_only_in_a_cmd_file() {
-    for command in ["set a=1", "set a=", "set /a a=1", "set wo", "path", "path src", "prompt $g"] {
+    for command in [
+        "set a=1",
+        "set a=",
+        "set /a a=1",
+        "set wo",
+        "path",
+        "path src",
+        "prompt $g",
+    ] {
         levels("job.bat", &[(command, 40, 0)]);
         levels("job.cmd", &[(command, 0, 0)]);
     }
@@ -108,7 +119,11 @@ fn a_batch_file_exits_with_its_last_failure_or_else_the_level() {
             ("fail 4\nrmdir absent\ntitle done", 4, ""),
             ("rmdir absent\ngoto :eof", 0, ""),
             ("goto absent\necho no", 1, ""),
-            ("call :sub\necho %errorlevel%\nexit /b 0\n:sub\nexit /b 700", 0, "700\n"),
+            (
+                "call :sub\necho %errorlevel%\nexit /b 0\n:sub\nexit /b 700",
+                0,
+                "700\n",
+            ),
         ],
     );
 }
@@ -146,8 +161,16 @@ fn start_sets_it_to_what_it_waits_for() {
         &[("set.bat", "@set a=%1\n@exit /b 5")],
         &[
             ("start /wait /min fail 6", 6, ""),
-            (r"start /wait /d src show main.C& type src\main.c", 0, "<Main.c>\nmain\n"),
-            ("start /wait set.bat 1& if not defined a echo apart", 0, "apart\n"),
+            (
+                r"start /wait /d src show main.C& type src\main.c",
+                0,
+                "<Main.c>\nmain\n",
+            ),
+            (
+                "start /wait set.bat 1& if not defined a echo apart",
+                0,
+                "apart\n",
+            ),
         ],
     );
 }

@@ -12,9 +12,17 @@ fn each_kind_of_link_leads_to_its_target() {
                 0,
                 "symbolic link created for m <<===>> src\\main.c\nmain\n",
             ),
-            ("mklink src\\deep\\u ..\\UTIL.C >nul\ntype src\\deep\\u", 0, "util\n"),
+            (
+                "mklink src\\deep\\u ..\\UTIL.C >nul\ntype src\\deep\\u",
+                0,
+                "util\n",
+            ),
             ("mklink /D inc src\\deep >nul\ntype inc\\x.h", 0, "x\n"),
-            ("mklink /d inc Z:\\work\\src\\deep >nul\ntype inc\\x.h", 0, "x\n"),
+            (
+                "mklink /d inc Z:\\work\\src\\deep >nul\ntype inc\\x.h",
+                0,
+                "x\n",
+            ),
             (
                 "mklink /j src\\up ..\\other >nul\nmove src\\up . >nul\ntype up\\keep.txt",
                 0,
@@ -55,7 +63,11 @@ fn removing_or_copying_a_link_spares_what_it_points_to() {
         (directory, r"rmdir /s /q to\", false),
         (directory, "del /q to", false),
         (directory, "del /s /q to", false),
-        (directory, r"md box & move to box & del /s /q box\*.c & rmdir /s /q box", false),
+        (
+            directory,
+            r"md box & move to box & del /s /q box\*.c & rmdir /s /q box",
+            false,
+        ),
         (directory, "xcopy /s /y to src", true),
         (file, "del /f to", false),
         (file, r"copy to src\main.c", true),
@@ -67,7 +79,10 @@ fn removing_or_copying_a_link_spares_what_it_points_to() {
         for link in links {
             let lines =
                 format!("{link} >nul\n-({command}) >nul\ntype src\\main.c\nif exist to echo link");
-            recipes_give(&[], &[(&lines, 0, if remains { "main\nlink\n" } else { "main\n" })]);
+            recipes_give(
+                &[],
+                &[(&lines, 0, if remains { "main\nlink\n" } else { "main\n" })],
+            );
         }
     }
 }

@@ -24,7 +24,10 @@ const TREE: [(&str, &str); 13] = [
     ("bin/mt", SHOW),
     ("bin/show", SHOW),
     ("bin/fail", "#!/bin/sh\nexit $1\n"),
-    ("bin/wine", "#!/bin/sh\nprintf 'wine %s ' \"${1##*/}\"; shift; show \"$@\"\n"),
+    (
+        "bin/wine",
+        "#!/bin/sh\nprintf 'wine %s ' \"${1##*/}\"; shift; show \"$@\"\n",
+    ),
     ("Tool.exe", "MZ"),
     ("a.txt", "one two\r\nBeta,3\r\n;note\r\n\r\nalpha-1"),
     ("B.txt", "one two\nBeta,3\n;note\n\nalpha-1\n"),
@@ -51,8 +54,13 @@ struct RecipeResult {
 }
 
 fn line(text: &str) -> action::Command {
-    let (text, tolerated) = text.strip_prefix('-').map_or((text, 0), |text| (text, u32::MAX));
-    action::Command { tolerated, ..action::Command::new(text) }
+    let (text, tolerated) = text
+        .strip_prefix('-')
+        .map_or((text, 0), |text| (text, u32::MAX));
+    action::Command {
+        tolerated,
+        ..action::Command::new(text)
+    }
 }
 
 fn recipe(commands: Vec<action::Command>) -> Action {
@@ -77,11 +85,22 @@ impl Twin {
             }
         }
         let files = FileSystem::new(root.path().to_owned(), [('s', work.join("Src"))].into());
-        Self { root, work, config: Arc::new(ShellConfig { files, ..ShellConfig::default() }) }
+        Self {
+            root,
+            work,
+            config: Arc::new(ShellConfig {
+                files,
+                ..ShellConfig::default()
+            }),
+        }
     }
 
     fn environment(&self) -> [(&'static str, String); 2] {
-        let path = format!("{}/bin:{}", self.work.display(), std::env::var("PATH").unwrap());
+        let path = format!(
+            "{}/bin:{}",
+            self.work.display(),
+            std::env::var("PATH").unwrap()
+        );
         [("PATH", path), ("Word", "abcDEF abc".to_owned())]
     }
 
@@ -120,8 +139,11 @@ impl Twin {
             is_console: true,
         };
         let environment = self.environment().into_iter().collect();
-        let mut shell =
-            Shell { config: self.config.clone(), directory: self.work.clone(), environment };
+        let mut shell = Shell {
+            config: self.config.clone(),
+            directory: self.work.clone(),
+            environment,
+        };
         let failure = recipe.commands.iter().find_map(|line| {
             match shell.run_recipe_line(&line.text.to_str(), &streams) {
                 Ok(code) if code.cast_unsigned() <= line.tolerated => None,
@@ -133,16 +155,29 @@ impl Twin {
     }
 
     fn run(&self, printed: &Printed) -> RecipeResult {
-        assert!(!printed.command.to_str().contains('\n'), "{}", printed.command);
+        assert!(
+            !printed.command.to_str().contains('\n'),
+            "{}",
+            printed.command
+        );
         for (name, content) in &printed.support {
             fs::create_dir_all(self.work.join(".nmake")).unwrap();
             fs::write(self.work.join(name), content).unwrap();
         }
         let mut sh = Command::new("/bin/sh");
-        sh.args(["-c", &printed.command.to_str()]).current_dir(&self.work).env_clear();
-        let output = sh.envs(self.environment()).stdin(Stdio::null()).output().unwrap();
+        sh.args(["-c", &printed.command.to_str()])
+            .current_dir(&self.work)
+            .env_clear();
+        let output = sh
+            .envs(self.environment())
+            .stdin(Stdio::null())
+            .output()
+            .unwrap();
         eprint!("{}", String::from_utf8_lossy(&output.stderr));
-        self.outcome(u8::try_from(output.status.code().unwrap()).unwrap(), &output.stdout)
+        self.outcome(
+            u8::try_from(output.status.code().unwrap()).unwrap(),
+            &output.stdout,
+        )
     }
 
     fn outcome(&self, status: u8, output: &[u8]) -> RecipeResult {
@@ -151,7 +186,11 @@ impl Twin {
         let mut files = BTreeMap::new();
         let mut waiting = vec![self.root.path().to_owned()];
         while let Some(directory) = waiting.pop() {
-            for path in directory.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+            for path in directory
+                .read_dir()
+                .unwrap()
+                .map(|entry| entry.unwrap().path())
+            {
                 let name = text(path.as_os_str().as_encoded_bytes());
                 if let Ok(target) = path.read_link() {
                     files.insert(
@@ -159,7 +198,12 @@ impl Twin {
                         format!("link to {}", text(target.as_os_str().as_encoded_bytes())),
                     );
                 } else if path.is_file() {
-                    let mode = File::open(&path).unwrap().metadata().unwrap().permissions().mode();
+                    let mode = File::open(&path)
+                        .unwrap()
+                        .metadata()
+                        .unwrap()
+                        .permissions()
+                        .mode();
                     files.insert(name, format!("{mode:o} {}", text(&fs::read(path).unwrap())));
                 } else if !path.ends_with(".nmake") {
                     files.insert(name, "directory".to_owned());
@@ -168,7 +212,11 @@ impl Twin {
             }
         }
         // `type` passes CRLF on to the console, where the interpreter drops the CR.
-        RecipeResult { status, output: text(output).replace("\r\n", "\n"), files }
+        RecipeResult {
+            status,
+            output: text(output).replace("\r\n", "\n"),
+            files,
+        }
     }
 }
 
@@ -219,11 +267,15 @@ fn differences(extra: &[(&str, &str)], lines: &str, status: u8, output: &str) ->
         let got = (outcome.status, &*outcome.output);
         if got != (status, output) {
             let wanted = (status, output);
-            report.push(format!("{lines} {extra:?}\n  {way}\n  wanted {wanted:?}, got {got:?}"));
+            report.push(format!(
+                "{lines} {extra:?}\n  {way}\n  wanted {wanted:?}, got {got:?}"
+            ));
         }
     }
     if outcomes[0].1.files != outcomes[1].1.files {
-        report.push(format!("{lines} {extra:?}\n  the files differ: {outcomes:#?}"));
+        report.push(format!(
+            "{lines} {extra:?}\n  the files differ: {outcomes:#?}"
+        ));
     }
     report
 }
@@ -244,7 +296,12 @@ fn scripts_give(file: &str, extra: &[(&str, &str)], cases: &[(&str, u8, &str)]) 
     for &(script, status, output) in cases {
         let text = format!("@echo off\n{script}\n");
         let files = [extra, &[(file, &text)]].concat();
-        report.extend(differences(&files, &format!("cmd /v:on /c {file}"), status, output));
+        report.extend(differences(
+            &files,
+            &format!("cmd /v:on /c {file}"),
+            status,
+            output,
+        ));
     }
     assert!(report.is_empty(), "{}", report.join("\n"));
 }

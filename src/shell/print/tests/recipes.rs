@@ -126,6 +126,10 @@ fn batch_files() {
     ];
     agree(
         &files,
-        &["go\ncall GO.bat src\\main.c", "local a \"b c\" & if defined L echo leak", "find1"],
+        &[
+            "go\ncall GO.bat src\\main.c",
+            "local a \"b c\" & if defined L echo leak",
+            "find1",
+        ],
     );
 }

@@ -9,7 +9,13 @@ use crate::shell::print::Host;
 
 fn inline(name: &str, content: &str, keep: bool) -> InlineFile {
     let named = !name.starts_with(".nmake");
-    InlineFile { name: name.into(), named, content: content.into(), keep, unicode: false }
+    InlineFile {
+        name: name.into(),
+        named,
+        content: content.into(),
+        keep,
+        unicode: false,
+    }
 }
 
 #[test]
@@ -41,23 +47,47 @@ fn text_that_looks_like_a_hole_stays_text() {
     let file = inline("kept", &format!("{own}\n"), true);
     let lines = vec![
         line("echo %Word:~0,3%"),
-        Command { inline_files: vec![file], ..line("type kept") },
+        Command {
+            inline_files: vec![file],
+            ..line("type kept")
+        },
         line("t.bat"),
         line("echo set %OWN%"),
     ];
-    let settings = vec![Setting { name: "OWN".into(), value: own.into(), expands: false }];
-    let outcome = twin.run(&twin.print(Host::Posix, &Action { settings, ..recipe(lines) }));
-    assert_eq!(outcome.output, format!("abc\n{own}\nbatch {own}\nset {own}\n"));
+    let settings = vec![Setting {
+        name: "OWN".into(),
+        value: own.into(),
+        expands: false,
+    }];
+    let outcome = twin.run(&twin.print(
+        Host::Posix,
+        &Action {
+            settings,
+            ..recipe(lines)
+        },
+    ));
+    assert_eq!(
+        outcome.output,
+        format!("abc\n{own}\nbatch {own}\nset {own}\n")
+    );
 
     let lines = vec![line("echo %Word%"), line(&format!("echo {own}"))];
     let printed = twin.print(Host::Posix, &recipe(lines));
     assert_eq!(printed.callbacks.len(), 1);
-    assert!(printed.command.to_str().contains(own), "{}", printed.command);
+    assert!(
+        printed.command.to_str().contains(own),
+        "{}",
+        printed.command
+    );
 }
 
 #[test]
 fn an_argument_that_looks_like_a_tag_calls_back() {
-    for text in [r#"find ":split:" a.txt"#, "show :convert: %Word%", "clang-cl :split: %Word%"] {
+    for text in [
+        r#"find ":split:" a.txt"#,
+        "show :convert: %Word%",
+        "clang-cl :split: %Word%",
+    ] {
         let printed = Twin::new(&[]).print(Host::Posix, &recipe(vec![line(text)]));
         assert_eq!(printed.callbacks.len(), 1, "{text}");
     }
@@ -66,18 +96,33 @@ fn an_argument_that_looks_like_a_tag_calls_back() {
 #[test]
 fn what_sh_cannot_do_calls_back() {
     let printed = Twin::new(&[]).print(Host::Posix, &recipe(vec![line("nmake a\\b"), line("dir")]));
-    assert_eq!(printed.command.to_str(), r"nmake 'a\b' && nmake --command=dir");
-    assert_eq!(printed.callbacks, [(1, "sh has no form for 'dir' without /b".to_owned())]);
+    assert_eq!(
+        printed.command.to_str(),
+        r"nmake 'a\b' && nmake --command=dir"
+    );
+    assert_eq!(
+        printed.callbacks,
+        [(1, "sh has no form for 'dir' without /b".to_owned())]
+    );
 }
 
 #[test]
 fn inline_files_are_written_and_removed() {
-    let files = [inline(".nmake/r.0.tmp", "a 'b' %s\n\\n\n", false), inline("kept", "k\n", true)];
+    let files = [
+        inline(".nmake/r.0.tmp", "a 'b' %s\n\\n\n", false),
+        inline("kept", "k\n", true),
+    ];
     let script = [inline("t.bat", "@echo off\ntype main.c >copy\n", false)];
     let lines = vec![
         line("cd src"),
-        Command { inline_files: files.into(), ..line("type .nmake/r.0.tmp >out") },
-        Command { inline_files: script.into(), ..line("t.bat") },
+        Command {
+            inline_files: files.into(),
+            ..line("type .nmake/r.0.tmp >out")
+        },
+        Command {
+            inline_files: script.into(),
+            ..line("t.bat")
+        },
         line("fail 3"),
     ];
     let twin = Twin::new(&[]);
@@ -95,29 +140,58 @@ fn newer_dependents_are_chosen_by_the_build() {
     let twin = Twin::new(&[("out", "")]);
     for (name, age) in [("a.txt", 30), ("out", 20)] {
         let time = SystemTime::now() - Duration::from_secs(age);
-        File::open(twin.work.join(name)).unwrap().set_modified(time).unwrap();
+        File::open(twin.work.join(name))
+            .unwrap()
+            .set_modified(time)
+            .unwrap();
     }
     let dependents = ["a.txt", r"src\main.c", "it's $x.dat"].map(str::to_owned);
     let text = Text::from("show $? %Colour%").replace("$?", &Piece::Newer);
     let lines = vec![
         Command::new(text),
         line("echo.>out"),
-        Command { if_newer: Some(dependents[..1].into()), ..line("echo old") },
-        Command { if_newer: Some(dependents[1..2].into()), ..line("echo new") },
-        Command { tolerated: 3, ..line("exit 3") },
-        Command { tolerated: 3, ..line("exit 4") },
+        Command {
+            if_newer: Some(dependents[..1].into()),
+            ..line("echo old")
+        },
+        Command {
+            if_newer: Some(dependents[1..2].into()),
+            ..line("echo new")
+        },
+        Command {
+            tolerated: 3,
+            ..line("exit 3")
+        },
+        Command {
+            tolerated: 3,
+            ..line("exit 4")
+        },
     ];
-    let settings = [Setting { name: "COLOUR".into(), value: "%word:~0,2%".into(), expands: true }];
-    let recipe = Action { inputs: dependents.into(), settings: settings.into(), ..recipe(lines) };
+    let settings = [Setting {
+        name: "COLOUR".into(),
+        value: "%word:~0,2%".into(),
+        expands: true,
+    }];
+    let recipe = Action {
+        inputs: dependents.into(),
+        settings: settings.into(),
+        ..recipe(lines)
+    };
     let outcome = twin.run(&twin.print(Host::Posix, &recipe));
-    assert_eq!((outcome.status, &*outcome.output), (4, "<Src/Main.c><it's $x.dat><ab>\nnew\n"));
+    assert_eq!(
+        (outcome.status, &*outcome.output),
+        (4, "<Src/Main.c><it's $x.dat><ab>\nnew\n")
+    );
 }
 
 #[test]
 fn a_long_command_becomes_a_script() {
     let twin = Twin::new(&[]);
     let text = "word ".repeat(30_000);
-    let printed = twin.print(Host::Posix, &recipe(vec![line(&format!("echo {text}STEM"))]));
+    let printed = twin.print(
+        Host::Posix,
+        &recipe(vec![line(&format!("echo {text}STEM"))]),
+    );
     assert!(printed.command.to_str().starts_with("sh .nmake/r."));
     assert_eq!(twin.run(&printed).output, format!("{text}STEM\n"));
 }
@@ -126,13 +200,31 @@ fn a_long_command_becomes_a_script() {
 fn windows_keeps_the_text() {
     let twin = Twin::new(&[]);
     let print = |lines: &[&str]| {
-        twin.print(Host::Windows, &recipe(lines.iter().copied().map(line).collect()))
+        twin.print(
+            Host::Windows,
+            &recipe(lines.iter().copied().map(line).collect()),
+        )
     };
-    assert_eq!(print(&[r#"cl /c "a b.c""#]).command.to_str(), r#"cmd /c cl /c "a b.c""#);
-    assert_eq!(print(&["a && b >c"]).command.to_str(), r#"cmd /c "a && b >c""#);
-    let printed = print(&["set A=%B%;5%", r#"for %i in (a) do echo "%i&" >x"#, "-del x"]);
-    let [(name, script)] = &printed.support[..] else { panic!("{printed:?}") };
-    assert_eq!(printed.command.to_str(), format!("cmd /c {}", name.replace('/', "\\")));
+    assert_eq!(
+        print(&[r#"cl /c "a b.c""#]).command.to_str(),
+        r#"cmd /c cl /c "a b.c""#
+    );
+    assert_eq!(
+        print(&["a && b >c"]).command.to_str(),
+        r#"cmd /c "a && b >c""#
+    );
+    let printed = print(&[
+        "set A=%B%;5%",
+        r#"for %i in (a) do echo "%i&" >x"#,
+        "-del x",
+    ]);
+    let [(name, script)] = &printed.support[..] else {
+        panic!("{printed:?}")
+    };
+    assert_eq!(
+        printed.command.to_str(),
+        format!("cmd /c {}", name.replace('/', "\\"))
+    );
     let wanted = [
         r#"set "A=%B%;5%%""#,
         r#"cmd /s /c "for %%i in (a) do echo "%%i^&" >x""#,
@@ -144,7 +236,9 @@ fn windows_keeps_the_text() {
     assert!(script.contains(&wanted.join("\r\n")), "{script}");
     let long = print(&[&format!("link {}", "a.obj ".repeat(2000))]);
     assert!(
-        long.support[1].1.contains(r#"link @"%%nmake_top%%\.nmake\r."#),
+        long.support[1]
+            .1
+            .contains(r#"link @"%%nmake_top%%\.nmake\r."#),
         "{}",
         long.support[1].1
     );

@@ -37,7 +37,9 @@ fn read_names(mut archive: impl Read + Seek, length: u64) -> Option<FxHashSet<St
     while left > 0 {
         let Header { name, size } = Header::read(&mut archive)?;
         let padding = size % 2;
-        left = left.checked_sub(HEADER_SIZE as u64 + size)?.saturating_sub(padding);
+        left = left
+            .checked_sub(HEADER_SIZE as u64 + size)?
+            .saturating_sub(padding);
         let mut body = archive.by_ref().take(size);
         if name == "//" {
             long_names.clear();
@@ -46,11 +48,19 @@ fn read_names(mut archive: impl Read + Seek, length: u64) -> Option<FxHashSet<St
             // BSD's long name is the start of the member itself.
             let mut long = Vec::new();
             body.by_ref().take(length).read_to_end(&mut long).ok()?;
-            names.insert(String::from_utf8_lossy(&long).trim_end_matches('\0').to_owned());
+            names.insert(
+                String::from_utf8_lossy(&long)
+                    .trim_end_matches('\0')
+                    .to_owned(),
+            );
         } else if let Some(offset) = number_after("/", &name) {
             let rest = long_names.get(usize::try_from(offset).ok()?..)?;
             let long = rest.split(|&byte| byte == b'\n').next()?;
-            names.insert(String::from_utf8_lossy(long).trim_end_matches('/').to_owned());
+            names.insert(
+                String::from_utf8_lossy(long)
+                    .trim_end_matches('/')
+                    .to_owned(),
+            );
         } else if !name.starts_with('/') {
             names.insert(name.trim_end_matches('/').to_owned());
         }
@@ -76,7 +86,11 @@ impl Header {
         }
         Some(Self {
             name: String::from_utf8_lossy(bytes[NAME_FIELD].trim_ascii_end()).into_owned(),
-            size: str::from_utf8(&bytes[SIZE_FIELD]).ok()?.trim().parse().ok()?,
+            size: str::from_utf8(&bytes[SIZE_FIELD])
+                .ok()?
+                .trim()
+                .parse()
+                .ok()?,
         })
     }
 }
@@ -95,8 +109,9 @@ mod tests {
     }
 
     fn names(archive: &str) -> Option<Vec<String>> {
-        let mut names: Vec<_> =
-            super::read_names(Cursor::new(archive), archive.len() as u64)?.into_iter().collect();
+        let mut names: Vec<_> = super::read_names(Cursor::new(archive), archive.len() as u64)?
+            .into_iter()
+            .collect();
         names.sort();
         Some(names)
     }
@@ -112,8 +127,14 @@ mod tests {
         let found = names(&format!("!<arch>\n{}", gnu.concat())).unwrap();
         assert_eq!(found, ["a.o", "second_long_name.o"]);
 
-        let bsd = [member("__.SYMDEF", "symbols"), member("#1/8", "long.o\0\0code")];
-        assert_eq!(names(&format!("!<arch>\n{}", bsd.concat())).unwrap(), ["long.o"]);
+        let bsd = [
+            member("__.SYMDEF", "symbols"),
+            member("#1/8", "long.o\0\0code"),
+        ];
+        assert_eq!(
+            names(&format!("!<arch>\n{}", bsd.concat())).unwrap(),
+            ["long.o"]
+        );
     }
 
     #[test]

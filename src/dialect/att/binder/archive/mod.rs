@@ -39,7 +39,12 @@ impl Sharing {
             counts
         });
         let is_shared = |id: &AtomId| counts.get(id.0 as usize).is_some_and(|&count| count > 1);
-        atoms[target].prerequisites.iter().copied().filter(|id| !is_shared(id)).collect()
+        atoms[target]
+            .prerequisites
+            .iter()
+            .copied()
+            .filter(|id| !is_shared(id))
+            .collect()
     }
 }
 
@@ -47,18 +52,31 @@ impl Sharing {
 /// base rules: `.OWN.name.`, the prerequisites that no other target has, and `.DROPPED.name.`, the
 /// members that were prerequisites last time but seem to be so no more.
 pub fn bind_members(host: &mut impl Host, archive: AtomId) -> EvalResult<()> {
-    let Parts { sharing, tables, search, state, .. } = host.binder_parts();
+    let Parts {
+        sharing,
+        tables,
+        search,
+        state,
+        ..
+    } = host.binder_parts();
     let Tables { atoms, options, .. } = tables;
     let atom = &atoms[archive];
     let name = atom.name.clone();
     let listed = atom.prerequisites.clone();
-    let file = atom.run.binding.clone().filter(|binding| binding.is_regular);
+    let file = atom
+        .run
+        .binding
+        .clone()
+        .filter(|binding| binding.is_regular);
     let view = file.as_ref().map_or(0, |file| file.view);
     let members = file.map(|file| format::members(&search.directory().join(&*file.path)));
     let members = members.unwrap_or_default();
 
     atoms[archive].run.has_entries = !members.is_empty();
-    let namesakes: Vec<_> = members.iter().filter_map(|member| atoms.find(member)).collect();
+    let namesakes: Vec<_> = members
+        .iter()
+        .filter_map(|member| atoms.find(member))
+        .collect();
     for &id in namesakes.iter().chain(&listed) {
         if members.contains(file_name(&atoms[id].name)) {
             atoms[id].run.is_member = true;
@@ -99,7 +117,12 @@ fn bind_to_member(host: &mut impl Host, object: AtomId, stamp: u64) -> EvalResul
         return Ok(());
     }
     host.bind(object)?;
-    let Parts { tables, search, state, .. } = host.binder_parts();
+    let Parts {
+        tables,
+        search,
+        state,
+        ..
+    } = host.binder_parts();
     let atom = &mut tables.atoms[object];
     let name = atom.name.clone();
     // A file that is still there hides the members of its own view and of lower ones.
@@ -109,8 +132,15 @@ fn bind_to_member(host: &mut impl Host, object: AtomId, stamp: u64) -> EvalResul
     };
     let time = Some(stamp.cast_signed());
     for view in 0..hidden_from {
-        if state.record_in(view, &name, &tables.options).is_some_and(|record| record.time == time) {
-            let member = Binding { time, view, ..Binding::absent(name) };
+        if state
+            .record_in(view, &name, &tables.options)
+            .is_some_and(|record| record.time == time)
+        {
+            let member = Binding {
+                time,
+                view,
+                ..Binding::absent(name)
+            };
             atom.run.binding = Some(member);
             break;
         }

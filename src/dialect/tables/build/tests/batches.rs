@@ -29,18 +29,27 @@ fn a_step_that_needs_a_batched_target_is_judged_after_the_batch() {
 #[test]
 fn each_rule_has_its_own_batch() {
     let project = batching("x.obj a.obj y.obj b.obj", ".cpp.obj ::\n\tcl /c $<");
-    assert_eq!(project.files("x.cpp y.cpp").log(), "x.obj,y.obj a.obj,b.obj");
+    assert_eq!(
+        project.files("x.cpp y.cpp").log(),
+        "x.obj,y.obj a.obj,b.obj"
+    );
 }
 
 #[test]
 fn a_parallel_build_splits_a_batch_among_its_jobs() {
     let built = batching("a.obj b.obj c.obj d.obj", "").jobs(2).build("");
-    assert_eq!(built.log, "+a.obj,b.obj +c.obj,d.obj -c.obj,d.obj -a.obj,b.obj");
+    assert_eq!(
+        built.log,
+        "+a.obj,b.obj +c.obj,d.obj -c.obj,d.obj -a.obj,b.obj"
+    );
     assert_eq!(built.commands, ["cl /c c.c d.c", "cl /c a.c b.c"]);
 }
 
 #[test]
 fn a_batch_that_writes_one_file_on_the_side_stays_whole() {
     let makefile = "all : a.obj b.obj\n.c.obj ::\n\tcl /c $<\n\techo $<> list.txt";
-    assert_eq!(project(makefile).files("a.c b.c").jobs(2).log(), "a.obj,b.obj");
+    assert_eq!(
+        project(makefile).files("a.c b.c").jobs(2).log(),
+        "a.obj,b.obj"
+    );
 }

@@ -32,7 +32,10 @@ fn k_gives_up_only_what_depends_on_the_failure() {
     let parallel = "+bad.obj +a.obj -bad.obj +c.obj -a.obj +d.obj -c.obj -d.obj";
     for (jobs, log) in [(1, serial), (2, parallel)] {
         let built = failing().flags("K").jobs(jobs).build("");
-        assert_eq!((built.status, built.log.as_str()), (Ok(BuildStatus::Incomplete), log));
+        assert_eq!(
+            (built.status, built.log.as_str()),
+            (Ok(BuildStatus::Incomplete), log)
+        );
         assert_eq!(built.messages, ["U1077", "U4010", "U4011", "U4011"]);
     }
 }
@@ -47,7 +50,9 @@ fn a_failed_batch_fails_each_of_its_targets() {
 
 #[test]
 fn a_failed_block_stops_the_later_blocks_of_its_target() {
-    let built = project("all ::\n\tfail\nall ::\n\ttool").flags("K").build("");
+    let built = project("all ::\n\tfail\nall ::\n\ttool")
+        .flags("K")
+        .build("");
     assert_eq!(built.commands, ["fail"]);
 }
 

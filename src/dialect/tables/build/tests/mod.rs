@@ -47,7 +47,11 @@ struct Built {
 /// A serial build of the makefile, whose lines may all be indented by the same amount.
 fn project(makefile: &str) -> Project {
     let lines = makefile.lines().filter(|line| !line.trim().is_empty());
-    let indent = lines.clone().map(|line| line.len() - line.trim_start().len()).min().unwrap();
+    let indent = lines
+        .clone()
+        .map(|line| line.len() - line.trim_start().len())
+        .min()
+        .unwrap();
     Project {
         disk: FakeDisk::new(),
         makefile: lines.flat_map(|line| [&line[indent..], "\n"]).collect(),
@@ -94,7 +98,10 @@ impl Project {
 
     fn shell(&self) -> Shell {
         Shell {
-            config: Arc::new(ShellConfig { files: self.disk.files(), ..ShellConfig::default() }),
+            config: Arc::new(ShellConfig {
+                files: self.disk.files(),
+                ..ShellConfig::default()
+            }),
             directory: self.disk.root(),
             environment: Environment::default(),
         }
@@ -105,9 +112,17 @@ impl Project {
         let shell = self.shell();
         let console = FakeConsole::default();
         let inputs = vec![Input::Text(self.makefile.clone())];
-        let request = ReadRequest { inputs, flags: self.flags, ..ReadRequest::default() };
+        let request = ReadRequest {
+            inputs,
+            flags: self.flags,
+            ..ReadRequest::default()
+        };
         let host = JournaledHost::new(&request, &shell, &console);
-        let Reading { mut makefile, flags, .. } = dialect::ms::read(&request, host).unwrap();
+        let Reading {
+            mut makefile,
+            flags,
+            ..
+        } = dialect::ms::read(&request, host).unwrap();
         let goals: Vec<_> = goals.split_whitespace().map(str::to_owned).collect();
         let goals = makefile.goals_for(&goals);
 

@@ -24,12 +24,18 @@ fn compiles_overlap_up_to_the_limit() {
 #[test]
 fn a_link_waits_for_its_objects_while_other_compiles_go_on() {
     let project = compiling("app.exe c.obj", "app.exe : a.obj b.obj\n\tlink /out:$@ $**");
-    assert_eq!(project.log(), "+a.obj +b.obj +c.obj -c.obj -b.obj -a.obj +app.exe -app.exe");
+    assert_eq!(
+        project.log(),
+        "+a.obj +b.obj +c.obj -c.obj -b.obj -a.obj +app.exe -app.exe"
+    );
 }
 
 #[test]
 fn goals_do_not_overlap() {
-    assert_eq!(compiling("", "").build("a.obj b.obj").log, "+a.obj -a.obj +b.obj -b.obj");
+    assert_eq!(
+        compiling("", "").build("a.obj b.obj").log,
+        "+a.obj -a.obj +b.obj -b.obj"
+    );
 }
 
 #[test]
@@ -39,7 +45,10 @@ fn pseudotargets_run_alone_unless_the_graph_is_trusted() {
     assert_eq!(project.log(), "setup one two three");
     assert_eq!(project.build("three one").log, "three setup one");
     project.options.trust_graph = true;
-    assert_eq!(project.log(), "+setup +three -three -setup +one +two -two -one");
+    assert_eq!(
+        project.log(),
+        "+setup +three -three -setup +one +two -two -one"
+    );
 }
 
 #[test]
@@ -66,8 +75,14 @@ fn compiles_wait_for_a_precompiled_header_and_share_a_database() {
     ";
     let sources = || project(makefile).files("first.c a.c b.c");
     let built = sources().jobs(9).build("");
-    assert_eq!(built.log, "+first.obj -first.obj +a.obj +b.obj -b.obj -a.obj");
-    assert_eq!(built.commands[1..], ["cl /FS /c /Zi /Yuall.h b.c", "cl /FS /c /Zi /Yuall.h a.c"]);
+    assert_eq!(
+        built.log,
+        "+first.obj -first.obj +a.obj +b.obj -b.obj -a.obj"
+    );
+    assert_eq!(
+        built.commands[1..],
+        ["cl /FS /c /Zi /Yuall.h b.c", "cl /FS /c /Zi /Yuall.h a.c"]
+    );
     assert_eq!(sources().build("").commands[1], "cl /c /Zi /Yuall.h a.c");
 }
 
@@ -75,7 +90,10 @@ fn compiles_wait_for_a_precompiled_header_and_share_a_database() {
 fn a_link_waits_for_the_link_that_writes_its_import_library() {
     let rest = "z.dll : z.obj\n\tlink /dll /out:$@ z.obj\napp.exe : z.lib\n\tlink /out:$@ z.lib";
     let project = compiling("z.dll app.exe a.obj", rest).files("z.obj");
-    assert_eq!(project.log(), "+z.dll +a.obj -a.obj -z.dll +app.exe -app.exe");
+    assert_eq!(
+        project.log(),
+        "+z.dll +a.obj -a.obj -z.dll +app.exe -app.exe"
+    );
 }
 
 #[test]
@@ -87,7 +105,10 @@ fn a_step_that_changes_a_file_waits_for_the_earlier_steps_that_read_it() {
 
 #[test]
 fn the_blocks_of_one_target_keep_their_order_even_in_a_trusted_graph() {
-    let mut project = compiling("x.lib", "x.lib :: a.c\n\tfirst $@\nx.lib :: b.c\n\tsecond $@");
+    let mut project = compiling(
+        "x.lib",
+        "x.lib :: a.c\n\tfirst $@\nx.lib :: b.c\n\tsecond $@",
+    );
     project.options.trust_graph = true;
     assert_eq!(project.build("").commands, ["first x.lib", "second x.lib"]);
 }
@@ -97,10 +118,18 @@ fn a_set_reaches_the_later_steps_while_its_own_still_runs() {
     let rest = "early.txt late.txt :\n\techo %%WHO%%> $@\nsetter.txt :\n\tset WHO=me\n\techo x> $@";
     let project = compiling("early.txt setter.txt late.txt", rest);
     let built = project.build("");
-    assert_eq!(built.log, "+early.txt +setter.txt +late.txt -late.txt -setter.txt -early.txt");
+    assert_eq!(
+        built.log,
+        "+early.txt +setter.txt +late.txt -late.txt -setter.txt -early.txt"
+    );
     assert_eq!(
         built.commands,
-        ["echo me> late.txt", "set WHO=me", "echo x> setter.txt", "echo > early.txt"]
+        [
+            "echo me> late.txt",
+            "set WHO=me",
+            "echo x> setter.txt",
+            "echo > early.txt"
+        ]
     );
 }
 

@@ -27,8 +27,14 @@ fn a_change_rebuilds_what_depends_on_it_and_no_more() {
 fn newer_holds_the_dependents_that_were_just_built_with_any_number_of_jobs() {
     for jobs in [1, 4] {
         let project = project(CHAIN).files(SOURCES).jobs(jobs);
-        assert_eq!(project.build("").commands.last().unwrap(), "link a.obj b.obj");
-        assert_eq!(project.touch("b.c").build("").commands, ["cl /c b.c", "link b.obj"]);
+        assert_eq!(
+            project.build("").commands.last().unwrap(),
+            "link a.obj b.obj"
+        );
+        assert_eq!(
+            project.touch("b.c").build("").commands,
+            ["cl /c b.c", "link b.obj"]
+        );
     }
 }
 
@@ -43,12 +49,17 @@ fn equal_times_are_stale_only_with_b_and_everything_is_with_a() {
 #[test]
 fn commands_that_leave_their_target_as_it_was_rebuild_nothing_above() {
     let makefile = "top.txt : middle.txt\n\ttool\nmiddle.txt : source\n\tidle";
-    assert_eq!(project(makefile).files("middle.txt top.txt source").log(), "middle.txt");
+    assert_eq!(
+        project(makefile).files("middle.txt top.txt source").log(),
+        "middle.txt"
+    );
 }
 
 #[test]
 fn a_dry_run_takes_what_it_would_build_for_new() {
-    let project = project(CHAIN).files("a.c common.h a.obj b.obj app.exe b.c").flags("N");
+    let project = project(CHAIN)
+        .files("a.c common.h a.obj b.obj app.exe b.c")
+        .flags("N");
     assert_eq!(project.log(), "b.obj app.exe");
     assert_eq!(project.jobs(4).log(), "b.obj app.exe");
 }
@@ -58,7 +69,10 @@ fn a_question_runs_nothing() {
     for jobs in [1, 4] {
         let project = project(CHAIN).files(SOURCES).flags("Q").jobs(jobs);
         let built = project.build("");
-        assert_eq!((built.status, built.log.as_str()), (Ok(BuildStatus::Stale), ""));
+        assert_eq!(
+            (built.status, built.log.as_str()),
+            (Ok(BuildStatus::Stale), "")
+        );
         assert_eq!(project.touch("a.obj b.obj app.exe").log(), "");
     }
 }
@@ -72,12 +86,20 @@ fn a_target_without_commands_passes_on_the_time_of_its_newest_dependent() {
 
 #[test]
 fn a_name_with_no_file_and_no_dependents_is_always_new() {
-    assert_eq!(project("out.txt : FORCE\n\ttool\nFORCE :").files("out.txt").log(), "out.txt");
+    assert_eq!(
+        project("out.txt : FORCE\n\ttool\nFORCE :")
+            .files("out.txt")
+            .log(),
+        "out.txt"
+    );
 }
 
 #[test]
 fn a_directory_need_only_exist() {
-    assert_eq!(project("out.txt : obj\n\ttool").files("out.txt obj/").log(), "");
+    assert_eq!(
+        project("out.txt : obj\n\ttool").files("out.txt obj/").log(),
+        ""
+    );
 }
 
 #[test]
@@ -92,7 +114,10 @@ fn each_double_colon_block_is_judged_by_the_time_before_the_first_ran() {
     ";
     for jobs in [1, 4] {
         let project = project(makefile).files("b all.lib a c").jobs(jobs);
-        assert_eq!(project.build("").commands, ["lib all.lib a", "lib all.lib c", "note all.lib"]);
+        assert_eq!(
+            project.build("").commands,
+            ["lib all.lib a", "lib all.lib c", "note all.lib"]
+        );
         assert_eq!(project.build("").commands, ["note all.lib"]);
     }
 }
@@ -104,6 +129,9 @@ fn a_step_that_had_to_wait_is_explained_once() {
     project.options.explain = true;
     assert_eq!(
         project.build("").messages,
-        ["'a.obj' is built because 'a.c' is newer", "'report' is built because it does not exist"]
+        [
+            "'a.obj' is built because 'a.c' is newer",
+            "'report' is built because it does not exist"
+        ]
     );
 }

@@ -45,8 +45,11 @@ pub fn copy_pseudotargets(run: &SerialRun, tasks: &mut Tasks) -> StandIns {
             }
             continue;
         }
-        let inputs: Vec<_> =
-            original.inputs.iter().map(|&input| stand_ins.of_input(input)).collect();
+        let inputs: Vec<_> = original
+            .inputs
+            .iter()
+            .map(|&input| stand_ins.of_input(input))
+            .collect();
         let waits = waits_beyond_inputs(visit, tasks);
         if inputs == original.inputs && waits.is_empty() && visit.inherited.is_empty() {
             continue;
@@ -60,7 +63,10 @@ pub fn copy_pseudotargets(run: &SerialRun, tasks: &mut Tasks) -> StandIns {
         if visit.task == run.goal().task {
             tasks[visit.task] = ordered;
         } else {
-            let copy = tasks.push(Task { is_public: false, ..ordered });
+            let copy = tasks.push(Task {
+                is_public: false,
+                ..ordered
+            });
             stand_ins.by_original.insert(visit.task, copy);
         }
     }

@@ -31,8 +31,11 @@ pub use self::serial_run::tasks_below;
 /// Orders `default`, and then every other task as a goal.
 pub fn order_goals(plan: &mut Plan<'_>, default: Option<Input>) {
     let goal_count = plan.tasks.count();
-    let mut pass =
-        GoalOrder { plan, ownership: Ownership::default(), default_tasks: FxHashSet::default() };
+    let mut pass = GoalOrder {
+        plan,
+        ownership: Ownership::default(),
+        default_tasks: FxHashSet::default(),
+    };
     if let Some(Input::Task(default)) = default {
         pass.order_default(default);
     }
@@ -48,7 +51,12 @@ struct GoalOrder<'p, 'a> {
 
 impl GoalOrder<'_, '_> {
     fn replay(&mut self, goal: TaskId) -> SerialRun {
-        SerialRun::replay(goal, &mut self.plan.tasks, &mut self.plan.files, &mut self.ownership)
+        SerialRun::replay(
+            goal,
+            &mut self.plan.tasks,
+            &mut self.plan.files,
+            &mut self.ownership,
+        )
     }
 
     fn order_default(&mut self, default: TaskId) {
@@ -66,20 +74,29 @@ impl GoalOrder<'_, '_> {
             }
             let first_copy = self.plan.tasks.count();
             self.order_as_owner(&run);
-            self.default_tasks.extend(run.tasks().chain(first_copy..self.plan.tasks.count()));
+            self.default_tasks
+                .extend(run.tasks().chain(first_copy..self.plan.tasks.count()));
         }
     }
 
     /// Orders each of the first `goal_count` tasks for a user who asks for it by name.
     fn order_others(&mut self, goal_count: usize) {
-        let any_sets_variables =
-            self.plan.tasks.all().iter().any(|task| !task.lasting_settings.is_empty());
+        let any_sets_variables = self
+            .plan
+            .tasks
+            .all()
+            .iter()
+            .any(|task| !task.lasting_settings.is_empty());
         let mut is_in_order = vec![false; goal_count];
         // From the last, so that each goal sees those below it as the makefile wrote them.
         for goal in (0..goal_count).rev() {
             let task = &self.plan.tasks[goal];
             // One task below a pseudotarget has nothing to wait for, but may set a variable for it.
-            let enough = if task.is_phony() && !any_sets_variables { 2 } else { 1 };
+            let enough = if task.is_phony() && !any_sets_variables {
+                2
+            } else {
+                1
+            };
             if task.needs().take(enough).count() < enough {
                 continue;
             }
@@ -102,7 +119,8 @@ impl GoalOrder<'_, '_> {
         let stand_ins = copies::copy_pseudotargets(run, &mut self.plan.tasks);
         for visit in run.visits() {
             if visit.is_copyable {
-                self.ownership.set_ordered_copy(visit.task, stand_ins.of(visit.task));
+                self.ownership
+                    .set_ordered_copy(visit.task, stand_ins.of(visit.task));
             } else if self.ownership.take(visit.task, goal) {
                 let task = &mut self.plan.tasks[visit.task];
                 for &wait in &visit.waits {
@@ -121,7 +139,9 @@ impl GoalOrder<'_, '_> {
         let first_new = self.plan.tasks.count();
         private::order_privately(run, self.plan, &self.ownership);
         let new_tasks = &self.plan.tasks.all()[first_new..];
-        let reinvokes = new_tasks.iter().any(|task| matches!(task.body, Body::Reinvoke(_)));
+        let reinvokes = new_tasks
+            .iter()
+            .any(|task| matches!(task.body, Body::Reinvoke(_)));
         if reinvokes && self.default_tasks.contains(&goal) {
             self.keep_for_default(goal, original);
         }
@@ -130,11 +150,20 @@ impl GoalOrder<'_, '_> {
     /// Gives the default goal's tasks a copy of `goal` as it was. They are in order already, and a
     /// second run of the build tool would make their files beside the first.
     fn keep_for_default(&mut self, goal: TaskId, original: Task) {
-        let copy = self.plan.tasks.push(Task { is_public: false, ..original });
+        let copy = self.plan.tasks.push(Task {
+            is_public: false,
+            ..original
+        });
         self.default_tasks.remove(&goal);
         self.default_tasks.insert(copy);
         let old = Input::Task(goal);
-        let replace = |&input: &Input| if input == old { Input::Task(copy) } else { input };
+        let replace = |&input: &Input| {
+            if input == old {
+                Input::Task(copy)
+            } else {
+                input
+            }
+        };
         for &user in &self.default_tasks {
             let task = &mut self.plan.tasks[user];
             if task.graph_inputs().contains(&old) {
@@ -152,7 +181,9 @@ impl GoalOrder<'_, '_> {
 /// Whether a pseudotarget that only deletes comes before a shared task with commands.
 fn cleans_before_files(run: &SerialRun, tasks: &Tasks) -> bool {
     let cleans = |visit: &Visit| {
-        let Some(effects) = tasks[visit.task].effects() else { return false };
+        let Some(effects) = tasks[visit.task].effects() else {
+            return false;
+        };
         let builds = !effects.compiles.is_empty() || effects.linker.is_some();
         visit.is_copyable && effects.deletes && !builds
     };

@@ -25,7 +25,11 @@ pub fn order_privately(run: &SerialRun, plan: &mut Plan<'_>, ownership: &Ownersh
         let mut task = plan.tasks[goal].clone();
         let target = name_in_own_makefile(&task, plan);
         synthetic::call_back(plan, &mut task, &target, reason);
-        plan.tasks[goal] = Task { kind: TaskKind::Pseudo, rewired: Some(Vec::new()), ..task };
+        plan.tasks[goal] = Task {
+            kind: TaskKind::Pseudo,
+            rewired: Some(Vec::new()),
+            ..task
+        };
         return;
     }
 
@@ -85,7 +89,10 @@ fn order_shared_tasks(
 ) -> FxHashSet<usize> {
     let visits = run.visits();
     let sets_variables = |visit: &Visit| !tasks[visit.task].lasting_settings.is_empty();
-    let first_setter = visits.iter().position(sets_variables).unwrap_or(visits.len());
+    let first_setter = visits
+        .iter()
+        .position(sets_variables)
+        .unwrap_or(visits.len());
 
     let mut late_units = FxHashSet::default();
     for visit in visits.iter().filter(|visit| !visit.is_copyable) {
@@ -114,7 +121,12 @@ fn order_shared_tasks(
 /// Makes the goal a chain of copies of its pseudotargets, and of new runs of the build tool.
 fn make_chain(run: &SerialRun, tasks: &mut Tasks, late_units: &FxHashSet<usize>) {
     let goal = run.goal();
-    let Task { file, call, position, .. } = tasks[goal.task];
+    let Task {
+        file,
+        call,
+        position,
+        ..
+    } = tasks[goal.task];
     let visits = run.visits();
     let mut chain = Chain::default();
     // What the goal's own makefile has set so far, which a new run must be given.
@@ -127,7 +139,14 @@ fn make_chain(run: &SerialRun, tasks: &mut Tasks, late_units: &FxHashSet<usize>)
             let original = &tasks[visit.task];
             if original.work().is_some() {
                 let inherited = visit.inherited.clone();
-                chain.add(Task { inherited, waits: Vec::new(), ..original.clone() }, tasks);
+                chain.add(
+                    Task {
+                        inherited,
+                        waits: Vec::new(),
+                        ..original.clone()
+                    },
+                    tasks,
+                );
             }
         } else if !late_units.contains(&place)
             && let Some(goals) = chain.last_reinvocation(tasks)
@@ -140,7 +159,11 @@ fn make_chain(run: &SerialRun, tasks: &mut Tasks, late_units: &FxHashSet<usize>)
             chain.add(task, tasks);
         }
 
-        let first_in_unit = if visit.is_copyable { place } else { visit.first_below };
+        let first_in_unit = if visit.is_copyable {
+            place
+        } else {
+            visit.first_below
+        };
         for member in &visits[first_in_unit..=place] {
             let task = &tasks[member.task];
             if task.call == call {
@@ -161,7 +184,12 @@ struct Chain {
 
 impl Chain {
     fn add(&mut self, task: Task, tasks: &mut Tasks) {
-        let link = Task { inputs: self.end(), rewired: None, is_public: false, ..task };
+        let link = Task {
+            inputs: self.end(),
+            rewired: None,
+            is_public: false,
+            ..task
+        };
         self.last = Some(tasks.push(link));
     }
 
@@ -182,5 +210,7 @@ impl Chain {
 fn name_in_own_makefile(task: &Task, plan: &Plan<'_>) -> String {
     let name = plan.files.name(task.file);
     let directory = format!("{}/", plan.calls[task.call].directory());
-    name.strip_prefix(&directory).unwrap_or(name).replace('/', "\\")
+    name.strip_prefix(&directory)
+        .unwrap_or(name)
+        .replace('/', "\\")
 }

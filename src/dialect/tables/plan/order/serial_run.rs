@@ -84,7 +84,10 @@ impl SerialRun {
             children: Vec::new(),
         };
 
-        let mut run = Self { visits: Vec::new(), places: FxHashMap::default() };
+        let mut run = Self {
+            visits: Vec::new(),
+            places: FxHashMap::default(),
+        };
         let mut seen = FxHashSet::from_iter([goal]);
         let mut stack = vec![enter(goal, 0)];
         while let Some(mut top) = stack.pop() {
@@ -145,7 +148,10 @@ impl SerialRun {
                 visit.inherited.clone_from(settings);
             }
             if !task.lasting_settings.is_empty() {
-                by_call.entry(task.call).or_default().extend_from_slice(&task.lasting_settings);
+                by_call
+                    .entry(task.call)
+                    .or_default()
+                    .extend_from_slice(&task.lasting_settings);
             }
         }
     }
@@ -156,7 +162,9 @@ impl SerialRun {
         // The task for each of the order's joins.
         let mut joins = Vec::new();
         for place in 0..self.visits.len() {
-            let Visit { task, first_below, .. } = self.visits[place];
+            let Visit {
+                task, first_below, ..
+            } = self.visits[place];
             let inputs: Vec<_> = tasks[task].needs().collect();
             let Some(effects) = tasks[task].effects() else {
                 order.admit_group(task, &inputs);

@@ -33,7 +33,11 @@ pub fn add_commands(
     let config = &request.shell.config;
     let mut settings = Vec::new();
     for (name, value) in &config.variables {
-        settings.push(Setting { name: name.clone(), value: value.clone(), expands: true });
+        settings.push(Setting {
+            name: name.clone(),
+            value: value.clone(),
+            expands: true,
+        });
     }
     settings.extend(exports(plan.calls[ROOT].makefile()));
     let support = support_directory(request.output);
@@ -48,7 +52,13 @@ pub fn add_commands(
         planned: &planned,
     };
     let printer = CmdPrinter::new(graph, printer, &plan.files);
-    let mut emitter = CommandEmitter { plan, paths, printer, graph, rules: FxHashMap::default() };
+    let mut emitter = CommandEmitter {
+        plan,
+        paths,
+        printer,
+        graph,
+        rules: FxHashMap::default(),
+    };
     for (edge, &task) in written.iter().enumerate() {
         let kind = emitter.edge_kind(edge, &plan.tasks[task])?;
         emitter.graph.edge_mut(edge).kind = kind;
@@ -114,12 +124,19 @@ impl CommandEmitter<'_, '_> {
         let call = &self.plan.calls[task.call];
         let mut commands = work.commands.clone();
         for command in &mut commands {
-            command.origin = call.location_of(command, &self.plan.files).as_ref().map(Origin::from);
+            command.origin = call
+                .location_of(command, &self.plan.files)
+                .as_ref()
+                .map(Origin::from);
         }
         let mut settings = Vec::new();
         if !work.effects.calls.is_empty() && !call.flags().is_empty() {
             let value = call.flags().to_owned();
-            settings.push(Setting { name: "MAKEFLAGS".to_owned(), value, expands: false });
+            settings.push(Setting {
+                name: "MAKEFLAGS".to_owned(),
+                value,
+                expands: false,
+            });
         }
         settings.extend_from_slice(call.settings());
         settings.extend_from_slice(&task.inherited);
@@ -157,7 +174,10 @@ impl CommandEmitter<'_, '_> {
 
     /// The command that starts the build tool again for `goals`.
     fn reinvocation(&mut self, edge: EdgeId, task: &Task, goals: &[TaskId]) -> CommandLine {
-        let goals: Vec<_> = goals.iter().filter_map(|&goal| self.paths.of_task(goal)).collect();
+        let goals: Vec<_> = goals
+            .iter()
+            .filter_map(|&goal| self.paths.of_task(goal))
+            .collect();
         let output = self.output_of(edge);
         let label = patterns::label(".", output, "again");
         let action = Action {
@@ -221,8 +241,10 @@ impl CommandEmitter<'_, '_> {
         let mut command = self.commit(general, task, &pattern.effects);
         // On Windows, Ninja chooses the slashes of $in and $out.
         if self.plan.request.host == Host::Posix {
-            for (path, segment) in [(&key.source, Segment::Source), (&key.target, Segment::Target)]
-            {
+            for (path, segment) in [
+                (&key.source, Segment::Source),
+                (&key.target, Segment::Target),
+            ] {
                 let (directory, extension) = path.rsplit_once('*')?;
                 if is_plain(&[directory, "x", extension].concat()) {
                     command.replace_stemmed_name(directory, extension, &segment);
@@ -233,7 +255,12 @@ impl CommandEmitter<'_, '_> {
         let rule = &makefile.rules[pattern.rule];
         let head = portable_head(rule, makefile, self.plan.request.shell);
         let origin = Origin::from(&self.plan.location(task.call, rule.position));
-        Some(self.graph.share_rule(Rule { name: rule_name(&head), head, origin, command }))
+        Some(self.graph.share_rule(Rule {
+            name: rule_name(&head),
+            head,
+            origin,
+            command,
+        }))
     }
 }
 

@@ -22,7 +22,14 @@ pub fn add_compilations(plan: &Plan<'_>, spellings: &Spellings<'_>, graph: &mut 
         let Some(work) = task.work() else { continue };
         for compile in &work.effects.compiles {
             if matches!(compile.tool, Tool::Compiler | Tool::UnixCompiler) {
-                CompilerRun { plan, spellings, task, work, compile }.add_to(graph);
+                CompilerRun {
+                    plan,
+                    spellings,
+                    task,
+                    work,
+                    compile,
+                }
+                .add_to(graph);
             }
         }
     }
@@ -67,7 +74,10 @@ impl CompilerRun<'_> {
         let own = lasting_settings(&self.work.commands[..self.compile.command]);
         let settings = [calls[self.task.call].settings(), &self.work.settings, &own].concat();
         let environment = environment_with(self.plan.request.shell, &calls[ROOT], &settings);
-        words.iter().flat_map(|word| expand_variables(word, &environment)).collect()
+        words
+            .iter()
+            .flat_map(|word| expand_variables(word, &environment))
+            .collect()
     }
 
     /// The words, with each `@file` that is on the disk replaced by its content.
@@ -87,8 +97,14 @@ impl CompilerRun<'_> {
     }
 
     fn compilation(&self, source: &str, words: Vec<String>) -> Compilation {
-        let output =
-            self.compile.tool.examine(&words).writes.into_iter().next().unwrap_or_default();
+        let output = self
+            .compile
+            .tool
+            .examine(&words)
+            .writes
+            .into_iter()
+            .next()
+            .unwrap_or_default();
         let arguments = match self.plan.request.host {
             Host::Posix => self.posix_arguments(words),
             Host::Windows => [vec![self.compile.program.clone()], words].concat(),
@@ -107,7 +123,10 @@ impl CompilerRun<'_> {
         let program = &self.compile.program;
         let directory = self.spelled_path(".");
         let will_exist = |path: &Path| {
-            self.spellings.of_made_path(path, &self.plan.files).is_some() || path.exists()
+            self.spellings
+                .of_made_path(path, &self.plan.files)
+                .is_some()
+                || path.exists()
         };
         let convert = |word: &str| convert::argument_with(config, &directory, word, &will_exist);
 
@@ -120,7 +139,9 @@ impl CompilerRun<'_> {
             None => vec![key],
         };
         let is_verbatim = convert::is_verbatim(config, program)
-            || arguments.first().is_some_and(|mapped| convert::is_verbatim(config, mapped));
+            || arguments
+                .first()
+                .is_some_and(|mapped| convert::is_verbatim(config, mapped));
         if is_verbatim {
             arguments.extend(words);
         } else {
@@ -131,13 +152,17 @@ impl CompilerRun<'_> {
 
     /// The host's path for a name that the compiler is given.
     fn host_path(&self, written: &str) -> PathBuf {
-        self.plan.request.host_path(&self.plan.files.locate(&self.compile.directory, written))
+        self.plan
+            .request
+            .host_path(&self.plan.files.locate(&self.compile.directory, written))
     }
 
     /// The same, in the letter case that the build will give it.
     fn spelled_path(&self, written: &str) -> PathBuf {
         let path = self.host_path(written);
-        self.spellings.of_made_path(&path, &self.plan.files).unwrap_or(path)
+        self.spellings
+            .of_made_path(&path, &self.plan.files)
+            .unwrap_or(path)
     }
 
     fn absolute_name(&self, written: &str) -> String {
@@ -187,5 +212,9 @@ fn expand_variables(word: &str, environment: &Environment) -> Vec<String> {
     }
     text.push_str(rest);
     // A word that holds a blank or a quote was quoted, so it stays one word.
-    if text == word || word.contains([' ', '"']) { vec![text] } else { arguments::split(&text) }
+    if text == word || word.contains([' ', '"']) {
+        vec![text]
+    } else {
+        arguments::split(&text)
+    }
 }

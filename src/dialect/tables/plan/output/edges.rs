@@ -31,7 +31,13 @@ impl<'w, 'a> EdgeWriter<'w, 'a> {
         paths: &'w mut Paths<'a>,
         graph: &'w mut GraphBuilder<'a>,
     ) -> Self {
-        Self { plan, paths, graph, listed_by: Vec::new(), makefiles: FxHashMap::default() }
+        Self {
+            plan,
+            paths,
+            graph,
+            listed_by: Vec::new(),
+            makefiles: FxHashMap::default(),
+        }
     }
 
     pub fn add_edges(mut self, tasks: &[TaskId]) {
@@ -58,7 +64,9 @@ impl<'w, 'a> EdgeWriter<'w, 'a> {
         // A pseudotarget with commands stops running once a file has its name, in NMAKE too.
         edge.phony = task.is_phony() && (task.work().is_none() || !task.is_public);
         let declared_count = declared.len();
-        let inputs = declared.into_iter().chain(waits.into_iter().map(Input::Task));
+        let inputs = declared
+            .into_iter()
+            .chain(waits.into_iter().map(Input::Task));
         for (index, input) in inputs.enumerate() {
             let path = self.paths.of_input(input, self.plan, self.graph);
             if !self.is_first_mention(path, id) || path == output {
@@ -85,7 +93,10 @@ impl<'w, 'a> EdgeWriter<'w, 'a> {
         let position = task.position?;
         let file = self.makefiles.entry((task.call, position.source.index()));
         let file = file.or_insert_with(|| self.plan.location(task.call, position).file.into());
-        Some(Origin { file: file.clone(), line: position.line })
+        Some(Origin {
+            file: file.clone(),
+            line: position.line,
+        })
     }
 }
 
@@ -101,7 +112,11 @@ fn inputs_with_groups_opened(task: &Task, tasks: &Tasks) -> Vec<Input> {
         let task = &tasks[input.task()?];
         matches!(task.kind, TaskKind::Group | TaskKind::FileGroup).then_some(task)
     };
-    if !task.graph_inputs().iter().any(|&input| as_group(input).is_some()) {
+    if !task
+        .graph_inputs()
+        .iter()
+        .any(|&input| as_group(input).is_some())
+    {
         return task.graph_inputs().to_vec();
     }
     let mut inputs = Vec::new();

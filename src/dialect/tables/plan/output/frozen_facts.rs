@@ -12,7 +12,9 @@ pub fn add_to_report(plan: &mut Plan<'_>) {
     let config = &plan.request.shell.config;
     for (id, call) in plan.calls.iter().enumerate() {
         for entry in &call.journal().entries {
-            let Some(text) = describe(entry, id, config) else { continue };
+            let Some(text) = describe(entry, id, config) else {
+                continue;
+            };
             let location = match entry {
                 Entry::Command { position, .. } => {
                     Some(call.location(Position::from(*position), &plan.files))
@@ -30,12 +32,13 @@ pub fn add_to_report(plan: &mut Plan<'_>) {
 fn describe(entry: &Entry, call: CallId, config: &ShellConfig) -> Option<String> {
     match entry {
         // A recursive call has its macros and variables from the makefile that calls it.
-        Entry::Answer { question, value: Some(value) } if call == ROOT => {
-            describe_answer(question, value, config)
-        }
-        Entry::Command { text, exit_code, .. } => {
-            Some(format!("[{}] returned {exit_code}", text.trim()))
-        }
+        Entry::Answer {
+            question,
+            value: Some(value),
+        } if call == ROOT => describe_answer(question, value, config),
+        Entry::Command {
+            text, exit_code, ..
+        } => Some(format!("[{}] returned {exit_code}", text.trim())),
         Entry::Exists { name, found } => {
             Some(format!("EXIST({}) is {found}", name::quote_if_needed(name)))
         }

@@ -67,7 +67,10 @@ fn show_recipes(written: &[TaskId], plan: &Plan<'_>, graph: &mut GraphBuilder<'_
         if let Some(work) = task.work()
             && !work.commands.is_empty()
         {
-            let lines = work.commands.iter().map(|command| command.text.to_str().trim().to_owned());
+            let lines = work
+                .commands
+                .iter()
+                .map(|command| command.text.to_str().trim().to_owned());
             edge.kind = CommandLine::from(lines.collect::<Vec<_>>().join("\n")).into();
         }
     }

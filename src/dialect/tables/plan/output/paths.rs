@@ -144,6 +144,9 @@ fn is_special(task: &Task, plan: &Plan<'_>) -> bool {
     if !plan.request.format.has_special_targets() || task.work().is_some() {
         return false;
     }
-    let Some(word) = plan.files.name(task.file).strip_prefix('.') else { return false };
-    word.bytes().all(|byte| byte.is_ascii_uppercase() || byte == b'_')
+    let Some(word) = plan.files.name(task.file).strip_prefix('.') else {
+        return false;
+    };
+    word.bytes()
+        .all(|byte| byte.is_ascii_uppercase() || byte == b'_')
 }

@@ -20,7 +20,11 @@ use crate::shell::print::Host;
 pub fn command_line(request: &PlanRequest<'_>) -> String {
     let words = request.arguments;
     let line = match request.host {
-        Host::Posix => words.iter().map(|word| quote(word)).collect::<Vec<_>>().join(" "),
+        Host::Posix => words
+            .iter()
+            .map(|word| quote(word))
+            .collect::<Vec<_>>()
+            .join(" "),
         Host::Windows => arguments::join(words),
     };
     format!("nmake {line}")
@@ -35,11 +39,16 @@ pub fn add_regeneration(plan: &mut Plan<'_>, paths: &mut Paths<'_>, graph: &mut 
     let mut inputs = Vec::new();
     for file in watched_files(plan) {
         // Every build asks for these inputs, so a makefile's own rule must be harmless to run.
-        if paths.task_with_output(file).is_none_or(|task| only_makes_files(task, &plan.tasks)) {
+        if paths
+            .task_with_output(file)
+            .is_none_or(|task| only_makes_files(task, &plan.tasks))
+        {
             inputs.push(paths.of_file(file, &mut plan.files, graph));
         }
     }
-    let Some(makefile) = first_makefile(plan) else { return };
+    let Some(makefile) = first_makefile(plan) else {
+        return;
+    };
     graph.regenerate_with(Rerun {
         inputs,
         makefile: paths.spell(makefile, &mut plan.files).to_owned(),
@@ -67,12 +76,16 @@ fn watched_files(plan: &mut Plan<'_>) -> Vec<FileId> {
     names.push("nmake.toml".to_owned());
 
     let entries = &plan.calls[ROOT].journal().entries;
-    let ran_commands = entries.iter().any(|entry| matches!(entry, Entry::Command { .. }));
+    let ran_commands = entries
+        .iter()
+        .any(|entry| matches!(entry, Entry::Command { .. }));
     let while_reading = plan.request.started..=SystemTime::now();
     let mut files = Vec::new();
     for name in names {
         let metadata = plan.request.host_path(&name).metadata();
-        let Ok(changed) = metadata.and_then(|metadata| metadata.modified()) else { continue };
+        let Ok(changed) = metadata.and_then(|metadata| metadata.modified()) else {
+            continue;
+        };
         let file = plan.files.located(&name);
         let was_written_by_reading = ran_commands && while_reading.contains(&changed);
         if !was_written_by_reading && !files.contains(&file) {
@@ -96,7 +109,9 @@ fn only_makes_files(top: TaskId, tasks: &Tasks) -> bool {
 fn consulted_variables(plan: &Plan<'_>) -> Vec<(String, String)> {
     let mut variables = BTreeMap::new();
     for (question, value) in plan.calls[ROOT].journal().answers() {
-        let Some(name) = question.variable() else { continue };
+        let Some(name) = question.variable() else {
+            continue;
+        };
         if !is_machine_variable(&name.to_uppercase()) && !plan.request.shell.config.sets(name) {
             variables.insert(name.to_owned(), value.to_owned());
         }

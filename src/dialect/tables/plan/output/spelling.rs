@@ -39,13 +39,17 @@ impl<'a> Spellings<'a> {
         };
         let mut made = Vec::new();
         for task in tasks.all() {
-            let Some(effects) = task.effects() else { continue };
+            let Some(effects) = task.effects() else {
+                continue;
+            };
             if !task.is_phony() {
                 made.push(task.file);
             }
             made.extend(&effects.accesses.writes);
             made.extend(&effects.accesses.made_directories);
-            spellings.named_after.extend(effects.implied.iter().copied());
+            spellings
+                .named_after
+                .extend(effects.implied.iter().copied());
         }
         for file in made {
             if !files.is_resource(file) {
@@ -80,7 +84,11 @@ impl<'a> Spellings<'a> {
     }
 
     fn find_spelling(&mut self, file: FileId, files: &mut FileTable) -> String {
-        let Shell { config, directory: root, .. } = self.shell;
+        let Shell {
+            config,
+            directory: root,
+            ..
+        } = self.shell;
         let written = files.name(file).to_owned();
         if name::is_rooted(&written) {
             return match config.files.locate(root, &written) {
@@ -96,7 +104,12 @@ impl<'a> Spellings<'a> {
             spelled.push('/');
         }
         let leaf = written.rsplit('/').next().unwrap_or(&written);
-        let read_listing = || config.files.listing(&root.join(&spelled)).unwrap_or_default();
+        let read_listing = || {
+            config
+                .files
+                .listing(&root.join(&spelled))
+                .unwrap_or_default()
+        };
         let listing = self.listings.entry(parent).or_insert_with(read_listing);
         if let Some(found) = listing.find(leaf) {
             // Of two files that differ only in case, a direct run takes the one that was written.
@@ -113,7 +126,11 @@ impl<'a> Spellings<'a> {
 
     /// The spelling of an absolute host path, if the build makes it.
     pub fn of_made_path(&self, path: &Path, files: &FileTable) -> Option<PathBuf> {
-        let Shell { config, directory: root, .. } = self.shell;
+        let Shell {
+            config,
+            directory: root,
+            ..
+        } = self.shell;
         let file = files.find(&files.locate(".", &config.files.windows_name(path)))?;
         if self.is_made.get(file.index()) != Some(&true) {
             return None;

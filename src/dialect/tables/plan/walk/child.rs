@@ -38,7 +38,12 @@ impl<'p, 'a> ChildFinder<'p, 'a> {
         refused: &'p FxHashSet<CallSite>,
         active: &'p [CallId],
     ) -> Self {
-        Self { plan, run, refused, active }
+        Self {
+            plan,
+            run,
+            refused,
+            active,
+        }
     }
 
     /// Reads the makefile that `command` calls, or says why not. `before` is the part of its recipe
@@ -47,7 +52,12 @@ impl<'p, 'a> ChildFinder<'p, 'a> {
         let Some(PlainCall { entered, words }) = PlainCall::parse(command) else {
             return Err("the call is not a plain, unconditional command".to_owned());
         };
-        let mut directory = before.effects.moves_to.as_ref().unwrap_or(&before.directory).clone();
+        let mut directory = before
+            .effects
+            .moves_to
+            .as_ref()
+            .unwrap_or(&before.directory)
+            .clone();
         for next in entered {
             directory = self.plan.files.locate(&directory, &next);
         }
@@ -60,7 +70,11 @@ impl<'p, 'a> ChildFinder<'p, 'a> {
         let request = self.plan.request;
         let path = request.host_path(&setup.directory);
         let invocation = (request.read_child)(&path, &setup.environment, &words)?;
-        if self.active.iter().any(|&call| self.plan.calls[call].is_same_as(&invocation, &setup)) {
+        if self
+            .active
+            .iter()
+            .any(|&call| self.plan.calls[call].is_same_as(&invocation, &setup))
+        {
             return Err("the makefile calls itself".to_owned());
         }
         for consulted in invocation.journal.entries.iter().filter_map(consulted_name) {
@@ -93,11 +107,22 @@ impl<'p, 'a> ChildFinder<'p, 'a> {
     fn setup(&self, directory: String, site: CallSite, before: &Work) -> CallSetup {
         let parent = &self.plan.calls[self.run.call()];
         let own = lasting_settings(&before.commands);
-        let settings = [parent.settings(), self.run.settings(), &before.settings, &own].concat();
+        let settings = [
+            parent.settings(),
+            self.run.settings(),
+            &before.settings,
+            &own,
+        ]
+        .concat();
         let root = &self.plan.calls[ROOT];
         let mut environment = environment_with(self.plan.request.shell, root, &settings);
         environment.set("MAKEFLAGS", parent.flags());
-        CallSetup { directory, environment, settings, site: Some(site) }
+        CallSetup {
+            directory,
+            environment,
+            settings,
+            site: Some(site),
+        }
     }
 
     /// Whether a step before the call writes or removes a file with this name or wildcard.
@@ -110,7 +135,9 @@ impl<'p, 'a> ChildFinder<'p, 'a> {
             let mut changed = own.chain(tasks.written_files());
             return changed.any(|file| name::matches_wildcard(&located, files.name(file)));
         }
-        let Some(file) = files.find(&located) else { return false };
+        let Some(file) = files.find(&located) else {
+            return false;
+        };
         tasks.is_written(file) || own.any(|changed| changed == file)
     }
 }
@@ -162,13 +189,20 @@ impl PlainCall {
                 _ => return None,
             }
         }
-        Some(Self { entered, words: words? })
+        Some(Self {
+            entered,
+            words: words?,
+        })
     }
 }
 
 /// The text of a simple command that has no redirection, and at most one `@`.
 fn simple_text(command: &syntax::Command) -> Option<&str> {
-    let command = if let syntax::Command::Quiet(inner) = command { inner } else { command };
+    let command = if let syntax::Command::Quiet(inner) = command {
+        inner
+    } else {
+        command
+    };
     match command {
         syntax::Command::Simple { text, redirections } if redirections.is_empty() => Some(text),
         _ => None,

@@ -51,7 +51,12 @@ impl DoubleColonBlocks {
         }
         // A pseudotarget's block runs before the dependents of its next block.
         if merged.task.is_phony() && merged.task.work().is_some() {
-            let Task { file, call, position, .. } = merged.task;
+            let Task {
+                file,
+                call,
+                position,
+                ..
+            } = merged.task;
             let block = plan.tasks.add(merged.task, &plan.files);
             merged.task = Task::new(file, TaskKind::Group, call, position);
             merged.task.inputs.push(Input::Task(block));
@@ -63,7 +68,10 @@ impl DoubleColonBlocks {
 
 impl Merged {
     fn new(task: Task) -> Self {
-        Self { task, unexamined_inputs: None }
+        Self {
+            task,
+            unexamined_inputs: None,
+        }
     }
 
     fn followed_by(mut self, mut later: Task, plan: &mut Plan<'_>) -> Self {
@@ -77,7 +85,9 @@ impl Merged {
             later.inputs = self.task.inputs;
         } else {
             let earlier = self.into_task(plan);
-            later.inputs.insert(0, Input::Task(plan.tasks.add(earlier, &plan.files)));
+            later
+                .inputs
+                .insert(0, Input::Task(plan.tasks.add(earlier, &plan.files)));
         }
         Self::new(later)
     }
@@ -102,12 +112,16 @@ impl Merged {
 
     /// Examines the merged commands. Doing so after each block would take quadratic time.
     fn into_task(self, plan: &mut Plan<'_>) -> Task {
-        let Self { mut task, unexamined_inputs } = self;
+        let Self {
+            mut task,
+            unexamined_inputs,
+        } = self;
         if let Some(count) = unexamined_inputs
             && let Some(work) = task.work()
         {
             let effects =
-                plan.tasks.examine(work, task.file, &task.inputs[..count], &mut plan.files);
+                plan.tasks
+                    .examine(work, task.file, &task.inputs[..count], &mut plan.files);
             if let Some(work) = task.work_mut() {
                 work.effects = effects;
             }
@@ -123,7 +137,10 @@ fn guard_commands(task: &mut Task, step: &Step, makefile: &Makefile) {
     if step.always {
         return;
     }
-    let spellings = step.inputs.iter().map(|&name| makefile.names.spelling(name).to_owned());
+    let spellings = step
+        .inputs
+        .iter()
+        .map(|&name| makefile.names.spelling(name).to_owned());
     let dependents: Arc<[String]> = spellings.collect();
     for command in &mut work.commands {
         command.if_newer.get_or_insert_with(|| dependents.clone());

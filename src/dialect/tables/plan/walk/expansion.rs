@@ -26,9 +26,15 @@ pub fn work_for(plan: &mut Plan<'_>, run: &RunState, step: &Step, task: &Task) -
     let makefile = plan.calls[run.call()].makefile();
     // A step with one dependent runs only when that one is in `$?`.
     let newer_is_unknown = step.inputs.len() != 1;
-    let names = FileNames { newer_is_unknown, ..FileNames::of(makefile, step, &step.inputs) };
+    let names = FileNames {
+        newer_is_unknown,
+        ..FileNames::of(makefile, step, &step.inputs)
+    };
     let label = label(plan, run, step, names.target);
-    let Expanded { commands, overstated } = expand(plan, run, step, &names, &label)?;
+    let Expanded {
+        commands,
+        overstated,
+    } = expand(plan, run, step, &names, &label)?;
     let is_symbolic =
         |command: &Command| command.if_newer.is_some() || command.contains(&Piece::Newer);
     let uses_newer = !overstated.is_empty() || commands.iter().any(is_symbolic);
@@ -43,13 +49,22 @@ pub fn work_for(plan: &mut Plan<'_>, run: &RunState, step: &Step, task: &Task) -
         effects: Effects::default(),
     };
     if uses_newer {
-        work.dependents = names.dependents.iter().map(|&name| name.to_owned()).collect();
+        work.dependents = names
+            .dependents
+            .iter()
+            .map(|&name| name.to_owned())
+            .collect();
     }
 
     if step.switches.dry_run {
         work.commands.clear();
         let text = "commands that /N only shows are left out".to_owned();
-        plan.note(NoteKind::Approximated, run.call(), Some(step.position), text);
+        plan.note(
+            NoteKind::Approximated,
+            run.call(),
+            Some(step.position),
+            text,
+        );
     } else if uses_newer {
         for position in overstated {
             let text = "$? with a modifier or function names all dependents".to_owned();
@@ -60,7 +75,9 @@ pub fn work_for(plan: &mut Plan<'_>, run: &RunState, step: &Step, task: &Task) -
     {
         work.pattern = Some((pattern, Resolver::new(plan, run).file(source)));
     }
-    work.effects = plan.tasks.examine(&work, task.file, &task.inputs, &mut plan.files);
+    work.effects = plan
+        .tasks
+        .examine(&work, task.file, &task.inputs, &mut plan.files);
     Ok(work)
 }
 
@@ -74,7 +91,9 @@ pub fn leave_to_nmake(plan: &mut Plan<'_>, step: &Step, task: &mut Task, error: 
     {
         position = first.position;
     }
-    position.line = error.location().map_or(step.position.line, |location| location.line);
+    position.line = error
+        .location()
+        .map_or(step.position.line, |location| location.line);
     task.position = Some(position);
     task.kind = TaskKind::MaybeFile;
 
@@ -112,7 +131,10 @@ fn expand(
     let makefile = plan.calls[run.call()].makefile();
     let mut expander = Expander::new(makefile, run.windows_directory(), &mut name_inline_file);
     let commands = expander.commands(step, names)?;
-    Ok(Expanded { commands, overstated: expander.newer_overstated_at().to_vec() })
+    Ok(Expanded {
+        commands,
+        overstated: expander.newer_overstated_at().to_vec(),
+    })
 }
 
 /// The pattern that gives the work's commands when its stem is put in, if there is one.
@@ -139,7 +161,9 @@ fn pattern_for(plan: &mut Plan<'_>, run: &RunState, step: &Step, work: &Work) ->
         let pattern = new_pattern(plan, run, step, &key, &sample)?;
         plan.patterns.add(key, pattern)
     };
-    plan.patterns[id].gives(target.stem, &work.commands).then_some(id)
+    plan.patterns[id]
+        .gives(target.stem, &work.commands)
+        .then_some(id)
 }
 
 fn new_pattern(
@@ -149,7 +173,12 @@ fn new_pattern(
     key: &PatternKey,
     sample: &str,
 ) -> Option<Pattern> {
-    let PatternKey { directory, target, source, .. } = key;
+    let PatternKey {
+        directory,
+        target,
+        source,
+        ..
+    } = key;
     let label = label(plan, run, step, target);
     let names = FileNames {
         target,
@@ -161,10 +190,19 @@ fn new_pattern(
     let mut commands = expand(plan, run, step, &names, &label).ok()?.commands;
     let target = plan.files.file(directory, target);
     let source = plan.files.file(directory, source);
-    let declared = Declared { directory, target, inputs: &[source] };
+    let declared = Declared {
+        directory,
+        target,
+        inputs: &[source],
+    };
     let effects = Effects::of(&commands, &declared, &mut plan.files);
     for command in &mut commands {
         command.replace(sample, &Piece::Stem);
     }
-    Some(Pattern { rule: key.rule, label: label.replace(sample, "rule"), commands, effects })
+    Some(Pattern {
+        rule: key.rule,
+        label: label.replace(sample, "rule"),
+        commands,
+        effects,
+    })
 }

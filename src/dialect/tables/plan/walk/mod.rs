@@ -36,7 +36,11 @@ pub struct Walker<'p, 'a> {
 
 impl<'p, 'a> Walker<'p, 'a> {
     pub fn new(plan: &'p mut Plan<'a>, refused: &'p FxHashSet<CallSite>) -> Self {
-        Self { plan, refused, active: vec![ROOT] }
+        Self {
+            plan,
+            refused,
+            active: vec![ROOT],
+        }
     }
 
     /// Walks the goals and then every other target. Returns what stands for the goals.
@@ -47,7 +51,10 @@ impl<'p, 'a> Walker<'p, 'a> {
         }
         let default = if reached.len() > 1 {
             let file = self.plan.files.located("nmake-goals");
-            let group = Task { inputs: reached, ..Task::new(file, TaskKind::Group, ROOT, None) };
+            let group = Task {
+                inputs: reached,
+                ..Task::new(file, TaskKind::Group, ROOT, None)
+            };
             Some(Input::Task(self.plan.tasks.push(group)))
         } else {
             reached.pop()
@@ -63,18 +70,26 @@ impl<'p, 'a> Walker<'p, 'a> {
 
     /// Fails if nothing can make a goal that the user asked for.
     fn check_goal(&mut self, goal: Input) -> Result<()> {
-        let Some(task) = goal.task().map(|task| &self.plan.tasks[task]) else { return Ok(()) };
+        let Some(task) = goal.task().map(|task| &self.plan.tasks[task]) else {
+            return Ok(());
+        };
         if task.kind != TaskKind::Expected || !task.inputs.is_empty() {
             return Ok(());
         }
         let lowering = self.plan.calls[ROOT].lowering_mut();
-        let name = lowering.makefile.names.intern(self.plan.files.name(task.file));
+        let name = lowering
+            .makefile
+            .names
+            .intern(self.plan.files.name(task.file));
         Err(lowering.no_way_to_make(name))
     }
 
     /// Walks the named goals, or else the makefile's default.
     fn walk_goals(&mut self, run: &mut RunState, goals: &[String]) -> Vec<Input> {
-        let names = self.plan.calls[run.call()].lowering_mut().makefile.goals_for(goals);
+        let names = self.plan.calls[run.call()]
+            .lowering_mut()
+            .makefile
+            .goals_for(goals);
         let reached = names.into_iter().map(|goal| self.walk(run, goal)).collect();
         run.finish(self.plan);
         reached
@@ -84,7 +99,13 @@ impl<'p, 'a> Walker<'p, 'a> {
         let mut blocks = DoubleColonBlocks::default();
         self.plan.calls[run.call()].lowering_mut().start(goal);
         loop {
-            let Plan { calls, tasks, files, request, .. } = &mut *self.plan;
+            let Plan {
+                calls,
+                tasks,
+                files,
+                request,
+                ..
+            } = &mut *self.plan;
             let call = &mut calls[run.call()];
             call.learn_promises(tasks.promised(), files, request.shell);
             match call.next_event() {
@@ -119,7 +140,11 @@ impl<'p, 'a> Walker<'p, 'a> {
         let mut resolver = Resolver::new(self.plan, run);
         let file = resolver.file(step.target);
         let mut task = Task::new(file, TaskKind::Group, run.call(), Some(step.position));
-        task.inputs = step.inputs.iter().map(|&input| resolver.input(input)).collect();
+        task.inputs = step
+            .inputs
+            .iter()
+            .map(|&input| resolver.input(input))
+            .collect();
         task.always_runs = step.always;
         if self.plan.tasks.needs_unknown_writer(&task) {
             run.pass_unknown_writes();
@@ -129,7 +154,9 @@ impl<'p, 'a> Walker<'p, 'a> {
         let stamp = call.stamp(step.target);
         let makefile = call.makefile();
         // Such a target is like a directory: it comes first, but makes nothing stale.
-        let is_uncompared = makefile.uncompared().contains(&makefile.names.node(step.target));
+        let is_uncompared = makefile
+            .uncompared()
+            .contains(&makefile.names.node(step.target));
         if is_uncompared || matches!(stamp, Stamp::Directory(_)) {
             self.plan.tasks.mark_directory(file);
         }
@@ -138,13 +165,21 @@ impl<'p, 'a> Walker<'p, 'a> {
             return self.with_recipe(run, step, task, stamp);
         }
         if stamp.exists() || self.plan.tasks.is_written(file) {
-            return Task { kind: TaskKind::FileGroup, ..task };
+            return Task {
+                kind: TaskKind::FileGroup,
+                ..task
+            };
         }
-        let is_only_block = step.part.is_none_or(|part| part == 0 && !step.has_next_part);
+        let is_only_block = step
+            .part
+            .is_none_or(|part| part == 0 && !step.has_next_part);
         let mut resolver = Resolver::new(self.plan, run);
         if is_only_block && resolver.may_get_rule(step.target) {
             let late = resolver.late_inference(step.target, Some(step.position));
-            return Task { inputs: task.inputs, ..late };
+            return Task {
+                inputs: task.inputs,
+                ..late
+            };
         }
         task
     }
@@ -169,7 +204,10 @@ impl<'p, 'a> Walker<'p, 'a> {
             }
             Err(error) => {
                 let failure = Resolver::new(self.plan, run).failure(step.target, &error);
-                Task { inputs: task.inputs, ..failure }
+                Task {
+                    inputs: task.inputs,
+                    ..failure
+                }
             }
         }
     }
@@ -199,7 +237,8 @@ impl<'p, 'a> Walker<'p, 'a> {
             run.move_to(directory, self.plan);
             if task.kind != TaskKind::Pseudo && !task.is_flattened {
                 let text = "its cd holds for later targets even when it does not run".to_owned();
-                self.plan.note(NoteKind::Approximated, run.call(), task.position, text);
+                self.plan
+                    .note(NoteKind::Approximated, run.call(), task.position, text);
             }
         }
     }
@@ -264,7 +303,9 @@ impl<'p, 'a> Walker<'p, 'a> {
         let Child { invocation, setup } = child;
         let goals = invocation.goals.clone();
         let calls = &mut self.plan.calls;
-        let known = calls.iter().position(|call| call.is_same_as(&invocation, &setup));
+        let known = calls
+            .iter()
+            .position(|call| call.is_same_as(&invocation, &setup));
         let call = known.unwrap_or(calls.len());
         if known.is_none() {
             calls.push(Call::new(invocation, setup, self.plan.request));
@@ -290,7 +331,12 @@ fn targets_from_the_top(makefile: &Makefile) -> Vec<Id<Name>> {
             is_needed[makefile.names.node(name).index()] = true;
         }
     }
-    let mut targets: Vec<_> = makefile.blocks.rows().iter().map(|block| block.target).collect();
+    let mut targets: Vec<_> = makefile
+        .blocks
+        .rows()
+        .iter()
+        .map(|block| block.target)
+        .collect();
     targets.sort_by_key(|&target| is_needed[makefile.names.node(target).index()]);
     targets
 }

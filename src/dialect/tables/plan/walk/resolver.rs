@@ -75,7 +75,11 @@ impl<'p, 'a> Resolver<'p, 'a> {
     /// The null device is never up to date, and nor is a group of nothing.
     fn null_device(&mut self) -> Input {
         let file = self.plan.files.located("nmake-nul");
-        Input::Task(self.plan.tasks.push(Task::new(file, TaskKind::Group, self.run.call(), None)))
+        Input::Task(
+            self.plan
+                .tasks
+                .push(Task::new(file, TaskKind::Group, self.run.call(), None)),
+        )
     }
 
     /// What a name with a file, but no block or rule, becomes.
@@ -102,7 +106,12 @@ impl<'p, 'a> Resolver<'p, 'a> {
             let task = self.late_inference(name, None);
             return Input::Task(self.plan.tasks.push(task));
         }
-        let location = self.call().lowering().no_way_to_make(name).location().cloned();
+        let location = self
+            .call()
+            .lowering()
+            .no_way_to_make(name)
+            .location()
+            .cloned();
         let spelling = self.call().spelling(name);
         if !self.run.follows_unknown_writes() {
             let text = format!("whatever needs '{spelling}', which is missing");
@@ -124,7 +133,12 @@ impl<'p, 'a> Resolver<'p, 'a> {
 
     /// A task that lets nmake choose the rule at build time.
     pub fn late_inference(&mut self, name: Id<Name>, position: Option<Position>) -> Task {
-        let mut task = Task::new(self.file(name), TaskKind::MaybeFile, self.run.call(), position);
+        let mut task = Task::new(
+            self.file(name),
+            TaskKind::MaybeFile,
+            self.run.call(),
+            position,
+        );
         let target = self.call().spelling(name).to_owned();
         let reason = "its source does not exist yet, so its rule is unknown";
         synthetic::call_back(self.plan, &mut task, &target, reason);
@@ -136,12 +150,18 @@ impl<'p, 'a> Resolver<'p, 'a> {
         let makefile = self.call().makefile();
         let first_block = makefile.blocks_of(makefile.names.node(name)).next();
         let position = first_block.map(|block| block.position);
-        let mut task = Task::new(self.file(name), TaskKind::MaybeFile, self.run.call(), position);
+        let mut task = Task::new(
+            self.file(name),
+            TaskKind::MaybeFile,
+            self.run.call(),
+            position,
+        );
         task.is_public = self.run.call() == ROOT;
         let target = self.call().spelling(name);
         synthetic::fail_with(error, &mut task, target, self.call());
         let text = format!("'{target}': {}", error.problem());
-        self.plan.note(NoteKind::Fails, self.run.call(), position, text);
+        self.plan
+            .note(NoteKind::Fails, self.run.call(), position, text);
         task
     }
 
@@ -167,7 +187,10 @@ impl<'p, 'a> Resolver<'p, 'a> {
             return false;
         }
         let extension = name::fold_case(name::split_extension(self.plan.files.name(file)).1);
-        if SOURCE_EXTENSIONS.split(' ').any(|source| source == extension) {
+        if SOURCE_EXTENSIONS
+            .split(' ')
+            .any(|source| source == extension)
+        {
             return false;
         }
         matches!(self.stamp(name), Stamp::File(_)) && self.possible_writers().next().is_some()
@@ -182,7 +205,11 @@ impl<'p, 'a> Resolver<'p, 'a> {
             let deletes = task.effects().is_none_or(|effects| effects.deletes);
             !task.is_phony() || (self.run.is_default() && !deletes)
         };
-        tasks.unknown_writers_since(self.run.first_task()).iter().copied().filter(may_be_asked_for)
+        tasks
+            .unknown_writers_since(self.run.first_task())
+            .iter()
+            .copied()
+            .filter(may_be_asked_for)
     }
 
     /// Adds the task that checks for a file after its writer, or else after all that may write it.
@@ -196,7 +223,13 @@ impl<'p, 'a> Resolver<'p, 'a> {
         // The check for a missing file with no known writer names no target. That makes it a
         // barrier, since any earlier step may be the writer.
         let mut effects = Effects::default();
-        if writer.is_some() || self.plan.request.host_path(self.plan.files.name(file)).exists() {
+        if writer.is_some()
+            || self
+                .plan
+                .request
+                .host_path(self.plan.files.name(file))
+                .exists()
+        {
             effects.target_use = TargetUse::Written;
         }
         let call = self.call();

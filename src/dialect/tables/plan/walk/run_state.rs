@@ -20,7 +20,11 @@ pub struct RunState {
 impl RunState {
     /// The start of a run of the translation's default goals.
     pub fn for_default_goals(plan: &Plan<'_>) -> Self {
-        Self { is_sole_path: true, is_default: true, ..Self::new(ROOT, plan) }
+        Self {
+            is_sole_path: true,
+            is_default: true,
+            ..Self::new(ROOT, plan)
+        }
     }
 
     /// The start of a run of a target that the default goals do not reach.

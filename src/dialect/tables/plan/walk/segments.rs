@@ -22,7 +22,13 @@ pub struct Segments {
 
 impl Segments {
     pub fn new(recipe: &Work) -> Self {
-        Self { current: Work { commands: Vec::new(), pattern: None, ..recipe.clone() } }
+        Self {
+            current: Work {
+                commands: Vec::new(),
+                pattern: None,
+                ..recipe.clone()
+            },
+        }
     }
 
     pub fn add(&mut self, command: &Command) {
@@ -32,18 +38,23 @@ impl Segments {
     /// The current segment of `task`, with its effects brought up to date.
     pub fn examine(&mut self, task: &Task, plan: &mut Plan<'_>) -> &Work {
         self.current.effects =
-            plan.tasks.examine(&self.current, task.file, &task.inputs, &mut plan.files);
+            plan.tasks
+                .examine(&self.current, task.file, &task.inputs, &mut plan.files);
         &self.current
     }
 
     /// Makes the examined segment a task, which takes over the inputs that `task` has so far. The
     /// next segment starts in its directory and with its variables.
     pub fn close(&mut self, task: &mut Task, run: &mut RunState, plan: &mut Plan<'_>) {
-        let mut next = Work { commands: Vec::new(), ..self.current.clone() };
+        let mut next = Work {
+            commands: Vec::new(),
+            ..self.current.clone()
+        };
         if let Some(directory) = self.current.effects.moves_to.take() {
             next.directory = directory;
         }
-        next.settings.extend(lasting_settings(&self.current.commands));
+        next.settings
+            .extend(lasting_settings(&self.current.commands));
         next.label.push('+');
         let closed = std::mem::replace(&mut self.current, next);
 
@@ -57,6 +68,7 @@ impl Segments {
         let mut segment = Task::new(task.file, TaskKind::Pseudo, task.call, task.position);
         segment.inputs = std::mem::take(&mut task.inputs);
         segment.set_work(closed);
-        task.inputs.push(Input::Task(plan.tasks.add(segment, &plan.files)));
+        task.inputs
+            .push(Input::Task(plan.tasks.add(segment, &plan.files)));
     }
 }

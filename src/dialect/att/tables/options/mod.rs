@@ -1,119 +1,20 @@
-//! The options: their names, their values, and how a setting changes them.
+//! The values of the options, and how a setting changes them.
+
+mod known;
+mod setting;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use crate::dialect::att::edit::tokens;
+use self::known::{KNOWN, ON_BY_DEFAULT, PRIVATE, REFUSED};
+pub use self::known::{Kind, lettered};
+pub use self::setting::Setting;
 use crate::shell::bourne::quote;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Kind {
-    Switch,
-    /// A switch whose letter turns it off.
-    Inverted,
-    Number,
-    Text,
-}
-
-/// Each option's name, letter and kind.
-const KNOWN: &[(&str, Option<char>, Kind)] = &[
-    ("accept", Some('A'), Kind::Switch),
-    ("base", Some('b'), Kind::Switch),
-    ("believe", Some('B'), Kind::Number),
-    ("byname", Some('o'), Kind::Text),
-    ("compatibility", Some('C'), Kind::Switch),
-    ("compile", Some('c'), Kind::Switch),
-    ("debug", Some('d'), Kind::Number),
-    ("disableautomaticprobe", Some('m'), Kind::Switch),
-    ("errorid", Some('E'), Kind::Text),
-    ("exec", Some('n'), Kind::Inverted),
-    ("expandinclude", Some('p'), Kind::Switch),
-    ("expandview", Some('x'), Kind::Switch),
-    ("explain", Some('e'), Kind::Switch),
-    ("file", Some('f'), Kind::Text),
-    ("force", Some('F'), Kind::Switch),
-    ("global", Some('g'), Kind::Text),
-    ("ignore", Some('i'), Kind::Switch),
-    ("ignorelock", Some('K'), Kind::Switch),
-    ("include", Some('I'), Kind::Text),
-    ("interrupt", None, Kind::Switch),
-    ("jobs", Some('j'), Kind::Number),
-    ("keepgoing", Some('k'), Kind::Switch),
-    ("list", Some('l'), Kind::Switch),
-    ("mam", Some('M'), Kind::Text),
-    ("mismatch", Some('X'), Kind::Switch),
-    ("never", Some('N'), Kind::Switch),
-    ("option", None, Kind::Text),
-    ("override", None, Kind::Switch),
-    ("preprocess", Some('P'), Kind::Switch),
-    ("readstate", Some('S'), Kind::Number),
-    ("reread", None, Kind::Number),
-    ("ruledump", Some('r'), Kind::Switch),
-    ("scan", None, Kind::Switch),
-    ("silent", Some('s'), Kind::Switch),
-    ("strictview", Some('V'), Kind::Inverted),
-    ("targetcontext", None, Kind::Switch),
-    ("test", Some('T'), Kind::Text),
-    ("tolerance", Some('z'), Kind::Number),
-    ("touch", Some('t'), Kind::Switch),
-    ("vardump", Some('v'), Kind::Switch),
-    ("warn", Some('w'), Kind::Switch),
-    ("writeobject", None, Kind::Switch),
-    ("writestate", None, Kind::Switch),
-];
-
-const ON_BY_DEFAULT: [&str; 7] =
-    ["exec", "interrupt", "jobs", "scan", "strictview", "writeobject", "writestate"];
-
-/// Those that only their default value is supported for.
-const REFUSED: [&str; 6] = ["interrupt", "mam", "preprocess", "targetcontext", "test", "tolerance"];
-
-/// Those that `$(-)` leaves out, since they are about this call's own files.
-const PRIVATE: [&str; 6] = ["base", "compatibility", "errorid", "file", "global", "include"];
 
 /// The name of a makefile that stands for standard input.
 pub const STANDARD_INPUT: &str = "-";
 
 const MOST_JOBS: usize = 4096;
-
-/// The built-in option that has this letter.
-pub fn lettered(letter: char) -> Option<(&'static str, Kind)> {
-    KNOWN.iter().find(|known| known.1 == Some(letter)).map(|&(name, _, kind)| (name, kind))
-}
-
-/// One use of an option.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Setting {
-    /// A name, perhaps after `no`; or the letter of an option that a makefile defines.
-    pub name: String,
-    pub is_on: bool,
-    pub value: Option<String>,
-}
-
-impl Setting {
-    /// The settings in the text of `set` or `-o`.
-    pub fn all_in(text: &str) -> Vec<Self> {
-        let words = tokens(text).into_iter().filter(|word| !matches!(*word, "\n" | "-o"));
-        words.map(Self::parse).collect()
-    }
-
-    /// `name`, `name=value`, `-name` or `+name`, of which the last turns the option off.
-    fn parse(word: &str) -> Self {
-        let is_on = !word.starts_with('+');
-        let word = word.trim_start_matches(['-', '+']);
-        let Some((name, value)) = word.split_once('=') else {
-            return Self { name: word.to_owned(), is_on, value: None };
-        };
-        let inside = |mark| value.strip_prefix(mark)?.strip_suffix(mark);
-        let value = inside('"').or(inside('\'')).unwrap_or(value);
-        Self { name: name.to_owned(), is_on, value: Some(value.to_owned()) }
-    }
-
-    fn unknown(&self) -> String {
-        let dash = if self.name.chars().count() == 1 { "-" } else { "" };
-        format!("{dash}{}: unknown option", self.name)
-    }
-}
 
 /// Who makes a setting. A makefile cannot take back what the command line has set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -225,7 +126,11 @@ impl Default for Options {
 impl Options {
     /// The value of the option with this name; empty if it is off.
     pub fn value(&self, name: &str) -> &str {
-        let default = if ON_BY_DEFAULT.contains(&name) { "1" } else { "" };
+        let default = if ON_BY_DEFAULT.contains(&name) {
+            "1"
+        } else {
+            ""
+        };
         self.given.get(name).map_or(default, |given| &given.value)
     }
 
@@ -235,7 +140,9 @@ impl Options {
 
     /// How many views' state files are read.
     pub fn state_levels(&self) -> usize {
-        self.given.get("readstate").map_or(usize::MAX, |given| given.value.parse().unwrap_or(0))
+        self.given
+            .get("readstate")
+            .map_or(usize::MAX, |given| given.value.parse().unwrap_or(0))
     }
 
     /// Whether shell actions run, and are not only shown or recorded.
@@ -264,7 +171,11 @@ impl Options {
             self.waiting.push(setting.clone());
             return Ok(Followup::Nothing);
         };
-        let value = if is_on { self.checked_value(&name, kind, setting)? } else { String::new() };
+        let value = if is_on {
+            self.checked_value(&name, kind, setting)?
+        } else {
+            String::new()
+        };
         match (name.as_str(), source) {
             ("byname", _) => return Ok(Followup::SetAll(value)),
             ("option", _) => return self.define(&value),
@@ -292,7 +203,9 @@ impl Options {
 
     /// Fails if a setting names an option that nothing has defined.
     pub fn check_all_known(&self) -> Result<(), String> {
-        self.waiting.last().map_or(Ok(()), |setting| Err(setting.unknown()))
+        self.waiting
+            .last()
+            .map_or(Ok(()), |setting| Err(setting.unknown()))
     }
 
     /// The function that a makefile's own option calls, and its argument, if the option is set.
@@ -302,7 +215,11 @@ impl Options {
         if defined.function.is_empty() {
             return None;
         }
-        let argument = if value.is_empty() && defined.kind != Kind::Text { "0" } else { value };
+        let argument = if value.is_empty() && defined.kind != Kind::Text {
+            "0"
+        } else {
+            value
+        };
         Some((defined.function.clone(), argument.to_owned()))
     }
 
@@ -311,7 +228,11 @@ impl Options {
         let flag = |is_on: bool| if is_on { "1".to_owned() } else { String::new() };
         if word.is_empty() {
             let all = self.all_spelled().join(" ");
-            return if all.is_empty() { all } else { format!("-o {}", quote(&all)) };
+            return if all.is_empty() {
+                all
+            } else {
+                format!("-o {}", quote(&all))
+            };
         }
         if word == "record" {
             // The base rules ask for it; nothing can set it.
@@ -330,7 +251,10 @@ impl Options {
         match word {
             "" => self.all_spelled().join(" "),
             "record" => self.value_text(word),
-            _ => self.find(word).map(|(name, kind)| self.spelled(&name, kind)).unwrap_or_default(),
+            _ => self
+                .find(word)
+                .map(|(name, kind)| self.spelled(&name, kind))
+                .unwrap_or_default(),
         }
     }
 
@@ -387,7 +311,9 @@ impl Options {
         let [letter, name, flags, function] = [(); 4].map(|()| fields.next().unwrap_or_default());
         let has_known_flags = flags.chars().all(|flag| "bnsx".contains(flag));
         if letter.chars().count() > 1 || name.is_empty() || !has_known_flags {
-            return Err(format!("option={text}: expected letter,name[,type[,function]]"));
+            return Err(format!(
+                "option={text}: expected letter,name[,type[,function]]"
+            ));
         }
         if KNOWN.iter().any(|known| known.0 == name) {
             return Err(format!("option={text}: {name} is a built-in option"));
@@ -407,7 +333,10 @@ impl Options {
         };
         let entry = defined.text(name);
         self.defined.insert(name.to_owned(), defined);
-        Ok(Followup::Defined { name: name.to_owned(), entry })
+        Ok(Followup::Defined {
+            name: name.to_owned(),
+            entry,
+        })
     }
 
     /// The option's setting, as `set` takes it.
@@ -428,8 +357,16 @@ impl Options {
                 words.push(self.spelled(name, kind));
             }
         }
-        for (name, defined) in self.defined.iter().filter(|(_, defined)| !defined.is_private) {
-            words.push(format!("option={},{}", defined.text(name), defined.function));
+        for (name, defined) in self
+            .defined
+            .iter()
+            .filter(|(_, defined)| !defined.is_private)
+        {
+            words.push(format!(
+                "option={},{}",
+                defined.text(name),
+                defined.function
+            ));
             if self.given.contains_key(name) {
                 words.push(self.spelled(name, defined.kind));
             }
@@ -474,6 +411,10 @@ impl Defined {
             Kind::Text => 's',
             Kind::Switch | Kind::Inverted => 'b',
         };
-        format!("{},{name},{kind}{}", self.letter, if self.is_private { "x" } else { "" })
+        format!(
+            "{},{name},{kind}{}",
+            self.letter,
+            if self.is_private { "x" } else { "" }
+        )
     }
 }
