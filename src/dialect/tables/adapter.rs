@@ -161,8 +161,12 @@ impl Loaded for LoadedTables {
     ) -> MayHalt<()> {
         let goals = self.start_run(goals, context)?;
         let Reading {
-            makefile, flags, ..
+            makefile,
+            journal,
+            flags,
         } = self.reading;
+        // It holds the makefiles' text, which would add to the peak of a large build's memory.
+        drop(journal);
         let limit = JobLimit::new(context.options.jobs.map(Into::into), context.jobserver)?;
         let mut shell = context.shell.clone();
         export(&makefile, flags, &mut shell.environment);
