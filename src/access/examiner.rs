@@ -44,6 +44,10 @@ pub struct Examiner<'a> {
     /// The index and the text of the command that is being examined.
     index: usize,
     line: Cow<'a, str>,
+    /// Where in `line` the text starts that is being walked: a nested shell's line is a part of it.
+    text_start: usize,
+    /// Where in `line` the current simple command starts.
+    command_start: usize,
     is_in_nested_shell: bool,
     sites: Vec<CompilerSite>,
 }
@@ -61,6 +65,8 @@ impl<'a> Examiner<'a> {
             stand_ins,
             index: 0,
             line: Cow::Borrowed(""),
+            text_start: 0,
+            command_start: 0,
             is_in_nested_shell: false,
             sites: Vec::new(),
         }
@@ -86,7 +92,9 @@ impl<'a> Examiner<'a> {
             Some(Lasting::Variable { .. }) => self.recorder.set_variable(),
             None => {
                 let started_in = self.recorder.directory().to_owned();
-                self.shell_line(line.trim_start());
+                let text = line.trim_start();
+                self.text_start = line.len() - text.len();
+                self.shell_line(text);
                 self.recorder.end_command();
                 if command.recursive || starts_make(&line, self.recorder.config()) {
                     self.recorder.call_make(self.index);
@@ -99,6 +107,7 @@ impl<'a> Examiner<'a> {
     fn shell_line(&mut self, text: &str) {
         // Most lines are one plain command, and big builds have too many to parse.
         if is_one_plain_command(text) {
+            self.command_start = self.text_start;
             self.simple(text, Output::Inherited);
         } else if let Ok(command) = syntax::parse(text) {
             self.command(&command, Output::Inherited);
@@ -113,7 +122,12 @@ impl<'a> Examiner<'a> {
     fn command(&mut self, command: &Command, output: Output) {
         match command {
             Command::Remark(_) => {}
-            Command::Simple { text, redirections } => {
+            Command::Simple {
+                text,
+                start,
+                redirections,
+            } => {
+                self.command_start = self.text_start + start;
                 let output = self.redirect(redirections, output);
                 self.simple(text, output);
             }
@@ -212,9 +226,15 @@ impl<'a> Examiner<'a> {
             return false;
         };
         let started_in = self.recorder.directory().to_owned();
+        let outer_start = self.text_start;
+        // A line that has lost escapes is not found. Its commands then start later than is assumed.
+        self.text_start = self
+            .find_in_command(&shell.line)
+            .unwrap_or(self.command_start);
         self.is_in_nested_shell = true;
         self.command(&command, output);
         self.is_in_nested_shell = false;
+        self.text_start = outer_start;
         self.recorder.return_to(started_in);
         true
     }
@@ -289,15 +309,25 @@ impl<'a> Examiner<'a> {
         });
     }
 
-    /// Where `program` stands in the line, if the line holds its simple command as one stretch.
+    /// Where `program` stands in the line.
     fn span_of(&self, program: &str, simple_command: &str) -> Option<Range<usize>> {
-        let after = match self.sites.last() {
-            Some(last) if last.command == self.index => last.span.end,
-            _ => 0,
-        };
-        let command_start = after + self.line[after..].find(simple_command.trim())?;
-        let start = command_start + self.line[command_start..].find(program)?;
+        let mut start = self.command_start;
+        if !self.line.get(start..)?.starts_with(program) {
+            // It follows `start /wait`, or is in a nested shell's line that has lost escapes.
+            start = self.find_in_command(simple_command.trim())?;
+            start += self.line[start..].find(program)?;
+        }
+        let last = self.sites.last().filter(|last| last.command == self.index);
+        if last.is_some_and(|last| start < last.span.end) {
+            return None;
+        }
         Some(start..start + program.len())
+    }
+
+    /// The first place of `text` in the line, from the current simple command on.
+    fn find_in_command(&self, text: &str) -> Option<usize> {
+        let rest = self.line.get(self.command_start..)?;
+        Some(self.command_start + rest.find(text)?)
     }
 
     /// The arguments, with each `@file` that is one of the action's inline files read.

@@ -243,6 +243,27 @@ fn each_compiler_of_a_line_gets_the_launcher_and_the_switches_that_it_can_take()
 }
 
 #[test]
+fn the_launcher_goes_before_the_compile_and_not_before_text_that_reads_like_it() {
+    // `CC` is the compiler, and `cl` only looks like it.
+    for pattern in [
+        "echo cl /c a.c && CC /c a.c",
+        "  @echo cl /c a.c& >log CC /c a.c",
+        "CC /c a.c 2>&1 /O2",
+        "if \"cl /c a.c\"==\"\" (CC /c a.c) else CC /c a.c",
+        "echo cl /c a.c & start /wait CC /c a.c",
+        "echo cl /c a.c & cmd /c \"echo cl /c a.c && CC /c a.c\" & CC /c a.c",
+        "cmd /c CC /c a.c ^&^& CC /c a.c",
+    ] {
+        let mut action = marked(ShellKind::Cmd, Command::new(pattern.replace("CC", "cl")));
+        compilers::add_launcher(&mut action, "ccache", &ShellConfig::default());
+        assert_eq!(
+            action.commands[0].text.to_str(),
+            pattern.replace("CC", "ccache cl")
+        );
+    }
+}
+
+#[test]
 fn a_compiler_is_found_by_the_sources_in_its_response_file() {
     let file = InlineFile {
         name: "r.tmp".into(),

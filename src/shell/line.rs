@@ -58,7 +58,9 @@ pub fn simple_command(line: &str) -> Option<(String, Vec<String>)> {
         return None;
     }
     match syntax::parse(line).ok()? {
-        Command::Simple { text, redirections } if redirections.is_empty() => {
+        Command::Simple {
+            text, redirections, ..
+        } if redirections.is_empty() => {
             let (program, rest) = split_program(&text);
             Some((name::unquote(program).into_owned(), arguments::split(rest)))
         }

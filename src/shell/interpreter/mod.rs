@@ -174,7 +174,9 @@ impl Interpreter {
     fn execute(&mut self, command: &Command, handles: &Handles) -> ExitResult {
         self.deeper(|this| match command {
             Command::Remark(_) => Ok(0),
-            Command::Simple { text, redirections } => {
+            Command::Simple {
+                text, redirections, ..
+            } => {
                 let text = this.expand_command(text)?;
                 this.redirected(redirections, handles, &|this, handles| {
                     this.dispatch(&text, Invocation::Direct, handles)

@@ -8,7 +8,9 @@ impl Display for Command {
     fn fmt(&self, out: &mut Formatter<'_>) -> Result {
         let (members, operator) = match self {
             Self::Remark(text) => return out.write_str(text),
-            Self::Simple { text, redirections } => {
+            Self::Simple {
+                text, redirections, ..
+            } => {
                 out.write_str(text.trim_end())?;
                 return write_redirections(redirections, out);
             }

@@ -22,6 +22,8 @@ pub enum Command {
     Simple {
         /// The name and arguments, with the blanks that surrounded the redirections.
         text: String,
+        /// The byte of the parsed line at which the name starts.
+        start: usize,
         /// In the order written, and only the last one for each handle.
         redirections: Vec<Redirection>,
     },

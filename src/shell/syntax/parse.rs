@@ -35,6 +35,7 @@ pub fn parse(line: &str) -> Parsed<Command> {
     if is_plain(line) {
         return Ok(Command::Simple {
             text: line.to_owned(),
+            start: 0,
             redirections: Vec::new(),
         });
     }
@@ -116,15 +117,24 @@ fn list(pair: Pair<'_, Rule>, join: fn(Vec<Command>) -> Command) -> Parsed<Comma
 
 fn simple(pair: Pair<'_, Rule>) -> Command {
     let mut text = String::new();
+    let mut start = 0;
     let mut redirections = Vec::new();
     for part in pair.into_inner() {
         match part.as_rule() {
             Rule::redirection => add_redirection(&mut redirections, part),
-            _ if text.is_empty() => text = unescape(part.as_str().trim_start_matches(DELIMITERS)),
+            _ if text.is_empty() => {
+                let written = part.as_str().trim_start_matches(DELIMITERS);
+                start = part.as_span().end() - written.len();
+                text = unescape(written);
+            }
             _ => text += &unescape(part.as_str()),
         }
     }
-    Command::Simple { text, redirections }
+    Command::Simple {
+        text,
+        start,
+        redirections,
+    }
 }
 
 fn block(pair: Pair<'_, Rule>) -> Parsed<Command> {

@@ -4,20 +4,24 @@ use crate::shell::lookup::path_entries;
 use crate::shell::syntax::{Command, SyntaxError, parse};
 use crate::shell::{Lasting, lasting_effect, simple_command};
 
-fn simple(text: &str) -> Command {
+fn simple(text: &str, start: usize) -> Command {
     Command::Simple {
         text: text.to_owned(),
+        start,
         redirections: Vec::new(),
     }
 }
 
 #[test]
 fn operators_bind_from_pipe_to_ampersand() {
-    let tightest = Command::Pipeline(vec![simple("d"), simple("e")]);
-    let or = Command::Or(vec![simple("b"), Command::And(vec![simple("c"), tightest])]);
+    let tightest = Command::Pipeline(vec![simple("d", 8), simple("e", 10)]);
+    let or = Command::Or(vec![
+        simple("b", 2),
+        Command::And(vec![simple("c", 5), tightest]),
+    ]);
     assert_eq!(
         parse("a&b||c&&d|e"),
-        Ok(Command::Sequence(vec![simple("a"), or]))
+        Ok(Command::Sequence(vec![simple("a", 0), or]))
     );
 }
 

@@ -78,7 +78,9 @@ impl Translator<'_> {
     fn compound(&mut self, command: &Command) -> Translated {
         match command {
             Command::Remark(_) => Ok(Code::nothing()),
-            Command::Simple { text, redirections } => {
+            Command::Simple {
+                text, redirections, ..
+            } => {
                 let (name, arguments) = split_at_blank(text);
                 let text = self.expand(name)? + &self.expand(arguments)?;
                 self.redirected(redirections, |this| this.simple(&text, Invocation::Direct))

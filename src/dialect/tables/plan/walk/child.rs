@@ -204,7 +204,9 @@ fn simple_text(command: &syntax::Command) -> Option<&str> {
         command
     };
     match command {
-        syntax::Command::Simple { text, redirections } if redirections.is_empty() => Some(text),
+        syntax::Command::Simple {
+            text, redirections, ..
+        } if redirections.is_empty() => Some(text),
         _ => None,
     }
 }
