@@ -132,6 +132,15 @@ impl Diagnostic {
         self.0.location.as_ref()
     }
 
+    /// The location, if the error line starts with it.
+    pub(crate) fn leading_location(&self) -> Option<&Location> {
+        if self.0.leads_with_location {
+            self.location()
+        } else {
+            None
+        }
+    }
+
     pub(crate) fn location_mut(&mut self) -> Option<&mut Location> {
         self.0.location.as_mut()
     }

@@ -20,11 +20,9 @@ impl fmt::Display for Diagnostic {
 impl Diagnostic {
     /// The line that editors match.
     pub(crate) fn line(&self, severity: &str) -> String {
-        let origin = match &self.0.location {
-            Some(location) if self.0.leads_with_location => {
-                format!("{}({})", location.file, location.line)
-            }
-            _ => "NMAKE".to_owned(),
+        let origin = match self.leading_location() {
+            Some(location) => format!("{}({})", location.file, location.line),
+            None => "NMAKE".to_owned(),
         };
         format!("{origin} : {severity} U{}: {}", self.code(), self.0.problem)
     }

@@ -16,6 +16,9 @@ pub trait Layer: Send + Sync {
     /// or, as a cache would, answer without calling `next`.
     fn run(&self, job: &mut Job, next: Next<'_>) -> JobResult;
 
+    /// Makes the changes to an action's commands that [`Self::run`] would.
+    fn rewrite(&self, _action: &mut Action) {}
+
     /// Ends the run, whether it succeeded or not.
     fn finish(&self) -> Result<(), Problem> {
         Ok(())
@@ -78,6 +81,13 @@ impl Executor {
             console,
         }
         .run(&mut job)
+    }
+
+    /// Changes the commands to what would run, for a dialect that shows a dry run in its own way.
+    pub fn rewrite(&self, action: &mut Action) {
+        for layer in &self.0.layers {
+            layer.rewrite(action);
+        }
     }
 
     /// Guards the outputs of an action that runs as several jobs. One job needs no such call.

@@ -128,10 +128,6 @@ impl Loaded for Deferred {
         wanted: &TranslationRequest<'_>,
         context: &Context<'_>,
     ) -> MayHalt<Translation> {
-        if context.options.host == Some(Host::Windows) {
-            let text = "--host windows is not supported in this dialect";
-            return Err(Problem::Refused(text.to_owned()).into());
-        }
         let request = &request(wanted.goals, Purpose::Translate, context)?;
         // A regeneration adds `-C` by itself.
         let mut words = context.arguments.own_words.clone();
@@ -167,6 +163,10 @@ impl Loaded for Deferred {
 
 /// What `Makeargs`, the command line and the shared options ask of the evaluator.
 fn request(goals: &[String], purpose: Purpose, context: &Context<'_>) -> Result<Request> {
+    if context.options.host == Some(Host::Windows) {
+        let text = "--host windows is not supported in this dialect";
+        return Err(Problem::Refused(text.to_owned()).into());
+    }
     let Shell {
         config,
         directory,

@@ -47,7 +47,7 @@ pub fn describe(diagnostic: &Diagnostic) -> String {
         ""
     };
     let problem = diagnostic.problem();
-    match diagnostic.location() {
+    match diagnostic.leading_location() {
         Some(at) => format!("\"{}\", line {}: {severity}{problem}", at.file, at.line),
         None => format!("{severity}{problem}"),
     }

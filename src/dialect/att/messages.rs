@@ -64,7 +64,7 @@ impl<'a> Messages<'a> {
         }
     }
 
-    /// Writes a line in make's name that is no diagnostic: a trace, or the `***` line of a failure.
+    /// Writes a line in make's name that is no diagnostic: a trace, or an ignored failure.
     pub fn notice(&self, text: &str) {
         self.eprint(&(error::prefix(self.label.as_deref()) + text));
     }
@@ -75,6 +75,15 @@ impl<'a> Messages<'a> {
 
     pub fn error(&self, origin: Option<&Origin>, text: &str) {
         self.report(error::error(origin, text));
+    }
+
+    /// An error whose message names no line, as in AT&T's nmake. Only a terminal shows `origin`.
+    pub fn error_near(&self, origin: Option<&Origin>, text: &str) {
+        let mut error = error::error(None, text);
+        if let Some(origin) = origin {
+            error = error.near(origin.location());
+        }
+        self.report(error);
     }
 
     /// Reports the error in `result`, if it is yet to be reported. An exit code takes its place.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::access::compilers;
+use crate::action::Action;
 use crate::exec::executor::{Layer, Next};
 use crate::exec::{Job, JobResult};
 use crate::shell::ShellConfig;
@@ -21,8 +22,12 @@ pub fn layer(config: &Arc<ShellConfig>, command: String) -> Box<dyn Layer> {
 
 impl Layer for Launcher {
     fn run(&self, job: &mut Job, next: Next<'_>) -> JobResult {
-        compilers::mark(&mut job.action, &self.config);
-        compilers::add_launcher(&mut job.action, &self.command, &self.config);
+        self.rewrite(&mut job.action);
         next.run(job)
+    }
+
+    fn rewrite(&self, action: &mut Action) {
+        compilers::mark(action, &self.config);
+        compilers::add_launcher(action, &self.command, &self.config);
     }
 }

@@ -49,6 +49,15 @@ fn the_launcher_runs_each_compile_and_not_the_link() {
 }
 
 #[test]
+fn a_dry_run_shows_the_launcher() {
+    let project = program();
+    make(&project, ["-n", "--launcher", "via", "main.o"])
+        .stdout_has("+ via cc -O ")
+        .exit(0);
+    project.lacks("launched");
+}
+
+#[test]
 fn the_launcher_may_come_from_the_settings() {
     let project = program().file("nmake.toml", "dialect = 'att'\nlauncher = 'via'\n");
     make(&project, ["-s", "main.o"]).exit(0);

@@ -121,3 +121,27 @@ fn a_terminal_gets_the_source_line_and_a_pipe_does_not() {
         .stdout_has("  | ^^^^^^^^^^")
         .exit(1);
 }
+
+#[test]
+fn a_terminal_gets_the_line_behind_an_error_whose_message_names_none() {
+    for (line, action, message) in [
+        (
+            "prog :: gone.c",
+            "",
+            "don't know how to make prog : gone.o : gone.c",
+        ),
+        ("all :", "\tsilent false\n", "*** exit code 1 making all"),
+        ("error 3 no compiler", "", "no compiler"),
+    ] {
+        let project = project(&format!("X = 1\n{line}\n{action}"));
+        make(&project, [])
+            .stderr(&format!("make: {message}\n"))
+            .exit(1);
+        project
+            .run("script", ["-qec", NMAKE, "/dev/null"])
+            .env("NO_COLOR", "1")
+            .stdout_has(&format!("make: {message}"))
+            .stdout_has(&format!("2 | {line}"))
+            .exit(1);
+    }
+}

@@ -80,6 +80,7 @@ fn report(evaluator: &impl Evaluator, text: &str) -> EvalResult<()> {
         Err(_) => (0, text),
     };
     let messages = evaluator.messages();
+    let origin = evaluator.tables().user_origin();
     match level {
         ..0 => {
             if level.unsigned_abs() <= evaluator.options().debug as u64 {
@@ -88,16 +89,14 @@ fn report(evaluator: &impl Evaluator, text: &str) -> EvalResult<()> {
         }
         0 => messages.eprint(message),
         1 => messages.warning(None, message),
-        2 => messages.error(None, message),
+        2 => messages.error_near(origin, message),
         3.. => {
             // A makefile's own message stands alone. One of the base rules' needs the user's line.
-            let is_base = evaluator.stack().origin().is_some_and(base::holds);
-            let origin = if is_base {
-                evaluator.tables().user_origin()
+            if evaluator.stack().origin().is_some_and(base::holds) {
+                messages.error(origin, message);
             } else {
-                None
-            };
-            messages.error(origin, message);
+                messages.error_near(origin, message);
+            }
             return Err(Stop::Exit(u8::try_from(level - 2).unwrap_or(u8::MAX)));
         }
     }

@@ -257,7 +257,8 @@ impl Scheduler {
             host.atoms_mut()[id].run.status = Status::Failed;
             return Ok(());
         }
-        host.messages().error(None, &text);
+        host.messages()
+            .error_near(host.tables().user_origin(), &text);
         Self::fail(host, id)
     }
 

@@ -15,6 +15,9 @@ use crate::host::jobserver::Jobserver;
 /// What runs actions. Tests have one that starts no process. An error is the reason why an action
 /// could not start.
 pub trait Runner {
+    /// Changes an action's script to what would run, as by adding a launcher.
+    fn rewrite(&self, _action: &mut Action) {}
+
     /// Runs an action to its end and returns its exit code. With `capture`, standard output goes there.
     fn run(&mut self, action: Action, capture: Option<&mut Vec<u8>>) -> Result<i32, String>;
 
@@ -33,6 +36,7 @@ const FIRST_SIGNAL_CODE: i32 = 128;
 
 /// The runner of a real build.
 pub struct ShellRunner<'a> {
+    executor: Executor,
     runner: LocalRunner<'a>,
     console: &'a dyn Console,
     parent: Option<Jobserver>,
@@ -47,8 +51,9 @@ pub struct ShellRunner<'a> {
 impl<'a> ShellRunner<'a> {
     /// `parent` is the jobserver that a parent make offers.
     pub fn new(executor: Executor, console: &'a dyn Console, parent: Option<Jobserver>) -> Self {
-        let runner = LocalRunner::new(executor, JobLimit::default(), console);
+        let runner = LocalRunner::new(executor.clone(), JobLimit::default(), console);
         Self {
+            executor,
             runner,
             console,
             parent,
@@ -88,6 +93,10 @@ fn exit_code(target: &str, result: &JobResult) -> Result<i32, String> {
 }
 
 impl Runner for ShellRunner<'_> {
+    fn rewrite(&self, action: &mut Action) {
+        self.executor.rewrite(action);
+    }
+
     fn run(&mut self, action: Action, capture: Option<&mut Vec<u8>>) -> Result<i32, String> {
         // A recursive call must be able to have every token.
         if self.runner.running() == 0 {

@@ -3,14 +3,18 @@
 use super::alarm::Alarm;
 use super::{Host, Parts, Scheduler};
 use crate::action::{self, Command, Output, ShellKind};
+use crate::diagnostic::Origin;
 use crate::dialect::att::error::{EvalResult, Stop};
+use crate::dialect::att::tables::Tables;
 use crate::dialect::att::tables::atom::{Action, AtomId, Attributes};
+use crate::dialect::att::tables::atoms::Atoms;
 use crate::host::interrupt;
 
 /// The expanded text of a target's action.
 pub struct Script {
     target: AtomId,
     text: String,
+    origin: Origin,
 }
 
 impl Script {
@@ -27,7 +31,11 @@ impl Script {
         host.stack_mut().set_origin(Some(action.place.clone()));
         let text = host.expand(&wrapper.as_deref().unwrap_or(action).text)?;
         host.stack_mut().set_origin(outer);
-        Ok(Self { target, text })
+        Ok(Self {
+            target,
+            text,
+            origin: action.place.clone(),
+        })
     }
 
     pub fn text(&self) -> &str {
@@ -57,11 +65,21 @@ impl Script {
             return Ok(false);
         }
         if !options.silent {
-            for line in self.text.lines().filter(|line| !line.trim().is_empty()) {
+            self.show(host);
+        }
+        Ok(true)
+    }
+
+    fn show(&self, host: &mut impl Host) {
+        let parts = host.scheduler_parts();
+        let mut action = self.to_action(&parts);
+        parts.runner.rewrite(&mut action);
+        for command in &action.commands {
+            let text = command.text.to_str();
+            for line in text.lines().filter(|line| !line.trim().is_empty()) {
                 host.messages().print(&format!("+ {line}"));
             }
         }
-        Ok(true)
     }
 
     /// Runs the script to its end, and gives its exit code. With `capture`, its output goes there.
@@ -89,49 +107,62 @@ impl Script {
         started.map_err(|reason| parts.tables.error(reason))
     }
 
-    /// The action for the runner. Every script that runs passes through here.
+    /// The action that is about to run. Every script that runs passes through here.
     fn prepare(&self, parts: &mut Parts<'_>) -> EvalResult<action::Action> {
-        let Parts {
-            tables,
-            search,
-            environment,
-            ..
-        } = parts;
-        let options = &tables.options;
-        let name = tables.atoms[self.target].name.to_string();
-        if options.refuses_writing {
+        if parts.tables.options.refuses_writing {
+            let name = &parts.tables.atoms[self.target].name;
             let text = format!("{name}: its action is not run, because of --no-commands");
-            return Err(tables.error(text));
+            return Err(parts.tables.error(text));
         }
-        search.forget_files();
-        let program = environment
+        parts.search.forget_files();
+        Ok(self.to_action(parts))
+    }
+
+    fn to_action(&self, parts: &Parts<'_>) -> action::Action {
+        let Tables { atoms, options, .. } = &*parts.tables;
+        let program = parts
+            .environment
             .get("COSHELL")
             .filter(|program| !program.is_empty());
-        let command = Command {
-            silent: options.silent,
-            tolerated: if options.ignore {
-                Command::ANY_EXIT_CODE
-            } else {
-                0
-            },
-            ..Command::new(self.text.as_str())
-        };
-        Ok(action::Action {
+        let mut command = Command::new(self.text.as_str());
+        command.silent = options.silent;
+        if options.ignore {
+            command.tolerated = Command::ANY_EXIT_CODE;
+        }
+        action::Action {
             shell: ShellKind::Sh {
                 program: program.map(str::to_owned),
             },
             commands: vec![command],
-            directory: search.directory().to_owned(),
-            environment: environment.clone(),
-            // The state has no record of a target whose action was cut short, so the next run makes
-            // it again whatever its time.
-            outputs: vec![Output {
-                name,
-                precious: true,
-            }],
-            ..action::Action::default()
-        })
+            directory: parts.search.directory().to_owned(),
+            environment: parts.environment.clone(),
+            settings: Vec::new(),
+            inputs: inputs(atoms, self.target),
+            outputs: outputs(atoms, self.target),
+            origin: Some(self.origin.clone()),
+        }
     }
+}
+
+/// The files among the target's prerequisites.
+fn inputs(atoms: &Atoms, target: AtomId) -> Vec<String> {
+    let prerequisites = atoms.counted(target).map(|id| &atoms[id]);
+    let files = prerequisites.filter(|atom| atom.names_file());
+    files.map(|atom| atom.path().to_string()).collect()
+}
+
+/// The target, and then the others that its action makes.
+///
+/// All are precious. The state has no record of a target whose action was cut short, so the next
+/// run makes it again whatever its time.
+fn outputs(atoms: &Atoms, target: AtomId) -> Vec<Output> {
+    let mut targets = vec![target];
+    targets.extend(atoms.siblings(target).iter().filter(|&&id| id != target));
+    let output = |id: AtomId| Output {
+        name: atoms[id].name.to_string(),
+        precious: true,
+    };
+    targets.into_iter().map(output).collect()
 }
 
 /// Runs a shell action outside the graph, as an operator's is.
@@ -184,6 +215,7 @@ pub(super) fn report_failure(host: &mut impl Host, id: AtomId, code: i32) -> Eva
         host.messages().notice(&format!("{text} ignored"));
         return Ok(());
     }
-    host.messages().notice(&text);
+    host.messages()
+        .error_near(host.tables().user_origin(), &text);
     Scheduler::fail(host, id)
 }

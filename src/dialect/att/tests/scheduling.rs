@@ -82,7 +82,7 @@ fn a_failure_lets_running_actions_end_and_starts_no_more() {
     let build = build(FAILING, &[], &["-j2"]);
     assert!(!build.succeeded);
     assert_eq!(build.events, "+bad +good -bad -good");
-    assert_eq!(build.messages, ["make: *** exit code 1 making bad"]);
+    assert_eq!(build.messages, ["*** exit code 1 making bad"]);
 }
 
 #[test]
