@@ -13,8 +13,9 @@ use crate::shell::{Shell, ShellError, Streams, bourne};
 
 const SYSTEM_SHELL: &str = if IS_WINDOWS { "sh" } else { "/bin/sh" };
 
-/// A longer script goes in a file: systems limit the size of one argument.
-const LONGEST_ARGUMENT: usize = if IS_WINDOWS { 0 } else { 64 << 10 };
+/// A longer script goes in a file: systems limit the size of one argument. On Windows every script
+/// does.
+const LONGEST_ARGUMENT: usize = 64 << 10;
 
 /// Runs the script with `program`, in the directory and environment of `shell`, and returns its
 /// exit code. If there is an `output`, the standard output goes there.
@@ -65,7 +66,7 @@ fn try_run(
 
 /// Returns the script's file, if it needed one. The file must outlive the shell.
 fn add_script(spawn: &mut Spawn, text: &str) -> io::Result<Option<(Cleanup, NamedTempFile)>> {
-    if text.len() <= LONGEST_ARGUMENT {
+    if !IS_WINDOWS && text.len() <= LONGEST_ARGUMENT {
         spawn.args(["-c", "--", text]);
         return Ok(None);
     }

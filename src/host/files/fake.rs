@@ -1,9 +1,5 @@
 //! A disk in memory for tests. It holds names and times but no contents, its clock moves only
 //! when told to, and it counts the questions put to it.
-#![cfg_attr(
-    windows,
-    allow(dead_code, reason = "the tests of letter case are for other hosts")
-)]
 
 use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};

@@ -27,7 +27,7 @@ mod dir_cache;
 mod disk;
 mod drives;
 mod exact_view;
-#[cfg(test)]
+#[cfg(all(test, unix))]
 mod fake;
 mod listing;
 mod packed;
@@ -47,7 +47,7 @@ use self::disk::{DiskInterface, RealDisk};
 use self::drives::Drives;
 pub use self::drives::UnmappedDrive;
 pub use self::exact_view::ExactView;
-#[cfg(test)]
+#[cfg(all(test, unix))]
 pub use self::fake::FakeDisk;
 pub use self::listing::Listing;
 pub use self::prefetch::Prefetch;
