@@ -107,7 +107,7 @@ impl<'a> Examiner<'a> {
     fn shell_line(&mut self, text: &str) {
         // Most lines are one plain command, and big builds have too many to parse.
         if is_one_plain_command(text) {
-            self.command_start = self.text_start;
+            self.begin_simple(0);
             self.simple(text, Output::Inherited);
         } else if let Ok(command) = syntax::parse(text) {
             self.command(&command, Output::Inherited);
@@ -127,7 +127,7 @@ impl<'a> Examiner<'a> {
                 start,
                 redirections,
             } => {
-                self.command_start = self.text_start + start;
+                self.begin_simple(*start);
                 let output = self.redirect(redirections, output);
                 self.simple(text, output);
             }
@@ -161,6 +161,17 @@ impl<'a> Examiner<'a> {
                 self.recorder.begin_loop();
                 self.command(&repeat.body, Output::Redirected);
             }
+        }
+    }
+
+    /// Notes where a simple command starts in the text that is being walked.
+    fn begin_simple(&mut self, start: usize) {
+        self.command_start = self.text_start + start;
+        // In a nested shell's line that has lost escapes, that can be before the last compiler.
+        if let Some(last) = self.sites.last()
+            && last.command == self.index
+        {
+            self.command_start = self.command_start.max(last.span.end);
         }
     }
 
@@ -316,10 +327,6 @@ impl<'a> Examiner<'a> {
             // It follows `start /wait`, or is in a nested shell's line that has lost escapes.
             start = self.find_in_command(simple_command.trim())?;
             start += self.line[start..].find(program)?;
-        }
-        let last = self.sites.last().filter(|last| last.command == self.index);
-        if last.is_some_and(|last| start < last.span.end) {
-            return None;
         }
         Some(start..start + program.len())
     }

@@ -253,6 +253,7 @@ fn the_launcher_goes_before_the_compile_and_not_before_text_that_reads_like_it()
         "echo cl /c a.c & start /wait CC /c a.c",
         "echo cl /c a.c & cmd /c \"echo cl /c a.c && CC /c a.c\" & CC /c a.c",
         "cmd /c CC /c a.c ^&^& CC /c a.c",
+        "cmd /d /s /c CC /c a.c ^& CC /c a.c",
     ] {
         let mut action = marked(ShellKind::Cmd, Command::new(pattern.replace("CC", "cl")));
         compilers::add_launcher(&mut action, "ccache", &ShellConfig::default());
