@@ -66,6 +66,10 @@ impl<'a> LocalRunner<'a> {
         }
     }
 
+    pub fn executor(&self) -> &Executor {
+        &self.executor
+    }
+
     /// Sets the limit, for a makefile that chooses its own. No job may have been queued yet.
     pub fn set_limit(&mut self, limit: JobLimit) {
         self.limit = limit;

@@ -274,11 +274,7 @@ impl Recorder {
 
     /// Notes that the target's action has asked for `$(>)`.
     pub fn record_use_of_changed(&mut self, tables: &Tables, target: AtomId) {
-        let files = tables
-            .atoms
-            .counted(target)
-            .filter(|&id| tables.is_file_prerequisite(id));
-        if files.count() > 1 {
+        if tables.counted_files(target).count() > 1 {
             self.recording.incremental.push(target);
         }
     }

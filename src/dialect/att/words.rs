@@ -9,7 +9,14 @@ pub fn words(text: &str) -> impl Iterator<Item = &str> {
 
 /// The word without the double quotes that protect it.
 pub fn unquote(word: &str) -> &str {
-    word.strip_prefix('"')
-        .and_then(|rest| rest.strip_suffix('"'))
-        .unwrap_or(word)
+    inside(word, '"').unwrap_or(word)
+}
+
+/// The value of an option, without the double or single quotes around it.
+pub fn unquote_option(word: &str) -> &str {
+    inside(word, '"').or(inside(word, '\'')).unwrap_or(word)
+}
+
+fn inside(word: &str, mark: char) -> Option<&str> {
+    word.strip_prefix(mark)?.strip_suffix(mark)
 }

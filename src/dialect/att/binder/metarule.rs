@@ -193,9 +193,7 @@ impl<'h, H: Host> Inference<'h, H> {
             if self.host.stack().contains(id) {
                 return Ok(false);
             }
-            let has_action =
-                atoms[id].action.is_some() || atoms.has_prerequisite_with(id, Attributes::USE);
-            if has_action || atoms[id].time().is_some() {
+            if atoms.has_action(id) || atoms[id].time().is_some() {
                 return Ok(true);
             }
         }

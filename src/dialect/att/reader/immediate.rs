@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::Host;
 use crate::dialect::att::error::EvalResult;
 use crate::dialect::att::listing;
-use crate::dialect::att::scheduler::{Scheduler, shell};
+use crate::dialect::att::scheduler::{self, Scheduler, shell};
 use crate::dialect::att::tables::atom::{Action, Atom, AtomId, Status};
 use crate::dialect::att::tables::stack::Frame;
 
@@ -97,8 +97,7 @@ fn unbind(host: &mut impl Host, id: AtomId) {
 /// Looks at the atom's file again, and counts it as made.
 fn rebind(host: &mut impl Host, id: AtomId) -> EvalResult<()> {
     host.binder_parts().search.forget_files();
-    host.atoms_mut()[id].run.binding = None;
-    host.bind(id)?;
+    scheduler::rebind(host, id)?;
     let atom = &mut host.atoms_mut()[id];
     atom.run.stamp = atom.time().unwrap_or(0).cast_unsigned();
     atom.run.status = Status::Exists;

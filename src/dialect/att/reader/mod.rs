@@ -53,14 +53,7 @@ pub fn read_file(host: &mut impl Host, path: &str) -> EvalResult<bool> {
 /// Reads makefile text, which messages call `name`.
 pub fn read_text(host: &mut impl Host, name: &str, text: &str) -> EvalResult<()> {
     let text = lines::without_comments(text, name)?;
-    statements::obey_text(
-        host,
-        &text,
-        &Origin {
-            file: name.into(),
-            line: 1,
-        },
-    )?;
+    statements::obey_text(host, &text, &Origin::new(name, 1))?;
     Ok(())
 }
 

@@ -6,6 +6,7 @@ use crate::dialect::att::edit::grammar::{self, Checked, Rule, excerpt};
 use crate::dialect::att::edit::{Format, WriteMode, tokens, unescape};
 use crate::dialect::att::error::EvalResult;
 use crate::dialect::att::limit;
+use crate::dialect::att::words::unquote_option;
 
 const STANDARD_OUTPUT: usize = 1;
 const STANDARD_ERROR: usize = 2;
@@ -96,9 +97,7 @@ impl<'a> Arguments<'a> {
         // The option that the next word is the value of.
         let mut option = "";
         for part in parts {
-            let word = part.as_str();
-            let inside = |mark| word.strip_prefix(mark)?.strip_suffix(mark);
-            let word = inside('"').or(inside('\'')).unwrap_or(word);
+            let word = unquote_option(part.as_str());
             match (part.as_rule(), option) {
                 (Rule::no_newline, _) => arguments.omits_newline = true,
                 (Rule::descriptor, _) => arguments.unit = word.parse().ok(),

@@ -345,8 +345,8 @@ fn add_alias(atoms: &mut Atoms, name: &str, target: AtomId, directory: Rc<str>) 
 }
 
 fn is_generated(atoms: &Atoms, id: AtomId) -> bool {
-    let has_action = atoms[id].action.is_some() || atoms.has_prerequisite_with(id, Attributes::USE);
-    has_action && !atoms[id].has(Attributes::VIRTUAL | Attributes::MAKE | Attributes::COMMAND)
+    atoms.has_action(id)
+        && !atoms[id].has(Attributes::VIRTUAL | Attributes::MAKE | Attributes::COMMAND)
 }
 
 fn is_system_header(name: &str) -> bool {

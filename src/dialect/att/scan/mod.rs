@@ -177,10 +177,10 @@ impl FileScan<'_> {
         if let Some(action) = recorder.action_of(self.file) {
             texts.push(action.text.clone().into_bytes());
         }
-        let sources = atoms.counted(self.file).filter(|&id| {
-            self.tables.is_file_prerequisite(id)
-                && !recorder.recording().is_yet_to_be_built(atoms, id)
-        });
+        let sources = self
+            .tables
+            .counted_files(self.file)
+            .filter(|&id| !recorder.recording().is_yet_to_be_built(atoms, id));
         for id in sources.chain([self.file]) {
             let path = self.directory.join(&**atoms[id].path());
             if path.is_file()

@@ -279,7 +279,7 @@ impl Scheduler {
 }
 
 /// Looks for the atom's file again.
-fn rebind(evaluator: &mut impl Evaluator, id: AtomId) -> EvalResult<()> {
+pub fn rebind(evaluator: &mut impl Evaluator, id: AtomId) -> EvalResult<()> {
     evaluator.atoms_mut()[id].run.binding = None;
     evaluator.bind(id)
 }

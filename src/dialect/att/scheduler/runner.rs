@@ -36,7 +36,6 @@ const FIRST_SIGNAL_CODE: i32 = 128;
 
 /// The runner of a real build.
 pub struct ShellRunner<'a> {
-    executor: Executor,
     runner: LocalRunner<'a>,
     console: &'a dyn Console,
     parent: Option<Jobserver>,
@@ -51,9 +50,8 @@ pub struct ShellRunner<'a> {
 impl<'a> ShellRunner<'a> {
     /// `parent` is the jobserver that a parent make offers.
     pub fn new(executor: Executor, console: &'a dyn Console, parent: Option<Jobserver>) -> Self {
-        let runner = LocalRunner::new(executor.clone(), JobLimit::default(), console);
+        let runner = LocalRunner::new(executor, JobLimit::default(), console);
         Self {
-            executor,
             runner,
             console,
             parent,
@@ -94,7 +92,7 @@ fn exit_code(target: &str, result: &JobResult) -> Result<i32, String> {
 
 impl Runner for ShellRunner<'_> {
     fn rewrite(&self, action: &mut Action) {
-        self.executor.rewrite(action);
+        self.runner.executor().rewrite(action);
     }
 
     fn run(&mut self, action: Action, capture: Option<&mut Vec<u8>>) -> Result<i32, String> {

@@ -129,6 +129,7 @@ impl Script {
         if options.ignore {
             command.tolerated = Command::ANY_EXIT_CODE;
         }
+        let inputs = parts.tables.counted_files(self.target);
         action::Action {
             shell: ShellKind::Sh {
                 program: program.map(str::to_owned),
@@ -137,18 +138,11 @@ impl Script {
             directory: parts.search.directory().to_owned(),
             environment: parts.environment.clone(),
             settings: Vec::new(),
-            inputs: inputs(atoms, self.target),
+            inputs: inputs.map(|id| atoms[id].path().to_string()).collect(),
             outputs: outputs(atoms, self.target),
             origin: Some(self.origin.clone()),
         }
     }
-}
-
-/// The files among the target's prerequisites.
-fn inputs(atoms: &Atoms, target: AtomId) -> Vec<String> {
-    let prerequisites = atoms.counted(target).map(|id| &atoms[id]);
-    let files = prerequisites.filter(|atom| atom.names_file());
-    files.map(|atom| atom.path().to_string()).collect()
 }
 
 /// The target, and then the others that its action makes.

@@ -173,6 +173,11 @@ impl Atoms {
             .any(|&prerequisite| self[prerequisite].has(any))
     }
 
+    /// Whether the atom has an action of its own, or a `.USE` prerequisite to take one from.
+    pub fn has_action(&self, id: AtomId) -> bool {
+        self[id].action.is_some() || self.has_prerequisite_with(id, Attributes::USE)
+    }
+
     /// The prerequisites that can make the target out of date.
     pub fn counted(&self, id: AtomId) -> impl Iterator<Item = AtomId> {
         self[id]

@@ -125,6 +125,13 @@ impl Tables {
         !atom.has(Attributes::DONTCARE) || atom.time().is_some() || self.will_exist(id)
     }
 
+    /// The files among the prerequisites that can make the target out of date.
+    pub fn counted_files(&self, target: AtomId) -> impl Iterator<Item = AtomId> {
+        self.atoms
+            .counted(target)
+            .filter(|&id| self.is_file_prerequisite(id))
+    }
+
     /// The line of the user's makefile that led here, also by way of the base rules.
     pub fn user_origin(&self) -> Option<&Origin> {
         let frames = self.stack.frames().iter().rev();

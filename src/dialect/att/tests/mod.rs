@@ -132,10 +132,6 @@ impl Console for Transcript {
         self.0.lock().unwrap().push(line.to_owned());
     }
 
-    fn relay(&self, output: &[u8], errors: &[u8]) {
-        self.print(String::from_utf8_lossy(&[output, errors].concat()).trim_end());
-    }
-
     fn report(&self, diagnostic: &Diagnostic) {
         self.print(&diagnostic.problem().to_string());
     }

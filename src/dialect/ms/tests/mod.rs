@@ -7,26 +7,14 @@ mod growth;
 mod journal;
 mod macros;
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use super::read;
-use crate::diagnostic::{Console, Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Result};
 use crate::dialect::{Input, JournaledHost, ReadRequest, Reading};
+use crate::exec::fake::FakeConsole;
 use crate::ir::{Command, DependentKind, FilePart, Fragment, Id, List, Makefile, Recipe};
 use crate::shell::Shell;
-
-#[derive(Default)]
-struct Transcript(Mutex<Vec<String>>);
-
-impl Console for Transcript {
-    fn print(&self, line: &str) {
-        self.0.lock().unwrap().push(line.to_owned());
-    }
-
-    fn report(&self, diagnostic: &Diagnostic) {
-        self.print(&format!("U{}", diagnostic.code()));
-    }
-}
 
 struct Project {
     directory: tempfile::TempDir,
@@ -82,12 +70,12 @@ impl Project {
             directory: self.directory.path().to_owned(),
             environment: self.variables.iter().cloned().collect(),
         };
-        let transcript = Transcript::default();
+        let transcript = FakeConsole::default();
         let reading = read(
             &self.request,
             JournaledHost::new(&self.request, &shell, &transcript),
         );
-        (reading, transcript.0.into_inner().unwrap())
+        (reading, transcript.lines())
     }
 
     fn reading(&self) -> Reading {

@@ -1,6 +1,6 @@
 //! One use of an option, as `set`, `-o` or the command line spells it.
 
-use crate::dialect::att::edit::tokens;
+use crate::dialect::att::words::{unquote_option, words};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Setting {
@@ -13,10 +13,8 @@ pub struct Setting {
 impl Setting {
     /// The settings in the text of `set` or `-o`.
     pub fn all_in(text: &str) -> Vec<Self> {
-        let words = tokens(text)
-            .into_iter()
-            .filter(|word| !matches!(*word, "\n" | "-o"));
-        words.map(Self::parse).collect()
+        let settings = words(text).filter(|word| *word != "-o");
+        settings.map(Self::parse).collect()
     }
 
     /// `name`, `name=value`, `-name` or `+name`, of which the last turns the option off.
@@ -30,12 +28,10 @@ impl Setting {
                 value: None,
             };
         };
-        let inside = |mark| value.strip_prefix(mark)?.strip_suffix(mark);
-        let value = inside('"').or(inside('\'')).unwrap_or(value);
         Self {
             name: name.to_owned(),
             is_on,
-            value: Some(value.to_owned()),
+            value: Some(unquote_option(value).to_owned()),
         }
     }
 
