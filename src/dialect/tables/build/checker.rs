@@ -1,8 +1,6 @@
 //! The one place that decides whether a step's commands run. It weighs failed dependents, file
 //! times and `--track`, and keeps the results of the steps so far.
 
-use std::path::PathBuf;
-
 use rustc_hash::FxHashSet;
 
 use super::options::Options;
@@ -11,6 +9,7 @@ use super::staleness::{Staleness, TargetState, TargetStates};
 use super::track_log::Change;
 use super::tracking::Tracker;
 use crate::diagnostic::{Console, Problem};
+use crate::exec::JobResult;
 use crate::host::stamp::Stamp;
 use crate::ir::{Id, Makefile, Name, Names, Node};
 use crate::lower::{Disk, Step};
@@ -182,13 +181,13 @@ impl<'a> StalenessChecker<'a> {
         }
     }
 
-    /// Records a step whose commands have succeeded, and have read `headers`.
+    /// Records a step whose commands have succeeded.
     pub fn record_built(
         &mut self,
         makefile: &Makefile,
         shell: &Shell,
         step: &Step,
-        headers: &[PathBuf],
+        result: &JobResult,
     ) {
         self.states
             .record_built(&makefile.names, &mut self.disk, step);
@@ -196,7 +195,7 @@ impl<'a> StalenessChecker<'a> {
             && !step.switches.dry_run
             && let Stamp::File(time) = self.disk.stamp(&makefile.names, step.target)
         {
-            tracker.record(makefile, shell, step, time, headers);
+            tracker.record(makefile, shell, step, time, &result.headers);
         }
     }
 

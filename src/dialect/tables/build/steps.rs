@@ -328,13 +328,13 @@ impl TaskSource for Steps<'_> {
             self.withdraw_promises(task);
         }
         self.checker.record_job(&self.shell);
-        let Some(failure) = result.failure else {
+        let Some(failure) = result.failure.clone() else {
             for task in tasks {
                 self.checker.record_built(
                     &self.lowering.makefile,
                     &self.shell,
                     &task.step,
-                    &result.headers,
+                    &result,
                 );
             }
             return Ok(());
