@@ -72,9 +72,23 @@ pub struct LongOptions {
     #[arg(long)]
     pub explain: bool,
 
-    /// List the targets with their makefile lines instead of building
-    #[arg(long, conflicts_with = "emit")]
-    pub targets: bool,
+    /// End a build with its critical path, the cores used and the lines that cost most width
+    #[arg(long, conflicts_with_all = ["emit", "targets", "why"])]
+    pub summary: bool,
+
+    /// List the targets, or those that match PATTERN, with their makefile lines instead of building
+    #[arg(
+        long,
+        value_name = "PATTERN",
+        require_equals = true,
+        conflicts_with = "emit"
+    )]
+    #[allow(clippy::option_option)] // Clap's form for an option whose value may be left out.
+    pub targets: Option<Option<String>>,
+
+    /// Show a macro's value and the lines that set it, or a target's rule, dependents and users
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["emit", "targets", "verify", "command"])]
+    pub why: Option<String>,
 
     /// Refuse a makefile's [commands]; with /N, /P or /Q, run nothing at all
     #[arg(long, conflicts_with = "verify")]
@@ -153,9 +167,12 @@ impl LongOptions {
             trust_graph: self.trust_graph,
             track: self.track,
             explain: self.explain,
+            summary: self.summary,
+            why: self.why.clone(),
             no_commands: self.no_commands,
             launcher: self.launcher.clone(),
             host: self.host,
+            ..Options::default()
         }
     }
 
@@ -168,6 +185,12 @@ impl LongOptions {
     }
 
     pub fn task(&self) -> Task {
+        if let Some(pattern) = &self.targets {
+            return Task::ListTargets(pattern.clone());
+        }
+        if let Some(name) = &self.why {
+            return Task::Why(name.clone());
+        }
         let output = OutputOptions {
             file: self.output.clone(),
             templates: self.templates.clone(),
@@ -180,7 +203,6 @@ impl LongOptions {
                 format: format.to_owned(),
                 output,
             },
-            None if self.targets => Task::ListTargets,
             None => Task::Build {
                 trace: self.trace.clone(),
                 force: self.force,
@@ -222,7 +244,9 @@ mod tests {
             assert!(LongOption::new(name, None).is_shared(), "{name}");
             let words = [format!("--{name}"), "next".to_owned()];
             let has_value = Words::new(&words).last_value_of(name).is_some();
-            assert_eq!(has_value, argument.get_action().takes_values(), "{name}");
+            let takes_next_word =
+                argument.get_action().takes_values() && !argument.is_require_equals_set();
+            assert_eq!(has_value, takes_next_word, "{name}");
         }
     }
 }

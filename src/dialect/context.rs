@@ -14,12 +14,20 @@ use crate::shell::print::Host;
 pub struct Options {
     /// How many jobs may run at once.
     pub jobs: Option<NonZeroU16>,
+    /// The number of jobs if neither the command line nor `nmake.toml` gives one. jom has this.
+    pub default_jobs: Option<NonZeroU16>,
     /// Whether jobs wait only for their declared dependents.
     pub trust_graph: bool,
     /// Whether a changed command or header makes a target stale.
     pub track: bool,
     /// Whether to say why each target is built.
     pub explain: bool,
+    /// Whether a build ends with its critical path, the cores used and the lines that cost width.
+    pub summary: bool,
+    /// The name that `--why` asks about. A reader notes each line that sets a macro of this name.
+    pub why: Option<String>,
+    /// Whether every inline file outlives the run.
+    pub keep_inline_files: bool,
     /// Whether reading a makefile may run nothing.
     pub no_commands: bool,
     /// A command to put before each compiler.

@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use super::{Arguments, Context, Dialect};
+use super::{Arguments, Context, Dialect, TargetFilter};
 use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::emit::graph::Graph;
 use crate::emit::report::Report;
@@ -37,7 +37,7 @@ impl From<Problem> for Halt {
 /// What a makefile is read for. That decides `$(MAKE)`, and whether a frozen object will do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Purpose {
-    /// A build, or a list of targets.
+    /// A build, a list of targets, or an answer to `--why`.
     Build,
     Translate,
     Freeze,
@@ -55,8 +55,12 @@ pub trait Loaded: Debug + Send + Sync {
         context: &Context<'_>,
     ) -> MayHalt<()>;
 
-    /// Prints each target with its makefile line.
-    fn list_targets(self: Box<Self>, context: &Context<'_>) -> MayHalt<()>;
+    /// Prints each target that passes the filter, with its makefile line.
+    fn list_targets(self: Box<Self>, filter: &TargetFilter, context: &Context<'_>) -> MayHalt<()>;
+
+    /// Prints what the makefiles say of the macro or target `name`, which is
+    /// [`Options::why`](super::Options::why).
+    fn why(self: Box<Self>, name: &str, context: &Context<'_>) -> MayHalt<()>;
 
     /// The steps that the goals reach, stale or not, each after its dependents. Nothing runs.
     fn steps(&self, goals: &[String], context: &Context<'_>) -> Result<Vec<StepSummary>>;

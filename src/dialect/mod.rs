@@ -12,6 +12,8 @@ mod loaded;
 pub mod ms;
 pub mod omake;
 pub mod tables;
+mod target_filter;
+mod why;
 mod words;
 
 use std::fmt::Debug;
@@ -25,6 +27,8 @@ pub use self::loaded::{
     TranslationRequest,
 };
 pub use self::tables::{Input, JournaledHost, MacroStyle, ReadRequest, Reading};
+pub use self::target_filter::TargetFilter;
+pub use self::why::MacroWatch;
 pub use self::words::{LongOption, Word, Words};
 use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::host::Environment;

@@ -4,7 +4,7 @@
 //! dialect's parser draws from [`Words`], and sets each [`LongOption`] aside for the front end.
 
 /// The shared options that take a value, and those that take none.
-const WITH_VALUE: [&str; 15] = [
+const WITH_VALUE: [&str; 16] = [
     "arch",
     "command",
     "completions",
@@ -20,14 +20,16 @@ const WITH_VALUE: [&str; 15] = [
     "toolchain",
     "trace",
     "verify-root",
+    "why",
 ];
-const SWITCHES: [&str; 11] = [
+const SWITCHES: [&str; 12] = [
     "explain",
     "force",
     "help",
     "man",
     "no-commands",
     "strict",
+    "summary",
     "targets",
     "track",
     "trust-graph",

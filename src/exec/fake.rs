@@ -2,8 +2,9 @@
 
 use std::collections::VecDeque;
 use std::sync::Mutex;
+use std::time::Instant;
 
-use super::{Failure, Job, JobId, JobResult, JobRunner, OutputGuard};
+use super::{CapturedOutput, EndedJob, Failure, Job, JobId, JobResult, JobRunner, OutputGuard};
 use crate::action::Action;
 use crate::diagnostic::{Console, Diagnostic, Problem};
 
@@ -109,18 +110,25 @@ impl JobRunner for FakeRunner<'_> {
         self.running.len()
     }
 
-    fn poll(&mut self) -> Option<(JobId, JobResult)> {
+    fn poll(&mut self) -> Option<EndedJob> {
         None
     }
 
-    fn wait(&mut self) -> Option<(JobId, JobResult)> {
+    fn wait(&mut self) -> Option<EndedJob> {
         let next = match self.ending {
             Ending::OldestFirst => self.running.pop_front(),
             Ending::NewestFirst => self.running.pop_back(),
         };
         let (id, job) = next.expect("waiting with no job running would never end");
         self.note("-", &job);
-        Some((id, self.end(job)))
+        let now = Instant::now();
+        Some(EndedJob {
+            id,
+            result: self.end(job),
+            output: CapturedOutput::default(),
+            started: now,
+            ended: now,
+        })
     }
 
     fn cancel_queued(&mut self) {

@@ -9,6 +9,7 @@
 //! A dialect whose language decides the order as it goes leaves out the scheduler.
 
 mod commands;
+mod ended;
 mod executor;
 #[cfg(test)]
 pub mod fake;
@@ -21,6 +22,7 @@ mod scheduler;
 mod worker;
 
 pub use self::commands::name_inline_file;
+pub use self::ended::{CapturedOutput, EndedJob};
 pub use self::executor::Executor;
 pub use self::job::{DryRun, Failure, Job, JobId, JobResult};
 pub use self::layers::{LayerOptions, OutputGuard, TraceFile};

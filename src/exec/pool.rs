@@ -10,8 +10,7 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use super::worker::{Backlog, Finished, Worker, lock};
-use super::{Executor, Job, JobId, JobLimit, JobResult};
-use crate::diagnostic::Console;
+use super::{EndedJob, Executor, Job, JobId, JobLimit};
 
 /// Waking the main thread for each job this brief would be a good part of the job's cost.
 const BRIEF: Duration = Duration::from_millis(5);
@@ -146,15 +145,15 @@ impl Pool {
         Ok(())
     }
 
-    /// A job that has ended, if there is one. Its output is shown.
-    pub fn poll(&mut self, console: &dyn Console) -> Option<(JobId, JobResult)> {
+    /// A job that has ended, if there is one.
+    pub fn poll(&mut self) -> Option<EndedJob> {
         self.release_spare_tokens();
         let event = self.events.try_recv().ok()?;
-        self.take_in(event, console)
+        self.take_in(event)
     }
 
     /// As [`Self::poll`], but waits until a job has ended or a token has come.
-    pub fn wait(&mut self, console: &dyn Console) -> Option<(JobId, JobResult)> {
+    pub fn wait(&mut self) -> Option<EndedJob> {
         self.release_spare_tokens();
         // This sleep orders nothing. It gives the workers time for half of their backlog, so that
         // they need not wake this thread after every job.
@@ -162,10 +161,10 @@ impl Pool {
             std::thread::sleep(self.last_duration * BRIEF_JOBS / 2);
         }
         let event = self.events.recv().ok()?;
-        self.take_in(event, console)
+        self.take_in(event)
     }
 
-    fn take_in(&mut self, event: Event, console: &dyn Console) -> Option<(JobId, JobResult)> {
+    fn take_in(&mut self, event: Event) -> Option<EndedJob> {
         let finished = match event {
             Event::Finished(finished) => *finished,
             Event::Token(token) => {
@@ -173,8 +172,8 @@ impl Pool {
                 return None;
             }
         };
-        self.last_duration = finished.duration;
-        self.brief_in_a_row = if finished.duration < BRIEF {
+        self.last_duration = finished.job.ended - finished.job.started;
+        self.brief_in_a_row = if self.last_duration < BRIEF {
             BRIEF_JOBS.min(self.brief_in_a_row + 1)
         } else {
             0
@@ -182,11 +181,10 @@ impl Pool {
         if !finished.worker_goes_on {
             self.running -= 1;
         }
-        if finished.result.failure.is_some() {
+        if finished.job.result.failure.is_some() {
             self.failures_given += 1;
         }
-        console.relay(&finished.output, &finished.errors);
-        Some((finished.id, finished.result))
+        Some(finished.job)
     }
 
     /// Gives back the tokens that no job uses or waits for, so that other builds can have them.

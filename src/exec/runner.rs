@@ -1,7 +1,7 @@
 //! Where jobs run: on this thread with the terminal, or on workers beside each other.
 
 use super::pool::Pool;
-use super::{Executor, Job, JobId, JobLimit, JobResult, OutputGuard};
+use super::{EndedJob, Executor, Job, JobId, JobLimit, JobResult, OutputGuard};
 use crate::action::Action;
 use crate::diagnostic::{Console, Problem};
 use crate::shell::Streams;
@@ -17,7 +17,7 @@ pub trait JobRunner {
     /// Guards the outputs of an action that runs as several jobs.
     fn guard_outputs(&self, action: &Action) -> OutputGuard;
 
-    /// Queues a job, which starts when there is room. Its output is shown in one piece at its end.
+    /// Queues a job, which starts when there is room. Its output is captured.
     fn start(&mut self, id: JobId, job: Job) -> Result<(), Problem>;
 
     /// Starts the queued jobs for which there is room, and says whether the queue wants another.
@@ -30,10 +30,10 @@ pub trait JobRunner {
     fn running(&self) -> usize;
 
     /// A job that has ended, if there is one.
-    fn poll(&mut self) -> Option<(JobId, JobResult)>;
+    fn poll(&mut self) -> Option<EndedJob>;
 
     /// Waits until a job has ended, or until there is more room. Some job must be running.
-    fn wait(&mut self) -> Option<(JobId, JobResult)>;
+    fn wait(&mut self) -> Option<EndedJob>;
 
     /// Drops the queued jobs that have not started.
     fn cancel_queued(&mut self);
@@ -112,12 +112,12 @@ impl JobRunner for LocalRunner<'_> {
         self.pool.as_ref().map_or(0, Pool::running)
     }
 
-    fn poll(&mut self) -> Option<(JobId, JobResult)> {
-        self.pool.as_mut()?.poll(self.console)
+    fn poll(&mut self) -> Option<EndedJob> {
+        self.pool.as_mut()?.poll()
     }
 
-    fn wait(&mut self) -> Option<(JobId, JobResult)> {
-        self.pool.as_mut()?.wait(self.console)
+    fn wait(&mut self) -> Option<EndedJob> {
+        self.pool.as_mut()?.wait()
     }
 
     fn cancel_queued(&mut self) {

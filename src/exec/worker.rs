@@ -5,9 +5,9 @@ use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use super::{Executor, Job, JobId, JobResult};
+use super::{CapturedOutput, EndedJob, Executor, Job, JobId, JobResult};
 use crate::diagnostic::{Console, Diagnostic};
 use crate::host::capture;
 use crate::shell::Streams;
@@ -38,11 +38,7 @@ impl Backlog {
 
 /// A worker's report on a job.
 pub struct Finished {
-    pub id: JobId,
-    pub result: JobResult,
-    pub output: Vec<u8>,
-    pub errors: Vec<u8>,
-    pub duration: Duration,
+    pub job: EndedJob,
     /// Whether the worker has taken another job from the backlog.
     pub worker_goes_on: bool,
 }
@@ -77,15 +73,17 @@ impl Worker {
         while let Some((id, job)) = next {
             let started = Instant::now();
             let result = self.executor.run(job, &self.streams, &self.capture);
-            let duration = started.elapsed();
+            let ended = Instant::now();
             next = self.next_after(&result);
             let (output, errors) = self.capture.drain();
             report(Finished {
-                id,
-                result,
-                output,
-                errors,
-                duration,
+                job: EndedJob {
+                    id,
+                    result,
+                    output: CapturedOutput::new(output, errors),
+                    started,
+                    ended,
+                },
                 worker_goes_on: next.is_some(),
             });
         }

@@ -26,7 +26,7 @@ pub use self::settings::{FILE as SETTINGS_FILE, Settings};
 use crate::diagnostic::{Console, Result};
 use crate::dialect::{
     self, Arguments, Aside, Caller, Context, Dialect, Frontend, Halt, Loaded, MayHalt, Options,
-    Purpose, StepSummary, TranslationRequest,
+    Purpose, StepSummary, TargetFilter, TranslationRequest,
 };
 use crate::exec::{Executor, LayerOptions, TraceFile};
 use crate::host::Environment;
@@ -90,6 +90,7 @@ impl Session {
             inheritance::export_options(dialect, &options, &mut environment);
         }
         settings.complete(&mut options);
+        options.jobs = options.jobs.or(options.default_jobs);
 
         let mut config = settings.shell_config()?;
         config.observer = setup.observer;
@@ -161,9 +162,14 @@ impl Session {
                 let trace = trace.transpose()?;
                 self.build(self.read(Purpose::Build, frontend)?, goals, trace, frontend)
             }
-            Task::ListTargets => self
+            Task::ListTargets(pattern) => {
+                let filter = TargetFilter::new(pattern.as_deref(), &self.arguments.goals);
+                self.read(Purpose::Build, frontend)?
+                    .list_targets(&filter, &self.context(frontend, frontend))
+            }
+            Task::Why(name) => self
                 .read(Purpose::Build, frontend)?
-                .list_targets(&self.context(frontend, frontend)),
+                .why(name, &self.context(frontend, frontend)),
             Task::Freeze(output) => self.freeze(output, frontend, stream),
             Task::Translate { format, output } => {
                 let destination = self.destination(format, output)?;
@@ -209,8 +215,12 @@ impl Session {
         trace: Option<TraceFile>,
         frontend: &dyn Frontend,
     ) -> MayHalt<()> {
-        let launcher = self.options.launcher.clone();
-        let executor = Executor::new(&self.shell.config, LayerOptions { launcher, trace });
+        let layers = LayerOptions {
+            launcher: self.options.launcher.clone(),
+            keep_inline_files: self.options.keep_inline_files,
+            trace,
+        };
+        let executor = Executor::new(&self.shell.config, layers);
         let built = loaded.build(goals, &executor, &self.context(frontend, frontend));
         let finished = executor.finish();
         // The build's own error is the one to show.

@@ -15,7 +15,10 @@ pub enum Task {
         /// Whether the trace may replace a file that is no trace of ours.
         force: bool,
     },
-    ListTargets,
+    /// Lists the targets, with the pattern that is the option's value.
+    ListTargets(Option<String>),
+    /// Says what the makefiles make of this name.
+    Why(String),
     /// Writes a frozen object.
     Freeze(OutputOptions),
     /// Writes a translation in the format of this name.

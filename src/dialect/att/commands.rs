@@ -11,6 +11,7 @@ use super::scheduler::goals;
 use super::state::Contents;
 use super::{loader, translate};
 use crate::diagnostic::Console;
+use crate::dialect::TargetFilter;
 use crate::dialect::{FrozenObject, Translation};
 use crate::emit::Templates;
 use crate::host::interrupt;
@@ -87,12 +88,13 @@ pub fn check(engine: &mut Engine<'_>, request: &Request) -> EvalResult<()> {
 pub fn list_targets(
     engine: &mut Engine<'_>,
     request: &Request,
+    filter: &TargetFilter,
     console: &dyn Console,
 ) -> EvalResult<()> {
     loader::start(engine, request)?;
     settings::force(engine, "list")?;
     loader::load(engine, request)?;
-    Listing::new(engine.tables(), console).list_targets(engine.log());
+    Listing::new(engine.tables(), console).list_targets(engine.log(), filter);
     Ok(())
 }
 

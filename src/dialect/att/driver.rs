@@ -16,7 +16,7 @@ use super::{arguments, commands, error, hint, translate, verification};
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::dialect::{
     Arguments, Aside, Context, Dialect, FrozenObject, Halt, Loaded, MayHalt, Occasion, Purpose,
-    Repetition, StepSummary, Translation, TranslationRequest,
+    Repetition, StepSummary, TargetFilter, Translation, TranslationRequest,
 };
 use crate::emit::Templates;
 use crate::exec::{Executor, LayerOptions};
@@ -110,11 +110,15 @@ impl Loaded for Deferred {
         })
     }
 
-    fn list_targets(self: Box<Self>, context: &Context<'_>) -> MayHalt<()> {
+    fn list_targets(self: Box<Self>, filter: &TargetFilter, context: &Context<'_>) -> MayHalt<()> {
         let request = &request(&[], Purpose::Build, context)?;
         with_engine(context, context.console, None, |engine| {
-            commands::list_targets(engine, request, context.console)
+            commands::list_targets(engine, request, filter, context.console)
         })
+    }
+
+    fn why(self: Box<Self>, name: &str, context: &Context<'_>) -> MayHalt<()> {
+        self.list_targets(&TargetFilter::new(Some(name), &[]), context)
     }
 
     fn steps(&self, _: &[String], _: &Context<'_>) -> Result<Vec<StepSummary>> {

@@ -7,6 +7,7 @@ use super::tables::atoms::Atoms;
 use super::tables::options::Options;
 use super::tables::variables::{Rank, Variables};
 use crate::diagnostic::Console;
+use crate::dialect::TargetFilter;
 use crate::host::stamp::Time;
 
 /// The tables to list, and the console to list them on.
@@ -68,11 +69,11 @@ impl<'a> Listing<'a> {
     }
 
     /// `--targets`: those that the user's makefiles name, each with its line.
-    pub fn list_targets(&self, log: &ReadLog) {
+    pub fn list_targets(&self, log: &ReadLog, filter: &TargetFilter) {
         for atom in self.atoms.all() {
             let Some(place) = &atom.place else { continue };
             let is_ordinary = !is_special(&atom.name) && !atom.name.contains(['%', ':']);
-            if is_ordinary && log.has_file(&place.file) {
+            if is_ordinary && log.has_file(&place.file) && filter.passes(&atom.name) {
                 self.console
                     .print(&format!("{}({}) : {}", place.file, place.line, atom.name));
             }

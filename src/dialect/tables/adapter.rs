@@ -4,11 +4,11 @@ use std::time::SystemTime;
 
 use super::build::{self, BuildStatus};
 use super::loading::Loader;
-use super::{TableDialect, freezing, listing, steps, translation};
+use super::{TableDialect, freezing, listing, steps, translation, why};
 use crate::diagnostic::{Problem, Result};
 use crate::dialect::{
-    self, Arguments, Context, Flags, FrozenObject, Halt, Input, Loaded, MayHalt, Purpose,
-    ReadRequest, Reading, StepSummary, Translation, TranslationRequest,
+    self, Arguments, Context, Flags, FrozenObject, Halt, Input, Loaded, MacroWatch, MayHalt,
+    Purpose, ReadRequest, Reading, StepSummary, TargetFilter, Translation, TranslationRequest,
 };
 use crate::emit::Templates;
 use crate::exec::{Executor, JobLimit, LocalRunner};
@@ -52,6 +52,7 @@ pub fn read(
     };
     let mut request = request(dialect, arguments, shell, &program);
     request.refuse_commands = options.no_commands;
+    request.watch = options.why.as_deref().map(MacroWatch::new);
     for input in &mut request.inputs {
         if matches!(input, Input::File(file) if file == "-") {
             *input = Input::Text(context.standard_input()?);
@@ -63,8 +64,8 @@ pub fn read(
             return Err(Problem::NothingToRead.into());
         }
     }
-    // The listing of /P has the macros that nothing consulted, and so no fact covers.
-    let lists_macros = request.flags.contains(Flags::PRINT_TABLES);
+    // /P and --why show macros that nothing consulted, and so no fact covers.
+    let lists_macros = request.flags.contains(Flags::PRINT_TABLES) || request.watch.is_some();
     let loader = Loader {
         dialect,
         shell,
@@ -120,6 +121,7 @@ pub(super) fn request(
         flags: arguments.flags,
         make,
         refuse_commands: false,
+        watch: None,
     }
 }
 
@@ -187,12 +189,25 @@ impl Loaded for LoadedTables {
         }
     }
 
-    fn list_targets(mut self: Box<Self>, context: &Context<'_>) -> MayHalt<()> {
+    fn list_targets(
+        mut self: Box<Self>,
+        filter: &TargetFilter,
+        context: &Context<'_>,
+    ) -> MayHalt<()> {
         self.start_run(&context.arguments.goals, context)?;
-        for line in listing::targets(&self.reading.makefile) {
+        for line in listing::targets(&self.reading.makefile, filter) {
             context.console.print(&line);
         }
         Ok(())
+    }
+
+    fn why(self: Box<Self>, name: &str, context: &Context<'_>) -> MayHalt<()> {
+        Ok(why::answer(
+            name,
+            self.reading.makefile,
+            &self.request,
+            context,
+        )?)
     }
 
     fn steps(&self, goals: &[String], context: &Context<'_>) -> Result<Vec<StepSummary>> {

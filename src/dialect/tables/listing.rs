@@ -3,6 +3,7 @@
 use minijinja::{Value, context};
 
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
+use crate::dialect::TargetFilter;
 use crate::ir::{
     Block, Command, DependentKind, FileMacro, FilePart, Fragment, Id, List, Makefile, Matching,
     Recipe, Rule,
@@ -11,12 +12,13 @@ use crate::shell::template;
 
 const TEMPLATE: &str = include_str!("../../../templates/listing.txt.j2");
 
-/// A line for each target, in the shape that editors can jump to.
-pub fn targets(makefile: &Makefile) -> impl Iterator<Item = String> {
+/// A line for each target that passes the filter, in the shape that editors can jump to.
+pub fn targets(makefile: &Makefile, filter: &TargetFilter) -> impl Iterator<Item = String> {
     let firsts = makefile
         .blocks
         .iter()
-        .filter(|&(id, block)| is_first(makefile, id, block));
+        .filter(|&(id, block)| is_first(makefile, id, block))
+        .filter(|(_, block)| filter.passes_windows_name(makefile.names.spelling(block.target)));
     firsts.map(|(_, first)| {
         let mut blocks = makefile.blocks_of(makefile.names.node(first.target));
         let block = blocks.find(|block| block.recipe.is_some()).unwrap_or(first);

@@ -17,6 +17,7 @@ mod steps;
 #[cfg(all(test, unix))]
 mod tests;
 mod translation;
+mod why;
 
 use std::path::Path;
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::dialect::Flags;
+use crate::dialect::{Flags, MacroWatch};
 use crate::host::name;
 use crate::ir::Makefile;
 use crate::journal::{Given, Journal};
@@ -43,6 +43,8 @@ pub struct ReadRequest {
     pub make: String,
     /// Whether a `[command]` is an error, and is not run.
     pub refuse_commands: bool,
+    /// The macro that `--why` asks about.
+    pub watch: Option<MacroWatch>,
 }
 
 impl ReadRequest {

@@ -69,6 +69,7 @@ fn the_result_has_the_directory_and_variables_that_the_job_left() {
 #[test]
 fn the_launcher_goes_before_the_compiles_of_either_shell() {
     let options = LayerOptions {
+        keep_inline_files: false,
         launcher: Some("ccache".to_owned()),
         trace: None,
     };
@@ -105,6 +106,7 @@ fn the_trace_is_written_at_the_end_and_tells_which_job_failed() {
     let executor = Executor::new(
         &Arc::default(),
         LayerOptions {
+            keep_inline_files: false,
             launcher: None,
             trace,
         },

@@ -2,6 +2,7 @@
 //! its place in [`stack`].
 
 mod guard;
+mod keep;
 mod launcher;
 mod observer;
 mod trace;
@@ -18,6 +19,8 @@ use crate::shell::ShellConfig;
 pub struct LayerOptions {
     /// A command to put before each compiler.
     pub launcher: Option<String>,
+    /// Whether every inline file outlives the run.
+    pub keep_inline_files: bool,
     /// Where to write when each job ran.
     pub trace: Option<TraceFile>,
 }
@@ -30,6 +33,7 @@ pub fn stack(config: &Arc<ShellConfig>, options: LayerOptions) -> Vec<Box<dyn La
         options
             .launcher
             .map(|command| launcher::layer(config, command)),
+        options.keep_inline_files.then(keep::layer),
         options.trace.map(trace::layer),
     ];
     layers.into_iter().flatten().collect()

@@ -6,9 +6,8 @@ use std::num::NonZeroUsize;
 use super::*;
 use crate::action::{Action, Output};
 use crate::diagnostic::Problem;
-use crate::exec::Failure;
 use crate::exec::executor::{Layer, Next};
-use crate::exec::fake::FakeConsole;
+use crate::exec::{Failure, JobResult};
 use crate::host::jobserver::Jobserver;
 
 /// Tells the test that a job has started, and gives it the means to end the job.
@@ -58,7 +57,7 @@ impl Bench {
 
     /// Waits for a token, and starts the job that needed it.
     fn take_token(&mut self) {
-        assert!(self.pool.wait(&FakeConsole::default()).is_none());
+        assert!(self.pool.wait().is_none());
         self.pool.resume().unwrap();
     }
 
@@ -68,8 +67,8 @@ impl Bench {
             self.started.extend([self.starts.recv().unwrap()]);
         }
         self.started[&id.to_string()].send(result).unwrap();
-        let mut events = std::iter::repeat_with(|| self.pool.wait(&FakeConsole::default()));
-        assert_eq!(events.find_map(|ended| ended).unwrap().0, id);
+        let mut events = std::iter::repeat_with(|| self.pool.wait());
+        assert_eq!(events.find_map(|ended| ended).unwrap().id, id);
     }
 
     /// How many jobs run, and how many are queued.

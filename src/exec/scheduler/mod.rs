@@ -26,7 +26,7 @@ use rustc_hash::FxHashMap;
 
 use self::batches::Batches;
 use self::graph::{State, TaskGraph};
-use super::{Job, JobId, JobResult, JobRunner};
+use super::{EndedJob, Job, JobId, JobResult, JobRunner};
 use crate::access::{Effects, FileId, StepId};
 use crate::diagnostic::{Console, Problem, Progress, Result};
 
@@ -186,10 +186,10 @@ impl<'a, Source: TaskSource> Scheduler<'a, Source> {
         loop {
             self.judge_unblocked(source);
             self.start_ready(source)?;
-            let Some((job, result)) = self.runner.poll() else {
+            let Some(job) = self.runner.poll() else {
                 return Ok(());
             };
-            self.conclude(job, result, source)?;
+            self.conclude(job, source)?;
         }
     }
 
@@ -207,8 +207,8 @@ impl<'a, Source: TaskSource> Scheduler<'a, Source> {
                     known: self.known,
                     running,
                 }));
-                if let Some((job, result)) = self.runner.wait() {
-                    self.conclude(job, result, source)?;
+                if let Some(job) = self.runner.wait() {
+                    self.conclude(job, source)?;
                 }
             }
             self.catch_up(source)?;
@@ -248,15 +248,16 @@ impl<'a, Source: TaskSource> Scheduler<'a, Source> {
         Ok(())
     }
 
-    fn conclude(&mut self, job: JobId, result: JobResult, source: &mut Source) -> Result<()> {
+    fn conclude(&mut self, job: EndedJob, source: &mut Source) -> Result<()> {
+        job.output.show(self.console);
         let (ids, tasks) = self
             .running
-            .remove(&job)
+            .remove(&job.id)
             .expect("the runner returns each job once");
         for id in ids {
             self.finish(id);
         }
-        source.conclude(&tasks, result)
+        source.conclude(&tasks, job.result)
     }
 
     fn finish(&mut self, id: TaskId) {
@@ -271,8 +272,8 @@ impl<'a, Source: TaskSource> Scheduler<'a, Source> {
         }
         self.runner.cancel_queued();
         while self.runner.running() > 0 {
-            if let Some((job, result)) = self.runner.wait()
-                && let Err(error) = self.conclude(job, result, source)
+            if let Some(job) = self.runner.wait()
+                && let Err(error) = self.conclude(job, source)
                 && *error.problem() != Problem::Interrupted
             {
                 self.console.report(&error);

@@ -138,7 +138,8 @@ impl Runner for ShellRunner<'_> {
                 return None;
             }
             if let Some(ended) = self.runner.wait() {
-                break ended;
+                ended.output.show(self.console);
+                break (ended.id, ended.result);
             }
         };
         let (target, name) = self.running.remove(&id)?;
