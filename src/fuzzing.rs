@@ -264,6 +264,7 @@ fn lower_goal(
     loop {
         match lowering.next(disk)? {
             WalkEvent::Finished => return Ok(()),
+            WalkEvent::Sync => {}
             WalkEvent::Unresolved(name) => {
                 Discard.report(&lowering.no_way_to_make(name));
                 lowering.skip();

@@ -1,5 +1,6 @@
 //! What vouches that a file has not changed, without reading it.
 
+use std::fs::Metadata;
 use std::path::Path;
 use std::time::{Duration, SystemTime};
 
@@ -17,10 +18,18 @@ pub struct Fingerprint {
 impl Fingerprint {
     /// The fingerprint of a plain file, where the system keeps a time of the last change.
     pub fn of(path: &Path) -> Option<Self> {
+        Self::from_metadata(&path.metadata().ok().filter(Metadata::is_file)?)
+    }
+
+    /// The same for a directory, whose times change when it gains or loses a name.
+    pub fn of_directory(path: &Path) -> Option<Self> {
+        Self::from_metadata(&path.metadata().ok().filter(Metadata::is_dir)?)
+    }
+
+    fn from_metadata(metadata: &Metadata) -> Option<Self> {
         #[cfg(unix)]
         {
             use std::os::unix::fs::MetadataExt;
-            let metadata = path.metadata().ok().filter(std::fs::Metadata::is_file)?;
             Some(Self {
                 identity: (metadata.dev(), metadata.ino()),
                 size: metadata.len(),
@@ -30,7 +39,7 @@ impl Fingerprint {
         }
         #[cfg(not(unix))]
         {
-            let _ = path;
+            let _ = metadata;
             None
         }
     }

@@ -20,6 +20,7 @@ pub use table::{Id, List, Table, Text, Texts};
 use serde::{Deserialize, Serialize};
 
 use crate::diagnostic::{Location, Origin, Problem};
+use crate::host::name;
 
 /// A file that was read, as it was spelled.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -321,6 +322,25 @@ impl Makefile {
         self.interpreter
             .as_ref()
             .map_or(&[], |interpreter| interpreter.uncompared())
+    }
+
+    /// The node of jom's `.SYNC`, unless the makefile gives that name something to do.
+    pub fn sync_marker(&self) -> Option<Id<Node>> {
+        let node = self.special_node(".SYNC")?;
+        let is_bare = |block: &Block| block.recipe.is_none() && block.dependents.is_empty();
+        self.blocks_of(node).all(is_bare).then_some(node)
+    }
+
+    /// Whether `.NOTPARALLEL` is a target, with which a makefile asks jom for one job at a time.
+    pub fn is_not_parallel(&self) -> bool {
+        self.special_node(".NOTPARALLEL")
+            .is_some_and(|node| self.first_block(node).is_some())
+    }
+
+    /// The node of a name that is special only in this spelling: `.sync` is a file.
+    fn special_node(&self, spelling: &str) -> Option<Id<Node>> {
+        let node = self.names.find(&name::key(spelling))?;
+        (self.names.spelling(self.names.first_name(node)) == spelling).then_some(node)
     }
 
     /// The target that is built when none is named.

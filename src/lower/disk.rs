@@ -85,8 +85,8 @@ impl Disk {
     }
 
     /// See [`WindowsView::may_hold`].
-    pub(super) fn may_hold(&mut self, directory: &str, extension: &str) -> bool {
-        self.view.may_hold(directory, extension)
+    pub(super) fn may_hold(&mut self, directory: &str, file: &str) -> bool {
+        self.view.may_hold(directory, file)
     }
 
     /// How many coming names are worth a prefetch now, if any are.

@@ -12,8 +12,6 @@ pub struct Candidate {
     pub rule: Id<Rule>,
     /// The place of the source's extension in `.SUFFIXES`. The lowest wins.
     pub rank: usize,
-    /// The last part of the source's extension, in lower case.
-    pub extension: String,
     /// The target's extension in lower case, if it has several parts: `.c{obj}.pic.obj`.
     long_ending: Option<String>,
 }
@@ -73,12 +71,10 @@ impl ExtensionRules {
                     rules.by_directory.entry(directory).or_default()
                 }
             };
-            let extension = last_part(&from).to_owned();
             let long_ending = (last_part(&to) != to).then_some(to);
             list.push(Candidate {
                 rule: id,
                 rank,
-                extension,
                 long_ending,
             });
         }

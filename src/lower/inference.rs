@@ -108,7 +108,8 @@ impl Inference {
                 is_usable_source(makefile, node, visits, disk)
             } else {
                 let directory = extension_rules::source_directory(makefile, rule, &target);
-                disk.may_hold(directory, &candidate.extension) && disk.exists(&self.source)
+                disk.may_hold(directory, name::split_file(&self.source_key).1)
+                    && disk.exists(&self.source)
             };
             if !is_usable {
                 continue;

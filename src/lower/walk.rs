@@ -17,7 +17,7 @@ use super::trail::{Link, Trail};
 use super::visits::{Visit, Visits};
 use super::{Disk, Step, errors, search_path};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::ir::{DependentKind, Id, Makefile, Name, Names, Position};
+use crate::ir::{DependentKind, Id, Makefile, Name, Names, Node, Position};
 
 /// What the walk came to next.
 #[derive(Debug)]
@@ -26,6 +26,9 @@ pub enum WalkEvent {
     Step(Step),
     /// A name with no file, block or rule. The next call tries it again, unless it is skipped.
     Unresolved(Id<Name>),
+    /// The `.SYNC` in `all: a .SYNC b`: every step so far must end before a later one starts. It is
+    /// no step's input.
+    Sync,
     /// The goal is done.
     Finished,
 }
@@ -36,6 +39,7 @@ pub struct Lowering {
     /// The tables. Lowering adds names to them, and nothing else.
     pub makefile: Makefile,
     inference: Inference,
+    sync_marker: Option<Id<Node>>,
     visits: Visits,
     /// The targets from the goal down to the one whose dependents are being visited.
     stack: Vec<Frame>,
@@ -54,6 +58,7 @@ impl Lowering {
     pub fn new(makefile: Makefile) -> Self {
         Self {
             inference: Inference::new(&makefile),
+            sync_marker: makefile.sync_marker(),
             makefile,
             visits: Visits::default(),
             stack: Vec::new(),
@@ -79,6 +84,10 @@ impl Lowering {
     pub fn next(&mut self, disk: &mut Disk) -> Result<WalkEvent> {
         loop {
             if let Some(name) = self.wanted {
+                if self.is_sync_marker(name) && !self.stack.is_empty() {
+                    self.wanted = None;
+                    return Ok(WalkEvent::Sync);
+                }
                 self.prefetch(disk);
                 if !self.enter(name, disk)? {
                     return Ok(WalkEvent::Unresolved(name));
@@ -151,6 +160,10 @@ impl Lowering {
         self.stack.last().map(Frame::link)
     }
 
+    fn is_sync_marker(&self, name: Id<Name>) -> bool {
+        self.sync_marker == Some(self.makefile.names.node(name))
+    }
+
     fn set_visit(&mut self, name: Id<Name>, visit: Visit) {
         self.visits.set(&self.makefile.names, name, visit);
     }
@@ -215,6 +228,9 @@ impl Lowering {
                     search_path::resolve(&mut self.makefile, search, &self.visits, disk)
                 }
             };
+            if self.is_sync_marker(input) {
+                return Some(input);
+            }
             let names = &self.makefile.names;
             if is_respelling(names, input, target) {
                 continue;

@@ -28,6 +28,7 @@ pub fn summarize(
             let step = match lowering.next(&mut disk)? {
                 WalkEvent::Step(step) => step,
                 WalkEvent::Unresolved(name) => return Err(lowering.no_way_to_make(name)),
+                WalkEvent::Sync => continue,
                 WalkEvent::Finished => break,
             };
             let makefile = &lowering.makefile;

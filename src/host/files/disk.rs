@@ -6,9 +6,11 @@ use std::fmt::Debug;
 use std::fs::Metadata;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use rustc_hash::FxHashMap;
 
+use crate::host::fingerprint::Fingerprint;
 use crate::host::name::fold_case;
 use crate::host::stamp::Stamp;
 
@@ -35,6 +37,11 @@ pub trait DiskInterface: Debug + Send + Sync {
 
     /// Calls `visit` for each entry of a directory, in no set order.
     fn list(&self, directory: &Path, visit: &mut dyn FnMut(&OsStr, EntryKind)) -> io::Result<()>;
+
+    /// What will be different once the directory has gained or lost a name, if the disk can tell.
+    fn directory_fingerprint(&self, _directory: &Path) -> Option<Fingerprint> {
+        None
+    }
 
     /// [`Self::stat`] for many paths relative to one directory.
     fn stat_below<'a>(&'a self, directory: &'a Path) -> Box<dyn Fn(&Path) -> Stamp + 'a> {
@@ -74,6 +81,11 @@ impl DiskInterface for RealDisk {
             visit(&entry.file_name(), kind);
         }
         Ok(())
+    }
+
+    fn directory_fingerprint(&self, directory: &Path) -> Option<Fingerprint> {
+        let now = SystemTime::now();
+        Fingerprint::of_directory(directory).filter(|fingerprint| fingerprint.was_settled_by(now))
     }
 
     /// An open directory saves the kernel the walk down to it for every name.

@@ -30,6 +30,7 @@ mod exact_view;
 #[cfg(all(test, unix))]
 mod fake;
 mod listing;
+mod name_filter;
 mod packed;
 mod prefetch;
 #[cfg(all(test, unix))]

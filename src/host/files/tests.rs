@@ -203,20 +203,20 @@ fn many_misses_earn_one_listing_which_lasts_until_the_disk_changes() {
 }
 
 #[test]
-fn extensions_are_learned_once_and_again_after_a_change_or_a_move() {
+fn names_are_learned_once_and_again_after_a_change_or_a_move() {
     let disk = disk_with(&["Src/a.C", "sub/Src/b.asm"]);
     let mut view = view(&disk);
-    assert!(view.may_hold("src", ".c"));
+    assert!(view.may_hold("src", "a.c"));
     disk.take_counts();
-    assert!(!view.may_hold("src", ".cpp"));
+    assert!(!view.may_hold("src", "b.cpp"));
     assert_eq!(disk.take_counts(), Counts::default());
 
     disk.write("Src/b.cpp");
     view.files().forget();
-    assert!(view.may_hold("src", ".cpp"));
+    assert!(view.may_hold("src", "b.cpp"));
 
     view.move_to(&disk.root().join("sub"));
-    assert!(view.may_hold("src", ".asm") && !view.may_hold("src", ".cpp"));
+    assert!(view.may_hold("src", "b.asm") && !view.may_hold("src", "b.cpp"));
 }
 
 #[test]
@@ -226,7 +226,7 @@ fn a_promised_file_exists_until_it_is_withdrawn() {
         let path = disk.root().join("gen.c");
         view.promise(&path);
         assert_eq!(view.stat("GEN.C"), Stamp::File(Time::NOW));
-        assert!(view.may_hold("", ".c"));
+        assert!(view.may_hold("", "gen.c"));
         view.withdraw(&path);
         assert_eq!(view.stat("GEN.C"), Stamp::Missing);
     }
@@ -302,4 +302,17 @@ fn prefetched_times_answer_until_the_disk_changes() {
     let touched = disk.write("7.c");
     view.forget();
     assert_eq!(view.stat("7.c"), touched);
+}
+
+#[test]
+fn a_real_directory_is_seen_to_gain_a_name_at_once() {
+    let directory = tempfile::tempdir().unwrap();
+    let mut view = WindowsView::new(FileSystem::default(), directory.path().to_owned());
+    for number in 0..20 {
+        let file = format!("f{number}.c");
+        assert!(!view.may_hold("", &file));
+        std::fs::write(directory.path().join(&file), "").unwrap();
+        view.files().forget();
+        assert!(view.may_hold("", &file));
+    }
 }

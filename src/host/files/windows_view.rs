@@ -8,6 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::dir_cache::questions_per_listing;
 use super::disk::EntryKind;
+use super::name_filter::NameFilter;
 use super::{FileSystem, Listing};
 use crate::host::name;
 use crate::host::stamp::{Stamp, Time};
@@ -29,9 +30,10 @@ struct Directory {
     listing: Option<Arc<Listing>>,
     is_listing_asked_for: bool,
     misses: usize,
-    /// The extensions of its names, in lower case.
-    extensions: Option<FxHashSet<String>>,
-    extension_questions: usize,
+    /// May be from an earlier generation, until `is_filter_checked`.
+    filter: Option<NameFilter>,
+    is_filter_checked: bool,
+    filter_questions: usize,
 }
 
 impl Directory {
@@ -53,6 +55,7 @@ impl Directories {
             *directory = Directory {
                 generation,
                 size: directory.size,
+                filter: directory.filter.take(),
                 ..Directory::default()
             };
         }
@@ -164,40 +167,39 @@ impl WindowsView {
         }
     }
 
-    /// Whether `directory` may hold a file with this lower-case extension. Inference tries many
-    /// names, and most have an extension that is absent.
-    pub fn may_hold(&mut self, directory: &str, extension: &str) -> bool {
-        if self.promised.contains(extension) {
+    /// Whether `directory` may hold a file with this lower-case name. Inference tries many names,
+    /// and most are absent.
+    pub fn may_hold(&mut self, directory: &str, file: &str) -> bool {
+        if self.promised.contains(name::split_extension(file).1) {
             return true;
         }
+        let disk = &*self.files.disk;
         let known = self.directories.get(directory, self.generation());
-        if let Some(extensions) = &known.extensions {
-            return extensions.contains(extension);
+        if !known.is_filter_checked {
+            known.is_filter_checked = true;
+            known.filter.take_if(|filter| !filter.is_current(disk));
         }
-        known.extension_questions += 1;
-        if known.extension_questions <= questions_per_listing(known.size) {
+        if let Some(filter) = &known.filter {
+            return filter.may_hold(file);
+        }
+        known.filter_questions += 1;
+        if known.filter_questions <= questions_per_listing(known.size) {
             return true;
         }
         let read = |path: PathBuf| {
             if self.needs_times {
-                // A build has no other use for the names, and would keep those of the whole tree.
-                self.files.read_directory(&path).map(Arc::new)
+                NameFilter::read(disk, path)
             } else {
-                self.files.listing(&path)
+                Some(NameFilter::of(&*self.files.listing(&path)?))
             }
         };
-        let listing = self
-            .files
-            .map(&self.directory, directory)
-            .ok()
-            .and_then(read);
-        let listing = listing.or_else(|| read(self.files.locate(&self.directory, directory).ok()?));
-        let listing = listing.unwrap_or_default();
-        known.size = listing.size();
-        known
-            .extensions
-            .insert(extensions_in(&listing))
-            .contains(extension)
+        let written = self.files.map(&self.directory, directory).ok();
+        let filter = written
+            .and_then(read)
+            .or_else(|| read(self.files.locate(&self.directory, directory).ok()?))
+            .unwrap_or_default();
+        known.size = filter.size();
+        known.filter.insert(filter).may_hold(file)
     }
 
     fn stat_null_device(&self, directory: &str) -> Stamp {
@@ -282,15 +284,4 @@ impl WindowsView {
 /// Whether the last part of a name is one that no listing holds.
 fn is_directory_itself(file: &str) -> bool {
     matches!(file, "" | "." | "..")
-}
-
-fn extensions_in(listing: &Listing) -> FxHashSet<String> {
-    let mut extensions = FxHashSet::default();
-    for file in listing.names() {
-        let extension = name::fold_case(name::split_extension(file).1);
-        if !extensions.contains(&*extension) {
-            extensions.insert(extension.into_owned());
-        }
-    }
-    extensions
 }

@@ -112,6 +112,7 @@ impl Walk {
         match self.lowering.next(&mut self.disk)? {
             WalkEvent::Step(step) => Ok(Some(step)),
             WalkEvent::Unresolved(name) => Err(self.lowering.no_way_to_make(name)),
+            WalkEvent::Sync => self.try_next(),
             WalkEvent::Finished => Ok(None),
         }
     }

@@ -1,6 +1,6 @@
 //! The order of steps, and how a caller steers the walk.
 
-use super::walk;
+use super::{WalkEvent, walk};
 
 #[test]
 fn dependents_come_depth_first_and_each_only_once() {
@@ -68,4 +68,38 @@ fn a_file_that_many_targets_name_is_asked_about_once() {
     walk.fake.take_counts();
     walk.steps();
     assert_eq!(walk.fake.take_counts().stats, 1);
+}
+
+#[test]
+fn each_sync_comes_between_its_neighbours_and_is_no_input() {
+    for declaration in ["", ".SYNC :"] {
+        let makefile = format!("all : a .SYNC b .SYNC c\n\tjoin $**\na b c :\n{declaration}");
+        let mut walk = walk(&makefile, "");
+        let mut events = Vec::new();
+        loop {
+            match walk.lowering.next(&mut walk.disk).unwrap() {
+                WalkEvent::Step(step) => events.push(walk.show(&step)),
+                WalkEvent::Sync => events.push("sync".to_owned()),
+                WalkEvent::Unresolved(_) | WalkEvent::Finished => break,
+            }
+        }
+        let last = "all: a b c | join a b c";
+        assert_eq!(events, ["a:", "sync", "b:", "sync", "c:", last]);
+    }
+}
+
+#[test]
+fn sync_is_an_ordinary_name_in_lower_case_or_with_commands() {
+    assert_eq!(walk("all : .sync", ".sync").shown(), ["all: .sync"]);
+    assert_eq!(
+        walk("all : .SYNC\n.SYNC :\n\tsync", "").shown(),
+        [".SYNC: | sync", "all: .SYNC"]
+    );
+}
+
+#[test]
+fn a_makefile_is_not_parallel_if_it_has_that_target() {
+    let is_not_parallel = |makefile| walk(makefile, "").lowering.makefile.is_not_parallel();
+    assert!(is_not_parallel("all :\n.NOTPARALLEL :"));
+    assert!(!is_not_parallel("all : .NOTPARALLEL"));
 }

@@ -85,6 +85,7 @@ impl<'a> Build<'a> {
                     self.steps.look_again();
                     retried = Some(name);
                 }
+                Ok(WalkEvent::Sync) => self.finish_tasks()?,
                 Ok(WalkEvent::Finished) => break,
                 Err(error) => {
                     // A serial build would have run the earlier steps, and stopped if one failed.

@@ -123,6 +123,7 @@ impl<'p, 'a> Walker<'p, 'a> {
                     call.resolve(name, input);
                     call.lowering_mut().skip();
                 }
+                Ok(WalkEvent::Sync) => {}
                 Ok(WalkEvent::Finished) => break,
                 Err(error) => {
                     let task = Resolver::new(self.plan, run).failure(goal, &error);
