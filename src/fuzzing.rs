@@ -282,6 +282,8 @@ fn lower_goal(
                         directory: ".",
                         target,
                         inputs: &[],
+                        environment: &crate::host::Environment::default(),
+                        settings: &[],
                     },
                     files,
                 );

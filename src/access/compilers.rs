@@ -5,9 +5,8 @@
 
 use std::sync::Arc;
 
-use super::examiner::Examiner;
 use super::stand_ins::StandIns;
-use super::{Declared, Effects, FileTable, Tool};
+use super::{Compile, Declared, Effects, FileTable, Tool};
 use crate::action::{Action, Command, Compiler, Part, Piece, ShellKind, Text};
 use crate::host::{arguments, name};
 use crate::shell::lookup::tool_key;
@@ -29,16 +28,37 @@ pub fn mark(action: &mut Action, config: &Arc<ShellConfig>) {
         directory: ".",
         target: files.located("."),
         inputs: &[],
+        environment: &action.environment,
+        settings: &action.settings,
     };
     let stand_ins = StandIns::new(&action.commands);
-    let (_, mut found) =
-        Examiner::new(&action.commands, &stand_ins, &declared, &mut files).examine();
+    let mut found = Effects::of(&action.commands, &declared, &mut files).compiles;
     for (index, command) in action.commands.iter_mut().enumerate() {
-        let own = found.extract_if(.., |site| site.command == index);
-        let spans = own.map(|site| (site.span, Piece::Compiler(Box::new(site.compiler))));
+        let line = stand_ins.spell(&command.text);
+        let mut spans = Vec::new();
+        for compile in found.extract_if(.., |compile| compile.command == index) {
+            if let Some(span) = compile.span.clone() {
+                let compiler = describe(&compile, &line[span.clone()]);
+                spans.push((span, Piece::Compiler(Box::new(compiler))));
+            }
+        }
         command.text = command
             .text
             .with_pieces(spans, |piece| stand_ins.width(piece));
+    }
+}
+
+/// What may be put around a compiler whose name is `written`.
+fn describe(compile: &Compile, written: &str) -> Compiler {
+    let used = compile.usage();
+    let lists_headers =
+        compile.tool == Tool::Compiler && !used.preprocesses && !used.shows_includes;
+    Compiler {
+        name: written.to_owned(),
+        directory: compile.directory.clone(),
+        takes_launcher: compile.tool.takes_launcher() && !compile.is_launched,
+        can_show_includes: lists_headers && !compile.is_redirected,
+        locks_database: used.locks_database,
     }
 }
 

@@ -3,16 +3,18 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use super::command_line::{CommandLine, Line};
 use super::recorder::Recorder;
 use super::stand_ins::StandIns;
-use super::{Compile, Declared, Effects, FileTable, Tool, builtins, programs};
-use crate::action::{self, Compiler};
+use super::variables::Variables;
+use super::{Cause, Compile, Declared, Effects, FileTable, Tool, builtins, programs};
+use crate::action;
 use crate::host::{arguments, name};
 use crate::shell::builtin::Builtin;
 use crate::shell::lookup::tool_key;
 use crate::shell::syntax::{self, Command, Condition, Redirection, Target};
-use crate::shell::text::internal;
 use crate::shell::text::start::Start;
+use crate::shell::text::{internal, words};
 use crate::shell::{Lasting, ShellConfig, lasting_effect, split_program, started_programs};
 
 /// Internal commands that touch no file by themselves.
@@ -28,14 +30,8 @@ enum Output {
     Redirected,
 }
 
-/// A compiler's name, where the parser found it.
-pub struct CompilerSite {
-    /// The index of the command.
-    pub command: usize,
-    /// The bytes of the name, in the text that [`StandIns::spell`] gives.
-    pub span: Range<usize>,
-    pub compiler: Compiler,
-}
+/// How deep response files may name each other.
+const RESPONSE_FILE_DEPTH: usize = 2;
 
 pub struct Examiner<'a> {
     recorder: Recorder<'a>,
@@ -49,7 +45,13 @@ pub struct Examiner<'a> {
     /// Where in `line` the current simple command starts.
     command_start: usize,
     is_in_nested_shell: bool,
-    sites: Vec<CompilerSite>,
+    /// Where in `line` the name of its last compiler ends.
+    last_compiler_end: usize,
+    /// Whether a launcher stands before the program that is being examined.
+    is_launched: bool,
+    /// Whether a `mkdir` here is skipped, or may fail, if its directory exists.
+    tolerates_directory: bool,
+    variables: Variables<'a>,
 }
 
 impl<'a> Examiner<'a> {
@@ -68,20 +70,25 @@ impl<'a> Examiner<'a> {
             text_start: 0,
             command_start: 0,
             is_in_nested_shell: false,
-            sites: Vec::new(),
+            last_compiler_end: 0,
+            is_launched: false,
+            tolerates_directory: false,
+            variables: Variables::new(declared.environment, declared.settings),
         }
     }
 
-    pub fn examine(mut self) -> (Effects, Vec<CompilerSite>) {
+    pub fn examine(mut self) -> Effects {
         for (index, command) in self.commands.iter().enumerate() {
             self.index = index;
             self.recipe_line(command);
         }
-        (self.recorder.finish(), self.sites)
+        self.recorder.finish()
     }
 
     fn recipe_line(&mut self, command: &'a action::Command) {
-        self.recorder.begin_command();
+        self.recorder.begin_command(self.index);
+        self.last_compiler_end = 0;
+        self.tolerates_directory = command.tolerated > 0;
         for file in command.inline_files.iter().filter(|file| file.named) {
             self.recorder.write(&self.stand_ins.spell(&file.name));
         }
@@ -89,7 +96,10 @@ impl<'a> Examiner<'a> {
         self.line = line.clone();
         match lasting_effect(&line) {
             Some(Lasting::Directory(to)) => self.recorder.change_directory(&to),
-            Some(Lasting::Variable { .. }) => self.recorder.set_variable(),
+            Some(Lasting::Variable { name, value }) => {
+                self.variables.set(&name, &value, true);
+                self.recorder.set_variable();
+            }
             None => {
                 let started_in = self.recorder.directory().to_owned();
                 let text = line.trim_start();
@@ -115,7 +125,7 @@ impl<'a> Examiner<'a> {
                 self.recorder.guarded_mkdir(self.index);
             }
         } else {
-            self.recorder.unknown_writes();
+            self.recorder.unknown(Cause::Syntax);
         }
     }
 
@@ -147,12 +157,16 @@ impl<'a> Examiner<'a> {
                 }
             }
             Command::If(test) => {
-                if let Condition::Exist(file) = &test.condition
-                    && !is_guarded_mkdir(command)
-                {
-                    self.recorder.read(file);
+                let makes_directory = is_guarded_mkdir(command);
+                match &test.condition {
+                    Condition::Exist(_) if makes_directory => self.tolerates_directory = true,
+                    // A second run would take what the first left for a finished file.
+                    Condition::Exist(file) if test.negated => self.recorder.consume(file),
+                    Condition::Exist(file) => self.recorder.read(file),
+                    _ => {}
                 }
                 self.command(&test.then, output);
+                self.tolerates_directory = self.commands[self.index].tolerated > 0;
                 if let Some(otherwise) = &test.otherwise {
                     self.command(otherwise, output);
                 }
@@ -168,19 +182,16 @@ impl<'a> Examiner<'a> {
     fn begin_simple(&mut self, start: usize) {
         self.command_start = self.text_start + start;
         // In a nested shell's line that has lost escapes, that can be before the last compiler.
-        if let Some(last) = self.sites.last()
-            && last.command == self.index
-        {
-            self.command_start = self.command_start.max(last.span.end);
-        }
+        self.command_start = self.command_start.max(self.last_compiler_end);
     }
 
     /// Records the files of the redirections, and says where standard output goes after them.
     fn redirect(&mut self, redirections: &[Redirection], mut output: Output) -> Output {
         for redirection in redirections {
             match &redirection.target {
-                Target::Read(file) => self.recorder.read(file),
-                Target::Write(file) | Target::Append(file) => self.recorder.write(file),
+                Target::Read(file) => self.recorder.consume(file),
+                Target::Write(file) => self.recorder.write(file),
+                Target::Append(file) => self.recorder.append(file),
                 Target::Handle(_) => {}
             }
             if redirection.handle == 1 {
@@ -198,14 +209,23 @@ impl<'a> Examiner<'a> {
                     self.recorder.change_directory(&to);
                 }
             }
-            "popd" => self.recorder.unknown_writes(),
+            "popd" => self
+                .recorder
+                .unknown_writes(Cause::UnlistedFiles { program: command }),
             "start" => self.start(rest, output),
             other if WITHOUT_FILES.contains(&other) => {}
             other => match Builtin::named(other) {
-                Some(builtin) => builtins::examine(builtin, rest, &mut self.recorder),
+                Some(builtin) => self.builtin(builtin, other, rest),
                 None => self.program(text, output),
             },
         }
+    }
+
+    fn builtin(&mut self, builtin: Builtin, program: &str, arguments: &str) {
+        if builtin == Builtin::MakeDirectory && !self.tolerates_directory {
+            self.recorder.build_on_itself();
+        }
+        builtins::examine(builtin, program, arguments, &mut self.recorder);
     }
 
     /// `start /wait` does what its command does. What is left running may do anything at any time.
@@ -220,7 +240,9 @@ impl<'a> Examiner<'a> {
                 self.simple(start.command, output);
                 self.recorder.return_to(started_in);
             }
-            _ => self.recorder.unknown_writes(),
+            _ => self.recorder.unknown(Cause::Script {
+                program: "start".into(),
+            }),
         }
     }
 
@@ -251,10 +273,11 @@ impl<'a> Examiner<'a> {
     }
 
     fn program(&mut self, text: &str, output: Output) {
+        let text = self.without_launchers(text);
         let (written, rest) = split_program(text);
         let program = name::unquote(written);
         if let Some(builtin) = Builtin::named(&program) {
-            builtins::examine(builtin, rest, &mut self.recorder);
+            self.builtin(builtin, &program, rest);
             return;
         }
         let key = tool_key(&program);
@@ -265,11 +288,17 @@ impl<'a> Examiner<'a> {
             return;
         }
         let is_script = runs_other_commands(&program, &key, self.recorder.config());
-        if is_script || self.recorder.may_expand(text) {
-            self.recorder.unknown_writes();
+        if is_script {
+            let program = program.to_string();
+            self.recorder.unknown(Cause::Script { program });
+        } else if self.recorder.may_expand(text) {
+            let word = words(text).find(|word| word.contains('%'));
+            let text = word.unwrap_or(text).to_owned();
+            self.recorder.unknown_writes(Cause::Variable { text });
         }
-        let arguments = self.expand_response_files(rest);
-        if let Some(tool) = Tool::named(&program) {
+        let tool = Tool::named(&program);
+        let arguments = self.arguments(tool, rest);
+        if let Some(tool) = tool {
             self.tool(tool, text, arguments, output);
         } else if key == "touch" {
             programs::examine_touch(&arguments, &mut self.recorder);
@@ -278,8 +307,29 @@ impl<'a> Examiner<'a> {
             self.recorder.read(&program);
             self.recorder.read(&[&program, ".exe"].concat());
             if !is_script {
-                programs::examine_unknown(&arguments, &mut self.recorder);
+                programs::examine_unknown(&program, &arguments, &mut self.recorder);
             }
+        }
+    }
+
+    /// The command that `text` runs in the end: `cl a.c` for `ccache distcc cl a.c`.
+    fn without_launchers<'t>(&mut self, mut text: &'t str) -> &'t str {
+        self.is_launched = false;
+        loop {
+            let (written, rest) = split_program(text);
+            let rest = rest.trim_start();
+            let key = tool_key(&name::unquote(written));
+            if !programs::LAUNCHERS.contains(&key.as_str())
+                || rest.is_empty()
+                || rest.starts_with('-')
+            {
+                return text;
+            }
+            if let Some(start) = self.find_in_command(written) {
+                self.command_start = start + written.len();
+            }
+            self.is_launched = true;
+            text = rest;
         }
     }
 
@@ -291,21 +341,9 @@ impl<'a> Examiner<'a> {
         }
         let written = split_program(text).0;
         let directory = self.recorder.directory().to_owned();
-        if let Some(span) = self.span_of(written, text) {
-            let lists_headers =
-                tool == Tool::Compiler && !used.preprocesses && !used.shows_includes;
-            let compiler = Compiler {
-                name: written.to_owned(),
-                directory: directory.clone(),
-                takes_launcher: tool.takes_launcher(),
-                can_show_includes: lists_headers && output == Output::Inherited,
-                locks_database: used.locks_database,
-            };
-            self.sites.push(CompilerSite {
-                command: self.index,
-                span,
-                compiler,
-            });
+        let span = self.span_of(written, text);
+        if let Some(span) = &span {
+            self.last_compiler_end = span.end;
         }
         let program = name::unquote(written).into_owned();
         for argument in &mut arguments {
@@ -317,6 +355,9 @@ impl<'a> Examiner<'a> {
             program,
             arguments,
             directory,
+            span,
+            is_launched: self.is_launched,
+            is_redirected: output == Output::Redirected,
         });
     }
 
@@ -337,31 +378,52 @@ impl<'a> Examiner<'a> {
         Some(self.command_start + rest.find(text)?)
     }
 
-    /// The arguments, with each `@file` that is one of the action's inline files read.
-    fn expand_response_files(&mut self, text: &str) -> Vec<String> {
-        let mut expanded = Vec::new();
-        for argument in arguments::split(text) {
-            let Some(wanted) = argument.strip_prefix('@') else {
-                expanded.push(argument);
+    /// All the arguments that the program sees when it is given `text`.
+    fn arguments(&mut self, tool: Option<Tool>, text: &str) -> Vec<String> {
+        let mut all = CommandLine::new(tool == Some(Tool::Compiler));
+        let [before, after] = match tool.and_then(Tool::variables) {
+            Some(names) => names.map(|name| self.variables.get(name).map(str::to_owned)),
+            None => [None, None],
+        };
+        for text in [before.as_deref(), Some(text), after.as_deref()]
+            .into_iter()
+            .flatten()
+        {
+            self.add_line(text, Line::default(), 0, &mut all);
+        }
+        all.finish()
+    }
+
+    fn add_line(&mut self, text: &str, mut line: Line, depth: usize, all: &mut CommandLine) {
+        for word in arguments::split(text) {
+            let Some(file) = word.strip_prefix('@') else {
+                all.push(&mut line, word);
                 continue;
             };
-            let so_far = self.commands[..=self.index].iter().rev();
-            let mut inline_files = so_far.flat_map(|command| &command.inline_files);
-            let found = inline_files
-                .find(|file| name::key(&self.stand_ins.spell(&file.name)) == name::key(wanted));
-            if let Some(file) = found {
-                expanded.extend(
-                    self.stand_ins
-                        .spell(&file.content)
-                        .lines()
-                        .flat_map(arguments::split),
-                );
+            if depth < RESPONSE_FILE_DEPTH
+                && let Some(content) = self.response_file(file)
+            {
+                for text in content.lines() {
+                    self.add_line(text, line, depth + 1, all);
+                }
             } else {
-                self.recorder.unknown_access();
-                expanded.push(argument);
+                let file = file.to_owned();
+                self.recorder.unknown(Cause::ResponseFile { file });
+                all.push(&mut line, word);
             }
         }
-        expanded
+    }
+
+    /// The content of one of the action's inline files, or else of a file on the disk.
+    fn response_file(&mut self, wanted: &str) -> Option<Cow<'a, str>> {
+        let so_far = self.commands[..=self.index].iter().rev();
+        let mut inline_files = so_far.flat_map(|command| &command.inline_files);
+        let found = inline_files
+            .find(|file| name::key(&self.stand_ins.spell(&file.name)) == name::key(wanted));
+        match found {
+            Some(file) => Some(self.stand_ins.spell(&file.content)),
+            None => self.recorder.read_ahead(wanted).map(Cow::Owned),
+        }
     }
 }
 

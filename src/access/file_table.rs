@@ -8,6 +8,7 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use crate::host::name;
+use crate::host::stamp::Stamp;
 use crate::shell::ShellConfig;
 
 /// A file, or something else that steps contend for.
@@ -35,6 +36,18 @@ pub struct FileTable {
     /// Each file with its [`hash`], so that the table can grow without reading a name.
     files: HashTable<(u32, FileId)>,
     scratch: String,
+    /// By file.
+    history: Vec<History>,
+    /// How many actions have been examined, which is also the number of the current one.
+    actions: u32,
+}
+
+/// The numbers of the last actions that touched a file. 0 stands for none.
+#[derive(Clone, Copy, Debug, Default)]
+struct History {
+    written_by: u32,
+    /// The action that used the content that it found there.
+    consumed_by: u32,
 }
 
 /// The same for all letter cases of a name.
@@ -56,6 +69,8 @@ impl FileTable {
             bounds: vec![0],
             files: HashTable::new(),
             scratch: String::new(),
+            history: Vec::new(),
+            actions: 0,
         }
     }
 
@@ -150,6 +165,7 @@ impl FileTable {
                 FileId(u32::try_from(self.count()).expect("the limits keep names below 2^32"));
             self.names.push_str(located);
             self.bounds.push(self.names.len());
+            self.history.push(History::default());
             self.files
                 .insert_unique(widen(hash), (hash, file), |&(hash, _)| widen(hash));
             file
@@ -196,6 +212,41 @@ impl FileTable {
             let directory = self.name(file).rsplit_once('/')?.0.to_owned();
             Some(self.located(&directory))
         })
+    }
+
+    /// Starts the history of another action.
+    pub(super) fn begin_action(&mut self) {
+        self.actions = self.actions.saturating_add(1);
+    }
+
+    pub(super) fn note_written(&mut self, file: FileId) {
+        self.history[file.index()].written_by = self.actions;
+    }
+
+    /// Notes that the current action uses the file's content, unless it wrote that itself.
+    pub(super) fn note_consumed(&mut self, file: FileId) {
+        let history = &mut self.history[file.index()];
+        if history.written_by != self.actions {
+            history.consumed_by = self.actions;
+        }
+    }
+
+    /// Whether the current action has used what the file held before it.
+    pub(super) fn is_consumed(&self, file: FileId) -> bool {
+        self.history[file.index()].consumed_by == self.actions
+    }
+
+    /// The text of a file on the disk, unless an action so far writes it.
+    pub(super) fn settled_text(&self, file: FileId) -> Option<String> {
+        if self.history[file.index()].written_by != 0 {
+            return None;
+        }
+        let path = self.config.files.locate(&self.root, self.name(file)).ok()?;
+        // To open a pipe could take for ever.
+        if !matches!(self.config.files.stat(&path), Stamp::File(_)) {
+            return None;
+        }
+        Some(self.config.code_page.decode(std::fs::read(path).ok()?))
     }
 
     /// How many files have been named.

@@ -3,7 +3,9 @@
 //! [`Effects::of`] reads cmd.exe commands without running them. [`Order`] takes the effects of
 //! actions in serial order, and says which must wait for which. Running and translating share both.
 
+mod barrier;
 mod builtins;
+mod command_line;
 pub mod compilers;
 mod examiner;
 mod file_table;
@@ -12,13 +14,18 @@ mod programs;
 mod recorder;
 mod stand_ins;
 mod tools;
+mod variables;
 
+use std::ops::Range;
+
+pub use self::barrier::{Barrier, Cause};
 use self::examiner::Examiner;
 pub use self::file_table::{FileId, FileTable};
-pub use self::order::{Order, StepId, Wait};
+pub use self::order::{Order, Reason, StepId, Wait};
 use self::stand_ins::StandIns;
-pub use self::tools::Tool;
-use crate::action::{Command, Kind};
+pub use self::tools::{Tool, ToolUse};
+use crate::action::{Command, Kind, Setting};
+use crate::host::Environment;
 
 /// How much of what an action touches is listed. Later values know less.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -65,10 +72,23 @@ pub struct Compile {
     pub tool: Tool,
     /// The program's name, without quotes.
     pub program: String,
-    /// The arguments, with inline response files expanded.
+    /// The arguments, with those of response files and of variables such as `CL`.
     pub arguments: Vec<String>,
     /// Where it runs, from the build directory.
     pub directory: String,
+    /// The bytes of the program's name in its command, with stand-ins for the pieces.
+    pub span: Option<Range<usize>>,
+    /// Whether a launcher, such as ccache or wine, stands before it.
+    pub is_launched: bool,
+    /// Whether its standard output goes to a file or a pipe, or it runs in a loop.
+    pub is_redirected: bool,
+}
+
+impl Compile {
+    /// What the arguments ask for. It is worked out anew, since big builds keep many compiles.
+    pub fn usage(&self) -> ToolUse {
+        self.tool.examine(&self.arguments)
+    }
 }
 
 /// What an action does.
@@ -93,6 +113,10 @@ pub struct Effects {
     pub moves_to: Option<String>,
     /// Whether it has a lasting `set`.
     pub sets_variables: bool,
+    /// The first command that knowledge is least of.
+    pub unknown: Option<Box<Barrier>>,
+    /// Whether a second run would start from what the first has changed, as after `>>` or `move`.
+    pub builds_on_itself: bool,
 }
 
 /// What an action declares, and where it starts.
@@ -101,20 +125,37 @@ pub struct Declared<'a> {
     pub directory: &'a str,
     pub target: FileId,
     pub inputs: &'a [FileId],
+    /// The variables that it starts from, and the changes to them before its first command.
+    pub environment: &'a Environment,
+    pub settings: &'a [Setting],
 }
 
 impl Effects {
     /// Examines cmd.exe commands.
     pub fn of(commands: &[Command], declared: &Declared<'_>, files: &mut FileTable) -> Self {
-        Examiner::new(commands, &StandIns::new(commands), declared, files)
-            .examine()
-            .0
+        Examiner::new(commands, &StandIns::new(commands), declared, files).examine()
     }
 
     /// Whether nothing may overlap the action. Commands that do not make their target are there
     /// for some other effect, on which later actions may rely.
     pub fn is_barrier(&self) -> bool {
         self.has_unknown_access() || self.target_use == TargetUse::Unnamed
+    }
+
+    /// Why nothing may overlap the action, if that is so.
+    pub fn barrier(&self) -> Option<Barrier> {
+        if !self.is_barrier() {
+            return None;
+        }
+        Some(self.unknown.as_deref().cloned().unwrap_or(Barrier {
+            command: 0,
+            cause: Cause::TargetNotMade,
+        }))
+    }
+
+    /// Whether it is harmless to run the commands again, after they have failed at any point.
+    pub fn is_repeatable(&self) -> bool {
+        !self.has_unknown_writes() && !self.builds_on_itself
     }
 
     pub fn has_unknown_access(&self) -> bool {

@@ -12,7 +12,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Accesses, Effects, FileId};
+use super::{Accesses, Effects, FileId, FileTable};
 
 /// The caller's number for a step.
 pub type StepId = usize;
@@ -23,6 +23,30 @@ pub enum Wait {
     Step(StepId),
     /// All the members of this row of [`Order::joins`].
     Join(usize),
+}
+
+/// Why a step waits for an earlier one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reason {
+    /// One of the two may overlap nothing.
+    Barrier,
+    /// Both touch the file or directory, and one of them changes it.
+    File(FileId),
+    /// It may include what the earlier one generates.
+    GeneratedFiles,
+}
+
+impl Reason {
+    /// A clause that can follow "because".
+    pub fn describe(self, files: &FileTable) -> String {
+        match self {
+            Self::Barrier => "one of the two runs alone".to_owned(),
+            Self::File(file) => {
+                format!("both touch '{}'", files.name(file).trim_start_matches('|'))
+            }
+            Self::GeneratedFiles => "it may include a generated file".to_owned(),
+        }
+    }
 }
 
 /// The steps since the last barrier, and the files that they touch.
@@ -47,12 +71,18 @@ struct SinceBarrier {
 pub struct Order {
     recent: SinceBarrier,
     joins: Vec<Vec<Wait>>,
+    reasons: Vec<(Wait, Reason)>,
 }
 
 impl Order {
     /// The sets that many steps wait for. Naming each once keeps the graph linear in size.
     pub fn joins(&self) -> &[Vec<Wait>] {
         &self.joins
+    }
+
+    /// What the step that was last admitted waits for, and why. A wait may come more than once.
+    pub fn reasons(&self) -> &[(Wait, Reason)] {
+        &self.reasons
     }
 
     /// The last step since the barrier that writes the file.
@@ -73,14 +103,23 @@ impl Order {
 
     /// Admits a step with commands, and returns what it waits for beside its declared `inputs`.
     pub fn admit(&mut self, step: StepId, inputs: &[StepId], effects: &Effects) -> Vec<Wait> {
+        self.reasons.clear();
         if effects.is_barrier() {
-            return without_inputs(self.admit_barrier(step), inputs);
+            let waits = self.admit_barrier(step);
+            self.reasons
+                .extend(waits.iter().map(|&wait| (wait, Reason::Barrier)));
+            return without_inputs(waits, inputs);
         }
-        let mut waits = self.hazards(step, &effects.accesses);
-        waits.extend(self.recent.barrier.map(Wait::Step));
-        if !effects.compiles.is_empty() {
-            waits.extend(self.generated_files());
+        self.find_hazards(step, &effects.accesses);
+        if let Some(barrier) = self.recent.barrier {
+            self.reasons.push((Wait::Step(barrier), Reason::Barrier));
         }
+        if !effects.compiles.is_empty()
+            && let Some(wait) = self.generated_files()
+        {
+            self.reasons.push((wait, Reason::GeneratedFiles));
+        }
+        let mut waits: Vec<_> = self.reasons.iter().map(|&(wait, _)| wait).collect();
         waits.sort_unstable();
         waits.dedup();
         for input in inputs {
@@ -121,20 +160,31 @@ impl Order {
     }
 
     /// The earlier steps that write what this one touches, or read what it changes.
-    fn hazards(&mut self, step: StepId, accesses: &Accesses) -> Vec<Wait> {
+    fn find_hazards(&mut self, step: StepId, accesses: &Accesses) {
         let SinceBarrier {
             last_writers,
             readers,
             directory_makers,
             ..
         } = &mut self.recent;
-        let mut earlier = Vec::new();
+        let mut wait_for = |earlier: StepId, file: FileId| {
+            if earlier != step {
+                self.reasons.push((Wait::Step(earlier), Reason::File(file)));
+            }
+        };
         for file in accesses.reads.iter().chain(&accesses.needed_directories) {
-            earlier.extend(last_writers.get(file).or(directory_makers.get(file)));
+            if let Some(&earlier) = last_writers.get(file).or(directory_makers.get(file)) {
+                wait_for(earlier, *file);
+            }
         }
         for &file in accesses.writes.iter().chain(&accesses.removes) {
-            earlier.extend(last_writers.insert(file, step));
-            earlier.extend(readers.remove(&file).unwrap_or_default());
+            let writer = last_writers.insert(file, step);
+            for earlier in writer
+                .into_iter()
+                .chain(readers.remove(&file).unwrap_or_default())
+            {
+                wait_for(earlier, file);
+            }
         }
         for &file in &accesses.reads {
             readers.entry(file).or_default().push(step);
@@ -142,11 +192,6 @@ impl Order {
         for &directory in &accesses.made_directories {
             directory_makers.entry(directory).or_insert(step);
         }
-        earlier
-            .into_iter()
-            .filter(|&other| other != step)
-            .map(Wait::Step)
-            .collect()
     }
 
     /// One wait for every step so far that may have written a header.

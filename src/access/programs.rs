@@ -1,11 +1,22 @@
 //! The effects of programs, known and unknown.
 
-use super::Tool;
 use super::recorder::Recorder;
 use super::tools::ToolUse;
+use super::{Cause, Tool};
 
 /// Programs that touch no file.
 pub const HARMLESS: [&str; 5] = ["sleep", "true", "false", "ping", "timeout"];
+
+/// Programs that start the command that follows them.
+pub const LAUNCHERS: [&str; 7] = [
+    "ccache",
+    "sccache",
+    "buildcache",
+    "distcc",
+    "icecc",
+    "wine",
+    "wine64",
+];
 
 /// All precompiled headers are one resource, since `/Yc` and `/Yu` often leave the name implied.
 const PRECOMPILED_HEADER: &str = "precompiled header";
@@ -44,13 +55,16 @@ pub fn examine_touch(arguments: &[String], recorder: &mut Recorder<'_>) {
 }
 
 /// An unknown program is trusted while it names no file but those that the action declares.
-pub fn examine_unknown(arguments: &[String], recorder: &mut Recorder<'_>) {
-    recorder.run_unknown_program();
+pub fn examine_unknown(program: &str, arguments: &[String], recorder: &mut Recorder<'_>) {
+    recorder.run_unknown_program(program);
     for argument in arguments {
         let is_declared = possible_names(argument).any(|word| recorder.mention_declared(word));
         let without_sign = argument.strip_prefix(['-', '/']).unwrap_or(argument);
         if !is_declared && without_sign.contains(['.', '\\', '/', '*']) {
-            recorder.unknown_writes();
+            recorder.unknown(Cause::UndeclaredFile {
+                program: program.to_owned(),
+                file: argument.clone(),
+            });
         }
     }
 }

@@ -4,7 +4,9 @@
 //! The recorder knows what a name means from the current directory, and when it cannot be known.
 
 use super::stand_ins::StandIns;
-use super::{Compile, Declared, Effects, FileId, FileTable, Knowledge, TargetUse, Tool};
+use super::{
+    Barrier, Cause, Compile, Declared, Effects, FileId, FileTable, Knowledge, TargetUse, Tool,
+};
 use crate::host::name;
 use crate::shell::ShellConfig;
 use crate::shell::text::{Device, holds_variable, internal};
@@ -17,8 +19,10 @@ const BINARY_EXTENSIONS: [&str; 6] = [".lib", ".a", ".obj", ".o", ".res", ".exp"
 /// What has been seen of the command that is being examined.
 #[derive(Default)]
 struct CommandState {
+    index: usize,
     names_target: bool,
-    runs_unknown_program: bool,
+    /// The first unknown program that it runs.
+    unknown_program: Option<String>,
     /// Whether a `for` has begun, so that `%x` may be its variable.
     is_in_loop: bool,
 }
@@ -39,6 +43,7 @@ impl<'a> Recorder<'a> {
     pub fn new(declared: &Declared<'a>, files: &'a mut FileTable, stand_ins: &'a StandIns) -> Self {
         let mut inputs = declared.inputs.to_vec();
         inputs.sort_unstable();
+        files.begin_action();
         Self {
             effects: Effects::default(),
             files,
@@ -55,6 +60,7 @@ impl<'a> Recorder<'a> {
         let Self {
             mut effects, files, ..
         } = self;
+        files.note_written(self.target);
         let accesses = &mut effects.accesses;
         let only_writes_binaries = accesses.made_directories.is_empty()
             && !accesses.writes.is_empty()
@@ -82,29 +88,61 @@ impl<'a> Recorder<'a> {
         self.files.config()
     }
 
-    pub fn begin_command(&mut self) {
-        self.command = CommandState::default();
+    pub fn begin_command(&mut self, index: usize) {
+        self.command = CommandState {
+            index,
+            ..CommandState::default()
+        };
     }
 
     /// An unknown program is trusted only in a command that names the target.
     pub fn end_command(&mut self) {
-        if self.command.runs_unknown_program && !self.command.names_target {
-            self.unknown_writes();
+        if let Some(program) = self.command.unknown_program.take()
+            && !self.command.names_target
+        {
+            self.unknown(Cause::TargetNotNamed { program });
         }
     }
 
     pub fn begin_loop(&mut self) {
         self.command.is_in_loop = true;
-        self.unknown_access();
+        self.unknown(Cause::Loop);
     }
 
-    pub fn unknown_access(&mut self) {
-        let knowledge = &mut self.effects.accesses.knowledge;
-        *knowledge = Knowledge::UnknownAccess.max(*knowledge);
+    /// Notes that knowledge ends here.
+    pub fn unknown(&mut self, cause: Cause) {
+        self.limit_knowledge(cause.knowledge(), cause);
     }
 
-    pub fn unknown_writes(&mut self) {
-        self.effects.accesses.knowledge = Knowledge::UnknownWrites;
+    /// [`Self::unknown`], where what is unknown may be written.
+    pub fn unknown_writes(&mut self, cause: Cause) {
+        self.limit_knowledge(Knowledge::UnknownWrites, cause);
+    }
+
+    fn limit_knowledge(&mut self, knowledge: Knowledge, cause: Cause) {
+        if knowledge > self.effects.accesses.knowledge {
+            self.effects.accesses.knowledge = knowledge;
+            let command = self.command.index;
+            self.effects.unknown = Some(Box::new(Barrier { command, cause }));
+        }
+    }
+
+    /// Notes that a second run would not do what the first did.
+    pub fn build_on_itself(&mut self) {
+        self.effects.builds_on_itself = true;
+    }
+
+    /// Why the name may stand for other files than itself, if it may.
+    fn vagueness(&self, written: &str) -> Option<Cause> {
+        if self.may_expand(written) {
+            let text = written.to_owned();
+            Some(Cause::Variable { text })
+        } else if name::has_wildcard(written) {
+            let pattern = written.to_owned();
+            Some(Cause::Wildcard { pattern })
+        } else {
+            None
+        }
     }
 
     /// Whether a variable may stand in the text. Outside a loop, a lone `%` is part of a name.
@@ -128,7 +166,7 @@ impl<'a> Recorder<'a> {
 
     pub fn change_directory(&mut self, to: &str) {
         if self.may_expand(to) {
-            self.unknown_writes();
+            self.unknown_writes(Cause::Variable { text: to.into() });
         } else if !internal::is_drive(to) {
             self.directory = self.files.locate(&self.directory, to);
             let directory = self.files.located(&self.directory);
@@ -142,8 +180,8 @@ impl<'a> Recorder<'a> {
 
     /// The file, unless the name is a device or stands for names that we cannot know.
     fn file(&mut self, written: &str) -> Option<FileId> {
-        if name::has_wildcard(written) || self.may_expand(written) {
-            self.unknown_access();
+        if let Some(cause) = self.vagueness(written) {
+            self.unknown(cause);
             return None;
         }
         if Device::named(written).is_some() || self.stand_ins.holds_newer(written) {
@@ -167,13 +205,36 @@ impl<'a> Recorder<'a> {
             .extend(files.into_iter().flatten());
     }
 
+    /// [`Self::read`], by a command whose result differs if the action has changed the file since.
+    pub fn consume(&mut self, written: &str) {
+        self.read(written);
+        if let Some(file) = self.file(written) {
+            self.files.note_consumed(file);
+        }
+    }
+
+    /// The text of a response file on the disk, if it will be the same when the action runs.
+    pub fn read_ahead(&mut self, written: &str) -> Option<String> {
+        let file = self.file(written)?;
+        self.effects.accesses.reads.push(file);
+        self.files.settled_text(file)
+    }
+
+    pub fn append(&mut self, written: &str) {
+        if let Some(file) = self.file(written) {
+            self.files.note_consumed(file);
+        }
+        self.write(written);
+    }
+
     pub fn write(&mut self, written: &str) {
-        if name::has_wildcard(written) || self.may_expand(written) {
-            self.unknown_writes();
+        if let Some(cause) = self.vagueness(written) {
+            self.unknown_writes(cause);
         }
         let Some(file) = self.file(written) else {
             return;
         };
+        self.change(file);
         if file == self.target {
             self.effects.target_use = TargetUse::Written;
             self.command.names_target = true;
@@ -188,8 +249,9 @@ impl<'a> Recorder<'a> {
     pub fn remove(&mut self, written: &str) {
         self.effects.deletes = true;
         let Some(file) = self.file(written) else {
-            return;
+            return self.build_on_itself();
         };
+        self.change(file);
         self.effects.accesses.removes.push(file);
         if file != self.target {
             self.change_side_file(file);
@@ -197,15 +259,25 @@ impl<'a> Recorder<'a> {
     }
 
     /// Notes a deletion whose files cannot be listed.
-    pub fn remove_unknown(&mut self) {
+    pub fn remove_unknown(&mut self, program: &str) {
         self.effects.deletes = true;
-        self.unknown_access();
+        self.build_on_itself();
+        let program = program.to_owned();
+        self.unknown(Cause::UnlistedFiles { program });
+    }
+
+    fn change(&mut self, file: FileId) {
+        if self.files.is_consumed(file) {
+            self.build_on_itself();
+        }
+        self.files.note_written(file);
     }
 
     /// Any compile, before or after, may include a header without saying so.
     fn change_side_file(&mut self, file: FileId) {
         if has_extension(self.files, file, &HEADER_EXTENSIONS) {
-            self.unknown_access();
+            let file = self.files.name(file).to_owned();
+            self.unknown(Cause::ChangesHeader { file });
         }
     }
 
@@ -238,8 +310,10 @@ impl<'a> Recorder<'a> {
             .push(self.files.resource(label));
     }
 
-    pub fn run_unknown_program(&mut self) {
-        self.command.runs_unknown_program = true;
+    pub fn run_unknown_program(&mut self, program: &str) {
+        self.command
+            .unknown_program
+            .get_or_insert_with(|| program.to_owned());
         self.generate();
     }
 
@@ -253,6 +327,7 @@ impl<'a> Recorder<'a> {
             self.effects.target_use = TargetUse::Mentioned.max(self.effects.target_use);
             self.command.names_target = true;
             self.effects.accesses.writes.push(file);
+            self.change(file);
             return true;
         }
         let is_input = self.inputs.binary_search(&file).is_ok();
@@ -285,7 +360,15 @@ impl<'a> Recorder<'a> {
 
     pub fn call_make(&mut self, command: usize) {
         self.effects.calls.push(command);
-        self.unknown_writes();
+        // A call explains more than whatever else is unknown in its own line.
+        self.effects
+            .unknown
+            .take_if(|unknown| unknown.command == command);
+        self.effects.accesses.knowledge = Knowledge::UnknownWrites;
+        let cause = Cause::Call;
+        self.effects
+            .unknown
+            .get_or_insert_with(|| Box::new(Barrier { command, cause }));
     }
 }
 

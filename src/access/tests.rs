@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{Declared, Effects, FileTable, Knowledge, Order, TargetUse, Wait, compilers};
 use crate::action::{Action, Command, InlineFile, Kind, Piece, ShellKind, Text};
+use crate::host::Environment;
 use crate::shell::ShellConfig;
 
 fn file_table() -> FileTable {
@@ -22,6 +23,8 @@ fn effects_in(files: &mut FileTable, block: &str) -> Effects {
         directory: ".",
         target: files.file(".", target),
         inputs: &inputs,
+        environment: &Environment::default(),
+        settings: &[],
     };
     let commands: Vec<_> = recipe.lines().map(Command::new).collect();
     Effects::of(&commands, &declared, files)
@@ -111,6 +114,8 @@ fn no_name_of_the_users_is_taken_for_the_newer_dependents() {
             directory: ".",
             target: files.file(".", "a.exe"),
             inputs: &[],
+            environment: &Environment::default(),
+            settings: &[],
         };
         let text = Text::from(format!("cl /Fea.exe {source} $?")).replace("$?", &Piece::Newer);
 
@@ -309,4 +314,89 @@ fn a_call_by_another_name_of_this_program_is_a_sub_make() {
     let mut files = FileTable::new(Arc::new(config), "/project/build".into());
     assert_eq!(effects_in(&mut files, block).kind(), Kind::SubMake);
     assert_eq!(effects(block).kind(), Kind::Other);
+}
+
+#[test]
+fn a_barrier_names_its_command_and_its_cause() {
+    for (block, command, cause) in [
+        (
+            "a: ; echo >a\ngen a b.in",
+            1,
+            "the unknown program 'gen' is given 'b.in', which is not a dependent",
+        ),
+        (
+            "a: ; gen",
+            0,
+            "the unknown program 'gen' is not given the target",
+        ),
+        (
+            "a: ; type %X% >a\nsetup.bat",
+            1,
+            "'setup.bat' may run any command",
+        ),
+        ("a: ; echo\ncd sub && nmake", 1, "it calls nmake"),
+        (
+            "a: ; link @gone.rsp /out:a",
+            0,
+            "the response file 'gone.rsp' cannot be read ahead",
+        ),
+    ] {
+        let barrier = effects(block).barrier().unwrap();
+        assert_eq!(
+            (barrier.command, &*barrier.cause.to_string()),
+            (command, cause)
+        );
+    }
+    assert_eq!(effects("a.obj: ; cl /c a.c").barrier(), None);
+}
+
+#[test]
+fn commands_are_repeatable_unless_they_build_on_their_own_results() {
+    for (recipe, is_repeatable) in [
+        ("cl /c a.c", true),
+        ("gen a.in a", true),
+        ("echo 1 >a\necho 2 >>a", true),
+        ("if exist a.log del a.log\necho 2 >>a.log", true),
+        ("echo 1 >a.tmp\nmove a.tmp a", true),
+        ("if not exist out mkdir out\necho >a", true),
+        ("echo 2 >>a", false),
+        ("move b a", false),
+        ("copy a+b a", false),
+        ("copy b a\ndel b", false),
+        ("if not exist a gen a", false),
+        ("mkdir out\necho >a", false),
+        ("gen other.in a", false),
+    ] {
+        let effects = effects(&format!("a: a.in ; {recipe}"));
+        assert_eq!(effects.is_repeatable(), is_repeatable, "{recipe}");
+    }
+}
+
+#[test]
+fn a_compile_is_seen_through_launchers_variables_and_response_files() {
+    let scratch = tempfile::tempdir().unwrap();
+    std::fs::write(
+        scratch.path().join("a.rsp"),
+        "/O2 /link x.lib\r\n/Yup.h\r\n",
+    )
+    .unwrap();
+    let mut files = FileTable::new(Arc::default(), scratch.path().into());
+    let block = "a.exe: ; set CL=/Zi\nset _CL_=%CL% /W4\nsccache wine cl.exe @A.RSP a.c";
+
+    let effects = effects_in(&mut files, block);
+
+    let compile = &effects.compiles[0];
+    assert_eq!(
+        compile.arguments.join(" "),
+        "/Zi /O2 /Yup.h a.c /Zi /W4 /link x.lib"
+    );
+    assert_eq!(
+        (compile.span.clone(), compile.is_launched),
+        (Some(13..19), true)
+    );
+    assert_eq!(compile.usage().precompiled_header.as_deref(), Some("p.pch"));
+    assert!(!effects.is_barrier());
+
+    effects_in(&mut files, "a.rsp: ; echo /c >a.rsp");
+    assert!(effects_in(&mut files, block).is_barrier());
 }

@@ -45,6 +45,10 @@ pub struct ToolUse {
     pub only_checks: bool,
     pub creates_precompiled_header: bool,
     pub uses_precompiled_header: bool,
+    /// The `.pch` file that it creates or uses.
+    pub precompiled_header: Option<String>,
+    /// Whether `/MP` has it compile its sources side by side.
+    pub is_multiprocess: bool,
     /// Whether it writes a `.pdb` file without `/FS`, which two compiles cannot do at once.
     pub locks_database: bool,
     pub shows_includes: bool,
@@ -72,6 +76,15 @@ impl Tool {
     /// Whether ccache and its kin can stand before it.
     pub fn takes_launcher(self) -> bool {
         matches!(self, Self::Compiler | Self::UnixCompiler)
+    }
+
+    /// The variables whose words go before and after the arguments.
+    pub(super) fn variables(self) -> Option<[&'static str; 2]> {
+        match self {
+            Self::Compiler => Some(["CL", "_CL_"]),
+            Self::Linker => Some(["LINK", "_LINK_"]),
+            _ => None,
+        }
     }
 
     /// Reads the arguments, in which response files are already expanded.
@@ -122,6 +135,8 @@ impl ToolUse {
         let mut debugs = false;
         let mut synchronized = false;
         let mut checks = false;
+        let mut header = "";
+        let mut precompiled = None;
         let mut rest = arguments.iter().map(String::as_str);
         while let Some(argument) = rest.next() {
             let switch = if unix {
@@ -164,10 +179,21 @@ impl ToolUse {
                 (_, "Fo") => object = Some(value()),
                 (_, "Fe") => program = Some(value()),
                 (_, "Tc" | "Tp" | "Ta") => self.sources.push(value().to_owned()),
-                (_, "Yc") => self.creates_precompiled_header = true,
-                (_, "Yu") => self.uses_precompiled_header = true,
+                (_, "Fp") => precompiled = Some(value()),
+                (_, "MP") => self.is_multiprocess = true,
+                (_, "Yc" | "Yu") => {
+                    header = tail;
+                    self.creates_precompiled_header |= head == "Yc";
+                    self.uses_precompiled_header |= head == "Yu";
+                }
                 _ => self.shows_includes |= switch.starts_with("showIncludes"),
             }
+        }
+        if self.creates_precompiled_header || self.uses_precompiled_header {
+            if header.is_empty() {
+                header = self.sources.first().map_or("", String::as_str);
+            }
+            self.precompiled_header = Some(output_name(precompiled, header, ".pch"));
         }
         self.locks_database = tool == Tool::Compiler && debugs && !synchronized;
         self.only_checks = checks && !self.preprocesses;

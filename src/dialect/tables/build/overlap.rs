@@ -45,6 +45,8 @@ impl Footprint {
                 directory: &directory,
                 target,
                 inputs,
+                environment: &shell.environment,
+                settings: &[],
             },
             files,
         );

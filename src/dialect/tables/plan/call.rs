@@ -56,6 +56,7 @@ pub struct Call {
     arguments: Vec<String>,
     notes: Vec<String>,
     setup: CallSetup,
+    environment: Environment,
     /// By node.
     resolved: Vec<Option<Input>>,
     /// How many of the plan's promised files `disk` has been told of.
@@ -76,6 +77,10 @@ impl Call {
         if setup.site.is_some() {
             setup.settings.extend(exports(&makefile));
         }
+        let mut environment = setup.environment.clone();
+        for Setting { name, value, .. } in exports(&makefile) {
+            environment.set(&name, &value);
+        }
         let files = request.shell.config.files.clone();
         let view = WindowsView::new(files, request.host_path(&setup.directory));
         Self {
@@ -86,6 +91,7 @@ impl Call {
             arguments,
             notes,
             setup,
+            environment,
             resolved: Vec::new(),
             promises_known: 0,
         }
@@ -149,6 +155,11 @@ impl Call {
     /// What its commands get beyond the root's exports.
     pub fn settings(&self) -> &[Setting] {
         &self.setup.settings
+    }
+
+    /// The variables that its commands would start from in a direct run.
+    pub fn environment(&self) -> &Environment {
+        &self.environment
     }
 
     pub fn site(&self) -> Option<&CallSite> {

@@ -4,7 +4,7 @@ use std::ops::{Index, IndexMut};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::call::{CallId, ROOT};
+use super::call::{Call, CallId, ROOT};
 use super::task::{Body, Input, Task, TaskId, Work};
 use crate::access::{Declared, Effects, FileId, FileTable};
 use crate::action::Command;
@@ -147,6 +147,7 @@ impl Tasks {
     pub fn examine(
         &self,
         work: &Work,
+        call: &Call,
         target: FileId,
         inputs: &[Input],
         files: &mut FileTable,
@@ -156,6 +157,8 @@ impl Tasks {
             directory: &work.directory,
             target,
             inputs: &inputs,
+            environment: call.environment(),
+            settings: &work.settings,
         };
         Effects::of(&work.commands, &declared, files)
     }

@@ -144,6 +144,7 @@ impl CommandEmitter<'_, '_> {
         Action {
             commands,
             directory: work.directory.clone().into(),
+            environment: call.environment().clone(),
             settings,
             inputs: work.dependents.clone(),
             outputs: vec![Output::new(work.target.as_str())],

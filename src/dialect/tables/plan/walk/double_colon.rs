@@ -119,9 +119,13 @@ impl Merged {
         if let Some(count) = unexamined_inputs
             && let Some(work) = task.work()
         {
-            let effects =
-                plan.tasks
-                    .examine(work, task.file, &task.inputs[..count], &mut plan.files);
+            let effects = plan.tasks.examine(
+                work,
+                &plan.calls[task.call],
+                task.file,
+                &task.inputs[..count],
+                &mut plan.files,
+            );
             if let Some(work) = task.work_mut() {
                 work.effects = effects;
             }

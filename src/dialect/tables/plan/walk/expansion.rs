@@ -75,9 +75,13 @@ pub fn work_for(plan: &mut Plan<'_>, run: &RunState, step: &Step, task: &Task) -
     {
         work.pattern = Some((pattern, Resolver::new(plan, run).file(source)));
     }
-    work.effects = plan
-        .tasks
-        .examine(&work, task.file, &task.inputs, &mut plan.files);
+    work.effects = plan.tasks.examine(
+        &work,
+        &plan.calls[task.call],
+        task.file,
+        &task.inputs,
+        &mut plan.files,
+    );
     Ok(work)
 }
 
@@ -194,6 +198,8 @@ fn new_pattern(
         directory,
         target,
         inputs: &[source],
+        environment: plan.calls[run.call()].environment(),
+        settings: &[],
     };
     let effects = Effects::of(&commands, &declared, &mut plan.files);
     for command in &mut commands {

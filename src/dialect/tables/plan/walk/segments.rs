@@ -37,9 +37,13 @@ impl Segments {
 
     /// The current segment of `task`, with its effects brought up to date.
     pub fn examine(&mut self, task: &Task, plan: &mut Plan<'_>) -> &Work {
-        self.current.effects =
-            plan.tasks
-                .examine(&self.current, task.file, &task.inputs, &mut plan.files);
+        self.current.effects = plan.tasks.examine(
+            &self.current,
+            &plan.calls[task.call],
+            task.file,
+            &task.inputs,
+            &mut plan.files,
+        );
         &self.current
     }
 
