@@ -49,3 +49,4 @@ mod start_and_links;
 mod toolchain;
 mod tracking;
 mod verify;
+mod why;

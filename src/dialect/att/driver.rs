@@ -12,7 +12,7 @@ use super::evaluator::Evaluator;
 use super::request::Request;
 use super::scheduler::runner::ShellRunner;
 use super::tables::options::{STANDARD_INPUT, Setting};
-use super::{arguments, commands, error, hint, translate, verification};
+use super::{arguments, commands, error, hint, translate, verification, why};
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::dialect::{
     Arguments, Aside, Context, Dialect, FrozenObject, Halt, Loaded, MayHalt, Occasion, Purpose,
@@ -118,7 +118,10 @@ impl Loaded for Deferred {
     }
 
     fn why(self: Box<Self>, name: &str, context: &Context<'_>) -> MayHalt<()> {
-        self.list_targets(&TargetFilter::new(Some(name), &[]), context)
+        let request = &request(&[], Purpose::Build, context)?;
+        with_engine(context, context.console, None, |engine| {
+            why::answer(engine, request, name, context.console)
+        })
     }
 
     fn steps(&self, _: &[String], _: &Context<'_>) -> Result<Vec<StepSummary>> {

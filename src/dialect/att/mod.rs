@@ -49,6 +49,7 @@ mod tests;
 mod text_files;
 mod translate;
 mod verification;
+mod why;
 mod words;
 
 pub use self::driver::Att;

@@ -10,7 +10,8 @@ use super::statement::Statement;
 use super::syntax::Rule;
 use super::template::Template;
 use crate::diagnostic::{Problem, Result, limit};
-use crate::dialect::{Flags, JournaledHost, ReadRequest, Reading};
+use crate::dialect::why::{Ignored, Place};
+use crate::dialect::{Flags, JournaledHost, MacroWatch, ReadRequest, Reading};
 use crate::ir::{Macro, Makefile, Position, Switches};
 
 pub struct Evaluator<'run> {
@@ -20,16 +21,22 @@ pub struct Evaluator<'run> {
     /// That of the definitions in the open files.
     precedence: Precedence,
     bytes_reserved: usize,
+    watch: Option<MacroWatch>,
 }
 
 impl<'run> Evaluator<'run> {
-    pub fn new(flags: Flags, host: JournaledHost<'run>) -> Self {
+    pub fn new(request: &ReadRequest, mut host: JournaledHost<'run>) -> Self {
+        let macros = Macros::new(request.flags);
+        if let Some(watch) = &request.watch {
+            macros.note_inherited(watch, request, &mut host);
+        }
         Self {
             host,
-            macros: Macros::new(flags),
-            flags,
+            macros,
+            flags: request.flags,
             precedence: Precedence::Predefined,
             bytes_reserved: 0,
+            watch: request.watch.clone(),
         }
     }
 
@@ -71,14 +78,47 @@ impl<'run> Evaluator<'run> {
         limit::TABLE_SIZE.check(self.bytes_reserved)
     }
 
-    pub fn define(&mut self, name: &str, written: &str, value: Template) -> Result<(), Problem> {
+    /// Obeys the `statement` that defines a macro. `written` is the text of the value.
+    pub fn define(
+        &mut self,
+        name: &str,
+        written: &str,
+        value: Template,
+        statement: &Statement,
+    ) -> Result<(), Problem> {
         self.reserve(name.len())?;
-        self.macros
-            .define(name, written, value, self.precedence, &mut self.host)
+        let ignored = self
+            .macros
+            .define(name, written, value, self.precedence, &mut self.host)?;
+        if self.is_watched(name) {
+            self.note(statement, statement.text(), ignored);
+        }
+        Ok(())
     }
 
-    pub fn undefine(&mut self, name: &str) -> Result<(), Problem> {
+    pub fn undefine(&mut self, name: &str, statement: &Statement) -> Result<(), Problem> {
+        if self.is_watched(name) {
+            self.note(statement, &format!("!UNDEF {name}"), None);
+        }
         self.macros.undefine(name, &mut self.host)
+    }
+
+    fn is_watched(&self, name: &str) -> bool {
+        self.watch
+            .as_ref()
+            .is_some_and(|watch| watch.name() == name)
+    }
+
+    /// Tells `--why` of a statement about its macro.
+    fn note(&self, statement: &Statement, text: &str, ignored: Option<Ignored>) {
+        let place = if self.precedence == Precedence::Predefined {
+            Place::Predefined
+        } else {
+            Place::from(&statement.first_line().origin())
+        };
+        if let Some(watch) = &self.watch {
+            watch.note(place, text, ignored);
+        }
     }
 
     pub fn is_defined(&mut self, name: &str) -> bool {
@@ -154,6 +194,12 @@ impl<'run> Evaluator<'run> {
         self.macros.export(&mut self.host)?;
         if flags.contains(Flags::EXPORT_MACROS) {
             self.macros.export_all(&mut self.host);
+        }
+        if let Some(watch) = &request.watch {
+            watch.conclude(
+                self.value(watch.name())
+                    .map_err(|problem| problem.to_string()),
+            );
         }
         for (name, value) in self.macros.list(request.macro_values()) {
             let name = makefile.texts.push(&name);

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::hint;
-use crate::diagnostic::{Diagnostic, Location, Problem};
+use crate::diagnostic::{Diagnostic, Location, Origin, Problem};
 use crate::ir::{Id, Position, Source};
 
 /// DOS editors end a file with Ctrl-Z.
@@ -33,6 +33,10 @@ impl SourceLine {
 
     pub fn position(&self) -> Position {
         self.position
+    }
+
+    pub fn origin(&self) -> Origin {
+        Origin::new(self.file.name.as_str(), self.position.line)
     }
 
     /// A problem with the whole line.

@@ -9,7 +9,8 @@ use super::syntax::Rule;
 use super::template::Template;
 use super::{VERSION, expansion};
 use crate::diagnostic::Problem;
-use crate::dialect::{Flags, JournaledHost};
+use crate::dialect::why::{Ignored, Place};
+use crate::dialect::{Flags, JournaledHost, MacroWatch, ReadRequest};
 use crate::ir::{Id, Table};
 use crate::journal::Given;
 
@@ -160,7 +161,7 @@ impl Macros {
         })
     }
 
-    /// Defines a macro, unless it has a stronger definition.
+    /// Defines a macro, unless it has a stronger definition. In that case, says which.
     pub fn define(
         &mut self,
         name: &str,
@@ -168,15 +169,21 @@ impl Macros {
         template: Template,
         precedence: Precedence,
         host: &mut JournaledHost,
-    ) -> Result<(), Problem> {
+    ) -> Result<Option<Ignored>, Problem> {
         if name == "MAKEFLAGS" {
-            return Ok(());
+            return Ok(Some(Ignored::Reserved));
         }
         let previous = self.find(name, host);
         let holder = previous.map(|previous| self.definitions[previous].precedence);
-        let is_overridden = self.environment_wins && holder == Some(Precedence::Environment);
-        if holder > Some(precedence) || is_overridden {
-            return Ok(());
+        if holder > Some(precedence) {
+            return Ok(Some(match holder {
+                Some(Precedence::Argument) => Ignored::CommandLineWins,
+                Some(Precedence::Environment) => Ignored::EnvironmentWins,
+                _ => Ignored::MakefileWins,
+            }));
+        }
+        if self.environment_wins && holder == Some(Precedence::Environment) {
+            return Ok(Some(Ignored::OptionLetsEnvironmentWin));
         }
         let variable = name.to_uppercase();
         let exported =
@@ -190,7 +197,47 @@ impl Macros {
         if exported {
             self.unexported.insert(variable, id);
         }
-        Ok(())
+        Ok(None)
+    }
+
+    /// Tells the watch what its macro is given before any line is read, and what loses already.
+    pub fn note_inherited(
+        &self,
+        watch: &MacroWatch,
+        request: &ReadRequest,
+        host: &mut JournaledHost,
+    ) {
+        let name = watch.name();
+        let inherited = self.inherited_value(name, host);
+        let holder = inherited.as_ref().map(|&(_, _, precedence)| precedence);
+        if name.to_uppercase() == name
+            && let Some(value) = host.variable(name)
+        {
+            let ignored = match holder {
+                Some(Precedence::Environment) => None,
+                Some(Precedence::Argument) => Some(Ignored::CommandLineWins),
+                Some(_) => Some(Ignored::Reserved),
+                None => Some(Ignored::Malformed),
+            };
+            watch.note_value(Place::Environment, &value, ignored);
+        }
+        let Some((text, _, precedence)) = inherited else {
+            return;
+        };
+        if precedence == Precedence::Predefined {
+            watch.note_value(Place::Predefined, &text, None);
+        }
+        // An argument also defines its upper-case twin.
+        for (spelling, value) in &request.macros {
+            if spelling == name || spelling.to_uppercase() == name {
+                let ignored = (*value != text).then_some(Ignored::AlreadyDefined);
+                watch.note(
+                    Place::CommandLine,
+                    &format!("{spelling} = {value}"),
+                    ignored,
+                );
+            }
+        }
     }
 
     /// Whether a makefile's definition of `name` changes `variable`, which is the name in upper

@@ -202,7 +202,7 @@ impl Preprocessor {
                     .expand_operand(&statement)?
                     .split_ascii_whitespace()
                 {
-                    evaluator.undefine(name).map_err(located)?;
+                    evaluator.undefine(name, &statement).map_err(located)?;
                 }
             }
             Directive::Switches => {

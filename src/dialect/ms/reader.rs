@@ -39,7 +39,7 @@ pub struct Reader<'run> {
 impl<'run> Reader<'run> {
     pub fn new(request: &ReadRequest, host: JournaledHost<'run>) -> Self {
         Self {
-            evaluator: Evaluator::new(request.flags, host),
+            evaluator: Evaluator::new(request, host),
             preprocessor: Preprocessor::default(),
             makefile: Makefile::default(),
             rules: Rules::default(),
@@ -222,7 +222,7 @@ impl<'run> Reader<'run> {
         let template = statement.parse(value.clone(), Rule::text)?;
         let defined = self
             .evaluator
-            .define(name, &statement.text()[value], template);
+            .define(name, &statement.text()[value], template, statement);
         defined.map_err(|problem| statement.first_line().error(problem))
     }
 

@@ -1,7 +1,7 @@
 //! Gives macros their values: definitions, `%set` and `%getenv`.
 
 use super::limit;
-use super::macros::{Switch, literal};
+use super::macros::{Switch, Touch, literal};
 use super::problem::OmakeError;
 use super::scope::Scope;
 use super::syntax::{self, BLANKS, Rule, words};
@@ -49,7 +49,10 @@ impl<'text> Definition<'text> {
         let name = scope.expand(self.name)?;
         let value = self.trimmed_value();
         let text = match self.operator {
-            Operator::IfUndefined if scope.is_defined(&name)? => return Ok(()),
+            Operator::IfUndefined if scope.is_defined(&name)? => {
+                scope.macros().touch(&name, Touch::Spared);
+                return Ok(());
+            }
             Operator::Expand => literal(&scope.expand(value)?),
             Operator::Assign if scope.macros().is_on(Switch::EmulateNmake) => {
                 bind(value, Some(&name), scope)?
@@ -93,6 +96,7 @@ pub fn set(argument: &str, scope: &mut Scope) -> Result<(), Problem> {
     };
     let name = scope.expand(definition.name)?;
     if definition.operator == Operator::IfUndefined && scope.is_defined(&name)? {
+        scope.macros().touch(&name, Touch::Spared);
         return Ok(());
     }
     let text = literal(&scope.expand(definition.trimmed_value())?);

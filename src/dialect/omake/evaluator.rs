@@ -1,14 +1,18 @@
 //! The macros at the line being read, and the host that they rest on. The reader makes one, and
 //! lends it to every part that expands text or reports a problem.
 
-use super::limit;
 use super::macros::{Macros, Switch};
 use super::problem::OmakeWarning;
 use super::scope::{NO_RECIPE, Scope};
+use super::{limit, why};
 use crate::diagnostic::{Diagnostic, Origin, Problem, Result};
-use crate::dialect::{Flags, JournaledHost, Reading};
+use crate::dialect::why::Place;
+use crate::dialect::{Flags, JournaledHost, MacroWatch, ReadRequest, Reading};
 use crate::ir::interpreter::RecipeContext;
 use crate::ir::{Id, Macro, Makefile, Position, Source, Table};
+
+/// The name in messages of the text that holds the built-in macros and rules.
+pub const BUILT_IN: &str = "<built-in>";
 
 pub struct Evaluator<'run> {
     host: JournaledHost<'run>,
@@ -16,16 +20,47 @@ pub struct Evaluator<'run> {
     flags: Flags,
     /// Every file that was opened.
     sources: Table<Source>,
+    watch: Option<MacroWatch>,
 }
 
 impl<'run> Evaluator<'run> {
-    pub fn new(host: JournaledHost<'run>, flags: Flags) -> Self {
-        Self {
+    pub fn new(host: JournaledHost<'run>, request: &ReadRequest) -> Self {
+        let mut evaluator = Self {
             host,
             macros: Macros::default(),
-            flags,
+            flags: request.flags,
             sources: Table::default(),
+            watch: request.watch.clone(),
+        };
+        evaluator.with_watch(|watch, scope| why::start(watch, request, scope));
+        evaluator
+    }
+
+    /// Does something for `--why`, if that was given. Its expansions cause no warning.
+    fn with_watch(&mut self, act: impl FnOnce(&MacroWatch, &mut Scope<'_, 'run>)) {
+        if let Some(watch) = &self.watch {
+            let mut scope = Scope::new(&mut self.macros, &mut self.host, self.flags, NO_RECIPE);
+            act(watch, &mut scope);
         }
+    }
+
+    /// Tells `--why` if its macro has been touched since the last call: by the `line` that has
+    /// just been obeyed, or without one, by the reader.
+    pub fn note_touch(&mut self, line: Option<(Position, &str)>) {
+        let Some(touch) = self.macros.take_touch() else {
+            return;
+        };
+        let line = line.map(|(position, text)| {
+            let source = &self.sources[position.source];
+            if &*source.name == BUILT_IN {
+                return (Place::Predefined, text);
+            }
+            (
+                Place::from(&Origin::new(source.name.clone(), position.line)),
+                text,
+            )
+        });
+        self.with_watch(|watch, scope| why::note(watch, touch, line, scope));
     }
 
     pub fn host(&mut self) -> &mut JournaledHost<'run> {
@@ -87,7 +122,9 @@ impl<'run> Evaluator<'run> {
     }
 
     /// Completes the tables with the files, macros and exports.
-    pub fn finish(self, mut makefile: Makefile) -> Reading {
+    pub fn finish(mut self, mut makefile: Makefile) -> Reading {
+        self.note_touch(None);
+        self.with_watch(why::conclude);
         makefile.sources = self.sources;
         for (name, value) in self.macros.list() {
             let name = makefile.texts.push(name);

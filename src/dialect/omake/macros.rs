@@ -69,6 +69,14 @@ pub fn literal(text: &str) -> String {
     text.replace('$', "$$")
 }
 
+/// What a line has done to the macro that `--why` asks about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Touch {
+    Changed,
+    /// `?=` found it defined.
+    Spared,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Macros {
     values: FxHashMap<String, String>,
@@ -77,6 +85,8 @@ pub struct Macros {
     /// Innermost last.
     locals: Vec<Local>,
     status: i32,
+    /// The name that `--why` asks about, and what has happened to it since [`Self::take_touch`].
+    watched: Option<(String, Option<Touch>)>,
 }
 
 impl Macros {
@@ -109,7 +119,27 @@ impl Macros {
             .map_or(name, String::as_str)
     }
 
+    pub fn watch(&mut self, name: &str) {
+        self.watched = Some((name.to_owned(), None));
+    }
+
+    /// Notes what is done to a macro, if it is the watched one.
+    pub fn touch(&mut self, name: &str, touch: Touch) {
+        let Some((watched, _)) = &self.watched else {
+            return;
+        };
+        let is_alike = watched.to_uppercase() == name.to_uppercase();
+        if watched == name || (is_alike && !self.is_on(Switch::CaseSensitive)) {
+            self.watched = Some((watched.clone(), Some(touch)));
+        }
+    }
+
+    pub fn take_touch(&mut self) -> Option<Touch> {
+        self.watched.as_mut()?.1.take()
+    }
+
     pub fn put(&mut self, name: &str, value: String) {
+        self.touch(name, Touch::Changed);
         let name = self.spelling(name).to_owned();
         self.spellings.insert(name.to_uppercase(), name.clone());
         self.values.insert(name, value);
@@ -135,6 +165,7 @@ impl Macros {
     }
 
     pub fn get_mut(&mut self, name: &str) -> Option<&mut String> {
+        self.touch(name, Touch::Changed);
         let spelling = self.spelling(name).to_owned();
         self.values
             .get_mut(&spelling)

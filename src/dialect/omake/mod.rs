@@ -45,6 +45,7 @@ mod tables;
 #[cfg(test)]
 mod tests;
 mod transform;
+mod why;
 
 use std::sync::Arc;
 

@@ -6,7 +6,7 @@ use super::cursor::{Cursor, Reached};
 use super::definition::{self, Definition};
 use super::dependency::DependencyLine;
 use super::dot_directives::DotDirective;
-use super::evaluator::Evaluator;
+use super::evaluator::{BUILT_IN, Evaluator};
 use super::lines::{self, MakefileLine};
 use super::macros::{Switch, literal};
 use super::problem::{OmakeError, OmakeWarning, excerpt};
@@ -32,7 +32,7 @@ pub struct Reader<'run> {
 
 impl<'run> Reader<'run> {
     pub fn new(request: &ReadRequest, host: JournaledHost<'run>) -> Self {
-        let mut evaluator = Evaluator::new(host, request.flags);
+        let mut evaluator = Evaluator::new(host, request);
         let emulates = evaluator.host().given(Given::Emulation).is_some();
         let mut defaults = Attributes::default();
         defaults.set(
@@ -58,7 +58,7 @@ impl<'run> Reader<'run> {
 
     pub fn read(mut self, request: &ReadRequest) -> Result<Reading> {
         if !request.flags.contains(Flags::NO_PREDEFINED) {
-            self.read_text("<built-in>", None, include_str!("builtins.mak"))?;
+            self.read_text(BUILT_IN, None, include_str!("builtins.mak"))?;
         }
         let first = match request.inputs.first() {
             Some(Input::File(spelling)) => {
@@ -113,16 +113,19 @@ impl<'run> Reader<'run> {
         let lines = lines::split(text);
         let mut cursor = Cursor::new(&lines, source);
         while let Some(line) = cursor.peek() {
-            self.step(cursor.position(line), &mut cursor)
+            self.step(line, &mut cursor)
                 .map_err(|error| with_text(error, line))?;
         }
         if let Some(last) = cursor.take_unfinished() {
             self.statement(&last, &mut cursor)?;
+            self.evaluator
+                .note_touch(Some((cursor.position(&last), last.text())));
         }
         self.open.pop();
         if let Some(parent) = self.open.last() {
             self.evaluator.macros().put("INPUTFILE", literal(parent));
         }
+        self.evaluator.note_touch(None);
         self.rules.close();
         match cursor.unclosed() {
             Some(position) => Err(self.evaluator.error(position, OmakeError::UnclosedBlock)),
@@ -130,18 +133,27 @@ impl<'run> Reader<'run> {
         }
     }
 
-    /// Obeys the cursor's line, which is at `position`.
-    fn step(&mut self, position: Position, cursor: &mut Cursor) -> Result<()> {
+    /// Obeys the cursor's next line, which is `line`.
+    fn step(&mut self, line: &MakefileLine, cursor: &mut Cursor) -> Result<()> {
+        let position = cursor.position(line);
+        self.evaluator.note_touch(None);
         self.lines_obeyed += 1;
         let counted = limit::LINES.check(self.lines_obeyed);
         counted.map_err(|problem| self.evaluator.error(position, problem))?;
         match cursor.advance(&self.rules, &mut self.evaluator)? {
-            Reached::Nothing => Ok(()),
-            Reached::Command(directive) => self.command(directive, position),
-            Reached::Statement(line) => self
-                .statement(&line, cursor)
-                .map_err(|error| with_text(error, &line)),
+            Reached::Nothing => {}
+            Reached::Command(directive) => {
+                self.command(directive, position)?;
+                self.evaluator.note_touch(Some((position, line.text())));
+            }
+            Reached::Statement(line) => {
+                self.statement(&line, cursor)
+                    .map_err(|error| with_text(error, &line))?;
+                self.evaluator
+                    .note_touch(Some((cursor.position(&line), line.text())));
+            }
         }
+        Ok(())
     }
 
     fn command(&mut self, directive: Directive, position: Position) -> Result<()> {

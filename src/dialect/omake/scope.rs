@@ -11,6 +11,7 @@ use super::reference::Reference;
 use super::syntax::{self, Rule};
 use super::{limit, modifiers, newer, transform};
 use crate::diagnostic::{Problem, Undecided};
+use crate::dialect::why::Ignored;
 use crate::dialect::{Flags, JournaledHost};
 use crate::host::name;
 use crate::ir::interpreter::RecipeContext;
@@ -147,6 +148,19 @@ impl<'a, 'run> Scope<'a, 'run> {
             Lookup::Removed => None,
             Lookup::Unknown if name.eq_ignore_ascii_case("MFLAGS") => Some(self.options()),
             Lookup::Unknown => self.variable_as_macro(name),
+        }
+    }
+
+    /// What hides a makefile's definition of the macro, in the order of [`Self::written`].
+    pub fn hidden_by(&mut self, name: &str) -> Option<Ignored> {
+        if matches!(self.predefined(name), Ok(Some(_))) {
+            Some(Ignored::Reserved)
+        } else if self.argument(name).is_some() {
+            Some(Ignored::CommandLineWins)
+        } else if self.environment_wins && self.variable_as_macro(name).is_some() {
+            Some(Ignored::OptionLetsEnvironmentWin)
+        } else {
+            None
         }
     }
 

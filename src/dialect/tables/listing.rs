@@ -124,7 +124,8 @@ fn target(makefile: &Makefile, blocks: &[&Block]) -> Value {
     }
 }
 
-fn commands(makefile: &Makefile, recipe: Option<Id<Recipe>>) -> Vec<String> {
+/// The commands as they are written.
+pub(super) fn commands(makefile: &Makefile, recipe: Option<Id<Recipe>>) -> Vec<String> {
     let list = recipe
         .map(|recipe| makefile.recipes[recipe].commands)
         .unwrap_or_default();

@@ -36,7 +36,7 @@ pub fn obey(
             tables.check_limit(limit::EXPANSION_SIZE, size + value.len())?;
             tables.append_to_variable(name, value.trim_matches([' ', '\t']));
         }
-        Assignment::Auxiliary => tables.globals.set_auxiliary(name, value),
+        Assignment::Auxiliary => tables.set_auxiliary(name, value),
     }
     Ok(())
 }

@@ -17,6 +17,8 @@ use super::base;
 use super::error::{EvalResult, Stop};
 use crate::diagnostic::Origin;
 use crate::diagnostic::limit::Limit;
+use crate::dialect::MacroWatch;
+use crate::dialect::why::{Ignored, Place};
 
 /// An atom with one of these is in no list of files.
 const NO_FILE: Attributes = Attributes::IGNORE
@@ -29,7 +31,7 @@ const NO_FILE: Attributes = Attributes::IGNORE
     .union(Attributes::AFTER)
     .union(Attributes::BEFORE);
 
-/// The four tables side by side, so that a caller can borrow them apart. The methods here are the
+/// The tables side by side, so that a caller can borrow them apart. The methods here are the
 /// questions that take more than one to answer.
 #[derive(Debug, Default)]
 pub struct Tables {
@@ -37,6 +39,8 @@ pub struct Tables {
     pub globals: Globals,
     pub options: Options,
     pub stack: CallStack,
+    /// The variable that `--why` asks about.
+    pub watch: Option<MacroWatch>,
 }
 
 impl Tables {
@@ -50,6 +54,7 @@ impl Tables {
 
     /// `name = value`, with no expansion.
     pub fn set_variable(&mut self, name: &str, value: String) {
+        self.note_assignment(name, "=", &value);
         if let Some(variable) = self.assignable(name) {
             variable.value = value;
         }
@@ -57,6 +62,7 @@ impl Tables {
 
     /// `name += value`, with no expansion.
     pub fn append_to_variable(&mut self, name: &str, value: &str) {
+        self.note_assignment(name, "+=", value);
         let Some(variable) = self.assignable(name) else {
             return;
         };
@@ -64,6 +70,46 @@ impl Tables {
             variable.value.push(' ');
         }
         variable.value.push_str(value);
+    }
+
+    /// `name &= value`, with no expansion. No rank holds against it.
+    pub fn set_auxiliary(&mut self, name: &str, value: String) {
+        if let Some(watch) = self.watch_for(name) {
+            watch.note(self.place(), &format!("{name} &= {value}"), None);
+        }
+        self.globals.set_auxiliary(name, value);
+    }
+
+    fn watch_for(&self, name: &str) -> Option<&MacroWatch> {
+        self.watch.as_ref().filter(|watch| watch.name() == name)
+    }
+
+    /// Tells `--why` of an assignment that is about to be obeyed, if it is to the watched global.
+    fn note_assignment(&self, name: &str, operator: &str, value: &str) {
+        let Some(watch) = self.watch_for(name) else {
+            return;
+        };
+        if self.stack.local(name).is_some() {
+            return;
+        }
+        let holder = self.globals.get(name).map_or(Rank::Global, |old| old.rank);
+        let ignored = match holder {
+            _ if holder <= self.globals.rank() => None,
+            Rank::CommandLine => Some(Ignored::CommandLineWins),
+            Rank::Environment | Rank::Import => Some(Ignored::EnvironmentWins),
+            Rank::Global | Rank::Makefile | Rank::Dynamic => Some(Ignored::MakefileWins),
+        };
+        watch.note(self.place(), &format!("{name} {operator} {value}"), ignored);
+    }
+
+    /// Where the assignment that is being obeyed comes from.
+    fn place(&self) -> Place {
+        match (self.globals.rank(), self.user_origin()) {
+            (Rank::CommandLine, _) => Place::CommandLine,
+            (Rank::Environment | Rank::Import, _) => Place::Environment,
+            (_, Some(origin)) => Place::from(origin),
+            (_, None) => Place::Predefined,
+        }
     }
 
     /// The variable that an assignment to `name` changes, unless its rank is too high.
