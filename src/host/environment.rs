@@ -4,11 +4,17 @@ use std::collections::BTreeMap;
 use std::ffi::{CString, OsStr, OsString};
 use std::sync::{Arc, OnceLock};
 
+use super::name::upper_case;
+
+/// A variable's names, each with its value. A host can have both `http_proxy` and `HTTP_PROXY`, and
+/// its programs must see both.
+type Spellings = Vec<(OsString, OsString)>;
+
 /// A set of variables. A clone is cheap, and changes to it leave the original alone.
 #[derive(Clone, Debug, Default)]
 pub struct Environment {
-    /// A host can have both `http_proxy` and `HTTP_PROXY`, and its programs must see both.
-    by_upper_case_name: Arc<BTreeMap<String, Vec<(OsString, OsString)>>>,
+    /// Each variable is shared too, so that setting one copies no other.
+    by_upper_case_name: Arc<BTreeMap<Arc<str>, Arc<Spellings>>>,
     entries: Arc<OnceLock<Option<Vec<CString>>>>,
 }
 
@@ -29,7 +35,7 @@ impl Environment {
     /// The value of `name`, if it has one that is text.
     pub fn get(&self, name: &str) -> Option<&str> {
         self.by_upper_case_name
-            .get(&name.to_uppercase())?
+            .get(&*upper_case(name))?
             .first()?
             .1
             .to_str()
@@ -37,10 +43,14 @@ impl Environment {
 
     /// Sets `name`. A variable that exists keeps its spelling.
     pub fn set(&mut self, name: &str, value: &str) {
+        let key = upper_case(name);
+        let known = self.by_upper_case_name.get(&*key);
+        if known.is_some_and(|spellings| spellings.iter().all(|(_, old)| old == value)) {
+            return;
+        }
         self.entries = Arc::default();
-        let spellings = Arc::make_mut(&mut self.by_upper_case_name)
-            .entry(name.to_uppercase())
-            .or_default();
+        let variables = Arc::make_mut(&mut self.by_upper_case_name);
+        let spellings = Arc::make_mut(variables.entry(key.into()).or_default());
         if spellings.is_empty() {
             spellings.push((name.into(), OsString::new()));
         }
@@ -51,8 +61,11 @@ impl Environment {
 
     /// Removes `name`.
     pub fn remove(&mut self, name: &str) {
-        self.entries = Arc::default();
-        Arc::make_mut(&mut self.by_upper_case_name).remove(&name.to_uppercase());
+        let key = upper_case(name);
+        if self.by_upper_case_name.contains_key(&*key) {
+            self.entries = Arc::default();
+            Arc::make_mut(&mut self.by_upper_case_name).remove(&*key);
+        }
     }
 
     /// The variables that are text, one for each name, in name order.
@@ -79,19 +92,18 @@ impl Environment {
 
     /// Every variable, as a child process gets it.
     pub fn for_child(&self) -> impl Iterator<Item = (&OsStr, &OsStr)> {
-        let all = self.by_upper_case_name.values().flatten();
+        let all = self.by_upper_case_name.values().flat_map(|all| &**all);
         all.map(|(name, value)| (name.as_os_str(), value.as_os_str()))
     }
 }
 
 impl<Name: Into<OsString>, Value: Into<OsString>> FromIterator<(Name, Value)> for Environment {
     fn from_iter<Pairs: IntoIterator<Item = (Name, Value)>>(pairs: Pairs) -> Self {
-        let mut variables = BTreeMap::<String, Vec<_>>::new();
+        let mut variables = BTreeMap::<Arc<str>, Arc<Spellings>>::new();
         for (name, value) in pairs {
             let name: OsString = name.into();
-            let spellings = variables
-                .entry(name.to_string_lossy().to_uppercase())
-                .or_default();
+            let key = upper_case(&name.to_string_lossy()).into();
+            let spellings = Arc::make_mut(variables.entry(key).or_default());
             spellings.push((name, value.into()));
             spellings.sort();
         }

@@ -100,6 +100,15 @@ pub fn fold_case(text: &str) -> Cow<'_, str> {
     }
 }
 
+/// The text in upper case, as the names of variables are compared.
+pub fn upper_case(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() && !text.bytes().any(|byte| byte.is_ascii_lowercase()) {
+        Cow::Borrowed(text)
+    } else {
+        Cow::Owned(text.to_uppercase())
+    }
+}
+
 /// The name without quotes, with `/` between directories, and with `.`, `..` and repeated or
 /// final separators and final dots folded away as Windows does, without asking the disk. Case is
 /// kept.

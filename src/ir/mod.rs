@@ -22,6 +22,10 @@ use serde::{Deserialize, Serialize};
 use crate::diagnostic::{Location, Origin, Problem};
 use crate::host::name;
 
+/// The names to which jom gives a meaning.
+const SYNC: &str = ".SYNC";
+const NOT_PARALLEL: &str = ".NOTPARALLEL";
+
 /// A file that was read, as it was spelled.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Source {
@@ -326,14 +330,14 @@ impl Makefile {
 
     /// The node of jom's `.SYNC`, unless the makefile gives that name something to do.
     pub fn sync_marker(&self) -> Option<Id<Node>> {
-        let node = self.special_node(".SYNC")?;
+        let node = self.special_node(SYNC)?;
         let is_bare = |block: &Block| block.recipe.is_none() && block.dependents.is_empty();
         self.blocks_of(node).all(is_bare).then_some(node)
     }
 
     /// Whether `.NOTPARALLEL` is a target, with which a makefile asks jom for one job at a time.
     pub fn is_not_parallel(&self) -> bool {
-        self.special_node(".NOTPARALLEL")
+        self.special_node(NOT_PARALLEL)
             .is_some_and(|node| self.first_block(node).is_some())
     }
 
@@ -345,7 +349,9 @@ impl Makefile {
 
     /// The target that is built when none is named.
     pub fn default_goal(&self) -> Option<Id<Name>> {
-        match self.blocks.rows().first() {
+        let is_goal =
+            |block: &&Block| !matches!(self.names.spelling(block.target), NOT_PARALLEL | SYNC);
+        match self.blocks.rows().iter().find(is_goal) {
             Some(first) if !self.goals.first_is_no_default => Some(first.target),
             _ => self.goals.default,
         }

@@ -5,16 +5,19 @@
 //! them out for as long as the reading asks the same things in the same order.
 
 use std::collections::VecDeque;
+use std::hash::BuildHasher;
 
-use rustc_hash::FxHashSet;
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
 
 use super::{Entry, Journal, Question};
 
 #[derive(Debug, Default)]
 pub struct Recorder {
     journal: Journal,
-    /// The questions whose answers are in the journal, and cannot change while reading lasts.
-    settled: FxHashSet<Question>,
+    /// The answers that cannot change while reading lasts: the hash of each one's question, and its
+    /// place in the journal.
+    settled: HashTable<(u64, usize)>,
     /// What a replay has already asked and done.
     replayed: VecDeque<Entry>,
 }
@@ -29,10 +32,14 @@ impl Recorder {
         // A command may change a file, so each answer about one is a fact of its own.
         let may_change = matches!(question, Question::File(..));
         if !may_change {
-            if self.settled.contains(&question) {
+            let entries = &self.journal.entries;
+            let hash = FxBuildHasher.hash_one(&question);
+            let is_same = |&(_, index): &(u64, usize)| matches!(&entries[index], Entry::Answer { question: asked, .. } if *asked == question);
+            if self.settled.find(hash, is_same).is_some() {
                 return;
             }
-            self.settled.insert(question.clone());
+            self.settled
+                .insert_unique(hash, (hash, entries.len()), |&(hash, _)| hash);
         }
         self.record(Entry::Answer {
             question,

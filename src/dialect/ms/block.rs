@@ -101,7 +101,7 @@ impl<'a, 'run> Declarer<'a, 'run> {
         }
         let mut heads: Vec<_> = words
             .iter()
-            .filter_map(|word| RuleHead::parse(word.text()))
+            .filter_map(|word| RuleHead::of(word.text(), self.evaluator.host()))
             .collect();
         match heads.pop() {
             None => self.add_blocks(&words, dependents, doubled, position),

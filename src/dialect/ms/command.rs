@@ -257,6 +257,10 @@ fn unmodified(position: Position) -> Command {
 
 /// Sets the modifiers that `text` starts with, and gives their length.
 fn read_modifiers(text: &str, command: &mut Command) -> Result<usize, Problem> {
+    // Most commands have none, and need no parser.
+    if !text.starts_with([' ', '\t', '@', '-', '!']) {
+        return Ok(0);
+    }
     let Some(modifiers) = syntax::tokens(Rule::modifiers, text).next() else {
         return Ok(0);
     };

@@ -4,6 +4,7 @@ use super::hint;
 use super::line::SourceLine;
 use super::syntax::{self, Rule, first_word};
 use crate::diagnostic::{Diagnostic, Problem};
+use crate::dialect::JournaledHost;
 
 /// What a conditional asks of its text.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,7 +44,13 @@ const DIRECTIVES: [(&str, Directive); 13] = [
 
 impl Directive {
     /// The directive of a line and the offset of its text, or else the unknown keyword.
-    pub fn of(line: &str) -> Result<(Self, usize), &str> {
+    pub fn of(line: &str, host: &JournaledHost) -> Result<(Self, usize), String> {
+        syntax::once(Rule::directive, line, host, || {
+            Self::parse(line).map_err(str::to_owned)
+        })
+    }
+
+    fn parse(line: &str) -> Result<(Self, usize), &str> {
         let mut words = syntax::tokens(Rule::directive, line);
         let first = words.next().ok_or("")?;
         let directive = Self::named(first.as_str()).ok_or(first.as_str())?;

@@ -2,6 +2,7 @@
 //! reader makes one, and lends it to every part that expands text.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::bound::Bound;
 use super::expansion::{self, Context};
@@ -83,7 +84,7 @@ impl<'run> Evaluator<'run> {
         &mut self,
         name: &str,
         written: &str,
-        value: Template,
+        value: Arc<Template>,
         statement: &Statement,
     ) -> Result<(), Problem> {
         self.reserve(name.len())?;
@@ -172,7 +173,7 @@ impl<'run> Evaluator<'run> {
                 marks: Vec::new(),
             });
         }
-        let template = statement.parse(range.clone(), rule)?;
+        let template = statement.parse(range.clone(), rule, &self.host)?;
         self.expand(&template, context)
             .map_err(|problem| statement.error(range, problem))
     }

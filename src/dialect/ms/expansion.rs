@@ -1,6 +1,6 @@
 //! Expands templates. The stack is explicit: a macro appended to 100,000 times is that deep.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::bound::{self, Bound, Mark};
 use super::macros::{Definition, Macros};
@@ -47,7 +47,7 @@ pub fn expand_definition(
 /// How far the expansion of one template has come.
 struct Cursor {
     /// `None` for the template that the expansion started from.
-    definition: Option<(Id<Definition>, Rc<Template>)>,
+    definition: Option<(Id<Definition>, Arc<Template>)>,
     next: usize,
 }
 
@@ -157,12 +157,7 @@ impl<'a, 'run> Expansion<'a, 'run> {
                 output.mark(Mark::Escaped);
                 output.text.push(*character);
             }
-            Instruction::Macro(range) => self.invoke(template.text(range))?,
-            Instruction::Previous => {
-                if let Some(previous) = definition.and_then(|id| self.macros.previous(id)) {
-                    self.enter(previous);
-                }
-            }
+            Instruction::Macro(range) => self.invoke(template.text(range), definition)?,
             Instruction::File(..) if self.context == Context::Plain => {}
             Instruction::File(file, part) => output.mark(Mark::File(*file, *part)),
             Instruction::Argument => {
@@ -182,7 +177,16 @@ impl<'a, 'run> Expansion<'a, 'run> {
         Ok(())
     }
 
-    fn invoke(&mut self, name: &str) -> Result<(), Problem> {
+    /// Invokes a macro from the value of `within`. There, its own name means its previous value.
+    fn invoke(&mut self, name: &str, within: Option<Id<Definition>>) -> Result<(), Problem> {
+        if let Some(id) = within
+            && self.macros.name(id) == name
+        {
+            if let Some(previous) = self.macros.previous(id) {
+                self.enter(previous);
+            }
+            return Ok(());
+        }
         if name == "MAKE" {
             self.output.mark(Mark::Make);
         }

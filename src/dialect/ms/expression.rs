@@ -8,6 +8,7 @@
 //! ```
 
 use std::num::IntErrorKind;
+use std::sync::Arc;
 
 use pest::iterators::{Pair, Pairs};
 use pest::pratt_parser::{Assoc, ConstPrattParser, Op};
@@ -31,36 +32,141 @@ const OPERATORS: ConstPrattParser<Rule, 8> = ConstPrattParser::new_const(pest::p
     Op::infix(Rule::multiplicative, Assoc::Left),
 ]);
 
-enum Value {
+#[derive(Clone, Copy)]
+enum Value<'text> {
+    Number(i32),
+    Text(&'text str),
+}
+
+/// A token that has a value by itself.
+enum Literal {
     Number(i32),
     Text(String),
+    Program(String),
+    Defined(String),
+    Exist(String),
+    /// One that has none. The error waits until the commands have run.
+    Faulty(Problem),
+}
+
+/// One step of a calculation on a stack of values.
+enum Instruction {
+    /// Pushes the value of the next literal.
+    Push,
+    Sign(String),
+    Operator(String),
+}
+
+/// A parsed condition: `-1 + 2` is push, `-`, push, `+`.
+struct Expression {
+    literals: Vec<Literal>,
+    instructions: Vec<Instruction>,
+    /// The mistake at which the instructions stop, if they do not fail before.
+    mistake: Option<Problem>,
 }
 
 /// The value of an expanded condition.
 pub fn evaluate(text: &str, position: Position, evaluator: &mut Evaluator) -> Result<i32, Problem> {
     limit::EXPRESSION_SIZE.check(text.len())?;
-    let mut parts = syntax::parse(Rule::expression, text).ok_or(Problem::ExpressionSyntax)?;
-    let literals = literals(parts.clone())?;
-    let values = values_of(&literals, position, evaluator)?;
-    let whole = parts.next().ok_or(Problem::ExpressionSyntax)?;
-    let value = Calculation {
-        values: values.into_iter(),
+    let parse = || Expression::parse(text).map(Arc::new);
+    let expression = syntax::once(Rule::expression, text, evaluator.host(), parse)?;
+    let values = values_of(&expression.literals, position, evaluator)?;
+    expression.calculate(values)
+}
+
+impl Expression {
+    fn parse(text: &str) -> Result<Self, Problem> {
+        let mut parts = syntax::parse(Rule::expression, text).ok_or(Problem::ExpressionSyntax)?;
+        let mut expression = Self {
+            literals: literals(parts.clone())?,
+            instructions: Vec::new(),
+            mistake: None,
+        };
+        let whole = parts.next().ok_or(Problem::ExpressionSyntax);
+        expression.mistake = whole.and_then(|whole| expression.group(whole, 0)).err();
+        if parts.next().is_some() {
+            expression.mistake.get_or_insert(Problem::ExpressionSyntax);
+        }
+        Ok(expression)
     }
-    .group(whole, 0)?;
-    match (value, parts.next()) {
-        (Value::Number(number), None) => Ok(number),
-        _ => Err(Problem::ExpressionSyntax),
+
+    /// Adds instructions, as the next three do. `depth` counts the brackets and operators that wait.
+    fn group(&mut self, operation: Pair<'_, Rule>, depth: usize) -> Result<(), Problem> {
+        self.operation(Operation::group(&OPERATORS, operation.into_inner()), depth)
+    }
+
+    fn operation(&mut self, operation: Operation<'_, Rule>, depth: usize) -> Result<(), Problem> {
+        self.operand(operation.first, depth)?;
+        for (operator, right) in operation.rest {
+            self.operation(right, depth + 1)?;
+            self.instructions
+                .push(Instruction::Operator(operator.as_str().to_owned()));
+        }
+        Ok(())
+    }
+
+    fn operand(&mut self, operand: Pair<'_, Rule>, depth: usize) -> Result<(), Problem> {
+        let mut signs = operand.into_inner();
+        let subject = signs.next_back().ok_or(Problem::ExpressionSyntax)?;
+        let depth = depth + signs.len();
+        limit::EXPRESSION_DEPTH.check(depth)?;
+        match subject.as_rule() {
+            Rule::missing => return Err(Problem::ExpressionSyntax),
+            Rule::group => self.bracketed(subject, depth + 1)?,
+            _ => self.instructions.push(Instruction::Push),
+        }
+        for sign in signs.rev() {
+            self.instructions
+                .push(Instruction::Sign(sign.as_str().to_owned()));
+        }
+        Ok(())
+    }
+
+    fn bracketed(&mut self, group: Pair<'_, Rule>, depth: usize) -> Result<(), Problem> {
+        let mut parts = group.into_inner();
+        self.group(parts.next().ok_or(Problem::ExpressionSyntax)?, depth)?;
+        let lacks_bracket = parts.next().is_some();
+        if lacks_bracket {
+            return Err(Problem::ExpressionSyntax);
+        }
+        Ok(())
+    }
+
+    /// Applies the operators to the values of the literals.
+    fn calculate(&self, values: Vec<Value<'_>>) -> Result<i32, Problem> {
+        let mut values = values.into_iter();
+        let mut stack = Vec::new();
+        for instruction in &self.instructions {
+            let mut pop = || stack.pop().ok_or(Problem::ExpressionSyntax);
+            let value = match instruction {
+                Instruction::Push => values.next().ok_or(Problem::ExpressionSyntax)?,
+                Instruction::Sign(sign) => Value::Number(apply_sign(sign, pop()?)?),
+                Instruction::Operator(operator) => {
+                    let right = pop()?;
+                    Value::Number(apply(operator, pop()?, right)?)
+                }
+            };
+            stack.push(value);
+        }
+        match (&self.mistake, stack.pop()) {
+            (Some(mistake), _) => Err(mistake.clone()),
+            (None, Some(Value::Number(number))) => Ok(number),
+            (None, _) => Err(Problem::ExpressionSyntax),
+        }
     }
 }
 
-/// The tokens that have a value by themselves, in order.
-fn literals(parts: Pairs<'_, Rule>) -> Result<Vec<Pair<'_, Rule>>, Problem> {
+/// The literals, in order.
+fn literals(parts: Pairs<'_, Rule>) -> Result<Vec<Literal>, Problem> {
     let mut literals = Vec::new();
     for pair in parts.flatten() {
-        match pair.as_rule() {
-            Rule::number | Rule::string | Rule::program | Rule::defined | Rule::exist => {
-                literals.push(pair);
-            }
+        literals.push(match pair.as_rule() {
+            Rule::number => number(&pair).map_or_else(Literal::Faulty, Literal::Number),
+            Rule::string => Literal::Text(inside(&pair).replace("\"\"", "\"")),
+            // This caret alone is NMAKE's: it keeps a bracket from ending the command.
+            Rule::program => Literal::Program(inside(&pair).trim_start().replace("^]", "]")),
+            Rule::defined => test(pair, Literal::Defined),
+            Rule::exist => test(pair, Literal::Exist),
             Rule::too_deep => return Err(limit::EXPRESSION_DEPTH.exceeded()),
             Rule::stray => {
                 return Err(match pair.as_str().chars().next() {
@@ -69,34 +175,33 @@ fn literals(parts: Pairs<'_, Rule>) -> Result<Vec<Pair<'_, Rule>>, Problem> {
                     _ => Problem::ExpressionSyntax,
                 });
             }
-            _ => {}
-        }
+            _ => continue,
+        });
     }
     Ok(literals)
 }
 
-fn values_of(
-    literals: &[Pair<'_, Rule>],
+fn values_of<'text>(
+    literals: &'text [Literal],
     position: Position,
     evaluator: &mut Evaluator,
-) -> Result<Vec<Value>, Problem> {
+) -> Result<Vec<Value<'text>>, Problem> {
     let mut exit_codes = Vec::new();
-    for program in literals
-        .iter()
-        .filter(|literal| literal.as_rule() == Rule::program)
-    {
-        // This caret alone is NMAKE's: it keeps a bracket from ending the command.
-        let command = inside(program).trim_start().replace("^]", "]");
-        exit_codes.push(evaluator.run(&command, position)?);
+    for literal in literals {
+        if let Literal::Program(command) = literal {
+            exit_codes.push(evaluator.run(command, position)?);
+        }
     }
     let mut exit_codes = exit_codes.into_iter();
     let mut values = Vec::with_capacity(literals.len());
     for literal in literals {
-        values.push(match literal.as_rule() {
-            Rule::number => Value::Number(number(literal)?),
-            Rule::program => Value::Number(exit_codes.next().unwrap_or_default()),
-            Rule::string => Value::Text(inside(literal).replace("\"\"", "\"")),
-            _ => Value::Number(test(literal, evaluator)?.into()),
+        values.push(match literal {
+            Literal::Number(number) => Value::Number(*number),
+            Literal::Text(text) => Value::Text(text),
+            Literal::Program(_) => Value::Number(exit_codes.next().unwrap_or_default()),
+            Literal::Defined(name) => Value::Number(evaluator.is_defined(name).into()),
+            Literal::Exist(file) => Value::Number(exists(file, evaluator).into()),
+            Literal::Faulty(problem) => return Err(problem.clone()),
         });
     }
     Ok(values)
@@ -130,86 +235,42 @@ fn number(literal: &Pair<'_, Rule>) -> Result<i32, Problem> {
 }
 
 /// `DEFINED(name)` or `EXIST(name)`
-fn test(literal: &Pair<'_, Rule>, evaluator: &mut Evaluator) -> Result<bool, Problem> {
-    let written = literal.clone().into_inner().as_str().trim();
+fn test(literal: Pair<'_, Rule>, kind: fn(String) -> Literal) -> Literal {
+    let written = literal.into_inner().as_str().trim();
     if written.is_empty() {
-        return Err(Problem::EmptyOperand);
+        return Literal::Faulty(Problem::EmptyOperand);
     }
     let subject = name::unquote(written);
-    Ok(if subject.is_empty() {
-        false
-    } else if literal.as_rule() == Rule::defined {
-        evaluator.is_defined(&subject)
-    } else if name::has_wildcard(name::split_file(&subject).1) {
-        !evaluator.host().matches(&subject).is_empty()
+    if subject.is_empty() {
+        Literal::Number(0)
     } else {
-        evaluator.host().exists(&subject)
+        kind(subject.into_owned())
+    }
+}
+
+fn exists(file: &str, evaluator: &mut Evaluator) -> bool {
+    if name::has_wildcard(name::split_file(file).1) {
+        !evaluator.host().matches(file).is_empty()
+    } else {
+        evaluator.host().exists(file)
+    }
+}
+
+fn apply_sign(sign: &str, value: Value<'_>) -> Result<i32, Problem> {
+    let Value::Number(number) = value else {
+        return Err(Problem::IllegalOperand);
+    };
+    Ok(match sign {
+        "!" => (number == 0).into(),
+        "~" => !number,
+        _ => number.wrapping_neg(),
     })
 }
 
-/// Applies the operators. In each method `depth` counts the brackets and operators that wait.
-struct Calculation {
-    /// Those of the literals that have not been reached.
-    values: std::vec::IntoIter<Value>,
-}
-
-impl Calculation {
-    fn group(&mut self, operation: Pair<'_, Rule>, depth: usize) -> Result<Value, Problem> {
-        self.operation(Operation::group(&OPERATORS, operation.into_inner()), depth)
-    }
-
-    fn operation(
-        &mut self,
-        operation: Operation<'_, Rule>,
-        depth: usize,
-    ) -> Result<Value, Problem> {
-        let mut left = self.operand(operation.first, depth)?;
-        for (operator, right) in operation.rest {
-            let right = self.operation(right, depth + 1)?;
-            left = Value::Number(apply(operator.as_str(), left, right)?);
-        }
-        Ok(left)
-    }
-
-    fn operand(&mut self, operand: Pair<'_, Rule>, depth: usize) -> Result<Value, Problem> {
-        let mut signs = operand.into_inner();
-        let subject = signs.next_back().ok_or(Problem::ExpressionSyntax)?;
-        let depth = depth + signs.len();
-        limit::EXPRESSION_DEPTH.check(depth)?;
-        let mut value = match subject.as_rule() {
-            Rule::missing => return Err(Problem::ExpressionSyntax),
-            Rule::group => self.bracketed(subject, depth + 1)?,
-            _ => self.values.next().ok_or(Problem::ExpressionSyntax)?,
-        };
-        for sign in signs.rev() {
-            let Value::Number(number) = value else {
-                return Err(Problem::IllegalOperand);
-            };
-            value = Value::Number(match sign.as_str() {
-                "!" => (number == 0).into(),
-                "~" => !number,
-                _ => number.wrapping_neg(),
-            });
-        }
-        Ok(value)
-    }
-
-    fn bracketed(&mut self, group: Pair<'_, Rule>, depth: usize) -> Result<Value, Problem> {
-        let mut parts = group.into_inner();
-        let value = self.group(parts.next().ok_or(Problem::ExpressionSyntax)?, depth)?;
-        let lacks_bracket = parts.next().is_some();
-        if lacks_bracket {
-            Err(Problem::ExpressionSyntax)
-        } else {
-            Ok(value)
-        }
-    }
-}
-
-fn apply(operator: &str, left: Value, right: Value) -> Result<i32, Problem> {
+fn apply(operator: &str, left: Value<'_>, right: Value<'_>) -> Result<i32, Problem> {
     let (order, numbers) = match (left, right) {
         (Value::Number(left), Value::Number(right)) => (left.cmp(&right), Some((left, right))),
-        (Value::Text(left), Value::Text(right)) => (left.cmp(&right), None),
+        (Value::Text(left), Value::Text(right)) => (left.cmp(right), None),
         _ => return Err(Problem::IllegalOperand),
     };
     Ok(match (operator, numbers) {

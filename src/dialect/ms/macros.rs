@@ -1,7 +1,9 @@
 //! The macro table: precedence, self-reference, and the environment in both directions.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -11,6 +13,7 @@ use super::{VERSION, expansion};
 use crate::diagnostic::Problem;
 use crate::dialect::why::{Ignored, Place};
 use crate::dialect::{Flags, JournaledHost, MacroWatch, ReadRequest};
+use crate::host::name::upper_case;
 use crate::ir::{Id, Table};
 use crate::journal::Given;
 
@@ -29,7 +32,8 @@ pub enum Precedence {
 
 /// One value of a macro. A self-reference points back rather than copies, so appending is cheap.
 pub struct Definition {
-    template: Rc<Template>,
+    name: Rc<str>,
+    template: Arc<Template>,
     previous: Option<Id<Definition>>,
     /// Whether it is being expanded.
     active: bool,
@@ -45,7 +49,7 @@ pub struct Macros {
     /// `/E`
     environment_wins: bool,
     /// Every name that was consulted, defined or not.
-    current: FxHashMap<Box<str>, Option<Id<Definition>>>,
+    current: FxHashMap<Rc<str>, Option<Id<Definition>>>,
     /// The names that the value of another macro invokes.
     invoked: FxHashSet<Box<str>>,
     /// For each variable, the definition that it has yet to get. An export has the value at the
@@ -60,6 +64,14 @@ fn is_special(name: &str) -> bool {
     matches!(name, "MAKE" | "MAKEDIR" | "MAKEFLAGS" | "_NMAKE_VER")
 }
 
+/// Where `written` has `$(name)`.
+fn self_references(written: &str, name: &str) -> impl Iterator<Item = Range<usize>> {
+    memchr::memchr_iter(b'$', written.as_bytes()).filter_map(move |start| {
+        let rest = written[start..].strip_prefix("$(")?.strip_prefix(name)?;
+        Some(start..written.len() - rest.strip_prefix(')')?.len())
+    })
+}
+
 impl Macros {
     pub fn new(flags: Flags) -> Self {
         Self {
@@ -69,10 +81,10 @@ impl Macros {
     }
 
     /// Marks a definition as being expanded, until [`Self::leave`], and gives its value.
-    pub fn enter(&mut self, id: Id<Definition>) -> Rc<Template> {
+    pub fn enter(&mut self, id: Id<Definition>) -> Arc<Template> {
         let definition = &mut self.definitions[id];
         definition.active = true;
-        Rc::clone(&definition.template)
+        Arc::clone(&definition.template)
     }
 
     pub fn leave(&mut self, id: Id<Definition>) {
@@ -81,6 +93,11 @@ impl Macros {
 
     pub fn is_active(&self, id: Id<Definition>) -> bool {
         self.definitions[id].active
+    }
+
+    /// The macro that it defines.
+    pub fn name(&self, id: Id<Definition>) -> &str {
+        &self.definitions[id].name
     }
 
     /// The definition that this one replaced.
@@ -94,8 +111,9 @@ impl Macros {
             return known;
         }
         let found = self.inherited_value(name, host);
-        let id = found
-            .map(|(text, template, precedence)| self.add(name, &text, template, precedence, None));
+        let id = found.map(|(text, template, precedence)| {
+            self.add(name, &text, Arc::new(template), precedence, None)
+        });
         self.current.insert(name.into(), id);
         id
     }
@@ -126,7 +144,7 @@ impl Macros {
             let template = Template::literal(&text);
             return Some((text, template, Precedence::Predefined));
         }
-        if name.to_uppercase() != name {
+        if upper_case(name) != name {
             return None;
         }
         let text = host.variable(name)?;
@@ -138,21 +156,22 @@ impl Macros {
         &mut self,
         name: &str,
         written: &str,
-        mut template: Template,
+        template: Arc<Template>,
         precedence: Precedence,
         previous: Option<Id<Definition>>,
     ) -> Id<Definition> {
-        template.resolve_self_references(name, |invoked| {
-            if !self.invoked.contains(invoked) {
+        for invoked in template.invoked() {
+            if invoked != name && !self.invoked.contains(invoked) {
                 self.invoked.insert(invoked.into());
             }
-        });
+        }
         let inherited = previous.map_or(0, |previous| {
-            let uses = written.matches(&format!("$({name})")).count();
+            let uses = self_references(written, name).count();
             self.definitions[previous].listed_size.saturating_mul(uses)
         });
         self.definitions.push(Definition {
-            template: Rc::new(template),
+            name: previous.map_or_else(|| name.into(), |id| self.definitions[id].name.clone()),
+            template,
             previous,
             active: false,
             precedence,
@@ -166,7 +185,7 @@ impl Macros {
         &mut self,
         name: &str,
         written: &str,
-        template: Template,
+        template: Arc<Template>,
         precedence: Precedence,
         host: &mut JournaledHost,
     ) -> Result<Option<Ignored>, Problem> {
@@ -185,17 +204,18 @@ impl Macros {
         if self.environment_wins && holder == Some(Precedence::Environment) {
             return Ok(Some(Ignored::OptionLetsEnvironmentWin));
         }
-        let variable = name.to_uppercase();
+        let variable = upper_case(name);
         let exported =
             precedence == Precedence::Makefile && self.changes_variable(name, &variable, host);
         if exported {
-            self.unexported.remove(&variable);
+            self.unexported.remove(&*variable);
         }
         self.before_change(name, host)?;
         let id = self.add(name, written, template, precedence, previous);
-        self.current.insert(name.into(), Some(id));
+        self.current
+            .insert(self.definitions[id].name.clone(), Some(id));
         if exported {
-            self.unexported.insert(variable, id);
+            self.unexported.insert(variable.into_owned(), id);
         }
         Ok(None)
     }
@@ -330,16 +350,15 @@ impl Macros {
         if last.listed_size > LISTED_SIZE {
             return last.written.to_string();
         }
-        let own = format!("$({name})");
         let mut value = String::new();
         let mut stack = vec![(&*last.written, last.previous)];
         while let Some((rest, previous)) = stack.pop() {
-            let Some((before, after)) = rest.split_once(&own) else {
+            let Some(own) = self_references(rest, name).next() else {
                 value.push_str(rest);
                 continue;
             };
-            value.push_str(before);
-            stack.push((after, previous));
+            value.push_str(&rest[..own.start]);
+            stack.push((&rest[own.end..], previous));
             if let Some(previous) = previous {
                 let earlier = &self.definitions[previous];
                 stack.push((&earlier.written, earlier.previous));

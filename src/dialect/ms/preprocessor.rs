@@ -99,12 +99,12 @@ impl Preprocessor {
                 }
                 continue;
             }
-            match Directive::of(line.text()) {
+            match Directive::of(line.text(), evaluator.host()) {
                 Ok((directive, start)) => self.obey(directive, line, start, evaluator)?,
                 Err(_) if !self.conditionals.is_reading() => {}
                 // Scripts for other tools have such lines.
                 Err(_) if passage == Passage::InlineText => return Ok(Some(line)),
-                Err(keyword) => return Err(directive::unknown(keyword, &line)),
+                Err(keyword) => return Err(directive::unknown(&keyword, &line)),
             }
         }
     }
@@ -252,7 +252,7 @@ fn after_empty_macros(text: &str, evaluator: &mut Evaluator) -> Option<(Directiv
     let before = syntax::tokens(Rule::before_directive, text)
         .next()?
         .as_str();
-    let (directive, start) = Directive::of(&text[before.len()..]).ok()?;
+    let (directive, start) = Directive::of(&text[before.len()..], evaluator.host()).ok()?;
     // A faulty invocation is reported when the line is read as any other.
     let template = Template::parse(Rule::text, before).ok()?;
     let expanded = evaluator.expand(&template, Context::Plain).ok()?;

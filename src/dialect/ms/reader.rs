@@ -219,7 +219,7 @@ impl<'run> Reader<'run> {
         check_macro_name(name).map_err(|problem| statement.error(0..equals.max(1), problem))?;
         self.close_block();
         let value = statement.trimmed(equals + 1..statement.text().len());
-        let template = statement.parse(value.clone(), Rule::text)?;
+        let template = statement.parse(value.clone(), Rule::text, self.evaluator.host())?;
         let defined = self
             .evaluator
             .define(name, &statement.text()[value], template, statement);

@@ -8,12 +8,12 @@ use super::evaluator::Evaluator;
 use super::syntax::{self, Rule};
 use super::written::WrittenCommand;
 use crate::diagnostic::{Diagnostic, Problem, Result};
-use crate::dialect::Flags;
+use crate::dialect::{Flags, JournaledHost};
 use crate::host::name;
 use crate::ir::{self, Makefile, Position, Recipe};
 
 /// `{path}.extension`: the source or the target of a rule.
-#[derive(Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 struct Side {
     path: Option<String>,
     extension: String,
@@ -30,6 +30,7 @@ impl Side {
 }
 
 /// `{from_path}.from{to_path}.to`
+#[derive(Clone)]
 pub struct RuleHead {
     written: String,
     from: Side,
@@ -37,10 +38,15 @@ pub struct RuleHead {
 }
 
 impl RuleHead {
-    pub fn parse(word: &str) -> Option<Self> {
+    /// The head that a target is, if it is one.
+    pub fn of(word: &str, host: &JournaledHost) -> Option<Self> {
         if !word.starts_with(['.', '{']) || word.starts_with(".\\") {
             return None;
         }
+        syntax::once(Rule::rule_head, word, host, || Self::parse(word))
+    }
+
+    fn parse(word: &str) -> Option<Self> {
         let mut from = Side::default();
         let mut to = Side::default();
         for pair in syntax::parse(Rule::rule_head, word)? {

@@ -2,6 +2,7 @@
 //! them from physical lines, and an error in one points back into those.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::hint;
 use super::line::SourceLine;
@@ -28,7 +29,7 @@ pub enum Part {
 impl Part {
     /// Where this part ends in `text`, if it does. Most lines of a big makefile have nothing that
     /// could protect a separator, and need no parser.
-    fn end(self, text: &str) -> Result<Option<usize>, Problem> {
+    fn end(self, text: &str, host: &JournaledHost) -> Result<Option<usize>, Problem> {
         let bytes = text.as_bytes();
         let (rule, candidate) = match self {
             Self::Command => return Ok(None),
@@ -44,13 +45,15 @@ impl Part {
         if candidate > 1 && bytes[..candidate].iter().all(plain) {
             return Ok(Some(candidate));
         }
-        if matches!(self, Self::Head | Self::Dependents) {
-            syntax::check_nesting(text)?;
-        }
-        let end = syntax::tokens(rule, text)
-            .next()
-            .map(|pair| pair.as_span().end());
-        Ok(end.filter(|&end| end < text.len()))
+        syntax::once(rule, text, host, || {
+            if matches!(self, Self::Head | Self::Dependents) {
+                syntax::check_nesting(text)?;
+            }
+            let end = syntax::tokens(rule, text)
+                .next()
+                .map(|pair| pair.as_span().end());
+            Ok(end.filter(|&end| end < text.len()))
+        })
     }
 
     pub fn is_directive(self) -> bool {
@@ -111,7 +114,9 @@ impl Statement {
         let start = self.text.len();
         let last = self.continued.last().unwrap_or(&self.first);
         self.text.push_str(&last.line.text()[last.skipped..]);
-        let comment = self.scan(start).map_err(|flaw| self.flawed(0, flaw))?;
+        let comment = self
+            .scan(start, host)
+            .map_err(|flaw| self.flawed(0, flaw))?;
         if let Some(comment) = comment {
             self.text.truncate(comment);
             return Ok(None);
@@ -149,14 +154,14 @@ impl Statement {
     }
 
     /// Notes the separators from `start` on, and gives the offset of the comment, if there is one.
-    fn scan(&mut self, start: usize) -> Result<Option<usize>, Flaw> {
+    fn scan(&mut self, start: usize, host: &JournaledHost) -> Result<Option<usize>, Flaw> {
         let span = start..self.text.len();
         let in_line = |problem| Flaw {
             problem,
             span: span.clone(),
         };
         let mut at = start;
-        while let Some(length) = self.part.end(&self.text[at..]).map_err(in_line)? {
+        while let Some(length) = self.part.end(&self.text[at..], host).map_err(in_line)? {
             at += length;
             match self.text.as_bytes()[at] {
                 b'#' => return Ok(Some(at)),
@@ -224,9 +229,18 @@ impl Statement {
     }
 
     /// Parses these bytes as the kind of text that `rule` stands for.
-    pub fn parse(&self, range: Range<usize>, rule: Rule) -> Result<Template> {
+    pub fn parse(
+        &self,
+        range: Range<usize>,
+        rule: Rule,
+        host: &JournaledHost,
+    ) -> Result<Arc<Template>> {
         let start = range.start;
-        Template::parse(rule, &self.text[range]).map_err(|flaw| self.flawed(start, flaw))
+        let text = &self.text[range];
+        syntax::once(rule, text, host, || {
+            Template::parse(rule, text).map(Arc::new)
+        })
+        .map_err(|flaw| self.flawed(start, flaw))
     }
 
     /// The error for a problem with these bytes.

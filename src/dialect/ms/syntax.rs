@@ -6,6 +6,7 @@ use pest::Parser;
 use pest::iterators::{Pair, Pairs};
 
 use crate::diagnostic::{Problem, limit};
+use crate::dialect::JournaledHost;
 
 pub const BLANKS: [char; 2] = [' ', '\t'];
 
@@ -17,7 +18,7 @@ const QUOTED_CHARACTERS: usize = 80;
 struct Grammar;
 
 /// A problem, and the bytes of the parsed text that have it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Flaw {
     pub problem: Problem,
     pub span: Range<usize>,
@@ -31,6 +32,16 @@ pub fn parse(rule: Rule, text: &str) -> Option<Pairs<'_, Rule>> {
 /// The tokens of `text` by a rule that matches anything.
 pub fn tokens(rule: Rule, text: &str) -> impl Iterator<Item = Pair<'_, Rule>> {
     parse(rule, text).into_iter().flatten()
+}
+
+/// What `parse` makes of `text` by `rule`. The readings of one build need do that only once.
+pub fn once<Parsed: Clone + Send + 'static>(
+    rule: Rule,
+    text: &str,
+    host: &JournaledHost,
+    parse: impl FnOnce() -> Parsed,
+) -> Parsed {
+    host.parsed(rule as u16, text, parse)
 }
 
 /// The first word of `text`, short enough for a message.

@@ -17,8 +17,6 @@ pub enum Instruction {
     /// A character that a caret keeps from being a modifier or from opening a search path.
     Escaped(char),
     Macro(Range<usize>),
-    /// The value that the macro being defined had before.
-    Previous,
     File(FileMacro, FilePart),
     /// `$$@`: the target among dependents, and this text anywhere else.
     EachTarget(FilePart, Range<usize>),
@@ -70,20 +68,14 @@ impl Template {
         self.inline_files
     }
 
-    /// Makes this the value of the macro `name`: an invocation of that stands for its previous
-    /// value. `note_other` gets the name of each other macro that is invoked.
-    pub fn resolve_self_references(&mut self, name: &str, mut note_other: impl FnMut(&str)) {
-        for instruction in &mut self.instructions {
-            let Instruction::Macro(range) = instruction else {
-                continue;
-            };
-            let invoked = &self.text[range.clone()];
-            if invoked == name {
-                *instruction = Instruction::Previous;
-            } else {
-                note_other(invoked);
-            }
-        }
+    /// The names of the macros that it invokes.
+    pub fn invoked(&self) -> impl Iterator<Item = &str> {
+        self.instructions
+            .iter()
+            .filter_map(|instruction| match instruction {
+                Instruction::Macro(range) => Some(self.text(range)),
+                _ => None,
+            })
     }
 
     pub fn append(&mut self, rule: Rule, text: &str) -> Result<(), Flaw> {

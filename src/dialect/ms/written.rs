@@ -1,6 +1,7 @@
 //! A command and its inline files as the makefile has them, before their macros are bound.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::evaluator::Evaluator;
 use super::line::SourceLine;
@@ -13,7 +14,7 @@ use crate::ir::Position;
 
 pub struct WrittenCommand {
     pub position: Position,
-    pub text: Template,
+    pub text: Arc<Template>,
     pub inline_files: Vec<WrittenFile>,
 }
 
@@ -32,7 +33,7 @@ impl WrittenCommand {
         preprocessor: &mut Preprocessor,
         evaluator: &mut Evaluator,
     ) -> Result<Self> {
-        let text = statement.parse(range, Rule::command)?;
+        let text = statement.parse(range, Rule::command, evaluator.host())?;
         let mut inline_files = Vec::new();
         for _ in 0..text.inline_files() {
             inline_files.push(WrittenFile::read(statement, preprocessor, evaluator)?);

@@ -3,12 +3,11 @@
 use std::borrow::Cow;
 use std::time::SystemTime;
 
-use super::sources::existing_file;
+use super::sources::settled_fingerprint;
 use super::{ReadRequest, Reading};
 use crate::diagnostic::{Problem, Result};
 use crate::emit::Templates;
 use crate::frozen::{self, Tables};
-use crate::host::fingerprint::Fingerprint;
 use crate::journal::Mark;
 use crate::shell::Shell;
 
@@ -52,10 +51,6 @@ impl Source<'_> {
     }
 
     fn mark(&self, name: &str, bytes: &[u8]) -> Mark {
-        let fingerprint = existing_file(name, self.shell).and_then(|path| Fingerprint::of(&path));
-        Mark::new(
-            bytes,
-            fingerprint.filter(|file| file.was_settled_by(self.started)),
-        )
+        Mark::new(bytes, settled_fingerprint(name, self.shell, self.started))
     }
 }

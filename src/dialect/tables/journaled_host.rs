@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::ReadRequest;
+use super::parses::{Parses, Syntax};
 use super::sources::{SourceFiles, existing_file};
 use crate::diagnostic::{Console, Diagnostic, Problem};
 use crate::dialect::Flags;
@@ -30,6 +31,7 @@ pub struct JournaledHost<'run> {
     exports: Exports,
     recorder: Recorder,
     files: SourceFiles<'run>,
+    parses: Option<&'run Parses>,
 }
 
 impl<'run> JournaledHost<'run> {
@@ -43,6 +45,7 @@ impl<'run> JournaledHost<'run> {
             exports: Vec::new(),
             recorder: Recorder::default(),
             files: SourceFiles::new(shell),
+            parses: None,
         };
         host.recorder.record(Entry::Options(host.reading_options()));
         for (name, value) in request.exports() {
@@ -51,8 +54,30 @@ impl<'run> JournaledHost<'run> {
         host
     }
 
-    pub fn finish(self) -> (Journal, Exports) {
-        (self.recorder.finish(), self.exports)
+    /// Lets this reading share its parses with others.
+    pub(super) fn sharing(self, parses: &'run Parses) -> Self {
+        Self {
+            parses: Some(parses),
+            ..self
+        }
+    }
+
+    /// What `parse` gives, which must depend on nothing but `syntax` and `text`. An earlier reading
+    /// may have the answer.
+    pub fn parsed<Parsed: Clone + Send + 'static>(
+        &self,
+        syntax: Syntax,
+        text: &str,
+        parse: impl FnOnce() -> Parsed,
+    ) -> Parsed {
+        match self.parses {
+            Some(parses) => parses.get(syntax, text, parse),
+            None => parse(),
+        }
+    }
+
+    pub fn finish(self) -> (Arc<Journal>, Exports) {
+        (Arc::new(self.recorder.finish()), self.exports)
     }
 
     /// The letters of the options that reading depends on.
@@ -185,18 +210,7 @@ impl<'run> JournaledHost<'run> {
             } if asked == pattern => Some(names),
             _ => None,
         });
-        let names = recalled.unwrap_or_else(|| {
-            let found = self
-                .shell
-                .config
-                .files
-                .matches(&self.shell.directory, pattern);
-            found
-                .into_iter()
-                .flatten()
-                .map(|found| found.name)
-                .collect()
-        });
+        let names = recalled.unwrap_or_else(|| self.files.matches(pattern));
         self.recorder.record(Entry::Wildcard {
             pattern: pattern.to_owned(),
             names: names.clone(),

@@ -6,7 +6,9 @@
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use super::sources::existing_file;
+use super::kept_reading::{Call, KeptReading};
+use super::reading_cache::{Key, ReadingCache};
+use super::sources::{self, existing_file};
 use super::{Input, JournaledHost, ReadRequest, Reading, TableDialect, freezing, replay};
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::dialect::{self, Flags};
@@ -14,6 +16,8 @@ use crate::emit::Templates;
 use crate::frozen::{self, Flaw, Object, Tables};
 use crate::host::name;
 use crate::host::output::write_whole;
+use crate::host::stamp::Stamp;
+use crate::journal::Content;
 use crate::shell::Shell;
 
 pub struct Loader<'a> {
@@ -71,6 +75,53 @@ impl<'a> Loader<'a> {
         self.dialect
             .attach(&mut reading.makefile, request, self.shell);
         Ok(reading)
+    }
+
+    /// [`Self::load`] for one of the many calls of a build, which all share `cache`.
+    pub fn load_cached(&self, request: &mut ReadRequest, cache: &ReadingCache) -> Result<Reading> {
+        let Some((name, content)) = self.first_text(request) else {
+            return self.load(request);
+        };
+        let key = Key::new(request, &content);
+        let call = Call {
+            dialect: self.dialect.name(),
+            request,
+            shell: self.shell,
+            first_makefile: (&name, &content),
+        };
+        let mut reading = match cache.find(key) {
+            Some(kept) if kept.serves(&call) => kept.repeat(self.console),
+            _ => {
+                let host = self.host(request).sharing(cache.parses());
+                let reading = self.dialect.read_tables(request, host)?;
+                cache.offer(key, || KeptReading::new(&call, &reading, self.started));
+                reading
+            }
+        };
+        self.dialect
+            .attach(&mut reading.makefile, request, self.shell);
+        Ok(reading)
+    }
+
+    /// The name and content of the first makefile, if that is a plain file and leads to no object.
+    fn first_text(&self, request: &ReadRequest) -> Option<(String, Content)> {
+        let Input::File(first) = request.inputs.first()? else {
+            return None;
+        };
+        let first = name::unquote(first).into_owned();
+        let is_named_as_object = name::split_extension(&first).1.eq_ignore_ascii_case(".mo");
+        if is_named_as_object || existing_file(&format!("{first}.mo"), self.shell).is_some() {
+            return None;
+        }
+        let files = &self.shell.config.files;
+        let (path, Stamp::File(_)) = files.find(&self.shell.directory, &first)? else {
+            return None;
+        };
+        let content = sources::read(&first, &path).ok()?;
+        if frozen::starts_as_object(content.bytes()) {
+            return None;
+        }
+        Some((first, content))
     }
 
     fn find_object(&self, request: &ReadRequest) -> Option<Found> {

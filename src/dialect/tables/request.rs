@@ -1,6 +1,7 @@
 //! What a reader of tables is asked, and what it answers.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use crate::dialect::{Flags, MacroWatch};
 use crate::host::name;
@@ -48,6 +49,29 @@ pub struct ReadRequest {
 }
 
 impl ReadRequest {
+    /// Whether a reading for one serves the other, all else being equal.
+    pub fn reads_as(&self, other: &Self) -> bool {
+        let Self {
+            given,
+            inputs,
+            macros,
+            macro_style,
+            flags,
+            make,
+            refuse_commands,
+            watch,
+        } = self;
+        *given == other.given
+            && *inputs == other.inputs
+            && *macros == other.macros
+            && *macro_style == other.macro_style
+            && *flags == other.flags
+            && *make == other.make
+            && *refuse_commands == other.refuse_commands
+            && watch.is_none()
+            && other.watch.is_none()
+    }
+
     /// The variables that the argument macros set. [`Makefile::exports`] starts with them.
     pub fn exports(&self) -> Vec<(String, Option<String>)> {
         if self.macro_style == MacroStyle::Private {
@@ -94,12 +118,12 @@ impl ReadRequest {
 }
 
 /// What reading yields.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Reading {
     /// The tables.
     pub makefile: Makefile,
     /// The outside facts that they rest on.
-    pub journal: Journal,
+    pub journal: Arc<Journal>,
     /// [`ReadRequest::flags`] as TOOLS.INI left them.
     pub flags: Flags,
 }

@@ -2,13 +2,15 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::path::PathBuf;
-use std::time::UNIX_EPOCH;
+use std::path::{Path, PathBuf};
+use std::time::{SystemTime, UNIX_EPOCH};
 
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Problem, limit};
+use crate::host::fingerprint::Fingerprint;
 use crate::host::name;
+use crate::host::stamp::Stamp;
 use crate::journal::{Content, Property};
 use crate::shell::Shell;
 
@@ -39,6 +41,14 @@ impl<'run> SourceFiles<'run> {
             || self.stand_ins.contains_key(&name::key(name))
     }
 
+    /// The names that a wildcard matches. Nothing is on an unmapped drive.
+    pub fn matches(&self, pattern: &str) -> Vec<String> {
+        let files = &self.shell.config.files;
+        let found = files.matches(&self.shell.directory, pattern);
+        let found = found.unwrap_or_default().into_iter();
+        found.map(|found| found.name).collect()
+    }
+
     /// The content of a file, or `None` if there is no such file.
     pub fn content(&self, name: &str) -> Result<Option<Content>, Problem> {
         if name::null_device_directory(name).is_some() {
@@ -47,19 +57,7 @@ impl<'run> SourceFiles<'run> {
         let Some(path) = existing_file(name, self.shell) else {
             return Ok(self.stand_ins.get(&name::key(name)).cloned());
         };
-        let unreadable =
-            |error: std::io::Error| Problem::Unreadable(name.to_owned(), error.to_string());
-        let file = File::open(path).map_err(unreadable)?;
-        let size = usize::try_from(file.metadata().map_err(unreadable)?.len());
-        let size = size.unwrap_or(usize::MAX);
-        limit::FILE_SIZE.check(size)?;
-        // A pipe or device has no size to go by.
-        let mut bytes = Vec::with_capacity(size + 1);
-        file.take(limit::FILE_SIZE.max() as u64 + 1)
-            .read_to_end(&mut bytes)
-            .map_err(unreadable)?;
-        limit::FILE_SIZE.check(bytes.len())?;
-        Ok(Some(Content::new(bytes)))
+        read(name, &path).map(Some)
     }
 
     /// What the disk says of a file, if there is one.
@@ -86,8 +84,33 @@ impl<'run> SourceFiles<'run> {
     }
 }
 
+/// The file's fingerprint, if no change after `moment` can leave that the same.
+pub fn settled_fingerprint(name: &str, shell: &Shell, moment: SystemTime) -> Option<Fingerprint> {
+    let fingerprint = Fingerprint::of(&existing_file(name, shell)?)?;
+    fingerprint.was_settled_by(moment).then_some(fingerprint)
+}
+
 /// Where the file is on the disk, if there is one that is no directory.
 pub fn existing_file(name: &str, shell: &Shell) -> Option<PathBuf> {
-    let path = shell.config.files.locate(&shell.directory, name).ok();
-    path.filter(|path| path.metadata().is_ok_and(|found| !found.is_dir()))
+    match shell.config.files.find(&shell.directory, name)? {
+        (_, Stamp::Directory(_)) => None,
+        (path, _) => Some(path),
+    }
+}
+
+/// The content of the file `name`, which is at `path`.
+pub fn read(name: &str, path: &Path) -> Result<Content, Problem> {
+    let unreadable =
+        |error: std::io::Error| Problem::Unreadable(name.to_owned(), error.to_string());
+    let file = File::open(path).map_err(unreadable)?;
+    let size = usize::try_from(file.metadata().map_err(unreadable)?.len());
+    let size = size.unwrap_or(usize::MAX);
+    limit::FILE_SIZE.check(size)?;
+    // A pipe or device has no size to go by.
+    let mut bytes = Vec::with_capacity(size + 1);
+    file.take(limit::FILE_SIZE.max() as u64 + 1)
+        .read_to_end(&mut bytes)
+        .map_err(unreadable)?;
+    limit::FILE_SIZE.check(bytes.len())?;
+    Ok(Content::new(bytes))
 }

@@ -4,7 +4,7 @@ use std::time::{Duration, SystemTime};
 
 use super::adapter::{self, BARE_PROGRAM};
 use super::loading::Loader;
-use super::{TableDialect, plan};
+use super::{ReadingCache, TableDialect, plan};
 use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::dialect::{
     self, Arguments, CallRefusal, Caller, Context, Flags, Reading, Translation, TranslationRequest,
@@ -23,6 +23,7 @@ pub fn translate(
 ) -> Result<Translation> {
     let arguments = [&root.arguments, &root.goals, request.long_options].concat();
     context.shell.config.files.assume_read_only();
+    let cache = ReadingCache::default();
     let (graph, report) = plan::plan(
         root,
         &plan::PlanRequest {
@@ -41,7 +42,7 @@ pub fn translate(
                     directory: directory.to_owned(),
                     environment: environment.clone(),
                 };
-                read_call(&shell, words, request).map_err(|refusal| refusal.to_string())
+                read_call(&shell, words, request, &cache).map_err(|refusal| refusal.to_string())
             },
         },
     )?;
@@ -92,6 +93,7 @@ fn read_call(
     shell: &Shell,
     words: &[String],
     request: &TranslationRequest<'_>,
+    cache: &ReadingCache,
 ) -> std::result::Result<plan::Invocation, CallRefusal> {
     let (dialect, arguments) = (request.parse_call)(shell, words)?;
     let Some(dialect) = dialect.as_tables() else {
@@ -105,7 +107,7 @@ fn read_call(
     }
     request.refuse_commands = true;
     let goals = dialect.expand_goals(&arguments.goals, shell);
-    match Loader::plain(dialect, shell).load(&mut request) {
+    match Loader::plain(dialect, shell).load_cached(&mut request, cache) {
         Ok(reading) => Ok(for_planner(dialect, reading, &arguments, goals)),
         Err(error) if matches!(error.problem(), Problem::CommandsRefused(_)) => {
             Err(CallRefusal::Commands)

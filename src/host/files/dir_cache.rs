@@ -8,13 +8,14 @@ use rustc_hash::FxHashMap;
 
 use super::disk::DiskInterface;
 use super::listing::Listing;
+use crate::host::fingerprint::Fingerprint;
 use crate::host::raw_name;
 
 /// A directory with this many names is not read again after every change.
 const HUGE_DIRECTORY: usize = 1024;
 
 /// Reading so many names of a huge directory is the price of one question about it.
-const NAMES_PER_QUESTION: usize = 512;
+const NAMES_PER_QUESTION: usize = 128;
 
 /// How many questions about a directory of this size are answered without a new listing. Each
 /// question thus costs a bounded amount, however big the directory grows.
@@ -43,6 +44,8 @@ struct Entry {
     epoch: Epoch,
     /// Filled outside the lock by the first thread to ask. A second waits for it.
     listing: Arc<OnceLock<Option<Arc<Listing>>>>,
+    /// The directory's, from before it was read. While that holds, the listing outlives its epoch.
+    fingerprint: Option<Fingerprint>,
     /// How often the listing has been the ground for guessing that a name is absent.
     guessed_misses: usize,
 }
@@ -99,6 +102,7 @@ impl DirCache {
                 let entry = Entry {
                     epoch,
                     listing: slot.clone(),
+                    fingerprint: None,
                     guessed_misses: 0,
                 };
                 entries.insert(directory.to_owned(), entry);
@@ -115,6 +119,10 @@ impl DirCache {
         if self.is_read_only() {
             return self.listing(directory)?.find(name).map(str::to_owned);
         }
+        let fingerprint = self.disk.directory_fingerprint(directory);
+        if let Some(listing) = self.unchanged_listing(directory, fingerprint) {
+            return listing.find(name).map(str::to_owned);
+        }
         match self.guess(directory, name) {
             Guess::Spelled(spelling) => return Some(spelling),
             Guess::Absent => return None,
@@ -123,16 +131,32 @@ impl DirCache {
         let epoch = self.epoch();
         let listing = Listing::read(&*self.disk, directory)?;
         let spelling = listing.find(name).map(str::to_owned);
-        if listing.size() >= HUGE_DIRECTORY {
+        if fingerprint.is_some() || listing.size() >= HUGE_DIRECTORY {
             let listing = Arc::new(OnceLock::from(Some(Arc::new(listing))));
             let entry = Entry {
                 epoch,
                 listing,
+                fingerprint,
                 guessed_misses: 0,
             };
             self.entries().insert(directory.to_owned(), entry);
         }
         spelling
+    }
+
+    /// A listing from any epoch, if the directory had the same `fingerprint` then as now.
+    pub fn unchanged_listing(
+        &self,
+        directory: &Path,
+        fingerprint: Option<Fingerprint>,
+    ) -> Option<Arc<Listing>> {
+        let fingerprint = fingerprint?;
+        let entries = self.entries();
+        let entry = entries.get(directory)?;
+        if entry.fingerprint != Some(fingerprint) {
+            return None;
+        }
+        entry.listing.get()?.clone()
     }
 
     fn guess(&self, directory: &Path, name: &str) -> Guess {

@@ -15,6 +15,8 @@
 //! [`FileSystem::matches`] do not wait for that call: they ask the disk each time, unless
 //! [`FileSystem::assume_read_only`] has been promised.
 //!
+//! A listing also outlives its epoch where the directory's fingerprint shows that it is still true.
+//!
 //! # The one guess
 //!
 //! Only a listing can tell that `a.obj` is not there as `A.OBJ`. A build that listed a huge
@@ -161,11 +163,41 @@ impl FileSystem {
         if cfg!(windows) || self.disk.has_entry(&written) {
             return Ok(written);
         }
+        self.respell(directory, name, &written)
+    }
+
+    /// [`Self::locate`] and [`Self::stat`] in one, which asks the disk less. `None` is missing.
+    pub fn find(&self, directory: &Path, name: &str) -> Option<(PathBuf, Stamp)> {
+        let written = self.map(directory, name).ok()?;
+        let stamp = self.stat(&written);
+        if stamp.exists() {
+            return Some((written, stamp));
+        }
+        if cfg!(windows) {
+            return None;
+        }
+        let path = self.respell(directory, name, &written).ok()?;
+        // A link that leads nowhere hides the other spellings of its name.
+        if path == written || self.disk.has_entry(&written) {
+            return None;
+        }
+        let stamp = self.stat(&path);
+        stamp.exists().then_some((path, stamp))
+    }
+
+    /// [`Self::locate`] for a name whose path as it is written, `missing`, is not there.
+    fn respell(
+        &self,
+        directory: &Path,
+        name: &str,
+        missing: &Path,
+    ) -> Result<PathBuf, UnmappedDrive> {
         let (mut path, rest) = self.drives.anchor(directory, name)?;
         let mut parts = rest.split('/').filter(|part| !part.is_empty());
         for part in parts.by_ref() {
             let written = raw_name::to_host(part);
-            if self.disk.has_entry(&path.join(&written)) {
+            let entry = path.join(&written);
+            if entry != missing && self.disk.has_entry(&entry) {
                 path.push(written);
             } else if let Some(spelling) = self.directories.spelling(&path, part) {
                 path.push(raw_name::to_host(&spelling));
@@ -180,8 +212,7 @@ impl FileSystem {
 
     /// Whether `name` is a file or directory. Nothing exists on an unmapped drive.
     pub fn exists(&self, directory: &Path, name: &str) -> bool {
-        self.locate(directory, name)
-            .is_ok_and(|path| self.stat(&path).exists())
+        self.find(directory, name).is_some()
     }
 
     /// What matches the wildcards in the last part of `pattern`, in name order.

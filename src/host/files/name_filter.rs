@@ -5,8 +5,7 @@ use std::path::PathBuf;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::Listing;
-use super::disk::DiskInterface;
+use super::{FileSystem, Listing};
 use crate::host::fingerprint::Fingerprint;
 use crate::host::name::fold_case;
 use crate::host::raw_name;
@@ -29,10 +28,17 @@ fn hash(folded: &str) -> u32 {
 }
 
 impl NameFilter {
-    pub fn read(disk: &dyn DiskInterface, path: PathBuf) -> Option<Self> {
-        let fingerprint = disk.directory_fingerprint(&path);
+    pub fn read(files: &FileSystem, path: PathBuf) -> Option<Self> {
+        let fingerprint = files.disk.directory_fingerprint(&path);
+        if let Some(listing) = files.directories.unchanged_listing(&path, fingerprint) {
+            return Some(Self {
+                path,
+                fingerprint,
+                ..Self::of(&listing)
+            });
+        }
         let mut hashes = Vec::new();
-        let outcome = disk.list(&path, &mut |name, _| {
+        let outcome = files.disk.list(&path, &mut |name, _| {
             hashes.push(hash(&fold_case(&raw_name::to_text(name))));
         });
         outcome.ok()?;
@@ -64,7 +70,8 @@ impl NameFilter {
     }
 
     /// Whether the directory is known to have the same names still. This costs one `stat`.
-    pub fn is_current(&self, disk: &dyn DiskInterface) -> bool {
-        self.fingerprint.is_some() && self.fingerprint == disk.directory_fingerprint(&self.path)
+    pub fn is_current(&self, files: &FileSystem) -> bool {
+        self.fingerprint.is_some()
+            && self.fingerprint == files.disk.directory_fingerprint(&self.path)
     }
 }

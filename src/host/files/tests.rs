@@ -5,7 +5,7 @@ use super::fake::Counts;
 use super::*;
 use crate::host::stamp::Time;
 
-/// The size from which a directory's old listing serves as a guess. It then answers two misses.
+/// The size from which a directory's old listing serves as a guess. It then answers eight misses.
 const HUGE: usize = 1024;
 
 fn disk_with(paths: &[&str]) -> FakeDisk {
@@ -149,7 +149,7 @@ fn a_huge_listing_ages_by_misses_alone_and_never_names_a_file_that_is_gone() {
         ["FILE0.C", "FILE1.C", "FILE2.C", "FILE3.C"].map(listings_for),
         [1, 0, 0, 0]
     );
-    assert_eq!(["no1", "no2", "no3", "no4"].map(listings_for), [0, 0, 1, 0]);
+    assert_eq!(["no"; 10].map(listings_for), [0, 0, 0, 0, 0, 0, 0, 0, 1, 0]);
 
     disk.remove("file2.c");
     disk.write("File2.c");

@@ -173,11 +173,12 @@ impl WindowsView {
         if self.promised.contains(name::split_extension(file).1) {
             return true;
         }
-        let disk = &*self.files.disk;
         let known = self.directories.get(directory, self.generation());
         if !known.is_filter_checked {
             known.is_filter_checked = true;
-            known.filter.take_if(|filter| !filter.is_current(disk));
+            known
+                .filter
+                .take_if(|filter| !filter.is_current(&self.files));
         }
         if let Some(filter) = &known.filter {
             return filter.may_hold(file);
@@ -188,7 +189,7 @@ impl WindowsView {
         }
         let read = |path: PathBuf| {
             if self.needs_times {
-                NameFilter::read(disk, path)
+                NameFilter::read(&self.files, path)
             } else {
                 Some(NameFilter::of(&*self.files.listing(&path)?))
             }
@@ -215,10 +216,8 @@ impl WindowsView {
     }
 
     fn stat_in_any_case(&self, name: &str) -> Stamp {
-        let path = self.files.locate(&self.directory, name);
-        path.map_or(Stamp::Missing, |path| {
-            self.files.stat(&path).as_on_windows()
-        })
+        let found = self.files.find(&self.directory, name);
+        found.map_or(Stamp::Missing, |(_, stamp)| stamp.as_on_windows())
     }
 
     /// What the listing of its directory says of a name, if that settles it. Directories outside
@@ -262,11 +261,24 @@ impl WindowsView {
         path.is_ok_and(|path| self.promised.contains(&name::key(&path.to_string_lossy())))
     }
 
+    /// Whether inference has just learned that the directory lacks the file.
+    fn is_filtered_out(&self, directory: &str, file: &str) -> bool {
+        let Some(known) = self.directories.0.get(directory) else {
+            return false;
+        };
+        let is_fresh = known.generation == self.generation() && known.is_filter_checked;
+        let lacks_file = |filter: &NameFilter| !filter.may_hold(&name::fold_case(file));
+        is_fresh && known.filter.as_ref().is_some_and(lacks_file)
+    }
+
     /// Whether a name that is missing as it is written may be there in another letter case.
     fn may_be_respelled(&mut self, name: &str) -> bool {
         let pinned = self.files.pinned_to_drive(&self.directory, name);
         let tidied = name::tidy(pinned.as_deref().unwrap_or(name));
         let (directory, file) = name::split_file(&tidied);
+        if !is_directory_itself(file) && self.is_filtered_out(name::split_file(name).0, file) {
+            return false;
+        }
         let known = self.directories.get(directory, self.generation());
         known.misses += 1;
         let price = MISSES_BEFORE_LISTING + questions_per_listing(known.size);

@@ -65,7 +65,8 @@ fn the_search_for_tools_ini_is_recorded() {
         .variable("INIT", "far")
         .reading()
         .journal
-        .entries;
+        .entries
+        .clone();
     let init = Entry::Answer {
         question: Question::Variable("INIT".into()),
         value: Some("far".into()),

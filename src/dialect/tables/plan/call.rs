@@ -1,5 +1,7 @@
 //! One invocation of make within a plan: the user's own, or a recursive one.
 
+use std::sync::Arc;
+
 use super::task::Input;
 use super::{Invocation, PlanRequest};
 use crate::access::{FileId, FileTable};
@@ -51,7 +53,7 @@ pub struct CallSetup {
 pub struct Call {
     lowering: Lowering,
     disk: Disk,
-    journal: Journal,
+    journal: Arc<Journal>,
     flags: String,
     arguments: Vec<String>,
     notes: Vec<String>,

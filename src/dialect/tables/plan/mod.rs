@@ -15,6 +15,7 @@ mod tasks;
 mod walk;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::SystemTime;
 
 use rustc_hash::FxHashSet;
@@ -38,7 +39,7 @@ use crate::shell::print::Host;
 #[derive(Debug)]
 pub struct Invocation {
     pub makefile: Makefile,
-    pub journal: Journal,
+    pub journal: Arc<Journal>,
     /// The value of MAKEFLAGS for recursive calls.
     pub flags: String,
     /// The arguments that read it the same way again, without goals.
