@@ -2,7 +2,6 @@
 //!
 //! A new one also needs its name in `dialect/words.rs`, which splits them from the other words.
 
-use std::num::NonZeroU16;
 use std::path::PathBuf;
 
 use clap::Parser;
@@ -11,7 +10,7 @@ use clap::error::{ContextKind, ErrorKind};
 use super::value_parsers;
 use crate::diagnostic::{Diagnostic, Problem};
 use crate::dialect::{LongOption, Options};
-use crate::session::{OutputOptions, Task, ToolchainOptions};
+use crate::session::{JobCount, OutputOptions, Task, ToolchainOptions};
 use crate::shell::print::Host;
 use crate::toolchain;
 
@@ -40,9 +39,9 @@ pub struct LongOptions {
     #[arg(long, value_name = "DIALECT", ignore_case = true, value_parser = value_parsers::dialect())]
     pub dialect: Option<String>,
 
-    /// Run up to N jobs at once; also /J N
+    /// Run up to N jobs at once, or with auto one on each core; also /J N and /J
     #[arg(long, value_name = "N")]
-    pub jobs: Option<NonZeroU16>,
+    pub jobs: Option<JobCount>,
 
     /// Let jobs wait only for their declared dependents
     #[arg(long)]
@@ -135,6 +134,14 @@ pub struct LongOptions {
     #[arg(long, value_name = "LINE", allow_hyphen_values = true)]
     pub command: Option<String>,
 
+    /// What /DUMPGRAPH stands for
+    #[arg(long, hide = true, conflicts_with_all = ["emit", "verify"])]
+    pub dump_graph: bool,
+
+    /// What /KEEPTEMPFILES stands for
+    #[arg(long, hide = true)]
+    pub keep_inline_files: bool,
+
     /// Print a completion script for SHELL
     #[arg(long, value_name = "SHELL")]
     pub completions: Option<clap_complete::Shell>,
@@ -163,7 +170,8 @@ impl LongOptions {
 
     pub fn shared(&self) -> Options {
         Options {
-            jobs: self.jobs,
+            jobs: self.jobs.map(JobCount::get),
+            keep_inline_files: self.keep_inline_files,
             trust_graph: self.trust_graph,
             track: self.track,
             explain: self.explain,

@@ -4,6 +4,7 @@
 
 mod command;
 mod error_stream;
+mod jom;
 mod long_options;
 mod manual;
 mod progress;
@@ -21,11 +22,11 @@ use self::error_stream::ErrorStream;
 use self::long_options::LongOptions;
 use self::terminal::Terminal;
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
-use crate::dialect::{self, Arguments, Caller, Flags, Frontend, ms};
+use crate::dialect::{self, Arguments, Caller, Flags, Frontend, Halt, ms};
 use crate::host::encoding::CodePage;
 use crate::host::jobserver::Jobserver;
-use crate::host::{Environment, FileSystem, interrupt};
-use crate::session::{self, Session, Setup};
+use crate::host::{Environment, FileSystem, interrupt, makeflags};
+use crate::session::{self, JobCount, Session, Setup};
 use crate::shell::ShellConfig;
 use crate::verify;
 
@@ -33,6 +34,7 @@ use crate::verify;
 /// descendants, clean up and end it. Call it first in `main`, or not at all.
 pub fn own_process() {
     crate::host::memory::fit_address_space();
+    crate::host::process::keep_exit_codes();
     interrupt::install(format!(
         "{}\nStop.\n",
         Diagnostic::from(Problem::Interrupted)
@@ -51,7 +53,11 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let mut terminal = Terminal::default();
     let mut result = match verify::record(&words) {
         Some(result) => result,
-        None => run(words.into_iter().map(decode).collect(), &mut terminal),
+        None => run(
+            &program,
+            words.into_iter().map(decode).collect(),
+            &mut terminal,
+        ),
     };
     interrupt::wait_for_children();
     if interrupt::requested() {
@@ -77,11 +83,12 @@ fn decode(word: OsString) -> String {
 }
 
 /// Returns the exit code.
-fn run(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
+fn run(program: &OsStr, words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
     let started_in = std::env::current_dir()
         .map_err(|error| Problem::Unreadable(".".to_owned(), error.to_string()))?;
-    let environment = Environment::of_process();
+    let mut environment = Environment::of_process();
     let jobserver = Jobserver::inherited(&environment);
+    makeflags::restore(&mut environment);
 
     let words = session::expand_command_files(words, &ShellConfig::default(), &started_in)?;
     let dialect = session::choose_dialect(&words, &environment, &started_in)?;
@@ -108,6 +115,12 @@ fn run(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
         Some(wanted) => find_directory(&started_in, wanted)?,
         None => started_in,
     };
+    let mut options = long.shared();
+    let is_jom = jom::is_its_name(program);
+    if is_jom && jobserver.is_none() {
+        options.default_jobs = Some(JobCount::of_cores().get());
+    }
+    jom::pass_flags_down(is_jom, options.jobs, &mut environment);
     if long.verify {
         let run = verification::Run {
             dialect,
@@ -121,7 +134,7 @@ fn run(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
         caller: Caller::Program,
         dialect,
         arguments,
-        options: long.shared(),
+        options,
         toolchain: long.toolchain(),
         directory,
         jobserver,
@@ -144,6 +157,13 @@ fn run(words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
     }
     for warning in warnings {
         terminal.report(warning);
+    }
+    if long.dump_graph {
+        return match jom::dump_graph(&session, terminal) {
+            Ok(()) => Ok(0),
+            Err(Halt::Exit(code)) => Ok(code),
+            Err(Halt::Error(error)) => Err(error),
+        };
     }
     session.run(&long.task(), terminal, &mut std::io::stdout())
 }

@@ -22,10 +22,12 @@ const WITH_VALUE: [&str; 16] = [
     "verify-root",
     "why",
 ];
-const SWITCHES: [&str; 12] = [
+const SWITCHES: [&str; 14] = [
+    "dump-graph",
     "explain",
     "force",
     "help",
+    "keep-inline-files",
     "man",
     "no-commands",
     "strict",
@@ -108,6 +110,32 @@ impl<'a> Words<'a> {
         } else {
             Some(attached.to_owned())
         }
+    }
+
+    /// Reads the count of `/J` from the `attached` rest of its word, or else from the next word if
+    /// that is one. Returns it as `--jobs`, with the letters that follow it, as in `/J8S`.
+    pub fn job_count<'rest>(&mut self, attached: &'rest str) -> (LongOption, &'rest str) {
+        const ALL_CORES: &str = "auto";
+        let is_count = |word: &str| {
+            let is_number = !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());
+            is_number || word.eq_ignore_ascii_case(ALL_CORES)
+        };
+        let attached = attached.trim_start();
+        let letters = attached.trim_start_matches(|letter: char| letter.is_ascii_digit());
+        let (count, letters) = if is_count(attached) {
+            (attached, "")
+        } else if letters.len() < attached.len() {
+            (&attached[..attached.len() - letters.len()], letters)
+        } else if let Some((next, rest)) = self.0.split_first()
+            && attached.is_empty()
+            && is_count(next.trim())
+        {
+            self.0 = rest;
+            (next.trim(), "")
+        } else {
+            (ALL_CORES, attached)
+        };
+        (LongOption::new("jobs", Some(count.to_owned())), letters)
     }
 
     /// The words that are left.

@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use super::{JobId, JobResult};
 use crate::diagnostic::Console;
+use crate::host::spool::Spool;
 
 pub struct EndedJob {
     pub id: JobId,
@@ -15,19 +16,21 @@ pub struct EndedJob {
     pub ended: Instant,
 }
 
-/// The standard output and standard error of one job, to be shown or dropped.
+/// The standard output and standard error of one job, to be shown or dropped. Large output is on
+/// disk, and holds a file open.
 #[derive(Default)]
 pub struct CapturedOutput {
-    output: Vec<u8>,
-    errors: Vec<u8>,
+    output: Spool,
+    errors: Spool,
 }
 
 impl CapturedOutput {
-    pub(super) fn new(output: Vec<u8>, errors: Vec<u8>) -> Self {
+    pub(super) fn new(output: Spool, errors: Spool) -> Self {
         Self { output, errors }
     }
 
     pub fn show(self, console: &dyn Console) {
-        console.relay(&self.output, &self.errors);
+        self.output.replay(|piece| console.relay(piece, &[]));
+        self.errors.replay(|piece| console.relay(&[], piece));
     }
 }

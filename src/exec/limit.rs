@@ -3,8 +3,8 @@
 use std::num::NonZeroUsize;
 
 use crate::diagnostic::Problem;
-use crate::host::Environment;
 use crate::host::jobserver::Jobserver;
+use crate::host::{Environment, resources};
 
 /// The limit on jobs of one run. The default is one job.
 #[derive(Clone, Debug, Default)]
@@ -16,8 +16,17 @@ pub struct JobLimit {
 }
 
 impl JobLimit {
-    /// The user's limit, that of a parent make, or the lower of the two.
-    pub fn new(jobs: Option<NonZeroUsize>, parent: Option<&Jobserver>) -> Result<Self, Problem> {
+    /// The user's limit, that of a parent make, or the lower of the two. A build that has no parent
+    /// runs fewer jobs if the machine cannot bear so many, and then so do the builds below it.
+    pub fn new(
+        mut jobs: Option<NonZeroUsize>,
+        parent: Option<&Jobserver>,
+    ) -> Result<Self, Problem> {
+        if let Some(wanted @ 2..) = jobs.map(NonZeroUsize::get)
+            && parent.is_none()
+        {
+            jobs = NonZeroUsize::new(resources::affordable_jobs(wanted));
+        }
         let server = match (parent, jobs.map(NonZeroUsize::get)) {
             (None, None | Some(1)) => None,
             (Some(parent), None | Some(2..)) => Some(parent.clone()),

@@ -1,8 +1,12 @@
-//! Runs jobs on worker threads, within a limit, and shows the output of each in one piece.
+//! Runs jobs on worker threads, within a limit, and captures the output of each.
 //!
 //! A job needs a thread, and not only a process, because the cmd interpreter runs its built-in
 //! commands in this process. Every job but the first also needs a token from the jobserver.
+//!
+//! The pool runs fewer jobs than its limit if the machine cannot bear more workers, and starts
+//! none beside another while memory is low.
 
+use std::fs::File;
 use std::io;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex};
@@ -11,6 +15,8 @@ use std::time::Duration;
 
 use super::worker::{Backlog, Finished, Worker, lock};
 use super::{EndedJob, Executor, Job, JobId, JobLimit};
+use crate::host::capture::{self, Collector};
+use crate::host::resources::{self, Accounts};
 
 /// Waking the main thread for each job this brief would be a good part of the job's cost.
 const BRIEF: Duration = Duration::from_millis(5);
@@ -40,6 +46,9 @@ pub struct Pool {
     /// The failures that the caller has been given, and that may yet end the build.
     failures_given: usize,
     tokens: Tokens,
+    collector: Collector,
+    /// The standard input of every job.
+    empty_input: Arc<File>,
     /// How many of the latest jobs were brief, up to [`BRIEF_JOBS`].
     brief_in_a_row: u32,
     last_duration: Duration,
@@ -56,14 +65,16 @@ impl Pool {
         let (report, events) = channel();
         Ok(Self {
             executor,
-            limit: limit.jobs(),
+            limit: resources::affordable_jobs(limit.jobs()),
             running: 0,
             workers: Vec::new(),
             handover,
             handed_over: Arc::new(Mutex::new(handed_over)),
-            backlog: Arc::default(),
+            backlog: Arc::new(Mutex::new(Backlog::new(Accounts::of_process()))),
             failures_given: 0,
             tokens: Tokens::new(server.client().clone(), report.clone())?,
+            collector: Collector::new()?,
+            empty_input: Arc::new(capture::empty_input()?),
             brief_in_a_row: 0,
             last_duration: Duration::ZERO,
             events,
@@ -95,16 +106,26 @@ impl Pool {
     pub fn resume(&mut self) -> io::Result<()> {
         lock(&self.backlog).open_failures -= std::mem::take(&mut self.failures_given);
         while self.has_queued() && self.running < self.limit {
+            if self.running > 0 && lock(&self.backlog).is_memory_low() {
+                break;
+            }
             if self.running > self.tokens.held.len() {
                 self.tokens.request();
+                break;
+            }
+            if self.workers.len() == self.running
+                && let Err(error) = self.add_worker()
+            {
+                if self.running == 0 {
+                    return Err(error);
+                }
+                // The job waits for one of the workers that there are.
+                self.limit = self.running;
                 break;
             }
             let Some(next) = lock(&self.backlog).take() else {
                 break;
             };
-            if self.workers.len() == self.running {
-                self.add_worker()?;
-            }
             self.handover
                 .send(next)
                 .map_err(|_| io::Error::other("a worker has ended"))?;
@@ -123,7 +144,12 @@ impl Pool {
     }
 
     fn add_worker(&mut self) -> io::Result<()> {
-        let worker = Worker::new(self.executor.clone(), self.backlog.clone())?;
+        let worker = Worker::new(
+            self.executor.clone(),
+            self.backlog.clone(),
+            &self.collector,
+            self.empty_input.clone(),
+        )?;
         let handed_over = self.handed_over.clone();
         let report = self.report.clone();
         let serve = move || {

@@ -3,14 +3,18 @@
 
 use std::collections::VecDeque;
 use std::fs::File;
-use std::io::{self, Seek, SeekFrom, Write};
+use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::{CapturedOutput, EndedJob, Executor, Job, JobId, JobResult};
 use crate::diagnostic::{Console, Diagnostic};
-use crate::host::capture;
+use crate::host::capture::{self, Collector, Sink};
+use crate::host::resources::Accounts;
 use crate::shell::Streams;
+
+/// How long a look at the free memory holds. One for each job would slow down brief jobs.
+const MEMORY_READING_LIFE: Duration = Duration::from_millis(20);
 
 pub fn lock<Content>(mutex: &Mutex<Content>) -> MutexGuard<'_, Content> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -18,14 +22,37 @@ pub fn lock<Content>(mutex: &Mutex<Content>) -> MutexGuard<'_, Content> {
 
 /// Jobs that wait for room. A worker goes on to one at once, so that no core idles while the main
 /// thread wakes up.
-#[derive(Default)]
 pub struct Backlog {
     pub jobs: VecDeque<(JobId, Job)>,
     /// How many failures the main thread has yet to decide on. Until it has, nothing may start.
     pub open_failures: usize,
+    accounts: Accounts,
+    /// When memory was last looked at, and whether it was low.
+    memory_reading: Option<(Instant, bool)>,
 }
 
 impl Backlog {
+    pub fn new(accounts: Accounts) -> Self {
+        Self {
+            jobs: VecDeque::new(),
+            open_failures: 0,
+            accounts,
+            memory_reading: None,
+        }
+    }
+
+    /// Whether a job should start only if no other runs.
+    pub fn is_memory_low(&mut self) -> bool {
+        if let Some((read_at, is_low)) = self.memory_reading
+            && read_at.elapsed() < MEMORY_READING_LIFE
+        {
+            return is_low;
+        }
+        let is_low = self.accounts.is_memory_low();
+        self.memory_reading = Some((Instant::now(), is_low));
+        is_low
+    }
+
     /// The next job, if one may start.
     pub fn take(&mut self) -> Option<(JobId, Job)> {
         if self.open_failures == 0 {
@@ -51,12 +78,17 @@ pub struct Worker {
 }
 
 impl Worker {
-    pub fn new(executor: Executor, backlog: Arc<Mutex<Backlog>>) -> io::Result<Self> {
-        let capture = Capture::new()?;
+    pub fn new(
+        executor: Executor,
+        backlog: Arc<Mutex<Backlog>>,
+        collector: &Collector,
+        empty_input: Arc<File>,
+    ) -> io::Result<Self> {
+        let capture = Capture::new(collector)?;
         let streams = Streams {
-            input: Some(Arc::new(capture::empty_input()?)),
-            output: Some(capture.output.clone()),
-            error: Some(capture.errors.clone()),
+            input: Some(empty_input),
+            output: Some(capture.output.writer()),
+            error: Some(capture.errors().writer()),
             is_console: true,
         };
         Ok(Self {
@@ -75,12 +107,11 @@ impl Worker {
             let result = self.executor.run(job, &self.streams, &self.capture);
             let ended = Instant::now();
             next = self.next_after(&result);
-            let (output, errors) = self.capture.drain();
             report(Finished {
                 job: EndedJob {
                     id,
                     result,
-                    output: CapturedOutput::new(output, errors),
+                    output: self.capture.take(),
                     started,
                     ended,
                 },
@@ -94,64 +125,56 @@ impl Worker {
         if result.failure.is_some() {
             backlog.open_failures += 1;
         }
+        // Only the main thread knows whether another job runs.
+        if backlog.is_memory_low() {
+            return None;
+        }
         backlog.take()
     }
 }
 
-/// The files that stand in for the console while a job runs.
+/// What stands in for the console while a job runs.
 struct Capture {
-    output: Arc<File>,
-    errors: Arc<File>,
-    /// The echo from before any program printed. Most print nothing, and `output` then stays empty.
-    early_echo: Mutex<Vec<u8>>,
+    output: Sink,
+    /// `None` where both streams lead to one place, so that their order matters.
+    errors: Option<Sink>,
 }
 
 impl Capture {
-    fn new() -> io::Result<Self> {
-        let output = Arc::new(capture::new_file()?);
+    fn new(collector: &Collector) -> io::Result<Self> {
         let errors = if capture::streams_are_joined() {
-            output.clone()
+            None
         } else {
-            Arc::new(capture::new_file()?)
+            Some(collector.new_sink()?)
         };
         Ok(Self {
-            output,
+            output: collector.new_sink()?,
             errors,
-            early_echo: Mutex::default(),
         })
     }
 
-    /// Takes the standard output and standard error of the last job.
-    fn drain(&self) -> (Vec<u8>, Vec<u8>) {
-        let drain = |file| {
-            capture::drain(file).unwrap_or_else(|error| format!("output lost: {error}\n").into())
-        };
-        let mut output = std::mem::take(&mut *lock(&self.early_echo));
-        output.extend(drain(&self.output));
-        (output, drain(&self.errors))
+    fn errors(&self) -> &Sink {
+        self.errors.as_ref().unwrap_or(&self.output)
+    }
+
+    /// Takes what the last job printed.
+    fn take(&self) -> CapturedOutput {
+        let errors = self.errors.as_ref().map(Sink::take);
+        CapturedOutput::new(self.output.take(), errors.unwrap_or_default())
     }
 }
 
 impl Console for Capture {
     fn print(&self, line: &str) {
-        let line = [line, "\n"].concat();
-        if (&*self.output)
-            .seek(SeekFrom::End(0))
-            .is_ok_and(|size| size == 0)
-        {
-            lock(&self.early_echo).extend(line.bytes());
-        } else {
-            self.relay(line.as_bytes(), &[]);
-        }
+        self.output.push([line, "\n"].concat().as_bytes());
     }
 
     fn report(&self, diagnostic: &Diagnostic) {
-        self.relay(&[], format!("{diagnostic}\n").as_bytes());
+        self.errors().push(format!("{diagnostic}\n").as_bytes());
     }
 
     fn relay(&self, output: &[u8], errors: &[u8]) {
-        // If the disk is full, the job's own commands will say so.
-        let _ = (&*self.output).write_all(output);
-        let _ = (&*self.errors).write_all(errors);
+        self.output.push(output);
+        self.errors().push(errors);
     }
 }

@@ -1,17 +1,20 @@
-//! Files that collect what a job prints.
+//! Collects what jobs print.
+//!
+//! On Unix a job writes to a pipe. A plain file would be simpler, but a program that opens
+//! `/dev/stderr` would empty it. Windows has no such name, and so uses a file.
+
+#[cfg(not(unix))]
+mod files;
+#[cfg(unix)]
+mod pipes;
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
 
-/// An empty file with no name. Emptying one on a disk after every job costs a journal entry.
-pub fn new_file() -> io::Result<File> {
-    #[cfg(target_os = "linux")]
-    if let Ok(descriptor) = rustix::fs::memfd_create(c"nmake-job", rustix::fs::MemfdFlags::CLOEXEC)
-    {
-        return Ok(descriptor.into());
-    }
-    tempfile::tempfile()
-}
+#[cfg(not(unix))]
+pub use self::files::{Collector, Sink};
+#[cfg(unix)]
+pub use self::pipes::{Collector, Sink};
 
 /// The device that reads as empty.
 pub fn empty_input() -> io::Result<File> {

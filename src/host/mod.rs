@@ -11,13 +11,16 @@ pub mod interrupt;
 pub mod jobserver;
 pub mod kill_guard;
 pub mod lock;
+pub mod makeflags;
 pub mod memory;
 pub mod name;
 pub mod output;
 pub mod process;
 pub mod raw_name;
+pub mod resources;
 pub mod sandbox;
 pub mod spawn;
+pub mod spool;
 pub mod stamp;
 #[cfg(test)]
 pub mod work;

@@ -44,3 +44,38 @@ pub fn needs_runner(path: &Path) -> bool {
             .is_ok()
         && magic == *b"MZ"
 }
+
+/// Undoes a parent's ignoring of SIGCHLD, under which the system throws away the exit codes of
+/// this process's children.
+pub fn keep_exit_codes() {
+    #[cfg(unix)]
+    // SAFETY: the default action runs no code of ours.
+    unsafe {
+        libc::signal(libc::SIGCHLD, libc::SIG_DFL);
+    }
+}
+
+/// Whether the error says that processes, memory or file handles have run out.
+pub fn is_shortage(error: &io::Error) -> bool {
+    #[cfg(unix)]
+    const CODES: &[i32] = &[libc::EAGAIN, libc::ENOMEM, libc::EMFILE, libc::ENFILE];
+    // Too many open files, not enough memory, out of memory, no system resources, commit limit.
+    #[cfg(windows)]
+    const CODES: &[i32] = &[4, 8, 14, 1450, 1455];
+    error
+        .raw_os_error()
+        .is_some_and(|code| CODES.contains(&code))
+}
+
+/// Whether this process has a child, whose end would free resources. Windows does not tell, and is
+/// taken to have one.
+pub fn has_children() -> bool {
+    #[cfg(unix)]
+    {
+        use rustix::process::{WaitId, WaitIdOptions, waitid};
+        let only_look = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
+        waitid(WaitId::All, only_look).is_ok()
+    }
+    #[cfg(not(unix))]
+    true
+}

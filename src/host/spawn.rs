@@ -14,8 +14,12 @@ use std::time::Duration;
 
 use super::{Environment, interrupt, process};
 
-/// How often to try a program that is still open for writing, waiting twice as long each time.
-const BUSY_ATTEMPTS: u32 = 10;
+/// How long to go on trying to start a program, if the obstacle should pass in a moment.
+const BRIEF_PATIENCE: Duration = Duration::from_secs(1);
+/// The same if it passes only when another job ends. That job may be waiting for this program, as
+/// in a pipeline, so there must be an end.
+const LONG_PATIENCE: Duration = Duration::from_secs(60);
+const LONGEST_PAUSE: Duration = Duration::from_millis(200);
 
 /// What one of a child's standard streams is connected to.
 #[derive(Clone, Debug, Default)]
@@ -156,56 +160,80 @@ impl Spawn {
     /// Becomes the process where the system can, and otherwise runs it and returns its exit code.
     pub fn replace_this_process(self) -> io::Result<i32> {
         #[cfg(unix)]
-        return Err(std::os::unix::process::CommandExt::exec(
-            &mut self.into_command()?,
-        ));
+        {
+            let mut spawn = self;
+            spawn.set_environment();
+            Err(std::os::unix::process::CommandExt::exec(
+                spawn.connect_streams()?,
+            ))
+        }
         #[cfg(not(unix))]
         self.run()
     }
 
     /// Takes `self`, so that our copies of the child's pipes are closed once it has started.
-    fn start(self) -> io::Result<Child> {
-        if interrupt::requested() && !self.starts_after_interrupt {
+    fn start(mut self) -> io::Result<Child> {
+        if self.is_called_off() {
             return Err(io::Error::other("the build is interrupted"));
         }
         #[cfg(target_os = "linux")]
         if let Some(id) = linux::start(&self.command, &self.environment, &self.streams) {
             return Ok(Child::Cloned(id));
         }
-        // A program that one thread has just written stays busy until the children that other
-        // threads are starting have dropped its descriptor. Nothing tells when, so we retry.
-        let mut command = self.into_command()?;
-        for attempt in 0..BUSY_ATTEMPTS {
-            match command.spawn() {
-                Err(error) if error.kind() == io::ErrorKind::ExecutableFileBusy => {
-                    std::thread::sleep(Duration::from_millis(1 << attempt));
-                }
-                result => return result.map(Child::Standard),
+        self.set_environment();
+        let mut waited = Duration::ZERO;
+        loop {
+            let error = match self.connect_streams().and_then(Command::spawn) {
+                Ok(child) => return Ok(Child::Standard(child)),
+                Err(error) => error,
+            };
+            if waited >= patience_for(&error) || self.is_called_off() {
+                return Err(error);
             }
+            // Nothing tells when the obstacle has gone, so we retry, less and less often.
+            let pause = waited.clamp(Duration::from_millis(1), LONGEST_PAUSE);
+            std::thread::sleep(pause);
+            waited += pause;
         }
-        command.spawn().map(Child::Standard)
     }
 
-    fn into_command(self) -> io::Result<Command> {
-        let Self {
-            mut command,
-            environment,
-            streams: [input, output, error],
-            ..
-        } = self;
-        let replacements: Vec<_> = command
+    fn is_called_off(&self) -> bool {
+        interrupt::requested() && !self.starts_after_interrupt
+    }
+
+    /// Gives the command all its variables, for a start by the standard library.
+    fn set_environment(&mut self) {
+        let replacements: Vec<_> = self
+            .command
             .get_envs()
             .filter_map(|(name, value)| Some((name.to_owned(), value?.to_owned())))
             .collect();
-        command
+        self.command
             .env_clear()
-            .envs(environment.for_child())
+            .envs(self.environment.for_child())
             .envs(replacements);
-        command
+    }
+
+    fn connect_streams(&mut self) -> io::Result<&mut Command> {
+        let [input, output, error] = &self.streams;
+        Ok(self
+            .command
             .stdin(input.to_stdio()?)
             .stdout(output.to_stdio()?)
-            .stderr(error.to_stdio()?);
-        Ok(command)
+            .stderr(error.to_stdio()?))
+    }
+}
+
+/// How long a start that fails with this error is worth trying again.
+fn patience_for(error: &io::Error) -> Duration {
+    if process::is_shortage(error) && process::has_children() {
+        LONG_PATIENCE
+    } else if process::is_shortage(error) || error.kind() == io::ErrorKind::ExecutableFileBusy {
+        // A program that one thread has just written stays busy until the children that other
+        // threads are starting have dropped its descriptor.
+        BRIEF_PATIENCE
+    } else {
+        Duration::ZERO
     }
 }
 

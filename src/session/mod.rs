@@ -10,6 +10,7 @@ mod depth;
 mod destination;
 mod hints;
 mod inheritance;
+mod job_count;
 mod options;
 mod settings;
 
@@ -21,6 +22,7 @@ pub use self::command_line::{choose_dialect, expand_command_files};
 use self::depth::Depth;
 use self::destination::Destination;
 pub use self::inheritance::inherited_options;
+pub use self::job_count::JobCount;
 pub use self::options::{OutputOptions, Task, ToolchainOptions};
 pub use self::settings::{FILE as SETTINGS_FILE, Settings};
 use crate::diagnostic::{Console, Result};

@@ -88,7 +88,11 @@ pub fn split_program(text: &str) -> (&str, &str) {
     let mut slashes = word.match_indices('/').map(|(at, _)| at);
     let switch = slashes.find(|&at| {
         let is_last_name = !word[at..].contains('\\') && !word[at + 1..].starts_with('"');
-        let is_nmake = word[..at].contains('\\') && super::lookup::tool_key(&word[..at]) == "nmake";
+        let is_nmake = word[..at].contains('\\')
+            && matches!(
+                super::lookup::tool_key(&word[..at]).as_str(),
+                "nmake" | "jom"
+            );
         is_last_name && (is_nmake || is_complete(&word[..at]))
     });
     switch.map_or((word, rest), |at| text.split_at(at))

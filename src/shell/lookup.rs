@@ -41,7 +41,11 @@ pub(super) enum Prefer {
 
 /// The listings of the directories that were searched, so that most cost one `stat` a search.
 #[derive(Debug, Default)]
-pub struct ProgramCache(Mutex<FxHashMap<PathBuf, Snapshot>>);
+pub struct ProgramCache {
+    listings: Mutex<FxHashMap<PathBuf, Snapshot>>,
+    /// For each value of PATH, whether it leads to an nmake that is not this program.
+    foreign_nmakes: Mutex<FxHashMap<String, bool>>,
+}
 
 #[derive(Debug)]
 struct Snapshot {
@@ -56,7 +60,19 @@ struct Snapshot {
 
 impl ProgramCache {
     fn lock(&self) -> MutexGuard<'_, FxHashMap<PathBuf, Snapshot>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.listings.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Remembers what `search` says of this value of PATH.
+    pub(super) fn has_foreign_nmake(&self, path: &str, search: impl FnOnce() -> bool) -> bool {
+        let mut known = self
+            .foreign_nmakes
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        if let Some(&answer) = known.get(path) {
+            return answer;
+        }
+        *known.entry(path.to_owned()).or_insert_with(search)
     }
 
     /// The names in `directory`, and whether they are known to be all.

@@ -2,14 +2,35 @@
 
 use crate::diagnostic::{Problem, Result};
 use crate::dialect::{Arguments, Flags, LongOption, Word, Words};
-use crate::host::{Environment, name};
+use crate::host::{self, Environment, name};
 use crate::shell::text::after_prefix;
+
+/// jom's options that are whole words, each with the long option that it stands for. As letters,
+/// none is a cluster that anyone would write.
+const JOM_OPTIONS: [(&str, &str); 4] = [
+    ("dumpgraphdot", "emit=dot"),
+    ("dumpgraph", "dump-graph"),
+    ("keeptempfiles", "keep-inline-files"),
+    ("version", "version"),
+];
+
+/// The variable with options for jom alone.
+pub const JOMFLAGS: &str = "JOMFLAGS";
 
 pub fn parse(words: &[String], environment: &Environment) -> Result<Arguments> {
     let mut arguments = Arguments {
         flags: Flags::inherited(environment),
         ..Arguments::default()
     };
+    let jom_flags = environment.get(JOMFLAGS).unwrap_or_default().trim();
+    if !jom_flags.is_empty() {
+        // It takes the place of MAKEFLAGS, but a dry run must not turn into a real one.
+        if environment.get("NMAKE_DEPTH").is_none() {
+            arguments.flags = Flags::empty();
+        }
+        take_jom_flags(jom_flags, &mut arguments)
+            .map_err(|error| error.caused_by(format!("{JOMFLAGS} is '{jom_flags}'")))?;
+    }
     let mut words = Words::new(words);
     while let Some(word) = words.next() {
         match word {
@@ -18,6 +39,17 @@ pub fn parse(words: &[String], environment: &Environment) -> Result<Arguments> {
         }
     }
     Ok(arguments)
+}
+
+/// Takes options that need no slash, such as `j8k` or `/J 8 /K`.
+fn take_jom_flags(text: &str, arguments: &mut Arguments) -> Result<()> {
+    let words = host::arguments::split(text);
+    let mut words = Words::new(&words);
+    while let Some(word) = words.value() {
+        let cluster = word.strip_prefix(['/', '-']).unwrap_or(&word);
+        take_options(cluster, &mut words, arguments)?;
+    }
+    Ok(())
 }
 
 fn take_word(word: &str, words: &mut Words<'_>, arguments: &mut Arguments) -> Result<()> {
@@ -34,7 +66,7 @@ fn take_word(word: &str, words: &mut Words<'_>, arguments: &mut Arguments) -> Re
     }
 }
 
-/// Takes a run of options such as `sNoLogoI`. One that has a value ends the run.
+/// Takes a run of options such as `sNoLogoI`. One that names a file ends the run.
 fn take_options(cluster: &str, words: &mut Words<'_>, arguments: &mut Arguments) -> Result<()> {
     let mut rest = cluster;
     while let Some(written) = rest.chars().next() {
@@ -45,6 +77,14 @@ fn take_options(cluster: &str, words: &mut Words<'_>, arguments: &mut Arguments)
         }
         if let Some(after) = after_prefix(rest, "help") {
             arguments.wants_help = true;
+            rest = after;
+            continue;
+        }
+        let jom_option = JOM_OPTIONS
+            .iter()
+            .find_map(|(word, long)| Some((after_prefix(rest, word)?, long)));
+        if let Some((after, long)) = jom_option {
+            arguments.long.push(LongOption::new(long, None));
             rest = after;
             continue;
         }
@@ -66,12 +106,11 @@ fn take_options(cluster: &str, words: &mut Words<'_>, arguments: &mut Arguments)
                 break;
             }
             'J' => {
-                arguments
-                    .long
-                    .push(LongOption::new("jobs", words.value_or_next(rest.trim())));
-                break;
+                let (jobs, letters) = words.job_count(rest);
+                arguments.long.push(jobs);
+                rest = letters;
             }
-            '?' => arguments.wants_help = true,
+            '?' | 'H' => arguments.wants_help = true,
             '/' | ' ' => {}
             letter => match Flags::from_letter(letter) {
                 Some(flag) => arguments.flags.insert(flag),
@@ -99,6 +138,24 @@ mod tests {
         assert_eq!(arguments.error_file.unwrap(), "-");
         assert_eq!(arguments.macros, [("A".to_owned(), "1".to_owned())]);
         assert_eq!(arguments.goals, ["all"]);
+    }
+
+    #[test]
+    fn j_takes_only_a_count_and_otherwise_means_all_cores() {
+        for (line, count, letters, goals) in [
+            ("/sj8k", "8", "KS", ""),
+            ("-j 12 all", "12", "", "all"),
+            ("/J", "auto", "", ""),
+            ("/J 7z.exe", "auto", "", "7z.exe"),
+            ("/JK 4", "auto", "K", "4"),
+            ("/J /S", "auto", "S", ""),
+            ("/Jauto", "auto", "", ""),
+        ] {
+            let arguments = parse(line);
+            assert_eq!(arguments.long[0].value(), Some(count), "{line}");
+            assert_eq!(arguments.flags.letters(), letters, "{line}");
+            assert_eq!(arguments.goals.join(" "), goals, "{line}");
+        }
     }
 
     #[test]

@@ -1,7 +1,7 @@
 //! omake's command line: the words of `OMAKEOPTS`, then options, macros and targets in any order.
 
 use crate::diagnostic::{Problem, Result};
-use crate::dialect::{Arguments, Flags, LongOption, Word, Words};
+use crate::dialect::{Arguments, Flags, Word, Words};
 use crate::host::{self, Environment};
 use crate::journal::Given;
 
@@ -109,9 +109,11 @@ impl Parser<'_> {
                 arguments.error_file = Some(file.ok_or(Problem::ErrorFileNameMissing)?);
             }
             'b' => self.initialization_file = Some(words.value_or_next(rest).unwrap_or_default()),
-            'j' | 'J' => arguments
-                .long
-                .push(LongOption::new("jobs", words.value_or_next(rest))),
+            'j' | 'J' => {
+                let (jobs, letters) = words.job_count(rest);
+                arguments.long.push(jobs);
+                return self.take_options(letters);
+            }
             'E' if rest == "N" => self.emulates_nmake = true,
             'E' if rest == "O" => self.emulates_nmake = false,
             'h' | '?' => arguments.wants_help = true,

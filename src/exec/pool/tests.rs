@@ -35,23 +35,22 @@ impl Bench {
         let (gate, starts) = channel();
         let executor = Executor::with_layers(&Arc::default(), vec![Box::new(Gate(gate))]);
         let limit = JobLimit::new(NonZeroUsize::new(jobs), parent).unwrap();
-        let mut pool = Pool::new(executor, &limit).unwrap();
-        for id in 0..count {
-            let outputs = vec![Output::new(id.to_string())];
-            pool.add(
-                id,
-                Action {
-                    outputs,
-                    ..Action::default()
-                }
-                .into(),
-            )
-            .unwrap();
-        }
-        Self {
+        let mut bench = Self {
             started: BTreeMap::new(),
             starts,
-            pool,
+            pool: Pool::new(executor, &limit).unwrap(),
+        };
+        bench.add(count);
+        bench
+    }
+
+    fn add(&mut self, count: usize) {
+        for id in 0..count {
+            let action = Action {
+                outputs: vec![Output::new(id.to_string())],
+                ..Action::default()
+            };
+            self.pool.add(id, action.into()).unwrap();
         }
     }
 
@@ -121,4 +120,21 @@ fn a_failure_holds_the_queue_back_until_the_caller_resumes() {
     assert_eq!(bench.counts(), (1, 1));
     bench.pool.resume().unwrap();
     assert_eq!(bench.counts(), (2, 0));
+}
+
+#[test]
+fn while_memory_is_low_jobs_run_one_at_a_time() {
+    let root = tempfile::tempdir().unwrap();
+    std::fs::create_dir(root.path().join("proc")).unwrap();
+    let text = "MemTotal: 1000 kB\nMemAvailable: 10 kB\n";
+    std::fs::write(root.path().join("proc/meminfo"), text).unwrap();
+    let mut bench = Bench::new(4, None, 0);
+    *lock(&bench.pool.backlog) = Backlog::new(Accounts::under(root.path()));
+    bench.add(3);
+    assert_eq!(bench.counts(), (1, 2));
+    assert!(!bench.pool.tokens.is_requested);
+    bench.end(0, JobResult::default());
+    bench.pool.resume().unwrap();
+    assert_eq!(bench.counts(), (1, 1));
+    bench.pool.cancel_queued();
 }

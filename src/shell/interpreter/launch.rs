@@ -7,6 +7,7 @@ use tempfile::NamedTempFile;
 
 use super::Interpreter;
 use super::handles::Handles;
+use super::other_makes::{adapt_makeflags, is_nmake};
 use crate::host::spawn::Spawn;
 use crate::host::{arguments, name, process, raw_name};
 use crate::shell::lookup::{Program, tool_key};
@@ -43,11 +44,13 @@ impl Interpreter {
             Program::Host(path) | Program::Batch(path) => path,
             Program::Windows(path) => {
                 let mut spawn = self.runner(handles)?;
+                adapt_makeflags(&mut spawn, program, written, text, &self.shell);
                 spawn.arg(path).args(first).args(rest);
                 return spawn.run();
             }
         };
         let mut spawn = self.spawn(path, handles);
+        adapt_makeflags(&mut spawn, program, written, text, &self.shell);
         spawn.args(&first);
         if self.takes_windows_names(path, written) {
             spawn.command_line(text);
@@ -112,7 +115,7 @@ impl Interpreter {
         let config = &self.shell.config;
         process::IS_WINDOWS
             || config.own_program.as_deref() == Some(path)
-            || tool_key(written) == "nmake"
+            || is_nmake(&tool_key(written))
             || [written, &path.to_string_lossy()]
                 .iter()
                 .any(|name| convert::is_verbatim(config, name))

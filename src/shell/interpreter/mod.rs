@@ -7,6 +7,7 @@ mod expand;
 mod handles;
 mod launch;
 mod loops;
+mod other_makes;
 mod pipeline;
 mod start;
 mod state;

@@ -121,7 +121,7 @@ impl Translator<'_> {
             Some((program, first)) => (program.as_str(), first),
             None => (&*command, &[][..]),
         };
-        let is_verbatim = key == "nmake"
+        let is_verbatim = matches!(key.as_str(), "nmake" | "jom")
             || [&*command, program]
                 .iter()
                 .any(|name| convert::is_verbatim(config, name));

@@ -1,0 +1,135 @@
+//! The value of MAKEFLAGS for each program that a recipe starts.
+//!
+//! Inside nmake the variable holds NMAKE's letters and then the jobserver's words, as in
+//! `EL -j --jobserver-auth=3,4`. No other program can take both parts. GNU make reads `EL` as
+//! `-E L`, and Microsoft's nmake stops at the first dash.
+
+use super::Environment;
+use super::jobserver;
+
+pub const VARIABLE: &str = "MAKEFLAGS";
+
+/// The variable that carries the letters past a script, to an nmake of ours below it.
+pub const HIDDEN_LETTERS: &str = "NMAKE_FLAGS";
+
+/// Who may read the MAKEFLAGS of a program that is not this one: itself, or what it starts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reader {
+    /// Another nmake, or jom. It gets the letters alone.
+    Nmake,
+    /// GNU make, Ninja or the like. It gets the jobserver alone.
+    Gnu,
+    /// A make of either kind. It gets neither part.
+    Either,
+}
+
+/// A value of MAKEFLAGS, in its two parts.
+#[derive(Clone, Copy, Debug)]
+pub struct MakeFlags<'a> {
+    letters: &'a str,
+    rest: &'a str,
+}
+
+impl<'a> MakeFlags<'a> {
+    pub fn of(environment: &'a Environment) -> Self {
+        let value = environment.get(VARIABLE).unwrap_or_default();
+        let (first, rest) = value.split_at(value.find(' ').unwrap_or(value.len()));
+        // Any other first word is what a makefile has set for the sake of another make.
+        if first.bytes().all(|byte| byte.is_ascii_uppercase()) {
+            Self {
+                letters: first,
+                rest,
+            }
+        } else {
+            Self {
+                letters: "",
+                rest: value,
+            }
+        }
+    }
+
+    pub fn letters(self) -> &'a str {
+        self.letters
+    }
+
+    pub fn has_jobserver(self) -> bool {
+        jobserver::is_announced_in(self.rest)
+    }
+
+    /// The value for a program with this reader, unless it can have the value as it is.
+    pub fn value_for(self, reader: Reader) -> Option<String> {
+        let drops_letters = reader != Reader::Nmake && !self.letters.is_empty();
+        let drops_jobserver = reader != Reader::Gnu && self.has_jobserver();
+        if !drops_letters && !drops_jobserver {
+            return None;
+        }
+        let letters = if drops_letters {
+            letters_for_others(self.letters)
+        } else {
+            self.letters
+        };
+        let rest = if drops_jobserver { "" } else { self.rest };
+        Some([letters, rest].concat())
+    }
+}
+
+/// What other makes are told of NMAKE's letters: only that this is a dry run.
+fn letters_for_others(letters: &str) -> &'static str {
+    if letters.contains('N') { "n" } else { "" }
+}
+
+/// Puts back the letters that an nmake above hid from the program between us, unless that program
+/// has set letters of its own.
+pub fn restore(environment: &mut Environment) {
+    let Some(letters) = environment.get(HIDDEN_LETTERS).map(str::to_owned) else {
+        return;
+    };
+    environment.remove(HIDDEN_LETTERS);
+    if let Some(value) = environment.get(VARIABLE)
+        && let Some(rest) = value.strip_prefix(letters_for_others(&letters))
+        && (rest.is_empty() || rest.starts_with(' '))
+    {
+        let value = format!("{letters}{rest}");
+        environment.set(VARIABLE, &value);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn values(makeflags: &str) -> [String; 3] {
+        let environment = Environment::from_iter([(VARIABLE, makeflags)]);
+        [Reader::Nmake, Reader::Gnu, Reader::Either].map(|reader| {
+            let value = MakeFlags::of(&environment).value_for(reader);
+            value.unwrap_or(makeflags.to_owned())
+        })
+    }
+
+    #[test]
+    fn each_reader_gets_the_part_that_it_can_take() {
+        assert_eq!(
+            values("EL -j --jobserver-auth=3,4"),
+            ["EL", " -j --jobserver-auth=3,4", ""]
+        );
+        assert_eq!(values("LN"), ["LN", "n", "n"]);
+    }
+
+    #[test]
+    fn a_value_that_was_set_for_gnu_make_stays() {
+        assert_eq!(values("-j4"), ["-j4"; 3]);
+        assert_eq!(values("ks"), ["ks"; 3]);
+    }
+
+    #[test]
+    fn hidden_letters_come_back_unless_others_were_set() {
+        for (hidden, found, expected) in
+            [("KL", " -j", "KL -j"), ("LN", "n", "LN"), ("KL", "S", "S")]
+        {
+            let mut environment =
+                Environment::from_iter([(HIDDEN_LETTERS, hidden), (VARIABLE, found)]);
+            restore(&mut environment);
+            assert_eq!(environment, Environment::from_iter([(VARIABLE, expected)]));
+        }
+    }
+}
