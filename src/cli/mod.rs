@@ -33,7 +33,7 @@ use crate::verify;
 /// Makes the process the `nmake` program's own: from now on Ctrl-C and SIGTERM stop all its
 /// descendants, clean up and end it. Call it first in `main`, or not at all.
 pub fn own_process() {
-    crate::host::memory::fit_address_space();
+    crate::host::memory::tune_allocator();
     crate::host::process::keep_exit_codes();
     interrupt::install(format!(
         "{}\nStop.\n",

@@ -1,6 +1,7 @@
 //! How Ninja, GNU make and Graphviz spell names and commands, so that a user's text stays text.
 
 use super::graph::Segment;
+use crate::host::name;
 
 fn push_escaped(text: &str, out: &mut String, escape: impl Fn(u8) -> Option<&'static str>) {
     let mut start = 0;
@@ -16,7 +17,7 @@ fn push_escaped(text: &str, out: &mut String, escape: impl Fn(u8) -> Option<&'st
 
 pub fn ninja_path(path: &str, out: &mut String) {
     // Most names need nothing, and a large graph has hundreds of thousands.
-    if memchr::memchr3(b'$', b' ', b':', path.as_bytes()).is_none() {
+    if !name::has_any(path, |byte| matches!(byte, b'$' | b' ' | b':')) {
         out.push_str(path);
         return;
     }

@@ -22,14 +22,21 @@ pub fn about_to_fill<Row>(count: usize) -> Vec<Row> {
     rows
 }
 
-/// Under a cap on address space, has all threads share one heap. glibc would reserve 64 MiB for each.
-pub fn fit_address_space() {
+/// Sets up the C library's allocator for a process of our own.
+pub fn tune_allocator() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if rustix::process::getrlimit(rustix::process::Resource::As)
-        .current
-        .is_some()
     {
+        use rustix::process::{Resource, getrlimit};
+
         // SAFETY: `mallopt` takes only numbers.
-        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+        let set = |option, value| unsafe { libc::mallopt(option, value) };
+        // By default, to free a makefile's text would put all smaller tables in the heap, where
+        // they grow by copying and are never given back.
+        set(libc::M_MMAP_THRESHOLD, 1 << 20);
+        set(libc::M_TRIM_THRESHOLD, 4 << 20);
+        // Under a cap on address space, all threads share one heap. Each would reserve 64 MiB.
+        if getrlimit(Resource::As).current.is_some() {
+            set(libc::M_ARENA_MAX, 1);
+        }
     }
 }

@@ -7,7 +7,7 @@ pub const SEPARATORS: [char; 2] = ['\\', '/'];
 
 /// The name without its double quotes, which no file name can hold.
 pub fn unquote(name: &str) -> Cow<'_, str> {
-    if name.as_bytes().contains(&b'"') {
+    if has_any(name, |byte| byte == b'"') {
         Cow::Owned(name.replace('"', ""))
     } else {
         Cow::Borrowed(name)
@@ -16,7 +16,7 @@ pub fn unquote(name: &str) -> Cow<'_, str> {
 
 /// The name in double quotes if a command line would otherwise split it.
 pub fn quote_if_needed(name: &str) -> Cow<'_, str> {
-    if name.contains([' ', '\t']) && !name.contains('"') {
+    if has_any(name, |byte| matches!(byte, b' ' | b'\t')) && !name.contains('"') {
         Cow::Owned(format!("\"{name}\""))
     } else {
         Cow::Borrowed(name)
@@ -44,9 +44,15 @@ pub fn split_file(name: &str) -> (&str, &str) {
 
 /// Splits `a\b.tar.gz` into `a\b.tar` and `.gz`.
 pub fn split_extension(name: &str) -> (&str, &str) {
-    let file = split_file(name).1;
-    match file.bytes().rposition(|byte| byte == b'.') {
-        Some(dot) if file != "." && file != ".." => name.split_at(name.len() - file.len() + dot),
+    let is_mark = |byte| matches!(byte, b'.' | b'\\' | b'/');
+    match name.bytes().rposition(is_mark) {
+        Some(dot) if name.as_bytes()[dot] == b'.' => {
+            let is_last = dot + 1 == name.len();
+            if is_last && matches!(split_file(name).1, "." | "..") {
+                return (name, "");
+            }
+            name.split_at(dot)
+        }
         _ => (name, ""),
     }
 }
@@ -65,6 +71,13 @@ pub fn joined<'a>(directory: &'a str, file: &'a str) -> [&'a str; 3] {
 /// If the name is the null device, the directory that it was named in: `obj\` for `obj\nul`. The
 /// device exists in every directory that does, which is how makefiles test for one.
 pub fn null_device_directory(name: &str) -> Option<&str> {
+    // Nearly every name is ruled out by its last character.
+    if !matches!(
+        name.as_bytes().last()?,
+        b'l' | b'L' | b'"' | b':' | b'.' | b' '
+    ) {
+        return None;
+    }
     let (directory, file) = split_file(name.trim_matches('"').trim_end_matches([':', '.', ' ']));
     if !file.eq_ignore_ascii_case("nul") {
         return None;
@@ -78,7 +91,7 @@ pub fn null_device_directory(name: &str) -> Option<&str> {
 
 /// Whether the name holds `*` or `?`.
 pub fn has_wildcard(name: &str) -> bool {
-    name.bytes().any(|byte| matches!(byte, b'*' | b'?'))
+    has_any(name, |byte| matches!(byte, b'*' | b'?'))
 }
 
 /// Whether one file name matches a pattern by the rules of Windows.
@@ -91,13 +104,30 @@ pub fn matches_wildcard(pattern: &str, file: &str) -> bool {
 
 /// The text in lower case, for comparing names.
 pub fn fold_case(text: &str) -> Cow<'_, str> {
-    if !text.is_ascii() {
-        Cow::Owned(text.chars().flat_map(char::to_lowercase).collect())
-    } else if text.bytes().any(|byte| byte.is_ascii_uppercase()) {
+    let may_change = |byte: u8| byte.is_ascii_uppercase() || !byte.is_ascii();
+    if !has_any(text, may_change) {
+        Cow::Borrowed(text)
+    } else if text.is_ascii() {
         Cow::Owned(text.to_ascii_lowercase())
     } else {
-        Cow::Borrowed(text)
+        Cow::Owned(text.chars().flat_map(char::to_lowercase).collect())
     }
+}
+
+/// Whether the name has a byte that `is_wanted` accepts. Names are too short for `memchr` to pay,
+/// but the compiler tests a block of fixed size all at once.
+#[inline]
+pub fn has_any(name: &str, is_wanted: impl Fn(u8) -> bool) -> bool {
+    let bytes = name.as_bytes();
+    let Some(last) = bytes.last_chunk::<8>() else {
+        return bytes.iter().any(|&byte| is_wanted(byte));
+    };
+    let in_block = |block: &[u8; 8]| {
+        block
+            .iter()
+            .fold(false, |found, &byte| found | is_wanted(byte))
+    };
+    in_block(last) || bytes.as_chunks().0.iter().any(in_block)
 }
 
 /// The text in upper case, as the names of variables are compared.
@@ -120,41 +150,51 @@ pub fn tidy(name: &str) -> String {
 
 /// Replaces the content of `tidied` with [`tidy`] of `name`.
 pub fn tidy_into(name: &str, tidied: &mut String) {
-    if !respell_plain(name, tidied, |byte| byte) {
+    if !respell_plain(name, tidied, &TIDY_BYTES) {
         tidy_parts(name, tidied);
     }
 }
 
-/// The fast path of [`tidy`], for an ASCII name such as `src\a.c` in which only the separators
-/// change. Says whether this was one. The loops have no branches, so the compiler vectorizes them.
-#[expect(clippy::needless_bitwise_bool, reason = "a lazy operator is a branch")]
-fn respell_plain(name: &str, out: &mut String, fold: impl Fn(u8) -> u8) -> bool {
-    let is_separator = |byte: u8| (byte == b'\\') | (byte == b'/');
-    let is_odd = |byte: u8| (byte == b'"') | (byte == b':') | !byte.is_ascii();
-    let bytes = name.as_bytes();
-    let (Some(&first), Some(&last)) = (bytes.first(), bytes.last()) else {
-        return false;
-    };
-    let has_odd_part = bytes
-        .iter()
-        .zip(&bytes[1..])
-        .fold(false, |found, (&byte, &next)| {
-            let starts_oddly = is_separator(byte) & (is_separator(next) | (next == b'.'));
-            found | is_odd(next) | starts_oddly | ((byte == b'.') & is_separator(next))
-        });
-    let has_odd_start = is_odd(first) || first == b'.' || is_separator(first);
-    if has_odd_part || has_odd_start || is_separator(last) || matches!(last, b'.' | b' ') {
-        return false;
+/// What each byte of a plain name becomes in [`tidy`] and in [`key`]: ASCII, or else [`ODD`].
+const TIDY_BYTES: [u8; 256] = respellings(false);
+const KEY_BYTES: [u8; 256] = respellings(true);
+
+/// The mark of a byte that no plain name has.
+const ODD: u8 = 0;
+
+const fn respellings(folds_case: bool) -> [u8; 256] {
+    let mut table = [ODD; 256];
+    let mut byte = 0_u8;
+    while byte.is_ascii() {
+        table[byte as usize] = match byte {
+            b'"' | b':' => ODD,
+            b'\\' => b'/',
+            _ if folds_case => byte.to_ascii_lowercase(),
+            _ => byte,
+        };
+        byte += 1;
     }
-    let mut respelled = std::mem::take(out).into_bytes();
-    respelled.clear();
-    respelled.extend(
-        bytes
-            .iter()
-            .map(|&byte| if byte == b'\\' { b'/' } else { fold(byte) }),
-    );
-    *out = String::from_utf8(respelled).expect("ASCII is folded to ASCII");
-    true
+    table
+}
+
+/// The fast path of [`tidy`], for an ASCII name such as `src\a.c` in which each byte changes by
+/// itself. Says whether this was one.
+#[inline]
+fn respell_plain(name: &str, out: &mut String, table: &[u8; 256]) -> bool {
+    // A separator or dot is odd beside another, and at either end.
+    let mut follows_punctuation = true;
+    let mut is_odd = name.ends_with(' ');
+    out.clear();
+    // SAFETY: the tables hold only ASCII, so the string stays UTF-8.
+    unsafe { out.as_mut_vec() }.extend(name.bytes().map(|byte| {
+        let respelled = table[usize::from(byte)];
+        let is_punctuation = matches!(respelled, b'.' | b'/');
+        is_odd |= respelled == ODD;
+        is_odd |= is_punctuation && follows_punctuation;
+        follows_punctuation = is_punctuation;
+        respelled
+    }));
+    !is_odd && !follows_punctuation
 }
 
 /// One part of a name without the dots and blanks that Windows drops from its end. In a pattern
@@ -241,7 +281,7 @@ pub fn key(name: &str) -> String {
 
 /// Replaces the content of `key` with [`key`] of `name`.
 pub fn key_into(name: &str, key: &mut String) {
-    if respell_plain(name, key, |byte| byte.to_ascii_lowercase()) {
+    if respell_plain(name, key, &KEY_BYTES) {
         return;
     }
     tidy_parts(name, key);
@@ -267,6 +307,19 @@ mod tests {
             tidy_parts(&name, &mut long);
             assert_eq!(tidy(&name), long);
             assert_eq!(key(&name), fold_case(&long));
+        }
+    }
+
+    #[test]
+    fn a_byte_is_found_at_every_place_in_a_name_of_any_length() {
+        for length in 0..30 {
+            let plain = "a".repeat(length);
+            assert!(!has_wildcard(&plain));
+            for place in 0..=length {
+                assert!(has_wildcard(
+                    &[&plain[..place], "*", &plain[place..]].concat()
+                ));
+            }
         }
     }
 

@@ -298,6 +298,14 @@ impl Makefile {
         }
     }
 
+    /// Frees the names and blocks, which are most of a big makefile. No id of one is valid after.
+    pub fn forget_targets(&mut self) {
+        self.names = Names::default();
+        self.blocks = Table::default();
+        self.dependents = Table::default();
+        self.chains = Vec::new();
+    }
+
     /// The first block that has `node` as its target.
     pub fn first_block(&self, node: Id<Node>) -> Option<Id<Block>> {
         self.chains

@@ -44,6 +44,15 @@ impl Journal {
         })
     }
 
+    /// Frees the content of the files.
+    pub fn forget_contents(&mut self) {
+        for entry in &mut self.entries {
+            if let Entry::Read { content, .. } = entry {
+                *content = Content::Unread;
+            }
+        }
+    }
+
     /// Each question that had an answer.
     pub fn answers(&self) -> impl Iterator<Item = (&Question, &str)> {
         self.entries.iter().filter_map(|entry| match entry {

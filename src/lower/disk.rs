@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::host::files::{self, Generation, WindowsView};
+use crate::host::files::{self, Generation, PendingStamps, WindowsView};
 use crate::host::stamp::Stamp;
 use crate::ir::{Id, Name, Names};
 use crate::shell::Shell;
@@ -10,7 +10,7 @@ use crate::shell::Shell;
 /// How many names are asked for one by one, with no command between, before a prefetch is made.
 const PREFETCH_AFTER: usize = 128;
 const SMALLEST_PREFETCH: usize = 4 * PREFETCH_AFTER;
-const LARGEST_PREFETCH: usize = 1 << 15;
+const LARGEST_PREFETCH: usize = 1 << 14;
 
 /// How many names were looked up in one generation.
 #[derive(Debug, Default)]
@@ -20,7 +20,12 @@ struct Demand {
     asked: usize,
     /// The names in all prefetches.
     prefetched: usize,
+    /// The prefetch that is under way.
+    started: Option<Lot>,
 }
+
+/// The names of one prefetch, and their states.
+type Lot = (Vec<Id<Name>>, PendingStamps);
 
 /// The states of one makefile's names.
 #[derive(Debug)]
@@ -64,6 +69,11 @@ impl Disk {
         self.view.withdraw(path);
     }
 
+    /// Frees what is known of each name.
+    pub fn forget_stamps(&mut self) {
+        self.stamps = Vec::new();
+    }
+
     /// The state of a name.
     pub fn stamp(&mut self, names: &Names, name: Id<Name>) -> Stamp {
         let node = names.node(name).index();
@@ -93,30 +103,46 @@ impl Disk {
     ///
     /// A command makes all prefetched times worthless. So the size starts small after each command
     /// and doubles while none runs: a no-op soon prefetches in bulk, and a full build never does.
-    pub(super) fn prefetch_size(&mut self) -> Option<usize> {
+    fn prefetch_size(&mut self) -> Option<usize> {
         if !self.view.needs_times() || self.demand().asked < PREFETCH_AFTER {
             return None;
         }
         Some((SMALLEST_PREFETCH + self.demand.prefetched).min(LARGEST_PREFETCH))
     }
 
-    /// Learns the states of many names at once.
-    pub(super) fn prefetch(&mut self, names: &Names, coming: &[Id<Name>]) {
-        let demand = self.demand();
-        demand.asked = 0;
-        demand.prefetched += coming.len();
-        if coming.is_empty() {
+    /// Learns the states of the names that `coming` gives, many at once. It is told how many to
+    /// give. While no command runs, other threads go on to the next lot as the walk uses this one.
+    pub(super) fn prefetch(
+        &mut self,
+        names: &Names,
+        mut coming: impl FnMut(usize) -> Vec<Id<Name>>,
+    ) {
+        let Some(size) = self.prefetch_size() else {
+            return;
+        };
+        let started = self.demand.started.take();
+        let (lot, mut stamps) = started.unwrap_or_else(|| self.start_lot(names, coming(size)));
+        self.demand.asked = 0;
+        if lot.is_empty() {
             return;
         }
-        let generation = self.view.generation();
-        let spellings = coming.iter().map(|&name| names.spelling(name));
-        let stamps = files::stat_all(self.view.files(), self.view.directory(), spellings);
-        for (&name, stamp) in coming.iter().zip(stamps) {
+        let generation = self.demand.generation;
+        for (&name, stamp) in lot.iter().zip(stamps.finish()) {
             // A missing name may be promised, or on the disk in another case: its turn will tell.
             if stamp.exists() {
                 self.remember(names.node(name).index(), generation, stamp);
             }
         }
+        if size > SMALLEST_PREFETCH {
+            self.demand.started = Some(self.start_lot(names, coming(size)));
+        }
+    }
+
+    fn start_lot(&mut self, names: &Names, lot: Vec<Id<Name>>) -> Lot {
+        self.demand.prefetched += lot.len();
+        let spellings = lot.iter().map(|&name| names.spelling(name));
+        let stamps = files::stat_all(self.view.files(), self.view.directory(), spellings);
+        (lot, stamps)
     }
 
     fn demand(&mut self) -> &mut Demand {

@@ -170,18 +170,12 @@ impl Lowering {
 
     /// Has the disk learn the times of the coming names all at once, when that pays.
     fn prefetch(&mut self, disk: &mut Disk) {
-        let Some(count) = disk.prefetch_size() else {
-            return;
-        };
-        let mut coming = Vec::new();
-        while coming.len() < count
-            && let Some(name) = self.lookahead.next(&self.makefile)
-        {
-            if !self.visits.is_done(self.makefile.names.node(name)) {
-                coming.push(name);
-            }
-        }
-        disk.prefetch(&self.makefile.names, &coming);
+        let names = &self.makefile.names;
+        disk.prefetch(names, |count| {
+            let coming = std::iter::from_fn(|| self.lookahead.next(&self.makefile));
+            let unvisited = coming.filter(|&name| !self.visits.is_done(names.node(name)));
+            unvisited.take(count).collect()
+        });
     }
 
     /// Begins the visit of a name, and says whether there is any way to have it.

@@ -3,6 +3,18 @@
 use super::bound::Bound;
 use crate::diagnostic::{Problem, limit};
 
+/// For each byte, whether it may be more than a part of a name. Big makefiles are mostly names,
+/// and a table is the fastest test.
+const IS_NOTABLE: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte = 0_u8;
+    while byte.is_ascii() {
+        table[byte as usize] = matches!(byte, 0..=b'"' | b'*' | b'?' | b'{');
+        byte += 1;
+    }
+    table
+};
+
 /// One name as it was written, with any quotes and braces.
 #[derive(Clone, Copy)]
 pub struct Word<'text> {
@@ -53,7 +65,7 @@ impl<'text> Words<'text> {
         let start = self.at;
         let mut braces = 0;
         let mut wild = false;
-        let notable = |byte: &u8| matches!(byte, 0..=b'"' | b'*' | b'?' | b'{');
+        let notable = |&byte: &u8| IS_NOTABLE[usize::from(byte)];
         loop {
             self.at += bytes[self.at..]
                 .iter()

@@ -14,26 +14,42 @@ const BATCH: usize = 128;
 /// More threads only contend in the kernel.
 const THREAD_LIMIT: usize = 8;
 
-/// The state of each name, seen from `directory`, in the letter case that it is written in.
+/// The states of names, which other threads are learning.
+#[derive(Debug)]
+pub struct PendingStamps(Prefetch<Vec<Stamp>>);
+
+impl PendingStamps {
+    /// Helps with the rest, and gives them all in order.
+    pub fn finish(&mut self) -> impl Iterator<Item = Stamp> {
+        self.0.finish().flatten().copied()
+    }
+}
+
+/// Starts to learn the state of each name, seen from `directory`, in the letter case that it is
+/// written in.
 pub fn stat_all<'a>(
     files: &FileSystem,
     directory: &Path,
     names: impl Iterator<Item = &'a str>,
-) -> Vec<Stamp> {
+) -> PendingStamps {
     if cfg!(windows) {
         let paths: Vec<_> = names.map(|name| files.map(directory, name).ok()).collect();
-        return files.disk.stat_by_directory(&paths);
+        let disk = files.disk.clone();
+        return PendingStamps(Prefetch::start(1, 0, move |all| {
+            all.answer_with(|_| disk.stat_by_directory(&paths));
+        }));
     }
     let names: PackedStrings = names.collect();
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let other_threads = cores
-        .min(THREAD_LIMIT)
-        .min(names.len() / BATCH)
-        .saturating_sub(1);
+    let wanted_threads = THREAD_LIMIT.min(names.len() / BATCH);
+    let mut other_threads = 0;
+    if wanted_threads > 1 {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        other_threads = cores.min(wanted_threads) - 1;
+    }
     let files = files.clone();
     let directory = directory.to_owned();
     let batch_count = names.len().div_ceil(BATCH);
-    let mut prefetch = Prefetch::start(batch_count, other_threads, move |batches| {
+    let prefetch = Prefetch::start(batch_count, other_threads, move |batches| {
         let stat_below = files.disk.stat_below(&directory);
         let mut tidied = String::new();
         let mut stat = |name: &str| {
@@ -53,7 +69,7 @@ pub fn stat_all<'a>(
                 .collect::<Vec<_>>()
         });
     });
-    prefetch.finish().flatten().copied().collect()
+    PendingStamps(prefetch)
 }
 
 /// Starts to read the directories of the relative ones of these names into the cache, in order.

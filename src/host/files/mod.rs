@@ -43,7 +43,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use self::bulk::{prefetch_listings, stat_all};
+pub use self::bulk::{PendingStamps, prefetch_listings, stat_all};
 use self::dir_cache::DirCache;
 pub use self::dir_cache::Epoch;
 use self::disk::{DiskInterface, RealDisk};

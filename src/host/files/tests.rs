@@ -78,7 +78,10 @@ fn asking_for_many_names_agrees_with_asking_for_each() {
         .map(|path| path.as_deref().map_or(Stamp::Missing, Stamp::of))
         .collect();
 
-    assert_eq!(stat_all(&files, &here, names.iter().copied()), each);
+    assert_eq!(
+        Vec::from_iter(stat_all(&files, &here, names.iter().copied()).finish()),
+        each
+    );
     assert_eq!(RealDisk.stat_by_directory(&paths), each);
     assert_eq!(each.iter().filter(|stamp| stamp.exists()).count(), 5 * 128);
 }
@@ -89,7 +92,7 @@ fn a_device_is_a_file_by_its_windows_name_only() {
     let mut exact = ExactView::new(files.clone(), directory.to_owned());
     assert!(matches!(exact.stat("null"), Stamp::Special(_)));
     assert!(matches!(
-        stat_all(&files, directory, ["null"].into_iter())[..],
+        Vec::from_iter(stat_all(&files, directory, ["null"].into_iter()).finish())[..],
         [Stamp::File(_)]
     ));
     assert!(matches!(

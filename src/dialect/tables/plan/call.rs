@@ -119,6 +119,15 @@ impl Call {
         }
     }
 
+    /// Frees what only the walk needs: the makefile's targets, and all that is known of them.
+    pub fn end_walk(&mut self) {
+        let mut makefile = std::mem::take(&mut self.lowering.makefile);
+        makefile.forget_targets();
+        self.lowering = Lowering::new(makefile);
+        self.disk.forget_stamps();
+        self.resolved = Vec::new();
+    }
+
     pub fn makefile(&self) -> &Makefile {
         &self.lowering.makefile
     }

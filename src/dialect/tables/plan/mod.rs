@@ -142,6 +142,9 @@ impl<'a> Plan<'a> {
 /// Planning then starts again, and leaves the later call to nmake.
 pub fn plan(mut root: Invocation, request: &PlanRequest<'_>) -> Result<(Graph, Report)> {
     let shell = request.shell;
+    if let Some(journal) = Arc::get_mut(&mut root.journal) {
+        journal.forget_contents();
+    }
     let names = &root.makefile.names;
     let nodes = (0..names.node_count()).map(Id::new);
     let spellings = nodes.map(|node| names.spelling(names.first_name(node)));
@@ -153,6 +156,7 @@ pub fn plan(mut root: Invocation, request: &PlanRequest<'_>) -> Result<(Graph, R
         let mut plan = Plan::new(root, request);
         let default = Walker::new(&mut plan, &refused).walk_all(&goals)?;
         if plan.tasks.conflicting_calls().is_empty() {
+            plan.calls.iter_mut().for_each(Call::end_walk);
             if request.format.builds() {
                 order::order_goals(&mut plan, default);
             }

@@ -7,6 +7,7 @@
 
 use std::hash::{BuildHasher, Hash};
 use std::ops::Index;
+use std::rc::Rc;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -49,7 +50,7 @@ impl Pattern {
 pub struct PatternKey {
     pub call: CallId,
     pub rule: Id<Rule>,
-    pub directory: String,
+    pub directory: Rc<str>,
     pub target: String,
     pub source: String,
 }
@@ -105,18 +106,44 @@ impl<'a> NameParts<'a> {
     }
 }
 
-/// A file name for a task's support files. It does not change when other targets come and go.
-pub fn label(directory: &str, target: &str, variant: impl Hash) -> String {
-    let NameParts {
-        directory: parent,
-        stem,
-        extension,
-    } = NameParts::of(target);
-    let (shown, hidden) = if is_plain(stem) {
-        (stem, "")
-    } else {
-        ("target", stem)
-    };
-    let hash = FxBuildHasher.hash_one((directory, parent, hidden, extension, variant));
-    format!("{shown}-{:08x}", hash >> 32)
+/// What the names of a task's support files start with. It does not change when other targets come
+/// and go. Few tasks have such files, so it is spelled only on demand.
+#[derive(Clone, Copy, Debug)]
+pub struct Label {
+    hash: u32,
+    /// How many segments of the recipe come before this one.
+    segment: u32,
+}
+
+impl Label {
+    pub fn new(directory: &str, target: &str, variant: impl Hash) -> Self {
+        let NameParts {
+            directory: parent,
+            stem,
+            extension,
+        } = NameParts::of(target);
+        let hidden = if is_plain(stem) { "" } else { stem };
+        let hash = FxBuildHasher.hash_one((directory, parent, hidden, extension, variant));
+        Self {
+            hash: (hash >> 32) as u32,
+            segment: 0,
+        }
+    }
+
+    /// The label of the recipe's next segment.
+    #[must_use]
+    pub fn next(self) -> Self {
+        Self {
+            segment: self.segment + 1,
+            ..self
+        }
+    }
+
+    /// The text, given the same `target` as [`Self::new`].
+    pub fn spell(self, target: &str) -> String {
+        let stem = NameParts::of(target).stem;
+        let shown = if is_plain(stem) { stem } else { "target" };
+        let segment = "+".repeat(self.segment as usize);
+        format!("{shown}-{:08x}{segment}", self.hash)
+    }
 }

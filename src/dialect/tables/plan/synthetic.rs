@@ -1,8 +1,9 @@
 //! Commands that no recipe spells out: failures, checks for files, and calls back to nmake.
 
+use super::Plan;
 use super::call::Call;
+use super::patterns::Label;
 use super::task::{Task, Work};
-use super::{Plan, patterns};
 use crate::access::{Effects, Knowledge};
 use crate::action::Command;
 use crate::diagnostic::{Diagnostic, Problem};
@@ -59,8 +60,8 @@ fn own_work(task: &Task, call: &Call, directory: &str, target: &str, text: Strin
         .position
         .map(|position| call.makefile().origin(position));
     Work {
-        directory: directory.to_owned(),
-        target: target.to_owned(),
+        directory: directory.into(),
+        target: target.into(),
         dependents: Vec::new(),
         commands: vec![Command {
             origin,
@@ -68,7 +69,7 @@ fn own_work(task: &Task, call: &Call, directory: &str, target: &str, text: Strin
             ..Command::new(text)
         }],
         settings: Vec::new(),
-        label: patterns::label(directory, target, (call.arguments(), "own")),
+        label: Label::new(directory, target, (call.arguments(), "own")),
         pattern: None,
         effects: Effects::default(),
     }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::call::CallId;
-use super::patterns::PatternId;
+use super::patterns::{Label, PatternId};
 use crate::access::{Effects, FileId};
 use crate::action::{Command, Setting};
 use crate::ir::Position;
@@ -15,15 +15,20 @@ pub type TaskId = usize;
 /// What a name turned out to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Input {
-    Task(TaskId),
+    /// A [`TaskId`] in 32 bits, since big graphs have millions of inputs.
+    Task(u32),
     /// A file that nothing in the build makes.
     Source(FileId),
 }
 
 impl Input {
+    pub fn of_task(task: TaskId) -> Self {
+        Self::Task(u32::try_from(task).expect("the limits keep tasks below 2^32"))
+    }
+
     pub fn task(self) -> Option<TaskId> {
         match self {
-            Self::Task(task) => Some(task),
+            Self::Task(task) => Some(task as TaskId),
             Self::Source(_) => None,
         }
     }
@@ -53,16 +58,15 @@ pub enum TaskKind {
 #[derive(Clone, Debug)]
 pub struct Work {
     /// Where they start, from the build directory.
-    pub directory: String,
+    pub directory: Rc<str>,
     /// The target as the commands name it.
-    pub target: String,
+    pub target: Box<str>,
     /// The dependents as the commands name them. They are kept only if `$?` needs them.
     pub dependents: Vec<String>,
     pub commands: Vec<Command>,
     /// What earlier lines of the same recipe have set.
     pub settings: Vec<Setting>,
-    /// The stem of the names of its support files.
-    pub label: String,
+    pub label: Label,
     /// The inference rule's pattern that the commands follow, and the source.
     pub pattern: Option<(PatternId, FileId)>,
     pub effects: Effects,

@@ -138,7 +138,7 @@ impl Tasks {
 
     pub fn file_of(&self, input: Input) -> FileId {
         match input {
-            Input::Task(task) => self.rows[task].file,
+            Input::Task(task) => self.rows[task as TaskId].file,
             Input::Source(file) => file,
         }
     }

@@ -25,7 +25,7 @@ impl StandIns {
 
     fn of_input(&self, input: Input) -> Input {
         match input {
-            Input::Task(task) => Input::Task(self.of(task)),
+            Input::Task(task) => Input::of_task(self.of(task as TaskId)),
             Input::Source(_) => input,
         }
     }

@@ -36,7 +36,7 @@ pub fn order_goals(plan: &mut Plan<'_>, default: Option<Input>) {
         ownership: Ownership::default(),
         default_tasks: FxHashSet::default(),
     };
-    if let Some(Input::Task(default)) = default {
+    if let Some(default) = default.and_then(Input::task) {
         pass.order_default(default);
     }
     pass.order_others(goal_count);
@@ -156,10 +156,10 @@ impl GoalOrder<'_, '_> {
         });
         self.default_tasks.remove(&goal);
         self.default_tasks.insert(copy);
-        let old = Input::Task(goal);
+        let old = Input::of_task(goal);
         let replace = |&input: &Input| {
             if input == old {
-                Input::Task(copy)
+                Input::of_task(copy)
             } else {
                 input
             }

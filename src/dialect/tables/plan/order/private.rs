@@ -42,7 +42,7 @@ pub fn order_privately(run: &SerialRun, plan: &mut Plan<'_>, ownership: &Ownersh
         let task = &mut tasks[goal];
         task.body = Body::Empty;
         task.kind = TaskKind::Group;
-        task.rewired = Some(vec![Input::Task(copy)]);
+        task.rewired = Some(vec![Input::of_task(copy)]);
     } else {
         make_chain(run, tasks, &late_units);
     }
@@ -203,7 +203,7 @@ impl Chain {
 
     /// The inputs of whatever comes next.
     fn end(&self) -> Vec<Input> {
-        Vec::from_iter(self.last.map(Input::Task))
+        Vec::from_iter(self.last.map(Input::of_task))
     }
 }
 

@@ -175,7 +175,7 @@ impl SerialRun {
                 let members: Vec<_> = members.iter().map(|&wait| task_for(wait, &joins)).collect();
                 let mut join =
                     Task::new(files.located("nmake-generated"), TaskKind::Join, ROOT, None);
-                join.inputs = members.iter().copied().map(Input::Task).collect();
+                join.inputs = members.iter().copied().map(Input::of_task).collect();
                 let join = tasks.push(join);
                 ownership.add_join(join, &members);
                 let last = members.iter().map(|&member| self.place_of(member)).max();

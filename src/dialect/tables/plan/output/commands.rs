@@ -12,7 +12,7 @@ use crate::action::{Action, Kind, Output, Setting};
 use crate::diagnostic::{Diagnostic, Origin, Problem, Result};
 use crate::dialect::tables::plan::Plan;
 use crate::dialect::tables::plan::call::{ROOT, exports};
-use crate::dialect::tables::plan::patterns::{self, NameParts, PatternId};
+use crate::dialect::tables::plan::patterns::{Label, NameParts, PatternId};
 use crate::dialect::tables::plan::task::{Body, Task, TaskId, TaskKind, Work};
 use crate::emit::cmd::{ActionFacts, CmdPrinter, PendingCommand, is_plain};
 use crate::emit::graph::{CommandLine, EdgeId, EdgeKind, Rule, RuleId, Segment};
@@ -95,7 +95,7 @@ impl CommandEmitter<'_, '_> {
             return Ok(EdgeKind::Rule(rule));
         }
         // Copies of a pseudotarget differ in their settings, and so in their support files.
-        let mut label = work.label.clone();
+        let mut label = work.label.spell(&work.target);
         if !task.is_public
             && task.is_phony()
             && let Some((_, number)) = self.output_of(edge).rsplit_once('@')
@@ -143,11 +143,11 @@ impl CommandEmitter<'_, '_> {
         settings.extend_from_slice(&work.settings);
         Action {
             commands,
-            directory: work.directory.clone().into(),
+            directory: Path::new(&*work.directory).to_owned(),
             environment: call.environment().clone(),
             settings,
             inputs: work.dependents.clone(),
-            outputs: vec![Output::new(work.target.as_str())],
+            outputs: vec![Output::new(&*work.target)],
             ..Action::default()
         }
     }
@@ -180,7 +180,7 @@ impl CommandEmitter<'_, '_> {
             .filter_map(|&goal| self.paths.of_task(goal))
             .collect();
         let output = self.output_of(edge);
-        let label = patterns::label(".", output, "again");
+        let label = Label::new(".", output, "again").spell(output);
         let action = Action {
             directory: ".".into(),
             settings: task.inherited.clone(),
@@ -232,7 +232,7 @@ impl CommandEmitter<'_, '_> {
         };
         let general = self.print(task, &general_work, &pattern.label);
         // Printing takes each name's letter case from the disk, where no file has the pattern's stem.
-        let actual = self.print(task, work, &work.label);
+        let actual = self.print(task, work, &work.label.spell(&work.target));
         let stem = NameParts::of(&work.target).stem;
         let fits = general.text().with_stem_equals(stem, actual.text());
         if !fits || general.has_stem_in_support() || !actual.is_one_line() {

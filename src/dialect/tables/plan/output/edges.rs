@@ -66,7 +66,7 @@ impl<'w, 'a> EdgeWriter<'w, 'a> {
         let declared_count = declared.len();
         let inputs = declared
             .into_iter()
-            .chain(waits.into_iter().map(Input::Task));
+            .chain(waits.into_iter().map(Input::of_task));
         for (index, input) in inputs.enumerate() {
             let path = self.paths.of_input(input, self.plan, self.graph);
             if !self.is_first_mention(path, id) || path == output {

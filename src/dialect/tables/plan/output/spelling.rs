@@ -2,6 +2,8 @@
 //!
 //! To NMAKE, `Main.OBJ` and `main.obj` are one file. To Ninja and make on Linux they are two.
 
+use std::cell::RefCell;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -10,20 +12,25 @@ use rustc_hash::FxHashMap;
 use crate::access::{FileId, FileTable};
 use crate::dialect::tables::plan::patterns::NameParts;
 use crate::dialect::tables::plan::tasks::Tasks;
-use crate::host::{Listing, name};
+use crate::host::{Listing, name, raw_name};
+use crate::ir::{Text, Texts};
 use crate::shell::Shell;
 use crate::shell::print::Host;
 
 pub struct Spellings<'a> {
     shell: &'a Shell,
     host: Host,
-    by_file: Vec<Option<String>>,
+    by_file: Vec<Option<Text>>,
+    texts: Texts,
     /// For each file, whether the build makes it, or something in it.
     is_made: Vec<bool>,
     /// The listing of each directory. `None` is the build directory.
     listings: FxHashMap<Option<FileId>, Arc<Listing>>,
     /// For each output that a tool names after a source, that source.
     named_after: FxHashMap<FileId, FileId>,
+    /// The paths outside the build directory that were asked about. Printing a command tries its
+    /// program in every directory of `PATH`.
+    outside: RefCell<FxHashMap<OsString, Option<FileId>>>,
 }
 
 impl<'a> Spellings<'a> {
@@ -33,9 +40,11 @@ impl<'a> Spellings<'a> {
             shell,
             host,
             by_file: Vec::new(),
+            texts: Texts::default(),
             is_made: Vec::new(),
             listings: FxHashMap::default(),
             named_after: FxHashMap::default(),
+            outside: RefCell::default(),
         };
         let mut made = Vec::new();
         for task in tasks.all() {
@@ -75,12 +84,14 @@ impl<'a> Spellings<'a> {
 
     /// The file's name from the build directory.
     pub fn spell(&mut self, file: FileId, files: &mut FileTable) -> &str {
-        if self.by_file.get(file.index()).is_none_or(Option::is_none) {
-            let spelled = self.find_spelling(file, files);
-            self.by_file.resize(files.count(), None);
-            self.by_file[file.index()] = Some(spelled);
+        if let Some(&Some(known)) = self.by_file.get(file.index()) {
+            return &self.texts[known];
         }
-        self.by_file[file.index()].as_deref().unwrap_or_default()
+        let spelled = self.find_spelling(file, files);
+        let text = self.texts.push(&spelled);
+        self.by_file.resize(files.count(), None);
+        self.by_file[file.index()] = Some(text);
+        &self.texts[text]
     }
 
     fn find_spelling(&mut self, file: FileId, files: &mut FileTable) -> String {
@@ -103,7 +114,7 @@ impl<'a> Spellings<'a> {
             spelled.push_str(self.spell(parent, files));
             spelled.push('/');
         }
-        let leaf = written.rsplit('/').next().unwrap_or(&written);
+        let leaf = name::split_file(&written).1;
         let read_listing = || {
             config
                 .files
@@ -131,11 +142,27 @@ impl<'a> Spellings<'a> {
             directory: root,
             ..
         } = self.shell;
-        let file = files.find(&files.locate(".", &config.files.windows_name(path)))?;
+        let file = self.file_at(path, files)?;
         if self.is_made.get(file.index()) != Some(&true) {
             return None;
         }
-        let spelled = self.by_file.get(file.index())?.as_ref()?;
-        config.files.map(root, spelled).ok()
+        let spelled = (*self.by_file.get(file.index())?)?;
+        config.files.map(root, &self.texts[spelled]).ok()
+    }
+
+    /// The file with an absolute host path, if anything has named it.
+    fn file_at(&self, path: &Path, files: &FileTable) -> Option<FileId> {
+        if let Ok(below) = path.strip_prefix(&self.shell.directory) {
+            let parts: Vec<_> = below.iter().map(raw_name::of_entry).collect();
+            return files.find(&files.locate(".", &parts.join("/")));
+        }
+        let mut outside = self.outside.borrow_mut();
+        if let Some(&known) = outside.get(path.as_os_str()) {
+            return known;
+        }
+        let located = files.locate(".", &self.shell.config.files.windows_name(path));
+        let file = files.find(&located);
+        outside.insert(path.into(), file);
+        file
     }
 }

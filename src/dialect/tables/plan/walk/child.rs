@@ -55,9 +55,9 @@ impl<'p, 'a> ChildFinder<'p, 'a> {
         let mut directory = before
             .effects
             .moves_to
-            .as_ref()
+            .as_deref()
             .unwrap_or(&before.directory)
-            .clone();
+            .to_owned();
         for next in entered {
             directory = self.plan.files.locate(&directory, &next);
         }

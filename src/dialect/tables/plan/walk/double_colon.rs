@@ -59,7 +59,7 @@ impl DoubleColonBlocks {
             } = merged.task;
             let block = plan.tasks.add(merged.task, &plan.files);
             merged.task = Task::new(file, TaskKind::Group, call, position);
-            merged.task.inputs.push(Input::Task(block));
+            merged.task.inputs.push(Input::of_task(block));
         }
         self.open.insert(node, merged);
         None
@@ -87,7 +87,7 @@ impl Merged {
             let earlier = self.into_task(plan);
             later
                 .inputs
-                .insert(0, Input::Task(plan.tasks.add(earlier, &plan.files)));
+                .insert(0, Input::of_task(plan.tasks.add(earlier, &plan.files)));
         }
         Self::new(later)
     }

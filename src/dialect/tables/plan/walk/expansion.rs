@@ -5,7 +5,7 @@ use super::run_state::RunState;
 use crate::access::{Declared, Effects};
 use crate::action::{Command, Piece, Text};
 use crate::diagnostic::{Diagnostic, Problem, Result};
-use crate::dialect::tables::plan::patterns::{self, NameParts, Pattern, PatternId, PatternKey};
+use crate::dialect::tables::plan::patterns::{Label, NameParts, Pattern, PatternId, PatternKey};
 use crate::dialect::tables::plan::task::{Task, TaskKind, Work};
 use crate::dialect::tables::plan::{Plan, synthetic};
 use crate::emit::cmd::is_plain;
@@ -34,13 +34,13 @@ pub fn work_for(plan: &mut Plan<'_>, run: &RunState, step: &Step, task: &Task) -
     let Expanded {
         commands,
         overstated,
-    } = expand(plan, run, step, &names, &label)?;
+    } = expand(plan, run, step, &names, label)?;
     let is_symbolic =
         |command: &Command| command.if_newer.is_some() || command.contains(&Piece::Newer);
     let uses_newer = !overstated.is_empty() || commands.iter().any(is_symbolic);
     let mut work = Work {
-        directory: run.directory().to_owned(),
-        target: names.target.to_owned(),
+        directory: run.directory().clone(),
+        target: names.target.into(),
         dependents: Vec::new(),
         commands,
         settings: Vec::new(),
@@ -109,11 +109,11 @@ pub fn leave_to_nmake(plan: &mut Plan<'_>, step: &Step, task: &mut Task, error: 
     synthetic::call_back(plan, task, &target, &error.problem().to_string());
 }
 
-fn label(plan: &Plan<'_>, run: &RunState, step: &Step, target: &str) -> String {
+fn label(plan: &Plan<'_>, run: &RunState, step: &Step, target: &str) -> Label {
     // Two recursive calls may share a directory and a target's name.
     let call = &plan.calls[run.call()];
     let arguments = call.site().map(|_| call.arguments());
-    patterns::label(run.directory(), target, (arguments, step.part))
+    Label::new(run.directory(), target, (arguments, step.part))
 }
 
 fn expand(
@@ -121,12 +121,13 @@ fn expand(
     run: &RunState,
     step: &Step,
     names: &FileNames<'_>,
-    label: &str,
+    label: Label,
 ) -> Result<Expanded> {
     let shell = plan.request.shell;
     let mut count = 0;
     let mut name_inline_file = |_| {
         count += 1;
+        let label = label.spell(names.target);
         let file = format!("{}.d/{label}.{count}.tmp", plan.request.output);
         // Absolute, so that it holds after a `cd`. The printer makes it relative again.
         let absolute = shell.config.files.windows_name(&shell.directory.join(file));
@@ -155,7 +156,7 @@ fn pattern_for(plan: &mut Plan<'_>, run: &RunState, step: &Step, work: &Work) ->
     let key = PatternKey {
         call: run.call(),
         rule,
-        directory: run.directory().to_owned(),
+        directory: run.directory().clone(),
         target: target.with_stem(&sample),
         source: source.with_stem(&sample),
     };
@@ -191,7 +192,7 @@ fn new_pattern(
         sources: vec![source],
         ..FileNames::default()
     };
-    let mut commands = expand(plan, run, step, &names, &label).ok()?.commands;
+    let mut commands = expand(plan, run, step, &names, label).ok()?.commands;
     let target = plan.files.file(directory, target);
     let source = plan.files.file(directory, source);
     let declared = Declared {
@@ -207,7 +208,7 @@ fn new_pattern(
     }
     Some(Pattern {
         rule: key.rule,
-        label: label.replace(sample, "rule"),
+        label: label.spell(&key.target).replace(sample, "rule"),
         commands,
         effects,
     })

@@ -55,7 +55,7 @@ impl<'p, 'a> Walker<'p, 'a> {
                 inputs: reached,
                 ..Task::new(file, TaskKind::Group, ROOT, None)
             };
-            Some(Input::Task(self.plan.tasks.push(group)))
+            Some(Input::of_task(self.plan.tasks.push(group)))
         } else {
             reached.pop()
         };
@@ -114,7 +114,7 @@ impl<'p, 'a> Walker<'p, 'a> {
                     if let Some(mut task) = blocks.merge(self.plan, &step, task) {
                         task.is_public = run.call() == ROOT;
                         let id = self.plan.tasks.add(task, &self.plan.files);
-                        self.plan.calls[run.call()].resolve(step.target, Input::Task(id));
+                        self.plan.calls[run.call()].resolve(step.target, Input::of_task(id));
                     }
                 }
                 Ok(WalkEvent::Unresolved(name)) => {
@@ -128,7 +128,7 @@ impl<'p, 'a> Walker<'p, 'a> {
                 Err(error) => {
                     let task = Resolver::new(self.plan, run).failure(goal, &error);
                     let id = self.plan.tasks.push(task);
-                    self.plan.calls[run.call()].resolve(goal, Input::Task(id));
+                    self.plan.calls[run.call()].resolve(goal, Input::of_task(id));
                     break;
                 }
             }

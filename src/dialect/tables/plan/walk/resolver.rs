@@ -75,11 +75,12 @@ impl<'p, 'a> Resolver<'p, 'a> {
     /// The null device is never up to date, and nor is a group of nothing.
     fn null_device(&mut self) -> Input {
         let file = self.plan.files.located("nmake-nul");
-        Input::Task(
-            self.plan
-                .tasks
-                .push(Task::new(file, TaskKind::Group, self.run.call(), None)),
-        )
+        Input::of_task(self.plan.tasks.push(Task::new(
+            file,
+            TaskKind::Group,
+            self.run.call(),
+            None,
+        )))
     }
 
     /// What a name with a file, but no block or rule, becomes.
@@ -104,7 +105,7 @@ impl<'p, 'a> Resolver<'p, 'a> {
         }
         if self.may_get_rule(name) {
             let task = self.late_inference(name, None);
-            return Input::Task(self.plan.tasks.push(task));
+            return Input::of_task(self.plan.tasks.push(task));
         }
         let location = self
             .call()
@@ -168,7 +169,7 @@ impl<'p, 'a> Resolver<'p, 'a> {
     /// The task behind a file that has no rule in this makefile, but is known to be written.
     fn made_elsewhere(&mut self, name: Id<Name>, file: FileId) -> Option<Input> {
         if let Some(maker) = self.plan.tasks.maker(file) {
-            return Some(Input::Task(maker));
+            return Some(Input::of_task(maker));
         }
         let writer = self.plan.tasks.side_writer(file)?;
         // Another goal's pseudotarget must not run on this one's account.
@@ -217,8 +218,8 @@ impl<'p, 'a> Resolver<'p, 'a> {
         let file = self.file(name);
         let mut task = Task::new(file, TaskKind::Expected, self.run.call(), None);
         task.inputs = match writer {
-            Some(writer) => vec![Input::Task(writer)],
-            None => self.possible_writers().map(Input::Task).collect(),
+            Some(writer) => vec![Input::of_task(writer)],
+            None => self.possible_writers().map(Input::of_task).collect(),
         };
         // The check for a missing file with no known writer names no target. That makes it a
         // barrier, since any earlier step may be the writer.
@@ -240,6 +241,6 @@ impl<'p, 'a> Resolver<'p, 'a> {
             call.spelling(name),
             effects,
         );
-        Input::Task(self.plan.tasks.push(task))
+        Input::of_task(self.plan.tasks.push(task))
     }
 }

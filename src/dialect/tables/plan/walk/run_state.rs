@@ -1,5 +1,7 @@
 //! What a serial run would carry from one step to the next.
 
+use std::rc::Rc;
+
 use crate::action::Setting;
 use crate::dialect::tables::plan::Plan;
 use crate::dialect::tables::plan::call::{CallId, ROOT};
@@ -11,7 +13,7 @@ pub struct RunState {
     is_sole_path: bool,
     is_default: bool,
     first_task: TaskId,
-    directory: String,
+    directory: Rc<str>,
     windows_directory: String,
     settings: Vec<Setting>,
     follows_unknown_writes: bool,
@@ -49,7 +51,7 @@ impl RunState {
             is_sole_path: false,
             is_default: false,
             first_task: plan.tasks.count(),
-            directory: directory.to_owned(),
+            directory: directory.into(),
             windows_directory: windows_name(directory, plan),
             settings: Vec::new(),
             follows_unknown_writes: false,
@@ -76,7 +78,7 @@ impl RunState {
     }
 
     /// The current directory, from the build directory.
-    pub fn directory(&self) -> &str {
+    pub fn directory(&self) -> &Rc<str> {
         &self.directory
     }
 
@@ -89,13 +91,13 @@ impl RunState {
     pub fn move_to(&mut self, directory: String, plan: &mut Plan<'_>) {
         plan.calls[self.call].move_to(&directory, plan.request);
         self.windows_directory = windows_name(&directory, plan);
-        self.directory = directory;
+        self.directory = directory.into();
     }
 
     /// Undoes any lasting `cd`, so that the call's next run starts where this one did.
     pub fn finish(&mut self, plan: &mut Plan<'_>) {
         let start = plan.calls[self.call].directory();
-        if self.directory != start {
+        if *self.directory != *start {
             self.move_to(start.to_owned(), plan);
         }
     }

@@ -55,11 +55,11 @@ impl Segments {
             ..self.current.clone()
         };
         if let Some(directory) = self.current.effects.moves_to.take() {
-            next.directory = directory;
+            next.directory = directory.into();
         }
         next.settings
             .extend(lasting_settings(&self.current.commands));
-        next.label.push('+');
+        next.label = next.label.next();
         let closed = std::mem::replace(&mut self.current, next);
 
         let is_cd_or_set = |command: &Command| lasting_effect(&command.text.to_str()).is_some();
@@ -73,6 +73,6 @@ impl Segments {
         segment.inputs = std::mem::take(&mut task.inputs);
         segment.set_work(closed);
         task.inputs
-            .push(Input::Task(plan.tasks.add(segment, &plan.files)));
+            .push(Input::of_task(plan.tasks.add(segment, &plan.files)));
     }
 }
