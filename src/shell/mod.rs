@@ -10,7 +10,9 @@ mod llvm;
 pub mod lookup;
 pub mod observer;
 pub mod print;
+pub mod rehearsal;
 mod started;
+pub mod supervisor;
 pub mod syntax;
 pub mod template;
 pub mod text;
@@ -175,6 +177,15 @@ impl Shell {
     /// Runs one line as `cmd /c` would and returns its exit code. Nothing that it changes lasts.
     pub fn run(&self, line: &str, streams: &Streams) -> Result<i32, ShellError> {
         interpreter::run(self, line, None, streams)
+    }
+
+    /// [`Self::run`] by the interpreter, which hands the line's calls of make to `supervisor`.
+    pub fn run_supervised(
+        &self,
+        line: &str,
+        supervisor: &dyn supervisor::Supervisor,
+    ) -> Result<i32, ShellError> {
+        interpreter::run_supervised(self, line, supervisor)
     }
 
     /// Runs one line of a recipe. NMAKE performs a simple `cd`, `chdir`, `X:` or `set` itself, so

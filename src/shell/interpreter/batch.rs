@@ -67,7 +67,7 @@ impl BatchFrame {
     }
 }
 
-impl Interpreter {
+impl Interpreter<'_> {
     /// Runs the batch file at `path`, which the command spelled as `written`.
     pub(super) fn run_batch(
         &mut self,

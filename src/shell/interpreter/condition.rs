@@ -4,13 +4,19 @@ use super::expand::EXTENSIONS_VERSION;
 use super::handles::Handles;
 use super::{ExitResult, Interpreter};
 use crate::host::name;
+use crate::shell::supervisor::Inquiry;
 use crate::shell::syntax::{Comparator, Condition, If, SyntaxError};
 use crate::shell::text::{Device, collation, level_number, small_integer};
 
-impl Interpreter {
+impl Interpreter<'_> {
     pub(super) fn run_if(&mut self, command: &If, handles: &Handles) -> ExitResult {
         let holds = match &command.condition {
-            Condition::Exist(name) => self.exists(name::unquote(&self.expand(name)?).trim_end()),
+            Condition::Exist(name) => {
+                let name = self.expand(name)?;
+                let name = name::unquote(&name);
+                self.inquire(Inquiry::Files, name.trim_end())?;
+                self.exists(name.trim_end())
+            }
             Condition::Defined(name) => self.variable(&self.expand(name)?).is_some(),
             Condition::ErrorLevel(level) => {
                 let level = self.expand(level)?;
@@ -42,7 +48,7 @@ impl Interpreter {
     }
 
     fn exists(&self, name: &str) -> bool {
-        let is_directory = |name| self.locate(name).is_ok_and(|path| path.is_dir());
+        let is_directory = |name| self.locate(name).is_ok_and(|path| self.is_directory(&path));
         let files = &self.shell.config.files;
         let directory = &self.shell.directory;
         match name::split_file(name) {

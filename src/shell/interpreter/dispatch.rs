@@ -21,8 +21,8 @@ const NOT_FOUND: i32 = 9009;
 const NO_DIRECTORY: i32 = 3;
 
 /// A command inside cmd.exe.
-enum OwnCommand {
-    State(state::StateCommand),
+enum OwnCommand<'s> {
+    State(state::StateCommand<'s>),
     File(Builtin),
 }
 
@@ -34,7 +34,7 @@ enum Meaning {
     Program(Program, Vec<String>),
 }
 
-impl Interpreter {
+impl<'s> Interpreter<'s> {
     /// Runs a simple command whose variables are expanded.
     pub(super) fn dispatch(
         &mut self,
@@ -55,6 +55,7 @@ impl Interpreter {
             if invocation == Invocation::Called
                 && let Some(path) = self.shell.find_batch_file(&name)
             {
+                self.act()?;
                 return self.run_batch(&path, &name, arguments, handles);
             }
             let code = match command {
@@ -63,7 +64,17 @@ impl Interpreter {
             };
             return Ok(self.record(&name, code));
         }
-        let Some((meaning, written, arguments)) = self.resolve(text) else {
+        if let Some(code) = self.call_make(text, handles)? {
+            self.error_level = code;
+            return Ok(code);
+        }
+        let mut resolved = self.resolve(text);
+        if self.supervision.is_some() && !matches!(resolved, Some((Meaning::Shell, ..))) {
+            self.act()?;
+            // The steps that have now ended may have made the program.
+            resolved = self.resolve(text);
+        }
+        let Some((meaning, written, arguments)) = resolved else {
             return self.not_found(text, handles);
         };
         self.error_level = match meaning {
@@ -97,7 +108,7 @@ impl Interpreter {
     }
 
     /// The command inside cmd.exe that the text starts with, its name, and the text after that.
-    fn own_command<'a>(&self, text: &'a str) -> Option<(OwnCommand, String, &'a str)> {
+    fn own_command<'a>(&self, text: &'a str) -> Option<(OwnCommand<'s>, String, &'a str)> {
         let (name, arguments) = internal::split_name(text)?;
         if self.shell.config.replaces_own_command(&name) {
             return None;
@@ -218,6 +229,7 @@ impl Interpreter {
     }
 
     fn run_builtin(&self, builtin: Builtin, arguments: &str, handles: &Handles) -> ExitResult {
+        self.act()?;
         self.shell.may_run(builtin, arguments)?;
         let mut output = handles.get(1).writer();
         // After `rmdir /s out >nul`, the build would wait for the answer to a hidden question.

@@ -1,13 +1,15 @@
 //! The values of variables, `for` variables and batch arguments.
 
+use std::cell::Cell;
 use std::fs::Metadata;
 use std::hash::{BuildHasher, RandomState};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use jiff::ZonedDateTime;
 
 use super::Interpreter;
 use crate::host::name;
+use crate::host::stamp::Stamp;
 use crate::shell::ShellError;
 use crate::shell::lookup::path_entries;
 use crate::shell::text::parameter::{self, Parameter, strip_quotes};
@@ -23,9 +25,10 @@ pub(super) fn now(format: &str) -> String {
     ZonedDateTime::now().strftime(format).to_string()
 }
 
-impl Interpreter {
+impl Interpreter<'_> {
     /// A variable of the environment, or else one that cmd.exe computes.
     pub(super) fn variable(&self, name: &str) -> Option<String> {
+        self.consult(name);
         if let Some(value) = self.shell.environment.get(name) {
             return Some(value.to_owned());
         }
@@ -66,9 +69,25 @@ impl Interpreter {
 
     pub(super) fn substitute(&self, text: &str) -> Result<String, ShellError> {
         let value = |name| parameter::loop_value(&self.loop_variables, name);
-        parameter::substitute(text, &|name| value(name).is_some(), &|parameter| {
-            self.modify(parameter, value(parameter.name).unwrap_or_default())
-        })
+        let reads_disk = Cell::new(false);
+        let substitute = || {
+            parameter::substitute(text, &|name| value(name).is_some(), &|parameter| {
+                if parameter.search.is_some() || "atz".contains(|letter| parameter.has(letter)) {
+                    reads_disk.set(true);
+                }
+                self.modify(parameter, value(parameter.name).unwrap_or_default())
+            })
+        };
+        let substituted = substitute();
+        if reads_disk.get() && self.supervision.is_some() {
+            self.act()?;
+            return substitute();
+        }
+        substituted
+    }
+
+    pub(super) fn is_directory(&self, path: &Path) -> bool {
+        matches!(self.shell.config.files.stat(path), Stamp::Directory(_))
     }
 
     pub(super) fn locate(&self, name: &str) -> Result<PathBuf, ShellError> {

@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Read, Write};
 use std::sync::Arc;
 
+use super::supervision::HeldOutput;
 use super::{ExitResult, Interpreter, Stop};
 use crate::host::spawn::Stream;
 use crate::host::{process, raw_name};
@@ -19,6 +20,9 @@ pub(super) enum Handle {
     Error,
     /// A file that stands in for this process's output.
     Captured(Arc<File>),
+    /// Standard output and standard error, as a supervised line has them.
+    HeldOutput(Arc<HeldOutput>),
+    HeldError(Arc<HeldOutput>),
     /// A file or pipe.
     File(Arc<File>),
     Null,
@@ -29,6 +33,8 @@ impl Handle {
     fn for_child(&self, number: u8) -> Stream {
         match (self, number) {
             (Self::Input, 0) | (Self::Output, 1) | (Self::Error, 2) => Stream::Inherit,
+            (Self::HeldOutput(_), _) => Self::Output.for_child(number),
+            (Self::HeldError(_), _) => Self::Error.for_child(number),
             (Self::Output, _) => Stream::OwnOutput,
             (Self::Error, _) => Stream::OwnError,
             (Self::Captured(file) | Self::File(file), _) => Stream::File(file.clone()),
@@ -39,8 +45,8 @@ impl Handle {
     pub(super) fn is_terminal(&self) -> bool {
         match self {
             Self::Input => io::stdin().is_terminal(),
-            Self::Output => io::stdout().is_terminal(),
-            Self::Error => io::stderr().is_terminal(),
+            Self::Output | Self::HeldOutput(_) => io::stdout().is_terminal(),
+            Self::Error | Self::HeldError(_) => io::stderr().is_terminal(),
             Self::Captured(file) | Self::File(file) => file.is_terminal(),
             Self::Null => false,
         }
@@ -55,11 +61,13 @@ impl Handle {
 
     fn write_all(&self, bytes: &[u8]) -> io::Result<()> {
         match self {
-            Self::Output => {
+            Self::HeldOutput(held) if held.hold(bytes, false) => Ok(()),
+            Self::HeldError(held) if held.hold(bytes, true) => Ok(()),
+            Self::Output | Self::HeldOutput(_) => {
                 let mut output = io::stdout().lock();
                 output.write_all(bytes).and_then(|()| output.flush())
             }
-            Self::Error => io::stderr().write_all(bytes),
+            Self::Error | Self::HeldError(_) => io::stderr().write_all(bytes),
             Self::Captured(file) | Self::File(file) => (&**file).write_all(bytes),
             Self::Input | Self::Null => Ok(()),
         }
@@ -155,6 +163,27 @@ impl Handles {
         Self { numbered, console }
     }
 
+    /// The streams of a supervised line.
+    pub(super) fn held_by(held: &Arc<HeldOutput>) -> Self {
+        let output = Handle::HeldOutput(held.clone());
+        Self {
+            numbered: vec![
+                Handle::Input,
+                output.clone(),
+                Handle::HeldError(held.clone()),
+            ],
+            console: output,
+        }
+    }
+
+    /// Whether a supervised line's standard streams are no longer those that it started with.
+    pub(super) fn is_redirected(&self) -> bool {
+        !matches!(
+            self.numbered[..],
+            [Handle::Input, Handle::HeldOutput(_), Handle::HeldError(_)]
+        )
+    }
+
     pub(super) fn get(&self, number: u8) -> &Handle {
         self.numbered
             .get(usize::from(number))
@@ -204,7 +233,7 @@ impl Handles {
     }
 }
 
-impl Interpreter {
+impl Interpreter<'_> {
     /// The handles after the redirections, or the message for a file that does not open.
     pub(super) fn redirect(
         &self,
@@ -224,6 +253,9 @@ impl Interpreter {
                 Target::Append(name) => (name, options.append(true).create(true)),
             };
             let name = self.expand(name)?;
+            if Device::named(&name) != Some(Device::Null) {
+                self.act()?;
+            }
             if !matches!(target, Target::Read(_)) && Device::named(&name).is_none() {
                 self.shell.may_write(&name)?;
             }

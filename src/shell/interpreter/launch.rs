@@ -16,7 +16,7 @@ use crate::shell::{DEFAULT_RUNNER, convert, llvm};
 /// Linux takes 2 MB of arguments in all. LLVM's tools get more than this in a response file.
 const LONGEST_ARGUMENTS: usize = 1 << 20;
 
-impl Interpreter {
+impl Interpreter<'_> {
     /// Runs `program` with the arguments `first` and those in `text`, and returns its exit code.
     pub(super) fn launch(
         &self,
@@ -170,7 +170,7 @@ impl Interpreter {
         spawn
     }
 
-    fn has_windows_path(&self) -> bool {
+    pub(super) fn has_windows_path(&self) -> bool {
         !process::IS_WINDOWS
             && self
                 .shell

@@ -8,6 +8,7 @@ use super::handles::{Handle, Handles};
 use super::{ExitResult, Interpreter, Stop};
 use crate::host::encoding::CodePage;
 use crate::host::{name, process, raw_name};
+use crate::shell::supervisor::Inquiry;
 use crate::shell::syntax::{For, Loop};
 use crate::shell::text::fields::{Options, Source};
 use crate::shell::text::{Device, kept_directory, small_integer, words};
@@ -15,7 +16,9 @@ use crate::shell::text::{Device, kept_directory, small_integer, words};
 /// The most output of a command that `for /f` holds in memory.
 const MAXIMUM_OUTPUT: u64 = 1 << 30;
 
-impl Interpreter {
+const MOST_REHEARSED_ROUNDS: u32 = 4096;
+
+impl Interpreter<'_> {
     /// A loop's exit code is that of its last round.
     pub(super) fn run_loop(&mut self, command: &For, handles: &Handles) -> ExitResult {
         let set = self.expand(&command.set)?;
@@ -30,6 +33,7 @@ impl Interpreter {
                 directories,
                 root: Some(root),
             } => {
+                self.act()?;
                 let root = self.full_name(&name::unquote(&self.expand(root)?));
                 self.over_tree(command, &set, root, *directories, handles)
             }
@@ -69,6 +73,7 @@ impl Interpreter {
                 continue;
             }
             let pattern = name::unquote(&word);
+            self.inquire(Inquiry::Files, &pattern)?;
             for found in self
                 .shell
                 .config
@@ -117,6 +122,10 @@ impl Interpreter {
     fn over_numbers(&mut self, command: &For, set: &str, handles: &Handles) -> ExitResult {
         let mut numbers = words(set).map(|word| small_integer(word).unwrap_or(0));
         let [start, step, end] = std::array::from_fn(|_| numbers.next().unwrap_or(0));
+        // A rehearsal must end, though the loop may not.
+        if step == 0 || end.abs_diff(start) / step.unsigned_abs() > MOST_REHEARSED_ROUNDS {
+            self.act()?;
+        }
         let all = std::iter::successors(Some(start), |number| number.checked_add(step));
         all.take_while(|&number| {
             if step < 0 {
@@ -138,7 +147,11 @@ impl Interpreter {
         handles: &Handles,
     ) -> ExitResult {
         let code_page = self.shell.config.code_page;
-        match options.source(set) {
+        let source = options.source(set);
+        if !matches!(source, Source::Text(_)) {
+            self.act()?;
+        }
+        match source {
             Source::Text(text) => self.over_lines(command, text, options, handles),
             Source::Command(line) => match self.capture(line, handles)? {
                 Ok(output) => {

@@ -11,6 +11,7 @@ mod other_makes;
 mod pipeline;
 mod start;
 mod state;
+mod supervision;
 mod system;
 
 use std::path::PathBuf;
@@ -18,6 +19,8 @@ use std::path::PathBuf;
 use self::batch::BatchFrame;
 pub(super) use self::condition::compare;
 use self::handles::Handles;
+use self::supervision::Supervision;
+pub(super) use self::supervision::run_supervised;
 use super::syntax::{self, Command, Redirection};
 use super::text::error_level::Change;
 use super::text::{Invocation, variable};
@@ -51,7 +54,7 @@ impl<Error: Into<ShellError>> From<Error> for Stop {
 type ExitResult = Result<i32, Stop>;
 
 /// One cmd.exe.
-struct Interpreter {
+struct Interpreter<'s> {
     shell: Shell,
     error_level: i32,
     echo: bool,
@@ -67,6 +70,7 @@ struct Interpreter {
     /// The target, if it is known to be missing in every letter case. That saves the first command
     /// a search of its directory; any later one might find the target made.
     absent: Option<String>,
+    supervision: Option<Supervision<'s>>,
 }
 
 /// Runs a line in a new cmd.exe.
@@ -120,7 +124,7 @@ fn finish(outcome: ExitResult) -> Result<i32, ShellError> {
     }
 }
 
-impl Interpreter {
+impl Interpreter<'_> {
     fn new(shell: Shell, depth: usize) -> Self {
         Self {
             shell,
@@ -133,12 +137,16 @@ impl Interpreter {
             frame: None,
             depth,
             absent: None,
+            supervision: None,
         }
     }
 
     /// A cmd.exe started by this one.
     fn child(&self) -> Self {
-        Self::new(self.shell.clone(), self.depth)
+        Self {
+            supervision: self.supervision,
+            ..Self::new(self.shell.clone(), self.depth)
+        }
     }
 
     fn run_line(&mut self, line: &str, handles: &Handles) -> ExitResult {

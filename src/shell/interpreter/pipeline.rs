@@ -15,8 +15,9 @@ const STACK_SIZE: usize = 8 << 20;
 /// The exit code of a cmd.exe that could not start a member.
 const ABANDONED: i32 = 255;
 
-impl Interpreter {
+impl Interpreter<'_> {
     pub(super) fn pipeline(&mut self, members: &[Command], handles: &Handles) -> ExitResult {
+        self.act()?;
         // Only the last member's exit code counts, so this is all that keeps a build from going on
         // with the empty output of `dumpbin x.lib | sort > x.def`.
         for text in members.iter().filter_map(Command::simple_text) {
@@ -50,15 +51,25 @@ impl Interpreter {
                     own.set(1, Handle::File(Arc::new(writer)));
                     input = Handle::File(Arc::new(reader));
                 }
-                let mut child = Self {
-                    error_level: self.error_level,
-                    echo: self.echo && self.frame.is_none(),
-                    // Any other member is expanded by a new cmd.exe, where `!` is plain text.
-                    delayed_expansion: self.delayed_expansion && member.simple_text().is_some(),
-                    loop_variables: self.loop_variables.clone(),
-                    ..self.child()
+                let Self {
+                    error_level, depth, ..
+                } = *self;
+                let shell = self.shell.clone();
+                let echo = self.echo && self.frame.is_none();
+                // Any other member is expanded by a new cmd.exe, where `!` is plain text.
+                let delayed_expansion = self.delayed_expansion && member.simple_text().is_some();
+                let loop_variables = self.loop_variables.clone();
+                // A supervisor stays on its own thread, so the member has none.
+                let run = move || {
+                    let mut child = Interpreter {
+                        error_level,
+                        echo,
+                        delayed_expansion,
+                        loop_variables,
+                        ..Interpreter::new(shell, depth)
+                    };
+                    finish(child.execute(member, &own))
                 };
-                let run = move || finish(child.execute(member, &own));
                 running.push(
                     thread::Builder::new()
                         .stack_size(STACK_SIZE)

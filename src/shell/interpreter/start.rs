@@ -10,7 +10,7 @@ use crate::shell::ShellError;
 use crate::shell::text::Invocation;
 use crate::shell::text::start::{OPENS_WINDOW, Start};
 
-impl Interpreter {
+impl Interpreter<'_> {
     pub(super) fn start(&mut self, arguments: &str, handles: &Handles) -> ExitResult {
         let start = match Start::read(arguments) {
             Ok(start) => start,
@@ -19,6 +19,7 @@ impl Interpreter {
         if start.command.is_empty() {
             return Err(ShellError::Unsupported(OPENS_WINDOW.to_owned()).into());
         }
+        self.act()?;
         let mut child = self.child();
         if let Some(directory) = &start.directory
             && child.change_directory(directory, handles)? != 0

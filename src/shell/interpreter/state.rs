@@ -5,16 +5,17 @@ use super::handles::{Handle, Handles};
 use super::{ExitResult, Interpreter, Stop};
 use crate::host::name;
 use crate::shell::ShellError;
+use crate::shell::supervisor::Inquiry;
 use crate::shell::text::internal::{self, BAD_SYNTAX, Echo, Set};
 use crate::shell::text::{after_prefix, arithmetic, split_word};
 
 pub(super) const NO_SUCH_PATH: &str = "The system cannot find the path specified.";
 
 /// A built-in command, which gets the text after its name.
-pub(super) type StateCommand = fn(&mut Interpreter, &str, &Handles) -> ExitResult;
+pub(super) type StateCommand<'s> = fn(&mut Interpreter<'s>, &str, &Handles) -> ExitResult;
 
 /// The command with this lower-case name.
-pub(super) fn named(name: &str) -> Option<StateCommand> {
+pub(super) fn named<'s>(name: &str) -> Option<StateCommand<'s>> {
     Some(match name {
         "echo" => Interpreter::echo,
         "set" => Interpreter::set,
@@ -55,7 +56,8 @@ pub(super) fn named(name: &str) -> Option<StateCommand> {
             let page = Some(arguments.trim()).filter(|page| !page.is_empty());
             handles.print_line(&format!("Active code page: {}", page.unwrap_or("65001")))
         },
-        "pause" => |_, _, handles| {
+        "pause" => |this, _, handles| {
+            this.act()?;
             handles.print("Press any key to continue . . . ")?;
             handles.get(0).read_line();
             handles.print_line("")?;
@@ -74,7 +76,7 @@ fn clock(command: &str, arguments: &str, format: &str, handles: &Handles) -> Exi
     handles.print_line(&now(format))
 }
 
-impl Interpreter {
+impl Interpreter<'_> {
     fn echo(&mut self, arguments: &str, handles: &Handles) -> ExitResult {
         match Echo::read(arguments) {
             Echo::Print(text) => handles.print_line(text),
@@ -102,6 +104,7 @@ impl Interpreter {
                 }
             }
             Set::Ask(name, prompt) => {
+                self.act()?;
                 handles.print(prompt)?;
                 let answer = self
                     .shell
@@ -180,6 +183,7 @@ impl Interpreter {
             }
         }
         let name = remembered.as_deref().unwrap_or(name);
+        self.inquire(Inquiry::Directory, name)?;
         let found = if name::has_wildcard(name) {
             let matches = self
                 .shell
@@ -189,9 +193,9 @@ impl Interpreter {
             matches
                 .into_iter()
                 .map(|found| found.path)
-                .find(|path| path.is_dir())
+                .find(|path| self.is_directory(path))
         } else {
-            Some(self.locate(name)?).filter(|path| path.is_dir())
+            Some(self.locate(name)?).filter(|path| self.is_directory(path))
         };
         let Some(directory) = found else {
             return Ok(handles.fail(format_args!("{NO_SUCH_PATH} ({name})")));

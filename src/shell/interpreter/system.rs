@@ -30,7 +30,7 @@ impl Shell {
     }
 }
 
-impl Interpreter {
+impl Interpreter<'_> {
     /// The exit code, or nothing if the line needs a shell and is too long for cmd.exe.
     pub(super) fn run_on_system(&mut self, line: &str, handles: &Handles) -> Option<i32> {
         if line.trim().is_empty() {

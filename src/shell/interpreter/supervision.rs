@@ -1,0 +1,161 @@
+//! The interpreter's side of a [`Supervisor`].
+
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::handles::Handles;
+use super::{Interpreter, finish};
+use crate::host::{arguments, name, process};
+use crate::shell::lookup::{Program, tool_key};
+use crate::shell::supervisor::{Inquiry, MakeCall, Printed, Supervisor};
+use crate::shell::{Shell, ShellError, split_program};
+
+/// Stands between a supervised line and the process's standard output and standard error.
+#[derive(Debug)]
+pub(super) struct HeldOutput {
+    /// `None` while the line has the terminal.
+    printed: Mutex<Option<Printed>>,
+}
+
+impl HeldOutput {
+    fn lock(&self) -> MutexGuard<'_, Option<Printed>> {
+        self.printed.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Keeps the bytes for the supervisor, unless the line has the terminal. Says whether it did.
+    pub(super) fn hold(&self, bytes: &[u8], is_error: bool) -> bool {
+        let mut printed = self.lock();
+        match &mut *printed {
+            Some(printed) if is_error => printed.errors.extend(bytes),
+            Some(printed) => printed.output.extend(bytes),
+            None => return false,
+        }
+        true
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Supervision<'s> {
+    supervisor: &'s dyn Supervisor,
+    held: &'s HeldOutput,
+}
+
+impl Supervision<'_> {
+    /// Hands over what has been printed. `next` takes its place.
+    fn flush(self, next: Option<Printed>) {
+        let printed = std::mem::replace(&mut *self.held.lock(), next);
+        if let Some(printed) = printed
+            && printed != Printed::default()
+        {
+            self.supervisor.print(printed);
+        }
+    }
+}
+
+/// Runs a line in a new cmd.exe that answers to `supervisor`.
+pub(in crate::shell) fn run_supervised(
+    shell: &Shell,
+    line: &str,
+    supervisor: &dyn Supervisor,
+) -> Result<i32, ShellError> {
+    let held = Arc::new(HeldOutput {
+        printed: Mutex::new(Some(Printed::default())),
+    });
+    let supervision = Supervision {
+        supervisor,
+        held: &held,
+    };
+    let mut interpreter = Interpreter::new(shell.clone(), 0);
+    interpreter.supervision = Some(supervision);
+    let outcome = finish(interpreter.run_line(line, &Handles::held_by(&held)));
+    supervision.flush(None);
+    outcome
+}
+
+impl Interpreter<'_> {
+    /// Asks leave to do something that may touch any file, or the terminal.
+    pub(super) fn act(&self) -> Result<(), ShellError> {
+        let Some(supervision) = self.supervision else {
+            return Ok(());
+        };
+        supervision.flush(None);
+        supervision.supervisor.act()
+    }
+
+    /// Asks leave to look at the disk.
+    pub(super) fn inquire(&self, inquiry: Inquiry, name: &str) -> Result<(), ShellError> {
+        match self.supervision {
+            Some(Supervision { supervisor, .. }) => supervisor.inquire(inquiry, &self.shell, name),
+            None => Ok(()),
+        }
+    }
+
+    pub(super) fn consult(&self, variable: &str) {
+        if let Some(Supervision { supervisor, .. }) = self.supervision {
+            supervisor.consult(variable);
+        }
+    }
+
+    /// The exit code of a simple command, if it is a call of make that the supervisor has made.
+    pub(super) fn call_make(&self, text: &str, handles: &Handles) -> Result<Option<i32>, ShellError> {
+        let Some(supervision) = self.supervision else {
+            return Ok(None);
+        };
+        if handles.is_redirected() {
+            return Ok(None);
+        }
+        let Some(call) = self.make_call(text) else {
+            return Ok(None);
+        };
+        supervision.flush(Some(Printed::default()));
+        supervision.supervisor.call(call)
+    }
+
+    fn make_call(&self, text: &str) -> Option<MakeCall> {
+        let (written, rest) = split_program(text);
+        let written = name::unquote(written);
+        let config = &self.shell.config;
+        let key = tool_key(&written);
+        if config.tools.contains_key(&key) {
+            return None;
+        }
+        let own = config.own_program.as_deref();
+        let is_own_path = own.is_some_and(|own| config.files.windows_name(own) == written);
+        if !is_own_path && !config.is_own_name(&key) {
+            return None;
+        }
+        Some(MakeCall {
+            shell: self.shell_of_child(),
+            words: arguments::split(rest),
+            is_this_program: is_own_path || own.is_some_and(|own| self.leads_to(&written, own)),
+        })
+    }
+
+    fn leads_to(&self, command: &str, own: &Path) -> bool {
+        // A link by another name may stand for other options, as `omake` does.
+        let is_same_name = tool_key(command) == tool_key(&own.to_string_lossy());
+        match self.shell.find_program(command) {
+            Some(Program::Host(path)) => {
+                is_same_name && (path == own || crate::host::resolve_links(path) == own)
+            }
+            Some(_) => false,
+            None => name::split_file(command).0.is_empty(),
+        }
+    }
+
+    /// The variables as a process that is started here gets them.
+    fn shell_of_child(&self) -> Shell {
+        let mut shell = self.shell.clone();
+        if self.has_windows_path()
+            && let Ok(list) = std::env::join_paths(self.shell.search_path())
+        {
+            shell.environment.set("PATH", &list.to_string_lossy());
+        }
+        if !process::IS_WINDOWS {
+            shell
+                .environment
+                .set("PWD", &self.shell.directory.to_string_lossy());
+        }
+        shell
+    }
+}

@@ -1,0 +1,135 @@
+//! Finds the calls that a line would make, without running anything.
+//!
+//! ```text
+//! for %d in (a b) do cmd /c "cd %d && nmake"      a call in a, and a call in b
+//! nmake lib && copy lib.lib ..                    a call, and then something that cannot be rehearsed
+//! ```
+
+use std::cell::{Cell, RefCell};
+use std::path::PathBuf;
+
+use super::supervisor::{Inquiry, MakeCall, Printed, Supervisor};
+use super::{Shell, ShellError};
+
+/// Something that a line does.
+#[derive(Clone, Debug)]
+pub enum Event {
+    Call(MakeCall),
+    Inquiry {
+        inquiry: Inquiry,
+        directory: PathBuf,
+        name: String,
+    },
+    Print(Printed),
+    /// An environment variable is read.
+    Variable(String),
+}
+
+impl PartialEq for Event {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Call(one), Self::Call(other)) => {
+                one.words == other.words
+                    && one.shell.directory == other.shell.directory
+                    && one.shell.environment == other.shell.environment
+            }
+            (
+                Self::Inquiry {
+                    directory, name, ..
+                },
+                Self::Inquiry {
+                    directory: other_directory,
+                    name: other_name,
+                    ..
+                },
+            ) => directory == other_directory && name == other_name,
+            (Self::Print(one), Self::Print(other)) => one == other,
+            (Self::Variable(one), Self::Variable(other)) => one == other,
+            _ => false,
+        }
+    }
+}
+
+/// What a line would do, on the disk as it is now.
+#[derive(Debug)]
+pub struct Rehearsal {
+    pub events: Vec<Event>,
+    /// `None` if the events end where the line would run a program or touch a file.
+    pub exit_code: Option<i32>,
+}
+
+impl Rehearsal {
+    /// Rehearses `line`. Its first calls give `exit_codes`, and any others succeed.
+    pub fn of(line: &str, shell: &Shell, exit_codes: &[i32]) -> Self {
+        let audience = Audience {
+            exit_codes,
+            calls: Cell::new(0),
+            events: RefCell::default(),
+        };
+        let exit_code = shell.run_supervised(line, &audience).ok();
+        Self {
+            events: audience.events.into_inner(),
+            exit_code,
+        }
+    }
+
+    pub fn calls(&self) -> impl Iterator<Item = &MakeCall> {
+        self.events.iter().filter_map(|event| match event {
+            Event::Call(call) => Some(call),
+            _ => None,
+        })
+    }
+
+    /// The events after the first `count` calls, if there are so many.
+    pub fn after_calls(&self, count: usize) -> Option<&[Event]> {
+        let mut rest = &self.events[..];
+        for _ in 0..count {
+            let call = rest
+                .iter()
+                .position(|event| matches!(event, Event::Call(_)))?;
+            rest = &rest[call + 1..];
+        }
+        Some(rest)
+    }
+}
+
+struct Audience<'a> {
+    exit_codes: &'a [i32],
+    calls: Cell<usize>,
+    events: RefCell<Vec<Event>>,
+}
+
+impl Audience<'_> {
+    fn note(&self, event: Event) {
+        self.events.borrow_mut().push(event);
+    }
+}
+
+impl Supervisor for Audience<'_> {
+    fn call(&self, call: MakeCall) -> Result<Option<i32>, ShellError> {
+        let index = self.calls.replace(self.calls.get() + 1);
+        self.note(Event::Call(call));
+        Ok(Some(self.exit_codes.get(index).copied().unwrap_or(0)))
+    }
+
+    fn inquire(&self, inquiry: Inquiry, shell: &Shell, name: &str) -> Result<(), ShellError> {
+        self.note(Event::Inquiry {
+            inquiry,
+            directory: shell.directory.clone(),
+            name: name.to_owned(),
+        });
+        Ok(())
+    }
+
+    fn act(&self) -> Result<(), ShellError> {
+        Err(ShellError::Refused("a rehearsal runs nothing".to_owned()))
+    }
+
+    fn print(&self, printed: Printed) {
+        self.note(Event::Print(printed));
+    }
+
+    fn consult(&self, variable: &str) {
+        self.note(Event::Variable(variable.to_owned()));
+    }
+}
