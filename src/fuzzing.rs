@@ -152,6 +152,8 @@ impl Frontend for Discard {
 /// Plans a translation as `--no-commands --emit` does. A session would go on to write it.
 fn translate(dialect: &dyn Dialect, format: &str, shell: &Shell) -> MayHalt<Translation> {
     let context = Context {
+        calls: None,
+        timeline: None,
         arguments: &Arguments::default(),
         options: &Options {
             no_commands: true,

@@ -8,7 +8,7 @@ use std::io::{self, IsTerminal, Read, Write};
 use super::error_stream::ErrorStream;
 use super::progress::Bar;
 use crate::diagnostic::{Console, Diagnostic, Location, Progress};
-use crate::dialect::{self, Dialect, Frontend, Occasion};
+use crate::dialect::{self, Dialect, Frontend, Occasion, SubMakeVoice};
 use crate::shell::Shell;
 
 /// Errors in writing are dropped throughout: a closed pipe is the reader's choice, and no fault of
@@ -56,27 +56,26 @@ impl Terminal {
 
     /// Reports the error that ends the run, and returns the exit code.
     pub fn stop(&self, error: &Diagnostic) -> u8 {
-        self.show(
-            error,
-            Occasion {
-                ends_run: true,
-                is_quiet: self.is_quiet,
-            },
-        );
-        if let Some(line) = self.dialect.closing_line() {
-            self.print_aside(&format!("{line}\n"));
-        }
+        self.show(error, self.own_occasion(true), self.shell.as_ref());
         self.dialect.failure_code()
     }
 
-    fn show(&self, diagnostic: &Diagnostic, occasion: Occasion) {
-        if self.is_quiet && diagnostic.is_warning() {
+    fn own_occasion(&self, ends_run: bool) -> Occasion {
+        Occasion {
+            ends_run,
+            is_quiet: self.is_quiet,
+        }
+    }
+
+    /// `shell` is where the makefiles are that the diagnostic is about.
+    fn show(&self, diagnostic: &Diagnostic, occasion: Occasion, shell: Option<&Shell>) {
+        if occasion.is_quiet && diagnostic.is_warning() {
             return;
         }
         crate::verify::note_error(diagnostic);
         let mut lines = vec![self.dialect.headline(diagnostic, occasion)];
         if self.errors.is_terminal() {
-            lines.extend(self.with_source_line(diagnostic).explanation());
+            lines.extend(with_source_line(diagnostic, shell).explanation());
         } else {
             let cause = diagnostic.unseen_cause();
             let notes = self
@@ -86,34 +85,37 @@ impl Terminal {
                 .chain(cause.as_deref());
             lines.extend(notes.map(|note| format!("  note: {note}")));
         }
+        if occasion.ends_run {
+            lines.extend(self.dialect.closing_line().map(str::to_owned));
+        }
         self.bar
             .above(|| self.print_aside(&(lines.join("\n") + "\n")));
     }
+}
 
-    fn with_source_line(&self, diagnostic: &Diagnostic) -> Diagnostic {
-        let mut diagnostic = diagnostic.clone();
-        if let Some(location) = diagnostic.location_mut()
-            && location.text.is_none()
-        {
-            location.text = self.source_line(location);
-        }
-        diagnostic
+fn with_source_line(diagnostic: &Diagnostic, shell: Option<&Shell>) -> Diagnostic {
+    let mut diagnostic = diagnostic.clone();
+    if let Some(location) = diagnostic.location_mut()
+        && location.text.is_none()
+    {
+        location.text = shell.and_then(|shell| source_line(location, shell));
     }
+    diagnostic
+}
 
-    fn source_line(&self, location: &Location) -> Option<String> {
-        let Shell {
-            config, directory, ..
-        } = self.shell.as_ref()?;
-        let path = config
-            .files
-            .locate(directory, &location.file)
-            .ok()
-            .filter(|path| path.is_file())?;
-        let text = config.code_page.decode(std::fs::read(path).ok()?);
-        text.lines()
-            .nth((location.line as usize).checked_sub(1)?)
-            .map(str::to_owned)
-    }
+fn source_line(location: &Location, shell: &Shell) -> Option<String> {
+    let Shell {
+        config, directory, ..
+    } = shell;
+    let path = config
+        .files
+        .locate(directory, &location.file)
+        .ok()
+        .filter(|path| path.is_file())?;
+    let text = config.code_page.decode(std::fs::read(path).ok()?);
+    text.lines()
+        .nth((location.line as usize).checked_sub(1)?)
+        .map(str::to_owned)
 }
 
 impl Console for Terminal {
@@ -141,13 +143,7 @@ impl Console for Terminal {
     }
 
     fn report(&self, diagnostic: &Diagnostic) {
-        self.show(
-            diagnostic,
-            Occasion {
-                ends_run: false,
-                is_quiet: self.is_quiet,
-            },
-        );
+        self.show(diagnostic, self.own_occasion(false), self.shell.as_ref());
     }
 }
 
@@ -164,5 +160,25 @@ impl Frontend for Terminal {
 
     fn input_is_terminal(&self) -> bool {
         io::stdin().is_terminal()
+    }
+
+    fn print_banner(&self) {
+        self.bar.above(|| self.print_aside(&super::banner()));
+    }
+
+    fn report_for(&self, sub_make: &SubMakeVoice, diagnostic: &Diagnostic) {
+        let occasion = Occasion {
+            ends_run: false,
+            is_quiet: sub_make.is_quiet,
+        };
+        self.show(diagnostic, occasion, Some(&sub_make.shell));
+    }
+
+    fn stop_for(&self, sub_make: &SubMakeVoice, error: &Diagnostic) {
+        let occasion = Occasion {
+            ends_run: true,
+            is_quiet: sub_make.is_quiet,
+        };
+        self.show(error, occasion, Some(&sub_make.shell));
     }
 }

@@ -5,9 +5,11 @@ use std::num::NonZeroU16;
 
 use super::Arguments;
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
+use crate::exec::Timeline;
 use crate::host::jobserver::Jobserver;
 use crate::shell::Shell;
 use crate::shell::print::Host;
+use crate::shell::supervisor::MakeCall;
 
 /// The options that mean the same in every dialect, from the command line or `nmake.toml`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -55,6 +57,44 @@ pub trait Frontend: Console {
 
     /// Whether standard input is a terminal.
     fn input_is_terminal(&self) -> bool;
+
+    /// Shows the banner of a sub-make.
+    fn print_banner(&self) {}
+
+    /// [`Console::report`] for a sub-make.
+    fn report_for(&self, _sub_make: &SubMakeVoice, diagnostic: &Diagnostic) {
+        self.report(diagnostic);
+    }
+
+    /// Shows the error that ends a sub-make.
+    fn stop_for(&self, _sub_make: &SubMakeVoice, error: &Diagnostic) {
+        self.report(error);
+    }
+}
+
+/// What makes the messages of a sub-make in this process those of its own process.
+pub struct SubMakeVoice {
+    /// Where it starts, and so where its makefiles are found.
+    pub shell: Shell,
+    /// `/C`
+    pub is_quiet: bool,
+}
+
+/// A recursive call that can be made in this process.
+pub struct OpenedCall {
+    pub arguments: Arguments,
+    /// Its directory and its environment, before its makefile changes that.
+    pub shell: Shell,
+    pub shows_banner: bool,
+}
+
+/// Does for a recursive call what the program and a session do for a command line.
+pub trait CallOpener: Sync {
+    /// `None` if the call needs a process, or is to fail in one.
+    fn open(&self, call: &MakeCall) -> Option<OpenedCall>;
+
+    /// Adds to an error of the call what a session would.
+    fn with_hints(&self, error: Diagnostic, call: &OpenedCall) -> Diagnostic;
 }
 
 /// A console that keeps standard output free for a translation or an object.
@@ -83,6 +123,10 @@ pub struct Context<'a> {
     pub frontend: &'a dyn Frontend,
     /// Where a makefile's messages go: the front end, or its [`Aside`].
     pub console: &'a dyn Console,
+    /// Present if a build may make its recursive calls in this process.
+    pub calls: Option<&'a dyn CallOpener>,
+    /// Present in a build whose jobs are timed.
+    pub timeline: Option<&'a Timeline>,
 }
 
 impl Context<'_> {

@@ -20,7 +20,9 @@ use std::fmt::Debug;
 use std::path::{Path, PathBuf};
 
 pub use self::arguments::Arguments;
-pub use self::context::{Aside, Caller, Context, Frontend, Options};
+pub use self::context::{
+    Aside, CallOpener, Caller, Context, Frontend, OpenedCall, Options, SubMakeVoice,
+};
 pub use self::flags::Flags;
 pub use self::loaded::{
     CallRefusal, FrozenObject, Halt, Loaded, MayHalt, Purpose, StepSummary, Translation,

@@ -1,13 +1,14 @@
 //! Takes one job through the layers and runs its commands. A run has one executor, which all its
 //! threads share.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::commands::CommandRunner;
 use super::layers::{self, LayerOptions, OutputGuard};
 use super::{Job, JobResult};
 use crate::action::Action;
-use crate::diagnostic::{Console, Problem};
+use crate::diagnostic::Console;
 use crate::shell::{ShellConfig, Streams};
 
 /// Something that is done around every job. [`layers::stack`] lists them all.
@@ -18,11 +19,6 @@ pub trait Layer: Send + Sync {
 
     /// Makes the changes to an action's commands that [`Self::run`] would.
     fn rewrite(&self, _action: &mut Action) {}
-
-    /// Ends the run, whether it succeeded or not.
-    fn finish(&self) -> Result<(), Problem> {
-        Ok(())
-    }
 }
 
 /// The layers inside the current one, and then the commands.
@@ -95,13 +91,9 @@ impl Executor {
         OutputGuard::new(&self.0.config, action)
     }
 
-    /// Ends the run: writes the trace, if there is one. Call it after a failure too.
-    pub fn finish(&self) -> Result<(), Problem> {
-        let mut result = Ok(());
-        for layer in &self.0.layers {
-            result = result.and(layer.finish());
-        }
-        result
+    /// Removes inline files before the run ends, unless they are to be kept.
+    pub fn remove_inline_files(&self, paths: &[PathBuf]) {
+        self.0.commands.remove_inline_files(paths);
     }
 }
 

@@ -1,6 +1,7 @@
 //! A [`JobRunner`] and a console for tests. Nothing runs, and no thread or clock is involved.
 
 use std::collections::VecDeque;
+use std::path::PathBuf;
 use std::sync::Mutex;
 use std::time::Instant;
 
@@ -14,6 +15,8 @@ pub enum Ending {
     OldestFirst,
     /// The worst case for order: each job outlasts all that were started after it.
     NewestFirst,
+    /// Any, by a generator with this seed. A job may then also end while the scheduler is busy.
+    Shuffled(u64),
 }
 
 /// A runner whose jobs end only when the scheduler waits, so that all that may overlap does.
@@ -43,6 +46,16 @@ impl<'a> FakeRunner<'a> {
     /// `-a` its end. A batch is named `a,b`.
     pub fn log(&self) -> String {
         self.log.join(" ")
+    }
+
+    /// A number below `count`, if the endings are shuffled.
+    fn draw(&mut self, count: usize) -> Option<usize> {
+        let Ending::Shuffled(seed) = &mut self.ending else {
+            return None;
+        };
+        let mut generator = fastrand::Rng::with_seed(*seed);
+        *seed = generator.u64(..);
+        Some(generator.usize(..count))
     }
 
     fn note(&mut self, sign: &str, job: &Job) {
@@ -90,6 +103,8 @@ impl JobRunner for FakeRunner<'_> {
         OutputGuard::default()
     }
 
+    fn remove_inline_files(&self, _: &[PathBuf]) {}
+
     fn start(&mut self, id: JobId, job: Job) -> Result<(), Problem> {
         self.queued.push_back((id, job));
         self.resume()?;
@@ -111,13 +126,18 @@ impl JobRunner for FakeRunner<'_> {
     }
 
     fn poll(&mut self) -> Option<EndedJob> {
-        None
+        let ends_now = !self.running.is_empty() && self.draw(4) == Some(0);
+        if ends_now { self.wait() } else { None }
     }
 
     fn wait(&mut self) -> Option<EndedJob> {
         let next = match self.ending {
             Ending::OldestFirst => self.running.pop_front(),
             Ending::NewestFirst => self.running.pop_back(),
+            Ending::Shuffled(_) => {
+                let index = self.draw(self.running.len());
+                index.and_then(|index| self.running.remove(index))
+            }
         };
         let (id, job) = next.expect("waiting with no job running would never end");
         self.note("-", &job);
@@ -131,8 +151,8 @@ impl JobRunner for FakeRunner<'_> {
         })
     }
 
-    fn cancel_queued(&mut self) {
-        self.queued.clear();
+    fn cancel_queued(&mut self) -> Vec<JobId> {
+        self.queued.drain(..).map(|(id, _)| id).collect()
     }
 
     fn release_tokens(&mut self) -> Result<(), Problem> {

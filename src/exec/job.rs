@@ -1,7 +1,9 @@
 //! What a dialect hands to the [`Executor`](super::Executor), and what it gets back.
 
 use std::path::PathBuf;
+use std::time::Instant;
 
+use super::Hindrance;
 use crate::action::Action;
 use crate::diagnostic::{Origin, Problem};
 use crate::host::Environment;
@@ -22,6 +24,10 @@ pub struct Job {
     pub collects_headers: bool,
     /// Whether the standard output of sh scripts goes to [`JobResult::output`].
     pub captures_output: bool,
+    /// Since when it has waited for nothing but room, if that is not since it was handed over.
+    pub ready_at: Option<Instant>,
+    /// Why steps that do not declare it wait for it.
+    pub hindrance: Option<Hindrance>,
 }
 
 impl From<Action> for Job {

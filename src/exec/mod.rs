@@ -4,7 +4,7 @@
 //! | --- | --- |
 //! | [`Scheduler`] | chooses which tasks run, in which order, and what a failure stops |
 //! | [`JobRunner`] | runs a [`Job`] on this thread, or on a worker within the [`JobLimit`] |
-//! | [`Executor`] | takes one job through the layers: guard, launcher, trace, and then its commands |
+//! | [`Executor`] | takes one job through the layers: guard, launcher, timing, and then its commands |
 //!
 //! A dialect whose language decides the order as it goes leaves out the scheduler.
 
@@ -19,13 +19,21 @@ mod limit;
 mod pool;
 mod runner;
 mod scheduler;
+mod summary;
+mod timeline;
+mod trace;
 mod worker;
 
 pub use self::commands::name_inline_file;
 pub use self::ended::{CapturedOutput, EndedJob};
 pub use self::executor::Executor;
 pub use self::job::{DryRun, Failure, Job, JobId, JobResult};
-pub use self::layers::{LayerOptions, OutputGuard, TraceFile};
+pub use self::layers::{LayerOptions, OutputGuard};
 pub use self::limit::JobLimit;
 pub use self::runner::{JobRunner, LocalRunner};
-pub use self::scheduler::{Constraints, Need, Scheduler, TaskId, TaskSource};
+pub use self::scheduler::{
+    Constraints, FailurePolicy, Need, Scheduler, TaskId, TaskSource, Timing,
+};
+pub use self::summary::summary;
+pub use self::timeline::{Hindrance, Timeline};
+pub use self::trace::TraceFile;

@@ -138,9 +138,10 @@ impl Pool {
         !lock(&self.backlog).jobs.is_empty()
     }
 
-    /// Drops the jobs that have not started.
-    pub fn cancel_queued(&mut self) {
-        lock(&self.backlog).jobs.clear();
+    /// Drops the jobs that have not started, and says which they were.
+    pub fn cancel_queued(&mut self) -> Vec<JobId> {
+        let queued = std::mem::take(&mut lock(&self.backlog).jobs);
+        queued.into_iter().map(|(id, _)| id).collect()
     }
 
     fn add_worker(&mut self) -> io::Result<()> {

@@ -1,5 +1,8 @@
 //! Where jobs run: on this thread with the terminal, or on workers beside each other.
 
+use std::path::PathBuf;
+use std::time::Instant;
+
 use super::pool::Pool;
 use super::{EndedJob, Executor, Job, JobId, JobLimit, JobResult, OutputGuard};
 use crate::action::Action;
@@ -16,6 +19,9 @@ pub trait JobRunner {
 
     /// Guards the outputs of an action that runs as several jobs.
     fn guard_outputs(&self, action: &Action) -> OutputGuard;
+
+    /// Removes the inline files of a sub-make that has ended.
+    fn remove_inline_files(&self, paths: &[PathBuf]);
 
     /// Queues a job, which starts when there is room. Its output is captured.
     fn start(&mut self, id: JobId, job: Job) -> Result<(), Problem>;
@@ -35,8 +41,8 @@ pub trait JobRunner {
     /// Waits until a job has ended, or until there is more room. Some job must be running.
     fn wait(&mut self) -> Option<EndedJob>;
 
-    /// Drops the queued jobs that have not started.
-    fn cancel_queued(&mut self);
+    /// Drops the queued jobs that have not started, and says which they were.
+    fn cancel_queued(&mut self) -> Vec<JobId>;
 
     /// Gives every token back to the jobserver, as a recursive call may need them. No job may be
     /// running.
@@ -89,7 +95,12 @@ impl JobRunner for LocalRunner<'_> {
         self.executor.guard_outputs(action)
     }
 
-    fn start(&mut self, id: JobId, job: Job) -> Result<(), Problem> {
+    fn remove_inline_files(&self, paths: &[PathBuf]) {
+        self.executor.remove_inline_files(paths);
+    }
+
+    fn start(&mut self, id: JobId, mut job: Job) -> Result<(), Problem> {
+        job.ready_at.get_or_insert_with(Instant::now);
         let pool = if let Some(pool) = &mut self.pool {
             pool
         } else {
@@ -120,10 +131,11 @@ impl JobRunner for LocalRunner<'_> {
         self.pool.as_mut()?.wait()
     }
 
-    fn cancel_queued(&mut self) {
-        if let Some(pool) = &mut self.pool {
-            pool.cancel_queued();
-        }
+    fn cancel_queued(&mut self) -> Vec<JobId> {
+        self.pool
+            .as_mut()
+            .map(Pool::cancel_queued)
+            .unwrap_or_default()
     }
 
     fn release_tokens(&mut self) -> Result<(), Problem> {

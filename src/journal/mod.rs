@@ -53,6 +53,21 @@ impl Journal {
         }
     }
 
+    /// Each name and wildcard that was looked for on the disk, found or not.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.entries.iter().filter_map(|entry| match entry {
+            Entry::Read { name, .. }
+            | Entry::Absent(name)
+            | Entry::Exists { name, .. }
+            | Entry::Wildcard { pattern: name, .. }
+            | Entry::Answer {
+                question: Question::File(_, name),
+                ..
+            } => Some(name.as_str()),
+            _ => None,
+        })
+    }
+
     /// Each question that had an answer.
     pub fn answers(&self) -> impl Iterator<Item = (&Question, &str)> {
         self.entries.iter().filter_map(|entry| match entry {

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use crate::host::files::{self, Generation, PendingStamps, WindowsView};
-use crate::host::stamp::Stamp;
+use crate::host::files::{self, Generation, PendingStamps, Promises, WindowsView};
+use crate::host::stamp::{Stamp, Time};
 use crate::ir::{Id, Name, Names};
 use crate::shell::Shell;
 
@@ -34,6 +34,8 @@ pub struct Disk {
     /// For each node, its state and when that was learned.
     stamps: Vec<(Generation, Stamp)>,
     demand: Demand,
+    /// Whether promises come and go, so that only what is really on the disk may be remembered.
+    is_ahead: bool,
 }
 
 impl Disk {
@@ -43,6 +45,7 @@ impl Disk {
             view,
             stamps: Vec::new(),
             demand: Demand::default(),
+            is_ahead: false,
         }
     }
 
@@ -54,19 +57,22 @@ impl Disk {
         ))
     }
 
+    /// The same, as it will be when the promises have been kept.
+    pub fn ahead_of(shell: &Shell, promises: &Promises) -> Self {
+        Self {
+            is_ahead: true,
+            ..Self::new(Self::of(shell).view.counting_on(promises.clone()))
+        }
+    }
+
     /// See [`WindowsView::move_to`].
     pub fn move_to(&mut self, directory: &Path) {
         self.view.move_to(directory);
     }
 
-    /// See [`WindowsView::promise`].
-    pub fn promise(&mut self, path: &Path) {
-        self.view.promise(path);
-    }
-
-    /// See [`WindowsView::withdraw`].
-    pub fn withdraw(&mut self, path: &Path) {
-        self.view.withdraw(path);
+    /// See [`WindowsView::promises`].
+    pub fn promises(&self) -> &Promises {
+        self.view.promises()
     }
 
     /// Frees what is known of each name.
@@ -85,7 +91,9 @@ impl Disk {
         }
         let stamp = self.view.stat(names.spelling(name));
         self.demand().asked += 1;
-        self.remember(node, generation, stamp);
+        if !self.is_ahead || !matches!(stamp, Stamp::Missing | Stamp::File(Time::NOW)) {
+            self.remember(node, generation, stamp);
+        }
         stamp
     }
 

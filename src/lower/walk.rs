@@ -125,7 +125,17 @@ impl Lowering {
 
     /// The error for a name that stays [`WalkEvent::Unresolved`].
     pub fn no_way_to_make(&self, name: Id<Name>) -> Diagnostic {
-        let link = self.link();
+        self.no_way_from(self.link(), name)
+    }
+
+    /// The error for a dependent of `step` that has turned out to be missing after all.
+    pub fn no_way_to_make_for(&self, step: &Step, name: Id<Name>) -> Diagnostic {
+        let target = step.target;
+        let block = self.makefile.first_block(self.makefile.names.node(target));
+        self.no_way_from(Some(Link { target, block }), name)
+    }
+
+    fn no_way_from(&self, link: Option<Link>, name: Id<Name>) -> Diagnostic {
         let wanted_by = self.trail.targets(&self.makefile.names, link);
         let block = self.trail.naming_block(&self.makefile.names, link);
         let rules = self.inference.extension_rules();

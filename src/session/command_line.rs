@@ -4,11 +4,11 @@
 
 use std::path::Path;
 
-use super::{SETTINGS_FILE, Settings, inherited_options};
+use super::{Settings, inherited_options};
 use crate::diagnostic::{Problem, Result};
-use crate::dialect::{self, Arguments, CallRefusal, Dialect, Flags, Words};
+use crate::dialect::{self, Dialect, Words};
 use crate::host::{self, Environment};
-use crate::shell::{Shell, ShellConfig};
+use crate::shell::ShellConfig;
 
 /// Ctrl-Z, which ends a DOS text file.
 const END_OF_FILE: char = '\x1a';
@@ -59,14 +59,23 @@ pub fn choose_dialect(
     environment: &Environment,
     started_in: &Path,
 ) -> Result<&'static dyn Dialect> {
-    if let Some(name) = Words::new(words).last_value_of("dialect") {
-        return dialect_named(&name);
-    }
     let directory = Words::new(words).last_value_of("directory");
     let directory = started_in.join(directory.as_deref().unwrap_or("."));
     // A fault in the settings is reported when they are loaded for use.
     let settings = Settings::load(&directory, &mut environment.clone()).unwrap_or_default();
-    if let Some(dialect) = settings.dialect() {
+    dialect_of(words, settings.dialect(), environment)
+}
+
+/// [`choose_dialect`], when the settings are known.
+pub fn dialect_of(
+    words: &[String],
+    from_settings: Option<&'static dyn Dialect>,
+    environment: &Environment,
+) -> Result<&'static dyn Dialect> {
+    if let Some(name) = Words::new(words).last_value_of("dialect") {
+        return dialect_named(&name);
+    }
+    if let Some(dialect) = from_settings {
         return Ok(dialect);
     }
     match Words::new(&inherited_options(environment)).last_value_of("dialect") {
@@ -87,42 +96,11 @@ fn dialect_named(name: &str) -> Result<&'static dyn Dialect> {
     })
 }
 
-/// Reads the words of a recursive call that starts in `shell`. A translation can follow the call
-/// only if it is a plain build, under the settings of its `parent`.
-pub fn parse_call(
-    words: &[String],
-    shell: &Shell,
-    parent: &Shell,
-) -> std::result::Result<(&'static dyn Dialect, Arguments), CallRefusal> {
-    let Shell {
-        config,
-        directory,
-        environment,
-    } = shell;
-    let words = expand_command_files(words.to_vec(), config, directory)?;
-    let dialect = choose_dialect(&words, environment, directory)?;
-    let arguments = dialect.parse(&words, environment)?;
-
-    let is_diverted = arguments
-        .flags
-        .intersects(Flags::DIVERTING | Flags::KEEP_GOING);
-    let has_long_option = arguments
-        .long
-        .iter()
-        .any(|option| option.name() != "dialect");
-    if is_diverted || has_long_option || arguments.wants_help || arguments.reads_standard_input() {
-        return Err(CallRefusal::Options);
-    }
-    if *directory != parent.directory && config.files.exists(directory, SETTINGS_FILE) {
-        return Err(CallRefusal::Settings);
-    }
-    Ok((dialect, arguments))
-}
-
 #[cfg(test)]
 mod tests {
-    use super::{Environment, SETTINGS_FILE, choose_dialect, words_of_command_file};
+    use super::{Environment, choose_dialect, words_of_command_file};
     use crate::dialect::{ALL, DEFAULT};
+    use crate::session::SETTINGS_FILE;
 
     #[test]
     fn a_backslash_continues_a_line_only_inside_quotes() {

@@ -4,7 +4,7 @@ use crate::dialect::{self, Dialect, Options};
 use crate::host::{Environment, arguments};
 
 /// The variable that carries them. MAKEFLAGS cannot, since other makes read it too.
-const VARIABLE: &str = "NMAKE_OPTIONS";
+pub const VARIABLE: &str = "NMAKE_OPTIONS";
 
 /// The words that a parent passed down.
 pub fn inherited_options(environment: &Environment) -> Vec<String> {

@@ -5,6 +5,7 @@
 //! the options that recursive calls inherit, and where and whether an output is written. It knows
 //! a language only as a [`Dialect`].
 
+mod calls;
 mod command_line;
 mod depth;
 mod destination;
@@ -18,6 +19,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use self::calls::Calls;
 pub use self::command_line::{choose_dialect, expand_command_files};
 use self::depth::Depth;
 use self::destination::Destination;
@@ -30,7 +32,7 @@ use crate::dialect::{
     self, Arguments, Aside, Caller, Context, Dialect, Frontend, Halt, Loaded, MayHalt, Options,
     Purpose, StepSummary, TargetFilter, TranslationRequest,
 };
-use crate::exec::{Executor, LayerOptions, TraceFile};
+use crate::exec::{self, Executor, LayerOptions, Timeline, TraceFile};
 use crate::host::Environment;
 use crate::host::jobserver::Jobserver;
 use crate::shell::Shell;
@@ -60,6 +62,7 @@ pub struct Setup {
 pub struct Session {
     caller: Caller,
     dialect: &'static dyn Dialect,
+    settings_dialect: Option<&'static dyn Dialect>,
     arguments: Arguments,
     options: Options,
     toolchain: ToolchainOptions,
@@ -110,6 +113,7 @@ impl Session {
         Ok(Self {
             caller,
             dialect,
+            settings_dialect: settings.dialect(),
             arguments: setup.arguments,
             options,
             toolchain,
@@ -162,7 +166,12 @@ impl Session {
             Task::Build { trace, force } => {
                 let trace = trace.as_deref().map(|name| self.trace_file(name, *force));
                 let trace = trace.transpose()?;
-                self.build(self.read(Purpose::Build, frontend)?, goals, trace, frontend)
+                self.build(
+                    self.read(Purpose::Build, frontend)?,
+                    goals,
+                    trace.as_ref(),
+                    frontend,
+                )
             }
             Task::ListTargets(pattern) => {
                 let filter = TargetFilter::new(pattern.as_deref(), &self.arguments.goals);
@@ -214,17 +223,37 @@ impl Session {
         &self,
         loaded: Box<dyn Loaded>,
         goals: &[String],
-        trace: Option<TraceFile>,
+        trace: Option<&TraceFile>,
         frontend: &dyn Frontend,
     ) -> MayHalt<()> {
+        let is_timed = trace.is_some() || self.options.summary;
+        let timeline = is_timed.then(|| Timeline::start(self.shell.directory.clone()));
         let layers = LayerOptions {
             launcher: self.options.launcher.clone(),
             keep_inline_files: self.options.keep_inline_files,
-            trace,
+            timeline: timeline.clone(),
         };
         let executor = Executor::new(&self.shell.config, layers);
-        let built = loaded.build(goals, &executor, &self.context(frontend, frontend));
-        let finished = executor.finish();
+        // `--verify` records each call as a program, and a sub-make does not share the file of /X.
+        let follows_calls = self.caller == Caller::Program
+            && self.shell.config.observer.is_none()
+            && self.arguments.error_file.is_none();
+        let calls = self.calls();
+        let context = Context {
+            calls: follows_calls.then_some(&calls),
+            timeline: timeline.as_ref(),
+            ..self.context(frontend, frontend)
+        };
+        let built = loaded.build(goals, &executor, &context);
+
+        let Some(timeline) = &timeline else {
+            return built;
+        };
+        if self.options.summary {
+            let jobs = self.options.jobs.map(|jobs| jobs.get().into());
+            frontend.print(exec::summary(timeline, jobs).trim_end());
+        }
+        let finished = trace.map_or(Ok(()), |trace| trace.write(timeline));
         // The build's own error is the one to show.
         if !matches!(built, Err(Halt::Error(_))) {
             finished?;
@@ -258,6 +287,16 @@ impl Session {
             caller: self.caller,
             frontend,
             console,
+            calls: None,
+            timeline: None,
+        }
+    }
+
+    fn calls(&self) -> Calls<'_> {
+        Calls {
+            dialect: self.dialect,
+            settings_dialect: self.settings_dialect,
+            shell: &self.shell,
         }
     }
 
@@ -305,7 +344,7 @@ impl Session {
             },
             long_options: &destination.regeneration_options(&options, &self.toolchain),
             regenerates: format.builds() && !destination.is_stream(),
-            parse_call: &|shell, words| command_line::parse_call(words, shell, &self.shell),
+            parse_call: &|shell, words| self.calls().parse(words, shell),
         };
         let dialect::Translation {
             graph,

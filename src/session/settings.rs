@@ -22,7 +22,7 @@ use crate::toolchain::{self, Target};
 pub const FILE: &str = "nmake.toml";
 
 /// The variable that names the settings file, for recursive calls in directories that have none.
-const INHERITED: &str = "NMAKE_SETTINGS";
+pub const INHERITED: &str = "NMAKE_SETTINGS";
 
 /// A program and its first arguments.
 #[derive(Debug, Deserialize)]

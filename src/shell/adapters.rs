@@ -27,6 +27,10 @@ impl Adapters {
         directory.join("as-cl").is_file()
     }
 
+    pub fn directory(&self) -> &Path {
+        &self.directory
+    }
+
     /// The directory's name, which changes with its content.
     pub fn name(&self) -> String {
         self.directory

@@ -23,7 +23,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use self::line::{Lasting, lasting_effect, simple_command, split_program};
-pub use self::started::started_programs;
+pub use self::started::{started_programs, starts_only_make};
 use crate::host::encoding::CodePage;
 use crate::host::{Environment, FileSystem, UnmappedDrive};
 
@@ -194,6 +194,11 @@ impl Shell {
         self.run_making(None, line, streams)
     }
 
+    /// Performs a lasting `cd` or `set` in silence, and says whether it could.
+    pub fn try_lasting(&mut self, effect: &Lasting) -> bool {
+        interpreter::apply(self, effect, None) == Ok(0)
+    }
+
     /// [`Self::run_recipe_line`], where no file has the name `absent` in any letter case.
     pub fn run_making(
         &mut self,
@@ -202,7 +207,7 @@ impl Shell {
         streams: &Streams,
     ) -> Result<i32, ShellError> {
         match lasting_effect(line) {
-            Some(effect) => interpreter::apply(self, &effect, streams),
+            Some(effect) => interpreter::apply(self, &effect, Some(streams)),
             None => interpreter::run(self, line, absent, streams),
         }
     }

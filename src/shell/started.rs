@@ -1,9 +1,11 @@
 //! Finds the programs that a line starts, as opposed to those that it only mentions.
 
+use std::ffi::OsStr;
+
 use super::lookup::tool_key;
-use super::split_program;
 use super::syntax::{self, Command};
-use super::text::internal::NestedShell;
+use super::text::internal::{self, NestedShell};
+use super::{ShellConfig, split_program};
 use crate::host::name;
 
 /// How many `call`, `start` and `cmd /c` are looked through.
@@ -15,6 +17,36 @@ pub fn started_programs(line: &str) -> Vec<String> {
     let mut programs = Vec::new();
     add_line(line, WRAPPERS, &mut programs);
     programs
+}
+
+/// Whether the line starts this make, and otherwise only has commands that are inside cmd.exe.
+pub fn starts_only_make(line: &str, config: &ShellConfig) -> bool {
+    let own_key = config
+        .own_program
+        .as_ref()
+        .and_then(|path| path.file_stem());
+    let own_key = name::fold_case(own_key.and_then(OsStr::to_str).unwrap_or("nmake"));
+    // Big builds have too many lines to parse them all.
+    let folded = name::fold_case(line);
+    let names = [&*own_key, "nmake"].into_iter();
+    if !names
+        .chain(config.aliases.iter().copied())
+        .any(|name| folded.contains(name))
+    {
+        return false;
+    }
+    let mut has_make = false;
+    for program in started_programs(line) {
+        let key = tool_key(&program);
+        if key == own_key || config.is_own_name(&key) {
+            has_make = true;
+        } else if !internal::split_name(&program)
+            .is_some_and(|(name, _)| internal::is_own_command(&name))
+        {
+            return false;
+        }
+    }
+    has_make
 }
 
 fn add_line(line: &str, wrappers: usize, programs: &mut Vec<String>) {

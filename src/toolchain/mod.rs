@@ -15,6 +15,7 @@ use std::path::PathBuf;
 pub use self::arch::Arch;
 use self::programs::Programs;
 use self::prompt::Prompt;
+pub use self::prompt::put_first_on_path;
 use self::sdk::Sdk;
 use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::host::{Environment, process};

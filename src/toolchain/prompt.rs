@@ -81,12 +81,7 @@ impl Prompt {
 
     /// Sets the variables, and puts the tools of `directory` first on PATH.
     pub fn enter(&self, directory: &Path, environment: &mut Environment) {
-        let tools = directory.join("bin").to_string_lossy().into_owned();
-        let path = environment.get("PATH").unwrap_or_default();
-        if path.split(':').next() != Some(&tools) {
-            environment.set("PATH", &format!("{tools}:{path}"));
-        }
-
+        put_first_on_path(directory, environment);
         let added_before = environment.get(ADDED).unwrap_or_default().to_owned();
         if self.variables.contains(&(ADDED, added_before.clone())) {
             // The calling makefile may have changed some of them on purpose.
@@ -121,4 +116,13 @@ fn join(directories: &[PathBuf]) -> String {
         .map(|path| path.to_string_lossy())
         .collect();
     names.join(";")
+}
+
+/// Makes the programs of the toolchain in `directory` the first that PATH finds.
+pub fn put_first_on_path(directory: &Path, environment: &mut Environment) {
+    let tools = directory.join("bin").to_string_lossy().into_owned();
+    let path = environment.get("PATH").unwrap_or_default();
+    if path.split(':').next() != Some(&tools) {
+        environment.set("PATH", &format!("{tools}:{path}"));
+    }
 }

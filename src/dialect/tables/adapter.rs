@@ -2,9 +2,9 @@
 
 use std::time::SystemTime;
 
-use super::build::{self, BuildStatus};
 use super::loading::Loader;
-use super::{TableDialect, freezing, listing, steps, translation, why};
+use super::sub_makes::SubMakeReader;
+use super::{ReadingCache, TableDialect, build, freezing, listing, steps, translation, why};
 use crate::diagnostic::{Problem, Result};
 use crate::dialect::{
     self, Arguments, Context, Flags, FrozenObject, Halt, Input, Loaded, MacroWatch, MayHalt,
@@ -14,18 +14,14 @@ use crate::emit::Templates;
 use crate::exec::{Executor, JobLimit, LocalRunner};
 use crate::host::{Environment, name};
 use crate::ir::{Id, Makefile, Name};
-use crate::journal::Given;
+use crate::journal::{Given, Journal};
 use crate::shell::Shell;
-
-/// The exit codes of `/K` after a failure, and of `/Q` with work to do.
-const INCOMPLETE: u8 = 1;
-const STALE: u8 = 255;
 
 /// `$(MAKE)` where this machine's path to the program is unknown, or must not be written down.
 pub(super) const BARE_PROGRAM: &str = "nmake";
 
 #[derive(Debug)]
-struct LoadedTables {
+pub(super) struct LoadedTables {
     dialect: &'static dyn TableDialect,
     request: ReadRequest,
     reading: Reading,
@@ -39,51 +35,126 @@ pub fn read(
     purpose: Purpose,
     context: &Context<'_>,
 ) -> Result<Box<dyn Loaded>> {
-    let Context {
-        arguments,
-        options,
-        shell,
-        ..
-    } = context;
-    let started = SystemTime::now();
-    let program = match &shell.config.own_program {
-        Some(path) if purpose != Purpose::Translate => shell.config.files.windows_name(path),
-        _ => BARE_PROGRAM.to_owned(),
-    };
-    let mut request = request(dialect, arguments, shell, &program);
-    request.refuse_commands = options.no_commands;
-    request.watch = options.why.as_deref().map(MacroWatch::new);
-    for input in &mut request.inputs {
-        if matches!(input, Input::File(file) if file == "-") {
-            *input = Input::Text(context.standard_input()?);
+    let refuses_commands = context.options.no_commands;
+    let loaded = LoadedTables::read(dialect, purpose, context, refuses_commands, None)?;
+    Ok(Box::new(loaded))
+}
+
+impl LoadedTables {
+    pub(super) fn read(
+        dialect: &'static dyn TableDialect,
+        purpose: Purpose,
+        context: &Context<'_>,
+        refuses_commands: bool,
+        cache: Option<&ReadingCache>,
+    ) -> Result<Self> {
+        let Context {
+            arguments,
+            options,
+            shell,
+            ..
+        } = context;
+        let started = SystemTime::now();
+        let program = match &shell.config.own_program {
+            Some(path) if purpose != Purpose::Translate => shell.config.files.windows_name(path),
+            _ => BARE_PROGRAM.to_owned(),
+        };
+        let mut request = request(dialect, arguments, shell, &program);
+        request.refuse_commands = refuses_commands;
+        request.watch = options.why.as_deref().map(MacroWatch::new);
+        for input in &mut request.inputs {
+            if matches!(input, Input::File(file) if file == "-") {
+                *input = Input::Text(context.standard_input()?);
+            }
         }
+        if matches!(purpose, Purpose::Translate | Purpose::Undecided) {
+            request.flags.remove(Flags::DIVERTING);
+            if request.inputs.is_empty() && arguments.goals.is_empty() {
+                return Err(Problem::NothingToRead.into());
+            }
+        }
+        // /P and --why show macros that nothing consulted, and so no fact covers.
+        let lists_macros = request.flags.contains(Flags::PRINT_TABLES) || request.watch.is_some();
+        let loader = Loader {
+            dialect,
+            shell,
+            console: context.console,
+            explain: options.explain,
+            refresh: matches!(purpose, Purpose::Build | Purpose::Freeze) && !options.no_commands,
+            // --no-commands is for makefiles that are not trusted, and an object's tables need not be
+            // what its text says.
+            needs_text: purpose == Purpose::Freeze || lists_macros || options.no_commands,
+            started,
+        };
+        let reading = match cache {
+            Some(cache) => loader.load_cached(&mut request, cache)?,
+            None => loader.load(&mut request)?,
+        };
+        Ok(Self {
+            dialect,
+            request,
+            reading,
+            started,
+        })
     }
-    if matches!(purpose, Purpose::Translate | Purpose::Undecided) {
-        request.flags.remove(Flags::DIVERTING);
-        if request.inputs.is_empty() && arguments.goals.is_empty() {
+
+    pub(super) fn journal(&self) -> &Journal {
+        &self.reading.journal
+    }
+
+    /// Prints the listing of `/P` if it is asked for, and finds the goals. Without `/P`, a run needs
+    /// a makefile or a goal.
+    fn start_run(&mut self, goals: &[String], context: &Context<'_>) -> Result<Vec<Id<Name>>> {
+        let Reading {
+            makefile, flags, ..
+        } = &mut self.reading;
+        let lists = flags.contains(Flags::PRINT_TABLES);
+        if lists {
+            context
+                .console
+                .print(&listing::listing(makefile, context.console)?);
+        }
+        let goals = makefile.goals_for(&quoted(goals));
+        if goals.is_empty() && self.request.inputs.is_empty() && !lists {
             return Err(Problem::NothingToRead.into());
         }
+        Ok(goals)
     }
-    // /P and --why show macros that nothing consulted, and so no fact covers.
-    let lists_macros = request.flags.contains(Flags::PRINT_TABLES) || request.watch.is_some();
-    let loader = Loader {
-        dialect,
-        shell,
-        console: context.console,
-        explain: options.explain,
-        refresh: matches!(purpose, Purpose::Build | Purpose::Freeze) && !options.no_commands,
-        // --no-commands is for makefiles that are not trusted, and an object's tables need not be
-        // what its text says.
-        needs_text: purpose == Purpose::Freeze || lists_macros || options.no_commands,
-        started,
-    };
-    let reading = loader.load(&mut request)?;
-    Ok(Box::new(LoadedTables {
-        dialect,
-        request,
-        reading,
-        started,
-    }))
+
+    /// What a build of the goals needs.
+    pub(super) fn into_request(
+        mut self,
+        goals: &[String],
+        limit: &JobLimit,
+        context: &Context<'_>,
+    ) -> Result<build::Request> {
+        let goals = self.start_run(goals, context)?;
+        let Reading {
+            makefile,
+            journal,
+            flags,
+        } = self.reading;
+        // It holds the makefiles' text, which would add to the peak of a large build's memory.
+        drop(journal);
+        let mut shell = context.shell.clone();
+        export(&makefile, flags, &mut shell.environment);
+        limit.announce(&mut shell.environment);
+        let mut options = build::Options::new(flags, context.options, self.dialect.failure_code());
+        if !self.dialect.makes_remarks(flags) {
+            options.suppress_remarks();
+        }
+        // Not `flags`, which TOOLS.INI can change.
+        if context.options.no_commands && context.arguments.flags.intersects(Flags::INSPECTING) {
+            options.forbid_commands();
+        }
+
+        Ok(build::Request {
+            makefile,
+            goals,
+            shell,
+            options,
+        })
+    }
 }
 
 /// What the arguments ask the reader for. `program` starts `$(MAKE)`.
@@ -133,59 +204,25 @@ fn default_makefile(dialect: &dyn TableDialect, shell: &Shell) -> Option<String>
     Some(path.file_name()?.to_string_lossy().into_owned())
 }
 
-impl LoadedTables {
-    /// Prints the listing of `/P` if it is asked for, and finds the goals. Without `/P`, a run needs
-    /// a makefile or a goal.
-    fn start_run(&mut self, goals: &[String], context: &Context<'_>) -> Result<Vec<Id<Name>>> {
-        let Reading {
-            makefile, flags, ..
-        } = &mut self.reading;
-        let lists = flags.contains(Flags::PRINT_TABLES);
-        if lists {
-            context
-                .console
-                .print(&listing::listing(makefile, context.console)?);
-        }
-        let goals = makefile.goals_for(&quoted(goals));
-        if goals.is_empty() && self.request.inputs.is_empty() && !lists {
-            return Err(Problem::NothingToRead.into());
-        }
-        Ok(goals)
-    }
-}
-
 impl Loaded for LoadedTables {
     fn build(
-        mut self: Box<Self>,
+        self: Box<Self>,
         goals: &[String],
         executor: &Executor,
         context: &Context<'_>,
     ) -> MayHalt<()> {
-        let goals = self.start_run(goals, context)?;
-        let Reading {
-            makefile,
-            journal,
-            flags,
-        } = self.reading;
-        // It holds the makefiles' text, which would add to the peak of a large build's memory.
-        drop(journal);
         let limit = JobLimit::new(context.options.jobs.map(Into::into), context.jobserver)?;
-        let mut shell = context.shell.clone();
-        export(&makefile, flags, &mut shell.environment);
-        limit.announce(&mut shell.environment);
-        let mut options = build::Options::new(flags, context.options);
-        if !self.dialect.makes_remarks(flags) {
-            options.suppress_remarks();
-        }
-        // Not `flags`, which TOOLS.INI can change.
-        if context.options.no_commands && context.arguments.flags.intersects(Flags::INSPECTING) {
-            options.forbid_commands();
-        }
-        let runner = &mut LocalRunner::new(executor.clone(), limit, context.console);
-        match build::run(makefile, &goals, shell, &options, runner, context.console)? {
-            BuildStatus::Complete => Ok(()),
-            BuildStatus::Incomplete => Err(Halt::Exit(INCOMPLETE)),
-            BuildStatus::Stale => Err(Halt::Exit(STALE)),
+        let sub_makes = SubMakeReader::new(self.dialect, context, &limit);
+        let request = self.into_request(goals, &limit, context)?;
+        let services = build::Services {
+            runner: &mut LocalRunner::new(executor.clone(), limit, context.console),
+            frontend: context.frontend,
+            sub_makes: sub_makes.as_ref().map(|reader| reader as _),
+            timeline: context.timeline,
+        };
+        match build::run(request, services)?.exit_code() {
+            0 => Ok(()),
+            code => Err(Halt::Exit(code)),
         }
     }
 

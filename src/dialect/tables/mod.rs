@@ -17,6 +17,7 @@ pub mod replay;
 mod request;
 mod sources;
 mod steps;
+mod sub_makes;
 #[cfg(all(test, unix))]
 mod tests;
 mod translation;

@@ -96,6 +96,9 @@ fn read_call(
     cache: &ReadingCache,
 ) -> std::result::Result<plan::Invocation, CallRefusal> {
     let (dialect, arguments) = (request.parse_call)(shell, words)?;
+    if arguments.flags.contains(Flags::KEEP_GOING) {
+        return Err(CallRefusal::Options);
+    }
     let Some(dialect) = dialect.as_tables() else {
         let name = dialect.name();
         let text = format!("the {name} dialect is run by its own evaluator");

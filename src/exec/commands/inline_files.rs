@@ -79,6 +79,20 @@ impl InlineFiles {
         }
         Ok(())
     }
+
+    /// Removes those of the files that are temporary, as the end of a sub-make does.
+    pub fn remove(&self, paths: &[PathBuf]) {
+        let mut temporary = self
+            .temporary
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        for path in paths {
+            if temporary.remove(path).is_some() {
+                // A command may have moved or deleted it.
+                let _ = std::fs::remove_file(path);
+            }
+        }
+    }
 }
 
 impl Drop for InlineFiles {

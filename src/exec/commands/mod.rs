@@ -5,7 +5,7 @@ mod headers;
 mod inline_files;
 mod sh;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use self::inline_files::InlineFiles;
@@ -28,6 +28,10 @@ impl CommandRunner {
             config,
             inline_files: InlineFiles::default(),
         }
+    }
+
+    pub fn remove_inline_files(&self, paths: &[PathBuf]) {
+        self.inline_files.remove(paths);
     }
 
     pub fn run(&self, job: &Job, streams: &Streams, console: &dyn Console) -> JobResult {

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::*;
 use crate::action::{Command, Output, Setting, ShellKind};
+use crate::diagnostic::Problem;
 use crate::exec::fake::FakeConsole;
 use crate::exec::{DryRun, TraceFile};
 
@@ -71,7 +72,7 @@ fn the_launcher_goes_before_the_compiles_of_either_shell() {
     let options = LayerOptions {
         keep_inline_files: false,
         launcher: Some("ccache".to_owned()),
-        trace: None,
+        timeline: None,
     };
     let executor = Executor::new(&Arc::default(), options);
     let shown = |shell, line| {
@@ -102,20 +103,21 @@ fn the_launcher_goes_before_the_compiles_of_either_shell() {
 fn the_trace_is_written_at_the_end_and_tells_which_job_failed() {
     let scratch = tempfile::tempdir().unwrap();
     let path = scratch.path().join("trace.json");
-    let trace = Some(TraceFile::new("trace.json".to_owned(), path.clone(), false).unwrap());
+    let trace = TraceFile::new("trace.json".to_owned(), path.clone(), false).unwrap();
+    let timeline = crate::exec::Timeline::start(scratch.path().to_owned());
     let executor = Executor::new(
         &Arc::default(),
         LayerOptions {
             keep_inline_files: false,
             launcher: None,
-            trace,
+            timeline: Some(timeline.clone()),
         },
     );
     for line in ["exit 0", "exit 1"] {
         run(&executor, action(scratch.path(), &[line]));
     }
     assert!(!path.exists());
-    executor.finish().unwrap();
+    trace.write(&timeline).unwrap();
 
     let trace: serde_json::Value = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
     let events = trace["traceEvents"].as_array().unwrap().iter();

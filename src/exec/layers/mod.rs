@@ -5,12 +5,12 @@ mod guard;
 mod keep;
 mod launcher;
 mod observer;
-mod trace;
+mod timing;
 
 use std::sync::Arc;
 
 pub use self::guard::OutputGuard;
-pub use self::trace::TraceFile;
+use super::Timeline;
 use super::executor::Layer;
 use crate::shell::ShellConfig;
 
@@ -21,8 +21,8 @@ pub struct LayerOptions {
     pub launcher: Option<String>,
     /// Whether every inline file outlives the run.
     pub keep_inline_files: bool,
-    /// Where to write when each job ran.
-    pub trace: Option<TraceFile>,
+    /// Where to note when each job ran.
+    pub timeline: Option<Timeline>,
 }
 
 /// The layers that the options ask for, from the outermost in.
@@ -34,7 +34,7 @@ pub fn stack(config: &Arc<ShellConfig>, options: LayerOptions) -> Vec<Box<dyn La
             .launcher
             .map(|command| launcher::layer(config, command)),
         options.keep_inline_files.then(keep::layer),
-        options.trace.map(trace::layer),
+        options.timeline.map(timing::layer),
     ];
     layers.into_iter().flatten().collect()
 }

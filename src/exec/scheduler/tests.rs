@@ -7,26 +7,35 @@ use super::*;
 use crate::access::FileTable;
 use crate::action::{Action, Output};
 use crate::exec::fake::{Ending, FakeConsole, FakeRunner};
+use crate::exec::{CapturedOutput, Job, JobResult};
 
-/// A task's name says what it needs: `ok` nothing, `a.1` and `b.1` a batch, and any other a job.
+/// A task's name says what it needs: `ok` nothing, `turn` its turn and then a job, `a.1` and `b.1` a
+/// batch, and any other a job. One with `again` in its name may be repeated.
 struct Source {
     keeps_going: bool,
+    failures: Vec<String>,
 }
 
 impl TaskSource for Source {
     type Task = String;
+    type Milestone = ();
 
-    fn check_stale(&mut self, name: &mut String) -> Need {
+    fn check_stale(&mut self, name: &mut String, timing: Timing) -> Need {
         match name.split_once('.') {
-            Some((_, key)) => Need::Batch(key.parse().unwrap()),
-            None if name == "ok" => Need::Nothing,
+            _ if self.is_abandoned(name) || name == "ok" => Need::Nothing,
+            Some((_, key)) => Need::Batch((0, key.parse().unwrap())),
+            None if name == "turn" && timing == Timing::Early => Need::Turn,
             None => Need::Job,
         }
     }
 
+    fn is_abandoned(&self, _: &String) -> bool {
+        !self.keeps_going && !self.failures.is_empty()
+    }
+
     fn run_alone(&mut self, names: &[String], runner: &mut dyn JobRunner) -> Result<()> {
         let result = runner.run(self.overlapping_job(names)?);
-        self.conclude(names, result)
+        self.conclude(names, result, CapturedOutput::default())
     }
 
     fn overlapping_job(&mut self, names: &[String]) -> Result<Job> {
@@ -37,11 +46,26 @@ impl TaskSource for Source {
         .into())
     }
 
-    fn conclude(&mut self, _: &[String], result: JobResult) -> Result<()> {
-        match result.failure {
-            Some(failure) if !self.keeps_going => Err(failure.problem.into()),
-            _ => Ok(()),
+    fn failure_policy(&self, names: &[String]) -> FailurePolicy {
+        FailurePolicy {
+            stops_later_tasks: !self.keeps_going,
+            may_repeat: names[0].contains("again"),
         }
+    }
+
+    fn repeat(&mut self, _: &[String]) {}
+
+    fn conclude(&mut self, names: &[String], result: JobResult, _: CapturedOutput) -> Result<()> {
+        if result.failure.is_some() {
+            self.failures.push(format!("failed:{}", names[0]));
+        }
+        Ok(())
+    }
+
+    fn retire(&mut self, _: String) {}
+
+    fn reach(&mut self, (): (), _: Timing, _: &mut dyn JobRunner) -> Option<()> {
+        None
     }
 }
 
@@ -60,7 +84,7 @@ fn jobs(jobs: usize) -> Run {
 }
 
 impl Run {
-    /// The runner's log, the reported errors, and `stop` if an error ended the run. Among `tasks`,
+    /// The runner's log, and the failures in the order in which the source heard of them. Among `tasks`,
     /// `c:a,b` waits for `a` and `b`, `!a` runs alone, and a name that starts with `bad` fails.
     fn of(&self, tasks: &str) -> String {
         let exit_code = |job: &Job| i32::from(job.action.name().starts_with("bad"));
@@ -68,13 +92,11 @@ impl Run {
         let console = FakeConsole::default();
         let source = &mut Source {
             keeps_going: self.keeps_going,
+            failures: Vec::new(),
         };
-        let result = schedule(tasks, &mut Scheduler::new(&mut runner, &console), source);
+        schedule(tasks, &mut Scheduler::new(&mut runner, &console), source).unwrap();
         let mut words = vec![runner.log()];
-        words.extend(console.lines());
-        if result.is_err() {
-            words.push("stop".to_owned());
-        }
+        words.append(&mut source.failures);
         words.join(" ")
     }
 }
@@ -92,10 +114,11 @@ fn schedule(tasks: &str, scheduler: &mut Scheduler<'_, Source>, source: &mut Sou
             .collect();
         let producers = &scheduler.producers(&declared);
         let constraints = Constraints {
-            target: declared[0],
-            producers,
-            effects: None,
+            target: Some(declared[0]),
+            after: producers,
+            ..Constraints::default()
         };
+        scheduler.run_open_batches(source)?;
         scheduler.add_overlapping(files.name(declared[0]).to_owned(), &constraints, source)?;
     }
     scheduler.drain(source)?;
@@ -134,9 +157,12 @@ fn a_task_that_runs_alone_parts_those_before_it_from_those_after() {
 
 #[test]
 fn a_failure_lets_running_jobs_end_and_starts_none() {
-    assert_eq!(jobs(2).of("bad a b c !d"), "+bad +a -bad -a stop");
-    assert_eq!(jobs(2).of("bad bad2 a"), "+bad +bad2 -bad -bad2 U1077 stop");
-    assert_eq!(jobs(1).of("!bad !a"), "bad stop");
+    assert_eq!(jobs(2).of("bad a b c !d"), "+bad +a -bad -a failed:bad");
+    assert_eq!(
+        jobs(2).of("bad bad2 a"),
+        "+bad +bad2 -bad -bad2 failed:bad failed:bad2"
+    );
+    assert_eq!(jobs(1).of("!bad !a"), "bad failed:bad");
 }
 
 #[test]
@@ -145,7 +171,41 @@ fn a_failure_that_the_source_accepts_stops_nothing() {
         keeps_going: true,
         ..jobs(2)
     };
-    assert_eq!(run.of("bad a b !c"), "+bad +a -bad +b -a -b c");
+    assert_eq!(run.of("bad a b !c"), "+bad +a -bad +b -a -b c failed:bad");
+}
+
+#[test]
+fn a_failure_is_heard_of_when_the_tasks_before_it_have_run() {
+    let run = Run {
+        ending: Ending::NewestFirst,
+        ..jobs(2)
+    };
+    assert_eq!(run.of("a b:a bad c"), "+a +bad -bad -a +b -b failed:bad");
+    assert_eq!(
+        run.of("bad bad2"),
+        "+bad +bad2 -bad2 -bad failed:bad failed:bad2"
+    );
+}
+
+#[test]
+fn a_failed_job_is_repeated_once_if_an_earlier_one_ended_while_it_ran() {
+    assert_eq!(
+        jobs(2).of("a bad-again"),
+        "+a +bad-again -a -bad-again +bad-again -bad-again failed:bad-again"
+    );
+    assert_eq!(
+        jobs(2).of("a bad-again:a"),
+        "+a -a +bad-again -bad-again failed:bad-again"
+    );
+    assert_eq!(
+        jobs(2).of("bad-again a"),
+        "+bad-again +a -bad-again -a failed:bad-again"
+    );
+}
+
+#[test]
+fn a_task_that_asks_for_its_turn_holds_no_other_back() {
+    assert_eq!(jobs(9).of("a turn b"), "+a +b -a +turn -b -turn");
 }
 
 #[test]

@@ -35,6 +35,7 @@ mod listing;
 mod name_filter;
 mod packed;
 mod prefetch;
+mod promises;
 #[cfg(all(test, unix))]
 mod tests;
 mod windows_view;
@@ -54,6 +55,7 @@ pub use self::exact_view::ExactView;
 pub use self::fake::FakeDisk;
 pub use self::listing::Listing;
 pub use self::prefetch::Prefetch;
+pub use self::promises::Promises;
 pub use self::windows_view::{Generation, WindowsView};
 use super::stamp::Stamp;
 use super::{name, raw_name};

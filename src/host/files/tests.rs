@@ -227,10 +227,10 @@ fn a_promised_file_exists_until_it_is_withdrawn() {
     let disk = FakeDisk::new();
     for mut view in [view(&disk), view(&disk).without_times()] {
         let path = disk.root().join("gen.c");
-        view.promise(&path);
+        view.promises().add(&path);
         assert_eq!(view.stat("GEN.C"), Stamp::File(Time::NOW));
         assert!(view.may_hold("", "gen.c"));
-        view.withdraw(&path);
+        view.promises().withdraw(&path);
         assert_eq!(view.stat("GEN.C"), Stamp::Missing);
     }
 }

@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use hashbrown::HashMap;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxBuildHasher;
 
 use super::dir_cache::questions_per_listing;
 use super::disk::EntryKind;
 use super::name_filter::NameFilter;
-use super::{FileSystem, Listing};
+use super::{FileSystem, Listing, Promises};
 use crate::host::name;
 use crate::host::stamp::{Stamp, Time};
 
@@ -72,8 +72,7 @@ pub struct WindowsView {
     moves: u32,
     needs_times: bool,
     directories: Directories,
-    /// The paths and extensions, in lower case, of files that steps which have not run will write.
-    promised: FxHashSet<String>,
+    promises: Promises,
     /// Room for the tidied form of a name.
     tidied: String,
 }
@@ -87,7 +86,7 @@ impl WindowsView {
             moves: 1,
             needs_times: true,
             directories: Directories::default(),
-            promised: FxHashSet::default(),
+            promises: Promises::default(),
             tidied: String::new(),
         }
     }
@@ -99,6 +98,12 @@ impl WindowsView {
             needs_times: false,
             ..self
         }
+    }
+
+    /// For lowering that runs ahead of the build, and so takes these files to exist.
+    #[must_use]
+    pub fn counting_on(self, promises: Promises) -> Self {
+        Self { promises, ..self }
     }
 
     /// Whether answers carry real times, which cost a `stat` each.
@@ -130,18 +135,9 @@ impl WindowsView {
         }
     }
 
-    /// Counts the file at this absolute path as existing from now on.
-    pub fn promise(&mut self, path: &Path) {
-        let key = name::key(&path.to_string_lossy());
-        self.promised
-            .insert(name::split_extension(&key).1.to_owned());
-        self.promised.insert(key);
-    }
-
-    /// Lets the disk speak for a promised file again, now that its step has run or will not.
-    pub fn withdraw(&mut self, path: &Path) {
-        self.promised.remove(&name::key(&path.to_string_lossy()));
-        self.files.forget();
+    /// The files that count as existing, though they are not on the disk yet.
+    pub fn promises(&self) -> &Promises {
+        &self.promises
     }
 
     /// The state of a name.
@@ -170,7 +166,10 @@ impl WindowsView {
     /// Whether `directory` may hold a file with this lower-case name. Inference tries many names,
     /// and most are absent.
     pub fn may_hold(&mut self, directory: &str, file: &str) -> bool {
-        if self.promised.contains(name::split_extension(file).1) {
+        if self
+            .promises
+            .may_have_extension(name::split_extension(file).1)
+        {
             return true;
         }
         let known = self.directories.get(directory, self.generation());
@@ -254,11 +253,11 @@ impl WindowsView {
     }
 
     fn is_promised(&self, name: &str) -> bool {
-        if self.promised.is_empty() {
+        if self.promises.is_empty() {
             return false;
         }
         let path = self.files.map(&self.directory, name);
-        path.is_ok_and(|path| self.promised.contains(&name::key(&path.to_string_lossy())))
+        path.is_ok_and(|path| self.promises.contains(&path))
     }
 
     /// Whether inference has just learned that the directory lacks the file.

@@ -145,10 +145,10 @@ fn a_source_that_an_earlier_command_writes_is_found() {
 fn a_promised_source_counts_until_it_is_withdrawn() {
     let mut walk = walk(&format!("one : a.obj\ntwo : b.obj\n{RULES}"), "");
     for file in ["a.c", "b.c"] {
-        walk.disk.promise(&walk.fake.root().join(file));
+        walk.disk.promises().add(&walk.fake.root().join(file));
     }
     assert_eq!(walk.shown()[0], "a.obj: a.c | cc a.c");
-    walk.disk.withdraw(&walk.fake.root().join("b.c"));
+    walk.disk.promises().withdraw(&walk.fake.root().join("b.c"));
     assert_eq!(walk.start("two").error().code(), 1073);
 }
 

@@ -163,6 +163,13 @@ impl Handles {
         Self { numbered, console }
     }
 
+    pub(super) fn null() -> Self {
+        Self {
+            numbered: Vec::new(),
+            console: Handle::Null,
+        }
+    }
+
     /// The streams of a supervised line.
     pub(super) fn held_by(held: &Arc<HeldOutput>) -> Self {
         let output = Handle::HeldOutput(held.clone());

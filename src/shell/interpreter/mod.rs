@@ -91,18 +91,19 @@ pub(super) fn run(
     finish(interpreter.run_line(line, &handles))
 }
 
-/// Performs a line that NMAKE does not hand to cmd.exe.
+/// Performs a line that NMAKE does not hand to cmd.exe. Without `streams` it prints nothing.
 pub(super) fn apply(
     shell: &mut Shell,
     effect: &Lasting,
-    streams: &Streams,
+    streams: Option<&Streams>,
 ) -> Result<i32, ShellError> {
     let mut interpreter = Interpreter::new(shell.clone(), 0);
     let expand = |text| variable::expand_prompt(text, &|name| interpreter.variable(name));
     let code = match effect {
         Lasting::Directory(name) => {
             let name = expand(name)?;
-            finish(interpreter.change_directory(&name, &Handles::new(streams)))?
+            let handles = streams.map_or_else(Handles::null, Handles::new);
+            finish(interpreter.change_directory(&name, &handles))?
         }
         Lasting::Variable { name, value } => {
             let name = expand(name)?;

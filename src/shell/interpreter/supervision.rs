@@ -97,7 +97,11 @@ impl Interpreter<'_> {
     }
 
     /// The exit code of a simple command, if it is a call of make that the supervisor has made.
-    pub(super) fn call_make(&self, text: &str, handles: &Handles) -> Result<Option<i32>, ShellError> {
+    pub(super) fn call_make(
+        &self,
+        text: &str,
+        handles: &Handles,
+    ) -> Result<Option<i32>, ShellError> {
         let Some(supervision) = self.supervision else {
             return Ok(None);
         };

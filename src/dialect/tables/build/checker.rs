@@ -43,7 +43,7 @@ pub struct StalenessChecker<'a> {
     precious: FxHashSet<Id<Node>>,
     has_failures: bool,
     tracker: Option<Tracker<'a>>,
-    options: &'a Options,
+    options: Options,
     console: &'a dyn Console,
 }
 
@@ -51,7 +51,7 @@ impl<'a> StalenessChecker<'a> {
     pub fn new(
         makefile: &Makefile,
         shell: &Shell,
-        options: &'a Options,
+        options: Options,
         console: &'a dyn Console,
     ) -> Self {
         Self {
@@ -152,6 +152,11 @@ impl<'a> StalenessChecker<'a> {
     /// Whether the step needs a target that is still waiting in a batch.
     pub fn waits_on_batch(&self, names: &Names, step: &Step) -> bool {
         self.states.waits_on(names, step, TargetState::Batched)
+    }
+
+    /// Whether a step of this target has been judged.
+    pub fn has_judged(&self, names: &Names, name: Id<Name>) -> bool {
+        self.states.get(names, name) != TargetState::OnDisk
     }
 
     /// Whether the name is a file or directory, and its build has not failed.

@@ -1,27 +1,52 @@
 //! Brings goals up to date: takes the steps that lowering gives, judges each by the times of its
 //! files, and has [`crate::exec`] run the commands of the stale ones.
+//!
+//! | Part | Its job |
+//! | --- | --- |
+//! | `driver` | the loop of one invocation of make |
+//! | `calling_recipe`, `call_line`, `sub_make` | bring a recursive call's invocation into the build |
+//! | `cursor` | the build's place in serial order, and its one scheduler |
+//! | `project` | all the invocations, as that scheduler sees them |
+//! | `steps`, `checker` | one makefile's lowering, staleness and jobs |
+//! | `scope`, `transcript` | what a failure stops, and in which order messages are shown |
 
 mod actions;
+mod call_line;
+mod calling_recipe;
 mod checker;
+mod consequence;
+mod cursor;
 mod driver;
+mod hindrances;
+mod invocation;
 mod live;
 mod options;
 mod overlap;
+mod project;
 mod remarks;
+mod scope;
 mod staleness;
 mod steps;
+mod sub_make;
 mod task;
 #[cfg(all(test, unix))]
 mod tests;
 mod touch;
 mod track_log;
 mod tracking;
+mod transcript;
 
-use self::driver::Build;
-use self::options::Mode;
+use self::cursor::Cursor;
+use self::driver::Driver;
+use self::invocation::Invocation;
 pub use self::options::Options;
-use crate::diagnostic::{Console, Result};
-use crate::exec::JobRunner;
+use self::steps::Steps;
+pub use self::sub_make::SubMakes;
+use self::transcript::{Speaker, Transcript};
+use crate::access::FileTable;
+use crate::diagnostic::Result;
+use crate::dialect::Frontend;
+use crate::exec::{JobRunner, Timeline};
 use crate::ir::{Id, Makefile, Name};
 use crate::shell::Shell;
 
@@ -36,18 +61,65 @@ pub enum BuildStatus {
     Stale,
 }
 
-/// Builds the goals from left to right. `shell` is where the first command starts.
-pub fn run(
-    makefile: Makefile,
-    goals: &[Id<Name>],
-    shell: Shell,
-    options: &Options,
-    runner: &mut dyn JobRunner,
-    console: &dyn Console,
-) -> Result<BuildStatus> {
-    if options.mode() == Mode::Touch {
-        touch::goals(&makefile, goals, &shell, console)?;
-        return Ok(BuildStatus::Complete);
+impl BuildStatus {
+    pub fn exit_code(self) -> u8 {
+        match self {
+            Self::Complete => 0,
+            Self::Incomplete => 1,
+            Self::Stale => 255,
+        }
     }
-    Build::new(makefile, shell, options, runner, console).run(goals)
+}
+
+/// What one invocation of make is to build.
+pub struct Request {
+    pub makefile: Makefile,
+    pub goals: Vec<Id<Name>>,
+    /// Where the first command starts.
+    pub shell: Shell,
+    pub options: Options,
+}
+
+/// What a build works with.
+pub struct Services<'a> {
+    pub runner: &'a mut dyn JobRunner,
+    pub frontend: &'a dyn Frontend,
+    /// Without this, each recursive call is a process.
+    pub sub_makes: Option<&'a dyn SubMakes>,
+    pub timeline: Option<&'a Timeline>,
+}
+
+/// Builds the goals from left to right.
+pub fn run(request: Request, services: Services<'_>) -> Result<BuildStatus> {
+    let Request {
+        makefile,
+        goals,
+        shell,
+        options,
+    } = request;
+    let Services {
+        runner,
+        frontend,
+        sub_makes,
+        timeline,
+    } = services;
+    let transcript = Transcript::new(frontend);
+    let files = FileTable::new(shell.config.clone(), shell.directory.clone());
+    let mut cursor = Cursor::new(files, runner, &transcript, timeline);
+    let project = cursor.project();
+    let steps = Steps::new(makefile, shell, options, project.promises(), &transcript);
+    let root = project.add(Invocation::new(steps, Speaker::default(), 0, None));
+
+    let built = Driver::new(&mut cursor, sub_makes, root)
+        .run(&goals)
+        .and_then(|()| cursor.finish_tasks());
+    transcript.finish();
+    frontend.progress(None);
+    cursor.project().finish();
+    built?;
+    let root = cursor.invocation(root);
+    match root.take_error() {
+        Some(error) => Err(error),
+        None => Ok(root.steps().status()),
+    }
 }

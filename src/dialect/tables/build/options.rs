@@ -1,5 +1,6 @@
 //! The options that hold for a whole build. Those that a makefile can change are in its steps.
 
+use super::BuildStatus;
 use crate::dialect::{self, Flags};
 use crate::exec::DryRun;
 
@@ -27,7 +28,7 @@ pub(super) enum Rebuild {
 }
 
 /// How to build.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Options {
     mode: Mode,
     flags: Flags,
@@ -35,10 +36,11 @@ pub struct Options {
     trusts_graph: bool,
     tracks: bool,
     explains: bool,
+    failure_code: u8,
 }
 
 impl Options {
-    pub fn new(flags: Flags, common: &dialect::Options) -> Self {
+    pub fn new(flags: Flags, common: &dialect::Options, failure_code: u8) -> Self {
         let mode = if flags.contains(Flags::QUESTION) {
             Mode::Question
         } else if flags.contains(Flags::TOUCH) {
@@ -53,6 +55,7 @@ impl Options {
             trusts_graph: common.trust_graph,
             tracks: common.track,
             explains: common.explain,
+            failure_code,
         }
     }
 
@@ -94,6 +97,20 @@ impl Options {
     /// Whether a failure gives up only the targets that depend on it.
     pub(super) fn keeps_going(&self) -> bool {
         self.flags.contains(Flags::KEEP_GOING)
+    }
+
+    /// The exit code after an error.
+    pub(super) fn failure_code(&self) -> u8 {
+        self.failure_code
+    }
+
+    /// The exit code if a step fails.
+    pub(super) fn code_after_failed_step(&self) -> u8 {
+        if self.keeps_going() {
+            BuildStatus::Incomplete.exit_code()
+        } else {
+            self.failure_code
+        }
     }
 
     pub(super) fn makes_remarks(&self) -> bool {

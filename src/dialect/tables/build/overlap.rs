@@ -5,9 +5,11 @@
 
 use std::path::PathBuf;
 
-use super::options::Options;
-use crate::access::{Declared, Effects, FileId, FileTable};
+use super::hindrances::Stall;
+use super::steps::Steps;
+use crate::access::{Barrier, Declared, Effects, FileId, FileTable, TargetUse};
 use crate::action::Command;
+use crate::host::files::Promises;
 use crate::ir::Names;
 use crate::lower::Step;
 use crate::shell::Shell;
@@ -31,12 +33,7 @@ impl Footprint {
         files: &mut FileTable,
     ) -> Self {
         let directory = files.relative(&shell.directory, 0).unwrap_or_default();
-        let spellings = step
-            .inputs
-            .iter()
-            .chain([&step.target])
-            .map(|&name| names.spelling(name));
-        let declared: Vec<_> = spellings.map(|name| files.file(&directory, name)).collect();
+        let declared = declared_files(names, step, shell, files);
         let inputs = &declared[..step.inputs.len()];
         let target = declared[step.inputs.len()];
         let effects = Effects::of(
@@ -73,23 +70,42 @@ impl Footprint {
         &self.effects
     }
 
-    /// Whether the commands themselves keep the step from overlapping any other.
-    pub fn needs_to_run_alone(&self, options: &Options) -> bool {
+    /// What keeps the step with these `commands` from overlapping any other, if anything does.
+    pub fn reason_to_run_alone(
+        &self,
+        steps: &Steps<'_>,
+        step: &Step,
+        commands: &[Command],
+    ) -> Option<Stall> {
+        step.recipe?;
         let effects = &self.effects;
+        if step.switches.dry_run {
+            return Some(Stall::DryRun);
+        }
         // The steps after it start in the new directory, and look for their files there.
         if effects.moves_to.is_some() {
-            return true;
+            return Some(Stall::LastingDirectory);
         }
         // A `set` is performed early for the steps after it, unless we may have misread the recipe.
-        if effects.sets_variables && effects.has_unknown_access() {
-            return true;
+        let may_be_misread = effects.sets_variables && effects.has_unknown_access();
+        if (may_be_misread || !steps.options().trusts_graph())
+            && let Some(Barrier { command, cause }) = effects.barrier()
+        {
+            let origin = |index: usize| commands.get(index)?.origin.clone();
+            return Some(match effects.calls.first() {
+                Some(&call) => Stall::Process(origin(call)),
+                None => Stall::Barrier(cause, origin(command)),
+            });
         }
-        effects.is_barrier() && !options.trusts_graph()
+        if steps.batch_rule(step).is_some() && !self.allows_splitting() {
+            return Some(Stall::WholeBatch);
+        }
+        None
     }
 
     /// Whether a batch of such steps may be split into jobs. Each part would repeat the `set`, or
     /// write a file that the whole batch writes once.
-    pub fn allows_splitting(&self) -> bool {
+    fn allows_splitting(&self) -> bool {
         !self.effects.sets_variables && self.side_writes.is_empty()
     }
 
@@ -98,9 +114,56 @@ impl Footprint {
         !self.effects.compiles.is_empty() || !self.effects.guarded_mkdirs.is_empty()
     }
 
-    /// The host paths of the files other than the target that the commands write.
-    pub fn side_outputs(&self, shell: &Shell, files: &FileTable) -> Vec<PathBuf> {
-        let path = |&file: &FileId| shell.config.files.map(files.root(), files.name(file)).ok();
-        self.side_writes.iter().filter_map(path).collect()
+    pub fn changes_files(&self) -> bool {
+        !self.effects.accesses.writes.is_empty() || self.effects.deletes || self.writes_unlisted()
     }
+
+    /// Whether the commands may make files that [`Self::outputs`] leaves out.
+    pub fn writes_unlisted(&self) -> bool {
+        self.effects.target_use == TargetUse::Mentioned || self.effects.is_barrier()
+    }
+
+    /// Whether they may delete files that their accesses do not name.
+    fn removes_unlisted(&self) -> bool {
+        self.effects.deletes && self.effects.has_unknown_access()
+    }
+
+    /// Whether they delete a file that exists or is promised, and that they do not write too.
+    pub fn removes_others(&self, shell: &Shell, files: &FileTable, promises: &Promises) -> bool {
+        let accesses = &self.effects.accesses;
+        let disk = &shell.config.files;
+        let is_there = |file: &FileId| {
+            let name = files.name(*file);
+            let path = disk.map(files.root(), name);
+            path.is_ok_and(|path| promises.contains(&path)) || disk.exists(files.root(), name)
+        };
+        let mut others = accesses
+            .removes
+            .iter()
+            .filter(|file| !accesses.writes.contains(file));
+        self.removes_unlisted() || others.any(is_there)
+    }
+
+    /// The host paths of the files and directories that the commands make.
+    pub fn outputs(&self, shell: &Shell, files: &FileTable) -> Vec<PathBuf> {
+        let accesses = &self.effects.accesses;
+        let made = accesses.writes.iter().chain(&accesses.made_directories);
+        made.filter(|&&file| !files.is_resource(file))
+            .filter_map(|&file| shell.config.files.map(files.root(), files.name(file)).ok())
+            .collect()
+    }
+}
+
+/// The files of a step's dependents, and last that of its target, from the directory of `shell`.
+pub fn declared_files(
+    names: &Names,
+    step: &Step,
+    shell: &Shell,
+    files: &mut FileTable,
+) -> Vec<FileId> {
+    let directory = files.relative(&shell.directory, 0).unwrap_or_default();
+    let declared = step.inputs.iter().chain([&step.target]);
+    declared
+        .map(|&name| files.file(&directory, names.spelling(name)))
+        .collect()
 }

@@ -1,29 +1,43 @@
-//! The steps of one makefile as the scheduler's tasks: lowers them, has them judged, makes their
-//! jobs, and takes in the results. The [driver](super::driver) decides when.
+//! The steps of one makefile: lowers them, has them judged, makes their jobs, and takes in the
+//! results. The [driver](super::driver) and the scheduler decide when.
+
+use std::path::{Path, PathBuf};
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::actions::{self, Expansion};
 use super::checker::{Decision, StalenessChecker};
 use super::options::{Mode, Options};
 use super::overlap::Footprint;
-use super::task::{Overlap, Task};
+use super::task::{RecipeId, Task};
 use super::{BuildStatus, live};
 use crate::access::{FileTable, compilers};
 use crate::action::Command;
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
-use crate::exec::{Failure, Job, JobResult, JobRunner, Need, TaskSource};
-use crate::ir::{Id, Makefile, Name, Rule};
-use crate::lower::{Lowering, Step, WalkEvent};
-use crate::shell::{Lasting, Shell, Streams, lasting_effect};
+use crate::exec::{Failure, Job, JobResult, JobRunner, Need};
+use crate::host::files::Promises;
+use crate::ir::{Id, Makefile, Name, Node, Rule};
+use crate::lower::{Disk, Lowering, Step, WalkEvent};
+use crate::shell::Shell;
 
 pub struct Steps<'a> {
     lowering: Lowering,
     checker: StalenessChecker<'a>,
-    files: FileTable,
+    /// The disk as it will be when the unfinished tasks are done. The checker sees it as it is.
+    disk_ahead: Disk,
     /// The directory and variables that the steps so far leave, in serial order.
     shell: Shell,
-    options: &'a Options,
+    /// The directory that the invocation started in.
+    home: PathBuf,
+    options: Options,
     console: &'a dyn Console,
-    job_count: usize,
+    /// The targets whose steps have been left to the scheduler to judge.
+    deferred: FxHashSet<Id<Node>>,
+    /// The goals, by their places, for which commands have run.
+    goals_with_jobs: FxHashSet<usize>,
+    /// What the jobs so far have given, for each unfinished recipe that calls make.
+    recipes: FxHashMap<RecipeId, JobResult>,
+    recipe_count: usize,
     /// Whether `/Q` has found a stale step.
     question_is_answered: bool,
 }
@@ -32,18 +46,58 @@ impl<'a> Steps<'a> {
     pub fn new(
         makefile: Makefile,
         shell: Shell,
-        options: &'a Options,
+        options: Options,
+        promises: &Promises,
         console: &'a dyn Console,
     ) -> Self {
         Self {
             checker: StalenessChecker::new(&makefile, &shell, options, console),
             lowering: Lowering::new(makefile),
-            files: FileTable::new(shell.config.clone(), shell.directory.clone()),
+            disk_ahead: Disk::ahead_of(&shell, promises),
+            home: shell.directory.clone(),
             shell,
             options,
             console,
-            job_count: 0,
+            deferred: FxHashSet::default(),
+            goals_with_jobs: FxHashSet::default(),
+            recipes: FxHashMap::default(),
+            recipe_count: 0,
             question_is_answered: false,
+        }
+    }
+
+    pub fn makefile(&self) -> &Makefile {
+        &self.lowering.makefile
+    }
+
+    pub fn options(&self) -> Options {
+        self.options
+    }
+
+    pub fn home(&self) -> &Path {
+        &self.home
+    }
+
+    /// Where the next step starts.
+    pub fn shell(&self) -> &Shell {
+        &self.shell
+    }
+
+    /// Where a task's commands start.
+    pub fn shell_of<'t>(&'t self, task: &'t Task) -> &'t Shell {
+        match (&task.segment, &task.overlap) {
+            (Some(segment), _) => &segment.shell,
+            (None, Some(overlap)) => &overlap.shell,
+            (None, None) => &self.shell,
+        }
+    }
+
+    /// Obeys a lasting `cd` or `set`. No task may be unfinished if the directory changes.
+    pub fn set_shell(&mut self, shell: Shell) {
+        let has_moved = shell.directory != self.shell.directory;
+        self.shell = shell;
+        if has_moved {
+            self.note_change();
         }
     }
 
@@ -57,19 +111,17 @@ impl<'a> Steps<'a> {
         }
     }
 
-    /// How many jobs have been made.
-    pub fn job_count(&self) -> usize {
-        self.job_count
-    }
-
     /// Turns lowering to a goal.
     pub fn start(&mut self, goal: Id<Name>) {
         self.lowering.start(goal);
     }
 
-    /// Lowers until there is something to tell.
-    pub fn next_event(&mut self) -> Result<WalkEvent> {
-        self.lowering.next(self.checker.disk())
+    /// Lowers until there is something to tell. If tasks are unfinished, it `looks_ahead` of them.
+    pub fn next_event(&mut self, looks_ahead: bool) -> Result<WalkEvent> {
+        if !looks_ahead {
+            return self.lowering.next(self.checker.disk());
+        }
+        self.lowering.next(&mut self.disk_ahead)
     }
 
     /// Has lowering look at the disk afresh for the name that it could not resolve.
@@ -77,16 +129,61 @@ impl<'a> Steps<'a> {
         self.shell.config.files.forget_guesses();
     }
 
-    /// Fails on the name that lowering could not resolve. Under `/K`, lowering then goes past it.
-    pub fn give_up_on(&mut self, name: Id<Name>) -> Result<()> {
-        let mut error = self.lowering.no_way_to_make(name);
-        let spelling = self.lowering.makefile.names.spelling(name);
-        if let Err(unmapped) = self.shell.config.files.map(&self.shell.directory, spelling) {
-            error = error.caused_by(unmapped.to_string());
-        }
-        self.fail(error, &[name])?;
+    /// Has lowering go past the name that it could not resolve.
+    pub fn skip(&mut self) {
         self.lowering.skip();
-        Ok(())
+    }
+
+    /// The error for a dependent of `step`, or else for the name that lowering could not resolve.
+    pub fn no_way_to_make(&self, name: Id<Name>, step: Option<&Step>) -> Diagnostic {
+        let error = match step {
+            Some(step) => self.lowering.no_way_to_make_for(step, name),
+            None => self.lowering.no_way_to_make(name),
+        };
+        let spelling = self.lowering.makefile.names.spelling(name);
+        match self.shell.config.files.map(&self.shell.directory, spelling) {
+            Ok(_) => error,
+            Err(unmapped) => error.caused_by(unmapped.to_string()),
+        }
+    }
+
+    fn exists(&mut self, name: Id<Name>) -> bool {
+        let names = &self.lowering.makefile.names;
+        self.checker.disk().stamp(names, name).exists()
+    }
+
+    /// Whether the name is neither on the disk nor promised.
+    pub fn will_be_missing(&mut self, name: Id<Name>) -> bool {
+        let names = &self.lowering.makefile.names;
+        !self.disk_ahead.stamp(names, name).exists()
+    }
+
+    /// Whether lowering can have taken the name for a file only on the strength of a promise.
+    pub fn is_only_promised(&mut self, name: Id<Name>) -> bool {
+        let names = &self.lowering.makefile.names;
+        let has_step =
+            self.deferred.contains(&names.node(name)) || self.checker.has_judged(names, name);
+        !has_step && !self.exists(name)
+    }
+
+    /// Notes that the target has a step, which is going to end later.
+    pub fn defer(&mut self, target: Id<Name>) {
+        self.deferred
+            .insert(self.lowering.makefile.names.node(target));
+    }
+
+    /// Takes the first of the names that does not exist, and all before it.
+    pub fn take_missing(&mut self, expected: &mut Vec<Id<Name>>) -> Option<Id<Name>> {
+        while !expected.is_empty() {
+            let name = expected.remove(0);
+            if !self.exists(name) {
+                self.look_again();
+                if !self.exists(name) {
+                    return Some(name);
+                }
+            }
+        }
+        None
     }
 
     /// Whether a step without commands could get some, if a running job wrote a rule's source.
@@ -94,14 +191,10 @@ impl<'a> Steps<'a> {
         step.recipe.is_none()
             && step.part.is_none()
             && self.lowering.has_rule_for(step.target)
-            && !self
-                .checker
-                .disk()
-                .stamp(&self.lowering.makefile.names, step.target)
-                .exists()
+            && !self.exists(step.target)
     }
 
-    /// Takes back such a step, so that lowering looks for its rule again.
+    /// Takes back a step, so that lowering looks for its rule again.
     pub fn reopen(&mut self, step: &Step) {
         self.lowering.reopen(step);
     }
@@ -123,101 +216,203 @@ impl<'a> Steps<'a> {
         }
     }
 
-    /// Ends a task that needs no job, and says whether it did. Any other is left to be judged anew.
-    pub fn skip_unless_stale(&mut self, task: &Task) -> bool {
-        if task.stale.is_some() {
-            return false;
-        }
+    /// Ends a step that needs no job, and says whether it did. Any other is left to be judged anew.
+    pub fn skip_unless_stale(&mut self, step: &Step) -> bool {
         let makefile = &self.lowering.makefile;
-        let decision = self.checker.check(makefile, &self.shell, &task.step);
+        let decision = self.checker.check(makefile, &self.shell, step);
         if matches!(decision, Decision::Run(..)) {
             return false;
         }
-        self.checker.accept(&makefile.names, &task.step, decision);
+        self.checker.accept(&makefile.names, step, decision);
         true
+    }
+
+    /// Judges a task. One that has been found stale is not judged again, so that its remarks are
+    /// printed once.
+    pub fn check_stale(&mut self, task: &mut Task) -> Need {
+        let makefile = &self.lowering.makefile;
+        if task.stale.is_none() && task.segment.is_none() {
+            let decision = self.checker.check(makefile, &self.shell, &task.step);
+            task.stale = self.checker.accept(&makefile.names, &task.step, decision);
+            if task.stale.is_none() {
+                return Need::Nothing;
+            }
+        }
+        if self.options.mode() == Mode::Question {
+            self.question_is_answered = true;
+            return Need::Nothing;
+        }
+        let Some(rule) = self.batch_rule(&task.step) else {
+            return Need::Job;
+        };
+        self.checker
+            .record_batched(&makefile.names, task.step.target);
+        Need::Batch((task.place.invocation, rule.index()))
     }
 
     /// The task's commands as they are for a full build, if they can be expanded before they run.
     pub fn preview(&self, task: &Task) -> Option<Vec<Command>> {
         let tasks = std::slice::from_ref(task);
-        match actions::expand(
-            &self.lowering.makefile,
-            tasks,
-            &task.step.inputs,
-            &self.shell,
-        ) {
+        match actions::expand(self.makefile(), tasks, &task.step.inputs, &self.shell) {
             Ok(Expansion::Commands(commands)) => Some(commands),
             // A fault is reported in the step's turn, and only if the step is stale.
             Ok(Expansion::Live(_)) | Err(_) => None,
         }
     }
 
-    pub fn footprint(&mut self, step: &Step, commands: &[Command]) -> Footprint {
-        Footprint::of(
-            &self.lowering.makefile.names,
-            step,
-            commands,
-            &self.shell,
-            &mut self.files,
-        )
+    /// The commands of tasks that have been found stale. `$?` is empty in a batch.
+    pub fn expand(&self, tasks: &[Task]) -> Result<Expansion> {
+        let first = &tasks[0];
+        if let Some(commands) = &first.commands {
+            return Ok(Expansion::Commands(commands.clone()));
+        }
+        let newer = if self.batch_rule(&first.step).is_some() {
+            &[]
+        } else {
+            first.newer()
+        };
+        actions::expand(self.makefile(), tasks, newer, self.shell_of(first))
     }
 
-    /// Lets the build go on as if the task had run: the steps after it see its files and variables.
-    pub fn run_ahead_of(&mut self, task: &mut Task, commands: &[Command], footprint: &Footprint) {
-        let promises = footprint.side_outputs(&self.shell, &self.files);
-        for path in &promises {
-            self.checker.disk().promise(path);
+    /// The job that runs these commands for the tasks.
+    pub fn job_with(&self, tasks: &[Task], commands: Vec<Command>) -> Job {
+        let shell = self.shell_of(&tasks[0]);
+        let mut job = actions::job(self.makefile(), tasks, commands, shell, &self.options);
+        if tasks[0].segment.is_some() {
+            // The whole recipe has a guard of its own.
+            job.action.outputs[0].precious = true;
         }
-        let may_collide = footprint.may_collide();
-        task.overlap = Some(Overlap {
-            shell: self.shell.clone(),
-            promises,
-            may_collide,
-        });
-        if footprint.effects().sets_variables {
-            for line in commands.iter().map(|command| command.text.to_str()) {
-                if matches!(lasting_effect(&line), Some(Lasting::Variable { .. })) {
-                    // The job runs the line too, and reports it if it fails.
-                    let _ = self.shell.run_recipe_line(&line, &Streams::default());
-                }
-            }
+        job
+    }
+
+    /// The job of the tasks, unless their recipe must be [run live](Self::run_live).
+    pub fn job(&mut self, tasks: &[Task]) -> Result<Option<Job>> {
+        self.goals_with_jobs.insert(tasks[0].place.goal);
+        Ok(match self.expand(tasks)? {
+            Expansion::Commands(commands) => Some(self.job_with(tasks, commands)),
+            Expansion::Live(_) => None,
+        })
+    }
+
+    pub fn run_live(&self, task: &Task, runner: &mut dyn JobRunner) -> Result<JobResult> {
+        live::run(self.makefile(), task, &self.shell, &self.options, runner)
+    }
+
+    pub fn overlapping_job(&mut self, tasks: &[Task], files: &mut FileTable) -> Result<Job> {
+        let first = &tasks[0];
+        self.goals_with_jobs.insert(first.place.goal);
+        let mut job = match self.expand(tasks)? {
+            Expansion::Commands(commands) => self.job_with(tasks, commands),
+            Expansion::Live(reason) => return Err(reason),
+        };
+        job.hindrance.clone_from(&first.hindrance);
+        if first.overlap.as_ref().is_some_and(|it| it.may_collide) {
+            // These are the real commands, which `$?` may have made other than the preview's.
+            let shell = self.shell_of(first);
+            let names = &self.makefile().names;
+            let footprint = Footprint::of(names, &first.step, &job.action.commands, shell, files);
+            compilers::mark(&mut job.action, &shell.config);
+            compilers::allow_overlap(&mut job.action, footprint.effects());
         }
+        Ok(job)
+    }
+
+    pub fn explain_running_alone(&self, task: &Task) {
+        if let Some(hindrance) = &task.hindrance
+            && self.options.explains()
+        {
+            let target = self.makefile().names.spelling(task.step.target);
+            let cause = &hindrance.cause;
+            self.console
+                .print(&format!("'{target}' runs alone because {cause}"));
+        }
+    }
+
+    /// Prepares for another try at a task's job.
+    pub fn repeat(&mut self, task: &Task) {
+        self.note_change();
+        if self.options.explains() {
+            let target = self.makefile().names.spelling(task.step.target);
+            self.console.print(&format!(
+                "'{target}' is tried again because it failed while earlier steps were running"
+            ));
+        }
+    }
+
+    /// Takes over the directory and variables that a job which ran alone has left. A segment has
+    /// no line that changes them.
+    pub fn go_on_from(&mut self, task: &Task, result: &JobResult) {
+        if task.segment.is_none() {
+            self.shell.directory.clone_from(&result.directory);
+            self.shell.environment = result.environment.clone();
+        }
+    }
+
+    /// Notes that something may have changed any file.
+    pub fn note_change(&mut self) {
+        self.checker.record_job(&self.shell);
+        self.disk_ahead.move_to(&self.shell.directory);
+    }
+
+    /// Takes in the result of a job, and returns its failure.
+    pub fn record(&mut self, tasks: &[Task], mut result: JobResult) -> Option<Failure> {
+        self.note_change();
+        if let Some(failure) = result.failure.take() {
+            return Some(failure);
+        }
+        if let Some(segment) = &tasks[0].segment {
+            let so_far = self.recipes.entry(segment.recipe).or_default();
+            so_far.headers.extend(result.headers);
+            return None;
+        }
+        for task in tasks {
+            self.checker
+                .record_built(&self.lowering.makefile, &self.shell, &task.step, &result);
+        }
+        None
+    }
+
+    /// Begins the recipe of a stale task that calls make.
+    pub fn start_recipe(&mut self, task: &Task) -> RecipeId {
+        self.goals_with_jobs.insert(task.place.goal);
+        self.recipe_count += 1;
+        self.recipe_count
+    }
+
+    /// Records that such a recipe has succeeded.
+    pub fn record_recipe(&mut self, step: &Step, recipe: RecipeId) {
+        let result = self.recipes.remove(&recipe).unwrap_or_default();
+        self.checker
+            .record_built(&self.lowering.makefile, &self.shell, step, &result);
+    }
+
+    /// Whether the goal at this place may yet be called up to date.
+    pub fn may_remark_on(&self, goal: usize) -> bool {
+        self.options.makes_remarks()
+            && self.options.mode() != Mode::Question
+            && !self.goals_with_jobs.contains(&goal)
     }
 
     /// Says that a goal for which no job ran is up to date, if it is a file.
-    pub fn remark_up_to_date(&mut self, goal: Id<Name>) {
+    pub fn remark_if_up_to_date(&mut self, goal: Id<Name>, place: usize) {
         let names = &self.lowering.makefile.names;
-        if self.checker.exists_and_has_not_failed(names, goal) {
+        if self.may_remark_on(place) && self.checker.exists_and_has_not_failed(names, goal) {
             self.console
                 .print(&format!("'{}' is up-to-date", names.spelling(goal)));
         }
     }
 
-    /// Ends the build, whether it succeeded or not.
-    pub fn finish(&mut self) {
-        if self.job_count > 0 {
+    /// Ends the build, whether it succeeded or not. Says whether any commands have run.
+    pub fn finish(&mut self) -> bool {
+        let has_run = !self.goals_with_jobs.is_empty();
+        if has_run {
             self.checker.finish(&self.shell);
         }
+        has_run
     }
 
-    /// The commands of a job that is about to run in `shell`. `$?` is empty in a batch.
-    fn expand(&self, tasks: &[Task], shell: &Shell) -> Result<Expansion> {
-        let newer = if self.batch_rule(&tasks[0].step).is_some() {
-            &[]
-        } else {
-            tasks[0].newer()
-        };
-        actions::expand(&self.lowering.makefile, tasks, newer, shell)
-    }
-
-    fn withdraw_promises(&mut self, task: &Task) {
-        for path in task.promises() {
-            self.checker.disk().withdraw(path);
-        }
-    }
-
-    fn diagnose(&self, Failure { problem, origin }: Failure, step: &Step) -> Diagnostic {
-        let makefile = &self.lowering.makefile;
+    pub fn diagnose(&self, Failure { problem, origin }: Failure, step: &Step) -> Diagnostic {
+        let makefile = self.makefile();
         let position = origin
             .and_then(|origin| makefile.position(&origin))
             .unwrap_or(step.position);
@@ -229,121 +424,14 @@ impl<'a> Steps<'a> {
         }
     }
 
-    /// Ends the build, or under `/K` reports the error and gives up on `targets` alone.
-    fn fail(&mut self, error: Diagnostic, targets: &[Id<Name>]) -> Result<()> {
-        if !self.options.keeps_going() {
-            return Err(error);
-        }
-        self.console.report(&error);
+    /// Under `/K`, reports the error and gives up on `targets` alone.
+    pub fn give_up(&mut self, error: &Diagnostic, targets: &[Id<Name>]) {
+        self.console.report(error);
         let names = &self.lowering.makefile.names;
         for &target in targets {
             self.console
                 .report(&Problem::BuildFailed(names.spelling(target).to_owned()).into());
             self.checker.record_failed(names, target);
         }
-        Ok(())
-    }
-}
-
-impl TaskSource for Steps<'_> {
-    type Task = Task;
-
-    /// The driver may have judged the task before the scheduler does. One that was stale then is not
-    /// judged again, so that its remarks are printed once.
-    fn check_stale(&mut self, task: &mut Task) -> Need {
-        let makefile = &self.lowering.makefile;
-        if task.stale.is_none() {
-            let decision = self.checker.check(makefile, &self.shell, &task.step);
-            task.stale = self.checker.accept(&makefile.names, &task.step, decision);
-        }
-        if task.stale.is_none() {
-            self.withdraw_promises(task);
-            return Need::Nothing;
-        }
-        if self.options.mode() == Mode::Question {
-            self.question_is_answered = true;
-            return Need::Nothing;
-        }
-        let Some(rule) = self.batch_rule(&task.step) else {
-            return Need::Job;
-        };
-        self.checker
-            .record_batched(&makefile.names, task.step.target);
-        Need::Batch(rule.index())
-    }
-
-    fn run_alone(&mut self, tasks: &[Task], runner: &mut dyn JobRunner) -> Result<()> {
-        self.job_count += 1;
-        let makefile = &self.lowering.makefile;
-        let mut result = match self.expand(tasks, &self.shell)? {
-            Expansion::Commands(commands) => runner.run(actions::job(
-                makefile,
-                tasks,
-                commands,
-                &self.shell,
-                self.options,
-            )),
-            Expansion::Live(_) => {
-                live::run(makefile, &tasks[0], &self.shell, self.options, runner)?
-            }
-        };
-        // A `cd` or `set` lasts for the rest of the build.
-        self.shell.directory = std::mem::take(&mut result.directory);
-        self.shell.environment = result.environment.clone();
-        self.conclude(tasks, result)
-    }
-
-    fn overlapping_job(&mut self, tasks: &[Task]) -> Result<Job> {
-        self.job_count += 1;
-        let makefile = &self.lowering.makefile;
-        let Overlap {
-            shell, may_collide, ..
-        } = tasks[0]
-            .overlap
-            .as_ref()
-            .expect("the driver has run ahead of every overlapping task");
-        let commands = match self.expand(tasks, shell)? {
-            Expansion::Commands(commands) => commands,
-            Expansion::Live(reason) => return Err(reason),
-        };
-        let mut job = actions::job(makefile, tasks, commands, shell, self.options);
-        if *may_collide {
-            // These are the real commands, which `$?` may have made other than the preview's.
-            let commands = &job.action.commands;
-            let footprint = Footprint::of(
-                &makefile.names,
-                &tasks[0].step,
-                commands,
-                shell,
-                &mut self.files,
-            );
-            compilers::mark(&mut job.action, &shell.config);
-            compilers::allow_overlap(&mut job.action, footprint.effects());
-        }
-        Ok(job)
-    }
-
-    fn conclude(&mut self, tasks: &[Task], result: JobResult) -> Result<()> {
-        for task in tasks {
-            self.withdraw_promises(task);
-        }
-        self.checker.record_job(&self.shell);
-        let Some(failure) = result.failure.clone() else {
-            for task in tasks {
-                self.checker.record_built(
-                    &self.lowering.makefile,
-                    &self.shell,
-                    &task.step,
-                    &result,
-                );
-            }
-            return Ok(());
-        };
-        if failure.problem == Problem::Interrupted {
-            return Err(failure.problem.into());
-        }
-        let error = self.diagnose(failure, &tasks[0].step);
-        let targets: Vec<_> = tasks.iter().map(|task| task.step.target).collect();
-        self.fail(error, &targets)
     }
 }

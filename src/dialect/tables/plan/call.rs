@@ -212,7 +212,7 @@ impl Call {
     pub fn learn_promises(&mut self, promised: &[FileId], files: &FileTable, shell: &Shell) {
         for &file in &promised[self.promises_known..] {
             if let Ok(path) = shell.config.files.map(&shell.directory, files.name(file)) {
-                self.disk.promise(&path);
+                self.disk.promises().add(&path);
             }
         }
         self.promises_known = promised.len();

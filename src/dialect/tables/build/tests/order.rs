@@ -31,10 +31,10 @@ fn a_link_waits_for_its_objects_while_other_compiles_go_on() {
 }
 
 #[test]
-fn goals_do_not_overlap() {
+fn goals_overlap() {
     assert_eq!(
         compiling("", "").build("a.obj b.obj").log,
-        "+a.obj -a.obj +b.obj -b.obj"
+        "+a.obj +b.obj -b.obj -a.obj"
     );
 }
 

@@ -131,7 +131,8 @@ fn a_step_that_had_to_wait_is_explained_once() {
         project.build("").messages,
         [
             "'a.obj' is built because 'a.c' is newer",
-            "'report' is built because it does not exist"
+            "'report' is built because it does not exist",
+            "'report' runs alone because the unknown program 'tool' is not given the target"
         ]
     );
 }

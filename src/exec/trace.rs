@@ -1,14 +1,11 @@
 //! `--trace`: when each job ran, in the Trace Event format that Perfetto and Chrome read.
 
 use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
-use std::time::Instant;
 
 use serde_json::{Value, json};
 
+use super::timeline::{Span, Timeline};
 use crate::diagnostic::Problem;
-use crate::exec::executor::{Layer, Next};
-use crate::exec::{Job, JobResult};
 use crate::host::output::{is_replaceable, write_whole};
 
 /// How every trace of ours starts, with and without a job. Compilers write this format too.
@@ -46,57 +43,14 @@ impl TraceFile {
         }
         Err(Problem::ForeignOutput(self.name.clone()))
     }
-}
 
-struct Trace {
-    file: TraceFile,
-    started: Instant,
-    spans: Mutex<Vec<Span>>,
-}
-
-/// One job. Its times are microseconds since the trace started.
-struct Span {
-    name: String,
-    start: u128,
-    end: u128,
-    succeeded: bool,
-}
-
-pub fn layer(file: TraceFile) -> Box<dyn Layer> {
-    Box::new(Trace {
-        file,
-        started: Instant::now(),
-        spans: Mutex::default(),
-    })
-}
-
-impl Layer for Trace {
-    fn run(&self, job: &mut Job, next: Next<'_>) -> JobResult {
-        let start = self.started.elapsed().as_micros();
-        let result = next.run(job);
-        let span = Span {
-            name: job.action.name().to_owned(),
-            start,
-            end: self.started.elapsed().as_micros(),
-            succeeded: result.failure.is_none(),
-        };
-        self.spans
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .push(span);
-        result
-    }
-
-    fn finish(&self) -> Result<(), Problem> {
+    /// Writes the trace of a run that has ended, whether it succeeded or not.
+    pub fn write(&self, timeline: &Timeline) -> Result<(), Problem> {
         // The build itself may have made a file of that name.
-        self.file.check()?;
-        let mut spans = self.spans.lock().unwrap_or_else(PoisonError::into_inner);
-        spans.sort_by_key(|span| span.start);
-        let trace = json!({ "traceEvents": events(&spans) });
-        write_whole(&self.file.path, |out| {
-            Ok(serde_json::to_writer(out, &trace)?)
-        })
-        .map_err(|error| Problem::CannotWrite(self.file.name.clone(), error.to_string()))
+        self.check()?;
+        let trace = json!({ "traceEvents": events(&timeline.spans()) });
+        write_whole(&self.path, |out| Ok(serde_json::to_writer(out, &trace)?))
+            .map_err(|error| Problem::CannotWrite(self.name.clone(), error.to_string()))
     }
 }
 
@@ -117,7 +71,7 @@ fn events(spans: &[Span]) -> Vec<Value> {
         events.push(json!({
             "args": { "succeeded": span.succeeded },
             "name": span.name, "cat": "job", "ph": "X", "pid": 1, "tid": row + 1,
-            "ts": span.start, "dur": span.end - span.start,
+            "ts": span.start.as_micros(), "dur": span.end.as_micros() - span.start.as_micros(),
         }));
     }
     events
@@ -125,15 +79,16 @@ fn events(spans: &[Span]) -> Vec<Value> {
 
 #[cfg(test)]
 mod tests {
+    use std::time::Duration;
+
     use super::{Span, events};
 
     #[test]
     fn jobs_that_overlap_get_rows_of_their_own() {
         let span = |(start, end)| Span {
-            name: String::new(),
-            start,
-            end,
-            succeeded: true,
+            start: Duration::from_micros(start),
+            end: Duration::from_micros(end),
+            ..Span::default()
         };
         let spans = [(0, 5), (1, 3), (2, 9), (3, 4), (6, 7)].map(span);
         let rows: Vec<_> = events(&spans)

@@ -1,0 +1,247 @@
+//! Runs one line that calls make. The interpreter does the line, and hands each call to us.
+//!
+//! A call whose steps are still running has no exit code yet. The line goes on as if it were zero,
+//! but only if a [failure would change nothing, or would end the line](super::consequence).
+
+use std::cell::RefCell;
+use std::time::Instant;
+
+use super::consequence::Consequence;
+use super::cursor::Cursor;
+use super::driver::Driver;
+use super::hindrances::Stall;
+use super::project::{End, FailedLine};
+use super::sub_make::{Caller, SubMakes};
+use super::task::{InvocationId, Place};
+use super::transcript::Message;
+use crate::action::Command;
+use crate::diagnostic::{Diagnostic, Problem, Result};
+use crate::exec::{Failure, Hindrance, TaskId};
+use crate::host::{interrupt, name, process};
+use crate::lower::Step;
+use crate::shell::rehearsal::Rehearsal;
+use crate::shell::supervisor::{Inquiry, MakeCall, Printed, Supervisor};
+use crate::shell::{Shell, ShellError, starts_only_make};
+
+/// Whether the line calls make, and starts no other program: that would need the layers of a job.
+pub fn can_follow(command: &Command, shell: &Shell) -> bool {
+    let line = command.text.to_str();
+    if !command.inline_files.is_empty() || !starts_only_make(&line, &shell.config) {
+        return false;
+    }
+    // There, the commands that touch files are those of the real cmd.exe.
+    !process::IS_WINDOWS || Rehearsal::of(&line, shell, &[]).exit_code.is_some()
+}
+
+/// A line that [`can_follow`], and its surroundings.
+pub struct CallLine<'l> {
+    pub command: &'l Command,
+    pub step: &'l Step,
+    pub shell: &'l Shell,
+    pub place: &'l Place,
+    /// What the steps of its calls wait for.
+    pub gate: Option<TaskId>,
+    /// Whether the build may go on before a call has ended.
+    pub may_go_ahead: bool,
+}
+
+pub struct LineEnd {
+    /// The ends of the calls that are still running.
+    pub calls: Vec<TaskId>,
+    pub failure: Option<Failure>,
+}
+
+impl CallLine<'_> {
+    pub fn run(&self, cursor: &mut Cursor<'_>, sub_makes: &dyn SubMakes) -> Result<LineEnd> {
+        let follower = RefCell::new(Follower {
+            line: self,
+            cursor,
+            sub_makes,
+            exit_codes: Vec::new(),
+            calls: Vec::new(),
+            acting_since: None,
+            error: None,
+        });
+        let ended = self
+            .shell
+            .run_supervised(&self.command.text.to_str(), &follower);
+        let mut follower = follower.into_inner();
+        follower.stop_acting();
+        if let Some(error) = follower.error {
+            return Err(error);
+        }
+        if interrupt::requested_after(*ended.as_ref().unwrap_or(&0)) {
+            follower.cursor.finish_tasks()?;
+            return Err(Problem::Interrupted.into());
+        }
+        let failure = match ended {
+            Ok(code) if code.cast_unsigned() <= self.command.tolerated => None,
+            Ok(code) => Some(self.failure(code)),
+            Err(error) => Some(Failure {
+                problem: Problem::Refused(error.to_string()),
+                origin: self.command.origin.clone(),
+            }),
+        };
+        Ok(LineEnd {
+            calls: follower.calls,
+            failure,
+        })
+    }
+
+    fn failure(&self, code: i32) -> Failure {
+        let text = self.command.text.to_str().trim().to_owned();
+        Failure {
+            problem: Problem::CommandFailed(text, code),
+            origin: self.command.origin.clone(),
+        }
+    }
+}
+
+struct Follower<'f, 'a> {
+    line: &'f CallLine<'f>,
+    cursor: &'f mut Cursor<'a>,
+    sub_makes: &'f dyn SubMakes,
+    /// What the calls so far have given the line.
+    exit_codes: Vec<i32>,
+    calls: Vec<TaskId>,
+    /// Present while the line has the disk and the terminal to itself.
+    acting_since: Option<Instant>,
+    /// What has ended the whole build.
+    error: Option<Diagnostic>,
+}
+
+impl Follower<'_, '_> {
+    /// Turns the end of the build, or of this recipe, into the end of the line.
+    fn go_on<Value>(&mut self, result: Result<Value>) -> Result<Value, ShellError> {
+        match result {
+            Ok(value) if !self.line.place.speaker.scope.is_stopped() => return Ok(value),
+            Ok(_) => {}
+            Err(error) => self.error = Some(error),
+        }
+        Err(ShellError::Refused("the build has stopped".to_owned()))
+    }
+
+    fn hindrance(&mut self) -> Hindrance {
+        let stall = Stall::CallLine(self.line.command.origin.clone());
+        stall.of(self.cursor.steps(self.line.place), Some(self.line.step))
+    }
+
+    fn stop_acting(&mut self) {
+        let Some(since) = self.acting_since.take() else {
+            return;
+        };
+        let timeline = self.cursor.timeline();
+        let steps = self.cursor.steps(self.line.place);
+        steps.note_change();
+        let name = steps.makefile().names.spelling(self.line.step.target);
+        if let Some(timeline) = timeline {
+            timeline.add_line(name, &self.line.shell.directory, since);
+        }
+    }
+
+    fn call(&mut self, call: &MakeCall) -> Result<Option<i32>> {
+        self.stop_acting();
+        let caller = Caller {
+            place: self.line.place,
+            step: self.line.step,
+            origin: self.line.command.origin.as_ref(),
+            gate: self.line.gate,
+        };
+        let Some((callee, goals)) = caller.start(call, self.cursor, self.sub_makes)? else {
+            return Ok(None);
+        };
+        Driver::new(self.cursor, Some(self.sub_makes), callee).run(&goals)?;
+        let code = self.end(callee)?;
+        self.exit_codes.push(code);
+        Ok(Some(code))
+    }
+
+    /// The exit code with which the line goes on, after all the callee's steps have been taken.
+    fn end(&mut self, callee: InvocationId) -> Result<i32> {
+        let Some(tasks) = self.cursor.tasks_of(callee) else {
+            return Ok(self.cursor.end_call(self.line.place, callee));
+        };
+        let invocation = self.cursor.invocation(callee);
+        let scope = invocation.speaker().scope.clone();
+        let code_if_failed = invocation.steps().options().code_after_failed_step();
+        let consequence = if self.line.may_go_ahead && !scope.is_stopped() {
+            let CallLine { command, shell, .. } = self.line;
+            Consequence::of(command, shell, &self.exit_codes, code_if_failed.into())
+        } else {
+            Consequence::Other
+        };
+        let if_failed = match consequence {
+            Consequence::None => None,
+            Consequence::LineFails { code, printed } => {
+                scope.tie_to_parent();
+                Some(Box::new(FailedLine {
+                    step: self.line.step.clone(),
+                    failure: self.line.failure(code),
+                    printed,
+                }))
+            }
+            Consequence::Other => {
+                let why = self.hindrance();
+                self.cursor.wait_for(&[tasks], || why)?;
+                return Ok(self.cursor.end_call(self.line.place, callee));
+            }
+        };
+        let end = End::Call { callee, if_failed };
+        let added = self
+            .cursor
+            .add_milestone(self.line.place, end, &[tasks], None)?;
+        self.calls.push(added);
+        Ok(0)
+    }
+
+    fn inquire(&mut self, inquiry: Inquiry, shell: &Shell, name: &str) -> Result<()> {
+        if !self.cursor.is_busy() {
+            return Ok(());
+        }
+        // The cursor has waited for each step that deletes, so what exists now still will.
+        let files = &shell.config.files;
+        if !name::has_wildcard(name) && files.exists(&shell.directory, name) {
+            return Ok(());
+        }
+        let why = self.hindrance();
+        if inquiry == Inquiry::Directory {
+            return self.cursor.drain(|| why);
+        }
+        let mut changers = self.cursor.changers_of(shell, name);
+        changers.extend(self.cursor.unlisted_writers());
+        self.cursor.wait_for(&changers, || why)
+    }
+
+    fn act(&mut self) -> Result<()> {
+        let why = self.hindrance();
+        self.cursor.drain(|| why)?;
+        self.acting_since.get_or_insert_with(Instant::now);
+        Ok(())
+    }
+}
+
+impl Supervisor for RefCell<Follower<'_, '_>> {
+    fn call(&self, call: MakeCall) -> Result<Option<i32>, ShellError> {
+        let mut follower = self.borrow_mut();
+        let result = follower.call(&call);
+        follower.go_on(result)
+    }
+
+    fn inquire(&self, inquiry: Inquiry, shell: &Shell, name: &str) -> Result<(), ShellError> {
+        let mut follower = self.borrow_mut();
+        let result = follower.inquire(inquiry, shell, name);
+        follower.go_on(result)
+    }
+
+    fn act(&self) -> Result<(), ShellError> {
+        let mut follower = self.borrow_mut();
+        let result = follower.act();
+        follower.go_on(result)
+    }
+
+    fn print(&self, printed: Printed) {
+        let follower = self.borrow();
+        let transcript = follower.cursor.speak(follower.line.place);
+        transcript.write(Message::Printed(printed));
+    }
+}
