@@ -39,9 +39,10 @@ pub enum Cause {
     },
     /// A `for` loop.
     Loop,
-    /// A header other than the target is written or deleted.
-    ChangesHeader {
-        file: String,
+    /// An unknown program is given a directory that the build writes into.
+    Directory {
+        program: String,
+        directory: String,
     },
     /// A response file that is missing, or that the build writes.
     ResponseFile {
@@ -64,7 +65,9 @@ impl Cause {
             Self::UndeclaredFile { program, file } => {
                 format!("make '{file}' a dependent, or describe '{program}' in nmake.toml")
             }
-            Self::TargetNotNamed { program } => format!("describe '{program}' in nmake.toml"),
+            Self::TargetNotNamed { program } | Self::Directory { program, .. } => {
+                format!("describe '{program}' in nmake.toml")
+            }
             Self::Script { program } => {
                 format!(
                     "move the commands of '{program}' into the recipe, or describe it in nmake.toml"
@@ -74,7 +77,7 @@ impl Cause {
             Self::Wildcard { .. } | Self::UnlistedFiles { .. } => "name each file".into(),
             Self::Variable { .. } => "use a macro in place of the variable".into(),
             Self::Loop => "write a command or a target for each file".into(),
-            Self::ChangesHeader { file } => format!("give '{file}' a rule of its own"),
+
             Self::ResponseFile { .. } => "use an inline file, as in @<<".into(),
             Self::Syntax => "simplify the line".into(),
             Self::TargetNotMade => "name the target after a file that its commands write".into(),
@@ -88,7 +91,7 @@ impl Cause {
             Self::Wildcard { .. }
             | Self::Variable { .. }
             | Self::Loop
-            | Self::ChangesHeader { .. }
+            | Self::Directory { .. }
             | Self::ResponseFile { .. }
             | Self::UnlistedFiles { .. } => Knowledge::UnknownAccess,
             Self::UndeclaredFile { .. }
@@ -119,8 +122,11 @@ impl fmt::Display for Cause {
             Self::Wildcard { pattern } => write!(out, "'{pattern}' may match any file"),
             Self::Variable { text } => write!(out, "'{text}' holds a variable"),
             Self::Loop => write!(out, "a 'for' loop may touch any file"),
-            Self::ChangesHeader { file } => {
-                write!(out, "it changes '{file}', which any compile may include")
+            Self::Directory { program, directory } => {
+                write!(
+                    out,
+                    "the unknown program '{program}' is given the directory '{directory}'"
+                )
             }
             Self::ResponseFile { file } => {
                 write!(out, "the response file '{file}' cannot be read ahead")

@@ -1,50 +1,85 @@
 //! Puts together all the arguments that a tool sees, from its line, variables and response files.
+//!
+//! To `cl`, `/link` takes the rest of its own line only. So the linker's words are kept apart, and
+//! come last:
+//!
+//! ```text
+//! cl @options a.c         with `/O2 /link user32.lib` in the file
+//! /O2 a.c /link user32.lib
+//! ```
 
-/// The arguments of one run, gathered a line at a time.
-///
-/// To `cl`, `/link` takes the rest of its own line only. So the linker's words are kept apart, and
-/// come last:
-///
-/// ```text
-/// cl @options a.c         with `/O2 /link user32.lib` in the file
-/// /O2 a.c /link user32.lib
-/// ```
-pub struct CommandLine {
-    has_link_switch: bool,
+use std::borrow::Cow;
+
+use crate::host::arguments;
+
+/// How deep response files may name each other.
+const DEPTH: usize = 2;
+
+/// Gives the content of a response file. It is told when that lies too deep to be read.
+type Reader<'r, 'text> = &'r mut dyn FnMut(&str, bool) -> Option<Cow<'text, str>>;
+
+/// The words of the lines, with those of each `@file` that can be read in its place.
+pub fn gather(
+    lines: impl Iterator<Item = Vec<String>>,
+    is_cl: bool,
+    read: Reader<'_, '_>,
+) -> Vec<String> {
+    let mut gatherer = Gatherer {
+        is_cl,
+        read,
+        own: Vec::new(),
+        for_linker: Vec::new(),
+    };
+    for line in lines {
+        gatherer.add_line(line, false, 0);
+    }
+    gatherer.own.append(&mut gatherer.for_linker);
+    gatherer.own
+}
+
+struct Gatherer<'r, 'text> {
+    is_cl: bool,
+    read: Reader<'r, 'text>,
     own: Vec<String>,
     for_linker: Vec<String>,
 }
 
-/// A line whose words are being added.
-#[derive(Clone, Copy, Default)]
-pub struct Line {
-    is_for_linker: bool,
+impl Gatherer<'_, '_> {
+    fn add_line(&mut self, words: Vec<String>, mut is_for_linker: bool, depth: usize) {
+        self.own.reserve(words.len());
+        for word in words {
+            if let Some(file) = word.strip_prefix('@')
+                && let Some(content) = (self.read)(file, depth < DEPTH)
+            {
+                for line in content.lines() {
+                    self.add_line(arguments::split(line), is_for_linker, depth + 1);
+                }
+            } else if self.is_cl && matches!(word.as_str(), "/link" | "-link") {
+                is_for_linker = true;
+                if self.for_linker.is_empty() {
+                    self.for_linker.push(word);
+                }
+            } else if is_for_linker {
+                self.for_linker.push(word);
+            } else {
+                self.own.push(word);
+            }
+        }
+    }
 }
 
-impl CommandLine {
-    pub fn new(has_link_switch: bool) -> Self {
-        Self {
-            has_link_switch,
-            own: Vec::new(),
-            for_linker: Vec::new(),
-        }
+/// The end of `text` that splits into `words`, if there are any.
+pub fn last_words<'t>(text: &'t str, words: &[String]) -> Option<&'t str> {
+    let skipped = arguments::split(text).len().checked_sub(words.len())?;
+    let mut rest = text.trim_start();
+    for _ in 0..skipped {
+        let mut is_quoted = false;
+        let end = rest.find(|character| {
+            is_quoted ^= character == '"';
+            !is_quoted && matches!(character, ' ' | '\t')
+        })?;
+        rest = rest[end..].trim_start();
     }
-
-    pub fn push(&mut self, line: &mut Line, word: String) {
-        if self.has_link_switch && matches!(word.as_str(), "/link" | "-link") {
-            line.is_for_linker = true;
-            if self.for_linker.is_empty() {
-                self.for_linker.push(word);
-            }
-        } else if line.is_for_linker {
-            self.for_linker.push(word);
-        } else {
-            self.own.push(word);
-        }
-    }
-
-    pub fn finish(mut self) -> Vec<String> {
-        self.own.append(&mut self.for_linker);
-        self.own
-    }
+    // An escaped quote would have misled the count.
+    (!words.is_empty() && arguments::split(rest) == words).then_some(rest)
 }

@@ -19,7 +19,7 @@ pub fn mark(action: &mut Action, config: &Arc<ShellConfig>) {
     }
     if action.shell != ShellKind::Cmd {
         for command in &mut action.commands {
-            mark_in_script(command);
+            mark_in_script(command, config);
         }
         return;
     }
@@ -62,17 +62,17 @@ fn describe(compile: &Compile, written: &str) -> Compiler {
     }
 }
 
-fn mark_in_script(command: &mut Command) {
+fn mark_in_script(command: &mut Command, config: &ShellConfig) {
     let script = command.text.to_str();
     let mut spans = Vec::new();
     for call in bourne::calls(&script) {
         let Some((program, arguments)) = call.words.split_first() else {
             continue;
         };
-        let Some(tool) = Tool::named(program) else {
+        let Some((tool, _)) = config.catalog.find(program, arguments) else {
             continue;
         };
-        if !tool.takes_launcher() || tool.examine(arguments).sources.is_empty() {
+        if !tool.tool().takes_launcher() || tool.examine(arguments).sources.is_empty() {
             continue;
         }
         let compiler = Compiler {

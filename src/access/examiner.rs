@@ -2,15 +2,17 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::command_line::{CommandLine, Line};
-use super::recorder::Recorder;
+use super::programs::Run;
+use super::recorder::{Recorder, Writer};
 use super::stand_ins::StandIns;
 use super::variables::Variables;
-use super::{Cause, Compile, Declared, Effects, FileTable, Tool, builtins, programs};
+use super::{Cause, Compile, Declared, Effects, FileTable, Tool, builtins, command_line, programs};
 use crate::action;
 use crate::host::{arguments, name};
 use crate::shell::builtin::Builtin;
+use crate::shell::catalog::Description;
 use crate::shell::lookup::tool_key;
 use crate::shell::syntax::{self, Command, Condition, Redirection, Target};
 use crate::shell::text::start::Start;
@@ -18,9 +20,10 @@ use crate::shell::text::{internal, words};
 use crate::shell::{Lasting, ShellConfig, lasting_effect, split_program, started_programs};
 
 /// Internal commands that touch no file by themselves.
-const WITHOUT_FILES: [&str; 9] = [
-    "echo", "rem", "exit", "set", "setlocal", "endlocal", "title", "ver", "cls",
-];
+const WITHOUT_FILES: [&str; 7] = ["echo", "rem", "setlocal", "endlocal", "title", "ver", "cls"];
+
+/// How many launchers may stand before a program.
+const MOST_LAUNCHERS: usize = 8;
 
 /// Where a command's standard output goes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,9 +32,6 @@ enum Output {
     Inherited,
     Redirected,
 }
-
-/// How deep response files may name each other.
-const RESPONSE_FILE_DEPTH: usize = 2;
 
 pub struct Examiner<'a> {
     recorder: Recorder<'a>,
@@ -47,8 +47,9 @@ pub struct Examiner<'a> {
     is_in_nested_shell: bool,
     /// Where in `line` the name of its last compiler ends.
     last_compiler_end: usize,
-    /// Whether a launcher stands before the program that is being examined.
-    is_launched: bool,
+    /// How many launchers stand before the program that is being examined.
+    launchers: usize,
+    is_in_batch_file: bool,
     /// Whether a `mkdir` here is skipped, or may fail, if its directory exists.
     tolerates_directory: bool,
     variables: Variables<'a>,
@@ -71,7 +72,8 @@ impl<'a> Examiner<'a> {
             command_start: 0,
             is_in_nested_shell: false,
             last_compiler_end: 0,
-            is_launched: false,
+            launchers: 0,
+            is_in_batch_file: false,
             tolerates_directory: false,
             variables: Variables::new(declared.environment, declared.settings),
         }
@@ -90,7 +92,8 @@ impl<'a> Examiner<'a> {
         self.last_compiler_end = 0;
         self.tolerates_directory = command.tolerated > 0;
         for file in command.inline_files.iter().filter(|file| file.named) {
-            self.recorder.write(&self.stand_ins.spell(&file.name));
+            self.recorder
+                .write(&self.stand_ins.spell(&file.name), Writer::Plain);
         }
         let line = self.stand_ins.spell(&command.text);
         self.line = line.clone();
@@ -98,14 +101,16 @@ impl<'a> Examiner<'a> {
             Some(Lasting::Directory(to)) => self.recorder.change_directory(&to),
             Some(Lasting::Variable { name, value }) => {
                 self.variables.set(&name, &value, true);
-                self.recorder.set_variable();
+                self.recorder.effects().sets_variables = true;
             }
             None => {
                 let started_in = self.recorder.directory().to_owned();
+                let variables = self.variables.clone();
                 let text = line.trim_start();
                 self.text_start = line.len() - text.len();
                 self.shell_line(text);
                 self.recorder.end_command();
+                self.variables = variables;
                 if command.recursive || starts_make(&line, self.recorder.config()) {
                     self.recorder.call_make(self.index);
                 }
@@ -121,8 +126,8 @@ impl<'a> Examiner<'a> {
             self.simple(text, Output::Inherited);
         } else if let Ok(command) = syntax::parse(text) {
             self.command(&command, Output::Inherited);
-            if is_guarded_mkdir(&command) {
-                self.recorder.guarded_mkdir(self.index);
+            if is_guarded_mkdir(&command) && !self.is_in_batch_file {
+                self.recorder.effects().guarded_mkdirs.push(self.index);
             }
         } else {
             self.recorder.unknown(Cause::Syntax);
@@ -162,7 +167,10 @@ impl<'a> Examiner<'a> {
                     Condition::Exist(_) if makes_directory => self.tolerates_directory = true,
                     // A second run would take what the first left for a finished file.
                     Condition::Exist(file) if test.negated => self.recorder.consume(file),
-                    Condition::Exist(file) => self.recorder.read(file),
+                    Condition::Exist(file) => {
+                        self.recorder
+                            .read(name::null_device_directory(file).unwrap_or(file));
+                    }
                     _ => {}
                 }
                 self.command(&test.then, output);
@@ -190,7 +198,7 @@ impl<'a> Examiner<'a> {
         for redirection in redirections {
             match &redirection.target {
                 Target::Read(file) => self.recorder.consume(file),
-                Target::Write(file) => self.recorder.write(file),
+                Target::Write(file) => self.recorder.write(file, Writer::Plain),
                 Target::Append(file) => self.recorder.append(file),
                 Target::Handle(_) => {}
             }
@@ -212,6 +220,11 @@ impl<'a> Examiner<'a> {
             "popd" => self
                 .recorder
                 .unknown_writes(Cause::UnlistedFiles { program: command }),
+            "set" => match internal::Set::read(rest) {
+                internal::Set::Assign(name, value) => self.variables.set(name, value, true),
+                _ => self.recorder.other_effect(),
+            },
+            "exit" => self.recorder.other_effect(),
             "start" => self.start(rest, output),
             other if WITHOUT_FILES.contains(&other) => {}
             other => match Builtin::named(other) {
@@ -223,7 +236,7 @@ impl<'a> Examiner<'a> {
 
     fn builtin(&mut self, builtin: Builtin, program: &str, arguments: &str) {
         if builtin == Builtin::MakeDirectory && !self.tolerates_directory {
-            self.recorder.build_on_itself();
+            self.recorder.effects().builds_on_itself = true;
         }
         builtins::examine(builtin, program, arguments, &mut self.recorder);
     }
@@ -273,96 +286,189 @@ impl<'a> Examiner<'a> {
     }
 
     fn program(&mut self, text: &str, output: Output) {
-        let text = self.without_launchers(text);
         let (written, rest) = split_program(text);
         let program = name::unquote(written);
-        if let Some(builtin) = Builtin::named(&program) {
-            self.builtin(builtin, &program, rest);
-            return;
+        if self.launchers == 0
+            && let Some(builtin) = Builtin::named(&program)
+        {
+            return self.builtin(builtin, &program, rest);
         }
         let key = tool_key(&program);
-        if program.is_empty() || programs::HARMLESS.contains(&key.as_str()) {
-            return;
+        if program.is_empty() || programs::WITHOUT_FILES.contains(&key.as_str()) {
+            return self.recorder.other_effect();
         }
         if key == "cmd" && self.nested_shell(rest, output) {
             return;
         }
-        let is_script = runs_other_commands(&program, &key, self.recorder.config());
-        if is_script {
-            let program = program.to_string();
-            self.recorder.unknown(Cause::Script { program });
-        } else if self.recorder.may_expand(text) {
+        let called = split_program(rest).0;
+        if key == "call" && is_batch_file(&name::unquote(called)) {
+            return self.program(rest, output);
+        }
+        if self.recorder.may_expand(text) {
             let word = words(text).find(|word| word.contains('%'));
             let text = word.unwrap_or(text).to_owned();
             self.recorder.unknown_writes(Cause::Variable { text });
         }
-        let tool = Tool::named(&program);
-        let arguments = self.arguments(tool, rest);
-        if let Some(tool) = tool {
-            self.tool(tool, text, arguments, output);
-        } else if key == "touch" {
-            programs::examine_touch(&arguments, &mut self.recorder);
-        } else {
-            // The build may have made the program.
-            self.recorder.read(&program);
-            self.recorder.read(&[&program, ".exe"].concat());
-            if !is_script {
-                programs::examine_unknown(&program, &arguments, &mut self.recorder);
+        let mut arguments = arguments::split(rest);
+        let config = self.recorder.config().clone();
+        if let Some((description, in_name)) = config.catalog.find(&program, &arguments) {
+            if !description.tool().compiles() && self.recorder.files().history().has_programs() {
+                programs::read_program(&program, &mut self.recorder);
+            }
+            if description.tool() != Tool::Launcher {
+                arguments.drain(..in_name);
+                return self.tool(description, text, arguments, output);
+            }
+            if self.launcher(description, text, &arguments[in_name..], output) {
+                return;
             }
         }
-    }
-
-    /// The command that `text` runs in the end: `cl a.c` for `ccache distcc cl a.c`.
-    fn without_launchers<'t>(&mut self, mut text: &'t str) -> &'t str {
-        self.is_launched = false;
-        loop {
-            let (written, rest) = split_program(text);
-            let rest = rest.trim_start();
-            let key = tool_key(&name::unquote(written));
-            if !programs::LAUNCHERS.contains(&key.as_str())
-                || rest.is_empty()
-                || rest.starts_with('-')
-            {
-                return text;
-            }
-            if let Some(start) = self.find_in_command(written) {
-                self.command_start = start + written.len();
-            }
-            self.is_launched = true;
-            text = rest;
-        }
-    }
-
-    fn tool(&mut self, tool: Tool, text: &str, mut arguments: Vec<String>, output: Output) {
-        let used = tool.examine(&arguments);
-        programs::examine_tool(tool, &used, &mut self.recorder);
-        if used.sources.is_empty() {
+        if self.batch_file(&program, output) {
             return;
         }
+        programs::read_program(&program, &mut self.recorder);
+        if runs_other_commands(&program, &key, &config) {
+            let program = program.into_owned();
+            self.recorder.unknown(Cause::Script { program });
+        } else {
+            let arguments = self.arguments(None, arguments);
+            programs::examine_unknown(&program, &arguments, &mut self.recorder);
+        }
+    }
+
+    /// Examines the lines of a batch file that is an inline file, as Visual C++ 6 writes its custom
+    /// steps. Says whether that was possible.
+    fn batch_file(&mut self, program: &str, output: Output) -> bool {
+        if self.is_in_batch_file || !is_batch_file(program) {
+            return false;
+        }
+        let Some(content) = self
+            .inline_file(program)
+            .filter(|content| !content.contains('%'))
+        else {
+            return false;
+        };
+        self.recorder.end_command();
+        self.is_in_batch_file = true;
+        for line in content.lines() {
+            self.recorder.begin_command(self.index);
+            match syntax::parse(line.trim()) {
+                Ok(command) => self.command(&command, output),
+                Err(_) => self.recorder.unknown(Cause::Syntax),
+            }
+            self.recorder.end_command();
+        }
+        self.is_in_batch_file = false;
+        true
+    }
+
+    /// Examines the command that a launcher starts, and says whether there is one.
+    fn launcher(
+        &mut self,
+        description: &Description,
+        text: &str,
+        arguments: &[String],
+        mut output: Output,
+    ) -> bool {
+        let used = description.examine(arguments);
+        let settings = used.command.iter().map_while(|word| word.split_once('='));
+        let words = &used.command[settings.clone().count()..];
+        let Some(command) = command_line::last_words(text, words) else {
+            return false;
+        };
+        if self.launchers == MOST_LAUNCHERS {
+            return false;
+        }
+        let program = split_program(text).0;
+        Run {
+            program,
+            description,
+            used: &used,
+            variables: &self.variables,
+        }
+        .record(&mut self.recorder);
+        let before = &text[..text.len() - command.len()];
+        if let Some(start) = self.find_in_command(before.trim_start()) {
+            self.command_start = start + before.trim_start().len();
+        }
+        let started_in = self.recorder.directory().to_owned();
+        let variables = self.variables.clone();
+        for (name, value) in settings {
+            self.variables.set(name, value, false);
+        }
+        if let Some(directory) = &used.directory {
+            self.recorder.change_directory(directory);
+        }
+        if description.captures_output() {
+            output = Output::Redirected;
+        }
+        self.launchers += 1;
+        self.program(command, output);
+        self.launchers -= 1;
+        self.variables = variables;
+        self.recorder.return_to(started_in);
+        true
+    }
+
+    fn tool(
+        &mut self,
+        description: &Arc<Description>,
+        text: &str,
+        arguments: Vec<String>,
+        output: Output,
+    ) {
+        let mut arguments = self.arguments(Some(description), arguments);
+        let used = description.examine(&arguments);
         let written = split_program(text).0;
-        let directory = self.recorder.directory().to_owned();
+        let program = name::unquote(written);
+        Run {
+            program: &program,
+            description,
+            used: &used,
+            variables: &self.variables,
+        }
+        .record(&mut self.recorder);
+        let tool = description.tool();
+        let may_hide_sources =
+            || tool.compiles() && arguments.iter().any(|word| word.starts_with('@'));
+        if used.sources.is_empty() && !may_hide_sources() {
+            return;
+        }
         let span = self.span_of(written, text);
         if let Some(span) = &span {
             self.last_compiler_end = span.end;
+        } else if used.locks_database {
+            // There is no place for `/FS`.
+            let program = program.to_string();
+            self.recorder.unknown(Cause::UnlistedFiles { program });
         }
-        let program = name::unquote(written).into_owned();
         for argument in &mut arguments {
             self.stand_ins.restore_newer(argument);
         }
-        self.recorder.compile(Compile {
+        let compile = Compile {
             command: self.index,
             tool,
-            program,
+            description: description.clone(),
+            program: program.into_owned(),
             arguments,
-            directory,
+            directory: self.recorder.directory().to_owned(),
             span,
-            is_launched: self.is_launched,
+            is_launched: self.launchers > 0,
             is_redirected: output == Output::Redirected,
-        });
+        };
+        // Most actions have one, and big builds keep them all.
+        let compiles = &mut self.recorder.effects().compiles;
+        if compiles.is_empty() {
+            compiles.reserve_exact(1);
+        }
+        compiles.push(compile);
     }
 
     /// Where `program` stands in the line.
     fn span_of(&self, program: &str, simple_command: &str) -> Option<Range<usize>> {
+        if self.is_in_batch_file {
+            return None;
+        }
         let mut start = self.command_start;
         if !self.line.get(start..)?.starts_with(program) {
             // It follows `start /wait`, or is in a nested shell's line that has lost escapes.
@@ -378,53 +484,43 @@ impl<'a> Examiner<'a> {
         Some(self.command_start + rest.find(text)?)
     }
 
-    /// All the arguments that the program sees when it is given `text`.
-    fn arguments(&mut self, tool: Option<Tool>, text: &str) -> Vec<String> {
-        let mut all = CommandLine::new(tool == Some(Tool::Compiler));
-        let [before, after] = match tool.and_then(Tool::variables) {
-            Some(names) => names.map(|name| self.variables.get(name).map(str::to_owned)),
-            None => [None, None],
-        };
-        for text in [before.as_deref(), Some(text), after.as_deref()]
-            .into_iter()
-            .flatten()
-        {
-            self.add_line(text, Line::default(), 0, &mut all);
-        }
-        all.finish()
-    }
-
-    fn add_line(&mut self, text: &str, mut line: Line, depth: usize, all: &mut CommandLine) {
-        for word in arguments::split(text) {
-            let Some(file) = word.strip_prefix('@') else {
-                all.push(&mut line, word);
-                continue;
-            };
-            if depth < RESPONSE_FILE_DEPTH
-                && let Some(content) = self.response_file(file)
-            {
-                for text in content.lines() {
-                    self.add_line(text, line, depth + 1, all);
-                }
-            } else {
+    /// All the arguments that a program sees when it is `given` these.
+    fn arguments(&mut self, description: Option<&Description>, given: Vec<String>) -> Vec<String> {
+        let names = description.and_then(Description::variables);
+        let [before, after] =
+            [0, 1].map(|side| Some(arguments::split(self.variables.get(&names?[side])?)));
+        let is_cl = description.is_some_and(|description| description.tool() == Tool::Compiler);
+        let lines = [before, Some(given), after].into_iter().flatten();
+        command_line::gather(lines, is_cl, &mut |file, may_read| {
+            let mut content = None;
+            if may_read {
+                content = self
+                    .inline_file(file)
+                    .or_else(|| self.recorder.read_ahead(file).map(Cow::Owned));
+            }
+            if content.is_none() {
                 let file = file.to_owned();
                 self.recorder.unknown(Cause::ResponseFile { file });
-                all.push(&mut line, word);
             }
-        }
+            content
+        })
     }
 
-    /// The content of one of the action's inline files, or else of a file on the disk.
-    fn response_file(&mut self, wanted: &str) -> Option<Cow<'a, str>> {
+    /// The content of one of the action's inline files.
+    fn inline_file(&self, wanted: &str) -> Option<Cow<'a, str>> {
         let so_far = self.commands[..=self.index].iter().rev();
         let mut inline_files = so_far.flat_map(|command| &command.inline_files);
         let found = inline_files
-            .find(|file| name::key(&self.stand_ins.spell(&file.name)) == name::key(wanted));
-        match found {
-            Some(file) => Some(self.stand_ins.spell(&file.content)),
-            None => self.recorder.read_ahead(wanted).map(Cow::Owned),
-        }
+            .find(|file| name::key(&self.stand_ins.spell(&file.name)) == name::key(wanted))?;
+        Some(self.stand_ins.spell(&found.content))
     }
+}
+
+fn is_batch_file(program: &str) -> bool {
+    matches!(
+        &*name::fold_case(name::split_extension(program).1),
+        ".bat" | ".cmd"
+    )
 }
 
 fn is_one_plain_command(text: &str) -> bool {
@@ -438,8 +534,7 @@ fn is_one_plain_command(text: &str) -> bool {
 
 /// Whether the program is a batch file, a shell or a make, whose arguments do not tell what it does.
 fn runs_other_commands(program: &str, key: &str, config: &ShellConfig) -> bool {
-    let extension = name::fold_case(name::split_extension(program).1);
-    matches!(&*extension, ".bat" | ".cmd")
+    is_batch_file(program)
         || matches!(key, "cmd" | "call" | "start" | "make")
         || config.is_own_name(key)
 }
@@ -447,11 +542,12 @@ fn runs_other_commands(program: &str, key: &str, config: &ShellConfig) -> bool {
 /// Whether the line starts this program by its name, as opposed to through `$(MAKE)`.
 fn starts_make(line: &str, config: &ShellConfig) -> bool {
     // Big builds have too many lines to parse them all.
-    let may_name_it = line
-        .as_bytes()
-        .windows(4)
-        .any(|four| four.eq_ignore_ascii_case(b"make"));
-    may_name_it
+    let has = |part: &[u8]| {
+        line.as_bytes()
+            .windows(part.len())
+            .any(|own| own.eq_ignore_ascii_case(part))
+    };
+    (has(b"make") || has(b"jom"))
         && started_programs(line)
             .iter()
             .any(|program| config.is_own_name(&tool_key(program)))

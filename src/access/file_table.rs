@@ -7,6 +7,10 @@ use std::sync::Arc;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
+use super::Accesses;
+use super::history::History;
+use super::imports::Imports;
+use super::wildcards::Wildcards;
 use crate::host::name;
 use crate::host::stamp::Stamp;
 use crate::shell::ShellConfig;
@@ -36,18 +40,9 @@ pub struct FileTable {
     /// Each file with its [`hash`], so that the table can grow without reading a name.
     files: HashTable<(u32, FileId)>,
     scratch: String,
-    /// By file.
-    history: Vec<History>,
-    /// How many actions have been examined, which is also the number of the current one.
-    actions: u32,
-}
-
-/// The numbers of the last actions that touched a file. 0 stands for none.
-#[derive(Clone, Copy, Debug, Default)]
-struct History {
-    written_by: u32,
-    /// The action that used the content that it found there.
-    consumed_by: u32,
+    history: History,
+    wildcards: Wildcards,
+    imports: Imports,
 }
 
 /// The same for all letter cases of a name.
@@ -69,12 +64,13 @@ impl FileTable {
             bounds: vec![0],
             files: HashTable::new(),
             scratch: String::new(),
-            history: Vec::new(),
-            actions: 0,
+            history: History::default(),
+            wildcards: Wildcards::default(),
+            imports: Imports::default(),
         }
     }
 
-    pub(super) fn config(&self) -> &ShellConfig {
+    pub(super) fn config(&self) -> &Arc<ShellConfig> {
         &self.config
     }
 
@@ -165,7 +161,6 @@ impl FileTable {
                 FileId(u32::try_from(self.count()).expect("the limits keep names below 2^32"));
             self.names.push_str(located);
             self.bounds.push(self.names.len());
-            self.history.push(History::default());
             self.files
                 .insert_unique(widen(hash), (hash, file), |&(hash, _)| widen(hash));
             file
@@ -188,7 +183,12 @@ impl FileTable {
 
     /// Something that is contended for but is no file. No Windows name holds `|`.
     pub fn resource(&mut self, label: &str) -> FileId {
-        self.located(&format!("|{label}"))
+        self.located(&["|", label].concat())
+    }
+
+    /// [`Self::resource`], if anything has named it.
+    pub(super) fn find_resource(&self, label: &str) -> Option<FileId> {
+        self.find(&["|", label].concat())
     }
 
     /// Whether this came from [`Self::resource`].
@@ -214,36 +214,72 @@ impl FileTable {
         })
     }
 
-    /// Starts the history of another action.
-    pub(super) fn begin_action(&mut self) {
-        self.actions = self.actions.saturating_add(1);
+    /// Whether the file is a `.pdb`, which compiles can update side by side.
+    pub(super) fn is_database(&self, file: FileId) -> bool {
+        let name = self.name(file).as_bytes();
+        name.last_chunk::<4>()
+            .is_some_and(|end| end.eq_ignore_ascii_case(b".pdb"))
     }
 
-    pub(super) fn note_written(&mut self, file: FileId) {
-        self.history[file.index()].written_by = self.actions;
+    pub(super) fn all(&self) -> impl Iterator<Item = FileId> + use<> {
+        (0..).take(self.count()).map(FileId)
     }
 
-    /// Notes that the current action uses the file's content, unless it wrote that itself.
-    pub(super) fn note_consumed(&mut self, file: FileId) {
-        let history = &mut self.history[file.index()];
-        if history.written_by != self.actions {
-            history.consumed_by = self.actions;
-        }
+    pub(super) fn history(&self) -> &History {
+        &self.history
     }
 
-    /// Whether the current action has used what the file held before it.
-    pub(super) fn is_consumed(&self, file: FileId) -> bool {
-        self.history[file.index()].consumed_by == self.actions
+    pub(super) fn history_mut(&mut self) -> &mut History {
+        &mut self.history
     }
 
-    /// The text of a file on the disk, unless an action so far writes it.
+    pub(super) fn wildcards(&self) -> &Wildcards {
+        &self.wildcards
+    }
+
+    /// See [`Wildcards::add_use`].
+    pub(super) fn use_wildcard(
+        &mut self,
+        located: &str,
+        is_written: bool,
+        accesses: &mut Accesses,
+    ) -> bool {
+        let mut wildcards = std::mem::take(&mut self.wildcards);
+        let is_added = wildcards.add_use(located, is_written, self, accesses);
+        self.wildcards = wildcards;
+        is_added
+    }
+
+    /// See [`Imports::of`].
+    pub(super) fn imports(
+        &mut self,
+        sources: &[FileId],
+        include_path: Vec<String>,
+    ) -> Option<Vec<FileId>> {
+        let mut imports = std::mem::take(&mut self.imports);
+        let groups = imports
+            .of(sources, include_path, self)
+            .map(<[FileId]>::to_vec);
+        self.imports = imports;
+        groups
+    }
+
+    /// What the disk has under a name that [`Self::locate`] gave.
+    pub(super) fn stamp(&self, located: &str) -> Stamp {
+        let files = &self.config.files;
+        files
+            .locate(&self.root, located)
+            .map_or(Stamp::Missing, |path| files.stat(&path))
+    }
+
+    /// The text of a file on the disk, unless an action so far changes it.
     pub(super) fn settled_text(&self, file: FileId) -> Option<String> {
-        if self.history[file.index()].written_by != 0 {
+        if self.history.is_changed(file) {
             return None;
         }
         let path = self.config.files.locate(&self.root, self.name(file)).ok()?;
         // To open a pipe could take for ever.
-        if !matches!(self.config.files.stat(&path), Stamp::File(_)) {
+        if !path.is_file() {
             return None;
         }
         Some(self.config.code_page.decode(std::fs::read(path).ok()?))

@@ -7,25 +7,31 @@ mod barrier;
 mod builtins;
 mod command_line;
 pub mod compilers;
+mod directives;
 mod examiner;
+mod file_class;
 mod file_table;
+mod history;
+mod imports;
 mod order;
 mod programs;
 mod recorder;
 mod stand_ins;
-mod tools;
 mod variables;
+mod wildcards;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 pub use self::barrier::{Barrier, Cause};
 use self::examiner::Examiner;
 pub use self::file_table::{FileId, FileTable};
-pub use self::order::{Order, Reason, StepId, Wait};
+pub use self::order::{Order, StepId, Wait};
 use self::stand_ins::StandIns;
-pub use self::tools::{Tool, ToolUse};
 use crate::action::{Command, Kind, Setting};
 use crate::host::Environment;
+use crate::shell::catalog::Description;
+pub use crate::shell::catalog::{Tool, ToolUse};
 
 /// How much of what an action touches is listed. Later values know less.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,7 +39,7 @@ pub enum Knowledge {
     /// Every file is listed.
     #[default]
     Complete,
-    /// It may read or delete other files, or change a header that any compile may include.
+    /// It may read or delete other files.
     UnknownAccess,
     /// It may also write other files.
     UnknownWrites,
@@ -45,12 +51,26 @@ pub struct Accesses {
     pub knowledge: Knowledge,
     pub reads: Vec<FileId>,
     pub writes: Vec<FileId>,
+    /// What is ordered as if written, but need not exist afterwards.
+    pub may_write: Vec<FileId>,
     /// The files that it deletes or renames.
     pub removes: Vec<FileId>,
     /// The directories that it makes.
     pub made_directories: Vec<FileId>,
     /// The other directories that it writes into.
     pub needed_directories: Vec<FileId>,
+    /// The groups that it is a member of, such as the steps that write a library. Members overlap.
+    pub joins: Vec<FileId>,
+    /// The groups whose earlier members it waits for, since it may read what any of them writes.
+    pub awaits: Vec<FileId>,
+}
+
+impl Accesses {
+    /// The files that it may write or delete.
+    pub fn changed(&self) -> impl Iterator<Item = FileId> {
+        let lists = [&self.writes, &self.may_write, &self.removes];
+        lists.into_iter().flatten().copied()
+    }
 }
 
 /// What an action's commands do to its target. Later values are stronger evidence of a file.
@@ -70,6 +90,7 @@ pub struct Compile {
     /// The index of the command that holds it.
     pub command: usize,
     pub tool: Tool,
+    pub description: Arc<Description>,
     /// The program's name, without quotes.
     pub program: String,
     /// The arguments, with those of response files and of variables such as `CL`.
@@ -87,7 +108,7 @@ pub struct Compile {
 impl Compile {
     /// What the arguments ask for. It is worked out anew, since big builds keep many compiles.
     pub fn usage(&self) -> ToolUse {
-        self.tool.examine(&self.arguments)
+        self.description.examine(&self.arguments)
     }
 }
 
@@ -98,6 +119,20 @@ pub struct Effects {
     pub target_use: TargetUse,
     /// Whether it writes something that a later compile could include.
     pub generates: bool,
+    /// Whether it may include generated files without naming them.
+    pub includes: bool,
+    /// Whether it changes, beside its target, something that an earlier compile could include.
+    pub changes_headers: bool,
+    /// What stands for its unknown programs, if it has any.
+    pub unknown_program: Option<FileId>,
+    /// Whether it may overlap others though it does not make its target, as an `echo` may.
+    pub only_touches_files: bool,
+    /// Whether it may make files that [`Accesses::writes`] lacks, even if it is no barrier.
+    pub has_unlisted_writes: bool,
+    /// Whether it runs a generator, such as midl, none of whose outputs is certain.
+    pub has_only_possible_writes: bool,
+    /// The response files that are not among its inline files.
+    pub response_files: Vec<FileId>,
     /// Whether it deletes anything, listed or not.
     pub deletes: bool,
     pub compiles: Vec<Compile>,
@@ -136,10 +171,11 @@ impl Effects {
         Examiner::new(commands, &StandIns::new(commands), declared, files).examine()
     }
 
-    /// Whether nothing may overlap the action. Commands that do not make their target are there
-    /// for some other effect, on which later actions may rely.
+    /// Whether nothing may overlap the action. Commands that do not make their target may be
+    /// there for some other effect, on which later actions may rely.
     pub fn is_barrier(&self) -> bool {
-        self.has_unknown_access() || self.target_use == TargetUse::Unnamed
+        self.has_unknown_access()
+            || (self.target_use == TargetUse::Unnamed && !self.only_touches_files)
     }
 
     /// Why nothing may overlap the action, if that is so.
@@ -155,15 +191,26 @@ impl Effects {
 
     /// Whether it is harmless to run the commands again, after they have failed at any point.
     pub fn is_repeatable(&self) -> bool {
-        !self.has_unknown_writes() && !self.builds_on_itself
+        self.accesses.knowledge < Knowledge::UnknownWrites && !self.builds_on_itself
     }
 
     pub fn has_unknown_access(&self) -> bool {
         self.accesses.knowledge >= Knowledge::UnknownAccess
     }
 
+    /// Whether the files that it leaves behind cannot be told before it has run.
     pub fn has_unknown_writes(&self) -> bool {
-        self.accesses.knowledge == Knowledge::UnknownWrites
+        self.accesses.knowledge == Knowledge::UnknownWrites || self.has_only_possible_writes
+    }
+
+    /// Whether it may make files that [`Accesses::writes`] does not name.
+    pub fn writes_unlisted(&self) -> bool {
+        self.has_unlisted_writes || self.has_unknown_writes()
+    }
+
+    /// Whether it may delete files that [`Accesses::removes`] does not name.
+    pub fn removes_unlisted(&self) -> bool {
+        self.deletes && self.has_unknown_access()
     }
 
     pub fn writes_target(&self) -> bool {
@@ -176,7 +223,7 @@ impl Effects {
             return Kind::SubMake;
         }
         match self.linker {
-            Some(Tool::Librarian | Tool::UnixArchiver) => Kind::Archive,
+            Some(tool) if tool.archives() => Kind::Archive,
             Some(_) => Kind::Link,
             None if self.compiles.is_empty() => Kind::Other,
             None => Kind::Compile,

@@ -3,16 +3,16 @@
 //! Steps are admitted in serial order, and each learns which earlier ones it must wait for:
 //!
 //! ```text
-//! all: banner version.h a.obj b.obj
-//! banner: ; echo building           makes no file: a barrier, for all before and after it
-//! version.h: ; echo #define V >$@   waits for banner
+//! all: setup version.h a.obj b.obj
+//! setup: ; setup.bat                may touch anything: a barrier, for all before and after it
+//! version.h: ; echo #define V >$@   waits for setup
 //! a.obj: ; cl /c a.c                waits for version.h, which any compile may include
 //! b.obj: ; cl /c b.c                waits for version.h, but not for a.obj
 //! ```
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Accesses, Effects, FileId, FileTable};
+use super::{Accesses, Effects, FileId};
 
 /// The caller's number for a step.
 pub type StepId = usize;
@@ -25,27 +25,30 @@ pub enum Wait {
     Join(usize),
 }
 
-/// Why a step waits for an earlier one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reason {
-    /// One of the two may overlap nothing.
-    Barrier,
-    /// Both touch the file or directory, and one of them changes it.
-    File(FileId),
-    /// It may include what the earlier one generates.
-    GeneratedFiles,
+/// Steps that may overlap each other, and that others wait for as a whole.
+#[derive(Debug, Default)]
+struct Group {
+    /// What was last waited for, which stands for all the members before `new_members`.
+    join: Option<Wait>,
+    new_members: Vec<StepId>,
 }
 
-impl Reason {
-    /// A clause that can follow "because".
-    pub fn describe(self, files: &FileTable) -> String {
-        match self {
-            Self::Barrier => "one of the two runs alone".to_owned(),
-            Self::File(file) => {
-                format!("both touch '{}'", files.name(file).trim_start_matches('|'))
-            }
-            Self::GeneratedFiles => "it may include a generated file".to_owned(),
+impl Group {
+    /// One wait for all the members so far. It adds to `joins` if it takes a new row.
+    fn wait(&mut self, joins: &mut Vec<Vec<Wait>>) -> Option<Wait> {
+        if self.new_members.is_empty() {
+            return self.join;
         }
+        let mut members: Vec<_> = self.join.into_iter().collect();
+        members.extend(self.new_members.drain(..).map(Wait::Step));
+        members.dedup();
+        self.join = if let [only] = members[..] {
+            Some(only)
+        } else {
+            joins.push(members);
+            Some(Wait::Join(joins.len() - 1))
+        };
+        self.join
     }
 }
 
@@ -56,10 +59,12 @@ struct SinceBarrier {
     steps: Vec<StepId>,
     /// The steps that no later one waits for. The next barrier need wait only for these.
     frontier: FxHashSet<StepId>,
-    /// What the last compile waited for: all the steps before it that may have written a header.
-    generated_files_join: Option<Wait>,
-    /// The steps since that compile that may have written a header.
-    new_generators: Vec<StepId>,
+    generators: Group,
+    includers: Group,
+    groups: FxHashMap<FileId, Group>,
+    unknown_runs: Group,
+    /// The program of the last unknown run, and what stands for the runs of the programs before it.
+    unknown_program: Option<(FileId, Option<Wait>)>,
     last_writers: FxHashMap<FileId, StepId>,
     /// For each file, the steps that have read it since it was last written.
     readers: FxHashMap<FileId, Vec<StepId>>,
@@ -71,7 +76,6 @@ struct SinceBarrier {
 pub struct Order {
     recent: SinceBarrier,
     joins: Vec<Vec<Wait>>,
-    reasons: Vec<(Wait, Reason)>,
 }
 
 impl Order {
@@ -80,14 +84,17 @@ impl Order {
         &self.joins
     }
 
-    /// What the step that was last admitted waits for, and why. A wait may come more than once.
-    pub fn reasons(&self) -> &[(Wait, Reason)] {
-        &self.reasons
-    }
-
-    /// The last step since the barrier that writes the file.
+    /// The last step since the barrier that may write or delete the file, or make it as a directory.
     pub fn writer(&self, file: FileId) -> Option<StepId> {
-        self.recent.last_writers.get(&file).copied()
+        let SinceBarrier {
+            last_writers,
+            directory_makers,
+            ..
+        } = &self.recent;
+        last_writers
+            .get(&file)
+            .or(directory_makers.get(&file))
+            .copied()
     }
 
     /// Admits a step without commands, which stands for its inputs from now on.
@@ -103,23 +110,13 @@ impl Order {
 
     /// Admits a step with commands, and returns what it waits for beside its declared `inputs`.
     pub fn admit(&mut self, step: StepId, inputs: &[StepId], effects: &Effects) -> Vec<Wait> {
-        self.reasons.clear();
         if effects.is_barrier() {
-            let waits = self.admit_barrier(step);
-            self.reasons
-                .extend(waits.iter().map(|&wait| (wait, Reason::Barrier)));
-            return without_inputs(waits, inputs);
+            return self.admit_alone(step, inputs);
         }
-        self.find_hazards(step, &effects.accesses);
-        if let Some(barrier) = self.recent.barrier {
-            self.reasons.push((Wait::Step(barrier), Reason::Barrier));
-        }
-        if !effects.compiles.is_empty()
-            && let Some(wait) = self.generated_files()
-        {
-            self.reasons.push((wait, Reason::GeneratedFiles));
-        }
-        let mut waits: Vec<_> = self.reasons.iter().map(|&(wait, _)| wait).collect();
+        let mut waits = self.find_hazards(step, &effects.accesses);
+        waits.extend(self.recent.barrier.map(Wait::Step));
+        self.await_groups(effects, &mut waits);
+        self.join_groups(step, effects);
         waits.sort_unstable();
         waits.dedup();
         for input in inputs {
@@ -131,10 +128,12 @@ impl Order {
             }
         }
         self.add_to_frontier(step);
-        if effects.generates {
-            self.recent.new_generators.push(step);
-        }
         without_inputs(waits, inputs)
+    }
+
+    /// [`Self::admit`], for a step that nothing may overlap, whatever its effects.
+    pub fn admit_alone(&mut self, step: StepId, inputs: &[StepId]) -> Vec<Wait> {
+        without_inputs(self.admit_barrier(step), inputs)
     }
 
     fn add_to_frontier(&mut self, step: StepId) {
@@ -160,30 +159,31 @@ impl Order {
     }
 
     /// The earlier steps that write what this one touches, or read what it changes.
-    fn find_hazards(&mut self, step: StepId, accesses: &Accesses) {
+    fn find_hazards(&mut self, step: StepId, accesses: &Accesses) -> Vec<Wait> {
         let SinceBarrier {
             last_writers,
             readers,
             directory_makers,
             ..
         } = &mut self.recent;
-        let mut wait_for = |earlier: StepId, file: FileId| {
+        let mut waits = Vec::new();
+        let mut wait_for = |earlier: StepId| {
             if earlier != step {
-                self.reasons.push((Wait::Step(earlier), Reason::File(file)));
+                waits.push(Wait::Step(earlier));
             }
         };
         for file in accesses.reads.iter().chain(&accesses.needed_directories) {
             if let Some(&earlier) = last_writers.get(file).or(directory_makers.get(file)) {
-                wait_for(earlier, *file);
+                wait_for(earlier);
             }
         }
-        for &file in accesses.writes.iter().chain(&accesses.removes) {
+        for file in accesses.changed() {
             let writer = last_writers.insert(file, step);
             for earlier in writer
                 .into_iter()
                 .chain(readers.remove(&file).unwrap_or_default())
             {
-                wait_for(earlier, file);
+                wait_for(earlier);
             }
         }
         for &file in &accesses.reads {
@@ -192,24 +192,53 @@ impl Order {
         for &directory in &accesses.made_directories {
             directory_makers.entry(directory).or_insert(step);
         }
+        waits
     }
 
-    /// One wait for every step so far that may have written a header.
-    fn generated_files(&mut self) -> Option<Wait> {
-        let recent = &mut self.recent;
-        if recent.new_generators.is_empty() {
-            return recent.generated_files_join;
+    /// Adds the earlier steps whose files this one may touch without naming them.
+    fn await_groups(&mut self, effects: &Effects, waits: &mut Vec<Wait>) {
+        let Self { recent, joins } = self;
+        if effects.includes {
+            waits.extend(recent.generators.wait(joins));
         }
-        let mut members: Vec<_> = recent.generated_files_join.into_iter().collect();
-        members.extend(recent.new_generators.drain(..).map(Wait::Step));
-        let join = if let [only] = members[..] {
-            only
-        } else {
-            self.joins.push(members);
-            Wait::Join(self.joins.len() - 1)
+        if effects.changes_headers {
+            waits.extend(recent.includers.wait(joins));
+        }
+        for name in &effects.accesses.awaits {
+            if let Some(group) = recent.groups.get_mut(name) {
+                waits.extend(group.wait(joins));
+            }
+        }
+        let other_programs = match recent.unknown_program {
+            Some((last, before)) if effects.unknown_program == Some(last) => before,
+            _ => recent.unknown_runs.wait(joins),
         };
-        recent.generated_files_join = Some(join);
-        Some(join)
+        waits.extend(other_programs);
+        if let Some(program) = effects.unknown_program {
+            recent.unknown_program = Some((program, other_programs));
+        }
+    }
+
+    fn join_groups(&mut self, step: StepId, effects: &Effects) {
+        let recent = &mut self.recent;
+        for &name in &effects.accesses.joins {
+            recent
+                .groups
+                .entry(name)
+                .or_default()
+                .new_members
+                .push(step);
+        }
+        // All else waits for an unknown run anyway, and its own program's runs are not to.
+        if effects.unknown_program.is_some() {
+            return recent.unknown_runs.new_members.push(step);
+        }
+        if effects.generates {
+            recent.generators.new_members.push(step);
+        }
+        if effects.includes {
+            recent.includers.new_members.push(step);
+        }
     }
 }
 

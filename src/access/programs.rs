@@ -1,56 +1,251 @@
-//! The effects of programs, known and unknown.
+//! The effects of programs, described and unknown.
 
-use super::recorder::Recorder;
-use super::tools::ToolUse;
-use super::{Cause, Tool};
+use super::builtins;
+use super::file_class::FileClass;
+use super::recorder::{ARCHIVES, PROGRAMS, Recorder, Writer, libraries_in};
+use super::variables::Variables;
+use super::{Cause, Tool, ToolUse};
+use crate::host::name;
+use crate::shell::catalog::Description;
 
-/// Programs that touch no file.
-pub const HARMLESS: [&str; 5] = ["sleep", "true", "false", "ping", "timeout"];
+/// Programs that touch no file, and are there to wait or to give an exit code.
+pub const WITHOUT_FILES: [&str; 5] = ["sleep", "true", "false", "ping", "timeout"];
 
-/// Programs that start the command that follows them.
-pub const LAUNCHERS: [&str; 7] = [
-    "ccache",
-    "sccache",
-    "buildcache",
-    "distcc",
-    "icecc",
-    "wine",
-    "wine64",
-];
+/// The group of the compiles under `/Yc`.
+const PRECOMPILED_HEADERS: &str = "any precompiled header";
 
-/// All precompiled headers are one resource, since `/Yc` and `/Yu` often leave the name implied.
-const PRECOMPILED_HEADER: &str = "precompiled header";
+/// One run of a described program.
+pub struct Run<'a> {
+    pub program: &'a str,
+    pub description: &'a Description,
+    pub used: &'a ToolUse,
+    pub variables: &'a Variables<'a>,
+}
 
-/// Records a run of a compiler, linker or archiver.
-pub fn examine_tool(tool: Tool, used: &ToolUse, recorder: &mut Recorder<'_>) {
-    for file in used.sources.iter().chain(&used.reads) {
-        recorder.read(file);
+impl Run<'_> {
+    pub fn record(&self, recorder: &mut Recorder<'_>) {
+        let Self { program, used, .. } = *self;
+        let tool = self.description.tool();
+        if used.is_unknown {
+            let program = program.to_owned();
+            recorder.unknown_writes(Cause::UnlistedFiles { program });
+        }
+        self.record_inputs(recorder);
+        self.record_outputs(recorder);
+        if let Some(to) = &used.to {
+            for from in &used.from {
+                builtins::transfer(program, from, to, tool == Tool::Move, recorder);
+            }
+        }
+        if used.links {
+            recorder.effects().linker = Some(tool);
+            if !tool.archives() && !matches!(tool, Tool::ManifestEmbedder | Tool::UnixCompiler) {
+                self.await_default_libraries(recorder);
+            }
+        }
+        if self.description.includes()
+            && (!tool.compiles() || !used.links || !used.sources.is_empty())
+        {
+            recorder.effects().includes = true;
+        }
+        if !used.sources.is_empty() {
+            self.record_compile(recorder);
+        }
     }
-    for file in &used.writes {
-        recorder.write(file);
+
+    fn record_inputs(&self, recorder: &mut Recorder<'_>) {
+        let used = self.used;
+        for file in &used.sources {
+            recorder.read(file);
+        }
+        for written in &used.reads {
+            if used.links {
+                if let Some(file) = recorder.read(written) {
+                    recorder.note_linker_input(file);
+                }
+            } else if self.description.tool().compiles() {
+                recorder.read(written);
+            } else {
+                builtins::read_file_or_directory(written, recorder);
+            }
+        }
+        for file in &used.searches {
+            self.search(file, recorder);
+        }
+        for file in &used.shares {
+            recorder.share(file);
+        }
     }
-    for (output, source) in &used.implied {
-        recorder.imply(output, source);
+
+    fn record_outputs(&self, recorder: &mut Recorder<'_>) {
+        let used = self.used;
+        let tool = self.description.tool();
+        let writer = if used.links && !tool.archives() {
+            Writer::Linker
+        } else if used.links || tool.compiles() || used.generates.is_some() {
+            Writer::Described
+        } else {
+            Writer::Plain
+        };
+        for file in &used.removes {
+            builtins::remove_file_or_directory(self.program, file, recorder);
+        }
+        for directory in &used.made_directories {
+            recorder.make_directory(directory);
+        }
+        for file in &used.writes {
+            recorder.write(file, writer);
+        }
+        for file in &used.may_write {
+            recorder.may_write(file, writer);
+        }
+        for (output, source) in &used.implied {
+            let pair = recorder.file(output).zip(recorder.file(source));
+            recorder.effects().implied.extend(pair);
+        }
+
+        let has_text =
+            |files: &[String]| files.iter().any(|file| FileClass::of(file).is_includable());
+        let is_generator =
+            writer == Writer::Plain && (has_text(&used.writes) || has_text(&used.may_write));
+        if !used.generates.unwrap_or(is_generator) {
+            return;
+        }
+        // If this target is a file, the description has missed it, and so perhaps others.
+        if recorder.target_has_extension() {
+            recorder.other_effect();
+        }
+        let effects = recorder.effects();
+        effects.generates = true;
+        effects.has_unlisted_writes |= !used.may_write.is_empty();
+        effects.has_only_possible_writes |= !used.may_write.is_empty() && used.writes.is_empty();
     }
-    if used.creates_precompiled_header {
-        recorder.write_resource(PRECOMPILED_HEADER);
-    } else if used.uses_precompiled_header {
-        recorder.read_resource(PRECOMPILED_HEADER);
+
+    /// The directories in which a linker looks after the current one.
+    fn library_path(&self) -> impl Iterator<Item = &str> {
+        let variable = self.variables.get("LIB").unwrap_or_default();
+        let options = self.used.library_path.iter().map(String::as_str);
+        options
+            .chain(variable.split(';'))
+            .filter(|directory| !directory.is_empty())
     }
-    if used.links {
-        recorder.link(tool);
+
+    fn search(&self, written: &str, recorder: &mut Recorder<'_>) {
+        let found = recorder.read(written);
+        if found.is_none_or(|file| recorder.files().history().is_changed(file))
+            || name::is_rooted(written)
+        {
+            return;
+        }
+        for directory in self.library_path() {
+            let candidate = name::join(directory, written);
+            if recorder.is_changed(&candidate) {
+                recorder.read(&candidate);
+            }
+        }
+        // A translation may be built with another search path than it was made with.
+        if !written.contains(name::SEPARATORS) && !FileClass::of(written).is_includable() {
+            recorder.await_group(written);
+        }
     }
-    if used.preprocesses && !used.only_checks {
-        recorder.generate();
+
+    /// An object can name libraries, by `#pragma comment(lib)`. To wait for the import libraries of
+    /// other directories too would put all the DLLs of a project in a row.
+    fn await_default_libraries(&self, recorder: &mut Recorder<'_>) {
+        recorder.await_group(ARCHIVES);
+        for directory in self.library_path().chain(["."]) {
+            let group = libraries_in(&recorder.locate(directory));
+            recorder.await_group(&group);
+        }
+    }
+
+    fn record_compile(&self, recorder: &mut Recorder<'_>) {
+        let used = self.used;
+        if used.creates_precompiled_header {
+            recorder.join(PRECOMPILED_HEADERS);
+        } else if let Some(header) = &used.precompiled_header
+            && !recorder.is_changed(header)
+        {
+            // `#pragma hdrstop` can give it another name.
+            recorder.await_group(PRECOMPILED_HEADERS);
+        }
+        let is_fortran = self.description.tool() == Tool::Fortran;
+        for source in &used.sources {
+            let extension = name::fold_case(name::split_extension(source).1);
+            if matches!(&*extension, ".ixx" | ".cppm")
+                || (is_fortran && may_define_module(source, recorder))
+            {
+                recorder.effects().generates = true;
+            }
+        }
+        if recorder.files().history().has_programs() {
+            self.await_imports(recorder);
+        }
+    }
+
+    fn await_imports(&self, recorder: &mut Recorder<'_>) {
+        let used = self.used;
+        let mut include_path = vec![recorder.locate(".")];
+        include_path.extend(
+            used.include_path
+                .iter()
+                .map(|directory| recorder.locate(directory)),
+        );
+        // The system's headers import nothing that the build makes.
+        for directory in self
+            .variables
+            .get("INCLUDE")
+            .unwrap_or_default()
+            .split_terminator(';')
+        {
+            let located = recorder.locate(directory);
+            if !name::is_rooted(&located) {
+                include_path.push(located);
+            }
+        }
+        let mut sources = Vec::new();
+        for source in &used.sources {
+            if name::has_wildcard(source) {
+                return recorder.await_group(PROGRAMS);
+            }
+            sources.extend(recorder.file(source));
+        }
+        let files = recorder.files();
+        for header in &used.forced_includes {
+            for directory in &include_path {
+                let located = files.locate(directory, header);
+                if files.stamp(&located).exists() {
+                    sources.push(files.located(&located));
+                }
+            }
+        }
+        match files.imports(&sources, include_path) {
+            Some(groups) => recorder.effects().accesses.awaits.extend(groups),
+            None => recorder.await_group(PROGRAMS),
+        }
     }
 }
 
-pub fn examine_touch(arguments: &[String], recorder: &mut Recorder<'_>) {
-    for file in arguments
-        .iter()
-        .filter(|argument| !argument.starts_with('-'))
-    {
-        recorder.write(file);
+/// Whether a Fortran source may write a `.mod` file. One that plainly holds only procedures does not.
+fn may_define_module(source: &str, recorder: &mut Recorder<'_>) -> bool {
+    let file = recorder.file(source);
+    let Some(text) = file.and_then(|file| recorder.files().settled_text(file)) else {
+        return true;
+    };
+    let text = text.to_ascii_lowercase();
+    let has_any = |words: &[&str]| words.iter().any(|word| text.contains(word));
+    has_any(&["module", "include"]) || !has_any(&["subroutine", "function", "program"])
+}
+
+/// Notes that the build may have made the program.
+pub fn read_program(program: &str, recorder: &mut Recorder<'_>) {
+    recorder.read(program);
+    if name::split_extension(program).1.is_empty() {
+        recorder.read(&[program, ".exe"].concat());
+    }
+    // It may be found along PATH.
+    if recorder.files().history().has_programs() && !program.contains(name::SEPARATORS) {
+        recorder.await_group(&[name::split_extension(program).0, ".exe"].concat());
     }
 }
 
@@ -61,10 +256,13 @@ pub fn examine_unknown(program: &str, arguments: &[String], recorder: &mut Recor
         let is_declared = possible_names(argument).any(|word| recorder.mention_declared(word));
         let without_sign = argument.strip_prefix(['-', '/']).unwrap_or(argument);
         if !is_declared && without_sign.contains(['.', '\\', '/', '*']) {
-            recorder.unknown(Cause::UndeclaredFile {
-                program: program.to_owned(),
-                file: argument.clone(),
-            });
+            let (program, file) = (program.to_owned(), argument.clone());
+            recorder.unknown(Cause::UndeclaredFile { program, file });
+        } else if recorder.is_made_directory(argument) && !recorder.is_target(argument) {
+            let (program, directory) = (program.to_owned(), argument.clone());
+            recorder.unknown(Cause::Directory { program, directory });
+        } else if !is_declared && recorder.is_changed(argument) {
+            recorder.read(argument);
         }
     }
 }

@@ -1,20 +1,31 @@
 //! Turns the names that commands use into the [`Effects`] of one action.
 //!
-//! The examiner, and the tables of built-in commands and programs, say what is read or written.
+//! The examiner, the built-in commands and the descriptions of tools say what is read or written.
 //! The recorder knows what a name means from the current directory, and when it cannot be known.
 
+use std::sync::Arc;
+
+use super::file_class::FileClass;
 use super::stand_ins::StandIns;
-use super::{
-    Barrier, Cause, Compile, Declared, Effects, FileId, FileTable, Knowledge, TargetUse, Tool,
-};
+use super::{Barrier, Cause, Declared, Effects, FileId, FileTable, Knowledge, TargetUse};
 use crate::host::name;
+use crate::host::stamp::Stamp;
 use crate::shell::ShellConfig;
 use crate::shell::text::{Device, holds_variable, internal};
 
-const HEADER_EXTENSIONS: [&str; 8] = [".h", ".hh", ".hpp", ".hxx", ".inc", ".inl", ".def", ".rh"];
+/// The groups of steps that write a static library, and a program or DLL.
+pub const ARCHIVES: &str = "any static library";
+pub const PROGRAMS: &str = "any program";
 
-/// No compile includes these. A `.dll` or `.exe` is not among them, since `#import` reads it.
-const BINARY_EXTENSIONS: [&str; 6] = [".lib", ".a", ".obj", ".o", ".res", ".exp"];
+/// Who writes a file, which tells who else may read it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Writer {
+    /// The shell, or a tool whose outputs are judged by their names.
+    Plain,
+    /// A tool that says itself whether a compile could include its outputs.
+    Described,
+    Linker,
+}
 
 /// What has been seen of the command that is being examined.
 #[derive(Default)]
@@ -37,13 +48,21 @@ pub struct Recorder<'a> {
     directory: String,
     command: CommandState,
     stand_ins: &'a StandIns,
+    /// Whether a [`Writer::Plain`] writes something that could be included.
+    writes_text: bool,
+    /// The headers other than the target that it writes or deletes.
+    side_headers: Vec<FileId>,
+    /// The names of all its unknown programs.
+    unknown_programs: String,
+    /// Whether later steps may rely on more than its files, as on a test that stops the build.
+    has_other_effects: bool,
 }
 
 impl<'a> Recorder<'a> {
     pub fn new(declared: &Declared<'a>, files: &'a mut FileTable, stand_ins: &'a StandIns) -> Self {
         let mut inputs = declared.inputs.to_vec();
         inputs.sort_unstable();
-        files.begin_action();
+        files.history_mut().begin_action();
         Self {
             effects: Effects::default(),
             files,
@@ -53,39 +72,67 @@ impl<'a> Recorder<'a> {
             directory: declared.directory.to_owned(),
             command: CommandState::default(),
             stand_ins,
+            writes_text: false,
+            side_headers: Vec::new(),
+            unknown_programs: String::new(),
+            has_other_effects: false,
         }
     }
 
-    pub fn finish(self) -> Effects {
-        let Self {
-            mut effects, files, ..
-        } = self;
-        files.note_written(self.target);
-        let accesses = &mut effects.accesses;
-        let only_writes_binaries = accesses.made_directories.is_empty()
-            && !accesses.writes.is_empty()
-            && accesses
-                .writes
-                .iter()
-                .all(|&file| has_extension(files, file, &BINARY_EXTENSIONS));
-        let runs_known_tool = !effects.compiles.is_empty() || effects.linker.is_some();
-        effects.generates |= !runs_known_tool && !only_writes_binaries;
+    pub fn finish(mut self) -> Effects {
+        let effects = &mut self.effects;
+        let builds = !effects.compiles.is_empty() || effects.linker.is_some();
+        // What the shell writes around a compiler or linker is a log or a list of theirs.
+        let makes_directories = !effects.accesses.made_directories.is_empty();
+        effects.generates |= !builds && (self.writes_text || makes_directories);
+        if !self.side_headers.is_empty() {
+            effects.generates = true;
+            effects.changes_headers = true;
+        }
+        if !self.unknown_programs.is_empty() {
+            // A run that makes an object may include what another run of its program generates.
+            if !FileClass::of(self.files.name(self.target)).is_includable() {
+                self.unknown_programs.push_str(" as a compiler");
+            }
+            effects.unknown_program = Some(self.files.resource(&self.unknown_programs));
+        }
+        if builds || effects.unknown_program.is_some() {
+            self.files.history_mut().note_slow_action();
+        } else if effects.target_use == TargetUse::Unnamed {
+            // Until something slow has started, a barrier costs nothing, and it has the terminal.
+            effects.only_touches_files = !self.has_other_effects
+                && !effects.deletes
+                && self.files.history().has_slow_actions();
+            effects.changes_headers |= self.writes_text;
+        }
         if name::key(&self.directory) != name::key(self.started_in) {
-            effects.moves_to = Some(self.directory);
+            effects.moves_to = Some(std::mem::take(&mut self.directory));
         }
-        let parents = accesses
-            .writes
-            .iter()
-            .filter_map(|&file| files.parent(file));
-        accesses.needed_directories = parents
-            .filter(|parent| !accesses.made_directories.contains(parent))
-            .collect();
-        accesses.needed_directories.dedup();
-        effects
+        if effects.writes_unlisted() {
+            self.files.history_mut().note_unlisted_writes();
+        }
+        self.files.history_mut().note_changed(self.target);
+        self.files
+            .wildcards()
+            .add_matches(&self.inputs, self.files, &mut effects.accesses);
+        let accesses = &mut effects.accesses;
+        accesses
+            .needed_directories
+            .retain(|needed| !accesses.made_directories.contains(needed));
+        self.effects
     }
 
-    pub fn config(&self) -> &ShellConfig {
+    pub fn config(&self) -> &Arc<ShellConfig> {
         self.files.config()
+    }
+
+    /// For what the commands do beside touching files.
+    pub fn effects(&mut self) -> &mut Effects {
+        &mut self.effects
+    }
+
+    pub fn files(&mut self) -> &mut FileTable {
+        self.files
     }
 
     pub fn begin_command(&mut self, index: usize) {
@@ -127,22 +174,9 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    /// Notes that a second run would not do what the first did.
-    pub fn build_on_itself(&mut self) {
-        self.effects.builds_on_itself = true;
-    }
-
-    /// Why the name may stand for other files than itself, if it may.
-    fn vagueness(&self, written: &str) -> Option<Cause> {
-        if self.may_expand(written) {
-            let text = written.to_owned();
-            Some(Cause::Variable { text })
-        } else if name::has_wildcard(written) {
-            let pattern = written.to_owned();
-            Some(Cause::Wildcard { pattern })
-        } else {
-            None
-        }
+    /// Notes a command that is there to wait, to ask or to stop the build.
+    pub fn other_effect(&mut self) {
+        self.has_other_effects = true;
     }
 
     /// Whether a variable may stand in the text. Outside a loop, a lone `%` is part of a name.
@@ -168,18 +202,46 @@ impl<'a> Recorder<'a> {
         if self.may_expand(to) {
             self.unknown_writes(Cause::Variable { text: to.into() });
         } else if !internal::is_drive(to) {
-            self.directory = self.files.locate(&self.directory, to);
+            self.directory = self.locate(to);
             let directory = self.files.located(&self.directory);
             self.effects.accesses.reads.push(directory);
         }
     }
 
+    /// The name from the build directory.
+    pub fn locate(&self, written: &str) -> String {
+        self.files.locate(&self.directory, written)
+    }
+
     pub fn is_target(&mut self, written: &str) -> bool {
-        self.files.file(&self.directory, written) == self.target
+        self.files.known_file(&self.directory, written) == Some(self.target)
+    }
+
+    pub fn target_has_extension(&self) -> bool {
+        !name::split_extension(self.files.name(self.target))
+            .1
+            .is_empty()
+    }
+
+    /// Whether an action so far writes or deletes the file.
+    pub fn is_changed(&mut self, written: &str) -> bool {
+        let file = self.files.known_file(&self.directory, written);
+        file.is_some_and(|file| self.files.history().is_changed(file))
+    }
+
+    /// Whether an action so far makes the directory, or writes below it.
+    pub fn is_made_directory(&mut self, written: &str) -> bool {
+        let file = self.files.known_file(&self.directory, written);
+        file.is_some_and(|file| self.files.history().is_directory(file))
+    }
+
+    pub fn is_directory(&mut self, written: &str) -> bool {
+        self.is_made_directory(written)
+            || matches!(self.files.stamp(&self.locate(written)), Stamp::Directory(_))
     }
 
     /// The file, unless the name is a device or stands for names that we cannot know.
-    fn file(&mut self, written: &str) -> Option<FileId> {
+    pub fn file(&mut self, written: &str) -> Option<FileId> {
         if let Some(cause) = self.vagueness(written) {
             self.unknown(cause);
             return None;
@@ -190,26 +252,60 @@ impl<'a> Recorder<'a> {
         Some(self.files.file(&self.directory, written))
     }
 
-    /// A linker finds a library along a search path, so those of one name are all one to us.
-    fn library(&mut self, written: &str) -> Option<FileId> {
-        let file = name::unquote(name::split_file(written).1);
-        let is_library = name::split_extension(&file).1.eq_ignore_ascii_case(".lib");
-        is_library.then(|| self.files.resource(&file))
+    /// Why the name may stand for other files than itself, if it may.
+    fn vagueness(&self, written: &str) -> Option<Cause> {
+        if self.may_expand(written) {
+            let text = written.to_owned();
+            Some(Cause::Variable { text })
+        } else if name::has_wildcard(written) {
+            let pattern = written.to_owned();
+            Some(Cause::Wildcard { pattern })
+        } else {
+            None
+        }
     }
 
-    pub fn read(&mut self, written: &str) {
-        let files = [self.file(written), self.library(written)];
-        self.effects
-            .accesses
-            .reads
-            .extend(files.into_iter().flatten());
+    /// Records a wildcard, and says whether the name is one that can be ordered by its matches.
+    fn use_wildcard(&mut self, written: &str, is_written: bool) -> bool {
+        if !name::has_wildcard(written) || self.may_expand(written) {
+            return false;
+        }
+        let located = self.locate(written);
+        self.files
+            .use_wildcard(&located, is_written, &mut self.effects.accesses)
+    }
+
+    pub fn read(&mut self, written: &str) -> Option<FileId> {
+        if self.use_wildcard(written, false) {
+            return None;
+        }
+        let file = self.file(written)?;
+        // Compiles that share a database are its readers, and only a write waits for those.
+        if self.files.is_database(file) {
+            self.effects.accesses.may_write.push(file);
+        } else {
+            self.effects.accesses.reads.push(file);
+        }
+        Some(file)
     }
 
     /// [`Self::read`], by a command whose result differs if the action has changed the file since.
     pub fn consume(&mut self, written: &str) {
-        self.read(written);
+        if Device::named(written) == Some(Device::Console) {
+            self.other_effect();
+        }
+        // `if exist obj\nul` asks for the directory.
+        let written = name::null_device_directory(written).unwrap_or(written);
+        if let Some(file) = self.read(written) {
+            self.files.history_mut().note_consumed(file);
+        }
+    }
+
+    /// Notes a file that the action updates together with others, as compiles do a `.pdb`.
+    pub fn share(&mut self, written: &str) {
         if let Some(file) = self.file(written) {
-            self.files.note_consumed(file);
+            self.effects.accesses.reads.push(file);
+            self.need_directory_of(file);
         }
     }
 
@@ -217,67 +313,119 @@ impl<'a> Recorder<'a> {
     pub fn read_ahead(&mut self, written: &str) -> Option<String> {
         let file = self.file(written)?;
         self.effects.accesses.reads.push(file);
+        self.effects.response_files.push(file);
         self.files.settled_text(file)
     }
 
     pub fn append(&mut self, written: &str) {
         if let Some(file) = self.file(written) {
-            self.files.note_consumed(file);
+            self.files.history_mut().note_consumed(file);
         }
-        self.write(written);
+        self.write(written, Writer::Plain);
     }
 
-    pub fn write(&mut self, written: &str) {
-        if let Some(cause) = self.vagueness(written) {
-            self.unknown_writes(cause);
-        }
-        let Some(file) = self.file(written) else {
+    pub fn write(&mut self, written: &str, writer: Writer) {
+        let Some((file, class)) = self.output(written, writer) else {
             return;
         };
-        self.change(file);
+        self.effects.accesses.writes.push(file);
+        match (class, writer) {
+            (FileClass::Library, Writer::Linker) => {
+                let directory = name::split_file(self.files.name(file))
+                    .0
+                    .trim_end_matches('/');
+                let group = libraries_in(if directory.is_empty() { "." } else { directory });
+                self.join(&group);
+            }
+            (FileClass::Library, _) => self.join(ARCHIVES),
+            (FileClass::Program, _) | (FileClass::Other, Writer::Linker) => {
+                self.files.history_mut().note_program();
+                self.join(PROGRAMS);
+            }
+            _ => return,
+        }
+        self.join(name::split_file(&name::unquote(written)).1);
+    }
+
+    /// [`Self::write`], for a file that may just as well not appear.
+    pub fn may_write(&mut self, written: &str, writer: Writer) {
+        if let Some((file, class)) = self.output(written, writer) {
+            self.effects.accesses.may_write.push(file);
+            if class == FileClass::Library {
+                self.join(name::split_file(written).1);
+            }
+        }
+    }
+
+    fn output(&mut self, written: &str, writer: Writer) -> Option<(FileId, FileClass)> {
+        if let Some(cause) = self.vagueness(written) {
+            // Any other file might decide which rule makes a later target.
+            if FileClass::of(&name::unquote(written)) == FileClass::ByProduct
+                && self.use_wildcard(written, true)
+            {
+                self.effects.has_unlisted_writes = true;
+                let pattern = self.files.file(&self.directory, written);
+                self.need_directory_of(pattern);
+            } else {
+                self.unknown_writes(cause);
+            }
+            return None;
+        }
+        let file = self.file(written)?;
+        let class = self.change(file);
+        self.writes_text |= writer == Writer::Plain && class.is_includable();
         if file == self.target {
             self.effects.target_use = TargetUse::Written;
             self.command.names_target = true;
-        } else {
-            self.change_side_file(file);
         }
-        let library = self.library(written);
-        self.effects.accesses.writes.push(file);
-        self.effects.accesses.writes.extend(library);
+        self.need_directory_of(file);
+        Some((file, class))
     }
 
     pub fn remove(&mut self, written: &str) {
         self.effects.deletes = true;
-        let Some(file) = self.file(written) else {
-            return self.build_on_itself();
-        };
-        self.change(file);
-        self.effects.accesses.removes.push(file);
-        if file != self.target {
-            self.change_side_file(file);
+        if let Some(file) = self.file(written) {
+            self.change(file);
+            self.effects.accesses.removes.push(file);
+        } else {
+            self.effects.builds_on_itself = true;
         }
     }
 
     /// Notes a deletion whose files cannot be listed.
     pub fn remove_unknown(&mut self, program: &str) {
         self.effects.deletes = true;
-        self.build_on_itself();
+        self.effects.builds_on_itself = true;
         let program = program.to_owned();
         self.unknown(Cause::UnlistedFiles { program });
     }
 
-    fn change(&mut self, file: FileId) {
-        if self.files.is_consumed(file) {
-            self.build_on_itself();
+    fn change(&mut self, file: FileId) -> FileClass {
+        self.effects.builds_on_itself |= self.files.history().is_consumed(file);
+        self.files.history_mut().note_changed(file);
+        let class = FileClass::of(self.files.name(file));
+        if class == FileClass::Header && file != self.target {
+            self.side_headers.push(file);
         }
-        self.files.note_written(file);
+        class
     }
 
-    /// Any compile, before or after, may include a header without saying so.
-    fn change_side_file(&mut self, file: FileId) {
-        if has_extension(self.files, file, &HEADER_EXTENSIONS) {
-            let file = self.files.name(file).to_owned();
-            self.unknown(Cause::ChangesHeader { file });
+    /// Notes that a linker reads the file, so that it is no header even if it ends in `.def`.
+    pub fn note_linker_input(&mut self, file: FileId) {
+        self.side_headers.retain(|&header| header != file);
+    }
+
+    fn need_directory_of(&mut self, file: FileId) {
+        let mut next = self.files.parent(file);
+        let needed = &mut self.effects.accesses.needed_directories;
+        if needed.last() != next.as_ref() {
+            needed.extend(next);
+        }
+        while let Some(directory) = next
+            && !self.files.history().is_directory(directory)
+        {
+            self.files.history_mut().note_directory(directory);
+            next = self.files.parent(directory);
         }
     }
 
@@ -288,33 +436,35 @@ impl<'a> Recorder<'a> {
             self.effects.target_use = TargetUse::Written;
         }
         while let Some(directory) = next {
+            self.files.history_mut().note_directory(directory);
             self.effects.accesses.made_directories.push(directory);
             next = self.files.parent(directory);
         }
     }
 
-    /// Notes that a tool names `output` after `source`.
-    pub fn imply(&mut self, output: &str, source: &str) {
-        let pair = self.file(output).zip(self.file(source));
-        self.effects.implied.extend(pair);
+    /// Makes the action a member of the group of steps that write `what`.
+    pub fn join(&mut self, what: &str) {
+        self.effects.accesses.joins.push(self.files.resource(what));
     }
 
-    pub fn read_resource(&mut self, label: &str) {
-        self.effects.accesses.reads.push(self.files.resource(label));
-    }
-
-    pub fn write_resource(&mut self, label: &str) {
-        self.effects
-            .accesses
-            .writes
-            .push(self.files.resource(label));
+    /// Has the action wait for the earlier steps that write `what`.
+    pub fn await_group(&mut self, what: &str) {
+        self.effects.accesses.awaits.push(self.files.resource(what));
     }
 
     pub fn run_unknown_program(&mut self, program: &str) {
-        self.command
-            .unknown_program
-            .get_or_insert_with(|| program.to_owned());
-        self.generate();
+        if self.command.unknown_program.is_none() {
+            self.command.unknown_program = Some(program.to_owned());
+        }
+        if self
+            .unknown_programs
+            .split_terminator('|')
+            .all(|known| known != program)
+        {
+            self.unknown_programs.extend([program, "|"]);
+        }
+        self.effects.includes = true;
+        self.effects.has_unlisted_writes = true;
     }
 
     /// Notes that an unknown program is given `word`, if that is the target or a declared input.
@@ -324,10 +474,9 @@ impl<'a> Recorder<'a> {
             return false;
         };
         if file == self.target {
-            self.effects.target_use = TargetUse::Mentioned.max(self.effects.target_use);
-            self.command.names_target = true;
-            self.effects.accesses.writes.push(file);
-            self.change(file);
+            let before = self.effects.target_use;
+            self.write(word, Writer::Described);
+            self.effects.target_use = TargetUse::Mentioned.max(before);
             return true;
         }
         let is_input = self.inputs.binary_search(&file).is_ok();
@@ -337,42 +486,22 @@ impl<'a> Recorder<'a> {
         is_input
     }
 
-    /// Notes that the action writes something that a later compile could include.
-    pub fn generate(&mut self) {
-        self.effects.generates = true;
-    }
-
-    pub fn compile(&mut self, compile: Compile) {
-        self.effects.compiles.push(compile);
-    }
-
-    pub fn link(&mut self, tool: Tool) {
-        self.effects.linker = Some(tool);
-    }
-
-    pub fn set_variable(&mut self) {
-        self.effects.sets_variables = true;
-    }
-
-    pub fn guarded_mkdir(&mut self, command: usize) {
-        self.effects.guarded_mkdirs.push(command);
-    }
-
     pub fn call_make(&mut self, command: usize) {
         self.effects.calls.push(command);
-        // A call explains more than whatever else is unknown in its own line.
-        self.effects
-            .unknown
-            .take_if(|unknown| unknown.command == command);
         self.effects.accesses.knowledge = Knowledge::UnknownWrites;
-        let cause = Cause::Call;
-        self.effects
-            .unknown
-            .get_or_insert_with(|| Box::new(Barrier { command, cause }));
+        // A call explains more than whatever else is unknown in its own line.
+        let unknown = &mut self.effects.unknown;
+        if unknown
+            .as_ref()
+            .is_none_or(|first| first.command == command)
+        {
+            let cause = Cause::Call;
+            *unknown = Some(Box::new(Barrier { command, cause }));
+        }
     }
 }
 
-fn has_extension(files: &FileTable, file: FileId, extensions: &[&str]) -> bool {
-    let extension = name::fold_case(name::split_extension(files.name(file)).1);
-    extensions.contains(&&*extension)
+/// The group of the links that write an import library into a directory.
+pub fn libraries_in(located: &str) -> String {
+    format!("any import library in '{located}'")
 }

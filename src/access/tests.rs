@@ -82,12 +82,12 @@ fn knowledge_ends_where_a_command_names_what_is_not_declared() {
         ),
         ("a.out: ; gen", Knowledge::UnknownWrites, TargetUse::Unnamed),
         (
-            "a.out: ; type *.in >a.out",
+            "a.out: ; dir /b >a.out",
             Knowledge::UnknownAccess,
             TargetUse::Written,
         ),
         (
-            "a.out: ; copy x side.h\ncopy x a.out",
+            "a.out: ; rmdir old\ncopy x a.out",
             Knowledge::UnknownAccess,
             TargetUse::Written,
         ),
@@ -159,8 +159,8 @@ fn a_barrier_follows_all_before_it_and_precedes_all_after_it() {
         "a.obj: ; cl /c a.c",
         "b.obj: ; cl /c b.c",
         "a.lib: ; lib /out:a.lib a.obj",
-        "banner: ; echo half way",
-        "again: ; echo still",
+        "setup: ; setup.bat",
+        "again: ; again.bat",
         "c.obj: ; cl /c c.c",
     ]);
     // The library stands for a.obj, which it has waited for.

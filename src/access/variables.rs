@@ -7,6 +7,7 @@ use crate::host::Environment;
 use crate::shell::text::variable;
 
 /// An action's starting variables, and what `set` has changed since.
+#[derive(Clone)]
 pub struct Variables<'a> {
     environment: Cow<'a, Environment>,
 }

@@ -2,18 +2,21 @@
 
 #[cfg(test)]
 mod tests;
+mod tools;
 
 use std::collections::BTreeMap;
-use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde::Deserialize;
 
-use super::ToolchainOptions;
+use self::tools::ToolSettings;
+use super::{JobCount, ToolchainOptions};
 use crate::diagnostic::{Diagnostic, Location, Problem, Result};
 use crate::dialect::{self, Dialect, Options};
 use crate::host::encoding::CodePage;
 use crate::host::{self, Environment, FileSystem};
+use crate::shell::catalog::{Catalog, CommandSetting};
 use crate::shell::print::Host;
 use crate::shell::text::variable;
 use crate::shell::{PathRules, ShellConfig};
@@ -23,14 +26,6 @@ pub const FILE: &str = "nmake.toml";
 
 /// The variable that names the settings file, for recursive calls in directories that have none.
 pub const INHERITED: &str = "NMAKE_SETTINGS";
-
-/// A program and its first arguments.
-#[derive(Debug, Deserialize)]
-#[serde(untagged, expecting = "a command, as a string or a list of strings")]
-enum CommandSetting {
-    Line(String),
-    List(Vec<String>),
-}
 
 /// The value of an environment variable.
 #[derive(Debug, Deserialize)]
@@ -62,7 +57,7 @@ impl TryFrom<String> for DialectSetting {
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Settings {
     dialect: Option<DialectSetting>,
-    jobs: Option<NonZeroU16>,
+    jobs: Option<JobCount>,
     trust_graph: bool,
     track: bool,
     launcher: Option<String>,
@@ -71,12 +66,15 @@ pub struct Settings {
     code_page: Option<u32>,
     runner: Option<CommandSetting>,
     drives: BTreeMap<String, PathBuf>,
-    tools: BTreeMap<String, CommandSetting>,
+    tools: ToolSettings,
     paths: PathRules,
     toolchain: Option<toolchain::Name>,
     arch: Option<toolchain::Arch>,
     sysroot: Option<PathBuf>,
     env: BTreeMap<String, VariableSetting>,
+    /// What `tools` describes.
+    #[serde(skip)]
+    catalog: Arc<Catalog>,
     /// Whether a calling make read the same file, and so has set the variables.
     #[serde(skip)]
     is_inherited: bool,
@@ -113,19 +111,21 @@ impl Settings {
 
     fn parse(text: &str) -> Result<Self> {
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
-        toml::from_str(&text).map_err(|error| {
-            let before = error
-                .span()
-                .and_then(|span| text.get(..span.start))
-                .unwrap_or_default();
-            let lines_before = before.matches('\n').count();
-            Diagnostic::from(Problem::Settings(error.message().to_owned())).at(Location {
+        let invalid_at = |offset: usize, message: &str| {
+            let lines_before = text.get(..offset).unwrap_or_default().matches('\n').count();
+            Diagnostic::from(Problem::Settings(message.to_owned())).at(Location {
                 file: FILE.to_owned(),
                 line: u32::try_from(lines_before + 1).unwrap_or(u32::MAX),
                 text: text.lines().nth(lines_before).map(str::to_owned),
                 span: None,
             })
-        })
+        };
+        let mut settings: Self = toml::from_str(&text)
+            .map_err(|error| invalid_at(error.span().unwrap_or_default().start, error.message()))?;
+        let catalog = settings.tools.catalog();
+        settings.catalog =
+            Arc::new(catalog.map_err(|(offset, message)| invalid_at(offset, &message))?);
+        Ok(settings)
     }
 
     pub fn dialect(&self) -> Option<&'static dyn Dialect> {
@@ -134,7 +134,7 @@ impl Settings {
 
     /// Fills in the options that the command line leaves open.
     pub(super) fn complete(&self, options: &mut Options) {
-        options.jobs = options.jobs.or(self.jobs);
+        options.jobs = options.jobs.or(self.jobs.map(JobCount::get));
         options.trust_graph |= self.trust_graph;
         options.track |= self.track;
         options.host = options.host.or(self.host);
@@ -211,7 +211,7 @@ impl Settings {
     pub(super) fn shell_config(&self) -> Result<ShellConfig> {
         let files = FileSystem::new(PathBuf::from("/"), self.drives()?);
         let mut tools = BTreeMap::new();
-        for (tool, command) in &self.tools {
+        for (tool, command) in self.tools.commands() {
             let tool = tool.to_lowercase();
             let key = tool.strip_suffix(".exe").unwrap_or(&tool);
             tools.insert(key.to_owned(), self.words_of(&tool, command)?);
@@ -230,6 +230,7 @@ impl Settings {
             files,
             code_page,
             tools,
+            catalog: self.catalog.clone(),
             runner,
             paths: self.paths.clone(),
             variables: self.variables()?,

@@ -3,6 +3,7 @@
 pub mod adapters;
 pub mod bourne;
 pub mod builtin;
+pub mod catalog;
 pub mod convert;
 mod interpreter;
 mod line;
@@ -41,6 +42,8 @@ pub struct ShellConfig {
     pub code_page: CodePage,
     /// For a tool's name in lower case and without `.exe`, the program and first arguments to run.
     pub tools: BTreeMap<String, Vec<String>>,
+    /// What programs read and write.
+    pub catalog: Arc<catalog::Catalog>,
     /// The program and first arguments that run a Windows `.exe`; Wine if empty.
     pub runner: Vec<String>,
     /// The scripts of `--toolchain`, which `tools` and `runner` then name.
@@ -73,7 +76,7 @@ pub enum Choice {
 impl ShellConfig {
     /// Whether a program's name, in lower case and without `.exe`, is one of this executable's.
     pub fn is_own_name(&self, key: &str) -> bool {
-        key == "nmake" || self.aliases.contains(&key)
+        matches!(key, "nmake" | "jom") || self.aliases.contains(&key)
     }
 
     /// Whether the settings or the toolchain give this environment variable its value.

@@ -10,6 +10,7 @@ use crate::access::Tool;
 use crate::host::encoding::CodePage;
 use crate::host::{FileSystem, arguments, name};
 use crate::shell::adapters::Adapters;
+use crate::shell::catalog::Catalog;
 
 /// The switches that a translation adds to a compile.
 const ADDED_SWITCHES: [&str; 2] = ["/FS", "/showIncludes"];
@@ -22,7 +23,7 @@ pub fn call(scratch: &Path, program: &Path, given: Vec<String>) -> io::Result<Ca
     let mut arguments = expand_response_files(given, &files, &directory);
     // Any program may stand for a compiler through `[tools]`, but others keep their `/FS`.
     if !matches!(
-        Tool::named(&program.to_string_lossy()),
+        Catalog::default().tool(&program.to_string_lossy()),
         Some(Tool::Linker | Tool::Librarian)
     ) {
         arguments.retain(|argument| !ADDED_SWITCHES.contains(&argument.as_str()));

@@ -108,8 +108,21 @@ impl CommandObserver for WriteGuard {
         }
         let given = arguments::split(text);
         let given = normalize::expand_response_files(given, &shell.config.files, &shell.directory);
-        if let Some(tool) = Tool::named(&program) {
-            for name in &tool.examine(&given).writes {
+        // Other programs may be given any file to write, and so each argument of theirs is tried.
+        if let Some((tool, in_name)) = shell.config.catalog.find(&program, &given)
+            && !matches!(
+                tool.tool(),
+                Tool::Launcher | Tool::Copy | Tool::Move | Tool::Utility
+            )
+            && let used = tool.examine(&given[in_name..])
+            && !used.is_unknown
+        {
+            for name in used
+                .writes
+                .iter()
+                .chain(&used.may_write)
+                .chain(&used.shares)
+            {
                 self.write(shell, name, true)?;
             }
             return Ok(());

@@ -62,8 +62,8 @@ fn a_batch_is_split_between_jobs() {
 
 #[test]
 fn a_failure_stops_new_jobs_unless_k_is_given() {
-    let makefile = "all : app.exe c.obj d.obj\napp.exe : bad.obj a.obj\n\ttouch $@\n";
-    let project = compiling(makefile);
+    let makefile = "all : app.exe c.obj d.obj\napp.exe : bad.obj a.obj\n\tpack $@\n";
+    let project = compiling(makefile).tool("pack", "touch $1");
     project
         .build(["/J2"])
         .stdout_has("end a")

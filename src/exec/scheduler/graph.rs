@@ -108,9 +108,9 @@ impl<Content> TaskGraph<Content> {
     /// The earlier tasks that must see the files before `effects` change them.
     fn take_judges(&mut self, effects: &Effects) -> Vec<TaskId> {
         let accesses = &effects.accesses;
-        let changed = accesses.writes.iter().chain(&accesses.removes);
-        changed
-            .filter_map(|file| self.judged_by.remove(file))
+        accesses
+            .changed()
+            .filter_map(|file| self.judged_by.remove(&file))
             .flatten()
             .collect()
     }

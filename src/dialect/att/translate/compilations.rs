@@ -18,6 +18,10 @@ pub fn add(
 ) {
     let program_in = |variable| shlex::split(variables.get(variable)?)?.into_iter().next();
     let chosen_compilers: Vec<_> = ["CC", "cc"].into_iter().filter_map(program_in).collect();
+    let catalog = graph.options().config.catalog.clone();
+    let Some((cc, _)) = catalog.find("cc", &[]) else {
+        return;
+    };
     let mut directory = evaluation.directory.to_owned();
     for bourne::Call { words, .. } in bourne::calls(&job.recorded().text) {
         let Some((program, arguments)) = words.split_first() else {
@@ -26,10 +30,11 @@ pub fn add(
         if let ("cd", [destination]) = (program.as_str(), arguments) {
             directory.push(destination);
         }
-        if !chosen_compilers.contains(program) && Tool::named(program) != Some(Tool::UnixCompiler) {
+        if !chosen_compilers.contains(program) && catalog.tool(program) != Some(Tool::UnixCompiler)
+        {
             continue;
         }
-        let usage = Tool::UnixCompiler.examine(arguments);
+        let usage = cc.examine(arguments);
         if usage.preprocesses {
             continue;
         }
@@ -41,11 +46,7 @@ pub fn add(
             }
             let mut own = words.clone();
             own.retain(|word| word == source || !usage.sources.contains(word));
-            let output = Tool::UnixCompiler
-                .examine(&own[1..])
-                .writes
-                .into_iter()
-                .next();
+            let output = cc.examine(&own[1..]).writes.into_iter().next();
             graph.add_compilation(Compilation {
                 directory: absolute("."),
                 source: absolute(source),

@@ -242,7 +242,7 @@ impl<'a> Cursor<'a> {
             .scheduler
             .add_overlapping(task, &constraints, &mut self.project)?;
         self.project.invocation(id).add_task(added);
-        if has_recipe && footprint.writes_unlisted() {
+        if has_recipe && footprint.effects().writes_unlisted() {
             self.unlisted_writers.push(added);
         }
         Ok(added)

@@ -37,7 +37,7 @@ pub enum Stall {
 impl Stall {
     /// How a step that overlaps holds back later ones that do not declare it.
     pub fn of_overlapping(footprint: &Footprint) -> Option<Self> {
-        if footprint.writes_unlisted() {
+        if footprint.effects().unknown_program.is_some() {
             Some(Self::UnknownProgram)
         } else if footprint.effects().generates {
             Some(Self::Generates)

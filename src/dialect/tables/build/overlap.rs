@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use super::hindrances::Stall;
 use super::steps::Steps;
-use crate::access::{Barrier, Declared, Effects, FileId, FileTable, TargetUse};
+use crate::access::{Barrier, Declared, Effects, FileId, FileTable};
 use crate::action::Command;
 use crate::host::files::Promises;
 use crate::ir::Names;
@@ -115,20 +115,11 @@ impl Footprint {
     }
 
     pub fn changes_files(&self) -> bool {
-        !self.effects.accesses.writes.is_empty() || self.effects.deletes || self.writes_unlisted()
+        let effects = &self.effects;
+        !effects.accesses.writes.is_empty() || effects.deletes || effects.writes_unlisted()
     }
 
-    /// Whether the commands may make files that [`Self::outputs`] leaves out.
-    pub fn writes_unlisted(&self) -> bool {
-        self.effects.target_use == TargetUse::Mentioned || self.effects.is_barrier()
-    }
-
-    /// Whether they may delete files that their accesses do not name.
-    fn removes_unlisted(&self) -> bool {
-        self.effects.deletes && self.effects.has_unknown_access()
-    }
-
-    /// Whether they delete a file that exists or is promised, and that they do not write too.
+    /// Whether the commands delete a file that exists or is promised, and that they do not write too.
     pub fn removes_others(&self, shell: &Shell, files: &FileTable, promises: &Promises) -> bool {
         let accesses = &self.effects.accesses;
         let disk = &shell.config.files;
@@ -141,7 +132,7 @@ impl Footprint {
             .removes
             .iter()
             .filter(|file| !accesses.writes.contains(file));
-        self.removes_unlisted() || others.any(is_there)
+        self.effects.removes_unlisted() || others.any(is_there)
     }
 
     /// The host paths of the files and directories that the commands make.

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ownership::Ownership;
-use crate::access::{FileTable, Order, Wait};
+use crate::access::{FileTable, Order, TargetUse, Wait};
 use crate::action::Setting;
 use crate::dialect::tables::plan::call::{CallId, ROOT};
 use crate::dialect::tables::plan::task::{Input, Task, TaskId, TaskKind};
@@ -170,7 +170,12 @@ impl SerialRun {
                 order.admit_group(task, &inputs);
                 continue;
             };
-            let waits = order.admit(task, &inputs, effects);
+            // A goal may have its own copy of a pseudotarget, which a join would not stand for.
+            let waits = if effects.target_use == TargetUse::Unnamed {
+                order.admit_alone(task, &inputs)
+            } else {
+                order.admit(task, &inputs, effects)
+            };
             for members in &order.joins()[joins.len()..] {
                 let members: Vec<_> = members.iter().map(|&wait| task_for(wait, &joins)).collect();
                 let mut join =

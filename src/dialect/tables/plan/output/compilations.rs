@@ -12,6 +12,7 @@ use crate::emit::GraphBuilder;
 use crate::emit::graph::Compilation;
 use crate::host::encoding::CodePage;
 use crate::host::{Environment, arguments, name};
+use crate::shell::catalog::Catalog;
 use crate::shell::convert;
 use crate::shell::lookup::tool_key;
 use crate::shell::print::Host;
@@ -46,8 +47,16 @@ struct CompilerRun<'p> {
 
 impl CompilerRun<'_> {
     fn add_to(&self, graph: &mut GraphBuilder<'_>) {
-        let words = self.with_response_files(self.with_variables());
-        let used = self.compile.tool.examine(&words);
+        let mut words = self.with_response_files(self.with_variables());
+        // clangd moves the source to the end, where `/link` would take it.
+        if self.compile.tool == Tool::Compiler
+            && let Some(link) = words
+                .iter()
+                .position(|word| matches!(word.as_str(), "/link" | "-link"))
+        {
+            words.truncate(link);
+        }
+        let used = self.compile.description.examine(&words);
         if used.preprocesses {
             return;
         }
@@ -99,7 +108,7 @@ impl CompilerRun<'_> {
     fn compilation(&self, source: &str, words: Vec<String>) -> Compilation {
         let output = self
             .compile
-            .tool
+            .description
             .examine(&words)
             .writes
             .into_iter()
@@ -134,7 +143,7 @@ impl CompilerRun<'_> {
         let mut arguments = match config.tools.get(&key) {
             // An editor asks the compiler itself, not its adapter.
             Some(mapped) if config.is_adapted(mapped) => mapped[1..].to_vec(),
-            Some(mapped) => mapped.clone(),
+            Some(mapped) => without_launchers(mapped, &config.catalog).to_vec(),
             None if program.contains(name::SEPARATORS) => vec![convert(program)],
             None => vec![key],
         };
@@ -172,6 +181,17 @@ impl CompilerRun<'_> {
             Host::Windows => self.plan.request.shell.config.files.windows_name(&path),
         }
     }
+}
+
+/// The command from its compiler on. clangd takes the syntax of the options from the first word.
+fn without_launchers<'w>(mut command: &'w [String], catalog: &Catalog) -> &'w [String] {
+    while let [first, second, ..] = command
+        && catalog.tool(first) == Some(Tool::Launcher)
+        && !second.starts_with('-')
+    {
+        command = &command[1..];
+    }
+    command
 }
 
 /// The arguments that compile `source` alone.
