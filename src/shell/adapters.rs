@@ -40,6 +40,11 @@ impl Adapters {
             .into_owned()
     }
 
+    /// The path of one of the scripts.
+    pub fn script(&self, name: &str) -> PathBuf {
+        self.directory.join(name)
+    }
+
     /// What is before and after the directory's path, if `word` holds it.
     pub fn split<'a>(&self, word: &'a str) -> Option<(&'a str, &'a str)> {
         word.split_once(&*self.directory.to_string_lossy())

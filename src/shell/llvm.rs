@@ -1,6 +1,8 @@
 //! What Microsoft's tools do for themselves and LLVM's, on this host, do not: read Windows names in
 //! response files and variables, and expand wildcards. `templates/support/llvm.sh` does the same.
 
+use std::path::PathBuf;
+
 use super::lookup::tool_key;
 use super::{Shell, ShellConfig, convert};
 use crate::host::{arguments, name, process};
@@ -37,6 +39,18 @@ pub fn is_tool(config: &ShellConfig, command: &[String]) -> bool {
     let unversioned = program.trim_end_matches(|last: char| last.is_ascii_digit() || last == '-');
     PROGRAMS.contains(&unversioned)
         || (unversioned == "clang" && words.any(|word| word == "--driver-mode=cl"))
+}
+
+/// The script that must start the command, if that is sccache with the `cl` of `--toolchain`.
+pub fn sccache_adapter(config: &ShellConfig, command: &[String]) -> Option<PathBuf> {
+    let adapters = config.adapters.as_ref()?;
+    let [launcher, compiler, ..] = command else {
+        return None;
+    };
+    let is_adapted_cl = tool_key(compiler) == "cl"
+        && name::split_file(compiler).0.is_empty()
+        && adapters.starts(config.tools.get("cl")?);
+    (is_adapted_cl && tool_key(launcher) == "sccache").then(|| adapters.script("as-sccache"))
 }
 
 /// Whether only a look at the disk, just before the tool starts, tells what the argument means.

@@ -27,7 +27,7 @@ macro_rules! embedded {
 }
 
 /// The files that are the same on every machine.
-const SCRIPTS: [(&str, &str); 19] = embedded![
+const SCRIPTS: [(&str, &str); 20] = embedded![
     "as-cl",
     "as-cvtres",
     "as-dumpbin",
@@ -36,6 +36,7 @@ const SCRIPTS: [(&str, &str); 19] = embedded![
     "as-ml",
     "as-mt",
     "as-rc",
+    "as-sccache",
     "bridge.c",
     "c++/bits/os_defines.h",
     "common.sh",

@@ -62,6 +62,13 @@ impl Interpreter<'_> {
             rest.clone(),
         ]
         .concat();
+        if let Some(adapter) = llvm::sccache_adapter(&self.shell.config, &words) {
+            let mut spawn = self.spawn(&adapter, handles);
+            adapt_makeflags(&mut spawn, program, written, text, &self.shell);
+            spawn.args(&words[..words.len() - rest.len()]);
+            let _response_file = self.add_llvm_arguments(&mut spawn, rest)?;
+            return spawn.run();
+        }
         if llvm::is_tool(&self.shell.config, &words) {
             let _response_file = self.add_llvm_arguments(&mut spawn, rest)?;
             return spawn.run();

@@ -5,6 +5,7 @@ mod compiling;
 mod linking;
 mod prompt;
 mod resources;
+mod sccache;
 mod sysroot;
 mod translations;
 

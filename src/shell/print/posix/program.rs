@@ -183,10 +183,9 @@ impl Translator<'_> {
         rest: &str,
     ) -> Translated<Option<Vec<String>>> {
         let mut command = [&[program.to_owned()], first].concat();
-        if !llvm::is_tool(
-            self.printer.config,
-            &[command.clone(), arguments::split(rest)].concat(),
-        ) {
+        let words = [command.clone(), arguments::split(rest)].concat();
+        let adapter = llvm::sccache_adapter(self.printer.config, &words);
+        if adapter.is_none() && !llvm::is_tool(self.printer.config, &words) {
             return Ok(None);
         }
         if !program.starts_with('/') {
@@ -197,6 +196,9 @@ impl Translator<'_> {
                 }
                 _ => return Ok(None),
             }
+        }
+        if let Some(adapter) = adapter {
+            command.insert(0, adapter.to_string_lossy().into_owned());
         }
         Ok(Some(command))
     }
