@@ -43,6 +43,8 @@ pub struct CommandLine {
     pub shows_includes: bool,
     /// Whether it gets the terminal.
     pub console: bool,
+    /// Whether it starts nmake for a build of its own, which can use the build tool's jobserver.
+    pub calls_nmake: bool,
     /// Whether the makefile did not echo it.
     pub silent: bool,
     /// An index of [`Graph::pools`].

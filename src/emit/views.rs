@@ -241,6 +241,7 @@ impl Object for CommandView {
             "by_time_alone" => command.by_time_alone.into(),
             "shows_includes" => command.shows_includes.into(),
             "console" => command.console.into(),
+            "calls_nmake" => command.calls_nmake.into(),
             "pool" => command.pool.into(),
             "silent" => command.silent.into(),
             "starts_again" => command.segments.contains(&Segment::BuildTool).into(),

@@ -54,7 +54,7 @@ pub struct ShellConfig {
     pub paths: PathRules,
     /// This executable, which a bare `nmake` means when PATH has none.
     pub own_program: Option<PathBuf>,
-    /// The names beside `nmake` that this executable answers to. Each has `make` in it.
+    /// The names beside `nmake` and `jom` that this executable answers to. Each has `make` in it.
     pub aliases: Vec<&'static str>,
     /// What earlier searches for programs learned.
     pub programs: lookup::ProgramCache,

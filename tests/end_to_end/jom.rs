@@ -76,6 +76,13 @@ fn jomflags_does_not_take_a_dry_run_from_a_recursive_call() {
 }
 
 #[test]
+fn a_bare_jom_is_this_program_where_path_has_none() {
+    let makefile = "all :\n\t@jom /nologo inner\ninner :\n\t@echo inside\n";
+    let project = Project::new().makefile(makefile);
+    project.build([]).prints("inside\n");
+}
+
+#[test]
 fn the_graph_is_dumped_as_a_tree_or_for_dot() {
     let makefile = "all : one two\none two : both\nboth : a.c\n\techo x >$@\n";
     let project = Project::new().makefile(makefile).files(["a.c"]);

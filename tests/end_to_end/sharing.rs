@@ -57,6 +57,25 @@ fn our_own_nmake_gets_its_letters_through_a_script() {
     project.build(["/K", "/J2"]).prints("KL\n");
 }
 
+#[test]
+fn a_call_from_a_translation_shares_gnu_makes_jobs_but_not_its_dry_run() {
+    // Each job ends only once the other has started.
+    let meet = "touch $1.started; for i in $(seq 400); do \
+        [ -e a.x.started -a -e b.x.started ] && exec touch $1; sleep 0.05; done; false";
+    for letters in ["/C", "/CK"] {
+        let project = Project::new()
+            .tool("meet", meet)
+            .makefile("all :\n\t@$(MAKE) /nologo --trust-graph /f sub.mak\n")
+            .text("sub.mak", "all : a.x b.x\na.x b.x :\n\t@meet $@\n");
+        project.nmake([letters, "--emit", "make"]).exit(0);
+        project.run("make", ["-n", "-j2"]).any_stdout().exit(0);
+        project.run("make", ["-q", "-j2"]).exit(1);
+        project.lacks("a.x.started");
+        project.run("make", ["-j2"]).exit(0);
+        project.has("a.x").has("b.x");
+    }
+}
+
 /// A makefile whose `count` jobs, which may all overlap, each run `job` with their target.
 fn jobs(count: usize, job: &str) -> Project {
     let targets: Vec<String> = (0..count).map(|number| format!("t{number}.x")).collect();

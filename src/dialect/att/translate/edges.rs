@@ -257,8 +257,12 @@ impl<'g> Edges<'g> {
     }
 
     fn command(&mut self, action: Action, inputs: &mut Vec<PathId>) -> CommandLine {
-        self.calls_nmake |= action.commands[0].text.to_str().contains(MAKE);
-        sh::command(&mut self.graph, action, inputs)
+        let calls_nmake = action.commands[0].text.to_str().contains(MAKE);
+        self.calls_nmake |= calls_nmake;
+        CommandLine {
+            calls_nmake,
+            ..sh::command(&mut self.graph, action, inputs)
+        }
     }
 
     /// Adds a goal that fails with `reason` when it is asked for, as it does in a direct run.

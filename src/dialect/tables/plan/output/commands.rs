@@ -169,6 +169,7 @@ impl CommandEmitter<'_, '_> {
             restat: is_file || task.calls_back || task.always_runs,
             by_time_alone: !task.is_phony() && !is_safe_to_repeat(effects),
             console: task.kind == TaskKind::Pseudo,
+            calls_nmake: !effects.calls.is_empty(),
             ..pending.commit(self.graph)
         }
     }
