@@ -62,7 +62,8 @@ fn a_call_from_a_translation_shares_gnu_makes_jobs_but_not_its_dry_run() {
     // Each job ends only once the other has started.
     let meet = "touch $1.started; for i in $(seq 400); do \
         [ -e a.x.started -a -e b.x.started ] && exec touch $1; sleep 0.05; done; false";
-    for letters in ["/C", "/CK"] {
+    // With /S, the line sets MAKEFLAGS before the call.
+    for letters in ["/C", "/CS"] {
         let project = Project::new()
             .tool("meet", meet)
             .makefile("all :\n\t@$(MAKE) /nologo --trust-graph /f sub.mak\n")

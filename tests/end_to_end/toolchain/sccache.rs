@@ -1,4 +1,5 @@
-//! What sccache is given. The real one needs a server, so a script logs its calls and compiles.
+//! What sccache is given. A script logs its calls and compiles; `scripts/check-sccache` tries
+//! the real one.
 
 use super::project;
 use crate::harness::{Project, Route};
