@@ -3,14 +3,19 @@
 //! [`mark`] turns each compiler's name into a [`Piece::Compiler`]. The other functions change
 //! only such pieces, and so are the same for both shells.
 
+use std::fmt;
 use std::sync::Arc;
 
 use super::stand_ins::StandIns;
-use super::{Compile, Declared, Effects, FileTable, Tool};
-use crate::action::{Action, Command, Compiler, Part, Piece, ShellKind, Text};
+use super::{Compile, Declared, Effects, FileTable, Tool, ToolUse};
+use crate::action::{Action, Command, Compiler, HeaderListing, Part, Piece, ShellKind, Text};
 use crate::host::{arguments, name};
 use crate::shell::lookup::tool_key;
-use crate::shell::{ShellConfig, bourne};
+use crate::shell::syntax::{self, Target};
+use crate::shell::{Shell, ShellConfig, bourne};
+
+/// The variable that has cl speak English, where that language is installed.
+pub const ENGLISH: (&str, &str) = ("VSLANG", "1033");
 
 /// Marks the compilers in the action's commands, unless that has been done.
 pub fn mark(action: &mut Action, config: &Arc<ShellConfig>) {
@@ -38,7 +43,7 @@ pub fn mark(action: &mut Action, config: &Arc<ShellConfig>) {
         let mut spans = Vec::new();
         for compile in found.extract_if(.., |compile| compile.command == index) {
             if let Some(span) = compile.span.clone() {
-                let compiler = describe(&compile, &line[span.clone()]);
+                let compiler = describe(&compile, &line[span.clone()], &line, config);
                 spans.push((span, Piece::Compiler(Box::new(compiler))));
             }
         }
@@ -48,18 +53,153 @@ pub fn mark(action: &mut Action, config: &Arc<ShellConfig>) {
     }
 }
 
-/// What may be put around a compiler whose name is `written`.
-fn describe(compile: &Compile, written: &str) -> Compiler {
+/// The effects of cmd.exe commands that start in `shell`, as if no launcher had been added, and the
+/// table of their files.
+pub fn examine(commands: &[Command], shell: &Shell) -> (Effects, FileTable) {
+    let mut commands = commands.to_vec();
+    for command in &mut commands {
+        let as_written = command.text.spell(|piece| match piece {
+            Piece::Compiler(compiler) => Some(compiler.written.clone().into()),
+            _ => None,
+        });
+        command.text = as_written.into_owned().into();
+    }
+    let mut files = FileTable::new(shell.config.clone(), shell.directory.clone());
+    let declared = Declared {
+        directory: ".",
+        target: files.located("."),
+        inputs: &[],
+        environment: &shell.environment,
+        settings: &[],
+    };
+    (Effects::of(&commands, &declared, &mut files), files)
+}
+
+/// What may be put around a compiler whose name is `written` in `line`.
+fn describe(compile: &Compile, written: &str, line: &str, config: &ShellConfig) -> Compiler {
     let used = compile.usage();
-    let lists_headers =
-        compile.tool == Tool::Compiler && !used.preprocesses && !used.shows_includes;
     Compiler {
         name: written.to_owned(),
-        directory: compile.directory.clone(),
+        written: written.to_owned(),
         takes_launcher: compile.tool.takes_launcher() && !compile.is_launched,
-        can_show_includes: lists_headers && !compile.is_redirected,
+        listing: header_listing(compile, &used, line, config),
         locks_database: used.locks_database,
     }
+}
+
+/// How the compile, which is in `line`, can list its headers.
+pub fn header_listing(
+    compile: &Compile,
+    used: &ToolUse,
+    line: &str,
+    config: &ShellConfig,
+) -> HeaderListing {
+    if compile.tool != Tool::Compiler || compile.span.is_none() {
+        return HeaderListing::Unavailable;
+    }
+    let mut is_lost = compile.is_redirected;
+    let mut is_behind_redirection = is_lost && split_redirection(line).is_some();
+    if used.preprocesses && !used.only_checks {
+        // The list then goes to standard error, to be out of the way of the text. Under `/P`, that
+        // depends on the compiler.
+        let writes_file = compile
+            .arguments
+            .iter()
+            .any(|word| word == "/P" || word == "-P");
+        let loses_errors = line.contains("2>");
+        is_lost = loses_errors || (is_lost && writes_file);
+        is_behind_redirection &= writes_file && !loses_errors;
+    }
+    // clang-cl ignores `/MP` anyway.
+    let is_clang = config.adapters.is_some() || tool_key(&compile.program).starts_with("clang");
+    let is_parallel = used.is_multiprocess && used.sources.len() > 1 && !is_clang;
+    if used.shows_includes && is_lost {
+        HeaderListing::Unavailable
+    } else if used.shows_includes {
+        HeaderListing::Unasked
+    } else if is_behind_redirection && !is_parallel {
+        HeaderListing::BehindRedirection
+    } else if is_lost {
+        HeaderListing::Lost
+    } else if is_parallel {
+        HeaderListing::SerializingOnRequest
+    } else {
+        HeaderListing::OnRequest
+    }
+}
+
+/// The precompiled header that a compile reads and does not make.
+pub fn used_precompiled_header(used: &ToolUse) -> Option<&str> {
+    if used.creates_precompiled_header {
+        return None;
+    }
+    used.precompiled_header.as_deref()
+}
+
+/// The `>file` or `>>file` of a command's standard output.
+pub struct Redirection {
+    pub file: String,
+    pub appends: bool,
+}
+
+impl fmt::Display for Redirection {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let sign = if self.appends { ">>" } else { ">" };
+        write!(out, "{sign}{}", self.file)
+    }
+}
+
+/// Takes the redirection of standard output off a line that is one simple command. A `2>&1` stays,
+/// so that errors still go wherever the output does. Its marked compiler can then be asked.
+pub fn take_redirection(command: &mut Command) -> Option<Redirection> {
+    let line = command.text.to_str().into_owned();
+    let (start, others, redirection) = split_redirection(&line)?;
+    if !command.text.strip_suffix(&line[start..]) {
+        return None;
+    }
+    command.text.push_str(&others);
+    for piece in command.text.pieces_mut() {
+        if let Piece::Compiler(compiler) = piece
+            && compiler.listing == HeaderListing::BehindRedirection
+        {
+            compiler.listing = HeaderListing::OnRequest;
+        }
+    }
+    Some(redirection)
+}
+
+/// Where the redirections start that end a simple command, the text of those that are not of
+/// standard output, and the one that is.
+fn split_redirection(line: &str) -> Option<(usize, String, Redirection)> {
+    let mut start = line.find('>')?;
+    if line[..start].ends_with(" 1") || line[..start].ends_with(" 2") {
+        start -= 1;
+    }
+    let Ok(syntax::Command::Simple {
+        text, redirections, ..
+    }) = syntax::parse(line)
+    else {
+        return None;
+    };
+    if text.trim() != line[..start].trim() || line[start..].contains(['%', '^']) {
+        return None;
+    }
+    let mut output = None;
+    let mut others = String::new();
+    for redirection in redirections {
+        match (redirection.handle, &redirection.target) {
+            (1, Target::Write(file) | Target::Append(file)) => {
+                output = Some(Redirection {
+                    file: file.clone(),
+                    appends: matches!(redirection.target, Target::Append(_)),
+                });
+            }
+            // `2>&1` before `>file` leaves the errors on the console.
+            (_, Target::Handle(_)) if output.is_none() => return None,
+            _ => others = format!("{others} {redirection}"),
+        }
+    }
+    Some((start, others, output?))
 }
 
 fn mark_in_script(command: &mut Command, config: &ShellConfig) {
@@ -77,9 +217,9 @@ fn mark_in_script(command: &mut Command, config: &ShellConfig) {
         }
         let compiler = Compiler {
             name: script[call.program.clone()].to_owned(),
-            directory: ".".to_owned(),
+            written: script[call.program.clone()].to_owned(),
             takes_launcher: true,
-            can_show_includes: false,
+            listing: HeaderListing::Unavailable,
             locks_database: false,
         };
         spans.push((call.program, Piece::Compiler(Box::new(compiler))));
@@ -112,8 +252,7 @@ pub fn add_launcher(action: &mut Action, launcher: &str, config: &ShellConfig) {
                     if is_cmd {
                         launched.name = launched_name(config, &compiler.name);
                     }
-                    text.push_str(launcher);
-                    text.push_str(" ");
+                    launched.name.insert_str(0, &format!("{launcher} "));
                     text.push(Piece::Compiler(launched));
                 }
                 _ => text.push_part(part),
@@ -137,11 +276,10 @@ fn launched_name(config: &ShellConfig, written: &str) -> String {
     }
 }
 
-/// Asks each marked compiler that can for the headers that it reads. Says whether any can.
-pub fn show_includes(action: &mut Action) -> bool {
-    add_switch(action, "/showIncludes", |compiler| {
-        compiler.can_show_includes
-    })
+/// Asks each marked compiler whose listing is `wanted` for the headers that it reads. Says whether
+/// there was any.
+pub fn show_includes(action: &mut Action, wanted: impl Fn(HeaderListing) -> bool) -> bool {
+    add_switch(action, "/showIncludes", |compiler| wanted(compiler.listing))
 }
 
 /// Makes a marked action safe to run beside others. `effects` are its own.

@@ -181,7 +181,7 @@ impl<'a> Examiner<'a> {
             }
             Command::For(repeat) => {
                 self.recorder.begin_loop();
-                self.command(&repeat.body, Output::Redirected);
+                self.command(&repeat.body, output);
             }
         }
     }

@@ -13,6 +13,7 @@ mod file_class;
 mod file_table;
 mod history;
 mod imports;
+pub mod includes;
 mod order;
 mod programs;
 mod recorder;

@@ -235,7 +235,8 @@ fn each_compiler_of_a_line_gets_the_launcher_and_the_switches_that_it_can_take()
         Command::new(Text::from(line).replace("$?", &Piece::Newer)),
     );
 
-    assert!(compilers::show_includes(&mut action));
+    assert!(compilers::show_includes(&mut action, |listing| listing
+        == crate::action::HeaderListing::OnRequest));
     compilers::allow_overlap(&mut action, &Effects::default());
     compilers::add_launcher(&mut action, "ccache", &ShellConfig::default());
 

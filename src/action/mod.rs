@@ -9,7 +9,7 @@ mod text;
 use std::path::PathBuf;
 
 pub use self::command::{Command, InlineFile};
-pub use self::text::{Compiler, Part, Piece, Text};
+pub use self::text::{Compiler, HeaderListing, Part, Piece, Text};
 use crate::diagnostic::Origin;
 use crate::host::Environment;
 
@@ -22,7 +22,7 @@ pub struct Action {
     /// Where the commands start. It is absolute in a run. In a translation it is relative to the
     /// build directory, with `/` between the parts.
     pub directory: PathBuf,
-    /// The variables that the commands start from. A translation leaves them to the build tool.
+    /// The variables that the commands start from. A translation reads them, but does not set them.
     pub environment: Environment,
     /// Changes to those variables, made in order before the first command.
     pub settings: Vec<Setting>,

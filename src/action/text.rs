@@ -27,16 +27,43 @@ pub enum Piece {
 /// A compiler's name in a command, with what may be put around it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Compiler {
-    /// The name as it is written, with any quotes.
+    /// What starts it: `written`, unless a launcher has been added.
     pub name: String,
-    /// Where it runs, from the action's directory.
-    pub directory: String,
+    /// The name as it is written, with any quotes.
+    pub written: String,
     /// Whether ccache and its kin can stand before it.
     pub takes_launcher: bool,
-    /// Whether `/showIncludes` can be added, and its output would reach the build tool.
-    pub can_show_includes: bool,
+    pub listing: HeaderListing,
     /// Whether it needs `/FS` to run beside another compile.
     pub locks_database: bool,
+}
+
+/// How a compile can be had to list its headers with `/showIncludes`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum HeaderListing {
+    /// The compiler has no such option, or the makefile takes the list for itself.
+    Unavailable,
+    /// The makefile passes the option already.
+    Unasked,
+    OnRequest,
+    /// On request, and then it ignores `/MP`.
+    SerializingOnRequest,
+    /// On request, once the `>file` at the end of its line is out of the way.
+    BehindRedirection,
+    /// The list would go into a pipe or a file.
+    Lost,
+}
+
+impl HeaderListing {
+    /// Whether the option can be added at no cost.
+    pub fn can_be_asked(self) -> bool {
+        matches!(self, Self::OnRequest | Self::BehindRedirection)
+    }
+
+    /// Whether the list is then printed.
+    pub fn prints(self) -> bool {
+        self == Self::Unasked || self.can_be_asked()
+    }
 }
 
 impl Piece {
@@ -85,6 +112,19 @@ impl Text {
         }
     }
 
+    /// Removes `suffix` from the last literal, and says whether that ended in it.
+    pub fn strip_suffix(&mut self, suffix: &str) -> bool {
+        let last = self
+            .rest
+            .last_mut()
+            .map_or(&mut self.start, |(_, last)| last);
+        let has_suffix = last.ends_with(suffix);
+        if has_suffix {
+            last.truncate(last.len() - suffix.len());
+        }
+        has_suffix
+    }
+
     pub fn append(&mut self, other: &Self) {
         for part in other.parts() {
             self.push_part(part);
@@ -100,6 +140,10 @@ impl Text {
 
     pub fn pieces(&self) -> impl Iterator<Item = &Piece> {
         self.rest.iter().map(|(piece, _)| piece)
+    }
+
+    pub fn pieces_mut(&mut self) -> impl Iterator<Item = &mut Piece> {
+        self.rest.iter_mut().map(|(piece, _)| piece)
     }
 
     pub fn contains(&self, piece: &Piece) -> bool {

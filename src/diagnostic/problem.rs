@@ -161,6 +161,8 @@ pub enum Problem {
     DependentsFailed(String),
     #[error("the state cannot be saved: {0}")]
     StateNotSaved(String),
+    #[error("--track may miss headers of '{0}': {1}")]
+    HeadersNotFollowed(String, String),
     #[error("{0}")]
     NearMiss(&'static str),
 }
@@ -265,6 +267,7 @@ impl Problem {
             Self::BuildFailed(..) => Code(4010),
             Self::DependentsFailed(..) => Code(4011),
             Self::StateNotSaved(..) => Code(4900),
+            Self::HeadersNotFollowed(..) => Code(4901),
             Self::NearMiss(..) => Code(4910),
         }
     }

@@ -6,9 +6,8 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use minijinja::context;
-
 use super::graph::{CommandLine, PathId};
+use super::headers::{self, Following};
 use super::report::NoteKind;
 use super::{GraphBuilder, sh};
 use crate::access::{Effects, FileTable, compilers};
@@ -16,17 +15,18 @@ use crate::action::{Action, Command, Piece, Text};
 use crate::host::arguments;
 use crate::shell::print::{Host, Printed, Printer};
 use crate::shell::simple_command;
-use crate::shell::template::ScriptTemplate;
-
-const REBASE_INCLUDES: &str = include_str!("../../templates/scripts/rebase-includes.sh.j2");
 
 /// What a planner knows of an action beside its commands.
 pub struct ActionFacts<'a> {
     pub effects: &'a Effects,
     /// The target, from the build directory.
     pub target: &'a str,
-    /// Whether the target is surely a file, for which the build tool can keep a list of headers.
+    /// Whether the target seems to be a file, for which the build tool can keep a list of headers.
     pub makes_file: bool,
+    /// Its first dependent, which may be a source that some unknown program compiles.
+    pub first_input: Option<&'a str>,
+    /// The precompiled headers that it uses, and that no step of the graph makes.
+    pub foreign_precompiled: &'a [String],
     /// A name for its support files, which no other action has.
     pub label: &'a str,
 }
@@ -35,7 +35,7 @@ pub struct ActionFacts<'a> {
 pub struct PendingCommand {
     printed: Printed,
     functions_file: Option<Rc<(String, String)>>,
-    shows_includes: bool,
+    headers: Following,
     silent: bool,
 }
 
@@ -54,8 +54,14 @@ impl PendingCommand {
         self.printed.has_stem_in_support
     }
 
+    /// Readies a pattern's command to be a rule, if it follows headers as the `actual` one does.
+    /// `has_plain_source` says that the name of each edge's source needs no quotes.
+    pub fn share_with(&mut self, actual: &Self, has_plain_source: bool) -> bool {
+        self.headers.share_with(&actual.headers, has_plain_source)
+    }
+
     /// Adds the support files to the graph, and gives the command for an edge or a rule.
-    pub fn commit(self, graph: &mut GraphBuilder<'_>) -> CommandLine {
+    pub fn commit(self, files: &FileTable, graph: &mut GraphBuilder<'_>) -> CommandLine {
         for (name, content) in self.printed.support {
             graph.support().add(name, content);
         }
@@ -66,9 +72,8 @@ impl PendingCommand {
         }
         let line = CommandLine::from(&self.printed.command);
         CommandLine {
-            shows_includes: self.shows_includes,
             silent: self.silent,
-            ..line
+            ..self.headers.commit(line, files, graph)
         }
     }
 }
@@ -77,7 +82,6 @@ impl PendingCommand {
 pub struct CmdPrinter<'a> {
     printer: Printer<'a>,
     files: &'a FileTable,
-    rebase_includes: ScriptTemplate,
     functions_file: OnceCell<Rc<(String, String)>>,
 }
 
@@ -88,7 +92,6 @@ impl<'a> CmdPrinter<'a> {
         Self {
             printer,
             files,
-            rebase_includes: ScriptTemplate::new(REBASE_INCLUDES),
             functions_file: OnceCell::new(),
         }
     }
@@ -105,13 +108,7 @@ impl<'a> CmdPrinter<'a> {
         if !effects.compiles.is_empty() {
             compilers::mark(&mut action, options.config);
         }
-        let mut includes_from = None;
-        if options.format.reads_show_includes()
-            && let Some(directory) = directory_of_includes(facts)
-            && compilers::show_includes(&mut action)
-        {
-            includes_from = Some(directory);
-        }
+        let headers = headers::follow(&mut action, facts, self.files, graph);
         compilers::allow_overlap(&mut action, effects);
         if let Some(launcher) = options.launcher {
             compilers::add_launcher(&mut action, launcher, options.config);
@@ -141,16 +138,10 @@ impl<'a> CmdPrinter<'a> {
                 Host::Windows => "cmd /c rem".into(),
             };
         }
-        if let Some(directory) = includes_from
-            && directory != "."
-            && options.host == Host::Posix
-        {
-            printed.command = self.with_rebased_includes(&printed.command, directory);
-        }
         PendingCommand {
             functions_file: self.functions_file_for(&printed),
             printed,
-            shows_includes: includes_from.is_some(),
+            headers,
             silent: action.commands.iter().all(|command| command.silent),
         }
     }
@@ -176,12 +167,12 @@ impl<'a> CmdPrinter<'a> {
         let pending = PendingCommand {
             functions_file: self.functions_file_for(&printed),
             printed,
-            shows_includes: false,
+            headers: Following::default(),
             silent: true,
         };
         CommandLine {
             console: true,
-            ..pending.commit(graph)
+            ..pending.commit(self.files, graph)
         }
     }
 
@@ -215,43 +206,6 @@ impl<'a> CmdPrinter<'a> {
             }
         }
     }
-
-    /// `command`, with `directory` put before each relative header that it prints.
-    fn with_rebased_includes(&self, command: &Text, directory: &str) -> Text {
-        let Printer { config, root, .. } = self.printer;
-        let on_disk = config
-            .files
-            .locate(root, directory)
-            .unwrap_or_else(|_| root.join(directory));
-        let directory = self
-            .files
-            .relative(&on_disk, 0)
-            .unwrap_or_else(|| directory.to_owned());
-        // A template takes strings, and the command has pieces.
-        let word = Text::unused_word([Text::from(directory.as_str())].iter());
-        let script = self
-            .rebase_includes
-            .render(context! { command => word.as_str(), directory });
-        let (before, after) = script
-            .split_once(&word)
-            .expect("the template runs the command");
-        let mut text = Text::from(before);
-        text.append(command);
-        text.push_str(after);
-        text
-    }
-}
-
-/// The one directory in which the action compiles, if a build tool can use the headers it shows.
-fn directory_of_includes<'a>(facts: &ActionFacts<'a>) -> Option<&'a str> {
-    let (first, others) = facts.effects.compiles.split_first()?;
-    if !facts.makes_file || !facts.effects.calls.is_empty() {
-        return None;
-    }
-    let is_shared = others
-        .iter()
-        .all(|other| other.directory == first.directory);
-    (is_shared && is_plain(&first.directory)).then_some(&first.directory)
 }
 
 /// Whether a name means the same to every shell and build tool, and so needs no quotes.

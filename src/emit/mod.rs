@@ -14,6 +14,7 @@ mod filters;
 mod format;
 mod generalize;
 pub mod graph;
+mod headers;
 mod names;
 mod output;
 pub mod report;

@@ -17,6 +17,8 @@ pub enum NoteKind {
     Approximated,
     /// A way in which any translation of the dialect differs from a direct run.
     General,
+    /// A compile whose headers the build tool does not learn.
+    Unfollowed,
     /// Something that needs nmake at build time.
     Callback,
     /// A target that fails when it is asked for, as it does in a direct run.
@@ -64,6 +66,7 @@ impl Report {
             frozen => rows(NoteKind::Frozen),
             approximated => rows(NoteKind::Approximated),
             general => rows(NoteKind::General),
+            unfollowed => rows(NoteKind::Unfollowed),
             callbacks => rows(NoteKind::Callback),
             failing => rows(NoteKind::Fails),
         };
@@ -91,7 +94,9 @@ impl Note {
         let verb = match self.kind {
             NoteKind::Approximated => "is approximated",
             NoteKind::Callback => "calls nmake",
-            NoteKind::Frozen | NoteKind::General | NoteKind::Fails => return None,
+            NoteKind::Frozen | NoteKind::General | NoteKind::Unfollowed | NoteKind::Fails => {
+                return None;
+            }
         };
         let text = format!("--strict: this {verb}: {}", self.text);
         let error = Diagnostic::from(Problem::Translation(text));

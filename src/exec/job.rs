@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::Hindrance;
+use super::{Hindrance, Reads};
 use crate::action::Action;
 use crate::diagnostic::{Origin, Problem};
 use crate::host::Environment;
@@ -19,8 +19,7 @@ pub struct Job {
     pub dry_run: Option<DryRun>,
     /// Whether the first output is known not to exist, in any letter case. That spares a search.
     pub output_is_missing: bool,
-    /// Whether the marked compilers were given `/showIncludes`. The names that they print go to
-    /// [`JobResult::headers`], and are not shown.
+    /// Whether to find out what the commands read, for [`JobResult::reads`].
     pub collects_headers: bool,
     /// Whether the standard output of sh scripts goes to [`JobResult::output`].
     pub captures_output: bool,
@@ -58,8 +57,8 @@ pub struct JobResult {
     pub directory: PathBuf,
     /// The variables at the end, which a lasting `set` has changed.
     pub environment: Environment,
-    /// The headers that the compilers read, if the job collects them.
-    pub headers: Vec<PathBuf>,
+    /// What the commands have read, if the job collects headers.
+    pub reads: Reads,
     /// The standard output, if the job captures it.
     pub output: Vec<u8>,
 }

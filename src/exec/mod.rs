@@ -17,6 +17,7 @@ mod job;
 mod layers;
 mod limit;
 mod pool;
+mod reads;
 mod runner;
 mod scheduler;
 mod summary;
@@ -30,6 +31,7 @@ pub use self::executor::Executor;
 pub use self::job::{DryRun, Failure, Job, JobId, JobResult};
 pub use self::layers::{LayerOptions, OutputGuard};
 pub use self::limit::JobLimit;
+pub use self::reads::{Place, ReadFile, Reads};
 pub use self::runner::{JobRunner, LocalRunner};
 pub use self::scheduler::{
     Constraints, FailurePolicy, Need, Scheduler, TaskId, TaskSource, Timing,

@@ -9,7 +9,7 @@ mod files;
 mod pipes;
 
 use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io;
 
 #[cfg(not(unix))]
 pub use self::files::{Collector, Sink};
@@ -40,16 +40,4 @@ pub fn streams_are_joined() -> bool {
         use std::io::IsTerminal;
         io::stdout().is_terminal() && io::stderr().is_terminal()
     }
-}
-
-/// What has been written to the file, which is left empty.
-pub fn drain(mut file: &File) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    if file.seek(io::SeekFrom::End(0))? > 0 {
-        file.rewind()?;
-        file.read_to_end(&mut bytes)?;
-        file.set_len(0)?;
-        file.rewind()?;
-    }
-    Ok(bytes)
 }

@@ -5,6 +5,7 @@ pub mod attributes;
 pub mod capture;
 pub mod encoding;
 mod environment;
+pub mod file_version;
 pub mod files;
 pub mod fingerprint;
 pub mod interrupt;

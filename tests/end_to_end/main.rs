@@ -20,6 +20,7 @@ mod flattening;
 mod formats;
 mod frozen;
 mod harness;
+mod headers;
 mod inline_files;
 mod interrupts;
 mod jobs;

@@ -36,7 +36,7 @@ fn a_changed_header_or_command_rebuilds() {
             .build(["--track", "--explain", jobs])
             .prints(explained);
         let run = project.build(["--track", "--explain", jobs, "FLAGS=/O2"]);
-        run.stdout_has("'b.obj' is built because its commands have changed")
+        run.stdout_has("'b.obj' is built because its commands have changed: '/O2' was added\n")
             .exit(0);
         project.build(["--track", jobs, "FLAGS=/O2"]).prints("");
         project.build(["--track", "/Q"]).exit(255);
@@ -121,6 +121,70 @@ fn state_of_format_1_is_read() {
         .unwrap();
     project.build(["--track", "/Q", "WORD=one"]).exit(0);
     project.build(["--track", "/Q", "WORD=two"]).exit(255);
+}
+
+#[test]
+fn state_of_format_2_is_read() {
+    let project = Project::new()
+        .file(".nmake-track", include_bytes!("../fixtures/track-2"))
+        .tool("cl", "exit 1")
+        .file("a.c", "a.h")
+        .file("a.h", "1")
+        .file("a.rsp", "/O1")
+        .files(["a.obj"])
+        .makefile("a.obj : a.c\n\t@cl /c @a.rsp $(FLAGS) a.c\n");
+    let explain = |macro_: &str, expected: &str| {
+        let date = "touch -d @1700000000 a.c a.h a.obj";
+        project.attempt(&["sh", "-c", date]).unwrap();
+        let run = project.build(["--track", "--explain", "/N", macro_]);
+        run.stdout_has(expected).exit(0);
+    };
+    explain("FLAGS=/W3", "'a.obj' is up-to-date");
+    explain("FLAGS=/W4", "'/W3' is now '/W4'");
+    project.edit("a.h", "2");
+    explain("FLAGS=/W3", "its header 'a.h' has changed");
+    project.edit("a.rsp", "/O2");
+    explain("FLAGS=/W3", "'/O1' is now '/O2'");
+}
+
+#[test]
+fn a_variable_that_the_tool_reads_is_part_of_its_command() {
+    let project = program();
+    let build = |name, value| {
+        project
+            .build(["--track", "--explain", "a.obj"])
+            .env(name, value)
+    };
+    build("CL", "/O1").stdout_has("a.c\n").exit(0);
+    let expected =
+        "'a.obj' is built because the variable CL has changed: '/O1' is now '/O2'\na.c\n";
+    build("CL", "/O2").prints(expected);
+    build("CL", "/O2")
+        .env("LINK", "/DEBUG")
+        .prints("'a.obj' is up-to-date\n");
+}
+
+#[test]
+fn sub_makes_in_one_directory_keep_each_others_records() {
+    let top = "all : a.obj b.obj\na.obj b.obj : force\n\t@$(MAKE) /NOLOGO $@\nforce :\n";
+    for jobs in ["/J1", "/J2"] {
+        let project = program().file("top.mk", top);
+        let build = || project.build(["/F", "top.mk", "--track", jobs]);
+        build().stdout_has("a.c\n").stdout_has("b.c\n").exit(0);
+        build()
+            .stdout_has("up-to-date")
+            .stdout_lacks(".c\n")
+            .exit(0);
+    }
+}
+
+#[test]
+fn a_step_that_ends_in_another_directory_is_recorded() {
+    let project = Project::new()
+        .directory("sub")
+        .makefile("out :\n\t@echo x>out\n\t@echo made\n\t@cd sub\n");
+    project.build(["--track"]).prints("made\n");
+    project.build(["--track"]).prints("'out' is up-to-date\n");
 }
 
 #[test]

@@ -5,15 +5,16 @@ mod headers;
 mod inline_files;
 mod sh;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
+use self::headers::Collector;
 use self::inline_files::InlineFiles;
 pub use self::inline_files::name_inline_file;
 use super::{DryRun, Failure, Job, JobResult};
 use crate::action::{Command, Setting, ShellKind};
 use crate::diagnostic::{Console, Problem};
-use crate::host::{capture, interrupt};
+use crate::host::interrupt;
 use crate::shell::{Lasting, Shell, ShellConfig, ShellError, Streams, lasting_effect};
 
 /// What the commands of all jobs share.
@@ -47,6 +48,7 @@ impl CommandRunner {
             console,
             shell,
             has_lost_directory: false,
+            collector: job.collects_headers.then(Collector::new),
             result: JobResult::default(),
         };
         let failure = running.run_commands().err();
@@ -59,6 +61,7 @@ impl CommandRunner {
             failure,
             directory,
             environment,
+            reads: running.collector.map(Collector::finish).unwrap_or_default(),
             ..running.result
         }
     }
@@ -74,6 +77,7 @@ struct RunningJob<'a> {
     /// Whether a `cd` failed in a dry run, which makes no directories. A recursive call from the
     /// wrong directory could read this same makefile again, for ever.
     has_lost_directory: bool,
+    collector: Option<Collector>,
     result: JobResult,
 }
 
@@ -182,38 +186,17 @@ impl RunningJob<'_> {
                 output,
             );
         }
-        if job.collects_headers
-            && let Some(directory) =
-                headers::compiler_directory(command, &job.action, &self.shell.config)
-        {
-            return self.run_compile(text, &directory);
+        if let Some(collector) = &mut self.collector {
+            let compiles = collector.examine(command, &job.action, &self.shell);
+            if !compiles.is_empty() {
+                return collector.run(command, compiles, &self.shell, self.streams, self.console);
+            }
         }
         // Any earlier command or inline file may have made the output.
         let is_still_missing =
             job.output_is_missing && index == 0 && command.inline_files.is_empty();
         let missing = is_still_missing.then(|| job.action.name());
         self.shell.run_making(missing, text, self.streams)
-    }
-
-    /// Runs a line whose compiler, in `directory`, prints its headers. Shows the rest of the output.
-    fn run_compile(&mut self, line: &str, directory: &Path) -> Result<i32, ShellError> {
-        let failed =
-            |error| ShellError::Refused(format!("cannot collect a compiler's output: {error}"));
-        let file = Arc::new(tempfile::tempfile().map_err(failed)?);
-        let streams = Streams {
-            output: Some(file.clone()),
-            is_console: true,
-            ..self.streams.clone()
-        };
-        let mut shell = self.shell.clone();
-        headers::ask_for_english(&mut shell.environment);
-        let ended = shell.run(line, &streams);
-
-        let output = capture::drain(&file).map_err(failed)?;
-        let (found, rest) = headers::split(&output, directory, &shell.config);
-        self.result.headers.extend(found);
-        self.console.relay(&rest, &[]);
-        ended
     }
 
     /// Performs the line if it is a lasting `cd` or `set`, and shows nothing. A dry run needs that

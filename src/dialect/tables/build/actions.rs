@@ -4,7 +4,6 @@ use rustc_hash::FxHashSet;
 
 use super::options::{Mode, Options};
 use super::task::Task;
-use crate::access::compilers;
 use crate::action::{Action, Command, Output};
 use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::exec::{Job, name_inline_file};
@@ -67,9 +66,8 @@ pub fn job(
         .is_some_and(|stale| stale.target_is_missing);
     if first.step.switches.dry_run {
         job.dry_run = Some(options.dry_run());
-    } else if options.tracks() {
-        compilers::mark(&mut job.action, &shell.config);
-        job.collects_headers = compilers::show_includes(&mut job.action);
+    } else {
+        job.collects_headers = options.tracks();
     }
     if options.mode() == Mode::Show {
         for command in &mut job.action.commands {

@@ -6,8 +6,7 @@ use rustc_hash::FxHashSet;
 use super::options::Options;
 use super::remarks;
 use super::staleness::{Staleness, TargetState, TargetStates};
-use super::track_log::Change;
-use super::tracking::Tracker;
+use super::tracking::{Change, Dependent, Tracker};
 use crate::diagnostic::{Console, Problem};
 use crate::exec::JobResult;
 use crate::host::stamp::Stamp;
@@ -64,7 +63,7 @@ impl<'a> StalenessChecker<'a> {
                 .collect(),
             has_failures: false,
             tracker: if options.tracks() {
-                Some(Tracker::load(shell, console))
+                Some(Tracker::new(shell, console))
             } else {
                 None
             },
@@ -88,17 +87,22 @@ impl<'a> StalenessChecker<'a> {
         if step.recipe.is_none() {
             return Decision::Skip(staleness);
         }
-        if staleness.is_stale {
-            return Decision::Run(staleness, None);
-        }
-        if let Some(tracker) = &mut self.tracker
-            && let Stamp::File(time) = staleness.before
-            && let Some(change) = tracker.change(makefile, shell, step, time)
-        {
+        let mut change = None;
+        if !staleness.is_stale {
+            if let Some(tracker) = &mut self.tracker
+                && let Stamp::File(time) = staleness.before
+            {
+                change = tracker.change(makefile, shell, step, time);
+            }
+            if change.is_none() {
+                return Decision::Skip(staleness);
+            }
             staleness.newer.clone_from(&step.inputs);
-            return Decision::Run(staleness, Some(change));
         }
-        Decision::Skip(staleness)
+        if let Some(tracker) = &mut self.tracker {
+            tracker.expect(shell, step);
+        }
+        Decision::Run(staleness, change)
     }
 
     /// Acts on a decision, once for each step: tells the user, and records a step that will not run.
@@ -181,9 +185,6 @@ impl<'a> StalenessChecker<'a> {
     pub fn record_job(&mut self, shell: &Shell) {
         shell.config.files.forget();
         self.disk.move_to(&shell.directory);
-        if let Some(tracker) = &mut self.tracker {
-            tracker.forget_times();
-        }
     }
 
     /// Records a step whose commands have succeeded.
@@ -198,9 +199,16 @@ impl<'a> StalenessChecker<'a> {
             .record_built(&makefile.names, &mut self.disk, step);
         if let Some(tracker) = &mut self.tracker
             && !step.switches.dry_run
-            && let Stamp::File(time) = self.disk.stamp(&makefile.names, step.target)
         {
-            tracker.record(makefile, shell, step, time, &result.headers);
+            let names = &makefile.names;
+            let mut dependents = Vec::new();
+            for &name in &step.inputs {
+                if !makefile.uncompared().contains(&names.node(name)) {
+                    let has_rule = self.states.get(names, name) != TargetState::OnDisk;
+                    dependents.push(Dependent { name, has_rule });
+                }
+            }
+            tracker.record(makefile, shell, step, &dependents, &result.reads);
         }
     }
 

@@ -68,7 +68,7 @@ struct LiveSink<'a> {
     runner: &'a mut dyn JobRunner,
     /// The directory and variables that the commands so far have left.
     shell: Shell,
-    /// The headers so far, and the failure that ends the recipe.
+    /// What has been read so far, and the failure that ends the recipe.
     result: JobResult,
 }
 
@@ -88,7 +88,7 @@ impl CommandSink for LiveSink<'_> {
         let result = self.runner.run(job);
         self.shell.directory = result.directory;
         self.shell.environment = result.environment;
-        self.result.headers.extend(result.headers);
+        self.result.reads.append(result.reads);
         let Some(failure) = result.failure else {
             return Ok(result.exit_code);
         };

@@ -2,7 +2,7 @@
 
 use super::options::Rebuild;
 use super::staleness::{Staleness, TargetState, TargetStates};
-use super::track_log::Change;
+use super::tracking::Change;
 use crate::diagnostic::Console;
 use crate::host::stamp::Stamp;
 use crate::ir::Names;

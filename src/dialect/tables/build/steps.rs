@@ -362,7 +362,7 @@ impl<'a> Steps<'a> {
         }
         if let Some(segment) = &tasks[0].segment {
             let so_far = self.recipes.entry(segment.recipe).or_default();
-            so_far.headers.extend(result.headers);
+            so_far.reads.append(result.reads);
             return None;
         }
         for task in tasks {

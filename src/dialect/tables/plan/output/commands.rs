@@ -7,6 +7,7 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use super::paths::Paths;
+use super::precompiled;
 use crate::access::Effects;
 use crate::action::{Action, Kind, Output, Setting};
 use crate::diagnostic::{Diagnostic, Origin, Problem, Result};
@@ -51,6 +52,7 @@ pub fn add_commands(
         exports: &settings,
         planned: &planned,
     };
+    let foreign_precompiled = precompiled::depend_on_makers(written, plan, graph);
     let printer = CmdPrinter::new(graph, printer, &plan.files);
     let mut emitter = CommandEmitter {
         plan,
@@ -58,6 +60,7 @@ pub fn add_commands(
         printer,
         graph,
         rules: FxHashMap::default(),
+        foreign_precompiled,
     };
     for (edge, &task) in written.iter().enumerate() {
         let kind = emitter.edge_kind(edge, &plan.tasks[task])?;
@@ -82,6 +85,8 @@ struct CommandEmitter<'e, 'g> {
     graph: &'e mut GraphBuilder<'g>,
     /// `None` where each edge needs a command of its own.
     rules: FxHashMap<RuleKey, Option<RuleId>>,
+    /// The precompiled headers that each edge uses and no edge makes.
+    foreign_precompiled: FxHashMap<EdgeId, Vec<String>>,
 }
 
 impl CommandEmitter<'_, '_> {
@@ -102,7 +107,7 @@ impl CommandEmitter<'_, '_> {
         {
             label.push_str(number);
         }
-        let pending = self.print(task, work, &label);
+        let pending = self.print(edge, task, work, &label);
         if !pending.is_one_line() {
             let problem = Problem::Translation("a command holds a line break".to_owned());
             return Err(match task.position {
@@ -152,11 +157,18 @@ impl CommandEmitter<'_, '_> {
         }
     }
 
-    fn print(&mut self, task: &Task, work: &Work, label: &str) -> PendingCommand {
+    fn print(&mut self, edge: EdgeId, task: &Task, work: &Work, label: &str) -> PendingCommand {
+        let first_input = task.inputs.first();
+        let first_input = first_input.map(|&input| self.plan.tasks.file_of(input));
         let facts = ActionFacts {
             effects: &work.effects,
             target: self.plan.files.name(task.file),
-            makes_file: task.kind == TaskKind::File,
+            makes_file: matches!(task.kind, TaskKind::File | TaskKind::MaybeFile),
+            first_input: first_input.map(|file| self.plan.files.name(file)),
+            foreign_precompiled: self
+                .foreign_precompiled
+                .get(&edge)
+                .map_or(&[], Vec::as_slice),
             label,
         };
         let action = self.action(task, work);
@@ -170,7 +182,7 @@ impl CommandEmitter<'_, '_> {
             by_time_alone: !task.is_phony() && !is_safe_to_repeat(effects),
             console: task.kind == TaskKind::Pseudo,
             calls_nmake: !effects.calls.is_empty(),
-            ..pending.commit(self.graph)
+            ..pending.commit(&self.plan.files, self.graph)
         }
     }
 
@@ -194,7 +206,7 @@ impl CommandEmitter<'_, '_> {
     /// The rule that serves the edge, if its command is an inference rule's with the names put in.
     fn shared_rule(&mut self, edge: EdgeId, task: &Task, work: &Work) -> Option<RuleId> {
         let (pattern, source) = work.pattern?;
-        if task.kind != TaskKind::File {
+        if task.kind != TaskKind::File || self.foreign_precompiled.contains_key(&edge) {
             return None;
         }
         // A rule finds the source as the edge's first input.
@@ -218,25 +230,34 @@ impl CommandEmitter<'_, '_> {
         if let Some(&known) = self.rules.get(&key) {
             return known;
         }
-        let rule = self.new_rule(task, work, &key);
+        let rule = self.new_rule(edge, task, work, &key);
         self.rules.insert(key, rule);
         rule
     }
 
     /// Prints the pattern as a rule, and tries it on `work`, the first that follows the pattern.
-    fn new_rule(&mut self, task: &Task, work: &Work, key: &RuleKey) -> Option<RuleId> {
+    fn new_rule(
+        &mut self,
+        edge: EdgeId,
+        task: &Task,
+        work: &Work,
+        key: &RuleKey,
+    ) -> Option<RuleId> {
         let pattern = &self.plan.patterns[key.pattern];
         let general_work = Work {
             commands: pattern.commands.clone(),
             effects: pattern.effects.clone(),
             ..work.clone()
         };
-        let general = self.print(task, &general_work, &pattern.label);
+        let mut general = self.print(edge, task, &general_work, &pattern.label);
         // Printing takes each name's letter case from the disk, where no file has the pattern's stem.
-        let actual = self.print(task, work, &work.label.spell(&work.target));
+        let actual = self.print(edge, task, work, &work.label.spell(&work.target));
         let stem = NameParts::of(&work.target).stem;
         let fits = general.text().with_stem_equals(stem, actual.text());
         if !fits || general.has_stem_in_support() || !actual.is_one_line() {
+            return None;
+        }
+        if !general.share_with(&actual, is_plain(&key.source.replace('*', "x"))) {
             return None;
         }
 

@@ -5,6 +5,7 @@ mod compilations;
 mod edges;
 mod frozen_facts;
 mod paths;
+mod precompiled;
 mod regeneration;
 mod spelling;
 

@@ -1,0 +1,155 @@
+//! Puts together the log's entries for one step that has been built.
+
+use std::path::Path;
+
+use rustc_hash::FxHashSet;
+
+use super::inputs::Inputs;
+use crate::access::includes::{self, Gap, SearchPath};
+use crate::dialect::tables::build::track_log::{Entry, Input, Precompiled, Record, Role, TrackLog};
+use crate::exec::{ReadFile, Reads};
+use crate::host::file_version::has_changed_since;
+use crate::host::stamp::Stamp;
+use crate::shell::ShellConfig;
+
+pub struct Recording<'a> {
+    record: Record,
+    target: &'a Path,
+    log: &'a TrackLog,
+    inputs: &'a mut Inputs,
+    entries: Vec<Entry>,
+    /// The names of the inputs so far.
+    names: FxHashSet<String>,
+}
+
+impl<'a> Recording<'a> {
+    pub fn new(
+        record: Record,
+        target: &'a Path,
+        log: &'a TrackLog,
+        inputs: &'a mut Inputs,
+    ) -> Self {
+        Self {
+            // A target that its own step reads is no input: a later step may change it.
+            names: FxHashSet::from_iter([inputs.name(target)]),
+            record,
+            target,
+            log,
+            inputs,
+            entries: Vec::new(),
+        }
+    }
+
+    pub fn add_reads(&mut self, reads: &Reads) {
+        for (path, text) in &reads.response_files {
+            self.add(self.inputs.response_file(path, text));
+        }
+        for (files, role) in [
+            (&reads.sources, Role::Source),
+            (&reads.headers, Role::Header),
+        ] {
+            for file in files {
+                self.add_read_file(file, role, reads);
+            }
+        }
+        for path in &reads.used_precompiled {
+            if !reads.made_precompiled.contains(path) {
+                self.add_precompiled(path);
+            }
+        }
+        for path in &reads.made_precompiled {
+            if let Stamp::File(time) = Stamp::of(path) {
+                self.entries.push(Entry::Precompiled(Precompiled {
+                    name: self.inputs.name(path),
+                    time: time.0,
+                    maker: self.inputs.name(self.target),
+                }));
+            }
+        }
+    }
+
+    fn add_read_file(&mut self, file: &ReadFile, role: Role, reads: &Reads) {
+        let names = self.inputs.names(file);
+        if self.names.contains(&names[0]) {
+            return;
+        }
+        for name in &names {
+            let input = self.inputs.exact(name.clone(), role);
+            self.add(input);
+        }
+        // This comes after the version was taken, so that no save can fall between the two.
+        if reads.writes.contains(&file.path) || !has_changed_since(&file.path, file.read_after) {
+            return;
+        }
+        // If a step's unknown program writes the header, every build would find the same. So there
+        // the second time in a row is taken for the step's own doing.
+        let was_unsettled = |last: Record| last.unsettled.contains(&names[0]);
+        if !reads.has_unknown_writes
+            || !self.log.record(&self.record.key).is_some_and(was_unsettled)
+        {
+            self.record.unsettled.push(names[0].clone());
+        }
+    }
+
+    /// A compile does not list the headers inside its precompiled header, so it follows the step
+    /// that made that. The file itself would not do, since two steps may write it in turn:
+    ///
+    /// ```text
+    /// all : a\pch.obj a\main.obj b\pch.obj b\main.obj         with one stdafx.pch for both
+    /// ```
+    fn add_precompiled(&mut self, path: &Path) {
+        // `--toolchain llvm` needs no such file, and lists the headers themselves.
+        let Stamp::File(time) = Stamp::of(path) else {
+            return;
+        };
+        let name = self.inputs.name(path);
+        let name = match self.log.precompiled(&name) {
+            Some(known) if known.time == time.0 => known.maker,
+            _ => name,
+        };
+        self.add(self.inputs.by_time(name, Role::Precompiled));
+    }
+
+    /// If the target is an object and `dependent` its source, adds the headers beside that. It is
+    /// for a step in which no compiler is known.
+    pub fn guess_headers(&mut self, dependent: &Path, config: &ShellConfig) -> Option<Gap> {
+        if !includes::is_object_of(&self.target.to_string_lossy(), &dependent.to_string_lossy()) {
+            return None;
+        }
+        let scan = includes::scan(&[dependent.to_owned()], &SearchPath::default(), config);
+        for header in &scan.headers {
+            let input = self.inputs.exact(self.inputs.name(header), Role::Header);
+            self.add(input);
+        }
+        scan.has_directives.then_some(Gap::UnknownCompiler)
+    }
+
+    /// A dependent that is replaced by an older file is a change too.
+    pub fn add_dependent(&mut self, path: &Path, has_rule: bool) {
+        let name = self.inputs.name(path);
+        if self.names.contains(&name) {
+            return;
+        }
+        let input = if has_rule {
+            self.inputs.by_time(name, Role::Dependent)
+        } else {
+            self.inputs.exact(name, Role::Dependent)
+        };
+        if input.version.is_some() {
+            self.add(input);
+        }
+    }
+
+    fn add(&mut self, input: Input) {
+        if self.names.insert(input.name.clone()) {
+            self.record.inputs.push(input.address());
+            self.entries.push(Entry::Input(input));
+        }
+    }
+
+    /// The record comes last, so that no reader finds it without its inputs.
+    pub fn finish(mut self) -> Vec<Entry> {
+        self.entries.push(Entry::Record(self.record));
+        self.entries
+    }
+}

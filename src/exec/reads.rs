@@ -1,0 +1,66 @@
+//! What a job's commands have read beside its declared inputs, for `--track`.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::time::SystemTime;
+
+use crate::access::includes::Gap;
+
+/// The paths are absolute, and may repeat.
+#[derive(Clone, Debug, Default)]
+pub struct Reads {
+    /// Whether a known compiler has run.
+    pub has_compile: bool,
+    pub sources: Vec<ReadFile>,
+    pub headers: Vec<ReadFile>,
+    /// Those that the job has not written itself, each with its text.
+    pub response_files: Vec<(PathBuf, String)>,
+    pub used_precompiled: Vec<PathBuf>,
+    pub made_precompiled: Vec<PathBuf>,
+    /// The variables that its tools read.
+    pub variables: BTreeSet<String>,
+    /// The files that it is known to write or delete, and whether there may be others.
+    pub writes: Vec<PathBuf>,
+    pub has_unknown_writes: bool,
+    /// Why `headers` may not be all.
+    pub gaps: Vec<Gap>,
+}
+
+/// A file that a compiler has read.
+#[derive(Clone, Debug)]
+pub struct ReadFile {
+    pub path: PathBuf,
+    pub place: Place,
+    /// When the compile started. It may have missed any later change.
+    pub read_after: SystemTime,
+}
+
+/// How a compile names the directory in which it found a header. That tells whether a copy of the
+/// tree would read its own copy of the header.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    Relative,
+    Absolute,
+    /// The header is below no directory of the search path.
+    Unknown,
+}
+
+impl Reads {
+    /// Adds what a later job of the same step has read.
+    pub fn append(&mut self, later: Self) {
+        self.has_compile |= later.has_compile;
+        self.sources.extend(later.sources);
+        self.headers.extend(later.headers);
+        for (path, text) in later.response_files {
+            if !self.writes.contains(&path) {
+                self.response_files.push((path, text));
+            }
+        }
+        self.used_precompiled.extend(later.used_precompiled);
+        self.made_precompiled.extend(later.made_precompiled);
+        self.variables.extend(later.variables);
+        self.writes.extend(later.writes);
+        self.has_unknown_writes |= later.has_unknown_writes;
+        self.gaps.extend(later.gaps);
+    }
+}

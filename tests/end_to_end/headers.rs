@@ -1,0 +1,381 @@
+//! Headers that a makefile does not list, under `--track` and in Ninja.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+
+use crate::harness::{Project, Route, Routed};
+
+/// A cl whose object is the text of the headers that its source includes. `note` lists one.
+fn compiler(note: &str) -> String {
+    let script = r#"
+        for word in "$@"; do case $word in @*) set -- "$@" $(cat "${word#@}"); esac; done
+        for word; do case $word in *.c) name=${word%.c};; /showIncludes) show=1;; esac; done
+        echo "$name.c"
+        for header in $(sed -n 's/^#include "\(.*\)"/\1/p' "$name.c"); do
+            [ -z "$show" ] || { NOTE; }
+            text=$text$(cat "$header")
+        done
+        [ ! -f during ] || { sleep 0.03; sh during; rm during; sleep 0.03; }
+        printf %s "$text" >"$name.obj"; echo "$name" >>ran.log"#;
+    script.replace("NOTE", note)
+}
+
+const ENGLISH: &str = r#"echo "Note: including file: $header""#;
+
+fn project(note: &str, recipe: &str) -> Project {
+    Project::new()
+        .tool("cl", &compiler(note))
+        .file("nmake.toml", "track = true\n")
+        .file("a.c", "#include \"a.h\"\n")
+        .file("a.h", "1")
+        .file("makefile", format!("a.obj : a.c\n\t{recipe}\n"))
+}
+
+/// The project by each route that follows headers.
+fn by_each_route(project: impl Fn() -> Project) -> impl Iterator<Item = Routed> {
+    let routes = [Route::Direct, Route::Jobs, Route::Ninja].into_iter();
+    routes.map(move |route| route.prepare(project(), "0 calling nmake"))
+}
+
+#[track_caller]
+fn follows(build: &Routed, header: &str) {
+    build.runs("", "a").runs("", "");
+    build.edit(header, "2").runs("", "a").runs("", "");
+}
+
+#[test]
+fn notes_are_read_in_any_language_and_spelling() {
+    for note in [
+        r#"echo "Hinweis: Einlesen der Datei:  $header""#,
+        r#"printf 'Remarque\377: inclusion du fichier\377:  %s\r\n' "$header""#,
+        r#"echo "Nota: file incluso  $PWD/$header""#,
+        r#"printf '\203\201\203\202: \203\134: %s\n' "$header""#,
+        r#"echo "Note: including file: $header" >&2"#,
+        r#"echo "Note: including file: $header"; echo reopened >/dev/stdout"#,
+        r#"printf 'Note: including file: z:%s\r\n' "$PWD/$header" | tr /a '\\A'"#,
+    ] {
+        // Only the compiler can know this header.
+        let note = format!("header=api.h; {note}");
+        for build in by_each_route(|| project(&note, "cl /c a.c").files(["api.h"])) {
+            follows(&build, "api.h");
+        }
+    }
+}
+
+#[test]
+fn other_messages_are_not_taken_for_notes() {
+    let messages =
+        "a.c(1): note: see: a.h\ncl: warning: unused: a.h\nNow: writing: a.obj\nSee: a.h\n";
+    let note = format!("printf '{messages}'; echo 'Hinweis: Datei: a.h'");
+    let project = project(&note, "@cl /c a.c");
+    project.build([]).prints(&format!("a.c\n{messages}"));
+
+    project.build(["/C", "--emit", "ninja"]).exit(0);
+    let run = project.edit("a.c", "#include \"a.h\"").run("ninja", []);
+    run.stdout_has(messages).stdout_lacks("Hinweis").exit(0);
+}
+
+#[test]
+fn a_name_in_the_consoles_code_page_is_found() {
+    // In code page 850, as a German console has it.
+    let note = r"printf 'Note: including file: gr\201n/\216.h\n'";
+    for build in by_each_route(|| project(note, "cl /c a.c").files(["grün/Ä.h"])) {
+        follows(&build, "grün/Ä.h");
+    }
+}
+
+#[test]
+fn a_name_that_is_no_text_is_kept() {
+    let project = project(r"printf 'Note: including file: \351.h\n'", "@cl /c a.c");
+    let header = project.root().join(OsStr::from_bytes(b"\xe9.h"));
+    std::fs::write(&header, "1").unwrap();
+    project.build([]).prints("a.c\n");
+    project.build([]).prints("'a.obj' is up-to-date\n");
+    std::fs::write(&header, "22").unwrap();
+    project.build([]).prints("a.c\n");
+}
+
+#[test]
+fn a_compile_is_followed_however_it_is_written() {
+    for recipe in [
+        "sccache cl /c a.c",
+        "cl /showIncludes /c a.c",
+        "cl /MP /c a.c",
+        "cl @a.rsp",
+        "cl /c a.c >nul",
+        "@echo first\n\tcl /c a.c >nul 2>&1",
+        "cl /c a.c >>log.txt",
+        "for %%f in (a) do cl /c %%f.c /Foa.obj",
+    ] {
+        let note = format!("header=api.h; {ENGLISH}");
+        let project = || project(&note, recipe).tool("sccache", r#""$@""#);
+        for build in by_each_route(|| project().files(["api.h"]).file("a.rsp", "/c a.c")) {
+            follows(&build, "api.h");
+        }
+    }
+}
+
+#[test]
+fn redirected_output_arrives_without_the_notes() {
+    for build in by_each_route(|| project(ENGLISH, "cl /c a.c >log.txt").file("log.txt", "old")) {
+        follows(&build, "a.h");
+        build.project.holds("log.txt", "a.c\n");
+    }
+}
+
+#[test]
+fn a_makefile_that_asks_for_the_notes_sees_them() {
+    let project = project(ENGLISH, "@cl /showIncludes /c a.c");
+    project.build([]).prints("a.c\nNote: including file: a.h\n");
+}
+
+#[test]
+fn a_failing_compile_keeps_its_messages_and_its_exit_code() {
+    let project = || project("printf 'no end'; exit 3", "cl /c a.c");
+    let run = project();
+    run.build([]).stdout_has("no end").stderr_has("0x3").exit(2);
+    Route::Ninja
+        .prepare(project(), "0 calling")
+        .fails("", "no end\n");
+}
+
+#[test]
+fn a_changed_response_file_rebuilds() {
+    for build in by_each_route(|| project(ENGLISH, "cl @a.rsp").file("a.rsp", "/c a.c")) {
+        build.runs("", "a").runs("", "");
+        build.edit("a.rsp", "/O2 /c a.c").runs("", "a").runs("", "");
+    }
+    let project = project(ENGLISH, "@cl @a.rsp").file("a.rsp", "/O1 /c a.c");
+    project.build([]).prints("a.c\n");
+    project.edit("a.rsp", "/O2 /c a.c").build(["--explain"]).prints(
+        "'a.obj' is built because its response file 'a.rsp' has changed: '/O1' is now '/O2'\na.c\n",
+    );
+}
+
+#[test]
+fn a_response_file_that_each_step_writes_for_itself_is_no_input() {
+    let makefile = "all : a.obj b.obj\n.c.obj :\n\tlist $< >x.rsp\n\tcl /c @x.rsp\n";
+    let project = project(ENGLISH, "")
+        .tool("list", "echo $1")
+        .files(["b.c"])
+        .file("makefile", makefile);
+    let build = Route::Direct.prepare(project, "");
+    build.runs("", "a b").runs("", "");
+    build.edit("a.h", "2").runs("", "a");
+}
+
+#[test]
+fn a_file_saved_during_its_compile_is_compiled_again() {
+    for (save, object) in [("printf 2 >a.h", "2"), (": >a.c", "")] {
+        for build in by_each_route(|| project(ENGLISH, "cl /c a.c").file("during", save)) {
+            build.runs("", "a").project.holds("a.obj", "1");
+            build.runs("", "a").project.holds("a.obj", object);
+            build.runs("", "");
+        }
+    }
+}
+
+#[test]
+fn a_header_that_the_step_writes_itself_does_not_rebuild_for_ever() {
+    for recipe in ["echo 1 >a.h\n\tcl /c a.c", "generate && cl /c a.c"] {
+        let project = || project(ENGLISH, recipe).tool("generate", "sleep 0.02; echo 1 >a.h");
+        for build in by_each_route(project) {
+            build.runs("", "a");
+            let tool = build.route.tool().unwrap_or("nmake");
+            build.project.run(tool, []).any_output().exit(0);
+            build.runs("", "");
+        }
+    }
+}
+
+#[test]
+fn a_file_replaced_by_an_older_one_or_one_of_the_same_age_rebuilds() {
+    for age in [1000, 5000] {
+        let project = project(ENGLISH, "@cl /c a.c\na.obj : notes.txt").file("notes.txt", "1");
+        project.build([]).prints("a.c\n");
+        let project = project.file("a.h", "2").age("a.h", age);
+        let expected = "'a.obj' is built because its header 'a.h' has changed\na.c\n";
+        project.build(["--explain"]).prints(expected);
+        let project = project.file("notes.txt", "2").age("notes.txt", age);
+        let expected = "'a.obj' is built because its dependent 'notes.txt' has changed\na.c\n";
+        project.build(["--explain"]).prints(expected);
+    }
+}
+
+#[test]
+fn a_copy_of_the_tree_watches_its_own_headers() {
+    for tool in ["nmake", "ninja"] {
+        let note = r#"echo "Note: including file: $(realpath "$header")""#;
+        let project = Project::new()
+            .tool("cl", &compiler(note))
+            .file("one/win32/nmake.toml", "track = true\n")
+            .file("one/win32/makefile", "a.obj : a.c\n\tcl /c a.c\n")
+            .file("one/win32/a.c", "#include \"../a.h\"\n")
+            .file("one/a.h", "1");
+        let sh = |line: &str| project.attempt(&["sh", "-ec", line]).unwrap();
+        sh(&format!(
+            "cd one/win32; nmake --emit ninja; {tool}; cd ../..; cp -a one two"
+        ));
+
+        project.edit("one/a.h", "original");
+        sh(&format!("cd two/win32; {tool}"));
+        project.holds("two/win32/ran.log", "a\n");
+        project.edit("two/a.h", "copy");
+        sh(&format!("mv two three; cd three/win32; {tool}"));
+        project.holds("three/win32/a.obj", "copy");
+    }
+}
+
+/// The real clang-cl, which does not list the headers inside a precompiled header.
+fn precompiling(makefile: &str) -> Project {
+    let script = r#"
+        for word; do case $word in *.cpp) echo "${word%.cpp}" >>ran.log; esac; done
+        exec clang-19 --driver-mode=cl "$@""#;
+    Project::new()
+        .tool("cl", script)
+        .file("nmake.toml", "track = true\n")
+        .file("pch.h", "#include \"inner.h\"\n")
+        .file("inner.h", "#define VALUE 1\n")
+        .file("pch.cpp", "#include \"pch.h\"\n")
+        .file(
+            "a.cpp",
+            "#include \"pch.h\"\n#include \"own.h\"\nint value = VALUE;\n",
+        )
+        .files(["own.h"])
+        .makefile(makefile)
+}
+
+#[test]
+fn a_header_inside_a_precompiled_header_rebuilds_its_users() {
+    for maker in ["pch.obj", "pch.pch"] {
+        let makefile = format!(
+            "all : {maker} a.obj\n{maker} : pch.cpp\n\tcl /c /Ycpch.h /Fppch.pch pch.cpp\n\
+             .cpp.obj :\n\tcl /c /Yupch.h /Fppch.pch $<\n"
+        );
+        for build in by_each_route(|| precompiling(&makefile)) {
+            build.runs("", "pch a").runs("", "");
+            build.edit("inner.h", "#define VALUE 2\n");
+            build.runs("", "pch a").runs("", "");
+            build.edit("own.h", "\n").runs("", "a");
+        }
+    }
+}
+
+#[test]
+fn two_steps_may_write_one_precompiled_header_in_turn() {
+    let makefile = "
+        all : p1.obj a1.obj p2.obj a2.obj
+        p1.obj p2.obj : pch.cpp
+            cl /c /D$* /Ycpch.h /Fo$@ pch.cpp
+        a1.obj a2.obj : a.cpp
+            cl /c /D$(*:a=p) /Yupch.h /Fo$@ a.cpp
+        ";
+    for build in by_each_route(|| precompiling(makefile)) {
+        build.runs("", "pch a pch a").runs("", "");
+    }
+}
+
+#[test]
+fn the_real_preprocessor_is_followed_and_its_text_is_left_alone() {
+    for recipe in ["cl /P /EP a.cpp", "cl /EP a.cpp >a.i"] {
+        let makefile = format!("a.i : a.cpp\n\t{recipe}\n");
+        for build in by_each_route(|| precompiling(&makefile)) {
+            build.runs("", "a").runs("", "");
+            build.edit("inner.h", "#define VALUE 2\n").runs("", "a");
+            assert_eq!(build.project.read("a.i").trim(), "int value = 2;");
+        }
+    }
+}
+
+#[test]
+fn where_the_compiler_does_not_tell_the_source_is_scanned_with_a_warning() {
+    for (note, recipe, reason) in [
+        (
+            ENGLISH,
+            "cl /c a.c | sort",
+            "the compiler's output is piped or redirected",
+        ),
+        (
+            ENGLISH,
+            "cl /MP /c b.c a.c",
+            "cl does not list them under /MP",
+        ),
+        (
+            ":",
+            "cl /c a.c",
+            "the compiler, or its launcher, listed none",
+        ),
+        (
+            ENGLISH,
+            "wrapped a.c",
+            "its commands run no compiler that nmake knows",
+        ),
+    ] {
+        let project = project(note, recipe)
+            .tool("wrapped", r#"cl "$@""#)
+            .file("a.h", "#if 0\n#include \"Sub\\B.h\"\n#endif\n")
+            .files(["b.c", "sub/b.h"]);
+        let warning = format!("U4901: --track may miss headers of 'a.obj': {reason}");
+        project.build([]).any_stdout().stderr_has(&warning).exit(0);
+        project.build([]).prints("'a.obj' is up-to-date\n");
+        let run = project.edit("sub/b.h", "2").build(["--explain"]);
+        run.stdout_has("its header 'sub/b.h' has changed")
+            .any_stderr()
+            .exit(0);
+    }
+}
+
+#[test]
+fn a_translation_says_where_it_cannot_follow() {
+    for (recipe, line) in [
+        (
+            "cl /c a.c | sort",
+            "makefile(2) : the compiler's output is piped or redirected",
+        ),
+        (
+            "wrapped a.c",
+            "makefile(2) : its commands run no compiler that nmake knows",
+        ),
+        (
+            "gcc -c a.c -o $@",
+            "only cl and its like are asked for them, and not gcc",
+        ),
+    ] {
+        let project = project(ENGLISH, recipe);
+        let run = project.build(["--emit", "ninja", "--strict"]);
+        run.stderr_has(&format!("Headers are not followed:\n    {line}\n"))
+            .exit(0);
+    }
+    let silent = Route::Ninja.prepare(project(":", "cl /c a.c"), "0 calling");
+    let run = silent.project.run("ninja", []);
+    run.stdout_has("the compiler, or its launcher, listed none for 'a.c'")
+        .exit(0);
+    silent.runs("", "");
+}
+
+#[test]
+fn gcc_is_followed_into_its_search_path_and_its_precompiled_header() {
+    let project = Project::new()
+        .file("a.c", "#include <all.h>\nint value = VALUE;\n")
+        .file("inc/all.h", "#include \"inner.h\"\n")
+        .file("inc/inner.h", "#define VALUE 1\n")
+        .files(["first.h"])
+        .makefile("a.o : a.c\n\t@gcc -Iinc -include first.h -c a.c\n");
+    let rebuilds_for = |header: &str| {
+        let expected = format!("'a.o' is built because its header '{header}' has changed\n");
+        project.build(["--track", "--explain"]).prints(&expected);
+    };
+    project.attempt(&["gcc", "inc/all.h"]).unwrap();
+    project.build(["--track"]).prints("");
+
+    project.edit("first.h", "\n");
+    rebuilds_for("first.h");
+    project.edit("inc/inner.h", "#define VALUE 2\n");
+    rebuilds_for("inc/inner.h");
+    project.attempt(&["gcc", "inc/all.h"]).unwrap();
+    rebuilds_for("inc/all.h.gch");
+
+    project.edit("a.c", "#define NAME <all.h>\n#include NAME\n");
+    let run = project.build(["--track"]);
+    run.stderr_has("'a.c' names a header by a macro").exit(0);
+}
