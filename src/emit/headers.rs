@@ -5,6 +5,7 @@
 //! cannot list its headers goes into the report.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use minijinja::context;
 
@@ -14,7 +15,7 @@ use super::graph::{CommandLine, Segment};
 use super::report::NoteKind;
 use crate::access::includes::{self, Gap};
 use crate::access::{Compile, FileTable, Tool, compilers};
-use crate::action::{Action, Command, HeaderListing, Setting};
+use crate::action::{Action, Command, HeaderListing, Piece, Setting, Text};
 use crate::diagnostic::Origin;
 use crate::host::name;
 use crate::shell::ShellConfig;
@@ -47,7 +48,15 @@ pub fn follow(
     let mut following = Following::default();
     let options = graph.options();
     let effects = facts.effects;
-    if !options.format.reads_show_includes() || !facts.makes_file || !effects.calls.is_empty() {
+    if !options.format.reads_show_includes() || !facts.makes_file {
+        return following;
+    }
+    if !effects.compiles.is_empty() {
+        drop_needless_guards(action);
+    }
+    if let Some(command) = selective_compile(action, options.config) {
+        let text = "it compiles only what is newer, by $? or a :: block";
+        following.note(command, text);
         return following;
     }
     following.note_other_compilers(action, facts);
@@ -94,6 +103,58 @@ pub fn follow(
         Host::Windows => {}
     }
     following
+}
+
+/// Lets the commands run whenever their edge does, if they would for any newer input. Otherwise a
+/// changed header would start the edge, and its compile would be skipped.
+fn drop_needless_guards(action: &mut Action) {
+    let commands = &action.commands;
+    let guards: Vec<_> = commands.iter().flat_map(|one| &one.if_newer).collect();
+    let Some(&guard) = guards.first() else {
+        return;
+    };
+    // The action lists its inputs only for `$?`. A `::` block guards each of its commands.
+    let has_all_inputs = if action.inputs.is_empty() {
+        guards.len() == commands.len()
+    } else {
+        action.inputs.iter().all(|input| guard.contains(input))
+    };
+    if has_all_inputs && guards.iter().all(|&other| other == guard) {
+        for command in &mut action.commands {
+            command.if_newer = None;
+        }
+    }
+}
+
+/// The first command that compiles only some of its sources in a run. The build tool keeps just the
+/// last run's headers, and the command cannot tell which source a changed one belongs to.
+///
+/// ```text
+/// my.lib : a.c b.c
+///     cl /c $?
+/// ```
+fn selective_compile<'a>(action: &'a Action, config: &Arc<ShellConfig>) -> Option<&'a Command> {
+    let is_selective =
+        |command: &Command| command.if_newer.is_some() || command.contains(&Piece::Newer);
+    if !action.commands.iter().any(is_selective) {
+        return None;
+    }
+    // A compiler is known by its sources, and `$?` may be all of them.
+    let inputs = action.inputs.join(" ");
+    let spell = |text: &mut Text| {
+        let spelled = text.spell(|piece| (*piece == Piece::Newer).then(|| inputs.as_str().into()));
+        *text = spelled.into_owned().into();
+    };
+    let mut full = action.clone();
+    for command in &mut full.commands {
+        spell(&mut command.text);
+        for file in &mut command.inline_files {
+            spell(&mut file.content);
+        }
+    }
+    compilers::mark(&mut full, config);
+    let mut compiles = compilers::compilers_of(&full.commands).map(|(at, _)| &action.commands[at]);
+    compiles.find(|command| is_selective(command))
 }
 
 /// Has the action name those of `others` that exist, as if they were headers.
@@ -144,6 +205,7 @@ impl Following {
         }
         let is_object = |source| includes::is_object_of(facts.target, source);
         if compiles.is_empty()
+            && facts.effects.calls.is_empty()
             && facts.first_input.is_some_and(is_object)
             && let Some(command) = action.commands.first()
         {

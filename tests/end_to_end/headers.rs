@@ -34,7 +34,7 @@ fn project(note: &str, recipe: &str) -> Project {
 /// The project by each route that follows headers.
 fn by_each_route(project: impl Fn() -> Project) -> impl Iterator<Item = Routed> {
     let routes = [Route::Direct, Route::Jobs, Route::Ninja].into_iter();
-    routes.map(move |route| route.prepare(project(), "0 calling nmake"))
+    routes.map(move |route| route.prepare(project(), "0 approximated"))
 }
 
 #[track_caller]
@@ -106,6 +106,8 @@ fn a_compile_is_followed_however_it_is_written() {
         "@echo first\n\tcl /c a.c >nul 2>&1",
         "cl /c a.c >>log.txt",
         "for %%f in (a) do cl /c %%f.c /Foa.obj",
+        "!cl /c $?",
+        "cl /c a.c\n\t$(MAKE) other\nother :",
     ] {
         let note = format!("header=api.h; {ENGLISH}");
         let project = || project(&note, recipe).tool("sccache", r#""$@""#);
@@ -113,6 +115,33 @@ fn a_compile_is_followed_however_it_is_written() {
             follows(&build, "api.h");
         }
     }
+}
+
+#[test]
+fn a_double_colon_block_is_followed() {
+    let makefile = "a.obj :: a.c\n\tcl /c a.c\n";
+    for build in by_each_route(|| project(ENGLISH, "").file("makefile", makefile)) {
+        follows(&build, "a.h");
+    }
+}
+
+#[test]
+fn a_step_that_compiles_only_newer_sources_keeps_the_headers_of_the_others() {
+    let project = || {
+        project(ENGLISH, "")
+            .files(["b.c"])
+            .file("makefile", "my.lib : a.c b.c\n\t!cl /c $?\n\techo x>$@\n")
+    };
+    for route in [Route::Direct, Route::Jobs] {
+        let build = route.prepare(project(), "");
+        build.runs("", "a b");
+        build.edit("b.c", "1").runs("", "b").runs("", "");
+        build.edit("a.h", "2").runs("", "a b").runs("", "");
+        build.edit("b.c", "2").edit("a.h", "3");
+        build.runs("", "a b").runs("", "");
+    }
+    let reported = "makefile(2) : it compiles only what is newer";
+    Route::Ninja.prepare(project(), reported);
 }
 
 #[test]
@@ -337,11 +366,15 @@ fn a_translation_says_where_it_cannot_follow() {
             "makefile(2) : its commands run no compiler that nmake knows",
         ),
         (
+            "cl /c $?\na.obj : b.c",
+            "makefile(2) : it compiles only what is newer, by $? or a :: block",
+        ),
+        (
             "gcc -c a.c -o $@",
             "only cl and its like are asked for them, and not gcc",
         ),
     ] {
-        let project = project(ENGLISH, recipe);
+        let project = project(ENGLISH, recipe).files(["b.c"]);
         let run = project.build(["--emit", "ninja", "--strict"]);
         run.stderr_has(&format!("Headers are not followed:\n    {line}\n"))
             .exit(0);

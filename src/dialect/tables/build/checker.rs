@@ -88,16 +88,19 @@ impl<'a> StalenessChecker<'a> {
             return Decision::Skip(staleness);
         }
         let mut change = None;
-        if !staleness.is_stale {
-            if let Some(tracker) = &mut self.tracker
-                && let Stamp::File(time) = staleness.before
-            {
-                change = tracker.change(makefile, shell, step, time);
-            }
-            if change.is_none() {
-                return Decision::Skip(staleness);
-            }
+        if let Some(tracker) = &mut self.tracker
+            && let Stamp::File(time) = staleness.before
+        {
+            change = if staleness.is_stale {
+                tracker.change_beside(&staleness.newer, makefile, shell, step, time)
+            } else {
+                tracker.change(makefile, shell, step, time)
+            };
+        }
+        if change.is_some() {
             staleness.newer.clone_from(&step.inputs);
+        } else if !staleness.is_stale {
+            return Decision::Skip(staleness);
         }
         if let Some(tracker) = &mut self.tracker {
             tracker.expect(shell, step);

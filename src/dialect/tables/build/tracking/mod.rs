@@ -46,6 +46,8 @@ pub struct Tracker<'a> {
     environment: Environment,
     /// Where each stale step starts, since a `cd` of its own may outlast it.
     directories: FxHashMap<(Id<Name>, Option<u32>), PathBuf>,
+    /// The stale steps that do only a part of their work.
+    partial: FxHashSet<(Id<Name>, Option<u32>)>,
     /// The records that this run has made or found true, with their targets' times.
     confirmed: Vec<(Key, i64)>,
     console: &'a dyn Console,
@@ -62,6 +64,7 @@ impl<'a> Tracker<'a> {
             inputs: Inputs::new(shell),
             environment: shell.environment.clone(),
             directories: FxHashMap::default(),
+            partial: FxHashSet::default(),
             confirmed: Vec::new(),
             console,
             reported_gaps: FxHashSet::default(),
@@ -77,44 +80,84 @@ impl<'a> Tracker<'a> {
         step: &Step,
         time: Time,
     ) -> Option<Change> {
+        let recipe = Recipe::of(makefile, shell, step);
+        let key = self.key(makefile, shell, step, &recipe);
+        let Some(change) = self.compare(&key, &recipe, shell, time, &FxHashSet::default()) else {
+            self.confirmed.push((key, time.0));
+            return None;
+        };
+        unless_guess(change, makefile, step)
+    }
+
+    /// What else has changed for a step that is stale, if it would deal only with the `newer`
+    /// dependents. If nothing has, its next record keeps what the other dependents had led it to.
+    ///
+    /// ```text
+    /// my.lib : a.c b.c
+    ///     cl /c $?            when just b.c is newer, a.c and its headers must still be watched
+    /// ```
+    pub fn change_beside(
+        &mut self,
+        newer: &[Id<Name>],
+        makefile: &Makefile,
+        shell: &Shell,
+        step: &Step,
+        time: Time,
+    ) -> Option<Change> {
+        self.partial.remove(&(step.target, step.part));
+        if newer.len() == step.inputs.len() {
+            return None;
+        }
+        let recipe = Recipe::of(makefile, shell, step);
+        if !recipe.does_less_for(newer, makefile, shell, step) {
+            return None;
+        }
+        let mut excused = FxHashSet::default();
+        for &name in newer {
+            let spelling = makefile.names.spelling(name);
+            if let Ok(path) = shell.config.files.locate(&shell.directory, spelling) {
+                excused.insert(self.inputs.name(&path));
+            }
+        }
+        let key = self.key(makefile, shell, step, &recipe);
+        let Some(change) = self.compare(&key, &recipe, shell, time, &excused) else {
+            self.partial.insert((step.target, step.part));
+            return None;
+        };
+        unless_guess(change, makefile, step)
+    }
+
+    fn find_record(&self, key: &Key) -> Option<Record> {
+        let record = self.log.record(key);
+        if record.is_some() || !key.calls_make {
+            return record;
+        }
+        // Format 1 did not tell the steps that call a sub-make from others.
+        let key = Key {
+            calls_make: false,
+            ..key.clone()
+        };
+        self.log.record(&key).filter(|first| first.text.is_none())
+    }
+
+    /// How the step differs from its record. The `excused` sources and dependents do not count.
+    fn compare(
+        &mut self,
+        key: &Key,
+        recipe: &Recipe,
+        shell: &Shell,
+        time: Time,
+        excused: &FxHashSet<String>,
+    ) -> Option<Change> {
         let epoch = shell.config.files.epoch();
         self.inputs.enter(epoch);
         if self.refreshed != Some(epoch) {
             self.refreshed = Some(epoch);
             self.log.refresh();
         }
-        let recipe = Recipe::of(makefile, shell, step);
-        let key = self.key(makefile, shell, step, &recipe);
-        let change = match self.find_record(key) {
-            Some(record) => self.compare(record, &recipe, shell, time)?,
-            None => Change::Unknown,
+        let Some(record) = self.find_record(key) else {
+            return Some(Change::Unknown);
         };
-        // OpenSSL's rules for its own makefile always fail, so a guess must not run them.
-        let is_guess = matches!(change, Change::Unknown | Change::Replaced);
-        if is_guess && configures(makefile, step) {
-            None
-        } else {
-            Some(change)
-        }
-    }
-
-    fn find_record(&self, mut key: Key) -> Option<Record> {
-        let record = self.log.record(&key);
-        if record.is_some() || !key.calls_make {
-            return record;
-        }
-        // Format 1 did not tell the steps that call a sub-make from others.
-        key.calls_make = false;
-        self.log.record(&key).filter(|first| first.text.is_none())
-    }
-
-    fn compare(
-        &mut self,
-        record: Record,
-        recipe: &Recipe,
-        shell: &Shell,
-        time: Time,
-    ) -> Option<Change> {
         if record.commands != recipe.digest() {
             let difference = |old: String| Difference::between(&old, &recipe.text());
             return Some(Change::Commands(record.text.map(difference)));
@@ -133,16 +176,16 @@ impl<'a> Tracker<'a> {
             return Some(Change::Unsettled(name.clone()));
         }
         for &address in &record.inputs {
-            if let Some(change) = self.inputs.change(&self.log, address) {
-                return Some(change);
+            match self.inputs.change(&self.log, address) {
+                Some(Change::Input(Role::Source | Role::Dependent, name))
+                    if excused.contains(&name) => {}
+                Some(change) => return Some(change),
+                None => {}
             }
         }
-        if record.text.is_none()
-            && let Some(change) = self.compare_format_1(&record, recipe, shell)
-        {
-            return Some(change);
+        if record.text.is_none() {
+            return self.compare_format_1(&record, recipe, shell);
         }
-        self.confirmed.push((record.key, record.time));
         None
     }
 
@@ -204,6 +247,10 @@ impl<'a> Tracker<'a> {
         let may_hide_compile = !reads.has_compile && !record.key.calls_make;
 
         self.log.refresh();
+        let mut earlier = None;
+        if self.partial.remove(&(step.target, step.part)) {
+            earlier = self.find_record(&record.key);
+        }
         let mut recording = Recording::new(record, &target, &self.log, &mut self.inputs);
         recording.add_reads(reads);
         let mut gaps = reads.gaps.clone();
@@ -215,6 +262,9 @@ impl<'a> Tracker<'a> {
                 gaps.extend(recording.guess_headers(&path, &shell.config));
             }
             recording.add_dependent(&path, dependent.has_rule);
+        }
+        if let Some(earlier) = earlier {
+            recording.keep_from(earlier);
         }
         let entries = recording.finish();
         let saved = self.log.append(&entries);
@@ -237,7 +287,7 @@ impl<'a> Tracker<'a> {
                 continue;
             }
             // A sub-make may have built the target again, and has then made its own record.
-            let record = self.log.record(&key);
+            let record = self.find_record(&key);
             let Some(mut record) = record.filter(|record| record.time == confirmed_time) else {
                 continue;
             };
@@ -296,6 +346,16 @@ impl<'a> Tracker<'a> {
             self.console
                 .report(&Problem::StateNotSaved(error.to_string()).into());
         }
+    }
+}
+
+/// OpenSSL's rules for its own makefile always fail, so a mere guess must not run them.
+fn unless_guess(change: Change, makefile: &Makefile, step: &Step) -> Option<Change> {
+    let is_guess = matches!(change, Change::Unknown | Change::Replaced);
+    if is_guess && configures(makefile, step) {
+        None
+    } else {
+        Some(change)
     }
 }
 

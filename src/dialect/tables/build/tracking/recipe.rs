@@ -6,7 +6,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use crate::access::compilers;
 use crate::action::{Command, Text};
-use crate::ir::Makefile;
+use crate::ir::{Id, Makefile, Name};
 use crate::lower::{Expander, FileNames, Step};
 use crate::shell::lookup::tool_key;
 use crate::shell::{Shell, ShellConfig, started_programs};
@@ -17,11 +17,27 @@ pub struct Recipe(Vec<Command>);
 impl Recipe {
     /// One that cannot be expanded before it runs is empty.
     pub fn of(makefile: &Makefile, shell: &Shell, step: &Step) -> Self {
+        Self::with_newer(&step.inputs, makefile, shell, step)
+    }
+
+    fn with_newer(newer: &[Id<Name>], makefile: &Makefile, shell: &Shell, step: &Step) -> Self {
         let directory = shell.config.files.windows_name(&shell.directory);
         let name_inline_file = &mut |_| "<<".to_owned();
         let commands = Expander::new(makefile, &directory, name_inline_file)
-            .commands(step, &FileNames::of(makefile, step, &step.inputs));
+            .commands(step, &FileNames::of(makefile, step, newer));
         Self(commands.unwrap_or_default())
+    }
+
+    /// Whether the step may do less than this when only `newer` is in `$?`.
+    pub fn does_less_for(
+        &self,
+        newer: &[Id<Name>],
+        makefile: &Makefile,
+        shell: &Shell,
+        step: &Step,
+    ) -> bool {
+        self.0.is_empty()
+            || Self::with_newer(newer, makefile, shell, step).digest() != self.digest()
     }
 
     /// Each command, followed by the content of its inline files.

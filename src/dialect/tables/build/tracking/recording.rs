@@ -140,6 +140,26 @@ impl<'a> Recording<'a> {
         }
     }
 
+    /// Adds what an earlier run of the step has read and this one has not.
+    pub fn keep_from(&mut self, earlier: Record) {
+        for address in earlier.inputs {
+            if let Some(input) = self.log.input(address)
+                && input.role != Role::Dependent
+            {
+                self.add(input);
+            }
+        }
+        for name in earlier.headers {
+            let input = self.inputs.exact(name, Role::Header);
+            self.add(input);
+        }
+        for variable in earlier.variables {
+            if !self.record.variables.contains(&variable) {
+                self.record.variables.push(variable);
+            }
+        }
+    }
+
     fn add(&mut self, input: Input) {
         if self.names.insert(input.name.clone()) {
             self.record.inputs.push(input.address());
