@@ -357,11 +357,22 @@ impl Makefile {
 
     /// The target that is built when none is named.
     pub fn default_goal(&self) -> Option<Id<Name>> {
-        let is_goal =
-            |block: &&Block| !matches!(self.names.spelling(block.target), NOT_PARALLEL | SYNC);
-        match self.blocks.rows().iter().find(is_goal) {
+        match self.blocks.rows().first() {
             Some(first) if !self.goals.first_is_no_default => Some(first.target),
             _ => self.goals.default,
+        }
+    }
+
+    /// Takes the default goal as jom does. To NMAKE a `.NOTPARALLEL` that stands first is the goal.
+    pub fn skip_markers_as_default(&mut self) {
+        let mut targets = self.blocks.rows().iter().map(|block| block.target);
+        let is_goal =
+            |&target: &Id<Name>| !matches!(self.names.spelling(target), NOT_PARALLEL | SYNC);
+        if !self.goals.first_is_no_default
+            && let Some(goal) = targets.find(is_goal)
+        {
+            self.goals.default = Some(goal);
+            self.goals.first_is_no_default = true;
         }
     }
 

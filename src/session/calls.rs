@@ -54,7 +54,7 @@ impl Calls<'_> {
 
 impl CallOpener for Calls<'_> {
     fn open(&self, call: &MakeCall) -> Option<OpenedCall> {
-        let mut shell = call.shell.clone();
+        let mut shell = call.shell.for_child_process();
         // A makefile can pass other options or settings down by changing these.
         let is_as_passed =
             |variable| shell.environment.get(variable) == self.shell.environment.get(variable);

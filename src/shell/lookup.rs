@@ -205,6 +205,28 @@ impl Shell {
         }
     }
 
+    /// Whether PATH must be translated for the programs of this host.
+    pub(super) fn has_windows_path(&self) -> bool {
+        let list = self.environment.get("PATH");
+        !process::IS_WINDOWS && list.is_some_and(|list| list.contains([';', '\\']))
+    }
+
+    /// This shell with the variables that a process gets when it is started here.
+    pub fn for_child_process(&self) -> Self {
+        let mut shell = self.clone();
+        if self.has_windows_path()
+            && let Ok(list) = std::env::join_paths(self.search_path())
+        {
+            shell.environment.set("PATH", &list.to_string_lossy());
+        }
+        if !process::IS_WINDOWS {
+            shell
+                .environment
+                .set("PWD", &self.directory.to_string_lossy());
+        }
+        shell
+    }
+
     /// The host's directories for the entries of PATH. Those on unmapped drives are left out.
     pub(super) fn search_path(&self) -> impl Iterator<Item = PathBuf> {
         path_entries(self.environment.get("PATH").unwrap_or_default()).filter_map(|entry| {

@@ -6,7 +6,7 @@
 //! ```
 
 use std::cell::{Cell, RefCell};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::supervisor::{Inquiry, MakeCall, Printed, Supervisor};
 use super::{Shell, ShellError};
@@ -61,23 +61,17 @@ pub struct Rehearsal {
 impl Rehearsal {
     /// Rehearses `line`. Its first calls give `exit_codes`, and any others succeed.
     pub fn of(line: &str, shell: &Shell, exit_codes: &[i32]) -> Self {
-        let audience = Audience {
-            exit_codes,
-            calls: Cell::new(0),
-            events: RefCell::default(),
-        };
-        let exit_code = shell.run_supervised(line, &audience).ok();
-        Self {
-            events: audience.events.into_inner(),
-            exit_code,
-        }
+        Audience::new(exit_codes, None).watch(line, shell)
     }
 
-    pub fn calls(&self) -> impl Iterator<Item = &MakeCall> {
-        self.events.iter().filter_map(|event| match event {
-            Event::Call(call) => Some(call),
-            _ => None,
-        })
+    /// The same for a translation, whose build may make directories and never shows prompts.
+    pub fn before_build(
+        line: &str,
+        shell: &Shell,
+        exit_codes: &[i32],
+        will_be_directory: &dyn Fn(&Path) -> bool,
+    ) -> Self {
+        Audience::new(exit_codes, Some(will_be_directory)).watch(line, shell)
     }
 
     /// The events after the first `count` calls, if there are so many.
@@ -95,11 +89,30 @@ impl Rehearsal {
 
 struct Audience<'a> {
     exit_codes: &'a [i32],
+    /// Present for a translation.
+    will_be_directory: Option<&'a dyn Fn(&Path) -> bool>,
     calls: Cell<usize>,
     events: RefCell<Vec<Event>>,
 }
 
-impl Audience<'_> {
+impl<'a> Audience<'a> {
+    fn new(exit_codes: &'a [i32], will_be_directory: Option<&'a dyn Fn(&Path) -> bool>) -> Self {
+        Self {
+            exit_codes,
+            will_be_directory,
+            calls: Cell::new(0),
+            events: RefCell::default(),
+        }
+    }
+
+    fn watch(self, line: &str, shell: &Shell) -> Rehearsal {
+        let exit_code = shell.run_supervised(line, &self).ok();
+        Rehearsal {
+            events: self.events.into_inner(),
+            exit_code,
+        }
+    }
+
     fn note(&self, event: Event) {
         self.events.borrow_mut().push(event);
     }
@@ -131,5 +144,13 @@ impl Supervisor for Audience<'_> {
 
     fn consult(&self, variable: &str) {
         self.note(Event::Variable(variable.to_owned()));
+    }
+
+    fn foresees_directory(&self, path: &Path) -> bool {
+        self.will_be_directory.is_some_and(|will_be| will_be(path))
+    }
+
+    fn wants_prompts(&self) -> bool {
+        self.will_be_directory.is_none()
     }
 }

@@ -4,12 +4,14 @@
 //! the [`Supervisor`] before it looks at the disk or changes it, since the steps of an earlier call
 //! may still be running.
 
+use std::path::Path;
+
 use super::{Shell, ShellError};
 
 /// One start of make, with its own standard streams.
 #[derive(Clone, Debug)]
 pub struct MakeCall {
-    /// The directory and variables that its process would have.
+    /// The directory and variables of the line at that point.
     pub shell: Shell,
     /// Its arguments.
     pub words: Vec<String>,
@@ -50,4 +52,14 @@ pub trait Supervisor {
 
     /// The line has read an environment variable.
     fn consult(&self, _variable: &str) {}
+
+    /// Whether the line may enter a directory that is not there.
+    fn foresees_directory(&self, _path: &Path) -> bool {
+        false
+    }
+
+    /// Whether a loop shows its commands, as cmd.exe does.
+    fn wants_prompts(&self) -> bool {
+        true
+    }
 }

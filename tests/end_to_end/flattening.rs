@@ -139,7 +139,7 @@ fn what_a_called_back_child_makes_is_followed_in_one_run() {
     let makefile = r"
         all : library other.txt app.exe
         library :
-            @if exist lib cd lib && $(MAKE) /NOLOGO
+            @cd lib && $(MAKE) /NOLOGO >nul
         other.txt :
             @echo x> $@
         app.exe : lib\x.lib
@@ -157,4 +157,101 @@ fn what_a_called_back_child_makes_is_followed_in_one_run() {
         let build = route.prepare(build.project, "1 calling nmake");
         build.edit("lib/x.c", "z").runs("", "lib app").runs("", "");
     }
+}
+
+const PART: &str = r"
+    out.txt :
+        @echo $(WHO)$(HOW)> $@
+        @echo $(WHO)$(HOW)>>..\ran.log
+";
+
+fn with_parts(recipe: &str) -> Project {
+    Project::new()
+        .makefile(&format!("all :\n\t@{recipe}\n"))
+        .text("a/makefile", PART)
+        .text("b/makefile", PART)
+}
+
+#[test]
+fn calls_are_followed_through_for_if_and_cmd() {
+    for recipe in [
+        r#"for %%d in (a b) do @cmd /c "cd %%d && $(MAKE) WHO=%%d HOW=1""#,
+        r"for %%d in (a b c) do @if exist %%d\makefile (pushd %%d & $(MAKE) WHO=%%d HOW=1 & popd)",
+        r#"set "HOW=1" && cd a && $(MAKE) WHO=a && cd ..\b && call $(MAKE) WHO=b"#,
+    ] {
+        for route in Route::ALL {
+            let build = route.prepare(with_parts(recipe), "0 calling nmake");
+            build.runs("", "a1 b1").runs("", "");
+        }
+    }
+}
+
+#[test]
+fn the_report_says_what_a_followed_loop_has_changed() {
+    let recipe =
+        r"for %%d in (a c) do @if exist %%d\makefile (pushd %%d & $(MAKE) & $(MAKE) & popd)";
+    with_parts(recipe)
+        .build(["--emit", "ninja"])
+        .stderr_has("a call that fails stops the build, where the line would go on")
+        .stderr_has(": c/makefile does not exist")
+        .exit(0);
+}
+
+#[test]
+fn what_a_followed_line_prints_stays_text() {
+    let project = with_parts("echo in ^(a^) ^& more^>x && cd a && $(MAKE)");
+    project
+        .build(["--emit", "ninja"])
+        .stderr_has("0 calling nmake")
+        .exit(0);
+    project
+        .run("ninja", [])
+        .stdout_has("in (a) & more>x")
+        .exit(0);
+    project.lacks("x");
+}
+
+#[test]
+fn a_line_that_depends_on_the_build_calls_nmake() {
+    for (recipe, reason) in [
+        (
+            r"if not exist a\out.txt (cd a && $(MAKE))",
+            "the build writes 'a/out.txt'",
+        ),
+        ("cd %WHERE%a && $(MAKE)", "as it is now"),
+        (
+            "cd a && $(MAKE) HOW=%HOW%",
+            "depends on an environment variable",
+        ),
+        (
+            "cd a && $(MAKE) || $(MAKE) other",
+            "does something else if the call fails",
+        ),
+        ("cd a & $(MAKE) & cd ..", "its failure is ignored"),
+        ("cd a && $(MAKE) >log", "it is redirected"),
+        // The line is followed whole or not at all.
+        (r"cd a && $(MAKE) && $(MAKE) /K", "1 calling nmake"),
+    ] {
+        with_parts(&recipe.replace('%', "%%"))
+            .build(["--emit", "ninja"])
+            .stderr_has(reason)
+            .exit(0);
+    }
+}
+
+#[test]
+fn a_database_has_the_compiles_of_calls_that_may_fail_or_not_run() {
+    let project = Project::new()
+        .makefile(
+            "all : a.lib\n\t-for %%d in (b) do cd %%d && $(MAKE)\na.lib :\n\tcd a && $(MAKE)\n",
+        )
+        .text("a/makefile", "one.obj : one.c\n")
+        .text("b/makefile", "two.obj : two.c\n")
+        .files(["a/one.c", "b/two.c"]);
+    project.build(["--emit", "compdb"]).any_output().exit(0);
+    let database = project.read("compile_commands.json");
+    assert!(
+        database.contains("a/one.c") && database.contains("b/two.c"),
+        "{database}"
+    );
 }

@@ -49,6 +49,8 @@ mod sdk_include;
 mod sharing;
 mod staleness;
 mod start_and_links;
+mod sub_makes;
+mod summary;
 mod toolchain;
 mod tracking;
 mod verify;

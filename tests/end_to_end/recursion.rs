@@ -103,10 +103,10 @@ fn a_dry_run_runs_the_lines_that_start_make_and_no_others() {
 
 #[test]
 fn a_translation_knows_a_call_behind_a_wrapper() {
-    let project = family("if exist child.mak call nmake /F child.mak");
+    let project = family("if exist child.mak call nmake /F child.mak >nul");
     project
         .build(["--emit", "ninja", "--strict"])
-        .stderr_has("not a plain")
+        .stderr_has("it is redirected")
         .exit(2);
     family("call $(MAKE) /F child.mak")
         .build(["/C", "--emit", "ninja", "--strict"])

@@ -128,6 +128,9 @@ impl LoadedTables {
         limit: &JobLimit,
         context: &Context<'_>,
     ) -> Result<build::Request> {
+        if limit.jobs() > 1 {
+            self.reading.makefile.skip_markers_as_default();
+        }
         let goals = self.start_run(goals, context)?;
         let Reading {
             makefile,

@@ -5,6 +5,7 @@
 
 mod adapter;
 pub mod build;
+mod consequence;
 mod freezing;
 mod journaled_host;
 mod kept_reading;

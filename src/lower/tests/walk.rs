@@ -103,8 +103,3 @@ fn a_makefile_is_not_parallel_if_it_has_that_target() {
     assert!(is_not_parallel("all :\n.NOTPARALLEL :"));
     assert!(!is_not_parallel("all : .NOTPARALLEL"));
 }
-
-#[test]
-fn the_names_that_jom_knows_are_never_the_default_goal() {
-    assert_eq!(walk(".NOTPARALLEL :\n.SYNC :\nall :", "").shown(), ["all:"]);
-}

@@ -140,7 +140,7 @@ impl Interpreter<'_> {
         let mut spawn = self.spawn(&path, handles);
         spawn.args(runner.iter().skip(1));
         // Wine ignores PATH, and a makefile extends it so that programs find their libraries.
-        if self.has_windows_path() {
+        if self.shell.has_windows_path() {
             let files = &self.shell.config.files;
             let mut names: Vec<_> = self
                 .shell
@@ -166,7 +166,7 @@ impl Interpreter<'_> {
         spawn
             .directory(&self.shell.directory)
             .streams(handles.for_child());
-        if self.has_windows_path()
+        if self.shell.has_windows_path()
             && let Ok(list) = std::env::join_paths(self.shell.search_path())
         {
             spawn.variable("PATH", list);
@@ -175,14 +175,5 @@ impl Interpreter<'_> {
             spawn.variable("PWD", &self.shell.directory);
         }
         spawn
-    }
-
-    pub(super) fn has_windows_path(&self) -> bool {
-        !process::IS_WINDOWS
-            && self
-                .shell
-                .environment
-                .get("PATH")
-                .is_some_and(|list| list.contains([';', '\\']))
     }
 }

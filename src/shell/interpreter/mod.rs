@@ -261,7 +261,7 @@ impl Interpreter<'_> {
 
     /// Shows a command of a batch file or loop after a prompt, unless that is turned off.
     fn echo_command(&self, command: &Command, handles: &Handles) -> Result<(), Stop> {
-        if self.echo && !is_quiet(command) {
+        if self.echo && !is_quiet(command) && self.shows_prompts() {
             let text = self.substitute(&command.to_string())?;
             handles.print(&format!("\r\n{}>{text}\r\n", self.directory_name()))?;
         }

@@ -195,7 +195,7 @@ impl Interpreter<'_> {
                 .map(|found| found.path)
                 .find(|path| self.is_directory(path))
         } else {
-            Some(self.locate(name)?).filter(|path| self.is_directory(path))
+            Some(self.locate(name)?).filter(|path| self.can_enter(path))
         };
         let Some(directory) = found else {
             return Ok(handles.fail(format_args!("{NO_SUCH_PATH} ({name})")));

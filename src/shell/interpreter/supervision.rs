@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::handles::Handles;
 use super::{Interpreter, finish};
-use crate::host::{arguments, name, process};
+use crate::host::{arguments, name};
 use crate::shell::lookup::{Program, tool_key};
 use crate::shell::supervisor::{Inquiry, MakeCall, Printed, Supervisor};
 use crate::shell::{Shell, ShellError, split_program};
@@ -96,6 +96,16 @@ impl Interpreter<'_> {
         }
     }
 
+    pub(super) fn can_enter(&self, path: &Path) -> bool {
+        let foresees = |it: Supervision<'_>| it.supervisor.foresees_directory(path);
+        self.is_directory(path) || self.supervision.is_some_and(foresees)
+    }
+
+    pub(super) fn shows_prompts(&self) -> bool {
+        self.supervision
+            .is_none_or(|it| it.supervisor.wants_prompts())
+    }
+
     /// The exit code of a simple command, if it is a call of make that the supervisor has made.
     pub(super) fn call_make(
         &self,
@@ -129,7 +139,7 @@ impl Interpreter<'_> {
             return None;
         }
         Some(MakeCall {
-            shell: self.shell_of_child(),
+            shell: self.shell.clone(),
             words: arguments::split(rest),
             is_this_program: is_own_path || own.is_some_and(|own| self.leads_to(&written, own)),
         })
@@ -145,21 +155,5 @@ impl Interpreter<'_> {
             Some(_) => false,
             None => name::split_file(command).0.is_empty(),
         }
-    }
-
-    /// The variables as a process that is started here gets them.
-    fn shell_of_child(&self) -> Shell {
-        let mut shell = self.shell.clone();
-        if self.has_windows_path()
-            && let Ok(list) = std::env::join_paths(self.shell.search_path())
-        {
-            shell.environment.set("PATH", &list.to_string_lossy());
-        }
-        if !process::IS_WINDOWS {
-            shell
-                .environment
-                .set("PWD", &self.shell.directory.to_string_lossy());
-        }
-        shell
     }
 }

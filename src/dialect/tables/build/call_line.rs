@@ -1,12 +1,11 @@
 //! Runs one line that calls make. The interpreter does the line, and hands each call to us.
 //!
 //! A call whose steps are still running has no exit code yet. The line goes on as if it were zero,
-//! but only if a [failure would change nothing, or would end the line](super::consequence).
+//! but only if a [failure would change nothing, or would end the line](Consequence).
 
 use std::cell::RefCell;
 use std::time::Instant;
 
-use super::consequence::Consequence;
 use super::cursor::Cursor;
 use super::driver::Driver;
 use super::hindrances::Stall;
@@ -16,6 +15,7 @@ use super::task::{InvocationId, Place};
 use super::transcript::Message;
 use crate::action::Command;
 use crate::diagnostic::{Diagnostic, Problem, Result};
+use crate::dialect::tables::consequence::Consequence;
 use crate::exec::{Failure, Hindrance, TaskId};
 use crate::host::{interrupt, name, process};
 use crate::lower::Step;
@@ -166,7 +166,14 @@ impl Follower<'_, '_> {
         let code_if_failed = invocation.steps().options().code_after_failed_step();
         let consequence = if self.line.may_go_ahead && !scope.is_stopped() {
             let CallLine { command, shell, .. } = self.line;
-            Consequence::of(command, shell, &self.exit_codes, code_if_failed.into())
+            let line = command.text.to_str();
+            let rehearse = |exit_codes: &[i32]| Rehearsal::of(&line, shell, exit_codes);
+            Consequence::of(
+                &rehearse,
+                command.tolerated,
+                &self.exit_codes,
+                code_if_failed.into(),
+            )
         } else {
             Consequence::Other
         };

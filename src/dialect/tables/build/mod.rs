@@ -14,7 +14,6 @@ mod actions;
 mod call_line;
 mod calling_recipe;
 mod checker;
-mod consequence;
 mod cursor;
 mod driver;
 mod hindrances;

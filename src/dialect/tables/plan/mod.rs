@@ -9,6 +9,7 @@ mod call;
 mod order;
 mod output;
 mod patterns;
+mod refusals;
 mod synthetic;
 mod task;
 mod tasks;
@@ -18,10 +19,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use rustc_hash::FxHashSet;
-
 use self::call::{Call, CallId, CallSetup, ROOT};
 use self::patterns::Patterns;
+use self::refusals::Refusals;
 use self::tasks::Tasks;
 use self::walk::Walker;
 use crate::access::FileTable;
@@ -130,16 +130,6 @@ impl<'a> Plan<'a> {
 }
 
 /// The graph of all targets. The goals become its default.
-///
-/// Two calls may turn out to make one file in different ways, which one graph cannot hold:
-///
-/// ```text
-/// all:
-///     $(MAKE) /F lib.mak CFG=debug
-///     $(MAKE) /F lib.mak CFG=release      the same lib.obj, with other flags
-/// ```
-///
-/// Planning then starts again, and leaves the later call to nmake.
 pub fn plan(mut root: Invocation, request: &PlanRequest<'_>) -> Result<(Graph, Report)> {
     let shell = request.shell;
     if let Some(journal) = Arc::get_mut(&mut root.journal) {
@@ -150,21 +140,17 @@ pub fn plan(mut root: Invocation, request: &PlanRequest<'_>) -> Result<(Graph, R
     let spellings = nodes.map(|node| names.spelling(names.first_name(node)));
     let _prefetch = files::prefetch_listings(&shell.config.files, &shell.directory, spellings);
 
-    let mut refused = FxHashSet::default();
+    let mut refusals = Refusals::default();
     loop {
         let goals = root.goals.clone();
         let mut plan = Plan::new(root, request);
-        let default = Walker::new(&mut plan, &refused).walk_all(&goals)?;
-        if plan.tasks.conflicting_calls().is_empty() {
+        let default = Walker::new(&mut plan, &mut refusals).walk_all(&goals)?;
+        if refusals.accepts(&plan) {
             plan.calls.iter_mut().for_each(Call::end_walk);
             if request.format.builds() {
                 order::order_goals(&mut plan, default);
             }
             return output::into_graph(plan, default);
-        }
-        // Each attempt refuses more calls, so there is a last one.
-        for &call in plan.tasks.conflicting_calls() {
-            refused.extend(plan.calls[call].site().cloned());
         }
         root = plan.calls.swap_remove(ROOT).into_invocation(goals);
     }

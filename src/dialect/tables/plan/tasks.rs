@@ -8,6 +8,7 @@ use super::call::{Call, CallId, ROOT};
 use super::task::{Body, Input, Task, TaskId, Work};
 use crate::access::{Declared, Effects, FileId, FileTable};
 use crate::action::Command;
+use crate::host::name;
 
 #[derive(Default)]
 pub struct Tasks {
@@ -20,6 +21,7 @@ pub struct Tasks {
     unknown_writers: Vec<TaskId>,
     promised: Vec<FileId>,
     directories: FxHashSet<FileId>,
+    made_directories: FxHashSet<FileId>,
     conflicting_calls: Vec<CallId>,
 }
 
@@ -75,6 +77,7 @@ impl Tasks {
             }
         }
         let accesses = &work.effects.accesses;
+        self.made_directories.extend(&accesses.made_directories);
         for &written in &accesses.writes {
             if written != file
                 && !files.is_resource(written)
@@ -107,9 +110,19 @@ impl Tasks {
         self.makers.contains_key(&file) || self.side_writers.contains_key(&file)
     }
 
-    /// Every file that a task is known to write. Some come twice.
-    pub fn written_files(&self) -> impl Iterator<Item = FileId> {
-        self.makers.keys().chain(self.side_writers.keys()).copied()
+    pub fn makes_directory(&self, file: FileId) -> bool {
+        self.made_directories.contains(&file)
+    }
+
+    /// Whether a task is known to make a file or directory with this name or wildcard.
+    pub fn writes_any(&self, located: &str, files: &FileTable) -> bool {
+        if name::has_wildcard(located) {
+            let written = self.makers.keys().chain(self.side_writers.keys());
+            let mut made = written.chain(&self.made_directories);
+            return made.any(|&file| name::matches_wildcard(located, files.name(file)));
+        }
+        let file = files.find(located);
+        file.is_some_and(|file| self.is_written(file) || self.makes_directory(file))
     }
 
     /// The tasks from `first` on that may write files that we cannot name.

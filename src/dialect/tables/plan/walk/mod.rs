@@ -1,21 +1,22 @@
 //! The first pass: it drives lowering over every target, and makes a task of each step.
 
+mod call_line;
 mod child;
 mod double_colon;
 mod expansion;
+mod flatten;
 mod resolver;
 mod run_state;
 mod segments;
 
-use rustc_hash::FxHashSet;
-
-use self::child::{Child, ChildFinder};
+use self::child::Child;
 use self::double_colon::DoubleColonBlocks;
+use self::flatten::Flattener;
 use self::resolver::Resolver;
 use self::run_state::RunState;
-use self::segments::Segments;
 use super::Plan;
-use super::call::{Call, CallId, CallSite, ROOT};
+use super::call::{Call, CallId, ROOT};
+use super::refusals::Refusals;
 use super::task::{Input, Task, TaskKind, Work, lasting_settings};
 use crate::access::TargetUse;
 use crate::diagnostic::{Problem, Result};
@@ -28,17 +29,16 @@ use crate::lower::{Step, WalkEvent};
 /// The driver of the pass. It calls itself for each recursive call that it follows.
 pub struct Walker<'p, 'a> {
     plan: &'p mut Plan<'a>,
-    /// The calls that an earlier attempt found to make the same files as another.
-    refused: &'p FxHashSet<CallSite>,
+    refusals: &'p mut Refusals,
     /// The calls that are being walked, the root first.
     active: Vec<CallId>,
 }
 
 impl<'p, 'a> Walker<'p, 'a> {
-    pub fn new(plan: &'p mut Plan<'a>, refused: &'p FxHashSet<CallSite>) -> Self {
+    pub fn new(plan: &'p mut Plan<'a>, refusals: &'p mut Refusals) -> Self {
         Self {
             plan,
-            refused,
+            refusals,
             active: vec![ROOT],
         }
     }
@@ -90,9 +90,18 @@ impl<'p, 'a> Walker<'p, 'a> {
             .lowering_mut()
             .makefile
             .goals_for(goals);
+        if self.plan.calls[run.call()].makefile().is_not_parallel() {
+            self.note_lost_order(run, ".NOTPARALLEL");
+        }
         let reached = names.into_iter().map(|goal| self.walk(run, goal)).collect();
         run.finish(self.plan);
         reached
+    }
+
+    fn note_lost_order(&mut self, run: &RunState, marker: &str) {
+        let text = format!("{marker} is left out: steps keep the order that their files call for");
+        self.plan
+            .note(NoteKind::Approximated, run.call(), None, text);
     }
 
     fn walk(&mut self, run: &mut RunState, goal: Id<Name>) -> Input {
@@ -123,7 +132,7 @@ impl<'p, 'a> Walker<'p, 'a> {
                     call.resolve(name, input);
                     call.lowering_mut().skip();
                 }
-                Ok(WalkEvent::Sync) => {}
+                Ok(WalkEvent::Sync) => self.note_lost_order(run, ".SYNC"),
                 Ok(WalkEvent::Finished) => break,
                 Err(error) => {
                     let task = Resolver::new(self.plan, run).failure(goal, &error);
@@ -223,7 +232,7 @@ impl<'p, 'a> Walker<'p, 'a> {
         }
         let moves_to = work.effects.moves_to.clone();
         if !work.effects.calls.is_empty() {
-            self.flatten(run, task, &work);
+            Flattener::new(self, run, task, &work).flatten();
         }
         if !task.is_flattened {
             if work.effects.has_unknown_writes() {
@@ -241,61 +250,6 @@ impl<'p, 'a> Walker<'p, 'a> {
                 self.plan
                     .note(NoteKind::Approximated, run.call(), task.position, text);
             }
-        }
-    }
-
-    /// Follows the recipe's calls. If any can be followed, `task` becomes the group of the targets
-    /// that they ask for and of the [`Segments`] between them.
-    fn flatten(&mut self, run: &mut RunState, task: &mut Task, work: &Work) {
-        let always_runs = self.runs_in_every_build(task);
-        let mut segments = Segments::new(work);
-        for (index, command) in work.commands.iter().enumerate() {
-            if !work.effects.calls.contains(&index) {
-                segments.add(command);
-                continue;
-            }
-            let before = segments.examine(task, self.plan);
-            let child = if always_runs {
-                ChildFinder::new(self.plan, run, self.refused, &self.active).find(command, before)
-            } else {
-                Err("it runs only when its target is out of date".to_owned())
-            };
-            match child {
-                Ok(child) => {
-                    segments.close(task, run, self.plan);
-                    task.inputs.extend(self.follow(run, child));
-                    task.is_flattened = true;
-                }
-                Err(reason) => {
-                    let text = format!("{}: {reason}", command.text.to_str().trim());
-                    let call = &self.plan.calls[run.call()];
-                    let location = call.location_of(command, &self.plan.files);
-                    self.plan.report.add(NoteKind::Callback, location, text);
-                    segments.add(command);
-                }
-            }
-        }
-        if task.is_flattened {
-            segments.examine(task, self.plan);
-            segments.close(task, run, self.plan);
-            task.kind = match self.plan.tasks.maker(task.file) {
-                Some(_) => TaskKind::FileGroup,
-                None => TaskKind::Group,
-            };
-        }
-    }
-
-    fn runs_in_every_build(&self, task: &Task) -> bool {
-        let is_never_current = |input| {
-            let input: &Task = &self.plan.tasks[input];
-            input.kind == TaskKind::Pseudo
-                || (input.kind == TaskKind::Group && input.inputs.is_empty())
-        };
-        match task.kind {
-            _ if task.always_runs => true,
-            TaskKind::Pseudo => true,
-            TaskKind::MaybeFile => task.needs().any(is_never_current),
-            _ => false,
         }
     }
 

@@ -6,8 +6,6 @@
 //! $(MAKE) fast || $(MAKE) slow                something else, so the line must wait and see
 //! ```
 
-use crate::action::Command;
-use crate::shell::Shell;
 use crate::shell::rehearsal::{Event, Rehearsal};
 use crate::shell::supervisor::Printed;
 
@@ -24,16 +22,21 @@ pub enum Consequence {
 }
 
 impl Consequence {
-    /// For the call that follows those which gave `earlier`, if it gives `code`.
-    pub fn of(command: &Command, shell: &Shell, earlier: &[i32], code: i32) -> Self {
-        let line = command.text.to_str();
+    /// For the call that follows those which gave `earlier`, if it gives `code`. `rehearse` takes
+    /// the exit codes of the line's first calls. The line fails with any code above `tolerated`.
+    pub fn of(
+        rehearse: &dyn Fn(&[i32]) -> Rehearsal,
+        tolerated: u32,
+        earlier: &[i32],
+        code: i32,
+    ) -> Self {
         let count = earlier.len() + 1;
-        let failing = Rehearsal::of(&line, shell, &[earlier, &[code]].concat());
+        let failing = rehearse(&[earlier, &[code]].concat());
         let (Some(code), Some(after_failure)) = (failing.exit_code, failing.after_calls(count))
         else {
             return Self::Other;
         };
-        if code.cast_unsigned() > command.tolerated {
+        if code.cast_unsigned() > tolerated {
             let mut printed = Vec::new();
             for event in after_failure {
                 match event {
@@ -44,8 +47,8 @@ impl Consequence {
             }
             return Self::LineFails { code, printed };
         }
-        let succeeding = Rehearsal::of(&line, shell, earlier);
-        let is_tolerated = |code: i32| code.cast_unsigned() <= command.tolerated;
+        let succeeding = rehearse(earlier);
+        let is_tolerated = |code: i32| code.cast_unsigned() <= tolerated;
         if succeeding.exit_code.is_some_and(is_tolerated)
             && succeeding.after_calls(count) == Some(after_failure)
         {
@@ -60,8 +63,9 @@ impl Consequence {
 mod tests {
     use std::sync::Arc;
 
-    use super::{Command, Consequence, Shell};
+    use super::{Consequence, Rehearsal};
     use crate::host::Environment;
+    use crate::shell::Shell;
 
     /// For the first call of the line.
     fn consequence(line: &str, tolerated: u32) -> String {
@@ -70,11 +74,8 @@ mod tests {
             directory: std::env::temp_dir(),
             environment: Environment::default(),
         };
-        let command = Command {
-            tolerated,
-            ..Command::new(line)
-        };
-        match Consequence::of(&command, &shell, &[], 2) {
+        let rehearse = |codes: &[i32]| Rehearsal::of(line, &shell, codes);
+        match Consequence::of(&rehearse, tolerated, &[], 2) {
             Consequence::None => "none".to_owned(),
             Consequence::LineFails { code, printed } => format!("{code}, {}", printed.len()),
             Consequence::Other => "other".to_owned(),

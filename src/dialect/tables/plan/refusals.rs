@@ -1,0 +1,63 @@
+//! The recursive calls that a plan must leave to nmake for a reason that shows too late. Planning
+//! then starts again. Two calls may make one file in different ways, which one graph cannot hold:
+//!
+//! ```text
+//! all:
+//!     $(MAKE) /F lib.mak CFG=debug
+//!     $(MAKE) /F lib.mak CFG=release      the same lib.obj, with other flags
+//! ```
+//!
+//! Or a line must be followed whole or not at all, and its second call cannot be. Or its `if exist`
+//! asks for a file that a later target turns out to make.
+
+use rustc_hash::FxHashMap;
+
+use super::Plan;
+use super::call::CallSite;
+use crate::host::name;
+
+#[derive(Default)]
+pub struct Refusals {
+    reasons: FxHashMap<CallSite, String>,
+    /// How many of those the current attempt began with.
+    known: usize,
+    /// What the lines that this attempt has followed looked for, each with one of its calls.
+    lookups: Vec<(String, CallSite)>,
+}
+
+impl Refusals {
+    pub fn reason(&self, site: &CallSite) -> Option<&str> {
+        self.reasons.get(site).map(String::as_str)
+    }
+
+    pub fn add(&mut self, site: CallSite, reason: String) {
+        self.reasons.entry(site).or_insert(reason);
+    }
+
+    /// Notes that the call is made only as long as no step writes the name or wildcard.
+    pub fn add_lookup(&mut self, located: String, site: CallSite) {
+        self.lookups.push((located, site));
+    }
+
+    /// Ends an attempt, and says whether its plan stands. Each one that does not refuses more
+    /// calls, so there is a last one.
+    pub fn accepts(&mut self, plan: &Plan<'_>) -> bool {
+        for &call in plan.tasks.conflicting_calls() {
+            if let Some(site) = plan.calls[call].site() {
+                let reason = "another makefile or call makes the same files differently";
+                self.add(site.clone(), reason.to_owned());
+            }
+        }
+        for (located, site) in std::mem::take(&mut self.lookups) {
+            let file = name::null_device_directory(&located).unwrap_or(&located);
+            if plan.tasks.writes_any(file, &plan.files) {
+                self.add(
+                    site,
+                    format!("the build writes '{file}', which the line looks for"),
+                );
+            }
+        }
+        let known = std::mem::replace(&mut self.known, self.reasons.len());
+        known == self.known
+    }
+}
