@@ -17,7 +17,7 @@ use crate::shell::lookup::tool_key;
 use crate::shell::syntax::{self, Command, Condition, Redirection, Target};
 use crate::shell::text::start::Start;
 use crate::shell::text::{internal, words};
-use crate::shell::{Lasting, ShellConfig, lasting_effect, split_program, started_programs};
+use crate::shell::{Lasting, ShellConfig, lasting_effect, split_program, starts_make};
 
 /// Internal commands that touch no file by themselves.
 const WITHOUT_FILES: [&str; 7] = ["echo", "rem", "setlocal", "endlocal", "title", "ver", "cls"];
@@ -537,20 +537,6 @@ fn runs_other_commands(program: &str, key: &str, config: &ShellConfig) -> bool {
     is_batch_file(program)
         || matches!(key, "cmd" | "call" | "start" | "make")
         || config.is_own_name(key)
-}
-
-/// Whether the line starts this program by its name, as opposed to through `$(MAKE)`.
-fn starts_make(line: &str, config: &ShellConfig) -> bool {
-    // Big builds have too many lines to parse them all.
-    let has = |part: &[u8]| {
-        line.as_bytes()
-            .windows(part.len())
-            .any(|own| own.eq_ignore_ascii_case(part))
-    };
-    (has(b"make") || has(b"jom"))
-        && started_programs(line)
-            .iter()
-            .any(|program| config.is_own_name(&tool_key(program)))
 }
 
 /// Whether the command is `if not exist X mkdir X`, or the like.

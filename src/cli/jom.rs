@@ -2,14 +2,12 @@
 //! NMAKE's.
 
 use std::ffi::OsStr;
-use std::num::NonZeroU16;
 use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::dialect::ms::JOMFLAGS;
 use crate::dialect::{Frontend, MayHalt, Purpose, StepSummary};
-use crate::host::{Environment, name};
+use crate::host::name;
 use crate::session::Session;
 
 /// Deeper targets of `/DUMPGRAPH` are indented no further, or a long chain would print without end.
@@ -19,18 +17,6 @@ const DEEPEST_INDENT: usize = 64;
 pub fn is_its_name(program: &OsStr) -> bool {
     let stem = Path::new(program).file_stem();
     stem.is_some_and(|stem| stem.eq_ignore_ascii_case("jom"))
-}
-
-/// Leaves recursive calls the `JOMFLAGS` that they need. They get the letters through MAKEFLAGS
-/// and the count through the jobserver, and would let the user's value outrank both. Only a serial
-/// jom has no jobserver to keep the joms below it serial.
-pub fn pass_flags_down(is_jom: bool, jobs: Option<NonZeroU16>, environment: &mut Environment) {
-    let has_flags = environment.get(JOMFLAGS).is_some();
-    if (is_jom || has_flags) && jobs == Some(NonZeroU16::MIN) {
-        environment.set(JOMFLAGS, "J1");
-    } else if has_flags {
-        environment.remove(JOMFLAGS);
-    }
 }
 
 /// `/DUMPGRAPH`: prints each goal, and its dependents below it, one blank further in.

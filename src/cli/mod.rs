@@ -120,7 +120,7 @@ fn run(program: &OsStr, words: Vec<String>, terminal: &mut Terminal) -> Result<u
     if is_jom && jobserver.is_none() {
         options.default_jobs = Some(JobCount::of_cores().get());
     }
-    jom::pass_flags_down(is_jom, options.jobs, &mut environment);
+    makeflags::pass_jom_flags(is_jom, options.jobs, &mut environment);
     if long.verify {
         let run = verification::Run {
             dialect,

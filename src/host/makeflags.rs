@@ -4,10 +4,15 @@
 //! `EL -j --jobserver-auth=3,4`. No other program can take both parts. GNU make reads `EL` as
 //! `-E L`, and Microsoft's nmake stops at the first dash.
 
+use std::num::NonZeroU16;
+
 use super::Environment;
 use super::jobserver;
 
 pub const VARIABLE: &str = "MAKEFLAGS";
+
+/// The variable with options for jom alone.
+pub const JOMFLAGS: &str = "JOMFLAGS";
 
 /// The variable that carries the letters past a script, to an nmake of ours below it.
 pub const HIDDEN_LETTERS: &str = "NMAKE_FLAGS";
@@ -91,6 +96,18 @@ pub fn restore(environment: &mut Environment) {
     {
         let value = format!("{letters}{rest}");
         environment.set(VARIABLE, &value);
+    }
+}
+
+/// Leaves recursive calls the `JOMFLAGS` that they need. They get the letters through MAKEFLAGS
+/// and the count through the jobserver, and would let the user's value outrank both. Only a serial
+/// jom has no jobserver to keep the joms below it serial.
+pub fn pass_jom_flags(is_jom: bool, jobs: Option<NonZeroU16>, environment: &mut Environment) {
+    let has_flags = environment.get(JOMFLAGS).is_some();
+    if (is_jom || has_flags) && jobs == Some(NonZeroU16::MIN) {
+        environment.set(JOMFLAGS, "J1");
+    } else if has_flags {
+        environment.remove(JOMFLAGS);
     }
 }
 

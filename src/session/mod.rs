@@ -297,6 +297,8 @@ impl Session {
             dialect: self.dialect,
             settings_dialect: self.settings_dialect,
             shell: &self.shell,
+            jobs: self.options.jobs,
+            has_jobserver: self.jobserver.is_some(),
         }
     }
 
@@ -344,7 +346,7 @@ impl Session {
             },
             long_options: &destination.regeneration_options(&options, &self.toolchain),
             regenerates: format.builds() && !destination.is_stream(),
-            parse_call: &|shell, words| self.calls().parse(words, shell),
+            parse_call: &|shell, words| self.calls().parse_for_translation(words, shell),
         };
         let dialect::Translation {
             graph,

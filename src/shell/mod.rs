@@ -24,7 +24,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use self::line::{Lasting, lasting_effect, simple_command, split_program};
-pub use self::started::{started_programs, starts_only_make};
+pub use self::started::{started_programs, starts_make, starts_only_make};
 use crate::host::encoding::CodePage;
 use crate::host::{Environment, FileSystem, UnmappedDrive};
 

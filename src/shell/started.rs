@@ -19,6 +19,25 @@ pub fn started_programs(line: &str) -> Vec<String> {
     programs
 }
 
+/// Whether the line starts this program by its name, as opposed to through `$(MAKE)`.
+pub fn starts_make(line: &str, config: &ShellConfig) -> bool {
+    may_name_make(line)
+        && started_programs(line)
+            .iter()
+            .any(|program| config.is_own_name(&tool_key(program)))
+}
+
+/// Whether one of this program's names can be in the line. Big builds have too many lines to parse
+/// them all.
+fn may_name_make(line: &str) -> bool {
+    let has = |part: &[u8]| {
+        line.as_bytes()
+            .windows(part.len())
+            .any(|own| own.eq_ignore_ascii_case(part))
+    };
+    has(b"make") || has(b"jom")
+}
+
 /// Whether the line starts this make, and otherwise only has commands that are inside cmd.exe.
 pub fn starts_only_make(line: &str, config: &ShellConfig) -> bool {
     let own_key = config
@@ -28,7 +47,7 @@ pub fn starts_only_make(line: &str, config: &ShellConfig) -> bool {
     let own_key = name::fold_case(own_key.and_then(OsStr::to_str).unwrap_or("nmake"));
     // Big builds have too many lines to parse them all.
     let folded = name::fold_case(line);
-    let names = [&*own_key, "nmake"].into_iter();
+    let names = [&*own_key, "nmake", "jom"].into_iter();
     if !names
         .chain(config.aliases.iter().copied())
         .any(|name| folded.contains(name))

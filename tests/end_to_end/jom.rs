@@ -82,6 +82,65 @@ fn a_bare_jom_is_this_program_where_path_has_none() {
     project.build([]).prints("inside\n");
 }
 
+/// Whether `call` runs in the process of its caller, which `program` starts with `option`.
+fn shares_the_process(program: &str, option: &str, call: &str) -> bool {
+    let makefile = format!("all :\n\t@who\n\t@{call} inner\ninner :\n\t@who\n");
+    let project = counting(&makefile).tool("who", "echo $PPID >>parents");
+    project.run(program, ["/nologo", option]).exit(0);
+    let parents = project.read("parents");
+    let (outer, inner) = parents.trim_end().split_once('\n').unwrap();
+    outer == inner
+}
+
+#[test]
+fn a_call_needs_a_process_only_for_a_limit_of_its_own() {
+    for (program, option, call, is_shared) in [
+        ("nmake", "/J3", "$(MAKE) /J3", true),
+        ("nmake", "/J3", "$(MAKE) /J8", true),
+        ("nmake", "/J3", "$(MAKE) /J2", false),
+        ("nmake", "/J3", "$(MAKE) /J1", false),
+        ("nmake", "/S", "$(MAKE) /J1", true),
+        ("nmake", "/S", "$(MAKE) /J2", false),
+        ("nmake", "/J3", "jom", true),
+        ("nmake", "/S", "jom", false),
+        ("./jom", "/J1", "$(MAKE)", true),
+        ("./jom", "/S", "$(MAKE) -$(MAKEFLAGS)", true),
+        ("nmake", "/J3", "set JOMFLAGS=j8k\n\t@$(MAKE)", true),
+        ("nmake", "/J3", "set JOMFLAGS=j1\n\t@$(MAKE)", false),
+    ] {
+        let found = shares_the_process(program, option, call);
+        assert_eq!(found, is_shared, "{program} {option}: {call}");
+    }
+}
+
+#[test]
+fn a_call_takes_jomflags_alike_with_and_without_a_process() {
+    // A call that is piped is a process.
+    for pipe in ["", " | more"] {
+        let project = Project::new().makefile(&format!(
+            "all :\n\t@set JOMFLAGS=k\n\t@$(MAKE) inner{pipe}\n\
+             inner :\n\t@echo $(MAKEFLAGS) [$(JOMFLAGS)]\n"
+        ));
+        for jobs in ["/J1", "/J2"] {
+            project.build([jobs]).stdout_has("KL []").exit(0);
+        }
+    }
+}
+
+#[test]
+fn a_translation_follows_a_call_with_a_count_unless_it_is_one() {
+    let project = Project::new()
+        .makefile("all :\n\t$(MAKE) /J$(N) /f sub.mak\n")
+        .text("sub.mak", "a.txt :\n\techo a >$@\n");
+    project
+        .build(["/C", "--strict", "--emit", "ninja", "N=8"])
+        .exit(0);
+    project
+        .build(["--emit", "ninja", "N=1"])
+        .stderr_has("1 calling nmake")
+        .exit(0);
+}
+
 #[test]
 fn the_graph_is_dumped_as_a_tree_or_for_dot() {
     let makefile = "all : one two\none two : both\nboth : a.c\n\techo x >$@\n";

@@ -2,6 +2,7 @@
 
 use crate::diagnostic::{Problem, Result};
 use crate::dialect::{Arguments, Flags, LongOption, Word, Words};
+use crate::host::makeflags::JOMFLAGS;
 use crate::host::{self, Environment, name};
 use crate::shell::text::after_prefix;
 
@@ -13,9 +14,6 @@ const JOM_OPTIONS: [(&str, &str); 4] = [
     ("keeptempfiles", "keep-inline-files"),
     ("version", "version"),
 ];
-
-/// The variable with options for jom alone.
-pub const JOMFLAGS: &str = "JOMFLAGS";
 
 pub fn parse(words: &[String], environment: &Environment) -> Result<Arguments> {
     let mut arguments = Arguments {

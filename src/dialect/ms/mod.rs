@@ -29,7 +29,6 @@ mod tests;
 mod word;
 mod written;
 
-pub use self::arguments::JOMFLAGS;
 pub use self::driver::Ms;
 use super::{JournaledHost, ReadRequest, Reading};
 use crate::diagnostic::Result;

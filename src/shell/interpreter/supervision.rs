@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::handles::Handles;
 use super::{Interpreter, finish};
+use crate::host::makeflags::MakeFlags;
 use crate::host::{arguments, name};
 use crate::shell::lookup::{Program, tool_key};
 use crate::shell::supervisor::{Inquiry, MakeCall, Printed, Supervisor};
@@ -146,11 +147,14 @@ impl Interpreter<'_> {
     }
 
     fn leads_to(&self, command: &str, own: &Path) -> bool {
-        // A link by another name may stand for other options, as `omake` does.
-        let is_same_name = tool_key(command) == tool_key(&own.to_string_lossy());
+        // A link by another name may stand for other options, as `omake` does. `jom` stands only
+        // for a limit on jobs, which a jobserver outranks.
+        let key = tool_key(command);
+        let is_alike = key == tool_key(&own.to_string_lossy())
+            || (key == "jom" && MakeFlags::of(&self.shell.environment).has_jobserver());
         match self.shell.find_program(command) {
             Some(Program::Host(path)) => {
-                is_same_name && (path == own || crate::host::resolve_links(path) == own)
+                is_alike && (path == own || crate::host::resolve_links(path) == own)
             }
             Some(_) => false,
             None => name::split_file(command).0.is_empty(),

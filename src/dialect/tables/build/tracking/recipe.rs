@@ -8,8 +8,7 @@ use crate::access::compilers;
 use crate::action::{Command, Text};
 use crate::ir::{Id, Makefile, Name};
 use crate::lower::{Expander, FileNames, Step};
-use crate::shell::lookup::tool_key;
-use crate::shell::{Shell, ShellConfig, started_programs};
+use crate::shell::{Shell, ShellConfig, starts_make};
 
 /// A step's commands as they are for a full build, whatever is stale now.
 pub struct Recipe(Vec<Command>);
@@ -64,13 +63,9 @@ impl Recipe {
     }
 
     pub fn calls_make(&self, config: &ShellConfig) -> bool {
-        self.0.iter().any(|command| {
-            let line = command.text.to_str();
-            let is_own = |program: &String| config.is_own_name(&tool_key(program));
-            // Most lines need not be parsed.
-            let may_name_it = line.to_ascii_lowercase().contains("make");
-            command.recursive || (may_name_it && started_programs(&line).iter().any(is_own))
-        })
+        self.0
+            .iter()
+            .any(|command| command.recursive || starts_make(&command.text.to_str(), config))
     }
 
     /// The precompiled headers that its compiles use.
