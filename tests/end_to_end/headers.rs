@@ -291,6 +291,44 @@ fn a_header_inside_a_precompiled_header_rebuilds_its_users() {
 }
 
 #[test]
+fn a_precompiled_header_may_come_from_another_sub_make() {
+    let makefile = "
+        all :
+            $(MAKE) pch.obj
+            $(MAKE) a.obj
+        pch.obj : pch.cpp
+            cl /c /Ycpch.h pch.cpp
+        a.obj : a.cpp
+            cl /c /Yupch.h a.cpp
+        ";
+    for build in by_each_route(|| precompiling(makefile)) {
+        build.runs("", "pch a").runs("", "");
+        build.edit("inner.h", "#define VALUE 2\n");
+        build.runs("", "pch a").runs("", "");
+    }
+}
+
+#[test]
+fn sub_makes_that_share_a_state_file_lose_no_header() {
+    let names = ["a", "b", "c", "d", "e", "f"];
+    let makefile = "all :\n\tfor %%n in (a b c d e f) do $(MAKE) %%n.obj\n.c.obj :\n\tcl /c $<\n";
+    for route in [Route::Direct, Route::Jobs] {
+        let mut project = project(ENGLISH, "").file("makefile", makefile);
+        for name in names {
+            project = project
+                .file(&format!("{name}.c"), format!("#include \"{name}.h\"\n"))
+                .file(&format!("{name}.h"), "1");
+        }
+        let build = route.prepare(project, "");
+        build.project.build(["/J4"]).any_stdout().exit(0);
+        build.runs("", "");
+        for name in names {
+            build.edit(&format!("{name}.h"), "2").runs("", name);
+        }
+    }
+}
+
+#[test]
 fn two_steps_may_write_one_precompiled_header_in_turn() {
     let makefile = "
         all : p1.obj a1.obj p2.obj a2.obj
@@ -368,6 +406,10 @@ fn a_translation_says_where_it_cannot_follow() {
         (
             "cl /c $?\na.obj : b.c",
             "makefile(2) : it compiles only what is newer, by $? or a :: block",
+        ),
+        (
+            "cl /showIncludes /c a.c | sort",
+            "makefile(2) : the compiler's list of them cannot be reached",
         ),
         (
             "gcc -c a.c -o $@",
