@@ -214,6 +214,11 @@ impl Effects {
         self.deletes && self.has_unknown_access()
     }
 
+    /// Whether a header that changes while it runs may be its own doing.
+    pub fn may_write_headers(&self) -> bool {
+        self.generates || self.unknown_program.is_some() || self.has_unknown_access()
+    }
+
     pub fn writes_target(&self) -> bool {
         self.target_use == TargetUse::Written
     }

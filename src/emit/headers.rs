@@ -273,7 +273,7 @@ impl Following {
         for file in others {
             self.option('f', &on_disk(file));
         }
-        if effects.generates || effects.has_unknown_access() {
+        if effects.may_write_headers() {
             self.option('x', "writes");
         }
         if may_list_none {

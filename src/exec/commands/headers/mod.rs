@@ -60,7 +60,7 @@ impl Collector {
         for file in effects.accesses.changed() {
             self.reads.writes.extend(locate(file, &files, shell));
         }
-        self.reads.has_unknown_writes |= effects.generates || effects.has_unknown_access();
+        self.reads.has_unknown_writes |= effects.may_write_headers();
         if effects.linker.is_some() {
             self.reads
                 .variables
