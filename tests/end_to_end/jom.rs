@@ -3,12 +3,12 @@
 use crate::harness::Project;
 
 /// A job that logs how many tokens its build has besides its own, or `serial`.
-const TOKENS: &str = r#"
+const TOKENS: &str = r"
     case $CARGO_MAKEFLAGS in *auth=*) ;; *) echo serial; exit;; esac
     pair=${CARGO_MAKEFLAGS##*=}
     dd if=/dev/fd/${pair%,*} iflag=nonblock bs=64k count=1 2>/dev/null >tokens
     cat tokens >/dev/fd/${pair#*,}; echo $(($(wc -c <tokens) + 1)) jobs
-"#;
+";
 
 fn counting(makefile: &str) -> Project {
     let project = Project::new().tool("tokens", TOKENS).makefile(makefile);
