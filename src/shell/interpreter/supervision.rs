@@ -147,7 +147,7 @@ impl Interpreter<'_> {
     }
 
     fn leads_to(&self, command: &str, own: &Path) -> bool {
-        // A link by another name may stand for other options, as `omake` does. `jom` stands only
+        // A link by another name may stand for another dialect. `jom` stands only
         // for a limit on jobs, which a jobserver outranks.
         let key = tool_key(command);
         let is_alike = key == tool_key(&own.to_string_lossy())
