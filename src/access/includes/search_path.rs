@@ -67,14 +67,8 @@ impl SearchPath {
 
     /// The variables that change what the compiler makes.
     pub fn variables(compile: &Compile) -> Vec<String> {
-        let mut names = Vec::from_iter(
-            compile
-                .description
-                .variables()
-                .into_iter()
-                .flatten()
-                .cloned(),
-        );
+        let own = compile.description.variables();
+        let mut names = own.map(|names| names.to_vec()).unwrap_or_default();
         if compile.tool == Tool::UnixCompiler {
             names.extend(UNIX_VARIABLES.map(str::to_owned));
         } else {

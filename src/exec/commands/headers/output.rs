@@ -18,8 +18,8 @@ enum Destination {
 
 pub struct Output {
     _collector: Collector,
-    output: Sink,
-    /// Notes go here under `/E` and `/EP`. They go to `output` if the order of the two matters.
+    standard: Sink,
+    /// Notes go here under `/E` and `/EP`. They go to `standard` if the order of the two matters.
     errors: Option<Sink>,
     destination: Destination,
 }
@@ -37,14 +37,14 @@ impl Output {
         };
         let collector = Collector::new().map_err(|error| failed(&error))?;
         let new_sink = || collector.new_sink().map_err(|error| failed(&error));
-        let output = new_sink()?;
+        let standard = new_sink()?;
         let errors = match destination {
             Destination::Console if capture::streams_are_joined() => None,
             _ => Some(new_sink()?),
         };
         Ok(Self {
             _collector: collector,
-            output,
+            standard,
             errors,
             destination,
         })
@@ -52,8 +52,8 @@ impl Output {
 
     pub fn streams(&self, outer: &Streams) -> Streams {
         Streams {
-            output: Some(self.output.writer()),
-            error: Some(self.errors.as_ref().unwrap_or(&self.output).writer()),
+            output: Some(self.standard.writer()),
+            error: Some(self.errors.as_ref().unwrap_or(&self.standard).writer()),
             is_console: true,
             ..outer.clone()
         }
@@ -70,7 +70,7 @@ impl Output {
             sink.take().replay(|piece| bytes.extend_from_slice(piece));
             filter(bytes)
         };
-        let output = drain(&self.output);
+        let output = drain(&self.standard);
         let errors = self.errors.as_ref().map(drain).unwrap_or_default();
         match self.destination {
             Destination::Console => console.relay(&output, &errors),
