@@ -62,10 +62,12 @@ impl Cause {
     /// One line that says how to let the step overlap others.
     pub fn remedy(&self) -> String {
         match self {
-            Self::UndeclaredFile { program, file } => {
+            Self::UndeclaredFile { program, file } if !file.starts_with('-') => {
                 format!("make '{file}' a dependent, or describe '{program}' in nmake.toml")
             }
-            Self::TargetNotNamed { program } | Self::Directory { program, .. } => {
+            Self::UndeclaredFile { program, .. }
+            | Self::TargetNotNamed { program }
+            | Self::Directory { program, .. } => {
                 format!("describe '{program}' in nmake.toml")
             }
             Self::Script { program } => {
@@ -77,7 +79,6 @@ impl Cause {
             Self::Wildcard { .. } | Self::UnlistedFiles { .. } => "name each file".into(),
             Self::Variable { .. } => "use a macro in place of the variable".into(),
             Self::Loop => "write a command or a target for each file".into(),
-
             Self::ResponseFile { .. } => "use an inline file, as in @<<".into(),
             Self::Syntax => "simplify the line".into(),
             Self::TargetNotMade => "name the target after a file that its commands write".into(),

@@ -52,6 +52,8 @@ pub struct Examiner<'a> {
     is_in_batch_file: bool,
     /// Whether a `mkdir` here is skipped, or may fail, if its directory exists.
     tolerates_directory: bool,
+    /// The directories that `pushd` has left in this line.
+    pushed: Vec<String>,
     variables: Variables<'a>,
 }
 
@@ -75,6 +77,7 @@ impl<'a> Examiner<'a> {
             launchers: 0,
             is_in_batch_file: false,
             tolerates_directory: false,
+            pushed: Vec::new(),
             variables: Variables::new(declared.environment, declared.settings),
         }
     }
@@ -90,6 +93,7 @@ impl<'a> Examiner<'a> {
     fn recipe_line(&mut self, command: &'a action::Command) {
         self.recorder.begin_command(self.index);
         self.last_compiler_end = 0;
+        self.pushed.clear();
         self.tolerates_directory = command.tolerated > 0;
         for file in command.inline_files.iter().filter(|file| file.named) {
             self.recorder
@@ -213,13 +217,19 @@ impl<'a> Examiner<'a> {
         let (command, rest) = internal::split_name(text).unwrap_or_default();
         match command.as_str() {
             "cd" | "chdir" | "pushd" => {
+                if command == "pushd" {
+                    self.pushed.push(self.recorder.directory().to_owned());
+                }
                 if let Some(to) = internal::directory(rest) {
                     self.recorder.change_directory(&to);
                 }
             }
-            "popd" => self
-                .recorder
-                .unknown_writes(Cause::UnlistedFiles { program: command }),
+            "popd" => match self.pushed.pop() {
+                Some(directory) => self.recorder.return_to(directory),
+                None => self
+                    .recorder
+                    .unknown_writes(Cause::UnlistedFiles { program: command }),
+            },
             "set" => match internal::Set::read(rest) {
                 internal::Set::Assign(name, value) => self.variables.set(name, value, true),
                 _ => self.recorder.other_effect(),
@@ -314,6 +324,12 @@ impl<'a> Examiner<'a> {
         if let Some((description, in_name)) = config.catalog.find(&program, &arguments) {
             if !description.tool().compiles() && self.recorder.files().history().has_programs() {
                 programs::read_program(&program, &mut self.recorder);
+            }
+            // The script in a name such as `python gen.py`.
+            for word in &arguments[..in_name] {
+                if self.recorder.is_changed(word) {
+                    self.recorder.read(word);
+                }
             }
             if description.tool() != Tool::Launcher {
                 arguments.drain(..in_name);

@@ -7,6 +7,7 @@ mod barrier;
 mod builtins;
 mod command_line;
 pub mod compilers;
+mod default_libraries;
 mod directives;
 mod examiner;
 mod file_class;
@@ -25,6 +26,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub use self::barrier::{Barrier, Cause};
+pub use self::default_libraries::DefaultLibraries;
 use self::examiner::Examiner;
 pub use self::file_table::{FileId, FileTable};
 pub use self::order::{Order, StepId, Wait};
@@ -139,6 +141,8 @@ pub struct Effects {
     pub compiles: Vec<Compile>,
     /// The last linker or archiver that it runs.
     pub linker: Option<Tool>,
+    /// What its link may read without naming it, where the objects can tell that beforehand.
+    pub default_libraries: Option<Box<DefaultLibraries>>,
     /// Outputs that a tool names after a source, each with that source.
     pub implied: Vec<(FileId, FileId)>,
     /// The indices of the commands that call nmake.

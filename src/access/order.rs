@@ -25,6 +25,13 @@ pub enum Wait {
     Join(usize),
 }
 
+/// What a step waits for beside its declared inputs.
+pub struct Waits {
+    pub certain: Vec<Wait>,
+    /// What it need not wait for unless [`super::DefaultLibraries::may_be_built`].
+    pub tentative: Vec<Wait>,
+}
+
 /// Steps that may overlap each other, and that others wait for as a whole.
 #[derive(Debug, Default)]
 struct Group {
@@ -110,8 +117,32 @@ impl Order {
 
     /// Admits a step with commands, and returns what it waits for beside its declared `inputs`.
     pub fn admit(&mut self, step: StepId, inputs: &[StepId], effects: &Effects) -> Vec<Wait> {
+        let Waits { certain, tentative } = self.admit_tentatively(step, inputs, effects);
+        if tentative.is_empty() {
+            return certain;
+        }
+        let mut waits = [certain, tentative].concat();
+        waits.sort_unstable();
+        waits.dedup();
+        waits
+    }
+
+    /// [`Self::admit`], for a caller that can look at the disk when the step is about to run.
+    pub fn admit_tentatively(
+        &mut self,
+        step: StepId,
+        inputs: &[StepId],
+        effects: &Effects,
+    ) -> Waits {
         if effects.is_barrier() {
-            return self.admit_alone(step, inputs);
+            return Waits {
+                certain: self.admit_alone(step, inputs),
+                tentative: Vec::new(),
+            };
+        }
+        let mut tentative = Vec::new();
+        if let Some(libraries) = &effects.default_libraries {
+            self.await_named_groups(libraries.groups(), &mut tentative);
         }
         let mut waits = self.find_hazards(step, &effects.accesses);
         waits.extend(self.recent.barrier.map(Wait::Step));
@@ -128,7 +159,10 @@ impl Order {
             }
         }
         self.add_to_frontier(step);
-        without_inputs(waits, inputs)
+        Waits {
+            certain: without_inputs(waits, inputs),
+            tentative: without_inputs(tentative, inputs),
+        }
     }
 
     /// [`Self::admit`], for a step that nothing may overlap, whatever its effects.
@@ -197,17 +231,13 @@ impl Order {
 
     /// Adds the earlier steps whose files this one may touch without naming them.
     fn await_groups(&mut self, effects: &Effects, waits: &mut Vec<Wait>) {
+        self.await_named_groups(&effects.accesses.awaits, waits);
         let Self { recent, joins } = self;
         if effects.includes {
             waits.extend(recent.generators.wait(joins));
         }
         if effects.changes_headers {
             waits.extend(recent.includers.wait(joins));
-        }
-        for name in &effects.accesses.awaits {
-            if let Some(group) = recent.groups.get_mut(name) {
-                waits.extend(group.wait(joins));
-            }
         }
         let other_programs = match recent.unknown_program {
             Some((last, before)) if effects.unknown_program == Some(last) => before,
@@ -216,6 +246,14 @@ impl Order {
         waits.extend(other_programs);
         if let Some(program) = effects.unknown_program {
             recent.unknown_program = Some((program, other_programs));
+        }
+    }
+
+    fn await_named_groups(&mut self, names: &[FileId], waits: &mut Vec<Wait>) {
+        for name in names {
+            if let Some(group) = self.recent.groups.get_mut(name) {
+                waits.extend(group.wait(&mut self.joins));
+            }
         }
     }
 

@@ -4,12 +4,18 @@ use super::builtins;
 use super::file_class::FileClass;
 use super::recorder::{ARCHIVES, PROGRAMS, Recorder, Writer, libraries_in};
 use super::variables::Variables;
-use super::{Cause, Tool, ToolUse};
+use super::{Cause, DefaultLibraries, Tool, ToolUse};
 use crate::host::name;
 use crate::shell::catalog::Description;
 
 /// Programs that touch no file, and are there to wait or to give an exit code.
 pub const WITHOUT_FILES: [&str; 5] = ["sleep", "true", "false", "ping", "timeout"];
+
+/// The extensions of the programs that an interpreter runs.
+const SCRIPTS: [&str; 14] = [
+    ".awk", ".cmake", ".jar", ".js", ".lua", ".php", ".pl", ".ps1", ".py", ".rb", ".sed", ".sh",
+    ".tcl", ".vbs",
+];
 
 /// The group of the compiles under `/Yc`.
 const PRECOMPILED_HEADERS: &str = "any precompiled header";
@@ -30,6 +36,9 @@ impl Run<'_> {
             let program = program.to_owned();
             recorder.unknown_writes(Cause::UnlistedFiles { program });
         }
+        if used.links && !tool.archives() && tool != Tool::ManifestEmbedder {
+            self.await_default_libraries(recorder);
+        }
         self.record_inputs(recorder);
         self.record_outputs(recorder);
         if let Some(to) = &used.to {
@@ -39,9 +48,6 @@ impl Run<'_> {
         }
         if used.links {
             recorder.effects().linker = Some(tool);
-            if !tool.archives() && !matches!(tool, Tool::ManifestEmbedder | Tool::UnixCompiler) {
-                self.await_default_libraries(recorder);
-            }
         }
         if self.description.includes()
             && (!tool.compiles() || !used.links || !used.sources.is_empty())
@@ -152,10 +158,24 @@ impl Run<'_> {
     /// An object can name libraries, by `#pragma comment(lib)`. To wait for the import libraries of
     /// other directories too would put all the DLLs of a project in a row.
     fn await_default_libraries(&self, recorder: &mut Recorder<'_>) {
-        recorder.await_group(ARCHIVES);
-        for directory in self.library_path().chain(["."]) {
-            let group = libraries_in(&recorder.locate(directory));
-            recorder.await_group(&group);
+        let directories = ["."].into_iter().chain(self.library_path());
+        let search_path: Vec<_> = directories.map(|one| recorder.locate(one)).collect();
+        let mut groups = vec![recorder.files().resource(ARCHIVES)];
+        for directory in &search_path {
+            groups.push(recorder.files().resource(&libraries_in(directory)));
+        }
+        let inputs = &self.used.searches;
+        // GNU's linker also takes libraries from options and scripts that we do not follow.
+        let inputs_tell = matches!(self.description.tool(), Tool::Linker | Tool::Compiler)
+            && self.used.sources.is_empty()
+            && inputs.iter().all(|input| recorder.is_plain_name(input))
+            && !recorder.may_have_changed_objects();
+        let effects = recorder.effects();
+        if inputs_tell && effects.default_libraries.is_none() {
+            let libraries = DefaultLibraries::new(groups, inputs.clone(), search_path);
+            effects.default_libraries = Some(Box::new(libraries));
+        } else {
+            effects.accesses.awaits.extend(groups);
         }
     }
 
@@ -251,7 +271,9 @@ pub fn read_program(program: &str, recorder: &mut Recorder<'_>) {
 
 /// An unknown program is trusted while it names no file but those that the action declares.
 pub fn examine_unknown(program: &str, arguments: &[String], recorder: &mut Recorder<'_>) {
-    recorder.run_unknown_program(program);
+    // Two scripts are two programs, though one interpreter runs them.
+    let script = arguments.iter().find(|argument| is_script(argument));
+    recorder.run_unknown_program(program, script.map(String::as_str));
     for argument in arguments {
         let is_declared = possible_names(argument).any(|word| recorder.mention_declared(word));
         let without_sign = argument.strip_prefix(['-', '/']).unwrap_or(argument);
@@ -265,6 +287,10 @@ pub fn examine_unknown(program: &str, arguments: &[String], recorder: &mut Recor
             recorder.read(argument);
         }
     }
+}
+
+fn is_script(argument: &str) -> bool {
+    SCRIPTS.contains(&&*name::fold_case(name::split_extension(argument).1))
 }
 
 /// The parts of an argument that may be a file's name: `f` in `f`, `out=f`, `-of` and `/Fof`.

@@ -52,8 +52,8 @@ pub struct Recorder<'a> {
     writes_text: bool,
     /// The headers other than the target that it writes or deletes.
     side_headers: Vec<FileId>,
-    /// The names of all its unknown programs.
-    unknown_programs: String,
+    /// All its unknown programs, each with its script.
+    unknown_programs: Vec<String>,
     /// Whether later steps may rely on more than its files, as on a test that stops the build.
     has_other_effects: bool,
 }
@@ -74,12 +74,13 @@ impl<'a> Recorder<'a> {
             stand_ins,
             writes_text: false,
             side_headers: Vec::new(),
-            unknown_programs: String::new(),
+            unknown_programs: Vec::new(),
             has_other_effects: false,
         }
     }
 
     pub fn finish(mut self) -> Effects {
+        let target_has_extension = self.target_has_extension();
         let effects = &mut self.effects;
         let builds = !effects.compiles.is_empty() || effects.linker.is_some();
         // What the shell writes around a compiler or linker is a log or a list of theirs.
@@ -90,20 +91,25 @@ impl<'a> Recorder<'a> {
             effects.changes_headers = true;
         }
         if !self.unknown_programs.is_empty() {
+            let mut programs = self.unknown_programs.join("|");
             // A run that makes an object may include what another run of its program generates.
             if !FileClass::of(self.files.name(self.target)).is_includable() {
-                self.unknown_programs.push_str(" as a compiler");
+                programs.push_str(" as a compiler");
             }
-            effects.unknown_program = Some(self.files.resource(&self.unknown_programs));
+            effects.unknown_program = Some(self.files.resource(&programs));
         }
         if builds || effects.unknown_program.is_some() {
             self.files.history_mut().note_slow_action();
-        } else if effects.target_use == TargetUse::Unnamed {
-            // Until something slow has started, a barrier costs nothing, and it has the terminal.
-            effects.only_touches_files = !self.has_other_effects
-                && !effects.deletes
-                && self.files.history().has_slow_actions();
-            effects.changes_headers |= self.writes_text;
+        }
+        if effects.target_use == TargetUse::Unnamed && !self.has_other_effects {
+            effects.only_touches_files = if builds {
+                // If the target is a file, the descriptions have missed it, and so perhaps others.
+                !target_has_extension
+            } else {
+                // Until something slow has started, a barrier costs nothing, and it has the terminal.
+                !effects.deletes && self.files.history().has_slow_actions()
+            };
+            effects.changes_headers |= !builds && self.writes_text;
         }
         if name::key(&self.directory) != name::key(self.started_in) {
             effects.moves_to = Some(std::mem::take(&mut self.directory));
@@ -227,6 +233,22 @@ impl<'a> Recorder<'a> {
     pub fn is_changed(&mut self, written: &str) -> bool {
         let file = self.files.known_file(&self.directory, written);
         file.is_some_and(|file| self.files.history().is_changed(file))
+    }
+
+    /// Whether the action's commands so far may have changed a file that a linker reads.
+    pub fn may_have_changed_objects(&self) -> bool {
+        let is_for_linker = |file| {
+            let class = FileClass::of(self.files.name(file));
+            matches!(class, FileClass::Object | FileClass::Library)
+        };
+        let accesses = &self.effects.accesses;
+        let mut made = accesses.writes.iter().chain(&accesses.may_write).copied();
+        self.effects.writes_unlisted() || made.any(is_for_linker)
+    }
+
+    /// Whether the word is a file's own name, and no wildcard, variable or `$?`.
+    pub fn is_plain_name(&self, written: &str) -> bool {
+        self.vagueness(written).is_none() && !self.stand_ins.holds_newer(written)
     }
 
     /// Whether an action so far makes the directory, or writes below it.
@@ -444,7 +466,9 @@ impl<'a> Recorder<'a> {
 
     /// Makes the action a member of the group of steps that write `what`.
     pub fn join(&mut self, what: &str) {
-        self.effects.accesses.joins.push(self.files.resource(what));
+        let group = self.files.resource(what);
+        self.files.history_mut().note_changed(group);
+        self.effects.accesses.joins.push(group);
     }
 
     /// Has the action wait for the earlier steps that write `what`.
@@ -452,19 +476,26 @@ impl<'a> Recorder<'a> {
         self.effects.accesses.awaits.push(self.files.resource(what));
     }
 
-    pub fn run_unknown_program(&mut self, program: &str) {
+    pub fn run_unknown_program(&mut self, program: &str, script: Option<&str>) {
         if self.command.unknown_program.is_none() {
             self.command.unknown_program = Some(program.to_owned());
         }
-        if self
-            .unknown_programs
-            .split_terminator('|')
-            .all(|known| known != program)
-        {
-            self.unknown_programs.extend([program, "|"]);
+        let run = [program, script.unwrap_or_default()].map(|written| self.identity(written));
+        let run = run.join(" ");
+        if !self.unknown_programs.contains(&run) {
+            self.unknown_programs.push(run);
         }
         self.effects.includes = true;
         self.effects.has_unlisted_writes = true;
+    }
+
+    /// What tells a program or script from those of the same name in other directories.
+    fn identity(&self, written: &str) -> String {
+        if written.contains(['.', '/', '\\']) {
+            self.locate(written)
+        } else {
+            written.to_owned()
+        }
     }
 
     /// Notes that an unknown program is given `word`, if that is the target or a declared input.

@@ -1,5 +1,6 @@
 //! Effects, order and compiler rewrites, from command text alone.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::{Declared, Effects, FileTable, Knowledge, Order, TargetUse, Wait, compilers};
@@ -36,6 +37,10 @@ fn effects(block: &str) -> Effects {
 
 /// For each block in serial order, the earlier ones that it must wait for.
 fn waits(blocks: &[&str]) -> Vec<Vec<usize>> {
+    waits_in(file_table(), blocks)
+}
+
+fn waits_in(mut files: FileTable, blocks: &[&str]) -> Vec<Vec<usize>> {
     fn steps(order: &Order, wait: Wait) -> Vec<usize> {
         match wait {
             Wait::Step(step) => vec![step],
@@ -45,17 +50,12 @@ fn waits(blocks: &[&str]) -> Vec<Vec<usize>> {
                 .collect(),
         }
     }
-    let mut files = file_table();
     let mut order = Order::default();
     let mut all = Vec::new();
     for (step, block) in blocks.iter().enumerate() {
         let waits = order.admit(step, &[], &effects_in(&mut files, block));
-        all.push(
-            waits
-                .into_iter()
-                .flat_map(|wait| steps(&order, wait))
-                .collect(),
-        );
+        let earlier = waits.into_iter().flat_map(|wait| steps(&order, wait));
+        all.push(earlier.collect::<BTreeSet<_>>().into_iter().collect());
     }
     all
 }
@@ -104,6 +104,220 @@ fn knowledge_ends_where_a_command_names_what_is_not_declared() {
             "{block}"
         );
     }
+}
+
+/// Whether the second of two blocks waits for the first, in a directory with these files.
+fn second_waits(on_disk: &[(&str, &str)], blocks: [&str; 2]) -> bool {
+    let scratch = tempfile::tempdir().unwrap();
+    for (name, content) in on_disk {
+        let path = scratch.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, content).unwrap();
+    }
+    let files = FileTable::new(Arc::default(), scratch.path().into());
+    waits_in(files, &blocks)[1] == [0]
+}
+
+/// Checks rows of `first block => second block`. `=>` says that the second waits, `||` that it
+/// does not. Neither may be a barrier.
+fn check_pairs(on_disk: &[(&str, &str)], rows: &[&str]) {
+    for row in rows {
+        let (first, second) = row.split_once(" => ").or(row.split_once(" || ")).unwrap();
+        assert_eq!(
+            second_waits(on_disk, [first, second]),
+            row.contains(" => "),
+            "{row}"
+        );
+        let mut files = file_table();
+        for block in [first, second] {
+            assert_eq!(effects_in(&mut files, block).barrier(), None, "{block}");
+        }
+    }
+}
+
+#[test]
+fn a_link_waits_for_what_it_may_find_without_naming_it() {
+    check_pairs(
+        &[],
+        &[
+            r"x\u.lib: ; lib /out:x\u.lib u.obj => a.exe: ; link a.obj",
+            "z.dll: ; link /dll z.obj => a.exe: ; link a.obj",
+            r"x\z.dll: ; link /dll /out:x\z.dll z.obj || a.exe: ; link a.obj",
+            r"x\z.dll: ; link /dll /out:x\z.dll z.obj => a.exe: ; link /libpath:x a.obj",
+            "h.exe: ; link h.obj || a.exe: ; link a.obj",
+            "h.exe: ; link h.obj => a.exe: ; link a.obj h.lib",
+            "e.lib: ; lib /def:e.def => copy.exp: ; copy e.exp copy.exp",
+            "u.obj: ; cl /c u.c => a.exe: ; link a u",
+            r"x\u.obj: ; cl /c /Fox\ u.c => a.exe: ; link /libpath:x a.obj u.obj",
+            r"x\u.obj: ; cl /c /Fox\ u.c => a.exe: ; set LIB=x& link a.obj u.obj",
+            "u.obj: ; cl /c u.c => a.exe: ; set _LINK_=u.obj& link a.obj",
+            "u.obj: ; cl /c u.c || a.exe: ; link a.obj",
+            "libu.a: ; ar rcs libu.a u.o => a: ; gcc -o a a.o -Wl,-lu",
+            "a.exe: ; link /debug a.obj => b.pdb: ; copy a.pdb b.pdb",
+        ],
+    );
+}
+
+/// An x64 object whose one section holds options for the linker.
+fn object_with(options: &str) -> Vec<u8> {
+    let mut bytes = vec![0; 60];
+    bytes[..3].copy_from_slice(&[0x64, 0x86, 1]);
+    bytes[20..28].copy_from_slice(b".drectve");
+    bytes[36] = u8::try_from(options.len()).unwrap();
+    bytes[40] = 60;
+    bytes.extend(options.bytes());
+    bytes
+}
+
+fn archive_of(member: &[u8]) -> Vec<u8> {
+    let header = format!("!<arch>\n{:48}{:<10}`\n", "m.obj/", member.len());
+    [header.as_bytes(), member].concat()
+}
+
+#[test]
+fn a_links_objects_tell_whether_it_needs_earlier_libraries() {
+    let naming = |library: &str| object_with(&format!("/EXPORT:f -defaultlib:{library} "));
+    for (object, library, is_needed) in [
+        (naming("libcmt"), naming("user32.lib"), false),
+        (naming("\"UTIL\""), naming("user32.lib"), true),
+        (naming(r"..\x\util.lib"), naming("user32.lib"), true),
+        (naming("old"), naming("old"), false),
+        (naming("old"), naming("util"), true),
+        (b"BC\xc0\xde and more bitcode".to_vec(), Vec::new(), true),
+        (naming("libcmt")[..70].to_vec(), Vec::new(), true),
+    ] {
+        let scratch = tempfile::tempdir().unwrap();
+        std::fs::write(scratch.path().join("a.obj"), &object).unwrap();
+        std::fs::write(scratch.path().join("old.lib"), archive_of(&library)).unwrap();
+        let mut files = FileTable::new(Arc::default(), scratch.path().into());
+        effects_in(&mut files, "util.lib: ; lib util.obj");
+
+        let link = effects_in(&mut files, "a.exe: ; link a.obj kernel32.lib");
+
+        let may_be_built = link.default_libraries.unwrap().may_be_built(&files);
+        assert_eq!(may_be_built, is_needed, "{}", object.escape_ascii());
+    }
+}
+
+#[test]
+fn a_link_whose_objects_cannot_be_read_beforehand_waits_for_certain() {
+    for recipe in ["cl a.c", "cl /c a.c\nlink a.obj", "link *.obj", "gcc a.o"] {
+        let link = effects(&format!("a.exe: ; {recipe}"));
+        assert!(link.default_libraries.is_none(), "{recipe}");
+        assert!(!link.accesses.awaits.is_empty(), "{recipe}");
+    }
+}
+
+#[test]
+fn a_compile_waits_for_the_programs_that_its_sources_name() {
+    let on_disk = [
+        ("plain.c", "#include <stdio.h>\n"),
+        ("deep.cpp", "#include <a.h>\n"),
+        ("inc/a.h", "#if X\n#import \"..\\S.DLL\"\n#endif\n"),
+        ("setup.rc", "7 RCDATA s.dll\n"),
+    ];
+    check_pairs(
+        &on_disk,
+        &[
+            "s.dll: ; link /dll s.obj || plain.obj: ; cl /c plain.c",
+            "s.dll: ; link /dll s.obj => deep.obj: ; cl /c /Iinc deep.cpp",
+            "t.dll: ; link /dll t.obj || deep.obj: ; cl /c /Iinc deep.cpp",
+            "s.dll: ; link /dll s.obj => setup.res: ; rc setup.rc",
+            "s.dll: ; link /dll s.obj => new.obj: ; copy x new.c & cl /c new.c",
+        ],
+    );
+}
+
+#[test]
+fn a_compile_waits_for_modules_and_for_the_outputs_of_generators() {
+    let on_disk = [("m.f90", "MODULE m\nEND\n"), ("s.f", "  SUBROUTINE s\n")];
+    check_pairs(
+        &on_disk,
+        &[
+            "m.obj: ; cl /c m.ixx => a.obj: ; cl /c a.cpp",
+            "m.o: ; gfortran -c m.f90 => p.o: ; gfortran -c p.f90",
+            "s.o: ; gfortran -c s.f || p.o: ; gfortran -c p.f90",
+            "p.c: ; bison -o p.c p.y => a.obj: ; nasm -o a.obj a.asm",
+            "cmake_clean_target.cmake: ; echo >cmake_clean_target.cmake => \
+             u.lib: ; cmake -P cmake_clean_target.cmake & lib u.obj",
+            "m.h: ; mc m.mc => a.res: ; rc a.rc",
+            "a.h: ; midl a.idl => b.h: ; midl b.idl",
+            "a.obj: ; cl /c a.c => b.txt: ; copy x side.h & copy x b.txt",
+        ],
+    );
+}
+
+#[test]
+fn runs_of_one_unknown_program_overlap_and_all_else_follows_them() {
+    check_pairs(
+        &[],
+        &[
+            "a.out: ; gen a.out || b.out: ; gen b.out",
+            "a.out: ; gen a.out => b.out: ; use b.out",
+            "a.out: ; gen a.out => b.out: ; copy side b.out",
+            "a.h: ; gen a.h => b.obj: ; gen b.obj",
+            "v.h: ; echo >v.h => b.obj: ; tcc b.obj",
+            "a.out: g.py ; python g.py a.out || b.out: g.py ; python g.py b.out",
+            "a.out: g.py ; python g.py a.out => b.out: u.py ; python u.py b.out",
+            r"x\a: ; cd x && .\gen a => y\a: ; cd y && .\gen a",
+        ],
+    );
+}
+
+#[test]
+fn a_wildcard_is_ordered_with_the_files_that_it_matches() {
+    check_pairs(
+        &[],
+        &[
+            "a.txt: ; echo >a.txt => all.log: ; type *.txt >all.log",
+            "all.log: ; type *.txt >all.log => b.txt: ; echo >b.txt",
+            "a.dat: ; echo >a.dat || all.log: ; type *.txt >all.log",
+            r"a.obj: ; cl /c /Zi a.c => x.log: ; copy *.pdb out\ >x.log",
+        ],
+    );
+}
+
+#[test]
+fn harmless_lines_and_known_pseudotargets_make_no_barrier() {
+    for block in [
+        "banner: ; echo half way",
+        "directories: ; if not exist out mkdir out",
+        "library: ; del u.lib\nlib /out:u.lib u.obj",
+        "b.obj: ; cmake -E cmake_echo_color --progress-dir=p \"Building b.obj\"\ncl /c b.c",
+        "b.exe: ; cmake -E vs_link_exe --intdir=d --manifests -- link b.obj /out:b.exe",
+        r"x\b.obj: ; pushd x && cl /c b.c && popd",
+    ] {
+        let waits = waits(&["a.obj: ; cl /c a.c", block]);
+        assert_eq!(waits[1], NOTHING, "{block}");
+    }
+    for block in [
+        "clean: ; del a.exe",
+        "check: ; if not exist b exit 1",
+        "b.obj: ; cl /c other.c",
+        "b.zip: ; zip b.zip out",
+    ] {
+        let waits = waits(&[r"out\a.obj: ; cl /c /Foout\ a.c", block]);
+        assert_eq!(waits[1], [0], "{block}");
+    }
+}
+
+#[test]
+fn the_writer_of_a_file_may_remove_it_or_make_it_as_a_directory() {
+    let mut files = file_table();
+    let mut order = Order::default();
+    let recipes = [
+        r"mkdir x\y",
+        r"copy b.txt x\",
+        "move c.txt d.txt",
+        "link e.obj",
+    ];
+    for (step, recipe) in recipes.iter().enumerate() {
+        let block = format!("{step}.log: ; {recipe} >{step}.log");
+        order.admit(step, &[], &effects_in(&mut files, &block));
+    }
+    let writers = ["x", r"x\b.txt", "c.txt", "e.lib", "b.txt"]
+        .map(|name| order.writer(files.file(".", name)));
+    assert_eq!(writers, [Some(0), Some(1), Some(2), Some(3), None]);
 }
 
 #[test]

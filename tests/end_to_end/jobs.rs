@@ -145,8 +145,8 @@ fn a_missing_dependent_waits_for_the_steps_before_it() {
 }
 
 #[test]
-fn pseudotargets_overlap_only_if_the_graph_is_trusted() {
-    let makefile = "all : one two\none :\n\t@cl /c a.c\ntwo :\n\t@cl /c b.c\n";
+fn barriers_overlap_only_if_the_graph_is_trusted() {
+    let makefile = "all : one two\none :\n\t@true && cl /c a.c\ntwo :\n\t@true && cl /c b.c\n";
     let project = compiling(makefile);
     project.build(["/J2"]).stdout_has("end b").exit(0);
     assert_eq!(peak(&project), 1);

@@ -52,6 +52,7 @@ mod start_and_links;
 mod sub_makes;
 mod summary;
 mod toolchain;
+mod tools;
 mod tracking;
 mod verify;
 mod why;

@@ -30,6 +30,8 @@ pub struct TaskGraph<Content> {
     makers: FxHashMap<FileId, TaskId>,
     /// For each file, the tasks since its last change that are judged by its time.
     judged_by: FxHashMap<FileId, Vec<TaskId>>,
+    /// The waits that each task has only if its source says so, when it has no other left.
+    tentative: FxHashMap<TaskId, Vec<Wait>>,
     unblocked: VecDeque<TaskId>,
 }
 
@@ -44,6 +46,7 @@ impl<Content> TaskGraph<Content> {
             joins: Vec::new(),
             makers: FxHashMap::default(),
             judged_by: FxHashMap::default(),
+            tentative: FxHashMap::default(),
             unblocked: VecDeque::new(),
         }
     }
@@ -87,7 +90,11 @@ impl<Content> TaskGraph<Content> {
         let id = self.push(content);
         let mut waits: Vec<_> = constraints.after.iter().copied().map(Wait::Step).collect();
         if let Some(effects) = constraints.effects {
-            waits.extend(self.order.admit(id, constraints.after, effects));
+            let found = self.order.admit_tentatively(id, constraints.after, effects);
+            waits.extend(found.certain);
+            if !found.tentative.is_empty() {
+                self.tentative.insert(id, found.tentative);
+            }
             waits.extend(self.take_judges(effects).into_iter().map(Wait::Step));
         }
         if let Some(target) = constraints.target {
@@ -129,12 +136,29 @@ impl<Content> TaskGraph<Content> {
         &mut self.nodes[id - self.first]
     }
 
+    fn task_for(&self, wait: Wait) -> TaskId {
+        match wait {
+            Wait::Step(task) => task,
+            Wait::Join(join) => self.joins[join],
+        }
+    }
+
+    /// Takes the tentative waits of an unblocked task that are not over yet.
+    pub fn take_tentative(&mut self, id: TaskId) -> Vec<Wait> {
+        let mut waits = self.tentative.remove(&id).unwrap_or_default();
+        waits.retain(|&wait| !self.is_done(self.task_for(wait)));
+        waits
+    }
+
+    /// Takes back a task that has been handed out, until `waits` are over.
+    pub fn block(&mut self, id: TaskId, content: Content, waits: &[Wait]) {
+        self.node(id).content = Some(content);
+        self.wait_for(id, waits);
+    }
+
     fn wait_for(&mut self, id: TaskId, waits: &[Wait]) {
-        for wait in waits {
-            let earlier = match *wait {
-                Wait::Step(earlier) => earlier,
-                Wait::Join(join) => self.joins[join],
-            };
+        for &wait in waits {
+            let earlier = self.task_for(wait);
             if !self.is_done(earlier) {
                 self.node(earlier).followers.push(id);
                 self.node(id).waits += 1;

@@ -321,6 +321,10 @@ impl<'a, Source: TaskSource> Scheduler<'a, Source> {
                 return;
             }
         };
+        let tentative = self.graph.take_tentative(id);
+        if !tentative.is_empty() && source.needs_tentative_waits(&task) {
+            return self.graph.block(id, Content::Task(task), &tentative);
+        }
         let group = |task| Group {
             ids: vec![id],
             tasks: vec![task],

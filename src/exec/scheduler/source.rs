@@ -43,6 +43,11 @@ pub trait TaskSource {
     /// A point in serial order at which the source has something to do, with no job.
     type Milestone;
 
+    /// Whether a link must wait for earlier libraries, now that its objects can tell.
+    fn needs_tentative_waits(&self, _task: &Self::Task) -> bool {
+        true
+    }
+
     /// Judges a task, when all that it waits for is done.
     fn check_stale(&mut self, task: &mut Self::Task, timing: Timing) -> Need;
 

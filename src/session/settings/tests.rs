@@ -49,6 +49,13 @@ fn a_bad_value_is_reported_at_its_line() {
 }
 
 #[test]
+fn a_bad_description_is_reported_at_its_tool() {
+    let text = "[tools]\ncl = 'clang-cl'\n[tools.gen]\nwrites = ['{out}']\n";
+    let error = Settings::parse(text).unwrap_err();
+    assert_eq!((error.code(), error.location().unwrap().line), (1901, 3));
+}
+
+#[test]
 fn a_call_with_the_same_file_does_not_set_the_variables_again() {
     let scratch = tempfile::tempdir().unwrap();
     std::fs::write(

@@ -41,6 +41,8 @@ enum Part {
     BeforeSemicolon,
     /// The whole, with this extension if it has none.
     WithExtension(String),
+    /// The whole, with the second extension for the first. A value with another gives no name.
+    Replacing(String, String),
 }
 
 impl Template {
@@ -81,7 +83,9 @@ impl Template {
             Choice::Last => (values().count().saturating_sub(1), 1),
         };
         for value in values().skip(skipped).take(count) {
-            let (part, extension) = placeholder.part.of(value);
+            let Some((part, extension)) = placeholder.part.of(value) else {
+                continue;
+            };
             if index + 1 == self.placeholders.len() {
                 names.push([start, before, part, extension, &self.end].concat());
             } else {
@@ -108,7 +112,10 @@ impl Placeholder {
             Some("stem") => Part::Stem,
             Some("root") => Part::Root,
             Some(";") => Part::BeforeSemicolon,
-            Some(extension) if extension.starts_with('.') => Part::WithExtension(extension.into()),
+            Some(extension) if extension.starts_with('.') => match extension.split_once('=') {
+                Some((old, new)) => Part::Replacing(old.into(), new.into()),
+                None => Part::WithExtension(extension.into()),
+            },
             Some(other) => {
                 return Err(format!(
                     "'{other}' in '{{{text}}}' is not first, last, dir, name, stem, root, ; or an extension"
@@ -124,10 +131,14 @@ impl Placeholder {
 
 impl Part {
     /// The part of the value, and what is added to it.
-    fn of<'a>(&'a self, value: &'a str) -> (&'a str, &'a str) {
+    fn of<'a>(&'a self, value: &'a str) -> Option<(&'a str, &'a str)> {
         let part = match self {
             Self::WithExtension(extension) if name::split_extension(value).1.is_empty() => {
-                return (value, extension);
+                return Some((value, extension));
+            }
+            Self::Replacing(old, new) => {
+                let (root, extension) = name::split_extension(value);
+                return extension.eq_ignore_ascii_case(old).then_some((root, new));
             }
             Self::Whole | Self::WithExtension(_) => value,
             Self::Directory => name::split_file(value).0,
@@ -136,6 +147,6 @@ impl Part {
             Self::Root => name::split_extension(value).0,
             Self::BeforeSemicolon => value.split(';').next().unwrap_or(value),
         };
-        (part, "")
+        Some((part, ""))
     }
 }

@@ -1,4 +1,4 @@
-//! The built-in table against the tools' manuals, and the checks on a user's entries.
+//! What the built-in table says of command lines, and the checks on a user's entries.
 
 use super::{Catalog, ToolUse};
 use crate::host::arguments;
@@ -85,12 +85,27 @@ fn unix_tools_and_generators_are_known() {
             "nasm -f win64 -o a.obj a.asm => a.asm => a.obj",
             "windres a.rc a.o => a.rc => a.o",
             "bison -d src/p.y => src/p.y => p.tab.c p.tab.h",
+            "bison -d -o q.cpp p.y => p.y => q.cpp q.hpp",
             "yacc -d p.y => p.y => y.tab.c y.tab.h",
             "win_flex -os.c --header-file=s.h s.l => s.l => s.c s.h",
             "mc -h inc m.mc => m.mc => inc/m.h ./m.rc",
             "cmake -E touch a b =>  => a b",
         ],
     );
+}
+
+#[test]
+fn a_description_ends_at_an_option_or_operand_that_it_cannot_follow() {
+    for line in [
+        "ar x libu.a",
+        "bison -do p.c p.y",
+        "cp -r a b",
+        "rm -rf a.d",
+        "gcc -c -save-temps a.c",
+        "mt -manifest a.manifest -hashupdate",
+    ] {
+        assert!(examine(&Catalog::default(), line).is_unknown, "{line}");
+    }
 }
 
 #[test]

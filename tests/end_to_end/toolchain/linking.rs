@@ -204,3 +204,41 @@ fn a_program_may_export_and_have_its_main_in_a_library() {
     .file("main.c", USER.replace("main(void)", "wmain(void)"));
     build(&project).prints("42\n");
 }
+
+#[test]
+fn a_link_waits_for_an_earlier_library_only_if_its_objects_name_it() {
+    let makefile = r"
+        all : out\util.lib main.exe
+        out\util.lib : util.obj
+            hold $(TRIES)
+            lib /nologo /out:$@ util.obj
+        main.exe : main.obj
+            link /nologo /libpath:out main.obj
+    ";
+    // The librarian starts when the link has ended, or else after that many tries.
+    let hold = "for i in $(seq $1); do [ -e main.exe ] && exit 0; sleep 0.1; done; touch gave-up";
+    let building = |source: &str| {
+        project(makefile)
+            .file(
+                "nmake.toml",
+                "toolchain = 'llvm'\ntools.hold.operands = ['tries']\n",
+            )
+            .tool("hold", hold)
+            .directory("out")
+            .file("util.c", "int util(void) { return 0; }\n")
+            .file("main.c", source)
+    };
+
+    let apart = building("int main(void) { return 0; }\n");
+    apart.build(["/J2", "TRIES=600"]).any_stdout().exit(0);
+    apart.lacks("gave-up");
+
+    let naming = building(
+        "#pragma comment(lib, \"util\")\nint util(void);\nint main(void) { return util(); }\n",
+    );
+    let run = naming.build(["/J2", "--explain", "TRIES=20"]);
+    run.stdout_has("link /nologo")
+        .stdout_lacks("tried again")
+        .exit(0);
+    naming.has("gave-up").has("main.exe");
+}

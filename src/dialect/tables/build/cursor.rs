@@ -204,6 +204,7 @@ impl<'a> Cursor<'a> {
             may_collide: footprint.may_collide(),
             is_repeatable: footprint.effects().is_repeatable(),
             changes_files: footprint.changes_files(),
+            default_libraries: footprint.effects().default_libraries.clone(),
         };
         for path in &overlap.promises {
             self.project.promises().add(path);

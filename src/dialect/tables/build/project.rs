@@ -200,6 +200,12 @@ impl TaskSource for Project<'_> {
     type Task = Task;
     type Milestone = Milestone;
 
+    fn needs_tentative_waits(&self, task: &Task) -> bool {
+        let overlap = task.overlap.as_ref();
+        let libraries = overlap.and_then(|it| it.default_libraries.as_ref());
+        libraries.is_none_or(|libraries| libraries.may_be_built(&self.files))
+    }
+
     fn check_stale(&mut self, task: &mut Task, timing: Timing) -> Need {
         if self.is_abandoned(task) {
             return Need::Nothing;

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::checker::Stale;
 use super::transcript::{SectionId, Speaker};
+use crate::access::DefaultLibraries;
 use crate::action::Command;
 use crate::exec::Hindrance;
 use crate::ir::{Id, Name};
@@ -61,6 +62,7 @@ pub struct Overlap {
     /// Whether running its commands twice is harmless.
     pub is_repeatable: bool,
     pub changes_files: bool,
+    pub default_libraries: Option<Box<DefaultLibraries>>,
 }
 
 impl Task {
