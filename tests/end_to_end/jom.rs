@@ -176,3 +176,28 @@ fn h_and_version_answer() {
     let version = concat!("nmake ", env!("CARGO_PKG_VERSION"), "\n");
     project.nmake(["/VERSION"]).prints(version);
 }
+
+#[test]
+fn a_translation_keeps_the_order_of_sync_and_notparallel() {
+    let edges_with_waits = |makefile: &str| {
+        let project = Project::new()
+            .makefile(makefile)
+            .files(["a.c", "b.c", "c.c", "d.c"]);
+        project.build(["/C", "--emit", "ninja"]).exit(0);
+        let ninja = project.read("build.ninja");
+        let waiting = ninja.lines().filter_map(|line| {
+            let (output, rest) = line.strip_prefix("build ")?.split_once(':')?;
+            Some(format!("{output} <{}", rest.split_once("||")?.1))
+        });
+        waiting.collect::<Vec<_>>().join(", ")
+    };
+    assert_eq!(edges_with_waits("all : a.obj b.obj c.obj\n"), "");
+    assert_eq!(
+        edges_with_waits("all : a.obj b.obj .SYNC c.obj d.obj\n"),
+        "c.obj < a.obj b.obj, d.obj < c.obj"
+    );
+    assert_eq!(
+        edges_with_waits("all : a.obj b.obj c.obj\n.NOTPARALLEL :\n"),
+        "b.obj < a.obj, c.obj < b.obj"
+    );
+}

@@ -106,6 +106,8 @@ pub struct Task {
     pub calls_back: bool,
     /// Whether it has a `::` block without dependents, which runs even if its file is there.
     pub always_runs: bool,
+    /// Whether `.SYNC` or `.NOTPARALLEL` keeps it from overlapping any other.
+    pub runs_alone: bool,
     /// Whether it, or a task that it needs, may write files that we cannot name.
     pub follows_unknown_writes: bool,
 }
@@ -128,6 +130,7 @@ impl Task {
             is_flattened: false,
             calls_back: false,
             always_runs: false,
+            runs_alone: false,
             follows_unknown_writes: false,
         }
     }

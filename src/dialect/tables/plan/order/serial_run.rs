@@ -171,7 +171,7 @@ impl SerialRun {
                 continue;
             };
             // A goal may have its own copy of a pseudotarget, which a join would not stand for.
-            let waits = if effects.target_use == TargetUse::Unnamed {
+            let waits = if effects.target_use == TargetUse::Unnamed || tasks[task].runs_alone {
                 order.admit_alone(task, &inputs)
             } else {
                 order.admit(task, &inputs, effects)

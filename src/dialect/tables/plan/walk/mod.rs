@@ -90,18 +90,9 @@ impl<'p, 'a> Walker<'p, 'a> {
             .lowering_mut()
             .makefile
             .goals_for(goals);
-        if self.plan.calls[run.call()].makefile().is_not_parallel() {
-            self.note_lost_order(run, ".NOTPARALLEL");
-        }
         let reached = names.into_iter().map(|goal| self.walk(run, goal)).collect();
         run.finish(self.plan);
         reached
-    }
-
-    fn note_lost_order(&mut self, run: &RunState, marker: &str) {
-        let text = format!("{marker} is left out: steps keep the order that their files call for");
-        self.plan
-            .note(NoteKind::Approximated, run.call(), None, text);
     }
 
     fn walk(&mut self, run: &mut RunState, goal: Id<Name>) -> Input {
@@ -132,7 +123,7 @@ impl<'p, 'a> Walker<'p, 'a> {
                     call.resolve(name, input);
                     call.lowering_mut().skip();
                 }
-                Ok(WalkEvent::Sync) => self.note_lost_order(run, ".SYNC"),
+                Ok(WalkEvent::Sync) => run.set_follows_sync(true),
                 Ok(WalkEvent::Finished) => break,
                 Err(error) => {
                     let task = Resolver::new(self.plan, run).failure(goal, &error);
@@ -239,6 +230,9 @@ impl<'p, 'a> Walker<'p, 'a> {
                 run.pass_unknown_writes();
             }
             task.set_work(work);
+            let makefile = self.plan.calls[run.call()].makefile();
+            task.runs_alone = run.follows_sync() || makefile.is_not_parallel();
+            run.set_follows_sync(false);
         }
         run.add_settings(&task.lasting_settings);
         if run.is_sole_path()
@@ -270,6 +264,7 @@ impl<'p, 'a> Walker<'p, 'a> {
         self.active.push(call);
         let reached = self.walk_goals(&mut run, &goals);
         self.active.pop();
+        parent.set_follows_sync(run.follows_sync());
         if run.follows_unknown_writes() {
             parent.pass_unknown_writes();
         }

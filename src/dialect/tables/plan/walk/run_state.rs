@@ -17,6 +17,7 @@ pub struct RunState {
     windows_directory: String,
     settings: Vec<Setting>,
     follows_unknown_writes: bool,
+    follows_sync: bool,
 }
 
 impl RunState {
@@ -40,6 +41,7 @@ impl RunState {
             is_sole_path: true,
             is_default: self.is_default,
             first_task: self.first_task,
+            follows_sync: self.follows_sync,
             ..Self::new(call, plan)
         }
     }
@@ -55,6 +57,7 @@ impl RunState {
             windows_directory: windows_name(directory, plan),
             settings: Vec::new(),
             follows_unknown_writes: false,
+            follows_sync: false,
         }
     }
 
@@ -109,6 +112,16 @@ impl RunState {
 
     pub fn add_settings(&mut self, settings: &[Setting]) {
         self.settings.extend_from_slice(settings);
+    }
+
+    /// Whether a `.SYNC` has come since the last step with commands. The next such step stands for
+    /// it, by running alone.
+    pub fn follows_sync(&self) -> bool {
+        self.follows_sync
+    }
+
+    pub fn set_follows_sync(&mut self, follows_sync: bool) {
+        self.follows_sync = follows_sync;
     }
 
     /// Whether a step so far may have written files that we cannot name. The disk that planning
