@@ -16,6 +16,7 @@ pub enum Ending {
     /// The worst case for order: each job outlasts all that were started after it.
     NewestFirst,
     /// Any, by a generator with this seed. A job may then also end while the scheduler is busy.
+    #[cfg_attr(not(unix), expect(dead_code, reason = "its tests need the fake disk"))]
     Shuffled(u64),
 }
 

@@ -22,7 +22,7 @@ use crate::shell::text::variable;
 use crate::shell::{PathRules, ShellConfig};
 use crate::toolchain::{self, Target};
 
-pub const FILE: &str = "nmake.toml";
+pub const FILE: &str = crate::shell::SETTINGS_FILE;
 
 /// The variable that names the settings file, for recursive calls in directories that have none.
 pub const INHERITED: &str = "NMAKE_SETTINGS";

@@ -62,6 +62,9 @@ pub struct ShellConfig {
     pub observer: Option<Box<dyn observer::CommandObserver>>,
 }
 
+/// The file that most of a [`ShellConfig`] comes from.
+pub const SETTINGS_FILE: &str = "nmake.toml";
+
 /// The values of the `shell` setting.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]

@@ -6,10 +6,8 @@ use super::{ReadingCache, TableDialect};
 use crate::diagnostic::{Console, Result};
 use crate::dialect::{CallOpener, Context, OpenedCall, Purpose};
 use crate::exec::JobLimit;
+use crate::shell::SETTINGS_FILE;
 use crate::shell::supervisor::MakeCall;
-
-/// A file of this name in a call's directory leaves the call to a process.
-const SETTINGS_FILE: &str = "nmake.toml";
 
 pub struct SubMakeReader<'a> {
     dialect: &'static dyn TableDialect,
@@ -88,6 +86,7 @@ impl SubMakes for SubMakeReader<'_> {
         .ok()?;
         let arguments = &call.arguments;
         let mut consulted: Vec<_> = loaded.journal().names().map(str::to_owned).collect();
+        // Settings of its own would leave the call to a process.
         consulted.push(SETTINGS_FILE.to_owned());
         consulted.extend(arguments.makefiles.iter().cloned());
         if arguments.makefiles.is_empty() {

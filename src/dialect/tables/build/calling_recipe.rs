@@ -207,13 +207,14 @@ impl<'r, 'a> CallingRecipe<'r, 'a> {
         // Under `/K` a failure skips the later lines, and the build goes on without their effects.
         let keeps_going = self.cursor.steps(&self.place).options().keeps_going();
         let is_lasting = |command: &Command| lasting_effect(&command.text.to_str()).is_some();
+        let needs_exit_code = keeps_going && later.iter().any(is_lasting);
         let line = CallLine {
             command,
             step: &self.step,
             shell: &self.shell,
             place: &self.place,
             gate: self.cursor.join(&self.gate),
-            may_go_ahead: !self.is_serial && !(keeps_going && later.iter().any(is_lasting)),
+            may_go_ahead: !self.is_serial && !needs_exit_code,
         };
         self.gate = Vec::from_iter(line.gate);
         let LineEnd { calls, failure } = line.run(self.cursor, self.sub_makes)?;

@@ -300,10 +300,11 @@ impl<'a> Cursor<'a> {
         if accesses.removes.is_empty() {
             return None;
         }
-        let mut effects = Effects::default();
-        effects.accesses = accesses;
-        effects.target_use = TargetUse::Written;
-        Some(effects)
+        Some(Effects {
+            accesses,
+            target_use: TargetUse::Written,
+            ..Effects::default()
+        })
     }
 
     /// Ends a sub-make whose tasks are all done, and returns its exit code.

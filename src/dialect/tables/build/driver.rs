@@ -197,7 +197,7 @@ impl<'d, 'a> Driver<'d, 'a> {
             self.cursor.run_open_batches()?;
             match self.steps().expand(std::slice::from_ref(&task)) {
                 Ok(Expansion::Commands(commands)) => task.commands = Some(commands),
-                Ok(Expansion::Live(_)) => return self.run_alone(task, Stall::Live),
+                Ok(Expansion::Live(_)) => return self.run_alone(task, &Stall::Live),
                 Err(error) => return self.abort(error),
             }
             if self.has_calls(&task, task.commands.as_deref().unwrap_or_default()) {
@@ -205,7 +205,7 @@ impl<'d, 'a> Driver<'d, 'a> {
             }
         }
         if self.is_serial {
-            return self.run_alone(task, Stall::NotParallel);
+            return self.run_alone(task, &Stall::NotParallel);
         }
         self.place(task, Vec::new())
     }
@@ -289,13 +289,13 @@ impl<'d, 'a> Driver<'d, 'a> {
             None => self.steps().preview(&task),
         };
         let Some(commands) = commands else {
-            return self.run_alone(task, Stall::Live);
+            return self.run_alone(task, &Stall::Live);
         };
         if task.stale.is_none() && self.has_calls(&task, &commands) {
             return self.take_calls_ahead(task, &after);
         }
         if self.is_serial && task.step.recipe.is_some() {
-            return self.run_alone(task, Stall::NotParallel);
+            return self.run_alone(task, &Stall::NotParallel);
         }
         let (invocation, files) = self.cursor.project().with_files(self.place.invocation);
         let steps = invocation.steps();
@@ -312,7 +312,7 @@ impl<'d, 'a> Driver<'d, 'a> {
             if !self.judge_now(&mut task, &after, &stall)? {
                 return Ok(());
             }
-            return self.run_alone(task, stall);
+            return self.run_alone(task, &stall);
         }
         // The later steps get the variables only if this one is going to set them.
         let sets_variables = footprint.effects().sets_variables;
@@ -396,8 +396,8 @@ impl<'d, 'a> Driver<'d, 'a> {
         }
     }
 
-    fn run_alone(&mut self, mut task: Task, stall: Stall) -> Result<()> {
-        task.hindrance = hindrance_if_wanted(self.cursor, &self.place, &task.step, &stall);
+    fn run_alone(&mut self, mut task: Task, stall: &Stall) -> Result<()> {
+        task.hindrance = hindrance_if_wanted(self.cursor, &self.place, &task.step, stall);
         self.cursor.add_alone(task)
     }
 }

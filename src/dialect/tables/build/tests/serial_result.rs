@@ -16,6 +16,7 @@ use rustc_hash::FxBuildHasher;
 use super::{BuildStatus, Project, project};
 use crate::exec::Job;
 use crate::exec::fake::Ending;
+use crate::host::name::split_extension;
 
 /// The limits on jobs under which each project is built.
 const LIMITS: [usize; 3] = [2, 4, 32];
@@ -27,6 +28,11 @@ fn seeds() -> Range<u64> {
     };
     let (start, end) = range.split_once("..").unwrap();
     start.parse().unwrap()..end.parse().unwrap()
+}
+
+/// Whether it is a file that no target stands for, and that later steps may rewrite or delete.
+fn is_side_file(name: &str) -> bool {
+    split_extension(name).1 == ".dat"
 }
 
 /// Writes the makefiles of a project. Files are named from the top, as in `d1/t2.obj`.
@@ -110,11 +116,11 @@ impl Generator {
                 let lines = vec![format!("copy {one} {side}"), format!("copy {side} $@")];
                 (".txt", &*one, lines)
             }
-            6 if other.ends_with(".dat") => {
+            6 if is_side_file(&other) => {
                 let lines = vec![format!("copy {one} $@"), format!("copy $@ {other}")];
                 (".txt", &*one, lines)
             }
-            7 if other.ends_with(".dat") && self.random.bool() => {
+            7 if is_side_file(&other) && self.random.bool() => {
                 ("", "", vec![format!("del {other}")])
             }
             7 => {
@@ -236,7 +242,7 @@ impl Tree {
         let contents = self.contents.borrow();
         let included = contents
             .iter()
-            .filter(|(name, _)| name.ends_with(".h") && number(name) < number(source));
+            .filter(|(name, _)| split_extension(name).1 == ".h" && number(name) < number(source));
         included.map(|(_, &content)| content).collect()
     }
 
@@ -273,7 +279,7 @@ fn check(parallel: &Outcome, serial: &Outcome, context: &str) {
     for (name, content) in serial
         .contents
         .iter()
-        .filter(|(name, _)| !has_failed || !name.ends_with(".dat"))
+        .filter(|(name, _)| !has_failed || !is_side_file(name))
     {
         assert_eq!(
             parallel.contents.get(name),

@@ -13,6 +13,7 @@ use crate::dialect::tables::plan::{Plan, PlanRequest};
 use crate::emit::{GraphBuilder, Rerun, is_machine_variable};
 use crate::host::arguments;
 use crate::journal::Entry;
+use crate::shell::SETTINGS_FILE;
 use crate::shell::bourne::quote;
 use crate::shell::print::Host;
 
@@ -73,7 +74,7 @@ fn watched_files(plan: &mut Plan<'_>) -> Vec<FileId> {
             names.push(plan.files.locate(call.directory(), name));
         }
     }
-    names.push("nmake.toml".to_owned());
+    names.push(SETTINGS_FILE.to_owned());
 
     let entries = &plan.calls[ROOT].journal().entries;
     let ran_commands = entries
