@@ -254,7 +254,7 @@ impl FileTable {
     pub(super) fn imports(
         &mut self,
         sources: &[FileId],
-        include_path: Vec<String>,
+        include_path: &[String],
     ) -> Option<Vec<FileId>> {
         let mut imports = std::mem::take(&mut self.imports);
         let groups = imports

@@ -40,7 +40,7 @@ impl Imports {
     pub fn of(
         &mut self,
         sources: &[FileId],
-        include_path: Vec<String>,
+        include_path: &[String],
         files: &mut FileTable,
     ) -> Option<&[FileId]> {
         let Self {
@@ -60,7 +60,7 @@ impl Imports {
                 return None;
             }
         }
-        let reach = by_include_path.entry(include_path.clone()).or_default();
+        let reach = by_include_path.entry(include_path.to_vec()).or_default();
         let mut pending = sources.to_vec();
         while let Some(file) = pending.pop() {
             if !reach.seen.insert(file) {
@@ -79,7 +79,7 @@ impl Imports {
                 }
                 pending.extend(existing(&beside, named, files));
                 if reach.searched.insert(named.clone()) {
-                    for directory in &include_path {
+                    for directory in include_path {
                         pending.extend(existing(directory, named, files));
                     }
                 }

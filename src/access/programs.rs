@@ -239,7 +239,7 @@ impl Run<'_> {
                 }
             }
         }
-        match files.imports(&sources, include_path) {
+        match files.imports(&sources, &include_path) {
             Some(groups) => recorder.effects().accesses.awaits.extend(groups),
             None => recorder.await_group(PROGRAMS),
         }

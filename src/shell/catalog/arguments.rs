@@ -176,7 +176,7 @@ impl Grammar {
                     Value::Cancels => lists.clear(option.list),
                     Value::NextWord => lists.add(option.list, words.next().unwrap_or_default()),
                     Value::OtherWords => {
-                        words.by_ref().for_each(|word| lists.add(option.list, word))
+                        words.by_ref().for_each(|word| lists.add(option.list, word));
                     }
                 }
             } else if has_options && word == "--" {
