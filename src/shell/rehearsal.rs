@@ -12,7 +12,7 @@ use super::supervisor::{Inquiry, MakeCall, Printed, Supervisor};
 use super::{Shell, ShellError};
 
 /// Something that a line does.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Event {
     Call(MakeCall),
     Inquiry {
@@ -23,31 +23,6 @@ pub enum Event {
     Print(Printed),
     /// An environment variable is read.
     Variable(String),
-}
-
-impl PartialEq for Event {
-    fn eq(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Self::Call(one), Self::Call(other)) => {
-                one.words == other.words
-                    && one.shell.directory == other.shell.directory
-                    && one.shell.environment == other.shell.environment
-            }
-            (
-                Self::Inquiry {
-                    directory, name, ..
-                },
-                Self::Inquiry {
-                    directory: other_directory,
-                    name: other_name,
-                    ..
-                },
-            ) => directory == other_directory && name == other_name,
-            (Self::Print(one), Self::Print(other)) => one == other,
-            (Self::Variable(one), Self::Variable(other)) => one == other,
-            _ => false,
-        }
-    }
 }
 
 /// What a line would do, on the disk as it is now.
@@ -74,16 +49,26 @@ impl Rehearsal {
         Audience::new(exit_codes, Some(will_be_directory)).watch(line, shell)
     }
 
-    /// The events after the first `count` calls, if there are so many.
-    pub fn after_calls(&self, count: usize) -> Option<&[Event]> {
+    pub fn calls(&self) -> impl Iterator<Item = &MakeCall> {
+        self.events.iter().filter_map(|event| match event {
+            Event::Call(call) => Some(call),
+            _ => None,
+        })
+    }
+
+    /// The events after the first `count` calls.
+    pub fn after_calls(&self, count: usize) -> &[Event] {
         let mut rest = &self.events[..];
         for _ in 0..count {
-            let call = rest
+            match rest
                 .iter()
-                .position(|event| matches!(event, Event::Call(_)))?;
-            rest = &rest[call + 1..];
+                .position(|event| matches!(event, Event::Call(_)))
+            {
+                Some(call) => rest = &rest[call + 1..],
+                None => return &[],
+            }
         }
-        Some(rest)
+        rest
     }
 }
 

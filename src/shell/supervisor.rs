@@ -19,6 +19,14 @@ pub struct MakeCall {
     pub is_this_program: bool,
 }
 
+impl PartialEq for MakeCall {
+    fn eq(&self, other: &Self) -> bool {
+        self.words == other.words
+            && self.shell.directory == other.shell.directory
+            && self.shell.environment == other.shell.environment
+    }
+}
+
 /// What a line wants to know.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Inquiry {

@@ -255,3 +255,21 @@ fn a_database_has_the_compiles_of_calls_that_may_fail_or_not_run() {
         "{database}"
     );
 }
+
+#[test]
+fn calls_with_other_variables_share_no_file() {
+    let translate = |first: &str, second: &str| {
+        let recipe =
+            format!("{first}\n\t@cd a && $(MAKE) N=1\n\t@{second}\n\t@cd a && $(MAKE) N=2");
+        with_parts(&recipe)
+            .build(["--emit", "ninja"])
+            .stderr_has(if first == second {
+                "0 calling nmake"
+            } else {
+                "makes the same files differently"
+            })
+            .exit(0);
+    };
+    translate("set CL=/Od", "set CL=/O2");
+    translate("set CL=/Od", "set CL=/Od");
+}

@@ -161,3 +161,12 @@ fn a_first_notparallel_is_the_default_goal_only_in_a_serial_build() {
     project.build([]).prints("");
     project.build(["/J", "2"]).prints("built\n");
 }
+
+#[test]
+fn a_failure_after_a_call_that_was_a_process_still_counts() {
+    let makefile = "all :\n\t@for %%d in (a b) do @cmd /c \"cd %%d && $(MAKE)\"\n\t@echo x>after\n";
+    let project = family(makefile, "x.txt :\n\t@copy source.txt $@ >nul\n")
+        .files(["a/nmake.toml", "a/source.txt"]);
+    project.build(["/J", "4"]).any_output().exit(2);
+    project.has("a/x.txt").lacks("after");
+}

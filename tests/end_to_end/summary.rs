@@ -41,3 +41,18 @@ fn explain_says_why_a_step_runs_alone() {
         .stdout_has("mystery")
         .exit(0);
 }
+
+#[test]
+fn a_call_that_is_a_process_is_named_with_its_cause() {
+    narrow()
+        .makefile("all :\n\t@cd sub && $(MAKE) >log.txt\n")
+        .build(["/J", "4", "--explain", "--summary"])
+        .stdout_has("'all' runs alone because its call of make is redirected")
+        .stdout_has("  makefile(2): its call of make is redirected")
+        .exit(0);
+    narrow()
+        .files(["sub/nmake.toml"])
+        .build(["/J", "4", "--summary"])
+        .stdout_has("second nmake.toml")
+        .exit(0);
+}

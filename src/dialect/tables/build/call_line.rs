@@ -15,7 +15,7 @@ use super::task::{InvocationId, Place};
 use super::transcript::Message;
 use crate::action::Command;
 use crate::diagnostic::{Diagnostic, Problem, Result};
-use crate::dialect::tables::consequence::Consequence;
+use crate::dialect::tables::consequence::{Consequence, Consequences};
 use crate::exec::{Failure, Hindrance, TaskId};
 use crate::host::{interrupt, name, process};
 use crate::lower::Step;
@@ -53,8 +53,13 @@ pub struct LineEnd {
 
 impl CallLine<'_> {
     pub fn run(&self, cursor: &mut Cursor<'_>, sub_makes: &dyn SubMakes) -> Result<LineEnd> {
+        let text = self.command.text.to_str();
+        let rehearse = |exit_codes: &[i32]| Rehearsal::of(&text, self.shell, exit_codes);
         let follower = RefCell::new(Follower {
             line: self,
+            rehearse: &rehearse,
+            consequences: None,
+            has_process: false,
             cursor,
             sub_makes,
             exit_codes: Vec::new(),
@@ -62,9 +67,7 @@ impl CallLine<'_> {
             acting_since: None,
             error: None,
         });
-        let ended = self
-            .shell
-            .run_supervised(&self.command.text.to_str(), &follower);
+        let ended = self.shell.run_supervised(&text, &follower);
         let mut follower = follower.into_inner();
         follower.stop_acting();
         if let Some(error) = follower.error {
@@ -101,11 +104,16 @@ struct Follower<'f, 'a> {
     line: &'f CallLine<'f>,
     cursor: &'f mut Cursor<'a>,
     sub_makes: &'f dyn SubMakes,
+    rehearse: &'f dyn Fn(&[i32]) -> Rehearsal,
+    consequences: Option<Consequences<'f>>,
+    /// Whether a call has been left to a process. Its exit code is not among `exit_codes`, so no
+    /// rehearsal can follow the line past it.
+    has_process: bool,
     /// What the calls so far have given the line.
     exit_codes: Vec<i32>,
     calls: Vec<TaskId>,
     /// Present while the line has the disk and the terminal to itself.
-    acting_since: Option<Instant>,
+    acting_since: Option<(Instant, Hindrance)>,
     /// What has ended the whole build.
     error: Option<Diagnostic>,
 }
@@ -127,7 +135,7 @@ impl Follower<'_, '_> {
     }
 
     fn stop_acting(&mut self) {
-        let Some(since) = self.acting_since.take() else {
+        let Some((since, why)) = self.acting_since.take() else {
             return;
         };
         let timeline = self.cursor.timeline();
@@ -136,6 +144,7 @@ impl Follower<'_, '_> {
         let name = steps.makefile().names.spelling(self.line.step.target);
         if let Some(timeline) = timeline {
             timeline.add_line(name, &self.line.shell.directory, since);
+            timeline.add_wait(why, since);
         }
     }
 
@@ -148,32 +157,25 @@ impl Follower<'_, '_> {
             gate: self.line.gate,
         };
         let Some((callee, goals)) = caller.start(call, self.cursor, self.sub_makes)? else {
+            self.has_process = true;
             return Ok(None);
         };
         Driver::new(self.cursor, Some(self.sub_makes), callee).run(&goals)?;
-        let code = self.end(callee)?;
+        let code = self.end(call, callee)?;
         self.exit_codes.push(code);
         Ok(Some(code))
     }
 
     /// The exit code with which the line goes on, after all the callee's steps have been taken.
-    fn end(&mut self, callee: InvocationId) -> Result<i32> {
+    fn end(&mut self, call: &MakeCall, callee: InvocationId) -> Result<i32> {
         let Some(tasks) = self.cursor.tasks_of(callee) else {
             return Ok(self.cursor.end_call(self.line.place, callee));
         };
         let invocation = self.cursor.invocation(callee);
         let scope = invocation.speaker().scope.clone();
         let code_if_failed = invocation.steps().options().code_after_failed_step();
-        let consequence = if self.line.may_go_ahead && !scope.is_stopped() {
-            let CallLine { command, shell, .. } = self.line;
-            let line = command.text.to_str();
-            let rehearse = |exit_codes: &[i32]| Rehearsal::of(&line, shell, exit_codes);
-            Consequence::of(
-                &rehearse,
-                command.tolerated,
-                &self.exit_codes,
-                code_if_failed.into(),
-            )
+        let consequence = if self.line.may_go_ahead && !self.has_process && !scope.is_stopped() {
+            self.consequence(call, code_if_failed.into())
         } else {
             Consequence::Other
         };
@@ -201,6 +203,15 @@ impl Follower<'_, '_> {
         Ok(0)
     }
 
+    /// What the line would do if the call ended with `code`.
+    fn consequence(&mut self, call: &MakeCall, code: i32) -> Consequence {
+        self.consequences.take_if(|known| known.failure() != code);
+        let tolerated = self.line.command.tolerated;
+        self.consequences
+            .get_or_insert_with(|| Consequences::new(self.rehearse, tolerated, code))
+            .of(call, &self.exit_codes)
+    }
+
     fn inquire(&mut self, inquiry: Inquiry, shell: &Shell, name: &str) -> Result<()> {
         if !self.cursor.is_busy() {
             return Ok(());
@@ -220,9 +231,27 @@ impl Follower<'_, '_> {
     }
 
     fn act(&mut self) -> Result<()> {
-        let why = self.hindrance();
-        self.cursor.drain(|| why)?;
-        self.acting_since.get_or_insert_with(Instant::now);
+        if self.acting_since.is_some() {
+            return Ok(());
+        }
+        let CallLine {
+            command,
+            place,
+            step,
+            ..
+        } = self.line;
+        let stall = if self.has_process {
+            Stall::Process(command.origin.clone())
+        } else {
+            Stall::Redirected(command.origin.clone())
+        };
+        let why = stall.of(self.cursor.steps(place), Some(step));
+        self.cursor.drain(|| why.clone())?;
+        if self.cursor.runner().limit() > 1 {
+            self.cursor.speak(place);
+            self.cursor.steps(place).explain_running_alone(step, &why);
+        }
+        self.acting_since = Some((Instant::now(), why));
         Ok(())
     }
 }

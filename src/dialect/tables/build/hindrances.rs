@@ -13,6 +13,8 @@ pub enum Stall {
     Barrier(Cause, Option<Origin>),
     /// A call of make that is left to a process.
     Process(Option<Origin>),
+    /// A line that calls make has a redirection, or a command that touches files.
+    Redirected(Option<Origin>),
     LastingDirectory,
     Live,
     DryRun,
@@ -51,6 +53,7 @@ impl Stall {
         let line = match self {
             Self::Barrier(_, line)
             | Self::Process(line)
+            | Self::Redirected(line)
             | Self::CallLine(line)
             | Self::Makefile(line, _)
             | Self::Reading(line) => line.clone(),
@@ -86,7 +89,11 @@ impl Stall {
         match self {
             Self::Process(_) => (
                 "it calls make in a way that needs a process of its own",
-                "give the call a line with no other program, inline file or long option",
+                "leave out any other program, inline file, long option or second nmake.toml",
+            ),
+            Self::Redirected(_) => (
+                "its call of make is redirected, or shares a line with a command that touches files",
+                "give the call a line of its own, with no pipe or redirection",
             ),
             Self::LastingDirectory => (
                 "its cd holds for the steps after it",

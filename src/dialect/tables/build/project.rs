@@ -235,7 +235,9 @@ impl TaskSource for Project<'_> {
     fn run_alone(&mut self, tasks: &[Task], runner: &mut dyn JobRunner) -> Result<()> {
         let place = &tasks[0].place;
         let steps = self.steps_at(place);
-        steps.explain_running_alone(&tasks[0]);
+        if let Some(hindrance) = &tasks[0].hindrance {
+            steps.explain_running_alone(&tasks[0].step, hindrance);
+        }
         let ran = match steps.job(tasks) {
             Ok(Some(job)) => {
                 let invocation = self.invocation(place.invocation);

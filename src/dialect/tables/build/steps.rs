@@ -14,7 +14,7 @@ use super::{BuildStatus, live};
 use crate::access::{FileTable, compilers};
 use crate::action::Command;
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
-use crate::exec::{Failure, Job, JobResult, JobRunner, Need};
+use crate::exec::{Failure, Hindrance, Job, JobResult, JobRunner, Need};
 use crate::host::files::Promises;
 use crate::ir::{Id, Makefile, Name, Node, Rule};
 use crate::lower::{Disk, Lowering, Step, WalkEvent};
@@ -317,11 +317,9 @@ impl<'a> Steps<'a> {
         Ok(job)
     }
 
-    pub fn explain_running_alone(&self, task: &Task) {
-        if let Some(hindrance) = &task.hindrance
-            && self.options.explains()
-        {
-            let target = self.makefile().names.spelling(task.step.target);
+    pub fn explain_running_alone(&self, step: &Step, hindrance: &Hindrance) {
+        if self.options.explains() {
+            let target = self.makefile().names.spelling(step.target);
             let cause = &hindrance.cause;
             self.console
                 .print(&format!("'{target}' runs alone because {cause}"));

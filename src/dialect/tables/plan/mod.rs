@@ -25,11 +25,11 @@ use self::refusals::Refusals;
 use self::tasks::Tasks;
 use self::walk::Walker;
 use crate::access::FileTable;
-use crate::diagnostic::{Location, Result};
+use crate::diagnostic::{Location, Problem, Result};
 use crate::emit::Format;
 use crate::emit::graph::Graph;
 use crate::emit::report::{NoteKind, Report};
-use crate::host::{Environment, files};
+use crate::host::{Environment, files, interrupt};
 use crate::ir::{Id, Makefile, Position};
 use crate::journal::Journal;
 use crate::shell::Shell;
@@ -145,6 +145,10 @@ pub fn plan(mut root: Invocation, request: &PlanRequest<'_>) -> Result<(Graph, R
         let goals = root.goals.clone();
         let mut plan = Plan::new(root, request);
         let default = Walker::new(&mut plan, &mut refusals).walk_all(&goals)?;
+        // A rehearsal that was cut short looks like a line that cannot be followed.
+        if interrupt::requested() {
+            return Err(Problem::Interrupted.into());
+        }
         if refusals.accepts(&plan) {
             plan.calls.iter_mut().for_each(Call::end_walk);
             if request.format.builds() {

@@ -13,8 +13,12 @@
 use rustc_hash::FxHashMap;
 
 use super::Plan;
-use super::call::CallSite;
+use super::call::{Call, CallSite};
+use super::task::Task;
 use crate::host::name;
+
+/// The variables from which Microsoft's tools take options and directories.
+const TOOL_VARIABLES: [&str; 7] = ["CL", "_CL_", "INCLUDE", "LINK", "_LINK_", "LIB", "PATH"];
 
 #[derive(Default)]
 pub struct Refusals {
@@ -42,7 +46,14 @@ impl Refusals {
     /// Ends an attempt, and says whether its plan stands. Each one that does not refuses more
     /// calls, so there is a last one.
     pub fn accepts(&mut self, plan: &Plan<'_>) -> bool {
-        for &call in plan.tasks.conflicting_calls() {
+        let mut conflicting = plan.tasks.conflicting_calls().to_vec();
+        for &(task, call) in plan.tasks.shared() {
+            let task = &plan.tasks[task];
+            if variables_differ(task, &plan.calls[task.call], &plan.calls[call]) {
+                conflicting.push(call.max(task.call));
+            }
+        }
+        for call in conflicting {
             if let Some(site) = plan.calls[call].site() {
                 let reason = "another makefile or call makes the same files differently";
                 self.add(site.clone(), reason.to_owned());
@@ -60,4 +71,26 @@ impl Refusals {
         let known = std::mem::replace(&mut self.known, self.reasons.len());
         known == self.known
     }
+}
+
+/// Whether the task's commands may do something else in one call than in the other. A macro on a
+/// call's command line is a variable too, but counts only if a command or a tool reads it.
+fn variables_differ(task: &Task, one: &Call, other: &Call) -> bool {
+    let Some(work) = task.work() else {
+        return false;
+    };
+    let mut text = String::new();
+    for command in &work.commands {
+        text.push_str(&name::fold_case(&command.text.to_str()));
+    }
+    let mut settings = one.settings().iter().chain(other.settings());
+    settings.any(|setting| {
+        let variable = &setting.name;
+        let is_read = setting.expands
+            || TOOL_VARIABLES
+                .iter()
+                .any(|known| known.eq_ignore_ascii_case(variable))
+            || text.contains(&format!("%{}", name::fold_case(variable)));
+        is_read && one.environment().get(variable) != other.environment().get(variable)
+    })
 }

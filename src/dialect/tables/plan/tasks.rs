@@ -23,6 +23,7 @@ pub struct Tasks {
     directories: FxHashSet<FileId>,
     made_directories: FxHashSet<FileId>,
     conflicting_calls: Vec<CallId>,
+    shared: Vec<(TaskId, CallId)>,
 }
 
 impl Tasks {
@@ -64,6 +65,7 @@ impl Tasks {
                 .is_some_and(|other| has_same_commands(other, &work))
             {
                 other.is_public |= task.is_public;
+                self.shared.push((maker, call));
                 return maker;
             }
             self.conflicting_calls.push(call.max(other.call));
@@ -147,6 +149,11 @@ impl Tasks {
     /// The calls that make a file which an earlier call makes with other commands.
     pub fn conflicting_calls(&self) -> &[CallId] {
         &self.conflicting_calls
+    }
+
+    /// The tasks that also serve another call than their own, each with that call.
+    pub fn shared(&self) -> &[(TaskId, CallId)] {
+        &self.shared
     }
 
     pub fn file_of(&self, input: Input) -> FileId {

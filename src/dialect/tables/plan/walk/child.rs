@@ -1,6 +1,6 @@
 //! The reading of the makefiles that a `$(MAKE)` line names, where that is safe before the build.
 
-use super::call_line::{CallLine, LineCall};
+use super::rehearsed_line::{LineCall, RehearsedLine};
 use super::run_state::RunState;
 use crate::action::{Command, Setting};
 use crate::dialect::tables::plan::call::{CallId, CallSetup, ROOT, environment_with};
@@ -45,7 +45,7 @@ impl<'p, 'a> ChildFinder<'p, 'a> {
     }
 
     /// Finds the calls that the line makes.
-    pub fn line(&self, command: &Command, refusals: &Refusals) -> Result<CallLine, String> {
+    pub fn line(&self, command: &Command, refusals: &Refusals) -> Result<RehearsedLine, String> {
         let Work {
             directory, effects, ..
         } = self.before;
@@ -55,7 +55,7 @@ impl<'p, 'a> ChildFinder<'p, 'a> {
             directory: request.host_path(effects.moves_to.as_deref().unwrap_or(directory)),
             environment: environment_with(request.shell, &self.plan.calls[ROOT], &self.settings()),
         };
-        let line = CallLine::of(command, &shell, self.before, self.plan)?;
+        let line = RehearsedLine::of(command, &shell, self.before, self.plan)?;
         for call in line.calls() {
             if let Some(reason) = refusals.reason(&call.site()) {
                 return Err(reason.to_owned());

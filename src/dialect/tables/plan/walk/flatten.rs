@@ -1,8 +1,8 @@
 //! The replacement of a recipe's recursive calls by the targets that they ask for.
 
 use super::Walker;
-use super::call_line::{CallLine, Part};
 use super::child::{Child, ChildFinder};
+use super::rehearsed_line::{Part, RehearsedLine};
 use super::run_state::RunState;
 use super::segments::Segments;
 use crate::action::Command;
@@ -129,7 +129,11 @@ impl<'f, 'p, 'a> Flattener<'f, 'p, 'a> {
     }
 
     /// The plan is unchanged until it `has_followed` a call.
-    fn follow_parts(&mut self, line: &CallLine, has_followed: &mut bool) -> Result<(), String> {
+    fn follow_parts(
+        &mut self,
+        line: &RehearsedLine,
+        has_followed: &mut bool,
+    ) -> Result<(), String> {
         let mut echoes = Vec::new();
         for part in &line.parts {
             match part {

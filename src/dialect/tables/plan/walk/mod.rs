@@ -1,10 +1,10 @@
 //! The first pass: it drives lowering over every target, and makes a task of each step.
 
-mod call_line;
 mod child;
 mod double_colon;
 mod expansion;
 mod flatten;
+mod rehearsed_line;
 mod resolver;
 mod run_state;
 mod segments;

@@ -9,7 +9,7 @@
 use std::path::Path;
 
 use crate::action::{Command, Piece, Setting};
-use crate::dialect::tables::consequence::Consequence;
+use crate::dialect::tables::consequence::{Consequence, Consequences};
 use crate::dialect::tables::plan::Plan;
 use crate::dialect::tables::plan::call::CallSite;
 use crate::dialect::tables::plan::task::Work;
@@ -43,13 +43,13 @@ impl LineCall {
     }
 }
 
-pub struct CallLine {
+pub struct RehearsedLine {
     pub parts: Vec<Part>,
     /// Whether the line would go on after a call that fails, which no graph can.
     pub ignores_failures: bool,
 }
 
-impl CallLine {
+impl RehearsedLine {
     /// Rehearses `command`, which starts in `shell` after the commands `before`. The error says why
     /// no graph can stand for it.
     pub fn of(
@@ -73,25 +73,24 @@ impl CallLine {
             Rehearsal::before_build(&line, shell, exit_codes, &will_be_directory)
         };
 
-        let Rehearsal { events, exit_code } = rehearse(&[]);
-        match exit_code {
+        let rehearsal = rehearse(&[]);
+        match rehearsal.exit_code {
             None => return Err("it is redirected, or does more than call make"),
             Some(0) => {}
             Some(_) => return Err("the line fails on the tree as it is now"),
         }
         let mut parts = Vec::new();
-        for event in events {
-            add_parts(event, command, shell, plan, &mut parts)?;
+        for event in &rehearsal.events {
+            add_parts(event.clone(), command, shell, plan, &mut parts)?;
         }
-        let is_call = |part: &&Part| matches!(part, Part::Call(_));
-        let calls = parts.iter().filter(is_call).count();
-        if calls == 0 {
+        let calls: Vec<_> = rehearsal.calls().collect();
+        if calls.is_empty() {
             return Err("it makes no call on the tree as it is now");
         }
         let mut ignores_failures = false;
         // A description of the build does not care how it can fail.
         if plan.request.format.builds() {
-            ignores_failures = check_failures(command, calls, &rehearse)?;
+            ignores_failures = check_failures(command, &calls, &rehearse)?;
         }
         Ok(Self {
             parts,
@@ -111,7 +110,7 @@ impl CallLine {
 /// is worth the difference. A single call is left to nmake, which loses nothing.
 fn check_failures(
     command: &Command,
-    calls: usize,
+    calls: &[&MakeCall],
     rehearse: &dyn Fn(&[i32]) -> Rehearsal,
 ) -> Result<bool, &'static str> {
     const IGNORED: &str = "its failure is ignored";
@@ -119,10 +118,11 @@ fn check_failures(
         return Err(IGNORED);
     }
     let mut ignores_any = false;
-    for index in 0..calls {
-        match Consequence::of(rehearse, 0, &vec![0; index], FAILED) {
+    let consequences = Consequences::new(rehearse, 0, FAILED);
+    for (index, call) in calls.iter().enumerate() {
+        match consequences.of(call, &vec![0; index]) {
             Consequence::LineFails { .. } => {}
-            Consequence::None if calls == 1 => return Err(IGNORED),
+            Consequence::None if calls.len() == 1 => return Err(IGNORED),
             Consequence::None => ignores_any = true,
             Consequence::Other => return Err("the line does something else if the call fails"),
         }
