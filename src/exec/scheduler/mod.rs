@@ -138,6 +138,11 @@ impl<'a, Source: TaskSource> Scheduler<'a, Source> {
         Ok(())
     }
 
+    /// Notes that the source has itself run something, which no later task could overlap.
+    pub fn note_pause(&mut self) {
+        self.waited_until = Instant::now();
+    }
+
     fn run_alone(&mut self, tasks: Vec<Source::Task>, source: &mut Source) -> Result<()> {
         if !source.is_abandoned(&tasks[0]) {
             source.run_alone(&tasks, self.runner)?;

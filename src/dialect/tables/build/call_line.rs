@@ -135,16 +135,11 @@ impl Follower<'_, '_> {
     }
 
     fn stop_acting(&mut self) {
-        let Some((since, why)) = self.acting_since.take() else {
-            return;
-        };
-        let timeline = self.cursor.timeline();
-        let steps = self.cursor.steps(self.line.place);
-        steps.note_change();
-        let name = steps.makefile().names.spelling(self.line.step.target);
-        if let Some(timeline) = timeline {
-            timeline.add_line(name, &self.line.shell.directory, since);
-            timeline.add_wait(why, since);
+        if let Some((since, why)) = self.acting_since.take() {
+            let CallLine {
+                place, step, shell, ..
+            } = self.line;
+            self.cursor.record_line(place, step, shell, since, why);
         }
     }
 

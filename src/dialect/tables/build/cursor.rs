@@ -13,6 +13,7 @@ use crate::access::{Accesses, Effects, FileId, FileTable, TargetUse};
 use crate::diagnostic::Result;
 use crate::exec::{Constraints, Hindrance, JobRunner, Scheduler, TaskId, Timeline};
 use crate::host::name;
+use crate::lower::Step;
 use crate::shell::Shell;
 
 pub struct Cursor<'a> {
@@ -180,6 +181,25 @@ impl<'a> Cursor<'a> {
             timeline.add_wait(hindrance, since);
         }
         Ok(())
+    }
+
+    /// Records a line of the step's recipe that has run alone, outside any job, `since` then.
+    pub fn record_line(
+        &mut self,
+        place: &Place,
+        step: &Step,
+        shell: &Shell,
+        since: Instant,
+        why: Hindrance,
+    ) {
+        let steps = self.project.steps_at(place);
+        steps.note_change();
+        if let Some(timeline) = self.timeline {
+            let name = steps.makefile().names.spelling(step.target);
+            timeline.add_line(name, &shell.directory, since);
+            timeline.add_wait(why, since);
+        }
+        self.scheduler.note_pause();
     }
 
     /// Lets a task run beside others, once those in `after` and all that its `footprint` calls for
