@@ -4,6 +4,11 @@ use std::iter::repeat_n;
 
 /// The arguments in `line`, which does not include the program's name.
 pub fn split(line: &str) -> Vec<String> {
+    // Without quotes, backslashes are plain too.
+    if !line.contains('"') {
+        let words = line.split([' ', '\t']).filter(|word| !word.is_empty());
+        return words.map(str::to_owned).collect();
+    }
     let mut arguments = Vec::new();
     let mut current: Option<String> = None;
     let mut quoted = false;

@@ -26,7 +26,7 @@ pub type PatternId = usize;
 pub struct Pattern {
     pub rule: Id<Rule>,
     pub label: String,
-    pub commands: Vec<Command>,
+    pub commands: Rc<[Command]>,
     pub effects: Effects,
 }
 
@@ -42,6 +42,28 @@ impl Pattern {
         };
         self.commands.len() == commands.len()
             && self.commands.iter().zip(commands).all(gives_command)
+    }
+
+    /// Whether `commands` are plain lines, and all that there is to them follows from `stem`.
+    pub fn stands_for(&self, stem: &str, commands: &[Command]) -> bool {
+        let is_alike = |(pattern, command): (&Command, &Command)| {
+            let Command {
+                text,
+                origin,
+                silent,
+                tolerated: _,
+                recursive,
+                inline_files,
+                if_newer,
+            } = command;
+            text.pieces().next().is_none()
+                && inline_files.is_empty()
+                && *origin == pattern.origin
+                && *silent == pattern.silent
+                && *recursive == pattern.recursive
+                && *if_newer == pattern.if_newer
+        };
+        self.gives(stem, commands) && self.commands.iter().zip(commands).all(is_alike)
     }
 }
 

@@ -80,7 +80,7 @@ fn variables_differ(task: &Task, one: &Call, other: &Call) -> bool {
         return false;
     };
     let mut text = String::new();
-    for command in &work.commands {
+    for command in &*work.commands() {
         text.push_str(&name::fold_case(&command.text.to_str()));
     }
     let mut settings = one.settings().iter().chain(other.settings());

@@ -3,7 +3,7 @@
 use super::Plan;
 use super::call::Call;
 use super::patterns::Label;
-use super::task::{Task, Work};
+use super::task::{Commands, Task, Work};
 use crate::access::{Effects, Knowledge};
 use crate::action::Command;
 use crate::diagnostic::{Diagnostic, Problem};
@@ -63,11 +63,11 @@ fn own_work(task: &Task, call: &Call, directory: &str, target: &str, text: Strin
         directory: directory.into(),
         target: target.into(),
         dependents: Vec::new(),
-        commands: vec![Command {
+        commands: Commands::Own(vec![Command {
             origin,
             silent: true,
             ..Command::new(text)
-        }],
+        }]),
         settings: Vec::new(),
         label: Label::new(directory, target, (call.arguments(), "own")),
         pattern: None,

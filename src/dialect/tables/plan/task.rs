@@ -1,11 +1,12 @@
 //! A task: a step as a translation sees it, tied to files and examined. It becomes one edge.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
 use super::call::CallId;
-use super::patterns::{Label, PatternId};
+use super::patterns::{Label, NameParts, Pattern, PatternId};
 use crate::access::{Effects, FileId};
-use crate::action::{Command, Setting};
+use crate::action::{Command, Piece, Setting};
 use crate::ir::Position;
 use crate::shell::{Lasting, lasting_effect};
 
@@ -63,13 +64,54 @@ pub struct Work {
     pub target: Box<str>,
     /// The dependents as the commands name them. They are kept only if `$?` needs them.
     pub dependents: Vec<String>,
-    pub commands: Vec<Command>,
+    pub commands: Commands,
     /// What earlier lines of the same recipe have set.
     pub settings: Vec<Setting>,
     pub label: Label,
     /// The inference rule's pattern that the commands follow, and the source.
     pub pattern: Option<(PatternId, FileId)>,
     pub effects: Effects,
+}
+
+/// How a [`Work`] holds its commands.
+#[derive(Clone, Debug)]
+pub enum Commands {
+    Own(Vec<Command>),
+    /// A pattern's, which lack the target's stem. Most of a big graph's are like this.
+    Shared(Rc<[Command]>),
+}
+
+impl Work {
+    pub fn commands(&self) -> Cow<'_, [Command]> {
+        let shared = match &self.commands {
+            Commands::Own(commands) => return Cow::Borrowed(commands),
+            Commands::Shared(commands) => commands,
+        };
+        let stem = NameParts::of(&self.target).stem;
+        let word_for = |piece: &Piece| (*piece == Piece::Stem).then_some(Cow::Borrowed(stem));
+        let with_stem = |command: &Command| Command {
+            text: command.text.spell(word_for).into_owned().into(),
+            ..command.clone()
+        };
+        shared.iter().map(with_stem).collect()
+    }
+
+    pub fn commands_mut(&mut self) -> &mut Vec<Command> {
+        if let Commands::Shared(_) = self.commands {
+            self.commands = Commands::Own(self.commands().into_owned());
+        }
+        match &mut self.commands {
+            Commands::Own(commands) => commands,
+            Commands::Shared(_) => unreachable!("they have just been copied"),
+        }
+    }
+
+    /// Frees the commands, if the pattern's can stand for them.
+    pub fn share_commands(&mut self, pattern: &Pattern) {
+        if pattern.stands_for(NameParts::of(&self.target).stem, &self.commands()) {
+            self.commands = Commands::Shared(pattern.commands.clone());
+        }
+    }
 }
 
 /// What a task does when its turn comes.

@@ -180,7 +180,7 @@ impl Tasks {
             environment: call.environment(),
             settings: &work.settings,
         };
-        Effects::of(&work.commands, &declared, files)
+        Effects::of(&work.commands(), &declared, files)
     }
 }
 
@@ -204,7 +204,9 @@ fn has_same_commands(one: &Work, other: &Work) -> bool {
             && one.inline_files == other.inline_files
             && one.tolerated == other.tolerated
     };
+    let commands = one.commands();
+    let other_commands = other.commands();
     one.directory == other.directory
-        && one.commands.len() == other.commands.len()
-        && one.commands.iter().zip(&other.commands).all(is_same)
+        && commands.len() == other_commands.len()
+        && commands.iter().zip(&*other_commands).all(is_same)
 }

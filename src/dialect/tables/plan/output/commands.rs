@@ -14,7 +14,7 @@ use crate::diagnostic::{Diagnostic, Origin, Problem, Result};
 use crate::dialect::tables::plan::Plan;
 use crate::dialect::tables::plan::call::{ROOT, exports};
 use crate::dialect::tables::plan::patterns::{Label, NameParts, PatternId};
-use crate::dialect::tables::plan::task::{Body, Task, TaskId, TaskKind, Work};
+use crate::dialect::tables::plan::task::{Body, Commands, Task, TaskId, TaskKind, Work};
 use crate::emit::cmd::{ActionFacts, CmdPrinter, PendingCommand, is_plain};
 use crate::emit::graph::{CommandLine, EdgeId, EdgeKind, Rule, RuleId, Segment};
 use crate::emit::{GraphBuilder, support_directory};
@@ -127,7 +127,7 @@ impl CommandEmitter<'_, '_> {
     /// The work as an action that stands alone.
     fn action(&self, task: &Task, work: &Work) -> Action {
         let call = &self.plan.calls[task.call];
-        let mut commands = work.commands.clone();
+        let mut commands = work.commands().into_owned();
         for command in &mut commands {
             command.origin = call
                 .location_of(command, &self.plan.files)
@@ -245,7 +245,7 @@ impl CommandEmitter<'_, '_> {
     ) -> Option<RuleId> {
         let pattern = &self.plan.patterns[key.pattern];
         let general_work = Work {
-            commands: pattern.commands.clone(),
+            commands: Commands::Own(pattern.commands.to_vec()),
             effects: pattern.effects.clone(),
             ..work.clone()
         };

@@ -62,7 +62,7 @@ impl CompilerRun<'_> {
         }
         for source in &used.sources {
             if name::has_wildcard(source) || source.contains('%') {
-                let command = &self.work.commands[self.compile.command];
+                let command = &self.work.commands()[self.compile.command];
                 let location =
                     self.plan.calls[self.task.call].location_of(command, &self.plan.files);
                 graph.omit_compilation(source, location.as_ref().map(Origin::from).as_ref());
@@ -80,7 +80,7 @@ impl CompilerRun<'_> {
             return words.clone();
         }
         let calls = &self.plan.calls;
-        let own = lasting_settings(&self.work.commands[..self.compile.command]);
+        let own = lasting_settings(&self.work.commands()[..self.compile.command]);
         let settings = [calls[self.task.call].settings(), &self.work.settings, &own].concat();
         let environment = environment_with(self.plan.request.shell, &calls[ROOT], &settings);
         words

@@ -66,10 +66,10 @@ fn show_recipes(written: &[TaskId], plan: &Plan<'_>, graph: &mut GraphBuilder<'_
         let edge = graph.edge_mut(index);
         edge.phony = task.is_phony();
         if let Some(work) = task.work()
-            && !work.commands.is_empty()
+            && let commands = work.commands()
+            && !commands.is_empty()
         {
-            let lines = work
-                .commands
+            let lines = commands
                 .iter()
                 .map(|command| command.text.to_str().trim().to_owned());
             edge.kind = CommandLine::from(lines.collect::<Vec<_>>().join("\n")).into();

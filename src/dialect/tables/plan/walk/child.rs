@@ -123,7 +123,7 @@ impl<'p, 'a> ChildFinder<'p, 'a> {
             self.plan.calls[self.run.call()].settings(),
             self.run.settings(),
             &self.before.settings,
-            &lasting_settings(&self.before.commands),
+            &lasting_settings(&self.before.commands()),
         ]
         .concat()
     }

@@ -99,7 +99,7 @@ impl Merged {
         if let Some(more) = later.work() {
             self.unexamined_inputs = Some(task.inputs.len());
             if let Some(work) = task.work_mut() {
-                work.commands.extend_from_slice(&more.commands);
+                work.commands_mut().extend_from_slice(&more.commands());
                 work.dependents.extend_from_slice(&more.dependents);
             }
         }
@@ -146,7 +146,7 @@ fn guard_commands(task: &mut Task, step: &Step, makefile: &Makefile) {
         .iter()
         .map(|&name| makefile.names.spelling(name).to_owned());
     let dependents: Arc<[String]> = spellings.collect();
-    for command in &mut work.commands {
+    for command in work.commands_mut() {
         command.if_newer.get_or_insert_with(|| dependents.clone());
     }
 }

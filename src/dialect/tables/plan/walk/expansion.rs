@@ -6,7 +6,7 @@ use crate::access::{Declared, Effects};
 use crate::action::{Command, Piece, Text};
 use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::dialect::tables::plan::patterns::{Label, NameParts, Pattern, PatternId, PatternKey};
-use crate::dialect::tables::plan::task::{Task, TaskKind, Work};
+use crate::dialect::tables::plan::task::{Commands, Task, TaskKind, Work};
 use crate::dialect::tables::plan::{Plan, synthetic};
 use crate::emit::cmd::is_plain;
 use crate::emit::report::NoteKind;
@@ -42,7 +42,7 @@ pub fn work_for(plan: &mut Plan<'_>, run: &RunState, step: &Step, task: &Task) -
         directory: run.directory().clone(),
         target: names.target.into(),
         dependents: Vec::new(),
-        commands,
+        commands: Commands::Own(commands),
         settings: Vec::new(),
         label,
         pattern: None,
@@ -57,7 +57,7 @@ pub fn work_for(plan: &mut Plan<'_>, run: &RunState, step: &Step, task: &Task) -
     }
 
     if step.switches.dry_run {
-        work.commands.clear();
+        work.commands_mut().clear();
         let text = "commands that /N only shows are left out".to_owned();
         plan.note(
             NoteKind::Approximated,
@@ -167,7 +167,7 @@ fn pattern_for(plan: &mut Plan<'_>, run: &RunState, step: &Step, work: &Work) ->
         plan.patterns.add(key, pattern)
     };
     plan.patterns[id]
-        .gives(target.stem, &work.commands)
+        .gives(target.stem, &work.commands())
         .then_some(id)
 }
 
@@ -209,7 +209,7 @@ fn new_pattern(
     Some(Pattern {
         rule: key.rule,
         label: label.spell(&key.target).replace(sample, "rule"),
-        commands,
+        commands: commands.into(),
         effects,
     })
 }

@@ -40,7 +40,7 @@ impl<'f, 'p, 'a> Flattener<'f, 'p, 'a> {
     pub fn flatten(mut self) {
         // A description of the build has every step that may run.
         let always_runs = !self.walker.plan.request.format.builds() || self.runs_in_every_build();
-        for (index, command) in self.work.commands.iter().enumerate() {
+        for (index, command) in self.work.commands().iter().enumerate() {
             if !self.work.effects.calls.contains(&index) {
                 self.segments.add(command);
                 continue;

@@ -113,6 +113,11 @@ impl<'p, 'a> Walker<'p, 'a> {
                     let task = self.task_for(run, &step);
                     if let Some(mut task) = blocks.merge(self.plan, &step, task) {
                         task.is_public = run.call() == ROOT;
+                        if let Some(work) = task.work_mut()
+                            && let Some((pattern, _)) = work.pattern
+                        {
+                            work.share_commands(&self.plan.patterns[pattern]);
+                        }
                         let id = self.plan.tasks.add(task, &self.plan.files);
                         self.plan.calls[run.call()].resolve(step.target, Input::of_task(id));
                     }
@@ -219,7 +224,7 @@ impl<'p, 'a> Walker<'p, 'a> {
             self.plan.tasks.mark_directory(task.file);
         }
         if work.effects.sets_variables {
-            task.lasting_settings = lasting_settings(&work.commands);
+            task.lasting_settings = lasting_settings(&work.commands());
         }
         let moves_to = work.effects.moves_to.clone();
         if !work.effects.calls.is_empty() {

@@ -11,7 +11,7 @@
 use super::run_state::RunState;
 use crate::action::Command;
 use crate::dialect::tables::plan::Plan;
-use crate::dialect::tables::plan::task::{Input, Task, TaskKind, Work, lasting_settings};
+use crate::dialect::tables::plan::task::{Commands, Input, Task, TaskKind, Work, lasting_settings};
 use crate::shell::lasting_effect;
 
 /// A recipe that is being cut up.
@@ -24,7 +24,7 @@ impl Segments {
     pub fn new(recipe: &Work) -> Self {
         Self {
             current: Work {
-                commands: Vec::new(),
+                commands: Commands::Own(Vec::new()),
                 pattern: None,
                 ..recipe.clone()
             },
@@ -32,7 +32,7 @@ impl Segments {
     }
 
     pub fn add(&mut self, command: &Command) {
-        self.current.commands.push(command.clone());
+        self.current.commands_mut().push(command.clone());
     }
 
     /// The current segment of `task`, with its effects brought up to date.
@@ -51,19 +51,19 @@ impl Segments {
     /// next segment starts in its directory and with its variables.
     pub fn close(&mut self, task: &mut Task, run: &mut RunState, plan: &mut Plan<'_>) {
         let mut next = Work {
-            commands: Vec::new(),
+            commands: Commands::Own(Vec::new()),
             ..self.current.clone()
         };
         if let Some(directory) = self.current.effects.moves_to.take() {
             next.directory = directory.into();
         }
         next.settings
-            .extend(lasting_settings(&self.current.commands));
+            .extend(lasting_settings(&self.current.commands()));
         next.label = next.label.next();
         let closed = std::mem::replace(&mut self.current, next);
 
         let is_cd_or_set = |command: &Command| lasting_effect(&command.text.to_str()).is_some();
-        if closed.commands.iter().all(is_cd_or_set) {
+        if closed.commands().iter().all(is_cd_or_set) {
             return;
         }
         if closed.effects.has_unknown_writes() {
