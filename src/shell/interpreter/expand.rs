@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 use jiff::ZonedDateTime;
 
 use super::Interpreter;
-use crate::host::name;
 use crate::host::stamp::Stamp;
+use crate::host::{name, raw_name};
 use crate::shell::ShellError;
 use crate::shell::lookup::path_entries;
 use crate::shell::text::parameter::{self, Parameter, strip_quotes};
@@ -96,6 +96,17 @@ impl Interpreter<'_> {
             .config
             .files
             .locate(&self.shell.directory, name)?)
+    }
+
+    /// [`Self::locate`], but a target that is known to be absent is not looked for in other letter
+    /// cases, which would read its directory for every command.
+    pub(super) fn locate_unless_absent(&self, wanted: &str) -> Result<PathBuf, ShellError> {
+        let (parent, file) = name::split_file(wanted);
+        let is_absent = self.absent.as_deref() == Some(wanted);
+        if is_absent && name::tidy(file) == file && !matches!(file, "." | "..") {
+            return Ok(self.locate(parent)?.join(raw_name::to_host(file)));
+        }
+        self.locate(wanted)
     }
 
     /// The absolute Windows name. A name on an unmapped drive is only tidied.

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Read, Write};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::supervision::HeldOutput;
@@ -243,7 +244,7 @@ impl Handles {
 impl Interpreter<'_> {
     /// The handles after the redirections, or the message for a file that does not open.
     pub(super) fn redirect(
-        &self,
+        &mut self,
         redirections: &[Redirection],
         handles: &Handles,
     ) -> Result<Result<Handles, String>, ShellError> {
@@ -270,7 +271,7 @@ impl Interpreter<'_> {
                 Some(Device::Null) => Handle::Null,
                 Some(Device::Console) if matches!(target, Target::Read(_)) => Handle::Input,
                 Some(Device::Console) => handles.console.clone(),
-                None => match options.open(self.locate(&name)?) {
+                None => match options.open(self.locate_redirected(&name)?) {
                     Ok(file) => Handle::File(Arc::new(file)),
                     Err(error) => return Ok(Err(format!("{} ({name})", describe(&error, target)))),
                 },
@@ -278,6 +279,13 @@ impl Interpreter<'_> {
             handles.set(*handle, opened);
         }
         Ok(Ok(handles))
+    }
+
+    /// Where the file of a redirection is. To open it may make the target, in any spelling.
+    fn locate_redirected(&mut self, name: &str) -> Result<PathBuf, ShellError> {
+        let path = self.locate_unless_absent(name);
+        self.absent = None;
+        path
     }
 }
 

@@ -100,19 +100,10 @@ impl Interpreter<'_> {
         Ok(Some(file))
     }
 
-    /// The argument as a host program needs it. A target that is known to be absent is not looked
-    /// for in other letter cases, which would read its directory for every command.
+    /// The argument as a host program needs it.
     fn host_argument(&self, argument: &str) -> String {
         let config = &self.shell.config;
-        let directory = &self.shell.directory;
-        let locate = |wanted: &str| match name::split_file(wanted) {
-            (parent, file)
-                if self.absent.as_deref() == Some(wanted) && !matches!(file, "" | "." | "..") =>
-            {
-                Some(config.files.locate(directory, parent).ok()?.join(file))
-            }
-            _ => config.files.locate(directory, wanted).ok(),
-        };
+        let locate = |wanted: &str| self.locate_unless_absent(wanted).ok();
         convert::located_argument(config, argument, &locate, &Path::exists)
     }
 

@@ -182,6 +182,10 @@ impl Interpreter<'_> {
     }
 
     fn execute(&mut self, command: &Command, handles: &Handles) -> ExitResult {
+        if matches!(command, Command::Pipeline(_) | Command::For(_)) {
+            // These start other shells, which may make the target.
+            self.absent = None;
+        }
         self.deeper(|this| match command {
             Command::Remark(_) => Ok(0),
             Command::Simple {

@@ -329,3 +329,25 @@ fn two_shells_on_two_threads_share_nothing() {
     assert_eq!(std::env::current_dir().unwrap(), before);
     assert!(std::env::var_os("SIDE").is_none());
 }
+
+#[test]
+fn a_missing_target_is_made_once_whatever_case_its_line_uses() {
+    for (line, expected) in [
+        (r"echo a>o\x.txt", "x.txt"),
+        (r"echo a>O\X.TXT 2>>o\x.txt", "X.TXT"),
+        (r"echo a>O\X.TXT & echo b>>o\x.txt", "X.TXT"),
+        (r"echo a | sort >O\X.TXT & echo b>>o\x.txt", "X.TXT"),
+        (
+            r"for /f %a in ('echo a^>O\X.TXT ^& echo b') do @echo %a>>o\x.txt",
+            "X.TXT",
+        ),
+    ] {
+        let mut scratch = Scratch::new(&[("O/", "")]);
+        let streams = super::Streams::default();
+        let code = scratch.shell.run_making(Some(r"o\x.txt"), line, &streams);
+        assert_eq!(code.unwrap(), 0, "{line}");
+        let entries = std::fs::read_dir(scratch.path("O")).unwrap();
+        let names: Vec<_> = entries.map(|entry| entry.unwrap().file_name()).collect();
+        assert_eq!(names, [expected], "{line}");
+    }
+}
