@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::ffi::{CString, OsStr, OsString};
 use std::sync::{Arc, OnceLock};
 
+use rustc_hash::FxHashSet;
+
 use super::name::upper_case;
 
 /// A variable's names, each with its value. A host can have both `http_proxy` and `HTTP_PROXY`, and
@@ -66,6 +68,13 @@ impl Environment {
             self.entries = Arc::default();
             Arc::make_mut(&mut self.by_upper_case_name).remove(&*key);
         }
+    }
+
+    /// Whether each of these variables, named in upper case, is alike in both or missing from both.
+    pub fn agrees_with(&self, other: &Self, names: &FxHashSet<String>) -> bool {
+        let is_named = |(name, _): &(&Arc<str>, _)| names.contains(&***name);
+        let own = self.by_upper_case_name.iter().filter(is_named);
+        own.eq(other.by_upper_case_name.iter().filter(is_named))
     }
 
     /// The variables that are text, one for each name, in name order.

@@ -58,7 +58,8 @@ pub struct Names {
     nodes: Table<Node>,
     by_key: Index,
     /// All spellings that are not their node's first, and a sample of those that were met again.
-    by_spelling: HashTable<Id<Name>>,
+    /// Each has its text at hand, which saves a cache miss.
+    by_spelling: HashTable<(Text, Id<Name>)>,
     repeats: usize,
     scratch: String,
 }
@@ -75,10 +76,8 @@ fn hash(text: &str) -> u64 {
 impl Names {
     /// The id of this spelling, which is added if it is new.
     pub fn intern(&mut self, spelling: &str) -> Id<Name> {
-        if let Some(&known) = self
-            .by_spelling
-            .find(hash(spelling), |&id| self.spelling(id) == spelling)
-        {
+        let is_same = |&(text, _): &(Text, _)| &self.texts[text] == spelling;
+        if let Some(&(_, known)) = self.by_spelling.find(hash(spelling), is_same) {
             return known;
         }
         name::key_into(spelling, &mut self.scratch);
@@ -161,8 +160,10 @@ impl Names {
     }
 
     fn index_spelling(&mut self, id: Id<Name>) {
-        let hash_of = |id: &Id<Name>| hash(&self.texts[self.spellings[*id].spelling]);
-        self.by_spelling.insert_unique(hash_of(&id), id, hash_of);
+        let entry = (self.spellings[id].spelling, id);
+        let hash_of = |&(text, _): &(Text, _)| hash(&self.texts[text]);
+        self.by_spelling
+            .insert_unique(hash_of(&entry), entry, hash_of);
     }
 
     pub(super) fn write_flat(&self, out: &mut Vec<u8>) {

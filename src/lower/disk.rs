@@ -27,6 +27,13 @@ struct Demand {
 /// The names of one prefetch, and their states.
 type Lot = (Vec<Id<Name>>, PendingStamps);
 
+/// A file that inference has found. Its name is interned next, and its state asked for.
+#[derive(Debug, Default)]
+struct Found {
+    spelling: String,
+    state: Option<(Generation, Stamp)>,
+}
+
 /// The states of one makefile's names.
 #[derive(Debug)]
 pub struct Disk {
@@ -34,6 +41,7 @@ pub struct Disk {
     /// For each node, its state and when that was learned.
     stamps: Vec<(Generation, Stamp)>,
     demand: Demand,
+    last_found: Found,
     /// Whether promises come and go, so that only what is really on the disk may be remembered.
     is_ahead: bool,
 }
@@ -45,6 +53,7 @@ impl Disk {
             view,
             stamps: Vec::new(),
             demand: Demand::default(),
+            last_found: Found::default(),
             is_ahead: false,
         }
     }
@@ -89,17 +98,34 @@ impl Disk {
         {
             return stamp;
         }
-        let stamp = self.view.stat(names.spelling(name));
+        let spelling = names.spelling(name);
+        let found = &self.last_found;
+        let stamp = match found.state {
+            Some((learned_in, stamp)) if learned_in == generation && found.spelling == spelling => {
+                stamp
+            }
+            _ => self.view.stat(spelling),
+        };
         self.demand().asked += 1;
-        if !self.is_ahead || !matches!(stamp, Stamp::Missing | Stamp::File(Time::NOW)) {
+        if self.may_remember(stamp) {
             self.remember(node, generation, stamp);
         }
         stamp
     }
 
+    fn may_remember(&self, stamp: Stamp) -> bool {
+        !self.is_ahead || !matches!(stamp, Stamp::Missing | Stamp::File(Time::NOW))
+    }
+
     /// Whether a name that may not be interned exists.
     pub(super) fn exists(&mut self, spelling: &str) -> bool {
-        self.view.stat(spelling).exists()
+        let generation = self.view.generation();
+        let stamp = self.view.stat(spelling);
+        if stamp.exists() && self.may_remember(stamp) {
+            spelling.clone_into(&mut self.last_found.spelling);
+            self.last_found.state = Some((generation, stamp));
+        }
+        stamp.exists()
     }
 
     /// See [`WindowsView::may_hold`].

@@ -1,7 +1,8 @@
 //! Inference rules such as `{src}.c{obj}.obj`, indexed by the extension and directory of the
 //! targets that they serve.
 
-use rustc_hash::FxHashMap;
+use hashbrown::HashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::host::name;
 use crate::ir::{Id, Makefile, Matching, Rule};
@@ -42,28 +43,27 @@ struct ForExtension {
 /// The index of a makefile's rules.
 #[derive(Debug)]
 pub struct ExtensionRules {
-    by_extension: FxHashMap<String, ForExtension>,
+    by_extension: HashMap<String, ForExtension, FxBuildHasher>,
     /// The first place of each extension in `.SUFFIXES`.
     ranks: FxHashMap<String, usize>,
 }
 
 impl ExtensionRules {
     pub fn new(makefile: &Makefile) -> Self {
-        let folded = |text: &str| name::fold_case(text).into_owned();
         let suffixes = makefile.suffixes.iter().enumerate().rev();
-        let ranks: FxHashMap<_, _> = suffixes
-            .map(|(rank, suffix)| (folded(suffix), rank))
+        let ranks: FxHashMap<String, usize> = suffixes
+            .map(|(rank, suffix)| (name::fold_case(suffix).into_owned(), rank))
             .collect();
-        let mut by_extension = FxHashMap::<String, ForExtension>::default();
+        let mut by_extension = HashMap::<String, ForExtension, FxBuildHasher>::default();
         for (id, rule) in makefile.rules.iter() {
-            let from = folded(&makefile.texts[rule.from_extension]);
-            let to = folded(&makefile.texts[rule.to_extension]);
-            let mut rank = ranks.get(&from);
+            let from = name::fold_case(&makefile.texts[rule.from_extension]);
+            let to = name::fold_case(&makefile.texts[rule.to_extension]);
+            let mut rank = ranks.get(&*from);
             if rule.matching == Matching::Extensions {
                 rank = rank.or(ranks.get(last_part(&from)));
             }
             let Some(&rank) = rank else { continue };
-            let rules = by_extension.entry(last_part(&to).to_owned()).or_default();
+            let rules = by_extension.entry_ref(last_part(&to)).or_default();
             let list = match (rule.from_path, rule.to_path) {
                 (None, None) => &mut rules.anywhere,
                 (_, to_path) => {
@@ -71,7 +71,7 @@ impl ExtensionRules {
                     rules.by_directory.entry(directory).or_default()
                 }
             };
-            let long_ending = (last_part(&to) != to).then_some(to);
+            let long_ending = (last_part(&to) != to).then(|| to.into_owned());
             list.push(Candidate {
                 rule: id,
                 rank,

@@ -1,14 +1,18 @@
 //! A reading that may serve another call of make, and the check of whether it does.
 //!
 //! The replay of a frozen object's journal would do, but it asks about every macro and writes a new
-//! journal. Most calls have the environment of the last, and so need ask only about files.
+//! journal. A makefile consults far more variables than are set, so here the environments are
+//! compared, and only files are asked about.
 
 use std::time::SystemTime;
+
+use rustc_hash::FxHashSet;
 
 use super::sources::{self, SourceFiles, settled_fingerprint};
 use super::{ReadRequest, Reading};
 use crate::diagnostic::Console;
 use crate::host::fingerprint::Fingerprint;
+use crate::host::name::upper_case;
 use crate::host::stamp::Stamp;
 use crate::journal::{Content, Entry, Given, Question};
 use crate::shell::Shell;
@@ -21,6 +25,8 @@ pub struct KeptReading {
     reading: Reading,
     /// For each file that was read, what vouches for its content.
     fingerprints: Vec<Option<Fingerprint>>,
+    /// The variables that were consulted, in upper case.
+    variables: FxHashSet<String>,
 }
 
 /// A call of make whose makefiles are yet to be read.
@@ -36,11 +42,18 @@ impl KeptReading {
     /// A copy of a reading that began after `started`, unless only reading again can repeat it.
     pub fn new(call: &Call<'_>, reading: &Reading, started: SystemTime) -> Option<Self> {
         let mut fingerprints = Vec::new();
+        let mut variables = FxHashSet::default();
         for entry in &reading.journal.entries {
             match entry {
                 Entry::Command { .. } | Entry::Input(_) => return None,
                 Entry::Read { name, .. } => {
                     fingerprints.push(settled_fingerprint(name, call.shell, started));
+                }
+                Entry::Answer {
+                    question: Question::Variable(name) | Question::IsDefined(name),
+                    ..
+                } => {
+                    variables.insert(upper_case(name).into_owned());
                 }
                 _ => {}
             }
@@ -51,6 +64,7 @@ impl KeptReading {
             shell: call.shell.clone(),
             reading: reading.clone(),
             fingerprints,
+            variables,
         })
     }
 
@@ -66,10 +80,10 @@ impl KeptReading {
         let is_same_call = self.dialect == call.dialect
             && self.request.reads_as(call.request)
             && self.shell.config.code_page.name() == shell.config.code_page.name();
-        if !is_same_call {
+        let environment = &self.shell.environment;
+        if !is_same_call || !environment.agrees_with(&shell.environment, &self.variables) {
             return false;
         }
-        let has_same_variables = self.shell.environment == shell.environment;
         let files = SourceFiles::new(shell);
         let mut fingerprints = self.fingerprints.iter().copied();
         let holds = |entry: &Entry| match entry {
@@ -80,16 +94,16 @@ impl KeptReading {
             Entry::Exists { name, found } => files.exists(name) == *found,
             Entry::Wildcard { pattern, names } => files.matches(pattern) == *names,
             Entry::Answer { question, value } => match question {
-                Question::Variable(name) | Question::IsDefined(name) => {
-                    has_same_variables
-                        || shell.environment.get(name) == self.shell.environment.get(name)
-                }
                 Question::Given(Given::Directory) => {
                     *value == Some(shell.config.files.windows_name(&shell.directory))
                 }
                 Question::File(property, name) => files.property(*property, name) == *value,
-                // The request answers these.
-                Question::Argument(_) | Question::ArgumentInAnyCase(_) | Question::Given(_) => true,
+                // The request and the environment answer these.
+                Question::Variable(_)
+                | Question::IsDefined(_)
+                | Question::Argument(_)
+                | Question::ArgumentInAnyCase(_)
+                | Question::Given(_) => true,
             },
             Entry::Options(_) | Entry::Export { .. } | Entry::Message(_) | Entry::Warning(_) => {
                 true

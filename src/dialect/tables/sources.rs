@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Problem, limit};
 use crate::host::fingerprint::Fingerprint;
+use crate::host::name;
 use crate::host::stamp::Stamp;
-use crate::host::{memory, name};
 use crate::journal::{Content, Property};
 use crate::shell::Shell;
 
@@ -107,7 +107,7 @@ pub fn read(name: &str, path: &Path) -> Result<Content, Problem> {
     let size = size.unwrap_or(usize::MAX);
     limit::FILE_SIZE.check(size)?;
     // A pipe or device has no size to go by.
-    let mut bytes = memory::about_to_fill(size + 1);
+    let mut bytes = Vec::with_capacity(size + 1);
     file.take(limit::FILE_SIZE.max() as u64 + 1)
         .read_to_end(&mut bytes)
         .map_err(unreadable)?;

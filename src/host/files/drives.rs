@@ -96,7 +96,7 @@ impl Drives {
 
     /// The existing directory that `name` starts from, and the rest of it, which has no `..`.
     pub fn anchor(&self, directory: &Path, name: &str) -> Result<(PathBuf, String), UnmappedDrive> {
-        let tidied = name::tidy(
+        let mut tidied = name::tidy(
             self.pinned_to_drive(directory, name)
                 .as_deref()
                 .unwrap_or(name),
@@ -135,7 +135,9 @@ impl Drives {
         } else {
             top
         };
-        let mut path = start.to_owned();
+        // The caller adds the rest.
+        let mut path = PathBuf::with_capacity(start.as_os_str().len() + 1 + rest.len());
+        path.push(start);
         while rest == ".." || rest.starts_with("../") {
             if path != *top {
                 path.pop();
@@ -145,6 +147,8 @@ impl Drives {
         if rest == "." {
             rest = "";
         }
-        Ok((path, rest.to_owned()))
+        let consumed = tidied.len() - rest.len();
+        tidied.drain(..consumed);
+        Ok((path, tidied))
     }
 }

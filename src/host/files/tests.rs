@@ -79,7 +79,9 @@ fn asking_for_many_names_agrees_with_asking_for_each() {
         .collect();
 
     assert_eq!(
-        Vec::from_iter(stat_all(&files, &here, names.iter().copied()).finish()),
+        stat_all(&files, &here, names.iter().copied())
+            .finish()
+            .collect::<Vec<_>>(),
         each
     );
     assert_eq!(RealDisk.stat_by_directory(&paths), each);
@@ -92,7 +94,9 @@ fn a_device_is_a_file_by_its_windows_name_only() {
     let mut exact = ExactView::new(files.clone(), directory.to_owned());
     assert!(matches!(exact.stat("null"), Stamp::Special(_)));
     assert!(matches!(
-        Vec::from_iter(stat_all(&files, directory, ["null"].into_iter()).finish())[..],
+        stat_all(&files, directory, ["null"].into_iter())
+            .finish()
+            .collect::<Vec<_>>()[..],
         [Stamp::File(_)]
     ));
     assert!(matches!(

@@ -54,3 +54,13 @@ fn sources_in_one_directory_are_found_in_another_case() {
         );
     });
 }
+
+#[test]
+fn an_inferred_source_costs_one_stat() {
+    let objects = numbered(20, |number| format!("f{number}.obj "));
+    let sources = numbered(20, |number| format!("f{number}.c "));
+    let mut walk = walk(&format!("all : {objects}"), &sources);
+    walk.fake.take_counts();
+    assert_eq!(walk.steps().len(), 21);
+    assert_eq!(walk.fake.take_counts().stats, 20);
+}

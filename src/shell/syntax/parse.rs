@@ -33,12 +33,15 @@ type Parsed<Tree> = Result<Tree, SyntaxError>;
 /// Parses a line whose `%VARIABLE%` references are expanded. Several lines are a sequence.
 pub fn parse(line: &str) -> Parsed<Command> {
     if is_plain(line) {
-        return Ok(Command::Simple {
-            text: line.to_owned(),
-            start: 0,
-            redirections: Vec::new(),
-        });
+        return Ok(plain(line, 0));
     }
+    match plain_conjunction(line) {
+        Some(members) => Ok(Command::And(members)),
+        None => parse_by_grammar(line),
+    }
+}
+
+fn parse_by_grammar(line: &str) -> Parsed<Command> {
     let line = line.replace('\r', "");
     let mut pairs = Grammar::parse(Rule::line, &line).map_err(|error| {
         let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
@@ -75,6 +78,32 @@ fn is_plain(line: &str) -> bool {
             .iter()
             .any(|keyword| first.eq_ignore_ascii_case(keyword))
         && !line.bytes().any(special)
+}
+
+fn plain(text: &str, start: usize) -> Command {
+    Command::Simple {
+        text: text.to_owned(),
+        start,
+        redirections: Vec::new(),
+    }
+}
+
+/// The members of a line such as `cd lib && nmake`, of which a recursive build has thousands.
+fn plain_conjunction(line: &str) -> Option<Vec<Command>> {
+    if !line.contains("&&") || line.contains('"') {
+        return None;
+    }
+    let mut members = Vec::new();
+    let mut start = 0;
+    for written in line.split("&&") {
+        let text = written.trim_start_matches(DELIMITERS);
+        if !is_plain(text) {
+            return None;
+        }
+        members.push(plain(text, start + written.len() - text.len()));
+        start += written.len() + "&&".len();
+    }
+    Some(members)
 }
 
 fn command(pair: Pair<'_, Rule>) -> Parsed<Command> {
@@ -301,4 +330,50 @@ fn characters(text: &str) -> impl Iterator<Item = (char, bool)> {
             Some((character, quoted))
         }
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_plain_conjunction_is_what_the_grammar_finds() {
+        let members = [
+            "cd a ",
+            " nmake /f x",
+            "",
+            " ",
+            "; b=1,",
+            "a) else (b",
+            "else c",
+            "(a",
+            ")",
+            "@a",
+            "rem",
+            "if a==b c",
+            "for",
+            ":a",
+            "a\"",
+            "a^",
+            "a&",
+            "&a",
+            "a|b",
+            "a 2>f",
+            "2",
+            "é",
+        ];
+        let mut shortcuts = 0;
+        for first in members {
+            for second in members {
+                for line in [
+                    format!("{first}&&{second}"),
+                    format!("{first}&&{second}&&z"),
+                ] {
+                    shortcuts += usize::from(plain_conjunction(&line).is_some());
+                    assert_eq!(parse(&line), parse_by_grammar(&line), "in {line}");
+                }
+            }
+        }
+        assert!(shortcuts > 50);
+    }
 }

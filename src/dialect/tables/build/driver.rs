@@ -266,9 +266,12 @@ impl<'d, 'a> Driver<'d, 'a> {
             }
             _ => Vec::new(),
         };
+        if doubtful.is_empty() {
+            return Ok(false);
+        }
         let why = Stall::Rule.of(self.steps(), Some(step));
         self.cursor.wait_for(&doubtful, || why)?;
-        Ok(!doubtful.is_empty())
+        Ok(true)
     }
 
     fn has_calls(&mut self, task: &Task, commands: &[Command]) -> bool {

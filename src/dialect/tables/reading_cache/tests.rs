@@ -95,6 +95,17 @@ fn a_variable_or_macro_that_was_consulted_must_be_the_same() {
 }
 
 #[test]
+fn a_consulted_variable_may_come_change_and_go_in_any_letter_case() {
+    let mut tree = Tree::with_rules("!IFDEF CFG\n!MESSAGE $(CFG)\n!ENDIF\n");
+    for value in ["one", "two"] {
+        tree.environment.set("Cfg", value);
+        assert_eq!(tree.printed("a"), value);
+    }
+    tree.environment.remove("cfg");
+    assert_eq!(tree.printed("a"), "");
+}
+
+#[test]
 fn each_directory_has_its_own_name_and_files() {
     let tree = Tree::with_rules("!MESSAGE $(MAKEDIR)\n");
     assert!(tree.printed("b").ends_with(r"\b"));
