@@ -77,7 +77,7 @@ pub fn find(text: &str, is_resource_script: bool) -> Vec<Directive<'_>> {
     found
 }
 
-fn ends_in_comment(mut line: &str, mut is_in_comment: bool) -> bool {
+pub fn ends_in_comment(mut line: &str, mut is_in_comment: bool) -> bool {
     loop {
         let sign = if is_in_comment { "*/" } else { "/*" };
         match line.split_once(sign) {

@@ -310,8 +310,7 @@ impl<'a> Examiner<'a> {
         if key == "cmd" && self.nested_shell(rest, output) {
             return;
         }
-        let called = split_program(rest).0;
-        if key == "call" && is_batch_file(&name::unquote(called)) {
+        if key == "call" && self.sees_through_call(rest) {
             return self.program(rest, output);
         }
         if self.recorder.may_expand(text) {
@@ -350,6 +349,13 @@ impl<'a> Examiner<'a> {
             let arguments = self.arguments(None, arguments);
             programs::examine_unknown(&program, &arguments, &mut self.recorder);
         }
+    }
+
+    /// Whether `call command` does what the command does alone. `call` doubles each `^`.
+    fn sees_through_call(&self, command: &str) -> bool {
+        let called = name::unquote(split_program(command).0);
+        let catalog = &self.recorder.config().catalog;
+        is_batch_file(&called) || (catalog.tool(&called).is_some() && !command.contains('^'))
     }
 
     /// Examines the lines of a batch file that is an inline file, as Visual C++ 6 writes its custom
@@ -445,8 +451,11 @@ impl<'a> Examiner<'a> {
         }
         .record(&mut self.recorder);
         let tool = description.tool();
-        let may_hide_sources =
-            || tool.compiles() && arguments.iter().any(|word| word.starts_with('@'));
+        // In a line that links, a variable more likely holds objects or options.
+        let may_vary = !used.links || self.recorder.is_in_loop();
+        let may_be_sources =
+            |word: &String| word.starts_with('@') || (may_vary && self.recorder.may_expand(word));
+        let may_hide_sources = || tool.compiles() && arguments.iter().any(may_be_sources);
         if used.sources.is_empty() && !may_hide_sources() {
             return;
         }

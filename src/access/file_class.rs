@@ -23,7 +23,7 @@ impl FileClass {
         match &*name::fold_case(name::split_extension(file).1) {
             ".h" | ".hh" | ".hpp" | ".hxx" | ".inc" | ".inl" | ".def" | ".rh" => Self::Header,
             ".lib" | ".a" => Self::Library,
-            ".dll" | ".exe" | ".ocx" | ".sys" | ".so" => Self::Program,
+            ".dll" | ".exe" | ".ocx" | ".sys" | ".so" | ".dylib" => Self::Program,
             ".obj" | ".o" | ".res" => Self::Object,
             ".pdb" | ".ilk" | ".idb" | ".exp" | ".bsc" | ".sbr" => Self::ByProduct,
             _ => Self::Other,

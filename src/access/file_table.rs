@@ -50,6 +50,11 @@ fn hash(located: &str) -> u32 {
     (FxBuildHasher.hash_one(name::fold_case(located).as_bytes()) >> 32) as u32
 }
 
+fn any_like(file: &str) -> String {
+    let extension = file.rfind('.').map_or("", |dot| &file[dot..]);
+    format!("any '{extension}' file")
+}
+
 /// The table takes bits from both ends of a hash.
 fn widen(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
@@ -189,6 +194,20 @@ impl FileTable {
     /// [`Self::resource`], if anything has named it.
     pub(super) fn find_resource(&self, label: &str) -> Option<FileId> {
         self.find(&["|", label].concat())
+    }
+
+    /// The group of the steps that may write any file with the extension of `sample`.
+    pub(super) fn add_writers_of_extension(&mut self, sample: &str) -> FileId {
+        self.history.note_unnamed_outputs();
+        self.resource(&any_like(sample))
+    }
+
+    /// That group for a file, if it has members.
+    pub fn writers_of_extension(&self, file: FileId) -> Option<FileId> {
+        if !self.history.has_unnamed_outputs() {
+            return None;
+        }
+        self.find_resource(&any_like(self.name(file)))
     }
 
     /// Whether this came from [`Self::resource`].

@@ -18,6 +18,7 @@ pub struct History {
     /// The number of the current action.
     action: u32,
     has_programs: bool,
+    has_unnamed_outputs: bool,
     has_slow_actions: bool,
     has_unlisted_writes: bool,
 }
@@ -74,6 +75,15 @@ impl History {
     /// Whether an action writes a program or a DLL.
     pub fn has_programs(&self) -> bool {
         self.has_programs
+    }
+
+    pub fn note_unnamed_outputs(&mut self) {
+        self.has_unnamed_outputs = true;
+    }
+
+    /// Whether an action may write files of which only the extension is known.
+    pub fn has_unnamed_outputs(&self) -> bool {
+        self.has_unnamed_outputs
     }
 
     pub fn note_unlisted_writes(&mut self) {

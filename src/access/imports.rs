@@ -11,9 +11,9 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::directives;
 use super::file_class::FileClass;
-use super::{FileId, FileTable};
+use super::recorder::PROGRAMS;
+use super::{FileId, FileTable, directives, embedding};
 use crate::host::name;
 
 /// What the compiles with one include path have reached. They share it, so that each header is
@@ -31,6 +31,7 @@ struct Reach {
 pub struct Imports {
     by_include_path: FxHashMap<Vec<String>, Reach>,
     /// The names in each file's directives, if the file can be read ahead of the build.
+    /// [`PROGRAMS`] stands for one that a macro gives.
     names: FxHashMap<FileId, Option<Rc<[String]>>>,
 }
 
@@ -70,7 +71,7 @@ impl Imports {
             for named in names_in(file, files).as_deref().unwrap_or_default() {
                 let plain = name::split_file(named).1;
                 let is_binary = !FileClass::of(plain).is_includable();
-                if is_binary || files.find_resource(plain).is_some() {
+                if is_binary || plain == PROGRAMS || files.find_resource(plain).is_some() {
                     let group = files.resource(plain);
                     if !reach.imported.contains(&group) {
                         reach.imported.push(group);
@@ -103,5 +104,12 @@ fn read_names(file: FileId, files: &FileTable) -> Option<Rc<[String]>> {
     let is_resource_script = matches!(&*extension, ".rc" | ".rc2" | ".dlg");
     let text = files.settled_text(file)?;
     let found = directives::find(&text, is_resource_script).into_iter();
-    Some(found.map(|directive| directive.name.to_owned()).collect())
+    let mut names: Vec<_> = found.map(|directive| directive.name).collect();
+    for embedded in embedding::find(&text, is_resource_script) {
+        names.push(match embedded {
+            embedding::Name::Written(name) => name,
+            embedding::Name::FromMacro => PROGRAMS,
+        });
+    }
+    Some(names.into_iter().map(str::to_owned).collect())
 }

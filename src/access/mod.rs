@@ -9,6 +9,7 @@ mod command_line;
 pub mod compilers;
 mod default_libraries;
 mod directives;
+mod embedding;
 mod examiner;
 mod file_class;
 mod file_table;
@@ -134,6 +135,8 @@ pub struct Effects {
     pub has_unlisted_writes: bool,
     /// Whether it runs a generator, such as midl, none of whose outputs is certain.
     pub has_only_possible_writes: bool,
+    /// For each extension that it may write any file with, [`FileTable::writers_of_extension`].
+    pub unnamed_outputs: Vec<FileId>,
     /// The response files that are not among its inline files.
     pub response_files: Vec<FileId>,
     /// Whether it deletes anything, listed or not.
@@ -145,6 +148,9 @@ pub struct Effects {
     pub default_libraries: Option<Box<DefaultLibraries>>,
     /// Outputs that a tool names after a source, each with that source.
     pub implied: Vec<(FileId, FileId)>,
+    /// The one of those that has the target's name in another directory, as `cl /c ..\a.c` leaves
+    /// `a.obj` where the makefile expects `..\a.obj`.
+    pub misplaced_target: Option<FileId>,
     /// The indices of the commands that call nmake.
     pub calls: Vec<usize>,
     /// The indices of the commands that only make a directory if it is missing.

@@ -2,7 +2,7 @@
 
 use super::builtins;
 use super::file_class::FileClass;
-use super::recorder::{ARCHIVES, PROGRAMS, Recorder, Writer, libraries_in};
+use super::recorder::{ARCHIVES, PROGRAMS, Recorder, Writer, hosts_in, libraries_in};
 use super::variables::Variables;
 use super::{Cause, DefaultLibraries, Tool, ToolUse};
 use crate::host::name;
@@ -56,6 +56,11 @@ impl Run<'_> {
         }
         if !used.sources.is_empty() {
             self.record_compile(recorder);
+        } else if self.description.includes() && !tool.compiles() {
+            // An .idl file can import a DLL. An optional input, such as its .acf, is passed over.
+            let mut inputs = used.reads.clone();
+            inputs.retain(|input| recorder.is_present(input));
+            self.await_imports(&inputs, recorder);
         }
     }
 
@@ -104,6 +109,9 @@ impl Run<'_> {
         }
         for file in &used.may_write {
             recorder.may_write(file, writer);
+        }
+        for sample in &used.may_write_any {
+            recorder.may_write_any(sample);
         }
         for (output, source) in &used.implied {
             let pair = recorder.file(output).zip(recorder.file(source));
@@ -161,8 +169,15 @@ impl Run<'_> {
         let directories = ["."].into_iter().chain(self.library_path());
         let search_path: Vec<_> = directories.map(|one| recorder.locate(one)).collect();
         let mut groups = vec![recorder.files().resource(ARCHIVES)];
+        // Any program may have exports, but only a plug-in imports from one. If programs waited
+        // too, all those of a directory would be linked in a row.
+        let is_program = |file: &String| name::split_extension(file).1.eq_ignore_ascii_case(".exe");
+        let may_be_plug_in = !self.used.writes.iter().any(is_program);
         for directory in &search_path {
             groups.push(recorder.files().resource(&libraries_in(directory)));
+            if may_be_plug_in {
+                groups.push(recorder.files().resource(&hosts_in(directory)));
+            }
         }
         let inputs = &self.used.searches;
         // GNU's linker also takes libraries from options and scripts that we do not follow.
@@ -192,18 +207,20 @@ impl Run<'_> {
         let is_fortran = self.description.tool() == Tool::Fortran;
         for source in &used.sources {
             let extension = name::fold_case(name::split_extension(source).1);
-            if matches!(&*extension, ".ixx" | ".cppm")
-                || (is_fortran && may_define_module(source, recorder))
-            {
+            if matches!(&*extension, ".ixx" | ".cppm") {
                 recorder.effects().generates = true;
+            } else if is_fortran && may_define_module(source, recorder) {
+                recorder.may_write_any(".mod");
+                recorder.may_write_any(".smod");
             }
         }
-        if recorder.files().history().has_programs() {
-            self.await_imports(recorder);
-        }
+        self.await_imports(&used.sources, recorder);
     }
 
-    fn await_imports(&self, recorder: &mut Recorder<'_>) {
+    fn await_imports(&self, inputs: &[String], recorder: &mut Recorder<'_>) {
+        if !recorder.files().history().has_programs() {
+            return;
+        }
         let used = self.used;
         let mut include_path = vec![recorder.locate(".")];
         include_path.extend(
@@ -224,7 +241,7 @@ impl Run<'_> {
             }
         }
         let mut sources = Vec::new();
-        for source in &used.sources {
+        for source in inputs {
             if name::has_wildcard(source) {
                 return recorder.await_group(PROGRAMS);
             }
@@ -280,11 +297,17 @@ pub fn examine_unknown(program: &str, arguments: &[String], recorder: &mut Recor
         if !is_declared && without_sign.contains(['.', '\\', '/', '*']) {
             let (program, file) = (program.to_owned(), argument.clone());
             recorder.unknown(Cause::UndeclaredFile { program, file });
-        } else if recorder.is_made_directory(argument) && !recorder.is_target(argument) {
-            let (program, directory) = (program.to_owned(), argument.clone());
+        } else if let Some(directory) = possible_names(argument)
+            .find(|word| recorder.is_made_directory(word) && !recorder.is_target(word))
+        {
+            let (program, directory) = (program.to_owned(), directory.to_owned());
             recorder.unknown(Cause::Directory { program, directory });
-        } else if !is_declared && recorder.is_changed(argument) {
-            recorder.read(argument);
+        } else if !is_declared {
+            for word in possible_names(argument) {
+                if recorder.is_changed(word) {
+                    recorder.read(word);
+                }
+            }
         }
     }
 }
@@ -301,5 +324,5 @@ fn possible_names(argument: &str) -> impl Iterator<Item = &str> {
         names[2] = argument.get(2..);
         names[3] = argument.get(3..);
     }
-    names.into_iter().flatten()
+    names.into_iter().flatten().filter(|name| !name.is_empty())
 }

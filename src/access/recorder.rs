@@ -80,6 +80,8 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn finish(mut self) -> Effects {
+        self.await_unnamed_outputs();
+        self.effects.misplaced_target = self.misplaced_target();
         let target_has_extension = self.target_has_extension();
         let effects = &mut self.effects;
         let builds = !effects.compiles.is_empty() || effects.linker.is_some();
@@ -104,7 +106,7 @@ impl<'a> Recorder<'a> {
         if effects.target_use == TargetUse::Unnamed && !self.has_other_effects {
             effects.only_touches_files = if builds {
                 // If the target is a file, the descriptions have missed it, and so perhaps others.
-                !target_has_extension
+                !target_has_extension || effects.misplaced_target.is_some()
             } else {
                 // Until something slow has started, a barrier costs nothing, and it has the terminal.
                 !effects.deletes && self.files.history().has_slow_actions()
@@ -126,6 +128,29 @@ impl<'a> Recorder<'a> {
             .needed_directories
             .retain(|needed| !accesses.made_directories.contains(needed));
         self.effects
+    }
+
+    fn misplaced_target(&self) -> Option<FileId> {
+        if self.effects.target_use != TargetUse::Unnamed {
+            return None;
+        }
+        let plain_name = |file| name::fold_case(name::split_file(self.files.name(file)).1);
+        let mut outputs = self.effects.implied.iter().map(|&(output, _)| output);
+        outputs.find(|&output| plain_name(output) == plain_name(self.target))
+    }
+
+    /// Waits for the steps whose [`Self::may_write_any`] covers a file of this one.
+    fn await_unnamed_outputs(&mut self) {
+        if !self.files.history().has_unnamed_outputs() {
+            return;
+        }
+        let accesses = &mut self.effects.accesses;
+        let used = accesses.reads.iter().chain(&self.inputs).copied();
+        let mut groups = Vec::new();
+        for file in used.chain(accesses.removes.iter().copied()) {
+            groups.extend(self.files.writers_of_extension(file));
+        }
+        accesses.awaits.append(&mut groups);
     }
 
     pub fn config(&self) -> &Arc<ShellConfig> {
@@ -160,6 +185,10 @@ impl<'a> Recorder<'a> {
     pub fn begin_loop(&mut self) {
         self.command.is_in_loop = true;
         self.unknown(Cause::Loop);
+    }
+
+    pub fn is_in_loop(&self) -> bool {
+        self.command.is_in_loop
     }
 
     /// Notes that knowledge ends here.
@@ -233,6 +262,11 @@ impl<'a> Recorder<'a> {
     pub fn is_changed(&mut self, written: &str) -> bool {
         let file = self.files.known_file(&self.directory, written);
         file.is_some_and(|file| self.files.history().is_changed(file))
+    }
+
+    /// Whether the file is on the disk, or an action so far changes it.
+    pub fn is_present(&mut self, written: &str) -> bool {
+        self.is_changed(written) || self.files.stamp(&self.locate(written)).exists()
     }
 
     /// Whether the action's commands so far may have changed a file that a linker reads.
@@ -353,11 +387,7 @@ impl<'a> Recorder<'a> {
         self.effects.accesses.writes.push(file);
         match (class, writer) {
             (FileClass::Library, Writer::Linker) => {
-                let directory = name::split_file(self.files.name(file))
-                    .0
-                    .trim_end_matches('/');
-                let group = libraries_in(if directory.is_empty() { "." } else { directory });
-                self.join(&group);
+                self.join(&libraries_in(self.directory_of(file)));
             }
             (FileClass::Library, _) => self.join(ARCHIVES),
             (FileClass::Program, _) | (FileClass::Other, Writer::Linker) => {
@@ -371,11 +401,35 @@ impl<'a> Recorder<'a> {
 
     /// [`Self::write`], for a file that may just as well not appear.
     pub fn may_write(&mut self, written: &str, writer: Writer) {
-        if let Some((file, class)) = self.output(written, writer) {
-            self.effects.accesses.may_write.push(file);
-            if class == FileClass::Library {
-                self.join(name::split_file(written).1);
+        let Some((file, class)) = self.output(written, writer) else {
+            return;
+        };
+        self.effects.accesses.may_write.push(file);
+        match (class, writer) {
+            (FileClass::Library, Writer::Linker) => {
+                self.join(&hosts_in(self.directory_of(file)));
             }
+            (FileClass::Library | FileClass::Program, _) | (FileClass::Other, Writer::Linker) => {}
+            _ => return,
+        }
+        self.join(name::split_file(written).1);
+    }
+
+    /// Notes that the action may write any file with the extension of `sample`, since its input
+    /// gives the name: a Fortran source that has `module m` makes `m.mod`.
+    pub fn may_write_any(&mut self, sample: &str) {
+        let group = self.files.add_writers_of_extension(sample);
+        self.effects.accesses.joins.push(group);
+        self.effects.unnamed_outputs.push(group);
+        self.effects.generates = true;
+        self.effects.has_unlisted_writes = true;
+    }
+
+    fn directory_of(&self, file: FileId) -> &str {
+        let directory = name::split_file(self.files.name(file)).0;
+        match directory.trim_end_matches('/') {
+            "" => ".",
+            directory => directory,
         }
     }
 
@@ -530,6 +584,11 @@ impl<'a> Recorder<'a> {
             *unknown = Some(Box::new(Barrier { command, cause }));
         }
     }
+}
+
+/// The group of the links whose programs may turn out to have an import library in a directory.
+pub fn hosts_in(located: &str) -> String {
+    format!("any program's import library in '{located}'")
 }
 
 /// The group of the links that write an import library into a directory.

@@ -158,6 +158,97 @@ fn a_link_waits_for_what_it_may_find_without_naming_it() {
     );
 }
 
+#[test]
+fn only_a_plug_in_waits_for_the_import_library_that_a_program_may_have() {
+    check_pairs(
+        &[],
+        &[
+            "editor.exe: ; link editor.obj => spell.dll: ; link /dll spell.obj",
+            "editor.exe: ; cl editor.c => spell.pyd: ; cl /LD /Fespell.pyd spell.c",
+            r"x\e.exe: ; link /out:x\e.exe e.obj || spell.dll: ; link /dll spell.obj",
+            "editor.exe: ; link /implib:e.lib editor.obj || b.exe: ; link b.obj",
+        ],
+    );
+}
+
+#[test]
+fn a_link_waits_for_the_files_in_the_options_for_its_linker() {
+    for options in [
+        "-Trom.x",
+        "-Wl,-T,rom.x",
+        "-Wl,--gc-sections,-Trom.x",
+        "-Wl,--script -Wl,rom.x",
+        "-Xlinker --dynamic-list=rom.x",
+        "-Wl,--whole-archive,rom.x,--no-whole-archive",
+    ] {
+        let row = format!("rom.x: ; cp rom.in rom.x => fw: ; cc -o fw fw.o {options}");
+        check_pairs(&[], &[&row]);
+    }
+    check_pairs(
+        &[],
+        &[
+            "x/z.dll: ; cc -shared -o x/z.dll z.o => a: ; cc -o a a.o -Lx -lz",
+            "x/libz.dylib: ; cc -o x/libz.dylib z.o => a: ; ld -o a a.o -L x -l z",
+            "z.so: ; cc -o z.so z.o || y.so: ; cc -o y.so y.o -Wl,-soname,z.so",
+            "a: ; cc -o a a.o -Wl,-O1,-Map=a.map => b.map: ; cp a.map b.map",
+            "at.txt: ; echo >at.txt => z.dll: ; link /dll /BASE:@at.txt,z z.obj",
+        ],
+    );
+}
+
+#[test]
+fn a_reader_waits_for_the_files_that_a_tool_names_itself() {
+    let on_disk = [("g.f90", "module shapes\n"), ("s.f", "  SUBROUTINE s\n")];
+    for (writer, file, waits) in [
+        ("g.o: ; gfortran -c -Jmod g.f90", r"mod\SHAPES.MOD", true),
+        ("g.o: ; gfortran -c g.f90", "shapes.txt", false),
+        ("s.o: ; gfortran -c s.f", "shapes.mod", false),
+        ("g.obj: ; cl /c g.ixx", "shapes.ifc", true),
+        ("g.obj: ; cl /c /ifcOutputx g.cpp", r"x\shapes.ifc", true),
+        ("g.obj: ; cl /c g.cpp", "shapes.ifc", false),
+        ("g.o: ; g++ -c -fmodules-ts g.cc", "gcm.cache/s.gcm", true),
+        ("g.obj: ; cl /c /FAcu g.c", "g.cod", true),
+        ("g.obj: ; cl /c /FAu /Falist g.c", "list.asm", true),
+        ("g.obj: ; cl /c /docnotes g.c", "notes.xdc", true),
+        ("g.c: ; bison -o g.c g.y", "tokens.h", true),
+        ("g.c: ; flex -og.c g.l", "scanner.h", true),
+        ("g.rc: ; mc g.mc", "german.bin", true),
+    ] {
+        for reader in [
+            format!("kept: ; type {file} >kept"),
+            format!("kept: ; move {file} kept"),
+        ] {
+            let found = second_waits(&on_disk, [writer, &reader]);
+            assert_eq!(found, waits, "{writer} and {reader}");
+        }
+    }
+}
+
+#[test]
+fn a_compile_waits_for_a_binary_however_its_source_takes_that_in() {
+    for (source, text, command, waits) in [
+        ("a.cpp", "# using \"s.dll\" as_friend", "cl /c", true),
+        ("a.cpp", "#using <other.dll>", "cl /c", false),
+        ("a.cpp", "using namespace s;", "cl /c", false),
+        ("a.cpp", "", r"cl /c /AIx /FUs.dll", true),
+        ("a.cpp", "#import WHICH no_namespace", "cl /c", true),
+        ("a.cpp", "#include WHICH", "cl /c", false),
+        ("a.cpp", "#import \"types.tlb\"", "cl /c", true),
+        ("a.c", r#"asm(".incbin \"s.dll\"");"#, "cc -c", true),
+        ("a.asm", "start INCBIN 's.dll',2", "nasm", true),
+        ("a.idl", "library L { importlib(\"s.dll\"); }", "midl", true),
+        ("a.idl", "importlib(\"stdole2.tlb\");", "midl", false),
+        ("a.rc", "ID BINARY MOVEABLE WHICH // why", "rc", true),
+        ("a.rc", "ID ICON WHICH\n2 RCDATA PURE\n", "rc", false),
+        ("a.rc", "/*\nthree plain words\n*/", "rc", false),
+    ] {
+        let link = "s.dll: ; link /dll /tlbout:types.tlb s.obj";
+        let compile = format!("a.log: ; {command} {source} >a.log");
+        let found = second_waits(&[(source, text)], [link, &compile]);
+        assert_eq!(found, waits, "{command}: {text}");
+    }
+}
+
 /// An x64 object whose one section holds options for the linker.
 fn object_with(options: &str) -> Vec<u8> {
     let mut bytes = vec![0; 60];
@@ -286,6 +377,9 @@ fn harmless_lines_and_known_pseudotargets_make_no_barrier() {
         "b.obj: ; cmake -E cmake_echo_color --progress-dir=p \"Building b.obj\"\ncl /c b.c",
         "b.exe: ; cmake -E vs_link_exe --intdir=d --manifests -- link b.obj /out:b.exe",
         r"x\b.obj: ; pushd x && cl /c b.c && popd",
+        r"x\b.obj: ; cl /c x\b.c",
+        "b.obj: ; call cl /c b.c",
+        "b.zip: ; zip -r -Xother b.zip",
     ] {
         let waits = waits(&["a.obj: ; cl /c a.c", block]);
         assert_eq!(waits[1], NOTHING, "{block}");
@@ -295,6 +389,9 @@ fn harmless_lines_and_known_pseudotargets_make_no_barrier() {
         "check: ; if not exist b exit 1",
         "b.obj: ; cl /c other.c",
         "b.zip: ; zip b.zip out",
+        "b.zip: ; zip --from=out b.zip",
+        "b.zip: ; zip /in:OUT b.zip",
+        "b.zip: ; zip -bout b.zip",
     ] {
         let waits = waits(&[r"out\a.obj: ; cl /c /Foout\ a.c", block]);
         assert_eq!(waits[1], [0], "{block}");
@@ -469,6 +566,7 @@ fn the_launcher_goes_before_the_compile_and_not_before_text_that_reads_like_it()
         "echo cl /c a.c && CC /c a.c",
         "  @echo cl /c a.c& >log CC /c a.c",
         "CC /c a.c 2>&1 /O2",
+        "echo cl /c a.c & call CC /c a.c",
         "if \"cl /c a.c\"==\"\" (CC /c a.c) else CC /c a.c",
         "echo cl /c a.c & start /wait CC /c a.c",
         "echo cl /c a.c & cmd /c \"echo cl /c a.c && CC /c a.c\" & CC /c a.c",

@@ -47,6 +47,50 @@ fn a_described_side_file_reaches_its_users_by_every_route() {
 }
 
 #[test]
+fn a_module_file_reaches_the_steps_that_depend_on_it_by_every_route() {
+    let makefile = r"
+        all : geometry.o lib\shapes.mod
+        geometry.o : geometry.f90
+            @gfortran -c geometry.f90
+        lib\shapes.mod : shapes.mod
+            @copy shapes.mod lib >nul
+            @echo copy>>ran.log
+    ";
+    let compiler = "cp geometry.f90 shapes.mod; touch geometry.o; echo compile >>ran.log";
+    for route in Route::ALL {
+        let project = Project::new()
+            .makefile(makefile)
+            .directory("lib")
+            .file("shapes.mod", "left over")
+            .file("geometry.f90", "module shapes")
+            .tool("gfortran", compiler);
+        let build = route.prepare(project, "0 calling nmake");
+        build
+            .runs("", "compile copy")
+            .runs("", "")
+            .edit("geometry.f90", "module shapes ! new")
+            .runs("", "compile copy");
+        build.project.holds("lib/shapes.mod", "module shapes ! new");
+    }
+}
+
+#[test]
+fn the_report_has_each_compile_whose_sources_the_database_cannot_know() {
+    for (recipe, word) in [
+        ("for %%s in (a.c) do cl /c %%s", "%s"),
+        ("for %%s in (a.c) do cl %%s", "%s"),
+        ("cc -c %%NOT_SET%%", "%NOT_SET%"),
+        ("cl /c @later.rsp", "@later.rsp"),
+    ] {
+        Project::new()
+            .file("makefile", format!("a.obj :\n\t{recipe}\n"))
+            .build(["--emit", "compdb"])
+            .stderr_has(&format!("makefile(2) : '{word}' is left out"))
+            .exit(0);
+    }
+}
+
+#[test]
 fn a_description_lets_a_step_overlap() {
     let arguments = ["/J2", "--explain"];
     stamping()
@@ -99,6 +143,8 @@ fn database_arguments(recipe: &str, settings: &str) -> Value {
 fn the_database_has_the_compiler_and_all_that_it_is_given() {
     for (recipe, settings, expected) in [
         ("sccache cl /c a.c", "", json!(["cl", "/c", "a.c"])),
+        ("call cl /c a.c", "", json!(["cl", "/c", "a.c"])),
+        ("cl /c /TP a.tpl", "", json!(["cl", "/c", "/TP", "a.tpl"])),
         (
             "cl /c a.c",
             "tools.cl = ['wine', 'cl.exe']",

@@ -2,9 +2,14 @@
 
 use std::cmp::Reverse;
 
-use super::lists::{List, ListNames, Lists};
+use super::lists::{Condition, List, ListNames, Lists};
 use super::schema::{Entry, Syntax};
 use crate::host::name;
+
+/// What a compiler hands to the linker, whichever language it is told that its operands are in.
+const LINKER_INPUTS: [&str; 9] = [
+    ".a", ".dll", ".dylib", ".exp", ".lib", ".o", ".obj", ".res", ".so",
+];
 
 /// Where an option has its value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -163,8 +168,9 @@ impl Grammar {
         !is_signed || (word.starts_with('/') && before_value.contains('/'))
     }
 
-    /// The lists, and whether each operand has found one.
-    pub fn sort<'w>(&self, arguments: &'w [String]) -> (Lists<'w>, bool) {
+    /// The lists, and whether each operand has found one. If the options meet any of `sources_if`,
+    /// an operand with an unlisted extension is a source.
+    pub fn sort<'w>(&self, arguments: &'w [String], sources_if: &[Condition]) -> (Lists<'w>, bool) {
         let mut lists = Lists::default();
         let mut operands = Vec::new();
         let mut has_options = true;
@@ -191,6 +197,11 @@ impl Grammar {
                 operands.push(word);
             }
         }
+        if sources_if.iter().any(|&condition| lists.meets(condition)) {
+            for source in operands.extract_if(.., |word| may_be_source(word)) {
+                lists.add(List::SOURCE, source);
+            }
+        }
         let fits = self.repeated.is_some() || operands.len() <= self.operands.len();
         let count = operands.len();
         for (place, word) in operands.into_iter().enumerate() {
@@ -214,4 +225,11 @@ impl Grammar {
             .find(|(known, _)| known.eq_ignore_ascii_case(extension))
             .map(|&(_, list)| list)
     }
+}
+
+fn may_be_source(operand: &str) -> bool {
+    let extension = name::fold_case(name::split_extension(operand).1);
+    // A response file that could not be read is left among the words.
+    let is_no_file = operand.starts_with('@') || operand.starts_with("/dev/");
+    !is_no_file && !LINKER_INPUTS.contains(&&*extension)
 }

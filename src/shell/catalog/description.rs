@@ -21,6 +21,8 @@ pub struct ToolUse {
     pub library_path: Vec<String>,
     pub writes: Vec<String>,
     pub may_write: Vec<String>,
+    /// Names with the extensions of the files that it may write under names from its input.
+    pub may_write_any: Vec<String>,
     /// The files that several runs can update at once.
     pub shares: Vec<String>,
     pub removes: Vec<String>,
@@ -94,11 +96,13 @@ pub struct Description {
     includes: bool,
     captures_output: bool,
     grammar: Grammar,
+    sources_if: Vec<Condition>,
     defaults: Vec<DefaultRule>,
     reads: Rules,
     searches: Rules,
     writes: Rules,
     may_write: Rules,
+    may_write_any: Rules,
     shares: Rules,
     removes: Rules,
     makes_directories: Rules,
@@ -110,7 +114,7 @@ pub struct Description {
 }
 
 impl Description {
-    /// Checks an entry that has no `like` left. `linker` describes `link`.
+    /// Checks an entry that has no `like` left. `linker` describes its linker.
     pub(super) fn new(entry: &Entry, linker: Option<Arc<Self>>) -> Result<Self, String> {
         let mut names = ListNames::new();
         let grammar = Grammar::new(entry, &mut names)?;
@@ -150,11 +154,13 @@ impl Description {
             includes: entry.includes.unwrap_or(tool.compiles()),
             captures_output: entry.captures_output.unwrap_or_default(),
             grammar,
+            sources_if: conditions(&entry.sources_if)?,
             defaults,
             reads: Rules::new(&entry.reads, &names)?,
             searches: Rules::new(&entry.searches, &names)?,
             writes: Rules::new(&entry.writes, &names)?,
             may_write: Rules::new(&entry.may_write, &names)?,
+            may_write_any: Rules::new(&entry.may_write_any, &names)?,
             shares: Rules::new(&entry.shares, &names)?,
             removes: Rules::new(&entry.removes, &names)?,
             makes_directories: Rules::new(&entry.makes_directories, &names)?,
@@ -190,7 +196,7 @@ impl Description {
 
     /// Reads the arguments, in which response files are already expanded.
     pub fn examine(&self, arguments: &[String]) -> ToolUse {
-        let (mut lists, fits) = self.grammar.sort(arguments);
+        let (mut lists, fits) = self.grammar.sort(arguments, &self.sources_if);
         let implied = self.apply_defaults(&mut lists);
         let meets_any = |all: &[Condition]| all.iter().any(|&one| lists.meets(one));
         let last = |list| lists.values(list).next_back().map(str::to_owned);
@@ -206,6 +212,7 @@ impl Description {
             library_path: lists.to_vec(List::LIBRARY_PATH),
             writes: self.writes.expand(&lists),
             may_write: self.may_write.expand(&lists),
+            may_write_any: self.may_write_any.expand(&lists),
             shares: self.shares.expand(&lists),
             removes: self.removes.expand(&lists),
             made_directories: self.makes_directories.expand(&lists),
@@ -300,7 +307,11 @@ impl ToolUse {
         self.reads.extend(link.reads);
         self.searches.extend(link.searches);
         self.library_path.extend(link.library_path);
-        self.writes.extend(link.writes);
+        for file in link.writes {
+            if !self.writes.contains(&file) {
+                self.writes.push(file);
+            }
+        }
         self.may_write.extend(link.may_write);
     }
 }

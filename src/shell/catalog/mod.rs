@@ -129,7 +129,7 @@ impl Table {
             };
             let is_ready = |(name, entry): &(&String, &Entry)| match &entry.like {
                 Some(like) => normalized(like) == normalized(name) || !is_pending(like),
-                None => entry.links_with.is_empty() || base.is_some() || !is_pending("link"),
+                None => base.is_some() || !entry.linker_name().is_some_and(is_pending),
             };
             let Some(place) = pending.iter().position(is_ready) else {
                 return Err(InvalidEntry {
@@ -158,11 +158,11 @@ impl Table {
             entry = entry.over(found);
         }
         let mut linker = None;
-        if !entry.links_with.is_empty() {
-            linker = base
-                .unwrap_or(self)
-                .find("link", &[])
-                .map(|(linker, _)| linker.clone());
+        if let Some(name) = entry.linker_name() {
+            let Some((found, _)) = base.unwrap_or(self).find(&tool_key(name), &[]) else {
+                return Err(format!("its linker '{name}' is not built in"));
+            };
+            linker = Some(found.clone());
         }
         let description = Arc::new(Description::new(&entry, linker)?);
         let entry = Arc::new(entry);

@@ -92,14 +92,17 @@ pub struct Entry {
     pub options: BTreeMap<String, Vec<String>>,
     pub extensions: BTreeMap<String, Vec<String>>,
     pub operands: Option<Vec<String>>,
+    pub sources_if: Vec<String>,
     pub defaults: Vec<DefaultEntry>,
     pub reads: Vec<FileEntry>,
     pub searches: Vec<FileEntry>,
     pub writes: Vec<FileEntry>,
     pub may_write: Vec<FileEntry>,
+    pub may_write_any: Vec<FileEntry>,
     pub shares: Vec<FileEntry>,
     pub removes: Vec<FileEntry>,
     pub makes_directories: Vec<FileEntry>,
+    pub linker: Option<String>,
     pub links_with: Vec<FileEntry>,
     pub includes: Option<bool>,
     pub captures_output: Option<bool>,
@@ -115,6 +118,14 @@ impl Entry {
             ..Self::default()
         };
         self.command.is_some() && *self == bare
+    }
+
+    /// The name of the tool that gets `links_with`, if there is any.
+    pub fn linker_name(&self) -> Option<&str> {
+        if self.links_with.is_empty() {
+            return None;
+        }
+        Some(self.linker.as_deref().unwrap_or("link"))
     }
 
     /// This entry on top of `base`: lists are joined, and single values replace those of `base`.
@@ -133,6 +144,7 @@ impl Entry {
             (&mut self.searches, base.searches),
             (&mut self.writes, base.writes),
             (&mut self.may_write, base.may_write),
+            (&mut self.may_write_any, base.may_write_any),
             (&mut self.shares, base.shares),
             (&mut self.removes, base.removes),
             (&mut self.makes_directories, base.makes_directories),
@@ -142,6 +154,7 @@ impl Entry {
         }
         // The first default that applies wins.
         self.defaults.extend(base.defaults);
+        self.sources_if.extend(base.sources_if);
         self.unknown_if.extend(base.unknown_if);
         Self {
             like: None,
@@ -149,6 +162,7 @@ impl Entry {
             syntax: self.syntax.or(base.syntax),
             variables: self.variables.or(base.variables),
             operands: self.operands.or(base.operands),
+            linker: self.linker.or(base.linker),
             includes: self.includes.or(base.includes),
             captures_output: self.captures_output.or(base.captures_output),
             generates_if: self.generates_if.or(base.generates_if),

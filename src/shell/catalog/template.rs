@@ -39,6 +39,8 @@ enum Part {
     Root,
     /// The name in `name;2`, as `mt` is given a resource.
     BeforeSemicolon,
+    /// Each of `a` and `b` in `a,b`, as `-Wl,` has them.
+    BetweenCommas,
     /// The whole, with this extension if it has none.
     WithExtension(String),
     /// The whole, with the second extension for the first. A value with another gives no name.
@@ -82,7 +84,9 @@ impl Template {
             Choice::First => (0, 1),
             Choice::Last => (values().count().saturating_sub(1), 1),
         };
-        for value in values().skip(skipped).take(count) {
+        let splits = matches!(placeholder.part, Part::BetweenCommas);
+        let chosen = values().skip(skipped).take(count);
+        for value in chosen.flat_map(|value| value.split(|letter| splits && letter == ',')) {
             let Some((part, extension)) = placeholder.part.of(value) else {
                 continue;
             };
@@ -112,13 +116,14 @@ impl Placeholder {
             Some("stem") => Part::Stem,
             Some("root") => Part::Root,
             Some(";") => Part::BeforeSemicolon,
+            Some(",") => Part::BetweenCommas,
             Some(extension) if extension.starts_with('.') => match extension.split_once('=') {
                 Some((old, new)) => Part::Replacing(old.into(), new.into()),
                 None => Part::WithExtension(extension.into()),
             },
             Some(other) => {
                 return Err(format!(
-                    "'{other}' in '{{{text}}}' is not first, last, dir, name, stem, root, ; or an extension"
+                    "'{other}' in '{{{text}}}' is not first, last, dir, name, stem, root, ';', ',' or an extension"
                 ));
             }
         };
@@ -140,7 +145,7 @@ impl Part {
                 let (root, extension) = name::split_extension(value);
                 return extension.eq_ignore_ascii_case(old).then_some((root, new));
             }
-            Self::Whole | Self::WithExtension(_) => value,
+            Self::Whole | Self::BetweenCommas | Self::WithExtension(_) => value,
             Self::Directory => name::split_file(value).0,
             Self::Name => name::split_file(value).1,
             Self::Stem => name::split_extension(name::split_file(value).1).0,

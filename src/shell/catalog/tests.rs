@@ -95,6 +95,34 @@ fn unix_tools_and_generators_are_known() {
 }
 
 #[test]
+fn an_option_can_make_a_source_of_any_name() {
+    for (line, sources, outputs) in [
+        ("cl /c table.txt /TC", "table.txt", "table.obj"),
+        (
+            "cl /TP /Fex body.tpl u.obj u.lib",
+            "body.tpl",
+            "body.obj x.exe",
+        ),
+        ("cl /c table.txt", "", ""),
+        ("cl /EP exports.def", "exports.def", ""),
+        ("cl /P exports.sym", "exports.sym", "exports.i"),
+        ("ml /c start.x86", "start.x86", "start.obj"),
+        ("cc -xassembler -c boot.x", "boot.x", "boot.o"),
+        ("cc -x c main.txt u.o -o app", "main.txt", "app"),
+        ("cc -x c -c /dev/null -o empty.o", "", "empty.o"),
+        ("g++ inc/all.hpp", "inc/all.hpp", "inc/all.hpp.gch"),
+        ("clang -x c-header all.inc -o all.pch", "all.inc", "all.pch"),
+        ("cc -o app main.o all.h", "", "app"),
+        ("cc -c main.c all.h", "main.c", "main.o"),
+    ] {
+        let used = examine(&Catalog::default(), line);
+        assert_eq!(used.sources.join(" "), sources, "{line}");
+        assert_eq!(used.writes.join(" "), outputs, "{line}");
+    }
+    assert!(!examine(&Catalog::default(), "g++ all.hpp").links);
+}
+
+#[test]
 fn a_description_ends_at_an_option_or_operand_that_it_cannot_follow() {
     for line in [
         "ar x libu.a",
@@ -102,6 +130,7 @@ fn a_description_ends_at_an_option_or_operand_that_it_cannot_follow() {
         "cp -r a b",
         "rm -rf a.d",
         "gcc -c -save-temps a.c",
+        "gcc a.o -Wl,@more",
         "mt -manifest a.manifest -hashupdate",
     ] {
         assert!(examine(&Catalog::default(), line).is_unknown, "{line}");
@@ -150,6 +179,10 @@ fn a_bad_entry_is_refused_with_its_fault() {
         ),
         ("a.reads = ['{in']", "'{in' lacks a '}'"),
         ("a.like = 'gc'", "it is like 'gc', which is not described"),
+        (
+            "a = { linker = 'gold', links-with = ['x'] }",
+            "its linker 'gold' is not built in",
+        ),
         ("a.like = 'b'\nb.like = 'a'", "its `like` leads in a circle"),
         (
             "a.kind = 'copy'",

@@ -66,6 +66,16 @@ fn lib_replaces_removes_and_extracts_members() {
 }
 
 #[test]
+fn an_object_can_name_a_library_of_the_current_directory_exactly() {
+    let project = project(
+        "all :\n\tcl /c /DN=2 twice.c >nul\n\tlib /nologo twice.obj\n\tcl user.c >nul\n\tuser\n",
+    )
+    .file("twice.c", "int twice(int n) { return N * n; }\n")
+    .file("user.c", format!("#pragma comment(lib, \"twice\")\n{USER}"));
+    build(&project).prints("42\n");
+}
+
+#[test]
 fn each_kind_of_main_is_started() {
     for main in [
         "int wmain(int count, wchar_t **words)",

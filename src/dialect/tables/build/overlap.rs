@@ -50,6 +50,7 @@ impl Footprint {
         let writes = effects.accesses.writes.iter().copied();
         let side_writes = writes
             .filter(|&file| file != target && !files.is_resource(file))
+            .filter(|&file| Some(file) != effects.misplaced_target)
             .collect();
         Self {
             declared,

@@ -19,6 +19,8 @@ pub struct Tasks {
     side_writers: FxHashMap<FileId, TaskId>,
     /// The tasks that may write files that we cannot name, in order.
     unknown_writers: Vec<TaskId>,
+    /// The tasks that may write each file or, under its group, any file with an extension.
+    possible_writers: FxHashMap<FileId, Vec<TaskId>>,
     promised: Vec<FileId>,
     directories: FxHashSet<FileId>,
     made_directories: FxHashSet<FileId>,
@@ -80,6 +82,13 @@ impl Tasks {
         }
         let accesses = &work.effects.accesses;
         self.made_directories.extend(&accesses.made_directories);
+        let may_write = accesses
+            .may_write
+            .iter()
+            .filter(|&&one| !files.is_resource(one));
+        for &possible in may_write.chain(&work.effects.unnamed_outputs) {
+            self.possible_writers.entry(possible).or_default().push(id);
+        }
         for &written in &accesses.writes {
             if written != file
                 && !files.is_resource(written)
@@ -106,6 +115,20 @@ impl Tasks {
     /// The last task that writes the file beside its own target.
     pub fn side_writer(&self, file: FileId) -> Option<TaskId> {
         self.side_writers.get(&file).copied()
+    }
+
+    /// The tasks whose descriptions say that they may write the file, though they need not.
+    pub fn possible_writers(
+        &self,
+        file: FileId,
+        files: &FileTable,
+    ) -> impl Iterator<Item = TaskId> {
+        let keys = [Some(file), files.writers_of_extension(file)]
+            .into_iter()
+            .flatten();
+        keys.filter_map(|key| self.possible_writers.get(&key))
+            .flatten()
+            .copied()
     }
 
     pub fn is_written(&self, file: FileId) -> bool {

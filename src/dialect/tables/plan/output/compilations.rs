@@ -60,17 +60,27 @@ impl CompilerRun<'_> {
         if used.preprocesses {
             return;
         }
+        if used.sources.is_empty() {
+            for word in &words {
+                if word.starts_with('@') || (word.contains('%') && !word.starts_with(['/', '-'])) {
+                    self.omit(word, graph);
+                }
+            }
+        }
         for source in &used.sources {
             if name::has_wildcard(source) || source.contains('%') {
-                let command = &self.work.commands()[self.compile.command];
-                let location =
-                    self.plan.calls[self.task.call].location_of(command, &self.plan.files);
-                graph.omit_compilation(source, location.as_ref().map(Origin::from).as_ref());
+                self.omit(source, graph);
             } else {
                 let own = without_other_sources(&words, source, &used.sources);
                 graph.add_compilation(self.compilation(source, own));
             }
         }
+    }
+
+    fn omit(&self, source: &str, graph: &mut GraphBuilder<'_>) {
+        let command = &self.work.commands()[self.compile.command];
+        let location = self.plan.calls[self.task.call].location_of(command, &self.plan.files);
+        graph.omit_compilation(source, location.as_ref().map(Origin::from).as_ref());
     }
 
     /// The arguments, with the variables that are set expanded.

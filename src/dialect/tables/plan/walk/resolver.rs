@@ -114,7 +114,7 @@ impl<'p, 'a> Resolver<'p, 'a> {
             .location()
             .cloned();
         let spelling = self.call().spelling(name);
-        if !self.run.follows_unknown_writes() {
+        if !self.may_be_written(file) {
             let text = format!("whatever needs '{spelling}', which is missing");
             self.plan.report.add(NoteKind::Fails, location, text);
         } else if self.plan.request.host == Host::Posix {
@@ -184,7 +184,7 @@ impl<'p, 'a> Resolver<'p, 'a> {
 
     /// Whether a file that exists may be what an earlier command leaves behind.
     fn may_be_rewritten(&mut self, name: Id<Name>, file: FileId) -> bool {
-        if !self.run.follows_unknown_writes() {
+        if !self.may_be_written(file) {
             return false;
         }
         let extension = name::fold_case(name::split_extension(self.plan.files.name(file)).1);
@@ -194,23 +194,38 @@ impl<'p, 'a> Resolver<'p, 'a> {
         {
             return false;
         }
-        matches!(self.stamp(name), Stamp::File(_)) && self.possible_writers().next().is_some()
+        matches!(self.stamp(name), Stamp::File(_)) && !self.possible_writers(file).is_empty()
     }
 
-    /// The run's tasks so far that may write any file. To wait for a task is to ask for it, so
+    fn may_be_written(&self, file: FileId) -> bool {
+        self.run.follows_unknown_writes() || self.described_writers(file).next().is_some()
+    }
+
+    fn described_writers(&self, file: FileId) -> impl Iterator<Item = TaskId> {
+        let writers = self.plan.tasks.possible_writers(file, &self.plan.files);
+        writers.filter(|&task| task >= self.run.first_task())
+    }
+
+    /// The run's tasks so far that may write the file. To wait for a task is to ask for it, so
     /// pseudotargets count only for the default goals, and never one that cleans.
-    fn possible_writers(&self) -> impl Iterator<Item = TaskId> {
+    fn possible_writers(&self, file: FileId) -> Vec<TaskId> {
         let tasks = &self.plan.tasks;
         let may_be_asked_for = |&id: &TaskId| {
             let task = &tasks[id];
             let deletes = task.effects().is_none_or(|effects| effects.deletes);
             !task.is_phony() || (self.run.is_default() && !deletes)
         };
-        tasks
+        let unknown = tasks
             .unknown_writers_since(self.run.first_task())
             .iter()
-            .copied()
+            .copied();
+        let mut writers: Vec<_> = unknown
+            .chain(self.described_writers(file))
             .filter(may_be_asked_for)
+            .collect();
+        writers.sort_unstable();
+        writers.dedup();
+        writers
     }
 
     /// Adds the task that checks for a file after its writer, or else after all that may write it.
@@ -219,7 +234,11 @@ impl<'p, 'a> Resolver<'p, 'a> {
         let mut task = Task::new(file, TaskKind::Expected, self.run.call(), None);
         task.inputs = match writer {
             Some(writer) => vec![Input::of_task(writer)],
-            None => self.possible_writers().map(Input::of_task).collect(),
+            None => self
+                .possible_writers(file)
+                .into_iter()
+                .map(Input::of_task)
+                .collect(),
         };
         // The check for a missing file with no known writer names no target. That makes it a
         // barrier, since any earlier step may be the writer.
