@@ -216,6 +216,7 @@ impl FileTable {
     }
 
     /// The file's name in the case that it was first written in.
+    #[inline]
     pub fn name(&self, file: FileId) -> &str {
         &self.names[self.bounds[file.index()]..self.bounds[file.index() + 1]]
     }

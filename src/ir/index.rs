@@ -24,6 +24,7 @@ impl Index {
     }
 
     /// The row with this hash that `is_wanted` accepts.
+    #[inline]
     pub fn find(&self, hash: u64, is_wanted: impl Fn(usize) -> bool) -> Option<usize> {
         let (places, mask, tag) = self.probe(hash);
         places

@@ -69,6 +69,7 @@ pub struct Names {
 const REPEATS_PER_SAMPLE: usize = 8;
 
 /// The same on every machine, since objects hold the index.
+#[inline]
 fn hash(text: &str) -> u64 {
     xxhash_rust::xxh3::xxh3_64(text.as_bytes())
 }

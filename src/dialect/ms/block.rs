@@ -210,7 +210,7 @@ impl<'a, 'run> Declarer<'a, 'run> {
 
     fn dependents(&mut self, list: &Bound) -> Result<List<Dependent>, Problem> {
         let mut rows = Vec::with_capacity(16);
-        for word in Words::of(list) {
+        for word in Words::of(list).in_lots() {
             let word = word?;
             if let Some((directories, file)) = word.search() {
                 self.searched_dependent(word, &name::unquote(directories), file, &mut rows)?;

@@ -1,7 +1,12 @@
 //! Splits an expanded list of names into words.
 
+use std::collections::VecDeque;
+
 use super::bound::Bound;
 use crate::diagnostic::{Problem, limit};
+
+/// How many words [`Words::in_lots`] cuts ahead.
+const LOT: usize = 12;
 
 /// For each byte, whether it may be more than a part of a name. Big makefiles are mostly names,
 /// and a table is the fastest test.
@@ -56,6 +61,18 @@ impl<'text> Words<'text> {
             .collect::<Result<Vec<_>, _>>()?;
         limit::WORDS.check(words.len())?;
         Ok(words)
+    }
+
+    /// The same words, cut a lot at a time. The caller's lookups of them then follow each other so
+    /// closely that their cache misses overlap.
+    pub fn in_lots(mut self) -> impl Iterator<Item = Result<Word<'text>, Problem>> {
+        let mut lot = VecDeque::with_capacity(LOT);
+        std::iter::from_fn(move || {
+            if lot.is_empty() {
+                lot.extend(self.by_ref().take(LOT));
+            }
+            lot.pop_front()
+        })
     }
 
     /// The next word. Blanks inside quotes or inside the braces of a path do not end it.
