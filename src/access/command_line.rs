@@ -10,6 +10,7 @@
 
 use std::borrow::Cow;
 
+use super::Tool;
 use crate::host::arguments;
 
 /// How deep response files may name each other.
@@ -21,11 +22,11 @@ type Reader<'r, 'text> = &'r mut dyn FnMut(&str, bool) -> Option<Cow<'text, str>
 /// The words of the lines, with those of each `@file` that can be read in its place.
 pub fn gather(
     lines: impl Iterator<Item = Vec<String>>,
-    is_cl: bool,
+    tool: Option<Tool>,
     read: Reader<'_, '_>,
 ) -> Vec<String> {
     let mut gatherer = Gatherer {
-        is_cl,
+        tool,
         read,
         own: Vec::new(),
         for_linker: Vec::new(),
@@ -38,7 +39,7 @@ pub fn gather(
 }
 
 struct Gatherer<'r, 'text> {
-    is_cl: bool,
+    tool: Option<Tool>,
     read: Reader<'r, 'text>,
     own: Vec<String>,
     for_linker: Vec<String>,
@@ -52,9 +53,15 @@ impl Gatherer<'_, '_> {
                 && let Some(content) = (self.read)(file, depth < DEPTH)
             {
                 for line in content.lines() {
-                    self.add_line(arguments::split(line), is_for_linker, depth + 1);
+                    let words = match self.tool {
+                        Some(Tool::UnixCompiler) => split_as_gcc(line),
+                        _ => arguments::split(line),
+                    };
+                    self.add_line(words, is_for_linker, depth + 1);
                 }
-            } else if self.is_cl && matches!(word.as_str(), "/link" | "-link") {
+            } else if self.tool == Some(Tool::Compiler)
+                && matches!(word.as_str(), "/link" | "-link")
+            {
                 is_for_linker = true;
                 if self.for_linker.is_empty() {
                     self.for_linker.push(word);
@@ -66,6 +73,34 @@ impl Gatherer<'_, '_> {
             }
         }
     }
+}
+
+/// The words in a line of gcc's response file, where either kind of quote joins them. A backslash
+/// that escapes nothing special is kept, as part of a Windows name.
+fn split_as_gcc(line: &str) -> Vec<String> {
+    let mut words = Vec::new();
+    let mut word: Option<String> = None;
+    let mut open_quote = None;
+    let mut letters = line.chars().peekable();
+    while let Some(letter) = letters.next() {
+        if open_quote.is_none() && letter.is_ascii_whitespace() {
+            words.extend(word.take());
+            continue;
+        }
+        let text = word.get_or_insert_default();
+        match letter {
+            '\\' => text.push(
+                letters
+                    .next_if(|&next| " '\"\\".contains(next))
+                    .unwrap_or('\\'),
+            ),
+            '\'' | '"' if open_quote.is_none() => open_quote = Some(letter),
+            _ if open_quote == Some(letter) => open_quote = None,
+            _ => text.push(letter),
+        }
+    }
+    words.extend(word);
+    words
 }
 
 /// The end of `text` that splits into `words`, if there are any.

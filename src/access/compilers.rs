@@ -7,7 +7,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::stand_ins::StandIns;
-use super::{Compile, Declared, Effects, FileTable, Tool, ToolUse};
+use super::{Compile, Declared, Effects, FileClass, FileId, FileTable, Tool, ToolUse};
 use crate::action::{Action, Command, Compiler, HeaderListing, Part, Piece, ShellKind, Text};
 use crate::host::{arguments, name};
 use crate::shell::lookup::tool_key;
@@ -72,7 +72,62 @@ pub fn examine(commands: &[Command], shell: &Shell) -> (Effects, FileTable) {
         environment: &shell.environment,
         settings: &[],
     };
-    (Effects::of(&commands, &declared, &mut files), files)
+    (
+        Effects::for_tracking(&commands, &declared, &mut files),
+        files,
+    )
+}
+
+/// Whether a part of the command may be skipped. A file that it writes may then be the user's own:
+///
+/// ```text
+/// if not exist config.h copy config.default config.h
+/// ```
+pub fn is_conditional(command: &Command) -> bool {
+    let line = command.text.to_str();
+    let mut words = line.split([' ', '\t', '(', '&', '@']);
+    line.contains("||") || words.any(|word| word.eq_ignore_ascii_case("if"))
+}
+
+/// The files that every run of the action writes and that its compiles may then read, from the build
+/// directory. `effects` are its own.
+pub fn own_inputs(action: &Action, effects: &Effects, files: &FileTable) -> Vec<String> {
+    let is_text = |&file: &FileId| FileClass::of(files.name(file)).is_includable();
+    let Some(last) = effects.compiles.last() else {
+        return Vec::new();
+    };
+    if !effects.accesses.writes.iter().any(is_text) {
+        return Vec::new();
+    }
+    let mut files = FileTable::new(files.config().clone(), files.root().to_owned());
+    let mut directory = action.directory.to_string_lossy().into_owned();
+    let mut own = Vec::new();
+    for (index, command) in action.commands.iter().enumerate() {
+        let declared = Declared {
+            directory: &directory,
+            target: files.located("."),
+            inputs: &[],
+            environment: &action.environment,
+            settings: &action.settings,
+        };
+        let found = Effects::of(std::slice::from_ref(command), &declared, &mut files);
+        let prepares = index < last.command && found.compiles.is_empty();
+        for &file in &found.accesses.writes {
+            // What else a compile's own line writes is a log or a listing.
+            let may_be_read = match FileClass::of(files.name(file)) {
+                FileClass::Header => true,
+                FileClass::Other => prepares || found.accesses.reads.contains(&file),
+                _ => false,
+            };
+            if may_be_read && !is_conditional(command) {
+                own.push(files.name(file).to_owned());
+            }
+        }
+        directory = found.moves_to.unwrap_or(directory);
+    }
+    own.sort_unstable();
+    own.dedup();
+    own
 }
 
 /// What may be put around a compiler whose name is `written` in `line`.

@@ -73,8 +73,39 @@ pub fn find(text: &str, is_resource_script: bool) -> Vec<Directive<'_>> {
                 is_certain: is_for_preprocessor && !is_commented && conditions == 0,
             });
         }
+        // IDL has `import "a.idl", "b.idl";`.
+        if keyword == "import" && !is_for_preprocessor {
+            for name in rest.split('"').skip(3).step_by(2) {
+                found.push(Directive {
+                    form: Form::Guessed,
+                    name,
+                    is_certain: false,
+                });
+            }
+        }
     }
     found
+}
+
+/// Puts each preprocessor line that a backslash continues on one line. Other lines stay, since an
+/// assembler's comment may end in a backslash.
+pub fn join_continued(text: String) -> String {
+    if !text.contains("\\\n") && !text.contains("\\\r") {
+        return text;
+    }
+    let mut joined = String::with_capacity(text.len());
+    let mut is_continued = false;
+    for line in text.lines() {
+        let is_directive = is_continued || line.trim_start().starts_with('#');
+        is_continued = is_directive && line.ends_with('\\');
+        joined.push_str(line);
+        if is_continued {
+            joined.pop();
+        } else {
+            joined.push('\n');
+        }
+    }
+    joined
 }
 
 pub fn ends_in_comment(mut line: &str, mut is_in_comment: bool) -> bool {

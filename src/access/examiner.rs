@@ -55,6 +55,7 @@ pub struct Examiner<'a> {
     /// The directories that `pushd` has left in this line.
     pushed: Vec<String>,
     variables: Variables<'a>,
+    is_for_tracking: bool,
 }
 
 impl<'a> Examiner<'a> {
@@ -79,7 +80,14 @@ impl<'a> Examiner<'a> {
             tolerates_directory: false,
             pushed: Vec::new(),
             variables: Variables::new(declared.environment, declared.settings),
+            is_for_tracking: false,
         }
+    }
+
+    /// See [`Effects::for_tracking`].
+    pub fn for_tracking(mut self) -> Self {
+        self.is_for_tracking = true;
+        self
     }
 
     pub fn examine(mut self) -> Effects {
@@ -456,7 +464,8 @@ impl<'a> Examiner<'a> {
         let may_be_sources =
             |word: &String| word.starts_with('@') || (may_vary && self.recorder.may_expand(word));
         let may_hide_sources = || tool.compiles() && arguments.iter().any(may_be_sources);
-        if used.sources.is_empty() && !may_hide_sources() {
+        let is_tracked = self.is_for_tracking && description.includes() && !tool.compiles();
+        if used.sources.is_empty() && !may_hide_sources() && !is_tracked {
             return;
         }
         let span = self.span_of(written, text);
@@ -480,6 +489,9 @@ impl<'a> Examiner<'a> {
             span,
             is_launched: self.launchers > 0,
             is_redirected: output == Output::Redirected,
+            environment: self
+                .is_for_tracking
+                .then(|| Box::new(self.variables.environment().clone())),
         };
         // Most actions have one, and big builds keep them all.
         let compiles = &mut self.recorder.effects().compiles;
@@ -514,9 +526,9 @@ impl<'a> Examiner<'a> {
         let names = description.and_then(Description::variables);
         let [before, after] =
             [0, 1].map(|side| Some(arguments::split(self.variables.get(&names?[side])?)));
-        let is_cl = description.is_some_and(|description| description.tool() == Tool::Compiler);
+        let tool = description.map(Description::tool);
         let lines = [before, Some(given), after].into_iter().flatten();
-        command_line::gather(lines, is_cl, &mut |file, may_read| {
+        command_line::gather(lines, tool, &mut |file, may_read| {
             let mut content = None;
             if may_read {
                 content = self

@@ -29,6 +29,7 @@ use std::sync::Arc;
 pub use self::barrier::{Barrier, Cause};
 pub use self::default_libraries::DefaultLibraries;
 use self::examiner::Examiner;
+pub use self::file_class::FileClass;
 pub use self::file_table::{FileId, FileTable};
 pub use self::order::{Order, StepId, Wait};
 use self::stand_ins::StandIns;
@@ -107,6 +108,8 @@ pub struct Compile {
     pub is_launched: bool,
     /// Whether its standard output goes to a file or a pipe, or it runs in a loop.
     pub is_redirected: bool,
+    /// The variables that it sees. Only [`compilers::examine`] keeps them.
+    pub environment: Option<Box<Environment>>,
 }
 
 impl Compile {
@@ -180,6 +183,13 @@ impl Effects {
     /// Examines cmd.exe commands.
     pub fn of(commands: &[Command], declared: &Declared<'_>, files: &mut FileTable) -> Self {
         Examiner::new(commands, &StandIns::new(commands), declared, files).examine()
+    }
+
+    /// [`Self::of`], where each program that reads headers counts as a compile, as midl does.
+    fn for_tracking(commands: &[Command], declared: &Declared<'_>, files: &mut FileTable) -> Self {
+        let stand_ins = StandIns::new(commands);
+        let examiner = Examiner::new(commands, &stand_ins, declared, files);
+        examiner.for_tracking().examine()
     }
 
     /// Whether nothing may overlap the action. Commands that do not make their target may be

@@ -23,6 +23,10 @@ impl<'a> Variables<'a> {
         variables
     }
 
+    pub fn environment(&self) -> &Environment {
+        &self.environment
+    }
+
     pub fn get(&self, name: &str) -> Option<&str> {
         self.environment.get(name)
     }

@@ -133,10 +133,7 @@ impl<'a> CmdPrinter<'a> {
             }
         }
         if printed.command.is_blank() {
-            printed.command = match options.host {
-                Host::Posix => ":".into(),
-                Host::Windows => "cmd /c rem".into(),
-            };
+            printed.command = empty_command(options.host).into();
         }
         PendingCommand {
             functions_file: self.functions_file_for(&printed),
@@ -205,6 +202,14 @@ impl<'a> CmdPrinter<'a> {
                 command.tolerated = command.tolerated.max(1);
             }
         }
+    }
+}
+
+/// A command that does nothing.
+pub fn empty_command(host: Host) -> &'static str {
+    match host {
+        Host::Posix => ":",
+        Host::Windows => "cmd /c rem",
     }
 }
 

@@ -14,7 +14,7 @@ use super::cmd::{ActionFacts, is_plain};
 use super::graph::{CommandLine, Segment};
 use super::report::NoteKind;
 use crate::access::includes::{self, Gap};
-use crate::access::{Compile, FileTable, Tool, compilers};
+use crate::access::{Compile, Effects, FileClass, FileTable, Tool, compilers};
 use crate::action::{Action, Command, HeaderListing, Piece, Setting, Text};
 use crate::diagnostic::Origin;
 use crate::host::name;
@@ -97,6 +97,7 @@ pub fn follow(
             others.push(files.name(file).to_owned());
         }
     }
+    following.ignore_own_inputs(action, effects, files, graph);
     match options.host {
         Host::Posix => following.describe(facts, &others, was_asked, files, options.config),
         Host::Windows if effects.moves_to.is_none() => list_on_windows(action, &others),
@@ -203,6 +204,15 @@ impl Following {
                 self.note(command, "the compiler's list of them cannot be reached");
             }
         }
+        let effects = facts.effects;
+        if effects.includes
+            && effects.generates
+            && compiles.is_empty()
+            && effects.unknown_program.is_none()
+        {
+            let text = "only cl and its like are asked for them, and no generator such as midl";
+            self.notes.push((None, text.to_owned()));
+        }
         let is_object = |source| includes::is_object_of(facts.target, source);
         if compiles.is_empty()
             && facts.effects.calls.is_empty()
@@ -210,6 +220,27 @@ impl Following {
             && let Some(command) = action.commands.first()
         {
             self.note(command, &Gap::UnknownCompiler.to_string());
+        }
+    }
+
+    /// Keeps the files that the step writes out of its list. Other steps may reuse their names, and
+    /// each would then make the others stale.
+    fn ignore_own_inputs(
+        &mut self,
+        action: &Action,
+        effects: &Effects,
+        files: &FileTable,
+        graph: &GraphBuilder<'_>,
+    ) {
+        let options = graph.options();
+        for file in compilers::own_inputs(action, effects, files) {
+            if options.host == Host::Posix {
+                self.option('w', &host_name(&file, files, options.config));
+            } else if FileClass::of(&file) == FileClass::Header {
+                let text =
+                    format!("if another step writes '{file}' too, this one runs in every build");
+                self.note(&action.commands[0], &text);
+            }
         }
     }
 

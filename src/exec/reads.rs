@@ -9,6 +9,8 @@ use crate::access::includes::Gap;
 /// The paths are absolute, and may repeat.
 #[derive(Clone, Debug, Default)]
 pub struct Reads {
+    /// When the step's first job started.
+    pub started: Option<SystemTime>,
     /// Whether a known compiler has run.
     pub has_compile: bool,
     pub sources: Vec<ReadFile>,
@@ -48,6 +50,7 @@ pub enum Place {
 impl Reads {
     /// Adds what a later job of the same step has read.
     pub fn append(&mut self, later: Self) {
+        self.started = self.started.or(later.started);
         self.has_compile |= later.has_compile;
         self.sources.extend(later.sources);
         self.headers.extend(later.headers);

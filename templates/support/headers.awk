@@ -16,6 +16,10 @@ BEGIN {
   if (directory_count == 0) directories[++directory_count] = "."
   source_count = read_list("headers_sources", sources)
   for (i = 1; i <= source_count; i++) is_source[sources[i]] = 1
+  count = read_list("headers_own", list)
+  for (i = 1; i <= count; i++) is_own[tolower(list[i])] = 1
+  # UTF-8, and the code pages 932, 936 and 950, have a wide colon too.
+  split(": \357\274\232 \201F \243\272 \241G", colon_signs, " ")
   # Each drive is its letter, or a slash for the root, and then its directory.
   count = read_list("headers_drives", list)
   for (i = 1; i <= count; i++) drives[substr(list[i], 1, 1)] = substr(list[i], 2)
@@ -59,7 +63,7 @@ function finish(    i, count, extra) {
   }
   count = read_list("headers_files", extra)
   for (i = 1; i <= count; i++) if (is_readable(extra[i])) add(extra[i])
-  for (i = 1; i <= header_count; i++) print NOTE " " headers[i]
+  for (i = 1; i <= header_count; i++) if (!(tolower(headers[i]) in is_own)) print NOTE " " headers[i]
   # The build tool takes a header that is missing for one that has changed.
   if (facts !~ /writes/ && any_is_newer()) print NOTE " " stamp ".changed-since"
 }
@@ -69,7 +73,7 @@ function warn(reason) {
 }
 
 # Notes the header if the line names one, and says whether it does.
-function take(line,    name, at, letter, colons, words) {
+function take(line,    name, at, letter, colons, words, is_after_colon) {
   sub(/[ \r]+$/, "", line)
   if (prefix != "") {
     if (index(line, prefix) != 1) return 0
@@ -82,17 +86,28 @@ function take(line,    name, at, letter, colons, words) {
     letter = substr(line, at, 1)
     # A diagnostic has a file, a line or a number before its text.
     if (index("0123456789./('\"", letter)) return 0
-    if (letter == ":") colons++
-    if (letter != " " || !colons || substr(line, at - 1, 1) == " ") continue
-    words = substr(line, 1, at - 1)
+    words = substr(line, 1, at)
+    is_after_colon = ends_in_colon(words)
+    colons += is_after_colon
+    name = substr(line, at + 1)
+    if (name ~ /^ / ? (!colons || letter == " ") : (!is_after_colon || colons < 2 || name ~ /^\/\//)) continue
     if (tolower(words) ~ /warning|error/) return 0
-    name = substr(line, at)
     sub(/^ +/, "", name)
     if (tolower(name) ~ /\.(o|obj|exe|dll|lib|pdb|pch|i)$/) return 0
-    if ((is_absolute(name) || (colons > 1 && words ~ /:$/)) && find(name, 1)) {
+    if ((is_absolute(name) || (colons > 1 && is_after_colon)) && find(name, 1)) {
       prefix = words
       return 1
     }
+  }
+  return 0
+}
+
+# The colon of a drive does not count.
+function ends_in_colon(words,    i, sign) {
+  if (words ~ /[ :][A-Za-z]:$/) return 0
+  for (i in colon_signs) {
+    sign = colon_signs[i]
+    if (substr(words, length(words) - length(sign) + 1) == sign) return 1
   }
   return 0
 }
@@ -209,7 +224,7 @@ function any_is_newer(    i, script) {
   script = "sh >" quote(stamp ".newer")
   for (i = 1; i <= source_count; i++) headers[header_count + i] = sources[i]
   for (i = 1; i <= header_count + source_count; i++) {
-    if (tolower(headers[i]) ~ /\.tl[hi]$/) continue
+    if (tolower(headers[i]) ~ /\.tl[hi]$/ || (tolower(headers[i]) in is_own)) continue
     print "test " quote(headers[i]) " -nt " quote(stamp) " && test ! " quote(headers[i]) " -nt " quote(stamp ".newer") " && echo" | script
   }
   print "exit" | script

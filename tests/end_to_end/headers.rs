@@ -48,6 +48,10 @@ fn notes_are_read_in_any_language_and_spelling() {
     for note in [
         r#"echo "Hinweis: Einlesen der Datei:  $header""#,
         r#"printf 'Remarque\377: inclusion du fichier\377:  %s\r\n' "$header""#,
+        r#"echo "Nota: archivo incluido:$header""#,
+        r#"printf 'Nota: archivo incluido:z:%s\n' "$PWD/$header""#,
+        r#"echo "注意：包含文件：$PWD/$header""#,
+        r#"printf '\327\242\243\272\316\304\243\272 %s\n' "$header""#,
         r#"echo "Nota: file incluso  $PWD/$header""#,
         r#"printf '\203\201\203\202: \203\134: %s\n' "$header""#,
         r#"echo "Note: including file: $header" >&2"#,
@@ -214,6 +218,133 @@ fn a_header_that_the_step_writes_itself_does_not_rebuild_for_ever() {
             build.project.run(tool, []).any_output().exit(0);
             build.runs("", "");
         }
+    }
+}
+
+#[test]
+fn steps_that_write_one_scratch_file_in_turn_leave_each_other_alone() {
+    for recipe in [
+        "echo $@ >own.h\n\tcl /c $**",
+        "echo $@ >own.tbl\n\tcl /c $**",
+        "type $** >t.c && cl /c t.c /Fo$@\n\tmove t.obj $@",
+        "copy $** t.c\n\tcl /c t.c /Fo$@\n\tmove t.obj $@",
+        "prepare $** t.c\n\tcl /c t.c /Fo$@\n\tmove t.obj $@",
+        "cl /c <<t.c /Fo$@\n#include \"$*.h\"\n<<\n\tmove t.obj $@",
+    ] {
+        let makefile = format!("all : a.obj b.obj\na.obj b.obj : $$(@B).c\n\t{recipe}\n");
+        let own = "#include \"own.h\"\n#include \"own.tbl\"\n";
+        let name = if recipe.contains("t.c") { "t" } else { "a" };
+        let project = || {
+            project(ENGLISH, "")
+                .tool("prepare", "sleep 0.03; cp $1 $2")
+                .file("a.c", format!("#include \"a.h\"\n{own}"))
+                .file("b.c", format!("#include \"b.h\"\n{own}"))
+                .files(["b.h", "own.h", "own.tbl"])
+                .file("makefile", &makefile)
+        };
+        for build in by_each_route(project) {
+            build
+                .runs("", if name == "t" { "t t" } else { "a b" })
+                .runs("", "");
+            build.edit("a.h", "2").runs("", name).runs("", "");
+        }
+    }
+}
+
+#[test]
+fn a_header_that_the_step_writes_only_if_it_is_missing_is_followed() {
+    let recipe = "if not exist mine.h copy a.h mine.h\n\tcl /c a.c";
+    for build in by_each_route(|| project(ENGLISH, recipe).file("a.c", "#include \"mine.h\"\n")) {
+        follows(&build, "mine.h");
+    }
+}
+
+/// `a.c` includes `g.h`, which comes from `g.y`. `b.c` includes nothing.
+fn generating(makefile: &str, bison: &str) -> Project {
+    project(ENGLISH, "")
+        .tool("bison", bison)
+        .file("g.y", "1")
+        .file("a.c", "#include \"g.h\"\n")
+        .files(["b.c"])
+        .file("makefile", format!("{makefile}\n.c.obj :\n\tcl /c $<\n"))
+}
+
+const BISON: &str = "cp g.y g.h; cp g.y g.c";
+const PARSER: &str = "g.c : g.y\n\tbison -o $@ g.y";
+
+#[test]
+fn a_header_that_another_step_writes_beside_its_target_is_seen_in_the_same_build() {
+    for first in [
+        PARSER,
+        "g.c : g.y\n\tcopy g.y g.h\n\techo x>$@",
+        "g.c : g.y\n\tcopy g.y g.h\n\tbison g.y $@",
+        "g.c : always\n\tcopy g.y g.h\n\techo x>$@\nalways :",
+        "prepare :\n\tcopy g.y g.h",
+    ] {
+        let name = first.split(' ').next().unwrap();
+        let makefile = format!("all : {name} a.obj b.obj\n{first}");
+        let build = Route::Ninja.prepare(generating(&makefile, BISON), "0 calling");
+        build.runs("a.obj", "a").runs("", "b").runs("", "");
+        build.edit("g.y", "2").runs("", "a").runs("", "");
+        build.project.holds("a.obj", "2");
+    }
+}
+
+#[test]
+fn a_side_header_that_never_appears_leaves_ninja_nothing_to_do() {
+    let project = generating(&format!("all : g.c b.obj\n{PARSER}"), "cp g.y g.c");
+    let build = Route::Ninja.prepare(project, "0 calling");
+    build.runs("", "b");
+    build
+        .project
+        .run("ninja", [])
+        .prints("ninja: no work to do.\n");
+}
+
+#[test]
+fn a_compile_before_the_writer_of_its_header_closes_no_cycle() {
+    let project = generating(&format!("all : b.obj g.c a.obj\n{PARSER}"), BISON)
+        .file("b.c", "#include \"g.h\"\n")
+        .files(["g.h"]);
+    let build = Route::Ninja.prepare(project, "0 calling");
+    build.runs("", "b a").runs("", "b").runs("", "");
+    build.edit("g.y", "2").runs("", "a");
+    build.project.holds("a.obj", "2");
+}
+
+#[test]
+fn a_compile_does_not_start_a_writer_that_its_goal_lacks() {
+    let makefile = "all : a.obj\nfresh : write b.obj\nwrite :\n\tcopy g.y g.h";
+    let build = Route::Ninja.prepare(generating(makefile, "").files(["g.h"]), "0 calling");
+    build.runs("", "a").runs("", "").project.holds("g.h", "");
+}
+
+#[test]
+fn a_translation_says_which_side_headers_it_sees_late() {
+    for (makefile, line) in [
+        (
+            "all : g.c a.obj\ng.c : g.y\n\tgenerate g.y $@",
+            "makefile(2) : if this step writes a header that it does not name",
+        ),
+        (
+            "all : b.obj write a.obj\nwrite :\n\tcopy g.y g.h",
+            "makefile(2) : other compiles see 'g.h' change only in the next build",
+        ),
+    ] {
+        Route::Ninja.prepare(generating(makefile, ""), line);
+    }
+}
+
+#[test]
+fn a_file_saved_while_an_unknown_compiler_runs_is_compiled_again() {
+    for save in ["printf 2 >a.h", "echo >>a.c"] {
+        let project = project(ENGLISH, "@wrapped a.c")
+            .tool("wrapped", r#"cl "$@""#)
+            .file("during", save);
+        for _ in 0..2 {
+            project.build([]).stdout("a.c\n").any_stderr().exit(0);
+        }
+        project.build([]).prints("'a.obj' is up-to-date\n");
     }
 }
 
@@ -453,4 +584,51 @@ fn gcc_is_followed_into_its_search_path_and_its_precompiled_header() {
     project.edit("a.c", "#define NAME <all.h>\n#include NAME\n");
     let run = project.build(["--track"]);
     run.stderr_has("'a.c' names a header by a macro").exit(0);
+}
+
+#[test]
+fn gcc_is_followed_however_it_is_told_of_a_header() {
+    let include = "#include <v.h>\n";
+    for (command, source) in [
+        ("set C_INCLUDE_PATH=lib&& gcc", include),
+        ("env CPATH=none:lib gcc", include),
+        ("gcc -Wp,-DX,-I,lib", include),
+        ("gcc -Xpreprocessor -I -Xpreprocessor lib", include),
+        ("gcc --include-directory lib", include),
+        ("gcc @options", include),
+        ("gcc -imacroslib/v.h", ""),
+        ("gcc --include=lib/v.h", ""),
+        ("gcc", "#inc\\\r\nlude \\\n\"lib/v.h\"\n"),
+    ] {
+        let project = Project::new()
+            .file("m.c", format!("{source}int value = V;\n"))
+            .file("lib/v.h", "#define V 1\n")
+            .file("options", "'-DTEXT=\"a b\"' -DB=a\\ b -I'lib'\n")
+            .file("makefile", format!("m.o : m.c\n\t@{command} -c m.c\n"));
+        project.build(["--track"]).prints("");
+        project.edit("lib/v.h", "#define V 2\n");
+        let run = project.build(["--track", "--explain"]);
+        run.prints("'m.o' is built because its header 'lib/v.h' has changed\n");
+    }
+}
+
+#[test]
+fn midl_is_followed_into_its_includes_and_imports() {
+    let project = Project::new()
+        .tool("midl", "touch api.tlb api.h")
+        .file(
+            "api.idl",
+            "#include <ids.h>\nimport \"one.idl\", \"two.idl\";\n",
+        )
+        .files(["inc/ids.h", "one.idl", "two.idl"])
+        .makefile("api.tlb : api.idl\n\t@midl /I inc api.idl\n");
+    project.build(["--track"]).prints("");
+    for header in ["inc/ids.h", "one.idl", "two.idl"] {
+        let run = project.edit(header, "\n").build(["--track", "--explain"]);
+        run.prints(&format!(
+            "'api.tlb' is built because its header '{header}' has changed\n"
+        ));
+    }
+    let run = project.build(["--emit", "ninja"]);
+    run.stderr_has("no generator such as midl").exit(0);
 }

@@ -93,7 +93,7 @@ impl Scanner<'_> {
         let Ok(bytes) = std::fs::read(file) else {
             return;
         };
-        let text = self.config.code_page.decode(bytes);
+        let text = directives::join_continued(self.config.code_page.decode(bytes));
         let own = file.parent().unwrap_or(file);
         let mut includers = includers.to_vec();
         if !includers.iter().any(|directory| directory == own) {

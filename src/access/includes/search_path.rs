@@ -41,13 +41,21 @@ impl SearchPath {
         for name in &usage.include_path {
             path.add(name, false, shell);
         }
+        if path.is_unix {
+            let inner = compile.description.examine(&passed_on(&compile.arguments));
+            path.forced.extend(inner.forced_includes);
+            for name in &inner.include_path {
+                path.add(name, false, shell);
+            }
+        }
+        let environment = compile.environment.as_deref().unwrap_or(&shell.environment);
         let (variables, separator) = match path.is_unix {
             true if cfg!(windows) => (&UNIX_VARIABLES[..], ';'),
             true => (&UNIX_VARIABLES[..], ':'),
             false => (&["INCLUDE"][..], ';'),
         };
         for variable in variables {
-            let list = shell.environment.get(variable).unwrap_or_default();
+            let list = environment.get(variable).unwrap_or_default();
             for name in list.split(separator).filter(|name| !name.is_empty()) {
                 path.add(name, true, shell);
             }
@@ -107,4 +115,18 @@ impl SearchPath {
         let holds = |one: &Directory| one.is_from_variable && file.starts_with(&one.path);
         !file.starts_with(&self.directory) && self.directories.iter().any(holds)
     }
+}
+
+/// The options that gcc or clang hands to its preprocessor, as in `-Wp,-I,include`.
+fn passed_on(arguments: &[String]) -> Vec<String> {
+    let mut options = Vec::new();
+    let mut words = arguments.iter();
+    while let Some(word) = words.next() {
+        if let Some(list) = word.strip_prefix("-Wp,") {
+            options.extend(list.split(',').map(str::to_owned));
+        } else if word == "-Xpreprocessor" || word == "-Xclang" {
+            options.extend(words.next().cloned());
+        }
+    }
+    options
 }

@@ -31,6 +31,9 @@ const IMPORTED_EXTENSIONS: [&str; 2] = ["tlh", "tli"];
 pub struct Collector {
     reads: Reads,
     started: SystemTime,
+    /// The files that the job has certainly written so far. They follow from its commands, and other
+    /// steps may reuse their names, so they are no inputs.
+    own_files: Vec<PathBuf>,
 }
 
 /// A compile, with its names found on the disk.
@@ -46,11 +49,15 @@ impl Collector {
         Self {
             reads: Reads::default(),
             started: SystemTime::now(),
+            own_files: Vec::new(),
         }
     }
 
     pub fn finish(self) -> Reads {
-        self.reads
+        Reads {
+            started: Some(self.started),
+            ..self.reads
+        }
     }
 
     /// Notes what a command of `action` touches, and returns its compiles. If there are any, the
@@ -59,6 +66,18 @@ impl Collector {
         let (effects, files) = compilers::examine(std::slice::from_ref(command), shell);
         for file in effects.accesses.changed() {
             self.reads.writes.extend(locate(file, &files, shell));
+        }
+        if !compilers::is_conditional(command) {
+            for &file in &effects.accesses.writes {
+                self.own_files.extend(locate(file, &files, shell));
+            }
+        }
+        for file in &command.inline_files {
+            let path = shell
+                .config
+                .files
+                .locate(&shell.directory, &file.name.to_str());
+            self.own_files.extend(path);
         }
         self.reads.has_unknown_writes |= effects.may_write_headers();
         if effects.linker.is_some() {
@@ -120,6 +139,13 @@ impl Collector {
             .iter()
             .map(|one| compilers::header_listing(&one.compile, &one.usage, &line, &shell.config))
             .collect();
+        // An unknown program may have written a source. For a header that would be too bold a guess.
+        if self.reads.has_unknown_writes {
+            let sources = compiles.iter().flat_map(|one| &one.sources);
+            let new =
+                sources.filter(|path| path.is_file() && has_changed_since(path, self.started));
+            self.own_files.extend(new.cloned());
+        }
         let started = SystemTime::now();
         let (code, notes) = if listings.iter().any(|listing| listing.prints()) {
             self.run_listing(command, &compiles, &listings, shell, streams, console)?
@@ -138,6 +164,7 @@ impl Collector {
             }
             self.add_compile(compile, started, shell);
         }
+        headers.retain(|path| !self.own_files.contains(path));
         for path in headers {
             let extension = path.extension().unwrap_or_default();
             if IMPORTED_EXTENSIONS
@@ -242,7 +269,8 @@ impl Collector {
         reads
             .variables
             .extend(SearchPath::variables(&compile.compile));
-        for path in compile.sources.iter().filter(|path| path.is_file()) {
+        let is_input = |path: &&PathBuf| path.is_file() && !self.own_files.contains(path);
+        for path in compile.sources.iter().filter(is_input) {
             reads.sources.push(ReadFile {
                 path: path.clone(),
                 place: Place::Unknown,
@@ -272,8 +300,15 @@ impl Located {
                 .locate(search_path.directory(), name)
                 .ok()
         };
+        // A generator, such as midl, has no sources by that name.
+        let is_generator = !compile.tool.compiles() && usage.sources.is_empty();
+        let sources = if is_generator {
+            &usage.reads
+        } else {
+            &usage.sources
+        };
         Self {
-            sources: usage.sources.iter().filter_map(locate).collect(),
+            sources: sources.iter().filter_map(locate).collect(),
             compile,
             usage,
             search_path,

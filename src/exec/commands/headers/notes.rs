@@ -5,6 +5,7 @@
 //!
 //! ```text
 //! Hinweis: Einlesen der Datei:  a.h       words with two colons, then any name
+//! 注意：包含文件：a.h                     the colons may be wide, and need no blank
 //! Nota: file incluso  C:\src\a.h          words with one, then an absolute name
 //! ```
 //!
@@ -22,6 +23,9 @@ const LONGEST_PREFIX: usize = 100;
 
 /// The console's code pages in which the second byte of a letter can look like ASCII.
 const DOUBLE_BYTE_PAGES: [u32; 4] = [932, 936, 949, 950];
+
+/// The colon, and its wide form in UTF-8 and in the code pages 932, 936 and 950.
+const COLONS: [&[u8]; 5] = [b":", b"\xef\xbc\x9a", b"\x81F", b"\xa3\xba", b"\xa1G"];
 
 /// Reads the output of one command.
 pub struct NoteReader<'a> {
@@ -174,19 +178,33 @@ fn possible_notes(line: &[u8]) -> Vec<(&[u8], &[u8])> {
         if byte.is_ascii_digit() || b"./('\"".contains(&byte) {
             break;
         }
-        colons += usize::from(byte == b':');
-        if byte != b' ' || colons == 0 || line[index - 1] == b' ' {
+        let (prefix, rest) = line.split_at(index + 1);
+        let is_after_colon = ends_in_colon(prefix);
+        colons += usize::from(is_after_colon);
+        let may_end_words = if rest.starts_with(b" ") {
+            colons > 0 && byte != b' '
+        } else {
+            // `//` follows the colon of a URL.
+            is_after_colon && colons > 1 && !rest.starts_with(b"//")
+        };
+        if !may_end_words {
             continue;
         }
-        let (prefix, written) = (&line[..index], line[index..].trim_ascii_start());
+        let written = rest.trim_ascii_start();
         let words = String::from_utf8_lossy(prefix).to_ascii_lowercase();
         if words.contains("warning") || words.contains("error") {
             break;
         }
         let is_absolute = name::is_rooted(&String::from_utf8_lossy(written));
-        if is_absolute || (colons > 1 && prefix.ends_with(b":")) {
+        if is_absolute || (colons > 1 && is_after_colon) {
             splits.push((prefix, written));
         }
     }
     splits
+}
+
+/// The colon of a drive does not count.
+fn ends_in_colon(words: &[u8]) -> bool {
+    let is_drive = matches!(words, [.., b' ' | b':', letter, b':'] if letter.is_ascii_alphabetic());
+    !is_drive && COLONS.iter().any(|colon| words.ends_with(colon))
 }

@@ -259,7 +259,7 @@ impl<'a> Tracker<'a> {
                 continue;
             };
             if may_hide_compile {
-                gaps.extend(recording.guess_headers(&path, &shell.config));
+                gaps.extend(recording.guess_headers(&path, reads, &shell.config));
             }
             recording.add_dependent(&path, dependent.has_rule);
         }

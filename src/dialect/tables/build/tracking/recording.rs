@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::inputs::Inputs;
 use crate::access::includes::{self, Gap, SearchPath};
 use crate::dialect::tables::build::track_log::{Entry, Input, Precompiled, Record, Role, TrackLog};
-use crate::exec::{ReadFile, Reads};
+use crate::exec::{Place, ReadFile, Reads};
 use crate::host::file_version::has_changed_since;
 use crate::host::stamp::Stamp;
 use crate::shell::ShellConfig;
@@ -77,17 +77,22 @@ impl<'a> Recording<'a> {
             let input = self.inputs.exact(name.clone(), role);
             self.add(input);
         }
-        // This comes after the version was taken, so that no save can fall between the two.
+        self.check_for_save(file, &names[0], reads);
+    }
+
+    /// Marks a file that was saved while it was compiled. Its version must have been taken before,
+    /// so that no save can fall between the two.
+    fn check_for_save(&mut self, file: &ReadFile, name: &str, reads: &Reads) {
         if reads.writes.contains(&file.path) || !has_changed_since(&file.path, file.read_after) {
             return;
         }
         // If a step's unknown program writes the header, every build would find the same. So there
         // the second time in a row is taken for the step's own doing.
-        let was_unsettled = |last: Record| last.unsettled.contains(&names[0]);
+        let was_unsettled = |last: Record| last.unsettled.iter().any(|other| other == name);
         if !reads.has_unknown_writes
             || !self.log.record(&self.record.key).is_some_and(was_unsettled)
         {
-            self.record.unsettled.push(names[0].clone());
+            self.record.unsettled.push(name.to_owned());
         }
     }
 
@@ -112,14 +117,32 @@ impl<'a> Recording<'a> {
 
     /// If the target is an object and `dependent` its source, adds the headers beside that. It is
     /// for a step in which no compiler is known.
-    pub fn guess_headers(&mut self, dependent: &Path, config: &ShellConfig) -> Option<Gap> {
-        if !includes::is_object_of(&self.target.to_string_lossy(), &dependent.to_string_lossy()) {
+    pub fn guess_headers(
+        &mut self,
+        dependent: &Path,
+        reads: &Reads,
+        config: &ShellConfig,
+    ) -> Option<Gap> {
+        if !includes::is_object_of(&self.target.to_string_lossy(), &dependent.to_string_lossy())
+            || !dependent.is_file()
+        {
             return None;
         }
         let scan = includes::scan(&[dependent.to_owned()], &SearchPath::default(), config);
         for header in &scan.headers {
             let input = self.inputs.exact(self.inputs.name(header), Role::Header);
             self.add(input);
+        }
+        if let Some(started) = reads.started {
+            for path in scan.headers.into_iter().chain([dependent.to_owned()]) {
+                let name = self.inputs.name(&path);
+                let file = ReadFile {
+                    path,
+                    place: Place::Unknown,
+                    read_after: started,
+                };
+                self.check_for_save(&file, &name, reads);
+            }
         }
         scan.has_directives.then_some(Gap::UnknownCompiler)
     }

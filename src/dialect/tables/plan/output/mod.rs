@@ -7,7 +7,9 @@ mod frozen_facts;
 mod paths;
 mod precompiled;
 mod regeneration;
+mod side_headers;
 mod spelling;
+mod upstream;
 
 use self::edges::EdgeWriter;
 use self::paths::Paths;
@@ -46,6 +48,7 @@ pub fn into_graph(mut plan: Plan<'_>, default: Option<Input>) -> Result<(Graph, 
         }
     }
     regeneration::add_regeneration(&mut plan, &mut paths, &mut graph);
+    side_headers::follow(&written, &mut plan, &mut paths, &mut graph);
     if let Some(default) = default {
         let path = paths.of_input(default, &mut plan, &mut graph);
         graph.set_default(path);

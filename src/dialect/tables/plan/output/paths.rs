@@ -90,7 +90,7 @@ impl<'a> Paths<'a> {
         files: &mut FileTable,
         graph: &mut GraphBuilder<'_>,
     ) -> PathId {
-        if let Some(&Some(known)) = self.by_file.get(file.index()) {
+        if let Some(known) = self.known(file) {
             return known;
         }
         let path = graph.add_path(self.spell(file, files).to_owned());
@@ -99,9 +99,14 @@ impl<'a> Paths<'a> {
         path
     }
 
+    /// The file's path, if the graph has one.
+    pub fn known(&self, file: FileId) -> Option<PathId> {
+        self.by_file.get(file.index()).copied().flatten()
+    }
+
     /// The first task whose output is the file.
     pub fn task_with_output(&self, file: FileId) -> Option<TaskId> {
-        let path = self.by_file.get(file.index()).copied().flatten()?;
+        let path = self.known(file)?;
         self.by_task.iter().position(|&output| output == Some(path))
     }
 }
