@@ -3,10 +3,13 @@
 //! Planners and the graph builder add notes. The session prints them, and `--strict` refuses some.
 
 use minijinja::{Value, context};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::templates::Templates;
 use crate::diagnostic::{Diagnostic, Location, Origin, Problem, Result};
+
+/// How many places are named for a note that may hold for every rule of a makefile.
+const NAMED_PLACES: usize = 3;
 
 /// The part of the report that a note is in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -66,13 +69,38 @@ impl Report {
             frozen => rows(NoteKind::Frozen),
             approximated => rows(NoteKind::Approximated),
             general => rows(NoteKind::General),
-            unfollowed => rows(NoteKind::Unfollowed),
+            unfollowed => self.brief_rows(NoteKind::Unfollowed),
             callbacks => rows(NoteKind::Callback),
             failing => rows(NoteKind::Fails),
         };
         let mut text = Vec::new();
         templates.render("report.txt.j2", variables, &mut text)?;
         Ok(String::from_utf8_lossy(&text).into_owned())
+    }
+
+    /// The rows of one part, with only the first few of those that have the same text.
+    fn brief_rows(&self, kind: NoteKind) -> Value {
+        let notes = || self.notes.iter().filter(|note| note.kind == kind);
+        let mut totals: FxHashMap<&str, usize> = FxHashMap::default();
+        for note in notes() {
+            *totals.entry(&note.text).or_default() += 1;
+        }
+        let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
+        let mut rows = Vec::new();
+        for note in notes() {
+            let count = counts.entry(&note.text).or_default();
+            *count += 1;
+            if *count > NAMED_PLACES {
+                continue;
+            }
+            let mut note = note.clone();
+            let more = totals[note.text.as_str()] - *count;
+            if *count == NAMED_PLACES && more > 0 {
+                note.text = format!("{}, here and in {more} more", note.text);
+            }
+            rows.push(note.row());
+        }
+        rows.into()
     }
 
     /// What `--strict` refuses.

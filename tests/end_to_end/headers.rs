@@ -524,6 +524,21 @@ fn where_the_compiler_does_not_tell_the_source_is_scanned_with_a_warning() {
 }
 
 #[test]
+fn a_report_names_three_places_for_one_reason() {
+    let stems = ["a", "b", "c", "d", "e"];
+    let blocks = stems.map(|stem| format!("{stem}.obj : x.c\n\twrapped x.c $@\n"));
+    Project::new()
+        .makefile(&blocks.concat())
+        .files(["x.c"])
+        .build(["--emit", "ninja"])
+        .stderr_has(
+            "makefile(6) : its commands run no compiler that nmake knows, here and in 2 more\n",
+        )
+        .stderr_lacks("makefile(8)")
+        .exit(0);
+}
+
+#[test]
 fn a_translation_says_where_it_cannot_follow() {
     for (recipe, line) in [
         (
