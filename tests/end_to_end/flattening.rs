@@ -273,3 +273,22 @@ fn calls_with_other_variables_share_no_file() {
     translate("set CL=/Od", "set CL=/O2");
     translate("set CL=/Od", "set CL=/Od");
 }
+
+#[test]
+fn a_file_that_is_there_does_not_follow_an_object_that_calls_nmake() {
+    let makefile = r"
+        all : a.obj config.h
+        a.obj : a.c
+            $(MAKE) other
+            cl /c a.c
+        config.h : config.ac
+            copy config.ac $@
+        other :
+    ";
+    let project = Project::new()
+        .makefile(makefile)
+        .files(["a.c", "config.ac"]);
+    project.build(["/C", "--emit", "ninja"]).exit(0);
+    let ninja = project.read("build.ninja");
+    assert!(!ninja.contains("build config.ac"), "{ninja}");
+}

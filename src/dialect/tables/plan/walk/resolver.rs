@@ -215,10 +215,23 @@ impl<'p, 'a> Resolver<'p, 'a> {
             let deletes = task.effects().is_none_or(|effects| effects.deletes);
             !task.is_phony() || (self.run.is_default() && !deletes)
         };
+        // An object's step is not taken to rewrite a file that is there. The object may include a
+        // header that is made from that file, and Ninja would find a cycle once it knows the header.
+        let shell = self.plan.request.shell;
+        let files = &self.plan.files;
+        let exists = shell
+            .config
+            .files
+            .exists(&shell.directory, files.name(file));
+        let makes_object = |id: TaskId| {
+            let extension = name::split_extension(files.name(tasks[id].file)).1;
+            extension.eq_ignore_ascii_case(".obj")
+        };
         let unknown = tasks
             .unknown_writers_since(self.run.first_task())
             .iter()
-            .copied();
+            .copied()
+            .filter(|&id| !exists || !makes_object(id));
         let mut writers: Vec<_> = unknown
             .chain(self.described_writers(file))
             .filter(may_be_asked_for)
