@@ -26,6 +26,7 @@ pub const FROZEN_OBJECT: &str = "mo";
     after_help = include_str!("usage.txt"),
     args_override_self = true,
     group = clap::ArgGroup::new("writes").args(["emit", "trace"]).multiple(true),
+    group = clap::ArgGroup::new("judged").args(["emit", "observe"]).multiple(true),
     disable_help_flag = true,
     disable_version_flag = true,
     next_help_heading = "Long options"
@@ -50,6 +51,10 @@ pub struct LongOptions {
     /// Also rebuild a target when its commands or its included headers change
     #[arg(long)]
     pub track: bool,
+
+    /// Note the files that each step touches, in nmake.observed, and report missing dependencies
+    #[arg(long, conflicts_with_all = ["targets", "why", "command", "no_commands"])]
+    pub observe: bool,
 
     /// Put COMMAND, such as ccache, before each compiler
     #[arg(long, value_name = "COMMAND")]
@@ -114,8 +119,8 @@ pub struct LongOptions {
     #[arg(long, value_name = "DIR", requires = "emit")]
     pub templates: Option<String>,
 
-    /// Refuse a translation that approximates something or calls nmake
-    #[arg(long, requires = "emit")]
+    /// Refuse a translation that approximates or calls nmake; fail if a dependency is missing
+    #[arg(long, requires = "judged")]
     pub strict: bool,
 
     /// Overwrite a file that nmake did not generate
@@ -174,6 +179,8 @@ impl LongOptions {
             keep_inline_files: self.keep_inline_files,
             trust_graph: self.trust_graph,
             track: self.track,
+            observe: self.observe,
+            strict: self.strict,
             explain: self.explain,
             summary: self.summary,
             why: self.why.clone(),

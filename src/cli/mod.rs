@@ -25,7 +25,7 @@ use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::dialect::{self, Arguments, Caller, Flags, Frontend, Halt, ms};
 use crate::host::encoding::CodePage;
 use crate::host::jobserver::Jobserver;
-use crate::host::{Environment, FileSystem, interrupt, makeflags};
+use crate::host::{Environment, FileSystem, interrupt, makeflags, watch};
 use crate::session::{self, JobCount, Session, Setup};
 use crate::shell::ShellConfig;
 use crate::verify;
@@ -49,6 +49,9 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         .into_iter()
         .chain(arguments)
         .collect();
+    if words == [watch::KEEPER_OPTION] && watch::keep().is_ok() {
+        return ExitCode::SUCCESS;
+    }
     let _kill_guard = crate::host::kill_guard::KillGuard::bind();
     let mut terminal = Terminal::default();
     let mut result = match verify::record(&words) {

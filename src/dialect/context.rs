@@ -22,6 +22,10 @@ pub struct Options {
     pub trust_graph: bool,
     /// Whether a changed command or header makes a target stale.
     pub track: bool,
+    /// Whether a build notes the files that each step touches.
+    pub observe: bool,
+    /// Whether such a build fails if the makefile relies on a dependency that it does not state.
+    pub strict: bool,
     /// Whether to say why each target is built.
     pub explain: bool,
     /// Whether a build ends with its critical path, the cores used and the lines that cost width.

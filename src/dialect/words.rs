@@ -22,7 +22,7 @@ const WITH_VALUE: [&str; 16] = [
     "verify-root",
     "why",
 ];
-const SWITCHES: [&str; 14] = [
+const SWITCHES: [&str; 15] = [
     "dump-graph",
     "explain",
     "force",
@@ -30,6 +30,7 @@ const SWITCHES: [&str; 14] = [
     "keep-inline-files",
     "man",
     "no-commands",
+    "observe",
     "strict",
     "summary",
     "targets",

@@ -1,12 +1,14 @@
 //! What a dialect hands to the [`Executor`](super::Executor), and what it gets back.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Instant;
 
 use super::{Hindrance, Reads};
 use crate::action::Action;
 use crate::diagnostic::{Origin, Problem};
 use crate::host::Environment;
+use crate::host::watch::Observation;
 
 /// The caller's number for a job that runs beside others.
 pub type JobId = usize;
@@ -61,6 +63,8 @@ pub struct JobResult {
     pub reads: Reads,
     /// The standard output, if the job captures it.
     pub output: Vec<u8>,
+    /// The files that the commands touched, under `--observe`.
+    pub observation: Option<Arc<Observation>>,
 }
 
 /// Why a job stopped, and at which command.

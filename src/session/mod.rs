@@ -14,6 +14,7 @@ mod inheritance;
 mod job_count;
 mod options;
 mod settings;
+mod watching;
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -35,6 +36,7 @@ use crate::dialect::{
 use crate::exec::{self, Executor, LayerOptions, Timeline, TraceFile};
 use crate::host::Environment;
 use crate::host::jobserver::Jobserver;
+use crate::host::watch::Watcher;
 use crate::shell::Shell;
 use crate::shell::observer::CommandObserver;
 use crate::shell::print::Host;
@@ -68,6 +70,8 @@ pub struct Session {
     toolchain: ToolchainOptions,
     shell: Shell,
     jobserver: Option<Jobserver>,
+    /// Present if builds are observed.
+    watcher: Option<Arc<Watcher>>,
 }
 
 /// The report on a translation that has been written.
@@ -109,6 +113,11 @@ impl Session {
             inheritance::add_options(&["--toolchain=none".to_owned()], &mut environment);
         }
         settings.set_variables(&mut environment)?;
+        let watcher = if options.observe {
+            watching::start(&mut environment)?
+        } else {
+            None
+        };
 
         Ok(Self {
             caller,
@@ -123,6 +132,7 @@ impl Session {
                 environment,
             },
             jobserver: setup.jobserver,
+            watcher,
         })
     }
 
@@ -232,6 +242,7 @@ impl Session {
             launcher: self.options.launcher.clone(),
             keep_inline_files: self.options.keep_inline_files,
             timeline: timeline.clone(),
+            watcher: self.watcher.clone(),
         };
         let executor = Executor::new(&self.shell.config, layers);
         // `--verify` records each call as a program, and a sub-make does not share the file of /X.

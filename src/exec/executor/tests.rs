@@ -73,6 +73,7 @@ fn the_launcher_goes_before_the_compiles_of_either_shell() {
         keep_inline_files: false,
         launcher: Some("ccache".to_owned()),
         timeline: None,
+        watcher: None,
     };
     let executor = Executor::new(&Arc::default(), options);
     let shown = |shell, line| {
@@ -111,6 +112,7 @@ fn the_trace_is_written_at_the_end_and_tells_which_job_failed() {
             keep_inline_files: false,
             launcher: None,
             timeline: Some(timeline.clone()),
+            watcher: None,
         },
     );
     for line in ["exit 0", "exit 1"] {

@@ -6,12 +6,14 @@ mod keep;
 mod launcher;
 mod observer;
 mod timing;
+mod watch;
 
 use std::sync::Arc;
 
 pub use self::guard::OutputGuard;
 use super::Timeline;
 use super::executor::Layer;
+use crate::host::watch::Watcher;
 use crate::shell::ShellConfig;
 
 /// The options that turn layers on.
@@ -23,6 +25,8 @@ pub struct LayerOptions {
     pub keep_inline_files: bool,
     /// Where to note when each job ran.
     pub timeline: Option<Timeline>,
+    /// What sees the files that each job touches.
+    pub watcher: Option<Arc<Watcher>>,
 }
 
 /// The layers that the options ask for, from the outermost in.
@@ -35,6 +39,7 @@ pub fn stack(config: &Arc<ShellConfig>, options: LayerOptions) -> Vec<Box<dyn La
             .map(|command| launcher::layer(config, command)),
         options.keep_inline_files.then(keep::layer),
         options.timeline.map(timing::layer),
+        options.watcher.map(watch::layer),
     ];
     layers.into_iter().flatten().collect()
 }

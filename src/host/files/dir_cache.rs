@@ -10,6 +10,7 @@ use super::disk::DiskInterface;
 use super::listing::Listing;
 use crate::host::fingerprint::Fingerprint;
 use crate::host::raw_name;
+use crate::host::watch::unnoticed;
 
 /// A directory with this many names is not read again after every change.
 const HUGE_DIRECTORY: usize = 1024;
@@ -110,7 +111,7 @@ impl DirCache {
             }
         };
         drop(entries);
-        slot.get_or_init(|| Listing::read(&*self.disk, directory).map(Arc::new))
+        slot.get_or_init(|| self.read(directory).map(Arc::new))
             .clone()
     }
 
@@ -119,7 +120,7 @@ impl DirCache {
         if self.is_read_only() {
             return self.listing(directory)?.find(name).map(str::to_owned);
         }
-        let fingerprint = self.disk.directory_fingerprint(directory);
+        let fingerprint = self.disk.directory_fingerprint(&unnoticed(directory));
         if let Some(listing) = self.unchanged_listing(directory, fingerprint) {
             return listing.find(name).map(str::to_owned);
         }
@@ -129,7 +130,7 @@ impl DirCache {
             Guess::Unknown => {}
         }
         let epoch = self.epoch();
-        let listing = Listing::read(&*self.disk, directory)?;
+        let listing = self.read(directory)?;
         let spelling = listing.find(name).map(str::to_owned);
         if fingerprint.is_some() || listing.size() >= HUGE_DIRECTORY {
             let listing = Arc::new(OnceLock::from(Some(Arc::new(listing))));
@@ -187,6 +188,10 @@ impl DirCache {
         }
         entry.guessed_misses += 1;
         Guess::Absent
+    }
+
+    fn read(&self, directory: &Path) -> Option<Listing> {
+        Listing::read(&*self.disk, &unnoticed(directory))
     }
 
     fn entries(&self) -> MutexGuard<'_, FxHashMap<PathBuf, Entry>> {

@@ -1,0 +1,34 @@
+//! Stands in for the watcher on systems that cannot have one.
+
+use std::io;
+use std::path::Path;
+
+use super::{Change, Observation};
+
+#[derive(Debug)]
+pub enum Watcher {}
+
+fn unsupported() -> io::Error {
+    io::Error::new(
+        io::ErrorKind::Unsupported,
+        "it needs Linux on x86-64 or AArch64",
+    )
+}
+
+impl Watcher {
+    pub fn start(_program: &Path) -> io::Result<Self> {
+        Err(unsupported())
+    }
+
+    pub fn watch<Value: Send>(
+        &self,
+        _work: impl FnOnce() -> Value + Send,
+        _before_change: &mut dyn FnMut(Change<'_>),
+    ) -> io::Result<(Value, Observation)> {
+        match *self {}
+    }
+}
+
+pub fn keep() -> io::Result<()> {
+    Err(unsupported())
+}

@@ -1,0 +1,23 @@
+//! Starts the watcher of `--observe`.
+
+use std::io::ErrorKind;
+use std::sync::Arc;
+
+use crate::diagnostic::{Problem, Result};
+use crate::host::Environment;
+use crate::host::watch::Watcher;
+
+/// Set for the commands of an observed build.
+const VARIABLE: &str = "NMAKE_OBSERVING";
+
+/// `None` if this nmake is itself a part of an observed step. The kernel allows only one watcher,
+/// and that one sees all that this build does.
+pub fn start(environment: &mut Environment) -> Result<Option<Arc<Watcher>>> {
+    let is_nested = environment.get(VARIABLE).is_some();
+    environment.set(VARIABLE, "1");
+    match std::env::current_exe().and_then(|program| Watcher::start(&program)) {
+        Ok(watcher) => Ok(Some(Arc::new(watcher))),
+        Err(error) if is_nested && error.kind() == ErrorKind::ResourceBusy => Ok(None),
+        Err(error) => Err(Problem::Refused(format!("cannot observe: {error}")).into()),
+    }
+}
