@@ -33,6 +33,8 @@ mod macros;
 mod manual;
 mod names;
 mod ninja;
+#[cfg(target_os = "linux")]
+mod observe;
 mod omake;
 mod options;
 mod opus;

@@ -1,0 +1,3 @@
+//! `--observe`, which only Linux has.
+
+mod watching;

@@ -1,0 +1,1 @@
+//! The watcher among signals, daemons and other watchers.
