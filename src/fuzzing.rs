@@ -154,6 +154,7 @@ fn translate(dialect: &dyn Dialect, format: &str, shell: &Shell) -> MayHalt<Tran
     let context = Context {
         calls: None,
         timeline: None,
+        record: None,
         arguments: &Arguments::default(),
         options: &Options {
             no_commands: true,

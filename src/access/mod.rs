@@ -16,6 +16,7 @@ mod file_table;
 mod history;
 mod imports;
 pub mod includes;
+pub mod observed;
 mod order;
 mod programs;
 mod recorder;

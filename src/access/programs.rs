@@ -312,7 +312,7 @@ pub fn examine_unknown(program: &str, arguments: &[String], recorder: &mut Recor
     }
 }
 
-fn is_script(argument: &str) -> bool {
+pub fn is_script(argument: &str) -> bool {
     SCRIPTS.contains(&&*name::fold_case(name::split_extension(argument).1))
 }
 

@@ -163,6 +163,8 @@ pub enum Problem {
     StateNotSaved(String),
     #[error("--track may miss headers of '{0}': {1}")]
     HeadersNotFollowed(String, String),
+    #[error("the record is not trusted, since {0}")]
+    RecordNotTrusted(String),
     #[error("{0}")]
     NearMiss(&'static str),
 }
@@ -268,6 +270,7 @@ impl Problem {
             Self::DependentsFailed(..) => Code(4011),
             Self::StateNotSaved(..) => Code(4900),
             Self::HeadersNotFollowed(..) => Code(4901),
+            Self::RecordNotTrusted(..) => Code(4905),
             Self::NearMiss(..) => Code(4910),
         }
     }

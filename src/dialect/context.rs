@@ -2,8 +2,10 @@
 
 use std::io;
 use std::num::NonZeroU16;
+use std::sync::Arc;
 
 use super::Arguments;
+use crate::access::observed::Record;
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::exec::Timeline;
 use crate::host::jobserver::Jobserver;
@@ -131,6 +133,8 @@ pub struct Context<'a> {
     pub calls: Option<&'a dyn CallOpener>,
     /// Present in a build whose jobs are timed.
     pub timeline: Option<&'a Timeline>,
+    /// What earlier runs have observed. It is present in every observed build, if only empty.
+    pub record: Option<&'a Arc<Record>>,
 }
 
 impl Context<'_> {

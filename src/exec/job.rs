@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::{Hindrance, Reads};
+use crate::access::observed::StepKey;
 use crate::action::Action;
 use crate::diagnostic::{Origin, Problem};
 use crate::host::Environment;
@@ -29,6 +30,10 @@ pub struct Job {
     pub ready_at: Option<Instant>,
     /// Why steps that do not declare it wait for it.
     pub hindrance: Option<Hindrance>,
+    /// Its place in the record of `--observe`, if the action alone does not tell that.
+    pub key: Option<StepKey>,
+    /// Whether its commands are for only some of the dependents, and so not those of `key`.
+    pub is_partial: bool,
 }
 
 impl From<Action> for Job {

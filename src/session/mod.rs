@@ -12,7 +12,9 @@ mod destination;
 mod hints;
 mod inheritance;
 mod job_count;
+mod observed;
 mod options;
+pub mod project_root;
 mod settings;
 mod watching;
 
@@ -28,12 +30,13 @@ pub use self::inheritance::inherited_options;
 pub use self::job_count::JobCount;
 pub use self::options::{OutputOptions, Task, ToolchainOptions};
 pub use self::settings::{FILE as SETTINGS_FILE, Settings};
+use crate::access::observed::Record;
 use crate::diagnostic::{Console, Result};
 use crate::dialect::{
     self, Arguments, Aside, Caller, Context, Dialect, Frontend, Halt, Loaded, MayHalt, Options,
     Purpose, StepSummary, TargetFilter, TranslationRequest,
 };
-use crate::exec::{self, Executor, LayerOptions, Timeline, TraceFile};
+use crate::exec::{self, Executor, LayerOptions, ObservedSteps, Timeline, TraceFile};
 use crate::host::Environment;
 use crate::host::jobserver::Jobserver;
 use crate::host::watch::Watcher;
@@ -238,11 +241,14 @@ impl Session {
     ) -> MayHalt<()> {
         let is_timed = trace.is_some() || self.options.summary;
         let timeline = is_timed.then(|| Timeline::start(self.shell.directory.clone()));
+        let record = self.load_record(frontend);
+        let observed = (self.watcher.as_ref().and(record.clone())).map(ObservedSteps::new);
         let layers = LayerOptions {
             launcher: self.options.launcher.clone(),
             keep_inline_files: self.options.keep_inline_files,
             timeline: timeline.clone(),
             watcher: self.watcher.clone(),
+            observed: observed.clone(),
         };
         let executor = Executor::new(&self.shell.config, layers);
         // `--verify` records each call as a program, and a sub-make does not share the file of /X.
@@ -253,9 +259,15 @@ impl Session {
         let context = Context {
             calls: follows_calls.then_some(&calls),
             timeline: timeline.as_ref(),
+            record: record.as_ref(),
             ..self.context(frontend, frontend)
         };
-        let built = loaded.build(goals, &executor, &context);
+        let mut built = loaded.build(goals, &executor, &context);
+        if let Some(observed) = &observed {
+            let steps = observed.take();
+            let saved = observed::save(observed.record().project(), &steps);
+            built = built.and(saved.map_err(Halt::from));
+        }
 
         let Some(timeline) = &timeline else {
             return built;
@@ -300,7 +312,26 @@ impl Session {
             console,
             calls: None,
             timeline: None,
+            record: None,
         }
+    }
+
+    fn load_record(&self, console: &dyn Console) -> Option<Arc<Record>> {
+        let root = self.watcher.as_ref().map(|_| self.project_root());
+        observed::load(&self.shell, root.as_deref(), console)
+    }
+
+    fn project_root(&self) -> PathBuf {
+        let Arguments {
+            makefiles, macros, ..
+        } = &self.arguments;
+        let mut words = makefiles.clone();
+        words.extend(macros.iter().map(|(_, value)| value.clone()));
+        let mut makefiles: Vec<_> = makefiles.iter().map(String::as_str).collect();
+        if makefiles.is_empty() {
+            makefiles.extend(self.dialect.default_makefiles());
+        }
+        project_root::choose(&self.shell.directory, &makefiles, &words)
     }
 
     fn calls(&self) -> Calls<'_> {
@@ -335,6 +366,11 @@ impl Session {
         stream: &mut dyn Write,
     ) -> MayHalt<Summary> {
         destination.check()?;
+        let record = self.load_record(context.console);
+        let context = &Context {
+            record: record.as_ref(),
+            ..*context
+        };
         let format = destination.format();
         let mut options = self.options.clone();
         // The library refuses commands unless it is told otherwise, which says nothing of what the

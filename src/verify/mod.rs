@@ -11,7 +11,6 @@ mod files;
 mod normalize;
 mod recorder;
 mod refusals;
-mod root;
 mod scratch;
 mod tree;
 mod verdict;
@@ -29,6 +28,7 @@ use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::dialect::Repetition;
 use crate::emit::Format;
 use crate::host::process;
+use crate::session::project_root;
 
 /// What to verify.
 pub struct Request<'a> {
@@ -77,12 +77,27 @@ fn failure(message: impl std::fmt::Display) -> Diagnostic {
     Problem::Translation(format!("cannot verify: {message}")).into()
 }
 
+/// The directory to copy.
+fn root(request: &Request<'_>) -> Result<PathBuf> {
+    let directory = request.directory;
+    let Some(chosen) = &request.root else {
+        return Ok(project_root::choose(
+            directory,
+            &request.makefiles,
+            &request.words,
+        ));
+    };
+    let root = chosen.canonicalize().ok();
+    root.filter(|root| directory.starts_with(root))
+        .ok_or_else(|| failure("--verify-root must hold the build directory"))
+}
+
 /// Prints the evidence, and says whether every route agrees with the direct build.
 pub fn verify(request: &Request<'_>, console: &dyn Console) -> Result<bool> {
     if process::IS_WINDOWS {
         return Err(failure("--verify needs a POSIX host"));
     }
-    let scratch = Scratch::new(request.directory, root::choose(request)?)?;
+    let scratch = Scratch::new(request.directory, root(request)?)?;
     // The barrier binds a thread for good, and the caller's must be able to remove the scratch.
     std::thread::scope(|scope| {
         let builds = scope.spawn(|| {

@@ -74,6 +74,7 @@ fn the_launcher_goes_before_the_compiles_of_either_shell() {
         launcher: Some("ccache".to_owned()),
         timeline: None,
         watcher: None,
+        observed: None,
     };
     let executor = Executor::new(&Arc::default(), options);
     let shown = |shell, line| {
@@ -113,6 +114,7 @@ fn the_trace_is_written_at_the_end_and_tells_which_job_failed() {
             launcher: None,
             timeline: Some(timeline.clone()),
             watcher: None,
+            observed: None,
         },
     );
     for line in ["exit 0", "exit 1"] {

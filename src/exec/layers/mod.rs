@@ -5,12 +5,14 @@ mod guard;
 mod keep;
 mod launcher;
 mod observer;
+mod record;
 mod timing;
 mod watch;
 
 use std::sync::Arc;
 
 pub use self::guard::OutputGuard;
+pub use self::record::ObservedSteps;
 use super::Timeline;
 use super::executor::Layer;
 use crate::host::watch::Watcher;
@@ -27,11 +29,14 @@ pub struct LayerOptions {
     pub timeline: Option<Timeline>,
     /// What sees the files that each job touches.
     pub watcher: Option<Arc<Watcher>>,
+    /// Where to keep what it has seen.
+    pub observed: Option<ObservedSteps>,
 }
 
 /// The layers that the options ask for, from the outermost in.
 pub fn stack(config: &Arc<ShellConfig>, options: LayerOptions) -> Vec<Box<dyn Layer>> {
     let layers = [
+        options.observed.map(record::layer),
         observer::layer(config),
         Some(guard::layer(config)),
         options

@@ -2,11 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Request, failure};
-use crate::diagnostic::Result;
+use super::SETTINGS_FILE;
 use crate::host::encoding::CodePage;
 use crate::host::{FileSystem, name};
-use crate::session::SETTINGS_FILE;
 use crate::shell::text::after_prefix;
 
 const REPOSITORY_MARKS: [&str; 4] = [".git", ".hg", ".svn", ".fslckout"];
@@ -18,15 +16,9 @@ const NAME_ENDS: &str = "\"';,:(){}<>|&$%*?";
 ///
 /// In a repository every such name counts, up to its top. Outside one, a name counts only if it
 /// exists and the makefile does not write it, so that one `..` too many is no reason to copy more.
-pub fn choose(request: &Request<'_>) -> Result<PathBuf> {
-    let directory = request.directory;
-    if let Some(chosen) = &request.root {
-        let root = chosen
-            .canonicalize()
-            .ok()
-            .filter(|root| directory.starts_with(root));
-        return root.ok_or_else(|| failure("--verify-root must hold the build directory"));
-    }
+///
+/// `words` are those of the command line, and `makefiles` those that the build may start from.
+pub fn choose(directory: &Path, makefiles: &[&str], words: &[String]) -> PathBuf {
     let is_repository = |path: &&Path| REPOSITORY_MARKS.iter().any(|mark| path.join(mark).exists());
     let repository = directory.ancestors().find(is_repository);
     // These hold more than any one project.
@@ -41,7 +33,7 @@ pub fn choose(request: &Request<'_>) -> Result<PathBuf> {
     };
     let files = FileSystem::default();
     let mut root = directory;
-    for text in texts(request, &files) {
+    for text in texts(directory, makefiles, words, &files) {
         for UpwardName { name, is_written } in text.lines().flat_map(upward_names) {
             if repository.is_none() && (is_written || !files.exists(directory, &name)) {
                 continue;
@@ -55,18 +47,23 @@ pub fn choose(request: &Request<'_>) -> Result<PathBuf> {
             }
         }
     }
-    Ok(root.to_owned())
+    root.to_owned()
 }
 
 /// The command line, the settings, the makefiles, and what they include by a plain name. Other
 /// tools' makefiles often lie beside them, and say nothing about this build.
-fn texts(request: &Request<'_>, files: &FileSystem) -> Vec<String> {
-    let mut texts = request.words.clone();
+fn texts(
+    directory: &Path,
+    makefiles: &[&str],
+    words: &[String],
+    files: &FileSystem,
+) -> Vec<String> {
+    let mut texts = words.to_vec();
     let mut seen = Vec::new();
-    let named = request.makefiles.iter().copied().chain([SETTINGS_FILE]);
+    let named = makefiles.iter().copied().chain([SETTINGS_FILE]);
     let mut pending: Vec<_> = named.map(str::to_owned).collect();
     while let Some(file) = pending.pop() {
-        let path = files.locate(request.directory, &file).ok();
+        let path = files.locate(directory, &file).ok();
         let Some(path) = path.filter(|path| path.is_file() && !seen.contains(path)) else {
             continue;
         };

@@ -1,0 +1,226 @@
+//! Turns the steps of an observed run into entries.
+//!
+//! The same build must give the same entries, serial or parallel, from a clean tree or not. So all
+//! that differs between such runs is left out: temporaries, a step's looks at its own outputs, and
+//! looks at directories.
+
+use std::io::Read;
+use std::path::Path;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::entry::digest_of;
+use super::{Access, Entries, Entry, ObservedStep, Project, StepKey, Unseen};
+use crate::access::programs::is_script;
+use crate::access::{Declared, Effects, FileTable};
+use crate::action::{Action, ShellKind};
+use crate::host::name;
+use crate::host::watch::{FileUse, Presence, Uses};
+
+/// The extensions of what scripts load as code, beside other scripts.
+const MODULES: [&str; 6] = [".bat", ".cmd", ".dll", ".exe", ".pm", ".so"];
+
+/// Puts the entries of `steps` in the place of those that earlier runs of the same steps left.
+pub fn learn(entries: &mut Entries, project: &Project, steps: &[ObservedStep]) {
+    let run = Run::new(project, steps);
+    let mut learned = Vec::new();
+    for (index, step) in steps.iter().enumerate() {
+        let Some(key) = &step.key else {
+            continue;
+        };
+        let is_predicted = is_predicted(project, &step.action);
+        let mut entry = run.entry(index, is_predicted);
+        match entries.get(key) {
+            Some(old) if old.scripts.iter().all(|it| run.is_unchanged(it)) => {
+                inherit(&mut entry, old, step, project);
+            }
+            _ if step.is_partial => entry.unseen = entry.unseen.or(Some(Unseen::Partial)),
+            _ => {}
+        }
+        learned.push((key, entry, is_predicted));
+    }
+
+    let names: FxHashSet<_> = learned.iter().map(|(key, ..)| &key.name).collect();
+    entries.retain(|key, _| !names.contains(&key.name));
+    let kept = entries.iter();
+    let built = built_files(kept.chain(learned.iter().map(|(key, entry, _)| (*key, entry))));
+    let is_built = |name: &str| built.contains(&*name::fold_case(name));
+    for (key, mut entry, is_predicted) in learned {
+        entry.scripts.retain(|script, _| !is_built(script));
+        entry.accesses.retain(|(access, name)| match access {
+            // A compiler looks for each header all along its search path.
+            Access::Misses => !is_predicted || is_built(name),
+            Access::Reads => !entry.scripts.contains_key(name),
+            _ => true,
+        });
+        entries.insert(key.clone(), entry);
+    }
+}
+
+/// The names, in lower case, of the files that any step changes.
+fn built_files<'e>(entries: impl Iterator<Item = (&'e StepKey, &'e Entry)>) -> FxHashSet<String> {
+    let changed = entries.flat_map(|(_, entry)| entry.changed());
+    changed.map(|it| name::fold_case(it).into_owned()).collect()
+}
+
+/// Whether the table of tools knows all that the action runs. Then no entry has to vouch for it.
+fn is_predicted(project: &Project, action: &Action) -> bool {
+    if action.shell != ShellKind::Cmd {
+        return false;
+    }
+    let mut files = FileTable::new(project.config().clone(), action.directory.clone());
+    let declared = Declared {
+        directory: ".",
+        target: files.file(".", action.name()),
+        inputs: &[],
+        environment: &action.environment,
+        settings: &[],
+    };
+    let effects = Effects::of(&action.commands, &declared, &mut files);
+    effects.unknown_program.is_none() && !effects.has_unknown_access()
+}
+
+/// Adds what an earlier run of the same commands has shown, and this one could not.
+fn inherit(entry: &mut Entry, old: &Entry, step: &ObservedStep, project: &Project) {
+    // The step that it shares the file with need not have run this time.
+    if step.is_partial || old.unseen == Some(Unseen::Outside) {
+        entry.unseen = entry.unseen.or(old.unseen);
+    }
+    if step.is_partial {
+        entry.scripts.extend(old.scripts.clone());
+        entry.accesses.extend(old.accesses.iter().cloned());
+        return;
+    }
+    // A tool may leave a file alone because it is up to date, or gone already.
+    let paths = step.observation.files.keys();
+    let touched: FxHashSet<_> = paths.filter_map(|path| project.name_of(path)).collect();
+    for (access, name) in &old.accesses {
+        let has = |access| entry.accesses.contains(&(access, name.clone()));
+        let is_changed = has(Access::Writes) || has(Access::Updates) || has(Access::Removes);
+        if access.is_change() && touched.contains(name) && !is_changed {
+            for look in [Access::Reads, Access::Finds, Access::Misses] {
+                entry.accesses.remove(&(look, name.clone()));
+            }
+            entry.accesses.insert((*access, name.clone()));
+        }
+    }
+}
+
+/// The steps of one run, and what they have in common.
+struct Run<'a> {
+    project: &'a Project,
+    steps: &'a [ObservedStep],
+    /// How many steps have used each path.
+    users: FxHashMap<&'a Path, usize>,
+    directories: FxHashSet<&'a Path>,
+    /// The files outside the project that one step changes and another uses.
+    shared_outside: Vec<&'a Path>,
+}
+
+impl<'a> Run<'a> {
+    fn new(project: &'a Project, steps: &'a [ObservedStep]) -> Self {
+        let mut users = FxHashMap::default();
+        let mut directories = FxHashSet::default();
+        let mut changed_outside = FxHashSet::default();
+        for (path, file) in steps.iter().flat_map(|step| &step.observation.files) {
+            *users.entry(path.as_path()).or_default() += 1;
+            if is_directory(file) {
+                directories.insert(path.as_path());
+            } else if project.name_of(path).is_none()
+                && (!file.is_temporary() || users[path.as_path()] > 1)
+            {
+                changed_outside.insert(path.as_path());
+            }
+        }
+        let is_shared = |path: &&Path| steps.iter().filter(|it| it.touches(path)).count() > 1;
+        Self {
+            project,
+            steps,
+            users,
+            directories,
+            shared_outside: changed_outside.into_iter().filter(is_shared).collect(),
+        }
+    }
+
+    fn is_unchanged(&self, (script, digest): (&String, &u64)) -> bool {
+        let files = &self.project.config().files;
+        let path = files.locate(self.project.directory(), script);
+        path.ok().and_then(|path| digest_of(&path)) == Some(*digest)
+    }
+
+    fn entry(&self, index: usize, is_predicted: bool) -> Entry {
+        let step = &self.steps[index];
+        let mut entry = Entry {
+            unseen: step.observation.gap.map(Unseen::Gap),
+            ..Entry::default()
+        };
+        if !is_predicted && self.shared_outside.iter().any(|path| step.touches(path)) {
+            entry.unseen = entry.unseen.or(Some(Unseen::Outside));
+        }
+        for (path, file) in &step.observation.files {
+            let Some(name) = self.project.name_of(path) else {
+                continue;
+            };
+            let Some(access) = self.access(path, file) else {
+                continue;
+            };
+            // Compilers list directories to match names in any letter case. And of many steps
+            // with `if not exist obj md obj`, any may be the one that makes it.
+            if is_predicted && matches!(access, Access::Lists | Access::Makes) {
+                continue;
+            }
+            if access == Access::Reads && !is_predicted && is_program(path, file) {
+                let digest = digest_of(path).unwrap_or_default();
+                entry.scripts.insert(name.clone(), digest);
+            }
+            entry.accesses.insert((access, name));
+        }
+        entry
+    }
+
+    /// What matters to other steps of all that one did to a file.
+    fn access(&self, path: &Path, file: &FileUse) -> Option<Access> {
+        let uses = file.uses;
+        if file.is_temporary() {
+            return (self.users[path] > 1).then_some(Access::Borrows);
+        }
+        let access = if uses.intersects(Uses::CHANGES) {
+            match file.after {
+                Presence::Missing => Access::Removes,
+                Presence::Directory if uses.contains(Uses::MADE_DIRECTORY) => Access::Makes,
+                Presence::Directory => return None,
+                Presence::File if uses.contains(Uses::UPDATED) => Access::Updates,
+                Presence::File => Access::Writes,
+            }
+        } else if uses.contains(Uses::LISTED) {
+            Access::Lists
+        } else if self.directories.contains(path) {
+            return None;
+        } else if uses.contains(Uses::READ) {
+            Access::Reads
+        } else if uses.contains(Uses::FOUND) {
+            Access::Finds
+        } else {
+            Access::Misses
+        };
+        Some(access)
+    }
+}
+
+fn is_directory(file: &FileUse) -> bool {
+    file.before == Presence::Directory || file.after == Presence::Directory
+}
+
+/// Whether a file that a step has read is code, and not data.
+fn is_program(path: &Path, file: &FileUse) -> bool {
+    let name = path.to_string_lossy();
+    let mut start = [0; 2];
+    let mut starts_as_script = || {
+        let read = std::fs::File::open(path).and_then(|mut it| it.read_exact(&mut start));
+        read.is_ok() && start == *b"#!"
+    };
+    file.uses.contains(Uses::EXECUTED)
+        || is_script(&name)
+        || MODULES.contains(&&*name::fold_case(name::split_extension(&name).1))
+        || (path.is_file() && starts_as_script())
+}
