@@ -187,6 +187,7 @@ impl Reader {
             // The descriptors that a parent announces are not ours to take.
             jobserver: None,
             observer: verify::write_guard(),
+            scratch_role: None,
             search_path: verify::real_search_path(&environment),
             environment,
         })

@@ -155,6 +155,9 @@ fn translate(dialect: &dyn Dialect, format: &str, shell: &Shell) -> MayHalt<Tran
         calls: None,
         timeline: None,
         record: None,
+        log: None,
+        watcher: None,
+        observed: None,
         arguments: &Arguments::default(),
         options: &Options {
             no_commands: true,

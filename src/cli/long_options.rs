@@ -27,6 +27,7 @@ pub const FROZEN_OBJECT: &str = "mo";
     args_override_self = true,
     group = clap::ArgGroup::new("writes").args(["emit", "trace"]).multiple(true),
     group = clap::ArgGroup::new("judged").args(["emit", "observe"]).multiple(true),
+    group = clap::ArgGroup::new("copies").args(["verify", "observe"]).multiple(true),
     disable_help_flag = true,
     disable_version_flag = true,
     next_help_heading = "Long options"
@@ -131,8 +132,8 @@ pub struct LongOptions {
     #[arg(long, conflicts_with_all = ["output", "host", "command"])]
     pub verify: bool,
 
-    /// The directory that --verify copies [default: as far up as the makefile reads]
-    #[arg(long, value_name = "DIR", requires = "verify")]
+    /// The directory that --verify or --emit --observe copies [default: as far up as the makefile reads]
+    #[arg(long, value_name = "DIR", requires = "copies")]
     pub verify_root: Option<PathBuf>,
 
     /// Run one cmd.exe line instead of a makefile

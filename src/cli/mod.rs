@@ -7,6 +7,7 @@ mod error_stream;
 mod jom;
 mod long_options;
 mod manual;
+mod observed_translation;
 mod progress;
 mod terminal;
 mod value_parsers;
@@ -26,7 +27,7 @@ use crate::dialect::{self, Arguments, Caller, Flags, Frontend, Halt, ms};
 use crate::host::encoding::CodePage;
 use crate::host::jobserver::Jobserver;
 use crate::host::{Environment, FileSystem, interrupt, makeflags, watch};
-use crate::session::{self, JobCount, Session, Setup};
+use crate::session::{self, JobCount, ScratchRole, Session, Setup};
 use crate::shell::ShellConfig;
 use crate::verify;
 
@@ -124,15 +125,24 @@ fn run(program: &OsStr, words: Vec<String>, terminal: &mut Terminal) -> Result<u
         options.default_jobs = Some(JobCount::of_cores().get());
     }
     makeflags::pass_jom_flags(is_jom, options.jobs, &mut environment);
+    let run = verification::Run {
+        dialect,
+        words: &words,
+        arguments: &arguments,
+        long: &long,
+    };
     if long.verify {
-        let run = verification::Run {
-            dialect,
-            words: &words,
-            arguments: &arguments,
-            long: &long,
-        };
         return run.verify(&directory, environment, terminal);
     }
+    // It must outlive the translation, which reads what the build has left there.
+    let mut _scratch = None;
+    let scratch_role = if long.observe && long.emit.is_some() {
+        let observed = observed_translation::build(&run, &directory, &environment, terminal)?;
+        _scratch = Some(observed.scratch);
+        Some(ScratchRole::Translate(Box::new(observed.findings)))
+    } else {
+        verify::build_log().map(ScratchRole::Build)
+    };
     let session = Session::open(Setup {
         caller: Caller::Program,
         dialect,
@@ -142,6 +152,7 @@ fn run(program: &OsStr, words: Vec<String>, terminal: &mut Terminal) -> Result<u
         directory,
         jobserver,
         observer: verify::write_guard(),
+        scratch_role,
         search_path: verify::real_search_path(&environment),
         environment,
     })?;

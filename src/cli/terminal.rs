@@ -72,7 +72,7 @@ impl Terminal {
         if occasion.is_quiet && diagnostic.is_warning() {
             return;
         }
-        crate::verify::note_error(diagnostic);
+        crate::verify::note_diagnostic(diagnostic);
         let mut lines = vec![self.dialect.headline(diagnostic, occasion)];
         if self.errors.is_terminal() {
             lines.extend(with_source_line(diagnostic, shell).explanation());

@@ -11,7 +11,7 @@ use crate::session::Settings;
 use crate::verify::{self, Route};
 
 /// The options that a direct build in the copy must not get.
-const WITHHELD: [&str; 7] = [
+const WITHHELD: [&str; 8] = [
     "verify",
     "verify-root",
     "directory",
@@ -19,6 +19,7 @@ const WITHHELD: [&str; 7] = [
     "templates",
     "strict",
     "force",
+    "observe",
 ];
 
 /// The run that a command line with `--verify` describes.
@@ -34,9 +35,21 @@ impl Run<'_> {
     pub fn verify(
         &self,
         directory: &Path,
-        mut environment: Environment,
+        environment: Environment,
         console: &dyn Console,
     ) -> Result<u8> {
+        let mut request = self.request(directory, environment)?;
+        request.routes = self.routes(directory)?;
+        let all_agree = verify::verify(&request, console)?;
+        Ok(u8::from(!all_agree))
+    }
+
+    /// What a direct build in a copy of the tree needs.
+    pub fn request<'r>(
+        &'r self,
+        directory: &'r Path,
+        mut environment: Environment,
+    ) -> Result<verify::Request<'r>> {
         // The dialect judges the environment that a build would have.
         Settings::load(directory, &mut environment)?.set_variables(&mut environment)?;
         let mut makefiles: Vec<_> = self
@@ -48,7 +61,7 @@ impl Run<'_> {
         if makefiles.is_empty() {
             makefiles.extend(self.dialect.default_makefiles());
         }
-        let request = verify::Request {
+        Ok(verify::Request {
             repetition: self
                 .dialect
                 .repetition(self.arguments, directory, &environment)?,
@@ -60,10 +73,8 @@ impl Run<'_> {
                 .map(|root| directory.join(root)),
             makefiles,
             words: Words::new(self.words).without(&WITHHELD),
-            routes: self.routes(directory)?,
-        };
-        let all_agree = verify::verify(&request, console)?;
-        Ok(u8::from(!all_agree))
+            routes: Vec::new(),
+        })
     }
 
     /// The route of `--emit`, or else one for each built-in format that has a build tool.
@@ -71,6 +82,9 @@ impl Run<'_> {
         let mut options = vec!["--force".to_owned()];
         if self.long.strict {
             options.push("--strict".to_owned());
+        }
+        if self.long.observe {
+            options.push("--observe".to_owned());
         }
         let own_templates = self
             .long

@@ -9,6 +9,8 @@ use crate::access::observed::Record;
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::exec::Timeline;
 use crate::host::jobserver::Jobserver;
+use crate::host::watch::Watcher;
+use crate::journal::observed::{BuildLog, ObservedBuild};
 use crate::shell::Shell;
 use crate::shell::print::Host;
 use crate::shell::supervisor::MakeCall;
@@ -135,6 +137,12 @@ pub struct Context<'a> {
     pub timeline: Option<&'a Timeline>,
     /// What earlier runs have observed. It is present in every observed build, if only empty.
     pub record: Option<&'a Arc<Record>>,
+    /// Present if this process watches its commands.
+    pub watcher: Option<&'a Watcher>,
+    /// Present in the scratch build of `--emit --observe`.
+    pub log: Option<&'a BuildLog>,
+    /// Present in the translation that follows it.
+    pub observed: Option<&'a ObservedBuild>,
 }
 
 impl Context<'_> {

@@ -29,7 +29,7 @@ pub use self::commands::name_inline_file;
 pub use self::ended::{CapturedOutput, EndedJob};
 pub use self::executor::Executor;
 pub use self::job::{DryRun, Failure, Job, JobId, JobResult};
-pub use self::layers::{LayerOptions, ObservedSteps, OutputGuard};
+pub use self::layers::{LayerOptions, ObservationListener, ObservedSteps, OutputGuard};
 pub use self::limit::JobLimit;
 pub use self::reads::{Place, ReadFile, Reads};
 pub use self::runner::{JobRunner, LocalRunner};

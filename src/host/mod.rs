@@ -23,6 +23,7 @@ pub mod sandbox;
 pub mod spawn;
 pub mod spool;
 pub mod stamp;
+pub mod tree;
 pub mod watch;
 #[cfg(test)]
 pub mod work;

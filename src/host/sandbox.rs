@@ -14,6 +14,13 @@ pub fn link(target: &Path, link: &Path) -> io::Result<()> {
 /// Writes a script that can be run.
 pub fn write_script(path: &Path, text: &str) -> io::Result<()> {
     std::fs::write(path, text)?;
+    open_up(path)
+}
+
+/// Lets the owner of a file or directory do anything with it.
+pub fn open_up(path: &Path) -> io::Result<()> {
+    #[cfg(not(unix))]
+    let _ = path;
     #[cfg(unix)]
     std::fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o755))?;
     Ok(())

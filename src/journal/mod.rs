@@ -14,6 +14,7 @@
 //! ```
 
 mod content;
+pub mod observed;
 mod question;
 mod recorder;
 mod replay;

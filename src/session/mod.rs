@@ -15,11 +15,12 @@ mod job_count;
 mod observed;
 mod options;
 pub mod project_root;
+mod scratch;
 mod settings;
 mod watching;
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use self::calls::Calls;
@@ -29,7 +30,9 @@ use self::destination::Destination;
 pub use self::inheritance::inherited_options;
 pub use self::job_count::JobCount;
 pub use self::options::{OutputOptions, Task, ToolchainOptions};
+pub use self::scratch::{Findings, ScratchRole, prepare_observed};
 pub use self::settings::{FILE as SETTINGS_FILE, Settings};
+pub use self::watching::check_watching;
 use crate::access::observed::Record;
 use crate::diagnostic::{Console, Result};
 use crate::dialect::{
@@ -40,6 +43,7 @@ use crate::exec::{self, Executor, LayerOptions, ObservedSteps, Timeline, TraceFi
 use crate::host::Environment;
 use crate::host::jobserver::Jobserver;
 use crate::host::watch::Watcher;
+use crate::journal::observed::BuildLog;
 use crate::shell::Shell;
 use crate::shell::observer::CommandObserver;
 use crate::shell::print::Host;
@@ -58,6 +62,8 @@ pub struct Setup {
     pub jobserver: Option<Jobserver>,
     /// What judges and records commands, if the run is a part of `--verify`.
     pub observer: Option<Box<dyn CommandObserver>>,
+    /// The run's part in `--emit --observe`, if it has one.
+    pub scratch_role: Option<ScratchRole>,
     /// Where a toolchain's programs are looked for.
     pub search_path: Vec<PathBuf>,
 }
@@ -75,6 +81,7 @@ pub struct Session {
     jobserver: Option<Jobserver>,
     /// Present if builds are observed.
     watcher: Option<Arc<Watcher>>,
+    scratch_role: Option<ScratchRole>,
 }
 
 /// The report on a translation that has been written.
@@ -106,6 +113,10 @@ impl Session {
 
         let mut config = settings.shell_config()?;
         config.observer = setup.observer;
+        let findings = setup.scratch_role.as_ref().and_then(ScratchRole::findings);
+        if let Some(findings) = findings {
+            config.files = config.files.hiding(&findings.outputs);
+        }
         if caller == Caller::Program {
             config.own_program = std::env::current_exe().ok();
         }
@@ -116,7 +127,7 @@ impl Session {
             inheritance::add_options(&["--toolchain=none".to_owned()], &mut environment);
         }
         settings.set_variables(&mut environment)?;
-        let watcher = if options.observe {
+        let watcher = if options.observe && findings.is_none() {
             watching::start(&mut environment)?
         } else {
             None
@@ -136,6 +147,7 @@ impl Session {
             },
             jobserver: setup.jobserver,
             watcher,
+            scratch_role: setup.scratch_role,
         })
     }
 
@@ -249,11 +261,12 @@ impl Session {
             timeline: timeline.clone(),
             watcher: self.watcher.clone(),
             observed: observed.clone(),
+            listener: self.log().map(scratch::step_logger),
         };
         let executor = Executor::new(&self.shell.config, layers);
         // `--verify` records each call as a program, and a sub-make does not share the file of /X.
         let follows_calls = self.caller == Caller::Program
-            && self.shell.config.observer.is_none()
+            && self.shell.config.recorder().is_empty()
             && self.arguments.error_file.is_none();
         let calls = self.calls();
         let context = Context {
@@ -313,12 +326,26 @@ impl Session {
             calls: None,
             timeline: None,
             record: None,
+            watcher: self.watcher.as_deref(),
+            log: self.log(),
+            observed: self.findings().map(|findings| &findings.build),
         }
+    }
+
+    fn log(&self) -> Option<&BuildLog> {
+        self.scratch_role.as_ref()?.log()
+    }
+
+    fn findings(&self) -> Option<&Findings> {
+        self.scratch_role.as_ref()?.findings()
     }
 
     fn load_record(&self, console: &dyn Console) -> Option<Arc<Record>> {
         let root = self.watcher.as_ref().map(|_| self.project_root());
-        observed::load(&self.shell, root.as_deref(), console)
+        let home = self
+            .findings()
+            .map_or(&self.shell.directory, |it| &it.built);
+        observed::load(home, &self.shell, root.as_deref(), console)
     }
 
     fn project_root(&self) -> PathBuf {
@@ -331,7 +358,12 @@ impl Session {
         if makefiles.is_empty() {
             makefiles.extend(self.dialect.default_makefiles());
         }
-        project_root::choose(&self.shell.directory, &makefiles, &words)
+        let choose = |directory: &Path| project_root::choose(directory, &makefiles, &words);
+        match self.log() {
+            // The copy may lack what the choice goes by, such as the repository.
+            Some(log) => log.in_copy(&choose(&log.original(&self.shell.directory))),
+            None => choose(&self.shell.directory),
+        }
     }
 
     fn calls(&self) -> Calls<'_> {
@@ -381,6 +413,10 @@ impl Session {
         } else {
             Host::Posix
         };
+        let mut long_options = destination.regeneration_options(&options, &self.toolchain);
+        if let Some(findings) = self.findings() {
+            long_options.extend_from_slice(&findings.options);
+        }
         let request = TranslationRequest {
             goals,
             format,
@@ -391,7 +427,7 @@ impl Session {
             } else {
                 None
             },
-            long_options: &destination.regeneration_options(&options, &self.toolchain),
+            long_options: &long_options,
             regenerates: format.builds() && !destination.is_stream(),
             parse_call: &|shell, words| self.calls().parse_for_translation(words, shell),
         };
@@ -403,6 +439,9 @@ impl Session {
         destination.enforce_strictness(&report, context.frontend)?;
         let graph = Arc::new(graph);
         destination.write(&graph, stream)?;
+        if let Some(findings) = self.findings() {
+            findings.keep_record(&self.shell.directory)?;
+        }
         if self.caller == Caller::Program {
             // Freeing a large graph takes a noticeable time, and the process is about to end.
             std::mem::forget(graph);

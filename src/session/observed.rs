@@ -15,10 +15,15 @@ use crate::shell::Shell;
 const LOCK_TRIES: u32 = 3000;
 const LOCK_PAUSE: Duration = Duration::from_millis(10);
 
-/// The record of the build directory, if it has one. A run that is going to observe gives the
+/// The record of the build directory, if there is one in `home`. A run that is going to observe gives the
 /// project's `root`, and then always gets a record.
-pub fn load(shell: &Shell, root: Option<&Path>, console: &dyn Console) -> Option<Arc<Record>> {
-    let (contents, fault) = match read(&shell.directory) {
+pub fn load(
+    home: &Path,
+    shell: &Shell,
+    root: Option<&Path>,
+    console: &dyn Console,
+) -> Option<Arc<Record>> {
+    let (contents, fault) = match read(home) {
         Some(found) => found,
         None if root.is_some() => Default::default(),
         None => return None,

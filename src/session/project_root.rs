@@ -7,7 +7,7 @@ use crate::host::encoding::CodePage;
 use crate::host::{FileSystem, name};
 use crate::shell::text::after_prefix;
 
-const REPOSITORY_MARKS: [&str; 4] = [".git", ".hg", ".svn", ".fslckout"];
+pub const REPOSITORY_MARKS: [&str; 4] = [".git", ".hg", ".svn", ".fslckout"];
 const CHANGING_COMMANDS: [&str; 6] = ["del", "erase", "rd", "rmdir", "md", "mkdir"];
 const COPYING_COMMANDS: [&str; 3] = ["copy", "xcopy", "move"];
 const NAME_ENDS: &str = "\"';,:(){}<>|&$%*?";
@@ -19,35 +19,49 @@ const NAME_ENDS: &str = "\"';,:(){}<>|&$%*?";
 ///
 /// `words` are those of the command line, and `makefiles` those that the build may start from.
 pub fn choose(directory: &Path, makefiles: &[&str], words: &[String]) -> PathBuf {
+    let is_in_repository = repository_of(directory).is_some();
+    let files = FileSystem::default();
+    let mut root = directory;
+    for upward in names(directory, makefiles, words) {
+        if !is_in_repository && (upward.is_written || !files.exists(directory, &upward.name)) {
+            continue;
+        }
+        if let Some(reached) = directory.ancestors().nth(upward.levels())
+            && can_be_project(reached, directory)
+            && root.starts_with(reached)
+        {
+            root = reached;
+        }
+    }
+    root.to_owned()
+}
+
+/// The `..` names that [`choose`] goes by.
+pub fn names(directory: &Path, makefiles: &[&str], words: &[String]) -> Vec<UpwardName> {
+    let texts = texts(directory, makefiles, words, &FileSystem::default());
+    let lines = texts.iter().flat_map(|text| text.lines());
+    lines.flat_map(upward_names).collect()
+}
+
+/// The top of the repository that the directory is in.
+pub fn repository_of(directory: &Path) -> Option<&Path> {
     let is_repository = |path: &&Path| REPOSITORY_MARKS.iter().any(|mark| path.join(mark).exists());
-    let repository = directory.ancestors().find(is_repository);
-    // These hold more than any one project.
+    directory.ancestors().find(is_repository)
+}
+
+/// Whether the directory holds more than any one project does.
+pub fn holds_shared(path: &Path) -> bool {
     let shared = [
         std::env::home_dir(),
         Some(std::env::temp_dir()),
         Some("/tmp".into()),
     ];
-    let can_be_project = |path: &Path| {
-        let holds_shared = shared.iter().flatten().any(|inner| inner.starts_with(path));
-        !holds_shared && repository.is_none_or(|top| path.starts_with(top))
-    };
-    let files = FileSystem::default();
-    let mut root = directory;
-    for text in texts(directory, makefiles, words, &files) {
-        for UpwardName { name, is_written } in text.lines().flat_map(upward_names) {
-            if repository.is_none() && (is_written || !files.exists(directory, &name)) {
-                continue;
-            }
-            let levels = name.split('/').take_while(|part| *part == "..").count();
-            if let Some(reached) = directory.ancestors().nth(levels)
-                && can_be_project(reached)
-                && root.starts_with(reached)
-            {
-                root = reached;
-            }
-        }
-    }
-    root.to_owned()
+    shared.iter().flatten().any(|inner| inner.starts_with(path))
+}
+
+/// Whether `path` can be the top of the project that is built in `directory`.
+pub fn can_be_project(path: &Path, directory: &Path) -> bool {
+    !holds_shared(path) && repository_of(directory).is_none_or(|top| path.starts_with(top))
 }
 
 /// The command line, the settings, the makefiles, and what they include by a plain name. Other
@@ -79,10 +93,20 @@ fn texts(
 }
 
 /// A name that starts with `..`, up to any macro or wildcard in it.
-struct UpwardName {
-    name: String,
+pub struct UpwardName {
+    pub name: String,
     /// Whether its line plainly writes or removes it.
-    is_written: bool,
+    pub is_written: bool,
+}
+
+impl UpwardName {
+    /// How many directories it goes up.
+    pub fn levels(&self) -> usize {
+        self.name
+            .split('/')
+            .take_while(|part| *part == "..")
+            .count()
+    }
 }
 
 fn upward_names(line: &str) -> Vec<UpwardName> {

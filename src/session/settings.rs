@@ -133,7 +133,7 @@ impl Settings {
     }
 
     /// Fills in the options that the command line leaves open.
-    pub(super) fn complete(&self, options: &mut Options) {
+    pub fn complete(&self, options: &mut Options) {
         options.jobs = options.jobs.or(self.jobs.map(JobCount::get));
         options.trust_graph |= self.trust_graph;
         options.track |= self.track;

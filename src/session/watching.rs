@@ -3,7 +3,7 @@
 use std::io::ErrorKind;
 use std::sync::Arc;
 
-use crate::diagnostic::{Problem, Result};
+use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::host::Environment;
 use crate::host::watch::Watcher;
 
@@ -18,6 +18,16 @@ pub fn start(environment: &mut Environment) -> Result<Option<Arc<Watcher>>> {
     match std::env::current_exe().and_then(|program| Watcher::start(&program)) {
         Ok(watcher) => Ok(Some(Arc::new(watcher))),
         Err(error) if is_nested && error.kind() == ErrorKind::ResourceBusy => Ok(None),
-        Err(error) => Err(Problem::Refused(format!("cannot observe: {error}")).into()),
+        Err(error) => Err(refusal(&error)),
     }
+}
+
+/// Fails unless a child of this process can be the watcher of a build.
+pub fn check_watching() -> Result<()> {
+    let started = std::env::current_exe().and_then(|program| Watcher::start(&program));
+    started.map(drop).map_err(|error| refusal(&error))
+}
+
+fn refusal(error: &std::io::Error) -> Diagnostic {
+    Problem::Refused(format!("cannot observe: {error}")).into()
 }

@@ -1,4 +1,4 @@
-//! Lets `--verify` see what commands are about to do, and forbid it.
+//! Lets a build in a scratch copy see what commands are about to do, and forbid it.
 
 use std::fmt::Debug;
 
@@ -17,6 +17,9 @@ pub trait CommandObserver: Debug + Send + Sync {
 
     /// Judges the start of `program` with the arguments in `text`.
     fn start(&self, shell: &Shell, program: &str, text: &str) -> Result<(), String>;
+
+    /// Hears that the commands for `target` do not run, since it is up to date.
+    fn skip(&self, _shell: &Shell, _target: &str) {}
 }
 
 impl Shell {

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Request;
+use crate::access::observed;
 use crate::emit::{Format, Output, Templates, support_directory};
 use crate::frozen;
 
@@ -51,7 +52,9 @@ impl Bookkeeping {
 
     /// Whether a change to the entry says nothing of a build. A direct build refreshes frozen objects.
     pub fn is_uncompared(&self, top: &Path, name: &Path) -> bool {
-        self.is_own(top, name) || frozen::is_object(&top.join(name))
+        self.is_own(top, name)
+            || name.ends_with(observed::FILE)
+            || frozen::is_object(&top.join(name))
     }
 
     fn is_own(&self, top: &Path, name: &Path) -> bool {

@@ -7,11 +7,11 @@ use std::time::{Duration, Instant, SystemTime};
 use super::bookkeeping::Bookkeeping;
 use super::calls::Call;
 use super::scratch::Scratch;
-use super::tree::{self, Entry, Listing};
 use super::{Request, Route, failure};
 use crate::diagnostic::Result;
 use crate::host::Environment;
 use crate::host::spawn::Spawn;
+use crate::host::tree::{self, Entry, Listing};
 
 /// Archives count time in steps of up to two seconds.
 const CLOCK_GRAIN: Duration = Duration::from_millis(2100);
@@ -99,12 +99,7 @@ impl<'a> Builder<'a> {
     }
 
     fn nmake(&self, options: &[&str]) -> Spawn {
-        let mut nmake = Spawn::new(self.scratch.program(), &Environment::of_process());
-        nmake
-            .args(self.request.repetition.options)
-            .args(options)
-            .args(&self.request.words);
-        nmake
+        nmake(self.scratch, self.request, options)
     }
 
     /// Runs the commands in a fresh copy until one fails, and then keeps the copy as `label`.
@@ -135,8 +130,18 @@ impl<'a> Builder<'a> {
     }
 }
 
+/// The user's command line, with these options before it.
+pub fn nmake(scratch: &Scratch, request: &Request<'_>, options: &[&str]) -> Spawn {
+    let mut nmake = Spawn::new(scratch.program(), &Environment::of_process());
+    nmake
+        .args(request.repetition.options)
+        .args(options)
+        .args(&request.words);
+    nmake
+}
+
 /// The states of a tree in which its `outputs` are stale, from the cleanest to the least clean.
-fn starting_states(whole: Listing, outputs: &BTreeSet<PathBuf>) -> Vec<Listing> {
+pub fn starting_states(whole: Listing, outputs: &BTreeSet<PathBuf>) -> Vec<Listing> {
     let mut without_outputs = whole.clone();
     without_outputs
         .retain(|name, entry| !outputs.contains(name) || matches!(entry, Entry::Link(_)));

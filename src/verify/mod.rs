@@ -1,34 +1,39 @@
 //! `--verify`: builds scratch copies of a tree directly and from translations, and compares the
 //! files that they make and the tools that they call.
 //!
+//! The one build of `--emit --observe` is made here too, since it needs the same kind of copy.
+//!
 //! Every build is a child process with the user's own command line. What differs between dialects
 //! comes in a [`Repetition`], and what differs between build tools in a [`Format`].
 
 mod bookkeeping;
 mod builds;
 mod calls;
+mod extent;
 mod files;
 mod normalize;
+mod observed;
 mod recorder;
 mod refusals;
 mod scratch;
-mod tree;
 mod verdict;
 mod write_guard;
 
 use std::path::{Path, PathBuf};
 
 use self::builds::Builder;
+use self::extent::Extent;
+pub use self::observed::{Observed, observe};
 pub use self::recorder::{real_search_path, record};
-pub use self::refusals::note_error;
-use self::scratch::Scratch;
+pub use self::scratch::build_log;
+use self::scratch::{Purpose, Scratch};
 use self::verdict::Verdict;
 pub use self::write_guard::write_guard;
-use crate::diagnostic::{Console, Diagnostic, Problem, Result};
+use crate::diagnostic::{Console, Diagnostic, Result};
 use crate::dialect::Repetition;
 use crate::emit::Format;
 use crate::host::process;
-use crate::session::project_root;
+use crate::journal::observed::Event;
 
 /// What to verify.
 pub struct Request<'a> {
@@ -74,22 +79,18 @@ impl Route {
 }
 
 fn failure(message: impl std::fmt::Display) -> Diagnostic {
-    Problem::Translation(format!("cannot verify: {message}")).into()
+    Purpose::Verifying.failure(message)
 }
 
-/// The directory to copy.
-fn root(request: &Request<'_>) -> Result<PathBuf> {
-    let directory = request.directory;
-    let Some(chosen) = &request.root else {
-        return Ok(project_root::choose(
-            directory,
-            &request.makefiles,
-            &request.words,
-        ));
-    };
-    let root = chosen.canonicalize().ok();
-    root.filter(|root| directory.starts_with(root))
-        .ok_or_else(|| failure("--verify-root must hold the build directory"))
+/// Passes a diagnostic on to the process that made the scratch copy, if this one builds in one.
+pub fn note_diagnostic(diagnostic: &Diagnostic) {
+    refusals::note_error(diagnostic);
+    if diagnostic.is_warning()
+        && let Some(log) = build_log()
+    {
+        // A log that cannot be written fails the next step.
+        let _ = log.add(&Event::Warning(diagnostic.clone()));
+    }
 }
 
 /// Prints the evidence, and says whether every route agrees with the direct build.
@@ -97,16 +98,10 @@ pub fn verify(request: &Request<'_>, console: &dyn Console) -> Result<bool> {
     if process::IS_WINDOWS {
         return Err(failure("--verify needs a POSIX host"));
     }
-    let scratch = Scratch::new(request.directory, root(request)?)?;
-    // The barrier binds a thread for good, and the caller's must be able to remove the scratch.
-    std::thread::scope(|scope| {
-        let builds = scope.spawn(|| {
-            scratch.raise_barrier(request.repetition.shell)?;
-            compare_routes(&Builder::new(&scratch, request), &request.routes, console)
-        });
-        builds
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    let extent = Extent::whole(request).map_err(failure)?;
+    let scratch = Scratch::new(request.directory, &extent, Purpose::Verifying)?;
+    scratch.behind_barrier(request.repetition.shell, || {
+        compare_routes(&Builder::new(&scratch, request), &request.routes, console)
     })
 }
 

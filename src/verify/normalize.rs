@@ -5,10 +5,9 @@ use std::{env, fs, io};
 
 use super::calls::Call;
 use super::scratch::TEMPORARY;
-use super::tree;
 use crate::access::Tool;
 use crate::host::encoding::CodePage;
-use crate::host::{FileSystem, arguments, name};
+use crate::host::{FileSystem, arguments, name, tree};
 use crate::shell::adapters::Adapters;
 use crate::shell::catalog::Catalog;
 

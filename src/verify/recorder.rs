@@ -29,12 +29,10 @@ const MACHINERY: &str = "[ awk basename bash cat chmod cmp cp cut dash date dirn
     find grep head ksh ln ls make mkdir mktemp mv ninja nmake od printf pwd rm rmdir sed sh sort \
     tail test touch tr true wc xargs";
 
-/// Puts a wrapper for each program on PATH into the scratch directory, and this program as `nmake`.
-pub fn install_wrappers(scratch: &Path, program: &Path) -> io::Result<()> {
+/// Puts a wrapper for each program on PATH into the scratch directory, beside its `nmake`.
+pub fn install_wrappers(scratch: &Path) -> io::Result<()> {
     let wrappers = scratch.join(WRAPPERS);
     let script = scratch.join("wrapper");
-    fs::create_dir(&wrappers)?;
-    sandbox::link(program, &wrappers.join("nmake"))?;
     let text = ScriptTemplate::new(WRAPPER).render(context! {
         scratch_variable => VARIABLE,
         program => format!("{WRAPPERS}/nmake"),

@@ -2,18 +2,26 @@
 //!
 //! Each build runs at the same path, so that paths in arguments and outputs are equal, and is then
 //! moved aside. The children that take part find the directory through [`VARIABLE`].
+//!
+//! An observed build has its tree at `copy/` and then the whole of its absolute path. It can make
+//! `..\builds` there, and a name in the copy is the user's own once its start is cut off.
 
+use std::fmt::Display;
 use std::fs::{self, File};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::calls::Call;
-use super::tree::{self, Entry, Listing};
-use super::{failure, recorder, refusals};
-use crate::diagnostic::Result;
+use super::extent::Extent;
+use super::{recorder, refusals};
+use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::dialect::RecipeShell;
-use crate::host::sandbox;
+use crate::host::interrupt::{self, Cleanup};
 use crate::host::spawn::{Spawn, Stream};
+use crate::host::tree::{self, Entry, Listing};
+use crate::host::{Environment, raw_name, sandbox};
+use crate::journal::observed::{BuildLog, Event};
 
 /// The variable that holds the scratch directory's path.
 pub const VARIABLE: &str = "NMAKE_VERIFY";
@@ -31,13 +39,47 @@ pub const ORIGINAL: &str = "original";
 /// A mark that the system protects the user's tree.
 pub const BARRIER: &str = "barrier";
 
+/// The directory of an observed build's [`BuildLog`].
+const EVENTS: &str = "events";
+
 const LINES_OF_FAILURE: usize = 20;
 
+/// What a scratch directory is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Verifying,
+    Observing,
+}
+
+impl Purpose {
+    pub fn verb(self) -> &'static str {
+        match self {
+            Self::Verifying => "verify",
+            Self::Observing => "observe",
+        }
+    }
+
+    pub fn failure(self, message: impl Display) -> Diagnostic {
+        Problem::Translation(format!("cannot {}: {message}", self.verb())).into()
+    }
+}
+
+/// The log of the observed build that this process is a part of, if there is one.
+pub fn build_log() -> Option<BuildLog> {
+    let scratch = PathBuf::from(std::env::var_os(VARIABLE)?);
+    scratch.join(EVENTS).is_dir().then(|| log_in(&scratch))
+}
+
+fn log_in(scratch: &Path) -> BuildLog {
+    BuildLog::new(scratch.join(EVENTS), scratch.join(COPY))
+}
+
 pub struct Scratch {
-    _guard: tempfile::TempDir,
+    _cleanup: Cleanup,
+    purpose: Purpose,
     path: PathBuf,
-    /// The top of the user's tree, and what it holds.
-    root: PathBuf,
+    extent: Extent,
+    /// What the extent holds.
     listing: Listing,
     /// Where the root's copy is, and the way from there to the build directory.
     copy: PathBuf,
@@ -46,36 +88,70 @@ pub struct Scratch {
     program: PathBuf,
 }
 
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        // There is no one left to tell.
+        let _ = tree::remove(&self.path);
+    }
+}
+
 impl Scratch {
-    /// A place for copies of `root`, which holds the build `directory`.
-    pub fn new(directory: &Path, root: PathBuf) -> Result<Self> {
-        if tree::resolve(&directory.join(std::env::temp_dir())).starts_with(&root) {
-            return Err(failure(
-                "the temporary directory is inside the tree: set TMPDIR",
-            ));
+    /// A place for copies of the extent, which holds the build `directory`.
+    pub fn new(directory: &Path, extent: &Extent, purpose: Purpose) -> Result<Self> {
+        Self::make(directory, extent, purpose).map_err(|error| purpose.failure(error))
+    }
+
+    fn make(directory: &Path, extent: &Extent, purpose: Purpose) -> io::Result<Self> {
+        if extent.holds(&tree::resolve(&directory.join(std::env::temp_dir()))) {
+            let text = "the temporary directory is inside the tree: set TMPDIR";
+            return Err(io::Error::other(text));
         }
-        let guard = tempfile::Builder::new()
-            .prefix("nmake-verify")
-            .tempdir()
-            .map_err(failure)?;
-        let path = guard.path().canonicalize().map_err(failure)?;
-        let program = std::env::current_exe().map_err(failure)?;
-        recorder::install_wrappers(&path, &program).map_err(failure)?;
-        fs::create_dir(path.join(TEMPORARY)).map_err(failure)?;
-        sandbox::link(&root, &path.join(ORIGINAL)).map_err(failure)?;
-        Ok(Self {
-            listing: tree::list(&root).map_err(failure)?,
-            copy: path.join(COPY).join(root.file_name().unwrap_or_default()),
-            inner: directory.strip_prefix(&root).map_err(failure)?.to_owned(),
-            _guard: guard,
+        let root = extent.root();
+        let listing = extent.list()?;
+        let program = std::env::current_exe()?;
+        let inner = directory.strip_prefix(root).map_err(io::Error::other)?;
+        let made = tempfile::Builder::new()
+            .prefix(&format!("nmake-{}", purpose.verb()))
+            .tempdir_in(std::env::temp_dir().canonicalize()?)?;
+        let path = made.keep();
+        let doomed = path.clone();
+        let scratch = Self {
+            _cleanup: Cleanup::new(move || drop(tree::remove(&doomed))),
+            copy: match purpose {
+                Purpose::Verifying => path.join(COPY).join(root.file_name().unwrap_or_default()),
+                Purpose::Observing => log_in(&path).in_copy(root),
+            },
+            extent: extent.clone(),
+            inner: inner.to_owned(),
+            purpose,
             path,
-            root,
+            listing,
             program,
-        })
+        };
+        let path = &scratch.path;
+        fs::create_dir(path.join(TEMPORARY))?;
+        fs::create_dir(path.join(WRAPPERS))?;
+        sandbox::link(&scratch.program, &path.join(WRAPPERS).join("nmake"))?;
+        let own_part = extent.parts().find(|part| directory.starts_with(part));
+        sandbox::link(own_part.map_or(root, |part| part), &path.join(ORIGINAL))?;
+        match purpose {
+            Purpose::Verifying => recorder::install_wrappers(path)?,
+            Purpose::Observing => fs::create_dir(path.join(EVENTS))?,
+        }
+        Ok(scratch)
+    }
+
+    fn failure(&self, message: impl Display) -> Diagnostic {
+        self.purpose.failure(message)
+    }
+
+    /// The copy of the build directory.
+    pub fn build_directory(&self) -> PathBuf {
+        self.copy.join(&self.inner)
     }
 
     pub fn root(&self) -> &Path {
-        &self.root
+        self.extent.root()
     }
 
     pub fn listing(&self) -> &Listing {
@@ -90,32 +166,46 @@ impl Scratch {
         &self.program
     }
 
-    /// Has the system keep this thread and its children from writing where they must not, if it can.
-    pub fn raise_barrier(&self, shell: RecipeShell) -> Result<()> {
+    /// Does the work where the system keeps it from writing the user's tree, if it can.
+    pub fn behind_barrier<Value: Send>(
+        &self,
+        shell: RecipeShell,
+        work: impl FnOnce() -> Result<Value> + Send,
+    ) -> Result<Value> {
+        // The barrier binds a thread for good, and the caller's must be able to remove the scratch.
+        std::thread::scope(|scope| {
+            let worker = scope.spawn(|| self.raise_barrier(shell).and_then(|()| work()));
+            worker
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
+    }
+
+    fn raise_barrier(&self, shell: RecipeShell) -> Result<()> {
         let mut protected = self.tree_and_link_targets();
         // The write guard sees each name that a cmd.exe line writes, but only a part of what an sh
         // script does. So those may write nowhere else but to devices.
         if shell == RecipeShell::Sh {
             let top_level = fs::read_dir("/")
-                .map_err(failure)?
+                .map_err(|error| self.failure(error))?
                 .flatten()
                 .map(|entry| entry.path());
             protected.extend(top_level.filter(|path| path != Path::new("/dev")));
         }
         if sandbox::protect(&protected, &self.path) {
-            fs::write(self.path.join(BARRIER), "").map_err(failure)?;
+            fs::write(self.path.join(BARRIER), "").map_err(|error| self.failure(error))?;
         }
         Ok(())
     }
 
     fn tree_and_link_targets(&self) -> Vec<PathBuf> {
-        let mut paths = vec![self.root.clone()];
+        let mut paths = Vec::from_iter(self.extent.parts().cloned());
         for (name, entry) in &self.listing {
             if !matches!(entry, Entry::Link(_)) {
                 continue;
             }
-            let target = tree::resolve(&self.root.join(name));
-            let is_outside = !target.starts_with(&self.root) && !target.starts_with("/dev");
+            let target = tree::resolve(&self.root().join(name));
+            let is_outside = !self.extent.holds(&target) && !target.starts_with("/dev");
             if is_outside && target.exists() && target.parent().is_some() {
                 paths.push(target);
             }
@@ -125,38 +215,59 @@ impl Scratch {
 
     /// Copies these entries of the user's tree, and empties the log of calls.
     pub fn fresh_copy(&self, entries: &Listing) -> Result<&Path> {
-        tree::copy(entries, &self.root, &self.copy).map_err(failure)?;
-        fs::write(self.path.join(CALLS), "").map_err(failure)?;
+        tree::remove(&self.path.join(COPY)).map_err(|error| self.failure(error))?;
+        tree::copy(entries, self.root(), &self.copy).map_err(|error| self.failure(error))?;
+        fs::write(self.path.join(CALLS), "").map_err(|error| self.failure(error))?;
         Ok(&self.copy)
     }
 
     /// Makes room for the next copy, and returns where this one is now.
     pub fn set_copy_aside(&self, label: &str) -> Result<PathBuf> {
         let kept = self.path.join(label);
-        fs::rename(&self.copy, &kept).map_err(failure)?;
+        fs::rename(&self.copy, &kept).map_err(|error| self.failure(error))?;
         Ok(kept)
     }
 
     /// The calls since the last copy was made.
     pub fn recorded_calls(&self) -> Result<Vec<Call>> {
-        recorder::read(&self.path, &self.copy.join(&self.inner)).map_err(failure)
+        recorder::read(&self.path, &self.build_directory()).map_err(|error| self.failure(error))
+    }
+
+    /// The events of the last observed build, as if it had run in the user's tree.
+    pub fn logged_events(&self) -> Result<Vec<Event>> {
+        let text = |path: &Path| raw_name::to_text(path.as_os_str()).into_owned();
+        let moves = [
+            (text(&self.path.join(COPY)), String::new()),
+            (text(&self.path.join(WRAPPERS)) + ":", String::new()),
+            (
+                text(&self.path.join(TEMPORARY)),
+                text(&std::env::temp_dir()),
+            ),
+        ];
+        log_in(&self.path)
+            .take(&moves)
+            .map_err(|error| self.failure(error))
     }
 
     /// Runs a command in the copy, and gives the end of its output if it fails.
     pub fn run(&self, mut command: Spawn) -> Result<Option<String>> {
         // Not a pipe: a server that a tool leaves behind, as Wine does, would hold it open.
         let log_path = self.path.join("output");
-        let log = Stream::File(Arc::new(File::create(&log_path).map_err(failure)?));
-        let inherited = std::env::var_os("PATH").unwrap_or_default();
-        let search = [self.path.join(WRAPPERS)]
-            .into_iter()
-            .chain(std::env::split_paths(&inherited));
-        let directory = self.copy.join(&self.inner);
+        let log = Stream::File(Arc::new(
+            File::create(&log_path).map_err(|error| self.failure(error))?,
+        ));
+        // An observed translation may itself be a part of a verification.
+        let inherited = recorder::real_search_path(&Environment::of_process());
+        let search = [self.path.join(WRAPPERS)].into_iter().chain(inherited);
+        let directory = self.build_directory();
         command
             .directory(&directory)
             .variable("PWD", &directory)
             .variable(VARIABLE, &self.path);
-        command.variable("PATH", std::env::join_paths(search).map_err(failure)?);
+        command.variable(
+            "PATH",
+            std::env::join_paths(search).map_err(|error| self.failure(error))?,
+        );
         for name in ["TMP", "TEMP", "TMPDIR"] {
             command.variable(name, self.path.join(TEMPORARY));
         }
@@ -164,8 +275,11 @@ impl Scratch {
         let program = command.program().display().to_string();
         let code = command
             .run()
-            .map_err(|error| failure(format!("{program}: {error}")))?;
+            .map_err(|error| self.failure(format!("{program}: {error}")))?;
 
+        if interrupt::requested_after(code) {
+            return Err(Problem::Interrupted.into());
+        }
         // Whatever the exit code, since a makefile may ignore that of the child that was refused.
         if let Some(refusal) = refusals::first(&self.path) {
             return Err(refusal);
@@ -173,7 +287,7 @@ impl Scratch {
         if code == 0 {
             return Ok(None);
         }
-        let output = fs::read(log_path).map_err(failure)?;
+        let output = fs::read(log_path).map_err(|error| self.failure(error))?;
         let output = String::from_utf8_lossy(&output);
         let lines: Vec<_> = output.lines().map(|line| format!("  {line}")).collect();
         Ok(Some(

@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::scratch::{BARRIER, COPY, ORIGINAL, TEMPORARY, VARIABLE};
-use super::{normalize, recorder, refusals, tree};
+use super::scratch::{BARRIER, COPY, ORIGINAL, Purpose, TEMPORARY, VARIABLE, build_log};
+use super::{normalize, recorder, refusals};
 use crate::access::Tool;
-use crate::host::{arguments, name};
+use crate::host::{arguments, name, raw_name, tree};
+use crate::journal::observed::{BuildLog, Event};
 use crate::shell::Shell;
 use crate::shell::lookup::tool_key;
 use crate::shell::observer::CommandObserver;
@@ -16,9 +17,11 @@ struct WriteGuard {
     /// The user's tree.
     original: PathBuf,
     program: PathBuf,
+    /// Present if the build is observed, and not verified.
+    log: Option<BuildLog>,
 }
 
-/// The write guard for this process, if it is a part of a verification.
+/// The write guard for this process, if it is a part of a build in a scratch copy.
 pub fn write_guard() -> Option<Box<dyn CommandObserver>> {
     let scratch = PathBuf::from(std::env::var_os(VARIABLE)?);
     let original = scratch.join(ORIGINAL).read_link().ok()?;
@@ -26,24 +29,31 @@ pub fn write_guard() -> Option<Box<dyn CommandObserver>> {
         scratch,
         original,
         program: std::env::current_exe().ok()?,
+        log: build_log(),
     }))
 }
 
 impl WriteGuard {
     /// Whether a build may write at this resolved path.
     fn holds(&self, path: &Path) -> bool {
-        let copy = self
-            .scratch
-            .join(COPY)
-            .join(self.original.file_name().unwrap_or_default());
+        let mut copy = self.scratch.join(COPY);
+        if self.log.is_none() {
+            copy.push(self.original.file_name().unwrap_or_default());
+        }
         [copy, self.scratch.join(TEMPORARY), "/dev".into()]
             .iter()
             .any(|top| path.starts_with(top))
     }
 
     fn refuse(&self, deed: &str, name: &str) -> Result<(), String> {
-        let reason =
-            format!("cannot verify: {deed} '{name}', which is outside the copy of the tree");
+        let purpose = match self.log {
+            Some(_) => Purpose::Observing,
+            None => Purpose::Verifying,
+        };
+        let reason = format!(
+            "cannot {}: {deed} '{name}', which is outside the copy of the tree",
+            purpose.verb()
+        );
         refusals::note_refusal(&self.scratch, &reason);
         Err(reason)
     }
@@ -72,7 +82,20 @@ impl WriteGuard {
 }
 
 impl CommandObserver for WriteGuard {
+    fn skip(&self, shell: &Shell, target: &str) {
+        if let Some(log) = &self.log
+            && let Ok(path) = shell.config.files.locate(&shell.directory, target)
+        {
+            let path = raw_name::to_text(tree::resolve(&path).as_os_str()).into_owned();
+            // A log that cannot be written fails the next step.
+            let _ = log.add(&Event::Skipped(path));
+        }
+    }
+
     fn recorder(&self) -> Vec<String> {
+        if self.log.is_some() {
+            return Vec::new();
+        }
         vec![
             self.program.to_string_lossy().into_owned(),
             recorder::OPTION.to_owned(),

@@ -3,8 +3,9 @@
 use std::time::SystemTime;
 
 use super::loading::Loader;
+use super::observed_reading::{self, ReadingLogger};
 use super::sub_makes::SubMakeReader;
-use super::{ReadingCache, TableDialect, build, freezing, listing, steps, translation, why};
+use super::{ReadingCache, TableDialect, build, freezing, listing, plan, steps, translation, why};
 use crate::diagnostic::{Problem, Result};
 use crate::dialect::{
     self, Arguments, Context, Flags, FrozenObject, Halt, Input, Loaded, MacroWatch, MayHalt,
@@ -56,7 +57,9 @@ impl LoadedTables {
         } = context;
         let started = SystemTime::now();
         let program = match &shell.config.own_program {
-            Some(path) if purpose != Purpose::Translate => shell.config.files.windows_name(path),
+            Some(path) if purpose != Purpose::Translate && context.log.is_none() => {
+                shell.config.files.windows_name(path)
+            }
             _ => BARE_PROGRAM.to_owned(),
         };
         let mut request = request(dialect, arguments, shell, &program);
@@ -75,6 +78,7 @@ impl LoadedTables {
         }
         // /P and --why show macros that nothing consulted, and so no fact covers.
         let lists_macros = request.flags.contains(Flags::PRINT_TABLES) || request.watch.is_some();
+        let logger = (context.log).map(|log| ReadingLogger::new(log, context.watcher));
         let loader = Loader {
             dialect,
             shell,
@@ -83,13 +87,24 @@ impl LoadedTables {
             refresh: matches!(purpose, Purpose::Build | Purpose::Freeze) && !options.no_commands,
             // --no-commands is for makefiles that are not trusted, and an object's tables need not be
             // what its text says.
-            needs_text: purpose == Purpose::Freeze || lists_macros || options.no_commands,
+            needs_text: purpose == Purpose::Freeze
+                || lists_macros
+                || options.no_commands
+                || logger.is_some(),
             started,
+            logger: logger.as_ref(),
         };
-        let reading = match cache {
-            Some(cache) => loader.load_cached(&mut request, cache)?,
-            None => loader.load(&mut request)?,
+        let observed = context.observed.and_then(|build| build.readings().first());
+        let reading = match (observed, cache) {
+            (Some(observed), _) => {
+                observed_reading::repeat(dialect, observed, &mut request, shell)?
+            }
+            (None, Some(cache)) if logger.is_none() => loader.load_cached(&mut request, cache)?,
+            (None, _) => loader.load(&mut request)?,
         };
+        if let Some(logger) = logger {
+            logger.finish(arguments, &request, &reading.journal, shell)?;
+        }
         Ok(Self {
             dialect,
             request,
@@ -260,7 +275,10 @@ impl Loaded for LoadedTables {
         context: &Context<'_>,
     ) -> MayHalt<Translation> {
         let goals = quoted(request.goals);
-        let root = translation::for_planner(self.dialect, self.reading, context.arguments, goals);
+        let root = plan::Invocation {
+            observed: context.observed.map(|_| 0),
+            ..translation::for_planner(self.dialect, self.reading, context.arguments, goals)
+        };
         Ok(translation::translate(
             root,
             self.started,

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::ReadRequest;
+use super::observed_reading::ReadingLogger;
 use super::parses::{Parses, Syntax};
 use super::sources::{SourceFiles, existing_file};
 use crate::diagnostic::{Console, Diagnostic, Problem};
@@ -12,6 +13,7 @@ use crate::dialect::Flags;
 use crate::host::fingerprint::Fingerprint;
 use crate::host::name;
 use crate::ir::Position;
+use crate::journal::observed::{ObservedReading, Recollection};
 use crate::journal::{
     Content, Entry, FileState, Given, Journal, Mark, Property, Question, Recorder,
 };
@@ -32,6 +34,9 @@ pub struct JournaledHost<'run> {
     recorder: Recorder,
     files: SourceFiles<'run>,
     parses: Option<&'run Parses>,
+    logger: Option<&'run ReadingLogger<'run>>,
+    /// What a scratch build's reading has learned, if this one is to repeat it.
+    observed: Option<Recollection<'run>>,
 }
 
 impl<'run> JournaledHost<'run> {
@@ -46,6 +51,8 @@ impl<'run> JournaledHost<'run> {
             recorder: Recorder::default(),
             files: SourceFiles::new(shell),
             parses: None,
+            logger: None,
+            observed: None,
         };
         host.recorder.record(Entry::Options(host.reading_options()));
         for (name, value) in request.exports() {
@@ -58,6 +65,19 @@ impl<'run> JournaledHost<'run> {
     pub(super) fn sharing(self, parses: &'run Parses) -> Self {
         Self {
             parses: Some(parses),
+            ..self
+        }
+    }
+
+    /// Leaves the commands to the logger, if there is one.
+    pub(super) fn logging(self, logger: Option<&'run ReadingLogger<'run>>) -> Self {
+        Self { logger, ..self }
+    }
+
+    /// Takes the facts of a logged reading before those of the disk, and runs no command.
+    pub(super) fn recalling(self, reading: &'run ObservedReading) -> Self {
+        Self {
+            observed: Some(Recollection::new(reading)),
             ..self
         }
     }
@@ -96,7 +116,7 @@ impl<'run> JournaledHost<'run> {
         self,
         frozen_texts: impl FnOnce() -> Vec<Vec<u8>>,
     ) -> Result<Self, Problem> {
-        let mut next = Self::new(self.request, self.original, self.console);
+        let mut next = Self::new(self.request, self.original, self.console).logging(self.logger);
         next.files = self.files;
         let mut replay = self.recorder.finish();
         // A command may have changed a file since its fingerprint vouched for it. If none has run,
@@ -136,7 +156,7 @@ impl<'run> JournaledHost<'run> {
             Entry::Absent(asked) if asked == name => Some(None),
             _ => None,
         });
-        let content = match recalled {
+        let content = match recalled.or_else(|| self.observed.as_ref()?.content(name)) {
             Some(content) => content,
             None => self.files.content(name)?,
         };
@@ -193,6 +213,7 @@ impl<'run> JournaledHost<'run> {
             Entry::Exists { name: asked, found } if asked == name => Some(found),
             _ => None,
         });
+        let recalled = recalled.or_else(|| self.observed.as_ref()?.exists(name));
         let found = recalled.unwrap_or_else(|| self.files.exists(name));
         self.recorder.record(Entry::Exists {
             name: name.to_owned(),
@@ -210,6 +231,7 @@ impl<'run> JournaledHost<'run> {
             } if asked == pattern => Some(names),
             _ => None,
         });
+        let recalled = recalled.or_else(|| self.observed.as_ref()?.matches(pattern));
         let names = recalled.unwrap_or_else(|| self.files.matches(pattern));
         self.recorder.record(Entry::Wildcard {
             pattern: pattern.to_owned(),
@@ -266,7 +288,10 @@ impl<'run> JournaledHost<'run> {
             Question::Given(Given::Directory) => Some(config.files.windows_name(directory)),
             Question::Given(Given::Flags) => Some(self.request.flags.letters()),
             Question::Given(other) => self.request.given.get(other).cloned(),
-            Question::File(property, name) => self.files.property(*property, name),
+            Question::File(property, name) => {
+                let recalled = self.observed.as_ref().and_then(|it| it.answer(&question));
+                recalled.unwrap_or_else(|| self.files.property(*property, name))
+            }
         };
         self.recorder.record_answer(question, value.as_deref());
         value
@@ -287,8 +312,7 @@ impl<'run> JournaledHost<'run> {
         });
         let exit_code = match recalled {
             Some(exit_code) => exit_code,
-            None => (self.shell.run(text, &Streams::default()))
-                .map_err(|error| Problem::Refused(error.to_string()))?,
+            None => self.exit_code_of(text, position)?,
         };
         // The next line often includes what the command wrote.
         self.shell.config.files.forget_guesses();
@@ -299,6 +323,19 @@ impl<'run> JournaledHost<'run> {
             exit_code,
         });
         Ok(exit_code)
+    }
+
+    fn exit_code_of(&mut self, text: &str, position: Position) -> Result<i32, Problem> {
+        if let Some(observed) = &mut self.observed {
+            return observed.exit_code(position.into()).ok_or_else(|| {
+                Problem::Refused(format!("the observed build did not run [{}]", text.trim()))
+            });
+        }
+        match self.logger {
+            Some(logger) => logger.run(text, &self.shell),
+            None => (self.shell.run(text, &Streams::default()))
+                .map_err(|error| Problem::Refused(error.to_string())),
+        }
     }
 
     /// Sets a variable for all later commands, or removes it.

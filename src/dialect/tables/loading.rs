@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use super::kept_reading::{Call, KeptReading};
+use super::observed_reading::ReadingLogger;
 use super::reading_cache::{Key, ReadingCache};
 use super::sources::{self, existing_file};
 use super::{Input, JournaledHost, ReadRequest, Reading, TableDialect, freezing, replay};
@@ -32,6 +33,8 @@ pub struct Loader<'a> {
     pub needs_text: bool,
     /// A time before any file was read.
     pub started: SystemTime,
+    /// What runs the `[commands]` of a scratch build.
+    pub logger: Option<&'a ReadingLogger<'a>>,
 }
 
 /// A frozen object that a request leads to.
@@ -45,7 +48,7 @@ struct Found {
 }
 
 /// A console that drops everything.
-struct Silence;
+pub struct Silence;
 
 impl Console for Silence {
     fn print(&self, _: &str) {}
@@ -63,6 +66,7 @@ impl<'a> Loader<'a> {
             refresh: false,
             needs_text: false,
             started: SystemTime::now(),
+            logger: None,
         }
     }
 
@@ -250,7 +254,7 @@ impl<'a> Loader<'a> {
     }
 
     fn host<'run>(&'run self, request: &'run ReadRequest) -> JournaledHost<'run> {
-        JournaledHost::new(request, self.shell, self.console)
+        JournaledHost::new(request, self.shell, self.console).logging(self.logger)
     }
 
     fn say(&self, found: &Found, text: &str) {

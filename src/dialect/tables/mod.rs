@@ -11,6 +11,7 @@ mod journaled_host;
 mod kept_reading;
 pub mod listing;
 mod loading;
+mod observed_reading;
 mod parses;
 pub mod plan;
 mod reading_cache;

@@ -75,6 +75,10 @@ impl SubMakes for SubMakeReader<'_> {
         call: &OpenedCall,
         console: &dyn Console,
     ) -> Option<(Request, Vec<String>)> {
+        // A scratch build logs each reading, so none may be too early.
+        if self.context.log.is_some() {
+            return None;
+        }
         let context = &self.context(call, console);
         let loaded = LoadedTables::read(
             self.dialect,

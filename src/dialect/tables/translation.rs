@@ -4,11 +4,13 @@ use std::time::{Duration, SystemTime};
 
 use super::adapter::{self, BARE_PROGRAM};
 use super::loading::Loader;
-use super::{ReadingCache, TableDialect, plan};
+use super::{ReadingCache, TableDialect, observed_reading, plan};
 use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::dialect::{
     self, Arguments, CallRefusal, Caller, Context, Flags, Reading, Translation, TranslationRequest,
 };
+use crate::host;
+use crate::journal::observed::ObservedBuild;
 use crate::shell::Shell;
 
 /// How far a file system's clock can lag the system's.
@@ -36,13 +38,16 @@ pub fn translate(
             started: started - CLOCK_LAG,
             launcher: request.launcher,
             ends_process: context.caller == Caller::Program,
-            read_child: &|directory, environment, words| {
+            observed: context.observed,
+            read_child: &|directory, environment, words, earlier| {
                 let shell = Shell {
                     config: context.shell.config.clone(),
                     directory: directory.to_owned(),
                     environment: environment.clone(),
                 };
-                read_call(&shell, words, request, &cache).map_err(|refusal| refusal.to_string())
+                let observed = context.observed.map(|build| (build, earlier));
+                read_call(&shell, words, observed, request, &cache)
+                    .map_err(|refusal| refusal.to_string())
             },
         },
     )?;
@@ -85,13 +90,16 @@ pub fn for_planner(
         arguments: words,
         goals,
         notes,
+        observed: None,
     }
 }
 
 /// Reads the makefile of a recursive call. Nothing runs, and nothing is printed or written.
+/// `observed` has the number of earlier calls with the same words.
 fn read_call(
     shell: &Shell,
     words: &[String],
+    observed: Option<(&ObservedBuild, usize)>,
     request: &TranslationRequest<'_>,
     cache: &ReadingCache,
 ) -> std::result::Result<plan::Invocation, CallRefusal> {
@@ -105,11 +113,23 @@ fn read_call(
         return Err(Diagnostic::from(Problem::Refused(text)).into());
     };
     let mut request = adapter::request(dialect, &arguments, shell, BARE_PROGRAM);
+    let goals = dialect.expand_goals(&arguments.goals, shell);
+    if let Some((build, earlier)) = observed
+        && let words = observed_reading::call_words(&arguments)
+        && let directory = host::resolve_links(shell.directory.clone())
+        && let Some(index) = build.find_call(&directory, &words, &shell.environment, earlier)
+    {
+        let logged = &build.readings()[index];
+        let reading = observed_reading::repeat(dialect, logged, &mut request, shell)?;
+        return Ok(plan::Invocation {
+            observed: Some(index),
+            ..for_planner(dialect, reading, &arguments, goals)
+        });
+    }
     if request.inputs.is_empty() {
         return Err(CallRefusal::NoMakefile);
     }
     request.refuse_commands = true;
-    let goals = dialect.expand_goals(&arguments.goals, shell);
     match Loader::plain(dialect, shell).load_cached(&mut request, cache) {
         Ok(reading) => Ok(for_planner(dialect, reading, &arguments, goals)),
         Err(error) if matches!(error.problem(), Problem::CommandsRefused(_)) => {

@@ -75,6 +75,7 @@ fn the_launcher_goes_before_the_compiles_of_either_shell() {
         timeline: None,
         watcher: None,
         observed: None,
+        listener: None,
     };
     let executor = Executor::new(&Arc::default(), options);
     let shown = |shell, line| {
@@ -115,6 +116,7 @@ fn the_trace_is_written_at_the_end_and_tells_which_job_failed() {
             timeline: Some(timeline.clone()),
             watcher: None,
             observed: None,
+            listener: None,
         },
     );
     for line in ["exit 0", "exit 1"] {

@@ -4,6 +4,7 @@
 mod guard;
 mod keep;
 mod launcher;
+mod listener;
 mod observer;
 mod record;
 mod timing;
@@ -12,6 +13,7 @@ mod watch;
 use std::sync::Arc;
 
 pub use self::guard::OutputGuard;
+pub use self::listener::ObservationListener;
 pub use self::record::ObservedSteps;
 use super::Timeline;
 use super::executor::Layer;
@@ -31,12 +33,15 @@ pub struct LayerOptions {
     pub watcher: Option<Arc<Watcher>>,
     /// Where to keep what it has seen.
     pub observed: Option<ObservedSteps>,
+    /// Who else is to hear of it.
+    pub listener: Option<Arc<dyn ObservationListener>>,
 }
 
 /// The layers that the options ask for, from the outermost in.
 pub fn stack(config: &Arc<ShellConfig>, options: LayerOptions) -> Vec<Box<dyn Layer>> {
     let layers = [
         options.observed.map(record::layer),
+        options.listener.map(listener::layer),
         observer::layer(config),
         Some(guard::layer(config)),
         options

@@ -32,6 +32,7 @@ mod exact_view;
 #[cfg(all(test, unix))]
 mod fake;
 mod listing;
+mod masked;
 mod name_filter;
 mod packed;
 mod prefetch;
@@ -54,6 +55,7 @@ pub use self::exact_view::ExactView;
 #[cfg(all(test, unix))]
 pub use self::fake::FakeDisk;
 pub use self::listing::Listing;
+use self::masked::MaskedDisk;
 pub use self::prefetch::Prefetch;
 pub use self::promises::Promises;
 pub use self::windows_view::{Generation, WindowsView};
@@ -92,6 +94,19 @@ impl FileSystem {
     fn on(disk: Arc<dyn DiskInterface>, drives: Drives) -> Self {
         Self {
             drives: Arc::new(drives),
+            directories: Arc::new(DirCache::new(disk.clone())),
+            disk,
+        }
+    }
+
+    /// The same drives, on which nothing has these absolute paths.
+    pub fn hiding(&self, paths: &[PathBuf]) -> Self {
+        let disk = Arc::new(MaskedDisk {
+            disk: self.disk.clone(),
+            hidden: paths.iter().cloned().collect(),
+        });
+        Self {
+            drives: self.drives.clone(),
             directories: Arc::new(DirCache::new(disk.clone())),
             disk,
         }

@@ -100,6 +100,9 @@ impl<'a> StalenessChecker<'a> {
         if change.is_some() {
             staleness.newer.clone_from(&step.inputs);
         } else if !staleness.is_stale {
+            if let Some(observer) = &shell.config.observer {
+                observer.skip(shell, names.spelling(step.target));
+            }
             return Decision::Skip(staleness);
         }
         if let Some(tracker) = &mut self.tracker {

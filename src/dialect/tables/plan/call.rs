@@ -57,6 +57,7 @@ pub struct Call {
     flags: String,
     arguments: Vec<String>,
     notes: Vec<String>,
+    observed: Option<usize>,
     setup: CallSetup,
     environment: Environment,
     /// By node.
@@ -73,6 +74,7 @@ impl Call {
             flags,
             arguments,
             notes,
+            observed,
             ..
         } = invocation;
         // The root's exports are set once, for the whole translation.
@@ -92,6 +94,7 @@ impl Call {
             flags,
             arguments,
             notes,
+            observed,
             setup,
             environment,
             resolved: Vec::new(),
@@ -107,6 +110,7 @@ impl Call {
             flags,
             arguments,
             notes,
+            observed,
             ..
         } = self;
         Invocation {
@@ -116,6 +120,7 @@ impl Call {
             arguments,
             goals,
             notes,
+            observed,
         }
     }
 
@@ -158,6 +163,11 @@ impl Call {
         &self.notes
     }
 
+    /// Which of the observed build's readings it repeats, if any.
+    pub fn observed(&self) -> Option<usize> {
+        self.observed
+    }
+
     /// Where it starts, from the build directory.
     pub fn directory(&self) -> &str {
         &self.setup.directory
@@ -182,6 +192,8 @@ impl Call {
         name::key(self.directory()) == name::key(&setup.directory)
             && self.arguments == invocation.arguments
             && self.setup.environment == setup.environment
+            && (invocation.observed.or(self.observed).is_none()
+                || self.journal == invocation.journal)
     }
 
     pub fn spelling(&self, name: Id<Name>) -> &str {

@@ -19,7 +19,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use self::call::{Call, CallId, CallSetup, ROOT};
+use rustc_hash::FxHashMap;
+
+use self::call::{Call, CallId, CallSetup, CallSite, ROOT};
 use self::patterns::Patterns;
 use self::refusals::Refusals;
 use self::tasks::Tasks;
@@ -32,6 +34,7 @@ use crate::emit::report::{NoteKind, Report};
 use crate::host::{Environment, files, interrupt};
 use crate::ir::{Id, Makefile, Position};
 use crate::journal::Journal;
+use crate::journal::observed::ObservedBuild;
 use crate::shell::Shell;
 use crate::shell::print::Host;
 
@@ -47,12 +50,14 @@ pub struct Invocation {
     pub goals: Vec<String>,
     /// What the dialect has to say in the report about this reading.
     pub notes: Vec<String>,
+    /// Which of the observed build's readings it repeats, if any.
+    pub observed: Option<usize>,
 }
 
-/// A function that reads the makefile of a recursive call, given its directory, environment and
-/// arguments, or says why the call cannot be followed. It must not run anything.
+/// A function that reads the makefile of a recursive call, given its directory, environment,
+/// arguments and the number of earlier calls like it, or says why the call cannot be followed. It must not run anything.
 pub type ChildReader<'a> =
-    &'a dyn Fn(&Path, &Environment, &[String]) -> std::result::Result<Invocation, String>;
+    &'a dyn Fn(&Path, &Environment, &[String], usize) -> std::result::Result<Invocation, String>;
 
 /// What to plan for.
 pub struct PlanRequest<'a> {
@@ -71,6 +76,8 @@ pub struct PlanRequest<'a> {
     pub launcher: Option<&'a str>,
     /// Whether the process ends once the graph is written, so that nothing need be freed.
     pub ends_process: bool,
+    /// What a scratch build showed, under `--observe`.
+    pub observed: Option<&'a ObservedBuild>,
     pub read_child: ChildReader<'a>,
 }
 
@@ -92,6 +99,8 @@ struct Plan<'a> {
     request: &'a PlanRequest<'a>,
     /// The invocations of make, by [`CallId`].
     calls: Vec<Call>,
+    /// How often each recursive call has been followed so far.
+    followed: FxHashMap<CallSite, usize>,
     tasks: Tasks,
     files: FileTable,
     patterns: Patterns,
@@ -110,6 +119,7 @@ impl<'a> Plan<'a> {
         Self {
             request,
             calls: vec![Call::new(root, setup, request)],
+            followed: FxHashMap::default(),
             tasks: Tasks::default(),
             files: FileTable::new(shell.config.clone(), shell.directory.clone()),
             patterns: Patterns::default(),

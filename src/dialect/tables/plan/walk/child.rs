@@ -82,7 +82,13 @@ impl<'p, 'a> ChildFinder<'p, 'a> {
         let setup = self.setup(call);
         let request = self.plan.request;
         let path = request.host_path(&setup.directory);
-        let invocation = (request.read_child)(&path, &setup.environment, &call.words)?;
+        let earlier = self.plan.followed.get(&call.site()).copied().unwrap_or(0);
+        let read = (request.read_child)(&path, &setup.environment, &call.words, earlier);
+        let is_observed = read.as_ref().is_ok_and(|read| read.observed.is_some());
+        if !is_observed && self.follows_unknown_writes() {
+            return Err("an earlier command may write what that makefile reads".to_owned());
+        }
+        let invocation = read?;
         if self
             .active
             .iter()
@@ -91,7 +97,9 @@ impl<'p, 'a> ChildFinder<'p, 'a> {
             return Err("the makefile calls itself".to_owned());
         }
         for consulted in invocation.journal.names() {
-            if self.is_changed_by_build(&self.plan.files.locate(&setup.directory, consulted)) {
+            if !is_observed
+                && self.is_changed_by_build(&self.plan.files.locate(&setup.directory, consulted))
+            {
                 return Err(format!(
                     "the build writes '{consulted}', on which that makefile depends"
                 ));
@@ -106,9 +114,7 @@ impl<'p, 'a> ChildFinder<'p, 'a> {
 
     /// A reason not to follow a call that shows before its makefile is read.
     fn objection(&self) -> Option<&'static str> {
-        if self.follows_unknown_writes() {
-            Some("an earlier command may write what that makefile reads")
-        } else if !self.run.is_sole_path() && !self.run.settings().is_empty() {
+        if !self.run.is_sole_path() && !self.run.settings().is_empty() {
             Some("another target sets variables for it")
         } else if self.active.len() >= DEPTH_LIMIT || self.plan.calls.len() >= CALL_LIMIT {
             Some("there are too many nested calls")

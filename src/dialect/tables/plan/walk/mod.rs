@@ -256,6 +256,9 @@ impl<'p, 'a> Walker<'p, 'a> {
     fn follow(&mut self, parent: &mut RunState, child: Child) -> Vec<Input> {
         let Child { invocation, setup } = child;
         let goals = invocation.goals.clone();
+        if let Some(site) = &setup.site {
+            *self.plan.followed.entry(site.clone()).or_default() += 1;
+        }
         let calls = &mut self.plan.calls;
         let known = calls
             .iter()

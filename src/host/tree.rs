@@ -5,7 +5,7 @@ use std::path::{Component, Path, PathBuf};
 use std::time::SystemTime;
 use std::{fs, io};
 
-use crate::host::sandbox;
+use super::sandbox;
 
 /// How many links are followed in one path, as on Linux.
 const MOST_LINKS: u32 = 40;
@@ -34,30 +34,47 @@ pub fn list(top: &Path) -> io::Result<Listing> {
         for entry in path.read_dir().map_err(naming(&path))? {
             let entry = entry?;
             let name = directory.join(entry.file_name());
-            let data = entry.metadata()?;
-            if data.is_dir() {
+            let Some(found) = describe(&entry.path(), &entry.metadata()?)? else {
+                continue;
+            };
+            if found == Entry::Directory {
                 pending.push(name.clone());
-                listing.insert(name, Entry::Directory);
-            } else if data.is_symlink() {
-                listing.insert(name, Entry::Link(entry.path().read_link()?));
-            } else if data.is_file() {
-                listing.insert(
-                    name,
-                    Entry::File {
-                        modified: data.modified()?,
-                        size: data.len(),
-                    },
-                );
             }
+            listing.insert(name, found);
         }
     }
     Ok(listing)
+}
+
+/// What [`list`] would say of this path.
+pub fn entry(path: &Path) -> io::Result<Option<Entry>> {
+    describe(path, &path.symlink_metadata().map_err(naming(path))?)
+}
+
+fn describe(path: &Path, data: &fs::Metadata) -> io::Result<Option<Entry>> {
+    Ok(if data.is_dir() {
+        Some(Entry::Directory)
+    } else if data.is_symlink() {
+        Some(Entry::Link(path.read_link()?))
+    } else if data.is_file() {
+        Some(Entry::File {
+            modified: data.modified()?,
+            size: data.len(),
+        })
+    } else {
+        None
+    })
 }
 
 /// Copies the listed entries, with the listed times. A link within the tree stays within the copy,
 /// and one that leads out still leads to the same place.
 pub fn copy(listing: &Listing, from: &Path, to: &Path) -> io::Result<()> {
     fs::create_dir_all(to)?;
+    let is_copied = |name: &Path| {
+        name.iter()
+            .next()
+            .is_none_or(|top| listing.contains_key(Path::new(top)))
+    };
     for (name, entry) in listing {
         let source = from.join(name);
         let copy = to.join(name);
@@ -68,14 +85,36 @@ pub fn copy(listing: &Listing, from: &Path, to: &Path) -> io::Result<()> {
             Entry::Link(_) => {
                 let real = resolve(&source);
                 match real.strip_prefix(from) {
-                    Ok(inside) => sandbox::link(&to.join(inside), &copy),
-                    Err(_) => sandbox::link(&real, &copy),
+                    Ok(inside) if is_copied(inside) || !real.exists() => {
+                        sandbox::link(&to.join(inside), &copy)
+                    }
+                    _ => sandbox::link(&real, &copy),
                 }
             }
         }
         .map_err(naming(&source))?;
     }
     Ok(())
+}
+
+/// Removes a tree, if there is one, even where a build has made a directory read-only.
+pub fn remove(top: &Path) -> io::Result<()> {
+    match fs::remove_dir_all(top) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
+            let mut pending = vec![top.to_owned()];
+            while let Some(directory) = pending.pop() {
+                sandbox::open_up(&directory)?;
+                for entry in directory.read_dir()?.flatten() {
+                    if entry.file_type()?.is_dir() {
+                        pending.push(entry.path());
+                    }
+                }
+            }
+            fs::remove_dir_all(top)
+        }
+        other => other,
+    }
 }
 
 /// Where an absolute path leads through links, even if its end does not exist.

@@ -1,0 +1,149 @@
+//! Logs a reading of a scratch build, and repeats it for the translation.
+
+use std::cell::RefCell;
+use std::path::Path;
+use std::time::SystemTime;
+
+use super::loading::Silence;
+use super::{Input, JournaledHost, ReadRequest, Reading, TableDialect};
+use crate::diagnostic::{Problem, Result};
+use crate::dialect::Arguments;
+use crate::host::watch::Watcher;
+use crate::host::{arguments, raw_name, tree};
+use crate::journal::observed::{BuildLog, Event, Footprint, ObservedReading, ReadFile};
+use crate::journal::{Entry, Journal};
+use crate::shell::{Shell, Streams};
+
+/// Runs a reading's `[commands]` under watch, and logs the reading when it has ended.
+pub struct ReadingLogger<'a> {
+    log: &'a BuildLog,
+    /// Absent in a process that is itself a part of a watched step.
+    watcher: Option<&'a Watcher>,
+    commands: RefCell<Vec<Footprint>>,
+}
+
+impl<'a> ReadingLogger<'a> {
+    pub fn new(log: &'a BuildLog, watcher: Option<&'a Watcher>) -> Self {
+        Self {
+            log,
+            watcher,
+            commands: RefCell::default(),
+        }
+    }
+
+    /// Runs a `[command]` and gives its exit code.
+    pub fn run(&self, text: &str, shell: &Shell) -> std::result::Result<i32, Problem> {
+        let run = || {
+            let ended = shell.run(text, &Streams::default());
+            ended.map_err(|error| Problem::Refused(error.to_string()))
+        };
+        let Some(watcher) = self.watcher else {
+            return run();
+        };
+        let cannot_observe = |error| Problem::Refused(format!("cannot observe: {error}"));
+        let started = SystemTime::now();
+        let (exit_code, observation) = watcher.watch(run, &mut |_| {}).map_err(cannot_observe)?;
+        let mut footprint = Footprint::of(&observation, self.log.copy());
+        if footprint.has_gap {
+            (self.close_gap(&mut footprint, text, shell, started)).map_err(cannot_observe)?;
+        }
+        self.commands.borrow_mut().push(footprint);
+        exit_code
+    }
+
+    /// Adds what a command may have done unseen. Nothing else runs during a reading, so it wrote
+    /// every file that is new. It is taken to have read those that it names.
+    fn close_gap(
+        &self,
+        footprint: &mut Footprint,
+        text: &str,
+        shell: &Shell,
+        started: SystemTime,
+    ) -> std::io::Result<()> {
+        let top = self.log.copy();
+        for (name, entry) in tree::list(top)? {
+            if matches!(entry, tree::Entry::File { modified, .. } if modified >= started) {
+                footprint.written.insert(path_text(&top.join(name)));
+            }
+        }
+        for word in arguments::split(text) {
+            if let Ok(path) = shell.config.files.locate(&shell.directory, &word)
+                && path.starts_with(top)
+                && path.is_file()
+                && !footprint.written.contains(&path_text(&path))
+            {
+                footprint.read.insert(path_text(&path));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn finish(
+        self,
+        arguments: &Arguments,
+        request: &ReadRequest,
+        journal: &Journal,
+        shell: &Shell,
+    ) -> Result<()> {
+        let path_of = |name: &str| {
+            let path = shell.config.files.locate(&shell.directory, name).ok()?;
+            Some(path_text(&tree::resolve(&path)))
+        };
+        let mut files = Vec::new();
+        let mut after_commands = 0;
+        for entry in &journal.entries {
+            match entry {
+                Entry::Command { .. } => after_commands += 1,
+                Entry::Read { name, content } => files.push(ReadFile {
+                    path: path_of(name).unwrap_or_default(),
+                    content: raw_name::decode(content.bytes()).into_owned(),
+                    after_commands,
+                }),
+                _ => {}
+            }
+        }
+        let variables = shell.environment.iter();
+        self.log.add(&Event::Reading(Box::new(ObservedReading {
+            directory: path_text(&shell.directory),
+            words: call_words(arguments),
+            variables: (variables.map(|(name, value)| (name.to_owned(), value.to_owned())))
+                .collect(),
+            makefiles: request.files().unwrap_or_default(),
+            journal: journal.clone(),
+            files,
+            looked_for: journal.names().filter_map(path_of).collect(),
+            commands: self.watcher.map(|_| self.commands.into_inner()),
+        })))
+    }
+}
+
+/// What tells one call in a directory from another.
+pub fn call_words(arguments: &Arguments) -> Vec<String> {
+    let mut words = Vec::new();
+    for file in &arguments.makefiles {
+        words.extend(["/F".to_owned(), file.clone()]);
+    }
+    for (name, value) in &arguments.macros {
+        words.push(format!("{name}={value}"));
+    }
+    words.extend_from_slice(&arguments.goals);
+    words
+}
+
+/// Reads what the logged reading read, from its facts. Nothing runs, and nothing is printed.
+pub fn repeat(
+    dialect: &dyn TableDialect,
+    observed: &ObservedReading,
+    request: &mut ReadRequest,
+    shell: &Shell,
+) -> Result<Reading> {
+    request.inputs = (observed.makefiles.iter().cloned().map(Input::File)).collect();
+    let host = JournaledHost::new(request, shell, &Silence).recalling(observed);
+    let mut reading = dialect.read_tables(request, host)?;
+    dialect.attach(&mut reading.makefile, request, shell);
+    Ok(reading)
+}
+
+fn path_text(path: &Path) -> String {
+    raw_name::to_text(path.as_os_str()).into_owned()
+}

@@ -1,0 +1,62 @@
+//! What a build in a scratch copy showed, for the translation that `--emit --observe` makes of it.
+//!
+//! | Part | Job |
+//! | --- | --- |
+//! | [`BuildLog`] | Takes the events of every nmake process of the build |
+//! | [`ObservedBuild`] | Those events afterwards, as if they had happened in the user's tree |
+//! | [`Recollection`] | Answers a new reading from the facts of a logged one |
+//!
+//! A path here is an absolute host path, as [`raw_name`](crate::host::raw_name) text.
+
+mod build;
+mod footprint;
+mod log;
+mod recollection;
+
+use serde::{Deserialize, Serialize};
+
+pub use self::build::ObservedBuild;
+pub use self::footprint::Footprint;
+pub use self::log::BuildLog;
+pub use self::recollection::Recollection;
+use super::Journal;
+use crate::diagnostic::Diagnostic;
+
+/// Something that happened in the build.
+#[derive(Debug, Serialize, Deserialize)]
+pub enum Event {
+    Reading(Box<ObservedReading>),
+    /// A job has ended.
+    Step(Footprint),
+    /// The commands for this file did not run, since it was up to date.
+    Skipped(String),
+    Warning(Diagnostic),
+}
+
+/// One invocation of make, and all that the reading of its makefiles learned.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct ObservedReading {
+    pub directory: String,
+    /// Its makefiles, macros and goals, as a command line.
+    pub words: Vec<String>,
+    /// The environment that it started in.
+    pub variables: Vec<(String, String)>,
+    /// The makefiles that it started from, named or not.
+    pub makefiles: Vec<String>,
+    pub journal: Journal,
+    /// The journal's files, in order.
+    pub files: Vec<ReadFile>,
+    /// The other paths that the journal names.
+    pub looked_for: Vec<String>,
+    /// What each of the journal's commands touched. `None` in a process that is itself watched.
+    pub commands: Option<Vec<Footprint>>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct ReadFile {
+    pub path: String,
+    /// Its bytes, as `raw_name` text.
+    pub content: String,
+    /// How many of the reading's commands had run before.
+    pub after_commands: usize,
+}
