@@ -139,6 +139,9 @@ pub enum Problem {
     /// translation calls nmake for it.
     #[error("{} can be decided only while the script runs", .0.what)]
     NeedsEngine(Undecided),
+    /// Two steps of an observed parallel build have used a file out of order, beyond repair.
+    #[error("{0}")]
+    Collision(String),
     /// A problem that only one dialect has, in that dialect's words.
     #[error("{1}")]
     Dialect(Code, String),
@@ -260,6 +263,7 @@ impl Problem {
             Self::CommandsRefused(..) => Code(1905),
             Self::Frozen(..) => Code(1910),
             Self::NeedsEngine(..) => Code(1921),
+            Self::Collision(..) => Code(1930),
             Self::Dialect(code, _) | Self::Stored(code, _) => *code,
             Self::NestedCommandFile => Code(4001),
             Self::SpecialMacroReset(..) => Code(4002),

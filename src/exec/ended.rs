@@ -20,16 +20,29 @@ pub struct EndedJob {
 /// disk, and holds a file open.
 #[derive(Default)]
 pub struct CapturedOutput {
+    /// Lines of nmake's own, which come first.
+    remarks: Vec<String>,
     output: Spool,
     errors: Spool,
 }
 
 impl CapturedOutput {
     pub(super) fn new(output: Spool, errors: Spool) -> Self {
-        Self { output, errors }
+        Self {
+            remarks: Vec::new(),
+            output,
+            errors,
+        }
+    }
+
+    pub(super) fn preface(&mut self, remarks: Vec<String>) {
+        self.remarks = remarks;
     }
 
     pub fn show(self, console: &dyn Console) {
+        for remark in &self.remarks {
+            console.print(remark);
+        }
         self.output.replay(|piece| console.relay(piece, &[]));
         self.errors.replay(|piece| console.relay(&[], piece));
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::commands::CommandRunner;
 use super::layers::{self, LayerOptions, OutputGuard};
-use super::{Job, JobResult};
+use super::{CheckOptions, Job, JobResult};
 use crate::action::Action;
 use crate::diagnostic::Console;
 use crate::shell::{ShellConfig, Streams};
@@ -48,21 +48,32 @@ struct Shared {
     config: Arc<ShellConfig>,
     layers: Vec<Box<dyn Layer>>,
     commands: CommandRunner,
+    check: Option<CheckOptions>,
 }
 
 impl Executor {
-    pub fn new(config: &Arc<ShellConfig>, options: LayerOptions) -> Self {
-        Self::with_layers(config, layers::stack(config, options))
+    pub fn new(config: &Arc<ShellConfig>, mut options: LayerOptions) -> Self {
+        let check = options.check.take();
+        Self::with_layers(config, layers::stack(config, options), check)
     }
 
     /// `layers` start with the outermost.
-    pub(super) fn with_layers(config: &Arc<ShellConfig>, layers: Vec<Box<dyn Layer>>) -> Self {
+    pub(super) fn with_layers(
+        config: &Arc<ShellConfig>,
+        layers: Vec<Box<dyn Layer>>,
+        check: Option<CheckOptions>,
+    ) -> Self {
         let commands = CommandRunner::new(config.clone());
         Self(Arc::new(Shared {
             config: config.clone(),
             layers,
             commands,
+            check,
         }))
+    }
+
+    pub(super) fn check_options(&self) -> Option<&CheckOptions> {
+        self.0.check.as_ref()
     }
 
     /// Runs the job on this thread. Its programs get `streams`, and `console` gets the echo.

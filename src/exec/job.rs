@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::check::{Prediction, Ticket};
 use super::{Hindrance, Reads};
 use crate::access::observed::StepKey;
 use crate::action::Action;
@@ -30,6 +31,10 @@ pub struct Job {
     pub ready_at: Option<Instant>,
     /// Why steps that do not declare it wait for it.
     pub hindrance: Option<Hindrance>,
+    /// What it is expected to do, for a runner that checks order.
+    pub prediction: Option<Arc<Prediction>>,
+    /// What such a runner adds, to hear of each change before it is made.
+    pub ticket: Option<Ticket>,
     /// Its place in the record of `--observe`, if the action alone does not tell that.
     pub key: Option<StepKey>,
     /// Whether its commands are for only some of the dependents, and so not those of `key`.

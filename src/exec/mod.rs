@@ -4,10 +4,12 @@
 //! | --- | --- |
 //! | [`Scheduler`] | chooses which tasks run, in which order, and what a failure stops |
 //! | [`JobRunner`] | runs a [`Job`] on this thread, or on a worker within the [`JobLimit`] |
+//! | [`CheckedRunner`] | under `--observe`, sees to it that those jobs have the results of a serial build |
 //! | [`Executor`] | takes one job through the layers: guard, launcher, timing, and then its commands |
 //!
 //! A dialect whose language decides the order as it goes leaves out the scheduler.
 
+mod check;
 mod commands;
 mod ended;
 mod executor;
@@ -21,10 +23,12 @@ mod reads;
 mod runner;
 mod scheduler;
 mod summary;
+mod territory;
 mod timeline;
 mod trace;
 mod worker;
 
+pub use self::check::{CheckOptions, CheckedRunner, Prediction};
 pub use self::commands::name_inline_file;
 pub use self::ended::{CapturedOutput, EndedJob};
 pub use self::executor::Executor;

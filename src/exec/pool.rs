@@ -31,6 +31,15 @@ const WORKER_STACK: usize = 8 << 20;
 enum Event {
     Token(io::Result<jobserver::Acquired>),
     Finished(Box<Finished>),
+    /// A job waits in the middle of its work for an earlier one.
+    Held,
+}
+
+/// A job for an idle worker.
+struct Handover {
+    job: (JobId, Job),
+    /// Whether the worker is beyond the limit, and so must not go on to the backlog.
+    is_guest: bool,
 }
 
 pub struct Pool {
@@ -40,8 +49,8 @@ pub struct Pool {
     running: usize,
     workers: Vec<JoinHandle<()>>,
     /// The channel that wakes an idle worker with a job.
-    handover: Sender<(JobId, Job)>,
-    handed_over: Arc<Mutex<Receiver<(JobId, Job)>>>,
+    handover: Sender<Handover>,
+    handed_over: Arc<Mutex<Receiver<Handover>>>,
     backlog: Arc<Mutex<Backlog>>,
     /// The failures that the caller has been given, and that may yet end the build.
     failures_given: usize,
@@ -97,9 +106,29 @@ impl Pool {
     }
 
     /// Adds a job, which starts when there is room.
-    pub fn add(&mut self, id: JobId, job: Job) -> io::Result<()> {
+    pub fn add(&mut self, id: JobId, mut job: Job) -> io::Result<()> {
+        if let Some(ticket) = &mut job.ticket {
+            let report = self.report.clone();
+            ticket.on_hold(move || drop(report.send(Event::Held)));
+        }
         lock(&self.backlog).jobs.push_back((id, job));
         self.resume()
+    }
+
+    /// Starts a job whatever the limit, the tokens and the free memory. A held job lends it its place.
+    pub fn add_guest(&mut self, id: JobId, job: Job) -> io::Result<()> {
+        if self.workers.len() == self.running {
+            self.add_worker()?;
+        }
+        self.hand_over((id, job), true)
+    }
+
+    fn hand_over(&mut self, job: (JobId, Job), is_guest: bool) -> io::Result<()> {
+        self.handover
+            .send(Handover { job, is_guest })
+            .map_err(|_| io::Error::other("a worker has ended"))?;
+        self.running += 1;
+        Ok(())
     }
 
     /// Starts the jobs for which there is room. The failures so far have not ended the build.
@@ -126,10 +155,7 @@ impl Pool {
             let Some(next) = lock(&self.backlog).take() else {
                 break;
             };
-            self.handover
-                .send(next)
-                .map_err(|_| io::Error::other("a worker has ended"))?;
-            self.running += 1;
+            self.hand_over(next, false)?;
         }
         Ok(())
     }
@@ -155,10 +181,10 @@ impl Pool {
         let report = self.report.clone();
         let serve = move || {
             loop {
-                let Ok(first) = lock(&handed_over).recv() else {
+                let Ok(Handover { job, is_guest }) = lock(&handed_over).recv() else {
                     return;
                 };
-                worker.run(first, |finished| {
+                worker.run(job, is_guest, |finished| {
                     // The receiver lives until every worker has been joined.
                     let _ = report.send(Event::Finished(Box::new(finished)));
                 });
@@ -179,7 +205,7 @@ impl Pool {
         self.take_in(event)
     }
 
-    /// As [`Self::poll`], but waits until a job has ended or a token has come.
+    /// As [`Self::poll`], but waits until a job has ended or is held, or a token has come.
     pub fn wait(&mut self) -> Option<EndedJob> {
         self.release_spare_tokens();
         // This sleep orders nothing. It gives the workers time for half of their backlog, so that
@@ -198,6 +224,7 @@ impl Pool {
                 self.tokens.receive(token);
                 return None;
             }
+            Event::Held => return None,
         };
         self.last_duration = finished.job.ended - finished.job.started;
         self.brief_in_a_row = if self.last_duration < BRIEF {

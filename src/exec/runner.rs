@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use super::pool::Pool;
-use super::{EndedJob, Executor, Job, JobId, JobLimit, JobResult, OutputGuard};
+use super::{CheckedRunner, EndedJob, Executor, Job, JobId, JobLimit, JobResult, OutputGuard};
 use crate::action::Action;
 use crate::diagnostic::{Console, Problem};
 use crate::shell::Streams;
@@ -25,6 +25,11 @@ pub trait JobRunner {
 
     /// Queues a job, which starts when there is room. Its output is captured.
     fn start(&mut self, id: JobId, job: Job) -> Result<(), Problem>;
+
+    /// Starts a job at once, in the slot and with the token of one that is held until it has ended.
+    fn start_beside_held(&mut self, id: JobId, job: Job) -> Result<(), Problem> {
+        self.start(id, job)
+    }
 
     /// Starts the queued jobs for which there is room, and says whether the queue wants another.
     ///
@@ -47,6 +52,19 @@ pub trait JobRunner {
     /// Gives every token back to the jobserver, as a recursive call may need them. No job may be
     /// running.
     fn release_tokens(&mut self) -> Result<(), Problem>;
+
+    /// Whether ids are a serial order that the runner checks. It then gives only the result of the
+    /// job whose turn it is, and needs the two calls below.
+    fn checks_order(&self) -> bool {
+        false
+    }
+
+    /// Says that every job before `turn` has been taken, and that no more will come before it. If
+    /// there is such a job, it must be started without waiting for room.
+    fn pass_turn(&mut self, _turn: JobId) {}
+
+    /// Drops jobs that a serial build would not have come to, and undoes what they have done.
+    fn discard(&mut self, _ids: &[JobId]) {}
 }
 
 /// Runs jobs on this machine.
@@ -74,6 +92,12 @@ impl<'a> LocalRunner<'a> {
 
     pub fn executor(&self) -> &Executor {
         &self.executor
+    }
+
+    /// The same runner, with the check of `--observe` if its executor asks for that.
+    pub fn checked(self) -> CheckedRunner<Self> {
+        let options = self.executor.check_options().cloned();
+        CheckedRunner::new(self, options)
     }
 
     /// Sets the limit, for a makefile that chooses its own. No job may have been queued yet.
@@ -109,6 +133,13 @@ impl JobRunner for LocalRunner<'_> {
                 .insert(made.map_err(|error| cannot_start(&error))?)
         };
         pool.add(id, job).map_err(|error| cannot_start(&error))
+    }
+
+    fn start_beside_held(&mut self, id: JobId, job: Job) -> Result<(), Problem> {
+        match &mut self.pool {
+            Some(pool) => pool.add_guest(id, job).map_err(|it| cannot_start(&it)),
+            None => self.start(id, job),
+        }
     }
 
     fn resume(&mut self) -> Result<bool, Problem> {

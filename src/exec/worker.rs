@@ -99,14 +99,15 @@ impl Worker {
         })
     }
 
-    /// Runs `first`, and then jobs from the backlog for as long as it has one that may start.
-    pub fn run(&self, first: (JobId, Job), mut report: impl FnMut(Finished)) {
+    /// Runs `first`, and then jobs from the backlog for as long as it has one that may start. A
+    /// guest runs no others.
+    pub fn run(&self, first: (JobId, Job), is_guest: bool, mut report: impl FnMut(Finished)) {
         let mut next = Some(first);
         while let Some((id, job)) = next {
             let started = Instant::now();
             let result = self.executor.run(job, &self.streams, &self.capture);
             let ended = Instant::now();
-            next = self.next_after(&result);
+            next = self.next_after(&result, is_guest);
             report(Finished {
                 job: EndedJob {
                     id,
@@ -120,13 +121,13 @@ impl Worker {
         }
     }
 
-    fn next_after(&self, result: &JobResult) -> Option<(JobId, Job)> {
+    fn next_after(&self, result: &JobResult, is_guest: bool) -> Option<(JobId, Job)> {
         let mut backlog = lock(&self.backlog);
         if result.failure.is_some() {
             backlog.open_failures += 1;
         }
         // Only the main thread knows whether another job runs.
-        if backlog.is_memory_low() {
+        if is_guest || backlog.is_memory_low() {
             return None;
         }
         backlog.take()

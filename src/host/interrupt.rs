@@ -87,6 +87,14 @@ pub fn wait_for_children() {
     }
 }
 
+/// Whether a process that this one has started is at work just now, and not waiting for something.
+pub fn is_any_descendant_busy() -> bool {
+    #[cfg(unix)]
+    return system::is_any_descendant_busy();
+    #[cfg(not(unix))]
+    true
+}
+
 /// Whether the process is the program's own, and so ends when the run does.
 pub fn owns_process() -> bool {
     INSTALLED.load(SeqCst)

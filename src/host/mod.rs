@@ -2,6 +2,7 @@
 
 pub mod arguments;
 pub mod attributes;
+pub mod backup;
 pub mod capture;
 pub mod encoding;
 mod environment;

@@ -39,7 +39,7 @@ use crate::dialect::{
     self, Arguments, Aside, Caller, Context, Dialect, Frontend, Halt, Loaded, MayHalt, Options,
     Purpose, StepSummary, TargetFilter, TranslationRequest,
 };
-use crate::exec::{self, Executor, LayerOptions, ObservedSteps, Timeline, TraceFile};
+use crate::exec::{self, CheckOptions, Executor, LayerOptions, ObservedSteps, Timeline, TraceFile};
 use crate::host::Environment;
 use crate::host::jobserver::Jobserver;
 use crate::host::watch::Watcher;
@@ -260,6 +260,12 @@ impl Session {
             keep_inline_files: self.options.keep_inline_files,
             timeline: timeline.clone(),
             watcher: self.watcher.clone(),
+            check: self.watcher.is_some().then(|| CheckOptions {
+                files: self.shell.config.files.clone(),
+                directory: self.shell.directory.clone(),
+                environment: self.shell.environment.clone(),
+                explains: self.options.explain,
+            }),
             observed: observed.clone(),
             listener: self.log().map(scratch::step_logger),
         };

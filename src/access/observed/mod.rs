@@ -21,7 +21,7 @@ pub use self::entry::{Access, Entries, Entry, Unseen};
 pub use self::format::{Contents, Fault, parse, print};
 pub use self::key::{StepKey, StepName};
 pub use self::learning::learn;
-pub use self::project::Project;
+pub use self::project::{Project, is_bookkeeping_name};
 pub use self::record::Record;
 pub use self::step::ObservedStep;
 

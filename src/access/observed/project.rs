@@ -23,6 +23,11 @@ const BOOKKEEPING: [&str; 7] = [
     ".wine",
 ];
 
+/// Whether a file or directory of this name is a tool's or nmake's own.
+pub fn is_bookkeeping_name(name: &str) -> bool {
+    BOOKKEEPING.contains(&name) || name.starts_with(".nmake-") || name.starts_with(super::FILE)
+}
+
 /// A build directory, and the root of the project that holds it.
 #[derive(Debug)]
 pub struct Project {
@@ -87,11 +92,7 @@ impl Project {
         path.iter()
             .skip(shared)
             .filter_map(OsStr::to_str)
-            .any(|part| {
-                BOOKKEEPING.contains(&part)
-                    || part.starts_with(".nmake-")
-                    || part.starts_with(super::FILE)
-            })
+            .any(is_bookkeeping_name)
     }
 
     /// The text with a mark in place of each absolute name of the project's directories.

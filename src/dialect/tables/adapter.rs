@@ -233,7 +233,7 @@ impl Loaded for LoadedTables {
         let sub_makes = SubMakeReader::new(self.dialect, context, &limit);
         let request = self.into_request(goals, &limit, context)?;
         let services = build::Services {
-            runner: &mut LocalRunner::new(executor.clone(), limit, context.console),
+            runner: &mut LocalRunner::new(executor.clone(), limit, context.console).checked(),
             frontend: context.frontend,
             sub_makes: sub_makes.as_ref().map(|reader| reader as _),
             timeline: context.timeline,

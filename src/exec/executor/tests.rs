@@ -74,6 +74,7 @@ fn the_launcher_goes_before_the_compiles_of_either_shell() {
         launcher: Some("ccache".to_owned()),
         timeline: None,
         watcher: None,
+        check: None,
         observed: None,
         listener: None,
     };
@@ -115,6 +116,7 @@ fn the_trace_is_written_at_the_end_and_tells_which_job_failed() {
             launcher: None,
             timeline: Some(timeline.clone()),
             watcher: None,
+            check: None,
             observed: None,
             listener: None,
         },
@@ -148,7 +150,7 @@ impl Layer for Remark {
 #[test]
 fn a_job_passes_the_layers_from_the_outermost_in() {
     let layers: Vec<Box<dyn Layer>> = vec![Box::new(Remark("outer")), Box::new(Remark("inner"))];
-    let executor = Executor::with_layers(&Arc::default(), layers);
+    let executor = Executor::with_layers(&Arc::default(), layers, None);
     assert_eq!(
         run(&executor, action(Path::new("/"), &[])).1,
         ["\trem outer", "\trem inner"]

@@ -15,8 +15,8 @@ use std::sync::Arc;
 pub use self::guard::OutputGuard;
 pub use self::listener::ObservationListener;
 pub use self::record::ObservedSteps;
-use super::Timeline;
 use super::executor::Layer;
+use super::{CheckOptions, Timeline};
 use crate::host::watch::Watcher;
 use crate::shell::ShellConfig;
 
@@ -31,6 +31,8 @@ pub struct LayerOptions {
     pub timeline: Option<Timeline>,
     /// What sees the files that each job touches.
     pub watcher: Option<Arc<Watcher>>,
+    /// How what it sees is checked against serial order.
+    pub check: Option<CheckOptions>,
     /// Where to keep what it has seen.
     pub observed: Option<ObservedSteps>,
     /// Who else is to hear of it.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::diagnostic::Problem;
 use crate::exec::executor::{Layer, Next};
 use crate::exec::{Failure, Job, JobResult};
-use crate::host::watch::Watcher;
+use crate::host::watch::{Change, Watcher};
 
 struct Watch {
     watcher: Arc<Watcher>,
@@ -20,7 +20,13 @@ impl Layer for Watch {
         if job.dry_run.is_some() {
             return next.run(job);
         }
-        match self.watcher.watch(|| next.run(job), &mut |_| {}) {
+        let ticket = job.ticket.clone();
+        let before_change = &mut |change: Change<'_>| {
+            if let Some(ticket) = &ticket {
+                ticket.pass(change);
+            }
+        };
+        match self.watcher.watch(|| next.run(job), before_change) {
             Ok((result, observation)) => JobResult {
                 observation: Some(Arc::new(observation)),
                 ..result

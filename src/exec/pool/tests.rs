@@ -33,7 +33,7 @@ impl Bench {
     /// A pool that has been given jobs `0` to `count - 1`.
     fn new(jobs: usize, parent: Option<&Jobserver>, count: usize) -> Self {
         let (gate, starts) = channel();
-        let executor = Executor::with_layers(&Arc::default(), vec![Box::new(Gate(gate))]);
+        let executor = Executor::with_layers(&Arc::default(), vec![Box::new(Gate(gate))], None);
         let limit = JobLimit::new(NonZeroUsize::new(jobs), parent).unwrap();
         let mut bench = Self {
             started: BTreeMap::new(),

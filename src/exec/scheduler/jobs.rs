@@ -67,10 +67,12 @@ impl<Task> Jobs<Task> {
     /// and returns those.
     pub fn start(
         &mut self,
+        turn: TaskId,
         runner: &mut dyn JobRunner,
         source: &mut impl TaskSource<Task = Task>,
     ) -> Result<Option<Group<Task>>> {
-        while runner.resume()?
+        // Where order is checked, the jobs that have the room may be waiting for this one.
+        while (runner.resume()? || (runner.checks_order() && self.ready.contains_key(&turn)))
             && let Some(entry) = self.ready.first_entry()
         {
             let id = *entry.key();
@@ -126,11 +128,35 @@ impl<Task> Jobs<Task> {
         }
     }
 
+    /// Has a runner that checks order undo the job whose turn it is, if its tasks are abandoned.
+    pub fn discard_if_abandoned(
+        &mut self,
+        turn: TaskId,
+        runner: &mut dyn JobRunner,
+        source: &impl TaskSource<Task = Task>,
+    ) -> Option<Group<Task>> {
+        let attempt = self.running.get(&turn)?;
+        if !runner.checks_order() || !source.is_abandoned(&attempt.group.tasks[0]) {
+            return None;
+        }
+        runner.discard(&[turn]);
+        Some(self.running.remove(&turn)?.group)
+    }
+
+    /// Has such a runner undo all its jobs, for a build that ends before their turn.
+    pub fn discard_all(&mut self, runner: &mut dyn JobRunner) {
+        if runner.checks_order() {
+            let ids: Vec<_> = self.running.drain().map(|(id, _)| id).collect();
+            runner.discard(&ids);
+        }
+    }
+
     /// Settles the failure of the job whose turn it is, if it has failed: the job is either made
-    /// ready again, or returned.
+    /// ready again, or returned. A runner that checks order has seen to the second try.
     pub fn settle(
         &mut self,
         turn: TaskId,
+        runner: &dyn JobRunner,
         source: &mut impl TaskSource<Task = Task>,
     ) -> Option<(Group<Task>, EndedJob)> {
         let (mut attempt, job) = self.failed.remove(&turn)?;
@@ -139,6 +165,7 @@ impl<Task> Jobs<Task> {
             .iter()
             .any(|&other| other < turn);
         if overlapped_earlier
+            && !runner.checks_order()
             && source.failure_policy(tasks).may_repeat
             && !source.is_abandoned(&tasks[0])
         {

@@ -206,8 +206,14 @@ impl<'a, Source: TaskSource> Scheduler<'a, Source> {
 
     /// Lets the overlapping batches start, since no more tasks are going to join them.
     pub fn close_batches(&mut self) {
-        for mut batch in self.batches.take() {
+        let mut batches = self.batches.take();
+        for batch in &mut batches {
             batch.sort_unstable_by_key(|&(id, _)| id);
+        }
+        if self.runner.checks_order() {
+            batches = batches::cut_at_others(batches, |id| self.graph.is_done(id));
+        }
+        for batch in batches {
             for part in batches::split(batch, self.runner.limit()) {
                 let (ids, tasks) = part.into_iter().unzip();
                 self.jobs.add(Group { ids, tasks }, Instant::now());
@@ -280,11 +286,14 @@ impl<'a, Source: TaskSource> Scheduler<'a, Source> {
     }
 
     fn start_ready(&mut self, source: &mut Source) -> Result<()> {
-        while let Some(abandoned) = self.jobs.start(self.runner, source)? {
+        loop {
+            let turn = self.graph.first_unfinished();
+            let Some(abandoned) = self.jobs.start(turn, self.runner, source)? else {
+                return Ok(());
+            };
             self.retire(abandoned, source);
             self.take_turns(source)?;
         }
-        Ok(())
     }
 
     /// Judges the unblocked tasks, and serves each that has its turn.
@@ -296,9 +305,12 @@ impl<'a, Source: TaskSource> Scheduler<'a, Source> {
                 // It may stop tasks whose jobs the runner has queued.
                 self.jobs.recall_queued(self.runner);
                 self.judge(turn, content, Instant::now(), source);
-            } else if let Some((group, job)) = self.jobs.settle(turn, source) {
+            } else if let Some((group, job)) = self.jobs.settle(turn, self.runner, source) {
                 self.conclude(group, job, source)?;
+            } else if let Some(group) = self.jobs.discard_if_abandoned(turn, self.runner, source) {
+                self.retire(group, source);
             } else {
+                self.runner.pass_turn(turn);
                 return Ok(());
             }
         }
@@ -383,6 +395,7 @@ impl<'a, Source: TaskSource> Scheduler<'a, Source> {
         }
         // Only the first error is passed on. Any other is the same interrupt.
         self.jobs.recall_queued(self.runner);
+        self.jobs.discard_all(self.runner);
         while self.runner.running() > 0 {
             if let Some(job) = self.runner.wait() {
                 let _ = self.end(job, source);

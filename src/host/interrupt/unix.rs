@@ -75,13 +75,16 @@ struct Process {
     parent: u32,
     group: u32,
     name: String,
+    /// Whether it is running, or waits for a core or a disk.
+    is_busy: bool,
 }
 
 impl Process {
     /// `fields` are the state, the parent and the group. A zombie is no process.
     fn parse(id: &str, name: &str, fields: &str) -> Option<Self> {
         let mut fields = fields.split_whitespace();
-        if fields.next()?.starts_with(['Z', 'X']) {
+        let state = fields.next()?;
+        if state.starts_with(['Z', 'X']) {
             return None;
         }
         Some(Self {
@@ -89,6 +92,7 @@ impl Process {
             parent: fields.next()?.parse().ok()?,
             group: fields.next()?.parse().ok()?,
             name: name.to_owned(),
+            is_busy: state.starts_with(['R', 'D']),
         })
     }
 
@@ -131,6 +135,21 @@ fn all_processes() -> Vec<Process> {
         .lines()
         .filter_map(Process::from_ps)
         .collect()
+}
+
+pub fn is_any_descendant_busy() -> bool {
+    let mut others = all_processes();
+    let mut parents = BTreeSet::from([std::process::id()]);
+    while !parents.is_empty() {
+        let children: Vec<_> = others
+            .extract_if(.., |process| parents.contains(&process.parent))
+            .collect();
+        if children.iter().any(|child| child.is_busy) {
+            return true;
+        }
+        parents = children.iter().map(|child| child.id).collect();
+    }
+    false
 }
 
 /// The means to find this process's descendants.

@@ -123,8 +123,9 @@ impl Jobs {
     }
 
     /// Whether all job slots are taken, or all permits of one of the target's semaphores.
-    fn must_wait(Parts { jobs, tables, .. }: &Parts<'_>, id: AtomId) -> bool {
-        if jobs.running.len() >= tables.options.jobs.max(1) {
+    fn must_wait(parts: &Parts<'_>, id: AtomId) -> bool {
+        let Parts { jobs, tables, .. } = parts;
+        if jobs.running.len() >= parts.runner.window(tables.options.jobs.max(1)) {
             return true;
         }
         let atoms = &tables.atoms;
@@ -135,6 +136,15 @@ impl Jobs {
             let holders = running.filter(|&&other| atoms[other].prerequisites.contains(semaphore));
             holders.count() >= usize::from(atoms[*semaphore].permits.max(1))
         })
+    }
+
+    /// Gives up the actions of an observed build that have not had their turn. They get no record.
+    pub(super) fn discard_unchecked(host: &mut impl Host) {
+        let parts = host.scheduler_parts();
+        for id in parts.runner.discard_unchecked() {
+            parts.jobs.running.remove(&id);
+            parts.tables.atoms[id].run.status = Status::Failed;
+        }
     }
 
     /// Waits for one running action, and takes in its result.

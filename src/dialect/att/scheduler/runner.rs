@@ -1,15 +1,16 @@
 //! The way from the scheduler to [`crate::exec`]. The scheduler chooses the order itself, so it
 //! needs only a job runner from there.
 
+use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
-
-use rustc_hash::FxHashMap;
 
 use crate::action::Action;
 use crate::diagnostic::{Console, Problem};
 use crate::dialect::att::error;
 use crate::dialect::att::tables::atom::AtomId;
-use crate::exec::{Executor, Job, JobId, JobLimit, JobResult, JobRunner, LocalRunner};
+use crate::exec::{
+    CheckedRunner, Executor, Job, JobId, JobLimit, JobResult, JobRunner, LocalRunner,
+};
 use crate::host::jobserver::Jobserver;
 
 /// What runs actions. Tests have one that starts no process. An error is the reason why an action
@@ -26,6 +27,17 @@ pub trait Runner {
 
     /// Waits until an action that was started has ended, and gives its target and exit code.
     fn wait(&mut self) -> Option<(AtomId, i32)>;
+
+    /// How many actions may have been started and not waited for, if so many `jobs` may run.
+    fn window(&self, jobs: usize) -> usize {
+        jobs
+    }
+
+    /// Drops the actions that have not been checked against serial order yet, undoes what they have
+    /// done, and gives their targets.
+    fn discard_unchecked(&mut self) -> Vec<AtomId> {
+        Vec::new()
+    }
 }
 
 /// What a shell exits with when it cannot start a program.
@@ -34,9 +46,13 @@ const CANNOT_START: i32 = 127;
 /// Lower exit codes are a script's own. From here on, they say that a signal ended it.
 const FIRST_SIGNAL_CODE: i32 = 128;
 
+/// How many actions for each slot may be waiting for their turn, where order is checked. Without
+/// them, one slow action would leave the other slots empty.
+const CHECKED_WINDOW: usize = 8;
+
 /// The runner of a real build.
 pub struct ShellRunner<'a> {
-    runner: LocalRunner<'a>,
+    runner: CheckedRunner<LocalRunner<'a>>,
     console: &'a dyn Console,
     parent: Option<Jobserver>,
     /// The limit is made for the first script that overlaps others, since a makefile can set it.
@@ -44,20 +60,27 @@ pub struct ShellRunner<'a> {
     /// How many scripts there have been. Each one's number is its job's id.
     count: JobId,
     /// The target of each job that was started, and its name.
-    running: FxHashMap<JobId, (AtomId, String)>,
+    running: BTreeMap<JobId, (AtomId, String)>,
 }
 
 impl<'a> ShellRunner<'a> {
     /// `parent` is the jobserver that a parent make offers.
     pub fn new(executor: Executor, console: &'a dyn Console, parent: Option<Jobserver>) -> Self {
-        let runner = LocalRunner::new(executor, JobLimit::default(), console);
+        let runner = LocalRunner::new(executor, JobLimit::default(), console).checked();
         Self {
             runner,
             console,
             parent,
             limit: None,
             count: 0,
-            running: FxHashMap::default(),
+            running: BTreeMap::new(),
+        }
+    }
+
+    /// Serial order is the order in which the actions were started.
+    fn pass_turn(&mut self) {
+        if let Some(&first) = self.running.keys().next() {
+            self.runner.pass_turn(first);
         }
     }
 
@@ -92,7 +115,7 @@ fn exit_code(target: &str, result: &JobResult) -> Result<i32, String> {
 
 impl Runner for ShellRunner<'_> {
     fn rewrite(&self, action: &mut Action) {
-        self.runner.executor().rewrite(action);
+        self.runner.inner().executor().rewrite(action);
     }
 
     fn run(&mut self, action: Action, capture: Option<&mut Vec<u8>>) -> Result<i32, String> {
@@ -120,17 +143,19 @@ impl Runner for ShellRunner<'_> {
             let limit = self
                 .limit
                 .insert(limit.map_err(|problem| problem.to_string())?);
-            self.runner.set_limit(limit.clone());
+            self.runner.inner_mut().set_limit(limit.clone());
         }
         let name = action.name().to_owned();
         let job = self.job(action);
         self.running.insert(self.count, (target, name));
+        self.pass_turn();
         self.runner
             .start(self.count, job)
             .map_err(|problem| problem.to_string())
     }
 
     fn wait(&mut self) -> Option<(AtomId, i32)> {
+        self.pass_turn();
         let (id, result) = loop {
             // The evaluator waits for all that it has started, so a failure holds nothing back.
             self.runner.resume().ok()?;
@@ -148,5 +173,23 @@ impl Runner for ShellRunner<'_> {
             CANNOT_START
         });
         Some((target, code))
+    }
+
+    fn window(&self, jobs: usize) -> usize {
+        if self.runner.checks_order() && jobs > 1 {
+            jobs.saturating_mul(CHECKED_WINDOW)
+        } else {
+            jobs
+        }
+    }
+
+    fn discard_unchecked(&mut self) -> Vec<AtomId> {
+        if !self.runner.checks_order() {
+            return Vec::new();
+        }
+        let running = std::mem::take(&mut self.running);
+        self.runner
+            .discard(&Vec::from_iter(running.keys().copied()));
+        running.into_values().map(|(target, _)| target).collect()
     }
 }

@@ -113,6 +113,7 @@ impl Waiting {
     /// Lets the running actions end, and starts no more.
     pub(super) fn abandon_all(host: &mut impl Host) -> EvalResult<()> {
         host.scheduler_parts().waiting.blocked.clear();
+        Jobs::discard_unchecked(host);
         let mut result = Ok(());
         // Counted, since a job that was lost stays listed.
         for _ in 0..host.scheduler_parts().jobs.running() {

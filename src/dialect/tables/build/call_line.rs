@@ -213,7 +213,9 @@ impl Follower<'_, '_> {
         }
         // The cursor has waited for each step that deletes, so what exists now still will.
         let files = &shell.config.files;
-        if !name::has_wildcard(name) && files.exists(&shell.directory, name) {
+        // Only a build that is checked reckons with an unknown program that deletes a file.
+        let may_go = inquiry != Inquiry::Directory && self.cursor.runner().checks_order();
+        if !may_go && !name::has_wildcard(name) && files.exists(&shell.directory, name) {
             return Ok(());
         }
         let why = self.hindrance();

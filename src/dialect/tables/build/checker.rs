@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::options::Options;
 use super::remarks;
 use super::staleness::{Staleness, TargetState, TargetStates};
-use super::tracking::{Change, Dependent, Tracker};
+use super::tracking::{Change, Dependent, Recipe, Tracker};
 use crate::diagnostic::{Console, Problem};
 use crate::exec::JobResult;
 use crate::host::stamp::Stamp;
@@ -109,6 +109,22 @@ impl<'a> StalenessChecker<'a> {
             tracker.expect(shell, step);
         }
         Decision::Run(staleness, change)
+    }
+
+    /// Whether a step would run, or run other commands, if a file that it is judged by changed yet.
+    pub fn may_yet_do_more(&mut self, makefile: &Makefile, shell: &Shell, step: &Step) -> bool {
+        if step.recipe.is_none() {
+            return false;
+        }
+        match self.check(makefile, shell, step) {
+            Decision::DependentFailed => false,
+            Decision::Skip(_) => true,
+            Decision::Run(Staleness { newer, .. }, _) => {
+                newer.len() < step.inputs.len()
+                    && Recipe::of(makefile, shell, step)
+                        .does_less_for(&newer, makefile, shell, step)
+            }
+        }
     }
 
     /// Acts on a decision, once for each step: tells the user, and records a step that will not run.

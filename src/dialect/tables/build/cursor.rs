@@ -213,6 +213,7 @@ impl<'a> Cursor<'a> {
         // A batch may change the directory or variables that this task starts with.
         self.run_open_batches()?;
         let id = task.place.invocation;
+        let is_checked = self.runner().checks_order();
         let (invocation, files) = self.project.with_files(id);
         let steps = invocation.steps_mut();
         steps.defer(task.step.target);
@@ -220,6 +221,7 @@ impl<'a> Cursor<'a> {
         let shell = steps.shell_of(&task).clone();
         let overlap = Overlap {
             promises: footprint.outputs(&shell, files),
+            prediction: is_checked.then(|| footprint.prediction(&shell, files).into()),
             shell,
             may_collide: footprint.may_collide(),
             is_repeatable: footprint.effects().is_repeatable(),

@@ -226,7 +226,10 @@ impl<'d, 'a> Driver<'d, 'a> {
         after.extend(self.cursor.gate_of(self.place.invocation));
         let unlisted_writers = self.cursor.unlisted_writers();
         // `--track` also judges by headers, which only the order of the commands waits for.
-        let has_hidden_inputs = task.step.recipe.is_some() && self.steps().options().tracks();
+        // A build that is checked trusts no list of what the unfinished steps write.
+        let is_checked = self.cursor.runner().checks_order();
+        let has_hidden_inputs =
+            task.step.recipe.is_some() && (is_checked || self.steps().options().tracks());
         if after.is_empty()
             && unlisted_writers.is_none()
             && !has_hidden_inputs
@@ -234,7 +237,7 @@ impl<'d, 'a> Driver<'d, 'a> {
         {
             return Ok(());
         }
-        if task.step.recipe.is_none() && !self.steps().options().trusts_graph() {
+        if task.step.recipe.is_none() && (is_checked || !self.steps().options().trusts_graph()) {
             // It passes on the times of files that those may change.
             after.extend(unlisted_writers);
         }

@@ -9,6 +9,7 @@ use super::hindrances::Stall;
 use super::steps::Steps;
 use crate::access::{Barrier, Declared, Effects, FileId, FileTable};
 use crate::action::Command;
+use crate::exec::Prediction;
 use crate::host::files::Promises;
 use crate::ir::Names;
 use crate::lower::Step;
@@ -134,6 +135,21 @@ impl Footprint {
             .iter()
             .filter(|file| !accesses.writes.contains(file));
         self.effects.removes_unlisted() || others.any(is_there)
+    }
+
+    /// What the check of an observed build may expect of the commands.
+    pub fn prediction(&self, shell: &Shell, files: &FileTable) -> Prediction {
+        let effects = &self.effects;
+        let changed = effects.accesses.changed();
+        Prediction {
+            changes: changed
+                .filter(|&file| !files.is_resource(file))
+                .filter_map(|file| shell.config.files.map(files.root(), files.name(file)).ok())
+                .collect(),
+            has_only_known_programs: effects.unknown_program.is_none()
+                && !effects.has_unknown_access(),
+            is_repeatable: effects.is_repeatable(),
+        }
     }
 
     /// The host paths of the files and directories that the commands make.

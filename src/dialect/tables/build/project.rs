@@ -1,6 +1,8 @@
 //! The makefiles of one build as the source of its scheduler's tasks. They share one table of
 //! files, one set of promises and one transcript.
 
+use std::sync::Arc;
+
 use super::invocation::Invocation;
 use super::steps::Steps;
 use super::task::{InvocationId, Place, RecipeId, Task};
@@ -172,7 +174,12 @@ impl<'a> Project<'a> {
         if failure.problem == Problem::Interrupted {
             return Err(failure.problem.into());
         }
+        let is_collision = matches!(failure.problem, Problem::Collision(_));
         let error = steps.diagnose(failure, step);
+        if is_collision {
+            // Not even `/K` goes on, since a step that counts as done has lost its target.
+            return Err(error);
+        }
         let targets: Vec<_> = tasks.iter().map(|task| task.step.target).collect();
         self.fail(place, error, &targets);
         Ok(())
@@ -223,9 +230,11 @@ impl TaskSource for Project<'_> {
                 return Need::Nothing;
             }
         }
-        self.invocation(task.place.invocation)
-            .steps_mut()
-            .check_stale(task)
+        let steps = self.invocation(task.place.invocation).steps_mut();
+        if timing == Timing::Early && task.prediction().is_some() && steps.may_yet_do_more(task) {
+            return Need::Turn;
+        }
+        steps.check_stale(task)
     }
 
     fn is_abandoned(&self, task: &Task) -> bool {
@@ -262,7 +271,13 @@ impl TaskSource for Project<'_> {
 
     fn overlapping_job(&mut self, tasks: &[Task]) -> Result<Job> {
         let (invocation, files) = self.with_files(tasks[0].place.invocation);
-        invocation.steps_mut().overlapping_job(tasks, files)
+        let mut job = invocation.steps_mut().overlapping_job(tasks, files)?;
+        let predictions = tasks.iter().filter_map(Task::prediction);
+        job.prediction = predictions.cloned().reduce(|mut all, next| {
+            Arc::make_mut(&mut all).changes.extend(next.changes.clone());
+            all
+        });
+        Ok(job)
     }
 
     fn failure_policy(&self, tasks: &[Task]) -> FailurePolicy {

@@ -227,6 +227,16 @@ impl<'a> Steps<'a> {
         true
     }
 
+    /// See [`StalenessChecker::may_yet_do_more`].
+    pub fn may_yet_do_more(&mut self, task: &Task) -> bool {
+        let makefile = &self.lowering.makefile;
+        task.stale.is_none()
+            && task.segment.is_none()
+            && self
+                .checker
+                .may_yet_do_more(makefile, &self.shell, &task.step)
+    }
+
     /// Judges a task. One that has been found stale is not judged again, so that its remarks are
     /// printed once.
     pub fn check_stale(&mut self, task: &mut Task) -> Need {

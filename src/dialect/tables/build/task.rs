@@ -1,12 +1,13 @@
 //! A step on its way through the scheduler.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::checker::Stale;
 use super::transcript::{SectionId, Speaker};
 use crate::access::DefaultLibraries;
 use crate::action::Command;
-use crate::exec::Hindrance;
+use crate::exec::{Hindrance, Prediction};
 use crate::ir::{Id, Name};
 use crate::lower::Step;
 use crate::shell::Shell;
@@ -63,6 +64,8 @@ pub struct Overlap {
     pub is_repeatable: bool,
     pub changes_files: bool,
     pub default_libraries: Option<Box<DefaultLibraries>>,
+    /// Present if the build is checked against serial order.
+    pub prediction: Option<Arc<Prediction>>,
 }
 
 impl Task {
@@ -77,6 +80,10 @@ impl Task {
             expected: Vec::new(),
             hindrance: None,
         }
+    }
+
+    pub fn prediction(&self) -> Option<&Arc<Prediction>> {
+        self.overlap.as_ref()?.prediction.as_ref()
     }
 
     /// `$?`

@@ -14,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use self::change::Change;
 use self::change::Difference;
 use self::inputs::Inputs;
-use self::recipe::Recipe;
+pub use self::recipe::Recipe;
 use self::recording::Recording;
 use super::track_log::{Entry, Key, Record, Role, TrackLog};
 use crate::access::includes::Gap;

@@ -1,0 +1,282 @@
+//! Compares what a job has touched with serial order. It may have come *too early* for a change by
+//! an earlier job, or *too late*, after a later job had changed what it uses.
+//!
+//! The watcher tells when a job first used a file, but not when it last did. So each use is taken to
+//! last until the job's end.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Instant;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::gate::{Claim, Claims, Gate};
+use super::step::{Key, Step};
+use crate::exec::JobId;
+use crate::host::watch::{FileUse, Observation, Presence, Uses};
+
+/// The programs that list directories by habit, to find a module or a name in another letter case.
+const HABITUAL_LISTERS: [&str; 2] = ["python", "wine"];
+
+/// The uses by which a job takes something from a file's content.
+pub const CONSUMES: Uses = Uses::READ.union(Uses::UPDATED);
+
+/// A file that two jobs may have used in the wrong order.
+pub struct Conflict {
+    pub file: PathBuf,
+    pub other: Other,
+    /// Whether the job has opened or changed the file, or got a wrong answer about its existence.
+    /// Else it has only looked at it or at its directory, which is seldom of consequence.
+    pub is_certain: bool,
+}
+
+pub enum Other {
+    Earlier(Arc<Step>),
+    Later(JobId),
+}
+
+/// The uses of one try that count, with what they depend on.
+pub struct Footprint<'a> {
+    step: &'a Step,
+    files: Vec<(Key, &'a Path, &'a FileUse)>,
+    /// The directories whose names may have made a difference, each with the time of its listing.
+    listed: FxHashMap<Key, Instant>,
+    /// Whether only a name counts whose extension is in `read_kinds`, as if it matched `*.txt`.
+    lists_by_habit: bool,
+    read_kinds: FxHashSet<Kind>,
+    /// Whether a file's time or size may have made a difference.
+    may_compare_times: bool,
+    has_failed: bool,
+}
+
+/// A directory and an extension.
+type Kind = (Key, OsString);
+
+fn kind_of(step: &Step, path: &Path) -> Kind {
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    (step.key(path.parent().unwrap_or(path)), extension)
+}
+
+impl<'a> Footprint<'a> {
+    pub fn new(step: &'a Step, seen: &'a Observation, has_failed: bool, gate: &Gate) -> Self {
+        let mut programs = seen.files.iter().filter_map(|(path, file)| {
+            let name = path.file_name()?.to_string_lossy();
+            file.uses.contains(Uses::EXECUTED).then_some(name)
+        });
+        let is_known = step.prediction().has_only_known_programs && programs.clone().count() > 0;
+        let mut footprint = Self {
+            step,
+            files: Vec::new(),
+            listed: FxHashMap::default(),
+            lists_by_habit: programs
+                .any(|name| HABITUAL_LISTERS.iter().any(|it| name.starts_with(it))),
+            read_kinds: FxHashSet::default(),
+            may_compare_times: !is_known,
+            has_failed,
+        };
+        for (path, file) in &seen.files {
+            if gate.ignores(path, file.uses) {
+                continue;
+            }
+            let key = step.key(path);
+            if file.uses.contains(Uses::LISTED) && !is_known {
+                footprint.listed.insert(key.clone(), file.first_used);
+            }
+            if file.uses.contains(Uses::READ) && footprint.lists_by_habit {
+                footprint.read_kinds.insert(kind_of(step, path));
+            }
+            footprint.files.push((key, path, file));
+        }
+        footprint
+    }
+
+    /// The conflicts with changes that later jobs made before this one `ended`. `has_changed` says
+    /// whether such a job has done what it claimed, as far as is known yet.
+    pub fn too_late(
+        &self,
+        id: JobId,
+        ended: Instant,
+        claims: &Claims,
+        has_changed: impl Fn(JobId, &Path) -> bool,
+    ) -> Vec<Conflict> {
+        let counts = |other: JobId, claim: &Claim| {
+            other > id && claim.at <= ended && has_changed(other, &claim.path)
+        };
+        let mut conflicts = Vec::new();
+        let mut add = |other, claim: &Claim, is_certain| {
+            conflicts.push(Conflict {
+                file: claim.path.clone(),
+                other: Other::Later(other),
+                is_certain,
+            });
+        };
+        for (key, _, file) in &self.files {
+            for (other, claim) in claims.on(key).filter(|&(other, it)| counts(other, it)) {
+                if claim.uses == Uses::MADE_DIRECTORY {
+                    // Either may make a directory that both need, unless `mkdir` then fails.
+                    if self.has_failed {
+                        add(other, claim, false);
+                    }
+                } else if file.uses.intersects(CONSUMES | Uses::CHANGES) {
+                    add(other, claim, true);
+                } else if self.may_compare_times
+                    || claim.before == Presence::Missing && file.uses.contains(Uses::MISSED)
+                    || claim.uses == Uses::REMOVED && claim.before != Presence::Missing
+                {
+                    add(other, claim, false);
+                }
+            }
+        }
+        if self.listed.is_empty() {
+            return conflicts;
+        }
+        for (other, claim) in claims.after(id) {
+            let changes_names = claim.before == Presence::Missing || claim.uses == Uses::REMOVED;
+            let kind = kind_of(self.step, &claim.path);
+            if changes_names
+                && self.listed.contains_key(&kind.0)
+                && (!self.lists_by_habit || self.read_kinds.contains(&kind))
+                && counts(other, claim)
+            {
+                add(other, claim, false);
+            }
+        }
+        conflicts
+    }
+
+    /// A conflict over one of the `lost` files, which a later job has overwritten for good.
+    pub fn needs_lost(&self, id: JobId, lost: &FxHashMap<Key, JobId>) -> Option<Conflict> {
+        for (key, path, file) in &self.files {
+            if let Some(&writer) = lost.get(key)
+                && writer > id
+                && file.uses.intersects(CONSUMES | Uses::MISSED)
+            {
+                return Some(Conflict {
+                    file: path.to_path_buf(),
+                    other: Other::Later(writer),
+                    is_certain: true,
+                });
+            }
+        }
+        None
+    }
+}
+
+/// The last change to a file, or to the names in a directory.
+#[derive(Clone)]
+struct LastChange {
+    by: Arc<Step>,
+    file: PathBuf,
+    ended: Instant,
+    after: Presence,
+}
+
+/// The changes that have been accepted or undone, while any job runs that may have missed one.
+#[derive(Default)]
+pub struct History {
+    files: FxHashMap<Key, LastChange>,
+    directories: FxHashMap<Key, LastChange>,
+    kinds: FxHashMap<Kind, LastChange>,
+}
+
+/// Whether a use was a change. `del` of a missing file is none.
+pub fn is_change(file: &FileUse) -> bool {
+    file.uses.intersects(Uses::WRITTEN | Uses::MADE_DIRECTORY)
+        || (file.uses.contains(Uses::REMOVED) && file.before != Presence::Missing)
+}
+
+impl History {
+    /// Adds the changes of a job that has `ended`, and is accepted.
+    pub fn add_job(&mut self, step: &Arc<Step>, footprint: &Footprint<'_>, ended: Instant) {
+        for (_, path, file) in &footprint.files {
+            if is_change(file) {
+                self.add(step, path, [file.before, file.after], ended);
+            }
+        }
+    }
+
+    pub fn add(
+        &mut self,
+        by: &Arc<Step>,
+        path: &Path,
+        [before, after]: [Presence; 2],
+        ended: Instant,
+    ) {
+        let change = LastChange {
+            by: by.clone(),
+            file: path.to_owned(),
+            ended,
+            after,
+        };
+        if before != after {
+            let kind = kind_of(by, path);
+            keep_later(&mut self.directories, kind.0.clone(), change.clone());
+            keep_later(&mut self.kinds, kind, change.clone());
+        }
+        keep_later(&mut self.files, by.key(path), change);
+    }
+
+    /// The gravest conflict of a job with the changes so far.
+    pub fn too_early(&self, footprint: &Footprint<'_>) -> Option<Conflict> {
+        let conflict = |change: &LastChange, is_certain| Conflict {
+            file: change.file.clone(),
+            other: Other::Earlier(change.by.clone()),
+            is_certain,
+        };
+        let mut doubt = None;
+        for (key, _, file) in &footprint.files {
+            let Some(change) = self.files.get(key) else {
+                continue;
+            };
+            if change.ended < file.first_used {
+                continue;
+            }
+            if is_wrong(file, change.after) {
+                return Some(conflict(change, true));
+            }
+            if footprint.may_compare_times && change.after == Presence::File {
+                doubt.get_or_insert(change);
+            }
+        }
+        if footprint.lists_by_habit {
+            for kind in &footprint.read_kinds {
+                if let Some(listed) = footprint.listed.get(&kind.0) {
+                    doubt = doubt.or(self.kinds.get(kind).filter(|it| it.ended >= *listed));
+                }
+            }
+        } else {
+            for (directory, listed) in &footprint.listed {
+                let change = self.directories.get(directory);
+                doubt = doubt.or(change.filter(|it| it.ended >= *listed));
+            }
+        }
+        doubt.map(|change| conflict(change, false))
+    }
+}
+
+/// Jobs are accepted in serial order, which is not the order in which they ended.
+fn keep_later<Name: std::hash::Hash + Eq>(
+    changes: &mut FxHashMap<Name, LastChange>,
+    name: Name,
+    mut change: LastChange,
+) {
+    if let Some(known) = changes.get(&name) {
+        change.ended = change.ended.max(known.ended);
+    }
+    changes.insert(name, change);
+}
+
+/// Whether a use was wrong that came before the file had become `settled`.
+fn is_wrong(file: &FileUse, settled: Presence) -> bool {
+    let uses = file.uses;
+    if uses.intersects(CONSUMES | Uses::WRITTEN | Uses::REMOVED) {
+        return true;
+    }
+    match settled {
+        Presence::Missing => uses.intersects(Uses::FOUND | Uses::MADE_DIRECTORY),
+        Presence::File => uses.intersects(Uses::MISSED | Uses::MADE_DIRECTORY),
+        // `if not exist d mkdir d` ends the same, whoever is first.
+        Presence::Directory => uses == Uses::MISSED,
+    }
+}

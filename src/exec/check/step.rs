@@ -1,0 +1,127 @@
+//! What the check knows of a job before it runs.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashSet;
+
+use crate::action::{Output, ShellKind};
+use crate::diagnostic::Origin;
+use crate::exec::Job;
+use crate::exec::territory::resolve;
+use crate::host::FileSystem;
+
+/// What a job's commands, or the record of an earlier run, tell beyond its declared outputs.
+#[derive(Clone, Debug, Default)]
+pub struct Prediction {
+    /// The files that it may write or delete.
+    pub changes: Vec<PathBuf>,
+    /// Whether the table of tools describes all its programs. Their results do not depend on what
+    /// else a directory holds, though some list it to find a name in another letter case.
+    pub has_only_known_programs: bool,
+    /// Whether running it again is harmless, even if nothing is undone.
+    pub is_repeatable: bool,
+}
+
+/// A path in the form in which two are compared.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Key(PathBuf);
+
+pub struct Step {
+    name: String,
+    origin: Option<Origin>,
+    directory: PathBuf,
+    targets: Vec<Output>,
+    /// A name in a cmd.exe recipe finds a file in any letter case.
+    ignores_case: bool,
+    /// Its declared and predicted outputs.
+    own: FxHashSet<Key>,
+    prediction: Prediction,
+}
+
+impl Step {
+    pub fn of(job: &Job, files: &FileSystem) -> Self {
+        let action = &job.action;
+        let mut step = Self {
+            name: action.name().to_owned(),
+            origin: action.origin.clone(),
+            directory: action.directory.clone(),
+            targets: action.outputs.clone(),
+            ignores_case: action.shell == ShellKind::Cmd,
+            own: FxHashSet::default(),
+            prediction: job.prediction.as_deref().cloned().unwrap_or_default(),
+        };
+        let mut own = std::mem::take(&mut step.prediction.changes);
+        for target in &step.targets {
+            if step.ignores_case {
+                own.extend(files.map(&step.directory, &target.name));
+            } else {
+                own.push(step.directory.join(&target.name));
+            }
+        }
+        step.own = own.iter().map(|path| step.key(&resolve(path))).collect();
+        step
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn origin(&self) -> Option<&Origin> {
+        self.origin.as_ref()
+    }
+
+    pub fn directory(&self) -> &Path {
+        &self.directory
+    }
+
+    pub fn prediction(&self) -> &Prediction {
+        &self.prediction
+    }
+
+    pub fn key(&self, path: &Path) -> Key {
+        match path.to_str() {
+            Some(text) if self.ignores_case => Key(text.to_lowercase().into()),
+            _ => Key(path.to_owned()),
+        }
+    }
+
+    pub fn owns(&self, file: &Key) -> bool {
+        self.own.contains(file)
+    }
+
+    /// Takes away the step's targets, so that the next build runs it. A file that is precious, or
+    /// that may be the `only_copy` of something, is renamed. An older time would not do, since a
+    /// target without dependents need only exist.
+    pub fn invalidate_targets(&self, files: &FileSystem, only_copy: bool) {
+        files.forget_guesses();
+        for target in &self.targets {
+            let path = if self.ignores_case {
+                files.locate(&self.directory, &target.name).ok()
+            } else {
+                Some(self.directory.join(&target.name))
+            };
+            let Some(path) = path.filter(|path| path.is_file()) else {
+                continue;
+            };
+            let mut aside = path.clone().into_os_string();
+            aside.push(".invalid");
+            if !(target.precious || only_copy) || std::fs::rename(&path, aside).is_err() {
+                // The build is failing already, and can do no more about it.
+                let _ = std::fs::remove_file(path);
+            }
+        }
+        files.forget_guesses();
+    }
+}
+
+/// `'a.obj' at makefile(3)`
+impl fmt::Display for Step {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "'{}'", self.name)?;
+        match &self.origin {
+            Some(origin) => write!(out, " at {origin}"),
+            None => Ok(()),
+        }
+    }
+}
