@@ -56,6 +56,8 @@ pub enum Cause {
     Syntax,
     /// No command makes the target, so they are there for some other effect.
     TargetNotMade,
+    /// An unknown program runs, and what `--observe` had learned of it may be lost.
+    DamagedRecord,
 }
 
 impl Cause {
@@ -80,6 +82,7 @@ impl Cause {
             Self::Variable { .. } => "use a macro in place of the variable".into(),
             Self::Loop => "write a command or a target for each file".into(),
             Self::ResponseFile { .. } => "use an inline file, as in @<<".into(),
+            Self::DamagedRecord => "delete nmake.observed, or make it anew".into(),
             Self::Syntax => "simplify the line".into(),
             Self::TargetNotMade => "name the target after a file that its commands write".into(),
         }
@@ -92,6 +95,7 @@ impl Cause {
             Self::Wildcard { .. }
             | Self::Variable { .. }
             | Self::Loop
+            | Self::DamagedRecord
             | Self::Directory { .. }
             | Self::ResponseFile { .. }
             | Self::UnlistedFiles { .. } => Knowledge::UnknownAccess,
@@ -135,6 +139,7 @@ impl fmt::Display for Cause {
             Self::UnlistedFiles { program } => {
                 write!(out, "'{program}' touches files that it does not name")
             }
+            Self::DamagedRecord => write!(out, "nmake.observed is not trusted"),
             Self::Syntax => write!(out, "the line does not parse"),
             Self::TargetNotMade => write!(out, "its commands do not make the target"),
         }

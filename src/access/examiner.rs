@@ -8,7 +8,7 @@ use super::programs::Run;
 use super::recorder::{Recorder, Writer};
 use super::stand_ins::StandIns;
 use super::variables::Variables;
-use super::{Cause, Compile, Declared, Effects, FileTable, Tool, builtins, command_line, programs};
+use super::{Cause, Compile, Declared, FileTable, Tool, builtins, command_line, programs};
 use crate::action;
 use crate::host::{arguments, name};
 use crate::shell::builtin::Builtin;
@@ -84,18 +84,18 @@ impl<'a> Examiner<'a> {
         }
     }
 
-    /// See [`Effects::for_tracking`].
+    /// See [`super::Effects::for_tracking`].
     pub fn for_tracking(mut self) -> Self {
         self.is_for_tracking = true;
         self
     }
 
-    pub fn examine(mut self) -> Effects {
+    pub fn examine(mut self) -> Recorder<'a> {
         for (index, command) in self.commands.iter().enumerate() {
             self.index = index;
             self.recipe_line(command);
         }
-        self.recorder.finish()
+        self.recorder
     }
 
     fn recipe_line(&mut self, command: &'a action::Command) {

@@ -10,6 +10,7 @@ use rustc_hash::FxBuildHasher;
 use super::Accesses;
 use super::history::History;
 use super::imports::Imports;
+use super::observed::{Evidence, Record};
 use super::wildcards::Wildcards;
 use crate::host::name;
 use crate::host::stamp::Stamp;
@@ -43,6 +44,7 @@ pub struct FileTable {
     history: History,
     wildcards: Wildcards,
     imports: Imports,
+    evidence: Option<Evidence>,
 }
 
 /// The same for all letter cases of a name.
@@ -72,7 +74,27 @@ impl FileTable {
             history: History::default(),
             wildcards: Wildcards::default(),
             imports: Imports::default(),
+            evidence: None,
         }
+    }
+
+    /// Has [`super::Effects::of_step`] use a record, which must be that of the same directory.
+    #[must_use]
+    pub fn with_record(mut self, record: Option<&Arc<Record>>) -> Self {
+        self.evidence = record.cloned().map(Evidence::new);
+        self
+    }
+
+    pub fn record(&self) -> Option<&Arc<Record>> {
+        self.evidence.as_ref().map(Evidence::record)
+    }
+
+    pub(super) fn take_evidence(&mut self) -> Option<Evidence> {
+        self.evidence.take()
+    }
+
+    pub(super) fn restore_evidence(&mut self, evidence: Evidence) {
+        self.evidence = Some(evidence);
     }
 
     pub(super) fn config(&self) -> &Arc<ShellConfig> {

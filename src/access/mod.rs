@@ -32,6 +32,7 @@ pub use self::default_libraries::DefaultLibraries;
 use self::examiner::Examiner;
 pub use self::file_class::FileClass;
 pub use self::file_table::{FileId, FileTable};
+use self::observed::{Observed, StepKey};
 pub use self::order::{Order, StepId, Wait};
 use self::stand_ins::StandIns;
 use crate::action::{Command, Kind, Setting};
@@ -167,6 +168,8 @@ pub struct Effects {
     pub unknown: Option<Box<Barrier>>,
     /// Whether a second run would start from what the first has changed, as after `>>` or `move`.
     pub builds_on_itself: bool,
+    /// What the record of `--observe` says of it, if there is a record.
+    pub observed: Option<Box<Observed>>,
 }
 
 /// What an action declares, and where it starts.
@@ -183,14 +186,34 @@ pub struct Declared<'a> {
 impl Effects {
     /// Examines cmd.exe commands.
     pub fn of(commands: &[Command], declared: &Declared<'_>, files: &mut FileTable) -> Self {
-        Examiner::new(commands, &StandIns::new(commands), declared, files).examine()
+        let stand_ins = StandIns::new(commands);
+        let examiner = Examiner::new(commands, &stand_ins, declared, files);
+        examiner.examine().finish()
+    }
+
+    /// [`Self::of`], with what [`FileTable::record`] has under the `keys` of the commands.
+    pub fn of_step(
+        commands: &[Command],
+        declared: &Declared<'_>,
+        keys: Vec<StepKey>,
+        files: &mut FileTable,
+    ) -> Self {
+        let Some(mut evidence) = files.take_evidence() else {
+            return Self::of(commands, declared, files);
+        };
+        let stand_ins = StandIns::new(commands);
+        let mut recorder = Examiner::new(commands, &stand_ins, declared, files).examine();
+        evidence.add(keys, &mut recorder);
+        let effects = recorder.finish();
+        files.restore_evidence(evidence);
+        effects
     }
 
     /// [`Self::of`], where each program that reads headers counts as a compile, as midl does.
     fn for_tracking(commands: &[Command], declared: &Declared<'_>, files: &mut FileTable) -> Self {
         let stand_ins = StandIns::new(commands);
         let examiner = Examiner::new(commands, &stand_ins, declared, files);
-        examiner.for_tracking().examine()
+        examiner.for_tracking().examine().finish()
     }
 
     /// Whether nothing may overlap the action. Commands that do not make their target may be
@@ -238,6 +261,11 @@ impl Effects {
     /// Whether a header that changes while it runs may be its own doing.
     pub fn may_write_headers(&self) -> bool {
         self.generates || self.unknown_program.is_some() || self.has_unknown_access()
+    }
+
+    /// Whether an observed run vouches for what its unknown commands touch.
+    pub fn is_observed(&self) -> bool {
+        self.observed.as_ref().is_some_and(|it| it.is_trusted)
     }
 
     pub fn writes_target(&self) -> bool {

@@ -56,6 +56,8 @@ pub struct Recorder<'a> {
     unknown_programs: Vec<String>,
     /// Whether later steps may rely on more than its files, as on a test that stops the build.
     has_other_effects: bool,
+    /// Whether its files depend on variables, or on what earlier builds have left.
+    varies: bool,
 }
 
 impl<'a> Recorder<'a> {
@@ -76,6 +78,7 @@ impl<'a> Recorder<'a> {
             side_headers: Vec::new(),
             unknown_programs: Vec::new(),
             has_other_effects: false,
+            varies: false,
         }
     }
 
@@ -93,6 +96,8 @@ impl<'a> Recorder<'a> {
             effects.changes_headers = true;
         }
         if !self.unknown_programs.is_empty() {
+            effects.includes = true;
+            effects.has_unlisted_writes = true;
             let mut programs = self.unknown_programs.join("|");
             // A run that makes an object may include what another run of its program generates.
             if !FileClass::of(self.files.name(self.target)).is_includable() {
@@ -103,7 +108,9 @@ impl<'a> Recorder<'a> {
         if builds || effects.unknown_program.is_some() {
             self.files.history_mut().note_slow_action();
         }
-        if effects.target_use == TargetUse::Unnamed && !self.has_other_effects {
+        if self.has_other_effects {
+            effects.only_touches_files = false;
+        } else if effects.target_use == TargetUse::Unnamed && !effects.only_touches_files {
             effects.only_touches_files = if builds {
                 // If the target is a file, the descriptions have missed it, and so perhaps others.
                 !target_has_extension || effects.misplaced_target.is_some()
@@ -202,6 +209,11 @@ impl<'a> Recorder<'a> {
     }
 
     fn limit_knowledge(&mut self, knowledge: Knowledge, cause: Cause) {
+        self.varies |= match cause {
+            Cause::Variable { .. } => !self.command.is_in_loop,
+            Cause::ResponseFile { .. } => true,
+            _ => false,
+        };
         if knowledge > self.effects.accesses.knowledge {
             self.effects.accesses.knowledge = knowledge;
             let command = self.command.index;
@@ -252,6 +264,15 @@ impl<'a> Recorder<'a> {
         self.files.known_file(&self.directory, written) == Some(self.target)
     }
 
+    /// The declared inputs.
+    pub fn inputs(&self) -> &[FileId] {
+        &self.inputs
+    }
+
+    pub fn makes_object(&self) -> bool {
+        FileClass::of(self.files.name(self.target)) == FileClass::Object
+    }
+
     pub fn target_has_extension(&self) -> bool {
         !name::split_extension(self.files.name(self.target))
             .1
@@ -277,7 +298,7 @@ impl<'a> Recorder<'a> {
         };
         let accesses = &self.effects.accesses;
         let mut made = accesses.writes.iter().chain(&accesses.may_write).copied();
-        self.effects.writes_unlisted() || made.any(is_for_linker)
+        self.effects.writes_unlisted() || self.runs_unknown_program() || made.any(is_for_linker)
     }
 
     /// Whether the word is a file's own name, and no wildcard, variable or `$?`.
@@ -381,9 +402,13 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn write(&mut self, written: &str, writer: Writer) {
-        let Some((file, class)) = self.output(written, writer) else {
-            return;
-        };
+        if let Some(file) = self.output(written) {
+            self.write_file(file, writer);
+        }
+    }
+
+    pub fn write_file(&mut self, file: FileId, writer: Writer) {
+        let class = self.note_output(file, writer);
         self.effects.accesses.writes.push(file);
         match (class, writer) {
             (FileClass::Library, Writer::Linker) => {
@@ -396,14 +421,18 @@ impl<'a> Recorder<'a> {
             }
             _ => return,
         }
-        self.join(name::split_file(&name::unquote(written)).1);
+        self.join_writers_of_name(file);
     }
 
     /// [`Self::write`], for a file that may just as well not appear.
     pub fn may_write(&mut self, written: &str, writer: Writer) {
-        let Some((file, class)) = self.output(written, writer) else {
-            return;
-        };
+        if let Some(file) = self.output(written) {
+            self.may_write_file(file, writer);
+        }
+    }
+
+    pub fn may_write_file(&mut self, file: FileId, writer: Writer) {
+        let class = self.note_output(file, writer);
         self.effects.accesses.may_write.push(file);
         match (class, writer) {
             (FileClass::Library, Writer::Linker) => {
@@ -412,7 +441,13 @@ impl<'a> Recorder<'a> {
             (FileClass::Library | FileClass::Program, _) | (FileClass::Other, Writer::Linker) => {}
             _ => return,
         }
-        self.join(name::split_file(written).1);
+        self.join_writers_of_name(file);
+    }
+
+    /// A linker or a shell may find the file by its name alone.
+    fn join_writers_of_name(&mut self, file: FileId) {
+        let plain_name = name::split_file(self.files.name(file)).1.to_owned();
+        self.join(&plain_name);
     }
 
     /// Notes that the action may write any file with the extension of `sample`, since its input
@@ -433,7 +468,7 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    fn output(&mut self, written: &str, writer: Writer) -> Option<(FileId, FileClass)> {
+    fn output(&mut self, written: &str) -> Option<FileId> {
         if let Some(cause) = self.vagueness(written) {
             // Any other file might decide which rule makes a later target.
             if FileClass::of(&name::unquote(written)) == FileClass::ByProduct
@@ -447,7 +482,10 @@ impl<'a> Recorder<'a> {
             }
             return None;
         }
-        let file = self.file(written)?;
+        self.file(written)
+    }
+
+    fn note_output(&mut self, file: FileId, writer: Writer) -> FileClass {
         let class = self.change(file);
         self.writes_text |= writer == Writer::Plain && class.is_includable();
         if file == self.target {
@@ -455,23 +493,29 @@ impl<'a> Recorder<'a> {
             self.command.names_target = true;
         }
         self.need_directory_of(file);
-        Some((file, class))
+        class
     }
 
     pub fn remove(&mut self, written: &str) {
-        self.effects.deletes = true;
         if let Some(file) = self.file(written) {
-            self.change(file);
-            self.effects.accesses.removes.push(file);
-        } else {
-            self.effects.builds_on_itself = true;
+            return self.remove_file(file);
         }
+        self.effects.deletes = true;
+        self.effects.builds_on_itself = true;
+        self.varies = true;
+    }
+
+    pub fn remove_file(&mut self, file: FileId) {
+        self.effects.deletes = true;
+        self.change(file);
+        self.effects.accesses.removes.push(file);
     }
 
     /// Notes a deletion whose files cannot be listed.
     pub fn remove_unknown(&mut self, program: &str) {
         self.effects.deletes = true;
         self.effects.builds_on_itself = true;
+        self.varies = true;
         let program = program.to_owned();
         self.unknown(Cause::UnlistedFiles { program });
     }
@@ -507,7 +551,13 @@ impl<'a> Recorder<'a> {
 
     /// Notes a `mkdir`, which makes the parents too.
     pub fn make_directory(&mut self, written: &str) {
-        let mut next = self.file(written);
+        if let Some(directory) = self.file(written) {
+            self.make_directory_file(directory);
+        }
+    }
+
+    pub fn make_directory_file(&mut self, directory: FileId) {
+        let mut next = Some(directory);
         if next == Some(self.target) {
             self.effects.target_use = TargetUse::Written;
         }
@@ -539,8 +589,29 @@ impl<'a> Recorder<'a> {
         if !self.unknown_programs.contains(&run) {
             self.unknown_programs.push(run);
         }
-        self.effects.includes = true;
-        self.effects.has_unlisted_writes = true;
+    }
+
+    pub fn runs_unknown_program(&self) -> bool {
+        !self.unknown_programs.is_empty()
+    }
+
+    /// Whether the commands leave some of the action's files open.
+    pub fn is_guessed(&self) -> bool {
+        self.runs_unknown_program() || self.effects.has_unknown_access()
+    }
+
+    /// Whether one run of the commands can stand for others. What a recursive call touches depends
+    /// on what is stale.
+    pub fn is_the_same_each_time(&self) -> bool {
+        !self.varies && self.effects.calls.is_empty()
+    }
+
+    /// Notes that all the files of the unknown commands have been recorded after all.
+    pub fn lift_guesses(&mut self) {
+        self.unknown_programs.clear();
+        self.effects.accesses.knowledge = Knowledge::Complete;
+        self.effects.unknown = None;
+        self.files.history_mut().note_slow_action();
     }
 
     /// What tells a program or script from those of the same name in other directories.

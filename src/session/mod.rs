@@ -284,8 +284,8 @@ impl Session {
         let mut built = loaded.build(goals, &executor, &context);
         if let Some(observed) = &observed {
             let steps = observed.take();
-            let saved = observed::save(observed.record().project(), &steps);
-            built = built.and(saved.map_err(Halt::from));
+            let saved = observed::save(observed.record(), &steps);
+            built = built.and(saved.map(drop).map_err(Halt::from));
         }
 
         let Some(timeline) = &timeline else {

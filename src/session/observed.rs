@@ -5,7 +5,9 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::access::observed::{self, Contents, FILE, Fault, ObservedStep, Project, Record};
+use crate::access::observed::{
+    self, Contents, Entries, FILE, Fault, ObservedStep, Project, Record,
+};
 use crate::diagnostic::{Console, Diagnostic, Origin, Problem, Result};
 use crate::host::lock::Lock;
 use crate::host::output;
@@ -62,17 +64,22 @@ fn read(directory: &Path) -> Option<(Contents, Option<(u32, Fault)>)> {
 }
 
 /// Adds what the steps have shown to the file, as that is now: another run may have saved since
-/// this one began.
-pub fn save(project: &Project, steps: &[ObservedStep]) -> Result<()> {
+/// this one began. Returns all the entries.
+pub fn save(record: &Record, steps: &[ObservedStep]) -> Result<Entries> {
     if steps.is_empty() {
-        return Ok(());
+        return Ok(record.entries().clone());
     }
+    let project = record.project();
     let failed = |reason: String| Problem::CannotWrite(FILE.to_owned(), reason);
     let directory = project.directory();
     let _lock = lock(directory).map_err(|error| failed(error.to_string()))?;
-    let (old, is_sound) = match read(directory) {
+    let (old, is_current) = match read(directory) {
         // The user has been warned of it.
-        Some((_, Some((_, Fault::Newer(_))))) => return Ok(()),
+        Some((_, Some((_, Fault::Newer(_))))) => {
+            let mut entries = Entries::new();
+            observed::learn(&mut entries, project, steps);
+            return Ok(entries);
+        }
         Some((_, Some((_, Fault::Unreadable(reason))))) => return Err(failed(reason).into()),
         Some((contents, fault)) => (contents, fault.is_none()),
         None => (Contents::default(), false),
@@ -82,12 +89,12 @@ pub fn save(project: &Project, steps: &[ObservedStep]) -> Result<()> {
         entries: old.entries.clone(),
     };
     observed::learn(&mut new.entries, project, steps);
-    if is_sound && new == old {
-        return Ok(());
+    if !is_current || new != old {
+        let text = observed::print(&new);
+        output::write_whole(&directory.join(FILE), |out| out.write_all(text.as_bytes()))
+            .map_err(|error| failed(error.to_string()))?;
     }
-    let text = observed::print(&new);
-    output::write_whole(&directory.join(FILE), |out| out.write_all(text.as_bytes()))
-        .map_err(|error| failed(error.to_string()).into())
+    Ok(new.entries)
 }
 
 fn lock(directory: &Path) -> io::Result<Lock> {

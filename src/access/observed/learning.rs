@@ -4,8 +4,9 @@
 //! that differs between such runs is left out: temporaries, a step's looks at its own outputs, and
 //! looks at directories.
 
+use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -15,10 +16,10 @@ use crate::access::programs::is_script;
 use crate::access::{Declared, Effects, FileTable};
 use crate::action::{Action, ShellKind};
 use crate::host::name;
-use crate::host::watch::{FileUse, Presence, Uses};
+use crate::host::watch::{FileUse, Gap, Presence, Uses};
 
 /// The extensions of what scripts load as code, beside other scripts.
-const MODULES: [&str; 6] = [".bat", ".cmd", ".dll", ".exe", ".pm", ".so"];
+const MODULES: [&str; 8] = [".bat", ".cmd", ".dll", ".exe", ".mak", ".mk", ".pm", ".so"];
 
 /// Puts the entries of `steps` in the place of those that earlier runs of the same steps left.
 pub fn learn(entries: &mut Entries, project: &Project, steps: &[ObservedStep]) {
@@ -169,6 +170,9 @@ impl<'a> Run<'a> {
             if is_predicted && matches!(access, Access::Lists | Access::Makes) {
                 continue;
             }
+            if access == Access::Lists && is_idle_listing(path, step) {
+                continue;
+            }
             if access == Access::Reads && !is_predicted && is_program(path, file) {
                 let digest = digest_of(path).unwrap_or_default();
                 entry.scripts.insert(name.clone(), digest);
@@ -207,6 +211,47 @@ impl<'a> Run<'a> {
     }
 }
 
+/// Whether a directory was listed by a runtime, and not for the step's own ends. Wine lists
+/// directories to match names, and Python that of its script to find modules. A script that also
+/// reads data there, beyond its dependents, may have looked for that.
+fn is_idle_listing(directory: &Path, step: &ObservedStep) -> bool {
+    let files = step.observation.files.iter();
+    let read =
+        files.filter(|(path, it)| it.uses.contains(Uses::READ) && path.parent() == Some(directory));
+    let (scripts, others): (Vec<_>, Vec<_>) = read.partition(|(path, _)| is_python(path));
+    let is_data = |&(path, file): &(&PathBuf, &FileUse)| {
+        let own = path.file_name().unwrap_or_default();
+        let is_same =
+            |input: &String| own.eq_ignore_ascii_case(name::split_file(&name::unquote(input)).1);
+        !is_program(path, file) && !step.action.inputs.iter().any(is_same)
+    };
+    step.observation.gap == Some(Gap::Server)
+        || (!scripts.is_empty() && !others.iter().any(is_data))
+}
+
+fn is_python(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "py")
+        || interpreter_line(path).is_some_and(|line| line.contains("python"))
+}
+
+/// The start of a file that begins with `#!`.
+fn interpreter_line(path: &Path) -> Option<String> {
+    if !path.is_file() {
+        return None;
+    }
+    let mut start = Vec::new();
+    File::open(path)
+        .ok()?
+        .take(128)
+        .read_to_end(&mut start)
+        .ok()?;
+    let line = start
+        .strip_prefix(b"#!")?
+        .split(|&byte| byte == b'\n')
+        .next()?;
+    Some(String::from_utf8_lossy(line).into_owned())
+}
+
 fn is_directory(file: &FileUse) -> bool {
     file.before == Presence::Directory || file.after == Presence::Directory
 }
@@ -214,13 +259,8 @@ fn is_directory(file: &FileUse) -> bool {
 /// Whether a file that a step has read is code, and not data.
 fn is_program(path: &Path, file: &FileUse) -> bool {
     let name = path.to_string_lossy();
-    let mut start = [0; 2];
-    let mut starts_as_script = || {
-        let read = std::fs::File::open(path).and_then(|mut it| it.read_exact(&mut start));
-        read.is_ok() && start == *b"#!"
-    };
     file.uses.contains(Uses::EXECUTED)
         || is_script(&name)
         || MODULES.contains(&&*name::fold_case(name::split_extension(&name).1))
-        || (path.is_file() && starts_as_script())
+        || interpreter_line(path).is_some()
 }

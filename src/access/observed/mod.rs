@@ -8,8 +8,10 @@
 //! | `step`, `learning` | a step that was watched in this run, and the entry that comes of it |
 //! | `entry`, `format` | the entries, and their text |
 //! | `record` | the entries as a build or a translation looks them up |
+//! | `evidence` | what an entry adds to the effects of an action, and when it is trusted |
 
 mod entry;
+mod evidence;
 mod format;
 mod key;
 mod learning;
@@ -18,6 +20,7 @@ mod record;
 mod step;
 
 pub use self::entry::{Access, Entries, Entry, Unseen};
+pub use self::evidence::{Evidence, Observed};
 pub use self::format::{Contents, Fault, parse, print};
 pub use self::key::{StepKey, StepName};
 pub use self::learning::learn;

@@ -237,6 +237,7 @@ impl Loaded for LoadedTables {
             frontend: context.frontend,
             sub_makes: sub_makes.as_ref().map(|reader| reader as _),
             timeline: context.timeline,
+            record: context.record,
         };
         match build::run(request, services)?.exit_code() {
             0 => Ok(()),

@@ -38,6 +38,7 @@ pub fn translate(
             started: started - CLOCK_LAG,
             launcher: request.launcher,
             ends_process: context.caller == Caller::Program,
+            record: context.record,
             observed: context.observed,
             read_child: &|directory, environment, words, earlier| {
                 let shell = Shell {

@@ -251,7 +251,8 @@ impl<'r, 'a> CallingRecipe<'r, 'a> {
         invocation.note_inline_files(&commands, &self.shell);
         let steps = invocation.steps();
         let names = &steps.makefile().names;
-        let footprint = Footprint::of(names, &self.step, &commands, &self.shell, files);
+        let key = steps.key_of(&self.step, &commands, &self.shell);
+        let footprint = Footprint::of(names, &self.step, &commands, key, &self.shell, files);
         if let Some(stall) = footprint.reason_to_run_alone(steps, &self.step, &commands) {
             return self.run_alone(commands, &stall);
         }

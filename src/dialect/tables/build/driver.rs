@@ -310,6 +310,7 @@ impl<'d, 'a> Driver<'d, 'a> {
             &steps.makefile().names,
             &task.step,
             &commands,
+            steps.key(&task),
             &shell,
             files,
         );

@@ -35,6 +35,8 @@ mod track_log;
 mod tracking;
 mod transcript;
 
+use std::sync::Arc;
+
 use self::cursor::Cursor;
 use self::driver::Driver;
 use self::invocation::Invocation;
@@ -43,6 +45,7 @@ use self::steps::Steps;
 pub use self::sub_make::SubMakes;
 use self::transcript::{Speaker, Transcript};
 use crate::access::FileTable;
+use crate::access::observed::Record;
 use crate::diagnostic::Result;
 use crate::dialect::Frontend;
 use crate::exec::{JobRunner, Timeline};
@@ -86,6 +89,8 @@ pub struct Services<'a> {
     /// Without this, each recursive call is a process.
     pub sub_makes: Option<&'a dyn SubMakes>,
     pub timeline: Option<&'a Timeline>,
+    /// What `--observe` has seen the steps touch.
+    pub record: Option<&'a Arc<Record>>,
 }
 
 /// Builds the goals from left to right.
@@ -101,12 +106,14 @@ pub fn run(request: Request, services: Services<'_>) -> Result<BuildStatus> {
         frontend,
         sub_makes,
         timeline,
+        record,
     } = services;
     let transcript = Transcript::new(frontend);
-    let files = FileTable::new(shell.config.clone(), shell.directory.clone());
+    let files = FileTable::new(shell.config.clone(), shell.directory.clone()).with_record(record);
     let mut cursor = Cursor::new(files, runner, &transcript, timeline);
     let project = cursor.project();
-    let steps = Steps::new(makefile, shell, options, project.promises(), &transcript);
+    let steps =
+        Steps::new(makefile, shell, options, project.promises(), &transcript).with_record(record);
     let root = project.add(Invocation::new(steps, Speaker::default(), 0, None));
 
     let built = Driver::new(&mut cursor, sub_makes, root)

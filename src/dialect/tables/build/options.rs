@@ -35,6 +35,7 @@ pub struct Options {
     makes_remarks: bool,
     trusts_graph: bool,
     tracks: bool,
+    observes: bool,
     explains: bool,
     failure_code: u8,
 }
@@ -54,6 +55,7 @@ impl Options {
             makes_remarks: true,
             trusts_graph: common.trust_graph,
             tracks: common.track,
+            observes: common.observe,
             explains: common.explain,
             failure_code,
         }
@@ -125,6 +127,11 @@ impl Options {
     /// Whether a changed command or header makes a target stale.
     pub(super) fn tracks(&self) -> bool {
         self.tracks
+    }
+
+    /// Whether the files that each job touches are noted.
+    pub(super) fn observes(&self) -> bool {
+        self.observes
     }
 
     /// Whether to say why each target is built.

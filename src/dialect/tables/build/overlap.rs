@@ -7,6 +7,7 @@ use std::path::PathBuf;
 
 use super::hindrances::Stall;
 use super::steps::Steps;
+use crate::access::observed::StepKey;
 use crate::access::{Barrier, Declared, Effects, FileId, FileTable};
 use crate::action::Command;
 use crate::exec::Prediction;
@@ -25,11 +26,12 @@ pub struct Footprint {
 }
 
 impl Footprint {
-    /// Examines commands that would start in `shell`.
+    /// Examines commands that would start in `shell`. The record of `--observe` has them under `key`.
     pub fn of(
         names: &Names,
         step: &Step,
         commands: &[Command],
+        key: Option<StepKey>,
         shell: &Shell,
         files: &mut FileTable,
     ) -> Self {
@@ -37,7 +39,7 @@ impl Footprint {
         let declared = declared_files(names, step, shell, files);
         let inputs = &declared[..step.inputs.len()];
         let target = declared[step.inputs.len()];
-        let effects = Effects::of(
+        let effects = Effects::of_step(
             commands,
             &Declared {
                 directory: &directory,
@@ -46,6 +48,7 @@ impl Footprint {
                 environment: &shell.environment,
                 settings: &[],
             },
+            Vec::from_iter(key),
             files,
         );
         let writes = effects.accesses.writes.iter().copied();

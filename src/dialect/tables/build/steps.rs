@@ -2,6 +2,7 @@
 //! results. The [driver](super::driver) and the scheduler decide when.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -11,6 +12,7 @@ use super::options::{Mode, Options};
 use super::overlap::Footprint;
 use super::task::{RecipeId, Task};
 use super::{BuildStatus, live};
+use crate::access::observed::{Record, StepKey};
 use crate::access::{FileTable, compilers};
 use crate::action::Command;
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
@@ -40,6 +42,7 @@ pub struct Steps<'a> {
     recipe_count: usize,
     /// Whether `/Q` has found a stale step.
     question_is_answered: bool,
+    record: Option<Arc<Record>>,
 }
 
 impl<'a> Steps<'a> {
@@ -63,7 +66,15 @@ impl<'a> Steps<'a> {
             recipes: FxHashMap::default(),
             recipe_count: 0,
             question_is_answered: false,
+            record: None,
         }
+    }
+
+    /// Gives the steps keys in a record of `--observe`.
+    #[must_use]
+    pub fn with_record(mut self, record: Option<&Arc<Record>>) -> Self {
+        self.record = record.cloned();
+        self
     }
 
     pub fn makefile(&self) -> &Makefile {
@@ -205,11 +216,12 @@ impl<'a> Steps<'a> {
             .waits_on_batch(&self.lowering.makefile.names, step)
     }
 
-    /// The batch-mode rule that makes the step. `--track` needs the headers of each target apart.
+    /// The batch-mode rule that makes the step. `--track` and `--observe` need the files of each
+    /// target apart.
     pub fn batch_rule(&self, step: &Step) -> Option<Id<Rule>> {
         let (rule, _) = step.inference?;
         let is_batch = self.lowering.makefile.rules[rule].batch;
-        if is_batch && !self.options.tracks() {
+        if is_batch && !self.options.tracks() && !self.options.observes() {
             Some(rule)
         } else {
             None
@@ -262,12 +274,34 @@ impl<'a> Steps<'a> {
 
     /// The task's commands as they are for a full build, if they can be expanded before they run.
     pub fn preview(&self, task: &Task) -> Option<Vec<Command>> {
+        self.expand_in_full(task, &self.shell)
+    }
+
+    fn expand_in_full(&self, task: &Task, shell: &Shell) -> Option<Vec<Command>> {
         let tasks = std::slice::from_ref(task);
-        match actions::expand(self.makefile(), tasks, &task.step.inputs, &self.shell) {
+        match actions::expand(self.makefile(), tasks, &task.step.inputs, shell) {
             Ok(Expansion::Commands(commands)) => Some(commands),
             // A fault is reported in the step's turn, and only if the step is stale.
             Ok(Expansion::Live(_)) | Err(_) => None,
         }
+    }
+
+    /// Where the record has a task: under its commands for a full build, whatever is in `$?`.
+    pub fn key(&self, task: &Task) -> Option<StepKey> {
+        self.record.as_ref()?;
+        let commands = match &task.segment {
+            Some(_) => task.commands.clone()?,
+            None => self.expand_in_full(task, self.shell_of(task))?,
+        };
+        self.key_of(&task.step, &commands, self.shell_of(task))
+    }
+
+    /// Where the record has these commands of a step, when they start in `shell`.
+    pub fn key_of(&self, step: &Step, commands: &[Command], shell: &Shell) -> Option<StepKey> {
+        let target = self.makefile().names.spelling(step.target);
+        let target = (target, step.part.unwrap_or_default());
+        let project = self.record.as_ref()?.project();
+        StepKey::new(project, &shell.directory, target, commands)
     }
 
     /// The commands of tasks that have been found stale. `$?` is empty in a batch.
@@ -291,6 +325,10 @@ impl<'a> Steps<'a> {
         if tasks[0].segment.is_some() {
             // The whole recipe has a guard of its own.
             job.action.outputs[0].precious = true;
+        }
+        if self.options.observes() {
+            job.key = self.key(&tasks[0]);
+            job.is_partial = job.key != self.key_of(&tasks[0].step, &job.action.commands, shell);
         }
         job
     }
@@ -320,7 +358,8 @@ impl<'a> Steps<'a> {
             // These are the real commands, which `$?` may have made other than the preview's.
             let shell = self.shell_of(first);
             let names = &self.makefile().names;
-            let footprint = Footprint::of(names, &first.step, &job.action.commands, shell, files);
+            let footprint =
+                Footprint::of(names, &first.step, &job.action.commands, None, shell, files);
             compilers::mark(&mut job.action, &shell.config);
             compilers::allow_overlap(&mut job.action, footprint.effects());
         }

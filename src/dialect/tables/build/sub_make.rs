@@ -159,7 +159,8 @@ impl Caller<'_> {
             request.options,
             project.promises(),
             transcript,
-        );
+        )
+        .with_record(project.files().record());
         let mut invocation = Invocation::new(steps, place.speaker, depth, self.gate);
         if let Some(error) = error {
             invocation.fail(error, transcript);

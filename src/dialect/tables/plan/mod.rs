@@ -27,6 +27,7 @@ use self::refusals::Refusals;
 use self::tasks::Tasks;
 use self::walk::Walker;
 use crate::access::FileTable;
+use crate::access::observed::Record;
 use crate::diagnostic::{Location, Problem, Result};
 use crate::emit::Format;
 use crate::emit::graph::Graph;
@@ -79,6 +80,8 @@ pub struct PlanRequest<'a> {
     /// What a scratch build showed, under `--observe`.
     pub observed: Option<&'a ObservedBuild>,
     pub read_child: ChildReader<'a>,
+    /// What `--observe` has seen the steps touch.
+    pub record: Option<&'a Arc<Record>>,
 }
 
 impl PlanRequest<'_> {
@@ -121,7 +124,8 @@ impl<'a> Plan<'a> {
             calls: vec![Call::new(root, setup, request)],
             followed: FxHashMap::default(),
             tasks: Tasks::default(),
-            files: FileTable::new(shell.config.clone(), shell.directory.clone()),
+            files: FileTable::new(shell.config.clone(), shell.directory.clone())
+                .with_record(request.record),
             patterns: Patterns::default(),
             report: Report::default(),
         }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::call::CallId;
 use super::patterns::{Label, NameParts, Pattern, PatternId};
+use crate::access::observed::StepKey;
 use crate::access::{Effects, FileId};
 use crate::action::{Command, Piece, Setting};
 use crate::ir::Position;
@@ -94,6 +95,12 @@ impl Work {
             ..command.clone()
         };
         shared.iter().map(with_stem).collect()
+    }
+
+    /// Where the record of `--observe` was asked for the commands.
+    pub fn keys(&self) -> &[StepKey] {
+        let observed = self.effects.observed.as_ref();
+        observed.map_or(&[], |observed| &observed.keys)
     }
 
     pub fn commands_mut(&mut self) -> &mut Vec<Command> {

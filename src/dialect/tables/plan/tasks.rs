@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::call::{Call, CallId, ROOT};
 use super::task::{Body, Input, Task, TaskId, Work};
+use crate::access::observed::StepKey;
 use crate::access::{Declared, Effects, FileId, FileTable};
 use crate::action::Command;
 use crate::host::name;
@@ -186,13 +187,15 @@ impl Tasks {
         }
     }
 
-    /// What the work's commands do, when they make `target` from `inputs`.
+    /// What the work's commands do, when they make `target` from `inputs`. The record of
+    /// `--observe` has them under `keys`.
     pub fn examine(
         &self,
         work: &Work,
         call: &Call,
         target: FileId,
         inputs: &[Input],
+        keys: Vec<StepKey>,
         files: &mut FileTable,
     ) -> Effects {
         let inputs: Vec<_> = inputs.iter().map(|&input| self.file_of(input)).collect();
@@ -203,7 +206,7 @@ impl Tasks {
             environment: call.environment(),
             settings: &work.settings,
         };
-        Effects::of(&work.commands(), &declared, files)
+        Effects::of_step(&work.commands(), &declared, keys, files)
     }
 }
 

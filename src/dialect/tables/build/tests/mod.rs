@@ -148,6 +148,7 @@ impl Project {
             frontend: &console,
             sub_makes: Some(self),
             timeline: None,
+            record: None,
         };
         let status = super::run(request.unwrap(), services);
         Built {

@@ -4,6 +4,7 @@ mod commands;
 mod compilations;
 mod edges;
 mod frozen_facts;
+mod observed_inputs;
 mod paths;
 mod precompiled;
 mod regeneration;
@@ -49,6 +50,7 @@ pub fn into_graph(mut plan: Plan<'_>, default: Option<Input>) -> Result<(Graph, 
     }
     regeneration::add_regeneration(&mut plan, &mut paths, &mut graph);
     side_headers::follow(&written, &mut plan, &mut paths, &mut graph);
+    observed_inputs::add(&written, &mut plan, &mut paths, &mut graph);
     if let Some(default) = default {
         let path = paths.of_input(default, &mut plan, &mut graph);
         graph.set_default(path);

@@ -1,13 +1,13 @@
 //! The edge that writes the translation again when a makefile changes.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::SystemTime;
 
 use super::paths::Paths;
 use crate::access::FileId;
 use crate::dialect::tables::plan::call::ROOT;
 use crate::dialect::tables::plan::order::tasks_below;
-use crate::dialect::tables::plan::task::TaskId;
+use crate::dialect::tables::plan::task::{Task, TaskId};
 use crate::dialect::tables::plan::tasks::Tasks;
 use crate::dialect::tables::plan::{Plan, PlanRequest};
 use crate::emit::{GraphBuilder, Rerun, is_machine_variable};
@@ -75,6 +75,11 @@ fn watched_files(plan: &mut Plan<'_>) -> Vec<FileId> {
         }
     }
     names.push(SETTINGS_FILE.to_owned());
+    // The record of `--observe` has taken order away on the word of these.
+    let effects = plan.tasks.all().iter().filter_map(Task::effects);
+    let observed = effects.filter_map(|effects| effects.observed.as_ref());
+    let scripts: BTreeSet<_> = observed.flat_map(|it| &it.relies_on).collect();
+    names.extend(scripts.iter().map(|&&it| plan.files.name(it).to_owned()));
 
     let entries = &plan.calls[ROOT].journal().entries;
     let ran_commands = entries

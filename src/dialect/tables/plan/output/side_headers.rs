@@ -91,7 +91,7 @@ pub fn follow(
     }
 }
 
-fn lists_headers(task: &Task) -> bool {
+pub fn lists_headers(task: &Task) -> bool {
     let has_cl = |effects: &Effects| {
         effects
             .compiles
@@ -125,13 +125,13 @@ fn hides_headers(task: &Task, files: &FileTable) -> bool {
 }
 
 /// Whether a build in which nothing has changed leaves the task's target alone.
-fn runs_seldom(task: &Task, edge: EdgeId, upstream: &Upstream) -> bool {
+pub fn runs_seldom(task: &Task, edge: EdgeId, upstream: &Upstream) -> bool {
     task.kind == TaskKind::File && !upstream.is_always_stale(edge)
 }
 
 /// Makes the header as stale as its writers' targets. Where those may always be, an empty command has
 /// the build tool read the header's time again instead.
-fn add_header_edge(
+pub fn add_header_edge(
     header: PathId,
     writers: &[EdgeId],
     are_seldom: bool,

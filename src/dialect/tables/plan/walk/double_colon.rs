@@ -101,6 +101,9 @@ impl Merged {
             if let Some(work) = task.work_mut() {
                 work.commands_mut().extend_from_slice(&more.commands());
                 work.dependents.extend_from_slice(&more.dependents);
+                if let Some(observed) = &mut work.effects.observed {
+                    observed.keys.extend_from_slice(more.keys());
+                }
             }
         }
         task.lasting_settings.extend(later.lasting_settings);
@@ -124,6 +127,7 @@ impl Merged {
                 &plan.calls[task.call],
                 task.file,
                 &task.inputs[..count],
+                work.keys().to_vec(),
                 &mut plan.files,
             );
             if let Some(work) = task.work_mut() {

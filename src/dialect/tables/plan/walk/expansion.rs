@@ -2,6 +2,7 @@
 
 use super::resolver::Resolver;
 use super::run_state::RunState;
+use super::step_keys;
 use crate::access::{Declared, Effects};
 use crate::action::{Command, Piece, Text};
 use crate::diagnostic::{Diagnostic, Problem, Result};
@@ -80,6 +81,7 @@ pub fn work_for(plan: &mut Plan<'_>, run: &RunState, step: &Step, task: &Task) -
         &plan.calls[task.call],
         task.file,
         &task.inputs,
+        step_keys::of_recipe(&work, step.part.unwrap_or_default(), &plan.files),
         &mut plan.files,
     );
     Ok(work)

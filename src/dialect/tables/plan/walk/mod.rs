@@ -8,6 +8,7 @@ mod rehearsed_line;
 mod resolver;
 mod run_state;
 mod segments;
+mod step_keys;
 
 use self::child::Child;
 use self::double_colon::DoubleColonBlocks;

@@ -9,6 +9,7 @@
 //! ```
 
 use super::run_state::RunState;
+use super::step_keys;
 use crate::action::Command;
 use crate::dialect::tables::plan::Plan;
 use crate::dialect::tables::plan::task::{Commands, Input, Task, TaskKind, Work, lasting_settings};
@@ -18,6 +19,8 @@ use crate::shell::lasting_effect;
 pub struct Segments {
     /// The commands since the last call that was followed.
     current: Work,
+    /// Which of its target's `::` blocks the recipe is.
+    block: u32,
 }
 
 impl Segments {
@@ -28,6 +31,7 @@ impl Segments {
                 pattern: None,
                 ..recipe.clone()
             },
+            block: recipe.keys().first().map_or(0, |key| key.name.block),
         }
     }
 
@@ -42,6 +46,7 @@ impl Segments {
             &plan.calls[task.call],
             task.file,
             &task.inputs,
+            step_keys::of_segment(&self.current, self.block, &plan.files),
             &mut plan.files,
         );
         &self.current
