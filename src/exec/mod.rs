@@ -35,7 +35,7 @@ pub use self::executor::Executor;
 pub use self::job::{DryRun, Failure, Job, JobId, JobResult};
 pub use self::layers::{LayerOptions, ObservationListener, ObservedSteps, OutputGuard};
 pub use self::limit::JobLimit;
-pub use self::reads::{Place, ReadFile, Reads};
+pub use self::reads::{Place, ReadFile, Reads, Seen, Sight};
 pub use self::runner::{JobRunner, LocalRunner};
 pub use self::scheduler::{
     Constraints, FailurePolicy, Need, Scheduler, TaskId, TaskSource, Timing,

@@ -26,6 +26,50 @@ pub struct Reads {
     pub has_unknown_writes: bool,
     /// Why `headers` may not be all.
     pub gaps: Vec<Gap>,
+    /// What observation tells of all its programs, if anything.
+    pub seen: Option<Seen>,
+}
+
+/// The files that a job was seen to use, but for caches and the temporary directory.
+#[derive(Clone, Debug, Default)]
+pub struct Seen {
+    pub sight: Sight,
+    /// Those in or near the project that it has read, looked for in vain, or only found.
+    pub read: Vec<PathBuf>,
+    pub missed: Vec<PathBuf>,
+    pub found: Vec<PathBuf>,
+    /// Those elsewhere that it has read, such as its programs.
+    pub installed: Vec<PathBuf>,
+    /// Those that it has written from the start, and those that it has changed otherwise or removed.
+    pub replaced: Vec<PathBuf>,
+    pub altered: Vec<PathBuf>,
+}
+
+/// How well a job was seen. Later values know more.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Sight {
+    /// An earlier run of the same commands was.
+    #[default]
+    Recorded,
+    /// Some of its work was out of the watcher's reach.
+    Partial,
+    Whole,
+}
+
+impl Seen {
+    pub fn changed(&self) -> impl Iterator<Item = &PathBuf> {
+        self.replaced.iter().chain(&self.altered)
+    }
+
+    fn append(&mut self, later: Self) {
+        self.sight = self.sight.min(later.sight);
+        self.read.extend(later.read);
+        self.missed.extend(later.missed);
+        self.found.extend(later.found);
+        self.installed.extend(later.installed);
+        self.replaced.extend(later.replaced);
+        self.altered.extend(later.altered);
+    }
 }
 
 /// A file that a compiler has read.
@@ -65,5 +109,10 @@ impl Reads {
         self.writes.extend(later.writes);
         self.has_unknown_writes |= later.has_unknown_writes;
         self.gaps.extend(later.gaps);
+        match (&mut self.seen, later.seen) {
+            (Some(seen), Some(later)) => seen.append(later),
+            (seen @ None, later) => *seen = later,
+            (Some(_), None) => {}
+        }
     }
 }

@@ -58,6 +58,10 @@ impl FileVersion {
         Some(version)
     }
 
+    pub fn has_content(self) -> bool {
+        self.content.is_some()
+    }
+
     /// Whether the file at `path` is this version, or a copy of it that has kept its time.
     pub fn is_at(&self, path: &Path) -> bool {
         if self.fingerprint.is_some() && self.fingerprint == Fingerprint::of(path) {

@@ -267,6 +267,7 @@ impl Session {
                 explains: self.options.explain,
             }),
             observed: observed.clone(),
+            record: record.clone(),
             listener: self.log().map(scratch::step_logger),
         };
         let executor = Executor::new(&self.shell.config, layers);

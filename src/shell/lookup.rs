@@ -7,6 +7,7 @@ use std::time::{Duration, SystemTime};
 use rustc_hash::FxHashMap;
 
 use super::{Shell, ShellConfig};
+use crate::host::watch::unnoticed;
 use crate::host::{FileSystem, Listing, name, process};
 
 /// The extensions that can be run, in the order of the default PATHEXT.
@@ -97,7 +98,7 @@ impl ProgramCache {
             }
         }
         let is_old = modified.elapsed().is_ok_and(|age| age > CLOCK_GRAIN);
-        let Some(listing) = files.read_directory(directory).map(Arc::new) else {
+        let Some(listing) = files.read_directory(&unnoticed(directory)).map(Arc::new) else {
             return Some((Arc::default(), false));
         };
         let snapshot = Snapshot {

@@ -75,6 +75,7 @@ fn the_launcher_goes_before_the_compiles_of_either_shell() {
         timeline: None,
         watcher: None,
         check: None,
+        record: None,
         observed: None,
         listener: None,
     };
@@ -117,6 +118,7 @@ fn the_trace_is_written_at_the_end_and_tells_which_job_failed() {
             timeline: Some(timeline.clone()),
             watcher: None,
             check: None,
+            record: None,
             observed: None,
             listener: None,
         },

@@ -2,6 +2,7 @@
 //! its place in [`stack`].
 
 mod guard;
+mod inputs;
 mod keep;
 mod launcher;
 mod listener;
@@ -17,6 +18,7 @@ pub use self::listener::ObservationListener;
 pub use self::record::ObservedSteps;
 use super::executor::Layer;
 use super::{CheckOptions, Timeline};
+use crate::access::observed::Record;
 use crate::host::watch::Watcher;
 use crate::shell::ShellConfig;
 
@@ -35,6 +37,8 @@ pub struct LayerOptions {
     pub check: Option<CheckOptions>,
     /// Where to keep what it has seen.
     pub observed: Option<ObservedSteps>,
+    /// What earlier runs have seen, for `--track`.
+    pub record: Option<Arc<Record>>,
     /// Who else is to hear of it.
     pub listener: Option<Arc<dyn ObservationListener>>,
 }
@@ -44,6 +48,7 @@ pub fn stack(config: &Arc<ShellConfig>, options: LayerOptions) -> Vec<Box<dyn La
     let layers = [
         options.observed.map(record::layer),
         options.listener.map(listener::layer),
+        options.record.map(inputs::layer),
         observer::layer(config),
         Some(guard::layer(config)),
         options

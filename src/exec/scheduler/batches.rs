@@ -1,8 +1,8 @@
 //! Tasks that wait to share a job, as the objects of a batch-mode rule share one run of `cl`.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::{BatchKey, TaskId};
+use super::BatchKey;
 
 /// With a higher limit on jobs than this, a batch is split for the machine's cores. A limit that
 /// only a parent's jobserver sets is such a one.
@@ -50,31 +50,6 @@ pub fn split<Member>(mut batch: Vec<Member>, jobs: usize) -> Vec<Vec<Member>> {
     }
     parts.reverse();
     parts
-}
-
-/// Cuts sorted batches wherever an unfinished task of no batch lies between two members, so that each
-/// job has one place in serial order.
-pub fn cut_at_others<Task>(
-    batches: Vec<Vec<(TaskId, Task)>>,
-    is_done: impl Fn(TaskId) -> bool,
-) -> Vec<Vec<(TaskId, Task)>> {
-    let members: FxHashSet<_> = batches.iter().flatten().map(|&(id, _)| id).collect();
-    let is_other = |id| !members.contains(&id) && !is_done(id);
-    let mut runs = Vec::new();
-    for batch in batches {
-        let mut run: Vec<(TaskId, Task)> = Vec::new();
-        for (id, task) in batch {
-            if run
-                .last()
-                .is_some_and(|&(last, _)| (last..id).any(is_other))
-            {
-                runs.push(std::mem::take(&mut run));
-            }
-            run.push((id, task));
-        }
-        runs.push(run);
-    }
-    runs
 }
 
 fn cores() -> usize {

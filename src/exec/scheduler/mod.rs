@@ -206,14 +206,8 @@ impl<'a, Source: TaskSource> Scheduler<'a, Source> {
 
     /// Lets the overlapping batches start, since no more tasks are going to join them.
     pub fn close_batches(&mut self) {
-        let mut batches = self.batches.take();
-        for batch in &mut batches {
+        for mut batch in self.batches.take() {
             batch.sort_unstable_by_key(|&(id, _)| id);
-        }
-        if self.runner.checks_order() {
-            batches = batches::cut_at_others(batches, |id| self.graph.is_done(id));
-        }
-        for batch in batches {
             for part in batches::split(batch, self.runner.limit()) {
                 let (ids, tasks) = part.into_iter().unzip();
                 self.jobs.add(Group { ids, tasks }, Instant::now());

@@ -1,3 +1,5 @@
 //! `--observe`, which only Linux has.
 
+mod parallel;
+mod tracking;
 mod watching;

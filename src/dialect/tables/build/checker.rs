@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::options::Options;
 use super::remarks;
 use super::staleness::{Staleness, TargetState, TargetStates};
-use super::tracking::{Change, Dependent, Recipe, Tracker};
+use super::tracking::{Change, Confirmed, Dependent, Recipe, Tracker};
 use crate::diagnostic::{Console, Problem};
 use crate::exec::JobResult;
 use crate::host::stamp::Stamp;
@@ -63,7 +63,7 @@ impl<'a> StalenessChecker<'a> {
                 .collect(),
             has_failures: false,
             tracker: if options.tracks() {
-                Some(Tracker::new(shell, console))
+                Some(Tracker::new(shell, options.observes(), console))
             } else {
                 None
             },
@@ -232,6 +232,11 @@ impl<'a> StalenessChecker<'a> {
             }
             tracker.record(makefile, shell, step, &dependents, &result.reads);
         }
+    }
+
+    /// See [`Tracker::take_confirmed`].
+    pub fn take_confirmed(&mut self) -> Option<Confirmed> {
+        self.tracker.as_mut().map(Tracker::take_confirmed)
     }
 
     /// Ends a build in which jobs have run.

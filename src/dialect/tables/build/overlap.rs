@@ -144,13 +144,17 @@ impl Footprint {
     pub fn prediction(&self, shell: &Shell, files: &FileTable) -> Prediction {
         let effects = &self.effects;
         let changed = effects.accesses.changed();
+        // The record makes a program look known, though it may do otherwise this time.
+        let is_tool = !effects.compiles.is_empty() || effects.linker.is_some();
+        let rests_on_record = effects.is_observed() && !is_tool;
         Prediction {
             changes: changed
                 .filter(|&file| !files.is_resource(file))
                 .filter_map(|file| shell.config.files.map(files.root(), files.name(file)).ok())
                 .collect(),
             has_only_known_programs: effects.unknown_program.is_none()
-                && !effects.has_unknown_access(),
+                && !effects.has_unknown_access()
+                && !rests_on_record,
             is_repeatable: effects.is_repeatable(),
         }
     }

@@ -1,11 +1,10 @@
 //! The makefiles of one build as the source of its scheduler's tasks. They share one table of
 //! files, one set of promises and one transcript.
 
-use std::sync::Arc;
-
 use super::invocation::Invocation;
 use super::steps::Steps;
 use super::task::{InvocationId, Place, RecipeId, Task};
+use super::tracking::Rewrites;
 use super::transcript::{Message, Transcript};
 use crate::access::FileTable;
 use crate::diagnostic::{Diagnostic, Problem, Result};
@@ -54,6 +53,7 @@ pub struct Project<'a> {
     invocations: Vec<Option<Box<Invocation<'a>>>>,
     files: FileTable,
     promises: Promises,
+    rewrites: Rewrites,
     transcript: &'a Transcript<'a>,
 }
 
@@ -63,6 +63,7 @@ impl<'a> Project<'a> {
             invocations: Vec::new(),
             files,
             promises: Promises::default(),
+            rewrites: Rewrites::default(),
             transcript,
         }
     }
@@ -142,7 +143,7 @@ impl<'a> Project<'a> {
             runner.remove_inline_files(invocation.inline_files());
             invocation.steps_mut().note_change();
         }
-        if invocation.steps_mut().finish() {
+        if invocation.steps_mut().finish(&mut self.rewrites) {
             self.invocation(place.invocation).steps_mut().note_change();
         }
         let Some(error) = invocation.take_error() else {
@@ -161,12 +162,19 @@ impl<'a> Project<'a> {
     pub fn finish(&mut self) {
         for invocation in self.invocations.iter_mut().flatten() {
             self.transcript.select(None, invocation.speaker());
-            invocation.steps_mut().finish();
+            invocation.steps_mut().finish(&mut self.rewrites);
+        }
+        if let Err(error) = self.rewrites.settle() {
+            let warning = Problem::StateNotSaved(error.to_string());
+            self.transcript.write(Message::Report(warning.into()));
         }
     }
 
     fn take_result(&mut self, tasks: &[Task], result: JobResult) -> Result<()> {
         let Task { place, step, .. } = &tasks[0];
+        if let Some(seen) = &result.reads.seen {
+            self.rewrites.add_job(&tasks[0], seen);
+        }
         let steps = self.steps_at(place);
         let Some(failure) = steps.record(tasks, result) else {
             return Ok(());
@@ -272,11 +280,8 @@ impl TaskSource for Project<'_> {
     fn overlapping_job(&mut self, tasks: &[Task]) -> Result<Job> {
         let (invocation, files) = self.with_files(tasks[0].place.invocation);
         let mut job = invocation.steps_mut().overlapping_job(tasks, files)?;
-        let predictions = tasks.iter().filter_map(Task::prediction);
-        job.prediction = predictions.cloned().reduce(|mut all, next| {
-            Arc::make_mut(&mut all).changes.extend(next.changes.clone());
-            all
-        });
+        // A build that is checked has no batches, which would have no one place in serial order.
+        job.prediction = tasks[0].prediction().cloned();
         Ok(job)
     }
 

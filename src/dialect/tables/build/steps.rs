@@ -11,6 +11,7 @@ use super::checker::{Decision, StalenessChecker};
 use super::options::{Mode, Options};
 use super::overlap::Footprint;
 use super::task::{RecipeId, Task};
+use super::tracking::Rewrites;
 use super::{BuildStatus, live};
 use crate::access::observed::{Record, StepKey};
 use crate::access::{FileTable, compilers};
@@ -450,10 +451,13 @@ impl<'a> Steps<'a> {
     }
 
     /// Ends the build, whether it succeeded or not. Says whether any commands have run.
-    pub fn finish(&mut self) -> bool {
+    pub fn finish(&mut self, rewrites: &mut Rewrites) -> bool {
         let has_run = !self.goals_with_jobs.is_empty();
         if has_run {
             self.checker.finish(&self.shell);
+        }
+        if let Some(confirmed) = self.checker.take_confirmed() {
+            rewrites.add_invocation(confirmed);
         }
         has_run
     }

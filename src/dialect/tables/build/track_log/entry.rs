@@ -53,6 +53,9 @@ pub struct Record {
     /// Those that changed while it was built, so that nobody knows which version it read.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub unsettled: Vec<String>,
+    /// Whether a run of these commands has been observed, so that `inputs` has those of every tool.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub observed: bool,
     /// From format 1: headers of which only the name is known.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub headers: Vec<String>,
@@ -81,6 +84,10 @@ pub enum Role {
     ResponseFile,
     /// A precompiled header, or the target of the step that made it.
     Precompiled,
+    /// Any other file that `--observe` has seen it read.
+    Read,
+    /// One that it has only looked for. All that counts is whether there is a version.
+    Sought,
 }
 
 /// Which step last wrote a precompiled header.

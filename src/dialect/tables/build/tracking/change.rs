@@ -13,12 +13,16 @@ const NAMED_WORDS: usize = 8;
 #[derive(Debug, PartialEq, Eq)]
 pub enum Change {
     Unknown,
+    Unobserved,
     Replaced,
     /// A record from format 1 cannot tell the difference.
     Commands(Option<Difference>),
     Variable(String, Difference),
     ResponseFile(String, Difference),
     Input(Role, String),
+    /// A file that was looked for has come or gone.
+    Appeared(String),
+    Vanished(String),
     Unsettled(String),
 }
 
@@ -26,6 +30,9 @@ impl fmt::Display for Change {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Unknown => write!(out, "--track has no record of it"),
+            Self::Unobserved => write!(out, "--track has no record of it from --observe"),
+            Self::Appeared(name) => write!(out, "'{name}', which it looked for, has appeared"),
+            Self::Vanished(name) => write!(out, "'{name}', which it looked for, is gone"),
             Self::Replaced => write!(
                 out,
                 "it was changed by something else than its tracked commands"
@@ -41,6 +48,7 @@ impl fmt::Display for Change {
                     Role::Dependent => "dependent",
                     Role::Source => "source",
                     Role::Header => "header",
+                    Role::Read | Role::Sought => "input",
                     Role::ResponseFile => "response file",
                     Role::Precompiled => {
                         return write!(out, "its precompiled header was made again, with '{name}'");

@@ -122,6 +122,18 @@ impl Inputs {
         }
     }
 
+    /// An observed input as it is now. One that was looked for and has appeared is taken to be read.
+    pub fn renewed(&mut self, old: Input) -> Input {
+        let has_content = old.version.is_none_or(FileVersion::has_content);
+        if old.role == Role::Sought && (old.version.is_some() || !self.path(&old.name).is_file()) {
+            self.by_time(old.name, Role::Sought)
+        } else if has_content {
+            self.exact(old.name, Role::Read)
+        } else {
+            self.by_time(old.name, Role::Read)
+        }
+    }
+
     pub fn response_file(&self, path: &Path, text: &str) -> Input {
         Input {
             name: self.name(path),
@@ -146,6 +158,12 @@ impl Inputs {
             if new != *old {
                 let difference = Difference::between(old, &new);
                 return Some(Change::ResponseFile(input.name, difference));
+            }
+        } else if input.role == Role::Sought {
+            match (input.version, path.is_file()) {
+                (None, true) => return Some(Change::Appeared(input.name)),
+                (Some(_), false) => return Some(Change::Vanished(input.name)),
+                _ => {}
             }
         } else {
             let is_same = match input.version {

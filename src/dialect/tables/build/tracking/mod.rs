@@ -4,6 +4,7 @@ mod change;
 mod inputs;
 mod recipe;
 mod recording;
+mod rewrites;
 
 use std::io;
 use std::mem::{Discriminant, discriminant};
@@ -16,13 +17,14 @@ use self::change::Difference;
 use self::inputs::Inputs;
 pub use self::recipe::Recipe;
 use self::recording::Recording;
+pub use self::rewrites::{Confirmed, Rewrites};
 use super::track_log::{Entry, Key, Record, Role, TrackLog};
 use crate::access::includes::Gap;
 use crate::diagnostic::{Console, Diagnostic, Problem};
-use crate::exec::Reads;
+use crate::exec::{Reads, Sight};
 use crate::host::files::Epoch;
+use crate::host::name;
 use crate::host::stamp::{Stamp, Time};
-use crate::host::{Environment, name};
 use crate::ir::{Id, Makefile, Name};
 use crate::lower::Step;
 use crate::shell::Shell;
@@ -41,9 +43,11 @@ pub struct Tracker<'a> {
     /// The state of the disk in which the log was last refreshed.
     refreshed: Option<Epoch>,
     inputs: Inputs,
-    /// The variables as the build started. A recipe's `set` lasts only in builds that run it, so to
-    /// follow those would have a later step change whenever an earlier one is up to date.
-    environment: Environment,
+    /// The directory and variables as the build started. A recipe's `set` lasts only in builds that
+    /// run it, so to follow those would have a later step change whenever an earlier one is up to date.
+    start: Shell,
+    /// Whether the build is observed, and so can learn the inputs of every tool.
+    observes: bool,
     /// Where each stale step starts, since a `cd` of its own may outlast it.
     directories: FxHashMap<(Id<Name>, Option<u32>), PathBuf>,
     /// The stale steps that do only a part of their work.
@@ -57,12 +61,13 @@ pub struct Tracker<'a> {
 
 impl<'a> Tracker<'a> {
     /// Reads nothing yet.
-    pub fn new(shell: &Shell, console: &'a dyn Console) -> Self {
+    pub fn new(shell: &Shell, observes: bool, console: &'a dyn Console) -> Self {
         Self {
             log: TrackLog::new(&shell.directory),
             refreshed: None,
             inputs: Inputs::new(shell),
-            environment: shell.environment.clone(),
+            start: shell.clone(),
+            observes,
             directories: FxHashMap::default(),
             partial: FxHashSet::default(),
             confirmed: Vec::new(),
@@ -166,7 +171,7 @@ impl<'a> Tracker<'a> {
             return Some(Change::Replaced);
         }
         for (name, old) in &record.variables {
-            let new = self.environment.get(name).unwrap_or_default();
+            let new = self.start.environment.get(name).unwrap_or_default();
             if new != old {
                 let difference = Difference::between(old, new);
                 return Some(Change::Variable(name.clone(), difference));
@@ -182,6 +187,9 @@ impl<'a> Tracker<'a> {
                 Some(change) => return Some(change),
                 None => {}
             }
+        }
+        if self.observes && !record.observed {
+            return Some(Change::Unobserved);
         }
         if record.text.is_none() {
             return self.compare_format_1(&record, recipe, shell);
@@ -233,7 +241,13 @@ impl<'a> Tracker<'a> {
             return;
         };
         let recipe = Recipe::of(makefile, &shell, step);
-        let value = |name: &str| self.environment.get(name).unwrap_or_default().to_owned();
+        let value = |name: &str| {
+            self.start
+                .environment
+                .get(name)
+                .unwrap_or_default()
+                .to_owned()
+        };
         let variables = reads.variables.iter();
         let record = Record {
             key: self.key(makefile, &shell, step, &recipe),
@@ -241,16 +255,16 @@ impl<'a> Tracker<'a> {
             commands: recipe.digest(),
             text: Some(recipe.text()),
             variables: variables.map(|name| (name.clone(), value(name))).collect(),
+            observed: self.observes,
             ..Record::default()
         };
         self.confirmed.push((record.key.clone(), record.time));
         let may_hide_compile = !reads.has_compile && !record.key.calls_make;
 
         self.log.refresh();
-        let mut earlier = None;
-        if self.partial.remove(&(step.target, step.part)) {
-            earlier = self.find_record(&record.key);
-        }
+        let earlier = self.find_record(&record.key);
+        let is_partial = self.partial.remove(&(step.target, step.part));
+        let sight = reads.seen.as_ref().map(|seen| seen.sight);
         let mut recording = Recording::new(record, &target, &self.log, &mut self.inputs);
         recording.add_reads(reads);
         let mut gaps = reads.gaps.clone();
@@ -263,13 +277,23 @@ impl<'a> Tracker<'a> {
             }
             recording.add_dependent(&path, dependent.has_rule);
         }
+        if let Some(seen) = &reads.seen {
+            recording.add_seen(seen, reads);
+        }
         if let Some(earlier) = earlier {
-            recording.keep_from(earlier);
+            if is_partial || sight < Some(Sight::Partial) {
+                recording.keep_seen_from(&earlier);
+            }
+            if is_partial {
+                recording.keep_from(earlier);
+            }
         }
         let entries = recording.finish();
         let saved = self.log.append(&entries);
         self.warn_once(saved);
-        self.report_gaps(makefile, step, &gaps);
+        if sight != Some(Sight::Whole) {
+            self.report_gaps(makefile, step, &gaps);
+        }
     }
 
     /// Ends a build in which commands have run. It accepts what later steps did to its targets, as
@@ -277,7 +301,8 @@ impl<'a> Tracker<'a> {
     pub fn finish(&mut self, shell: &Shell) {
         self.log.refresh();
         let mut entries = Vec::new();
-        for (key, confirmed_time) in std::mem::take(&mut self.confirmed) {
+        for (key, confirmed_time) in &self.confirmed {
+            let confirmed_time = *confirmed_time;
             let root = self.inputs.files().root();
             let path = shell.config.files.locate(root, &key.target);
             let Some(time) = path.ok().and_then(|path| Stamp::of(&path).time()) else {
@@ -287,7 +312,7 @@ impl<'a> Tracker<'a> {
                 continue;
             }
             // A sub-make may have built the target again, and has then made its own record.
-            let record = self.find_record(&key);
+            let record = self.find_record(key);
             let Some(mut record) = record.filter(|record| record.time == confirmed_time) else {
                 continue;
             };
@@ -309,6 +334,14 @@ impl<'a> Tracker<'a> {
         if !entries.is_empty() {
             let saved = self.log.append(&entries);
             self.warn_once(saved);
+        }
+    }
+
+    /// Takes the records that this run has made or found true.
+    pub fn take_confirmed(&mut self) -> Confirmed {
+        Confirmed {
+            shell: self.start.clone(),
+            keys: self.confirmed.drain(..).map(|(key, _)| key).collect(),
         }
     }
 
@@ -351,7 +384,10 @@ impl<'a> Tracker<'a> {
 
 /// OpenSSL's rules for its own makefile always fail, so a mere guess must not run them.
 fn unless_guess(change: Change, makefile: &Makefile, step: &Step) -> Option<Change> {
-    let is_guess = matches!(change, Change::Unknown | Change::Replaced);
+    let is_guess = matches!(
+        change,
+        Change::Unknown | Change::Unobserved | Change::Replaced
+    );
     if is_guess && configures(makefile, step) {
         None
     } else {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::inputs::Inputs;
 use crate::access::includes::{self, Gap, SearchPath};
 use crate::dialect::tables::build::track_log::{Entry, Input, Precompiled, Record, Role, TrackLog};
-use crate::exec::{Place, ReadFile, Reads};
+use crate::exec::{Place, ReadFile, Reads, Seen, Sight};
 use crate::host::file_version::has_changed_since;
 use crate::host::stamp::Stamp;
 use crate::shell::ShellConfig;
@@ -160,6 +160,60 @@ impl<'a> Recording<'a> {
         };
         if input.version.is_some() {
             self.add(input);
+        }
+    }
+
+    /// Adds the files of any tool that have no other role. What the step changes is no input.
+    pub fn add_seen(&mut self, seen: &Seen, reads: &Reads) {
+        for path in seen.changed().chain(&reads.writes) {
+            self.names.insert(self.inputs.name(path));
+        }
+        for path in &seen.read {
+            let name = self.inputs.name(path);
+            if self.names.contains(&name) {
+                continue;
+            }
+            let input = self.inputs.exact(name.clone(), Role::Read);
+            let is_new = |started| input.version.is_some() && has_changed_since(path, started);
+            if reads.started.is_some_and(is_new) {
+                // Only a step that was seen whole is known not to have written it.
+                if seen.sight != Sight::Whole {
+                    continue;
+                }
+                self.record.unsettled.push(name);
+            }
+            self.add(input);
+        }
+        for path in &seen.installed {
+            self.add(self.inputs.by_time(self.inputs.name(path), Role::Read));
+        }
+        for path in &seen.found {
+            self.add(self.inputs.by_time(self.inputs.name(path), Role::Sought));
+        }
+        for path in &seen.missed {
+            let mut input = Input {
+                name: self.inputs.name(path),
+                role: Role::Sought,
+                version: None,
+                text: None,
+            };
+            if seen.sight != Sight::Whole {
+                input = self.inputs.renewed(input);
+            }
+            self.add(input);
+        }
+    }
+
+    /// For a run that was not observed, adds the files that an observed one has used, as they are now.
+    pub fn keep_seen_from(&mut self, earlier: &Record) {
+        self.record.observed |= earlier.observed && earlier.commands == self.record.commands;
+        for &address in &earlier.inputs {
+            if let Some(input) = self.log.input(address)
+                && matches!(input.role, Role::Read | Role::Sought)
+            {
+                let input = self.inputs.renewed(input);
+                self.add(input);
+            }
         }
     }
 

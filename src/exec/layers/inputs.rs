@@ -1,0 +1,115 @@
+//! `--track`: adds what any tool has used to a job's [`Reads`](crate::exec::Reads). That comes from
+//! the watcher, or else from the step's entry in `nmake.observed`.
+
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use crate::access::observed::{Access, Entry, Project, Record, StepKey};
+use crate::exec::executor::{Layer, Next};
+use crate::exec::territory::{Region, Territory};
+use crate::exec::{Job, JobResult, Seen, Sight};
+use crate::host::watch::{Observation, Presence, Uses};
+
+struct Inputs {
+    record: Arc<Record>,
+    territory: OnceLock<Territory>,
+}
+
+pub fn layer(record: Arc<Record>) -> Box<dyn Layer> {
+    Box::new(Inputs {
+        record,
+        territory: OnceLock::new(),
+    })
+}
+
+impl Layer for Inputs {
+    fn run(&self, job: &mut Job, next: Next<'_>) -> JobResult {
+        if !job.collects_headers {
+            return next.run(job);
+        }
+        let project = self.record.project();
+        // The layers inside this one change the commands.
+        let key = (job.key.clone()).or_else(|| StepKey::of_action(project, &job.action));
+        let mut result = next.run(job);
+        result.reads.seen = if let Some(observation) = &result.observation {
+            let new = || Territory::new(project.directory(), &job.action.environment);
+            Some(watched(observation, self.territory.get_or_init(new)))
+        } else {
+            let entry = key.and_then(|key| self.record.entry(&key));
+            entry.map(|entry| recorded(entry, project))
+        };
+        result
+    }
+}
+
+fn watched(observation: &Observation, territory: &Territory) -> Seen {
+    let sight = match observation.gap {
+        None => Sight::Whole,
+        Some(_) => Sight::Partial,
+    };
+    let mut seen = Seen {
+        sight,
+        ..Seen::default()
+    };
+    let is_listed = |directory: Option<&Path>| {
+        let file = directory.and_then(|directory| observation.files.get(directory));
+        file.is_some_and(|file| file.uses.contains(Uses::LISTED))
+    };
+    for (path, file) in &observation.files {
+        let is_near = match territory.region(path) {
+            Region::Project | Region::Neighbourhood => true,
+            Region::System => false,
+            Region::Volatile | Region::Cache => continue,
+        };
+        let uses = file.uses;
+        if territory.is_shared(path) || file.before == Presence::Directory {
+            continue;
+        }
+        let list = if uses.intersects(Uses::CHANGES) {
+            let builds_on_it = uses.intersects(Uses::READ | Uses::UPDATED);
+            if uses.contains(Uses::WRITTEN) && !builds_on_it {
+                &mut seen.replaced
+            } else {
+                &mut seen.altered
+            }
+        } else if !is_near {
+            if !uses.contains(Uses::READ) {
+                continue;
+            }
+            &mut seen.installed
+        } else if uses.contains(Uses::READ) {
+            &mut seen.read
+        } else if uses.contains(Uses::MISSED) {
+            &mut seen.missed
+        } else if is_listed(path.parent()) {
+            // `find` and `ls -l` look at every file.
+            continue;
+        } else if path.is_symlink() && path.is_file() {
+            // It may come to lead to another file.
+            &mut seen.read
+        } else {
+            &mut seen.found
+        };
+        list.push(path.clone());
+    }
+    seen
+}
+
+fn recorded(entry: &Entry, project: &Project) -> Seen {
+    let locate = |name: &str| project.config().files.locate(project.directory(), name);
+    let mut seen = Seen::default();
+    seen.read
+        .extend(entry.scripts.keys().flat_map(|name| locate(name)));
+    for (access, name) in &entry.accesses {
+        let list = match access {
+            Access::Reads => &mut seen.read,
+            Access::Misses => &mut seen.missed,
+            Access::Finds => &mut seen.found,
+            Access::Writes | Access::Borrows => &mut seen.replaced,
+            Access::Updates | Access::Removes => &mut seen.altered,
+            Access::Lists | Access::Makes => continue,
+        };
+        list.extend(locate(name));
+    }
+    seen
+}
