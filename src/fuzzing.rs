@@ -76,6 +76,7 @@ pub fn command(data: &[u8]) {
             root: &scratch.shell.directory,
             support: "support",
             build_tool: "ninja",
+            call_script: None,
             exports: &[],
             planned: &|_| None,
         };

@@ -94,10 +94,12 @@ fn run(program: &OsStr, words: Vec<String>, terminal: &mut Terminal) -> Result<u
     let jobserver = Jobserver::inherited(&environment);
     makeflags::restore(&mut environment);
 
+    let written_words = words.clone();
     let words = session::expand_command_files(words, &ShellConfig::default(), &started_in)?;
     let dialect = session::choose_dialect(&words, &environment, &started_in)?;
     terminal.speak_as(dialect);
-    let arguments = dialect.parse(&words, &environment)?;
+    let mut arguments = dialect.parse(&words, &environment)?;
+    arguments.written_words = written_words;
     if arguments.flags.contains(Flags::QUIET) {
         terminal.be_quiet();
     }

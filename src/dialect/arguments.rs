@@ -21,6 +21,8 @@ pub struct Arguments {
     pub wants_help: bool,
     /// The options that all dialects share, in order.
     pub long: Vec<LongOption>,
+    /// The whole command line, before command files were read.
+    pub written_words: Vec<String>,
     /// The words that no other field stands for. A regeneration repeats them.
     pub own_words: Vec<String>,
     /// What a makefile can ask about this command line.

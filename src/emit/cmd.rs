@@ -27,6 +27,8 @@ pub struct ActionFacts<'a> {
     pub first_input: Option<&'a str>,
     /// The precompiled headers that it uses, and that no step of the graph makes.
     pub foreign_precompiled: &'a [String],
+    /// The script that it starts in place of nmake, from the build directory.
+    pub call_script: Option<&'a str>,
     /// A name for its support files, which no other action has.
     pub label: &'a str,
 }
@@ -73,6 +75,7 @@ impl PendingCommand {
         let line = CommandLine::from(&self.printed.command);
         CommandLine {
             silent: self.silent,
+            calls_nmake: self.printed.uses_call_script,
             ..self.headers.commit(line, files, graph)
         }
     }
@@ -119,7 +122,11 @@ impl<'a> CmdPrinter<'a> {
             self.ignore_mkdir_failure(&mut action, facts.target);
         }
 
-        let mut printed = self.printer.print(&action, facts.label);
+        let printer = Printer {
+            call_script: facts.call_script,
+            ..self.printer
+        };
+        let mut printed = printer.print(&action, facts.label);
         for (kind, notes) in [
             (NoteKind::Callback, &printed.callbacks),
             (NoteKind::Approximated, &printed.approximations),

@@ -4,10 +4,10 @@ use std::sync::{Arc, OnceLock};
 
 use minijinja::{Value, context};
 
-use super::Format;
 use super::dependency_order::DependencyOrder;
 use super::graph::{Graph, PathId};
 use super::views::GraphView;
+use super::{Format, support_directory};
 use crate::shell::print::Host;
 
 /// `mark` is the text by which nmake will know the file as its own.
@@ -39,6 +39,7 @@ pub fn variables(graph: &Arc<Graph>, format: &Format, mark: &str) -> Value {
         compilations => compilations.collect::<Value>(),
         pools => graph.pools.clone(),
         hides_vpath => graph.forbids_search,
+        state_directory => graph.is_nested.then(|| support_directory(&graph.output)),
         rules => view.rules(),
         edges => edges(view.clone()),
         needed => needed(view),

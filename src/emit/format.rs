@@ -91,6 +91,16 @@ impl Format {
         })
     }
 
+    /// The words that start the build tool in place of a recursive call, if the format allows that.
+    pub fn nested_command(&self, keeps_going: bool) -> Option<Vec<String>> {
+        let mut words = vec![self.program()?.to_owned()];
+        words.extend_from_slice(self.declared.nested_options.as_ref()?);
+        if keeps_going {
+            words.extend_from_slice(&self.declared.keep_going_options);
+        }
+        Some(words)
+    }
+
     /// The files that the build tool keeps for itself in the build directory.
     pub fn state_files(&self) -> &[String] {
         &self.declared.state_files

@@ -2,6 +2,8 @@
 //!
 //! A [`GraphBuilder`](super::GraphBuilder) makes the graph, and a format's template prints it.
 
+use std::sync::Arc;
+
 use crate::action::{Part, Piece, Text};
 use crate::diagnostic::Origin;
 use crate::shell::print::Host;
@@ -182,6 +184,10 @@ pub struct Graph {
     pub support: Vec<(String, String)>,
     /// Empty unless the format lists compilations.
     pub compilations: Vec<Compilation>,
+    /// The graphs that its commands start in place of nmake. Each is a file in its support directory.
+    pub nested: Vec<Arc<Graph>>,
+    /// Whether it is one of those, and so runs while another build is under way in its directory.
+    pub is_nested: bool,
 }
 
 impl Graph {

@@ -22,7 +22,9 @@ pub mod sh;
 mod templates;
 mod views;
 
-pub use builder::{GraphBuilder, GraphOptions, Rerun, is_machine_variable};
+pub use builder::{
+    GraphBuilder, GraphOptions, NestedCall, Rerun, call_script, is_machine_variable,
+};
 pub use format::{Format, support_directory};
 pub use output::Output;
 pub use templates::Templates;

@@ -76,6 +76,9 @@ impl Output<'_> {
         for (file, content) in &graph.support {
             self.write_support(file, content)?;
         }
+        for nested in &graph.nested {
+            self.write(nested, None)?;
+        }
         Ok(())
     }
 

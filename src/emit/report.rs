@@ -55,6 +55,13 @@ impl Report {
         }
     }
 
+    /// Adds the notes of another report.
+    pub fn append(&mut self, other: Self) {
+        for note in other.notes {
+            self.add(note.kind, note.location, note.text);
+        }
+    }
+
     /// The report on the translation `output`.
     pub fn render(&self, templates: &Templates, output: &str) -> Result<String> {
         let rows = |kind| -> Value {

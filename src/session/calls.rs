@@ -65,9 +65,11 @@ impl Calls<'_> {
         if *directory != self.shell.directory && config.files.exists(directory, SETTINGS_FILE) {
             return Err(CallRefusal::Settings);
         }
+        let written_words = words.to_vec();
         let words = expand_command_files(words.to_vec(), config, directory)?;
         let dialect = command_line::dialect_of(&words, self.settings_dialect, environment)?;
-        let arguments = dialect.parse(&words, environment)?;
+        let mut arguments = dialect.parse(&words, environment)?;
+        arguments.written_words = written_words;
         let has_long_option = arguments
             .long
             .iter()

@@ -28,6 +28,10 @@ pub use self::started::{started_programs, starts_make, starts_only_make};
 use crate::host::encoding::CodePage;
 use crate::host::{Environment, FileSystem, UnmappedDrive};
 
+/// In a scratch build, the variable by which an nmake knows that no makefile's own line has started
+/// it, but a script or another program.
+pub const THROUGH_PROGRAM: &str = "NMAKE_THROUGH_PROGRAM";
+
 /// What runs Windows programs unless the settings say otherwise.
 pub const DEFAULT_RUNNER: &str = "wine";
 

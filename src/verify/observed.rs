@@ -14,7 +14,7 @@ use super::scratch::{Purpose, Scratch};
 use crate::access::FileClass;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::host::raw_name;
-use crate::host::tree::{Entry, Listing};
+use crate::host::tree::{self, Entry, Listing};
 use crate::journal::observed::{Footprint, ObservedBuild};
 use crate::session::Findings;
 
@@ -196,11 +196,18 @@ impl Observer<'_> {
     }
 
     fn build(&self, start: Listing) -> Result<Attempt> {
-        self.scratch.fresh_copy(&start)?;
+        let copy = self.scratch.fresh_copy(&start)?;
         let failure = (self.scratch).run(builds::nmake(self.scratch, self.request, &[]))?;
+        let mut build = ObservedBuild::new(self.scratch.logged_events()?);
+        if build.footprints().any(|step| step.has_gap) {
+            let end = tree::list(copy).map_err(self::failure)?;
+            let new = end.keys().filter(|&name| !start.contains_key(name));
+            let paths = new.map(|name| self.scratch.root().join(name));
+            build.add_made(paths.map(|path| raw_name::to_text(path.as_os_str()).into_owned()));
+        }
         Ok(Attempt {
             start,
-            build: ObservedBuild::new(self.scratch.logged_events()?),
+            build,
             failure,
         })
     }

@@ -292,3 +292,65 @@ fn a_file_that_is_there_does_not_follow_an_object_that_calls_nmake() {
     let ninja = project.read("build.ninja");
     assert!(!ninja.contains("build config.ac"), "{ninja}");
 }
+
+#[test]
+fn a_call_for_a_file_is_followed_if_it_has_no_other_source() {
+    let makefile = r"
+        app.exe : lib\x.lib
+            @type $** > $@
+            @echo app>>ran.log
+        lib\x.lib : lib\x.c
+            @cd lib
+            @$(MAKE) /NOLOGO
+            @cd ..
+    ";
+    for route in Route::ALL {
+        let build = route.prepare(with_library(makefile), "0 approximated, 0 calling nmake");
+        build.runs("", "lib app").runs("", "");
+        build.edit("lib/x.c", "y").runs("", "lib app");
+    }
+}
+
+#[test]
+fn the_first_call_of_a_recipe_makes_a_file_for_the_later_ones() {
+    let makefile = r"
+        all :
+            @cd lib && $(MAKE) /NOLOGO MODE=1
+            @cd lib && $(MAKE) /NOLOGO MODE=2
+    ";
+    for route in Route::ALL {
+        route
+            .prepare(with_library(makefile), "0 calling nmake")
+            .runs("", "lib1");
+        let makefile =
+            format!("{makefile}    two :\n            @cd lib && $(MAKE) /NOLOGO MODE=2\n");
+        route
+            .prepare(with_library(&makefile), "1 calling nmake")
+            .runs("two", "lib2");
+    }
+}
+
+#[test]
+fn a_file_that_is_deleted_between_two_calls_is_made_twice() {
+    for between in [
+        r"cd lib && $(MAKE) /NOLOGO clean",
+        r"del lib\*.lib & echo clean>>ran.log",
+    ] {
+        let call = "\t@cd lib && $(MAKE) /NOLOGO\n";
+        let makefile = format!("all :\n{call}\t@{between}\n{call}");
+        for route in Route::ALL {
+            route
+                .prepare(with_library(&makefile), "files are deleted in between")
+                .runs("", "lib clean lib");
+        }
+    }
+}
+
+#[test]
+fn a_batch_file_that_starts_nmake_is_reported() {
+    with_library("all :\n\t@call build.bat\n")
+        .file("build.bat", "cd lib\r\nnmake\r\n")
+        .build(["--emit", "ninja"])
+        .stderr_has("makefile(2) : its batch file starts nmake")
+        .exit(0);
+}

@@ -647,3 +647,12 @@ fn midl_is_followed_into_its_includes_and_imports() {
     let run = project.build(["--emit", "ninja"]);
     run.stderr_has("no generator such as midl").exit(0);
 }
+
+#[test]
+fn an_object_that_a_later_step_compiles_again_is_not_stale_for_ever() {
+    let makefile = "a.exe : a.obj\n\tcl /c a.c\n\tcopy a.obj $@\na.obj : a.c\n\tcl /c a.c\n";
+    let project = project(ENGLISH, "").file("makefile", makefile);
+    let build = Route::Ninja.prepare(project, "a later step writes 'a.obj' too");
+    build.runs("", "a a").runs("", "");
+    build.edit("a.h", "2").runs("", "a").runs("", "");
+}

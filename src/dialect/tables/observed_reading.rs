@@ -106,6 +106,7 @@ impl<'a> ReadingLogger<'a> {
         self.log.add(&Event::Reading(Box::new(ObservedReading {
             directory: path_text(&shell.directory),
             words: call_words(arguments),
+            written_words: arguments.written_words.clone(),
             variables: (variables.map(|(name, value)| (name.to_owned(), value.to_owned())))
                 .collect(),
             makefiles: request.files().unwrap_or_default(),

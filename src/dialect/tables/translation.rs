@@ -40,6 +40,7 @@ pub fn translate(
             ends_process: context.caller == Caller::Program,
             record: context.record,
             observed: context.observed,
+            is_nested: false,
             read_child: &|directory, environment, words, earlier| {
                 let shell = Shell {
                     config: context.shell.config.clone(),
@@ -92,6 +93,7 @@ pub fn for_planner(
         goals,
         notes,
         observed: None,
+        keeps_going: arguments.flags.contains(Flags::KEEP_GOING),
     }
 }
 
@@ -105,9 +107,6 @@ fn read_call(
     cache: &ReadingCache,
 ) -> std::result::Result<plan::Invocation, CallRefusal> {
     let (dialect, arguments) = (request.parse_call)(shell, words)?;
-    if arguments.flags.contains(Flags::KEEP_GOING) {
-        return Err(CallRefusal::Options);
-    }
     let Some(dialect) = dialect.as_tables() else {
         let name = dialect.name();
         let text = format!("the {name} dialect is run by its own evaluator");
@@ -126,6 +125,9 @@ fn read_call(
             observed: Some(index),
             ..for_planner(dialect, reading, &arguments, goals)
         });
+    }
+    if arguments.flags.contains(Flags::KEEP_GOING) {
+        return Err(CallRefusal::Options);
     }
     if request.inputs.is_empty() {
         return Err(CallRefusal::NoMakefile);

@@ -3,6 +3,7 @@
 //! A dialect's planner finds the actions and their order, and tells a [`GraphBuilder`]. The
 //! modules [`cmd`](super::cmd) and [`sh`](super::sh) turn each action into an edge's command.
 
+mod nested;
 mod paths;
 mod pools;
 mod regeneration;
@@ -13,6 +14,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+pub use self::nested::{NestedCall, call_script};
 use self::paths::Paths;
 use self::pools::Pools;
 pub use self::regeneration::{Rerun, is_machine_variable};
@@ -54,6 +56,7 @@ pub struct GraphBuilder<'a> {
     default: Option<PathId>,
     rerun: Option<Rerun>,
     compilations: Vec<Compilation>,
+    nested: Vec<Arc<Graph>>,
     report: Report,
 }
 
@@ -73,6 +76,7 @@ impl<'a> GraphBuilder<'a> {
             default: None,
             rerun: None,
             compilations: Vec::new(),
+            nested: Vec::new(),
             report,
         }
     }
@@ -244,6 +248,8 @@ impl<'a> GraphBuilder<'a> {
             default: self.default,
             support: self.support.into_files(),
             compilations: self.compilations,
+            nested: self.nested,
+            is_nested: false,
         };
         Ok((graph, self.report))
     }

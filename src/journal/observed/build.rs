@@ -50,6 +50,11 @@ impl ObservedBuild {
         build
     }
 
+    /// Adds what was found in the copy afterwards. A step that is not fully seen may have made it.
+    pub fn add_made(&mut self, paths: impl IntoIterator<Item = String>) {
+        self.made.extend(paths);
+    }
+
     fn note_writes(&mut self, footprint: &Footprint, read: &mut BTreeSet<String>) {
         read.extend(footprint.read.iter().cloned());
         for path in &footprint.written {

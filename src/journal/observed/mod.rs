@@ -39,6 +39,8 @@ pub struct ObservedReading {
     pub directory: String,
     /// Its makefiles, macros and goals, as a command line.
     pub words: Vec<String>,
+    /// Its command line as it was written.
+    pub written_words: Vec<String>,
     /// The environment that it started in.
     pub variables: Vec<(String, String)>,
     /// The makefiles that it started from, named or not.

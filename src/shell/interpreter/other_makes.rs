@@ -7,7 +7,7 @@ use crate::host::makeflags::{self, MakeFlags, Reader};
 use crate::host::process;
 use crate::host::spawn::Spawn;
 use crate::shell::lookup::{Program, tool_key};
-use crate::shell::{Shell, started_programs};
+use crate::shell::{Shell, THROUGH_PROGRAM, started_programs};
 
 /// The programs that take a jobserver from MAKEFLAGS, and start no nmake unasked.
 const JOBSERVER_CLIENTS: [&str; 5] = ["gmake", "gnumake", "make", "mingw32-make", "ninja"];
@@ -29,6 +29,9 @@ pub fn adapt_makeflags(
     let (Program::Host(path) | Program::Batch(path) | Program::Windows(path)) = program;
     if shell.config.own_program.as_ref() == Some(path) {
         return;
+    }
+    if shell.config.observer.is_some() && !shell.config.is_own_name(&tool_key(written)) {
+        spawn.variable(THROUGH_PROGRAM, "1");
     }
     let flags = MakeFlags::of(&shell.environment);
     let mut keys = vec![tool_key(written), tool_key(&path.to_string_lossy())];

@@ -34,6 +34,8 @@ pub struct Printed {
     pub uses_functions: bool,
     /// Whether a support file depends on the stem, so that targets cannot share the command.
     pub has_stem_in_support: bool,
+    /// Whether it starts [`Printer::call_script`].
+    pub uses_call_script: bool,
     /// The indices of the commands that call nmake back, each with the reason.
     pub callbacks: Vec<(usize, String)>,
     /// The indices of the commands whose meaning is not kept exactly, each with the difference.
@@ -41,6 +43,7 @@ pub struct Printed {
 }
 
 /// What all recipes of one translation share.
+#[derive(Clone, Copy)]
 pub struct Printer<'a> {
     /// Whose shell the commands are for.
     pub host: Host,
@@ -52,6 +55,8 @@ pub struct Printer<'a> {
     pub support: &'a str,
     /// The command that starts the build tool, for scripts.
     pub build_tool: &'a str,
+    /// The sh script that is started in place of nmake, named from `root`.
+    pub call_script: Option<&'a str>,
     /// The variables that every command gets.
     pub exports: &'a [Setting],
     /// For an absolute host path in any case, its spelling if the build makes it or something in it.

@@ -1,5 +1,6 @@
 //! `--observe`, which only Linux has.
 
+mod following;
 mod parallel;
 mod tracking;
 mod watching;

@@ -121,6 +121,7 @@ impl Call {
             goals,
             notes,
             observed,
+            keeps_going: false,
         }
     }
 
@@ -233,6 +234,11 @@ impl Call {
     /// Makes lowering look for files from another directory, as after a lasting `cd`.
     pub fn move_to(&mut self, directory: &str, request: &PlanRequest<'_>) {
         self.disk.move_to(&request.host_path(directory));
+    }
+
+    /// Makes lowering look again for the names that it has missed.
+    pub fn forget_stamps(&mut self) {
+        self.disk.forget_stamps();
     }
 
     pub fn stamp(&mut self, name: Id<Name>) -> Stamp {

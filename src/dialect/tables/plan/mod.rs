@@ -6,6 +6,8 @@
 //! graph builder.
 
 mod call;
+mod nested;
+mod observed_files;
 mod order;
 mod output;
 mod patterns;
@@ -16,14 +18,18 @@ mod tasks;
 mod walk;
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 use std::sync::Arc;
 use std::time::SystemTime;
 
 use rustc_hash::FxHashMap;
 
 use self::call::{Call, CallId, CallSetup, CallSite, ROOT};
+use self::nested::{LeftLine, Nesting};
+use self::observed_files::ObservedFiles;
 use self::patterns::Patterns;
 use self::refusals::Refusals;
+use self::task::Input;
 use self::tasks::Tasks;
 use self::walk::Walker;
 use crate::access::FileTable;
@@ -53,6 +59,8 @@ pub struct Invocation {
     pub notes: Vec<String>,
     /// Which of the observed build's readings it repeats, if any.
     pub observed: Option<usize>,
+    /// Whether it has `/K`.
+    pub keeps_going: bool,
 }
 
 /// A function that reads the makefile of a recursive call, given its directory, environment,
@@ -79,6 +87,8 @@ pub struct PlanRequest<'a> {
     pub ends_process: bool,
     /// What a scratch build showed, under `--observe`.
     pub observed: Option<&'a ObservedBuild>,
+    /// Whether the graph stands for one recursive call, and so has only that call's goals.
+    pub is_nested: bool,
     pub read_child: ChildReader<'a>,
     /// What `--observe` has seen the steps touch.
     pub record: Option<&'a Arc<Record>>,
@@ -104,6 +114,11 @@ struct Plan<'a> {
     calls: Vec<Call>,
     /// How often each recursive call has been followed so far.
     followed: FxHashMap<CallSite, usize>,
+    /// The readings of the observed build that those calls repeat.
+    followed_readings: Vec<usize>,
+    left_lines: Vec<LeftLine>,
+    nesting: Nesting,
+    observed_files: Rc<ObservedFiles>,
     tasks: Tasks,
     files: FileTable,
     patterns: Patterns,
@@ -111,10 +126,10 @@ struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    fn new(root: Invocation, request: &'a PlanRequest<'a>) -> Self {
+    fn new(root: Invocation, directory: &str, request: &'a PlanRequest<'a>) -> Self {
         let shell = request.shell;
         let setup = CallSetup {
-            directory: ".".to_owned(),
+            directory: directory.to_owned(),
             environment: shell.environment.clone(),
             settings: Vec::new(),
             site: None,
@@ -123,6 +138,10 @@ impl<'a> Plan<'a> {
             request,
             calls: vec![Call::new(root, setup, request)],
             followed: FxHashMap::default(),
+            followed_readings: Vec::new(),
+            left_lines: Vec::new(),
+            nesting: Nesting::default(),
+            observed_files: Rc::default(),
             tasks: Tasks::default(),
             files: FileTable::new(shell.config.clone(), shell.directory.clone())
                 .with_record(request.record),
@@ -134,6 +153,12 @@ impl<'a> Plan<'a> {
     /// A line of a call's makefile, named from the build directory.
     fn location(&self, call: CallId, position: Position) -> Location {
         self.calls[call].location(position, &self.files)
+    }
+
+    fn exists_after_observed_build(&self, located: &str) -> bool {
+        let shell = self.request.shell;
+        self.observed_files.was_made(located)
+            || shell.config.files.exists(&shell.directory, located)
     }
 
     /// Adds a line to the report.
@@ -154,10 +179,28 @@ pub fn plan(mut root: Invocation, request: &PlanRequest<'_>) -> Result<(Graph, R
     let spellings = nodes.map(|node| names.spelling(names.first_name(node)));
     let _prefetch = files::prefetch_listings(&shell.config.files, &shell.directory, spellings);
 
+    let observed_files = request.observed.map(|build| {
+        let files = FileTable::new(shell.config.clone(), shell.directory.clone());
+        ObservedFiles::new(build, &files)
+    });
+    let observed_files = Rc::new(observed_files.unwrap_or_default());
+    let (mut plan, default) = walk_and_order(root, ".", &observed_files, request)?;
+    nested::translate_left_calls(&mut plan)?;
+    output::into_graph(plan, default)
+}
+
+/// The first two passes, for a makefile that is read in `directory`. Also gives the default goal.
+fn walk_and_order<'a>(
+    mut root: Invocation,
+    directory: &str,
+    observed_files: &Rc<ObservedFiles>,
+    request: &'a PlanRequest<'a>,
+) -> Result<(Plan<'a>, Option<Input>)> {
     let mut refusals = Refusals::default();
     loop {
         let goals = root.goals.clone();
-        let mut plan = Plan::new(root, request);
+        let mut plan = Plan::new(root, directory, request);
+        plan.observed_files = observed_files.clone();
         let default = Walker::new(&mut plan, &mut refusals).walk_all(&goals)?;
         // A rehearsal that was cut short looks like a line that cannot be followed.
         if interrupt::requested() {
@@ -168,7 +211,7 @@ pub fn plan(mut root: Invocation, request: &PlanRequest<'_>) -> Result<(Graph, R
             if request.format.builds() {
                 order::order_goals(&mut plan, default);
             }
-            return output::into_graph(plan, default);
+            return Ok((plan, default));
         }
         root = plan.calls.swap_remove(ROOT).into_invocation(goals);
     }

@@ -23,7 +23,10 @@ const TOOL_VARIABLES: [&str; 7] = ["CL", "_CL_", "INCLUDE", "LINK", "_LINK_", "L
 #[derive(Default)]
 pub struct Refusals {
     reasons: FxHashMap<CallSite, String>,
-    /// How many of those the current attempt began with.
+    /// The recipes none of whose calls is followed. Their lines may be followed in other recipes.
+    recipes: FxHashMap<CallSite, &'static str>,
+    has_new_recipes: bool,
+    /// How many `reasons` the current attempt began with.
     known: usize,
     /// What the lines that this attempt has followed looked for, each with one of its calls.
     lookups: Vec<(String, CallSite)>,
@@ -38,6 +41,14 @@ impl Refusals {
         self.reasons.entry(site).or_insert(reason);
     }
 
+    pub fn recipe_reason(&self, recipe: &CallSite) -> Option<&'static str> {
+        self.recipes.get(recipe).copied()
+    }
+
+    pub fn add_recipe(&mut self, recipe: CallSite, reason: &'static str) {
+        self.has_new_recipes |= self.recipes.insert(recipe, reason).is_none();
+    }
+
     /// Notes that the call is made only as long as no step writes the name or wildcard.
     pub fn add_lookup(&mut self, located: String, site: CallSite) {
         self.lookups.push((located, site));
@@ -46,6 +57,12 @@ impl Refusals {
     /// Ends an attempt, and says whether its plan stands. Each one that does not refuses more
     /// calls, so there is a last one.
     pub fn accepts(&mut self, plan: &Plan<'_>) -> bool {
+        // Any conflict may be with the steps of a recipe that the next attempt does not follow.
+        if std::mem::take(&mut self.has_new_recipes) {
+            self.lookups.clear();
+            self.known = self.reasons.len();
+            return false;
+        }
         let mut conflicting = plan.tasks.conflicting_calls().to_vec();
         for &(task, call) in plan.tasks.shared() {
             let task = &plan.tasks[task];

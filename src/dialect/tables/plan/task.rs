@@ -155,6 +155,10 @@ pub struct Task {
     pub calls_back: bool,
     /// Whether it has a `::` block without dependents, which runs even if its file is there.
     pub always_runs: bool,
+    /// Whether a later step of the same run writes its file too.
+    pub is_rewritten: bool,
+    /// Whether it is a step of the observed build.
+    pub is_observed: bool,
     /// Whether `.SYNC` or `.NOTPARALLEL` keeps it from overlapping any other.
     pub runs_alone: bool,
     /// Whether it, or a task that it needs, may write files that we cannot name.
@@ -179,6 +183,8 @@ impl Task {
             is_flattened: false,
             calls_back: false,
             always_runs: false,
+            is_rewritten: false,
+            is_observed: false,
             runs_alone: false,
             follows_unknown_writes: false,
         }

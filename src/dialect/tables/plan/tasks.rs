@@ -20,9 +20,12 @@ pub struct Tasks {
     side_writers: FxHashMap<FileId, TaskId>,
     /// The tasks that may write files that we cannot name, in order.
     unknown_writers: Vec<TaskId>,
+    /// The tasks that delete anything, in order.
+    deleters: Vec<TaskId>,
     /// The tasks that may write each file or, under its group, any file with an extension.
     possible_writers: FxHashMap<FileId, Vec<TaskId>>,
     promised: Vec<FileId>,
+    left_by_unknown: FxHashSet<FileId>,
     directories: FxHashSet<FileId>,
     made_directories: FxHashSet<FileId>,
     conflicting_calls: Vec<CallId>,
@@ -80,6 +83,9 @@ impl Tasks {
             if call != ROOT {
                 self.promised.push(file);
             }
+        }
+        if work.effects.deletes {
+            self.deleters.push(id);
         }
         let accesses = &work.effects.accesses;
         self.made_directories.extend(&accesses.made_directories);
@@ -156,6 +162,25 @@ impl Tasks {
         &self.unknown_writers[self.unknown_writers.partition_point(|&task| task < first)..]
     }
 
+    /// The tasks from `first` on that delete anything.
+    pub fn deleters_since(&self, first: TaskId) -> &[TaskId] {
+        &self.deleters[self.deleters.partition_point(|&task| task < first)..]
+    }
+
+    /// Records a file that a task with unknown writes leaves. Says whether that is news.
+    pub fn promise(&mut self, file: FileId) -> bool {
+        let is_new = !self.is_written(file) && self.left_by_unknown.insert(file);
+        if is_new {
+            self.promised.push(file);
+        }
+        is_new
+    }
+
+    /// Whether [`Self::promise`] has recorded the file.
+    pub fn is_left_by_unknown(&self, file: FileId) -> bool {
+        self.left_by_unknown.contains(&file)
+    }
+
     /// The files that will exist, though a makefile that needs them may have no rule for them.
     pub fn promised(&self) -> &[FileId] {
         &self.promised
@@ -224,7 +249,7 @@ impl IndexMut<TaskId> for Tasks {
     }
 }
 
-fn has_same_commands(one: &Work, other: &Work) -> bool {
+pub fn has_same_commands(one: &Work, other: &Work) -> bool {
     let is_same = |(one, other): (&Command, &Command)| {
         one.text == other.text
             && one.inline_files == other.inline_files

@@ -89,6 +89,9 @@ struct Translator<'a> {
     /// The last program that was started, with the depth of its command.
     started: Option<(usize, String)>,
     uses_support: bool,
+    /// Whether the command that is being translated starts nmake from a batch file.
+    calls_from_batch: bool,
+    uses_call_script: bool,
     /// Whether `$cmd_top`, the build directory, is used.
     uses_top: bool,
     /// The build directory's Windows name, unless it is the top of a drive.

@@ -28,6 +28,8 @@ enum Found {
     /// A host program, as sh finds it.
     Host(String),
     Batch(PathBuf),
+    /// The absolute name of the script that stands in for nmake.
+    CallScript(String),
     /// A program whose place or kind only the build knows.
     Later,
 }
@@ -132,9 +134,17 @@ impl Translator<'_> {
             let code = self.llvm_tool(&command, rest);
             return Ok(self.setting_level(code));
         }
-        let found = self.find(program)?;
+        let found = if tool.is_none() && parent.is_empty() && config.is_own_name(&key) {
+            self.find_make(program)?
+        } else {
+            self.find(program)?
+        };
         let converts = !is_verbatim && matches!(found, Found::Host(_));
         let mut words = match found {
+            Found::CallScript(script) => {
+                let top = self.anchored(&self.printer.root.to_string_lossy());
+                vec!["sh".to_owned(), self.anchored(&script), top, key]
+            }
             Found::Batch(path) => {
                 return self.batch(&path, written, &(arguments::join(first) + rest), invocation);
             }
@@ -248,6 +258,21 @@ impl Translator<'_> {
                 .program_in(&directory, file, Prefer::Windows, None)?;
             Some(path)
         })
+    }
+
+    /// [`Self::find`], for one of this program's own names.
+    fn find_make(&mut self, command: &str) -> Translated<Found> {
+        let found = self.find(command)?;
+        if matches!(found, Found::Batch(_)) {
+            return Ok(found);
+        }
+        let Some(script) = self.printer.call_script else {
+            self.calls_from_batch |= self.scope.frame.is_some();
+            return Ok(found);
+        };
+        self.uses_call_script = true;
+        let path = self.printer.root.join(script);
+        Ok(Found::CallScript(path.to_string_lossy().into_owned()))
     }
 
     fn find(&mut self, command: &str) -> Translated<Found> {

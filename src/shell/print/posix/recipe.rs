@@ -71,6 +71,8 @@ pub(in crate::shell::print) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>)
         wide_codes: Vec::new(),
         started: None,
         uses_support: false,
+        calls_from_batch: false,
+        uses_call_script: false,
         uses_top: false,
         windows_top: Some(printer.config.files.windows_name(printer.root))
             .filter(|top| !top.ends_with('\\')),
@@ -94,6 +96,7 @@ pub(in crate::shell::print) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>)
         printed.support.push((file, script));
     }
     printed.uses_functions = translator.uses_support;
+    printed.uses_call_script = translator.uses_call_script;
     printed.command = recipe.recover(command);
     printed
 }
@@ -169,6 +172,7 @@ impl Translator<'_> {
         printed: &mut Printed,
     ) -> Code {
         self.budget = BUDGET;
+        self.calls_from_batch = false;
         let translated = if has_hole(&command.text.to_str()) {
             Err("it holds a private-use character".to_owned())
         } else {
@@ -176,6 +180,10 @@ impl Translator<'_> {
         };
         match translated {
             Ok(code) => {
+                if self.calls_from_batch {
+                    let reason = "its batch file starts nmake".to_owned();
+                    printed.callbacks.push((index, reason));
+                }
                 self.differences.dedup();
                 let differences = self.differences.drain(..);
                 printed

@@ -119,6 +119,7 @@ impl Twin {
             root,
             support: ".nmake",
             build_tool: "make",
+            call_script: None,
             exports: &[],
             planned: &planned,
         };

@@ -59,6 +59,7 @@ fn reason_to_call_back(run: &SerialRun, tasks: &Tasks) -> Option<&'static str> {
         let task = &tasks[visit.task];
         let is_in_other_unit = |earlier: usize| visits[earlier].unit != visit.unit;
         if task.is_flattened
+            && !tasks[run.goal().task].is_observed
             && first_change
                 .is_some_and(|change| change < visit.first_below && is_in_other_unit(change))
         {

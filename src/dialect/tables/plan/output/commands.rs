@@ -49,6 +49,7 @@ pub fn add_commands(
         root: &request.shell.directory,
         support: &support,
         build_tool: request.format.again(request.host),
+        call_script: None,
         exports: &settings,
         planned: &planned,
     };
@@ -76,6 +77,8 @@ struct RuleKey {
     inherited: Vec<Setting>,
     target: String,
     source: String,
+    has_other_writers: bool,
+    uses_call_script: bool,
 }
 
 struct CommandEmitter<'e, 'g> {
@@ -163,7 +166,14 @@ impl CommandEmitter<'_, '_> {
         let facts = ActionFacts {
             effects: &work.effects,
             target: self.plan.files.name(task.file),
-            makes_file: matches!(task.kind, TaskKind::File | TaskKind::MaybeFile),
+            makes_file: matches!(task.kind, TaskKind::File | TaskKind::MaybeFile)
+                && !self.has_other_writers(task),
+            call_script: self
+                .plan
+                .nesting
+                .call_script
+                .as_deref()
+                .filter(|_| task.is_observed),
             first_input: first_input.map(|file| self.plan.files.name(file)),
             foreign_precompiled: self
                 .foreign_precompiled
@@ -177,13 +187,23 @@ impl CommandEmitter<'_, '_> {
 
     fn commit(&mut self, pending: PendingCommand, task: &Task, effects: &Effects) -> CommandLine {
         let is_file = matches!(task.kind, TaskKind::File | TaskKind::Expected);
+        let may_repeat = is_safe_to_repeat(effects) && !self.has_other_writers(task);
+        let line = pending.commit(&self.plan.files, self.graph);
         CommandLine {
             restat: is_file || task.calls_back || task.always_runs,
-            by_time_alone: !task.is_phony() && !is_safe_to_repeat(effects),
+            by_time_alone: !task.is_phony() && !may_repeat,
             console: task.kind == TaskKind::Pseudo,
-            calls_nmake: !effects.calls.is_empty(),
-            ..pending.commit(&self.plan.files, self.graph)
+            calls_nmake: line.calls_nmake || !effects.calls.is_empty(),
+            ..line
         }
+    }
+
+    /// Whether the task's file may also be written by another step, in this graph or another.
+    fn has_other_writers(&self, task: &Task) -> bool {
+        let made = &self.plan.nesting.made_files;
+        task.is_rewritten
+            || self.plan.request.is_nested
+            || (!made.is_empty() && made.contains(&name::key(self.plan.files.name(task.file))))
     }
 
     /// The command that starts the build tool again for `goals`.
@@ -226,6 +246,8 @@ impl CommandEmitter<'_, '_> {
             inherited: task.inherited.clone(),
             target: target.with_stem("*"),
             source: source.with_stem("*"),
+            has_other_writers: self.has_other_writers(task),
+            uses_call_script: task.is_observed && self.plan.nesting.call_script.is_some(),
         };
         if let Some(&known) = self.rules.get(&key) {
             return known;

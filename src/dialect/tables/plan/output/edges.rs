@@ -74,7 +74,10 @@ impl<'w, 'a> EdgeWriter<'w, 'a> {
             }
             // Whatever an expected file waits for may rewrite it, and the tool must then look again.
             let is_wait = index >= declared_count && !is_expected;
-            if is_wait || (compares_times && self.plan.tasks.is_directory(input)) {
+            let tasks = &self.plan.tasks;
+            let has_no_time = tasks.is_directory(input)
+                || input.task().is_some_and(|id| is_made_by_call(&tasks[id]));
+            if is_wait || (compares_times && has_no_time) {
                 edge.after.push(path);
             } else {
                 edge.inputs.push(path);
@@ -132,6 +135,10 @@ fn inputs_with_groups_opened(task: &Task, tasks: &Tasks) -> Vec<Input> {
         }
         if group.kind == TaskKind::FileGroup {
             inputs.push(Input::Source(group.file));
+            if is_made_by_call(group) {
+                inputs.push(input);
+                continue;
+            }
         } else if group.graph_inputs().is_empty() {
             // A group of nothing is never up to date, and makes the task run every time.
             inputs.push(input);
@@ -139,6 +146,12 @@ fn inputs_with_groups_opened(task: &Task, tasks: &Tasks) -> Vec<Input> {
         pending.extend(group.graph_inputs().iter().rev());
     }
     inputs
+}
+
+/// Whether the task is the group of a recipe's calls, which make its file. What else they make
+/// comes before the file's users, but makes none of them stale.
+fn is_made_by_call(task: &Task) -> bool {
+    task.is_flattened && task.kind == TaskKind::FileGroup
 }
 
 /// Lets users ask for a target as the makefile spells it, where the disk has another letter case.

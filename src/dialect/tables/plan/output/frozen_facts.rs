@@ -1,7 +1,7 @@
 //! The report's list of outside answers that a translation keeps, whatever they become later.
 
 use crate::dialect::tables::plan::Plan;
-use crate::dialect::tables::plan::call::{CallId, ROOT};
+use crate::dialect::tables::plan::call::ROOT;
 use crate::emit::report::NoteKind;
 use crate::host::name;
 use crate::ir::Position;
@@ -11,8 +11,9 @@ use crate::shell::ShellConfig;
 pub fn add_to_report(plan: &mut Plan<'_>) {
     let config = &plan.request.shell.config;
     for (id, call) in plan.calls.iter().enumerate() {
+        let is_users_call = id == ROOT && !plan.request.is_nested;
         for entry in &call.journal().entries {
-            let Some(text) = describe(entry, id, config) else {
+            let Some(text) = describe(entry, is_users_call, config) else {
                 continue;
             };
             let location = match entry {
@@ -29,13 +30,13 @@ pub fn add_to_report(plan: &mut Plan<'_>) {
     }
 }
 
-fn describe(entry: &Entry, call: CallId, config: &ShellConfig) -> Option<String> {
+fn describe(entry: &Entry, is_users_call: bool, config: &ShellConfig) -> Option<String> {
     match entry {
         // A recursive call has its macros and variables from the makefile that calls it.
         Entry::Answer {
             question,
             value: Some(value),
-        } if call == ROOT => describe_answer(question, value, config),
+        } if is_users_call => describe_answer(question, value, config),
         Entry::Command {
             text, exit_code, ..
         } => Some(format!("[{}] returned {exit_code}", text.trim())),

@@ -48,6 +48,7 @@ pub fn into_graph(mut plan: Plan<'_>, default: Option<Input>) -> Result<(Graph, 
             compilations::add_compilations(&plan, paths.spellings(), &mut graph);
         }
     }
+    graph.nest(std::mem::take(&mut plan.nesting.calls));
     regeneration::add_regeneration(&mut plan, &mut paths, &mut graph);
     side_headers::follow(&written, &mut plan, &mut paths, &mut graph);
     observed_inputs::add(&written, &mut plan, &mut paths, &mut graph);

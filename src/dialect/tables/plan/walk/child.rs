@@ -1,9 +1,9 @@
 //! The reading of the makefiles that a `$(MAKE)` line names, where that is safe before the build.
 
-use super::rehearsed_line::{LineCall, RehearsedLine};
+use super::rehearsed_line::{LineCall, RehearsedLine, call_sites};
 use super::run_state::RunState;
 use crate::action::{Command, Setting};
-use crate::dialect::tables::plan::call::{CallId, CallSetup, ROOT, environment_with};
+use crate::dialect::tables::plan::call::{CallId, CallSetup, CallSite, ROOT, environment_with};
 use crate::dialect::tables::plan::refusals::Refusals;
 use crate::dialect::tables::plan::task::{Work, lasting_settings};
 use crate::dialect::tables::plan::{Invocation, Plan};
@@ -44,18 +44,27 @@ impl<'p, 'a> ChildFinder<'p, 'a> {
         }
     }
 
-    /// Finds the calls that the line makes.
-    pub fn line(&self, command: &Command, refusals: &Refusals) -> Result<RehearsedLine, String> {
+    /// The shell in which the line starts.
+    fn shell(&self) -> Shell {
         let Work {
             directory, effects, ..
         } = self.before;
         let request = self.plan.request;
-        let shell = Shell {
+        Shell {
             config: request.shell.config.clone(),
             directory: request.host_path(effects.moves_to.as_deref().unwrap_or(directory)),
             environment: environment_with(request.shell, &self.plan.calls[ROOT], &self.settings()),
-        };
-        let line = RehearsedLine::of(command, &shell, self.before, self.plan)?;
+        }
+    }
+
+    /// The calls that can be found in a line that is not followed.
+    pub fn sites(&self, command: &Command) -> Vec<CallSite> {
+        call_sites(command, &self.shell(), self.plan)
+    }
+
+    /// Finds the calls that the line makes.
+    pub fn line(&self, command: &Command, refusals: &Refusals) -> Result<RehearsedLine, String> {
+        let line = RehearsedLine::of(command, &self.shell(), self.before, self.run, self.plan)?;
         for call in line.calls() {
             if let Some(reason) = refusals.reason(&call.site()) {
                 return Err(reason.to_owned());
@@ -66,7 +75,13 @@ impl<'p, 'a> ChildFinder<'p, 'a> {
 
     /// Whether the line will find the disk as it is now, as far as this name or wildcard goes.
     pub fn check_lookup(&self, located: &str) -> Result<(), String> {
-        if self.follows_unknown_writes() || self.is_changed_by_build(located) {
+        let may_be_changed = if self.run.is_observed() {
+            let file = name::null_device_directory(located).unwrap_or(located);
+            self.plan.observed_files.changed_any(file)
+        } else {
+            self.follows_unknown_writes()
+        };
+        if may_be_changed || self.is_changed_by_build(located) {
             return Err(format!(
                 "an earlier command may write '{located}', which the line looks for"
             ));
@@ -84,7 +99,8 @@ impl<'p, 'a> ChildFinder<'p, 'a> {
         let path = request.host_path(&setup.directory);
         let earlier = self.plan.followed.get(&call.site()).copied().unwrap_or(0);
         let read = (request.read_child)(&path, &setup.environment, &call.words, earlier);
-        let is_observed = read.as_ref().is_ok_and(|read| read.observed.is_some());
+        let is_observed =
+            self.run.is_observed() && read.as_ref().is_ok_and(|read| read.observed.is_some());
         if !is_observed && self.follows_unknown_writes() {
             return Err("an earlier command may write what that makefile reads".to_owned());
         }

@@ -2,11 +2,14 @@
 
 use super::Walker;
 use super::child::{Child, ChildFinder};
-use super::rehearsed_line::{Part, RehearsedLine};
+use super::file_recipe::{CalledSteps, ONLY_IF_STALE, is_cd_or_set, is_echo};
+use super::rehearsed_line::{IGNORED, Part, RehearsedLine};
 use super::run_state::RunState;
 use super::segments::Segments;
 use crate::action::Command;
-use crate::dialect::tables::plan::task::{Task, TaskKind, Work};
+use crate::dialect::tables::plan::call::CallSite;
+use crate::dialect::tables::plan::nested::LeftLine;
+use crate::dialect::tables::plan::task::{Task, TaskId, TaskKind, Work};
 use crate::emit::report::NoteKind;
 use crate::host::name;
 
@@ -17,6 +20,9 @@ pub struct Flattener<'f, 'p, 'a> {
     task: &'f mut Task,
     work: &'f Work,
     segments: Segments,
+    /// Whether the recipe runs only when its target is out of date.
+    is_conditional: bool,
+    has_dropped_echo: bool,
 }
 
 impl<'f, 'p, 'a> Flattener<'f, 'p, 'a> {
@@ -32,50 +38,166 @@ impl<'f, 'p, 'a> Flattener<'f, 'p, 'a> {
             task,
             work,
             segments: Segments::new(work),
+            is_conditional: false,
+            has_dropped_echo: false,
         }
     }
 
     /// If any call can be followed, the task becomes the group of the targets that they ask for and
-    /// of the [`Segments`] between them.
-    pub fn flatten(mut self) {
+    /// of the [`Segments`] between them. `is_whole_recipe` is false for a `::` block.
+    pub fn flatten(mut self, is_whole_recipe: bool) {
         // A description of the build has every step that may run.
-        let always_runs = !self.walker.plan.request.format.builds() || self.runs_in_every_build();
+        self.is_conditional =
+            self.walker.plan.request.format.builds() && !self.runs_in_every_build();
+        let mut refusal = self.walker.refusals.recipe_reason(&self.recipe());
+        if self.is_conditional && !(is_whole_recipe && self.may_run_unconditionally()) {
+            refusal = Some(ONLY_IF_STALE);
+        }
+        let dependent_count = self.task.inputs.len();
+        let mut follows_all = true;
         for (index, command) in self.work.commands().iter().enumerate() {
             if !self.work.effects.calls.contains(&index) {
-                self.segments.add(command);
+                let is_before_call = Some(&index) < self.work.effects.calls.last();
+                if !(self.is_conditional && is_before_call && is_echo(command)) {
+                    self.segments.add(command);
+                }
                 continue;
             }
-            let followed = if always_runs {
-                self.follow_line(command)
-            } else {
-                Err("it runs only when its target is out of date".to_owned())
+            let followed = match refusal {
+                Some(reason) => Err(reason.to_owned()),
+                None => self.follow_line(command),
             };
             if let Err(reason) = followed {
-                self.note(NoteKind::Callback, command, &reason);
-                self.segments.add(command);
+                follows_all = false;
+                let reason = if self.is_conditional {
+                    ONLY_IF_STALE
+                } else {
+                    &reason
+                };
+                self.leave_line(command, reason);
             }
         }
-        if self.task.is_flattened {
+        if !self.task.is_flattened {
+            return;
+        }
+        if !self.is_conditional {
             self.close_segment();
             self.task.kind = match self.walker.plan.tasks.maker(self.task.file) {
                 Some(_) => TaskKind::FileGroup,
                 None => TaskKind::Group,
             };
+        } else if !follows_all || !self.finish_file_recipe(dependent_count) {
+            self.refuse_recipe(ONLY_IF_STALE);
         }
     }
 
     fn runs_in_every_build(&self) -> bool {
+        let plan = &*self.walker.plan;
         let is_never_current = |input| {
-            let input: &Task = &self.walker.plan.tasks[input];
+            let input: &Task = &plan.tasks[input];
             input.kind == TaskKind::Pseudo
                 || (input.kind == TaskKind::Group && input.inputs.is_empty())
         };
+        let target = plan.files.name(self.task.file);
+        let is_never_made = self.run.is_observed() && !plan.exists_after_observed_build(target);
         match self.task.kind {
             _ if self.task.always_runs => true,
             TaskKind::Pseudo => true,
-            TaskKind::MaybeFile => self.task.needs().any(is_never_current),
+            TaskKind::MaybeFile => is_never_made || self.task.needs().any(is_never_current),
             _ => false,
         }
+    }
+
+    /// Whether the lines of a file's recipe that come before its last call can do without a task.
+    /// Only an observed build is worth the loss of a message, or lines after that call.
+    fn may_run_unconditionally(&self) -> bool {
+        let calls = &self.work.effects.calls;
+        let is_harmless = |(index, command): (usize, &Command)| {
+            let is_last = Some(&index) > calls.last();
+            calls.contains(&index)
+                || is_cd_or_set(command)
+                || (self.run.is_observed() && (is_last || is_echo(command)))
+        };
+        let uses_newer = !self.work.dependents.is_empty();
+        !uses_newer && self.work.commands().iter().enumerate().all(is_harmless)
+    }
+
+    /// Makes the task stand for a file that its calls make, or that its last lines make after them.
+    /// Says whether that is right. The task's first inputs are the makefile's dependents.
+    fn finish_file_recipe(&mut self, dependent_count: usize) -> bool {
+        let plan = &mut *self.walker.plan;
+        let (dependents, goals) = self.task.inputs.split_at(dependent_count);
+        let steps = CalledSteps::new(dependents, goals, &plan.tasks);
+        if !steps.only_make_files(&plan.tasks) {
+            return false;
+        }
+        let mut rest = self.segments.examine(self.task, plan).clone();
+        let is_idle = |command: &Command| is_cd_or_set(command) || is_echo(command);
+        match plan.tasks.maker(self.task.file) {
+            Some(maker) if rest.commands().iter().all(is_idle) => {
+                // The file's name now leads to that task, and must still ask for the dependents.
+                let earlier = dependents.iter().filter_map(|input| input.task());
+                let earlier = earlier.filter(|&id| id < maker && !plan.tasks[id].is_phony());
+                let earlier: Vec<_> = earlier.collect();
+                plan.tasks[maker].waits.extend(earlier);
+                self.task.kind = TaskKind::FileGroup;
+            }
+            None if rest.effects.writes_target() => {
+                if rest.effects.has_unknown_writes() {
+                    self.run.pass_unknown_writes();
+                }
+                rest.effects
+                    .moves_to
+                    .clone_from(&self.work.effects.moves_to);
+                self.task.kind = TaskKind::File;
+                self.task.set_work(rest);
+            }
+            _ => return false,
+        }
+        if !self.run.is_observed() {
+            return !steps.has_own_sources() && !self.has_dropped_echo;
+        }
+        if steps.has_own_sources() {
+            let text = format!(
+                "the steps of its calls run when they are out of date, even if '{}' is not",
+                self.work.target
+            );
+            plan.note(
+                NoteKind::Approximated,
+                self.task.call,
+                self.task.position,
+                text,
+            );
+        }
+        true
+    }
+
+    /// What identifies the recipe from one attempt at a plan to the next.
+    fn recipe(&self) -> CallSite {
+        let mut words = self.walker.plan.calls[self.task.call].arguments().to_vec();
+        words.push(self.work.target.to_string());
+        CallSite::new(&self.work.directory, &words)
+    }
+
+    fn refuse_recipe(&mut self, reason: &'static str) {
+        let recipe = self.recipe();
+        self.walker.refusals.add_recipe(recipe, reason);
+    }
+
+    /// Keeps a line whose calls are not followed.
+    fn leave_line(&mut self, command: &Command, reason: &str) {
+        if self.run.is_observed() {
+            let calls = self.ask(|finder, _| finder.sites(command));
+            let plan = &mut *self.walker.plan;
+            plan.left_lines.push(LeftLine {
+                location: plan.calls[self.run.call()].location_of(command, &plan.files),
+                text: format!("{}: {reason}", command.text.to_str().trim()),
+                calls,
+            });
+        } else {
+            self.note(NoteKind::Callback, command, reason);
+        }
+        self.segments.add(command);
     }
 
     fn note(&mut self, kind: NoteKind, command: &Command, text: &str) {
@@ -107,7 +229,8 @@ impl<'f, 'p, 'a> Flattener<'f, 'p, 'a> {
         let line = self.ask(|finder, walker| finder.line(command, walker.refusals))?;
         let site = line.calls().next().expect("a line has a call").site();
         let mut has_followed = false;
-        if let Err(reason) = self.follow_parts(&line, &mut has_followed) {
+        let first_task = self.walker.plan.tasks.count();
+        if let Err(reason) = self.follow_parts(command, &line, &mut has_followed) {
             if has_followed {
                 self.walker.refusals.add(site, reason.clone());
             }
@@ -122,15 +245,33 @@ impl<'f, 'p, 'a> Flattener<'f, 'p, 'a> {
             }
         }
         if line.ignores_failures {
+            if self.run.is_observed() && self.may_have_failed(&line, first_task) {
+                self.refuse_recipe(IGNORED);
+            }
             let text = "a call that fails stops the build, where the line would go on";
             self.note(NoteKind::Approximated, command, text);
         }
         Ok(())
     }
 
+    /// Whether a call of a line that ignores failures may have failed in the observed build. The
+    /// line's tasks start at `first_task`.
+    fn may_have_failed(&self, line: &RehearsedLine, first_task: TaskId) -> bool {
+        let plan = &*self.walker.plan;
+        // A pseudotarget leaves no sign of its success. Only a loop's are given the benefit.
+        let is_single = line.calls().count() == 1;
+        let is_in_doubt = |task: &Task| match task.kind {
+            TaskKind::File => !plan.exists_after_observed_build(plan.files.name(task.file)),
+            TaskKind::Pseudo | TaskKind::MaybeFile => is_single && task.call != self.task.call,
+            _ => false,
+        };
+        plan.tasks.all()[first_task..].iter().any(is_in_doubt)
+    }
+
     /// The plan is unchanged until it `has_followed` a call.
     fn follow_parts(
         &mut self,
+        command: &Command,
         line: &RehearsedLine,
         has_followed: &mut bool,
     ) -> Result<(), String> {
@@ -138,11 +279,16 @@ impl<'f, 'p, 'a> Flattener<'f, 'p, 'a> {
         for part in &line.parts {
             match part {
                 Part::Lookup(located) => self.ask(|finder, _| finder.check_lookup(located))?,
+                Part::Echo(_) if self.is_conditional => self.has_dropped_echo = true,
                 Part::Echo(echo) => echoes.push(echo),
                 Part::Call(call) => {
                     let child = self.ask(|finder, _| finder.read(call))?;
                     for echo in echoes.drain(..) {
                         self.segments.add(echo);
+                    }
+                    if child.invocation.keeps_going {
+                        let text = "its /K is left to the build tool's own option";
+                        self.note(NoteKind::Approximated, command, text);
                     }
                     self.follow(child);
                     *has_followed = true;
@@ -157,8 +303,12 @@ impl<'f, 'p, 'a> Flattener<'f, 'p, 'a> {
 
     fn follow(&mut self, child: Child) {
         self.close_segment();
-        let reached = self.walker.follow(self.run, child);
-        self.task.inputs.extend(reached);
+        let followed = self.walker.follow(self.run, child);
+        let Walker { plan, repeats, .. } = &*self.walker;
+        if let Some(reason) = repeats.objection(&followed, self.run, plan) {
+            self.refuse_recipe(reason);
+        }
+        self.task.inputs.extend(followed.reached);
         self.task.is_flattened = true;
     }
 

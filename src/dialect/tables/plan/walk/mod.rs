@@ -3,8 +3,10 @@
 mod child;
 mod double_colon;
 mod expansion;
+mod file_recipe;
 mod flatten;
 mod rehearsed_line;
+mod repeats;
 mod resolver;
 mod run_state;
 mod segments;
@@ -13,6 +15,7 @@ mod step_keys;
 use self::child::Child;
 use self::double_colon::DoubleColonBlocks;
 use self::flatten::Flattener;
+use self::repeats::{FollowedCall, Repeats};
 use self::resolver::Resolver;
 use self::run_state::RunState;
 use super::Plan;
@@ -33,6 +36,7 @@ pub struct Walker<'p, 'a> {
     refusals: &'p mut Refusals,
     /// The calls that are being walked, the root first.
     active: Vec<CallId>,
+    repeats: Repeats,
 }
 
 impl<'p, 'a> Walker<'p, 'a> {
@@ -41,6 +45,7 @@ impl<'p, 'a> Walker<'p, 'a> {
             plan,
             refusals,
             active: vec![ROOT],
+            repeats: Repeats::default(),
         }
     }
 
@@ -60,6 +65,15 @@ impl<'p, 'a> Walker<'p, 'a> {
         } else {
             reached.pop()
         };
+
+        if self.plan.request.observed.is_some() {
+            for id in 0..self.plan.tasks.count() {
+                self.plan.tasks[id].is_observed = true;
+            }
+        }
+        if self.plan.request.is_nested {
+            return Ok(default);
+        }
 
         for target in targets_from_the_top(self.plan.calls[ROOT].makefile()) {
             if self.plan.calls[ROOT].resolved(target).is_none() {
@@ -111,6 +125,11 @@ impl<'p, 'a> Walker<'p, 'a> {
             call.learn_promises(tasks.promised(), files, request.shell);
             match call.next_event() {
                 Ok(WalkEvent::Step(step)) => {
+                    let lacks_rule = step.recipe.is_none() && is_only_block(&step);
+                    if lacks_rule && Resolver::new(self.plan, run).offer_source(step.target) {
+                        self.plan.calls[run.call()].lowering_mut().reopen(&step);
+                        continue;
+                    }
                     let task = self.task_for(run, &step);
                     if let Some(mut task) = blocks.merge(self.plan, &step, task) {
                         task.is_public = run.call() == ROOT;
@@ -119,12 +138,20 @@ impl<'p, 'a> Walker<'p, 'a> {
                         {
                             work.share_commands(&self.plan.patterns[pattern]);
                         }
-                        let id = self.plan.tasks.add(task, &self.plan.files);
+                        let id = match self.repeats.stand_in(&task, run, self.plan) {
+                            Some(other) => other,
+                            None => self.plan.tasks.add(task, &self.plan.files),
+                        };
+                        repeats::mark_rewritten(id, run, self.plan);
                         self.plan.calls[run.call()].resolve(step.target, Input::of_task(id));
                     }
                 }
                 Ok(WalkEvent::Unresolved(name)) => {
-                    let input = Resolver::new(self.plan, run).missing(name);
+                    let mut resolver = Resolver::new(self.plan, run);
+                    if resolver.offer_source(name) {
+                        continue;
+                    }
+                    let input = resolver.missing(name);
                     let call = &mut self.plan.calls[run.call()];
                     call.resolve(name, input);
                     call.lowering_mut().skip();
@@ -171,17 +198,17 @@ impl<'p, 'a> Walker<'p, 'a> {
         if step.recipe.is_some() {
             return self.with_recipe(run, step, task, stamp);
         }
-        if stamp.exists() || self.plan.tasks.is_written(file) {
+        let is_there = stamp.exists() && !self.plan.tasks.is_left_by_unknown(file);
+        if is_there || self.plan.tasks.is_written(file) {
             return Task {
                 kind: TaskKind::FileGroup,
                 ..task
             };
         }
-        let is_only_block = step
-            .part
-            .is_none_or(|part| part == 0 && !step.has_next_part);
         let mut resolver = Resolver::new(self.plan, run);
-        if is_only_block && resolver.may_get_rule(step.target) {
+        if let Some(check) = resolver.left_by_observed_step(step.target) {
+            task.inputs.push(check);
+        } else if is_only_block(step) && resolver.may_get_rule(step.target) {
             let late = resolver.late_inference(step.target, Some(step.position));
             return Task {
                 inputs: task.inputs,
@@ -201,7 +228,7 @@ impl<'p, 'a> Walker<'p, 'a> {
         match expansion::work_for(self.plan, run, step, &task) {
             Ok(work) => {
                 task.kind = kind_of(self.plan.files.name(task.file), &work, stamp);
-                self.give_work(run, &mut task, work);
+                self.give_work(run, step, &mut task, work);
                 task
             }
             Err(error) if matches!(error.problem(), Problem::NeedsEngine(_)) => {
@@ -220,7 +247,7 @@ impl<'p, 'a> Walker<'p, 'a> {
     }
 
     /// Gives the task its commands, and carries their lasting effects over to later steps.
-    fn give_work(&mut self, run: &mut RunState, task: &mut Task, work: Work) {
+    fn give_work(&mut self, run: &mut RunState, step: &Step, task: &mut Task, work: Work) {
         if work.effects.accesses.made_directories.contains(&task.file) {
             self.plan.tasks.mark_directory(task.file);
         }
@@ -229,7 +256,10 @@ impl<'p, 'a> Walker<'p, 'a> {
         }
         let moves_to = work.effects.moves_to.clone();
         if !work.effects.calls.is_empty() {
-            Flattener::new(self, run, task, &work).flatten();
+            if run.call() == ROOT {
+                self.repeats.start_recipe(&self.plan.tasks);
+            }
+            Flattener::new(self, run, task, &work).flatten(is_only_block(step));
         }
         if !task.is_flattened {
             if work.effects.has_unknown_writes() {
@@ -254,12 +284,16 @@ impl<'p, 'a> Walker<'p, 'a> {
     }
 
     /// Walks the goals of a recursive call, and returns what they became.
-    fn follow(&mut self, parent: &mut RunState, child: Child) -> Vec<Input> {
+    fn follow(&mut self, parent: &mut RunState, child: Child) -> FollowedCall {
         let Child { invocation, setup } = child;
         let goals = invocation.goals.clone();
         if let Some(site) = &setup.site {
             *self.plan.followed.entry(site.clone()).or_default() += 1;
         }
+        if parent.is_observed() {
+            self.plan.followed_readings.extend(invocation.observed);
+        }
+        let first_task = self.plan.tasks.count();
         let calls = &mut self.plan.calls;
         let known = calls
             .iter()
@@ -277,8 +311,19 @@ impl<'p, 'a> Walker<'p, 'a> {
         if run.follows_unknown_writes() {
             parent.pass_unknown_writes();
         }
-        reached
+        FollowedCall {
+            call,
+            is_repeated: known.is_some(),
+            first_task,
+            reached,
+        }
     }
+}
+
+/// Whether the step is all that its target has, and not one of several `::` blocks.
+fn is_only_block(step: &Step) -> bool {
+    step.part
+        .is_none_or(|part| part == 0 && !step.has_next_part)
 }
 
 /// Every target, with those that nothing needs first. Tasks are then made in an order that some

@@ -8,6 +8,7 @@
 
 use std::path::Path;
 
+use super::run_state::RunState;
 use crate::action::{Command, Piece, Setting};
 use crate::dialect::tables::consequence::{Consequence, Consequences};
 use crate::dialect::tables::plan::Plan;
@@ -20,6 +21,8 @@ use crate::shell::supervisor::{Inquiry, MakeCall, Printed};
 
 /// The exit code of a call whose build has failed.
 const FAILED: i32 = 2;
+
+pub const IGNORED: &str = "its failure is ignored";
 
 pub enum Part {
     /// The rest of the line depends on this name or wildcard, from the build directory.
@@ -56,14 +59,18 @@ impl RehearsedLine {
         command: &Command,
         shell: &Shell,
         before: &Work,
+        run: &RunState,
         plan: &Plan<'_>,
     ) -> Result<Self, &'static str> {
         if !command.inline_files.is_empty() || command.contains(&Piece::Newer) {
             return Err("it has an inline file or $?");
         }
         let will_be_directory = |path: &Path| {
-            let file = plan.files.find(&located(path, plan));
-            file.is_some_and(|file| {
+            let directory = located(path, plan);
+            if run.is_observed() && plan.observed_files.was_made(&directory) {
+                return true;
+            }
+            plan.files.find(&directory).is_some_and(|file| {
                 plan.tasks.makes_directory(file)
                     || before.effects.accesses.made_directories.contains(&file)
             })
@@ -91,6 +98,9 @@ impl RehearsedLine {
         // A description of the build does not care how it can fail.
         if plan.request.format.builds() {
             ignores_failures = check_failures(command, &calls, &rehearse)?;
+            if ignores_failures && calls.len() == 1 && !run.is_observed() {
+                return Err(IGNORED);
+            }
         }
         Ok(Self {
             parts,
@@ -106,14 +116,25 @@ impl RehearsedLine {
     }
 }
 
+/// The calls that the line makes when they succeed or fail, as far as it can be rehearsed.
+pub fn call_sites(command: &Command, shell: &Shell, plan: &Plan<'_>) -> Vec<CallSite> {
+    let mut sites = Vec::new();
+    for exit_codes in [&[][..], &[FAILED]] {
+        for call in Rehearsal::of(&command.text.to_str(), shell, exit_codes).calls() {
+            let directory = located(&call.shell.directory, plan);
+            sites.push(CallSite::new(&directory, &call.words));
+        }
+    }
+    sites
+}
+
 /// Says whether the line ignores the failure of any of its calls. A loop does that by accident, and
-/// is worth the difference. A single call is left to nmake, which loses nothing.
+/// is worth the difference. So is `cd a & nmake & cd ..`, unless it can be left to nmake.
 fn check_failures(
     command: &Command,
     calls: &[&MakeCall],
     rehearse: &dyn Fn(&[i32]) -> Rehearsal,
 ) -> Result<bool, &'static str> {
-    const IGNORED: &str = "its failure is ignored";
     if command.tolerated > 0 {
         return Err(IGNORED);
     }
@@ -122,7 +143,6 @@ fn check_failures(
     for (index, call) in calls.iter().enumerate() {
         match consequences.of(call, &vec![0; index]) {
             Consequence::LineFails { .. } => {}
-            Consequence::None if calls.len() == 1 => return Err(IGNORED),
             Consequence::None => ignores_any = true,
             Consequence::Other => return Err("the line does something else if the call fails"),
         }

@@ -88,6 +88,7 @@ impl<'p, 'a> Resolver<'p, 'a> {
         let file = self.file(name);
         let input = match self.made_elsewhere(name, file) {
             Some(input) => input,
+            None if self.plan.tasks.is_left_by_unknown(file) => self.expect(name, None),
             None if self.may_be_rewritten(name, file) => self.expect(name, None),
             None => Input::Source(file),
         };
@@ -117,7 +118,7 @@ impl<'p, 'a> Resolver<'p, 'a> {
         if !self.may_be_written(file) {
             let text = format!("whatever needs '{spelling}', which is missing");
             self.plan.report.add(NoteKind::Fails, location, text);
-        } else if self.plan.request.host == Host::Posix {
+        } else if self.plan.request.host == Host::Posix && !self.was_made_as_spelled(file) {
             let text = format!(
                 "'{}' has no rule, so an earlier command must write it in just this letter case",
                 name::unquote(spelling)
@@ -129,7 +130,52 @@ impl<'p, 'a> Resolver<'p, 'a> {
 
     /// Whether an earlier command may write the source that an inference rule needs for the name.
     pub fn may_get_rule(&self, name: Id<Name>) -> bool {
+        !self.run.is_observed() && self.may_lack_source(name)
+    }
+
+    fn may_lack_source(&self, name: Id<Name>) -> bool {
         self.run.follows_unknown_writes() && self.call().lowering().has_rule_for(name)
+    }
+
+    /// Tells lowering of a file that may be the source of a name for which it has found no rule.
+    /// The observed build made that file in some step that was not fully seen. Says whether there
+    /// was another such file to try.
+    pub fn offer_source(&mut self, name: Id<Name>) -> bool {
+        if !self.run.is_observed() || !self.may_lack_source(name) {
+            return false;
+        }
+        let target = self.file(name);
+        let Plan {
+            calls,
+            tasks,
+            files,
+            observed_files,
+            ..
+        } = &mut *self.plan;
+        if tasks.is_written(target) {
+            return false;
+        }
+        for namesake in observed_files.namesakes(files.name(target)) {
+            let file = files.located(namesake);
+            if file != target && tasks.promise(file) {
+                calls[self.run.call()].forget_stamps();
+                return true;
+            }
+        }
+        false
+    }
+
+    /// The check for a target without commands that such a step has left.
+    pub fn left_by_observed_step(&mut self, name: Id<Name>) -> Option<Input> {
+        let file = self.file(name);
+        let was_made = self
+            .plan
+            .observed_files
+            .was_made(self.plan.files.name(file));
+        if !self.run.is_observed() || !self.run.follows_unknown_writes() || !was_made {
+            return None;
+        }
+        Some(self.expect(name, None))
     }
 
     /// A task that lets nmake choose the rule at build time.
@@ -195,6 +241,12 @@ impl<'p, 'a> Resolver<'p, 'a> {
             return false;
         }
         matches!(self.stamp(name), Stamp::File(_)) && !self.possible_writers(file).is_empty()
+    }
+
+    fn was_made_as_spelled(&self, file: FileId) -> bool {
+        let name = self.plan.files.name(file);
+        let namesakes = self.plan.observed_files.namesakes(name);
+        namesakes.iter().any(|made| made == name)
     }
 
     fn may_be_written(&self, file: FileId) -> bool {

@@ -12,6 +12,7 @@ pub struct RunState {
     call: CallId,
     is_sole_path: bool,
     is_default: bool,
+    is_observed: bool,
     first_task: TaskId,
     directory: Rc<str>,
     windows_directory: String,
@@ -26,6 +27,7 @@ impl RunState {
         Self {
             is_sole_path: true,
             is_default: true,
+            is_observed: plan.request.observed.is_some(),
             ..Self::new(ROOT, plan)
         }
     }
@@ -40,6 +42,8 @@ impl RunState {
         Self {
             is_sole_path: true,
             is_default: self.is_default,
+            is_observed: self.is_observed,
+            follows_unknown_writes: self.follows_unknown_writes,
             first_task: self.first_task,
             follows_sync: self.follows_sync,
             ..Self::new(call, plan)
@@ -52,6 +56,7 @@ impl RunState {
             call,
             is_sole_path: false,
             is_default: false,
+            is_observed: false,
             first_task: plan.tasks.count(),
             directory: directory.into(),
             windows_directory: windows_name(directory, plan),
@@ -73,6 +78,11 @@ impl RunState {
     /// Whether it serves the translation's default goals.
     pub fn is_default(&self) -> bool {
         self.is_default
+    }
+
+    /// Whether an observed build has made the same run.
+    pub fn is_observed(&self) -> bool {
+        self.is_observed
     }
 
     /// The first task that this run, or the run that called it, has made.
