@@ -27,9 +27,9 @@ const VOLATILE_VARIABLES: [&str; 3] = ["TEMP", "TMP", "TMPDIR"];
 /// Where a file lies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Region {
-    /// Below the build directory.
+    /// Below the root of the project.
     Project,
-    /// Near it, as `..\include` is.
+    /// Near it, as another checkout is.
     Neighbourhood,
     /// Among installed programs, libraries and headers.
     System,
@@ -49,11 +49,13 @@ pub struct Territory {
 }
 
 impl Territory {
-    pub fn new(root: &Path, environment: &Environment) -> Self {
+    /// That of a build which starts in the directory `start`, in the project at `root`.
+    pub fn new(root: &Path, start: &Path, environment: &Environment) -> Self {
+        let root = &resolve(root);
         let directories = |variables: &[&str]| -> Vec<PathBuf> {
             let values = variables.iter().filter_map(|name| environment.get(name));
             let named = values.filter(|value| !value.is_empty());
-            named.map(|value| resolve(&root.join(value))).collect()
+            named.map(|value| resolve(&start.join(value))).collect()
         };
         let mut caches = directories(&CACHE_VARIABLES);
         let mut volatile = directories(&VOLATILE_VARIABLES);
@@ -74,10 +76,6 @@ impl Territory {
             caches,
             volatile,
         }
-    }
-
-    pub fn root(&self) -> &Path {
-        &self.root
     }
 
     pub fn region(&self, path: &Path) -> Region {
@@ -145,7 +143,7 @@ mod tests {
                 Region::Project,
             ),
         ] {
-            let territory = Territory::new(Path::new(root), &environment);
+            let territory = Territory::new(Path::new(root), Path::new(root), &environment);
             assert_eq!(territory.region(Path::new(path)), region, "{path}");
         }
     }

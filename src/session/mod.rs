@@ -263,6 +263,7 @@ impl Session {
             check: self.watcher.is_some().then(|| CheckOptions {
                 files: self.shell.config.files.clone(),
                 directory: self.shell.directory.clone(),
+                root: self.project_root(),
                 environment: self.shell.environment.clone(),
                 explains: self.options.explain,
             }),

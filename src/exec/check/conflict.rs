@@ -11,8 +11,8 @@ use std::time::Instant;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::gate::{Claim, Claims, Gate};
-use super::step::{Key, Step};
+use super::step::{CheckedStep, Key};
+use super::turnstile::{Claim, Claims, Turnstile};
 use crate::exec::JobId;
 use crate::host::watch::{FileUse, Observation, Presence, Uses};
 
@@ -32,13 +32,13 @@ pub struct Conflict {
 }
 
 pub enum Other {
-    Earlier(Arc<Step>),
+    Earlier(Arc<CheckedStep>),
     Later(JobId),
 }
 
 /// The uses of one try that count, with what they depend on.
-pub struct Footprint<'a> {
-    step: &'a Step,
+pub struct Touched<'a> {
+    step: &'a CheckedStep,
     files: Vec<(Key, &'a Path, &'a FileUse)>,
     /// The directories whose names may have made a difference, each with the time of its listing.
     listed: FxHashMap<Key, Instant>,
@@ -53,19 +53,24 @@ pub struct Footprint<'a> {
 /// A directory and an extension.
 type Kind = (Key, OsString);
 
-fn kind_of(step: &Step, path: &Path) -> Kind {
+fn kind_of(step: &CheckedStep, path: &Path) -> Kind {
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
     (step.key(path.parent().unwrap_or(path)), extension)
 }
 
-impl<'a> Footprint<'a> {
-    pub fn new(step: &'a Step, seen: &'a Observation, has_failed: bool, gate: &Gate) -> Self {
+impl<'a> Touched<'a> {
+    pub fn new(
+        step: &'a CheckedStep,
+        seen: &'a Observation,
+        has_failed: bool,
+        turnstile: &Turnstile,
+    ) -> Self {
         let mut programs = seen.files.iter().filter_map(|(path, file)| {
             let name = path.file_name()?.to_string_lossy();
             file.uses.contains(Uses::EXECUTED).then_some(name)
         });
         let is_known = step.prediction().has_only_known_programs && programs.clone().count() > 0;
-        let mut footprint = Self {
+        let mut touched = Self {
             step,
             files: Vec::new(),
             listed: FxHashMap::default(),
@@ -76,19 +81,19 @@ impl<'a> Footprint<'a> {
             has_failed,
         };
         for (path, file) in &seen.files {
-            if gate.ignores(path, file.uses) {
+            if turnstile.ignores(path, file.uses) {
                 continue;
             }
             let key = step.key(path);
             if file.uses.contains(Uses::LISTED) && !is_known {
-                footprint.listed.insert(key.clone(), file.first_used);
+                touched.listed.insert(key.clone(), file.first_used);
             }
-            if file.uses.contains(Uses::READ) && footprint.lists_by_habit {
-                footprint.read_kinds.insert(kind_of(step, path));
+            if file.uses.contains(Uses::READ) && touched.lists_by_habit {
+                touched.read_kinds.insert(kind_of(step, path));
             }
-            footprint.files.push((key, path, file));
+            touched.files.push((key, path, file));
         }
-        footprint
+        touched
     }
 
     /// The conflicts with changes that later jobs made before this one `ended`. `has_changed` says
@@ -166,7 +171,7 @@ impl<'a> Footprint<'a> {
 /// The last change to a file, or to the names in a directory.
 #[derive(Clone)]
 struct LastChange {
-    by: Arc<Step>,
+    by: Arc<CheckedStep>,
     file: PathBuf,
     ended: Instant,
     after: Presence,
@@ -188,8 +193,8 @@ pub fn is_change(file: &FileUse) -> bool {
 
 impl History {
     /// Adds the changes of a job that has `ended`, and is accepted.
-    pub fn add_job(&mut self, step: &Arc<Step>, footprint: &Footprint<'_>, ended: Instant) {
-        for (_, path, file) in &footprint.files {
+    pub fn add_job(&mut self, step: &Arc<CheckedStep>, touched: &Touched<'_>, ended: Instant) {
+        for (_, path, file) in &touched.files {
             if is_change(file) {
                 self.add(step, path, [file.before, file.after], ended);
             }
@@ -198,7 +203,7 @@ impl History {
 
     pub fn add(
         &mut self,
-        by: &Arc<Step>,
+        by: &Arc<CheckedStep>,
         path: &Path,
         [before, after]: [Presence; 2],
         ended: Instant,
@@ -218,14 +223,14 @@ impl History {
     }
 
     /// The gravest conflict of a job with the changes so far.
-    pub fn too_early(&self, footprint: &Footprint<'_>) -> Option<Conflict> {
+    pub fn too_early(&self, touched: &Touched<'_>) -> Option<Conflict> {
         let conflict = |change: &LastChange, is_certain| Conflict {
             file: change.file.clone(),
             other: Other::Earlier(change.by.clone()),
             is_certain,
         };
         let mut doubt = None;
-        for (key, _, file) in &footprint.files {
+        for (key, _, file) in &touched.files {
             let Some(change) = self.files.get(key) else {
                 continue;
             };
@@ -235,18 +240,18 @@ impl History {
             if is_wrong(file, change.after) {
                 return Some(conflict(change, true));
             }
-            if footprint.may_compare_times && change.after == Presence::File {
+            if touched.may_compare_times && change.after == Presence::File {
                 doubt.get_or_insert(change);
             }
         }
-        if footprint.lists_by_habit {
-            for kind in &footprint.read_kinds {
-                if let Some(listed) = footprint.listed.get(&kind.0) {
+        if touched.lists_by_habit {
+            for kind in &touched.read_kinds {
+                if let Some(listed) = touched.listed.get(&kind.0) {
                     doubt = doubt.or(self.kinds.get(kind).filter(|it| it.ended >= *listed));
                 }
             }
         } else {
-            for (directory, listed) in &footprint.listed {
+            for (directory, listed) in &touched.listed {
                 let change = self.directories.get(directory);
                 doubt = doubt.or(change.filter(|it| it.ended >= *listed));
             }

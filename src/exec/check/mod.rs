@@ -13,26 +13,26 @@
 //! | Part | Its job |
 //! | --- | --- |
 //! | `queue` | keeps the jobs until their turn, and gives the runner those that may start |
-//! | `gate` | holds a change that serial order may forbid, and keeps backups for the others |
+//! | `turnstile` | holds a change that serial order may forbid, and keeps backups for the others |
 //! | `conflict` | finds the uses of files that were out of order |
 //! | `undo` | puts files back |
 //! | `referee` | accepts a job, has it run again, or fails it |
 
 mod conflict;
-mod gate;
 mod queue;
 mod referee;
 mod step;
 #[cfg(all(test, unix))]
 mod tests;
+mod turnstile;
 mod undo;
 mod wording;
 
 use std::path::PathBuf;
 
-pub use self::gate::Ticket;
 use self::referee::Referee;
 pub use self::step::Prediction;
+pub use self::turnstile::Ticket;
 use super::{EndedJob, Job, JobId, JobResult, JobRunner, OutputGuard};
 use crate::action::Action;
 use crate::diagnostic::Problem;
@@ -42,8 +42,9 @@ use crate::host::{Environment, FileSystem};
 #[derive(Clone, Debug)]
 pub struct CheckOptions {
     pub files: FileSystem,
-    /// The build directory.
+    /// The build directory, and the root of the project that holds it.
     pub directory: PathBuf,
+    pub root: PathBuf,
     pub environment: Environment,
     /// Whether a job's output says why it was held or run again.
     pub explains: bool,

@@ -11,8 +11,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::gate::{Gate, Ticket};
-use super::step::Step;
+use super::step::CheckedStep;
+use super::turnstile::{Ticket, Turnstile};
 use crate::diagnostic::Problem;
 use crate::exec::{EndedJob, Job, JobId, JobRunner};
 
@@ -21,13 +21,13 @@ const MOST_AHEAD: usize = 256;
 
 struct Entry {
     job: Job,
-    step: Arc<Step>,
+    step: Arc<CheckedStep>,
     /// When it was last given to the runner.
     given: Instant,
 }
 
 pub struct Queue {
-    gate: Arc<Gate>,
+    turnstile: Arc<Turnstile>,
     /// Every job before this one is done, and no other will come before it.
     turn: JobId,
     entries: BTreeMap<JobId, Entry>,
@@ -41,9 +41,9 @@ pub struct Queue {
 }
 
 impl Queue {
-    pub fn new(gate: Arc<Gate>) -> Self {
+    pub fn new(turnstile: Arc<Turnstile>) -> Self {
         Self {
-            gate,
+            turnstile,
             turn: 0,
             entries: BTreeMap::new(),
             waiting: BTreeSet::new(),
@@ -63,7 +63,7 @@ impl Queue {
             return;
         }
         self.turn = turn;
-        self.gate.pass_turn(turn);
+        self.turnstile.pass_turn(turn);
         self.put_off = self.put_off.split_off(&turn);
         self.failed = self.failed.split_off(&turn);
         if self.entries.contains_key(&turn) && self.put_off.contains(&turn) {
@@ -79,7 +79,7 @@ impl Queue {
         self.entries.is_empty()
     }
 
-    pub fn step(&self, id: JobId) -> &Arc<Step> {
+    pub fn step(&self, id: JobId) -> &Arc<CheckedStep> {
         &self.entries[&id].step
     }
 
@@ -99,7 +99,7 @@ impl Queue {
         self.ended.get_mut(&id)
     }
 
-    pub fn add(&mut self, id: JobId, job: Job, step: Step) {
+    pub fn add(&mut self, id: JobId, job: Job, step: CheckedStep) {
         let entry = Entry {
             job,
             step: Arc::new(step),
@@ -113,7 +113,7 @@ impl Queue {
     pub fn feed(&mut self, runner: &mut dyn JobRunner) -> Result<bool, Problem> {
         let turn = self.turn;
         // Held jobs may have every slot and token, and wait for this one.
-        let is_awaited = self.gate.claims().is_any_held();
+        let is_awaited = self.turnstile.claims().is_any_held();
         if self.waiting.contains(&turn) || (is_awaited && self.given.contains(&turn)) {
             self.recall(runner);
         }
@@ -140,9 +140,9 @@ impl Queue {
         let entry = self.entries.get_mut(&id).expect("it was waiting");
         entry.given = Instant::now();
         self.given.insert(id);
-        self.gate.claims().open(id, entry.step.clone());
+        self.turnstile.claims().open(id, entry.step.clone());
         Job {
-            ticket: Some(Ticket::new(self.gate.clone(), id)),
+            ticket: Some(Ticket::new(self.turnstile.clone(), id)),
             ..entry.job.clone()
         }
     }
@@ -151,7 +151,7 @@ impl Queue {
     pub fn recall(&mut self, runner: &mut dyn JobRunner) {
         for id in runner.cancel_queued() {
             self.given.remove(&id);
-            self.gate.claims().close(id);
+            self.turnstile.claims().close(id);
             self.waiting.insert(id);
         }
     }

@@ -1,27 +1,29 @@
 //! Decides on the job whose turn it is: accepts its result, has it run again, or fails the build.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::conflict::{Conflict, Footprint, History, Other};
-use super::gate::Gate;
+use super::conflict::{Conflict, History, Other, Touched};
 use super::queue::Queue;
-use super::step::{Key, Step};
+use super::step::{CheckedStep, Key};
+use super::turnstile::Turnstile;
 use super::undo::{self, Member};
 use super::{CheckOptions, wording};
 use crate::diagnostic::Problem;
-use crate::exec::territory::Territory;
+use crate::exec::territory::{Territory, resolve};
 use crate::exec::{EndedJob, Failure, Job, JobId, JobRunner};
 use crate::host::FileSystem;
 
 pub struct Referee {
     files: FileSystem,
+    /// What messages name files from.
+    directory: PathBuf,
     explains: bool,
-    gate: Arc<Gate>,
+    turnstile: Arc<Turnstile>,
     queue: Queue,
     history: History,
     /// When the last of the accepted jobs ended.
@@ -36,13 +38,14 @@ pub struct Referee {
 
 impl Referee {
     pub fn new(options: CheckOptions) -> Self {
-        let territory = Territory::new(&options.directory, &options.environment);
-        let gate = Arc::new(Gate::new(territory));
+        let territory = Territory::new(&options.root, &options.directory, &options.environment);
+        let turnstile = Arc::new(Turnstile::new(territory));
         Self {
             files: options.files,
+            directory: resolve(&options.directory),
             explains: options.explains,
-            queue: Queue::new(gate.clone()),
-            gate,
+            queue: Queue::new(turnstile.clone()),
+            turnstile,
             history: History::default(),
             last_end: None,
             lost: FxHashMap::default(),
@@ -60,7 +63,7 @@ impl Referee {
     }
 
     pub fn add(&mut self, id: JobId, job: Job) {
-        let step = Step::of(&job, &self.files);
+        let step = CheckedStep::of(&job, &self.files);
         self.queue.add(id, job, step);
     }
 
@@ -73,7 +76,7 @@ impl Referee {
         }
         self.condemned.remove(&id);
         let Member { step, seen } = self.member(id)?;
-        let mut claims = self.gate.claims();
+        let mut claims = self.turnstile.claims();
         let held_at = claims.held_at(id).map(|file| self.show(file));
         claims.close(id);
         drop(claims);
@@ -88,8 +91,8 @@ impl Referee {
         if self.queue.is_empty() {
             self.history = History::default();
         } else {
-            let footprint = Footprint::new(&step, &seen, false, &self.gate);
-            self.history.add_job(&step, &footprint, job.ended);
+            let touched = Touched::new(&step, &seen, false, &self.turnstile);
+            self.history.add_job(&step, &touched, job.ended);
         }
         Some(job)
     }
@@ -110,8 +113,8 @@ impl Referee {
         };
         let failure = job.result.failure.as_ref();
         let has_failed = failure.is_some_and(|it| it.problem != Problem::Interrupted);
-        let footprint = Footprint::new(&step, &seen, has_failed, &self.gate);
-        if let Some(conflict) = footprint.needs_lost(id, &self.lost) {
+        let touched = Touched::new(&step, &seen, has_failed, &self.turnstile);
+        if let Some(conflict) = touched.needs_lost(id, &self.lost) {
             let members = self.finish(BTreeSet::from([id]), runner);
             self.condemn(id, &conflict, &conflict.file, &members);
             return false;
@@ -121,8 +124,8 @@ impl Referee {
             let other = self.member(other);
             other.is_none_or(|it| undo::has_changed(&it.seen, path))
         };
-        let mut conflicts = footprint.too_late(id, job.ended, &self.gate.claims(), has_changed);
-        conflicts.extend(self.history.too_early(&footprint));
+        let mut conflicts = touched.too_late(id, job.ended, &self.turnstile.claims(), has_changed);
+        conflicts.extend(self.history.too_early(&touched));
         // A failure may have a cause that no file shows, such as a directory that was not there yet.
         let deserves_second_try = has_failed
             && self.last_end >= Some(self.queue.given_at(id))
@@ -139,7 +142,7 @@ impl Referee {
         }
         let members = self.finish(ids, runner);
         let certain = conflicts.iter().find(|conflict| conflict.is_certain);
-        let obstacle = undo::obstacle(&members, &self.gate.claims());
+        let obstacle = undo::obstacle(&members, &self.turnstile.claims());
         if let Some(obstacle) = obstacle {
             if let Some(conflict) = certain {
                 self.condemn(id, conflict, &obstacle, &members);
@@ -172,10 +175,10 @@ impl Referee {
     ) -> BTreeMap<JobId, Member> {
         self.queue.recall(runner);
         loop {
-            undo::entangle(&mut ids, &self.gate.claims());
+            undo::entangle(&mut ids, &self.turnstile.claims());
             let mut is_any_running = false;
             for &id in ids.iter().filter(|&&id| self.queue.is_running(id)) {
-                self.gate.release(id);
+                self.turnstile.release(id);
                 is_any_running = true;
             }
             if !is_any_running {
@@ -191,7 +194,7 @@ impl Referee {
     }
 
     fn undo(&mut self, members: &BTreeMap<JobId, Member>) {
-        let lost = undo::undo(members, &mut self.gate.claims(), &mut self.history);
+        let lost = undo::undo(members, &mut self.turnstile.claims(), &mut self.history);
         self.lost.extend(lost);
         self.files.forget_guesses();
         for &id in members.keys() {
@@ -228,7 +231,7 @@ impl Referee {
         let is_moved = !obstacle.exists();
         for (&id, member) in members {
             member.step.invalidate_targets(&self.files, is_moved);
-            self.gate.claims().close(id);
+            self.turnstile.claims().close(id);
             self.condemned.insert(id);
             if let Some(job) = self.queue.ended_mut(id) {
                 job.result.failure = Some(failure.clone());
@@ -242,7 +245,7 @@ impl Referee {
         let mut undoable = self.finish(ids.clone(), runner);
         let mut kept = BTreeSet::new();
         for &id in undoable.keys() {
-            let claims = self.gate.claims();
+            let claims = self.turnstile.claims();
             let mut group = BTreeSet::from([id]);
             undo::entangle(&mut group, &claims);
             let mixed = group.iter().filter_map(|&id| Some((id, self.member(id)?)));
@@ -256,7 +259,7 @@ impl Referee {
                 && ids.contains(&id)
             {
                 member.step.invalidate_targets(&self.files, true);
-                self.gate.claims().close(id);
+                self.turnstile.claims().close(id);
             }
         }
         self.undo(&undoable);
@@ -275,7 +278,7 @@ impl Referee {
     }
 
     fn show(&self, file: &Path) -> String {
-        let below = file.strip_prefix(self.gate.territory().root());
+        let below = file.strip_prefix(&self.directory);
         below.unwrap_or(file).display().to_string()
     }
 }

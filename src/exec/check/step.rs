@@ -27,7 +27,7 @@ pub struct Prediction {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Key(PathBuf);
 
-pub struct Step {
+pub struct CheckedStep {
     name: String,
     origin: Option<Origin>,
     directory: PathBuf,
@@ -39,7 +39,7 @@ pub struct Step {
     prediction: Prediction,
 }
 
-impl Step {
+impl CheckedStep {
     pub fn of(job: &Job, files: &FileSystem) -> Self {
         let action = &job.action;
         let mut step = Self {
@@ -116,7 +116,7 @@ impl Step {
 }
 
 /// `'a.obj' at makefile(3)`
-impl fmt::Display for Step {
+impl fmt::Display for CheckedStep {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "'{}'", self.name)?;
         match &self.origin {

@@ -1,4 +1,4 @@
-//! Takes back what some tries have done, from the backups that the gate has kept.
+//! Takes back what some tries have done, from the backups that the turnstile has kept.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -8,14 +8,14 @@ use std::time::Instant;
 use rustc_hash::FxHashMap;
 
 use super::conflict::{CONSUMES, History, is_change};
-use super::gate::{Claim, Claims};
-use super::step::{Key, Step};
+use super::step::{CheckedStep, Key};
+use super::turnstile::{Claim, Claims};
 use crate::exec::JobId;
 use crate::host::watch::{Observation, Presence, Uses};
 
 /// A try that has ended.
 pub struct Member {
-    pub step: Arc<Step>,
+    pub step: Arc<CheckedStep>,
     pub seen: Arc<Observation>,
 }
 

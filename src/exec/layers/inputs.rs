@@ -32,7 +32,9 @@ impl Layer for Inputs {
         let key = (job.key.clone()).or_else(|| StepKey::of_action(project, &job.action));
         let mut result = next.run(job);
         result.reads.seen = if let Some(observation) = &result.observation {
-            let new = || Territory::new(project.directory(), &job.action.environment);
+            let start = project.directory();
+            let root = start.ancestors().nth(project.levels()).unwrap_or(start);
+            let new = || Territory::new(root, start, &job.action.environment);
             Some(watched(observation, self.territory.get_or_init(new)))
         } else {
             let entry = key.and_then(|key| self.record.entry(&key));

@@ -96,6 +96,7 @@ fn build(recipes: &[String], jobs: usize, schedule: Schedule) -> Build {
     let options = CheckOptions {
         files: FileSystem::default(),
         directory: directory.clone(),
+        root: directory.clone(),
         environment: Environment::default(),
         explains: false,
     };

@@ -1,5 +1,5 @@
 //! A runner whose jobs are lists of file operations. It takes one operation at a time from the job
-//! that a schedule names, asks the gate as the watcher would, and needs no thread or sleep.
+//! that a schedule names, asks the turnstile as the watcher would, and needs no thread or sleep.
 
 use std::collections::VecDeque;
 use std::fs::{self, File};
@@ -65,7 +65,7 @@ pub fn content(path: &Path) -> Option<String> {
 }
 
 impl Running {
-    /// Does the next operation, unless the gate holds it.
+    /// Does the next operation, unless the turnstile holds it.
     fn advance(&mut self) {
         let operation = self.operations[0].clone();
         let (letter, name) = operation.split_at(1);

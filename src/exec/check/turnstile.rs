@@ -1,4 +1,4 @@
-//! Stands between the running jobs and the disk. Before a job first changes a file, the gate either
+//! Stands between the running jobs and the disk. Before a job first changes a file, the turnstile either
 //! holds it until its turn, or keeps a backup and lets it pass.
 //!
 //! ```text
@@ -15,7 +15,7 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::step::{Key, Step};
+use super::step::{CheckedStep, Key};
 use crate::exec::JobId;
 use crate::exec::territory::{Region, Territory};
 use crate::exec::worker::lock;
@@ -48,7 +48,7 @@ pub struct Claim {
 
 /// One try at a job, from when it is given to a worker until it is accepted or undone.
 struct Try {
-    step: Arc<Step>,
+    step: Arc<CheckedStep>,
     claims: FxHashMap<Key, Claim>,
     /// Whether nothing holds it any more, since it must end before it can be undone.
     is_released: bool,
@@ -70,7 +70,7 @@ pub struct Claims {
 
 impl Claims {
     /// Makes way for a try.
-    pub fn open(&mut self, id: JobId, step: Arc<Step>) {
+    pub fn open(&mut self, id: JobId, step: Arc<CheckedStep>) {
         let new = Try {
             step,
             claims: FxHashMap::default(),
@@ -162,13 +162,13 @@ impl Claims {
     }
 }
 
-pub struct Gate {
+pub struct Turnstile {
     territory: Territory,
     claims: Mutex<Claims>,
     opened: Condvar,
 }
 
-impl Gate {
+impl Turnstile {
     pub fn new(territory: Territory) -> Self {
         Self {
             territory,
@@ -177,11 +177,7 @@ impl Gate {
         }
     }
 
-    pub fn territory(&self) -> &Territory {
-        &self.territory
-    }
-
-    /// No job gets past the gate while this is kept.
+    /// No job gets past the turnstile while this is kept.
     pub fn claims(&self) -> MutexGuard<'_, Claims> {
         lock(&self.claims)
     }
@@ -209,10 +205,10 @@ impl Gate {
     }
 }
 
-/// A job's means to get past the gate.
+/// A job's means to get past the turnstile.
 #[derive(Clone)]
 pub struct Ticket {
-    gate: Arc<Gate>,
+    turnstile: Arc<Turnstile>,
     id: JobId,
     /// What tells the runner's caller that the job is held, so that it can fill the job's slot.
     on_hold: Option<Arc<dyn Fn() + Send + Sync>>,
@@ -225,9 +221,9 @@ impl fmt::Debug for Ticket {
 }
 
 impl Ticket {
-    pub(super) fn new(gate: Arc<Gate>, id: JobId) -> Self {
+    pub(super) fn new(turnstile: Arc<Turnstile>, id: JobId) -> Self {
         Self {
-            gate,
+            turnstile,
             id,
             on_hold: None,
         }
@@ -239,7 +235,8 @@ impl Ticket {
 
     /// Says whether the job may make the change now.
     pub(super) fn try_pass(&self, change: Change<'_>) -> bool {
-        self.gate.ignores(change.path, change.uses) || self.gate.claims().admit(self.id, change)
+        self.turnstile.ignores(change.path, change.uses)
+            || self.turnstile.claims().admit(self.id, change)
     }
 
     /// Returns when the job may make the change.
@@ -254,14 +251,14 @@ impl Ticket {
         let mut idle_looks = 0;
         loop {
             if interrupt::requested() {
-                self.gate.release(self.id);
+                self.turnstile.release(self.id);
             }
             if last_look.elapsed() >= IDLE_LOOK {
                 let is_busy = interrupt::is_any_descendant_busy();
                 idle_looks = if is_busy { 0 } else { idle_looks + 1 };
                 last_look = Instant::now();
             }
-            let mut claims = self.gate.claims();
+            let mut claims = self.turnstile.claims();
             if idle_looks >= IDLE_LOOKS
                 && let Some(own) = claims.tries.get(&self.id)
             {
@@ -272,7 +269,7 @@ impl Ticket {
                 return;
             }
             let turn = claims.turn;
-            let woken = self.gate.opened.wait_timeout(claims, TICK);
+            let woken = self.turnstile.opened.wait_timeout(claims, TICK);
             if woken.unwrap_or_else(PoisonError::into_inner).0.turn != turn {
                 idle_looks = 0;
             }
