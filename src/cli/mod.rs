@@ -143,7 +143,7 @@ fn run(program: &OsStr, words: Vec<String>, terminal: &mut Terminal) -> Result<u
         _scratch = Some(observed.scratch);
         Some(ScratchRole::Translate(Box::new(observed.findings)))
     } else {
-        verify::build_log().map(ScratchRole::Build)
+        verify::scratch_role()
     };
     let session = Session::open(Setup {
         caller: Caller::Program,

@@ -144,6 +144,10 @@ pub struct Regeneration {
     pub inputs: Vec<PathId>,
     /// Those of `inputs` that no edge makes.
     pub sources: Vec<PathId>,
+    /// Those of `inputs` that are no makefiles, but were scanned or searched for headers.
+    pub scanned: Vec<PathId>,
+    /// The makefile without which it is not tried.
+    pub makefile: String,
     /// A line that translates again, and does nothing where nmake or the makefile is missing.
     pub command: String,
 }

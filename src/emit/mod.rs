@@ -12,6 +12,7 @@ mod dependency_order;
 mod escape;
 mod filters;
 mod format;
+pub mod freshness;
 mod generalize;
 pub mod graph;
 mod headers;

@@ -117,6 +117,32 @@ pub fn remove(top: &Path) -> io::Result<()> {
     }
 }
 
+/// An absolute path without its `..` parts. Links are not followed.
+pub fn normalize(path: &Path) -> PathBuf {
+    let mut plain = PathBuf::new();
+    for part in path.components() {
+        if part == Component::ParentDir {
+            plain.pop();
+        } else {
+            plain.push(part);
+        }
+    }
+    plain
+}
+
+/// The relative path from one normalized path to another.
+pub fn way(from: &Path, to: &Path) -> PathBuf {
+    let shared = from.iter().zip(to).take_while(|(one, other)| one == other);
+    let shared = shared.count();
+    let up = from.iter().skip(shared).map(|_| "..".as_ref());
+    let way: PathBuf = up.chain(to.iter().skip(shared)).collect();
+    if way.as_os_str().is_empty() {
+        ".".into()
+    } else {
+        way
+    }
+}
+
 /// Where an absolute path leads through links, even if its end does not exist.
 pub fn resolve(path: &Path) -> PathBuf {
     fn follow(path: &Path, links_left: &mut u32) -> PathBuf {

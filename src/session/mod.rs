@@ -14,6 +14,7 @@ mod inheritance;
 mod job_count;
 mod observed;
 mod options;
+mod premises;
 pub mod project_root;
 mod scratch;
 mod settings;
@@ -30,6 +31,7 @@ use self::destination::Destination;
 pub use self::inheritance::inherited_options;
 pub use self::job_count::JobCount;
 pub use self::options::{OutputOptions, Task, ToolchainOptions};
+use self::premises::PremiseFinder;
 pub use self::scratch::{Findings, ScratchRole, prepare_observed};
 pub use self::settings::{FILE as SETTINGS_FILE, Settings};
 pub use self::watching::check_watching;
@@ -128,7 +130,7 @@ impl Session {
         }
         settings.set_variables(&mut environment)?;
         let watcher = if options.observe && findings.is_none() {
-            watching::start(&mut environment)?
+            watching::start(setup.scratch_role.as_ref(), &mut environment)?
         } else {
             None
         };
@@ -440,10 +442,23 @@ impl Session {
             parse_call: &|shell, words| self.calls().parse_for_translation(words, shell),
         };
         let dialect::Translation {
-            graph,
-            report,
+            mut graph,
+            mut report,
             is_quiet,
         } = loaded.translate(&request, context)?;
+        if let Some(findings) = self.findings()
+            && format.builds()
+        {
+            let directory = &self.shell.directory;
+            let record = record.as_deref();
+            PremiseFinder {
+                findings,
+                record,
+                directory,
+            }
+            .guard(&mut graph, &mut report);
+            findings.list_outputs(&mut graph, directory);
+        }
         destination.enforce_strictness(&report, context.frontend)?;
         let graph = Arc::new(graph);
         destination.write(&graph, stream)?;

@@ -8,16 +8,23 @@ use super::destination::Destination;
 use crate::access::observed::FILE as RECORD;
 use crate::diagnostic::{Problem, Result};
 use crate::dialect::Options;
+use crate::emit::graph::Graph;
+use crate::emit::support_directory;
 use crate::exec::ObservationListener;
 use crate::host::output::write_whole;
 use crate::host::watch::Observation;
+use crate::host::{raw_name, tree};
 use crate::journal::observed::{BuildLog, Event, Footprint, ObservedBuild};
 use crate::shell::print::Host;
 
 #[derive(Debug)]
 pub enum ScratchRole {
     /// It builds in the copy, and logs what it does.
-    Build(BuildLog),
+    Build {
+        log: BuildLog,
+        /// The user's tree, which nothing may change.
+        protected: Vec<PathBuf>,
+    },
     /// It translates the user's tree, with what the build of the copy showed.
     Translate(Box<Findings>),
 }
@@ -35,7 +42,8 @@ pub struct Findings {
     pub options: Vec<String>,
 }
 
-/// Refuses, before anything is built, a translation that could not be written.
+/// Refuses, before anything is built, a translation that could not be written. Returns what the
+/// build of the last such translation made, which no fresh tree has.
 pub fn prepare_observed(
     format: &str,
     output: &OutputOptions,
@@ -49,10 +57,30 @@ pub fn prepare_observed(
             --observe, and then translate without it";
         return Err(Problem::InvalidLongOption(text.to_owned()).into());
     }
-    Ok(Vec::new())
+    let list = std::fs::read(directory.join(outputs_file(destination.file()))).unwrap_or_default();
+    let path_of = |name| tree::normalize(&directory.join(raw_name::to_host(name)));
+    Ok(raw_name::decode(&list).lines().map(path_of).collect())
+}
+
+fn outputs_file(translation: &str) -> String {
+    format!("{}/observed-outputs.txt", support_directory(translation))
 }
 
 impl Findings {
+    /// Gives the graph the list that [`prepare_observed`] reads.
+    pub(super) fn list_outputs(&self, graph: &mut Graph, directory: &Path) {
+        let mut list = String::new();
+        for text in self.build.made() {
+            let path = PathBuf::from(&raw_name::to_host(text));
+            let left = self.build.log().in_copy(&path);
+            if left.is_dir() || (left.is_file() && self.build.products().contains(text)) {
+                list.push_str(&raw_name::to_text(tree::way(directory, &path).as_os_str()));
+                list.push('\n');
+            }
+        }
+        graph.support.push((outputs_file(&graph.output), list));
+    }
+
     /// Copies the build's `nmake.observed` to the user's build directory.
     pub(super) fn keep_record(&self, directory: &Path) -> Result<()> {
         // A build that ran no step has none.
@@ -71,14 +99,14 @@ impl Findings {
 impl ScratchRole {
     pub(super) fn log(&self) -> Option<&BuildLog> {
         match self {
-            Self::Build(log) => Some(log),
+            Self::Build { log, .. } => Some(log),
             Self::Translate(_) => None,
         }
     }
 
     pub(super) fn findings(&self) -> Option<&Findings> {
         match self {
-            Self::Build(_) => None,
+            Self::Build { .. } => None,
             Self::Translate(findings) => Some(findings),
         }
     }

@@ -3,6 +3,7 @@
 use std::io::ErrorKind;
 use std::sync::Arc;
 
+use super::ScratchRole;
 use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::host::Environment;
 use crate::host::watch::Watcher;
@@ -12,11 +13,19 @@ const VARIABLE: &str = "NMAKE_OBSERVING";
 
 /// `None` if this nmake is itself a part of an observed step. The kernel allows only one watcher,
 /// and that one sees all that this build does.
-pub fn start(environment: &mut Environment) -> Result<Option<Arc<Watcher>>> {
+pub fn start(
+    role: Option<&ScratchRole>,
+    environment: &mut Environment,
+) -> Result<Option<Arc<Watcher>>> {
     let is_nested = environment.get(VARIABLE).is_some();
     environment.set(VARIABLE, "1");
     match std::env::current_exe().and_then(|program| Watcher::start(&program)) {
-        Ok(watcher) => Ok(Some(Arc::new(watcher))),
+        Ok(mut watcher) => {
+            if let Some(ScratchRole::Build { protected, .. }) = role {
+                watcher.protect(protected.clone());
+            }
+            Ok(Some(Arc::new(watcher)))
+        }
         Err(error) if is_nested && error.kind() == ErrorKind::ResourceBusy => Ok(None),
         Err(error) => Err(refusal(&error)),
     }

@@ -144,12 +144,13 @@ pub fn nmake(scratch: &Scratch, request: &Request<'_>, options: &[&str]) -> Spaw
 pub fn starting_states(whole: Listing, outputs: &BTreeSet<PathBuf>) -> Vec<Listing> {
     let mut without_outputs = whole.clone();
     without_outputs
-        .retain(|name, entry| !outputs.contains(name) || matches!(entry, Entry::Link(_)));
+        .retain(|name, entry| !outputs.contains(name) || !matches!(entry, Entry::File { .. }));
 
     let mut without_directories = without_outputs.clone();
     let parents: BTreeSet<_> = outputs
         .iter()
-        .flat_map(|name| name.ancestors().skip(1))
+        .flat_map(|name| name.ancestors())
+        .filter(|&name| whole.get(name) == Some(&Entry::Directory))
         .collect();
     for &parent in parents.iter().rev() {
         let next = without_directories.range(parent.to_owned()..).nth(1);

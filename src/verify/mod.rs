@@ -25,7 +25,7 @@ use self::builds::Builder;
 use self::extent::Extent;
 pub use self::observed::{Observed, observe};
 pub use self::recorder::{real_search_path, record};
-pub use self::scratch::build_log;
+pub use self::scratch::scratch_role;
 use self::scratch::{Purpose, Scratch};
 use self::verdict::Verdict;
 pub use self::write_guard::write_guard;
@@ -86,7 +86,7 @@ fn failure(message: impl std::fmt::Display) -> Diagnostic {
 pub fn note_diagnostic(diagnostic: &Diagnostic) {
     refusals::note_error(diagnostic);
     if diagnostic.is_warning()
-        && let Some(log) = build_log()
+        && let Some(log) = scratch::build_log()
     {
         // A log that cannot be written fails the next step.
         let _ = log.add(&Event::Warning(diagnostic.clone()));

@@ -11,7 +11,7 @@ use super::bookkeeping::Bookkeeping;
 use super::builds::{self, starting_states};
 use super::extent::Extent;
 use super::scratch::{Purpose, Scratch};
-use crate::access::FileClass;
+use crate::access::{FileClass, observed};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::host::raw_name;
 use crate::host::tree::{self, Entry, Listing};
@@ -77,7 +77,7 @@ fn findings(attempt: Attempt, scratch: &Scratch) -> Findings {
     }
 }
 
-/// The names of those of `paths` that are files of the listing.
+/// The names of those of `paths` that are in the listing.
 fn names_in<'a>(
     listing: &Listing,
     root: &Path,
@@ -87,8 +87,8 @@ fn names_in<'a>(
         let path = raw_name::to_host(path);
         Some(Path::new(&path).strip_prefix(root).ok()?.to_owned())
     };
-    let is_file = |name: &PathBuf| matches!(listing.get(name), Some(Entry::File { .. }));
-    (paths.into_iter().filter_map(name_of).filter(is_file)).collect()
+    let is_listed = |name: &PathBuf| listing.contains_key(name);
+    (paths.into_iter().filter_map(name_of).filter(is_listed)).collect()
 }
 
 fn is_compiled(name: &Path) -> bool {
@@ -114,7 +114,7 @@ impl Observer<'_> {
         let known = known_outputs
             .iter()
             .filter_map(|path| path.strip_prefix(root).ok());
-        let known = known.filter(|&name| matches!(whole.get(name), Some(Entry::File { .. })));
+        let known = known.filter(|&name| whole.contains_key(name));
         let known = known.map(Path::to_owned).collect();
         let mut states = vec![starting_states(whole.clone(), &known).swap_remove(0), whole];
         let mut tried = BTreeSet::new();
@@ -171,7 +171,9 @@ impl Observer<'_> {
         let ran = steps.filter(|step| !step.written.is_empty()).count();
         let mut compiled = skipped.clone();
         compiled.retain(|name| is_compiled(name));
-        let was_built = !compiled.is_empty() || skipped.len() >= ran.max(1);
+        let is_file = |name: &&PathBuf| matches!(start[*name], Entry::File { .. });
+        let was_built =
+            !compiled.is_empty() || skipped.iter().filter(is_file).count() >= ran.max(1);
         if attempt.failure.is_some() || !was_built {
             return Vec::new();
         }
@@ -198,13 +200,24 @@ impl Observer<'_> {
     fn build(&self, start: Listing) -> Result<Attempt> {
         let copy = self.scratch.fresh_copy(&start)?;
         let failure = (self.scratch).run(builds::nmake(self.scratch, self.request, &[]))?;
-        let mut build = ObservedBuild::new(self.scratch.logged_events()?);
-        if build.footprints().any(|step| step.has_gap) {
-            let end = tree::list(copy).map_err(self::failure)?;
-            let new = end.keys().filter(|&name| !start.contains_key(name));
-            let paths = new.map(|name| self.scratch.root().join(name));
-            build.add_made(paths.map(|path| raw_name::to_text(path.as_os_str()).into_owned()));
-        }
+        let mut build = self.scratch.observed_build()?;
+        // A server may have written files unseen, and a later step may have removed them.
+        let root = self.scratch.root();
+        let end = tree::list(copy).map_err(self::failure)?;
+        let read = build.readings().iter().flat_map(|reading| &reading.files);
+        let read = read.map(|file| PathBuf::from(&raw_name::to_host(&file.path)));
+        let is_new = |path: &PathBuf| {
+            let is_copied = self.extent.holds(path) && !path.ends_with(observed::FILE);
+            is_copied
+                && path
+                    .strip_prefix(root)
+                    .is_ok_and(|name| !start.contains_key(name))
+        };
+        let paths = end.keys().map(|name| root.join(name)).chain(read);
+        let new = paths
+            .filter(is_new)
+            .map(|path| raw_name::to_text(path.as_os_str()).into_owned());
+        build.add_made(new.collect::<Vec<_>>());
         Ok(Attempt {
             start,
             build,

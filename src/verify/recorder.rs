@@ -14,6 +14,7 @@ use super::calls::Call;
 use super::scratch::{CALLS, VARIABLE, WRAPPERS};
 use super::{failure, normalize};
 use crate::diagnostic::Result;
+use crate::emit::freshness;
 use crate::host::spawn::Spawn;
 use crate::host::{Environment, process, sandbox};
 use crate::shell::lookup::tool_key;
@@ -25,7 +26,7 @@ const WRAPPER: &str = include_str!("../../templates/scripts/record-call.sh.j2");
 
 /// The shells, and what translations use to do cmd.exe's work. These get no wrapper, and so are
 /// recorded only where a recipe names them.
-const MACHINERY: &str = "[ awk basename bash cat chmod cmp cp cut dash date dirname echo env false \
+const MACHINERY: &str = "[ awk basename bash cat chmod cksum cmp cp cut dash date dirname echo env false \
     find grep head ksh ln ls make mkdir mktemp mv ninja nmake od printf pwd rm rmdir sed sh sort \
     tail test touch tr true wc xargs";
 
@@ -148,6 +149,10 @@ pub fn read(scratch: &Path, top: &Path) -> io::Result<Vec<Call>> {
     let mut calls = Vec::new();
     for line in fs::read_to_string(scratch.join(CALLS))?.lines() {
         let mut call: Call = serde_json::from_str(line)?;
+        // An observed translation's check of a generated makefile is no tool of the build's.
+        if line.contains(&format!(".d/{}", freshness::SCRIPT)) {
+            continue;
+        }
         shorten(&mut call.directory);
         shorten(&mut call.program);
         calls.push(call);

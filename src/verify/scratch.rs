@@ -6,6 +6,7 @@
 //! An observed build has its tree at `copy/` and then the whole of its absolute path. It can make
 //! `..\builds` there, and a name in the copy is the user's own once its start is cut off.
 
+use std::ffi::OsString;
 use std::fmt::Display;
 use std::fs::{self, File};
 use std::io;
@@ -21,7 +22,8 @@ use crate::host::interrupt::{self, Cleanup};
 use crate::host::spawn::{Spawn, Stream};
 use crate::host::tree::{self, Entry, Listing};
 use crate::host::{Environment, raw_name, sandbox};
-use crate::journal::observed::{BuildLog, Event};
+use crate::journal::observed::{BuildLog, ObservedBuild};
+use crate::session::ScratchRole;
 
 /// The variable that holds the scratch directory's path.
 pub const VARIABLE: &str = "NMAKE_VERIFY";
@@ -36,7 +38,7 @@ pub const WRAPPERS: &str = "wrappers";
 pub const CALLS: &str = "calls";
 /// A link to the user's tree.
 pub const ORIGINAL: &str = "original";
-/// A mark that the system protects the user's tree.
+/// A mark that the user's tree is protected. For an observed build it lists the protected paths.
 pub const BARRIER: &str = "barrier";
 
 /// The directory of an observed build's [`BuildLog`].
@@ -68,6 +70,15 @@ impl Purpose {
 pub fn build_log() -> Option<BuildLog> {
     let scratch = PathBuf::from(std::env::var_os(VARIABLE)?);
     scratch.join(EVENTS).is_dir().then(|| log_in(&scratch))
+}
+
+/// The part of this process in an observed build of a copy, if it has one.
+pub fn scratch_role() -> Option<ScratchRole> {
+    let log = build_log()?;
+    let list = fs::read(Path::new(&std::env::var_os(VARIABLE)?).join(BARRIER)).ok()?;
+    let protected: Vec<OsString> = serde_json::from_slice(&list).ok()?;
+    let protected = protected.into_iter().map(PathBuf::from).collect();
+    Some(ScratchRole::Build { log, protected })
 }
 
 fn log_in(scratch: &Path) -> BuildLog {
@@ -147,7 +158,8 @@ impl Scratch {
 
     /// The copy of the build directory.
     pub fn build_directory(&self) -> PathBuf {
-        self.copy.join(&self.inner)
+        // An empty `inner` would leave a final slash, which scripts would see in PWD.
+        self.copy.join(&self.inner).components().collect()
     }
 
     pub fn root(&self) -> &Path {
@@ -183,6 +195,17 @@ impl Scratch {
 
     fn raise_barrier(&self, shell: RecipeShell) -> Result<()> {
         let mut protected = self.tree_and_link_targets();
+        if self.purpose == Purpose::Observing {
+            let list =
+                serde_json::to_vec(&Vec::from_iter(protected.iter().map(|it| it.as_os_str())));
+            fs::write(self.path.join(BARRIER), list.unwrap_or_default())
+                .map_err(|error| self.failure(error))?;
+            // The watcher refuses just those writes. The system's barrier would also refuse a new
+            // file in any directory above the tree, such as Wine's `~/.wine`.
+            if shell == RecipeShell::Cmd {
+                return Ok(());
+            }
+        }
         // The write guard sees each name that a cmd.exe line writes, but only a part of what an sh
         // script does. So those may write nowhere else but to devices.
         if shell == RecipeShell::Sh {
@@ -192,7 +215,7 @@ impl Scratch {
                 .map(|entry| entry.path());
             protected.extend(top_level.filter(|path| path != Path::new("/dev")));
         }
-        if sandbox::protect(&protected, &self.path) {
+        if sandbox::protect(&protected, &self.path) && self.purpose == Purpose::Verifying {
             fs::write(self.path.join(BARRIER), "").map_err(|error| self.failure(error))?;
         }
         Ok(())
@@ -233,8 +256,8 @@ impl Scratch {
         recorder::read(&self.path, &self.build_directory()).map_err(|error| self.failure(error))
     }
 
-    /// The events of the last observed build, as if it had run in the user's tree.
-    pub fn logged_events(&self) -> Result<Vec<Event>> {
+    /// The last observed build, as if it had run in the user's tree.
+    pub fn observed_build(&self) -> Result<ObservedBuild> {
         let text = |path: &Path| raw_name::to_text(path.as_os_str()).into_owned();
         let moves = [
             (text(&self.path.join(COPY)), String::new()),
@@ -244,9 +267,9 @@ impl Scratch {
                 text(&std::env::temp_dir()),
             ),
         ];
-        log_in(&self.path)
-            .take(&moves)
-            .map_err(|error| self.failure(error))
+        let log = log_in(&self.path);
+        let events = log.take(&moves).map_err(|error| self.failure(error))?;
+        Ok(ObservedBuild::new(log, events))
     }
 
     /// Runs a command in the copy, and gives the end of its output if it fails.

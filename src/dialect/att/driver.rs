@@ -21,6 +21,7 @@ use crate::dialect::{
 use crate::emit::Templates;
 use crate::exec::{Executor, LayerOptions};
 use crate::host::Environment;
+use crate::journal::observed::ObservedBuild;
 use crate::shell::print::Host;
 use crate::shell::{Shell, bourne};
 
@@ -242,7 +243,8 @@ fn new_engine<'a>(
     let executor = executor
         .cloned()
         .unwrap_or_else(|| Executor::new(config, LayerOptions::default()));
-    let runner = ShellRunner::new(executor, context.frontend, context.jobserver.cloned());
+    let runner = ShellRunner::new(executor, context.frontend, context.jobserver.cloned())
+        .in_copy(context.observed.map(ObservedBuild::log));
     let search = Search::new(config.files.clone(), directory.clone());
     let mut engine = Engine::new(search, environment.clone(), console, Box::new(runner));
     engine.tables_mut().options.refuses_writing = context.options.no_commands;

@@ -20,6 +20,8 @@ pub struct ReadingLogger<'a> {
     /// Absent in a process that is itself a part of a watched step.
     watcher: Option<&'a Watcher>,
     commands: RefCell<Vec<Footprint>>,
+    /// Its place in the log, which is before that of any make that its commands start.
+    started: SystemTime,
 }
 
 impl<'a> ReadingLogger<'a> {
@@ -28,6 +30,7 @@ impl<'a> ReadingLogger<'a> {
             log,
             watcher,
             commands: RefCell::default(),
+            started: SystemTime::now(),
         }
     }
 
@@ -102,19 +105,24 @@ impl<'a> ReadingLogger<'a> {
                 _ => {}
             }
         }
+        let looked_for = journal.names().filter_map(path_of);
+        let looked_for = looked_for.filter(|path| Path::new(path).starts_with(self.log.copy()));
         let variables = shell.environment.iter();
-        self.log.add(&Event::Reading(Box::new(ObservedReading {
-            directory: path_text(&shell.directory),
-            words: call_words(arguments),
-            written_words: arguments.written_words.clone(),
-            variables: (variables.map(|(name, value)| (name.to_owned(), value.to_owned())))
-                .collect(),
-            makefiles: request.files().unwrap_or_default(),
-            journal: journal.clone(),
-            files,
-            looked_for: journal.names().filter_map(path_of).collect(),
-            commands: self.watcher.map(|_| self.commands.into_inner()),
-        })))
+        self.log.add_at(
+            self.started,
+            &Event::Reading(Box::new(ObservedReading {
+                directory: path_text(&shell.directory),
+                words: call_words(arguments),
+                written_words: arguments.written_words.clone(),
+                variables: (variables.map(|(name, value)| (name.to_owned(), value.to_owned())))
+                    .collect(),
+                makefiles: request.files().unwrap_or_default(),
+                journal: journal.clone(),
+                files,
+                looked_for: looked_for.collect(),
+                commands: self.watcher.map(|_| self.commands.into_inner()),
+            })),
+        )
     }
 }
 

@@ -9,6 +9,7 @@ use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::dialect::{
     self, Arguments, CallRefusal, Caller, Context, Flags, Reading, Translation, TranslationRequest,
 };
+use crate::emit::freshness;
 use crate::host;
 use crate::journal::observed::ObservedBuild;
 use crate::shell::Shell;
@@ -40,6 +41,7 @@ pub fn translate(
             ends_process: context.caller == Caller::Program,
             record: context.record,
             observed: context.observed,
+            check_script: &freshness::script_name(request.output),
             is_nested: false,
             read_child: &|directory, environment, words, earlier| {
                 let shell = Shell {

@@ -21,6 +21,8 @@ pub fn is_machine_variable(name: &str) -> bool {
 pub struct Rerun {
     /// The files whose change calls for it.
     pub inputs: Vec<PathId>,
+    /// Those of them that are no makefiles, but were scanned or searched for headers.
+    pub scanned: Vec<PathId>,
     /// The makefile without which it is not tried.
     pub makefile: String,
     /// The name and value of each environment variable that shaped the translation.
@@ -42,13 +44,15 @@ impl Rerun {
             Host::Windows => FOR_CMD,
         });
         let command = template.render(context! {
-            makefile => self.makefile,
+            makefile => self.makefile.as_str(),
             command => super::one_line(&self.command),
             variables,
         });
         Regeneration {
             sources: unmade(&self.inputs, edges),
             inputs: self.inputs,
+            scanned: self.scanned,
+            makefile: self.makefile,
             command,
         }
     }

@@ -143,6 +143,7 @@ fn regeneration_knows_its_sources_and_is_one_line_for_each_host() {
             let inputs = vec![builder.intern_path("written"), builder.intern_path("made")];
             let variables = [("A", "{{ 1 }}"), ("B", "two\nlines")];
             builder.regenerate_with(Rerun {
+                scanned: Vec::new(),
                 inputs,
                 makefile: "my makefile".to_owned(),
                 variables: variables

@@ -2,13 +2,14 @@
 
 use std::ffi::OsStr;
 use std::io;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use super::disk::{DiskInterface, EntryKind};
 use crate::host::stamp::Stamp;
+use crate::host::tree;
 
 #[derive(Debug)]
 pub struct MaskedDisk {
@@ -19,15 +20,7 @@ pub struct MaskedDisk {
 
 impl MaskedDisk {
     fn hides(&self, path: &Path) -> bool {
-        let mut plain = PathBuf::new();
-        for part in path.components() {
-            if part == Component::ParentDir {
-                plain.pop();
-            } else {
-                plain.push(part);
-            }
-        }
-        self.hidden.contains(&plain)
+        self.hidden.contains(&tree::normalize(path))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Stands in for the watcher on systems that cannot have one.
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{Change, Observation};
 
@@ -18,6 +18,10 @@ fn unsupported() -> io::Error {
 impl Watcher {
     pub fn start(_program: &Path) -> io::Result<Self> {
         Err(unsupported())
+    }
+
+    pub fn protect(&mut self, _paths: Vec<PathBuf>) {
+        match *self {}
     }
 
     pub fn watch<Value: Send>(

@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use super::{Event, Footprint, ObservedReading};
+use super::{BuildLog, Event, Footprint, ObservedReading};
 use crate::diagnostic::Diagnostic;
 use crate::host::{Environment, name, raw_name};
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct ObservedBuild {
+    log: BuildLog,
     readings: Vec<ObservedReading>,
     steps: Vec<Footprint>,
     skipped: BTreeSet<String>,
@@ -20,8 +21,16 @@ pub struct ObservedBuild {
 }
 
 impl ObservedBuild {
-    pub fn new(events: Vec<Event>) -> Self {
-        let mut build = Self::default();
+    pub fn new(log: BuildLog, events: Vec<Event>) -> Self {
+        let mut build = Self {
+            log,
+            readings: Vec::new(),
+            steps: Vec::new(),
+            skipped: BTreeSet::new(),
+            warnings: Vec::new(),
+            made: BTreeSet::new(),
+            products: BTreeSet::new(),
+        };
         let mut read = BTreeSet::new();
         for event in events {
             match event {
@@ -63,6 +72,11 @@ impl ObservedBuild {
             }
         }
         self.made.extend(footprint.made().cloned());
+    }
+
+    /// What knows the place of the copy.
+    pub fn log(&self) -> &BuildLog {
+        &self.log
     }
 
     /// Every invocation of make, in the order of their starts. The first is the user's own.

@@ -12,8 +12,6 @@ use crate::host::watch::{Gap, Observation, Presence, Uses};
 pub struct Footprint {
     /// The files whose content it took over from others, by reading, running or appending to them.
     pub read: BTreeSet<String>,
-    /// Those of `read` that it started as programs.
-    pub executed: BTreeSet<String>,
     /// What it only asked for, whether that was there or not.
     pub looked_for: BTreeSet<String>,
     /// The files that it left new or changed.
@@ -36,9 +34,6 @@ impl Footprint {
                 continue;
             }
             let path = raw_name::to_text(path.as_os_str()).into_owned();
-            if file.uses.contains(Uses::EXECUTED) {
-                footprint.executed.insert(path.clone());
-            }
             if file.uses.intersects(Uses::READ | Uses::UPDATED) && file.before == Presence::File {
                 footprint.read.insert(path.clone());
             } else if !file.uses.intersects(Uses::CHANGES) {
@@ -48,7 +43,7 @@ impl Footprint {
                 continue;
             }
             match (file.before, file.after) {
-                (Presence::Missing, Presence::Missing) => {}
+                (Presence::Missing, Presence::Missing) => drop(footprint.looked_for.insert(path)),
                 (_, Presence::Missing) => drop(footprint.removed.insert(path)),
                 (_, Presence::File) => drop(footprint.written.insert(path)),
                 (_, Presence::Directory) => drop(footprint.made_directories.insert(path)),

@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use super::Event;
+use crate::action::Action;
 use crate::diagnostic::{Problem, Result};
+use crate::host::raw_name;
 
 #[derive(Clone, Debug)]
 pub struct BuildLog {
@@ -37,16 +39,38 @@ impl BuildLog {
         Path::new("/").join(copied.strip_prefix(&self.copy).unwrap_or(copied))
     }
 
+    /// Makes an action of the user's tree run in the copy.
+    pub fn move_action(&self, action: &mut Action) {
+        let own = raw_name::to_text(action.directory.as_os_str()).into_owned();
+        action.directory = self.in_copy(&action.directory);
+        let copied = raw_name::to_text(action.directory.as_os_str());
+        action.environment.set("PWD", &copied);
+        for command in &mut action.commands {
+            command.text = command.text.to_str().replace(&own, &copied).into();
+        }
+    }
+
+    /// What such an action has printed, as it would have been in the user's tree.
+    pub fn move_back(&self, output: &[u8]) -> Vec<u8> {
+        let copy = raw_name::to_text(self.copy.as_os_str());
+        raw_name::encode(&raw_name::decode(output).replace(&*copy, "")).into_owned()
+    }
+
     pub fn add(&self, event: &Event) -> Result<()> {
-        self.write(event).map_err(|error| {
+        self.add_at(SystemTime::now(), event)
+    }
+
+    /// Adds an event that has its place in the order at an earlier time.
+    pub fn add_at(&self, time: SystemTime, event: &Event) -> Result<()> {
+        self.write(time, event).map_err(|error| {
             Problem::CannotWrite(self.directory.display().to_string(), error.to_string()).into()
         })
     }
 
-    fn write(&self, event: &Event) -> io::Result<()> {
-        let now = SystemTime::now().duration_since(UNIX_EPOCH);
+    fn write(&self, time: SystemTime, event: &Event) -> io::Result<()> {
+        let age = time.duration_since(UNIX_EPOCH);
         let mut file = tempfile::Builder::new()
-            .prefix(&format!("{:024}", now.unwrap_or_default().as_nanos()))
+            .prefix(&format!("{:024}", age.unwrap_or_default().as_nanos()))
             .tempfile_in(&self.directory)?;
         file.write_all(&serde_json::to_vec(event)?)?;
         file.keep()?;

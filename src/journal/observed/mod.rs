@@ -4,12 +4,15 @@
 //! | --- | --- |
 //! | [`BuildLog`] | Takes the events of every nmake process of the build |
 //! | [`ObservedBuild`] | Those events afterwards, as if they had happened in the user's tree |
+//! | [`Leftovers`] | The `[commands]` of a reading that must become a step |
 //! | [`Recollection`] | Answers a new reading from the facts of a logged one |
 //!
 //! A path here is an absolute host path, as [`raw_name`](crate::host::raw_name) text.
 
 mod build;
 mod footprint;
+mod generated;
+mod leftovers;
 mod log;
 mod recollection;
 
@@ -17,6 +20,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::build::ObservedBuild;
 pub use self::footprint::Footprint;
+pub use self::leftovers::Leftovers;
 pub use self::log::BuildLog;
 pub use self::recollection::Recollection;
 use super::Journal;
@@ -48,7 +52,7 @@ pub struct ObservedReading {
     pub journal: Journal,
     /// The journal's files, in order.
     pub files: Vec<ReadFile>,
-    /// The other paths that the journal names.
+    /// The paths in the copy that the journal names, found or not.
     pub looked_for: Vec<String>,
     /// What each of the journal's commands touched. `None` in a process that is itself watched.
     pub commands: Option<Vec<Footprint>>,

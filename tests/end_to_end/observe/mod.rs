@@ -3,4 +3,5 @@
 mod following;
 mod parallel;
 mod tracking;
+mod translations;
 mod watching;

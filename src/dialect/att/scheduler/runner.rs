@@ -12,6 +12,7 @@ use crate::exec::{
     CheckedRunner, Executor, Job, JobId, JobLimit, JobResult, JobRunner, LocalRunner,
 };
 use crate::host::jobserver::Jobserver;
+use crate::journal::observed::BuildLog;
 
 /// What runs actions. Tests have one that starts no process. An error is the reason why an action
 /// could not start.
@@ -53,6 +54,8 @@ const CHECKED_WINDOW: usize = 8;
 /// The runner of a real build.
 pub struct ShellRunner<'a> {
     runner: CheckedRunner<LocalRunner<'a>>,
+    /// The scratch copy in which scripts run, so that an observed translation changes nothing.
+    copy: Option<&'a BuildLog>,
     console: &'a dyn Console,
     parent: Option<Jobserver>,
     /// The limit is made for the first script that overlaps others, since a makefile can set it.
@@ -71,6 +74,7 @@ impl<'a> ShellRunner<'a> {
             runner,
             console,
             parent,
+            copy: None,
             limit: None,
             count: 0,
             running: BTreeMap::new(),
@@ -84,7 +88,15 @@ impl<'a> ShellRunner<'a> {
         }
     }
 
+    /// Has every script run in the copy of its directory, if there is one.
+    pub fn in_copy(self, copy: Option<&'a BuildLog>) -> Self {
+        Self { copy, ..self }
+    }
+
     fn job(&mut self, mut action: Action) -> Job {
+        if let Some(copy) = self.copy {
+            copy.move_action(&mut action);
+        }
         self.count += 1;
         let unique = format!(
             "{:06x}{:04x}",
@@ -132,6 +144,9 @@ impl Runner for ShellRunner<'_> {
         };
         let mut result = self.runner.run(job);
         if let Some(output) = capture {
+            if let Some(copy) = self.copy {
+                result.output = copy.move_back(&result.output);
+            }
             output.append(&mut result.output);
         }
         exit_code(&name, &result)

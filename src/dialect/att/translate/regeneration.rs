@@ -88,6 +88,7 @@ impl Consulted {
 
         let mut names = self.lasting_directories(evaluation, &outputs, graph.options().output);
         names.append(&mut self.scanned);
+        let scanned = names.clone();
         for entry in evaluation.log.file_entries() {
             if let Entry::Read { name, .. } = entry {
                 names.insert(canonical(name));
@@ -116,6 +117,10 @@ impl Consulted {
         }
         graph.regenerate_with(Rerun {
             inputs,
+            scanned: scanned
+                .iter()
+                .filter_map(|name| graph.find_path(name))
+                .collect(),
             makefile: makefile.clone(),
             variables: consulted_variables(evaluation),
             command: format!("{MAKE} -C {arguments}"),

@@ -29,7 +29,7 @@ use self::nested::{LeftLine, Nesting};
 use self::observed_files::ObservedFiles;
 use self::patterns::Patterns;
 use self::refusals::Refusals;
-use self::task::Input;
+use self::task::{Input, TaskId};
 use self::tasks::Tasks;
 use self::walk::Walker;
 use crate::access::FileTable;
@@ -89,6 +89,8 @@ pub struct PlanRequest<'a> {
     pub observed: Option<&'a ObservedBuild>,
     /// Whether the graph stands for one recursive call, and so has only that call's goals.
     pub is_nested: bool,
+    /// The script with which the outermost graph checks what was observed.
+    pub check_script: &'a str,
     pub read_child: ChildReader<'a>,
     /// What `--observe` has seen the steps touch.
     pub record: Option<&'a Arc<Record>>,
@@ -119,6 +121,8 @@ struct Plan<'a> {
     left_lines: Vec<LeftLine>,
     nesting: Nesting,
     observed_files: Rc<ObservedFiles>,
+    /// The tasks for the root's observed reading, which every later one must wait for.
+    reading_steps: Vec<TaskId>,
     tasks: Tasks,
     files: FileTable,
     patterns: Patterns,
@@ -142,6 +146,7 @@ impl<'a> Plan<'a> {
             left_lines: Vec::new(),
             nesting: Nesting::default(),
             observed_files: Rc::default(),
+            reading_steps: Vec::new(),
             tasks: Tasks::default(),
             files: FileTable::new(shell.config.clone(), shell.directory.clone())
                 .with_record(request.record),

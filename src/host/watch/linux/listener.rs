@@ -66,13 +66,26 @@ impl Listener {
 
     /// Lets a stopped call go on, as if there were no filter.
     pub fn resume(&self, id: u64) {
-        let mut answer = libc::seccomp_notif_resp {
+        self.send(libc::seccomp_notif_resp {
             id,
             val: 0,
             error: 0,
             // `SECCOMP_USER_NOTIF_FLAG_CONTINUE`
             flags: 1,
-        };
+        });
+    }
+
+    /// Makes a stopped call fail, as on a disk that is only to be read.
+    pub fn refuse(&self, id: u64) {
+        self.send(libc::seccomp_notif_resp {
+            id,
+            val: 0,
+            error: -libc::EROFS,
+            flags: 0,
+        });
+    }
+
+    fn send(&self, mut answer: libc::seccomp_notif_resp) {
         // SAFETY: the request takes this structure. It fails if the call no longer waits.
         let mut send = || unsafe {
             let request = libc::SECCOMP_IOCTL_NOTIF_SEND;

@@ -83,22 +83,32 @@ pub struct Log<'a> {
     looks: FxHashSet<(OsString, Intent, bool)>,
     resolver: Resolver,
     gap: Option<Gap>,
+    /// Where nothing may change, and whether the current call has tried to.
+    protected: &'a [PathBuf],
+    is_refused: bool,
     before_change: &'a mut dyn FnMut(Change<'_>),
 }
 
 impl<'a> Log<'a> {
-    pub fn new(before_change: &'a mut dyn FnMut(Change<'_>)) -> Self {
+    pub fn new(protected: &'a [PathBuf], before_change: &'a mut dyn FnMut(Change<'_>)) -> Self {
         Self {
             entries: FxHashMap::default(),
             looks: FxHashSet::default(),
             resolver: Resolver::default(),
             gap: None,
+            protected,
+            is_refused: false,
             before_change,
         }
     }
 
     pub fn add_gap(&mut self, gap: Gap) {
         self.gap = self.gap.max(Some(gap));
+    }
+
+    /// Whether the call that was noted last must fail.
+    pub fn take_refusal(&mut self) -> bool {
+        std::mem::take(&mut self.is_refused)
     }
 
     pub fn has_gap(&self) -> bool {
@@ -179,6 +189,11 @@ impl<'a> Log<'a> {
             return self.add_gap(Gap::TooManyFiles);
         }
         let mut uses = intent.uses(presence);
+        if uses.intersects(Uses::CHANGES) && self.protected.iter().any(|top| path.starts_with(top))
+        {
+            self.is_refused = true;
+            return;
+        }
         let is_first_change = uses.intersects(Uses::CHANGES)
             && (self.entries.get(path)).is_none_or(|entry| entry.file.first_changed.is_none());
         if is_first_change {

@@ -19,7 +19,7 @@ mod tests;
 
 use std::io;
 use std::os::fd::{AsFd, OwnedFd};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 
 use rustix::event::{EventfdFlags, eventfd};
@@ -37,6 +37,7 @@ const STACK_SIZE: usize = 8 << 20;
 pub struct Watcher {
     /// Only unit tests, which have no nmake to start, do without.
     keeper: Option<Keeper>,
+    protected: Vec<PathBuf>,
 }
 
 impl Watcher {
@@ -44,10 +45,20 @@ impl Watcher {
     /// is [`io::ErrorKind::ResourceBusy`] if this process is being watched already.
     pub fn start(program: &Path) -> io::Result<Self> {
         filter::check_kernel()?;
-        Self { keeper: None }.try_out()?;
+        Self {
+            keeper: None,
+            protected: Vec::new(),
+        }
+        .try_out()?;
         Ok(Self {
             keeper: Some(Keeper::start(program)?),
+            protected: Vec::new(),
         })
+    }
+
+    /// Makes every change at or below these paths fail, as far as the work is seen.
+    pub fn protect(&mut self, paths: Vec<PathBuf>) {
+        self.protected = paths;
     }
 
     /// A container may allow the filter, and yet forbid the reading of memory or hide `/proc`.
@@ -90,7 +101,7 @@ impl Watcher {
                 Some(keeper) => Some(keeper.entrust(&listener)?),
                 None => None,
             };
-            let mut supervisor = Supervisor::new(listener, before_change);
+            let mut supervisor = Supervisor::new(listener, &self.protected, before_change);
             let _ = allow_start.send(());
             supervisor.serve_until(ended.as_fd())?;
             supervisor.serve_stragglers(thread_id)?;

@@ -56,10 +56,14 @@ impl Caller {
 }
 
 impl<'a> Supervisor<'a> {
-    pub fn new(listener: Listener, before_change: &'a mut dyn FnMut(Change<'_>)) -> Self {
+    pub fn new(
+        listener: Listener,
+        protected: &'a [PathBuf],
+        before_change: &'a mut dyn FnMut(Change<'_>),
+    ) -> Self {
         Self {
             listener,
-            log: Log::new(before_change),
+            log: Log::new(protected, before_change),
             session: session_of(0),
             name_buffer: Box::new([0; LONGEST_NAME]),
         }
@@ -119,7 +123,11 @@ impl<'a> Supervisor<'a> {
             // Any other error is a process that has died, or a call that is going to fail.
             self.log.add_gap(Gap::Opaque);
         }
-        self.listener.resume(stopped.id);
+        if self.log.take_refusal() {
+            self.listener.refuse(stopped.id);
+        } else {
+            self.listener.resume(stopped.id);
+        }
     }
 
     fn note(&mut self, stopped: &libc::seccomp_notif) -> io::Result<()> {

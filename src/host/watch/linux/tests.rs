@@ -51,7 +51,10 @@ fn run(directory: &Path, script: &str) {
 }
 
 fn watch(work: impl FnOnce() + Send) -> Observation {
-    let watcher = Watcher { keeper: None };
+    let watcher = Watcher {
+        keeper: None,
+        protected: Vec::new(),
+    };
     watcher.watch(work, &mut |_| {}).unwrap().1
 }
 
@@ -117,11 +120,14 @@ fn the_observer_is_asked_once_and_before_the_file_changes() {
     let tree = Tree::after("echo old >a");
     let mut contents = Vec::new();
     let work = || run(&tree.path, "echo new >a; echo newer >a");
-    Watcher { keeper: None }
-        .watch(work, &mut |change| {
-            contents.push(fs::read_to_string(change.path).unwrap());
-        })
-        .unwrap();
+    Watcher {
+        keeper: None,
+        protected: Vec::new(),
+    }
+    .watch(work, &mut |change| {
+        contents.push(fs::read_to_string(change.path).unwrap());
+    })
+    .unwrap();
     assert_eq!(contents, ["old\n"]);
 }
 
@@ -139,7 +145,12 @@ fn a_connection_to_a_server_is_a_gap() {
 #[test]
 fn a_watched_thread_cannot_watch() {
     watch(|| {
-        let error = Watcher { keeper: None }.try_out().unwrap_err();
+        let error = Watcher {
+            keeper: None,
+            protected: Vec::new(),
+        }
+        .try_out()
+        .unwrap_err();
         assert_eq!(error.kind(), std::io::ErrorKind::ResourceBusy);
     });
 }

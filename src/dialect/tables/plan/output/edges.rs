@@ -56,7 +56,10 @@ impl<'w, 'a> EdgeWriter<'w, 'a> {
         } else {
             task.graph_inputs().to_vec()
         };
-        let waits = task.waits.clone();
+        let mut waits = task.waits.clone();
+        if task.work().is_some() {
+            waits.extend(self.plan.reading_steps.iter().filter(|&&step| step < id));
+        }
         let is_expected = task.kind == TaskKind::Expected;
 
         let output = self.paths.of_task(id).unwrap_or_default();

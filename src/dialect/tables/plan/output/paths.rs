@@ -127,6 +127,7 @@ fn reachable_tasks(default: Option<Input>, plan: &Plan<'_>) -> Vec<TaskId> {
     let is_goal = |&id: &TaskId| plan.tasks[id].is_public && !is_special(&plan.tasks[id], plan);
     let mut pending: Vec<_> = all.clone().filter(is_goal).collect();
     pending.extend(default.and_then(Input::task));
+    pending.extend(&plan.reading_steps);
     let mut is_reached = vec![false; all.len()];
     while let Some(id) = pending.pop() {
         if is_reached[id] {

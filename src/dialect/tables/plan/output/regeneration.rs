@@ -52,6 +52,7 @@ pub fn add_regeneration(plan: &mut Plan<'_>, paths: &mut Paths<'_>, graph: &mut 
     };
     graph.regenerate_with(Rerun {
         inputs,
+        scanned: Vec::new(),
         makefile: paths.spell(makefile, &mut plan.files).to_owned(),
         variables: consulted_variables(plan),
         command: format!("{} /C", command_line(plan.request)),
@@ -89,7 +90,12 @@ fn watched_files(plan: &mut Plan<'_>) -> Vec<FileId> {
     let while_reading = plan.request.started..=SystemTime::now();
     let mut files = Vec::new();
     for name in names {
-        let metadata = plan.request.host_path(&name).metadata();
+        let path = plan.request.host_path(&name);
+        // Under `--observe`, what the build makes is hidden.
+        if !plan.request.shell.config.files.stat(&path).exists() {
+            continue;
+        }
+        let metadata = path.metadata();
         let Ok(changed) = metadata.and_then(|metadata| metadata.modified()) else {
             continue;
         };

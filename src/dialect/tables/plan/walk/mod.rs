@@ -5,6 +5,7 @@ mod double_colon;
 mod expansion;
 mod file_recipe;
 mod flatten;
+mod reading_steps;
 mod rehearsed_line;
 mod repeats;
 mod resolver;
@@ -15,6 +16,7 @@ mod step_keys;
 use self::child::Child;
 use self::double_colon::DoubleColonBlocks;
 use self::flatten::Flattener;
+use self::reading_steps::ReadingSteps;
 use self::repeats::{FollowedCall, Repeats};
 use self::resolver::Resolver;
 use self::run_state::RunState;
@@ -51,6 +53,11 @@ impl<'p, 'a> Walker<'p, 'a> {
 
     /// Walks the goals and then every other target. Returns what stands for the goals.
     pub fn walk_all(mut self, goals: &[String]) -> Result<Option<Input>> {
+        let observed = self.plan.calls[ROOT].observed();
+        if let Some(mut steps) = ReadingSteps::new(self.plan, ROOT, observed) {
+            let added = [steps.add_check(), steps.add_commands()];
+            self.plan.reading_steps.extend(added.into_iter().flatten());
+        }
         let mut reached = self.walk_goals(&mut RunState::for_default_goals(self.plan), goals);
         for &goal in &reached {
             self.check_goal(goal)?;
@@ -287,6 +294,7 @@ impl<'p, 'a> Walker<'p, 'a> {
     fn follow(&mut self, parent: &mut RunState, child: Child) -> FollowedCall {
         let Child { invocation, setup } = child;
         let goals = invocation.goals.clone();
+        let observed = invocation.observed;
         if let Some(site) = &setup.site {
             *self.plan.followed.entry(site.clone()).or_default() += 1;
         }
@@ -303,9 +311,16 @@ impl<'p, 'a> Walker<'p, 'a> {
             calls.push(Call::new(invocation, setup, self.plan.request));
         }
 
+        let mut reached = Vec::new();
+        if let Some(mut steps) = ReadingSteps::new(self.plan, call, observed) {
+            reached.extend(steps.add_check().map(Input::of_task));
+            if known.is_none() {
+                reached.extend(steps.add_commands().map(Input::of_task));
+            }
+        }
         let mut run = parent.for_child(call, self.plan);
         self.active.push(call);
-        let reached = self.walk_goals(&mut run, &goals);
+        reached.extend(self.walk_goals(&mut run, &goals));
         self.active.pop();
         parent.set_follows_sync(run.follows_sync());
         if run.follows_unknown_writes() {

@@ -1,0 +1,45 @@
+//! The makefiles that the build itself writes, and the sources that they are made from.
+
+use std::collections::BTreeSet;
+
+use super::{Footprint, ObservedBuild, ReadFile};
+
+impl ObservedBuild {
+    /// The files that a recursive call's reading took from earlier steps.
+    pub fn generated_files(&self, index: usize) -> impl Iterator<Item = &ReadFile> {
+        let reading = &self.readings()[index];
+        reading.files.iter().filter(move |file| {
+            let is_own = match &reading.commands {
+                Some(commands) => (commands.iter().take(file.after_commands))
+                    .any(|command| command.written.contains(&file.path)),
+                None => file.after_commands > 0,
+            };
+            let is_made = self.made().contains(&file.path) || self.skipped().contains(&file.path);
+            index > 0 && is_made && !is_own
+        })
+    }
+
+    /// The sources that serve only to make what some reading reads, such as a list of modules.
+    pub fn generator_sources(&self) -> BTreeSet<&str> {
+        let mut wanted = BTreeSet::new();
+        for (index, reading) in self.readings().iter().enumerate() {
+            wanted.extend(self.generated_files(index).map(|file| file.path.as_str()));
+            let commands = reading.commands.iter().flatten();
+            wanted.extend(commands.flat_map(|it| &it.read).map(String::as_str));
+        }
+        let mut others = Vec::new();
+        // A step ends before those that use its files.
+        for step in self.steps().iter().rev() {
+            if step.written.iter().any(|it| wanted.contains(it.as_str())) {
+                wanted.extend(step.read.iter().map(String::as_str));
+            } else {
+                others.push(step);
+            }
+        }
+        let is_read_by = |path: &str, step: &Footprint| step.read.contains(path);
+        wanted.retain(|&path| {
+            !self.made().contains(path) && !others.iter().any(|step| is_read_by(path, step))
+        });
+        wanted
+    }
+}

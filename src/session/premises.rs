@@ -1,0 +1,170 @@
+//! Chooses the files that an observed translation rests on, and has it check them.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use super::Findings;
+use crate::access::observed::Record;
+use crate::emit::freshness::{Premise, Premises, View};
+use crate::emit::graph::Graph;
+use crate::emit::report::{NoteKind, Report};
+use crate::host::{raw_name, tree};
+use crate::journal::observed::ObservedBuild;
+
+const BATCH_EXTENSIONS: [&str; 2] = ["bat", "cmd"];
+
+/// A translation in `directory`, and the build that it was made from.
+pub struct PremiseFinder<'a> {
+    pub findings: &'a Findings,
+    pub record: Option<&'a Record>,
+    pub directory: &'a Path,
+}
+
+impl PremiseFinder<'_> {
+    /// Makes the graph check its premises, and lists them in the report.
+    pub fn guard(&self, graph: &mut Graph, report: &mut Report) {
+        let build = &self.findings.build;
+        let mut note = |text| report.add(NoteKind::Frozen, None, text);
+        let mut premises = Premises {
+            top: self.name_of(&self.findings.root),
+            ..Premises::default()
+        };
+        for index in 0..build.readings().len() {
+            for file in build.generated_files(index) {
+                let content = raw_name::encode(&file.content).into_owned();
+                let premise = self.premise(&to_path(&file.path), View::Generated, &[content]);
+                note(format!(
+                    "'{}' is as the observed build wrote it",
+                    premise.name()
+                ));
+                premises.generated.entry(index).or_default().push(premise);
+            }
+        }
+        for path in build.skipped().iter().map(|path| to_path(path)) {
+            if path.is_file() {
+                let name = self.name_of(&path);
+                note(format!(
+                    "'{name}' was up to date, so its step was not observed"
+                ));
+            }
+        }
+
+        let scripts = self.scripts();
+        for (path, is_essential) in self.sources(graph, &scripts) {
+            let Some(premise) = self.source_premise(&path) else {
+                continue;
+            };
+            if scripts.contains(&path) {
+                note(format!("'{}' does what it was seen to do", premise.name()));
+            }
+            // What lies outside the tree is the machine's, and another machine may lack it.
+            if is_essential && path.starts_with(&self.findings.root) {
+                premises.essential.push(premise);
+            } else {
+                premises.advisory.push(premise);
+            }
+        }
+        premises.guard(graph);
+    }
+
+    /// The programs of the project that steps ran.
+    fn scripts(&self) -> BTreeSet<PathBuf> {
+        let steps = self.findings.build.steps().iter();
+        let read = steps.flat_map(|step| &step.read).map(|path| to_path(path));
+        let mut scripts: BTreeSet<_> = read.filter(|path| is_batch_file(path)).collect();
+        for entry in self.record.iter().flat_map(|it| it.entries().values()) {
+            scripts.extend(entry.scripts.keys().map(|name| self.path_of(name)));
+        }
+        scripts
+    }
+
+    /// Each file or directory that shaped the translation, and whether it did so for certain.
+    fn sources(&self, graph: &Graph, scripts: &BTreeSet<PathBuf>) -> BTreeMap<PathBuf, bool> {
+        let build = &self.findings.build;
+        let mut sources = BTreeMap::new();
+        sources.extend((build.generator_sources().into_iter()).map(|path| (to_path(path), false)));
+        if let Some(regeneration) = &graph.regeneration {
+            for input in &regeneration.inputs {
+                let is_essential = !regeneration.scanned.contains(input);
+                sources.insert(self.path_of(graph.path(*input)), is_essential);
+            }
+        }
+        for reading in build.readings() {
+            let makefiles = reading.files.iter().map(|file| &file.path);
+            let commands = reading.commands.iter().flatten();
+            let read = makefiles.chain(commands.flat_map(|command| &command.read));
+            sources.extend(read.map(|path| (to_path(path), true)));
+        }
+        sources.extend(scripts.iter().map(|path| (path.clone(), true)));
+        sources
+    }
+
+    /// `None` for what is missing, or is the build's own.
+    fn source_premise(&self, path: &Path) -> Option<Premise> {
+        let build = &self.findings.build;
+        let text = raw_name::to_text(path.as_os_str());
+        if build.products().contains(&*text) {
+            return None;
+        }
+        if path.is_dir() {
+            return Some(self.premise(path, View::Names, &[names_in(path)?]));
+        }
+        // To open a pipe could take for ever.
+        if !path.is_file() {
+            return None;
+        }
+        let mut contents = vec![std::fs::read(path).ok()?];
+        if build.made().contains(&*text) {
+            contents.extend(std::fs::read(build.log().in_copy(path)));
+        }
+        let view = if is_kept_up(&text, build) {
+            View::AboveDependencies
+        } else {
+            View::Whole
+        };
+        Some(self.premise(path, view, &contents))
+    }
+
+    fn premise(&self, path: &Path, view: View, contents: &[Vec<u8>]) -> Premise {
+        let top = self.findings.root.as_os_str().as_encoded_bytes();
+        Premise::new(self.name_of(path), view, contents, top)
+    }
+
+    fn path_of(&self, name: &str) -> PathBuf {
+        tree::normalize(&self.directory.join(raw_name::to_host(name)))
+    }
+
+    /// The name from the build directory, or the absolute one of what lies outside the tree.
+    fn name_of(&self, path: &Path) -> String {
+        let name = if path.starts_with(&self.findings.root) {
+            tree::way(self.directory, path)
+        } else {
+            path.to_owned()
+        };
+        raw_name::to_text(name.as_os_str()).into_owned()
+    }
+}
+
+fn to_path(text: &str) -> PathBuf {
+    raw_name::to_host(text).into_owned().into()
+}
+
+fn is_batch_file(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    (BATCH_EXTENSIONS.iter()).any(|known| extension.eq_ignore_ascii_case(known))
+}
+
+/// Whether this is a makefile that a step reads too, as OpenSSL's `depend` does to rewrite it.
+fn is_kept_up(path: &str, build: &ObservedBuild) -> bool {
+    let mut makefiles = build.readings().iter().flat_map(|reading| &reading.files);
+    makefiles.any(|file| file.path == path)
+        && build.steps().iter().any(|step| step.read.contains(path))
+}
+
+/// What `ls -A | sort` prints.
+fn names_in(directory: &Path) -> Option<Vec<u8>> {
+    let entries = directory.read_dir().ok()?.flatten();
+    let names: BTreeSet<_> = entries.map(|entry| entry.file_name()).collect();
+    let lines = names.iter().map(|name| [name.as_encoded_bytes(), b"\n"]);
+    Some(lines.flatten().flatten().copied().collect())
+}
