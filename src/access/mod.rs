@@ -3,6 +3,7 @@
 //! [`Effects::of`] reads cmd.exe commands without running them. [`Order`] takes the effects of
 //! actions in serial order, and says which must wait for which. Running and translating share both.
 
+pub mod audit;
 mod barrier;
 mod builtins;
 mod command_line;

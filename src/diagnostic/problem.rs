@@ -133,6 +133,8 @@ pub enum Problem {
     ForeignOutput(String),
     #[error("reading this makefile would run [{0}]")]
     CommandsRefused(String),
+    #[error("--strict: {0}")]
+    NotStrict(String),
     #[error("cannot use '{0}': {1}")]
     Frozen(String, String),
     /// A recipe cannot be expanded ahead of running it. A build then runs it line by line, and a
@@ -168,6 +170,14 @@ pub enum Problem {
     HeadersNotFollowed(String, String),
     #[error("the record is not trusted, since {0}")]
     RecordNotTrusted(String),
+    /// What the steps do, and what to add to the makefile.
+    #[error("missing dependency: {0}\n  {1}")]
+    MissingDependency(String, String),
+    /// Why, and which steps.
+    #[error("a step is not fully seen if {0}: {1}")]
+    NotFullySeen(String, String),
+    #[error("a step is not checked until it has run under --observe: {0}")]
+    NotChecked(String),
     #[error("{0}")]
     NearMiss(&'static str),
 }
@@ -261,6 +271,7 @@ impl Problem {
             Self::FunctionCall(..) => Code(1903),
             Self::Translation(..) | Self::ForeignOutput(..) => Code(1904),
             Self::CommandsRefused(..) => Code(1905),
+            Self::NotStrict(..) => Code(1906),
             Self::Frozen(..) => Code(1910),
             Self::NeedsEngine(..) => Code(1921),
             Self::Collision(..) => Code(1930),
@@ -275,6 +286,9 @@ impl Problem {
             Self::StateNotSaved(..) => Code(4900),
             Self::HeadersNotFollowed(..) => Code(4901),
             Self::RecordNotTrusted(..) => Code(4905),
+            Self::MissingDependency(..) => Code(4902),
+            Self::NotFullySeen(..) => Code(4903),
+            Self::NotChecked(..) => Code(4904),
             Self::NearMiss(..) => Code(4910),
         }
     }

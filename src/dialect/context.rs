@@ -2,9 +2,10 @@
 
 use std::io;
 use std::num::NonZeroU16;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::Arguments;
+use crate::access::audit;
 use crate::access::observed::Record;
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::exec::Timeline;
@@ -143,6 +144,8 @@ pub struct Context<'a> {
     pub log: Option<&'a BuildLog>,
     /// Present in the translation that follows it.
     pub observed: Option<&'a ObservedBuild>,
+    /// Present in an observed build, which leaves here what its makefiles state if it succeeds.
+    pub stated: Option<&'a OnceLock<audit::Graph>>,
 }
 
 impl Context<'_> {

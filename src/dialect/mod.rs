@@ -32,6 +32,7 @@ pub use self::tables::{Input, JournaledHost, MacroStyle, ReadRequest, Reading};
 pub use self::target_filter::TargetFilter;
 pub use self::why::MacroWatch;
 pub use self::words::{LongOption, Word, Words};
+use crate::access::audit;
 use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::host::Environment;
 use crate::shell::Shell;
@@ -113,6 +114,9 @@ pub trait Dialect: Debug + Sync {
     /// The first line of an error or warning, in the shape that the dialect's users and their
     /// editors expect. The terminal adds the source line and the hints.
     fn headline(&self, diagnostic: &Diagnostic, occasion: Occasion) -> String;
+
+    /// The text of a line that gives targets more dependents.
+    fn dependency_line(&self, line: &audit::Line) -> String;
 
     /// What a log gets under the headline, in place of the source line.
     fn log_note<'a>(&self, _diagnostic: &'a Diagnostic) -> Option<&'a str> {

@@ -23,7 +23,7 @@ use crate::diagnostic::{Location, Origin, Problem};
 use crate::host::name;
 
 /// The names to which jom gives a meaning.
-const SYNC: &str = ".SYNC";
+pub const SYNC: &str = ".SYNC";
 const NOT_PARALLEL: &str = ".NOTPARALLEL";
 
 /// A file that was read, as it was spelled.

@@ -5,6 +5,7 @@
 //! the options that recursive calls inherit, and where and whether an output is written. It knows
 //! a language only as a [`Dialect`].
 
+mod audit;
 mod calls;
 mod command_line;
 mod depth;
@@ -22,7 +23,7 @@ mod watching;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use self::calls::Calls;
 pub use self::command_line::{choose_dialect, expand_command_files};
@@ -279,17 +280,22 @@ impl Session {
             && self.shell.config.recorder().is_empty()
             && self.arguments.error_file.is_none();
         let calls = self.calls();
+        let stated = OnceLock::new();
         let context = Context {
             calls: follows_calls.then_some(&calls),
             timeline: timeline.as_ref(),
             record: record.as_ref(),
+            stated: observed.as_ref().map(|_| &stated),
             ..self.context(frontend, frontend)
         };
         let mut built = loaded.build(goals, &executor, &context);
         if let Some(observed) = &observed {
             let steps = observed.take();
             let saved = observed::save(observed.record(), &steps);
-            built = built.and(saved.map(drop).map_err(Halt::from));
+            built = built.and(saved.map_err(Halt::from)).and_then(|entries| {
+                let project = observed.record().project();
+                Ok(self.audit(stated.into_inner(), project, &entries, &steps, frontend)?)
+            });
         }
 
         let Some(timeline) = &timeline else {
@@ -339,6 +345,7 @@ impl Session {
             watcher: self.watcher.as_deref(),
             log: self.log(),
             observed: self.findings().map(|findings| &findings.build),
+            stated: None,
         }
     }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::StepKey;
+use super::{StepKey, StepName};
 use crate::host::watch::Gap;
 
 pub type Entries = BTreeMap<StepKey, Entry>;
@@ -71,6 +71,20 @@ impl Entry {
         let changes = self.accesses.iter().filter(|(how, _)| how.is_change());
         changes.map(|(_, name)| name.as_str())
     }
+}
+
+/// The entries of one step, whatever their commands.
+pub fn entries_named<'e>(
+    entries: &'e Entries,
+    name: &StepName,
+) -> impl Iterator<Item = &'e Entry> + use<'e> {
+    let key = |commands| StepKey {
+        name: name.clone(),
+        commands,
+    };
+    entries
+        .range(key(0)..=key(u64::MAX))
+        .map(|(_, entry)| entry)
 }
 
 /// A digest of a file's content, which a checkout with other line ends does not change.

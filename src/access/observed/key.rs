@@ -20,6 +20,24 @@ pub struct StepName {
     pub block: u32,
 }
 
+impl StepName {
+    /// See [`StepKey::new`].
+    pub fn new(project: &Project, directory: &Path, (target, block): (&str, u32)) -> Option<Self> {
+        let from_build = project.name_of(directory)?;
+        let target = name::unquote(target);
+        let target = if name::is_rooted(&target) {
+            project.name_of(&project.config().files.map(directory, &target).ok()?)?
+        } else {
+            name::tidy(&name::join(&from_build, &target))
+        };
+        Some(Self {
+            target,
+            directory: from_build,
+            block,
+        })
+    }
+}
+
 /// A step has several of these if recursive calls cut its recipe, or if it runs more than once.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct StepKey {
@@ -35,21 +53,10 @@ impl StepKey {
     pub fn new(
         project: &Project,
         directory: &Path,
-        (target, block): (&str, u32),
+        target: (&str, u32),
         commands: &[Command],
     ) -> Option<Self> {
-        let from_build = project.name_of(directory)?;
-        let target = name::unquote(target);
-        let target = if name::is_rooted(&target) {
-            project.name_of(&project.config().files.map(directory, &target).ok()?)?
-        } else {
-            name::tidy(&name::join(&from_build, &target))
-        };
-        let name = StepName {
-            target,
-            directory: from_build,
-            block,
-        };
+        let name = StepName::new(project, directory, target)?;
         let commands = digest(project, commands);
         Some(Self { name, commands })
     }

@@ -19,13 +19,13 @@ mod project;
 mod record;
 mod step;
 
-pub use self::entry::{Access, Entries, Entry, Unseen};
+pub use self::entry::{Access, Entries, Entry, Unseen, entries_named};
 pub use self::evidence::{Evidence, Observed};
 pub use self::format::{Contents, Fault, parse, print};
 pub use self::key::{StepKey, StepName};
 pub use self::learning::learn;
 pub use self::project::{Project, is_bookkeeping_name};
-pub use self::record::Record;
+pub use self::record::{Record, directory_of};
 pub use self::step::ObservedStep;
 
 /// The record's name, in the build directory.

@@ -12,7 +12,8 @@ use super::evaluator::Evaluator;
 use super::request::Request;
 use super::scheduler::runner::ShellRunner;
 use super::tables::options::{STANDARD_INPUT, Setting};
-use super::{arguments, commands, error, hint, translate, verification, why};
+use super::{arguments, commands, error, hint, observed, translate, verification, why};
+use crate::access::audit;
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::dialect::{
     Arguments, Aside, Context, Dialect, FrozenObject, Halt, Loaded, MayHalt, Occasion, Purpose,
@@ -73,6 +74,10 @@ impl Dialect for Att {
 
     fn headline(&self, diagnostic: &Diagnostic, _: Occasion) -> String {
         error::prefix(diagnostic.label()) + &error::describe(diagnostic)
+    }
+
+    fn dependency_line(&self, line: &audit::Line) -> String {
+        observed::assertion(line)
     }
 
     fn failure_code(&self) -> u8 {

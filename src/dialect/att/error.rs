@@ -41,7 +41,7 @@ fn diagnostic(code: Code, origin: Option<&Origin>, text: String) -> Diagnostic {
 
 /// The diagnostic without the program's name: `"Makefile", line 3: warning: text`.
 pub fn describe(diagnostic: &Diagnostic) -> String {
-    let severity = if diagnostic.code() == WARNING.0 {
+    let severity = if diagnostic.is_warning() {
         "warning: "
     } else {
         ""

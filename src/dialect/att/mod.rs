@@ -36,6 +36,7 @@ mod lines;
 mod listing;
 mod loader;
 mod messages;
+mod observed;
 mod reader;
 mod recording;
 mod request;

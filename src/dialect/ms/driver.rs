@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::arguments;
 use super::include::SDK_SOURCE;
+use crate::access::audit;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::dialect::tables::{self, TableDialect};
 use crate::dialect::{
@@ -75,6 +76,12 @@ impl Dialect for Ms {
         } else {
             diagnostic.to_string()
         }
+    }
+
+    fn dependency_line(&self, line: &audit::Line) -> String {
+        tables::dependency_line(line, |name| {
+            tables::quoted_if_has(name, &['#', ';', '=', '^', '{', '!']).replace('$', "$$")
+        })
     }
 
     /// The headline of a build error starts with `NMAKE`, and so names no makefile line.

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::arguments;
+use crate::access::audit;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::dialect::tables::{self, TableDialect};
 use crate::dialect::{
@@ -52,6 +53,13 @@ impl Dialect for Omake {
         } else {
             message
         }
+    }
+
+    fn dependency_line(&self, line: &audit::Line) -> String {
+        tables::dependency_line(line, |name| {
+            let name = tables::quoted_if_has(name, &[';', '=', '{']);
+            name.replace('$', "$$").replace('#', "\\#")
+        })
     }
 
     fn hint_for(&self, makefile: &str, _line: &str) -> Option<&'static str> {

@@ -128,5 +128,11 @@ pub fn message(diagnostic: &Diagnostic) -> String {
     } else {
         "."
     };
-    format!("omake: {place}{text}{end}")
+    // The second line is one to copy into the makefile, and so must have no full stop.
+    match text.split_once('\n') {
+        Some((facts, advice)) if matches!(diagnostic.problem(), Problem::MissingDependency(..)) => {
+            format!("omake: {place}{facts}{end}\n{advice}")
+        }
+        _ => format!("omake: {place}{text}{end}"),
+    }
 }

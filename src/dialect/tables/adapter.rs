@@ -166,7 +166,13 @@ impl LoadedTables {
             options.forbid_commands();
         }
 
+        let name = match self.request.inputs.first() {
+            Some(Input::File(file)) => file.clone(),
+            _ => "-".to_owned(),
+        };
+
         Ok(build::Request {
+            name,
             makefile,
             goals,
             shell,
@@ -238,6 +244,7 @@ impl Loaded for LoadedTables {
             sub_makes: sub_makes.as_ref().map(|reader| reader as _),
             timeline: context.timeline,
             record: context.record,
+            stated: context.stated,
         };
         match build::run(request, services)?.exit_code() {
             0 => Ok(()),

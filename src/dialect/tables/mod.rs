@@ -6,6 +6,7 @@
 mod adapter;
 pub mod build;
 mod consequence;
+mod dependency_line;
 mod freezing;
 mod journaled_host;
 mod kept_reading;
@@ -28,6 +29,7 @@ mod why;
 use std::path::Path;
 
 pub use self::adapter::read;
+pub use self::dependency_line::{dependency_line, quoted_if_has};
 pub use self::journaled_host::JournaledHost;
 pub use self::reading_cache::ReadingCache;
 pub use self::request::{Input, MacroStyle, ReadRequest, Reading};

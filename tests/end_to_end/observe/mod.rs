@@ -1,6 +1,7 @@
 //! `--observe`, which only Linux has.
 
 mod following;
+mod missing_dependencies;
 mod parallel;
 mod tracking;
 mod translations;

@@ -57,6 +57,10 @@ impl<'r, 'a> CallingRecipe<'r, 'a> {
         is_serial: bool,
     ) -> Self {
         let commands = task.commands.take().unwrap_or_default();
+        let id = task.place.invocation;
+        cursor
+            .project()
+            .state(id, |stated, _| stated.withdraw_commands(id));
         let steps = cursor.steps(&task.place);
         let recipe = steps.start_recipe(&task);
         let shell = steps.shell().clone();
@@ -230,13 +234,18 @@ impl<'r, 'a> CallingRecipe<'r, 'a> {
         Ok(())
     }
 
-    fn segment_task(&self, commands: Vec<Command>) -> Task {
+    fn segment_task(&mut self, commands: Vec<Command>) -> Task {
         let mut task = Task::new(self.step.clone(), self.place.clone());
         task.commands = Some(commands);
         task.segment = Some(Segment {
             recipe: self.recipe,
             shell: self.shell.clone(),
         });
+        self.cursor
+            .project()
+            .state(self.place.invocation, |stated, steps| {
+                stated.add_commands(&task, steps, &self.shell, task.commands.as_deref());
+            });
         task
     }
 

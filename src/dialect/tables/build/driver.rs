@@ -11,6 +11,7 @@ use super::hindrances::Stall;
 use super::options::Mode;
 use super::overlap::{Footprint, declared_files};
 use super::project::End;
+use super::stated::Stated;
 use super::steps::Steps;
 use super::sub_make::SubMakes;
 use super::task::{InvocationId, Place, Task};
@@ -73,6 +74,7 @@ impl<'d, 'a> Driver<'d, 'a> {
         }
         for (index, &goal) in goals.iter().enumerate() {
             self.place.goal = index;
+            self.state(|stated, _, id| stated.add_barrier(id));
             self.steps().start(goal);
             self.take_steps()?;
             self.cursor.close_batches()?;
@@ -86,6 +88,12 @@ impl<'d, 'a> Driver<'d, 'a> {
 
     fn steps(&mut self) -> &mut Steps<'a> {
         self.cursor.steps(&self.place)
+    }
+
+    fn state(&mut self, add: impl FnOnce(&mut Stated, &Steps<'a>, InvocationId)) {
+        let id = self.place.invocation;
+        let project = self.cursor.project();
+        project.state(id, |stated, steps| add(stated, steps, id));
     }
 
     fn is_stopped(&self) -> bool {
@@ -163,6 +171,7 @@ impl<'d, 'a> Driver<'d, 'a> {
 
     /// jom's `.SYNC`: the steps after it wait for those before it.
     fn synchronize(&mut self) -> Result<()> {
+        self.state(|stated, _, id| stated.add_barrier(id));
         self.cursor.close_batches()?;
         let id = self.place.invocation;
         let earlier = [self.cursor.tasks_of(id), self.cursor.gate_of(id)];
@@ -183,6 +192,7 @@ impl<'d, 'a> Driver<'d, 'a> {
             }
         }
         let mut task = Task::new(step, self.place.clone());
+        self.state(|stated, steps, _| stated.add_step(&task, steps));
         if self.cursor.is_busy() {
             return self.take_ahead(task);
         }
@@ -220,6 +230,7 @@ impl<'d, 'a> Driver<'d, 'a> {
             task.expected = self.promised_inputs(&task.step, &declared);
         }
         if self.doubts_rule(&task, &after)? {
+            self.state(|stated, _, id| stated.withdraw_commands(id));
             self.steps().reopen(&task.step);
             return Ok(());
         }

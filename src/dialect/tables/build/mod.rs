@@ -8,6 +8,7 @@
 //! | `cursor` | the build's place in serial order, and its one scheduler |
 //! | `project` | all the invocations, as that scheduler sees them |
 //! | `steps`, `checker` | one makefile's lowering, staleness and jobs |
+//! | `stated` | what the makefiles state, for the report of `--observe` |
 //! | `scope`, `transcript` | what a failure stops, and in which order messages are shown |
 
 mod actions;
@@ -25,6 +26,7 @@ mod project;
 mod remarks;
 mod scope;
 mod staleness;
+mod stated;
 mod steps;
 mod sub_make;
 mod task;
@@ -35,17 +37,19 @@ mod track_log;
 mod tracking;
 mod transcript;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use self::cursor::Cursor;
 use self::driver::Driver;
 use self::invocation::Invocation;
+use self::options::Mode;
 pub use self::options::Options;
+use self::stated::Stated;
 use self::steps::Steps;
 pub use self::sub_make::SubMakes;
 use self::transcript::{Speaker, Transcript};
-use crate::access::FileTable;
 use crate::access::observed::Record;
+use crate::access::{FileTable, audit};
 use crate::diagnostic::Result;
 use crate::dialect::Frontend;
 use crate::exec::{JobRunner, Timeline};
@@ -75,6 +79,8 @@ impl BuildStatus {
 
 /// What one invocation of make is to build.
 pub struct Request {
+    /// Its first makefile, as it was spelled.
+    pub name: String,
     pub makefile: Makefile,
     pub goals: Vec<Id<Name>>,
     /// Where the first command starts.
@@ -91,11 +97,14 @@ pub struct Services<'a> {
     pub timeline: Option<&'a Timeline>,
     /// What `--observe` has seen the steps touch.
     pub record: Option<&'a Arc<Record>>,
+    /// Where an observed build leaves what its makefiles state.
+    pub stated: Option<&'a OnceLock<audit::Graph>>,
 }
 
 /// Builds the goals from left to right.
 pub fn run(request: Request, services: Services<'_>) -> Result<BuildStatus> {
     let Request {
+        name,
         makefile,
         goals,
         shell,
@@ -107,6 +116,7 @@ pub fn run(request: Request, services: Services<'_>) -> Result<BuildStatus> {
         sub_makes,
         timeline,
         record,
+        stated,
     } = services;
     let transcript = Transcript::new(frontend);
     let files = FileTable::new(shell.config.clone(), shell.directory.clone()).with_record(record);
@@ -115,6 +125,15 @@ pub fn run(request: Request, services: Services<'_>) -> Result<BuildStatus> {
     let steps =
         Steps::new(makefile, shell, options, project.promises(), &transcript).with_record(record);
     let root = project.add(Invocation::new(steps, Speaker::default(), 0, None));
+    if let Some(record) = record
+        && stated.is_some()
+        && options.mode() == Mode::Build
+    {
+        project.start_stating(Stated::new(record.clone()));
+    }
+    project.state(root, |stated, steps| {
+        stated.add_invocation(&name, steps, None)
+    });
 
     let built = Driver::new(&mut cursor, sub_makes, root)
         .run(&goals)
@@ -123,6 +142,9 @@ pub fn run(request: Request, services: Services<'_>) -> Result<BuildStatus> {
     frontend.progress(None);
     cursor.project().finish();
     built?;
+    if let (Some(graph), Some(stated)) = (stated, cursor.project().take_stated()) {
+        graph.get_or_init(|| stated.finish());
+    }
     let root = cursor.invocation(root);
     match root.take_error() {
         Some(error) => Err(error),

@@ -2,6 +2,7 @@
 //! files, one set of promises and one transcript.
 
 use super::invocation::Invocation;
+use super::stated::Stated;
 use super::steps::Steps;
 use super::task::{InvocationId, Place, RecipeId, Task};
 use super::tracking::Rewrites;
@@ -55,6 +56,8 @@ pub struct Project<'a> {
     promises: Promises,
     rewrites: Rewrites,
     transcript: &'a Transcript<'a>,
+    /// Present in an observed build.
+    stated: Option<Stated>,
 }
 
 impl<'a> Project<'a> {
@@ -65,7 +68,23 @@ impl<'a> Project<'a> {
             promises: Promises::default(),
             rewrites: Rewrites::default(),
             transcript,
+            stated: None,
         }
+    }
+
+    pub fn start_stating(&mut self, stated: Stated) {
+        self.stated = Some(stated);
+    }
+
+    /// In an observed build, has `add` describe something of the invocation.
+    pub fn state(&mut self, id: InvocationId, add: impl FnOnce(&mut Stated, &Steps<'a>)) {
+        if let (Some(stated), Some(invocation)) = (&mut self.stated, &self.invocations[id]) {
+            add(stated, invocation.steps());
+        }
+    }
+
+    pub fn take_stated(&mut self) -> Option<Stated> {
+        self.stated.take()
     }
 
     pub fn add(&mut self, invocation: Invocation<'a>) -> InvocationId {

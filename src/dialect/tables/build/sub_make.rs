@@ -143,6 +143,7 @@ impl Caller<'_> {
             Ok(request) => (request, None),
             Err(error) => {
                 let nothing = Request {
+                    name: String::new(),
                     makefile: Makefile::default(),
                     goals: Vec::new(),
                     shell: opened.shell.clone(),
@@ -165,7 +166,11 @@ impl Caller<'_> {
         if let Some(error) = error {
             invocation.fail(error, transcript);
         }
-        (project.add(invocation), request.goals)
+        let callee = project.add(invocation);
+        project.state(callee, |stated, steps| {
+            stated.add_invocation(&request.name, steps, Some(self.place.invocation));
+        });
+        (callee, request.goals)
     }
 }
 

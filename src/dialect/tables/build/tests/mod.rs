@@ -149,6 +149,7 @@ impl Project {
             sub_makes: Some(self),
             timeline: None,
             record: None,
+            stated: None,
         };
         let status = super::run(request.unwrap(), services);
         Built {
@@ -180,6 +181,7 @@ impl Project {
             ..
         } = dialect::ms::read(&request, host)?;
         Ok(Request {
+            name: "makefile".to_owned(),
             goals: makefile.goals_for(goals),
             makefile,
             shell,
