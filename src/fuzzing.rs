@@ -159,6 +159,7 @@ fn translate(dialect: &dyn Dialect, format: &str, shell: &Shell) -> MayHalt<Tran
         log: None,
         watcher: None,
         observed: None,
+        built_copy: None,
         stated: None,
         arguments: &Arguments::default(),
         options: &Options {

@@ -2,6 +2,7 @@
 
 use std::io;
 use std::num::NonZeroU16;
+use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use super::Arguments;
@@ -144,6 +145,8 @@ pub struct Context<'a> {
     pub log: Option<&'a BuildLog>,
     /// Present in the translation that follows it.
     pub observed: Option<&'a ObservedBuild>,
+    /// The copy of the build directory, as that build has left it.
+    pub built_copy: Option<&'a Path>,
     /// Present in an observed build, which leaves here what its makefiles state if it succeeds.
     pub stated: Option<&'a OnceLock<audit::Graph>>,
 }

@@ -345,6 +345,7 @@ impl Session {
             watcher: self.watcher.as_deref(),
             log: self.log(),
             observed: self.findings().map(|findings| &findings.build),
+            built_copy: self.findings().map(|findings| &*findings.built),
             stated: None,
         }
     }

@@ -10,8 +10,12 @@ use rustc_hash::FxHashMap;
 use super::graph::{Graph, Key, NodeId};
 use super::reliances::{Kind, Reliance};
 use super::{Evidence, reach};
-use crate::access::observed::StepName;
-use crate::host::watch::{Observation, Presence, Uses};
+use crate::access::observed::{ObservedStep, StepName};
+use crate::action::Action;
+use crate::host::watch::{Presence, Uses};
+
+/// The built-in commands that make a directory, and those that run others which may.
+const MAKERS: [&str; 4] = ["call", "md", "mkdir", "xcopy"];
 
 /// The steps that have used a directory, in serial order.
 #[derive(Default)]
@@ -52,12 +56,12 @@ pub fn reliances(graph: &Graph, evidence: &Evidence<'_>) -> Vec<Reliance> {
 
 /// The users of each directory that this build has made.
 fn users<'e>(graph: &Graph, evidence: &Evidence<'e>) -> BTreeMap<&'e Path, Users> {
-    let mut observations = FxHashMap::<&StepName, Vec<_>>::default();
+    let mut steps = FxHashMap::<&StepName, Vec<_>>::default();
     let mut directories = BTreeMap::<&Path, Users>::new();
     for step in evidence.steps {
         if let Some(key) = &step.key {
-            let same_name = observations.entry(&key.name).or_default();
-            same_name.push((key.commands, &step.observation));
+            let same_name = steps.entry(&key.name).or_default();
+            same_name.push((key.commands, step));
         }
         for (path, file) in &step.observation.files {
             if file.uses.contains(Uses::MADE_DIRECTORY) && file.after == Presence::Directory {
@@ -71,20 +75,23 @@ fn users<'e>(graph: &Graph, evidence: &Evidence<'e>) -> BTreeMap<&'e Path, Users
             Key::Exact(key) => (&key.name, Some(key.commands)),
             Key::Live(name) => (name, None),
         };
-        for &(digest, observation) in observations.get(name).into_iter().flatten() {
+        for &(digest, step) in steps.get(name).into_iter().flatten() {
             if wanted.is_none_or(|wanted| wanted == digest) {
-                add_user(&mut directories, commands.node, observation);
+                add_user(&mut directories, commands.node, step);
             }
         }
     }
     directories
 }
 
-fn add_user(directories: &mut BTreeMap<&Path, Users>, step: NodeId, observation: &Observation) {
+fn add_user(directories: &mut BTreeMap<&Path, Users>, step: NodeId, seen: &ObservedStep) {
+    // A built-in `if not exist` looks at a directory just as nmake does to resolve a name in it.
+    let mut making = Uses::MADE_DIRECTORY | Uses::TESTED_DIRECTORY;
+    making.set(Uses::FOUND, makes_directories(&seen.action));
     // A directory sorts before the files in it.
-    for (path, file) in &observation.files {
+    for (path, file) in &seen.observation.files {
         if let Some(users) = directories.get_mut(path.as_path())
-            && file.uses.intersects(Uses::MADE_DIRECTORY | Uses::FOUND)
+            && file.uses.intersects(making)
         {
             users.makers.push(step);
         }
@@ -96,4 +103,12 @@ fn add_user(directories: &mut BTreeMap<&Path, Users>, step: NodeId, observation:
             users.writers.push(step);
         }
     }
+}
+
+fn makes_directories(action: &Action) -> bool {
+    action.commands.iter().any(|command| {
+        let text = command.text.to_str().to_ascii_lowercase();
+        let mut words = text.split(|letter: char| !letter.is_alphanumeric() && letter != '.');
+        words.any(|word| MAKERS.contains(&word))
+    })
 }

@@ -36,6 +36,8 @@ pub struct Project {
     /// The same with no link in it, as a watcher names it.
     real_directory: PathBuf,
     levels: usize,
+    /// Directories elsewhere whose files stand in for those of the build directory.
+    mirrors: OnceLock<Vec<PathBuf>>,
     /// Finds the absolute names of the directories from there up to the root, each in a group.
     absolute_names: OnceLock<Option<Regex>>,
 }
@@ -48,6 +50,7 @@ impl Project {
             real_directory: resolve_links(directory.clone()),
             directory,
             levels,
+            mirrors: OnceLock::new(),
             absolute_names: OnceLock::new(),
         }
     }
@@ -66,12 +69,37 @@ impl Project {
         self.levels
     }
 
+    /// Has the files of a viewpath's lower directories named as if they were in the build directory.
+    pub fn set_mirrors(&self, mirrors: impl Iterator<Item = PathBuf>) {
+        self.mirrors
+            .get_or_init(|| mirrors.map(resolve_links).collect());
+    }
+
+    /// How many levels above a mirror the path's own directories start, and the rest of it.
+    fn in_mirror<'p>(&self, path: &'p Path) -> Option<(usize, &'p Path)> {
+        if path.starts_with(&self.real_directory) {
+            return None;
+        }
+        self.mirrors.get()?.iter().find_map(|mirror| {
+            // The trees are alike as far up as their directories have the same names.
+            let pairs = mirror.iter().rev().zip(self.real_directory.iter().rev());
+            let levels = pairs.take_while(|(one, other)| one == other).count();
+            let mut ancestors = mirror
+                .ancestors()
+                .take(levels.min(self.levels) + 1)
+                .enumerate();
+            ancestors.find_map(|(up, ancestor)| Some((up, path.strip_prefix(ancestor).ok()?)))
+        })
+    }
+
     /// The name from the build directory of an absolute path, if that lies in the project.
     pub fn name_of(&self, path: &Path) -> Option<String> {
-        let (up, below) = [&self.real_directory, &self.directory]
-            .into_iter()
-            .flat_map(|start| start.ancestors().take(self.levels + 1).enumerate())
-            .find_map(|(up, ancestor)| Some((up, path.strip_prefix(ancestor).ok()?)))?;
+        let (up, below) = self.in_mirror(path).or_else(|| {
+            [&self.real_directory, &self.directory]
+                .into_iter()
+                .flat_map(|start| start.ancestors().take(self.levels + 1).enumerate())
+                .find_map(|(up, ancestor)| Some((up, path.strip_prefix(ancestor).ok()?)))
+        })?;
         let mut parts = vec!["..".to_owned(); up];
         parts.extend(below.components().map(|part| match part {
             Component::Normal(entry) => raw_name::of_entry(entry),

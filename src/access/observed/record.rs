@@ -52,7 +52,7 @@ impl Record {
         self.is_damaged
     }
 
-    pub(super) fn is_read(&self, file: &str) -> bool {
+    pub fn is_read(&self, file: &str) -> bool {
         self.index().read.contains(&*name::fold_case(file))
     }
 

@@ -9,7 +9,9 @@ use super::binder::search::Search;
 use super::engine::Engine;
 use super::error::{EvalResult, Stop};
 use super::evaluator::Evaluator;
+use super::observed::Observer;
 use super::request::Request;
+use super::scheduler::Host as _;
 use super::scheduler::runner::ShellRunner;
 use super::tables::options::{STANDARD_INPUT, Setting};
 use super::{arguments, commands, error, hint, observed, translate, verification, why};
@@ -112,7 +114,13 @@ impl Loaded for Deferred {
     ) -> MayHalt<()> {
         let request = &request(goals, Purpose::Build, context)?;
         with_engine(context, context.console, Some(executor), |engine| {
-            commands::build(engine, request, context.console)
+            commands::build(engine, request, context.console)?;
+            if let Some(stated) = context.stated
+                && let Some(graph) = observed::graph(&mut engine.scheduler_parts())
+            {
+                stated.get_or_init(|| graph);
+            }
+            Ok(())
         })
     }
 
@@ -252,6 +260,7 @@ fn new_engine<'a>(
         .in_copy(context.observed.map(ObservedBuild::log));
     let search = Search::new(config.files.clone(), directory.clone());
     let mut engine = Engine::new(search, environment.clone(), console, Box::new(runner));
+    engine.set_observer(Observer::new(context));
     engine.tables_mut().options.refuses_writing = context.options.no_commands;
     engine
 }

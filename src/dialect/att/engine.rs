@@ -15,6 +15,7 @@ use super::error::{EvalResult, Stop};
 use super::evaluator::Evaluator;
 use super::expander::{self, Expander};
 use super::messages::Messages;
+use super::observed::Observer;
 use super::reader::{self, Streams};
 use super::recording::{Evaluation, Recorder};
 use super::scan::{self, Headers, Scanner};
@@ -56,6 +57,7 @@ pub struct Engine<'a> {
     runner: Box<dyn Runner + 'a>,
     /// The parts get it only in a translation.
     recorder: Recorder,
+    observer: Observer,
 }
 
 /// The tables as reading left them. A goal may change them, so in a translation each starts from
@@ -94,7 +96,12 @@ impl<'a> Engine<'a> {
             alarm: Alarm::default(),
             runner,
             recorder: Recorder::default(),
+            observer: Observer::default(),
         }
+    }
+
+    pub fn set_observer(&mut self, observer: Observer) {
+        self.observer = observer;
     }
 
     pub fn messages_mut(&mut self) -> &mut Messages<'a> {
@@ -129,6 +136,7 @@ impl<'a> Engine<'a> {
             views: self.search.views(),
             environment: &self.environment,
             log: &self.log,
+            observer: &self.observer,
         }
     }
 
@@ -153,6 +161,7 @@ impl<'a> Engine<'a> {
         self.scanner = Scanner::default();
         self.headers = Headers::default();
         self.scheduler = Scheduler::default();
+        self.observer.rewind();
         self.state.clear_records();
     }
 
@@ -271,9 +280,11 @@ impl scan::Host for Engine<'_> {
             search,
             state,
             recorder,
+            observer,
             ..
         } = self;
         scan::Parts {
+            observer,
             recorder: lent(recorder, tables),
             scanner,
             headers,
@@ -297,6 +308,7 @@ impl scheduler::Host for Engine<'_> {
             tables: &mut self.tables,
             search: &mut self.search,
             state: &mut self.state,
+            observer: &mut self.observer,
         }
     }
 
@@ -362,6 +374,7 @@ impl reader::Host for Engine<'_> {
 
 impl loader::Host for Engine<'_> {
     fn open_state(&mut self) -> EvalResult<()> {
+        self.observer.set_views(self.search.views());
         let options = &self.tables.options;
         let name = options.own_file("ms");
         let views = self.search.views().iter();

@@ -12,6 +12,7 @@
 //! | `scan` | Finds implicit prerequisites |
 //! | `binder` | Finds an atom's file, or the metarule that makes it |
 //! | `state` | Remembers what each target was last built from |
+//! | `observed` | Uses what `--observe` has seen actions touch |
 //! | `tables` | Atoms, variables, options and the call stack |
 //!
 //! A part calls those below it directly, and those above it only through `evaluator::Evaluator`.

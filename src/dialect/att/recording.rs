@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::base;
 use super::compiled::ReadLog;
 use super::error::EvalResult;
+use super::observed::Observer;
 use super::tables::Tables;
 use super::tables::atom::{Atom, AtomId, Attributes, BARRIER};
 use super::tables::atoms::Atoms;
@@ -86,6 +87,7 @@ pub struct Evaluation<'a> {
     /// What actions get.
     pub environment: &'a Environment,
     pub log: &'a ReadLog,
+    pub observer: &'a Observer,
 }
 
 /// Takes the place of the runner in a translation. A build has none.

@@ -60,7 +60,6 @@ pub use self::prefetch::Prefetch;
 pub use self::promises::Promises;
 pub use self::windows_view::{Generation, WindowsView};
 use super::stamp::Stamp;
-use super::watch::unnoticed;
 use super::{name, raw_name};
 
 /// A file or directory that a wildcard matched.
@@ -215,10 +214,7 @@ impl FileSystem {
         for part in parts.by_ref() {
             let written = raw_name::to_host(part);
             let entry = path.join(&written);
-            // To pass through a directory is not to test for it, as `if not exist` does.
-            let has_entry =
-                || self.disk.has_entry(&unnoticed(&entry)) || self.disk.has_entry(&entry);
-            if entry != missing && has_entry() {
+            if entry != missing && self.disk.has_entry(&entry) {
                 path.push(written);
             } else if let Some(spelling) = self.directories.spelling(&path, part) {
                 path.push(raw_name::to_host(&spelling));

@@ -29,6 +29,9 @@ bitflags::bitflags! {
         const REMOVED = 1 << 7;
         /// It was made as a directory.
         const MADE_DIRECTORY = 1 << 8;
+        /// A program found this directory, or tried to make it. This comes with `FOUND`, which
+        /// alone may only mean that nmake has resolved a name in it.
+        const TESTED_DIRECTORY = 1 << 9;
 
         const CHANGES = Self::WRITTEN.bits() | Self::REMOVED.bits() | Self::MADE_DIRECTORY.bits();
     }

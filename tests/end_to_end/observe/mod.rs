@@ -1,5 +1,6 @@
 //! `--observe`, which only Linux has.
 
+mod att;
 mod following;
 mod missing_dependencies;
 mod parallel;

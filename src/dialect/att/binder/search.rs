@@ -150,6 +150,11 @@ impl Search {
         self.revision
     }
 
+    /// The state of a file that no atom stands for.
+    pub fn stat(&mut self, path: &str) -> Stamp {
+        self.files.stat(path)
+    }
+
     pub fn start_keeping_probes(&mut self) {
         self.probes = Some(Probes::new());
     }

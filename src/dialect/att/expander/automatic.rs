@@ -156,6 +156,7 @@ fn changed_files(host: &mut impl Host, id: AtomId) -> EvalResult<String> {
     if let Some((recorder, tables)) = host.recorder() {
         recorder.record_use_of_changed(tables, id);
     }
+    host.atoms_mut()[id].run.asks_for_changed = true;
     files(host, host.atoms()[id].run.changed.clone())
 }
 

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use super::{Observer, entries_of, step_name};
-use crate::access::observed::{Access, Record, StepKey};
+use super::{Observer, step_name};
+use crate::access::observed::{Access, Record, StepKey, entries_named};
 use crate::dialect::att::error::EvalResult;
 use crate::dialect::att::scheduler::{Host, Parts, Scheduler};
 use crate::dialect::att::tables::atom::{AtomId, Status};
@@ -38,7 +38,7 @@ pub fn make_unforeseen(host: &mut impl Host, id: AtomId) -> EvalResult<()> {
     let Some(name) = step_name(&record, atoms, id).filter(|_| files.iter().any(is_guessed)) else {
         return Ok(());
     };
-    let read = entries_of(&record, &name).flat_map(|entry| entry.files(Access::Reads));
+    let read = entries_named(record.entries(), &name).flat_map(|entry| entry.files(Access::Reads));
     for file in read.filter(|file| record.is_changed(file)) {
         if let Some(header) = host.atoms().find(file)
             && host.atoms()[header].is_target()

@@ -4,12 +4,13 @@
 use std::path::Path;
 
 use super::{Observer, Started, step_name};
+use crate::access::audit::Key;
 use crate::access::observed::{Access, StepKey};
+use crate::dialect::att::binder::search::Search;
 use crate::dialect::att::scheduler::Parts;
 use crate::dialect::att::state::{Record, State};
 use crate::dialect::att::tables::Tables;
 use crate::dialect::att::tables::atom::{Atom, AtomId};
-use crate::dialect::att::binder::search::Search;
 use crate::host::raw_name;
 use crate::host::watch::{Observation, Presence, Uses};
 
@@ -37,7 +38,9 @@ pub fn changed(parts: &mut Parts<'_>, id: AtomId) -> Option<String> {
         return None;
     }
     let atom = &parts.tables.atoms[id];
-    let note = parts.state.record_in(atom.view(), &note_name(atom), &parts.tables.options)?;
+    let note = parts
+        .state
+        .record_in(atom.view(), &note_name(atom), &parts.tables.options)?;
     let mut files = note.prerequisites.iter();
     let (file, _) = files.find(|(file, old)| stamp(parts.search, file) != *old)?;
     Some(file.clone())
@@ -58,11 +61,13 @@ pub fn keep(parts: &mut Parts<'_>, id: AtomId) {
             return Record::default();
         };
         let old = state.record(&note_name(&tables.atoms[id]));
-        let stamped = files(observer, started, old, search).into_iter().map(|file| {
-            let stamp = stamp(search, &file);
-            let is_settled = stamp <= started.time.cast_unsigned();
-            (file, if is_settled { stamp } else { UNSETTLED })
-        });
+        let stamped = files(observer, started, old, search)
+            .into_iter()
+            .map(|file| {
+                let stamp = stamp(search, &file);
+                let is_settled = stamp <= started.time.cast_unsigned();
+                (file, if is_settled { stamp } else { UNSETTLED })
+            });
         Record {
             action: started.key.as_ref().map_or(NO_COMMANDS, |key| key.commands),
             prerequisites: stamped.collect(),
@@ -79,20 +84,30 @@ pub fn keep(parts: &mut Parts<'_>, id: AtomId) {
 }
 
 /// The action's inputs: as they were seen now, or else at an earlier run.
-fn files(observer: &Observer, started: &Started, old: Option<&Record>, search: &Search) -> Vec<String> {
+fn files(
+    observer: &Observer,
+    started: &Started,
+    old: Option<&Record>,
+    search: &Search,
+) -> Vec<String> {
     let record = observer.record.as_ref();
     if let (Some(record), Some(observation)) = (record, &started.observation) {
         let project = record.project();
-        let is_ours = |path: &Path| project.name_of(path).is_some() && !project.is_bookkeeping(path);
+        let is_ours =
+            |path: &Path| project.name_of(path).is_some() && !project.is_bookkeeping(path);
         let paths = inputs(observation).filter(|path| is_ours(path));
         let relative = paths.map(|path| path.strip_prefix(search.directory()).unwrap_or(path));
-        return relative.map(|path| raw_name::to_text(path.as_os_str()).into()).collect();
+        return relative
+            .map(|path| raw_name::to_text(path.as_os_str()).into())
+            .collect();
     }
     let noted = old.iter().flat_map(|old| &old.prerequisites);
     let mut files: Vec<_> = noted.map(|(file, _)| file.clone()).collect();
     let key = started.key.as_ref();
     if let Some(entry) = record.zip(key).and_then(|(record, key)| record.entry(key)) {
-        let read = entry.files(Access::Reads).chain(entry.scripts.keys().map(String::as_str));
+        let read = entry
+            .files(Access::Reads)
+            .chain(entry.scripts.keys().map(String::as_str));
         files.extend(read.map(str::to_owned));
     }
     files.sort_unstable();
@@ -109,24 +124,18 @@ fn inputs(observation: &Observation) -> impl Iterator<Item = &Path> {
     files.map(|(path, _)| path.as_path())
 }
 
-/// What the state knows of the commands that last made a target.
-pub enum LastCommands {
-    None,
-    Unknown,
-    Known(StepKey),
-}
-
+/// Where the record has the commands that last made the target. `None` if it had none.
 pub fn last_commands(
     observer: &Observer,
     Tables { atoms, options, .. }: &Tables,
     state: &mut State,
     id: AtomId,
-) -> LastCommands {
+) -> Option<Key> {
     let note = state.record_in(atoms[id].view(), &note_name(&atoms[id]), options);
     let name = (observer.record.as_ref()).and_then(|record| step_name(record, atoms, id));
     match (note.map(|note| note.action), name) {
-        (Some(NO_COMMANDS), _) => LastCommands::None,
-        (Some(commands), Some(name)) => LastCommands::Known(StepKey { name, commands }),
-        _ => LastCommands::Unknown,
+        (Some(NO_COMMANDS), _) => None,
+        (Some(commands), Some(name)) => Some(Key::Exact(StepKey { name, commands })),
+        _ => Some(Key::Unknown),
     }
 }

@@ -27,7 +27,7 @@ use super::tables::Tables;
 use super::tables::atom::AtomId;
 use super::tables::atoms::Atoms;
 use super::translate;
-use crate::access::observed::{Entry, Record, StepKey, StepName};
+use crate::access::observed::{Record, StepKey, StepName, entries_named};
 use crate::action::Command;
 use crate::dialect::Context;
 use crate::host::watch::Observation;
@@ -73,7 +73,9 @@ impl Observer {
     /// Has the record name a file of a lower view as if it were in the top one.
     pub fn set_views(&self, views: &[String]) {
         if let Some(record) = &self.record {
-            record.project().set_mirrors(views.iter().map(PathBuf::from));
+            record
+                .project()
+                .set_mirrors(views.iter().map(PathBuf::from));
         }
     }
 
@@ -90,12 +92,16 @@ impl Observer {
 
     /// Gives the next target in serial order its place among the others.
     pub fn enter(&mut self, Tables { atoms, options, .. }: &Tables, id: AtomId) {
-        if let Some(record) = &self.record
-            && (options.jobs > 1 || options.record)
-            && atoms[id].action.is_some()
-            && let Some(name) = step_name(record, atoms, id)
-        {
-            for entry in entries_of(record, &name) {
+        let Some(record) = &self.record else {
+            return;
+        };
+        if options.jobs <= 1 && !options.record {
+            return;
+        }
+        if atoms[id].action.is_none() {
+            self.order.add_source(id, atoms[id].path());
+        } else if let Some(name) = step_name(record, atoms, id) {
+            for entry in entries_named(record.entries(), &name) {
                 self.order.add(id, &name.target, entry);
             }
         }
@@ -128,7 +134,12 @@ impl Observer {
             text = text.replace(&format!("{view}/"), "").replace(view, ".");
         }
         let target = &*atoms[atoms.siblings(id)[0]].name;
-        StepKey::new(project, search.directory(), (target, 0), &[Command::new(text)])
+        StepKey::new(
+            project,
+            search.directory(),
+            (target, 0),
+            &[Command::new(text)],
+        )
     }
 
     /// Notes that the target's action starts.
@@ -156,15 +167,4 @@ fn step_name(record: &Record, atoms: &Atoms, id: AtomId) -> Option<StepName> {
     let target = &*atoms[atoms.siblings(id)[0]].name;
     let project = record.project();
     StepName::new(project, project.directory(), (target, 0))
-}
-
-/// The entries of a step whose action is not expanded yet, whatever their commands.
-fn entries_of<'r>(record: &'r Record, name: &StepName) -> impl Iterator<Item = &'r Entry> {
-    let first = StepKey {
-        name: name.clone(),
-        commands: 0,
-    };
-    let entries = record.entries().range(first..);
-    let own = entries.take_while(move |(key, _)| key.name == *name);
-    own.map(|(_, entry)| entry)
 }

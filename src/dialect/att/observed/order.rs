@@ -79,12 +79,22 @@ impl Order {
         self.waits.entry(id).or_default().extend(waits);
     }
 
+    /// Adds an atom without an action, whose file may be the side output of an earlier one.
+    pub fn add_source(&mut self, id: AtomId, file: &str) {
+        if let Some(target) = self.files.get(file).and_then(|users| users.changer) {
+            let is_input = true;
+            self.waits.insert(id, vec![Wait { target, is_input }]);
+        }
+    }
+
     pub fn waits(&self, id: AtomId) -> &[Wait] {
         self.waits.get(&id).map_or(&[], Vec::as_slice)
     }
 
     /// Forgets the target's waits, and says whether it had any.
     pub fn release(&mut self, id: AtomId) -> bool {
-        self.waits.remove(&id).is_some_and(|waits| !waits.is_empty())
+        self.waits
+            .remove(&id)
+            .is_some_and(|waits| !waits.is_empty())
     }
 }

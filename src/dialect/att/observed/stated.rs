@@ -5,8 +5,7 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::Observer;
-use super::inputs::{self, LastCommands};
+use super::{Observer, inputs};
 use crate::access::audit::{self, Commands, Form, Graph, Node, NodeId, Traits};
 use crate::access::observed::Project;
 use crate::diagnostic::Origin;
@@ -143,24 +142,21 @@ impl Walk<'_> {
         let commands = if has_script && first.is_none() {
             inputs::last_commands(self.observer, self.tables, self.state, id)
         } else {
-            LastCommands::None
+            None
         };
-        node.traits = traits(atom, !matches!(commands, LastCommands::None));
+        node.traits = traits(atom, commands.is_some());
         let file = self.directory.join(&**atom.path());
         node.locate(self.project, self.directory, &file);
 
         let node = self.graph.add(node);
         self.nodes.insert(id, Some(node));
-        let key = match commands {
-            LastCommands::None => return Some(node),
-            LastCommands::Unknown => None,
-            LastCommands::Known(key) => Some(key),
-        };
-        self.graph.commands.push(Commands {
-            node,
-            key,
-            inline_files: Vec::new(),
-        });
+        if let Some(key) = commands {
+            self.graph.commands.push(Commands {
+                node,
+                key,
+                inline_files: Vec::new(),
+            });
+        }
         Some(node)
     }
 
@@ -188,8 +184,12 @@ fn traits(atom: &Atom, has_commands: bool) -> Traits {
     }
     let text = atom.action_text();
     // In a metarule, `$(>)` is the source. The base rules have their lists in functions.
-    let is_base = atom.action.as_ref().is_some_and(|it| base::holds(&it.place));
-    let lists_changed = atom.run.primary.is_none() && (text.contains("$(>") || is_base);
+    let is_base = atom
+        .action
+        .as_ref()
+        .is_some_and(|it| base::holds(&it.place));
+    let lists_changed =
+        atom.run.primary.is_none() && (text.contains("$(>") || (is_base && atom.names_file()));
     if lists_changed || LISTS.iter().any(|list| text.contains(list)) {
         traits |= Traits::LISTS_DEPENDENTS;
     }

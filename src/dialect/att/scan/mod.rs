@@ -6,6 +6,7 @@ mod found;
 mod headers;
 mod languages;
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -19,6 +20,7 @@ pub use self::headers::Headers;
 use super::binder;
 use super::binder::search::Search;
 use super::error::EvalResult;
+use super::observed::{Observer, foresight};
 use super::recording::Recorder;
 use super::state::State;
 use super::tables::Tables;
@@ -31,6 +33,7 @@ pub struct Parts<'a> {
     pub search: &'a mut Search,
     pub state: &'a mut State,
     pub recorder: Option<&'a mut Recorder>,
+    pub observer: &'a Observer,
 }
 
 pub trait Host: binder::Host {
@@ -96,6 +99,7 @@ impl Scanner {
             search,
             state,
             recorder,
+            observer,
             ..
         } = host.scan_parts();
         let Some(suffix) = tables.atoms.scan_strategy(file) else {
@@ -115,7 +119,10 @@ impl Scanner {
         };
         let found = match recorder {
             Some(recorder) if recorder.recording().is_yet_to_be_built(&tables.atoms, file) => {
-                scan.foresee(recorder)
+                match foresight::built_file(observer, &tables.atoms[file].name) {
+                    Some(copy) => scan.read_copy(&copy, recorder)?,
+                    None => scan.foresee(recorder),
+                }
             }
             _ => scan.read(state)?,
         };
@@ -169,6 +176,16 @@ impl FileScan<'_> {
         Ok(found)
     }
 
+    /// Reads the file as an observed build has made it in a scratch copy.
+    fn read_copy(&self, copy: &Path, recorder: &mut Recorder) -> EvalResult<Arc<Found>> {
+        let name = &self.tables.atoms[self.file].name;
+        let text = std::fs::read(copy)
+            .map_err(|error| self.tables.error(format!("{name}: cannot read: {error}")))?;
+        let found = found::read(self.strategy, &text, &self.candidates.names);
+        recorder.record_guess(self.file, self.unforeseen(&found));
+        Ok(Arc::new(found))
+    }
+
     /// A translation cannot read a file that is yet to be made. What it will say most likely stands
     /// in its action, in the files that it is made from, or in the copy that an earlier build left.
     fn foresee(&self, recorder: &mut Recorder) -> Arc<Found> {
@@ -190,15 +207,17 @@ impl FileScan<'_> {
                 texts.push(text);
             }
         }
-        let names = &self.candidates.names;
-        let found = found::guess(self.strategy, &texts.join(&b'\n'), names);
-        let names = names
-            .iter()
-            .map(|name| String::from_utf8_lossy(name).into_owned());
-        let unforeseen = names
-            .filter(|name| !found.variables.contains(name))
-            .collect();
-        recorder.record_guess(self.file, unforeseen);
+        let found = found::guess(self.strategy, &texts.join(&b'\n'), &self.candidates.names);
+        recorder.record_guess(self.file, self.unforeseen(&found));
         Arc::new(found)
+    }
+
+    /// The state variables that were not found.
+    fn unforeseen(&self, found: &Found) -> BTreeSet<String> {
+        let names = self.candidates.names.iter();
+        let names = names.map(|name| String::from_utf8_lossy(name).into_owned());
+        names
+            .filter(|name| !found.variables.contains(name))
+            .collect()
     }
 }

@@ -6,7 +6,7 @@ use crate::dialect::att::environment::NO_EXECUTION;
 use crate::dialect::att::error::{EvalResult, Stop};
 use crate::dialect::att::limit;
 use crate::dialect::att::recording::Phase;
-use crate::dialect::att::tables::atom::{AtomId, Status};
+use crate::dialect::att::tables::atom::{AtomId, BARRIER, Status};
 use crate::dialect::att::tables::atoms::Atoms;
 use crate::host::interrupt;
 
@@ -89,6 +89,13 @@ fn make_goals(host: &mut impl Host, goals: &[String]) -> EvalResult<()> {
                 }
                 recorder.record_goal(goal);
             }
+            let Parts {
+                observer, tables, ..
+            } = host.scheduler_parts();
+            if is_serial {
+                observer.add_goal(tables.atoms.intern(BARRIER));
+            }
+            observer.add_goal(goal);
             if !is_barrier {
                 Scheduler::make(host, goal)?;
             }

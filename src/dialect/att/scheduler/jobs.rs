@@ -10,6 +10,7 @@ use super::staleness::{self, Reason, Staleness};
 use super::waiting::Waiting;
 use super::{Host, Parts, Scheduler, prerequisites, rebind};
 use crate::dialect::att::error::{EvalResult, Stop};
+use crate::dialect::att::observed::{foresight, inputs};
 use crate::dialect::att::state::sources::only_touches;
 use crate::dialect::att::state::{Record, State};
 use crate::dialect::att::tables::Tables;
@@ -55,7 +56,8 @@ impl Jobs {
     ) -> EvalResult<()> {
         let Parts { tables, state, .. } = host.scheduler_parts();
         let (record, reason) = check_against_state(tables, state, id);
-        let Some(reason) = reason.or(missing_sibling(host, id)?) else {
+        let reason = reason.or(missing_sibling(host, id)?);
+        let Some(reason) = reason.or_else(|| changed_input(&mut host.scheduler_parts(), id)) else {
             take_stamp(&mut host.atoms_mut()[id], record.event);
             return Scheduler::finish(host, id);
         };
@@ -108,6 +110,7 @@ impl Jobs {
         if script.is_empty() {
             return conclude(host, id, &record, Ending::Exited(0));
         }
+        adopt_side_outputs(&mut host.scheduler_parts(), id, action, &script);
         if script.pretend(host, action)? {
             return conclude(host, id, &record, Ending::Pretended);
         }
@@ -153,11 +156,13 @@ impl Jobs {
             jobs,
             runner,
             tables,
+            observer,
             ..
         } = host.scheduler_parts();
         let (id, code) = runner
             .wait()
             .ok_or_else(|| tables.error("a job was lost"))?;
+        observer.end(id, runner.take_observation());
         let record = jobs.running.remove(&id).unwrap_or_default();
         if interrupt::requested_after(code) {
             return Err(Stop::Interrupted);
@@ -211,6 +216,27 @@ fn missing_sibling(host: &mut impl Host, id: AtomId) -> EvalResult<Option<Reason
         }
     }
     Ok(reason)
+}
+
+/// `--track`'s reason, for which all prerequisites count as changed.
+fn changed_input(parts: &mut Parts<'_>, id: AtomId) -> Option<Reason> {
+    let file = inputs::changed(parts, id)?;
+    let atoms = &mut parts.tables.atoms;
+    atoms[id].run.changed = atoms.counted(id).collect();
+    Some(Reason::PrerequisiteChanged(file.into()))
+}
+
+/// In a translation, gives the action the outputs that it has been seen to leave for others.
+fn adopt_side_outputs(parts: &mut Parts<'_>, id: AtomId, action: &Action, script: &Script) {
+    if parts.recorder.is_none() {
+        return;
+    }
+    let Some(key) = script.key(parts) else {
+        return;
+    };
+    for output in foresight::adopt_side_outputs(parts, id, &key) {
+        mark_as_triggered(&mut parts.tables.atoms[output], action, parts.state);
+    }
 }
 
 /// Gives a target the stamp of its file, or else of the time when its action ended.
@@ -341,6 +367,9 @@ fn conclude(host: &mut impl Host, id: AtomId, record: &Record, ending: Ending) -
                 },
             );
         }
+    }
+    if ending == Ending::Exited(0) && !host.options().touch {
+        inputs::keep(&mut host.scheduler_parts(), id);
     }
     Scheduler::finish_after_action(host, id)?;
     for &sibling in siblings.iter().filter(|&&sibling| sibling != id) {

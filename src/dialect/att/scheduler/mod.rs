@@ -27,6 +27,7 @@ use self::waiting::Waiting;
 use super::binder::search::Search;
 use super::error::{EvalResult, Stop};
 use super::evaluator::Evaluator;
+use super::observed::{Observer, foresight};
 use super::recording::Recorder;
 use super::state::State;
 use super::tables::Tables;
@@ -46,6 +47,7 @@ pub struct Parts<'a> {
     pub tables: &'a mut Tables,
     pub search: &'a mut Search,
     pub state: &'a mut State,
+    pub observer: &'a mut Observer,
     pub recorder: Option<&'a mut Recorder>,
 }
 
@@ -140,6 +142,11 @@ impl Scheduler {
             prerequisites::enter_scope(host, id)?;
             prerequisites::start_added(host, id)?;
         }
+        foresight::make_unforeseen(host, id)?;
+        let Parts {
+            observer, tables, ..
+        } = host.scheduler_parts();
+        observer.enter(tables, id);
         if Waiting::block(host, id) {
             Ok(())
         } else {
@@ -150,6 +157,7 @@ impl Scheduler {
     /// Waits for the atom's prerequisites, and then runs its action if it must.
     fn complete(host: &mut impl Host, id: AtomId) -> EvalResult<()> {
         let all_succeeded = Waiting::await_prerequisites(host, id)?;
+        Waiting::await_observed(host, id)?;
         if let Some(variable) = host.atoms()[id].variable().map(str::to_owned) {
             let value = host.primary_value(&variable)?;
             host.atoms_mut()[id].run.stamp = xxh3_64(value.as_bytes());
@@ -176,21 +184,32 @@ impl Scheduler {
 
     /// Completes a source, a state variable, an alias, or a label for its prerequisites.
     fn complete_without_action(host: &mut impl Host, id: AtomId) -> EvalResult<()> {
-        let Parts { tables, search, .. } = host.scheduler_parts();
+        let Parts {
+            tables,
+            search,
+            observer,
+            ..
+        } = host.scheduler_parts();
         let atom = &tables.atoms[id];
+        let is_side_output = !observer.waits(id).is_empty();
         let may_be_missing = atom.is_target()
             || atom.variable().is_some()
             || atom.has(Attributes::DONTCARE | Attributes::VIRTUAL);
         if let Some(target) = atom.run.alias {
             copy_binding(&mut tables.atoms, id, target);
-        } else if atom.time().is_none() && search.is_outdated() {
+        } else if (atom.time().is_none() || is_side_output) && search.is_outdated() {
             // An action may have left it since it was bound.
             rebind(host, id)?;
         }
         let atom = &host.atoms()[id];
         let is_label = atom.run.alias.is_some() || !atom.prerequisites.is_empty();
         if atom.time().is_none() && !may_be_missing && !is_label {
-            return Self::fail_for_want_of_rule(host, id);
+            // In a serial build, the earlier actions would have had their chance to leave it.
+            Waiting::finish_all(host)?;
+            rebind(host, id)?;
+            if host.atoms()[id].time().is_none() {
+                return Self::fail_for_want_of_rule(host, id);
+            }
         }
         host.atoms_mut()[id].run.stamp = stamp_without_action(host.atoms(), id);
         if prerequisites::make_marked(host, id, Attributes::BEFORE)? {

@@ -3,6 +3,7 @@
 
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
+use std::sync::Arc;
 
 use crate::action::Action;
 use crate::diagnostic::{Console, Problem};
@@ -12,6 +13,7 @@ use crate::exec::{
     CheckedRunner, Executor, Job, JobId, JobLimit, JobResult, JobRunner, LocalRunner,
 };
 use crate::host::jobserver::Jobserver;
+use crate::host::watch::Observation;
 use crate::journal::observed::BuildLog;
 
 /// What runs actions. Tests have one that starts no process. An error is the reason why an action
@@ -21,13 +23,18 @@ pub trait Runner {
     fn rewrite(&self, _action: &mut Action) {}
 
     /// Runs an action to its end and returns its exit code. With `capture`, standard output goes there.
-    fn run(&mut self, action: Action, capture: Option<&mut Vec<u8>>) -> Result<i32, String>;
+    fn run(&mut self, job: Job, capture: Option<&mut Vec<u8>>) -> Result<i32, String>;
 
     /// Starts the action of `target` beside others. The scheduler keeps to its own limit, `jobs`.
-    fn start(&mut self, target: AtomId, action: Action, jobs: usize) -> Result<(), String>;
+    fn start(&mut self, target: AtomId, job: Job, jobs: usize) -> Result<(), String>;
 
     /// Waits until an action that was started has ended, and gives its target and exit code.
     fn wait(&mut self) -> Option<(AtomId, i32)>;
+
+    /// What the action that has ended last was seen to touch.
+    fn take_observation(&mut self) -> Option<Arc<Observation>> {
+        None
+    }
 
     /// How many actions may have been started and not waited for, if so many `jobs` may run.
     fn window(&self, jobs: usize) -> usize {
@@ -64,6 +71,7 @@ pub struct ShellRunner<'a> {
     count: JobId,
     /// The target of each job that was started, and its name.
     running: BTreeMap<JobId, (AtomId, String)>,
+    last_observation: Option<Arc<Observation>>,
 }
 
 impl<'a> ShellRunner<'a> {
@@ -78,6 +86,7 @@ impl<'a> ShellRunner<'a> {
             limit: None,
             count: 0,
             running: BTreeMap::new(),
+            last_observation: None,
         }
     }
 
@@ -93,9 +102,9 @@ impl<'a> ShellRunner<'a> {
         Self { copy, ..self }
     }
 
-    fn job(&mut self, mut action: Action) -> Job {
+    fn job(&mut self, mut job: Job) -> Job {
         if let Some(copy) = self.copy {
-            copy.move_action(&mut action);
+            copy.move_action(&mut job.action);
         }
         self.count += 1;
         let unique = format!(
@@ -103,14 +112,14 @@ impl<'a> ShellRunner<'a> {
             std::process::id() & 0xff_ffff,
             self.count & 0xffff
         );
-        action.environment.set("COTEMP", &unique);
+        job.action.environment.set("COTEMP", &unique);
         // A parent's jobserver is in the environment already.
         if let Some(limit) = &self.limit
             && self.parent.is_none()
         {
-            limit.announce(&mut action.environment);
+            limit.announce(&mut job.action.environment);
         }
-        Job::from(action)
+        job
     }
 }
 
@@ -130,17 +139,17 @@ impl Runner for ShellRunner<'_> {
         self.runner.inner().executor().rewrite(action);
     }
 
-    fn run(&mut self, action: Action, capture: Option<&mut Vec<u8>>) -> Result<i32, String> {
+    fn run(&mut self, job: Job, capture: Option<&mut Vec<u8>>) -> Result<i32, String> {
         // A recursive call must be able to have every token.
         if self.runner.running() == 0 {
             self.runner
                 .release_tokens()
                 .map_err(|problem| problem.to_string())?;
         }
-        let name = action.name().to_owned();
+        let name = job.action.name().to_owned();
         let job = Job {
             captures_output: capture.is_some(),
-            ..self.job(action)
+            ..self.job(job)
         };
         let mut result = self.runner.run(job);
         if let Some(output) = capture {
@@ -149,10 +158,11 @@ impl Runner for ShellRunner<'_> {
             }
             output.append(&mut result.output);
         }
+        self.last_observation = result.observation.take();
         exit_code(&name, &result)
     }
 
-    fn start(&mut self, target: AtomId, action: Action, jobs: usize) -> Result<(), String> {
+    fn start(&mut self, target: AtomId, job: Job, jobs: usize) -> Result<(), String> {
         if self.limit.is_none() {
             let limit = JobLimit::new(NonZeroUsize::new(jobs), self.parent.as_ref());
             let limit = self
@@ -160,8 +170,8 @@ impl Runner for ShellRunner<'_> {
                 .insert(limit.map_err(|problem| problem.to_string())?);
             self.runner.inner_mut().set_limit(limit.clone());
         }
-        let name = action.name().to_owned();
-        let job = self.job(action);
+        let name = job.action.name().to_owned();
+        let job = self.job(job);
         self.running.insert(self.count, (target, name));
         self.pass_turn();
         self.runner
@@ -187,7 +197,12 @@ impl Runner for ShellRunner<'_> {
             self.console.report(&error::error(None, reason));
             CANNOT_START
         });
+        self.last_observation = result.observation;
         Some((target, code))
+    }
+
+    fn take_observation(&mut self) -> Option<Arc<Observation>> {
+        self.last_observation.take()
     }
 
     fn window(&self, jobs: usize) -> usize {

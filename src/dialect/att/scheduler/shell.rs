@@ -1,13 +1,15 @@
 //! Expands a shell action, and then shows it, records it or hands it to the runner.
 
 use super::alarm::Alarm;
-use super::{Host, Parts, Scheduler};
+use super::{Host, Parts, Scheduler, jobs};
+use crate::access::observed::StepKey;
 use crate::action::{self, Command, Output, ShellKind};
 use crate::diagnostic::Origin;
 use crate::dialect::att::error::{EvalResult, Stop};
 use crate::dialect::att::tables::Tables;
 use crate::dialect::att::tables::atom::{Action, AtomId, Attributes};
 use crate::dialect::att::tables::atoms::Atoms;
+use crate::exec::Job;
 use crate::host::interrupt;
 
 /// The expanded text of a target's action.
@@ -44,6 +46,11 @@ impl Script {
 
     pub fn is_empty(&self) -> bool {
         self.text.trim().is_empty()
+    }
+
+    /// Where `nmake.observed` has it, if there is such a record.
+    pub fn key(&self, parts: &Parts<'_>) -> Option<StepKey> {
+        (parts.observer).key(&parts.tables.atoms, parts.search, self.target, &self.text)
     }
 
     /// Records the script for a translation, or shows it for `-n`. Says whether it did either, in
@@ -85,11 +92,13 @@ impl Script {
     /// Runs the script to its end, and gives its exit code. With `capture`, its output goes there.
     pub fn run(&self, host: &mut impl Host, capture: Option<&mut Vec<u8>>) -> EvalResult<i32> {
         let mut parts = host.scheduler_parts();
-        let action = self.prepare(&mut parts)?;
+        let job = self.prepare(&mut parts)?;
         let code = parts
             .runner
-            .run(action, capture)
+            .run(job, capture)
             .map_err(|reason| parts.tables.error(reason))?;
+        let observation = parts.runner.take_observation();
+        parts.observer.end(self.target, observation);
         if interrupt::requested_after(code) {
             return Err(Stop::Interrupted);
         }
@@ -100,22 +109,31 @@ impl Script {
     /// Starts the script beside others.
     pub fn start(&self, host: &mut impl Host) -> EvalResult<()> {
         let mut parts = host.scheduler_parts();
-        let action = self.prepare(&mut parts)?;
+        let job = self.prepare(&mut parts)?;
         let started = parts
             .runner
-            .start(self.target, action, parts.tables.options.jobs);
+            .start(self.target, job, parts.tables.options.jobs);
         started.map_err(|reason| parts.tables.error(reason))
     }
 
-    /// The action that is about to run. Every script that runs passes through here.
-    fn prepare(&self, parts: &mut Parts<'_>) -> EvalResult<action::Action> {
+    /// The job that is about to run. Every script that runs passes through here.
+    fn prepare(&self, parts: &mut Parts<'_>) -> EvalResult<Job> {
         if parts.tables.options.refuses_writing {
             let name = &parts.tables.atoms[self.target].name;
             let text = format!("{name}: its action is not run, because of --no-commands");
             return Err(parts.tables.error(text));
         }
         parts.search.forget_files();
-        Ok(self.to_action(parts))
+        let key = self.key(parts);
+        parts.observer.start(self.target, key.clone(), jobs::now());
+        let atoms = &parts.tables.atoms;
+        let run = &atoms[self.target].run;
+        Ok(Job {
+            key,
+            is_partial: run.asks_for_changed
+                && run.changed.len() < atoms.counted(self.target).count(),
+            ..self.to_action(parts).into()
+        })
     }
 
     fn to_action(&self, parts: &Parts<'_>) -> action::Action {

@@ -47,7 +47,13 @@ impl Waiting {
         if atom.has(KEEPS_ITS_TURN) || is_special(&atom.name) || atom.run.status != Status::Active {
             return false;
         }
-        let Some(awaited) = last_unfinished(&parts, &atom.prerequisites) else {
+        // An observed build is checked against the order in which its actions start.
+        if parts.observer.is_watching() && atom.action.is_some() {
+            return false;
+        }
+        let awaited = last_unfinished(&parts, &atom.prerequisites)
+            .or_else(|| last_unfinished(&parts, &observed_waits(&parts, target)));
+        let Some(awaited) = awaited else {
             return false;
         };
         parts.tables.atoms[target].run.status = Status::Making;
@@ -95,6 +101,15 @@ impl Waiting {
         Self::await_all(host, &prerequisites)
     }
 
+    /// Waits for the earlier targets that the action has been seen to rely on.
+    pub(super) fn await_observed(host: &mut impl Host, id: AtomId) -> EvalResult<()> {
+        let earlier = observed_waits(&host.scheduler_parts(), id);
+        if !earlier.is_empty() {
+            Self::await_all(host, &earlier)?;
+        }
+        Ok(())
+    }
+
     /// Waits for every running action and blocked target. After an error, no more are started.
     pub fn finish_all(host: &mut impl Host) -> EvalResult<()> {
         loop {
@@ -130,6 +145,7 @@ impl Waiting {
             waiting,
             jobs,
             tables,
+            observer,
             ..
         } = host.scheduler_parts();
         let can_go_on = |blocked: &Blocked| !is_in_progress(&tables.atoms[blocked.awaited]);
@@ -138,6 +154,12 @@ impl Waiting {
             Self::resume(host, blocked)?;
         } else if jobs.running() > 0 {
             Jobs::wait_for_any(host)?;
+        } else if let Some(index) =
+            (waiting.blocked.iter()).rposition(|blocked| observer.release(blocked.target))
+        {
+            // It waits for an earlier target that has since turned out to need it.
+            let blocked = waiting.blocked.remove(index);
+            Self::resume(host, blocked)?;
         } else {
             return Ok(false);
         }
@@ -159,6 +181,11 @@ impl Waiting {
         *host.stack_mut() = outer;
         result
     }
+}
+
+fn observed_waits(parts: &Parts<'_>, id: AtomId) -> Vec<AtomId> {
+    let waits = parts.observer.waits(id).iter();
+    waits.map(|wait| wait.target).collect()
 }
 
 fn is_in_progress(atom: &Atom) -> bool {

@@ -158,6 +158,8 @@ pub struct Progress {
     pub repeated: Vec<AtomId>,
     /// `$(>)`: the prerequisites that are new or have changed.
     pub changed: Vec<AtomId>,
+    /// Whether its action has asked for that.
+    pub asks_for_changed: bool,
     pub is_triggered: bool,
     /// Whether its action, or `-t`, changes no more than its time.
     pub is_only_touched: bool,

@@ -14,6 +14,7 @@ use super::tables::atom::AtomId;
 use super::{arguments, commands};
 use crate::action::Action;
 use crate::diagnostic::{Console, Diagnostic};
+use crate::exec::Job;
 use crate::host::Environment;
 use crate::host::files::FakeDisk;
 
@@ -107,12 +108,12 @@ impl FakeRunner<'_> {
 }
 
 impl Runner for FakeRunner<'_> {
-    fn run(&mut self, action: Action, _: Option<&mut Vec<u8>>) -> Result<i32, String> {
+    fn run(&mut self, Job { action, .. }: Job, _: Option<&mut Vec<u8>>) -> Result<i32, String> {
         self.begin(&action);
         Ok(self.end(&action))
     }
 
-    fn start(&mut self, target: AtomId, action: Action, _: usize) -> Result<(), String> {
+    fn start(&mut self, target: AtomId, Job { action, .. }: Job, _: usize) -> Result<(), String> {
         self.begin(&action);
         self.running.push_back((target, action));
         Ok(())

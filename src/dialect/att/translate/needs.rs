@@ -166,7 +166,7 @@ impl<'p> Resolver<'p> {
     }
 
     /// The output of the atom's edge, from this goal or an earlier one.
-    fn output_of(&self, graph: &GraphBuilder<'_>, id: AtomId) -> Option<PathId> {
+    pub fn output_of(&self, graph: &GraphBuilder<'_>, id: AtomId) -> Option<PathId> {
         if let Some(&output) = self.outputs.get(&id) {
             return Some(output);
         }

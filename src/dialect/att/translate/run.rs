@@ -200,9 +200,26 @@ impl<'p, 'g> GoalRun<'p, 'g> {
             others.retain(|&id| !atoms[id].has(ATTACHED));
             needs.after.extend(self.paths(&others));
         }
+        self.add_observed_waits(job, &mut needs);
         needs.after.extend(waits);
         needs.after.extend(&self.previous);
         needs.without_repeats()
+    }
+
+    /// Adds the earlier jobs that this one has been seen to rely on.
+    fn add_observed_waits(&mut self, job: &Job<'p>, needs: &mut Needs) {
+        for wait in self.evaluation.observer.waits(job.recorded().atom) {
+            let Some(output) = self.resolver.output_of(self.edges.graph(), wait.target) else {
+                continue;
+            };
+            let is_file = self.edges.is_file(output);
+            if is_file && wait.is_input {
+                needs.inputs.push(output);
+            } else if is_file || matches!(self.ordering, OrderPolicy::OnAllEdges) {
+                // To wait for a target such as `clean` is to ask for it.
+                needs.after.push(output);
+            }
+        }
     }
 
     /// The groups that a new edge must wait for, because of each `-` above its job.

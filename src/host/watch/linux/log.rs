@@ -25,6 +25,8 @@ const MOST_LINKS: usize = 16;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Intent {
     Look,
+    /// A look by this process.
+    OwnLook,
     Read,
     Execute,
     List,
@@ -44,7 +46,10 @@ pub enum Intent {
 
 impl Intent {
     fn only_looks(self) -> bool {
-        matches!(self, Self::Look | Self::Read | Self::Execute | Self::List)
+        matches!(
+            self,
+            Self::Look | Self::OwnLook | Self::Read | Self::Execute | Self::List
+        )
     }
 
     /// What comes of it, given what is there.
@@ -63,6 +68,9 @@ impl Intent {
             (Self::Update { reads: true, .. }, Presence::File) => Uses::READ | updated,
             (Self::Read, Presence::File) => Uses::READ,
             (Self::Execute, Presence::File) => Uses::READ | Uses::EXECUTED,
+            (Self::Look | Self::MakeDirectory, Presence::Directory) => {
+                Uses::FOUND | Uses::TESTED_DIRECTORY
+            }
             (_, Presence::Missing) => Uses::MISSED,
             (_, Presence::File | Presence::Directory) => Uses::FOUND,
         }

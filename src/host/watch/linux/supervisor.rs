@@ -166,7 +166,12 @@ impl<'a> Supervisor<'a> {
                         caller.number(flags) & libc::AT_SYMLINK_NOFOLLOW == 0
                     }
                 };
-                self.note_name(name, caller, Intent::Look, follows)
+                let intent = if is_own_thread(caller.thread) {
+                    Intent::OwnLook
+                } else {
+                    Intent::Look
+                };
+                self.note_name(name, caller, intent, follows)
             }
             Call::Execute(name) => self.note_name(name, caller, Intent::Execute, true),
             Call::List => {

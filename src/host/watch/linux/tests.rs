@@ -33,7 +33,7 @@ impl Tree {
         for (path, file) in &observation.files {
             if let Ok(name) = path.strip_prefix(&self.path)
                 && !file.is_temporary()
-                && (*path != self.path || file.uses != Uses::FOUND)
+                && (*path != self.path || file.uses - Uses::TESTED_DIRECTORY != Uses::FOUND)
             {
                 let uses: Vec<_> = file.uses.iter_names().map(|(name, _)| name).collect();
                 lines.push(format!("{}: {}", name.display(), uses.join(" ")));
@@ -72,7 +72,7 @@ fn each_kind_of_use_is_told_apart() {
         ("echo >b; unlink b", &[]),
         (
             "mkdir b; mkdir d 2>&- || :",
-            &["b: MADE_DIRECTORY", "d: FOUND"],
+            &["b: MADE_DIRECTORY", "d: FOUND TESTED_DIRECTORY"],
         ),
         ("echo d/* >/dev/null", &["d: FOUND LISTED"]),
         ("cd d; read x <../a", &["a: READ", "d: FOUND"]),
