@@ -205,8 +205,10 @@ impl Scheduler {
         let is_label = atom.run.alias.is_some() || !atom.prerequisites.is_empty();
         if atom.time().is_none() && !may_be_missing && !is_label {
             // In a serial build, the earlier actions would have had their chance to leave it.
-            Waiting::finish_all(host)?;
-            rebind(host, id)?;
+            if host.scheduler_parts().jobs.running() > 0 {
+                Waiting::finish_all(host)?;
+                rebind(host, id)?;
+            }
             if host.atoms()[id].time().is_none() {
                 return Self::fail_for_want_of_rule(host, id);
             }

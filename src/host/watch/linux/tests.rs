@@ -74,8 +74,11 @@ fn each_kind_of_use_is_told_apart() {
             "mkdir b; mkdir d 2>&- || :",
             &["b: MADE_DIRECTORY", "d: FOUND TESTED_DIRECTORY"],
         ),
-        ("echo d/* >/dev/null", &["d: FOUND LISTED"]),
-        ("cd d; read x <../a", &["a: READ", "d: FOUND"]),
+        ("echo d/* >/dev/null", &["d: FOUND LISTED TESTED_DIRECTORY"]),
+        (
+            "cd d; read x <../a",
+            &["a: READ", "d: FOUND TESTED_DIRECTORY"],
+        ),
         ("read x <to-a", &["a: READ", "to-a: FOUND"]),
         ("read x <to-d/c", &["d/c: READ"]),
         ("./tool", &["tool: READ EXECUTED"]),
