@@ -276,3 +276,104 @@ fn a_call_that_was_not_observed_still_needs_nmake() {
         .any_output()
         .exit(0);
 }
+
+#[test]
+fn a_child_may_write_the_calling_target_beside_its_own() {
+    let makefile = r"
+        app.exe : lib\x.exp
+            @type $** > $@
+            @echo app>>ran.log
+        lib\x.exp : lib\x.c
+            @cd lib && $(MAKE) /NOLOGO /F dll.mak
+    ";
+    let child = "x.dll : x.c\n\t@type x.c >$@\n\t@type x.c >x.exp\n\t@echo dll>>..\\ran.log\n";
+    for route in Route::TRANSLATED {
+        let project = with_library(makefile).file("lib/dll.mak", child);
+        let build = translate(project, route, FLAT);
+        build.runs("", "dll app").runs("", "");
+        build.edit("lib/x.c", "y").runs("", "dll app");
+    }
+}
+
+#[test]
+fn a_file_that_is_moved_away_from_its_child_is_not_made_in_every_build() {
+    let makefile = r"
+        x.lib : lib\x.c
+            @cd lib && $(MAKE) /NOLOGO
+            @move lib\x.lib $@ >nul
+    ";
+    for route in Route::TRANSLATED {
+        let build = translate(with_library(makefile), route, NESTED);
+        build.runs("", "lib").runs("", "");
+    }
+}
+
+#[test]
+fn what_a_nested_translation_makes_is_followed_in_one_run() {
+    let makefile = r"
+        all : library app.exe
+        library :
+            @cd lib && $(MAKE) /NOLOGO >nul
+        app.exe : lib\x.lib
+            @type $** > $@
+            @echo app>>ran.log
+    ";
+    for route in Route::TRANSLATED {
+        let build = translate(with_library(makefile), route, NESTED);
+        build.runs("", "lib app").runs("", "");
+        build.edit("lib/x.c", "y").runs("", "lib app").runs("", "");
+    }
+}
+
+#[test]
+fn two_nested_translations_make_a_shared_file_once() {
+    let makefile = r"
+        all :
+            @cd lib && $(MAKE) /NOLOGO MODE=1 >nul
+            @cd lib && $(MAKE) /NOLOGO MODE=2 >nul
+    ";
+    for route in Route::TRANSLATED {
+        let build = translate(with_library(makefile), route, NESTED);
+        build.runs("", "lib1").runs("", "");
+    }
+}
+
+#[test]
+fn a_call_is_made_again_for_a_source_that_was_rewritten() {
+    let makefile = r"
+        all :
+            @cd lib && $(MAKE) /NOLOGO
+            @sleep 0.05
+            @echo y>lib\x.c
+            @cd lib && $(MAKE) /NOLOGO
+    ";
+    for route in Route::TRANSLATED {
+        let build = translate(with_library(makefile), route, NESTED);
+        build.runs("", "lib lib");
+        assert_eq!(build.project.read("lib/x.lib").trim_end(), "y");
+    }
+}
+
+#[test]
+fn a_makefile_calls_itself_in_stages_after_a_clean() {
+    let makefile = r"
+        all : clean first
+        clean :
+            @if exist out.txt del out.txt
+            @prepare
+        first :
+            @$(MAKE) /NOLOGO second
+        second :
+            @$(MAKE) /NOLOGO third
+        third :
+            @$(MAKE) /NOLOGO out.txt
+        out.txt :
+            @echo x> $@
+            @echo out>>ran.log
+    ";
+    for route in Route::TRANSLATED {
+        let project = Project::new().makefile(makefile).tool("prepare", HALF_SEEN);
+        let build = translate(project, route, FLAT);
+        build.runs("", "out").runs("", "out");
+    }
+}

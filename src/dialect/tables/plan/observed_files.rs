@@ -43,10 +43,6 @@ impl ObservedFiles {
         self.removed.contains(&name::key(located))
     }
 
-    pub fn has_removed_any(&self) -> bool {
-        !self.removed.is_empty()
-    }
-
     /// Whether the build made or removed anything with this name or wildcard.
     pub fn changed_any(&self, located: &str) -> bool {
         if !name::has_wildcard(located) {

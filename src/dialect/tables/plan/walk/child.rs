@@ -105,11 +105,9 @@ impl<'p, 'a> ChildFinder<'p, 'a> {
             return Err("an earlier command may write what that makefile reads".to_owned());
         }
         let invocation = read?;
-        if self
-            .active
-            .iter()
-            .any(|&call| self.plan.calls[call].is_same_as(&invocation, &setup))
-        {
+        // Such a call may never end, unless it has been seen to.
+        let is_same = |&call: &CallId| self.plan.calls[call].is_same_as(&invocation, &setup);
+        if invocation.observed.is_none() && self.active.iter().any(is_same) {
             return Err("the makefile calls itself".to_owned());
         }
         for consulted in invocation.journal.names() {

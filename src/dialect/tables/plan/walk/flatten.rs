@@ -1,17 +1,18 @@
 //! The replacement of a recipe's recursive calls by the targets that they ask for.
 
-use super::Walker;
 use super::child::{Child, ChildFinder};
-use super::file_recipe::{CalledSteps, ONLY_IF_STALE, is_cd_or_set, is_echo};
+use super::file_recipe::{FileRecipe, ONLY_IF_STALE, has_plain_lines, is_echo};
 use super::rehearsed_line::{IGNORED, Part, RehearsedLine};
 use super::run_state::RunState;
 use super::segments::Segments;
+use super::{Walker, is_only_block};
 use crate::action::Command;
 use crate::dialect::tables::plan::call::CallSite;
 use crate::dialect::tables::plan::nested::LeftLine;
 use crate::dialect::tables::plan::task::{Task, TaskId, TaskKind, Work};
 use crate::emit::report::NoteKind;
 use crate::host::name;
+use crate::lower::Step;
 
 /// A recipe whose calls are being followed.
 pub struct Flattener<'f, 'p, 'a> {
@@ -22,7 +23,6 @@ pub struct Flattener<'f, 'p, 'a> {
     segments: Segments,
     /// Whether the recipe runs only when its target is out of date.
     is_conditional: bool,
-    has_dropped_echo: bool,
 }
 
 impl<'f, 'p, 'a> Flattener<'f, 'p, 'a> {
@@ -39,18 +39,17 @@ impl<'f, 'p, 'a> Flattener<'f, 'p, 'a> {
             work,
             segments: Segments::new(work),
             is_conditional: false,
-            has_dropped_echo: false,
         }
     }
 
     /// If any call can be followed, the task becomes the group of the targets that they ask for and
-    /// of the [`Segments`] between them. `is_whole_recipe` is false for a `::` block.
-    pub fn flatten(mut self, is_whole_recipe: bool) {
+    /// of the [`Segments`] between them.
+    pub fn flatten(mut self, step: &Step) {
         // A description of the build has every step that may run.
         self.is_conditional =
             self.walker.plan.request.format.builds() && !self.runs_in_every_build();
         let mut refusal = self.walker.refusals.recipe_reason(&self.recipe());
-        if self.is_conditional && !(is_whole_recipe && self.may_run_unconditionally()) {
+        if self.is_conditional && !(is_only_block(step) && has_plain_lines(self.work, self.run)) {
             refusal = Some(ONLY_IF_STALE);
         }
         let dependent_count = self.task.inputs.len();
@@ -86,7 +85,7 @@ impl<'f, 'p, 'a> Flattener<'f, 'p, 'a> {
                 Some(_) => TaskKind::FileGroup,
                 None => TaskKind::Group,
             };
-        } else if !follows_all || !self.finish_file_recipe(dependent_count) {
+        } else if !follows_all || !self.finish_file_recipe(step, dependent_count) {
             self.refuse_recipe(ONLY_IF_STALE);
         }
     }
@@ -108,68 +107,16 @@ impl<'f, 'p, 'a> Flattener<'f, 'p, 'a> {
         }
     }
 
-    /// Whether the lines of a file's recipe that come before its last call can do without a task.
-    /// Only an observed build is worth the loss of a message, or lines after that call.
-    fn may_run_unconditionally(&self) -> bool {
-        let calls = &self.work.effects.calls;
-        let is_harmless = |(index, command): (usize, &Command)| {
-            let is_last = Some(&index) > calls.last();
-            calls.contains(&index)
-                || is_cd_or_set(command)
-                || (self.run.is_observed() && (is_last || is_echo(command)))
-        };
-        let uses_newer = !self.work.dependents.is_empty();
-        !uses_newer && self.work.commands().iter().enumerate().all(is_harmless)
-    }
-
-    /// Makes the task stand for a file that its calls make, or that its last lines make after them.
-    /// Says whether that is right. The task's first inputs are the makefile's dependents.
-    fn finish_file_recipe(&mut self, dependent_count: usize) -> bool {
+    /// Makes the task stand for its file, once all its calls are followed. Says whether it can.
+    fn finish_file_recipe(&mut self, step: &Step, dependent_count: usize) -> bool {
         let plan = &mut *self.walker.plan;
-        let (dependents, goals) = self.task.inputs.split_at(dependent_count);
-        let steps = CalledSteps::new(dependents, goals, &plan.tasks);
-        if !steps.only_make_files(&plan.tasks) {
-            return false;
-        }
-        let mut rest = self.segments.examine(self.task, plan).clone();
-        let is_idle = |command: &Command| is_cd_or_set(command) || is_echo(command);
-        match plan.tasks.maker(self.task.file) {
-            Some(maker) if rest.commands().iter().all(is_idle) => {
-                // The file's name now leads to that task, and must still ask for the dependents.
-                let earlier = dependents.iter().filter_map(|input| input.task());
-                let earlier = earlier.filter(|&id| id < maker && !plan.tasks[id].is_phony());
-                let earlier: Vec<_> = earlier.collect();
-                plan.tasks[maker].waits.extend(earlier);
-                self.task.kind = TaskKind::FileGroup;
-            }
-            None if rest.effects.writes_target() => {
-                if rest.effects.has_unknown_writes() {
-                    self.run.pass_unknown_writes();
-                }
-                rest.effects
-                    .moves_to
-                    .clone_from(&self.work.effects.moves_to);
-                self.task.kind = TaskKind::File;
-                self.task.set_work(rest);
-            }
-            _ => return false,
-        }
-        if !self.run.is_observed() {
-            return !steps.has_own_sources() && !self.has_dropped_echo;
-        }
-        if steps.has_own_sources() {
-            let text = format!(
-                "the steps of its calls run when they are out of date, even if '{}' is not",
-                self.work.target
-            );
-            plan.note(
-                NoteKind::Approximated,
-                self.task.call,
-                self.task.position,
-                text,
-            );
-        }
-        true
+        let recipe = FileRecipe {
+            target: step.target,
+            dependent_count,
+            rest: self.segments.examine(self.task, plan).clone(),
+            moves_to: self.work.effects.moves_to.clone(),
+        };
+        recipe.finish(self.task, self.run, plan)
     }
 
     /// What identifies the recipe from one attempt at a plan to the next.
@@ -231,7 +178,9 @@ impl<'f, 'p, 'a> Flattener<'f, 'p, 'a> {
         let mut has_followed = false;
         let first_task = self.walker.plan.tasks.count();
         if let Err(reason) = self.follow_parts(command, &line, &mut has_followed) {
-            if has_followed {
+            if has_followed && self.is_conditional {
+                self.refuse_recipe(ONLY_IF_STALE);
+            } else if has_followed {
                 self.walker.refusals.add(site, reason.clone());
             }
             return Err(reason);
@@ -279,16 +228,22 @@ impl<'f, 'p, 'a> Flattener<'f, 'p, 'a> {
         for part in &line.parts {
             match part {
                 Part::Lookup(located) => self.ask(|finder, _| finder.check_lookup(located))?,
-                Part::Echo(_) if self.is_conditional => self.has_dropped_echo = true,
+                Part::Echo(_) if self.is_conditional && self.run.is_observed() => {}
+                Part::Echo(_) if self.is_conditional => return Err(ONLY_IF_STALE.to_owned()),
                 Part::Echo(echo) => echoes.push(echo),
                 Part::Call(call) => {
                     let child = self.ask(|finder, _| finder.read(call))?;
-                    for echo in echoes.drain(..) {
-                        self.segments.add(echo);
+                    // The observed build has found this target up to date, as a shipped file is.
+                    let was_made = child.invocation.observed.is_some();
+                    if self.is_conditional && self.run.is_observed() && !was_made {
+                        return Err(ONLY_IF_STALE.to_owned());
                     }
                     if child.invocation.keeps_going {
                         let text = "its /K is left to the build tool's own option";
                         self.note(NoteKind::Approximated, command, text);
+                    }
+                    for echo in echoes.drain(..) {
+                        self.segments.add(echo);
                     }
                     self.follow(child);
                     *has_followed = true;

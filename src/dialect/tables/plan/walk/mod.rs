@@ -266,7 +266,7 @@ impl<'p, 'a> Walker<'p, 'a> {
             if run.call() == ROOT {
                 self.repeats.start_recipe(&self.plan.tasks);
             }
-            Flattener::new(self, run, task, &work).flatten(is_only_block(step));
+            Flattener::new(self, run, task, &work).flatten(step);
         }
         if !task.is_flattened {
             if work.effects.has_unknown_writes() {
@@ -303,9 +303,9 @@ impl<'p, 'a> Walker<'p, 'a> {
         }
         let first_task = self.plan.tasks.count();
         let calls = &mut self.plan.calls;
-        let known = calls
-            .iter()
-            .position(|call| call.is_same_as(&invocation, &setup));
+        // A call that is under way is in the middle of its lowering.
+        let known = (0..calls.len())
+            .find(|id| calls[*id].is_same_as(&invocation, &setup) && !self.active.contains(id));
         let call = known.unwrap_or(calls.len());
         if known.is_none() {
             calls.push(Call::new(invocation, setup, self.plan.request));

@@ -8,7 +8,7 @@
 //!     $(MAKE) /F lib.mak          makes util.obj again, which no graph can
 //! ```
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::run_state::RunState;
 use crate::access::FileId;
@@ -86,32 +86,31 @@ impl Repeats {
         plan: &Plan<'_>,
     ) -> Option<&'static str> {
         let tasks = &plan.tasks;
-        let may_have_removed = run.is_observed() && plan.observed_files.has_removed_any();
-        let may_have_removed =
-            may_have_removed || !tasks.deleters_since(run.first_task()).is_empty();
-        if !may_have_removed && self.stand_ins.is_empty() {
+        let has_deleted = !tasks.deleters_since(run.first_task()).is_empty();
+        if !run.is_observed() && !has_deleted && self.stand_ins.is_empty() {
             return None;
         }
 
+        let shared = tasks
+            .shared()
+            .iter()
+            .filter(|(_, call)| *call == followed.call);
+        let shared: FxHashSet<_> = shared.map(|&(task, _)| task).collect();
         let mut reused = Vec::new();
-        for &(task, call) in tasks.shared() {
-            if call == followed.call && !followed.is_repeated {
-                reused.push(task);
-            }
-        }
         if followed.is_repeated {
             for goal in followed.reached.iter().filter_map(|goal| goal.task()) {
                 for id in tasks_below(goal, tasks) {
                     if id < self.recipe_start && self.stand_ins.contains(&(id, followed.call)) {
                         return Some("another makefile or call makes the same files differently");
                     }
-                    let is_own = tasks[id].call >= followed.call
-                        || tasks.shared().contains(&(id, followed.call));
+                    let is_own = tasks[id].call >= followed.call || shared.contains(&id);
                     if id < followed.first_task && is_own {
                         reused.push(id);
                     }
                 }
             }
+        } else {
+            reused.extend(shared);
         }
         reused.retain(|&id| id >= run.first_task());
         if reused.is_empty() {
@@ -119,7 +118,7 @@ impl Repeats {
         }
 
         let removals = Removals::new(run, plan);
-        let must_run_again = |&id: &TaskId| {
+        let is_undone = |&id: &TaskId| {
             let task = &tasks[id];
             match task.effects() {
                 Some(effects) if task.is_phony() => effects.deletes,
@@ -127,8 +126,19 @@ impl Repeats {
                 None => false,
             }
         };
-        if reused.iter().any(must_run_again) {
+        if reused.iter().any(is_undone) {
             return Some("it repeats steps of an earlier call, since files are deleted in between");
+        }
+        let is_outdated = |&id: &TaskId| {
+            let is_newer = |&input: &Input| tasks.side_writer(tasks.file_of(input)) > Some(id);
+            match tasks[id].effects() {
+                Some(effects) if tasks[id].is_phony() => effects.builds_on_itself,
+                Some(_) => tasks[id].inputs.iter().any(is_newer),
+                None => false,
+            }
+        };
+        if run.is_observed() && reused.iter().any(is_outdated) {
+            return Some("it repeats steps of an earlier call");
         }
         None
     }

@@ -294,7 +294,7 @@ impl<'p, 'a> Resolver<'p, 'a> {
     }
 
     /// Adds the task that checks for a file after its writer, or else after all that may write it.
-    fn expect(&mut self, name: Id<Name>, writer: Option<TaskId>) -> Input {
+    pub fn expect(&mut self, name: Id<Name>, writer: Option<TaskId>) -> Input {
         let file = self.file(name);
         let mut task = Task::new(file, TaskKind::Expected, self.run.call(), None);
         task.inputs = match writer {
