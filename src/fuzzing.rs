@@ -9,7 +9,7 @@ use std::sync::Arc;
 use tempfile::TempDir;
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::access::{Declared, Effects, FileTable};
+use crate::access::{Declared, Effects, FileTable, Order, observed};
 use crate::action::{Action, Command, Output};
 use crate::diagnostic::{Console, Diagnostic, Result};
 use crate::dialect::tables::{TableDialect, replay};
@@ -51,6 +51,40 @@ pub fn att(data: &[u8]) {
     };
     if let Err(Halt::Error(error)) = translate(&att::Att, format, &scratch.shell) {
         Discard.report(&error);
+    }
+}
+
+/// Reads `data` as `nmake.observed`, and orders a step by each entry. All that is read must come
+/// back the same once it has been written.
+pub fn observed(data: &[u8]) {
+    let (contents, fault) = observed::parse(data);
+    let printed = observed::print(&contents);
+    assert_eq!(
+        observed::parse(printed.as_bytes()),
+        (contents.clone(), None)
+    );
+
+    let directory = std::path::PathBuf::from("/nonexistent/project");
+    let config = Arc::<ShellConfig>::default();
+    let project = observed::Project::new(config.clone(), directory.clone(), contents.levels);
+    let record = Arc::new(observed::Record::new(
+        project,
+        contents.entries,
+        fault.is_some(),
+    ));
+    let mut files = FileTable::new(config, directory).with_record(Some(&record));
+    let mut order = Order::default();
+    for (step, key) in record.entries().keys().enumerate() {
+        let declared = Declared {
+            directory: ".",
+            target: files.file(".", &key.name.target),
+            inputs: &[],
+            environment: &Environment::default(),
+            settings: &[],
+        };
+        let commands = [Command::new("unknown")];
+        let effects = Effects::of_step(&commands, &declared, vec![key.clone()], &mut files);
+        order.admit(step, &[], &effects);
     }
 }
 
@@ -347,6 +381,29 @@ mod tests {
             let translation = translate(&att::Att, "ninja", &scratch.shell);
             assert_holds_only_the_makefile(&scratch, makefile);
             assert_eq!(translation.is_ok(), translates, "{makefile}");
+        }
+    }
+
+    #[test]
+    fn no_change_to_a_record_passes_for_another_sound_one() {
+        let sound = include_bytes!("../tests/fixtures/observed-1");
+        let (original, _) = observed::parse(sound);
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..600 {
+            let mut data = sound.to_vec();
+            let at = random.usize(..data.len());
+            let end = data.len().min(at + random.usize(1..40));
+            match random.u8(..4) {
+                0 => data[at] = random.u8(..),
+                1 => data.truncate(at),
+                2 => drop(data.drain(at..end)),
+                _ => drop(data.splice(at..at, sound[at..end].iter().copied())),
+            }
+            observed(&data);
+            let (read, fault) = observed::parse(&data);
+            let is_original = |(key, entry)| original.entries.get(key) == Some(entry);
+            assert!(read.entries.iter().all(is_original));
+            assert!(fault.is_some() || read.entries == original.entries);
         }
     }
 

@@ -121,6 +121,12 @@ impl Format {
         self.declared.notices_changed_commands
     }
 
+    /// Whether the build tool knows when a command last ran, so that an output which the command
+    /// leaves older than its inputs does not keep it stale.
+    pub fn remembers_runs(&self) -> bool {
+        self.declared.remembers_runs
+    }
+
     /// Whether the tool can limit some commands' overlap without making the whole build serial.
     pub fn has_pools(&self) -> bool {
         self.declared.has_pools

@@ -58,6 +58,13 @@ pub enum Unseen {
 }
 
 impl Entry {
+    /// Adds what another run of the step has shown.
+    pub(super) fn add(&mut self, other: Self) {
+        self.unseen = self.unseen.or(other.unseen);
+        self.scripts.extend(other.scripts);
+        self.accesses.extend(other.accesses);
+    }
+
     /// The files that the step touches in this way.
     pub fn files(&self, wanted: Access) -> impl Iterator<Item = &str> {
         let from_first = self.accesses.range((wanted, String::new())..);

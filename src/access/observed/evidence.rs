@@ -31,6 +31,8 @@ pub struct Observed {
     pub is_trusted: bool,
     /// The files whose content it read, with its scripts.
     pub reads: Vec<FileId>,
+    /// The files that it writes anew, if entries vouch for its unknown commands.
+    pub writes: Vec<FileId>,
     /// The scripts that must stay as they are, or its entries could not be trusted.
     pub relies_on: Vec<FileId>,
 }
@@ -159,6 +161,9 @@ fn add_accesses(
                     recorder.effects().generates = true;
                 }
                 recorder.write_file(file, Writer::Described);
+                if *access == Access::Writes {
+                    observed.writes.push(file);
+                }
             }
             Access::Writes | Access::Updates => recorder.may_write_file(file, Writer::Described),
             Access::Removes if vouches => recorder.remove_file(file),

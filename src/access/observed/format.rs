@@ -255,7 +255,7 @@ impl Reader {
         match self.contents.entries.get_mut(&key) {
             // Both sides of a merge have been kept, and either may be the true one.
             Some(other) if *other != entry => {
-                other.accesses.extend(entry.accesses);
+                other.add(entry);
                 other.unseen = Some(Unseen::Partial);
                 return Err(Fault::Repeated);
             }

@@ -24,13 +24,16 @@ const MODULES: [&str; 8] = [".bat", ".cmd", ".dll", ".exe", ".mak", ".mk", ".pm"
 /// Puts the entries of `steps` in the place of those that earlier runs of the same steps left.
 pub fn learn(entries: &mut Entries, project: &Project, steps: &[ObservedStep]) {
     let run = Run::new(project, steps);
-    let mut learned = Vec::new();
-    for (index, step) in steps.iter().enumerate() {
+    let mut learned = Entries::new();
+    let mut predicted = FxHashSet::default();
+    for step in steps {
         let Some(key) = &step.key else {
             continue;
         };
-        let is_predicted = is_predicted(project, &step.action);
-        let mut entry = run.entry(index, is_predicted);
+        if is_predicted(project, &step.action) {
+            predicted.insert(key);
+        }
+        let mut entry = run.entry(step, predicted.contains(key));
         match entries.get(key) {
             Some(old) if old.scripts.iter().all(|it| run.is_unchanged(it)) => {
                 inherit(&mut entry, old, step, project);
@@ -38,30 +41,36 @@ pub fn learn(entries: &mut Entries, project: &Project, steps: &[ObservedStep]) {
             _ if step.is_partial => entry.unseen = entry.unseen.or(Some(Unseen::Partial)),
             _ => {}
         }
-        learned.push((key, entry, is_predicted));
+        // Two recursive calls may run the same step.
+        learned.entry(key.clone()).or_default().add(entry);
     }
 
-    let names: FxHashSet<_> = learned.iter().map(|(key, ..)| &key.name).collect();
+    let names: FxHashSet<_> = learned.keys().map(|key| &key.name).collect();
     entries.retain(|key, _| !names.contains(&key.name));
-    let kept = entries.iter();
-    let built = built_files(kept.chain(learned.iter().map(|(key, entry, _)| (*key, entry))));
-    let is_built = |name: &str| built.contains(&*name::fold_case(name));
-    for (key, mut entry, is_predicted) in learned {
-        entry.scripts.retain(|script, _| !is_built(script));
-        entry.accesses.retain(|(access, name)| match access {
-            // A compiler looks for each header all along its search path.
-            Access::Misses => !is_predicted || is_built(name),
-            Access::Reads => !entry.scripts.contains_key(name),
-            _ => true,
-        });
-        entries.insert(key.clone(), entry);
+    let changed = entries.values().chain(learned.values());
+    let changed = changed.flat_map(Entry::changed);
+    let built: FxHashSet<_> = changed.map(|it| name::fold_case(it).into_owned()).collect();
+    for (key, mut entry) in learned {
+        let is_built = |name: &str| built.contains(&*name::fold_case(name));
+        trim(&mut entry, predicted.contains(&key), is_built);
+        entries.insert(key, entry);
     }
 }
 
-/// The names, in lower case, of the files that any step changes.
-fn built_files<'e>(entries: impl Iterator<Item = (&'e StepKey, &'e Entry)>) -> FxHashSet<String> {
-    let changed = entries.flat_map(|(_, entry)| entry.changed());
-    changed.map(|it| name::fold_case(it).into_owned()).collect()
+/// Drops what no later run can use.
+fn trim(entry: &mut Entry, is_predicted: bool, is_built: impl Fn(&str) -> bool) {
+    entry.scripts.retain(|script, _| !is_built(script));
+    let missed: FxHashSet<_> = entry.files(Access::Misses).map(str::to_owned).collect();
+    let is_in_missed_directory = |name: &str| {
+        let mut ends = name.match_indices('/').map(|(at, _)| at);
+        ends.any(|end| missed.contains(&name[..end]))
+    };
+    entry.accesses.retain(|(access, name)| match access {
+        // A compiler looks for each header all along its search path.
+        Access::Misses => is_built(name) || !(is_predicted || is_in_missed_directory(name)),
+        Access::Reads => !entry.scripts.contains_key(name),
+        _ => true,
+    });
 }
 
 /// Whether the table of tools knows all that the action runs. Then no entry has to vouch for it.
@@ -84,23 +93,27 @@ fn is_predicted(project: &Project, action: &Action) -> bool {
 /// Adds what an earlier run of the same commands has shown, and this one could not.
 fn inherit(entry: &mut Entry, old: &Entry, step: &ObservedStep, project: &Project) {
     // The step that it shares the file with need not have run this time.
-    if step.is_partial || old.unseen == Some(Unseen::Outside) {
+    if old.unseen == Some(Unseen::Outside) {
         entry.unseen = entry.unseen.or(old.unseen);
     }
     if step.is_partial {
-        entry.scripts.extend(old.scripts.clone());
-        entry.accesses.extend(old.accesses.iter().cloned());
-        return;
+        return entry.add(old.clone());
     }
-    // A tool may leave a file alone because it is up to date, or gone already.
+    // A tool may leave a file alone because it is up to date or gone already, or only touch it.
     let paths = step.observation.files.keys();
     let touched: FxHashSet<_> = paths.filter_map(|path| project.name_of(path)).collect();
     for (access, name) in &old.accesses {
         let has = |access| entry.accesses.contains(&(access, name.clone()));
-        let is_changed = has(Access::Writes) || has(Access::Updates) || has(Access::Removes);
+        let is_changed = has(Access::Writes) || has(Access::Removes);
+        let is_changed = is_changed || (has(Access::Updates) && *access != Access::Writes);
         if access.is_change() && touched.contains(name) && !is_changed {
-            for look in [Access::Reads, Access::Finds, Access::Misses] {
-                entry.accesses.remove(&(look, name.clone()));
+            for weaker in [
+                Access::Reads,
+                Access::Finds,
+                Access::Misses,
+                Access::Updates,
+            ] {
+                entry.accesses.remove(&(weaker, name.clone()));
             }
             entry.accesses.insert((*access, name.clone()));
         }
@@ -110,7 +123,6 @@ fn inherit(entry: &mut Entry, old: &Entry, step: &ObservedStep, project: &Projec
 /// The steps of one run, and what they have in common.
 struct Run<'a> {
     project: &'a Project,
-    steps: &'a [ObservedStep],
     /// How many steps have used each path.
     users: FxHashMap<&'a Path, usize>,
     directories: FxHashSet<&'a Path>,
@@ -136,7 +148,6 @@ impl<'a> Run<'a> {
         let is_shared = |path: &&Path| steps.iter().filter(|it| it.touches(path)).count() > 1;
         Self {
             project,
-            steps,
             users,
             directories,
             shared_outside: changed_outside.into_iter().filter(is_shared).collect(),
@@ -149,8 +160,7 @@ impl<'a> Run<'a> {
         path.ok().and_then(|path| digest_of(&path)) == Some(*digest)
     }
 
-    fn entry(&self, index: usize, is_predicted: bool) -> Entry {
-        let step = &self.steps[index];
+    fn entry(&self, step: &ObservedStep, is_predicted: bool) -> Entry {
         let mut entry = Entry {
             unseen: step.observation.gap.map(Unseen::Gap),
             ..Entry::default()
@@ -162,9 +172,14 @@ impl<'a> Run<'a> {
             let Some(name) = self.project.name_of(path) else {
                 continue;
             };
-            let Some(access) = self.access(path, file) else {
+            let Some(mut access) = self.access(path, file) else {
                 continue;
             };
+            // `touch` makes a target that is missing, and updates one that is there.
+            let is_target = |key: &StepKey| key.name.target.eq_ignore_ascii_case(&name);
+            if access == Access::Updates && step.key.as_ref().is_some_and(is_target) {
+                access = Access::Writes;
+            }
             // Compilers list directories to match names in any letter case. And of many steps
             // with `if not exist obj md obj`, any may be the one that makes it.
             if is_predicted && matches!(access, Access::Lists | Access::Makes) {

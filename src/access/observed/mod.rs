@@ -18,6 +18,8 @@ mod learning;
 mod project;
 mod record;
 mod step;
+#[cfg(all(test, unix))]
+mod tests;
 
 pub use self::entry::{Access, Entries, Entry, Unseen, entries_named};
 pub use self::evidence::{Evidence, Observed};

@@ -229,6 +229,16 @@ impl Ticket {
         }
     }
 
+    /// The same for all tries of a job, and higher for a later job in serial order.
+    pub fn id(&self) -> JobId {
+        self.id
+    }
+
+    /// Whether every earlier job is done. If that never comes about, the job's work is undone.
+    pub fn has_had_turn(&self) -> bool {
+        self.gate.claims().turn >= self.id
+    }
+
     pub fn on_hold(&mut self, notify: impl Fn() + Send + Sync + 'static) {
         self.on_hold = Some(Arc::new(notify));
     }

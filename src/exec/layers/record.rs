@@ -1,23 +1,25 @@
 //! `--observe`: keeps what each job has touched, for the record and the report.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::access::observed::{ObservedStep, Record, StepKey};
+use crate::exec::check::Ticket;
 use crate::exec::executor::{Layer, Next};
-use crate::exec::{Job, JobResult};
+use crate::exec::{Job, JobId, JobResult};
 
 /// The jobs of an observed run that have succeeded. Clones share one list.
 #[derive(Clone, Debug)]
 pub struct ObservedSteps {
     record: Arc<Record>,
-    steps: Arc<Mutex<Vec<ObservedStep>>>,
+    tries: Arc<Mutex<Tries>>,
 }
 
 impl ObservedSteps {
     pub fn new(record: Arc<Record>) -> Self {
         Self {
             record,
-            steps: Arc::default(),
+            tries: Arc::default(),
         }
     }
 
@@ -26,11 +28,31 @@ impl ObservedSteps {
         &self.record
     }
 
-    /// Takes the steps, in the order in which they ended. Of a job that ran again, only the last
-    /// run is there.
+    /// Takes the steps. Of a job that ran again, only the last try is there.
     pub fn take(&self) -> Vec<ObservedStep> {
-        std::mem::take(&mut self.steps.lock().unwrap_or_else(PoisonError::into_inner))
+        let tries = std::mem::take(&mut *self.tries());
+        let first_failure = tries.failed.first();
+        let is_undone = |ticket: &Ticket| {
+            first_failure.is_some_and(|&failed| failed < ticket.id()) && !ticket.has_had_turn()
+        };
+        let checked = tries.checked.into_values();
+        let checked = checked.filter(|(ticket, _)| !is_undone(ticket));
+        let mut steps = tries.unchecked;
+        steps.extend(checked.map(|(_, step)| step));
+        steps
     }
+
+    fn tries(&self) -> MutexGuard<'_, Tries> {
+        self.tries.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[derive(Debug, Default)]
+struct Tries {
+    /// The jobs that ran alone, and so only once.
+    unchecked: Vec<ObservedStep>,
+    checked: BTreeMap<JobId, (Ticket, ObservedStep)>,
+    failed: BTreeSet<JobId>,
 }
 
 pub fn layer(steps: ObservedSteps) -> Box<dyn Layer> {
@@ -49,12 +71,18 @@ impl Layer for ObservedSteps {
         };
         let mut step = ObservedStep::new(project, key, action, observation);
         step.is_partial = job.is_partial;
-        let mut steps = self.steps.lock().unwrap_or_else(PoisonError::into_inner);
-        if step.key.is_some() {
-            steps.retain(|earlier| earlier.key != step.key);
-        }
-        if result.failure.is_none() {
-            steps.push(step);
+        let mut tries = self.tries();
+        match (&job.ticket, &result.failure) {
+            (None, None) => tries.unchecked.push(step),
+            (None, Some(_)) => {}
+            (Some(ticket), None) => {
+                tries.failed.remove(&ticket.id());
+                tries.checked.insert(ticket.id(), (ticket.clone(), step));
+            }
+            (Some(ticket), Some(_)) => {
+                tries.checked.remove(&ticket.id());
+                tries.failed.insert(ticket.id());
+            }
         }
         result
     }

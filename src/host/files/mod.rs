@@ -149,7 +149,7 @@ impl FileSystem {
 
     /// The names in a directory, from the disk.
     pub fn read_directory(&self, directory: &Path) -> Option<Listing> {
-        Listing::read(&*self.disk, directory)
+        Listing::read(&*self.disk, &super::watch::unnoticed(directory))
     }
 
     /// The directory that `\` means.

@@ -173,6 +173,9 @@ impl SerialRun {
             // A goal may have its own copy of a pseudotarget, which a join would not stand for.
             let waits = if effects.target_use == TargetUse::Unnamed || tasks[task].runs_alone {
                 order.admit_alone(task, &inputs)
+            } else if effects.is_observed() {
+                // The record has the libraries that its link has read.
+                order.admit_tentatively(task, &inputs, effects).certain
             } else {
                 order.admit(task, &inputs, effects)
             };

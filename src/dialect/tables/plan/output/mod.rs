@@ -4,7 +4,7 @@ mod commands;
 mod compilations;
 mod edges;
 mod frozen_facts;
-mod observed_inputs;
+mod observed_edges;
 mod paths;
 mod precompiled;
 mod regeneration;
@@ -50,8 +50,9 @@ pub fn into_graph(mut plan: Plan<'_>, default: Option<Input>) -> Result<(Graph, 
     }
     graph.nest(std::mem::take(&mut plan.nesting.calls));
     regeneration::add_regeneration(&mut plan, &mut paths, &mut graph);
+    observed_edges::add_outputs(&written, &mut plan, &mut paths, &mut graph);
     side_headers::follow(&written, &mut plan, &mut paths, &mut graph);
-    observed_inputs::add(&written, &mut plan, &mut paths, &mut graph);
+    observed_edges::add_inputs(&written, &mut plan, &mut paths, &mut graph);
     if let Some(default) = default {
         let path = paths.of_input(default, &mut plan, &mut graph);
         graph.set_default(path);

@@ -51,7 +51,7 @@ pub fn follow(
     let upstream = Upstream::new(graph, is_writer);
     let (before_any, before_all) = upstream.before(compiles());
 
-    let outputs: FxHashSet<PathId> = graph.edges().iter().map(|edge| edge.output).collect();
+    let outputs: FxHashSet<PathId> = graph.edges().iter().flat_map(Edge::outputs).collect();
     let mut writers_by_file: BTreeMap<FileId, Vec<EdgeId>> = BTreeMap::new();
     let mut followed_by_target = FxHashSet::default();
     let mut hiding = Vec::new();

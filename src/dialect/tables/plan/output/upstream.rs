@@ -42,7 +42,9 @@ impl Upstream {
         let edges = graph.edges();
         let mut makers = vec![u32::MAX; graph.path_count()];
         for (id, edge) in (0..).zip(edges) {
-            makers[edge.output as usize] = id;
+            for output in edge.outputs() {
+                makers[output as usize] = id;
+            }
         }
         let maker = |path: &PathId| {
             let id = makers[*path as usize] as EdgeId;
