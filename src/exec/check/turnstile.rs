@@ -236,7 +236,7 @@ impl Ticket {
 
     /// Whether every earlier job is done. If that never comes about, the job's work is undone.
     pub fn has_had_turn(&self) -> bool {
-        self.gate.claims().turn >= self.id
+        self.turnstile.claims().turn >= self.id
     }
 
     pub fn on_hold(&mut self, notify: impl Fn() + Send + Sync + 'static) {

@@ -314,3 +314,29 @@ fn two_runs_at_once_keep_each_others_entries() {
     assert!(record.contains("step a.out") && record.contains("step b.out"));
     project.lacks("nmake.observed.lock");
 }
+
+#[test]
+fn in_a_translation_only_the_first_step_waits_for_a_call_that_all_guard() {
+    let project = || {
+        Project::new()
+            .makefile(
+                r"
+                all : first.out a.out b.out
+                first.out a.out b.out :
+                    if not exist config.txt $(MAKE) /NOLOGO config.txt
+                    sh $*.sh
+                config.txt :
+                    echo made >>$@
+                ",
+            )
+            .tool("meet", MEET)
+            .file("first.sh", "touch first.out\n")
+            .file("a.sh", "meet a b\n")
+            .file("b.sh", "meet b a\n")
+    };
+    let record = observe(&project(), []);
+    let built = Route::Ninja.prepare(project().file(RECORD, record), "");
+    let run = built.project.run("ninja", ["-j4"]);
+    run.env("MEET", "1").any_output().exit(0);
+    assert_eq!(built.project.read("config.txt").lines().count(), 1);
+}

@@ -5,6 +5,7 @@ mod double_colon;
 mod expansion;
 mod file_recipe;
 mod flatten;
+mod idle_calls;
 mod reading_steps;
 mod rehearsed_line;
 mod repeats;
@@ -16,6 +17,7 @@ mod step_keys;
 use self::child::Child;
 use self::double_colon::DoubleColonBlocks;
 use self::flatten::Flattener;
+use self::idle_calls::IdleCalls;
 use self::reading_steps::ReadingSteps;
 use self::repeats::{FollowedCall, Repeats};
 use self::resolver::Resolver;
@@ -39,6 +41,7 @@ pub struct Walker<'p, 'a> {
     /// The calls that are being walked, the root first.
     active: Vec<CallId>,
     repeats: Repeats,
+    idle_calls: IdleCalls,
 }
 
 impl<'p, 'a> Walker<'p, 'a> {
@@ -48,6 +51,7 @@ impl<'p, 'a> Walker<'p, 'a> {
             refusals,
             active: vec![ROOT],
             repeats: Repeats::default(),
+            idle_calls: IdleCalls::default(),
         }
     }
 
@@ -254,7 +258,7 @@ impl<'p, 'a> Walker<'p, 'a> {
     }
 
     /// Gives the task its commands, and carries their lasting effects over to later steps.
-    fn give_work(&mut self, run: &mut RunState, step: &Step, task: &mut Task, work: Work) {
+    fn give_work(&mut self, run: &mut RunState, step: &Step, task: &mut Task, mut work: Work) {
         if work.effects.accesses.made_directories.contains(&task.file) {
             self.plan.tasks.mark_directory(task.file);
         }
@@ -269,6 +273,12 @@ impl<'p, 'a> Walker<'p, 'a> {
             Flattener::new(self, run, task, &work).flatten(step);
         }
         if !task.is_flattened {
+            if run.is_default()
+                && !work.effects.calls.is_empty()
+                && let Some(effects) = self.idle_calls.examine(&work, task, self.plan)
+            {
+                work.effects = effects;
+            }
             if work.effects.has_unknown_writes() {
                 run.pass_unknown_writes();
             }
