@@ -113,6 +113,7 @@ pub fn command(data: &[u8]) {
             call_script: None,
             exports: &[],
             planned: &|_| None,
+            observed_batch: &|_| None,
         };
         printer.print(&action, "target");
     }

@@ -6,7 +6,7 @@
 //! | --- | --- |
 //! | In place of the regeneration, when a file is newer than the translation | The build tool can go on with the new one |
 //! | Before the first step, until its stamp is current | A checkout gives files their times in any order |
-//! | Before the steps of a generated makefile | Only then does that exist |
+//! | Before the steps of a generated makefile or batch file | Only then does that exist |
 
 use std::collections::BTreeMap;
 
@@ -120,7 +120,7 @@ pub struct Premises {
     pub essential: Vec<Premise>,
     /// Those whose change only starts a regeneration, where there can be one.
     pub advisory: Vec<Premise>,
-    /// The generated makefiles, by the number that their check gives the script.
+    /// The generated makefiles and batch files, by the number that their check gives the script.
     pub generated: BTreeMap<usize, Vec<Premise>>,
     /// The way from the build directory to the top of the tree.
     pub top: String,

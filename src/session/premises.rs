@@ -9,9 +9,7 @@ use crate::emit::freshness::{Premise, Premises, View};
 use crate::emit::graph::Graph;
 use crate::emit::report::{NoteKind, Report};
 use crate::host::{raw_name, tree};
-use crate::journal::observed::ObservedBuild;
-
-const BATCH_EXTENSIONS: [&str; 2] = ["bat", "cmd"];
+use crate::journal::observed::{ObservedBuild, host_path, path_text};
 
 /// A translation in `directory`, and the build that it was made from.
 pub struct PremiseFinder<'a> {
@@ -29,18 +27,23 @@ impl PremiseFinder<'_> {
             top: self.name_of(&self.findings.root),
             ..Premises::default()
         };
+        let mut generated = Vec::new();
         for index in 0..build.readings().len() {
-            for file in build.generated_files(index) {
-                let content = raw_name::encode(&file.content).into_owned();
-                let premise = self.premise(&to_path(&file.path), View::Generated, &[content]);
-                note(format!(
-                    "'{}' is as the observed build wrote it",
-                    premise.name()
-                ));
-                premises.generated.entry(index).or_default().push(premise);
-            }
+            let files = build.generated_files(index);
+            generated.extend(files.map(|file| (index, &*file.path, &*file.content)));
         }
-        for path in build.skipped().iter().map(|path| to_path(path)) {
+        let batch_files = build.generated_batch_files();
+        generated.extend(batch_files.map(|file| (file.number, file.path, file.content)));
+        for (number, path, content) in generated {
+            let content = raw_name::encode(content).into_owned();
+            let premise = self.premise(&host_path(path), View::Generated, &[content]);
+            note(format!(
+                "'{}' is as the observed build wrote it",
+                premise.name()
+            ));
+            premises.generated.entry(number).or_default().push(premise);
+        }
+        for path in build.skipped().iter().map(|path| host_path(path)) {
             if path.is_file() {
                 let name = self.name_of(&path);
                 note(format!(
@@ -69,9 +72,8 @@ impl PremiseFinder<'_> {
 
     /// The programs of the project that steps ran.
     fn scripts(&self) -> BTreeSet<PathBuf> {
-        let steps = self.findings.build.steps().iter();
-        let read = steps.flat_map(|step| &step.read).map(|path| to_path(path));
-        let mut scripts: BTreeSet<_> = read.filter(|path| is_batch_file(path)).collect();
+        let batch_files = self.findings.build.batch_files().keys();
+        let mut scripts: BTreeSet<_> = batch_files.map(|path| host_path(path)).collect();
         for entry in self.record.iter().flat_map(|it| it.entries().values()) {
             scripts.extend(entry.scripts.keys().map(|name| self.path_of(name)));
         }
@@ -82,7 +84,8 @@ impl PremiseFinder<'_> {
     fn sources(&self, graph: &Graph, scripts: &BTreeSet<PathBuf>) -> BTreeMap<PathBuf, bool> {
         let build = &self.findings.build;
         let mut sources = BTreeMap::new();
-        sources.extend((build.generator_sources().into_iter()).map(|path| (to_path(path), false)));
+        sources
+            .extend((build.generator_sources().into_iter()).map(|path| (host_path(path), false)));
         if let Some(regeneration) = &graph.regeneration {
             for input in &regeneration.inputs {
                 let is_essential = !regeneration.scanned.contains(input);
@@ -93,7 +96,7 @@ impl PremiseFinder<'_> {
             let makefiles = reading.files.iter().map(|file| &file.path);
             let commands = reading.commands.iter().flatten();
             let read = makefiles.chain(commands.flat_map(|command| &command.read));
-            sources.extend(read.map(|path| (to_path(path), true)));
+            sources.extend(read.map(|path| (host_path(path), true)));
         }
         sources.extend(scripts.iter().map(|path| (path.clone(), true)));
         sources
@@ -103,7 +106,7 @@ impl PremiseFinder<'_> {
     fn source_premise(&self, path: &Path) -> Option<Premise> {
         let build = &self.findings.build;
         let text = raw_name::to_text(path.as_os_str());
-        if build.products().contains(&*text) {
+        if build.products().contains(&*text) || self.findings.outputs.iter().any(|it| it == path) {
             return None;
         }
         if path.is_dir() {
@@ -141,17 +144,8 @@ impl PremiseFinder<'_> {
         } else {
             path.to_owned()
         };
-        raw_name::to_text(name.as_os_str()).into_owned()
+        path_text(&name)
     }
-}
-
-fn to_path(text: &str) -> PathBuf {
-    raw_name::to_host(text).into_owned().into()
-}
-
-fn is_batch_file(path: &Path) -> bool {
-    let extension = path.extension().unwrap_or_default();
-    (BATCH_EXTENSIONS.iter()).any(|known| extension.eq_ignore_ascii_case(known))
 }
 
 /// Whether this is a makefile that a step reads too, as OpenSSL's `depend` does to rewrite it.

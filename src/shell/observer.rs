@@ -1,6 +1,7 @@
 //! Lets a build in a scratch copy see what commands are about to do, and forbid it.
 
 use std::fmt::Debug;
+use std::path::Path;
 
 use super::builtin::{Builtin, copy, delete, directory, link, rename};
 use super::text::{Device, words};
@@ -17,6 +18,9 @@ pub trait CommandObserver: Debug + Send + Sync {
 
     /// Judges the start of `program` with the arguments in `text`.
     fn start(&self, shell: &Shell, program: &str, text: &str) -> Result<(), String>;
+
+    /// Hears that a batch file with this content is about to run.
+    fn batch(&self, _path: &Path, _content: &[u8]) {}
 
     /// Hears that the commands for `target` do not run, since it is up to date.
     fn skip(&self, _shell: &Shell, _target: &str) {}

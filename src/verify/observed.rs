@@ -13,9 +13,8 @@ use super::extent::Extent;
 use super::scratch::{Purpose, Scratch};
 use crate::access::{FileClass, observed};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::host::raw_name;
 use crate::host::tree::{self, Entry, Listing};
-use crate::journal::observed::{Footprint, ObservedBuild};
+use crate::journal::observed::{Footprint, ObservedBuild, host_path, path_text};
 use crate::session::Findings;
 
 /// The findings, and the scratch directory that they point into.
@@ -83,10 +82,7 @@ fn names_in<'a>(
     root: &Path,
     paths: impl IntoIterator<Item = &'a String>,
 ) -> BTreeSet<PathBuf> {
-    let name_of = |path: &String| {
-        let path = raw_name::to_host(path);
-        Some(Path::new(&path).strip_prefix(root).ok()?.to_owned())
-    };
+    let name_of = |path: &String| Some(host_path(path).strip_prefix(root).ok()?.to_owned());
     let is_listed = |name: &PathBuf| listing.contains_key(name);
     (paths.into_iter().filter_map(name_of).filter(is_listed)).collect()
 }
@@ -189,10 +185,9 @@ impl Observer<'_> {
         let touched = build.footprints().flat_map(Footprint::paths);
         let mut has_widened = false;
         for path in read.chain(touched).collect::<BTreeSet<_>>() {
-            let path = raw_name::to_host(path);
             has_widened |= self
                 .extent
-                .widen_to(Path::new(&path), self.request.directory);
+                .widen_to(&host_path(path), self.request.directory);
         }
         has_widened
     }
@@ -205,7 +200,10 @@ impl Observer<'_> {
         let root = self.scratch.root();
         let end = tree::list(copy).map_err(self::failure)?;
         let read = build.readings().iter().flat_map(|reading| &reading.files);
-        let read = read.map(|file| PathBuf::from(&raw_name::to_host(&file.path)));
+        let read = read
+            .map(|file| &file.path)
+            .chain(build.batch_files().keys());
+        let read = read.map(|path| host_path(path));
         let is_new = |path: &PathBuf| {
             let is_copied = self.extent.holds(path) && !path.ends_with(observed::FILE);
             is_copied
@@ -214,9 +212,7 @@ impl Observer<'_> {
                     .is_ok_and(|name| !start.contains_key(name))
         };
         let paths = end.keys().map(|name| root.join(name)).chain(read);
-        let new = paths
-            .filter(is_new)
-            .map(|path| raw_name::to_text(path.as_os_str()).into_owned());
+        let new = paths.filter(is_new).map(|path| path_text(&path));
         build.add_made(new.collect::<Vec<_>>());
         Ok(Attempt {
             start,

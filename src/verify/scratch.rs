@@ -21,8 +21,8 @@ use crate::dialect::RecipeShell;
 use crate::host::interrupt::{self, Cleanup};
 use crate::host::spawn::{Spawn, Stream};
 use crate::host::tree::{self, Entry, Listing};
-use crate::host::{Environment, raw_name, sandbox};
-use crate::journal::observed::{BuildLog, ObservedBuild};
+use crate::host::{Environment, sandbox};
+use crate::journal::observed::{BuildLog, ObservedBuild, path_text};
 use crate::session::ScratchRole;
 
 /// The variable that holds the scratch directory's path.
@@ -258,13 +258,12 @@ impl Scratch {
 
     /// The last observed build, as if it had run in the user's tree.
     pub fn observed_build(&self) -> Result<ObservedBuild> {
-        let text = |path: &Path| raw_name::to_text(path.as_os_str()).into_owned();
         let moves = [
-            (text(&self.path.join(COPY)), String::new()),
-            (text(&self.path.join(WRAPPERS)) + ":", String::new()),
+            (path_text(&self.path.join(COPY)), String::new()),
+            (path_text(&self.path.join(WRAPPERS)) + ":", String::new()),
             (
-                text(&self.path.join(TEMPORARY)),
-                text(&std::env::temp_dir()),
+                path_text(&self.path.join(TEMPORARY)),
+                path_text(&std::env::temp_dir()),
             ),
         ];
         let log = log_in(&self.path);

@@ -6,7 +6,7 @@ use super::scratch::{BARRIER, COPY, ORIGINAL, Purpose, TEMPORARY, VARIABLE, buil
 use super::{normalize, recorder, refusals};
 use crate::access::Tool;
 use crate::host::{arguments, name, raw_name, tree};
-use crate::journal::observed::{BuildLog, Event};
+use crate::journal::observed::{BuildLog, Event, path_text};
 use crate::shell::Shell;
 use crate::shell::lookup::tool_key;
 use crate::shell::observer::CommandObserver;
@@ -43,6 +43,13 @@ impl WriteGuard {
         [copy, self.scratch.join(TEMPORARY), "/dev".into()]
             .iter()
             .any(|top| path.starts_with(top))
+    }
+
+    fn note(&self, event: impl FnOnce() -> Event) {
+        if let Some(log) = &self.log {
+            // A log that cannot be written fails the next step.
+            let _ = log.add(&event());
+        }
     }
 
     fn refuse(&self, deed: &str, name: &str) -> Result<(), String> {
@@ -83,13 +90,16 @@ impl WriteGuard {
 
 impl CommandObserver for WriteGuard {
     fn skip(&self, shell: &Shell, target: &str) {
-        if let Some(log) = &self.log
-            && let Ok(path) = shell.config.files.locate(&shell.directory, target)
-        {
-            let path = raw_name::to_text(tree::resolve(&path).as_os_str()).into_owned();
-            // A log that cannot be written fails the next step.
-            let _ = log.add(&Event::Skipped(path));
+        if let Ok(path) = shell.config.files.locate(&shell.directory, target) {
+            self.note(|| Event::Skipped(path_text(&tree::resolve(&path))));
         }
+    }
+
+    fn batch(&self, path: &Path, content: &[u8]) {
+        self.note(|| Event::Batch {
+            path: path_text(&tree::resolve(path)),
+            content: raw_name::decode(content).into_owned(),
+        });
     }
 
     fn recorder(&self) -> Vec<String> {

@@ -10,7 +10,7 @@ use crate::diagnostic::{Problem, Result};
 use crate::dialect::Arguments;
 use crate::host::watch::Watcher;
 use crate::host::{arguments, raw_name, tree};
-use crate::journal::observed::{BuildLog, Event, Footprint, ObservedReading, ReadFile};
+use crate::journal::observed::{BuildLog, Event, Footprint, ObservedReading, ReadFile, path_text};
 use crate::journal::{Entry, Journal};
 use crate::shell::{Shell, Streams};
 
@@ -151,8 +151,4 @@ pub fn repeat(
     let mut reading = dialect.read_tables(request, host)?;
     dialect.attach(&mut reading.makefile, request, shell);
     Ok(reading)
-}
-
-fn path_text(path: &Path) -> String {
-    raw_name::to_text(path.as_os_str()).into_owned()
 }

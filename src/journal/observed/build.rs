@@ -1,6 +1,6 @@
 //! The events of a finished build, and what follows from them at once.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use super::{BuildLog, Event, Footprint, ObservedReading};
@@ -13,6 +13,8 @@ pub struct ObservedBuild {
     readings: Vec<ObservedReading>,
     steps: Vec<Footprint>,
     skipped: BTreeSet<String>,
+    /// Each batch file that ran, with each content that it had.
+    batch_files: BTreeMap<String, BTreeSet<String>>,
     warnings: Vec<Diagnostic>,
     /// Every file and directory that a step or a command wrote.
     made: BTreeSet<String>,
@@ -27,6 +29,7 @@ impl ObservedBuild {
             readings: Vec::new(),
             steps: Vec::new(),
             skipped: BTreeSet::new(),
+            batch_files: BTreeMap::new(),
             warnings: Vec::new(),
             made: BTreeSet::new(),
             products: BTreeSet::new(),
@@ -51,6 +54,9 @@ impl ObservedBuild {
                     build.steps.push(step);
                 }
                 Event::Skipped(path) => drop(build.skipped.insert(path)),
+                Event::Batch { path, content } => {
+                    build.batch_files.entry(path).or_default().insert(content);
+                }
                 Event::Warning(warning) if build.warnings.contains(&warning) => {}
                 Event::Warning(warning) => build.warnings.push(warning),
             }
@@ -107,6 +113,11 @@ impl ObservedBuild {
     /// The files that the build wrote without regard to what they held at the start.
     pub fn products(&self) -> &BTreeSet<String> {
         &self.products
+    }
+
+    /// Each batch file that ran, with each content that it had.
+    pub fn batch_files(&self) -> &BTreeMap<String, BTreeSet<String>> {
+        &self.batch_files
     }
 
     pub fn warnings(&self) -> &[Diagnostic] {

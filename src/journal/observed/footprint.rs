@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::host::raw_name;
+use super::path_text;
 use crate::host::watch::{Gap, Observation, Presence, Uses};
 
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -33,7 +33,7 @@ impl Footprint {
             if !path.starts_with(top) || file.is_temporary() {
                 continue;
             }
-            let path = raw_name::to_text(path.as_os_str()).into_owned();
+            let path = path_text(path);
             if file.uses.intersects(Uses::READ | Uses::UPDATED) && file.before == Presence::File {
                 footprint.read.insert(path.clone());
             } else if !file.uses.intersects(Uses::CHANGES) {

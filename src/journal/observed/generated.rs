@@ -1,10 +1,31 @@
-//! The makefiles that the build itself writes, and the sources that they are made from.
+//! The makefiles and batch files that the build itself writes, and the sources that they are made from.
 
 use std::collections::BTreeSet;
 
 use super::{Footprint, ObservedBuild, ReadFile};
 
+/// A batch file that the build wrote, and that held the same whenever it ran.
+pub struct GeneratedBatch<'a> {
+    /// The number of its check. The lower ones are those of the readings.
+    pub number: usize,
+    pub path: &'a str,
+    pub content: &'a str,
+}
+
 impl ObservedBuild {
+    pub fn generated_batch_files(&self) -> impl Iterator<Item = GeneratedBatch<'_>> {
+        let numbered = self.batch_files().iter().zip(self.readings().len()..);
+        numbered.filter_map(|((path, contents), number)| {
+            let is_generated = self.made().contains(path) && contents.len() == 1;
+            let content = contents.first().filter(|_| is_generated)?;
+            Some(GeneratedBatch {
+                number,
+                path,
+                content,
+            })
+        })
+    }
+
     /// The files that a recursive call's reading took from earlier steps.
     pub fn generated_files(&self, index: usize) -> impl Iterator<Item = &ReadFile> {
         let reading = &self.readings()[index];
@@ -27,6 +48,7 @@ impl ObservedBuild {
             let commands = reading.commands.iter().flatten();
             wanted.extend(commands.flat_map(|it| &it.read).map(String::as_str));
         }
+        wanted.extend(self.generated_batch_files().map(|batch| batch.path));
         let mut others = Vec::new();
         // A step ends before those that use its files.
         for step in self.steps().iter().rev() {

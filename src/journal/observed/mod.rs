@@ -7,7 +7,7 @@
 //! | [`Leftovers`] | The `[commands]` of a reading that must become a step |
 //! | [`Recollection`] | Answers a new reading from the facts of a logged one |
 //!
-//! A path here is an absolute host path, as [`raw_name`](crate::host::raw_name) text.
+//! A path here is an absolute host path, as [`raw_name`] text.
 
 mod build;
 mod footprint;
@@ -16,15 +16,29 @@ mod leftovers;
 mod log;
 mod recollection;
 
+use std::path::{Path, PathBuf};
+
 use serde::{Deserialize, Serialize};
 
 pub use self::build::ObservedBuild;
 pub use self::footprint::Footprint;
+pub use self::generated::GeneratedBatch;
 pub use self::leftovers::Leftovers;
 pub use self::log::BuildLog;
 pub use self::recollection::Recollection;
 use super::Journal;
 use crate::diagnostic::Diagnostic;
+use crate::host::raw_name;
+
+/// A path as the log has it.
+pub fn path_text(path: &Path) -> String {
+    raw_name::to_text(path.as_os_str()).into_owned()
+}
+
+/// The reverse of [`path_text`].
+pub fn host_path(text: &str) -> PathBuf {
+    raw_name::to_host(text).into_owned().into()
+}
 
 /// Something that happened in the build.
 #[derive(Debug, Serialize, Deserialize)]
@@ -34,6 +48,11 @@ pub enum Event {
     Step(Footprint),
     /// The commands for this file did not run, since it was up to date.
     Skipped(String),
+    /// A batch file was about to run. Its bytes are `raw_name` text.
+    Batch {
+        path: String,
+        content: String,
+    },
     Warning(Diagnostic),
 }
 

@@ -78,7 +78,12 @@ impl Interpreter<'_> {
     ) -> ExitResult {
         let name = self.shell.config.files.windows_name(path);
         let text = match std::fs::read(path) {
-            Ok(bytes) => self.shell.config.code_page.decode(bytes),
+            Ok(bytes) => {
+                if let Some(observer) = &self.shell.config.observer {
+                    observer.batch(path, &bytes);
+                }
+                self.shell.config.code_page.decode(bytes)
+            }
             Err(error) => {
                 return Ok(handles.fail(format_args!("Cannot read {name}: {error}")));
             }

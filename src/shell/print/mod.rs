@@ -61,6 +61,20 @@ pub struct Printer<'a> {
     pub exports: &'a [Setting],
     /// For an absolute host path in any case, its spelling if the build makes it or something in it.
     pub planned: &'a dyn Fn(&Path) -> Option<std::path::PathBuf>,
+    /// What an observed build has shown of the batch file at an absolute host path.
+    pub observed_batch: &'a dyn Fn(&Path) -> Option<ObservedBatch>,
+}
+
+/// A batch file that ran in an observed build.
+pub enum ObservedBatch {
+    /// One of the project's, whose change the translation notices.
+    Source,
+    /// One that the build writes.
+    Generated {
+        content: Vec<u8>,
+        /// A command that fails, in the build directory, unless the file has that content.
+        check: Vec<String>,
+    },
 }
 
 impl Printer<'_> {

@@ -150,6 +150,43 @@ fn one_name_may_hold_a_different_makefile_for_each_call() {
 }
 
 #[test]
+fn a_batch_file_that_the_build_writes_is_translated_and_checked() {
+    let project = Project::new()
+        .makefile(
+            r"
+            out.txt: line.txt
+                @copy line.txt made.bat >nul
+                @call made.bat
+                @del made.bat
+            ",
+        )
+        .file("line.txt", "@echo one> out.txt\r\n");
+    translate(&project, "ninja");
+    alone(&project, "ninja").any_stdout().exit(0);
+    assert_eq!(project.read("out.txt").trim(), "one");
+
+    project.edit("line.txt", "@echo two> out.txt\r\n");
+    alone(&project, "ninja")
+        .stdout_has("'made.bat' is not what was observed")
+        .exit(1);
+}
+
+#[test]
+fn the_headers_that_a_step_lists_at_the_end_of_its_makefile_change_nothing() {
+    let project = Project::new()
+        .makefile("all:\n  @depend\n# DO NOT DELETE THIS LINE\n")
+        .tool(
+            "depend",
+            "cat makefile >/dev/null; test ! -f ran || echo 'a.obj: a.h' >> makefile; : > ran",
+        );
+    translate(&project, "ninja");
+    for _ in 0..3 {
+        alone(&project, "ninja").stdout_lacks(OUT_OF_DATE).exit(0);
+    }
+    assert!(project.read("makefile").contains("a.obj: a.h"));
+}
+
+#[test]
 fn only_the_content_of_a_makefile_puts_its_translation_out_of_date() {
     let makefile = "a.txt:\n\t@echo one> a.txt\n";
     for tool in TOOLS {

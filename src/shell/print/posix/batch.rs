@@ -17,6 +17,7 @@ use super::holes::{has_hole, is_hole};
 use super::{Translated, Translator};
 use crate::host::name;
 use crate::shell::lookup::{Prefer, Program};
+use crate::shell::print::ObservedBatch;
 use crate::shell::syntax::{self, Command, SyntaxError};
 use crate::shell::text::parameter::Parameter;
 use crate::shell::text::{Invocation, internal, label, split_word, words};
@@ -107,16 +108,12 @@ impl Translator<'_> {
         invocation: Invocation,
     ) -> Translated {
         let shown = name::unquote(written);
-        let text = match self.made.iter().rfind(|(made, _)| made == path) {
+        let mut steps = Vec::new();
+        let inline = self.made.iter().rfind(|(made, _)| made == path);
+        let text = match inline {
             Some((_, Some(inline))) => inline.clone(),
-            _ if self.planned(path).is_some() => {
-                return Err(format!("the build writes the batch file '{shown}'"));
-            }
             _ => {
-                let bytes = std::fs::read(path).map_err(|error| format!("'{shown}': {error}"))?;
-                self.differences.push(format!(
-                    "later edits of the batch file '{shown}' have no effect"
-                ));
+                let bytes = self.batch_content(path, &shown, &mut steps)?;
                 self.holes
                     .protect(&self.printer.config.code_page.decode(bytes))
             }
@@ -138,7 +135,6 @@ impl Translator<'_> {
         };
         let echo = self.scope.echo;
         let is_in_batch = self.scope.frame.is_some();
-        let mut steps = Vec::new();
         if !self.scope.keeps_error_level {
             self.scope.keeps_error_level = true;
             steps.push(Code::command("cmd_errorlevel=0"));
@@ -150,6 +146,33 @@ impl Translator<'_> {
             steps.push(Code::command("return"));
         }
         Ok(Code::sequence(steps))
+    }
+
+    /// What the file will hold when it runs. `steps` gets the check of that, if it needs one.
+    fn batch_content(
+        &mut self,
+        path: &Path,
+        shown: &str,
+        steps: &mut Vec<Code>,
+    ) -> Translated<Vec<u8>> {
+        let observed = (self.printer.observed_batch)(path);
+        if let Some(ObservedBatch::Generated { content, check }) = observed {
+            let top = self.anchored(&self.printer.root.to_string_lossy());
+            let check = Code::all(vec![self.words(["cd", &top]), self.words(check)]);
+            steps.push(Code::any(vec![
+                check.in_subshell(),
+                Code::command("exit 1"),
+            ]));
+            return Ok(content);
+        }
+        if self.planned(path).is_some() {
+            return Err(format!("the build writes the batch file '{shown}'"));
+        }
+        if observed.is_none() {
+            let difference = format!("later edits of the batch file '{shown}' have no effect");
+            self.differences.push(difference);
+        }
+        std::fs::read(path).map_err(|error| format!("'{shown}': {error}"))
     }
 
     fn run_frame(&mut self, frame: BatchScope, name: &str, arguments: &str) -> Translated {

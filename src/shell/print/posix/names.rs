@@ -29,7 +29,7 @@ impl Translator<'_> {
     }
 
     pub(super) fn will_exist(&self, path: &Path) -> bool {
-        self.planned(path).is_some() || path.exists()
+        self.planned(path).is_some() || self.printer.config.files.stat(path).exists()
     }
 
     /// The absolute host path of a name, unless its drive is not mapped.
@@ -47,7 +47,9 @@ impl Translator<'_> {
             }
             _ => files.locate(directory, name).ok()?,
         };
-        let mut missing = located.ancestors().take_while(|above| !above.exists());
+        let mut missing = located
+            .ancestors()
+            .take_while(|above| !files.stat(above).exists());
         let respelled = missing.find_map(|above| {
             let rest = located.strip_prefix(above).ok()?;
             Some(self.planned(above)?.iter().chain(rest).collect())

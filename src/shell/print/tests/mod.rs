@@ -122,6 +122,7 @@ impl Twin {
             call_script: None,
             exports: &[],
             planned: &planned,
+            observed_batch: &|_| None,
         };
         let mut printed = printer.print(recipe, "r");
         if printed.uses_functions {

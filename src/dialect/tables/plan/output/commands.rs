@@ -6,6 +6,7 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
+use super::batch_files::BatchFiles;
 use super::paths::Paths;
 use super::precompiled;
 use crate::access::Effects;
@@ -42,7 +43,11 @@ pub fn add_commands(
     }
     settings.extend(exports(plan.calls[ROOT].makefile()));
     let support = support_directory(request.output);
-    let planned = |path: &Path| paths.spellings().of_made_path(path, &plan.files);
+    let batch_files = BatchFiles::new(request);
+    let planned = |path: &Path| {
+        let made = paths.spellings().of_made_path(path, &plan.files);
+        made.or_else(|| batch_files.spelling(path))
+    };
     let printer = Printer {
         host: request.host,
         config,
@@ -52,6 +57,7 @@ pub fn add_commands(
         call_script: None,
         exports: &settings,
         planned: &planned,
+        observed_batch: &|path| batch_files.find(path),
     };
     let foreign_precompiled = precompiled::depend_on_makers(written, plan, graph);
     let printer = CmdPrinter::new(graph, printer, &plan.files);

@@ -1,5 +1,6 @@
 //! The last pass: it names the tasks, and hands them to the graph builder as edges.
 
+mod batch_files;
 mod commands;
 mod compilations;
 mod edges;

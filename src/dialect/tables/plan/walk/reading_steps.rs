@@ -16,10 +16,10 @@ use crate::dialect::tables::plan::call::CallId;
 use crate::dialect::tables::plan::patterns::Label;
 use crate::dialect::tables::plan::task::{Commands, Input, Task, TaskId, TaskKind, Work};
 use crate::emit::report::NoteKind;
-use crate::host::{name, raw_name, tree};
+use crate::host::{name, tree};
 use crate::ir::Position;
 use crate::journal::Entry;
-use crate::journal::observed::{Leftovers, ObservedBuild};
+use crate::journal::observed::{Leftovers, ObservedBuild, host_path, path_text};
 use crate::shell::lasting_effect;
 
 /// The reading of one call.
@@ -196,7 +196,7 @@ impl<'p, 'a> ReadingSteps<'p, 'a> {
     /// The key by which the call's makefile would know the file.
     fn key(&self, path: &str) -> String {
         let directory = &self.build.readings()[self.reading].directory;
-        name::key(&way(Path::new(&raw_name::to_host(directory)), path))
+        name::key(&way(&host_path(directory), path))
     }
 
     fn is_named(&self, path: &str) -> bool {
@@ -212,6 +212,5 @@ impl<'p, 'a> ReadingSteps<'p, 'a> {
 }
 
 fn way(from: &Path, path: &str) -> String {
-    let way = tree::way(from, Path::new(&raw_name::to_host(path)));
-    raw_name::to_text(way.as_os_str()).into_owned()
+    path_text(&tree::way(from, &host_path(path)))
 }

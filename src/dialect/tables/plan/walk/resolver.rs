@@ -308,13 +308,9 @@ impl<'p, 'a> Resolver<'p, 'a> {
         // The check for a missing file with no known writer names no target. That makes it a
         // barrier, since any earlier step may be the writer.
         let mut effects = Effects::default();
-        if writer.is_some()
-            || self
-                .plan
-                .request
-                .host_path(self.plan.files.name(file))
-                .exists()
-        {
+        let shell = self.plan.request.shell;
+        let name = self.plan.files.name(file);
+        if writer.is_some() || shell.config.files.exists(&shell.directory, name) {
             effects.target_use = TargetUse::Written;
         }
         let call = self.call();
