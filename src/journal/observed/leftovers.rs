@@ -93,14 +93,20 @@ fn may_be_used(file: &str, build: &ObservedBuild, reading: usize) -> bool {
 fn commands_behind(outputs: &[&str], footprints: &[Footprint]) -> BTreeSet<usize> {
     let mut needed: BTreeSet<_> = outputs.iter().copied().collect();
     let mut kept = BTreeSet::new();
+    let mut written_later = BTreeSet::new();
     for (place, command) in footprints.iter().enumerate().rev() {
         let is_needed = |path: &String| needed.contains(path.as_str());
         // `if exist x del x` does nothing in a fresh tree.
         let only_looks = command.made().chain(&command.read).next().is_none() && !command.has_gap;
         if command.made().chain(&command.removed).any(is_needed)
-            || (only_looks && command.looked_for.iter().any(is_needed))
+            || (only_looks
+                && command
+                    .looked_for
+                    .iter()
+                    .any(|it| written_later.contains(it)))
         {
             kept.insert(place);
+            written_later.extend(&command.written);
             let used = command.read.iter().chain(&command.looked_for);
             needed.extend(used.map(String::as_str));
         }

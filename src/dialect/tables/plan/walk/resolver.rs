@@ -309,8 +309,8 @@ impl<'p, 'a> Resolver<'p, 'a> {
         // barrier, since any earlier step may be the writer.
         let mut effects = Effects::default();
         let shell = self.plan.request.shell;
-        let name = self.plan.files.name(file);
-        if writer.is_some() || shell.config.files.exists(&shell.directory, name) {
+        let located = self.plan.files.name(file);
+        if writer.is_some() || shell.config.files.exists(&shell.directory, located) {
             effects.target_use = TargetUse::Written;
         }
         let call = self.call();
