@@ -133,6 +133,10 @@ fn run(program: &OsStr, words: Vec<String>, terminal: &mut Terminal) -> Result<u
         arguments: &arguments,
         long: &long,
     };
+    if long.verify_root.is_some() && !long.verify && long.emit.is_none() {
+        let text = "--verify-root needs --verify, or --emit with --observe";
+        return Err(Problem::InvalidLongOption(text.to_owned()).into());
+    }
     if long.verify {
         return run.verify(&directory, environment, terminal);
     }

@@ -55,6 +55,9 @@ pub fn build(
     for warning in observed.findings.build.warnings() {
         frontend.report(warning);
     }
+    if let Some(objection) = observed.findings.build.objection() {
+        return Err(objection.clone());
+    }
     let again = &mut observed.findings.options;
     again.push("--observe".to_owned());
     if let Some(root) = &long.verify_root {

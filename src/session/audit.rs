@@ -4,6 +4,7 @@ use super::Session;
 use crate::access::audit::{self, Evidence, Graph};
 use crate::access::observed::{Entries, ObservedStep, Project};
 use crate::diagnostic::{Console, Result};
+use crate::journal::observed::Event;
 
 impl Session {
     /// A run that builds nothing, such as a dry one, leaves no `graph`.
@@ -30,7 +31,11 @@ impl Session {
             console.report(warning);
         }
         match report.objection() {
-            Some(problem) if self.options.strict => Err(problem.into()),
+            Some(problem) if self.options.strict => match self.log() {
+                // A scratch build that failed would be tried again from another state.
+                Some(log) => log.add(&Event::Objection(problem.into())),
+                None => Err(problem.into()),
+            },
             _ => Ok(()),
         }
     }

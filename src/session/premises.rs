@@ -98,6 +98,8 @@ impl PremiseFinder<'_> {
             let read = makefiles.chain(commands.flat_map(|command| &command.read));
             sources.extend(read.map(|path| (host_path(path), true)));
         }
+        let listed = build.wildcard_sources().into_iter();
+        sources.extend(listed.map(|path| (host_path(path), true)));
         sources.extend(scripts.iter().map(|path| (path.clone(), true)));
         sources
     }

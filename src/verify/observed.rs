@@ -168,16 +168,25 @@ impl Observer<'_> {
         let mut compiled = skipped.clone();
         compiled.retain(|name| is_compiled(name));
         let is_file = |name: &&PathBuf| matches!(start[*name], Entry::File { .. });
-        let was_built =
-            !compiled.is_empty() || skipped.iter().filter(is_file).count() >= ran.max(1);
-        if attempt.failure.is_some() || !was_built {
+        let files = skipped.iter().filter(is_file).count();
+        let was_built = !compiled.is_empty() || files >= ran.max(1);
+        // A first build may fail just because the tree is built, as at a bare `mkdir`.
+        if !was_built || (attempt.failure.is_some() && !tried.is_empty()) {
             return Vec::new();
         }
         tried.extend(skipped.iter().cloned());
         let products = names_in(start, root, build.products());
         let without =
             |outputs| starting_states(start.clone(), &(outputs | &products)).swap_remove(0);
-        vec![without(&skipped), without(&compiled), start.clone()]
+        let mut states = vec![without(&skipped)];
+        // The others keep what cannot be made again. They must not hide that a whole build fails.
+        if !compiled.is_empty() {
+            states.push(without(&compiled));
+        }
+        if ran > 0 && compiled.len() <= ran {
+            states.push(start.clone());
+        }
+        states
     }
 
     fn widen(&mut self, build: &ObservedBuild) -> bool {

@@ -93,6 +93,7 @@ impl<'a> ReadingLogger<'a> {
             Some(path_text(&tree::resolve(&path)))
         };
         let mut files = Vec::new();
+        let mut matched = Vec::new();
         let mut after_commands = 0;
         for entry in &journal.entries {
             match entry {
@@ -102,6 +103,9 @@ impl<'a> ReadingLogger<'a> {
                     content: raw_name::decode(content.bytes()).into_owned(),
                     after_commands,
                 }),
+                Entry::Wildcard { names, .. } => {
+                    matched.extend(names.iter().filter_map(|name| path_of(name)))
+                }
                 _ => {}
             }
         }
@@ -119,6 +123,7 @@ impl<'a> ReadingLogger<'a> {
                 makefiles: request.files().unwrap_or_default(),
                 journal: journal.clone(),
                 files,
+                matched,
                 looked_for: looked_for.collect(),
                 commands: self.watcher.map(|_| self.commands.into_inner()),
             })),

@@ -16,6 +16,7 @@ pub struct ObservedBuild {
     /// Each batch file that ran, with each content that it had.
     batch_files: BTreeMap<String, BTreeSet<String>>,
     warnings: Vec<Diagnostic>,
+    objection: Option<Diagnostic>,
     /// Every file and directory that a step or a command wrote.
     made: BTreeSet<String>,
     /// Those of `made` that nothing had read before.
@@ -31,6 +32,7 @@ impl ObservedBuild {
             skipped: BTreeSet::new(),
             batch_files: BTreeMap::new(),
             warnings: Vec::new(),
+            objection: None,
             made: BTreeSet::new(),
             products: BTreeSet::new(),
         };
@@ -57,6 +59,7 @@ impl ObservedBuild {
                 Event::Batch { path, content } => {
                     build.batch_files.entry(path).or_default().insert(content);
                 }
+                Event::Objection(error) => build.objection = Some(error),
                 Event::Warning(warning) if build.warnings.contains(&warning) => {}
                 Event::Warning(warning) => build.warnings.push(warning),
             }
@@ -118,6 +121,11 @@ impl ObservedBuild {
     /// Each batch file that ran, with each content that it had.
     pub fn batch_files(&self) -> &BTreeMap<String, BTreeSet<String>> {
         &self.batch_files
+    }
+
+    /// Why `--strict` refuses it, if it does.
+    pub fn objection(&self) -> Option<&Diagnostic> {
+        self.objection.as_ref()
     }
 
     pub fn warnings(&self) -> &[Diagnostic] {

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{Footprint, ObservedBuild, ReadFile};
+use crate::access::FileClass;
 
 /// A batch file that the build wrote, and that held the same whenever it ran.
 pub struct GeneratedBatch<'a> {
@@ -49,6 +50,20 @@ impl ObservedBuild {
             wanted.extend(commands.flat_map(|it| &it.read).map(String::as_str));
         }
         wanted.extend(self.generated_batch_files().map(|batch| batch.path));
+        self.sources_only_of(wanted)
+    }
+
+    /// The sources that serve only to make the files which some reading's wildcard matched. No check
+    /// can tell later whether it would match the same, since a second build finds more.
+    pub fn wildcard_sources(&self) -> BTreeSet<&str> {
+        let matched = self.readings().iter().flat_map(|reading| &reading.matched);
+        // Which objects there are does not follow from what their sources hold.
+        let generated = matched
+            .filter(|path| self.made().contains(*path) && FileClass::of(path).is_includable());
+        self.sources_only_of(generated.map(String::as_str).collect())
+    }
+
+    fn sources_only_of<'a>(&'a self, mut wanted: BTreeSet<&'a str>) -> BTreeSet<&'a str> {
         let mut others = Vec::new();
         // A step ends before those that use its files.
         for step in self.steps().iter().rev() {

@@ -54,6 +54,8 @@ pub enum Event {
         content: String,
     },
     Warning(Diagnostic),
+    /// Why `--strict` refuses the build.
+    Objection(Diagnostic),
 }
 
 /// One invocation of make, and all that the reading of its makefiles learned.
@@ -73,6 +75,8 @@ pub struct ObservedReading {
     pub files: Vec<ReadFile>,
     /// The paths in the copy that the journal names, found or not.
     pub looked_for: Vec<String>,
+    /// What its wildcards matched.
+    pub matched: Vec<String>,
     /// What each of the journal's commands touched. `None` in a process that is itself watched.
     pub commands: Option<Vec<Footprint>>,
 }

@@ -273,6 +273,51 @@ fn a_built_tree_gives_the_translation_of_a_fresh_one() {
 }
 
 #[test]
+fn a_built_tree_does_not_hide_that_its_build_fails() {
+    Project::new()
+        .makefile("a.obj: a.c\n  @missing-compiler a.c")
+        .files(["a.c", "a.obj"])
+        .build(["--emit", "ninja", "--observe"])
+        .stderr_has("the build fails in a copy")
+        .stderr_has("missing-compiler")
+        .exit(2);
+}
+
+#[test]
+fn what_decides_the_matches_of_a_wildcard_must_not_change() {
+    let project = Project::new()
+        .makefile("all:\n  @split names.txt\n  @$(MAKE) /NOLOGO /F part.mak")
+        .text("part.mak", "joined.txt: *.part\n  @type $** > $@")
+        .file("names.txt", "a.part")
+        .tool("split", r#"touch $(cat "$1")"#);
+    translate(&project, "ninja");
+    alone(&project, "ninja").any_stdout().exit(0);
+    project.edit("names.txt", "a.part b.part");
+    alone(&project, "ninja")
+        .stdout_has("'names.txt' is not what was observed")
+        .any_stderr()
+        .exit(1);
+}
+
+#[test]
+fn a_missing_dependency_is_shown_and_fails_a_strict_translation() {
+    let project = Project::new().makefile(
+        r"
+        all: a.txt b.txt
+        a.txt:
+            @echo a> a.txt
+        b.txt:
+            @copy a.txt b.txt >nul
+        ",
+    );
+    let strict = project.build(["--emit", "ninja", "--observe", "--strict"]);
+    strict.stderr_has("U4902").stderr_has("U1906").exit(2);
+    project.lacks("build.ninja").lacks("nmake.observed");
+    let lenient = project.build(["--emit", "ninja", "--observe"]);
+    lenient.stderr_has("b.txt: a.txt").exit(0);
+}
+
+#[test]
 fn a_fresh_tree_is_built_once_and_keeps_what_was_shipped_up_to_date() {
     let project = Project::new()
         .makefile(
