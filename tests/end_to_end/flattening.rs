@@ -354,3 +354,15 @@ fn a_batch_file_that_starts_nmake_is_reported() {
         .stderr_has("makefile(2) : its batch file starts nmake")
         .exit(0);
 }
+
+#[test]
+fn an_inline_file_does_not_make_the_commands_of_two_calls_differ() {
+    let makefile = "all :\n\t@$(MAKE) /NOLOGO out.txt\nout.txt :\n\t@type << >$@\ntext\n<<\n";
+    for route in Route::TRANSLATED {
+        let build = route.prepare(Project::new().makefile(makefile), "0 calling nmake");
+        assert_eq!(
+            build.runs("", "").project.read("out.txt").trim_end(),
+            "text"
+        );
+    }
+}

@@ -8,7 +8,7 @@ use super::call::{Call, CallId, ROOT};
 use super::task::{Body, Input, Task, TaskId, Work};
 use crate::access::observed::StepKey;
 use crate::access::{Declared, Effects, FileId, FileTable};
-use crate::action::Command;
+use crate::action::{Command, InlineFile};
 use crate::host::name;
 
 #[derive(Default)]
@@ -251,13 +251,21 @@ impl IndexMut<TaskId> for Tasks {
 
 pub fn has_same_commands(one: &Work, other: &Work) -> bool {
     let is_same = |(one, other): (&Command, &Command)| {
-        one.text == other.text
-            && one.inline_files == other.inline_files
-            && one.tolerated == other.tolerated
+        one.tolerated == other.tolerated && without_own_names(one) == without_own_names(other)
     };
     let commands = one.commands();
     let other_commands = other.commands();
     one.directory == other.directory
         && commands.len() == other_commands.len()
         && commands.iter().zip(&*other_commands).all(is_same)
+}
+
+/// The command's text and inline files, less the names that each call makes up for those files.
+fn without_own_names(command: &Command) -> (String, Vec<InlineFile>) {
+    let mut text = command.text.to_str().into_owned();
+    let mut files = command.inline_files.clone();
+    for file in files.iter_mut().filter(|file| !file.named) {
+        text = text.replace(&*std::mem::take(&mut file.name).to_str(), "<<");
+    }
+    (text, files)
 }
