@@ -264,7 +264,7 @@ impl Effects {
         self.generates || self.unknown_program.is_some() || self.has_unknown_access()
     }
 
-    /// Whether an observed run vouches for what its unknown commands touch.
+    /// Whether an observed run has shown all that it touches.
     pub fn is_observed(&self) -> bool {
         self.observed.as_ref().is_some_and(|it| it.is_trusted)
     }

@@ -68,6 +68,8 @@ struct SinceBarrier {
     frontier: FxHashSet<StepId>,
     generators: Group,
     includers: Group,
+    /// The includers whose headers an observed run has shown.
+    observed_includers: Group,
     groups: FxHashMap<FileId, Group>,
     unknown_runs: Group,
     /// The program of the last unknown run, and what stands for the runs of the programs before it.
@@ -238,6 +240,10 @@ impl Order {
         }
         if effects.changes_headers {
             waits.extend(recent.includers.wait(joins));
+            // If both steps were observed, their files tell whether they meet.
+            if !effects.is_observed() {
+                waits.extend(recent.observed_includers.wait(joins));
+            }
         }
         let other_programs = match recent.unknown_program {
             Some((last, before)) if effects.unknown_program == Some(last) => before,
@@ -274,7 +280,9 @@ impl Order {
         if effects.generates {
             recent.generators.new_members.push(step);
         }
-        if effects.includes {
+        if effects.includes && effects.is_observed() {
+            recent.observed_includers.new_members.push(step);
+        } else if effects.includes {
             recent.includers.new_members.push(step);
         }
     }

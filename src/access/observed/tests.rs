@@ -218,6 +218,17 @@ fn scripts_that_were_seen_overlap_and_compiles_wait_for_their_headers() {
 }
 
 #[test]
+fn a_header_is_rewritten_after_the_compiles_that_may_read_it() {
+    let rows = [
+        ("a.obj", "cl /c a.c", "reads:x.h"),
+        ("b.obj", "cl /c b.c", "reads:b.c"),
+        ("c.obj", "cl /c c.c", "-"),
+        ("x.txt", "x.bat", "writes:x.txt writes:x.h"),
+    ];
+    assert_eq!(waits(&rows, false)[3], "02");
+}
+
+#[test]
 fn a_step_stays_a_barrier_unless_its_entry_can_be_trusted() {
     for (command, entry) in [
         ("two.bat", "-"),

@@ -306,11 +306,14 @@ impl<'p, 'a> Resolver<'p, 'a> {
                 .collect(),
         };
         // The check for a missing file with no known writer names no target. That makes it a
-        // barrier, since any earlier step may be the writer.
+        // barrier, since any earlier step may be the writer. If one was observed to write it, that
+        // is among the possible writers.
         let mut effects = Effects::default();
         let shell = self.plan.request.shell;
         let located = self.plan.files.name(file);
-        if writer.is_some() || shell.config.files.exists(&shell.directory, located) {
+        let was_seen_made = (self.plan.files.record()).is_some_and(|it| it.is_changed(located));
+        let exists = shell.config.files.exists(&shell.directory, located);
+        if writer.is_some() || was_seen_made || exists {
             effects.target_use = TargetUse::Written;
         }
         let call = self.call();
