@@ -219,7 +219,7 @@ impl Runner for ShellRunner<'_> {
         }
         let running = std::mem::take(&mut self.running);
         self.runner
-            .discard(&Vec::from_iter(running.keys().copied()));
+            .discard(&running.keys().copied().collect::<Vec<_>>());
         running.into_values().map(|(target, _)| target).collect()
     }
 }

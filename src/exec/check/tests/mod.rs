@@ -221,7 +221,8 @@ fn what_cannot_be_undone_fails_and_leaves_no_target() {
     let text = "'0.out' at makefile(1) and '1.out' at makefile(2) used 'old' out of order, and the \
         change to 'big' cannot be undone; add the line '1.out : 0.out'";
     assert_eq!(build.failure, Some(Problem::Collision(text.to_owned())));
-    assert_eq!(Vec::from_iter(build.files.keys()), ["big", "old", "sub"]);
+    let names: Vec<_> = build.files.keys().collect();
+    assert_eq!(names, ["big", "old", "sub"]);
 }
 
 fn random_recipes(random: &mut fastrand::Rng) -> Vec<String> {
@@ -266,13 +267,10 @@ fn random_steps_give_the_serial_result_or_a_named_failure() {
             continue;
         }
         assert_eq!(parallel.failure, serial.failure, "{case}");
-        let (mut files, mut expected) = (parallel.files, serial.files);
-        if serial.failure.is_some() && files.get("big") != expected.get("big") {
+        if serial.failure.is_some() && parallel.files.get("big") != serial.files.get("big") {
             // A step that ran ahead of the failure has changed it, and is not undone.
             continue;
         }
-        files.retain(|name, _| !name.ends_with(".invalid"));
-        expected.retain(|name, _| !name.ends_with(".invalid"));
-        assert_eq!(files, expected, "{case}");
+        assert_eq!(parallel.files, serial.files, "{case}");
     }
 }

@@ -30,7 +30,7 @@ struct Running {
     /// Each is a letter and a name: `r`ead, `w`rite, `a`ppend, `d`elete, `m`ake a directory, `l`ist,
     /// or `n`eed, which fails if the file is missing. What is written depends on all that was learned.
     operations: VecDeque<String>,
-    learned: String,
+    learned: Vec<String>,
     seen: Observation,
     is_held: bool,
     has_failed: bool,
@@ -114,7 +114,11 @@ impl Running {
     }
 
     fn perform(&mut self, letter: &str, path: &Path) {
-        let text = format!("{}:{:x} ", self.id, xxh3_64(self.learned.as_bytes()));
+        let text = format!(
+            "{}:{:x} ",
+            self.id,
+            xxh3_64(self.learned.concat().as_bytes())
+        );
         match letter {
             "w" => fs::write(path, text).unwrap(),
             "a" => {
@@ -127,13 +131,13 @@ impl Running {
                 let entries = path.read_dir().unwrap();
                 let mut names: Vec<_> = entries.map(|it| it.unwrap().file_name()).collect();
                 names.sort();
-                self.learned += &format!("{names:?}");
+                self.learned.push(format!("{names:?}"));
             }
             "n" if !path.exists() => {
                 self.has_failed = true;
                 self.operations.clear();
             }
-            _ => self.learned += &format!("{:?}", content(path)),
+            _ => self.learned.push(format!("{:?}", content(path))),
         }
     }
 
@@ -180,7 +184,7 @@ impl Simulator {
             id,
             job,
             operations: text.split(' ').map(str::to_owned).collect(),
-            learned: String::new(),
+            learned: Vec::new(),
             seen: Observation::default(),
             is_held: false,
             has_failed: false,

@@ -67,12 +67,11 @@ impl Rewrites {
     }
 
     pub fn add_invocation(&mut self, confirmed: Confirmed) {
-        match self.confirmed.get_mut(&confirmed.shell.directory) {
-            Some(earlier) => earlier.keys.extend(confirmed.keys),
-            None => {
-                let directory = confirmed.shell.directory.clone();
-                self.confirmed.insert(directory, confirmed);
-            }
+        let directory = confirmed.shell.directory.clone();
+        if let Some(earlier) = self.confirmed.get_mut(&directory) {
+            earlier.keys.extend(confirmed.keys);
+        } else {
+            self.confirmed.insert(directory, confirmed);
         }
     }
 
