@@ -45,7 +45,7 @@ impl<'a> ReadingLogger<'a> {
         };
         let cannot_observe = |error| Problem::Refused(format!("cannot observe: {error}"));
         let started = SystemTime::now();
-        let (exit_code, observation) = watcher.watch(run, &mut |_| {}).map_err(cannot_observe)?;
+        let (exit_code, observation) = watcher.watch(run, &mut |_| true).map_err(cannot_observe)?;
         let mut footprint = Footprint::of(&observation, self.log.copy());
         if footprint.has_gap {
             (self.close_gap(&mut footprint, text, shell, started)).map_err(cannot_observe)?;

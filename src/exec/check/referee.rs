@@ -71,7 +71,7 @@ impl Referee {
     pub fn judge(&mut self, runner: &mut dyn JobRunner) -> Option<EndedJob> {
         let id = self.queue.turn();
         self.queue.ended(id)?;
-        if !self.condemned.remove(&id) && self.repair(id, runner) {
+        if !self.condemned.contains(&id) && self.repair(id, runner) {
             return None;
         }
         self.condemned.remove(&id);
@@ -126,6 +126,13 @@ impl Referee {
         };
         let mut conflicts = touched.too_late(id, job.ended, &self.turnstile.claims(), has_changed);
         conflicts.extend(self.history.too_early(&touched));
+        if let Some((file, cause)) = self.turnstile.claims().refusal(id) {
+            conflicts.push(Conflict {
+                file: file.to_owned(),
+                other: Other::Earlier(cause.clone()),
+                is_certain: true,
+            });
+        }
         // A failure may have a cause that no file shows, such as a directory that was not there yet.
         let deserves_second_try = has_failed
             && self.last_end >= Some(self.queue.given_at(id))

@@ -50,11 +50,21 @@ pub struct Claim {
 struct Try {
     step: Arc<CheckedStep>,
     claims: FxHashMap<Key, Claim>,
-    /// Whether nothing holds it any more, since it must end before it can be undone.
-    is_released: bool,
+    /// Present if nothing holds it any more, since it must end to be undone: for whose sake that is.
+    released_for: Option<Arc<CheckedStep>>,
+    /// A file that it was then kept from changing, since that could not have been undone.
+    refused_at: Option<PathBuf>,
     /// The first file at which it was held.
     held_at: Option<PathBuf>,
     is_held: bool,
+}
+
+/// The answer to a job that is about to change a file.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Passage {
+    Granted,
+    Held,
+    Refused,
 }
 
 /// The changes of the jobs that have not been accepted yet.
@@ -74,7 +84,8 @@ impl Claims {
         let new = Try {
             step,
             claims: FxHashMap::default(),
-            is_released: false,
+            released_for: None,
+            refused_at: None,
             held_at: None,
             is_held: false,
         };
@@ -118,16 +129,21 @@ impl Claims {
         self.tries.get(&id)?.held_at.as_deref()
     }
 
+    /// The file that a try was kept from changing, and the step for whose sake. It must not stand.
+    pub fn refusal(&self, id: JobId) -> Option<(&Path, &Arc<CheckedStep>)> {
+        let refused = self.tries.get(&id)?;
+        Some((refused.refused_at.as_ref()?, refused.released_for.as_ref()?))
+    }
+
     /// Whether a job is waiting for its turn in the middle of its work.
     pub fn is_any_held(&self) -> bool {
         let mut later = self.tries.range(self.turn + 1..);
-        later.any(|(_, it)| it.is_held && !it.is_released)
+        later.any(|(_, it)| it.is_held && it.released_for.is_none())
     }
 
-    /// Lets the change pass and says so, or notes that the job is held.
-    fn admit(&mut self, id: JobId, change: Change<'_>) -> bool {
+    fn admit(&mut self, id: JobId, change: Change<'_>) -> Passage {
         let Some(own) = self.tries.get_mut(&id) else {
-            return true;
+            return Passage::Granted;
         };
         let key = own.step.key(change.path);
         let is_foreign = change.presence != Presence::Missing && !own.step.owns(&key);
@@ -136,18 +152,22 @@ impl Claims {
         own.is_held = (is_foreign || is_taken)
             && change.uses != Uses::MADE_DIRECTORY
             && id != self.turn
-            && !own.is_released
+            && own.released_for.is_none()
             && !self.stalling.contains(&key);
         if own.is_held {
             own.held_at.get_or_insert_with(|| change.path.to_owned());
-            return false;
+            return Passage::Held;
         }
         // It may have changed the name in another letter case.
         if own.claims.contains_key(&key) {
-            return true;
+            return Passage::Granted;
         }
         let room = LARGEST_BACKUP.min(ALL_BACKUPS - self.backed_up.min(ALL_BACKUPS));
         let backup = Backup::take(change.path, room);
+        if backup.is_none() && is_foreign && own.released_for.is_some() {
+            own.refused_at = Some(change.path.to_owned());
+            return Passage::Refused;
+        }
         self.backed_up += backup.as_ref().map_or(0, Backup::size);
         let claim = Claim {
             path: change.path.to_owned(),
@@ -158,7 +178,7 @@ impl Claims {
         };
         own.claims.insert(key.clone(), claim);
         self.claimants.entry(key).or_default().push(id);
-        true
+        Passage::Granted
     }
 }
 
@@ -189,8 +209,11 @@ impl Turnstile {
 
     /// Lets a job run to its end, so that it can be undone.
     pub fn release(&self, id: JobId) {
-        if let Some(released) = self.claims().tries.get_mut(&id) {
-            released.is_released = true;
+        let mut claims = self.claims();
+        let in_turn = claims.tries.get(&claims.turn).map(|it| it.step.clone());
+        if let Some(released) = claims.tries.get_mut(&id) {
+            let cause = in_turn.unwrap_or_else(|| released.step.clone());
+            released.released_for.get_or_insert(cause);
         }
         self.opened.notify_all();
     }
@@ -243,16 +266,19 @@ impl Ticket {
         self.on_hold = Some(Arc::new(notify));
     }
 
-    /// Says whether the job may make the change now.
-    pub(super) fn try_pass(&self, change: Change<'_>) -> bool {
-        self.turnstile.ignores(change.path, change.uses)
-            || self.turnstile.claims().admit(self.id, change)
+    /// [`Self::pass`] without waiting.
+    pub(super) fn try_pass(&self, change: Change<'_>) -> Passage {
+        if self.turnstile.ignores(change.path, change.uses) {
+            return Passage::Granted;
+        }
+        self.turnstile.claims().admit(self.id, change)
     }
 
-    /// Returns when the job may make the change.
-    pub fn pass(&self, change: Change<'_>) {
-        if self.try_pass(change) {
-            return;
+    /// Waits for as long as the job is held, and says whether it may make the change.
+    pub fn pass(&self, change: Change<'_>) -> bool {
+        let passage = self.try_pass(change);
+        if passage != Passage::Held {
+            return passage == Passage::Granted;
         }
         if let Some(notify) = &self.on_hold {
             notify();
@@ -275,8 +301,9 @@ impl Ticket {
                 let key = own.step.key(change.path);
                 claims.stalling.insert(key);
             }
-            if claims.admit(self.id, change) {
-                return;
+            let passage = claims.admit(self.id, change);
+            if passage != Passage::Held {
+                return passage == Passage::Granted;
             }
             let turn = claims.turn;
             let woken = self.turnstile.opened.wait_timeout(claims, TICK);

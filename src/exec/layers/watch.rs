@@ -21,11 +21,8 @@ impl Layer for Watch {
             return next.run(job);
         }
         let ticket = job.ticket.clone();
-        let before_change = &mut |change: Change<'_>| {
-            if let Some(ticket) = &ticket {
-                ticket.pass(change);
-            }
-        };
+        let before_change =
+            &mut |change: Change<'_>| ticket.as_ref().is_none_or(|it| it.pass(change));
         match self.watcher.watch(|| next.run(job), before_change) {
             Ok((result, observation)) => JobResult {
                 observation: Some(Arc::new(observation)),

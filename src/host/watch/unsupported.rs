@@ -27,7 +27,7 @@ impl Watcher {
     pub fn watch<Value: Send>(
         &self,
         _work: impl FnOnce() -> Value + Send,
-        _before_change: &mut dyn FnMut(Change<'_>),
+        _before_change: &mut dyn FnMut(Change<'_>) -> bool,
     ) -> io::Result<(Value, Observation)> {
         match *self {}
     }

@@ -204,6 +204,35 @@ fn what_ran_ahead_of_a_failure_is_undone_unless_the_build_goes_on() {
 }
 
 #[test]
+fn a_step_ahead_of_a_failure_does_not_delete_a_file_that_has_no_backup() {
+    let project = with_big_file(project(TWO_STEPS, "await b; exit 1", "signal b; rm big"));
+    project.build(OBSERVED).stderr_has("U1077").exit(2);
+    project.has("big");
+}
+
+#[test]
+fn an_att_target_is_not_up_to_date_while_an_unrecorded_action_runs() {
+    let project = project(
+        "
+        all : a carry c b
+        a c : a.in
+            step $(<)
+        b : carry
+            step b
+        ",
+        "if [ -s a.in ]; then await c; cp a.in carry; fi; : >a",
+        "cat carry >b",
+    )
+    .file("c.sh", "if [ -s a.in ]; then signal c; fi; : >c")
+    .file("a.in", "");
+    project.nmake(["--dialect", "att"]).any_output().exit(0);
+    project.edit("a.in", "new\n");
+    let observed = project.nmake(["--dialect", "att", "--observe", "--jobs=2"]);
+    observed.any_output().exit(0);
+    project.holds("b", "new\n");
+}
+
+#[test]
 fn what_cannot_be_repaired_fails_and_the_next_run_has_the_order() {
     let makefile = format!("{TWO_STEPS}\n    .PRECIOUS : a\n");
     let project = with_big_file(early_read(&makefile, "echo >>big"));

@@ -154,6 +154,13 @@ impl Observer {
         }
     }
 
+    /// Whether the record tells what a started action touches.
+    pub fn is_recorded(&self, id: AtomId) -> bool {
+        let key = self.started.get(&id).and_then(|it| it.key.as_ref());
+        let entry = key.and_then(|key| self.record.as_ref()?.entry(key));
+        entry.is_some_and(|entry| entry.unseen.is_none())
+    }
+
     /// Notes what the action has touched.
     pub fn end(&mut self, id: AtomId, observation: Option<Arc<Observation>>) {
         if let Some(started) = self.started.get_mut(&id) {

@@ -8,7 +8,7 @@ use super::alarm::Alarm;
 use super::shell::{self, Script};
 use super::staleness::{self, Reason, Staleness};
 use super::waiting::Waiting;
-use super::{Host, Parts, Scheduler, prerequisites, rebind};
+use super::{Host, Parts, Scheduler, prerequisites, rebind, stamp_without_action};
 use crate::dialect::att::error::{EvalResult, Stop};
 use crate::dialect::att::observed::{foresight, inputs};
 use crate::dialect::att::state::sources::only_touches;
@@ -19,7 +19,7 @@ use crate::dialect::att::tables::atom::{
 };
 use crate::dialect::att::tables::stack::Frame;
 use crate::host::interrupt;
-use crate::host::stamp::{self, Time};
+use crate::host::stamp::{self, Stamp, Time};
 
 const NANOSECONDS: i64 = 1_000_000_000;
 
@@ -58,6 +58,9 @@ impl Jobs {
         let (record, reason) = check_against_state(tables, state, id);
         let reason = reason.or(missing_sibling(host, id)?);
         let Some(reason) = reason.or_else(|| changed_input(&mut host.scheduler_parts(), id)) else {
+            if Self::await_unrecorded(host, id)? {
+                return Self::run_if_stale(host, id, action);
+            }
             take_stamp(&mut host.atoms_mut()[id], record.event);
             return Scheduler::finish(host, id);
         };
@@ -76,6 +79,30 @@ impl Jobs {
         } else {
             Self::trigger(host, id, action, record)
         }
+    }
+
+    /// In an observed build, waits for the running actions if one may write anything, since it may
+    /// yet change a source of this target. Says whether it did, and the target is to be judged again.
+    fn await_unrecorded(host: &mut impl Host, id: AtomId) -> EvalResult<bool> {
+        let Parts { jobs, observer, .. } = host.scheduler_parts();
+        let is_recorded = |&running: &AtomId| observer.is_recorded(running);
+        if !observer.is_watching() || jobs.running.keys().all(is_recorded) {
+            return Ok(false);
+        }
+        while host.scheduler_parts().jobs.running() > 0 {
+            Self::wait_for_any(host)?;
+        }
+        let atoms = host.atoms();
+        for source in atoms.with_includes(&atoms[id].prerequisites) {
+            let Parts { tables, search, .. } = host.scheduler_parts();
+            let atom = &tables.atoms[source];
+            let time = Stamp::of(&search.directory().join(&**atom.path())).time();
+            if atom.action.is_none() && atom.is_regular() && time != atom.time().map(Time) {
+                rebind(host, source)?;
+                host.atoms_mut()[source].run.stamp = stamp_without_action(host.atoms(), source);
+            }
+        }
+        Ok(true)
     }
 
     /// Runs or starts a shell action.

@@ -215,6 +215,15 @@ fn what_ran_ahead_of_a_failure_is_undone() {
 }
 
 #[test]
+fn a_step_that_is_going_to_be_undone_may_not_change_what_has_no_backup() {
+    assert!(repaired(2, &["nmissing", "dbig"]).failure.is_some());
+    assert_eq!(
+        repaired(2, &["rnew rbig", "wnew dbig"]).starts,
+        [0, 1, 0, 1]
+    );
+}
+
+#[test]
 fn what_cannot_be_undone_fails_and_leaves_no_target() {
     let recipes = ["wold", "rold abig"].map(str::to_owned);
     let build = build(&recipes, 2, Schedule::LatestFirst);
@@ -267,10 +276,6 @@ fn random_steps_give_the_serial_result_or_a_named_failure() {
             continue;
         }
         assert_eq!(parallel.failure, serial.failure, "{case}");
-        if serial.failure.is_some() && parallel.files.get("big") != serial.files.get("big") {
-            // A step that ran ahead of the failure has changed it, and is not undone.
-            continue;
-        }
         assert_eq!(parallel.files, serial.files, "{case}");
     }
 }

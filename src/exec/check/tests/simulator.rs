@@ -12,6 +12,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::action::Action;
 use crate::diagnostic::Problem;
+use crate::exec::check::turnstile::Passage;
 use crate::exec::{
     CapturedOutput, EndedJob, Failure, Job, JobId, JobResult, JobRunner, OutputGuard,
 };
@@ -92,9 +93,15 @@ impl Running {
             presence: before,
             uses,
         };
-        let ticket = self.job.ticket.as_ref();
-        self.is_held = changes && !has_changed && ticket.is_some_and(|it| !it.try_pass(change));
-        if self.is_held {
+        let passage = match &self.job.ticket {
+            Some(ticket) if changes && !has_changed => ticket.try_pass(change),
+            _ => Passage::Granted,
+        };
+        self.is_held = passage == Passage::Held;
+        if passage == Passage::Refused {
+            self.fail();
+        }
+        if passage != Passage::Granted {
             return;
         }
         let now = Instant::now();
@@ -133,12 +140,14 @@ impl Running {
                 names.sort();
                 self.learned.push(format!("{names:?}"));
             }
-            "n" if !path.exists() => {
-                self.has_failed = true;
-                self.operations.clear();
-            }
+            "n" if !path.exists() => self.fail(),
             _ => self.learned.push(format!("{:?}", content(path))),
         }
+    }
+
+    fn fail(&mut self) {
+        self.has_failed = true;
+        self.operations.clear();
     }
 
     fn end(mut self) -> EndedJob {

@@ -94,11 +94,14 @@ pub struct Log<'a> {
     /// Where nothing may change, and whether the current call has tried to.
     protected: &'a [PathBuf],
     is_refused: bool,
-    before_change: &'a mut dyn FnMut(Change<'_>),
+    before_change: &'a mut dyn FnMut(Change<'_>) -> bool,
 }
 
 impl<'a> Log<'a> {
-    pub fn new(protected: &'a [PathBuf], before_change: &'a mut dyn FnMut(Change<'_>)) -> Self {
+    pub fn new(
+        protected: &'a [PathBuf],
+        before_change: &'a mut dyn FnMut(Change<'_>) -> bool,
+    ) -> Self {
         Self {
             entries: FxHashMap::default(),
             looks: FxHashSet::default(),
@@ -204,12 +207,14 @@ impl<'a> Log<'a> {
         }
         let is_first_change = uses.intersects(Uses::CHANGES)
             && (self.entries.get(path)).is_none_or(|entry| entry.file.first_changed.is_none());
-        if is_first_change {
-            (self.before_change)(Change {
-                path,
-                presence,
-                uses,
-            });
+        let change = Change {
+            path,
+            presence,
+            uses,
+        };
+        if is_first_change && !(self.before_change)(change) {
+            self.is_refused = true;
+            return;
         }
         // The observer may have waited while others changed the file.
         let presence = if is_first_change {

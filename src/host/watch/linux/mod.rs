@@ -64,7 +64,7 @@ impl Watcher {
     /// A container may allow the filter, and yet forbid the reading of memory or hide `/proc`.
     fn try_out(&self) -> io::Result<()> {
         let look = || Path::new("nmake-watch-trial").exists();
-        let (_, observation) = self.watch(look, &mut |_| {})?;
+        let (_, observation) = self.watch(look, &mut |_| true)?;
         if observation.files.is_empty() {
             return Err(io::Error::other(
                 "the system does not show what a process opens; is /proc mounted?",
@@ -74,11 +74,12 @@ impl Watcher {
     }
 
     /// Does the work, and says what it touched. `before_change` is called before the first change
-    /// to each file. While it runs, none of the work's processes gets past a call that names a file.
+    /// to each file, and says whether the call may go on. While it runs, none of the work's processes
+    /// gets past a call that names a file.
     pub fn watch<Value: Send>(
         &self,
         work: impl FnOnce() -> Value + Send,
-        before_change: &mut dyn FnMut(Change<'_>),
+        before_change: &mut dyn FnMut(Change<'_>) -> bool,
     ) -> io::Result<(Value, Observation)> {
         let ended = eventfd(0, EventfdFlags::CLOEXEC)?;
         let (give_listener, take_listener) = mpsc::channel();

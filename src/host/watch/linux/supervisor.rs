@@ -59,7 +59,7 @@ impl<'a> Supervisor<'a> {
     pub fn new(
         listener: Listener,
         protected: &'a [PathBuf],
-        before_change: &'a mut dyn FnMut(Change<'_>),
+        before_change: &'a mut dyn FnMut(Change<'_>) -> bool,
     ) -> Self {
         Self {
             listener,

@@ -55,7 +55,7 @@ fn watch(work: impl FnOnce() + Send) -> Observation {
         keeper: None,
         protected: Vec::new(),
     };
-    watcher.watch(work, &mut |_| {}).unwrap().1
+    watcher.watch(work, &mut |_| true).unwrap().1
 }
 
 #[test]
@@ -129,6 +129,7 @@ fn the_observer_is_asked_once_and_before_the_file_changes() {
     }
     .watch(work, &mut |change| {
         contents.push(fs::read_to_string(change.path).unwrap());
+        true
     })
     .unwrap();
     assert_eq!(contents, ["old\n"]);
