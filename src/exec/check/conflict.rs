@@ -96,17 +96,23 @@ impl<'a> Touched<'a> {
         touched
     }
 
-    /// The conflicts with changes that later jobs made before this one `ended`. `has_changed` says
-    /// whether such a job has done what it claimed, as far as is known yet.
+    /// The conflicts with changes that later jobs made before this one `ended`. `uses_by` gives
+    /// what such a job has done to a file, if it has ended too.
     pub fn too_late(
         &self,
         id: JobId,
         ended: Instant,
         claims: &Claims,
-        has_changed: impl Fn(JobId, &Path) -> bool,
+        uses_by: impl Fn(JobId, &Path) -> Option<Uses>,
     ) -> Vec<Conflict> {
-        let counts = |other: JobId, claim: &Claim| {
-            other > id && claim.at <= ended && has_changed(other, &claim.path)
+        // To delete a missing file is harmless only to a job for which it was never there.
+        let counts = |other: JobId, claim: &Claim, was_there: bool| {
+            let mut changes = Uses::CHANGES;
+            if !was_there && claim.before == Presence::Missing {
+                changes -= Uses::REMOVED;
+            }
+            let is_made = || uses_by(other, &claim.path).is_none_or(|it| it.intersects(changes));
+            other > id && claim.at <= ended && is_made()
         };
         let mut conflicts = Vec::new();
         let mut add = |other, claim: &Claim, is_certain| {
@@ -117,7 +123,11 @@ impl<'a> Touched<'a> {
             });
         };
         for (key, _, file) in &self.files {
-            for (other, claim) in claims.on(key).filter(|&(other, it)| counts(other, it)) {
+            let was_there = is_change(file) || file.uses.intersects(Uses::READ | Uses::FOUND);
+            for (other, claim) in claims.on(key) {
+                if !counts(other, claim, was_there) {
+                    continue;
+                }
                 if claim.uses == Uses::MADE_DIRECTORY {
                     // Either may make a directory that both need, unless `mkdir` then fails.
                     if self.has_failed {
@@ -142,7 +152,7 @@ impl<'a> Touched<'a> {
             if changes_names
                 && self.listed.contains_key(&kind.0)
                 && (!self.lists_by_habit || self.read_kinds.contains(&kind))
-                && counts(other, claim)
+                && counts(other, claim, false)
             {
                 add(other, claim, false);
             }
@@ -186,7 +196,7 @@ pub struct History {
 }
 
 /// Whether a use was a change. `del` of a missing file is none.
-pub fn is_change(file: &FileUse) -> bool {
+fn is_change(file: &FileUse) -> bool {
     file.uses.intersects(Uses::WRITTEN | Uses::MADE_DIRECTORY)
         || (file.uses.contains(Uses::REMOVED) && file.before != Presence::Missing)
 }
@@ -282,6 +292,8 @@ fn is_wrong(file: &FileUse, settled: Presence) -> bool {
         Presence::Missing => uses.intersects(Uses::FOUND | Uses::MADE_DIRECTORY),
         Presence::File => uses.intersects(Uses::MISSED | Uses::MADE_DIRECTORY),
         // `if not exist d mkdir d` ends the same, whoever is first.
-        Presence::Directory => uses == Uses::MISSED,
+        Presence::Directory => {
+            uses.contains(Uses::MISSED) && !uses.intersects(Uses::FOUND | Uses::MADE_DIRECTORY)
+        }
     }
 }

@@ -120,11 +120,8 @@ impl Referee {
             return false;
         }
 
-        let has_changed = |other, path: &Path| {
-            let other = self.member(other);
-            other.is_none_or(|it| undo::has_changed(&it.seen, path))
-        };
-        let mut conflicts = touched.too_late(id, job.ended, &self.turnstile.claims(), has_changed);
+        let uses_by = |other, path: &Path| Some(self.member(other)?.seen.files.get(path)?.uses);
+        let mut conflicts = touched.too_late(id, job.ended, &self.turnstile.claims(), uses_by);
         conflicts.extend(self.history.too_early(&touched));
         if let Some((file, cause)) = self.turnstile.claims().refusal(id) {
             conflicts.push(Conflict {

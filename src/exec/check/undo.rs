@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
-use super::conflict::{CONSUMES, History, is_change};
+use super::conflict::{CONSUMES, History};
 use super::step::{CheckedStep, Key};
 use super::turnstile::{Claim, Claims};
 use crate::exec::JobId;
@@ -56,8 +56,9 @@ pub fn obstacle(members: &BTreeMap<JobId, Member>, claims: &Claims) -> Option<Pa
 }
 
 /// Whether a try has made the change that it claimed. A file may be opened to write, and left alone.
-pub fn has_changed(seen: &Observation, path: &Path) -> bool {
-    seen.files.get(path).is_none_or(is_change)
+fn has_changed(seen: &Observation, path: &Path) -> bool {
+    let file = seen.files.get(path);
+    file.is_none_or(|file| file.uses.intersects(Uses::CHANGES))
 }
 
 /// Puts every file back as it was before the first of the tries changed it, and closes them. Returns

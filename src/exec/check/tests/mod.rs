@@ -224,6 +224,15 @@ fn a_step_that_is_going_to_be_undone_may_not_change_what_has_no_backup() {
 }
 
 #[test]
+fn a_deletion_is_undone_though_the_file_was_missing_at_first() {
+    assert!(
+        repaired(2, &["wnew nmissing", "rnew rold dold dnew"])
+            .failure
+            .is_some()
+    );
+}
+
+#[test]
 fn what_cannot_be_undone_fails_and_leaves_no_target() {
     let recipes = ["wold", "rold abig"].map(str::to_owned);
     let build = build(&recipes, 2, Schedule::LatestFirst);
