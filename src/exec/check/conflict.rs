@@ -27,7 +27,7 @@ pub struct Conflict {
     pub file: PathBuf,
     pub other: Other,
     /// Whether the job has opened or changed the file, or got a wrong answer about its existence.
-    /// Else it has only looked at it or at its directory, which is seldom of consequence.
+    /// Else it has only looked at it, or listed it by habit, which is seldom of consequence.
     pub is_certain: bool,
 }
 
@@ -154,7 +154,7 @@ impl<'a> Touched<'a> {
                 && (!self.lists_by_habit || self.read_kinds.contains(&kind))
                 && counts(other, claim, false)
             {
-                add(other, claim, false);
+                add(other, claim, !self.lists_by_habit);
             }
         }
         conflicts
@@ -262,8 +262,11 @@ impl History {
             }
         } else {
             for (directory, listed) in &touched.listed {
-                let change = self.directories.get(directory);
-                doubt = doubt.or(change.filter(|it| it.ended >= *listed));
+                if let Some(change) = self.directories.get(directory)
+                    && change.ended >= *listed
+                {
+                    return Some(conflict(change, true));
+                }
             }
         }
         doubt.map(|change| conflict(change, false))
