@@ -12,10 +12,11 @@
 //! | `reliances`, `directories` | what each step relies on, by the files that it touches |
 //! | `missing`, `reach` | which of those no path in the graph accounts for |
 //! | `remedies` | the line that states each without changing any command |
-//! | `report` | a few warnings for all those lines |
+//! | `grouping`, `report` | a few warnings for all those lines |
 
 mod directories;
 mod graph;
+mod grouping;
 mod missing;
 mod reach;
 mod reliances;

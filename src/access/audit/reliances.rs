@@ -6,11 +6,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::{Commands, Graph, NodeId, Traits};
 use crate::access::observed::{Access, Entries, Entry, directory_of};
-use crate::access::programs::is_script;
 use crate::host::name;
 
 /// Compilers update these side by side, in any order.
 const DATABASES: [&str; 2] = [".idb", ".pdb"];
+
+/// The extensions of programs that are tools, as a compiler is. No makefile lists those.
+const TOOLS: [&str; 5] = ["", ".com", ".dll", ".exe", ".so"];
 
 /// What the step does with the file, and what the other step does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -178,19 +180,22 @@ fn telling_accesses<'e>(
         // Whoever lists a directory may ask for the time of every file in it.
         let is_glance = access == Access::Finds && listed.contains(directory_of(file));
         let is_same = |inline: &String| graph.identity(inline) == graph.identity(file);
-        let extension = name::fold_case(name::split_extension(file).1);
-        !is_glance
-            && !commands.inline_files.iter().any(is_same)
-            && !DATABASES.contains(&&*extension)
+        !is_glance && !commands.inline_files.iter().any(is_same) && !has_extension(file, &DATABASES)
     };
     let accesses = entry.accesses.iter();
     let mut accesses: Vec<_> = accesses.map(|(how, file)| (*how, file.as_str())).collect();
-    // The project's other programs are tools, as a compiler is, and no makefile lists those.
-    let scripts = entry.scripts.keys().filter(|program| is_script(program));
+    let scripts = entry
+        .scripts
+        .keys()
+        .filter(|program| !has_extension(program, &TOOLS));
     accesses.extend(scripts.map(|script| (Access::Reads, script.as_str())));
     accesses.retain(is_telling);
     if graph.nodes[commands.node].has(Traits::DIRECTORY) {
         accesses.retain(|(_, file)| !graph.is_file_of(commands.node, file));
     }
     accesses
+}
+
+fn has_extension(file: &str, extensions: &[&str]) -> bool {
+    extensions.contains(&&*name::fold_case(name::split_extension(file).1))
 }

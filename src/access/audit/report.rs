@@ -1,10 +1,11 @@
-//! Words the remedies as warnings. Targets that lack the same dependents share one.
+//! Words the remedies as warnings, and names the steps that may rely on more.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::{Form, Graph, Node, NodeId, Traits};
+use super::grouping::{self, Group, word};
 use super::reliances::Kind;
 use super::remedies::{Remedy, Way, Word};
 use crate::access::observed::{Entries, Unseen};
@@ -30,9 +31,6 @@ pub struct Report {
     unchecked_steps: usize,
 }
 
-/// Remedies that one line makes.
-type Group<'a> = Vec<&'a Remedy<'a>>;
-
 impl Report {
     pub(super) fn new(
         graph: &Graph,
@@ -42,7 +40,7 @@ impl Report {
     ) -> Self {
         let mut warnings = Vec::new();
         let mut shown = FxHashSet::default();
-        for group in groups(graph, remedies) {
+        for group in grouping::groups(graph, remedies) {
             let advice = advice(graph, &group, spell);
             // One makefile may be read by several calls.
             if shown.insert(advice.clone()) {
@@ -75,16 +73,21 @@ impl Report {
     fn add_unseen(&mut self, graph: &Graph, entries: &Entries) {
         let mut by_reason = BTreeMap::<String, BTreeSet<NodeId>>::new();
         let mut unchecked = BTreeSet::new();
+        let mut makers = FxHashMap::default();
         for commands in &graph.commands {
             let own = commands.key.entries(entries);
             let entry = own.iter().max_by_key(|entry| entry.unseen.is_some());
             let node = &graph.nodes[commands.node];
+            let target = node.file.as_deref().map(|file| graph.identity(file));
+            let maker = target.map(|file| *makers.entry(file).or_insert(node.makefile));
             let reason = match entry.map(|entry| entry.unseen) {
                 Some(Some(Unseen::Gap(gap))) => gap.to_string(),
                 Some(Some(Unseen::Partial)) => "it ran for only some of its dependents".to_owned(),
                 // Only the project's own files can be dependents.
                 Some(Some(Unseen::Outside) | None) => continue,
                 None if node.has(Traits::DIRECTORY) => continue,
+                // An earlier makefile has a rule for it too, and so this one never runs.
+                None if maker.is_some_and(|maker| maker != node.makefile) => continue,
                 None if node.file.is_none() => "its target is outside the project".to_owned(),
                 None => {
                     unchecked.insert(commands.node);
@@ -106,83 +109,6 @@ impl Report {
         warn(&unchecked, &Problem::NotChecked);
         self.unchecked_steps = unchecked.len();
     }
-}
-
-/// Cuts the remedies into lines, in the order of the steps that need them.
-fn groups<'a>(graph: &Graph, remedies: &'a [Remedy<'a>]) -> Vec<Group<'a>> {
-    let mut alike = BTreeMap::<_, Group<'_>>::new();
-    for remedy in remedies {
-        let target = &graph.nodes[remedy.target];
-        let has_own_line = matches!(remedy.way, Way::Above | Way::Within | Way::Barrier);
-        // A target's barriers must all be in one line.
-        let kind = (remedy.way != Way::Barrier).then_some(remedy.reliance.kind);
-        let line = has_own_line.then_some(remedy.target);
-        let key = (target.makefile, remedy.way, target.form, kind, line);
-        alike.entry(key).or_default().push(remedy);
-    }
-    let mut groups = Vec::new();
-    for remedies in alike.into_values() {
-        let target = |remedy: &Remedy<'_>| remedy.target;
-        let dependent = |remedy: &Remedy<'_>| word(graph, remedy);
-        let by_target = rectangles(&remedies, target, dependent);
-        let by_dependent = rectangles(&remedies, dependent, target);
-        groups.extend(std::cmp::min_by_key(by_target, by_dependent, Vec::len));
-    }
-    let order = |remedy: &Remedy<'_>| {
-        let reliance = remedy.reliance;
-        (
-            reliance.step,
-            reliance.kind,
-            reliance.other,
-            reliance.file.clone(),
-        )
-    };
-    for group in &mut groups {
-        group.sort_by_cached_key(|remedy| order(remedy));
-    }
-    groups.sort_by_cached_key(|group| order(group[0]));
-    groups
-}
-
-/// Joins the rows of a table that have their remedies in the same columns.
-fn rectangles<'a, Row: Ord, Column: Ord>(
-    remedies: &Group<'a>,
-    row: impl Fn(&Remedy<'_>) -> Row,
-    column: impl Fn(&Remedy<'_>) -> Column,
-) -> Vec<Group<'a>> {
-    let mut rows = BTreeMap::<Row, Group<'_>>::new();
-    for &remedy in remedies {
-        rows.entry(row(remedy)).or_default().push(remedy);
-    }
-    let mut joined = BTreeMap::<BTreeSet<Column>, Group<'_>>::new();
-    for members in rows.into_values() {
-        let columns = members.iter().map(|remedy| column(remedy)).collect();
-        joined.entry(columns).or_default().extend(members);
-    }
-    joined.into_values().collect()
-}
-
-fn word(graph: &Graph, remedy: &Remedy<'_>) -> Word {
-    match remedy.dependent {
-        Some(node) => Word::Name(graph.nodes[node].name.clone()),
-        None => {
-            let directory = &graph.nodes[remedy.target].directory;
-            Word::File(relative(directory, &remedy.reliance.file))
-        }
-    }
-}
-
-/// The way from a directory to a file. Both are named from the build directory.
-fn relative(directory: &str, file: &str) -> String {
-    let from: Vec<_> = directory
-        .split('/')
-        .filter(|part| !matches!(*part, "" | "."))
-        .collect();
-    let to: Vec<_> = file.split('/').collect();
-    let shared = from.iter().zip(&to).take_while(|(a, b)| a == b).count();
-    let mut way = vec![".."; from.len() - shared];
-    way.extend(&to[shared..]);
-    way.join("/")
 }
 
 /// What to do, with the line last.
@@ -215,6 +141,9 @@ fn advice(graph: &Graph, group: &Group<'_>, spell: &dyn Fn(&Line) -> String) -> 
         Way::AlwaysRemaking => " (it remakes them in every build, since the dependent is no file)",
         Way::Indirect => " (by way of a dependent, so that no command changes)",
         Way::ChangingCommands => " (and keep it out of the commands' list of dependents)",
+        _ if grouping::is_coarse(graph, group) => {
+            " (each target reads some of them; --track needs no line)"
+        }
         _ => "",
     };
     format!("{place}{remark}: {line}")

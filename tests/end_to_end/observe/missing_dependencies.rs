@@ -166,6 +166,44 @@ fn targets_that_lack_the_same_sources_share_a_line() {
 }
 
 #[test]
+fn a_makefile_that_states_no_headers_gets_one_line() {
+    let names = |extension: &str| -> String {
+        (1..=9)
+            .map(|n| format!(" {n}.{extension}"))
+            .collect::<Vec<_>>()
+            .concat()
+    };
+    let targets = names("out");
+    let makefile = format!("all:{targets}\n{}:\n\t@join $@ $*.h\n", targets.trim());
+    let project = (1..=9).fold(project(&makefile), |it, n| it.file(&format!("{n}.h"), ""));
+    let expected = format!(
+        "makefile(2) : warning U4902: missing dependency: \
+         '1.out', '2.out' and 7 more read '1.h', '2.h' and 7 more\n\
+         add to makefile (each target reads some of them; --track needs no line):{targets}:{}",
+        names("h")
+    );
+    mend_nmake(&project, &expected);
+}
+
+#[test]
+fn a_script_is_a_source_and_a_program_is_a_tool() {
+    let project = project("a.out:\n\t@join $@ gen.sh\n\t@tool\n").files(["gen.sh"]);
+    project.attempt(&["cp", "/bin/true", "tool"]).unwrap();
+    project
+        .build(["--observe"])
+        .stderr_has("add to makefile: a.out: gen.sh\n")
+        .stderr_lacks("tool")
+        .exit(0);
+}
+
+#[test]
+fn a_target_that_an_earlier_makefile_has_made_is_not_unchecked() {
+    let project = project("all: a.out\n\t@$(MAKE) /NOLOGO /F other\na.out:\n\t@join $@\n")
+        .file("other", "a.out:\n\t@echo other >$@\n");
+    project.build(["--observe", "--strict"]).prints("");
+}
+
+#[test]
 fn tracking_and_pseudotargets_need_no_sources_stated() {
     let project = project("a.out:\n\t@join $@ a.h\ncheck: a.out\n\t@join log b.h\n");
     let project = project.files(["a.h", "b.h"]);
