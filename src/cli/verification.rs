@@ -39,6 +39,12 @@ impl Run<'_> {
         console: &dyn Console,
     ) -> Result<u8> {
         let mut request = self.request(directory, environment)?;
+        // A translation of the copy would be made from other sources than the tree itself.
+        if let Some(variable) = request.repetition.viewpath {
+            return Err(crate::dialect::unfit_for_verify(&format!(
+                "a viewpath, since a copy of the tree is in no view: unset {variable}"
+            )));
+        }
         request.routes = self.routes(directory)?;
         let all_agree = verify::verify(&request, console)?;
         Ok(u8::from(!all_agree))

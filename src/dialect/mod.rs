@@ -175,6 +175,8 @@ pub struct Repetition {
     pub force_rebuild: &'static [&'static str],
     /// Whether a file is one in which runs keep their state. A translation has no such file.
     pub is_state_file: fn(&Path) -> bool,
+    /// The variable that gives the run a viewpath, if one does.
+    pub viewpath: Option<&'static str>,
     pub shell: RecipeShell,
 }
 
@@ -186,6 +188,6 @@ pub enum RecipeShell {
 }
 
 /// The error for an option that `--verify` cannot work with.
-fn unfit_for_verify(option: &str) -> Diagnostic {
+pub fn unfit_for_verify(option: &str) -> Diagnostic {
     Problem::InvalidLongOption(format!("--verify cannot be used with {option}")).into()
 }

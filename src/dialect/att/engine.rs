@@ -15,7 +15,7 @@ use super::error::{EvalResult, Stop};
 use super::evaluator::Evaluator;
 use super::expander::{self, Expander};
 use super::messages::Messages;
-use super::observed::Observer;
+use super::observed::{Observer, foresight};
 use super::reader::{self, Streams};
 use super::recording::{Evaluation, Recorder};
 use super::scan::{self, Headers, Scanner};
@@ -364,6 +364,10 @@ impl reader::Host for Engine<'_> {
     fn forget_search_paths(&mut self) {
         self.binder.forget_search_paths();
         self.headers.forget_search_paths();
+    }
+
+    fn generated_makefile(&mut self, path: &str) -> Option<Vec<u8>> {
+        foresight::generated_makefile(&mut scheduler::Host::scheduler_parts(self), path)
     }
 
     fn label_messages(&mut self) {

@@ -46,6 +46,8 @@ pub struct Recorded {
     pub is_message: bool,
     /// For each of its files that is scanned, the state variables that it is thought not to use.
     pub guesses: Vec<(AtomId, BTreeSet<String>)>,
+    /// Each of its files that was read as a makefile, with the text that an observed build gave it.
+    pub makefiles: Vec<(AtomId, String)>,
 }
 
 /// All that has been recorded.
@@ -202,6 +204,7 @@ impl Recorder {
             goals: self.recording.goals.len(),
             is_message: false,
             guesses: Vec::new(),
+            makefiles: Vec::new(),
         }
     }
 
@@ -218,6 +221,12 @@ impl Recorder {
             self.recording.actions[index]
                 .guesses
                 .push((file, unforeseen));
+        }
+    }
+
+    pub fn record_makefile(&mut self, file: AtomId, text: String) {
+        if let Some(&index) = self.recording.makers.get(&file) {
+            self.recording.actions[index].makefiles.push((file, text));
         }
     }
 

@@ -18,8 +18,7 @@ const DIVERTING: [(&str, &str); 7] = [
     ("t", "touch"),
 ];
 
-/// The variables that name other views. A copy of the tree lies outside them all, and so would be
-/// built from other sources than the tree itself.
+/// The variables that name other views.
 const VIEWPATHS: [&str; 2] = ["VPATH", "MAKEPATH"];
 
 /// A direct build removes the objects that it has archived, and a translation keeps them. With this
@@ -41,25 +40,17 @@ pub fn repetition(
     if arguments::makefiles(&request).any(|file| file == "-") {
         return Err(unfit_for_verify("-f -"));
     }
-    for variable in VIEWPATHS {
-        let assigned = request
-            .scripts
-            .iter()
-            .rev()
-            .find_map(|script| value_in(script, variable));
-        if assigned
-            .or(environment.get(variable))
-            .is_some_and(|value| !value.is_empty())
-        {
-            return Err(unfit_for_verify(&format!(
-                "a viewpath, since a copy of the tree is in no view: unset {variable}"
-            )));
-        }
-    }
+    let is_set = |variable: &&str| {
+        let mut scripts = request.scripts.iter().rev();
+        let assigned = scripts.find_map(|script| value_in(script, variable));
+        let value = assigned.or(environment.get(variable));
+        value.is_some_and(|value| !value.is_empty())
+    };
     Ok(Repetition {
         options: &[KEEP_ARCHIVED_OBJECTS],
         force_rebuild: &["-F", "-i"],
         is_state_file,
+        viewpath: VIEWPATHS.into_iter().find(is_set),
         shell: RecipeShell::Sh,
     })
 }

@@ -79,6 +79,7 @@ pub fn repetition(arguments: &Arguments) -> Result<Repetition> {
         options: &["/NOLOGO"],
         force_rebuild: &["/A", "/I"],
         is_state_file,
+        viewpath: None,
         shell: RecipeShell::Cmd,
     })
 }

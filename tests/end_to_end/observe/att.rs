@@ -239,6 +239,15 @@ fn the_record_alone_shows_a_translation_the_generated_headers() {
 }
 
 #[test]
+fn a_header_that_is_found_late_does_not_wait_for_the_target_that_needs_it() {
+    let observed = nested_headers();
+    att(&observed, ["--observe"]).any_stderr().exit(0);
+    let project = nested_headers().file("nmake.observed", observed.read("nmake.observed"));
+    att(&project, ["-j4"]).prints("");
+    project.attempt(&["sh", "-c", "./app"]).unwrap();
+}
+
+#[test]
 fn a_translation_may_name_a_side_output_as_a_prerequisite() {
     let project = project(
         "
@@ -254,4 +263,47 @@ fn a_translation_may_name_a_side_output_as_a_prerequisite() {
         .exit(0);
     project.attempt(&["ninja", "b.out"]).unwrap();
     project.holds("b.out", "side\n");
+}
+
+#[test]
+fn an_observed_translation_reads_a_generated_makefile_and_notices_another() {
+    let project = project(
+        "
+        rules.mk : .IMMEDIATE rules.in
+            cat rules.in extra.in >rules.mk
+        include rules.mk
+        .MAIN : page
+        ",
+    )
+    .file("rules.in", "page :\n\techo one >page\n")
+    .files(["extra.in"]);
+    att(&project, ["--observe", "--emit=ninja"])
+        .any_stderr()
+        .exit(0);
+    project.lacks("rules.mk").attempt(&["ninja"]).unwrap();
+    project.holds("page", "one\n");
+
+    project.edit("rules.in", "page :\n\techo two >page\n");
+    project.attempt(&["ninja"]).unwrap();
+    project.holds("page", "two\n");
+
+    project.edit("extra.in", "X = 1\n");
+    std::fs::remove_file(project.path("rules.mk")).unwrap();
+    let printed = project.attempt(&["ninja"]).unwrap_err();
+    assert!(printed.contains("rules.mk has changed since"), "{printed}");
+}
+
+#[test]
+fn an_observed_translation_has_the_lower_views() {
+    let project = Project::new()
+        .text("base/Makefile", "a.out : a.in\n\tcp $(*) $(<)\n")
+        .file("base/a.in", "lower")
+        .directory("top");
+    let views = [project.path("top"), project.path("base")];
+    att(&project, ["--directory=top", "--observe", "--emit=ninja"])
+        .env("VPATH", std::env::join_paths(views).unwrap())
+        .any_stderr()
+        .exit(0);
+    project.attempt(&["ninja", "-C", "top"]).unwrap();
+    project.holds("top/a.out", "lower").lacks("base/a.out");
 }

@@ -200,7 +200,9 @@ fn a_script_is_a_source_and_a_program_is_a_tool() {
 fn a_target_that_an_earlier_makefile_has_made_is_not_unchecked() {
     let project = project("all: a.out\n\t@$(MAKE) /NOLOGO /F other\na.out:\n\t@join $@\n")
         .file("other", "a.out:\n\t@echo other >$@\n");
-    project.build(["--observe", "--strict"]).prints("");
+    project
+        .build(["--observe", "--strict"])
+        .prints("'a.out' is up-to-date\n");
 }
 
 #[test]

@@ -71,12 +71,15 @@ fn find_views(host: &mut impl Host) -> EvalResult<()> {
     let vpath = host.colon_list("VPATH")?;
     let makepath = host.colon_list("MAKEPATH")?;
     let parts = host.scheduler_parts();
+    // A scratch copy has the lower views of the tree that it stands for.
+    let here = parts.observer.original_directory();
+    let here = here.unwrap_or(parts.search.directory());
     let Viewpath {
         views,
         roots,
         offset,
         root,
-    } = Viewpath::new(parts.search.directory(), &vpath, &makepath);
+    } = Viewpath::new(here, &vpath, &makepath);
     // A call in another directory must find the same roots.
     if let Some(roots) = roots
         && parts.environment.get("VPATH").is_some()

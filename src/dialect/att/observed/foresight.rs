@@ -5,14 +5,27 @@ use std::rc::Rc;
 
 use super::{Observer, step_name};
 use crate::access::observed::{Access, Record, StepKey, entries_named};
+use crate::dialect::att::edit::canonical;
 use crate::dialect::att::error::EvalResult;
 use crate::dialect::att::scheduler::{Host, Parts, Scheduler};
 use crate::dialect::att::tables::atom::{AtomId, Status};
+use crate::host::raw_name;
 
 /// The file as the scratch build of `--emit --observe` has made it.
 pub fn built_file(observer: &Observer, name: &str) -> Option<PathBuf> {
     let path = observer.built_copy.as_ref()?.join(name);
     path.is_file().then_some(path)
+}
+
+/// The text of a makefile whose action has been recorded, as that scratch build has made it.
+pub fn generated_makefile(parts: &mut Parts<'_>, path: &str) -> Option<Vec<u8>> {
+    let recorder = parts.recorder.as_mut()?;
+    let atoms = &parts.tables.atoms;
+    let id = atoms.find(path).or_else(|| atoms.find(&canonical(path)))?;
+    recorder.action_of(id)?;
+    let bytes = std::fs::read(built_file(parts.observer, path)?).ok()?;
+    recorder.record_makefile(id, raw_name::decode(&bytes).into_owned());
+    Some(bytes)
 }
 
 /// Makes the targets that scanning would have found in the target's generated headers, had those

@@ -13,7 +13,7 @@ pub mod inputs;
 mod order;
 mod stated;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -41,6 +41,8 @@ pub struct Observer {
     tracks: bool,
     /// The copy of the current directory that `--emit --observe` has built.
     built_copy: Option<PathBuf>,
+    /// In that scratch build, the directory that the current one is a copy of.
+    original_directory: Option<PathBuf>,
     order: Order,
     /// The goals so far, with a `-` wherever one waits for another.
     goals: Vec<AtomId>,
@@ -62,12 +64,17 @@ impl Observer {
             is_watching: context.stated.is_some(),
             tracks: context.options.track,
             built_copy: context.built_copy.map(PathBuf::from),
+            original_directory: (context.log).map(|log| log.original(&context.shell.directory)),
             ..Self::default()
         }
     }
 
     pub fn is_watching(&self) -> bool {
         self.is_watching
+    }
+
+    pub fn original_directory(&self) -> Option<&Path> {
+        self.original_directory.as_deref()
     }
 
     /// Has the record name a file of a lower view as if it were in the top one.

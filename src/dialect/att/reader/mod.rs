@@ -35,6 +35,9 @@ pub trait Host: expander::Host {
 
     /// Puts the value of `-E` in messages from now on.
     fn label_messages(&mut self);
+
+    /// In an observed translation, the text that the build gives a makefile.
+    fn generated_makefile(&mut self, path: &str) -> Option<Vec<u8>>;
 }
 
 /// Reads the makefile at `path`, and says whether there is one.
@@ -59,6 +62,10 @@ pub fn read_text(host: &mut impl Host, name: &str, text: &str) -> EvalResult<()>
 
 /// The file's bytes, from the disk or else from an object's copy.
 fn bytes_of(host: &mut impl Host, path: &str) -> EvalResult<Option<Vec<u8>>> {
+    if let Some(bytes) = host.generated_makefile(path) {
+        host.check_limit(limit::FILE_SIZE, bytes.len())?;
+        return Ok(Some(bytes));
+    }
     let file = host.search().directory().join(path);
     let Some(metadata) = file.metadata().ok().filter(|metadata| !metadata.is_dir()) else {
         host.log_mut().note_absent(path);

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::job::Job;
 use super::needs::Needs;
-use super::scripts::Wrappers;
+use super::scripts::{Wrappers, with_makefile_check};
 use super::variables::{self, READ_BY_EVALUATOR, VariableValues};
 use super::{MAKE, compilations, notes, paths, rules};
 use crate::action::{Action, Command, Output, Setting, ShellKind};
@@ -127,6 +127,7 @@ impl<'g> Edges<'g> {
                 script = self.add_stamp(job, &mut edge);
             }
             script = self.wrappers.with_guard(evaluation, job.recorded(), script);
+            script = with_makefile_check(&mut self.graph, evaluation, job.recorded(), script);
             self.variables
                 .add_inputs(&mut self.graph, evaluation, job, &mut needs);
             if atom.has(Attributes::FORCE) || edge.phony {

@@ -50,7 +50,26 @@ impl Consulted {
                 self.record_source(&evaluation, &evaluation.atoms[id]);
             }
         }
+        self.record_sources_of_makefiles(&engine.evaluation());
         Ok(())
+    }
+
+    /// Adds the files that the generated makefiles are made from.
+    fn record_sources_of_makefiles(&mut self, evaluation: &Evaluation<'_>) {
+        let Evaluation {
+            atoms, recording, ..
+        } = evaluation;
+        for action in recording
+            .actions
+            .iter()
+            .filter(|it| !it.makefiles.is_empty())
+        {
+            for id in atoms.all_prerequisites(action.atom) {
+                if atoms[id].is_regular() && !recording.is_yet_to_be_built(atoms, id) {
+                    self.scanned.insert(canonical(atoms[id].path()));
+                }
+            }
+        }
     }
 
     fn record_source(&mut self, evaluation: &Evaluation<'_>, atom: &Atom) {

@@ -3,11 +3,13 @@
 use minijinja::context;
 
 use crate::dialect::att::recording::{Evaluation, Recorded};
+use crate::emit::GraphBuilder;
 use crate::shell::template::ScriptTemplate;
 
 const FAIL: &str = include_str!("../../../../templates/scripts/fail.sh.j2");
 const GUARD: &str = include_str!("../../../../templates/scripts/guard.sh.j2");
 const STAMP: &str = include_str!("../../../../templates/scripts/stamp.sh.j2");
+const UNCHANGED: &str = include_str!("../../../../templates/scripts/unchanged.sh.j2");
 
 /// The templates that many edges use. Each says in a comment what it is for.
 pub struct Wrappers {
@@ -64,4 +66,25 @@ impl Wrappers {
         }
         self.guard.render(context! { script, files })
     }
+}
+
+/// `script`, made to fail if a makefile that it writes is not the one that was translated.
+pub fn with_makefile_check(
+    graph: &mut GraphBuilder<'_>,
+    evaluation: &Evaluation<'_>,
+    recorded: &Recorded,
+    script: String,
+) -> String {
+    let mut files = Vec::new();
+    for (file, text) in &recorded.makefiles {
+        let name = &*evaluation.atoms[*file].name;
+        let seen = graph.support().new_name(name, "seen");
+        graph.support().add(seen.clone(), text.clone());
+        let message = format!("nmake: {name} has changed since it was observed; translate again");
+        files.push(context! { name, seen, message });
+    }
+    if files.is_empty() {
+        return script;
+    }
+    ScriptTemplate::new(UNCHANGED).render(context! { script, files })
 }
