@@ -95,13 +95,11 @@ fn rectangles<'a, Row: Ord, Column: Ord>(
 }
 
 pub fn word(graph: &Graph, remedy: &Remedy<'_>) -> Word {
-    match remedy.dependent {
-        Some(node) => Word::Name(graph.nodes[node].name.clone()),
-        None => {
-            let directory = &graph.nodes[remedy.target].directory;
-            Word::File(relative(directory, &remedy.reliance.file))
-        }
+    if let Some(node) = remedy.dependent {
+        return Word::Name(graph.nodes[node].name.clone());
     }
+    let directory = &graph.nodes[remedy.target].directory;
+    Word::File(relative(directory, &remedy.reliance.file))
 }
 
 /// The way from a directory to a file. Both are named from the build directory.

@@ -6,6 +6,8 @@
 //!     link $**
 //! ```
 
+use std::cell::OnceCell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::{Form, Graph, Node, NodeId, Traits};
@@ -62,6 +64,7 @@ pub fn for_all<'r>(graph: &Graph, missing: Vec<Missing<'r>>) -> Vec<Remedy<'r>> 
         users,
         requesters: graph.requesters(),
         added: FxHashMap::default(),
+        furthest: 0,
         chosen: FxHashMap::default(),
     };
     let remedies = missing.into_iter().map(|edge| chooser.remedy(&edge));
@@ -75,6 +78,8 @@ struct Chooser<'g> {
     requesters: Vec<Option<NodeId>>,
     /// The edges of the remedies so far, which unlike the graph's may lead forward.
     added: FxHashMap<NodeId, Vec<NodeId>>,
+    /// The last node that one of them leads forward to.
+    furthest: NodeId,
     /// The carrier that was found for each target and dependent.
     chosen: FxHashMap<(NodeId, Option<NodeId>), Option<NodeId>>,
 }
@@ -119,6 +124,9 @@ impl Chooser<'_> {
         }
         if let Some(dependent) = dependent {
             self.added.entry(target).or_default().push(dependent);
+            if dependent > target {
+                self.furthest = self.furthest.max(dependent);
+            }
         }
         Remedy {
             reliance,
@@ -160,15 +168,22 @@ impl Chooser<'_> {
             return known;
         }
         let nodes = &self.graph.nodes;
-        let cyclic = needed.map(|it| self.closure(it)).unwrap_or_default();
+        let closure = OnceCell::new();
+        let is_cyclic = |node: NodeId| {
+            needed.is_some_and(|needed| {
+                node <= needed.max(self.furthest)
+                    && closure.get_or_init(|| self.closure(needed)).contains(&node)
+            })
+        };
         let mut candidates = nodes[target].dependents.clone();
-        candidates.retain(|&it| can_carry(&nodes[it]) && !cyclic.contains(&it));
+        candidates.retain(|&it| can_carry(&nodes[it]));
         // The best remakes no other target, leaves serial order as it is, and has no commands.
         let cost = |&it: &NodeId| {
             let has_commands = nodes[it].has(Traits::HAS_COMMANDS);
             (self.users[it], Some(it) < needed, has_commands)
         };
-        let carrier = candidates.into_iter().min_by_key(cost);
+        candidates.sort_by_key(cost);
+        let carrier = candidates.into_iter().find(|&it| !is_cyclic(it));
         self.chosen.insert((target, needed), carrier);
         carrier
     }

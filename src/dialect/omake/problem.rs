@@ -128,9 +128,9 @@ pub fn message(diagnostic: &Diagnostic) -> String {
     } else {
         "."
     };
-    // The second line is one to copy into the makefile, and so must have no full stop.
+    // A warning's second line is one to copy into the makefile, and so must have no full stop.
     match text.split_once('\n') {
-        Some((facts, advice)) if matches!(diagnostic.problem(), Problem::MissingDependency(..)) => {
+        Some((facts, advice)) if diagnostic.is_warning() => {
             format!("omake: {place}{facts}{end}\n{advice}")
         }
         _ => format!("omake: {place}{text}{end}"),

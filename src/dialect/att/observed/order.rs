@@ -13,6 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::access::observed::{Access, Entry, directory_of};
 use crate::dialect::att::tables::atom::AtomId;
+use crate::host::name;
 
 /// An earlier target to wait for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -45,7 +46,8 @@ impl Order {
         let mut inputs = FxHashSet::default();
         let mut earlier = Vec::new();
         // Python lists each directory that it imports from.
-        let lists_idly = entry.scripts.keys().any(|script| script.ends_with(".py"));
+        let is_python = |script: &String| name::split_extension(script).1 == ".py";
+        let lists_idly = entry.scripts.keys().any(is_python);
         for (access, file) in &entry.accesses {
             let users = self.files.entry(file.clone()).or_default();
             earlier.extend(users.changer);

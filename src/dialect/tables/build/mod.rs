@@ -132,7 +132,7 @@ pub fn run(request: Request, services: Services<'_>) -> Result<BuildStatus> {
         project.start_stating(Stated::new(record.clone()));
     }
     project.state(root, |stated, steps| {
-        stated.add_invocation(&name, steps, None)
+        stated.add_invocation(&name, steps, None);
     });
 
     let built = Driver::new(&mut cursor, sub_makes, root)

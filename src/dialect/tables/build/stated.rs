@@ -190,19 +190,16 @@ impl Stated {
             if node.is_barrier() {
                 continue;
             }
-            match files.find(directory, &node.name) {
-                Some((path, stamp)) => {
-                    node.locate(project, directory, &path);
-                    let is_directory = matches!(stamp, Stamp::Directory(_));
-                    node.traits.set(Traits::DIRECTORY, is_directory);
-                }
-                None => {
-                    let path = files.map(directory, &node.name).unwrap_or_default();
-                    node.locate(project, directory, &path);
-                    if node.has(Traits::HAS_COMMANDS) || node.dependents.is_empty() {
-                        node.traits |= Traits::ALWAYS_RUNS | Traits::ALWAYS_NEW;
-                    }
-                }
+            if let Some((path, stamp)) = files.find(directory, &node.name) {
+                node.locate(project, directory, &path);
+                let is_directory = matches!(stamp, Stamp::Directory(_));
+                node.traits.set(Traits::DIRECTORY, is_directory);
+                continue;
+            }
+            let path = files.map(directory, &node.name).unwrap_or_default();
+            node.locate(project, directory, &path);
+            if node.has(Traits::HAS_COMMANDS) || node.dependents.is_empty() {
+                node.traits |= Traits::ALWAYS_RUNS | Traits::ALWAYS_NEW;
             }
         }
         self.graph
