@@ -196,10 +196,9 @@ impl Scratch {
     fn raise_barrier(&self, shell: RecipeShell) -> Result<()> {
         let mut protected = self.tree_and_link_targets();
         if self.purpose == Purpose::Observing {
-            let list =
-                serde_json::to_vec(&Vec::from_iter(protected.iter().map(|it| it.as_os_str())));
-            fs::write(self.path.join(BARRIER), list.unwrap_or_default())
-                .map_err(|error| self.failure(error))?;
+            let names: Vec<_> = protected.iter().map(|path| path.as_os_str()).collect();
+            let list = serde_json::to_vec(&names).map_err(|error| self.failure(error))?;
+            fs::write(self.path.join(BARRIER), list).map_err(|error| self.failure(error))?;
             // The watcher refuses just those writes. The system's barrier would also refuse a new
             // file in any directory above the tree, such as Wine's `~/.wine`.
             if shell == RecipeShell::Cmd {
@@ -222,7 +221,7 @@ impl Scratch {
     }
 
     fn tree_and_link_targets(&self) -> Vec<PathBuf> {
-        let mut paths = Vec::from_iter(self.extent.parts().cloned());
+        let mut paths: Vec<_> = self.extent.parts().cloned().collect();
         for (name, entry) in &self.listing {
             if !matches!(entry, Entry::Link(_)) {
                 continue;

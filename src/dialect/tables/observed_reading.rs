@@ -104,7 +104,7 @@ impl<'a> ReadingLogger<'a> {
                     after_commands,
                 }),
                 Entry::Wildcard { names, .. } => {
-                    matched.extend(names.iter().filter_map(|name| path_of(name)))
+                    matched.extend(names.iter().filter_map(|name| path_of(name)));
                 }
                 _ => {}
             }

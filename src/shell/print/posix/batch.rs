@@ -110,13 +110,12 @@ impl Translator<'_> {
         let shown = name::unquote(written);
         let mut steps = Vec::new();
         let inline = self.made.iter().rfind(|(made, _)| made == path);
-        let text = match inline {
-            Some((_, Some(inline))) => inline.clone(),
-            _ => {
-                let bytes = self.batch_content(path, &shown, &mut steps)?;
-                self.holes
-                    .protect(&self.printer.config.code_page.decode(bytes))
-            }
+        let text = if let Some((_, Some(inline))) = inline {
+            inline.clone()
+        } else {
+            let bytes = self.batch_content(path, &shown, &mut steps)?;
+            self.holes
+                .protect(&self.printer.config.code_page.decode(bytes))
         };
         let frame = BatchScope {
             file: self.anchored(&path.to_string_lossy()),
