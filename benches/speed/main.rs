@@ -1,8 +1,9 @@
 //! Measures nmake beside Ninja and GNU make, and prints the table of docs/internals/performance.md.
 //!
-//! `cargo bench -- [att] [OBJECTS]` measures a release build. `cargo test --bench speed` runs the
-//! same steps on a tiny project, to show that they work.
+//! `cargo bench` measures a release build. `cargo test --bench speed` runs the same steps on a tiny
+//! project, to show that they work.
 
+mod compiled;
 mod flat;
 mod measure;
 mod recursive;
@@ -27,23 +28,33 @@ const OBJECTS_IN_A_TEST: usize = 100;
 const NINJA: &[&str] = &["ninja", "-j2", "-f", "peer.ninja"];
 const GNU_MAKE: &[&str] = &["make", "-j2", "-r", "-f", "peer.mk"];
 
+const USAGE: &str = "usage: cargo bench -- [att | observe] [OBJECTS]
+       cargo bench -- observe DIRECTORY [ARGUMENT]...";
+
 fn main() -> Result<()> {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let mut words: Vec<&str> = arguments.iter().map(String::as_str).collect();
     // Cargo passes `--bench` to a benchmark, and nothing to a test.
     let mut objects = OBJECTS_IN_A_TEST;
-    if std::env::args().any(|argument| argument == "--bench") {
+    if words.contains(&"--bench") {
         objects = OBJECTS;
+        words.retain(|&word| word != "--bench");
     }
-    let mut att_only = false;
-    for argument in std::env::args()
-        .skip(1)
-        .filter(|argument| !argument.starts_with('-'))
+    let mut table = Table::new()?;
+    if let ["observe", directory, arguments @ ..] = &words[..]
+        && Path::new(directory).is_dir()
     {
-        if argument == "att" {
-            att_only = true;
+        observed_build(&mut table, directory, Path::new(directory), arguments)?;
+        print!("\n{table}");
+        return Ok(());
+    }
+
+    let mut only = None;
+    for word in words.into_iter().filter(|word| !word.starts_with('-')) {
+        if matches!(word, "att" | "observe") {
+            only = Some(word);
         } else {
-            objects = argument
-                .parse()
-                .map_err(|_| "usage: cargo bench -- [att] [OBJECTS]")?;
+            objects = word.parse().map_err(|_| USAGE)?;
         }
     }
     if objects < OBJECTS_IN_A_TEST {
@@ -52,13 +63,22 @@ fn main() -> Result<()> {
 
     let scratch = tempfile::tempdir()?;
     let scratch = scratch.path();
-    let mut table = Table::new()?;
-    if !att_only {
+    if only.is_none() {
         no_op(&mut table, &scratch.join("no-op"), objects)?;
         full_build(&mut table, &scratch.join("full"), objects / 50)?;
         recursive_no_op(&mut table, &scratch.join("recursive"), objects / 100)?;
     }
-    att_no_op(&mut table, &scratch.join("att"), objects / 10)?;
+    if only.is_none_or(|part| part == "att") {
+        att_no_op(&mut table, &scratch.join("att"), objects / 10)?;
+    }
+    if only.is_none_or(|part| part == "observe") && cfg!(target_os = "linux") {
+        let root = scratch.join("observed");
+        let sources = objects.div_ceil(2000);
+        compiled::generate(&root, sources)?;
+        let subject = format!("{sources} C sources");
+        observed_build(&mut table, &subject, &root, &["--toolchain=llvm"])?;
+        modified(&[root.join(compiled::LIBRARY)])?;
+    }
     print!("\n{table}");
     Ok(())
 }
@@ -195,6 +215,21 @@ fn att_no_op(table: &mut Table, scratch: &Path, sources: usize) -> Result<()> {
     let [ninja, nmake] = race([&ninja, &nmake], Job::time, &stay_unchanged(&programs)?)?;
     let measure = format!("AT&T no-op, {sources} scanned sources");
     table.add(&measure, &nmake, "Ninja on the translation", &ninja);
+    Ok(())
+}
+
+/// Times whole builds of the project in `root`, with and without `--observe`.
+fn observed_build(table: &mut Table, subject: &str, root: &Path, arguments: &[&str]) -> Result<()> {
+    eprintln!("Timing observed builds of {subject}");
+    let plain = [&[NMAKE, "/A", "--jobs=2"], arguments].concat();
+    let observed = [&plain[..], &["--observe"]].concat();
+    let [plain, observed] = [plain, observed].map(|words| Job::new(root, &words));
+    // This fills the toolchain's cache, and gives every round the same record to start from.
+    observed.run()?;
+    let [plain, observed] = race([&plain, &observed], Job::time, &|| Ok(()))?;
+    modified(&[root.join("nmake.observed")])?;
+    let measure = format!("`--observe`, {subject}, 2 jobs");
+    table.add(&measure, &observed, "The same build unobserved", &plain);
     Ok(())
 }
 

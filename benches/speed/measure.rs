@@ -36,14 +36,14 @@ impl fmt::Display for Cost {
 /// A command that must succeed, and the directory that it runs in.
 pub struct Job {
     directory: PathBuf,
-    words: Vec<&'static str>,
+    words: Vec<String>,
 }
 
 impl Job {
-    pub fn new(directory: &Path, words: &[&'static str]) -> Self {
+    pub fn new(directory: &Path, words: &[&str]) -> Self {
         Self {
             directory: directory.to_owned(),
-            words: words.to_vec(),
+            words: words.iter().map(|&word| word.to_owned()).collect(),
         }
     }
 
@@ -69,7 +69,8 @@ impl Job {
 
     /// Runs the command as the arguments of `wrapper`, and returns its standard error.
     fn run_under(&self, wrapper: &[&str]) -> Result<String> {
-        let words = [wrapper, &self.words].concat();
+        let mut words = wrapper.to_vec();
+        words.extend(self.words.iter().map(String::as_str));
         let mut command = Command::new(words[0]);
         command
             .args(&words[1..])
@@ -77,9 +78,10 @@ impl Job {
             .stdout(Stdio::null());
         // Cargo's variables would become macros, offer its jobserver to the tools, and send
         // every program through its library directories first.
-        command
-            .env_clear()
-            .env("PATH", std::env::var_os("PATH").unwrap_or_default());
+        command.env_clear();
+        for name in ["PATH", "HOME"] {
+            command.env(name, std::env::var_os(name).unwrap_or_default());
+        }
         let output = command
             .output()
             .map_err(|error| format!("cannot run {}: {error}", words[0]))?;
