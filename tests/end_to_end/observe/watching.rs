@@ -89,18 +89,18 @@ fn ctrl_c_removes_a_half_written_target_and_leaves_no_process() {
 #[test]
 fn the_steps_of_a_killed_build_finish_as_if_unobserved() {
     let project = Project::new()
-        .makefile("all: a b\na b: in\n\tcopy-on-cue $@\n")
+        .makefile("all: one two\none two: in\n\tcopy-on-cue $@\n")
         .file("in", "whole\n")
         .tool("copy-on-cue", COPY_ON_CUE);
     let mut nmake = start(&project, &["--jobs", "2"]);
-    wait_for_file(&project, "a.started");
-    wait_for_file(&project, "b.started");
+    wait_for_file(&project, "one.started");
+    wait_for_file(&project, "two.started");
     kill_process(Pid::from_child(&nmake), Signal::KILL).unwrap();
     nmake.wait().unwrap();
 
     project.edit("go", "");
     wait_until("the keeper to end", || !has_keeper(&project));
-    project.holds("a", "whole\n").holds("b", "whole\n");
+    project.holds("one", "whole\n").holds("two", "whole\n");
     project.lacks("nmake.observed");
     project.build(["--observe", "/A"]).any_output().exit(0);
     project.has("nmake.observed");

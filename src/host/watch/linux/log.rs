@@ -257,13 +257,18 @@ impl<'a> Log<'a> {
         let mut files = Vec::with_capacity(self.entries.len());
         for (path, entry) in self.entries {
             let mut file = entry.file;
-            if entry.unchanged.is_some() && entry.unchanged == Fingerprint::of(&path) {
-                file.uses -= Uses::WRITTEN | Uses::UPDATED;
-                file.uses |= Uses::FOUND;
-                file.first_changed = None;
-            }
             if file.first_changed.is_some() {
                 file.after = presence_at(&path);
+            }
+            let was_only_opened =
+                entry.unchanged.is_some() && entry.unchanged == Fingerprint::of(&path);
+            let has_outlived_removal = file.uses & Uses::CHANGES == Uses::REMOVED
+                && file.before != Presence::Missing
+                && file.after == file.before;
+            if was_only_opened || has_outlived_removal {
+                file.uses -= Uses::CHANGES | Uses::UPDATED;
+                file.uses |= Uses::FOUND;
+                file.first_changed = None;
             }
             files.push((path, file));
         }

@@ -70,6 +70,7 @@ fn each_kind_of_use_is_told_apart() {
         (": <>a", &["a: READ FOUND"]),
         ("unlink a", &["a: REMOVED"]),
         ("echo >b; unlink b", &[]),
+        ("rmdir d 2>&- || :", &["d: FOUND"]),
         (
             "mkdir b; mkdir d 2>&- || :",
             &["b: MADE_DIRECTORY", "d: FOUND TESTED_DIRECTORY"],
