@@ -175,6 +175,16 @@ fn an_observed_build_inside_a_step_is_seen_as_part_of_that_step() {
 }
 
 #[test]
+fn a_call_that_needs_a_process_is_seen_as_one_step() {
+    let project = Project::new()
+        .makefile("all:\n\t@cd sub && $(MAKE) /NOLOGO\n")
+        .text("sub/makefile", "out:\n\t@copy unnamed.txt $@ >nul\n")
+        .files(["sub/unnamed.txt", "sub/nmake.toml"]);
+    project.build(["--observe"]).any_stderr().exit(0);
+    assert!(project.read("nmake.observed").contains("sub/unnamed.txt"));
+}
+
+#[test]
 fn under_another_watcher_it_is_a_clear_error() {
     let project = Project::new()
         .makefile("all:\n\t@stranger\nout:\n\techo x>$@\n")

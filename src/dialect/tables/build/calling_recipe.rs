@@ -137,7 +137,7 @@ impl<'r, 'a> CallingRecipe<'r, 'a> {
         for (index, command) in commands.iter().enumerate() {
             let line = command.text.to_str();
             let lasting = lasting_effect(&line);
-            let is_call = lasting.is_none() && call_line::can_follow(command, &self.shell);
+            let is_call = lasting.is_none() && self.follows(command);
             if lasting.is_some() || is_call {
                 self.add_segment(std::mem::take(&mut segment), false)?;
             }
@@ -153,6 +153,20 @@ impl<'r, 'a> CallingRecipe<'r, 'a> {
             }
         }
         self.add_segment(segment, true)
+    }
+
+    /// Whether the line's calls are made from here. Only a job is watched, so in an observed build
+    /// a call that needs a process is left to one.
+    fn follows(&mut self, command: &Command) -> bool {
+        if !call_line::can_follow(command, &self.shell) {
+            return false;
+        }
+        if !self.cursor.steps(&self.place).options().observes() {
+            return true;
+        }
+        let rehearsal = Rehearsal::of(&command.text.to_str(), &self.shell, &[]);
+        let mut calls = rehearsal.calls();
+        calls.all(|call| self.sub_makes.open(call).is_some())
     }
 
     fn echo(&self, command: &Command) {
