@@ -75,7 +75,7 @@ fn each_kind_of_use_is_told_apart() {
             "mkdir b; mkdir d 2>&- || :",
             &["b: MADE_DIRECTORY", "d: FOUND TESTED_DIRECTORY"],
         ),
-        ("echo d/* >/dev/null", &["d: FOUND LISTED TESTED_DIRECTORY"]),
+        ("echo d/* >/dev/null", &["d: FOUND LISTED"]),
         (
             "cd d; read x <../a",
             &["a: READ", "d: FOUND TESTED_DIRECTORY"],
