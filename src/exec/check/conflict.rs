@@ -23,6 +23,7 @@ const HABITUAL_LISTERS: [&str; 2] = ["python", "wine"];
 pub const CONSUMES: Uses = Uses::READ.union(Uses::UPDATED);
 
 /// A file that two jobs may have used in the wrong order.
+#[derive(Clone)]
 pub struct Conflict {
     pub file: PathBuf,
     pub other: Other,
@@ -31,6 +32,7 @@ pub struct Conflict {
     pub is_certain: bool,
 }
 
+#[derive(Clone)]
 pub enum Other {
     Earlier(Arc<CheckedStep>),
     Later(JobId),

@@ -30,6 +30,8 @@ pub struct Referee {
     last_end: Option<Instant>,
     /// The files that could not be put back, each with the job that is yet to write it again.
     lost: FxHashMap<Key, JobId>,
+    /// For a job that runs again: why, and the others' files that its last try has overwritten for good.
+    overwritten: FxHashMap<JobId, (Conflict, Vec<PathBuf>)>,
     /// The jobs whose results are failures that the check has made.
     condemned: FxHashSet<JobId>,
     /// What `--explain` says before each job's output.
@@ -49,6 +51,7 @@ impl Referee {
             history: History::default(),
             last_end: None,
             lost: FxHashMap::default(),
+            overwritten: FxHashMap::default(),
             condemned: FxHashSet::default(),
             remarks: FxHashMap::default(),
         }
@@ -135,6 +138,7 @@ impl Referee {
             && self.last_end >= Some(self.queue.given_at(id))
             && (seen.gap.is_none() || step.prediction().is_repeatable);
         if conflicts.is_empty() && !deserves_second_try {
+            self.demand_overwritten(id, runner);
             return false;
         }
 
@@ -164,11 +168,42 @@ impl Referee {
             None => wording::failed(&step),
         };
         self.explain(id, remark);
+        if let Some(conflict) = certain.or(conflicts.first()) {
+            self.note_overwritten(id, conflict);
+        }
         for (&other, member) in members.range(id + 1..) {
             self.explain(other, wording::disturbed(&member.step, &step));
         }
         self.undo(&members);
         true
+    }
+
+    /// Notes the files without a backup that a try has replaced, beside its own outputs.
+    fn note_overwritten(&mut self, id: JobId, conflict: &Conflict) {
+        let claims = self.turnstile.claims();
+        for (key, claim) in claims.of(id) {
+            if claim.backup.is_none() && !self.queue.step(id).owns(key) {
+                let new = || (conflict.clone(), Vec::new());
+                let (_, files) = self.overwritten.entry(id).or_insert_with(new);
+                files.push(claim.path.clone());
+            }
+        }
+    }
+
+    /// Fails a job whose last try has not replaced those again, since a serial build would have kept them.
+    fn demand_overwritten(&mut self, id: JobId, runner: &mut dyn JobRunner) {
+        let Some((conflict, files)) = self.overwritten.remove(&id) else {
+            return;
+        };
+        let step = self.queue.step(id);
+        let claims = self.turnstile.claims();
+        let is_left = |file: &&PathBuf| claims.on(&step.key(file)).all(|(by, _)| by != id);
+        let left = files.iter().find(is_left);
+        drop(claims);
+        if let Some(file) = left {
+            let members = self.finish(BTreeSet::from([id]), runner);
+            self.condemn(id, &conflict, file, &members);
+        }
     }
 
     /// Lets these jobs end, and all whose changes are mixed with theirs. Returns those that had begun.
@@ -270,6 +305,7 @@ impl Referee {
         for id in &ids {
             self.queue.remove(*id);
             self.remarks.remove(id);
+            self.overwritten.remove(id);
             self.condemned.remove(id);
         }
         self.lost.retain(|_, writer| !ids.contains(writer));

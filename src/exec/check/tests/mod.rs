@@ -243,6 +243,14 @@ fn what_cannot_be_undone_fails_and_leaves_no_target() {
     assert_eq!(names, ["big", "old", "sub"]);
 }
 
+#[test]
+fn a_file_without_a_backup_may_be_overwritten_only_if_the_second_try_does_so_too() {
+    assert_eq!(repaired(2, &["wold", "rold wbig"]).starts, [0, 1, 1]);
+    let recipes = ["dold", "nold wbig"].map(str::to_owned);
+    let build = build(&recipes, 2, Schedule::LatestFirst);
+    assert!(matches!(build.failure, Some(Problem::Collision(_))));
+}
+
 fn random_recipes(random: &mut fastrand::Rng) -> Vec<String> {
     let mut names = vec!["old", "new", "sub/a", "sub/b", "0.out", "2.out", "4.out"];
     if random.u8(..4) == 0 {
