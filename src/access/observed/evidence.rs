@@ -18,6 +18,7 @@ use super::record::{directory_of, filled_directories};
 use super::{Access, Entry, Record, StepKey};
 use crate::access::recorder::{Recorder, Writer};
 use crate::access::{Cause, FileClass, FileId, FileTable, TargetUse};
+use crate::host::raw_name;
 
 /// The group of the steps whose unknown programs an entry vouches for.
 const SEEN_RUNS: &str = "any observed program";
@@ -105,21 +106,26 @@ impl Evidence {
             let now = self.digests.entry(file).or_insert_with(|| {
                 digest_of(&files.config().files.locate(files.root(), script).ok()?)
             });
-            if *now != Some(digest) || files.history().is_changed(file) {
+            // A translation has every rule, stale or not, and writes itself again after a change.
+            let may_be_rewritten =
+                files.history().is_changed(file) && !files.config().files.is_read_only();
+            if *now != Some(digest) || may_be_rewritten {
                 return false;
             }
         }
         // A step that was seen in a built tree may have found what it writes in a clean one.
-        entry.accesses.iter().all(|(access, name)| {
-            let was_there = match access {
-                Access::Reads | Access::Finds => true,
-                Access::Misses => false,
-                _ => return true,
-            };
+        let is_there = |name: &str| {
             let is_made = |file| files.history().is_changed(file);
-            self.record.is_changed(name)
-                || was_there
-                    == (files.find(name).is_some_and(is_made) || files.stamp(name).exists())
+            files.find(name).is_some_and(is_made) || files.stamp(name).exists()
+        };
+        // What was missed in one letter case may have been there in another.
+        let has_appeared = |name: &str| {
+            files.stamp(name).exists() && files.root().join(raw_name::to_host(name)).exists()
+        };
+        entry.accesses.iter().all(|(access, name)| match access {
+            Access::Reads | Access::Finds => self.record.is_changed(name) || is_there(name),
+            Access::Misses => self.record.is_changed(name) || !has_appeared(name),
+            _ => true,
         })
     }
 }

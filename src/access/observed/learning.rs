@@ -66,6 +66,8 @@ fn trim(entry: &mut Entry, is_predicted: bool, is_built: impl Fn(&str) -> bool) 
         ends.any(|end| missed.contains(&name[..end]))
     };
     entry.accesses.retain(|(access, name)| match access {
+        // nmake itself asks whether each argument is a file, options included.
+        Access::Misses if name.starts_with('-') => is_built(name),
         // A compiler looks for each header all along its search path.
         Access::Misses => is_built(name) || !(is_predicted || is_in_missed_directory(name)),
         Access::Reads => !entry.scripts.contains_key(name),

@@ -340,3 +340,17 @@ fn in_a_translation_only_the_first_step_waits_for_a_call_that_all_guard() {
     run.env("MEET", "1").any_output().exit(0);
     assert_eq!(built.project.read("config.txt").lines().count(), 1);
 }
+
+#[test]
+fn a_rule_for_a_script_that_is_up_to_date_takes_no_trust_away() {
+    let project = || {
+        let project = two_scripts();
+        let rules = "a.out b.out : one.sh two.sh\none.sh two.sh :\n\tconfigure $@\n";
+        let makefile = project.read("makefile") + "\n" + rules;
+        project.file("makefile", makefile)
+    };
+    let record = observe(&project(), []);
+    let built = Route::Ninja.prepare(project().file(RECORD, record), "");
+    let run = built.project.run("ninja", ["-j2"]);
+    run.env("MEET", "1").any_output().exit(0);
+}
