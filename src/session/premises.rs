@@ -9,7 +9,7 @@ use crate::emit::freshness::{Premise, Premises, View};
 use crate::emit::graph::Graph;
 use crate::emit::report::{NoteKind, Report};
 use crate::host::{raw_name, tree};
-use crate::journal::observed::{ObservedBuild, host_path, path_text};
+use crate::journal::observed::{Footprint, ObservedBuild, host_path, path_text};
 
 /// A translation in `directory`, and the build that it was made from.
 pub struct PremiseFinder<'a> {
@@ -150,11 +150,12 @@ impl PremiseFinder<'_> {
     }
 }
 
-/// Whether this is a makefile that a step reads too, as OpenSSL's `depend` does to rewrite it.
+/// Whether this is a makefile that a step uses too, as OpenSSL's `depend` does to rewrite it. In a
+/// fresh tree that step has no headers to add, and only looks at the makefile's time.
 fn is_kept_up(path: &str, build: &ObservedBuild) -> bool {
     let mut makefiles = build.readings().iter().flat_map(|reading| &reading.files);
-    makefiles.any(|file| file.path == path)
-        && build.steps().iter().any(|step| step.read.contains(path))
+    let is_user = |step: &Footprint| step.read.contains(path) || step.looked_for.contains(path);
+    makefiles.any(|file| file.path == path) && build.steps().iter().any(is_user)
 }
 
 /// What `ls -A | sort` prints.

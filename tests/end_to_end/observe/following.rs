@@ -377,3 +377,23 @@ fn a_makefile_calls_itself_in_stages_after_a_clean() {
         build.runs("", "out").runs("", "out");
     }
 }
+
+#[test]
+fn a_makefile_may_get_its_list_of_headers_in_the_second_build() {
+    let makefile = r"
+        all :
+            @$(MAKE) /NOLOGO depend
+            @cd lib && $(MAKE) /NOLOGO
+        depend :
+            @depend
+        # DO NOT DELETE THIS LINE
+    ";
+    let script = "if [ -f makefile ] && [ -f lib/x.lib ]; then echo 'a.obj : a.h' >>makefile; fi";
+    for route in Route::TRANSLATED {
+        let project = with_library(makefile).tool("depend", script);
+        let build = translate(project, route, FLAT);
+        build.runs("", "lib").runs("", "");
+        assert!(build.project.read("makefile").contains("a.h"));
+        build.edit("lib/x.c", "y").runs("", "lib");
+    }
+}

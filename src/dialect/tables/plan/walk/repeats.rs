@@ -11,7 +11,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::run_state::RunState;
-use crate::access::FileId;
+use crate::access::{Effects, FileId};
 use crate::action::Kind;
 use crate::dialect::tables::plan::Plan;
 use crate::dialect::tables::plan::call::{CallId, ROOT};
@@ -190,7 +190,7 @@ fn is_left_up_to_date(task: &Task, maker: TaskId, run: &RunState, plan: &Plan<'_
         is_shared && !is_pseudotarget && writer.is_none_or(|writer| writer < maker)
     };
     let mut deleters = tasks.deleters_since(maker).iter();
-    let hides_removals = |&id: &TaskId| tasks[id].effects().is_some_and(|e| e.removes_unlisted());
+    let hides_removals = |&id: &TaskId| tasks[id].effects().is_some_and(Effects::removes_unlisted);
     task.inputs.iter().all(is_older)
         && (run.is_observed() || !deleters.any(hides_removals))
         && !Removals::new(run, plan).undoes(maker)
