@@ -12,7 +12,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Accesses, Effects, FileId};
+use super::{Effects, FileId};
 
 /// The caller's number for a step.
 pub type StepId = usize;
@@ -85,6 +85,8 @@ struct SinceBarrier {
 pub struct Order {
     recent: SinceBarrier,
     joins: Vec<Vec<Wait>>,
+    /// The directories that the last barrier makes.
+    made_by_barrier: Vec<FileId>,
 }
 
 impl Order {
@@ -137,8 +139,12 @@ impl Order {
         effects: &Effects,
     ) -> Waits {
         if effects.is_barrier() {
+            let certain = self.admit_alone(step, inputs);
+            if !effects.deletes {
+                (self.made_by_barrier).clone_from(&effects.accesses.made_directories);
+            }
             return Waits {
-                certain: self.admit_alone(step, inputs),
+                certain,
                 tentative: Vec::new(),
             };
         }
@@ -146,7 +152,7 @@ impl Order {
         if let Some(libraries) = &effects.default_libraries {
             self.await_named_groups(libraries.groups(), &mut tentative);
         }
-        let mut waits = self.find_hazards(step, &effects.accesses);
+        let mut waits = self.find_hazards(step, effects);
         waits.extend(self.recent.barrier.map(Wait::Step));
         self.await_groups(effects, &mut waits);
         self.join_groups(step, effects);
@@ -179,6 +185,7 @@ impl Order {
 
     /// Admits a step that nothing may overlap, and returns what stands for all steps before it.
     fn admit_barrier(&mut self, step: StepId) -> Vec<Wait> {
+        self.made_by_barrier.clear();
         let next = SinceBarrier {
             barrier: Some(step),
             ..SinceBarrier::default()
@@ -195,7 +202,8 @@ impl Order {
     }
 
     /// The earlier steps that write what this one touches, or read what it changes.
-    fn find_hazards(&mut self, step: StepId, accesses: &Accesses) -> Vec<Wait> {
+    fn find_hazards(&mut self, step: StepId, effects: &Effects) -> Vec<Wait> {
+        let accesses = &effects.accesses;
         let SinceBarrier {
             last_writers,
             readers,
@@ -226,7 +234,13 @@ impl Order {
             readers.entry(file).or_default().push(step);
         }
         for &directory in &accesses.made_directories {
-            directory_makers.entry(directory).or_insert(step);
+            // With `if not exist obj md obj` in every rule, no step need wait for the second.
+            let is_there = effects.is_observed()
+                && self.made_by_barrier.contains(&directory)
+                && !last_writers.contains_key(&directory);
+            if !is_there {
+                directory_makers.entry(directory).or_insert(step);
+            }
         }
         waits
     }
@@ -234,7 +248,7 @@ impl Order {
     /// Adds the earlier steps whose files this one may touch without naming them.
     fn await_groups(&mut self, effects: &Effects, waits: &mut Vec<Wait>) {
         self.await_named_groups(&effects.accesses.awaits, waits);
-        let Self { recent, joins } = self;
+        let Self { recent, joins, .. } = self;
         if effects.includes {
             waits.extend(recent.generators.wait(joins));
         }

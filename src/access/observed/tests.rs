@@ -229,6 +229,16 @@ fn a_header_is_rewritten_after_the_compiles_that_may_read_it() {
 }
 
 #[test]
+fn a_directory_that_a_barrier_has_made_is_no_reason_to_wait() {
+    let rows = [
+        ("o/a.obj", r"setup.bat & md o", "-"),
+        ("o/b.obj", r"if not exist o md o & cl /c /Foo\ b.c", ""),
+        ("o/c.obj", r"cl /c /Foo\ c.c", ""),
+    ];
+    assert_eq!(waits(&rows, false), ["", "0", "0"]);
+}
+
+#[test]
 fn a_step_stays_a_barrier_unless_its_entry_can_be_trusted() {
     for (command, entry) in [
         ("two.bat", "-"),
