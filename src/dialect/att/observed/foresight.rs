@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use super::{Observer, step_name};
-use crate::access::observed::{Access, Record, StepKey, entries_named};
+use super::{Observer, entries_of_action};
+use crate::access::observed::{Access, Record, StepKey};
 use crate::dialect::att::edit::canonical;
 use crate::dialect::att::error::EvalResult;
 use crate::dialect::att::scheduler::{Host, Parts, Scheduler};
@@ -48,10 +48,11 @@ pub fn make_unforeseen(host: &mut impl Host, id: AtomId) -> EvalResult<()> {
         atoms[file].run.is_scanned && recorder.recording().is_yet_to_be_built(atoms, file)
     };
     let files = atoms.with_includes(&atoms[id].prerequisites);
-    let Some(name) = step_name(&record, atoms, id).filter(|_| files.iter().any(is_guessed)) else {
+    if !files.iter().any(is_guessed) {
         return Ok(());
-    };
-    let read = entries_named(record.entries(), &name).flat_map(|entry| entry.files(Access::Reads));
+    }
+    let entries = entries_of_action(&record, atoms, id);
+    let read = entries.flat_map(|(_, entry)| entry.files(Access::Reads));
     for file in read.filter(|file| record.is_changed(file)) {
         if let Some(header) = host.atoms().find(file)
             && host.atoms()[header].is_target()

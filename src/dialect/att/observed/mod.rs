@@ -17,6 +17,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use xxhash_rust::xxh3::xxh3_64;
 
 pub use self::assertion::assertion;
 use self::order::Order;
@@ -24,14 +25,18 @@ pub use self::order::Wait;
 pub use self::stated::graph;
 use super::binder::search::Search;
 use super::tables::Tables;
-use super::tables::atom::AtomId;
+use super::tables::atom::{Atom, AtomId};
 use super::tables::atoms::Atoms;
 use super::translate;
-use crate::access::observed::{Record, StepKey, StepName, entries_named};
+use crate::access::observed::{Entry, Record, StepKey, StepName};
 use crate::action::Command;
 use crate::dialect::Context;
 use crate::host::watch::Observation;
 use crate::shell::bourne;
+
+/// The half of a key's digest that is of the expanded action. The other is of the action as written,
+/// since a target takes its place among the others before its action can be expanded.
+const EXPANSION_BITS: u64 = 0xffff_ffff;
 
 /// What a run knows from observation. Without a record or `--track` it does nothing.
 #[derive(Debug, Default)]
@@ -73,6 +78,12 @@ impl Observer {
         self.is_watching
     }
 
+    /// Whether the record may have lost some order, so that no actions can overlap. An observed
+    /// build checks its order anyway.
+    pub fn must_keep_serial_order(&self) -> bool {
+        !self.is_watching && self.record.as_ref().is_some_and(|it| it.is_damaged())
+    }
+
     pub fn original_directory(&self) -> Option<&Path> {
         self.original_directory.as_deref()
     }
@@ -107,9 +118,9 @@ impl Observer {
         }
         if atoms[id].action.is_none() {
             self.order.add_source(id, atoms[id].path());
-        } else if let Some(name) = step_name(record, atoms, id) {
-            for entry in entries_named(record.entries(), &name) {
-                self.order.add(id, &name.target, entry);
+        } else {
+            for (key, entry) in entries_of_action(record, atoms, id) {
+                self.order.add(id, &key.name.target, entry);
             }
         }
     }
@@ -141,12 +152,10 @@ impl Observer {
             text = text.replace(&format!("{view}/"), "").replace(view, ".");
         }
         let target = &*atoms[atoms.siblings(id)[0]].name;
-        StepKey::new(
-            project,
-            search.directory(),
-            (target, 0),
-            &[Command::new(text)],
-        )
+        let commands = [Command::new(text)];
+        let mut key = StepKey::new(project, search.directory(), (target, 0), &commands)?;
+        key.commands = action_digest(atom) | (key.commands & EXPANSION_BITS);
+        Some(key)
     }
 
     /// Notes that the target's action starts.
@@ -181,4 +190,27 @@ fn step_name(record: &Record, atoms: &Atoms, id: AtomId) -> Option<StepName> {
     let target = &*atoms[atoms.siblings(id)[0]].name;
     let project = record.project();
     StepName::new(project, project.directory(), (target, 0))
+}
+
+fn action_digest(atom: &Atom) -> u64 {
+    let lines: Vec<_> = atom.action_text().lines().map(str::trim).collect();
+    xxh3_64(lines.join("\n").trim().as_bytes()) & !EXPANSION_BITS
+}
+
+/// The entries of the target's action as it is written now, whatever it expands to.
+fn entries_of_action<'r>(
+    record: &'r Record,
+    atoms: &Atoms,
+    id: AtomId,
+) -> impl Iterator<Item = (&'r StepKey, &'r Entry)> + use<'r> {
+    let first = action_digest(&atoms[id]);
+    let keys = step_name(record, atoms, id).map(|name| {
+        let key = |commands| StepKey {
+            name: name.clone(),
+            commands,
+        };
+        key(first)..=key(first | EXPANSION_BITS)
+    });
+    keys.into_iter()
+        .flat_map(|keys| record.entries().range(keys))
 }

@@ -5,9 +5,6 @@
 //! a :               writes `carry`
 //! b :               reads `carry`, and so waits for `a`
 //! ```
-//!
-//! A target must wait before it is judged, and its action is expanded only afterwards. So this goes
-//! by the target's name alone. An outdated entry does no harm, since it only keeps serial order.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

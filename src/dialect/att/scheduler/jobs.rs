@@ -141,7 +141,9 @@ impl Jobs {
         if script.pretend(host, action)? {
             return conclude(host, id, &record, Ending::Pretended);
         }
-        let runs_alone = host.atoms()[id].has(Attributes::FOREGROUND) || is_special(&name);
+        let runs_alone = host.atoms()[id].has(Attributes::FOREGROUND)
+            || is_special(&name)
+            || host.scheduler_parts().observer.must_keep_serial_order();
         if runs_alone || host.options().jobs <= 1 {
             Waiting::finish_all(host)?;
             let code = script.run(host, None)?;

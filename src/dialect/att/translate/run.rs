@@ -37,6 +37,8 @@ pub struct GoalRun<'p, 'g> {
     ordering: OrderPolicy,
     /// What `.INIT` or `.DONE` and their kin did last. Each later job follows it.
     previous: Vec<PathId>,
+    /// The last job that others can wait for, if all must keep serial order.
+    last_in_series: Option<PathId>,
 }
 
 impl<'p, 'g> GoalRun<'p, 'g> {
@@ -53,6 +55,7 @@ impl<'p, 'g> GoalRun<'p, 'g> {
             barriers: Barriers::new(evaluation),
             ordering: OrderPolicy::OnOwnEdges,
             previous: Vec::new(),
+            last_in_series: None,
         }
     }
 
@@ -171,6 +174,9 @@ impl<'p, 'g> GoalRun<'p, 'g> {
             }
             self.resolver.set_output(recorded.atom, output);
         }
+        if self.evaluation.observer.must_keep_serial_order() && self.can_be_awaited(output) {
+            self.last_in_series = Some(output);
+        }
         if recorded.phase != Phase::Goals {
             self.previous = vec![output];
         }
@@ -212,14 +218,18 @@ impl<'p, 'g> GoalRun<'p, 'g> {
             let Some(output) = self.resolver.output_of(self.edges.graph(), wait.target) else {
                 continue;
             };
-            let is_file = self.edges.is_file(output);
-            if is_file && wait.is_input {
+            if wait.is_input && self.edges.is_file(output) {
                 needs.inputs.push(output);
-            } else if is_file || matches!(self.ordering, OrderPolicy::OnAllEdges) {
-                // To wait for a target such as `clean` is to ask for it.
+            } else if self.can_be_awaited(output) {
                 needs.after.push(output);
             }
         }
+        needs.after.extend(self.last_in_series);
+    }
+
+    /// To wait for a target such as `clean` is to ask for it.
+    fn can_be_awaited(&self, output: PathId) -> bool {
+        self.edges.is_file(output) || matches!(self.ordering, OrderPolicy::OnAllEdges)
     }
 
     /// The groups that a new edge must wait for, because of each `-` above its job.
