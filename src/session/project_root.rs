@@ -1,6 +1,10 @@
 //! Chooses how much of the disk around the build directory is the project.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+use regex::{Captures, Regex};
 
 use super::SETTINGS_FILE;
 use crate::host::encoding::CodePage;
@@ -39,8 +43,30 @@ pub fn choose(directory: &Path, makefiles: &[&str], words: &[String]) -> PathBuf
 /// The `..` names that [`choose`] goes by.
 pub fn names(directory: &Path, makefiles: &[&str], words: &[String]) -> Vec<UpwardName> {
     let texts = texts(directory, makefiles, words, &FileSystem::default());
-    let lines = texts.iter().flat_map(|text| text.lines());
-    lines.flat_map(upward_names).collect()
+    let lines = texts.iter().flat_map(|text| without_ways_back(text));
+    lines.flat_map(|line| upward_names(&line)).collect()
+}
+
+/// The lines, less each `cd ..` that only returns from a `cd sub` of the same recipe.
+fn without_ways_back(text: &str) -> impl Iterator<Item = Cow<'_, str>> {
+    static CHANGE: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r#"(?i-u)\b(?:cd|chdir|pushd)\b[ \t]*(?:/d )?"?(?<directory>[\w.$%\\/-]+)"#)
+            .expect("the pattern is valid")
+    });
+    let mut has_descended = false;
+    text.lines().map(move |line| {
+        // A line of the recipe, a comment or a directive.
+        let is_within = |first: char| first.is_whitespace() || "#!%".contains(first);
+        has_descended &= line.chars().next().is_none_or(is_within);
+        CHANGE.replace_all(line, |change: &Captures<'_>| {
+            let directory = &change["directory"];
+            if has_descended && directory.trim_matches(['.', '/', '\\']).is_empty() {
+                return String::new();
+            }
+            has_descended |= !directory.starts_with("..");
+            change[0].to_owned()
+        })
+    })
 }
 
 /// The top of the repository that the directory is in.
