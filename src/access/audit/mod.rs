@@ -41,7 +41,7 @@ pub struct Evidence<'a> {
 /// Compares the graph with the evidence. `spell` writes a line in the makefiles' dialect.
 pub fn audit(mut graph: Graph, evidence: &Evidence<'_>, spell: &dyn Fn(&Line) -> String) -> Report {
     graph.spread_staleness();
-    let mut reliances = reliances::on_files(&graph, evidence.entries);
+    let mut reliances = reliances::on_files(&graph, evidence);
     reliances.extend(directories::reliances(&graph, evidence));
     let missing = missing::among(&mut graph, &reliances, evidence.tracks_inputs);
     let remedies = remedies::for_all(&graph, missing);

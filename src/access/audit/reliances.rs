@@ -4,9 +4,10 @@ use std::borrow::Cow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Evidence;
 use super::graph::{Commands, Graph, NodeId, Traits};
-use crate::access::observed::{Access, Entries, Entry, directory_of};
-use crate::host::name;
+use crate::access::observed::{Access, Entry, Project, directory_of};
+use crate::host::{name, process, raw_name};
 
 /// Compilers update these side by side, in any order.
 const DATABASES: [&str; 2] = [".idb", ".pdb"];
@@ -135,11 +136,11 @@ impl History {
 }
 
 /// Replays the entries in serial order.
-pub fn on_files(graph: &Graph, entries: &Entries) -> Vec<Reliance> {
+pub fn on_files(graph: &Graph, evidence: &Evidence<'_>) -> Vec<Reliance> {
     let mut histories = FxHashMap::<Cow<'_, str>, History>::default();
     let mut reliances = Vec::new();
     for commands in &graph.commands {
-        let entries = commands.key.entries(entries).into_iter();
+        let entries = commands.key.entries(evidence.entries).into_iter();
         let accesses = entries.flat_map(|entry| telling_accesses(graph, commands, entry));
         let mut accesses: Vec<_> = accesses.collect();
         // The entries of live commands are in no order. A step most likely reads what it has written.
@@ -164,9 +165,16 @@ pub fn on_files(graph: &Graph, entries: &Entries) -> Vec<Reliance> {
         let history = &histories[&graph.identity(&reliance.file)];
         reliance.is_lasting = !history.is_removed || !history.updaters.is_empty();
         // A file that a later step changes is no source.
-        reliance.kind != Kind::ReadsSource || !history.is_changed()
+        reliance.kind != Kind::ReadsSource
+            || !(history.is_changed() || is_tool(evidence.project, &reliance.file))
     });
     reliances
+}
+
+/// The entry of a tool that nmake knows has the tool itself among the files that it reads.
+fn is_tool(project: &Project, file: &str) -> bool {
+    let metadata = || project.directory().join(raw_name::to_host(file)).metadata();
+    has_extension(file, &TOOLS) && metadata().is_ok_and(|it| process::is_executable(&it))
 }
 
 /// The entry's accesses, less those that show no reliance.

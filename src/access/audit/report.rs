@@ -191,11 +191,6 @@ fn fact(graph: &Graph, group: &Group<'_>, kind: Kind) -> String {
     let files = Names::of(reliances().map(|it| it.file.clone()));
     let others = Names::of(reliances().map(|it| display(graph, it.other)));
     let (own, other) = match kind {
-        Kind::Reads if files.text == others.text => {
-            let noun = if files.is_plural { "targets" } else { "target" };
-            let subject = steps.with_verb(["reads", "read"]);
-            return format!("{subject} the {noun} {}", files.text);
-        }
         Kind::Reads => (["reads", "read"], ["writes", "write"]),
         Kind::LooksFor => (["looks for", "look for"], ["writes", "write"]),
         Kind::ReadsTooEarly => (["uses", "use"], ["makes later", "make later"]),
@@ -207,12 +202,18 @@ fn fact(graph: &Graph, group: &Group<'_>, kind: Kind) -> String {
             return format!("{subject} {}", files.text);
         }
     };
-    format!(
-        "{} {}, which {}",
-        steps.with_verb(own),
-        files.text,
-        others.with_verb(other)
-    )
+    let subject = steps.with_verb(own);
+    let noun = if files.is_plural { "targets" } else { "target" };
+    match kind {
+        Kind::Reads | Kind::LooksFor if files.text == others.text => {
+            format!("{subject} the {noun} {}", files.text)
+        }
+        _ => format!(
+            "{subject} {}, which {}",
+            files.text,
+            others.with_verb(other)
+        ),
+    }
 }
 
 /// A list of names in a sentence.
