@@ -65,6 +65,17 @@ impl Entry {
         self.accesses.extend(other.accesses);
     }
 
+    /// Drops each look at a file that says less than another access to it.
+    pub(super) fn drop_implied(&mut self) {
+        let changed: BTreeSet<_> = self.changed().map(str::to_owned).collect();
+        let read: BTreeSet<_> = self.files(Access::Reads).map(str::to_owned).collect();
+        self.accesses.retain(|(access, name)| match access {
+            Access::Reads => !changed.contains(name),
+            Access::Finds | Access::Misses => !changed.contains(name) && !read.contains(name),
+            _ => true,
+        });
+    }
+
     /// The files that the step touches in this way.
     pub fn files(&self, wanted: Access) -> impl Iterator<Item = &str> {
         let from_first = self.accesses.range((wanted, String::new())..);

@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 
 use super::entry::digest_of;
 use super::record::{directory_of, filled_directories};
-use super::{Access, Entry, Record, StepKey};
+use super::{Access, Entry, Record, StepKey, edits};
 use crate::access::recorder::{Recorder, Writer};
 use crate::access::{Cause, FileClass, FileId, FileTable, TargetUse};
 use crate::host::raw_name;
@@ -112,6 +112,10 @@ impl Evidence {
             if *now != Some(digest) || may_be_rewritten {
                 return false;
             }
+        }
+        // A translation must not depend on the times of files.
+        if !files.config().files.is_read_only() && edits::names_new_file(&self.record, entry) {
+            return false;
         }
         // A step that was seen in a built tree may have found what it writes in a clean one.
         let is_there = |name: &str| {

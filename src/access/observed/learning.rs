@@ -14,7 +14,7 @@ use super::entry::digest_of;
 use super::{Access, Entries, Entry, ObservedStep, Project, StepKey, Unseen};
 use crate::access::programs::is_script;
 use crate::access::{Declared, Effects, FileTable};
-use crate::action::{Action, ShellKind};
+use crate::action::{Action, Command, ShellKind};
 use crate::host::name;
 use crate::host::watch::{FileUse, Gap, Presence, Uses};
 
@@ -98,8 +98,11 @@ fn inherit(entry: &mut Entry, old: &Entry, step: &ObservedStep, project: &Projec
     if old.unseen == Some(Unseen::Outside) {
         entry.unseen = entry.unseen.or(old.unseen);
     }
-    if step.is_partial {
-        return entry.add(old.clone());
+    // A make that the step starts touches only what is stale.
+    let own_program = project.config().own_program.as_ref();
+    if step.is_partial || own_program.is_some_and(|program| step.touches(program)) {
+        entry.add(old.clone());
+        return entry.drop_implied();
     }
     // A tool may leave a file alone because it is up to date or gone already, or only touch it.
     let paths = step.observation.files.keys();
@@ -187,6 +190,9 @@ impl<'a> Run<'a> {
             if is_predicted && matches!(access, Access::Lists | Access::Makes) {
                 continue;
             }
+            if is_predicted && access == Access::Finds && is_glance(path, step) {
+                continue;
+            }
             if access == Access::Lists && is_idle_listing(path, step) {
                 continue;
             }
@@ -226,6 +232,16 @@ impl<'a> Run<'a> {
         };
         Some(access)
     }
+}
+
+/// Whether a file was only come upon in a listing, as the LLVM adapters come upon every header.
+fn is_glance(path: &Path, step: &ObservedStep) -> bool {
+    let directory = path.parent().and_then(|it| step.observation.files.get(it));
+    let own = path.file_name().unwrap_or_default().to_string_lossy();
+    let own = name::fold_case(&own);
+    let names_it = |command: &Command| name::fold_case(&command.text.to_str()).contains(&*own);
+    directory.is_some_and(|it| it.uses.contains(Uses::LISTED))
+        && !step.action.commands.iter().any(names_it)
 }
 
 /// Whether a directory was listed by a runtime, and not for the step's own ends. Wine lists

@@ -9,7 +9,9 @@
 //! | `entry`, `format` | the entries, and their text |
 //! | `record` | the entries as a build or a translation looks them up |
 //! | `evidence` | what an entry adds to the effects of an action, and when it is trusted |
+//! | `edits` | whether a step's edited data names a file that its entry lacks |
 
+mod edits;
 mod entry;
 mod evidence;
 mod format;

@@ -1,6 +1,7 @@
 //! The record as one build or translation looks things up in it.
 
 use std::sync::OnceLock;
+use std::time::SystemTime;
 
 use rustc_hash::FxHashSet;
 
@@ -14,6 +15,7 @@ pub struct Record {
     is_damaged: bool,
     /// A serial build never needs it.
     index: OnceLock<Index>,
+    saved: OnceLock<Option<SystemTime>>,
 }
 
 /// Names in lower case, by what any step does to them.
@@ -23,6 +25,8 @@ struct Index {
     changed: FxHashSet<String>,
     listed: FxHashSet<String>,
     filled: FxHashSet<String>,
+    /// Without their directories.
+    written_names: FxHashSet<String>,
 }
 
 impl Record {
@@ -33,6 +37,7 @@ impl Record {
             entries,
             is_damaged,
             index: OnceLock::new(),
+            saved: OnceLock::new(),
         }
     }
 
@@ -61,6 +66,19 @@ impl Record {
         self.index().changed.contains(&*name::fold_case(file))
     }
 
+    /// Whether a step writes a file of this lower-case name, in any directory.
+    pub(super) fn writes_file_named(&self, name: &str) -> bool {
+        self.index().written_names.contains(name)
+    }
+
+    /// When the record's file last changed.
+    pub(super) fn saved(&self) -> Option<SystemTime> {
+        *self.saved.get_or_init(|| {
+            let file = self.project.directory().join(super::FILE);
+            file.metadata().and_then(|it| it.modified()).ok()
+        })
+    }
+
     pub(super) fn is_listed(&self, directory: &str) -> bool {
         self.index().listed.contains(&*name::fold_case(directory))
     }
@@ -78,6 +96,8 @@ impl Record {
                 index.read.extend(entry.files(Access::Reads).map(folded));
                 index.changed.extend(entry.changed().map(folded));
                 index.listed.extend(entry.files(Access::Lists).map(folded));
+                let written = entry.files(Access::Writes).map(plain_name);
+                index.written_names.extend(written.map(folded));
                 let filled = filled_directories(key, entry);
                 index.filled.extend(filled.into_iter().map(folded));
             }
@@ -103,4 +123,9 @@ pub fn filled_directories<'e>(key: &StepKey, entry: &'e Entry) -> Vec<&'e str> {
 pub fn directory_of(file: &str) -> &str {
     file.rsplit_once('/')
         .map_or(".", |(directory, _)| directory)
+}
+
+/// A file's name without its directory.
+pub fn plain_name(file: &str) -> &str {
+    file.rsplit_once('/').map_or(file, |(_, name)| name)
 }

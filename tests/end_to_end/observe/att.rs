@@ -143,6 +143,44 @@ fn the_record_orders_a_parallel_build_and_a_translation() {
 }
 
 #[test]
+fn a_damaged_record_keeps_serial_order() {
+    let project = side_output().file("nmake.observed", "<<<<<<< ours\n");
+    let warning = "the record is not trusted";
+    att(&project, ["-j4"]).stderr_has(warning).exit(0);
+    project.holds("b.out", "1");
+
+    att(&project, ["--emit=ninja"]).stderr_has(warning).exit(0);
+    project.edit("a.in", "2").edit("b.in", "");
+    project.attempt(&["ninja", "-j4"]).unwrap();
+    project.holds("b.out", "2");
+}
+
+#[test]
+fn the_entry_of_a_changed_action_is_not_used() {
+    let project = side_output();
+    att(&project, ["--observe"]).any_stderr().exit(0);
+    let makefile = project.read("Makefile").replace("b.in carry", "b.in");
+    project.edit("Makefile", &makefile).edit("a.in", "2");
+    att(&project, ["--emit=ninja"]).any_stderr().exit(0);
+    project.attempt(&["ninja", "b.out"]).unwrap();
+    project.holds("b.out", "").holds("carry", "1");
+}
+
+#[test]
+fn a_recursive_call_with_nothing_to_do_leaves_the_record_as_it_is() {
+    let project = project(":MAKE: lib - app\n")
+        .text("lib/Makefile", "x.lib : x.in\n\tcp x.in x.lib\n")
+        .text("app/Makefile", "x.app :\n\tcp ../lib/x.lib x.app\n")
+        .files(["lib/x.in"]);
+    let records = [(); 2].map(|()| {
+        att(&project, ["--observe"]).any_output().exit(0);
+        project.read("nmake.observed")
+    });
+    assert!(records[0].contains("\nreads lib/x.lib\n"), "{records:?}");
+    assert_eq!(records[0], records[1]);
+}
+
+#[test]
 fn tracking_follows_what_any_tool_reads_or_misses() {
     let project =
         project("page :\n\tcat head >page; ! test -f foot || cat foot >>page; echo made\n")

@@ -402,3 +402,24 @@ fn an_omake_script_that_runs_line_by_line_is_one_step() {
         ",
     );
 }
+
+#[test]
+fn a_known_tool_needs_no_line_for_itself_or_for_headers_that_it_only_lists() {
+    let project = project(
+        r"
+        all : made.h a.obj
+        made.h :
+            echo 1 >made.h
+        a.obj : a.c
+            .\cl /c a.c
+        ",
+    )
+    .file(
+        "cl",
+        "#!/bin/sh\nfor it in *.h; do test -f $it; done; cp a.c a.obj\n",
+    )
+    .files(["a.c"]);
+    project.attempt(&["chmod", "+x", "cl"]).unwrap();
+    project.build(["/S", "--observe", "--strict"]).prints("");
+    assert!(!project.read("nmake.observed").contains("finds"));
+}

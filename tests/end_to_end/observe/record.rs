@@ -214,6 +214,36 @@ fn an_entry_is_not_trusted_once_its_command_or_script_has_changed() {
 }
 
 #[test]
+fn an_entry_is_not_trusted_once_its_data_names_another_steps_file() {
+    let project = two_scripts()
+        .file("one.sh", "sleep 0.2; cp a.in a.out\n")
+        .file("two.sh", "cat $(cat list) >b.out\n")
+        .file("a.in", "1")
+        .file("list", "a.in");
+    observe(&project, []);
+    remove(&project, ["a.out", "b.out"]);
+    project.edit("a.out", "old").edit("list", "a.out");
+    project.build(["/S", "/A", "--jobs=4"]).prints("");
+    project.holds("b.out", "1");
+}
+
+#[test]
+fn a_recipe_that_returns_from_a_directory_does_not_widen_the_project() {
+    let project = Project::new()
+        .file("top/Makefile", "out :\n\tcd sub\n\tgo\n\tcd ..\n")
+        .tool("go", "cat ../../beside >../out")
+        .directory("top/sub")
+        .files(["beside"]);
+    project
+        .build(["/S", "--directory=top", "--observe"])
+        .prints("");
+    assert_eq!(
+        outline(&project.read("top/nmake.observed")),
+        "nmake-observed 1; root .; step out; writes out; end"
+    );
+}
+
+#[test]
 fn a_translation_writes_itself_again_when_a_script_changes() {
     let record = observe(&two_scripts(), []);
     let built = Route::Ninja.prepare(two_scripts().file(RECORD, record), "");
