@@ -38,6 +38,8 @@ pub struct Seen {
     pub read: Vec<PathBuf>,
     pub missed: Vec<PathBuf>,
     pub found: Vec<PathBuf>,
+    /// The directories there whose names it has read.
+    pub listed: Vec<PathBuf>,
     /// Those elsewhere that it has read, such as its programs.
     pub installed: Vec<PathBuf>,
     /// Those that it has written from the start, and those that it has changed otherwise or removed.
@@ -66,6 +68,7 @@ impl Seen {
         self.read.extend(later.read);
         self.missed.extend(later.missed);
         self.found.extend(later.found);
+        self.listed.extend(later.listed);
         self.installed.extend(later.installed);
         self.replaced.extend(later.replaced);
         self.altered.extend(later.altered);

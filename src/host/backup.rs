@@ -1,6 +1,6 @@
 //! What had a name before a command changed it, kept so that the change can be undone.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -10,7 +10,7 @@ pub struct Backup(Content);
 #[derive(Debug)]
 enum Content {
     Missing,
-    Directory,
+    Directory(Permissions),
     Link(PathBuf),
     File(Vec<u8>, Box<Metadata>),
 }
@@ -22,7 +22,7 @@ impl Backup {
             return Some(Self(Content::Missing));
         };
         let content = if metadata.is_dir() {
-            Content::Directory
+            Content::Directory(metadata.permissions())
         } else if metadata.is_symlink() {
             Content::Link(path.read_link().ok()?)
         } else if metadata.is_file() && metadata.len() <= most_bytes as u64 {
@@ -56,7 +56,7 @@ impl Backup {
             return fill(file, bytes, old);
         }
         match now {
-            Some(now) if now.is_dir() && matches!(self.0, Content::Directory) => return Ok(()),
+            Some(now) if now.is_dir() && matches!(self.0, Content::Directory(_)) => {}
             Some(now) if now.is_dir() => drop(fs::remove_dir(path)),
             Some(_) => fs::remove_file(path)?,
             None => {}
@@ -68,11 +68,23 @@ impl Backup {
         }
         match &self.0 {
             Content::Missing => Ok(()),
-            Content::Directory => fs::create_dir(path),
+            Content::Directory(permissions) => {
+                fs::create_dir_all(path)?;
+                // Only its owner may set these.
+                let _ = fs::set_permissions(path, permissions.clone());
+                Ok(())
+            }
             Content::Link(target) => link(target, path),
             Content::File(bytes, old) => fill(File::create_new(path)?, bytes, old),
         }
     }
+}
+
+/// Renames a target to `NAME.invalid`, so that the next build makes it and yet nothing is lost.
+pub fn set_aside(target: &Path) -> io::Result<()> {
+    let mut aside = target.as_os_str().to_owned();
+    aside.push(".invalid");
+    fs::rename(target, aside)
 }
 
 fn fill(mut file: File, bytes: &[u8], old: &Metadata) -> io::Result<()> {
@@ -127,6 +139,20 @@ mod tests {
         backup.restore(&path).unwrap();
         assert_eq!(fs::read(&path).unwrap(), b"one");
         assert_eq!(path.metadata().unwrap().modified().unwrap(), time);
+    }
+
+    #[test]
+    fn a_private_directory_comes_back_private() {
+        use std::os::unix::fs::PermissionsExt;
+        let directory = tempfile::tempdir().unwrap();
+        let path = directory.path().join("keys");
+        fs::create_dir(&path).unwrap();
+        fs::set_permissions(&path, Permissions::from_mode(0o700)).unwrap();
+        let backup = Backup::take(&path, 0).unwrap();
+
+        fs::remove_dir(&path).unwrap();
+        backup.restore(&path).unwrap();
+        assert_eq!(path.metadata().unwrap().permissions().mode() & 0o777, 0o700);
     }
 
     #[test]

@@ -269,6 +269,7 @@ impl Session {
                 root: self.project_root(),
                 environment: self.shell.environment.clone(),
                 explains: self.options.explain,
+                watcher: self.watcher.clone(),
             }),
             observed: observed.clone(),
             record: record.clone(),

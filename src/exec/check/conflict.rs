@@ -14,6 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::step::{CheckedStep, Key};
 use super::turnstile::{Claim, Claims, Turnstile};
 use crate::exec::JobId;
+use crate::exec::territory::Territory;
 use crate::host::watch::{FileUse, Observation, Presence, Uses};
 
 /// The programs that list directories by habit, to find a module or a name in another letter case.
@@ -41,12 +42,15 @@ pub enum Other {
 /// The uses of one try that count, with what they depend on.
 pub struct Touched<'a> {
     step: &'a CheckedStep,
+    seen: &'a Observation,
     files: Vec<(Key, &'a Path, &'a FileUse)>,
     /// The directories whose names may have made a difference, each with the time of its listing.
     listed: FxHashMap<Key, Instant>,
     /// Whether only a name counts whose extension is in `read_kinds`, as if it matched `*.txt`.
     lists_by_habit: bool,
     read_kinds: FxHashSet<Kind>,
+    /// The directories that it has listed and not entered, which habit does not explain.
+    only_listed: FxHashSet<Key>,
     /// Whether a file's time or size may have made a difference.
     may_compare_times: bool,
     has_failed: bool,
@@ -74,11 +78,13 @@ impl<'a> Touched<'a> {
         let is_known = step.prediction().has_only_known_programs && programs.clone().count() > 0;
         let mut touched = Self {
             step,
+            seen,
             files: Vec::new(),
             listed: FxHashMap::default(),
             lists_by_habit: programs
                 .any(|name| HABITUAL_LISTERS.iter().any(|it| name.starts_with(it))),
             read_kinds: FxHashSet::default(),
+            only_listed: FxHashSet::default(),
             may_compare_times: !is_known,
             has_failed,
         };
@@ -89,6 +95,9 @@ impl<'a> Touched<'a> {
             let key = step.key(path);
             if file.uses.contains(Uses::LISTED) && !is_known {
                 touched.listed.insert(key.clone(), file.first_used);
+                if !seen.reaches_into(path) {
+                    touched.only_listed.insert(key.clone());
+                }
             }
             if file.uses.contains(Uses::READ) && touched.lists_by_habit {
                 touched.read_kinds.insert(kind_of(step, path));
@@ -124,21 +133,25 @@ impl<'a> Touched<'a> {
                 is_certain,
             });
         };
-        for (key, _, file) in &self.files {
+        for (key, path, file) in &self.files {
             let was_there = is_change(file) || file.uses.intersects(Uses::READ | Uses::FOUND);
             for (other, claim) in claims.on(key) {
                 if !counts(other, claim, was_there) {
                     continue;
                 }
                 if claim.uses == Uses::MADE_DIRECTORY {
-                    // Either may make a directory that both need, unless `mkdir` then fails.
-                    if self.has_failed {
+                    // Either may make a directory that both need, unless `mkdir` then fails. A job
+                    // that has no use for the directory has tested it in order to decide something.
+                    let has_only_tested = self.may_compare_times
+                        && file.uses.contains(Uses::TESTED_DIRECTORY)
+                        && !self.seen.reaches_into(path);
+                    if self.has_failed || has_only_tested {
                         add(other, claim, false);
                     }
                 } else if file.uses.intersects(CONSUMES | Uses::CHANGES) {
                     add(other, claim, true);
                 } else if self.may_compare_times
-                    || claim.before == Presence::Missing && file.uses.contains(Uses::MISSED)
+                    || claim.before == Presence::Missing && self.has_asked_for(path, file)
                     || claim.uses == Uses::REMOVED && claim.before != Presence::Missing
                 {
                     add(other, claim, false);
@@ -151,15 +164,23 @@ impl<'a> Touched<'a> {
         for (other, claim) in claims.after(id) {
             let changes_names = claim.before == Presence::Missing || claim.uses == Uses::REMOVED;
             let kind = kind_of(self.step, &claim.path);
+            let is_wanted = self.read_kinds.contains(&kind) || self.only_listed.contains(&kind.0);
             if changes_names
                 && self.listed.contains_key(&kind.0)
-                && (!self.lists_by_habit || self.read_kinds.contains(&kind))
+                && (!self.lists_by_habit || is_wanted)
                 && counts(other, claim, false)
             {
                 add(other, claim, !self.lists_by_habit);
             }
         }
         conflicts
+    }
+
+    /// Whether it has looked for the file by name, and not at every file of a listing.
+    fn has_asked_for(&self, path: &Path, file: &FileUse) -> bool {
+        let directory = path.parent().and_then(|it| self.seen.files.get(it));
+        file.uses.contains(Uses::MISSED)
+            || !directory.is_some_and(|it| it.uses.contains(Uses::LISTED))
     }
 
     /// A conflict over one of the `lost` files, which a later job has overwritten for good.
@@ -195,6 +216,9 @@ pub struct History {
     files: FxHashMap<Key, LastChange>,
     directories: FxHashMap<Key, LastChange>,
     kinds: FxHashMap<Kind, LastChange>,
+    /// The last change to a link to a directory. The watcher does not tell who went through one.
+    link: Option<LastChange>,
+    ignored: FxHashSet<PathBuf>,
 }
 
 /// Whether a use was a change. `del` of a missing file is none.
@@ -205,12 +229,23 @@ fn is_change(file: &FileUse) -> bool {
 
 impl History {
     /// Adds the changes of a job that has `ended`, and is accepted.
-    pub fn add_job(&mut self, step: &Arc<CheckedStep>, touched: &Touched<'_>, ended: Instant) {
-        for (_, path, file) in &touched.files {
-            if is_change(file) {
+    pub fn add_job(
+        &mut self,
+        step: &Arc<CheckedStep>,
+        seen: &Observation,
+        ended: Instant,
+        territory: &Territory,
+    ) {
+        for (path, file) in &seen.files {
+            if is_change(file) && !territory.is_shared(path) && !self.ignored.contains(path) {
                 self.add(step, path, [file.before, file.after], ended);
             }
         }
+    }
+
+    /// Leaves these files out of the jobs that are added from now on.
+    pub fn ignore(&mut self, files: FxHashSet<PathBuf>) {
+        self.ignored.extend(files);
     }
 
     pub fn add(
@@ -226,6 +261,10 @@ impl History {
             ended,
             after,
         };
+        let is_later = self.link.as_ref().is_none_or(|it| it.ended < ended);
+        if is_later && path.is_symlink() && path.is_dir() {
+            self.link = Some(change.clone());
+        }
         if before != after {
             let kind = kind_of(by, path);
             keep_later(&mut self.directories, kind.0.clone(), change.clone());
@@ -243,6 +282,7 @@ impl History {
         };
         let mut doubt = None;
         for (key, _, file) in &touched.files {
+            doubt = doubt.or(self.link.as_ref().filter(|it| it.ended >= file.first_used));
             let Some(change) = self.files.get(key) else {
                 continue;
             };
@@ -261,6 +301,10 @@ impl History {
                 if let Some(listed) = touched.listed.get(&kind.0) {
                     doubt = doubt.or(self.kinds.get(kind).filter(|it| it.ended >= *listed));
                 }
+            }
+            for directory in &touched.only_listed {
+                let change = self.directories.get(directory);
+                doubt = doubt.or(change.filter(|it| it.ended >= touched.listed[directory]));
             }
         } else {
             for (directory, listed) in &touched.listed {

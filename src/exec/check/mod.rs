@@ -15,12 +15,14 @@
 //! | `queue` | keeps the jobs until their turn, and gives the runner those that may start |
 //! | `turnstile` | holds a change that serial order may forbid, and keeps backups for the others |
 //! | `conflict` | finds the uses of files that were out of order |
+//! | `rendezvous` | excuses the marker files by which jobs wait for each other |
 //! | `undo` | puts files back |
 //! | `referee` | accepts a job, has it run again, or fails it |
 
 mod conflict;
 mod queue;
 mod referee;
+mod rendezvous;
 mod step;
 #[cfg(all(test, unix))]
 mod tests;
@@ -29,6 +31,7 @@ mod undo;
 mod wording;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use self::referee::Referee;
 pub use self::step::Prediction;
@@ -36,6 +39,7 @@ pub use self::turnstile::Ticket;
 use super::{EndedJob, Job, JobId, JobResult, JobRunner, OutputGuard};
 use crate::action::Action;
 use crate::diagnostic::Problem;
+use crate::host::watch::Watcher;
 use crate::host::{Environment, FileSystem};
 
 /// The surroundings of a build that is checked.
@@ -48,6 +52,8 @@ pub struct CheckOptions {
     pub environment: Environment,
     /// Whether a job's output says why it was held or run again.
     pub explains: bool,
+    /// Who sees to the unchecked targets if this process is killed.
+    pub watcher: Option<Arc<Watcher>>,
 }
 
 /// A runner whose jobs have the results of a serial build, in the order of their ids. Without

@@ -12,7 +12,7 @@ use super::queue::Queue;
 use super::step::{CheckedStep, Key};
 use super::turnstile::Turnstile;
 use super::undo::{self, Member};
-use super::{CheckOptions, wording};
+use super::{CheckOptions, rendezvous, wording};
 use crate::diagnostic::Problem;
 use crate::exec::territory::{Territory, resolve};
 use crate::exec::{EndedJob, Failure, Job, JobId, JobRunner};
@@ -41,7 +41,7 @@ pub struct Referee {
 impl Referee {
     pub fn new(options: CheckOptions) -> Self {
         let territory = Territory::new(&options.root, &options.directory, &options.environment);
-        let turnstile = Arc::new(Turnstile::new(territory));
+        let turnstile = Arc::new(Turnstile::new(territory, options.watcher));
         Self {
             files: options.files,
             directory: resolve(&options.directory),
@@ -94,8 +94,8 @@ impl Referee {
         if self.queue.is_empty() {
             self.history = History::default();
         } else {
-            let touched = Touched::new(&step, &seen, false, &self.turnstile);
-            self.history.add_job(&step, &touched, job.ended);
+            let territory = self.turnstile.territory();
+            self.history.add_job(&step, &seen, job.ended, territory);
         }
         Some(job)
     }
@@ -149,6 +149,10 @@ impl Referee {
             }
         }
         let members = self.finish(ids, runner);
+        if !has_failed && self.excuse(id, &conflicts, &members) {
+            self.demand_overwritten(id, runner);
+            return false;
+        }
         let certain = conflicts.iter().find(|conflict| conflict.is_certain);
         let obstacle = undo::obstacle(&members, &self.turnstile.claims());
         if let Some(obstacle) = obstacle {
@@ -176,6 +180,25 @@ impl Referee {
         }
         self.undo(&members);
         true
+    }
+
+    /// Says whether all the conflicts are over the markers of a rendezvous, which then count no more.
+    fn excuse(
+        &mut self,
+        id: JobId,
+        conflicts: &[Conflict],
+        members: &BTreeMap<JobId, Member>,
+    ) -> bool {
+        let territory = self.turnstile.territory();
+        let mut markers = FxHashSet::default();
+        for (_, later) in members.range(id + 1..) {
+            markers.extend(rendezvous::markers(&members[&id], later, territory));
+        }
+        let is_excused = conflicts.iter().all(|it| markers.contains(&it.file));
+        if is_excused {
+            self.history.ignore(markers);
+        }
+        is_excused
     }
 
     /// Notes the files without a backup that a try has replaced, beside its own outputs.

@@ -9,7 +9,7 @@ use crate::action::{Output, ShellKind};
 use crate::diagnostic::Origin;
 use crate::exec::Job;
 use crate::exec::territory::resolve;
-use crate::host::FileSystem;
+use crate::host::{FileSystem, backup};
 
 /// What a job's commands, or the record of an earlier run, tell beyond its declared outputs.
 #[derive(Clone, Debug, Default)]
@@ -34,8 +34,8 @@ pub struct CheckedStep {
     targets: Vec<Output>,
     /// A name in a cmd.exe recipe finds a file in any letter case.
     ignores_case: bool,
-    /// Its declared and predicted outputs.
-    own: FxHashSet<Key>,
+    declared: FxHashSet<Key>,
+    predicted: FxHashSet<Key>,
     prediction: Prediction,
 }
 
@@ -48,18 +48,21 @@ impl CheckedStep {
             directory: action.directory.clone(),
             targets: action.outputs.clone(),
             ignores_case: action.shell == ShellKind::Cmd,
-            own: FxHashSet::default(),
+            declared: FxHashSet::default(),
+            predicted: FxHashSet::default(),
             prediction: job.prediction.as_deref().cloned().unwrap_or_default(),
         };
-        let mut own = std::mem::take(&mut step.prediction.changes);
+        let predicted = std::mem::take(&mut step.prediction.changes);
+        let mut declared = Vec::new();
         for target in &step.targets {
             if step.ignores_case {
-                own.extend(files.map(&step.directory, &target.name));
+                declared.extend(files.map(&step.directory, &target.name));
             } else {
-                own.push(step.directory.join(&target.name));
+                declared.push(step.directory.join(&target.name));
             }
         }
-        step.own = own.iter().map(|path| step.key(&resolve(path))).collect();
+        let keys = |paths: Vec<PathBuf>| paths.iter().map(|it| step.key(&resolve(it))).collect();
+        [step.declared, step.predicted] = [declared, predicted].map(keys);
         step
     }
 
@@ -86,8 +89,13 @@ impl CheckedStep {
         }
     }
 
+    pub fn has_target(&self, file: &Key) -> bool {
+        self.declared.contains(file)
+    }
+
+    /// Whether the file is one of its declared or predicted outputs.
     pub fn owns(&self, file: &Key) -> bool {
-        self.own.contains(file)
+        self.has_target(file) || self.predicted.contains(file)
     }
 
     /// Takes away the step's targets, so that the next build runs it. A file that is precious, or
@@ -104,9 +112,7 @@ impl CheckedStep {
             let Some(path) = path.filter(|path| path.is_file()) else {
                 continue;
             };
-            let mut aside = path.clone().into_os_string();
-            aside.push(".invalid");
-            if !(target.precious || only_copy) || std::fs::rename(&path, aside).is_err() {
+            if !(target.precious || only_copy) || backup::set_aside(&path).is_err() {
                 // The build is failing already, and can do no more about it.
                 let _ = std::fs::remove_file(path);
             }

@@ -20,8 +20,9 @@ use crate::exec::JobId;
 use crate::exec::territory::{Region, Territory};
 use crate::exec::worker::lock;
 use crate::host::backup::Backup;
+use crate::host::fingerprint::Fingerprint;
 use crate::host::interrupt;
-use crate::host::watch::{Change, Presence, Uses};
+use crate::host::watch::{Change, Presence, Unchecked, Uses, Watcher};
 
 /// The size of the largest file that gets a backup, and of all backups at one time.
 const LARGEST_BACKUP: usize = 8 << 20;
@@ -44,6 +45,10 @@ pub struct Claim {
     pub before: Presence,
     /// `None` if the file was too large.
     pub backup: Option<Backup>,
+    /// The plain file that was there when the job ended.
+    pub left: Option<Fingerprint>,
+    /// Present for a target that is changed ahead of its turn.
+    _unchecked: Option<Unchecked>,
 }
 
 /// One try at a job, from when it is given to a worker until it is accepted or undone.
@@ -76,6 +81,7 @@ pub struct Claims {
     /// The files at which holding a job has stalled the build. None is held there again.
     stalling: FxHashSet<Key>,
     backed_up: usize,
+    watcher: Option<Arc<Watcher>>,
 }
 
 impl Claims {
@@ -169,12 +175,16 @@ impl Claims {
             return Passage::Refused;
         }
         self.backed_up += backup.as_ref().map_or(0, Backup::size);
+        let is_early_target = id != self.turn && own.step.has_target(&key);
+        let watcher = self.watcher.as_ref().filter(|_| is_early_target);
         let claim = Claim {
             path: change.path.to_owned(),
             at: Instant::now(),
             uses: change.uses,
             before: change.presence,
             backup,
+            left: None,
+            _unchecked: watcher.and_then(|it| it.mark_unchecked(change.path)),
         };
         own.claims.insert(key.clone(), claim);
         self.claimants.entry(key).or_default().push(id);
@@ -189,12 +199,20 @@ pub struct Turnstile {
 }
 
 impl Turnstile {
-    pub fn new(territory: Territory) -> Self {
+    pub fn new(territory: Territory, watcher: Option<Arc<Watcher>>) -> Self {
+        let claims = Claims {
+            watcher,
+            ..Claims::default()
+        };
         Self {
             territory,
-            claims: Mutex::default(),
+            claims: Mutex::new(claims),
             opened: Condvar::new(),
         }
+    }
+
+    pub fn territory(&self) -> &Territory {
+        &self.territory
     }
 
     /// No job gets past the turnstile while this is kept.
@@ -264,6 +282,15 @@ impl Ticket {
 
     pub fn on_hold(&mut self, notify: impl Fn() + Send + Sync + 'static) {
         self.on_hold = Some(Arc::new(notify));
+    }
+
+    /// Notes what the job has left. It must be called as soon as the commands have ended.
+    pub fn end(&self) {
+        if let Some(ended) = self.turnstile.claims().tries.get_mut(&self.id) {
+            for claim in ended.claims.values_mut() {
+                claim.left = Fingerprint::of(&claim.path);
+            }
+        }
     }
 
     /// [`Self::pass`] without waiting.

@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conflict::{CONSUMES, History};
 use super::step::{CheckedStep, Key};
 use super::turnstile::{Claim, Claims};
 use crate::exec::JobId;
+use crate::host::fingerprint::Fingerprint;
 use crate::host::watch::{Observation, Presence, Uses};
 
 /// A try that has ended.
@@ -63,20 +64,27 @@ fn has_changed(seen: &Observation, path: &Path) -> bool {
 
 /// Puts every file back as it was before the first of the tries changed it, and closes them. Returns
 /// the files for which that was not possible, each with the job that changed it.
+///
+/// A file that someone else has saved since the tries ended stays, unless it is an output of theirs.
 pub fn undo(
     members: &BTreeMap<JobId, Member>,
     claims: &mut Claims,
     history: &mut History,
 ) -> Vec<(Key, JobId)> {
     let mut oldest: FxHashMap<Key, (JobId, Claim)> = FxHashMap::default();
+    let mut ours = FxHashSet::default();
     for (&id, member) in members {
         for (key, claim) in claims.close(id) {
+            if member.step.owns(&key) || !is_saved_since(&claim) {
+                ours.insert(key.clone());
+            }
             let is_older = oldest.get(&key).is_none_or(|(_, it)| claim.at < it.at);
             if is_older && has_changed(&member.seen, &claim.path) {
                 oldest.insert(key, (id, claim));
             }
         }
     }
+    oldest.retain(|key, _| ours.contains(key));
     let mut files: Vec<_> = oldest.into_iter().collect();
     // What is in a directory comes before the directory.
     files.sort_unstable_by(|(_, (_, one)), (_, (_, other))| other.path.cmp(&one.path));
@@ -100,6 +108,11 @@ pub fn undo(
         }
     }
     lost
+}
+
+fn is_saved_since(claim: &Claim) -> bool {
+    let now = Fingerprint::of(&claim.path);
+    now.is_some() && now != claim.left && !claim.path.is_symlink()
 }
 
 fn presence(path: &Path) -> Presence {

@@ -1,7 +1,7 @@
 //! `--track`: adds what any tool has used to a job's [`Reads`](crate::exec::Reads). That comes from
 //! the watcher, or else from the step's entry in `nmake.observed`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use crate::access::observed::{Access, Entry, Project, Record, StepKey};
@@ -35,7 +35,14 @@ impl Layer for Inputs {
             let start = project.directory();
             let root = start.ancestors().nth(project.levels()).unwrap_or(start);
             let new = || Territory::new(root, start, &job.action.environment);
-            Some(watched(observation, self.territory.get_or_init(new)))
+            let territory = self.territory.get_or_init(new);
+            let mut seen = watched(observation, territory);
+            // Wine, and the wrappers of compilers and linkers, list to match names in any letter case.
+            let has_build_tool = result.reads.has_compile || !result.reads.variables.is_empty();
+            if seen.sight == Sight::Whole && !has_build_tool {
+                seen.listed = listed(observation, territory);
+            }
+            Some(seen)
         } else {
             let entry = key.and_then(|key| self.record.entry(&key));
             entry.map(|entry| recorded(entry, project))
@@ -95,6 +102,31 @@ fn watched(observation: &Observation, territory: &Territory) -> Seen {
         list.push(path.clone());
     }
     seen
+}
+
+fn listed(observation: &Observation, territory: &Territory) -> Vec<PathBuf> {
+    // Python lists the directory of a script to find modules.
+    let has_script = |directory: &Path| {
+        observation.files.iter().any(|(path, file)| {
+            file.uses.contains(Uses::READ)
+                && path.extension().is_some_and(|it| it == "py")
+                && path.parent() == Some(directory)
+        })
+    };
+    let mut directories = Vec::new();
+    for (path, file) in &observation.files {
+        if file.uses.contains(Uses::LISTED)
+            && !file.uses.intersects(Uses::CHANGES)
+            && matches!(
+                territory.region(path),
+                Region::Project | Region::Neighbourhood
+            )
+            && !has_script(path)
+        {
+            directories.push(path.clone());
+        }
+    }
+    directories
 }
 
 fn recorded(entry: &Entry, project: &Project) -> Seen {

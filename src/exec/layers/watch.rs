@@ -23,7 +23,11 @@ impl Layer for Watch {
         let ticket = job.ticket.clone();
         let before_change =
             &mut |change: Change<'_>| ticket.as_ref().is_none_or(|it| it.pass(change));
-        match self.watcher.watch(|| next.run(job), before_change) {
+        let watched = self.watcher.watch(|| next.run(job), before_change);
+        if let Some(ticket) = &ticket {
+            ticket.end();
+        }
+        match watched {
             Ok((result, observation)) => JobResult {
                 observation: Some(Arc::new(observation)),
                 ..result

@@ -18,7 +18,7 @@ mod system;
 use std::path::{Path, PathBuf};
 
 pub use self::observation::{FileUse, Gap, Observation, Presence, Uses};
-pub use self::system::{Watcher, keep};
+pub use self::system::{Unchecked, Watcher, keep};
 
 /// The only argument of a process that is to [`keep`] watch.
 pub const KEEPER_OPTION: &str = "--keep-watch";
@@ -40,5 +40,32 @@ pub fn unnoticed(directory: &Path) -> PathBuf {
         directory.join(".")
     } else {
         directory.to_owned()
+    }
+}
+
+/// While one lasts, what this process touches is not taken for a part of the watched work. It tells
+/// the watcher so by looking for two names that no file has.
+#[must_use]
+pub struct Pause(());
+
+impl Pause {
+    const BEGIN: &str = "/proc/nmake-pause";
+    const END: &str = "/proc/nmake-resume";
+
+    pub fn begin() -> Self {
+        Self::tell(Self::BEGIN);
+        Self(())
+    }
+
+    fn tell(name: &str) {
+        if cfg!(target_os = "linux") {
+            let _ = Path::new(name).symlink_metadata();
+        }
+    }
+}
+
+impl Drop for Pause {
+    fn drop(&mut self) {
+        Self::tell(Self::END);
     }
 }

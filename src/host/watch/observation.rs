@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::path::PathBuf;
+use std::ops::Bound;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 bitflags::bitflags! {
@@ -98,4 +99,13 @@ pub struct Observation {
     /// and `/sys` are left out.
     pub files: BTreeMap<PathBuf, FileUse>,
     pub gap: Option<Gap>,
+}
+
+impl Observation {
+    /// Whether the work has used any name below the directory.
+    pub fn reaches_into(&self, directory: &Path) -> bool {
+        let later = (Bound::Excluded(directory), Bound::Unbounded);
+        let next = self.files.range::<Path, _>(later).next();
+        next.is_some_and(|(path, _)| path.starts_with(directory))
+    }
 }

@@ -8,6 +8,8 @@ use super::{Change, Observation};
 #[derive(Debug)]
 pub enum Watcher {}
 
+pub enum Unchecked {}
+
 fn unsupported() -> io::Error {
     io::Error::new(
         io::ErrorKind::Unsupported,
@@ -21,6 +23,10 @@ impl Watcher {
     }
 
     pub fn protect(&mut self, _paths: Vec<PathBuf>) {
+        match *self {}
+    }
+
+    pub fn mark_unchecked(&self, _target: &Path) -> Option<Unchecked> {
         match *self {}
     }
 

@@ -2,6 +2,7 @@
 
 use std::process::Stdio;
 
+use super::watching::wait_for_file;
 use crate::harness::Project;
 
 /// Runs the script of its target, `TARGET.sh`. Scripts meet through `signal` and `await`, whose files
@@ -269,4 +270,92 @@ fn an_interrupt_leaves_no_result_that_was_not_checked() {
     let status = command.stdout(Stdio::null()).stderr(Stdio::null()).status();
     assert_eq!(status.unwrap().code(), Some(2));
     project.lacks("b").holds("carry", "old\n");
+}
+
+#[test]
+fn steps_that_wait_for_each_others_markers_run_once() {
+    for (place, both_are_there) in [
+        (".", "[ -e a.up ] && [ -e b.up ]"),
+        ("$TMPDIR", r#"[ "$(ls "$TMPDIR" | grep -c '\.up$')" = 2 ]"#),
+    ] {
+        let meet = format!(
+            r#"echo >>.cache/$1; : >"{place}/$1.up"
+            for try in $(seq 3000); do {both_are_there} && exec touch $1; sleep 0.01; done; exit 9"#
+        );
+        let project = project(TWO_STEPS, &meet, &meet);
+        project.build(OBSERVED).any_stderr().exit(0);
+        project.holds(".cache/a", "\n").holds(".cache/b", "\n");
+    }
+}
+
+#[test]
+fn an_earlier_step_does_not_find_what_a_later_one_makes() {
+    for make in [": >made", "mkdir made"] {
+        let project = project(
+            TWO_STEPS,
+            "await b; if [ -e made ]; then echo yes; else echo no; fi >a",
+            &format!("{make}; signal b; : >b"),
+        );
+        project.build(OBSERVED).any_stderr().exit(0);
+        project.holds("a", "no\n");
+    }
+}
+
+#[test]
+fn a_step_runs_again_after_a_new_link_an_addition_outside_or_a_file_for_python_to_list() {
+    for (a, b) in [
+        ("echo new >sub/f; ln -s sub link", "cat link/f"),
+        (r#"echo new >>"$TMPDIR/f""#, r#"cat "$TMPDIR/f""#),
+        (
+            ": >sub/new",
+            "cp /bin/sh .cache/python; .cache/python -c 'ls sub'",
+        ),
+    ] {
+        let project = project(
+            TWO_STEPS,
+            &format!("await b; {a}; : >a"),
+            &format!("{b} >b; signal b"),
+        )
+        .directory("sub");
+        project.build(OBSERVED).any_stderr().exit(0);
+        project.holds("b", "new\n");
+    }
+}
+
+/// Starts a build in which `a` waits for `.cache/go` and fails, and returns when `b` has ended.
+fn start_with_b_ahead(b: &str) -> (Project, std::process::Child) {
+    let project = project(
+        "
+        all : a b c
+        a b c :
+            @step $@
+        ",
+        "await go; exit 1",
+        b,
+    )
+    .file("c.sh", "signal c");
+    let mut command = project.command(env!("CARGO_BIN_EXE_nmake"));
+    command.args(OBSERVED);
+    let nmake = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn();
+    wait_for_file(&project, ".cache/c");
+    (project, nmake.unwrap())
+}
+
+#[test]
+fn a_killed_build_leaves_no_target_that_has_not_had_its_turn() {
+    let (project, mut nmake) = start_with_b_ahead("cat carry >b");
+    nmake.kill().unwrap();
+    nmake.wait().unwrap();
+    wait_for_file(&project, "b.invalid");
+    project.edit(".cache/go", "");
+    project.lacks("b");
+}
+
+#[test]
+fn undoing_keeps_a_file_that_the_user_has_saved_meanwhile() {
+    let (project, mut nmake) = start_with_b_ahead("rm -f notes; : >side; : >b");
+    project.edit("notes", "mine\n");
+    project.edit(".cache/go", "");
+    assert_eq!(nmake.wait().unwrap().code(), Some(2));
+    project.holds("notes", "mine\n").lacks("side").lacks("b");
 }

@@ -125,3 +125,34 @@ fn files_that_later_steps_write_leave_nothing_to_do() {
     run();
     project.holds("log", "a.in\na\nb.in\nb\nindex\na\nb\n");
 }
+
+#[test]
+fn a_new_name_in_a_listed_directory_rebuilds_the_target() {
+    for (pattern, file, directory) in [("theme/*", "theme/z.txt", "theme"), ("*.txt", "z.txt", ".")]
+    {
+        let script = format!("cat {pattern} >$1; echo ran >>log");
+        let project = project().tool("render", &script).file("a.txt", "one\n");
+        builds(&project, OBSERVED, "it does not exist");
+        fs::remove_file(project.path("log")).unwrap();
+        let again = project.build(OBSERVED).any_stderr();
+        again.stdout("'page.html' is up-to-date\n").exit(0);
+
+        project.edit(file, "two\n");
+        let reason = format!("its input directory '{directory}' has changed");
+        builds(&project, OBSERVED, &reason);
+        project.holds("page.html", "one\ntwo\n");
+    }
+}
+
+#[test]
+fn the_search_for_headers_leaves_no_trace_in_the_record() {
+    let project = Project::new()
+        .makefile("main.o : main.c\n\t@gcc -c main.c\n")
+        .tool("gcc", "cat main.c >main.o")
+        .file("main.c", "#if 0\n#include \"unused.h\"\n#endif\n")
+        .file("unused.h", "");
+    project.build(["--observe"]).any_output().exit(0);
+    let record = project.read("nmake.observed");
+    project.build(OBSERVED).any_output().exit(0);
+    project.holds("nmake.observed", &record);
+}

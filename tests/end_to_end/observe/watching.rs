@@ -32,7 +32,7 @@ fn wait_until(what: &str, is_so: impl Fn() -> bool) {
 }
 
 #[track_caller]
-fn wait_for_file(project: &Project, name: &str) {
+pub fn wait_for_file(project: &Project, name: &str) {
     wait_until(name, || project.path(name).exists());
 }
 
@@ -229,4 +229,18 @@ fn where_the_kernel_refuses_it_is_a_clear_error() {
         .stderr_has("cannot observe: the kernel refuses a seccomp filter")
         .exit(2);
     project.lacks("out");
+}
+
+#[test]
+fn the_end_of_a_background_job_fails_no_test_of_the_shell() {
+    let script = "
+        for round in $(seq 300); do
+            true & true &
+            for look in 1 2 3 4 5 6 7 8; do [ -e in ] || echo missed; done
+        done";
+    let project = Project::new()
+        .makefile("all:\n\t@look\n")
+        .file("in", "")
+        .tool("look", script);
+    project.build(["--observe"]).any_stderr().stdout("").exit(0);
 }

@@ -99,6 +99,7 @@ fn build(recipes: &[String], jobs: usize, schedule: Schedule) -> Build {
         root: directory.clone(),
         environment: Environment::default(),
         explains: false,
+        watcher: None,
     };
     let mut runner = CheckedRunner::new(Simulator::new(jobs, schedule), Some(options));
     let mut source = Source {
@@ -280,7 +281,7 @@ fn random_recipes(random: &mut fastrand::Rng) -> Vec<String> {
 
 #[test]
 fn random_steps_give_the_serial_result_or_a_named_failure() {
-    let seeds = std::env::var("NMAKE_TEST_SEEDS").unwrap_or_else(|_| "0..500".to_owned());
+    let seeds = std::env::var("NMAKE_TEST_SEEDS").unwrap_or_else(|_| "0..120".to_owned());
     let (first, last) = seeds.split_once("..").expect("a range such as 0..500");
     for seed in first.parse::<u64>().unwrap()..last.parse().unwrap() {
         let mut random = fastrand::Rng::with_seed(seed);

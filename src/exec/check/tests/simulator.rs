@@ -151,6 +151,9 @@ impl Running {
     }
 
     fn end(mut self) -> EndedJob {
+        if let Some(ticket) = &self.job.ticket {
+            ticket.end();
+        }
         for (path, file) in &mut self.seen.files {
             if file.first_changed.is_some() {
                 file.after = presence(path);

@@ -3,6 +3,8 @@
 //!
 //! `cl` is asked for its headers with `/showIncludes`. Where that cannot be done or gives nothing,
 //! and for other compilers, the sources are [scanned](includes::scan).
+//!
+//! `--observe` is [paused](Pause) meanwhile, since a scan reads headers that the compiler may not.
 
 mod notes;
 mod output;
@@ -19,6 +21,7 @@ use crate::diagnostic::Console;
 use crate::exec::{Place, ReadFile, Reads};
 use crate::host::file_version::has_changed_since;
 use crate::host::name;
+use crate::host::watch::Pause;
 use crate::shell::{Shell, ShellError, Streams};
 
 /// The variables that change what a linker or librarian makes.
@@ -63,6 +66,7 @@ impl Collector {
     /// Notes what a command of `action` touches, and returns its compiles. If there are any, the
     /// command must then go to [`Self::run`].
     pub fn examine(&mut self, command: &Command, action: &Action, shell: &Shell) -> Vec<Compile> {
+        let _pause = Pause::begin();
         let (effects, files) = compilers::examine(std::slice::from_ref(command), shell);
         for file in effects.accesses.changed() {
             self.reads.writes.extend(locate(file, &files, shell));
@@ -131,6 +135,7 @@ impl Collector {
         console: &dyn Console,
     ) -> Result<i32, ShellError> {
         let line = command.text.to_str();
+        let pause = Pause::begin();
         let compiles: Vec<_> = compiles
             .into_iter()
             .map(|one| Located::new(one, shell))
@@ -146,6 +151,7 @@ impl Collector {
                 sources.filter(|path| path.is_file() && has_changed_since(path, self.started));
             self.own_files.extend(new.cloned());
         }
+        drop(pause);
         let started = SystemTime::now();
         let (code, notes) = if listings.iter().any(|listing| listing.prints()) {
             self.run_listing(command, &compiles, &listings, shell, streams, console)?
@@ -153,6 +159,7 @@ impl Collector {
             (shell.run(&line, streams)?, Notes::default())
         };
 
+        let _pause = Pause::begin();
         let has_notes = !notes.headers.is_empty() || !notes.unknown.is_empty();
         let mut headers = notes.headers;
         self.reads

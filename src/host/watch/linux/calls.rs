@@ -61,6 +61,8 @@ pub enum Call {
     Connect,
     /// From here on, the process means other files by a name than we do.
     ChangeRoot,
+    /// Sets the handler of a signal. Only `SIGCHLD` is watched, for [`dash`](super::dash).
+    HandleSignal,
 }
 
 /// The most frequent come first, since the filter tries them in turn.
@@ -87,6 +89,7 @@ const COMMON: &[(c_long, Call)] = &[
     (RENAMEAT, Call::Rename(at(0), at(2))),
     (libc::SYS_renameat2, Call::Rename(at(0), at(2))),
     (libc::SYS_linkat, Call::Link(at(0), at(2))),
+    (libc::SYS_rt_sigaction, Call::HandleSignal),
     (libc::SYS_connect, Call::Connect),
     (libc::SYS_chroot, Call::ChangeRoot),
     (libc::SYS_pivot_root, Call::ChangeRoot),

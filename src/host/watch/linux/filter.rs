@@ -109,7 +109,14 @@ fn verdict(call: Call) -> Vec<sock_filter> {
         code.push(fetch(offset));
         code.extend(when(BPF_JSET, flag, &[answer(ALLOW)]));
     }
-    code.push(answer(NOTIFY));
+    if let Call::HandleSignal = call {
+        let signal = libc::SIGCHLD.cast_unsigned();
+        code.push(fetch(offset_of!(seccomp_data, args)));
+        code.extend(when(BPF_JEQ, signal, &[answer(NOTIFY)]));
+        code.push(answer(ALLOW));
+    } else {
+        code.push(answer(NOTIFY));
+    }
     code
 }
 

@@ -3,13 +3,16 @@
 //! A filter cannot be taken off, and once its listener is closed every `open` under it fails. That
 //! would break a server that a step has started, such as Wine's, and each running step if nmake is
 //! killed. So the keeper has a copy of every listener, and ends with the last filtered process.
+//!
+//! It also sets aside the targets that a killed nmake had yet to check against serial order.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
 use std::io::{self, IoSlice, IoSliceMut};
 use std::mem::MaybeUninit;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd, RawFd};
-use std::path::Path;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustix::event::{PollFd, PollFlags, poll};
@@ -22,9 +25,10 @@ use rustix::process::{Pid, PidfdFlags, Resource, getppid, getrlimit, pidfd_open,
 
 use super::checked;
 use super::listener::Listener;
+use super::paths::{self, LONGEST_NAME};
 use crate::host::spawn::{Spawn, Stream};
 use crate::host::watch::KEEPER_OPTION;
-use crate::host::{Environment, interrupt};
+use crate::host::{Environment, backup, interrupt};
 
 /// What both sides call a listener: the number of nmake's descriptor for it.
 ///
@@ -32,12 +36,16 @@ use crate::host::{Environment, interrupt};
 /// it says that nmake has stopped answering.
 type Key = RawFd;
 
+/// The keys of the messages that go on with the path of a target.
+const UNCHECKED: Key = -1;
+const CHECKED: Key = -2;
+
 const CONTROL_SIZE: usize = rustix::cmsg_space!(ScmRights(2));
 
 /// nmake's end of the connection.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Keeper {
-    socket: OwnedFd,
+    socket: Arc<OwnedFd>,
 }
 
 impl Keeper {
@@ -57,26 +65,40 @@ impl Keeper {
         if keeper.run()? != 0 {
             return Err(io::Error::other("its helper process does not start"));
         }
-        Ok(Self { socket })
+        Ok(Self {
+            socket: Arc::new(socket),
+        })
     }
 
     /// Gives the keeper a copy of the listener. It answers from when the result is dropped.
     pub fn entrust(&self, listener: &Listener) -> io::Result<Entrusted<'_>> {
         // A descriptor of its own keeps the key from being used again too soon.
         let key = listener.as_fd().try_clone_to_owned()?;
-        self.send(key.as_raw_fd(), &[listener.as_fd(), listener.slot_file()])
-            .map_err(|error| io::Error::other(format!("its helper process is gone: {error}")))?;
+        self.send(
+            key.as_raw_fd(),
+            &[],
+            &[listener.as_fd(), listener.slot_file()],
+        )
+        .map_err(|error| io::Error::other(format!("its helper process is gone: {error}")))?;
         Ok(Entrusted { keeper: self, key })
     }
 
-    fn send(&self, key: Key, fds: &[BorrowedFd<'_>]) -> io::Result<()> {
+    pub fn mark_unchecked(&self, target: &Path) -> io::Result<Unchecked> {
+        self.send(UNCHECKED, target.as_os_str().as_bytes(), &[])?;
+        Ok(Unchecked {
+            keeper: self.clone(),
+            target: target.to_owned(),
+        })
+    }
+
+    fn send(&self, key: Key, path: &[u8], fds: &[BorrowedFd<'_>]) -> io::Result<()> {
         let mut space = [MaybeUninit::uninit(); CONTROL_SIZE];
         let mut control = SendAncillaryBuffer::new(&mut space);
         if !fds.is_empty() {
             control.push(SendAncillaryMessage::ScmRights(fds));
         }
         let key = key.to_ne_bytes();
-        let message = [IoSlice::new(&key)];
+        let message = [IoSlice::new(&key), IoSlice::new(path)];
         retry_on_intr(|| net::sendmsg(&self.socket, &message, &mut control, SendFlags::NOSIGNAL))?;
         Ok(())
     }
@@ -89,7 +111,20 @@ pub struct Entrusted<'a> {
 
 impl Drop for Entrusted<'_> {
     fn drop(&mut self) {
-        let _ = self.keeper.send(self.key.as_raw_fd(), &[]);
+        let _ = self.keeper.send(self.key.as_raw_fd(), &[], &[]);
+    }
+}
+
+/// A target that must not pass for up to date if nmake dies now.
+pub struct Unchecked {
+    keeper: Keeper,
+    target: PathBuf,
+}
+
+impl Drop for Unchecked {
+    fn drop(&mut self) {
+        let path = self.target.as_os_str().as_bytes();
+        let _ = self.keeper.send(CHECKED, path, &[]);
     }
 }
 
@@ -127,6 +162,7 @@ fn serve(owner: Option<Pid>) {
         owner: owner.and_then(|id| pidfd_open(id, PidfdFlags::empty()).ok()),
         standing_by: BTreeMap::new(),
         serving: Vec::new(),
+        unchecked: BTreeSet::new(),
     };
     while daemon.socket.is_some() || !daemon.serving.is_empty() {
         if daemon.take_turn().is_err() {
@@ -144,6 +180,7 @@ struct Daemon<'a> {
     /// The listeners that nmake answers, each with its slot.
     standing_by: BTreeMap<Key, (OwnedFd, File)>,
     serving: Vec<Listener>,
+    unchecked: BTreeSet<PathBuf>,
 }
 
 impl Daemon<'_> {
@@ -167,6 +204,11 @@ impl Daemon<'_> {
             if owner_has_ended || !is_connected {
                 self.socket = None;
                 self.owner = None;
+                for target in std::mem::take(&mut self.unchecked) {
+                    if target.is_file() {
+                        let _ = backup::set_aside(&target);
+                    }
+                }
                 while let Some((&key, _)) = self.standing_by.first_key_value() {
                     self.take_over(key);
                 }
@@ -193,14 +235,20 @@ impl Daemon<'_> {
             let mut space = [MaybeUninit::uninit(); CONTROL_SIZE];
             let mut control = RecvAncillaryBuffer::new(&mut space);
             let mut key = [0; size_of::<Key>()];
-            let buffers = &mut [IoSliceMut::new(&mut key)];
-            match net::recvmsg(socket, buffers, &mut control, RecvFlags::DONTWAIT) {
-                Ok(message) if message.bytes > 0 => {}
+            let mut path = [0; LONGEST_NAME];
+            let buffers = &mut [IoSliceMut::new(&mut key), IoSliceMut::new(&mut path)];
+            let size = match net::recvmsg(socket, buffers, &mut control, RecvFlags::DONTWAIT) {
+                Ok(message) if message.bytes >= size_of::<Key>() => message.bytes,
                 Err(rustix::io::Errno::AGAIN | rustix::io::Errno::INTR) => return true,
                 _ => break,
-            }
+            };
             let key = Key::from_ne_bytes(key);
-            if let Some(RecvAncillaryMessage::ScmRights(mut fds)) = control.drain().next()
+            let path = paths::from_bytes(&path[..size - size_of::<Key>()]);
+            if key == UNCHECKED {
+                self.unchecked.insert(path.to_owned());
+            } else if key == CHECKED {
+                self.unchecked.remove(path);
+            } else if let Some(RecvAncillaryMessage::ScmRights(mut fds)) = control.drain().next()
                 && let (Some(listener), Some(slot)) = (fds.next(), fds.next())
             {
                 self.standing_by.insert(key, (listener, slot.into()));

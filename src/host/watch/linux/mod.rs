@@ -8,6 +8,7 @@
 //! A filtered call fails if nobody answers it, so a [`keeper`] process takes over when we end.
 
 mod calls;
+mod dash;
 mod filter;
 mod keeper;
 mod listener;
@@ -25,7 +26,7 @@ use std::sync::mpsc;
 use rustix::event::{EventfdFlags, eventfd};
 
 use self::keeper::Keeper;
-pub use self::keeper::keep;
+pub use self::keeper::{Unchecked, keep};
 use self::listener::Listener;
 use self::supervisor::Supervisor;
 use super::{Change, Observation};
@@ -59,6 +60,11 @@ impl Watcher {
     /// Makes every change at or below these paths fail, as far as the work is seen.
     pub fn protect(&mut self, paths: Vec<PathBuf>) {
         self.protected = paths;
+    }
+
+    /// Has the keeper rename `target` to `NAME.invalid`, if this process dies before the result is dropped.
+    pub fn mark_unchecked(&self, target: &Path) -> Option<Unchecked> {
+        self.keeper.as_ref()?.mark_unchecked(target).ok()
     }
 
     /// A container may allow the filter, and yet forbid the reading of memory or hide `/proc`.

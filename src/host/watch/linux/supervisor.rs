@@ -10,11 +10,11 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::retry_on_intr;
 
 use super::calls::{self, Call, Follows, Name, OpenFlags};
-use super::is_own_thread;
 use super::listener::Listener;
 use super::log::{Intent, Log};
 use super::paths::{self, LONGEST_NAME};
-use crate::host::watch::{Change, Gap, Observation};
+use super::{dash, is_own_thread};
+use crate::host::watch::{Change, Gap, Observation, Pause};
 
 /// How long a process may outlive the work and still be a part of it, such as the first member of
 /// a pipeline whose reader has gone.
@@ -38,6 +38,8 @@ pub struct Supervisor<'a> {
     listener: Listener,
     log: Log<'a>,
     session: pid_t,
+    /// Whether a [`Pause`] lasts.
+    is_paused: bool,
     name_buffer: Box<[u8; LONGEST_NAME]>,
 }
 
@@ -65,6 +67,7 @@ impl<'a> Supervisor<'a> {
             listener,
             log: Log::new(protected, before_change),
             session: session_of(0),
+            is_paused: false,
             name_buffer: Box::new([0; LONGEST_NAME]),
         }
     }
@@ -215,6 +218,11 @@ impl<'a> Supervisor<'a> {
                 self.log.add_gap(Gap::Opaque);
                 Ok(())
             }
+            Call::HandleSignal => {
+                // If that is forbidden, the shell is seen no less.
+                let _ = dash::restart_calls(caller.thread, caller.arguments[1]);
+                Ok(())
+            }
         }
     }
 
@@ -238,12 +246,15 @@ impl<'a> Supervisor<'a> {
             return Ok(None);
         }
         let text = paths::read_name(caller.thread, address, &mut self.name_buffer)?;
+        if text == Pause::BEGIN.as_bytes() || text == Pause::END.as_bytes() {
+            self.is_paused = text == Pause::BEGIN.as_bytes();
+        }
         // Nothing is allocated up to here: `malloc` opens a file in /proc while it holds its lock.
         if text.is_empty() || paths::is_virtual(text) {
             return Ok(None);
         }
         // See `watch::unnoticed`.
-        if text.ends_with(b"/.") && is_own_thread(caller.thread) {
+        if (self.is_paused || text.ends_with(b"/.")) && is_own_thread(caller.thread) {
             return Ok(None);
         }
         let path = paths::from_bytes(text);

@@ -69,7 +69,7 @@ pub struct Input {
     pub role: Role,
     /// `None` if the file was gone by the end of the step.
     pub version: Option<FileVersion>,
-    /// What a response file held. It is judged by that alone.
+    /// What a response file held, or a summary of the names in a directory. It is judged by that alone.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub text: Option<String>,
 }
@@ -88,6 +88,15 @@ pub enum Role {
     Read,
     /// One that it has only looked for. All that counts is whether there is a version.
     Sought,
+    /// A directory that it has listed.
+    Listed,
+}
+
+impl Role {
+    /// Whether only `--observe` learns of such files.
+    pub fn is_observed(self) -> bool {
+        matches!(self, Self::Read | Self::Sought | Self::Listed)
+    }
 }
 
 /// Which step last wrote a precompiled header.

@@ -49,6 +49,7 @@ impl fmt::Display for Change {
                     Role::Source => "source",
                     Role::Header => "header",
                     Role::Read | Role::Sought => "input",
+                    Role::Listed => "input directory",
                     Role::ResponseFile => "response file",
                     Role::Precompiled => {
                         return write!(out, "its precompiled header was made again, with '{name}'");

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::change::{Change, Difference};
+use super::listing;
 use crate::access::FileTable;
 use crate::dialect::tables::build::track_log::{Address, Input, Role, TrackLog};
 use crate::exec::{Place, ReadFile};
@@ -125,12 +126,29 @@ impl Inputs {
     /// An observed input as it is now. One that was looked for and has appeared is taken to be read.
     pub fn renewed(&mut self, old: Input) -> Input {
         let has_content = old.version.is_none_or(FileVersion::has_content);
-        if old.role == Role::Sought && (old.version.is_some() || !self.path(&old.name).is_file()) {
+        if let Some(text) = &old.text {
+            let text = Some(listing::renewed(&self.path(&old.name), text));
+            Input { text, ..old }
+        } else if old.role == Role::Sought
+            && (old.version.is_some() || !self.path(&old.name).is_file())
+        {
             self.by_time(old.name, Role::Sought)
         } else if has_content {
             self.exact(old.name, Role::Read)
         } else {
             self.by_time(old.name, Role::Read)
+        }
+    }
+
+    /// A directory as it is now, but for the files in it that the step has `changed`.
+    pub fn listed<'a>(&self, path: &Path, changed: impl Iterator<Item = &'a PathBuf>) -> Input {
+        let own = changed.filter(|file| file.parent() == Some(path));
+        let own = own.filter_map(|file| Some(file.file_name()?.to_string_lossy().into_owned()));
+        Input {
+            name: self.name(path),
+            role: Role::Listed,
+            version: None,
+            text: Some(listing::summary(path, &own.collect())),
         }
     }
 
@@ -152,7 +170,11 @@ impl Inputs {
             return Some(Change::Unknown);
         };
         let path = self.path(&input.name);
-        if let Some(old) = &input.text {
+        if let (Role::Listed, Some(old)) = (input.role, &input.text) {
+            if listing::renewed(&path, old) != *old {
+                return Some(Change::Input(input.role, input.name));
+            }
+        } else if let Some(old) = &input.text {
             // One that is gone was temporary, and is written again by whatever needs it.
             let new = self.code_page.decode(std::fs::read(path).ok()?);
             if new != *old {

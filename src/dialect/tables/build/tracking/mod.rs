@@ -2,6 +2,7 @@
 
 mod change;
 mod inputs;
+mod listing;
 mod recipe;
 mod recording;
 mod rewrites;

@@ -187,6 +187,9 @@ impl<'a> Recording<'a> {
         for path in &seen.installed {
             self.add(self.inputs.by_time(self.inputs.name(path), Role::Read));
         }
+        for path in &seen.listed {
+            self.add(self.inputs.listed(path, seen.changed()));
+        }
         for path in &seen.found {
             self.add(self.inputs.by_time(self.inputs.name(path), Role::Sought));
         }
@@ -209,7 +212,7 @@ impl<'a> Recording<'a> {
         self.record.observed |= earlier.observed && earlier.commands == self.record.commands;
         for &address in &earlier.inputs {
             if let Some(input) = self.log.input(address)
-                && matches!(input.role, Role::Read | Role::Sought)
+                && input.role.is_observed()
             {
                 let input = self.inputs.renewed(input);
                 self.add(input);

@@ -120,8 +120,11 @@ impl Rewrites {
         let Some(input) = log.input(address) else {
             return Fate::Stays;
         };
-        if !matches!(input.role, Role::Read | Role::Sought) {
+        if !input.role.is_observed() {
             return Fate::Stays;
+        }
+        if input.role == Role::Listed && inputs.change(log, address).is_some() {
+            return Fate::Becomes(inputs.renewed(input));
         }
         match self.changed.get(&inputs.path(&input.name)) {
             Some(Writers::Several) => Fate::Goes(input.name),
