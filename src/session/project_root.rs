@@ -123,6 +123,8 @@ pub struct UpwardName {
     pub name: String,
     /// Whether its line plainly writes or removes it.
     pub is_written: bool,
+    /// Whether it starts from a macro, which may name a place far from the project.
+    pub follows_macro: bool,
 }
 
 impl UpwardName {
@@ -165,6 +167,7 @@ fn upward_names(line: &str) -> Vec<UpwardName> {
         found.push(UpwardName {
             name: name::tidy(&line[start..end]),
             is_written,
+            follows_macro: before.trim_end_matches(name::SEPARATORS).ends_with(')'),
         });
     }
     found
