@@ -29,7 +29,11 @@ pub fn variables(graph: &Arc<Graph>, format: &Format, mark: &str) -> Value {
             arguments => compilation.arguments.clone(),
         }
     });
+    let by_products = graph.by_products.iter().map(|(target, name)| {
+        context! { target => graph.path(*target), name => name.as_str() }
+    });
     context! {
+        by_products => by_products.collect::<Value>(),
         version => env!("CARGO_PKG_VERSION"),
         host => if graph.host == Host::Windows { "windows" } else { "posix" },
         output => graph.output.as_str(),

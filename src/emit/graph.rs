@@ -132,6 +132,10 @@ impl Edge {
         }
     }
 
+    pub fn has_command(&self) -> bool {
+        !matches!(self.kind, EdgeKind::Group)
+    }
+
     /// `output`, then the other outputs.
     pub fn outputs(&self) -> impl Iterator<Item = PathId> {
         std::iter::once(self.output).chain(self.other_outputs.iter().copied())
@@ -177,6 +181,9 @@ pub struct Graph {
     pub preamble: String,
     pub rules: Vec<Rule>,
     pub edges: Vec<Edge>,
+    /// Targets, each with a file or directory that its command leaves too and whose time does not
+    /// count. The command must run again if that is lost.
+    pub by_products: Vec<(PathId, String)>,
     /// For each pool, how many of its commands may run at once.
     pub pools: Vec<u32>,
     /// Whether every name is final, so that the build tool must not look for it along a search
@@ -197,5 +204,30 @@ pub struct Graph {
 impl Graph {
     pub fn path(&self, id: PathId) -> &str {
         &self.paths[id as usize]
+    }
+
+    /// The files that its commands make, and those of the nested graphs.
+    pub fn made_files(&self) -> Vec<&str> {
+        let makers = self
+            .edges
+            .iter()
+            .filter(|edge| !edge.phony && edge.has_command());
+        let mut files: Vec<_> = (makers.flat_map(Edge::outputs).map(|id| self.path(id))).collect();
+        files.extend(self.nested.iter().flat_map(|nested| nested.made_files()));
+        files
+    }
+
+    /// Whether a name or a command holds the text, here or in a nested graph.
+    pub fn mentions(&self, text: &str) -> bool {
+        let own = self.edges.iter().filter_map(|edge| match &edge.kind {
+            EdgeKind::Command(command) => Some(&**command),
+            _ => None,
+        });
+        let commands = own.chain(self.rules.iter().map(|rule| &rule.command));
+        let mut segments = commands.flat_map(|command| &command.segments);
+        segments.any(|segment| matches!(segment, Segment::Text(it) if it.contains(text)))
+            || self.paths.iter().any(|path| path.contains(text))
+            || self.support.iter().any(|(_, it)| it.contains(text))
+            || self.nested.iter().any(|nested| nested.mentions(text))
     }
 }

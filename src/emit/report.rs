@@ -40,6 +40,7 @@ struct Note {
 pub struct Report {
     notes: Vec<Note>,
     seen: FxHashSet<(Option<Origin>, String)>,
+    lookups: Vec<String>,
 }
 
 impl Report {
@@ -55,8 +56,18 @@ impl Report {
         }
     }
 
+    /// Keeps a name or wildcard, from the build directory, whose answer the planner has frozen.
+    pub fn add_lookup(&mut self, name: &str) {
+        self.lookups.push(name.to_owned());
+    }
+
+    pub fn lookups(&self) -> &[String] {
+        &self.lookups
+    }
+
     /// Adds the notes of another report.
     pub fn append(&mut self, other: Self) {
+        self.lookups.extend(other.lookups);
         for note in other.notes {
             self.add(note.kind, note.location, note.text);
         }

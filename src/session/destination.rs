@@ -133,6 +133,20 @@ impl<'a> Destination<'a> {
         buffered.flush().map_err(|error| cannot_write("-", &error))
     }
 
+    /// Makes the written file as new as its directory. A translation may have that among its
+    /// inputs, and would else start out stale.
+    pub fn catch_up_with_directory(&self) {
+        let path = self.directory.join(&self.file);
+        let time_of = |path: &Path| path.metadata().and_then(|data| data.modified()).ok();
+        if !self.is_stream
+            && let Some(time) = path.parent().and_then(time_of).max(time_of(&path))
+        {
+            // A failure costs only one needless check.
+            let file = std::fs::File::options().write(true).open(&path);
+            let _ = file.and_then(|file| file.set_modified(time));
+        }
+    }
+
     /// The report as people read it.
     pub fn render(&self, report: &Report) -> Result<String> {
         report.render(

@@ -13,12 +13,14 @@ mod destination;
 mod hints;
 mod inheritance;
 mod job_count;
+mod listings;
 mod observed;
 mod options;
 mod premises;
 pub mod project_root;
 mod scratch;
 mod settings;
+mod translation;
 mod watching;
 
 use std::io::Write;
@@ -28,19 +30,17 @@ use std::sync::{Arc, OnceLock};
 use self::calls::Calls;
 pub use self::command_line::{choose_dialect, expand_command_files};
 use self::depth::Depth;
-use self::destination::Destination;
 pub use self::inheritance::inherited_options;
 pub use self::job_count::JobCount;
 pub use self::options::{OutputOptions, Task, ToolchainOptions};
-use self::premises::PremiseFinder;
 pub use self::scratch::{Findings, ScratchRole, prepare_observed};
 pub use self::settings::{FILE as SETTINGS_FILE, Settings};
 pub use self::watching::check_watching;
 use crate::access::observed::Record;
 use crate::diagnostic::{Console, Result};
 use crate::dialect::{
-    self, Arguments, Aside, Caller, Context, Dialect, Frontend, Halt, Loaded, MayHalt, Options,
-    Purpose, StepSummary, TargetFilter, TranslationRequest,
+    Arguments, Caller, Context, Dialect, Frontend, Halt, Loaded, MayHalt, Options, Purpose,
+    StepSummary, TargetFilter,
 };
 use crate::exec::{self, CheckOptions, Executor, LayerOptions, ObservedSteps, Timeline, TraceFile};
 use crate::host::Environment;
@@ -49,7 +49,6 @@ use crate::host::watch::Watcher;
 use crate::journal::observed::BuildLog;
 use crate::shell::Shell;
 use crate::shell::observer::CommandObserver;
-use crate::shell::print::Host;
 
 /// What a front end knows when it opens a session.
 pub struct Setup {
@@ -85,13 +84,6 @@ pub struct Session {
     /// Present if builds are observed.
     watcher: Option<Arc<Watcher>>,
     scratch_role: Option<ScratchRole>,
-}
-
-/// The report on a translation that has been written.
-struct Summary {
-    text: String,
-    /// Whether the user asked not to see it.
-    is_quiet: bool,
 }
 
 impl Session {
@@ -211,21 +203,7 @@ impl Session {
                 .why(name, &self.context(frontend, frontend)),
             Task::Freeze(output) => self.freeze(output, frontend, stream),
             Task::Translate { format, output } => {
-                let destination = self.destination(format, output)?;
-                let aside = Aside(frontend);
-                let console: &dyn Console = if destination.is_stream() {
-                    &aside
-                } else {
-                    frontend
-                };
-                let context = self.context(frontend, console);
-                let loaded = self.dialect.read(Purpose::Translate, &context)?;
-                let summary =
-                    self.write_translation(loaded, goals, &destination, &context, stream)?;
-                if !summary.is_quiet {
-                    frontend.print_aside(&summary.text);
-                }
-                Ok(())
+                self.emit(goals, format, output, frontend, stream)
             }
         }
     }
@@ -314,23 +292,6 @@ impl Session {
         built
     }
 
-    /// Writes a translation to its format's own file, and returns the report on it.
-    pub fn translate(
-        &self,
-        loaded: Box<dyn Loaded>,
-        goals: &[String],
-        format: &str,
-        frontend: &dyn Frontend,
-    ) -> MayHalt<String> {
-        let output = OutputOptions::default();
-        let destination = self.destination(format, &output)?;
-        let context = self.context(frontend, frontend);
-        let stream = &mut std::io::sink();
-        Ok(self
-            .write_translation(loaded, goals, &destination, &context, stream)?
-            .text)
-    }
-
     fn context<'a>(&'a self, frontend: &'a dyn Frontend, console: &'a dyn Console) -> Context<'a> {
         Context {
             arguments: &self.arguments,
@@ -398,116 +359,5 @@ impl Session {
     fn trace_file(&self, name: &str, force: bool) -> Result<TraceFile> {
         let path = self.dialect.output_path(name, &self.shell)?;
         Ok(TraceFile::new(name.to_owned(), path, force)?)
-    }
-
-    fn destination<'a>(
-        &'a self,
-        format: &str,
-        output: &'a OutputOptions,
-    ) -> Result<Destination<'a>> {
-        Destination::new(format, output, &self.shell.directory)
-    }
-
-    fn write_translation(
-        &self,
-        loaded: Box<dyn Loaded>,
-        goals: &[String],
-        destination: &Destination<'_>,
-        context: &Context<'_>,
-        stream: &mut dyn Write,
-    ) -> MayHalt<Summary> {
-        destination.check()?;
-        let record = self.load_record(context.console);
-        let context = &Context {
-            record: record.as_ref(),
-            ..*context
-        };
-        let format = destination.format();
-        let mut options = self.options.clone();
-        // The library refuses commands unless it is told otherwise, which says nothing of what the
-        // user wants from a later regeneration.
-        options.no_commands &= self.caller == Caller::Program;
-        let own_host = if crate::host::process::IS_WINDOWS {
-            Host::Windows
-        } else {
-            Host::Posix
-        };
-        let mut long_options = destination.regeneration_options(&options, &self.toolchain);
-        if let Some(findings) = self.findings() {
-            long_options.extend_from_slice(&findings.options);
-        }
-        let request = TranslationRequest {
-            goals,
-            format,
-            host: options.host.unwrap_or(own_host),
-            output: destination.file(),
-            launcher: if format.builds() {
-                options.launcher.as_deref()
-            } else {
-                None
-            },
-            long_options: &long_options,
-            regenerates: format.builds() && !destination.is_stream(),
-            parse_call: &|shell, words| self.calls().parse_for_translation(words, shell),
-        };
-        let dialect::Translation {
-            mut graph,
-            mut report,
-            is_quiet,
-        } = loaded.translate(&request, context)?;
-        if let Some(findings) = self.findings()
-            && format.builds()
-        {
-            let directory = &self.shell.directory;
-            let record = record.as_deref();
-            PremiseFinder {
-                findings,
-                record,
-                directory,
-            }
-            .guard(&mut graph, &mut report);
-            findings.list_outputs(&mut graph, directory);
-        }
-        destination.enforce_strictness(&report, context.frontend)?;
-        let graph = Arc::new(graph);
-        destination.write(&graph, stream)?;
-        if let Some(findings) = self.findings() {
-            findings.keep_record(&self.shell.directory)?;
-        }
-        if self.caller == Caller::Program {
-            // Freeing a large graph takes a noticeable time, and the process is about to end.
-            std::mem::forget(graph);
-        }
-        Ok(Summary {
-            text: destination.render(&report)?,
-            is_quiet,
-        })
-    }
-
-    fn freeze(
-        &self,
-        output: &OutputOptions,
-        frontend: &dyn Frontend,
-        stream: &mut dyn Write,
-    ) -> MayHalt<()> {
-        let templates = output.load_templates(&self.shell.directory)?;
-        let aside = Aside(frontend);
-        let console: &dyn Console = if output.is_stream() { &aside } else { frontend };
-        let context = self.context(frontend, console);
-        let object = self
-            .dialect
-            .read(Purpose::Freeze, &context)?
-            .freeze(&templates, &context)?;
-        if output.is_stream() {
-            return Ok(destination::write_to_stream(&object.bytes, stream)?);
-        }
-        let name = output.file.as_ref().unwrap_or(&object.name);
-        let path = self.dialect.output_path(name, &self.shell)?;
-        Ok(destination::write_object(
-            &object.bytes,
-            name,
-            &path,
-            output,
-        )?)
     }
 }

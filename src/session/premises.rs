@@ -4,29 +4,35 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use super::Findings;
+use super::listings::{ListingFinder, is_for_directories};
 use crate::access::observed::Record;
-use crate::emit::freshness::{Premise, Premises, View};
+use crate::emit::freshness::{Listing, Premise, Premises, View};
 use crate::emit::graph::Graph;
 use crate::emit::report::{NoteKind, Report};
-use crate::host::{raw_name, tree};
+use crate::host::{name, raw_name, tree};
 use crate::journal::observed::{Footprint, ObservedBuild, host_path, path_text};
+use crate::shell::Shell;
 
-/// A translation in `directory`, and the build that it was made from.
+/// A translation in the shell's directory, and the build that it was made from.
 pub struct PremiseFinder<'a> {
     pub findings: &'a Findings,
     pub record: Option<&'a Record>,
-    pub directory: &'a Path,
+    pub shell: &'a Shell,
 }
 
 impl PremiseFinder<'_> {
     /// Makes the graph check its premises, and lists them in the report.
     pub fn guard(&self, graph: &mut Graph, report: &mut Report) {
         let build = &self.findings.build;
-        let mut note = |text| report.add(NoteKind::Frozen, None, text);
+        let root = &self.findings.root;
+        // A translation that has taken the tree's absolute name from a generated file cannot move.
+        let top = (!graph.mentions(&path_text(root))).then_some(root);
         let mut premises = Premises {
-            top: self.name_of(&self.findings.root),
+            top: top.map(|top| self.name_of(top)),
+            listings: self.listings(graph, report),
             ..Premises::default()
         };
+        let mut note = |text| report.add(NoteKind::Frozen, None, text);
         let mut generated = Vec::new();
         for index in 0..build.readings().len() {
             let files = build.generated_files(index);
@@ -36,7 +42,10 @@ impl PremiseFinder<'_> {
         generated.extend(batch_files.map(|file| (file.number, file.path, file.content)));
         for (number, path, content) in generated {
             let content = raw_name::encode(content).into_owned();
-            let premise = self.premise(&host_path(path), View::Generated, &[content]);
+            let top = top.map(|top| top.as_os_str().as_encoded_bytes());
+            let name = self.name_of(&host_path(path));
+            let mut premise = Premise::new(name, View::Generated, &[content], top);
+            premise.set_product(build.products().contains(path));
             note(format!(
                 "'{}' is as the observed build wrote it",
                 premise.name()
@@ -68,6 +77,32 @@ impl PremiseFinder<'_> {
             }
         }
         premises.guard(graph);
+    }
+
+    /// What the makefiles' wildcards and tests have found, and their generators have listed.
+    fn listings(&self, graph: &Graph, report: &mut Report) -> Vec<Listing> {
+        let Shell {
+            config, directory, ..
+        } = self.shell;
+        let readings = self.findings.build.readings().iter();
+        let tested = readings.flat_map(|reading| &reading.tested);
+        let mut patterns: Vec<_> = tested.map(|path| host_path(path)).collect();
+        for name in report.lookups() {
+            let name = name::null_device_directory(name).unwrap_or(name);
+            let path = config.files.locate(directory, name);
+            patterns.extend(path.map(|path| tree::normalize(&path)));
+        }
+        let finder = ListingFinder::new(self.findings, directory, graph);
+        for pattern in finder.generator_patterns() {
+            let mut name = self.name_of(&pattern);
+            if is_for_directories(&pattern) {
+                name.push('/');
+            }
+            let text = format!("'{name}' is as a generator listed it");
+            report.add(NoteKind::Frozen, None, text);
+            patterns.push(pattern);
+        }
+        finder.listings(patterns)
     }
 
     /// The programs of the project that steps ran.
@@ -131,18 +166,17 @@ impl PremiseFinder<'_> {
     }
 
     fn premise(&self, path: &Path, view: View, contents: &[Vec<u8>]) -> Premise {
-        let top = self.findings.root.as_os_str().as_encoded_bytes();
-        Premise::new(self.name_of(path), view, contents, top)
+        Premise::new(self.name_of(path), view, contents, None)
     }
 
     fn path_of(&self, name: &str) -> PathBuf {
-        tree::normalize(&self.directory.join(raw_name::to_host(name)))
+        tree::normalize(&self.shell.directory.join(raw_name::to_host(name)))
     }
 
     /// The name from the build directory, or the absolute one of what lies outside the tree.
     fn name_of(&self, path: &Path) -> String {
         let name = if path.starts_with(&self.findings.root) {
-            tree::way(self.directory, path)
+            tree::way(&self.shell.directory, path)
         } else {
             path.to_owned()
         };

@@ -63,6 +63,8 @@ pub struct Recording {
     pub answers: Vec<(String, String, Option<Origin>)>,
     /// The directories that `:L` has listed.
     pub listed: Vec<(String, Option<Origin>)>,
+    /// What it has looked for in them, where that needs no more than `*` and `?`.
+    pub wildcards: BTreeSet<String>,
     /// The targets whose actions asked which prerequisites had changed.
     pub incremental: Vec<AtomId>,
     /// What `$(.GENERATED.)` gives, since there is no state to ask.
@@ -264,12 +266,16 @@ impl Recorder {
     }
 
     /// Notes that `:L` has listed a directory.
-    pub fn record_listing(&mut self, tables: &Tables, directory: &str) {
+    pub fn record_listing(&mut self, tables: &Tables, directory: &str, wanted: Option<&str>) {
         // The base rules list the directories of `:MAKE:`, which every build changes.
         if let Some(caller) = tables.stack.targets().next_back()
             && tables.atoms[caller].place.as_ref().is_some_and(base::holds)
         {
             return;
+        }
+        if let Some(wanted) = wanted.filter(|it| !it.contains(['[', '(', '|', '&', '\\'])) {
+            let wildcard = format!("{directory}/{wanted}");
+            self.recording.wildcards.insert(wildcard);
         }
         if self
             .recording

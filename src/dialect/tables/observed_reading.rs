@@ -9,9 +9,9 @@ use super::{Input, JournaledHost, ReadRequest, Reading, TableDialect};
 use crate::diagnostic::{Problem, Result};
 use crate::dialect::Arguments;
 use crate::host::watch::Watcher;
-use crate::host::{arguments, raw_name, tree};
+use crate::host::{arguments, name, raw_name, tree};
 use crate::journal::observed::{BuildLog, Event, Footprint, ObservedReading, ReadFile, path_text};
-use crate::journal::{Entry, Journal};
+use crate::journal::{Entry, Journal, Question};
 use crate::shell::{Shell, Streams};
 
 /// Runs a reading's `[commands]` under watch, and logs the reading when it has ended.
@@ -20,6 +20,8 @@ pub struct ReadingLogger<'a> {
     /// Absent in a process that is itself a part of a watched step.
     watcher: Option<&'a Watcher>,
     commands: RefCell<Vec<Footprint>>,
+    /// The paths whose existence those commands tested.
+    tested: RefCell<Vec<String>>,
     /// Its place in the log, which is before that of any make that its commands start.
     started: SystemTime,
 }
@@ -30,6 +32,7 @@ impl<'a> ReadingLogger<'a> {
             log,
             watcher,
             commands: RefCell::default(),
+            tested: RefCell::default(),
             started: SystemTime::now(),
         }
     }
@@ -50,6 +53,8 @@ impl<'a> ReadingLogger<'a> {
         if footprint.has_gap {
             (self.close_gap(&mut footprint, text, shell, started)).map_err(cannot_observe)?;
         }
+        let tested = tested_paths(text, &footprint, shell);
+        self.tested.borrow_mut().extend(tested);
         self.commands.borrow_mut().push(footprint);
         exit_code
     }
@@ -94,6 +99,7 @@ impl<'a> ReadingLogger<'a> {
         };
         let mut files = Vec::new();
         let mut matched = Vec::new();
+        let mut tested = self.tested.into_inner();
         let mut after_commands = 0;
         for entry in &journal.entries {
             match entry {
@@ -103,7 +109,13 @@ impl<'a> ReadingLogger<'a> {
                     content: raw_name::decode(content.bytes()).into_owned(),
                     after_commands,
                 }),
-                Entry::Wildcard { names, .. } => {
+                Entry::Exists { name, .. }
+                | Entry::Answer {
+                    question: Question::File(_, name),
+                    ..
+                } => tested.extend(path_of(name::null_device_directory(name).unwrap_or(name))),
+                Entry::Wildcard { pattern, names } => {
+                    tested.extend(path_of(&name::unquote(pattern)));
                     matched.extend(names.iter().filter_map(|name| path_of(name)));
                 }
                 _ => {}
@@ -123,12 +135,27 @@ impl<'a> ReadingLogger<'a> {
                 makefiles: request.files().unwrap_or_default(),
                 journal: journal.clone(),
                 files,
+                tested,
                 matched,
                 looked_for: looked_for.collect(),
                 commands: self.watcher.map(|_| self.commands.into_inner()),
             })),
         )
     }
+}
+
+/// The arguments of a command that does nothing but look for them, such as `test -f local.cfg`.
+fn tested_paths(text: &str, footprint: &Footprint, shell: &Shell) -> Vec<String> {
+    if footprint.has_gap || footprint.made().chain(&footprint.read).next().is_some() {
+        return Vec::new();
+    }
+    let words = arguments::split(text).into_iter().skip(1);
+    let names = words.filter(|word| !word.starts_with(['-', '/']));
+    let paths = names.filter_map(|name| shell.config.files.locate(&shell.directory, &name).ok());
+    let paths = paths.map(|path| path_text(&tree::resolve(&path)));
+    paths
+        .filter(|it| footprint.looked_for.contains(it))
+        .collect()
 }
 
 /// What tells one call in a directory from another.

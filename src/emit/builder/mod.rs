@@ -47,6 +47,7 @@ pub struct GraphBuilder<'a> {
     options: GraphOptions<'a>,
     paths: Paths,
     edges: Vec<Edge>,
+    by_products: Vec<(PathId, String)>,
     rules: Rules,
     pools: Pools,
     support: SupportFiles,
@@ -67,6 +68,7 @@ impl<'a> GraphBuilder<'a> {
             options,
             paths: Paths::default(),
             edges: Vec::new(),
+            by_products: Vec::new(),
             rules: Rules::default(),
             pools: Pools::default(),
             support: SupportFiles::new(support_directory(options.output)),
@@ -130,6 +132,12 @@ impl<'a> GraphBuilder<'a> {
 
     pub fn edges(&self) -> &[Edge] {
         &self.edges
+    }
+
+    /// Has the edge run again if the file or directory `name`, which it leaves too, is lost.
+    pub fn add_by_product(&mut self, edge: EdgeId, name: &str) {
+        let target = self.edges[edge].output;
+        self.by_products.push((target, name.to_owned()));
     }
 
     pub fn edge_mut(&mut self, id: EdgeId) -> &mut Edge {
@@ -210,6 +218,11 @@ impl<'a> GraphBuilder<'a> {
         self.report.add(kind, origin.map(Origin::location), text);
     }
 
+    /// Keeps a wildcard whose matches are frozen, for an observed translation to check.
+    pub fn note_lookup(&mut self, wildcard: &str) {
+        self.report.add_lookup(wildcard);
+    }
+
     /// The graph and its report. `command_line` is the command that is writing them.
     pub fn finish(mut self, command_line: &str) -> Result<(Graph, Report)> {
         let GraphOptions {
@@ -243,6 +256,7 @@ impl<'a> GraphBuilder<'a> {
             preamble: self.preamble,
             rules: self.rules.into_rules(),
             edges: self.edges,
+            by_products: self.by_products,
             pools,
             forbids_search: self.forbids_search,
             default: self.default,

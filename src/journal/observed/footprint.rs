@@ -14,6 +14,8 @@ pub struct Footprint {
     pub read: BTreeSet<String>,
     /// What it only asked for, whether that was there or not.
     pub looked_for: BTreeSet<String>,
+    /// The directories whose names it read.
+    pub listed: BTreeSet<String>,
     /// The files that it left new or changed.
     pub written: BTreeSet<String>,
     pub made_directories: BTreeSet<String>,
@@ -34,6 +36,9 @@ impl Footprint {
                 continue;
             }
             let path = path_text(path);
+            if file.uses.contains(Uses::LISTED) {
+                footprint.listed.insert(path.clone());
+            }
             if file.uses.intersects(Uses::READ | Uses::UPDATED) && file.before == Presence::File {
                 footprint.read.insert(path.clone());
             } else if !file.uses.intersects(Uses::CHANGES) {

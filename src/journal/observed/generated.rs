@@ -43,6 +43,22 @@ impl ObservedBuild {
 
     /// The sources that serve only to make what some reading reads, such as a list of modules.
     pub fn generator_sources(&self) -> BTreeSet<&str> {
+        self.sources_only_of(self.read_by_readings())
+    }
+
+    /// The `[commands]`, and the steps that write text on the way to what some reading reads.
+    pub fn generators(&self) -> Vec<&Footprint> {
+        let mut wanted = self.read_by_readings();
+        let (mut generators, _) = self.trace_back(&mut wanted);
+        let is_text = |path: &String| FileClass::of(path).is_includable();
+        generators.retain(|step| step.written.iter().all(is_text));
+        let commands = self.readings().iter().flat_map(|reading| &reading.commands);
+        generators.extend(commands.flatten());
+        generators
+    }
+
+    /// The generated makefiles and batch files, and what `[commands]` read.
+    fn read_by_readings(&self) -> BTreeSet<&str> {
         let mut wanted = BTreeSet::new();
         for (index, reading) in self.readings().iter().enumerate() {
             wanted.extend(self.generated_files(index).map(|file| file.path.as_str()));
@@ -50,7 +66,7 @@ impl ObservedBuild {
             wanted.extend(commands.flat_map(|it| &it.read).map(String::as_str));
         }
         wanted.extend(self.generated_batch_files().map(|batch| batch.path));
-        self.sources_only_of(wanted)
+        wanted
     }
 
     /// The sources that serve only to make the files which some reading's wildcard matched. No check
@@ -63,16 +79,27 @@ impl ObservedBuild {
         self.sources_only_of(generated.map(String::as_str).collect())
     }
 
-    fn sources_only_of<'a>(&'a self, mut wanted: BTreeSet<&'a str>) -> BTreeSet<&'a str> {
+    /// The steps that have a part in the `wanted` files, and the others. What the first read is added.
+    fn trace_back<'a>(
+        &'a self,
+        wanted: &mut BTreeSet<&'a str>,
+    ) -> (Vec<&'a Footprint>, Vec<&'a Footprint>) {
+        let mut makers = Vec::new();
         let mut others = Vec::new();
         // A step ends before those that use its files.
         for step in self.steps().iter().rev() {
             if step.written.iter().any(|it| wanted.contains(it.as_str())) {
                 wanted.extend(step.read.iter().map(String::as_str));
+                makers.push(step);
             } else {
                 others.push(step);
             }
         }
+        (makers, others)
+    }
+
+    fn sources_only_of<'a>(&'a self, mut wanted: BTreeSet<&'a str>) -> BTreeSet<&'a str> {
+        let (_, others) = self.trace_back(&mut wanted);
         let is_read_by = |path: &str, step: &Footprint| step.read.contains(path);
         wanted.retain(|&path| {
             !self.made().contains(path) && !others.iter().any(|step| is_read_by(path, step))

@@ -75,6 +75,8 @@ pub struct ObservedReading {
     pub files: Vec<ReadFile>,
     /// The paths in the copy that the journal names, found or not.
     pub looked_for: Vec<String>,
+    /// Its wildcards, and the paths whose existence it or one of its commands tested.
+    pub tested: Vec<String>,
     /// What its wildcards matched.
     pub matched: Vec<String>,
     /// What each of the journal's commands touched. `None` in a process that is itself watched.

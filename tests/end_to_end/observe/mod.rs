@@ -3,6 +3,7 @@
 mod att;
 mod following;
 mod missing_dependencies;
+mod out_of_date;
 mod parallel;
 mod record;
 mod tracking;

@@ -8,9 +8,9 @@ use std::process::Stdio;
 use crate::harness::{Project, Run};
 
 /// Each format with its build tool, which has the same name.
-const TOOLS: [&str; 2] = ["ninja", "make"];
+pub const TOOLS: [&str; 2] = ["ninja", "make"];
 
-const OUT_OF_DATE: &str = "is out of date: ";
+pub const OUT_OF_DATE: &str = "is out of date: ";
 
 /// A makefile whose sub-make includes a list that the first line makes from `names.txt`.
 fn with_generated_makefile() -> Project {
@@ -42,13 +42,13 @@ fn with_generated_makefile() -> Project {
         .tool("convert", r#"cp "$1" "$2"; echo "converted $1""#)
 }
 
-fn translate(project: &Project, tool: &str) {
+pub fn translate(project: &Project, tool: &str) {
     let run = project.build(["--emit", tool, "--observe"]);
     run.stderr_has(", 0 calling nmake.").exit(0);
 }
 
 /// The build tool, where PATH has no nmake.
-fn alone(project: &Project, tool: &str) -> Run {
+pub fn alone(project: &Project, tool: &str) -> Run {
     let tools = project.root().with_file_name("tools");
     let search = format!("{}:/usr/bin:/bin", tools.display());
     project.run(tool, ["-j4"]).env("PATH", search)
@@ -356,6 +356,16 @@ fn the_directories_beside_the_tree_are_found_and_left_alone() {
     project.lacks("../builds");
     alone(&project, "ninja").any_stdout().exit(0);
     project.holds("../builds/copy.h", "zlib");
+}
+
+#[test]
+fn the_parent_of_a_macro_does_not_bring_a_large_directory_into_the_copy() {
+    let project = Project::new()
+        .makefile("KITS = $(VCINSTALLDIR)\\..\nall:\n  @look")
+        .tool("look", "! ls .. | grep large");
+    let large = fs::File::create(project.path("../large")).unwrap();
+    large.set_len(300 << 20).unwrap();
+    translate(&project, "ninja");
 }
 
 #[test]

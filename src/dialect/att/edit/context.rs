@@ -61,8 +61,9 @@ pub trait Context {
 
     fn exists(&mut self, path: &str) -> bool;
 
-    /// The names in a directory, in any order. One that cannot be read has none.
-    fn list_directory(&mut self, path: &str) -> Vec<String>;
+    /// The names in a directory, in any order. One that cannot be read has none. `wanted` is the
+    /// pattern that the caller will select them by, if it has one.
+    fn list_directory(&mut self, path: &str, wanted: Option<&str>) -> Vec<String>;
 
     fn read_file(&mut self, path: &str) -> EvalResult<String>;
 

@@ -96,11 +96,12 @@ pub(super) fn list_directories(
     context: &mut dyn Context,
 ) -> Fallible<String> {
     let relation = edit.relation();
-    let pattern = editor.pattern(if edit.argument().is_empty() {
-        "*"
-    } else {
-        edit.argument()
-    })?;
+    let written = match edit.argument() {
+        "" => "*",
+        argument => argument,
+    };
+    let pattern = editor.pattern(written)?;
+    let wanted = (!relation.is_negative()).then_some(written);
     context.note_volatile();
     let mut names = Vec::new();
     let mut listed = FxHashSet::default();
@@ -108,7 +109,7 @@ pub(super) fn list_directories(
         if !listed.insert(directory) {
             continue;
         }
-        for name in context.list_directory(directory) {
+        for name in context.list_directory(directory, wanted) {
             context.spend(1)?;
             if pattern.matches(&name)? != relation.is_negative() {
                 names.push(name);

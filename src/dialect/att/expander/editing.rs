@@ -144,9 +144,9 @@ impl<H: Host> edit::Context for Editing<'_, H> {
         exists
     }
 
-    fn list_directory(&mut self, path: &str) -> Vec<String> {
+    fn list_directory(&mut self, path: &str, wanted: Option<&str>) -> Vec<String> {
         if let Some((recorder, tables)) = self.host.recorder() {
-            recorder.record_listing(tables, path);
+            recorder.record_listing(tables, path, wanted);
         }
         self.host.binder_parts().search.names_in(path)
     }

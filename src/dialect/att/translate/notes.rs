@@ -88,6 +88,9 @@ pub fn add_frozen(graph: &mut GraphBuilder<'_>, evaluation: &Evaluation<'_>, she
             format!("the list of files in '{directory}'"),
         );
     }
+    for wildcard in &evaluation.recording.wildcards {
+        graph.note_lookup(wildcard);
+    }
 }
 
 fn first_line(text: &str) -> &str {

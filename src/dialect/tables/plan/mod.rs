@@ -32,8 +32,8 @@ use self::refusals::Refusals;
 use self::task::{Input, TaskId};
 use self::tasks::Tasks;
 use self::walk::Walker;
-use crate::access::FileTable;
 use crate::access::observed::Record;
+use crate::access::{FileId, FileTable};
 use crate::diagnostic::{Location, Problem, Result};
 use crate::emit::Format;
 use crate::emit::graph::Graph;
@@ -123,6 +123,8 @@ struct Plan<'a> {
     observed_files: Rc<ObservedFiles>,
     /// The tasks for the root's observed reading, which every later one must wait for.
     reading_steps: Vec<TaskId>,
+    /// The files and directories that each task for a reading's `[commands]` leaves.
+    left_by_readings: FxHashMap<TaskId, Vec<FileId>>,
     tasks: Tasks,
     files: FileTable,
     patterns: Patterns,
@@ -147,6 +149,7 @@ impl<'a> Plan<'a> {
             nesting: Nesting::default(),
             observed_files: Rc::default(),
             reading_steps: Vec::new(),
+            left_by_readings: FxHashMap::default(),
             tasks: Tasks::default(),
             files: FileTable::new(shell.config.clone(), shell.directory.clone())
                 .with_record(request.record),

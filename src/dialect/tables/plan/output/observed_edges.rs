@@ -26,15 +26,18 @@ use crate::dialect::tables::plan::task::{Task, TaskId, TaskKind};
 use crate::emit::GraphBuilder;
 use crate::emit::graph::{Edge, EdgeId, EdgeKind, PathId};
 
-/// Makes each file that only one step writes an output of its edge, so that the step runs again if
-/// the file is lost. The graph's first edges are those of `written`.
+/// Has a step run again if a file is lost that only it writes. The file becomes an output of the
+/// edge where the build tool can bear that, and else a by-product. The graph's first edges are those
+/// of `written`.
 pub fn add_outputs<'a>(
     written: &[TaskId],
     plan: &mut Plan<'a>,
     paths: &mut Paths<'a>,
     graph: &mut GraphBuilder<'a>,
 ) {
-    if plan.files.record().is_none() || !graph.format().remembers_runs() {
+    let remembers_runs = graph.format().remembers_runs();
+    let has_by_products = graph.format().builds() && plan.request.observed.is_some();
+    if plan.files.record().is_none() || !(remembers_runs || has_by_products) {
         return;
     }
     let users = Users::new(written, plan);
@@ -44,10 +47,29 @@ pub fn add_outputs<'a>(
         if task.kind != TaskKind::File || !has_own_command || lists_headers(task) {
             continue;
         }
-        for &file in observed(task).map_or(&[][..], |it| &it.writes) {
-            if paths.known(file).is_none() && users.is_sole_source(edge, file) {
-                let path = paths.of_file(file, &mut plan.files, graph);
-                graph.edge_mut(edge).other_outputs.push(path);
+        let of_reading = plan.left_by_readings.get(&id);
+        let writes = of_reading.or(observed(task).map(|it| &it.writes));
+        for &file in writes.into_iter().flatten() {
+            let path = plan.request.host_path(plan.files.name(file));
+            let left = (plan.request.observed).map(|build| build.log().in_copy(&path));
+            // A later step may have removed it.
+            if file == task.file || left.as_ref().is_some_and(|left| !left.exists()) {
+                continue;
+            }
+            let is_own = paths.known(file).is_none() && users.is_sole_source(edge, file);
+            if remembers_runs {
+                if is_own && !left.is_some_and(|left| left.is_dir()) {
+                    let path = paths.of_file(file, &mut plan.files, graph);
+                    graph.edge_mut(edge).other_outputs.push(path);
+                }
+            } else if is_own || of_reading.is_some() {
+                let name = paths.spell(file, &mut plan.files);
+                // GNU make has no way to ask for every name.
+                let is_plain =
+                    |letter: char| letter.is_alphanumeric() || "._-+@/ ".contains(letter);
+                if name.chars().all(is_plain) {
+                    graph.add_by_product(edge, name);
+                }
             }
         }
     }

@@ -280,5 +280,8 @@ impl<'f, 'p, 'a> Flattener<'f, 'p, 'a> {
             "does not exist".to_owned()
         };
         self.note(NoteKind::Frozen, command, &format!("{located} {found}"));
+        if self.run.is_observed() {
+            self.walker.plan.report.add_lookup(located);
+        }
     }
 }

@@ -116,7 +116,9 @@ impl<'p, 'a> ReadingSteps<'p, 'a> {
         task.inputs
             .push(Input::Source(self.plan.files.located(script)));
         self.plan.tasks.promise(target);
-        Some(self.plan.tasks.add(task, &self.plan.files))
+        let id = self.plan.tasks.add(task, &self.plan.files);
+        self.plan.left_by_readings.insert(id, outputs);
+        Some(id)
     }
 
     /// The commands at the wanted places among the reading's, which the report then names.

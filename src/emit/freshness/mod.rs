@@ -1,12 +1,14 @@
 //! Keeps an observed translation from building once what was observed has changed.
 //!
-//! One script compares files with their sums, at three moments:
+//! One script compares files with their sums, and directories with their [`Listing`]s, at three moments:
 //!
 //! | When | Why then |
 //! | --- | --- |
-//! | In place of the regeneration, when a file is newer than the translation | The build tool can go on with the new one |
+//! | In place of the regeneration, when one is newer than the translation | The build tool can go on with the new one |
 //! | Before the first step, until its stamp is current | A checkout gives files their times in any order |
 //! | Before the steps of a generated makefile or batch file | Only then does that exist |
+
+mod listing;
 
 use std::collections::BTreeMap;
 
@@ -15,12 +17,13 @@ use minijinja::value::Serde;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
-use super::graph::{CommandLine, Edge, EdgeKind, Graph, PathId};
+pub use self::listing::Listing;
+use super::graph::{CommandLine, Edge, Graph, PathId};
 use super::support_directory;
 use crate::shell::bourne::quote;
 use crate::shell::template::ScriptTemplate;
 
-const TEMPLATE: &str = include_str!("../../templates/scripts/observed.sh.j2");
+const TEMPLATE: &str = include_str!("../../../templates/scripts/observed.sh.j2");
 
 /// The script's name in the support directory.
 pub const SCRIPT: &str = "observed.sh";
@@ -48,15 +51,27 @@ pub struct Premise {
     name: String,
     view: View,
     sums: Vec<u32>,
+    /// Whether a step writes it anew, so that to delete it loses nothing.
+    is_product: bool,
 }
 
 impl Premise {
-    /// The file may have any of the `contents`. `top` is the absolute name of the tree.
-    pub fn new(name: String, view: View, contents: &[Vec<u8>], top: &[u8]) -> Self {
+    /// The file may have any of the `contents`. `top` is the absolute name of the tree, unless its
+    /// place counts.
+    pub fn new(name: String, view: View, contents: &[Vec<u8>], top: Option<&[u8]>) -> Self {
         let sum = |content: &Vec<u8>| cksum(&view.of(content, top));
         let mut sums: Vec<_> = contents.iter().map(sum).collect();
         sums.dedup();
-        Self { name, view, sums }
+        Self {
+            name,
+            view,
+            sums,
+            is_product: false,
+        }
+    }
+
+    pub fn set_product(&mut self, is_product: bool) {
+        self.is_product = is_product;
     }
 
     pub fn name(&self) -> &str {
@@ -65,7 +80,7 @@ impl Premise {
 }
 
 impl View {
-    fn of(self, content: &[u8], top: &[u8]) -> Vec<u8> {
+    fn of(self, content: &[u8], top: Option<&[u8]>) -> Vec<u8> {
         let mut content = content.to_vec();
         content.retain(|&byte| byte != b'\r' && (byte != 0 || self != Self::Generated));
         if matches!(self, Self::Whole | Self::Names) {
@@ -85,7 +100,9 @@ impl View {
         let mut kept = Vec::new();
         for line in lines.filter(|line| !line.starts_with(b"#")) {
             let mut line = line.strip_suffix(b"\n").unwrap_or(line).to_vec();
-            while let Some(start) = line.windows(top.len()).position(|part| part == top) {
+            while let Some(top) = top
+                && let Some(start) = line.windows(top.len()).position(|part| part == top)
+            {
                 line.drain(start..start + top.len());
             }
             kept.extend(line);
@@ -122,8 +139,10 @@ pub struct Premises {
     pub advisory: Vec<Premise>,
     /// The generated makefiles and batch files, by the number that their check gives the script.
     pub generated: BTreeMap<usize, Vec<Premise>>,
-    /// The way from the build directory to the top of the tree.
-    pub top: String,
+    /// The directories in which a new or lost name stops the build where nmake is missing.
+    pub listings: Vec<Listing>,
+    /// The way from the build directory to the top of the tree, unless its place counts.
+    pub top: Option<String>,
 }
 
 /// The script of the translation `output`, from the build directory.
@@ -144,7 +163,8 @@ impl Premises {
             makefile => regeneration.map(|it| it.makefile.as_str()),
             stamp => stamp.as_str(),
             dependency_mark => DEPENDENCY_MARK,
-            top => self.top.as_str(),
+            top => self.top.as_deref(),
+            listings => Serde(&self.listings),
             essential => Serde(&self.essential),
             advisory => Serde(&self.advisory),
             generated => Serde(Vec::from_iter(&self.generated)),
@@ -153,18 +173,48 @@ impl Premises {
 
         let command = format!("sh {}", quote(&script));
         let mut paths = Sources::of(graph);
-        let essential: Vec<_> = (self.essential.iter().map(|it| paths.find(it, graph))).collect();
-        let advisory: Vec<_> = (self.advisory.iter().map(|it| paths.find(it, graph))).collect();
+        self.renew_generated(&paths, graph);
+        let mut find = |name: &str| paths.find(name, graph);
+        let mut essential: Vec<_> = self.essential.iter().map(|it| find(&it.name)).collect();
+        let advisory: Vec<_> = self.advisory.iter().map(|it| find(&it.name)).collect();
+        let listed = self.listings.iter().flat_map(Listing::watched);
+        let listed: Vec<_> = listed.map(find).collect();
         if let Some(regeneration) = &mut graph.regeneration {
             regeneration.command.clone_from(&command);
-            for &source in essential.iter().chain(&advisory).flatten() {
+            for &source in essential.iter().chain(&advisory).chain(&listed).flatten() {
                 if !regeneration.inputs.contains(&source) {
                     regeneration.inputs.push(source);
                     regeneration.sources.push(source);
                 }
             }
         }
+        // A build changes the times of directories, and one check for that is enough.
+        let regenerates = graph.regeneration.is_some();
+        essential.extend(listed.into_iter().filter(|it| it.is_none() || !regenerates));
         add_gate(graph, &stamp, format!("{command} stamp"), &essential);
+    }
+
+    /// Makes the step of a generated file run again when a new translation expects another text.
+    /// What the tree has may be up to date by its inputs, and would then fail every check.
+    fn renew_generated(&self, paths: &Sources, graph: &mut Graph) {
+        for (number, files) in &self.generated {
+            for (place, file) in files.iter().enumerate().filter(|(_, it)| it.is_product) {
+                let Some(&path) = paths.by_name.get(&file.name) else {
+                    continue;
+                };
+                let is_maker = |edge: &Edge| {
+                    !edge.phony && edge.has_command() && edge.outputs().any(|it| it == path)
+                };
+                let Some(maker) = graph.edges.iter().position(is_maker) else {
+                    continue;
+                };
+                let support = support_directory(&graph.output);
+                let name = format!("{support}/observed-{number}-{place}.sum");
+                let sum = add_path(graph, &name);
+                graph.support.push((name, format!("{:?}\n", file.sums)));
+                graph.edges[maker].inputs.push(sum);
+            }
+        }
     }
 }
 
@@ -182,10 +232,10 @@ impl Sources {
         }
     }
 
-    /// The premise's path, unless an edge makes it: to depend on that would run the edge.
-    fn find(&mut self, premise: &Premise, graph: &mut Graph) -> Option<PathId> {
-        let known = self.by_name.entry(premise.name.clone());
-        let path = *known.or_insert_with(|| add_path(graph, &premise.name));
+    /// The name's path, unless an edge makes it: to depend on that would run the edge.
+    fn find(&mut self, name: &str, graph: &mut Graph) -> Option<PathId> {
+        let known = self.by_name.entry(name.to_owned());
+        let path = *known.or_insert_with(|| add_path(graph, name));
         (!self.made.contains(&path)).then_some(path)
     }
 }
@@ -199,7 +249,7 @@ fn add_path(graph: &mut Graph, name: &str) -> PathId {
 fn add_gate(graph: &mut Graph, stamp: &str, command: String, inputs: &[Option<PathId>]) {
     let gate = add_path(graph, stamp);
     for edge in &mut graph.edges {
-        if !matches!(edge.kind, EdgeKind::Group) {
+        if edge.has_command() {
             edge.after.push(gate);
         }
     }
@@ -233,6 +283,6 @@ mod tests {
     #[test]
     fn a_generated_makefile_counts_without_comments_headers_and_the_trees_place() {
         let text = b"# made today\r\nA = Z:\\top\\\\dir\\a.c\r\n# DO NOT DELETE\r\na.obj: a.h";
-        assert_eq!(View::Generated.of(text, b"/top/dir"), b"A = Z:/a.c\n");
+        assert_eq!(View::Generated.of(text, Some(b"/top/dir")), b"A = Z:/a.c\n");
     }
 }
