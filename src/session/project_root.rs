@@ -44,7 +44,23 @@ pub fn choose(directory: &Path, makefiles: &[&str], words: &[String]) -> PathBuf
 pub fn names(directory: &Path, makefiles: &[&str], words: &[String]) -> Vec<UpwardName> {
     let texts = texts(directory, makefiles, words, &FileSystem::default());
     let lines = texts.iter().flat_map(|text| without_ways_back(text));
-    lines.flat_map(|line| upward_names(&line)).collect()
+    let names = lines.flat_map(|line| upward_names(&line));
+    // `$(VCINSTALLDIR)\..` is beside the compiler, and not beside the project.
+    let starts_in_project = |upward: &UpwardName| match &upward.after_macro {
+        Some(name) => name == "MAKEDIR" || texts.iter().any(|text| defines(text, name)),
+        None => true,
+    };
+    names.filter(starts_in_project).collect()
+}
+
+fn defines(text: &str, macro_name: &str) -> bool {
+    text.lines().any(|line| {
+        let rest = line.trim_start().strip_prefix(macro_name);
+        rest.is_some_and(|rest| {
+            rest.trim_start_matches([' ', '\t', ':', '?'])
+                .starts_with('=')
+        })
+    })
 }
 
 /// The lines, less each `cd ..` that only returns from a `cd sub` of the same recipe.
@@ -123,8 +139,8 @@ pub struct UpwardName {
     pub name: String,
     /// Whether its line plainly writes or removes it.
     pub is_written: bool,
-    /// Whether it starts from a macro, which may name a place far from the project.
-    pub follows_macro: bool,
+    /// The macro that it starts from, as `TOP` in `$(TOP)\..`.
+    pub after_macro: Option<String>,
 }
 
 impl UpwardName {
@@ -167,8 +183,32 @@ fn upward_names(line: &str) -> Vec<UpwardName> {
         found.push(UpwardName {
             name: name::tidy(&line[start..end]),
             is_written,
-            follows_macro: before.trim_end_matches(name::SEPARATORS).ends_with(')'),
+            after_macro: final_macro(before.trim_end_matches(name::SEPARATORS)),
         });
     }
     found
+}
+
+/// The name of the ordinary macro that the text ends with.
+fn final_macro(text: &str) -> Option<String> {
+    let (_, name) = text.strip_suffix(')')?.rsplit_once("$(")?;
+    let is_ordinary = name.chars().all(|it| it.is_alphanumeric() || it == '_');
+    is_ordinary.then(|| name.to_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_that_starts_from_a_macro_counts_unless_the_macro_comes_from_outside() {
+        for (text, levels) in [
+            ("SDK = $(VCINSTALLDIR)\\..\\..", None),
+            ("TOP = .\nUP = $(TOP)\\..\\..", Some(2)),
+            ("UP = $(MAKEDIR)\\..", Some(1)),
+        ] {
+            let names = names(Path::new("absent"), &[], &[text.to_owned()]);
+            assert_eq!(names.first().map(UpwardName::levels), levels, "{text}");
+        }
+    }
 }

@@ -63,9 +63,9 @@ impl Extent {
                 Some(entry) if repository.is_none_or(|top| !reached.starts_with(top)) => {
                     extent.add_entry(reached, entry, directory);
                 }
-                // SQLite's `$(VCINSTALLDIR)\..\..` must not bring in all that lies two levels up. If
-                // the build does go there, the extent is widened.
-                _ if upward.follows_macro
+                // A macro may name a place far from the project, so `$(SDK)\..\..` must not bring in
+                // all that lies two levels up. If the build does go there, the extent is widened.
+                _ if upward.after_macro.is_some()
                     && repository.is_none()
                     && !is_small(vec![reached.to_owned()]) => {}
                 _ if can_be_project(reached, directory) => {
