@@ -54,8 +54,11 @@ pub fn att(data: &[u8]) {
     }
 }
 
-/// Reads `data` as `nmake.observed`, and orders a step by each entry. All that is read must come
-/// back the same once it has been written.
+/// Reads `data` as `nmake.observed`, and orders a step by each entry.
+///
+/// # Panics
+///
+/// If what was read does not come back the same once it has been written.
 pub fn observed(data: &[u8]) {
     let (contents, fault) = observed::parse(data);
     let printed = observed::print(&contents);

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::path::Path;
 
-use super::builtin::{Builtin, copy, delete, directory, link, rename};
+use super::builtin::{Builtin, attrib, copy, delete, directory, link, rename, xcopy};
 use super::text::{Device, words};
 use super::{Shell, ShellError};
 use crate::host::name;
@@ -71,15 +71,6 @@ enum Write {
 }
 
 fn writes_of(builtin: Builtin, text: &str) -> Option<Vec<Write>> {
-    let is_switch = |word: &str| {
-        word.strip_prefix('/')
-            .is_some_and(|rest| !rest.contains(['/', '\\']))
-    };
-    let operands = || {
-        words(text)
-            .filter(|word| !is_switch(word))
-            .map(str::to_owned)
-    };
     Some(match builtin {
         Builtin::Copy => {
             let copy = copy::Copy::parse(text).ok()?;
@@ -115,10 +106,17 @@ fn writes_of(builtin: Builtin, text: &str) -> Option<Vec<Write>> {
             }
             writes
         }
-        Builtin::RemoveDirectory => operands().map(Write::Entry).collect(),
-        Builtin::Xcopy => operands().skip(1).map(Write::Content).collect(),
-        Builtin::Attrib if words(text).any(|word| word.starts_with(['+', '-'])) => {
-            operands().map(Write::Content).collect()
+        Builtin::RemoveDirectory => {
+            let names = directory::RemoveDirectory::parse(text).ok()?.names;
+            names.into_iter().map(Write::Entry).collect()
+        }
+        Builtin::Xcopy => vec![Write::Content(xcopy::Xcopy::parse(text).ok()?.destination)],
+        Builtin::Attrib => {
+            let attrib = attrib::Attrib::parse(text).ok()?;
+            if !attrib.changes {
+                return None;
+            }
+            vec![Write::Content(attrib.name)]
         }
         Builtin::Sort => {
             let mut after = words(text).skip_while(|word| !word.eq_ignore_ascii_case("/o"));

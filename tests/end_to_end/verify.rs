@@ -182,6 +182,14 @@ fn writes_outside_the_copy_are_refused_by_name_and_line() {
 }
 
 #[test]
+fn joined_switches_are_not_taken_for_a_name_outside_the_copy() {
+    let project = Project::new()
+        .file("in/a", "a")
+        .makefile("all :\n\t-rmdir /Q/S out\n\txcopy /Y/I in out\n");
+    project.build(["--verify"]).any_stdout().exit(0);
+}
+
+#[test]
 fn a_build_that_fails_or_does_nothing_is_no_evidence() {
     let project = Project::new().makefile("idle :\nbad :\n\texit 3\n");
     project

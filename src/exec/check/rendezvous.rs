@@ -35,12 +35,11 @@ fn sought(maker: &Member, seeker: &Member, territory: &Territory) -> Vec<PathBuf
         if file.before != Presence::Missing || file.after == Presence::Missing {
             continue;
         }
-        let is_sought = match uses_of(path) {
-            Some(uses) => !uses.intersects(CONSUMES | Uses::CHANGES),
-            None => {
-                let of_directory = path.parent().and_then(uses_of).unwrap_or_default();
-                of_directory.contains(Uses::LISTED) && territory.region(path) != Region::Project
-            }
+        let is_sought = if let Some(uses) = uses_of(path) {
+            !uses.intersects(CONSUMES | Uses::CHANGES)
+        } else {
+            let of_directory = path.parent().and_then(uses_of).unwrap_or_default();
+            of_directory.contains(Uses::LISTED) && territory.region(path) != Region::Project
         };
         if is_sought && !maker.step.owns(&maker.step.key(path)) && is_empty(path) {
             markers.push(path.clone());
