@@ -19,11 +19,10 @@ pub fn write_script(path: &Path, text: &str) -> io::Result<()> {
 
 /// Lets the owner of a file or directory do anything with it.
 pub fn open_up(path: &Path) -> io::Result<()> {
-    #[cfg(not(unix))]
-    let _ = path;
     #[cfg(unix)]
-    std::fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o755))?;
-    Ok(())
+    return std::fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o755));
+    #[cfg(not(unix))]
+    path.metadata().map(drop)
 }
 
 /// Takes from this thread and its children the right to write in `protected`, except in `open`.

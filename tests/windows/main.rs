@@ -217,3 +217,50 @@ fn one_stale_file_is_found_among_many_in_another_case() {
     }
     assert_eq!(lines(&mut nmake(root.path())), ["F200.OUT"]);
 }
+
+#[test]
+fn observing_is_a_clear_error() {
+    let root = project(&[("Makefile", "out:\n\techo x>out\n")]);
+    let output = nmake(root.path()).arg("--observe").output().unwrap();
+    assert_eq!(output.status.code(), Some(2));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("cannot observe: it needs Linux"));
+    assert!(!root.path().join("out").exists());
+}
+
+#[test]
+fn a_record_from_linux_lifts_barriers_and_keeps_order() {
+    let record = "\
+nmake-observed 1
+root .
+
+step one.out
+commands 5400826e0690fe60
+script 38db2632e66ac3d9 one.bat
+writes carry
+writes one.out
+check 88973b38a6d1c9a1
+
+step two.out
+commands ac1d1415a30cb82c
+script b491093daf03722f two.bat
+reads carry
+writes two.out
+check c100f21252b779b1
+
+end
+";
+    let makefile =
+        "all: one.out two.out\none.out:\n\tcall one.bat \"$(MAKEDIR)\"\ntwo.out:\n\tcall two.bat\n";
+    for (name, runs_alone) in [("unused", true), ("nmake.observed", false)] {
+        let root = project(&[
+            ("Makefile", makefile),
+            ("one.bat", "@echo new>carry\n@echo 1 >one.out\n"),
+            ("two.bat", "@copy carry two.out >nul\n"),
+            (name, record),
+        ]);
+        let printed = lines(nmake(root.path()).args(["--jobs", "2", "--explain"])).join("\n");
+        assert_eq!(printed.contains("runs alone"), runs_alone, "{printed}");
+        let copied = fs::read_to_string(root.path().join("two.out")).unwrap();
+        assert_eq!(copied.trim(), "new");
+    }
+}

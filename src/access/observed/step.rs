@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::{Project, StepKey};
 use crate::action::{Action, ShellKind};
-use crate::host::watch::{Observation, Uses};
+use crate::host::watch::Observation;
 
 /// A job that has succeeded under `--observe`.
 #[derive(Clone, Debug)]
@@ -43,7 +43,7 @@ impl ObservedStep {
             if project.is_bookkeeping(path) || inline_files.iter().any(is_inline) {
                 continue;
             }
-            if file.uses.intersects(Uses::CHANGES) || project.name_of(path).is_some() {
+            if file.is_changed() || project.name_of(path).is_some() {
                 observation.files.insert(path.clone(), *file);
             } else {
                 outside_looks.push(FxBuildHasher.hash_one(path));

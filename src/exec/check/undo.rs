@@ -12,7 +12,7 @@ use super::step::{CheckedStep, Key};
 use super::turnstile::{Claim, Claims};
 use crate::exec::JobId;
 use crate::host::fingerprint::Fingerprint;
-use crate::host::watch::{Observation, Presence, Uses};
+use crate::host::watch::{FileUse, Observation, Presence, Uses};
 
 /// A try that has ended.
 pub struct Member {
@@ -59,7 +59,7 @@ pub fn obstacle(members: &BTreeMap<JobId, Member>, claims: &Claims) -> Option<Pa
 /// Whether a try has made the change that it claimed. A file may be opened to write, and left alone.
 fn has_changed(seen: &Observation, path: &Path) -> bool {
     let file = seen.files.get(path);
-    file.is_none_or(|file| file.uses.intersects(Uses::CHANGES))
+    file.is_none_or(FileUse::is_changed)
 }
 
 /// Puts every file back as it was before the first of the tries changed it, and closes them. Returns

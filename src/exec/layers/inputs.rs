@@ -116,7 +116,7 @@ fn listed(observation: &Observation, territory: &Territory) -> Vec<PathBuf> {
     let mut directories = Vec::new();
     for (path, file) in &observation.files {
         if file.uses.contains(Uses::LISTED)
-            && !file.uses.intersects(Uses::CHANGES)
+            && !file.is_changed()
             && matches!(
                 territory.region(path),
                 Region::Project | Region::Neighbourhood

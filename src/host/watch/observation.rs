@@ -56,11 +56,13 @@ pub struct FileUse {
     pub after: Presence,
     /// A time just before the first use.
     pub first_used: Instant,
-    /// A time just before the first change.
-    pub first_changed: Option<Instant>,
 }
 
 impl FileUse {
+    pub fn is_changed(&self) -> bool {
+        self.uses.intersects(Uses::CHANGES)
+    }
+
     /// Whether the work made the file and removed it again.
     pub fn is_temporary(&self) -> bool {
         self.uses.intersects(Uses::WRITTEN | Uses::MADE_DIRECTORY)

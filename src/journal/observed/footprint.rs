@@ -41,10 +41,10 @@ impl Footprint {
             }
             if file.uses.intersects(Uses::READ | Uses::UPDATED) && file.before == Presence::File {
                 footprint.read.insert(path.clone());
-            } else if !file.uses.intersects(Uses::CHANGES) {
+            } else if !file.is_changed() {
                 footprint.looked_for.insert(path.clone());
             }
-            if !file.uses.intersects(Uses::CHANGES) {
+            if !file.is_changed() {
                 continue;
             }
             match (file.before, file.after) {

@@ -118,7 +118,7 @@ fn files(
 fn inputs(observation: &Observation) -> impl Iterator<Item = &Path> {
     let files = observation.files.iter().filter(|(_, file)| {
         file.uses.intersects(Uses::READ | Uses::MISSED)
-            && !file.uses.intersects(Uses::CHANGES)
+            && !file.is_changed()
             && file.before != Presence::Directory
     });
     files.map(|(path, _)| path.as_path())

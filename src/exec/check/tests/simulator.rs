@@ -83,7 +83,7 @@ impl Running {
             _ => Uses::READ,
         };
         let known = self.seen.files.get(&path);
-        let has_changed = known.is_some_and(|it| it.first_changed.is_some());
+        let has_changed = known.is_some_and(FileUse::is_changed);
         if known.is_some_and(|it| has_changed && !it.uses.contains(Uses::UPDATED)) {
             uses &= Uses::CHANGES;
         }
@@ -110,12 +110,8 @@ impl Running {
             before,
             after: before,
             first_used: now,
-            first_changed: None,
         });
         file.uses |= uses;
-        if changes {
-            file.first_changed.get_or_insert(now);
-        }
         self.operations.pop_front();
         self.perform(letter, &path);
     }
@@ -155,7 +151,7 @@ impl Running {
             ticket.end();
         }
         for (path, file) in &mut self.seen.files {
-            if file.first_changed.is_some() {
+            if file.is_changed() {
                 file.after = presence(path);
             }
         }

@@ -206,7 +206,7 @@ impl<'a> Log<'a> {
             return;
         }
         let is_first_change = uses.intersects(Uses::CHANGES)
-            && (self.entries.get(path)).is_none_or(|entry| entry.file.first_changed.is_none());
+            && (self.entries.get(path)).is_none_or(|entry| !entry.file.is_changed());
         let change = Change {
             path,
             presence,
@@ -224,14 +224,12 @@ impl<'a> Log<'a> {
         };
         uses = intent.uses(presence);
 
-        let now = Instant::now();
         let entry = self.entries.entry(path.to_owned()).or_insert(Entry {
             file: FileUse {
                 uses: Uses::empty(),
                 before: presence,
                 after: presence,
-                first_used: now,
-                first_changed: None,
+                first_used: Instant::now(),
             },
             is_own: false,
             unchanged: None,
@@ -246,18 +244,17 @@ impl<'a> Log<'a> {
         if !uses.contains(Uses::UPDATED) {
             entry.is_own = true;
             entry.unchanged = None;
-        } else if entry.file.first_changed.is_none() {
+        } else if is_first_change {
             entry.unchanged = Fingerprint::of(path);
             entry.is_own = presence == Presence::Missing;
         }
-        entry.file.first_changed.get_or_insert(now);
     }
 
     pub fn finish(self) -> Observation {
         let mut files = Vec::with_capacity(self.entries.len());
         for (path, entry) in self.entries {
             let mut file = entry.file;
-            if file.first_changed.is_some() {
+            if file.is_changed() {
                 file.after = presence_at(&path);
             }
             let was_only_opened =
@@ -268,7 +265,6 @@ impl<'a> Log<'a> {
             if was_only_opened || has_outlived_removal {
                 file.uses -= Uses::CHANGES | Uses::UPDATED;
                 file.uses |= Uses::FOUND;
-                file.first_changed = None;
             }
             files.push((path, file));
         }
