@@ -73,7 +73,7 @@ fn main() -> Result<()> {
     }
     if only.is_none_or(|part| part == "observe") && cfg!(target_os = "linux") {
         let root = scratch.join("observed");
-        let sources = objects.div_ceil(2000);
+        let sources = objects.div_ceil(5000);
         compiled::generate(&root, sources)?;
         let subject = format!("{sources} C sources");
         observed_build(&mut table, &subject, &root, &["--toolchain=llvm"])?;
