@@ -64,7 +64,8 @@ pub struct Invocation {
 }
 
 /// A function that reads the makefile of a recursive call, given its directory, environment,
-/// arguments and the number of earlier calls like it, or says why the call cannot be followed. It must not run anything.
+/// arguments and the number of earlier calls like it, or says why the call cannot be followed.
+/// It must not run anything.
 pub type ChildReader<'a> =
     &'a dyn Fn(&Path, &Environment, &[String], usize) -> std::result::Result<Invocation, String>;
 
@@ -132,7 +133,12 @@ struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    fn new(root: Invocation, directory: &str, request: &'a PlanRequest<'a>) -> Self {
+    fn new(
+        root: Invocation,
+        directory: &str,
+        observed_files: Rc<ObservedFiles>,
+        request: &'a PlanRequest<'a>,
+    ) -> Self {
         let shell = request.shell;
         let setup = CallSetup {
             directory: directory.to_owned(),
@@ -147,7 +153,7 @@ impl<'a> Plan<'a> {
             followed_readings: Vec::new(),
             left_lines: Vec::new(),
             nesting: Nesting::default(),
-            observed_files: Rc::default(),
+            observed_files,
             reading_steps: Vec::new(),
             left_by_readings: FxHashMap::default(),
             tasks: Tasks::default(),
@@ -207,8 +213,7 @@ fn walk_and_order<'a>(
     let mut refusals = Refusals::default();
     loop {
         let goals = root.goals.clone();
-        let mut plan = Plan::new(root, directory, request);
-        plan.observed_files = observed_files.clone();
+        let mut plan = Plan::new(root, directory, observed_files.clone(), request);
         let default = Walker::new(&mut plan, &mut refusals).walk_all(&goals)?;
         // A rehearsal that was cut short looks like a line that cannot be followed.
         if interrupt::requested() {

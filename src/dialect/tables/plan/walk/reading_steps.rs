@@ -74,14 +74,7 @@ impl<'p, 'a> ReadingSteps<'p, 'a> {
             if commands.is_empty() {
                 return None;
             }
-            let effects = Effects::default();
-            let task = self.task(
-                "nmake-reading",
-                TaskKind::Pseudo,
-                &directory,
-                commands,
-                effects,
-            );
+            let task = self.pseudotarget(&directory, commands, Effects::default());
             return Some(self.plan.tasks.push(task));
         }
         let leftovers = Leftovers::of(self.build, self.reading, |path| self.is_named(path))?;
@@ -99,13 +92,7 @@ impl<'p, 'a> ReadingSteps<'p, 'a> {
                 && !self.has_rule(leftovers.outputs[place])
         };
         let Some(target) = (0..outputs.len()).find(is_free).map(|place| outputs[place]) else {
-            let task = self.task(
-                "nmake-reading",
-                TaskKind::Pseudo,
-                &directory,
-                commands,
-                effects,
-            );
+            let task = self.pseudotarget(&directory, commands, effects);
             return Some(self.plan.tasks.add(task, &self.plan.files));
         };
         let name = self.plan.files.name(target).to_owned();
@@ -151,6 +138,17 @@ impl<'p, 'a> ReadingSteps<'p, 'a> {
             });
         }
         commands
+    }
+
+    /// The task for `[commands]` that no file stands for, so that they run in every build.
+    fn pseudotarget(&mut self, directory: &str, commands: Vec<Command>, effects: Effects) -> Task {
+        self.task(
+            "nmake-reading",
+            TaskKind::Pseudo,
+            directory,
+            commands,
+            effects,
+        )
     }
 
     fn task(

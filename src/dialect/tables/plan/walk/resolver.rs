@@ -312,8 +312,8 @@ impl<'p, 'a> Resolver<'p, 'a> {
         let shell = self.plan.request.shell;
         let located = self.plan.files.name(file);
         let was_seen_made = (self.plan.files.record()).is_some_and(|it| it.is_changed(located));
-        let exists = shell.config.files.exists(&shell.directory, located);
-        if writer.is_some() || was_seen_made || exists {
+        if writer.is_some() || was_seen_made || shell.config.files.exists(&shell.directory, located)
+        {
             effects.target_use = TargetUse::Written;
         }
         let call = self.call();
