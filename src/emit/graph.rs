@@ -199,6 +199,8 @@ pub struct Graph {
     pub nested: Vec<Arc<Graph>>,
     /// Whether it is one of those, and so runs while another build is under way in its directory.
     pub is_nested: bool,
+    /// The macros by which the translation chooses between this graph and others.
+    pub varied: Vec<String>,
 }
 
 impl Graph {

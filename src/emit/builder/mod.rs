@@ -264,6 +264,7 @@ impl<'a> GraphBuilder<'a> {
             compilations: self.compilations,
             nested: self.nested,
             is_nested: false,
+            varied: Vec::new(),
         };
         Ok((graph, self.report))
     }

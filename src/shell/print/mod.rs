@@ -28,6 +28,8 @@ pub struct Printed {
     /// One line, run in the build directory after [`Printer::preamble`]. It is not yet escaped
     /// for the build tool. Its pieces are the stem and the build tool, if the action had those.
     pub command: Text,
+    /// The same work a command at a time, or nothing if it cannot be divided.
+    pub lines: Vec<PrintedLine>,
     /// The support files that it needs, named from the build directory, with their content.
     pub support: Vec<(String, String)>,
     /// Whether it also needs [`Printer::functions_file`], which all commands share.
@@ -40,6 +42,27 @@ pub struct Printed {
     pub callbacks: Vec<(usize, String)>,
     /// The indices of the commands whose meaning is not kept exactly, each with the difference.
     pub approximations: Vec<(usize, String)>,
+}
+
+/// One command of a [`Printed`] action, for a build tool that starts a shell for each line.
+#[derive(Clone, Debug, Default)]
+#[expect(clippy::struct_excessive_bools, reason = "they are independent facts")]
+pub struct PrintedLine {
+    /// It can be joined to its neighbours by `&&`, and [`Printed::command`] holds it word for word.
+    pub text: Text,
+    /// The index of the action's command that it comes from; none for a line that only prepares.
+    pub command: Option<usize>,
+    /// The index of that command's inline file, if the line writes one.
+    pub inline_file: Option<usize>,
+    /// Whether its shell must have read [`Printer::functions_file`].
+    pub uses_functions: bool,
+    /// Whether any exit code is a success. The text does nothing about that.
+    pub ignores_failure: bool,
+    /// Whether the next line must run in the same shell, as after a `cd` or `set`.
+    pub continues: bool,
+    /// Whether it holds for these very words only, since a loop was unrolled, a batch file was
+    /// put in, or a comparison was decided.
+    pub is_specialized: bool,
 }
 
 /// What all recipes of one translation share.
