@@ -28,7 +28,8 @@ pub struct Printed {
     /// One line, run in the build directory after [`Printer::preamble`]. It is not yet escaped
     /// for the build tool. Its pieces are the stem and the build tool, if the action had those.
     pub command: Text,
-    /// The same work a command at a time, or nothing if it cannot be divided.
+    /// The same work a command at a time, or nothing if it cannot be divided. A command that does
+    /// nothing has no line. Where `command` only starts a script, the script holds these lines.
     pub lines: Vec<PrintedLine>,
     /// The support files that it needs, named from the build directory, with their content.
     pub support: Vec<(String, String)>,
@@ -48,7 +49,8 @@ pub struct Printed {
 #[derive(Clone, Debug, Default)]
 #[expect(clippy::struct_excessive_bools, reason = "they are independent facts")]
 pub struct PrintedLine {
-    /// It can be joined to its neighbours by `&&`, and [`Printed::command`] holds it word for word.
+    /// For sh, it can be joined to its neighbours by `&&`, and [`Printed::command`] holds it word
+    /// for word. For cmd.exe, it is the makefile's own line, and must run by itself.
     pub text: Text,
     /// The index of the action's command that it comes from; none for a line that only prepares.
     pub command: Option<usize>,
@@ -57,12 +59,15 @@ pub struct PrintedLine {
     /// Whether its shell must have read [`Printer::functions_file`].
     pub uses_functions: bool,
     /// Whether any exit code is a success. The text does nothing about that.
+    /// Only a line that has a shell to itself says so; any other sees to it in its text.
     pub ignores_failure: bool,
     /// Whether the next line must run in the same shell, as after a `cd` or `set`.
     pub continues: bool,
     /// Whether it holds for these very words only, since a loop was unrolled, a batch file was
     /// put in, or a comparison was decided.
     pub is_specialized: bool,
+    /// Whether the text is `{ ...; }` only for the sake of `&&`, and needs no braces by itself.
+    pub is_braced: bool,
 }
 
 /// What all recipes of one translation share.

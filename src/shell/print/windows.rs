@@ -2,11 +2,12 @@
 
 use std::fmt::Write;
 
-use super::{Printed, Printer, Recipe, hashed_name};
+use super::{Printed, PrintedLine, Printer, Recipe, hashed_name};
 use crate::action::{Command, InlineFile, Piece, Setting, Text};
 use crate::host::name;
 use crate::shell::line::split_program;
 use crate::shell::lookup::tool_key;
+use crate::shell::text::{internal, split_word};
 use crate::shell::{Lasting, lasting_effect, simple_command};
 
 /// The longest line that cmd.exe reads, less room for what goes round a recipe's line.
@@ -19,6 +20,9 @@ const READ_RESPONSE_FILES: [&str; 7] = [
     "cl", "clang-cl", "link", "lld-link", "lib", "llvm-lib", "ml64",
 ];
 
+/// cmd.exe's own commands that GNU make does not know as such, and would look for as programs.
+const UNKNOWN_TO_MAKE: [&str; 4] = ["mklink", "popd", "pushd", "start"];
+
 pub(super) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>) -> Printed {
     let mut writer = BatchWriter {
         printer,
@@ -28,6 +32,7 @@ pub(super) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>) -> Printed {
     };
     let command = writer.one_line().unwrap_or_else(|| writer.write());
     writer.printed.command = recipe.recover(command);
+    writer.printed.lines = writer.plain_lines().unwrap_or_default();
     writer.printed
 }
 
@@ -95,6 +100,35 @@ impl BatchWriter<'_> {
         }
         let quoted = format!("\"{text}\"");
         (escape(&quoted) == quoted).then(|| format!("cmd /c {quoted}"))
+    }
+
+    /// The recipe's own lines, if GNU make can run each as it stands.
+    fn plain_lines(&self) -> Option<Vec<PrintedLine>> {
+        if self.recipe.directory() != "." || self.settings().next().is_some() {
+            return None;
+        }
+        let mut lines = Vec::new();
+        for (index, command) in self.recipe.action().commands.iter().enumerate() {
+            let text = self.recipe.spell(&command.text, "");
+            let text = text.trim_start();
+            let ignores_failure = command.tolerated == Command::ANY_EXIT_CODE;
+            let is_plain = command.inline_files.is_empty()
+                && command.if_newer.is_none()
+                && !command.contains(&Piece::Newer)
+                && (command.tolerated == 0 || ignores_failure)
+                && lasting_effect(text).is_none()
+                && make_passes_on(text);
+            if !is_plain {
+                return None;
+            }
+            lines.push(PrintedLine {
+                text: self.recipe.recover(text.to_owned()),
+                command: Some(index),
+                ignores_failure,
+                ..PrintedLine::default()
+            });
+        }
+        Some(lines)
     }
 
     fn write(&mut self) -> String {
@@ -260,6 +294,25 @@ impl BatchWriter<'_> {
             self.temporary.push(variable);
         }
     }
+}
+
+/// Whether a line of a GNU makefile means what it would to cmd.exe. Make puts a line in a batch
+/// file, where `%` differs, if it sees an operator or a built-in command. Any other it splits by
+/// sh's rules and starts itself.
+fn make_passes_on(line: &str) -> bool {
+    let first = name::fold_case(split_word(line).0);
+    let is_understood = match internal::split_name(line) {
+        Some((name, _)) if internal::is_own_command(&name) => {
+            *first == *name && !UNKNOWN_TO_MAKE.contains(&&*name)
+        }
+        _ => !first.is_empty() && !first.starts_with(['(', '@', '-', '+']),
+    };
+    is_understood
+        && line.len() <= LONGEST_LINE
+        && line.is_ascii()
+        && !line.contains(['%', '\'', '^', '\n'])
+        && !line.contains("\\ ")
+        && !line.ends_with(['\\', ' '])
 }
 
 /// A `set` line that gives the variable exactly this value.

@@ -107,6 +107,7 @@ impl Translator<'_> {
         arguments: &str,
         invocation: Invocation,
     ) -> Translated {
+        self.is_specialized = true;
         let shown = name::unquote(written);
         let mut steps = Vec::new();
         let inline = self.made.iter().rfind(|(made, _)| made == path);
@@ -207,7 +208,7 @@ impl Translator<'_> {
         let before = self.scope.clone();
         self.scope.frame = Some(frame);
         self.scope.loop_variables.clear();
-        self.uses_support = true;
+        self.needs.functions = true;
         let known_before = self.wide_codes.len();
         let body = self.frame_body()?;
         let is_local = self.frame()?.local != Local::NotYet;

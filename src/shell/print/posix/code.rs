@@ -6,6 +6,8 @@ pub(super) enum Binding {
     Command,
     Redirected,
     Pipeline,
+    /// Only `&&`, so that more can be joined to either end.
+    And,
     AndOr,
     List,
 }
@@ -49,6 +51,15 @@ impl Code {
         }
     }
 
+    /// Whether it can stand between two `&&` with no braces.
+    pub fn can_be_chained(&self) -> bool {
+        self.binding <= Binding::And
+    }
+
+    pub fn chained(self) -> String {
+        self.within(Binding::And)
+    }
+
     pub fn in_subshell(self) -> Self {
         let gap = if self.text.starts_with('(') { " " } else { "" };
         Self::command(format!("({gap}{})", self.text))
@@ -59,7 +70,7 @@ impl Code {
     }
 
     pub fn all(members: Vec<Self>) -> Self {
-        Self::join(members, " && ", Binding::Pipeline, Binding::AndOr)
+        Self::join(members, " && ", Binding::And, Binding::And)
     }
 
     pub fn any(members: Vec<Self>) -> Self {

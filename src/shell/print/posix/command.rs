@@ -61,6 +61,7 @@ impl Translator<'_> {
     }
 
     pub(super) fn failure(&mut self, message: &str, code: i32) -> Code {
+        self.is_specialized = true;
         self.helper(["cmd_fail", &status(code).to_string(), message])
     }
 
@@ -213,7 +214,7 @@ impl Translator<'_> {
         let code = code?;
         if opens_file && self.scope.is_tested && self.scope.keeps_error_level {
             // Shells differ in the status of a redirection that fails, and `||` may show it.
-            self.uses_support = true;
+            self.needs.functions = true;
             let text = format!(
                 "{{ cmd_opened=yes; {}; }}{suffix} || cmd_unopened",
                 code.text
@@ -301,6 +302,7 @@ impl Translator<'_> {
                         &right,
                         *ignore_case,
                     );
+                    self.is_specialized = true;
                     return Ok(Test::Known(holds));
                 }
                 let operator = match comparator {

@@ -47,7 +47,7 @@ impl Translator<'_> {
         if !self.scope.keeps_error_level {
             return code;
         }
-        self.uses_support = true;
+        self.needs.functions = true;
         let update = Code::command(format!("cmd_level {CURRENT_LEVEL}"));
         Some(Code::sequence(code.into_iter().chain([update]).collect()))
     }
@@ -92,7 +92,7 @@ impl Translator<'_> {
         if !self.scope.keeps_error_level {
             return code;
         }
-        self.uses_support = true;
+        self.needs.functions = true;
         Code::sequence(vec![code, Code::command(update)])
     }
 }

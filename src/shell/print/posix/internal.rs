@@ -30,7 +30,7 @@ impl Translator<'_> {
                         .pushed_directories
                         .push(self.scope.directory.clone());
                     let change = self.change_directory(&directory);
-                    self.uses_support = true;
+                    self.needs.functions = true;
                     Code::command(format!("cmd_pushd {}", change.text))
                 }
                 None => self.helper_with_crlf(vec!["cmd_list_pushed".to_owned()]),
@@ -151,6 +151,7 @@ impl Translator<'_> {
 
     /// `set /a`. The operators and their ranks are those of sh.
     fn calculate(&mut self, expression: &str) -> Translated {
+        self.is_specialized = true;
         let expression = arithmetic::normalized(expression);
         let refusal = || "sh has no form for this 'set /a'".to_owned();
         match arithmetic::calculate(

@@ -51,6 +51,7 @@ impl Translator<'_> {
 
     /// The body, with the values in the loop's variable and the letters after it.
     fn round(&mut self, command: &For, values: Vec<String>) -> Translated {
+        self.is_specialized |= !values.iter().any(|value| has_hole(value));
         let outer = self.scope.loop_variables.len();
         self.scope
             .loop_variables

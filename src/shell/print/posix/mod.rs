@@ -13,6 +13,7 @@ mod error_level;
 mod filter;
 mod holes;
 mod internal;
+mod lines;
 mod llvm;
 mod loops;
 mod names;
@@ -29,6 +30,7 @@ use std::path::PathBuf;
 
 use self::code::Code;
 use self::holes::Holes;
+use self::lines::{Line, Needs};
 pub(super) use self::recipe::{preamble, print};
 pub(super) use self::support::functions_file;
 pub use self::support::standalone_functions;
@@ -88,16 +90,21 @@ struct Translator<'a> {
     wide_codes: Vec<i32>,
     /// The last program that was started, with the depth of its command.
     started: Option<(usize, String)>,
-    uses_support: bool,
+    /// The lines so far.
+    lines: Vec<Line>,
+    /// What the line that is being translated needs of its shell.
+    needs: Needs,
+    /// Whether that line holds for its very words only.
+    is_specialized: bool,
+    /// Whether a line has used the value that an earlier one gave a variable.
+    has_filled_in_variable: bool,
+    /// Whether the shell holds a variable, a trap or an unknown directory to the recipe's end.
+    holds_state: bool,
     /// Whether the command that is being translated starts nmake from a batch file.
     calls_from_batch: bool,
     uses_call_script: bool,
-    /// Whether `$cmd_top`, the build directory, is used.
-    uses_top: bool,
     /// The build directory's Windows name, unless it is the top of a drive.
     windows_top: Option<String>,
-    /// Whether `$cmd_windows_top`, that name, is used.
-    uses_windows_top: bool,
     /// How many more commands the line may unroll into.
     budget: usize,
     depth: usize,
@@ -105,7 +112,7 @@ struct Translator<'a> {
 
 impl Translator<'_> {
     fn word(&mut self, text: &str) -> String {
-        self.uses_support |= text.contains(['\n', '\r']);
+        self.needs.functions |= text.contains(['\n', '\r']);
         let text = self.movable(text);
         self.holes.word(&text)
     }
@@ -121,7 +128,7 @@ impl Translator<'_> {
 
     /// [`Self::words`], the first of which is a function of the support file.
     fn helper(&mut self, words: impl IntoIterator<Item = impl AsRef<str>>) -> Code {
-        self.uses_support = true;
+        self.needs.functions = true;
         self.words(words)
     }
 

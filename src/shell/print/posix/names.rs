@@ -72,7 +72,7 @@ impl Translator<'_> {
                 && (after.is_empty() || after.starts_with('/'))
                 && !before.get(1..).is_some_and(|option| option.contains('/'))
             {
-                self.uses_top = true;
+                self.needs.top = true;
                 let hole = self.holes.add("$cmd_top".to_owned());
                 return format!("{before}{hole}{}{after}", "/..".repeat(steps));
             }
@@ -101,8 +101,8 @@ impl Translator<'_> {
                 .filter(|at| ends_name(&text[at + top.len()..]))
                 .collect();
             for at in starts.into_iter().rev() {
-                self.uses_support = true;
-                self.uses_windows_top = true;
+                self.needs.functions = true;
+                self.needs.windows_top = true;
                 let hole = self.holes.add(variable.to_owned());
                 text.replace_range(at..at + top.len(), &hole.to_string());
             }
@@ -236,6 +236,7 @@ impl Translator<'_> {
 
     /// Ends the recipe whatever failures it tolerates, as an error of the interpreter does.
     pub(super) fn fatal(&mut self, message: &str) -> Code {
+        self.is_specialized = true;
         self.helper(["cmd_fatal", message])
     }
 }

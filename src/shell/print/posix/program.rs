@@ -150,7 +150,7 @@ impl Translator<'_> {
             }
             Found::Host(name) => [config.recorder(), vec![name]].concat(),
             Found::Later => {
-                self.uses_support = true;
+                self.needs.functions = true;
                 let start = if is_verbatim {
                     "cmd_start_verbatim"
                 } else {
@@ -175,7 +175,7 @@ impl Translator<'_> {
         }
         if has_hole(rest) || has_hole(program) {
             refuse_tags(rest)?;
-            self.uses_support = true;
+            self.needs.functions = true;
             words.insert(0, "cmd_split".to_owned());
         }
         if invocation == Invocation::Direct {

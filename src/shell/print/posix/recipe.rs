@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::code::{Binding, Code, is_identifier};
 use super::holes::{Holes, has_hole};
+use super::lines::{self, Line, Needs, tolerating};
 use super::{Scope, Stream, Translated, Translator, support};
 use crate::action::{Command, InlineFile, Part, Piece, Setting, Text};
 use crate::host::name;
@@ -70,18 +71,30 @@ pub(in crate::shell::print) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>)
         differences: Vec::new(),
         wide_codes: Vec::new(),
         started: None,
-        uses_support: false,
+        lines: Vec::new(),
+        needs: Needs::default(),
+        is_specialized: false,
+        has_filled_in_variable: false,
+        holds_state: false,
         calls_from_batch: false,
         uses_call_script: false,
-        uses_top: false,
         windows_top: Some(printer.config.files.windows_name(printer.root))
             .filter(|top| !top.ends_with('\\')),
-        uses_windows_top: false,
         budget: BUDGET,
         depth: 0,
     };
     let mut printed = Printed::default();
-    let mut command = translator.whole_recipe(&mut printed).within(Binding::AndOr);
+    translator.whole_recipe(&mut printed);
+    let lines = lines::finish(translator.lines, recipe);
+    printed.uses_functions = lines.iter().any(|line| line.uses_functions);
+    let mut parts = lines::chain(&lines, recipe);
+    if printed.uses_functions {
+        parts.insert(0, format!(". {}", support_path(printer, support::NAME)));
+    }
+    if lines::longest_run(&lines) <= LONGEST_COMMAND {
+        printed.lines = lines;
+    }
+    let mut command = Code::all(parts.into_iter().map(Code::command).collect()).text;
     if command.len() > LONGEST_COMMAND {
         // One script serves every file of an inference rule, and gets the stem as its argument.
         let stem = recipe.stem();
@@ -95,7 +108,6 @@ pub(in crate::shell::print) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>)
         command = format!("sh {}{argument}", support_path(printer, &file));
         printed.support.push((file, script));
     }
-    printed.uses_functions = translator.uses_support;
     printed.uses_call_script = translator.uses_call_script;
     printed.command = recipe.recover(command);
     printed
@@ -110,57 +122,119 @@ fn support_path(printer: &Printer<'_>, file: &str) -> String {
     quote(&format!("{start}{}/{file}", printer.support))
 }
 
-/// The code, made to succeed if it exits with no more than `tolerated`.
-fn tolerating(code: Code, tolerated: u32) -> Code {
-    let recovery = match tolerated {
-        0 => return code,
-        255.. => "true".to_owned(),
-        limit => format!("(code=$?; [ $code -le {limit} ] || exit $code)"),
-    };
-    Code::any(vec![code, Code::command(recovery)])
+/// The inline files of a recipe that are not kept.
+#[derive(Default)]
+struct Temporary {
+    /// Their absolute host paths.
+    names: Vec<String>,
+    /// The index of the first line of the first command that has one.
+    first_line: Option<usize>,
 }
 
 impl Translator<'_> {
-    fn whole_recipe(&mut self, printed: &mut Printed) -> Code {
+    fn whole_recipe(&mut self, printed: &mut Printed) {
+        self.recipe_start();
         let action = self.recipe.action();
-        let mut steps = self.recipe_start();
-        let mut lines = Vec::new();
-        let mut temporary = Vec::new();
-        for (index, command) in action.commands.iter().enumerate() {
-            let mut parts = Vec::new();
+        // Times are compared before any command can change them.
+        let mut guards = Vec::new();
+        for command in &action.commands {
+            guards.push(command.if_newer.as_ref().map(|dependents| {
+                let stale = self.fresh_name();
+                let comparison = self.compare_times(&["cmd_stale", &stale], dependents);
+                self.prepare(comparison);
+                stale
+            }));
+        }
+        let mut temporary = Temporary::default();
+        for (index, (command, guard)) in action.commands.iter().zip(guards).enumerate() {
+            let first = self.lines.len();
             let mut text = self.spell(&command.text);
-            for file in &command.inline_files {
-                parts.extend(self.inline_file(file, &mut text, &mut temporary));
+            for (number, file) in command.inline_files.iter().enumerate() {
+                let code = self.inline_file(file, &mut text, &mut temporary);
+                let line = self.end_line(code, index);
+                self.lines.push(Line {
+                    inline_file: Some(number),
+                    ..line
+                });
             }
             let code = self.line_or_callback(&text, command, index, printed);
-            parts.push(tolerating(code, command.tolerated));
-            if let Some(dependents) = &command.if_newer {
-                let stale = self.fresh_name();
-                steps.push(self.compare_times(&["cmd_stale", &stale], dependents));
-                let text = format!("if ${stale}; then {}; fi", Code::all(parts).text);
-                parts = vec![Code::command(text)];
+            let line = self.end_line(code, index);
+            if !line.code.is_nothing() {
+                self.lines.push(Line {
+                    tolerated: command.tolerated,
+                    ..line
+                });
             }
-            lines.extend(parts.into_iter().filter(|part| !part.is_nothing()));
+            if !temporary.names.is_empty() {
+                temporary.first_line.get_or_insert(first);
+            }
+            if let Some(stale) = guard {
+                self.guard_lines(first, &stale, index);
+            }
         }
-        if !temporary.is_empty() {
-            let removal = self.words(["rm", "-f"].map(str::to_owned).into_iter().chain(temporary));
-            lines.insert(
-                0,
-                Code::command(format!("trap {} EXIT", quote(&removal.text))),
-            );
-            lines = vec![Code::all(lines).in_subshell()];
+        self.remove_at_end(temporary);
+        if self.has_filled_in_variable {
+            // The line that set the variable is no longer all that decides its value.
+            for line in self.lines.iter_mut().filter(|line| line.leaves_state) {
+                line.is_specialized = true;
+            }
         }
-        steps.extend(lines);
-        if self.uses_windows_top {
-            steps.insert(0, Code::command("cmd_name_top"));
+    }
+
+    /// The line for `code`, with what was noted while that was translated.
+    fn end_line(&mut self, code: Code, command: usize) -> Line {
+        let is_elsewhere =
+            self.scope.is_directory_unknown || self.scope.directory != self.printer.root;
+        Line {
+            code,
+            command: Some(command),
+            inline_file: None,
+            needs: std::mem::take(&mut self.needs),
+            tolerated: 0,
+            leaves_state: self.holds_state || is_elsewhere,
+            is_specialized: std::mem::take(&mut self.is_specialized),
         }
-        if self.uses_support {
-            let source = format!(". {}", support_path(self.printer, support::NAME));
-            steps.insert(0, Code::command(source));
-        } else if self.uses_top {
-            steps.insert(0, Code::command("cmd_top=$PWD"));
+    }
+
+    /// Adds a line that sets up the shell for the rest of the recipe.
+    fn prepare(&mut self, code: Code) {
+        self.holds_state = true;
+        let needs = std::mem::take(&mut self.needs);
+        if !code.is_nothing() {
+            self.lines.push(Line::preparing(code, needs));
         }
-        Code::all(steps)
+    }
+
+    /// Makes one line of those from `first` on, which runs if the variable `stale` is true.
+    fn guard_lines(&mut self, first: usize, stale: &str, command: usize) {
+        let mut parts = Vec::new();
+        for line in self.lines.drain(first..) {
+            self.needs.add(line.needs);
+            self.is_specialized |= line.is_specialized;
+            parts.push(tolerating(line.code, line.tolerated));
+        }
+        let text = format!("if ${stale}; then {}; fi", Code::all(parts).text);
+        let line = self.end_line(Code::command(text), command);
+        self.lines.push(line);
+    }
+
+    /// Has the inline files that are not kept removed when the recipe ends.
+    fn remove_at_end(&mut self, temporary: Temporary) {
+        let Some(first) = temporary.first_line else {
+            return;
+        };
+        let names: Vec<_> = temporary
+            .names
+            .iter()
+            .map(|name| self.anchored(name))
+            .collect();
+        let removal = self.words(["rm", "-f"].map(str::to_owned).into_iter().chain(names));
+        let trap = Code::command(format!("trap {} EXIT", quote(&removal.text)));
+        let needs = std::mem::take(&mut self.needs);
+        self.lines.insert(first, Line::preparing(trap, needs));
+        for line in &mut self.lines[first..] {
+            line.leaves_state = true;
+        }
     }
 
     /// The sh for one command, or a call of `nmake --command` if it has none.
@@ -201,13 +275,13 @@ impl Translator<'_> {
     }
 
     /// What comes before the first command: the directory, the variables and `$?`.
-    fn recipe_start(&mut self) -> Vec<Code> {
+    fn recipe_start(&mut self) {
         let action = self.recipe.action();
-        let mut steps = Vec::new();
         let directory = self.recipe.directory();
         if directory != "." {
             let directory = self.holes.protect(&directory);
-            steps.push(self.change_directory(&directory));
+            let change = self.change_directory(&directory);
+            self.prepare(change);
         }
         let exports = self
             .printer
@@ -226,20 +300,21 @@ impl Translator<'_> {
             } else {
                 Ok(value)
             };
-            steps.append(&mut self.prelude);
+            let mut steps = std::mem::take(&mut self.prelude);
             steps.push(match value {
                 Ok(value) => self.assign(name, &value),
                 Err(reason) => self.fatal(&reason),
             });
+            self.prepare(Code::all(steps));
         }
         if action
             .commands
             .iter()
             .any(|command| command.contains(&Piece::Newer))
         {
-            steps.push(self.compare_times(&["cmd_find_newer"], &action.inputs));
+            let comparison = self.compare_times(&["cmd_find_newer"], &action.inputs);
+            self.prepare(comparison);
         }
-        steps
     }
 
     /// A call of the support file that starts with `call`, and compares the target with `inputs`.
@@ -282,10 +357,13 @@ impl Translator<'_> {
         self.scope.is_conditional = command.if_newer.is_some();
         let code = match effect {
             Lasting::Directory(name) => {
+                // After a `cd` that may fail, a `cd ..` need not lead back.
+                self.holds_state |= command.tolerated > 0;
                 let name = self.expand_percents(&name)?;
                 self.change_directory(&name)
             }
             Lasting::Variable { name, value } => {
+                self.holds_state = true;
                 let name = self.expand_percents(&name)?;
                 let value = self.expand_percents(&value)?;
                 self.assign(&name, &value)
@@ -299,8 +377,8 @@ impl Translator<'_> {
         &mut self,
         file: &InlineFile,
         line: &mut String,
-        temporary: &mut Vec<String>,
-    ) -> Vec<Code> {
+        temporary: &mut Temporary,
+    ) -> Code {
         let mut steps = Vec::new();
         let mut written = name::unquote(&self.spell(&file.name)).into_owned();
         let in_support = name::tidy(&written).starts_with(&format!("{}/", self.printer.support));
@@ -312,7 +390,7 @@ impl Translator<'_> {
         }
         let target = match self.host_name(&written) {
             Ok(target) => target,
-            Err(reason) => return vec![self.fatal(&reason)],
+            Err(reason) => return self.fatal(&reason),
         };
         if !file.named
             && let Some((directory, _)) = target.rsplit_once('/')
@@ -338,10 +416,10 @@ impl Translator<'_> {
         )));
         if let Some(path) = self.locate(&written) {
             if !file.keep {
-                temporary.push(self.anchored(&path.to_string_lossy()));
+                temporary.names.push(path.to_string_lossy().into_owned());
             }
             self.made.push((path, Some(content)));
         }
-        steps
+        Code::all(steps)
     }
 }

@@ -137,6 +137,10 @@ impl Translator<'_> {
     ) -> Translated<Option<String>> {
         let is_in_batch = self.scope.frame.is_some();
         let is_late = mark == '!';
+        if !is_late && matches!(self.setting(reference.name), Some((_, Some(_)))) {
+            self.is_specialized = true;
+            self.has_filled_in_variable = true;
+        }
         let known = match (
             self.setting(reference.name),
             &*reference.name.to_uppercase(),

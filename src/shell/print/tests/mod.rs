@@ -1,6 +1,7 @@
 //! Runs recipes by the interpreter and by sh, in twin scratch trees that stand in for the root.
 
 mod error_level;
+mod lines;
 mod links;
 mod quirks;
 mod recipes;
@@ -162,24 +163,48 @@ impl Twin {
             "{}",
             printed.command
         );
-        for (name, content) in &printed.support {
-            fs::create_dir_all(self.work.join(".nmake")).unwrap();
-            fs::write(self.work.join(name), content).unwrap();
+        self.write_support(printed);
+        let (status, output) = self.sh(&printed.command.to_str());
+        self.outcome(status, &output)
+    }
+
+    /// Runs the lines as GNU make would: in a new shell, but for those that continue.
+    fn run_lines(&self, printed: &Printed) -> RecipeResult {
+        self.write_support(printed);
+        let mut output = Vec::new();
+        for run in printed.lines.split_inclusive(|line| !line.continues) {
+            let mut texts: Vec<_> = run.iter().map(|line| line.text.to_str()).collect();
+            if run.iter().any(|line| line.uses_functions) {
+                texts.insert(0, ". .nmake/cmd.sh".into());
+            }
+            let (status, printed) = self.sh(&texts.join(" && "));
+            output.extend(printed);
+            if status != 0 && !run[0].ignores_failure {
+                return self.outcome(status, &output);
+            }
         }
+        self.outcome(0, &output)
+    }
+
+    fn write_support(&self, printed: &Printed) {
+        for (name, content) in &printed.support {
+            let path = self.work.join(name);
+            fs::create_dir_all(path.parent().unwrap()).unwrap();
+            fs::write(path, content).unwrap();
+        }
+    }
+
+    fn sh(&self, command: &str) -> (u8, Vec<u8>) {
         let mut sh = Command::new("/bin/sh");
-        sh.args(["-c", &printed.command.to_str()])
-            .current_dir(&self.work)
-            .env_clear();
+        sh.args(["-c", command]).current_dir(&self.work).env_clear();
         let output = sh
             .envs(self.environment())
             .stdin(Stdio::null())
             .output()
             .unwrap();
         eprint!("{}", String::from_utf8_lossy(&output.stderr));
-        self.outcome(
-            u8::try_from(output.status.code().unwrap()).unwrap(),
-            &output.stdout,
-        )
+        let status = u8::try_from(output.status.code().unwrap()).unwrap();
+        (status, output.stdout)
     }
 
     fn outcome(&self, status: u8, output: &[u8]) -> RecipeResult {
@@ -237,6 +262,10 @@ fn agree(extra: &[(&str, &str)], cases: &[&str]) {
         }
         let mut wanted = direct.interpret(&recipe);
         let mut got = translated.run(&printed);
+        if wanted == got && recipe.commands.len() > 1 {
+            let divided = Twin::new(extra);
+            got = divided.run_lines(&divided.print(Host::Posix, &recipe));
+        }
         if wanted != got {
             wanted.files.retain(|name, content| {
                 let is_same = got.files.get(name) == Some(content);
