@@ -3,6 +3,11 @@
 //! They get `/showIncludes`. On a POSIX host the command then runs inside `follow_headers`, of
 //! `templates/support/headers.sh.j2`, which makes the notes fit for the build tool. A compile that
 //! cannot list its headers goes into the report.
+//!
+//! ```text
+//! . build.ninja.d/headers.sh; follow_headers a.c -- cl /showIncludes /c a.c
+//! cmd_compile() ( cd lib && cl ... ); . build.ninja.d/headers.sh; follow_headers -d lib lib/a.c -- cmd_compile
+//! ```
 
 use std::path::Path;
 use std::sync::Arc;
@@ -78,8 +83,9 @@ pub fn follow(
         )
     };
     let was_asked = compilers::show_includes(action, is_wanted);
-    if was_asked {
-        following.shows_includes = true;
+    following.shows_includes |= was_asked;
+    // On a POSIX host, `follow_headers` sets it.
+    if was_asked && options.host == Host::Windows {
         let (name, value) = compilers::ENGLISH;
         action.settings.push(Setting {
             name: name.to_owned(),
@@ -336,16 +342,41 @@ impl Following {
             return line;
         }
         let script = add_support(files, graph);
-        let mut segments = vec![Segment::Text("nmake_compile() ( ".to_owned())];
-        segments.append(&mut line.segments);
-        let call = format!(" ); . {script}; follow_headers{}", self.options);
-        segments.push(Segment::Text(call));
+        let mut segments = vec![Segment::Text(format!(
+            ". {script}; follow_headers{}",
+            self.options
+        ))];
         for source in self.sources {
-            segments.extend([Segment::Text(" -s ".to_owned()), source]);
+            let is_like_option =
+                matches!(&source, Segment::Text(name) if name.starts_with(['-', '\'']));
+            let before = if is_like_option { " -s " } else { " " };
+            segments.extend([Segment::Text(before.to_owned()), source]);
+        }
+        if is_simple_command(&line.segments) {
+            segments.push(Segment::Text(" -- ".to_owned()));
+            segments.append(&mut line.segments);
+        } else {
+            segments.push(Segment::Text(" -- cmd_compile".to_owned()));
+            let start = Segment::Text("cmd_compile() ( ".to_owned());
+            let end = Segment::Text(" ); ".to_owned());
+            segments = [vec![start], line.segments, vec![end], segments].concat();
         }
         line.segments = segments;
         line
     }
+}
+
+/// Whether the command is surely only a program and its arguments, which can follow other words.
+fn is_simple_command(segments: &[Segment]) -> bool {
+    let Some(Segment::Text(start)) = segments.first() else {
+        return false;
+    };
+    let program = start.split(' ').next().unwrap_or_default();
+    let has_operator = |segment: &Segment| match segment {
+        Segment::Text(text) => text.contains([';', '&', '|', '<', '>', '(', '`']),
+        _ => false,
+    };
+    !program.contains(['=', '!']) && !segments.iter().any(has_operator)
 }
 
 /// The host's name, from the build directory, for a name of the file table.
@@ -368,8 +399,10 @@ fn add_support(files: &FileTable, graph: &mut GraphBuilder<'_>) -> String {
     let name = graph.support().name("headers.sh");
     if !graph.support().has(&name) {
         let drives = drives(graph.options().config, files);
-        let script =
-            ScriptTemplate::new(FUNCTION).render(context! { support => support.as_str(), drives });
+        let (variable, value) = compilers::ENGLISH;
+        let english = format!("{variable}={value}");
+        let script = ScriptTemplate::new(FUNCTION)
+            .render(context! { support => support.as_str(), drives, english });
         let filter = graph.support().name("headers.awk");
         graph.support().add(name, script + "\n");
         graph.support().add(filter, FILTER.to_owned());

@@ -24,7 +24,8 @@ mod templates;
 mod views;
 
 pub use builder::{
-    GraphBuilder, GraphOptions, NestedCall, Rerun, call_script, is_machine_variable,
+    GraphBuilder, GraphOptions, NestedCall, Rerun, call_script, detach_support,
+    is_machine_variable, merge_support,
 };
 pub use format::{Format, support_directory};
 pub use output::Output;

@@ -18,6 +18,7 @@ use crate::host::stamp::{Stamp, Time};
 use crate::host::{Environment, arguments};
 use crate::shell::adapters::Adapters;
 use crate::shell::bourne::quote;
+use crate::shell::print::functions::Functions;
 use crate::shell::{ShellConfig, print};
 
 macro_rules! embedded {
@@ -134,10 +135,6 @@ fn render(parts: &Parts<'_>) -> std::result::Result<Vec<File>, minijinja::Error>
     let mut files: Vec<File> = SCRIPTS
         .map(|(name, text)| (name.to_owned(), text.to_owned()))
         .into();
-    files.push((
-        "cmd.sh".to_owned(),
-        print::standalone_functions(parts.config),
-    ));
     for (name, template) in TEMPLATES {
         files.push((
             name.trim_end_matches(".j2").to_owned(),
@@ -150,6 +147,10 @@ fn render(parts: &Parts<'_>) -> std::result::Result<Vec<File>, minijinja::Error>
             templates.render_str(TOOL_TEMPLATE, context! { name => stand_in.name, command })?;
         files.push((format!("bin/{}", stand_in.name), text));
     }
+    let all = print::standalone_functions(parts.config);
+    let mut functions = Functions::parse(&all);
+    functions.keep_used_by(files.iter().map(|(_, text)| text.as_str()));
+    files.push((print::functions::FILE.to_owned(), functions.text()));
     Ok(files)
 }
 

@@ -2,9 +2,9 @@
 
 {
     case $- in
-        *x*) set +x; nmake_options=x/${nmake_options-};;
-        *) nmake_options=/${nmake_options-};;
+        *x*) set +x; trace_options=x/${trace_options-};;
+        *) trace_options=/${trace_options-};;
     esac;
     "$@";
-    nmake_resume $?;
+    trace_resume $?;
 }

@@ -2,7 +2,7 @@
 # each `silent COMMAND`, with the command in place of "$@".
 
 {
-    { nmake_hush; } 2>/dev/null;
+    { trace_hush; } 2>/dev/null;
     "$@";
-    { nmake_resume $?; } 2>/dev/null;
+    { trace_resume $?; } 2>/dev/null;
 }

@@ -1,11 +1,17 @@
-# A refusal ends the recipe even from a subshell, or from a line that may fail.
-trap 'exit 2' USR1
+# Output, switches, and the host's spelling of Windows names.
+#
+# A translation gets only the definitions that it uses. Each must start in the first column, with a
+# name that starts with cmd_, and be named in full wherever it is used.
+
+# Ends the recipe, even from a subshell or from a line that may fail.
 cmd_fatal() {
-  printf 'NMAKE : fatal error: %s\n' "$1" >&2
+  printf 'fatal error: %s\n' "$1" >&2
   kill -USR1 $$
   exit 2
 }
+trap 'exit 2' USR1
 
+# Runs one of the host's utilities, whatever the recipe has done to PATH.
 cmd_host() { PATH=$cmd_tools LC_ALL=C "$@"; }
 cmd_say() { printf '%s%s\n' "$1" "$cmd_eol"; }
 # In a UTF-8 locale, bash takes the line feed after a stray byte for a part of a character.
@@ -44,8 +50,8 @@ cmd_fold() {
       case $cmd_pair in *"$2"*) break; esac
     done
     case $cmd_pair:$2 in
-      ??:*) cmd_glob=$cmd_glob[$cmd_pair] ;;
-      :[][]) cmd_glob=$cmd_glob[$2] ;;
+      ??:*) cmd_glob=${cmd_glob}[$cmd_pair] ;;
+      :[][]) cmd_glob=${cmd_glob}[$2] ;;
       :\\) cmd_glob=$cmd_glob\\\\ ;;
       *) cmd_glob=$cmd_glob$2 ;;
     esac
@@ -123,9 +129,10 @@ cmd_try_locate() {
   case $cmd_found in '') cmd_found=/ ;; ./-*) ;; *) cmd_found=${cmd_found#./}; esac
 }
 
+# cmd_try_locate, for a name that must be on a mapped drive.
 cmd_locate() {
   cmd_try_locate "$1" ||
-    cmd_fatal "'$1' is on a drive that is not mapped: add it to [drives] in nmake.toml"
+    cmd_fatal "'$1' is on a drive that is not mapped: add it to [drives] and translate again, or to cmd_drives in cmd.sh"
 }
 
 # DIRECTORY FILE: cmd_locate for a file's name from the disk, which Windows might not be able to spell.
@@ -136,6 +143,7 @@ cmd_locate_in() {
   esac
 }
 
+# Prints the host's path for a Windows name.
 cmd_path() {
   if cmd_is_null "$1"; then cmd_found=/dev/null; else cmd_locate "$1"; fi
   printf %s "$cmd_found"
@@ -165,8 +173,10 @@ cmd_full_name() {
   cmd_rest=$cmd_drives cmd_full=
   while [ -n "$cmd_rest" ]; do
     cmd_part=${cmd_rest%%"$cmd_lf"*} cmd_rest=${cmd_rest#*"$cmd_lf"}
-    case $cmd_found/ in "${cmd_part#?:}"/*)
-      cmd_other=${cmd_found#"${cmd_part#?:}"}
+    # bash 5.2 finds no match for a pattern that starts with an empty "${cmd_part#?:}".
+    cmd_other=${cmd_part#?:}/
+    case $cmd_found/ in "$cmd_other"*)
+      cmd_other=${cmd_found#"${cmd_other%/}"}
       cmd_other=${cmd_part%%:*}:${cmd_other:-/}
       if [ -z "$cmd_full" ] || [ ${#cmd_other} -lt ${#cmd_full} ]; then cmd_full=$cmd_other; fi
     esac
@@ -252,13 +262,18 @@ cmd_place() {
 
 # Prints a file, with UTF-16 as UTF-8.
 cmd_read() {
-  if [ -f "$1" ] && [ "$(cmd_host od -An -N2 -tx1 "$1" | cmd_host tr -d ' ')" = fffe ]; then
+  if [ ! -f "$1" ]; then
+    cmd_host cat "$1"
+  elif [ "$(cmd_host od -An -N2 -tx1 "$1" | cmd_host tr -d ' ')" = fffe ]; then
     cmd_host iconv -f UTF-16 -t UTF-8 "$1"
   else
-    cmd_host cat "$1"
+    # It stops at the present size, since `type *.txt >all.txt` reads the file that it writes.
+    cmd_size=$(cmd_host wc -c <"$1") || return
+    [ $((cmd_size)) = 0 ] || cmd_host head -c $((cmd_size)) "$1"
   fi
 }
 
+# `if exist NAME`
 cmd_exist() {
   cmd_part_name "$1"
   [ -n "$cmd_parent$cmd_file" ] || return
@@ -269,6 +284,16 @@ cmd_exist() {
   esac
 }
 
+# Whether FILE is newer than OTHER. In bash 3.2 and busybox, `test -nt` sees only whole seconds. So
+# does the find of busybox, whose stat shows the rest.
+cmd_is_newer() {
+  [ ! "$1" -nt "$2" ] || return 0
+  [ ! "$2" -nt "$1" ] || return 1
+  [ -z "$(cmd_host find -L "$1" -prune -newer "$2")" ] || return 0
+  cmd_host stat -L -c %y "$1" "$2" 2>/dev/null |
+    cmd_host awk '{ time[NR] = $0 } END { exit !(NR == 2 && time[1] > time[2]) }'
+}
+
 # Sets cmd_newer, which is $?, to the DEPENDENTS that are missing or newer than TARGET.
 cmd_find_newer() {
   cmd_try_locate "$1" || cmd_found=
@@ -276,7 +301,7 @@ cmd_find_newer() {
   shift
   for cmd_name do
     if [ -e "$cmd_target" ] && cmd_try_locate "$cmd_name" && [ -e "$cmd_found" ]; then
-      [ "$cmd_found" -nt "$cmd_target" ] || continue
+      cmd_is_newer "$cmd_found" "$cmd_target" || continue
     fi
     case $cmd_name in *\"*) ;; *' '*) cmd_name=\"$cmd_name\"; esac
     cmd_newer=${cmd_newer:+$cmd_newer }$cmd_name

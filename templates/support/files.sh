@@ -75,6 +75,7 @@ cmd_question() {
 # Not `test -w`, which is always true for root.
 cmd_is_read_only() { [ -f "$1" ] && case $(cmd_host ls -Lld -- "$1") in ??w*) false; esac; }
 
+# `del NAME...`
 cmd_del() (
   eval "$cmd_switches"
   for name do cmd_is_null "$name" || cmd_guard_contents del "$name"; done
@@ -117,6 +118,7 @@ cmd_del() (
   exit $code
 )
 
+# `mkdir NAME...`
 cmd_mkdir() (
   code=0
   for name do
@@ -133,7 +135,7 @@ cmd_mkdir() (
   exit $code
 )
 
-# Its exit code is the error number of Windows.
+# `rmdir NAME...`. Its exit code is the error number of Windows.
 cmd_rmdir() (
   eval "$cmd_switches"
   for name do cmd_guard_entry rmdir "$name"; done
@@ -187,18 +189,41 @@ cmd_mask() {
   cmd_masked=${cmd_masked%"${cmd_masked##*[!. ]}"}
 }
 
-# Removes a file that is about to be replaced if it has other names, so that those keep their content.
-cmd_unshare() {
-  [ ! -f "$1" ] || [ -z "$(cmd_host find "$1" -prune -type f -links +1)" ] || cmd_host rm -f -- "$1"
+# Sets cmd_real to the file that PATH leads to, if that is a symbolic link.
+cmd_follow_links() {
+  cmd_real=$1
+  while [ -L "$cmd_real" ] && [ -e "$cmd_real" ]; do
+    cmd_part=$(cmd_host readlink -- "$cmd_real") || return
+    case $cmd_part in /*) cmd_real=$cmd_part ;; *) cmd_real=${cmd_real%"${cmd_real##*/}"}./$cmd_part; esac
+  done
 }
+
+# FILE COMMAND...: has COMMAND write the file $draft, which then takes the place of FILE. A copy that
+# stops half way thus leaves nothing that looks up to date.
+cmd_write_whole() (
+  ! cmd_is_read_only "$1" && [ ! -d "$1" ] || cmd_fail 1 'Access is denied.' || exit
+  cmd_follow_links "$1" || exit
+  shift
+  draft=${cmd_real%"${cmd_real##*/}"}.copy.$$.tmp
+  trap 'cmd_host rm -f -- "$draft"; exit 1' HUP INT TERM
+  if [ -e "$cmd_real" ] && [ ! -f "$cmd_real" ]; then
+    # A device is written to, and never replaced.
+    draft=${TMPDIR:-/tmp}/copy.$$.tmp
+    (set -C; : >"$draft") || exit 1
+    "$@" && cmd_host cat "$draft" >"$cmd_real"
+  else
+    "$@" && cmd_host mv -f -- "$draft" "$cmd_real" && exit
+  fi
+  code=$?
+  cmd_host rm -f -- "$draft"
+  [ $code = 0 ]
+)
 
 # Copies a file with its time, which decides what is rebuilt. The copy is not read-only.
-cmd_copy_file() {
-  ! cmd_is_read_only "$2" && [ ! -d "$2" ] || cmd_fail 1 'Access is denied.' || return
-  cmd_unshare "$2" && cmd_host cp -pf -- "$1" "$2" && cmd_host chmod u+w "$2"
-}
+cmd_copy_file() { cmd_write_whole "$2" cmd_draft_copy "$1"; }
+cmd_draft_copy() { cmd_host cp -p -- "$1" "$draft" && cmd_host chmod -- u+w "$draft"; }
 
-# SOURCE... DESTINATION. The switch j joins the sources, and z ends the result with Ctrl+Z.
+# `copy SOURCE... DESTINATION`. The switch j joins the sources, and z ends the result with Ctrl+Z.
 cmd_copy() (
   eval "$cmd_switches"
   eval "destination=\${$#}"
@@ -207,7 +232,7 @@ cmd_copy() (
   for name do
     [ $((left -= 1)) -gt 0 ] || break
     cmd_locate "$name"
-    if [ -n "$name" ] && [ -d "$cmd_found" ]; then name=$name/*; fi
+    if [ -n "$name" ] && [ -d "$cmd_found" ]; then name=$name/'*'; fi
     cmd_is_wild "$name" && listed=yes
     cmd_readable "$name"
     files="$files $cmd_list"
@@ -216,7 +241,7 @@ cmd_copy() (
   cmd_part_name "$destination"
   parent=$cmd_parent mask=$cmd_file
   cmd_locate "$destination"
-  if [ -z "$mask" ] || [ -d "$cmd_found" ]; then parent=$parent$mask/ mask=*; fi
+  if [ -z "$mask" ] || [ -d "$cmd_found" ]; then parent=$parent$mask/ mask='*'; fi
   if cmd_has j || { [ $# -gt 1 ] && ! cmd_is_wild "$mask"; }; then joining=yes; else joining=; fi
   [ $# -gt 0 ] || cmd_fail 1 "$cmd_no_file" || { [ -n "$listed" ] || exit 1; code=1; }
   for path do
@@ -229,10 +254,12 @@ cmd_copy() (
   exit $code
 )
 
+# Copies or joins the FILES, for cmd_copy.
 cmd_copy_to() {
   cmd_is_null "$destination" && return
   cmd_is_console "$destination" && { cmd_host cat "$@"; return; }
-  cmd_mask "${1##*/}" "$mask"
+  if [ "$1" = /dev/null ]; then cmd_mask nul "$mask"; else cmd_mask "${1##*/}" "$mask"; fi
+  [ "$1:$cmd_masked" != /dev/null:nul ] || return 0
   cmd_locate_in "$parent" "$cmd_masked"
   target=$cmd_found
   if [ $# = 1 ] && [ "$1" -ef "$target" ]; then
@@ -240,8 +267,12 @@ cmd_copy_to() {
     cmd_has z || { cmd_host touch -- "$target"; return; }
   fi
   if [ -z "$joining" ] && [ -f "$1" ] && ! cmd_has '[az]'; then cmd_copy_file "$1" "$target"; return; fi
-  ! cmd_is_read_only "$target" || cmd_fail 1 'Access is denied.' || return
-  draft=$target.$$.tmp
+  cmd_write_whole "$target" cmd_draft_joined "$@"
+}
+
+# Writes the FILES to $draft, which gets the permissions of $target.
+cmd_draft_joined() {
+  [ ! -f "$target" ] || cmd_host cp -p -- "$target" "$draft" || return
   (
     index=0
     for path do
@@ -257,12 +288,10 @@ cmd_copy_to() {
       case $size in '') cmd_host cat "$path" ;; 0) ;; *) cmd_host head -c "$size" "$path"; esac || exit
     done
     if cmd_has z; then printf '\032'; fi
-  ) >"$draft" && cmd_unshare "$target" && cmd_host cat "$draft" >"$target"
-  set -- $?
-  cmd_host rm -f -- "$draft"
-  return "$1"
+  ) >"$draft"
 }
 
+# `xcopy SOURCE DESTINATION`
 cmd_xcopy() (
   eval "$cmd_switches"
   count=0
@@ -274,7 +303,7 @@ cmd_xcopy() (
 
 cmd_xcopy_all() {
   cmd_place "$1"
-  top=$cmd_found pattern=$cmd_file whole= mask=*
+  top=$cmd_found pattern=$cmd_file whole= mask='*'
   cmd_is_wild "$1" || [ "$pattern" != \* ] || whole=yes
   cmd_files_in "$top" "$pattern" links
   files=$cmd_list
@@ -315,7 +344,7 @@ cmd_xcopy_all() {
     below=${path#"${top%/}"}
     cmd_locate_in "$destination${below%/*}/" "$cmd_masked"
     target=$cmd_found
-    if [ -e "$target" ]; then ! cmd_has d || [ "$path" -nt "$target" ]; else ! cmd_has u; fi || continue
+    if [ -e "$target" ]; then ! cmd_has d || cmd_is_newer "$path" "$target"; else ! cmd_has u; fi || continue
     [ ! "$path" -ef "$target" ] || cmd_fail 4 'File cannot be copied onto itself' || return
     cmd_has q || { cmd_replace "${path#./}" / \\; cmd_say "$cmd_replaced"; }
     case $target in ?*/*) [ -d "${target%/*}" ] || cmd_host mkdir -p -- "${target%/*}" || return 4; esac
@@ -340,6 +369,7 @@ cmd_sources() {
   [ -n "$cmd_list" ] || cmd_fail 1 "$cmd_no_file"
 }
 
+# `move SOURCE DESTINATION`
 cmd_move() (
   source=$1 destination=$2 count=0 code=0 kind=file into=
   cmd_guard_spelling move "$2"
@@ -376,6 +406,7 @@ cmd_move() (
   exit $code
 )
 
+# `ren NAME NEW`
 cmd_ren() (
   cmd_replace "$2" '"' ''
   mask=$cmd_replaced code=0
@@ -407,12 +438,12 @@ cmd_mklink() (
   ! cmd_is_there "${link:-/}" && ! cmd_is_null "$1" || cmd_fail 1 "$cmd_exists" || exit
   [ -d "${link%/*}/" ] || cmd_fail 1 "$cmd_no_path" || exit
   # A symbolic link's target is seen from the link's directory.
-  cmd_has '[hj]' || cd "${link%/*}/"
+  cmd_has '[hj]' || cd "${link%/*}/" || exit
   cmd_locate "$2"
   if cmd_has h; then
     what=Hardlink
     [ -f "$cmd_found" ] || cmd_fail 1 "$cmd_no_file" || exit
-    cmd_host ln -L -- "$cmd_found" "$link"
+    cmd_follow_links "$cmd_found" && cmd_host ln -- "$cmd_real" "$link"
   else
     if cmd_has j; then what=Junction; cmd_make_absolute; fi
     cmd_host ln -s -- "${cmd_found:-/}" "$link"

@@ -1,5 +1,6 @@
 # Commands that print, search, sort and compare.
 
+# `type NAME...`
 cmd_type() (
   cmd_on= code=0
   for name do
@@ -20,24 +21,25 @@ cmd_lines() { cmd_read "$1" | cmd_host awk 'NR == 1 { sub(/^\357\273\277/, "") }
 cmd_end_lines() { cmd_host awk -v end="$cmd_eol" '{ print $0 end }'; }
 cmd_upper() { printf %s "$1" | cmd_host tr a-z A-Z; }
 
-# SKIP TAB_WIDTH NAME...
+# `more`: SKIP TAB_WIDTH NAME...
 cmd_more() (
   eval "$cmd_switches"
-  skip=$1 width=$2
+  skip=$1 width=$2 switches=$cmd_on
   shift 2
   [ $# -gt 0 ] || set -- con
   for name do
-    cmd_on= cmd_readable "$name"
+    cmd_on=
+    cmd_readable "$name"
     [ -n "$cmd_list" ] || cmd_fail 1 "Cannot access file $name" || exit
     eval "set -- $cmd_list"
     for path do
-      cmd_lines "$path" | cmd_host expand -t "$width" | cmd_host awk -v skip="$skip" -v on="$cmd_on" '
+      cmd_lines "$path" | cmd_host expand -t "$width" | cmd_host awk -v skip="$skip" -v on="$switches" '
         NR > skip { if (!(on ~ /s/ && blank && $0 == "")) print; blank = $0 == "" }' | cmd_end_lines
     done
   done
 )
 
-# TEXT NAME...
+# `find TEXT NAME...`
 cmd_find() (
   eval "$cmd_switches"
   text=$1 code=1 failed=
@@ -79,7 +81,7 @@ cmd_find_in() {
     END { if (on ~ /c/) print (count + 0) end; exit !count }' "$text" "$cmd_on" "$cmd_eol"
 }
 
-# COUNT EXPRESSION... NAME...
+# `findstr`: COUNT EXPRESSION... NAME...
 cmd_findstr() (
   eval "$cmd_switches"
   left=$1 expression= code=1 label=
@@ -120,7 +122,7 @@ cmd_findstr_in() {
   ' "$expression" "$cmd_on" "$label" "$cmd_eol"
 }
 
-# SKIP INPUT OUTPUT
+# `sort`: SKIP INPUT OUTPUT
 cmd_sort() (
   eval "$cmd_switches"
   skip=$1 output=$3
@@ -144,6 +146,7 @@ cmd_sort() (
   if cmd_is_console "$output"; then printf %s "${sorted%x}"; else printf %s "${sorted%x}" >"$(cmd_path "$output")"; fi
 )
 
+# `fc FILE OTHER`
 cmd_fc() (
   eval "$cmd_switches"
   for name do

@@ -33,8 +33,8 @@ BEGIN {
 END {
   status = 1
   last = NR
-  if (match(lines[last], /nmake-exit [0-9]+$/)) {
-    status = substr(lines[last], RSTART + 11) + 0
+  if (match(lines[last], /compile-exit [0-9]+$/)) {
+    status = substr(lines[last], RSTART + 13) + 0
     lines[last] = substr(lines[last], 1, RSTART - 1)
     if (lines[last] == "") last--
   }
@@ -218,14 +218,17 @@ function must_include(source,    line, conditions, in_comment, found) {
 }
 
 # Whether a header or a source was saved after the compile had started. #import writes its own.
-function any_is_newer(    i, script) {
+function any_is_newer(    i, script, file, times) {
   if (header_count + source_count == 0) return 0
   # The answer's file also tells the present time, so that a file from the future does not count.
-  script = "sh >" quote(stamp ".newer")
+  script = "sh 2>/dev/null >" quote(stamp ".newer")
+  times = " -prune -newer " quote(stamp) " ! -newer " quote(stamp ".newer")
   for (i = 1; i <= source_count; i++) headers[header_count + i] = sources[i]
   for (i = 1; i <= header_count + source_count; i++) {
     if (tolower(headers[i]) ~ /\.tl[hi]$/ || (tolower(headers[i]) in is_own)) continue
-    print "test " quote(headers[i]) " -nt " quote(stamp) " && test ! " quote(headers[i]) " -nt " quote(stamp ".newer") " && echo" | script
+    # `test` spares most files a process, but in bash 3.2 it sees only whole seconds.
+    file = quote((headers[i] ~ /^\// ? "" : "./") headers[i])
+    print "test " quote(stamp) " -nt " file " || find -L " file times | script
   }
   print "exit" | script
   close(script)

@@ -147,6 +147,17 @@ cmd_require() {
   esac || cmd_find_program "$1" || cmd_unknown "$1" || return 1
 }
 
+# Runs a batch file that was not there when the recipes were translated.
+cmd_run_batch() {
+  cmd_text=\"$1\"
+  shift
+  for cmd_word do
+    case $cmd_word in '' | *[\ \&\|\<\>^]*) cmd_word=\"$cmd_word\"; esac
+    cmd_text="$cmd_text $cmd_word"
+  done
+  exec nmake "--command=$cmd_text"
+}
+
 cmd_start_verbatim() (cmd_never='*'; cmd_start "$@")
 
 # Starts a program. A Windows one goes through the runner, with its arguments as written.
@@ -155,13 +166,7 @@ cmd_start() (
   cmd_find_program "$1" || cmd_unknown "$1" || exit
   shift
   case $cmd_program in
-    *.[bB][aA][tT] | *.[cC][mM][dD])
-      cmd_text=\"$cmd_program\"
-      for cmd_word do
-        case $cmd_word in '' | *[\ \&\|\<\>^]*) cmd_word=\"$cmd_word\"; esac
-        cmd_text="$cmd_text $cmd_word"
-      done
-      exec nmake "--command=$cmd_text" ;;
+    *.[bB][aA][tT] | *.[cC][mM][dD]) cmd_run_batch "$cmd_program" "$@" ;;
     *.[eE][xX][eE] | *.[cC][oO][mM])
       if [ "$(cmd_host od -An -N2 -tx1 "$cmd_program" | cmd_host tr -d ' ')" = 4d5a ]; then
         [ -z "$cmd_wine_path" ] || export WINEPATH="$cmd_wine_path$WINEPATH"
@@ -177,6 +182,7 @@ cmd_start() (
   cmd_exec "$cmd_program" "$@"
 )
 
+# `where NAME...`
 cmd_where() (
   eval "$cmd_switches"
   code=1

@@ -79,7 +79,7 @@ cmd_get() {
       count = ARGC > 4 ? ARGV[4] + 0 : size; if (count < 0) count += size - start
       text = count > 0 ? substr(text, start + 1, count) : ""
     } else while (at = index(tolower(text), tolower(ARGV[3]))) {
-      printf "%s%s", ARGV[2] == "all" ? substr(text, 1, at - 1) : "", ARGV[4]
+      printf "%s%s", (ARGV[2] == "all" ? substr(text, 1, at - 1) : ""), ARGV[4]
       text = substr(text, at + length(ARGV[3]))
       if (ARGV[2] != "all") break
     }
@@ -87,6 +87,7 @@ cmd_get() {
   }' "$cmd_value" "$@"
 }
 
+# `set NAME=VALUE`
 cmd_set() {
   cmd_is_name "$1" || return 0
   case $1 in [pP][aA][tT][hH]) cmd_set_path "$2"; return; esac
@@ -123,6 +124,7 @@ cmd_set_path() {
   export PATH="${cmd_host_path#:}"
 }
 
+# `set PREFIX`
 cmd_list_variables() {
   cmd_host awk 'BEGIN {
     for (name in ENVIRON) if (substr(toupper(name), 1, length(ARGV[1])) == toupper(ARGV[1]))
@@ -131,6 +133,7 @@ cmd_list_variables() {
     cmd_fail 1 "Environment variable $1 not defined"
 }
 
+# `set /p NAME=PROMPT`
 cmd_ask() {
   printf %s "$2"
   cmd_read_line cmd_answer
@@ -155,6 +158,7 @@ cmd_number() {
   printf '(%s)' "${cmd_value:-0}"
 }
 
+# `set /a NAME=NUMBER`, which has 32 bits.
 cmd_calculate() {
   cmd_result=$((($2 & 0xffffffff ^ 0x80000000) - 0x80000000))
   cmd_set "$1" "$cmd_result"
@@ -162,6 +166,7 @@ cmd_calculate() {
 
 cmd_unless_blank() { case $1 in *[!\ $cmd_tab]*) printf %s "$1" ;; *) printf %s "$2"; esac; }
 
+# `cd NAME`
 cmd_cd() {
   cmd_part_name "$1"
   if cmd_is_wild "$cmd_file"; then
@@ -211,14 +216,14 @@ cmd_compare() {
     [ -n "$4" ] || { [ "x$1" = "x$3" ]; return; }
     set -- "$1" -eq "$3" "$4"
   elif cmd_is_number "$1" && cmd_is_number "$3"; then
-    [ $(($1)) "$2" $(($3)) ]
+    test $(($1)) "$2" $(($3))
     return
   fi
-  [ "$(cmd_host awk "$cmd_order"' BEGIN {
+  test "$(cmd_host awk "$cmd_order"' BEGIN {
     left = order_key(ARGV[1], ARGV[3] == ""); right = order_key(ARGV[2], ARGV[3] == "")
     order = (left > right) - (left < right)
     print order
-  }' "$1" "$3" "$4")" "$2" 0 ]
+  }' "$1" "$3" "$4")" "$2" 0
 }
 
 # Prints VALUE as %~LETTERS gives it.
@@ -253,9 +258,9 @@ cmd_names() {
           piece=${rest%%[\"\ $cmd_tab,;=]*}
           word=$word$piece rest=${rest#"$piece"}
           case $rest in
-            \"*\"*) rest=${rest#\"}; word=$word\"${rest%%\"*}\" rest=${rest#*\"}; continue ;;
-            \"*) word=$word${rest% } rest= ;;
-            *) rest=${rest#?} ;;
+            (\"*\"*) rest=${rest#\"}; word=$word\"${rest%%\"*}\" rest=${rest#*\"}; continue ;;
+            (\"*) word=$word${rest% } rest= ;;
+            (*) rest=${rest#?} ;;
           esac
           if cmd_is_wild "$word"; then cmd_add_matches "$top$word"
           elif [ -n "$word" ]; then cmd_add "$top$word"; fi
@@ -267,6 +272,7 @@ cmd_names() {
   )
 }
 
+# Adds what PATTERN matches to cmd_list, for cmd_names.
 cmd_add_matches() {
   cmd_part_name "$1"
   cmd_locate "$cmd_parent"
@@ -280,6 +286,7 @@ $(cmd_entries "$cmd_found" "$cmd_file")
 END
 }
 
+# Sets cmd_list to the values of `for /l` over START STEP END.
 cmd_numbers() {
   cmd_list=$(cmd_host awk 'BEGIN {
     step = ARGV[2] + 0; end = ARGV[3] + 0
@@ -287,10 +294,31 @@ cmd_numbers() {
   }' "$@")
 }
 
+cmd_is_utf8() { printf %s "$1" | cmd_host iconv -f UTF-8 -t UTF-8 >/dev/null 2>&1; }
+
+# Makes cmd_text UTF-8 if it is in the code page. Text from `wmic` is UTF-16, less its zero bytes.
+cmd_decode() {
+  ! cmd_is_utf8 "$cmd_text" || return 0
+  cmd_value=$(printf %s "${cmd_text#"$(printf '\377\376')"}" |
+    cmd_host iconv -f "$cmd_code_page" -t UTF-8 2>/dev/null) || return 0
+  cmd_text=$cmd_value
+}
+
+# The same for a command's output, unless a line of it that is not UTF-8 is the name of a file.
+cmd_decode_output() {
+  ! cmd_is_utf8 "$cmd_text" || return 0
+  printf '%s\n' "$cmd_text" | while cmd_read_line line; do
+    line=${line%"$cmd_cr"}
+    [ ! -e "$line" ] || cmd_is_utf8 "$line" || exit 1
+  done || return 0
+  cmd_decode
+}
+
+# Sets cmd_text to the content of a file.
 cmd_load() {
   cmd_locate "$1"
   [ -f "$cmd_found" ] || cmd_fail 1 "The system cannot find the file $1." || return
-  cmd_text=$(cmd_read "$cmd_found")
+  cmd_text=$(cmd_read "$cmd_found") && cmd_decode
 }
 
 # DELIMITERS COMMENT SKIP TOKENS VARIABLES: sets cmd_list to a word for each round of a `for /f`

@@ -20,7 +20,7 @@ need() {
 }
 
 need "$program"
-scratch=$(mktemp -d "${TMPDIR:-/tmp}/nmake-$tool.XXXXXX") || exit 2
+scratch=$(mktemp -d "${TMPDIR:-/tmp}/as-$tool.XXXXXX") || exit 2
 trap 'rm -rf "$scratch"' EXIT
 trap 'exit 2' HUP INT TERM
 cmd_convert_llvm_variables

@@ -20,6 +20,7 @@ use self::pools::Pools;
 pub use self::regeneration::{Rerun, is_machine_variable};
 use self::rules::Rules;
 use self::support::SupportFiles;
+pub use self::support::{detach_support, merge_support};
 use super::graph::{Compilation, Edge, EdgeId, Graph, PathId, Rule, RuleId};
 use super::report::{NoteKind, Report};
 use super::{Format, support_directory};
@@ -245,6 +246,8 @@ impl<'a> GraphBuilder<'a> {
         let mut seen = FxHashSet::default();
         self.compilations
             .retain(|compile| seen.insert((compile.directory.clone(), compile.arguments.clone())));
+        let rules = self.rules.into_rules();
+        self.support.keep_used_functions(&rules, &self.edges);
         let graph = Graph {
             host,
             output: output.to_owned(),
@@ -254,7 +257,7 @@ impl<'a> GraphBuilder<'a> {
                 .map(|rerun| rerun.into_regeneration(host, &self.edges)),
             paths: self.paths.into_names(),
             preamble: self.preamble,
-            rules: self.rules.into_rules(),
+            rules,
             edges: self.edges,
             by_products: self.by_products,
             pools,

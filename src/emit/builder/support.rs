@@ -4,8 +4,14 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
+use crate::emit::graph::{Edge, EdgeKind, Rule, Segment};
+use crate::shell::print::functions::{self, Functions};
+
 /// File systems limit a name to about 255 bytes.
 const LONGEST_STEM: usize = 100;
+
+/// The files that have the same name in every translation. A target may be named `cmd` too.
+const FIXED_NAMES: [&str; 3] = [functions::FILE, "headers.sh", "calls.sh"];
 
 /// The support files so far. Names are from the build directory.
 pub struct SupportFiles {
@@ -20,7 +26,7 @@ impl SupportFiles {
         Self {
             directory,
             contents: BTreeMap::new(),
-            taken: FxHashSet::default(),
+            taken: FIXED_NAMES.map(str::to_owned).into_iter().collect(),
         }
     }
 
@@ -56,7 +62,58 @@ impl SupportFiles {
         self.contents.insert(name, content);
     }
 
+    /// Cuts the file of sh functions down to those that the commands and the other files call.
+    pub(super) fn keep_used_functions(&mut self, rules: &[Rule], edges: &[Edge]) {
+        let name = self.name(functions::FILE);
+        let Some(all) = self.contents.remove(&name) else {
+            return;
+        };
+        let own_commands = edges.iter().filter_map(|edge| match &edge.kind {
+            EdgeKind::Command(command) => Some(&**command),
+            _ => None,
+        });
+        let mut callers: Vec<&str> = self.contents.values().map(String::as_str).collect();
+        for command in own_commands.chain(rules.iter().map(|rule| &rule.command)) {
+            for segment in &command.segments {
+                if let Segment::Text(text) = segment {
+                    callers.push(text);
+                }
+            }
+        }
+        let mut used = Functions::parse(&all);
+        used.keep_used_by(callers.iter().copied());
+        if !used.is_empty() || callers.iter().any(|text| text.contains(functions::FILE)) {
+            self.contents.insert(name, used.text());
+        }
+    }
+
     pub(super) fn into_files(self) -> Vec<(String, String)> {
         self.contents.into_iter().collect()
     }
+}
+
+/// The content of the support file `name` that serves two graphs, if any can.
+pub fn merge_support(name: &str, kept: &str, other: &str) -> Option<String> {
+    if kept == other {
+        return Some(kept.to_owned());
+    }
+    if !is_functions_file(name) {
+        return None;
+    }
+    let mut merged = Functions::parse(kept);
+    merged.merge(&Functions::parse(other));
+    Some(merged.text())
+}
+
+/// Changes a support file for a translation that must never start nmake.
+pub fn detach_support(name: &str, content: &mut String) {
+    if is_functions_file(name) {
+        let mut functions = Functions::parse(content);
+        functions.detach();
+        *content = functions.text();
+    }
+}
+
+fn is_functions_file(name: &str) -> bool {
+    name.rsplit('/').next() == Some(functions::FILE)
 }

@@ -6,11 +6,10 @@ use std::thread;
 
 use super::handles::{Handle, Handles};
 use super::{ExitResult, Interpreter, Stop};
-use crate::host::encoding::CodePage;
 use crate::host::{name, process, raw_name};
 use crate::shell::supervisor::Inquiry;
 use crate::shell::syntax::{For, Loop};
-use crate::shell::text::fields::{Options, Source};
+use crate::shell::text::fields::{Options, Source, lists_files};
 use crate::shell::text::{Device, kept_directory, small_integer, words};
 
 /// The most output of a command that `for /f` holds in memory.
@@ -155,7 +154,7 @@ impl Interpreter<'_> {
             Source::Text(text) => self.over_lines(command, text, options, handles),
             Source::Command(line) => match self.capture(line, handles)? {
                 Ok(output) => {
-                    self.over_lines(command, &output_text(output, code_page), options, handles)
+                    self.over_lines(command, &self.output_text(line, output), options, handles)
                 }
                 Err(error) => Ok(handles.fail(format_args!("Cannot read '{line}': {error}"))),
             },
@@ -188,6 +187,27 @@ impl Interpreter<'_> {
         rounds.try_fold(0, |_, fields| self.round(command, &fields, handles))
     }
 
+    /// What `line` printed, decoded as a file is. On Unix, file names that are not UTF-8 keep their
+    /// bytes, or they would name nothing.
+    fn output_text(&self, line: &str, output: Vec<u8>) -> String {
+        let is_raw_name = |printed: &[u8]| {
+            let printed = printed.strip_suffix(b"\r").unwrap_or(printed);
+            str::from_utf8(printed).is_err()
+                && (lists_files(line) || self.is_on_disk(&raw_name::decode(printed)))
+        };
+        let is_wide = output.contains(&0);
+        if !process::IS_WINDOWS && !is_wide && output.split(|&byte| byte == b'\n').any(is_raw_name)
+        {
+            raw_name::decode(&output).into_owned()
+        } else {
+            self.shell.config.code_page.decode(output)
+        }
+    }
+
+    fn is_on_disk(&self, name: &str) -> bool {
+        self.locate(name).is_ok_and(|path| path.exists())
+    }
+
     /// The output of `cmd /c line`.
     fn capture(&self, line: &str, handles: &Handles) -> Result<io::Result<Vec<u8>>, Stop> {
         let (reader, writer) = match process::pipe() {
@@ -213,16 +233,5 @@ impl Interpreter<'_> {
                 .join()
                 .unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         })
-    }
-}
-
-/// What a command printed. On Unix, bytes that are not UTF-8 are kept, since `dir /b` and the
-/// host's programs print file names as they are on disk.
-fn output_text(output: Vec<u8>, code_page: CodePage) -> String {
-    let is_wide = output.contains(&0);
-    if process::IS_WINDOWS || is_wide || str::from_utf8(&output).is_ok() {
-        code_page.decode(output)
-    } else {
-        raw_name::decode(&output).into_owned()
     }
 }

@@ -1,5 +1,6 @@
 //! Prints an action's cmd.exe commands as one command for another build tool to run.
 
+pub mod functions;
 mod posix;
 mod recipe;
 pub mod toolchain;

@@ -6,7 +6,7 @@ use crate::shell::ShellConfig;
 use crate::shell::bourne::quote;
 
 /// Names the copy of the adapters while a command runs.
-pub(super) const VARIABLE: &str = "NMAKE_TOOLS";
+pub(super) const VARIABLE: &str = "MSVC_TOOLS";
 
 /// The sh that every command starts with, in the build directory. The name in it changes with the
 /// toolchain, and that is how Ninja knows to build again.

@@ -146,3 +146,12 @@ impl Options {
         (self.tokens.is_empty() || fields.iter().any(|field| !field.is_empty())).then_some(fields)
     }
 }
+
+/// Whether the command of a `for /f` prints file names, by `dir` or `where`.
+pub fn lists_files(line: &str) -> bool {
+    let is_gap = |letter: char| letter.is_whitespace() || "\"&|()@^".contains(letter);
+    line.split(is_gap).any(|word| {
+        let name = word.split('/').next().unwrap_or(word);
+        name.eq_ignore_ascii_case("dir") || name.eq_ignore_ascii_case("where")
+    })
+}

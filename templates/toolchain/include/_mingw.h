@@ -5,8 +5,8 @@
 #define __forceinline static __inline__ __attribute__((__always_inline__))
 
 /* winnt.h declares these before it makes them inline, so every object would define them. */
-#ifndef NMAKE_STATIC_FIBERS
-#define NMAKE_STATIC_FIBERS
+#ifndef ADAPTED_STATIC_FIBERS
+#define ADAPTED_STATIC_FIBERS
 static struct _TEB *NtCurrentTeb(void);
 static void *GetCurrentFiber(void);
 static void *GetFiberData(void);

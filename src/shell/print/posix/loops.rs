@@ -5,7 +5,7 @@ use super::holes::has_hole;
 use super::{Stream, Translated, Translator};
 use crate::host::name;
 use crate::shell::syntax::{For, Loop};
-use crate::shell::text::fields::{Options, Source};
+use crate::shell::text::fields::{Options, Source, lists_files};
 use crate::shell::text::internal::NestedShell;
 use crate::shell::text::{Device, small_integer, words};
 
@@ -109,11 +109,12 @@ impl Translator<'_> {
                 let outer = std::mem::replace(&mut self.scope.streams[1], Stream::File);
                 let code = self.nested_line(&nested);
                 self.scope.streams[1] = outer;
-                let source = Code::command(format!("cmd_text=$( {} )", code?.text));
-                Ok(Code::sequence(vec![
-                    source,
-                    self.over_text(command, options)?,
-                ]))
+                let mut steps = vec![Code::command(format!("cmd_text=$( {} )", code?.text))];
+                if !lists_files(line) {
+                    steps.push(self.helper(["cmd_decode_output"]));
+                }
+                steps.push(self.over_text(command, options)?);
+                Ok(Code::sequence(steps))
             }
             Source::Files(names) => {
                 let mut steps = Vec::new();

@@ -4,12 +4,13 @@ use std::path::Path;
 
 use minijinja::context;
 
-use crate::shell::bourne::quote;
-use crate::shell::print::{Printer, toolchain};
+use crate::host::encoding::CodePage;
+use crate::shell::bourne;
+use crate::shell::print::{Printer, functions, toolchain};
 use crate::shell::template::ScriptTemplate;
 use crate::shell::{DEFAULT_RUNNER, ShellConfig};
 
-pub(super) const NAME: &str = "cmd.sh";
+pub(super) const NAME: &str = functions::FILE;
 
 const FUNCTIONS: [&str; 6] = [
     include_str!("../../../../templates/support/cmd.sh"),
@@ -57,12 +58,29 @@ fn with_settings(config: &ShellConfig, top: Option<&Path>, recorder: &[String]) 
     let settings = ScriptTemplate::new(SETTINGS).render(context! {
         root => word(config.files.root()),
         runner => if runner.is_empty() { DEFAULT_RUNNER.to_owned() } else { runner.join(" ") },
-        recorder => recorder.to_vec(),
-        never => config.paths.never.clone(),
-        always => config.paths.always.clone(),
+        recorder => recorder.iter().map(|word| quote(word)).collect::<Vec<_>>(),
+        code_page => iconv_name(config.code_page),
+        never => quote(&config.paths.never.join("\n")),
+        always => quote(&config.paths.always.join("\n")),
         drives,
     });
     format!("{settings}\n\n{}", FUNCTIONS.join("\n"))
+}
+
+/// The text as one word on one line, where nothing in it can look like the start of a definition.
+fn quote(text: &str) -> String {
+    bourne::quote(text).replace('\n', "'\"$cmd_lf\"'")
+}
+
+/// iconv knows the East Asian code pages only by number: its `Shift_JIS` has no backslash.
+fn iconv_name(code_page: CodePage) -> &'static str {
+    match code_page.name() {
+        "Shift_JIS" => "CP932",
+        "GBK" => "CP936",
+        "EUC-KR" => "CP949",
+        "Big5" => "CP950",
+        name => name,
+    }
 }
 
 /// The sh for `path`. One in the toolchain or the build directory starts with a variable.
