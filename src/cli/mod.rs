@@ -2,6 +2,7 @@
 //!
 //! Only this module and the library's face use the process's streams, and only this one uses clap.
 
+mod build_tool;
 mod command;
 mod error_stream;
 mod jom;
@@ -87,11 +88,15 @@ fn decode(word: OsString) -> String {
 }
 
 /// Returns the exit code.
-fn run(program: &OsStr, words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
+fn run(program: &OsStr, mut words: Vec<String>, terminal: &mut Terminal) -> Result<u8> {
     let started_in = std::env::current_dir()
         .map_err(|error| Problem::Unreadable(".".to_owned(), error.to_string()))?;
     let mut environment = Environment::of_process();
     let jobserver = Jobserver::inherited(&environment);
+    if build_tool::take_regenerating(&mut words, &mut environment) {
+        terminal.show_only_errors();
+    }
+    build_tool::take_inherit_macros(&mut words, &environment);
     makeflags::restore(&mut environment);
 
     let written_words = words.clone();

@@ -19,6 +19,8 @@ pub struct Terminal {
     dialect: &'static dyn Dialect,
     /// `/C`
     is_quiet: bool,
+    /// Whether the banner, the report and the like are dropped.
+    hides_asides: bool,
     bar: Bar,
     /// What finds a makefile again, to show the line that a build error is about.
     shell: Option<Shell>,
@@ -30,6 +32,7 @@ impl Default for Terminal {
             errors: ErrorStream::default(),
             dialect: dialect::DEFAULT,
             is_quiet: false,
+            hides_asides: false,
             bar: Bar::default(),
             shell: None,
         }
@@ -44,6 +47,12 @@ impl Terminal {
     /// Drops warnings and the progress bar from now on.
     pub fn be_quiet(&mut self) {
         self.is_quiet = true;
+    }
+
+    /// Also drops all else that is no error and would go to standard error.
+    pub fn show_only_errors(&mut self) {
+        self.is_quiet = true;
+        self.hides_asides = true;
     }
 
     pub fn send_errors_to(&mut self, errors: ErrorStream) {
@@ -88,8 +97,9 @@ impl Terminal {
         if occasion.ends_run {
             lines.extend(self.dialect.closing_line().map(str::to_owned));
         }
-        self.bar
-            .above(|| self.print_aside(&(lines.join("\n") + "\n")));
+        let _ = self
+            .bar
+            .above(|| self.errors.write(&(lines.join("\n") + "\n")));
     }
 }
 
@@ -149,7 +159,9 @@ impl Console for Terminal {
 
 impl Frontend for Terminal {
     fn print_aside(&self, text: &str) {
-        let _ = self.errors.write(text);
+        if !self.hides_asides {
+            let _ = self.errors.write(text);
+        }
     }
 
     fn read_input(&self) -> io::Result<Vec<u8>> {

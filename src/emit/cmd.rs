@@ -12,6 +12,7 @@ use super::report::NoteKind;
 use super::{GraphBuilder, sh};
 use crate::access::{Effects, FileTable, compilers};
 use crate::action::{Action, Command, Piece, Text};
+use crate::diagnostic::Origin;
 use crate::host::arguments;
 use crate::shell::print::{Host, Printed, Printer};
 use crate::shell::simple_command;
@@ -38,6 +39,7 @@ pub struct PendingCommand {
     printed: Printed,
     functions_file: Option<Rc<(String, String)>>,
     headers: Following,
+    callbacks: Vec<Option<Origin>>,
     silent: bool,
 }
 
@@ -75,6 +77,7 @@ impl PendingCommand {
         let line = CommandLine::from(&self.printed.command);
         CommandLine {
             silent: self.silent,
+            callbacks: self.callbacks,
             calls_nmake: self.printed.uses_call_script,
             ..self.headers.commit(line, files, graph)
         }
@@ -144,6 +147,7 @@ impl<'a> CmdPrinter<'a> {
         }
         PendingCommand {
             functions_file: self.functions_file_for(&printed),
+            callbacks: callbacks(&action, effects, &printed, graph),
             printed,
             headers,
             silent: action.commands.iter().all(|command| command.silent),
@@ -172,10 +176,12 @@ impl<'a> CmdPrinter<'a> {
             functions_file: self.functions_file_for(&printed),
             printed,
             headers: Following::default(),
+            callbacks: Vec::new(),
             silent: true,
         };
         CommandLine {
             console: true,
+            goals: goals.to_vec(),
             ..pending.commit(self.files, graph)
         }
     }
@@ -210,6 +216,25 @@ impl<'a> CmdPrinter<'a> {
             }
         }
     }
+}
+
+/// The lines of the action that need nmake. A call with a nested translation does not.
+fn callbacks(
+    action: &Action,
+    effects: &Effects,
+    printed: &Printed,
+    graph: &GraphBuilder<'_>,
+) -> Vec<Option<Origin>> {
+    let origin_of = |index: usize| action.commands.get(index)?.origin.clone();
+    let mut lines: Vec<_> = printed.callbacks.iter().map(|it| origin_of(it.0)).collect();
+    for &index in &effects.calls {
+        let origin = origin_of(index);
+        let is_reported = origin.as_ref().is_some_and(|it| graph.has_callback_at(it));
+        if is_reported || !printed.uses_call_script {
+            lines.push(origin);
+        }
+    }
+    lines
 }
 
 /// A command that does nothing.

@@ -7,7 +7,7 @@ use minijinja::{Value, context};
 use super::dependency_order::DependencyOrder;
 use super::graph::{Graph, PathId};
 use super::views::GraphView;
-use super::{Format, support_directory};
+use super::{Format, heading, support_directory};
 use crate::shell::print::Host;
 
 /// `mark` is the text by which nmake will know the file as its own.
@@ -15,9 +15,13 @@ pub fn variables(graph: &Arc<Graph>, format: &Format, mark: &str) -> Value {
     let view = GraphView::new(graph, format);
     let paths = |ids: &[PathId]| ids.iter().map(|&id| graph.path(id)).collect::<Value>();
     let regeneration = graph.regeneration.as_ref().map(|regeneration| {
+        let mut other_sources = regeneration.sources.clone();
+        other_sources.retain(|source| !graph.makefiles.contains(source));
         context! {
             inputs => paths(&regeneration.inputs),
             sources => paths(&regeneration.sources),
+            other_sources => paths(&other_sources),
+            makefile => regeneration.makefile.as_str(),
             command => regeneration.command.as_str(),
         }
     });
@@ -47,6 +51,11 @@ pub fn variables(graph: &Arc<Graph>, format: &Format, mark: &str) -> Value {
         rules => view.rules(),
         edges => edges(view.clone()),
         needed => needed(view),
+        precious => paths(&graph.precious),
+        makefiles => paths(&graph.makefiles),
+        callback_directory => graph.callback_directory.as_deref(),
+        detached => graph.is_detached,
+        heading => heading::lines(graph),
         mark,
         regeneration,
     }

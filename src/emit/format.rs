@@ -137,6 +137,11 @@ impl Format {
         self.declared.has_special_targets
     }
 
+    /// Whether the template tells the tool which outputs an interrupt must not delete.
+    pub fn keeps_precious_files(&self) -> bool {
+        self.declared.keeps_precious_files
+    }
+
     /// Whether the template needs the graph's list of compilations.
     pub fn lists_compilations(&self) -> bool {
         self.declared.lists_compilations

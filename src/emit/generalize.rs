@@ -30,9 +30,10 @@ impl CommandLine {
                 _ => segments.push(Segment::Text(rest.to_owned())),
             }
         }
-        segments
-            .contains(&Segment::Source)
-            .then_some(Self { segments, ..*self })
+        segments.contains(&Segment::Source).then(|| Self {
+            segments,
+            ..self.clone()
+        })
     }
 
     /// For a command with stems: `file` takes the place of each one that stands between

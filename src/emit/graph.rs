@@ -47,10 +47,21 @@ pub struct CommandLine {
     pub console: bool,
     /// Whether it starts nmake for a build of its own, which can use the build tool's jobserver.
     pub calls_nmake: bool,
+    /// The makefile lines for whose sake it cannot do without nmake; `None` is the edge's own line.
+    pub callbacks: Vec<Option<Origin>>,
+    /// The goals for which it starts the build tool again.
+    pub goals: Vec<PathId>,
     /// Whether the makefile did not echo it.
     pub silent: bool,
     /// An index of [`Graph::pools`].
     pub pool: Option<u16>,
+}
+
+impl CommandLine {
+    /// Whether it fails where nmake is not installed.
+    pub fn needs_nmake(&self) -> bool {
+        !self.callbacks.is_empty()
+    }
 }
 
 impl From<String> for CommandLine {
@@ -152,6 +163,12 @@ pub struct Regeneration {
     pub scanned: Vec<PathId>,
     /// The makefile without which it is not tried.
     pub makefile: String,
+    /// The name and value of each environment variable that shaped the translation.
+    pub variables: Vec<(String, String)>,
+    /// The letters of MAKEFLAGS, if the makefile looked at them.
+    pub flags: String,
+    /// nmake's arguments.
+    pub arguments: Vec<String>,
     /// A line that translates again, and does nothing where nmake or the makefile is missing.
     pub command: String,
 }
@@ -184,6 +201,15 @@ pub struct Graph {
     /// Targets, each with a file or directory that its command leaves too and whose time does not
     /// count. The command must run again if that is lost.
     pub by_products: Vec<(PathId, String)>,
+    /// The outputs that an interrupt must not delete.
+    pub precious: Vec<PathId>,
+    /// The makefiles that edges or the regeneration list as inputs, and that may be deleted. One
+    /// that is gone makes nothing stale.
+    pub makefiles: Vec<PathId>,
+    /// The directory that goes first on PATH for the commands that need nmake.
+    pub callback_directory: Option<String>,
+    /// Whether it is final: the user's own file, which needs neither nmake nor the makefiles.
+    pub is_detached: bool,
     /// For each pool, how many of its commands may run at once.
     pub pools: Vec<u32>,
     /// Whether every name is final, so that the build tool must not look for it along a search
@@ -206,6 +232,27 @@ pub struct Graph {
 impl Graph {
     pub fn path(&self, id: PathId) -> &str {
         &self.paths[id as usize]
+    }
+
+    /// The edge's own command, or its rule's.
+    pub fn command_of<'a>(&'a self, edge: &'a Edge) -> Option<&'a CommandLine> {
+        match &edge.kind {
+            EdgeKind::Group => None,
+            EdgeKind::Rule(rule) => Some(&self.rules[*rule].command),
+            EdgeKind::Command(command) => Some(command),
+        }
+    }
+
+    /// The commands of its rules, and those that edges have of their own.
+    pub fn commands_mut(&mut self) -> impl Iterator<Item = &mut CommandLine> {
+        let own = self
+            .edges
+            .iter_mut()
+            .filter_map(|edge| match &mut edge.kind {
+                EdgeKind::Command(command) => Some(&mut **command),
+                _ => None,
+            });
+        own.chain(self.rules.iter_mut().map(|rule| &mut rule.command))
     }
 
     /// The files that its commands make, and those of the nested graphs.

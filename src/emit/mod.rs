@@ -5,6 +5,7 @@
 //! disk. Nothing here knows a dialect, or a format by its name.
 
 mod builder;
+mod clock_skew;
 pub mod cmd;
 mod context;
 mod declaration;
@@ -16,6 +17,7 @@ pub mod freshness;
 mod generalize;
 pub mod graph;
 mod headers;
+mod heading;
 mod names;
 mod output;
 pub mod report;
@@ -24,8 +26,8 @@ mod templates;
 mod views;
 
 pub use builder::{
-    GraphBuilder, GraphOptions, NestedCall, Rerun, call_script, detach_support,
-    is_machine_variable, merge_support,
+    FROZEN_VARIABLE, GraphBuilder, GraphOptions, INHERIT_MACROS, NestedCall, REGENERATING, Rerun,
+    call_script, detach_support, is_machine_variable, merge_support,
 };
 pub use format::{Format, support_directory};
 pub use output::Output;

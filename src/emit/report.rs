@@ -41,12 +41,18 @@ pub struct Report {
     notes: Vec<Note>,
     seen: FxHashSet<(Option<Origin>, String)>,
     lookups: Vec<String>,
+    callback_lines: FxHashSet<Origin>,
+    /// The macros that chose the graph, each with the values that the makefile compares it to.
+    switches: Vec<(String, Vec<String>)>,
 }
 
 impl Report {
     /// Adds a note, unless it is there already.
     pub fn add(&mut self, kind: NoteKind, location: Option<Location>, text: String) {
         let origin = location.as_ref().map(Origin::from);
+        if kind == NoteKind::Callback {
+            self.callback_lines.extend(origin.clone());
+        }
         if self.seen.insert((origin, text.clone())) {
             self.notes.push(Note {
                 kind,
@@ -54,6 +60,39 @@ impl Report {
                 text,
             });
         }
+    }
+
+    pub fn has_callback_at(&self, origin: &Origin) -> bool {
+        self.callback_lines.contains(origin)
+    }
+
+    /// Lists a macro that `--vary` could keep. An empty value stands for undefined.
+    pub fn add_switch(&mut self, name: &str, values: Vec<String>) {
+        let known = self.switches.iter().position(|(it, _)| it == name);
+        let place = known.unwrap_or_else(|| {
+            self.switches.push((name.to_owned(), Vec::new()));
+            self.switches.len() - 1
+        });
+        let listed = &mut self.switches[place].1;
+        for value in values {
+            if !listed.contains(&value) {
+                listed.push(value);
+            }
+        }
+    }
+
+    /// Drops what it says of macros that the translation keeps as switches.
+    pub fn omit_macros(&mut self, names: &[String]) {
+        let is_named = |name: &str| names.iter().any(|it| it.eq_ignore_ascii_case(name));
+        self.switches.retain(|(name, _)| !is_named(name));
+        self.notes.retain(|note| {
+            let setting = note
+                .text
+                .strip_prefix("macro ")
+                .or(note.text.strip_suffix(", from the command line"));
+            let name = setting.and_then(|it| it.split_once('='));
+            note.kind != NoteKind::Frozen || !name.is_some_and(|(name, _)| is_named(name))
+        });
     }
 
     /// Keeps a name or wildcard, from the build directory, whose answer the planner has frozen.
@@ -68,6 +107,9 @@ impl Report {
     /// Adds the notes of another report.
     pub fn append(&mut self, other: Self) {
         self.lookups.extend(other.lookups);
+        for (name, values) in other.switches {
+            self.add_switch(&name, values);
+        }
         for note in other.notes {
             self.add(note.kind, note.location, note.text);
         }

@@ -136,6 +136,7 @@ pub fn build_in_stages(graph: &GraphBuilder<'_>, stages: &[&[PathId]]) -> Comman
     CommandLine {
         segments,
         console: true,
+        goals: stages.concat(),
         silent: true,
         ..CommandLine::default()
     }

@@ -242,6 +242,7 @@ impl Object for CommandView {
             "shows_includes" => command.shows_includes.into(),
             "console" => command.console.into(),
             "calls_nmake" => command.calls_nmake.into(),
+            "needs_nmake" => command.needs_nmake().into(),
             "pool" => command.pool.into(),
             "silent" => command.silent.into(),
             "starts_again" => command.segments.contains(&Segment::BuildTool).into(),

@@ -111,6 +111,28 @@ pub fn pass_jom_flags(is_jom: bool, jobs: Option<NonZeroU16>, environment: &mut 
     }
 }
 
+/// The variables that were set on GNU make's command line, by its MAKEFLAGS, as in
+/// `k -- A=1 B:=two\ words`.
+pub fn overridden_names(value: &str) -> Vec<String> {
+    let mut words = vec![String::new()];
+    let mut characters = value.chars();
+    while let Some(character) = characters.next() {
+        let last = words.len() - 1;
+        match character {
+            '\\' => words[last].extend(characters.next()),
+            ' ' => words.push(String::new()),
+            _ => words[last].push(character),
+        }
+    }
+    // With no option at all, GNU make leaves out the `--` too.
+    let settings = words.iter().filter(|word| !word.starts_with('-'));
+    let names = settings.filter_map(|word| Some(word.split_once('=')?.0.trim_end_matches(':')));
+    names
+        .filter(|name| !name.is_empty())
+        .map(str::to_owned)
+        .collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -130,6 +152,12 @@ mod tests {
             ["EL", " -j --jobserver-auth=3,4", ""]
         );
         assert_eq!(values("LN"), ["LN", "n", "n"]);
+    }
+
+    #[test]
+    fn the_overridden_names_are_those_of_settings_and_not_of_options_or_values() {
+        let value = r"k --jobserver-auth=3,4 -- A=1 B:=two\ C=words D=";
+        assert_eq!(overridden_names(value), ["A", "B", "D"]);
     }
 
     #[test]

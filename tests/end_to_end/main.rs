@@ -53,6 +53,7 @@ mod staleness;
 mod start_and_links;
 mod sub_makes;
 mod summary;
+mod surroundings;
 mod toolchain;
 mod tools;
 mod tracking;

@@ -150,7 +150,7 @@ impl Loaded for Deferred {
         context: &Context<'_>,
     ) -> MayHalt<Translation> {
         let request = &request(wanted.goals, Purpose::Translate, context)?;
-        // A regeneration adds `-C` by itself.
+        // `-C` only hides the report, and older translations regenerate with it.
         let mut words = context.arguments.own_words.clone();
         words.retain(|word| word != "-C");
         let plan = &translate::Request {

@@ -3,6 +3,8 @@
 //! A dialect's planner finds the actions and their order, and tells a [`GraphBuilder`]. The
 //! modules [`cmd`](super::cmd) and [`sh`](super::sh) turn each action into an edge's command.
 
+mod callbacks;
+mod host_scripts;
 mod nested;
 mod paths;
 mod pools;
@@ -14,14 +16,15 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+pub use self::callbacks::INHERIT_MACROS;
 pub use self::nested::{NestedCall, call_script};
 use self::paths::Paths;
 use self::pools::Pools;
-pub use self::regeneration::{Rerun, is_machine_variable};
+pub use self::regeneration::{FROZEN_VARIABLE, REGENERATING, Rerun, is_machine_variable};
 use self::rules::Rules;
 use self::support::SupportFiles;
 pub use self::support::{detach_support, merge_support};
-use super::graph::{Compilation, Edge, EdgeId, Graph, PathId, Rule, RuleId};
+use super::graph::{Compilation, Edge, EdgeId, Graph, PathId, Regeneration, Rule, RuleId};
 use super::report::{NoteKind, Report};
 use super::{Format, support_directory};
 use crate::diagnostic::{Origin, Problem, Result};
@@ -29,7 +32,7 @@ use crate::shell::ShellConfig;
 use crate::shell::print::{Host, toolchain};
 
 /// The name of the target that is never up to date.
-const ALWAYS: &str = "nmake-always";
+const ALWAYS: &str = ".always-run";
 
 /// What a graph is built for.
 #[derive(Clone, Copy)]
@@ -49,6 +52,8 @@ pub struct GraphBuilder<'a> {
     paths: Paths,
     edges: Vec<Edge>,
     by_products: Vec<(PathId, String)>,
+    precious: Vec<PathId>,
+    makefiles: Vec<PathId>,
     rules: Rules,
     pools: Pools,
     support: SupportFiles,
@@ -70,6 +75,8 @@ impl<'a> GraphBuilder<'a> {
             paths: Paths::default(),
             edges: Vec::new(),
             by_products: Vec::new(),
+            precious: Vec::new(),
+            makefiles: Vec::new(),
             rules: Rules::default(),
             pools: Pools::default(),
             support: SupportFiles::new(support_directory(options.output)),
@@ -139,6 +146,28 @@ impl<'a> GraphBuilder<'a> {
     pub fn add_by_product(&mut self, edge: EdgeId, name: &str) {
         let target = self.edges[edge].output;
         self.by_products.push((target, name.to_owned()));
+    }
+
+    /// Keeps the edge's output after an interrupt, or reports that the build tool will not.
+    pub fn mark_precious(&mut self, edge: EdgeId) {
+        let Edge { output, origin, .. } = self.edges[edge].clone();
+        if self.format().keeps_precious_files() {
+            self.precious.push(output);
+        } else {
+            let name = self.path(output);
+            let text = format!("'{name}': an interrupt may delete it, though it is .PRECIOUS");
+            self.note(NoteKind::Approximated, origin.as_ref(), text);
+        }
+    }
+
+    /// Says that `path` was read as a makefile, and so may be deleted once it is translated.
+    pub fn add_makefile(&mut self, path: PathId) {
+        self.makefiles.push(path);
+    }
+
+    /// Whether the report says that this line calls nmake.
+    pub fn has_callback_at(&self, origin: &Origin) -> bool {
+        self.report.has_callback_at(origin)
     }
 
     pub fn edge_mut(&mut self, id: EdgeId) -> &mut Edge {
@@ -246,15 +275,20 @@ impl<'a> GraphBuilder<'a> {
         let mut seen = FxHashSet::default();
         self.compilations
             .retain(|compile| seen.insert((compile.directory.clone(), compile.arguments.clone())));
+        let regeneration =
+            (self.rerun.take()).map(|rerun| rerun.into_regeneration(host, output, &self.edges));
+        let makefiles = self.deletable_makefiles(regeneration.as_ref());
         let rules = self.rules.into_rules();
         self.support.keep_used_functions(&rules, &self.edges);
-        let graph = Graph {
+        let mut graph = Graph {
             host,
             output: output.to_owned(),
             command_line: one_line(command_line),
-            regeneration: self
-                .rerun
-                .map(|rerun| rerun.into_regeneration(host, &self.edges)),
+            regeneration,
+            makefiles,
+            precious: self.precious,
+            callback_directory: None,
+            is_detached: false,
             paths: self.paths.into_names(),
             preamble: self.preamble,
             rules,
@@ -269,7 +303,29 @@ impl<'a> GraphBuilder<'a> {
             is_nested: false,
             varied: Vec::new(),
         };
+        graph.write_regeneration_script();
+        if format.builds() {
+            callbacks::add_finder(&mut graph);
+        }
         Ok((graph, self.report))
+    }
+
+    /// The makefiles that edges list, and the main one. The loss of any other must still start a
+    /// regeneration, since it may have been included only if it existed.
+    fn deletable_makefiles(&self, regeneration: Option<&Regeneration>) -> Vec<PathId> {
+        if !self.format().builds() {
+            return Vec::new();
+        }
+        let mut is_listed = vec![false; self.path_count()];
+        for edge in &self.edges {
+            for &input in edge.inputs.iter().chain(&edge.after) {
+                is_listed[input as usize] = true;
+            }
+        }
+        let is_main = |path| regeneration.is_some_and(|it| it.makefile == self.path(path));
+        let mut makefiles = regeneration::unmade(&self.makefiles, &self.edges);
+        makefiles.retain(|&path| is_listed[path as usize] || is_main(path));
+        makefiles
     }
 }
 

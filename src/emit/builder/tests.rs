@@ -74,14 +74,14 @@ fn a_private_path_passes_over_the_users_names() {
 #[test]
 fn the_always_edge_is_added_once_under_a_free_name() {
     let graph = build(|builder| {
-        builder.intern_path("nmake-always");
+        builder.intern_path(".always-run");
         assert_eq!(builder.always(), builder.always());
     });
 
     let [edge] = &graph.edges[..] else {
         panic!("{graph:?}")
     };
-    assert_eq!(graph.path(edge.output), "nmake-always@1");
+    assert_eq!(graph.path(edge.output), ".always-run@1");
     assert!(edge.phony && edge.inputs.is_empty());
 }
 
@@ -135,13 +135,15 @@ fn only_a_pool_that_can_hold_an_edge_back_is_kept() {
 
 #[test]
 fn regeneration_knows_its_sources_and_is_one_line_for_each_host() {
-    let for_sh = "if command -v nmake >/dev/null && test -f 'my makefile'; \
-        then env 'A={{ 1 }}' nmake X Y; fi";
-    let for_cmd = r#"cmd /c "set "A={{ 1 }}" & where /q nmake & if not errorlevel 1 if exist "my makefile" nmake X Y""#;
-    for (host, expected) in [(Host::Posix, for_sh), (Host::Windows, for_cmd)] {
+    let for_sh = ("sh out.d/regenerate.sh", "'--frozen=A=50% {{ 1 }}'");
+    let for_cmd = (
+        r"cmd /c out.d\regenerate.cmd",
+        r#""--frozen=A=50%% {{ 1 }}" X^&Y"#,
+    );
+    for (host, (expected, in_script)) in [(Host::Posix, for_sh), (Host::Windows, for_cmd)] {
         let graph = build_for("ninja", host, |builder| {
             let inputs = vec![builder.intern_path("written"), builder.intern_path("made")];
-            let variables = [("A", "{{ 1 }}"), ("B", "two\nlines")];
+            let variables = [("A", "50% {{ 1 }}"), ("B", "two\nlines")];
             builder.regenerate_with(Rerun {
                 scanned: Vec::new(),
                 inputs,
@@ -149,13 +151,15 @@ fn regeneration_knows_its_sources_and_is_one_line_for_each_host() {
                 variables: variables
                     .map(|(name, value)| (name.into(), value.into()))
                     .into(),
-                command: "nmake X\nY".to_owned(),
+                flags: String::new(),
+                arguments: vec!["X&Y".to_owned()],
             });
             add_command(builder, "made");
         });
 
         let regeneration = graph.regeneration.as_ref().unwrap();
         assert_eq!(regeneration.command, expected);
+        assert!(graph.mentions(in_script), "{:?}", graph.support);
         assert_eq!(names(&graph, &regeneration.sources), ["written"]);
     }
 }

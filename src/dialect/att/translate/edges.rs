@@ -262,6 +262,7 @@ impl<'g> Edges<'g> {
         self.calls_nmake |= calls_nmake;
         CommandLine {
             calls_nmake,
+            callbacks: if calls_nmake { vec![None] } else { Vec::new() },
             ..sh::command(&mut self.graph, action, inputs)
         }
     }
@@ -272,7 +273,7 @@ impl<'g> Edges<'g> {
         self.add_scripted_goal(
             name,
             place,
-            self.wrappers.failure(&format!("nmake: {text}")),
+            self.wrappers.failure(&format!("error: {text}")),
         );
         self.graph.note(NoteKind::Fails, place, text);
     }

@@ -64,11 +64,12 @@ pub fn plan(engine: &mut Engine<'_>, request: &Request<'_>) -> EvalResult<(Graph
     let (edges, consulted) = planner.plan_all(request.goals)?;
     let mut graph = edges.finish(engine);
     let words = [request.options, request.words, request.goals].concat();
+    if request.regenerates {
+        consulted.add_regeneration(&mut graph, &engine.evaluation(), &words);
+    }
+    regeneration::add_makefiles(&mut graph, &engine.evaluation());
     let words: Vec<_> = words.iter().map(|word| quote(word)).collect();
     let arguments = words.join(" ");
-    if request.regenerates {
-        consulted.add_regeneration(&mut graph, &engine.evaluation(), &arguments);
-    }
     let finished = graph.finish(&format!("{MAKE} {arguments}"));
     finished.map_err(|error| engine.error(error.problem().to_string()))
 }

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use minijinja::context;
 
+use super::paths;
 use super::variables::READ_BY_EVALUATOR;
-use super::{MAKE, paths};
 use crate::dialect::att::binder::Binder;
 use crate::dialect::att::edit::{canonical, relative};
 use crate::dialect::att::engine::Engine;
@@ -20,6 +20,8 @@ use crate::shell::bourne::quote;
 use crate::shell::template::ScriptTemplate;
 
 const WATCH: &str = include_str!("../../../../templates/scripts/watch.sh.j2");
+
+const DIALECT_OPTION: &str = "--dialect=att";
 
 const SETTINGS_FILES: [&str; 3] = ["Makeargs", "makeargs", "nmake.toml"];
 
@@ -92,12 +94,12 @@ impl Consulted {
         }
     }
 
-    /// Makes the graph follow its inputs. `arguments` write it again, and are quoted.
+    /// Makes the graph follow its inputs. `arguments` write it again.
     pub fn add_regeneration(
         mut self,
         graph: &mut GraphBuilder<'_>,
         evaluation: &Evaluation<'_>,
-        arguments: &str,
+        arguments: &[String],
     ) {
         let Some(makefile) = evaluation.log.makefiles().first() else {
             return;
@@ -142,7 +144,8 @@ impl Consulted {
                 .collect(),
             makefile: makefile.clone(),
             variables: consulted_variables(evaluation),
-            command: format!("{MAKE} -C {arguments}"),
+            flags: String::new(),
+            arguments: [&[DIALECT_OPTION.to_owned()], arguments].concat(),
         });
     }
 
@@ -171,6 +174,17 @@ impl Consulted {
             }
         }
         lasting
+    }
+}
+
+/// Tells the graph which of its paths were read as makefiles.
+pub fn add_makefiles(graph: &mut GraphBuilder<'_>, evaluation: &Evaluation<'_>) {
+    for entry in evaluation.log.file_entries() {
+        if let Entry::Read { name, .. } = entry
+            && let Some(path) = paths::find(graph, &canonical(name))
+        {
+            graph.add_makefile(path);
+        }
     }
 }
 

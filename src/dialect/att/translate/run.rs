@@ -9,6 +9,7 @@ use super::{MAKE, notes, paths};
 use crate::diagnostic::Origin;
 use crate::dialect::att::recording::{Evaluation, Phase};
 use crate::dialect::att::tables::atom::{AtomId, Attributes, Status, is_special};
+use crate::emit::INHERIT_MACROS;
 use crate::emit::graph::PathId;
 use crate::emit::report::NoteKind;
 use crate::shell::bourne::quote;
@@ -110,8 +111,11 @@ impl<'p, 'g> GoalRun<'p, 'g> {
             self.edges.graph().note(NoteKind::Callback, place, text);
             let words = words.iter().map(String::as_str).chain([name]);
             let words: Vec<_> = words.map(quote).collect();
-            self.edges
-                .add_scripted_goal(name, place, format!("{MAKE} {}", words.join(" ")));
+            self.edges.add_scripted_goal(
+                name,
+                place,
+                format!("{MAKE} {INHERIT_MACROS} {}", words.join(" ")),
+            );
             return;
         }
         if !self.has_action(evaluation.atoms.find(name)) {

@@ -57,6 +57,7 @@ pub struct Call {
     flags: String,
     arguments: Vec<String>,
     notes: Vec<String>,
+    precious: Vec<String>,
     observed: Option<usize>,
     setup: CallSetup,
     environment: Environment,
@@ -87,7 +88,10 @@ impl Call {
         }
         let files = request.shell.config.files.clone();
         let view = WindowsView::new(files, request.host_path(&setup.directory));
+        let precious = makefile.precious.iter();
+        let precious = precious.map(|&name| makefile.names.spelling(name).to_owned());
         Self {
+            precious: precious.collect(),
             lowering: Lowering::new(makefile),
             disk: Disk::new(view.without_times()),
             journal,
@@ -162,6 +166,11 @@ impl Call {
 
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// The names of its `.PRECIOUS` targets.
+    pub fn precious(&self) -> &[String] {
+        &self.precious
     }
 
     /// Which of the observed build's readings it repeats, if any.

@@ -7,6 +7,7 @@ use super::task::{Commands, Task, Work};
 use crate::access::{Effects, Knowledge};
 use crate::action::Command;
 use crate::diagnostic::{Diagnostic, Problem};
+use crate::emit::INHERIT_MACROS;
 use crate::emit::report::NoteKind;
 use crate::host::{arguments, name};
 
@@ -40,7 +41,7 @@ pub fn call_back(plan: &mut Plan<'_>, task: &mut Task, target: &str, reason: &st
     let call = &plan.calls[task.call];
     let mut words = call.arguments().to_vec();
     words.push(name::unquote(target).into_owned());
-    let text = format!("nmake /NOLOGO {}", arguments::join(words));
+    let text = format!("nmake {INHERIT_MACROS} /NOLOGO {}", arguments::join(words));
     let mut work = own_work(task, call, call.directory(), target, text);
     work.effects.calls.push(0);
     work.effects.accesses.knowledge = Knowledge::UnknownWrites;

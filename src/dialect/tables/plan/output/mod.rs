@@ -7,6 +7,7 @@ mod edges;
 mod frozen_facts;
 mod observed_edges;
 mod paths;
+mod precious;
 mod precompiled;
 mod regeneration;
 mod side_headers;
@@ -43,6 +44,7 @@ pub fn into_graph(mut plan: Plan<'_>, default: Option<Input>) -> Result<(Graph, 
         commands::add_commands(&written, &plan, &paths, &mut graph)?;
         edges::add_aliases(&written, &plan, &mut graph);
         edges::force_edges(&written, &plan, &mut graph);
+        precious::mark(&mut plan, &paths, &mut graph);
     } else {
         show_recipes(&written, &plan, &mut graph);
         if request.format.lists_compilations() {
@@ -54,6 +56,7 @@ pub fn into_graph(mut plan: Plan<'_>, default: Option<Input>) -> Result<(Graph, 
     observed_edges::add_outputs(&written, &mut plan, &mut paths, &mut graph);
     side_headers::follow(&written, &mut plan, &mut paths, &mut graph);
     observed_edges::add_inputs(&written, &mut plan, &mut paths, &mut graph);
+    regeneration::add_makefiles(&mut plan, &paths, &mut graph);
     if let Some(default) = default {
         let path = paths.of_input(default, &mut plan, &mut graph);
         graph.set_default(path);

@@ -5,6 +5,7 @@ use std::time::SystemTime;
 
 use super::paths::Paths;
 use crate::access::FileId;
+use crate::dialect::Flags;
 use crate::dialect::tables::plan::call::ROOT;
 use crate::dialect::tables::plan::order::tasks_below;
 use crate::dialect::tables::plan::task::{Task, TaskId};
@@ -12,7 +13,7 @@ use crate::dialect::tables::plan::tasks::Tasks;
 use crate::dialect::tables::plan::{Plan, PlanRequest};
 use crate::emit::{GraphBuilder, Rerun, is_machine_variable};
 use crate::host::arguments;
-use crate::journal::Entry;
+use crate::journal::{Entry, Given, Question};
 use crate::shell::SETTINGS_FILE;
 use crate::shell::bourne::quote;
 use crate::shell::print::Host;
@@ -55,8 +56,31 @@ pub fn add_regeneration(plan: &mut Plan<'_>, paths: &mut Paths<'_>, graph: &mut 
         scanned: Vec::new(),
         makefile: paths.spell(makefile, &mut plan.files).to_owned(),
         variables: consulted_variables(plan),
-        command: format!("{} /C", command_line(plan.request)),
+        flags: consulted_flags(plan),
+        arguments: plan.request.arguments.to_vec(),
     });
+}
+
+/// Tells the graph which of its paths were read as makefiles.
+pub fn add_makefiles(plan: &mut Plan<'_>, paths: &Paths<'_>, graph: &mut GraphBuilder<'_>) {
+    for call in &plan.calls {
+        for (name, _) in call.journal().files() {
+            let file = plan.files.known_file(call.directory(), name);
+            if let Some(path) = file.and_then(|file| paths.known(file)) {
+                graph.add_makefile(path);
+            }
+        }
+    }
+}
+
+/// The letters that the makefile found in `$(MAKEFLAGS)`. The arguments lack those such as
+/// `/NOLOGO`, which shape a translation in no other way.
+fn consulted_flags(plan: &Plan<'_>) -> String {
+    let mut answers = plan.calls[ROOT].journal().answers();
+    let answer = answers.find(|(question, _)| **question == Question::Given(Given::Flags));
+    let letters = answer.map_or("", |(_, letters)| letters).chars();
+    let flags: Flags = letters.filter_map(Flags::from_letter).collect();
+    (flags - Flags::LASTING).letters()
 }
 
 fn first_makefile(plan: &mut Plan<'_>) -> Option<FileId> {

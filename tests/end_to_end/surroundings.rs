@@ -1,0 +1,158 @@
+//! A translation among deleted and future-dated makefiles, other nmakes, and make's own arguments.
+
+use std::fs::{self, File};
+use std::time::{Duration, SystemTime};
+
+use crate::harness::{Project, Route};
+
+/// It refuses long options, as Microsoft's does.
+const OTHER_NMAKE: &str = r#"
+    case $* in *--*) echo 'invalid option' >&2; exit 2; esac
+    echo other >>ran.log
+"#;
+
+#[test]
+fn a_deleted_makefile_makes_nothing_stale() {
+    for route in Route::TRANSLATED {
+        let project = Project::new().file("rules.mak", "").makefile(
+            "
+            !INCLUDE rules.mak
+            note.txt : makefile rules.mak
+                @echo made>>ran.log
+                @echo x>$@
+            ",
+        );
+        let built = route.prepare(project, "");
+        built.runs("", "made").runs("", "");
+        built.edit("rules.mak", "A = 1\n").runs("", "made");
+
+        for makefile in ["makefile", "rules.mak"] {
+            fs::remove_file(built.project.path(makefile)).unwrap();
+        }
+        built.runs("", "");
+        fs::remove_file(built.project.path("note.txt")).unwrap();
+        built.runs("", "made").runs("", "");
+    }
+}
+
+#[test]
+fn the_loss_of_an_optional_makefile_regenerates() {
+    for route in Route::TRANSLATED {
+        let project = Project::new().file("local.mak", "KIND = local\n").makefile(
+            "
+            KIND = usual
+            !IF EXIST(local.mak)
+            !INCLUDE local.mak
+            !ENDIF
+            all :
+                @echo $(KIND)>>ran.log
+            ",
+        );
+        let built = route.prepare(project, "");
+        built.runs("", "local");
+        fs::remove_file(built.project.path("local.mak")).unwrap();
+        built.runs("", "usual");
+    }
+}
+
+#[test]
+fn a_makefile_from_the_future_builds_and_its_edits_still_count() {
+    for route in Route::TRANSLATED {
+        let project = Project::new().makefile("all :\n @echo first>>ran.log\n");
+        let tomorrow = SystemTime::now() + Duration::from_secs(86_400);
+        let file = File::open(project.path("makefile")).unwrap();
+        file.set_modified(tomorrow).unwrap();
+
+        let built = route.prepare(project, "");
+        built.runs("", "first");
+        built.edit("makefile", "all :\n @echo second>>ran.log\n");
+        built.runs("", "second");
+    }
+}
+
+#[test]
+fn regeneration_and_callbacks_pass_over_another_nmake() {
+    for route in Route::TRANSLATED {
+        let project = Project::new()
+            .makefile("all :\n @echo first>>ran.log\n")
+            .file("sub.mak", "sub :\n @echo ours>>ran.log\n")
+            .tool("nmake", OTHER_NMAKE);
+        let built = route.prepare(project, "");
+        built.edit("makefile", "all :\n -@$(MAKE) /f sub.mak\n");
+        built.runs("", "ours");
+    }
+}
+
+#[test]
+fn a_regeneration_writes_the_same_file_whatever_make_was_given() {
+    let project = Project::new().makefile(
+        "
+        all :
+            @echo [$(MAKEFLAGS)] [$(UNSET)] [$(KEPT)]
+        ",
+    );
+    let first = project.build(["--emit", "make"]).env("KEPT", "old");
+    first.any_stderr().exit(0);
+    let written = project.read("GNUmakefile");
+
+    project.touch("makefile");
+    let before = project.modified("GNUmakefile");
+    let arguments = ["-i", "-s", "UNSET=a b", "KEPT=new", "GNUmakefile"];
+    project.run("make", arguments).any_output().exit(0);
+
+    assert!(project.modified("GNUmakefile") > before);
+    project.holds("GNUmakefile", &written);
+}
+
+#[test]
+fn a_target_that_is_left_to_nmake_gets_the_macros_of_make() {
+    let project = Project::new().makefile(
+        "
+        LEVEL = usual
+        all : unpack late.out
+        unpack :
+            @unpack
+        .SUFFIXES : .in
+        .in.out :
+            @echo $(LEVEL)>>ran.log
+        ",
+    );
+    let project = project.tool("unpack", "touch late.in");
+    let report = project.build(["--emit", "make"]);
+    report.stderr_has("1 calling nmake").exit(0);
+
+    project.run("make", ["LEVEL=a b"]).any_output().exit(0);
+    assert_eq!(project.read("ran.log").trim(), "a b");
+}
+
+#[test]
+fn make_keeps_a_precious_target_and_ninja_says_that_it_cannot() {
+    let project = Project::new()
+        .makefile(
+            "
+            .PRECIOUS : kept.txt
+            kept.txt lost.txt :
+                @interrupt $@
+            ",
+        )
+        .tool("interrupt", r#"echo half >"$1"; kill -TERM $$"#);
+    let report = project.build(["--emit", "ninja"]);
+    report.stderr_has("1 approximated").exit(0);
+
+    // GNU make treats a command that a signal has ended as it treats its own interrupt.
+    let report = project.build(["--emit", "make"]);
+    report.stderr_has("0 approximated").exit(0);
+    let goals = ["-k", "kept.txt", "lost.txt"];
+    project.run("make", goals).any_output().exit(2);
+    project.has("kept.txt").lacks("lost.txt");
+}
+
+#[test]
+fn no_line_of_the_heading_or_the_regeneration_grows_with_the_arguments() {
+    let project = Project::new().makefile("all :\n");
+    let long = "./".repeat(150) + "makefile";
+    for (format, file) in [("make", "GNUmakefile"), ("ninja", "build.ninja")] {
+        project.build(["/C", "/F", &long, "--emit", format]).exit(0);
+        assert!(project.read(file).lines().all(|line| line.len() <= 200));
+    }
+}
