@@ -22,7 +22,7 @@ use crate::frozen::{Object, Tables, WRITER};
 use crate::host::{Environment, FileSystem};
 use crate::ir::{Id, Makefile, Name};
 use crate::lower::{Disk, Expander, FileNames, Lowering, WalkEvent};
-use crate::shell::print::{Host, Printer};
+use crate::shell::print::{Host, KnownFiles, Printer};
 use crate::shell::{Shell, ShellConfig, syntax};
 
 const MAKEFILE: &str = "Makefile";
@@ -116,6 +116,7 @@ pub fn command(data: &[u8]) {
             call_script: None,
             exports: &[],
             planned: &|_| None,
+            known: &KnownFiles::default(),
             observed_batch: &|_| None,
         };
         printer.print(&action, "target");

@@ -132,3 +132,31 @@ fn a_substitution_may_hold_a_line_break_without_a_caret() {
         .stderr_has("makefile(4) : fatal error U1000")
         .exit(2);
 }
+
+#[test]
+fn a_translation_keeps_a_file_that_another_block_uses_and_says_so() {
+    for format in ["ninja", "make"] {
+        let project = Project::new().makefile(
+            r"
+            both.txt : first.txt
+                @type flags.txt >both.txt
+            first.txt :
+                @type <<flags.txt <<own.txt >first.txt
+            shared
+            <<
+            own
+            <<
+            clean :
+                -del own.txt
+            ",
+        );
+        project
+            .build(["--emit", format, "--strict"])
+            .any_stdout()
+            .stderr_has("the inline file 'flags.txt' stays after the build")
+            .exit(2);
+        project.build(["--emit", format]).any_output().exit(0);
+        project.run(format, []).any_output().exit(0);
+        project.holds("both.txt", "shared\r\n").lacks("own.txt");
+    }
+}

@@ -1,17 +1,28 @@
 //! Prints an action's cmd.exe commands as one command for another build tool to run.
 
 pub mod functions;
+mod known;
 mod posix;
 mod recipe;
 pub mod toolchain;
 mod windows;
 
+use std::borrow::Cow;
 use std::path::Path;
 
+pub use self::known::KnownFiles;
 pub use self::posix::standalone_functions;
 use self::recipe::Recipe;
-use super::ShellConfig;
-use crate::action::{Action, Piece, Setting, Text};
+use super::line::split_program;
+use super::lookup::tool_key;
+use super::{ShellConfig, syntax};
+use crate::action::{Action, Setting, Text};
+use crate::host::name;
+
+/// Tools that read `@file`.
+const READ_RESPONSE_FILES: [&str; 8] = [
+    "cl", "clang-cl", "link", "lld-link", "lib", "llvm-lib", "ml", "ml64",
+];
 
 /// Whose shell the commands are for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
@@ -90,6 +101,8 @@ pub struct Printer<'a> {
     pub exports: &'a [Setting],
     /// For an absolute host path in any case, its spelling if the build makes it or something in it.
     pub planned: &'a dyn Fn(&Path) -> Option<std::path::PathBuf>,
+    /// What else the plan knows of the build's files.
+    pub known: &'a KnownFiles,
     /// What an observed build has shown of the batch file at an absolute host path.
     pub observed_batch: &'a dyn Fn(&Path) -> Option<ObservedBatch>,
 }
@@ -122,23 +135,19 @@ impl Printer<'_> {
 
     /// The command for `action`. `label` names its support files, and no other action has it.
     pub fn print(&self, action: &Action, label: &str) -> Printed {
-        let recipe = Recipe::new(action, label);
+        let (action, kept) = self.keeping_shared_files(action);
+        let recipe = Recipe::new(&action, label);
         let mut printed = match self.host {
             Host::Posix => posix::print(self, &recipe),
             Host::Windows => windows::print(self, &recipe),
         };
-        let uses = |piece| {
-            action
-                .commands
-                .iter()
-                .any(|command| command.contains(&piece))
-        };
+        printed.approximations.extend(kept);
         for (name, content) in &mut printed.support {
             *name = format!("{}/{name}", self.support);
-            if uses(Piece::Stem) && content.contains(recipe.stem()) {
+            if recipe.has_stem() && content.contains(recipe.stem()) {
                 printed.has_stem_in_support = true;
             }
-            if uses(Piece::BuildTool) {
+            if recipe.has_build_tool() {
                 *content = content.replace(recipe.build_tool(), self.build_tool);
             }
         }
@@ -151,6 +160,58 @@ impl Printer<'_> {
         }
         printed
     }
+
+    /// The action with `KEEP` on each inline file that another recipe uses, and a note for each.
+    /// A direct run deletes such a file when it ends, but a build tool has no such last step.
+    fn keeping_shared_files<'a>(
+        &self,
+        action: &'a Action,
+    ) -> (Cow<'a, Action>, Vec<(usize, String)>) {
+        let mut changed = Cow::Borrowed(action);
+        let mut notes = Vec::new();
+        for (index, command) in action.commands.iter().enumerate() {
+            for (number, file) in command.inline_files.iter().enumerate() {
+                let written = file.name.to_str();
+                let written = name::unquote(&written);
+                if file.named && !file.keep && self.known.is_shared_inline_file(&written) {
+                    changed.to_mut().commands[index].inline_files[number].keep = true;
+                    let note = format!(
+                        "the inline file '{written}' stays after the build, since another block \
+                         uses it; end it with '<<KEEP' to say so"
+                    );
+                    notes.push((index, note));
+                }
+            }
+        }
+        (changed, notes)
+    }
+}
+
+/// Where `text` holds the directory's name, and not just the start of a longer one.
+fn find_directory(text: &str, directory: &str) -> Vec<usize> {
+    let ends_name = |at: &usize| {
+        let next = text[at + directory.len()..].chars().next();
+        next.is_none_or(|next| "\\/\"';,)]} \t\r\n".contains(next))
+    };
+    let starts = text.match_indices(directory).map(|(at, _)| at);
+    starts.filter(ends_name).collect()
+}
+
+/// The lower-case name of the program, if the line is one command, with or without redirections.
+fn only_program(line: &str) -> Option<String> {
+    let command = syntax::parse(line).ok()?;
+    let program = split_program(command.simple_text()?).0;
+    Some(tool_key(&name::unquote(program)))
+}
+
+fn reads_response_files(line: &str) -> bool {
+    only_program(line).is_some_and(|program| READ_RESPONSE_FILES.contains(&&*program))
+}
+
+/// Whether the line opens its files from the directory that it starts in.
+fn reads_names_in_place(line: &str) -> bool {
+    reads_response_files(line)
+        || only_program(line).is_some_and(|program| ["copy", "type"].contains(&&*program))
 }
 
 /// The name of a support file. It changes with the content, and so the command does, which is how

@@ -12,12 +12,22 @@ pub(super) struct Recipe<'a> {
     label: &'a str,
     stem: String,
     build_tool: String,
+    has_stem: bool,
+    has_build_tool: bool,
 }
 
 impl<'a> Recipe<'a> {
     pub fn new(action: &'a Action, label: &'a str) -> Self {
         let word = Text::unused_word(action.commands.iter().flat_map(Command::texts));
+        let has = |piece| {
+            action
+                .commands
+                .iter()
+                .any(|command| command.contains(piece))
+        };
         Self {
+            has_stem: has(&Piece::Stem),
+            has_build_tool: has(&Piece::BuildTool),
             action,
             label,
             stem: format!("{word}s"),
@@ -49,6 +59,14 @@ impl<'a> Recipe<'a> {
         &self.build_tool
     }
 
+    pub fn has_stem(&self) -> bool {
+        self.has_stem
+    }
+
+    pub fn has_build_tool(&self) -> bool {
+        self.has_build_tool
+    }
+
     /// The text for a parser, with `newer` in place of `$?`.
     pub fn spell(&self, text: &Text, newer: &str) -> String {
         let word_for = |piece: &Piece| match piece {
@@ -63,18 +81,11 @@ impl<'a> Recipe<'a> {
     /// Printed text, with the pieces in place of their words again.
     pub fn recover(&self, printed: String) -> Text {
         let mut text = Text::from(printed);
-        for (word, piece) in [
-            (&self.stem, Piece::Stem),
-            (&self.build_tool, Piece::BuildTool),
-        ] {
-            if self
-                .action
-                .commands
-                .iter()
-                .any(|command| command.contains(&piece))
-            {
-                text = text.replace(word, &piece);
-            }
+        if self.has_stem {
+            text = text.replace(&self.stem, &Piece::Stem);
+        }
+        if self.has_build_tool {
+            text = text.replace(&self.build_tool, &Piece::BuildTool);
         }
         text
     }

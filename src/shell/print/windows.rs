@@ -2,11 +2,12 @@
 
 use std::fmt::Write;
 
-use super::{Printed, PrintedLine, Printer, Recipe, hashed_name};
+use super::{
+    Printed, PrintedLine, Printer, Recipe, find_directory, hashed_name, reads_response_files,
+};
 use crate::action::{Command, InlineFile, Piece, Setting, Text};
 use crate::host::name;
 use crate::shell::line::split_program;
-use crate::shell::lookup::tool_key;
 use crate::shell::text::{internal, split_word};
 use crate::shell::{Lasting, lasting_effect, simple_command};
 
@@ -15,10 +16,11 @@ const LONGEST_LINE: usize = 8191 - 64;
 
 const OPERATORS: [char; 5] = ['&', '|', '<', '>', '^'];
 
-/// Tools that read `@file`, which is how a line too long for cmd.exe reaches them.
-const READ_RESPONSE_FILES: [&str; 7] = [
-    "cl", "clang-cl", "link", "lld-link", "lib", "llvm-lib", "ml64",
-];
+/// Without it, a tool reads a response file in the machine's code page.
+const BYTE_ORDER_MARK: &str = "\u{feff}";
+
+/// The variable that holds the build directory while a script runs.
+const TOP: &str = "%cmd_top%";
 
 /// cmd.exe's own commands that GNU make does not know as such, and would look for as programs.
 const UNKNOWN_TO_MAKE: [&str; 4] = ["mklink", "popd", "pushd", "start"];
@@ -29,6 +31,8 @@ pub(super) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>) -> Printed {
         recipe,
         printed: Printed::default(),
         temporary: Vec::new(),
+        top: Some(printer.config.files.windows_name(printer.root))
+            .filter(|top| !top.ends_with('\\')),
     };
     let command = writer.one_line().unwrap_or_else(|| writer.write());
     writer.printed.command = recipe.recover(command);
@@ -43,6 +47,8 @@ struct BatchWriter<'a> {
     printed: Printed,
     /// The variables that hold the full names of the inline files to delete.
     temporary: Vec<String>,
+    /// The build directory's Windows name, unless it is the top of a drive.
+    top: Option<String>,
 }
 
 impl BatchWriter<'_> {
@@ -51,6 +57,16 @@ impl BatchWriter<'_> {
             .exports
             .iter()
             .chain(&self.recipe.action().settings)
+    }
+
+    /// The text with a variable for the build directory, so that the tree can move. The cmd.exe
+    /// that runs the line expands it.
+    fn movable(&self, text: &str) -> String {
+        let Some(top) = &self.top else {
+            return text.to_owned();
+        };
+        let text = replace_directory(text, top, TOP);
+        replace_directory(&text, &top.replace('\\', "/"), "%cmd_top:\\=/%")
     }
 
     /// Ninja starts the command itself, but GNU make may put it in a batch file first. So it can
@@ -92,7 +108,7 @@ impl BatchWriter<'_> {
             return None;
         }
         text += line.trim_start();
-        if text.contains(['%', '\n']) || text.len() > LONGEST_LINE {
+        if self.movable(&text).contains(['%', '\n']) || text.len() > LONGEST_LINE {
             return None;
         }
         if !text.contains(OPERATORS) && !text.starts_with('"') && !text.ends_with([' ', '\\']) {
@@ -117,7 +133,7 @@ impl BatchWriter<'_> {
                 && !command.contains(&Piece::Newer)
                 && (command.tolerated == 0 || ignores_failure)
                 && lasting_effect(text).is_none()
-                && make_passes_on(text);
+                && make_passes_on(&self.movable(text));
             if !is_plain {
                 return None;
             }
@@ -132,7 +148,7 @@ impl BatchWriter<'_> {
     }
 
     fn write(&mut self) -> String {
-        let mut body = vec!["set \"nmake_top=%CD%\"".to_owned()];
+        let mut body = vec!["set \"cmd_top=%CD%\"".to_owned()];
         if self.recipe.directory() != "." {
             let directory = self
                 .recipe
@@ -147,20 +163,20 @@ impl BatchWriter<'_> {
             expands,
         } in self.settings()
         {
-            body.push(if *expands {
+            body.push(self.movable(&if *expands {
                 expanding_assignment(name, value)
             } else {
                 assignment(name, value)
-            });
+            }));
         }
         for (index, line) in self.recipe.action().commands.iter().enumerate() {
             self.line(index, line, &mut body);
         }
-        body.extend(["set nmake_code=0", ":end"].map(str::to_owned));
+        body.extend(["set cmd_code=0", ":end"].map(str::to_owned));
         for variable in &self.temporary {
             body.push(format!("if defined {variable} del \"%{variable}%\" 2>nul"));
         }
-        body.push("exit /b %nmake_code%\r\n".to_owned());
+        body.push("exit /b %cmd_code%\r\n".to_owned());
         let body = body.join("\r\n");
         let code_page = if body.is_ascii() {
             ""
@@ -221,31 +237,34 @@ impl BatchWriter<'_> {
                 "cmd.exe cannot compare file times, so the line always runs",
             );
         }
+        let mut text = self.spell(index, &line.text);
         for file in &line.inline_files {
-            self.inline_file(index, file, body);
+            self.inline_file(index, file, &mut text, body);
         }
-        let text = self.spell(index, &line.text);
         match lasting_effect(&text) {
             Some(Lasting::Variable { name, value }) => {
-                body.push(expanding_assignment(&name, &value));
+                body.push(self.movable(&expanding_assignment(&name, &value)));
                 return;
             }
-            Some(Lasting::Directory(directory)) => body.push(format!("cd /d \"{directory}\"")),
+            Some(Lasting::Directory(directory)) => {
+                body.push(format!("cd /d \"{}\"", self.movable(&directory)));
+            }
             // A cmd.exe of its own reads `%` as the prompt does, and `exit` or `cd` ends with it.
             None => {
                 if text.contains('\n') {
                     self.approximate(index, "a line break in a command becomes '&'");
                 }
                 let command = self.shortened(index, &text.trim_start().replace('\n', "&"));
+                let command = self.movable(&command);
                 body.push(format!("cmd /s /c {}", escape(&format!("\"{command}\""))));
             }
         }
         if line.tolerated != Command::ANY_EXIT_CODE {
-            body.push("set nmake_code=%errorlevel%".to_owned());
+            body.push("set cmd_code=%errorlevel%".to_owned());
             body.push(match i32::try_from(line.tolerated) {
-                Ok(0) => "if %nmake_code% neq 0 goto end".to_owned(),
+                Ok(0) => "if %cmd_code% neq 0 goto end".to_owned(),
                 limit => format!(
-                    "if %nmake_code% lss 0 goto end\r\nif %nmake_code% gtr {} goto end",
+                    "if %cmd_code% lss 0 goto end\r\nif %cmd_code% gtr {} goto end",
                     limit.unwrap_or(i32::MAX)
                 ),
             });
@@ -256,44 +275,101 @@ impl BatchWriter<'_> {
         if text.len() <= LONGEST_LINE {
             return text.to_owned();
         }
-        let takes_file =
-            |(program, _): (String, _)| READ_RESPONSE_FILES.contains(&&*tool_key(&program));
-        if !simple_command(text).is_some_and(takes_file) || text.contains(self.recipe.stem()) {
+        let takes_file = simple_command(text).is_some() && reads_response_files(text);
+        if !takes_file || text.contains(self.recipe.stem()) {
             self.approximate(index, "the line is longer than cmd.exe allows");
             return text.to_owned();
         }
         let (program, arguments) = split_program(text);
-        let path = self.add("rsp", format!("{}\r\n", arguments.trim()));
-        format!("{program} @\"%nmake_top%\\{path}\"")
+        if self.movable(arguments) != arguments {
+            self.approximate(index, "its response file holds the build directory's name");
+        }
+        let mark = if arguments.is_ascii() {
+            ""
+        } else {
+            BYTE_ORDER_MARK
+        };
+        let path = self.add("rsp", format!("{mark}{}\r\n", arguments.trim()));
+        format!("{program} @\"{TOP}\\{path}\"")
     }
 
-    fn inline_file(&mut self, index: usize, file: &InlineFile, body: &mut Vec<String>) {
-        let target = name::unquote(&self.spell(index, &file.name))
+    /// Adds the lines that write the file. `line` is its command.
+    fn inline_file(
+        &mut self,
+        index: usize,
+        file: &InlineFile,
+        line: &mut String,
+        body: &mut Vec<String>,
+    ) {
+        let written = self.spell(index, &file.name);
+        let is_response_file = line.contains(&format!("@{written}")) && reads_response_files(line);
+        if !file.named && !written.starts_with('"') && self.movable(&written) != written {
+            // The tree may move to a directory with a blank in its name.
+            *line = quote_occurrences(line, &written);
+        }
+        let target = name::unquote(&written)
             .replace('/', "\\")
             .replace('%', "%%");
+        let target = self.movable(&target);
         let content = self.spell(index, &file.content);
+        let is_marked = file.unicode || (is_response_file && !content.is_ascii());
         if file.unicode {
             self.approximate(index, "the inline file is written as UTF-8, not UTF-16");
+        } else if !is_marked && !content.is_ascii() {
+            self.approximate(
+                index,
+                "the inline file is written as UTF-8, not in the code page",
+            );
         }
-        if content.contains(self.recipe.stem()) {
-            body.push(format!("type nul >\"{target}\""));
-            for line in content.lines() {
-                body.push(format!(">>\"{target}\" echo({}", escape(line)));
-            }
+        let mark = if is_marked { BYTE_ORDER_MARK } else { "" };
+        let varies = content.contains(self.recipe.stem()) || self.movable(&content) != content;
+        let is_echoed = varies && content.lines().all(|line| line.len() <= LONGEST_LINE / 2);
+        if varies && !is_echoed && !content.contains(self.recipe.stem()) {
+            self.approximate(index, "the inline file holds the build directory's name");
+        }
+        let fixed = if is_echoed {
+            String::new()
         } else {
-            let mark = if file.unicode { "\u{feff}" } else { "" };
-            let source = self.add("txt", [mark, &content.replace('\n', "\r\n")].concat());
+            content.replace('\n', "\r\n")
+        };
+        if is_echoed && !is_marked {
+            body.push(format!("type nul >\"{target}\""));
+        } else {
+            let source = self.add("txt", [mark, &fixed].concat());
             // Unlike `copy`, this gives the file the time of the build.
-            body.push(format!("type \"%nmake_top%\\{source}\" >\"{target}\""));
+            body.push(format!("type \"{TOP}\\{source}\" >\"{target}\""));
+        }
+        if is_echoed {
+            for line in content.lines() {
+                let line = self.movable(&escape(line));
+                body.push(format!(">>\"{target}\" echo({line}"));
+            }
         }
         if !file.keep {
-            let variable = format!("nmake_file{}", self.temporary.len());
+            let variable = format!("cmd_file{}", self.temporary.len());
             body.push(format!(
                 "for %%f in (\"{target}\") do set \"{variable}=%%~ff\""
             ));
             self.temporary.push(variable);
         }
     }
+}
+
+fn replace_directory(text: &str, directory: &str, variable: &str) -> String {
+    let mut text = text.to_owned();
+    for at in find_directory(&text, directory).into_iter().rev() {
+        text.replace_range(at..at + directory.len(), variable);
+    }
+    text
+}
+
+/// The line with quotes round `file`, wherever that is not between quotes already.
+fn quote_occurrences(line: &str, file: &str) -> String {
+    let mut parts: Vec<_> = line.split('"').map(str::to_owned).collect();
+    for unquoted in parts.iter_mut().step_by(2) {
+        *unquoted = unquoted.replace(file, &format!("\"{file}\""));
+    }
+    parts.join("\"")
 }
 
 /// Whether a line of a GNU makefile means what it would to cmd.exe. Make puts a line in a batch

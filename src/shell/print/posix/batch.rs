@@ -110,9 +110,8 @@ impl Translator<'_> {
         self.is_specialized = true;
         let shown = name::unquote(written);
         let mut steps = Vec::new();
-        let inline = self.made.iter().rfind(|(made, _)| made == path);
-        let text = if let Some((_, Some(inline))) = inline {
-            inline.clone()
+        let text = if let Some(inline) = self.made.text(path) {
+            inline.to_owned()
         } else {
             let bytes = self.batch_content(path, &shown, &mut steps)?;
             self.holes

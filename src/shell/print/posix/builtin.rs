@@ -1,5 +1,5 @@
-//! The commands that work on files. Each becomes a function of the support file, whose first
-//! argument is its switches.
+//! The commands that work on files. One that has no plain form becomes a function of the support
+//! file, whose first argument is its switches.
 
 use super::code::Code;
 use super::holes::{has_hole, is_hole};
@@ -43,6 +43,13 @@ pub(super) fn refuse_if(is_used: bool, what: &str) -> Result<(), Failure> {
 impl Translator<'_> {
     pub(super) fn builtin(&mut self, builtin: Builtin, text: &str) -> Translated {
         refuse_tags(text)?;
+        let plain = self.plain_builtin(builtin, text);
+        if builtin == Builtin::MakeDirectory {
+            self.note_directories(text);
+        }
+        if let Some(code) = plain {
+            return Ok(code);
+        }
         let code = match self.builtin_call(builtin, text) {
             Ok(words) => self.helper_with_crlf(words),
             Err(Failure::Exit { message, code }) => self.failure(&message, code),
@@ -72,6 +79,14 @@ impl Translator<'_> {
         };
         // Those that are programs on Windows have no entry in the table, and always set the level.
         Ok(self.with_level_rule(builtin.name(), code))
+    }
+
+    fn note_directories(&mut self, text: &str) {
+        for name in MakeDirectory::parse(text).map_or(Vec::new(), |request| request.names) {
+            if let Some(path) = self.locate(&name) {
+                self.made.add_directory(&path);
+            }
+        }
     }
 
     /// A call of a function that prints lines, which end in CRLF in a file or pipe.
@@ -138,10 +153,7 @@ impl Translator<'_> {
             }
             Builtin::MakeDirectory => {
                 let names = MakeDirectory::parse(text)?.names;
-                let words = self.with_names(call("cmd_mkdir", &[]), &names, text);
-                let paths: Vec<_> = names.iter().filter_map(|name| self.locate(name)).collect();
-                self.made.extend(paths.into_iter().map(|path| (path, None)));
-                words
+                self.with_names(call("cmd_mkdir", &[]), &names, text)
             }
             Builtin::RemoveDirectory => {
                 let RemoveDirectory {

@@ -51,6 +51,11 @@ impl Code {
         }
     }
 
+    /// Whether it is one command, with or without redirections.
+    pub fn is_simple(&self) -> bool {
+        self.binding <= Binding::Redirected
+    }
+
     /// Whether it can stand between two `&&` with no braces.
     pub fn can_be_chained(&self) -> bool {
         self.binding <= Binding::And

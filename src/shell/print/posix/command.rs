@@ -1,18 +1,15 @@
-//! Operators, redirections and `if`.
+//! Operators and redirections.
 
 use std::fmt::Write;
 
 use super::code::{Binding, Code};
-use super::holes::has_hole;
 use super::{Stream, Translated, Translator};
 use crate::host::name;
 use crate::shell::ShellError;
 use crate::shell::interpreter::is_quiet;
-use crate::shell::syntax::{
-    self, Command, Comparator, Condition, If, Redirection, SyntaxError, Target,
-};
+use crate::shell::syntax::{self, Command, Redirection, Target};
 use crate::shell::text::internal::{NestedShell, STAYS_OPEN};
-use crate::shell::text::{Device, Invocation, level_number, split_at_blank};
+use crate::shell::text::{Device, Invocation, split_at_blank};
 
 /// How deep commands, `cmd /c` and batch files may nest.
 pub(super) const MAXIMUM_DEPTH: usize = 100;
@@ -39,14 +36,15 @@ impl Translator<'_> {
             this.scope.loop_variables.clear();
             let line = this.expand_percents(&shell.line)?;
             let mut steps = std::mem::take(&mut this.prelude);
-            if this.scope.keeps_error_level {
-                this.scope.is_changed |= is_nested;
-                steps.push(Code::command("cmd_errorlevel=0"));
-            }
-            steps.push(match syntax::parse(&line) {
+            this.scope.is_changed |= this.scope.keeps_error_level && is_nested;
+            let code = match syntax::parse(&line) {
                 Ok(command) => this.command(&command)?,
                 Err(error) => this.failure(&error.to_string(), 1),
-            });
+            };
+            if this.scope.keeps_error_level && !code.is_nothing() {
+                steps.push(Code::command("cmd_errorlevel=0"));
+            }
+            steps.push(code);
             if shell.stays_open {
                 steps.push(this.fatal(&ShellError::Unsupported(STAYS_OPEN.to_owned()).to_string()));
             }
@@ -187,7 +185,7 @@ impl Translator<'_> {
                                 if operator != "<"
                                     && let Some(path) = self.locate(&name)
                                 {
-                                    self.made.push((path, None));
+                                    self.made.add(&path, None);
                                 }
                                 opens_file = true;
                                 (operator, spelled, Stream::File)
@@ -238,98 +236,6 @@ impl Translator<'_> {
             binding: Binding::Redirected,
         })
     }
-
-    fn if_command(&mut self, command: &If) -> Translated {
-        let check = match self.condition(&command.condition)? {
-            Test::Known(holds) if holds != command.negated => return self.command(&command.then),
-            Test::Known(_) => {
-                return match &command.otherwise {
-                    Some(otherwise) => self.command(otherwise),
-                    None => Ok(Code::nothing()),
-                };
-            }
-            Test::Run(code) => code.text,
-            Test::Invalid(word) => {
-                return Ok(self.failure(&SyntaxError::Unexpected(word).to_string(), 1));
-            }
-        };
-        let not = if command.negated { "! " } else { "" };
-        let then = self.conditionally(|this| this.command(&command.then))?;
-        let mut text = format!("if {not}{check}; then {}; ", then.text);
-        if let Some(otherwise) = &command.otherwise {
-            let _ = write!(
-                text,
-                "else {}; ",
-                self.conditionally(|this| this.command(otherwise))?.text
-            );
-        }
-        Ok(Code::command(text + "fi"))
-    }
-
-    fn condition(&mut self, condition: &Condition) -> Translated<Test> {
-        Ok(Test::Run(match condition {
-            Condition::Exist(name) => {
-                let name = self.expand(name)?;
-                let name = self.operand(name::unquote(&name).trim_end());
-                self.helper(["cmd_exist", &name])
-            }
-            Condition::Defined(name) => {
-                let name = self.expand(name)?;
-                self.helper(["cmd_defined", &name])
-            }
-            Condition::ErrorLevel(level) => {
-                let level = self.expand(level)?;
-                let level = match level_number(&level) {
-                    Some(number) => number.to_string(),
-                    None if has_hole(&level) => self.word(&level),
-                    None => return Ok(Test::Invalid(level)),
-                };
-                Code::command(format!("[ \"$cmd_errorlevel\" -ge {level} ]"))
-            }
-            Condition::Extensions(version) => return Ok(Test::Known(*version <= 2)),
-            Condition::Compare {
-                left,
-                comparator,
-                right,
-                ignore_case,
-            } => {
-                let left = self.expand(left)?;
-                let right = self.expand(right)?;
-                if !has_hole(&left) && !has_hole(&right) {
-                    let holds = crate::shell::interpreter::compare(
-                        &left,
-                        *comparator,
-                        &right,
-                        *ignore_case,
-                    );
-                    self.is_specialized = true;
-                    return Ok(Test::Known(holds));
-                }
-                let operator = match comparator {
-                    Comparator::Same => "=",
-                    Comparator::Equal => "-eq",
-                    Comparator::NotEqual => "-ne",
-                    Comparator::Less => "-lt",
-                    Comparator::LessOrEqual => "-le",
-                    Comparator::Greater => "-gt",
-                    Comparator::GreaterOrEqual => "-ge",
-                };
-                let mut words = vec!["cmd_compare", &left, operator, &right];
-                if *ignore_case {
-                    words.push("ignore-case");
-                }
-                self.helper(words)
-            }
-        }))
-    }
-}
-
-/// The condition of an `if`, as far as the translation can tell.
-enum Test {
-    Known(bool),
-    Run(Code),
-    /// What stands after `errorlevel` is no number.
-    Invalid(String),
 }
 
 /// An exit code as a status of sh. One that does not fit a byte is 255, so that 256 still fails.

@@ -11,6 +11,8 @@
 //! No hole leaves the translator. A user's text may hold such a character too, and must pass
 //! through [`Holes::protect`] on its way in.
 
+use rustc_hash::FxHashMap;
+
 use crate::shell::bourne::quote;
 
 const FIRST_HOLE: u32 = 0xF_0000;
@@ -25,16 +27,18 @@ pub(super) fn has_hole(text: &str) -> bool {
 
 /// The sh expansion that each hole of one recipe stands for.
 #[derive(Debug, Default)]
-pub(super) struct Holes(Vec<String>);
+pub(super) struct Holes {
+    expansions: Vec<String>,
+    indices: FxHashMap<String, usize>,
+}
 
 impl Holes {
     /// The hole for `expansion`, which is sh that can stand between double quotes.
     pub fn add(&mut self, expansion: String) -> char {
-        let known = self.0.iter().position(|known| *known == expansion);
-        let index = known.unwrap_or(self.0.len());
-        if known.is_none() {
-            self.0.push(expansion);
-        }
+        let index = *self.indices.entry(expansion).or_insert_with_key(|new| {
+            self.expansions.push(new.clone());
+            self.expansions.len() - 1
+        });
         let hole = u32::try_from(index)
             .ok()
             .and_then(|index| char::from_u32(FIRST_HOLE + index));
@@ -83,7 +87,7 @@ impl Holes {
             '\r' => Some("$cmd_cr"),
             _ => {
                 let index = u32::from(character).checked_sub(FIRST_HOLE)?;
-                self.0.get(index as usize).map(String::as_str)
+                self.expansions.get(index as usize).map(String::as_str)
             }
         }
     }

@@ -103,12 +103,17 @@ impl Translator<'_> {
     }
 
     fn print_line(&mut self, text: &str) -> Code {
-        let format = if self.scope.streams[1] == Stream::File {
-            r"%s\r\n"
-        } else {
-            r"%s\n"
-        };
-        self.words(["printf", format, text])
+        if self.scope.streams[1] == Stream::File {
+            return self.words(["printf", r"%s\r\n", text]);
+        }
+        // Shells differ in what `echo` makes of a backslash, and of what looks like an option.
+        if text.starts_with('-') || text.contains('\\') || has_hole(text) {
+            return self.words(["printf", r"%s\n", text]);
+        }
+        if text.is_empty() {
+            return Code::command("echo");
+        }
+        self.words(["echo", text])
     }
 
     fn echo(&mut self, arguments: &str) -> Code {

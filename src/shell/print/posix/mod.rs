@@ -1,23 +1,29 @@
 //! Prints cmd.exe text as POSIX sh that does what the interpreter does.
 //!
 //! A [`Translator`] walks a recipe's syntax trees and tracks what it can know of the cmd.exe that
-//! would run them. What it cannot know becomes a hole (see [`holes`]). Built-in commands become
-//! calls of sh functions from `templates/support/`. A line that has no form in sh calls
+//! would run them. What it cannot know becomes a hole (see [`holes`]). A built-in command becomes
+//! the host's own where that means the same (see [`plain`]), and otherwise a call of a function from
+//! `templates/support/`. A line that has no form in sh calls
 //! `nmake --command` at build time.
 
 mod batch;
 mod builtin;
 mod code;
 mod command;
+mod condition;
 mod error_level;
 mod filter;
 mod holes;
+mod inline;
 mod internal;
 mod lines;
 mod llvm;
 mod loops;
+mod made;
 mod names;
+mod operand;
 mod pipeline;
+mod plain;
 mod program;
 mod recipe;
 mod split;
@@ -30,7 +36,9 @@ use std::path::PathBuf;
 
 use self::code::Code;
 use self::holes::Holes;
+use self::inline::Temporary;
 use self::lines::{Line, Needs};
+use self::made::Made;
 pub(super) use self::recipe::{preamble, print};
 pub(super) use self::support::functions_file;
 pub use self::support::standalone_functions;
@@ -66,6 +74,10 @@ struct Scope {
     is_conditional: bool,
     /// Whether `&&` or `||` tests the command's exit code.
     is_tested: bool,
+    /// The highest exit code that is as good as 0, unless the code is tested.
+    tolerated: u32,
+    /// The path of the `if exist` whose whole branch the command is, and whether it exists.
+    tested: Option<(PathBuf, bool)>,
     /// The directories that the recipe has put on PATH, as far as they are known.
     path_entries: Vec<String>,
     /// Whether a command changed or ended the shell, which then has to be a subshell.
@@ -83,8 +95,16 @@ struct Translator<'a> {
     names_given: usize,
     /// Assignments that must run before the command that is being translated.
     prelude: Vec<Code>,
-    /// What the recipe has made so far, with the text of an inline file.
-    made: Vec<(PathBuf, Option<String>)>,
+    made: Made,
+    temporary: Temporary,
+    /// Whether the recipe has written an inline file as UTF-16.
+    has_wide_inline_file: bool,
+    /// The file that the command at hand deletes, if that is all it does.
+    deleted: Option<PathBuf>,
+    /// The same for the command before it.
+    deleted_before: Option<PathBuf>,
+    /// Whether a `cd` has a name that sh would look for along `CDPATH`.
+    has_bare_cd: bool,
     differences: Vec<String>,
     /// The codes of the `exit` commands so far that do not fit the one byte of a status in sh.
     wide_codes: Vec<i32>,
@@ -159,7 +179,9 @@ impl Translator<'_> {
         self.scope.is_changed = false;
         self.scope.is_conditional = false;
         self.scope.frame = None;
-        self.scope.is_tested = false;
+        if std::mem::take(&mut self.scope.is_tested) {
+            self.scope.tolerated = 0;
+        }
         let code = translate(self);
         let is_changed = std::mem::replace(&mut self.scope, outer).is_changed;
         Ok(if is_changed {

@@ -7,6 +7,7 @@ use super::holes::has_hole;
 use super::{Translated, Translator};
 use crate::host::name::{self, SEPARATORS};
 use crate::shell::convert;
+use crate::shell::print::find_directory;
 
 /// A path that shares fewer directories with the build is no part of the project.
 const SHARED_DIRECTORIES: usize = 2;
@@ -14,18 +15,7 @@ const SHARED_DIRECTORIES: usize = 2;
 impl Translator<'_> {
     /// The spelling of a path that the build or this recipe makes, or makes something in.
     pub(super) fn planned(&self, path: &Path) -> Option<PathBuf> {
-        (self.printer.planned)(path).or_else(|| {
-            let wanted = name::fold_case(path.to_str()?);
-            let is_same = |other: &&Path| {
-                other
-                    .to_str()
-                    .is_some_and(|text| name::fold_case(text) == wanted)
-            };
-            self.made
-                .iter()
-                .find_map(|(made, _)| made.ancestors().find(is_same))
-                .map(Path::to_owned)
-        })
+        (self.printer.planned)(path).or_else(|| self.made.spelling(path).map(Path::to_owned))
     }
 
     pub(super) fn will_exist(&self, path: &Path) -> bool {
@@ -91,16 +81,7 @@ impl Translator<'_> {
         };
         let slashed = top.replace('\\', "/");
         for (top, variable) in [(top, "$cmd_windows_top"), (slashed, "$cmd_slashed_top")] {
-            let ends_name = |rest: &str| {
-                rest.chars()
-                    .next()
-                    .is_none_or(|next| "\\/\"';,)]} \t\r\n".contains(next))
-            };
-            let starts = text.match_indices(&top).map(|(at, _)| at);
-            let starts: Vec<_> = starts
-                .filter(|at| ends_name(&text[at + top.len()..]))
-                .collect();
-            for at in starts.into_iter().rev() {
+            for at in find_directory(&text, &top).into_iter().rev() {
                 self.needs.functions = true;
                 self.needs.windows_top = true;
                 let hole = self.holes.add(variable.to_owned());
@@ -127,7 +108,7 @@ impl Translator<'_> {
     }
 
     /// Whether only the build can tell where `name` leads.
-    fn is_spelled_later(&self, name: &str) -> bool {
+    pub(super) fn is_spelled_later(&self, name: &str) -> bool {
         let is_absolute = name.starts_with('/') || !name::split_drive(name).0.is_empty();
         has_hole(name) || (self.scope.is_directory_unknown && !is_absolute)
     }
@@ -175,6 +156,17 @@ impl Translator<'_> {
             return name.to_owned();
         }
         let mut spelled = self.host_name(name).unwrap_or_else(|_| name.to_owned());
+        // The disk has no say in a name that the plan lacks: it may be there only once it is built.
+        let (directory, file) = name::split_file(&spelled);
+        let written = name::split_file(name).1;
+        let is_known =
+            |path: PathBuf| self.planned(&path).is_some() || self.printer.known.is_named(&path);
+        if file != written
+            && file.eq_ignore_ascii_case(written)
+            && !self.locate(name).is_some_and(is_known)
+        {
+            spelled = [directory, written].concat();
+        }
         if name.ends_with(SEPARATORS) || name.ends_with(r"\.") {
             spelled.push('/');
         }
@@ -225,13 +217,10 @@ impl Translator<'_> {
         if let Some(path) = self.locate(name) {
             self.scope.directory = path;
         }
-        // Without `./`, CDPATH would have a say.
         let is_anchored =
             has_hole(&spelled) || matches!(spelled.split('/').next(), Some("" | "." | ".."));
-        self.words([
-            "cd",
-            &[if is_anchored { "" } else { "./" }, &spelled].concat(),
-        ])
+        self.has_bare_cd |= !is_anchored;
+        self.words(["cd", &spelled])
     }
 
     /// Ends the recipe whatever failures it tolerates, as an error of the interpreter does.

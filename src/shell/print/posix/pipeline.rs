@@ -9,7 +9,7 @@ use crate::shell::syntax::Command;
 impl Translator<'_> {
     pub(super) fn pipeline(&mut self, members: &[Command]) -> Translated {
         let mut codes = Vec::new();
-        let mut checks = Vec::new();
+        let mut checks = Vec::<Code>::new();
         let is_in_batch = self.scope.frame.is_some();
         for (index, mut member) in members.iter().enumerate() {
             if let Command::Quiet(inner) = member {
@@ -25,7 +25,11 @@ impl Translator<'_> {
                 }
                 this.command(member)
             })?);
-            checks.extend(self.check_of_start(self.depth + 1));
+            if let Some(check) = self.check_of_start(self.depth + 1)
+                && !checks.iter().any(|earlier| earlier.text == check.text)
+            {
+                checks.push(check);
+            }
         }
         let code = self.setting_level(Code::pipeline(codes));
         if checks.is_empty() {

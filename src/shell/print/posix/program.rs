@@ -309,7 +309,7 @@ impl Translator<'_> {
         if is_bare && USUAL_TOOLS.contains(&&*key) {
             return Ok(Found::Host(key));
         }
-        if !is_bare || has_hole(command) || self.scope.variables.contains_key("PATH") {
+        if !is_bare || has_hole(command) || self.has_changed_path() {
             return Ok(Found::Later);
         }
         let list = std::env::var_os("PATH").unwrap_or_default();

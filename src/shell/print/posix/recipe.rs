@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::code::{Binding, Code, is_identifier};
+use super::code::{Code, is_identifier};
 use super::holes::{Holes, has_hole};
+use super::inline::Temporary;
 use super::lines::{self, Line, Needs, tolerating};
+use super::made::Made;
 use super::{Scope, Stream, Translated, Translator, support};
-use crate::action::{Command, InlineFile, Part, Piece, Setting, Text};
-use crate::host::name;
+use crate::action::{Command, Part, Piece, Setting, Text};
 use crate::shell::bourne::quote;
 use crate::shell::print::{Printed, Printer, Recipe, hashed_name};
 use crate::shell::text::internal::NestedShell;
@@ -56,6 +57,8 @@ pub(in crate::shell::print) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>)
         keeps_error_level: false,
         is_conditional: false,
         is_tested: false,
+        tolerated: 0,
+        tested: None,
         path_entries: Vec::new(),
         is_changed: false,
         frame: None,
@@ -67,7 +70,12 @@ pub(in crate::shell::print) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>)
         holes: Holes::default(),
         names_given: 0,
         prelude: Vec::new(),
-        made: Vec::new(),
+        made: Made::default(),
+        temporary: Temporary::default(),
+        has_wide_inline_file: false,
+        deleted: None,
+        deleted_before: None,
+        has_bare_cd: false,
         differences: Vec::new(),
         wide_codes: Vec::new(),
         started: None,
@@ -88,6 +96,14 @@ pub(in crate::shell::print) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>)
     let lines = lines::finish(translator.lines, recipe);
     printed.uses_functions = lines.iter().any(|line| line.uses_functions);
     let mut parts = lines::chain(&lines, recipe);
+    if translator.has_bare_cd {
+        parts.insert(0, "unset CDPATH".to_owned());
+    }
+    if translator.temporary.uses_support_directory() {
+        // With a file in it, the directory is there in a fresh checkout too.
+        let ignored = (".gitignore".to_owned(), "*.tmp\n".to_owned());
+        printed.support.push(ignored);
+    }
     if printed.uses_functions {
         parts.insert(0, format!(". {}", support_path(printer, support::NAME)));
     }
@@ -122,15 +138,6 @@ fn support_path(printer: &Printer<'_>, file: &str) -> String {
     quote(&format!("{start}{}/{file}", printer.support))
 }
 
-/// The inline files of a recipe that are not kept.
-#[derive(Default)]
-struct Temporary {
-    /// Their absolute host paths.
-    names: Vec<String>,
-    /// The index of the first line of the first command that has one.
-    first_line: Option<usize>,
-}
-
 impl Translator<'_> {
     fn whole_recipe(&mut self, printed: &mut Printed) {
         self.recipe_start();
@@ -145,34 +152,15 @@ impl Translator<'_> {
                 stale
             }));
         }
-        let mut temporary = Temporary::default();
         for (index, (command, guard)) in action.commands.iter().zip(guards).enumerate() {
             let first = self.lines.len();
-            let mut text = self.spell(&command.text);
-            for (number, file) in command.inline_files.iter().enumerate() {
-                let code = self.inline_file(file, &mut text, &mut temporary);
-                let line = self.end_line(code, index);
-                self.lines.push(Line {
-                    inline_file: Some(number),
-                    ..line
-                });
-            }
-            let code = self.line_or_callback(&text, command, index, printed);
-            let line = self.end_line(code, index);
-            if !line.code.is_nothing() {
-                self.lines.push(Line {
-                    tolerated: command.tolerated,
-                    ..line
-                });
-            }
-            if !temporary.names.is_empty() {
-                temporary.first_line.get_or_insert(first);
-            }
+            self.add_command(command, index, printed);
+            self.remove_after_command(first);
             if let Some(stale) = guard {
                 self.guard_lines(first, &stale, index);
             }
         }
-        self.remove_at_end(temporary);
+        self.remove_at_end();
         if self.has_filled_in_variable {
             // The line that set the variable is no longer all that decides its value.
             for line in self.lines.iter_mut().filter(|line| line.leaves_state) {
@@ -181,13 +169,42 @@ impl Translator<'_> {
         }
     }
 
+    /// Adds the lines that write a command's inline files, and the one that runs it.
+    fn add_command(&mut self, command: &Command, index: usize, printed: &mut Printed) {
+        let mut text = self.spell(&command.text);
+        for (number, file) in command.inline_files.iter().enumerate() {
+            let code = self.inline_file(file, &mut text);
+            let line = self.end_line(code, Some(index));
+            self.lines.push(Line {
+                inline_file: Some(number),
+                ..line
+            });
+        }
+        self.scope.tolerated = command.tolerated;
+        self.deleted_before = self.deleted.take();
+        let code = self.line_or_callback(&text, command, index, printed);
+        let is_only = |start| code.is_simple() && code.text.starts_with(start);
+        if !is_only("rm -f ") || command.if_newer.is_some() {
+            self.deleted = None;
+        }
+        // Exit code 1 is let pass for a directory that is there already, which `-p` sees to.
+        let tolerated = match command.tolerated {
+            1 if is_only("mkdir -p ") => 0,
+            other => other,
+        };
+        let line = self.end_line(code, Some(index));
+        if !line.code.is_nothing() {
+            self.lines.push(Line { tolerated, ..line });
+        }
+    }
+
     /// The line for `code`, with what was noted while that was translated.
-    fn end_line(&mut self, code: Code, command: usize) -> Line {
+    pub(super) fn end_line(&mut self, code: Code, command: Option<usize>) -> Line {
         let is_elsewhere =
             self.scope.is_directory_unknown || self.scope.directory != self.printer.root;
         Line {
             code,
-            command: Some(command),
+            command,
             inline_file: None,
             needs: std::mem::take(&mut self.needs),
             tolerated: 0,
@@ -214,27 +231,8 @@ impl Translator<'_> {
             parts.push(tolerating(line.code, line.tolerated));
         }
         let text = format!("if ${stale}; then {}; fi", Code::all(parts).text);
-        let line = self.end_line(Code::command(text), command);
+        let line = self.end_line(Code::command(text), Some(command));
         self.lines.push(line);
-    }
-
-    /// Has the inline files that are not kept removed when the recipe ends.
-    fn remove_at_end(&mut self, temporary: Temporary) {
-        let Some(first) = temporary.first_line else {
-            return;
-        };
-        let names: Vec<_> = temporary
-            .names
-            .iter()
-            .map(|name| self.anchored(name))
-            .collect();
-        let removal = self.words(["rm", "-f"].map(str::to_owned).into_iter().chain(names));
-        let trap = Code::command(format!("trap {} EXIT", quote(&removal.text)));
-        let needs = std::mem::take(&mut self.needs);
-        self.lines.insert(first, Line::preparing(trap, needs));
-        for line in &mut self.lines[first..] {
-            line.leaves_state = true;
-        }
     }
 
     /// The sh for one command, or a call of `nmake --command` if it has none.
@@ -326,7 +324,7 @@ impl Translator<'_> {
     }
 
     /// The text for the parser, in which `$?` is a hole.
-    fn spell(&mut self, text: &Text) -> String {
+    pub(super) fn spell(&mut self, text: &Text) -> String {
         let mut newer = String::new();
         if text.contains(&Piece::Newer) {
             newer.push(self.holes.add("$cmd_newer".to_owned()));
@@ -371,55 +369,5 @@ impl Translator<'_> {
         };
         self.scope.is_conditional = false;
         Ok(self.after_prelude(code))
-    }
-
-    fn inline_file(
-        &mut self,
-        file: &InlineFile,
-        line: &mut String,
-        temporary: &mut Temporary,
-    ) -> Code {
-        let mut steps = Vec::new();
-        let mut written = name::unquote(&self.spell(&file.name)).into_owned();
-        let in_support = name::tidy(&written).starts_with(&format!("{}/", self.printer.support));
-        if !file.named && in_support {
-            // The name is seen from the build directory, which a `cd` may have left.
-            let moved = [&self.way_to_top(), &*written].concat();
-            *line = line.replace(&written, &moved);
-            written = moved;
-        }
-        let target = match self.host_name(&written) {
-            Ok(target) => target,
-            Err(reason) => return self.fatal(&reason),
-        };
-        if !file.named
-            && let Some((directory, _)) = target.rsplit_once('/')
-        {
-            steps.push(self.words(["mkdir", "-p", directory]));
-        }
-        let content = self.spell(&file.content);
-        let mut writer = match content.strip_suffix('\n') {
-            Some(lines) => self.words(["printf", r"%s\r\n"].into_iter().chain(lines.split('\n'))),
-            None => self.words(["printf", "%s", &content.replace('\n', "\r\n")]),
-        };
-        if file.unicode {
-            let text = format!(
-                r"printf '\377\376'; {} | iconv -f UTF-8 -t UTF-16LE",
-                writer.text
-            );
-            writer = Code::list(text);
-        }
-        let redirection = self.word(&target);
-        steps.push(Code::command(format!(
-            "{} >{redirection}",
-            writer.within(Binding::Command)
-        )));
-        if let Some(path) = self.locate(&written) {
-            if !file.keep {
-                temporary.names.push(path.to_string_lossy().into_owned());
-            }
-            self.made.push((path, Some(content)));
-        }
-        Code::all(steps)
     }
 }

@@ -54,6 +54,11 @@ impl Translator<'_> {
         spelling
     }
 
+    /// Whether the makefile has set PATH, which may then lack `rm` and `cp`, or have others.
+    pub(super) fn has_changed_path(&self) -> bool {
+        self.scope.variables.contains_key("PATH")
+    }
+
     pub(super) fn forget_values(&mut self) {
         for setting in self.printer.exports {
             let entry = self.scope.variables.entry(setting.name.to_uppercase());

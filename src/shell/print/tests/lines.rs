@@ -26,8 +26,8 @@ fn lines_share_a_shell_only_while_it_holds_something() {
         ),
         [
             "-mt 1",
-            "cd ./bin &&",
-            "{ mt 2 || true; } &&",
+            "cd bin &&",
+            "{ ./mt 2 || true; } &&",
             "cd ..",
             "mt 3",
             "export A=b &&",

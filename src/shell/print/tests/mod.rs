@@ -3,6 +3,7 @@
 mod error_level;
 mod lines;
 mod links;
+mod plain;
 mod quirks;
 mod recipes;
 mod text;
@@ -14,7 +15,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::Arc;
 
-use super::{Host, Printed, Printer};
+use super::{Host, KnownFiles, Printed, Printer};
 use crate::action::{self, Action, Output};
 use crate::host::FileSystem;
 use crate::shell::{Shell, ShellConfig, Streams};
@@ -44,6 +45,8 @@ struct Twin {
     root: tempfile::TempDir,
     work: PathBuf,
     config: Arc<ShellConfig>,
+    /// Whether the plan has a step that may make files under any name.
+    has_unknown_writer: bool,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -52,6 +55,17 @@ struct RecipeResult {
     status: u8,
     output: String,
     files: BTreeMap<String, String>,
+}
+
+impl RecipeResult {
+    /// Drops "1 file(s) copied." and its kin, if the command has a plain one that prints no count.
+    fn drop_counts(&mut self, printed: &Printed) {
+        let command = printed.command.to_str();
+        if command.contains("cp -p ") || command.contains("mv -f ") {
+            let lines = self.output.split_inclusive('\n');
+            self.output = lines.filter(|line| !line.contains(" file(s) ")).collect();
+        }
+    }
 }
 
 fn line(text: &str) -> action::Command {
@@ -89,6 +103,7 @@ impl Twin {
         Self {
             root,
             work,
+            has_unknown_writer: true,
             config: Arc::new(ShellConfig {
                 files,
                 ..ShellConfig::default()
@@ -112,6 +127,15 @@ impl Twin {
                 .find(|above| above.as_os_str().eq_ignore_ascii_case(path))
                 .map(Path::to_owned)
         };
+        let mut known = KnownFiles::default();
+        known.add_output(&self.work.join("Obj/Made.obj"));
+        known.add_source(&self.work.join("Src/Main.c"));
+        if self.has_unknown_writer {
+            known.add_unknown_writer();
+        }
+        for command in &recipe.commands {
+            known.add_command(command);
+        }
         let config = &*self.config;
         let root = &*self.work;
         let printer = Printer {
@@ -123,6 +147,7 @@ impl Twin {
             call_script: None,
             exports: &[],
             planned: &planned,
+            known: &known,
             observed_batch: &|_| None,
         };
         let mut printed = printer.print(recipe, "r");
@@ -261,10 +286,13 @@ fn agree(extra: &[(&str, &str)], cases: &[&str]) {
             continue;
         }
         let mut wanted = direct.interpret(&recipe);
+        wanted.drop_counts(&printed);
         let mut got = translated.run(&printed);
+        got.drop_counts(&printed);
         if wanted == got && recipe.commands.len() > 1 {
             let divided = Twin::new(extra);
             got = divided.run_lines(&divided.print(Host::Posix, &recipe));
+            got.drop_counts(&printed);
         }
         if wanted != got {
             wanted.files.retain(|name, content| {

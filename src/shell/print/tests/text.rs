@@ -136,6 +136,30 @@ fn inline_files_are_written_and_removed() {
 }
 
 #[test]
+fn a_response_file_takes_three_lines_that_need_no_shell_in_common() {
+    let twin = Twin::new(&[]);
+    let lines_for = |text: &str| {
+        let name = r"Z:\Work\.nmake\r.tmp";
+        let file = InlineFile {
+            named: false,
+            ..inline(name, "a.obj\n", false)
+        };
+        let command = Command {
+            inline_files: vec![file],
+            ..line(&text.replace("<<", name))
+        };
+        twin.print(Host::Posix, &recipe(vec![command]))
+    };
+    assert_eq!(
+        lines_for("link @<<").command.to_str(),
+        r"printf '%s\r\n' a.obj >.nmake/r.tmp && link @.nmake/r.tmp && rm -f .nmake/r.tmp"
+    );
+    let outcome = twin.run_lines(&lines_for("cd bin && type <<"));
+    assert_eq!(outcome.output, "a.obj\n");
+    assert!(!twin.work.join(".nmake/r.tmp").exists());
+}
+
+#[test]
 fn newer_dependents_are_chosen_by_the_build() {
     let twin = Twin::new(&[("out", "")]);
     for (name, age) in [("a.txt", 30), ("out", 20)] {
@@ -228,18 +252,56 @@ fn windows_keeps_the_text() {
     let wanted = [
         r#"set "A=%B%;5%%""#,
         r#"cmd /s /c "for %%i in (a) do echo "%%i^&" >x""#,
-        "set nmake_code=%errorlevel%",
-        "if %nmake_code% neq 0 goto end",
+        "set cmd_code=%errorlevel%",
+        "if %cmd_code% neq 0 goto end",
         r#"cmd /s /c "del x""#,
-        "set nmake_code=0",
+        "set cmd_code=0",
     ];
     assert!(script.contains(&wanted.join("\r\n")), "{script}");
     let long = print(&[&format!("link {}", "a.obj ".repeat(2000))]);
     assert!(
         long.support[1]
             .1
-            .contains(r#"link @"%%nmake_top%%\.nmake\r."#),
+            .contains(r#"link @"%%cmd_top%%\.nmake\r."#),
         "{}",
         long.support[1].1
     );
+}
+
+#[test]
+fn a_windows_script_names_no_directory_of_this_machine() {
+    let name = r"Z:\Work\.nmake\r.tmp";
+    let file = InlineFile {
+        named: false,
+        ..inline(name, "Z:\\Work\\a.obj\n", false)
+    };
+    let commands = vec![
+        line(r"set LIB=Z:\Work\lib"),
+        Command {
+            inline_files: vec![file],
+            ..line(&format!(
+                r"link /out:Z:/Work/a.exe Z:\Workshop\b.obj @{name}"
+            ))
+        },
+    ];
+    let printed = Twin::new(&[]).print(Host::Windows, &recipe(commands));
+    let script = &printed.support[0].1;
+    assert_eq!(script.matches("Z:").count(), 1, "{script}");
+    assert!(script.contains(r"Z:\Workshop\b.obj"), "{script}");
+    assert!(!script.contains("nmake_"), "{script}");
+    assert!(printed.approximations.is_empty());
+}
+
+#[test]
+fn only_a_windows_response_file_gets_a_byte_order_mark() {
+    let print = |text| {
+        let command = Command {
+            inline_files: vec![inline("list", "naïve.obj\n", true)],
+            ..line(text)
+        };
+        let printed = Twin::new(&[]).print(Host::Windows, &recipe(vec![command]));
+        (printed.support[0].1.clone(), printed.approximations.len())
+    };
+    assert_eq!(print("lib @list"), ("\u{feff}naïve.obj\r\n".to_owned(), 0));
+    assert_eq!(print("type list"), ("naïve.obj\r\n".to_owned(), 1));
 }

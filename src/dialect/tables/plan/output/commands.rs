@@ -57,6 +57,7 @@ pub fn add_commands(
         call_script: None,
         exports: &settings,
         planned: &planned,
+        known: &super::known_files::collect(plan, &planned),
         observed_batch: &|path| batch_files.find(path),
     };
     let foreign_precompiled = precompiled::depend_on_makers(written, plan, graph);

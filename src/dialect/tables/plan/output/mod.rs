@@ -5,6 +5,7 @@ mod commands;
 mod compilations;
 mod edges;
 mod frozen_facts;
+mod known_files;
 mod observed_edges;
 mod paths;
 mod precious;
