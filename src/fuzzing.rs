@@ -116,7 +116,7 @@ pub fn command(data: &[u8]) {
             call_script: None,
             exports: &[],
             planned: &|_| None,
-            known: &KnownFiles::default(),
+            known: &&KnownFiles::default(),
             observed_batch: &|_| None,
         };
         printer.print(&action, "target");

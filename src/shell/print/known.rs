@@ -22,7 +22,7 @@ const TOOL_EXTENSIONS: &str =
     ".dll .exe .exp .idb .ilk .iobj .ipdb .lib .manifest .map .ncb .obj .pch .pdb .res .sbr";
 
 /// Commands that leave files which `rm` and `cp` treat otherwise than `del` and `copy`.
-const ATTRIBUTE_COMMANDS: [&str; 4] = ["attrib", "chmod", "mklink", "xcopy"];
+const ATTRIBUTE_COMMANDS: [&str; 5] = ["attrib", "chmod", "ln", "mklink", "xcopy"];
 
 /// The files that a plan names. Paths are absolute host paths, and are looked up in any case.
 #[derive(Debug, Default)]

@@ -8,6 +8,7 @@ pub mod toolchain;
 mod windows;
 
 use std::borrow::Cow;
+use std::ops::Deref;
 use std::path::Path;
 
 pub use self::known::KnownFiles;
@@ -101,8 +102,8 @@ pub struct Printer<'a> {
     pub exports: &'a [Setting],
     /// For an absolute host path in any case, its spelling if the build makes it or something in it.
     pub planned: &'a dyn Fn(&Path) -> Option<std::path::PathBuf>,
-    /// What else the plan knows of the build's files.
-    pub known: &'a KnownFiles,
+    /// What else the plan knows of the build's files. It is asked for only by file commands.
+    pub known: &'a dyn Deref<Target = KnownFiles>,
     /// What an observed build has shown of the batch file at an absolute host path.
     pub observed_batch: &'a dyn Fn(&Path) -> Option<ObservedBatch>,
 }

@@ -143,6 +143,8 @@ impl Translator<'_> {
         let start = if self.tolerates(1) || operands.iter().all(is_missing) {
             "mkdir -p"
         } else if operands.iter().all(has_parent) {
+            // Other names might lack theirs.
+            self.is_specialized = true;
             "mkdir"
         } else {
             return None;

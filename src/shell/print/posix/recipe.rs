@@ -10,9 +10,10 @@ use super::made::Made;
 use super::{Scope, Stream, Translated, Translator, support};
 use crate::action::{Command, Part, Piece, Setting, Text};
 use crate::shell::bourne::quote;
+use crate::shell::builtin::Builtin;
 use crate::shell::print::{Printed, Printer, Recipe, hashed_name};
-use crate::shell::text::internal::NestedShell;
-use crate::shell::{Lasting, lasting_effect};
+use crate::shell::text::internal::{self, NestedShell};
+use crate::shell::{Lasting, lasting_effect, syntax};
 
 /// Linux limits one argument, and so the command of `sh -c`, to 128 KB. Escaping may double it.
 const LONGEST_COMMAND: usize = 60_000;
@@ -138,6 +139,19 @@ fn support_path(printer: &Printer<'_>, file: &str) -> String {
     quote(&format!("{start}{}/{file}", printer.support))
 }
 
+/// Whether the line is a `mkdir`, with or without an `if` around it.
+fn only_makes_directories(line: &str) -> bool {
+    let is_mkdir = |command: &syntax::Command| {
+        let name = command.simple_text().and_then(internal::split_name);
+        name.is_some_and(|(name, _)| Builtin::named(&name) == Some(Builtin::MakeDirectory))
+    };
+    match syntax::parse(line) {
+        Ok(syntax::Command::If(test)) => test.otherwise.is_none() && is_mkdir(&test.then),
+        Ok(command) => is_mkdir(&command),
+        Err(_) => false,
+    }
+}
+
 impl Translator<'_> {
     fn whole_recipe(&mut self, printed: &mut Printed) {
         self.recipe_start();
@@ -188,8 +202,10 @@ impl Translator<'_> {
             self.deleted = None;
         }
         // Exit code 1 is let pass for a directory that is there already, which `-p` sees to.
+        // No `mkdir` has a higher one.
         let tolerated = match command.tolerated {
             1 if is_only("mkdir -p ") => 0,
+            1.. if only_makes_directories(&text) => Command::ANY_EXIT_CODE,
             other => other,
         };
         let line = self.end_line(code, Some(index));

@@ -147,7 +147,7 @@ impl Twin {
             call_script: None,
             exports: &[],
             planned: &planned,
-            known: &known,
+            known: &&known,
             observed_batch: &|_| None,
         };
         let mut printed = printer.print(recipe, "r");

@@ -108,6 +108,20 @@ fn directories() {
 }
 
 #[test]
+fn a_directory_that_another_step_may_make_first_needs_no_test_of_the_exit_code() {
+    let racing = |text| {
+        let mut command = line(text);
+        command.tolerated = 1;
+        shown(&twin(false), &recipe(vec![command]))
+    };
+    assert_eq!(racing("if not exist new mkdir new"), "mkdir -p new");
+    assert_eq!(
+        racing(r"if not exist Z:\Other\new mkdir Z:\Other\new"),
+        r"{ if ! cmd_exist 'Z:\Other\new'; then cmd_mkdir 'Z:\Other\new'; fi || true; }"
+    );
+}
+
+#[test]
 fn copying_and_moving() {
     prints(
         false,

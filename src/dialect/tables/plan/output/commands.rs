@@ -2,6 +2,7 @@
 //!
 //! The edges of one inference rule share one rule of the graph, where their commands allow it.
 
+use std::cell::LazyCell;
 use std::path::Path;
 
 use rustc_hash::FxHashMap;
@@ -57,7 +58,7 @@ pub fn add_commands(
         call_script: None,
         exports: &settings,
         planned: &planned,
-        known: &super::known_files::collect(plan, &planned),
+        known: &LazyCell::new(|| super::known_files::collect(plan, &planned)),
         observed_batch: &|path| batch_files.find(path),
     };
     let foreign_precompiled = precompiled::depend_on_makers(written, plan, graph);

@@ -42,7 +42,10 @@ pub fn collect(plan: &Plan<'_>, planned: &dyn Fn(&Path) -> Option<PathBuf>) -> K
         };
         let effects = &work.effects;
         let target = (!task.is_phony()).then_some(&task.file);
-        let outputs = target.into_iter().chain(&effects.accesses.writes);
+        let others = effects.accesses.writes.iter();
+        let outputs = target
+            .into_iter()
+            .chain(others.filter(|&file| Some(file) != target));
         for path in outputs.filter_map(|&file| path_of(file)) {
             known.add_output(&path);
         }
