@@ -1,0 +1,44 @@
+//! Cuts a rendered makefile into the pieces that are compared between combinations.
+
+use pest::Parser;
+
+#[derive(pest_derive::Parser)]
+#[grammar = "../grammar/gnu_make.pest"]
+struct Grammar;
+
+/// An assignment, a rule with its recipe, a `define`, a whole conditional or a lone comment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Statement<'a> {
+    /// Whether a blank line is above it.
+    pub is_apart: bool,
+    /// The comment right above it. This and `code` are whole lines, or empty.
+    pub comment: &'a str,
+    pub code: &'a str,
+}
+
+/// The statements of `text`, which must end its last line.
+pub fn split(text: &str) -> Option<Vec<Statement<'_>>> {
+    let pairs = Grammar::parse(Rule::file, text).ok()?;
+    let mut statements = Vec::new();
+    for pair in pairs.filter(|pair| pair.as_rule() == Rule::statement) {
+        let mut parts = pair.into_inner().map(|part| part.as_str());
+        statements.push(Statement {
+            is_apart: !parts.next()?.is_empty(),
+            comment: parts.next()?,
+            code: parts.next().unwrap_or_default(),
+        });
+    }
+    Some(statements)
+}
+
+/// Whether a line of `text` may give the variable `name` another value than `value`.
+pub fn changes(text: &str, name: &str, value: &str) -> bool {
+    let mut mentions = text.lines().filter(|line| line.contains(name));
+    mentions.any(|line| {
+        let Ok(pairs) = Grammar::parse(Rule::assignment, line) else {
+            return false;
+        };
+        let mut parts = pairs.map(|part| part.as_str().trim());
+        parts.next() == Some(name) && parts.next() != Some(value)
+    })
+}
