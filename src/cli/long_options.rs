@@ -10,7 +10,8 @@ use clap::error::{ContextKind, ErrorKind};
 use super::value_parsers;
 use crate::diagnostic::{Diagnostic, Problem};
 use crate::dialect::{LongOption, Options};
-use crate::session::{JobCount, OutputOptions, Task, ToolchainOptions};
+use crate::emit::choices::Switch;
+use crate::session::{JobCount, OutputOptions, Task, ToolchainOptions, Variation};
 use crate::shell::print::Host;
 use crate::toolchain;
 
@@ -28,6 +29,7 @@ pub const FROZEN_OBJECT: &str = "mo";
     group = clap::ArgGroup::new("writes").args(["emit", "trace"]).multiple(true),
     group = clap::ArgGroup::new("judged").args(["emit", "observe"]).multiple(true),
     group = clap::ArgGroup::new("copies").args(["verify", "observe"]).multiple(true),
+    group = clap::ArgGroup::new("translates").args(["emit", "verify"]).multiple(true),
     disable_help_flag = true,
     disable_version_flag = true,
     next_help_heading = "Long options"
@@ -116,6 +118,10 @@ pub struct LongOptions {
     #[arg(long, value_name = "HOST", requires = "emit", value_parser = value_parsers::host())]
     pub host: Option<Host>,
 
+    /// Keep the macro NAME as a switch with these values; an empty one means undefined
+    #[arg(long, value_name = "NAME=A,B", requires = "translates", conflicts_with = "observe")]
+    pub vary: Vec<Switch>,
+
     /// Use the templates in DIR in place of the built-in ones
     #[arg(long, value_name = "DIR", requires = "emit")]
     pub templates: Option<String>,
@@ -200,7 +206,7 @@ impl LongOptions {
         }
     }
 
-    pub fn task(&self) -> Task {
+    pub fn task(&self, variation: Option<Variation>) -> Task {
         if let Some(pattern) = &self.targets {
             return Task::ListTargets(pattern.clone());
         }
@@ -212,6 +218,7 @@ impl LongOptions {
             templates: self.templates.clone(),
             strict: self.strict,
             force: self.force,
+            variation,
         };
         match self.emit.as_deref() {
             Some(FROZEN_OBJECT) => Task::Freeze(output),

@@ -28,7 +28,7 @@ use crate::dialect::{self, Arguments, Caller, Flags, Frontend, Halt, ms};
 use crate::host::encoding::CodePage;
 use crate::host::jobserver::Jobserver;
 use crate::host::{Environment, FileSystem, interrupt, makeflags, watch};
-use crate::session::{self, JobCount, ScratchRole, Session, Setup};
+use crate::session::{self, JobCount, ScratchRole, Session, Setup, Variation};
 use crate::shell::ShellConfig;
 use crate::verify;
 
@@ -145,6 +145,10 @@ fn run(program: &OsStr, mut words: Vec<String>, terminal: &mut Terminal) -> Resu
     if long.verify {
         return run.verify(&directory, environment, terminal);
     }
+    if long.emit.is_none() {
+        verify::note_start();
+    }
+    let variation = Variation::new(long.vary.clone(), &words)?;
     // It must outlive the translation, which reads what the build has left there.
     let mut _scratch = None;
     let scratch_role = if long.observe && long.emit.is_some() {
@@ -190,7 +194,7 @@ fn run(program: &OsStr, mut words: Vec<String>, terminal: &mut Terminal) -> Resu
             Err(Halt::Error(error)) => Err(error),
         };
     }
-    session.run(&long.task(), terminal, &mut std::io::stdout())
+    session.run(&long.task(variation), terminal, &mut std::io::stdout())
 }
 
 /// Prints the help, the manual page or a completion script. Says whether one was asked for.

@@ -21,7 +21,7 @@ pub fn build(
     frontend: &dyn Frontend,
 ) -> Result<Observed> {
     let long = run.long;
-    let Task::Translate { format, output } = long.task() else {
+    let Task::Translate { format, output } = long.task(None) else {
         let text = "--observe cannot be used with --emit mo: a frozen object holds no build";
         return Err(Problem::InvalidLongOption(text.to_owned()).into());
     };

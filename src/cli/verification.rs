@@ -7,7 +7,7 @@ use crate::diagnostic::{Console, Problem, Result};
 use crate::dialect::{Arguments, Dialect, Words};
 use crate::emit::{Format, Templates};
 use crate::host::Environment;
-use crate::session::Settings;
+use crate::session::{Settings, Variation};
 use crate::verify::{self, Route};
 
 /// The options that a direct build in the copy must not get.
@@ -67,6 +67,7 @@ impl Run<'_> {
         if makefiles.is_empty() {
             makefiles.extend(self.dialect.default_makefiles());
         }
+        let words = Words::new(self.words).without(&WITHHELD);
         Ok(verify::Request {
             repetition: self
                 .dialect
@@ -78,7 +79,9 @@ impl Run<'_> {
                 .as_ref()
                 .map(|root| directory.join(root)),
             makefiles,
-            words: Words::new(self.words).without(&WITHHELD),
+            variation: Variation::new(self.long.vary.clone(), &words)?,
+            is_observed: self.long.observe,
+            words,
             routes: Vec::new(),
         })
     }

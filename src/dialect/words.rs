@@ -4,7 +4,7 @@
 //! dialect's parser draws from [`Words`], and sets each [`LongOption`] aside for the front end.
 
 /// The shared options that take a value, and those that take none.
-const WITH_VALUE: [&str; 16] = [
+const WITH_VALUE: [&str; 17] = [
     "arch",
     "command",
     "completions",
@@ -19,6 +19,7 @@ const WITH_VALUE: [&str; 16] = [
     "templates",
     "toolchain",
     "trace",
+    "vary",
     "verify-root",
     "why",
 ];

@@ -147,6 +147,16 @@ impl Format {
         self.declared.lists_compilations
     }
 
+    /// Whether one file can hold all the choices of `--vary`.
+    pub fn has_conditionals(&self) -> bool {
+        self.conditionals().is_some()
+    }
+
+    /// The template that puts this one's statements under conditionals.
+    pub(super) fn conditionals(&self) -> Option<&str> {
+        self.declared.conditionals.as_ref().map(Word::as_str)
+    }
+
     pub(super) fn mark(&self) -> Mark {
         self.declared.mark
     }

@@ -5,6 +5,7 @@
 //! disk. Nothing here knows a dialect, or a format by its name.
 
 mod builder;
+pub mod choices;
 mod clock_skew;
 pub mod cmd;
 mod context;

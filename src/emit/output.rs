@@ -4,11 +4,14 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
+use minijinja::Value;
+
+use super::choices::{Choices, SharedSupport, merged_text};
 use super::clock_skew::{ClockSkew, has_future_input};
 use super::declaration::{Encoding, Mark};
 use super::graph::Graph;
 use super::heading::{DETACHED_COMMAND, DETACHED_MARK, TEXT_MARK};
-use super::{Format, Templates, context, names};
+use super::{Format, Templates, context, names, support_directory};
 use crate::diagnostic::{Problem, Result};
 use crate::host::output::{is_replaceable, make_script_executable, write_whole};
 use crate::host::raw_name;
@@ -47,14 +50,66 @@ impl Output<'_> {
     /// Writes the graph to `stream`, or else to its own file.
     pub fn write(&self, graph: &Arc<Graph>, stream: Option<&mut dyn Write>) -> Result<()> {
         names::check(graph, self.format, self.directory)?;
-        if let Some(stream) = stream {
-            return self.write_all(graph, stream);
+        self.write_file(graph, stream, |out| {
+            self.render(&self.format.template(), self.variables(graph), out)?;
+            // The support files come last, so that a faulty template changes nothing.
+            for (file, content) in &graph.support {
+                self.write_support(file, content)?;
+            }
+            for nested in &graph.nested {
+                self.write(nested, None)?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Writes the graph of each combination into one text, under the format's conditionals.
+    pub fn write_choices(
+        &self,
+        graphs: Vec<Graph>,
+        choices: &Choices,
+        stream: Option<&mut dyn Write>,
+    ) -> Result<()> {
+        let (Some(first), Some(template)) = (graphs.first(), self.format.conditionals()) else {
+            return Ok(());
+        };
+        let first = first.clone();
+        let mut support = SharedSupport::new(&support_directory(&first.output));
+        let mut texts = Vec::new();
+        for (combination, mut graph) in choices.combinations().zip(graphs) {
+            names::check(&graph, self.format, self.directory)?;
+            graph.varied = choices.names();
+            let graph = Arc::new(graph);
+            let mut text = Vec::new();
+            self.templates.render(&self.format.template(), self.variables(&graph), &mut text)?;
+            texts.push(support.add(combination, &graph.support, &String::from_utf8_lossy(&text))?);
         }
-        let path = self.directory.join(&graph.output);
+        let variables = merged_text(&texts, choices)?;
+        self.write_file(&first, stream, |out| {
+            self.render(template, variables, out)?;
+            for (file, content) in support.into_files() {
+                self.write_support(&file, &content)?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Lets `write` fill `stream`, or else the graph's file, which is replaced only if that succeeds.
+    fn write_file(
+        &self,
+        graph: &Graph,
+        stream: Option<&mut dyn Write>,
+        write: impl FnOnce(&mut dyn Write) -> Result<()>,
+    ) -> Result<()> {
+        if let Some(stream) = stream {
+            return write(stream);
+        }
+        let file = &graph.output;
+        let path = self.directory.join(file);
         let skew = ClockSkew::of(graph, self.directory);
         let mut rendered = Ok(());
         let written = write_whole(&path, |out| {
-            rendered = self.write_all(graph, out);
+            rendered = write(out);
             rendered.clone().map_err(io::Error::other)
         });
         rendered?;
@@ -63,35 +118,26 @@ impl Output<'_> {
         }
         written
             .and_then(|()| make_script_executable(&path))
-            .map_err(|error| Problem::CannotWrite(graph.output.clone(), error.to_string()).into())
+            .map_err(|error| Problem::CannotWrite(file.to_owned(), error.to_string()).into())
     }
 
-    fn write_all(&self, graph: &Arc<Graph>, out: &mut dyn Write) -> Result<()> {
+    fn variables(&self, graph: &Arc<Graph>) -> Value {
         let mark = match self.format.mark() {
             Mark::Text if graph.is_detached => DETACHED_MARK,
             Mark::Text => TEXT_MARK,
             Mark::Blanks => BLANK_MARK,
         };
-        let variables = minijinja::context! {
+        minijinja::context! {
             clock_is_skewed => has_future_input(graph, self.directory),
             ..context::variables(graph, self.format, mark)
-        };
-        let template = self.format.template();
+        }
+    }
+
+    fn render(&self, template: &str, variables: Value, out: &mut dyn Write) -> Result<()> {
         match self.format.encoding() {
-            Encoding::Utf8 => self.templates.render(&template, variables, out)?,
-            Encoding::Bytes => {
-                self.templates
-                    .render(&template, variables, &mut raw_name::Encoder(out))?;
-            }
+            Encoding::Utf8 => self.templates.render(template, variables, out),
+            Encoding::Bytes => self.templates.render(template, variables, &mut raw_name::Encoder(out)),
         }
-        // The support files come last, so that a faulty template changes nothing.
-        for (file, content) in &graph.support {
-            self.write_support(file, content)?;
-        }
-        for nested in &graph.nested {
-            self.write(nested, None)?;
-        }
-        Ok(())
     }
 
     fn write_support(&self, file: &str, content: &str) -> Result<()> {

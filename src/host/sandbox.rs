@@ -25,12 +25,24 @@ pub fn open_up(path: &Path) -> io::Result<()> {
     path.metadata().map(drop)
 }
 
+/// When the file was last written, even if its own time was then set back. `None` if that is unknown.
+pub fn change_time(path: &Path) -> Option<(i64, i64)> {
+    let data = path.symlink_metadata().ok();
+    #[cfg(unix)]
+    return data.map(|data| {
+        use std::os::unix::fs::MetadataExt;
+        (data.ctime(), data.ctime_nsec())
+    });
+    #[cfg(not(unix))]
+    data.and(None)
+}
+
 /// Takes from this thread and its children the right to write in `protected`, except in `open`.
 /// Says whether the system enforces that.
 #[cfg(target_os = "linux")]
 pub fn protect(protected: &[PathBuf], open: &Path) -> bool {
     use landlock::{
-        ABI, AccessFs, Ruleset, RulesetAttr, RulesetCreatedAttr, RulesetStatus, path_beneath_rules,
+        ABI, AccessFs, CompatLevel, Compatible, Ruleset, RulesetAttr, RulesetCreatedAttr, RulesetStatus, path_beneath_rules,
     };
 
     // Landlock only grants, so everything beside the way to a protected path is granted.
@@ -54,7 +66,11 @@ pub fn protect(protected: &[PathBuf], open: &Path) -> bool {
     }
     let writes = AccessFs::from_write(ABI::V3);
     let status = Ruleset::default()
-        .handle_access(writes)
+        // The first version (Linux 5.13 to 5.18) cannot grant this, and so would refuse every move
+        // between directories. There, no barrier is raised.
+        .set_compatibility(CompatLevel::HardRequirement)
+        .handle_access(AccessFs::Refer)
+        .and_then(|rules| rules.set_compatibility(CompatLevel::BestEffort).handle_access(writes))
         .and_then(Ruleset::create)
         .and_then(|rules| rules.add_rules(path_beneath_rules(granted, writes)))
         .and_then(landlock::RulesetCreated::restrict_self);

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::{OutputOptions, ToolchainOptions};
 use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::dialect::Options;
+use crate::emit::choices::Choices;
 use crate::emit::graph::Graph;
 use crate::emit::report::Report;
 use crate::emit::{Format, Output, Templates};
@@ -65,8 +66,13 @@ impl<'a> Destination<'a> {
         if self.is_stream {
             Ok(())
         } else {
-            self.output().check(&self.file)
+            self.check_file(&self.file)
         }
+    }
+
+    /// The same for another file that is to be written in this format.
+    pub fn check_file(&self, file: &str) -> Result<()> {
+        self.output().check(file)
     }
 
     /// The long options that write the same translation again, from the build directory.
@@ -104,7 +110,11 @@ impl<'a> Destination<'a> {
         if options.no_commands {
             words.push("--no-commands");
         }
-        words.into_iter().map(str::to_owned).collect()
+        let mut words: Vec<_> = words.into_iter().map(str::to_owned).collect();
+        if let Some(variation) = &self.options.variation {
+            words.extend(variation.options());
+        }
+        words
     }
 
     /// Under `--strict`, fails with the report's last objection and shows the others.
@@ -124,11 +134,21 @@ impl<'a> Destination<'a> {
 
     /// Writes the graph to its file, or to `stream` if that is where it goes.
     pub fn write(&self, graph: &Arc<Graph>, stream: &mut dyn Write) -> Result<()> {
+        self.send(stream, |stream| self.output().write(graph, stream))
+    }
+
+    /// Writes the graphs of all combinations as one, for a format with conditionals.
+    pub fn write_choices(&self, graphs: Vec<Graph>, choices: &Choices, stream: &mut dyn Write) -> Result<()> {
+        self.send(stream, |stream| self.output().write_choices(graphs, choices, stream))
+    }
+
+    /// Calls `write`, with the stream if that is where the translation goes.
+    fn send(&self, stream: &mut dyn Write, write: impl FnOnce(Option<&mut dyn Write>) -> Result<()>) -> Result<()> {
         if !self.is_stream {
-            return self.output().write(graph, None);
+            return write(None);
         }
         let mut buffered = io::BufWriter::new(stream);
-        self.output().write(graph, Some(&mut buffered))?;
+        write(Some(&mut buffered))?;
         // Dropping the buffer would hide that its end was lost.
         buffered.flush().map_err(|error| cannot_write("-", &error))
     }

@@ -21,6 +21,8 @@ pub mod project_root;
 mod scratch;
 mod settings;
 mod translation;
+mod variation;
+mod varying;
 mod watching;
 
 use std::io::Write;
@@ -35,6 +37,7 @@ pub use self::job_count::JobCount;
 pub use self::options::{OutputOptions, Task, ToolchainOptions};
 pub use self::scratch::{Findings, ScratchRole, prepare_observed};
 pub use self::settings::{FILE as SETTINGS_FILE, Settings};
+pub use self::variation::Variation;
 pub use self::watching::check_watching;
 use crate::access::observed::Record;
 use crate::diagnostic::{Console, Result};

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::Variation;
 use crate::diagnostic::{Problem, Result};
 use crate::emit::Templates;
 use crate::toolchain;
@@ -39,6 +40,8 @@ pub struct OutputOptions {
     pub strict: bool,
     /// Whether to replace a file that nmake did not generate.
     pub force: bool,
+    /// The macros that stay switches, if any do.
+    pub variation: Option<Variation>,
 }
 
 impl OutputOptions {

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use super::destination::{self, Destination};
 use super::premises::PremiseFinder;
 use super::{OutputOptions, Session};
-use crate::diagnostic::{Console, Result};
+use crate::diagnostic::{Console, Problem, Result};
 use crate::dialect::{
-    self, Aside, Caller, Context, Frontend, Loaded, MayHalt, Purpose, TranslationRequest,
+    Aside, Caller, Context, Frontend, Loaded, MayHalt, Purpose, Translation, TranslationRequest,
 };
 use crate::shell::print::Host;
 
@@ -37,6 +37,9 @@ impl Session {
             frontend
         };
         let context = self.context(frontend, console);
+        if let Some(variation) = &output.variation {
+            return self.emit_choices(variation, goals, &destination, &context, stream);
+        }
         let loaded = self.dialect.read(Purpose::Translate, &context)?;
         let summary = self.write_translation(loaded, goals, &destination, &context, stream)?;
         if !summary.is_quiet {
@@ -79,6 +82,33 @@ impl Session {
         stream: &mut dyn Write,
     ) -> MayHalt<Summary> {
         destination.check()?;
+        let Translation { graph, report, is_quiet } = self.plan(loaded, goals, destination, destination.file(), context)?;
+        destination.enforce_strictness(&report, context.frontend)?;
+        let graph = Arc::new(graph);
+        destination.write(&graph, stream)?;
+        if let Some(findings) = self.findings() {
+            findings.keep_record(&self.shell.directory)?;
+            destination.catch_up_with_directory();
+        }
+        if self.caller == Caller::Program {
+            // Freeing a large graph takes a noticeable time, and the process is about to end.
+            std::mem::forget(graph);
+        }
+        Ok(Summary {
+            text: destination.render(&report)?,
+            is_quiet,
+        })
+    }
+
+    /// Has the dialect plan the graph that is to be written to `file`.
+    pub(super) fn plan(
+        &self,
+        loaded: Box<dyn Loaded>,
+        goals: &[String],
+        destination: &Destination<'_>,
+        file: &str,
+        context: &Context<'_>,
+    ) -> MayHalt<Translation> {
         let record = self.load_record(context.console);
         let context = &Context {
             record: record.as_ref(),
@@ -102,7 +132,7 @@ impl Session {
             goals,
             format,
             host: options.host.unwrap_or(own_host),
-            output: destination.file(),
+            output: file,
             launcher: if format.builds() {
                 options.launcher.as_deref()
             } else {
@@ -112,11 +142,7 @@ impl Session {
             regenerates: format.builds() && !destination.is_stream(),
             parse_call: &|shell, words| self.calls().parse_for_translation(words, shell),
         };
-        let dialect::Translation {
-            mut graph,
-            mut report,
-            is_quiet,
-        } = loaded.translate(&request, context)?;
+        let mut translation = loaded.translate(&request, context)?;
         if let Some(findings) = self.findings()
             && format.builds()
         {
@@ -126,24 +152,10 @@ impl Session {
                 record,
                 shell: &self.shell,
             }
-            .guard(&mut graph, &mut report);
-            findings.list_outputs(&mut graph, &self.shell.directory);
+            .guard(&mut translation.graph, &mut translation.report);
+            findings.list_outputs(&mut translation.graph, &self.shell.directory);
         }
-        destination.enforce_strictness(&report, context.frontend)?;
-        let graph = Arc::new(graph);
-        destination.write(&graph, stream)?;
-        if let Some(findings) = self.findings() {
-            findings.keep_record(&self.shell.directory)?;
-            destination.catch_up_with_directory();
-        }
-        if self.caller == Caller::Program {
-            // Freeing a large graph takes a noticeable time, and the process is about to end.
-            std::mem::forget(graph);
-        }
-        Ok(Summary {
-            text: destination.render(&report)?,
-            is_quiet,
-        })
+        Ok(translation)
     }
 
     /// Does `--emit mo`.
@@ -153,6 +165,10 @@ impl Session {
         frontend: &dyn Frontend,
         stream: &mut dyn Write,
     ) -> MayHalt<()> {
+        if output.variation.is_some() {
+            let text = "--vary cannot be used with --emit mo: a frozen object holds one reading";
+            return Err(Problem::InvalidLongOption(text.to_owned()).into());
+        }
         let templates = output.load_templates(&self.shell.directory)?;
         let aside = Aside(frontend);
         let console: &dyn Console = if output.is_stream() { &aside } else { frontend };

@@ -4,8 +4,10 @@ use std::path::{Path, PathBuf};
 
 use super::Request;
 use crate::access::observed;
+use crate::emit::choices::Choices;
 use crate::emit::{Format, Output, Templates, support_directory};
 use crate::frozen;
+use crate::session::Variation;
 
 pub struct Bookkeeping {
     /// The translations, their support directories and their tools' logs, from the top of the tree.
@@ -26,6 +28,11 @@ impl Bookkeeping {
             let file = format.default_file();
             of_translations.push(inner.join(file));
             of_translations.push(inner.join(support_directory(file)));
+            let choices = request.variation.iter().map(Variation::choices);
+            for combination in choices.flat_map(Choices::combinations) {
+                let file = combination.file_name(file);
+                of_translations.extend([inner.join(support_directory(&file)), inner.join(file)]);
+            }
             of_translations.extend(format.state_files().iter().map(|name| inner.join(name)));
             let output = Output {
                 format: &format,

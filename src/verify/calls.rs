@@ -137,8 +137,15 @@ impl Unmatched {
     }
 }
 
+/// Whose calls are a difference if the other build lacks them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sides {
+    Both,
+    Translation,
+}
+
 /// `again` are the calls of a second direct build, if there was one.
-pub fn compare(direct: &[Call], again: Option<&[Call]>, translated: &[Call]) -> Findings {
+pub fn compare(direct: &[Call], again: Option<&[Call]>, translated: &[Call], sides: Sides) -> Findings {
     let mut pool = Unmatched::of(translated);
     let mut findings = Findings::default();
     // Equal calls are paired first, so that none is taken for a part of a batch.
@@ -158,7 +165,7 @@ pub fn compare(direct: &[Call], again: Option<&[Call]>, translated: &[Call]) -> 
             repeats += parts - 1;
         } else if twin.is_some_and(|twin| pool.take_between(call, twin)) {
             findings.unstable.push(call.tool());
-        } else {
+        } else if sides == Sides::Both {
             lone_calls.push(("only the direct build ran:", call));
         }
     }
@@ -182,7 +189,11 @@ pub fn compare(direct: &[Call], again: Option<&[Call]>, translated: &[Call]) -> 
 
 #[cfg(test)]
 mod tests {
-    use super::{Call, compare};
+    use super::{Call, Findings, Sides};
+
+    fn compare(direct: &[Call], again: Option<&[Call]>, translated: &[Call]) -> Findings {
+        super::compare(direct, again, translated, Sides::Both)
+    }
 
     fn calls(lines: &[&str]) -> Vec<Call> {
         let call = |line: &&str| {

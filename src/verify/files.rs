@@ -1,5 +1,6 @@
 //! Compares the files that two builds made.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::builds::Build;
@@ -29,10 +30,10 @@ fn content(build: &Build, name: &Path) -> Content {
     }
 }
 
-/// `again` is a second direct build, if there was one.
-pub fn compare(direct: &Build, again: Option<&Build>, translated: &Build) -> Findings {
+/// Compares the files with these names. `again` is a second direct build, if there was one.
+pub fn compare(names: BTreeSet<&PathBuf>, direct: &Build, again: Option<&Build>, translated: &Build) -> Findings {
     let mut findings = Findings::default();
-    for name in direct.made.union(&translated.made) {
+    for name in names {
         let shown = name.display();
         let wanted = content(direct, name);
         let found = content(translated, name);

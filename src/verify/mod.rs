@@ -9,12 +9,14 @@
 mod bookkeeping;
 mod builds;
 mod calls;
+mod comparison;
 mod extent;
 mod files;
 mod normalize;
 mod observed;
 mod recorder;
 mod refusals;
+mod rounds;
 mod scratch;
 mod verdict;
 mod write_guard;
@@ -22,18 +24,19 @@ mod write_guard;
 use std::path::{Path, PathBuf};
 
 use self::builds::Builder;
+use self::comparison::Comparison;
 use self::extent::Extent;
 pub use self::observed::{Observed, observe};
-pub use self::recorder::{real_search_path, record};
+pub use self::recorder::{note_start, real_search_path, record};
 pub use self::scratch::scratch_role;
 use self::scratch::{Purpose, Scratch};
-use self::verdict::Verdict;
 pub use self::write_guard::write_guard;
 use crate::diagnostic::{Console, Diagnostic, Result};
 use crate::dialect::Repetition;
 use crate::emit::Format;
 use crate::host::process;
 use crate::journal::observed::Event;
+use crate::session::Variation;
 
 /// What to verify.
 pub struct Request<'a> {
@@ -43,8 +46,12 @@ pub struct Request<'a> {
     pub root: Option<PathBuf>,
     /// The makefiles that the build may start from.
     pub makefiles: Vec<&'a str>,
-    /// The arguments of a direct build.
+    /// The arguments of a direct build, but that `--vary` is still among them.
     pub words: Vec<String>,
+    /// The switches that those words keep, if any.
+    pub variation: Option<Variation>,
+    /// Whether the translations come of an observed build.
+    pub is_observed: bool,
     pub repetition: Repetition,
     pub routes: Vec<Route>,
 }
@@ -101,41 +108,31 @@ pub fn verify(request: &Request<'_>, console: &dyn Console) -> Result<bool> {
     let extent = Extent::whole(request).map_err(failure)?;
     let scratch = Scratch::new(request.directory, &extent, Purpose::Verifying)?;
     scratch.behind_barrier(request.repetition.shell, || {
-        compare_routes(&Builder::new(&scratch, request), &request.routes, console)
+        compare_all(&scratch, request, console)
     })
 }
 
-fn compare_routes(builder: &Builder<'_>, routes: &[Route], console: &dyn Console) -> Result<bool> {
-    let (start, direct) = builder.first_build()?;
-    if direct.made.is_empty() && direct.calls.is_empty() {
-        return Err(failure("the direct build makes no file and runs no tool"));
-    }
-    let mut translated = Vec::new();
-    for route in routes {
-        translated.push(builder.translated_build(&start, route)?);
-    }
-    // A second direct build shows which differences are only time stamps. It comes last of all, so
-    // that any clock that moved before a translated build has moved here too.
-    let mut succeeded = translated.iter().filter(|build| build.failure.is_none());
-    let mut again = None;
-    if succeeded.any(|build| !Verdict::of(&direct, None, build).agrees()) {
-        again = Some(builder.second_build(&start, &direct)?);
-    }
-
+/// Compares the builds of each choice of `--vary`, or else those of the command line as it is.
+fn compare_all(scratch: &Scratch, request: &Request<'_>, console: &dyn Console) -> Result<bool> {
+    let combinations = match &request.variation {
+        Some(variation) => variation.choices().combinations().map(Some).collect(),
+        None => vec![None],
+    };
+    let mut translations = Vec::new();
     let mut all_agree = true;
-    for (route, build) in routes.iter().zip(&translated) {
-        if let Some(output) = &build.failure {
-            console.print(&format!(
-                "{} fails where the direct build succeeds:",
-                route.program
-            ));
-            console.print(output);
-            all_agree = false;
-            continue;
+    for combination in combinations {
+        if let Some(combination) = combination {
+            console.print(&format!("With {combination}:"));
         }
-        let verdict = Verdict::of(&direct, again.as_ref(), build);
-        verdict.print(&route.program, &direct, console);
-        all_agree &= verdict.agrees();
+        let comparison = Comparison::start(Builder::new(scratch, request, combination), request)?;
+        // One translation serves all choices.
+        if translations.is_empty() {
+            translations = comparison.translate()?;
+        }
+        for outcome in comparison.finish(&translations)? {
+            outcome.print(console);
+            all_agree &= outcome.agrees();
+        }
     }
     Ok(all_agree)
 }

@@ -51,8 +51,32 @@ pub fn call(scratch: &Path, program: &Path, given: Vec<String>) -> io::Result<Ca
     Ok(Call {
         program,
         directory,
-        arguments,
+        arguments: arguments.iter().map(|it| without_idle_parts(it)).collect(),
     })
+}
+
+/// The argument without the `./` and the second `/` that mean nothing in a path.
+fn without_idle_parts(argument: &str) -> String {
+    let mut plain = String::new();
+    let mut rest = argument;
+    while let Some(letter) = rest.chars().next() {
+        let is_bare_switch = plain.strip_prefix(['/', '-']).is_some_and(|name| {
+            !name.is_empty() && name.chars().all(|letter| letter.is_ascii_alphabetic())
+        });
+        let starts_part = plain.is_empty() || is_bare_switch || plain.ends_with(['/', ':', '=', '@']);
+        let after_dot = rest.strip_prefix("./").map(|it| it.trim_start_matches('/'));
+        if let Some(after) = after_dot.filter(|after| starts_part && !after.is_empty()) {
+            rest = after;
+            continue;
+        }
+        // `//server/share` and `https://host` need both.
+        let is_doubled = letter == '/' && plain.len() > 1 && plain.ends_with('/') && !plain.ends_with(":/");
+        if !is_doubled {
+            plain.push(letter);
+        }
+        rest = &rest[letter.len_utf8()..];
+    }
+    plain
 }
 
 /// Resolves all links but the last, since a program may act by the name that it is started as.
@@ -109,4 +133,23 @@ pub fn expand_response_files(
         }
     }
     expanded
+}
+
+#[cfg(test)]
+mod tests {
+    use super::without_idle_parts;
+
+    #[test]
+    fn only_parts_that_mean_nothing_are_dropped() {
+        for (given, plain) in [
+            (".//obj//./a.obj", "obj/a.obj"),
+            ("/Fo./obj//", "/Foobj/"),
+            ("/out:./a.exe", "/out:a.exe"),
+        ] {
+            assert_eq!(without_idle_parts(given), plain);
+        }
+        for kept in ["../a", "-I../a", "a./b", "-I./", "//server/share", "-DAT=https://a/b"] {
+            assert_eq!(without_idle_parts(kept), kept);
+        }
+    }
 }

@@ -11,7 +11,7 @@ use std::{env, fs};
 use minijinja::context;
 
 use super::calls::Call;
-use super::scratch::{CALLS, VARIABLE, WRAPPERS};
+use super::scratch::{CALLBACKS, CALLS, VARIABLE, WRAPPERS};
 use super::{failure, normalize};
 use crate::diagnostic::Result;
 use crate::emit::freshness;
@@ -133,10 +133,53 @@ fn run(scratch: &Path, program: &Path, given: &[OsString]) -> io::Result<i32> {
         .append(true)
         .open(scratch.join(CALLS))?
         .write_all(&line)?;
+    if env::var_os(Callbacks::DEPTH).is_some() {
+        Callbacks::note(scratch, Callbacks::CALL)?;
+    }
     let search = env::join_paths(search).map_err(io::Error::other)?;
     let mut tool = Spawn::new(program, &Environment::of_process());
     tool.args(given).variable("PATH", search);
     tool.replace_this_process()
+}
+
+/// How much of a build was nmake's own work. Its log has a letter for each event.
+#[derive(Clone, Copy, Default)]
+pub struct Callbacks {
+    /// How often nmake was started, other than by itself.
+    pub starts: usize,
+    /// How many tools those runs called.
+    pub calls: usize,
+}
+
+impl Callbacks {
+    /// The variable that every command of nmake's has.
+    pub const DEPTH: &str = "NMAKE_DEPTH";
+    const START: char = 's';
+    const CALL: char = 'c';
+
+    fn note(scratch: &Path, event: char) -> io::Result<()> {
+        let log = fs::File::options().append(true).open(scratch.join(CALLBACKS));
+        write!(log?, "{event}")
+    }
+
+    /// Those of the last build.
+    pub fn read(scratch: &Path) -> Self {
+        let log = fs::read_to_string(scratch.join(CALLBACKS)).unwrap_or_default();
+        Self {
+            starts: log.matches(Self::START).count(),
+            calls: log.matches(Self::CALL).count(),
+        }
+    }
+}
+
+/// Logs that nmake starts to build, if it is a part of a verification.
+pub fn note_start() {
+    if let Some(scratch) = env::var_os(VARIABLE)
+        && env::var_os(Callbacks::DEPTH).is_none()
+    {
+        // Only a remark of the verdict's is lost.
+        let _ = Callbacks::note(Path::new(&scratch), Callbacks::START);
+    }
 }
 
 /// The calls of the last build, with their directories named from `top`.

@@ -36,6 +36,8 @@ pub const TEMPORARY: &str = "temporary";
 pub const WRAPPERS: &str = "wrappers";
 /// The log of the tools that a build starts.
 pub const CALLS: &str = "calls";
+/// The log of what nmake does in a build.
+pub const CALLBACKS: &str = "callbacks";
 /// A link to the user's tree.
 pub const ORIGINAL: &str = "original";
 /// A mark that the user's tree is protected. For an observed build it lists the protected paths.
@@ -239,15 +241,38 @@ impl Scratch {
     pub fn fresh_copy(&self, entries: &Listing) -> Result<&Path> {
         tree::remove(&self.path.join(COPY)).map_err(|error| self.failure(error))?;
         tree::copy(entries, self.root(), &self.copy).map_err(|error| self.failure(error))?;
-        fs::write(self.path.join(CALLS), "").map_err(|error| self.failure(error))?;
+        self.empty_logs()?;
         Ok(&self.copy)
     }
 
-    /// Makes room for the next copy, and returns where this one is now.
-    pub fn set_copy_aside(&self, label: &str) -> Result<PathBuf> {
-        let kept = self.path.join(label);
-        fs::rename(&self.copy, &kept).map_err(|error| self.failure(error))?;
-        Ok(kept)
+    /// Makes a copy that was set aside the current one again, and empties the log of calls.
+    pub fn take_copy_back(&self, kept: &Path) -> Result<&Path> {
+        fs::rename(kept, &self.copy).map_err(|error| self.failure(error))?;
+        self.empty_logs()?;
+        Ok(&self.copy)
+    }
+
+    fn empty_logs(&self) -> Result<()> {
+        for log in [CALLS, CALLBACKS] {
+            fs::write(self.path.join(log), "").map_err(|error| self.failure(error))?;
+        }
+        Ok(())
+    }
+
+    /// Where the copy with this label is kept.
+    pub fn place(&self, label: &str) -> PathBuf {
+        self.path.join(label)
+    }
+
+    /// Makes room for the next copy. This one replaces what was at `kept`.
+    pub fn set_copy_aside(&self, kept: &Path) -> Result<()> {
+        tree::remove(kept)
+            .and_then(|()| fs::rename(&self.copy, kept))
+            .map_err(|error| self.failure(error))
+    }
+
+    pub fn recorded_callbacks(&self) -> recorder::Callbacks {
+        recorder::Callbacks::read(&self.path)
     }
 
     /// The calls since the last copy was made.

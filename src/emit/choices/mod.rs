@@ -176,6 +176,13 @@ impl<'a> Combination<'a> {
         })
     }
 
+    /// Those of the macros that do not have their default.
+    pub fn changes(self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        let pairs = self.macros().zip(&self.choices.switches);
+        let changed = pairs.filter(|((_, value), switch)| *value != switch.values[0]);
+        changed.map(|(setting, _)| setting)
+    }
+
     /// The name of this combination's own version of `file`. The default's is `file` itself, and
     /// another's is like `build.CFG-debug.no-GUI.ninja`.
     pub fn file_name(self, file: &str) -> String {

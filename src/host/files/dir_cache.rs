@@ -88,6 +88,11 @@ impl DirCache {
         self.is_read_only.store(true, Ordering::Relaxed);
     }
 
+    pub fn allow_writes(&self) {
+        self.is_read_only.store(false, Ordering::Relaxed);
+        self.forget();
+    }
+
     pub fn is_read_only(&self) -> bool {
         self.is_read_only.load(Ordering::Relaxed)
     }

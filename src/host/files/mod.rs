@@ -132,7 +132,12 @@ impl FileSystem {
         self.directories.assume_read_only();
     }
 
-    /// Whether that has been promised.
+    /// Takes that promise back.
+    pub fn allow_writes(&self) {
+        self.directories.allow_writes();
+    }
+
+    /// Whether the promise stands.
     pub fn is_read_only(&self) -> bool {
         self.directories.is_read_only()
     }
