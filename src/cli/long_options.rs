@@ -119,7 +119,12 @@ pub struct LongOptions {
     pub host: Option<Host>,
 
     /// Keep the macro NAME as a switch with these values; an empty one means undefined
-    #[arg(long, value_name = "NAME=A,B", requires = "translates", conflicts_with = "observe")]
+    #[arg(
+        long,
+        value_name = "NAME=A,B",
+        requires = "translates",
+        conflicts_with = "observe"
+    )]
     pub vary: Vec<Switch>,
 
     /// Use the templates in DIR in place of the built-in ones

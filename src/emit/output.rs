@@ -81,8 +81,13 @@ impl Output<'_> {
             graph.varied = choices.names();
             let graph = Arc::new(graph);
             let mut text = Vec::new();
-            self.templates.render(&self.format.template(), self.variables(&graph), &mut text)?;
-            texts.push(support.add(combination, &graph.support, &String::from_utf8_lossy(&text))?);
+            self.templates
+                .render(&self.format.template(), self.variables(&graph), &mut text)?;
+            texts.push(support.add(
+                combination,
+                &graph.support,
+                &String::from_utf8_lossy(&text),
+            )?);
         }
         let variables = merged_text(&texts, choices)?;
         self.write_file(&first, stream, |out| {
@@ -136,7 +141,10 @@ impl Output<'_> {
     fn render(&self, template: &str, variables: Value, out: &mut dyn Write) -> Result<()> {
         match self.format.encoding() {
             Encoding::Utf8 => self.templates.render(template, variables, out),
-            Encoding::Bytes => self.templates.render(template, variables, &mut raw_name::Encoder(out)),
+            Encoding::Bytes => {
+                self.templates
+                    .render(template, variables, &mut raw_name::Encoder(out))
+            }
         }
     }
 

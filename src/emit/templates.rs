@@ -13,7 +13,10 @@ use crate::shell::template::environment;
 
 /// The templates that are no formats.
 const OTHERS: [(&str, &str); 3] = [
-    ("make-choices.j2", include_str!("../../templates/make-choices.j2")),
+    (
+        "make-choices.j2",
+        include_str!("../../templates/make-choices.j2"),
+    ),
     ("mo.j2", include_str!("../../templates/mo.j2")),
     (
         "report.txt.j2",
@@ -49,7 +52,10 @@ impl Templates {
                 "unknown format '{name}'; --emit takes {known}, mo, or NAME for a NAME.j2 in --templates"
             ))
         };
-        if name.is_empty() || ["make-choices", "report.txt"].contains(&name) || name.contains(['/', '\\']) {
+        if name.is_empty()
+            || ["make-choices", "report.txt"].contains(&name)
+            || name.contains(['/', '\\'])
+        {
             return Err(unknown().into());
         }
         match self.0.get_template(&format!("{name}.j2")) {

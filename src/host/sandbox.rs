@@ -42,7 +42,8 @@ pub fn change_time(path: &Path) -> Option<(i64, i64)> {
 #[cfg(target_os = "linux")]
 pub fn protect(protected: &[PathBuf], open: &Path) -> bool {
     use landlock::{
-        ABI, AccessFs, CompatLevel, Compatible, Ruleset, RulesetAttr, RulesetCreatedAttr, RulesetStatus, path_beneath_rules,
+        ABI, AccessFs, CompatLevel, Compatible, Ruleset, RulesetAttr, RulesetCreatedAttr,
+        RulesetStatus, path_beneath_rules,
     };
 
     // Landlock only grants, so everything beside the way to a protected path is granted.
@@ -70,7 +71,11 @@ pub fn protect(protected: &[PathBuf], open: &Path) -> bool {
         // between directories. There, no barrier is raised.
         .set_compatibility(CompatLevel::HardRequirement)
         .handle_access(AccessFs::Refer)
-        .and_then(|rules| rules.set_compatibility(CompatLevel::BestEffort).handle_access(writes))
+        .and_then(|rules| {
+            rules
+                .set_compatibility(CompatLevel::BestEffort)
+                .handle_access(writes)
+        })
         .and_then(Ruleset::create)
         .and_then(|rules| rules.add_rules(path_beneath_rules(granted, writes)))
         .and_then(landlock::RulesetCreated::restrict_self);

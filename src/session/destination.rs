@@ -138,12 +138,23 @@ impl<'a> Destination<'a> {
     }
 
     /// Writes the graphs of all combinations as one, for a format with conditionals.
-    pub fn write_choices(&self, graphs: Vec<Graph>, choices: &Choices, stream: &mut dyn Write) -> Result<()> {
-        self.send(stream, |stream| self.output().write_choices(graphs, choices, stream))
+    pub fn write_choices(
+        &self,
+        graphs: Vec<Graph>,
+        choices: &Choices,
+        stream: &mut dyn Write,
+    ) -> Result<()> {
+        self.send(stream, |stream| {
+            self.output().write_choices(graphs, choices, stream)
+        })
     }
 
     /// Calls `write`, with the stream if that is where the translation goes.
-    fn send(&self, stream: &mut dyn Write, write: impl FnOnce(Option<&mut dyn Write>) -> Result<()>) -> Result<()> {
+    fn send(
+        &self,
+        stream: &mut dyn Write,
+        write: impl FnOnce(Option<&mut dyn Write>) -> Result<()>,
+    ) -> Result<()> {
         if !self.is_stream {
             return write(None);
         }

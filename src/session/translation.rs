@@ -82,7 +82,11 @@ impl Session {
         stream: &mut dyn Write,
     ) -> MayHalt<Summary> {
         destination.check()?;
-        let Translation { graph, report, is_quiet } = self.plan(loaded, goals, destination, destination.file(), context)?;
+        let Translation {
+            graph,
+            report,
+            is_quiet,
+        } = self.plan(loaded, goals, destination, destination.file(), context)?;
         destination.enforce_strictness(&report, context.frontend)?;
         let graph = Arc::new(graph);
         destination.write(&graph, stream)?;

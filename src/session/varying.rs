@@ -31,7 +31,8 @@ impl Session {
         let mut translations = Vec::new();
         // The default comes last, so that what its [commands] write is what stays.
         for (combination, file) in choices.combinations().rev().zip(files.iter().rev()) {
-            let planned = self.plan_choice(variation, combination, goals, destination, file, context);
+            let planned =
+                self.plan_choice(variation, combination, goals, destination, file, context);
             translations.push(planned.map_err(|halt| naming(combination, halt, context))?);
         }
         let is_quiet = translations.iter().any(|it| it.is_quiet);
@@ -93,7 +94,9 @@ fn files_of(variation: &Variation, destination: &Destination<'_>) -> Result<Vec<
     let combinations = variation.choices().combinations();
     if destination.format().has_conditionals() {
         destination.check()?;
-        return Ok(combinations.map(|_| destination.file().to_owned()).collect());
+        return Ok(combinations
+            .map(|_| destination.file().to_owned())
+            .collect());
     }
     if destination.is_stream() {
         let format = destination.format().name();

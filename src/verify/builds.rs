@@ -113,12 +113,19 @@ impl<'a> Builder<'a> {
         let label = format!("translation-{}", route.format.name());
         let run = self.build(&label, start, nmake(self.scratch, self.request, &options))?;
         let mut written = tree::list(&run.tree).map_err(failure)?;
-        written.retain(|name, _| run.made.contains(name) || self.bookkeeping.is_uncompared(&run.tree, name));
+        written.retain(|name, _| {
+            run.made.contains(name) || self.bookkeeping.is_uncompared(&run.tree, name)
+        });
         Ok(Translation { run, written })
     }
 
     /// A parallel build from the translation. What translating has made counts as its work.
-    pub fn translated_build(&self, start: &Listing, route: &Route, translation: &Translation) -> Result<Build> {
+    pub fn translated_build(
+        &self,
+        start: &Listing,
+        route: &Route,
+        translation: &Translation,
+    ) -> Result<Build> {
         let Translation { run, written } = translation;
         let copy = self.scratch.fresh_copy(start)?;
         let before = tree::list(copy).map_err(failure)?;
@@ -138,12 +145,18 @@ impl<'a> Builder<'a> {
         let before = tree::list(copy).map_err(failure)?;
         // `copy` keeps a file's time, so a listing does not show all that is written again.
         let change_time = |top: &Path, name: &Path| sandbox::change_time(&top.join(name));
-        let files = before.iter().filter(|(_, entry)| **entry != Entry::Directory);
-        let times: Vec<_> = files.map(|(name, _)| (name, change_time(copy, name))).collect();
+        let files = before
+            .iter()
+            .filter(|(_, entry)| **entry != Entry::Directory);
+        let times: Vec<_> = files
+            .map(|(name, _)| (name, change_time(copy, name)))
+            .collect();
         let command = route.map_or_else(|| self.direct(&[]), |route| self.tool(route));
         let mut build = self.run(command, &before, earlier.tree.clone())?;
         for (name, time) in times {
-            if change_time(&build.tree, name) != time && !self.bookkeeping.is_uncompared(&build.tree, name) {
+            if change_time(&build.tree, name) != time
+                && !self.bookkeeping.is_uncompared(&build.tree, name)
+            {
                 build.made.insert(name.clone());
             }
         }
@@ -156,7 +169,8 @@ impl<'a> Builder<'a> {
     }
 
     fn direct(&self, options: &[&str]) -> Spawn {
-        let Some((variation, combination)) = self.request.variation.as_ref().zip(self.combination) else {
+        let Some((variation, combination)) = self.request.variation.as_ref().zip(self.combination)
+        else {
             return nmake(self.scratch, self.request, options);
         };
         let mut nmake = Spawn::new(self.scratch.program(), &self.environment());
@@ -176,7 +190,11 @@ impl<'a> Builder<'a> {
         let mut macros = Vec::new();
         if let Some(combination) = self.combination {
             if route.format.has_conditionals() {
-                macros.extend(combination.changes().map(|(name, value)| format!("{name}={value}")));
+                macros.extend(
+                    combination
+                        .changes()
+                        .map(|(name, value)| format!("{name}={value}")),
+                );
             } else {
                 file = combination.file_name(&file);
             }

@@ -145,7 +145,12 @@ pub enum Sides {
 }
 
 /// `again` are the calls of a second direct build, if there was one.
-pub fn compare(direct: &[Call], again: Option<&[Call]>, translated: &[Call], sides: Sides) -> Findings {
+pub fn compare(
+    direct: &[Call],
+    again: Option<&[Call]>,
+    translated: &[Call],
+    sides: Sides,
+) -> Findings {
     let mut pool = Unmatched::of(translated);
     let mut findings = Findings::default();
     // Equal calls are paired first, so that none is taken for a part of a batch.

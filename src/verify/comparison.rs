@@ -53,7 +53,9 @@ impl<'a> Comparison<'a> {
     /// The translation of each route.
     pub fn translate(&self) -> Result<Vec<Translation>> {
         let routes = self.request.routes.iter();
-        routes.map(|route| self.builder.translate(&self.start, route)).collect()
+        routes
+            .map(|route| self.builder.translate(&self.start, route))
+            .collect()
     }
 
     /// The outcome of each route.
@@ -70,14 +72,19 @@ impl<'a> Comparison<'a> {
             if let Some(output) = &translation.run.failure {
                 outcome.fail(None, output);
             } else {
-                let first = self.builder.translated_build(&self.start, route, translation)?;
+                let first = self
+                    .builder
+                    .translated_build(&self.start, route, translation)?;
                 outcome.note_callbacks(&first);
                 build = Some(first);
             }
             contenders.push(Contender {
                 route,
                 build,
-                allowance: Allowance::new(reading.as_ref().unwrap_or(&translation.run), &self.direct),
+                allowance: Allowance::new(
+                    reading.as_ref().unwrap_or(&translation.run),
+                    &self.direct,
+                ),
                 outcome,
             });
         }
@@ -99,7 +106,11 @@ impl<'a> Comparison<'a> {
             .collect();
         let mut sources = Vec::new();
         for (name, entry) in &self.start {
-            let file = name.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+            let file = name
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .to_lowercase();
             if matches!(entry, Entry::File { .. })
                 && !makefiles.contains(&file)
                 && !self.direct.made.contains(name)
@@ -125,7 +136,11 @@ impl<'a> Comparison<'a> {
             if !round.has_edits() {
                 contender.allowance.add_habits(&self.direct);
             }
-            contender.build = Some(self.builder.rebuild(&earlier, Some(contender.route), &round)?);
+            contender.build = Some(self.builder.rebuild(
+                &earlier,
+                Some(contender.route),
+                &round,
+            )?);
         }
         self.rounds.push(round);
         self.judge(contenders)

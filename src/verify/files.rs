@@ -31,7 +31,12 @@ fn content(build: &Build, name: &Path) -> Content {
 }
 
 /// Compares the files with these names. `again` is a second direct build, if there was one.
-pub fn compare(names: BTreeSet<&PathBuf>, direct: &Build, again: Option<&Build>, translated: &Build) -> Findings {
+pub fn compare(
+    names: BTreeSet<&PathBuf>,
+    direct: &Build,
+    again: Option<&Build>,
+    translated: &Build,
+) -> Findings {
     let mut findings = Findings::default();
     for name in names {
         let shown = name.display();

@@ -63,14 +63,16 @@ fn without_idle_parts(argument: &str) -> String {
         let is_bare_switch = plain.strip_prefix(['/', '-']).is_some_and(|name| {
             !name.is_empty() && name.chars().all(|letter| letter.is_ascii_alphabetic())
         });
-        let starts_part = plain.is_empty() || is_bare_switch || plain.ends_with(['/', ':', '=', '@']);
+        let starts_part =
+            plain.is_empty() || is_bare_switch || plain.ends_with(['/', ':', '=', '@']);
         let after_dot = rest.strip_prefix("./").map(|it| it.trim_start_matches('/'));
         if let Some(after) = after_dot.filter(|after| starts_part && !after.is_empty()) {
             rest = after;
             continue;
         }
         // `//server/share` and `https://host` need both.
-        let is_doubled = letter == '/' && plain.len() > 1 && plain.ends_with('/') && !plain.ends_with(":/");
+        let is_doubled =
+            letter == '/' && plain.len() > 1 && plain.ends_with('/') && !plain.ends_with(":/");
         if !is_doubled {
             plain.push(letter);
         }
@@ -148,7 +150,14 @@ mod tests {
         ] {
             assert_eq!(without_idle_parts(given), plain);
         }
-        for kept in ["../a", "-I../a", "a./b", "-I./", "//server/share", "-DAT=https://a/b"] {
+        for kept in [
+            "../a",
+            "-I../a",
+            "a./b",
+            "-I./",
+            "//server/share",
+            "-DAT=https://a/b",
+        ] {
             assert_eq!(without_idle_parts(kept), kept);
         }
     }

@@ -158,7 +158,9 @@ impl Callbacks {
     const CALL: char = 'c';
 
     fn note(scratch: &Path, event: char) -> io::Result<()> {
-        let log = fs::File::options().append(true).open(scratch.join(CALLBACKS));
+        let log = fs::File::options()
+            .append(true)
+            .open(scratch.join(CALLBACKS));
         write!(log?, "{event}")
     }
 

@@ -43,7 +43,8 @@ impl Round {
             edits.extend(sources.into_iter().map(|source| vec![source]));
         } else {
             edits.push(some_code(&sources, calls));
-            sources.retain(|name| !has_extension(name, &COMPILED) && !has_extension(name, &HEADERS));
+            sources
+                .retain(|name| !has_extension(name, &COMPILED) && !has_extension(name, &HEADERS));
             edits.push(sources);
             edits.retain(|edited| !edited.is_empty());
         }
@@ -63,7 +64,11 @@ impl Round {
             [only] => only.display().to_string(),
             [first, second] => format!("{} and {}", first.display(), second.display()),
             [first, rest @ ..] => {
-                format!("{} and {}", first.display(), counted(rest.len(), "other file"))
+                format!(
+                    "{} and {}",
+                    first.display(),
+                    counted(rest.len(), "other file")
+                )
             }
         };
         format!("a build after an edit of {files}")
@@ -96,7 +101,9 @@ impl Round {
 /// A source that a tool was given, and the first header beside it.
 fn some_code(sources: &[PathBuf], calls: &[Call]) -> Vec<PathBuf> {
     let arguments = calls.iter().flat_map(|call| &call.arguments);
-    let given: BTreeSet<_> = arguments.filter_map(|it| Path::new(it).file_name()).collect();
+    let given: BTreeSet<_> = arguments
+        .filter_map(|it| Path::new(it).file_name())
+        .collect();
     let compiled = sources.iter().rfind(|name| {
         has_extension(name, &COMPILED) && name.file_name().is_some_and(|it| given.contains(it))
     });

@@ -47,18 +47,29 @@ impl Allowance {
         self.habits.clone_from(&second.made);
     }
 
-    fn compare_calls(&self, direct: &Build, control: Option<&Build>, translated: &Build, sides: Sides) -> Findings {
+    fn compare_calls(
+        &self,
+        direct: &Build,
+        control: Option<&Build>,
+        translated: &Build,
+        sides: Sides,
+    ) -> Findings {
         let of_steps = |build: &Build| {
             let mut calls = build.calls.clone();
             calls.retain(|call| !self.reading_calls.contains(call));
             calls
         };
         let control = control.map(of_steps);
-        calls::compare(&of_steps(direct), control.as_deref(), &of_steps(translated), sides)
+        calls::compare(
+            &of_steps(direct),
+            control.as_deref(),
+            &of_steps(translated),
+            sides,
+        )
     }
 
     /// The products that `one` has written again and `other` has not.
-    fn only_rebuilt_by<'a>(&self, one: &'a Build, other: &'a Build) -> Vec<&'a PathBuf> {
+    fn only_rebuilt_by<'a>(&self, one: &'a Build, other: &'a Build) -> BTreeSet<&'a PathBuf> {
         let names = one.made.difference(&other.made);
         names
             .filter(|&name| self.products.contains(name) && !self.reading_files.contains(name))
@@ -78,7 +89,12 @@ pub struct Verdict {
 
 impl Verdict {
     /// `control` is a second direct build, if there was one.
-    pub fn of_first(direct: &Build, control: Option<&Build>, translated: &Build, allowance: &Allowance) -> Self {
+    pub fn of_first(
+        direct: &Build,
+        control: Option<&Build>,
+        translated: &Build,
+        allowance: &Allowance,
+    ) -> Self {
         // Reading may have been for other choices of `--vary` too, or in another copy.
         let mut names: BTreeSet<_> = direct.made.intersection(&translated.made).collect();
         let lone = direct.made.symmetric_difference(&translated.made);
@@ -92,7 +108,13 @@ impl Verdict {
 
     /// With nothing changed, a translation may not do more than the direct build. After an edit it
     /// may, since Ninja follows headers that the makefile does not name, but it may not do less.
-    pub fn of_later(round: &Round, direct: &Build, control: Option<&Build>, translated: &Build, allowance: &Allowance) -> Self {
+    pub fn of_later(
+        round: &Round,
+        direct: &Build,
+        control: Option<&Build>,
+        translated: &Build,
+        allowance: &Allowance,
+    ) -> Self {
         let surplus = allowance.only_rebuilt_by(translated, direct);
         let mut stale = allowance.only_rebuilt_by(direct, translated);
         stale.retain(|name| !allowance.habits.contains(*name));
@@ -106,15 +128,22 @@ impl Verdict {
         }
         let differences = &mut verdict.files.differences;
         for name in &stale {
-            differences.push(format!("{} is rebuilt only by the direct build", name.display()));
+            differences.push(format!(
+                "{} is rebuilt only by the direct build",
+                name.display()
+            ));
         }
         if round.has_edits() {
             verdict.surplus = surplus.len();
         } else {
             for name in surplus {
-                differences.push(format!("{} is rebuilt only by the translation", name.display()));
+                differences.push(format!(
+                    "{} is rebuilt only by the translation",
+                    name.display()
+                ));
             }
-            verdict.calls = allowance.compare_calls(direct, control, translated, Sides::Translation);
+            verdict.calls =
+                allowance.compare_calls(direct, control, translated, Sides::Translation);
         }
         verdict
     }
@@ -150,7 +179,9 @@ impl Outcome {
         let names = direct.made.iter();
         Self {
             program: program.to_owned(),
-            files: names.filter(|name| !direct.tree.join(name).is_dir()).count(),
+            files: names
+                .filter(|name| !direct.tree.join(name).is_dir())
+                .count(),
             calls: direct.calls.len(),
             callbacks: Callbacks::default(),
             first: Verdict::default(),
@@ -193,14 +224,23 @@ impl Outcome {
     pub fn print(&self, console: &dyn Console) {
         let program = &self.program;
         if let Some(End::Fails(round, output)) = &self.end {
-            let when = round.as_ref().map(|it| format!(", in {it}")).unwrap_or_default();
-            console.print(&format!("{program} fails where the direct build succeeds{when}:"));
+            let when = round
+                .as_ref()
+                .map(|it| format!(", in {it}"))
+                .unwrap_or_default();
+            console.print(&format!(
+                "{program} fails where the direct build succeeds{when}:"
+            ));
             console.print(output);
             return;
         }
         console.print(&format!(
             "{program} {} the direct build: compared {} and {}",
-            if self.agrees() { "agrees with" } else { "differs from" },
+            if self.agrees() {
+                "agrees with"
+            } else {
+                "differs from"
+            },
             counted(self.files, "file"),
             counted(self.calls, "tool call"),
         ));
@@ -238,7 +278,9 @@ impl Outcome {
                 verdict.files.print("file", console);
             }
             Some(End::DirectFails(round)) => {
-                console.print(&format!("  {round} is not compared, since nmake itself fails in it"));
+                console.print(&format!(
+                    "  {round} is not compared, since nmake itself fails in it"
+                ));
             }
             Some(End::Fails(..)) | None => {}
         }

@@ -57,5 +57,6 @@ mod surroundings;
 mod toolchain;
 mod tools;
 mod tracking;
+mod vary;
 mod verify;
 mod why;

@@ -225,6 +225,109 @@ fn the_state_of_tracking_and_a_stale_object_are_no_difference() {
     agrees(&project, ["--verify", "--track"], "1 file and 0 tool calls");
 }
 
+/// A Ninja template that writes the makefile's one step with these inputs.
+fn joined_with_inputs(inputs: &str) -> Project {
+    let template = format!(
+        "rule join\n  command = cat a.in b.in >$out\nbuild always: phony\nbuild out: join {inputs}\n"
+    );
+    Project::new()
+        .file("a.in", "a")
+        .file("b.in", "b")
+        .makefile("out : a.in b.in\n\tcopy /b a.in+b.in out\n")
+        .file("damaged/ninja.j2", template)
+}
+
+#[test]
+fn a_translation_that_goes_stale_is_caught() {
+    joined_with_inputs("a.in b.in")
+        .build(DAMAGED)
+        .any_stdout()
+        .exit(0);
+    joined_with_inputs("a.in")
+        .build(DAMAGED)
+        .stdout_has("ninja differs")
+        .stdout_has("after an edit of b.in differs:\n  out is rebuilt only by the direct build")
+        .exit(1);
+}
+
+#[test]
+fn a_translation_that_rebuilds_for_ever_is_caught() {
+    joined_with_inputs("a.in b.in always")
+        .build(DAMAGED)
+        .stdout_has("a second build differs:\n  out is rebuilt only by the translation")
+        .exit(1);
+}
+
+#[test]
+fn what_nmake_does_in_every_build_is_no_difference() {
+    Project::new()
+        .tool("probe", "")
+        .file("a.in", "a")
+        .makefile("!IF [probe]\n!ENDIF\nall :\n\tcopy a.in a.out\n\techo again>> log\n")
+        .build(["--verify"])
+        .stdout_has("a second build and 1 build after an edit agree")
+        .exit(0);
+}
+
+#[test]
+fn a_header_that_only_ninja_follows_is_no_difference() {
+    let compiler = r#"cat a.h a.c > a.obj; case "$*" in *showIncludes*) echo "Note: including file: a.h"; esac"#;
+    Project::new()
+        .tool("cl", compiler)
+        .files(["a.c", "a.h"])
+        .makefile("a.obj : a.c\n\tcl /c a.c\n")
+        .build(["--verify"])
+        .stdout_has("after an edit it also rebuilt 1 file")
+        .exit(0);
+}
+
+#[test]
+fn a_makefile_that_works_only_once_is_compared_that_far() {
+    Project::new()
+        .makefile("all :\n\tmkdir out\n\techo x> out\\a\n")
+        .build(["--verify"])
+        .stdout_has("a second build is not compared")
+        .exit(0);
+}
+
+#[test]
+fn work_that_nmake_does_on_both_sides_is_named() {
+    library()
+        .build(["--verify"])
+        .stdout_lacks("both sides")
+        .exit(0);
+    Project::new()
+        .tool("note", "")
+        .makefile("all :\n\tcopy inner.in inner.mak\n\t$(MAKE) /F inner.mak\n")
+        .file("inner.in", "all :\n\tnote\n")
+        .build(["--verify"])
+        .stdout_has(
+            "nmake did work on both sides: the translation called it back 1 time, for 1 tool call",
+        )
+        .exit(0);
+}
+
+#[test]
+fn every_build_has_the_same_pwd() {
+    let project = Project::new()
+        .tool("here", r#"echo "$PWD" > at"#)
+        .makefile("at :\n\there\n");
+    agrees(&project, ["--verify"], "1 file and 1 tool call");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_frozen_commands_of_an_observed_translation_are_no_difference() {
+    let project = Project::new()
+        .tool("probe", "echo 1 > probed")
+        .makefile("!IF [probe]\n!ENDIF\na :\n\techo x> a\n");
+    agrees(
+        &project,
+        ["--verify", "--observe"],
+        "2 files and 1 tool call",
+    );
+}
+
 fn att_library() -> Project {
     Project::new()
         .tool("join", JOIN)
@@ -242,8 +345,10 @@ fn an_att_tree_agrees_whether_it_is_built_or_not() {
     let project = att_library();
     let agrees = || {
         project.nmake(["--verify"]).prints(
-            "ninja agrees with the direct build: compared 1 file and 2 tool calls\n\
-             make agrees with the direct build: compared 1 file and 2 tool calls\n",
+            "ninja agrees with the direct build: compared 1 file and 2 tool calls\n  \
+             a second build and 1 build after an edit agree\n\
+             make agrees with the direct build: compared 1 file and 2 tool calls\n  \
+             a second build and 1 build after an edit agree\n",
         );
     };
     agrees();
@@ -313,7 +418,8 @@ fn an_att_translation_has_the_launcher_of_the_direct_build() {
         .file("Makefile", "all : .VIRTUAL\n\tcc -c a.c\n");
     project
         .nmake(["--verify", "--emit", "ninja", "--launcher", "via"])
-        .prints("ninja agrees with the direct build: compared 1 file and 1 tool call\n");
+        .stdout_has("ninja agrees with the direct build: compared 1 file and 1 tool call\n")
+        .exit(0);
 }
 
 #[test]

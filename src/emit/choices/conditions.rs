@@ -115,7 +115,9 @@ impl Axis {
 
     fn values_in(&self, set: Set) -> Vec<usize> {
         let values = 0..self.sets.len();
-        values.filter(|&value| self.sets[value] & set != 0).collect()
+        values
+            .filter(|&value| self.sets[value] & set != 0)
+            .collect()
     }
 
     /// The longest start of `statements` that depends on the switch and fits one set of branches.

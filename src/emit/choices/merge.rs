@@ -102,7 +102,9 @@ impl Queues {
     /// The statement to write next. One with the `previous` one's owners can share its conditional.
     fn choose(&self, previous: Set) -> Option<(StatementId, Set)> {
         let heads = self.heads();
-        let mut ready = heads.iter().filter(|(id, lists)| self.holders[*id] == *lists);
+        let mut ready = heads
+            .iter()
+            .filter(|(id, lists)| self.holders[*id] == *lists);
         let alike = ready.clone().find(|(_, lists)| *lists == previous);
         if let Some(&head) = alike.or_else(|| ready.next()) {
             return Some(head);
@@ -114,7 +116,8 @@ impl Queues {
     /// The most statements that are left before this one in any list.
     fn distance(&self, id: StatementId) -> usize {
         let lists = self.positions.iter().zip(&self.next);
-        let distances = lists.filter_map(|(positions, &next)| positions.get(&id)?.checked_sub(next));
+        let distances =
+            lists.filter_map(|(positions, &next)| positions.get(&id)?.checked_sub(next));
         distances.max().unwrap_or_default()
     }
 

@@ -80,7 +80,10 @@ impl View<'_> {
 
     fn branch(&self, branch: Branch<'_>, switch: &Switch) -> Value {
         let spell = |values: &[usize]| -> Value {
-            values.iter().map(|&it| switch.values[it].as_str()).collect()
+            values
+                .iter()
+                .map(|&it| switch.values[it].as_str())
+                .collect()
         };
         context! {
             values => spell(&branch.values),

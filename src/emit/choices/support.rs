@@ -47,7 +47,12 @@ impl SharedSupport {
     ) -> Result<String> {
         let files: Vec<(&str, &str)> = files
             .iter()
-            .map(|(name, content)| (name.strip_prefix(&self.directory).unwrap_or(name), &**content))
+            .map(|(name, content)| {
+                (
+                    name.strip_prefix(&self.directory).unwrap_or(name),
+                    &**content,
+                )
+            })
             .collect();
         let renaming = self.renaming(combination, &files);
         self.check_uses(&renaming, &files, text)?;
@@ -55,7 +60,9 @@ impl SharedSupport {
             let mut content = self.rewrite(content, &renaming);
             let kept_as = renaming.get(name).map_or(name, String::as_str);
             if let Some(kept) = self.contents.get(kept_as) {
-                content = self.merged(kept_as, kept, &content).ok_or_else(|| clash(name))?;
+                content = self
+                    .merged(kept_as, kept, &content)
+                    .ok_or_else(|| clash(name))?;
             } else if kept_as != name {
                 let versions = self.versions.entry(name.to_owned()).or_default();
                 versions.push(kept_as.to_owned());
@@ -73,7 +80,11 @@ impl SharedSupport {
 
     /// A new name changes the scripts that use it, so this goes on until all of them fit. A file
     /// tries its plain name, then an earlier combination's version, and at last one of its own.
-    fn renaming<'a>(&self, combination: Combination<'_>, files: &[(&'a str, &str)]) -> Renaming<'a> {
+    fn renaming<'a>(
+        &self,
+        combination: Combination<'_>,
+        files: &[(&'a str, &str)],
+    ) -> Renaming<'a> {
         let mut renaming = Renaming::default();
         loop {
             let mut changes = Vec::new();
@@ -114,7 +125,12 @@ impl SharedSupport {
     }
 
     /// Refuses to rename a file if no use of it can be found: that use would get the wrong one.
-    fn check_uses(&self, renaming: &Renaming<'_>, files: &[(&str, &str)], text: &str) -> Result<()> {
+    fn check_uses(
+        &self,
+        renaming: &Renaming<'_>,
+        files: &[(&str, &str)],
+        text: &str,
+    ) -> Result<()> {
         let mut used = FxHashSet::default();
         for text in files.iter().map(|&(_, content)| content).chain([text]) {
             let uses = self.uses.captures_iter(text);

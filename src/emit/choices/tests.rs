@@ -9,11 +9,16 @@ fn choices(options: &[&str]) -> Choices {
 
 /// The merged makefile, from where its defaults and their checks end.
 fn merged(options: &[&str], texts: &[&str]) -> String {
-    let texts: Vec<_> = texts.iter().map(|it| format!("# Top\n\nV = 1\n{it}")).collect();
+    let texts: Vec<_> = texts
+        .iter()
+        .map(|it| format!("# Top\n\nV = 1\n{it}"))
+        .collect();
     let variables = merged_text(&texts, &choices(options)).unwrap();
     let mut out = Vec::new();
     let templates = Templates::new(None);
-    templates.render("make-choices.j2", variables, &mut out).unwrap();
+    templates
+        .render("make-choices.j2", variables, &mut out)
+        .unwrap();
     let out = String::from_utf8(out).unwrap();
     assert!(out.starts_with("# Top\n\n"), "{out}");
     out.split_once("\nV = 1\n").unwrap().1.to_owned()
@@ -31,7 +36,10 @@ fn a_statement_holds_all_that_must_stay_together() {
     ];
     let text = parts.concat();
     let found = statements::split(&text).unwrap();
-    let found: Vec<_> = found.iter().map(|it| [it.comment, it.code].concat()).collect();
+    let found: Vec<_> = found
+        .iter()
+        .map(|it| [it.comment, it.code].concat())
+        .collect();
     assert_eq!(found, parts);
 }
 
@@ -40,7 +48,10 @@ fn neighbours_share_a_conditional_and_its_comment() {
     assert_eq!(
         merged(
             &["D=1,"],
-            &["\n# Flags\nO = 2\nall:\n", "\n# Flags\nO = d\nLOG = 1\nall:\n"]
+            &[
+                "\n# Flags\nO = 2\nall:\n",
+                "\n# Flags\nO = d\nLOG = 1\nall:\n"
+            ]
         ),
         "\n# Flags\nifeq ($(D),1)\nO = d\nLOG = 1\nelse\nO = 2\nendif\nall:\n"
     );
@@ -61,7 +72,10 @@ fn each_statement_is_tested_only_for_the_switches_that_matter() {
 #[test]
 fn values_that_agree_share_a_branch() {
     assert_eq!(
-        merged(&["C=a,b,c,d"], &["x:\nz:\n", "x:\nz:\n", "y:\nz:\n", "y:\n"]),
+        merged(
+            &["C=a,b,c,d"],
+            &["x:\nz:\n", "x:\nz:\n", "y:\nz:\n", "y:\n"]
+        ),
         "ifneq ($(filter a b,$(C)),)\nx:\nelse\ny:\nendif\nifneq ($(C),d)\nz:\nendif\n"
     );
 }
@@ -128,7 +142,11 @@ fn a_script_is_renamed_if_it_or_a_file_that_it_uses_differs() {
     let mut support = SharedSupport::new("m.d");
     let mut texts = Vec::new();
     for (combination, flags) in choices.combinations().zip(["/O2", "/Od", "/Od"]) {
-        let files = [("a.sh", "cl @m.d/a.rsp"), ("a.rsp", flags), ("b.sh", "true")];
+        let files = [
+            ("a.sh", "cl @m.d/a.rsp"),
+            ("a.rsp", flags),
+            ("b.sh", "true"),
+        ];
         let files = files.map(|(name, text)| (format!("m.d/{name}"), text.to_owned()));
         let text = "sh m.d/a.sh; sh m.d/b.sh";
         texts.push(support.add(combination, &files, text).unwrap());
