@@ -9,7 +9,7 @@ use super::destination::Destination;
 use super::{Session, Variation};
 use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::dialect::{Arguments, Context, Halt, MayHalt, Purpose, Translation};
-use crate::emit::choices::{Combination, share_regeneration};
+use crate::emit::choices::{Combination, note_shared_outputs, share_regeneration};
 use crate::emit::report::Report;
 
 impl Session {
@@ -43,6 +43,8 @@ impl Session {
             report.append(translation.report);
         }
         share_regeneration(&mut graphs);
+        report.omit_macros(&choices.names());
+        note_shared_outputs(&graphs, destination.format(), &mut report);
         destination.enforce_strictness(&report, context.frontend)?;
 
         let mut summary = String::new();

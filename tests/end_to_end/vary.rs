@@ -86,13 +86,15 @@ fn ninja_gets_a_file_for_each_choice() {
 }
 
 #[test]
-fn ninja_rebuilds_what_another_choice_made_under_the_same_name() {
-    let project = player();
-    emit(&project, "ninja");
-    for file in ["build.no-MODE.ECHO-on.ninja", "build.ninja"] {
+fn a_file_that_two_choices_make_is_rebuilt_by_ninja_and_reported_for_make() {
+    let project = Project::new().makefile("said :\n\t@echo $(WORD)>$@\n");
+    let emit = |format| project.build(["--emit", format, "--vary", "WORD=a,b"]);
+    emit("make").stderr_has("'said' is not made again").exit(0);
+    emit("ninja").stderr_lacks("not made again").exit(0);
+    for (file, word) in [("build.WORD-b.ninja", "b"), ("build.ninja", "a")] {
         project.run("ninja", ["-f", file]).any_stdout().exit(0);
+        assert_eq!(project.read("said").trim_end(), word);
     }
-    plays(&project, "quiet", "quiet-1");
 }
 
 #[test]

@@ -24,9 +24,9 @@ pub fn merged_text(texts: &[String], choices: &Choices) -> Result<Value> {
     }
     let mut switches = Vec::new();
     for (position, switch) in choices.switches.iter().enumerate() {
-        let is_changed = texts.iter().enumerate().any(|(index, text)| {
+        let is_changed = lists.iter().enumerate().any(|(index, list)| {
             let value = &switch.values[choices.value_in(index, position)];
-            statements::changes(text, &switch.name, value)
+            list.iter().any(|it| it.changes(&switch.name, value))
         });
         switches.push(context! {
             name => switch.name.as_str(),

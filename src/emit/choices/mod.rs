@@ -10,6 +10,7 @@ mod merged_text;
 mod regeneration;
 mod statements;
 mod support;
+mod switching;
 
 use std::fmt;
 use std::str::FromStr;
@@ -17,6 +18,7 @@ use std::str::FromStr;
 pub(super) use self::merged_text::merged_text;
 pub use self::regeneration::share_regeneration;
 pub(super) use self::support::SharedSupport;
+pub use self::switching::note_shared_outputs;
 
 /// The most combinations. Each is read and planned, and has a bit in a [`Set`].
 const MOST_COMBINATIONS: usize = 64;

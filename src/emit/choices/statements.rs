@@ -31,14 +31,21 @@ pub fn split(text: &str) -> Option<Vec<Statement<'_>>> {
     Some(statements)
 }
 
-/// Whether a line of `text` may give the variable `name` another value than `value`.
-pub fn changes(text: &str, name: &str, value: &str) -> bool {
-    let mut mentions = text.lines().filter(|line| line.contains(name));
-    mentions.any(|line| {
-        let Ok(pairs) = Grammar::parse(Rule::assignment, line) else {
-            return false;
-        };
-        let mut parts = pairs.map(|part| part.as_str().trim());
-        parts.next() == Some(name) && parts.next() != Some(value)
-    })
+impl Statement<'_> {
+    /// Whether it may give the variable `name` another value than `value`.
+    pub fn changes(&self, name: &str, value: &str) -> bool {
+        // The lines of a `define` are its value, and no assignments.
+        let is_definition = Grammar::parse(Rule::define, self.code).is_ok();
+        let lines = self
+            .code
+            .lines()
+            .take(if is_definition { 1 } else { usize::MAX });
+        lines.filter(|line| line.contains(name)).any(|line| {
+            let Ok(pairs) = Grammar::parse(Rule::assignment, line) else {
+                return false;
+            };
+            let mut parts = pairs.map(|part| part.as_str().trim());
+            parts.next() == Some(name) && parts.next() != Some(value)
+        })
+    }
 }
