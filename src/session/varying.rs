@@ -9,7 +9,7 @@ use super::destination::Destination;
 use super::{Session, Variation};
 use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::dialect::{Arguments, Context, Halt, MayHalt, Purpose, Translation};
-use crate::emit::choices::{Combination, note_shared_outputs, share_regeneration};
+use crate::emit::choices::{Combination, share_regeneration, shared_output};
 use crate::emit::report::Report;
 
 impl Session {
@@ -44,21 +44,25 @@ impl Session {
         }
         share_regeneration(&mut graphs);
         report.omit_macros(&choices.names());
-        note_shared_outputs(&graphs, destination.format(), &mut report);
         destination.enforce_strictness(&report, context.frontend)?;
 
-        let mut summary = String::new();
+        let mut lines = Vec::new();
+        if let Some(name) = shared_output(&graphs, destination.format()) {
+            lines.push(format!(
+                "Clean before you switch: a new choice alone does not remake '{name}'.\n"
+            ));
+        }
         if destination.format().has_conditionals() {
             destination.write_choices(graphs, choices, stream)?;
         } else {
             for (combination, graph) in choices.combinations().zip(graphs) {
-                summary += &format!("{} is for {combination}.\n", graph.output);
+                lines.push(format!("{} is for {combination}.\n", graph.output));
                 destination.write(&Arc::new(graph), stream)?;
             }
         }
         if !is_quiet {
-            summary += &destination.render(&report)?;
-            context.frontend.print_aside(&summary);
+            lines.insert(0, destination.render(&report)?);
+            context.frontend.print_aside(&lines.concat());
         }
         Ok(())
     }

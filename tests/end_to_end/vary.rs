@@ -87,13 +87,16 @@ fn ninja_gets_a_file_for_each_choice() {
 
 #[test]
 fn a_file_that_two_choices_make_is_rebuilt_by_ninja_and_reported_for_make() {
-    let project = Project::new().makefile("said :\n\t@echo $(WORD)>$@\n");
+    let project = Project::new()
+        .tool("cl", r#"echo "$*" > a.obj"#)
+        .files(["a.c"])
+        .makefile("a.obj : a.c\n\tcl /c /D$(WORD) a.c\n");
     let emit = |format| project.build(["--emit", format, "--vary", "WORD=a,b"]);
-    emit("make").stderr_has("'said' is not made again").exit(0);
-    emit("ninja").stderr_lacks("not made again").exit(0);
+    emit("make").stderr_has("does not remake 'a.obj'").exit(0);
+    emit("ninja").stderr_lacks("remake").exit(0);
     for (file, word) in [("build.WORD-b.ninja", "b"), ("build.ninja", "a")] {
         project.run("ninja", ["-f", file]).any_stdout().exit(0);
-        assert_eq!(project.read("said").trim_end(), word);
+        assert!(project.read("a.obj").contains(&format!("/D{word} ")));
     }
 }
 

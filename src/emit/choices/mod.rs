@@ -18,7 +18,7 @@ use std::str::FromStr;
 pub(super) use self::merged_text::merged_text;
 pub use self::regeneration::share_regeneration;
 pub(super) use self::support::SharedSupport;
-pub use self::switching::note_shared_outputs;
+pub use self::switching::shared_output;
 
 /// The most combinations. Each is read and planned, and has a bit in a [`Set`].
 const MOST_COMBINATIONS: usize = 64;
