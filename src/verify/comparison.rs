@@ -166,6 +166,7 @@ impl<'a> Comparison<'a> {
             if verdict.agrees() {
                 contender.build = Some(build);
             }
+            contender.allowance.add_unstable(&verdict);
             contender.outcome.add(self.rounds.last(), verdict);
         }
         Ok(())

@@ -31,6 +31,9 @@ pub struct Allowance {
     products: BTreeSet<PathBuf>,
     /// What a direct build writes again though nothing has changed.
     habits: BTreeSet<PathBuf>,
+    /// The files that differ between two direct builds. Comparing them in each later round would
+    /// cost another direct build, and show little.
+    unstable: BTreeSet<String>,
 }
 
 impl Allowance {
@@ -40,11 +43,16 @@ impl Allowance {
             reading_files: reading.made.clone(),
             products: first.made.clone(),
             habits: BTreeSet::new(),
+            unstable: BTreeSet::new(),
         }
     }
 
     pub fn add_habits(&mut self, second: &Build) {
         self.habits.clone_from(&second.made);
+    }
+
+    pub fn add_unstable(&mut self, verdict: &Verdict) {
+        self.unstable.extend(verdict.files.unstable.iter().cloned());
     }
 
     fn compare_calls(
@@ -123,7 +131,10 @@ impl Verdict {
         // What is rebuilt besides can rightly change the results, and the calls that use `$?`.
         if surplus.is_empty() {
             let names = direct.made.difference(&allowance.reading_files);
-            let names = names.filter(|name| !stale.contains(name)).collect();
+            let names = names
+                .filter(|name| !stale.contains(name))
+                .filter(|name| !allowance.unstable.contains(&*name.to_string_lossy()))
+                .collect();
             verdict.files = files::compare(names, direct, control, translated);
         }
         let differences = &mut verdict.files.differences;
