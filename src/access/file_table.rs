@@ -237,6 +237,12 @@ impl FileTable {
         self.name(file).starts_with('|')
     }
 
+    /// The file's name, or the resource's label.
+    pub fn label(&self, file: FileId) -> &str {
+        let name = self.name(file);
+        name.strip_prefix('|').unwrap_or(name)
+    }
+
     /// The file's name in the case that it was first written in.
     #[inline]
     pub fn name(&self, file: FileId) -> &str {

@@ -6,6 +6,7 @@
 mod command;
 mod text;
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 pub use self::command::{Command, InlineFile};
@@ -26,6 +27,9 @@ pub struct Action {
     pub environment: Environment,
     /// Changes to those variables, made in order before the first command.
     pub settings: Vec<Setting>,
+    /// For a translation: the settings, by index, that are made only if a file exists. Its name is
+    /// seen from `directory`.
+    pub setting_conditions: BTreeMap<usize, String>,
     /// The declared inputs, named from `directory` as the commands name them.
     pub inputs: Vec<String>,
     /// The declared outputs. The first one names the action, and need not be a file.
@@ -38,6 +42,13 @@ impl Action {
     /// What traces and messages call the action.
     pub fn name(&self) -> &str {
         self.outputs.first().map_or("", |output| &output.name)
+    }
+
+    /// Each setting, with the file that must exist for it to be made.
+    pub fn conditional_settings(&self) -> impl Iterator<Item = (&Setting, Option<&str>)> {
+        let condition = |index| self.setting_conditions.get(&index).map(String::as_str);
+        let settings = self.settings.iter().enumerate();
+        settings.map(move |(index, setting)| (setting, condition(index)))
     }
 }
 

@@ -80,6 +80,7 @@ impl Disk {
     }
 
     /// See [`WindowsView::promises`].
+    #[cfg(all(test, unix))]
     pub fn promises(&self) -> &Promises {
         self.view.promises()
     }

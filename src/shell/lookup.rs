@@ -177,6 +177,9 @@ impl Shell {
             self.search_path()
                 .find_map(|directory| self.program_in(&directory, command, Prefer::Host))
         };
+        if self.config.files.is_read_only() {
+            return search();
+        }
         // A listing may be out of date, so a miss is tried again without them.
         search().or_else(|| {
             self.config.programs.lock().clear();

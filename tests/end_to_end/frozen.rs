@@ -256,3 +256,17 @@ fn an_object_of_format_1_still_runs() {
         .build(["/F", "old.mo", "CFG=debug"])
         .prints("debug one\n");
 }
+
+#[test]
+fn an_object_stands_for_the_makefiles_that_a_target_depends_on() {
+    let project = frozen(Project::new().file("flags.mk", "WORD = made\n").makefile(
+        "!INCLUDE flags.mk\na.out : makefile flags.mk\n\t@echo $(WORD) $**\n\t@echo a>$@\n",
+    ));
+    for name in ["makefile", "flags.mk"] {
+        fs::remove_file(project.path(name)).unwrap();
+    }
+    project.build([]).prints("made makefile flags.mk\n");
+    project.build([]).prints("'a.out' is up-to-date\n");
+    project.touch("makefile.mo");
+    project.build([]).prints("made makefile flags.mk\n");
+}

@@ -46,6 +46,7 @@ mod recipes;
 mod recursion;
 mod routes_agree;
 mod rules;
+mod same_steps;
 mod saved_files;
 mod sdk_include;
 mod sharing;

@@ -18,6 +18,7 @@ use crate::frozen::{self, Flaw, Object, Tables};
 use crate::host::name;
 use crate::host::output::write_whole;
 use crate::host::stamp::Stamp;
+use crate::ir::{Block, Dependent, Makefile};
 use crate::journal::Content;
 use crate::shell::Shell;
 
@@ -224,14 +225,21 @@ impl<'a> Loader<'a> {
             Ok(tables) => {
                 let Some(change) = replay::first_change(&tables, &mut host)? else {
                     self.say(found, "its tables were used");
-                    return Ok(reading_from(tables, host, request.flags));
+                    let mut reading = reading_from(tables, host, request.flags);
+                    if stands_alone {
+                        self.stand_for_makefiles(found, &mut reading.makefile);
+                    }
+                    return Ok(reading);
                 };
                 change.to_string()
             }
         };
         self.say(found, &format!("reading the text again: {reason}"));
         let host = host.start_over(|| object.texts().unwrap_or_default())?;
-        let reading = self.dialect.read_tables(request, host)?;
+        let mut reading = self.dialect.read_tables(request, host)?;
+        if stands_alone {
+            self.stand_for_makefiles(found, &mut reading.makefile);
+        }
 
         // Another reading may open fewer files, and an object that stands alone is their only copy.
         let would_lose_something = stands_alone || (found.is_named && !is_for_request);
@@ -239,6 +247,38 @@ impl<'a> Loader<'a> {
             self.refresh(found, request, &reading);
         }
         Ok(reading)
+    }
+
+    /// Gives each missing makefile that is a dependent the object's time, as `Makefile: Makefile.mo`
+    /// would.
+    fn stand_for_makefiles(&self, found: &Found, makefile: &mut Makefile) {
+        let Some(&Block {
+            position, switches, ..
+        }) = makefile.blocks.rows().first()
+        else {
+            return;
+        };
+        let sources = makefile.sources.rows().iter();
+        let files: Vec<_> = sources.filter_map(|source| source.file.clone()).collect();
+        for file in files {
+            let Some(node) = makefile.names.find(&name::key(&file)) else {
+                continue;
+            };
+            if makefile.first_block(node).is_some() || existing_file(&file, self.shell).is_some() {
+                continue;
+            }
+            let object = makefile.names.intern(&name::quote_if_needed(&found.name));
+            let dependents = makefile.dependents.extend([Dependent::named(object)]);
+            makefile.add_block(Block {
+                target: makefile.names.first_name(node),
+                position,
+                dependents,
+                recipe: None,
+                independent: false,
+                switches,
+                next: None,
+            });
+        }
     }
 
     /// The object's tables, or why they are of no use whatever their journal says.

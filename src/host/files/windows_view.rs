@@ -136,6 +136,7 @@ impl WindowsView {
     }
 
     /// The files that count as existing, though they are not on the disk yet.
+    #[cfg(all(test, unix))]
     pub fn promises(&self) -> &Promises {
         &self.promises
     }

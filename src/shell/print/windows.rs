@@ -80,7 +80,8 @@ impl BatchWriter<'_> {
         let needs_script = !command.inline_files.is_empty()
             || command.if_newer.is_some()
             || command.tolerated > 0
-            || command.contains(&Piece::Newer);
+            || command.contains(&Piece::Newer)
+            || !self.recipe.action().setting_conditions.is_empty();
         if needs_script {
             return None;
         }
@@ -157,17 +158,21 @@ impl BatchWriter<'_> {
                 .replace('%', "%%");
             body.push(format!("cd \"{directory}\" || exit /b 1"));
         }
-        for Setting {
-            name,
-            value,
-            expands,
-        } in self.settings()
-        {
-            body.push(self.movable(&if *expands {
-                expanding_assignment(name, value)
+        let exports = self.printer.exports.iter().map(|setting| (setting, None));
+        let settings = exports.chain(self.recipe.action().conditional_settings());
+        for (index, (setting, condition)) in settings.enumerate() {
+            if let Some(file) = condition {
+                let file = file.replace('/', "\\").replace('%', "%%");
+                body.push(format!("if not exist \"{file}\" goto after_set_{index}"));
+            }
+            body.push(self.movable(&if setting.expands {
+                expanding_assignment(&setting.name, &setting.value)
             } else {
-                assignment(name, value)
+                assignment(&setting.name, &setting.value)
             }));
+            if condition.is_some() {
+                body.push(format!(":after_set_{index}"));
+            }
         }
         for (index, line) in self.recipe.action().commands.iter().enumerate() {
             self.line(index, line, &mut body);

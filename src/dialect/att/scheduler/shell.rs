@@ -155,10 +155,10 @@ impl Script {
             commands: vec![command],
             directory: parts.search.directory().to_owned(),
             environment: parts.environment.clone(),
-            settings: Vec::new(),
             inputs: inputs.map(|id| atoms[id].path().to_string()).collect(),
             outputs: outputs(atoms, self.target),
             origin: Some(self.origin.clone()),
+            ..action::Action::default()
         }
     }
 }

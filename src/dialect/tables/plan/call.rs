@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
+use super::planned_disk::PlannedDisk;
 use super::task::Input;
 use super::{Invocation, PlanRequest};
-use crate::access::{FileId, FileTable};
+use crate::access::FileTable;
 use crate::action::{Command, Setting};
 use crate::diagnostic::{Location, Result};
-use crate::host::files::WindowsView;
 use crate::host::stamp::Stamp;
 use crate::host::{Environment, name};
 use crate::ir::{Id, Makefile, Name, Position};
@@ -63,12 +63,10 @@ pub struct Call {
     environment: Environment,
     /// By node.
     resolved: Vec<Option<Input>>,
-    /// How many of the plan's promised files `disk` has been told of.
-    promises_known: usize,
 }
 
 impl Call {
-    pub fn new(invocation: Invocation, mut setup: CallSetup, request: &PlanRequest<'_>) -> Self {
+    pub fn new(invocation: Invocation, mut setup: CallSetup, disk: &PlannedDisk<'_>) -> Self {
         let Invocation {
             makefile,
             journal,
@@ -86,14 +84,12 @@ impl Call {
         for Setting { name, value, .. } in exports(&makefile) {
             environment.set(&name, &value);
         }
-        let files = request.shell.config.files.clone();
-        let view = WindowsView::new(files, request.host_path(&setup.directory));
         let precious = makefile.precious.iter();
         let precious = precious.map(|&name| makefile.names.spelling(name).to_owned());
         Self {
             precious: precious.collect(),
             lowering: Lowering::new(makefile),
-            disk: Disk::new(view.without_times()),
+            disk: disk.seen_from(&setup.directory),
             journal,
             flags,
             arguments,
@@ -102,7 +98,6 @@ impl Call {
             setup,
             environment,
             resolved: Vec::new(),
-            promises_known: 0,
         }
     }
 
@@ -228,16 +223,6 @@ impl Call {
     /// The next event of the lowering that has been started.
     pub fn next_event(&mut self) -> Result<WalkEvent> {
         self.lowering.next(&mut self.disk)
-    }
-
-    /// Makes lowering take the files in `promised` to exist. The list only ever grows.
-    pub fn learn_promises(&mut self, promised: &[FileId], files: &FileTable, shell: &Shell) {
-        for &file in &promised[self.promises_known..] {
-            if let Ok(path) = shell.config.files.map(&shell.directory, files.name(file)) {
-                self.disk.promises().add(&path);
-            }
-        }
-        self.promises_known = promised.len();
     }
 
     /// Makes lowering look for files from another directory, as after a lasting `cd`.

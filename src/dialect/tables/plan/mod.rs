@@ -11,6 +11,7 @@ mod observed_files;
 mod order;
 mod output;
 mod patterns;
+mod planned_disk;
 mod refusals;
 mod synthetic;
 mod task;
@@ -28,6 +29,7 @@ use self::call::{Call, CallId, CallSetup, CallSite, ROOT};
 use self::nested::{LeftLine, Nesting};
 use self::observed_files::ObservedFiles;
 use self::patterns::Patterns;
+use self::planned_disk::PlannedDisk;
 use self::refusals::Refusals;
 use self::task::{Input, TaskId};
 use self::tasks::Tasks;
@@ -126,7 +128,10 @@ struct Plan<'a> {
     reading_steps: Vec<TaskId>,
     /// The files and directories that each task for a reading's `[commands]` leaves.
     left_by_readings: FxHashMap<TaskId, Vec<FileId>>,
+    /// The batch files whose text the commands hold, from the build directory.
+    batch_files: Vec<String>,
     tasks: Tasks,
+    disk: PlannedDisk<'a>,
     files: FileTable,
     patterns: Patterns,
     report: Report,
@@ -146,9 +151,12 @@ impl<'a> Plan<'a> {
             settings: Vec::new(),
             site: None,
         };
+        let disk = PlannedDisk::new(request);
         Self {
             request,
-            calls: vec![Call::new(root, setup, request)],
+            calls: vec![Call::new(root, setup, &disk)],
+            disk,
+            batch_files: Vec::new(),
             followed: FxHashMap::default(),
             followed_readings: Vec::new(),
             left_lines: Vec::new(),

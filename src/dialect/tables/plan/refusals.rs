@@ -20,6 +20,11 @@ use crate::host::name;
 /// The variables from which Microsoft's tools take options and directories.
 const TOOL_VARIABLES: [&str; 7] = ["CL", "_CL_", "INCLUDE", "LINK", "_LINK_", "LIB", "PATH"];
 
+pub fn is_tool_variable(variable: &str) -> bool {
+    let mut known = TOOL_VARIABLES.iter();
+    known.any(|known| known.eq_ignore_ascii_case(variable))
+}
+
 #[derive(Default)]
 pub struct Refusals {
     reasons: FxHashMap<CallSite, String>,
@@ -104,9 +109,7 @@ fn variables_differ(task: &Task, one: &Call, other: &Call) -> bool {
     settings.any(|setting| {
         let variable = &setting.name;
         let is_read = setting.expands
-            || TOOL_VARIABLES
-                .iter()
-                .any(|known| known.eq_ignore_ascii_case(variable))
+            || is_tool_variable(variable)
             || text.contains(&format!("%{}", name::fold_case(variable)));
         is_read && one.environment().get(variable) != other.environment().get(variable)
     })

@@ -36,11 +36,24 @@ pub fn check_for_file(
     });
 }
 
+/// Makes the task run lines of cmd.exe in the build directory.
+pub fn run_lines(task: &mut Task, call: &Call, name: &str, lines: Vec<String>) {
+    let silent = |line: String| Command {
+        silent: true,
+        ..Command::new(line)
+    };
+    task.set_work(Work {
+        commands: Commands::Own(lines.into_iter().map(silent).collect()),
+        ..own_work(task, call, ".", name, String::new())
+    });
+}
+
 /// Leaves all of the task to nmake, and says why in the report.
-pub fn call_back(plan: &mut Plan<'_>, task: &mut Task, target: &str, reason: &str) {
+pub fn call_back(plan: &mut Plan<'_>, task: &mut Task, goals: &[String], reason: &str) {
     let call = &plan.calls[task.call];
+    let target = &goals.join(" ");
     let mut words = call.arguments().to_vec();
-    words.push(name::unquote(target).into_owned());
+    words.extend(goals.iter().map(|goal| name::unquote(goal).into_owned()));
     let text = format!("nmake {INHERIT_MACROS} /NOLOGO {}", arguments::join(words));
     let mut work = own_work(task, call, call.directory(), target, text);
     work.effects.calls.push(0);

@@ -121,6 +121,14 @@ impl Work {
     }
 }
 
+/// A variable that an earlier task has set.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Inherited {
+    pub setting: Setting,
+    /// That task, if the value must be left out of a build in which it does not run.
+    pub only_after: Option<TaskId>,
+}
+
 /// What a task does when its turn comes.
 #[derive(Clone, Debug)]
 pub enum Body {
@@ -144,9 +152,11 @@ pub struct Task {
     /// Its order-only inputs.
     pub waits: Vec<TaskId>,
     /// What earlier tasks have set for it.
-    pub inherited: Vec<Setting>,
+    pub inherited: Vec<Inherited>,
     /// What it sets for later tasks. In NMAKE, a line that is only a `set` lasts for the whole run.
     pub lasting_settings: Vec<Setting>,
+    /// Whether its recipe runs only when its file is out of date.
+    pub runs_if_stale: bool,
     /// Whether a user can ask for it by name.
     pub is_public: bool,
     /// Whether it is the group of the targets that its recursive calls ask for.
@@ -179,6 +189,7 @@ impl Task {
             waits: Vec::new(),
             inherited: Vec::new(),
             lasting_settings: Vec::new(),
+            runs_if_stale: false,
             is_public: false,
             is_flattened: false,
             calls_back: false,
@@ -228,6 +239,15 @@ impl Task {
 
     pub fn has_unknown_writes(&self) -> bool {
         self.effects().is_some_and(Effects::has_unknown_writes)
+    }
+
+    /// What it passes on to later tasks, if its own id is `id`.
+    pub fn passed_on(&self, id: TaskId) -> impl Iterator<Item = Inherited> {
+        let only_after = self.runs_if_stale.then_some(id);
+        self.lasting_settings.iter().map(move |setting| Inherited {
+            setting: setting.clone(),
+            only_after,
+        })
     }
 
     /// The tasks among its declared inputs.

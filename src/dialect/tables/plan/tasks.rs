@@ -24,6 +24,8 @@ pub struct Tasks {
     deleters: Vec<TaskId>,
     /// The tasks that may write each file or, under its group, any file with an extension.
     possible_writers: FxHashMap<FileId, Vec<TaskId>>,
+    /// The first task of each dependency line whose commands may write more than they name.
+    first_of_blocks: FxHashMap<(CallId, usize, u32), TaskId>,
     promised: Vec<FileId>,
     left_by_unknown: FxHashSet<FileId>,
     directories: FxHashSet<FileId>,
@@ -77,7 +79,16 @@ impl Tasks {
             self.conflicting_calls.push(call.max(other.call));
         }
 
+        let block = block_of(&task);
         let id = self.push(task);
+        let hides_outputs =
+            work.effects.writes_unlisted() || work.effects.unknown_program.is_some();
+        if makes_file
+            && hides_outputs
+            && let Some(block) = block
+        {
+            self.first_of_blocks.entry(block).or_insert(id);
+        }
         if makes_file {
             self.makers.entry(file).or_insert(id);
             if call != ROOT {
@@ -122,6 +133,11 @@ impl Tasks {
     /// The last task that writes the file beside its own target.
     pub fn side_writer(&self, file: FileId) -> Option<TaskId> {
         self.side_writers.get(&file).copied()
+    }
+
+    /// The first task of the same dependency line, if that may write files which it does not name.
+    pub fn first_of_block(&self, task: &Task) -> Option<TaskId> {
+        self.first_of_blocks.get(&block_of(task)?).copied()
     }
 
     /// The tasks whose descriptions say that they may write the file, though they need not.
@@ -247,6 +263,12 @@ impl IndexMut<TaskId> for Tasks {
     fn index_mut(&mut self, id: TaskId) -> &mut Task {
         &mut self.rows[id]
     }
+}
+
+/// The call, makefile and line that a task comes from.
+fn block_of(task: &Task) -> Option<(CallId, usize, u32)> {
+    let position = task.position?;
+    Some((task.call, position.source.index(), position.line))
 }
 
 pub fn has_same_commands(one: &Work, other: &Work) -> bool {

@@ -302,12 +302,14 @@ impl Translator<'_> {
             .exports
             .iter()
             .filter(|setting| !is_plain(setting));
-        for Setting {
-            name,
-            value,
-            expands,
-        } in exports.chain(&action.settings)
-        {
+        let exports = exports.map(|setting| (setting, None));
+        for (setting, condition) in exports.chain(action.conditional_settings()) {
+            let Setting {
+                name,
+                value,
+                expands,
+            } = setting;
+            self.scope.is_conditional = condition.is_some();
             let value = self.holes.protect(value);
             let value = if *expands {
                 self.expand_percents(&value)
@@ -319,8 +321,17 @@ impl Translator<'_> {
                 Ok(value) => self.assign(name, &value),
                 Err(reason) => self.fatal(&reason),
             });
-            self.prepare(Code::all(steps));
+            let mut code = Code::all(steps);
+            if let Some(file) = condition
+                && !code.is_nothing()
+            {
+                let file = self.holes.protect(file);
+                let test = self.words(["test", "-f", &file]);
+                code = Code::command(format!("if {}; then {}; fi", test.text, code.text));
+            }
+            self.prepare(code);
         }
+        self.scope.is_conditional = false;
         if action
             .commands
             .iter()

@@ -14,6 +14,7 @@
 //! again for them ([`private`]).
 
 mod copies;
+pub mod optional_settings;
 mod ownership;
 mod private;
 mod serial_run;
@@ -40,6 +41,7 @@ pub fn order_goals(plan: &mut Plan<'_>, default: Option<Input>) {
         pass.order_default(default);
     }
     pass.order_others(goal_count);
+    optional_settings::add_stamps(plan);
 }
 
 struct GoalOrder<'p, 'a> {

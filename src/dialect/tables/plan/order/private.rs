@@ -12,9 +12,8 @@ use rustc_hash::FxHashSet;
 use super::copies::copy_pseudotargets;
 use super::ownership::Ownership;
 use super::serial_run::{SerialRun, Visit};
-use crate::action::Setting;
-use crate::dialect::tables::plan::call::ROOT;
-use crate::dialect::tables::plan::task::{Body, Input, Task, TaskId, TaskKind};
+use crate::dialect::tables::plan::call::{CallId, ROOT};
+use crate::dialect::tables::plan::task::{Body, Inherited, Input, Task, TaskId, TaskKind};
 use crate::dialect::tables::plan::tasks::Tasks;
 use crate::dialect::tables::plan::{Plan, synthetic};
 
@@ -23,8 +22,15 @@ pub fn order_privately(run: &SerialRun, plan: &mut Plan<'_>, ownership: &Ownersh
     let goal = run.goal().task;
     if let Some(reason) = reason_to_call_back(run, &plan.tasks) {
         let mut task = plan.tasks[goal].clone();
-        let target = name_in_own_makefile(&task, plan);
-        synthetic::call_back(plan, &mut task, &target, reason);
+        // The group of the command line's goals has no name in the makefile.
+        let goals = if plan.files.is_resource(task.file) {
+            task.inputs.clone()
+        } else {
+            vec![Input::of_task(goal)]
+        };
+        let name = |goal: Input| name_in_own_makefile(goal, task.call, plan);
+        let targets: Vec<_> = goals.into_iter().map(name).collect();
+        synthetic::call_back(plan, &mut task, &targets, reason);
         plan.tasks[goal] = Task {
             kind: TaskKind::Pseudo,
             rewired: Some(Vec::new()),
@@ -131,7 +137,7 @@ fn make_chain(run: &SerialRun, tasks: &mut Tasks, late_units: &FxHashSet<usize>)
     let visits = run.visits();
     let mut chain = Chain::default();
     // What the goal's own makefile has set so far, which a new run must be given.
-    let mut settings: Vec<Setting> = Vec::new();
+    let mut settings: Vec<Inherited> = Vec::new();
     for (place, visit) in visits[..visits.len() - 1].iter().enumerate() {
         if visit.unit != place {
             continue;
@@ -168,7 +174,7 @@ fn make_chain(run: &SerialRun, tasks: &mut Tasks, late_units: &FxHashSet<usize>)
         for member in &visits[first_in_unit..=place] {
             let task = &tasks[member.task];
             if task.call == call {
-                settings.extend_from_slice(&task.lasting_settings);
+                settings.extend(task.passed_on(member.task));
             }
         }
     }
@@ -208,9 +214,12 @@ impl Chain {
     }
 }
 
-fn name_in_own_makefile(task: &Task, plan: &Plan<'_>) -> String {
-    let name = plan.files.name(task.file);
-    let directory = format!("{}/", plan.calls[task.call].directory());
+fn name_in_own_makefile(goal: Input, call: CallId, plan: &Plan<'_>) -> String {
+    if let Some(work) = goal.task().and_then(|id| plan.tasks[id].work()) {
+        return work.target.to_string();
+    }
+    let name = plan.files.name(plan.tasks.file_of(goal));
+    let directory = format!("{}/", plan.calls[call].directory());
     name.strip_prefix(&directory)
         .unwrap_or(name)
         .replace('/', "\\")

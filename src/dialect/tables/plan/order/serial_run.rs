@@ -2,11 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::optional_settings;
 use super::ownership::Ownership;
 use crate::access::{FileTable, Order, TargetUse, Wait};
-use crate::action::Setting;
 use crate::dialect::tables::plan::call::{CallId, ROOT};
-use crate::dialect::tables::plan::task::{Input, Task, TaskId, TaskKind};
+use crate::dialect::tables::plan::task::{Inherited, Input, Task, TaskId, TaskKind};
 use crate::dialect::tables::plan::tasks::Tasks;
 
 /// A task's turn in a serial run. A *place* is the index of a visit.
@@ -25,7 +25,7 @@ pub struct Visit {
     /// What it must wait for beside its dependents.
     pub waits: Vec<TaskId>,
     /// What earlier tasks have set for it.
-    pub inherited: Vec<Setting>,
+    pub inherited: Vec<Inherited>,
 }
 
 /// A goal's tasks, each after those that it needs. The goal itself is the last.
@@ -139,19 +139,23 @@ impl SerialRun {
 
     /// Sets `inherited`. A lasting `set` holds for the later commands of the same call.
     fn find_inherited_settings(&mut self, tasks: &Tasks) {
-        let mut by_call: FxHashMap<CallId, Vec<Setting>> = FxHashMap::default();
+        let mut by_call: FxHashMap<CallId, Vec<Inherited>> = FxHashMap::default();
         for visit in &mut self.visits {
             let task = &tasks[visit.task];
-            if task.work().is_some()
+            if let Some(work) = task.work()
                 && let Some(settings) = by_call.get(&task.call)
             {
-                visit.inherited.clone_from(settings);
+                visit.inherited = optional_settings::inherited_by(work, settings);
+                let setters = visit.inherited.iter().filter_map(|it| it.only_after);
+                let is_above = |setter: &TaskId| self.places[setter] < visit.first_below;
+                visit.waits.extend(setters.filter(is_above));
+                visit.waits.dedup();
             }
             if !task.lasting_settings.is_empty() {
                 by_call
                     .entry(task.call)
                     .or_default()
-                    .extend_from_slice(&task.lasting_settings);
+                    .extend(task.passed_on(visit.task));
             }
         }
     }
@@ -181,8 +185,7 @@ impl SerialRun {
             };
             for members in &order.joins()[joins.len()..] {
                 let members: Vec<_> = members.iter().map(|&wait| task_for(wait, &joins)).collect();
-                let mut join =
-                    Task::new(files.located("nmake-generated"), TaskKind::Join, ROOT, None);
+                let mut join = Task::new(files.resource("generated"), TaskKind::Join, ROOT, None);
                 join.inputs = members.iter().copied().map(Input::of_task).collect();
                 let join = tasks.push(join);
                 ownership.add_join(join, &members);
@@ -194,8 +197,28 @@ impl SerialRun {
                 let is_below =
                     matches!(wait, Wait::Step(other) if self.place_of(other) >= first_below);
                 if !is_below {
-                    self.visits[place].waits.push(task_for(wait, &joins));
+                    self.add_wait(place, task_for(wait, &joins), tasks);
                 }
+            }
+        }
+    }
+
+    /// Makes a visit wait for `other`. The check for a file is made with the first task that needs
+    /// it, and so after that task's later dependents, which cannot wait for it. They wait for all
+    /// that it does.
+    fn add_wait(&mut self, place: usize, other: TaskId, tasks: &Tasks) {
+        let Visit {
+            task, first_below, ..
+        } = self.visits[place];
+        if other < task || tasks[other].kind != TaskKind::Expected {
+            self.visits[place].waits.push(other);
+            return;
+        }
+        let waits = &self.visits[self.place_of(other)].waits;
+        let earlier: Vec<_> = tasks[other].needs().chain(waits.iter().copied()).collect();
+        for wait in earlier {
+            if self.place_of(wait) < first_below && !self.visits[place].waits.contains(&wait) {
+                self.add_wait(place, wait, tasks);
             }
         }
     }

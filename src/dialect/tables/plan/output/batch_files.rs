@@ -1,5 +1,7 @@
-//! The batch files that ran in the observed build, for the printer, which writes them out as sh.
+//! The batch files that the printer writes out as sh, and what keeps each copy up to date.
 
+use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -15,12 +17,18 @@ pub struct BatchFiles<'a> {
     sources: FxHashSet<String>,
     generated: FxHashMap<String, GeneratedBatch<'a>>,
     check_script: &'a str,
+    /// Whether the translation can write itself again when one changes.
+    can_watch: bool,
+    watched: RefCell<BTreeSet<PathBuf>>,
 }
 
 impl<'a> BatchFiles<'a> {
     pub fn new(request: &PlanRequest<'a>) -> Self {
         let Some(build) = request.observed else {
-            return Self::default();
+            return Self {
+                can_watch: request.regenerates,
+                ..Self::default()
+            };
         };
         let all = build.batch_files().keys();
         let sources = all.filter(|&path| !build.made().contains(path));
@@ -29,6 +37,7 @@ impl<'a> BatchFiles<'a> {
             sources: sources.map(|path| name::key(path)).collect(),
             generated: generated.map(|file| (name::key(file.path), file)).collect(),
             check_script: request.check_script,
+            ..Self::default()
         }
     }
 
@@ -41,7 +50,17 @@ impl<'a> BatchFiles<'a> {
         Some(host_path(file.path))
     }
 
-    pub fn find(&self, path: &Path) -> Option<ObservedBatch> {
+    /// Those that must start a regeneration when they change.
+    pub fn into_watched(self) -> BTreeSet<PathBuf> {
+        self.watched.into_inner()
+    }
+
+    /// How an edit of the file is noticed, if it is. `is_made` says whether the build writes it.
+    pub fn find(&self, path: &Path, is_made: bool) -> Option<ObservedBatch> {
+        if self.can_watch && !is_made {
+            self.watched.borrow_mut().insert(path.to_owned());
+            return Some(ObservedBatch::Source);
+        }
         let key = name::key(&path_text(path));
         let Some(file) = self.generated.get(&key) else {
             return self.sources.contains(&key).then_some(ObservedBatch::Source);

@@ -3,7 +3,8 @@
 //! The edges of one inference rule share one rule of the graph, where their commands allow it.
 
 use std::cell::LazyCell;
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
@@ -15,8 +16,9 @@ use crate::action::{Action, Kind, Output, Setting};
 use crate::diagnostic::{Diagnostic, Origin, Problem, Result};
 use crate::dialect::tables::plan::Plan;
 use crate::dialect::tables::plan::call::{ROOT, exports};
+use crate::dialect::tables::plan::order::optional_settings;
 use crate::dialect::tables::plan::patterns::{Label, NameParts, PatternId};
-use crate::dialect::tables::plan::task::{Body, Commands, Task, TaskId, TaskKind, Work};
+use crate::dialect::tables::plan::task::{Body, Commands, Inherited, Task, TaskId, TaskKind, Work};
 use crate::emit::cmd::{ActionFacts, CmdPrinter, PendingCommand, is_plain};
 use crate::emit::graph::{CommandLine, EdgeId, EdgeKind, Rule, RuleId, Segment};
 use crate::emit::{GraphBuilder, support_directory};
@@ -25,13 +27,14 @@ use crate::ir::{self, Makefile};
 use crate::shell::Shell;
 use crate::shell::print::{Host, Printer};
 
-/// Gives each edge its command. The edges are those of `written`, in order.
+/// Gives each edge its command. The edges are those of `written`, in order. Returns the batch files
+/// whose text the commands hold.
 pub fn add_commands(
     written: &[TaskId],
     plan: &Plan<'_>,
     paths: &Paths<'_>,
     graph: &mut GraphBuilder<'_>,
-) -> Result<()> {
+) -> Result<Vec<String>> {
     let request = plan.request;
     let config = &request.shell.config;
     let mut settings = Vec::new();
@@ -59,7 +62,7 @@ pub fn add_commands(
         exports: &settings,
         planned: &planned,
         known: &LazyCell::new(|| super::known_files::collect(plan, &planned)),
-        observed_batch: &|path| batch_files.find(path),
+        observed_batch: &|path| batch_files.find(path, planned(path).is_some()),
     };
     let foreign_precompiled = precompiled::depend_on_makers(written, plan, graph);
     let printer = CmdPrinter::new(graph, printer, &plan.files);
@@ -75,14 +78,15 @@ pub fn add_commands(
         let kind = emitter.edge_kind(edge, &plan.tasks[task])?;
         emitter.graph.edge_mut(edge).kind = kind;
     }
-    Ok(())
+    let locate = |path: PathBuf| plan.files.locate(".", &config.files.windows_name(&path));
+    Ok(batch_files.into_watched().into_iter().map(locate).collect())
 }
 
 /// All that a shared rule's command depends on. The names have `*` in place of the stem.
 #[derive(PartialEq, Eq, Hash)]
 struct RuleKey {
     pattern: PatternId,
-    inherited: Vec<Setting>,
+    inherited: Vec<Inherited>,
     target: String,
     source: String,
     has_other_writers: bool,
@@ -155,17 +159,37 @@ impl CommandEmitter<'_, '_> {
             });
         }
         settings.extend_from_slice(call.settings());
-        settings.extend_from_slice(&task.inherited);
+        let setting_conditions = self.inherit(task, &work.directory, &mut settings);
         settings.extend_from_slice(&work.settings);
         Action {
             commands,
             directory: Path::new(&*work.directory).to_owned(),
             environment: call.environment().clone(),
             settings,
+            setting_conditions,
             inputs: work.dependents.clone(),
             outputs: vec![Output::new(&*work.target)],
             ..Action::default()
         }
+    }
+
+    /// Adds what earlier tasks have set to `settings`, and returns the conditions of those.
+    fn inherit(
+        &self,
+        task: &Task,
+        directory: &str,
+        settings: &mut Vec<Setting>,
+    ) -> BTreeMap<usize, String> {
+        let mut conditions = BTreeMap::new();
+        for inherited in &task.inherited {
+            if let Some(setter) = inherited.only_after
+                && let Some(stamp) = optional_settings::stamp(setter, directory, self.plan)
+            {
+                conditions.insert(settings.len(), stamp);
+            }
+            settings.push(inherited.setting.clone());
+        }
+        conditions
     }
 
     fn print(&mut self, edge: EdgeId, task: &Task, work: &Work, label: &str) -> PendingCommand {
@@ -222,9 +246,12 @@ impl CommandEmitter<'_, '_> {
             .collect();
         let output = self.output_of(edge);
         let label = Label::new(".", output, "again").spell(output);
+        let mut settings = Vec::new();
+        let setting_conditions = self.inherit(task, ".", &mut settings);
         let action = Action {
             directory: ".".into(),
-            settings: task.inherited.clone(),
+            settings,
+            setting_conditions,
             outputs: vec![Output::new(output)],
             ..Action::default()
         };

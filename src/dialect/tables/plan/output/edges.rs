@@ -171,7 +171,7 @@ pub fn add_aliases(written: &[TaskId], plan: &Plan<'_>, graph: &mut GraphBuilder
         let output = graph.edges()[index].output;
         let in_makefile = plan.files.name(task.file);
         let in_graph = graph.path(output);
-        if in_makefile != in_graph && name::key(in_makefile) == name::key(in_graph) {
+        if in_makefile != in_graph && name::fold_case(in_makefile) == name::fold_case(in_graph) {
             let alias = graph.add_path(in_makefile.to_owned());
             graph.add_group(alias, vec![output], None);
         }

@@ -42,7 +42,7 @@ pub fn into_graph(mut plan: Plan<'_>, default: Option<Input>) -> Result<(Graph, 
     let written = paths.name_tasks(default, &mut plan, &mut graph);
     EdgeWriter::new(&mut plan, &mut paths, &mut graph).add_edges(&written);
     if request.format.builds() {
-        commands::add_commands(&written, &plan, &paths, &mut graph)?;
+        plan.batch_files = commands::add_commands(&written, &plan, &paths, &mut graph)?;
         edges::add_aliases(&written, &plan, &mut graph);
         edges::force_edges(&written, &plan, &mut graph);
         precious::mark(&mut plan, &paths, &mut graph);

@@ -9,11 +9,14 @@ use crate::dialect::tables::plan::call::ROOT;
 use crate::dialect::tables::plan::task::{Body, Input, Task, TaskId, TaskKind};
 use crate::emit::GraphBuilder;
 use crate::emit::graph::PathId;
+use crate::host::name;
 
 pub struct Paths<'a> {
     spellings: Spellings<'a>,
     by_task: Vec<Option<PathId>>,
     by_file: Vec<Option<PathId>>,
+    /// For each path, the task whose edge makes it.
+    by_output: Vec<Option<u32>>,
 }
 
 impl<'a> Paths<'a> {
@@ -23,6 +26,7 @@ impl<'a> Paths<'a> {
             spellings: Spellings::new(&plan.tasks, &mut plan.files, request.shell, request.host),
             by_task: vec![None; plan.tasks.count()],
             by_file: Vec::new(),
+            by_output: Vec::new(),
         }
     }
 
@@ -50,13 +54,18 @@ impl<'a> Paths<'a> {
             let task = &plan.tasks[id];
             // A copy must not take the name of a file, or of a pseudotarget that nothing reaches.
             let is_copy = !task.is_public && task.is_phony() && task.call == ROOT;
-            let gets_name = !is_copy && taken.insert(task.file);
+            let is_planners_own = task.is_phony() && plan.files.is_resource(task.file);
+            let own_path = if is_copy || is_planners_own {
+                None
+            } else {
+                Some(self.of_file(task.file, &mut plan.files, graph))
+            };
+            let gets_name = own_path.is_some_and(|path| taken.insert(path));
             // A check for a file is needless if another task has that file's edge.
             let is_needless = !gets_name && task.kind == TaskKind::Expected;
-            let path = if gets_name || is_needless {
-                self.of_file(task.file, &mut plan.files, graph)
-            } else {
-                graph.add_private_path(plan.files.name(task.file))
+            let path = match own_path {
+                Some(path) if gets_name || is_needless => path,
+                _ => graph.add_private_path(plan.files.label(task.file)),
             };
             self.by_task[id] = Some(path);
             if !is_needless {
@@ -64,6 +73,12 @@ impl<'a> Paths<'a> {
             }
         }
         written.sort_unstable();
+        self.by_output = vec![None; graph.path_count()];
+        for &id in &written {
+            if let Some(path) = self.by_task[id] {
+                self.by_output[path as usize] = u32::try_from(id).ok();
+            }
+        }
         written
     }
 
@@ -93,7 +108,13 @@ impl<'a> Paths<'a> {
         if let Some(known) = self.known(file) {
             return known;
         }
-        let path = graph.add_path(self.spell(file, files).to_owned());
+        let spelled = self.spell(file, files);
+        // The host has one name for `\\a\b`, `\a\b` and `Z:\a\b`.
+        let path = if name::is_rooted(spelled) {
+            graph.intern_path(spelled)
+        } else {
+            graph.add_path(spelled.to_owned())
+        };
         self.by_file.resize(files.count(), None);
         self.by_file[file.index()] = Some(path);
         path
@@ -104,10 +125,11 @@ impl<'a> Paths<'a> {
         self.by_file.get(file.index()).copied().flatten()
     }
 
-    /// The first task whose output is the file.
+    /// The task whose output is the file.
     pub fn task_with_output(&self, file: FileId) -> Option<TaskId> {
         let path = self.known(file)?;
-        self.by_task.iter().position(|&output| output == Some(path))
+        let task = (*self.by_output.get(path as usize)?)?;
+        Some(task as TaskId)
     }
 }
 

@@ -100,6 +100,7 @@ fn watched_files(plan: &mut Plan<'_>) -> Vec<FileId> {
         }
     }
     names.extend_from_slice(&plan.nesting.makefiles);
+    names.extend_from_slice(&plan.batch_files);
     names.push(SETTINGS_FILE.to_owned());
     // The record of `--observe` has taken order away on the word of these.
     let effects = plan.tasks.all().iter().filter_map(Task::effects);

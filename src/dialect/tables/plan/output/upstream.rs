@@ -166,7 +166,7 @@ impl Upstream {
             inputs.sort_unstable();
             inputs.dedup();
             if inputs.len() > 1 {
-                let group = graph.add_private_path("nmake-headers");
+                let group = graph.add_private_path("headers");
                 graph.add_group(group, inputs, None);
                 paths.push(Some(group));
             } else {

@@ -108,6 +108,7 @@ impl Merged {
         }
         task.lasting_settings.extend(later.lasting_settings);
         task.always_runs |= later.always_runs;
+        task.runs_if_stale |= later.runs_if_stale;
         if later.kind == TaskKind::File {
             task.kind = TaskKind::File;
         }
@@ -139,7 +140,7 @@ impl Merged {
 }
 
 /// Makes a block's commands run only if its own dependents are newer than the file.
-fn guard_commands(task: &mut Task, step: &Step, makefile: &Makefile) {
+pub fn guard_commands(task: &mut Task, step: &Step, makefile: &Makefile) {
     let Some(work) = task.work_mut() else { return };
     work.pattern = None;
     if step.always {

@@ -108,7 +108,7 @@ pub fn leave_to_nmake(plan: &mut Plan<'_>, step: &Step, task: &mut Task, error: 
         let text = "other scripts do not see this change of a macro".to_owned();
         plan.note(NoteKind::Approximated, task.call, task.position, text);
     }
-    synthetic::call_back(plan, task, &target, &error.problem().to_string());
+    synthetic::call_back(plan, task, &[target], &error.problem().to_string());
 }
 
 fn label(plan: &Plan<'_>, run: &RunState, step: &Step, target: &str) -> Label {

@@ -5,8 +5,8 @@
 //!     cd lib && $(MAKE)
 //! ```
 //!
-//! In a graph, the other makefile's steps are judged in every build. That is the very same if there
-//! is one step, with no source that the recipe's target lacks. Otherwise it takes an observed build
+//! In a graph, the other makefile's steps are judged in every build. That makes the same files if
+//! they all lead to the recipe's target, from no source that it lacks. Otherwise it takes an observed build
 //! to show that they only make files which stay, so that the next build has nothing to do.
 
 use rustc_hash::FxHashSet;
@@ -15,6 +15,7 @@ use super::resolver::Resolver;
 use super::run_state::RunState;
 use crate::action::Command;
 use crate::dialect::tables::plan::Plan;
+use crate::dialect::tables::plan::order::tasks_below;
 use crate::dialect::tables::plan::task::{Input, Task, TaskId, TaskKind, Work};
 use crate::dialect::tables::plan::tasks::Tasks;
 use crate::emit::report::NoteKind;
@@ -55,7 +56,9 @@ impl FileRecipe {
     pub fn finish(self, task: &mut Task, run: &mut RunState, plan: &mut Plan<'_>) -> bool {
         let (dependents, goals) = task.inputs.split_at(self.dependent_count);
         let steps = CalledSteps::new(dependents, goals, &plan.tasks);
-        if !steps.settle(plan) || (!run.is_observed() && !steps.is_like_callers_rule(&plan.tasks)) {
+        if !steps.settle(plan)
+            || (!run.is_observed() && !steps.is_like_callers_rule(task, &plan.tasks))
+        {
             return false;
         }
         if steps.has_own_sources {
@@ -133,9 +136,14 @@ impl CalledSteps {
         steps
     }
 
-    fn is_like_callers_rule(&self, tasks: &Tasks) -> bool {
-        let with_work = self.tasks.iter().filter(|&&id| tasks[id].work().is_some());
-        !self.has_own_sources && with_work.count() <= 1
+    fn is_like_callers_rule(&self, caller: &Task, tasks: &Tasks) -> bool {
+        if self.has_own_sources {
+            return false;
+        }
+        let maker = tasks.maker(caller.file);
+        let needed = maker.map_or_else(FxHashSet::default, |maker| tasks_below(maker, tasks));
+        let mut with_work = self.tasks.iter().filter(|&&id| tasks[id].work().is_some());
+        with_work.clone().count() <= 1 || with_work.all(|id| needed.contains(id))
     }
 
     /// Whether a build in which nothing has changed runs none of them.

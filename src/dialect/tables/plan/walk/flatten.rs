@@ -46,8 +46,7 @@ impl<'f, 'p, 'a> Flattener<'f, 'p, 'a> {
     /// of the [`Segments`] between them.
     pub fn flatten(mut self, step: &Step) {
         // A description of the build has every step that may run.
-        self.is_conditional =
-            self.walker.plan.request.format.builds() && !self.runs_in_every_build();
+        self.is_conditional = self.walker.plan.request.format.builds() && self.task.runs_if_stale;
         let mut refusal = self.walker.refusals.recipe_reason(&self.recipe());
         if self.is_conditional && !(is_only_block(step) && has_plain_lines(self.work, self.run)) {
             refusal = Some(ONLY_IF_STALE);
@@ -87,23 +86,6 @@ impl<'f, 'p, 'a> Flattener<'f, 'p, 'a> {
             };
         } else if !follows_all || !self.finish_file_recipe(step, dependent_count) {
             self.refuse_recipe(ONLY_IF_STALE);
-        }
-    }
-
-    fn runs_in_every_build(&self) -> bool {
-        let plan = &*self.walker.plan;
-        let is_never_current = |input| {
-            let input: &Task = &plan.tasks[input];
-            input.kind == TaskKind::Pseudo
-                || (input.kind == TaskKind::Group && input.inputs.is_empty())
-        };
-        let target = plan.files.name(self.task.file);
-        let is_never_made = self.run.is_observed() && !plan.exists_after_observed_build(target);
-        match self.task.kind {
-            _ if self.task.always_runs => true,
-            TaskKind::Pseudo => true,
-            TaskKind::MaybeFile => is_never_made || self.task.needs().any(is_never_current),
-            _ => false,
         }
     }
 
@@ -241,6 +223,12 @@ impl<'f, 'p, 'a> Flattener<'f, 'p, 'a> {
                     if child.invocation.keeps_going {
                         let text = "its /K is left to the build tool's own option";
                         self.note(NoteKind::Approximated, command, text);
+                    }
+                    if let Some(variable) = self.run.optional_variable() {
+                        let text = format!(
+                            "it gets {variable} even when the target that sets it does not run"
+                        );
+                        self.note(NoteKind::Approximated, command, &text);
                     }
                     for echo in echoes.drain(..) {
                         self.segments.add(echo);

@@ -6,13 +6,17 @@ mod expansion;
 mod file_recipe;
 mod flatten;
 mod idle_calls;
+mod loops;
 mod reading_steps;
 mod rehearsed_line;
 mod repeats;
 mod resolver;
 mod run_state;
+mod second_target;
 mod segments;
 mod step_keys;
+
+use rustc_hash::FxHashMap;
 
 use self::child::Child;
 use self::double_colon::DoubleColonBlocks;
@@ -23,7 +27,7 @@ use self::repeats::{FollowedCall, Repeats};
 use self::resolver::Resolver;
 use self::run_state::RunState;
 use super::Plan;
-use super::call::{Call, CallId, ROOT};
+use super::call::{Call, CallId, CallSite, ROOT};
 use super::refusals::Refusals;
 use super::task::{Input, Task, TaskKind, Work, lasting_settings};
 use crate::access::TargetUse;
@@ -40,6 +44,8 @@ pub struct Walker<'p, 'a> {
     refusals: &'p mut Refusals,
     /// The calls that are being walked, the root first.
     active: Vec<CallId>,
+    /// The recursive calls so far, by their directory and their arguments without goals.
+    calls_by_arguments: FxHashMap<CallSite, Vec<CallId>>,
     repeats: Repeats,
     idle_calls: IdleCalls,
 }
@@ -50,6 +56,7 @@ impl<'p, 'a> Walker<'p, 'a> {
             plan,
             refusals,
             active: vec![ROOT],
+            calls_by_arguments: FxHashMap::default(),
             repeats: Repeats::default(),
             idle_calls: IdleCalls::default(),
         }
@@ -67,7 +74,7 @@ impl<'p, 'a> Walker<'p, 'a> {
             self.check_goal(goal)?;
         }
         let default = if reached.len() > 1 {
-            let file = self.plan.files.located("nmake-goals");
+            let file = self.plan.files.resource("goals");
             let group = Task {
                 inputs: reached,
                 ..Task::new(file, TaskKind::Group, ROOT, None)
@@ -129,12 +136,11 @@ impl<'p, 'a> Walker<'p, 'a> {
                 calls,
                 tasks,
                 files,
-                request,
+                disk,
                 ..
             } = &mut *self.plan;
-            let call = &mut calls[run.call()];
-            call.learn_promises(tasks.promised(), files, request.shell);
-            match call.next_event() {
+            disk.learn_promises(tasks.promised(), files);
+            match calls[run.call()].next_event() {
                 Ok(WalkEvent::Step(step)) => {
                     let lacks_rule = step.recipe.is_none() && is_only_block(&step);
                     if lacks_rule && Resolver::new(self.plan, run).offer_source(step.target) {
@@ -240,6 +246,10 @@ impl<'p, 'a> Walker<'p, 'a> {
             Ok(work) => {
                 task.kind = kind_of(self.plan.files.name(task.file), &work, stamp);
                 self.give_work(run, step, &mut task, work);
+                if step.part.is_none() && second_target::is_made_earlier(&task, run, self.plan) {
+                    let makefile = self.plan.calls[run.call()].makefile();
+                    double_colon::guard_commands(&mut task, step, makefile);
+                }
                 task
             }
             Err(error) if matches!(error.problem(), Problem::NeedsEngine(_)) => {
@@ -265,6 +275,7 @@ impl<'p, 'a> Walker<'p, 'a> {
         if work.effects.sets_variables {
             task.lasting_settings = lasting_settings(&work.commands());
         }
+        task.runs_if_stale = !runs_in_every_build(task, run, self.plan);
         let moves_to = work.effects.moves_to.clone();
         if !work.effects.calls.is_empty() {
             if run.call() == ROOT {
@@ -287,7 +298,7 @@ impl<'p, 'a> Walker<'p, 'a> {
             task.runs_alone = run.follows_sync() || makefile.is_not_parallel();
             run.set_follows_sync(false);
         }
-        run.add_settings(&task.lasting_settings);
+        run.add_settings(task);
         if run.is_sole_path()
             && let Some(directory) = moves_to
         {
@@ -314,11 +325,14 @@ impl<'p, 'a> Walker<'p, 'a> {
         let first_task = self.plan.tasks.count();
         let calls = &mut self.plan.calls;
         // A call that is under way is in the middle of its lowering.
-        let known = (0..calls.len())
+        let site = CallSite::new(&setup.directory, &invocation.arguments);
+        let alike = self.calls_by_arguments.entry(site).or_default();
+        let known = (alike.iter().copied())
             .find(|id| calls[*id].is_same_as(&invocation, &setup) && !self.active.contains(id));
         let call = known.unwrap_or(calls.len());
         if known.is_none() {
-            calls.push(Call::new(invocation, setup, self.plan.request));
+            alike.push(call);
+            calls.push(Call::new(invocation, setup, &self.plan.disk));
         }
 
         let mut reached = Vec::new();
@@ -342,6 +356,22 @@ impl<'p, 'a> Walker<'p, 'a> {
             first_task,
             reached,
         }
+    }
+}
+
+/// Whether NMAKE runs the task's recipe whenever it is asked for.
+fn runs_in_every_build(task: &Task, run: &RunState, plan: &Plan<'_>) -> bool {
+    let is_never_current = |input| {
+        let input: &Task = &plan.tasks[input];
+        input.kind == TaskKind::Pseudo || (input.kind == TaskKind::Group && input.inputs.is_empty())
+    };
+    let is_never_made =
+        || run.is_observed() && !plan.exists_after_observed_build(plan.files.name(task.file));
+    match task.kind {
+        _ if task.always_runs => true,
+        TaskKind::Pseudo => true,
+        TaskKind::MaybeFile => is_never_made() || task.needs().any(is_never_current),
+        _ => false,
     }
 }
 

@@ -142,13 +142,10 @@ impl<'p, 'a> ReadingSteps<'p, 'a> {
 
     /// The task for `[commands]` that no file stands for, so that they run in every build.
     fn pseudotarget(&mut self, directory: &str, commands: Vec<Command>, effects: Effects) -> Task {
-        self.task(
-            "nmake-reading",
-            TaskKind::Pseudo,
-            directory,
-            commands,
-            effects,
-        )
+        Task {
+            file: self.plan.files.resource("reading"),
+            ..self.task("reading", TaskKind::Pseudo, directory, commands, effects)
+        }
     }
 
     fn task(

@@ -8,6 +8,7 @@
 
 use std::path::Path;
 
+use super::loops::has_uniform_calls;
 use super::run_state::RunState;
 use crate::action::{Command, Piece, Setting};
 use crate::dialect::tables::consequence::{Consequence, Consequences};
@@ -140,8 +141,11 @@ fn check_failures(
     }
     let mut ignores_any = false;
     let consequences = Consequences::new(rehearse, 0, FAILED);
+    let is_uniform = calls.len() > 1 && has_uniform_calls(&command.text.to_str());
+    let successes = vec![0; calls.len()];
     for (index, call) in calls.iter().enumerate() {
-        match consequences.of(call, &vec![0; index]) {
+        match consequences.of(call, &successes[..index]) {
+            Consequence::LineFails { .. } if is_uniform && index == 0 => break,
             Consequence::LineFails { .. } => {}
             Consequence::None => ignores_any = true,
             Consequence::Other => return Err("the line does something else if the call fails"),

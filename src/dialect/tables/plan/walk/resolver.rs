@@ -74,7 +74,7 @@ impl<'p, 'a> Resolver<'p, 'a> {
 
     /// The null device is never up to date, and nor is a group of nothing.
     fn null_device(&mut self) -> Input {
-        let file = self.plan.files.located("nmake-nul");
+        let file = self.plan.files.resource("never-made");
         Input::of_task(self.plan.tasks.push(Task::new(
             file,
             TaskKind::Group,
@@ -188,7 +188,7 @@ impl<'p, 'a> Resolver<'p, 'a> {
         );
         let target = self.call().spelling(name).to_owned();
         let reason = "its source does not exist yet, so its rule is unknown";
-        synthetic::call_back(self.plan, &mut task, &target, reason);
+        synthetic::call_back(self.plan, &mut task, &[target], reason);
         task
     }
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use crate::action::Setting;
 use crate::dialect::tables::plan::Plan;
 use crate::dialect::tables::plan::call::{CallId, ROOT};
-use crate::dialect::tables::plan::task::TaskId;
+use crate::dialect::tables::plan::task::{Task, TaskId};
 
 /// The state of a serial run of some goals of one call, at the step that the walk has reached.
 pub struct RunState {
@@ -17,6 +17,7 @@ pub struct RunState {
     directory: Rc<str>,
     windows_directory: String,
     settings: Vec<Setting>,
+    optional_variable: Option<String>,
     follows_unknown_writes: bool,
     follows_sync: bool,
 }
@@ -61,6 +62,7 @@ impl RunState {
             directory: directory.into(),
             windows_directory: windows_name(directory, plan),
             settings: Vec::new(),
+            optional_variable: None,
             follows_unknown_writes: false,
             follows_sync: false,
         }
@@ -120,8 +122,18 @@ impl RunState {
         &self.settings
     }
 
-    pub fn add_settings(&mut self, settings: &[Setting]) {
-        self.settings.extend_from_slice(settings);
+    /// One of their variables that is not set in every build, since its target may be up to date.
+    pub fn optional_variable(&self) -> Option<&str> {
+        self.optional_variable.as_deref()
+    }
+
+    pub fn add_settings(&mut self, task: &Task) {
+        self.settings.extend_from_slice(&task.lasting_settings);
+        if task.runs_if_stale
+            && let Some(setting) = task.lasting_settings.first()
+        {
+            self.optional_variable = Some(setting.name.clone());
+        }
     }
 
     /// Whether a `.SYNC` has come since the last step with commands. The next such step stands for
