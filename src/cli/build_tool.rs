@@ -64,7 +64,9 @@ pub fn take_inherit_macros(words: &mut Vec<String>, environment: &Environment) {
     // The line may have set MAKEFLAGS to NMAKE's letters, so the GNU makefile exports a copy.
     let flags = environment.get("CARGO_MAKEFLAGS").unwrap_or_default();
     for name in makeflags::overridden_names(flags) {
-        let value = environment.get(&name).unwrap_or_default();
-        words.push(format!("{name}={value}"));
+        // A switch of `--vary` that is to be undefined is not exported.
+        if let Some(value) = environment.get(&name) {
+            words.push(format!("{name}={value}"));
+        }
     }
 }

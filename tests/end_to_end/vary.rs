@@ -131,6 +131,17 @@ fn the_environment_does_not_define_a_choice_that_is_undefined() {
 }
 
 #[test]
+fn an_empty_choice_is_undefined_for_a_callback_too() {
+    let inner = "!IFDEF LOUD\nWORD = loud\n!ENDIF\nall :\n\techo [$(WORD)]> said\n";
+    Project::new()
+        .file("inner.in", inner)
+        .makefile("all :\n\tcopy inner.in inner.mak\n\t$(MAKE) /F inner.mak\n")
+        .build(["--verify", "--emit=make", "--vary=LOUD=,1", "LOUD=1"])
+        .stdout_has("With LOUD undefined:\nmake agrees")
+        .exit(0);
+}
+
+#[test]
 fn values_with_blanks_and_a_macro_that_make_predefines_can_be_varied() {
     let project = Project::new().makefile("all :\n\t@echo $(CC)>said\n");
     project
