@@ -347,7 +347,7 @@ impl BatchWriter<'_> {
         if is_echoed {
             for line in content.lines() {
                 let line = self.movable(&escape(line));
-                body.push(format!(">>\"{target}\" echo({line}"));
+                body.push(format!(">>\"{target}\" {}", echo(&line)));
             }
         }
         if !file.keep {
@@ -358,6 +358,13 @@ impl BatchWriter<'_> {
             self.temporary.push(variable);
         }
     }
+}
+
+/// A command that prints the text. Wine's cmd.exe would print the bracket of the usual `echo(`.
+fn echo(text: &str) -> String {
+    let word = name::fold_case(text.trim());
+    let is_for_echo = matches!(&*word, "" | "on" | "off") || word.starts_with("/?");
+    format!("echo{}{text}", if is_for_echo { '.' } else { ' ' })
 }
 
 fn replace_directory(text: &str, directory: &str, variable: &str) -> String {
