@@ -159,8 +159,10 @@ impl Translator<'_> {
 
     /// Whether the operand is no directory. An unknown program may make one under a bare name.
     pub(super) fn is_file(&self, operand: &Operand) -> bool {
+        let known = self.printer.known;
+        let is_source = known.is_named(&operand.path) && self.planned(&operand.path).is_none();
         let may_be_directory =
-            operand.path.extension().is_none() && self.printer.known.has_unknown_writer();
+            operand.path.extension().is_none() && known.has_unknown_writer() && !is_source;
         !may_be_directory && !self.is_known_directory(&operand.path)
     }
 

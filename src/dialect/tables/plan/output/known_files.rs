@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::access::{FileId, Knowledge};
+use crate::action::Command;
 use crate::dialect::tables::plan::Plan;
 use crate::dialect::tables::plan::task::{Commands, Input, Task, TaskId, Work};
 use crate::host::name;
@@ -132,7 +133,7 @@ fn used_names(task: &Task, plan: &Plan<'_>) -> Vec<String> {
     // A command that only deletes the file, as in `clean`, does not need it.
     let removed = work.effects.accesses.removes.iter();
     let removed: FxHashSet<_> = removed.map(|&file| leaf(plan.files.name(file))).collect();
-    for text in work.commands().iter().flat_map(|command| command.texts()) {
+    for text in work.commands().iter().flat_map(Command::texts) {
         let text = text.to_str();
         let words = text.split(|letter: char| " \t\n\"@<>|&()=,;".contains(letter));
         for word in words.map(leaf).filter(|word| !removed.contains(word)) {

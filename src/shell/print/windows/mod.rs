@@ -1,29 +1,24 @@
 //! Keeps a recipe as cmd.exe text: one `cmd /c` if that is safe, and otherwise a script.
 
+mod text;
+
 use std::fmt::Write;
 
-use super::{
-    Printed, PrintedLine, Printer, Recipe, find_directory, hashed_name, reads_response_files,
+use self::text::{
+    LONGEST_LINE, OPERATORS, assignment, echo, escape, expanding_assignment, make_passes_on,
+    quote_occurrences, replace_directory,
 };
+use super::{Printed, PrintedLine, Printer, Recipe, hashed_name, reads_response_files};
 use crate::action::{Command, InlineFile, Piece, Setting, Text};
 use crate::host::name;
 use crate::shell::line::split_program;
-use crate::shell::text::{internal, split_word};
 use crate::shell::{Lasting, lasting_effect, simple_command};
-
-/// The longest line that cmd.exe reads, less room for what goes round a recipe's line.
-const LONGEST_LINE: usize = 8191 - 64;
-
-const OPERATORS: [char; 5] = ['&', '|', '<', '>', '^'];
 
 /// Without it, a tool reads a response file in the machine's code page.
 const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 /// The variable that holds the build directory while a script runs.
 const TOP: &str = "%cmd_top%";
-
-/// cmd.exe's own commands that GNU make does not know as such, and would look for as programs.
-const UNKNOWN_TO_MAKE: [&str; 4] = ["mklink", "popd", "pushd", "start"];
 
 pub(super) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>) -> Printed {
     let mut writer = BatchWriter {
@@ -358,83 +353,4 @@ impl BatchWriter<'_> {
             self.temporary.push(variable);
         }
     }
-}
-
-/// A command that prints the text. Wine's cmd.exe would print the bracket of the usual `echo(`.
-fn echo(text: &str) -> String {
-    let word = name::fold_case(text.trim());
-    let is_for_echo = matches!(&*word, "" | "on" | "off") || word.starts_with("/?");
-    format!("echo{}{text}", if is_for_echo { '.' } else { ' ' })
-}
-
-fn replace_directory(text: &str, directory: &str, variable: &str) -> String {
-    let mut text = text.to_owned();
-    for at in find_directory(&text, directory).into_iter().rev() {
-        text.replace_range(at..at + directory.len(), variable);
-    }
-    text
-}
-
-/// The line with quotes round `file`, wherever that is not between quotes already.
-fn quote_occurrences(line: &str, file: &str) -> String {
-    let mut parts: Vec<_> = line.split('"').map(str::to_owned).collect();
-    for unquoted in parts.iter_mut().step_by(2) {
-        *unquoted = unquoted.replace(file, &format!("\"{file}\""));
-    }
-    parts.join("\"")
-}
-
-/// Whether a line of a GNU makefile means what it would to cmd.exe. Make puts a line in a batch
-/// file, where `%` differs, if it sees an operator or a built-in command. Any other it splits by
-/// sh's rules and starts itself.
-fn make_passes_on(line: &str) -> bool {
-    let first = name::fold_case(split_word(line).0);
-    let is_understood = match internal::split_name(line) {
-        Some((name, _)) if internal::is_own_command(&name) => {
-            *first == *name && !UNKNOWN_TO_MAKE.contains(&&*name)
-        }
-        _ => !first.is_empty() && !first.starts_with(['(', '@', '-', '+']),
-    };
-    is_understood
-        && line.len() <= LONGEST_LINE
-        && line.is_ascii()
-        && !line.contains(['%', '\'', '^', '\n'])
-        && !line.contains("\\ ")
-        && !line.ends_with(['\\', ' '])
-}
-
-/// A `set` line that gives the variable exactly this value.
-fn assignment(name: &str, value: &str) -> String {
-    escape(&format!("set \"{name}={value}\""))
-}
-
-/// A `set` line in which `%VARIABLE%` is expanded, and a lone `%` stays.
-fn expanding_assignment(name: &str, value: &str) -> String {
-    let line = assignment(name, value);
-    let mut parts = line.split("%%");
-    let mut expanding = parts.next().unwrap_or_default().to_owned();
-    while let Some(part) = parts.next() {
-        let after = if part.is_empty() { None } else { parts.next() };
-        let _ = match after {
-            Some(after) => write!(expanding, "%{part}%{after}"),
-            None => write!(expanding, "%%{part}"),
-        };
-    }
-    expanding
-}
-
-/// The text as a batch file must hold it for a command to receive it unchanged.
-fn escape(text: &str) -> String {
-    let mut escaped = String::with_capacity(text.len());
-    let mut quoted = false;
-    for character in text.chars() {
-        quoted ^= character == '"';
-        if character == '%' {
-            escaped.push('%');
-        } else if !quoted && OPERATORS.contains(&character) {
-            escaped.push('^');
-        }
-        escaped.push(character);
-    }
-    escaped
 }
