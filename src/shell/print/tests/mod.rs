@@ -4,8 +4,10 @@ mod error_level;
 mod lines;
 mod links;
 mod plain;
+mod portability;
 mod quirks;
 mod recipes;
+mod systems;
 mod text;
 
 use std::collections::BTreeMap;
@@ -16,6 +18,8 @@ use std::process::{Command, Stdio};
 use std::sync::Arc;
 
 use super::{Host, KnownFiles, Printed, Printer};
+use self::systems::System;
+use super::functions::Functions;
 use crate::action::{self, Action, Output};
 use crate::host::FileSystem;
 use crate::shell::{Shell, ShellConfig, Streams};
@@ -44,6 +48,8 @@ const TREE: [(&str, &str); 13] = [
 struct Twin {
     root: tempfile::TempDir,
     work: PathBuf,
+    /// The sh and the utilities of a [`System`].
+    utilities: tempfile::TempDir,
     config: Arc<ShellConfig>,
     /// Whether the plan has a step that may make files under any name.
     has_unknown_writer: bool,
@@ -89,6 +95,12 @@ fn recipe(commands: Vec<action::Command>) -> Action {
 
 impl Twin {
     fn new(extra: &[(&str, &str)]) -> Self {
+        Self::on(System::Native, extra)
+    }
+
+    fn on(system: System, extra: &[(&str, &str)]) -> Self {
+        let utilities = tempfile::tempdir().unwrap();
+        system.install(utilities.path());
         let root = tempfile::tempdir().unwrap();
         let work = root.path().join("Work");
         for (name, content) in TREE.iter().chain(extra) {
@@ -104,6 +116,7 @@ impl Twin {
             root,
             work,
             has_unknown_writer: true,
+            utilities,
             config: Arc::new(ShellConfig {
                 files,
                 ..ShellConfig::default()
@@ -113,8 +126,9 @@ impl Twin {
 
     fn environment(&self) -> [(&'static str, String); 2] {
         let path = format!(
-            "{}/bin:{}",
+            "{}/bin:{}:{}",
             self.work.display(),
+            self.utilities.path().display(),
             std::env::var("PATH").unwrap()
         );
         [("PATH", path), ("Word", "abcDEF abc".to_owned())]
@@ -152,7 +166,12 @@ impl Twin {
         };
         let mut printed = printer.print(recipe, "r");
         if printed.uses_functions {
-            printed.support.push(printer.functions_file());
+            let (name, all) = printer.functions_file();
+            let mut functions = Functions::parse(&all);
+            let command = printed.command.to_str();
+            let scripts = printed.support.iter().map(|(_, script)| script.as_str());
+            functions.keep_used_by(scripts.chain([&*command]));
+            printed.support.push((name, functions.text()));
         }
         printed
     }
@@ -220,7 +239,7 @@ impl Twin {
     }
 
     fn sh(&self, command: &str) -> (u8, Vec<u8>) {
-        let mut sh = Command::new("/bin/sh");
+        let mut sh = Command::new(self.utilities.path().join("sh"));
         sh.args(["-c", command]).current_dir(&self.work).env_clear();
         let output = sh
             .envs(self.environment())
@@ -234,7 +253,11 @@ impl Twin {
 
     fn outcome(&self, status: u8, output: &[u8]) -> RecipeResult {
         let top = self.root.path().to_str().unwrap();
-        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).replace(top, "ROOT");
+        let utilities = self.utilities.path().to_str().unwrap();
+        let text = |bytes: &[u8]| {
+            let text = String::from_utf8_lossy(bytes);
+            text.replace(top, "ROOT").replace(utilities, "UTILITIES")
+        };
         let mut files = BTreeMap::new();
         let mut waiting = vec![self.root.path().to_owned()];
         while let Some(directory) = waiting.pop() {
@@ -276,10 +299,10 @@ impl Twin {
 #[track_caller]
 fn agree(extra: &[(&str, &str)], cases: &[&str]) {
     let mut report = Vec::new();
-    for case in cases {
+    for (case, &system) in cases.iter().flat_map(|case| std::iter::repeat(case).zip(System::ALL)) {
         let recipe = recipe(case.lines().map(line).collect());
         let direct = Twin::new(extra);
-        let translated = Twin::new(extra);
+        let translated = Twin::on(system, extra);
         let printed = translated.print(Host::Posix, &recipe);
         if !printed.callbacks.is_empty() {
             report.push(format!("{case}\n  {:?}", printed.callbacks));
@@ -289,7 +312,7 @@ fn agree(extra: &[(&str, &str)], cases: &[&str]) {
         wanted.drop_counts(&printed);
         let mut got = translated.run(&printed);
         got.drop_counts(&printed);
-        if wanted == got && recipe.commands.len() > 1 {
+        if wanted == got && recipe.commands.len() > 1 && system == System::Native {
             let divided = Twin::new(extra);
             got = divided.run_lines(&divided.print(Host::Posix, &recipe));
             got.drop_counts(&printed);
@@ -300,7 +323,7 @@ fn agree(extra: &[(&str, &str)], cases: &[&str]) {
                 !(is_same && got.files.remove(name).is_some())
             });
             report.push(format!(
-                "{case}\n  {}\n  wanted {wanted:?}\n  got    {got:?}",
+                "{case} ({system:?})\n  {}\n  wanted {wanted:?}\n  got    {got:?}",
                 printed.command
             ));
         }
@@ -310,9 +333,17 @@ fn agree(extra: &[(&str, &str)], cases: &[&str]) {
 
 /// Runs a recipe both ways, and says how either differs from this exit status and console text.
 fn differences(extra: &[(&str, &str)], lines: &str, status: u8, output: &str) -> Vec<String> {
+    let on = |&system: &System| {
+        let report = differences_on(system, extra, lines, status, output);
+        report.into_iter().map(move |text| format!("{system:?}: {text}"))
+    };
+    System::ALL.iter().flat_map(on).collect()
+}
+
+fn differences_on(system: System, extra: &[(&str, &str)], lines: &str, status: u8, output: &str) -> Vec<String> {
     let recipe = recipe(lines.lines().map(line).collect());
     let direct = Twin::new(extra);
-    let translated = Twin::new(extra);
+    let translated = Twin::on(system, extra);
     let printed = translated.print(Host::Posix, &recipe);
     if !printed.callbacks.is_empty() {
         return vec![format!("{lines} {extra:?}\n  {:?}", printed.callbacks)];
