@@ -29,6 +29,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub use self::barrier::{Barrier, Cause};
+pub use self::command_line::gather as gather_arguments;
 pub use self::default_libraries::DefaultLibraries;
 use self::examiner::Examiner;
 pub use self::file_class::FileClass;

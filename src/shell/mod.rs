@@ -5,6 +5,8 @@ pub mod bourne;
 pub mod builtin;
 pub mod catalog;
 pub mod convert;
+pub mod dry_run;
+pub mod foreseen;
 mod interpreter;
 mod line;
 mod llvm;

@@ -6,6 +6,7 @@
 
 use std::path::Path;
 
+use super::dry_run::DryRun;
 use super::{Shell, ShellError};
 
 /// One start of make, with its own standard streams.
@@ -69,5 +70,10 @@ pub trait Supervisor {
     /// Whether a loop shows its commands, as cmd.exe does.
     fn wants_prompts(&self) -> bool {
         true
+    }
+
+    /// The dry run, if this is one. The line then skips programs, and writes no file.
+    fn as_dry_run(&self) -> Option<&DryRun<'_>> {
+        None
     }
 }

@@ -221,7 +221,11 @@ cmd_write_whole() (
 
 # Copies a file with its time, which decides what is rebuilt. The copy is not read-only.
 cmd_copy_file() { cmd_write_whole "$2" cmd_draft_copy "$1"; }
-cmd_draft_copy() { cmd_host cp -p -- "$1" "$draft" && cmd_host chmod -- u+w "$draft"; }
+
+# The cp of busybox drops the fraction of a second, which would leave the copy older than its source.
+cmd_draft_copy() {
+  cmd_host cp -p -- "$1" "$draft" && cmd_host chmod -- u+w "$draft" && cmd_host touch -r "$1" -- "$draft"
+}
 
 # `copy SOURCE... DESTINATION`. The switch j joins the sources, and z ends the result with Ctrl+Z.
 cmd_copy() (
@@ -259,9 +263,9 @@ cmd_copy_to() {
   cmd_is_null "$destination" && return
   cmd_is_console "$destination" && { cmd_host cat "$@"; return; }
   if [ "$1" = /dev/null ]; then cmd_mask nul "$mask"; else cmd_mask "${1##*/}" "$mask"; fi
-  [ "$1:$cmd_masked" != /dev/null:nul ] || return 0
   cmd_locate_in "$parent" "$cmd_masked"
   target=$cmd_found
+  [ "$1:$cmd_masked" != /dev/null:nul ] || target=/dev/null
   if [ $# = 1 ] && [ "$1" -ef "$target" ]; then
     [ -n "$joining" ] || cmd_fail 1 'The file cannot be copied onto itself.' || return
     cmd_has z || { cmd_host touch -- "$target"; return; }
@@ -369,6 +373,11 @@ cmd_sources() {
   [ -n "$cmd_list" ] || cmd_fail 1 "$cmd_no_file"
 }
 
+# Whether PATH is a symbolic or hard link to FILE.
+cmd_is_link_to() {
+  [ "$1" -ef "$2" ] && { [ -L "$1" ] || [ -n "$(cmd_host find "$1" -prune -type f -links +1)" ]; }
+}
+
 # `move SOURCE DESTINATION`
 cmd_move() (
   source=$1 destination=$2 count=0 code=0 kind=file into=
@@ -397,7 +406,7 @@ cmd_move() (
     spelled=${target%"${target##*/}"}$cmd_file
     if [ "$target" != "$path" ]; then
       # A link that replaced what it points to would be all that is left of it.
-      [ ! -d "$target" ] && ! cmd_is_read_only "$target" && ! { [ -L "$path" ] && [ "$path" -ef "$target" ]; } ||
+      [ ! -d "$target" ] && ! cmd_is_read_only "$target" && ! cmd_is_link_to "$path" "$target" ||
         cmd_fail 1 'Access is denied.' && cmd_host mv -f -- "$path" "$target"
     fi && { [ "$target" = "$spelled" ] || cmd_host mv -f -- "$target" "$spelled"; } &&
       count=$((count + 1)) || code=1

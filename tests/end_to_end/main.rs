@@ -9,6 +9,7 @@ mod awkward;
 mod blocks;
 mod command_line;
 mod commands;
+mod compdb;
 mod directives;
 mod docs;
 mod double_colons;

@@ -217,6 +217,7 @@ pub(super) fn request(
         make,
         refuse_commands: false,
         watch: None,
+        foreseen: None,
     }
 }
 

@@ -49,7 +49,7 @@ impl<'run> JournaledHost<'run> {
             shell: shell.clone(),
             exports: Vec::new(),
             recorder: Recorder::default(),
-            files: SourceFiles::new(shell),
+            files: SourceFiles::new(shell).foreseeing(request.foreseen.as_deref()),
             parses: None,
             logger: None,
             observed: None,

@@ -7,6 +7,7 @@ use crate::dialect::{Flags, MacroWatch};
 use crate::host::name;
 use crate::ir::Makefile;
 use crate::journal::{Given, Journal};
+use crate::shell::foreseen::ForeseenFiles;
 
 /// A makefile to read.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -46,6 +47,8 @@ pub struct ReadRequest {
     pub refuse_commands: bool,
     /// The macro that `--why` asks about.
     pub watch: Option<MacroWatch>,
+    /// The files that earlier commands would have written, which count before those on the disk.
+    pub foreseen: Option<Arc<ForeseenFiles>>,
 }
 
 impl ReadRequest {
@@ -60,6 +63,7 @@ impl ReadRequest {
             make,
             refuse_commands,
             watch,
+            foreseen,
         } = self;
         *given == other.given
             && *inputs == other.inputs
@@ -70,6 +74,8 @@ impl ReadRequest {
             && *refuse_commands == other.refuse_commands
             && watch.is_none()
             && other.watch.is_none()
+            && foreseen.is_none()
+            && other.foreseen.is_none()
     }
 
     /// The variables that the argument macros set. [`Makefile::exports`] starts with them.

@@ -13,12 +13,14 @@ use crate::host::name;
 use crate::host::stamp::Stamp;
 use crate::journal::{Content, Property};
 use crate::shell::Shell;
+use crate::shell::foreseen::ForeseenFiles;
 
 /// Names are Windows names, from the build directory.
 pub struct SourceFiles<'run> {
     shell: &'run Shell,
     /// The files of an object whose makefile is gone, by their keys.
     stand_ins: FxHashMap<String, Content>,
+    foreseen: Option<&'run ForeseenFiles>,
 }
 
 impl<'run> SourceFiles<'run> {
@@ -26,7 +28,21 @@ impl<'run> SourceFiles<'run> {
         Self {
             shell,
             stand_ins: FxHashMap::default(),
+            foreseen: None,
         }
+    }
+
+    /// Takes these files before those on the disk.
+    pub fn foreseeing(self, foreseen: Option<&'run ForeseenFiles>) -> Self {
+        Self { foreseen, ..self }
+    }
+
+    fn foreseen_content(&self, name: &str) -> Option<Vec<u8>> {
+        let foreseen = self.foreseen?;
+        let Shell {
+            config, directory, ..
+        } = self.shell;
+        foreseen.content(&config.files.locate(directory, name).ok()?)
     }
 
     /// Gives a file a content for when it is not on the disk.
@@ -39,6 +55,7 @@ impl<'run> SourceFiles<'run> {
         let file = name::null_device_directory(name).unwrap_or(name);
         self.shell.config.files.exists(&self.shell.directory, file)
             || self.stand_ins.contains_key(&name::key(name))
+            || self.foreseen_content(name).is_some()
     }
 
     /// The names that a wildcard matches. Nothing is on an unmapped drive.
@@ -53,6 +70,9 @@ impl<'run> SourceFiles<'run> {
     pub fn content(&self, name: &str) -> Result<Option<Content>, Problem> {
         if name::null_device_directory(name).is_some() {
             return Ok(Some(Content::new(Vec::new())));
+        }
+        if let Some(bytes) = self.foreseen_content(name) {
+            return Ok(Some(Content::new(bytes)));
         }
         let Some(path) = existing_file(name, self.shell) else {
             return Ok(self.stand_ins.get(&name::key(name)).cloned());

@@ -1,5 +1,6 @@
 //! The planner's input: the tables of the first makefile, and a way to read those that it calls.
 
+use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use super::adapter::{self, BARE_PROGRAM};
@@ -13,6 +14,7 @@ use crate::emit::freshness;
 use crate::host;
 use crate::journal::observed::ObservedBuild;
 use crate::shell::Shell;
+use crate::shell::foreseen::ForeseenFiles;
 
 /// How far a file system's clock can lag the system's.
 const CLOCK_LAG: Duration = Duration::from_millis(10);
@@ -27,6 +29,7 @@ pub fn translate(
     let arguments = [&root.arguments, &root.goals, request.long_options].concat();
     context.shell.config.files.assume_read_only();
     let cache = ReadingCache::default();
+    let foreseen = Arc::new(ForeseenFiles::default());
     let (graph, report) = plan::plan(
         root,
         &plan::PlanRequest {
@@ -43,6 +46,7 @@ pub fn translate(
             observed: context.observed,
             check_script: &freshness::script_name(request.output),
             is_nested: false,
+            foreseen: &foreseen,
             read_child: &|directory, environment, words, earlier| {
                 let shell = Shell {
                     config: context.shell.config.clone(),
@@ -50,7 +54,7 @@ pub fn translate(
                     environment: environment.clone(),
                 };
                 let observed = context.observed.map(|build| (build, earlier));
-                read_call(&shell, words, observed, request, &cache)
+                read_call(&shell, words, observed, request, &cache, &foreseen)
                     .map_err(|refusal| refusal.to_string())
             },
         },
@@ -107,6 +111,7 @@ fn read_call(
     observed: Option<(&ObservedBuild, usize)>,
     request: &TranslationRequest<'_>,
     cache: &ReadingCache,
+    foreseen: &Arc<ForeseenFiles>,
 ) -> std::result::Result<plan::Invocation, CallRefusal> {
     let (dialect, arguments) = (request.parse_call)(shell, words)?;
     let Some(dialect) = dialect.as_tables() else {
@@ -114,6 +119,7 @@ fn read_call(
         let text = format!("the {name} dialect is run by its own evaluator");
         return Err(Diagnostic::from(Problem::Refused(text)).into());
     };
+    let builds = request.format.builds();
     let mut request = adapter::request(dialect, &arguments, shell, BARE_PROGRAM);
     let goals = dialect.expand_goals(&arguments.goals, shell);
     if let Some((build, earlier)) = observed
@@ -128,14 +134,21 @@ fn read_call(
             ..for_planner(dialect, reading, &arguments, goals)
         });
     }
-    if arguments.flags.contains(Flags::KEEP_GOING) {
+    if builds && arguments.flags.contains(Flags::KEEP_GOING) {
         return Err(CallRefusal::Options);
     }
     if request.inputs.is_empty() {
         return Err(CallRefusal::NoMakefile);
     }
     request.refuse_commands = true;
-    match Loader::plain(dialect, shell).load_cached(&mut request, cache) {
+    let loader = Loader::plain(dialect, shell);
+    let loaded = if foreseen.is_empty() {
+        loader.load_cached(&mut request, cache)
+    } else {
+        request.foreseen = Some(foreseen.clone());
+        loader.load(&mut request)
+    };
+    match loaded {
         Ok(reading) => Ok(for_planner(dialect, reading, &arguments, goals)),
         Err(error) if matches!(error.problem(), Problem::CommandsRefused(_)) => {
             Err(CallRefusal::Commands)

@@ -243,6 +243,12 @@ impl<'a> GraphBuilder<'a> {
         self.note(NoteKind::Approximated, origin, text);
     }
 
+    /// Reports a command whose compiles, if it has any, cannot all be listed.
+    pub fn omit_compilations(&mut self, command: &str, reason: &str, origin: Option<&Origin>) {
+        let text = format!("compiles behind '{command}' may be missing: {reason}");
+        self.note(NoteKind::Approximated, origin, text);
+    }
+
     /// Adds a line to the report, unless it is there already.
     pub fn note(&mut self, kind: NoteKind, origin: Option<&Origin>, text: String) {
         self.report.add(kind, origin.map(Origin::location), text);

@@ -47,6 +47,11 @@ impl Interpreter<'_> {
             .map_or(Ok(0), |otherwise| self.execute(otherwise, handles))
     }
 
+    fn is_foreseen(&self, name: &str) -> bool {
+        self.dry_run()
+            .is_some_and(|run| self.locate(name).is_ok_and(|path| run.files().has(&path)))
+    }
+
     fn exists(&self, name: &str) -> bool {
         let is_directory = |name| self.locate(name).is_ok_and(|path| self.is_directory(&path));
         let files = &self.shell.config.files;
@@ -59,7 +64,7 @@ impl Interpreter<'_> {
             (_, file) if name::has_wildcard(file) => files
                 .matches(directory, name)
                 .is_ok_and(|found| !found.is_empty()),
-            _ => files.exists(directory, name),
+            _ => files.exists(directory, name) || self.is_foreseen(name),
         }
     }
 }

@@ -43,6 +43,9 @@ impl<'s> Interpreter<'s> {
         handles: &Handles,
     ) -> ExitResult {
         let absent = self.absent.take();
+        if let Some(run) = self.dry_run() {
+            run.count_command()?;
+        }
         if split_word(text).0.is_empty() {
             return Ok(0);
         }
@@ -55,7 +58,7 @@ impl<'s> Interpreter<'s> {
             if invocation == Invocation::Called
                 && let Some(path) = self.shell.find_batch_file(&name)
             {
-                self.act()?;
+                self.look()?;
                 return self.run_batch(&path, &name, arguments, handles);
             }
             let code = match command {
@@ -69,7 +72,18 @@ impl<'s> Interpreter<'s> {
             return Ok(code);
         }
         let mut resolved = self.resolve(text);
-        if self.supervision.is_some() && !matches!(resolved, Some((Meaning::Shell, ..))) {
+        if let Some(run) = self.dry_run() {
+            let is_interpreted = matches!(
+                resolved,
+                Some((
+                    Meaning::Shell | Meaning::Builtin(_) | Meaning::Program(Program::Batch(_), _),
+                    ..
+                ))
+            );
+            if !is_interpreted {
+                return Ok(self.skip_program(run, text, handles));
+            }
+        } else if self.supervision.is_some() && !matches!(resolved, Some((Meaning::Shell, ..))) {
             self.act()?;
             // The steps that have now ended may have made the program.
             resolved = self.resolve(text);
@@ -229,7 +243,15 @@ impl<'s> Interpreter<'s> {
     }
 
     fn run_builtin(&self, builtin: Builtin, arguments: &str, handles: &Handles) -> ExitResult {
-        self.act()?;
+        // A loop over `dir /b` can name the sources.
+        if let Some(run) = self.dry_run()
+            && builtin != Builtin::Dir
+        {
+            run.skip_builtin(builtin, arguments, &self.shell);
+            Self::leave_unknown_output(handles);
+            return Ok(0);
+        }
+        self.look()?;
         self.shell.may_run(builtin, arguments)?;
         let mut output = handles.get(1).writer();
         // After `rmdir /s out >nul`, the build would wait for the answer to a hidden question.

@@ -80,7 +80,7 @@ impl Interpreter<'_> {
         };
         let substituted = substitute();
         if reads_disk.get() && self.supervision.is_some() {
-            self.act()?;
+            self.look()?;
             return substitute();
         }
         substituted

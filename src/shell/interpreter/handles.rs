@@ -1,7 +1,7 @@
 //! The ten numbered streams of a command, and redirection.
 
 use std::fmt::Display;
-use std::fs::File;
+use std::fs::{File, OpenOptions};
 use std::io::{self, ErrorKind, IsTerminal, Read, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -261,6 +261,10 @@ impl Interpreter<'_> {
                 Target::Append(name) => (name, options.append(true).create(true)),
             };
             let name = self.expand(name)?;
+            if self.dry_run().is_some() {
+                handles.set(*handle, self.open_draft(&name, target, options)?);
+                continue;
+            }
             if Device::named(&name) != Some(Device::Null) {
                 self.act()?;
             }
@@ -279,6 +283,28 @@ impl Interpreter<'_> {
             handles.set(*handle, opened);
         }
         Ok(Ok(handles))
+    }
+
+    /// What a dry run has in place of a redirection's file. It reads nothing.
+    fn open_draft(
+        &self,
+        name: &str,
+        target: &Target,
+        options: &OpenOptions,
+    ) -> Result<Handle, ShellError> {
+        let run = self.dry_run().filter(|_| Device::named(name).is_none());
+        let (Some(run), Target::Write(_) | Target::Append(_)) = (run, target) else {
+            return Ok(Handle::Null);
+        };
+        let draft = run
+            .files()
+            .draft(&self.locate(name)?, matches!(target, Target::Append(_)));
+        match draft.and_then(|draft| options.open(draft)) {
+            Ok(file) => Ok(Handle::File(Arc::new(file))),
+            Err(error) => Err(ShellError::Refused(format!(
+                "cannot write a temporary file: {error}"
+            ))),
+        }
     }
 
     /// Where the file of a redirection is. To open it may make the target, in any spelling.

@@ -7,6 +7,8 @@ use std::thread;
 use super::handles::{Handle, Handles};
 use super::{ExitResult, Interpreter, Stop};
 use crate::host::{name, process, raw_name};
+use crate::shell::dry_run::Event;
+use crate::shell::foreseen::UNKNOWN_OUTPUT;
 use crate::shell::supervisor::Inquiry;
 use crate::shell::syntax::{For, Loop};
 use crate::shell::text::fields::{Options, Source, lists_files};
@@ -32,7 +34,7 @@ impl Interpreter<'_> {
                 directories,
                 root: Some(root),
             } => {
-                self.act()?;
+                self.look()?;
                 let root = self.full_name(&name::unquote(&self.expand(root)?));
                 self.over_tree(command, &set, root, *directories, handles)
             }
@@ -148,11 +150,14 @@ impl Interpreter<'_> {
         let code_page = self.shell.config.code_page;
         let source = options.source(set);
         if !matches!(source, Source::Text(_)) {
-            self.act()?;
+            self.look()?;
         }
         match source {
             Source::Text(text) => self.over_lines(command, text, options, handles),
             Source::Command(line) => match self.capture(line, handles)? {
+                Ok(output) if self.dry_run().is_some() && output.contains(&UNKNOWN_OUTPUT) => {
+                    Ok(self.skip_loop(command))
+                }
                 Ok(output) => {
                     self.over_lines(command, &self.output_text(line, output), options, handles)
                 }
@@ -161,7 +166,12 @@ impl Interpreter<'_> {
             Source::Files(names) => {
                 let mut code = 0;
                 for file in words(names).filter(|file| Device::named(file) != Some(Device::Null)) {
-                    let Ok(bytes) = std::fs::read(self.locate(file)?) else {
+                    let path = self.locate(file)?;
+                    let foreseen = self.dry_run().and_then(|run| run.files().content(&path));
+                    let Some(bytes) = foreseen.or_else(|| std::fs::read(path).ok()) else {
+                        if self.dry_run().is_some() {
+                            return Ok(self.skip_loop(command));
+                        }
                         let message =
                             format!("The system cannot find the file {}.", name::unquote(file));
                         return Ok(handles.fail(message));
@@ -171,6 +181,14 @@ impl Interpreter<'_> {
                 Ok(code)
             }
         }
+    }
+
+    /// Tells the dry run that only the build knows the rounds of this loop.
+    fn skip_loop(&self, command: &For) -> i32 {
+        if let Some(run) = self.dry_run() {
+            run.note(Event::UnknownLoop(command.body.to_string()));
+        }
+        0
     }
 
     fn over_lines(

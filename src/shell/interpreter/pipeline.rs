@@ -17,6 +17,9 @@ const ABANDONED: i32 = 255;
 
 impl Interpreter<'_> {
     pub(super) fn pipeline(&mut self, members: &[Command], handles: &Handles) -> ExitResult {
+        if self.dry_run().is_some() {
+            return self.skip_pipeline(members, handles);
+        }
         self.act()?;
         // Only the last member's exit code counts, so this is all that keeps a build from going on
         // with the empty output of `dumpbin x.lib | sort > x.def`.
@@ -32,6 +35,20 @@ impl Interpreter<'_> {
             Err(error) => handles.fail(format_args!("Cannot make a pipeline: {error}")),
         };
         Ok(self.error_level)
+    }
+
+    /// Gives a dry run the members one by one. What they print is unknown.
+    fn skip_pipeline(&self, members: &[Command], handles: &Handles) -> ExitResult {
+        for member in members {
+            let mut child = Interpreter {
+                loop_variables: self.loop_variables.clone(),
+                delayed_expansion: self.delayed_expansion,
+                ..self.child()
+            };
+            finish(child.execute(member, &Handles::null()))?;
+        }
+        Self::leave_unknown_output(handles);
+        Ok(0)
     }
 
     fn run_members(

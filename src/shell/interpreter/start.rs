@@ -19,19 +19,21 @@ impl Interpreter<'_> {
         if start.command.is_empty() {
             return Err(ShellError::Unsupported(OPENS_WINDOW.to_owned()).into());
         }
-        self.act()?;
+        self.look()?;
         let mut child = self.child();
         if let Some(directory) = &start.directory
             && child.change_directory(directory, handles)? != 0
         {
             return Ok(1);
         }
-        if !child.can_start(start.command) {
+        let is_dry = self.dry_run().is_some();
+        if !is_dry && !child.can_start(start.command) {
             return child.not_found(start.command, handles);
         }
         // `--verify` must have judged all that a build does by the time it ends.
         let config = &self.shell.config;
         if !start.waits
+            && !is_dry
             && config.observer.is_none()
             && let Some(own_program) = &config.own_program
         {

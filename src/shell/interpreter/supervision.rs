@@ -1,5 +1,6 @@
 //! The interpreter's side of a [`Supervisor`].
 
+use std::io::Write;
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -7,6 +8,8 @@ use super::handles::Handles;
 use super::{Interpreter, finish};
 use crate::host::makeflags::MakeFlags;
 use crate::host::{arguments, name};
+use crate::shell::dry_run::{DryRun, Event};
+use crate::shell::foreseen::UNKNOWN_OUTPUT;
 use crate::shell::lookup::{Program, tool_key};
 use crate::shell::supervisor::{Inquiry, MakeCall, Printed, Supervisor};
 use crate::shell::{Shell, ShellError, split_program};
@@ -73,7 +76,37 @@ pub(in crate::shell) fn run_supervised(
     outcome
 }
 
-impl Interpreter<'_> {
+impl<'s> Interpreter<'s> {
+    pub(super) fn dry_run(&self) -> Option<&'s DryRun<'s>> {
+        self.supervision?.supervisor.as_dry_run()
+    }
+
+    /// [`Self::act`], for something that starts no program and changes no file.
+    pub(super) fn look(&self) -> Result<(), ShellError> {
+        match self.dry_run() {
+            Some(_) => Ok(()),
+            None => self.act(),
+        }
+    }
+
+    /// Tells the dry run of a program in place of starting it, and gives its exit code.
+    pub(super) fn skip_program(&mut self, run: &DryRun<'_>, text: &str, handles: &Handles) -> i32 {
+        run.note(Event::Program {
+            shell: self.shell.clone(),
+            text: text.to_owned(),
+            is_in_batch_file: self.frame.is_some(),
+        });
+        Self::leave_unknown_output(handles);
+        self.error_level = 0;
+        0
+    }
+
+    /// Marks the place in standard output where a skipped command would have printed.
+    pub(super) fn leave_unknown_output(handles: &Handles) {
+        // Whatever cannot be written to is not read either.
+        let _ = handles.get(1).writer().write_all(&[UNKNOWN_OUTPUT]);
+    }
+
     /// Asks leave to do something that may touch any file, or the terminal.
     pub(super) fn act(&self) -> Result<(), ShellError> {
         let Some(supervision) = self.supervision else {
@@ -116,12 +149,15 @@ impl Interpreter<'_> {
         let Some(supervision) = self.supervision else {
             return Ok(None);
         };
-        if handles.is_redirected() {
+        if handles.is_redirected() && self.dry_run().is_none() {
             return Ok(None);
         }
         let Some(call) = self.make_call(text) else {
             return Ok(None);
         };
+        if handles.is_redirected() {
+            Self::leave_unknown_output(handles);
+        }
         supervision.flush(Some(Printed::default()));
         supervision.supervisor.call(call)
     }

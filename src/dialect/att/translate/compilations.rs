@@ -16,14 +16,25 @@ pub fn add(
     job: &Job<'_>,
     variables: &VariableValues,
 ) {
-    let program_in = |variable| shlex::split(variables.get(variable)?)?.into_iter().next();
-    let chosen_compilers: Vec<_> = ["CC", "cc"].into_iter().filter_map(program_in).collect();
     let catalog = graph.options().config.catalog.clone();
+    let is_launcher = |word: &str| catalog.tool(word) == Some(Tool::Launcher);
+    let program_in = |variable| {
+        let mut words = shlex::split(variables.get(variable)?)?.into_iter();
+        words.find(|word| !is_launcher(word))
+    };
+    let chosen_compilers: Vec<_> = ["CC", "cc"].into_iter().filter_map(program_in).collect();
     let Some((cc, _)) = catalog.find("cc", &[]) else {
         return;
     };
     let mut directory = evaluation.directory.to_owned();
-    for bourne::Call { words, .. } in bourne::calls(&job.recorded().text) {
+    for bourne::Call { mut words, .. } in bourne::calls(&job.recorded().text) {
+        // clangd takes the syntax of the options from the first word.
+        while let [first, second, ..] = &words[..]
+            && is_launcher(first)
+            && !second.starts_with('-')
+        {
+            words.remove(0);
+        }
         let Some((program, arguments)) = words.split_first() else {
             continue;
         };

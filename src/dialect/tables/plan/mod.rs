@@ -45,6 +45,7 @@ use crate::ir::{Id, Makefile, Position};
 use crate::journal::Journal;
 use crate::journal::observed::ObservedBuild;
 use crate::shell::Shell;
+use crate::shell::foreseen::ForeseenFiles;
 use crate::shell::print::Host;
 
 /// A makefile that has been read, with the command line that it was read for.
@@ -95,6 +96,8 @@ pub struct PlanRequest<'a> {
     /// The script with which the outermost graph checks what was observed.
     pub check_script: &'a str,
     pub read_child: ChildReader<'a>,
+    /// What dry runs of recipes have written. `read_child` sees these files.
+    pub foreseen: &'a ForeseenFiles,
     /// What `--observe` has seen the steps touch.
     pub record: Option<&'a Arc<Record>>,
 }

@@ -17,9 +17,9 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::Arc;
 
-use super::{Host, KnownFiles, Printed, Printer};
 use self::systems::System;
 use super::functions::Functions;
+use super::{Host, KnownFiles, Printed, Printer};
 use crate::action::{self, Action, Output};
 use crate::host::FileSystem;
 use crate::shell::{Shell, ShellConfig, Streams};
@@ -299,7 +299,10 @@ impl Twin {
 #[track_caller]
 fn agree(extra: &[(&str, &str)], cases: &[&str]) {
     let mut report = Vec::new();
-    for (case, &system) in cases.iter().flat_map(|case| std::iter::repeat(case).zip(System::ALL)) {
+    for (case, &system) in cases
+        .iter()
+        .flat_map(|case| std::iter::repeat(case).zip(System::ALL))
+    {
         let recipe = recipe(case.lines().map(line).collect());
         let direct = Twin::new(extra);
         let translated = Twin::on(system, extra);
@@ -335,12 +338,20 @@ fn agree(extra: &[(&str, &str)], cases: &[&str]) {
 fn differences(extra: &[(&str, &str)], lines: &str, status: u8, output: &str) -> Vec<String> {
     let on = |&system: &System| {
         let report = differences_on(system, extra, lines, status, output);
-        report.into_iter().map(move |text| format!("{system:?}: {text}"))
+        report
+            .into_iter()
+            .map(move |text| format!("{system:?}: {text}"))
     };
     System::ALL.iter().flat_map(on).collect()
 }
 
-fn differences_on(system: System, extra: &[(&str, &str)], lines: &str, status: u8, output: &str) -> Vec<String> {
+fn differences_on(
+    system: System,
+    extra: &[(&str, &str)],
+    lines: &str,
+    status: u8,
+    output: &str,
+) -> Vec<String> {
     let recipe = recipe(lines.lines().map(line).collect());
     let direct = Twin::new(extra);
     let translated = Twin::on(system, extra);

@@ -13,10 +13,22 @@ fn text_in_the_code_page_is_decoded() {
     let wide = "#!/bin/sh\nprintf '\\377\\376o\\0k\\0\\r\\0\\n\\0'\n";
     let lister = "#!/bin/sh\nname=$(printf 'r\\351'); echo raw >$name; echo $name\n";
     recipes_give(
-        &[("bin/ansi", tool), ("bin/wide", wide), ("bin/lister", lister)],
         &[
-            ("@for /f \"delims=\" %l in ('ansi') do @echo %l", 0, "naïve €\n"),
-            ("ansi >t\n@for /f \"tokens=2\" %w in (t) do @echo %w", 0, "€\n"),
+            ("bin/ansi", tool),
+            ("bin/wide", wide),
+            ("bin/lister", lister),
+        ],
+        &[
+            (
+                "@for /f \"delims=\" %l in ('ansi') do @echo %l",
+                0,
+                "naïve €\n",
+            ),
+            (
+                "ansi >t\n@for /f \"tokens=2\" %w in (t) do @echo %w",
+                0,
+                "€\n",
+            ),
             ("@for /f %w in ('wide') do @echo [%w]", 0, "[ok]\n"),
             ("@for /f %f in ('lister') do @type %f", 0, "raw\n"),
         ],
@@ -56,11 +68,16 @@ fn a_copy_that_runs_out_of_room_leaves_the_old_file() {
 #[test]
 fn times_differ_within_a_second() {
     for &system in System::ALL {
-        let twin = Twin::on(system, &[("early", ""), ("same", ""), ("late", ""), ("out", "")]);
+        let twin = Twin::on(
+            system,
+            &[("early", ""), ("same", ""), ("late", ""), ("out", "")],
+        );
         for (name, milliseconds) in [("early", 200), ("out", 500), ("same", 500), ("late", 700)] {
             let time = Duration::from_secs(1_600_000_000) + Duration::from_millis(milliseconds);
             let file = File::options().write(true).open(twin.work.join(name));
-            file.unwrap().set_modified(SystemTime::UNIX_EPOCH + time).unwrap();
+            file.unwrap()
+                .set_modified(SystemTime::UNIX_EPOCH + time)
+                .unwrap();
         }
         let all = crate::shell::print::standalone_functions(&twin.config);
         fs::write(twin.work.join("all.sh"), all).unwrap();
@@ -72,8 +89,14 @@ fn times_differ_within_a_second() {
 /// bash 3.2 ends a `$( )` at the first bracket that closes nothing, even if it is a pattern's.
 #[test]
 fn case_patterns_in_substitutions_have_both_brackets() {
-    assert_eq!(bare_patterns("a=$(\n  case $1 in (x) ;; y) ;; esac\n)"), [2]);
-    assert_eq!(bare_patterns("case $(f ')') in x) a=\"$(case $1 in x) ;; esac)\"; esac"), [1]);
+    assert_eq!(
+        bare_patterns("a=$(\n  case $1 in (x) ;; y) ;; esac\n)"),
+        [2]
+    );
+    assert_eq!(
+        bare_patterns("case $(f ')') in x) a=\"$(case $1 in x) ;; esac)\"; esac"),
+        [1]
+    );
     assert!(bare_patterns("case $(f) in x) $(case $1 in (y) ;; esac); esac").is_empty());
 
     let templates = Path::new(env!("CARGO_MANIFEST_DIR")).join("templates");
@@ -98,7 +121,8 @@ fn bare_patterns(script: &str) -> Vec<usize> {
         };
         let inside = &script[start + 2..start + 1 + length];
         let count = |keyword| {
-            let words = inside.split(|letter: char| letter.is_whitespace() || ";()".contains(letter));
+            let words =
+                inside.split(|letter: char| letter.is_whitespace() || ";()".contains(letter));
             words.filter(|&word| word == keyword).count()
         };
         if count("case") > count("esac") {

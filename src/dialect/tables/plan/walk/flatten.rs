@@ -123,7 +123,7 @@ impl<'f, 'p, 'a> Flattener<'f, 'p, 'a> {
                 text: format!("{}: {reason}", command.text.to_str().trim()),
                 calls,
             });
-        } else {
+        } else if !self.walker.plan.request.format.lists_compilations() {
             self.note(NoteKind::Callback, command, reason);
         }
         self.segments.add(command);
@@ -220,7 +220,7 @@ impl<'f, 'p, 'a> Flattener<'f, 'p, 'a> {
                     if self.is_conditional && self.run.is_observed() && !was_made {
                         return Err(ONLY_IF_STALE.to_owned());
                     }
-                    if child.invocation.keeps_going {
+                    if child.invocation.keeps_going && self.walker.plan.request.format.builds() {
                         let text = "its /K is left to the build tool's own option";
                         self.note(NoteKind::Approximated, command, text);
                     }

@@ -29,8 +29,9 @@ use self::run_state::RunState;
 use super::Plan;
 use super::call::{Call, CallId, CallSite, ROOT};
 use super::refusals::Refusals;
-use super::task::{Input, Task, TaskKind, Work, lasting_settings};
+use super::task::{Inherited, Input, Task, TaskKind, Work, lasting_settings};
 use crate::access::TargetUse;
+use crate::action::Setting;
 use crate::diagnostic::{Problem, Result};
 use crate::emit::report::NoteKind;
 use crate::host::name;
@@ -297,6 +298,14 @@ impl<'p, 'a> Walker<'p, 'a> {
             let makefile = self.plan.calls[run.call()].makefile();
             task.runs_alone = run.follows_sync() || makefile.is_not_parallel();
             run.set_follows_sync(false);
+        }
+        // A format that builds gets these from the pass that orders each goal.
+        if self.plan.request.format.lists_compilations() {
+            let inherit = |setting: &Setting| Inherited {
+                setting: setting.clone(),
+                only_after: None,
+            };
+            task.inherited = run.settings().iter().map(inherit).collect();
         }
         run.add_settings(task);
         if run.is_sole_path()

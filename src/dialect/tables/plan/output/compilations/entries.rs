@@ -1,53 +1,38 @@
-//! The compile of each source, for a compilation database.
+//! The database's entries for one run of a compiler: one for each source.
 
 use std::path::{Path, PathBuf};
 
-use super::spelling::Spellings;
+use super::programs::response_file;
 use crate::access::{Compile, Tool};
-use crate::diagnostic::Origin;
+use crate::action::Piece;
 use crate::dialect::tables::plan::Plan;
-use crate::dialect::tables::plan::call::{ROOT, environment_with};
-use crate::dialect::tables::plan::task::{Task, Work, lasting_settings};
+use crate::dialect::tables::plan::output::spelling::Spellings;
 use crate::emit::GraphBuilder;
 use crate::emit::graph::Compilation;
-use crate::host::encoding::CodePage;
-use crate::host::{Environment, arguments, name};
+use crate::host::{arguments, name};
 use crate::shell::catalog::Catalog;
 use crate::shell::convert;
 use crate::shell::lookup::tool_key;
 use crate::shell::print::Host;
 
-/// Lists every run of a C or C++ compiler in the plan, once for each of its sources.
-pub fn add_compilations(plan: &Plan<'_>, spellings: &Spellings<'_>, graph: &mut GraphBuilder<'_>) {
-    for task in plan.tasks.all() {
-        let Some(work) = task.work() else { continue };
-        for compile in &work.effects.compiles {
-            if matches!(compile.tool, Tool::Compiler | Tool::UnixCompiler) {
-                CompilerRun {
-                    plan,
-                    spellings,
-                    task,
-                    work,
-                    compile,
-                }
-                .add_to(graph);
-            }
-        }
-    }
-}
-
-/// One run of a compiler, and the task that it belongs to.
-struct CompilerRun<'p> {
+pub struct CompilerRun<'p> {
     plan: &'p Plan<'p>,
     spellings: &'p Spellings<'p>,
-    task: &'p Task,
-    work: &'p Work,
     compile: &'p Compile,
 }
 
-impl CompilerRun<'_> {
-    fn add_to(&self, graph: &mut GraphBuilder<'_>) {
-        let mut words = self.with_response_files(self.with_variables());
+impl<'p> CompilerRun<'p> {
+    pub fn new(plan: &'p Plan<'p>, spellings: &'p Spellings<'p>, compile: &'p Compile) -> Self {
+        Self {
+            plan,
+            spellings,
+            compile,
+        }
+    }
+
+    /// Adds the entries. Returns the words for which only the build knows the files or options.
+    pub fn add_to(&self, graph: &mut GraphBuilder<'_>) -> Vec<String> {
+        let mut words = self.with_response_files();
         // clangd moves the source to the end, where `/link` would take it.
         if self.compile.tool == Tool::Compiler
             && let Some(link) = words
@@ -58,58 +43,67 @@ impl CompilerRun<'_> {
         }
         let used = self.compile.description.examine(&words);
         if used.preprocesses {
-            return;
+            return Vec::new();
         }
-        if used.sources.is_empty() {
-            for word in &words {
-                if word.starts_with('@') || (word.contains('%') && !word.starts_with(['/', '-'])) {
-                    self.omit(word, graph);
-                }
-            }
-        }
+        // In a line that links, a variable more likely holds objects.
+        let may_be_sources = |word: &str| {
+            let is_variable = word.contains('%') || word.contains(Piece::Newer.as_str());
+            is_variable && (used.sources.is_empty() || !used.links) && !word.starts_with(['/', '-'])
+        };
+        let mut unknown: Vec<_> = words
+            .extract_if(.., |word| word.starts_with('@') || may_be_sources(word))
+            .collect();
         for source in &used.sources {
-            if name::has_wildcard(source) || source.contains('%') {
-                self.omit(source, graph);
+            let own = without_other_sources(&words, source, &used.sources);
+            if source.contains('%') {
+                unknown.push(source.clone());
+            } else if name::has_wildcard(source) {
+                let (matches, is_complete) = self.matches(source);
+                for file in matches {
+                    let named = own.iter().map(|word| word.replace(source, &file));
+                    graph.add_compilation(self.compilation(&file, named.collect()));
+                }
+                if !is_complete {
+                    unknown.push(source.clone());
+                }
             } else {
-                let own = without_other_sources(&words, source, &used.sources);
                 graph.add_compilation(self.compilation(source, own));
             }
         }
+        unknown
     }
 
-    fn omit(&self, source: &str, graph: &mut GraphBuilder<'_>) {
-        let command = &self.work.commands()[self.compile.command];
-        let location = self.plan.calls[self.task.call].location_of(command, &self.plan.files);
-        graph.omit_compilation(source, location.as_ref().map(Origin::from).as_ref());
+    /// The files that the wildcard matches now, and whether the build will find the same.
+    fn matches(&self, pattern: &str) -> (Vec<String>, bool) {
+        let Plan {
+            request,
+            tasks,
+            files,
+            ..
+        } = self.plan;
+        let found = request
+            .shell
+            .config
+            .files
+            .matches(&self.host_path("."), pattern);
+        let names: Vec<_> = (found.into_iter().flatten())
+            .map(|file| file.name)
+            .collect();
+        let located = files.locate(&self.compile.directory, pattern);
+        let is_complete = !names.is_empty() && !tasks.writes_any(&located, files);
+        (names, is_complete)
     }
 
-    /// The arguments, with the variables that are set expanded.
-    fn with_variables(&self) -> Vec<String> {
-        let words = &self.compile.arguments;
-        if !words.iter().any(|word| word.contains('%')) {
-            return words.clone();
-        }
-        let calls = &self.plan.calls;
-        let own = lasting_settings(&self.work.commands()[..self.compile.command]);
-        let settings = [calls[self.task.call].settings(), &self.work.settings, &own].concat();
-        let environment = environment_with(self.plan.request.shell, &calls[ROOT], &settings);
-        words
-            .iter()
-            .flat_map(|word| expand_variables(word, &environment))
-            .collect()
-    }
-
-    /// The words, with each `@file` that is on the disk replaced by its content.
-    fn with_response_files(&self, words: Vec<String>) -> Vec<String> {
+    /// The arguments, with each `@file` that can be read replaced by its content.
+    fn with_response_files(&self) -> Vec<String> {
         let mut expanded = Vec::new();
-        for word in words {
+        for word in &self.compile.arguments {
             if let Some(file) = word.strip_prefix('@')
-                && let Ok(bytes) = std::fs::read(self.host_path(file))
+                && let Some(text) = response_file(&self.host_path(file), self.plan)
             {
-                let text = CodePage::default().decode(bytes);
                 expanded.extend(text.lines().flat_map(arguments::split));
             } else {
-                expanded.push(word);
+                expanded.push(word.clone());
             }
         }
         expanded
@@ -222,29 +216,4 @@ fn without_other_sources(words: &[String], source: &str, sources: &[String]) -> 
 fn after_language_switch(word: &str) -> Option<&str> {
     let switch = word.strip_prefix(['/', '-'])?;
     switch.strip_prefix("Tc").or(switch.strip_prefix("Tp"))
-}
-
-/// The words that `word` becomes once each `%NAME%` that is set has its value.
-fn expand_variables(word: &str, environment: &Environment) -> Vec<String> {
-    let mut text = String::new();
-    let mut rest = word;
-    while let Some((before, after)) = rest.split_once('%') {
-        text.push_str(before);
-        if let Some((name, tail)) = after.split_once('%')
-            && let Some(value) = environment.get(name)
-        {
-            text.push_str(value);
-            rest = tail;
-        } else {
-            text.push('%');
-            rest = after;
-        }
-    }
-    text.push_str(rest);
-    // A word that holds a blank or a quote was quoted, so it stays one word.
-    if text == word || word.contains([' ', '"']) {
-        vec![text]
-    } else {
-        arguments::split(&text)
-    }
 }

@@ -1,0 +1,130 @@
+//! What a program that a dry run has met means for a compilation database.
+
+use std::borrow::Cow;
+use std::path::Path;
+
+use crate::access::{Compile, Tool, gather_arguments};
+use crate::dialect::tables::plan::Plan;
+use crate::host::{arguments, name};
+use crate::shell::lookup::tool_key;
+use crate::shell::{Shell, split_program};
+
+/// Programs that run builds of their own.
+const BUILD_TOOLS: [&str; 12] = [
+    "b2",
+    "bjam",
+    "devenv",
+    "gmake",
+    "make",
+    "mingw32-make",
+    "msbuild",
+    "msdev",
+    "ninja",
+    "scons",
+    "vcbuild",
+    "wmake",
+];
+
+const SOURCE_EXTENSIONS: [&str; 4] = [".c", ".cc", ".cpp", ".cxx"];
+
+pub enum Meaning {
+    Compile(Compile),
+    /// It may compile in a way that cannot be listed, for this reason.
+    Gap(&'static str),
+    Nothing,
+}
+
+/// Judges the command `text`, which is the one at `index` in the recipe of `target`.
+pub fn judge(text: &str, shell: &Shell, index: usize, target: &str, plan: &Plan<'_>) -> Meaning {
+    let (program, rest) = split_program(text);
+    let mut words = vec![name::unquote(program).into_owned()];
+    words.extend(arguments::split(rest));
+    let catalog = &shell.config.catalog;
+    let tool = catalog
+        .find(&words[0], &words[1..])
+        .map(|(description, _)| description.tool());
+    // A program that is not described may be a launcher too.
+    let may_launch = matches!(tool, None | Some(Tool::Launcher));
+    for start in 0..if may_launch { words.len() } else { 1 } {
+        if let Some(compile) = compile_of(&words[start..], shell, index, plan)
+            && (start == 0 || tool.is_some() || !compile.usage().sources.is_empty())
+        {
+            return Meaning::Compile(compile);
+        }
+    }
+
+    let has_extension = |word: &str, extensions: &[&str]| {
+        extensions.contains(&&*name::fold_case(name::split_extension(word).1))
+    };
+    let has_word = |wanted: &[&str]| words.iter().any(|word| wanted.contains(&word.as_str()));
+    let key = tool_key(&words[0]);
+    if BUILD_TOOLS.contains(&key.as_str()) || (key == "cmake" && has_word(&["--build"])) {
+        return Meaning::Gap("it is another build tool");
+    }
+    if has_extension(&words[0], &[".bat", ".cmd"]) {
+        return Meaning::Gap("the batch file is not there yet");
+    }
+    let names_source = words[1..]
+        .iter()
+        .any(|word| has_extension(word, &SOURCE_EXTENSIONS));
+    let makes_object = has_extension(target, &[".obj", ".o"]) || has_word(&["/c", "-c"]);
+    if may_launch && names_source && makes_object {
+        return Meaning::Gap(
+            "it is not known as a compiler; describe it under [tools] in nmake.toml",
+        );
+    }
+    Meaning::Nothing
+}
+
+/// The compile, if the first word is a C or C++ compiler.
+fn compile_of(words: &[String], shell: &Shell, command: usize, plan: &Plan<'_>) -> Option<Compile> {
+    let (program, given) = words.split_first()?;
+    let (description, in_name) = shell.config.catalog.find(program, given)?;
+    let tool = description.tool();
+    if !is_c_compiler(tool) {
+        return None;
+    }
+    let variable = |side: usize| {
+        let name = &description.variables()?[side];
+        Some(arguments::split(shell.environment.get(name)?))
+    };
+    let lines = [variable(0), Some(given[in_name..].to_vec()), variable(1)];
+    let mut read = |file: &str, may_read: bool| {
+        let path = shell.config.files.locate(&shell.directory, file).ok()?;
+        may_read
+            .then(|| response_file(&path, plan))?
+            .map(Cow::Owned)
+    };
+    Some(Compile {
+        command,
+        tool,
+        description: description.clone(),
+        program: program.clone(),
+        arguments: gather_arguments(lines.into_iter().flatten(), Some(tool), &mut read),
+        directory: located(&shell.directory, plan),
+        span: None,
+        is_launched: false,
+        is_redirected: false,
+        environment: None,
+    })
+}
+
+pub fn is_c_compiler(tool: Tool) -> bool {
+    matches!(tool, Tool::Compiler | Tool::UnixCompiler)
+}
+
+/// The text that the build will have written to the file, or else what the disk has.
+pub fn response_file(path: &Path, plan: &Plan<'_>) -> Option<String> {
+    let request = plan.request;
+    let foreseen = request.foreseen.content(path);
+    let bytes = foreseen.or_else(|| std::fs::read(path).ok())?;
+    Some(request.shell.config.code_page.decode(bytes))
+}
+
+/// The name of a host's directory, from the build directory.
+pub fn located(path: &Path, plan: &Plan<'_>) -> String {
+    plan.files.relative(path, 1).unwrap_or_else(|| {
+        let name = plan.request.shell.config.files.windows_name(path);
+        plan.files.locate(".", &name)
+    })
+}
