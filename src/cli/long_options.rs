@@ -75,7 +75,7 @@ pub struct LongOptions {
     #[arg(long, value_name = "DIR")]
     pub sysroot: Option<String>,
 
-    /// Say why each target is built, and whether a frozen object was used
+    /// Say why each target is built, and whether a frozen object was used; with --emit, report in full
     #[arg(long)]
     pub explain: bool,
 
@@ -134,6 +134,14 @@ pub struct LongOptions {
     /// Refuse a translation that approximates or calls nmake; fail if a dependency is missing
     #[arg(long, requires = "judged")]
     pub strict: bool,
+
+    /// Write the final translation, which needs neither nmake nor the makefile, and is yours to edit
+    #[arg(long, requires = "translates")]
+    pub detach: bool,
+
+    /// With --detach, leave out the targets that would call nmake, if the goals do not need them
+    #[arg(long, requires = "detach")]
+    pub prune: bool,
 
     /// Overwrite a file that nmake did not generate
     #[arg(long, requires = "writes")]
@@ -224,6 +232,8 @@ impl LongOptions {
             strict: self.strict,
             force: self.force,
             variation,
+            detach: self.detach,
+            prune: self.prune,
         };
         match self.emit.as_deref() {
             Some(FROZEN_OBJECT) => Task::Freeze(output),

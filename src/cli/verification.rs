@@ -11,7 +11,7 @@ use crate::session::{Settings, Variation};
 use crate::verify::{self, Route};
 
 /// The options that a direct build in the copy must not get.
-const WITHHELD: [&str; 8] = [
+const WITHHELD: [&str; 10] = [
     "verify",
     "verify-root",
     "directory",
@@ -19,6 +19,8 @@ const WITHHELD: [&str; 8] = [
     "templates",
     "strict",
     "force",
+    "detach",
+    "prune",
     "observe",
 ];
 
@@ -91,6 +93,12 @@ impl Run<'_> {
         let mut options = vec!["--force".to_owned()];
         if self.long.strict {
             options.push("--strict".to_owned());
+        }
+        if self.long.detach {
+            options.push("--detach".to_owned());
+        }
+        if self.long.prune {
+            options.push("--prune".to_owned());
         }
         if self.long.observe {
             options.push("--observe".to_owned());

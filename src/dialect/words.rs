@@ -23,7 +23,8 @@ const WITH_VALUE: [&str; 17] = [
     "verify-root",
     "why",
 ];
-const SWITCHES: [&str; 15] = [
+const SWITCHES: [&str; 17] = [
+    "detach",
     "dump-graph",
     "explain",
     "force",
@@ -32,6 +33,7 @@ const SWITCHES: [&str; 15] = [
     "man",
     "no-commands",
     "observe",
+    "prune",
     "strict",
     "summary",
     "targets",

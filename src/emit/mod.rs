@@ -11,6 +11,7 @@ pub mod cmd;
 mod context;
 mod declaration;
 mod dependency_order;
+mod detach;
 mod escape;
 mod filters;
 mod format;
@@ -19,7 +20,9 @@ mod generalize;
 pub mod graph;
 mod headers;
 mod heading;
+mod leftovers;
 mod names;
+mod needs;
 mod output;
 pub mod report;
 pub mod sh;
@@ -30,6 +33,7 @@ pub use builder::{
     FROZEN_VARIABLE, GraphBuilder, GraphOptions, INHERIT_MACROS, NestedCall, REGENERATING, Rerun,
     call_script, detach_support, is_machine_variable, merge_support,
 };
+pub use detach::detach;
 pub use format::{Format, support_directory};
 pub use output::Output;
 pub use templates::Templates;

@@ -1,6 +1,7 @@
 //! Puts a translation and its support files on the disk, whole or not at all.
 
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, Read, Write};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -11,7 +12,7 @@ use super::clock_skew::{ClockSkew, has_future_input};
 use super::declaration::{Encoding, Mark};
 use super::graph::Graph;
 use super::heading::{DETACHED_COMMAND, DETACHED_MARK, TEXT_MARK};
-use super::{Format, Templates, context, names, support_directory};
+use super::{Format, Templates, context, leftovers, names, support_directory};
 use crate::diagnostic::{Problem, Result};
 use crate::host::output::{is_replaceable, make_script_executable, write_whole};
 use crate::host::raw_name;
@@ -20,6 +21,15 @@ const BLANK_MARK: &str = " \t \t";
 
 /// How many bytes at the start of a file are searched for the mark.
 const MARK_REACH: u64 = 1024;
+
+/// Whether `path` is a file with `mark` near its start.
+pub(super) fn has_mark(path: &Path, mark: &str) -> bool {
+    let mut start = Vec::new();
+    let read = |file: File| file.take(MARK_REACH).read_to_end(&mut start);
+    path.is_file()
+        && File::open(path).and_then(read).is_ok()
+        && String::from_utf8_lossy(&start).contains(mark)
+}
 
 /// Where and how a graph is written.
 pub struct Output<'a> {
@@ -43,6 +53,11 @@ impl Output<'_> {
         };
         if self.force || is_replaceable(&self.directory.join(file), MARK_REACH, is_ours) {
             return Ok(());
+        }
+        if has_mark(&self.directory.join(file), DETACHED_COMMAND) {
+            let text =
+                format!("'{file}' is detached, and so is your own; pass --force to overwrite it");
+            return Err(Problem::Translation(text).into());
         }
         Err(Problem::ForeignOutput(file.to_owned()).into())
     }
@@ -120,6 +135,9 @@ impl Output<'_> {
         rendered?;
         if let Some(skew) = skew {
             skew.keep_time_if_unchanged();
+        }
+        if graph.is_detached && written.is_ok() {
+            leftovers::remove(graph, self.directory);
         }
         written
             .and_then(|()| make_script_executable(&path))

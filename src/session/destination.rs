@@ -10,7 +10,7 @@ use crate::dialect::Options;
 use crate::emit::choices::Choices;
 use crate::emit::graph::Graph;
 use crate::emit::report::Report;
-use crate::emit::{Format, Output, Templates};
+use crate::emit::{self, Format, Output, Templates};
 use crate::host::name;
 use crate::host::output::write_whole;
 use crate::shell::print::Host;
@@ -31,6 +31,9 @@ impl<'a> Destination<'a> {
     pub fn new(format: &str, options: &'a OutputOptions, directory: &'a Path) -> Result<Self> {
         let templates = options.load_templates(directory)?;
         let format = templates.format(format)?;
+        if options.detach && !format.builds() {
+            return Err(cannot_detach(format.name()));
+        }
         let wanted = options.file.as_deref().unwrap_or(format.default_file());
         let is_stream = wanted == "-";
         let file = name::tidy(if is_stream {
@@ -122,14 +125,25 @@ impl<'a> Destination<'a> {
         if !self.options.strict {
             return Ok(());
         }
-        let mut objections = report.objections();
-        let Some(last) = objections.pop() else {
+        fail_with_last(report.objections(), console)
+    }
+
+    pub fn is_detached(&self) -> bool {
+        self.options.detach
+    }
+
+    /// Under `--detach`, makes the graph final, or fails with what still calls nmake.
+    pub fn detach(
+        &self,
+        graph: &mut Graph,
+        report: &mut Report,
+        console: &dyn Console,
+    ) -> Result<()> {
+        if !self.options.detach {
             return Ok(());
-        };
-        for objection in &objections {
-            console.report(objection);
         }
-        Err(last)
+        emit::detach(graph, report, self.options.prune)
+            .or_else(|errors| fail_with_last(errors, console))
     }
 
     /// Writes the graph to its file, or to `stream` if that is where it goes.
@@ -179,7 +193,7 @@ impl<'a> Destination<'a> {
     }
 
     /// The report as people read it.
-    pub fn render(&self, report: &Report) -> Result<String> {
+    pub fn render(&self, report: &Report, is_full: bool) -> Result<String> {
         report.render(
             &self.templates,
             if self.is_stream {
@@ -187,6 +201,7 @@ impl<'a> Destination<'a> {
             } else {
                 &self.file
             },
+            is_full,
         )
     }
 
@@ -198,6 +213,22 @@ impl<'a> Destination<'a> {
             force: self.options.force,
         }
     }
+}
+
+/// Shows all the errors but the last, and returns that one.
+fn fail_with_last(mut errors: Vec<Diagnostic>, console: &dyn Console) -> Result<()> {
+    let Some(last) = errors.pop() else {
+        return Ok(());
+    };
+    for error in &errors {
+        console.report(error);
+    }
+    Err(last)
+}
+
+pub fn cannot_detach(format: &str) -> Diagnostic {
+    let text = format!("--detach needs a format that another tool builds from, not {format}");
+    Problem::InvalidLongOption(text).into()
 }
 
 /// Writes a frozen object whole, unless that would replace a file of the user's.

@@ -42,6 +42,10 @@ pub struct OutputOptions {
     pub force: bool,
     /// The macros that stay switches, if any do.
     pub variation: Option<Variation>,
+    /// Whether the translation is final: it must need neither nmake nor the makefiles.
+    pub detach: bool,
+    /// Whether a final translation may lack the targets that would call nmake.
+    pub prune: bool,
 }
 
 impl OutputOptions {

@@ -90,7 +90,9 @@ impl Session {
         destination.enforce_strictness(&report, context.frontend)?;
         let graph = Arc::new(graph);
         destination.write(&graph, stream)?;
-        if let Some(findings) = self.findings() {
+        if let Some(findings) = self.findings()
+            && !destination.is_detached()
+        {
             findings.keep_record(&self.shell.directory)?;
             destination.catch_up_with_directory();
         }
@@ -99,7 +101,7 @@ impl Session {
             std::mem::forget(graph);
         }
         Ok(Summary {
-            text: destination.render(&report)?,
+            text: destination.render(&report, self.options.explain)?,
             is_quiet,
         })
     }
@@ -143,10 +145,15 @@ impl Session {
                 None
             },
             long_options: &long_options,
-            regenerates: format.builds() && !destination.is_stream(),
+            regenerates: format.builds() && !destination.is_stream() && !destination.is_detached(),
             parse_call: &|shell, words| self.calls().parse_for_translation(words, shell),
         };
         let mut translation = loaded.translate(&request, context)?;
+        let Translation { graph, report, .. } = &mut translation;
+        destination.detach(graph, report, context.frontend)?;
+        if format.builds() {
+            report.add_needs(graph, goals);
+        }
         if let Some(findings) = self.findings()
             && format.builds()
         {
@@ -156,8 +163,10 @@ impl Session {
                 record,
                 shell: &self.shell,
             }
-            .guard(&mut translation.graph, &mut translation.report);
-            findings.list_outputs(&mut translation.graph, &self.shell.directory);
+            .guard(graph, report);
+            if !graph.is_detached {
+                findings.list_outputs(graph, &self.shell.directory);
+            }
         }
         Ok(translation)
     }
@@ -172,6 +181,9 @@ impl Session {
         if output.variation.is_some() {
             let text = "--vary cannot be used with --emit mo: a frozen object holds one reading";
             return Err(Problem::InvalidLongOption(text.to_owned()).into());
+        }
+        if output.detach {
+            return Err(destination::cannot_detach("mo").into());
         }
         let templates = output.load_templates(&self.shell.directory)?;
         let aside = Aside(frontend);

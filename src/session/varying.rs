@@ -61,7 +61,7 @@ impl Session {
             }
         }
         if !is_quiet {
-            lines.insert(0, destination.render(&report)?);
+            lines.insert(0, destination.render(&report, self.options.explain)?);
             context.frontend.print_aside(&lines.concat());
         }
         Ok(())

@@ -191,7 +191,7 @@ fn the_report_says_what_a_followed_loop_has_changed() {
     let recipe =
         r"for %%d in (a c) do @if exist %%d\makefile (pushd %%d & $(MAKE) & $(MAKE) & popd)";
     with_parts(recipe)
-        .build(["--emit", "ninja"])
+        .build(["--emit", "ninja", "--explain"])
         .stderr_has("a call that fails stops the build, where the line would go on")
         .stderr_has(": c/makefile does not exist")
         .exit(0);

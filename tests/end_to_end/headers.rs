@@ -532,7 +532,7 @@ fn a_report_names_three_places_for_one_reason() {
         .files(["x.c"])
         .build(["--emit", "ninja"])
         .stderr_has(
-            "makefile(6) : its commands run no compiler that nmake knows, here and in 2 more\n",
+            "makefile(6) : its commands run no compiler that nmake knows\n    and 2 more, at makefile(8, 10)\n",
         )
         .stderr_lacks("makefile(8)")
         .exit(0);

@@ -187,6 +187,9 @@ fn a_translation_keeps_the_order_of_sync_and_notparallel() {
         let ninja = project.read("build.ninja");
         let waiting = ninja.lines().filter_map(|line| {
             let (output, rest) = line.strip_prefix("build ")?.split_once(':')?;
+            if output == "makefile" {
+                return None;
+            }
             Some(format!("{output} <{}", rest.split_once("||")?.1))
         });
         waiting.collect::<Vec<_>>().join(", ")

@@ -17,7 +17,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 pub use self::callbacks::INHERIT_MACROS;
-pub use self::nested::{NestedCall, call_script};
+pub use self::nested::{NestedCall, OTHER_CALL, OTHER_CALL_WHEN_DETACHED, call_script};
 use self::paths::Paths;
 use self::pools::Pools;
 pub use self::regeneration::{FROZEN_VARIABLE, REGENERATING, Rerun, is_machine_variable};

@@ -11,6 +11,12 @@ use crate::shell::template::ScriptTemplate;
 
 const SCRIPT: &str = include_str!("../../../templates/scripts/calls.sh.j2");
 
+/// The support file that the script reads for a call which has no graph, and its two contents.
+pub const OTHER_CALL: &str = "other-call.sh";
+const OTHER_CALL_WITH_NMAKE: &str = include_str!("../../../templates/scripts/other-call.sh");
+pub const OTHER_CALL_WHEN_DETACHED: &str =
+    include_str!("../../../templates/scripts/other-call-detached.sh");
+
 /// A recursive call with a graph of its own.
 pub struct NestedCall {
     /// Where the call is made, from the build directory.
@@ -45,6 +51,9 @@ impl GraphBuilder<'_> {
         let script = ScriptTemplate::new(SCRIPT).render(context! { calls => rows });
         let name = call_script(self.options.output);
         self.support.add(name, script + "\n");
+        let other_call = self.support.name(OTHER_CALL);
+        self.support
+            .add(other_call, OTHER_CALL_WITH_NMAKE.to_owned());
         for NestedCall { mut graph, .. } in calls {
             graph.is_nested = true;
             self.nested.push(Arc::new(graph));

@@ -11,7 +11,14 @@ use crate::shell::print::functions::{self, Functions};
 const LONGEST_STEM: usize = 100;
 
 /// The files that have the same name in every translation. A target may be named `cmd` too.
-const FIXED_NAMES: [&str; 3] = [functions::FILE, "headers.sh", "calls.sh"];
+const FIXED_NAMES: [&str; 6] = [
+    functions::FILE,
+    "headers.sh",
+    "calls.sh",
+    super::OTHER_CALL,
+    "observed.sh",
+    "regenerate.sh",
+];
 
 /// The support files so far. Names are from the build directory.
 pub struct SupportFiles {

@@ -157,6 +157,7 @@ impl Premises {
         let stamp = format!("{}/observed.stamp", support_directory(&graph.output));
         let regeneration = graph.regeneration.as_ref();
         let text = ScriptTemplate::new(TEMPLATE).render(context! {
+            detached => graph.is_detached,
             output => graph.output.as_str(),
             command_line => graph.command_line.as_str(),
             regeneration => regeneration.map(|it| it.command.as_str()),
@@ -169,6 +170,13 @@ impl Premises {
             advisory => Serde(&self.advisory),
             generated => Serde(Vec::from_iter(&self.generated)),
         });
+        // A detached file rests on no source, but its steps still check the files that they came from.
+        if graph.is_detached {
+            if graph.mentions(SCRIPT) {
+                graph.support.push((script, text + "\n"));
+            }
+            return;
+        }
         graph.support.push((script.clone(), text + "\n"));
 
         let command = format!("sh {}", quote(&script));

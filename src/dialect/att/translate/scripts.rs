@@ -56,7 +56,7 @@ impl Wrappers {
                 None => String::new(),
             };
             let message = format!(
-                "nmake: {line}{name} uses a state variable that the translation did not foresee; translate again"
+                "error: {line}{name} uses a state variable that the translation did not foresee; translate again"
             );
             let variables: Vec<_> = variables.iter().cloned().collect();
             files.push(context! { name, message, variables });
@@ -80,7 +80,7 @@ pub fn with_makefile_check(
         let name = &*evaluation.atoms[*file].name;
         let seen = graph.support().new_name(name, "seen");
         graph.support().add(seen.clone(), text.clone());
-        let message = format!("nmake: {name} has changed since it was observed; translate again");
+        let message = format!("error: {name} has changed since it was observed; translate again");
         files.push(context! { name, seen, message });
     }
     if files.is_empty() {

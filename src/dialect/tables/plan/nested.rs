@@ -154,7 +154,7 @@ impl<'a> Nester<'_, 'a> {
             format!("nmake {}", arguments::join(&reading.written_words)).trim_end(),
             self.directory_of(reading)
         );
-        self.plan.report.add(NoteKind::Callback, None, text);
+        self.plan.report.add_unplaced_call(text);
     }
 
     /// Makes the call's graph, and returns the readings that it follows.

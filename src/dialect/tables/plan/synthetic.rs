@@ -92,7 +92,8 @@ fn own_work(task: &Task, call: &Call, directory: &str, target: &str, text: Strin
 /// A line for cmd.exe that prints the error and exits with 2.
 fn print_and_fail(error: &Diagnostic) -> String {
     let mut text = String::from("1>&2 echo ");
-    for character in error.to_string().chars() {
+    // It is the build tool that fails here, so the line does not start with our name.
+    for character in error.to_string().trim_start_matches("NMAKE : ").chars() {
         match character {
             // A caret does not make these plain text.
             '"' | '%' | '\n' => {}

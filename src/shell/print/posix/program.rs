@@ -143,7 +143,11 @@ impl Translator<'_> {
         let mut words = match found {
             Found::CallScript(script) => {
                 let top = self.anchored(&self.printer.root.to_string_lossy());
-                vec!["sh".to_owned(), self.anchored(&script), top, key]
+                let mut words = vec!["sh".to_owned(), self.anchored(&script), top];
+                if key != "nmake" {
+                    words.push(format!("--program={key}"));
+                }
+                words
             }
             Found::Batch(path) => {
                 return self.batch(&path, written, &(arguments::join(first) + rest), invocation);
