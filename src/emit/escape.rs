@@ -64,6 +64,15 @@ pub fn make_prerequisite(path: &str, out: &mut String) {
 
 /// Only on the left of the colon does `%` make a pattern.
 pub fn make_target(path: &str, out: &mut String) {
+    // First in a list of targets, one of these would begin a directive.
+    const DIRECTIVES: [&str; 19] = [
+        "-include", "-load", "define", "else", "endef", "endif", "export", "ifdef", "ifeq",
+        "ifndef", "ifneq", "include", "load", "override", "private", "sinclude", "undefine",
+        "unexport", "vpath",
+    ];
+    if DIRECTIVES.contains(&path) {
+        out.push_str("./");
+    }
     push_escaped(path, out, |byte| {
         make_escape(byte).or((byte == b'%').then_some("\\%"))
     });
