@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Accesses;
 use super::history::History;
@@ -41,6 +41,8 @@ pub struct FileTable {
     /// Each file with its [`hash`], so that the table can grow without reading a name.
     files: HashTable<(u32, FileId)>,
     scratch: String,
+    /// The last part of a file's name as its first writer spells it, where that is another case.
+    created_as: FxHashMap<FileId, Box<str>>,
     history: History,
     wildcards: Wildcards,
     imports: Imports,
@@ -71,6 +73,7 @@ impl FileTable {
             bounds: vec![0],
             files: HashTable::new(),
             scratch: String::new(),
+            created_as: FxHashMap::default(),
             history: History::default(),
             wildcards: Wildcards::default(),
             imports: Imports::default(),
@@ -247,6 +250,21 @@ impl FileTable {
     #[inline]
     pub fn name(&self, file: FileId) -> &str {
         &self.names[self.bounds[file.index()]..self.bounds[file.index() + 1]]
+    }
+
+    /// Notes how the command that first writes a file spells it.
+    pub(super) fn note_created(&mut self, file: FileId, written: &str) {
+        let written = name::unquote(written);
+        let leaf = name::split_file(&written).1;
+        let known = name::split_file(self.name(file)).1;
+        if leaf != known && name::fold_case(leaf) == name::fold_case(known) {
+            self.created_as.entry(file).or_insert_with(|| leaf.into());
+        }
+    }
+
+    /// The last part of the name that the build gives the file, if that is not [`Self::name`]'s.
+    pub fn created_as(&self, file: FileId) -> Option<&str> {
+        self.created_as.get(&file).map(|leaf| &**leaf)
     }
 
     /// The directory that holds the file, unless that is the build directory or a root.

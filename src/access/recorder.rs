@@ -482,7 +482,14 @@ impl<'a> Recorder<'a> {
             }
             return None;
         }
-        self.file(written)
+        let file = self.file(written)?;
+        // To delete a file first, as many recipes do, leaves its spelling to the next command.
+        let is_new =
+            !self.files.history().is_changed(file) || self.effects.accesses.removes.contains(&file);
+        if is_new {
+            self.files.note_created(file, written);
+        }
+        Some(file)
     }
 
     fn note_output(&mut self, file: FileId, writer: Writer) -> FileClass {
@@ -551,9 +558,19 @@ impl<'a> Recorder<'a> {
 
     /// Notes a `mkdir`, which makes the parents too.
     pub fn make_directory(&mut self, written: &str) {
-        if let Some(directory) = self.file(written) {
-            self.make_directory_file(directory);
+        let Some(directory) = self.file(written) else {
+            return;
+        };
+        let tidied = name::tidy(written);
+        let mut next = Some(directory);
+        for part in tidied.rsplit('/') {
+            let Some(level) = next else { break };
+            if !self.files.history().is_directory(level) {
+                self.files.note_created(level, part);
+            }
+            next = self.files.parent(level);
         }
+        self.make_directory_file(directory);
     }
 
     pub fn make_directory_file(&mut self, directory: FileId) {

@@ -63,6 +63,17 @@ impl Inference {
         })
     }
 
+    /// The files from which the rules for its extension could make the name, best first.
+    pub fn possible_sources(&self, makefile: &Makefile, name: Id<Name>) -> Vec<String> {
+        let names = &makefile.names;
+        let target = name::unquote(names.spelling(name));
+        let candidates = self.by_extension.candidates(names.key(names.node(name)));
+        let rules = candidates.map(|candidate| &makefile.rules[candidate.rule]);
+        rules
+            .map(|rule| extension_rules::source_name(makefile, rule, &target))
+            .collect()
+    }
+
     /// Gives the frame the best rule whose source exists or is a target, if there is one.
     pub fn infer(
         &mut self,

@@ -123,6 +123,11 @@ impl Lowering {
         self.inference.has_rule_for(&self.makefile, name)
     }
 
+    /// The files from which the rules for its extension could make the name.
+    pub fn possible_sources(&self, name: Id<Name>) -> Vec<String> {
+        self.inference.possible_sources(&self.makefile, name)
+    }
+
     /// The error for a name that stays [`WalkEvent::Unresolved`].
     pub fn no_way_to_make(&self, name: Id<Name>) -> Diagnostic {
         self.no_way_from(self.link(), name)

@@ -7,6 +7,7 @@
 mod att;
 mod awkward;
 mod blocks;
+mod built_tree;
 mod command_line;
 mod commands;
 mod compdb;

@@ -55,7 +55,6 @@ pub fn translate(
                 };
                 let observed = context.observed.map(|build| (build, earlier));
                 read_call(&shell, words, observed, request, &cache, &foreseen)
-                    .map_err(|refusal| refusal.to_string())
             },
         },
     )?;

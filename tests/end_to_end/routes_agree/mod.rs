@@ -167,3 +167,19 @@ fn every_route_makes_and_remakes_the_same_files() {
         "the routes disagree for seeds {failed:?}"
     );
 }
+
+#[test]
+fn a_built_tree_gives_the_same_translation_as_a_clean_one() {
+    for seed in seeds() {
+        let project = lay_out(&generate::case(seed));
+        let translations = || {
+            [("ninja", "build.ninja"), ("make", "GNUmakefile")].map(|(format, file)| {
+                project.attempt(&["nmake", "--emit", format]).unwrap();
+                project.read(file)
+            })
+        };
+        let clean = translations();
+        project.attempt(DIRECT.build).unwrap();
+        assert_eq!(clean, translations(), "seed {seed}");
+    }
+}

@@ -6,6 +6,7 @@
 //! graph builder.
 
 mod call;
+mod generated_list;
 mod nested;
 mod observed_files;
 mod order;
@@ -26,6 +27,7 @@ use std::time::SystemTime;
 use rustc_hash::FxHashMap;
 
 use self::call::{Call, CallId, CallSetup, CallSite, ROOT};
+use self::generated_list::GeneratedList;
 use self::nested::{LeftLine, Nesting};
 use self::observed_files::ObservedFiles;
 use self::patterns::Patterns;
@@ -37,6 +39,7 @@ use self::walk::Walker;
 use crate::access::observed::Record;
 use crate::access::{FileId, FileTable};
 use crate::diagnostic::{Location, Problem, Result};
+use crate::dialect::CallRefusal;
 use crate::emit::Format;
 use crate::emit::graph::Graph;
 use crate::emit::report::{NoteKind, Report};
@@ -69,8 +72,12 @@ pub struct Invocation {
 /// A function that reads the makefile of a recursive call, given its directory, environment,
 /// arguments and the number of earlier calls like it, or says why the call cannot be followed.
 /// It must not run anything.
-pub type ChildReader<'a> =
-    &'a dyn Fn(&Path, &Environment, &[String], usize) -> std::result::Result<Invocation, String>;
+pub type ChildReader<'a> = &'a dyn Fn(
+    &Path,
+    &Environment,
+    &[String],
+    usize,
+) -> std::result::Result<Invocation, CallRefusal>;
 
 /// What to plan for.
 pub struct PlanRequest<'a> {
@@ -135,6 +142,7 @@ struct Plan<'a> {
     batch_files: Vec<String>,
     tasks: Tasks,
     disk: PlannedDisk<'a>,
+    generated: GeneratedList,
     files: FileTable,
     patterns: Patterns,
     report: Report,
@@ -145,6 +153,7 @@ impl<'a> Plan<'a> {
         root: Invocation,
         directory: &str,
         observed_files: Rc<ObservedFiles>,
+        generated: GeneratedList,
         request: &'a PlanRequest<'a>,
     ) -> Self {
         let shell = request.shell;
@@ -154,11 +163,12 @@ impl<'a> Plan<'a> {
             settings: Vec::new(),
             site: None,
         };
-        let disk = PlannedDisk::new(request);
+        let disk = PlannedDisk::new(request, &generated);
         Self {
             request,
             calls: vec![Call::new(root, setup, &disk)],
             disk,
+            generated,
             batch_files: Vec::new(),
             followed: FxHashMap::default(),
             followed_readings: Vec::new(),
@@ -222,15 +232,19 @@ fn walk_and_order<'a>(
     request: &'a PlanRequest<'a>,
 ) -> Result<(Plan<'a>, Option<Input>)> {
     let mut refusals = Refusals::default();
+    let mut generated = GeneratedList::read(request);
     loop {
         let goals = root.goals.clone();
-        let mut plan = Plan::new(root, directory, observed_files.clone(), request);
+        let mut plan = Plan::new(root, directory, observed_files.clone(), generated, request);
         let default = Walker::new(&mut plan, &mut refusals).walk_all(&goals)?;
         // A rehearsal that was cut short looks like a line that cannot be followed.
         if interrupt::requested() {
             return Err(Problem::Interrupted.into());
         }
-        if refusals.accepts(&plan) {
+        let is_accepted = refusals.accepts(&plan);
+        if is_accepted && plan.generated.drop_outdated() {
+            refusals = Refusals::default();
+        } else if is_accepted {
             plan.calls.iter_mut().for_each(Call::end_walk);
             if request.format.builds() {
                 order::order_goals(&mut plan, default);
@@ -238,5 +252,6 @@ fn walk_and_order<'a>(
             return Ok((plan, default));
         }
         root = plan.calls.swap_remove(ROOT).into_invocation(goals);
+        generated = plan.generated.restart();
     }
 }

@@ -182,7 +182,7 @@ impl<'a> Nester<'_, 'a> {
             .take_while(|&other| !std::ptr::eq(other, reading));
         let earlier = before.filter(is_alike).count();
         let root = (outer.read_child)(Path::new(&reading.directory), &environment, words, earlier)
-            .map_err(Problem::Refused)?;
+            .map_err(|reason| refusal(&reason.to_string()))?;
 
         let keeps_going = root.keeps_going;
         let output = self.next_output();

@@ -1,9 +1,11 @@
-//! The disk as a plan sees it, with the files that its tasks will have written.
+//! The disk as a plan sees it, with the files that its tasks will have written, and without
+//! those that an earlier build is taken to have left.
 
 use super::PlanRequest;
+use super::generated_list::GeneratedList;
 use crate::access::{FileId, FileTable};
-use crate::host::FileSystem;
 use crate::host::files::{Promises, WindowsView};
+use crate::host::{FileSystem, tree};
 use crate::lower::Disk;
 
 /// One serves all the calls of a plan.
@@ -16,13 +18,32 @@ pub struct PlannedDisk<'a> {
 }
 
 impl<'a> PlannedDisk<'a> {
-    pub fn new(request: &'a PlanRequest<'a>) -> Self {
+    pub fn new(request: &'a PlanRequest<'a>, generated: &GeneratedList) -> Self {
+        let paths = generated
+            .hidden()
+            .map(|file| tree::normalize(&request.host_path(file)));
+        let hidden: Vec<_> = paths.collect();
+        let mut files = request.shell.config.files.clone();
+        if !hidden.is_empty() {
+            files = files.hiding(&hidden);
+            files.assume_read_only();
+        }
         Self {
             request,
-            files: request.shell.config.files.clone(),
+            files,
             promises: Promises::default(),
             promise_count: 0,
         }
+    }
+
+    /// The disk without the promised files.
+    pub fn files(&self) -> &FileSystem {
+        &self.files
+    }
+
+    /// Whether that disk has a name from the build directory.
+    pub fn has(&self, located: &str) -> bool {
+        self.files.exists(&self.request.shell.directory, located)
     }
 
     /// The view of a makefile that is read in `directory`.

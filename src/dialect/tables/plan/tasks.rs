@@ -29,7 +29,10 @@ pub struct Tasks {
     promised: Vec<FileId>,
     left_by_unknown: FxHashSet<FileId>,
     directories: FxHashSet<FileId>,
-    made_directories: FxHashSet<FileId>,
+    /// For each directory, the first task that makes it.
+    made_directories: FxHashMap<FileId, TaskId>,
+    /// The last task that may write files which its commands do not name.
+    last_unnamed_writer: Option<TaskId>,
     conflicting_calls: Vec<CallId>,
     shared: Vec<(TaskId, CallId)>,
 }
@@ -99,7 +102,12 @@ impl Tasks {
             self.deleters.push(id);
         }
         let accesses = &work.effects.accesses;
-        self.made_directories.extend(&accesses.made_directories);
+        for &directory in &accesses.made_directories {
+            self.made_directories.entry(directory).or_insert(id);
+        }
+        if hides_outputs {
+            self.last_unnamed_writer = Some(id);
+        }
         let may_write = accesses
             .may_write
             .iter()
@@ -154,19 +162,33 @@ impl Tasks {
             .copied()
     }
 
+    /// Those of [`Self::possible_writers`] that name this very file.
+    pub fn named_writers(&self, file: FileId) -> &[TaskId] {
+        self.possible_writers.get(&file).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether a task from `first` on may write files that its commands do not name.
+    pub fn may_have_unnamed_outputs(&self, first: TaskId) -> bool {
+        self.last_unnamed_writer >= Some(first) || !self.unknown_writers_since(first).is_empty()
+    }
+
+    pub fn directory_maker(&self, file: FileId) -> Option<TaskId> {
+        self.made_directories.get(&file).copied()
+    }
+
     pub fn is_written(&self, file: FileId) -> bool {
         self.makers.contains_key(&file) || self.side_writers.contains_key(&file)
     }
 
     pub fn makes_directory(&self, file: FileId) -> bool {
-        self.made_directories.contains(&file)
+        self.made_directories.contains_key(&file)
     }
 
     /// Whether a task is known to make a file or directory with this name or wildcard.
     pub fn writes_any(&self, located: &str, files: &FileTable) -> bool {
         if name::has_wildcard(located) {
             let written = self.makers.keys().chain(self.side_writers.keys());
-            let mut made = written.chain(&self.made_directories);
+            let mut made = written.chain(self.made_directories.keys());
             return made.any(|&file| name::matches_wildcard(located, files.name(file)));
         }
         let file = files.find(located);

@@ -43,6 +43,7 @@ pub fn into_graph(mut plan: Plan<'_>, default: Option<Input>) -> Result<(Graph, 
     EdgeWriter::new(&mut plan, &mut paths, &mut graph).add_edges(&written);
     if request.format.builds() {
         plan.batch_files = commands::add_commands(&written, &plan, &paths, &mut graph)?;
+        plan.generated.write(request, &mut graph);
         edges::add_aliases(&written, &plan, &mut graph);
         edges::force_edges(&written, &plan, &mut graph);
         precious::mark(&mut plan, &paths, &mut graph);

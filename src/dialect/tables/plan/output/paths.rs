@@ -21,9 +21,8 @@ pub struct Paths<'a> {
 
 impl<'a> Paths<'a> {
     pub fn new(plan: &mut Plan<'a>) -> Self {
-        let request = plan.request;
         Self {
-            spellings: Spellings::new(&plan.tasks, &mut plan.files, request.shell, request.host),
+            spellings: Spellings::new(plan),
             by_task: vec![None; plan.tasks.count()],
             by_file: Vec::new(),
             by_output: Vec::new(),

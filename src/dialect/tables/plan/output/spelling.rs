@@ -1,4 +1,5 @@
-//! The one spelling that a translation uses for each file: the disk's, or else the first written.
+//! The one spelling that a translation uses for each file: the disk's, or else the one that
+//! it will get from the command that makes it.
 //!
 //! To NMAKE, `Main.OBJ` and `main.obj` are one file. To Ninja and make on Linux they are two.
 
@@ -10,15 +11,16 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::access::{FileId, FileTable};
+use crate::dialect::tables::plan::Plan;
 use crate::dialect::tables::plan::patterns::NameParts;
-use crate::dialect::tables::plan::tasks::Tasks;
-use crate::host::{Listing, name, raw_name};
+use crate::host::{FileSystem, Listing, name, raw_name};
 use crate::ir::{Text, Texts};
 use crate::shell::Shell;
 use crate::shell::print::Host;
 
 pub struct Spellings<'a> {
     shell: &'a Shell,
+    disk: FileSystem,
     host: Host,
     by_file: Vec<Option<Text>>,
     texts: Texts,
@@ -35,10 +37,18 @@ pub struct Spellings<'a> {
 
 impl<'a> Spellings<'a> {
     /// Spells everything that the build writes, so that commands can agree with the graph.
-    pub fn new(tasks: &Tasks, files: &mut FileTable, shell: &'a Shell, host: Host) -> Self {
+    pub fn new(plan: &mut Plan<'a>) -> Self {
+        let Plan {
+            tasks,
+            files,
+            disk,
+            request,
+            ..
+        } = plan;
         let mut spellings = Self {
-            shell,
-            host,
+            shell: request.shell,
+            disk: disk.files().clone(),
+            host: request.host,
             by_file: Vec::new(),
             texts: Texts::default(),
             is_made: Vec::new(),
@@ -115,12 +125,7 @@ impl<'a> Spellings<'a> {
             spelled.push('/');
         }
         let leaf = name::split_file(&written).1;
-        let read_listing = || {
-            config
-                .files
-                .listing(&root.join(&spelled))
-                .unwrap_or_default()
-        };
+        let read_listing = || self.disk.listing(&root.join(&spelled)).unwrap_or_default();
         let listing = self.listings.entry(parent).or_insert_with(read_listing);
         if let Some(found) = listing.find(leaf) {
             // Of two files that differ only in case, a direct run takes the one that was written.
@@ -130,7 +135,7 @@ impl<'a> Spellings<'a> {
             spelled.push_str(NameParts::of(self.spell(source, files)).stem);
             spelled.push_str(&name::fold_case(NameParts::of(leaf).extension));
         } else {
-            spelled.push_str(leaf);
+            spelled.push_str(files.created_as(file).unwrap_or(leaf));
         }
         spelled
     }

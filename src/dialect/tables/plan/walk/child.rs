@@ -3,6 +3,8 @@
 use super::rehearsed_line::{LineCall, RehearsedLine, call_sites};
 use super::run_state::RunState;
 use crate::action::{Command, Setting};
+use crate::diagnostic::Problem;
+use crate::dialect::CallRefusal;
 use crate::dialect::tables::plan::call::{CallId, CallSetup, CallSite, ROOT, environment_with};
 use crate::dialect::tables::plan::refusals::Refusals;
 use crate::dialect::tables::plan::task::{Work, lasting_settings};
@@ -104,7 +106,13 @@ impl<'p, 'a> ChildFinder<'p, 'a> {
         if !is_observed && self.follows_unknown_writes() {
             return Err("an earlier command may write what that makefile reads".to_owned());
         }
-        let invocation = read?;
+        if let Some(file) = self.generated_input(&read, &setup.directory) {
+            self.plan.generated.assume(&file);
+            return Err(format!(
+                "that makefile needs '{file}', which an earlier build may have to write"
+            ));
+        }
+        let invocation = read.map_err(|refusal| refusal.to_string())?;
         // Such a call may never end, unless it has been seen to.
         let is_same = |&call: &CallId| self.plan.calls[call].is_same_as(&invocation, &setup);
         if invocation.observed.is_none() && self.active.iter().any(is_same) {
@@ -120,6 +128,32 @@ impl<'p, 'a> ChildFinder<'p, 'a> {
             }
         }
         Ok(Child { invocation, setup })
+    }
+
+    /// A file that the reading lacks, or lacked at an earlier translation, and that the commands of
+    /// another goal may write.
+    fn generated_input(
+        &self,
+        read: &Result<Invocation, CallRefusal>,
+        directory: &str,
+    ) -> Option<String> {
+        let plan = self.plan;
+        if plan.request.observed.is_some() || !plan.tasks.may_have_unnamed_outputs(0) {
+            return None;
+        }
+        let locate = |file: &str| plan.files.locate(directory, file);
+        match read {
+            Ok(invocation) => {
+                let mut files = invocation.journal.files().map(|(file, _)| locate(file));
+                files.find_map(|file| plan.generated.hidden_name(&file).map(str::to_owned))
+            }
+            Err(CallRefusal::NoMakefile) => Some(locate("makefile")),
+            Err(CallRefusal::Unreadable(error)) => match error.problem() {
+                Problem::FileNotFound(file) => Some(locate(file)),
+                _ => None,
+            },
+            Err(_) => None,
+        }
     }
 
     fn follows_unknown_writes(&self) -> bool {

@@ -35,7 +35,7 @@ use crate::action::Setting;
 use crate::diagnostic::{Problem, Result};
 use crate::emit::report::NoteKind;
 use crate::host::name;
-use crate::host::stamp::Stamp;
+use crate::host::stamp::{Stamp, Time};
 use crate::ir::{Id, Makefile, Name};
 use crate::lower::{Step, WalkEvent};
 
@@ -169,10 +169,11 @@ impl<'p, 'a> Walker<'p, 'a> {
                     if resolver.offer_source(name) {
                         continue;
                     }
-                    let input = resolver.missing(name);
-                    let call = &mut self.plan.calls[run.call()];
-                    call.resolve(name, input);
-                    call.lowering_mut().skip();
+                    if !resolver.is_foreseen(name) {
+                        let input = resolver.missing(name);
+                        self.plan.calls[run.call()].resolve(name, input);
+                    }
+                    self.plan.calls[run.call()].lowering_mut().skip();
                 }
                 Ok(WalkEvent::Sync) => run.set_follows_sync(true),
                 Ok(WalkEvent::Finished) => break,
@@ -203,7 +204,11 @@ impl<'p, 'a> Walker<'p, 'a> {
         }
 
         let call = &mut self.plan.calls[run.call()];
-        let stamp = call.stamp(step.target);
+        let stamp = if self.plan.tasks.makes_directory(file) {
+            Stamp::Directory(Time::EARLIEST)
+        } else {
+            call.stamp(step.target)
+        };
         let makefile = call.makefile();
         // Such a target is like a directory: it comes first, but makes nothing stale.
         let is_uncompared = makefile
@@ -223,7 +228,13 @@ impl<'p, 'a> Walker<'p, 'a> {
                 ..task
             };
         }
+        let has_extension = !name::split_extension(self.plan.files.name(file))
+            .1
+            .is_empty();
         let mut resolver = Resolver::new(self.plan, run);
+        if has_extension {
+            resolver.assume_generated(file);
+        }
         if let Some(check) = resolver.left_by_observed_step(step.target) {
             task.inputs.push(check);
         } else if is_only_block(step) && resolver.may_get_rule(step.target) {
@@ -245,7 +256,9 @@ impl<'p, 'a> Walker<'p, 'a> {
     ) -> Task {
         match expansion::work_for(self.plan, run, step, &task) {
             Ok(work) => {
-                task.kind = kind_of(self.plan.files.name(task.file), &work, stamp);
+                let makes_directory = work.effects.accesses.made_directories.contains(&task.file);
+                let exists = stamp.exists() || makes_directory;
+                task.kind = kind_of(self.plan.files.name(task.file), &work, exists);
                 self.give_work(run, step, &mut task, work);
                 if step.part.is_none() && second_target::is_made_earlier(&task, run, self.plan) {
                     let makefile = self.plan.calls[run.call()].makefile();
@@ -410,12 +423,12 @@ fn targets_from_the_top(makefile: &Makefile) -> Vec<Id<Name>> {
 }
 
 /// Whether a target with commands is a file, going by them, its extension and the disk.
-fn kind_of(target: &str, work: &Work, stamp: Stamp) -> TaskKind {
+fn kind_of(target: &str, work: &Work, exists: bool) -> TaskKind {
     let has_extension = !name::split_extension(target).1.is_empty();
     match work.effects.target_use {
         TargetUse::Written => TaskKind::File,
         TargetUse::Mentioned if has_extension => TaskKind::File,
-        TargetUse::Unnamed if !has_extension && !stamp.exists() => TaskKind::Pseudo,
+        TargetUse::Unnamed if !has_extension && !exists => TaskKind::Pseudo,
         TargetUse::Mentioned | TargetUse::Unnamed => TaskKind::MaybeFile,
     }
 }

@@ -88,6 +88,7 @@ impl<'p, 'a> Resolver<'p, 'a> {
         let file = self.file(name);
         let input = match self.made_elsewhere(name, file) {
             Some(input) => input,
+            None if self.has_named_writer(file) => self.expect(name, None),
             None if self.plan.tasks.is_left_by_unknown(file) => self.expect(name, None),
             None if self.may_be_rewritten(name, file) => self.expect(name, None),
             None => Input::Source(file),
@@ -96,6 +97,42 @@ impl<'p, 'a> Resolver<'p, 'a> {
             self.plan.tasks.mark_directory(file);
         }
         input
+    }
+
+    /// Whether a missing name must become just what it would if its file were there, since the
+    /// commands so far say how it comes about.
+    pub fn is_foreseen(&mut self, name: Id<Name>) -> bool {
+        let file = self.file(name);
+        self.directory_maker(file).is_some()
+            || (self.has_named_writer(file) && !self.may_get_rule(name))
+    }
+
+    /// Whether a tool of the run is described as one that may write this very file.
+    fn has_named_writer(&self, file: FileId) -> bool {
+        self.plan.tasks.named_writers(file).last() >= Some(&self.run.first_task())
+    }
+
+    /// The run's task that makes the directory, unless to ask for it would be to clean.
+    fn directory_maker(&self, file: FileId) -> Option<TaskId> {
+        let maker = self.plan.tasks.directory_maker(file)?;
+        let task = &self.plan.tasks[maker];
+        let cleans = task.is_phony() && task.effects().is_some_and(|effects| effects.deletes);
+        (maker >= self.run.first_task() && !cleans).then_some(maker)
+    }
+
+    /// Lists a missing file as generated, if an earlier command may write it.
+    pub fn assume_generated(&self, file: FileId) {
+        let tasks = &self.plan.tasks;
+        if self.may_be_written(file) || tasks.may_have_unnamed_outputs(self.run.first_task()) {
+            self.plan.generated.assume(self.plan.files.name(file));
+        }
+    }
+
+    /// The files from which inference rules could make the name, from the build directory.
+    fn possible_sources(&self, name: Id<Name>) -> Vec<String> {
+        let sources = self.call().lowering().possible_sources(name);
+        let locate = |source: &String| self.plan.files.locate(self.run.directory(), source);
+        sources.iter().map(locate).collect()
     }
 
     /// What a name with no file, block or rule becomes.
@@ -108,6 +145,7 @@ impl<'p, 'a> Resolver<'p, 'a> {
             let task = self.late_inference(name, None);
             return Input::of_task(self.plan.tasks.push(task));
         }
+        self.assume_generated(file);
         let location = self
             .call()
             .lowering()
@@ -138,9 +176,30 @@ impl<'p, 'a> Resolver<'p, 'a> {
     }
 
     /// Tells lowering of a file that may be the source of a name for which it has found no rule.
-    /// The observed build made that file in some step that was not fully seen. Says whether there
-    /// was another such file to try.
+    /// Says whether there was another such file to try.
     pub fn offer_source(&mut self, name: Id<Name>) -> bool {
+        self.offer_observed_source(name) || self.offer_described_source(name)
+    }
+
+    /// Offers a file that an earlier tool may write, as midl may write `a_p.c`.
+    fn offer_described_source(&mut self, name: Id<Name>) -> bool {
+        if !self.may_get_rule(name) || self.stamp(name).exists() {
+            return false;
+        }
+        for source in self.possible_sources(name) {
+            if let Some(file) = self.plan.files.find(&source)
+                && self.has_named_writer(file)
+                && self.plan.tasks.promise(file)
+            {
+                self.plan.calls[self.run.call()].forget_stamps();
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Offers a file that the observed build made in some step that was not fully seen.
+    fn offer_observed_source(&mut self, name: Id<Name>) -> bool {
         if !self.run.is_observed() || !self.may_lack_source(name) {
             return false;
         }
@@ -186,6 +245,10 @@ impl<'p, 'a> Resolver<'p, 'a> {
             self.run.call(),
             position,
         );
+        self.assume_generated(task.file);
+        for source in self.possible_sources(name) {
+            self.plan.generated.assume(&source);
+        }
         let target = self.call().spelling(name).to_owned();
         let reason = "its source does not exist yet, so its rule is unknown";
         synthetic::call_back(self.plan, &mut task, &[target], reason);
@@ -217,6 +280,10 @@ impl<'p, 'a> Resolver<'p, 'a> {
         if let Some(maker) = self.plan.tasks.maker(file) {
             return Some(Input::of_task(maker));
         }
+        if let Some(maker) = self.directory_maker(file) {
+            self.plan.tasks.mark_directory(file);
+            return Some(self.expect(name, Some(maker)));
+        }
         let writer = self.plan.tasks.side_writer(file)?;
         // Another goal's pseudotarget must not run on this one's account.
         if writer < self.run.first_task() && self.plan.tasks[writer].is_phony() {
@@ -241,6 +308,11 @@ impl<'p, 'a> Resolver<'p, 'a> {
             return false;
         }
         matches!(self.stamp(name), Stamp::File(_)) && !self.possible_writers(file).is_empty()
+    }
+
+    /// Whether the file is there, or an earlier tool's description names it.
+    fn is_accounted_for(&self, file: FileId) -> bool {
+        self.has_named_writer(file) || self.plan.disk.has(self.plan.files.name(file))
     }
 
     fn was_made_as_spelled(&self, file: FileId) -> bool {
@@ -269,12 +341,8 @@ impl<'p, 'a> Resolver<'p, 'a> {
         };
         // An object's step is not taken to rewrite a file that is there. The object may include a
         // header that is made from that file, and Ninja would find a cycle once it knows the header.
-        let shell = self.plan.request.shell;
         let files = &self.plan.files;
-        let exists = shell
-            .config
-            .files
-            .exists(&shell.directory, files.name(file));
+        let exists = self.is_accounted_for(file);
         let makes_object = |id: TaskId| {
             let extension = name::split_extension(files.name(tasks[id].file)).1;
             extension.eq_ignore_ascii_case(".obj")
@@ -309,11 +377,9 @@ impl<'p, 'a> Resolver<'p, 'a> {
         // barrier, since any earlier step may be the writer. If one was observed to write it, that
         // is among the possible writers.
         let mut effects = Effects::default();
-        let shell = self.plan.request.shell;
         let located = self.plan.files.name(file);
         let was_seen_made = (self.plan.files.record()).is_some_and(|it| it.is_changed(located));
-        if writer.is_some() || was_seen_made || shell.config.files.exists(&shell.directory, located)
-        {
+        if writer.is_some() || was_seen_made || self.is_accounted_for(file) {
             effects.target_use = TargetUse::Written;
         }
         let call = self.call();
