@@ -18,6 +18,7 @@ mod synthetic;
 mod task;
 mod tasks;
 mod walk;
+mod written_files;
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;

@@ -161,6 +161,8 @@ pub struct Task {
     pub is_public: bool,
     /// Whether it is the group of the targets that its recursive calls ask for.
     pub is_flattened: bool,
+    /// Whether it is only a part of a recipe, between two such calls. Nobody can ask for it.
+    pub is_segment: bool,
     /// Whether it calls nmake to judge and make its target, and so must run in every build.
     pub calls_back: bool,
     /// Whether it has a `::` block without dependents, which runs even if its file is there.
@@ -192,6 +194,7 @@ impl Task {
             runs_if_stale: false,
             is_public: false,
             is_flattened: false,
+            is_segment: false,
             calls_back: false,
             always_runs: false,
             is_rewritten: false,

@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::call::{Call, CallId, ROOT};
 use super::task::{Body, Input, Task, TaskId, Work};
+use super::written_files::WrittenFiles;
 use crate::access::observed::StepKey;
 use crate::access::{Declared, Effects, FileId, FileTable};
 use crate::action::{Command, InlineFile};
@@ -26,6 +27,7 @@ pub struct Tasks {
     possible_writers: FxHashMap<FileId, Vec<TaskId>>,
     /// The first task of each dependency line whose commands may write more than they name.
     first_of_blocks: FxHashMap<(CallId, usize, u32), TaskId>,
+    written: WrittenFiles,
     promised: Vec<FileId>,
     left_by_unknown: FxHashSet<FileId>,
     directories: FxHashSet<FileId>,
@@ -94,6 +96,7 @@ impl Tasks {
         }
         if makes_file {
             self.makers.entry(file).or_insert(id);
+            self.written.add(file);
             if call != ROOT {
                 self.promised.push(file);
             }
@@ -104,6 +107,7 @@ impl Tasks {
         let accesses = &work.effects.accesses;
         for &directory in &accesses.made_directories {
             self.made_directories.entry(directory).or_insert(id);
+            self.written.add(directory);
         }
         if hides_outputs {
             self.last_unnamed_writer = Some(id);
@@ -121,6 +125,7 @@ impl Tasks {
                 && !accesses.removes.contains(&written)
             {
                 self.side_writers.insert(written, id);
+                self.written.add(written);
                 self.promised.push(written);
             }
         }
@@ -187,9 +192,7 @@ impl Tasks {
     /// Whether a task is known to make a file or directory with this name or wildcard.
     pub fn writes_any(&self, located: &str, files: &FileTable) -> bool {
         if name::has_wildcard(located) {
-            let written = self.makers.keys().chain(self.side_writers.keys());
-            let mut made = written.chain(self.made_directories.keys());
-            return made.any(|&file| name::matches_wildcard(located, files.name(file)));
+            return self.written.any_matches(located, files);
         }
         let file = files.find(located);
         file.is_some_and(|file| self.is_written(file) || self.makes_directory(file))

@@ -175,12 +175,17 @@ impl Translator<'_> {
 
     /// Whether the directory is sure to be there when the command runs.
     pub(super) fn has_directory(&self, directory: &Path) -> bool {
+        let holds_target = |target: PathBuf| target.starts_with(directory);
+        self.has_directory_already(directory) || self.target_path().is_some_and(holds_target)
+    }
+
+    /// The same without the target's directories, which the recipe may be about to make.
+    pub(super) fn has_directory_already(&self, directory: &Path) -> bool {
         let is_source = self.planned(directory).is_none() && directory.is_dir();
         let holds = |path: &PathBuf| path.starts_with(directory);
         is_source
             || holds(&self.scope.directory)
             || self.made.spelling(directory).is_some()
-            || self.target_path().as_ref().is_some_and(holds)
             || matches!(&self.scope.tested, Some((path, true)) if holds(path))
     }
 

@@ -139,7 +139,7 @@ impl Translator<'_> {
         }
         // cmd.exe makes the parents, as `-p` does, but fails if the directory itself is there.
         let is_missing = |operand: &Operand| self.was_tested(&operand.path, false);
-        let has_parent = |operand: &Operand| self.has_directory(operand.directory());
+        let has_parent = |operand: &Operand| self.has_directory_already(operand.directory());
         let start = if self.tolerates(1) || operands.iter().all(is_missing) {
             "mkdir -p"
         } else if operands.iter().all(has_parent) {

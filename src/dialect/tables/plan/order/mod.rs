@@ -102,7 +102,7 @@ impl GoalOrder<'_, '_> {
             if task.needs().take(enough).count() < enough {
                 continue;
             }
-            if is_in_order[goal] || self.ownership.has_ordered(goal) {
+            if task.is_segment || is_in_order[goal] || self.ownership.has_ordered(goal) {
                 continue;
             }
             let run = self.replay(goal);

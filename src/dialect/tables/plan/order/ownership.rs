@@ -12,6 +12,8 @@ pub struct Ownership {
     ordered_copies: FxHashMap<TaskId, TaskId>,
     /// For each join, the latest task in it.
     latest_members: FxHashMap<TaskId, TaskId>,
+    /// The joins by their members, so that goals share them.
+    joins: FxHashMap<Vec<TaskId>, TaskId>,
 }
 
 impl Ownership {
@@ -38,7 +40,12 @@ impl Ownership {
         self.owner(task).is_some() || self.ordered_copy(task) == Some(task)
     }
 
+    pub fn join_of(&self, members: &[TaskId]) -> Option<TaskId> {
+        self.joins.get(members).copied()
+    }
+
     pub fn add_join(&mut self, join: TaskId, members: &[TaskId]) {
+        self.joins.insert(members.to_vec(), join);
         let latest = members.iter().map(|&member| self.latest_in(member)).max();
         self.latest_members.insert(join, latest.unwrap_or(join));
     }

@@ -185,10 +185,15 @@ impl SerialRun {
             };
             for members in &order.joins()[joins.len()..] {
                 let members: Vec<_> = members.iter().map(|&wait| task_for(wait, &joins)).collect();
-                let mut join = Task::new(files.resource("generated"), TaskKind::Join, ROOT, None);
-                join.inputs = members.iter().copied().map(Input::of_task).collect();
-                let join = tasks.push(join);
-                ownership.add_join(join, &members);
+                let join = ownership.join_of(&members).unwrap_or_else(|| {
+                    let file = files.resource("generated");
+                    let join = tasks.push(Task {
+                        inputs: members.iter().copied().map(Input::of_task).collect(),
+                        ..Task::new(file, TaskKind::Join, ROOT, None)
+                    });
+                    ownership.add_join(join, &members);
+                    join
+                });
                 let last = members.iter().map(|&member| self.place_of(member)).max();
                 self.places.insert(join, last.unwrap_or(place));
                 joins.push(join);

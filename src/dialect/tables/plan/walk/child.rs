@@ -106,11 +106,8 @@ impl<'p, 'a> ChildFinder<'p, 'a> {
         if !is_observed && self.follows_unknown_writes() {
             return Err("an earlier command may write what that makefile reads".to_owned());
         }
-        if let Some(file) = self.generated_input(&read, &setup.directory) {
-            self.plan.generated.assume(&file);
-            return Err(format!(
-                "that makefile needs '{file}', which an earlier build may have to write"
-            ));
+        if !is_observed {
+            self.check_inputs(&read, &setup.directory)?;
         }
         let invocation = read.map_err(|refusal| refusal.to_string())?;
         // Such a call may never end, unless it has been seen to.
@@ -118,42 +115,41 @@ impl<'p, 'a> ChildFinder<'p, 'a> {
         if invocation.observed.is_none() && self.active.iter().any(is_same) {
             return Err("the makefile calls itself".to_owned());
         }
-        for consulted in invocation.journal.names() {
-            if !is_observed
-                && self.is_changed_by_build(&self.plan.files.locate(&setup.directory, consulted))
-            {
-                return Err(format!(
-                    "the build writes '{consulted}', on which that makefile depends"
-                ));
-            }
-        }
         Ok(Child { invocation, setup })
     }
 
-    /// A file that the reading lacks, or lacked at an earlier translation, and that the commands of
-    /// another goal may write.
-    fn generated_input(
+    /// Refuses a reading that depends on a file of the build, whether or not that file is there.
+    fn check_inputs(
         &self,
         read: &Result<Invocation, CallRefusal>,
         directory: &str,
-    ) -> Option<String> {
+    ) -> Result<(), String> {
         let plan = self.plan;
-        if plan.request.observed.is_some() || !plan.tasks.may_have_unnamed_outputs(0) {
-            return None;
-        }
-        let locate = |file: &str| plan.files.locate(directory, file);
-        match read {
-            Ok(invocation) => {
-                let mut files = invocation.journal.files().map(|(file, _)| locate(file));
-                files.find_map(|file| plan.generated.hidden_name(&file).map(str::to_owned))
+        let consulted = match read {
+            Ok(invocation) => invocation.journal.names().collect(),
+            Err(refusal) => Vec::from_iter(missing_file(refusal)),
+        };
+        for file in consulted {
+            let located = plan.files.locate(directory, file);
+            if self.is_changed_by_build(&located) {
+                return Err(format!(
+                    "the build writes '{file}', on which that makefile depends"
+                ));
             }
-            Err(CallRefusal::NoMakefile) => Some(locate("makefile")),
-            Err(CallRefusal::Unreadable(error)) => match error.problem() {
-                Problem::FileNotFound(file) => Some(locate(file)),
-                _ => None,
-            },
-            Err(_) => None,
+            let missing = match read {
+                Ok(_) => plan.generated.hidden_name(&located),
+                Err(_) => Some(located.as_str()),
+            };
+            // The commands of another goal may write it.
+            if let Some(missing) = missing
+                && plan.request.observed.is_none()
+                && plan.tasks.may_have_unnamed_outputs(0)
+            {
+                plan.generated.assume(missing);
+                return Err(format!("its makefile cannot be read without '{missing}'"));
+            }
         }
+        Ok(())
     }
 
     fn follows_unknown_writes(&self) -> bool {
@@ -173,13 +169,16 @@ impl<'p, 'a> ChildFinder<'p, 'a> {
 
     /// What has been set when the line starts, beyond the root's exports.
     fn settings(&self) -> Vec<Setting> {
-        [
+        let mut settings = [
             self.plan.calls[self.run.call()].settings(),
             self.run.settings(),
             &self.before.settings,
-            &lasting_settings(&self.before.commands()),
         ]
-        .concat()
+        .concat();
+        if self.before.effects.sets_variables {
+            settings.extend(lasting_settings(&self.before.commands()));
+        }
+        settings
     }
 
     fn setup(&self, call: &LineCall) -> CallSetup {
@@ -217,5 +216,17 @@ impl<'p, 'a> ChildFinder<'p, 'a> {
             return true;
         }
         tasks.writes_any(located, files)
+    }
+}
+
+/// The file for want of which a makefile cannot be read.
+fn missing_file(refusal: &CallRefusal) -> Option<&str> {
+    match refusal {
+        CallRefusal::NoMakefile => Some("makefile"),
+        CallRefusal::Unreadable(error) => match error.problem() {
+            Problem::FileNotFound(file) => Some(file),
+            _ => None,
+        },
+        _ => None,
     }
 }

@@ -54,7 +54,7 @@ impl<'f, 'p, 'a> Flattener<'f, 'p, 'a> {
         let dependent_count = self.task.inputs.len();
         let mut follows_all = true;
         for (index, command) in self.work.commands().iter().enumerate() {
-            if !self.work.effects.calls.contains(&index) {
+            if self.work.effects.calls.binary_search(&index).is_err() {
                 let is_before_call = Some(&index) < self.work.effects.calls.last();
                 if !(self.is_conditional && is_before_call && is_echo(command)) {
                     self.segments.add(command);
@@ -146,7 +146,7 @@ impl<'f, 'p, 'a> Flattener<'f, 'p, 'a> {
         &mut self,
         question: impl FnOnce(ChildFinder<'_, 'a>, &Walker<'p, 'a>) -> Answer,
     ) -> Answer {
-        let before = self.segments.examine(self.task, self.walker.plan);
+        let before = self.segments.before_call(self.task, self.walker.plan);
         let walker = &*self.walker;
         question(
             ChildFinder::new(walker.plan, self.run, before, &walker.active),

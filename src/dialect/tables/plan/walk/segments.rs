@@ -21,6 +21,8 @@ pub struct Segments {
     current: Work,
     /// Which of its target's `::` blocks the recipe is.
     block: u32,
+    /// Whether a lasting `cd` or `set` has come since `current` was examined.
+    has_new_state: bool,
 }
 
 impl Segments {
@@ -32,15 +34,31 @@ impl Segments {
                 ..recipe.clone()
             },
             block: recipe.keys().first().map_or(0, |key| key.name.block),
+            has_new_state: true,
         }
     }
 
     pub fn add(&mut self, command: &Command) {
+        self.has_new_state |= lasting_effect(&command.text.to_str()).is_some();
         self.current.commands_mut().push(command.clone());
+    }
+
+    /// The current segment, as far as it matters to a call that comes next. No call is followed
+    /// after unknown writes, and to examine the segment again for each would take quadratic time.
+    pub fn before_call(&mut self, task: &Task, plan: &mut Plan<'_>) -> &Work {
+        let is_settled = !self.has_new_state
+            && self.current.effects.has_unknown_writes()
+            && plan.request.format.builds()
+            && plan.request.observed.is_none();
+        if is_settled {
+            return &self.current;
+        }
+        self.examine(task, plan)
     }
 
     /// The current segment of `task`, with its effects brought up to date.
     pub fn examine(&mut self, task: &Task, plan: &mut Plan<'_>) -> &Work {
+        self.has_new_state = false;
         self.current.effects = plan.tasks.examine(
             &self.current,
             &plan.calls[task.call],
@@ -65,6 +83,7 @@ impl Segments {
         next.settings
             .extend(lasting_settings(&self.current.commands()));
         next.label = next.label.next();
+        self.has_new_state = true;
         let closed = std::mem::replace(&mut self.current, next);
 
         let is_cd_or_set = |command: &Command| lasting_effect(&command.text.to_str()).is_some();
@@ -76,6 +95,7 @@ impl Segments {
         }
         let mut segment = Task::new(task.file, TaskKind::Pseudo, task.call, task.position);
         segment.inputs = std::mem::take(&mut task.inputs);
+        segment.is_segment = true;
         segment.set_work(closed);
         task.inputs
             .push(Input::of_task(plan.tasks.add(segment, &plan.files)));

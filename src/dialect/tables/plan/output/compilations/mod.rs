@@ -65,7 +65,8 @@ impl<'a> Lister<'_, 'a> {
             environment,
             ..
         } = &call.shell;
-        let root = (outer.read_child)(directory, environment, &call.words, 0)?;
+        let root = (outer.read_child)(directory, environment, &call.words, 0)
+            .map_err(|refusal| refusal.to_string())?;
         let request = PlanRequest {
             shell: &Shell {
                 environment: environment.clone(),
@@ -77,7 +78,7 @@ impl<'a> Lister<'_, 'a> {
         let directory = programs::located(directory, plan);
         let (mut inner, _) = walk_and_order(root, &directory, &plan.observed_files, &request)
             .map_err(|error| error.problem().to_string())?;
-        let spellings = Spellings::new(&inner.tasks, &mut inner.files, request.shell, request.host);
+        let spellings = Spellings::new(&mut inner);
         self.active.push(call);
         self.add_plan(&inner, &spellings);
         self.active.pop();
