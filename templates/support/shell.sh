@@ -177,7 +177,7 @@ cmd_cd() {
   fi
   cmd_locate "$1"
   [ -d "$cmd_found" ] || cmd_fail 1 "The system cannot find the path specified. ($1)" || return
-  CDPATH= cd -- "$cmd_found"
+  CDPATH= cd -- "$cmd_found" || return
 }
 
 cmd_pushd() { "$@" && cmd_pushed=$OLDPWD$cmd_lf$cmd_pushed || return 1; }
@@ -213,7 +213,7 @@ cmd_order='
 # LEFT OPERATOR RIGHT [ignore-case]
 cmd_compare() {
   if [ "$2" = = ]; then
-    [ -n "$4" ] || { [ "x$1" = "x$3" ]; return; }
+    [ -n "$4" ] || { [ "$1" = "$3" ]; return; }
     set -- "$1" -eq "$3" "$4"
   elif cmd_is_number "$1" && cmd_is_number "$3"; then
     test $(($1)) "$2" $(($3))

@@ -58,6 +58,7 @@ mod staleness;
 mod start_and_links;
 mod sub_makes;
 mod summary;
+mod support_files;
 mod surroundings;
 mod toolchain;
 mod tools;
