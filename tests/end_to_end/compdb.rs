@@ -133,7 +133,10 @@ fn what_is_missing_is_reported() {
         ("echo x>made.c\n\tcl /c *.c", "'*.c' is left out"),
         ("later.bat", "the batch file is not there yet"),
         ("wait.bat", "it seems never to end"),
-        ("msbuild all.sln", "it is another build tool"),
+        (
+            "msbuild all.sln",
+            "another build tool\n        remedy: use that tool's own database",
+        ),
         ("strangecc -c a.c", "it is not known as a compiler"),
         (
             "if exist later\\makefile $(MAKE) /F later\\makefile",

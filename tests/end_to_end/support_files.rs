@@ -14,7 +14,7 @@ fn only_the_functions_in_use_are_written() {
         project.build(["--emit", tool]).any_output().exit(0);
         let functions = project.read(file);
         assert!(functions.contains("\ncmd_sort() ") && !functions.contains("cmd_xcopy"));
-        assert_eq!(functions.to_lowercase().matches("nmake").count(), 1);
+        assert!(!functions.to_lowercase().contains("nmake"));
         project.run(tool, []).any_output().exit(0);
         project.holds("out", "a\r\nb\r\n");
 

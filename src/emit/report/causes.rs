@@ -70,7 +70,8 @@ fn reason_and_remedy(note: &Note) -> (String, Option<&'static str>) {
         return (class.map_or(text.to_string(), str::to_owned), Some(remedy));
     }
     let reason = text.rsplit_once(": ").map_or(&*text, |(_, reason)| reason);
-    (reason.to_owned(), remedies::for_reason(note.kind, reason))
+    let remedy = remedies::for_missing_compiles(&text).or(remedies::for_reason(note.kind, reason));
+    (reason.to_owned(), remedy)
 }
 
 /// Names the `places` in few words, as in `Makefile(12, 30), sub.mak(4)`.

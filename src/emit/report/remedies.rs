@@ -122,6 +122,25 @@ const APPROXIMATIONS: [(&str, &str); 13] = [
     ),
 ];
 
+/// For the compiles that a database may lack.
+const MISSING_COMPILES: [(&str, &str); 6] = [
+    ("runs commands", OBSERVE),
+    (
+        "not known as a compiler",
+        "describe it under [tools] in nmake.toml",
+    ),
+    (
+        "another build tool",
+        "use that tool's own database for those",
+    ),
+    ("a program's output", "name the sources in the makefile"),
+    (
+        "settings of its own",
+        "write a database in that directory too",
+    ),
+    ("too many nested calls", "write a database for each part"),
+];
+
 /// The classes of frozen answers, by a text that each has at its start or else anywhere.
 const FROZEN_STARTS: [(&str, &str); 5] = [
     ("macro ", "to keep a choice, use --vary NAME=a,b"),
@@ -162,6 +181,18 @@ pub fn for_frozen(text: &str) -> (Option<&'static str>, &'static str) {
         Some(&(key, remedy)) => (Some(key), remedy),
         None => (None, "translate again when that changes"),
     }
+}
+
+/// The remedy, if the note is one of [`GraphBuilder::omit_compilations`](crate::emit::GraphBuilder).
+pub fn for_missing_compiles(text: &str) -> Option<&'static str> {
+    let (_, reason) = text.split_once("' may be missing: ")?;
+    let found = MISSING_COMPILES
+        .iter()
+        .find(|(key, _)| reason.contains(key));
+    Some(found.map_or(
+        "build once, then write the database again",
+        |&(_, remedy)| remedy,
+    ))
 }
 
 /// `None` for what holds for every translation, and so has no remedy.

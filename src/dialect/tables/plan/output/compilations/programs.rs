@@ -69,9 +69,7 @@ pub fn judge(text: &str, shell: &Shell, index: usize, target: &str, plan: &Plan<
         .any(|word| has_extension(word, &SOURCE_EXTENSIONS));
     let makes_object = has_extension(target, &[".obj", ".o"]) || has_word(&["/c", "-c"]);
     if may_launch && names_source && makes_object {
-        return Meaning::Gap(
-            "it is not known as a compiler; describe it under [tools] in nmake.toml",
-        );
+        return Meaning::Gap("it is not known as a compiler");
     }
     Meaning::Nothing
 }
