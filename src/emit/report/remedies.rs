@@ -6,6 +6,7 @@
 use super::NoteKind;
 
 const OBSERVE: &str = "add --observe, which sees the call in a scratch build";
+const SET_ALWAYS: &str = "move the set to a pseudotarget, which runs in every build";
 const REWRITE: &str =
     "write the line with plainer commands, or move it to a script of the host's own";
 
@@ -70,7 +71,7 @@ const CALLBACKS: [(&str, &str); 19] = [
     ),
 ];
 
-const APPROXIMATIONS: [(&str, &str); 13] = [
+const APPROXIMATIONS: [(&str, &str); 15] = [
     (
         ".PRECIOUS",
         "use --emit make, or have the command write another name and then rename it",
@@ -96,6 +97,8 @@ const APPROXIMATIONS: [(&str, &str); 13] = [
         "a call that fails stops the build",
         "end the loop's call with '|| exit 1', which stops nmake too",
     ),
+    ("its set holds", SET_ALWAYS),
+    ("the target that sets it", SET_ALWAYS),
     (
         "its cd holds",
         "join the cd to the commands that need it, with &&",

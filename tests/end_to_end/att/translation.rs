@@ -300,3 +300,19 @@ fn a_launcher_goes_before_each_compile() {
         assert_eq!(ran(&project, &[tool]), "cc:a.c cc:b.c");
     }
 }
+
+#[test]
+fn a_built_tree_is_translated_as_a_clean_one() {
+    let project = project(
+        ":ALL: tool out/copy\ntool :: main.c\nout :\n\tmkdir -p out\nout/copy : out main.c\n\tcp main.c out/copy\n",
+    )
+    .file("main.c", "int main(void) { return 0; }\n");
+    let translate = || {
+        make(&project, ["-C", "--emit", "ninja"]).exit(0);
+        project.read("build.ninja")
+    };
+    let clean = translate();
+    ran(&project, &["ninja"]);
+    project.has("out/copy");
+    assert_eq!(clean, translate());
+}

@@ -105,7 +105,8 @@ impl<'a> Job<'a> {
     pub fn surely_writes(&self, evaluation: &Evaluation<'_>, target: &str) -> bool {
         let has_metarule = self.atom.run.rule.is_some();
         let path = evaluation.directory.join(target);
-        if !path.exists() || is_compiled(&path) {
+        // The command that removes files passes over directories.
+        if !path.exists() || path.is_dir() || is_compiled(&path) {
             return has_metarule || self.script.contains(target);
         }
         if has_metarule && !only_touches(&self.script) {

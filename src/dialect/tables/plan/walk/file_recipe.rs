@@ -175,7 +175,7 @@ fn visit(tops: &[Input], tasks: &Tasks, seen: &mut FxHashSet<Input>) -> Vec<Inpu
     found
 }
 
-fn is_cd_or_set(command: &Command) -> bool {
+pub fn is_cd_or_set(command: &Command) -> bool {
     lasting_effect(&command.text.to_str()).is_some()
 }
 

@@ -8,12 +8,12 @@
 //!     echo done               a second pseudotarget, in lib
 //! ```
 
+use super::file_recipe::is_cd_or_set;
 use super::run_state::RunState;
 use super::step_keys;
 use crate::action::Command;
 use crate::dialect::tables::plan::Plan;
 use crate::dialect::tables::plan::task::{Commands, Input, Task, TaskKind, Work, lasting_settings};
-use crate::shell::lasting_effect;
 
 /// A recipe that is being cut up.
 pub struct Segments {
@@ -39,7 +39,7 @@ impl Segments {
     }
 
     pub fn add(&mut self, command: &Command) {
-        self.has_new_state |= lasting_effect(&command.text.to_str()).is_some();
+        self.has_new_state |= is_cd_or_set(command);
         self.current.commands_mut().push(command.clone());
     }
 
@@ -59,11 +59,17 @@ impl Segments {
     /// The current segment of `task`, with its effects brought up to date.
     pub fn examine(&mut self, task: &Task, plan: &mut Plan<'_>) -> &Work {
         self.has_new_state = false;
+        // The inputs grow with each call, and mean nothing to a segment that gets no task.
+        let inputs: &[Input] = if self.current.commands().iter().all(is_cd_or_set) {
+            &[]
+        } else {
+            &task.inputs
+        };
         self.current.effects = plan.tasks.examine(
             &self.current,
             &plan.calls[task.call],
             task.file,
-            &task.inputs,
+            inputs,
             step_keys::of_segment(&self.current, self.block, &plan.files),
             &mut plan.files,
         );
@@ -86,7 +92,6 @@ impl Segments {
         self.has_new_state = true;
         let closed = std::mem::replace(&mut self.current, next);
 
-        let is_cd_or_set = |command: &Command| lasting_effect(&command.text.to_str()).is_some();
         if closed.commands().iter().all(is_cd_or_set) {
             return;
         }
