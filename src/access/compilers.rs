@@ -331,6 +331,9 @@ fn launched_name(config: &ShellConfig, written: &str) -> String {
     }
 }
 
+/// The switches that a translation adds to a compile.
+pub const ADDED_SWITCHES: [&str; 2] = ["/FS", "/showIncludes"];
+
 /// Asks each marked compiler whose listing is `wanted` for the headers that it reads. Says whether
 /// there was any.
 pub fn show_includes(action: &mut Action, wanted: impl Fn(HeaderListing) -> bool) -> bool {

@@ -5,13 +5,15 @@
 
 use std::cell::OnceCell;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::graph::{CommandLine, PathId};
 use super::headers::{self, Following};
+use super::layout::{Recipe, RecipeCommand};
 use super::report::NoteKind;
 use super::{GraphBuilder, sh};
 use crate::access::{Effects, FileTable, compilers};
-use crate::action::{Action, Command, Piece, Text};
+use crate::action::{Action, Command, InlineFile, Piece, Text};
 use crate::diagnostic::Origin;
 use crate::host::arguments;
 use crate::shell::print::{Host, Printed, Printer};
@@ -32,6 +34,10 @@ pub struct ActionFacts<'a> {
     pub call_script: Option<&'a str>,
     /// A name for its support files, which no other action has.
     pub label: &'a str,
+    /// The makefile that it comes from, in the graph's notebook.
+    pub makefile: usize,
+    /// Where each of its commands is written, as that makefile's outline has it.
+    pub written_at: Vec<Option<Origin>>,
 }
 
 /// A printed action that is not yet part of the graph.
@@ -41,6 +47,8 @@ pub struct PendingCommand {
     headers: Following,
     callbacks: Vec<Option<Origin>>,
     silent: bool,
+    /// Without its lines, which are still in `printed`.
+    recipe: Option<Recipe>,
 }
 
 impl PendingCommand {
@@ -75,7 +83,9 @@ impl PendingCommand {
             graph.support().add(name.clone(), content.clone());
         }
         let line = CommandLine::from(&self.printed.command);
+        let lines = self.printed.lines;
         CommandLine {
+            recipe: (self.recipe).map(|recipe| Arc::new(Recipe { lines, ..recipe })),
             silent: self.silent,
             callbacks: self.callbacks,
             calls_nmake: self.printed.uses_call_script,
@@ -94,7 +104,10 @@ pub struct CmdPrinter<'a> {
 impl<'a> CmdPrinter<'a> {
     /// Also gives the graph the printer's preamble.
     pub fn new(graph: &mut GraphBuilder<'_>, printer: Printer<'a>, files: &'a FileTable) -> Self {
-        graph.set_preamble(printer.preamble());
+        let (start, exports) = printer.preamble();
+        let statements = exports.iter().map(|export| export.statement.as_str());
+        graph.set_preamble(start.clone() + &statements.collect::<String>());
+        graph.notebook().preamble = Some((start, exports));
         Self {
             printer,
             files,
@@ -151,6 +164,7 @@ impl<'a> CmdPrinter<'a> {
             printed,
             headers,
             silent: action.commands.iter().all(|command| command.silent),
+            recipe: Some(recipe(&action, facts)),
         }
     }
 
@@ -178,6 +192,7 @@ impl<'a> CmdPrinter<'a> {
             headers: Following::default(),
             callbacks: Vec::new(),
             silent: true,
+            recipe: None,
         };
         CommandLine {
             console: true,
@@ -215,6 +230,32 @@ impl<'a> CmdPrinter<'a> {
                 command.tolerated = command.tolerated.max(1);
             }
         }
+    }
+}
+
+fn recipe(action: &Action, facts: &ActionFacts<'_>) -> Recipe {
+    let describe = |(command, origin): (&Command, &Option<Origin>)| {
+        let text = command.text.to_str();
+        let is_response_file = |(_, file): &(usize, &InlineFile)| {
+            !file.keep && !file.named && text.contains(&format!("@{}", file.name))
+        };
+        let files = command.inline_files.iter().enumerate();
+        RecipeCommand {
+            origin: origin.clone(),
+            is_silent: command.silent,
+            response_files: files.filter(is_response_file).map(|it| it.0).collect(),
+        }
+    };
+    Recipe {
+        makefile: facts.makefile,
+        directory: action.directory.to_string_lossy().into_owned(),
+        lines: Vec::new(),
+        commands: action
+            .commands
+            .iter()
+            .zip(&facts.written_at)
+            .map(describe)
+            .collect(),
     }
 }
 

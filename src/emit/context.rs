@@ -49,6 +49,7 @@ pub fn variables(graph: &Arc<Graph>, format: &Format, mark: &str) -> Value {
         hides_vpath => graph.forbids_search,
         state_directory => graph.is_nested.then(|| support_directory(&graph.output)),
         rules => view.rules(),
+        layout => view.layout(),
         edges => edges(view.clone()),
         needed => needed(view),
         precious => paths(&graph.precious),

@@ -3,6 +3,7 @@
 use minijinja::{Environment, Error, ErrorKind, Value};
 
 use super::escape::{self, Placeholders};
+use super::layout::{self, FormulaView, NamesView};
 use super::views::{CommandView, PathsView};
 use crate::shell::bourne;
 
@@ -33,11 +34,16 @@ pub fn add_to(environment: &mut Environment<'_>) {
     });
     environment.add_filter("ninja_command", ninja_command);
     environment.add_filter("make_command", make_command);
+    layout::add_filters(environment);
 }
 
 /// A name, a command or a list of names, each escaped, with blanks between.
 fn spell(value: &Value, escape: Escape) -> String {
     let mut out = String::with_capacity(256);
+    if let Some(names) = value.downcast_object_ref::<NamesView>() {
+        names.spell(escape, &mut out);
+        return out;
+    }
     let mut push = |name: &str| {
         if !out.is_empty() {
             out.push(' ');
@@ -61,6 +67,9 @@ fn spell(value: &Value, escape: Escape) -> String {
 }
 
 fn ninja_command(value: &Value) -> String {
+    if let Some(formula) = value.downcast_object_ref::<FormulaView>() {
+        return formula.for_ninja();
+    }
     let program = value
         .downcast_object_ref::<CommandView>()
         .and_then(CommandView::program);
@@ -77,6 +86,9 @@ fn ninja_command(value: &Value) -> String {
 }
 
 fn make_command(value: &Value) -> String {
+    if let Some(formula) = value.downcast_object_ref::<FormulaView>() {
+        return formula.for_make();
+    }
     let placeholders = Placeholders {
         source: "$<",
         target: "$@",

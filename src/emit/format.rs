@@ -132,6 +132,17 @@ impl Format {
         self.declared.has_pools
     }
 
+    /// Whether the tool expands a variable where it is used, takes variables from its command line,
+    /// and has lists, functions and patterns, as GNU make does.
+    pub fn has_text_functions(&self) -> bool {
+        self.declared.has_text_functions
+    }
+
+    /// Whether a variable of this name means something to the tool or to the template.
+    pub fn reserves_variable(&self, name: &str) -> bool {
+        self.declared.reserved_variables.iter().any(|it| it == name)
+    }
+
     /// Whether the tool takes a target such as `.PRECIOUS` for a directive.
     pub fn has_special_targets(&self) -> bool {
         self.declared.has_special_targets

@@ -4,6 +4,7 @@
 
 use std::sync::Arc;
 
+use super::layout::{Notebook, Recipe};
 use crate::action::{Part, Piece, Text};
 use crate::diagnostic::Origin;
 use crate::shell::print::Host;
@@ -55,6 +56,8 @@ pub struct CommandLine {
     pub silent: bool,
     /// An index of [`Graph::pools`].
     pub pool: Option<u16>,
+    /// The lines that it was printed from. Whoever changes what they do must take this away.
+    pub recipe: Option<Arc<Recipe>>,
 }
 
 impl CommandLine {
@@ -227,6 +230,7 @@ pub struct Graph {
     pub is_nested: bool,
     /// The macros by which the translation chooses between this graph and others.
     pub varied: Vec<String>,
+    pub notebook: Notebook,
 }
 
 impl Graph {

@@ -8,6 +8,7 @@ use minijinja::{Value, context};
 
 use super::Format;
 use super::graph::{CommandLine, Edge, EdgeId, EdgeKind, Graph, PathId, Rule, Segment};
+use super::layout::LayoutView;
 use crate::host::name;
 
 /// A graph, with what the views of its edges share.
@@ -16,6 +17,7 @@ pub struct GraphView {
     graph: Arc<Graph>,
     rules: Vec<Value>,
     tool: Arc<BuildTool>,
+    layout: Arc<LayoutView>,
 }
 
 /// What a command needs to know of the format, to spell [`Segment::BuildTool`].
@@ -31,16 +33,20 @@ impl GraphView {
             program: format.program().map(str::to_owned),
             again: format.again(graph.host).to_owned(),
         });
-        let rules = graph
-            .rules
-            .iter()
-            .map(|rule| rule_view(rule, &tool))
+        let layout = LayoutView::new(graph, format);
+        let rules = (graph.rules.iter().enumerate())
+            .map(|(id, rule)| rule_view(rule, layout.rule(id), &tool))
             .collect();
         Arc::new(Self {
             graph: graph.clone(),
             rules,
             tool,
+            layout,
         })
+    }
+
+    pub fn layout(&self) -> Value {
+        Value::from_dyn_object(self.layout.clone())
     }
 
     pub fn graph(&self) -> &Graph {
@@ -59,7 +65,7 @@ impl GraphView {
     }
 }
 
-fn rule_view(rule: &Rule, tool: &Arc<BuildTool>) -> Value {
+fn rule_view(rule: &Rule, written: Value, tool: &Arc<BuildTool>) -> Value {
     let command = CommandView {
         command: rule.command.clone(),
         tool: tool.clone(),
@@ -70,6 +76,7 @@ fn rule_view(rule: &Rule, tool: &Arc<BuildTool>) -> Value {
         origin => rule.origin.to_string(),
         uses_stem => rule.command.segments.contains(&Segment::Stem),
         command => Value::from_object(command),
+        written,
     }
 }
 
@@ -150,6 +157,7 @@ impl Object for EdgeView {
             "rule" => rule.map(|rule| self.view.rules[rule].clone()).into(),
             "command" => self.command().into(),
             "origin" => edge.origin.as_ref().map(ToString::to_string).into(),
+            "written" => self.view.layout.edge(self.id),
             "phony" => edge.phony.into(),
             _ => return None,
         })

@@ -265,6 +265,9 @@ pub struct Makefile {
     /// What expands the recipes, in a dialect that does so only when they run.
     #[serde(skip)]
     pub interpreter: Option<std::sync::Arc<dyn interpreter::Interpreter>>,
+    /// Its wording, if it was read for a translation and the dialect keeps that.
+    #[serde(skip)]
+    pub outline: Option<std::sync::Arc<crate::emit::outline::Outline>>,
     /// For each node that is a target, its first and last block.
     #[serde(skip)]
     chains: Vec<Option<(Id<Block>, Id<Block>)>>,

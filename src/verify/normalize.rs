@@ -6,13 +6,11 @@ use std::{env, fs, io};
 use super::calls::Call;
 use super::scratch::TEMPORARY;
 use crate::access::Tool;
+use crate::access::compilers::ADDED_SWITCHES;
 use crate::host::encoding::CodePage;
 use crate::host::{FileSystem, arguments, name, tree};
 use crate::shell::adapters::Adapters;
 use crate::shell::catalog::Catalog;
-
-/// The switches that a translation adds to a compile.
-const ADDED_SWITCHES: [&str; 2] = ["/FS", "/showIncludes"];
 
 /// The call of `program` with the `given` arguments, in the process's own directory.
 pub fn call(scratch: &Path, program: &Path, given: Vec<String>) -> io::Result<Call> {

@@ -30,6 +30,7 @@ mod jobs;
 mod jom;
 mod large;
 mod launchers;
+mod layout;
 mod library;
 mod limits;
 mod macros;

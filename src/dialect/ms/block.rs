@@ -8,6 +8,7 @@ use super::recipe::Owner;
 use super::rule::RuleHead;
 use super::spellings::is_same_target;
 use super::statement::Statement;
+use super::syntax::Rule;
 use super::word::{Word, Words};
 use crate::diagnostic::{Problem, Result};
 use crate::dialect::Flags;
@@ -78,7 +79,18 @@ impl<'a, 'run> Declarer<'a, 'run> {
             written if targets.text.trim().is_empty() => Err(Problem::EmptyTarget(written.into())),
             _ => self.declare(&targets, &dependents, doubled, statement.position()),
         };
-        owner.map_err(|problem| statement.first_line().error(problem))
+        let mut owner = owner.map_err(|problem| statement.first_line().error(problem))?;
+        if let Some(mut outline) = self.evaluator.outline() {
+            match &mut owner {
+                Owner::Targets(_) => outline.block(statement, 0..colon, right),
+                Owner::Rule { outlined, .. } => *outlined = outline.rule(statement, 0..colon),
+                Owner::Directive(_) => {
+                    outline.directive();
+                    outline.consult(statement, right, Rule::text);
+                }
+            }
+        }
+        Ok(owner)
     }
 
     fn declare(
@@ -111,6 +123,7 @@ impl<'a, 'run> Declarer<'a, 'run> {
             Some(head) => Ok(Owner::Rule {
                 head,
                 batch: doubled,
+                outlined: 0,
             }),
         }
     }

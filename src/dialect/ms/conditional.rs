@@ -48,7 +48,13 @@ impl Conditionals {
         statement: &Statement,
         evaluator: &mut Evaluator,
     ) -> Result<()> {
-        let branch = if self.is_reading() {
+        let counts = self.is_reading();
+        let outline = evaluator.outline();
+        let may_default =
+            outline.is_some_and(|mut it| it.open_conditional(test, statement, counts));
+        let branch = if may_default {
+            evaluator.unoutlined(|evaluator| choose(test, statement, evaluator))?
+        } else if counts {
             choose(test, statement, evaluator)?
         } else {
             Branch::Done
@@ -78,6 +84,9 @@ impl Conditionals {
             let problem = Problem::Unexpected(first_word(statement.text()));
             return Err(statement.error(statement.whole(), problem));
         }
+        if let Some(mut outline) = evaluator.outline() {
+            outline.next_branch(test, statement);
+        }
         conditional.had_else = test.is_none();
         conditional.branch = match (conditional.branch, test) {
             (Branch::Waiting, Some(test)) => choose(test, statement, evaluator)?,
@@ -89,7 +98,10 @@ impl Conditionals {
     }
 
     /// `!ENDIF`
-    pub fn close(&mut self, statement: &Statement) -> Result<()> {
+    pub fn close(&mut self, statement: &Statement, evaluator: &mut Evaluator) -> Result<()> {
+        if let Some(mut outline) = evaluator.outline() {
+            outline.close_conditional();
+        }
         if self.0.pop().is_none() {
             return Err(statement
                 .first_line()

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::bound::Bound;
 use super::expansion::{self, Context};
 use super::macros::{Macros, Precedence};
+use super::outliner::{Outliner, Outlining, Scope};
 use super::statement::Statement;
 use super::syntax::Rule;
 use super::template::Template;
@@ -23,6 +24,7 @@ pub struct Evaluator<'run> {
     precedence: Precedence,
     bytes_reserved: usize,
     watch: Option<MacroWatch>,
+    outliner: Option<Outliner>,
 }
 
 impl<'run> Evaluator<'run> {
@@ -38,7 +40,28 @@ impl<'run> Evaluator<'run> {
             precedence: Precedence::Predefined,
             bytes_reserved: 0,
             watch: request.watch.clone(),
+            outliner: request.keeps_outline.then(Outliner::default),
         }
+    }
+
+    /// What keeps the makefile's wording, if the reading is for a translation.
+    pub fn outline(&mut self) -> Option<Outlining<'_, 'run>> {
+        Some(Outlining {
+            outliner: self.outliner.as_mut()?,
+            scope: Scope {
+                macros: &mut self.macros,
+                host: &mut self.host,
+            },
+            is_in_makefile: self.precedence == Precedence::Makefile,
+        })
+    }
+
+    /// Does `work` without telling the outline.
+    pub fn unoutlined<Done>(&mut self, work: impl FnOnce(&mut Self) -> Done) -> Done {
+        let outliner = self.outliner.take();
+        let done = work(self);
+        self.outliner = outliner;
+        done
     }
 
     pub fn host(&mut self) -> &mut JournaledHost<'run> {
@@ -91,6 +114,9 @@ impl<'run> Evaluator<'run> {
         let ignored = self
             .macros
             .define(name, written, value, self.precedence, &mut self.host)?;
+        if let Some(mut outline) = self.outline() {
+            outline.definition(name, statement, ignored.is_some());
+        }
         if self.is_watched(name) {
             self.note(statement, statement.text(), ignored);
         }
@@ -100,6 +126,9 @@ impl<'run> Evaluator<'run> {
     pub fn undefine(&mut self, name: &str, statement: &Statement) -> Result<(), Problem> {
         if self.is_watched(name) {
             self.note(statement, &format!("!UNDEF {name}"), None);
+        }
+        if let Some(mut outline) = self.outline() {
+            outline.undefinition(name);
         }
         self.macros.undefine(name, &mut self.host)
     }
@@ -123,6 +152,9 @@ impl<'run> Evaluator<'run> {
     }
 
     pub fn is_defined(&mut self, name: &str) -> bool {
+        if let Some(mut outline) = self.outline() {
+            outline.consult_existence(name);
+        }
         self.macros.find(name, &mut self.host).is_some()
     }
 
@@ -148,15 +180,31 @@ impl<'run> Evaluator<'run> {
         self.expand_as(Rule::text, statement, range, context)
     }
 
+    /// Expands bytes of the statement that decide what is read next.
+    pub fn consult_part(&mut self, statement: &Statement, range: Range<usize>) -> Result<String> {
+        self.consult_as(Rule::text, statement, range)
+    }
+
+    fn consult_as(
+        &mut self,
+        rule: Rule,
+        statement: &Statement,
+        range: Range<usize>,
+    ) -> Result<String> {
+        let bound = self.expand_as(rule, statement, range.clone(), Context::Plain)?;
+        if let Some(mut outline) = self.outline() {
+            outline.consult(statement, range, rule);
+        }
+        Ok(bound.text)
+    }
+
     /// Expands the text of a directive that must have some.
     pub fn expand_operand(&mut self, statement: &Statement) -> Result<String> {
         let range = statement.trimmed(statement.whole());
         if range.is_empty() {
             return Err(statement.first_line().error(Problem::DirectiveIncomplete));
         }
-        Ok(self
-            .expand_as(Rule::condition_text, statement, range, Context::Plain)?
-            .text)
+        self.consult_as(Rule::condition_text, statement, range)
     }
 
     fn expand_as(
@@ -207,6 +255,7 @@ impl<'run> Evaluator<'run> {
             let value = makefile.texts.push(&value);
             makefile.macros.push(Macro { name, value });
         }
+        makefile.outline = (self.outline()).map(|it| Arc::new(it.finish(&makefile, request)));
         let (journal, exports) = self.host.finish();
         makefile.exports = exports;
         Ok(Reading {

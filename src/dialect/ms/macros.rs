@@ -60,7 +60,7 @@ pub struct Macros {
     flags: Option<String>,
 }
 
-fn is_special(name: &str) -> bool {
+pub fn is_special(name: &str) -> bool {
     matches!(name, "MAKE" | "MAKEDIR" | "MAKEFLAGS" | "_NMAKE_VER")
 }
 
@@ -98,6 +98,14 @@ impl Macros {
     /// The macro that it defines.
     pub fn name(&self, id: Id<Definition>) -> &str {
         &self.definitions[id].name
+    }
+
+    pub fn template(&self, id: Id<Definition>) -> Arc<Template> {
+        Arc::clone(&self.definitions[id].template)
+    }
+
+    pub fn precedence(&self, id: Id<Definition>) -> Precedence {
+        self.definitions[id].precedence
     }
 
     /// The definition that this one replaced.

@@ -15,6 +15,7 @@ mod hint;
 mod include;
 mod line;
 mod macros;
+mod outliner;
 mod preprocessor;
 mod reader;
 mod recipe;

@@ -178,10 +178,17 @@ impl Preprocessor {
         let statement = self.statement(line, start, part, evaluator)?;
         let range = statement.trimmed(statement.whole());
         let located = |problem| statement.first_line().error(problem);
+        let changes_state = matches!(directive, Directive::Undefine | Directive::Switches);
+        if changes_state
+            && self.conditionals.is_reading()
+            && let Some(mut outline) = evaluator.outline()
+        {
+            outline.directive();
+        }
         match directive {
             Directive::If(test) => self.conditionals.open(test, &statement, evaluator)?,
             Directive::Else(test) => self.conditionals.next_branch(test, &statement, evaluator)?,
-            Directive::EndIf => self.conditionals.close(&statement)?,
+            Directive::EndIf => self.conditionals.close(&statement, evaluator)?,
             _ if !self.conditionals.is_reading() => {}
             Directive::Include => self.include(&statement, range, evaluator)?,
             Directive::Message => {
@@ -224,9 +231,10 @@ impl Preprocessor {
         range: Range<usize>,
         evaluator: &mut Evaluator,
     ) -> Result<()> {
-        let written = evaluator
-            .expand_part(statement, range.clone(), Context::Plain)?
-            .text;
+        let written = evaluator.consult_part(statement, range.clone())?;
+        if let Some(mut outline) = evaluator.outline() {
+            outline.directive();
+        }
         let mut tried = Vec::new();
         self.files
             .include(written.trim(), &mut tried, evaluator)
@@ -256,6 +264,9 @@ fn after_empty_macros(text: &str, evaluator: &mut Evaluator) -> Option<(Directiv
     // A faulty invocation is reported when the line is read as any other.
     let template = Template::parse(Rule::text, before).ok()?;
     let expanded = evaluator.expand(&template, Context::Plain).ok()?;
+    if let Some(mut outline) = evaluator.outline() {
+        outline.consult_template(&template);
+    }
     expanded
         .text
         .is_empty()

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use super::block::Declarer;
 use super::evaluator::Evaluator;
-use super::expansion::Context;
 use super::line::SourceLine;
 use super::macros::Precedence;
 use super::preprocessor::Preprocessor;
@@ -135,8 +134,15 @@ impl<'run> Reader<'run> {
                     if let Some(block) = &mut self.block {
                         block.add_empty_line();
                     }
+                    if let Some(mut outline) = self.evaluator.outline() {
+                        outline.empty_line();
+                    }
                 }
-                Some(b'#') => {}
+                Some(b'#') => {
+                    if let Some(mut outline) = self.evaluator.outline() {
+                        outline.comment_line(line.text());
+                    }
+                }
                 Some(b' ' | b'\t') => self.indented_line(line)?,
                 Some(_) => self.statement(line, 0, Part::Head)?,
             }
@@ -204,10 +210,7 @@ impl<'run> Reader<'run> {
     }
 
     fn definition(&mut self, statement: &Statement, equals: usize) -> Result<()> {
-        let name = self
-            .evaluator
-            .expand_part(statement, 0..equals, Context::Plain)?
-            .text;
+        let name = self.evaluator.consult_part(statement, 0..equals)?;
         let name = name.trim_matches(BLANKS);
         if matches!(name, "@" | "*" | "**" | "?" | "<") {
             let warning = Problem::SpecialMacroReset(name.to_owned());
@@ -257,7 +260,13 @@ impl<'run> Reader<'run> {
         };
         block.check_takes_commands().map_err(located)?;
         let command = WrittenCommand::read(statement, range.clone(), preprocessor, evaluator)?;
-        block.add_command(command, located, makefile, evaluator)
+        block.add_command(
+            command,
+            located,
+            statement.first_line(),
+            makefile,
+            evaluator,
+        )
     }
 
     /// Ends the open block, and gives its commands to its rule or its targets.

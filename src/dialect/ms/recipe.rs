@@ -17,6 +17,8 @@ pub enum Owner {
     Rule {
         head: RuleHead,
         batch: bool,
+        /// Its block in the outline, if there is one.
+        outlined: usize,
     },
     /// A dot directive, by its name.
     Directive(&'static str),
@@ -100,6 +102,7 @@ impl OpenBlock {
         &mut self,
         command: WrittenCommand,
         located: impl Fn(Problem) -> Diagnostic,
+        line: &SourceLine,
         makefile: &mut Makefile,
         evaluator: &mut Evaluator,
     ) -> Result<()> {
@@ -121,17 +124,26 @@ impl OpenBlock {
                 .host()
                 .warn(located(Problem::SpecialMacroUndefined("$<".into())).hint(hint));
         }
+        if let Some(mut outline) = evaluator.outline() {
+            let block = outline.last_block();
+            outline.command(block, line.origin(), &command);
+        }
         Ok(())
     }
 
     pub fn close(self, makefile: &mut Makefile) -> Closed {
         match self.owner {
-            Owner::Rule { head, batch } => {
+            Owner::Rule {
+                head,
+                batch,
+                outlined,
+            } => {
                 let position = self.line.position();
                 Closed::Rule(WrittenRule {
                     head,
                     position,
                     batch,
+                    outlined,
                     commands: self.written,
                 })
             }

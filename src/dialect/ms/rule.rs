@@ -89,6 +89,8 @@ pub struct WrittenRule {
     pub head: RuleHead,
     pub position: Position,
     pub batch: bool,
+    /// Its block in the outline, if there is one.
+    pub outlined: usize,
     pub commands: Vec<WrittenCommand>,
 }
 
@@ -101,11 +103,15 @@ impl WrittenRule {
         } else {
             RecipeKind::Rule
         };
-        let mut binder = CommandBinder::new(kind, makefile, evaluator);
         let mut commands = Vec::new();
         for command in &self.commands {
+            let mut binder = CommandBinder::new(kind, makefile, evaluator);
             match binder.bind(command, &mut commands) {
-                Ok(()) => {}
+                Ok(()) => {
+                    if let Some(mut outline) = evaluator.outline() {
+                        outline.command(self.outlined, makefile.origin(command.position), command);
+                    }
+                }
                 // Trying every rule up to a limit would take as many times as long.
                 Err(problem @ Problem::PastLimit(..)) => {
                     return Err(Diagnostic::from(problem).at(makefile.location(command.position)));

@@ -111,7 +111,7 @@ impl Calculation<'_, '_, '_> {
             scope.require_engine(&format!("%{function}"))?;
         }
         Ok(match function {
-            "defined" => truth(scope.is_defined(argument)?),
+            "defined" => truth(scope.test_defined(argument)?),
             "null" => truth(scope.value(argument)?.is_empty()),
             "length" => scope.value(argument)?.chars().count().to_string(),
             "member" => {

@@ -1,6 +1,8 @@
 //! The macros at the line being read, and the host that they rest on. The reader makes one, and
 //! lends it to every part that expands text or reports a problem.
 
+use std::sync::Arc;
+
 use super::macros::{Macros, Switch};
 use super::problem::OmakeWarning;
 use super::scope::{NO_RECIPE, Scope};
@@ -8,6 +10,7 @@ use super::{limit, why};
 use crate::diagnostic::{Diagnostic, Origin, Problem, Result};
 use crate::dialect::why::Place;
 use crate::dialect::{Flags, JournaledHost, MacroWatch, ReadRequest, Reading};
+use crate::emit::outline::Outline;
 use crate::ir::interpreter::RecipeContext;
 use crate::ir::{Id, Macro, Makefile, Position, Source, Table};
 
@@ -32,6 +35,9 @@ impl<'run> Evaluator<'run> {
             sources: Table::default(),
             watch: request.watch.clone(),
         };
+        if request.keeps_outline {
+            evaluator.macros.keep_consulted();
+        }
         evaluator.with_watch(|watch, scope| why::start(watch, request, scope));
         evaluator
     }
@@ -122,7 +128,7 @@ impl<'run> Evaluator<'run> {
     }
 
     /// Completes the tables with the files, macros and exports.
-    pub fn finish(mut self, mut makefile: Makefile) -> Reading {
+    pub fn finish(mut self, mut makefile: Makefile, request: &ReadRequest) -> Reading {
         self.note_touch(None);
         self.with_watch(why::conclude);
         makefile.sources = self.sources;
@@ -131,6 +137,16 @@ impl<'run> Evaluator<'run> {
             let value = makefile.texts.push(value);
             makefile.macros.push(Macro { name, value });
         }
+        makefile.outline = self.macros.consulted().map(|names| {
+            let mut outline = Outline::with_all_fixed(names);
+            for (name, value) in &request.macros {
+                if let Some(consulted) = outline.consulted.get_mut(name) {
+                    consulted.value = Some(value.clone());
+                }
+            }
+            outline.given.clone_from(&request.macros);
+            Arc::new(outline)
+        });
         let mut flags = self.flags;
         if self.macros.is_on(Switch::KeepWorking) {
             flags.insert(Flags::KEEP_GOING);

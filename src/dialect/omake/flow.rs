@@ -237,7 +237,7 @@ fn test(directive: Directive, position: Position, scope: &mut Scope) -> Result<b
         return condition::holds(directive.argument, position, scope);
     }
     let name = scope.expand(directive.argument)?;
-    Ok(scope.is_defined(name.trim())? == (directive.keyword == Keyword::IfDefined))
+    Ok(scope.test_defined(name.trim())? == (directive.keyword == Keyword::IfDefined))
 }
 
 /// Sets the loop variable to the first element. Gives the others, last first, and whether there was

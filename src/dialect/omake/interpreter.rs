@@ -6,10 +6,13 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use rustc_hash::FxHashSet;
 
 use super::macros::{Macros, hidden};
+use super::outliner::Outliner;
+use super::scope::{NO_RECIPE, Scope};
 use super::script::ScriptRun;
 use super::script_line;
 use crate::diagnostic::{Console, Diagnostic, Result};
 use crate::dialect::{Flags, JournaledHost, ReadRequest};
+use crate::emit::outline::Outline;
 use crate::ir::interpreter::{CommandSink, Interpreter, RecipeContext};
 use crate::ir::{Id, Makefile, Node, Recipe};
 use crate::shell::Shell;
@@ -50,6 +53,16 @@ impl ScriptInterpreter {
             macros: Mutex::new(macros),
             mentioned: OnceLock::new(),
         }
+    }
+
+    /// Adds the scripts to the outline that the reader has begun.
+    pub fn outline(&self, makefile: &Makefile, begun: Outline) -> Outline {
+        let mut macros = self.macros.lock().unwrap_or_else(PoisonError::into_inner);
+        self.with_host(None, |host| {
+            let mut scope = Scope::new(&mut macros, host, self.flags(), NO_RECIPE);
+            scope.run_ahead();
+            Outliner::new(&mut scope, begun).finish(makefile)
+        })
     }
 
     pub fn flags(&self) -> Flags {

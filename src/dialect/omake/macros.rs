@@ -4,7 +4,7 @@
 //! Scripts are expanded when they run, perhaps from a frozen makefile, and only the macros are
 //! frozen. So whatever else a script needs to know is kept as a macro too.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The value that hides a variable which `%undef` removed. It is text, since frozen makefiles hold
 /// it. No variable or argument can have a NUL.
@@ -87,6 +87,8 @@ pub struct Macros {
     status: i32,
     /// The name that `--why` asks about, and what has happened to it since [`Self::take_touch`].
     watched: Option<(String, Option<Touch>)>,
+    /// The names that have been looked up, if a translation wants them.
+    consulted: Option<FxHashSet<String>>,
 }
 
 impl Macros {
@@ -110,13 +112,37 @@ impl Macros {
     }
 
     /// The name under which the macro is kept.
-    fn spelling<'a>(&'a self, name: &'a str) -> &'a str {
+    pub fn spelling<'a>(&'a self, name: &'a str) -> &'a str {
         if self.is_on(Switch::CaseSensitive) {
             return name;
         }
         self.spellings
             .get(&name.to_uppercase())
             .map_or(name, String::as_str)
+    }
+
+    pub fn keep_consulted(&mut self) {
+        self.consulted = Some(FxHashSet::default());
+    }
+
+    /// Notes that something depends on the macro's value, or on whether it has one.
+    pub fn consult(&mut self, name: &str) {
+        if self.local(name).is_none()
+            && let Some(consulted) = &mut self.consulted
+            && !consulted.contains(name)
+        {
+            consulted.insert(name.to_owned());
+        }
+    }
+
+    /// The names that have been consulted, as they are kept.
+    pub fn consulted(&self) -> Option<impl Iterator<Item = &str>> {
+        Some(
+            self.consulted
+                .as_ref()?
+                .iter()
+                .map(|name| self.spelling(name)),
+        )
     }
 
     pub fn watch(&mut self, name: &str) {

@@ -29,6 +29,7 @@ mod locations;
 mod macros;
 mod modifiers;
 mod newer;
+mod outliner;
 mod predefined;
 mod problem;
 mod reader;
@@ -67,6 +68,10 @@ pub fn read(request: &ReadRequest, host: JournaledHost<'_>) -> Result<Reading> {
 /// Gives the makefile what expands its scripts.
 pub fn attach(makefile: &mut Makefile, request: &ReadRequest, shell: &Shell) {
     let interpreter = interpreter::ScriptInterpreter::new(makefile, request, shell);
+    if let Some(outline) = makefile.outline.take() {
+        let outline = interpreter.outline(makefile, Arc::unwrap_or_clone(outline));
+        makefile.outline = Some(Arc::new(outline));
+    }
     makefile.interpreter = Some(Arc::new(interpreter));
 }
 

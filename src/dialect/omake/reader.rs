@@ -80,7 +80,7 @@ impl<'run> Reader<'run> {
             self.read_input(input)?;
         }
         let makefile = tables::fill(&self.rules, &mut self.evaluator)?;
-        Ok(self.evaluator.finish(makefile))
+        Ok(self.evaluator.finish(makefile, request))
     }
 
     fn read_input(&mut self, input: &Input) -> Result<()> {

@@ -204,11 +204,21 @@ impl<'a, 'run> Scope<'a, 'run> {
         Ok(self.predefined(name)?.is_some() || self.written(name).is_some())
     }
 
+    /// [`Self::is_defined`] for a condition. No other value changes its answer, but a first one does.
+    pub fn test_defined(&mut self, name: &str) -> Result<bool, Problem> {
+        let is_defined = self.is_defined(name)?;
+        if !is_defined {
+            self.macros.consult(name);
+        }
+        Ok(is_defined)
+    }
+
     /// The macro's expanded value. One that refers to itself is empty there, with a warning.
     pub fn value(&mut self, name: &str) -> Result<String, Problem> {
         if let Some(value) = self.predefined(name)? {
             return Ok(value);
         }
+        self.macros.consult(name);
         let Some(written) = self.written(name) else {
             return Ok(String::new());
         };

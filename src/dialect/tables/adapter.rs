@@ -72,6 +72,7 @@ impl LoadedTables {
         }
         if matches!(purpose, Purpose::Translate | Purpose::Undecided) {
             request.flags.remove(Flags::DIVERTING);
+            request.keeps_outline = true;
             if request.inputs.is_empty() && arguments.goals.is_empty() {
                 return Err(Problem::NothingToRead.into());
             }
@@ -216,6 +217,7 @@ pub(super) fn request(
         flags: arguments.flags,
         make,
         refuse_commands: false,
+        keeps_outline: false,
         watch: None,
         foreseen: None,
     }

@@ -259,6 +259,11 @@ impl<'run> JournaledHost<'run> {
         self.ask(Question::Given(given))
     }
 
+    /// The names of the variables that have been set or removed so far.
+    pub fn exported_names(&self) -> Vec<String> {
+        self.exports.iter().map(|(name, _)| name.clone()).collect()
+    }
+
     /// The Windows name of the build directory.
     pub fn directory(&mut self) -> String {
         self.given(Given::Directory).unwrap_or_default()

@@ -221,6 +221,7 @@ impl<'a> Loader<'a> {
         }
         let reason = match self.usable_tables(&mut object) {
             _ if !is_for_request => "it was made from other makefiles".to_owned(),
+            _ if request.keeps_outline => "a translation keeps its macros".to_owned(),
             Err(reason) => reason,
             Ok(tables) => {
                 let Some(change) = replay::first_change(&tables, &mut host)? else {
@@ -243,7 +244,7 @@ impl<'a> Loader<'a> {
 
         // Another reading may open fewer files, and an object that stands alone is their only copy.
         let would_lose_something = stands_alone || (found.is_named && !is_for_request);
-        if !would_lose_something && !self.needs_text {
+        if !would_lose_something && !self.needs_text && !request.keeps_outline {
             self.refresh(found, request, &reading);
         }
         Ok(reading)

@@ -45,6 +45,8 @@ pub struct ReadRequest {
     pub make: String,
     /// Whether a `[command]` is an error, and is not run.
     pub refuse_commands: bool,
+    /// Whether the makefile's wording is wanted too, for a translation.
+    pub keeps_outline: bool,
     /// The macro that `--why` asks about.
     pub watch: Option<MacroWatch>,
     /// The files that earlier commands would have written, which count before those on the disk.
@@ -62,6 +64,7 @@ impl ReadRequest {
             flags,
             make,
             refuse_commands,
+            keeps_outline,
             watch,
             foreseen,
         } = self;
@@ -72,6 +75,7 @@ impl ReadRequest {
             && *flags == other.flags
             && *make == other.make
             && *refuse_commands == other.refuse_commands
+            && *keeps_outline == other.keeps_outline
             && watch.is_none()
             && other.watch.is_none()
             && foreseen.is_none()

@@ -120,6 +120,7 @@ fn read_call(
     };
     let builds = request.format.builds();
     let mut request = adapter::request(dialect, &arguments, shell, BARE_PROGRAM);
+    request.keeps_outline = true;
     let goals = dialect.expand_goals(&arguments.goals, shell);
     if let Some((build, earlier)) = observed
         && let words = observed_reading::call_words(&arguments)

@@ -25,6 +25,7 @@ use self::rules::Rules;
 use self::support::SupportFiles;
 pub use self::support::{detach_support, merge_support};
 use super::graph::{Compilation, Edge, EdgeId, Graph, PathId, Regeneration, Rule, RuleId};
+use super::layout::Notebook;
 use super::report::{NoteKind, Report};
 use super::{Format, support_directory};
 use crate::diagnostic::{Origin, Problem, Result};
@@ -64,6 +65,7 @@ pub struct GraphBuilder<'a> {
     rerun: Option<Rerun>,
     compilations: Vec<Compilation>,
     nested: Vec<Arc<Graph>>,
+    notebook: Notebook,
     report: Report,
 }
 
@@ -87,6 +89,7 @@ impl<'a> GraphBuilder<'a> {
             rerun: None,
             compilations: Vec::new(),
             nested: Vec::new(),
+            notebook: Notebook::default(),
             report,
         }
     }
@@ -217,6 +220,10 @@ impl<'a> GraphBuilder<'a> {
         &mut self.support
     }
 
+    pub fn notebook(&mut self) -> &mut Notebook {
+        &mut self.notebook
+    }
+
     /// Sets the shell text that goes before every command.
     pub fn set_preamble(&mut self, preamble: String) {
         self.preamble = preamble;
@@ -308,6 +315,7 @@ impl<'a> GraphBuilder<'a> {
             nested: self.nested,
             is_nested: false,
             varied: Vec::new(),
+            notebook: self.notebook,
         };
         graph.write_regeneration_script();
         if format.builds() {

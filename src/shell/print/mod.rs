@@ -83,6 +83,16 @@ pub struct PrintedLine {
     pub is_braced: bool,
 }
 
+/// A variable that every command gets.
+#[derive(Clone, Debug)]
+pub struct Export {
+    pub name: String,
+    /// An empty one removes the variable.
+    pub value: String,
+    /// The sh that sets it, ready to have more after it.
+    pub statement: String,
+}
+
 /// What all recipes of one translation share.
 #[derive(Clone, Copy)]
 pub struct Printer<'a> {
@@ -121,11 +131,14 @@ pub enum ObservedBatch {
 }
 
 impl Printer<'_> {
-    /// The text that goes before every command; it may be empty.
-    pub fn preamble(&self) -> String {
+    /// What goes before every command: some text, which may be empty, and then the exports.
+    pub fn preamble(&self) -> (String, Vec<Export>) {
         match self.host {
-            Host::Posix => toolchain::preamble(self.config, self.support) + &posix::preamble(self),
-            Host::Windows => String::new(),
+            Host::Posix => (
+                toolchain::preamble(self.config, self.support),
+                posix::exports(self),
+            ),
+            Host::Windows => Default::default(),
         }
     }
 

@@ -39,7 +39,7 @@ use self::holes::Holes;
 use self::inline::Temporary;
 use self::lines::{Line, Needs};
 use self::made::Made;
-pub(super) use self::recipe::{preamble, print};
+pub(super) use self::recipe::{exports, print};
 pub(super) use self::support::functions_file;
 pub use self::support::standalone_functions;
 use super::{Printer, Recipe};

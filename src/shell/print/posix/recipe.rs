@@ -11,7 +11,7 @@ use super::{Scope, Stream, Translated, Translator, support};
 use crate::action::{Command, Part, Piece, Setting, Text};
 use crate::shell::bourne::quote;
 use crate::shell::builtin::Builtin;
-use crate::shell::print::{Printed, Printer, Recipe, hashed_name};
+use crate::shell::print::{Export, Printed, Printer, Recipe, hashed_name};
 use crate::shell::text::internal::{self, NestedShell};
 use crate::shell::{Lasting, lasting_effect, syntax};
 
@@ -30,17 +30,17 @@ pub(super) fn is_plain(setting: &Setting) -> bool {
         && !has_reference
 }
 
-pub(in crate::shell::print) fn preamble(printer: &Printer<'_>) -> String {
-    let statement = |Setting { name, value, .. }: &Setting| match &**value {
-        "" => format!("unset {name}; "),
-        _ => format!("export {name}={}; ", quote(value)),
+pub(in crate::shell::print) fn exports(printer: &Printer<'_>) -> Vec<Export> {
+    let export = |Setting { name, value, .. }: &Setting| Export {
+        name: name.clone(),
+        value: value.clone(),
+        statement: match &**value {
+            "" => format!("unset {name}; "),
+            _ => format!("export {name}={}; ", quote(value)),
+        },
     };
-    printer
-        .exports
-        .iter()
-        .filter(|setting| is_plain(setting))
-        .map(statement)
-        .collect()
+    let plain = printer.exports.iter().filter(|setting| is_plain(setting));
+    plain.map(export).collect()
 }
 
 pub(in crate::shell::print) fn print(printer: &Printer<'_>, recipe: &Recipe<'_>) -> Printed {

@@ -212,6 +212,8 @@ impl CommandEmitter<'_, '_> {
                 .get(&edge)
                 .map_or(&[], Vec::as_slice),
             label,
+            makefile: task.call,
+            written_at: work.commands().iter().map(|it| it.origin.clone()).collect(),
         };
         let action = self.action(task, work);
         self.printer.print(self.graph, action, &facts)

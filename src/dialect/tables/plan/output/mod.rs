@@ -7,6 +7,7 @@ mod edges;
 mod frozen_facts;
 mod known_files;
 mod observed_edges;
+mod outlines;
 mod paths;
 mod precious;
 mod precompiled;
@@ -27,6 +28,7 @@ use crate::emit::{GraphBuilder, GraphOptions};
 /// The plan as a graph whose default goal is `default`, with its report.
 pub fn into_graph(mut plan: Plan<'_>, default: Option<Input>) -> Result<(Graph, Report)> {
     frozen_facts::add_to_report(&mut plan);
+    outlines::add_switches(&mut plan);
     let request = plan.request;
     let options = GraphOptions {
         format: request.format,
@@ -42,6 +44,7 @@ pub fn into_graph(mut plan: Plan<'_>, default: Option<Input>) -> Result<(Graph, 
     let written = paths.name_tasks(default, &mut plan, &mut graph);
     EdgeWriter::new(&mut plan, &mut paths, &mut graph).add_edges(&written);
     if request.format.builds() {
+        outlines::add_to_graph(&plan, &mut graph);
         plan.batch_files = commands::add_commands(&written, &plan, &paths, &mut graph)?;
         plan.generated.write(request, &mut graph);
         edges::add_aliases(&written, &plan, &mut graph);

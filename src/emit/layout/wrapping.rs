@@ -1,0 +1,197 @@
+//! The filters that break a long line of Ninja, of GNU make or of a comment, and keep its meaning.
+
+use minijinja::Environment;
+
+/// Lines are broken before they get longer than this.
+const WIDTH: usize = 100;
+
+/// A word in quotes is cut only if it would make its line longer than this.
+const LONGEST: usize = 160;
+
+const INDENTATION: &str = "    ";
+
+pub fn add_filters(environment: &mut Environment<'_>) {
+    environment.add_filter("ninja_lines", |text: &str| each_line(text, ninja));
+    environment.add_filter("make_lines", |text: &str| each_line(text, make));
+    environment.add_filter("recipe_lines", |text: &str| each_line(text, recipe));
+    environment.add_filter("comment_lines", comment);
+}
+
+fn each_line(text: &str, wrap: fn(&str, &mut String)) -> String {
+    let mut out = String::with_capacity(text.len() + text.len() / 8);
+    for line in text.split_inclusive('\n') {
+        wrap(line, &mut out);
+    }
+    out
+}
+
+/// Appends `line`, with `joint` in place of as few of the blanks at `places` as will do.
+fn fill(line: &str, places: impl Iterator<Item = usize>, joint: &str, out: &mut String) {
+    let indentation = joint.len() - joint.rfind('\n').map_or(0, |at| at + 1);
+    let (mut start, mut room) = (0, WIDTH - 2);
+    let mut last = None;
+    for place in places.chain([line.trim_end_matches('\n').len()]) {
+        if let Some(last) = last.filter(|_| place - start > room) {
+            out.extend([&line[start..last], joint]);
+            (start, room) = (last + 1, WIDTH - 2 - indentation);
+        }
+        last = Some(place).filter(|&place| place > start + INDENTATION.len());
+    }
+    out.push_str(&line[start..]);
+}
+
+/// The blanks that have none beside them. Both tools drop those around a line break.
+fn single_blanks(line: &str) -> impl Iterator<Item = usize> {
+    let bytes = line.as_bytes();
+    let is_text = move |at: usize| bytes.get(at).is_some_and(|it| !it.is_ascii_whitespace());
+    memchr::memchr_iter(b' ', bytes).filter(move |&at| at > 0 && is_text(at - 1) && is_text(at + 1))
+}
+
+fn ninja(line: &str, out: &mut String) {
+    if line.len() <= WIDTH {
+        return out.push_str(line);
+    }
+    let is_escaped = |at: usize| (at - line[..at].trim_end_matches('$').len()) % 2 == 1;
+    let places = single_blanks(line).filter(|&at| !is_escaped(at));
+    fill(line, places, " $\n    ", out);
+}
+
+fn make(line: &str, out: &mut String) {
+    let places = single_blanks(line).filter(|&at| !line[..at].ends_with('\\'));
+    fill(line, places, " \\\n    ", out);
+}
+
+/// A line of sh in a recipe. sh joins lines only outside single quotes, so a long word in those is
+/// cut by closing them.
+fn recipe(line: &str, out: &mut String) {
+    if line.len() <= WIDTH {
+        return out.push_str(line);
+    }
+    let (blanks, quoted) = recipe_places(line);
+    let mut pieces = String::new();
+    let mut cuts = Vec::new();
+    let mut start = 0;
+    for &end in blanks.iter().chain(&[line.len()]) {
+        let inside = quoted.iter().filter(|&&at| start < at && at < end);
+        let mut done = start;
+        for &at in inside {
+            if at - done >= WIDTH - 20 && end - done > LONGEST {
+                pieces.extend([&line[done..at], "'\\\n\t'"]);
+                done = at;
+            }
+        }
+        pieces.push_str(&line[done..end]);
+        // A run of blanks outside quotes is as good as one.
+        if !line[end..].starts_with("  ") {
+            cuts.push(pieces.len());
+        }
+        start = end;
+    }
+    cuts.pop();
+    fill(&pieces, cuts.into_iter(), " \\\n\t    ", out);
+}
+
+/// The offsets of the blanks between words, and those in single quotes at which a word can be cut.
+fn recipe_places(line: &str) -> (Vec<usize>, Vec<usize>) {
+    let (mut blanks, mut quoted) = (Vec::new(), Vec::new());
+    let bytes = line.as_bytes();
+    // The quotes and command substitutions that are open, and the depth of make's own references.
+    let mut open: Vec<u8> = Vec::new();
+    let mut references = 0;
+    let mut at = 0;
+    while let Some(&byte) = bytes.get(at) {
+        let next = bytes.get(at + 1).copied();
+        let innermost = open.last().copied();
+        if references == 0 && open == [b'\''] && (byte == b'$' || bytes[at - 1] == b' ') {
+            quoted.push(at);
+        }
+        match byte {
+            b'(' if references > 0 => references += 1,
+            b')' if references > 0 => references -= 1,
+            _ if references > 0 => {}
+            b'$' if next == Some(b'(') => {
+                references = 1;
+                at += 1;
+            }
+            b'$' => {
+                at += 1;
+                if innermost != Some(b'\'')
+                    && next == Some(b'$')
+                    && bytes.get(at + 1) == Some(&b'(')
+                {
+                    open.push(b'(');
+                    at += 1;
+                }
+            }
+            b'\'' | b'"' | b'`' if innermost == Some(byte) => drop(open.pop()),
+            _ if innermost == Some(b'\'') => {}
+            b'\\' if next != Some(b'$') => at += 1,
+            b'"' | b'`' => open.push(byte),
+            _ if innermost == Some(b'"') => {}
+            b'\'' => open.push(byte),
+            b'(' if innermost.is_some() => open.push(byte),
+            b')' if innermost == Some(b'(') => drop(open.pop()),
+            b' ' if open.iter().all(|&it| it == b'(') => blanks.push(at),
+            _ => {}
+        }
+        at += 1;
+    }
+    (blanks, quoted)
+}
+
+/// The lines of a comment, each with its `#`. To GNU make, a final backslash would join the next.
+fn comment(lines: Vec<String>) -> String {
+    let mut out = String::new();
+    for line in lines {
+        let line = line.replace(|it: char| it.is_control() && it != '\t', " ");
+        let line = format!("#{line}{}\n", if line.ends_with('\\') { " " } else { "" });
+        if line.len() <= LONGEST {
+            out.push_str(&line);
+        } else {
+            let places = single_blanks(&line).filter(|&at| !line[..at].ends_with('\\'));
+            fill(&line, places, "\n# ", &mut out);
+        }
+    }
+    out
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn words(count: usize) -> String {
+        vec!["word"; count].join(" ")
+    }
+
+    #[test]
+    fn a_long_line_is_broken_only_where_a_blank_is_a_separator() {
+        let line = format!("build {0} a$ b {0}\n", words(18));
+        let wrapped = each_line(&line, ninja);
+
+        assert!(wrapped.lines().all(|line| line.len() <= WIDTH), "{wrapped}");
+        assert_eq!(wrapped.replace("$\n    ", ""), line);
+    }
+
+    #[test]
+    fn a_recipe_is_never_broken_inside_double_quotes_or_a_function() {
+        let line = format!("\techo \"$$(a \"{0}\")\" $(subst a,b,{0}) end", words(30));
+
+        let wrapped = each_line(&line, recipe);
+
+        assert_eq!(wrapped.matches(&words(30)).count(), 2, "{wrapped}");
+        assert!(wrapped.ends_with(" \\\n\t    end"), "{wrapped}");
+    }
+
+    #[test]
+    fn a_long_word_is_cut_by_closing_its_quotes() {
+        let line = format!("\techo '{}'", words(100));
+
+        let wrapped = each_line(&line, recipe);
+
+        assert!(wrapped.lines().all(|line| line.len() <= 200), "{wrapped}");
+        assert_eq!(
+            wrapped.replace("'\\\n\t'", "").replace("\\\n\t    ", ""),
+            line
+        );
+    }
+}
