@@ -142,6 +142,31 @@ fn an_empty_choice_is_undefined_for_a_callback_too() {
 }
 
 #[test]
+fn a_detached_translation_keeps_its_switches() {
+    let project = player();
+    project
+        .nmake([
+            "/C",
+            "--emit=make",
+            "--detach",
+            "--output=final.mk",
+            "--vary=MODE=,loud",
+        ])
+        .exit(0);
+    let text = project.read("final.mk");
+    assert!(
+        text.lines()
+            .all(|line| line.starts_with('#') || !line.contains("nmake")),
+        "{text}"
+    );
+    project.edit("makefile", "!ERROR never read again\n");
+    project
+        .run("make", ["-s", "-f", "final.mk", "MODE=loud"])
+        .exit(0);
+    plays(&project, "loud", "loud-11");
+}
+
+#[test]
 fn values_with_blanks_and_a_macro_that_make_predefines_can_be_varied() {
     let project = Project::new().makefile("all :\n\t@echo $(CC)>said\n");
     project
