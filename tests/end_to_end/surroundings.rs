@@ -156,3 +156,64 @@ fn no_line_of_the_heading_or_the_regeneration_grows_with_the_arguments() {
         assert!(project.read(file).lines().all(|line| line.len() <= 200));
     }
 }
+
+#[test]
+fn a_target_may_be_named_like_a_directive_of_make() {
+    let makefile = "all : include export\ninclude export :\n @echo $@>>ran.log\n";
+    let built = Route::Make.prepare(Project::new().makefile(makefile), "");
+    built.runs("include", "include").runs("export", "export");
+}
+
+/// Two programs stand for the nmakes. Only the one in `ours` takes long options.
+#[cfg(target_os = "linux")]
+#[test]
+fn the_scripts_for_windows_pass_over_another_nmake() {
+    let program = r#"
+        #include <stdio.h>
+        #include <string.h>
+        int main(int count, char **words) {
+            if (count > 1 && strcmp(words[1], "--version") == 0) return !OURS;
+            printf("ours=%d", OURS);
+            for (int i = 1; i < count; i++) printf(" [%s]", words[i]);
+            return 0;
+        }
+    "#;
+    let programs = r#"
+        all :
+            @mkdir "other (x86)" ours
+            @cl /nologo /DOURS=0 "/Feother (x86)\nmake.exe" program.c
+            @cl /nologo /DOURS=1 /Feours\nmake.exe program.c
+    "#;
+    let project = Project::new().with_wine().text("program.c", program);
+    let project = project.text("programs.mak", programs);
+    let project = project.makefile("all :\n -$(MAKE) /f sub.mak\n");
+    let compile = project.build(["--toolchain", "llvm", "/F", "programs.mak"]);
+    compile.any_output().exit(0);
+    let emit = ["/C", "A=50% & b", "--emit", "ninja", "--host", "windows"];
+    project.build(emit).exit(0);
+
+    let root = project.root().display().to_string().replace('/', "\\");
+    let path = format!(r"Z:{root}\other (x86);Z:{root}\ours");
+    let regenerate = ["cmd", "/c", r"build.ninja.d\regenerate.cmd"];
+    let run = project.run("wine", regenerate).env("WINEPATH", &path);
+    run.stdout_has("ours=1 [--regenerating] [A=50% & b] [--emit]")
+        .exit(0);
+
+    let callback = [
+        "cmd",
+        "/c",
+        r"build.ninja.d\callback.cmd",
+        "cmd",
+        "/c",
+        "nmake",
+        "x",
+    ];
+    let run = project.run("wine", callback).env("WINEPATH", &path);
+    run.prints("ours=1 [x]");
+
+    let other = format!(r"Z:{root}\other (x86)");
+    project
+        .run("wine", regenerate)
+        .env("WINEPATH", other)
+        .exit(0);
+}

@@ -35,19 +35,3 @@ pub fn command(host: Host, file: &str) -> String {
         },
     }
 }
-
-/// The text as a batch file must hold it for a program to receive it unchanged.
-pub fn escape_for_batch(text: &str) -> String {
-    let mut escaped = String::with_capacity(text.len());
-    let mut is_quoted = false;
-    for character in text.chars() {
-        is_quoted ^= character == '"';
-        if character == '%' {
-            escaped.push('%');
-        } else if !is_quoted && "&|<>^".contains(character) {
-            escaped.push('^');
-        }
-        escaped.push(character);
-    }
-    escaped
-}

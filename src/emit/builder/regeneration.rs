@@ -3,12 +3,12 @@
 use minijinja::context;
 use rustc_hash::FxHashSet;
 
-use super::host_scripts::{self, escape_for_batch};
+use super::host_scripts;
 use crate::emit::graph::{Edge, Graph, PathId, Regeneration};
 use crate::emit::support_directory;
 use crate::host::arguments;
 use crate::shell::bourne::quote;
-use crate::shell::print::Host;
+use crate::shell::print::{Host, escape_for_batch};
 
 const FOR_SH: &str = include_str!("../../../templates/scripts/regenerate.sh.j2");
 const FOR_CMD: &str = include_str!("../../../templates/scripts/regenerate.cmd.j2");

@@ -10,7 +10,7 @@ const SET_ALWAYS: &str = "move the set to a pseudotarget, which runs in every bu
 const REWRITE: &str =
     "write the line with plainer commands, or move it to a script of the host's own";
 
-const CALLBACKS: [(&str, &str); 19] = [
+const CALLBACKS: &[(&str, &str)] = &[
     (
         "this host or format",
         "translate for --host posix, to Ninja or GNU make",
@@ -71,7 +71,19 @@ const CALLBACKS: [(&str, &str); 19] = [
     ),
 ];
 
-const APPROXIMATIONS: [(&str, &str); 15] = [
+const APPROXIMATIONS: &[(&str, &str)] = &[
+    (
+        "holds the build directory's name",
+        "use relative names, or translate again when the tree moves",
+    ),
+    (
+        "is written as UTF-8",
+        "keep its text to ASCII, or commit it as a file",
+    ),
+    (
+        "not known as a compiler",
+        "describe the program under [tools] in nmake.toml",
+    ),
     (
         ".PRECIOUS",
         "use --emit make, or have the command write another name and then rename it",
@@ -202,10 +214,10 @@ pub fn for_missing_compiles(text: &str) -> Option<&'static str> {
 pub fn for_reason(kind: NoteKind, reason: &str) -> Option<&'static str> {
     let (table, other): (&[_], _) = match kind {
         NoteKind::Callback => (
-            &CALLBACKS,
+            CALLBACKS,
             "add --observe with a goal that makes the call, or give its targets rules here",
         ),
-        NoteKind::Approximated => (&APPROXIMATIONS, "see with --verify whether it matters"),
+        NoteKind::Approximated => (APPROXIMATIONS, "see with --verify whether it matters"),
         NoteKind::Unfollowed => (&[], "list those headers as dependents"),
         NoteKind::Fails => (
             &[],

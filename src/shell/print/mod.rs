@@ -14,6 +14,7 @@ use std::path::Path;
 pub use self::known::KnownFiles;
 pub use self::posix::standalone_functions;
 use self::recipe::Recipe;
+pub use self::windows::text::escape as escape_for_batch;
 use super::line::split_program;
 use super::lookup::tool_key;
 use super::{ShellConfig, syntax};

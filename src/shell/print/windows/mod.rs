@@ -1,6 +1,6 @@
 //! Keeps a recipe as cmd.exe text: one `cmd /c` if that is safe, and otherwise a script.
 
-mod text;
+pub(super) mod text;
 
 use std::fmt::Write;
 

@@ -78,7 +78,7 @@ pub(super) fn expanding_assignment(name: &str, value: &str) -> String {
 }
 
 /// The text as a batch file must hold it for a command to receive it unchanged.
-pub(super) fn escape(text: &str) -> String {
+pub fn escape(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     let mut quoted = false;
     for character in text.chars() {
