@@ -4,6 +4,7 @@
 //! After `make CFLAGS=-Od`, GNU make's commands have `CFLAGS` in their environment. A regeneration
 //! must not freeze it, and a target that is left to nmake must get it as an argument.
 
+use super::terminal::Terminal;
 use crate::emit::{FROZEN_VARIABLE, INHERIT_MACROS, REGENERATING, is_machine_variable};
 use crate::host::{Environment, makeflags};
 
@@ -17,9 +18,21 @@ const INHERITED_OPTIONS: [&str; 6] = [
     "NMAKE_OPTIONS",
 ];
 
+/// Takes the options out of `words`, and obeys them.
+pub fn take_options(
+    words: &mut Vec<String>,
+    environment: &mut Environment,
+    terminal: &mut Terminal,
+) {
+    if take_regenerating(words, environment) {
+        terminal.show_only_errors();
+    }
+    take_inherit_macros(words, environment);
+}
+
 /// Takes out [`REGENERATING`], and with it all that the build tool has put in the environment.
 /// Says whether it was there.
-pub fn take_regenerating(words: &mut Vec<String>, environment: &mut Environment) -> bool {
+fn take_regenerating(words: &mut Vec<String>, environment: &mut Environment) -> bool {
     let Some(rest) = words.first().and_then(|it| it.strip_prefix(REGENERATING)) else {
         return false;
     };
@@ -55,7 +68,7 @@ pub fn take_regenerating(words: &mut Vec<String>, environment: &mut Environment)
 
 /// Replaces [`INHERIT_MACROS`] with the macros of GNU make's command line. They come last, and so
 /// replace those that the translation was made with.
-pub fn take_inherit_macros(words: &mut Vec<String>, environment: &Environment) {
+fn take_inherit_macros(words: &mut Vec<String>, environment: &Environment) {
     // It may follow `--dialect`.
     let Some(place) = words.iter().take(2).position(|it| it == INHERIT_MACROS) else {
         return;

@@ -93,10 +93,7 @@ fn run(program: &OsStr, mut words: Vec<String>, terminal: &mut Terminal) -> Resu
         .map_err(|error| Problem::Unreadable(".".to_owned(), error.to_string()))?;
     let mut environment = Environment::of_process();
     let jobserver = Jobserver::inherited(&environment);
-    if build_tool::take_regenerating(&mut words, &mut environment) {
-        terminal.show_only_errors();
-    }
-    build_tool::take_inherit_macros(&mut words, &environment);
+    build_tool::take_options(&mut words, &mut environment, terminal);
     makeflags::restore(&mut environment);
 
     let written_words = words.clone();

@@ -6,10 +6,10 @@ use std::time::{Duration, SystemTime};
 use crate::harness::{Project, Route};
 
 /// It refuses long options, as Microsoft's does.
-const OTHER_NMAKE: &str = r#"
+const OTHER_NMAKE: &str = r"
     case $* in *--*) echo 'invalid option' >&2; exit 2; esac
     echo other >>ran.log
-"#;
+";
 
 #[test]
 fn a_deleted_makefile_makes_nothing_stale() {

@@ -108,7 +108,7 @@ impl Regeneration {
             output,
             makefile => self.makefile.as_str(),
             environment => self.environment_words(),
-            arguments => self.arguments.iter().map(|word| quote(word).to_string()).collect::<Vec<_>>(),
+            arguments => self.arguments.iter().map(|word| quote(word)).collect::<Vec<_>>(),
         };
         host_scripts::render(Host::Posix, FOR_SH, variables)
     }

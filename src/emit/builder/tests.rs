@@ -138,7 +138,7 @@ fn regeneration_knows_its_sources_and_is_one_line_for_each_host() {
     let for_sh = ("sh out.d/regenerate.sh", "'--frozen=A=50% {{ 1 }}'");
     let for_cmd = (
         r"cmd /c out.d\regenerate.cmd",
-        r#""--frozen=A=50%% {{ 1 }}" X^&Y"#,
+        r#""--frozen=A=50%% {{ 1 }}" "X&Y""#,
     );
     for (host, (expected, in_script)) in [(Host::Posix, for_sh), (Host::Windows, for_cmd)] {
         let graph = build_for("ninja", host, |builder| {
