@@ -192,6 +192,11 @@ fn the_scripts_for_windows_pass_over_another_nmake() {
     let emit = ["/C", "A=50% & b", "--emit", "ninja", "--host", "windows"];
     project.build(emit).exit(0);
 
+    project
+        .build(["/C", "--emit", "make", "--host", "windows"])
+        .exit(0);
+    assert!(project.read("GNUmakefile").contains("callback.cmd"));
+
     let root = project.root().display().to_string().replace('/', "\\");
     let path = format!(r"Z:{root}\other (x86);Z:{root}\ours");
     let regenerate = ["cmd", "/c", r"build.ninja.d\regenerate.cmd"];

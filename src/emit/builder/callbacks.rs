@@ -31,6 +31,7 @@ pub fn add_finder(graph: &mut Graph) {
         let start = host_scripts::command(host, &file) + " ";
         for command in callers {
             command.segments.insert(0, Segment::Text(start.clone()));
+            command.recipe = None;
         }
         graph
             .support

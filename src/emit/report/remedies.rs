@@ -81,10 +81,6 @@ const APPROXIMATIONS: &[(&str, &str)] = &[
         "keep its text to ASCII, or commit it as a file",
     ),
     (
-        "not known as a compiler",
-        "describe the program under [tools] in nmake.toml",
-    ),
-    (
         ".PRECIOUS",
         "use --emit make, or have the command write another name and then rename it",
     ),
