@@ -53,6 +53,25 @@ fn a_file_that_an_unknown_program_leaves_is_still_waited_for() {
 }
 
 #[test]
+fn a_missing_file_follows_a_program_that_names_only_declared_files() {
+    let makefile = r"
+        all : words.in other.out a.out
+        words.in : words.txt
+            generate $@
+        other.out :
+            echo other>$@
+        a.out : words.h
+            type words.h >$@
+    ";
+    assert_same(|| with_generator(makefile), true);
+    for route in Route::TRANSLATED {
+        let build = route.prepare(with_generator(makefile), "'words.h' has no rule");
+        build.runs("", "").edit("words.txt", "2").runs("", "");
+        build.project.holds("a.out", "2");
+    }
+}
+
+#[test]
 fn a_file_is_a_source_again_once_nothing_can_write_it() {
     let project = with_generator(HIDDEN_HEADER);
     project.attempt(&["nmake", "--emit", "ninja"]).unwrap();

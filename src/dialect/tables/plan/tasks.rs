@@ -33,8 +33,9 @@ pub struct Tasks {
     directories: FxHashSet<FileId>,
     /// For each directory, the first task that makes it.
     made_directories: FxHashMap<FileId, TaskId>,
-    /// The last task that may write files which its commands do not name.
-    last_unnamed_writer: Option<TaskId>,
+    /// The tasks that may write files which their commands do not name, in order. Unlike the
+    /// unknown writers, these include the programs that name only declared files.
+    unnamed_writers: Vec<TaskId>,
     conflicting_calls: Vec<CallId>,
     shared: Vec<(TaskId, CallId)>,
 }
@@ -110,7 +111,7 @@ impl Tasks {
             self.written.add(directory);
         }
         if hides_outputs {
-            self.last_unnamed_writer = Some(id);
+            self.unnamed_writers.push(id);
         }
         let may_write = accesses
             .may_write
@@ -174,9 +175,18 @@ impl Tasks {
 
     /// Whether a task from `first` on may write files that its commands do not name.
     pub fn may_have_unnamed_outputs(&self, first: TaskId) -> bool {
-        self.last_unnamed_writer >= Some(first) || !self.unknown_writers_since(first).is_empty()
+        self.unnamed_writers.last() >= Some(&first) || !self.unknown_writers_since(first).is_empty()
     }
 
+    /// The tasks from `first` on that run a program which we do not know.
+    pub fn unknown_programs_since(&self, first: TaskId) -> impl Iterator<Item = TaskId> {
+        let start = self.unnamed_writers.partition_point(|&task| task < first);
+        let is_unknown = |effects: &Effects| effects.unknown_program.is_some();
+        let later = self.unnamed_writers[start..].iter().copied();
+        later.filter(move |&id| self.rows[id].effects().is_some_and(is_unknown))
+    }
+
+    /// The first task that makes the directory.
     pub fn directory_maker(&self, file: FileId) -> Option<TaskId> {
         self.made_directories.get(&file).copied()
     }

@@ -153,7 +153,11 @@ impl<'p, 'a> Resolver<'p, 'a> {
             .location()
             .cloned();
         let spelling = self.call().spelling(name);
-        if !self.may_be_written(file) {
+        // The user expects the default goals to build, so one of their programs must leave it.
+        let tasks = &self.plan.tasks;
+        let program = tasks.unknown_programs_since(self.run.first_task()).next();
+        let is_left_by_program = self.run.is_default() && program.is_some();
+        if !self.may_be_written(file) && !is_left_by_program {
             let text = format!("whatever needs '{spelling}', which is missing");
             self.plan.report.add(NoteKind::Fails, location, text);
         } else if self.plan.request.host == Host::Posix && !self.was_made_as_spelled(file) {
@@ -352,10 +356,13 @@ impl<'p, 'a> Resolver<'p, 'a> {
             .iter()
             .copied()
             .filter(|&id| !exists || !makes_object(id));
-        let mut writers: Vec<_> = unknown
-            .chain(self.described_writers(file))
-            .filter(may_be_asked_for)
-            .collect();
+        let mut writers: Vec<_> = unknown.chain(self.described_writers(file)).collect();
+        // A program is trusted to write only what it names, until a file is missing.
+        if !exists {
+            let programs = tasks.unknown_programs_since(self.run.first_task());
+            writers.extend(programs.filter(|&id| !makes_object(id)));
+        }
+        writers.retain(may_be_asked_for);
         writers.sort_unstable();
         writers.dedup();
         writers
