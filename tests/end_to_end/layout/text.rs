@@ -78,7 +78,7 @@ fn ninja_gets_variables_and_names_a_list_once() {
     );
     project.attempt(&["ninja"]).unwrap();
     project.run("ninja", []).prints("ninja: no work to do.\n");
-    project.edit("ran.log", "").touch("y.h");
+    project.edit("ran.log", "").edit("y.h", "");
     project.attempt(&["ninja"]).unwrap();
     assert_eq!(project.read("ran.log").matches("gen ").count(), 4);
 }
