@@ -6,6 +6,7 @@
 //! ```
 
 use super::formula::{Formula, Part};
+use super::words::{WrittenWord, written_words};
 
 /// How many words may each get a substitution of their own.
 const WORDS: usize = 3;
@@ -39,10 +40,20 @@ pub fn adapt(variable: Formula, value: &str, wanted: &str) -> Option<Formula> {
     }))
 }
 
-/// Whether a tool that reads a response file takes the two texts alike.
+/// Whether a tool that reads a response file takes the two texts alike: they differ only in slashes,
+/// letter case, a leading `./` and quotes that are not needed.
 pub fn is_same_response(value: &str, wanted: &str) -> bool {
-    let is_alike = |(value, wanted): (char, char)| {
-        value.eq_ignore_ascii_case(&wanted) || (value == '/' && wanted == '\\')
+    let words = |text: &str| -> Vec<String> {
+        let plain = |word: &WrittenWord| {
+            let word = word.value().unwrap_or_default().replace('\\', "/");
+            word.trim_start_matches("./").to_ascii_lowercase()
+        };
+        written_words(text, 0).iter().map(plain).collect()
     };
-    value.len() == wanted.len() && value.chars().zip(wanted.chars()).all(is_alike)
+    let blank_ends = |text: &str| (text.starts_with([' ', '\t']), text.ends_with([' ', '\t']));
+    !value.contains(['\\', '$'])
+        && !wanted.contains(['^', '%', '&', '|', '<', '>', '(', ')'])
+        && blank_ends(value) == blank_ends(wanted)
+        && value.matches('"').count() % 2 == wanted.matches('"').count() % 2
+        && words(value) == words(wanted)
 }

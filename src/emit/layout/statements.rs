@@ -37,6 +37,8 @@ pub trait Written {
     fn block(&self, edge: EdgeId) -> Option<BlockId>;
     /// The targets of a block as it wrote them, if they are just those of `edges`.
     fn targets(&mut self, block: BlockId, edges: &[EdgeId]) -> Option<Vec<Entry>>;
+    /// The targets of `edges`, with any list of targets that a line has among them.
+    fn cover(&mut self, edges: &[EdgeId]) -> Vec<Entry>;
     /// The directories of an inference rule as it wrote them, each with a final `/`.
     fn directories(&self, block: BlockId, pattern: &Pattern) -> [Option<Formula>; 2];
     /// Whether a line names the edge's first input.
@@ -285,7 +287,12 @@ impl<'a> StatementWriter<'a> {
         for (prerequisites, edges) in lines {
             let first = &self.graph.edges[edges[0]];
             let block = self.written.block(edges[0]);
-            let targets = block.and_then(|block| self.written.targets(block, &edges));
+            // A list that a user changes may take its order along, but nothing else.
+            let targets = if prerequisites.inputs.is_empty() && is_stated[edges[0]] {
+                Some(self.written.cover(&edges))
+            } else {
+                block.and_then(|block| self.written.targets(block, &edges))
+            };
             self.statements.push(Statement {
                 block,
                 origin: first.origin.clone(),

@@ -61,6 +61,31 @@ impl Written for Wording<'_, '_> {
         (is_same && is_fixed).then(|| self.targets_of_line(index))
     }
 
+    fn cover(&mut self, edges: &[EdgeId]) -> Vec<Entry> {
+        let outputs = edges.iter().map(|&edge| self.graph.edges[edge].output);
+        let mut left: FxHashSet<_> = outputs.clone().collect();
+        let mut tried = FxHashSet::default();
+        let mut entries = Vec::new();
+        for output in outputs {
+            let lines = self.lines.by_target.get(&output).into_iter().flatten();
+            for line in lines.filter(|&&line| tried.insert(line)) {
+                let line = &self.lines.lines[*line];
+                for item in line.targets.iter().filter(|item| item.paths.len() > 1) {
+                    if item.paths.iter().all(|path| left.contains(path)) {
+                        for path in &item.paths {
+                            left.remove(path);
+                        }
+                        entries.extend(Grouper::entry(item, &line.prefix, self.variables));
+                    }
+                }
+            }
+            if left.remove(&output) {
+                entries.push(Entry::Path(output));
+            }
+        }
+        entries
+    }
+
     fn directories(&self, block: BlockId, pattern: &Pattern) -> [Option<Formula>; 2] {
         [(true, &pattern.target), (false, &pattern.source)].map(|(is_target, shape)| {
             let key = (block, is_target, shape.directory.clone());

@@ -102,9 +102,9 @@ impl Spelling {
 }
 
 impl WrittenWord {
-    /// A name in a dependency line, in which no character is special.
+    /// A name in a dependency line, which loses its quotes.
     pub fn name(text: &str, range: Range<usize>) -> Self {
-        let letters = text[range.clone()].char_indices();
+        let letters = text[range.clone()].char_indices().filter(|it| it.1 != '"');
         Self {
             letters: Some(letters.map(|(at, it)| (range.start + at, it)).collect()),
             range,

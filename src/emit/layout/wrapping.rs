@@ -102,7 +102,8 @@ fn recipe_places(line: &str) -> (Vec<usize>, Vec<usize>) {
     while let Some(&byte) = bytes.get(at) {
         let next = bytes.get(at + 1).copied();
         let innermost = open.last().copied();
-        if references == 0 && open == [b'\''] && (byte == b'$' || bytes[at - 1] == b' ') {
+        if references == 0 && open == [b'\''] && (byte == b'$' || b" ,:;".contains(&bytes[at - 1]))
+        {
             quoted.push(at);
         }
         match byte {

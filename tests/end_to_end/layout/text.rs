@@ -84,6 +84,27 @@ fn ninja_gets_variables_and_names_a_list_once() {
 }
 
 #[test]
+fn a_response_file_names_a_list_by_its_variable() {
+    let project = Project::new()
+        .tool("lib", r#"tr -d '\r' <"${1#@}" >ran.log"#)
+        .files(["out/a.obj", "out/b.obj"])
+        .makefile(
+            r#"
+            OUT = .\out
+            OBJS = "$(OUT)\a.obj" "$(OUT)\b.obj"
+            all : $(OBJS)
+                lib @<<
+            $(OBJS)
+            <<
+            "#,
+        );
+
+    assert_has(&translation(&project, "make", &[]), &["a.obj", "'$(OBJS)'"]);
+    project.attempt(&["make"]).unwrap();
+    project.holds("ran.log", "./out/a.obj ./out/b.obj\n");
+}
+
+#[test]
 fn a_maintainer_can_add_a_source_and_move_a_directory() {
     let project = library().file("src/d.in", "");
     let text = translation(&project, "make", &[])
