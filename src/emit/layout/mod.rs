@@ -25,7 +25,6 @@ mod lists;
 mod macros;
 mod naming;
 mod notebook;
-mod pairing;
 mod passes;
 mod patterns;
 mod prerequisites;

@@ -203,7 +203,7 @@ fn a_macro_that_chose_the_rules_is_refused() {
 #[test]
 fn a_macro_whose_use_was_written_out_is_refused() {
     refuses(
-        r#"
+        r"
         LIST = a
         WHEN = a
         LASTS = a
@@ -215,7 +215,7 @@ fn a_macro_whose_use_was_written_out_is_refused() {
             set SEEN=$(LASTS)
             say $(uppercase $(UPPER)) $?
             $(NOTHING)
-        "#,
+        ",
         &[
             "LIST=b c",
             "WHEN=b",

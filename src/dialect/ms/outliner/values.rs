@@ -158,7 +158,7 @@ impl Values {
                     let mut arguments: Vec<_> =
                         (0..function.arity()).map(|_| take_argument()).collect();
                     arguments.reverse();
-                    self.call(*function, arguments)
+                    self.call(*function, &arguments)
                 }
                 Instruction::Argument => {
                     outer.push(std::mem::take(&mut terms));
@@ -183,7 +183,7 @@ impl Values {
         (terms, steps)
     }
 
-    fn call(&mut self, function: Function, arguments: Vec<Vec<Term>>) -> Term {
+    fn call(&mut self, function: Function, arguments: &[Vec<Term>]) -> Term {
         if arguments
             .iter()
             .any(|terms| Term::depth(terms, &self.depths) > DEPTH)
@@ -192,7 +192,7 @@ impl Values {
             return Term::unknown(Vec::new());
         }
         if function == Function::Substitute
-            && let [from, to, subject] = &arguments[..]
+            && let [from, to, subject] = arguments
             && let [Term::Text(from)] = &from[..]
             && let [] | [Term::Text(_)] = &to[..]
         {

@@ -10,8 +10,8 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::expansion::Expansion;
-use super::words::{PrintedWord, Spelling, WrittenWord, key};
+use crate::emit::layout::expansion::Expansion;
+use crate::emit::layout::words::{PrintedWord, Spelling, WrittenWord, key};
 
 /// The words after which sh expects a command, or with which the printer starts any program.
 const BEFORE_PROGRAM: [&str; 7] = ["if", "then", "else", "do", "{", "!", "cmd_start"];
@@ -55,7 +55,8 @@ impl Pairing<'_> {
             let follows = last.map_or(0, |pair| pair.printed.end) == index;
             let later = candidates.partition_point(|&place| place < next);
             let place = candidates[later.min(candidates.len() - 1)];
-            if !(follows && place == next) && !self.is_telling(&value, place) {
+            let is_next = follows && place == next;
+            if !is_next && !self.is_telling(&value, place) {
                 continue;
             }
             if let Some(spelling) = self.spell(place, word) {
