@@ -29,13 +29,11 @@ pub fn is_made_earlier(task: &Task, run: &RunState, plan: &Plan<'_>) -> bool {
         other.call == task.call
             && (other.work()).is_some_and(|other| has_same_commands(other, work))
     };
-    let is_written = match tasks.side_writer(task.file) {
-        Some(writer) => writer >= run.first_task() || is_sibling(writer),
-        None => {
-            let mut possible = tasks.possible_writers(task.file, &plan.files);
-            let first = tasks.first_of_block(task);
-            possible.any(is_sibling) || first.is_some_and(is_sibling)
-        }
+    let is_written = if let Some(writer) = tasks.side_writer(task.file) {
+        writer >= run.first_task() || is_sibling(writer)
+    } else {
+        let mut possible = tasks.possible_writers(task.file, &plan.files);
+        possible.any(is_sibling) || tasks.first_of_block(task).is_some_and(is_sibling)
     };
     is_written && !task.needs().any(has_no_time)
 }
