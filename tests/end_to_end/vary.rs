@@ -234,7 +234,9 @@ fn verify_builds_each_choice() {
 #[test]
 fn verify_catches_a_fault_in_just_one_choice() {
     let template = include_str!("../../templates/make-choices.j2");
-    let template = template.replace("block.code", "block.code | replace('11', '12')");
+    let template = template
+        .replace("block.code", "block.code | replace('11', '12')")
+        .replace("block.recipe", "block.recipe | replace('11', '12')");
     player()
         .file("damaged/make-choices.j2", template)
         .build([

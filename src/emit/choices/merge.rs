@@ -67,7 +67,7 @@ impl Queues {
             let mut repeats: FxHashMap<_, usize> = FxHashMap::default();
             let mut ids = Vec::new();
             for statement in list {
-                let text = (statement.comment, statement.code);
+                let text = (statement.comment, statement.code, statement.recipe);
                 let repeat = repeats.entry(text).or_default();
                 *repeat += 1;
                 let id = *known.entry((text, *repeat)).or_insert_with(|| {

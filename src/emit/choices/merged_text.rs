@@ -63,14 +63,26 @@ impl View<'_> {
             opening.is_apart = false;
             opening.comment = &opening.comment[comment.len()..];
         }
+        // So does a recipe that every branch ends with, below them: a conditional does not end a rule.
+        let closings = closings(&mut block).unwrap_or_default();
+        let mut recipe = closings.first().map_or("", |closing| closing.recipe);
+        if closings.iter().any(|closing| closing.recipe != recipe) {
+            recipe = "";
+        }
+        for closing in closings {
+            closing.recipe = &closing.recipe[recipe.len()..];
+        }
         match block {
-            Block::Plain(statement) => context! { is_apart, comment, code => statement.code },
+            Block::Plain(statement) => {
+                context! { is_apart, comment, code => statement.code, recipe }
+            }
             Block::Conditional(conditional) => {
                 let switch = &self.choices.switches[conditional.switch];
                 let branches = conditional.branches.into_iter();
                 context! {
                     is_apart,
                     comment,
+                    recipe,
                     switch => self.switches[conditional.switch].clone(),
                     branches => branches.map(|it| self.branch(it, switch)).collect::<Value>(),
                 }
@@ -103,4 +115,20 @@ fn openings<'b, 'a>(block: &'b mut Block<'a>) -> Vec<&'b mut Statement<'a>> {
             firsts.flat_map(openings).collect()
         }
     }
+}
+
+/// The statements that the block can end with. `None` if some combination skips all its branches.
+fn closings<'b, 'a>(block: &'b mut Block<'a>) -> Option<Vec<&'b mut Statement<'a>>> {
+    let branches = match block {
+        Block::Plain(statement) => return Some(vec![statement]),
+        Block::Conditional(conditional) => &mut conditional.branches,
+    };
+    if !branches.last()?.others.is_empty() {
+        return None;
+    }
+    let mut statements = Vec::new();
+    for branch in branches {
+        statements.extend(closings(branch.blocks.last_mut()?)?);
+    }
+    Some(statements)
 }

@@ -11,9 +11,11 @@ struct Grammar;
 pub struct Statement<'a> {
     /// Whether a blank line is above it.
     pub is_apart: bool,
-    /// The comment right above it. This and `code` are whole lines, or empty.
+    /// The comment right above it. This and the others are whole lines, or empty.
     pub comment: &'a str,
     pub code: &'a str,
+    /// A rule's commands.
+    pub recipe: &'a str,
 }
 
 /// The statements of `text`, which must end its last line.
@@ -26,6 +28,7 @@ pub fn split(text: &str) -> Option<Vec<Statement<'_>>> {
             is_apart: !parts.next()?.is_empty(),
             comment: parts.next()?,
             code: parts.next().unwrap_or_default(),
+            recipe: parts.next().unwrap_or_default(),
         });
     }
     Some(statements)

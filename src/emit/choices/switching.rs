@@ -1,6 +1,6 @@
 //! What goes wrong in a tree that is built with one choice and then with another.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::emit::Format;
 use crate::emit::graph::Graph;
@@ -14,7 +14,13 @@ pub fn shared_output<'a>(graphs: &'a [Graph], format: &Format) -> Option<&'a str
     let notices_changes = format.notices_changed_commands() == Some(true);
     let mut commands = FxHashMap::default();
     for graph in graphs {
-        for edge in graph.edges.iter().filter(|edge| !edge.phony) {
+        let phony = graph.edges.iter().filter(|edge| edge.phony);
+        let phony: FxHashSet<_> = phony.map(|edge| edge.output).collect();
+        for edge in &graph.edges {
+            // Such a step runs in every build.
+            if edge.phony || edge.inputs.iter().any(|input| phony.contains(input)) {
+                continue;
+            }
             let Some(command) = graph.command_of(edge) else {
                 continue;
             };

@@ -38,7 +38,7 @@ fn a_statement_holds_all_that_must_stay_together() {
     let found = statements::split(&text).unwrap();
     let found: Vec<_> = found
         .iter()
-        .map(|it| [it.comment, it.code].concat())
+        .map(|it| [it.comment, it.code, it.recipe].concat())
         .collect();
     assert_eq!(found, parts);
 }
@@ -66,6 +66,19 @@ fn each_statement_is_tested_only_for_the_switches_that_matter() {
         ),
         "ifeq ($(D),n)\nd0:\nelse\nd1:\nifeq ($(G),y)\nboth:\nendif\nendif\n\
          ifeq ($(G),y)\ng:\nendif\n"
+    );
+}
+
+#[test]
+fn a_recipe_stands_once_if_every_choice_has_it() {
+    let (one, other) = ("a: b\n\tcc\n", "a: c\n\tcc\n");
+    assert_eq!(
+        merged(&["D=n,y"], &[one, other]),
+        "ifeq ($(D),n)\na: b\nelse\na: c\nendif\n\tcc\n"
+    );
+    assert_eq!(
+        merged(&["D=n,y,z"], &[one, other, ""]),
+        format!("ifeq ($(D),n)\n{one}else ifeq ($(D),y)\n{other}endif\n")
     );
 }
 
@@ -124,6 +137,7 @@ fn every_combination_gets_its_own_statements_in_its_own_order() {
                     is_apart: false,
                     comment: "",
                     code,
+                    recipe: "",
                 };
                 codes.map(statement).collect()
             };
