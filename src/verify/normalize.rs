@@ -17,7 +17,13 @@ pub fn call(scratch: &Path, program: &Path, given: Vec<String>) -> io::Result<Ca
     let directory = env::current_dir()?;
     let files = FileSystem::default();
     let mut program = with_real_directory(&directory.join(program));
-    let mut arguments = expand_response_files(given, &files, &directory);
+    let mut arguments = expand_response_files(given.clone(), &files, &directory);
+    // A response file that is written from make's variables has their slashes.
+    for argument in arguments.iter_mut().filter(|it| !given.contains(it)) {
+        if is_windows_path(argument, &files, &directory) {
+            *argument = argument.replace('\\', "/");
+        }
+    }
     // Any program may stand for a compiler through `[tools]`, but others keep their `/FS`.
     if !matches!(
         Catalog::default().tool(&program.to_string_lossy()),
@@ -51,6 +57,18 @@ pub fn call(scratch: &Path, program: &Path, given: Vec<String>) -> io::Result<Ca
         directory,
         arguments: arguments.iter().map(|it| without_idle_parts(it)).collect(),
     })
+}
+
+/// Whether the argument, or the value of `/switch:`, is a relative name with a backslash that leads
+/// into an existing directory.
+fn is_windows_path(argument: &str, files: &FileSystem, directory: &Path) -> bool {
+    let switch = argument.strip_prefix(['/', '-']);
+    let path = switch.map_or(Some(argument), |it| Some(it.split_once(':')?.1));
+    let Some(path) = path.filter(|path| path.contains('\\') && !name::is_rooted(path)) else {
+        return false;
+    };
+    let located = files.locate(directory, path);
+    located.is_ok_and(|path| path.parent().is_some_and(Path::is_dir))
 }
 
 /// The argument without the `./` and the second `/` that mean nothing in a path.

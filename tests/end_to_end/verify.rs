@@ -308,6 +308,22 @@ fn work_that_nmake_does_on_both_sides_is_named() {
 }
 
 #[test]
+fn a_response_file_may_spell_a_path_with_either_slash_but_no_other_text() {
+    let template = "rule run\n  command = echo obj/a.obj $word >list && note @list && rm list\n\
+        build all: run\n  word = WORD\n";
+    for (word, code) in [(r"'x\y'", 0), ("x/y", 1)] {
+        Project::new()
+            .tool("note", "")
+            .files(["obj/a.obj"])
+            .makefile("all :\n\tnote @<<\n.\\obj\\a.obj x\\y\n<<\n")
+            .file("damaged/ninja.j2", template.replace("WORD", word))
+            .build(DAMAGED)
+            .any_stdout()
+            .exit(code);
+    }
+}
+
+#[test]
 fn every_build_has_the_same_pwd() {
     let project = Project::new()
         .tool("here", r#"echo "$PWD" > at"#)
