@@ -181,3 +181,27 @@ fn what_a_known_tool_may_write_is_waited_for_in_any_tree() {
         build.runs("", "").project.has("face_i.obj").has("a.out");
     }
 }
+
+#[test]
+fn many_files_that_earlier_programs_may_write_are_followed_and_stay_short() {
+    let logs: Vec<_> = (10..70).map(|number| format!("t{number}.log")).collect();
+    let makefile = format!(
+        ".SUFFIXES : .txt\nall : {}\n.txt.log :\n    check $< elsewhere.dat\n",
+        logs.join(" ")
+    );
+    let check = r#"cp "$1" "${1%.txt}.log"; if [ "$1" = t10.txt ]; then cp t10.txt t69.txt; fi"#;
+    for (tool, file) in [("ninja", "build.ninja"), ("make", "GNUmakefile")] {
+        let mut project = Project::new()
+            .tool("check", check)
+            .file("makefile", &makefile);
+        for log in &logs {
+            project = project.file(&log.replace(".log", ".txt"), "old");
+        }
+        project.attempt(&["nmake", "--emit", tool]).unwrap();
+        assert!(project.read(file).matches("t10.log").count() < 25);
+
+        project.attempt(&[tool]).unwrap();
+        project.edit("t10.txt", "new").attempt(&[tool]).unwrap();
+        project.holds("t69.log", "new");
+    }
+}

@@ -11,8 +11,9 @@ use super::recipes::{BlockId, DraftedRecipe, Line, RecipeDrafter};
 use super::variables::Variables;
 use crate::action::{Piece, Text};
 use crate::emit::Format;
+use crate::emit::cmd::is_plain;
 use crate::emit::graph::{CommandLine, Edge, EdgeId, EdgeKind, Graph, RuleId, Segment};
-use crate::emit::outline::FileName;
+use crate::emit::outline::{FileName, Portion};
 use crate::host::name;
 use crate::shell::print::{Host, PrintedLine};
 
@@ -223,7 +224,7 @@ impl CommandWriter<'_> {
                 .recipe
                 .as_ref()
                 .is_some_and(|it| !it.lines.is_empty());
-            let lines = match &drafted.recipe {
+            let mut lines = match &drafted.recipe {
                 None => vec![one_line(Formula::from(command))],
                 Some(recipe) if self.takes_lines(command) && is_divided => {
                     recipe.lines(variables, has_functions)
@@ -234,6 +235,10 @@ impl CommandWriter<'_> {
                     has_functions,
                 ))],
             };
+            let edge = &self.graph.edges[drafted.edge];
+            if has_functions && edge.origin.is_none() && drafted.recipe.is_some() {
+                name_target(&mut lines, self.graph.path(edge.output));
+            }
             let command = Command {
                 lines,
                 is_inferred: drafted.is_inferred,
@@ -243,6 +248,29 @@ impl CommandWriter<'_> {
             commands.insert(drafted.owner, command);
         }
         commands
+    }
+}
+
+/// Puts `$(@F)` in a command that the planner has made up, so that all of its kind are one rule.
+fn name_target(lines: &mut [Line], target: &str) {
+    let file = name::split_file(target).1;
+    if !is_plain(target) || !file.contains('.') {
+        return;
+    }
+    for line in lines {
+        line.text = line.text.map(&mut |part| match part {
+            Part::Text(text) => {
+                let mut named = Formula::default();
+                for (index, stretch) in text.split(file).enumerate() {
+                    if index > 0 {
+                        named.push(Part::File(FileName::Target, Portion::File));
+                    }
+                    named.push_text(stretch);
+                }
+                named
+            }
+            other => other.clone().into(),
+        });
     }
 }
 

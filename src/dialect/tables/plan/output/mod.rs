@@ -1,6 +1,7 @@
 //! The last pass: it names the tasks, and hands them to the graph builder as edges.
 
 mod batch_files;
+mod checks;
 mod commands;
 mod compilations;
 mod edges;
@@ -61,6 +62,9 @@ pub fn into_graph(mut plan: Plan<'_>, default: Option<Input>) -> Result<(Graph, 
     observed_edges::add_outputs(&written, &mut plan, &mut paths, &mut graph);
     side_headers::follow(&written, &mut plan, &mut paths, &mut graph);
     observed_edges::add_inputs(&written, &mut plan, &mut paths, &mut graph);
+    if request.format.builds() {
+        checks::chain_writers(&written, &plan, &mut graph);
+    }
     regeneration::add_makefiles(&mut plan, &paths, &mut graph);
     if let Some(default) = default {
         let path = paths.of_input(default, &mut plan, &mut graph);
