@@ -32,8 +32,8 @@ mod templates;
 mod views;
 
 pub use builder::{
-    FROZEN_VARIABLE, GraphBuilder, GraphOptions, INHERIT_MACROS, NestedCall, REGENERATING, Rerun,
-    call_script, detach_support, is_machine_variable, merge_support,
+    FROZEN_VARIABLE, GENERATED_LIST, GraphBuilder, GraphOptions, INHERIT_MACROS, NestedCall,
+    REGENERATING, Rerun, call_script, detach_support, is_machine_variable, merge_support,
 };
 pub use detach::detach;
 pub use format::{Format, support_directory};

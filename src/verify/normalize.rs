@@ -13,11 +13,11 @@ use crate::shell::adapters::Adapters;
 use crate::shell::catalog::Catalog;
 
 /// The call of `program` with the `given` arguments, in the process's own directory.
-pub fn call(scratch: &Path, program: &Path, given: Vec<String>) -> io::Result<Call> {
+pub fn call(scratch: &Path, program: &Path, given: &[String]) -> io::Result<Call> {
     let directory = env::current_dir()?;
     let files = FileSystem::default();
     let mut program = with_real_directory(&directory.join(program));
-    let mut arguments = expand_response_files(given.clone(), &files, &directory);
+    let mut arguments = expand_response_files(given.to_vec(), &files, &directory);
     // A response file that is written from make's variables has their slashes.
     for argument in arguments.iter_mut().filter(|it| !given.contains(it)) {
         if is_windows_path(argument, &files, &directory) {

@@ -122,11 +122,11 @@ fn run(scratch: &Path, program: &Path, given: &[OsString]) -> io::Result<i32> {
     } else {
         program.to_owned()
     };
-    let arguments = given
+    let arguments: Vec<_> = given
         .iter()
         .map(|word| word.to_string_lossy().into_owned())
         .collect();
-    let mut line = serde_json::to_vec(&normalize::call(scratch, &program, arguments)?)?;
+    let mut line = serde_json::to_vec(&normalize::call(scratch, &program, &arguments)?)?;
     line.push(b'\n');
     // One write to a file in append mode, so that parallel tools do not mix their lines.
     fs::File::options()

@@ -167,6 +167,31 @@ fn a_detached_translation_keeps_its_switches() {
 }
 
 #[test]
+fn each_choice_may_have_side_outputs_of_its_own() {
+    let project = Project::new()
+        .tool("gen", r#"echo "$KIND" > "$KIND.side""#)
+        .makefile(
+            r"
+        all : first out
+        first :
+            @gen
+        out : $(KIND).side
+            @type $(KIND).side >$@
+        ",
+        );
+    project
+        .nmake(["/C", "--emit=make", "--vary=KIND=a,b"])
+        .exit(0);
+    assert!(
+        project
+            .read("GNUmakefile.d/generated.txt")
+            .ends_with("a.side\nb.side\n")
+    );
+    project.run("make", ["-s", "KIND=b"]).exit(0);
+    project.holds("out", "b\n");
+}
+
+#[test]
 fn values_with_blanks_and_a_macro_that_make_predefines_can_be_varied() {
     let project = Project::new().makefile("all :\n\t@echo $(CC)>said\n");
     project

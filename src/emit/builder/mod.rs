@@ -23,7 +23,7 @@ use self::pools::Pools;
 pub use self::regeneration::{FROZEN_VARIABLE, REGENERATING, Rerun, is_machine_variable};
 use self::rules::Rules;
 use self::support::SupportFiles;
-pub use self::support::{detach_support, merge_support};
+pub use self::support::{GENERATED_LIST, detach_support, merge_support};
 use super::graph::{Compilation, Edge, EdgeId, Graph, PathId, Regeneration, Rule, RuleId};
 use super::layout::Notebook;
 use super::report::{NoteKind, Report};

@@ -7,6 +7,9 @@ use rustc_hash::FxHashSet;
 use crate::emit::graph::{Edge, EdgeKind, Rule, Segment};
 use crate::shell::print::functions::{self, Functions};
 
+/// The support file that names, one on each line, the missing files that the build is to make.
+pub const GENERATED_LIST: &str = "generated.txt";
+
 /// File systems limit a name to about 255 bytes.
 const LONGEST_STEM: usize = 100;
 
@@ -103,6 +106,12 @@ impl SupportFiles {
 pub fn merge_support(name: &str, kept: &str, other: &str) -> Option<String> {
     if kept == other {
         return Some(kept.to_owned());
+    }
+    if name.rsplit('/').next() == Some(GENERATED_LIST) {
+        let known: FxHashSet<_> = kept.split_inclusive('\n').collect();
+        let lines = other.split_inclusive('\n');
+        let added: String = lines.filter(|line| !known.contains(line)).collect();
+        return Some(format!("{kept}{added}"));
     }
     if !is_functions_file(name) {
         return None;

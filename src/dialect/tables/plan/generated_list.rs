@@ -15,10 +15,9 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use super::PlanRequest;
-use crate::emit::{GraphBuilder, support_directory};
+use crate::emit::{GENERATED_LIST, GraphBuilder, support_directory};
 use crate::host::{name, raw_name};
 
-const FILE: &str = "generated.txt";
 const HEADING: &str = "\
 # These files were missing at a translation, so later ones take them to come from the build.
 # Delete the line of one that is a source.
@@ -41,7 +40,7 @@ impl GeneratedList {
         }
         let shell = request.shell;
         let directory = shell.directory.join(support_directory(request.output));
-        let bytes = std::fs::read(directory.join(FILE)).unwrap_or_default();
+        let bytes = std::fs::read(directory.join(GENERATED_LIST)).unwrap_or_default();
         let text = raw_name::decode(&bytes);
         let lines = text
             .lines()
@@ -101,7 +100,7 @@ impl GeneratedList {
             text.push_str(file);
             text.push('\n');
         }
-        let file = graph.support().name(FILE);
+        let file = graph.support().name(GENERATED_LIST);
         graph.support().add(file, text);
     }
 }
