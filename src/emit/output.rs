@@ -62,9 +62,15 @@ impl Output<'_> {
         Err(Problem::ForeignOutput(file.to_owned()).into())
     }
 
+    /// Refuses a name that the format cannot hold, in the graph or in one nested in it.
+    pub fn check_names(&self, graph: &Graph) -> Result<()> {
+        names::check(graph, self.format, self.directory)?;
+        graph.nested.iter().try_for_each(|it| self.check_names(it))
+    }
+
     /// Writes the graph to `stream`, or else to its own file.
     pub fn write(&self, graph: &Arc<Graph>, stream: Option<&mut dyn Write>) -> Result<()> {
-        names::check(graph, self.format, self.directory)?;
+        self.check_names(graph)?;
         self.write_file(graph, stream, |out| {
             self.render(&self.format.template(), self.variables(graph), out)?;
             // The support files come last, so that a faulty template changes nothing.

@@ -78,6 +78,11 @@ impl<'a> Destination<'a> {
         self.output().check(file)
     }
 
+    /// Refuses a graph with a name that the format cannot hold.
+    pub fn check_names(&self, graph: &Graph) -> Result<()> {
+        self.output().check_names(graph)
+    }
+
     /// The long options that write the same translation again, from the build directory.
     pub fn regeneration_options(
         &self,

@@ -55,6 +55,9 @@ impl Session {
         if destination.format().has_conditionals() {
             destination.write_choices(graphs, choices, stream)?;
         } else {
+            for graph in &graphs {
+                destination.check_names(graph)?;
+            }
             for (combination, graph) in choices.combinations().zip(graphs) {
                 lines.push(format!("{} is for {combination}.\n", graph.output));
                 destination.write(&Arc::new(graph), stream)?;

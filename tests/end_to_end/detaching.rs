@@ -249,3 +249,12 @@ fn only_a_format_that_builds_can_be_detached() {
             .exit(2);
     }
 }
+
+#[test]
+fn a_command_that_hands_nmake_to_a_script_is_reported() {
+    Project::new()
+        .makefile("all :\n\tperl drive.pl TOOL=$(MAKE)\n")
+        .build(["--emit", "make", "--detach"])
+        .stderr_has("'all': its command names nmake")
+        .exit(0);
+}

@@ -193,3 +193,18 @@ fn several_goals_are_left_to_nmake_under_their_own_names() {
     project.run("ninja", []).any_output().exit(0);
     project.has("sub/a.out");
 }
+
+#[test]
+fn the_targets_of_a_rule_with_a_set_do_not_wait_for_each_other() {
+    for line in ["set SPEED=high", "set PATH=bin;%%PATH%%"] {
+        let makefile = format!(
+            ".SUFFIXES : .in\nall : a.out b.out c.out\n.in.out :\n\t{line}\n\tstamp $< $@\n"
+        );
+        let project = Project::new()
+            .files(["a.in", "b.in", "c.in"])
+            .tool("stamp", r#"touch "$2"; echo "$2" >>ran.log"#)
+            .makefile(&makefile);
+        let build = Route::Ninja.prepare(project, "0 approximated, 0 calling nmake");
+        build.runs("c.out", "c.out");
+    }
+}

@@ -295,3 +295,13 @@ fn the_other_dialects_keep_switches_too() {
             .exit(0);
     }
 }
+
+#[test]
+fn no_ninja_file_is_written_if_one_choice_has_a_bad_name() {
+    let project = Project::new().makefile("$(OUT).txt :\n\techo made\n");
+    project
+        .build(["--emit", "ninja", "--vary", "OUT=plain,a|b"])
+        .stderr_has("cannot be translated")
+        .exit(2);
+    assert!(!project.path("build.ninja").exists());
+}

@@ -48,6 +48,7 @@ fn make_final(graph: &mut Graph, report: &mut Report) {
     graph.is_detached = true;
     prune::remove_callbacks(graph);
     forget_makefiles(graph, report);
+    note_mentions(graph, report);
     rewrite_support(graph);
     for nested in &mut graph.nested {
         make_final(Arc::make_mut(nested), report);
@@ -112,6 +113,32 @@ fn reads(graph: &Graph, edge: usize, file: PathId) -> bool {
 /// The parts of a script that may be the last part of a file's name.
 fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|letter: char| !letter.is_alphanumeric() && !"._-+@".contains(letter))
+}
+
+/// Reports the commands that have nmake as a word. It may be in a help text that is now wrong, or be
+/// meant for a script to start, as in `perl build.pl $(MAKE)`.
+fn note_mentions(graph: &Graph, report: &mut Report) {
+    let is_nmake = |word: &str| {
+        let mut names = ["nmake", "nmake.exe"].iter();
+        names.any(|name| word.eq_ignore_ascii_case(name))
+    };
+    let ends_word = |letter: char| letter.is_whitespace() || "'\"=;&|()".contains(letter);
+    for edge in &graph.edges {
+        let mut segments = graph
+            .command_of(edge)
+            .into_iter()
+            .flat_map(|it| &it.segments);
+        if segments
+            .any(|it| matches!(it, Segment::Text(text) if text.split(ends_word).any(is_nmake)))
+        {
+            let target = graph.path(edge.output);
+            report.add(
+                NoteKind::General,
+                edge.origin.as_ref().map(Origin::location),
+                format!("'{target}': its command names nmake, and may fail without it"),
+            );
+        }
+    }
 }
 
 /// Takes out what the support files have only for nmake's sake.

@@ -100,6 +100,10 @@ const APPROXIMATIONS: &[(&str, &str)] = &[
         "a line break in a command",
         "write each command on a line of its own",
     ),
+    (
+        "later edits of the batch file",
+        "its commands are in the translation now, so make any later change there",
+    ),
     ("its /K is left", "pass -k to make, or -k 0 to Ninja"),
     (
         "a call that fails stops the build",

@@ -22,28 +22,64 @@ use crate::emit::support_directory;
 use crate::host::{name, tree};
 use crate::shell::{Lasting, lasting_effect};
 
+const SEARCH_PATHS: [&str; 3] = ["path", "include", "lib"];
+
 /// The settings as `work` gets them. Where it cannot tell, they need no condition.
 pub fn inherited_by(work: &Work, settings: &[Inherited]) -> Vec<Inherited> {
     let mut inherited = settings.to_vec();
     if settings.iter().all(|it| it.only_after.is_none()) {
         return inherited;
     }
-    let mut text = String::new();
-    for command in work.commands().iter() {
-        text.push_str(&command.text.to_str());
+    let commands = work.commands();
+    let own = leading_settings(&commands);
+    let values: String = settings.iter().map(|it| &*it.setting.value).collect();
+    let values = name::fold_case(&values);
+    let mut text = values.to_string();
+    for command in commands.iter() {
+        text.push_str(&name::fold_case(&command.text.to_str()));
     }
-    text.extend(settings.iter().map(|it| it.setting.value.as_str()));
-    let text = name::fold_case(&text);
+    // Without this, the targets of an inference rule with a `set` would each wait for all before.
+    let replaced = own.iter().take_while(|it| !it.1.contains(['%', '!']));
+    for (variable, _) in replaced.filter(|it| !names(&values, &it.0)) {
+        inherited.retain(|it| it.only_after.is_none() || !is_of(it, variable));
+    }
+    let repeated = own.iter().filter(|it| only_repeats_a_search(it, settings));
+    let repeated: Vec<_> = repeated.map(|it| &it.0).collect();
     for it in &mut inherited {
         let variable = name::fold_case(&it.setting.name);
-        let is_named = ['%', '!']
-            .iter()
-            .any(|mark| text.contains(&format!("{mark}{variable}")));
-        if !is_named && !programs_may_read(&variable, &work.effects) {
+        let is_read = names(&text, &variable) || programs_may_read(&variable, &work.effects);
+        if !is_read || repeated.iter().any(|own| **own == variable) {
             it.only_after = None;
         }
     }
     inherited
+}
+
+/// The `set`s that a recipe starts with, as a name with its case folded and a value.
+fn leading_settings(commands: &[Command]) -> Vec<(String, String)> {
+    let setting = |command: &Command| match lasting_effect(&command.text.to_str())? {
+        Lasting::Variable { name, value } if command.if_newer.is_none() => {
+            Some((name::fold_case(&name).to_string(), value))
+        }
+        _ => None,
+    };
+    commands.iter().map_while(setting).collect()
+}
+
+fn is_of(inherited: &Inherited, variable: &str) -> bool {
+    name::fold_case(&inherited.setting.name) == variable
+}
+
+fn names(text: &str, variable: &str) -> bool {
+    let is_after = |mark| text.contains(&format!("{mark}{variable}"));
+    ['%', '!'].into_iter().any(is_after)
+}
+
+/// Whether this and every earlier `set` of the variable are one line like `set PATH=bin;%PATH%`.
+/// A search finds the same files however many of those have run.
+fn only_repeats_a_search((variable, value): &(String, String), settings: &[Inherited]) -> bool {
+    let mut earlier = settings.iter().filter(|it| is_of(it, variable));
+    SEARCH_PATHS.contains(&variable.as_str()) && earlier.all(|it| it.setting.value == *value)
 }
 
 fn programs_may_read(variable: &str, effects: &Effects) -> bool {
