@@ -77,8 +77,7 @@ fn a_module_file_reaches_the_steps_that_depend_on_it_by_every_route() {
 #[test]
 fn the_report_has_each_compile_whose_sources_the_database_cannot_know() {
     for (recipe, word) in [
-        ("for %%s in (a.c) do cl /c %%s", "%s"),
-        ("for %%s in (a.c) do cl %%s", "%s"),
+        ("cl /c *.c", "*.c"),
         ("cc -c %%NOT_SET%%", "%NOT_SET%"),
         ("cl /c @later.rsp", "@later.rsp"),
     ] {
