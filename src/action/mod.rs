@@ -6,7 +6,7 @@
 mod command;
 mod text;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 pub use self::command::{Command, InlineFile};
@@ -49,6 +49,31 @@ impl Action {
         let condition = |index| self.setting_conditions.get(&index).map(String::as_str);
         let settings = self.settings.iter().enumerate();
         settings.map(move |(index, setting)| (setting, condition(index)))
+    }
+
+    /// Drops each setting that a later one is sure to replace before anything reads it.
+    pub(crate) fn drop_replaced_settings(&mut self) {
+        let mut replaced = BTreeSet::new();
+        let mut kept = Vec::new();
+        for (index, setting) in self.settings.drain(..).enumerate().rev() {
+            let name = setting.name.to_ascii_lowercase();
+            if replaced.contains(&name) {
+                continue;
+            }
+            let condition = self.setting_conditions.remove(&index);
+            if setting.expands && setting.value.contains(['%', '!']) {
+                replaced.clear();
+            } else if condition.is_none() {
+                replaced.insert(name);
+            }
+            kept.push((setting, condition));
+        }
+        self.setting_conditions.clear();
+        for (index, (setting, condition)) in kept.into_iter().rev().enumerate() {
+            self.settings.push(setting);
+            self.setting_conditions
+                .extend(condition.map(|it| (index, it)));
+        }
     }
 }
 

@@ -196,7 +196,11 @@ fn several_goals_are_left_to_nmake_under_their_own_names() {
 
 #[test]
 fn the_targets_of_a_rule_with_a_set_do_not_wait_for_each_other() {
-    for line in ["set SPEED=high", "set PATH=bin;%%PATH%%"] {
+    for line in [
+        "set SPEED=high",
+        "echo $<\n\tset SPEED=$*",
+        "set PATH=bin;%%PATH%%",
+    ] {
         let makefile = format!(
             ".SUFFIXES : .in\nall : a.out b.out c.out\n.in.out :\n\t{line}\n\tstamp $< $@\n"
         );
@@ -207,4 +211,31 @@ fn the_targets_of_a_rule_with_a_set_do_not_wait_for_each_other() {
         let build = Route::Ninja.prepare(project, "0 approximated, 0 calling nmake");
         build.runs("c.out", "c.out");
     }
+}
+
+#[test]
+fn a_step_gets_only_the_sets_that_still_matter() {
+    let makefile = r"
+        all : one two three last.out
+        one :
+            set SPEED=low
+        two :
+            set SPEED=mid
+            set SAVED=%%SPEED%%
+        three :
+            set SPEED=fast
+            set SPEED=%%SAVED%%-%%SPEED%%
+        last.out :
+            stamp $@
+    ";
+    for route in Route::ALL {
+        let project = Project::new().tool("stamp", STAMP).makefile(makefile);
+        let build = route.prepare(project, "0 approximated");
+        build.runs("", "last.out=mid-fast");
+    }
+    let project = Project::new().tool("stamp", STAMP).makefile(makefile);
+    project.build(["/C", "--emit", "make"]).exit(0);
+    let text = std::fs::read_to_string(project.path("GNUmakefile")).unwrap();
+    let (_, last) = text.split_once("\nlast.out:").unwrap();
+    assert!(last.contains("=mid") && !last.contains("=low"), "{text}");
 }

@@ -20,7 +20,7 @@ use crate::dialect::tables::plan::{Plan, synthetic};
 use crate::emit::report::NoteKind;
 use crate::emit::support_directory;
 use crate::host::{name, tree};
-use crate::shell::{Lasting, lasting_effect};
+use crate::shell::{Lasting, lasting_effect, simple_command};
 
 const SEARCH_PATHS: [&str; 3] = ["path", "include", "lib"];
 
@@ -55,7 +55,7 @@ pub fn inherited_by(work: &Work, settings: &[Inherited]) -> Vec<Inherited> {
     inherited
 }
 
-/// The `set`s that a recipe starts with, as a name with its case folded and a value.
+/// The `set`s that a recipe starts with, messages aside, as a name with its case folded and a value.
 fn leading_settings(commands: &[Command]) -> Vec<(String, String)> {
     let setting = |command: &Command| match lasting_effect(&command.text.to_str())? {
         Lasting::Variable { name, value } if command.if_newer.is_none() => {
@@ -63,7 +63,12 @@ fn leading_settings(commands: &[Command]) -> Vec<(String, String)> {
         }
         _ => None,
     };
-    commands.iter().map_while(setting).collect()
+    let is_message = |command: &&Command| {
+        let line = command.text.to_str();
+        simple_command(&line).is_some_and(|(program, _)| program.eq_ignore_ascii_case("echo"))
+    };
+    let others = commands.iter().filter(|it| !is_message(it));
+    others.map_while(setting).collect()
 }
 
 fn is_of(inherited: &Inherited, variable: &str) -> bool {

@@ -161,7 +161,7 @@ impl CommandEmitter<'_, '_> {
         settings.extend_from_slice(call.settings());
         let setting_conditions = self.inherit(task, &work.directory, &mut settings);
         settings.extend_from_slice(&work.settings);
-        Action {
+        let mut action = Action {
             commands,
             directory: Path::new(&*work.directory).to_owned(),
             environment: call.environment().clone(),
@@ -170,7 +170,9 @@ impl CommandEmitter<'_, '_> {
             inputs: work.dependents.clone(),
             outputs: vec![Output::new(&*work.target)],
             ..Action::default()
-        }
+        };
+        action.drop_replaced_settings();
+        action
     }
 
     /// Adds what earlier tasks have set to `settings`, and returns the conditions of those.
