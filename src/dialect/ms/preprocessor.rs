@@ -94,6 +94,9 @@ impl Preprocessor {
                 continue;
             }
             if !line.text().starts_with('!') {
+                if let Some(mut outline) = evaluator.outline() {
+                    outline.any_line(line.text());
+                }
                 if self.conditionals.is_reading() {
                     return Ok(Some(line));
                 }

@@ -1,6 +1,6 @@
 //! The command of every edge and rule, first drafted and then as formulas.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::election::Election;
 use super::files::{FileVariables, Files};
@@ -12,7 +12,7 @@ use super::variables::Variables;
 use crate::action::{Piece, Text};
 use crate::emit::Format;
 use crate::emit::cmd::is_plain;
-use crate::emit::graph::{CommandLine, Edge, EdgeId, EdgeKind, Graph, RuleId, Segment};
+use crate::emit::graph::{CommandLine, Edge, EdgeId, EdgeKind, Graph, PathId, RuleId, Segment};
 use crate::emit::outline::{FileName, Portion};
 use crate::host::name;
 use crate::shell::print::{Host, PrintedLine};
@@ -71,11 +71,21 @@ impl Command {
 }
 
 pub struct CommandWriter<'a> {
-    pub graph: &'a Graph,
-    pub format: &'a Format,
+    graph: &'a Graph,
+    format: &'a Format,
+    /// The targets whose commands leave other files too.
+    with_by_products: FxHashSet<PathId>,
 }
 
-impl CommandWriter<'_> {
+impl<'a> CommandWriter<'a> {
+    pub fn new(graph: &'a Graph, format: &'a Format) -> Self {
+        Self {
+            graph,
+            format,
+            with_by_products: graph.by_products.iter().map(|it| it.0).collect(),
+        }
+    }
+
     pub fn draft_all(
         &self,
         drafter: &mut RecipeDrafter<'_>,
@@ -180,11 +190,7 @@ impl CommandWriter<'_> {
         };
         let mut inputs = edge.inputs.iter().map(|&input| self.graph.path(input));
         if is_inferred {
-            inputs
-                .clone()
-                .next()
-                .unwrap_or_default()
-                .clone_into(&mut files.source);
+            files.source = inputs.clone().take(1).collect();
         }
         if is_shared {
             let whole = Text::from(spell(command, &files));
@@ -195,7 +201,7 @@ impl CommandWriter<'_> {
             }
             files.sample = Some(sample);
         } else if edge.other_outputs.is_empty()
-            && !self.graph.by_products.iter().any(|it| it.0 == edge.output)
+            && !self.with_by_products.contains(&edge.output)
             && !inputs.any(|input| input.contains(' '))
         {
             let inputs: Vec<_> = edge.inputs.iter().map(|&it| self.graph.path(it)).collect();

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::formula::{Formula, Part};
 use super::macros::Macros;
@@ -34,6 +34,8 @@ pub struct Named {
     pub names: FxHashMap<ValueId, String>,
     /// For a macro on the command line, the variables of other names that it must replace too.
     pub aliases: BTreeMap<String, Vec<String>>,
+    /// The macros that a user may give, each with whether it stands somewhere as words.
+    pub free: BTreeMap<String, bool>,
 }
 
 pub struct Namer<'a> {
@@ -54,15 +56,21 @@ impl Namer<'_> {
         });
         let mut named = Named::default();
         let owners = self.owners(&definitions);
-        let mut taken: FxHashSet<_> = values.iter().map(|value| value.name.clone()).collect();
-        for Definition { id, .. } in &definitions {
+        let mut taken: FxHashMap<_, _> = values.iter().map(|it| (it.name.clone(), 1)).collect();
+        for Definition { id, is_words, .. } in &definitions {
             let own = &values[*id].name;
+            let is_free = !self.macros.is_given_by_call(*id)
+                && !self.macros.fixed().contains_key(own)
+                && !self.varied.contains(own);
+            if is_free && !self.format.reserves_variable(own) {
+                *named.free.entry(own.clone()).or_default() |= is_words;
+            }
             if owners.get(own.as_str()) == Some(id) || self.varied.contains(own) {
                 named.names.insert(*id, own.clone());
                 continue;
             }
             let name = self.other_name(*id, &mut taken);
-            if !self.macros.is_given_by_call(*id) && !self.format.reserves_variable(own) {
+            if is_free {
                 let aliases = named.aliases.entry(own.clone()).or_default();
                 aliases.push(name.clone());
             }
@@ -106,18 +114,21 @@ impl Namer<'_> {
         owners
     }
 
-    fn other_name(&self, id: ValueId, taken: &mut FxHashSet<String>) -> String {
+    /// `taken` has each name that is in use, with the last number that was put after it.
+    fn other_name(&self, id: ValueId, taken: &mut FxHashMap<String, usize>) -> String {
         let directory = self.directories[self.macros.home(id)];
         let parts = directory.split(|it: char| !it.is_ascii_alphanumeric());
         let mut parts: Vec<_> = parts.filter(|part| !part.is_empty()).collect();
         parts.push(&self.macros.values()[id].name);
         let stem = parts.join("_");
         let mut name = stem.clone();
-        let mut number = 1;
-        while !taken.insert(name.clone()) {
+        let mut number = taken.get(&stem).copied().unwrap_or(1);
+        while taken.contains_key(&name) {
             number += 1;
             name = format!("{stem}_{number}");
         }
+        taken.insert(name.clone(), 1);
+        taken.insert(stem, number);
         name
     }
 

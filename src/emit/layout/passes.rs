@@ -35,7 +35,7 @@ pub fn lay_out(graph: &Graph, format: &Format) -> Layout {
     }
     let mut election = Election::default();
     let mut drafter = RecipeDrafter::new(makefiles, graph.host);
-    let writer = CommandWriter { graph, format };
+    let writer = CommandWriter::new(graph, format);
     let drafted = writer.draft_all(&mut drafter, &mut macros, &mut election);
 
     let paths = PathIndex::new(graph);
@@ -314,8 +314,4 @@ fn name_variables(graph: &Graph, format: &Format, variables: Variables<'_>, layo
                 .push((name.clone(), value.clone().filter(is_short)));
         }
     }
-    layout
-        .named
-        .aliases
-        .retain(|name, _| !macros.fixed().contains_key(name));
 }

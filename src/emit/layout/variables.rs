@@ -27,6 +27,8 @@ pub struct Variables<'a> {
     order: Vec<ValueId>,
     /// Those whose blanks must stay as they are.
     exact: FxHashSet<ValueId>,
+    /// Those that stand somewhere as words or names, and not only as quoted text.
+    words: FxHashSet<ValueId>,
 }
 
 /// A variable with its value.
@@ -35,6 +37,8 @@ pub struct Definition {
     pub value: Formula,
     pub uses: usize,
     pub keeps_blanks: bool,
+    /// Whether it stands somewhere as words or names, and not only as quoted text.
+    pub is_words: bool,
 }
 
 impl<'a> Variables<'a> {
@@ -59,6 +63,7 @@ impl<'a> Variables<'a> {
             definitions: FxHashMap::default(),
             order: Vec::new(),
             exact: FxHashSet::default(),
+            words: FxHashSet::default(),
         }
     }
 
@@ -120,17 +125,21 @@ impl<'a> Variables<'a> {
         });
     }
 
-    /// If any variables may get this name: whether all have this very value, which they then keep.
+    /// Whether all the variables of a macro have this very value, which they then keep blank for
+    /// blank. None if the macro has no variable.
     pub fn holds(&mut self, name: &str, value: &str) -> Option<bool> {
-        let mut named = self.order.clone();
-        named.retain(|&id| {
+        let is_named = |&id: &ValueId| {
             self.macros.values()[id].name == name && !self.macros.is_given_by_call(id)
-        });
+        };
+        let named: Vec<_> = self.order.iter().copied().filter(is_named).collect();
         let has_value = |&id: &ValueId| {
             (self.spellings[id].as_ref()).is_some_and(|it| it.signature.as_text() == Some(value))
         };
-        if named.is_empty() || !named.iter().all(has_value) {
-            return (!named.is_empty()).then_some(false);
+        if named.is_empty() {
+            return None;
+        }
+        if !named.iter().all(has_value) {
+            return Some(false);
         }
         for id in named {
             self.keep_blanks(id);
@@ -152,6 +161,7 @@ impl<'a> Variables<'a> {
             value: self.definitions.remove(&id).unwrap_or_default(),
             uses: self.spellings[id].as_ref().map_or(0, Candidate::uses),
             keeps_blanks: self.exact.contains(&id),
+            is_words: self.words.contains(&id),
         };
         let definitions = self.order.iter().map(definition).collect();
         (self.macros, definitions)
@@ -233,6 +243,10 @@ impl<'a> Variables<'a> {
         let has_outer_blank = wanted.trim_matches([' ', '\t']) != wanted;
         if matches!(context, Context::Text | Context::Exact) || (used.is_glued && has_outer_blank) {
             self.keep_blanks(used.id);
+        }
+        if !is_text && self.words.insert(used.id) {
+            let inner = self.spellings[used.id].as_ref()?.id_of_each_macro();
+            self.words.extend(inner);
         }
         self.variable(used.id);
         Some(reference)

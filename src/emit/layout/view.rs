@@ -229,6 +229,9 @@ impl Object for LayoutView {
             "fixed" => (layout.fixed.iter())
                 .map(|(name, value)| context! { name => name.as_str(), value => value.as_deref() })
                 .collect(),
+            "free" => (layout.named.free.iter())
+                .map(|(name, is_words)| context! { name => name.as_str(), is_words })
+                .collect(),
             "fixes_all" => makefile.is_none().into(),
             "varied" => self.graph.varied.clone().into(),
             "exports" => (layout.exported.iter())

@@ -5,8 +5,11 @@ use minijinja::Environment;
 /// Lines are broken before they get longer than this.
 const WIDTH: usize = 100;
 
-/// A word in quotes is cut only if it would make its line longer than this.
+/// A word is cut only if it would make its line longer than this.
 const LONGEST: usize = 160;
+
+/// The least length of a piece that is cut off a word.
+const PIECE: usize = 80;
 
 const INDENTATION: &str = "    ";
 
@@ -53,12 +56,48 @@ fn ninja(line: &str, out: &mut String) {
     }
     let is_escaped = |at: usize| (at - line[..at].trim_end_matches('$').len()) % 2 == 1;
     let places = single_blanks(line).filter(|&at| !is_escaped(at));
+    let start = out.len();
     fill(line, places, " $\n    ", out);
+    cut_long_words(out, start, "$\n    ");
 }
 
 fn make(line: &str, out: &mut String) {
     let places = single_blanks(line).filter(|&at| !line[..at].ends_with('\\'));
+    let start = out.len();
     fill(line, places, " \\\n    ", out);
+    // make turns the line break into a blank, and `$ ` is a variable that is always empty.
+    cut_long_words(out, start, "$\\\n    ");
+}
+
+/// Puts `joint` into each line of `out[start..]` that is still too long, after the separators in a
+/// word such as `a;b;c`. make's references stay whole.
+fn cut_long_words(out: &mut String, start: usize, joint: &str) {
+    if out[start..].lines().all(|line| line.len() <= LONGEST) {
+        return;
+    }
+    let text = out.split_off(start);
+    let mut brackets = 0_usize;
+    for line in text.split_inclusive('\n') {
+        let bytes = line.as_bytes();
+        let mut done = 0;
+        for at in 1..bytes.len() {
+            match bytes[at - 1] {
+                b'(' => brackets += 1,
+                b')' => brackets = brackets.saturating_sub(1),
+                b';' | b',' | b':'
+                    if brackets == 0
+                        && !bytes[at].is_ascii_whitespace()
+                        && at - done >= PIECE
+                        && line.len() - done > LONGEST =>
+                {
+                    out.extend([&line[done..at], joint]);
+                    done = at;
+                }
+                _ => {}
+            }
+        }
+        out.push_str(&line[done..]);
+    }
 }
 
 /// A line of sh in a recipe. sh joins lines only outside single quotes, so a long word in those is
@@ -67,16 +106,16 @@ fn recipe(line: &str, out: &mut String) {
     if line.len() <= WIDTH {
         return out.push_str(line);
     }
-    let (blanks, quoted) = recipe_places(line);
+    let (blanks, inner) = recipe_places(line);
+    let mut inner = inner.into_iter().peekable();
     let mut pieces = String::new();
     let mut cuts = Vec::new();
     let mut start = 0;
     for &end in blanks.iter().chain(&[line.len()]) {
-        let inside = quoted.iter().filter(|&&at| start < at && at < end);
         let mut done = start;
-        for &at in inside {
-            if at - done >= WIDTH - 20 && end - done > LONGEST {
-                pieces.extend([&line[done..at], "'\\\n\t'"]);
+        while let Some((at, joint)) = inner.next_if(|&(at, _)| at < end) {
+            if at - done >= PIECE && end - done > LONGEST {
+                pieces.extend([&line[done..at], joint]);
                 done = at;
             }
         }
@@ -91,9 +130,10 @@ fn recipe(line: &str, out: &mut String) {
     fill(&pieces, cuts.into_iter(), " \\\n\t    ", out);
 }
 
-/// The offsets of the blanks between words, and those in single quotes at which a word can be cut.
-fn recipe_places(line: &str) -> (Vec<usize>, Vec<usize>) {
-    let (mut blanks, mut quoted) = (Vec::new(), Vec::new());
+/// The offsets of the blanks between words, and those at which a word can be cut, with what joins
+/// its pieces there.
+fn recipe_places(line: &str) -> (Vec<usize>, Vec<(usize, &'static str)>) {
+    let (mut blanks, mut inner) = (Vec::new(), Vec::new());
     let bytes = line.as_bytes();
     // The quotes and command substitutions that are open, and the depth of make's own references.
     let mut open: Vec<u8> = Vec::new();
@@ -102,9 +142,13 @@ fn recipe_places(line: &str) -> (Vec<usize>, Vec<usize>) {
     while let Some(&byte) = bytes.get(at) {
         let next = bytes.get(at + 1).copied();
         let innermost = open.last().copied();
-        if references == 0 && open == [b'\''] && (byte == b'$' || b" ,:;".contains(&bytes[at - 1]))
-        {
-            quoted.push(at);
+        let follows = |marks: &[u8]| at > 0 && marks.contains(&bytes[at - 1]);
+        match open[..] {
+            _ if references > 0 => {}
+            [b'\''] if byte == b'$' || follows(b" ,:;") => inner.push((at, "'\\\n\t'")),
+            [b'"'] if follows(b" ,:;") => inner.push((at, "\\\n\t")),
+            [] if follows(b",:;") => inner.push((at, "\\\n\t")),
+            _ => {}
         }
         match byte {
             b'(' if references > 0 => references += 1,
@@ -137,7 +181,7 @@ fn recipe_places(line: &str) -> (Vec<usize>, Vec<usize>) {
         }
         at += 1;
     }
-    (blanks, quoted)
+    (blanks, inner)
 }
 
 /// The lines of a comment, each with its `#`. To GNU make, a final backslash would join the next.
@@ -174,7 +218,7 @@ mod tests {
     }
 
     #[test]
-    fn a_recipe_is_never_broken_inside_double_quotes_or_a_function() {
+    fn a_recipe_is_never_broken_inside_a_substitution_or_a_function() {
         let line = format!("\techo \"$$(a \"{0}\")\" $(subst a,b,{0}) end", words(30));
 
         let wrapped = each_line(&line, recipe);

@@ -112,6 +112,98 @@ fn text_stays_text() {
 }
 
 #[test]
+fn an_echo_in_brackets_or_after_if_stays_text() {
+    follows(
+        r"
+        NOTE = one
+        all :
+            (echo $(NOTE))>>ran.log
+            if exist a.in @echo $(NOTE)>>ran.log
+        ",
+        &[&["NOTE=two  words"]],
+    );
+}
+
+#[test]
+fn a_program_can_take_the_place_of_an_echo_that_stands_in() {
+    let makefile = "CC = echo cc\nFLAGS = /O2\nall :\n    $(CC) $(FLAGS) a.in\n";
+    follows(makefile, &[&["CC=say"], &["CC=say", "FLAGS=/Od /Zi"]]);
+}
+
+#[test]
+fn a_backslash_that_sh_would_drop_is_refused() {
+    let makefile = r"
+        FLAGS = -a $(MORE)
+        all :
+            say $(FLAGS)
+            echo [$(NOTE)]>>ran.log
+        ";
+    follows(
+        makefile,
+        &[&[r"NOTE=a\b", r"UNUSED=c\d"], &[r#"MORE=/DV=\"1\""#]],
+    );
+
+    let project = project(&[("Makefile", makefile)]);
+    translation(&project, "make", &[]);
+    for name in ["FLAGS", "MORE"] {
+        let change = format!(r"{name}=/Iinc\sub");
+        let error = project.attempt(&["make", &change]).unwrap_err();
+        assert!(error.contains(&format!("backslash in {name};")), "{error}");
+    }
+}
+
+#[test]
+fn a_name_in_small_letters_is_not_passed_over() {
+    let makefile = "!IFDEF DEBUG\n!ENDIF\nall :\n    say $(FLAGS) $(own)\n";
+    follows(makefile, &[&["own=1"]]);
+
+    let project = project(&[("Makefile", makefile)]);
+    translation(&project, "make", &[]);
+    for (change, name) in [("debug=1", "DEBUG"), ("Flags=-b", "FLAGS")] {
+        let error = project.attempt(&["make", change]).unwrap_err();
+        assert!(error.contains(&format!("{name} in capitals")), "{error}");
+    }
+}
+
+#[test]
+fn a_name_that_make_has_too_is_the_makefiles() {
+    follows(
+        "GPATH = a\nall :\n    say $(GPATH) $(MAKE_VERSION) $(OUTPUT_OPTION)\n",
+        &[&["GPATH=b"]],
+    );
+}
+
+#[test]
+fn blanks_between_quotes_stay_in_a_response_file() {
+    let makefile = "NAME = \"a  b\"\nall :\n    link @<<\n/out:$(NAME)\n<<\n";
+    let project = project(&[("Makefile", makefile)]).tool("link", r#"cat "${1#@}" >ran.log"#);
+    translation(&project, "make", &[]);
+
+    project.attempt(&["make"]).unwrap();
+
+    assert_eq!(log(&project), ["/out:\"a  b\""]);
+}
+
+#[test]
+fn a_long_word_is_cut_and_stays_one() {
+    let word = vec!["some-directory"; 40].join(";");
+    let makefile = format!("DIRS = {word}\nall :\n    say $(DIRS) $(DIRS)x{word} \"$(A){word}\"\n");
+    let given: Vec<_> = (0..30).map(|it| format!("GIVEN_{it}=1")).collect();
+    let given: Vec<_> = given.iter().map(String::as_str).collect();
+    let direct = project(&[("Makefile", &makefile)]);
+    direct.attempt(&["nmake"]).unwrap();
+
+    for format in ["make", "ninja"] {
+        let project = project(&[("Makefile", &makefile)]);
+        let text = translation(&project, format, &given);
+        project.attempt(&[format]).expect(&text);
+
+        assert_eq!(log(&project), log(&direct), "{text}");
+        assert!(text.lines().all(|line| line.len() <= 200), "{text}");
+    }
+}
+
+#[test]
 fn a_list_of_dependents_can_be_changed() {
     follows(
         r"

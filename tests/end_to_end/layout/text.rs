@@ -205,6 +205,9 @@ fn the_report_lists_the_switches_with_their_values() {
         !ENDIF
         !IFDEF DEBUG
         !ENDIF
+        !IFDEF ZLIB
+        FLAGS = /I$(ZLIB)
+        !ENDIF
         !IF "$(INTERNAL)" == "1"
         !ENDIF
         all :
@@ -215,6 +218,7 @@ fn the_report_lists_the_switches_with_their_values() {
         .build(["--emit", "make", "CFG=small"])
         .stderr_has("CFG=small,fast")
         .stderr_has("DEBUG=,1")
+        .stderr_has("ZLIB=,<value>")
         .stderr_lacks("INTERNAL")
         .exit(0);
 }

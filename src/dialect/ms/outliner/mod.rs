@@ -50,6 +50,13 @@ impl Outlining<'_, '_> {
         }
     }
 
+    /// A line that is no directive, also in a branch that is not taken.
+    pub fn any_line(&mut self, line: &str) {
+        if !line.trim_start().starts_with('#') {
+            self.outliner.switches.note_references(line);
+        }
+    }
+
     /// An empty line parts a comment from what follows.
     pub fn empty_line(&mut self) {
         let comment = std::mem::take(&mut self.outliner.comment);

@@ -17,6 +17,9 @@ use crate::dialect::ms::directive::Test;
 use crate::dialect::ms::syntax::{self, Rule};
 use crate::emit::outline::{Consulted, Giver};
 
+/// What is listed for a macro that is tested only for being defined, but whose text matters.
+const ANY_VALUE: &str = "<value>";
+
 /// An open conditional that has so far done nothing but define the macro that it found missing.
 struct Defaulting {
     name: String,
@@ -29,6 +32,8 @@ pub struct Switches {
     choices: FxHashMap<String, Vec<String>>,
     /// The macros that follow from others, or that describe the machine.
     derived: FxHashSet<String>,
+    /// The macros whose text some line uses, in any branch.
+    expanded: FxHashSet<String>,
     /// The open conditionals, innermost last.
     open: Vec<Option<Defaulting>>,
 }
@@ -58,6 +63,17 @@ impl Switches {
             let mut parts = comparison.into_inner().map(|part| part.as_str());
             if let Some(name) = parts.next() {
                 self.add_choice(name, parts.next().unwrap_or_default());
+            }
+        }
+    }
+
+    /// Notes the macros that a line seems to use. A line that is skipped need not be well formed, and
+    /// this only words a hint, so it is not parsed.
+    pub fn note_references(&mut self, line: &str) {
+        for rest in line.split("$(").skip(1) {
+            let name = rest.split([')', ':']).next().unwrap_or_default();
+            if !self.expanded.contains(name) {
+                self.expanded.insert(name.to_owned());
             }
         }
     }
@@ -127,7 +143,8 @@ impl Switches {
                 choices.push(value.clone());
             }
             if choices == [""] {
-                choices.push("1".to_owned());
+                let is_used = self.expanded.contains(&name);
+                choices.push(if is_used { ANY_VALUE } else { "1" }.to_owned());
             }
             choices.sort_by_key(|choice| !choice.is_empty());
             all.insert(name, Consulted { value, choices });

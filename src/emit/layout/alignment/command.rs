@@ -6,7 +6,7 @@ use super::doubts::{
     depends_on_its_words, excuse_twins, forbid_comparisons, lose_derived, lose_directories,
 };
 use super::pairing::{Pair, Pairing};
-use super::text::{echoed, echoed_words, find_echoed};
+use super::text::{echoed, echoed_words, find_echoed, unquoted_echo};
 use super::{Aligned, Context, Patch, Stretch, after_modifiers, apply, place_for_switch};
 use crate::access::compilers::ADDED_SWITCHES;
 use crate::emit::layout::draft::Drafter;
@@ -18,13 +18,19 @@ use crate::emit::layout::words::{self, PrintedWord, Spelling};
 pub fn sh_command(line: &Expansion, files: &Files, text: &str) -> Aligned {
     let start = after_modifiers(&line.text);
     let written = words::written_words(&line.text, start);
+    let unquoted = unquoted_echo(line, start, text);
+    let text = unquoted.as_deref().unwrap_or(text);
     let mut printed = words::printed_words(text);
     let mut drafter = Drafter::new(line, files);
     let mut patches = Vec::new();
     let mut is_free = vec![true; written.len()];
 
-    for echo in echoed_words(line, &written) {
-        let range = written[echo.start].range.start + "echo ".len()
+    let echoes = match unquoted {
+        Some(_) => Vec::new(),
+        None => echoed_words(line, &written),
+    };
+    for echo in echoes {
+        let range = written[echo.start].range.end + 1
             ..(written.get(echo.end)).map_or(line.text.len(), |word| word.range.start);
         if range.start <= range.end
             && line.text.is_char_boundary(range.start)
@@ -34,8 +40,9 @@ pub fn sh_command(line: &Expansion, files: &Files, text: &str) -> Aligned {
             let drafts = drafter.drafts(range, &spelling);
             let word = printed.remove(at);
             patches.push((word.range, vec![Stretch::Drafted(Context::Text, drafts)]));
-            is_free[echo].fill(false);
         }
+        // Text that was not found is lost: as words of sh, another value would print differently.
+        is_free[echo].fill(false);
     }
     forbid_comparisons(line, &written, &mut is_free);
 

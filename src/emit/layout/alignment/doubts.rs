@@ -22,6 +22,8 @@ pub fn forbid_comparisons(line: &Expansion, written: &[WrittenWord], is_free: &m
     }
 }
 
+/// Spares the macros of a name that `if exist` tests and its command repeats, since `mkdir -p`
+/// and `rm -f` name it only once.
 pub fn excuse_twins(
     line: &Expansion,
     written: &[WrittenWord],

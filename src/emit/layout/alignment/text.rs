@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Aligned, Context, Stretch, apply};
 use crate::emit::layout::draft::Drafter;
-use crate::emit::layout::expansion::Expansion;
+use crate::emit::layout::expansion::{Expansion, Span};
 use crate::emit::layout::files::Files;
 use crate::emit::layout::words::{self, PrintedWord, Spelling, WrittenWord};
 
@@ -25,6 +25,11 @@ pub fn sh_file(content: &Expansion, files: &Files, text: &str, context: Context)
         next = at + 1;
         if content.has_spans_in(&range) {
             let drafts = drafter.drafts(range.clone(), &Spelling::same_length(range.start, line));
+            let context = if has_quoted_blanks(line) {
+                Context::Text
+            } else {
+                context
+            };
             let stretch = Stretch::Drafted(context, drafts);
             patches.push((printed[at].range.clone(), vec![stretch]));
         }
@@ -36,15 +41,48 @@ pub fn sh_file(content: &Expansion, files: &Files, text: &str, context: Context)
     }
 }
 
-/// The words of each `echo` command, up to its first operator.
+/// Whether a line has blanks between quotes that a single one could not stand for.
+fn has_quoted_blanks(line: &str) -> bool {
+    let line = line.replace("\\\"", "");
+    let mut quoted = line.split('"').skip(1).step_by(2);
+    quoted.any(|text| text.contains("  ") || text.contains('\t'))
+}
+
+/// The printed line without its quotes, if `echo` only stands in for a program, as in
+/// `CC = echo cc`, and sh prints the same either way. Another program can then take its place.
+pub fn unquoted_echo(line: &Expansion, start: usize, printed: &str) -> Option<String> {
+    let command = &line.text[start..];
+    let text = command.strip_prefix("echo ")?;
+    let is_stand_in =
+        |span: &Span| span.range.start == start && span.range.end > start + "echo ".len();
+    let is_safe = |it: char| it.is_ascii_alphanumeric() || "_-+=,.:/@".contains(it);
+    let is_word = |word: &str| !word.is_empty() && word.chars().all(is_safe);
+    let is_same = line.spans.iter().any(is_stand_in)
+        && !text.starts_with('-')
+        && text.split(' ').all(is_word)
+        && (printed == command || printed == format!("echo '{text}'"));
+    is_same.then(|| command.to_owned())
+}
+
+/// The words of each `echo` command, up to its first operator or the end of its block.
 pub fn echoed_words(line: &Expansion, written: &[WrittenWord]) -> Vec<Range<usize>> {
     let mut echoes = Vec::new();
     for (index, word) in written.iter().enumerate() {
         let text = line.text[word.range.clone()].trim_start_matches('@');
-        if text.eq_ignore_ascii_case("echo") && text.len() == word.range.len() {
+        if text.eq_ignore_ascii_case("echo") {
             let words = written[index..].iter();
-            let is_text = |word: &&WrittenWord| {
-                word.letters.is_some() || line.text[word.range.clone()].starts_with(['(', ')'])
+            let mut depth = 0;
+            let is_text = |word: &&WrittenWord| match &line.text[word.range.clone()] {
+                _ if word.letters.is_some() => true,
+                "(" => {
+                    depth += 1;
+                    true
+                }
+                ")" => {
+                    depth -= 1;
+                    depth >= 0
+                }
+                _ => false,
             };
             echoes.push(index..index + words.take_while(is_text).count());
         }
