@@ -65,6 +65,18 @@ pub enum Giver {
     Nobody,
 }
 
+/// What becomes of a value if the environment has the macro too. That is how a recursive call gets
+/// the macros of its caller's command line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum IfInherited {
+    /// It is undefined, predefined or only a default.
+    IsReplaced,
+    /// `CFLAGS = /W3`
+    Stays,
+    /// `CFLAGS = $(CFLAGS) /W3`
+    IsMixed,
+}
+
 /// A macro as some line saw it. One that is redefined between its uses has several.
 #[derive(Clone, Debug)]
 pub struct Value {
@@ -72,6 +84,7 @@ pub struct Value {
     /// An earlier value stands in place of each reference to itself.
     pub terms: Vec<Term>,
     pub giver: Giver,
+    pub if_inherited: IfInherited,
     /// The comment lines above its definitions, without their `#`.
     pub comment: Vec<String>,
     /// Its first definition's place among the makefile's, from one. Zero if it has none.

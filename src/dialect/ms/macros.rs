@@ -295,6 +295,11 @@ impl Macros {
         Ok(())
     }
 
+    /// Whether `/E` is in force.
+    pub fn environment_wins(&self) -> bool {
+        self.environment_wins
+    }
+
     /// Obeys changed options, and gives `MAKEFLAGS` their letters.
     pub fn set_flags(&mut self, flags: Flags, host: &mut JournaledHost) -> Result<(), Problem> {
         self.environment_wins = flags.contains(Flags::ENVIRONMENT_WINS);

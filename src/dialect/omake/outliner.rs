@@ -14,8 +14,8 @@ use super::script_line;
 use super::syntax::{self, Rule};
 use crate::dialect::why::Ignored;
 use crate::emit::outline::{
-    Block, Command, DEPTH, FileName, Giver, Outline, Portion, Term, Value, ValueId, push_term,
-    text_of,
+    Block, Command, DEPTH, FileName, Giver, IfInherited, Outline, Portion, Term, Value, ValueId,
+    push_term, text_of,
 };
 use crate::ir::{self, Makefile};
 
@@ -178,6 +178,7 @@ impl<'s, 'a, 'run> Outliner<'s, 'a, 'run> {
             name,
             terms,
             giver,
+            if_inherited: IfInherited::IsReplaced,
             comment: Vec::new(),
             rank: id,
             height: 1,

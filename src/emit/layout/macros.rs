@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::draft::Losses;
-use crate::emit::outline::{self, Giver, Outline, Term, Value, ValueId};
+use crate::emit::outline::{self, Giver, IfInherited, Outline, Term, Value, ValueId};
 
 /// An index of the makefiles, in the order in which they were added. The user's own is the first.
 pub type MakefileId = usize;
@@ -15,7 +15,9 @@ pub struct Macros {
     values: Vec<Value>,
     /// The first makefile that has each value.
     homes: Vec<MakefileId>,
-    by_content: FxHashMap<(String, Giver, Vec<Term>), ValueId>,
+    /// For each value, whether a called makefile defines it whatever the user's command line says.
+    are_private: Vec<bool>,
+    by_content: FxHashMap<(String, Giver, bool, Vec<Term>), ValueId>,
     /// For each makefile, the place here of each of its values.
     places: Vec<Vec<ValueId>>,
     /// The macros that the translation does not follow, each with the value that it is made for.
@@ -27,19 +29,26 @@ pub struct Macros {
 }
 
 impl Macros {
-    /// Adds the next makefile's. Equal values of two makefiles are one.
-    pub fn add(&mut self, outline: &Outline) {
+    /// Adds the next makefile's. Equal values of two makefiles are one, unless the build tool
+    /// `takes_macros` on its command line and those reach only one of the two.
+    pub fn add(&mut self, outline: &Outline, takes_macros: bool) {
         let makefile = self.places.len();
         self.places.push(Vec::with_capacity(outline.values.len()));
         for value in &outline.values {
             let terms = self.terms(makefile, &value.terms);
-            let content = (value.name.clone(), value.giver, terms.clone());
+            let is_called = takes_macros && makefile > 0;
+            let is_private = is_called && value.if_inherited == IfInherited::Stays;
+            if is_called && value.if_inherited == IfInherited::IsMixed {
+                self.fixed.entry(value.name.clone()).or_default();
+            }
+            let content = (value.name.clone(), value.giver, is_private, terms.clone());
             let id = *self.by_content.entry(content).or_insert_with(|| {
                 self.values.push(Value {
                     terms,
                     ..value.clone()
                 });
                 self.homes.push(makefile);
+                self.are_private.push(is_private);
                 self.values.len() - 1
             });
             self.places[makefile].push(id);
@@ -93,12 +102,24 @@ impl Macros {
             && !self.text(id).is_some_and(is_inherited)
     }
 
+    /// Whether a called makefile defines the value, whatever the user's command line says.
+    pub fn is_private(&self, id: ValueId) -> bool {
+        self.are_private[id]
+    }
+
+    /// Whether the user's command line can change the value, as far as is known yet.
+    pub fn is_free(&self, id: ValueId) -> bool {
+        !self.fixed.contains_key(&self.values[id].name)
+            && !self.is_private(id)
+            && !self.is_given_by_call(id)
+    }
+
     /// Notes that some use of a macro does not follow its variable.
     pub fn fix(&mut self, id: ValueId) {
-        let value = &self.values[id];
-        if self.fixed.contains_key(&value.name) || self.is_given_by_call(id) {
+        if !self.is_free(id) {
             return;
         }
+        let value = &self.values[id];
         let given = self.text(id).filter(|_| value.giver == Giver::CommandLine);
         self.fixed.insert(value.name.clone(), given);
     }

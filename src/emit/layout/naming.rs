@@ -25,6 +25,8 @@ pub struct Variable {
     pub value: Option<Formula>,
     /// Whether the makefile had its words one to a line.
     pub is_column: bool,
+    /// Whether it has a macro's own name, but the command line must not replace it.
+    pub is_private: bool,
 }
 
 #[derive(Debug, Default)]
@@ -59,9 +61,7 @@ impl Namer<'_> {
         let mut taken: FxHashMap<_, _> = values.iter().map(|it| (it.name.clone(), 1)).collect();
         for Definition { id, is_words, .. } in &definitions {
             let own = &values[*id].name;
-            let is_free = !self.macros.is_given_by_call(*id)
-                && !self.macros.fixed().contains_key(own)
-                && !self.varied.contains(own);
+            let is_free = self.macros.is_free(*id) && !self.varied.contains(own);
             if is_free && !self.format.reserves_variable(own) {
                 *named.free.entry(own.clone()).or_default() |= is_words;
             }
@@ -92,6 +92,7 @@ impl Namer<'_> {
             let words = count_words(&formula);
             named.variables.push(Variable {
                 is_column: !definition.keeps_blanks && words >= COLUMN && value.height >= words,
+                is_private: name == value.name && self.macros.is_private(definition.id),
                 comment: value.comment.clone(),
                 value: (value.giver != Giver::Nobody || name != value.name).then_some(formula),
                 name,
@@ -101,9 +102,13 @@ impl Namer<'_> {
     }
 
     /// For each name, the value that keeps it: the most used of the first makefile that has any.
+    /// A private one is the last choice.
     fn owners(&self, definitions: &[Definition]) -> FxHashMap<&str, ValueId> {
         let mut ranked: Vec<_> = definitions.iter().collect();
-        ranked.sort_by_key(|it| (self.macros.home(it.id), std::cmp::Reverse((it.uses, it.id))));
+        ranked.sort_by_key(|it| {
+            let (is_private, home) = (self.macros.is_private(it.id), self.macros.home(it.id));
+            (is_private, home, std::cmp::Reverse((it.uses, it.id)))
+        });
         let mut owners = FxHashMap::default();
         for Definition { id, .. } in ranked {
             let name = self.macros.values()[*id].name.as_str();

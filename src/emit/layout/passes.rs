@@ -31,7 +31,7 @@ pub fn lay_out(graph: &Graph, format: &Format) -> Layout {
     let makefiles = &graph.notebook.makefiles;
     let mut macros = Macros::default();
     for makefile in makefiles {
-        macros.add(&makefile.outline);
+        macros.add(&makefile.outline, format.has_text_functions());
     }
     let mut election = Election::default();
     let mut drafter = RecipeDrafter::new(makefiles, graph.host);

@@ -205,10 +205,12 @@ impl<'a> Grouper<'a> {
             };
             let new = item.paths.iter().find(|path| !covered.contains(*path));
             let place = new.map(|path| places.0[path].1);
-            if item.drafts.is_none() && (place.is_none() || !is_own) {
+            if item.drafts.is_none() && !is_own {
                 continue;
             }
-            let place = place.unwrap_or(last_input);
+            // A name that a list has too is kept, since the list may change. It follows its twin.
+            let twins = item.paths.iter().map(|path| places.0[path].1);
+            let place = place.unwrap_or_else(|| twins.fold(last_input, usize::max));
             if side == Side::Inputs {
                 last_input = place;
             }

@@ -160,6 +160,7 @@ impl LayoutView {
                 comment => variable.comment.clone(),
                 value => value.map(|value| self.formula(value, Place::Elsewhere)),
                 is_column => variable.is_column,
+                is_private => variable.is_private,
             }
         });
         variables.collect()

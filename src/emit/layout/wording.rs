@@ -57,7 +57,7 @@ impl Written for Wording<'_, '_> {
         // A list that a user can change would come to stand for other targets.
         let macros = self.variables.macros();
         let mut named = items.iter().flat_map(|item| &item.macros);
-        let is_fixed = named.all(|&id| macros.fixed().contains_key(&macros.values()[id].name));
+        let is_fixed = named.all(|&id| !macros.is_free(id));
         (is_same && is_fixed).then(|| self.targets_of_line(index))
     }
 

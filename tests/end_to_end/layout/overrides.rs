@@ -262,6 +262,34 @@ fn the_command_line_replaces_every_definition() {
 }
 
 #[test]
+fn a_called_makefile_inherits_only_what_it_does_not_define() {
+    let top = "BOTH = -top\nall :\n    cd sub && $(MAKE)\n    say $(BOTH)\n";
+    let sub = r"
+        BOTH = -top
+        ONLY = -sub
+        LONGER = $(LONGER) -sub
+        !IFNDEF DEFAULT
+        DEFAULT = -sub
+        !ENDIF
+        all :
+            echo $(BOTH) $(ONLY) $(LONGER) $(DEFAULT) $(CC) [$(NONE)]>>..\ran.log
+        ";
+    let files = [("Makefile", top), ("sub/Makefile", sub)];
+    let text = translation(&project(&files), "make", &[]);
+    assert!(text.contains("\noverride ONLY = -sub\n"), "{text}");
+
+    let changes: &[&[_]] = &[&["BOTH=-x", "ONLY=-y"], &["DEFAULT=-z", "CC=c", "NONE=n"]];
+    follows_in(&files, &[], changes);
+    refuses_in(&files, &[], &["LONGER=-x"]);
+}
+
+#[test]
+fn a_dependent_stays_when_a_list_that_had_it_too_is_changed() {
+    let makefile = "LIST = a.in b.in\nall : $(LIST) a.in c.in\n    say $**\n";
+    follows(makefile, &[&["LIST=b.in"]]);
+}
+
+#[test]
 fn a_macro_that_was_given_is_exported_with_its_new_value() {
     let project = project(&[("Makefile", "all :\n    show $(MODE)\n")])
         .tool("show", r#"echo "$1 $MODE $UNUSED" >ran.log"#);

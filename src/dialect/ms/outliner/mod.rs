@@ -80,7 +80,11 @@ impl Outlining<'_, '_> {
         let lines = statement.last_line().position().line;
         let height = lines.saturating_sub(statement.position().line) as usize + 1;
         if !is_ignored && let Some(id) = self.scope.macros.find(name, self.scope.host) {
-            let surroundings = Surroundings { comment, height };
+            let surroundings = Surroundings {
+                comment,
+                height,
+                is_default: self.outliner.switches.is_defaulting(),
+            };
             self.outliner.values.note_definition(id, surroundings);
         }
     }

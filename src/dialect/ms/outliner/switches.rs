@@ -93,6 +93,11 @@ impl Switches {
         }));
     }
 
+    /// Whether the last statement has only supplied a default.
+    pub fn is_defaulting(&self) -> bool {
+        self.open.iter().any(Option::is_some)
+    }
+
     /// Notes an `!ELSE`.
     pub fn next_branch(&mut self) {
         if let Some(Defaulting { name, .. }) = self.open.last_mut().and_then(Option::take) {

@@ -8,7 +8,7 @@ use crate::dialect::JournaledHost;
 use crate::dialect::ms::macros::{Definition, Macros, Precedence, is_special};
 use crate::dialect::ms::template::{Instruction, Template};
 use crate::emit::outline::{
-    DEPTH, FileName, Giver, Portion, Term, Value, ValueId, push_term, text_of,
+    DEPTH, FileName, Giver, IfInherited, Portion, Term, Value, ValueId, push_term, text_of,
 };
 use crate::ir::{FileMacro, FilePart, Function, Id};
 
@@ -22,6 +22,8 @@ pub struct Scope<'a, 'run> {
 pub struct Surroundings {
     pub comment: Vec<String>,
     pub height: usize,
+    /// Whether a conditional around it has found the macro missing.
+    pub is_default: bool,
 }
 
 #[derive(Default)]
@@ -77,6 +79,7 @@ impl Values {
             name: name.to_owned(),
             terms: Vec::new(),
             giver: Giver::Nobody,
+            if_inherited: IfInherited::IsReplaced,
             comment: Vec::new(),
             rank: 0,
             height: 0,
@@ -107,10 +110,28 @@ impl Values {
         steps.dedup();
         if value.giver == Giver::Makefile {
             value.rank = steps[0].index() + 1;
+            value.if_inherited = self.if_inherited(&steps, macros);
         }
         for surroundings in steps.iter().filter_map(|step| self.surroundings.get(step)) {
             value.comment.extend_from_slice(&surroundings.comment);
             value.height += surroundings.height;
+        }
+    }
+
+    /// `steps` are the definitions that a value comes from, the earliest first.
+    fn if_inherited(&self, steps: &[Id<Definition>], macros: &Macros) -> IfInherited {
+        let gives_way = |step: &Id<Definition>| {
+            macros.precedence(*step) != Precedence::Makefile
+                || self.surroundings.get(step).is_some_and(|it| it.is_default)
+        };
+        let name = macros.name(steps[0]);
+        let appends = macros.template(steps[0]).invoked().any(|it| it == name);
+        if macros.environment_wins() || steps.iter().all(gives_way) {
+            IfInherited::IsReplaced
+        } else if appends || steps.iter().any(gives_way) {
+            IfInherited::IsMixed
+        } else {
+            IfInherited::Stays
         }
     }
 
