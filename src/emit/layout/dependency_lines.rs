@@ -212,6 +212,11 @@ impl LineReader<'_> {
 
 /// The written name, spelled as the graph's.
 fn spell_name(text: &str, word: Range<usize>, name: &str, keeps_dot: bool) -> Option<Spelling> {
+    // Nearly all differ in their slashes alone, and a large graph has many.
+    let turned = |byte: u8| if byte == b'\\' { b'/' } else { byte };
+    if text[word.clone()].bytes().map(turned).eq(name.bytes()) {
+        return Some(Spelling::same_length(word.start, name));
+    }
     let letters: Vec<_> = name.chars().map(|letter| (letter, false)).collect();
     let spelling = WrittenWord::name(text, word.clone()).spell(&letters, keeps_dot)?;
     let spelled = spelling.get(word);

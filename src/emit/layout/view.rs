@@ -131,21 +131,31 @@ impl LayoutView {
         match key {
             "command" => self.command(owner),
             "comment" => Some(self.comment(self.layout().commented.get(&owner).copied())),
-            "uses_stem" => Some(self.whole(owner)?.uses_stem().into()),
+            "uses_stem" => match self.only_line(owner) {
+                Some(text) => Some(text.uses_stem().into()),
+                None => Some(self.whole(owner)?.uses_stem().into()),
+            },
+            _ => None,
+        }
+    }
+
+    /// The command with its variables, if the format takes it as one line.
+    fn only_line(&self, owner: Owner) -> Option<&Formula> {
+        match &self.layout().commands.get(&owner)?.lines[..] {
+            [only] if !self.format.has_text_functions() => Some(&only.text),
             _ => None,
         }
     }
 
     fn whole(&self, owner: Owner) -> Option<Formula> {
-        let lines = self.layout().commands.get(&owner).map(|it| &it.lines[..]);
-        match (lines, owner) {
-            (Some([only]), _) if !self.format.has_text_functions() => Some(only.text.clone()),
-            (_, Owner::Rule(rule)) => Some(Formula::from(&self.graph.rules[rule].command)),
-            (_, Owner::Edge(id)) => self
-                .graph
-                .command_of(&self.graph.edges[id])
-                .map(Formula::from),
+        if let Some(text) = self.only_line(owner) {
+            return Some(text.clone());
         }
+        let command = match owner {
+            Owner::Rule(rule) => &self.graph.rules[rule].command,
+            Owner::Edge(id) => self.graph.command_of(&self.graph.edges[id])?,
+        };
+        Some(command.into())
     }
 
     fn command(self: &Arc<Self>, owner: Owner) -> Option<Value> {

@@ -53,9 +53,11 @@ impl Spelling {
 
     /// A spelling of `text` that has as many bytes.
     pub fn same_length(start: usize, text: &str) -> Self {
-        let mut spelling = Self::starting_at(start);
-        spelling.keep(text);
-        spelling
+        Self {
+            start,
+            text: text.to_owned(),
+            places: (0..=text.len()).collect(),
+        }
     }
 
     /// The written offset that it has come to.

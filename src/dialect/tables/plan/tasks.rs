@@ -41,6 +41,11 @@ pub struct Tasks {
 }
 
 impl Tasks {
+    /// Frees the tables, but not what each task holds, which would add a tenth to a run's time.
+    pub fn abandon(self) {
+        self.rows.into_iter().for_each(std::mem::forget);
+    }
+
     /// How many there are, which is also the id of the next one.
     pub fn count(&self) -> usize {
         self.rows.len()

@@ -73,8 +73,10 @@ pub fn into_graph(mut plan: Plan<'_>, default: Option<Input>) -> Result<(Graph, 
 
     let finished = graph.finish(&regeneration::command_line(request));
     if request.ends_process {
-        // Freeing each task first would add a tenth to the run's time.
-        std::mem::forget((plan, paths));
+        // The large tables make room for the layout.
+        std::mem::take(&mut plan.tasks).abandon();
+        drop(paths);
+        std::mem::forget(plan);
     }
     finished
 }
