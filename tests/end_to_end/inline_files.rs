@@ -160,3 +160,26 @@ fn a_translation_keeps_a_file_that_another_block_uses_and_says_so() {
         project.holds("both.txt", "shared\r\n").lacks("own.txt");
     }
 }
+
+#[test]
+fn a_translation_keeps_a_file_that_a_later_batch_file_reads() {
+    let project = Project::new()
+        .file("outer.bat", "@call inner\n")
+        .file("inner.cmd", "@type flags.txt >both.txt\n")
+        .makefile(
+            r"
+            both.txt : first.txt
+                @outer
+            first.txt :
+                @type <<flags.txt >first.txt
+            shared
+            <<
+            ",
+        );
+    project
+        .build(["--emit", "ninja"])
+        .stderr_has("the inline file 'flags.txt' stays after the build")
+        .exit(0);
+    project.run("ninja", []).any_output().exit(0);
+    project.holds("both.txt", "shared\r\n");
+}

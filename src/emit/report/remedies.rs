@@ -104,6 +104,10 @@ const APPROXIMATIONS: &[(&str, &str)] = &[
         "later edits of the batch file",
         "its commands are in the translation now, so make any later change there",
     ),
+    (
+        "stays after the build",
+        "keep it with <<KEEP, or give each block a file of its own",
+    ),
     ("its /K is left", "pass -k to make, or -k 0 to Ninja"),
     (
         "a call that fails stops the build",

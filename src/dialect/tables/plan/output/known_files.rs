@@ -122,7 +122,8 @@ fn temporary_names(work: &Work) -> Vec<String> {
         .collect()
 }
 
-/// The last part of each name that a task's commands depend on, read or mention.
+/// The last part of each name that a task's commands, or their batch files, depend on, read or
+/// mention.
 fn used_names(task: &Task, plan: &Plan<'_>) -> Vec<String> {
     let Some(work) = task.work() else {
         return Vec::new();
@@ -133,12 +134,39 @@ fn used_names(task: &Task, plan: &Plan<'_>) -> Vec<String> {
     // A command that only deletes the file, as in `clean`, does not need it.
     let removed = work.effects.accesses.removes.iter();
     let removed: FxHashSet<_> = removed.map(|&file| leaf(plan.files.name(file))).collect();
-    for text in work.commands().iter().flat_map(Command::texts) {
-        let text = text.to_str();
-        let words = text.split(|letter: char| " \t\n\"@<>|&()=,;".contains(letter));
-        for word in words.map(leaf).filter(|word| !removed.contains(word)) {
-            names.extend([format!("{word}.bat"), format!("{word}.cmd"), word]);
+    let commands = work.commands();
+    let texts = commands.iter().flat_map(Command::texts);
+    let mut pending: Vec<_> = texts.map(|text| text.to_str().into_owned()).collect();
+    let may_run_batch_file =
+        work.effects.unknown_program.is_some() || work.effects.has_unknown_access();
+    let mut followed = FxHashSet::default();
+    while let Some(text) = pending.pop() {
+        for word in text.split(|letter: char| " \t\r\n\"@<>|&()=,;".contains(letter)) {
+            if may_run_batch_file && followed.insert(name::key(word)) {
+                pending.extend(batch_text(word, &work.directory, plan));
+            }
+            let word = leaf(word);
+            if !removed.contains(&word) {
+                names.extend([format!("{word}.bat"), format!("{word}.cmd"), word]);
+            }
         }
     }
     names
+}
+
+/// The text of the batch file that `word` would start in `directory`, if there is one.
+fn batch_text(word: &str, directory: &str, plan: &Plan<'_>) -> Option<String> {
+    let endings: &[_] = match &*name::fold_case(name::split_extension(word).1) {
+        ".bat" | ".cmd" => &[""],
+        "" => &[".bat", ".cmd"],
+        _ => return None,
+    };
+    let files = &plan.request.shell.config.files;
+    let directory = plan.request.host_path(directory);
+    endings.iter().find_map(|ending| {
+        let path = files.locate(&directory, &format!("{word}{ending}")).ok()?;
+        // `con.bat` is a device, where a read would wait for ever.
+        let bytes = path.is_file().then(|| std::fs::read(&path))?.ok()?;
+        Some(String::from_utf8_lossy(&bytes).into_owned())
+    })
 }
