@@ -255,7 +255,7 @@ impl Object for LayoutView {
                     }
                 })
                 .collect(),
-            "preamble" => self.formula(layout.preamble.as_str().into(), Place::Elsewhere),
+            "preamble" => self.formula(layout.preamble.trim_end().into(), Place::Elsewhere),
             "lists" => (layout.lists.iter())
                 .map(|list| {
                     context! {

@@ -105,6 +105,27 @@ fn a_response_file_names_a_list_by_its_variable() {
 }
 
 #[test]
+fn a_response_file_follows_the_dependents() {
+    let project = Project::new()
+        .tool("lib", r#"tr -d '\r' <"${1#@}" >ran.log"#)
+        .files(["out/a.obj", "out/b.obj"])
+        .makefile(
+            r"
+            OBJS = out\a.obj out\b.obj
+            all : $(OBJS)
+                lib @<<
+            $**
+            <<
+            ",
+        );
+    translation(&project, "make", &[]);
+
+    project.attempt(&["make", "OBJS=out/b.obj"]).unwrap();
+
+    project.holds("ran.log", "out/b.obj\n");
+}
+
+#[test]
 fn a_maintainer_can_add_a_source_and_move_a_directory() {
     let project = library().file("src/d.in", "");
     let text = translation(&project, "make", &[])

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{Aligned, Context, Stretch, apply};
+use crate::emit::layout::adaptation::is_same_response;
 use crate::emit::layout::draft::Drafter;
 use crate::emit::layout::expansion::{Expansion, Span};
 use crate::emit::layout::files::Files;
@@ -19,7 +20,13 @@ pub fn sh_file(content: &Expansion, files: &Files, text: &str, context: Context)
     for line in content.text.split_terminator('\n') {
         let range = start..start + line.len();
         start = range.end + 1;
-        let Some(at) = find_word(&printed, next, line) else {
+        // `$**` is expanded with the graph's names, and a tool that reads the file takes those too.
+        let is_alike = |word: &PrintedWord| {
+            let value = word.value().filter(|_| context == Context::Response);
+            value.is_some_and(|value| is_same_response(&line.replace('\\', "/"), &value))
+        };
+        let alike = printed.get(next).is_some_and(is_alike).then_some(next);
+        let Some(at) = alike.or_else(|| find_word(&printed, next, line)) else {
             continue;
         };
         next = at + 1;
