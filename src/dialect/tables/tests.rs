@@ -36,7 +36,8 @@ fn double_colon_blocks_without_commands() {
     assert_linear(|size| {
         let blocks = numbered(size, |number| format!("all :: p{number}\np{number} :\n"));
         let members = numbered(size, |number| format!(" p{number}"));
-        assert!(translated(&blocks).contains(&format!("\nbuild all: phony{members}\n")));
+        let unbroken = translated(&blocks).replace("$\n    ", "");
+        assert!(unbroken.contains(&format!("\nbuild all: phony{members}\n")));
     });
 }
 
