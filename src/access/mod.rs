@@ -28,6 +28,8 @@ mod wildcards;
 use std::ops::Range;
 use std::sync::Arc;
 
+use thin_vec::ThinVec;
+
 pub use self::barrier::{Barrier, Cause};
 pub use self::command_line::gather as gather_arguments;
 pub use self::default_libraries::DefaultLibraries;
@@ -54,30 +56,31 @@ pub enum Knowledge {
     UnknownWrites,
 }
 
-/// The files that an action touches.
+/// The files that an action touches. A plan keeps these for every step, so a list that is mostly
+/// empty is a thin one.
 #[derive(Clone, Debug, Default)]
 pub struct Accesses {
     pub knowledge: Knowledge,
     pub reads: Vec<FileId>,
     pub writes: Vec<FileId>,
     /// What is ordered as if written, but need not exist afterwards.
-    pub may_write: Vec<FileId>,
+    pub may_write: ThinVec<FileId>,
     /// The files that it deletes or renames.
-    pub removes: Vec<FileId>,
+    pub removes: ThinVec<FileId>,
     /// The directories that it makes.
-    pub made_directories: Vec<FileId>,
+    pub made_directories: ThinVec<FileId>,
     /// The other directories that it writes into.
     pub needed_directories: Vec<FileId>,
     /// The groups that it is a member of, such as the steps that write a library. Members overlap.
-    pub joins: Vec<FileId>,
+    pub joins: ThinVec<FileId>,
     /// The groups whose earlier members it waits for, since it may read what any of them writes.
-    pub awaits: Vec<FileId>,
+    pub awaits: ThinVec<FileId>,
 }
 
 impl Accesses {
     /// The files that it may write or delete.
     pub fn changed(&self) -> impl Iterator<Item = FileId> {
-        let lists = [&self.writes, &self.may_write, &self.removes];
+        let lists = [&self.writes[..], &self.may_write, &self.removes];
         lists.into_iter().flatten().copied()
     }
 }
@@ -143,9 +146,9 @@ pub struct Effects {
     /// Whether it runs a generator, such as midl, none of whose outputs is certain.
     pub has_only_possible_writes: bool,
     /// For each extension that it may write any file with, [`FileTable::writers_of_extension`].
-    pub unnamed_outputs: Vec<FileId>,
+    pub unnamed_outputs: ThinVec<FileId>,
     /// The response files that are not among its inline files.
-    pub response_files: Vec<FileId>,
+    pub response_files: ThinVec<FileId>,
     /// Whether it deletes anything, listed or not.
     pub deletes: bool,
     pub compiles: Vec<Compile>,
@@ -154,14 +157,14 @@ pub struct Effects {
     /// What its link may read without naming it, where the objects can tell that beforehand.
     pub default_libraries: Option<Box<DefaultLibraries>>,
     /// Outputs that a tool names after a source, each with that source.
-    pub implied: Vec<(FileId, FileId)>,
+    pub implied: ThinVec<(FileId, FileId)>,
     /// The one of those that has the target's name in another directory, as `cl /c ..\a.c` leaves
     /// `a.obj` where the makefile expects `..\a.obj`.
     pub misplaced_target: Option<FileId>,
     /// The indices of the commands that call nmake.
-    pub calls: Vec<usize>,
+    pub calls: ThinVec<usize>,
     /// The indices of the commands that only make a directory if it is missing.
-    pub guarded_mkdirs: Vec<usize>,
+    pub guarded_mkdirs: ThinVec<usize>,
     /// Where a lasting `cd` leaves the actions after it.
     pub moves_to: Option<String>,
     /// Whether it has a lasting `set`.

@@ -141,7 +141,7 @@ impl Order {
         if effects.is_barrier() {
             let certain = self.admit_alone(step, inputs);
             if !effects.deletes {
-                (self.made_by_barrier).clone_from(&effects.accesses.made_directories);
+                self.made_by_barrier = effects.accesses.made_directories.to_vec();
             }
             return Waits {
                 certain,

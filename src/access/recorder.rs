@@ -157,7 +157,7 @@ impl<'a> Recorder<'a> {
         for file in used.chain(accesses.removes.iter().copied()) {
             groups.extend(self.files.writers_of_extension(file));
         }
-        accesses.awaits.append(&mut groups);
+        accesses.awaits.extend(groups);
     }
 
     pub fn config(&self) -> &Arc<ShellConfig> {

@@ -43,21 +43,40 @@ fn fill(line: &str, places: impl Iterator<Item = usize>, joint: &str, out: &mut 
     out.push_str(&line[start..]);
 }
 
-/// The blanks that have none beside them. Both tools drop those around a line break.
+/// Whether this is a blank that has none beside it. Both tools drop those around a line break.
+fn is_single_blank(line: &[u8], at: usize) -> bool {
+    let is_text = |at: usize| line.get(at).is_some_and(|it| !it.is_ascii_whitespace());
+    line[at] == b' ' && at > 0 && is_text(at - 1) && is_text(at + 1)
+}
+
 fn single_blanks(line: &str) -> impl Iterator<Item = usize> {
-    let bytes = line.as_bytes();
-    let is_text = move |at: usize| bytes.get(at).is_some_and(|it| !it.is_ascii_whitespace());
-    memchr::memchr_iter(b' ', bytes).filter(move |&at| at > 0 && is_text(at - 1) && is_text(at + 1))
+    memchr::memchr_iter(b' ', line.as_bytes()).filter(|&at| is_single_blank(line.as_bytes(), at))
 }
 
 fn ninja(line: &str, out: &mut String) {
     if line.len() <= WIDTH {
         return out.push_str(line);
     }
-    let is_escaped = |at: usize| (at - line[..at].trim_end_matches('$').len()) % 2 == 1;
-    let places = single_blanks(line).filter(|&at| !is_escaped(at));
+    let bytes = line.as_bytes();
+    let is_place = |&at: &usize| {
+        let dollars = bytes[..at].iter().rev().take_while(|&&byte| byte == b'$');
+        is_single_blank(bytes, at) && dollars.count() % 2 == 0
+    };
+    // A large graph has many such lines, so only the blanks near each break are looked at.
     let start = out.len();
-    fill(line, places, " $\n    ", out);
+    let (mut done, mut room) = (0, WIDTH - 2);
+    let end = line.trim_end_matches('\n').len();
+    while end - done > room {
+        let within = (done + INDENTATION.len() + 1..=done + room)
+            .rev()
+            .find(is_place);
+        let Some(at) = within.or_else(|| (done + room..end).find(is_place)) else {
+            break;
+        };
+        out.extend([&line[done..at], " $\n", INDENTATION]);
+        (done, room) = (at + 1, WIDTH - 2 - INDENTATION.len());
+    }
+    out.push_str(&line[done..]);
     cut_long_words(out, start, "$\n    ");
 }
 

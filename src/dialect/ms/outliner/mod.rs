@@ -52,7 +52,7 @@ impl Outlining<'_, '_> {
 
     /// A line that is no directive, also in a branch that is not taken.
     pub fn any_line(&mut self, line: &str) {
-        if !line.trim_start().starts_with('#') {
+        if line.contains('$') && !line.trim_start().starts_with('#') {
             self.outliner.switches.note_references(line);
         }
     }

@@ -201,7 +201,7 @@ impl<'p, 'a> ChildFinder<'p, 'a> {
         let Plan { files, tasks, .. } = self.plan;
         let accesses = &self.before.effects.accesses;
         let own = [
-            &accesses.writes,
+            &accesses.writes[..],
             &accesses.removes,
             &accesses.made_directories,
         ];
