@@ -313,7 +313,7 @@ pub fn examine_unknown(program: &str, arguments: &[String], recorder: &mut Recor
 }
 
 pub fn is_script(argument: &str) -> bool {
-    SCRIPTS.contains(&&*name::fold_case(name::split_extension(argument).1))
+    name::has_extension(argument, &SCRIPTS)
 }
 
 /// The parts of an argument that may be a file's name: `f` in `f`, `out=f`, `-of` and `/Fof`.

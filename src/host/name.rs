@@ -57,6 +57,11 @@ pub fn split_extension(name: &str) -> (&str, &str) {
     }
 }
 
+/// Whether the name ends in one of `extensions`, which are in lower case and have their dots.
+pub fn has_extension(name: &str, extensions: &[&str]) -> bool {
+    extensions.contains(&&*fold_case(split_extension(name).1))
+}
+
 /// `directory\file`, with no second separator when the directory already ends in one.
 pub fn join(directory: &str, file: &str) -> String {
     joined(directory, file).concat()

@@ -174,7 +174,7 @@ pub fn on_files(graph: &Graph, evidence: &Evidence<'_>) -> Vec<Reliance> {
 /// The entry of a tool that nmake knows has the tool itself among the files that it reads.
 fn is_tool(project: &Project, file: &str) -> bool {
     let metadata = || project.directory().join(raw_name::to_host(file)).metadata();
-    has_extension(file, &TOOLS) && metadata().is_ok_and(|it| process::is_executable(&it))
+    name::has_extension(file, &TOOLS) && metadata().is_ok_and(|it| process::is_executable(&it))
 }
 
 /// The entry's accesses, less those that show no reliance.
@@ -188,22 +188,20 @@ fn telling_accesses<'e>(
         // Whoever lists a directory may ask for the time of every file in it.
         let is_glance = access == Access::Finds && listed.contains(directory_of(file));
         let is_same = |inline: &String| graph.identity(inline) == graph.identity(file);
-        !is_glance && !commands.inline_files.iter().any(is_same) && !has_extension(file, &DATABASES)
+        !is_glance
+            && !commands.inline_files.iter().any(is_same)
+            && !name::has_extension(file, &DATABASES)
     };
     let accesses = entry.accesses.iter();
     let mut accesses: Vec<_> = accesses.map(|(how, file)| (*how, file.as_str())).collect();
     let scripts = entry
         .scripts
         .keys()
-        .filter(|program| !has_extension(program, &TOOLS));
+        .filter(|program| !name::has_extension(program, &TOOLS));
     accesses.extend(scripts.map(|script| (Access::Reads, script.as_str())));
     accesses.retain(is_telling);
     if graph.nodes[commands.node].has(Traits::DIRECTORY) {
         accesses.retain(|(_, file)| !graph.is_file_of(commands.node, file));
     }
     accesses
-}
-
-fn has_extension(file: &str, extensions: &[&str]) -> bool {
-    extensions.contains(&&*name::fold_case(name::split_extension(file).1))
 }

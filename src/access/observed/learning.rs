@@ -294,6 +294,6 @@ fn is_program(path: &Path, file: &FileUse) -> bool {
     let name = path.to_string_lossy();
     file.uses.contains(Uses::EXECUTED)
         || is_script(&name)
-        || MODULES.contains(&&*name::fold_case(name::split_extension(&name).1))
+        || name::has_extension(&name, &MODULES)
         || interpreter_line(path).is_some()
 }

@@ -40,7 +40,8 @@ pub struct KnownFiles {
     checked_patterns: RefCell<FxHashMap<PathBuf, bool>>,
 }
 
-fn key(path: &Path) -> String {
+/// What all spellings of a host's path share.
+pub(super) fn key(path: &Path) -> String {
     name::fold_case(&path.to_string_lossy()).into_owned()
 }
 

@@ -202,6 +202,14 @@ impl<'a> Plan<'a> {
         let location = position.map(|position| self.location(call, position));
         self.report.add(kind, location, text);
     }
+
+    /// The name of a host's directory, from the build directory.
+    fn locate_directory(&self, path: &Path) -> String {
+        self.files.relative(path, 1).unwrap_or_else(|| {
+            let name = self.request.shell.config.files.windows_name(path);
+            self.files.locate(".", &name)
+        })
+    }
 }
 
 /// The graph of all targets. The goals become its default.

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use crate::host::name;
+use crate::shell::print::known::key;
 
 struct Entry {
     spelling: PathBuf,
@@ -16,10 +16,6 @@ struct Entry {
 /// The files and the directories above them, by absolute host path in any case.
 #[derive(Default)]
 pub(super) struct Made(FxHashMap<String, Entry>);
-
-fn key(path: &Path) -> String {
-    name::fold_case(&path.to_string_lossy()).into_owned()
-}
 
 impl Made {
     pub fn add(&mut self, path: &Path, text: Option<String>) {

@@ -67,7 +67,7 @@ impl RehearsedLine {
             return Err("it has an inline file or $?");
         }
         let will_be_directory = |path: &Path| {
-            let directory = located(path, plan);
+            let directory = plan.locate_directory(path);
             if run.is_observed() && plan.observed_files.was_made(&directory) {
                 return true;
             }
@@ -122,7 +122,7 @@ pub fn call_sites(command: &Command, shell: &Shell, plan: &Plan<'_>) -> Vec<Call
     let mut sites = Vec::new();
     for exit_codes in [&[][..], &[FAILED]] {
         for call in Rehearsal::of(&command.text.to_str(), shell, exit_codes).calls() {
-            let directory = located(&call.shell.directory, plan);
+            let directory = plan.locate_directory(&call.shell.directory);
             sites.push(CallSite::new(&directory, &call.words));
         }
     }
@@ -165,7 +165,7 @@ fn add_parts(
         Event::Call(MakeCall {
             shell: own, words, ..
         }) => parts.push(Part::Call(LineCall {
-            directory: located(&own.directory, plan),
+            directory: plan.locate_directory(&own.directory),
             words,
             settings: changes(&shell.environment, &own.environment),
         })),
@@ -174,7 +174,7 @@ fn add_parts(
             directory,
             name,
         } => {
-            let name = plan.files.locate(&located(&directory, plan), &name);
+            let name = plan.files.locate(&plan.locate_directory(&directory), &name);
             parts.push(Part::Lookup(name));
         }
         Event::Print(printed) => parts.extend(echoes(&printed, command)?.map(Part::Echo)),
@@ -190,12 +190,6 @@ fn add_parts(
 fn is_variable_name(name: &str) -> bool {
     let is_part = |letter: char| letter.is_alphanumeric() || "_-()".contains(letter);
     !name.is_empty() && name.chars().all(is_part)
-}
-
-fn located(path: &Path, plan: &Plan<'_>) -> String {
-    let name = plan.request.shell.config.files.windows_name(path);
-    let relative = plan.files.relative(path, 1);
-    relative.unwrap_or_else(|| plan.files.locate(".", &name))
 }
 
 /// The settings that turn one environment into another.

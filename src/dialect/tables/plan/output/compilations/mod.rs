@@ -75,7 +75,7 @@ impl<'a> Lister<'_, 'a> {
             is_nested: true,
             ..*outer
         };
-        let directory = programs::located(directory, plan);
+        let directory = plan.locate_directory(directory);
         let (mut inner, _) = walk_and_order(root, &directory, &plan.observed_files, &request)
             .map_err(|error| error.problem().to_string())?;
         let spellings = Spellings::new(&mut inner);

@@ -53,21 +53,18 @@ pub fn judge(text: &str, shell: &Shell, index: usize, target: &str, plan: &Plan<
         }
     }
 
-    let has_extension = |word: &str, extensions: &[&str]| {
-        extensions.contains(&&*name::fold_case(name::split_extension(word).1))
-    };
     let has_word = |wanted: &[&str]| words.iter().any(|word| wanted.contains(&word.as_str()));
     let key = tool_key(&words[0]);
     if BUILD_TOOLS.contains(&key.as_str()) || (key == "cmake" && has_word(&["--build"])) {
         return Meaning::Gap("it is another build tool");
     }
-    if has_extension(&words[0], &[".bat", ".cmd"]) {
+    if name::has_extension(&words[0], &[".bat", ".cmd"]) {
         return Meaning::Gap("the batch file is not there yet");
     }
     let names_source = words[1..]
         .iter()
-        .any(|word| has_extension(word, &SOURCE_EXTENSIONS));
-    let makes_object = has_extension(target, &[".obj", ".o"]) || has_word(&["/c", "-c"]);
+        .any(|word| name::has_extension(word, &SOURCE_EXTENSIONS));
+    let makes_object = name::has_extension(target, &[".obj", ".o"]) || has_word(&["/c", "-c"]);
     if may_launch && names_source && makes_object {
         return Meaning::Gap("it is not known as a compiler");
     }
@@ -99,7 +96,7 @@ fn compile_of(words: &[String], shell: &Shell, command: usize, plan: &Plan<'_>) 
         description: description.clone(),
         program: program.clone(),
         arguments: gather_arguments(lines.into_iter().flatten(), Some(tool), &mut read),
-        directory: located(&shell.directory, plan),
+        directory: plan.locate_directory(&shell.directory),
         span: None,
         is_launched: false,
         is_redirected: false,
@@ -117,12 +114,4 @@ pub fn response_file(path: &Path, plan: &Plan<'_>) -> Option<String> {
     let foreseen = request.foreseen.content(path);
     let bytes = foreseen.or_else(|| std::fs::read(path).ok())?;
     Some(request.shell.config.code_page.decode(bytes))
-}
-
-/// The name of a host's directory, from the build directory.
-pub fn located(path: &Path, plan: &Plan<'_>) -> String {
-    plan.files.relative(path, 1).unwrap_or_else(|| {
-        let name = plan.request.shell.config.files.windows_name(path);
-        plan.files.locate(".", &name)
-    })
 }

@@ -140,7 +140,7 @@ impl<'p> RecipeLister<'p> {
                 }
                 Event::UnknownLoop(_) => doubts.push("a loop reads a program's output".to_owned()),
                 Event::Wildcard { shell, pattern } => {
-                    let directory = programs::located(&shell.directory, self.plan);
+                    let directory = self.plan.locate_directory(&shell.directory);
                     let located = self.plan.files.locate(&directory, &pattern);
                     if self.plan.tasks.writes_any(&located, &self.plan.files) {
                         doubts.push(format!("the build writes files that '{pattern}' matches"));
@@ -197,11 +197,10 @@ impl<'p> RecipeLister<'p> {
         words(&text).any(|word| {
             let word = name::unquote(word);
             let key = tool_key(&word);
-            let extension = name::fold_case(name::split_extension(&word).1);
             config.catalog.tool(&word).is_some_and(is_c_compiler)
                 || config.is_own_name(&key)
                 || key == "call"
-                || matches!(&*extension, ".bat" | ".cmd")
+                || name::has_extension(&word, &[".bat", ".cmd"])
         })
     }
 
