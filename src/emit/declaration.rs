@@ -41,6 +41,8 @@ pub struct Declaration {
     pub has_text_functions: bool,
     pub reserved_variables: Vec<String>,
     pub lists_compilations: bool,
+    pub lists_targets: bool,
+    pub companions: Vec<Companion>,
     pub conditionals: Option<Word>,
     pub mark: Mark,
     pub encoding: Encoding,
@@ -67,12 +69,25 @@ impl Default for Declaration {
             has_text_functions: false,
             reserved_variables: Vec::new(),
             lists_compilations: false,
+            lists_targets: false,
+            companions: Vec::new(),
             conditionals: None,
             mark: Mark::Text,
             encoding: Encoding::Bytes,
             refused_names: Vec::new(),
         }
     }
+}
+
+/// A file that is written beside the format's own.
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Companion {
+    pub file: Word,
+    pub template: Word,
+    /// Whether it is written only under `--toolchain`.
+    #[serde(default)]
+    pub for_toolchain: bool,
 }
 
 /// What tells a file of ours from the user's.
@@ -208,6 +223,9 @@ impl Declaration {
         })?;
         if format.lists_compilations && format.builds {
             return Err(error(start, "'lists_compilations' needs 'builds = false'"));
+        }
+        if format.lists_targets && format.builds {
+            return Err(error(start, "'lists_targets' needs 'builds = false'"));
         }
         Ok(Some(format))
     }

@@ -3,7 +3,7 @@
 //! [`Templates::format`](super::Templates::format) makes a [`Format`]. The planners, the graph
 //! builder and `--verify` ask it questions; none of them knows a format by name.
 
-use super::declaration::{Declaration, Encoding, Mark, NameRule, Word};
+use super::declaration::{Companion, Declaration, Encoding, Mark, NameRule, Word};
 use crate::diagnostic::Result;
 use crate::shell::print::Host;
 
@@ -156,6 +156,20 @@ impl Format {
     /// Whether the template needs the graph's list of compilations.
     pub fn lists_compilations(&self) -> bool {
         self.declared.lists_compilations
+    }
+
+    /// Whether the template needs the build as a [`Project`](super::project::Project).
+    pub fn lists_targets(&self) -> bool {
+        self.declared.lists_targets
+    }
+
+    /// Whether the planner must find the programs that each recipe starts.
+    pub fn looks_into_recipes(&self) -> bool {
+        self.lists_compilations() || self.lists_targets()
+    }
+
+    pub(super) fn companions(&self) -> &[Companion] {
+        &self.declared.companions
     }
 
     /// Whether one file can hold all the choices of `--vary`.

@@ -19,6 +19,7 @@ pub mod supervisor;
 pub mod syntax;
 pub mod template;
 pub mod text;
+pub mod tool_call;
 
 use std::collections::BTreeMap;
 use std::fs::File;

@@ -191,19 +191,23 @@ impl<'a> Combination<'a> {
         if self.is_default() {
             return file.to_owned();
         }
-        let is_odd = |letter: char| !letter.is_ascii_alphanumeric() && !"._-".contains(letter);
         let start = file.rfind('/').map_or(0, |slash| slash + 1);
         let dot = file[start..].rfind('.').filter(|&dot| dot > 0);
         let (stem, extension) = file.split_at(dot.map_or(file.len(), |dot| start + dot));
-        let mut name = stem.to_owned();
-        for (switch, value) in self.macros() {
-            if value.is_empty() {
-                name.extend([".no-", switch]);
-            } else {
-                name.extend([".", switch, "-", &value.replace(is_odd, "_")]);
-            }
+        format!("{stem}.{}{extension}", self.label())
+    }
+
+    /// A word for it: `default`, or else one like `CFG-debug.no-GUI`.
+    pub fn label(self) -> String {
+        if self.is_default() {
+            return "default".to_owned();
         }
-        name + extension
+        let is_odd = |letter: char| !letter.is_ascii_alphanumeric() && !"._-".contains(letter);
+        let part = |(switch, value): (&str, &str)| match value {
+            "" => format!("no-{switch}"),
+            _ => format!("{switch}-{}", value.replace(is_odd, "_")),
+        };
+        self.macros().map(part).collect::<Vec<_>>().join(".")
     }
 }
 
