@@ -9,11 +9,12 @@
 //! succeed and to change nothing, and goes on.
 
 use std::cell::{Cell, RefCell};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::builtin::Builtin;
 use super::foreseen::ForeseenFiles;
 use super::supervisor::{Inquiry, MakeCall, Printed, Supervisor};
+use super::syntax::Redirection;
 use super::text::words;
 use super::{Shell, ShellError};
 use crate::host::name;
@@ -43,6 +44,27 @@ pub enum Event {
         shell: Shell,
         /// The wildcard as it is written.
         pattern: String,
+    },
+    /// It asks whether this file exists.
+    Lookup(String),
+    /// It runs one of cmd.exe's commands for files.
+    Builtin {
+        directory: PathBuf,
+        builtin: Builtin,
+        arguments: String,
+    },
+    /// It prints this line.
+    Echo(String),
+    /// The events up to the matching end have these redirections, with their names expanded.
+    Redirected {
+        shell: Shell,
+        redirections: Vec<Redirection>,
+    },
+    EndOfRedirection,
+    /// The events up to the matching end are those of a pipeline's members.
+    Pipeline,
+    EndOfPipeline {
+        members: usize,
     },
 }
 
@@ -86,8 +108,13 @@ impl<'a> DryRun<'a> {
         Err(ShellError::Refused("it seems never to end".to_owned()))
     }
 
-    /// Does what a built-in command would do to the foreseen files.
-    pub(super) fn skip_builtin(&self, builtin: Builtin, arguments: &str, shell: &Shell) {
+    /// Notes a built-in command, and does what it would do to the foreseen files.
+    pub(super) fn note_builtin(&self, builtin: Builtin, arguments: &str, shell: &Shell) {
+        self.note(Event::Builtin {
+            directory: shell.directory.clone(),
+            builtin,
+            arguments: arguments.to_owned(),
+        });
         if builtin != Builtin::Delete {
             return;
         }
@@ -109,12 +136,14 @@ impl Supervisor for DryRun<'_> {
         Ok(Some(0))
     }
 
-    fn inquire(&self, _: Inquiry, shell: &Shell, name: &str) -> Result<(), ShellError> {
+    fn inquire(&self, inquiry: Inquiry, shell: &Shell, name: &str) -> Result<(), ShellError> {
         if name::has_wildcard(name) {
             self.note(Event::Wildcard {
                 shell: shell.clone(),
                 pattern: name.to_owned(),
             });
+        } else if inquiry == Inquiry::Files {
+            self.note(Event::Lookup(name.to_owned()));
         }
         Ok(())
     }

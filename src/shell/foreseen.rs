@@ -22,6 +22,7 @@ struct Drafts {
     by_key: FxHashMap<String, PathBuf>,
     /// The files that have been deleted, so that what is on the disk does not count.
     removed: FxHashSet<String>,
+    assumed: FxHashMap<String, bool>,
     count: usize,
 }
 
@@ -38,6 +39,25 @@ impl ForeseenFiles {
     /// Whether the build will have written the file.
     pub fn has(&self, path: &Path) -> bool {
         self.lock().by_key.contains_key(&key(path))
+    }
+
+    /// Says whether the file exists at this point of the build, whatever the disk has.
+    pub fn assume(&self, path: &Path, exists: bool) {
+        self.lock().assumed.insert(key(path), exists);
+    }
+
+    /// Whether the file exists at this point of the build. `None` leaves that to the disk.
+    pub(super) fn existence(&self, path: &Path) -> Option<bool> {
+        if self.has(path) {
+            return Some(true);
+        }
+        self.lock().assumed.get(&key(path)).copied()
+    }
+
+    /// The file that has the content, if that is known.
+    pub(super) fn known_draft(&self, path: &Path) -> Option<PathBuf> {
+        self.content(path)?;
+        self.lock().by_key.get(&key(path)).cloned()
     }
 
     /// The file's bytes, if it will have been written and they are known.

@@ -12,6 +12,7 @@ mod line;
 mod llvm;
 pub mod lookup;
 pub mod observer;
+pub mod operation;
 pub mod print;
 pub mod rehearsal;
 mod started;

@@ -47,9 +47,9 @@ impl Interpreter<'_> {
             .map_or(Ok(0), |otherwise| self.execute(otherwise, handles))
     }
 
-    fn is_foreseen(&self, name: &str) -> bool {
-        self.dry_run()
-            .is_some_and(|run| self.locate(name).is_ok_and(|path| run.files().has(&path)))
+    fn foreseen_existence(&self, name: &str) -> Option<bool> {
+        let run = self.dry_run()?;
+        run.files().existence(&self.locate(name).ok()?)
     }
 
     fn exists(&self, name: &str) -> bool {
@@ -64,7 +64,7 @@ impl Interpreter<'_> {
             (_, file) if name::has_wildcard(file) => files
                 .matches(directory, name)
                 .is_ok_and(|found| !found.is_empty()),
-            _ => files.exists(directory, name) || self.is_foreseen(name),
+            _ => self.foreseen_existence(name).unwrap_or_else(|| files.exists(directory, name)),
         }
     }
 }

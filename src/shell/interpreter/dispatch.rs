@@ -71,7 +71,7 @@ impl<'s> Interpreter<'s> {
             self.error_level = code;
             return Ok(code);
         }
-        let mut resolved = self.resolve(text);
+        let mut resolved = self.foreseen_batch(text).or_else(|| self.resolve(text));
         if let Some(run) = self.dry_run() {
             let is_interpreted = matches!(
                 resolved,
@@ -111,6 +111,19 @@ impl<'s> Interpreter<'s> {
             }
         };
         Ok(self.error_level)
+    }
+
+    /// What [`Self::resolve`] would give for a batch file that a dry run has seen written.
+    fn foreseen_batch<'a>(&self, text: &'a str) -> Option<(Meaning, &'a str, &'a str)> {
+        let run = self.dry_run()?;
+        let (written, arguments) = split_program(text);
+        let file = name::unquote(written);
+        if !name::has_extension(&file, &[".bat", ".cmd"]) {
+            return None;
+        }
+        let draft = run.files().known_draft(&self.locate(&file).ok()?)?;
+        let meaning = Meaning::Program(Program::Batch(draft), Vec::new());
+        Some((meaning, written, arguments))
     }
 
     /// Whether [`Self::dispatch`] would find something to run.
@@ -243,13 +256,13 @@ impl<'s> Interpreter<'s> {
     }
 
     fn run_builtin(&self, builtin: Builtin, arguments: &str, handles: &Handles) -> ExitResult {
-        // A loop over `dir /b` can name the sources.
-        if let Some(run) = self.dry_run()
-            && builtin != Builtin::Dir
-        {
-            run.skip_builtin(builtin, arguments, &self.shell);
-            Self::leave_unknown_output(handles);
-            return Ok(0);
+        if let Some(run) = self.dry_run() {
+            run.note_builtin(builtin, arguments, &self.shell);
+            // A loop over `dir /b` can name the sources.
+            if builtin != Builtin::Dir {
+                Self::leave_unknown_output(handles);
+                return Ok(0);
+            }
         }
         self.look()?;
         self.shell.may_run(builtin, arguments)?;

@@ -21,6 +21,7 @@ pub(super) use self::condition::compare;
 use self::handles::Handles;
 use self::supervision::Supervision;
 pub(super) use self::supervision::run_supervised;
+use super::dry_run::Event;
 use super::syntax::{self, Command, Redirection};
 use super::text::error_level::Change;
 use super::text::{Invocation, variable};
@@ -222,10 +223,14 @@ impl Interpreter<'_> {
         if redirections.is_empty() {
             return run(self, handles);
         }
-        match self.redirect(redirections, handles)? {
-            Ok(handles) => run(self, &handles),
-            Err(message) => Ok(handles.fail(message)),
-        }
+        let handles = match self.redirect(redirections, handles)? {
+            Ok(redirected) => redirected,
+            Err(message) => return Ok(handles.fail(message)),
+        };
+        self.note_redirections(redirections)?;
+        let outcome = run(self, &handles);
+        self.tell_dry_run(|| Event::EndOfRedirection);
+        outcome
     }
 
     /// A member of `a && b` or `a || b`, whose exit code is tested unless it `is_last`.

@@ -7,6 +7,7 @@ use super::handles::{Handle, Handles};
 use super::{ExitResult, Interpreter, Stop, finish};
 use crate::host::process;
 use crate::shell::ShellError;
+use crate::shell::dry_run::Event;
 use crate::shell::syntax::Command;
 
 /// The stack of a member's thread; enough for [`super::MAXIMUM_DEPTH`].
@@ -39,6 +40,7 @@ impl Interpreter<'_> {
 
     /// Gives a dry run the members one by one. What they print is unknown.
     fn skip_pipeline(&self, members: &[Command], handles: &Handles) -> ExitResult {
+        self.tell_dry_run(|| Event::Pipeline);
         for member in members {
             let mut child = Interpreter {
                 loop_variables: self.loop_variables.clone(),
@@ -47,6 +49,9 @@ impl Interpreter<'_> {
             };
             finish(child.execute(member, &Handles::null()))?;
         }
+        self.tell_dry_run(|| Event::EndOfPipeline {
+            members: members.len(),
+        });
         Self::leave_unknown_output(handles);
         Ok(0)
     }

@@ -4,6 +4,7 @@ use super::expand::{DATE_FORMAT, now};
 use super::handles::{Handle, Handles};
 use super::{ExitResult, Interpreter, Stop};
 use crate::host::name;
+use crate::shell::dry_run::Event;
 use crate::shell::ShellError;
 use crate::shell::supervisor::Inquiry;
 use crate::shell::text::internal::{self, BAD_SYNTAX, Echo, Set};
@@ -78,18 +79,17 @@ fn clock(command: &str, arguments: &str, format: &str, handles: &Handles) -> Exi
 
 impl Interpreter<'_> {
     fn echo(&mut self, arguments: &str, handles: &Handles) -> ExitResult {
-        match Echo::read(arguments) {
-            Echo::Print(text) => handles.print_line(text),
-            Echo::Report => handles.print_line(if self.echo {
-                "ECHO is on."
-            } else {
-                "ECHO is off."
-            }),
+        let line = match Echo::read(arguments) {
+            Echo::Print(text) => text,
+            Echo::Report if self.echo => "ECHO is on.",
+            Echo::Report => "ECHO is off.",
             Echo::Switch(on) => {
                 self.echo = on;
-                Ok(0)
+                return Ok(0);
             }
-        }
+        };
+        self.tell_dry_run(|| Event::Echo(line.to_owned()));
+        handles.print_line(line)
     }
 
     fn set(&mut self, arguments: &str, handles: &Handles) -> ExitResult {

@@ -12,6 +12,7 @@ use crate::shell::dry_run::{DryRun, Event};
 use crate::shell::foreseen::UNKNOWN_OUTPUT;
 use crate::shell::lookup::{Program, tool_key};
 use crate::shell::supervisor::{Inquiry, MakeCall, Printed, Supervisor};
+use crate::shell::syntax::{Redirection, Target};
 use crate::shell::{Shell, ShellError, split_program};
 
 /// Stands between a supervised line and the process's standard output and standard error.
@@ -79,6 +80,30 @@ pub(in crate::shell) fn run_supervised(
 impl<'s> Interpreter<'s> {
     pub(super) fn dry_run(&self) -> Option<&'s DryRun<'s>> {
         self.supervision?.supervisor.as_dry_run()
+    }
+
+    pub(super) fn tell_dry_run(&self, event: impl FnOnce() -> Event) {
+        if let Some(run) = self.dry_run() {
+            run.note(event());
+        }
+    }
+
+    /// Tells the dry run of redirections that now hold.
+    pub(super) fn note_redirections(&self, written: &[Redirection]) -> Result<(), ShellError> {
+        let Some(run) = self.dry_run() else {
+            return Ok(());
+        };
+        let mut redirections = written.to_vec();
+        for Redirection { target, .. } in &mut redirections {
+            if let Target::Read(name) | Target::Write(name) | Target::Append(name) = target {
+                *name = self.expand(name)?.to_string();
+            }
+        }
+        run.note(Event::Redirected {
+            shell: self.shell.clone(),
+            redirections,
+        });
+        Ok(())
     }
 
     /// [`Self::act`], for something that starts no program and changes no file.

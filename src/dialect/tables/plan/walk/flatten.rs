@@ -123,7 +123,7 @@ impl<'f, 'p, 'a> Flattener<'f, 'p, 'a> {
                 text: format!("{}: {reason}", command.text.to_str().trim()),
                 calls,
             });
-        } else if !self.walker.plan.request.format.lists_compilations() {
+        } else if !self.walker.plan.request.format.looks_into_recipes() {
             self.note(NoteKind::Callback, command, reason);
         }
         self.segments.add(command);

@@ -313,7 +313,7 @@ impl<'p, 'a> Walker<'p, 'a> {
             run.set_follows_sync(false);
         }
         // A format that builds gets these from the pass that orders each goal.
-        if self.plan.request.format.lists_compilations() {
+        if self.plan.request.format.looks_into_recipes() {
             let inherit = |setting: &Setting| Inherited {
                 setting: setting.clone(),
                 only_after: None,

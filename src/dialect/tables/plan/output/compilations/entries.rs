@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::programs::response_file;
+use crate::dialect::tables::plan::output::dry_recipe::response_file;
 use crate::access::{Compile, Tool};
 use crate::action::Piece;
 use crate::dialect::tables::plan::Plan;

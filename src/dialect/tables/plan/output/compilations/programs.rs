@@ -1,9 +1,7 @@
 //! What a program that a dry run has met means for a compilation database.
 
-use std::borrow::Cow;
-use std::path::Path;
-
-use crate::access::{Compile, Tool, gather_arguments};
+use crate::access::{Compile, Tool};
+use crate::dialect::tables::plan::output::dry_recipe::full_arguments;
 use crate::dialect::tables::plan::Plan;
 use crate::host::{arguments, name};
 use crate::shell::lookup::tool_key;
@@ -79,23 +77,12 @@ fn compile_of(words: &[String], shell: &Shell, command: usize, plan: &Plan<'_>) 
     if !is_c_compiler(tool) {
         return None;
     }
-    let variable = |side: usize| {
-        let name = &description.variables()?[side];
-        Some(arguments::split(shell.environment.get(name)?))
-    };
-    let lines = [variable(0), Some(given[in_name..].to_vec()), variable(1)];
-    let mut read = |file: &str, may_read: bool| {
-        let path = shell.config.files.locate(&shell.directory, file).ok()?;
-        may_read
-            .then(|| response_file(&path, plan))?
-            .map(Cow::Owned)
-    };
     Some(Compile {
         command,
         tool,
         description: description.clone(),
         program: program.clone(),
-        arguments: gather_arguments(lines.into_iter().flatten(), Some(tool), &mut read),
+        arguments: full_arguments(description, &given[in_name..], shell, plan, &mut drop),
         directory: plan.locate_directory(&shell.directory),
         span: None,
         is_launched: false,
@@ -106,12 +93,4 @@ fn compile_of(words: &[String], shell: &Shell, command: usize, plan: &Plan<'_>) 
 
 pub fn is_c_compiler(tool: Tool) -> bool {
     matches!(tool, Tool::Compiler | Tool::UnixCompiler)
-}
-
-/// The text that the build will have written to the file, or else what the disk has.
-pub fn response_file(path: &Path, plan: &Plan<'_>) -> Option<String> {
-    let request = plan.request;
-    let foreseen = request.foreseen.content(path);
-    let bytes = foreseen.or_else(|| std::fs::read(path).ok())?;
-    Some(request.shell.config.code_page.decode(bytes))
 }

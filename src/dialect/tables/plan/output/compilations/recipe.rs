@@ -1,28 +1,26 @@
 //! The compiles of one recipe, a line at a time.
 
-use std::borrow::Cow;
-
 use super::Lister;
 use super::entries::CompilerRun;
 use super::programs::{self, Meaning, is_c_compiler};
 use crate::access::Compile;
-use crate::action::{Command, Piece, Text};
-use crate::diagnostic::Origin;
+use crate::action::{Command, Piece};
 use crate::dialect::tables::plan::Plan;
-use crate::dialect::tables::plan::call::{ROOT, environment_with};
+use crate::dialect::tables::plan::output::dry_recipe::{DryRecipe, apply};
 use crate::dialect::tables::plan::output::spelling::Spellings;
 use crate::dialect::tables::plan::task::{Task, Work};
 use crate::host::{arguments, name};
-use crate::shell::dry_run::{DryRun, Event};
+use crate::shell::dry_run::Event;
 use crate::shell::lookup::tool_key;
 use crate::shell::text::words;
-use crate::shell::{Lasting, Shell, lasting_effect};
+use crate::shell::{Shell, lasting_effect};
 
 pub struct RecipeLister<'p> {
     plan: &'p Plan<'p>,
     spellings: &'p Spellings<'p>,
     task: &'p Task,
     work: &'p Work,
+    recipe: DryRecipe<'p>,
 }
 
 impl<'p> RecipeLister<'p> {
@@ -37,6 +35,7 @@ impl<'p> RecipeLister<'p> {
             spellings,
             task,
             work,
+            recipe: DryRecipe::new(plan, task, work),
         }
     }
 
@@ -48,39 +47,18 @@ impl<'p> RecipeLister<'p> {
             let written: Vec<_> = compiles
                 .filter(|compile| compile.command == index && is_c_compiler(compile.tool))
                 .collect();
-            let line = self.spell(&command.text);
+            let line = self.recipe.spell(&command.text);
             let is_settled = !written.is_empty() && written.iter().all(|one| self.is_settled(one));
             if is_settled && !line.contains(['&', '|', '(']) && !keeps_a_file(command) {
                 self.add_compiles(written, command, lister);
                 continue;
             }
-            let shell = shell.get_or_insert_with(|| self.first_shell());
+            let shell = shell.get_or_insert_with(|| self.recipe.first_shell());
             match lasting_effect(&line) {
                 Some(effect) => apply(&effect, shell),
                 None => self.add_line(command, index, shell, written, lister),
             }
         }
-    }
-
-    fn first_shell(&self) -> Shell {
-        let Plan { request, calls, .. } = self.plan;
-        let call = &calls[self.task.call];
-        let mut settings = call.settings().to_vec();
-        settings.extend(self.task.inherited.iter().map(|one| one.setting.clone()));
-        settings.extend_from_slice(&self.work.settings);
-        let mut environment = environment_with(request.shell, &calls[ROOT], &settings);
-        environment.set("MAKEFLAGS", call.flags());
-        Shell {
-            config: request.shell.config.clone(),
-            directory: request.host_path(&self.work.directory),
-            environment,
-        }
-    }
-
-    /// The text as a first build has it, in which `$?` is every dependent.
-    fn spell<'t>(&self, text: &'t Text) -> Cow<'t, str> {
-        let all = || Cow::Owned(arguments::join(&self.work.dependents));
-        text.spell(|piece| (*piece == Piece::Newer).then(all))
     }
 
     /// Lists what a dry run of the line finds. The plan has seen the compiles that are `written` in it.
@@ -92,20 +70,8 @@ impl<'p> RecipeLister<'p> {
         mut written: Vec<&Compile>,
         lister: &mut Lister<'_, '_>,
     ) {
-        let line = self.spell(&command.text);
-        let foreseen = self.plan.request.foreseen;
-        for file in &command.inline_files {
-            let name = self.spell(&file.name);
-            if let Ok(path) = shell
-                .config
-                .files
-                .locate(&shell.directory, &name::unquote(&name))
-            {
-                // If it is lost, the compile that reads it is reported.
-                let _ = foreseen.write(&path, self.spell(&file.content).as_bytes());
-            }
-        }
-        let (events, obstacle) = DryRun::of(&line, shell, foreseen);
+        let line = self.recipe.spell(&command.text);
+        let (events, obstacle) = self.recipe.dry_run(command, shell);
         let is_all_written = !written.is_empty() && written.iter().all(|one| self.is_settled(one));
         let mut found = Vec::new();
         let mut gaps = Vec::new();
@@ -146,6 +112,7 @@ impl<'p> RecipeLister<'p> {
                         doubts.push(format!("the build writes files that '{pattern}' matches"));
                     }
                 }
+                _ => {}
             }
         }
 
@@ -168,7 +135,7 @@ impl<'p> RecipeLister<'p> {
         for (text, reason) in gaps {
             lister
                 .graph()
-                .omit_compilations(text.trim(), &reason, self.origin(command).as_ref());
+                .omit_compilations(text.trim(), &reason, self.recipe.origin(command).as_ref());
         }
         // A compile in a branch that is not taken now is still one that a build may run.
         if !found.is_empty() {
@@ -215,31 +182,13 @@ impl<'p> RecipeLister<'p> {
             for unknown in run.add_to(lister.graph()) {
                 lister
                     .graph()
-                    .omit_compilation(&unknown, self.origin(command).as_ref());
+                    .omit_compilation(&unknown, self.recipe.origin(command).as_ref());
             }
         }
-    }
-
-    fn origin(&self, command: &Command) -> Option<Origin> {
-        let location = self.plan.calls[self.task.call].location_of(command, &self.plan.files);
-        location.as_ref().map(Origin::from)
     }
 }
 
 /// Whether a later command may read one of its inline files.
 fn keeps_a_file(command: &Command) -> bool {
     command.inline_files.iter().any(|file| file.named)
-}
-
-/// Performs a lasting `set`, or a `cd` to a directory that the build may have yet to make.
-fn apply(effect: &Lasting, shell: &mut Shell) {
-    if !shell.try_lasting(effect)
-        && let Lasting::Directory(to) = effect
-        && let Ok(path) = shell
-            .config
-            .files
-            .locate(&shell.directory, &name::unquote(to))
-    {
-        shell.directory = path;
-    }
 }
