@@ -28,7 +28,7 @@ macro_rules! embedded {
 }
 
 /// The files that are the same on every machine.
-const SCRIPTS: [(&str, &str); 20] = embedded![
+const SCRIPTS: [(&str, &str); 22] = embedded![
     "as-cl",
     "as-cvtres",
     "as-dumpbin",
@@ -40,6 +40,7 @@ const SCRIPTS: [(&str, &str); 20] = embedded![
     "as-sccache",
     "bridge.c",
     "c++/bits/os_defines.h",
+    "cmake.sh",
     "common.sh",
     "compile.sh",
     "definitions.awk",
@@ -48,6 +49,7 @@ const SCRIPTS: [(&str, &str); 20] = embedded![
     "include/min_max.h",
     "manifest.awk",
     "resources.awk",
+    "rules.cmake",
     "with-tools",
 ];
 
