@@ -1,5 +1,8 @@
 # Changes to CMake's rules for clang-cl. The toolchain file has CMake read this for each language.
 
+# Where file names have a letter case, CMake would make USER32.LIB.lib of USER32.LIB.
+list(APPEND CMAKE_EXTRA_LINK_EXTENSIONS .Lib .LIB)
+
 foreach(_llvm_language C CXX)
   # CMake wraps the linker in `cmake -E vs_link_exe`, which runs rc, mt and at times link again, to
   # embed a manifest. The adapter takes manifests as inputs, and links once.
