@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use minijinja::value::Serde;
 use minijinja::{Value, context};
 
 use super::dependency_order::DependencyOrder;
@@ -45,6 +46,7 @@ pub fn variables(graph: &Arc<Graph>, format: &Format, mark: &str) -> Value {
         preamble => graph.preamble.as_str(),
         default => graph.default.map(|id| graph.path(id)),
         compilations => compilations.collect::<Value>(),
+        project => Serde(&graph.project),
         pools => graph.pools.clone(),
         hides_vpath => graph.forbids_search,
         state_directory => graph.is_nested.then(|| support_directory(&graph.output)),

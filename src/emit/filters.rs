@@ -35,6 +35,7 @@ pub fn add_to(environment: &mut Environment<'_>) {
     environment.add_filter("ninja_command", ninja_command);
     environment.add_filter("make_command", make_command);
     layout::add_filters(environment);
+    super::cmake::add_filters(environment);
 }
 
 /// A name, a command or a list of names, each escaped, with blanks between.

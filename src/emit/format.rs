@@ -8,9 +8,10 @@ use crate::diagnostic::Result;
 use crate::shell::print::Host;
 
 /// Each built-in format's name and template.
-pub(super) const BUILT_IN: [(&str, &str); 5] = [
+pub(super) const BUILT_IN: [(&str, &str); 6] = [
     ("ninja", include_str!("../../templates/ninja.j2")),
     ("make", include_str!("../../templates/make.j2")),
+    ("cmake", include_str!("../../templates/cmake.j2")),
     ("compdb", include_str!("../../templates/compdb.j2")),
     ("dot", include_str!("../../templates/dot.j2")),
     ("json", include_str!("../../templates/json.j2")),
@@ -73,7 +74,7 @@ impl Format {
         }
     }
 
-    /// Whether the output is run. Otherwise it describes the makefile, and needs no other file.
+    /// Whether the output runs the makefile's commands as they are. Otherwise it describes them.
     pub fn builds(&self) -> bool {
         self.declared.builds
     }
@@ -180,6 +181,11 @@ impl Format {
     /// The template that puts this one's statements under conditionals.
     pub(super) fn conditionals(&self) -> Option<&str> {
         self.declared.conditionals.as_ref().map(Word::as_str)
+    }
+
+    /// Whether all lines of a statement but its first are indented. Otherwise it is GNU make's.
+    pub(super) fn indents_statements(&self) -> bool {
+        self.declared.indents_statements
     }
 
     pub(super) fn mark(&self) -> Mark {

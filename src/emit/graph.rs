@@ -5,6 +5,7 @@
 use std::sync::Arc;
 
 use super::layout::{Notebook, Recipe};
+use super::project::Project;
 use crate::action::{Part, Piece, Text};
 use crate::diagnostic::Origin;
 use crate::shell::print::Host;
@@ -187,6 +188,16 @@ pub struct Compilation {
     pub arguments: Vec<String>,
 }
 
+/// What a project's toolchain file is made from.
+#[derive(Clone, Debug)]
+pub struct Toolchain {
+    /// The directory of the adapters' copy.
+    pub adapters: String,
+    pub arch: &'static str,
+    /// The words that run a Windows program.
+    pub runner: Vec<String>,
+}
+
 /// All targets of a build.
 #[derive(Clone, Debug)]
 pub struct Graph {
@@ -224,6 +235,10 @@ pub struct Graph {
     pub support: Vec<(String, String)>,
     /// Empty unless the format lists compilations.
     pub compilations: Vec<Compilation>,
+    /// `None` unless the format lists targets.
+    pub project: Option<Arc<Project>>,
+    /// Under `--toolchain`, for a format that lists targets.
+    pub toolchain: Option<Toolchain>,
     /// The graphs that its commands start in place of nmake. Each is a file in its support directory.
     pub nested: Vec<Arc<Graph>>,
     /// Whether it is one of those, and so runs while another build is under way in its directory.

@@ -32,7 +32,7 @@ pub fn lines(graph: &Graph) -> Vec<String> {
 }
 
 /// Fills lines with the words of `text`. A word that is longer than a line is cut.
-fn wrap(text: &str, width: usize) -> Vec<String> {
+pub fn wrap(text: &str, width: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in text.split(' ') {
         let letters: Vec<_> = word.chars().collect();

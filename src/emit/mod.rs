@@ -7,7 +7,9 @@
 mod builder;
 pub mod choices;
 mod clock_skew;
+mod cmake;
 pub mod cmd;
+mod companions;
 mod context;
 mod declaration;
 mod dependency_order;
@@ -26,6 +28,7 @@ mod names;
 mod needs;
 pub mod outline;
 mod output;
+pub mod project;
 pub mod report;
 pub mod sh;
 mod templates;

@@ -7,12 +7,12 @@ use std::sync::Arc;
 
 use minijinja::Value;
 
-use super::choices::{Choices, SharedSupport, merged_text};
+use super::choices::{Choices, Combination, SharedSupport, merged_text};
 use super::clock_skew::{ClockSkew, has_future_input};
 use super::declaration::{Encoding, Mark};
 use super::graph::Graph;
 use super::heading::{DETACHED_COMMAND, DETACHED_MARK, TEXT_MARK};
-use super::{Format, Templates, context, leftovers, names, support_directory};
+use super::{Format, Templates, companions, context, leftovers, names, support_directory};
 use crate::diagnostic::{Problem, Result};
 use crate::host::output::{is_replaceable, make_script_executable, write_whole};
 use crate::host::raw_name;
@@ -42,8 +42,14 @@ pub struct Output<'a> {
 }
 
 impl Output<'_> {
-    /// Refuses to go on if `file` is the user's own.
+    /// Refuses to go on if `file`, or one that is always written beside it, is the user's own.
     pub fn check(&self, file: &str) -> Result<()> {
+        self.check_one(file)?;
+        let companions = companions::files(self.format, file, false);
+        companions.iter().try_for_each(|(it, _)| self.check_one(it))
+    }
+
+    fn check_one(&self, file: &str) -> Result<()> {
         let is_ours = |start: &[u8]| match self.format.mark() {
             Mark::Blanks => start.starts_with(BLANK_MARK.as_bytes()),
             Mark::Text => {
@@ -71,10 +77,11 @@ impl Output<'_> {
     /// Writes the graph to `stream`, or else to its own file.
     pub fn write(&self, graph: &Arc<Graph>, stream: Option<&mut dyn Write>) -> Result<()> {
         self.check_names(graph)?;
+        let companions = self.companions(&[(graph, None)], stream.is_some())?;
         self.write_file(graph, stream, |out| {
             self.render(&self.format.template(), self.variables(graph), out)?;
             // The support files come last, so that a faulty template changes nothing.
-            for (file, content) in &graph.support {
+            for (file, content) in graph.support.iter().chain(&companions) {
                 self.write_support(file, content)?;
             }
             for nested in &graph.nested {
@@ -95,6 +102,11 @@ impl Output<'_> {
             return Ok(());
         };
         let first = first.clone();
+        let choices_of: Vec<_> = graphs
+            .iter()
+            .zip(choices.combinations().map(Some))
+            .collect();
+        let companions = self.companions(&choices_of, stream.is_some())?;
         let mut support = SharedSupport::new(&support_directory(&first.output));
         let mut texts = Vec::new();
         for (combination, mut graph) in choices.combinations().zip(graphs) {
@@ -110,10 +122,10 @@ impl Output<'_> {
                 &String::from_utf8_lossy(&text),
             )?);
         }
-        let variables = merged_text(&texts, choices)?;
+        let variables = merged_text(&texts, choices, self.format)?;
         self.write_file(&first, stream, |out| {
             self.render(template, variables, out)?;
-            for (file, content) in support.into_files() {
+            for (file, content) in support.into_files().into_iter().chain(companions) {
                 self.write_support(&file, &content)?;
             }
             Ok(())
@@ -142,7 +154,7 @@ impl Output<'_> {
         if let Some(skew) = skew {
             skew.keep_time_if_unchanged();
         }
-        if graph.is_detached && written.is_ok() {
+        if graph.is_detached && self.format.builds() && written.is_ok() {
             leftovers::remove(graph, self.directory);
         }
         written
@@ -150,12 +162,33 @@ impl Output<'_> {
             .map_err(|error| Problem::CannotWrite(file.to_owned(), error.to_string()).into())
     }
 
-    fn variables(&self, graph: &Arc<Graph>) -> Value {
-        let mark = match self.format.mark() {
+    /// The name and text of each file that goes beside the translation. A stream has none.
+    fn companions(
+        &self,
+        graphs: &[(&Graph, Option<Combination<'_>>)],
+        is_stream: bool,
+    ) -> Result<Vec<(String, String)>> {
+        if is_stream || self.format.companions().is_empty() {
+            return Ok(Vec::new());
+        }
+        let mark = self.mark(graphs[0].0);
+        let files = companions::render(graphs, self.format, self.templates, mark, self.directory)?;
+        files
+            .iter()
+            .try_for_each(|(file, _)| self.check_one(file))?;
+        Ok(files)
+    }
+
+    fn mark(&self, graph: &Graph) -> &'static str {
+        match self.format.mark() {
             Mark::Text if graph.is_detached => DETACHED_MARK,
             Mark::Text => TEXT_MARK,
             Mark::Blanks => BLANK_MARK,
-        };
+        }
+    }
+
+    fn variables(&self, graph: &Arc<Graph>) -> Value {
+        let mark = self.mark(graph);
         minijinja::context! {
             clock_is_skewed => has_future_input(graph, self.directory),
             ..context::variables(graph, self.format, mark)

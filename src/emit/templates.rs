@@ -12,7 +12,19 @@ use crate::host::encoding::CodePage;
 use crate::shell::template::environment;
 
 /// The templates that are no formats.
-const OTHERS: [(&str, &str); 3] = [
+const OTHERS: [(&str, &str); 6] = [
+    (
+        "cmake-choices.j2",
+        include_str!("../../templates/cmake-choices.j2"),
+    ),
+    (
+        "cmake-presets.j2",
+        include_str!("../../templates/cmake-presets.j2"),
+    ),
+    (
+        "cmake-toolchain.j2",
+        include_str!("../../templates/cmake-toolchain.j2"),
+    ),
     (
         "make-choices.j2",
         include_str!("../../templates/make-choices.j2"),
@@ -52,8 +64,9 @@ impl Templates {
                 "unknown format '{name}'; --emit takes {known}, mo, or NAME for a NAME.j2 in --templates"
             ))
         };
+        let is_other = |file: &str| file != "mo.j2" && file.strip_suffix(".j2") == Some(name);
         if name.is_empty()
-            || ["make-choices", "report.txt"].contains(&name)
+            || OTHERS.iter().any(|(file, _)| is_other(file))
             || name.contains(['/', '\\'])
         {
             return Err(unknown().into());

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 #[derive(Clone, Debug)]
 pub struct Adapters {
     directory: PathBuf,
+    arch: &'static str,
     variables: Vec<String>,
 }
 
@@ -15,9 +16,10 @@ impl Adapters {
     pub const SUBDIRECTORIES: [&str; 3] = ["bin/", "c++/bits/", "include/"];
 
     /// `variables` names those that the directory's `prompt.sh` sets.
-    pub fn new(directory: PathBuf, variables: Vec<String>) -> Self {
+    pub fn new(directory: PathBuf, arch: &'static str, variables: Vec<String>) -> Self {
         Self {
             directory,
+            arch,
             variables,
         }
     }
@@ -29,6 +31,11 @@ impl Adapters {
 
     pub fn directory(&self) -> &Path {
         &self.directory
+    }
+
+    /// The machine that they build for.
+    pub fn arch(&self) -> &'static str {
+        self.arch
     }
 
     /// The directory's name, which changes with its content.

@@ -47,7 +47,7 @@ impl ForeseenFiles {
     }
 
     /// Whether the file exists at this point of the build. `None` leaves that to the disk.
-    pub(super) fn existence(&self, path: &Path) -> Option<bool> {
+    pub fn existence(&self, path: &Path) -> Option<bool> {
         if self.has(path) {
             return Some(true);
         }

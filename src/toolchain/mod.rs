@@ -182,7 +182,7 @@ pub fn install(
         config.runner.push(DEFAULT_RUNNER.to_owned());
     }
     config.runner.insert(0, format!("{place}/with-tools"));
-    config.adapters = Some(Adapters::new(directory, prompt.names()));
+    config.adapters = Some(Adapters::new(directory, target.arch.name(), prompt.names()));
     Ok(())
 }
 

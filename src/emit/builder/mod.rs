@@ -24,8 +24,12 @@ pub use self::regeneration::{FROZEN_VARIABLE, REGENERATING, Rerun, is_machine_va
 use self::rules::Rules;
 use self::support::SupportFiles;
 pub use self::support::{GENERATED_LIST, detach_support, merge_support};
-use super::graph::{Compilation, Edge, EdgeId, Graph, PathId, Regeneration, Rule, RuleId};
+use super::graph::{
+    Compilation, Edge, EdgeId, Graph, PathId, Regeneration, Rule, RuleId, Toolchain,
+};
 use super::layout::Notebook;
+use super::project::build::Build;
+use super::project::{self, Project};
 use super::report::{NoteKind, Report};
 use super::{Format, support_directory};
 use crate::diagnostic::{Origin, Problem, Result};
@@ -64,6 +68,7 @@ pub struct GraphBuilder<'a> {
     default: Option<PathId>,
     rerun: Option<Rerun>,
     compilations: Vec<Compilation>,
+    project: Option<Arc<Project>>,
     nested: Vec<Arc<Graph>>,
     notebook: Notebook,
     report: Report,
@@ -88,6 +93,7 @@ impl<'a> GraphBuilder<'a> {
             default: None,
             rerun: None,
             compilations: Vec::new(),
+            project: None,
             nested: Vec::new(),
             notebook: Notebook::default(),
             report,
@@ -196,6 +202,10 @@ impl<'a> GraphBuilder<'a> {
         self.default = Some(goal);
     }
 
+    pub fn default_goal(&self) -> Option<PathId> {
+        self.default
+    }
+
     /// The rule with this head and command. If it is new and its name is taken, it gets a number.
     pub fn share_rule(&mut self, rule: Rule) -> RuleId {
         self.rules.share(rule)
@@ -244,6 +254,15 @@ impl<'a> GraphBuilder<'a> {
         self.compilations.push(compilation);
     }
 
+    /// Describes the build as a project, for a format that lists targets.
+    pub fn describe(&mut self, build: &Build) {
+        // A project calls nmake for nothing: it says itself what it lacks.
+        self.report.forget_callbacks();
+        let GraphOptions { config, output, .. } = self.options;
+        let project = project::describe(build, config, output, &mut self.report);
+        self.project = Some(Arc::new(project));
+    }
+
     /// Reports a compile that cannot be listed, since `source` is a wildcard or a variable.
     pub fn omit_compilation(&mut self, source: &str, origin: Option<&Origin>) {
         let text = format!("'{source}' is left out, since only the build knows its files");
@@ -278,6 +297,15 @@ impl<'a> GraphBuilder<'a> {
         let mut pools = Vec::new();
         if format.builds() {
             pools = self.pools.assign(&mut self.edges);
+        }
+        let adapters = config.adapters.as_ref().filter(|_| format.lists_targets());
+        let project_toolchain = adapters.map(|adapters| Toolchain {
+            adapters: format!("{}/{}", self.support.directory(), adapters.name()),
+            arch: adapters.arch(),
+            // The first word is the adapters' own.
+            runner: config.runner.iter().skip(1).cloned().collect(),
+        });
+        if format.builds() || format.lists_targets() {
             let adapters = toolchain::files(config, self.support.directory()).map_err(|error| {
                 Problem::Unreadable("the toolchain".to_owned(), error.to_string())
             })?;
@@ -312,6 +340,8 @@ impl<'a> GraphBuilder<'a> {
             default: self.default,
             support: self.support.into_files(),
             compilations: self.compilations,
+            project: self.project,
+            toolchain: project_toolchain,
             nested: self.nested,
             is_nested: false,
             varied: Vec::new(),

@@ -4,12 +4,19 @@ use minijinja::{Value, context};
 
 use super::conditions::{self, Block, Branch};
 use super::statements::{self, Statement};
-use super::{Choices, Switch, merge};
+use super::{Choices, Combination, Switch, merge};
 use crate::diagnostic::{Problem, Result};
+use crate::emit::Format;
+use crate::emit::project::variable_name;
 
 /// `texts` has what the format's own template wrote for each combination.
-pub fn merged_text(texts: &[String], choices: &Choices) -> Result<Value> {
-    let lists: Option<Vec<_>> = texts.iter().map(|text| statements::split(text)).collect();
+pub fn merged_text(texts: &[String], choices: &Choices, format: &Format) -> Result<Value> {
+    let split = if format.indents_statements() {
+        statements::split_indented
+    } else {
+        statements::split
+    };
+    let lists: Option<Vec<_>> = texts.iter().map(|text| split(text)).collect();
     let lists = lists.ok_or_else(|| {
         let text = "--vary cannot merge what the template wrote: its last line has no end";
         Problem::Translation(text.to_owned())
@@ -29,9 +36,8 @@ pub fn merged_text(texts: &[String], choices: &Choices) -> Result<Value> {
             list.iter().any(|it| it.changes(&switch.name, value))
         });
         switches.push(context! {
-            name => switch.name.as_str(),
-            values => switch.values.clone(),
             is_changed,
+            ..variables_of(switch)
         });
     }
     let view = View {
@@ -39,6 +45,27 @@ pub fn merged_text(texts: &[String], choices: &Choices) -> Result<Value> {
         switches: &switches,
     };
     Ok(context! { heading, blocks => view.blocks(blocks), switches => switches.clone() })
+}
+
+/// Each switch, with the value that the combination gives it.
+pub fn switch_variables(combination: Combination<'_>) -> Vec<Value> {
+    let pairs = combination
+        .choices
+        .switches
+        .iter()
+        .zip(combination.macros());
+    pairs
+        .map(|(switch, (_, value))| context! { value, ..variables_of(switch) })
+        .collect()
+}
+
+fn variables_of(switch: &Switch) -> Value {
+    context! {
+        name => switch.name.as_str(),
+        values => switch.values.clone(),
+        variable => variable_name(&switch.name),
+        on => switch.value_for_on(),
+    }
 }
 
 struct View<'a> {

@@ -15,7 +15,7 @@ mod switching;
 use std::fmt;
 use std::str::FromStr;
 
-pub(super) use self::merged_text::merged_text;
+pub(super) use self::merged_text::{merged_text, switch_variables};
 pub use self::regeneration::share_regeneration;
 pub(super) use self::support::SharedSupport;
 pub use self::switching::shared_output;
@@ -73,6 +73,22 @@ impl FromStr for Switch {
 impl Switch {
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The value that means yes, if the only other one means no.
+    fn value_for_on(&self) -> Option<&str> {
+        let is_among =
+            |value: &str, words: &[&str]| words.iter().any(|it| it.eq_ignore_ascii_case(value));
+        let has_off = self
+            .values
+            .iter()
+            .any(|it| is_among(it, &["", "0", "n", "no", "off", "false"]));
+        let on = self
+            .values
+            .iter()
+            .find(|it| is_among(it, &["1", "y", "yes", "on", "true"]));
+        on.filter(|_| has_off && self.values.len() == 2)
+            .map(String::as_str)
     }
 
     /// Makes `value` the default. Says whether it is one of the values.

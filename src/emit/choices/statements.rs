@@ -1,10 +1,17 @@
 //! Cuts a rendered makefile into the pieces that are compared between combinations.
 
-use pest::Parser;
+use pest::iterators::Pairs;
+use pest::{Parser, RuleType};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar/gnu_make.pest"]
 struct Grammar;
+
+mod indented {
+    #[derive(pest_derive::Parser)]
+    #[grammar = "../grammar/indented.pest"]
+    pub struct Grammar;
+}
 
 /// An assignment, a rule with its recipe, a `define`, a whole conditional or a lone comment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,9 +27,21 @@ pub struct Statement<'a> {
 
 /// The statements of `text`, which must end its last line.
 pub fn split(text: &str) -> Option<Vec<Statement<'_>>> {
-    let pairs = Grammar::parse(Rule::file, text).ok()?;
+    statements(Grammar::parse(Rule::file, text).ok()?, Rule::statement)
+}
+
+/// The same, where all lines of a statement but its first are indented.
+pub fn split_indented(text: &str) -> Option<Vec<Statement<'_>>> {
+    let pairs = indented::Grammar::parse(indented::Rule::file, text).ok()?;
+    statements(pairs, indented::Rule::statement)
+}
+
+fn statements<Kind: RuleType>(
+    pairs: Pairs<'_, Kind>,
+    statement: Kind,
+) -> Option<Vec<Statement<'_>>> {
     let mut statements = Vec::new();
-    for pair in pairs.filter(|pair| pair.as_rule() == Rule::statement) {
+    for pair in pairs.filter(|pair| pair.as_rule() == statement) {
         let mut parts = pair.into_inner().map(|part| part.as_str());
         statements.push(Statement {
             is_apart: !parts.next()?.is_empty(),

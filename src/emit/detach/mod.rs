@@ -15,8 +15,11 @@ use crate::host::name;
 /// Detaches a graph that was planned without a regeneration. With `prunes`, the targets that would
 /// call nmake and that the goals do not need are left out. The last of the errors sums them up.
 pub fn detach(graph: &mut Graph, report: &mut Report, prunes: bool) -> Result<(), Vec<Diagnostic>> {
-    refuse_callbacks(graph, report, prunes)?;
-    let left_out = needs::targets_needing_nmake(graph);
+    let mut left_out = Vec::new();
+    if graph.project.is_none() {
+        refuse_callbacks(graph, report, prunes)?;
+        left_out = needs::targets_needing_nmake(graph);
+    }
     report.set_detached(left_out.into_iter().map(str::to_owned).collect());
     let command = if prunes {
         format!("{DETACHED_COMMAND} --prune")
@@ -46,6 +49,10 @@ fn refuse_callbacks(graph: &Graph, report: &Report, prunes: bool) -> Result<(), 
 
 fn make_final(graph: &mut Graph, report: &mut Report) {
     graph.is_detached = true;
+    // A project has no way back to nmake or the makefiles.
+    if graph.project.is_some() {
+        return;
+    }
     prune::remove_callbacks(graph);
     forget_makefiles(graph, report);
     note_mentions(graph, report);

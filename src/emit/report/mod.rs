@@ -110,9 +110,19 @@ impl Report {
 
     /// Makes it the report on a detached translation, which lacks the targets `left_out`.
     pub fn set_detached(&mut self, left_out: Vec<String>) {
-        self.notes.retain(|note| note.kind != NoteKind::Callback);
+        self.forget_callbacks();
         self.is_detached = true;
         self.left_out = left_out;
+    }
+
+    pub fn forget_callbacks(&mut self) {
+        self.notes.retain(|note| note.kind != NoteKind::Callback);
+    }
+
+    /// The line and the text of each change of meaning.
+    pub fn approximations(&self) -> impl Iterator<Item = (Option<Origin>, &str)> {
+        let notes = self.of_kind(NoteKind::Approximated);
+        notes.map(|note| (note.origin(), note.text.as_str()))
     }
 
     pub fn has_callback_at(&self, origin: &Origin) -> bool {

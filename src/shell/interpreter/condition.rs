@@ -64,7 +64,9 @@ impl Interpreter<'_> {
             (_, file) if name::has_wildcard(file) => files
                 .matches(directory, name)
                 .is_ok_and(|found| !found.is_empty()),
-            _ => self.foreseen_existence(name).unwrap_or_else(|| files.exists(directory, name)),
+            _ => self
+                .foreseen_existence(name)
+                .unwrap_or_else(|| files.exists(directory, name)),
         }
     }
 }

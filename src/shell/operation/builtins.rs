@@ -45,11 +45,9 @@ fn read(builtin: Builtin, text: &str) -> Result<Work, Failure> {
         Builtin::FindString => system_program("findstr.exe", text),
         Builtin::Sort => system_program("sort.exe", text),
         Builtin::Attrib => Work::SetPermissions,
-        Builtin::MakeLink
-        | Builtin::Dir
-        | Builtin::Find
-        | Builtin::More
-        | Builtin::Where => unknown("only cmd.exe has this command"),
+        Builtin::MakeLink | Builtin::Dir | Builtin::Find | Builtin::More | Builtin::Where => {
+            unknown("only cmd.exe has this command")
+        }
     })
 }
 

@@ -128,6 +128,27 @@ impl Work {
         }
     }
 
+    /// The words of its programs, and the names of the files that it reads by itself.
+    pub fn operands(&self) -> Vec<&String> {
+        let mut words = Vec::new();
+        match self {
+            Self::Run(pipeline) => {
+                words.extend(&pipeline.input);
+                for stage in &pipeline.stages {
+                    match stage {
+                        Stage::Program(program) => words.extend(&program.words),
+                        Stage::Concatenate(files) => words.extend(files),
+                        Stage::Compare { files, .. } => words.extend(files),
+                        Stage::Echo(_) => {}
+                    }
+                }
+            }
+            Self::Copy(transfer) | Self::Move(transfer) => words.push(&transfer.from),
+            _ => {}
+        }
+        words
+    }
+
     /// The programs that it runs.
     pub fn programs(&self) -> impl Iterator<Item = &Program> {
         let stages = match self {

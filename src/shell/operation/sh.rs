@@ -14,8 +14,8 @@ struct Grammar;
 
 /// The commands that the shell runs itself, and that change what follows.
 const SHELLS_OWN: [&str; 22] = [
-    ".", "!", "{", "case", "eval", "exec", "exit", "export", "for", "function", "if", "print", "read",
-    "return", "set", "shift", "trap", "typeset", "umask", "unset", "until", "while",
+    ".", "!", "{", "case", "eval", "exec", "exit", "export", "for", "function", "if", "print",
+    "read", "return", "set", "shift", "trap", "typeset", "umask", "unset", "until", "while",
 ];
 
 /// The operations in order, each with whether it may fail. A script that needs a shell is one
@@ -79,7 +79,9 @@ impl Command {
                     command.program.variables.push((name, value));
                 }
                 Rule::merge => command.streams.errors = Sink::Output,
-                Rule::redirection => command.redirect(inner.next()?.as_str(), unquoted(inner.next()?)?),
+                Rule::redirection => {
+                    command.redirect(inner.next()?.as_str(), unquoted(inner.next()?)?)
+                }
                 _ if words.is_empty() && part.as_str() == "silent" => {}
                 _ if words.is_empty() && part.as_str() == "ignore" => command.may_fail = true,
                 _ => words.push(unquoted(part)?),

@@ -18,7 +18,10 @@ fn describe(operation: &Operation) -> String {
         other => format!("{other:?}"),
     };
     let stages: Vec<_> = pipeline.stages.iter().map(stage).collect();
-    let input = pipeline.input.as_deref().map(|it| format!(" <{}", leaf(it)));
+    let input = pipeline
+        .input
+        .as_deref()
+        .map(|it| format!(" <{}", leaf(it)));
     let output = match &pipeline.output {
         Sink::File { name, appends } if *appends => format!(" >>{}", leaf(name)),
         Sink::File { name, .. } => format!(" >{}", leaf(name)),
@@ -54,13 +57,19 @@ fn the_later_commands_of_a_block_append() {
 
 #[test]
 fn a_pipeline_has_the_input_of_its_first_member_and_the_output_of_its_last() {
-    assert_eq!(of_line("first <in | second >>out"), ["first | second <in >>out"]);
+    assert_eq!(
+        of_line("first <in | second >>out"),
+        ["first | second <in >>out"]
+    );
     assert_eq!(of_line("(first | second) >out"), ["first | second >out"]);
 }
 
 #[test]
 fn a_loop_is_unrolled() {
-    assert_eq!(of_line("for %f in (a b) do @gen %f.in"), ["gen·a.in", "gen·b.in"]);
+    assert_eq!(
+        of_line("for %f in (a b) do @gen %f.in"),
+        ["gen·a.in", "gen·b.in"]
+    );
 }
 
 #[test]
@@ -86,7 +95,14 @@ fn plain_sh_needs_no_shell() {
 
 #[test]
 fn other_sh_stays_a_script() {
-    for script in ["echo $x", "a || b", "if a\nthen b\nfi", "cat *.c", "a `b`", "cat <<E\nx\nE"] {
+    for script in [
+        "echo $x",
+        "a || b",
+        "if a\nthen b\nfi",
+        "cat *.c",
+        "a `b`",
+        "cat <<E\nx\nE",
+    ] {
         assert_eq!(of_sh(script), [format!("Script({script:?})")]);
     }
 }

@@ -14,7 +14,10 @@ fn utility(words: &[String]) -> Option<Vec<Work>> {
     if program.starts_with('.') {
         return None;
     }
-    let count = arguments.iter().take_while(|it| it.starts_with('-')).count();
+    let count = arguments
+        .iter()
+        .take_while(|it| it.starts_with('-'))
+        .count();
     let (options, operands) = arguments.split_at(count);
     let letters: String = options.iter().map(|option| &option[1..]).collect();
     let has_only = |known: &str| letters.chars().all(|letter| known.contains(letter));

@@ -9,6 +9,16 @@ use crate::emit::GraphBuilder;
 use crate::emit::graph::Compilation;
 use crate::shell::bourne;
 
+/// The programs that the variables `CC` and `cc` name.
+pub fn chosen_compilers(graph: &GraphBuilder<'_>, variables: &VariableValues) -> Vec<String> {
+    let catalog = &graph.options().config.catalog;
+    let program_in = |variable| {
+        let mut words = shlex::split(variables.get(variable)?)?.into_iter();
+        words.find(|word| catalog.tool(word) != Some(Tool::Launcher))
+    };
+    ["CC", "cc"].into_iter().filter_map(program_in).collect()
+}
+
 /// Lists each source that the job compiles.
 pub fn add(
     graph: &mut GraphBuilder<'_>,
@@ -18,11 +28,7 @@ pub fn add(
 ) {
     let catalog = graph.options().config.catalog.clone();
     let is_launcher = |word: &str| catalog.tool(word) == Some(Tool::Launcher);
-    let program_in = |variable| {
-        let mut words = shlex::split(variables.get(variable)?)?.into_iter();
-        words.find(|word| !is_launcher(word))
-    };
-    let chosen_compilers: Vec<_> = ["CC", "cc"].into_iter().filter_map(program_in).collect();
+    let chosen_compilers = chosen_compilers(graph, variables);
     let Some((cc, _)) = catalog.find("cc", &[]) else {
         return;
     };

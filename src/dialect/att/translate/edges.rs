@@ -6,7 +6,7 @@ use super::job::Job;
 use super::needs::Needs;
 use super::scripts::{Wrappers, with_makefile_check};
 use super::variables::{self, READ_BY_EVALUATOR, VariableValues};
-use super::{MAKE, compilations, notes, paths, rules};
+use super::{MAKE, compilations, notes, paths, rules, steps};
 use crate::action::{Action, Command, Output, Setting, ShellKind};
 use crate::diagnostic::Origin;
 use crate::dialect::att::engine::Engine;
@@ -133,6 +133,12 @@ impl<'g> Edges<'g> {
             if atom.has(Attributes::FORCE) || edge.phony {
                 needs.inputs.push(self.graph.always());
             }
+        }
+        if self.graph.format().lists_targets()
+            && let Some(&source) = needs.inputs.first()
+            && let Some(copy) = steps::plain_installation(evaluation, job, self.graph.path(source))
+        {
+            script = copy;
         }
         if !is_file {
             self.phony_outputs.insert(
@@ -343,6 +349,9 @@ impl<'g> Edges<'g> {
             &engine.evaluation(),
             self.variables.shell(),
         );
+        if self.graph.format().lists_targets() {
+            steps::add_build(&mut self.graph, &engine.evaluation(), &self.variables);
+        }
         self.graph
     }
 }

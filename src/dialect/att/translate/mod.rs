@@ -16,6 +16,7 @@ mod regeneration;
 mod rules;
 mod run;
 mod scripts;
+mod steps;
 mod variables;
 
 use std::sync::Arc;

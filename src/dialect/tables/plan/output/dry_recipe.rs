@@ -4,13 +4,13 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use crate::access::gather_arguments;
-use crate::shell::catalog::Description;
 use crate::action::{Command, Piece, Text};
 use crate::diagnostic::Origin;
 use crate::dialect::tables::plan::Plan;
 use crate::dialect::tables::plan::call::{ROOT, environment_with};
 use crate::dialect::tables::plan::task::{Task, Work};
 use crate::host::{arguments, name};
+use crate::shell::catalog::Description;
 use crate::shell::dry_run::{DryRun, Event};
 use crate::shell::{Lasting, Shell, ShellError};
 
@@ -52,7 +52,11 @@ impl<'p> DryRecipe<'p> {
         let foreseen = self.plan.request.foreseen;
         for file in &command.inline_files {
             let name = self.spell(&file.name);
-            if let Ok(path) = shell.config.files.locate(&shell.directory, &name::unquote(&name)) {
+            if let Ok(path) = shell
+                .config
+                .files
+                .locate(&shell.directory, &name::unquote(&name))
+            {
                 // If it is lost, the command that reads it is reported.
                 let _ = foreseen.write(&path, self.spell(&file.content).as_bytes());
             }
@@ -107,5 +111,9 @@ pub fn full_arguments(
         on_read(path);
         Some(Cow::Owned(text))
     };
-    gather_arguments(lines.into_iter().flatten(), Some(description.tool()), &mut read)
+    gather_arguments(
+        lines.into_iter().flatten(),
+        Some(description.tool()),
+        &mut read,
+    )
 }

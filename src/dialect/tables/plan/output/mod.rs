@@ -6,9 +6,10 @@ mod commands;
 mod compilations;
 mod dry_recipe;
 mod edges;
-mod inner_plans;
 mod frozen_facts;
+mod inner_plans;
 mod known_files;
+mod line_operations;
 mod observed_edges;
 mod outlines;
 mod paths;
@@ -17,6 +18,7 @@ mod precompiled;
 mod regeneration;
 mod side_headers;
 mod spelling;
+mod steps;
 mod upstream;
 
 use self::edges::EdgeWriter;
@@ -57,6 +59,9 @@ pub fn into_graph(mut plan: Plan<'_>, default: Option<Input>) -> Result<(Graph, 
         show_recipes(&written, &plan, &mut graph);
         if request.format.lists_compilations() {
             compilations::add_compilations(&plan, paths.spellings(), &mut graph);
+        }
+        if request.format.lists_targets() {
+            steps::add_build(&plan, default, &mut graph);
         }
     }
     graph.nest(std::mem::take(&mut plan.nesting.calls));

@@ -12,7 +12,9 @@ pub fn add_switches(plan: &mut Plan<'_>) {
     let Some(outline) = &plan.calls[ROOT].makefile().outline else {
         return;
     };
-    if plan.request.is_nested || !plan.request.format.builds() {
+    if plan.request.is_nested
+        || !(plan.request.format.builds() || plan.request.format.lists_targets())
+    {
         return;
     }
     for (name, consulted) in &outline.consulted {

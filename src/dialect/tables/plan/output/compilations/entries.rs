@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::dialect::tables::plan::output::dry_recipe::response_file;
 use crate::access::{Compile, Tool};
 use crate::action::Piece;
 use crate::dialect::tables::plan::Plan;
+use crate::dialect::tables::plan::output::dry_recipe::response_file;
 use crate::dialect::tables::plan::output::spelling::Spellings;
 use crate::emit::GraphBuilder;
 use crate::emit::graph::Compilation;

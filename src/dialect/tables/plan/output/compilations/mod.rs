@@ -11,8 +11,8 @@ mod recipe;
 use std::rc::Rc;
 
 use self::recipe::RecipeLister;
-use super::spelling::Spellings;
 use super::inner_plans::InnerPlans;
+use super::spelling::Spellings;
 use crate::dialect::tables::plan::Plan;
 use crate::emit::GraphBuilder;
 use crate::shell::supervisor::MakeCall;

@@ -1,8 +1,8 @@
 //! What a program that a dry run has met means for a compilation database.
 
 use crate::access::{Compile, Tool};
-use crate::dialect::tables::plan::output::dry_recipe::full_arguments;
 use crate::dialect::tables::plan::Plan;
+use crate::dialect::tables::plan::output::dry_recipe::full_arguments;
 use crate::host::{arguments, name};
 use crate::shell::lookup::tool_key;
 use crate::shell::{Shell, split_program};

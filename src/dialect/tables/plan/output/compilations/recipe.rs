@@ -133,9 +133,11 @@ impl<'p> RecipeLister<'p> {
         }
         gaps.extend(reasons.into_iter().map(|reason| (line.to_string(), reason)));
         for (text, reason) in gaps {
-            lister
-                .graph()
-                .omit_compilations(text.trim(), &reason, self.recipe.origin(command).as_ref());
+            lister.graph().omit_compilations(
+                text.trim(),
+                &reason,
+                self.recipe.origin(command).as_ref(),
+            );
         }
         // A compile in a branch that is not taken now is still one that a build may run.
         if !found.is_empty() {

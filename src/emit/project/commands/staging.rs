@@ -1,0 +1,120 @@
+//! The sources that an unknown program must find at their twins in the build tree.
+//!
+//! ```text
+//! table.c : gen.exe table.txt         gen opens table.txt by itself
+//!     gen
+//! a.c : a.def                         gen would write a.c beside the a.def that it is given
+//!     gen a.def
+//! ```
+
+use std::collections::BTreeSet;
+
+use super::arguments::splits;
+use crate::emit::project::build::Instruction;
+use crate::emit::project::facts::Facts;
+use crate::emit::project::inventory::Job;
+use crate::emit::project::tree::{Maker, parent, stem};
+use crate::host::name;
+use crate::shell::operation::{Stage, Work};
+
+/// A longer string in a source is no file's name.
+const LONGEST_NAME: usize = 200;
+
+/// Every name that the programs' words may stand for.
+pub fn named_files(instructions: &[Instruction], job: &Job, facts: &Facts<'_>) -> BTreeSet<String> {
+    let mut names = BTreeSet::new();
+    for instruction in instructions {
+        let words = instruction.work.operands();
+        for (_, written) in words.into_iter().flat_map(|word| splits(word)) {
+            names.extend(
+                facts
+                    .tree
+                    .expand(&facts.tree.name(&instruction.directory, written), job.step),
+            );
+        }
+    }
+    names
+}
+
+pub fn sources(instructions: &[Instruction], job: &Job, facts: &Facts<'_>) -> BTreeSet<String> {
+    let mut staged = BTreeSet::new();
+    if !job.is_uncertain {
+        return staged;
+    }
+    let tree = facts.tree;
+    let named = named_files(instructions, job, facts);
+    let mut unnamed = facts.declared_files(job.step);
+    if let Some(observed) = &facts.build.steps[job.step].observed {
+        unnamed.extend(observed.reads.iter().map(|file| tree.spelled(file)));
+    }
+    for instruction in instructions {
+        unnamed.extend(strings_of_programs(instruction, job, facts));
+        // A script and an inline file keep their relative names.
+        for word in inner_text(&instruction.work)
+            .split(|it: char| it.is_whitespace() || "\"'`<>|;()=".contains(it))
+        {
+            if word.contains(['.', '/', '\\']) {
+                staged.extend(tree.expand(&tree.name(&instruction.directory, word), job.step));
+            }
+        }
+    }
+    staged.extend(unnamed.into_iter().filter(|file| !named.contains(file)));
+
+    let sinks = instructions.iter().filter_map(|it| match &it.work {
+        Work::Run(pipeline) => Some(tree.name(&it.directory, pipeline.output.file()?)),
+        _ => None,
+    });
+    let told: BTreeSet<_> = sinks.chain(named.iter().cloned()).collect();
+    for output in job.outputs.iter().filter(|it| !told.contains(*it)) {
+        let is_origin = |file: &&String| {
+            parent(file) == parent(output)
+                && (parent(file) != "." || stem(output).starts_with(stem(file)))
+        };
+        staged.extend(named.iter().filter(is_origin).cloned());
+    }
+    staged.retain(|file| {
+        tree.has_file(file)
+            && tree.maker(file).is_none()
+            && !job.written.contains(file)
+            && !tree.is_absorbed(file)
+            && facts.places.has_twin(file)
+    });
+    staged
+}
+
+fn inner_text(work: &Work) -> &str {
+    match work {
+        Work::Script(script) => script,
+        Work::Run(pipeline) => match &pipeline.stages[..] {
+            [Stage::Echo(text)] => text,
+            _ => "",
+        },
+        _ => "",
+    }
+}
+
+/// The names that the sources of a program of the project hold as strings.
+fn strings_of_programs(instruction: &Instruction, job: &Job, facts: &Facts<'_>) -> Vec<String> {
+    let Facts {
+        tree, inventory, ..
+    } = facts;
+    let mut names = Vec::new();
+    for program in instruction.work.programs() {
+        let file = super::programs::file_of(&program.words[0], instruction, facts);
+        let Some(Maker::Product(id)) = file.and_then(|it| tree.maker_for(&it, job.step)) else {
+            continue;
+        };
+        for &object in &inventory.products[id].objects {
+            let text = tree.text(&inventory.objects[object].source);
+            let lines = text.lines().filter(|line| !line.contains("include"));
+            for string in lines.flat_map(|line| line.split('"').skip(1).step_by(2)) {
+                let is_name =
+                    string.contains('.') && string.len() < LONGEST_NAME && !name::is_rooted(string);
+                if is_name {
+                    names.push(tree.name(&instruction.directory, &string.replace(r"\\", "/")));
+                }
+            }
+        }
+    }
+    names
+}

@@ -1,0 +1,136 @@
+//! What the later passes read: the inventory, and what each of its parts depends on.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashSet;
+
+use super::build::{Build, StepId};
+use super::goals::Goals;
+use super::inventory::{Inventory, JobId, ObjectId, ProductId, Role};
+use super::places::Places;
+use super::tree::{Maker, Tree};
+use crate::shell::ShellConfig;
+
+/// Something that must be built first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Need {
+    Product(ProductId),
+    Object(ObjectId),
+    Job(JobId),
+}
+
+pub type Needs = BTreeSet<Need>;
+
+pub struct Facts<'a> {
+    pub build: &'a Build,
+    pub goals: &'a Goals,
+    pub tree: &'a Tree,
+    pub inventory: &'a Inventory,
+    pub places: Places<'a>,
+    pub config: &'a ShellConfig,
+    /// By step.
+    yields: Vec<Vec<Need>>,
+}
+
+impl<'a> Facts<'a> {
+    pub fn new(
+        build: &'a Build,
+        goals: &'a Goals,
+        tree: &'a Tree,
+        inventory: &'a Inventory,
+        places: Places<'a>,
+        config: &'a ShellConfig,
+    ) -> Self {
+        let mut facts = Self {
+            build,
+            goals,
+            tree,
+            inventory,
+            places,
+            config,
+            yields: Vec::new(),
+        };
+        let mut yields = vec![Vec::new(); build.steps.len()];
+        for (id, product) in inventory.products.iter().enumerate() {
+            yields[product.step].push(Need::Product(id));
+        }
+        for (id, job) in inventory.jobs.iter().enumerate() {
+            yields[job.step].extend(facts.need_of(Maker::Job(id)));
+        }
+        for (id, step) in build.steps.iter().enumerate() {
+            let maker = tree.maker_for(&tree.spelled(&step.name), id);
+            // A pseudotarget may share its name with a program.
+            if step.is_file || step.instructions.is_empty() {
+                yields[id].extend(maker.and_then(|it| facts.need_of(it)));
+            }
+        }
+        facts.yields = yields;
+        facts
+    }
+
+    /// What must be built for the maker's file to be there.
+    pub fn need_of(&self, maker: Maker) -> Option<Need> {
+        match maker {
+            Maker::Object(id) => Some(Need::Object(id)),
+            Maker::Product(id) | Maker::ImportLibrary(id) => Some(Need::Product(id)),
+            Maker::Job(id) => match self.inventory.jobs[id].role {
+                Role::Files | Role::Always => Some(Need::Job(id)),
+                Role::After(product) => Some(Need::Product(product)),
+                Role::Text | Role::Test | Role::Install => None,
+            },
+        }
+    }
+
+    /// What must be built for `step` to find the file.
+    pub fn need_for(&self, name: &str, step: StepId) -> Option<Need> {
+        self.need_of(self.tree.maker_for(name, step)?)
+    }
+
+    /// What the step itself makes.
+    pub fn yields(&self, step: StepId) -> &[Need] {
+        &self.yields[step]
+    }
+
+    /// What the step's dependents come to. One that makes no file stands for its own too.
+    pub fn declared_needs(&self, step: StepId) -> Needs {
+        let mut needs = Needs::new();
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![step];
+        while let Some(id) = pending.pop() {
+            let current = &self.build.steps[id];
+            let names = current.sources.iter().map(|it| self.tree.spelled(it));
+            needs.extend(names.filter_map(|name| self.need_for(&name, id)));
+            for &need in &current.needs {
+                needs.extend(&self.yields[need]);
+                let is_open = self.yields[need].is_empty() || !self.build.steps[need].is_file;
+                if is_open && seen.insert(need) {
+                    pending.push(need);
+                }
+            }
+        }
+        needs
+    }
+
+    /// The files among the step's own dependents, whether or not they are made.
+    pub fn declared_files(&self, step: StepId) -> Vec<String> {
+        let step = &self.build.steps[step];
+        let needed = step.needs.iter().map(|&need| &self.build.steps[need].name);
+        let names = step
+            .sources
+            .iter()
+            .chain(needed)
+            .map(|it| self.tree.spelled(it));
+        let is_file = |name: &String| self.tree.maker(name).is_some() || self.tree.has_file(name);
+        names
+            .filter(|name| is_file(name) && !self.tree.is_absorbed(name))
+            .collect()
+    }
+
+    pub fn is_default(&self, need: Need) -> bool {
+        self.goals.is_default(match need {
+            Need::Product(id) => self.inventory.products[id].step,
+            Need::Object(id) => self.inventory.objects[id].step,
+            Need::Job(id) => self.inventory.jobs[id].step,
+        })
+    }
+}

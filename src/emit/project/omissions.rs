@@ -1,0 +1,119 @@
+//! Reports what has no target in the project, and what keeps it from building elsewhere.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::facts::Facts;
+use super::inventory::{Library, Role};
+use super::remarks::Remarks;
+use super::units::Unit;
+use super::word::has_make_variable;
+use crate::emit::report::NoteKind;
+use crate::host::name;
+
+pub fn report(facts: &Facts<'_>, units: &[Unit], remarks: &mut Remarks<'_>) {
+    let Facts {
+        inventory, goals, ..
+    } = facts;
+    let kind_for = |step| {
+        if goals.is_default(step) {
+            NoteKind::Approximated
+        } else {
+            NoteKind::Fails
+        }
+    };
+    let mut used: FxHashSet<_> = units.iter().flat_map(|unit| &unit.objects).collect();
+    for product in &inventory.products {
+        used.extend(&product.objects);
+        let output = &product.link.output;
+        if let Some(file) = &product.lacks {
+            let text = format!(
+                "'{output}' is left out: it needs '{file}', which neither exists nor is made"
+            );
+            remarks.add_loose(kind_for(product.step), product.origin.as_ref(), text);
+        } else if name::is_rooted(output) {
+            let text = format!("'{output}': it is made in the build tree instead");
+            remarks.add_loose(NoteKind::Approximated, product.origin.as_ref(), text);
+        }
+    }
+    let mut unused = Vec::new();
+    let mut languages = FxHashMap::default();
+    for (id, object) in inventory.objects.iter().enumerate() {
+        let (source, origin) = (&object.source, object.origin.as_ref());
+        if !used.contains(&id) && goals.is_default(object.step) {
+            let text = format!(
+                "'{}' is left out: it needs '{source}', which neither exists nor is made",
+                object.name
+            );
+            remarks.add_loose(NoteKind::Approximated, origin, text);
+        } else if !used.contains(&id) {
+            unused.push(object.name.as_str());
+        } else if *languages.entry(source).or_insert(object.language) != object.language {
+            let text = format!("'{source}': it is compiled as one language only");
+            remarks.add_loose(NoteKind::Approximated, origin, text);
+        } else if has_make_variable(source) {
+            let text = format!("'{source}': CMake takes a part of its name for a variable");
+            remarks.add_loose(NoteKind::Approximated, origin, text);
+        }
+    }
+    if !unused.is_empty() {
+        let text = format!(
+            "objects that no target uses are left out: {}",
+            unused.join(" ")
+        );
+        remarks.add_loose(NoteKind::General, None, text);
+    }
+    report_machine_paths(facts, remarks);
+    report_stale_files(facts, remarks);
+}
+
+fn report_machine_paths(facts: &Facts<'_>, remarks: &mut Remarks<'_>) {
+    let mut names = BTreeSet::new();
+    for object in &facts.inventory.objects {
+        names.insert(&object.source);
+        names.extend(&object.flags.include_directories);
+        names.extend(&object.flags.system_directories);
+    }
+    for product in &facts.inventory.products {
+        names.extend(&product.link.library_directories);
+        names.extend(
+            product
+                .libraries
+                .iter()
+                .filter_map(|library| match library {
+                    Library::File(file) => Some(file),
+                    _ => None,
+                }),
+        );
+    }
+    for path in names.into_iter().filter(|it| name::is_rooted(it)) {
+        remarks.add(NoteKind::Frozen, None, format!("the absolute name {path}"));
+    }
+}
+
+/// A compiler looks beside the including file first, and there an old header beats the new one.
+fn report_stale_files(facts: &Facts<'_>, remarks: &mut Remarks<'_>) {
+    for job in &facts.inventory.jobs {
+        if matches!(job.role, Role::Test | Role::Install) {
+            continue;
+        }
+        let is_header =
+            |file: &&String| name::has_extension(file, &[".h", ".hh", ".hpp", ".hxx", ".inc"]);
+        for file in job
+            .outputs
+            .iter()
+            .filter(is_header)
+            .filter(|it| facts.tree.has_file(it))
+        {
+            let text = format!(
+                "'{file}': delete it from the source tree, or it may hide the one that is generated"
+            );
+            remarks.add(
+                NoteKind::General,
+                facts.build.steps[job.step].origin.as_ref(),
+                text,
+            );
+        }
+    }
+}
