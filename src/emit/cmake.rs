@@ -3,7 +3,7 @@
 use minijinja::value::Rest;
 use minijinja::{Environment, Error, ErrorKind, Value};
 
-use super::project::word::{Part, Word};
+use super::project::word::{Part, Word, is_listable};
 
 /// In characters. It leaves room for the indentation of a few conditionals.
 const WIDTH: usize = 96;
@@ -64,7 +64,7 @@ pub fn add_filters(environment: &mut Environment<'_>) {
             .map(|word| word.parts().to_vec())
             .unwrap_or_default();
         parts.iter().any(|part| match part {
-            Part::Source(name) | Part::Built(name) => !super::project::is_listable(name),
+            Part::Source(name) | Part::Built(name) => !is_listable(name),
             _ => false,
         })
     });

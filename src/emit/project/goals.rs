@@ -9,6 +9,8 @@ pub enum Purpose {
     Build,
     Test,
     Install,
+    /// It installs in another way than the goal `install`.
+    OtherInstall,
     Clean,
 }
 
@@ -92,10 +94,16 @@ fn purposes(build: &Build) -> Vec<Purpose> {
     let is_test = reach(steps, having(Purpose::Test), |id| {
         may_enter(id, Purpose::Test) && !steps[id].is_file
     });
-    let is_install = reach(steps, having(Purpose::Install), |id| {
-        may_enter(id, Purpose::Install)
-    });
+    let mut installers: Vec<_> = having(Purpose::Install)
+        .filter(|&id| steps[id].is_public)
+        .collect();
+    let is_usual = |&id: &StepId| steps[id].name.eq_ignore_ascii_case("install");
+    if installers.iter().any(is_usual) {
+        installers.retain(is_usual);
+    }
+    let is_install = reach(steps, installers, |id| may_enter(id, Purpose::Install));
     let purpose = |id: StepId| match named[id] {
+        Purpose::Install if !is_install[id] => Purpose::OtherInstall,
         Purpose::Build if is_test[id] => Purpose::Test,
         Purpose::Build if is_install[id] => Purpose::Install,
         purpose => purpose,

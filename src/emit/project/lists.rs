@@ -8,11 +8,14 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facts::Facts;
+use super::inventory::ObjectId;
 use super::model::List;
+use super::naming::first_free;
 use super::tree::Maker;
-use super::word::{Part, Word, breaks_lists};
+use super::word::{Part, Word, is_listable};
 
-/// The starts of the variables that mean something to CMake, and the other such names.
+/// The starts of the variables that mean something to CMake or to the template, and the other such
+/// names.
 const RESERVED_STARTS: [&str; 5] = ["CMAKE", "_CMAKE", "PROJECT_", "MSVC", "LLVM_ADAPTERS"];
 const RESERVED: [&str; 8] = [
     "WIN32",
@@ -25,20 +28,27 @@ const RESERVED: [&str; 8] = [
     "text",
 ];
 
-/// A macro whose words are all sources, or objects of them.
-struct Candidate {
-    name: String,
-    sources: Vec<String>,
-    /// Its name in the project, once a target uses it.
-    variable: Option<String>,
+/// A word of a macro.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Member<'a> {
+    Object(ObjectId),
+    /// It stands for any object of this source.
+    Source(&'a str),
+}
+
+/// A macro whose words are all objects, or sources of them.
+struct Candidate<'a> {
+    name: &'a str,
+    members: Vec<Member<'a>>,
 }
 
 pub struct Lists<'a> {
     facts: &'a Facts<'a>,
-    candidates: Vec<Candidate>,
-    /// The candidates that each source is the first of.
-    by_first: FxHashMap<String, Vec<usize>>,
-    taken: FxHashSet<String>,
+    candidates: Vec<Candidate<'a>>,
+    /// The candidates that each member is the first of.
+    by_first: FxHashMap<Member<'a>, Vec<usize>>,
+    /// The variable for each list of sources so far. A makefile may compile one list in several ways.
+    variables: FxHashMap<Vec<&'a str>, String>,
     used: Vec<List>,
 }
 
@@ -47,38 +57,40 @@ impl<'a> Lists<'a> {
         let Facts {
             tree, inventory, ..
         } = facts;
-        let compiled: FxHashSet<_> = inventory.objects.iter().map(|it| &it.source).collect();
+        let compiled: FxHashSet<_> = inventory
+            .objects
+            .iter()
+            .map(|it| it.source.as_str())
+            .collect();
         let mut lists = Self {
             facts,
             candidates: Vec::new(),
             by_first: FxHashMap::default(),
-            taken: FxHashSet::default(),
+            variables: FxHashMap::default(),
             used: Vec::new(),
         };
         let mut seen = FxHashSet::default();
-        for list in &facts.build.lists {
-            let source_of = |word: &String| {
+        for list in facts.build.lists.iter().filter(|it| it.words.len() > 1) {
+            let member_of = |word: &String| {
                 let name = tree.name(&list.directory, word);
-                let source = match tree.maker(&name) {
-                    Some(Maker::Object(id)) => inventory.objects[id].source.clone(),
-                    _ => Some(name).filter(|name| compiled.contains(name))?,
+                let member = match tree.maker(&name) {
+                    Some(Maker::Object(id)) => Member::Object(id),
+                    _ => Member::Source(compiled.get(name.as_str())?),
                 };
-                is_listable(&source).then_some(source)
+                is_listable(lists.source(member)).then_some(member)
             };
-            let sources: Option<Vec<_>> = list.words.iter().map(source_of).collect();
-            if let Some(sources) = sources
-                && sources.len() > 1
-                && seen.insert(sources.clone())
+            let members: Option<Vec<_>> = list.words.iter().map(member_of).collect();
+            if let Some(members) = members
+                && seen.insert(members.clone())
             {
                 lists
                     .by_first
-                    .entry(sources[0].clone())
+                    .entry(members[0])
                     .or_default()
                     .push(lists.candidates.len());
                 lists.candidates.push(Candidate {
-                    name: list.name.clone(),
-                    sources,
-                    variable: None,
+                    name: &list.name,
+                    members,
                 });
             }
         }
@@ -89,80 +101,103 @@ impl<'a> Lists<'a> {
         self.used
     }
 
-    /// The macro that has just these sources.
-    pub fn name_of(&self, sources: &[String]) -> Option<&str> {
-        let &longest = self.within(sources, usize::MAX).first()?;
-        let candidate = &self.candidates[longest];
-        (candidate.sources.len() == sources.len()).then_some(&*candidate.name)
+    /// The macro that has just these objects.
+    pub fn name_of(&self, objects: &[ObjectId]) -> Option<&str> {
+        let members: Vec<_> = objects.iter().copied().map(Member::Object).collect();
+        let candidate = &self.candidates[*self.within(&members, usize::MAX).first()?];
+        (candidate.members.len() == objects.len()).then_some(candidate.name)
     }
 
-    pub fn words(&mut self, sources: &[String]) -> Vec<Word> {
-        self.cover(sources, usize::MAX)
+    /// The sources of the objects.
+    pub fn words(&mut self, objects: &[ObjectId]) -> Vec<Word> {
+        let members: Vec<_> = objects.iter().copied().map(Member::Object).collect();
+        self.cover(&members, usize::MAX)
     }
 
-    /// The candidates shorter than `limit` whose sources are all among these, the longest first.
-    fn within(&self, sources: &[String], limit: usize) -> Vec<usize> {
-        let all: FxHashSet<_> = sources.iter().collect();
-        let mut found: Vec<_> = sources
+    fn source(&self, member: Member<'a>) -> &'a str {
+        match member {
+            Member::Object(id) => &self.facts.inventory.objects[id].source,
+            Member::Source(source) => source,
+        }
+    }
+
+    /// The candidates shorter than `limit` whose members are all among these. The longest come first,
+    /// and of those the ones that name sources.
+    fn within(&self, members: &[Member<'a>], limit: usize) -> Vec<usize> {
+        let as_source = |&member: &Member<'a>| Member::Source(self.source(member));
+        let all: FxHashSet<_> = members
+            .iter()
+            .copied()
+            .chain(members.iter().map(as_source))
+            .collect();
+        let mut found: Vec<_> = all
             .iter()
             .filter_map(|it| self.by_first.get(it))
             .flatten()
             .copied()
             .collect();
         found.retain(|&id| {
-            let own = &self.candidates[id].sources;
-            own.len() < limit && own.iter().all(|source| all.contains(source))
+            let own = &self.candidates[id].members;
+            own.len() < limit && own.iter().all(|member| all.contains(member))
         });
-        found.sort_by_key(|&id| (std::cmp::Reverse(self.candidates[id].sources.len()), id));
+        found.sort_by_key(|&id| {
+            let own = &self.candidates[id].members;
+            (
+                std::cmp::Reverse(own.len()),
+                matches!(own[0], Member::Object(_)),
+                id,
+            )
+        });
         found
     }
 
-    fn cover(&mut self, sources: &[String], limit: usize) -> Vec<Word> {
-        let mut owners: FxHashMap<String, usize> = FxHashMap::default();
-        for id in self.within(sources, limit) {
-            let own = &self.candidates[id].sources;
-            if own.iter().all(|source| !owners.contains_key(source)) {
-                owners.extend(own.iter().map(|source| (source.clone(), id)));
+    fn cover(&mut self, members: &[Member<'a>], limit: usize) -> Vec<Word> {
+        let mut owners = FxHashMap::default();
+        for id in self.within(members, limit) {
+            let sources = self.candidates[id]
+                .members
+                .iter()
+                .map(|&it| self.source(it));
+            if sources.clone().all(|source| !owners.contains_key(source)) {
+                owners.extend(sources.map(|source| (source, id)));
             }
         }
         let mut written = FxHashSet::default();
         let mut words = Vec::new();
-        for source in sources {
-            match owners.get(source) {
+        for &member in members {
+            let step = match member {
+                Member::Object(id) => self.facts.inventory.objects[id].step,
+                Member::Source(_) => usize::MAX,
+            };
+            match owners.get(self.source(member)) {
                 Some(&id) if written.insert(id) => {
                     words.push(Part::Variable(self.variable(id)).into())
                 }
                 Some(_) => {}
-                None => words.push(self.facts.places.file(source, usize::MAX)),
+                None => words.push(self.facts.places.file(self.source(member), step)),
             }
         }
         words
     }
 
     fn variable(&mut self, id: usize) -> String {
-        if let Some(variable) = &self.candidates[id].variable {
+        let members = self.candidates[id].members.clone();
+        let sources: Vec<_> = members.iter().map(|&it| self.source(it)).collect();
+        if let Some(variable) = self.variables.get(&sources) {
             return variable.clone();
         }
-        let sources = self.candidates[id].sources.clone();
-        let items = self.cover(&sources, sources.len());
-        let own = variable_name(&self.candidates[id].name);
-        let numbered = (2..).map(|number| format!("{own}_{number}"));
-        let mut names = std::iter::once(own.clone()).chain(numbered);
-        let name = names
-            .find(|it| self.taken.insert(it.clone()))
-            .unwrap_or_default();
-        self.candidates[id].variable = Some(name.clone());
+        let items = self.cover(&members, members.len());
+        let wish = variable_name(self.candidates[id].name);
+        let name = first_free(&[wish], |name| {
+            self.used.iter().all(|list| list.name != name)
+        });
+        self.variables.insert(sources, name.clone());
         self.used.push(List {
             name: name.clone(),
             items,
         });
         name
     }
-}
-
-/// Whether a list can hold the name among others.
-pub fn is_listable(name: &str) -> bool {
-    !name.contains(';') && !breaks_lists(name)
 }
 
 /// The macro's name, unless CMake has a use for that.

@@ -40,7 +40,7 @@ use self::generated::Generated;
 use self::goals::Goals;
 use self::inventory::Inventory;
 use self::lists::Lists;
-pub use self::lists::{is_listable, variable_name};
+pub use self::lists::variable_name;
 pub use self::model::Project;
 use self::model::{Rule, Section, StagedFile, Target};
 use self::naming::Names;
@@ -189,14 +189,15 @@ fn wanted_objects(facts: &Facts<'_>) -> Needs {
 
 fn object_library_name(unit: &Unit, facts: &Facts<'_>, names: &Names, lists: &Lists<'_>) -> String {
     let objects = &facts.inventory.objects;
-    let sources: Vec<_> = unit
-        .objects
-        .iter()
-        .map(|&id| objects[id].source.clone())
-        .collect();
-    match (lists.name_of(&sources), &sources[..], unit.users.first()) {
+    match (
+        lists.name_of(&unit.objects),
+        &unit.objects[..],
+        unit.users.first(),
+    ) {
         (Some(list), ..) => list.to_lowercase(),
-        (None, [source], _) if unit.users.len() != 1 => format!("{}_object", stem(source)),
+        (None, &[only], _) if unit.users.len() != 1 => {
+            format!("{}_object", stem(&objects[only].source))
+        }
         (None, _, Some(&User::Product(id))) => format!("{}_objects", names.product(id)),
         _ => "objects".to_owned(),
     }

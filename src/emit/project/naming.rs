@@ -77,10 +77,20 @@ impl Names {
             names.products.push(name);
         }
         for (id, job) in facts.inventory.jobs.iter().enumerate() {
-            if job.role == Role::Always {
-                let name = names.take_for_goal(&facts.build.steps[job.step].name);
-                names.goals.insert(id, name);
+            let step = &facts.build.steps[job.step];
+            if job.role != Role::Always {
+                continue;
             }
+            // The lines before a recursive call have the name of the goal that they are part of.
+            let name = if step.is_public {
+                names.take_for_goal(&step.name)
+            } else {
+                names.take(&[&format!(
+                    "{}_commands",
+                    step.name.trim_start_matches(['.', '/'])
+                )])
+            };
+            names.goals.insert(id, name);
         }
         names
     }
@@ -98,15 +108,10 @@ impl Names {
         }
     }
 
-    /// The first of the wishes that is free, or else the last with a number.
+    /// Takes the first of the wishes that is free.
     pub fn take(&mut self, wishes: &[&str]) -> String {
         let plain: Vec<_> = wishes.iter().map(|wish| identifier(wish)).collect();
-        let last = plain.last().cloned().unwrap_or_default();
-        let numbered = (2..).map(|number| format!("{last}_{number}"));
-        let mut names = plain.into_iter().chain(numbered);
-        names
-            .find(|name| self.taken.insert(name.to_lowercase()))
-            .unwrap_or_default()
+        first_free(&plain, |name| self.taken.insert(name.to_lowercase()))
     }
 
     pub fn take_for_goal(&mut self, step: &str) -> String {
@@ -140,4 +145,12 @@ pub fn identifier(text: &str) -> String {
         "" => "target".to_owned(),
         name => name.to_owned(),
     }
+}
+
+/// The first of the wishes that `take` accepts, or else the last with a number.
+pub fn first_free(wishes: &[String], mut take: impl FnMut(&str) -> bool) -> String {
+    let last = wishes.last().map_or("", String::as_str);
+    let numbered = (2..).map(|number| format!("{last}_{number}"));
+    let mut names = wishes.iter().cloned().chain(numbered);
+    names.find(|name| take(name)).unwrap_or_default()
 }

@@ -37,6 +37,17 @@ pub fn report(facts: &Facts<'_>, units: &[Unit], remarks: &mut Remarks<'_>) {
             remarks.add_loose(NoteKind::Approximated, product.origin.as_ref(), text);
         }
     }
+    for rival in &inventory.rivals {
+        used.extend(&rival.objects);
+    }
+    if let Some(first) = inventory.rivals.first() {
+        let names: Vec<_> = inventory.rivals.iter().map(|it| it.name.as_str()).collect();
+        let text = format!(
+            "{}: a later goal makes these in another way, which is left out",
+            some_of(&names)
+        );
+        remarks.add_loose(NoteKind::Approximated, first.origin.as_ref(), text);
+    }
     let mut unused = Vec::new();
     let mut languages = FxHashMap::default();
     for (id, object) in inventory.objects.iter().enumerate() {
@@ -60,12 +71,23 @@ pub fn report(facts: &Facts<'_>, units: &[Unit], remarks: &mut Remarks<'_>) {
     if !unused.is_empty() {
         let text = format!(
             "objects that no target uses are left out: {}",
-            unused.join(" ")
+            some_of(&unused)
         );
         remarks.add_loose(NoteKind::General, None, text);
     }
     report_machine_paths(facts, remarks);
     report_stale_files(facts, remarks);
+}
+
+/// The first few names, and how many more there are.
+fn some_of(names: &[&str]) -> String {
+    const MOST: usize = 12;
+    match names.split_at_checked(MOST) {
+        Some((first, rest)) if !rest.is_empty() => {
+            format!("{} and {} more", first.join(" "), rest.len())
+        }
+        _ => names.join(" "),
+    }
 }
 
 fn report_machine_paths(facts: &Facts<'_>, remarks: &mut Remarks<'_>) {

@@ -11,11 +11,13 @@ use super::facts::{Facts, Need, Needs};
 use super::goals::Purpose;
 use super::inventory::{JobId, Role};
 use super::model::{Command, Goal, Recipe, Rule, Stage, Test, Text};
-use super::naming::{Names, identifier};
+use super::naming::{Names, first_free, identifier};
 use super::places::Places;
 use super::remarks::Remarks;
 use super::tree::{leaf, stem};
-use super::word::Word;
+use super::word::{Word, is_listable};
+use crate::emit::report::NoteKind;
+use crate::host::name;
 use crate::shell::operation::Work;
 
 /// All that the jobs come to.
@@ -55,7 +57,7 @@ pub fn write(facts: &Facts<'_>, names: &mut Names, remarks: &mut Remarks<'_>) ->
 
 /// Whether CMake lets a rule have the file among its outputs.
 pub fn can_be_output(file: &str) -> bool {
-    !file.contains(['#', '<', '>']) && super::lists::is_listable(file)
+    !file.contains(['#', '<', '>']) && is_listable(file)
 }
 
 struct Writer<'a, 'r> {
@@ -232,7 +234,9 @@ impl Writer<'_, '_> {
         for instructions in job.instructions.chunks(size) {
             let (recipe, needs) = self.recipe(id, instructions);
             let program = instructions[0].work.programs().next().filter(|_| size == 1);
-            let name = self.test_name(program.map_or(leaf(&step.name), |it| stem(&it.words[0])));
+            let name = self.test_name(program.map_or(leaf(&step.name), |it| {
+                stem(name::split_file(&it.words[0]).1)
+            }));
             if let [command] = &recipe.commands[..]
                 && let [stage] = &command.stages[..]
                 && command.redirections.is_empty()
@@ -312,12 +316,9 @@ impl Writer<'_, '_> {
     }
 
     fn test_name(&mut self, wish: &str) -> String {
-        let own = identifier(wish);
-        let numbered = (2..).map(|number| format!("{own}_{number}"));
-        let mut names = std::iter::once(own.clone()).chain(numbered);
-        names
-            .find(|name| self.test_names.insert(name.clone()))
-            .unwrap_or_default()
+        first_free(&[identifier(wish)], |name| {
+            self.test_names.insert(name.to_owned())
+        })
     }
 
     /// Adds the goal for a pseudotarget that only stands for what it needs and makes.
@@ -336,13 +337,14 @@ impl Writer<'_, '_> {
         if !step.is_public
             || step.is_file
             || build.default == Some(id)
-            || matches!(purpose, Purpose::Install | Purpose::Clean)
+            || !matches!(purpose, Purpose::Build | Purpose::Test)
             || self
                 .facts
                 .tree
                 .maker(&self.facts.tree.spelled(&step.name))
                 .is_some()
             || self.facts.tree.has_file(&step.name)
+            || name::has_extension(&step.name, &[".exe", ".dll", ".lib", ".obj"])
             || inventory.jobs.iter().any(is_own)
         {
             return;
@@ -373,6 +375,19 @@ impl Writer<'_, '_> {
         };
         let is_everything = step.name.eq_ignore_ascii_case("all")
             && needs.iter().all(|&it| self.facts.is_default(it));
+        if step
+            .needs
+            .iter()
+            .any(|&it| goals.purpose(it) == Purpose::Clean)
+        {
+            let text = format!(
+                "'{}': cmake --build --clean-first takes its place",
+                step.name
+            );
+            return self
+                .remarks
+                .add_loose(NoteKind::General, step.origin.as_ref(), text);
+        }
         if needs.is_empty() || has_tests || is_everything || needs.iter().all(has_name) {
             return;
         }

@@ -2,15 +2,15 @@
 
 use super::facts::{Facts, Need, Needs};
 use super::inventory::{Library, Product};
-use super::lists::{Lists, is_listable};
+use super::lists::Lists;
 use super::model::{
     Condition, OptionSet, Property, SettingKind, SourceSettings, Target, TargetKind,
 };
 use super::naming::Names;
 use super::outputs::{Choice, OutputName};
 use super::settings::{BuildType, Setting, by_holders, gathered, language_name, link_settings};
-use super::units::{Compiled, Shares, Unit, User};
-use super::word::{Part, Word};
+use super::units::{Compiled, Shares, Unit, User, most_common};
+use super::word::{Part, Word, is_listable};
 use crate::shell::tool_call::{Language, LinkKind, Runtime, Syntax};
 
 /// The properties whose default a variable sets for the whole project.
@@ -132,13 +132,7 @@ impl TargetWriter<'_> {
     }
 
     fn sources(&self, unit: &Unit, names: &Names, lists: &mut Lists<'_>) -> Vec<Word> {
-        let objects = &self.facts.inventory.objects;
-        let sources: Vec<_> = unit
-            .objects
-            .iter()
-            .map(|&id| objects[id].source.clone())
-            .collect();
-        let mut words = lists.words(&sources);
+        let mut words = lists.words(&unit.objects);
         let (Some(id), Some(product)) = (unit.product, self.product(unit)) else {
             return words;
         };
@@ -205,21 +199,11 @@ impl TargetWriter<'_> {
             .iter()
             .any(|&it| self.language(it).is_c_family())
         {
-            let has_c = self
-                .facts
-                .inventory
-                .objects
-                .iter()
-                .any(|it| it.language == Language::C);
-            let has_cxx = self
-                .facts
-                .inventory
-                .objects
-                .iter()
-                .any(|it| it.language == Language::Cxx);
+            let inventory = self.facts.inventory;
+            let is_cxx = inventory.has(Language::Cxx) && !inventory.has(Language::C);
             choices.push((
                 "LINKER_LANGUAGE",
-                Some(Word::text(if has_cxx && !has_c { "CXX" } else { "C" })),
+                Some(Word::text(if is_cxx { "CXX" } else { "C" })),
             ));
         }
         for &object in &leaders {
@@ -262,7 +246,9 @@ impl TargetWriter<'_> {
     /// A runtime that fits the makefile's build type follows the one that is chosen.
     fn runtime(&self, runtime: Runtime) -> Option<Word> {
         let follows = runtime.is_debug == (self.build_type == BuildType::Debug);
-        if follows && runtime.is_dll {
+        let mut all = self.compiled.iter().filter_map(|it| it.traits.runtime);
+        // That is CMake's own choice.
+        if follows && runtime.is_dll && all.all(|other| other == runtime) {
             return None;
         }
         let debug = if follows {
@@ -360,18 +346,17 @@ impl TargetWriter<'_> {
         lists: &mut Lists<'_>,
     ) -> Vec<SourceSettings> {
         let mut seen = rustc_hash::FxHashSet::default();
-        let sourced = of_objects
+        let source = |id: usize| &self.facts.inventory.objects[id].source;
+        let firsts = of_objects
             .into_iter()
-            .map(|(id, own)| (&self.facts.inventory.objects[id].source, own));
-        let (sources, settings): (Vec<_>, Vec<_>) = sourced
-            .filter(|(source, own)| !own.is_empty() && seen.insert(*source))
-            .unzip();
+            .filter(|(id, own)| !own.is_empty() && seen.insert(source(*id)));
+        let (objects, settings): (Vec<_>, Vec<_>) = firsts.unzip();
         let mut all = Vec::new();
         for (holders, shared) in by_holders(&settings) {
             let (plain, odd): (Vec<_>, Vec<_>) = holders
                 .iter()
-                .map(|&it| sources[it].clone())
-                .partition(|it| is_listable(it));
+                .map(|&it| objects[it])
+                .partition(|&it| is_listable(source(it)));
             for group in std::iter::once(&plain[..])
                 .chain(odd.chunks(1))
                 .filter(|it| !it.is_empty())
@@ -425,23 +410,19 @@ pub fn needs_of(unit: &Unit, of_objects: &[Needs], facts: &Facts<'_>) -> Needs {
     needs
 }
 
-/// Takes out the properties on which all targets that have them agree, if there are several.
+/// Takes out each value that several targets have, if no target wants that property's default.
 fn share_properties(choices: &mut [Vec<Choice>]) -> Vec<Property> {
     let mut shared = Vec::new();
     for name in SHAREABLE {
-        let all: Vec<_> = choices.iter().flatten().filter(|it| it.0 == name).collect();
-        if let [(_, Some(value)), others @ ..] = &all[..]
-            && !others.is_empty()
-            && others.iter().all(|other| other.1.as_ref() == Some(value))
-        {
-            shared.push(Property {
-                name,
-                value: value.clone(),
-            });
-            choices
-                .iter_mut()
-                .for_each(|own| own.retain(|it| it.0 != name));
+        let having = choices.iter().flatten().filter(|it| it.0 == name);
+        let values: Option<Vec<_>> = having.map(|it| it.1.clone()).collect();
+        let Some((value, 2..)) = most_common(values.into_iter().flatten()) else {
+            continue;
+        };
+        for own in choices.iter_mut() {
+            own.retain(|it| it.0 != name || it.1.as_ref() != Some(&value));
         }
+        shared.push(Property { name, value });
     }
     shared
 }

@@ -70,6 +70,11 @@ impl Tree {
 
     /// The name of what a command in `directory` has `written`.
     pub fn name(&self, directory: &Path, written: &str) -> String {
+        // A path would hold the wildcard as a letter of a name.
+        let (start, pattern) = name::split_file(written);
+        if self.is_windows && name::has_wildcard(pattern) {
+            return joined(&self.name(directory, start), &name::unquote(pattern));
+        }
         let path = if self.is_windows {
             match self.disk.locate(directory, written) {
                 Ok(path) => path,
@@ -236,7 +241,7 @@ impl Tree {
 fn slashed(path: &Path) -> String {
     let spell = |part| match part {
         Component::Normal(entry) => raw_name::of_entry(entry),
-        other => Component::as_os_str(other).to_string_lossy(),
+        other => Component::as_os_str(other).to_string_lossy().into_owned(),
     };
     let parts: Vec<_> = path.components().map(spell).collect();
     parts.join("/")

@@ -134,12 +134,12 @@ fn deviants(unit: &Unit, facts: &Facts<'_>, compiled: &[Compiled]) -> Vec<Object
     };
     let mut objects = unit.objects.clone();
     objects.retain(|&id| language(id).is_c_family());
-    let usual_whole = most_common(objects.iter().map(|&id| whole(id)));
+    let usual_whole = most_common(objects.iter().map(|&id| whole(id))).map(|it| it.0);
     let usual = |wanted: Language| {
         let alike = objects
             .iter()
             .filter(|&&id| language(id) == wanted && Some(whole(id)) == usual_whole);
-        most_common(alike.map(|&id| &compiled[id].traits))
+        most_common(alike.map(|&id| &compiled[id].traits)).map(|it| it.0)
     };
     let (of_c, of_cxx) = (usual(Language::C), usual(Language::Cxx));
     let usual_for = |id| {
@@ -153,7 +153,8 @@ fn deviants(unit: &Unit, facts: &Facts<'_>, compiled: &[Compiled]) -> Vec<Object
     objects
 }
 
-fn most_common<Item: PartialEq>(items: impl Iterator<Item = Item>) -> Option<Item> {
+/// The first of the items that occur most often, with its count.
+pub fn most_common<Item: PartialEq>(items: impl Iterator<Item = Item>) -> Option<(Item, usize)> {
     let mut counts: Vec<(Item, usize)> = Vec::new();
     for item in items {
         match counts.iter_mut().find(|(known, _)| *known == item) {
@@ -161,11 +162,7 @@ fn most_common<Item: PartialEq>(items: impl Iterator<Item = Item>) -> Option<Ite
             None => counts.push((item, 1)),
         }
     }
-    counts
-        .into_iter()
-        .rev()
-        .max_by_key(|&(_, count)| count)
-        .map(|(item, _)| item)
+    counts.into_iter().rev().max_by_key(|&(_, count)| count)
 }
 
 /// Moves the objects out of a unit, into one new unit for each way of compiling them.
@@ -211,8 +208,14 @@ fn conflicts(
         .values()
         .filter(|all| all.iter().any(|it| it.2 != all[0].2))
     {
+        // A compile that has no settings of its own cannot be given any.
+        let settings = all.iter().map(|it| &it.2);
+        let kept = settings
+            .clone()
+            .find(|it| it.is_empty())
+            .or(most_common(settings).map(|it| it.0));
         for (unit, object, own) in all {
-            if !own.is_empty() {
+            if Some(own) != kept {
                 conflicts.entry(*unit).or_default().push(*object);
             }
         }

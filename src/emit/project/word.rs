@@ -98,3 +98,8 @@ pub fn has_make_variable(text: &str) -> bool {
 pub fn breaks_lists(text: &str) -> bool {
     text.matches('[').count() != text.matches(']').count() || text.ends_with('\\')
 }
+
+/// Whether a list can hold the name among others.
+pub fn is_listable(name: &str) -> bool {
+    !name.contains(';') && !breaks_lists(name)
+}

@@ -71,7 +71,40 @@ const CALLBACKS: &[(&str, &str)] = &[
     ),
 ];
 
+const BY_HAND: &str = "write it by hand, at the comment that names its line";
+
 const APPROXIMATIONS: &[(&str, &str)] = &[
+    ("only cmd.exe has", BY_HAND),
+    ("only copies can be installed", BY_HAND),
+    ("CMake has no command", BY_HAND),
+    ("CMake would not", BY_HAND),
+    ("after a failure", BY_HAND),
+    ("only the build can tell", BY_HAND),
+    (
+        "only Windows has",
+        "build on Windows, or use a program that every host has",
+    ),
+    (
+        "a project installs in one way",
+        "give that goal's files an install(COMPONENT) by hand",
+    ),
+    (
+        "a later goal makes these",
+        "give the macro that tells the goals apart to --vary",
+    ),
+    (
+        "it is a recursive call",
+        "translate that directory by itself, and use add_subdirectory()",
+    ),
+    ("its makefile runs commands", OBSERVE),
+    (
+        "reads and writes are not known",
+        "add --observe, which sees them in a scratch build",
+    ),
+    (
+        "neither exists nor is made",
+        "add --observe, if a program of the build makes it",
+    ),
     (
         "holds the build directory's name",
         "use relative names, or translate again when the tree moves",

@@ -35,7 +35,9 @@ pub fn add_build(
 ) {
     let mut build = Build {
         root: evaluation.directory.to_owned(),
-        shell: ShellKind::Sh { program: None },
+        shell: ShellKind::Sh {
+            program: variables.shell().map(str::to_owned),
+        },
         lists: lists(evaluation),
         ..Build::default()
     };

@@ -22,11 +22,13 @@ use super::build::{Instruction, Line};
 use super::facts::{Facts, Need, Needs};
 use super::inventory::{Job, JobId, Role};
 use super::model::{Command, Stage, Text};
-use super::naming::Names;
+use super::naming::{Names, identifier};
 use super::places::Places;
 use super::remarks::Remarks;
-use super::tree::Maker;
+use super::tree::{Maker, leaf};
 use super::word::Word;
+use crate::action::ShellKind;
+use crate::shell::bourne;
 use crate::shell::operation::{self, Pipeline, Sink, Work};
 
 /// A job's commands, and all that they ask of the project.
@@ -280,14 +282,20 @@ impl Writer<'_> {
 
     /// sh gets the script as it is, and finds the sources that it names at their twins.
     fn script(&mut self, script: &str, instruction: &Instruction) -> Command {
-        let whole = crate::shell::bourne::script(script, "sh", false);
+        let shell = match &self.facts.build.shell {
+            ShellKind::Sh {
+                program: Some(program),
+            } => program,
+            _ => "sh",
+        };
+        let whole = bourne::script(script, shell, false);
         let file = self.text_file(
             "sh",
             whole.lines().map(|line| format!("{line}\n")).collect(),
         );
         let directory = self.facts.tree.name_of_directory(&instruction.directory);
         alone(Stage {
-            arguments: vec![Word::text("sh"), Word::text("-e"), file],
+            arguments: vec![Word::text(shell), Word::text("-e"), file],
             directory: self.arguments.other_directory(&directory),
             ..Stage::default()
         })
@@ -295,7 +303,7 @@ impl Writer<'_> {
 
     fn text_file(&mut self, extension: &str, lines: Vec<String>) -> Word {
         let step = &self.facts.build.steps[self.job.step].name;
-        let name = super::naming::identifier(super::tree::leaf(step));
+        let name = identifier(leaf(step));
         // The same name in two jobs must have the same text.
         let hash = xxhash_rust::xxh3::xxh3_64(lines.concat().as_bytes()) >> 40;
         let file = Places::private(format!("{name}-{hash:06x}.{extension}"));

@@ -9,8 +9,9 @@ use crate::emit::project::tree::Maker;
 use crate::emit::project::word::{Part, Word};
 use crate::host::name;
 use crate::shell::catalog::Tool;
-use crate::shell::lookup::tool_key;
+use crate::shell::lookup::{path_entries, tool_key};
 use crate::shell::operation::Program;
+use crate::shell::tool_call::Language;
 
 /// The file of the tree that a command's first word starts.
 pub fn file_of(written: &str, instruction: &Instruction, facts: &Facts<'_>) -> Option<String> {
@@ -69,6 +70,13 @@ pub fn stage(
     for (name, value) in &program.variables {
         match name.to_ascii_uppercase().as_str() {
             "PATH" => arguments.doubt("it runs without the makefile's PATH"),
+            "INCLUDE" if facts.config.catalog.tool(written) == Some(Tool::Compiler) => {
+                for directory in path_entries(value).filter(|it| !it.is_empty()) {
+                    stage
+                        .arguments
+                        .extend(arguments.argument(&format!("/I{directory}"), instruction)?);
+                }
+            }
             "INCLUDE" | "LIB" if facts.config.catalog.tool(written).is_some() => {
                 arguments.doubt("it runs without the makefile's INCLUDE and LIB");
             }
@@ -86,7 +94,9 @@ fn outside_program(
     facts: &Facts<'_>,
     arguments: &mut Arguments<'_>,
 ) -> Result<Vec<Word>, Refusal> {
-    let config = facts.config;
+    let Facts {
+        config, inventory, ..
+    } = facts;
     let written = &program.words[0];
     let key = tool_key(written);
     let variable = |name: &str| Word::from(Part::Variable(name.to_owned()));
@@ -100,18 +110,11 @@ fn outside_program(
         arguments.doubt("only Windows has this program");
         return Ok(vec![Word::text(written)]);
     }
-    let has_c = facts
-        .inventory
-        .objects
-        .iter()
-        .any(|it| it.language == crate::shell::tool_call::Language::C);
-    let has_cxx = facts
-        .inventory
-        .objects
-        .iter()
-        .any(|it| it.language == crate::shell::tool_call::Language::Cxx);
     let tool = match config.catalog.tool(written) {
-        Some(Tool::Compiler | Tool::UnixCompiler) if has_cxx && (!has_c || key.contains("++")) => {
+        Some(Tool::Compiler | Tool::UnixCompiler)
+            if inventory.has(Language::Cxx)
+                && (!inventory.has(Language::C) || key.contains("++")) =>
+        {
             "CMAKE_CXX_COMPILER"
         }
         Some(Tool::Compiler | Tool::UnixCompiler) => "CMAKE_C_COMPILER",

@@ -2,13 +2,14 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Counts, Job, JobId, Role};
+use super::writes::Writes;
+use super::{Counts, Job, JobId, Rival, Role};
 use crate::emit::project::build::{Build, Instruction, StepId};
 use crate::emit::project::goals::Goals;
-use crate::emit::project::tree::{Maker, Tree, joined, leaf};
+use crate::emit::project::tree::{Maker, Tree};
 use crate::host::name;
 use crate::shell::catalog::Catalog;
-use crate::shell::operation::{Stage, Transfer, Work};
+use crate::shell::operation::{Stage, Work};
 
 /// Where a job is in serial order.
 #[derive(Clone, Copy)]
@@ -24,6 +25,7 @@ pub struct Jobs<'a> {
     goals: &'a Goals,
     catalog: &'a Catalog,
     all: Vec<Job>,
+    rivals: Vec<Rival>,
     /// By key, the job with a tool that may write the file, as `midl` may write a header.
     possible_writers: FxHashMap<String, JobId>,
 }
@@ -35,100 +37,136 @@ impl<'a> Jobs<'a> {
             goals,
             catalog,
             all: Vec::new(),
+            rivals: Vec::new(),
             possible_writers: FxHashMap::default(),
         }
     }
 
-    pub fn last(&self) -> Option<&Job> {
-        self.all.last()
+    pub fn finish(self) -> (Vec<Job>, Vec<Rival>) {
+        (self.all, self.rivals)
     }
 
-    pub fn finish(self) -> Vec<Job> {
-        self.all
-    }
-
+    /// Returns the job, unless there is no need for it.
     pub fn add(
         &mut self,
-        mut role: Role,
+        role: Role,
         instructions: Vec<Instruction>,
         place: Place,
         tree: &mut Tree,
-    ) {
-        let Place {
-            step: step_id,
-            is_last,
-            earlier,
-        } = place;
-        let id = self.all.len();
-        let step = &self.build.steps[step_id];
+    ) -> Option<&Job> {
+        let step = &self.build.steps[place.step];
         let mut writes = Writes::default();
         for instruction in &instructions {
-            writes.add(instruction, step_id, tree, self.catalog);
-        }
-        if self.is_repeat(&instructions, &writes.left, &tree.spelled(&step.name), tree) {
-            return;
-        }
-        let is_text = role == Role::Files && instructions.iter().all(only_writes_text);
-        if is_text
-            && let Some(first) = self.text_job_of(&writes.left, tree)
-            && self.goals.is_default(self.all[first].step) == self.goals.is_default(step_id)
-        {
-            self.all[first].instructions.extend(instructions);
-            return;
+            writes.add(instruction, place.step, tree, self.catalog);
         }
         let target = tree.spelled(&step.name);
-        let may_write_target = is_last && step.is_file && tree.maker(&target).is_none();
-        let mut left = writes.left;
-        if may_write_target && writes.runs_program && !tree.is_directory(&target) {
+        let left = self.files_left(&writes, &target, place, tree);
+        let mut written = writes.written;
+        written.retain(|file| !left.contains(file));
+        written.extend(left.iter().cloned());
+        let mut job = Job {
+            role,
+            instructions,
+            outputs: Vec::new(),
+            written,
+            is_uncertain: writes.is_uncertain,
+            step: place.step,
+            earlier: place.earlier,
+        };
+        if !matches!(role, Role::Test | Role::Install) {
+            if self.is_covered(&mut job, &left, &target, tree) {
+                return None;
+            }
+            self.claim(&mut job, left, &target, tree);
+            for file in writes.possible {
+                self.possible_writers
+                    .insert(tree.key(&file), self.all.len());
+            }
+        }
+        if is_text(&job) && job.outputs.len() == job.written.len() {
+            job.role = Role::Text;
+        }
+        self.all.push(job);
+        self.all.last()
+    }
+
+    /// The files that are there when the job has run.
+    fn files_left(
+        &self,
+        writes: &Writes,
+        target: &String,
+        place: Place,
+        tree: &Tree,
+    ) -> Vec<String> {
+        let step = &self.build.steps[place.step];
+        let mut left = writes.left.clone();
+        // A rule may stand on a shipped file, and write others.
+        let is_anchor = tree.has_file(target) && !left.is_empty();
+        let is_open = place.is_last && step.is_file && tree.maker(target).is_none() && !is_anchor;
+        if is_open && writes.runs_program && !tree.is_directory(target) {
             left.insert(0, target.clone());
         }
-        if let Some(observed) = &step.observed
-            && writes.is_uncertain
-        {
+        if let Some(observed) = step.observed.as_ref().filter(|_| writes.is_uncertain) {
             let seen = observed.writes.iter().map(|file| tree.spelled(file));
             left.extend(seen.filter(|file| !tree.is_directory(file) && !tree.is_absorbed(file)));
         }
         let mut seen = FxHashSet::default();
         left.retain(|file| seen.insert(file.clone()));
-        let mut written = writes.written;
-        written.retain(|file| !seen.contains(file));
-        written.extend(left.iter().cloned());
-
-        let mut outputs = Vec::new();
-        if !matches!(role, Role::Test | Role::Install) {
-            for file in left {
-                // A goal that renews a shipped file does not make every build run it.
-                let is_shipped =
-                    tree.has_file(&file) && file != target && !self.goals.is_default(step_id);
-                if is_shipped || name::is_rooted(&file) {
-                    continue;
-                }
-                match tree.maker(&file) {
-                    None => outputs.push(file.clone()),
-                    Some(Maker::Job(_)) if self.goals.is_default(step_id) => {}
-                    Some(_) => continue,
-                }
-                tree.add(&file, Maker::Job(id), step_id);
-            }
-            for file in writes.possible {
-                self.possible_writers.insert(tree.key(&file), id);
-            }
-        }
-        if is_text && outputs.len() == written.len() {
-            role = Role::Text;
-        }
-        self.all.push(Job {
-            earlier,
-            role,
-            instructions,
-            outputs,
-            written,
-            is_uncertain: writes.is_uncertain,
-            step: step_id,
-        });
+        left
     }
 
-    /// Whether a job does just this already, as when two goals call the same makefile.
+    /// Whether an earlier job stands for this one, as when two goals call the same makefile.
+    fn is_covered(&mut self, job: &mut Job, left: &[String], target: &String, tree: &Tree) -> bool {
+        // A macro that is empty in this configuration leaves a rule for a directory.
+        if left.contains(target) && tree.is_directory(target) {
+            return true;
+        }
+        if self.is_repeat(&job.instructions, left, target, tree) {
+            return true;
+        }
+        let is_default = self.goals.is_default(job.step);
+        if is_text(job)
+            && let Some(first) = self.text_job_of(left, tree)
+            && self.goals.precedes(self.all[first].step, job.step)
+            && self.goals.is_default(self.all[first].step) == is_default
+        {
+            self.all[first].instructions.append(&mut job.instructions);
+            return true;
+        }
+        let is_taken = match tree.maker(target) {
+            Some(Maker::Job(first)) => self.all[first].step != job.step,
+            _ => false,
+        };
+        let is_rival = is_taken && !is_default && job.role == Role::Files;
+        if is_rival {
+            self.rivals.push(Rival {
+                name: target.clone(),
+                origin: self.build.steps[job.step].origin.clone(),
+                objects: Vec::new(),
+            });
+        }
+        is_rival
+    }
+
+    /// Makes the job the maker of the files that it leaves.
+    fn claim(&self, job: &mut Job, left: Vec<String>, target: &str, tree: &mut Tree) {
+        let is_default = self.goals.is_default(job.step);
+        for file in left {
+            // A goal that renews a shipped file does not make every build run it.
+            let is_shipped = tree.has_file(&file) && file != target && !is_default;
+            if is_shipped || name::is_rooted(&file) {
+                continue;
+            }
+            match tree.maker(&file) {
+                None => job.outputs.push(file.clone()),
+                Some(Maker::Job(_)) if is_default => {}
+                Some(_) => continue,
+            }
+            tree.add(&file, Maker::Job(self.all.len()), job.step);
+        }
+    }
+
+    /// Whether the maker of one of the files has just these instructions.
     fn is_repeat(
         &self,
         instructions: &[Instruction],
@@ -200,6 +238,10 @@ impl<'a> Jobs<'a> {
     }
 }
 
+fn is_text(job: &Job) -> bool {
+    job.role == Role::Files && job.instructions.iter().all(only_writes_text)
+}
+
 fn only_writes_text(instruction: &Instruction) -> bool {
     match &instruction.work {
         Work::Run(pipeline)
@@ -212,93 +254,5 @@ fn only_writes_text(instruction: &Instruction) -> bool {
             }
         }
         work => matches!(work, Work::MakeDirectory(_) | Work::Remove(_)),
-    }
-}
-
-/// What some instructions are known to write.
-#[derive(Default)]
-struct Writes {
-    written: Vec<String>,
-    /// Those of `written` that are not removed again.
-    left: Vec<String>,
-    possible: Vec<String>,
-    runs_program: bool,
-    is_uncertain: bool,
-}
-
-impl Writes {
-    fn add(&mut self, instruction: &Instruction, step: StepId, tree: &Tree, catalog: &Catalog) {
-        let name = |written: &str| tree.name(&instruction.directory, written);
-        match &instruction.work {
-            Work::Run(pipeline) => {
-                for file in [&pipeline.output, &pipeline.errors]
-                    .into_iter()
-                    .filter_map(|it| it.file())
-                {
-                    self.write(name(file));
-                }
-            }
-            Work::Copy(transfer) | Work::Move(transfer) | Work::Link(transfer) => {
-                for from in tree.expand(&name(&transfer.from), step) {
-                    self.write(destination(transfer, &from, instruction, tree));
-                    if matches!(instruction.work, Work::Move(_)) {
-                        self.remove(&from);
-                    }
-                }
-            }
-            Work::Touch(files) => files.iter().for_each(|file| self.write(name(file))),
-            Work::Remove(files) => files.iter().for_each(|file| self.remove(&name(file))),
-            Work::Script(_) | Work::Unknown(_) => {
-                self.runs_program = true;
-                self.is_uncertain = true;
-            }
-            Work::CopyTree(_) | Work::MakeDirectory(_) | Work::SetPermissions => {}
-        }
-        for program in instruction.work.programs() {
-            self.runs_program = true;
-            let (first, arguments) = (&program.words[0], &program.words[1..]);
-            let described = catalog
-                .find(first, arguments)
-                .filter(|_| tree.maker(&name(first)).is_none());
-            let Some((description, in_name)) = described else {
-                self.is_uncertain = true;
-                continue;
-            };
-            let used = description.examine(&arguments[in_name..]);
-            self.is_uncertain |= used.is_unknown || !used.may_write_any.is_empty();
-            used.writes.iter().for_each(|file| self.write(name(file)));
-            self.possible
-                .extend(used.may_write.iter().map(|file| name(file)));
-        }
-    }
-
-    fn write(&mut self, file: String) {
-        if !self.left.contains(&file) {
-            self.left.push(file.clone());
-            self.written.push(file);
-        }
-    }
-
-    fn remove(&mut self, pattern: &str) {
-        self.left
-            .retain(|file| !name::matches_wildcard(pattern, file));
-    }
-}
-
-/// Where a copy or a move puts the file `from`.
-pub fn destination(
-    transfer: &Transfer,
-    from: &str,
-    instruction: &Instruction,
-    tree: &Tree,
-) -> String {
-    let to = tree.name(&instruction.directory, &transfer.to);
-    let is_directory = transfer.to.ends_with(name::SEPARATORS)
-        || name::has_wildcard(&transfer.from)
-        || tree.is_directory(&to);
-    if is_directory {
-        tree.spelled(&joined(&to, leaf(from)))
-    } else {
-        to
     }
 }

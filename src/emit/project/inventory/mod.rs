@@ -11,6 +11,7 @@
 mod jobs;
 mod products;
 mod reader;
+mod writes;
 
 use super::build::{Build, Instruction, StepId};
 use super::goals::Goals;
@@ -20,7 +21,7 @@ use crate::diagnostic::Origin;
 use crate::shell::catalog::Catalog;
 use crate::shell::tool_call::{Flags, Language, Link, LinkKind};
 
-pub use self::jobs::destination;
+pub use self::writes::destination;
 
 pub type ObjectId = usize;
 pub type ProductId = usize;
@@ -32,6 +33,16 @@ pub struct Inventory {
     pub objects: Vec<Object>,
     pub products: Vec<Product>,
     pub jobs: Vec<Job>,
+    pub rivals: Vec<Rival>,
+}
+
+/// A file that a later goal makes in another way than an earlier one, whose way is kept.
+#[derive(Debug)]
+pub struct Rival {
+    pub name: String,
+    pub origin: Option<Origin>,
+    /// What only this way needs.
+    pub objects: Vec<ObjectId>,
 }
 
 /// One compile.
@@ -120,6 +131,13 @@ pub enum Role {
 }
 
 impl Inventory {
+    /// Whether any source is in this language.
+    pub fn has(&self, language: Language) -> bool {
+        self.objects
+            .iter()
+            .any(|object| object.language == language)
+    }
+
     /// Also tells the `tree` of every file that is made.
     pub fn take(
         build: &Build,

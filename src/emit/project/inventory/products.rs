@@ -2,10 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::jobs::destination;
-use super::{Counts, Job, Library, Object, Product, ProductId};
+use super::writes::destination;
+use super::{Counts, Inventory, Job, Library, Object, Product, ProductId, Rival};
 use crate::emit::project::build::{Instruction, StepId};
-use crate::emit::project::remarks::Remarks;
 use crate::emit::project::tree::{Maker, Tree, joined, leaf};
 use crate::host::name;
 use crate::shell::catalog::{Catalog, Tool};
@@ -47,6 +46,7 @@ impl Site<'_> {
 pub struct Products {
     objects: Vec<Object>,
     all: Vec<Product>,
+    rivals: Vec<Rival>,
     /// By key, what each copy of a product's file is a copy of.
     copies: FxHashMap<String, Maker>,
     /// By the key of its `.exp` file, each `lib /def` that a later link completes.
@@ -61,8 +61,14 @@ impl Products {
         }
     }
 
-    pub fn finish(self) -> (Vec<Object>, Vec<Product>) {
-        (self.objects, self.all)
+    /// All but the jobs.
+    pub fn finish(self) -> Inventory {
+        Inventory {
+            objects: self.objects,
+            products: self.all,
+            jobs: Vec::new(),
+            rivals: self.rivals,
+        }
     }
 
     pub fn add_object(&mut self, compile: Compile, site: Site<'_>, tree: &mut Tree) {
@@ -96,7 +102,6 @@ impl Products {
         mut link: Link,
         site: Site<'_>,
         tree: &mut Tree,
-        remarks: &mut Remarks<'_>,
     ) -> Option<ProductId> {
         link.output = site.name(&link.output, tree);
         link.exports = link
@@ -121,9 +126,11 @@ impl Products {
         if (&self.all[id].objects, &self.all[id].libraries)
             != (&product.objects, &product.libraries)
         {
-            let reason = "an earlier goal makes the same file in another way";
-            let comment = remarks.omit(&site.instruction.line, reason);
-            remarks.keep(comment);
+            self.rivals.push(Rival {
+                name: product.link.output,
+                origin: product.origin,
+                objects: product.objects,
+            });
         }
         None
     }

@@ -35,12 +35,11 @@ pub fn read(
     for step in 0..build.steps.len() {
         reader.add_step(step);
     }
-    let (objects, products) = reader.products.finish();
-    Inventory {
-        objects,
-        products,
-        jobs: reader.jobs.finish(),
-    }
+    let mut inventory = reader.products.finish();
+    let (jobs, rivals) = reader.jobs.finish();
+    inventory.jobs = jobs;
+    inventory.rivals.extend(rivals);
+    inventory
 }
 
 struct Reader<'a, 'r> {
@@ -73,6 +72,7 @@ impl Reader<'_, '_> {
                 step: id,
                 instruction,
             };
+            self.report_wildcards(site);
             if let Some(call) = self.tool_call(site) {
                 self.add_job(std::mem::take(&mut pending), linked, id, false);
                 linked = self.add_call(call, site);
@@ -81,6 +81,23 @@ impl Reader<'_, '_> {
             }
         }
         self.add_job(pending, linked, id, true);
+    }
+
+    fn report_wildcards(&mut self, site: Site<'_>) {
+        let instruction = site.instruction;
+        for word in instruction.work.operands() {
+            if self.tree.is_windows() && name::has_wildcard(word) && !word.starts_with(['/', '-']) {
+                let count = self
+                    .tree
+                    .expand(&site.name(word, self.tree), site.step)
+                    .len();
+                if count > 0 {
+                    let text = format!("{word} matched {count} names");
+                    self.remarks
+                        .add(NoteKind::Frozen, instruction.line.origin.as_ref(), text);
+                }
+            }
+        }
     }
 
     /// The compiles and the link that an instruction asks for, with wildcards expanded.
@@ -123,7 +140,7 @@ impl Reader<'_, '_> {
                     .adopt(&site.name(file, self.tree), site.step, self.tree);
             }
         }
-        self.products.add_link(link, site, self.tree, self.remarks)
+        self.products.add_link(link, site, self.tree)
     }
 
     /// Whether a project does just as well without the instruction.
@@ -147,13 +164,22 @@ impl Reader<'_, '_> {
     ) {
         let step = &self.build.steps[id];
         let purpose = self.goals.purpose(id);
-        if purpose == Purpose::Clean {
-            if !instructions.is_empty() {
-                let text = format!("'{}': the target clean takes its place", step.name);
-                self.remarks
-                    .add(NoteKind::General, step.origin.as_ref(), text);
-            }
+        if instructions.is_empty() {
             return;
+        }
+        if purpose == Purpose::Clean {
+            let text = "CMake's own target clean takes the place of the makefile's".to_owned();
+            self.remarks.add(NoteKind::General, None, text);
+            return;
+        }
+        if purpose == Purpose::OtherInstall {
+            let text = format!(
+                "'{}' is not translated: a project installs in one way",
+                step.name
+            );
+            return self
+                .remarks
+                .add_loose(NoteKind::Approximated, step.origin.as_ref(), text);
         }
         let only_prints = step.instructions.iter().all(is_message);
         let is_help = only_prints && step.is_public && !step.is_file && step.needs.is_empty();
@@ -198,8 +224,7 @@ impl Reader<'_, '_> {
             is_last,
             earlier: self.products.counts(),
         };
-        self.jobs.add(role, instructions, place, self.tree);
-        if let Some(job) = self.jobs.last() {
+        if let Some(job) = self.jobs.add(role, instructions, place, self.tree) {
             self.products.note_copies(job, self.tree);
         }
     }

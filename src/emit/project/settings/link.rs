@@ -99,6 +99,9 @@ fn directories(product: &Product, facts: &Facts<'_>) -> Vec<Word> {
         ..
     } = facts;
     let mut words = Vec::new();
+    if product.is_archive() {
+        return words;
+    }
     let searches = product
         .libraries
         .iter()
@@ -109,7 +112,7 @@ fn directories(product: &Product, facts: &Facts<'_>) -> Vec<Word> {
             words.push(places.source(directory));
         }
     }
-    if product.link.syntax != Syntax::Microsoft || product.is_archive() {
+    if product.link.syntax != Syntax::Microsoft {
         return words;
     }
     for need in facts.declared_needs(product.step) {

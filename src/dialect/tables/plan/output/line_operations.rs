@@ -103,6 +103,18 @@ impl<'p> LineReader<'p> {
         }
         let files = &self.shell.config.files;
         for event in events {
+            if let Event::Wildcard { shell, pattern } = event
+                && !has_word(&GUARDED)
+            {
+                let count = files
+                    .matches(&shell.directory, pattern)
+                    .map_or(0, |it| it.len());
+                graph.note(
+                    NoteKind::Frozen,
+                    origin,
+                    format!("{pattern} matched {count} names"),
+                );
+            }
             let Event::Lookup(file) = event else { continue };
             let path = files.locate(&self.shell.directory, file);
             let is_the_builds =
@@ -116,7 +128,7 @@ impl<'p> LineReader<'p> {
                 graph.note(
                     NoteKind::Frozen,
                     origin,
-                    format!("{}: {file} {found}", line.text.trim()),
+                    format!("if exist: {file} {found}"),
                 );
             }
         }
