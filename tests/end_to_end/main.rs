@@ -8,6 +8,7 @@ mod att;
 mod awkward;
 mod blocks;
 mod built_tree;
+mod cmake;
 mod command_line;
 mod commands;
 mod compdb;

@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 
 use super::facts::{Facts, Need, Needs};
 use super::inventory::{Job, JobId, Object, ObjectId, Role};
-use super::tree::{is_under, leaf, parent};
+use super::tree::{Maker, Tree, is_under, leaf, parent};
 use crate::host::name;
 use crate::shell::tool_call::Language;
 
@@ -141,17 +141,17 @@ impl<'a> Generated<'a> {
         let mut path = IncludePath::new(object, self);
         let mut needs = self.facts.declared_needs(object.step);
         needs.extend(self.facts.need_for(&object.source, object.step));
-        let text = LazyCell::new(|| name::fold_case(&tree.text(&object.source)).into_owned());
+        let upward = LazyCell::new(|| upward_includes(&object.source, tree));
         for header in &self.headers {
             let job = &inventory.jobs[header.job];
-            let need = self.facts.need_of(super::tree::Maker::Job(header.job));
+            let need = self.facts.need_of(Maker::Job(header.job));
             let is_declared = need.is_some_and(|need| needs.contains(&need));
             if !is_declared && !goals.precedes(job.step, object.step.max(job.step)) {
                 continue;
             }
             let is_mentioned = || {
                 let name = header.name.as_deref();
-                name.is_some_and(|name| text.contains(&*name::fold_case(leaf(name))))
+                name.is_some_and(|name| upward.iter().any(|it| it == name))
             };
             let may_include = path.reach(header, is_declared, is_mentioned);
             if may_include || (job.role == Role::Always && goals.is_default(job.step)) {
@@ -174,6 +174,17 @@ impl<'a> Generated<'a> {
             needs,
         }
     }
+}
+
+/// The files that a source names by a way that leads out of its directory, as `"../gen/a.h"` does.
+fn upward_includes(source: &str, tree: &Tree) -> Vec<String> {
+    let directory = tree.path(parent(source));
+    let text = tree.text(source);
+    let quoted = text.lines().filter_map(|line| line.split('"').nth(1));
+    quoted
+        .filter(|it| it.starts_with(".."))
+        .map(|it| tree.name(&directory, it))
+        .collect()
 }
 
 /// The directories in which the job may leave headers that nothing names.

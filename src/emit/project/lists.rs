@@ -31,6 +31,7 @@ const RESERVED: [&str; 8] = [
 /// A word of a macro.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Member<'a> {
+    /// It stands for any object of this name. Goals may make one in several ways.
     Object(ObjectId),
     /// It stands for any object of this source.
     Source(&'a str),
@@ -74,7 +75,7 @@ impl<'a> Lists<'a> {
             let member_of = |word: &String| {
                 let name = tree.name(&list.directory, word);
                 let member = match tree.maker(&name) {
-                    Some(Maker::Object(id)) => Member::Object(id),
+                    Some(Maker::Object(id)) => lists.member(id),
                     _ => Member::Source(compiled.get(name.as_str())?),
                 };
                 is_listable(lists.source(member)).then_some(member)
@@ -103,15 +104,25 @@ impl<'a> Lists<'a> {
 
     /// The macro that has just these objects.
     pub fn name_of(&self, objects: &[ObjectId]) -> Option<&str> {
-        let members: Vec<_> = objects.iter().copied().map(Member::Object).collect();
+        let members: Vec<_> = objects.iter().map(|&id| self.member(id)).collect();
         let candidate = &self.candidates[*self.within(&members, usize::MAX).first()?];
         (candidate.members.len() == objects.len()).then_some(candidate.name)
     }
 
     /// The sources of the objects.
     pub fn words(&mut self, objects: &[ObjectId]) -> Vec<Word> {
-        let members: Vec<_> = objects.iter().copied().map(Member::Object).collect();
+        let members: Vec<_> = objects.iter().map(|&id| self.member(id)).collect();
         self.cover(&members, usize::MAX)
+    }
+
+    fn member(&self, id: ObjectId) -> Member<'a> {
+        let objects = &self.facts.inventory.objects;
+        match self.facts.tree.maker(&objects[id].name) {
+            Some(Maker::Object(last)) if objects[last].source == objects[id].source => {
+                Member::Object(last)
+            }
+            _ => Member::Object(id),
+        }
     }
 
     fn source(&self, member: Member<'a>) -> &'a str {

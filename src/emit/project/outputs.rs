@@ -2,6 +2,7 @@
 
 use super::facts::Facts;
 use super::inventory::Product;
+use super::places::Places;
 use super::tree::{leaf, parent, stem};
 use super::word::Word;
 use crate::host::name;
@@ -113,7 +114,11 @@ impl<'a> OutputName<'a> {
         };
         choices.push((property, directory(&link.output)));
         if let Some(library) = &link.import_library {
-            choices.push(("ARCHIVE_OUTPUT_DIRECTORY", directory(library)));
+            // CMake gives each product a short name at the top, and overlooks import libraries there.
+            let mut products = facts.inventory.products.iter();
+            let is_hidden = products.any(|other| leaf(&other.link.output) == leaf(library));
+            let apart = is_hidden.then(|| Places::private(format!("{target}.import")));
+            choices.push(("ARCHIVE_OUTPUT_DIRECTORY", directory(library).or(apart)));
         }
         choices
     }

@@ -96,7 +96,7 @@ const APPROXIMATIONS: &[(&str, &str)] = &[
         "it is a recursive call",
         "translate that directory by itself, and use add_subdirectory()",
     ),
-    ("its makefile runs commands", OBSERVE),
+    ("reading its makefile runs commands", OBSERVE),
     (
         "reads and writes are not known",
         "add --observe, which sees them in a scratch build",

@@ -67,18 +67,22 @@ pub fn stage(
             }
         }
     }
+    let tool = facts.config.catalog.tool(written);
     for (name, value) in &program.variables {
         match name.to_ascii_uppercase().as_str() {
             "PATH" => arguments.doubt("it runs without the makefile's PATH"),
-            "INCLUDE" if facts.config.catalog.tool(written) == Some(Tool::Compiler) => {
+            "INCLUDE" if tool == Some(Tool::Compiler) => {
                 for directory in path_entries(value).filter(|it| !it.is_empty()) {
                     stage
                         .arguments
                         .extend(arguments.argument(&format!("/I{directory}"), instruction)?);
                 }
             }
-            "INCLUDE" | "LIB" if facts.config.catalog.tool(written).is_some() => {
-                arguments.doubt("it runs without the makefile's INCLUDE and LIB");
+            "INCLUDE" if tool.is_some() => {
+                arguments.doubt("it runs without the makefile's INCLUDE")
+            }
+            "LIB" if matches!(tool, Some(Tool::Linker | Tool::Librarian)) => {
+                arguments.doubt("it runs without the makefile's LIB")
             }
             "INCLUDE" | "LIB" | "CL" | "_CL_" | "LINK" | "_LINK_" => {}
             _ if is_passable(value) => stage.variables.push(Word::text(format!("{name}={value}"))),
