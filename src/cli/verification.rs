@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::long_options::LongOptions;
-use crate::diagnostic::{Console, Problem, Result};
+use crate::diagnostic::{Console, Diagnostic, Problem, Result};
 use crate::dialect::{Arguments, Dialect, Words};
 use crate::emit::{Format, Templates};
 use crate::host::Environment;
@@ -88,7 +88,7 @@ impl Run<'_> {
         })
     }
 
-    /// The route of `--emit`, or else one for each built-in format that has a build tool.
+    /// The route of `--emit`, or else one for each built-in format that a build tool runs as it is.
     fn routes(&self, directory: &Path) -> Result<Vec<Route>> {
         let mut options = vec!["--force".to_owned()];
         if self.long.strict {
@@ -119,21 +119,27 @@ impl Run<'_> {
             };
             format
                 .and_then(|format| Route::new(format, &options))
-                .ok_or_else(|| {
-                    let known = built_in_names().join(" or ");
-                    Problem::InvalidLongOption(format!("--verify builds with {known}, not {name}"))
-                        .into()
-                })
+                .ok_or_else(|| unknown_route(name))
         };
-        match &self.long.emit {
-            Some(name) => Ok(vec![route(name)?]),
-            None => built_in_names().iter().map(|name| route(name)).collect(),
+        if let Some(name) = &self.long.emit {
+            return Ok(vec![route(name)?]);
         }
+        let names = built_in_names(Format::builds);
+        names.iter().map(|name| route(name)).collect()
     }
 }
 
-fn built_in_names() -> Vec<String> {
-    let routes = Format::built_in().filter_map(|format| Route::new(format, &[]));
+fn unknown_route(name: &str) -> Diagnostic {
+    let building = built_in_names(Format::builds).join(" or ");
+    let listing = built_in_names(Format::lists_targets).join(" or ");
+    let message =
+        format!("--verify builds with {building}, not {name}; it also checks --emit {listing}");
+    Problem::InvalidLongOption(message).into()
+}
+
+fn built_in_names(is_wanted: fn(&Format) -> bool) -> Vec<String> {
+    let formats = Format::built_in().filter(is_wanted);
+    let routes = formats.filter_map(|format| Route::new(format, &[]));
     routes
         .map(|route| route.format().name().to_owned())
         .collect()

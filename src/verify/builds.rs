@@ -6,6 +6,7 @@ use std::time::{Duration, Instant, SystemTime};
 
 use super::bookkeeping::Bookkeeping;
 use super::calls::Call;
+use super::invocation::Invocation;
 use super::recorder::Callbacks;
 use super::rounds::Round;
 use super::scratch::Scratch;
@@ -28,6 +29,8 @@ pub struct Build {
     /// What it created, changed or removed.
     pub made: BTreeSet<PathBuf>,
     pub calls: Vec<Call>,
+    /// Each of the `calls`, as the tool got it.
+    pub invocations: Vec<Invocation>,
     pub callbacks: Callbacks,
     /// The end of its output, if it failed.
     pub failure: Option<String>,
@@ -126,6 +129,13 @@ impl<'a> Builder<'a> {
         route: &Route,
         translation: &Translation,
     ) -> Result<Build> {
+        let before = self.translated_copy(start, translation)?;
+        let label = format!("translated-{}", route.format.name());
+        self.run(self.tool(route), &before, self.scratch.place(&label))
+    }
+
+    /// Makes a fresh copy that holds the translation. Returns its entries from before that came in.
+    pub fn translated_copy(&self, start: &Listing, translation: &Translation) -> Result<Listing> {
         let Translation { run, written } = translation;
         let copy = self.scratch.fresh_copy(start)?;
         let before = tree::list(copy).map_err(failure)?;
@@ -134,8 +144,7 @@ impl<'a> Builder<'a> {
             let _ = std::fs::remove_file(copy.join(removed));
         }
         overlay(written, &run.tree, copy).map_err(failure)?;
-        let label = format!("translated-{}", route.format.name());
-        self.run(self.tool(route), &before, self.scratch.place(&label))
+        Ok(before)
     }
 
     /// Builds once more where `earlier` has: directly, or else by the `route`.
@@ -183,9 +192,6 @@ impl<'a> Builder<'a> {
 
     fn tool(&self, route: &Route) -> Spawn {
         let jobs = std::thread::available_parallelism().map_or(2, |cores| cores.get().max(2));
-        let mut environment = self.environment();
-        environment.remove("MAKEFLAGS");
-        environment.remove(Callbacks::DEPTH);
         let mut file = route.format.default_file().to_owned();
         let mut macros = Vec::new();
         if let Some(combination) = self.combination {
@@ -199,9 +205,21 @@ impl<'a> Builder<'a> {
                 file = combination.file_name(&file);
             }
         }
-        let mut tool = Spawn::new(&route.program, &environment);
+        let mut tool = Spawn::new(&route.program, &self.tool_environment());
         tool.args(["-f", &file, &format!("-j{jobs}")]).args(macros);
         tool
+    }
+
+    /// The environment of a build tool, which is no sub-make of anything.
+    pub fn tool_environment(&self) -> Environment {
+        let mut environment = self.environment();
+        environment.remove("MAKEFLAGS");
+        environment.remove(Callbacks::DEPTH);
+        environment
+    }
+
+    pub fn combination(&self) -> Option<Combination<'a>> {
+        self.combination
     }
 
     fn environment(&self) -> Environment {
@@ -229,10 +247,12 @@ impl<'a> Builder<'a> {
                 made.insert(name.clone());
             }
         }
+        let (calls, invocations) = self.scratch.recorded_calls()?;
         Ok(Build {
             tree,
             made,
-            calls: self.scratch.recorded_calls()?,
+            calls,
+            invocations,
             callbacks: self.scratch.recorded_callbacks(),
             failure: failed,
             ended: Instant::now(),

@@ -1,6 +1,8 @@
 //! `--verify`: builds scratch copies of a tree directly and from translations, and compares the
 //! files that they make and the tools that they call.
 //!
+//! A translation into targets, as for CMake, runs other commands. [`targets`] compares what they mean.
+//!
 //! The one build of `--emit --observe` is made here too, since it needs the same kind of copy.
 //!
 //! Every build is a child process with the user's own command line. What differs between dialects
@@ -12,12 +14,14 @@ mod calls;
 mod comparison;
 mod extent;
 mod files;
+mod invocation;
 mod normalize;
 mod observed;
 mod recorder;
 mod refusals;
 mod rounds;
 mod scratch;
+mod targets;
 mod verdict;
 mod write_guard;
 
@@ -56,6 +60,14 @@ pub struct Request<'a> {
     pub routes: Vec<Route>,
 }
 
+impl Request<'_> {
+    /// The route whose targets are compared. Only `--emit` chooses one, so it is the only route.
+    fn route_of_targets(&self) -> Option<&Route> {
+        let mut routes = self.routes.iter();
+        routes.find(|route| route.format.lists_targets())
+    }
+}
+
 /// A translation, and the build tool that reads it.
 pub struct Route {
     format: Format,
@@ -68,7 +80,7 @@ impl Route {
     /// The route through `format`, if that names a tool which builds from it. The translation gets
     /// `options` too.
     pub fn new(format: Format, options: &[String]) -> Option<Self> {
-        if !format.builds() {
+        if !format.builds() && !format.lists_targets() {
             return None;
         }
         let program = format.program()?.to_owned();
@@ -105,6 +117,9 @@ pub fn verify(request: &Request<'_>, console: &dyn Console) -> Result<bool> {
     if process::IS_WINDOWS {
         return Err(failure("--verify needs a POSIX host"));
     }
+    if let Some(route) = request.route_of_targets() {
+        targets::check_programs(route)?;
+    }
     let extent = Extent::whole(request).map_err(failure)?;
     let scratch = Scratch::new(request.directory, &extent, Purpose::Verifying)?;
     scratch.behind_barrier(request.repetition.shell, || {
@@ -124,7 +139,18 @@ fn compare_all(scratch: &Scratch, request: &Request<'_>, console: &dyn Console) 
         if let Some(combination) = combination {
             console.print(&format!("With {combination}:"));
         }
-        let comparison = Comparison::start(Builder::new(scratch, request, combination), request)?;
+        let builder = Builder::new(scratch, request, combination);
+        if let Some(route) = request.route_of_targets() {
+            let comparison = targets::Comparison::start(scratch, builder, route)?;
+            if translations.is_empty() {
+                translations.push(comparison.translate()?);
+            }
+            let outcome = comparison.finish(&translations[0], request.is_observed)?;
+            outcome.print(console);
+            all_agree &= outcome.agrees();
+            continue;
+        }
+        let comparison = Comparison::start(builder, request)?;
         // One translation serves all choices.
         if translations.is_empty() {
             translations = comparison.translate()?;

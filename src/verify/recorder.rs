@@ -11,6 +11,7 @@ use std::{env, fs};
 use minijinja::context;
 
 use super::calls::Call;
+use super::invocation::Invocation;
 use super::scratch::{CALLBACKS, CALLS, VARIABLE, WRAPPERS};
 use super::{failure, normalize};
 use crate::diagnostic::Result;
@@ -126,7 +127,9 @@ fn run(scratch: &Path, program: &Path, given: &[OsString]) -> io::Result<i32> {
         .iter()
         .map(|word| word.to_string_lossy().into_owned())
         .collect();
-    let mut line = serde_json::to_vec(&normalize::call(scratch, &program, &arguments)?)?;
+    let call = normalize::call(scratch, &program, &arguments)?;
+    let invocation = Invocation::of_process(&program, arguments, &call.directory);
+    let mut line = serde_json::to_vec(&(call, invocation))?;
     line.push(b'\n');
     // One write to a file in append mode, so that parallel tools do not mix their lines.
     fs::File::options()
@@ -185,15 +188,16 @@ pub fn note_start() {
 }
 
 /// The calls of the last build, with their directories named from `top`.
-pub fn read(scratch: &Path, top: &Path) -> io::Result<Vec<Call>> {
+pub fn read(scratch: &Path, top: &Path) -> io::Result<(Vec<Call>, Vec<Invocation>)> {
     let shorten = |path: &mut PathBuf| {
         if let Ok(inside) = path.strip_prefix(top) {
             *path = inside.to_owned();
         }
     };
     let mut calls = Vec::new();
+    let mut invocations = Vec::new();
     for line in fs::read_to_string(scratch.join(CALLS))?.lines() {
-        let mut call: Call = serde_json::from_str(line)?;
+        let (mut call, invocation): (Call, Invocation) = serde_json::from_str(line)?;
         // An observed translation's check of a generated makefile is no tool of the build's.
         if line.contains(&format!(".d/{}", freshness::SCRIPT)) {
             continue;
@@ -201,6 +205,7 @@ pub fn read(scratch: &Path, top: &Path) -> io::Result<Vec<Call>> {
         shorten(&mut call.directory);
         shorten(&mut call.program);
         calls.push(call);
+        invocations.push(invocation);
     }
-    Ok(calls)
+    Ok((calls, invocations))
 }

@@ -15,6 +15,7 @@ use std::sync::Arc;
 
 use super::calls::Call;
 use super::extent::Extent;
+use super::invocation::Invocation;
 use super::{recorder, refusals};
 use crate::diagnostic::{Diagnostic, Problem, Result};
 use crate::dialect::RecipeShell;
@@ -164,6 +165,11 @@ impl Scratch {
         self.copy.join(&self.inner).components().collect()
     }
 
+    /// The copy of the root.
+    pub fn copy(&self) -> &Path {
+        &self.copy
+    }
+
     pub fn root(&self) -> &Path {
         self.extent.root()
     }
@@ -252,7 +258,7 @@ impl Scratch {
         Ok(&self.copy)
     }
 
-    fn empty_logs(&self) -> Result<()> {
+    pub fn empty_logs(&self) -> Result<()> {
         for log in [CALLS, CALLBACKS] {
             fs::write(self.path.join(log), "").map_err(|error| self.failure(error))?;
         }
@@ -276,7 +282,7 @@ impl Scratch {
     }
 
     /// The calls since the last copy was made.
-    pub fn recorded_calls(&self) -> Result<Vec<Call>> {
+    pub fn recorded_calls(&self) -> Result<(Vec<Call>, Vec<Invocation>)> {
         recorder::read(&self.path, &self.build_directory()).map_err(|error| self.failure(error))
     }
 

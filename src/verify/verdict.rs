@@ -257,13 +257,7 @@ impl Outcome {
         ));
         self.first.calls.print("call", console);
         self.first.files.print("file", console);
-        if self.callbacks.starts > 0 {
-            console.print(&format!(
-                "  nmake did work on both sides: the translation called it back {}, for {}",
-                counted(self.callbacks.starts, "time"),
-                counted(self.callbacks.calls, "tool call"),
-            ));
-        }
+        print_callbacks(self.callbacks, console);
         self.print_rounds(console);
     }
 
@@ -298,8 +292,18 @@ impl Outcome {
     }
 }
 
+pub fn print_callbacks(callbacks: Callbacks, console: &dyn Console) {
+    if callbacks.starts > 0 {
+        console.print(&format!(
+            "  nmake did work on both sides: the translation called it back {}, for {}",
+            counted(callbacks.starts, "time"),
+            counted(callbacks.calls, "tool call"),
+        ));
+    }
+}
+
 impl Findings {
-    fn print(&self, noun: &str, console: &dyn Console) {
+    pub fn print(&self, noun: &str, console: &dyn Console) {
         let Self {
             differences,
             unstable,

@@ -66,4 +66,5 @@ mod tools;
 mod tracking;
 mod vary;
 mod verify;
+mod verify_cmake;
 mod why;
