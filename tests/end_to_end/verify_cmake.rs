@@ -124,6 +124,14 @@ fn changed_definitions_and_directories_are_caught() {
 }
 
 #[test]
+fn a_difference_of_many_compiles_takes_one_line() {
+    differs(
+        &[("add_library", "add_compile_definitions(X)\nadd_library")],
+        &["one.c in libparts.a, and 2 more compiles: only the translation defines X"],
+    );
+}
+
+#[test]
 fn a_target_that_is_not_built_and_a_write_into_the_tree_are_caught() {
     differs(
         &[
@@ -161,9 +169,9 @@ fn a_source_that_is_compiled_twice_is_compared_in_each_program() {
     let (_project, run) = verify(project, lists);
     run.stdout(
         "cmake differs from the direct build: compared 3 compiles and 2 programs\n  \
+         only the direct build compiles one.c\n  \
          main.c in b: only the direct build defines B\n  \
-         main.c in b: only the translation defines A\n  \
-         only the direct build compiles one.c\n",
+         main.c in b: only the translation defines A\n",
     )
     .exit(1);
 }

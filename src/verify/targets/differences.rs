@@ -6,6 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
+use super::flag_differences::FlagDifferences;
 use super::flags::FlagJudge;
 use super::inventory::{Inventory, Product, file_key};
 use super::names::Names;
@@ -65,8 +66,7 @@ impl Differences {
         let mut unmatched: Vec<_> = translated.products().collect();
         let mut loose: BTreeSet<_> = (0..direct.units().len()).collect();
         let mut surplus: BTreeSet<_> = (0..translated.units().len()).collect();
-        // An object that several products share is reported for the first.
-        let mut reported = BTreeSet::new();
+        let mut of_flags = FlagDifferences::default();
 
         for product in direct.products() {
             this.compared.add(product);
@@ -87,12 +87,8 @@ impl Differences {
             }
             for (unit, counterpart, lines) in pairing.pairs {
                 surplus.remove(&counterpart);
-                for line in lines {
-                    if reported.insert((unit, line.clone())) {
-                        let source = sides.source(direct, unit);
-                        this.lines.push(format!("{source} in {shown}: {line}"));
-                    }
-                }
+                let source = sides.source(direct, unit);
+                of_flags.add(unit, &format!("{source} in {shown}"), lines);
             }
         }
 
@@ -105,10 +101,9 @@ impl Differences {
                 continue;
             };
             surplus.remove(&counterpart);
-            for line in lines {
-                this.lines.push(format!("{source}: {line}"));
-            }
+            of_flags.add(unit, &source, lines);
         }
+        this.lines.extend(of_flags.into_lines());
         this.surplus.compiles = surplus.len();
         for product in unmatched {
             this.surplus.add(product);

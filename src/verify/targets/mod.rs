@@ -6,6 +6,7 @@
 
 mod cmake;
 mod differences;
+mod flag_differences;
 mod flags;
 mod inventory;
 mod names;
