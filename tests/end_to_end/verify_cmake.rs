@@ -209,3 +209,37 @@ fn a_build_with_no_compile_is_no_evidence() {
     run.stderr_has("the direct build compiles and links nothing")
         .exit(2);
 }
+
+#[test]
+fn the_real_translation_agrees_in_each_combination() {
+    sample()
+        .makefile(&MAKEFILE.replace("LEVEL=1", "LEVEL=$(LEVEL)"))
+        .build(["--verify", "--emit", "cmake", "--vary", "LEVEL=1,2"])
+        .prints(&format!("With LEVEL=1:\n{AGREES}With LEVEL=2:\n{AGREES}"));
+}
+
+#[test]
+fn a_source_may_be_generated_above_the_makefile() {
+    sample()
+        .directory(".git")
+        .text(
+            "build/makefile",
+            r"
+            app : ..\main.c ..\made.c
+                cc -o app -I.. ../main.c ../made.c
+            ..\made.c : ..\made.in
+                copy ..\made.in ..\made.c
+            ",
+        )
+        .build(["--directory", "build", "--verify", "--emit", "cmake"])
+        .prints("cmake agrees with the direct build: compared 2 compiles and 1 program\n");
+}
+
+#[test]
+fn an_att_makefile_agrees() {
+    Project::new()
+        .text("Makefile", "LEVEL == 2\napp :: main.c\n")
+        .file("main.c", "int main(void) { return LEVEL; }\n")
+        .nmake(["--dialect", "att", "--verify", "--emit", "cmake"])
+        .prints("cmake agrees with the direct build: compared 1 compile and 1 program\n");
+}
