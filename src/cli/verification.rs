@@ -59,7 +59,8 @@ impl Run<'_> {
         mut environment: Environment,
     ) -> Result<verify::Request<'r>> {
         // The dialect judges the environment that a build would have.
-        Settings::load(directory, &mut environment)?.set_variables(&mut environment)?;
+        let settings = Settings::load(directory, &mut environment)?;
+        settings.set_variables(&mut environment)?;
         let mut makefiles: Vec<_> = self
             .arguments
             .makefiles
@@ -83,6 +84,7 @@ impl Run<'_> {
             makefiles,
             variation: Variation::new(self.long.vary.clone(), &words)?,
             is_observed: self.long.observe,
+            catalog: settings.catalog(),
             words,
             routes: Vec::new(),
         })

@@ -58,7 +58,9 @@ pub fn add_filters(environment: &mut Environment<'_>) {
     });
     environment.add_filter("cmake_string", |text: &str| quoted(&literal(text), true));
     environment.add_filter("cmake_comment", comment);
-    environment.add_function("cmake_call", call);
+    environment.add_function("cmake_call", |name: &str, groups: Rest<Value>| {
+        call(name, &groups)
+    });
     environment.add_test("cmake_awkward", |value: &Value| {
         let parts = word_of(value)
             .map(|word| word.parts().to_vec())
@@ -116,7 +118,7 @@ fn argument(word: &Word, used: Use) -> String {
     let mut has_place = false;
     let mut spelled = String::new();
     for part in word.parts() {
-        spelled += &match part {
+        let piece = match part {
             Part::Text(plain) => text(plain),
             Part::Source(name) if is_relative && can_stand_alone(name) => text(name),
             Part::Source(name) => {
@@ -133,6 +135,7 @@ fn argument(word: &Word, used: Use) -> String {
             Part::Variable(name) => format!("${{{name}}}"),
             Part::IfDebug(plain) => format!("$<$<CONFIG:Debug>:{}>", text(plain)),
         };
+        spelled.push_str(&piece);
     }
     if KEYWORDS.contains(&spelled.as_str()) {
         spelled = format!("$<1:{spelled}>");
@@ -200,9 +203,9 @@ fn comment(text: &str) -> String {
 }
 
 /// A command, on one line if it fits. Otherwise each group of arguments after the first starts a line.
-fn call(name: &str, groups: Rest<Value>) -> Result<String, Error> {
+fn call(name: &str, groups: &[Value]) -> Result<String, Error> {
     let mut all = Vec::new();
-    for group in groups.iter() {
+    for group in groups {
         add_groups(group, &mut all)?;
     }
     let whole = format!("{name}({})", all.concat().join(" "));
@@ -221,8 +224,8 @@ fn call(name: &str, groups: Rest<Value>) -> Result<String, Error> {
         for (place, word) in group.iter().enumerate() {
             if place > usize::from(is_keyed) && line.chars().count() + word.chars().count() >= WIDTH
             {
-                lines.push(line);
-                line = if is_keyed { "    " } else { "  " }.to_owned();
+                let indent = if is_keyed { "    " } else { "  " };
+                lines.push(std::mem::replace(&mut line, indent.to_owned()));
             } else if place > 0 {
                 line.push(' ');
             }

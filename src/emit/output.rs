@@ -125,7 +125,7 @@ impl Output<'_> {
         let variables = merged_text(&texts, choices, self.format)?;
         self.write_file(&first, stream, |out| {
             self.render(template, variables, out)?;
-            for (file, content) in support.into_files().into_iter().chain(companions) {
+            for (file, content) in support.into_files().chain(companions) {
                 self.write_support(&file, &content)?;
             }
             Ok(())

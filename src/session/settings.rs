@@ -132,6 +132,11 @@ impl Settings {
         self.dialect.as_ref().map(|setting| setting.0)
     }
 
+    /// The table of tools, with the entries of `[tools]`.
+    pub fn catalog(&self) -> Arc<Catalog> {
+        self.catalog.clone()
+    }
+
     /// Fills in the options that the command line leaves open.
     pub fn complete(&self, options: &mut Options) {
         options.jobs = options.jobs.or(self.jobs.map(JobCount::get));

@@ -26,6 +26,7 @@ mod verdict;
 mod write_guard;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use self::builds::Builder;
 use self::comparison::Comparison;
@@ -41,6 +42,7 @@ use crate::emit::Format;
 use crate::host::process;
 use crate::journal::observed::Event;
 use crate::session::Variation;
+use crate::shell::catalog::Catalog;
 
 /// What to verify.
 pub struct Request<'a> {
@@ -56,6 +58,7 @@ pub struct Request<'a> {
     pub variation: Option<Variation>,
     /// Whether the translations come of an observed build.
     pub is_observed: bool,
+    pub catalog: Arc<Catalog>,
     pub repetition: Repetition,
     pub routes: Vec<Route>,
 }
@@ -141,7 +144,7 @@ fn compare_all(scratch: &Scratch, request: &Request<'_>, console: &dyn Console) 
         }
         let builder = Builder::new(scratch, request, combination);
         if let Some(route) = request.route_of_targets() {
-            let comparison = targets::Comparison::start(scratch, builder, route)?;
+            let comparison = targets::Comparison::start(scratch, builder, route, &request.catalog)?;
             if translations.is_empty() {
                 translations.push(comparison.translate()?);
             }

@@ -13,7 +13,8 @@ fn merged(options: &[&str], texts: &[&str]) -> String {
         .iter()
         .map(|it| format!("# Top\n\nV = 1\n{it}"))
         .collect();
-    let variables = merged_text(&texts, &choices(options)).unwrap();
+    let format = Templates::new(None).format("make").unwrap();
+    let variables = merged_text(&texts, &choices(options), &format).unwrap();
     let mut out = Vec::new();
     let templates = Templates::new(None);
     templates

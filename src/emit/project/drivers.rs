@@ -71,7 +71,8 @@ impl Wiring<'_> {
             let is_chained =
                 written.chained.contains(&job) && self.facts.is_default(need) == is_wanted;
             let is_default = is_wanted && !is_chained && !all.iter().any(is_built);
-            match Vec::from_iter(all.iter().copied())[..] {
+            let listed: Vec<_> = all.iter().copied().collect();
+            match listed[..] {
                 [] if is_chained => {}
                 [Consumer::Goal(goal)] if !is_default => goals[goal]
                     .recipe

@@ -120,7 +120,7 @@ impl Installer<'_> {
         let name = |written: &String| self.facts.tree.name(&instruction.directory, written);
         match &instruction.work {
             Work::Copy(transfer) | Work::Move(transfer) => self.copy(transfer, instruction, job),
-            Work::CopyTree(transfer) => self.copy_tree(&name(&transfer.from), name(&transfer.to)),
+            Work::CopyTree(transfer) => self.copy_tree(&name(&transfer.from), &name(&transfer.to)),
             Work::MakeDirectory(written) => {
                 self.directories.extend(written.iter().map(name));
                 Ok(())
@@ -212,7 +212,7 @@ impl Installer<'_> {
         })
     }
 
-    fn copy_tree(&mut self, from: &str, destination: String) -> Result<(), &'static str> {
+    fn copy_tree(&mut self, from: &str, destination: &str) -> Result<(), &'static str> {
         let Facts { tree, places, .. } = self.facts;
         let (directory, pattern) = if tree.is_directory(from) {
             (from, "*")
@@ -242,7 +242,7 @@ impl Installer<'_> {
             self.all.push(Install {
                 kind: InstallKind::Directory,
                 items: vec![item.then(Part::Text("/".to_owned()))],
-                destination: destination.clone(),
+                destination: destination.to_owned(),
                 new_name: None,
                 pattern: Some(pattern)
                     .filter(|it| !matches!(*it, "*" | "*.*"))

@@ -182,7 +182,7 @@ impl<'a> Lists<'a> {
             };
             match owners.get(self.source(member)) {
                 Some(&id) if written.insert(id) => {
-                    words.push(Part::Variable(self.variable(id)).into())
+                    words.push(Part::Variable(self.variable(id)).into());
                 }
                 Some(_) => {}
                 None => words.push(self.facts.places.file(self.source(member), step)),

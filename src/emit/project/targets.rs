@@ -143,6 +143,10 @@ impl TargetWriter<'_> {
         }
         let files = product.files.iter().chain(&product.link.exports);
         words.extend(files.map(|file| self.facts.places.file(file, product.step)));
+        // CMake wants a source even where libraries have all the code. It passes over this one.
+        if words.is_empty() {
+            words.push(Part::Variable("CMAKE_CURRENT_LIST_FILE".to_owned()).into());
+        }
         words
     }
 
@@ -200,7 +204,7 @@ impl TargetWriter<'_> {
             .any(|&it| self.language(it).is_c_family())
         {
             let inventory = self.facts.inventory;
-            let is_cxx = inventory.has(Language::Cxx) && !inventory.has(Language::C);
+            let is_cxx = inventory.has(Language::Cxx);
             choices.push((
                 "LINKER_LANGUAGE",
                 Some(Word::text(if is_cxx { "CXX" } else { "C" })),

@@ -191,7 +191,8 @@ fn conflicts(
     facts: &Facts<'_>,
     compiled: &[Compiled],
 ) -> BTreeMap<UnitId, Vec<ObjectId>> {
-    let mut uses: BTreeMap<&str, Vec<(UnitId, ObjectId, Vec<Setting>)>> = BTreeMap::new();
+    // For each source: its objects, each with its unit and its own settings.
+    let mut uses: BTreeMap<&str, Vec<_>> = BTreeMap::new();
     for (id, unit) in units.iter().enumerate() {
         for (&object, mut own) in unit
             .objects

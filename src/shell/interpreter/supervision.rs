@@ -96,7 +96,7 @@ impl<'s> Interpreter<'s> {
         let mut redirections = written.to_vec();
         for Redirection { target, .. } in &mut redirections {
             if let Target::Read(name) | Target::Write(name) | Target::Append(name) = target {
-                *name = self.expand(name)?.to_string();
+                *name = self.expand(name)?;
             }
         }
         run.note(Event::Redirected {

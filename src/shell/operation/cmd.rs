@@ -13,6 +13,15 @@ use crate::shell::{Shell, split_program};
 /// The operations in order. Calls of make are left out. `start` has the directory of the line, and
 /// the variables that need no setting.
 pub fn of_events(events: &[Event], start: &Shell) -> Vec<Operation> {
+    if events
+        .iter()
+        .any(|event| matches!(event, Event::UnknownLoop(_)))
+    {
+        return vec![Operation {
+            directory: start.directory.clone(),
+            work: Work::Unknown("its loop reads what only the build can tell".to_owned()),
+        }];
+    }
     let mut folder = Folder {
         start,
         operations: Vec::new(),
@@ -69,11 +78,7 @@ impl Folder<'_> {
             Event::EndOfRedirection => self.close_scope(),
             Event::Pipeline => self.pipelines.push(self.operations.len()),
             Event::EndOfPipeline { members } => self.close_pipeline(*members),
-            Event::UnknownLoop(_) => {
-                let reason = "its loop reads what only the build can tell".to_owned();
-                self.push(&self.start.directory.clone(), Work::Unknown(reason));
-            }
-            Event::Call(_) | Event::Wildcard { .. } | Event::Lookup(_) => {}
+            Event::Call(_) | Event::UnknownLoop(_) | Event::Wildcard { .. } | Event::Lookup(_) => {}
         }
     }
 

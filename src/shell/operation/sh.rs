@@ -75,16 +75,16 @@ impl Command {
             match rule {
                 Rule::assignment => {
                     let name = inner.next()?.as_str().to_owned();
-                    let value = inner.next().map_or(Some(String::new()), unquoted)?;
+                    let value = unquoted(inner.next().map_or("''", |word| word.as_str()))?;
                     command.program.variables.push((name, value));
                 }
                 Rule::merge => command.streams.errors = Sink::Output,
                 Rule::redirection => {
-                    command.redirect(inner.next()?.as_str(), unquoted(inner.next()?)?)
+                    command.redirect(inner.next()?.as_str(), unquoted(inner.next()?.as_str())?);
                 }
                 _ if words.is_empty() && part.as_str() == "silent" => {}
                 _ if words.is_empty() && part.as_str() == "ignore" => command.may_fail = true,
-                _ => words.push(unquoted(part)?),
+                _ => words.push(unquoted(part.as_str())?),
             }
         }
         let program = command.program.words.first()?;
@@ -126,6 +126,6 @@ impl Command {
     }
 }
 
-fn unquoted(word: Pair<'_, Rule>) -> Option<String> {
-    shlex::split(word.as_str())?.pop()
+fn unquoted(word: &str) -> Option<String> {
+    shlex::split(word)?.pop()
 }

@@ -35,17 +35,21 @@ pub struct Comparison<'a> {
     scratch: &'a Scratch,
     builder: Builder<'a>,
     route: &'a Route,
-    catalog: Catalog,
+    catalog: &'a Catalog,
     start: Listing,
     direct: Build,
 }
 
 impl<'a> Comparison<'a> {
     /// Makes the direct build.
-    pub fn start(scratch: &'a Scratch, builder: Builder<'a>, route: &'a Route) -> Result<Self> {
+    pub fn start(
+        scratch: &'a Scratch,
+        builder: Builder<'a>,
+        route: &'a Route,
+        catalog: &'a Catalog,
+    ) -> Result<Self> {
         let (start, direct) = builder.first_build()?;
-        let catalog = Catalog::default();
-        cmake::check_compiler(&direct.invocations, &catalog)?;
+        cmake::check_compiler(&direct.invocations, catalog)?;
         Ok(Self {
             scratch,
             builder,
@@ -72,7 +76,7 @@ impl<'a> Comparison<'a> {
         } else {
             self.steps(&translation.run)
         };
-        if steps.iter().all(|it| it.read(&self.catalog).is_none()) {
+        if steps.iter().all(|it| it.read(self.catalog).is_none()) {
             return Err(failure(
                 "the direct build compiles and links nothing, so there are no targets to compare",
             ));
@@ -86,7 +90,7 @@ impl<'a> Comparison<'a> {
         if let Some(output) = cmake.build(preset.as_deref().unwrap_or("default"))? {
             return Ok(Outcome::failed(program, &output));
         }
-        let finished = cmake.finish(&self.catalog)?;
+        let finished = cmake.finish(self.catalog)?;
         let callbacks = self.scratch.recorded_callbacks();
         let after = tree::list(copy).map_err(failure)?;
 
@@ -123,8 +127,8 @@ impl<'a> Comparison<'a> {
         let generated = generated.collect();
         let with_mirror = |mirrored| {
             let names = Names::new(copy, &home, finished.directory(), mirrored);
-            let direct = Inventory::of_serial(steps, &self.catalog, &names);
-            let translated = Inventory::of_unordered(finished.commands(), &self.catalog, &names);
+            let direct = Inventory::of_serial(steps, self.catalog, &names);
+            let translated = Inventory::of_unordered(finished.commands(), self.catalog, &names);
             let judge = FlagJudge::new(&names, &generated, finished.implicit_directories());
             Differences::between(&direct, &translated, &judge, &names)
         };

@@ -63,7 +63,7 @@ fn the_att_example_builds_from_its_view_and_installs() {
 
 #[test]
 fn an_action_that_needs_a_shell_gets_one() {
-    let project = att(r##"
+    let project = att(r#"
         SOURCES = main.c table.c
         app :: $(SOURCES)
         table.c table.h : .JOINT words.txt
@@ -71,7 +71,7 @@ fn an_action_that_needs_a_shell_gets_one() {
         	for word in `cat words.txt`; do count=$((count + 1)); done
         	echo "int count = $count;" > table.c
         	echo 'extern int count;' > table.h
-        "##
+        "#
     .replace("$((", "$$((")
     .as_str())
     .file("words.txt", "a b c\n")

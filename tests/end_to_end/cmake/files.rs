@@ -76,11 +76,11 @@ fn the_preset_leaves_a_directory_of_sources_named_build_alone() {
 #[test]
 fn a_line_that_cannot_be_expressed_is_reported_and_fails_its_file() {
     let project = Project::new().makefile(
-        r#"
+        r"
         list.txt :
             echo start >$@
             for /f %v in ('version') do echo %v >>$@
-        "#,
+        ",
     );
     let reason = "is not translated: its loop reads what only the build can tell";
 

@@ -153,7 +153,7 @@ fn the_file_commands_of_cmd_need_no_shell() {
                 <<run.bat
             @echo off
             set FILE=b.txt
-            copy %%FILE%% out\c.txt
+            copy %FILE% out\c.txt
             <<
                 type nul >$@
             ",
@@ -226,7 +226,7 @@ fn a_translation_of_a_built_tree_is_the_same() {
             r"
             app : config.h
                 cc -c main.c
-                cc -o $@ *.o
+                cc -o $@ main.o
                 if exist app copy app app.bak
             config.h :
                 if not exist $@ copy config.in $@

@@ -316,3 +316,21 @@ fn a_copy_of_a_program_follows_its_link() {
     project.holds("build/out/notes.txt", "notes");
     is_up_to_date(&project);
 }
+
+#[test]
+fn a_program_may_have_all_its_code_in_a_library() {
+    let project = Project::new()
+        .makefile(
+            "
+            app :
+                cc -c main.c
+                ar rc libmain.a main.o
+                cc -o $@ libmain.a
+            ",
+        )
+        .file("main.c", printing("", r#""linked""#));
+
+    convert(&project);
+
+    prints(&project, "app", "linked");
+}

@@ -115,7 +115,7 @@ impl<'a> Arguments<'a> {
             match self.facts.tree.maker_for(&name, self.job.step) {
                 Some(maker) => self.depend_on_made(&name, maker),
                 None if self.facts.tree.has_file(&name) && !name::is_rooted(&name) => {
-                    self.depend_on_source(&name)
+                    self.depend_on_source(&name);
                 }
                 None => {}
             }

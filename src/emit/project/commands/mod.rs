@@ -231,7 +231,7 @@ impl Writer<'_> {
                 .redirections
                 .push(("2>", Some(self.arguments.output(&name(file))?))),
             Sink::Output if pipeline.output.file().is_some() => {
-                command.redirections.push(("2>&1", None))
+                command.redirections.push(("2>&1", None));
             }
             _ => {}
         }

@@ -79,10 +79,10 @@ pub fn stage(
                 }
             }
             "INCLUDE" if tool.is_some() => {
-                arguments.doubt("it runs without the makefile's INCLUDE")
+                arguments.doubt("it runs without the makefile's INCLUDE");
             }
             "LIB" if matches!(tool, Some(Tool::Linker | Tool::Librarian)) => {
-                arguments.doubt("it runs without the makefile's LIB")
+                arguments.doubt("it runs without the makefile's LIB");
             }
             "INCLUDE" | "LIB" | "CL" | "_CL_" | "LINK" | "_LINK_" => {}
             _ if is_passable(value) => stage.variables.push(Word::text(format!("{name}={value}"))),

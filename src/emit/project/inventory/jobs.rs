@@ -91,20 +91,14 @@ impl<'a> Jobs<'a> {
     }
 
     /// The files that are there when the job has run.
-    fn files_left(
-        &self,
-        writes: &Writes,
-        target: &String,
-        place: Place,
-        tree: &Tree,
-    ) -> Vec<String> {
+    fn files_left(&self, writes: &Writes, target: &str, place: Place, tree: &Tree) -> Vec<String> {
         let step = &self.build.steps[place.step];
         let mut left = writes.left.clone();
         // A rule may stand on a shipped file, and write others.
         let is_anchor = tree.has_file(target) && !left.is_empty();
         let is_open = place.is_last && step.is_file && tree.maker(target).is_none() && !is_anchor;
         if is_open && writes.runs_program && !tree.is_directory(target) {
-            left.insert(0, target.clone());
+            left.insert(0, target.to_owned());
         }
         if let Some(observed) = step.observed.as_ref().filter(|_| writes.is_uncertain) {
             let seen = observed.writes.iter().map(|file| tree.spelled(file));

@@ -195,6 +195,7 @@ impl Products {
                 LinkInput::Mode(option) => product.libraries.push(Library::Mode(option)),
             }
         }
+        self.open_whole_archives(&mut product);
         if let Some(exports) = &product.link.exports
             && !self.is_there(exports, tree)
         {
@@ -207,6 +208,27 @@ impl Products {
             product.lacks.get_or_insert(object.source.clone());
         }
         product
+    }
+
+    /// Gives the product the members of the project's archives that it takes whole.
+    fn open_whole_archives(&self, product: &mut Product) {
+        let is_mode =
+            |library: &Library, wanted: &str| matches!(library, Library::Mode(it) if it == wanted);
+        let mut kept: Vec<Library> = Vec::new();
+        for library in std::mem::take(&mut product.libraries) {
+            let is_whole = kept
+                .last()
+                .is_some_and(|it| is_mode(it, "-Wl,--whole-archive"));
+            match library {
+                Library::Product(id) if is_whole && self.all[id].is_archive() => {
+                    product.objects.extend(&self.all[id].objects);
+                    product.files.extend(self.all[id].files.iter().cloned());
+                }
+                _ if is_whole && is_mode(&library, "-Wl,--no-whole-archive") => drop(kept.pop()),
+                _ => kept.push(library),
+            }
+        }
+        product.libraries = kept;
     }
 
     fn maker(&self, name: &str, tree: &Tree) -> Option<Maker> {

@@ -40,9 +40,10 @@ impl Setting {
 
     /// A word for what it is about: its macro, its directory or its library.
     pub fn subject(&self) -> Option<&str> {
-        let text = match self.words.last()?.parts() {
-            [Part::Text(text) | Part::Source(text) | Part::Built(text)] => text,
-            _ => return None,
+        let [Part::Text(text) | Part::Source(text) | Part::Built(text)] =
+            self.words.last()?.parts()
+        else {
+            return None;
         };
         match self.kind {
             SettingKind::Definitions => text.split('=').next(),
