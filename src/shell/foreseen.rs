@@ -54,12 +54,6 @@ impl ForeseenFiles {
         self.lock().assumed.get(&key(path)).copied()
     }
 
-    /// The file that has the content, if that is known.
-    pub(super) fn known_draft(&self, path: &Path) -> Option<PathBuf> {
-        self.content(path)?;
-        self.lock().by_key.get(&key(path)).cloned()
-    }
-
     /// The file's bytes, if it will have been written and they are known.
     pub fn content(&self, path: &Path) -> Option<Vec<u8>> {
         let bytes = fs::read(self.lock().by_key.get(&key(path))?).ok()?;

@@ -32,6 +32,8 @@ pub struct Step {
     pub origin: Option<Origin>,
     /// Whether its name is that of a file which the build makes.
     pub is_file: bool,
+    /// Whether it is only the lines of a file's recipe that come before a recursive call.
+    pub is_part: bool,
     /// Whether a user can ask for it by name.
     pub is_public: bool,
     /// Where its makefile is read.

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::build::{Build, StepId};
 use super::goals::Goals;
 use super::inventory::{Inventory, JobId, ObjectId, ProductId, Role};
 use super::places::Places;
+use super::strings::Strings;
 use super::tree::{Maker, Tree};
 use crate::shell::ShellConfig;
 
@@ -28,6 +29,11 @@ pub struct Facts<'a> {
     pub inventory: &'a Inventory,
     pub places: Places<'a>,
     pub config: &'a ShellConfig,
+    pub strings: Strings,
+    /// The jobs that write each file, in order.
+    writers: FxHashMap<&'a str, Vec<JobId>>,
+    /// The jobs that run in every build.
+    always: Vec<JobId>,
     /// By step.
     yields: Vec<Vec<Need>>,
 }
@@ -48,6 +54,9 @@ impl<'a> Facts<'a> {
             inventory,
             places,
             config,
+            strings: Strings::default(),
+            writers: FxHashMap::default(),
+            always: Vec::new(),
             yields: Vec::new(),
         };
         let mut yields = vec![Vec::new(); build.steps.len()];
@@ -56,6 +65,12 @@ impl<'a> Facts<'a> {
         }
         for (id, job) in inventory.jobs.iter().enumerate() {
             yields[job.step].extend(facts.need_of(Maker::Job(id)));
+            if job.role == Role::Always && goals.is_default(job.step) {
+                facts.always.push(id);
+            }
+            for file in &job.written {
+                facts.writers.entry(file).or_default().push(id);
+            }
         }
         for (id, step) in build.steps.iter().enumerate() {
             let maker = tree.maker_for(&tree.spelled(&step.name), id);
@@ -86,6 +101,24 @@ impl<'a> Facts<'a> {
         self.need_of(self.tree.maker_for(name, step)?)
     }
 
+    /// What must have written the job's files before it does so too.
+    pub fn earlier_writers(&self, id: JobId) -> Needs {
+        let jobs = &self.inventory.jobs;
+        let is_earlier =
+            |&&other: &&JobId| other < id && self.goals.precedes(jobs[other].step, jobs[id].step);
+        let last_of = |file: &String| self.writers[file.as_str()].iter().rfind(is_earlier);
+        let writers = jobs[id].written.iter().filter_map(last_of);
+        writers
+            .filter_map(|&it| self.need_of(Maker::Job(it)))
+            .collect()
+    }
+
+    /// The last of the default goal's jobs that run in every build, among those that `comes_first`.
+    /// It waits for the others.
+    pub fn last_to_run_always(&self, comes_first: impl Fn(JobId) -> bool) -> Option<JobId> {
+        self.always.iter().copied().rfind(|&id| comes_first(id))
+    }
+
     /// What the step itself makes.
     pub fn yields(&self, step: StepId) -> &[Need] {
         &self.yields[step]
@@ -102,7 +135,10 @@ impl<'a> Facts<'a> {
             needs.extend(names.filter_map(|name| self.need_for(&name, id)));
             for &need in &current.needs {
                 needs.extend(&self.yields[need]);
-                let is_open = self.yields[need].is_empty() || !self.build.steps[need].is_file;
+                // A goal with commands waits for its own dependents.
+                let is_goal = |&it: &Need| matches!(it, Need::Job(job) if self.inventory.jobs[job].role == Role::Always);
+                let is_open = (self.yields[need].is_empty() || !self.build.steps[need].is_file)
+                    && !self.yields[need].iter().any(is_goal);
                 if is_open && seen.insert(need) {
                     pending.push(need);
                 }

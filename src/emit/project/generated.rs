@@ -153,18 +153,20 @@ impl<'a> Generated<'a> {
                 let name = header.name.as_deref();
                 name.is_some_and(|name| upward.iter().any(|it| it == name))
             };
-            let may_include = path.reach(header, is_declared, is_mentioned);
-            if may_include || (job.role == Role::Always && goals.is_default(job.step)) {
+            let runs_always = job.role == Role::Always && goals.is_default(job.step);
+            if path.reach(header, is_declared, is_mentioned) && !runs_always {
                 needs.extend(need);
             }
         }
+        let comes_first = |job: JobId| inventory.jobs[job].earlier.objects <= id;
+        needs.extend(self.facts.last_to_run_always(comes_first).map(Need::Job));
         for &need in self.facts.yields(object.step) {
             if let Need::Job(_) = need {
                 needs.insert(need);
             }
         }
         needs.retain(|&need| match need {
-            Need::Job(job) => inventory.jobs[job].earlier.objects <= id,
+            Need::Job(job) => comes_first(job),
             Need::Product(product) => inventory.products[product].step < object.step,
             // One object needs another only for its precompiled header.
             Need::Object(_) => false,

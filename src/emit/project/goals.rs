@@ -91,20 +91,25 @@ fn purposes(build: &Build) -> Vec<Purpose> {
     let may_enter = |id: StepId, purpose| {
         named[id] == purpose || (named[id] == Purpose::Build && !is_built[id])
     };
-    let is_test = reach(steps, having(Purpose::Test), |id| {
-        may_enter(id, Purpose::Test) && !steps[id].is_file
-    });
-    let mut installers: Vec<_> = having(Purpose::Install)
-        .filter(|&id| steps[id].is_public)
-        .collect();
-    let is_usual = |&id: &StepId| steps[id].name.eq_ignore_ascii_case("install");
-    if installers.iter().any(is_usual) {
-        installers.retain(is_usual);
-    }
-    let is_install = reach(steps, installers, |id| may_enter(id, Purpose::Install));
+    // A project has one set of tests and one installation: those of the usual goals, if it has them.
+    let serving = |purpose, usual: &[&str]| {
+        let mut goals: Vec<_> = having(purpose).filter(|&id| steps[id].is_public).collect();
+        let is_usual = |&id: &StepId| {
+            usual
+                .iter()
+                .any(|it| steps[id].name.eq_ignore_ascii_case(it))
+        };
+        if goals.iter().any(is_usual) {
+            goals.retain(is_usual);
+        }
+        reach(steps, goals, |id| may_enter(id, purpose))
+    };
+    let is_test = serving(Purpose::Test, &["test", "tests", "check"]);
+    let is_install = serving(Purpose::Install, &["install"]);
     let purpose = |id: StepId| match named[id] {
         Purpose::Install if !is_install[id] => Purpose::OtherInstall,
-        Purpose::Build if is_test[id] => Purpose::Test,
+        Purpose::Test if !is_test[id] => Purpose::Build,
+        Purpose::Build if is_test[id] && !steps[id].is_file => Purpose::Test,
         Purpose::Build if is_install[id] => Purpose::Install,
         purpose => purpose,
     };
@@ -112,10 +117,14 @@ fn purposes(build: &Build) -> Vec<Purpose> {
 }
 
 fn only_copies(step: &Step) -> bool {
-    step.instructions.iter().all(|instruction| {
-        let work = &instruction.work;
-        work.programs().next().is_none() && !matches!(work, Work::Script(_))
-    })
+    step.instructions
+        .iter()
+        .all(|instruction| match &instruction.work {
+            Work::Run(pipeline) => {
+                pipeline.output.file().is_none() && instruction.work.programs().next().is_none()
+            }
+            work => !matches!(work, Work::Script(_)),
+        })
 }
 
 fn purpose_of_name(step: &Step) -> Purpose {
@@ -127,7 +136,7 @@ fn purpose_of_name(step: &Step) -> Purpose {
     let has = |is_wanted: fn(&str) -> bool| words.iter().any(|word| is_wanted(word));
     if has(|word| word.ends_with("clean") || word == "clobber") {
         Purpose::Clean
-    } else if words[0].starts_with("install") && !words[0].starts_with("installer") {
+    } else if has(|word| word.starts_with("install") && !word.starts_with("installer")) {
         Purpose::Install
     } else if has(|word| word.starts_with("test") || word.ends_with("tests") || word == "check") {
         Purpose::Test

@@ -17,7 +17,7 @@ use super::word::{Part, Word, is_listable};
 /// The starts of the variables that mean something to CMake or to the template, and the other such
 /// names.
 const RESERVED_STARTS: [&str; 5] = ["CMAKE", "_CMAKE", "PROJECT_", "MSVC", "LLVM_ADAPTERS"];
-const RESERVED: [&str; 8] = [
+const RESERVED: [&str; 9] = [
     "WIN32",
     "UNIX",
     "APPLE",
@@ -25,6 +25,7 @@ const RESERVED: [&str; 8] = [
     "CYGWIN",
     "LINUX",
     "BUILD_SHARED_LIBS",
+    "file",
     "text",
 ];
 

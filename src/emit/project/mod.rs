@@ -26,6 +26,7 @@ mod places;
 mod recipes;
 mod remarks;
 mod settings;
+mod strings;
 mod targets;
 mod tree;
 mod units;
@@ -165,6 +166,7 @@ fn assemble(facts: &Facts<'_>, remarks: &mut Remarks<'_>) -> Project {
         option_sets: targets.option_sets,
         directories: leaves(&directories, facts),
         copies: written.staged.iter().map(copy).collect(),
+        home: facts.places.home_twin(),
         texts,
         sections: sections(facts, &units, targets.all, written.rules),
         source_settings: targets.source_settings,

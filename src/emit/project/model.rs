@@ -20,6 +20,8 @@ pub struct Project {
     pub directories: Vec<Word>,
     /// The sources that programs look for in the directory where they run.
     pub copies: Vec<StagedFile>,
+    /// The twin of the directory of the project's own file, if it has one.
+    pub home: Option<Word>,
     pub texts: Vec<Text>,
     pub sections: Vec<Section>,
     pub source_settings: Vec<SourceSettings>,

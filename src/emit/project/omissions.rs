@@ -109,6 +109,24 @@ fn report_machine_paths(facts: &Facts<'_>, remarks: &mut Remarks<'_>) {
                 }),
         );
     }
+    let root = facts.tree.root();
+    let spellings = [
+        root.to_string_lossy().into_owned(),
+        facts.config.files.windows_name(root),
+    ];
+    let holds_root = |text: &str| {
+        let plain = text.replace(r"\\", r"\");
+        root.parent().is_some() && spellings.iter().any(|it| plain.contains(it))
+    };
+    for object in &facts.inventory.objects {
+        for definition in object.flags.definitions.iter().filter(|it| holds_root(it)) {
+            remarks.add(
+                NoteKind::Frozen,
+                None,
+                format!("the absolute name in {definition}"),
+            );
+        }
+    }
     for path in names.into_iter().filter(|it| name::is_rooted(it)) {
         remarks.add(NoteKind::Frozen, None, format!("the absolute name {path}"));
     }

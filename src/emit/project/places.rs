@@ -73,6 +73,11 @@ impl<'a> Places<'a> {
         (directory != self.top).then(|| self.built(directory))
     }
 
+    /// The twin of the directory of the project's own file.
+    pub fn home_twin(&self) -> Option<Word> {
+        self.has_twin(&self.home).then(|| self.built(&self.home))
+    }
+
     /// A file of the project's own at the top of the build tree.
     pub fn private(file: String) -> Word {
         Part::Built(file).into()

@@ -179,17 +179,11 @@ impl Writer<'_, '_> {
         let (mut recipe, mut needs) = self.recipe(id, &job.instructions);
         recipe.by_products = self.outputs(id);
         let is_default = goals.is_default(job.step);
+        if is_default {
+            needs.extend(self.since_last_always(id));
+        }
         if is_default && job.is_uncertain {
-            // It may read whatever the goals before it have made.
-            let products =
-                (0..job.earlier.products).filter(|&it| inventory.products[it].lacks.is_none());
-            let jobs =
-                (0..id).filter(|&it| matches!(inventory.jobs[it].role, Role::Files | Role::Always));
-            let earlier = products.map(Need::Product).chain(jobs.map(Need::Job));
-            needs.extend(earlier.filter(|&need| self.facts.is_default(need)));
-            let runs_program = |it: &&Instruction| {
-                !matches!(it.work, Work::Unknown(_)) && it.work.programs().next().is_some()
-            };
+            let runs_program = |it: &&Instruction| it.work.programs().next().is_some();
             if build.steps[job.step].observed.is_none()
                 && job.earlier.objects < inventory.objects.len()
                 && let Some(first) = job.instructions.iter().find(runs_program)
@@ -212,6 +206,21 @@ impl Writer<'_, '_> {
             },
             needs,
         ));
+    }
+
+    /// All that the default goal makes before the job, which may read any of it.
+    fn since_last_always(&self, id: JobId) -> Needs {
+        let inventory = self.facts.inventory;
+        let last = self.facts.last_to_run_always(|other| other < id);
+        let first_product = last.map_or(0, |it| inventory.jobs[it].earlier.products);
+        let products = first_product..inventory.jobs[id].earlier.products;
+        let products = products.filter(|&it| inventory.products[it].lacks.is_none());
+        let jobs = (last.unwrap_or(0)..id)
+            .filter(|&it| matches!(inventory.jobs[it].role, Role::Files | Role::Always));
+        let earlier = products.map(Need::Product).chain(jobs.map(Need::Job));
+        earlier
+            .filter(|&need| self.facts.is_default(need))
+            .collect()
     }
 
     /// Each program is a test of its own, unless one line may leave a file for the next.

@@ -387,7 +387,12 @@ pub fn needs_of(unit: &Unit, of_objects: &[Needs], facts: &Facts<'_>) -> Needs {
     if let Some(id) = unit.product {
         let product = &products[id];
         let mut own = facts.declared_needs(product.step);
-        own.extend(facts.yields(product.step));
+        own.extend(
+            facts
+                .yields(product.step)
+                .iter()
+                .filter(|it| matches!(it, Need::Job(_))),
+        );
         let libraries = product.libraries.iter().filter_map(|it| match it {
             Library::File(file) => Some(file),
             _ => None,

@@ -123,7 +123,7 @@ fn by_users(
 }
 
 /// The objects whose traits are not those of most others in their language, or whose runtime
-/// library is not that of most others.
+/// library is not that of most others. Assembly beside C is among them: it would get C's options.
 fn deviants(unit: &Unit, facts: &Facts<'_>, compiled: &[Compiled]) -> Vec<ObjectId> {
     let language = |id: ObjectId| facts.inventory.objects[id].language;
     let whole = |id: ObjectId| {
@@ -150,6 +150,11 @@ fn deviants(unit: &Unit, facts: &Facts<'_>, compiled: &[Compiled]) -> Vec<Object
         }
     };
     objects.retain(|&id| Some(&compiled[id].traits) != usual_for(id));
+    if usual_whole.is_some() {
+        let is_assembly =
+            |&&id: &&ObjectId| matches!(language(id), Language::Masm | Language::Assembly);
+        objects.extend(unit.objects.iter().filter(is_assembly));
+    }
     objects
 }
 
@@ -241,21 +246,7 @@ impl Shares {
             voters.clone_from(&unit.objects);
         }
         let common = common_to(&voters, compiled);
-        let has_assembly = unit
-            .objects
-            .iter()
-            .any(|&id| matches!(language(id), Language::Masm | Language::Assembly))
-            && voters.iter().any(|&id| language(id).is_c_family());
-        let mut of_target = Vec::new();
-        for setting in &common {
-            let is_option = setting.kind() == SettingKind::CompileOptions;
-            let languages: &[&str] = if has_assembly && is_option {
-                &["C", "CXX"]
-            } else {
-                &[]
-            };
-            of_target.push(setting.clone().for_languages(languages));
-        }
+        let mut of_target = common.clone();
         let mut of_languages = BTreeMap::new();
         for own in [Language::C, Language::Cxx] {
             let mut alike = voters.clone();
@@ -274,13 +265,8 @@ impl Shares {
             let of_language = of_languages
                 .get(&language(id))
                 .map_or(&[][..], Vec::as_slice);
-            let gets_options = language(id).is_c_family() || !has_assembly;
             let mut own = compiled[id].settings.clone();
-            own.retain(|setting| {
-                let is_given = common.contains(setting)
-                    && (gets_options || setting.kind() != SettingKind::CompileOptions);
-                !is_given && !of_language.contains(setting)
-            });
+            own.retain(|setting| !common.contains(setting) && !of_language.contains(setting));
             own
         };
         Self {

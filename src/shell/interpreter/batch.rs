@@ -77,7 +77,8 @@ impl Interpreter<'_> {
         handles: &Handles,
     ) -> ExitResult {
         let name = self.shell.config.files.windows_name(path);
-        let text = match std::fs::read(path) {
+        let foreseen = self.dry_run().and_then(|run| run.files().content(path));
+        let text = match foreseen.map_or_else(|| std::fs::read(path), Ok) {
             Ok(bytes) => {
                 if let Some(observer) = &self.shell.config.observer {
                     observer.batch(path, &bytes);

@@ -121,8 +121,9 @@ impl<'s> Interpreter<'s> {
         if !name::has_extension(&file, &[".bat", ".cmd"]) {
             return None;
         }
-        let draft = run.files().known_draft(&self.locate(&file).ok()?)?;
-        let meaning = Meaning::Program(Program::Batch(draft), Vec::new());
+        let path = self.locate(&file).ok()?;
+        run.files().content(&path)?;
+        let meaning = Meaning::Program(Program::Batch(path), Vec::new());
         Some((meaning, written, arguments))
     }
 

@@ -43,6 +43,8 @@ fn read(builtin: Builtin, text: &str) -> Result<Work, Failure> {
         Builtin::Compare => compare(Compare::parse(text)?),
         // Windows has these as programs, whose arguments are split in the usual way.
         Builtin::FindString => system_program("findstr.exe", text),
+        // Every host has one that takes no options.
+        Builtin::Sort if text.trim().is_empty() => system_program("sort", text),
         Builtin::Sort => system_program("sort.exe", text),
         Builtin::Attrib => Work::SetPermissions,
         Builtin::MakeLink | Builtin::Dir | Builtin::Find | Builtin::More | Builtin::Where => {

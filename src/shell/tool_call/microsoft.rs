@@ -160,6 +160,7 @@ impl Reading {
                     flags.forced_includes.push(header);
                 } else if let Some(header) = after("Yc").or(after("Yu")) {
                     flags.precompiled_header = Some(header);
+                    flags.precompiles |= option.starts_with("Yc");
                 } else if let Some(standard) = after("std:") {
                     flags.standard = Some(standard);
                 } else if let Some(source) = after("Tc") {

@@ -79,6 +79,8 @@ pub struct Flags {
     /// As after `-std=`, such as `c++17`.
     pub standard: Option<String>,
     pub precompiled_header: Option<String>,
+    /// Whether this compile makes that header's image, which the others use.
+    pub precompiles: bool,
     pub is_position_independent: bool,
     /// All others, each with the words that belong to it.
     pub options: Vec<Vec<String>>,

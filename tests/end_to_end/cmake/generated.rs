@@ -275,3 +275,23 @@ fn observing_supplies_a_generated_makefile_and_a_hidden_input() {
 
     prints(&project, "app", "9");
 }
+
+#[test]
+fn a_recipe_may_write_a_file_for_its_own_link() {
+    let project = Project::new()
+        .makefile(
+            "
+            app : main.o
+                type symbols.txt >app.map
+                cc -o $@ main.o -Wl,--version-script=app.map
+            main.o :
+                cc -c main.c
+            ",
+        )
+        .file("symbols.txt", "{ local: *; };\n")
+        .file("main.c", printing("", r#""linked""#));
+
+    convert(&project);
+
+    prints(&project, "app", "linked");
+}

@@ -7,8 +7,8 @@ use crate::emit::project::facts::Facts;
 use crate::emit::project::inventory::{Job, destination};
 use crate::emit::project::model::{Command, Stage};
 use crate::emit::project::outputs::OutputName;
-use crate::emit::project::tree::{leaf, parent};
-use crate::emit::project::word::Word;
+use crate::emit::project::tree::{is_under, leaf, parent};
+use crate::emit::project::word::{Part, Word};
 use crate::host::name;
 use crate::shell::operation::{Transfer, Work};
 
@@ -35,6 +35,36 @@ pub fn commands(
         _ => return Err("CMake has no command that changes permissions"),
     };
     Ok(stages.into_iter().map(alone).collect())
+}
+
+/// Adds a command. Neighbouring copies into one directory become one.
+pub fn push(commands: &mut Vec<Command>, mut command: Command) {
+    if let Some(last) = commands.last_mut()
+        && directory_of_copy(last).is_some()
+        && directory_of_copy(last) == directory_of_copy(&command)
+    {
+        last.stages[0].arguments.pop();
+        last.stages[0]
+            .arguments
+            .append(&mut command.stages[0].arguments);
+    } else {
+        commands.push(command);
+    }
+}
+
+fn directory_of_copy(command: &Command) -> Option<&Word> {
+    let stage = command
+        .stages
+        .first()
+        .filter(|it| it.utility == Some("copy"))?;
+    stage
+        .arguments
+        .last()
+        .filter(|word| word.parts().last() == Some(&slash()))
+}
+
+fn slash() -> Part {
+    Part::Text("/".to_owned())
 }
 
 struct Files<'f, 'a> {
@@ -68,13 +98,13 @@ impl Files<'_, '_> {
         for from in &sources {
             words.push(self.arguments.input(from)?);
         }
-        let is_one = sources.len() == 1;
-        self.arguments.make_directory(parent(&to));
-        words.push(
-            self.arguments
-                .output(if is_one { &to } else { parent(&to) })?,
-        );
-        let renames = moves && is_one && self.is_own(first);
+        let renames = moves && sources.len() == 1 && self.is_own(first);
+        if renames || leaf(&to) != leaf(first) {
+            words.push(self.arguments.output(&to)?);
+        } else {
+            self.arguments.make_directory(parent(&to));
+            words.push(self.arguments.output(parent(&to))?.then(slash()));
+        }
         Ok(vec![utility(
             if renames { "rename" } else { "copy" },
             words,
@@ -97,10 +127,7 @@ impl Files<'_, '_> {
         if tree.has_directory(directory) {
             places_of.push(places.source(directory));
         }
-        if tree
-            .made()
-            .any(|(file, _)| crate::emit::project::tree::is_under(file, directory))
-        {
+        if tree.made().any(|(file, _)| is_under(file, directory)) {
             places_of.push(places.built(directory));
         }
         places_of.push(to);

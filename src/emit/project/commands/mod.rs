@@ -25,7 +25,7 @@ use super::model::{Command, Stage, Text};
 use super::naming::{Names, identifier};
 use super::places::Places;
 use super::remarks::Remarks;
-use super::tree::{Maker, leaf};
+use super::tree::leaf;
 use super::word::Word;
 use crate::action::ShellKind;
 use crate::shell::bourne;
@@ -73,16 +73,13 @@ pub fn draft(
         writer.add(instruction, remarks);
     }
     let mut draft = writer.arguments.finish();
-    draft.needs.extend(facts.declared_needs(job.step));
-    draft.needs.extend(facts.yields(job.step));
-    // A file that an earlier job has begun is changed only after that one.
-    for (earlier, other) in facts.inventory.jobs[..id].iter().enumerate() {
-        if facts.goals.precedes(other.step, job.step)
-            && other.written.iter().any(|it| job.written.contains(it))
-        {
-            draft.needs.extend(facts.need_of(Maker::Job(earlier)));
-        }
-    }
+    let mut declared = facts.declared_needs(job.step);
+    declared.extend(facts.yields(job.step));
+    // An object stands for its whole target, which may be the very one that waits for the job.
+    let takes_objects = job.role == Role::Always && !facts.goals.is_default(job.step);
+    declared.retain(|need| takes_objects || !matches!(need, Need::Object(_)));
+    draft.needs.append(&mut declared);
+    draft.needs.extend(facts.earlier_writers(id));
     draft.needs.retain(|&need| match need {
         Need::Job(other) => other < id,
         Need::Product(product) => {
@@ -167,7 +164,9 @@ impl Writer<'_> {
             _ => files::commands(instruction, self.job, self.facts, &mut self.arguments),
         };
         match outcome {
-            Ok(commands) => self.commands.extend(commands),
+            Ok(commands) => commands
+                .into_iter()
+                .for_each(|it| files::push(&mut self.commands, it)),
             Err(reason) => self.refuse(instruction, reason, remarks),
         }
         for reason in self.arguments.take_doubts() {
@@ -175,21 +174,28 @@ impl Writer<'_> {
         }
     }
 
-    fn remark(&mut self, comment: String) {
-        if !self.remarks.contains(&comment) {
+    /// Adds a comment. Says whether it is new.
+    fn remark(&mut self, comment: String) -> bool {
+        let is_new = !self.remarks.contains(&comment);
+        if is_new {
             self.remarks.push(comment);
         }
+        is_new
     }
 
     fn refuse(&mut self, instruction: &Instruction, reason: &str, remarks: &mut Remarks<'_>) {
         let Line {
             origin, may_fail, ..
         } = &*instruction.line;
-        self.remark(remarks.omit(&instruction.line, reason));
-        // Half a file or half a test would pass for a whole one.
-        let is_needed = matches!(self.job.role, Role::Files | Role::Test)
-            && instruction.work != Work::SetPermissions;
-        if is_needed && !may_fail {
+        let is_new = self.remark(remarks.omit(&instruction.line, reason));
+        // Half a file or half a test would pass for a whole one. The default goal goes on without
+        // what makes no file.
+        let is_needed = match self.job.role {
+            Role::After(_) => false,
+            Role::Always => !self.facts.goals.is_default(self.job.step),
+            _ => true,
+        };
+        if is_new && is_needed && !may_fail && instruction.work != Work::SetPermissions {
             let place = origin
                 .as_ref()
                 .map_or("a line".to_owned(), ToString::to_string);
@@ -210,10 +216,14 @@ impl Writer<'_> {
         }
         let tree = self.facts.tree;
         let name = |written: &str| tree.name(&instruction.directory, written);
-        // A redirection after a pipeline would be its last member's.
         if let Some(input) = &pipeline.input {
             let file = self.arguments.input(&name(input))?;
-            command.stages.insert(0, utility("cat", vec![file]));
+            // A redirection after a pipeline would be its last member's.
+            if command.stages.len() == 1 {
+                command.redirections.push(("<", Some(file)));
+            } else {
+                command.stages.insert(0, utility("cat", vec![file]));
+            }
         }
         if let Sink::File {
             name: file,

@@ -110,6 +110,9 @@ fn outside_program(
     if name::has_extension(written, &[".bat", ".cmd"]) {
         return Err("its batch file is not in the tree");
     }
+    if key == "sort" && facts.tree.is_windows() && program.words.len() == 1 {
+        arguments.doubt("outside Windows it may sort in another order");
+    }
     if matches!(written.as_str(), "findstr.exe" | "sort.exe") {
         arguments.doubt("only Windows has this program");
         return Ok(vec![Word::text(written)]);

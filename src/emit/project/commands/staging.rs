@@ -14,11 +14,7 @@ use crate::emit::project::build::Instruction;
 use crate::emit::project::facts::Facts;
 use crate::emit::project::inventory::Job;
 use crate::emit::project::tree::{Maker, parent, stem};
-use crate::host::name;
 use crate::shell::operation::{Stage, Work};
-
-/// A longer string in a source is no file's name.
-const LONGEST_NAME: usize = 200;
 
 /// Every name that the programs' words may stand for.
 pub fn named_files(instructions: &[Instruction], job: &Job, facts: &Facts<'_>) -> BTreeSet<String> {
@@ -48,7 +44,7 @@ pub fn sources(instructions: &[Instruction], job: &Job, facts: &Facts<'_>) -> BT
         unnamed.extend(observed.reads.iter().map(|file| tree.spelled(file)));
     }
     for instruction in instructions {
-        unnamed.extend(strings_of_programs(instruction, job, facts));
+        unnamed.extend(files_of_programs(instruction, job, facts));
         // A script and an inline file keep their relative names.
         for word in inner_text(&instruction.work)
             .split(|it: char| it.is_whitespace() || "\"'`<>|;()=".contains(it))
@@ -93,27 +89,13 @@ fn inner_text(work: &Work) -> &str {
     }
 }
 
-/// The names that the sources of a program of the project hold as strings.
-fn strings_of_programs(instruction: &Instruction, job: &Job, facts: &Facts<'_>) -> Vec<String> {
-    let Facts {
-        tree, inventory, ..
-    } = facts;
+/// The files that a program of the project names in its sources.
+fn files_of_programs(instruction: &Instruction, job: &Job, facts: &Facts<'_>) -> Vec<String> {
     let mut names = Vec::new();
     for program in instruction.work.programs() {
         let file = super::programs::file_of(&program.words[0], instruction, facts);
-        let Some(Maker::Product(id)) = file.and_then(|it| tree.maker_for(&it, job.step)) else {
-            continue;
-        };
-        for &object in &inventory.products[id].objects {
-            let text = tree.text(&inventory.objects[object].source);
-            let lines = text.lines().filter(|line| !line.contains("include"));
-            for string in lines.flat_map(|line| line.split('"').skip(1).step_by(2)) {
-                let is_name =
-                    string.contains('.') && string.len() < LONGEST_NAME && !name::is_rooted(string);
-                if is_name {
-                    names.push(tree.name(&instruction.directory, &string.replace(r"\\", "/")));
-                }
-            }
+        if let Some(Maker::Product(id)) = file.and_then(|it| facts.tree.maker_for(&it, job.step)) {
+            names.extend(facts.strings.files(id, &instruction.directory, facts));
         }
     }
     names

@@ -80,7 +80,7 @@ impl Reader<'_, '_> {
                 pending.push(instruction.clone());
             }
         }
-        self.add_job(pending, linked, id, true);
+        self.add_job(pending, linked, id, !step.is_part);
     }
 
     fn report_wildcards(&mut self, site: Site<'_>) {
@@ -202,6 +202,20 @@ impl Reader<'_, '_> {
         // A project makes the directories that it needs, and replaces its own files.
         let tidies = |it: &Instruction| matches!(it.work, Work::MakeDirectory(_) | Work::Remove(_));
         if instructions.iter().all(tidies) {
+            let removes = instructions
+                .iter()
+                .any(|it| matches!(it.work, Work::Remove(_)));
+            if removes
+                && !step.is_file
+                && step
+                    .instructions
+                    .iter()
+                    .all(|it| tidies(it) || is_message(it))
+            {
+                let text = format!("'{}' is left out: it only removes files", step.name);
+                self.remarks
+                    .add_loose(NoteKind::General, step.origin.as_ref(), text);
+            }
             return;
         }
         let runs = |it: &Instruction| match &it.work {

@@ -69,6 +69,8 @@ pub struct Compiler<'a> {
     generated: &'a Generated<'a>,
     build_type: BuildType,
     include_paths: IncludePaths<'a>,
+    /// The compiles that make a precompiled header.
+    precompilers: Vec<&'a Object>,
     /// The definitions that only a response file can carry.
     awkward: Vec<String>,
 }
@@ -80,6 +82,12 @@ impl<'a> Compiler<'a> {
             generated,
             build_type,
             include_paths: IncludePaths::new(facts, generated),
+            precompilers: facts
+                .inventory
+                .objects
+                .iter()
+                .filter(|it| it.flags.precompiles)
+                .collect(),
             awkward: Vec::new(),
         }
     }
@@ -99,7 +107,14 @@ impl<'a> Compiler<'a> {
         }
         let flags = &object.flags;
         let header = flags.precompiled_header.as_ref().map(|written| {
-            let found = self.find_header(written, object);
+            // cl takes the image, though a header of that name may lie nearer to the source.
+            let is_origin = |it: &&&Object| {
+                let header = it.flags.precompiled_header.as_deref();
+                it.step <= object.step
+                    && header.is_some_and(|it| name::key(it) == name::key(written))
+            };
+            let origin = self.precompilers.iter().rfind(is_origin).copied();
+            let found = self.find_header(written, origin.unwrap_or(object));
             found.unwrap_or_else(|| Word::text(format!("<{}>", name::tidy(written))))
         });
         Traits {

@@ -101,6 +101,16 @@ impl<'p> LineReader<'p> {
             );
             graph.note(NoteKind::Approximated, origin, text);
         }
+        if has_word(&["for"])
+            && has_word(&["/f"])
+            && !events.iter().any(|it| matches!(it, Event::UnknownLoop(_)))
+        {
+            graph.note(
+                NoteKind::Frozen,
+                origin,
+                "the lines that for /f has read".to_owned(),
+            );
+        }
         let files = &self.shell.config.files;
         for event in events {
             if let Event::Wildcard { shell, pattern } = event

@@ -3,12 +3,12 @@
 //! A dry run turns each line into operations. A call of make that only it finds gets a plan of its
 //! own, whose steps take the place of the call.
 
-use std::path::PathBuf;
 use std::rc::Rc;
 
 use super::dry_recipe::{DryRecipe, apply};
 use super::inner_plans::InnerPlans;
 use super::line_operations::LineReader;
+use crate::access::TargetUse;
 use crate::action::{Command, ShellKind};
 use crate::diagnostic::Origin;
 use crate::dialect::tables::plan::Plan;
@@ -17,10 +17,11 @@ use crate::dialect::tables::plan::task::{Input, Task, TaskKind, Work};
 use crate::emit::GraphBuilder;
 use crate::emit::outline::text_of;
 use crate::emit::project::build::{Build, Instruction, Line, NamedList, Observed, Step, StepId};
-use crate::host::arguments;
+use crate::host::{arguments, name};
 use crate::journal::Entry;
 use crate::shell::dry_run::Event;
-use crate::shell::{Shell, lasting_effect, operation};
+use crate::shell::supervisor::MakeCall;
+use crate::shell::{Shell, ShellError, lasting_effect, operation};
 
 /// Gives the graph the build whose default goal is `default`.
 pub fn add_build(plan: &Plan<'_>, default: Option<Input>, graph: &mut GraphBuilder<'_>) {
@@ -71,7 +72,14 @@ impl Lister<'_, '_> {
             }
             steps.push(self.push(step));
         }
-        goal?.task().map(|task| steps[task])
+        let goal = steps[goal?.task()?];
+        // What the makefile's [commands] leave is there before any goal is made.
+        if let Some(&last) = plan.reading_steps.last()
+            && steps[last] < goal
+        {
+            self.build.steps[goal].needs.insert(0, steps[last]);
+        }
+        Some(goal)
     }
 
     fn push(&mut self, step: Step) -> StepId {
@@ -120,8 +128,12 @@ impl Lister<'_, '_> {
             }
             let (events, obstacle) = recipe.dry_run(command, &shell);
             if let Some(obstacle) = obstacle {
-                step.instructions
-                    .push(unknown(obstacle.to_string(), &shell, &line));
+                // The place in a batch file has a path of this machine.
+                let reason = match obstacle {
+                    ShellError::InBatchFile { cause, .. } => format!("{cause}, in a batch file"),
+                    other => other.to_string(),
+                };
+                step.instructions.push(unknown(reason, &shell, &line));
                 continue;
             }
             let mut reader =
@@ -144,24 +156,20 @@ impl Lister<'_, '_> {
     }
 
     /// What `step` has done so far becomes a step before those of the call.
-    fn add_call(
-        &mut self,
-        call: crate::shell::supervisor::MakeCall,
-        step: &mut Step,
-        plan: &Plan<'_>,
-    ) -> Result<(), String> {
-        if !step.instructions.is_empty() {
-            let before = Step {
-                name: step.name.clone(),
-                origin: step.origin.clone(),
-                directory: step.directory.clone(),
-                needs: step.needs.clone(),
-                instructions: std::mem::take(&mut step.instructions),
-                ..Step::default()
-            };
-            step.needs.push(self.push(before));
-        }
+    fn add_call(&mut self, call: MakeCall, step: &mut Step, plan: &Plan<'_>) -> Result<(), String> {
         self.inner.clone().visit(call, plan, |inner, goal| {
+            if !step.instructions.is_empty() {
+                let before = Step {
+                    name: step.name.clone(),
+                    origin: step.origin.clone(),
+                    is_part: step.is_file,
+                    directory: step.directory.clone(),
+                    needs: step.needs.clone(),
+                    instructions: std::mem::take(&mut step.instructions),
+                    ..Step::default()
+                };
+                step.needs.push(self.push(before));
+            }
             step.needs.extend(self.add_plan(inner, goal));
         })
     }
@@ -195,16 +203,15 @@ fn step_of(task: &Task, steps: &[StepId], plan: &Plan<'_>) -> Step {
     let Some(effects) = task.effects() else {
         return step;
     };
-    let is_named_like_file = crate::host::name::split_extension(&step.name).1.len() > 1;
+    let is_named_like_file = name::split_extension(&step.name).1.len() > 1;
     step.is_file = match task.kind {
         TaskKind::MaybeFile if effects.is_observed() => {
             plan.exists_after_observed_build(&step.name)
         }
-        TaskKind::MaybeFile => {
-            is_named_like_file || effects.target_use != crate::access::TargetUse::Unnamed
-        }
+        TaskKind::MaybeFile => is_named_like_file || effects.target_use != TargetUse::Unnamed,
         _ => step.is_file || (task.is_segment && effects.writes_target()),
     };
+    step.is_part = task.is_segment && is_named_like_file && !step.is_file;
     if let Some(observed) = effects.observed.as_ref().filter(|it| it.is_trusted) {
         let mut writes: Vec<_> = observed.writes.iter().copied().map(name_of).collect();
         // A later step may have removed it.
@@ -229,7 +236,7 @@ fn line_of(command: &Command, recipe: &DryRecipe<'_>) -> Line {
 
 fn unknown(reason: String, shell: &Shell, line: &Rc<Line>) -> Instruction {
     Instruction {
-        directory: PathBuf::from(&shell.directory),
+        directory: shell.directory.clone(),
         work: operation::Work::Unknown(reason),
         line: line.clone(),
     }

@@ -32,9 +32,10 @@ pub struct ReadingSteps<'p, 'a> {
 }
 
 impl<'p, 'a> ReadingSteps<'p, 'a> {
-    /// `None` unless the call was observed, and the format builds.
+    /// `None` unless the call was observed, and a build comes of the format.
     pub fn new(plan: &'p mut Plan<'a>, call: CallId, reading: Option<usize>) -> Option<Self> {
-        if !plan.request.format.builds() {
+        let format = plan.request.format;
+        if !format.builds() && !format.lists_targets() {
             return None;
         }
         Some(Self {
@@ -47,6 +48,10 @@ impl<'p, 'a> ReadingSteps<'p, 'a> {
 
     /// Adds the task that stops the build unless the generated makefiles are what was observed.
     pub fn add_check(&mut self) -> Option<TaskId> {
+        // A project no longer reads the makefiles.
+        if self.plan.request.format.lists_targets() {
+            return None;
+        }
         let mut generated = self.build.generated_files(self.reading);
         let first = self.located(&generated.next()?.path);
         let script = self.plan.request.check_script;
@@ -99,9 +104,10 @@ impl<'p, 'a> ReadingSteps<'p, 'a> {
         let mut task = self.task(&name, TaskKind::File, &directory, commands, effects);
         task.inputs = (leftovers.inputs.iter().filter_map(|it| self.input(it))).collect();
         // The script changes whenever the commands may have.
-        let script = self.plan.request.check_script;
-        task.inputs
-            .push(Input::Source(self.plan.files.located(script)));
+        if self.plan.request.format.builds() {
+            let script = self.plan.files.located(self.plan.request.check_script);
+            task.inputs.push(Input::Source(script));
+        }
         self.plan.tasks.promise(target);
         let id = self.plan.tasks.add(task, &self.plan.files);
         self.plan.left_by_readings.insert(id, outputs);
