@@ -113,6 +113,7 @@ impl<'a> Arguments<'a> {
                 continue;
             }
             match self.facts.tree.maker_for(&name, self.job.step) {
+                Some(Maker::Object(_)) => {}
                 Some(maker) => self.depend_on_made(&name, maker),
                 None if self.facts.tree.has_file(&name) && !name::is_rooted(&name) => {
                     self.depend_on_source(&name);

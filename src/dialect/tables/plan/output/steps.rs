@@ -194,6 +194,11 @@ fn step_of(task: &Task, steps: &[StepId], plan: &Plan<'_>) -> Step {
         directory: plan.calls[task.call].directory().to_owned(),
         ..Step::default()
     };
+    // Such a task has the steps that might rewrite its file, and none can write in the source tree.
+    let is_shipped = task.kind == TaskKind::Expected && plan.disk.has(&step.name);
+    if is_shipped {
+        return step;
+    }
     for input in &task.inputs {
         match *input {
             Input::Task(needed) => step.needs.extend(steps.get(needed as usize)),
