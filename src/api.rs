@@ -229,6 +229,8 @@ pub enum Format {
     Make,
     /// `compile_commands.json`
     CompilationDatabase,
+    /// `CMakeLists.txt`, with its presets
+    CMake,
 }
 
 /// A makefile that a [`Reader`] has read. For each method, no goals means the first target.
@@ -283,6 +285,7 @@ impl Makefile {
             Format::Ninja => "ninja",
             Format::Make => "make",
             Format::CompilationDatabase => "compdb",
+            Format::CMake => "cmake",
         };
         let report = self
             .session

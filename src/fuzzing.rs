@@ -44,11 +44,7 @@ pub fn omake(data: &[u8]) {
 pub fn att(data: &[u8]) {
     // It is a source too, so that the scanners see the data.
     let scratch = Scratch::holding(&[MAKEFILE, "a.c"], data);
-    let format = if data.len().is_multiple_of(2) {
-        "ninja"
-    } else {
-        "compdb"
-    };
+    let format = ["ninja", "compdb", "cmake"][data.len() % 3];
     if let Err(Halt::Error(error)) = translate(&att::Att, format, &scratch.shell) {
         Discard.report(&error);
     }

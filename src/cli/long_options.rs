@@ -106,7 +106,7 @@ pub struct LongOptions {
     #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::AnyPath)]
     pub trace: Option<String>,
 
-    /// Write instead of building: ninja, make, mo, compdb, dot, json, or a template's name
+    /// Write instead of building: ninja, make, cmake, mo, compdb, dot, json, or a template's name
     #[arg(long, value_name = "FORMAT")]
     pub emit: Option<String>,
 

@@ -61,6 +61,8 @@ pub enum Event {
         redirections: Vec<Redirection>,
     },
     EndOfRedirection,
+    /// The last command runs only if the one before it fails.
+    Fallback,
     /// The events up to the matching end are those of a pipeline's members.
     Pipeline,
     EndOfPipeline {

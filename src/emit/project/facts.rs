@@ -1,5 +1,6 @@
 //! What the later passes read: the inventory, and what each of its parts depends on.
 
+use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -34,6 +35,7 @@ pub struct Facts<'a> {
     writers: FxHashMap<&'a str, Vec<JobId>>,
     /// The jobs that run in every build.
     always: Vec<JobId>,
+    source_directories: RefCell<FxHashMap<String, bool>>,
     /// By step.
     yields: Vec<Vec<Need>>,
 }
@@ -57,6 +59,7 @@ impl<'a> Facts<'a> {
             strings: Strings::default(),
             writers: FxHashMap::default(),
             always: Vec::new(),
+            source_directories: RefCell::default(),
             yields: Vec::new(),
         };
         let mut yields = vec![Vec::new(); build.steps.len()];
@@ -160,6 +163,13 @@ impl<'a> Facts<'a> {
         names
             .filter(|name| is_file(name) && !self.tree.is_absorbed(name))
             .collect()
+    }
+
+    /// [`Tree::has_sources_in`], which every compile asks of the same few directories.
+    pub fn has_sources_in(&self, directory: &str) -> bool {
+        let mut known = self.source_directories.borrow_mut();
+        let entry = known.entry(directory.to_owned());
+        *entry.or_insert_with(|| self.tree.has_sources_in(directory))
     }
 
     pub fn is_default(&self, need: Need) -> bool {

@@ -125,7 +125,7 @@ impl<'a> Generated<'a> {
         let in_build_tree = self.facts.places.has_twin(name) && self.headers.iter().any(is_inside);
         Directory {
             name: name.to_owned(),
-            in_source_tree: !in_build_tree || self.facts.tree.has_directory(name),
+            in_source_tree: !in_build_tree || self.facts.has_sources_in(name),
             in_build_tree,
         }
     }
@@ -231,7 +231,7 @@ impl<'a> IncludePath<'a> {
         }
         // A generated source has left its neighbours behind.
         if facts.tree.maker_for(&object.source, object.step).is_some()
-            && facts.tree.has_directory(own)
+            && facts.has_sources_in(own)
         {
             names.insert(0, own);
         }
@@ -266,7 +266,7 @@ impl<'a> IncludePath<'a> {
         let is_found = self.directories.iter().any(|it| holds(&it.name));
         if header.name.is_some()
             && (is_declared || is_found)
-            && self.facts.tree.has_directory(place)
+            && self.facts.has_sources_in(place)
         {
             self.add_twin(place, self.directories.len());
         }

@@ -89,7 +89,7 @@ fn assemble(facts: &Facts<'_>, remarks: &mut Remarks<'_>) -> Project {
             access
                 .include_path
                 .into_iter()
-                .filter(|it| !it.in_source_tree)
+                .filter(|it| !it.in_source_tree && !generated.directory(&it.name).in_build_tree)
                 .map(|it| it.name),
         );
         object_needs.push(access.needs);
@@ -150,6 +150,7 @@ fn assemble(facts: &Facts<'_>, remarks: &mut Remarks<'_>) -> Project {
     }
     directories.append(&mut written.directories);
     let copy = |name: &String| StagedFile {
+        name: facts.places.way_to(name),
         from: facts.places.source(name),
         to: facts.places.built(name),
     };

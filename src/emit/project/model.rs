@@ -88,6 +88,8 @@ pub enum Condition {
 
 #[derive(Clone, Debug, Serialize)]
 pub struct StagedFile {
+    /// From the directory of the project's own file.
+    pub name: String,
     pub from: Word,
     pub to: Word,
 }
@@ -136,7 +138,8 @@ pub struct Command {
     pub stages: Vec<Stage>,
     /// Each sign, such as `>>`, with its file unless it is `2>&1`.
     pub redirections: Vec<(&'static str, Option<Word>)>,
-    pub may_fail: bool,
+    /// What runs if it fails, and then stands for it.
+    pub fallback: Option<Box<Command>>,
 }
 
 #[derive(Clone, Debug, Default, Serialize)]

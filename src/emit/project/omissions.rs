@@ -139,16 +139,14 @@ fn report_stale_files(facts: &Facts<'_>, remarks: &mut Remarks<'_>) {
             continue;
         }
         let is_header =
-            |file: &&String| name::has_extension(file, &[".h", ".hh", ".hpp", ".hxx", ".inc"]);
-        for file in job
-            .outputs
-            .iter()
-            .filter(is_header)
-            .filter(|it| facts.tree.has_file(it))
-        {
-            let text = format!(
-                "'{file}': delete it from the source tree, or it may hide the one that is generated"
-            );
+            |file: &str| name::has_extension(file, &[".h", ".hh", ".hpp", ".hxx", ".inc"]);
+        for file in job.outputs.iter().filter(|it| facts.tree.has_file(it)) {
+            let advice = if is_header(file) {
+                "delete it from the source tree, or it may hide the one that is generated"
+            } else {
+                "it is generated anew, though the source tree has it"
+            };
+            let text = format!("'{file}': {advice}");
             remarks.add(
                 NoteKind::General,
                 facts.build.steps[job.step].origin.as_ref(),

@@ -59,7 +59,12 @@ impl<'a> Places<'a> {
         if name::is_rooted(name) {
             return Word::text(name);
         }
-        Part::Source(self.tree.way(&self.home, name)).into()
+        Part::Source(self.way_to(name)).into()
+    }
+
+    /// The name from the directory of the project's own file.
+    pub fn way_to(&self, name: &str) -> String {
+        self.tree.way(&self.home, name)
     }
 
     /// The name's twin in the build tree.

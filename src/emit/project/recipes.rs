@@ -249,7 +249,7 @@ impl Writer<'_, '_> {
             if let [command] = &recipe.commands[..]
                 && let [stage] = &command.stages[..]
                 && command.redirections.is_empty()
-                && !command.may_fail
+                && command.fallback.is_none()
             {
                 unbuilt.extend(needs.into_iter().filter(|&it| !self.facts.is_default(it)));
                 self.written.tests.push(Test {

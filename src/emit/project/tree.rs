@@ -152,6 +152,19 @@ impl Tree {
         matches!(self.stamp(name), Stamp::Directory(_))
     }
 
+    /// Whether the directory has anything that no build has put there.
+    pub fn has_sources_in(&self, directory: &str) -> bool {
+        let is_shipped = |entry: &String| {
+            let name = self.respelled(joined(directory, entry));
+            if self.has_directory(&name) {
+                !self.directories.contains_key(&self.key(&name)) || self.has_sources_in(&name)
+            } else {
+                self.maker(&name).is_none() && !is_tool_output(&name)
+            }
+        };
+        self.entries(directory).iter().any(is_shipped)
+    }
+
     pub fn is_directory(&self, name: &str) -> bool {
         self.directories.contains_key(&self.key(name)) || self.has_directory(name)
     }

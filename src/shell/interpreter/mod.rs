@@ -262,6 +262,7 @@ impl Interpreter<'_> {
             }
             code = self.member(member, index + 1 == members.len(), handles)?;
             if code == 0 {
+                self.note_fallback(&members[index + 1..], handles)?;
                 break;
             }
         }

@@ -5,14 +5,15 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::handles::Handles;
-use super::{Interpreter, finish};
+use super::{Interpreter, Stop, finish};
 use crate::host::makeflags::MakeFlags;
 use crate::host::{arguments, name};
 use crate::shell::dry_run::{DryRun, Event};
 use crate::shell::foreseen::UNKNOWN_OUTPUT;
 use crate::shell::lookup::{Program, tool_key};
 use crate::shell::supervisor::{Inquiry, MakeCall, Printed, Supervisor};
-use crate::shell::syntax::{Redirection, Target};
+use crate::shell::syntax::{Command, Redirection, Target};
+use crate::shell::text::internal;
 use crate::shell::{Shell, ShellError, split_program};
 
 /// Stands between a supervised line and the process's standard output and standard error.
@@ -86,6 +87,23 @@ impl<'s> Interpreter<'s> {
         if let Some(run) = self.dry_run() {
             run.note(event());
         }
+    }
+
+    /// Tells the dry run what the `rest` of `a || b` would do, if that is only to print something.
+    pub(super) fn note_fallback(
+        &mut self,
+        rest: &[Command],
+        handles: &Handles,
+    ) -> Result<(), Stop> {
+        let ([command], Some(run)) = (rest, self.dry_run()) else {
+            return Ok(());
+        };
+        let name = command.simple_text().and_then(internal::split_name);
+        if name.is_some_and(|(name, _)| matches!(name.as_str(), "echo" | "type")) {
+            self.execute(command, handles)?;
+            run.note(Event::Fallback);
+        }
+        Ok(())
     }
 
     /// Tells the dry run of redirections that now hold.

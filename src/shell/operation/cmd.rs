@@ -77,6 +77,7 @@ impl Folder<'_> {
             } => self.scopes.push(scope_of(redirections, shell)),
             Event::EndOfRedirection => self.close_scope(),
             Event::Pipeline => self.pipelines.push(self.operations.len()),
+            Event::Fallback => self.close_fallback(),
             Event::EndOfPipeline { members } => self.close_pipeline(*members),
             Event::Call(_) | Event::UnknownLoop(_) | Event::Wildcard { .. } | Event::Lookup(_) => {}
         }
@@ -140,6 +141,16 @@ impl Folder<'_> {
                 ..Pipeline::default()
             };
             self.push(&scope.directory, Work::Run(pipeline));
+        }
+    }
+
+    /// A fallback is one command. That of a copy or the like is dropped: what is known to be there
+    /// can be copied.
+    fn close_fallback(&mut self) {
+        if let Some(Work::Run(fallback)) = self.operations.pop().map(|it| it.work)
+            && let Some(Work::Run(pipeline)) = self.operations.last_mut().map(|it| &mut it.work)
+        {
+            pipeline.fallback = Some(Box::new(fallback));
         }
     }
 

@@ -61,6 +61,8 @@ pub struct Pipeline {
     pub input: Option<String>,
     pub output: Sink,
     pub errors: Sink,
+    /// What runs if it fails, and then stands for it.
+    pub fallback: Option<Box<Pipeline>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -97,6 +99,14 @@ pub enum Sink {
     },
     /// For errors: where the output goes.
     Output,
+}
+
+impl Pipeline {
+    /// Whether it can fail though all its files are there.
+    pub fn can_fail(&self) -> bool {
+        let is_test = |stage: &Stage| matches!(stage, Stage::Program(_) | Stage::Compare { .. });
+        self.stages.iter().any(is_test)
+    }
 }
 
 impl Sink {

@@ -295,3 +295,45 @@ fn a_recipe_may_write_a_file_for_its_own_link() {
 
     prints(&project, "app", "linked");
 }
+
+#[test]
+fn version_control_is_asked_in_the_source_tree_and_may_fail() {
+    let project = Project::new()
+        .makefile(
+            "
+            all : known.txt unknown.txt
+            known.txt :
+                git describe >$@ || echo unknown>$@
+            unknown.txt :
+                git other >$@ || echo unknown>$@
+            ",
+        )
+        .tool("git", r#"[ "$1" = describe ] && cat .git/tag"#)
+        .file(".git/tag", "v1\n");
+    emit(&project).stderr_has(" 0 approximated").exit(0);
+
+    build_translation(&project);
+
+    project
+        .holds("build/known.txt", "v1\n")
+        .holds("build/unknown.txt", "unknown\n");
+}
+
+#[test]
+fn a_program_finds_each_dependent_that_it_is_not_given() {
+    let project = Project::new()
+        .makefile(
+            r"
+            out.txt : VERSION a.txt sub\b.txt
+                join >$@
+            ",
+        )
+        .tool("join", "cat VERSION a.txt sub/b.txt")
+        .file("VERSION", "1")
+        .file("a.txt", "a")
+        .file("sub/b.txt", "b");
+
+    convert(&project);
+
+    project.holds("build/out.txt", "1ab");
+}

@@ -245,8 +245,11 @@ impl Writer<'_> {
             }
             _ => {}
         }
-        command.may_fail =
-            instruction.line.may_fail && instruction.work.programs().next().is_some();
+        if let Some(fallback) = &pipeline.fallback {
+            command.fallback = Some(Box::new(self.pipeline(fallback, instruction)?));
+        } else if instruction.line.may_fail && pipeline.can_fail() {
+            command.fallback = Some(Box::new(alone(utility("true", Vec::new()))));
+        }
         Ok(command)
     }
 

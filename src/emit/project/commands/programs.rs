@@ -13,6 +13,9 @@ use crate::shell::lookup::{path_entries, tool_key};
 use crate::shell::operation::Program;
 use crate::shell::tool_call::Language;
 
+/// The programs that ask about the source tree, and so must run in it.
+const VERSION_CONTROL: [&str; 5] = ["git", "hg", "svn", "svnversion", "fossil"];
+
 /// The file of the tree that a command's first word starts.
 pub fn file_of(written: &str, instruction: &Instruction, facts: &Facts<'_>) -> Option<String> {
     let tree = facts.tree;
@@ -50,6 +53,15 @@ pub fn stage(
             }
         }
         None => stage.arguments = outside_program(program, facts, arguments)?,
+    }
+    if VERSION_CONTROL.contains(&tool_key(written).as_str()) && facts.tree.has_directory(&directory)
+    {
+        if !rest.iter().all(|word| is_passable(word)) {
+            return Err(NOT_PASSABLE);
+        }
+        stage.directory = Some(facts.places.source(&directory));
+        stage.arguments.extend(rest.iter().map(Word::text));
+        return Ok(stage);
     }
     let mut words = rest.iter();
     while let Some(word) = words.next() {

@@ -219,10 +219,7 @@ impl Reader<'_, '_> {
             return;
         }
         let runs = |it: &Instruction| match &it.work {
-            Work::Run(pipeline) => pipeline
-                .stages
-                .iter()
-                .any(|stage| matches!(stage, Stage::Program(_) | Stage::Compare { .. })),
+            Work::Run(pipeline) => pipeline.can_fail(),
             work => matches!(work, Work::Script(_) | Work::Unknown(_)),
         };
         let runs_something = instructions.iter().any(runs);

@@ -94,7 +94,10 @@ impl<'p> LineReader<'p> {
                 wanted.contains(&word.trim_matches(['(', '@']).trim_end_matches(".exe"))
             })
         };
-        if (text.contains("||") || text.contains("errorlevel")) && !has_word(&["exit"]) {
+        let fallbacks = events.iter().filter(|it| matches!(it, Event::Fallback));
+        if (text.matches("||").count() > fallbacks.count() || text.contains("errorlevel"))
+            && !has_word(&["exit"])
+        {
             let text = format!(
                 "'{}': what it does after a failure is left out",
                 line.text.trim()
