@@ -12,7 +12,7 @@ use super::clock_skew::{ClockSkew, has_future_input};
 use super::declaration::{Encoding, Mark};
 use super::graph::Graph;
 use super::heading::{DETACHED_COMMAND, DETACHED_MARK, TEXT_MARK};
-use super::{Format, Templates, companions, context, leftovers, names, support_directory};
+use super::{Format, Templates, companions, context, leftovers, names, project, support_directory};
 use crate::diagnostic::{Problem, Result};
 use crate::host::output::{is_replaceable, make_script_executable, write_whole};
 use crate::host::raw_name;
@@ -94,10 +94,18 @@ impl Output<'_> {
     /// Writes the graph of each combination into one text, under the format's conditionals.
     pub fn write_choices(
         &self,
-        graphs: Vec<Graph>,
+        mut graphs: Vec<Graph>,
         choices: &Choices,
         stream: Option<&mut dyn Write>,
     ) -> Result<()> {
+        let mut projects: Vec<_> = graphs
+            .iter()
+            .filter_map(|it| it.project.as_deref().cloned())
+            .collect();
+        project::divide_lists(&mut projects);
+        for (graph, project) in graphs.iter_mut().zip(projects) {
+            graph.project = Some(Arc::new(project));
+        }
         let (Some(first), Some(template)) = (graphs.first(), self.format.conditionals()) else {
             return Ok(());
         };

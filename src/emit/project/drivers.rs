@@ -6,9 +6,10 @@ use super::facts::{Facts, Need, Needs};
 use super::inventory::JobId;
 use super::model::{Goal, Recipe, Target};
 use super::naming::Names;
-use super::recipes::{Written, can_be_output};
+use super::recipes::Written;
 use super::tree::leaf;
 use super::units::Unit;
+use super::word::can_be_output;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Consumer {

@@ -12,6 +12,7 @@ use rustc_hash::FxHashSet;
 use super::facts::{Facts, Need, Needs};
 use super::inventory::{Job, JobId, Object, ObjectId, Role};
 use super::tree::{Maker, Tree, is_under, leaf, parent};
+use super::word::can_be_output;
 use crate::host::name;
 use crate::shell::tool_call::Language;
 
@@ -43,6 +44,8 @@ const INCLUDABLE: [&str; 25] = [
     ".tlb",
     ".manifest",
 ];
+
+pub const HEADERS: [&str; 5] = [".h", ".hh", ".hpp", ".hxx", ".inc"];
 
 /// A directory of an include path.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -130,6 +133,24 @@ impl<'a> Generated<'a> {
         }
     }
 
+    /// The compile's dependents that stand for headers which an unknown program leaves beside them.
+    pub fn stamps(&self, object: &Object) -> Vec<String> {
+        let mut files = self.facts.declared_files(object.step);
+        files.retain(|file| {
+            let Some(Maker::Job(id)) = self.facts.tree.maker_for(file, object.step) else {
+                return false;
+            };
+            let job = &self.facts.inventory.jobs[id];
+            let is_header = name::has_extension(file, &HEADERS);
+            job.is_uncertain
+                && job.role == Role::Files
+                && can_be_output(file)
+                && *file != object.source
+                && !is_header
+        });
+        files
+    }
+
     pub fn access(&self, id: ObjectId) -> Access {
         let Facts {
             inventory,
@@ -212,6 +233,8 @@ struct IncludePath<'a> {
     directories: Vec<Directory>,
     /// That of the source, which is searched first without being on the path.
     own: &'a str,
+    /// The directories that other options than `-I` name.
+    others: Vec<&'a String>,
     facts: &'a Facts<'a>,
 }
 
@@ -230,8 +253,7 @@ impl<'a> IncludePath<'a> {
             names.insert(0, &object.directory);
         }
         // A generated source has left its neighbours behind.
-        if facts.tree.maker_for(&object.source, object.step).is_some()
-            && facts.has_sources_in(own)
+        if facts.tree.maker_for(&object.source, object.step).is_some() && facts.has_sources_in(own)
         {
             names.insert(0, own);
         }
@@ -243,6 +265,13 @@ impl<'a> IncludePath<'a> {
                 .map(|name| generated.directory(name))
                 .collect(),
             own,
+            others: object
+                .flags
+                .other_directories
+                .iter()
+                .map(|it| &it.1)
+                .chain(&object.flags.system_directories)
+                .collect(),
             facts,
         }
     }
@@ -256,7 +285,12 @@ impl<'a> IncludePath<'a> {
     ) -> bool {
         let place = &header.directory;
         let holds = |directory: &str| place == directory || is_under(place, directory);
-        let is_on_path = self.directories.iter().any(|it| holds(&it.name));
+        let is_on_path = self
+            .directories
+            .iter()
+            .map(|it| &it.name)
+            .chain(self.others.clone())
+            .any(|it| holds(it));
         if place == self.own || (!is_on_path && (holds(self.own) || is_mentioned())) {
             self.add_twin(self.own, 0);
         } else if !is_on_path && !is_declared {
@@ -264,10 +298,7 @@ impl<'a> IncludePath<'a> {
         }
         // The header's neighbours in the source tree include it by its bare name.
         let is_found = self.directories.iter().any(|it| holds(&it.name));
-        if header.name.is_some()
-            && (is_declared || is_found)
-            && self.facts.has_sources_in(place)
-        {
+        if header.name.is_some() && (is_declared || is_found) && self.facts.has_sources_in(place) {
             self.add_twin(place, self.directories.len());
         }
         true

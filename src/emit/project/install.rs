@@ -8,12 +8,12 @@
 //! ```
 
 use super::build::Instruction;
-use super::facts::{Facts, Needs};
-use super::inventory::{Job, Role};
+use super::facts::{Facts, Need, Needs};
+use super::inventory::{Job, Role, destination};
 use super::model::{Install, InstallKind};
 use super::naming::Names;
 use super::remarks::Remarks;
-use super::tree::{Maker, joined, leaf, parent};
+use super::tree::{Maker, is_under, joined, leaf, parent};
 use super::word::{Part, Word};
 use crate::emit::report::NoteKind;
 use crate::host::name;
@@ -36,7 +36,6 @@ pub fn installs(
         names,
         all: Vec::new(),
         needs: Needs::new(),
-        directories: Vec::new(),
     };
     for job in facts
         .inventory
@@ -111,8 +110,6 @@ struct Installer<'a> {
     /// Their destinations are whole names as yet.
     all: Vec<Install>,
     needs: Needs,
-    /// The directories that the goal makes.
-    directories: Vec<String>,
 }
 
 impl Installer<'_> {
@@ -121,12 +118,8 @@ impl Installer<'_> {
         match &instruction.work {
             Work::Copy(transfer) | Work::Move(transfer) => self.copy(transfer, instruction, job),
             Work::CopyTree(transfer) => self.copy_tree(&name(&transfer.from), &name(&transfer.to)),
-            Work::MakeDirectory(written) => {
-                self.directories.extend(written.iter().map(name));
-                Ok(())
-            }
-            // Installing replaces a file, and links a shared library's other names to it.
-            Work::Remove(_) => Ok(()),
+            // Installing makes directories, replaces files, and links a shared library's other names.
+            Work::MakeDirectory(_) | Work::Remove(_) => Ok(()),
             Work::Link(transfer) if leaf(&transfer.from).contains(".so.") => Ok(()),
             _ => Err("only copies can be installed"),
         }
@@ -148,11 +141,14 @@ impl Installer<'_> {
             // The directory may be one that only the user's machine has.
             let lacks_extension = name::split_extension(&to).1.is_empty()
                 && !name::split_extension(&from).1.is_empty();
-            let file = if self.directories.contains(&to) || lacks_extension {
-                joined(&to, leaf(&from))
-            } else {
-                super::inventory::destination(transfer, &from, instruction, tree)
-            };
+            let is_usual =
+                USUAL.contains(&&*name::fold_case(leaf(&to))) && leaf(&to) != leaf(&from);
+            let file =
+                if lacks_extension || is_usual || self.all.iter().any(|it| it.destination == to) {
+                    joined(&to, leaf(&from))
+                } else {
+                    destination(transfer, &from, instruction, tree)
+                };
             let new_name = Some(leaf(&file)).filter(|new| tree.key(new) != tree.key(leaf(&from)));
             let (kind, item) = match self.item(&from, new_name.is_some()) {
                 Err(_) if name::has_wildcard(&transfer.from) => continue,
@@ -200,7 +196,7 @@ impl Installer<'_> {
         if product.lacks.is_some() {
             return Err("it needs a target that is left out");
         }
-        self.needs.insert(super::facts::Need::Product(id));
+        self.needs.insert(Need::Product(id));
         let target = self.names.product(id).to_owned();
         Ok(match (product.link.kind, is_renamed) {
             (_, true) if is_import => (InstallKind::Files, Part::ImportLibrary(target).into()),
@@ -212,7 +208,7 @@ impl Installer<'_> {
         })
     }
 
-    fn copy_tree(&mut self, from: &str, destination: &str) -> Result<(), &'static str> {
+    fn copy_tree(&mut self, from: &str, to: &str) -> Result<(), &'static str> {
         let Facts { tree, places, .. } = self.facts;
         let (directory, pattern) = if tree.is_directory(from) {
             (from, "*")
@@ -225,7 +221,7 @@ impl Installer<'_> {
         }
         let inside: Vec<_> = tree
             .made()
-            .filter(|(file, _)| super::tree::is_under(file, directory))
+            .filter(|(file, _)| is_under(file, directory))
             .collect();
         if !inside.is_empty() && directory != "." {
             items.push(places.built(directory));
@@ -242,7 +238,7 @@ impl Installer<'_> {
             self.all.push(Install {
                 kind: InstallKind::Directory,
                 items: vec![item.then(Part::Text("/".to_owned()))],
-                destination: destination.to_owned(),
+                destination: to.to_owned(),
                 new_name: None,
                 pattern: Some(pattern)
                     .filter(|it| !matches!(*it, "*" | "*.*"))

@@ -25,11 +25,13 @@ mod outputs;
 mod places;
 mod recipes;
 mod remarks;
+mod scripts;
 mod settings;
 mod strings;
 mod targets;
 mod tree;
 mod units;
+mod variants;
 pub mod word;
 
 use std::collections::BTreeSet;
@@ -51,6 +53,7 @@ use self::settings::{BuildType, Compiler, language_name};
 use self::targets::TargetWriter;
 use self::tree::{Tree, parent, stem};
 use self::units::{Compiled, Unit, User};
+pub use self::variants::divide_lists;
 use super::report::Report;
 use crate::shell::ShellConfig;
 use crate::shell::tool_call::{Language, Syntax};
@@ -83,6 +86,7 @@ fn assemble(facts: &Facts<'_>, remarks: &mut Remarks<'_>) -> Project {
         compiled.push(Compiled {
             settings: compiler.settings(object, &access.include_path),
             traits: compiler.traits(object),
+            words: compiler.words_of_script(object),
         });
         // `#include "../gen/a.h"` leads through the twin of the source's directory.
         directories.extend(

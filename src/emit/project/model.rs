@@ -58,6 +58,8 @@ pub struct Settings {
     pub kind: SettingKind,
     pub condition: Condition,
     pub words: Vec<Word>,
+    /// Whether only some choices of `--vary` have them, so that they need a statement of their own.
+    pub is_apart: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
@@ -73,6 +75,8 @@ pub enum SettingKind {
     LinkOptions,
     ArchiveOptions,
     Language,
+    /// The files that make a source's object stale, though it does not include them.
+    Dependents,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
@@ -173,6 +177,8 @@ pub struct Target {
     pub kind: TargetKind,
     pub is_default: bool,
     pub sources: Vec<Word>,
+    /// The groups of sources that only some choices of `--vary` have.
+    pub more_sources: Vec<Vec<Word>>,
     pub properties: Vec<Property>,
     pub settings: Vec<Settings>,
     /// The targets that must be built first, beside those that it links.

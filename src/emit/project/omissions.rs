@@ -5,12 +5,15 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facts::Facts;
+use super::generated::HEADERS;
 use super::inventory::{Library, Role};
+use super::outputs::OutputName;
 use super::remarks::Remarks;
 use super::units::Unit;
 use super::word::has_make_variable;
 use crate::emit::report::NoteKind;
 use crate::host::name;
+use crate::shell::operation::{Stage, Work};
 
 pub fn report(facts: &Facts<'_>, units: &[Unit], remarks: &mut Remarks<'_>) {
     let Facts {
@@ -34,6 +37,9 @@ pub fn report(facts: &Facts<'_>, units: &[Unit], remarks: &mut Remarks<'_>) {
             remarks.add_loose(kind_for(product.step), product.origin.as_ref(), text);
         } else if name::is_rooted(output) {
             let text = format!("'{output}': it is made in the build tree instead");
+            remarks.add_loose(NoteKind::Approximated, product.origin.as_ref(), text);
+        } else if let Some(file) = OutputName::of(product).replacement(facts) {
+            let text = format!("'{output}': it is named '{file}', since CMake has such a goal");
             remarks.add_loose(NoteKind::Approximated, product.origin.as_ref(), text);
         }
     }
@@ -77,6 +83,7 @@ pub fn report(facts: &Facts<'_>, units: &[Unit], remarks: &mut Remarks<'_>) {
     }
     report_machine_paths(facts, remarks);
     report_stale_files(facts, remarks);
+    report_unknown_programs(facts, remarks);
 }
 
 /// The first few names, and how many more there are.
@@ -127,6 +134,22 @@ fn report_machine_paths(facts: &Facts<'_>, remarks: &mut Remarks<'_>) {
             );
         }
     }
+    for instruction in facts
+        .inventory
+        .jobs
+        .iter()
+        .flat_map(|job| &job.instructions)
+    {
+        if let Work::Run(pipeline) = &instruction.work
+            && pipeline
+                .stages
+                .iter()
+                .any(|it| matches!(it, Stage::Echo(text) if holds_root(text)))
+        {
+            let text = "the absolute name in the text that this line writes".to_owned();
+            remarks.add(NoteKind::Frozen, instruction.line.origin.as_ref(), text);
+        }
+    }
     for path in names.into_iter().filter(|it| name::is_rooted(it)) {
         remarks.add(NoteKind::Frozen, None, format!("the absolute name {path}"));
     }
@@ -138,8 +161,7 @@ fn report_stale_files(facts: &Facts<'_>, remarks: &mut Remarks<'_>) {
         if matches!(job.role, Role::Test | Role::Install) {
             continue;
         }
-        let is_header =
-            |file: &str| name::has_extension(file, &[".h", ".hh", ".hpp", ".hxx", ".inc"]);
+        let is_header = |file: &str| name::has_extension(file, &HEADERS);
         for file in job.outputs.iter().filter(|it| facts.tree.has_file(it)) {
             let advice = if is_header(file) {
                 "delete it from the source tree, or it may hide the one that is generated"
@@ -152,6 +174,19 @@ fn report_stale_files(facts: &Facts<'_>, remarks: &mut Remarks<'_>) {
                 facts.build.steps[job.step].origin.as_ref(),
                 text,
             );
+        }
+    }
+}
+
+fn report_unknown_programs(facts: &Facts<'_>, remarks: &mut Remarks<'_>) {
+    for job in facts.inventory.jobs.iter().filter(|job| job.is_uncertain) {
+        let step = &facts.build.steps[job.step];
+        if step.observed.is_none() && facts.goals.is_default(job.step) && job.role == Role::Files {
+            let text = format!(
+                "'{}': its program runs in the build tree, and only --observe sees all that it needs there",
+                step.name
+            );
+            remarks.add(NoteKind::General, step.origin.as_ref(), text);
         }
     }
 }

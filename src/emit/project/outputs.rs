@@ -1,10 +1,10 @@
 //! The properties under which a target's files keep the makefile's names and directories.
 
 use super::facts::Facts;
-use super::inventory::Product;
+use super::inventory::{Product, Role};
 use super::places::Places;
 use super::tree::{leaf, parent, stem};
-use super::word::Word;
+use super::word::{Word, is_built_in_target};
 use crate::host::name;
 use crate::shell::tool_call::{LinkKind, Syntax};
 
@@ -65,6 +65,34 @@ impl<'a> OutputName<'a> {
         self.base
     }
 
+    /// The extension that keeps a program apart from CMake's own goal of its name. CMake makes a Ninja
+    /// goal of each program's file name, in whatever directory, and overlooks the clash.
+    fn distinguishing_suffix(&self, facts: &Facts<'_>) -> Option<&'static str> {
+        let link = &self.product.link;
+        let has_tests = || {
+            facts
+                .inventory
+                .jobs
+                .iter()
+                .any(|job| job.role == Role::Test)
+        };
+        let is_taken = is_built_in_target(self.base) && (self.base != "test" || has_tests());
+        if link.kind != LinkKind::Program || self.suffix.is_some() || !is_taken {
+            return None;
+        }
+        Some(if link.syntax == Syntax::Gnu {
+            ".out"
+        } else {
+            ".exe"
+        })
+    }
+
+    /// The name that the file has instead of the makefile's, if it cannot keep that.
+    pub fn replacement(&self, facts: &Facts<'_>) -> Option<String> {
+        let file = format!("{}{}", self.base, self.distinguishing_suffix(facts)?);
+        (!file.eq_ignore_ascii_case(leaf(&self.product.link.output))).then_some(file)
+    }
+
     /// The other names that the build tool gives a shared library, as links.
     pub fn aliases(&self) -> Vec<String> {
         let output = &self.product.link.output;
@@ -91,7 +119,7 @@ impl<'a> OutputName<'a> {
                 Some(self.base).filter(|&base| base != target),
             ),
             text("PREFIX", self.lacks_prefix.then_some("")),
-            text("SUFFIX", self.suffix),
+            text("SUFFIX", self.suffix.or(self.distinguishing_suffix(facts))),
             text(
                 "ARCHIVE_OUTPUT_NAME",
                 import_name.filter(|&it| it != self.base && link.syntax == Syntax::Microsoft),

@@ -15,7 +15,7 @@ use super::naming::{Names, first_free, identifier};
 use super::places::Places;
 use super::remarks::Remarks;
 use super::tree::{leaf, stem};
-use super::word::{Word, is_listable};
+use super::word::{Word, can_be_output};
 use crate::emit::report::NoteKind;
 use crate::host::name;
 use crate::shell::operation::Work;
@@ -53,11 +53,6 @@ pub fn write(facts: &Facts<'_>, names: &mut Names, remarks: &mut Remarks<'_>) ->
         writer.add_group(step);
     }
     writer.written
-}
-
-/// Whether CMake lets a rule have the file among its outputs.
-pub fn can_be_output(file: &str) -> bool {
-    !file.contains(['#', '<', '>']) && is_listable(file)
 }
 
 struct Writer<'a, 'r> {

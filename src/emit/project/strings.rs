@@ -1,4 +1,4 @@
-//! The files that a program of the project opens by a name in its sources, as `fopen("a.txt")` does.
+//! The files that a program or a script opens by a name in its sources, as `fopen("a.txt")` does.
 
 use std::cell::RefCell;
 use std::collections::BTreeSet;
@@ -8,6 +8,8 @@ use rustc_hash::FxHashMap;
 
 use super::facts::Facts;
 use super::inventory::ProductId;
+use super::scripts;
+use super::tree::Tree;
 use crate::host::name;
 
 /// A longer string is no file's name.
@@ -15,7 +17,13 @@ const LONGEST_NAME: usize = 200;
 
 /// The answers so far. A test suite runs one large program many times.
 #[derive(Default)]
-pub struct Strings(RefCell<FxHashMap<(ProductId, PathBuf), BTreeSet<String>>>);
+pub struct Strings {
+    of_programs: Answers<ProductId>,
+    of_scripts: Answers<String>,
+}
+
+/// By what runs, and where.
+type Answers<Key> = RefCell<FxHashMap<(Key, PathBuf), BTreeSet<String>>>;
 
 impl Strings {
     /// The files on the disk that the program's strings name when it runs in `directory`.
@@ -25,10 +33,23 @@ impl Strings {
         directory: &Path,
         facts: &Facts<'_>,
     ) -> BTreeSet<String> {
-        let mut known = self.0.borrow_mut();
+        let mut known = self.of_programs.borrow_mut();
         let entry = known.entry((program, directory.to_owned()));
         entry
             .or_insert_with(|| find(program, directory, facts))
+            .clone()
+    }
+
+    /// The same for a script.
+    pub fn of_script(&self, script: &str, directory: &Path, tree: &Tree) -> BTreeSet<String> {
+        let find = || {
+            let names = scripts::named_in(&tree.text(script), directory, tree);
+            names.into_iter().filter(|it| tree.has_file(it)).collect()
+        };
+        let mut known = self.of_scripts.borrow_mut();
+        known
+            .entry((script.to_owned(), directory.to_owned()))
+            .or_insert_with(find)
             .clone()
     }
 }

@@ -82,6 +82,7 @@ impl TargetWriter<'_> {
                 sources: self.sources(&self.units[id], names, lists),
                 properties: choices.into_iter().filter_map(set).collect(),
                 settings: gathered(settings),
+                more_sources: Vec::new(),
                 waits: Vec::new(),
                 afterwards: Vec::new(),
             });

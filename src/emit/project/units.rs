@@ -14,7 +14,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facts::Facts;
 use super::inventory::{JobId, ObjectId, ProductId};
-use super::model::SettingKind;
 use super::settings::{Setting, Traits, language_name};
 use crate::shell::tool_call::Language;
 
@@ -41,6 +40,8 @@ pub struct Unit {
 pub struct Compiled {
     pub settings: Vec<Setting>,
     pub traits: Traits,
+    /// For a resource script, the words in it and in its headers.
+    pub words: FxHashSet<String>,
 }
 
 /// The units, those of products first. `readers` has the jobs that name each object. An object that
@@ -178,7 +179,9 @@ fn split_off(units: &mut Vec<Unit>, id: UnitId, objects: &[ObjectId], compiled: 
     users.extend(units[id].product.map(User::Product));
     let mut places = FxHashMap::default();
     for &object in objects {
-        let Compiled { settings, traits } = &compiled[object];
+        let Compiled {
+            settings, traits, ..
+        } = &compiled[object];
         let place = *places.entry((settings, traits)).or_insert(units.len());
         if place == units.len() {
             units.push(Unit {
@@ -204,7 +207,7 @@ fn conflicts(
             .iter()
             .zip(Shares::of(unit, facts, compiled).of_sources)
         {
-            own.retain(|setting| setting.kind() != SettingKind::Language);
+            own.retain(|setting| !setting.is_of_source());
             let source = &facts.inventory.objects[object].source;
             uses.entry(source).or_default().push((id, object, own));
         }
@@ -267,6 +270,16 @@ impl Shares {
                 .map_or(&[][..], Vec::as_slice);
             let mut own = compiled[id].settings.clone();
             own.retain(|setting| !common.contains(setting) && !of_language.contains(setting));
+            // The target's definitions reach a resource script too, which must not notice.
+            let own_macros: Vec<_> = compiled[id]
+                .settings
+                .iter()
+                .filter_map(Setting::macro_name)
+                .collect();
+            let given = common.iter().filter_map(Setting::macro_name);
+            let noticed = given
+                .filter(|name| compiled[id].words.contains(*name) && !own_macros.contains(name));
+            own.extend(noticed.map(Setting::undefining));
             own
         };
         Self {
@@ -282,7 +295,7 @@ fn common_to(objects: &[ObjectId], compiled: &[Compiled]) -> Vec<Setting> {
     };
     let mut common = compiled[first].settings.clone();
     common.retain(|setting| {
-        setting.kind() != SettingKind::Language
+        !setting.is_of_source()
             && others
                 .iter()
                 .all(|&it| compiled[it].settings.contains(setting))

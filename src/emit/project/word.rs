@@ -103,3 +103,22 @@ pub fn breaks_lists(text: &str) -> bool {
 pub fn is_listable(name: &str) -> bool {
     !name.contains(';') && !breaks_lists(name)
 }
+
+/// Whether CMake gives its build tool a target of this name, which a file then cannot have.
+pub fn is_built_in_target(name: &str) -> bool {
+    [
+        "all",
+        "clean",
+        "edit_cache",
+        "help",
+        "install",
+        "rebuild_cache",
+        "test",
+    ]
+    .contains(&name)
+}
+
+/// Whether CMake lets a rule have the file among its outputs.
+pub fn can_be_output(file: &str) -> bool {
+    !file.contains(['#', '<', '>']) && is_listable(file) && !is_built_in_target(file)
+}

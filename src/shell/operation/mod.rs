@@ -32,6 +32,8 @@ pub enum Work {
     Copy(Transfer),
     /// Copies what matches in a directory and in all below it.
     CopyTree(Transfer),
+    /// What `cp -r` does: it is a copy of a file, or of a tree to or into a directory.
+    CopyAnything(Transfer),
     Move(Transfer),
     /// Makes the symbolic link `to`, whose text is `from`.
     Link(Transfer),

@@ -23,6 +23,8 @@ fn utility(words: &[String]) -> Option<Vec<Work>> {
     let has_only = |known: &str| letters.chars().all(|letter| known.contains(letter));
     let work = match tool_key(program).as_str() {
         "cp" if has_only("fp") => return transfers(Work::Copy, operands),
+        "cp" if has_only("fprRa") => return transfers(Work::CopyAnything, operands),
+        "install" => return installation(arguments),
         "mv" if has_only("f") => return transfers(Work::Move, operands),
         "ln" if has_only("fsn") && letters.contains('s') => return transfers(Work::Link, operands),
         "ln" if has_only("f") => return transfers(Work::Copy, operands),
@@ -50,4 +52,25 @@ fn transfers(work: fn(Transfer) -> Work, operands: &[String]) -> Option<Vec<Work
         })
     };
     Some(sources.iter().map(transfer).collect())
+}
+
+/// The mode is left to whoever copies.
+fn installation(arguments: &[String]) -> Option<Vec<Work>> {
+    let mut operands = Vec::new();
+    let mut makes_directories = false;
+    let mut words = arguments.iter();
+    while let Some(word) = words.next() {
+        match word.as_str() {
+            "-c" | "-C" | "-D" | "-p" | "-v" => {}
+            "-d" => makes_directories = true,
+            "-m" => drop(words.next()),
+            _ if word.starts_with("-m") => {}
+            _ if word.starts_with('-') => return None,
+            _ => operands.push(word.clone()),
+        }
+    }
+    if makes_directories {
+        return Some(vec![Work::MakeDirectory(operands)]);
+    }
+    transfers(Work::Copy, &operands)
 }

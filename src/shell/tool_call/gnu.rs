@@ -175,8 +175,9 @@ impl Reading {
                 flags.add_option(vec![format!("-U{value}")], |_| false);
             }
             "-I" if value == "-" => flags.options.push(vec!["-I-".to_owned()]),
-            "-I" | "-iquote" => flags.include_directories.push(value),
-            "-isystem" | "-idirafter" => flags.system_directories.push(value),
+            "-iquote" | "-idirafter" => flags.other_directories.push((option.to_owned(), value)),
+            "-I" => flags.include_directories.push(value),
+            "-isystem" => flags.system_directories.push(value),
             "-include" | "-imacros" => flags.forced_includes.push(value),
             "-x" => self.language = Some(value),
             "-o" => self.link.output = value,

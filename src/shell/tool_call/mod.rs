@@ -70,6 +70,8 @@ pub struct Flags {
     pub definitions: Vec<String>,
     pub include_directories: Vec<String>,
     pub system_directories: Vec<String>,
+    /// Each `-iquote` and `-idirafter`, with its directory.
+    pub other_directories: Vec<(String, String)>,
     pub forced_includes: Vec<String>,
     /// The option that chooses how far to optimize, such as `/O2`.
     pub optimization: Option<String>,

@@ -33,6 +33,10 @@ fn each_switch_is_an_option_or_a_choice_with_presets() {
         &project.read("CMakeLists.txt"),
         ["option(LOUD ", "set(WORD hi CACHE STRING", "if(LOUD)"],
     );
+    let text = project.read("CMakeLists.txt");
+    for once in ["add_executable(", "extra.c", r#"MARK=\"!"#, r#"WORD=\"ho"#] {
+        assert_eq!(text.matches(once).count(), 1, "{once} in {text}");
+    }
     let build = |options: &[&str]| {
         succeed(&project, &[&["cmake", "-B", "build"], options].concat());
         succeed(&project, &["cmake", "--build", "build"]);

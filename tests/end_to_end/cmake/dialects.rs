@@ -102,3 +102,10 @@ fn a_shared_library_keeps_its_version() {
     prints(&project, "app", "5");
     project.has("build/libgreet.a").has("build/libgreet.so.1.2");
 }
+
+#[test]
+fn a_target_that_makes_no_file_needs_no_attribute_to_be_a_test() {
+    let project = att("app :: main.c\ntest : app\n\t./app\n").file("main.c", super::MAIN);
+
+    has(&convert_att(&project), ["add_test(NAME app COMMAND app)"]);
+}

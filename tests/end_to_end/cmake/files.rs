@@ -124,3 +124,12 @@ fn a_file_that_two_goals_make_differently_is_reported() {
         .stderr_has("app: a later goal makes these in another way")
         .exit(0);
 }
+
+#[test]
+fn a_link_that_may_fail_is_reported() {
+    let project = simple().makefile("app :\n\t-cc -o app main.c\n");
+
+    emit(&project)
+        .stderr_has("its failure is no longer ignored")
+        .exit(0);
+}

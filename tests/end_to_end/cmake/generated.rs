@@ -337,3 +337,69 @@ fn a_program_finds_each_dependent_that_it_is_not_given() {
 
     project.holds("build/out.txt", "1ab");
 }
+
+#[test]
+fn a_compile_follows_the_stamp_of_its_header() {
+    let project = Project::new()
+        .makefile(
+            "
+            app : main.o
+                cc -o $@ main.o
+            main.o : stamp
+                cc -c main.c
+            stamp : value.txt
+                define value.txt stamp
+            ",
+        )
+        .tool(
+            "define",
+            r##"echo "#define VALUE $(cat "$1")" >value.h; touch "$2""##,
+        )
+        .file("value.txt", "1")
+        .file("main.c", showing_value("value.h"));
+    convert(&project);
+
+    project.edit("value.txt", "2");
+    succeed(&project, &["ninja", "-C", "build"]);
+
+    prints(&project, "app", "2");
+}
+
+#[test]
+fn a_rule_for_two_files_runs_once() {
+    let project = Project::new()
+        .makefile(
+            "
+            all : table.c table.h
+            table.c table.h :
+                both
+            ",
+        )
+        .tool("both", "echo ran >>log; touch table.c table.h");
+
+    convert(&project);
+
+    project.holds("build/log", "ran\n");
+    is_up_to_date(&project);
+}
+
+#[test]
+fn a_script_that_writes_beside_itself_takes_its_modules_and_data_along() {
+    let project = Project::new()
+        .makefile(
+            r"
+            gen\value.h : gen\make.sh
+                sh gen\make.sh
+            ",
+        )
+        .file(
+            "gen/make.sh",
+            "here=${0%/*}\n. $here/lib/show.sh\nshow data/*.num >$here/value.h\n",
+        )
+        .file("gen/lib/show.sh", "show() { cat \"$@\"; }\n")
+        .file("data/one.num", "1");
+
+    convert(&project);
+
+    project.holds("build/gen/value.h", "1");
+}

@@ -145,3 +145,50 @@ fn another_pseudotarget_runs_when_it_is_asked_for() {
     );
     project.lacks("build/app").has("main.c");
 }
+
+#[test]
+fn each_way_to_copy_can_install() {
+    let project = Project::new()
+        .makefile(
+            r"
+            app :
+                cc -o $@ main.c
+            install : app
+                copy app C:\tools\bin
+                xcopy /y /i inc C:\tools\include
+                install -d C:\tools\share
+                cp -r docs C:\tools\share
+                install -m 644 main.c C:\tools\share\example.c
+            ",
+        )
+        .files(["inc/a.h", "docs/deep/page.txt"])
+        .file("main.c", MAIN);
+
+    convert(&project);
+    succeed(
+        &project,
+        &["cmake", "--install", "build", "--prefix", "build/prefix"],
+    );
+
+    for file in [
+        "bin/app",
+        "include/a.h",
+        "share/docs/deep/page.txt",
+        "share/example.c",
+    ] {
+        project.has(&format!("build/prefix/{file}"));
+    }
+}
+
+#[test]
+fn a_test_in_a_directory_of_data_runs_in_a_copy() {
+    let project = Project::new()
+        .makefile("all :\ncheck :\n\tcd tests\n\tprobe\n")
+        .tool("probe", "cp cases/one scratch")
+        .files(["tests/cases/one"]);
+
+    convert(&project);
+    succeed(&project, &["ctest", "--preset", "default"]);
+
+    project.has("build/tests/scratch").lacks("tests/scratch");
+}

@@ -144,11 +144,11 @@ fn portable_sources_also_build_with_the_hosts_compiler() {
         .makefile(
             r"
             CFLAGS = /nologo /W4 /GS- /MT /O2 /DWIN32 /DNUMBER=3 /FIforced.h /Iinc
-            app.exe : main.obj app.res
+            app.exe : main.obj app.res fast.obj
                 link /out:$@ /stack:100000 $** ws2_32.lib
             ",
         )
-        .files(["app.rc"])
+        .files(["app.rc", "fast.asm"])
         .file("inc/forced.h", "#define FORCED 4\n")
         .file(
             "main.c",
@@ -161,4 +161,42 @@ fn portable_sources_also_build_with_the_hosts_compiler() {
 
     prints(&project, "app", "7");
     project.lacks("llvm-toolchain.cmake");
+}
+
+#[test]
+fn resources_and_assembly_do_not_get_the_options_of_c() {
+    let project = project(
+        r"
+        CFLAGS = /nologo /DWIN32 /DONLY_C /FIforced.h
+        RFLAGS = /dONLY_RC
+        app.exe : main.obj app.res fast.obj
+            link /out:$@ $**
+        fast.obj : fast.asm
+            ml64 /c fast.asm
+        ",
+    )
+    .files(["forced.h"])
+    .file(
+        "check.h",
+        "#if defined(ONLY_C) || defined(WIN32) || !defined(ONLY_RC)\n#error\n#endif\n",
+    )
+    .file(
+        "app.rc",
+        "#include \"check.h\"\nSTRINGTABLE\nBEGIN\n  1 \"text\"\nEND\n",
+    )
+    .file(
+        "fast.asm",
+        ".code\nfast PROC\n  xor eax, eax\n  ret\nfast ENDP\nEND\n",
+    )
+    .file(
+        "main.c",
+        "int fast(void);\nint main(void) { return fast() + ONLY_C; }\n",
+    );
+
+    has(
+        &convert(&project),
+        ["enable_language(ASM_MASM)", "OBJECT fast.asm)"],
+    );
+
+    project.has("build/app.exe");
 }

@@ -1,6 +1,8 @@
 //! Libraries and programs, and where their flags go.
 
-use super::{MAIN, convert, emit, has, is_up_to_date, printing, prints, succeed};
+use super::{
+    MAIN, build_translation, convert, emit, has, is_up_to_date, printing, prints, succeed,
+};
 use crate::harness::Project;
 
 #[test]
@@ -333,4 +335,53 @@ fn a_program_may_have_all_its_code_in_a_library() {
     convert(&project);
 
     prints(&project, "app", "linked");
+}
+
+#[test]
+fn rarer_options_and_variables_of_cc_keep_their_meaning() {
+    let project = Project::new()
+        .makefile(
+            "
+            app :
+                set CPATH=angled
+                cc -Ofast -iquote quoted -o $@ main.c
+            ",
+        )
+        .file("quoted/v.h", "#define QUOTED 1\n")
+        .file("angled/v.h", "#define ANGLED 2\n")
+        .file(
+            "main.c",
+            printing(
+                "#include <v.h>\n#include \"v.h\"",
+                r#""%d%d%d", QUOTED, ANGLED, __FAST_MATH__"#,
+            ),
+        );
+
+    convert(&project);
+
+    prints(&project, "app", "121");
+}
+
+#[test]
+fn programs_may_have_the_names_of_cmakes_own_goals() {
+    let project = Project::new()
+        .makefile(
+            "
+            all : help test
+            help test : main.o
+                cc -o $@ main.o
+            main.o : main.c
+                cc -c main.c
+            check : test
+                ./test
+            ",
+        )
+        .file("main.c", printing("", r#""ran""#));
+
+    emit(&project).stderr_has("it is named 'help.out'").exit(0);
+    build_translation(&project);
+
+    prints(&project, "help.out", "ran");
+    prints(&project, "test.out", "ran");
+    succeed(&project, &["ctest", "--preset", "default"]);
 }

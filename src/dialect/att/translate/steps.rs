@@ -59,6 +59,7 @@ pub fn add_build(
             instructions: instructions(edge, evaluation, &compilers, graph),
             ..Step::default()
         };
+        step.is_file &= may_make_its_name(&step);
         for input in edge.inputs.iter().chain(&edge.after) {
             match makers.get(input) {
                 Some(&maker) => step.needs.push(maker),
@@ -84,6 +85,18 @@ pub fn add_build(
         .default_goal()
         .and_then(|goal| makers.get(&goal).copied());
     graph.describe(&build);
+}
+
+/// Makefiles leave `.VIRTUAL` out, since a target such as `test` is stale while no file has its name.
+fn may_make_its_name(step: &Step) -> bool {
+    let names_it = |instruction: &Instruction| {
+        let mut words = instruction
+            .line
+            .text
+            .split(|it: char| it.is_whitespace() || "'\";>=".contains(it));
+        words.any(|word| word.trim_start_matches("./").trim_start_matches("-o") == step.name)
+    };
+    step.name.contains(['.', '/']) || step.instructions.iter().any(names_it)
 }
 
 fn instructions(

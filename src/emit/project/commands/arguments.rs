@@ -5,6 +5,7 @@ use crate::emit::project::build::Instruction;
 use crate::emit::project::facts::{Facts, Need};
 use crate::emit::project::inventory::{Job, JobId, ObjectId, ProductId, Role};
 use crate::emit::project::naming::Names;
+use crate::emit::project::scripts;
 use crate::emit::project::tree::{Maker, is_under, parent};
 use crate::emit::project::word::{Part, Word, has_make_variable};
 use crate::host::name;
@@ -73,8 +74,11 @@ impl<'a> Arguments<'a> {
         let first = first_program.or(instructions.first());
         let home = first.map_or(".".to_owned(), |it| tree.name_of_directory(&it.directory));
         // A test that goes to a directory of sources does so for the data in it.
-        let is_in_source_tree =
-            job.role == Role::Test && home != step.directory && tree.has_directory(&home);
+        let seeks_data =
+            job.role == Role::Test && home != step.directory && facts.has_sources_in(&home);
+        let data = scripts::small_tree(&home, tree)
+            .filter(|_| seeks_data && is_under(&home, &step.directory));
+        let is_in_source_tree = seeks_data && data.is_none();
         let mut arguments = Self {
             job,
             facts,
@@ -87,10 +91,16 @@ impl<'a> Arguments<'a> {
         };
         if is_in_source_tree {
             arguments.draft.directory = Some(places.source(&arguments.home));
+            arguments.doubt("it runs in the source tree, for the data there");
         } else {
             arguments.draft.directory = places.below_top(&arguments.home);
             arguments.draft.directories.insert(arguments.home.clone());
             arguments.draft.staged = staging::sources(instructions, job, facts);
+            let data = data.into_iter().flatten();
+            arguments
+                .draft
+                .staged
+                .extend(data.filter(|it| staging::can_be_staged(it, job, facts)));
         }
         for file in &job.written {
             arguments.draft.directories.insert(parent(file).to_owned());
@@ -182,6 +192,14 @@ impl<'a> Arguments<'a> {
         Word::text(way)
     }
 
+    /// The place of a file that the job runs, which a relative name would leave to PATH.
+    pub fn whole_name(&self, name: &str) -> Word {
+        if self.draft.staged.contains(name) {
+            return self.facts.places.built(name);
+        }
+        self.facts.places.file(name, self.job.step)
+    }
+
     /// A file that the job writes.
     pub fn output(&mut self, name: &str) -> Result<Word, Refusal> {
         if name::is_rooted(name) {
@@ -238,6 +256,8 @@ impl<'a> Arguments<'a> {
             }
             None if !tree.has_file(name) => return Ok(None),
             None if name::is_rooted(name) => Word::text(name),
+            // The user may delete the makefile.
+            None if tree.is_absorbed(name) => places.source(name),
             None => {
                 self.depend_on_source(name);
                 if self.draft.staged.contains(name) {
@@ -275,6 +295,7 @@ impl<'a> Arguments<'a> {
             let name = name_of(written);
             let looks_like_file = written.contains(['.', '/', '\\'])
                 || self.declared.contains(&name)
+                || tree.is_absorbed(&name)
                 || self.job.written.contains(&name);
             if looks_like_file
                 && !name::is_rooted(&name)

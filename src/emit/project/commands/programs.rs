@@ -48,7 +48,7 @@ pub fn stage(
                 stage.target = Some(arguments.product(id)?);
             } else {
                 arguments.known_file(&file, &directory)?;
-                stage.arguments.push(facts.places.file(&file, usize::MAX));
+                stage.arguments.push(arguments.whole_name(&file));
                 stage.is_emulated = name::has_extension(&file, &[".exe", ".com"]);
             }
         }
@@ -78,6 +78,18 @@ pub fn stage(
                 stage.arguments.push(word);
             }
         }
+    }
+    // Python would leave its caches beside the modules that a script imports.
+    if program
+        .words
+        .iter()
+        .take(2)
+        .any(|word| name::has_extension(word, &[".py"]))
+        || tool_key(written).starts_with("python")
+    {
+        stage
+            .variables
+            .push(Word::text("PYTHONDONTWRITEBYTECODE=1"));
     }
     let tool = facts.config.catalog.tool(written);
     for (name, value) in &program.variables {

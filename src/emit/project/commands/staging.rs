@@ -13,8 +13,13 @@ use super::arguments::splits;
 use crate::emit::project::build::Instruction;
 use crate::emit::project::facts::Facts;
 use crate::emit::project::inventory::Job;
+use crate::emit::project::scripts;
 use crate::emit::project::tree::{Maker, parent, stem};
+use crate::shell::lookup::tool_key;
 use crate::shell::operation::{Stage, Work};
+
+/// The programs that store the names which they are given.
+const PACKERS: [&str; 7] = ["7z", "7za", "cabarc", "jar", "pax", "tar", "zip"];
 
 /// Every name that the programs' words may stand for.
 pub fn named_files(instructions: &[Instruction], job: &Job, facts: &Facts<'_>) -> BTreeSet<String> {
@@ -45,13 +50,25 @@ pub fn sources(instructions: &[Instruction], job: &Job, facts: &Facts<'_>) -> BT
     }
     for instruction in instructions {
         unnamed.extend(files_of_programs(instruction, job, facts));
-        // A script and an inline file keep their relative names.
-        for word in inner_text(&instruction.work)
-            .split(|it: char| it.is_whitespace() || "\"'`<>|;()=".contains(it))
+        // An action for sh and an inline file keep their relative names.
+        staged.extend(scripts::named_in(
+            inner_text(&instruction.work),
+            &instruction.directory,
+            tree,
+        ));
+        for script in named
+            .iter()
+            .filter(|it| scripts::is_script(it) && tree.has_file(it))
         {
-            if word.contains(['.', '/', '\\']) {
-                staged.extend(tree.expand(&tree.name(&instruction.directory, word), job.step));
-            }
+            unnamed.extend(
+                facts
+                    .strings
+                    .of_script(script, &instruction.directory, tree),
+            );
+        }
+        let mut programs = instruction.work.programs();
+        if programs.any(|it| PACKERS.contains(&tool_key(&it.words[0]).as_str())) {
+            staged.extend(named.iter().cloned());
         }
     }
     staged.extend(unnamed.into_iter().filter(|file| !named.contains(file)));
@@ -68,14 +85,22 @@ pub fn sources(instructions: &[Instruction], job: &Job, facts: &Facts<'_>) -> BT
         };
         staged.extend(named.iter().filter(is_origin).cloned());
     }
-    staged.retain(|file| {
-        tree.has_file(file)
-            && tree.maker(file).is_none()
-            && !job.written.contains(file)
-            && !tree.is_absorbed(file)
-            && facts.places.has_twin(file)
-    });
+    for script in named.iter().filter(|it| scripts::is_script(it)) {
+        if staged.contains(script) {
+            staged.extend(scripts::modules_beside(script, tree));
+        }
+    }
+    staged.retain(|file| can_be_staged(file, job, facts));
     staged
+}
+
+pub fn can_be_staged(file: &String, job: &Job, facts: &Facts<'_>) -> bool {
+    let tree = facts.tree;
+    tree.has_file(file)
+        && tree.maker(file).is_none()
+        && !job.written.contains(file)
+        && !tree.is_absorbed(file)
+        && facts.places.has_twin(file)
 }
 
 fn inner_text(work: &Work) -> &str {

@@ -110,12 +110,36 @@ impl<'a> Jobs<'a> {
     }
 
     /// Whether an earlier job stands for this one, as when two goals call the same makefile.
-    fn is_covered(&mut self, job: &mut Job, left: &[String], target: &String, tree: &Tree) -> bool {
+    fn is_covered(
+        &mut self,
+        job: &mut Job,
+        left: &[String],
+        target: &String,
+        tree: &mut Tree,
+    ) -> bool {
         // A macro that is empty in this configuration leaves a rule for a directory.
         if left.contains(target) && tree.is_directory(target) {
             return true;
         }
         if self.is_repeat(&job.instructions, left, target, tree) {
+            return true;
+        }
+        // `a.c a.h : a.y` runs its commands once, since they leave both.
+        if job.role == Role::Files
+            && let Some(first) = self.all.iter().rposition(|it| {
+                it.role == Role::Files && is_same(&it.instructions, &job.instructions)
+            })
+        {
+            let step = self.all[first].step;
+            for file in left
+                .iter()
+                .filter(|it| tree.maker(it).is_none())
+                .collect::<Vec<_>>()
+            {
+                self.all[first].outputs.push(file.clone());
+                self.all[first].written.push(file.clone());
+                tree.add(file, Maker::Job(first), step);
+            }
             return true;
         }
         let is_default = self.goals.is_default(job.step);
@@ -168,18 +192,10 @@ impl<'a> Jobs<'a> {
         target: &String,
         tree: &Tree,
     ) -> bool {
-        let is_same = |(one, other): (&Instruction, &Instruction)| {
-            one.work == other.work
-                && one.directory == other.directory
-                && one.line.origin == other.line.origin
-        };
         left.iter()
             .chain([target])
             .any(|file| match tree.maker(file) {
-                Some(Maker::Job(id)) => {
-                    let known = &self.all[id].instructions;
-                    known.len() == instructions.len() && known.iter().zip(instructions).all(is_same)
-                }
+                Some(Maker::Job(id)) => is_same(&self.all[id].instructions, instructions),
                 _ => false,
             })
     }
@@ -230,6 +246,15 @@ impl<'a> Jobs<'a> {
             tree.add(file, Maker::Job(id), job.step);
         }
     }
+}
+
+fn is_same(some: &[Instruction], others: &[Instruction]) -> bool {
+    let agree = |(one, other): (&Instruction, &Instruction)| {
+        one.line.origin == other.line.origin
+            && one.work == other.work
+            && one.directory == other.directory
+    };
+    some.len() == others.len() && some.iter().zip(others).all(agree)
 }
 
 fn is_text(job: &Job) -> bool {

@@ -10,7 +10,7 @@ use crate::host::name;
 use crate::shell::catalog::{Catalog, Tool};
 use crate::shell::lookup::{path_entries, tool_key};
 use crate::shell::operation::{Transfer, Work};
-use crate::shell::tool_call::{Compile, Link, LinkInput, LinkKind};
+use crate::shell::tool_call::{Compile, Language, Link, LinkInput, LinkKind, Syntax};
 
 /// An instruction, with its step.
 #[derive(Clone, Copy)]
@@ -73,8 +73,16 @@ impl Products {
 
     pub fn add_object(&mut self, compile: Compile, site: Site<'_>, tree: &mut Tree) {
         let mut flags = compile.flags;
-        flags.include_directories = site.directories(&flags.include_directories, "INCLUDE", tree);
-        flags.system_directories = site.directories(&flags.system_directories, "", tree);
+        let [included, system] = match (flags.syntax, compile.language) {
+            (Syntax::Microsoft, _) => ["INCLUDE", "EXTERNAL_INCLUDE"],
+            (Syntax::Gnu, Language::Cxx) => ["CPATH", "CPLUS_INCLUDE_PATH"],
+            (Syntax::Gnu, _) => ["CPATH", "C_INCLUDE_PATH"],
+        };
+        flags.include_directories = site.directories(&flags.include_directories, included, tree);
+        flags.system_directories = site.directories(&flags.system_directories, system, tree);
+        for (_, directory) in &mut flags.other_directories {
+            *directory = site.name(directory, tree);
+        }
         let name = site.name(&compile.object, tree);
         let source = site.name(&compile.source, tree);
         if let Some(Maker::Object(known)) = tree.maker(&name)
@@ -109,7 +117,12 @@ impl Products {
             .filter(|it| !it.is_empty())
             .map(|it| site.name(&it, tree));
         link.import_library = link.import_library.map(|it| site.name(&it, tree));
-        link.library_directories = site.directories(&link.library_directories, "LIB", tree);
+        let variable = if link.syntax == Syntax::Gnu {
+            "LIBRARY_PATH"
+        } else {
+            "LIB"
+        };
+        link.library_directories = site.directories(&link.library_directories, variable, tree);
         if link.kind == LinkKind::ImportLibrary {
             let exports = format!("{}.exp", name::split_extension(&link.output).0);
             self.exports.insert(tree.key(&exports), link);

@@ -2,6 +2,7 @@
 
 use super::jobs::{Jobs, Place};
 use super::products::{Products, Site};
+use super::writes::settle_copy;
 use super::{Inventory, ProductId, Role};
 use crate::emit::project::build::{Build, Instruction, StepId};
 use crate::emit::project::goals::{Goals, Purpose};
@@ -122,6 +123,11 @@ impl Reader<'_, '_> {
     }
 
     fn add_call(&mut self, call: ToolCall, site: Site<'_>) -> Option<ProductId> {
+        let line = &site.instruction.line;
+        if line.may_fail {
+            let comment = self.remarks.doubt(line, "its failure is no longer ignored");
+            self.remarks.keep(comment);
+        }
         for option in &call.side_outputs {
             let text = format!("the option {option} is left out, with the files that it writes");
             self.remarks.add_loose(NoteKind::General, None, text);
@@ -191,7 +197,8 @@ impl Reader<'_, '_> {
                 self.remarks.add(NoteKind::General, None, text);
             }
         }
-        for instruction in &instructions {
+        for instruction in &mut instructions {
+            settle_copy(instruction, self.tree);
             if let Work::MakeDirectory(names) = &instruction.work {
                 for written in names {
                     let name = self.tree.name(&instruction.directory, written);

@@ -43,7 +43,10 @@ impl Writes {
                 self.runs_program = true;
                 self.is_uncertain = true;
             }
-            Work::CopyTree(_) | Work::MakeDirectory(_) | Work::SetPermissions => {}
+            Work::CopyTree(_)
+            | Work::CopyAnything(_)
+            | Work::MakeDirectory(_)
+            | Work::SetPermissions => {}
         }
         for program in instruction.work.programs() {
             self.runs_program = true;
@@ -92,4 +95,26 @@ pub fn destination(
     } else {
         to
     }
+}
+
+/// Makes a copy say whether it takes files or a tree, which depends on what its names are.
+pub fn settle_copy(instruction: &mut Instruction, tree: &Tree) {
+    let is_directory =
+        |written: &str| tree.is_directory(&tree.name(&instruction.directory, written));
+    instruction.work = match instruction.work.clone() {
+        Work::Copy(Transfer { from, to }) if tree.is_windows() && is_directory(&from) => {
+            Work::Copy(Transfer {
+                from: name::join(&from, "*"),
+                to,
+            })
+        }
+        Work::CopyAnything(Transfer { from, mut to }) if is_directory(&from) => {
+            if to.ends_with('/') || is_directory(&to) {
+                to = format!("{to}/{}", name::split_file(from.trim_end_matches('/')).1);
+            }
+            Work::CopyTree(Transfer { from, to })
+        }
+        Work::CopyAnything(transfer) => Work::Copy(transfer),
+        other => other,
+    };
 }

@@ -1,5 +1,7 @@
 //! The settings of one compile.
 
+use rustc_hash::FxHashSet;
+
 use super::include_path::IncludePaths;
 use super::{BuildType, Setting, condition_of, language_name, option_word};
 use crate::emit::project::facts::Facts;
@@ -125,6 +127,30 @@ impl<'a> Compiler<'a> {
         }
     }
 
+    /// The words of a resource script, and of the project's headers that it includes.
+    pub fn words_of_script(&self, object: &Object) -> FxHashSet<String> {
+        let mut words = FxHashSet::default();
+        if object.language != Language::Resource {
+            return words;
+        }
+        let mut pending = vec![object.source.clone()];
+        let mut seen = FxHashSet::default();
+        while let Some(file) = pending.pop() {
+            // Visual Studio saves them as UTF-16.
+            let text = self.facts.tree.text(&file).replace('\0', "");
+            for line in text.lines().filter(|line| line.contains("include")) {
+                let header = line.split(['"', '<', '>']).nth(1);
+                let found = header.and_then(|it| self.locate_header(it, parent(&file), object));
+                pending.extend(found.filter(|it| seen.insert(it.clone())));
+            }
+            words.extend(
+                text.split(|it: char| !it.is_alphanumeric() && it != '_')
+                    .map(str::to_owned),
+            );
+        }
+        words
+    }
+
     pub fn settings(&mut self, object: &Object, include_path: &[Directory]) -> Vec<Setting> {
         let flags = &object.flags;
         let mut settings = self.include_paths.settings(include_path);
@@ -139,6 +165,20 @@ impl<'a> Compiler<'a> {
                     word,
                 ));
             }
+        }
+        let mut searched = Vec::new();
+        for (option, directory) in &flags.other_directories {
+            let words = self
+                .include_paths
+                .words(&self.generated.directory(directory));
+            searched.extend(words.into_iter().map(|word| word.after(option)));
+        }
+        if !searched.is_empty() {
+            settings.push(Setting {
+                kind: SettingKind::CompileOptions,
+                condition: Condition::Gnu,
+                words: searched,
+            });
         }
         for definition in &flags.definitions {
             settings.extend(self.definition(definition, object));
@@ -172,6 +212,13 @@ impl<'a> Compiler<'a> {
             } else if (self.build_type, words[0].as_str()) != (BuildType::Debug, "/RTC1") {
                 settings.push(option(word.for_build_type(self.build_type.name())));
             }
+        }
+        for file in self.generated.stamps(object) {
+            settings.push(Setting::new(
+                SettingKind::Dependents,
+                Condition::Always,
+                self.facts.places.built(&file),
+            ));
         }
         if usual_language(&object.source) != Some(object.language) {
             let language = Word::text(language_name(object.language));
@@ -229,7 +276,8 @@ impl<'a> Compiler<'a> {
         let flags = &object.flags;
         let own = BuildType::of(flags);
         let mut options = Vec::new();
-        if !own.optimizes_like(self.build_type) {
+        // -Ofast changes what a program computes.
+        if !own.optimizes_like(self.build_type) || flags.optimization.as_deref() == Some("-Ofast") {
             let none = if flags.syntax == Syntax::Gnu {
                 "-O0"
             } else {
@@ -255,11 +303,7 @@ impl<'a> Compiler<'a> {
             .iter()
             .any(|it| it.split('=').next() == Some("NDEBUG"));
         if self.build_type.optimizes() && !defines {
-            settings.push(Setting::new(
-                SettingKind::CompileOptions,
-                Condition::Always,
-                Word::text("-UNDEBUG"),
-            ));
+            settings.push(Setting::undefining("NDEBUG"));
         }
         settings
     }
@@ -296,8 +340,14 @@ impl<'a> Compiler<'a> {
     }
 
     fn find_header(&self, written: &str, object: &Object) -> Option<Word> {
-        let Facts { tree, places, .. } = self.facts;
-        let first = [parent(&object.source), &object.directory];
+        let found = self.locate_header(written, parent(&object.source), object)?;
+        Some(self.facts.places.file(&found, object.step))
+    }
+
+    /// The header that a file in `directory` includes, if it is the project's.
+    fn locate_header(&self, written: &str, directory: &str, object: &Object) -> Option<String> {
+        let tree = self.facts.tree;
+        let first = [directory, &object.directory];
         let path = object.flags.include_directories.iter().map(String::as_str);
         let mut names = first.into_iter().chain(path).map(|directory| {
             if name::is_rooted(written) {
@@ -306,8 +356,7 @@ impl<'a> Compiler<'a> {
                 tree.spelled(&joined(directory, written))
             }
         });
-        let found = names.find(|name| tree.maker(name).is_some() || tree.has_file(name))?;
-        Some(places.file(&found, object.step))
+        names.find(|name| tree.maker(name).is_some() || tree.has_file(name))
     }
 }
 

@@ -38,6 +38,25 @@ impl Setting {
         self.kind
     }
 
+    pub fn undefining(name: &str) -> Self {
+        Self::new(
+            SettingKind::CompileOptions,
+            Condition::Always,
+            Word::text(format!("-U{name}")),
+        )
+    }
+
+    /// Whether only a source can have it, and never a target.
+    pub fn is_of_source(&self) -> bool {
+        matches!(self.kind, SettingKind::Language | SettingKind::Dependents)
+    }
+
+    /// The macro that it defines.
+    pub fn macro_name(&self) -> Option<&str> {
+        self.subject()
+            .filter(|_| self.kind == SettingKind::Definitions)
+    }
+
     /// A word for what it is about: its macro, its directory or its library.
     pub fn subject(&self) -> Option<&str> {
         let [Part::Text(text) | Part::Source(text) | Part::Built(text)] =
@@ -107,6 +126,7 @@ pub fn gathered(settings: &[Setting]) -> Vec<Settings> {
                 kind: *kind,
                 condition: *condition,
                 words: words.clone(),
+                is_apart: false,
             }),
         }
     }

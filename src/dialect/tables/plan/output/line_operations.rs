@@ -18,7 +18,15 @@ use crate::shell::text::words;
 use crate::shell::tool_call::without_launchers;
 
 /// The variables that hold a list of directories, to which makefiles add their own.
-const SEARCH_PATHS: [&str; 2] = ["INCLUDE", "LIB"];
+const SEARCH_PATHS: [&str; 7] = [
+    "INCLUDE",
+    "EXTERNAL_INCLUDE",
+    "LIB",
+    "CPATH",
+    "C_INCLUDE_PATH",
+    "CPLUS_INCLUDE_PATH",
+    "LIBRARY_PATH",
+];
 
 /// The commands that `if exist` guards only against a needless failure.
 const GUARDED: [&str; 7] = ["mkdir", "md", "del", "erase", "rmdir", "rd", "mt"];
