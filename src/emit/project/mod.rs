@@ -78,26 +78,11 @@ fn assemble(facts: &Facts<'_>, remarks: &mut Remarks<'_>) -> Project {
     let build_type = BuildType::of_build(facts);
     let generated = Generated::new(facts);
     let mut compiler = Compiler::new(facts, &generated, build_type);
-    let mut compiled = Vec::new();
-    let mut object_needs = Vec::new();
-    let mut directories = BTreeSet::new();
-    for (id, object) in inventory.objects.iter().enumerate() {
-        let access = generated.access(id);
-        compiled.push(Compiled {
-            settings: compiler.settings(object, &access.include_path),
-            traits: compiler.traits(object),
-            words: compiler.words_of_script(object),
-        });
-        // `#include "../gen/a.h"` leads through the twin of the source's directory.
-        directories.extend(
-            access
-                .include_path
-                .into_iter()
-                .filter(|it| !it.in_source_tree && !generated.directory(&it.name).in_build_tree)
-                .map(|it| it.name),
-        );
-        object_needs.push(access.needs);
-    }
+    let Compiles {
+        compiled,
+        object_needs,
+        mut directories,
+    } = read_compiles(facts, &generated, &mut compiler);
 
     let wanted = wanted_objects(facts);
     let mut units = units::divide(facts, &compiled, &commands::objects_read(facts), |id| {
@@ -179,6 +164,46 @@ fn assemble(facts: &Facts<'_>, remarks: &mut Remarks<'_>) -> Project {
         tests: written.tests,
         installs,
         remarks: Vec::new(),
+    }
+}
+
+/// What the compiles ask of the project. The lists are by object.
+struct Compiles {
+    compiled: Vec<Compiled>,
+    object_needs: Vec<Needs>,
+    /// The directories of the build tree that must exist, though nothing is made there.
+    directories: BTreeSet<String>,
+}
+
+fn read_compiles(
+    facts: &Facts<'_>,
+    generated: &Generated<'_>,
+    compiler: &mut Compiler<'_>,
+) -> Compiles {
+    let mut compiled = Vec::new();
+    let mut object_needs = Vec::new();
+    let mut directories = BTreeSet::new();
+    for (id, object) in facts.inventory.objects.iter().enumerate() {
+        let access = generated.access(id);
+        compiled.push(Compiled {
+            settings: compiler.settings(object, &access.include_path),
+            traits: compiler.traits(object),
+            words: compiler.words_of_script(object),
+        });
+        // `#include "../gen/a.h"` leads through the twin of the source's directory.
+        directories.extend(
+            access
+                .include_path
+                .into_iter()
+                .filter(|it| !it.in_source_tree && !generated.directory(&it.name).in_build_tree)
+                .map(|it| it.name),
+        );
+        object_needs.push(access.needs);
+    }
+    Compiles {
+        compiled,
+        object_needs,
+        directories,
     }
 }
 
