@@ -51,7 +51,7 @@ use self::places::{Places, height_of};
 use self::remarks::Remarks;
 use self::settings::{BuildType, Compiler, language_name};
 use self::targets::TargetWriter;
-use self::tree::{Tree, parent, stem};
+use self::tree::{Tree, leaf, parent, stem};
 use self::units::{Compiled, Unit, User};
 pub use self::variants::divide_lists;
 use super::report::Report;
@@ -288,7 +288,7 @@ fn languages(facts: &Facts<'_>, units: &[Unit]) -> Vec<&'static str> {
 fn leaves(directories: &BTreeSet<String>, facts: &Facts<'_>) -> Vec<word::Word> {
     let parents: BTreeSet<_> = directories
         .iter()
-        .filter(|it| *it != ".")
+        .filter(|it| !matches!(leaf(it), "." | ".."))
         .map(|it| parent(it))
         .collect();
     let own = directories

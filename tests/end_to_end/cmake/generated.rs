@@ -403,3 +403,29 @@ fn a_script_that_writes_beside_itself_takes_its_modules_and_data_along() {
 
     project.holds("build/gen/value.h", "1");
 }
+
+#[test]
+fn commands_have_their_directory_though_all_files_are_made_above_it() {
+    let project = Project::new()
+        .text(
+            "win/makefile",
+            r"
+            ..\app :
+                cc -o $@ ..\main.c
+                copy $@ ..\twin
+            ",
+        )
+        .file("main.c", printing("", r#""copied""#));
+    project
+        .build(["--directory", "win", "--emit", "cmake"])
+        .any_output()
+        .exit(0);
+
+    succeed(
+        &project,
+        &["cmake", "-G", "Ninja", "-S", "win", "-B", "build"],
+    );
+    succeed(&project, &["cmake", "--build", "build"]);
+
+    prints(&project, "twin", "copied");
+}
