@@ -164,6 +164,11 @@ impl Format {
         self.declared.lists_targets
     }
 
+    /// Whether a build comes of the file, directly or through a generator such as CMake.
+    pub fn leads_to_build(&self) -> bool {
+        self.builds() || self.lists_targets()
+    }
+
     /// Whether the planner must find the programs that each recipe starts.
     pub fn looks_into_recipes(&self) -> bool {
         self.lists_compilations() || self.lists_targets()

@@ -31,7 +31,7 @@ impl<'a> Destination<'a> {
     pub fn new(format: &str, options: &'a OutputOptions, directory: &'a Path) -> Result<Self> {
         let templates = options.load_templates(directory)?;
         let format = templates.format(format)?;
-        if options.detach && !format.builds() && !format.lists_targets() {
+        if options.detach && !format.leads_to_build() {
             return Err(cannot_detach(format.name()));
         }
         let wanted = options.file.as_deref().unwrap_or(format.default_file());

@@ -83,7 +83,7 @@ impl Route {
     /// The route through `format`, if that names a tool which builds from it. The translation gets
     /// `options` too.
     pub fn new(format: Format, options: &[String]) -> Option<Self> {
-        if !format.builds() && !format.lists_targets() {
+        if !format.leads_to_build() {
             return None;
         }
         let program = format.program()?.to_owned();

@@ -305,7 +305,7 @@ impl<'a> GraphBuilder<'a> {
             // The first word is the adapters' own.
             runner: config.runner.iter().skip(1).cloned().collect(),
         });
-        if format.builds() || format.lists_targets() {
+        if format.leads_to_build() {
             let adapters = toolchain::files(config, self.support.directory()).map_err(|error| {
                 Problem::Unreadable("the toolchain".to_owned(), error.to_string())
             })?;

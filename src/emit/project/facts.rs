@@ -159,9 +159,8 @@ impl<'a> Facts<'a> {
             .iter()
             .chain(needed)
             .map(|it| self.tree.spelled(it));
-        let is_file = |name: &String| self.tree.maker(name).is_some() || self.tree.has_file(name);
         names
-            .filter(|name| is_file(name) && !self.tree.is_absorbed(name))
+            .filter(|name| self.tree.is_file(name) && !self.tree.is_absorbed(name))
             .collect()
     }
 

@@ -6,11 +6,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::build::{Instruction, StepId};
-use super::commands::{self, Draft};
+use super::commands::{self, Draft, alone, utility};
 use super::facts::{Facts, Need, Needs};
 use super::goals::Purpose;
 use super::inventory::{JobId, Role};
-use super::model::{Command, Goal, Recipe, Rule, Stage, Test, Text};
+use super::model::{Goal, Recipe, Rule, Test, Text};
 use super::naming::{Names, first_free, identifier};
 use super::places::Places;
 use super::remarks::Remarks;
@@ -141,14 +141,9 @@ impl Writer<'_, '_> {
         let mut outputs = self.outputs(id);
         if outputs.is_empty() {
             let stamp = Places::private(self.names.take(&[&format!("{}.stamp", leaf(&step.name))]));
-            recipe.commands.push(Command {
-                stages: vec![Stage {
-                    utility: Some("touch"),
-                    arguments: vec![stamp.clone()],
-                    ..Stage::default()
-                }],
-                ..Command::default()
-            });
+            recipe
+                .commands
+                .push(alone(utility("touch", vec![stamp.clone()])));
             outputs.push(stamp);
         }
         let unnamed_outputs = self.outputs_if(id, |file| !can_be_output(file));

@@ -27,20 +27,16 @@ impl<'a> Remarks<'a> {
     /// Reports a line that is left out, and returns the comment for its place.
     pub fn omit(&mut self, line: &Line, reason: &str) -> String {
         let text = format!("'{}' is not translated: {reason}", quoted(line));
-        self.approximate(line.origin.as_ref(), text)
+        self.add(NoteKind::Approximated, line.origin.as_ref(), text)
     }
 
     /// Reports a line whose translation may not do the same, and returns the comment for its place.
     pub fn doubt(&mut self, line: &Line, reason: &str) -> String {
-        self.approximate(
+        self.add(
+            NoteKind::Approximated,
             line.origin.as_ref(),
             format!("'{}': {reason}", quoted(line)),
         )
-    }
-
-    /// Reports a change of meaning, and returns the comment for its place.
-    pub fn approximate(&mut self, origin: Option<&Origin>, text: String) -> String {
-        self.add(NoteKind::Approximated, origin, text)
     }
 
     /// Reports something, and returns the comment for its place.

@@ -30,7 +30,11 @@ pub fn named_in(text: &str, directory: &Path, tree: &Tree) -> Vec<String> {
 /// The modules that the script may load from its own directory, or from below it.
 pub fn modules_beside(script: &str, tree: &Tree) -> Vec<String> {
     let directory = parent(script);
-    let below = small_tree(directory, tree).filter(|_| directory != ".");
+    let below = if directory == "." {
+        None
+    } else {
+        small_tree(directory, tree)
+    };
     let mut files = below.unwrap_or_else(|| tree.expand(&joined(directory, "*"), 0));
     files.retain(|file| is_script(file));
     files

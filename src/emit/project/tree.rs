@@ -145,7 +145,13 @@ impl Tree {
     }
 
     pub fn has_file(&self, name: &str) -> bool {
-        self.stamp(name).exists() && !self.has_directory(name)
+        let stamp = self.stamp(name);
+        stamp.exists() && !matches!(stamp, Stamp::Directory(_))
+    }
+
+    /// Whether the build makes the file, or the disk has it.
+    pub fn is_file(&self, name: &str) -> bool {
+        self.maker(name).is_some() || self.has_file(name)
     }
 
     pub fn has_directory(&self, name: &str) -> bool {

@@ -19,6 +19,21 @@ fn showing_value(header: &str) -> String {
     printing(&format!("#include \"{header}\""), r#""%d", VALUE"#)
 }
 
+/// Translates `win/makefile`, and builds that in `build`.
+#[track_caller]
+fn convert_in_win(project: &Project) {
+    project
+        .build(["--directory", "win", "--emit", "cmake"])
+        .any_output()
+        .exit(0);
+
+    succeed(
+        project,
+        &["cmake", "-G", "Ninja", "-S", "win", "-B", "build"],
+    );
+    succeed(project, &["cmake", "--build", "build"]);
+}
+
 #[test]
 fn a_generator_is_built_and_runs_again_when_its_input_changes() {
     let project = Project::new()
@@ -114,16 +129,8 @@ fn a_header_is_found_by_a_way_that_leads_up() {
         )
         .file("value.in", "#define VALUE 4\n")
         .file("src/main.c", showing_value("../gen/value.h"));
-    project
-        .build(["--directory", "win", "--emit", "cmake"])
-        .any_output()
-        .exit(0);
 
-    succeed(
-        &project,
-        &["cmake", "-G", "Ninja", "-S", "win", "-B", "build"],
-    );
-    succeed(&project, &["cmake", "--build", "build"]);
+    convert_in_win(&project);
 
     prints(&project, "win/app", "4");
     project.lacks("gen");
@@ -416,16 +423,8 @@ fn commands_have_their_directory_though_all_files_are_made_above_it() {
             ",
         )
         .file("main.c", printing("", r#""copied""#));
-    project
-        .build(["--directory", "win", "--emit", "cmake"])
-        .any_output()
-        .exit(0);
 
-    succeed(
-        &project,
-        &["cmake", "-G", "Ninja", "-S", "win", "-B", "build"],
-    );
-    succeed(&project, &["cmake", "--build", "build"]);
+    convert_in_win(&project);
 
     prints(&project, "twin", "copied");
 }

@@ -76,8 +76,11 @@ impl<'a> Arguments<'a> {
         // A test that goes to a directory of sources does so for the data in it.
         let seeks_data =
             job.role == Role::Test && home != step.directory && facts.has_sources_in(&home);
-        let data = scripts::small_tree(&home, tree)
-            .filter(|_| seeks_data && is_under(&home, &step.directory));
+        let data = if seeks_data && is_under(&home, &step.directory) {
+            scripts::small_tree(&home, tree)
+        } else {
+            None
+        };
         let is_in_source_tree = seeks_data && data.is_none();
         let mut arguments = Self {
             job,

@@ -81,8 +81,7 @@ impl Files<'_, '_> {
 
     /// Whether the job may remove the file without making anything stale.
     fn is_own(&self, file: &String) -> bool {
-        let tree = self.facts.tree;
-        self.job.written.contains(file) || (tree.maker(file).is_none() && !tree.has_file(file))
+        self.job.written.contains(file) || !self.facts.tree.is_file(file)
     }
 
     fn transfer(&mut self, transfer: &Transfer, moves: bool) -> Result<Vec<Stage>, Refusal> {

@@ -130,7 +130,7 @@ fn echoed(pipeline: &Pipeline) -> Option<String> {
     }
 }
 
-fn utility(name: &'static str, arguments: Vec<Word>) -> Stage {
+pub fn utility(name: &'static str, arguments: Vec<Word>) -> Stage {
     Stage {
         utility: Some(name),
         arguments,
@@ -138,7 +138,7 @@ fn utility(name: &'static str, arguments: Vec<Word>) -> Stage {
     }
 }
 
-fn alone(stage: Stage) -> Command {
+pub fn alone(stage: Stage) -> Command {
     Command {
         stages: vec![stage],
         ..Command::default()

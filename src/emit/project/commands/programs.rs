@@ -27,7 +27,7 @@ pub fn file_of(written: &str, instruction: &Instruction, facts: &Facts<'_>) -> O
     let mut names = extensions
         .iter()
         .map(|it| tree.name(&instruction.directory, &format!("{written}{it}")));
-    names.find(|name| !name::is_rooted(name) && (tree.maker(name).is_some() || tree.has_file(name)))
+    names.find(|name| !name::is_rooted(name) && tree.is_file(name))
 }
 
 pub fn stage(

@@ -211,7 +211,7 @@ impl<'a> Jobs<'a> {
 
     /// If `file` is missing, takes it for an output of the job that most likely leaves it.
     pub fn adopt(&mut self, file: &str, step: StepId, tree: &mut Tree) {
-        let is_known = tree.maker(file).is_some() || tree.has_file(file) || tree.is_directory(file);
+        let is_known = tree.is_file(file) || tree.is_directory(file);
         if is_known || name::is_rooted(file) || tree.is_absorbed(file) {
             return;
         }

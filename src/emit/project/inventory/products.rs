@@ -93,7 +93,7 @@ impl Products {
         }
         tree.add(&name, Maker::Object(self.objects.len()), site.step);
         self.objects.push(Object {
-            lacks_source: tree.maker(&source).is_none() && !tree.has_file(&source),
+            lacks_source: !tree.is_file(&source),
             name,
             source,
             language: compile.language,
@@ -335,7 +335,7 @@ impl Products {
         let own = tree.key(&format!("{}.manifest", product.link.output));
         for manifest in used.reads.iter().map(|file| site.name(file, tree)) {
             let is_other = tree.key(&manifest) != own && manifest != product.link.output;
-            if is_other && (tree.has_file(&manifest) || tree.maker(&manifest).is_some()) {
+            if is_other && tree.is_file(&manifest) {
                 product.files.push(manifest);
             }
         }

@@ -356,7 +356,7 @@ impl<'a> Compiler<'a> {
                 tree.spelled(&joined(directory, written))
             }
         });
-        names.find(|name| tree.maker(name).is_some() || tree.has_file(name))
+        names.find(|name| tree.is_file(name))
     }
 }
 

@@ -150,7 +150,7 @@ fn option(words: &[String], product: &Product, facts: &Facts<'_>) -> Word {
         if is_written && !name::is_rooted(&name) {
             return places.built(&name).after(start);
         }
-        if !written.is_empty() && (tree.maker(&name).is_some() || tree.has_file(&name)) {
+        if !written.is_empty() && tree.is_file(&name) {
             return places.file(&name, product.step).after(start);
         }
     }

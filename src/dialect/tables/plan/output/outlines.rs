@@ -12,9 +12,7 @@ pub fn add_switches(plan: &mut Plan<'_>) {
     let Some(outline) = &plan.calls[ROOT].makefile().outline else {
         return;
     };
-    if plan.request.is_nested
-        || !(plan.request.format.builds() || plan.request.format.lists_targets())
-    {
+    if plan.request.is_nested || !plan.request.format.leads_to_build() {
         return;
     }
     for (name, consulted) in &outline.consulted {

@@ -34,8 +34,7 @@ pub struct ReadingSteps<'p, 'a> {
 impl<'p, 'a> ReadingSteps<'p, 'a> {
     /// `None` unless the call was observed, and a build comes of the format.
     pub fn new(plan: &'p mut Plan<'a>, call: CallId, reading: Option<usize>) -> Option<Self> {
-        let format = plan.request.format;
-        if !format.builds() && !format.lists_targets() {
+        if !plan.request.format.leads_to_build() {
             return None;
         }
         Some(Self {
