@@ -15,8 +15,9 @@ macro_rules! parts {
 }
 
 /// Each part's name and text, in reading order.
-pub const PARTS: [(&str, &str); 10] = parts![
+pub const PARTS: &[(&str, &str)] = &parts![
     "variables.mk",
+    "compiler.mk",
     "core.mk",
     "compile.mk",
     "link.mk",

@@ -40,32 +40,6 @@ YACCFLAGS = -d
 (AR) (ARFLAGS) (AS) (ASFLAGS) (CC) (cc) (CCFLAGS) (CCLD) (COATTRIBUTES) (CPP) (F77) (F77FLAGS) : .PARAMETER
 (LD) (LDFLAGS) (LDLIBRARIES) (LEX) (LEXFLAGS) (M4) (M4FLAGS) (YACC) (YACCFLAGS) : .PARAMETER
 
-/* No compiler is probed: these suit GCC and its like on ELF systems. */
-CC.CC = $(CC)
-CC.ARCHIVE = .a
-CC.DIALECT = ANSI DYNAMIC
-CC.DYNAMIC = -Wl,-Bdynamic
-CC.INCLUDE.LOCAL = -I-
-CC.INCLUDE.QUOTED = -iquote
-CC.LD = ld
-CC.NM = nm
-CC.NMFLAGS = -p
-CC.OBJ = o
-CC.PIC = -fPIC
-CC.READONLY =
-CC.SHARED = -shared
-CC.SHARED.NAME = -Wl,-soname,
-CC.STATIC = -static
-CC.STDINCLUDE = /usr/local/include /usr/include
-CC.STDLIB = /usr/local/lib $("/usr/lib":L<=*-linux-*:C,^,/usr/lib/,) /usr/lib64 /usr/lib /lib64 /lib
-CC.SUFFIX.ARCHIVE = .a
-CC.SUFFIX.COMMAND =
-CC.SUFFIX.OBJECT = .o
-CC.SUFFIX.SHARED = .so
-CC.SUFFIX.SOURCE = .c
-CC.WHOLE.BEGIN = -Wl,--whole-archive
-CC.WHOLE.END = -Wl,--no-whole-archive
-
 /* Other commands. */
 AWK = awk
 BINED = ed

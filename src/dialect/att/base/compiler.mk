@@ -1,0 +1,36 @@
+/* No compiler is probed: these suit GCC and its like on ELF systems. */
+CC.ARCHIVE = .a
+CC.CC = $(CC)
+CC.DEBUG = -g
+CC.DIALECT = ANSI DYNAMIC
+CC.DLL = $(CC.PIC) -D_BLD_DLL
+CC.DLLBIG = $(CC.DLL)
+CC.DYNAMIC = -Wl,-Bdynamic
+CC.EXPORT.DYNAMIC = -rdynamic
+CC.HOSTTYPE = linux.i386-64
+CC.INCLUDE.LOCAL = -I-
+CC.INCLUDE.QUOTED = -iquote
+CC.LD = ld
+CC.NM = nm
+CC.NMFLAGS = -p
+CC.NOPROTECT = -fno-stack-protector
+CC.OBJ = o
+CC.OPTIMIZE = -O
+CC.PIC = -fPIC
+CC.PREFIX.ARCHIVE = lib
+CC.PREFIX.DYNAMIC =
+CC.PREFIX.SHARED = lib
+CC.READONLY =
+CC.SHARED = -shared
+CC.SHARED.NAME = -Wl,-soname,
+CC.STATIC = -static
+CC.STDINCLUDE = /usr/local/include /usr/include
+CC.STDLIB = /usr/local/lib $("/usr/lib":L<=*-linux-*:C,^,/usr/lib/,) /usr/lib64 /usr/lib /lib64 /lib
+CC.SUFFIX.ARCHIVE = .a
+CC.SUFFIX.COMMAND =
+CC.SUFFIX.DYNAMIC = .so
+CC.SUFFIX.OBJECT = .o
+CC.SUFFIX.SHARED = .so
+CC.SUFFIX.SOURCE = .c
+CC.WHOLE.BEGIN = -Wl,--whole-archive
+CC.WHOLE.END = -Wl,--no-whole-archive
