@@ -1,5 +1,6 @@
 //! The AT&T dialect.
 
+mod actions;
 mod base_rules;
 mod building;
 mod common_options;

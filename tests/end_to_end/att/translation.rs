@@ -5,7 +5,10 @@ use crate::harness::Project;
 
 /// Gives `check` a fresh project and its build command, directly and for each translation.
 #[track_caller]
-fn by_each_route(fresh: impl Fn() -> Project, check: impl Fn(&Project, &dyn Fn(&str) -> String)) {
+pub fn by_each_route(
+    fresh: impl Fn() -> Project,
+    check: impl Fn(&Project, &dyn Fn(&str) -> String),
+) {
     for tool in [NMAKE, "ninja", "make"] {
         let project = fresh();
         if tool != NMAKE {

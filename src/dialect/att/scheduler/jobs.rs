@@ -8,7 +8,9 @@ use super::alarm::Alarm;
 use super::shell::{self, Script};
 use super::staleness::{self, Reason, Staleness};
 use super::waiting::Waiting;
-use super::{Host, Parts, Scheduler, prerequisites, rebind, stamp_without_action};
+use super::{
+    Host, Parts, Scheduler, prerequisites, rebind, rescue, stamp_without_action, state_variable,
+};
 use crate::dialect::att::error::{EvalResult, Stop};
 use crate::dialect::att::observed::{foresight, inputs};
 use crate::dialect::att::state::sources::only_touches;
@@ -54,14 +56,16 @@ impl Jobs {
         id: AtomId,
         action: &Action,
     ) -> EvalResult<()> {
+        let missing = missing_sibling(host, id)?;
         let Parts { tables, state, .. } = host.scheduler_parts();
         let (record, reason) = check_against_state(tables, state, id);
-        let reason = reason.or(missing_sibling(host, id)?);
+        let reason = reason.or(missing);
         let Some(reason) = reason.or_else(|| changed_input(&mut host.scheduler_parts(), id)) else {
             if Self::await_unrecorded(host, id)? {
                 return Self::run_if_stale(host, id, action);
             }
             take_stamp(&mut host.atoms_mut()[id], record.event);
+            state_variable::restore_value(host, id)?;
             return Scheduler::finish(host, id);
         };
         let name = &host.atoms()[id].name;
@@ -123,6 +127,7 @@ impl Jobs {
             Self::wait_for_any(host)?;
         }
         let Parts { tables, state, .. } = host.scheduler_parts();
+        state.keep_settled(&tables.atoms, id);
         for &sibling in tables.atoms.siblings(id).iter() {
             mark_as_triggered(&mut tables.atoms[sibling], action, state);
         }
@@ -130,6 +135,7 @@ impl Jobs {
         if tables.atoms[id].has(Attributes::READ) {
             let text = shell::capture(host, id, action)?;
             host.read_text(&name, &text)?;
+            state_variable::keep_value(host, id)?;
             return conclude(host, id, &record, Ending::Exited(0));
         }
         let script = Script::expand(host, id, action)?;
@@ -197,7 +203,7 @@ impl Jobs {
             return Err(Stop::Interrupted);
         }
         Alarm::check(host)?;
-        host.in_frame(Frame::new(id), |host| {
+        host.in_frame(Frame::for_making(id, &host.atoms()[id]), |host| {
             prerequisites::enter_scope(host, id)?;
             conclude(host, id, &record, Ending::Exited(code))
         })
@@ -215,10 +221,16 @@ fn check_against_state(
     let had_record = old.is_some();
     let Staleness {
         reason,
-        changed,
+        mut changed,
         record,
         is_recorded,
     } = staleness::check(atoms, options, id, old);
+    if !had_record
+        && !options.force
+        && let Some(settled) = state.settled(&atoms[id])
+    {
+        staleness::drop_settled(atoms, id, &mut changed, settled);
+    }
     let atom = &mut atoms[id];
     atom.run.changed = changed;
     // A target that was accepted as it is gets a record that says so.
@@ -239,8 +251,13 @@ fn missing_sibling(host: &mut impl Host, id: AtomId) -> EvalResult<Option<Reason
     let mut reason = None;
     for &sibling in siblings.iter().filter(|&&sibling| sibling != id) {
         host.bind(sibling)?;
-        let atom = &host.atoms()[sibling];
-        if atom.time().is_none() && !atom.has(Attributes::DONTCARE | Attributes::VIRTUAL) {
+        let Parts { tables, state, .. } = host.scheduler_parts();
+        let atom = &tables.atoms[sibling];
+        if atom.time().is_some() || atom.has(Attributes::DONTCARE | Attributes::VIRTUAL) {
+            continue;
+        }
+        let old = state.record_in(tables.atoms[id].view(), &atom.name, &tables.options);
+        if !staleness::was_left_unwritten(&tables.atoms, sibling, old) {
             reason.get_or_insert_with(|| Reason::SiblingMissing(atom.name.clone()));
         }
     }
@@ -288,6 +305,7 @@ fn obey_statements(
     match &returned {
         Some(text) if !text.is_empty() && !host.atoms()[id].has(Attributes::FUNCTIONAL) => {
             match host.evaluate(text)? {
+                ..0 if rescue::attempt(host, id)? => record.event = now(),
                 ..0 => return Scheduler::fail(host, id),
                 0 => {}
                 seconds => record.event = seconds.saturating_mul(NANOSECONDS),
@@ -295,13 +313,14 @@ fn obey_statements(
         }
         _ => record.event = now(),
     }
+    state_variable::keep_value(host, id)?;
     let Parts { tables, state, .. } = host.scheduler_parts();
     let atom = &mut tables.atoms[id];
     atom.run.value = returned;
     take_stamp(atom, record.event);
     // A record of what runs every time would only make each run write the state.
-    let is_remembered = atom.has(Attributes::VIRTUAL) && !atom.has(Attributes::FORCE);
-    if is_remembered || atom.time().is_some() {
+    let is_in_state = atom.has(Attributes::VIRTUAL) || atom.variable().is_some();
+    if (is_in_state && !atom.has(Attributes::FORCE)) || atom.time().is_some() {
         state.set_record(&atom.name, record);
     }
     Scheduler::finish_after_action(host, id)
@@ -359,8 +378,16 @@ fn touch(host: &mut impl Host, id: AtomId, record: &Record) -> EvalResult<()> {
 }
 
 /// Takes in the result of a shell action, for all of its targets.
-fn conclude(host: &mut impl Host, id: AtomId, record: &Record, ending: Ending) -> EvalResult<()> {
+fn conclude(
+    host: &mut impl Host,
+    id: AtomId,
+    record: &Record,
+    mut ending: Ending,
+) -> EvalResult<()> {
     let siblings = host.atoms().siblings(id);
+    if matches!(ending, Ending::Exited(code) if code != 0) && rescue::attempt(host, id)? {
+        ending = Ending::Exited(0);
+    }
     if let Ending::Exited(code) = ending
         && code != 0
     {
@@ -387,6 +414,7 @@ fn conclude(host: &mut impl Host, id: AtomId, record: &Record, ending: Ending) -
         state.unmark_if_written(atom);
         take_stamp(atom, event);
         if ending == Ending::Exited(0) {
+            state.forget_settled(&atom.name);
             state.set_record(
                 &atom.name,
                 Record {

@@ -11,13 +11,14 @@ pub mod alarm;
 pub mod calls;
 pub mod goals;
 pub mod jobs;
+mod path;
 mod prerequisites;
+mod rescue;
 pub mod runner;
 pub mod shell;
 mod staleness;
+mod state_variable;
 pub mod waiting;
-
-use xxhash_rust::xxh3::xxh3_64;
 
 use self::alarm::Alarm;
 use self::jobs::Jobs;
@@ -106,7 +107,8 @@ impl Scheduler {
         host.atoms_mut()[id].run.status = Status::Active;
         host.trace(format_args!("make({})", host.atoms()[id].name));
         let expanding = host.stack_mut().suspend_expanding();
-        let result = host.in_frame(Frame::new(id), |host| Self::start(host, id));
+        let frame = Frame::for_making(id, &host.atoms()[id]);
+        let result = host.in_frame(frame, |host| Self::start(host, id));
         host.stack_mut().resume_expanding(expanding);
         if !repeats {
             host.stack_mut().set_steps(outer_steps);
@@ -142,6 +144,8 @@ impl Scheduler {
             prerequisites::enter_scope(host, id)?;
             prerequisites::start_added(host, id)?;
         }
+        // A `.MAKE` prerequisite may have given it more assignments.
+        prerequisites::enter_scope(host, id)?;
         foresight::make_unforeseen(host, id)?;
         let Parts {
             observer, tables, ..
@@ -158,10 +162,7 @@ impl Scheduler {
     fn complete(host: &mut impl Host, id: AtomId) -> EvalResult<()> {
         let all_succeeded = Waiting::await_prerequisites(host, id)?;
         Waiting::await_observed(host, id)?;
-        if let Some(variable) = host.atoms()[id].variable().map(str::to_owned) {
-            let value = host.primary_value(&variable)?;
-            host.atoms_mut()[id].run.stamp = xxh3_64(value.as_bytes());
-        }
+        state_variable::take_stamp(host, id)?;
         let atom = &mut host.atoms_mut()[id];
         if atom.run.status != Status::Active {
             // A sibling's action has made it meanwhile.

@@ -6,6 +6,7 @@ use crate::dialect::att::error::EvalResult;
 use crate::dialect::att::evaluator::Evaluator;
 use crate::dialect::att::tables::atom::{AtomId, Attributes, is_special};
 use crate::dialect::att::tables::atoms::Atoms;
+use crate::dialect::att::tables::stack::Frame;
 use crate::dialect::att::tables::variables::Variable;
 use crate::dialect::att::words::{unquote, words};
 
@@ -28,10 +29,16 @@ pub fn add_by_pattern(atoms: &mut Atoms, id: AtomId) {
     }
 }
 
-/// Obeys the assignments among the target's prerequisites, for as long as its frame lasts.
+/// Obeys the assignments among the target's prerequisites that its frame does not have yet.
 pub fn enter_scope(evaluator: &mut impl Evaluator, id: AtomId) -> EvalResult<()> {
-    for assignment in evaluator.atoms()[id].scope.clone() {
-        let (left, value) = assignment.split_once('=').unwrap_or((&assignment, ""));
+    let frame = evaluator.stack().frames().last();
+    let first = frame.map_or(0, |frame| frame.scope.obeyed);
+    if evaluator.atoms()[id].scope.len() <= first {
+        return Ok(());
+    }
+    let assignments = evaluator.atoms()[id].scope.clone();
+    for (index, assignment) in assignments.iter().enumerate().skip(first) {
+        let (left, value) = assignment.split_once('=').unwrap_or((assignment, ""));
         let name = left.trim_end_matches(['+', ':', '&']);
         let value = unquote(value.trim_start_matches('='));
         let old = evaluator
@@ -42,14 +49,15 @@ pub fn enter_scope(evaluator: &mut impl Evaluator, id: AtomId) -> EvalResult<()>
         let value = match &left[name.len()..] {
             "" => value.to_owned(),
             ":" => evaluator.expand(value)?,
-            // The scope is entered again after a metarule, and must not append twice.
-            _ if old.value.ends_with(value) => old.value.clone(),
+            // Like any prerequisite, a word counts once however often it is asserted.
+            _ if assignments[..index].contains(assignment) => old.value.clone(),
             _ => format!("{} {value}", old.value).trim().to_owned(),
         };
-        if let Some(frame) = evaluator.stack_mut().innermost_mut() {
-            frame
-                .locals
+        if let Some(Frame { scope, .. }) = evaluator.stack_mut().innermost_mut() {
+            scope
+                .variables
                 .insert(name.to_owned(), Variable { value, ..old });
+            scope.obeyed = index + 1;
         }
     }
     Ok(())
@@ -140,7 +148,8 @@ fn replace(atoms: &mut Atoms, id: AtomId, old: AtomId, text: &str) {
 pub fn make_marked(host: &mut impl Host, id: AtomId, mark: Attributes) -> EvalResult<bool> {
     let atoms = host.atoms();
     let listed = atoms[id].prerequisites.iter().copied();
-    let marked: Vec<_> = listed.filter(|&listed| atoms[listed].has(mark)).collect();
+    let is_marked = |&listed: &AtomId| atoms[listed].has(mark) && !atoms[listed].is_rescue();
+    let marked: Vec<_> = listed.filter(is_marked).collect();
     for prerequisite in marked {
         if !Scheduler::make_now(host, prerequisite)? {
             return Ok(false);

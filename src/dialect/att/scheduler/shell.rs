@@ -1,7 +1,7 @@
 //! Expands a shell action, and then shows it, records it or hands it to the runner.
 
 use super::alarm::Alarm;
-use super::{Host, Parts, Scheduler, jobs};
+use super::{Host, Parts, Scheduler, jobs, path, rescue};
 use crate::access::observed::StepKey;
 use crate::action::{self, Command, Output, ShellKind};
 use crate::diagnostic::Origin;
@@ -56,13 +56,14 @@ impl Script {
     /// Records the script for a translation, or shows it for `-n`. Says whether it did either, in
     /// which case the script is not to run.
     pub fn pretend(&self, host: &mut impl Host, action: &Action) -> EvalResult<bool> {
-        if let Parts {
-            recorder: Some(recorder),
-            tables,
-            ..
-        } = host.scheduler_parts()
-        {
-            recorder.record_action(tables, self.target, &self.text)?;
+        if host.options().record {
+            let text = rescue::add_to_script(host, self.target, &self.text)?;
+            let Parts {
+                recorder, tables, ..
+            } = host.scheduler_parts();
+            if let Some(recorder) = recorder {
+                recorder.record_action(tables, self.target, &text)?;
+            }
             return Ok(true);
         }
         let options = host.options();
@@ -148,13 +149,14 @@ impl Script {
             command.tolerated = Command::ANY_EXIT_CODE;
         }
         let inputs = parts.tables.counted_files(self.target);
+        let directory = parts.search.directory();
         action::Action {
             shell: ShellKind::Sh {
-                program: program.map(str::to_owned),
+                program: program.map(|name| path::shell(name, directory, parts.environment)),
             },
             commands: vec![command],
-            directory: parts.search.directory().to_owned(),
-            environment: parts.environment.clone(),
+            directory: directory.to_owned(),
+            environment: path::with_current_directory(parts.environment),
             inputs: inputs.map(|id| atoms[id].path().to_string()).collect(),
             outputs: outputs(atoms, self.target),
             origin: Some(self.origin.clone()),

@@ -116,6 +116,7 @@ pub fn check(atoms: &Atoms, options: &Options, id: AtomId, old: Option<&Record>)
         target,
         options,
         old,
+        is_excused: was_left_unwritten(atoms, id, old),
     };
     let plain_reason = comparison.plain_reason();
     let lacks_member =
@@ -138,6 +139,24 @@ pub fn check(atoms: &Atoms, options: &Options, id: AtomId, old: Option<&Record>)
         record,
         is_recorded,
     }
+}
+
+/// Whether the metarule that makes this target and others last succeeded without writing it, and
+/// one of the others is there.
+pub fn was_left_unwritten(atoms: &Atoms, id: AtomId, old: Option<&Record>) -> bool {
+    atoms[id].is_optional_output()
+        && old.is_some_and(|old| old.time.is_none() && old.event != 0)
+        && (atoms.siblings(id).iter()).any(|&sibling| atoms[sibling].time().is_some())
+}
+
+/// Takes out of `changed` the prerequisites that are as `settled` has them.
+pub fn drop_settled(atoms: &Atoms, id: AtomId, changed: &mut Vec<AtomId>, settled: &Record) {
+    let stamps = settled.prerequisites.iter();
+    let stamps: FxHashMap<_, _> = stamps.map(|(name, stamp)| (&**name, *stamp)).collect();
+    changed.retain(|&input| {
+        stamps.get(&*atoms[input].name) != Some(&DeepStamp::of(atoms, input).stamp)
+            || (atoms[id].has(Attributes::ARCHIVE) && is_unarchived_object(&atoms[input]))
+    });
 }
 
 /// The hash of the unexpanded action, of the assignments among the prerequisites, and of the value
@@ -163,14 +182,17 @@ struct Comparison<'a> {
     target: &'a Atom,
     options: &'a Options,
     old: Option<&'a Record>,
+    /// Whether the target's file may be missing.
+    is_excused: bool,
 }
 
 impl Comparison<'_> {
     /// A reason that holds whatever the record says.
     fn plain_reason(&self) -> Option<Reason> {
-        if self.options.force || self.options.record || self.target.has(Attributes::FORCE) {
+        let is_forced = self.target.has(Attributes::FORCE) || self.target.is_rescue();
+        if self.options.force || self.options.record || is_forced {
             Some(Reason::Forced)
-        } else if self.target.names_file() && self.target.time().is_none() {
+        } else if self.target.names_file() && self.target.time().is_none() && !self.is_excused {
             Some(Reason::Missing)
         } else {
             None

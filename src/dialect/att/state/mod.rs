@@ -2,6 +2,7 @@
 
 mod file;
 mod format;
+mod notes;
 pub mod sources;
 
 use std::path::PathBuf;

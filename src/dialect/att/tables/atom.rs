@@ -58,6 +58,7 @@ bitflags::bitflags! {
         const TERMINAL = 1 << 25;
         const USE = 1 << 26;
         const VIRTUAL = 1 << 27;
+        const FAILURE = 1 << 28;
     }
 }
 
@@ -197,6 +198,17 @@ pub struct Atom {
 impl Atom {
     pub fn has(&self, any: Attributes) -> bool {
         self.attributes.intersects(any)
+    }
+
+    /// Whether it is made only when its parent's action fails.
+    pub fn is_rescue(&self) -> bool {
+        self.attributes
+            .contains(Attributes::AFTER | Attributes::FAILURE)
+    }
+
+    /// Whether it is one of several targets of a metarule, whose action need not write them all.
+    pub fn is_optional_output(&self) -> bool {
+        self.run.rule.is_some() && self.joint.is_some()
     }
 
     /// Whether it has been the target of an assertion.

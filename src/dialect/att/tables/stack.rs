@@ -1,6 +1,6 @@
 //! The call stack: where the evaluator is, and how much work it has done there.
 
-use super::atom::AtomId;
+use super::atom::{Atom, AtomId, Attributes};
 use super::variables::{Variable, Variables};
 use crate::diagnostic::Origin;
 
@@ -9,6 +9,7 @@ use crate::diagnostic::Origin;
 pub struct Frame {
     pub target: AtomId,
     pub locals: Variables,
+    pub scope: Scope,
     /// `$(%)` of a function.
     pub arguments: Option<String>,
     /// `$(#)`
@@ -16,6 +17,17 @@ pub struct Frame {
     pub operands: Option<Operands>,
     /// The line that used the operator.
     pub origin: Option<Origin>,
+}
+
+/// What the `name=value` words among a target's prerequisites have assigned.
+#[derive(Clone, Debug, Default)]
+pub struct Scope {
+    pub variables: Variables,
+    /// How many of the words have been obeyed. A metarule may add more.
+    pub obeyed: usize,
+    /// Whether the scopes of the frames around this one are out of sight. A function sees its
+    /// caller's, but a prerequisite does not see its parent's.
+    pub hides_outer: bool,
 }
 
 /// `left :OPERATOR: right` and the action under it, which are `$(<)`, `$(>)` and `$(@)`.
@@ -31,11 +43,23 @@ impl Frame {
         Self {
             target,
             locals: Variables::default(),
+            scope: Scope::default(),
             arguments: None,
             argument_count: 0,
             operands: None,
             origin: None,
         }
+    }
+
+    /// The frame in which a target is made.
+    pub fn for_making(target: AtomId, atom: &Atom) -> Self {
+        let extends_parent = atom.has(Attributes::AFTER | Attributes::BEFORE)
+            || atom
+                .attributes
+                .contains(Attributes::LOCAL | Attributes::MAKE);
+        let mut frame = Self::new(target);
+        frame.scope.hides_outer = !extends_parent;
+        frame
     }
 }
 
@@ -89,19 +113,33 @@ impl CallStack {
         self.frames.pop();
     }
 
-    /// The innermost local variable with this name.
+    /// The innermost local or scoped variable with this name.
     pub fn local(&self, name: &str) -> Option<&Variable> {
-        self.frames
-            .iter()
-            .rev()
-            .find_map(|frame| frame.locals.get(name))
+        let mut sees_scope = true;
+        for frame in self.frames.iter().rev() {
+            if let Some(local) = frame.locals.get(name) {
+                return Some(local);
+            }
+            if sees_scope && let Some(scoped) = frame.scope.variables.get(name) {
+                return Some(scoped);
+            }
+            sees_scope &= !frame.scope.hides_outer;
+        }
+        None
     }
 
     pub fn local_mut(&mut self, name: &str) -> Option<&mut Variable> {
-        self.frames
-            .iter_mut()
-            .rev()
-            .find_map(|frame| frame.locals.get_mut(name))
+        let mut sees_scope = true;
+        for frame in self.frames.iter_mut().rev() {
+            if let Some(local) = frame.locals.get_mut(name) {
+                return Some(local);
+            }
+            if sees_scope && let Some(scoped) = frame.scope.variables.get_mut(name) {
+                return Some(scoped);
+            }
+            sees_scope &= !frame.scope.hides_outer;
+        }
+        None
     }
 
     /// The statement being obeyed.

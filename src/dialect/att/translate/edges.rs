@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::job::Job;
 use super::needs::Needs;
-use super::scripts::{Wrappers, with_makefile_check};
+use super::scripts::{Wrappers, local_path, with_makefile_check};
 use super::variables::{self, READ_BY_EVALUATOR, VariableValues};
 use super::{MAKE, compilations, notes, paths, rules, steps};
 use crate::action::{Action, Command, Output, Setting, ShellKind};
@@ -152,6 +152,7 @@ impl<'g> Edges<'g> {
         inputs.retain(|&input| edge.outputs().all(|output| output != input));
 
         let mut action = sh_action(&atom.name, script);
+        action.settings.extend(local_path(evaluation, job));
         action.commands[0].silent = job.recorded().is_message || evaluation.options.silent;
         if job.is_users() {
             action.shell = ShellKind::Sh {

@@ -2,8 +2,12 @@
 
 use minijinja::context;
 
+use super::job::Job;
+use crate::action::Setting;
 use crate::dialect::att::recording::{Evaluation, Recorded};
+use crate::dialect::att::tables::atom::Attributes;
 use crate::emit::GraphBuilder;
+use crate::shell::bourne;
 use crate::shell::template::ScriptTemplate;
 
 const FAIL: &str = include_str!("../../../../templates/scripts/fail.sh.j2");
@@ -87,4 +91,46 @@ pub fn with_makefile_check(
         return script;
     }
     ScriptTemplate::new(UNCHANGED).render(context! { script, files })
+}
+
+/// The setting that puts the current directory first on `PATH`, as in a direct run. Only a script
+/// that names a program there gets it, so that the other commands stay as they are written.
+pub fn local_path(evaluation: &Evaluation<'_>, job: &Job<'_>) -> Option<Setting> {
+    let atoms = evaluation.atoms;
+    let is_built = |name: &str| atoms.find(name).is_some_and(|id| atoms.has_action(id));
+    let calls = bourne::calls(job.script());
+    let mut programs = calls.iter().filter_map(|call| call.words.first());
+    let runs_one = programs.any(|program| {
+        let name = program.trim_start_matches("./");
+        !name.contains('/') && (is_built(name) || evaluation.directory.join(name).is_file())
+    });
+    // As in `xargs tool`. The base rules only copy, link and remove such a file.
+    let passes_one = || {
+        let mut arguments = calls.iter().flat_map(|call| call.words.iter().skip(1));
+        arguments.any(|word| {
+            let is_command = |id| atoms[id].has(Attributes::COMMAND);
+            **word != *job.atom().name
+                && !word.contains('/')
+                && (atoms.find(word).is_some_and(is_command)
+                    || is_executable(&evaluation.directory.join(word)))
+        })
+    };
+    if !runs_one && !(job.is_users() && passes_one()) {
+        return None;
+    }
+    Some(Setting {
+        name: "PATH".to_owned(),
+        value: r#".:"$PATH""#.to_owned(),
+        expands: true,
+    })
+}
+
+fn is_executable(path: &std::path::Path) -> bool {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::PermissionsExt;
+        (path.metadata()).is_ok_and(|it| it.is_file() && it.permissions().mode() & 0o111 != 0)
+    }
+    #[cfg(not(unix))]
+    path.with_extension("exe").is_file()
 }
