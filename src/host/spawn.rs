@@ -6,7 +6,7 @@ mod linux;
 
 use std::ffi::OsStr;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek};
 use std::path::Path;
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::Arc;
@@ -53,6 +53,14 @@ impl Stream {
             Self::File(file) => file.try_clone()?.into(),
         })
     }
+}
+
+/// How a process ended, and what it wrote to its two streams.
+#[derive(Debug)]
+pub struct Printed {
+    pub exit_code: i32,
+    pub output: String,
+    pub errors: String,
 }
 
 /// A process that is yet to start.
@@ -147,6 +155,21 @@ impl Spawn {
         let code = child.wait()?;
         read?;
         Ok(code)
+    }
+
+    /// Runs the process with no input, and keeps all that it prints.
+    pub fn collect(mut self) -> io::Result<Printed> {
+        let file = Arc::new(tempfile::tempfile()?);
+        self.streams = [Stream::Null, Stream::Null, Stream::File(file.clone())];
+        let (mut output, mut errors) = (Vec::new(), Vec::new());
+        let exit_code = self.capture(&mut output)?;
+        (&*file).rewind()?;
+        (&*file).read_to_end(&mut errors)?;
+        Ok(Printed {
+            exit_code,
+            output: String::from_utf8_lossy(&output).into_owned(),
+            errors: String::from_utf8_lossy(&errors).into_owned(),
+        })
     }
 
     /// Starts the process and leaves it running.

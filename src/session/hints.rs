@@ -20,7 +20,8 @@ pub fn with_dialect_hint(
     }
     let mut makefiles: Vec<_> = arguments.makefiles.iter().map(String::as_str).collect();
     if makefiles.is_empty() {
-        makefiles.extend(failed.default_makefiles());
+        // The user may have meant a makefile that only another dialect looks for.
+        makefiles.extend(dialect::ALL.iter().flat_map(|it| it.default_makefiles()));
     }
     let line = error
         .location()

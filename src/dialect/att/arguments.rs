@@ -8,6 +8,7 @@ use crate::diagnostic::{Problem, Result};
 use crate::dialect::{Arguments, LongOption, Word, Words};
 use crate::host::Environment;
 use crate::host::encoding::CodePage;
+use crate::shell::bourne::quote;
 
 /// A word with one of these is makefile text, and no target.
 const SCRIPT_SIGNS: [char; 7] = [' ', '\t', '\n', ':', '=', '"', '\\'];
@@ -56,14 +57,28 @@ pub fn request(
 ) -> Result<Request> {
     let preset = words_of_makeargs(directory, environment)?;
     let Parser {
-        mut request, long, ..
+        mut request,
+        long,
+        mut cpp_options,
+        ..
     } = Parser::run(&preset)?;
     if let Some(word) = long.iter().flat_map(LongOption::words).next() {
         return Err(Problem::Refused(format!("{word} cannot be given in Makeargs")).into());
     }
-    let given = Parser::run(&arguments.own_words)?.request;
+    let Parser {
+        request: given,
+        cpp_options: given_cpp_options,
+        ..
+    } = Parser::run(&arguments.own_words)?;
     request.settings.extend(given.settings);
     request.scripts.extend(given.scripts);
+    // As a variable, they are frozen in the object and reach recursive calls.
+    cpp_options.extend(given_cpp_options);
+    if !cpp_options.is_empty() {
+        request
+            .scripts
+            .push(format!("MAKEPPFLAGS={}", cpp_options.join(" ")));
+    }
     request.goals.extend_from_slice(goals);
     Ok(request)
 }
@@ -93,12 +108,21 @@ fn words_of_makeargs(directory: &Path, environment: &Environment) -> Result<Vec<
     Ok(lines.map(str::to_owned).collect())
 }
 
+/// Whether the word is `-Dname[=value]` or `-Uname`. The bare letters are left to makefiles, which
+/// may define options with them.
+fn is_for_cpp(word: &str) -> bool {
+    let name = word.strip_prefix("-D").or(word.strip_prefix("-U"));
+    name.is_some_and(|name| name.starts_with(|first: char| first.is_alphabetic() || first == '_'))
+}
+
 struct Parser<'a> {
     words: Words<'a>,
     /// Whether a shared option writes a file. If none does, `--force` is the dialect's own `-F`.
     writes_file: bool,
     request: Request,
     long: Vec<LongOption>,
+    /// Each `-D` and `-U`, quoted for the shell.
+    cpp_options: Vec<String>,
     /// The words of the settings and scripts.
     own_words: Vec<String>,
 }
@@ -112,11 +136,16 @@ impl<'a> Parser<'a> {
             words,
             request: Request::default(),
             long: Vec::new(),
+            cpp_options: Vec::new(),
             own_words: Vec::new(),
         };
         while let Some(word) = parser.words.next() {
             match word {
                 Word::Long(option) => parser.take_long(option),
+                Word::Plain(word) if is_for_cpp(word) => {
+                    parser.own_words.push(word.to_owned());
+                    parser.cpp_options.push(quote(word));
+                }
                 Word::Plain(word) if word.len() > 1 && word.starts_with(['-', '+']) => {
                     parser.take_letters(word)?;
                 }

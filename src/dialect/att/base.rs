@@ -26,5 +26,7 @@ pub const PARTS: &[(&str, &str)] = &parts![
     "install.mk",
     "clean.mk",
     "save.mk",
+    "actions.mk",
+    "refused.mk",
     "recurse.mk"
 ];

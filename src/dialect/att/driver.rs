@@ -53,7 +53,7 @@ impl Dialect for Att {
     }
 
     fn default_makefiles(&self) -> &'static [&'static str] {
-        &["Makefile", "makefile"]
+        &["Nmakefile", "nmakefile", "Makefile", "makefile"]
     }
 
     /// Names are the host's own, and their letter case counts.

@@ -12,12 +12,9 @@ pub const NO_EXECUTION: &str = "NMAKE_NOEXEC";
 
 const DEFAULTS: [(&str, &str); 6] = [
     ("MAKEARGS", "Makeargs:makeargs"),
-    ("MAKEFILES", "Makefile:makefile"),
+    ("MAKEFILES", "Nmakefile:nmakefile:Makefile:makefile"),
     ("MAKERULES", "makerules"),
-    (
-        "MAKERULESPATH",
-        "$(LOCALRULESPATH):$(MAKELIB):/usr/local/lib/make:/usr/lib/make",
-    ),
+    ("MAKEPP", "$(CC|\"cc\") -E"),
     (
         "MAKEVERSION",
         concat!("nmake-rs ", env!("CARGO_PKG_VERSION")),
@@ -59,13 +56,29 @@ fn has_ksh(environment: &Environment) -> bool {
     directories.any(|directory| directory.is_absolute() && directory.join("ksh").is_file())
 }
 
+/// The default of `MAKERULESPATH`, which has `lib/make` beside each directory of `PATH`.
+fn rules_path(environment: &Environment) -> String {
+    let mut text = "$(LOCALRULESPATH):$(MAKELOCALPATH):$(INSTALLROOT|HOME)/lib/make:".to_owned();
+    for directory in std::env::split_paths(environment.get("PATH").unwrap_or_default()) {
+        if let Some(parent) = directory.parent()
+            && parent.is_absolute()
+        {
+            let rules = parent.join("lib/make");
+            text.extend([&rules.to_string_lossy().replace("$(", "$$("), ":"]);
+        }
+    }
+    text + "$(MAKELIB):/usr/local/lib/make:/usr/lib/make"
+}
+
 /// Sets the evaluator's own variables, and then the environment's. `make` is `$(MAKE)`.
 pub fn import(environment: &Environment, make: &str, tables: &mut Tables) {
     let mut set = |name: &str, value: String, rank: Rank| {
         tables.globals.set_rank(rank);
         tables.set_variable(name, value);
     };
-    for (name, value) in DEFAULTS.into_iter().chain([("MAKE", make)]) {
+    let rules_path = rules_path(environment);
+    let computed = [("MAKE", make), ("MAKERULESPATH", &rules_path)];
+    for (name, value) in DEFAULTS.into_iter().chain(computed) {
         set(name, value.to_owned(), Rank::Global);
     }
     // The variables that `MAKEIMPORT` lists hold over a makefile's.

@@ -9,9 +9,6 @@ use crate::diagnostic::Origin;
 const TAB_WIDTH: usize = 8;
 const BLANKS: [char; 2] = [' ', '\t'];
 
-/// The words that show a makefile to be meant for the C preprocessor, and so are no comments.
-const CPP_DIRECTIVES: [&str; 6] = ["if", "ifdef", "ifndef", "define", "include", "undef"];
-
 /// A line that is not blank. If it was continued, it holds its backslashes and line feeds.
 #[derive(Clone, Debug)]
 pub struct Line {
@@ -22,7 +19,8 @@ pub struct Line {
 }
 
 /// The text of `file` without comments. Line feeds inside them are kept at the end of their line,
-/// so that later lines keep their numbers.
+/// so that later lines keep their numbers. A `#` that starts a line stays, for the preprocessor to
+/// judge.
 pub fn without_comments(text: &str, file: &str) -> EvalResult<String> {
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     let mut code = Code::default();
@@ -33,14 +31,20 @@ pub fn without_comments(text: &str, file: &str) -> EvalResult<String> {
         }
         let comment = part.as_str();
         let before = &text[..part.as_span().start()];
-        if let Some(fault) = fault_in(comment, before) {
+        if comment.starts_with('#') && is_at_line_start(before) {
+            continue;
+        }
+        if comment
+            .strip_prefix("/*")
+            .is_some_and(|inside| !inside.ends_with("*/"))
+        {
             let line = u32::try_from(before.matches('\n').count() + 1).unwrap_or(u32::MAX);
             return Err(Stop::error(
                 Some(&Origin {
                     file: file.into(),
                     line,
                 }),
-                fault,
+                "this comment is never closed",
             ));
         }
         code.push(&before[copied..]);
@@ -73,23 +77,9 @@ impl Code {
     }
 }
 
-fn fault_in(comment: &str, before: &str) -> Option<&'static str> {
-    if let Some(inside) = comment.strip_prefix("/*") {
-        return if inside.ends_with("*/") {
-            None
-        } else {
-            Some("this comment is never closed")
-        };
-    }
-    let starts_line = before.is_empty() || before.ends_with('\n');
-    let word = comment
-        .strip_prefix('#')?
-        .split([' ', '\t', '"', '<'])
-        .next()?;
-    if starts_line && CPP_DIRECTIVES.contains(&word) {
-        return Some("cpp directives are not supported; use if and include");
-    }
-    None
+fn is_at_line_start(before: &str) -> bool {
+    let before = before.trim_end_matches(BLANKS);
+    before.is_empty() || before.ends_with('\n')
 }
 
 /// The lines of a text that has no comments and starts at line `first`.
@@ -116,7 +106,7 @@ pub fn split(text: &str, first: u32) -> Vec<Line> {
 }
 
 /// Whether the line ends with a backslash that no other one escapes.
-fn is_continued(line: &str) -> bool {
+pub fn is_continued(line: &str) -> bool {
     line.bytes().rev().take_while(|&byte| byte == b'\\').count() % 2 == 1
 }
 

@@ -7,6 +7,7 @@
 //! | `engine` | Owns the parts below, and lends each what it needs |
 //! | `loader` | Fills the tables before a build, from makefiles or their object (`compiled`) |
 //! | `reader` | Obeys statements (`syntax`) |
+//! | `preprocessor` | Obeys cpp directives, before the reader |
 //! | `expander` | Expands references (`edit`, `expression`) |
 //! | `scheduler` | Makes targets, and hands their actions to `exec` |
 //! | `scan` | Finds implicit prerequisites |
@@ -38,6 +39,7 @@ mod listing;
 mod loader;
 mod messages;
 mod observed;
+mod preprocessor;
 mod reader;
 mod recording;
 mod request;

@@ -49,7 +49,6 @@ fn errors_name_the_users_line() {
 #[test]
 fn what_is_left_out_is_refused_by_name() {
     for (makefile, message) in [
-        ("#include \"x\"\n", "cpp directives are not supported"),
         ("a : .BATCH\n", ".BATCH is not supported"),
         (".DONE : .QUERY\n", ".QUERY is not supported"),
         (".INTERRUPT.INT :\n", ".INTERRUPT.INT is not supported"),

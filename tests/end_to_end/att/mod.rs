@@ -8,6 +8,8 @@ mod example;
 mod faults;
 mod language;
 mod objects;
+mod preprocessing;
+mod reading;
 mod sources;
 mod translation;
 

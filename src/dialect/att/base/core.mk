@@ -29,15 +29,7 @@
 .MAKEINIT : .BASE.INIT
 
 .BASE.INIT : .MAKE .VIRTUAL .FORCE .IGNORE
-	local .name
-	for .name MAKECONVERT ccase_audit cctype implicit_include instrument localprobe physical quoteinclude sge_qrsh
-		if "$($(.name):N!=0)"
-			error 3 the variable $(.name) is not supported
-		end
-	end
-	if "$(nativepp)" == "0"
-		error 3 nativepp=0 is not supported: the compiler's own preprocessor is always used
-	end
+	$(.CHECK.SETTINGS.)
 	if "$(viewverify:N!=0)" && $(*.VIEW:O) < 2
 		error $(viewverify) viewpath not set
 	end
@@ -47,17 +39,10 @@
 	/* Whatever a makefile assigns to CCFLAGS, these follow it. */
 	CCFLAGS &= $(CCFLAGS:VA) $$(.INCLUDE.FLAGS.) $$(&:T=D)
 	$(.PLAN.RECURSION.)
-	/* A common action is the rule of its name in capitals, unless the makefile has the name. */
-	for .name $(.COMMON.ACTIONS.:T=Q:A!=.TARGET)
-		if "$(*.ARGS:N=$(.name))" || ! "$(.name:P=X)"
-			$(.name) : .VIRTUAL .$(.name:F=U)
-		end
-	end
+	$(.PLAN.COMMON.ACTIONS.)
 	if ! "$(*.ALL)" && "$(*.ARGS:N=all)"
 		.ALL : $(*.MAIN:N!=.ALL)
 	end
-
-.COMMON.ACTIONS. = all clean clobber clobber.install cpio install pax recurse shar tar
 
 .ALL : .VIRTUAL
 

@@ -82,7 +82,7 @@
 
 .ENTER. : .FUNCTION
 	local .command .found
-	.command := $(MAKE) $(-) $(=)
+	.command := $(MAKE) $(-) $(.GLOBAL.OPTIONS.) $(=)
 	.found := $(.IN.VIEWS. $(%))
 	if "$(.found:C,$,/.,:P=X)" && "$(.found:L:O=1)"
 		/* A directory that only a lower view has is made in this one. */

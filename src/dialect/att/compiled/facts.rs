@@ -197,7 +197,10 @@ impl Digests {
             .filter(|text| is_early(text))
             .collect();
         Self {
-            makefiles: digest([&options.files, &options.globals, &options.includes]),
+            makefiles: digest((
+                [&options.files, &options.globals, &options.includes],
+                options.is_on("preprocess"),
+            )),
             search_path: digest((directory, views, options.strictview, list(".SOURCE.mk"))),
             variables: digest((assignments, presets(variables), list(".OPTIONS"))),
             command_line: digest((&request.settings, &request.scripts, options)),

@@ -7,6 +7,9 @@ use crate::frozen;
 use crate::host::encoding::CodePage;
 use crate::journal::{Content, Entry, Journal};
 
+/// With a number, the path by which an `include` statement asks for a preprocessed text.
+const PREPROCESSED: &str = "/<cpp>/";
+
 #[derive(Debug, Default)]
 pub struct ReadLog {
     /// Each file that was read or looked for, also by an action while building.
@@ -17,6 +20,8 @@ pub struct ReadLog {
     makefiles: Vec<String>,
     /// The files that exist only inside an object.
     stand_ins: FxHashMap<String, Vec<u8>>,
+    /// The name and text of each file that an `#include` has brought in.
+    preprocessed: Vec<(String, String)>,
     /// Whether the makefiles are being read. Settings are noted only then.
     is_open: bool,
     /// The text of each `set`.
@@ -108,6 +113,18 @@ impl ReadLog {
     /// Notes that what is being read depends on the options.
     pub fn note_options_consulted(&mut self) {
         self.has_consulted_options = true;
+    }
+
+    /// Keeps the preprocessed text of the file `name`, and gives the path that stands for it.
+    pub fn keep_preprocessed(&mut self, name: &str, code: String) -> String {
+        self.preprocessed.push((name.to_owned(), code));
+        format!("{PREPROCESSED}{}", self.preprocessed.len() - 1)
+    }
+
+    /// The name and text that such a path stands for.
+    pub fn preprocessed(&self, path: &str) -> Option<(String, String)> {
+        let index: usize = path.strip_prefix(PREPROCESSED)?.parse().ok()?;
+        self.preprocessed.get(index).cloned()
     }
 
     pub fn add_stand_ins(&mut self, files: FxHashMap<String, Vec<u8>>) {

@@ -3,7 +3,9 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use super::Host;
+use rustc_hash::FxHashSet;
+
+use super::{Host, conversion};
 use crate::dialect::att::error::EvalResult;
 use crate::dialect::att::request::Request;
 use crate::dialect::att::scheduler::waiting::Waiting;
@@ -11,6 +13,8 @@ use crate::dialect::att::tables::options::STANDARD_INPUT;
 use crate::dialect::att::tables::variables::Rank;
 use crate::dialect::att::words::unquote;
 use crate::dialect::att::{base, binder, compiled, lines, reader};
+use crate::host::resolve_links;
+use crate::shell::bourne::quote;
 
 /// Settles which makefiles are read.
 pub fn find(host: &mut impl Host) -> EvalResult<()> {
@@ -27,15 +31,19 @@ pub fn find(host: &mut impl Host) -> EvalResult<()> {
         .set_list(".GLOBALFILES", &tables.options.globals);
 
     let mut standard = host.colon_list("MAKERULESPATH")?;
-    standard.retain(|name| host.search().directory().join(name).is_dir());
+    let mut seen = FxHashSet::default();
+    standard
+        .retain(|name| host.search().directory().join(name).is_dir() && seen.insert(name.clone()));
     let directories = [host.options().includes.clone(), standard].concat();
     host.atoms_mut().set_list(".SOURCE.mk", &directories);
     Ok(())
 }
 
-/// The first of `MAKEFILES` that any view has.
+/// The first of `MAKEFILES` that any view has, or else of those that `MAKECONVERT` names.
 fn default_makefile(host: &mut impl Host) -> EvalResult<String> {
-    let names = host.colon_list("MAKEFILES")?;
+    let mut names = host.colon_list("MAKEFILES")?;
+    let converters = conversion::converters(host)?;
+    names.extend(converters.into_iter().map(|(name, _)| name));
     let binder::Parts { tables, search, .. } = host.binder_parts();
     let here = search.path_through(vec![".".into()], &tables.options);
     match names
@@ -54,20 +62,65 @@ fn default_makefile(host: &mut impl Host) -> EvalResult<String> {
 pub fn read_all(host: &mut impl Host, request: &Request) -> EvalResult<()> {
     host.tables_mut().globals.set_rank(Rank::Global);
     read_base_rules(host, request)?;
-    for name in host.options().globals.clone() {
-        read_first(host, &[&name])?;
-    }
+    read_globals(host)?;
     host.tables_mut().globals.set_rank(Rank::Makefile);
     for name in host.options().files.clone() {
         if name == STANDARD_INPUT {
             host.read_text(&name, request.standard_input.as_deref().unwrap_or_default())?;
         } else {
-            let path = read_first(host, &[&name])?;
+            let path = read_makefile(host, &name)?;
             host.log_mut().note_top_makefile(path);
         }
     }
     host.stack_mut().set_origin(None);
     Waiting::finish_all(host)
+}
+
+/// Reads the `-g` makefiles, and leaves in `.GLOBAL.OPTIONS.` the options that have the makes of
+/// `:MAKE:` read them too.
+fn read_globals(host: &mut impl Host) -> EvalResult<()> {
+    let directory = host.search().directory().to_owned();
+    let real = |name: &str| resolve_links(directory.join(name));
+    let mut paths = Vec::new();
+    for name in host.options().globals.clone() {
+        // A sub-make's own `Makeargs` may name the file that its parent passes down.
+        if !paths.contains(&real(&name)) {
+            paths.push(real(&read_first(host, &[&name])?));
+        }
+    }
+    if paths.is_empty() {
+        return Ok(());
+    }
+    let includes = host
+        .options()
+        .includes
+        .iter()
+        .map(|name| ("-I", real(name)));
+    let options = includes.chain(paths.into_iter().map(|path| ("-g", path)));
+    let words: Vec<_> = options
+        .map(|(option, path)| format!("{option} {}", quote(&path.to_string_lossy())))
+        .collect();
+    host.tables_mut()
+        .set_variable(".GLOBAL.OPTIONS.", words.join(" "));
+    Ok(())
+}
+
+/// Reads a makefile, by way of its converter if it has one, and gives its path.
+fn read_makefile(host: &mut impl Host, name: &str) -> EvalResult<String> {
+    host.stack_mut().set_origin(None);
+    let converters = conversion::converters(host)?;
+    let Some((_, command)) = converters.iter().find(|(file, _)| file == name) else {
+        return read_first(host, &[name]);
+    };
+    for candidate in host
+        .search()
+        .candidates(name, &directories(host), host.options())
+    {
+        if conversion::read_converted(host, &candidate.path, command)? {
+            return Ok(candidate.path);
+        }
+    }
+    Err(host.error(format!("{name}: cannot read")))
 }
 
 fn read_base_rules(host: &mut impl Host, request: &Request) -> EvalResult<()> {
@@ -113,7 +166,7 @@ fn named_rules(host: &impl Host, request: &Request) -> Option<String> {
     let text = lines::without_comments(&text, makefile).ok()?;
     let mut words = text
         .lines()
-        .find(|line| !line.trim().is_empty())?
+        .find(|line| !line.trim().is_empty() && !line.trim().starts_with('#'))?
         .split_whitespace();
     if words.next() != Some("rules") {
         return None;

@@ -1,6 +1,7 @@
 //! Fills the tables before a build: from the environment, the command line, and the makefiles or
 //! their object.
 
+mod conversion;
 mod makefiles;
 mod object;
 

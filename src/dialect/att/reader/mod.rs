@@ -19,7 +19,7 @@ use super::compiled::{self, Unpacked};
 use super::edit::tokens;
 use super::error::EvalResult;
 use super::words::unquote;
-use super::{expander, limit, lines};
+use super::{expander, limit, preprocessor};
 use crate::diagnostic::Origin;
 use crate::frozen;
 use crate::host::encoding::CodePage;
@@ -42,6 +42,10 @@ pub trait Host: expander::Host {
 
 /// Reads the makefile at `path`, and says whether there is one.
 pub fn read_file(host: &mut impl Host, path: &str) -> EvalResult<bool> {
+    if let Some((name, code)) = host.log().preprocessed(path) {
+        statements::obey_text(host, &code, &Origin::new(name, 1))?;
+        return Ok(true);
+    }
     let Some(bytes) = bytes_of(host, path)? else {
         return Ok(false);
     };
@@ -55,13 +59,13 @@ pub fn read_file(host: &mut impl Host, path: &str) -> EvalResult<bool> {
 
 /// Reads makefile text, which messages call `name`.
 pub fn read_text(host: &mut impl Host, name: &str, text: &str) -> EvalResult<()> {
-    let text = lines::without_comments(text, name)?;
+    let text = preprocessor::code(host, name, text)?;
     statements::obey_text(host, &text, &Origin::new(name, 1))?;
     Ok(())
 }
 
 /// The file's bytes, from the disk or else from an object's copy.
-fn bytes_of(host: &mut impl Host, path: &str) -> EvalResult<Option<Vec<u8>>> {
+pub fn bytes_of(host: &mut impl Host, path: &str) -> EvalResult<Option<Vec<u8>>> {
     if let Some(bytes) = host.generated_makefile(path) {
         host.check_limit(limit::FILE_SIZE, bytes.len())?;
         return Ok(Some(bytes));
