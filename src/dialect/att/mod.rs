@@ -46,6 +46,7 @@ mod request;
 mod scan;
 mod scheduler;
 mod state;
+mod subdirectories;
 mod syntax;
 mod tables;
 #[cfg(all(test, unix))]

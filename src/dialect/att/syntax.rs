@@ -6,6 +6,7 @@ use std::sync::Arc;
 use pest::Parser;
 use pest::iterators::Pairs;
 
+use super::edit::grammar;
 use super::error::{EvalResult, Stop};
 use super::limit;
 use super::lines::{self, Line};
@@ -44,7 +45,10 @@ pub enum Kind {
         prerequisites: String,
         action: Option<Rc<Action>>,
     },
-    /// A line that is only expanded, such as a call of a function.
+    /// `{ command }`, which the shell runs at once.
+    Shell(Rc<Action>),
+    /// A line with no operator: a lower-case statement, or one that is only expanded, such as a
+    /// call of a function.
     Bare(String),
 }
 
@@ -101,9 +105,8 @@ pub fn pairs(rule: Rule, text: &str) -> Option<Pairs<'_, Rule>> {
 
 /// Whether the brackets nest shallowly enough for the parser, which recurses for each.
 pub fn is_shallow(text: &str) -> bool {
-    limit::EXPRESSION_DEPTH
-        .check_brackets(text, &[*b"()"])
-        .is_ok()
+    text.len() <= limit::EXPRESSION_DEPTH.max()
+        || grammar::check_nesting(grammar::Rule::operators, text).is_ok()
 }
 
 /// The statements of a text without comments that starts at `origin`. `is_default` says that a
@@ -133,6 +136,8 @@ enum Head {
     Closer(Closer, String),
     /// A statement that is whole, but for the action of an assertion.
     Whole(Kind),
+    /// The command in `{ command }`.
+    Block(String),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -176,6 +181,9 @@ impl Head {
     fn parse(text: &str) -> Option<Self> {
         let mut parts = pairs(Rule::statement, text)?;
         let first = parts.next()?;
+        if first.as_rule() == Rule::block {
+            return Some(Self::Block(text[1..text.len() - 1].trim().to_owned()));
+        }
         let rest = parts.next_back()?.as_str().trim().to_owned();
         if first.as_rule() == Rule::keyword {
             return Self::of_keyword(first.as_str(), rest);
@@ -294,6 +302,11 @@ impl TreeBuilder<'_> {
                 }
                 Some(Head::Opener(opener, rest)) => self.block(line.number, opener, rest)?,
                 Some(Head::Whole(kind)) => kind,
+                Some(Head::Block(text)) => Kind::Shell(Rc::new(Action {
+                    place: self.origin(line.number),
+                    text,
+                    ..Action::default()
+                })),
                 None => Kind::Bare(text),
             };
             if let Kind::Assertion { action, .. } = &mut kind {

@@ -107,7 +107,7 @@ fn state_variables_reach_programs_and_scripts_as_text() {
     make(&project, ["-s"]).exit(0);
     project
         .run("sh", ["-c", "./tool && ./script"])
-        .prints("it's $HOME\n\"it's $HOME\"\n");
+        .prints("it's $HOME\nit's $HOME\n");
 }
 
 #[test]

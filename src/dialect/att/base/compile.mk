@@ -48,14 +48,38 @@ end
 	then $(MV) y.tab.h $(%).h
 	else $(SILENT) test -f $(%).h || : > $(%).h
 	fi
+	$(.RENAME.SYMBOLS. $(%).c $(%).h)
 
 %.c : %.l (LEX) (LEXFLAGS) .LEX.RUNNING
 	$(LEX) $(LEXFLAGS) $(>)
 	$(MV) lex.yy.c $(<)
+	$(.RENAME.SYMBOLS. $(<))
+
+/* prefix, headers and grammars: the prefix takes the place of yy, and the C file includes the headers. */
+":YYPREFIX:" : .MAKE .OPERATOR
+	local .grammar
+	if "$(>:O=1)" != "[A-Za-z_]*([A-Za-z0-9_])"
+		error 3 :YYPREFIX: needs an identifier as its first word
+	end
+	for .grammar $(>:N=*.[ly])
+		$(.grammar:G=%.c) $(.grammar:G=%.h) : .SPECIAL .YY.PREFIX.=$(>:O=1) .YY.HEADERS.=$(>:N=*.h:@C, ,:,G)
+	end
+
+.RENAME.SYMBOLS. : .FUNCTION
+	local .file .text .header
+	for .file $(.YY.PREFIX.:+$(%))
+		.text := $(.text){$("\n")
+		for .header $(.file:N=*.c:+$(.YY.HEADERS.:C,:, ,G))
+			.text := $(.text)echo '$("#")include <$(.header)>'$("\n")
+		end
+		.text := $(.text)$(SED) -e 's/yy/$(.YY.PREFIX.)/g' -e 's/YY/$(.YY.PREFIX.:F=U)/g' $(.file)$("\n")
+		.text := $(.text)} > $(.file).new$("\n")$(MV) $(.file).new $(.file)$("\n")
+	end
+	return $(.text:V)
 
 for .suffix c C cc cpp cxx
-	% : %.$(.suffix) (CC) (CCFLAGS) (LDFLAGS) (LDLIBRARIES) $$(.LIBRARIES.) .COMMAND
-		$(CC) $(CCFLAGS) $(LDFLAGS) -o $(<) $(>) $(.LINKED. $(*))
+	% : %.$(.suffix) (CC) (CCFLAGS) (CCLDFLAGS) (LDFLAGS) (LDLIBRARIES) $$(.LIBRARIES.) .COMMAND
+		$(CC) $(CCLDFLAGS) $(CCFLAGS) $(LDFLAGS) -o $(<) $(>) $(.LINKED. $(*))
 end
 
 % : %.sh .COMMAND
@@ -86,7 +110,7 @@ end
 	.found := $(.headers:P=D:N!=$(CC.STDINCLUDE:@C, ,|,G))
 	.found := $(.IN.SEARCH.ORDER. $(.found))
 	if $(*.VIEW:O) < 2
-		return $(.found:C,^,-I,)
+		return $(.found:C,.,-I&,)
 	end
 	/*
 	 * A compiler looks beside the including file first, and would find a lower view's header that a
@@ -96,13 +120,13 @@ end
 	if "$(CC.INCLUDE.LOCAL)" && $(.quoted:P=L*:O) > $(.quoted:O) && "$(.files:P>L=0)"
 		.beside := $(.found) $(.IN.VIEWS. $(.quoted:P=VL:D))
 		.beside := $(.beside:I=$(.beside):P=X)
-		return $(.beside:C,^,-I,) $(CC.INCLUDE.LOCAL) $(.found:C,^,-I,)
+		return $(.beside:C,.,-I&,) $(CC.INCLUDE.LOCAL) $(.found:C,.,-I&,)
 	end
 	/* The header that belongs beside a file may be in another view than the file. */
 	if "$(.files:P>L=0)"
 		.beside := $(.quoted:P=U:N=*/*:T=F:D)
 	end
-	return $(.found:C,^,-I,) $(.beside:I=$(.beside):C,^,$(CC.INCLUDE.QUOTED),)
+	return $(.found:C,.,-I&,) $(.beside:I=$(.beside):C,^,$(CC.INCLUDE.QUOTED),)
 
 .IN.SEARCH.ORDER. : .FUNCTION
 	local .found .order
@@ -110,6 +134,6 @@ end
 	if $(.found:O) < 2
 		return $(.found)
 	end
-	.order := $(*.SOURCE.c) $(*.SOURCE) $(*.SOURCE.h)
+	.order := $(*.SOURCE.c) $(*.SOURCE) $(*.SOURCE.h) $(.PACKAGE.HEADERS.)
 	.order := $(.order:I=$(.found)) $(.found)
 	return $(.order:I=$(.order))

@@ -12,6 +12,13 @@
 	return $($(%):VP)
 	end
 
+/* The value of a key in LICENSE, as a field of a usage string. */
+.LICENSE.FIELD. : .FUNCTION
+	local (.key .field) $(%)
+	local .value
+	.value := $(LICENSE:C/,/ /G:N=$(.key)=*:O=N:C/^[^=]*=//:C/"//G)
+	return $(.value:+[-$(.field)?$(.value)])
+
 /* The directories $(%), each in every view, in the order of a search. */
 .IN.VIEWS. : .FUNCTION
 	local .directory .all
@@ -38,6 +45,7 @@
 	end
 	/* Whatever a makefile assigns to CCFLAGS, these follow it. */
 	CCFLAGS &= $(CCFLAGS:VA) $$(.INCLUDE.FLAGS.) $$(&:T=D)
+	$(.NAME.LIBRARIES.)
 	$(.PLAN.RECURSION.)
 	$(.PLAN.COMMON.ACTIONS.)
 	if ! "$(*.ALL)" && "$(*.ARGS:N=all)"

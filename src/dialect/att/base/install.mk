@@ -36,11 +36,17 @@
 	.MAPS. += $(.MAPS.:O)
 	.MAP.$(.MAPS.:O). := $(<) $(>)
 
-":INSTALLPROTO:" : .MAKE .OPERATOR
-	$(<) :INSTALLDIR: $(>)
-		$(SILENT) test -d $(<:D) || $(MKDIR) -p $(<:D)
-		$(PROTO) -p $(PROTOFLAGS) $(*:O=1) > $(<).new
-		$(MV) $(<).new $(<)
+/* Each source on the right is a program. Each name on the left has a script for some host types. */
+":PACKAGE_INIT:" : .MAKE .OPERATOR
+	local .word
+	for .word $(>)
+		$(.word:B) :: $(.word)
+	end
+	for .word $(<)
+		if "$("$(.word).$(CC.HOSTTYPE)":T=F)"
+			$(BINDIR)/$(.word) :INSTALL: mode=+x $(.word).$(CC.HOSTTYPE)
+		end
+	end
 
 /* user=, group= and mode= get names that no makefile or environment has. */
 .OWNERSHIP. : .FUNCTION
@@ -48,12 +54,12 @@
 
 /* Decided late, so that the directories may be set anywhere and a map sees what the build found. */
 .INSTALL.PLAN : .MAKE .VIRTUAL .FORCE .IGNORE
-	local .file .original .copy .map .directory .edits .files .plain
+	local .file .original .copy .map .directory .edits .files .plain .name
 	for .file $(*.PRODUCTS)
 		if "$(*.PLACED:N=$(.file))"
 			continue
 		elif "$(.file:A=.ARCHIVE)" || "$(.file)" == "*.so|*.so.*"
-			$(LIBDIR) :INSTALLDIR: $(.file)
+			$(LIBDIR)$(.SUBDIRECTORY.OF.$(.file).:C,.,/&,) :INSTALLDIR: $(.file)
 		elif "$(.file:A=.COMMAND)"
 			$(BINDIR) :INSTALLDIR: $(.file)
 		end
@@ -67,9 +73,15 @@
 			end
 		end
 	end
-	for .file $(*.LISTED)
-		$(LIBDIR)/lib/$(.file:B) :INSTALL: $(.file)
+	for .name $(.LISTED.NAMES.)
+		$(LIBDIR)/lib/$(.name) :INSTALL: $(.LIST.OF.$(.name).)
 	end
+	for .file $(~.MANUALS:I!=$(~.PLACED))
+		if "$(.file:A=.TARGET)$(.file:T=FR)"
+			$(MANDIR)$(.file:S:C,^\.,,) :INSTALLDIR: $(.file)
+		end
+	end
+	$(.INSTALL.TREES. $(~.PLACED))
 	for .file $(*.LINKS:N!=*/*)
 		.original := $(~$(.file):O=1)
 		for .copy $(.COPIES.$(.original).)
@@ -85,6 +97,23 @@
 		end
 		$(.directory:O=1) :INSTALLDIR: $(.files:A!=.DO.INSTALL)
 	end
+
+/* The copy of each directory among $(%) becomes a label, and what the directory holds is installed. */
+.INSTALL.TREES. : .FUNCTION
+	local .directory .copy .entries .entry
+	for .directory $(%:A!=.TARGET)
+		if ! "$(.directory:T=FD)"
+			continue
+		end
+		.entries := $(.IN.VIEWS. $(.directory:T=FD:P=VL):L=*|.*)
+		.entries := $(.directory:X=$(.entries))
+		for .copy $(.COPIES.$(.directory).)
+			$(.copy) : .CLEAR .SPECIAL .VIRTUAL
+			$(.copy) :INSTALLDIR: $(.entries)
+		end
+		$(.INSTALL.TREES. $(.entries))
+	end
+	return
 
 .DO.INSTALL : .USE
 	$(SILENT) test -d $(<:D) || $(MKDIR) -p $(<:D)
@@ -112,7 +141,7 @@
 	.patterns := $(preserve:N!=0:C,^1$,*,:@C, ,|,G)
 	if "$(.patterns)" && "$(%:N=$(.patterns))$(%:B:S:N=$(.patterns))"
 		return $(MV) $(%) "$(%)#`$(LS) -i $(%) | $(AWK) '{ print $1 }'`"
-	elif "$(.SETTING. clobber)"
+	elif "$(.SETTING. clobber)" && ( "$(clobber)" != "*[*?(]*" || "$(%:B:S:N=$(clobber))" )
 		return $(RM) $(RMFLAGS) $(%)
 	end
 	return $(MV) -f $(%) $(%).old

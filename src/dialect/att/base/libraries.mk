@@ -1,134 +1,101 @@
-/* -lname, :LIBRARY: and :PACKAGE: */
+/* :LIBRARY: and :REQUIRE: */
 
-.SOURCE.%.so : $$(~.SOURCE.a)
+/* The names of the archive and of the shared library, given a name and perhaps a version. */
+.LIB.NAME. : .FUNCTION
+	return lib$(%:O=1)$(.VARIANT.).a
 
-/* What follows a library's name if it is built for debugging or profiling. */
-.VARIANT. : .FUNCTION
-	local .flags
-	.flags := $(.PRIMARY. CCFLAGS)
-	if "$(.flags:N=-p|-pg)"
-		return -p
-	end
-	return $(.flags:N=-g|-g[1-3]|-ggdb*:O=1:C,.*,-g,)
+.DLL.NAME. : .FUNCTION
+	return lib$(%:O=1)$(CC.SUFFIX.SHARED)$(%:O=2:C,^,.,)
 
-/* The target or file for -lname, given the name, unless it is the system's or is missing. */
-.LIBRARY.FILE. : .FUNCTION
-	local .archives .archive .shared .order
-	.archives := lib$(%)$(.VARIANT.).a lib$(%).a
-	.archive := $(.archives:A=.TARGET:O=1)
-	if "$(.archive)"
-		return $(.archive)
-	elif "$("lib$(%).so":A=.TARGET)"
-		return lib$(%).so
-	end
-	.archive := $(.archives:T=F:O=1)
-	if ! "$(LDFLAGS:N=$(CC.STATIC))" && "$(.archive:B:S)" != "lib$(%)-[gp].a"
-		.shared := $("lib$(%).so":T=F)
-	end
-	if ! "$(.shared)" || ! "$(.archive)"
-		return $(.shared) $(.archive)
-	end
-	/* As with a linker, the first directory wins, and in it the shared library. */
-	.order := $(*.SOURCE.a) $(*.SOURCE)
-	.order := $(.order:I=$(.shared:D) $(.archive:D):O=1)
-	if "$(.order:I=$(.shared:D))"
-		return $(.shared)
-	end
-	return $(.archive)
-
-/* Those of the -lname words $(%) that can be found. */
-.EXISTING. : .FUNCTION
-	local .word .name .linkers .all
-	.linkers := $(LDFLAGS:N=-L?*:C,^-L,,) $(CC.STDLIB)
-	for .word $(%)
-		.name := $(.word:C,^-l,,)
-		if "$(.LIBRARY.FILE. $(.name))" || "$(.linkers:X=lib$(.name).so lib$(.name).a:P=X)"
-			.all += $(.word)
-		end
-	end
-	return $(.all)
-
-/* What is not found here is left for the linker to find. */
-.BIND.-l% : .FUNCTION
-	local .file
-	.file := $(.LIBRARY.FILE. $(%:C,^-l,,))
-	if "$(.file)"
-		return $(.file)
-	elif "$(%:A=.DONTCARE)"
-		return $(.EXISTING. $(%))
-	end
-	return $(%)
-
-/* Other flags among the libraries stand for themselves. */
-.BIND.-% : .FUNCTION
-	return $(%:N!=-l*)
-
-/* A library is followed by those that its :LIBRARY: named, here or where it was installed from. */
-.REQUIRE.-l% : .FUNCTION
-	local .name .needed .list
-	.name := $(%:C,^-l,,)
-	.needed := $(.REQUIRED.$(.name).)
-	if ! "$(.needed)" && "$(~.SOURCE.a)"
-		.list := $(.LIBRARY.FILE. $(.name))
-		.list := $(.list:D:X=lib/$(.name):P=X:T=F:A=.REGULAR)
-		.needed := $(.list:T=I-:N=-l*:N!=$(%))
-	end
-	if "$(.needed)"
-		.needed := $(.EXISTING. $(.needed))
-		$(.needed) : .SPECIAL .MULTIPLE
-		return $(%) $(.needed)
-	end
-	return
-
+/* name [version] [plugin=host] [static] [id=name] :LIBRARY: sources libraries */
 ":LIBRARY:" : .MAKE .OPERATOR
-	local .name .version .archive .shared .needed .flags
+	local .name .host .mark .linked .archive .shared .version .flags
 	.name := $(<:O=1)
 	if ! "$(.name)"
 		error 3 :LIBRARY: needs the name of a library
 	end
-	.archive := lib$(.name)$(.VARIANT.).a
-	.needed := $(>:N=-l*)
+	for .flags $(<:O>1:N=*=*:N!=plugin=*|id=*)
+		error 1 :LIBRARY: $(.name): the option $(.flags) has no effect
+	end
+	.host := $(<:N=plugin=*:C,^plugin=,,)
+	.mark := $(<:N=id=*:C,^id=,,)
+	.mark := _BLD_$(.mark|.name:F=%(identifier)S)
+	.STATE : $(.mark)
+	.linked := $(.host)$(.name)
+	.archive := $(.LIB.NAME. $(.linked))
+	$(.REQUIREMENTS. $(.name).req $(.linked) -l$(.linked) $(>:N=[-+]l*) $$(.SHARED.BY.ALL.))
+	.LIBRARY.NEEDS. += $(>:N=[-+]l*)
+
+	/* The list comes before the objects, so that a makefile can hang preparations on it. */
+	.FIRST.$(.linked) : .VIRTUAL .IGNORE $(.name).req
+	$(.archive) : .SPECIAL .FIRST.$(.linked) -
 	eval
-	$$(.archive) :: $$(>:N!=-l*)
+	$$(.archive) :: $$(>:N!=[-+]l*) $$(.mark)=1
 		$(@:V)
 	end
-	if "$(.needed)"
-		.REQUIRED.$(.name). := $(.needed)
-		$(.name).req : .SPECIAL (.REQUIRED.$(.name).) .REQUIRED.LIST
-		.LISTED : $(.name).req
+	.LIBRARY.NAMES. += $(.name)
+	.FILES.OF.$(.name). += $(.archive)
+	if "$(.host)" && ! "$(<:N=static)"
+		:INSTALLDIR: $(.archive)
+	else
+		.LISTED.NAMES. += $(.linked)
 	end
+
 	.flags := $(.PRIMARY. CCFLAGS)
-	if "$(.flags:N=$(CC.PIC)|-[fK]PIC|-[fK]pic|-pic|-PIC)"
-		.shared := lib$(.name)$(CC.SUFFIX.SHARED)
+	if "$(.WANTS.SHARED.)" || "$(.flags:N=$(CC.PIC:@C, ,|,G)|-[fK]PIC|-[fK]pic|-pic|-PIC|-D_BLD_DLL)"
 		if "$(.SETTING. sharedlibvers)"
-			.version := $(<:O=2)
-			.shared := $(.shared).$(.version|"1.0")
+			.version := $(<:O>1:N!=*=*|static:O=1)
+			.version := $(.version|"1.0")
 		end
-		$(.shared) : .SPECIAL .COMMAND $(.archive) $$(.EXISTING. $(.needed)) .SHARED.a
+		.shared := $(.DLL.NAME. $(.name) $(.version))
+		$(.shared) : .SPECIAL .COMMAND $(.archive) $$(.FOLLOWERS. $(.linked)) .SHARED.a
 		.ALL .PRODUCTS : $(.shared)
+		.FILES.OF.$(.name). += $(.shared)
+		.SUBDIRECTORY.OF.$(.shared). := $(.host)
 	end
+
+/* name :REQUIRE: libraries makes -lname stand for those of them that exist. */
+":REQUIRE:" : .MAKE .OPERATOR
+	if $(<:O) != 1
+		error 3 :REQUIRE: needs one name on its left
+	end
+	$(.REQUIREMENTS. $(<).req $(<) $(>:N=[-+]l*))
+	.ALL : $(<).req
+	.LISTED.NAMES. += $(<)
+	$(<).req :
+
+/* Asserts a list of libraries, given its file, the name after -l, and the words that it starts from. */
+.REQUIREMENTS. : .FUNCTION
+	local .list .name
+	.list := $(%:O=1)
+	.name := $(%:O=2)
+	.LIST.OF.$(.name). := $(.list)
+	.REQUIRED.$(.name). := $$(.COMPLETED. $(.name) $(%:O>2))
+	$(.list) : .SPECIAL .TERMINAL (.REQUIRED.$(.name).) .REQUIRED.LIST
+	return
+
+/* The library words after the name $(%:O=1), with all that they need, less what does not exist. */
+.COMPLETED. : .FUNCTION
+	local .own .others
+	.own := -l$(%:O=1) +l$(%:O=1)
+	.others := $(.EXISTING. $(.WITH.REQUIRED. $(%:O>1:I!=$(.own))))
+	return $(%:O>1:I=$(.own):O=1) $(.others:I!=$(.own))
+
+/* The libraries that the makefile gives to all its programs. */
+.SHARED.BY.ALL. = $(LDLIBRARIES:N=[-+]l*) $(.PACKAGE.LIBRARIES.)
+
+.FOLLOWERS. : .FUNCTION
+	return $(.CLOSURE. -l$(%):I!=-l$(%))
 
 .REQUIRED.LIST : .USE
-	echo "" -l$(<:B) $(.EXISTING. $(.REQUIRED.$(<:B).)) > $(<)
+	$(SILENT) echo "" $($(~:N=\(.REQUIRED.*):-"-") > $(<)
 
-":PACKAGE:" : .MAKE .OPERATOR
-	local .names .name .homes .headers .libraries .place
-	.names := $(>:C,^[-+],,)
-	for .name $(.names)
-		.homes := $(PACKAGE_$(.name))
-		if ! "$(.homes)"
-			.homes := $("/usr/add-on /usr/local /home":X=$(.name):P=X)
-		end
-		.headers += $(PACKAGE_$(.name)_INCLUDE) $(.homes:X=include)
-		.libraries += $(PACKAGE_$(.name)_LIB) $(.homes:X=lib)
-		_PACKAGE_$(.name:F=V) == 1
-	end
-	if ! "$(>:N=+*)"
-		.place = .INSERT
-		if ! "$(>:N=-*)" && "$(.names)"
-			INCLUDEDIR := $$(INSTALLROOT)/include/$(.names:O=1)
+/* A library's bare name is a target, unless a program or an action has the name. */
+.NAME.LIBRARIES. : .FUNCTION
+	local .name
+	for .name $(.LIBRARY.NAMES.:I!=$(~.PRODUCTS))
+		if ! "$(@$(.name):V)" && ! "$(~$(.name):A=.USE)"
+			$(.name) : .SPECIAL .VIRTUAL .INSERT $(.FILES.OF.$(.name).)
 		end
 	end
-	.SOURCE.h : $(.place) $(.headers)
-	.SOURCE.a : $(.place) $(.libraries)
-	.PACKAGE.LIBRARIES : $(.place) $(.names:C,^,-l,)
+	return

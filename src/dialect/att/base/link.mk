@@ -2,27 +2,27 @@
 
 .ATTRIBUTE.%.a : .ARCHIVE
 
-.LINKABLE. = *.o|*.a|*.so|*.so.*|*.sl|*.dylib|-?*
-.LIBRARIES. = $(LDLIBRARIES) $(*.PACKAGE.LIBRARIES)
+.LINKABLE. = *.o|*.a|*.so|*.so.*|*.sl|*.dylib|-?*|+l*
+.LIBRARIES. = $(LDLIBRARIES) $(.REPEATABLE. $(.WITH.REQUIRED. $(.PACKAGE.LIBRARIES.)))
 
 /* Those of the files $(%) that are for the linker. Headers and the like may be listed too. */
 .LINKED. : .FUNCTION
 	local .others
 	.others := $(%:N!=$(.LINKABLE.):A!=.ARCHIVE)
 	if "$(.others)"
-		return $(%:N!=$(.others:@C, ,|,G))
+		return $(%:N!=$(.others:@C, ,|,G)) $(.RUN.PATH. $(%))
 	end
-	return $(%)
+	return $(%) $(.RUN.PATH. $(%))
 
-.COMMAND.o : .USE .COMMAND (CCLD) (CCFLAGS) (LDFLAGS) (LDLIBRARIES) $$(.LIBRARIES.)
-	$(CCLD) $(.PRIMARY. CCFLAGS) $(LDFLAGS) -o $(<) $(.LINKED. $(*))
+.COMMAND.o : .USE .COMMAND (CCLD) (CCFLAGS) (CCLDFLAGS) (LDFLAGS) (LDLIBRARIES) $$(.LIBRARIES.)
+	$(CCLD) $(CCLDFLAGS) $(.PRIMARY. CCFLAGS) $(LDFLAGS) -o $(<) $(.LINKED. $(*))
 
 .SHARED.o : .USE .COMMAND (CCLD) (CCFLAGS) (LDFLAGS)
 	$(CCLD) $(CC.SHARED) $(.PRIMARY. CCFLAGS) $(LDFLAGS) -o $(<) $(.LINKED. $(*))
 
 /* A shared library with all of the archive that is its first prerequisite. */
 .SHARED.a : .USE .COMMAND (CCLD) (CCFLAGS) (LDFLAGS)
-	$(CCLD) $(CC.SHARED) $(.PRIMARY. CCFLAGS) $(LDFLAGS) $(CC.SHARED.NAME:@?$(CC.SHARED.NAME)$(<:B:S)??) -o $(<) $(CC.WHOLE.BEGIN) $(*:O=1) $(CC.WHOLE.END) $(*:O>1)
+	$(CCLD) $(CC.SHARED) $(.PRIMARY. CCFLAGS) $(LDFLAGS) $(CC.SHARED.NAME:@?$(CC.SHARED.NAME)$(<:B:S)??) -o $(<) $(CC.WHOLE.BEGIN) $(*:O=1) $(CC.WHOLE.END) $(.LINKED. $(*:O>1))
 
 .OBJECT.o : .USE .TERMINAL (LD)
 	$(LD) -r -o $(<) $(.LINKED. $(*))
@@ -59,7 +59,7 @@
 /* Its action ends each archive's. The engine lists in .OWN.name. what no other target needs, and
  * the edit operators in arclean select from that. */
 .ARCLEAN : .USE
-	$(.REMOVE. $(>:I=$(.OWN.$(<).):T=G:$(arclean)))
+	$(.REMOVE. $(>:N=*.o:I=$(.OWN.$(<).):T=G:$(arclean)))
 
 /* A translation cannot tell which targets are directories, and those stay. */
 .REMOVE. : .FUNCTION
@@ -71,15 +71,16 @@
 	return $(RM) $(RMFLAGS) $(%)
 
 "::" : .MAKE .OPERATOR
-	local .target .parts .rule .others
-	.SOURCES : $(>:N!=-*|.[A-Z]*|*=*|*.o|*.a|\(*)
+	local .target .parts .rule .needed
+	.SOURCES : $(>:N!=-*|+l*|.[A-Z]*|*=*|*.o|*.a|\(*)
 	if ! "$(<)"
 		return
 	end
-	if "$(>:N=-l*)"
-		$(>:N=-l*) : .SPECIAL .MULTIPLE
+	.MANUALS : $(>:N=*.[1-9]:N!=*.so.*|*=*|-*)
+	.parts := $(.OBJECTS. $(.REPEATABLE. $(>)))
+	if "$(>:N=*=*)"
+		$(.parts:N=*.o:N!=*=*:I!=$(<)) : .SPECIAL $(>:N=*=*:N!=-*|\$*)
 	end
-	.parts := $(.OBJECTS. $(>))
 	for .target $(<)
 		if "$(.target:A=.ARCHIVE)" || "$(>:N=.ARCHIVE)"
 			.rule = .ARCHIVE .ARCHIVE.o
@@ -98,13 +99,39 @@
 		else
 			.rule = .IMPLICIT
 		end
+		.needed := $(.parts:N!=$(.target))
+		if "$(.rule:N=*.o|*.sh)" && ! "$(@:V)"
+			.needed := $(.WITHOUT.DOCUMENTS. $(.rule:O=N:S) $(.needed:V))
+		end
 		/* An action of its own takes the place of the rule's. */
 		eval
-		$$(.target) : $$(.parts:N!=$$(.target)) $$(.rule)
+		$$(.target) : $$(.needed:V) $$(.rule)
 			$(@:V)
 		end
 	end
 	.ALL .PRODUCTS : $(<)
+
+/*
+ * The words after the suffix of what the rule takes, less the files that it has no use for. Those are
+ * only listed for packing, unless they turn out to be targets.
+ */
+.WITHOUT.DOCUMENTS. : .FUNCTION
+	local .used .word .all
+	.used := *$(%:O=1)|$(.LINKABLE.)|-|.[A-Z]*|*=*|\(*|*\$\(*
+	if ! "$(%:O>1:N!=$(.used:V))"
+		return $(%:O>1)
+	end
+	for .word $(%:O>1)
+		if "$(.word:V:N=$(.used:V))"
+			.all += $(.word:V)
+		else
+			.all += $$(.IF.TARGET. $(.word))
+		end
+	end
+	return $(.all:V)
+
+.IF.TARGET. : .FUNCTION
+	return $(%:A=.TARGET|.ARCHIVE)
 
 /* The words $(%) with each source replaced by its objects, which are told where they come from. */
 .OBJECTS. : .FUNCTION

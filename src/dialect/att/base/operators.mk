@@ -64,3 +64,47 @@
 	if "$(CC.READONLY)"
 		$(>:G=%.o) : .SPECIAL CCFLAGS+=$$(CC.READONLY)
 	end
+
+/* [host types] :NOOPTIMIZE: sources */
+":NOOPTIMIZE:" : .MAKE .OPERATOR
+	if "$(.IS.HOST. $(<))"
+		$(>:G=%.o) : .SPECIAL CCFLAGS:=$$(.UNOPTIMIZED.)
+	end
+
+.UNOPTIMIZED. = $(.PRIMARY. CCFLAGS:N!=-O*)
+
+/* [host types] :NOPROTECT: sources */
+":NOPROTECT:" : .MAKE .OPERATOR
+	if "$(.IS.HOST. $(<))"
+		$(>:G=%.o) : .SPECIAL CCFLAGS+=$$(CC.NOPROTECT)
+	end
+
+/* 1 if there are no patterns $(%), or CC.HOSTTYPE matches one. */
+.IS.HOST. : .FUNCTION
+	if ! "$(%)"
+		return 1
+	end
+	return $(CC.HOSTTYPE:N=$(%:C,",,G:@C, ,|,G):+1)
+
+/* The variable on the left lists files that may be missing. */
+":OPTIONAL:" : .MAKE .OPERATOR
+	if $(<:O) != 1
+		error 3 :OPTIONAL: needs one variable on its left
+	end
+	$(<) := $(>)
+	$(>) : .SPECIAL .DONTCARE
+	:SAVE: $(>)
+
+/* Nothing is built here. A translation is still written, with goals that do nothing. */
+":NOTHING:" : .MAKE .OPERATOR
+	if ! "$(-record)"
+		exit 0
+	end
+	.MAKEINIT : .CLEARARGS
+	.MAIN : .CLEAR .DO.NOTHING
+
+.DO.NOTHING : .USE .NULL .VIRTUAL
+
+/* As a prerequisite, it takes the remaining goals for its own arguments. */
+.CLEARARGS : .MAKE .VIRTUAL .FORCE .REPEAT .IGNORE
+	.ARGS : .CLEAR

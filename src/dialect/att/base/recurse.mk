@@ -5,7 +5,7 @@
 	.words := $(>)
 	for .target $(<|".RECURSE")
 		.RECURSIVE : $(.target)
-		.PLACES.$(.target). += $(.words|"*")
+		.PLACES.$(.target). += $(.words|".EVERYWHERE")
 	end
 	if "$(<)"
 		$(<) : .VIRTUAL $$(.STEPS.)
@@ -50,14 +50,23 @@
 		.ARGS : .CLEAR $(.goals)
 	else
 		.GOALS. := $(*.ARGS:N=all|install)
+		/* These two recurse even if the makefile has a target of the name. */
+		for .target $(.GOALS.:A=.TARGET)
+			$(.target) : .INSERT .RECURSE.FIRST
+		end
 	end
 	return
 
-/* The words $(%), with each pattern replaced by the directories with a makefile that it matches. */
+/*
+ * The words $(%), with each pattern replaced by the directories with a makefile that it matches.
+ * A bare :MAKE: takes them all, and the engine orders them by what their makefiles name.
+ */
 .PLACES. : .FUNCTION
 	local .word .directory .parent .all
 	for .word $(%)
-		if "$(.word:M=[*?[]|\()"
+		if "$(.word)" == ".EVERYWHERE"
+			.all += $(.IN.BUILD.ORDER. $(.PLACES. *))
+		elif "$(.word:M=[*?[]|\()"
 			.parent := $(.word:D)
 			for .directory $(.parent:X=$(.LIST. $(.parent) $(.word:B:S)))
 				if "$(.directory:X=$(MAKEFILES:C,:, ,G):T=F)"
@@ -89,6 +98,8 @@
 		return $(SILENT) $(MKDIR) -p $(%)$("\n")$(SILENT) cd $(%)$("\n")$(SILENT) $(.command:V) $(.GOALS.)
 	end
 	return $(SILENT) $(.command:V) -f $(%) $(.GOALS.)
+
+.RECURSE.FIRST : .VIRTUAL .IGNORE .RECURSE
 
 .RECURSE.DONE : .MAKE .VIRTUAL .FORCE
 	$(.ANNOUNCE. Leaving end)

@@ -73,10 +73,13 @@ impl<'h, H: Host> Inference<'h, H> {
     }
 
     /// Whether a metarule could make the name that is meant for such names, and not for all.
-    pub fn has_specific_rule(mut self, name: &str) -> EvalResult<bool> {
+    pub fn has_specific_rule(mut self, name: &str, needs_source: bool) -> EvalResult<bool> {
         let Some(Choice { rule, .. }) = self.choose(name, Allowed::All)? else {
             return Ok(false);
         };
+        if needs_source && rule.source.is_none() {
+            return Ok(false);
+        }
         Ok(!rule.matches_anything() || is_terminal(self.host.atoms(), &rule))
     }
 
@@ -98,8 +101,13 @@ impl<'h, H: Host> Inference<'h, H> {
             return Ok(None);
         };
         if self.would_overwrite_source(id, &choice) {
+            let from = if choice.source.is_empty() {
+                ""
+            } else {
+                " from "
+            };
             self.host.warn(&format!(
-                "{name} is not known to be generated, so it is not remade from {}; \
+                "{name} is not known to be generated, so it is not remade{from}{}; \
                  to remake it, delete it or give it .IMPLICIT",
                 choice.source
             ));
@@ -116,7 +124,7 @@ impl<'h, H: Host> Inference<'h, H> {
         let atom = &tables.atoms[id];
         let is_elsewhere = atom.name.contains('/') && !source.contains('/') && !source.is_empty();
         let is_guess = if is_base_rule(&tables.atoms, rule) {
-            rule.matches_anything()
+            rule.matches_anything() || rule.source.is_none()
         } else {
             is_elsewhere && !rule.names_directory()
         };

@@ -144,6 +144,7 @@ impl Binder {
         if !lists.iter().any(|&list| atoms[list].has(Attributes::FORCE)) {
             lists.extend(atoms.find(".SOURCE"));
         }
+        put_late_lists_last(atoms, &mut lists);
         let mut entries = lists.iter().flat_map(|&list| &atoms[list].prerequisites);
         let is_computed = entries.any(|&entry| atoms[entry].name.contains("$("));
         let mut directories = vec![Rc::from(".")];
@@ -177,6 +178,12 @@ impl Binder {
             .map(|candidate| candidate.path)
             .collect())
     }
+}
+
+/// Moves each list of directories that is marked `.AFTER` behind the others. Those of `:PACKAGE:`
+/// are, so that a makefile's own header never binds to its installed copy.
+pub fn put_late_lists_last(atoms: &Atoms, lists: &mut [AtomId]) {
+    lists.sort_by_key(|&list| atoms[list].has(Attributes::AFTER));
 }
 
 /// The directories of a list such as `.SOURCE.h`, with those written as `$$(...)` expanded.

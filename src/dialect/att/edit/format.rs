@@ -66,6 +66,11 @@ impl Format {
             .count()
     }
 
+    pub fn is_of_time(&self) -> bool {
+        let is_time = |piece: &Piece| matches!(piece, Piece::Conversion(it) if it.letter == 'T');
+        self.pieces.iter().any(is_time)
+    }
+
     pub fn apply<'a>(&self, mut values: impl Iterator<Item = &'a str>) -> Checked<String> {
         let mut result = String::new();
         for piece in &self.pieces {
@@ -118,7 +123,7 @@ impl Conversion {
 
     fn apply(&self, value: &str) -> Checked<String> {
         let text = match self.letter {
-            'T' => time::format(&self.detail, leading_integer(value))?,
+            'T' => time::format(&self.detail, time::parse(value)?)?,
             's' | 'S' => convert(&self.detail, value)?,
             'c' => value.chars().take(1).collect(),
             _ => return Ok(self.number(value)),

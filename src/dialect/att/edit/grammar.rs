@@ -42,27 +42,41 @@ pub fn parse(rule: Rule, text: &str) -> Checked<Parsed<Pairs<'_, Rule>>> {
 
 /// Refuses brackets that nest too deeply for the parser, which recurses for each open one.
 ///
-/// A plain count will not do, since a closing bracket may be only text: after a backslash, or in
-/// a pattern's set, as in `([)]([)]`.
-fn check_nesting(rule: Rule, text: &str) -> Checked<()> {
+/// A plain count will not do, since a closing bracket may be only text: after a backslash, in a
+/// literal such as `(")")`, or in a pattern's set, as in `([)]([)]`.
+pub fn check_nesting(rule: Rule, text: &str) -> Checked<()> {
     let mut depth = 0_usize;
     let mut may_be_in_set = false;
-    let mut bytes = text.bytes().peekable();
-    while let Some(byte) = bytes.next() {
+    let mut literal_end = 0;
+    let mut bytes = text.bytes().enumerate().peekable();
+    while let Some((index, byte)) = bytes.next() {
         match byte {
             b'\\' => {
-                bytes.next_if(|&escaped| escaped != b'(');
+                bytes.next_if(|&(_, escaped)| escaped != b'(');
             }
             b'(' => {
                 depth += 1;
                 within(limit::EXPRESSION_DEPTH, depth)?;
+                literal_end = literal_end.max(index + literal_length(&text[index + 1..]));
             }
-            b')' if !may_be_in_set => depth = depth.saturating_sub(1),
+            b')' if !may_be_in_set && index > literal_end => depth = depth.saturating_sub(1),
             b'[' => may_be_in_set = rule == Rule::pattern,
             _ => {}
         }
     }
     Ok(())
+}
+
+/// The length of the string in double quotes that the text starts with, or else zero.
+fn literal_length(text: &str) -> usize {
+    let Some((inside, _)) = text.strip_prefix('"').and_then(|rest| rest.split_once('"')) else {
+        return 0;
+    };
+    if inside.contains("$(") {
+        0
+    } else {
+        inside.len() + 2
+    }
 }
 
 /// The start of a text, for a message.

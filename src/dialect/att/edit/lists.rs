@@ -1,4 +1,4 @@
-//! Operators that see the tokens as a list: `H`, `I`, `K`, `L` and `O`.
+//! Operators that see the tokens as a list: `H`, `I`, `K`, `L`, `O` and `U`.
 
 use std::cmp::Reverse;
 
@@ -40,6 +40,12 @@ pub(super) fn sort(edit: &Edit, repeats: Repeats) -> Checked<String> {
     join(words)
 }
 
+/// `:U`
+pub(super) fn distinct(edit: &Edit) -> Checked<String> {
+    let mut seen = FxHashSet::default();
+    join(edit.words().into_iter().filter(|word| seen.insert(*word)))
+}
+
 /// `:I`
 pub(super) fn intersect(edit: &Edit) -> Checked<String> {
     let others: FxHashSet<_> = tokens(edit.argument()).into_iter().map(canonical).collect();
@@ -77,7 +83,10 @@ pub(super) fn ordinal(edit: &Edit, context: &mut dyn Context) -> Fallible<String
         (Relation::Absent, _) => Ok(edit.tokens().len().to_string()),
         (Relation::Not, "") => edit.map(|token| Ok(token.chars().count().to_string())),
         (relation, expression) => {
-            let wanted = context.evaluate(expression)?;
+            let wanted = match expression {
+                "N" | "n" => i64::try_from(edit.tokens().len()).unwrap_or(i64::MAX),
+                _ => context.evaluate(expression)?,
+            };
             let mut joined = Joined::default();
             for (token, place) in edit.tokens().into_iter().zip(1_i64..) {
                 if relation.holds(place.cmp(&wanted)) {

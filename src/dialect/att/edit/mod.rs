@@ -7,6 +7,7 @@ mod atoms;
 mod cache;
 mod context;
 mod failure;
+mod file_kind;
 mod format;
 pub(super) mod grammar;
 mod lists;
@@ -32,7 +33,7 @@ pub(super) use self::failure::{Failure, Fallible};
 pub(super) use self::format::Format;
 use self::grammar::{Checked, Parsed, excerpt};
 pub use self::names::{canonical, relative};
-use self::operator::{Choice, Kind, Operator, Substitution};
+use self::operator::{Choice, Condition, Kind, Operator, Substitution};
 pub(super) use self::pattern::Pattern;
 use self::regular::Syntax;
 pub(super) use self::relation::Relation;
@@ -124,10 +125,15 @@ impl Editor {
             Kind::Attribute => atoms::attributes(edit, self, context),
             Kind::Choose(choice) => choose(edit, choice, context),
             Kind::Components(components) => names::components(edit, components, context),
+            Kind::Conditional(condition, text) => conditional(edit, *condition, text, context),
             Kind::Cross => Ok(names::cross(edit)?),
+            Kind::Distinct => Ok(lists::distinct(edit)?),
             Kind::Evaluate => Ok(context.evaluate(edit.value)?.to_string()),
             Kind::Format => {
                 let format = self.formats.get(edit.raw_argument, Format::new)?;
+                if format.is_of_time() && edit.words().into_iter().any(time::is_relative) {
+                    context.note_volatile();
+                }
                 edit.map(|token| Ok(format.apply(iter::repeat(token))?))
             }
             Kind::Generate => atoms::generated(edit, context),
@@ -176,6 +182,10 @@ impl Editor {
         } else {
             1
         };
+        // A null variable is one empty word, for which `:/^$/text/` supplies a default.
+        if edit.is_first && edit.value.is_empty() {
+            return Ok(regular::substitute(&old, &new, most, "")?);
+        }
         edit.map(|token| Ok(regular::substitute(&old, &new, most, token)?))
     }
 
@@ -196,6 +206,23 @@ fn choose(edit: &Edit, choice: &Choice, context: &mut dyn Context) -> Fallible<S
         return Ok(edit.value.to_owned());
     }
     Ok(context.expand(&text)?)
+}
+
+/// `:+text`, `:-text` and `:~text`. Like null, `0` is not set.
+fn conditional(
+    edit: &Edit,
+    condition: Condition,
+    text: &str,
+    context: &mut dyn Context,
+) -> Fallible<String> {
+    let is_set = !matches!(edit.value.trim(), "" | "0");
+    if is_set == (condition == Condition::IfSet) {
+        Ok(edit.stage.expand(text, context)?.into_owned())
+    } else if condition == Condition::IfUnset {
+        Ok(String::new())
+    } else {
+        Ok(edit.value.to_owned())
+    }
 }
 
 impl Stage {

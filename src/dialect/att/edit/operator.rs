@@ -27,8 +27,12 @@ pub enum Kind {
     Choose(Choice),
     /// `D`, `B` and `S`
     Components(Components),
+    /// `+`, `-` and `~`, with the text that each may give.
+    Conditional(Condition, String),
     /// `X`
     Cross,
+    /// `U`
+    Distinct,
     /// `E`
     Evaluate,
     /// `F`
@@ -61,6 +65,17 @@ pub enum Kind {
     Type(TypeOperator),
     /// `V`
     Verbatim,
+}
+
+/// When `+`, `-` or `~` gives its text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Condition {
+    /// `+`: if the value is set. Otherwise the value stays.
+    IfSet,
+    /// `-`: if it is not. Otherwise the value stays.
+    Default,
+    /// `~`: if it is not. Otherwise the result is null.
+    IfUnset,
 }
 
 #[derive(Debug)]
@@ -107,7 +122,11 @@ pub fn parse(text: &str) -> Checked<Parsed<Vec<Operator>>> {
 fn operator(step: &Pair<Rule>) -> Option<Operator> {
     let body = step.clone().into_inner().next_back()?;
     let sign = child(&body, Rule::relation).or_else(|| child(&body, Rule::equality));
-    let argument = child(&body, Rule::argument).or_else(|| child(&body, Rule::datum));
+    let mut argument = child(&body, Rule::argument).or_else(|| child(&body, Rule::datum));
+    if body.as_rule() == Rule::conditional_text {
+        // It is expanded only if it is chosen.
+        argument = None;
+    }
     Some(Operator {
         kind: kind(&body)?,
         is_whole: child(step, Rule::whole).is_some(),
@@ -125,7 +144,16 @@ fn kind(body: &Pair<Rule>) -> Option<Kind> {
             base: component(body, Rule::base),
             suffix: component(body, Rule::suffix),
         }),
+        Rule::conditional_text => {
+            let condition = match child(body, Rule::condition)? {
+                "+" => Condition::IfSet,
+                "-" => Condition::Default,
+                _ => Condition::IfUnset,
+            };
+            Kind::Conditional(condition, unprotect(child(body, Rule::argument)?, ":"))
+        }
         Rule::cross => Kind::Cross,
+        Rule::distinct => Kind::Distinct,
         Rule::evaluate => Kind::Evaluate,
         Rule::format => Kind::Format,
         Rule::generate => Kind::Generate,
@@ -154,9 +182,11 @@ fn kind(body: &Pair<Rule>) -> Option<Kind> {
 fn choice(body: &Pair<Rule>) -> Option<Choice> {
     let delimiter = child(body, Rule::delimiter)?;
     let mut fields = children(body, Rule::field);
+    let if_full = fields.next()?.as_str();
+    let if_empty = fields.next().map_or("", |field| field.as_str());
     Some(Choice {
-        if_full: unprotect(fields.next()?.as_str(), delimiter),
-        if_empty: unprotect(fields.next()?.as_str(), delimiter),
+        if_full: unprotect(if_full, delimiter),
+        if_empty: unprotect(if_empty, delimiter),
         defaults_to_value: child(body, Rule::original).is_some(),
     })
 }

@@ -21,6 +21,7 @@ enum Form {
     Absolute,
     Canonical,
     Relative,
+    Runnable,
     Hashed,
     BoundName,
     BoundDirectory,
@@ -43,6 +44,7 @@ impl PathOperator {
             "B" => Form::IsBound,
             "C" => Form::Canonical,
             "D" => Form::BoundDirectory,
+            "E" => Form::Runnable,
             "H" => Form::Hashed,
             "I" => Form::IsSameFile,
             "L" => Form::IsInView,
@@ -96,6 +98,10 @@ pub(super) fn apply(
             let goal = absolute(argument, context);
             edit.map_words(|word| Ok(Some(relative(&absolute(word, context), &goal))))
         }
+        Form::Runnable => edit.map_words(|word| {
+            let start = if word.contains('/') { "" } else { "./" };
+            Ok(Some([start, word].concat()))
+        }),
         Form::Hashed => edit.map_words(|word| {
             let hash = xxh3_64(word.as_bytes()) >> 32;
             Ok(Some(format!("M{hash:08X}{argument:.5}")))

@@ -1,12 +1,48 @@
-//! The fields of `:F=%(format)T`.
+//! `:F=%(format)T`: the times that it takes, and the fields of its format.
 
-use jiff::Timestamp;
+use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
+use jiff::{Span, Timestamp, ZonedDateTime};
 
+use super::format::leading_integer;
 use super::grammar::Checked;
 
 /// How near a time must be for `ls -l` to show its hour, in seconds.
 const HALF_YEAR: u64 = 183 * 24 * 60 * 60;
+
+/// Whether the text names a time by its distance from the present.
+pub fn is_relative(text: &str) -> bool {
+    span(text).is_some()
+}
+
+/// The distance from the present that a text such as `now` or `6 months ago` names.
+fn span(text: &str) -> Option<Span> {
+    match text.trim() {
+        "now" | "today" => Some(Span::new()),
+        "yesterday" => Some(Span::new().days(-1)),
+        "tomorrow" => Some(Span::new().days(1)),
+        text => text.parse().ok(),
+    }
+}
+
+/// The seconds since 1970 that a number, a date or a distance from the present stands for.
+pub fn parse(text: &str) -> Checked<i64> {
+    let time = if let Some(span) = span(text) {
+        ZonedDateTime::now().checked_add(span)
+    } else if let Ok(date) = text.trim().parse::<DateTime>()
+        && text.contains('-')
+    {
+        date.to_zoned_datetime(TimeZone::system())
+    } else if text.trim().starts_with(char::is_alphabetic) || text.trim().contains(' ') {
+        return Err(format!(
+            "{text}: not a number of seconds, a date or a time such as '2 days ago'"
+        ));
+    } else {
+        return Ok(leading_integer(text));
+    };
+    let time = time.map_err(|error| format!("{text}: {error}"))?;
+    Ok(time.timestamp().as_second())
+}
 
 /// A time, given in seconds since 1970, in the local zone.
 pub fn format(fields: &str, seconds: i64) -> Checked<String> {

@@ -1,7 +1,9 @@
 //! The `:T` operators, which test what kind of thing a token names, and convert it.
 
+use std::path::Path;
 use std::time::SystemTime;
 
+use super::file_kind::FileKind;
 use super::grammar::excerpt;
 use super::token::quote;
 use super::{Context, Edit, Fallible, Relation, WriteMode};
@@ -40,16 +42,25 @@ pub enum Conversion {
     CompilerDefinition,
     ShellAssignment,
     File,
+    FileOf(FileKind),
+    /// The file's path, or else the token.
+    Bound,
     PhysicalFile,
     Generated,
     ExpandedContents,
     Contents,
-    Write { mode: WriteMode, ends_line: bool },
+    Write {
+        mode: WriteMode,
+        ends_line: bool,
+    },
     Ancestors,
     KnownAtom,
     KnownVariable,
     Time(Clock),
-    ToState { kind: StateKind, creates: bool },
+    ToState {
+        kind: StateKind,
+        creates: bool,
+    },
     FromState,
 }
 
@@ -91,6 +102,7 @@ impl Form {
             "D" => Conversion::CompilerDefinition,
             "E" => Conversion::ShellAssignment,
             "F" => Conversion::File,
+            "*" => Conversion::Bound,
             "G" => Conversion::Generated,
             "I" => Conversion::ExpandedContents,
             "I-" => Conversion::Contents,
@@ -104,6 +116,7 @@ impl Form {
             "ZC" => Conversion::Time(Clock::Cancelled),
             "ZE" => Conversion::Time(Clock::Event),
             "ZS" => Conversion::Time(Clock::Recorded),
+            _ if letters.starts_with('F') => Conversion::FileOf(FileKind::named(&letters[1..])?),
             _ if letters.starts_with('O') => Conversion::Write {
                 mode: if letters.contains('+') {
                     WriteMode::Append
@@ -246,17 +259,17 @@ impl Test<'_> {
                 let Some((variable, value)) = self.definition(name)? else {
                     return Ok(None);
                 };
-                Some(format!("{variable}={}", quote(value.trim())))
+                Some(format!(
+                    "{variable}={}",
+                    quote(string_contents(value.trim()))
+                ))
             }
             Conversion::File => self
                 .file_of(name)?
                 .map(|file| quoted_like(token, &file.path)),
-            Conversion::PhysicalFile => {
-                let file = self.file_of(name)?;
-                let directory = self.context.directory();
-                let physical = file.filter(|file| !directory.join(&*file.path).is_symlink());
-                physical.map(|file| quoted_like(token, &file.path))
-            }
+            Conversion::FileOf(kind) => self.file_if(token, |path| kind.is_at(path))?,
+            Conversion::Bound => Some(self.path_of(token)?),
+            Conversion::PhysicalFile => self.file_if(token, |path| !path.is_symlink())?,
             Conversion::Generated => {
                 if !self.can_be_generated(name)? {
                     return Ok(None);
@@ -309,6 +322,14 @@ impl Test<'_> {
         } else {
             Ok(self.context.bound_file(name).cloned())
         }
+    }
+
+    /// The path of the token's file, if it has one that passes the test.
+    fn file_if(&mut self, token: &str, test: impl Fn(&Path) -> bool) -> Fallible<Option<String>> {
+        let file = self.file_of(unquote(token))?;
+        let directory = self.context.directory();
+        let passed = file.filter(|file| test(&directory.join(&*file.path)));
+        Ok(passed.map(|file| quoted_like(token, &file.path)))
     }
 
     /// The path of the token's file, or the token itself if it has none.
@@ -410,6 +431,16 @@ fn compiler_option(variable: &str, value: &str) -> Option<String> {
         "" => None,
         "1" => Some(format!("-D{variable}")),
         value => Some(format!("-D{variable}={}", quote(value))),
+    }
+}
+
+/// The text of a plain C string, which is what a script means by it. Any other value is itself.
+fn string_contents(value: &str) -> &str {
+    let inside = unquote(value);
+    if inside.contains(['"', '\\']) {
+        value
+    } else {
+        inside
     }
 }
 

@@ -12,6 +12,7 @@ use super::{Host, generated};
 use crate::dialect::att::binder::Binder;
 use crate::dialect::att::edit::tokens;
 use crate::dialect::att::error::EvalResult;
+use crate::dialect::att::subdirectories;
 use crate::dialect::att::tables::atom::{AtomId, is_search_list, is_special};
 use crate::dialect::att::tables::atoms::Atoms;
 use crate::dialect::att::tables::stack::Frame;
@@ -49,6 +50,9 @@ pub fn value(host: &mut impl Host, name: &str) -> EvalResult<Option<String>> {
 }
 
 fn dotted_value(host: &mut impl Host, name: &str) -> EvalResult<Option<String>> {
+    if let Some(directories) = name.strip_prefix(".IN.BUILD.ORDER. ") {
+        return subdirectories::in_build_order(host, directories).map(Some);
+    }
     match name {
         "..." => {
             let all: Vec<_> = host.atoms().ids().collect();
@@ -96,7 +100,7 @@ fn given_by_caller(frame: &Frame, sign: char) -> Option<String> {
         ('#', _) => Some(frame.argument_count.to_string()),
         ('%', _) => frame.arguments.clone(),
         ('<', Some(operands)) => Some(operands.left.clone()),
-        ('>', Some(operands)) => Some(operands.right.clone()),
+        ('>' | '*', Some(operands)) => Some(operands.right.clone()),
         ('@', Some(operands)) => Some(operands.action.clone()),
         _ => None,
     }

@@ -33,10 +33,8 @@ impl<H: Host> Scope for Editing<'_, H> {
         self.host.nested(|host| host.value(variable))
     }
 
-    fn assign(&mut self, variable: &str, value: i64) {
-        self.host
-            .tables_mut()
-            .set_variable(variable, value.to_string());
+    fn assign(&mut self, variable: &str, value: String) {
+        self.host.tables_mut().set_variable(variable, value);
     }
 
     fn count_steps(&mut self, steps: usize) {

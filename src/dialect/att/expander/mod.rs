@@ -147,7 +147,19 @@ fn value_of(host: &mut impl Host, name: &str, wanted: Wanted) -> EvalResult<Stri
     {
         return Ok(value);
     }
+    // `$($(~))` asks for the value of a state variable, whose atom is `(NAME)`.
+    let inside = name.strip_prefix('(').and_then(|it| it.strip_suffix(')'));
+    let name = inside.unwrap_or(name);
     let Some(variable) = host.tables_mut().variable(name) else {
+        let is_function = host
+            .atoms()
+            .find(name)
+            .is_some_and(|id| host.atoms()[id].has(Attributes::FUNCTIONAL));
+        if !arguments.is_empty() && !is_function {
+            host.warn(&format!(
+                "{name} is not a function, so its call gives nothing"
+            ));
+        }
         return Ok(String::new());
     };
     let text = unexpanded(variable, wanted);

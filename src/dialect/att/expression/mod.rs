@@ -20,7 +20,7 @@ pub trait Scope {
     /// The expanded value of a variable, which is empty if there is none.
     fn value(&mut self, variable: &str) -> EvalResult<String>;
 
-    fn assign(&mut self, variable: &str, value: i64);
+    fn assign(&mut self, variable: &str, value: String);
 
     /// Counts work towards the limit that ends a makefile that would run for ever.
     fn count_steps(&mut self, steps: usize);
@@ -83,12 +83,13 @@ impl Calculator {
                     stack.push(self.combine(left, *operator, right)?);
                 }
                 Instruction::Assign { name, operator } => {
-                    let mut number = stack.pop().number();
+                    let mut value = stack.pop();
                     if let Some(operator) = operator {
-                        number = operator.apply(variable(name, scope)?.number(), number)?;
+                        let old = variable(name, scope)?.number();
+                        value = operator.apply(old, value.number())?.into();
                     }
-                    scope.assign(name, number);
-                    stack.push(number);
+                    scope.assign(name, value.clone().into_text());
+                    stack.push(value);
                 }
                 Instruction::Increment {
                     name,
@@ -97,7 +98,7 @@ impl Calculator {
                 } => {
                     let old = variable(name, scope)?.number();
                     let new = old.wrapping_add(*amount);
-                    scope.assign(name, new);
+                    scope.assign(name, new.to_string());
                     stack.push(if *gives_old { old } else { new });
                 }
                 Instruction::ShortCircuit { truth, skipped } => {

@@ -2,6 +2,7 @@
 
 use crate::dialect::att::edit::grammar::Checked;
 
+#[derive(Clone)]
 pub enum Value {
     Number(i64),
     Text(String),

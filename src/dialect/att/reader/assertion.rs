@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::right_side::RightSide;
-use super::{Host, immediate};
+use super::{Host, immediate, read_included};
 use crate::diagnostic::Origin;
 use crate::dialect::att::error::EvalResult;
 use crate::dialect::att::scheduler::{Scheduler, calls};
@@ -70,8 +70,8 @@ pub fn assert(
         joint = Some(targets.as_slice().into());
     }
     // `a.h : .DONTCARE` before the first real assertion does not make `a.h` the default goal.
-    let only_marks =
-        action.is_none() && right.prerequisites.is_empty() && !right_text.trim().is_empty();
+    let lists_nothing = right.prerequisites.is_empty() && right.scope.is_empty();
+    let only_marks = action.is_none() && lists_nothing && !right_text.trim().is_empty();
     for &id in &targets {
         index_special(host.atoms_mut(), id, &right);
         update(host, id, &right, action);
@@ -98,13 +98,7 @@ pub fn apply_operator(
     right: &str,
     action: Option<&Action>,
 ) -> EvalResult<()> {
-    let atoms = host.atoms();
-    let Some(operator) = atoms
-        .find(name)
-        .filter(|&id| atoms[id].has(Attributes::OPERATOR))
-    else {
-        return Err(host.error(format!("operator {name} is not defined")));
-    };
+    let operator = load_operator(host, name)?;
     let single_spaced = |side: &str| words(side).collect::<Vec<_>>().join(" ");
     let operands = Operands {
         left: single_spaced(left),
@@ -112,6 +106,30 @@ pub fn apply_operator(
         action: action.map(|action| action.text.clone()).unwrap_or_default(),
     };
     calls::apply_operator(host, operator, operands)
+}
+
+/// The atom that defines `:NAME:`. If there is none, `NAME.mk` is read for it.
+fn load_operator(host: &mut impl Host, name: &str) -> EvalResult<AtomId> {
+    let defined = |atoms: &Atoms| {
+        let id = atoms.find(name)?;
+        atoms[id].has(Attributes::OPERATOR).then_some(id)
+    };
+    if let Some(operator) = defined(host.atoms()) {
+        return Ok(operator);
+    }
+    let file = format!("{}.mk", name.trim_matches(':'));
+    // Like a global makefile, it gives defaults, and none of its targets is the main one.
+    let rank = host.tables().globals.rank();
+    host.tables_mut().globals.set_rank(Rank::Global);
+    let was_read = host.nested(|host| read_included(host, &file));
+    host.tables_mut().globals.set_rank(rank);
+    let remark = if was_read? {
+        format!("{file} does not define it")
+    } else {
+        format!("there is no {file} along .SOURCE.mk")
+    };
+    defined(host.atoms())
+        .ok_or_else(|| host.error(format!("operator {name} is not defined, and {remark}")))
 }
 
 fn check_target(tables: &Tables, name: &str) -> EvalResult<()> {

@@ -18,8 +18,8 @@ pub fn obey(host: &mut impl Host, command: Command, rest: &str) -> EvalResult<Fl
     let text = host.expand(rest)?;
     let text = text.trim_matches([' ', '\t']);
     match command {
-        Command::Break => return Ok(Flow::Break),
-        Command::Continue => return Ok(Flow::Continue),
+        Command::Break => return Ok(Flow::Break(loop_count(host, text)?)),
+        Command::Continue => return Ok(Flow::Continue(loop_count(host, text)?)),
         Command::Return => return Ok(Flow::Return(text.to_owned())),
         Command::Local => declare_locals(host.tables_mut(), text),
         Command::Print => Streams::print(host, text)?,
@@ -31,6 +31,17 @@ pub fn obey(host: &mut impl Host, command: Command, rest: &str) -> EvalResult<Fl
         Command::Rules => {}
     }
     Ok(Flow::Next)
+}
+
+/// The operand of `break` or `continue`.
+fn loop_count(evaluator: &mut impl Evaluator, text: &str) -> EvalResult<usize> {
+    if text.is_empty() {
+        return Ok(1);
+    }
+    match usize::try_from(evaluator.evaluate(text)?) {
+        Ok(count @ 1..) => Ok(count),
+        _ => Err(evaluator.error(format!("{text}: the number of loops must be at least 1"))),
+    }
 }
 
 /// `local a b=1`, `local (a b) word...` or `local -[n] word...`

@@ -9,6 +9,21 @@ use crate::dialect::att::scheduler::{self, Scheduler, shell};
 use crate::dialect::att::tables::atom::{Action, Atom, AtomId, Status};
 use crate::dialect::att::tables::stack::Frame;
 
+/// The atoms that [`obey`] knows.
+pub const NAMES: [&str; 11] = [
+    ".ACCEPT",
+    ".ALARM",
+    ".BIND",
+    ".IMMEDIATE",
+    ".MAKE",
+    ".QUERY",
+    ".REBIND",
+    ".RETAIN",
+    ".STATE",
+    ".SYNC",
+    ".UNBIND",
+];
+
 /// Obeys an assertion on an atom that acts at once, and says whether `name` is one.
 pub fn obey(
     host: &mut impl Host,

@@ -4,6 +4,7 @@ mod assertion;
 mod assignment;
 mod commands;
 mod immediate;
+mod lower_case;
 mod right_side;
 pub mod settings;
 mod statements;
@@ -127,18 +128,23 @@ fn include(host: &mut impl Host, text: &str) -> EvalResult<()> {
     let is_optional = words.first() == Some(&"-");
     for word in words.iter().filter(|word| !matches!(**word, "-" | "+")) {
         let name = unquote(word);
-        let mut directories = vec![Rc::from(".")];
-        if let Some(includer) = host.stack().origin()
-            && let Some((beside, _)) = includer.file.rsplit_once('/')
-        {
-            directories.push(beside.into());
-        }
-        for list in [".SOURCE.mk", ".SOURCE.%.mk", ".SOURCE"] {
-            directories.extend(host.atoms().names_in(list));
-        }
-        if read_first(host, name, &directories)?.is_none() && !is_optional {
+        if !read_included(host, name)? && !is_optional {
             return Err(host.error(format!("{name}: cannot read include file")));
         }
     }
     Ok(())
+}
+
+/// Reads the file where `include` would find it, and says whether there is one.
+fn read_included(host: &mut impl Host, name: &str) -> EvalResult<bool> {
+    let mut directories = vec![Rc::from(".")];
+    if let Some(includer) = host.tables().user_origin()
+        && let Some((beside, _)) = includer.file.rsplit_once('/')
+    {
+        directories.push(beside.into());
+    }
+    for list in [".SOURCE.mk", ".SOURCE.%.mk", ".SOURCE"] {
+        directories.extend(host.atoms().names_in(list));
+    }
+    Ok(read_first(host, name, &directories)?.is_some())
 }

@@ -69,7 +69,7 @@ impl RightSide {
         } else if is_named_attribute(atoms, word) {
             self.named.push(atoms.intern(word));
         } else if word.contains('=') && !word.starts_with(['"', '$', '-']) {
-            self.scope.push(word.to_owned());
+            self.scope.push(with_double_quotes(word));
         } else {
             self.prerequisites.push(atoms.intern(unquote(word)));
         }
@@ -89,6 +89,20 @@ impl RightSide {
             return false;
         }
         true
+    }
+}
+
+/// The assignment, with any single quotes around its value made double ones. Either kind only keeps
+/// the value whole, so `NAME='"text"'` gives a C string.
+fn with_double_quotes(assignment: &str) -> String {
+    let quoted = assignment
+        .strip_suffix('\'')
+        .and_then(|rest| rest.split_once("='"));
+    match quoted {
+        Some((name, value)) if !name.contains('=') && !value.contains('\'') => {
+            format!("{name}=\"{value}\"")
+        }
+        _ => assignment.to_owned(),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Host, assertion, assignment, commands};
+use super::{Host, assertion, assignment, commands, immediate, lower_case};
 use crate::diagnostic::Origin;
 use crate::dialect::att::edit::tokens;
 use crate::dialect::att::error::EvalResult;
@@ -19,8 +19,10 @@ const EXCERPT: usize = 80;
 #[derive(Debug, PartialEq, Eq)]
 pub enum Flow {
     Next,
-    Break,
-    Continue,
+    /// With the number of loops to leave.
+    Break(usize),
+    /// With the number of the loop to go on with. The innermost is 1.
+    Continue(usize),
     /// With its expanded text.
     Return(String),
 }
@@ -44,7 +46,7 @@ pub fn obey_action(host: &mut impl Host, action: &Action) -> EvalResult<Option<S
     };
     match obey(host, statements, &action.place.file)? {
         Flow::Return(text) => Ok(Some(text)),
-        Flow::Next | Flow::Break | Flow::Continue => Ok(None),
+        Flow::Next | Flow::Break(_) | Flow::Continue(_) => Ok(None),
     }
 }
 
@@ -99,6 +101,10 @@ fn obey_one(host: &mut impl Host, kind: &Kind, file: &Arc<str>) -> EvalResult<Fl
                     assertion::apply_operator(host, name, &left, &right, action.as_deref())?;
                 }
             }
+            Ok(Flow::Next)
+        }
+        Kind::Shell(action) => {
+            immediate::obey(host, ".IMMEDIATE", &[], Some(action))?;
             Ok(Flow::Next)
         }
         Kind::Bare(text) => obey_bare_line(host, text),
@@ -159,8 +165,10 @@ fn repeat<H: Host>(
     while begin_round(host)? {
         host.step()?;
         match obey(host, body, file)? {
-            Flow::Break => break,
-            Flow::Next | Flow::Continue => host.stack_mut().set_origin(head.clone()),
+            Flow::Break(loops @ 2..) => return Ok(Flow::Break(loops - 1)),
+            Flow::Continue(loops @ 2..) => return Ok(Flow::Continue(loops - 1)),
+            Flow::Break(_) => break,
+            Flow::Next | Flow::Continue(_) => host.stack_mut().set_origin(head.clone()),
             returned @ Flow::Return(_) => return Ok(returned),
         }
     }
@@ -196,8 +204,12 @@ fn obey_eval(host: &mut impl Host, lines: &[Line]) -> EvalResult<Flow> {
     obey(host, &statements, &origin.file)
 }
 
-/// A line with no operator is obeyed for what it expands to, which is often nothing.
+/// A line with no operator is a lower-case statement, or is obeyed for what it expands to, which
+/// is often nothing.
 fn obey_bare_line(host: &mut impl Host, text: &str) -> EvalResult<Flow> {
+    if lower_case::obey(host, text)? {
+        return Ok(Flow::Next);
+    }
     let expanded = host.expand(text)?;
     if expanded == text {
         let start: String = text.chars().take(EXCERPT).collect();

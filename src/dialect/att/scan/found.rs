@@ -140,7 +140,7 @@ pub fn read(strategy: Strategy, text: &[u8], candidates: &FxHashSet<Box<[u8]>>) 
     };
     match strategy {
         Strategy::C | Strategy::Idl => c::scan(text, &mut finder),
-        Strategy::Shell => languages::words(text, &mut finder),
+        Strategy::Shell => languages::shell(text, &mut finder),
         Strategy::M4 => languages::m4(text, &mut finder),
         Strategy::Nroff => languages::nroff(text, &mut finder),
         Strategy::Ratfor => languages::fortran(text, &mut finder),

@@ -17,9 +17,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::found::{Form, Include, Strategy};
 use super::{Host, Parts};
-use crate::dialect::att::binder::Binder;
 use crate::dialect::att::binder::metarule::Inference;
 use crate::dialect::att::binder::search::Candidate;
+use crate::dialect::att::binder::{self, Binder};
 use crate::dialect::att::error::EvalResult;
 use crate::dialect::att::evaluator::Evaluator;
 use crate::dialect::att::tables::atom::{AtomId, Attributes, Binding, Status};
@@ -43,6 +43,15 @@ const COMPILER_HEADERS: [&str; 7] = [
 struct IncludeKind {
     strategy: Strategy,
     form: Form,
+}
+
+/// Where the name that is looked for comes from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Spelling {
+    AsWritten,
+    /// It has the including file's directory before it. A metarule with no source would take any
+    /// such name, as `FEATURE/%` would `FEATURE/FEATURE/x`, and so none counts.
+    Guessed,
 }
 
 /// The directories for one kind of include, and what has been looked for in them.
@@ -119,11 +128,11 @@ impl Headers {
                 found = Self::bind_with_prefix(host, kind, prefix, name, &mut buffer)?;
             }
             if found.is_none() {
-                found = Self::bind_header(host, kind, name)?;
+                found = Self::bind_header(host, kind, name, Spelling::AsWritten)?;
             }
             if found.is_none() && *form != Form::Standard {
                 found = Self::bind_as_compiler_would(host, kind, file, name)?;
-                if found.is_none() && !is_optional && !is_system_header(name) {
+                if found.is_none() && !is_optional && !is_system_header(host, name)? {
                     // An atom that cannot be made, so that the build says what is missing.
                     found = Some(host.atoms_mut().intern(name));
                 }
@@ -172,7 +181,7 @@ impl Headers {
             let names = search.names_below(prefix, &path.directories, &tables.options);
             path.below_prefix.insert(prefix.into(), names);
         }
-        Self::bind_header(host, kind, &tidy(buffer))
+        Self::bind_header(host, kind, &tidy(buffer), Spelling::Guessed)
     }
 
     /// The last try: an SQL precompiler adds `.h`, and a compiler looks beside the including file,
@@ -190,7 +199,7 @@ impl Headers {
         } else {
             return Ok(None);
         };
-        Self::bind_header(host, kind, &other)
+        Self::bind_header(host, kind, &other, Spelling::Guessed)
     }
 
     /// The atom for an include that exists or can be made.
@@ -198,6 +207,7 @@ impl Headers {
         host: &mut impl Host,
         kind: IncludeKind,
         name: &str,
+        spelling: Spelling,
     ) -> EvalResult<Option<AtomId>> {
         let Parts {
             headers, search, ..
@@ -213,7 +223,7 @@ impl Headers {
         if kind.form != Form::Standard {
             directories.extend_from_slice(Binder::search_path(host, name)?.directories());
         }
-        let found = search_for_header(host, name, directories)?;
+        let found = search_for_header(host, name, spelling, directories)?;
         let Parts {
             headers,
             tables,
@@ -223,7 +233,7 @@ impl Headers {
         if let Some(header) = found {
             mark_header(&mut tables.atoms, header, kind);
             headers.path(kind).bound.insert(name.into(), header);
-        } else {
+        } else if spelling == Spelling::AsWritten {
             headers
                 .path(kind)
                 .missed
@@ -242,15 +252,19 @@ fn include_directories(
         (Strategy::Idl, Form::Local) => &[".idl", ""],
         (Strategy::Idl, _) => &[".idl"],
         (_, Form::Local) => &[".LCL.INCLUDE", ".c", "", ".h"],
-        (_, Form::Standard) => &[".STD.INCLUDE", ".h"],
+        (_, Form::Standard) => &[".STD.INCLUDE", ".h", "", ".c"],
         (_, Form::Sql) => &["", ".h"],
         (_, Form::Plain) => &[],
     };
-    let mut entries = Vec::new();
+    let atoms = evaluator.atoms();
+    let mut lists = Vec::new();
     for suffix in suffixes {
-        entries.extend(evaluator.atoms().names_in(&format!(".SOURCE{suffix}")));
-        entries.extend(evaluator.atoms().names_in(&format!(".SOURCE.%{suffix}")));
+        lists.extend(atoms.find(&format!(".SOURCE{suffix}")));
+        lists.extend(atoms.find(&format!(".SOURCE.%{suffix}")));
     }
+    binder::put_late_lists_last(atoms, &mut lists);
+    let listed = lists.iter().flat_map(|&list| &atoms[list].prerequisites);
+    let entries: Vec<_> = listed.map(|&entry| atoms[entry].name.clone()).collect();
     let mut directories = vec![Rc::from(".")];
     for entry in entries {
         if entry.contains("$(") {
@@ -277,10 +291,18 @@ fn include_directories(
 fn search_for_header(
     host: &mut impl Host,
     name: &str,
+    spelling: Spelling,
     directories: Vec<Rc<str>>,
 ) -> EvalResult<Option<AtomId>> {
     let Parts { tables, search, .. } = host.scan_parts();
     let atoms = &mut tables.atoms;
+    // `virtual pkg/stdio.h` says that no file of this name is meant.
+    if atoms
+        .find(name)
+        .is_some_and(|id| atoms[id].has(Attributes::VIRTUAL) && !atoms.has_action(id))
+    {
+        return Ok(None);
+    }
     let candidates = search.candidates(name, &directories, &tables.options);
     let along = search.path_through(directories, &tables.options);
     let file = search
@@ -292,7 +314,7 @@ fn search_for_header(
         add_alias(atoms, name, target, directory)
     } else if file.is_some()
         || atoms.find(name).is_some_and(|id| is_generated(atoms, id))
-        || Inference::new(host).has_specific_rule(name)?
+        || Inference::new(host).has_specific_rule(name, spelling == Spelling::Guessed)?
     {
         host.atoms_mut().intern(name)
     } else {
@@ -349,11 +371,16 @@ fn is_generated(atoms: &Atoms, id: AtomId) -> bool {
         && !atoms[id].has(Attributes::VIRTUAL | Attributes::MAKE | Attributes::COMMAND)
 }
 
-fn is_system_header(name: &str) -> bool {
-    COMPILER_HEADERS.contains(&name)
-        || SYSTEM_DIRECTORIES
-            .iter()
-            .any(|directory| Path::new(directory).join(name).is_file())
+fn is_system_header(evaluator: &mut impl Evaluator, name: &str) -> EvalResult<bool> {
+    let holds = |directory: &str| Path::new(directory).join(name).is_file();
+    if COMPILER_HEADERS.contains(&name) || SYSTEM_DIRECTORIES.into_iter().any(holds) {
+        return Ok(true);
+    }
+    // Debian keeps `sys/stat.h` in a directory for each processor.
+    Ok(evaluator
+        .value("CC.STDINCLUDE")?
+        .split_whitespace()
+        .any(holds))
 }
 
 /// Gives a header its includer's `.SCAN.x`, and the attribute from which the base rules make `-I`.

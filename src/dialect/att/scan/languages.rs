@@ -25,7 +25,7 @@ fn file_name(text: &[u8]) -> Option<&[u8]> {
 }
 
 /// Every word counts, since a script's `$A` may stand in any quotes or here-document.
-pub fn words(text: &[u8], finder: &mut Finder<'_>) {
+fn words(text: &[u8], finder: &mut Finder<'_>) {
     text.split(|&byte| !is_word(byte))
         .for_each(|word| finder.mention(word));
 }
@@ -101,5 +101,14 @@ fn m4_argument(text: &[u8]) -> Option<&[u8]> {
         [b'`', name @ .., b'\''] | [b'[', name @ .., b']'] | [b'"', name @ .., b'"'] | name => {
             Some(name)
         }
+    }
+}
+
+/// A script's words, and the file in each `: include file`, a line that does nothing in the shell.
+pub fn shell(text: &[u8], finder: &mut Finder<'_>) {
+    words(text, finder);
+    let comments = lines(text).filter_map(|line| line.strip_prefix(b": include "));
+    for name in comments.filter_map(|rest| file_name(rest.trim_ascii_start())) {
+        finder.include(name, Form::Plain, true);
     }
 }

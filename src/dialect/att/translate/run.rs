@@ -281,7 +281,8 @@ impl<'p, 'g> GoalRun<'p, 'g> {
     }
 
     fn group_before(&mut self, barrier: Barrier) -> PathId {
-        if matches!(self.ordering, OrderPolicy::OnAllEdges) {
+        // All that an action needs gets its edge in the same run as the action.
+        if matches!(self.ordering, OrderPolicy::OnAllEdges) || self.has_action(barrier.parent) {
             self.edges.mark_ordered(self.barriers.parent_name(barrier));
         }
         self.barriers

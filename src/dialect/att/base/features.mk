@@ -1,0 +1,38 @@
+/* Feature tests: iffe writes the header FEATURE/name. */
+
+.ATTRIBUTE.FEATURE/% : .SCAN.c
+
+for .test features/%.c features/%.sh features/% %.iffe
+	FEATURE/% : $(.test) (CC) (CCFLAGS) (IFFE) (IFFEFLAGS) (LDFLAGS)
+		$(IFFE) $(IFFEFLAGS) -c $(.FEATURE.COMPILER. $(.INCLUDE.FLAGS.)) $(.FEATURE.REFERENCES.) run $(>) $(>:N=*.sh:+$(!:I!=$(*)))
+end
+
+FEATURE/% : (CC) (CCFLAGS) (IFFE) (IFFEFLAGS) (LDFLAGS)
+	$(IFFE) $(IFFEFLAGS) -c $(.FEATURE.COMPILER.) $(.FEATURE.REFERENCES.) def $(%)
+
+/* The compiler, its flags and the flags $(%), as one word. */
+.FEATURE.COMPILER. : .FUNCTION
+	local .words
+	.words := $(CC) $(.PRIMARY. CCFLAGS) $(%) $(LDFLAGS)
+	return $(.words:V:N=?*:@Q)
+
+/*
+ * What the tests are compiled and linked with. They run before anything is built here, and with no
+ * path to shared libraries, so they get the archives of other makefiles.
+ */
+.FEATURE.REFERENCES. : .FUNCTION
+	local .word .file .wanted .all
+	for .word $(IFFEREFS:N=[-+]l*) $(.LIBRARY.NEEDS.) $(.PACKAGE.LIBRARIES.)
+		if ! "$(.LIST.OF.$(.word:C,^[-+]l,,).)"
+			.wanted += $(.word:C,^.,+,)
+		end
+	end
+	.all := $(.IN.VIEWS. $(.PACKAGE.HEADERS.):N=?*:C,^,-I,) $(IFFEREFS:N!=[-+]l*)
+	if "$(.PACKAGE.LIBRARIES.)"
+		.all += $(.IN.VIEWS. $(.PACKAGE.DIRECTORIES.):C,.,-L&,)
+	end
+	for .word $(.EXISTING. $(.WITH.REQUIRED. $(.wanted)))
+		.file := $(.LIBRARY.FILE. $(.word):A!=.TARGET)
+		.all += $(.file:-$(.word:C,^.,-,))
+	end
+	return $(.all:N=?*:+ref $(.all) \:)
