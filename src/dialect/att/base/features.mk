@@ -2,13 +2,16 @@
 
 .ATTRIBUTE.FEATURE/% : .SCAN.c
 
+/* iffe names its scratch files after COTEMP, which a translation sets only where it is mentioned. */
+.RUN.IFFE. = $(-record:+COTEMP=$(tmp) )$(IFFE) $(IFFEFLAGS)
+
 for .test features/%.c features/%.sh features/% %.iffe
 	FEATURE/% : $(.test) (CC) (CCFLAGS) (IFFE) (IFFEFLAGS) (LDFLAGS)
-		$(IFFE) $(IFFEFLAGS) -c $(.FEATURE.COMPILER. $(.INCLUDE.FLAGS.)) $(.FEATURE.REFERENCES.) run $(>) $(>:N=*.sh:+$(!:I!=$(*)))
+		$(.RUN.IFFE.) -c $(.FEATURE.COMPILER. $(.INCLUDE.FLAGS.)) $(.FEATURE.REFERENCES.) run $(>) $(>:N=*.sh:+$(!:I!=$(*)))
 end
 
 FEATURE/% : (CC) (CCFLAGS) (IFFE) (IFFEFLAGS) (LDFLAGS)
-	$(IFFE) $(IFFEFLAGS) -c $(.FEATURE.COMPILER.) $(.FEATURE.REFERENCES.) def $(%)
+	$(.RUN.IFFE.) -c $(.FEATURE.COMPILER.) $(.FEATURE.REFERENCES.) def $(%)
 
 /* The compiler, its flags and the flags $(%), as one word. */
 .FEATURE.COMPILER. : .FUNCTION

@@ -107,11 +107,9 @@ impl<'a> ShellRunner<'a> {
             copy.move_action(&mut job.action);
         }
         self.count += 1;
-        let unique = format!(
-            "{:06x}{:04x}",
-            std::process::id() & 0xff_ffff,
-            self.count & 0xffff
-        );
+        // iffe keeps only the first few characters, so the digits that change most come first.
+        let (process, count) = (std::process::id() & 0xff_ffff, self.count & 0xffff);
+        let unique: String = format!("{process:06x}{count:04x}").chars().rev().collect();
         job.action.environment.set("COTEMP", &unique);
         // A parent's jobserver is in the environment already.
         if let Some(limit) = &self.limit
