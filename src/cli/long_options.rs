@@ -10,6 +10,7 @@ use clap::error::{ContextKind, ErrorKind};
 use super::value_parsers;
 use crate::diagnostic::{Diagnostic, Problem};
 use crate::dialect::{LongOption, Options};
+use crate::emit::Omission;
 use crate::emit::choices::Switch;
 use crate::session::{JobCount, OutputOptions, Task, ToolchainOptions, Variation};
 use crate::shell::print::Host;
@@ -106,7 +107,11 @@ pub struct LongOptions {
     #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::AnyPath)]
     pub trace: Option<String>,
 
-    /// Write instead of building: ninja, make, cmake, mo, compdb, dot, json, or a template's name
+    /// Also append all output to FILE, with each job's in one piece
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["emit", "verify"])]
+    pub log: Option<PathBuf>,
+
+    /// Write instead of building: ninja, make, cmake, mo, compdb, dot, json, mam, or a template's name
     #[arg(long, value_name = "FORMAT")]
     pub emit: Option<String>,
 
@@ -126,6 +131,14 @@ pub struct LongOptions {
         conflicts_with = "observe"
     )]
     pub vary: Vec<Switch>,
+
+    /// Leave out of a graph the names that match PATTERN, and all that only they need
+    #[arg(long, value_name = "PATTERN", requires = "emit")]
+    pub omit: Vec<String>,
+
+    /// The same for the names of a kind: generated, implicit or virtual
+    #[arg(long, value_name = "PATTERN", requires = "emit")]
+    pub omit_kind: Vec<String>,
 
     /// Use the templates in DIR in place of the built-in ones
     #[arg(long, value_name = "DIR", requires = "emit")]
@@ -234,6 +247,10 @@ impl LongOptions {
             variation,
             detach: self.detach,
             prune: self.prune,
+            omission: Omission {
+                names: self.omit.clone(),
+                kinds: self.omit_kind.clone(),
+            },
         };
         match self.emit.as_deref() {
             Some(FROZEN_OBJECT) => Task::Freeze(output),

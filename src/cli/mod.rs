@@ -6,6 +6,7 @@ mod build_tool;
 mod command;
 mod error_stream;
 mod jom;
+mod log;
 mod long_options;
 mod manual;
 mod observed_translation;
@@ -49,6 +50,7 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let program = arguments.next().unwrap_or_default();
     let words: Vec<_> = option_implied_by(&program)
         .into_iter()
+        .chain(log::options_implied_by(&program))
         .chain(arguments)
         .collect();
     if words == [watch::KEEPER_OPTION] && watch::keep().is_ok() {
@@ -93,6 +95,7 @@ fn run(program: &OsStr, mut words: Vec<String>, terminal: &mut Terminal) -> Resu
         .map_err(|error| Problem::Unreadable(".".to_owned(), error.to_string()))?;
     let mut environment = Environment::of_process();
     let jobserver = Jobserver::inherited(&environment);
+    let given_words = words.clone();
     build_tool::take_options(&mut words, &mut environment, terminal);
     makeflags::restore(&mut environment);
 
@@ -113,6 +116,11 @@ fn run(program: &OsStr, mut words: Vec<String>, terminal: &mut Terminal) -> Resu
     };
     if print_documentation(&long, &arguments, terminal)? {
         return Ok(0);
+    }
+    if let Some(file) = long.log.as_ref().map(|file| started_in.join(file))
+        && !log::is_kept(&file, &environment)
+    {
+        return log::run(&file, &given_words);
     }
     let hides_banner = arguments.flags.intersects(Flags::QUIET | Flags::NO_LOGO);
     if dialect.shows_banner() && !hides_banner && long.command.is_none() {

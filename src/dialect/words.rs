@@ -4,7 +4,7 @@
 //! dialect's parser draws from [`Words`], and sets each [`LongOption`] aside for the front end.
 
 /// The shared options that take a value, and those that take none.
-const WITH_VALUE: [&str; 17] = [
+const WITH_VALUE: [&str; 20] = [
     "arch",
     "command",
     "completions",
@@ -14,6 +14,9 @@ const WITH_VALUE: [&str; 17] = [
     "host",
     "jobs",
     "launcher",
+    "log",
+    "omit",
+    "omit-kind",
     "output",
     "sysroot",
     "templates",

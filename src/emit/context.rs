@@ -1,12 +1,14 @@
 //! The variables that a format's template gets. Their names are a promise to users.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
 use super::dependency_order::DependencyOrder;
-use super::graph::{Graph, PathId};
+use super::graph::{Edge, Graph, PathId};
+use super::nodes::{Nodes, Visit};
 use super::views::GraphView;
 use super::{Format, heading, support_directory};
 use crate::shell::print::Host;
@@ -53,6 +55,7 @@ pub fn variables(graph: &Arc<Graph>, format: &Format, mark: &str) -> Value {
         rules => view.rules(),
         layout => view.layout(),
         edges => edges(view.clone()),
+        tree => tree(view.clone()),
         needed => needed(view),
         precious => paths(&graph.precious),
         makefiles => paths(&graph.makefiles),
@@ -82,5 +85,40 @@ fn needed(view: Arc<GraphView>) -> Value {
             None => Vec::new(),
         };
         ids.into_iter().map(|id| view.edge(id)).collect()
+    })
+}
+
+/// The function `tree(goal)`: the steps of a walk through all that the goal needs, sources too.
+fn tree(view: Arc<GraphView>) -> Value {
+    Value::from_function(move |goal: Option<String>| -> Value {
+        let graph = view.graph();
+        let nodes = Nodes::new(graph);
+        let mut outputs = graph.edges.iter().flat_map(Edge::outputs);
+        let root = outputs.find(|&id| Some(graph.path(id)) == goal.as_deref());
+        let step = |(visit, path, depth): (Visit, PathId, usize)| {
+            let visit = match visit {
+                Visit::Enter => "enter",
+                Visit::Again => "again",
+                Visit::Leave => "leave",
+            };
+            let edge = nodes.own_edge(path).map(|id| view.edge(id));
+            let attributes = nodes
+                .attributes(path)
+                .map(|(name, holds)| (name, holds.into()));
+            let fields: [(&str, Value); 4] = [
+                ("visit", visit.into()),
+                ("name", graph.path(path).into()),
+                ("depth", depth.into()),
+                ("edge", edge.into()),
+            ];
+            Value::from(
+                fields
+                    .into_iter()
+                    .chain(attributes)
+                    .collect::<BTreeMap<_, _>>(),
+            )
+        };
+        let steps = nodes.walk(root.into_iter(), |_| false);
+        steps.into_iter().map(step).collect()
     })
 }

@@ -20,6 +20,9 @@ pub fn add_to(environment: &mut Environment<'_>) {
     environment.add_filter("sh_quote", |value: &Value| {
         spell(value, bourne::push_quoted)
     });
+    environment.add_filter("sh_script", |action: &str| {
+        bourne::script(action, "sh", false)
+    });
     environment.add_filter("dot_string", |value: &Value| {
         spell(value, escape::dot_string)
     });

@@ -8,13 +8,14 @@ use crate::diagnostic::Result;
 use crate::shell::print::Host;
 
 /// Each built-in format's name and template.
-pub(super) const BUILT_IN: [(&str, &str); 6] = [
+pub(super) const BUILT_IN: [(&str, &str); 7] = [
     ("ninja", include_str!("../../templates/ninja.j2")),
     ("make", include_str!("../../templates/make.j2")),
     ("cmake", include_str!("../../templates/cmake.j2")),
     ("compdb", include_str!("../../templates/compdb.j2")),
     ("dot", include_str!("../../templates/dot.j2")),
     ("json", include_str!("../../templates/json.j2")),
+    ("mam", include_str!("../../templates/mam.j2")),
 ];
 
 /// A format of `--emit`.

@@ -4,10 +4,13 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::layout::{Notebook, Recipe};
 use super::project::Project;
 use crate::action::{Part, Piece, Text};
 use crate::diagnostic::Origin;
+use crate::host::name;
 use crate::shell::print::Host;
 
 /// An index of [`Graph::paths`].
@@ -215,6 +218,8 @@ pub struct Graph {
     /// Targets, each with a file or directory that its command leaves too and whose time does not
     /// count. The command must run again if that is lost.
     pub by_products: Vec<(PathId, String)>,
+    /// The inputs that scanning found. Only a format that builds nothing has them.
+    pub included: FxHashSet<PathId>,
     /// The outputs that an interrupt must not delete.
     pub precious: Vec<PathId>,
     /// The makefiles that edges or the regeneration list as inputs, and that may be deleted. One
@@ -260,6 +265,27 @@ impl Graph {
             EdgeKind::Rule(rule) => Some(&self.rules[*rule].command),
             EdgeKind::Command(command) => Some(command),
         }
+    }
+
+    /// The edge's output without directory and extension.
+    pub fn stem_of(&self, edge: &Edge) -> &str {
+        let (_, file) = name::split_file(self.path(edge.output));
+        name::split_extension(file).0
+    }
+
+    /// The edge's own command, or its rule's with the names put in.
+    pub fn command_with_names(&self, edge: &Edge) -> Option<CommandLine> {
+        let mut command = self.command_of(edge)?.clone();
+        for segment in &mut command.segments {
+            let name = match segment {
+                Segment::Source => self.path(edge.inputs[0]),
+                Segment::Target => self.path(edge.output),
+                Segment::Stem => self.stem_of(edge),
+                Segment::Text(_) | Segment::BuildTool => continue,
+            };
+            *segment = Segment::Text(name.to_owned());
+        }
+        Some(command)
     }
 
     /// The commands of its rules, and those that edges have of their own.

@@ -26,6 +26,8 @@ pub mod layout;
 mod leftovers;
 mod names;
 mod needs;
+mod nodes;
+mod omission;
 pub mod outline;
 mod output;
 pub mod project;
@@ -40,5 +42,6 @@ pub use builder::{
 };
 pub use detach::detach;
 pub use format::{Format, support_directory};
+pub use omission::Omission;
 pub use output::Output;
 pub use templates::Templates;

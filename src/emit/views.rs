@@ -9,7 +9,6 @@ use minijinja::{Value, context};
 use super::Format;
 use super::graph::{CommandLine, Edge, EdgeId, EdgeKind, Graph, PathId, Rule, Segment};
 use super::layout::LayoutView;
-use crate::host::name;
 
 /// A graph, with what the views of its edges share.
 #[derive(Debug)]
@@ -95,35 +94,12 @@ impl EdgeView {
         self.view.graph.path(id)
     }
 
-    fn stem(&self) -> &str {
-        let (_, file) = name::split_file(self.path(self.edge().output));
-        name::split_extension(file).0
-    }
-
-    /// The edge's own command, or its rule's with the names put in.
     fn command(&self) -> Option<Value> {
-        let command = match &self.edge().kind {
-            EdgeKind::Group => return None,
-            EdgeKind::Command(command) => (**command).clone(),
-            EdgeKind::Rule(rule) => self.with_names(self.view.graph.rules[*rule].command.clone()),
-        };
+        let command = self.view.graph.command_with_names(self.edge())?;
         Some(Value::from_object(CommandView {
             command,
             tool: self.view.tool.clone(),
         }))
-    }
-
-    fn with_names(&self, mut command: CommandLine) -> CommandLine {
-        for segment in &mut command.segments {
-            let name = match segment {
-                Segment::Source => self.path(self.edge().inputs[0]),
-                Segment::Target => self.path(self.edge().output),
-                Segment::Stem => self.stem(),
-                Segment::Text(_) | Segment::BuildTool => continue,
-            };
-            *segment = Segment::Text(name.to_owned());
-        }
-        command
     }
 }
 
@@ -153,7 +129,7 @@ impl Object for EdgeView {
             "other_inputs" => paths(List::InputsAfterFirst),
             "after" => paths(List::After),
             "source" => rule.map(|_| self.path(edge.inputs[0])).into(),
-            "stem" => self.stem().into(),
+            "stem" => self.view.graph.stem_of(edge).into(),
             "rule" => rule.map(|rule| self.view.rules[rule].clone()).into(),
             "command" => self.command().into(),
             "origin" => edge.origin.as_ref().map(ToString::to_string).into(),

@@ -4,6 +4,8 @@ use std::fs::File;
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
+use super::Environment;
+
 /// Whether writing to `path` loses nothing of the user's: there is no file with content, or
 /// `is_ours` accepts its first `length` bytes. A file that cannot be read is the user's.
 pub fn is_replaceable(path: &Path, length: u64, is_ours: impl FnOnce(&[u8]) -> bool) -> bool {
@@ -55,6 +57,18 @@ fn fill(file: &File, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io
         }
     }
     Ok(())
+}
+
+/// Our directory in the user's cache. It may not exist yet.
+pub fn cache_directory(environment: &Environment) -> Option<PathBuf> {
+    let absolute = |name| {
+        environment
+            .get(name)
+            .map(PathBuf::from)
+            .filter(|path| path.is_absolute())
+    };
+    let caches = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")))?;
+    Some(caches.join("nmake"))
 }
 
 /// A directory for temporary files that lasts, and that no other user can have filled.

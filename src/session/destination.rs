@@ -34,6 +34,9 @@ impl<'a> Destination<'a> {
         if options.detach && !format.leads_to_build() {
             return Err(cannot_detach(format.name()));
         }
+        if !options.omission.is_empty() && (format.builds() || format.looks_into_recipes()) {
+            return Err(cannot_omit(format.name()));
+        }
         let wanted = options.file.as_deref().unwrap_or(format.default_file());
         let is_stream = wanted == "-";
         let file = name::tidy(if is_stream {
@@ -135,6 +138,11 @@ impl<'a> Destination<'a> {
 
     pub fn is_detached(&self) -> bool {
         self.options.detach
+    }
+
+    /// Obeys `--omit` and `--omit-kind`.
+    pub fn omit(&self, graph: &mut Graph) -> Result<()> {
+        self.options.omission.apply(graph)
     }
 
     /// Under `--detach`, makes the graph final, or fails with what still calls nmake.
@@ -254,4 +262,11 @@ pub fn write_to_stream(bytes: &[u8], stream: &mut dyn Write) -> Result<()> {
 
 fn cannot_write(name: &str, error: &io::Error) -> Diagnostic {
     Problem::CannotWrite(name.to_owned(), error.to_string()).into()
+}
+
+pub fn cannot_omit(format: &str) -> Diagnostic {
+    let text = format!(
+        "--omit and --omit-kind cannot be used with --emit {format}: it needs the whole graph"
+    );
+    Problem::InvalidLongOption(text).into()
 }

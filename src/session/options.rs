@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::Variation;
 use crate::diagnostic::{Problem, Result};
-use crate::emit::Templates;
+use crate::emit::{Omission, Templates};
 use crate::toolchain;
 
 /// What a run does with its makefiles.
@@ -46,6 +46,8 @@ pub struct OutputOptions {
     pub detach: bool,
     /// Whether a final translation may lack the targets that would call nmake.
     pub prune: bool,
+    /// What a picture of the graph leaves out.
+    pub omission: Omission,
 }
 
 impl OutputOptions {

@@ -150,6 +150,7 @@ impl Session {
         };
         let mut translation = loaded.translate(&request, context)?;
         let Translation { graph, report, .. } = &mut translation;
+        destination.omit(graph)?;
         destination.detach(graph, report, context.frontend)?;
         if format.builds() {
             report.add_needs(graph, goals);
@@ -184,6 +185,9 @@ impl Session {
         }
         if output.detach {
             return Err(destination::cannot_detach("mo").into());
+        }
+        if !output.omission.is_empty() {
+            return Err(destination::cannot_omit("mo").into());
         }
         let templates = output.load_templates(&self.shell.directory)?;
         let aside = Aside(frontend);

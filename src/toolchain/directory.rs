@@ -13,7 +13,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::{Programs, Prompt, STAND_INS, Sdk, Target, error};
 use crate::diagnostic::Result;
-use crate::host::output::{make_script_executable, private_directory};
+use crate::host::output::{cache_directory, make_script_executable, private_directory};
 use crate::host::stamp::{Stamp, Time};
 use crate::host::{Environment, arguments};
 use crate::shell::adapters::Adapters;
@@ -99,17 +99,6 @@ pub fn prepare(parts: &Parts<'_>, environment: &Environment) -> Result<PathBuf> 
             "cannot write the toolchain: {cause}; set XDG_CACHE_HOME to a directory of yours"
         ))
     })
-}
-
-fn cache_directory(environment: &Environment) -> Option<PathBuf> {
-    let absolute = |name| {
-        environment
-            .get(name)
-            .map(PathBuf::from)
-            .filter(|path| path.is_absolute())
-    };
-    let caches = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")))?;
-    Some(caches.join("nmake"))
 }
 
 fn render(parts: &Parts<'_>) -> std::result::Result<Vec<File>, minijinja::Error> {

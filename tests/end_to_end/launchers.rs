@@ -155,3 +155,26 @@ fn a_distcc_daemon_does_the_compiles() {
         daemon.await_log(&["COMPILE_OK", "src/answer.c"]);
     }
 }
+
+#[test]
+fn distcc_takes_the_place_of_coshells_other_machines() {
+    let project = Project::new()
+        .file("Makefile", "tool :: main.c answer.c\n")
+        .file(
+            "main.c",
+            "int answer(void);\nint main(void) { return answer(); }\n",
+        )
+        .file("answer.c", "int answer(void) { return 0; }\n");
+    let daemon = Daemon::start(project.temporary().join("distccd.log"));
+    project
+        .nmake(["--dialect=att", "--launcher=distcc", "-s", "CC=gcc"])
+        .env("COSHELL", "coshell")
+        .env("NPROC", "2")
+        .env("DISTCC_HOSTS", format!("127.0.0.1:{}", daemon.port))
+        .env("DISTCC_DIR", project.temporary())
+        .env("DISTCC_FALLBACK", "0")
+        .exit(0);
+    daemon.await_log(&["COMPILE_OK", "main.c"]);
+    daemon.await_log(&["COMPILE_OK", "answer.c"]);
+    project.run("./tool", []).exit(0);
+}

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::mam::MamOption;
 use super::request::Request;
 use super::tables::options::{self, Kind, Setting};
 use crate::diagnostic::{Problem, Result};
@@ -18,10 +19,17 @@ const SCRIPT_SIGNS: [char; 7] = [' ', '\t', '\n', ':', '=', '"', '\\'];
 pub fn parse(words: &[String]) -> Result<Arguments> {
     let Parser {
         request,
-        long,
-        own_words,
+        mut long,
+        mut own_words,
         ..
     } = Parser::run(words)?;
+    if let Some(option) = mam_option(&request.settings)?
+        && !option.is_trace()
+    {
+        long.extend(option.long_options());
+        // The report on a translation would be news to a user of `-M`.
+        own_words.push("-C".to_owned());
+    }
     let makefiles = makefiles(&request).map(str::to_owned).collect();
     Ok(Arguments {
         makefiles,
@@ -70,7 +78,12 @@ pub fn request(
         cpp_options: given_cpp_options,
         ..
     } = Parser::run(&arguments.own_words)?;
+    if mam_option(&request.settings)?.is_some_and(|option| !option.is_trace()) {
+        return Err(Problem::Refused("-Mstatic cannot be given in Makeargs".to_owned()).into());
+    }
     request.settings.extend(given.settings);
+    request.trace = mam_option(&request.settings)?.filter(MamOption::is_trace);
+    request.settings.retain(|setting| !is_mam(setting));
     request.scripts.extend(given.scripts);
     // As a variable, they are frozen in the object and reach recursive calls.
     cpp_options.extend(given_cpp_options);
@@ -81,6 +94,20 @@ pub fn request(
     }
     request.goals.extend_from_slice(goals);
     Ok(request)
+}
+
+fn is_mam(setting: &Setting) -> bool {
+    matches!(setting.name.as_str(), "M" | "mam" | "nomam")
+}
+
+/// The last `-M`, unless it is turned off.
+fn mam_option(settings: &[Setting]) -> Result<Option<MamOption>> {
+    match settings.iter().rfind(|setting| is_mam(setting)) {
+        Some(setting) if setting.is_on && setting.name != "nomam" => {
+            MamOption::parse(setting.value.as_deref().unwrap_or_default()).map(Some)
+        }
+        _ => Ok(None),
+    }
 }
 
 /// The values of `-f`.

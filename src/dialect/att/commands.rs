@@ -5,6 +5,7 @@ use super::error::{EvalResult, Stop};
 use super::evaluator::Evaluator;
 use super::expander::Host as _;
 use super::listing::Listing;
+use super::mam::Tracing;
 use super::reader::{Host as _, settings};
 use super::request::Request;
 use super::scheduler::goals;
@@ -44,12 +45,17 @@ pub fn build(engine: &mut Engine<'_>, request: &Request, console: &dyn Console) 
         return Ok(());
     }
     engine.adopt_state()?;
+    let tracing = Tracing::start(engine, request)?;
     let built = goals::build(engine, &request.goals);
-    let result = if interrupt::requested() {
+    let mut result = if interrupt::requested() {
         wind_up(engine)
     } else {
         built.and(engine.save_state())
     };
+    if let Some(tracing) = tracing {
+        let written = tracing.finish(engine, &request.goals, &result);
+        result = result.and(written);
+    }
     Listing::new(engine.tables(), console).dump();
     result
 }

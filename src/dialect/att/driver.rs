@@ -9,6 +9,7 @@ use super::binder::search::Search;
 use super::engine::Engine;
 use super::error::{EvalResult, Stop};
 use super::evaluator::Evaluator;
+use super::expander::Host as _;
 use super::observed::Observer;
 use super::request::Request;
 use super::scheduler::Host as _;
@@ -262,6 +263,9 @@ fn new_engine<'a>(
     let mut engine = Engine::new(search, environment.clone(), console, Box::new(runner));
     engine.set_observer(Observer::new(context));
     engine.tables_mut().options.refuses_writing = context.options.no_commands;
+    if context.options.no_commands {
+        engine.probes().forbid();
+    }
     engine
 }
 

@@ -16,6 +16,7 @@ use super::evaluator::Evaluator;
 use super::expander::{self, Expander};
 use super::messages::Messages;
 use super::observed::{Observer, foresight};
+use super::probe::Probes;
 use super::reader::{self, Streams};
 use super::recording::{Evaluation, Recorder};
 use super::scan::{self, Headers, Scanner};
@@ -41,6 +42,7 @@ pub struct Engine<'a> {
     /// What actions get.
     environment: Environment,
     log: ReadLog,
+    probes: Probes,
     streams: Streams,
     expander: Rc<Expander>,
     binder: Binder,
@@ -81,6 +83,7 @@ impl<'a> Engine<'a> {
             messages: Messages::new(console),
             environment,
             log: ReadLog::default(),
+            probes: Probes::default(),
             streams: Streams::default(),
             expander: Rc::default(),
             binder: Binder::default(),
@@ -344,6 +347,10 @@ impl expander::Host for Engine<'_> {
 
     fn recorder(&mut self) -> Option<(&mut Recorder, &Tables)> {
         Some((lent(&mut self.recorder, &self.tables)?, &self.tables))
+    }
+
+    fn probes(&mut self) -> &mut Probes {
+        &mut self.probes
     }
 
     fn text_files(&mut self) -> TextFiles<'_> {

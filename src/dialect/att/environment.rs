@@ -45,10 +45,17 @@ pub fn complete(environment: &mut Environment, directory: &Path) {
     if logical.is_none_or(|path| !path.is_absolute() || resolve_links(path) != directory) {
         environment.set("PWD", &directory.to_string_lossy());
     }
-    // Makefiles were written for ksh, and use its `[[` and `print`.
-    if environment.get("COSHELL").is_none_or(str::is_empty) && has_ksh(environment) {
-        environment.set("COSHELL", "ksh");
+    if environment.get("COSHELL").is_none_or(str::is_empty)
+        && let Some(shell) = usual_shell(environment)
+    {
+        environment.set("COSHELL", shell);
     }
+}
+
+/// The shell for actions, if it is not the system's own. Makefiles were written for ksh, and use its
+/// `[[` and `print`.
+pub fn usual_shell(environment: &Environment) -> Option<&'static str> {
+    has_ksh(environment).then_some("ksh")
 }
 
 fn has_ksh(environment: &Environment) -> bool {
@@ -58,7 +65,7 @@ fn has_ksh(environment: &Environment) -> bool {
 
 /// The default of `MAKERULESPATH`, which has `lib/make` beside each directory of `PATH`.
 fn rules_path(environment: &Environment) -> String {
-    let mut text = "$(LOCALRULESPATH):$(MAKELOCALPATH):$(INSTALLROOT|HOME)/lib/make:".to_owned();
+    let mut text = "$(LOCALRULESPATH):$(MAKELOCALPATH):$(INSTALLROOT|.HOME.)/lib/make:".to_owned();
     for directory in std::env::split_paths(environment.get("PATH").unwrap_or_default()) {
         if let Some(parent) = directory.parent()
             && parent.is_absolute()
@@ -77,7 +84,13 @@ pub fn import(environment: &Environment, make: &str, tables: &mut Tables) {
         tables.set_variable(name, value);
     };
     let rules_path = rules_path(environment);
-    let computed = [("MAKE", make), ("MAKERULESPATH", &rules_path)];
+    // A use of `HOME` itself would have every translation report that it depends on it.
+    let home = environment.get("HOME").unwrap_or_default();
+    let computed = [
+        ("MAKE", make),
+        (".HOME.", home),
+        ("MAKERULESPATH", &rules_path),
+    ];
     for (name, value) in DEFAULTS.into_iter().chain(computed) {
         set(name, value.to_owned(), Rank::Global);
     }

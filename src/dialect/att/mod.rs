@@ -9,6 +9,7 @@
 //! | `reader` | Obeys statements (`syntax`) |
 //! | `preprocessor` | Obeys cpp directives, before the reader |
 //! | `expander` | Expands references (`edit`, `expression`) |
+//! | `probe` | Asks the C compiler for the `CC.*` variables |
 //! | `scheduler` | Makes targets, and hands their actions to `exec` |
 //! | `scan` | Finds implicit prerequisites |
 //! | `binder` | Finds an atom's file, or the metarule that makes it |
@@ -37,9 +38,11 @@ mod limit;
 mod lines;
 mod listing;
 mod loader;
+mod mam;
 mod messages;
 mod observed;
 mod preprocessor;
+mod probe;
 mod reader;
 mod recording;
 mod request;

@@ -1,5 +1,6 @@
 //! What the command line asks of the evaluator.
 
+use super::mam::MamOption;
 use super::tables::options::Setting;
 
 #[derive(Clone, Debug, Default)]
@@ -12,6 +13,8 @@ pub struct Request {
     pub make: String,
     /// The text of `-f -`.
     pub standard_input: Option<String>,
+    /// `-Mdynamic` or `-Mregress`
+    pub trace: Option<MamOption>,
 }
 
 /// Whether the script is a plain assignment, which must be in force while makefiles are read.

@@ -57,6 +57,7 @@ pub struct GraphBuilder<'a> {
     paths: Paths,
     edges: Vec<Edge>,
     by_products: Vec<(PathId, String)>,
+    included: FxHashSet<PathId>,
     precious: Vec<PathId>,
     makefiles: Vec<PathId>,
     rules: Rules,
@@ -82,6 +83,7 @@ impl<'a> GraphBuilder<'a> {
             paths: Paths::default(),
             edges: Vec::new(),
             by_products: Vec::new(),
+            included: FxHashSet::default(),
             precious: Vec::new(),
             makefiles: Vec::new(),
             rules: Rules::default(),
@@ -177,6 +179,13 @@ impl<'a> GraphBuilder<'a> {
     /// Whether the report says that this line calls nmake.
     pub fn has_callback_at(&self, origin: &Origin) -> bool {
         self.report.has_callback_at(origin)
+    }
+
+    /// Notes that scanning found these inputs, for a format that describes the graph.
+    pub fn mark_included(&mut self, paths: &[PathId]) {
+        if !self.format().builds() {
+            self.included.extend(paths);
+        }
     }
 
     pub fn edge_mut(&mut self, id: EdgeId) -> &mut Edge {
@@ -327,6 +336,7 @@ impl<'a> GraphBuilder<'a> {
             command_line: one_line(command_line),
             regeneration,
             makefiles,
+            included: self.included,
             precious: self.precious,
             callback_directory: None,
             is_detached: false,

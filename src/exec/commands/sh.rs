@@ -41,7 +41,7 @@ fn try_run(
     // coshell takes its scripts from a server's protocol, and not as a shell does.
     if Path::new(program).ends_with("coshell") {
         return Err(io::Error::other(
-            "the coshell service is not supported; unset COSHELL",
+            "coshell cannot be chosen while building; set COSHELL before",
         ));
     }
     let mut spawn = Spawn::new(program, &shell.environment);

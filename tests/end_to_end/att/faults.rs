@@ -60,7 +60,7 @@ fn what_is_left_out_is_refused_by_name() {
             "instrument = purify\nall :\n",
             "instrument is not supported",
         ),
-        ("A := $(CC:P=P=C)\n", ":P=P is not supported"),
+        ("A := $(CC:P=P=C,pp)\n", ":P=P=C,pp is not supported"),
         (
             "all : Makefile\nMakefile : .SCAN.java\n",
             ".SCAN.java is not supported",

@@ -18,3 +18,9 @@
 		error 3 nativepp=0 is not supported: the compiler's own preprocessor is always used; remove the setting
 	end
 	return
+
+.ACTION.CIADAG .ACTION.CIADB : .MAKE .VIRTUAL .FORCE
+	error 3 the common action $(<<) is not supported: it needs AT&T's cia; use ctags, or --emit compdb or dot
+
+.ACTION.COMPARE .ACTION.SAVE : .MAKE .VIRTUAL .FORCE
+	error 3 the common action $(<<) is not supported: it keeps copies of the sources; use version control, or tar

@@ -1,4 +1,4 @@
-/* The common actions that pack the sources: cpio, pax, shar and tar. */
+/* The common actions that pack the sources: cpio, pax, shar, tar and tgz. */
 
 ":SAVE:" : .MAKE .OPERATOR
 	.SAVED : $(>)
@@ -28,5 +28,10 @@
 .TAR :
 	$(TAR) c$(TARFLAGS)f $(.PACKAGE.NAME.).tar $(.PACKED.)
 
+.ACTION.TGZ :
+	$(TAR) cz$(TARFLAGS)f $(.PACKAGE.NAME.).tgz $(.PACKED.)
+
+.ACTION.TARBALL : .VIRTUAL .ACTION.TGZ
+
 /* Making the sources scans them, which finds their headers. */
-.CPIO .PAX .SHAR .TAR : .VIRTUAL .FORCE $$(*.SAVED) $$(*.SOURCES) $$(save)
+.CPIO .PAX .SHAR .TAR .ACTION.TGZ : .VIRTUAL .FORCE $$(*.SAVED) $$(*.SOURCES) $$(save)

@@ -106,6 +106,13 @@ fn sources(reading: &Reading, outside: Outside) -> Journal {
             outside.record(Question::File(Property::Time, name.clone()), &mut recorder);
         }
     }
+    let compilers = reading.log.compiler_places();
+    if !compilers.is_empty() {
+        outside.record(Question::Variable("PATH".to_owned()), &mut recorder);
+    }
+    for place in compilers {
+        outside.record(Question::File(Property::Time, place.clone()), &mut recorder);
+    }
     for name in sorted(&reading.usage.consulted) {
         let question = if is_argument(name, reading.given) {
             Question::Argument(name.clone())

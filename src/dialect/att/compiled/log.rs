@@ -1,5 +1,7 @@
 //! What the reading of the makefiles meets, noted as it goes.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::Origin;
@@ -26,6 +28,8 @@ pub struct ReadLog {
     is_open: bool,
     /// The text of each `set`.
     settings: Vec<String>,
+    /// Where the compilers that were probed were looked for.
+    compiler_places: BTreeSet<String>,
     is_volatile: bool,
     has_consulted_options: bool,
 }
@@ -108,6 +112,17 @@ impl ReadLog {
     /// the disk or the clock for more than a probe tells.
     pub fn note_volatile(&mut self) {
         self.is_volatile = true;
+    }
+
+    /// Notes that what is being read depends on the compiler, which was looked for in `places`.
+    pub fn note_compiler(&mut self, places: &[String]) {
+        if self.is_open {
+            self.compiler_places.extend(places.iter().cloned());
+        }
+    }
+
+    pub(super) fn compiler_places(&self) -> &BTreeSet<String> {
+        &self.compiler_places
     }
 
     /// Notes that what is being read depends on the options.

@@ -122,9 +122,13 @@ pub(super) fn apply(
         Form::NameInTopView => names_in_top_view(edit, context),
         Form::AllCopies => copies(edit, usize::MAX, context),
         Form::FirstCopy => copies(edit, 1, context),
+        Form::ProbeFile if matches!(argument, "C" | "C,make") => edit.map_words(|word| {
+            let file = context.expand(&format!("$(CC.PROBED.FILE {})", unquote(word)))?;
+            Ok(if file.is_empty() { None } else { Some(file) })
+        }),
         Form::ProbeFile => {
-            let message = "the edit operator :P=P is not supported: there are no probe files";
-            Err(message.to_owned().into())
+            let reason = "only C compilers are probed, and only for make; use :P=P=C";
+            Err(format!("the edit operator :P=P={argument} is not supported: {reason}").into())
         }
     }
 }

@@ -16,6 +16,7 @@ use super::compiled::ReadLog;
 use super::edit::{Cache, Editor, Failure, Fallible};
 use super::error::EvalResult;
 use super::expression::Calculator;
+use super::probe::{self, Probes};
 use super::recording::Recorder;
 use super::state::State;
 use super::tables::Tables;
@@ -38,6 +39,8 @@ pub trait Host: binder::Host + scheduler::Host {
 
     /// The recorder, if a translation is being made, and the tables that its methods take.
     fn recorder(&mut self) -> Option<(&mut Recorder, &Tables)>;
+
+    fn probes(&mut self) -> &mut Probes;
 
     fn text_files(&mut self) -> TextFiles<'_>;
 }
@@ -151,6 +154,9 @@ fn value_of(host: &mut impl Host, name: &str, wanted: Wanted) -> EvalResult<Stri
     let inside = name.strip_prefix('(').and_then(|it| it.strip_suffix(')'));
     let name = inside.unwrap_or(name);
     let Some(variable) = host.tables_mut().variable(name) else {
+        if name.starts_with("CC.") {
+            return probe::value(host, name, arguments.trim());
+        }
         let is_function = host
             .atoms()
             .find(name)

@@ -2,6 +2,7 @@
 //! their object.
 
 mod conversion;
+mod coshell;
 mod makefiles;
 mod object;
 
@@ -35,6 +36,7 @@ pub fn start(host: &mut impl Host, request: &Request) -> EvalResult<()> {
         host,
         request.scripts.iter().filter(|script| is_early(script)),
     )?;
+    coshell::replace(host)?;
     find_views(host)
 }
 
@@ -50,6 +52,7 @@ pub fn load(host: &mut impl Host, request: &Request) -> EvalResult<Option<Compil
         host,
         request.scripts.iter().filter(|script| !is_early(script)),
     )?;
+    coshell::replace(host)?;
     host.tables_mut().end_reading();
     host.options()
         .check_all_known()

@@ -384,6 +384,9 @@ fn conclude(
     record: &Record,
     mut ending: Ending,
 ) -> EvalResult<()> {
+    if let (Ending::Exited(code), Some(trace)) = (ending, &mut host.tables_mut().trace) {
+        trace.note_exit(id, code);
+    }
     let siblings = host.atoms().siblings(id);
     if matches!(ending, Ending::Exited(code) if code != 0) && rescue::attempt(host, id)? {
         ending = Ending::Exited(0);

@@ -33,6 +33,9 @@ impl Script {
         host.stack_mut().set_origin(Some(action.place.clone()));
         let text = host.expand(&wrapper.as_deref().unwrap_or(action).text)?;
         host.stack_mut().set_origin(outer);
+        if let Some(trace) = &mut host.tables_mut().trace {
+            trace.note_script(target, &text);
+        }
         Ok(Self {
             target,
             text,

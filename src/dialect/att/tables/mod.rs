@@ -15,6 +15,7 @@ use self::stack::CallStack;
 use self::variables::{Globals, Rank, Variable};
 use super::base;
 use super::error::{EvalResult, Stop};
+use super::mam::Trace;
 use crate::diagnostic::Origin;
 use crate::diagnostic::limit::Limit;
 use crate::dialect::MacroWatch;
@@ -41,6 +42,8 @@ pub struct Tables {
     pub stack: CallStack,
     /// The variable that `--why` asks about.
     pub watch: Option<MacroWatch>,
+    /// The actions so far, under `-Mdynamic`.
+    pub trace: Option<Trace>,
 }
 
 impl Tables {

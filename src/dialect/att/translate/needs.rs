@@ -91,6 +91,9 @@ impl<'p> Resolver<'p> {
         for &prerequisite in prerequisites {
             for id in self.evaluation.atoms.with_includes(&[prerequisite]) {
                 let resolved = self.resolve(graph, id);
+                if id != prerequisite {
+                    graph.mark_included(&resolved.inputs);
+                }
                 if atoms[prerequisite].has(Attributes::UNCOUNTED)
                     || atoms[id].has(Attributes::IGNORE)
                 {
