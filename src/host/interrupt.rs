@@ -7,6 +7,7 @@
 //! A signal belongs to the whole process, so this is the one place with global state. All of it
 //! lies idle unless the program calls [`install`].
 
+mod caught;
 #[cfg(unix)]
 mod unix;
 #[cfg(windows)]
@@ -20,6 +21,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
+pub use self::caught::{Signal, stop};
 #[cfg(unix)]
 use self::unix as system;
 #[cfg(target_os = "linux")]
@@ -91,6 +93,15 @@ pub fn wait_for_children() {
 pub fn is_any_descendant_busy() -> bool {
     #[cfg(unix)]
     return system::is_any_descendant_busy();
+    #[cfg(not(unix))]
+    true
+}
+
+/// Waits a moment for standard input, and says whether a read will return at once. The caller can
+/// look for signals between two calls.
+pub fn await_input() -> bool {
+    #[cfg(unix)]
+    return system::await_input();
     #[cfg(not(unix))]
     true
 }

@@ -23,6 +23,7 @@ use super::scan::{self, Headers, Scanner};
 use super::scheduler::alarm::Alarm;
 use super::scheduler::jobs::Jobs;
 use super::scheduler::runner::Runner;
+use super::scheduler::signals::Signals;
 use super::scheduler::waiting::Waiting;
 use super::scheduler::{self, Scheduler, calls};
 use super::state::{State, StateFile};
@@ -245,6 +246,7 @@ impl Evaluator for Engine<'_> {
             return Err(Stop::Interrupted);
         }
         Alarm::check(self)?;
+        Signals::check(self)?;
         self.tables
             .check_limit(limit::STEPS, self.tables.stack.steps())
     }

@@ -2,19 +2,19 @@
 //! terminal; the price is that they must be found one by one.
 
 use std::collections::BTreeSet;
-use std::ffi::c_int;
+use std::ffi::{c_int, c_void};
 use std::io;
 use std::os::fd::{AsRawFd, OwnedFd};
 use std::os::unix::net::UnixDatagram;
 use std::path::PathBuf;
-use std::sync::atomic::Ordering::SeqCst;
 
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::{FdFlags, fcntl_dupfd_cloexec, fcntl_setfd};
 use rustix::process::{Pid, Signal, kill_process};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 
-use super::{Descendant, REQUESTED};
+use super::{Descendant, caught, requested};
 use crate::host::Environment;
 use crate::host::spawn::{Spawn, Stream};
 
@@ -23,6 +23,32 @@ pub const SIGNALS: [c_int; 3] = [SIGINT, SIGTERM, SIGHUP];
 
 /// The exit codes of a child that one of them has ended.
 pub const INTERRUPTED_CODES: [i32; 3] = [128 + SIGINT, 128 + SIGTERM, 128 + SIGHUP];
+
+/// The signals that a makefile may handle. Those of a fault are left out, since nothing can go on
+/// after one.
+pub const CATCHABLE: &[(&str, c_int)] = &[
+    ("ALARM", libc::SIGALRM),
+    ("ALRM", libc::SIGALRM),
+    ("CHLD", libc::SIGCHLD),
+    ("CONT", libc::SIGCONT),
+    ("HUP", SIGHUP),
+    ("INT", SIGINT),
+    ("IO", libc::SIGIO),
+    ("PIPE", libc::SIGPIPE),
+    ("PROF", libc::SIGPROF),
+    ("QUIT", libc::SIGQUIT),
+    ("TERM", SIGTERM),
+    ("TSTP", libc::SIGTSTP),
+    ("TTIN", libc::SIGTTIN),
+    ("TTOU", libc::SIGTTOU),
+    ("URG", libc::SIGURG),
+    ("USR1", libc::SIGUSR1),
+    ("USR2", libc::SIGUSR2),
+    ("VTALRM", libc::SIGVTALRM),
+    ("WINCH", libc::SIGWINCH),
+    ("XCPU", libc::SIGXCPU),
+    ("XFSZ", libc::SIGXFSZ),
+];
 
 /// Above the descriptors that shell scripts use.
 const LOWEST_MARKER_FD: i32 = 40;
@@ -38,19 +64,80 @@ pub fn install(exit_message: String) -> io::Result<()> {
     std::thread::Builder::new()
         .stack_size(256 << 10)
         .spawn(move || {
-            if signals.forever().next().is_some() {
-                REQUESTED.store(true, SeqCst);
+            // A signal that a makefile catches is no request.
+            if signals.forever().any(|_| requested()) {
                 super::shut_down(&tree, &exit_message);
             }
         })?;
     for signal in SIGNALS {
         if !is_ignored(signal) {
+            // In this order, so that the watcher wakes to find the request made.
+            register(signal, true)?;
             handle.add_signal(signal)?;
-            // The build must not wait for the watcher to wake up.
-            signal_hook::flag::register(signal, &REQUESTED)?;
+            if requested() {
+                signal_hook::low_level::raise(signal)?;
+            }
         }
     }
     Ok(())
+}
+
+/// Gives the signal its handler. `stops` says whether it is a request to stop.
+pub fn register(signal: c_int, stops: bool) -> io::Result<()> {
+    if signal == libc::SIGUSR1 {
+        share_with_jobserver()?;
+    } else {
+        let handler = move || caught::note_arrival(signal, stops);
+        // SAFETY: the handler only uses atomics, and no signal of a fault is ever given.
+        unsafe { signal_hook::low_level::register(signal, handler) }?;
+    }
+    caught::note_registered(signal);
+    Ok(())
+}
+
+/// Gives `SIGUSR1` its handler. The jobserver crate sends that signal to its own thread to end a
+/// read, so calls must not be restarted, and what this process sends does not count.
+fn share_with_jobserver() -> io::Result<()> {
+    extern "C" fn handle(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_void) {
+        // SAFETY: with `SA_SIGINFO` the system gives a valid pointer. Both calls are async-signal-safe.
+        if unsafe { (*info).si_pid() != libc::getpid() } {
+            caught::note_arrival(signal, false);
+        }
+    }
+
+    // The crate installs a handler when it starts its first thread, which must not replace ours.
+    drop(jobserver::Client::new(0)?.into_helper_thread(|_| {})?);
+    // SAFETY: zeroes are a valid `sigaction`, and `handle` has the signature that the flag asks for.
+    let status = unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        action.sa_sigaction = handle as *const () as usize;
+        action.sa_flags = libc::SA_SIGINFO;
+        libc::sigaction(libc::SIGUSR1, &raw const action, std::ptr::null_mut())
+    };
+    if status != 0 {
+        return Err(io::Error::last_os_error());
+    }
+    Ok(())
+}
+
+/// Sends this thread a signal that the watcher waits for, unless the parent has had all ignored.
+pub fn interrupt_self() {
+    for signal in [SIGTERM, SIGINT, SIGHUP] {
+        if !requested() {
+            // If it fails, the caller sees that nothing is requested.
+            let _ = signal_hook::low_level::raise(signal);
+        }
+    }
+}
+
+pub fn await_input() -> bool {
+    const MOMENT: Timespec = Timespec {
+        tv_sec: 0,
+        tv_nsec: 50_000_000,
+    };
+    let input = io::stdin();
+    let polled = poll(&mut [PollFd::new(&input, PollFlags::IN)], Some(&MOMENT));
+    !matches!(polled, Ok(0) | Err(rustix::io::Errno::INTR))
 }
 
 /// Whether the parent chose to have the signal ignored, as `nohup` does.

@@ -24,6 +24,16 @@ use super::{Descendant, REQUESTED};
 
 pub const INTERRUPTED_CODES: [i32; 1] = [STATUS_CONTROL_C_EXIT];
 
+/// Console events cannot be caught. The alarm needs no signal.
+pub const CATCHABLE: &[(&str, i32)] = &[("ALARM", 14)];
+
+#[expect(clippy::unnecessary_wraps, reason = "it can fail on Unix")]
+pub fn register(_: i32, _: bool) -> io::Result<()> {
+    Ok(())
+}
+
+pub fn interrupt_self() {}
+
 const MOST_LISTED: usize = 1024;
 
 #[repr(C)]

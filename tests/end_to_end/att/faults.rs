@@ -49,13 +49,7 @@ fn errors_name_the_users_line() {
 #[test]
 fn what_is_left_out_is_refused_by_name() {
     for (makefile, message) in [
-        ("a : .BATCH\n", ".BATCH is not supported"),
-        (".DONE : .QUERY\n", ".QUERY is not supported"),
-        (".INTERRUPT.INT :\n", ".INTERRUPT.INT is not supported"),
-        (
-            "set targetcontext\n",
-            "targetcontext: option is not supported",
-        ),
+        ("set test=1\n", "test: option is not supported"),
         (
             "instrument = purify\nall :\n",
             "instrument is not supported",
@@ -63,7 +57,7 @@ fn what_is_left_out_is_refused_by_name() {
         ("A := $(CC:P=P=C,pp)\n", ":P=P=C,pp is not supported"),
         (
             "all : Makefile\nMakefile : .SCAN.java\n",
-            ".SCAN.java is not supported",
+            ".SCAN.java is not defined",
         ),
     ] {
         fails(makefile, message);

@@ -2,18 +2,25 @@
 
 mod actions;
 mod base_rules;
+mod batches;
 mod building;
 mod common_options;
 mod companions;
+mod context;
 mod example;
 mod faults;
 mod language;
 mod objects;
 mod preprocessing;
 mod probing;
+mod query;
 mod reading;
+mod scanners;
+mod signals;
 mod sources;
+mod tolerance;
 mod translation;
+mod views;
 
 use crate::harness::{Project, Run};
 

@@ -4,12 +4,11 @@
 .REFUSED.implicit_include = no current compiler includes template definitions by itself; write the include directive
 .REFUSED.instrument = its tools are not known here; put the tool in CC or CCLD, or -fsanitize in CCFLAGS
 .REFUSED.physical = it is for the 3D file system; name the directories after :MAKE:
-.REFUSED.quoteinclude = quoted includes follow the viewpath here, and need no ban; remove the setting
 .REFUSED.sge_qrsh = actions run on this machine; --launcher distcc sends compiles to others
 
 .CHECK.SETTINGS. : .FUNCTION
 	local .name
-	for .name ccase_audit implicit_include instrument physical quoteinclude sge_qrsh
+	for .name ccase_audit implicit_include instrument physical sge_qrsh
 		if "$($(.name):N!=0)"
 			error 3 the variable $(.name) is not supported: $(.REFUSED.$(.name))
 		end

@@ -172,11 +172,7 @@ impl Binder {
         directories.retain(|directory| &**directory != ".");
         directories.insert(0, ".".into());
         let Parts { tables, search, .. } = host.binder_parts();
-        let candidates = search.candidates(".", &directories, &tables.options);
-        Ok(candidates
-            .into_iter()
-            .map(|candidate| candidate.path)
-            .collect())
+        Ok(search.cross_product(list, directories, tables))
     }
 }
 

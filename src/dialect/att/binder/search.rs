@@ -11,9 +11,11 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::dialect::att::edit::canonical;
-use crate::dialect::att::tables::atom::{Attributes, Binding};
+use crate::dialect::att::tables::Tables;
+use crate::dialect::att::tables::atom::{AtomId, Attributes, Binding};
 use crate::dialect::att::tables::atoms::Atoms;
 use crate::dialect::att::tables::options::Options;
+use crate::dialect::att::tables::pattern::Pattern;
 use crate::host::files::{ExactView, FileSystem};
 use crate::host::stamp::Stamp;
 
@@ -224,6 +226,48 @@ impl Search {
             });
         }
         candidates
+    }
+
+    /// The entries of a list such as `.SOURCE.h`, each in every view. One that matches a
+    /// `.NOCROSSPRODUCT.pattern` of the list is given only in the first view that has it.
+    pub fn cross_product(
+        &mut self,
+        list: AtomId,
+        entries: Vec<Rc<str>>,
+        tables: &Tables,
+    ) -> Vec<String> {
+        let atoms = &tables.atoms;
+        let attributes = atoms[list].named.iter().map(|&id| &atoms[id].name);
+        let patterns: Vec<_> = attributes
+            .filter_map(|name| name.strip_prefix(".NOCROSSPRODUCT."))
+            .filter_map(|text| Pattern::new(text).or_else(|| Pattern::new(&format!("%.{text}"))))
+            .collect();
+        let SearchPath {
+            directories, order, ..
+        } = self.path_through(entries, &tables.options);
+        let path_of = |directory: &ViewDirectory| {
+            let mut path = String::new();
+            directory.join(".", &mut path);
+            path
+        };
+        let mut only_views = FxHashMap::default();
+        for (index, entry) in directories.iter().enumerate() {
+            if patterns
+                .iter()
+                .any(|pattern| pattern.strip(entry).is_some())
+            {
+                let mut copies = order.iter().filter(|copy| copy.listed_as == index);
+                let first =
+                    copies.find(|copy| self.file_at(&copy.path, copy.view, entry).is_some());
+                only_views.insert(index, first.map_or(0, |copy| copy.view));
+            }
+        }
+        let is_kept = |copy: &&ViewDirectory| {
+            only_views
+                .get(&copy.listed_as)
+                .is_none_or(|&view| view == copy.view)
+        };
+        order.iter().filter(is_kept).map(path_of).collect()
     }
 
     /// The names in a directory. One that cannot be read has none.

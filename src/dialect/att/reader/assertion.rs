@@ -6,7 +6,7 @@ use super::right_side::RightSide;
 use super::{Host, immediate, read_included};
 use crate::diagnostic::Origin;
 use crate::dialect::att::error::EvalResult;
-use crate::dialect::att::scheduler::{Scheduler, calls};
+use crate::dialect::att::scheduler::{Scheduler, calls, signals};
 use crate::dialect::att::tables::Tables;
 use crate::dialect::att::tables::atom::{
     Action, Atom, AtomId, Attributes, is_search_list, is_special,
@@ -133,13 +133,7 @@ fn load_operator(host: &mut impl Host, name: &str) -> EvalResult<AtomId> {
 }
 
 fn check_target(tables: &Tables, name: &str) -> EvalResult<()> {
-    let is_signal = name.starts_with(".INTERRUPT.") && name != ".INTERRUPT.ALARM";
-    let is_batch = name
-        .rsplit_once('.')
-        .is_some_and(|(_, last)| last == "BATCH");
-    if is_signal || is_batch {
-        return Err(tables.error(format!("{name} is not supported")));
-    }
+    signals::check_name(tables, name)?;
     if UNTRANSLATED.contains(&name) {
         return tables.refuse_translation(name);
     }

@@ -6,8 +6,6 @@ use crate::dialect::att::tables::atom::{AtomId, Attributes};
 use crate::dialect::att::tables::atoms::Atoms;
 use crate::dialect::att::words::{unquote, words};
 
-const UNSUPPORTED: [&str; 3] = [".BATCH", ".BATCHED", ".QUERY"];
-
 #[derive(Debug, Default)]
 pub struct RightSide {
     /// The built-in attributes that are given, and those that `-NAME` takes away.
@@ -41,8 +39,8 @@ impl RightSide {
                 ".INSERT" => right.inserts = true,
                 ".NULL" => right.is_null = true,
                 ".SPECIAL" => right.is_special = true,
-                _ if UNSUPPORTED.contains(&word) || word.starts_with(".NOCROSSPRODUCT") => {
-                    return Err(tables.error(format!("{word} is not supported")));
+                ".NOCROSSPRODUCT" | ".NOCROSSPRODUCT." => {
+                    return Err(tables.error(".NOCROSSPRODUCT needs a pattern"));
                 }
                 _ => right.add(&mut tables.atoms, word),
             }
@@ -106,9 +104,12 @@ fn with_double_quotes(assignment: &str) -> String {
     }
 }
 
-/// Whether the name is that of a scan strategy, or of an attribute that a makefile has defined.
+/// Whether the name is that of a scan strategy, of `.NOCROSSPRODUCT.pattern`, or of
+/// an attribute that a makefile has defined.
 fn is_named_attribute(atoms: &Atoms, name: &str) -> bool {
     let is_defined =
         |id: AtomId| atoms[id].has(Attributes::ATTRIBUTE) && !atoms[id].has(Attributes::USE);
-    name.starts_with(".SCAN.") || atoms.find(name).is_some_and(is_defined)
+    name.starts_with(".SCAN.")
+        || name.starts_with(".NOCROSSPRODUCT.")
+        || atoms.find(name).is_some_and(is_defined)
 }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use super::{c, languages};
+use super::{c, languages, own};
 
 /// The `x` of `.SCAN.x`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -61,6 +61,8 @@ pub enum Form {
     Plain,
     /// `EXEC SQL include`, where `.h` may be left off.
     Sql,
+    /// By the `I` line with this index, in a scanner that the makefile defines.
+    Own(usize),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -85,7 +87,15 @@ pub struct Finder<'a> {
     found: Found,
 }
 
-impl Finder<'_> {
+impl<'a> Finder<'a> {
+    fn new(candidates: &'a FxHashSet<Box<[u8]>>) -> Self {
+        Self {
+            candidates,
+            mentioned: FxHashSet::default(),
+            found: Found::default(),
+        }
+    }
+
     pub fn mention(&mut self, word: &[u8]) {
         if let Some(known) = self.candidates.get(word)
             && self.mentioned.insert(known)
@@ -133,11 +143,7 @@ fn plain(text: &[u8]) -> Cow<'_, [u8]> {
 
 pub fn read(strategy: Strategy, text: &[u8], candidates: &FxHashSet<Box<[u8]>>) -> Found {
     let text = &*plain(text);
-    let mut finder = Finder {
-        candidates,
-        mentioned: FxHashSet::default(),
-        found: Found::default(),
-    };
+    let mut finder = Finder::new(candidates);
     match strategy {
         Strategy::C | Strategy::Idl => c::scan(text, &mut finder),
         Strategy::Shell => languages::shell(text, &mut finder),
@@ -160,6 +166,13 @@ pub fn read(strategy: Strategy, text: &[u8], candidates: &FxHashSet<Box<[u8]>>) 
     finder.found
 }
 
+/// [`read`] for a scanner that the makefile defines.
+pub fn read_by(rules: &own::Rules, text: &[u8], candidates: &FxHashSet<Box<[u8]>>) -> Found {
+    let mut finder = Finder::new(candidates);
+    own::scan(rules, &plain(text), &mut finder);
+    finder.found
+}
+
 /// What a file may come to say that is made from this text, which may be a script or a template.
 pub fn guess(strategy: Strategy, text: &[u8], candidates: &FxHashSet<Box<[u8]>>) -> Found {
     let mut found = read(strategy, text, candidates);
@@ -171,10 +184,6 @@ pub fn guess(strategy: Strategy, text: &[u8], candidates: &FxHashSet<Box<[u8]>>)
         found.includes = read(strategy, directives.as_bytes(), candidates).includes;
         found.variables = read(Strategy::Shell, text.as_bytes(), candidates).variables;
     }
-    found
-        .includes
-        .iter_mut()
-        .for_each(|include| include.optional = true);
     found
 }
 

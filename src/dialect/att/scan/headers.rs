@@ -254,7 +254,7 @@ fn include_directories(
         (_, Form::Local) => &[".LCL.INCLUDE", ".c", "", ".h"],
         (_, Form::Standard) => &[".STD.INCLUDE", ".h", "", ".c"],
         (_, Form::Sql) => &["", ".h"],
-        (_, Form::Plain) => &[],
+        (_, Form::Plain | Form::Own(_)) => &[],
     };
     let atoms = evaluator.atoms();
     let mut lists = Vec::new();

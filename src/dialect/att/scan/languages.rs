@@ -25,7 +25,7 @@ fn file_name(text: &[u8]) -> Option<&[u8]> {
 }
 
 /// Every word counts, since a script's `$A` may stand in any quotes or here-document.
-fn words(text: &[u8], finder: &mut Finder<'_>) {
+pub fn words(text: &[u8], finder: &mut Finder<'_>) {
     text.split(|&byte| !is_word(byte))
         .for_each(|word| finder.mention(word));
 }

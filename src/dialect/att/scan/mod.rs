@@ -5,6 +5,8 @@ mod c;
 mod found;
 mod headers;
 mod languages;
+mod own;
+mod quoted;
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -17,6 +19,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use self::found::{Found, Strategy};
 pub use self::headers::Headers;
+use self::own::{OwnScanners, Rules};
 use super::binder;
 use super::binder::search::Search;
 use super::error::EvalResult;
@@ -43,9 +46,46 @@ pub trait Host: binder::Host {
 /// What the state keeps of one file's scan.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Scanned {
-    /// The file's time, the strategy, and a hash of the variables that were looked for.
+    /// The file's time, the built-in strategy, and a hash of the variables that were looked for and
+    /// of the rules of a makefile's own scanner.
     key: (Option<i64>, Option<Strategy>, u64),
     found: Arc<Found>,
+}
+
+impl Scanned {
+    /// The time that the file had.
+    pub fn time(&self) -> Option<i64> {
+        self.key.0
+    }
+}
+
+/// How a file is scanned.
+#[derive(Clone)]
+enum Language {
+    BuiltIn(Strategy),
+    /// By the rules in the action of this `.SCAN.x`.
+    Own(AtomId, Rc<Rules>),
+}
+
+impl Language {
+    /// `None` if the file is not one to scan.
+    fn of(host: &mut impl Host, file: AtomId) -> EvalResult<Option<Self>> {
+        let atoms = host.atoms();
+        let Some(suffix) = atoms.scan_strategy(file) else {
+            return Ok(None);
+        };
+        if let Some(scanner) = atoms.scan_attribute(file)
+            && let Some(action) = atoms[scanner].action.clone()
+        {
+            let rules = OwnScanners::rules(host, scanner, action)?;
+            return Ok(Some(Self::Own(scanner, rules)));
+        }
+        let Some(strategy) = Strategy::named(suffix) else {
+            let name = &atoms[file].name;
+            return Err(host.error(format!("{name}: .SCAN.{suffix} is not defined")));
+        };
+        Ok(Some(Self::BuiltIn(strategy)))
+    }
 }
 
 /// The state variables that scanning looks for.
@@ -87,12 +127,16 @@ impl Candidates {
 #[derive(Debug, Default)]
 pub struct Scanner {
     candidates: Option<Rc<Candidates>>,
+    own: OwnScanners,
 }
 
 impl Scanner {
     /// The files and state variables that a made file names itself, or `None` if it has no
     /// `.SCAN.x`. The caller makes each, and so scans it in turn.
     pub fn scan(host: &mut impl Host, file: AtomId) -> EvalResult<Option<Vec<AtomId>>> {
+        let Some(language) = Language::of(host, file)? else {
+            return Ok(None);
+        };
         let Parts {
             scanner,
             tables,
@@ -102,19 +146,12 @@ impl Scanner {
             observer,
             ..
         } = host.scan_parts();
-        let Some(suffix) = tables.atoms.scan_strategy(file) else {
-            return Ok(None);
-        };
-        let Some(strategy) = Strategy::named(suffix) else {
-            let name = &tables.atoms[file].name;
-            return Err(tables.error(format!("{name}: .SCAN.{suffix} is not supported")));
-        };
         let candidates = scanner.candidates(tables);
         let scan = FileScan {
             tables,
             directory: search.directory(),
             file,
-            strategy,
+            language: &language,
             candidates,
         };
         let found = match recorder {
@@ -126,7 +163,14 @@ impl Scanner {
             }
             _ => scan.read(state)?,
         };
-        let mut implicit = Headers::bind_includes(host, file, strategy, &found.includes)?;
+        let includes = &found.includes;
+        let mut implicit = match &language {
+            Language::BuiltIn(strategy) => Headers::bind_includes(host, file, *strategy, includes)?,
+            Language::Own(scanner, rules) => {
+                own::bind_includes(host, file, (*scanner, rules), includes)?
+            }
+        };
+        quoted::report(host, file, includes, &implicit)?;
         for name in &found.variables {
             implicit.push(host.atoms_mut().intern(&["(", name, ")"].concat()));
         }
@@ -149,15 +193,25 @@ struct FileScan<'a> {
     tables: &'a Tables,
     directory: &'a Path,
     file: AtomId,
-    strategy: Strategy,
+    language: &'a Language,
     candidates: Rc<Candidates>,
 }
 
 impl FileScan<'_> {
+    fn find_in(&self, text: &[u8]) -> Found {
+        match self.language {
+            Language::BuiltIn(strategy) => found::read(*strategy, text, &self.candidates.names),
+            Language::Own(_, rules) => found::read_by(rules, text, &self.candidates.names),
+        }
+    }
+
     fn read(&self, state: &mut State) -> EvalResult<Arc<Found>> {
         let atom = &self.tables.atoms[self.file];
         let path = atom.path();
-        let key = (atom.time(), Some(self.strategy), self.candidates.hash);
+        let key = match self.language {
+            Language::BuiltIn(strategy) => (atom.time(), Some(*strategy), self.candidates.hash),
+            Language::Own(_, rules) => (atom.time(), None, self.candidates.hash ^ rules.hash),
+        };
         if let Some(known) = state.scan(path)
             && known.key == key
         {
@@ -165,7 +219,7 @@ impl FileScan<'_> {
         }
         let text = std::fs::read(self.directory.join(&**path))
             .map_err(|error| self.tables.error(format!("{path}: cannot read: {error}")))?;
-        let found = Arc::new(found::read(self.strategy, &text, &self.candidates.names));
+        let found = Arc::new(self.find_in(&text));
         state.set_scan(
             path,
             Scanned {
@@ -181,7 +235,7 @@ impl FileScan<'_> {
         let name = &self.tables.atoms[self.file].name;
         let text = std::fs::read(copy)
             .map_err(|error| self.tables.error(format!("{name}: cannot read: {error}")))?;
-        let found = found::read(self.strategy, &text, &self.candidates.names);
+        let found = self.find_in(&text);
         recorder.record_guess(self.file, self.unforeseen(&found));
         Ok(Arc::new(found))
     }
@@ -207,13 +261,23 @@ impl FileScan<'_> {
                 texts.push(text);
             }
         }
-        let found = found::guess(self.strategy, &texts.join(&b'\n'), &self.candidates.names);
+        let text = texts.join(&b'\n');
+        let mut found = match self.language {
+            Language::BuiltIn(strategy) => found::guess(*strategy, &text, &self.candidates.names),
+            Language::Own(..) => self.find_in(&text),
+        };
+        for include in &mut found.includes {
+            include.optional = true;
+        }
         recorder.record_guess(self.file, self.unforeseen(&found));
         Arc::new(found)
     }
 
     /// The state variables that were not found.
     fn unforeseen(&self, found: &Found) -> BTreeSet<String> {
+        if matches!(self.language, Language::Own(_, rules) if !rules.finds_variables) {
+            return BTreeSet::new();
+        }
         let names = self.candidates.names.iter();
         let names = names.map(|name| String::from_utf8_lossy(name).into_owned());
         names

@@ -93,6 +93,26 @@ pub(super) fn run_handler(host: &mut impl Host, name: &str) -> EvalResult<bool> 
     })
 }
 
+/// Makes the handler of a signal, and says whether the run goes on. A `.MAKE` action ends it by
+/// returning -1.
+pub(super) fn run_signal_handler(host: &mut impl Host, handler: AtomId) -> EvalResult<bool> {
+    let expanding = host.stack_mut().suspend_expanding();
+    let frame = Frame::for_making(handler, &host.atoms()[handler]);
+    let result = host.in_frame(frame, |host| {
+        make_prerequisites(host, handler)?;
+        let Some(action) = host.atoms()[handler].action.clone() else {
+            return Ok(true);
+        };
+        if host.atoms()[handler].has(Attributes::MAKE) {
+            return Ok(host.obey_action(&action)?.as_deref() != Some("-1"));
+        }
+        shell::run_at_once(host, handler, &action)?;
+        Ok(true)
+    });
+    host.stack_mut().resume_expanding(expanding);
+    result
+}
+
 fn make_prerequisites(host: &mut impl Host, id: AtomId) -> EvalResult<()> {
     host.atoms_mut().inherit(id);
     prerequisites::start(host, id)?;

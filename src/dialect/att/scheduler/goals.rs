@@ -1,7 +1,9 @@
 //! A whole build: `.MAKEINIT`, `.INIT`, the goals, `.DONE` and `.MAKEDONE`.
 
+use super::batches::Batches;
+use super::signals::Signals;
 use super::waiting::Waiting;
-use super::{Host, Parts, Scheduler};
+use super::{Host, Parts, Scheduler, query};
 use crate::dialect::att::environment::NO_EXECUTION;
 use crate::dialect::att::error::{EvalResult, Stop};
 use crate::dialect::att::limit;
@@ -17,7 +19,7 @@ pub fn build(host: &mut impl Host, goals: &[String]) -> EvalResult<()> {
     let made = make_goals(host, goals);
     let mut result = host.messages().reported(made);
     let ended = if result.is_ok() {
-        Waiting::finish_all(host)
+        Batches::finish_all(host)
     } else {
         Waiting::abandon_all(host)
     };
@@ -25,7 +27,7 @@ pub fn build(host: &mut impl Host, goals: &[String]) -> EvalResult<()> {
     enter_phase(host, Phase::Finish);
     for name in [".DONE", ".MAKEDONE"] {
         if !interrupt::requested() {
-            let made = Scheduler::make_if_defined(host, name).and(Waiting::finish_all(host));
+            let made = Scheduler::make_if_defined(host, name).and(Batches::finish_all(host));
             result = result.and(host.messages().reported(made));
         }
     }
@@ -40,8 +42,17 @@ pub fn build(host: &mut impl Host, goals: &[String]) -> EvalResult<()> {
     Ok(())
 }
 
-/// Makes `.INTERRUPT`, even if it has been made before.
+/// Makes the handler of the signal that has stopped the build, and then `.INTERRUPT`.
 pub fn handle_interrupt(host: &mut impl Host) -> EvalResult<()> {
+    if host.scheduler_parts().scheduler.has_made_interrupt {
+        return Ok(());
+    }
+    Signals::handle_cause(host)?;
+    make_interrupt(host)
+}
+
+/// Makes `.INTERRUPT`, even if it has been made before.
+pub(super) fn make_interrupt(host: &mut impl Host) -> EvalResult<()> {
     if let Some(handler) = host.atoms().find(".INTERRUPT") {
         host.atoms_mut()[handler].run.status = Status::NotYet;
     }
@@ -51,6 +62,7 @@ pub fn handle_interrupt(host: &mut impl Host) -> EvalResult<()> {
 
 fn make_goals(host: &mut impl Host, goals: &[String]) -> EvalResult<()> {
     enter_phase(host, Phase::Start);
+    Signals::catch_all(host.tables())?;
     // The goals wait in `.ARGS`, where `.INIT` and the goals themselves can change them.
     let queue = host.atoms_mut().intern(".ARGS");
     push_front(host.atoms_mut(), queue, goals.iter().map(String::as_str));
@@ -74,7 +86,9 @@ fn make_goals(host: &mut impl Host, goals: &[String]) -> EvalResult<()> {
         let goal = host.atoms_mut()[queue].prerequisites.remove(0);
         let name = host.atoms()[goal].name.clone();
         let is_barrier = host.atoms()[goal].is_barrier();
-        if name.contains("$(") {
+        if &*name == "query" && !host.atoms()[goal].is_target() {
+            push_front(host.atoms_mut(), queue, [query::NAME].into_iter());
+        } else if name.contains("$(") {
             let text = host.expand(&name)?;
             push_front(host.atoms_mut(), queue, text.split_whitespace());
         } else {

@@ -5,7 +5,9 @@ use std::time::SystemTime;
 use rustc_hash::FxHashMap;
 
 use super::alarm::Alarm;
+use super::batches::Batches;
 use super::shell::{self, Script};
+use super::signals::Signals;
 use super::staleness::{self, Reason, Staleness};
 use super::waiting::Waiting;
 use super::{
@@ -31,23 +33,37 @@ pub fn now() -> i64 {
 }
 
 /// What became of an action.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Ending {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Ending {
     /// It ran, and gave this exit code.
     Exited(i32),
     /// It was only shown or recorded, so the disk and the state stay as they are.
     Pretended,
 }
 
+/// An action that has been started beside others.
+#[derive(Debug)]
+struct Running {
+    script: Script,
+    /// The record that its success will leave.
+    record: Record,
+    /// How many signals had been handled at its start.
+    signals: usize,
+}
+
 #[derive(Debug, Default)]
 pub struct Jobs {
-    /// The targets whose actions are running, each with the record that its success will leave.
-    running: FxHashMap<AtomId, Record>,
+    /// By target.
+    running: FxHashMap<AtomId, Running>,
 }
 
 impl Jobs {
     pub(super) fn running(&self) -> usize {
         self.running.len()
+    }
+
+    pub(super) fn is_running(&self, id: AtomId) -> bool {
+        self.running.contains_key(&id)
     }
 
     /// Runs or starts the action of a target whose prerequisites are made, if it is out of date.
@@ -78,8 +94,10 @@ impl Jobs {
             host.atoms_mut()[id].run.status = Status::Failed;
             return Ok(());
         }
+        Batches::prepare(host, id)?;
         if host.atoms()[id].has(Attributes::MAKE) {
-            obey_statements(host, id, action, record)
+            obey_statements(host, id, action, record)?;
+            Batches::end(host, id)
         } else {
             Self::trigger(host, id, action, record)
         }
@@ -156,7 +174,15 @@ impl Jobs {
             return conclude(host, id, &record, Ending::Exited(code));
         }
         script.start(host)?;
-        host.scheduler_parts().jobs.running.insert(id, record);
+        let Parts {
+            jobs, scheduler, ..
+        } = host.scheduler_parts();
+        let running = Running {
+            script,
+            record,
+            signals: scheduler.signals.count(),
+        };
+        jobs.running.insert(id, running);
         Ok(())
     }
 
@@ -198,14 +224,22 @@ impl Jobs {
             .wait()
             .ok_or_else(|| tables.error("a job was lost"))?;
         observer.end(id, runner.take_observation());
-        let record = jobs.running.remove(&id).unwrap_or_default();
+        let running = jobs.running.remove(&id);
+        let running = running.ok_or_else(|| tables.error("a job was lost"))?;
         if interrupt::requested_after(code) {
             return Err(Stop::Interrupted);
         }
         Alarm::check(host)?;
+        Signals::check(host)?;
         host.in_frame(Frame::for_making(id, &host.atoms()[id]), |host| {
             prerequisites::enter_scope(host, id)?;
-            conclude(host, id, &record, Ending::Exited(code))
+            let signals = &host.scheduler_parts().scheduler.signals;
+            let code = if signals.has_cut_short(running.signals, code) {
+                running.script.run(host, None)?
+            } else {
+                code
+            };
+            conclude(host, id, &running.record, Ending::Exited(code))
         })
     }
 }
@@ -399,9 +433,24 @@ fn conclude(
         }
         shell::report_failure(host, id, code)?;
         if !host.options().ignore {
-            return Ok(());
+            return Batches::end(host, id);
         }
     }
+    if Batches::hold(&mut host.scheduler_parts(), id, record, ending) {
+        return Ok(());
+    }
+    accept(host, id, record, ending)?;
+    Batches::end(host, id)
+}
+
+/// Takes the files of an action's targets as they are now, and finishes those.
+pub(super) fn accept(
+    host: &mut impl Host,
+    id: AtomId,
+    record: &Record,
+    ending: Ending,
+) -> EvalResult<()> {
+    let siblings = host.atoms().siblings(id);
     let event = now();
     for &sibling in siblings.iter() {
         if ending == Ending::Pretended {

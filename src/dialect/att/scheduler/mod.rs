@@ -8,22 +8,30 @@
 //! while it waits or its action runs, and ends as `Exists`, `Failed` or `Ignored`.
 
 pub mod alarm;
+mod batches;
 pub mod calls;
+mod context;
 pub mod goals;
 pub mod jobs;
 mod path;
 mod prerequisites;
+mod query;
 mod rescue;
 pub mod runner;
 pub mod shell;
+pub mod signals;
 mod staleness;
 mod state_variable;
+mod tolerance;
 pub mod waiting;
 
 use self::alarm::Alarm;
+use self::batches::Batches;
 use self::jobs::Jobs;
 use self::runner::Runner;
+use self::signals::Signals;
 use self::staleness::{DeepStamp, combine};
+use self::tolerance::Tolerance;
 use self::waiting::Waiting;
 use super::binder::search::Search;
 use super::error::{EvalResult, Stop};
@@ -66,6 +74,11 @@ pub trait Host: Evaluator {
 pub struct Scheduler {
     /// How many targets have failed.
     failures: usize,
+    /// Whether `.QUERY` has made `.INTERRUPT` for the interrupt that ends the run.
+    has_made_interrupt: bool,
+    batches: Batches,
+    signals: Signals,
+    tolerance: Tolerance,
 }
 
 impl Scheduler {
@@ -124,8 +137,14 @@ impl Scheduler {
         if let Some(origin) = host.atoms()[id].place.clone() {
             host.stack_mut().set_origin(Some(origin));
         }
+        if &*host.atoms()[id].name == query::NAME {
+            return query::run(host, id);
+        }
         host.atoms_mut().inherit(id);
         host.bind(id)?;
+        if host.options().tolerance > 0 {
+            Tolerance::apply(&mut host.scheduler_parts(), id);
+        }
         // Binding may have given it more `.USE` prerequisites, and so may a metarule below.
         let atoms = host.atoms_mut();
         atoms.inherit(id);

@@ -1,7 +1,8 @@
 //! Expands a shell action, and then shows it, records it or hands it to the runner.
 
 use super::alarm::Alarm;
-use super::{Host, Parts, Scheduler, jobs, path, rescue};
+use super::signals::Signals;
+use super::{Host, Parts, Scheduler, context, jobs, path, rescue};
 use crate::access::observed::StepKey;
 use crate::action::{self, Command, Output, ShellKind};
 use crate::diagnostic::Origin;
@@ -12,7 +13,12 @@ use crate::dialect::att::tables::atoms::Atoms;
 use crate::exec::Job;
 use crate::host::interrupt;
 
+/// How often an action is started again that dies of a signal which the makefile handles. It may
+/// be sending that signal itself.
+const MOST_RESTARTS: usize = 10;
+
 /// The expanded text of a target's action.
+#[derive(Debug)]
 pub struct Script {
     target: AtomId,
     text: String,
@@ -31,7 +37,11 @@ impl Script {
         }
         let outer = host.stack().origin().cloned();
         host.stack_mut().set_origin(Some(action.place.clone()));
-        let text = host.expand(&wrapper.as_deref().unwrap_or(action).text)?;
+        let text = &wrapper.as_deref().unwrap_or(action).text;
+        let text = match context::directory(host.tables(), target, action) {
+            Some(directory) => context::expand(host, target, &directory, text)?,
+            None => host.expand(text)?,
+        };
         host.stack_mut().set_origin(outer);
         if let Some(trace) = &mut host.tables_mut().trace {
             trace.note_script(target, &text);
@@ -94,7 +104,23 @@ impl Script {
     }
 
     /// Runs the script to its end, and gives its exit code. With `capture`, its output goes there.
-    pub fn run(&self, host: &mut impl Host, capture: Option<&mut Vec<u8>>) -> EvalResult<i32> {
+    pub fn run(&self, host: &mut impl Host, mut capture: Option<&mut Vec<u8>>) -> EvalResult<i32> {
+        let mut restarts = 0;
+        loop {
+            let mark = host.scheduler_parts().scheduler.signals.count();
+            let code = self.run_once(host, capture.as_deref_mut())?;
+            let signals = &host.scheduler_parts().scheduler.signals;
+            if !signals.has_cut_short(mark, code) || restarts == MOST_RESTARTS {
+                return Ok(code);
+            }
+            restarts += 1;
+            if let Some(output) = &mut capture {
+                output.clear();
+            }
+        }
+    }
+
+    fn run_once(&self, host: &mut impl Host, capture: Option<&mut Vec<u8>>) -> EvalResult<i32> {
         let mut parts = host.scheduler_parts();
         let job = self.prepare(&mut parts)?;
         let code = parts
@@ -107,6 +133,7 @@ impl Script {
             return Err(Stop::Interrupted);
         }
         Alarm::check(host)?;
+        Signals::check(host)?;
         Ok(code)
     }
 
@@ -127,6 +154,7 @@ impl Script {
             let text = format!("{name}: its action is not run, because of --no-commands");
             return Err(parts.tables.error(text));
         }
+        Signals::catch_all(parts.tables)?;
         parts.search.forget_files();
         let key = self.key(parts);
         parts.observer.start(self.target, key.clone(), jobs::now());

@@ -234,7 +234,8 @@ impl Comparison<'_> {
         } else if self.target.run.is_accepted {
             input.run.is_triggered
         } else {
-            deep.newest > self.target.time()
+            let latest = |time: i64| time.saturating_add((self.options.tolerance - 1).max(0));
+            deep.newest > self.target.time().map(latest)
         }
     }
 

@@ -17,6 +17,7 @@ use super::jobs::Jobs;
 use super::{Host, Parts, Scheduler};
 use crate::dialect::att::error::EvalResult;
 use crate::dialect::att::tables::atom::{Atom, AtomId, Attributes, Status, is_special};
+use crate::dialect::att::tables::atoms::Atoms;
 use crate::dialect::att::tables::stack::Frame;
 
 /// A target with one of these is never blocked, since what follows it may depend on its effects.
@@ -47,8 +48,10 @@ impl Waiting {
         if atom.has(KEEPS_ITS_TURN) || is_special(&atom.name) || atom.run.status != Status::Active {
             return false;
         }
-        // An observed build is checked against the order in which its actions start.
-        if parts.observer.is_watching() && atom.action.is_some() {
+        // An observed build is checked against the order in which its actions start. But to wait
+        // here for a batch would keep the walk from reaching its job.
+        let keeps_order = parts.observer.is_watching() && !parts.scheduler.batches.is_in_use();
+        if keeps_order && atom.action.is_some() {
             return false;
         }
         let awaited = last_unfinished(&parts, &atom.prerequisites)
@@ -64,6 +67,15 @@ impl Waiting {
             frames,
         });
         true
+    }
+
+    /// Whether the action of a blocked target needs the atom.
+    pub(super) fn is_awaited(&self, id: AtomId, atoms: &Atoms) -> bool {
+        let mut all = self.blocked.iter();
+        all.any(|blocked| {
+            let needs = |atom: &Atom| atom.action.is_some() && atom.prerequisites.contains(&id);
+            needs(&atoms[blocked.target])
+        })
     }
 
     /// Waits until the atom's action has ended, if it is running or is yet to start.
@@ -193,9 +205,11 @@ fn is_in_progress(atom: &Atom) -> bool {
 }
 
 /// The last of the atoms and their includes that is not finished. An ancestor never will be.
-fn last_unfinished(Parts { tables, search, .. }: &Parts<'_>, ids: &[AtomId]) -> Option<AtomId> {
+fn last_unfinished(parts: &Parts<'_>, ids: &[AtomId]) -> Option<AtomId> {
+    let Parts { tables, search, .. } = parts;
     // Starting an action outdates the search, and nothing waits before the first.
-    if tables.options.jobs <= 1 || !search.is_outdated() {
+    let may_be_running = tables.options.jobs > 1 && search.is_outdated();
+    if !may_be_running && !parts.scheduler.batches.is_in_use() {
         return None;
     }
     let mut all = tables.atoms.with_includes(ids).into_iter();

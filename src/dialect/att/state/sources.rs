@@ -35,5 +35,5 @@ pub fn only_touches(script: &str) -> bool {
         line.split_whitespace()
             .find(|word| !matches!(*word, "silent" | "ignore"))
     });
-    programs.all(|program| program == "touch")
+    programs.all(|program| matches!(program, "touch" | "cd"))
 }

@@ -59,6 +59,8 @@ bitflags::bitflags! {
         const USE = 1 << 26;
         const VIRTUAL = 1 << 27;
         const FAILURE = 1 << 28;
+        const BATCH = 1 << 29;
+        const BATCHED = 1 << 30;
     }
 }
 

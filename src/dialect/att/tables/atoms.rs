@@ -246,10 +246,15 @@ impl Atoms {
                 .any(|&named| &*self[named].name == attribute)
     }
 
-    /// The `x` of the atom's `.SCAN.x`, if it is to be scanned. The last one given holds.
+    /// The atom's `.SCAN.x`. The last one given holds.
+    pub fn scan_attribute(&self, id: AtomId) -> Option<AtomId> {
+        let mut named = self[id].named.iter().copied();
+        named.rfind(|&attribute| self[attribute].name.starts_with(".SCAN."))
+    }
+
+    /// The `x` of the atom's `.SCAN.x`, if it is to be scanned.
     pub fn scan_strategy(&self, id: AtomId) -> Option<&str> {
-        let mut named = self[id].named.iter().rev();
-        match named.find_map(|&attribute| self[attribute].name.strip_prefix(".SCAN."))? {
+        match self[self.scan_attribute(id)?].name.strip_prefix(".SCAN.")? {
             "IGNORE" | "NULL" | "STATE" => None,
             strategy => Some(strategy),
         }
@@ -261,6 +266,12 @@ impl Atoms {
         if list.iter().all(|&(_, known)| known != id) {
             list.push((Association::new(pattern), id));
         }
+    }
+
+    /// All the atoms whose names are `base`, a dot and more.
+    pub fn all_associated(&self, base: &str) -> impl Iterator<Item = AtomId> {
+        let list = self.associations.get(base).into_iter().flatten();
+        list.map(|&(_, id)| id)
     }
 
     /// The atoms such as `.SOURCE.%.c` whose pattern the name matches. `%.NAME` matches an

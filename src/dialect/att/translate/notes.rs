@@ -109,6 +109,9 @@ pub fn add_general(graph: &mut GraphBuilder<'_>, evaluation: &Evaluation<'_>) {
     } else {
         note("any change in an expanded command rebuilds its target");
     }
+    if evaluation.options.tolerance > 0 {
+        note("times are compared exactly, whatever the option tolerance says");
+    }
     if is_serial {
         note("actions share a semaphore, so the build is serial");
     }

@@ -7,6 +7,7 @@ use crate::action::Setting;
 use crate::dialect::att::recording::{Evaluation, Recorded};
 use crate::dialect::att::tables::atom::Attributes;
 use crate::emit::GraphBuilder;
+use crate::host::process::is_executable;
 use crate::shell::bourne;
 use crate::shell::template::ScriptTemplate;
 
@@ -112,10 +113,12 @@ pub fn local_path(evaluation: &Evaluation<'_>, job: &Job<'_>) -> Option<Setting>
             **word != *job.atom().name
                 && !word.contains('/')
                 && (atoms.find(word).is_some_and(is_command)
-                    || is_executable(&evaluation.directory.join(word)))
+                    || (evaluation.directory.join(word).metadata())
+                        .is_ok_and(|it| is_executable(&it)))
         })
     };
-    if !runs_one && !(job.is_users() && passes_one()) {
+    let is_needed = runs_one || (job.is_users() && passes_one());
+    if !is_needed {
         return None;
     }
     Some(Setting {
@@ -123,14 +126,4 @@ pub fn local_path(evaluation: &Evaluation<'_>, job: &Job<'_>) -> Option<Setting>
         value: r#".:"$PATH""#.to_owned(),
         expands: true,
     })
-}
-
-fn is_executable(path: &std::path::Path) -> bool {
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::PermissionsExt;
-        (path.metadata()).is_ok_and(|it| it.is_file() && it.permissions().mode() & 0o111 != 0)
-    }
-    #[cfg(not(unix))]
-    path.with_extension("exe").is_file()
 }

@@ -67,7 +67,7 @@ pub(super) const ON_BY_DEFAULT: [&str; 7] = [
 ];
 
 /// Those that only their default value is supported for.
-pub(super) const REFUSED: [&str; 5] = ["interrupt", "mam", "targetcontext", "test", "tolerance"];
+pub(super) const REFUSED: [&str; 2] = ["mam", "test"];
 
 /// Those that `$(-)` leaves out, since they are about this call's own files.
 pub(super) const PRIVATE: [&str; 6] = [

@@ -78,6 +78,9 @@ pub struct Options {
     pub silent: bool,
     /// Off under `-V`.
     pub strictview: bool,
+    pub targetcontext: bool,
+    /// `-z`, in nanoseconds.
+    pub tolerance: i64,
     pub touch: bool,
     /// `--no-commands`: the makefile may write no file by itself.
     pub refuses_writing: bool,
@@ -110,6 +113,8 @@ impl Default for Options {
             scan: true,
             silent: false,
             strictview: true,
+            targetcontext: false,
+            tolerance: 0,
             touch: false,
             refuses_writing: false,
             files: Vec::new(),
@@ -194,6 +199,14 @@ impl Options {
         }
         self.store(&name, value, source);
         Ok(Followup::Changed { name })
+    }
+
+    /// Whether `nointerrupt` is set. A makefile's setting serves for one interrupt.
+    pub fn take_nointerrupt(&mut self) -> bool {
+        let is_set = !self.is_on("interrupt");
+        self.given
+            .retain(|name, given| name != "interrupt" || given.source == Source::CommandLine);
+        is_set
     }
 
     /// The command line's settings that named no known option when they were made.
@@ -397,6 +410,8 @@ impl Options {
             "scan" => self.scan = is_on,
             "silent" => self.silent = is_on,
             "strictview" => self.strictview = is_on,
+            "targetcontext" => self.targetcontext = is_on,
+            "tolerance" => self.tolerance = value.parse::<i64>().unwrap_or(0) * 1_000_000_000,
             "touch" => self.touch = is_on,
             _ => {}
         }
