@@ -179,6 +179,19 @@ fn run(program: &OsStr, mut words: Vec<String>, terminal: &mut Terminal) -> Resu
     if let Some(line) = &long.command {
         return command::run(session.shell(), line);
     }
+    connect(terminal, &session)?;
+    if long.dump_graph {
+        return match jom::dump_graph(&session, terminal) {
+            Ok(()) => Ok(0),
+            Err(Halt::Exit(code)) => Ok(code),
+            Err(Halt::Error(error)) => Err(error),
+        };
+    }
+    session.run(&long.task(variation), terminal, &mut std::io::stdout())
+}
+
+/// Has the terminal serve the session, and shows the warnings about its command line.
+fn connect(terminal: &mut Terminal, session: &Session) -> Result<()> {
     terminal.find_makefiles_with(session.shell());
     let Arguments {
         error_file,
@@ -192,14 +205,7 @@ fn run(program: &OsStr, mut words: Vec<String>, terminal: &mut Terminal) -> Resu
     for warning in warnings {
         terminal.report(warning);
     }
-    if long.dump_graph {
-        return match jom::dump_graph(&session, terminal) {
-            Ok(()) => Ok(0),
-            Err(Halt::Exit(code)) => Ok(code),
-            Err(Halt::Error(error)) => Err(error),
-        };
-    }
-    session.run(&long.task(variation), terminal, &mut std::io::stdout())
+    Ok(())
 }
 
 /// Prints the help, the manual page or a completion script. Says whether one was asked for.

@@ -1,6 +1,6 @@
 //! A graph as names that lead to other names, each with the attributes that MAM gives it.
 
-use super::graph::{EdgeId, Graph, PathId};
+use super::graph::{Edge, EdgeId, Graph, PathId};
 
 pub struct Nodes<'a> {
     graph: &'a Graph,
@@ -46,7 +46,7 @@ impl<'a> Nodes<'a> {
     pub fn attributes(&self, path: PathId) -> [(&'static str, bool); 3] {
         let edge = self.makers[path as usize].map(|id| &self.graph.edges[id]);
         [
-            ("generated", edge.is_some_and(|edge| edge.has_command())),
+            ("generated", edge.is_some_and(Edge::has_command)),
             ("implicit", self.graph.included.contains(&path)),
             ("virtual", edge.is_some_and(|edge| edge.phony)),
         ]

@@ -125,6 +125,22 @@ fn a_makefile_that_does_not_compile_asks_nothing() {
 }
 
 #[test]
+fn linker_flags_may_stand_among_sources() {
+    let project = project(
+        "LDFLAGS = $(CC.LD.LAZY) $(CC.LD.NORECORD) $(CC.LD.ORIGIN)\ntool :: main.c libpart.a\n\
+         part :LIBRARY: $(CC.LD.STATIC) part.c $(CC.LD.DYNAMIC)\n",
+    )
+    .file(
+        "main.c",
+        "int part(void);\nint main(void) { return part(); }\n",
+    )
+    .file("part.c", "int part(void) { return 0; }\n");
+    cached(&project, []).stderr_has("$ORIGIN/../lib").exit(0);
+    project.run("./tool", []).exit(0);
+    cached(&project, []).exit(0);
+}
+
+#[test]
 fn cc_may_mention_its_own_variables() {
     cached(&printing("$(CC) $(CC.PIC)"), ["CC=cc $(CC.PIC)"])
         .stdout("cc -fPIC -fPIC\n")

@@ -50,6 +50,15 @@ fn rules_are_found_under_installroot_and_beside_path() {
 }
 
 #[test]
+fn the_rules_path_does_not_tie_a_translation_to_home() {
+    let project = project("rules\na :\n\ttouch a\n");
+    make(&project, ["--emit", "ninja"])
+        .env("HOME", project.root())
+        .stderr_has("0 frozen")
+        .exit(0);
+}
+
+#[test]
 fn a_foreign_makefile_is_converted_when_it_changes() {
     let project = Project::new()
         .file("nmake.toml", "dialect = 'att'\n")

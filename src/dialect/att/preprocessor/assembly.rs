@@ -49,19 +49,19 @@ pub fn assemble<'m>(
             Marker::Open(..) => {}
         }
     }
-    text.text
+    text.code
 }
 
 #[derive(Default)]
 struct Text {
-    text: String,
+    code: String,
     lines: usize,
     is_continued: bool,
 }
 
 impl Text {
     fn push(&mut self, line: &str) {
-        self.text.extend([line, "\n"]);
+        self.code.extend([line, "\n"]);
         self.lines += 1;
         self.is_continued = is_continued(line.trim_end());
     }
