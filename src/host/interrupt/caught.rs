@@ -74,11 +74,13 @@ impl Signal {
         CAUGHT.fetch_and(!bit(self.number), SeqCst);
     }
 
+    /// Whether [`Self::take_pending`] may have one. It costs a single load.
+    pub fn is_any_pending() -> bool {
+        PENDING.load(SeqCst) != 0
+    }
+
     /// A caught signal that has come, once for each time that it has.
     pub fn take_pending() -> Option<Self> {
-        if PENDING.load(SeqCst) == 0 {
-            return None;
-        }
         Self::all().find(|signal| {
             PENDING.fetch_and(!bit(signal.number), SeqCst);
             if count(signal.number).load(SeqCst) == 0 {

@@ -71,12 +71,13 @@ impl Language {
     /// `None` if the file is not one to scan.
     fn of(host: &mut impl Host, file: AtomId) -> EvalResult<Option<Self>> {
         let atoms = host.atoms();
-        let Some(suffix) = atoms.scan_strategy(file) else {
+        let Some(scanner) = atoms.scan_attribute(file) else {
             return Ok(None);
         };
-        if let Some(scanner) = atoms.scan_attribute(file)
-            && let Some(action) = atoms[scanner].action.clone()
-        {
+        let Some(suffix) = atoms.scan_suffix(scanner) else {
+            return Ok(None);
+        };
+        if let Some(action) = atoms[scanner].action.clone() {
             let rules = OwnScanners::rules(host, scanner, action)?;
             return Ok(Some(Self::Own(scanner, rules)));
         }

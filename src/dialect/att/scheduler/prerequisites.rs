@@ -31,11 +31,11 @@ pub fn add_by_pattern(atoms: &mut Atoms, id: AtomId) {
 
 /// Obeys the assignments among the target's prerequisites that its frame does not have yet.
 pub fn enter_scope(evaluator: &mut impl Evaluator, id: AtomId) -> EvalResult<()> {
-    let frame = evaluator.stack().frames().last();
-    let first = frame.map_or(0, |frame| frame.scope.obeyed);
-    if evaluator.atoms()[id].scope.len() <= first {
+    if evaluator.atoms()[id].scope.is_empty() {
         return Ok(());
     }
+    let frame = evaluator.stack().frames().last();
+    let first = frame.map_or(0, |frame| frame.scope.obeyed);
     let assignments = evaluator.atoms()[id].scope.clone();
     for (index, assignment) in assignments.iter().enumerate().skip(first) {
         let (left, value) = assignment.split_once('=').unwrap_or((assignment, ""));

@@ -76,7 +76,7 @@ impl Signals {
     }
 
     pub(super) fn take_pending(host: &mut impl Host) -> Option<Signal> {
-        if host.scheduler_parts().scheduler.signals.is_handling {
+        if !Signal::is_any_pending() || host.scheduler_parts().scheduler.signals.is_handling {
             return None;
         }
         Signal::take_pending()

@@ -252,9 +252,9 @@ impl Atoms {
         named.rfind(|&attribute| self[attribute].name.starts_with(".SCAN."))
     }
 
-    /// The `x` of the atom's `.SCAN.x`, if it is to be scanned.
-    pub fn scan_strategy(&self, id: AtomId) -> Option<&str> {
-        match self[self.scan_attribute(id)?].name.strip_prefix(".SCAN.")? {
+    /// The `x` of the attribute `.SCAN.x`, if it asks for a scan.
+    pub fn scan_suffix(&self, attribute: AtomId) -> Option<&str> {
+        match self[attribute].name.strip_prefix(".SCAN.")? {
             "IGNORE" | "NULL" | "STATE" => None,
             strategy => Some(strategy),
         }
