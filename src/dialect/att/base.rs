@@ -21,7 +21,6 @@ pub const PARTS: &[(&str, &str)] = &parts![
     "core.mk",
     "compile.mk",
     "link.mk",
-    "context.mk",
     "features.mk",
     "requirements.mk",
     "libraries.mk",

@@ -46,6 +46,8 @@ pub struct Recorded {
     pub is_message: bool,
     /// For each of its files that is scanned, the state variables that it is thought not to use.
     pub guesses: Vec<(AtomId, BTreeSet<String>)>,
+    /// Whether one of those was scanned by a forecast, and not as an observed build made it.
+    pub is_forecast: bool,
     /// Each of its files that was read as a makefile, with the text that an observed build gave it.
     pub makefiles: Vec<(AtomId, String)>,
 }
@@ -206,6 +208,7 @@ impl Recorder {
             goals: self.recording.goals.len(),
             is_message: false,
             guesses: Vec::new(),
+            is_forecast: false,
             makefiles: Vec::new(),
         }
     }
@@ -223,6 +226,12 @@ impl Recorder {
             self.recording.actions[index]
                 .guesses
                 .push((file, unforeseen));
+        }
+    }
+
+    pub fn record_forecast(&mut self, file: AtomId) {
+        if let Some(&index) = self.recording.makers.get(&file) {
+            self.recording.actions[index].is_forecast = true;
         }
     }
 

@@ -73,7 +73,7 @@ impl Summary {
             // A plugin is loaded, and never linked by its name.
             ":LIBRARY:" if left.contains("plugin=") => {}
             ":LIBRARY:" | ":REQUIRE:" => {
-                self.provided.extend(words(left).next().map(str::to_owned))
+                self.provided.extend(words(left).next().map(str::to_owned));
             }
             ":PACKAGE:" => {
                 let names = words(right).filter_map(|word| word.split([':', '$']).next());

@@ -5,7 +5,7 @@ use crate::harness::Project;
 
 /// Checks what each reference expands to, after the definitions.
 #[track_caller]
-fn expands(project: Project, definitions: &str, pairs: &[(&str, &str)]) {
+pub fn expands(project: Project, definitions: &str, pairs: &[(&str, &str)]) {
     let prints: Vec<_> = pairs
         .iter()
         .map(|(text, _)| format!("\tprint -- [{text}]\n"))

@@ -106,7 +106,6 @@ fn a_rule_that_cannot_be_obeyed_is_named_with_its_line() {
     for (rule, reason) in [
         ("X|tool|", "the scan rule X is not supported"),
         ("O|Z|", "the scan option Z is not supported"),
-        ("I|@ use %|", "@ in a scan pattern is not supported"),
         ("I|\\D %|", "\\D in a scan pattern is not supported"),
         ("I|use|", "the pattern 'use' must have one %"),
         ("I|use %|Zz|", "the include option Zz is not supported"),

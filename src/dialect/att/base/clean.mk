@@ -25,7 +25,7 @@
 .COPIES. : .FUNCTION
 	local .files
 	.files := $(~.INSTALLED:A=.DO.INSTALL|.DO.LINK|.DO.SYMBOLIC.LINK) $(.DELIVERED.)
-	return $(.files:I=$(.files))
+	return $(.files:I!=$(~.TREES))
 
 /* A later goal, as in `clobber install`, will have a state to keep. */
 .FORGET.STATE : .MAKE .VIRTUAL .FORCE

@@ -11,6 +11,13 @@
 .ATTRIBUTE.%.m4 : .SCAN.m4
 .ATTRIBUTE.%.sh : .SCAN.sh
 
+/* The engine scans scripts by itself. A makefile's scanner for a like language starts from this text. */
+.SCAN.sh :
+	O|S|
+	Q|'|'|
+	Q|"|"|\\|
+	Q|\#||\\|CLW|
+
 /* `a.o : header.h` adds to what the metarule finds. */
 .ATTRIBUTE.%.o : .IMPLICIT
 

@@ -5,13 +5,18 @@
 /* iffe names its scratch files after COTEMP, which a translation sets only where it is mentioned. */
 .RUN.IFFE. = $(-record:+COTEMP=$(tmp) )$(IFFE) $(IFFEFLAGS)
 
+/* iffe may leave a time that is cut to whole seconds, and so older than the test's inputs. */
+.DATE.RESULT. = $(-record:+touch $(<))
+
 for .test features/%.c features/%.sh features/% %.iffe
 	FEATURE/% : $(.test) (CC) (CCFLAGS) (IFFE) (IFFEFLAGS) (LDFLAGS)
 		$(.RUN.IFFE.) -c $(.FEATURE.COMPILER. $(.INCLUDE.FLAGS.)) $(.FEATURE.REFERENCES.) run $(>) $(>:N=*.sh:+$(!:I!=$(*)))
+		$(.DATE.RESULT.)
 end
 
 FEATURE/% : (CC) (CCFLAGS) (IFFE) (IFFEFLAGS) (LDFLAGS)
 	$(.RUN.IFFE.) -c $(.FEATURE.COMPILER.) $(.FEATURE.REFERENCES.) def $(%)
+	$(.DATE.RESULT.)
 
 /* The compiler, its flags and the flags $(%), as one word. */
 .FEATURE.COMPILER. : .FUNCTION

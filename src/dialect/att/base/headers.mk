@@ -20,3 +20,4 @@ PROTOFLAGS = $("prototyped.h":T=F:+-s)
 		then $(RM) $(RMFLAGS) $(<).new
 		else $(MV) $(<).new $(<)
 		fi
+	$(<:X=$(>:N!=*=*|.[A-Z]*:B:S)) : .SPECIAL .SHALLOW

@@ -98,24 +98,32 @@
 		$(.directory:O=1) :INSTALLDIR: $(.files:A!=.DO.INSTALL)
 	end
 
-/* The copy of each directory among $(%) becomes a label, and what the directory holds is installed. */
+/* Gives the copy of each directory among $(%) its action. No time tells of a change deep inside. */
 .INSTALL.TREES. : .FUNCTION
-	local .directory .copy .entries .entry
+	local .directory .copy
 	for .directory $(%:A!=.TARGET)
-		if ! "$(.directory:T=FD)"
-			continue
+		for .copy $(.directory:T=FD:+$(.COPIES.$(.directory).))
+			.TREES : $(.copy)
+			if ! "$(@$(.copy):V)"
+				$(.copy) : .SPECIAL .FORCE .INSERT .DO.INSTALL.TREE
+			end
 		end
-		.entries := $(.IN.VIEWS. $(.directory:T=FD:P=VL):L=*|.*)
-		.entries := $(.directory:X=$(.entries))
-		for .copy $(.COPIES.$(.directory).)
-			$(.copy) : .CLEAR .SPECIAL .VIRTUAL
-			$(.copy) :INSTALLDIR: $(.entries)
-		end
-		$(.INSTALL.TREES. $(.entries))
 	end
 	return
 
-.DO.INSTALL : .USE
+/* A higher view's files are copied over a lower one's. */
+.DO.INSTALL.TREE : .USE
+	$(SILENT) test -d $(<) || $(MKDIR) -p $(<)
+	$(.REVERSED. $(*:O=1:P=L*):C#.*#$(SILENT) diff -r & $(<) > /dev/null || $(CP) -Rf &/. $(<);#)
+
+.REVERSED. : .FUNCTION
+	local .word .all
+	for .word $(%)
+		.all := $(.word) $(.all)
+	end
+	return $(.all)
+
+.DO.INSTALL : .USE .SHALLOW
 	$(SILENT) test -d $(<:D) || $(MKDIR) -p $(<:D)
 	if $(.INSTALL.IS.CURRENT. $(*:O=1) $(<))
 	then $(SILENT) true

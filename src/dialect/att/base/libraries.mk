@@ -7,14 +7,14 @@
 .DLL.NAME. : .FUNCTION
 	return lib$(%:O=1)$(CC.SUFFIX.SHARED)$(%:O=2:C,^,.,)
 
-/* name [version] [plugin=host] [static] [id=name] :LIBRARY: sources libraries */
+/* name [version] [plugin=host] [static] [id=name] [list=prefix] :LIBRARY: sources libraries */
 ":LIBRARY:" : .MAKE .OPERATOR
 	local .name .host .mark .linked .archive .shared .version .flags
 	.name := $(<:O=1)
 	if ! "$(.name)"
 		error 3 :LIBRARY: needs the name of a library
 	end
-	for .flags $(<:O>1:N=*=*:N!=plugin=*|id=*)
+	for .flags $(<:O>1:N=*=*:N!=plugin=*|id=*|list=*)
 		error 1 :LIBRARY: $(.name): the option $(.flags) has no effect
 	end
 	.host := $(<:N=plugin=*:C,^plugin=,,)
@@ -32,6 +32,9 @@
 	eval
 	$$(.archive) :: $$(>:N!=[-+]l*) $$(.mark)=1
 		$(@:V)
+	end
+	if "$(<:N=list=*)"
+		$(.name)list.h : .SPECIAL .PREFIX.=$(<:N=list=*:C,^list=,,) $(>:N=*.c) .FUNCTION.LIST
 	end
 	.LIBRARY.NAMES. += $(.name)
 	.FILES.OF.$(.name). += $(.archive)
@@ -89,6 +92,10 @@
 
 .REQUIRED.LIST : .USE
 	$(SILENT) echo "" $($(~:N=\(.REQUIRED.*):-"-") > $(<)
+
+/* A header with CMDLIST(x) for each function whose definition starts a line with the prefix and x. */
+.FUNCTION.LIST : .USE .SHALLOW
+	$(SED) -n 's/^$(.PREFIX.)\([A-Za-z_][A-Za-z_0-9]*\)(.*/CMDLIST(\1)/p' $(*) | $(SORT) -u > $(<)
 
 /* A library's bare name is a target, unless a program or an action has the name. */
 .NAME.LIBRARIES. : .FUNCTION

@@ -166,9 +166,13 @@
 	end
 	return $(.all)
 
-/* The object for the source $(%), which is in another directory. */
+/* The object for the source $(%), which is in another directory. It is made here, or under
+ * targetcontext beside its source. */
 .OBJECT.ELSEWHERE. : .FUNCTION
 	local .rival
+	if "$(-targetcontext)"
+		return $(%:D:B:S=.o)
+	end
 	.rival := $(~$(%:B:S=.o))
 	if "$(.rival)" && "$(.rival:N=*/$(%:B:S)|$(%:B:S):N!=$(%))"
 		error 3 $(%) and $(.rival:N=*$(%:B:S)) would both be compiled to $(%:B:S=.o)

@@ -26,7 +26,7 @@
 	$(<) : .SPECIAL $(>) .DO.COPY
 
 /* An equal file is left alone, which a translation would take for a failure to make it. */
-.DO.COPY : .USE
+.DO.COPY : .USE .SHALLOW
 	if $(-record:@?$(SILENT) false?$(CMP) -s $(*:O=1) $(<)?)
 	then $(SILENT) true
 	else $(RM) $(RMFLAGS) $(<); $(CP) $(*:O=1) $(<)

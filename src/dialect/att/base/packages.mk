@@ -103,6 +103,6 @@
 /* Lets a program find the shared libraries among $(%) that packages have under INSTALLROOT. */
 .RUN.PATH. : .FUNCTION
 	if "$(.PACKAGES.)"
-		return $(%:N=*.so|*.so.*:D:I=$(.IN.VIEWS. $(INSTALLROOT:X=lib)):P=A:C|^|-Wl,-rpath,|)
+		return $(%:N=*.so|*.so.*:D:I=$(.IN.VIEWS. $(INSTALLROOT:X=lib)):P=A:C|^|$(CC.LD.RUNPATH)|)
 	end
 	return

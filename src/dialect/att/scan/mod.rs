@@ -2,6 +2,7 @@
 //! only when it has changed; the names are bound anew in every run.
 
 mod c;
+mod forecast;
 mod found;
 mod headers;
 mod languages;
@@ -17,9 +18,11 @@ use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
+use self::forecast::Forecast;
 use self::found::{Found, Strategy};
 pub use self::headers::Headers;
 use self::own::{OwnScanners, Rules};
+use super::base;
 use super::binder;
 use super::binder::search::Search;
 use super::error::EvalResult;
@@ -77,7 +80,10 @@ impl Language {
         let Some(suffix) = atoms.scan_suffix(scanner) else {
             return Ok(None);
         };
-        if let Some(action) = atoms[scanner].action.clone() {
+        // The action of `.SCAN.sh` in the base rules is only for other scanners to start from.
+        if let Some(action) = atoms[scanner].action.clone()
+            && !base::holds(&action.place)
+        {
             let rules = OwnScanners::rules(host, scanner, action)?;
             return Ok(Some(Self::Own(scanner, rules)));
         }
@@ -241,28 +247,10 @@ impl FileScan<'_> {
         Ok(Arc::new(found))
     }
 
-    /// A translation cannot read a file that is yet to be made. What it will say most likely stands
-    /// in its action, in the files that it is made from, or in the copy that an earlier build left.
+    /// Scans the forecast of a file that is yet to be made.
     fn foresee(&self, recorder: &mut Recorder) -> Arc<Found> {
-        let atoms = &self.tables.atoms;
-        let mut texts = Vec::new();
-        if let Some(action) = recorder.action_of(self.file) {
-            texts.push(action.text.clone().into_bytes());
-        }
-        let sources = self
-            .tables
-            .counted_files(self.file)
-            .filter(|&id| !recorder.recording().is_yet_to_be_built(atoms, id));
-        for id in sources.chain([self.file]) {
-            let path = self.directory.join(&**atoms[id].path());
-            if path.is_file()
-                && let Ok(text) = std::fs::read(path)
-                && !text.contains(&0)
-            {
-                texts.push(text);
-            }
-        }
-        let text = texts.join(&b'\n');
+        let Forecast { text, is_tested } =
+            Forecast::of(self.file, self.tables, self.directory, recorder);
         let mut found = match self.language {
             Language::BuiltIn(strategy) => found::guess(*strategy, &text, &self.candidates.names),
             Language::Own(..) => self.find_in(&text),
@@ -270,6 +258,11 @@ impl FileScan<'_> {
         for include in &mut found.includes {
             include.optional = true;
         }
+        if is_tested {
+            // A `-D` too many does no harm.
+            found.variables.extend(self.unforeseen(&found));
+        }
+        recorder.record_forecast(self.file);
         recorder.record_guess(self.file, self.unforeseen(&found));
         Arc::new(found)
     }

@@ -366,7 +366,7 @@ fn stamp_without_action(atoms: &Atoms, id: AtomId) -> u64 {
         None => atom.time().unwrap_or(0).cast_unsigned(),
     };
     for prerequisite in atoms.counted(id) {
-        stamp = combine(stamp, DeepStamp::of(atoms, prerequisite).stamp);
+        stamp = combine(stamp, DeepStamp::of(atoms, id, prerequisite).stamp);
     }
     if atom.has(Attributes::FORCE) {
         stamp = combine(stamp, jobs::now().cast_unsigned());

@@ -70,12 +70,16 @@ pub struct DeepStamp {
 }
 
 impl DeepStamp {
-    pub fn of(atoms: &Atoms, id: AtomId) -> Self {
+    /// `id` is a prerequisite of `target`.
+    pub fn of(atoms: &Atoms, target: AtomId, id: AtomId) -> Self {
         let atom = &atoms[id];
         let mut deep = Self {
             stamp: atom.run.stamp,
             newest: atom.time(),
         };
+        if atoms[target].has(Attributes::SHALLOW) {
+            return deep;
+        }
         let mut pending = atom.run.implicit.clone();
         let mut seen = FxHashSet::default();
         while let Some(next) = pending.pop() {
@@ -100,7 +104,7 @@ pub fn check(atoms: &Atoms, options: &Options, id: AtomId, old: Option<&Record>)
     let target = &atoms[id];
     let inputs: Vec<_> = atoms
         .counted(id)
-        .map(|input| (&atoms[input], input, DeepStamp::of(atoms, input)))
+        .map(|input| (&atoms[input], input, DeepStamp::of(atoms, id, input)))
         .collect();
     let stamps = inputs
         .iter()
@@ -154,7 +158,7 @@ pub fn drop_settled(atoms: &Atoms, id: AtomId, changed: &mut Vec<AtomId>, settle
     let stamps = settled.prerequisites.iter();
     let stamps: FxHashMap<_, _> = stamps.map(|(name, stamp)| (&**name, *stamp)).collect();
     changed.retain(|&input| {
-        stamps.get(&*atoms[input].name) != Some(&DeepStamp::of(atoms, input).stamp)
+        stamps.get(&*atoms[input].name) != Some(&DeepStamp::of(atoms, id, input).stamp)
             || (atoms[id].has(Attributes::ARCHIVE) && is_unarchived_object(&atoms[input]))
     });
 }

@@ -13,6 +13,10 @@
 //! must wait later first takes up the blocked targets that can go on, and only then waits for an
 //! action to end.
 
+use std::iter;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::jobs::Jobs;
 use super::{Host, Parts, Scheduler};
 use crate::dialect::att::error::EvalResult;
@@ -38,6 +42,8 @@ struct Blocked {
 pub struct Waiting {
     /// Oldest first.
     blocked: Vec<Blocked>,
+    /// Each target with an include that it does not wait for, since that waits for it.
+    excused: FxHashSet<(AtomId, AtomId)>,
 }
 
 impl Waiting {
@@ -172,10 +178,33 @@ impl Waiting {
             // It waits for an earlier target that has since turned out to need it.
             let blocked = waiting.blocked.remove(index);
             Self::resume(host, blocked)?;
+        } else if let Some(index) = waiting.link_in_cycle(&tables.atoms) {
+            let blocked = waiting.blocked.remove(index);
+            waiting.excused.insert((blocked.target, blocked.awaited));
+            Self::resume(host, blocked)?;
         } else {
             return Ok(false);
         }
         Ok(true)
+    }
+
+    /// The index of a blocked target that waits for an include which in turn waits for it. Here
+    /// `a.in` includes `b.h`, and `b.in` includes `a.h`:
+    ///
+    /// ```text
+    /// a.h b.h : $$(<:B).in
+    ///     cp $(*) $(<)
+    /// ```
+    ///
+    /// A serial build makes the later of the two without the earlier, and so must this one.
+    fn link_in_cycle(&self, atoms: &Atoms) -> Option<usize> {
+        let links = self.blocked.iter();
+        let awaited: FxHashMap<_, _> = links.map(|link| (link.target, link.awaited)).collect();
+        self.blocked.iter().rposition(|link| {
+            let chain = iter::successors(Some(link.awaited), |id| awaited.get(id).copied());
+            !atoms[link.target].prerequisites.contains(&link.awaited)
+                && chain.take(awaited.len()).any(|id| id == link.target)
+        })
     }
 
     fn resume(host: &mut impl Host, Blocked { target, frames, .. }: Blocked) -> EvalResult<()> {
@@ -204,7 +233,8 @@ fn is_in_progress(atom: &Atom) -> bool {
     matches!(atom.run.status, Status::Making | Status::Active)
 }
 
-/// The last of the atoms and their includes that is not finished. An ancestor never will be.
+/// The last of the atoms and their includes that the current target must wait for. An ancestor
+/// never will be finished.
 fn last_unfinished(parts: &Parts<'_>, ids: &[AtomId]) -> Option<AtomId> {
     let Parts { tables, search, .. } = parts;
     // Starting an action outdates the search, and nothing waits before the first.
@@ -212,6 +242,11 @@ fn last_unfinished(parts: &Parts<'_>, ids: &[AtomId]) -> Option<AtomId> {
     if !may_be_running && !parts.scheduler.batches.is_in_use() {
         return None;
     }
-    let mut all = tables.atoms.with_includes(ids).into_iter();
-    all.rfind(|&id| is_in_progress(&tables.atoms[id]) && !tables.stack.contains(id))
+    let target = tables.stack.targets().next_back()?;
+    let mut all = tables.atoms.read_by(target, ids).into_iter();
+    all.rfind(|&id| {
+        is_in_progress(&tables.atoms[id])
+            && !tables.stack.contains(id)
+            && !parts.waiting.excused.contains(&(target, id))
+    })
 }

@@ -61,6 +61,8 @@ bitflags::bitflags! {
         const FAILURE = 1 << 28;
         const BATCH = 1 << 29;
         const BATCHED = 1 << 30;
+        /// Its action reads its prerequisites but not what they include, as a copy does.
+        const SHALLOW = 1 << 31;
     }
 }
 

@@ -208,6 +208,14 @@ impl Atoms {
         all
     }
 
+    /// What the action of `target` may read, if it reads these atoms.
+    pub fn read_by(&self, target: AtomId, ids: &[AtomId]) -> Vec<AtomId> {
+        if self[target].has(Attributes::SHALLOW) {
+            return ids.to_vec();
+        }
+        self.with_includes(ids)
+    }
+
     /// The atom's prerequisites, what scanning found in them, and the sources of those that
     /// metarules made, depth first.
     pub fn all_prerequisites(&self, id: AtomId) -> Vec<AtomId> {

@@ -16,6 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::paths;
 use crate::dialect::att::recording::Evaluation;
 use crate::dialect::att::tables::atom::{AtomId, Attributes, Status};
+use crate::dialect::att::tables::atoms::Atoms;
 use crate::emit::GraphBuilder;
 use crate::emit::graph::PathId;
 
@@ -85,11 +86,29 @@ impl<'p> Resolver<'p> {
     }
 
     /// What a target depends on if these are its prerequisites.
-    pub fn needs(&mut self, graph: &mut GraphBuilder<'_>, prerequisites: &[AtomId]) -> Needs {
+    fn needs(&mut self, graph: &mut GraphBuilder<'_>, prerequisites: &[AtomId]) -> Needs {
+        self.gather(graph, prerequisites, |atoms, id| atoms.with_includes(&[id]))
+    }
+
+    /// What the action of `target` depends on.
+    pub fn needs_of(&mut self, graph: &mut GraphBuilder<'_>, target: AtomId) -> Needs {
+        let prerequisites = &self.evaluation.atoms[target].prerequisites;
+        self.gather(graph, prerequisites, |atoms, id| {
+            atoms.read_by(target, &[id])
+        })
+    }
+
+    /// `reach` gives the atoms that one prerequisite brings with it.
+    fn gather(
+        &mut self,
+        graph: &mut GraphBuilder<'_>,
+        prerequisites: &[AtomId],
+        reach: impl Fn(&Atoms, AtomId) -> Vec<AtomId>,
+    ) -> Needs {
         let atoms = &self.evaluation.atoms;
         let mut needs = Needs::default();
         for &prerequisite in prerequisites {
-            for id in self.evaluation.atoms.with_includes(&[prerequisite]) {
+            for id in reach(atoms, prerequisite) {
                 let resolved = self.resolve(graph, id);
                 if id != prerequisite {
                     graph.mark_included(&resolved.inputs);

@@ -34,7 +34,7 @@ pub fn add_differences(graph: &mut GraphBuilder<'_>, evaluation: &Evaluation<'_>
     } else if evaluation.recording.incremental.contains(&recorded.atom) {
         note("$(>) is all its prerequisites, changed or not");
     }
-    if !recorded.guesses.is_empty() {
+    if recorded.is_forecast {
         note("it is scanned before it is built, by what its action and sources say");
     }
     let is_optional = |&id: &AtomId| evaluation.atoms[id].has(Attributes::DONTCARE);

@@ -196,7 +196,7 @@ impl<'p, 'g> GoalRun<'p, 'g> {
         let atoms = &self.evaluation.atoms;
         let mut needs = self
             .resolver
-            .needs(self.edges.graph(), &job.atom().prerequisites);
+            .needs_of(self.edges.graph(), job.recorded().atom);
         for follower in job.followers() {
             needs
                 .after

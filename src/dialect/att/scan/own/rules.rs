@@ -153,6 +153,7 @@ impl Rules {
         for (index, part) in parts.iter().enumerate() {
             let rest = &parts[index + 1..];
             match part.as_rule() {
+                Rule::blank if part.as_str().contains('@') => expression += r"[ \t]+",
                 Rule::blank => expression += r"[ \t]*",
                 Rule::anything => expression += ".*?",
                 Rule::name => expression += name_expression(rest),

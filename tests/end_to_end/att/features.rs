@@ -1,0 +1,161 @@
+//! Feature tests, and the headers that are generated or installed.
+
+use super::translation::by_each_route;
+use super::{NMAKE, make, project, ran};
+use crate::harness::Project;
+
+/// Logs its arguments, and copies the test as its result. Like iffe, it names a scratch file after
+/// the start of `COTEMP`.
+const IFFE: &str = r#"
+    echo "$*" >> iffe.log
+    scratch=$(echo "x$COTEMP" | cut -c1-9)
+    while test "$1" != run && test "$1" != def; do shift; done
+    name=${2##*/}
+    echo "$name" >> ran.log
+    if test "$1" = run; then grep '^#' "$2" > "$scratch"; else : > "$scratch"; fi
+    sleep 0.1
+    mkdir -p FEATURE
+    mv "$scratch" "FEATURE/${name%.*}"
+"#;
+
+fn with_iffe(makefile: &str) -> Project {
+    project(makefile).tool("iffe", IFFE)
+}
+
+fn including(names: &[&str]) -> String {
+    let lines: Vec<_> = names
+        .iter()
+        .map(|name| format!("#include \"{name}\"\n"))
+        .collect();
+    lines.concat() + "int main(void) { return 0; }\n"
+}
+
+#[test]
+fn each_kind_of_test_gets_its_arguments() {
+    let names = [
+        "FEATURE/code",
+        "FEATURE/script",
+        "FEATURE/plain",
+        "FEATURE/short",
+        "FEATURE/none",
+    ];
+    let project = with_iffe("CCFLAGS = -w\n.SOURCE : data\n.SOURCE.h : std\ntool :: tool.c\n")
+        .file("tool.c", including(&names))
+        .file("features/code.c", "#include <extra.h>\n")
+        .file("features/code", "#error not the first\n")
+        .file("features/script.sh", "#\n: include table\n")
+        .file("features/plain", "#include \"FEATURE/short\"\n")
+        .file("short.iffe", "#\n")
+        .files(["std/extra.h", "data/table"]);
+    make(&project, ["-s"]).exit(0);
+    let calls = "-v -c cc -w -Istd run features/code.c\n\
+        -v -c cc -w run features/script.sh data/table\n\
+        -v -c cc -w run features/plain\n\
+        -v -c cc -w run short.iffe\n\
+        -v -c cc -w def none\n";
+    project.holds("iffe.log", calls);
+    assert_eq!(ran(&project, &[NMAKE]), "");
+    project.edit("data/table", "new");
+    assert_eq!(ran(&project, &[NMAKE]), "script.sh");
+}
+
+#[test]
+fn a_test_is_told_of_packages_and_their_archives() {
+    let project = with_iffe("INSTALLROOT = root\n:PACKAGE: kit\nall : FEATURE/size\n")
+        .file("features/size", "#\n")
+        .file("root/lib/lib/kit", " -lkit -lm\n")
+        .files(["root/lib/libkit.a", "root/lib/libkit.so"]);
+    make(&project, ["-s"]).exit(0);
+    let call = "-v -c cc -O ref -Iroot/include/kit -Iroot/include -Lroot/lib root/lib/libkit.a -lm : run features/size\n";
+    project.holds("iffe.log", call);
+}
+
+#[test]
+fn a_hand_written_feature_header_is_kept() {
+    let project = with_iffe("tool :: tool.c\n")
+        .file("tool.c", including(&["FEATURE/mine"]))
+        .file("FEATURE/mine", "/* mine */\n");
+    make(&project, ["-s"])
+        .stderr_has("FEATURE/mine is not known to be generated, so it is not remade;")
+        .exit(0);
+    project.holds("FEATURE/mine", "/* mine */\n");
+}
+
+/// Two headers that are copies of test results, and include each other.
+fn mutual_headers(makefile: &str) -> Project {
+    let guarded = |own: &str, other: &str| {
+        format!("#ifndef {own}\n#define {own}\n#include <kit_{other}.h>\n#endif\n")
+    };
+    with_iffe(makefile)
+        .file("tool.c", including(&["kit_in.h", "kit_out.h"]))
+        .file("features/in", guarded("IN", "out"))
+        .file("features/out", guarded("OUT", "in"))
+}
+
+#[test]
+fn copies_that_include_each_other_are_made_once_by_each_route() {
+    let makefile = "tool :: tool.c\nkit_in.h kit_out.h :COPY: FEATURE/$$(<:B:/kit_//)\n";
+    by_each_route(
+        || mutual_headers(makefile),
+        |project, build| {
+            assert_eq!(build(""), "in out");
+            let built = project.modified("tool");
+            assert_eq!(build(""), "");
+            assert_eq!(project.modified("tool"), built);
+        },
+    );
+    let project = mutual_headers(makefile);
+    make(&project, ["-s", "-j4"]).exit(0);
+    make(&project, []).exit(0);
+}
+
+#[test]
+fn a_cycle_through_includes_does_not_end_a_parallel_build_early() {
+    let makefile = "tool :: tool.c\nkit_in.h kit_out.h : FEATURE/$$(<:B:/kit_//)\n\tcp $(*) $(<)\n";
+    let project = mutual_headers(makefile);
+    make(&project, ["-s", "-j4"]).exit(0);
+    project.has("tool");
+}
+
+#[test]
+fn a_virtual_name_is_no_header_and_the_compiler_has_its_own() {
+    let source = "#if 0\n#include <kit/old.h>\n#endif\n".to_owned() + &including(&["sys/stat.h"]);
+    let project = project("virtual kit/old.h\ntool :: tool.c\n").file("tool.c", source);
+    make(&project, ["-s"]).exit(0);
+    make(&project.file("kit/old.h", ""), []).exit(0);
+}
+
+const INSTALLS_HEADER: &str = "INSTALLROOT = root\n$(INCLUDEDIR) :INSTALLPROTO: shape.h\n";
+
+#[test]
+fn proto_is_told_to_include_its_header_only_if_there_is_one() {
+    let project = project(INSTALLS_HEADER)
+        .files(["shape.h"])
+        .tool("proto", "echo \"$*\"");
+    make(&project, ["-s", "install"]).exit(0);
+    project.holds("root/include/shape.h", "-p shape.h\n");
+    let project = project.files(["prototyped.h"]);
+    make(&project, ["-s", "-F", "install"]).exit(0);
+    project.holds("root/include/shape.h", "-p -s shape.h\n");
+}
+
+#[test]
+fn without_proto_its_input_is_copied() {
+    let makefile =
+        format!("{INSTALLS_HEADER}shape.h : shape.in\n\t$(PROTO) -p $(PROTOFLAGS) $(*) > $(<)\n");
+    let project = project(&makefile).file("shape.in", "#pragma prototyped\n");
+    make(&project, ["-s", "install"]).exit(0);
+    project.holds("root/include/shape.h", "#pragma prototyped\n");
+}
+
+#[test]
+fn a_scanner_builds_on_that_of_the_shell() {
+    let makefile = ".SCAN.case : .SCAN\n\t$(@.SCAN.sh)\n\tI| LOAD@ % |\n.ATTRIBUTE.%.case : .SCAN.case\nall : main.case\n\techo $(!)\n";
+    let project = project(makefile)
+        .file(
+            "main.case",
+            "# it's first\nLOAD=absent\nsay '\nLOAD quoted\n'\n  LOAD more\n",
+        )
+        .files(["more"]);
+    make(&project, ["-s"]).prints("main.case more\n");
+}
