@@ -50,8 +50,8 @@ fn each_kind_of_test_gets_its_arguments() {
     make(&project, ["-s"]).exit(0);
     let calls = "-v -c cc -w -Istd run features/code.c\n\
         -v -c cc -w run features/script.sh data/table\n\
-        -v -c cc -w run features/plain\n\
         -v -c cc -w run short.iffe\n\
+        -v -c cc -w run features/plain\n\
         -v -c cc -w def none\n";
     project.holds("iffe.log", calls);
     assert_eq!(ran(&project, &[NMAKE]), "");
@@ -158,4 +158,60 @@ fn a_scanner_builds_on_that_of_the_shell() {
         )
         .files(["more"]);
     make(&project, ["-s"]).prints("main.case more\n");
+}
+
+#[test]
+fn a_test_waits_for_the_result_that_its_program_includes() {
+    let project = with_iffe("all : FEATURE/late\n").file("features/early", "#\n");
+    let project = project.file(
+        "features/late",
+        "tst link{\n\t#include \"FEATURE/early\"\n\t#include \"absent.h\"\n}end\n",
+    );
+    make(&project, ["-s", "-j4"]).exit(0);
+    project.holds("ran.log", "early\nlate\n");
+}
+
+#[test]
+fn a_test_that_only_install_needs_follows_the_preparations() {
+    let makefile = r"
+        INSTALLROOT = root
+        kit :LIBRARY: kit.c
+        kit.req : prepare
+        prepare : .VIRTUAL
+            sleep 0.3; echo prepare >> ran.log
+        $(INCLUDEDIR) :INSTALLDIR: FEATURE/size
+    ";
+    by_each_route(
+        || {
+            with_iffe(makefile)
+                .files(["kit.c"])
+                .file("features/size", "#\n")
+        },
+        |project, build| {
+            build("install");
+            project.holds("ran.log", "prepare\nsize\n");
+        },
+    );
+}
+
+#[test]
+fn one_translation_foresees_what_a_test_prints() {
+    let test = "tst link{\n #include <private.h>\n}end\ncat{\n#include <public.h>\n}end\n";
+    let project = with_iffe(
+        "LEVEL == 3\n.SOURCE.h : open closed\ntool :: tool.c\nkit.h :COPY: FEATURE/kit\n",
+    )
+    .tool(
+        "iffe",
+        "mkdir -p FEATURE; printf '#include <public.h>\\nint level = LEVEL;\\n' > FEATURE/kit",
+    )
+    .file("features/kit", test)
+    .file("tool.c", including(&["kit.h"]))
+    .files(["open/public.h", "closed/private.h"]);
+    make(&project, ["--emit", "ninja"]).any_stderr().exit(0);
+    project
+        .run("ninja", ["-v"])
+        .stdout_has(" -Iopen ")
+        .stdout_lacks("-Iclosed")
+        .exit(0);
+    project.run("ninja", []).prints("ninja: no work to do.\n");
 }

@@ -319,3 +319,22 @@ fn a_built_tree_is_translated_as_a_clean_one() {
     project.has("out/copy");
     assert_eq!(clean, translate());
 }
+
+#[test]
+fn an_after_action_has_its_own_prerequisites() {
+    let makefile = r"
+        list : .more
+            echo first > list
+        .more : .AFTER extra
+            cat extra >> list
+        extra :
+            echo second > extra
+    ";
+    by_each_route(
+        || project(makefile),
+        |project, build| {
+            build("");
+            project.holds("list", "first\nsecond\n");
+        },
+    );
+}

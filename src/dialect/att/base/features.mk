@@ -2,6 +2,15 @@
 
 .ATTRIBUTE.FEATURE/% : .SCAN.c
 
+/* A test in iffe's own language is no C, but the programs in it may use the results of others. */
+.SCAN.iffe : .SCAN
+	I| \# include "FEATURE/%"|MFEATURE/$$(%)|
+
+.ATTRIBUTE.features/% .ATTRIBUTE.%.iffe : .SCAN.iffe
+
+/* Tests also rely on what hangs on a library's list. A translation keeps no order that is not stated. */
+.FEATURE.NEEDS. = (CC) (CCFLAGS) (IFFE) (IFFEFLAGS) (LDFLAGS) $$(-record:+$$(.PREPARATIONS.))
+
 /* iffe names its scratch files after COTEMP, which a translation sets only where it is mentioned. */
 .RUN.IFFE. = $(-record:+COTEMP=$(tmp) )$(IFFE) $(IFFEFLAGS)
 
@@ -9,12 +18,12 @@
 .DATE.RESULT. = $(-record:+touch $(<))
 
 for .test features/%.c features/%.sh features/% %.iffe
-	FEATURE/% : $(.test) (CC) (CCFLAGS) (IFFE) (IFFEFLAGS) (LDFLAGS)
-		$(.RUN.IFFE.) -c $(.FEATURE.COMPILER. $(.INCLUDE.FLAGS.)) $(.FEATURE.REFERENCES.) run $(>) $(>:N=*.sh:+$(!:I!=$(*)))
+	FEATURE/% : $(.test) $(.FEATURE.NEEDS.)
+		$(.RUN.IFFE.) -c $(.FEATURE.COMPILER. $(>:N=*.c:+$(.INCLUDE.FLAGS.))) $(.FEATURE.REFERENCES.) run $(>) $(>:N=*.sh:+$(!:I!=$(*)))
 		$(.DATE.RESULT.)
 end
 
-FEATURE/% : (CC) (CCFLAGS) (IFFE) (IFFEFLAGS) (LDFLAGS)
+FEATURE/% : $(.FEATURE.NEEDS.)
 	$(.RUN.IFFE.) -c $(.FEATURE.COMPILER.) $(.FEATURE.REFERENCES.) def $(%)
 	$(.DATE.RESULT.)
 

@@ -28,6 +28,7 @@
 
 	/* The list comes before the objects, so that a makefile can hang preparations on it. */
 	.FIRST.$(.linked) : .VIRTUAL .IGNORE $(.name).req
+	.PREPARATIONS. += .FIRST.$(.linked)
 	$(.archive) : .SPECIAL .FIRST.$(.linked) -
 	eval
 	$$(.archive) :: $$(>:N!=[-+]l*) $$(.mark)=1

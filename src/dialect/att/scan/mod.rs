@@ -82,7 +82,7 @@ impl Language {
         };
         // The action of `.SCAN.sh` in the base rules is only for other scanners to start from.
         if let Some(action) = atoms[scanner].action.clone()
-            && !base::holds(&action.place)
+            && !(suffix == "sh" && base::holds(&action.place))
         {
             let rules = OwnScanners::rules(host, scanner, action)?;
             return Ok(Some(Self::Own(scanner, rules)));

@@ -28,6 +28,18 @@ impl<'a> Job<'a> {
                 && let Some(&index) = job_of.get(parent)
             {
                 jobs[index].append(recorded);
+                // The follower's prerequisites were made after the action, and need their edges first.
+                let later = &jobs[index + 1..];
+                if later
+                    .iter()
+                    .all(|job| !job.atom.prerequisites.contains(parent))
+                {
+                    jobs[index..].rotate_left(1);
+                    let moved = jobs.iter().enumerate().skip(index);
+                    for (place, job) in moved.filter(|(_, job)| !job.recorded.is_message) {
+                        job_of.insert(job.recorded.atom, place);
+                    }
+                }
                 continue;
             }
             if !recorded.is_message {
