@@ -29,8 +29,10 @@ pub enum Kind {
     /// The variable and its values, and the body.
     For(String, Vec<Statement>),
     While(String, Vec<Statement>),
-    /// Lines that are expanded first, and only then parsed.
-    Eval(Vec<Line>),
+    /// Statements that are each expanded once more when their turn comes.
+    Eval(Vec<Statement>),
+    /// A simple statement inside `eval`, with its action. It is parsed only after that expansion.
+    Unparsed(Vec<Line>),
     Let(String),
     /// A keyword, and the rest of its line.
     Command(Command, String),
@@ -119,6 +121,7 @@ pub fn parse(text: &str, origin: &Origin, is_default: bool) -> EvalResult<Vec<St
         file: &origin.file,
         is_default,
         depth: 0,
+        is_in_eval: false,
     };
     let (statements, ending) = builder.statements()?;
     match ending {
@@ -247,6 +250,14 @@ impl Head {
     }
 }
 
+fn opens_or_closes(line: &Line) -> bool {
+    let first = line.text.split_whitespace().next().unwrap_or_default();
+    matches!(
+        Head::of_keyword(first, String::new()),
+        Some(Head::Opener(..) | Head::Closer(..))
+    )
+}
+
 /// The line that ends a list of statements.
 struct Ending {
     line: u32,
@@ -261,6 +272,7 @@ struct TreeBuilder<'a> {
     is_default: bool,
     /// The number of open blocks.
     depth: usize,
+    is_in_eval: bool,
 }
 
 impl TreeBuilder<'_> {
@@ -279,6 +291,7 @@ impl TreeBuilder<'_> {
     fn statements(&mut self) -> EvalResult<(Vec<Statement>, Option<Ending>)> {
         let mut statements = Vec::new();
         while let Some(line) = self.lines.get(self.next) {
+            let start = self.next;
             self.next += 1;
             let text = line
                 .text
@@ -312,12 +325,32 @@ impl TreeBuilder<'_> {
             if let Kind::Assertion { action, .. } = &mut kind {
                 *action = self.action(line);
             }
+            if self.is_in_eval {
+                kind = self.unparsed(start, kind);
+            }
             statements.push(Statement {
                 line: line.number,
                 kind,
             });
         }
         Ok((statements, None))
+    }
+
+    /// A simple statement as the lines that it has taken since `start`. A block stays as it is.
+    fn unparsed(&mut self, start: usize, kind: Kind) -> Kind {
+        match kind {
+            Kind::If(_) | Kind::For(..) | Kind::While(..) | Kind::Eval(_) => return kind,
+            // It may expand to an assertion, whose action the deeper lines are.
+            Kind::Bare(_) => {
+                let indent = self.lines[start].indent;
+                let deeper = self.lines[self.next..]
+                    .iter()
+                    .take_while(|line| line.indent > indent && !opens_or_closes(line));
+                self.next += deeper.count();
+            }
+            _ => {}
+        }
+        Kind::Unparsed(self.lines[start..self.next].to_vec())
     }
 
     /// Takes the lines that are indented more deeply than their assertion.
@@ -338,13 +371,14 @@ impl TreeBuilder<'_> {
     }
 
     fn block(&mut self, line: u32, opener: Opener, rest: String) -> EvalResult<Kind> {
-        let start = self.next;
+        let was_in_eval = self.is_in_eval;
+        self.is_in_eval |= opener == Opener::Eval;
         let (body, ending) = self.body(line, opener)?;
+        self.is_in_eval = was_in_eval;
         Ok(match opener {
             Opener::For => Kind::For(rest, body),
             Opener::While => Kind::While(rest, body),
-            // Its body was parsed only to find the right `end`.
-            Opener::Eval => Kind::Eval(self.lines[start..self.next - 1].to_vec()),
+            Opener::Eval => Kind::Eval(body),
             Opener::If => self.branches(
                 Branch {
                     line,

@@ -215,3 +215,48 @@ fn one_translation_foresees_what_a_test_prints() {
         .exit(0);
     project.run("ninja", []).prints("ninja: no work to do.\n");
 }
+
+#[test]
+fn clobber_deletes_the_results() {
+    let project = with_iffe("tool :: tool.c\n")
+        .file("tool.c", including(&["FEATURE/plain", "FEATURE/mine"]))
+        .file("FEATURE/mine", "")
+        .file("features/plain", "#\n");
+    make(&project, ["-s"]).stderr_has("FEATURE/mine").exit(0);
+    make(project.has("FEATURE/plain"), ["-s", "clobber"]).exit(0);
+    project.lacks("FEATURE/plain").has("FEATURE/mine");
+}
+
+#[test]
+fn a_header_is_made_from_the_test_of_its_name_unless_it_is_the_users() {
+    let project = project("tool :: tool.c\n")
+        .tool("iffe", "echo \"$*\" > iffe.log; : > \"$3\"")
+        .file("tool.c", including(&["fresh.h", "mine.h"]))
+        .file("mine.h", "/* mine */\n")
+        .files(["fresh.iffe", "mine.iffe"]);
+    make(&project, ["-s"])
+        .stderr_has("mine.h is not known to be generated")
+        .exit(0);
+    project
+        .holds("iffe.log", "-v -o fresh.h -c cc -O run fresh.iffe\n")
+        .holds("mine.h", "/* mine */\n");
+}
+
+#[test]
+fn a_grammar_may_include_its_own_header_and_install_it() {
+    let makefile = ":PACKAGE: calc:nolibrary\nINSTALLROOT = root\ncalc :: rules.y main.c\n$(INCLUDEDIR) :INSTALLDIR: rules.h\n:YYPREFIX: my rules.y\n";
+    let yacc = "echo yacc >> ran.log; cp \"$2\" y.tab.c; echo 'int mytoken(void);' > y.tab.h";
+    let grammar =
+        "#include \"all.h\"\nint yyparse(void) { int yytoken = mytoken(); return yytoken; }\n";
+    let project = project(makefile)
+        .tool("yacc", yacc)
+        .file("rules.y", grammar)
+        .file("all.h", "#include <rules.h>\n")
+        .file(
+            "main.c",
+            including(&["all.h"]) + "int mytoken(void) { return 0; }\n",
+        );
+    assert_eq!(ran(&project, &[NMAKE, "install"]), "yacc");
+    project.has("root/include/calc/rules.h");
+    make(&project, ["install"]).exit(0);
+}

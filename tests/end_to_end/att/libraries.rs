@@ -255,3 +255,35 @@ fn a_plugin_gets_the_list_of_its_functions() {
         .has("libkit.a");
     make(&project, []).exit(0);
 }
+
+#[test]
+fn a_document_with_the_name_of_the_list_is_kept() {
+    let project = project("tiny :LIBRARY: tiny.c\n")
+        .file("tiny.c", "int tiny;\n")
+        .file("tiny.req", "It shall be small.\n");
+    make(&project, [])
+        .stderr_has("tiny.req is not a list of libraries")
+        .exit(1);
+    make(&project, ["-s", "clobber"]).exit(0);
+    project.holds("tiny.req", "It shall be small.\n");
+}
+
+#[test]
+fn an_object_beside_a_borrowed_source_does_not_hide_the_member() {
+    let project = project(".SOURCE : other\ntiny :LIBRARY: tiny.c\n")
+        .file("other/tiny.c", "int tiny;\n")
+        .files(["other/tiny.o"]);
+    make(&project, []).stderr_has("-c other/tiny.c").exit(0);
+    make(&project, []).exit(0);
+}
+
+#[test]
+fn a_package_of_the_system_has_its_headers_in_a_directory_of_its_name() {
+    let project =
+        project(":PACKAGE: netinet:nolibrary\napp :: app.c\n\t: $(.PACKAGE.) $(USRDIRS)\n")
+            .file("app.c", "#include <ip_icmp.h>\n");
+    make(&project, ["-n"])
+        .stdout_has("-I/usr/include/netinet ")
+        .stdout_has(": netinet /usr/local:")
+        .exit(0);
+}

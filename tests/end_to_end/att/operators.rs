@@ -174,3 +174,60 @@ fn install_recurses_before_a_target_of_that_name() {
     make(&project, ["install"]).any_stderr().exit(0);
     project.holds("log", "below\nabove\n");
 }
+
+#[test]
+fn a_directory_is_installed_with_no_files_or_made_as_a_prerequisite() {
+    let makefile = r"
+        INSTALLROOT = root
+        index : $(SHAREDIR)
+            test -d $(*)
+            touch $(<)
+        $(SHAREDIR)/game/scores :INSTALLDIR: mode=700
+    ";
+    let project = project(makefile);
+    make(&project, ["-s"]).exit(0);
+    project.has("index").lacks("root/share/game");
+    make(&project, ["install"])
+        .stderr_has("+ chmod 700 root/share/game/scores\n")
+        .exit(0);
+    make(&project, ["-s", "clobber", "clobber.install"]).exit(0);
+    project.has("root/share/game/scores");
+}
+
+#[test]
+fn a_missing_optional_file_is_not_installed() {
+    let project = project("dontcare local.rc site.rc\nroot :INSTALLDIR: local.rc site.rc\n")
+        .files(["site.rc"]);
+    make(&project, ["-s", "install"]).exit(0);
+    project.has("root/site.rc").lacks("root/local.rc");
+    make(&project, ["install"]).exit(0);
+}
+
+#[test]
+fn install_does_not_build_what_was_kept_from_it_beforehand() {
+    let makefile =
+        "INSTALLROOT = root\n:ALL:\ntool :: tool.c\n:INSTALLDIR: check\ncheck :: check.c\n";
+    for goals in [["-s", "all"], ["-s", "-k"]] {
+        let project = project(makefile).file("tool.c", MAIN).file("check.c", MAIN);
+        make(&project, ["-s", "install"]).exit(0);
+        project.has("root/bin/tool").lacks("check");
+        make(&project, goals).exit(0);
+        project.has("check");
+    }
+}
+
+#[test]
+fn a_rule_may_borrow_a_metarules_prerequisites_and_action() {
+    let makefile = r#"
+        RULE := $("%.c":T=SM%)
+        tool : $(&$(RULE)) body.c extra.o $(*$(RULE))
+            $(@$(RULE))
+    "#;
+    let project = project(makefile)
+        .file("body.c", MAIN)
+        .file("extra.c", "int extra;\n");
+    make(&project, ["-s"]).exit(0);
+    make(project.edit("extra.c", "int more;\n"), [])
+        .stderr_has("-o tool body.c extra.o\n")
+        .exit(0);
+}

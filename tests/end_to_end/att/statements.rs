@@ -42,6 +42,7 @@ fn lists_and_files_are_edited() {
 fn only_the_first_edit_of_a_null_value_has_a_word() {
     let pairs = [
         ("$(NONE:/^$/default/)", "default"),
+        ("[$(NONE:/^/-I/)$(NONE:/$/.c/)$(NONE:/.*/-l&/)]", "[]"),
         ("$(NONE:/./-I&/)", ""),
         ("$(NONE:N=*:/.*/--test=&/)", ""),
     ];
@@ -190,4 +191,46 @@ fn an_operator_that_no_file_defines_is_an_error() {
     make(project.edit("PAINT.mk", ":PAINT: itself\n"), [])
         .stderr_has("PAINT.mk")
         .exit(1);
+}
+
+#[test]
+fn each_statement_in_eval_sees_what_those_before_it_have_set() {
+    let makefile = r#"
+        ":TOOL:" : .MAKE .OPERATOR
+            local name kind
+            eval
+            name = $(<:O=1)
+            for kind $(>)
+                if "$(kind)" != "none"
+                    $(name).$(kind) :
+                        echo $(name) as $(kind) >> ran.log
+                    all : $(name).$(kind)
+                end
+            end
+            end
+        all : .VIRTUAL
+        saw :TOOL: big none small
+        axe :TOOL: big
+    "#;
+    let project = project(makefile);
+    make(&project, ["-s", "all"]).exit(0);
+    project.holds("ran.log", "saw as big\nsaw as small\naxe as big\n");
+}
+
+#[test]
+fn export_refuses_blanks_around_the_equals_sign() {
+    make(&project("export COLOUR = red\nall :\n"), [])
+        .stderr_has("line 1: export and script take NAME=value")
+        .exit(1);
+}
+
+#[test]
+fn a_quote_goes_on_over_a_continued_line() {
+    let project = project("").file(
+        "Makefile",
+        "all :\n\techo 'one # \\\ntwo' \"and # \\\nthree\"\n",
+    );
+    make(&project, ["-s"])
+        .stdout("one # \\\ntwo and # three\n")
+        .exit(0);
 }

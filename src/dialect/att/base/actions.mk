@@ -11,7 +11,7 @@
 	local .name .sources .flags
 	for .name $(.BUILDING.ACTIONS.:T=Q:A!=.TARGET)
 		if "$(*.ARGS:N=$(.name))" || ! "$(.name:P=X)"
-			$(.name) : .VIRTUAL .$(.name:F=U)
+			$(.name) : .VIRTUAL .$(.name:F=U) $(.name:N=all:+$(~.SPARE))
 		end
 	end
 	for .name $(*.ARGS:I=$(.GOAL.ACTIONS.):A!=.TARGET) $(*.ARGS:N=cc-*:A!=.TARGET)

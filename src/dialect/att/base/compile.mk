@@ -47,7 +47,8 @@ end
 /* yacc and lex write files with fixed names, so one of each runs at a time. */
 .YACC.RUNNING .LEX.RUNNING : .SEMAPHORE
 
-%.c %.h : %.y (YACC) (YACCFLAGS) .YACC.RUNNING
+/* Neither reads what the grammar includes, which may well be the header that yacc writes. */
+%.c %.h : %.y (YACC) (YACCFLAGS) .YACC.RUNNING .SHALLOW
 	$(YACC) $(YACCFLAGS) $(>)
 	$(SED) -e 's,"y\.tab\.\([ch]\)","$(%:B:S).\1",' y.tab.c > $(%).c
 	$(RM) $(RMFLAGS) y.tab.c
@@ -57,7 +58,7 @@ end
 	fi
 	$(.RENAME.SYMBOLS. $(%).c $(%).h)
 
-%.c : %.l (LEX) (LEXFLAGS) .LEX.RUNNING
+%.c : %.l (LEX) (LEXFLAGS) .LEX.RUNNING .SHALLOW
 	$(LEX) $(LEXFLAGS) $(>)
 	$(MV) lex.yy.c $(<)
 	$(.RENAME.SYMBOLS. $(<))
@@ -72,6 +73,7 @@ end
 		$(.grammar:G=%.c) $(.grammar:G=%.h) : .SPECIAL .YY.PREFIX.=$(>:O=1) .YY.HEADERS.=$(>:N=*.h:@C, ,:,G)
 	end
 
+/* Bison's parser has a local yytoken, which would hide a lexer's function named prefixtoken. */
 .RENAME.SYMBOLS. : .FUNCTION
 	local .file .text .header
 	for .file $(.YY.PREFIX.:+$(%))
@@ -79,15 +81,18 @@ end
 		for .header $(.file:N=*.c:+$(.YY.HEADERS.:C,:, ,G))
 			.text := $(.text)echo '$("#")include <$(.header)>'$("\n")
 		end
-		.text := $(.text)$(SED) -e 's/yy/$(.YY.PREFIX.)/g' -e 's/YY/$(.YY.PREFIX.:F=U)/g' $(.file)$("\n")
+		.text := $(.text)$(SED) -e 's/yytoken/yy_token/g' -e 's/yy/$(.YY.PREFIX.)/g' -e 's/YY/$(.YY.PREFIX.:F=U)/g' $(.file)$("\n")
 		.text := $(.text)} > $(.file).new$("\n")$(MV) $(.file).new $(.file)$("\n")
 	end
 	return $(.text:V)
 
 for .suffix c C cc cpp cxx
 	% : %.$(.suffix) (CC) (CCFLAGS) (CCLDFLAGS) (LDFLAGS) (LDLIBRARIES) $$(.LIBRARIES.) .COMMAND
-		$(CC) $(CCLDFLAGS) $(CCFLAGS) $(LDFLAGS) -o $(<) $(>) $(.LINKED. $(*))
+		$(CC) $(CCLDFLAGS) $(CCFLAGS) $(LDFLAGS) -o $(<) $(.PROGRAM.SOURCE.) $(.LINKED. $(*))
 end
+
+/* A makefile may borrow that action for a rule of its own, where $(>) is only what has changed. */
+.PROGRAM.SOURCE. = $(>:N=$(.COMPILED.):-$(*:N=$(.COMPILED.)))
 
 % : %.sh .COMMAND
 	$(.SCRIPT.COMMANDS. $(>))

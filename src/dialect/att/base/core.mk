@@ -46,10 +46,14 @@
 	/* Whatever a makefile assigns to CCFLAGS, these follow it. */
 	CCFLAGS &= $(CCFLAGS:VA) $$(.INCLUDE.FLAGS.) $$(&:T=D)
 	$(.NAME.LIBRARIES.)
+	$(.PLAN.DIRECTORIES.)
 	$(.PLAN.RECURSION.)
 	$(.PLAN.COMMON.ACTIONS.)
 	if ! "$(*.ALL)" && "$(*.ARGS:N=all)"
 		.ALL : $(*.MAIN:N!=.ALL)
+	end
+	if "$(~.SPARE)" && "$(*.MAIN:N=.ALL)"
+		.MAIN : $(~.SPARE)
 	end
 
 .ALL : .VIRTUAL

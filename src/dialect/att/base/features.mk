@@ -1,4 +1,4 @@
-/* Feature tests: iffe writes the header FEATURE/name. */
+/* Feature tests: iffe writes the header FEATURE/name, or name.h from name.iffe. */
 
 .ATTRIBUTE.FEATURE/% : .SCAN.c
 
@@ -25,6 +25,10 @@ end
 
 FEATURE/% : $(.FEATURE.NEEDS.)
 	$(.RUN.IFFE.) -c $(.FEATURE.COMPILER.) $(.FEATURE.REFERENCES.) def $(%)
+	$(.DATE.RESULT.)
+
+%.h : %.iffe $(.FEATURE.NEEDS.)
+	$(.RUN.IFFE.) -o $(<) -c $(.FEATURE.COMPILER.) $(.FEATURE.REFERENCES.) run $(>)
 	$(.DATE.RESULT.)
 
 /* The compiler, its flags and the flags $(%), as one word. */

@@ -21,6 +21,14 @@
 ":INSTALLDIR:" : .MAKE .OPERATOR
 	local .file .target
 	.PLACED : $(>:N!=*=*)
+	.INSTALL.DIRECTORIES. += $(<:I!=$(.INSTALL.DIRECTORIES.))
+	if ! "$(<)"
+		/* A later :: leaves these, which are mostly tests, out of what install builds. */
+		.KEPT.HERE. += $(>)
+	elif ! "$(>:N!=*=*|.[A-Z]*)"
+		$(<) : .SPECIAL $(.OWNERSHIP. $(>)) .DO.INSTALL.DIRECTORY
+		.INSTALLED : $(<)
+	end
 	for .file $(>:N!=*=*|.[A-Z]*)
 		.target := $(<:X=$(.file:B:S):N!=$(.file))
 		if "$(.target)"
@@ -51,6 +59,19 @@
 /* user=, group= and mode= get names that no makefile or environment has. */
 .OWNERSHIP. : .FUNCTION
 	return $(%:N=*=*:C,^user=,.USER.=,:C,^group=,.GROUP.=,:C,^mode=,.MODE.=,)
+
+/* A missing directory that files are installed in or below can be made, if the makefile names it. */
+.PLAN.DIRECTORIES. : .FUNCTION
+	local .directory
+	for .directory $(.INSTALL.DIRECTORIES.)
+		while "$(.directory:P!=X)" && "$(.directory:D)" != "$(.directory)"
+			if "$(.directory:T=Q:A!=.TARGET)"
+				$(.directory) : .SPECIAL .DO.INSTALL.DIRECTORY
+			end
+			.directory := $(.directory:D)
+		end
+	end
+	return
 
 /* Decided late, so that the directories may be set anywhere and a map sees what the build found. */
 .INSTALL.PLAN : .MAKE .VIRTUAL .FORCE .IGNORE
@@ -97,6 +118,19 @@
 		end
 		$(.directory:O=1) :INSTALLDIR: $(.files:A!=.DO.INSTALL)
 	end
+	$(.SKIP.MISSING. $(~.INSTALLED:A=.DO.INSTALL))
+
+/* Leaves out those of the copies $(%) whose file is .DONTCARE, is missing and cannot be made. */
+.SKIP.MISSING. : .FUNCTION
+	local .missing .copy
+	.missing := $(~$(%))
+	.missing := $(.missing:A=.DONTCARE:T!=F:T!=G)
+	for .copy $(.missing:+$(%))
+		if "$(~$(.copy):O=1:I=$(.missing))" && ! "$(@$(.copy):V)"
+			$(.copy) : .SPECIAL .VIRTUAL .NULL
+		end
+	end
+	return
 
 /* Gives the copy of each directory among $(%) its action. No time tells of a change deep inside. */
 .INSTALL.TREES. : .FUNCTION
@@ -123,6 +157,13 @@
 	end
 	return $(.all)
 
+.DO.INSTALL.DIRECTORY : .USE
+	if $(SILENT) test ! -d $(<)
+	then
+		$(MKDIR) -p $(<)
+		$(.SET.OWNERSHIP.)
+	fi
+
 .DO.INSTALL : .USE .SHALLOW
 	$(SILENT) test -d $(<:D) || $(MKDIR) -p $(<:D)
 	if $(.INSTALL.IS.CURRENT. $(*:O=1) $(<))
@@ -133,9 +174,20 @@
 		fi
 		$(.INSTALL.COPY. $(*:O=1) $(<))
 	fi
-	$(.GROUP.:@?$(CHGRP) $(.GROUP.) $(<)??)
-	$(.USER.:@?$(CHOWN) $(.USER.) $(<)??)
-	$(.MODE.:@?$(CHMOD) $(.MODE.) $(<)??)
+	$(.SET.OWNERSHIP.)
+
+.SET.OWNERSHIP. : .FUNCTION
+	local .text
+	if "$(.GROUP.)"
+		.text := $(CHGRP) $(.GROUP.) $(<<)$("\n")
+	end
+	if "$(.USER.)"
+		.text := $(.text)$(CHOWN) $(.USER.) $(<<)$("\n")
+	end
+	if "$(.MODE.)"
+		.text := $(.text)$(CHMOD) $(.MODE.) $(<<)
+	end
+	return $(.text:V)
 
 .INSTALL.IS.CURRENT. : .FUNCTION
 	if "$(.SETTING. compare)" && ! "$(-record)"

@@ -91,7 +91,11 @@
 .FOLLOWERS. : .FUNCTION
 	return $(.CLOSURE. -l$(%):I!=-l$(%))
 
+/* A file of this name that is no list of libraries is someone's work. */
 .REQUIRED.LIST : .USE
+	if $(SILENT) test -f $(<) && $(SILENT) $(GREP) -q '^[[:space:]]*[^-+[:space:]]' $(<)
+	then $(SILENT) echo "$(<) is not a list of libraries, and is in the way of one; rename it" >&2; $(SILENT) false
+	fi
 	$(SILENT) echo "" $($(~:N=\(.REQUIRED.*):-"-") > $(<)
 
 /* A header with CMDLIST(x) for each function whose definition starts a line with the prefix and x. */

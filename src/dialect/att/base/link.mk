@@ -109,7 +109,13 @@
 			$(@:V)
 		end
 	end
-	.ALL .PRODUCTS : $(<)
+	.PRODUCTS : $(<)
+	if "$(.KEPT.HERE.)"
+		.SPARE : $(<:I=$(.KEPT.HERE.))
+		.ALL : $(<:I!=$(.KEPT.HERE.))
+	else
+		.ALL : $(<)
+	end
 
 /*
  * The words after the suffix of what the rule takes, less the files that it has no use for. Those are

@@ -79,18 +79,22 @@
 .PACKAGE.HOMES. : .FUNCTION
 	return $(PACKAGE_$(%):-$("/usr/add-on /usr/local /home":X=$(%):P=X))
 
+/* AT&T's makefiles read the packages' names here. */
+.PACKAGE. = $(.PACKAGES.:U)
+
 .PACKAGE.LIBRARIES. = $(.PACKAGES.:+$(.PACKAGES.WITHOUT. nolibrary:C,.,-l&,))
 .PACKAGE.HEADERS. = $(.PACKAGES.:+$(.FIND.PACKAGE.HEADERS.))
 .PACKAGE.DIRECTORIES. = $(.PACKAGES.:+$(.FIND.PACKAGE.DIRECTORIES.))
 
 .FIND.PACKAGE.HEADERS. : .FUNCTION
-	local .name .own .shared
+	local .name .own .shared .system
 	for .name $(.PACKAGES.WITHOUT. noinclude)
 		.own += $(PACKAGE_$(.name)_INCLUDE) $(.PACKAGE.HOMES. $(.name):X=include/$(.name) include)
 		.own += $(INSTALLROOT:X=include/$(.name))
+		.system += $("/usr/local/include /usr/include":X=$(.name):P=X)
 		.shared := $(INSTALLROOT:X=include)
 	end
-	return $(.own:I!=$(.shared)) $(.shared)
+	return $(.own:I!=$(.shared)) $(.shared) $(.system:I!=$(.own))
 
 .FIND.PACKAGE.DIRECTORIES. : .FUNCTION
 	local .name .all

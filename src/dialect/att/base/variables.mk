@@ -12,6 +12,10 @@ PACKAGEROOT = $(INSTALLROOT:C,/arch/[^/]*$,,)
 SHAREDIR = $(INSTALLROOT)/share
 TMPDIR = /usr/tmp
 
+/* Where other software is, as lists with colons. Some sources have them compiled in. */
+OPTDIRS = $(INSTALLROOT)/opt:/usr/add-on:/usr/local:/opt
+USRDIRS = /usr/local:/:/usr
+
 /* Compilers. */
 AR = ar
 ARFLAGS = r

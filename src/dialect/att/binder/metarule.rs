@@ -124,7 +124,9 @@ impl<'h, H: Host> Inference<'h, H> {
         let atom = &tables.atoms[id];
         let is_elsewhere = atom.name.contains('/') && !source.contains('/') && !source.is_empty();
         let is_guess = if is_base_rule(&tables.atoms, rule) {
-            rule.matches_anything() || rule.source.is_none()
+            // `x.iffe` is as likely to be there for `FEATURE/x` as for `x.h`.
+            let is_test_beside = source.ends_with(".iffe") && !rule.names_directory();
+            rule.matches_anything() || rule.source.is_none() || is_test_beside
         } else {
             is_elsewhere && !rule.names_directory()
         };

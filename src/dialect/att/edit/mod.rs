@@ -182,8 +182,12 @@ impl Editor {
         } else {
             1
         };
-        // A null variable is one empty word, for which `:/^$/text/` supplies a default.
-        if edit.is_first && edit.value.is_empty() {
+        // A null variable is one empty word, for which `:/^$/text/` supplies a default. An edit that
+        // would change another word too is for a list, and `:/^/-I/` must not make `-I` of none.
+        if edit.is_first
+            && edit.value.is_empty()
+            && regular::substitute(&old, &new, most, "x")? == "x"
+        {
             return Ok(regular::substitute(&old, &new, most, "")?);
         }
         edit.map(|token| Ok(regular::substitute(&old, &new, most, token)?))

@@ -132,6 +132,12 @@ fn query(host: &mut impl Host, sign: char, id: AtomId) -> EvalResult<String> {
         '*' if is_special(&atom.name) && atom.action.is_none() => {
             atoms.join_names(&atom.prerequisites)
         }
+        // A metarule, which `:T=SM` names. Its patterns stand for no files.
+        '*' if atoms.metarules().iter().any(|rule| rule.atom == id) => {
+            let mut others = atom.prerequisites.clone();
+            others.retain(|&other| !is_pattern(&atoms[other].name));
+            files(host, others)?
+        }
         '*' => files(host, atom.prerequisites.clone())?,
         '~' => atoms.join_names(&atom.prerequisites),
         '!' => files(host, atoms.all_prerequisites(id))?,
@@ -150,6 +156,10 @@ fn query(host: &mut impl Host, sign: char, id: AtomId) -> EvalResult<String> {
         },
         _ => String::new(),
     })
+}
+
+fn is_pattern(name: &str) -> bool {
+    name.contains('%') && !name.contains("$(")
 }
 
 /// `$(>)`: a metarule's source, or else the prerequisites that have changed.

@@ -126,9 +126,12 @@ fn was_written(host: &impl Host, name: &str, record: &Record) -> bool {
     }
     let is_unchanged = Stamp::of(&path).time().map(|time| time.0) == record.time;
     let atoms = host.atoms();
+    // Such as `FEATURE/x`, which only scanning names, and which is no copy of `features/x`.
+    let mut rules = atoms.metarules().iter();
+    let has_pattern = rules.any(|rule| rule.names_directory() && rule.stem(name).is_some());
     let Some(id) = atoms.find(name) else {
         // What was installed under other settings stays where it is.
-        return is_unchanged && !name.contains('/');
+        return is_unchanged && (has_pattern || !name.contains('/'));
     };
     if atoms[id].has(Attributes::MAKE | Attributes::VIRTUAL) {
         return false;
@@ -141,7 +144,7 @@ fn was_written(host: &impl Host, name: &str, record: &Record) -> bool {
         return true;
     }
     // With no rule in sight, a file that has changed since may be someone's work.
-    is_unchanged && !was_installed(directory, name, record)
+    is_unchanged && (has_pattern || !was_installed(directory, name, record))
 }
 
 /// Whether the record is that of a copy: a file made from one of its name in another directory.

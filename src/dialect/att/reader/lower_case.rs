@@ -76,13 +76,13 @@ pub fn obey(host: &mut impl Host, line: &str) -> EvalResult<bool> {
         }
         Meaning::Export => {
             for word in words(&operands) {
-                let name = assign(host, word);
+                let name = assign(host, word)?;
                 export(host, name)?;
             }
         }
         Meaning::Script => {
             for word in words(&operands) {
-                let name = assign(host, word);
+                let name = assign(host, word)?;
                 assertion::assert(host, ".EXPORT", name, None)?;
             }
         }
@@ -95,13 +95,16 @@ pub fn obey(host: &mut impl Host, line: &str) -> EvalResult<bool> {
 }
 
 /// The name in `name` or `name=value`. The second form sets the variable.
-fn assign<'w>(host: &mut impl Host, word: &'w str) -> &'w str {
+fn assign<'w>(host: &mut impl Host, word: &'w str) -> EvalResult<&'w str> {
     let Some((name, value)) = word.split_once('=') else {
-        return word;
+        return Ok(word);
     };
+    if name.is_empty() {
+        return Err(host.error("export and script take NAME=value, with no blank around the ="));
+    }
     host.tables_mut()
         .set_variable(name, unquote(value).to_owned());
-    name
+    Ok(name)
 }
 
 /// Puts the variable in the environment of actions: at once, and through `MAKEEXPORT` with the

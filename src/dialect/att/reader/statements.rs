@@ -1,5 +1,6 @@
 //! Obeys statements, whether of a makefile or of a `.MAKE` action.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::{Host, assertion, assignment, commands, immediate, lower_case};
@@ -27,11 +28,39 @@ pub enum Flow {
     Return(String),
 }
 
+/// Where statements stand.
+#[derive(Clone, Copy)]
+struct Source<'a> {
+    file: &'a Arc<str>,
+    /// The number of `eval`s around them.
+    evals: usize,
+}
+
+impl<'a> Source<'a> {
+    fn of(file: &'a Arc<str>) -> Self {
+        Self { file, evals: 0 }
+    }
+
+    /// The text after one expansion for each `eval`.
+    fn text<'t>(self, host: &mut impl Host, text: &'t str) -> EvalResult<Cow<'t, str>> {
+        let mut text = Cow::Borrowed(text);
+        for _ in 0..self.evals {
+            text = host.expand(&text)?.into();
+        }
+        Ok(text)
+    }
+
+    fn holds(self, host: &mut impl Host, condition: &str) -> EvalResult<bool> {
+        let condition = self.text(host, condition)?;
+        Ok(host.evaluate(&condition)? != 0)
+    }
+}
+
 /// Obeys text without comments that starts at `origin`.
 pub fn obey_text(host: &mut impl Host, text: &str, origin: &Origin) -> EvalResult<Flow> {
     let statements = syntax::parse(text, origin, host.tables().globals.rank() == Rank::Global)?;
     let outer = host.stack().origin().cloned();
-    let flow = obey(host, &statements, &origin.file)?;
+    let flow = obey(host, &statements, Source::of(&origin.file))?;
     host.stack_mut().set_origin(outer);
     Ok(flow)
 }
@@ -44,20 +73,20 @@ pub fn obey_action(host: &mut impl Host, action: &Action) -> EvalResult<Option<S
         let parsed = syntax::parse(&action.text, &action.place, true)?;
         action.statements.get_or_init(|| parsed.into())
     };
-    match obey(host, statements, &action.place.file)? {
+    match obey(host, statements, Source::of(&action.place.file))? {
         Flow::Return(text) => Ok(Some(text)),
         Flow::Next | Flow::Break(_) | Flow::Continue(_) => Ok(None),
     }
 }
 
-fn obey(host: &mut impl Host, statements: &[Statement], file: &Arc<str>) -> EvalResult<Flow> {
+fn obey(host: &mut impl Host, statements: &[Statement], source: Source) -> EvalResult<Flow> {
     host.nested(|host| {
         for Statement { line, kind } in statements {
             host.stack_mut().begin_statement(Origin {
-                file: file.clone(),
+                file: source.file.clone(),
                 line: *line,
             });
-            let flow = obey_one(host, kind, file)?;
+            let flow = obey_one(host, kind, source)?;
             if flow != Flow::Next {
                 return Ok(flow);
             }
@@ -66,14 +95,18 @@ fn obey(host: &mut impl Host, statements: &[Statement], file: &Arc<str>) -> Eval
     })
 }
 
-fn obey_one(host: &mut impl Host, kind: &Kind, file: &Arc<str>) -> EvalResult<Flow> {
+fn obey_one(host: &mut impl Host, kind: &Kind, source: Source) -> EvalResult<Flow> {
     match kind {
-        Kind::If(branches) => obey_if(host, branches, file),
-        Kind::For(head, body) => obey_for(host, head, body, file),
+        Kind::If(branches) => obey_if(host, branches, source),
+        Kind::For(head, body) => obey_for(host, head, body, source),
         Kind::While(condition, body) => {
-            repeat(host, body, file, |host| Ok(host.evaluate(condition)? != 0))
+            repeat(host, body, source, |host| source.holds(host, condition))
         }
-        Kind::Eval(lines) => obey_eval(host, lines),
+        Kind::Eval(body) => {
+            let evals = source.evals + 1;
+            obey(host, body, Source { evals, ..source })
+        }
+        Kind::Unparsed(lines) => obey_unparsed(host, lines, source),
         Kind::Let(expression) => {
             host.evaluate(expression)?;
             Ok(Flow::Next)
@@ -111,7 +144,7 @@ fn obey_one(host: &mut impl Host, kind: &Kind, file: &Arc<str>) -> EvalResult<Fl
     }
 }
 
-fn obey_if(host: &mut impl Host, branches: &[Branch], file: &Arc<str>) -> EvalResult<Flow> {
+fn obey_if(host: &mut impl Host, branches: &[Branch], source: Source) -> EvalResult<Flow> {
     for Branch {
         line,
         condition,
@@ -119,15 +152,15 @@ fn obey_if(host: &mut impl Host, branches: &[Branch], file: &Arc<str>) -> EvalRe
     } in branches
     {
         host.stack_mut().set_origin(Some(Origin {
-            file: file.clone(),
+            file: source.file.clone(),
             line: *line,
         }));
         let is_taken = match condition {
-            Some(condition) => host.evaluate(condition)? != 0,
+            Some(condition) => source.holds(host, condition)?,
             None => true,
         };
         if is_taken {
-            return obey(host, body, file);
+            return obey(host, body, source);
         }
     }
     Ok(Flow::Next)
@@ -137,15 +170,16 @@ fn obey_for(
     host: &mut impl Host,
     head: &str,
     body: &[Statement],
-    file: &Arc<str>,
+    source: Source,
 ) -> EvalResult<Flow> {
-    let head = host.expand(head)?;
+    let head = source.text(host, head)?;
+    let head = host.expand(&head)?;
     let mut words = tokens(&head).into_iter();
     let variable = words
         .next()
         .ok_or_else(|| host.error("for needs a variable"))?;
     let mut values = words.filter(|value| *value != "\n");
-    repeat(host, body, file, |host| {
+    repeat(host, body, source, |host| {
         let Some(value) = values.next() else {
             return Ok(false);
         };
@@ -158,13 +192,13 @@ fn obey_for(
 fn repeat<H: Host>(
     host: &mut H,
     body: &[Statement],
-    file: &Arc<str>,
+    source: Source,
     mut begin_round: impl FnMut(&mut H) -> EvalResult<bool>,
 ) -> EvalResult<Flow> {
     let head = host.stack().origin().cloned();
     while begin_round(host)? {
         host.step()?;
-        match obey(host, body, file)? {
+        match obey(host, body, source)? {
             Flow::Break(loops @ 2..) => return Ok(Flow::Break(loops - 1)),
             Flow::Continue(loops @ 2..) => return Ok(Flow::Continue(loops - 1)),
             Flow::Break(_) => break,
@@ -175,21 +209,20 @@ fn repeat<H: Host>(
     Ok(Flow::Next)
 }
 
-/// `eval`: the lines are expanded, and only then parsed.
-fn obey_eval(host: &mut impl Host, lines: &[Line]) -> EvalResult<Flow> {
+/// A statement inside `eval` is expanded only now, so that it sees what those before it have set.
+fn obey_unparsed(host: &mut impl Host, lines: &[Line], source: Source) -> EvalResult<Flow> {
     let mut text = String::new();
     for line in lines {
         // An action that is put in keeps the indentation of the reference to it.
         let margin = &line.text[..line.text.len() - line.text.trim_start().len()];
-        text += &host
-            .expand(&line.text)?
+        text += &source
+            .text(host, &line.text)?
             .replace('\n', &format!("\n{margin}"));
         text.push('\n');
         host.check_limit(limit::EXPANSION_SIZE, text.len())?;
     }
     let frames = host.stack().frames();
     let mut origin = host.stack().origin().cloned().unwrap_or_default();
-    origin.line += 1;
     // The base rules put the user's action in such text, and errors in it need the user's line.
     if base::holds(&origin)
         && text.trim().contains('\n')
@@ -201,7 +234,7 @@ fn obey_eval(host: &mut impl Host, lines: &[Line]) -> EvalResult<Flow> {
     let is_operator = frames.last().is_some_and(|frame| frame.operands.is_some());
     let is_default = is_operator || host.tables().globals.rank() == Rank::Global;
     let statements = syntax::parse(&text, &origin, is_default)?;
-    obey(host, &statements, &origin.file)
+    obey(host, &statements, Source::of(&origin.file))
 }
 
 /// A line with no operator is a lower-case statement, or is obeyed for what it expands to, which

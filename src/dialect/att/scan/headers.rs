@@ -308,12 +308,15 @@ fn search_for_header(
     let file = search
         .find(name, &along, atoms)
         .filter(|file| file.is_regular);
-    let header = if let Some((target, directory)) = first_target(atoms, candidates, file.as_ref())
+    let header = if let Some((target, directory)) =
+        first_target(atoms, name, candidates, file.as_ref())
         && *atoms[target].name != *name
     {
         add_alias(atoms, name, target, directory)
     } else if file.is_some()
-        || atoms.find(name).is_some_and(|id| is_generated(atoms, id))
+        || atoms
+            .find(name)
+            .is_some_and(|id| is_generated(atoms, id) || awaits_metarule(atoms, id))
         || Inference::new(host).has_specific_rule(name, spelling == Spelling::Guessed)?
     {
         host.atoms_mut().intern(name)
@@ -334,14 +337,20 @@ fn search_for_header(
 }
 
 /// The first candidate that an action makes, with its directory, unless `file` comes before it.
+/// A copy of the header `name`, as `:INSTALLDIR:` makes, is not that header.
 fn first_target(
     atoms: &Atoms,
+    name: &str,
     candidates: Vec<Candidate>,
     file: Option<&Binding>,
 ) -> Option<(AtomId, Rc<str>)> {
     for Candidate { path, directory } in candidates {
         if let Some(id) = atoms.find(&path)
             && is_generated(atoms, id)
+            && !atoms[id]
+                .prerequisites
+                .iter()
+                .any(|&source| *atoms[source].name == *name)
         {
             return Some((id, directory));
         }
@@ -369,6 +378,12 @@ fn add_alias(atoms: &mut Atoms, name: &str, target: AtomId, directory: Rc<str>) 
 fn is_generated(atoms: &Atoms, id: AtomId) -> bool {
     atoms.has_action(id)
         && !atoms[id].has(Attributes::VIRTUAL | Attributes::MAKE | Attributes::COMMAND)
+}
+
+/// Whether `::` has said what the header comes from. No metarule is found for it while that
+/// grammar is being scanned.
+fn awaits_metarule(atoms: &Atoms, id: AtomId) -> bool {
+    atoms[id].has(Attributes::IMPLICIT) && !atoms[id].prerequisites.is_empty()
 }
 
 fn is_system_header(evaluator: &mut impl Evaluator, name: &str) -> EvalResult<bool> {

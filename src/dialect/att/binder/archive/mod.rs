@@ -126,8 +126,9 @@ fn bind_to_member(host: &mut impl Host, object: AtomId, stamp: u64) -> EvalResul
     let atom = &mut tables.atoms[object];
     let name = atom.name.clone();
     // A file that is still there hides the members of its own view and of lower ones.
+    // One in a directory of `.SOURCE` is another makefile's.
     let hidden_from = match &atom.run.binding {
-        Some(file) if file.time.is_some() => file.view,
+        Some(file) if file.time.is_some() && (file.view > 0 || file.path == name) => file.view,
         _ => search.views().len() + 1,
     };
     let time = Some(stamp.cast_signed());
