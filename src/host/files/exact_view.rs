@@ -5,10 +5,11 @@
 
 use std::borrow::Cow;
 use std::ffi::OsStr;
+use std::hash::BuildHasher;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::packed::PackedStrings;
 use super::{Epoch, FileSystem, Listing, Prefetch};
@@ -17,6 +18,18 @@ use crate::host::stamp::Stamp;
 
 /// Fewer paths are not worth a thread.
 const FEWEST_PREFETCHED: usize = 1000;
+
+/// The paths are prefetched in this many lots, by their hashes, so that two threads can share them.
+const LOTS: usize = 32;
+
+/// After so many paths that the prefetch has not reached, the caller is likely to want them all, and
+/// so helps it to its end.
+const MOST_UNANSWERED: usize = 200;
+
+fn lot_of(path: &str) -> usize {
+    // The table of each lot uses the lowest bits and the highest.
+    usize::from(FxBuildHasher.hash_one(path).to_le_bytes()[4]) % LOTS
+}
 
 /// One thread's view of the disk from one directory.
 #[derive(Debug)]
@@ -28,6 +41,8 @@ pub struct ExactView {
     /// The shared cache's listings by the name they were asked for, to take no lock per path.
     listings: FxHashMap<Box<str>, Arc<Listing>>,
     prefetch: Option<Prefetch<FxHashMap<String, Stamp>>>,
+    /// How often a lot has been asked for before its answer came.
+    unanswered: usize,
 }
 
 impl ExactView {
@@ -40,6 +55,7 @@ impl ExactView {
             epoch,
             listings: FxHashMap::default(),
             prefetch: None,
+            unanswered: 0,
         }
     }
 
@@ -57,21 +73,35 @@ impl ExactView {
     pub fn stat(&mut self, path: &str) -> Stamp {
         let (directory, file) = path.rsplit_once('/').unwrap_or((".", path));
         if !self.is_outdated() && !matches!(file, "" | "." | "..") {
+            // Other systems' disks ignore case, and would take `INSTALL` for the target `install`.
+            if cfg!(target_os = "linux")
+                && let Some(stamp) = self.prefetched(path)
+            {
+                return stamp;
+            }
             if !self
                 .listing(directory)
                 .contains(&raw_name::to_text(OsStr::new(file)))
             {
                 return Stamp::Missing;
             }
-            let prefetched = self
-                .prefetch
-                .as_ref()
-                .and_then(|prefetch| prefetch.answer(0));
-            if let Some(&stamp) = prefetched.and_then(|stamps| stamps.get(path)) {
+            if let Some(stamp) = self.prefetched(path) {
                 return stamp;
             }
         }
         self.files.stat(&self.directory.join(path))
+    }
+
+    fn prefetched(&mut self, path: &str) -> Option<Stamp> {
+        let prefetch = self.prefetch.as_mut()?;
+        let lot = lot_of(path);
+        if prefetch.answer(lot).is_none() {
+            self.unanswered += 1;
+            if self.unanswered > MOST_UNANSWERED {
+                prefetch.finish().count();
+            }
+        }
+        prefetch.answer(lot)?.get(path).copied()
     }
 
     /// The names in a directory that are text.
@@ -92,18 +122,20 @@ impl ExactView {
         if self.is_outdated() {
             return;
         }
-        let paths: PackedStrings = paths.collect();
-        if paths.len() < FEWEST_PREFETCHED {
+        let mut lots: Vec<_> = (0..LOTS).map(|_| PackedStrings::default()).collect();
+        for path in paths {
+            lots[lot_of(path)].push(path);
+        }
+        if lots.iter().map(PackedStrings::len).sum::<usize>() < FEWEST_PREFETCHED {
             return;
         }
         let disk = self.files.disk.clone();
         let directory = self.directory.clone();
-        // One question for all, so that the other thread also pays for building the table.
-        self.prefetch = Some(Prefetch::start(1, 1, move |questions| {
-            questions.answer_with(|_| {
-                let stat = disk.stat_below(&directory);
+        self.prefetch = Some(Prefetch::start(LOTS, 1, move |questions| {
+            let stat = disk.stat_below(&directory);
+            questions.answer_with(|lot| {
+                let paths = lots[lot].iter();
                 paths
-                    .iter()
                     .map(|path| (path.to_owned(), stat(Path::new(path))))
                     .collect()
             });

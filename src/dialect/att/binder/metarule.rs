@@ -89,13 +89,10 @@ impl<'h, H: Host> Inference<'h, H> {
             self.choose(&name, Allowed::OnlyTerminal)?
         } else if let Some(choice) = choose_by_listed_source(self.host.tables(), id) {
             return Ok(Some(choice));
+        } else if self.is_declared_source(id) {
+            self.choose(&name, Allowed::OnlyTerminal)?
         } else {
-            match self.choose(&name, Allowed::All)? {
-                Some(_) if is_declared_source(self.host.atoms(), id) => {
-                    self.choose(&name, Allowed::OnlyTerminal)?
-                }
-                choice => choice,
-            }
+            self.choose(&name, Allowed::All)?
         };
         let Some(choice) = choice else {
             return Ok(None);
@@ -114,6 +111,13 @@ impl<'h, H: Host> Inference<'h, H> {
             return Ok(None);
         }
         Ok(Some(choice))
+    }
+
+    /// Whether `::` lists the atom as a source. The manual makes those terminal, so that `x.spec` is
+    /// not linked from an `x.spec.c` beside it.
+    fn is_declared_source(&mut self, id: AtomId) -> bool {
+        let Parts { binder, tables, .. } = self.host.binder_parts();
+        !tables.atoms[id].has(Attributes::IMPLICIT) && binder.lists_source(&tables.atoms, id)
     }
 
     /// Whether the choice is a guess, and the target a file of the user's. The base rules take any
@@ -175,17 +179,15 @@ impl<'h, H: Host> Inference<'h, H> {
         let atoms = self.host.atoms();
         let mut rules = Vec::new();
         for rule in atoms.metarules() {
-            if !self.chain.contains(&rule.atom) && rule.stem(name).is_some() {
+            let is_allowed = allowed == Allowed::All || is_terminal(atoms, rule);
+            if is_allowed && !self.chain.contains(&rule.atom) && rule.stem(name).is_some() {
                 rules.push(rule.clone());
             }
         }
         // `% : %.c` is not for `a.o`, which has rules of its own, nor for a link in a chain.
         let is_specific =
             !self.chain.is_empty() || rules.iter().any(|rule| !rule.matches_anything());
-        rules.retain(|rule| {
-            let is_too_general = is_specific && rule.matches_anything();
-            is_terminal(atoms, rule) || (allowed == Allowed::All && !is_too_general)
-        });
+        rules.retain(|rule| is_terminal(atoms, rule) || !is_specific || !rule.matches_anything());
         rules.sort_by_key(
             |rule| match (rule.matches_anything(), is_terminal(atoms, rule)) {
                 (false, _) => 0,
@@ -220,12 +222,6 @@ fn is_base_rule(atoms: &Atoms, rule: &Metarule) -> bool {
         .action
         .as_ref()
         .is_some_and(|action| base::holds(&action.place))
-}
-
-/// Whether `::` lists the atom as a source. The manual makes those terminal, so that `x.spec` is
-/// not linked from an `x.spec.c` beside it.
-fn is_declared_source(atoms: &Atoms, id: AtomId) -> bool {
-    !atoms[id].has(Attributes::IMPLICIT) && atoms.list(".SOURCES").contains(&id)
 }
 
 /// The names that the rule's source may have, best first. `obj/a.o` may come from `a.c`, wherever

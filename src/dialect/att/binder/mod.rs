@@ -20,7 +20,7 @@ pub mod viewpath;
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::archive::Sharing;
 use self::search::{Search, SearchPath};
@@ -49,9 +49,18 @@ type PathKey = (Vec<AtomId>, bool);
 #[derive(Debug, Default)]
 pub struct Binder {
     search_paths: FxHashMap<PathKey, Rc<SearchPath>>,
+    /// The list `.SOURCES` as a set.
+    sources: FxHashSet<AtomId>,
 }
 
 impl Binder {
+    /// Whether `.SOURCES` has the atom. That list has no repeats, and only grows.
+    fn lists_source(&mut self, atoms: &Atoms, id: AtomId) -> bool {
+        let added = atoms.list(".SOURCES").iter().skip(self.sources.len());
+        self.sources.extend(added);
+        self.sources.contains(&id)
+    }
+
     /// Says that a list of directories has changed.
     pub fn forget_search_paths(&mut self) {
         self.search_paths.clear();

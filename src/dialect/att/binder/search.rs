@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::dialect::att::edit::canonical;
 use crate::dialect::att::tables::Tables;
@@ -18,6 +18,9 @@ use crate::dialect::att::tables::options::Options;
 use crate::dialect::att::tables::pattern::Pattern;
 use crate::host::files::{ExactView, FileSystem};
 use crate::host::stamp::Stamp;
+
+/// A shorter path is quicker to walk than to index.
+const FEWEST_INDEXED: usize = 4;
 
 /// One directory in one view.
 #[derive(Debug)]
@@ -282,10 +285,10 @@ impl Search {
         name: &str,
         directories: &[Rc<str>],
         options: &Options,
-    ) -> FxHashSet<Box<str>> {
-        let mut names = FxHashSet::default();
+    ) -> Vec<String> {
+        let mut names = Vec::new();
         for candidate in self.candidates(name, directories, options) {
-            names.extend(self.files.names_in(&candidate.path).map(Box::from));
+            names.extend(self.files.names_in(&candidate.path).map(String::from));
         }
         names
     }
@@ -325,7 +328,7 @@ impl Search {
         };
         // While probes are kept, each miss is a fact that the object rests on.
         let is_trusted = !self.files.is_outdated() && self.probes.is_none();
-        if !is_trusted || along.order.len() <= 1 || matches!(name, "" | "." | "..") {
+        if !is_trusted || along.order.len() < FEWEST_INDEXED || matches!(name, "" | "." | "..") {
             return Some(0);
         }
         index.get_or_init(|| self.index(along)).get(name).copied()

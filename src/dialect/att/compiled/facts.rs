@@ -206,7 +206,7 @@ impl Digests {
         Self {
             makefiles: digest((
                 [&options.files, &options.globals, &options.includes],
-                options.is_on("preprocess"),
+                [options.is_on("preprocess"), options.is_on("targetcontext")],
             )),
             search_path: digest((directory, views, options.strictview, list(".SOURCE.mk"))),
             variables: digest((assignments, presets(variables), list(".OPTIONS"))),

@@ -29,7 +29,10 @@ pub fn value(host: &mut impl Host, name: &str) -> EvalResult<Option<String>> {
     let value = match sign {
         '.' => return dotted_value(host, name),
         '-' | '+' | '=' => {
-            host.log_mut().note_options_consulted();
+            // `::` asks for this one, which the object keeps track of by itself.
+            if name != "-targetcontext" {
+                host.log_mut().note_options_consulted();
+            }
             match sign {
                 '-' => host.options().value_text(&name[1..]),
                 '+' => host.options().setting_text(&name[1..]),

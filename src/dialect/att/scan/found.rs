@@ -1,6 +1,7 @@
 //! What the text of one file says, before any name in it is bound.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
@@ -67,7 +68,7 @@ pub enum Form {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Include {
-    pub name: String,
+    pub name: Arc<str>,
     pub form: Form,
     /// Whether it may be missing, as inside `#if`.
     pub optional: bool,
@@ -107,7 +108,7 @@ impl<'a> Finder<'a> {
     }
 
     pub fn include(&mut self, name: &[u8], form: Form, optional: bool) {
-        let name = String::from_utf8_lossy(name.trim_ascii()).into_owned();
+        let name = Arc::<str>::from(String::from_utf8_lossy(name.trim_ascii()));
         if !name.is_empty() {
             self.found.includes.push(Include {
                 name,
@@ -207,7 +208,7 @@ mod tests {
                 let name = if *form == Form::Standard {
                     format!("<{name}>")
                 } else {
-                    name.clone()
+                    name.to_string()
                 };
                 name + if *optional { "?" } else { "" }
             },

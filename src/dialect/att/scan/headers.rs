@@ -16,6 +16,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::found::{Form, Include, Strategy};
+use super::neighbours::{Neighbours, Prefix};
 use super::{Host, Parts};
 use crate::dialect::att::binder::metarule::Inference;
 use crate::dialect::att::binder::search::Candidate;
@@ -61,8 +62,7 @@ struct IncludePath {
     bound: FxHashMap<Box<str>, AtomId>,
     /// The names that were not found, each with the search's revision at the time.
     missed: FxHashMap<Box<str>, u64>,
-    /// For a prefix such as `net`, the names in it along all the directories.
-    below_prefix: FxHashMap<Box<str>, FxHashSet<Box<str>>>,
+    neighbours: Neighbours,
 }
 
 #[derive(Debug, Default)]
@@ -93,17 +93,18 @@ impl Headers {
             headers, tables, ..
         } = host.scan_parts();
         let file_name = tables.atoms[file].name.clone();
-        let mut prefix = file_name.rsplit_once('/').map(|(prefix, _)| prefix);
+        let mut directory = file_name.rsplit_once('/').map(|(directory, _)| directory);
         if tables
             .globals
             .get("prefixinclude")
             .is_some_and(|variable| variable.value == "0")
         {
-            prefix = None;
+            directory = None;
         }
         let is_conditional = headers.conditional.contains(&file);
         let mut bound = Vec::with_capacity(includes.len() + 1);
-        let mut buffer = String::new();
+        let mut prefix = None;
+        let mut last_kind = None;
         for Include {
             name,
             form,
@@ -115,17 +116,13 @@ impl Headers {
                 form: *form,
             };
             let is_optional = *optional || is_conditional;
-            if !host.scan_parts().headers.paths.contains_key(&kind) {
-                let directories = include_directories(host, kind)?;
-                let path = IncludePath {
-                    directories,
-                    ..IncludePath::default()
-                };
-                host.scan_parts().headers.paths.insert(kind, path);
+            if last_kind != Some(kind) {
+                last_kind = Some(kind);
+                prefix = Self::prepare(host, kind, directory)?;
             }
             let mut found = None;
             if let Some(prefix) = prefix {
-                found = Self::bind_with_prefix(host, kind, prefix, name, &mut buffer)?;
+                found = Self::bind_with_prefix(host, kind, prefix, name)?;
             }
             if found.is_none() {
                 found = Self::bind_header(host, kind, name, Spelling::AsWritten)?;
@@ -150,38 +147,50 @@ impl Headers {
         Ok(bound)
     }
 
-    /// The atom for `prefix/name`, if there is such a header.
-    fn bind_with_prefix(
+    /// Readies the path for includes of this kind. Gives the prefix to try them with first, if they
+    /// take the `directory` of the including file.
+    fn prepare<'a>(
         host: &mut impl Host,
         kind: IncludeKind,
-        prefix: &str,
-        name: &str,
-        buffer: &mut String,
-    ) -> EvalResult<Option<AtomId>> {
-        if kind.form != Form::Local || name.starts_with('/') {
-            return Ok(None);
+        directory: Option<&'a str>,
+    ) -> EvalResult<Option<Prefix<'a>>> {
+        if !host.scan_parts().headers.paths.contains_key(&kind) {
+            let directories = include_directories(host, kind)?;
+            host.scan_parts().headers.path(kind).directories = directories;
         }
-        buffer.clear();
-        buffer.extend([prefix, "/", name]);
-        // For most includes a search would be in vain, and one listing tells so.
+        let (Some(directory), Form::Local) = (directory, kind.form) else {
+            return Ok(None);
+        };
         let Parts {
             headers,
             tables,
             search,
             ..
         } = host.scan_parts();
-        let path = headers.path(kind);
-        if let Some(names) = path.below_prefix.get(prefix) {
-            let first = name.split('/').next().unwrap_or(name);
-            let may_exist = matches!(first, "." | "..") || names.contains(first);
-            if !may_exist && tables.atoms.find(buffer).is_none() {
-                return Ok(None);
-            }
-        } else {
-            let names = search.names_below(prefix, &path.directories, &tables.options);
-            path.below_prefix.insert(prefix.into(), names);
+        let IncludePath {
+            directories,
+            neighbours,
+            ..
+        } = headers.path(kind);
+        let list = || search.names_below(directory, directories, &tables.options);
+        Ok(Some(neighbours.learn(directory, &tables.atoms, list)))
+    }
+
+    /// The atom for `prefix/name`, if there is such a header.
+    fn bind_with_prefix(
+        host: &mut impl Host,
+        kind: IncludeKind,
+        prefix: Prefix<'_>,
+        name: &str,
+    ) -> EvalResult<Option<AtomId>> {
+        let Parts {
+            headers, tables, ..
+        } = host.scan_parts();
+        let neighbours = &headers.path(kind).neighbours;
+        if name.starts_with('/') || !neighbours.may_have(prefix, name, &tables.atoms) {
+            return Ok(None);
         }
-        Self::bind_header(host, kind, &tidy(buffer), Spelling::Guessed)
+        Self::bind_header(host, kind, &tidy(&prefix.join(name)), Spelling::Guessed)
     }
 
     /// The last try: an SQL precompiler adds `.h`, and a compiler looks beside the including file,

@@ -2,10 +2,12 @@
 //! only when it has changed; the names are bound anew in every run.
 
 mod c;
+pub mod cache;
 mod forecast;
 mod found;
 mod headers;
 mod languages;
+mod neighbours;
 mod own;
 mod quoted;
 
@@ -15,7 +17,6 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
-use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 use self::forecast::Forecast;
@@ -46,12 +47,14 @@ pub trait Host: binder::Host {
     fn scan_parts(&mut self) -> Parts<'_>;
 }
 
+/// The file's time, the strategy, and a hash of the variables that were looked for. A makefile's own
+/// scanner has no strategy, and its rules are in the hash.
+type Key = (Option<i64>, Option<Strategy>, u64);
+
 /// What the state keeps of one file's scan.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct Scanned {
-    /// The file's time, the built-in strategy, and a hash of the variables that were looked for and
-    /// of the rules of a makefile's own scanner.
-    key: (Option<i64>, Option<Strategy>, u64),
+    key: Key,
     found: Arc<Found>,
 }
 

@@ -13,7 +13,7 @@
 use std::fmt;
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use crate::dialect::att::state::Record;
@@ -77,11 +77,14 @@ impl DeepStamp {
             stamp: atom.run.stamp,
             newest: atom.time(),
         };
-        if atoms[target].has(Attributes::SHALLOW) {
+        if atom.run.implicit.is_empty() || atoms[target].has(Attributes::SHALLOW) {
             return deep;
         }
-        let mut pending = atom.run.implicit.clone();
-        let mut seen = FxHashSet::default();
+        // Growing these would cost more than the walk.
+        let room = 2 * atom.run.implicit.len();
+        let mut pending = Vec::<AtomId>::with_capacity(room);
+        pending.extend(&atom.run.implicit);
+        let mut seen = FxHashSet::with_capacity_and_hasher(room, FxBuildHasher);
         while let Some(next) = pending.pop() {
             let included = &atoms[next];
             if seen.insert(next) && !included.has(Attributes::IGNORE) {

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::dialect::att::listing;
-use crate::dialect::att::scan::Scanned;
+use crate::dialect::att::scan::cache::{self, Scans};
 use crate::frozen::{WRITER, write_section};
 
 const MAGIC: &str = "# nmake state, format ";
@@ -36,8 +36,7 @@ pub type Records = FxHashMap<String, Record>;
 #[derive(Debug, Default)]
 pub struct Contents {
     pub records: Records,
-    /// By path.
-    pub scans: FxHashMap<String, Scanned>,
+    pub scans: Scans,
     /// The variables that `.RETAIN` keeps, in name order.
     pub retained: Vec<(String, String)>,
 }
@@ -107,7 +106,7 @@ impl Contents {
             && let Some(bytes) = section(&mut rest)
             && let Some(bytes) = bytes.strip_prefix(WRITER.as_bytes())
         {
-            scans = postcard::from_bytes(bytes).unwrap_or_default();
+            scans = cache::decode(bytes).unwrap_or_default();
         }
         Ok(Self {
             records,
@@ -119,7 +118,7 @@ impl Contents {
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let lasting =
             postcard::to_stdvec(&(&self.records, &self.retained)).map_err(io::Error::other)?;
-        let scans = postcard::to_stdvec(&self.scans).map_err(io::Error::other)?;
+        let scans = cache::encode(&self.scans).map_err(io::Error::other)?;
         writeln!(out, "{MAGIC}{FORMAT}")?;
         write_section(out, &[&lasting])?;
         write_section(out, &[WRITER.as_bytes(), &scans])

@@ -88,10 +88,10 @@ pub fn bind_includes(
         let Some(rule) = rules.includes.get(index) else {
             continue;
         };
-        let mut names = vec![include.name.clone()];
+        let mut names = vec![include.name.to_string()];
         if let Some(mapping) = &rule.mapping {
             let frame = Frame {
-                arguments: Some(include.name.clone()),
+                arguments: Some(include.name.to_string()),
                 ..Frame::new(scanner)
             };
             let mapped = host.in_frame(frame, |host| host.expand(mapping))?;
