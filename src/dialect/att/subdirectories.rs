@@ -33,6 +33,8 @@ struct Summary {
     needed: BTreeSet<String>,
     /// The unexpanded values of its variables, for names such as `$(ID)`.
     variables: Vec<(String, String)>,
+    /// Whether it has a bare `:MAKE:`.
+    recurses: bool,
 }
 
 impl Summary {
@@ -70,8 +72,12 @@ impl Summary {
         self.needed
             .insert(format!("{}.mk", operator.trim_matches(':')));
         match operator {
-            // A plugin is loaded, and never linked by its name.
-            ":LIBRARY:" if left.contains("plugin=") => {}
+            // A plugin is loaded, and never linked by its name. It uses its host's headers.
+            ":LIBRARY:" if left.contains("plugin=") => {
+                let hosts = words(left).filter_map(|word| word.strip_prefix("plugin="));
+                self.needed.extend(hosts.map(str::to_owned));
+            }
+            ":MAKE:" => self.recurses |= left.is_empty() && right.is_empty(),
             ":LIBRARY:" | ":REQUIRE:" => {
                 self.provided.extend(words(left).next().map(str::to_owned));
             }
@@ -183,10 +189,25 @@ fn collect(host: &mut impl Host, paths: &str, directories: &mut Vec<Directory>) 
         }
         let mut summary = Summary::default();
         summary.add(&statements);
+        if summary.recurses {
+            add_those_below(host, path, &mut summary)?;
+        }
         directories.push(Directory {
             path: path.to_owned(),
             summary,
         });
+    }
+    Ok(())
+}
+
+/// A directory that recurses by itself makes and uses all that those below it do.
+fn add_those_below(host: &mut impl Host, path: &str, summary: &mut Summary) -> EvalResult<()> {
+    let paths = host.value(&format!(".PLACES. {path}/*"))?;
+    let mut below = Vec::new();
+    host.nested(|host| collect(host, &paths, &mut below))?;
+    for directory in below {
+        summary.provided.extend(directory.summary.provided);
+        summary.needed.extend(directory.summary.needed);
     }
     Ok(())
 }

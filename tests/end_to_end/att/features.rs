@@ -229,7 +229,7 @@ fn clobber_deletes_the_results() {
 
 #[test]
 fn a_header_is_made_from_the_test_of_its_name_unless_it_is_the_users() {
-    let project = project("tool :: tool.c\n")
+    let project = project(":PACKAGE: none:order\ntool :: tool.c\n")
         .tool("iffe", "echo \"$*\" > iffe.log; : > \"$3\"")
         .file("tool.c", including(&["fresh.h", "mine.h"]))
         .file("mine.h", "/* mine */\n")

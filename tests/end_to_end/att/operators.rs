@@ -231,3 +231,24 @@ fn a_rule_may_borrow_a_metarules_prerequisites_and_action() {
         .stderr_has("-o tool body.c extra.o\n")
         .exit(0);
 }
+
+#[test]
+fn a_plugin_follows_its_host_and_a_group_what_its_members_need() {
+    let says = |name: &str, text: &str| format!("show :\n\techo {name}\n{text}\n");
+    let project = project(":MAKE:\n")
+        .file(
+            "addon/Makefile",
+            says("addon", "addon plugin=viewer :LIBRARY: a.c"),
+        )
+        .file("group/Makefile", ":MAKE:\n:: NOTES\n")
+        .file(
+            "group/member/Makefile",
+            says("member", "tool :: t.c -lzone"),
+        )
+        .file("viewer/Makefile", says("viewer", ""))
+        .file("zlib/Makefile", says("zone", "zone :LIBRARY: z.c"));
+    make(&project, ["-s"])
+        .stdout("viewer\naddon\nzone\nmember\n")
+        .any_stderr()
+        .exit(0);
+}

@@ -27,9 +27,14 @@ FEATURE/% : $(.FEATURE.NEEDS.)
 	$(.RUN.IFFE.) -c $(.FEATURE.COMPILER.) $(.FEATURE.REFERENCES.) def $(%)
 	$(.DATE.RESULT.)
 
-%.h : %.iffe $(.FEATURE.NEEDS.)
-	$(.RUN.IFFE.) -o $(<) -c $(.FEATURE.COMPILER.) $(.FEATURE.REFERENCES.) run $(>)
-	$(.DATE.RESULT.)
+/* This rule costs a search for every header, so only makefiles with :PACKAGE: get it. */
+.ADD.HEADER.TESTS. : .FUNCTION
+	if ! "$("%.iffe":T=SM%.h)"
+		%.h : %.iffe $(.FEATURE.NEEDS.)
+			$(.RUN.IFFE.) -o $(<) -c $(.FEATURE.COMPILER.) $(.FEATURE.REFERENCES.) run $(>)
+			$(.DATE.RESULT.)
+	end
+	return
 
 /* The compiler, its flags and the flags $(%), as one word. */
 .FEATURE.COMPILER. : .FUNCTION

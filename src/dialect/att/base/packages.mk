@@ -38,6 +38,7 @@
 			INCLUDEDIR := $$(INSTALLROOT)/include/$(.names:O=1)
 		end
 	end
+	$(.ADD.HEADER.TESTS.)
 	.SOURCE.%.h : .AFTER $$(.PACKAGE.HEADERS.)
 	.SOURCE.%.a : .AFTER $$(.PACKAGE.DIRECTORIES.)
 	for .name $(.names)

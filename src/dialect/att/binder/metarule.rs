@@ -129,7 +129,7 @@ impl<'h, H: Host> Inference<'h, H> {
         let is_elsewhere = atom.name.contains('/') && !source.contains('/') && !source.is_empty();
         let is_guess = if is_base_rule(&tables.atoms, rule) {
             // `x.iffe` is as likely to be there for `FEATURE/x` as for `x.h`.
-            let is_test_beside = source.ends_with(".iffe") && !rule.names_directory();
+            let is_test_beside = source.strip_suffix(".iffe").is_some() && !rule.names_directory();
             rule.matches_anything() || rule.source.is_none() || is_test_beside
         } else {
             is_elsewhere && !rule.names_directory()
