@@ -31,6 +31,9 @@ const TOOLS: &str = "INIT";
 struct Summary {
     provided: BTreeSet<String>,
     needed: BTreeSet<String>,
+    /// The names after `-l`, for which no plugin's directory stands.
+    linked: BTreeSet<String>,
+    is_plugin: bool,
     /// The unexpanded values of its variables, for names such as `$(ID)`.
     variables: Vec<(String, String)>,
     /// Whether it has a bare `:MAKE:`.
@@ -76,6 +79,7 @@ impl Summary {
             ":LIBRARY:" if left.contains("plugin=") => {
                 let hosts = words(left).filter_map(|word| word.strip_prefix("plugin="));
                 self.needed.extend(hosts.map(str::to_owned));
+                self.is_plugin = true;
             }
             ":MAKE:" => self.recurses |= left.is_empty() && right.is_empty(),
             ":LIBRARY:" | ":REQUIRE:" => {
@@ -101,7 +105,7 @@ impl Summary {
             let name =
                 signed.and_then(|rest| rest.trim_start_matches(['-', '+']).strip_prefix('l'));
             let name = name.and_then(|name| name.split('$').next());
-            self.needed.extend(name.map(str::to_owned));
+            self.linked.extend(name.map(str::to_owned));
         }
     }
 
@@ -208,6 +212,7 @@ fn add_those_below(host: &mut impl Host, path: &str, summary: &mut Summary) -> E
     for directory in below {
         summary.provided.extend(directory.summary.provided);
         summary.needed.extend(directory.summary.needed);
+        summary.linked.extend(directory.summary.linked);
     }
     Ok(())
 }
@@ -270,7 +275,13 @@ fn needs_of(directories: &[Directory]) -> Vec<BTreeSet<usize>> {
             .map(String::as_str)
             .chain([TOOLS]);
         let found = names.filter_map(|name| providers.get(name).copied());
+        let libraries = directory.summary.linked.iter().filter_map(|name| {
+            let other = *providers.get(name.as_str())?;
+            let summary = &directories[other].summary;
+            (!summary.is_plugin || summary.provided.contains(name)).then_some(other)
+        });
         found
+            .chain(libraries)
             .filter(|&other| other != index && directory.name() != TOOLS)
             .collect()
     });

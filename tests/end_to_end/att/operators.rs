@@ -252,3 +252,17 @@ fn a_plugin_follows_its_host_and_a_group_what_its_members_need() {
         .any_stderr()
         .exit(0);
 }
+
+#[test]
+fn a_library_word_does_not_wait_for_a_plugin_of_its_name() {
+    let project = project(":MAKE:\n")
+        .file("app/Makefile", "show :\n\techo app\napp :: a.c -lzip\n")
+        .file(
+            "zip/Makefile",
+            "show :\n\techo zip\nzip plugin=app :LIBRARY: z.c\n",
+        );
+    make(&project, ["-s"])
+        .stdout("app\nzip\n")
+        .any_stderr()
+        .exit(0);
+}
