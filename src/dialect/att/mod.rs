@@ -10,6 +10,7 @@
 //! | `preprocessor` | Obeys cpp directives, before the reader |
 //! | `expander` | Expands references (`edit`, `expression`) |
 //! | `probe` | Asks the C compiler for the `CC.*` variables |
+//! | `subdirectories` | Orders the directories of a bare `:MAKE:` |
 //! | `scheduler` | Makes targets, and hands their actions to `exec` |
 //! | `scan` | Finds implicit prerequisites |
 //! | `binder` | Finds an atom's file, or the metarule that makes it |

@@ -122,7 +122,10 @@ fn a_virtual_name_is_no_header_and_the_compiler_has_its_own() {
     let source = "#if 0\n#include <kit/old.h>\n#endif\n".to_owned() + &including(&["sys/stat.h"]);
     let project = project("virtual kit/old.h\ntool :: tool.c\n").file("tool.c", source);
     make(&project, ["-s"]).exit(0);
-    make(&project.file("kit/old.h", ""), []).exit(0);
+    let project = project.file("kit/old.h", "");
+    make(&project, []).exit(0);
+    // A compiler that cannot be asked has the usual directories.
+    make(&project, ["-s", "CC=env cc -w", "-m"]).exit(0);
 }
 
 const INSTALLS_HEADER: &str = "INSTALLROOT = root\n$(INCLUDEDIR) :INSTALLPROTO: shape.h\n";

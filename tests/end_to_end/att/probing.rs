@@ -166,3 +166,13 @@ fn the_file_may_be_local_and_is_a_makefile() {
     assert_eq!(files_in(&project, "site/lib/probe/C/make").len(), 1);
     project.lacks("cache");
 }
+
+#[test]
+fn a_plain_wrapper_is_asked_and_any_other_script_is_not() {
+    let project = project("show : .MAKE\n\tprint $(CC.HOSTTYPE:S)\n")
+        .tool("cross", "exec clang-19 --target=riscv64-linux-gnu \"$@\"")
+        .tool("noisy", "echo asked > ran.log\nexec cc \"$@\"");
+    make(&project, ["CC=cross"]).prints(".riscv-64\n");
+    make(&project, ["CC=noisy"]).any_stdout().exit(0);
+    project.lacks("ran.log");
+}

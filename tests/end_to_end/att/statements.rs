@@ -43,6 +43,7 @@ fn only_the_first_edit_of_a_null_value_has_a_word() {
     let pairs = [
         ("$(NONE:/^$/default/)", "default"),
         ("[$(NONE:/^/-I/)$(NONE:/$/.c/)$(NONE:/.*/-l&/)]", "[]"),
+        ("$(NONE:/.*/default/)", "default"),
         ("$(NONE:/./-I&/)", ""),
         ("$(NONE:N=*:/.*/--test=&/)", ""),
     ];

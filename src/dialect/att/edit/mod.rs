@@ -183,12 +183,12 @@ impl Editor {
             1
         };
         // A null variable is one empty word, for which `:/^$/text/` supplies a default. An edit that
-        // would change another word too is for a list, and `:/^/-I/` must not make `-I` of none.
-        if edit.is_first
-            && edit.value.is_empty()
-            && regular::substitute(&old, &new, most, "x")? == "x"
-        {
-            return Ok(regular::substitute(&old, &new, most, "")?);
+        // adds to any word is for a list, and `:/^/-I/` must not make `-I` of none.
+        if edit.is_first && edit.value.is_empty() {
+            let sample = regular::substitute(&old, &new, most, "\0")?;
+            if sample == "\0" || !sample.contains('\0') {
+                return Ok(regular::substitute(&old, &new, most, "")?);
+            }
         }
         edit.map(|token| Ok(regular::substitute(&old, &new, most, token)?))
     }

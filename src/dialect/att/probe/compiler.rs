@@ -24,6 +24,8 @@ pub struct Compiler<'a> {
     words: Vec<String>,
     /// The files of the first words: two for `ccache gcc -m32`.
     programs: Vec<PathBuf>,
+    /// What those of them that are scripts start.
+    wrapped: Vec<PathBuf>,
     environment: &'a Environment,
     directory: &'a Path,
 }
@@ -31,8 +33,7 @@ pub struct Compiler<'a> {
 impl<'a> Compiler<'a> {
     /// The compiler that `command` starts. Each file that is tried goes into `places`.
     ///
-    /// A script is not taken for one: it may log or count its calls, and what it starts can change
-    /// while it stays the same.
+    /// A script is taken for one only if it is a plain wrapper. Any other may log or count its calls.
     pub fn find(
         command: &str,
         environment: &'a Environment,
@@ -41,10 +42,17 @@ impl<'a> Compiler<'a> {
     ) -> Option<Self> {
         let words = shlex::split(command)?;
         let mut programs = Vec::new();
+        let mut wrapped = Vec::new();
         for word in words.iter().take_while(|word| !word.starts_with('-')) {
             let program = find_program(word, environment, directory, places)?;
             if !is_machine_code(&program) {
-                return None;
+                let text = std::fs::read_to_string(&program).ok()?;
+                wrapped.push(find_program(
+                    wrapped_compiler(&text)?,
+                    environment,
+                    directory,
+                    places,
+                )?);
             }
             programs.push(program);
         }
@@ -54,6 +62,7 @@ impl<'a> Compiler<'a> {
         Some(Self {
             words,
             programs,
+            wrapped,
             environment,
             directory,
         })
@@ -62,7 +71,7 @@ impl<'a> Compiler<'a> {
     /// A text that changes with the compiler, its options, or one of the environment's `variables`.
     pub fn identity(&self, variables: &[String]) -> String {
         let mut parts = self.words.clone();
-        for program in &self.programs {
+        for program in self.programs.iter().chain(&self.wrapped) {
             let size = program.metadata().map_or(0, |metadata| metadata.len());
             let time = Stamp::of(program).time().map_or(0, |time| time.0);
             let real = resolve_links(program.clone());
@@ -119,6 +128,21 @@ fn find_program(
         }
     }
     None
+}
+
+/// The program to which a script such as `exec gcc -m32 "$@"` hands its arguments, if that is all
+/// that it does.
+fn wrapped_compiler(script: &str) -> Option<&str> {
+    let lines = script.lines().map(str::trim);
+    let mut commands = lines.filter(|line| !line.is_empty() && !line.starts_with('#'));
+    let command = commands.next()?;
+    if commands.next().is_some()
+        || !command.contains("\"$@\"")
+        || command.contains(['>', ';', '|', '&'])
+    {
+        return None;
+    }
+    command.split_whitespace().find(|word| *word != "exec")
 }
 
 fn is_machine_code(path: &Path) -> bool {

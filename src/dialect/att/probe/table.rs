@@ -6,7 +6,7 @@ use std::env::consts;
 use super::Facts;
 
 /// Each variable, with its value for ELF and for Mach-O.
-const USUAL: [(&str, &str, &str); 25] = [
+const USUAL: [(&str, &str, &str); 24] = [
     ("DIALECT", "ANSI DYNAMIC", "ANSI DYNAMIC"),
     ("EXPORT.DYNAMIC", "-rdynamic", "-rdynamic"),
     ("INCLUDE.LOCAL", "-I-", ""),
@@ -31,14 +31,11 @@ const USUAL: [(&str, &str, &str); 25] = [
     ("SHARED", "-shared", "-dynamiclib"),
     ("SHARED.NAME", "-Wl,-soname,", "-Wl,-install_name,"),
     ("STATIC", "-static", ""),
-    ("STDINCLUDE", STANDARD_INCLUDES, STANDARD_INCLUDES),
     ("SUFFIX.SHARED", ".so", ".dylib"),
     ("SYMPREFIX", "", "_"),
     ("WHOLE.BEGIN", "-Wl,--whole-archive", "-Wl,-all_load"),
     ("WHOLE.END", "-Wl,--no-whole-archive", ""),
 ];
-
-const STANDARD_INCLUDES: &str = "/usr/local/include /usr/include";
 
 /// The system and the processor, as `CC.HOSTTYPE` spells them.
 pub fn this_machine() -> (&'static str, &'static str) {
@@ -81,10 +78,14 @@ pub fn for_target(system: &str, processor: &str) -> Facts {
         "SUFFIX.COMMAND",
         if system == "win32" { ".exe" } else { "" },
     );
-    let multiarch = format!("/usr/lib/{}-linux-gnu", consts::ARCH);
+    let multiarch = format!("{}-linux-gnu", consts::ARCH);
+    set(
+        "STDINCLUDE",
+        &format!("/usr/local/include /usr/include/{multiarch} /usr/include"),
+    );
     set(
         "STDLIB",
-        &format!("/usr/local/lib {multiarch} /usr/lib64 /usr/lib /lib64 /lib"),
+        &format!("/usr/local/lib /usr/lib/{multiarch} /usr/lib64 /usr/lib /lib64 /lib"),
     );
     facts
 }
