@@ -254,6 +254,17 @@ pub struct Graph {
 }
 
 impl Graph {
+    /// The edge that makes each path.
+    pub(super) fn makers(&self) -> Vec<Option<EdgeId>> {
+        let mut makers = vec![None; self.paths.len()];
+        for (id, edge) in self.edges.iter().enumerate() {
+            for output in edge.outputs() {
+                makers[output as usize] = Some(id);
+            }
+        }
+        makers
+    }
+
     pub fn path(&self, id: PathId) -> &str {
         &self.paths[id as usize]
     }

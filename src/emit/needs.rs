@@ -12,12 +12,7 @@ pub struct Needs<'a> {
 
 impl<'a> Needs<'a> {
     pub fn new(graph: &'a Graph) -> Self {
-        let mut makers = vec![None; graph.paths.len()];
-        for (id, edge) in graph.edges.iter().enumerate() {
-            for output in edge.outputs() {
-                makers[output as usize] = Some(id);
-            }
-        }
+        let makers = graph.makers();
         Self { graph, makers }
     }
 

@@ -19,12 +19,7 @@ pub enum Visit {
 
 impl<'a> Nodes<'a> {
     pub fn new(graph: &'a Graph) -> Self {
-        let mut makers = vec![None; graph.paths.len()];
-        for (id, edge) in graph.edges.iter().enumerate() {
-            for output in edge.outputs() {
-                makers[output as usize] = Some(id);
-            }
-        }
+        let makers = graph.makers();
         Self { graph, makers }
     }
 

@@ -16,7 +16,8 @@
 
 use std::collections::BTreeMap;
 
-use super::jobs::{self, Ending, Jobs};
+use super::jobs::Jobs;
+use super::results::{self, Ending};
 use super::waiting::Waiting;
 use super::{Host, Parts, prerequisites, rebind};
 use crate::dialect::att::error::EvalResult;
@@ -148,7 +149,7 @@ impl Batches {
 fn release(host: &mut impl Host, id: AtomId, held: &Held) -> EvalResult<()> {
     host.in_frame(Frame::for_making(id, &host.atoms()[id]), |host| {
         prerequisites::enter_scope(host, id)?;
-        jobs::accept(host, id, &held.record, held.ending)
+        results::accept(host, id, &held.record, held.ending)
     })
 }
 

@@ -17,6 +17,7 @@ mod path;
 mod prerequisites;
 mod query;
 mod rescue;
+mod results;
 pub mod runner;
 pub mod shell;
 pub mod signals;
