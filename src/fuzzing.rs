@@ -376,7 +376,7 @@ mod tests {
             ("all :\n\techo x > ran\n", true),
             ("set compile writeobject writestate\nall :\n\t: x\n", true),
             ("print -o written x\nall :\n", false),
-            ("all :\nearly :\n\techo x > ran\nmake early\n", false),
+            ("all :\nearly :\n\techo x > ran\nmake early\n", true),
         ] {
             let scratch = scratch_with(makefile);
             let translation = translate(&att::Att, "ninja", &scratch.shell);

@@ -15,7 +15,7 @@ use rustc_hash::FxHashSet;
 
 use crate::dialect::att::recording::Recorder;
 use crate::dialect::att::tables::Tables;
-use crate::dialect::att::tables::atom::{Atom, AtomId, Attributes};
+use crate::dialect::att::tables::atom::{Atom, AtomId};
 
 #[derive(Default)]
 pub struct Forecast {
@@ -42,13 +42,10 @@ impl Forecast {
             forecast.add(action.map(|action| action.text.clone().into_bytes()));
             let is_test = is_feature(&atoms[made]);
             forecast.is_tested |= is_test;
+            let is_compiled = made != file && has_code(tables, made);
             for source in tables.counted_files(made).filter(|&id| seen.insert(id)) {
-                let name = &atoms[source].name;
-                // A program's own directives are not what it prints.
-                let is_compiled =
-                    atoms[made].has(Attributes::COMMAND) || atoms[made].name.ends_with(".o");
-                let is_program = (is_test || is_compiled || made != file && name.ends_with(".c"))
-                    && !name.ends_with(".sh");
+                // A program's own directives are not what it prints. A script's may be.
+                let is_program = (is_test || is_compiled) && !atoms[source].name.ends_with(".sh");
                 if recorder.recording().is_yet_to_be_built(atoms, source) {
                     pending.push(source);
                 } else if is_program {
@@ -65,6 +62,12 @@ impl Forecast {
         self.text.extend(text.unwrap_or_default());
         self.text.push(b'\n');
     }
+}
+
+/// Whether the target is made from C sources, as an object or a program is.
+fn has_code(tables: &Tables, target: AtomId) -> bool {
+    let mut sources = tables.counted_files(target);
+    sources.any(|source| tables.atoms[source].name.ends_with(".c"))
 }
 
 fn is_feature(atom: &Atom) -> bool {
