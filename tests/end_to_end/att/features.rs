@@ -180,7 +180,7 @@ fn a_test_that_only_install_needs_follows_the_preparations() {
         INSTALLROOT = root
         kit :LIBRARY: kit.c
         kit.req : prepare
-        prepare : .VIRTUAL
+        prepare : .VIRTUAL FEATURE/first
             sleep 0.3; echo prepare >> ran.log
         $(INCLUDEDIR) :INSTALLDIR: FEATURE/size
     ";
@@ -192,7 +192,7 @@ fn a_test_that_only_install_needs_follows_the_preparations() {
         },
         |project, build| {
             build("install");
-            project.holds("ran.log", "prepare\nsize\n");
+            project.holds("ran.log", "first\nprepare\nsize\n");
         },
     );
 }

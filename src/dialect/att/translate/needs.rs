@@ -62,6 +62,8 @@ pub struct Resolver<'p> {
     /// The edges that print an atom's messages.
     messages: FxHashMap<AtomId, Vec<PathId>>,
     resolved: FxHashMap<AtomId, Rc<Needs>>,
+    /// The atoms that `resolved` lacks, since they had no edge yet.
+    left_out: FxHashSet<AtomId>,
 }
 
 impl<'p> Resolver<'p> {
@@ -72,11 +74,15 @@ impl<'p> Resolver<'p> {
             outputs: FxHashMap::default(),
             messages: FxHashMap::default(),
             resolved: FxHashMap::default(),
+            left_out: FxHashSet::default(),
         }
     }
 
     pub fn set_output(&mut self, atom: AtomId, output: PathId) {
         self.outputs.insert(atom, output);
+        if self.left_out.remove(&atom) {
+            self.resolved.clear();
+        }
     }
 
     /// Makes whatever needs `atom` follow the edge that prints one of its messages.
@@ -139,7 +145,11 @@ impl<'p> Resolver<'p> {
         let atom = &self.evaluation.atoms[id];
         let is_unmade = matches!(atom.run.status, Status::NotYet | Status::Ignored);
         let is_rule = atom.has(Attributes::USE | Attributes::SEMAPHORE | Attributes::ATTRIBUTE);
-        if is_unmade || is_rule || self.is_ancestor(id) {
+        if is_unmade || is_rule {
+            return Rc::default();
+        }
+        if self.is_ancestor(id) {
+            self.left_out.insert(id);
             return Rc::default();
         }
         // A cycle among labels ends here.
